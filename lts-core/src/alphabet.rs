@@ -1,0 +1,127 @@
+//! The names of actions.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Action, Error, Trace};
+
+/// Distinct names, each standing for one [`Action`]. It can grow, and is cheap to clone.
+///
+/// In the alphabet of a Mealy machine an action is an input together with an output.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Alphabet(Arc<Names>);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Names {
+    names: Vec<String>,
+    index: FxHashMap<String, Action>,
+    inputs: Option<Alphabet>,
+    /// Each action's input and output, where there are `inputs`.
+    exchanges: Vec<(Action, String)>,
+}
+
+impl Alphabet {
+    /// An alphabet of these names, in this order. A repeated name is an error.
+    pub fn new<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> Result<Self, Error> {
+        let mut alphabet = Self::default();
+        for name in names {
+            let before = alphabet.len();
+            if alphabet.intern(name.as_ref()).index() < before {
+                return Err(Error::RepeatedAction(name.as_ref().to_owned()));
+            }
+        }
+        Ok(alphabet)
+    }
+
+    /// An empty Mealy alphabet over `inputs`, to be filled by [`intern_exchange`](Self::intern_exchange).
+    pub fn mealy(inputs: Alphabet) -> Self {
+        Self(Arc::new(Names { inputs: Some(inputs), ..Names::default() }))
+    }
+
+    /// The action of this name, added if it is new.
+    pub fn intern(&mut self, name: &str) -> Action {
+        if let Some(action) = self.find(name) {
+            return action;
+        }
+        let names = Arc::make_mut(&mut self.0);
+        let action = Action::new(names.names.len());
+        names.names.push(name.to_owned());
+        names.index.insert(name.to_owned(), action);
+        action
+    }
+
+    /// The action for `input` answered by `output`, added if it is new.
+    ///
+    /// Its name is `input/output`, with a backslash before any slash or backslash in the input.
+    pub fn intern_exchange(&mut self, input: Action, output: &str) -> Action {
+        let name = self.inputs().map_or("", |inputs| inputs.name(input));
+        let action = self.intern(&format!("{}/{output}", name.replace('\\', "\\\\").replace('/', "\\/")));
+        if action.index() == self.0.exchanges.len() {
+            Arc::make_mut(&mut self.0).exchanges.push((input, output.to_owned()));
+        }
+        action
+    }
+
+    /// The inputs, if this is the alphabet of a Mealy machine.
+    pub fn inputs(&self) -> Option<&Alphabet> {
+        self.0.inputs.as_ref()
+    }
+
+    /// The input and output that `action` stands for in a Mealy alphabet.
+    pub fn exchange(&self, action: Action) -> Option<(Action, &str)> {
+        self.0.exchanges.get(action.index()).map(|(input, output)| (*input, output.as_str()))
+    }
+
+    /// For each input of a Mealy alphabet, its actions. Empty for any other alphabet.
+    pub fn actions_by_input(&self) -> Vec<Vec<Action>> {
+        let mut actions = vec![Vec::new(); self.inputs().map_or(0, Alphabet::len)];
+        for (index, (input, _)) in self.0.exchanges.iter().enumerate() {
+            if let Some(list) = actions.get_mut(input.index()) {
+                list.push(Action::new(index));
+            }
+        }
+        actions
+    }
+
+    /// The action of this name.
+    pub fn find(&self, name: &str) -> Option<Action> {
+        self.0.index.get(name).copied()
+    }
+
+    /// The name of `action`, or `?` if it belongs to another alphabet.
+    pub fn name(&self, action: Action) -> &str {
+        self.0.names.get(action.index()).map_or("?", String::as_str)
+    }
+
+    /// All names, in the order of their actions.
+    pub fn names(&self) -> &[String] {
+        &self.0.names
+    }
+
+    /// All actions.
+    pub fn actions(&self) -> impl ExactSizeIterator<Item = Action> + Clone + use<> {
+        (0..self.len()).map(Action::new)
+    }
+
+    /// The number of actions.
+    pub fn len(&self) -> usize {
+        self.0.names.len()
+    }
+
+    /// Whether there is no action.
+    pub fn is_empty(&self) -> bool {
+        self.0.names.is_empty()
+    }
+
+    /// The trace with these names.
+    pub fn trace<S: AsRef<str>>(&self, names: impl IntoIterator<Item = S>) -> Result<Trace, Error> {
+        let find = |name: &str| self.find(name).ok_or_else(|| Error::UnknownAction(name.to_owned()));
+        names.into_iter().map(|name| find(name.as_ref())).collect()
+    }
+
+    /// The names of these actions.
+    pub fn spell(&self, actions: impl IntoIterator<Item = Action>) -> Vec<String> {
+        actions.into_iter().map(|action| self.name(action).to_owned()).collect()
+    }
+}

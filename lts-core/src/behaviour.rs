@@ -1,0 +1,57 @@
+//! Systems whose states can be looked at.
+
+use crate::{Action, ActionSet, Alphabet, Model};
+
+/// A deterministic system with explicit states, explored on the fly: a model, a net, a file.
+///
+/// A state is a list of numbers whose meaning is the implementor's. Teachers use this trait, learners never.
+pub trait Behaviour: Send + Sync {
+    /// Its actions.
+    fn alphabet(&self) -> &Alphabet;
+
+    /// Its first state.
+    fn initial(&self) -> Vec<u64>;
+
+    /// Whether `action` can happen in `state`.
+    fn allows(&self, state: &[u64], action: Action) -> bool;
+
+    /// Takes `action`, which `state` allows.
+    fn advance(&self, state: &mut Vec<u64>, action: Action);
+
+    /// The alphabets of its parts. Actions that share no part must not influence each other.
+    fn scopes(&self) -> Vec<ActionSet> {
+        vec![self.alphabet().actions().collect()]
+    }
+
+    /// The names of the parts that refuse `action` in `state`.
+    fn refusers(&self, state: &[u64], action: Action) -> Vec<String> {
+        if self.allows(state, action) { Vec::new() } else { vec!["the automaton".to_owned()] }
+    }
+
+    /// Itself, if it is a composition of automata and counters.
+    fn as_model(&self) -> Option<&Model> {
+        None
+    }
+
+    /// How many steps of `trace` it accepts, and its state after those.
+    fn run(&self, trace: &[Action]) -> (usize, Vec<u64>) {
+        let mut state = self.initial();
+        for (accepted, &action) in trace.iter().enumerate() {
+            if !self.allows(&state, action) {
+                return (accepted, state);
+            }
+            self.advance(&mut state, action);
+        }
+        (trace.len(), state)
+    }
+
+    /// Whether it accepts all of `trace`.
+    fn accepts(&self, trace: &[Action]) -> bool {
+        self.run(trace).0 == trace.len()
+    }
+
+    /// The actions that `state` allows.
+    fn enabled(&self, state: &[u64]) -> Vec<Action> {
+        self.alphabet().actions().filter(|&action| self.allows(state, action)).collect()
+    }
+}

@@ -1,0 +1,33 @@
+//! The traits that a user implements to have a system learned.
+
+/// Any failure of a system. The system is reset and tried again a bounded number of times.
+pub type SystemError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A deterministic system that accepts or refuses actions.
+pub trait System: Send {
+    /// The names of its actions.
+    fn actions(&self) -> Vec<String>;
+
+    /// Returns to the initial state.
+    fn reset(&mut self) -> Result<(), SystemError>;
+
+    /// Tries `action`, and tells whether it happened.
+    fn step(&mut self, action: &str) -> Result<bool, SystemError>;
+
+    /// Whether a refused action changes nothing, so that a test can go on after it.
+    fn refusal_keeps_state(&self) -> bool {
+        false
+    }
+}
+
+/// A deterministic system that answers every input with an output.
+pub trait MealySystem: Send {
+    /// The names of its inputs.
+    fn inputs(&self) -> Vec<String>;
+
+    /// Returns to the initial state.
+    fn reset(&mut self) -> Result<(), SystemError>;
+
+    /// Gives it `input`, and returns its output.
+    fn step(&mut self, input: &str) -> Result<String, SystemError>;
+}
