@@ -1,0 +1,41 @@
+//! The parallel composition of models from different files.
+
+use coala_lts_core::{Alphabet, ComponentId, Model};
+
+use crate::Error;
+
+/// One model with the components of all `models`, which synchronise on actions of the same name.
+///
+/// Mealy machines compose only with each other, and only if they share no input.
+pub fn compose(models: &[Model]) -> Result<Model, Error> {
+    let inputs: Vec<&Alphabet> = models.iter().filter_map(|model| model.alphabet().inputs()).collect();
+    let mut alphabet = Alphabet::default();
+    if !inputs.is_empty() {
+        if inputs.len() < models.len() {
+            return Err(Error::new("a Mealy machine cannot be composed with a system that has no outputs"));
+        }
+        let all = Alphabet::new(inputs.iter().flat_map(|inputs| inputs.names()));
+        let shared =
+            |_| Error::new("these Mealy machines share an input; use `coala generate interleave` instead");
+        alphabet = Alphabet::mealy(all.map_err(shared)?);
+    }
+    let (mut components, mut names) = (Vec::new(), Vec::new());
+    for model in models {
+        let own = model.alphabet();
+        let mut images = Vec::new();
+        for action in own.actions() {
+            let exchange = own.exchange(action).and_then(|(input, output)| {
+                Some((alphabet.inputs()?.find(own.inputs()?.name(input))?, output))
+            });
+            images.push(match exchange {
+                Some((input, output)) => alphabet.intern_exchange(input, output),
+                None => alphabet.intern(own.name(action)),
+            });
+        }
+        for (index, component) in model.components().iter().enumerate() {
+            components.push(component.renamed(|action| images[action.index()]));
+            names.push(model.name(ComponentId::new(index)).map(str::to_owned));
+        }
+    }
+    Ok(Model::new(alphabet, components)?.named(names))
+}

@@ -1,0 +1,102 @@
+//! Reading a file of any format.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use coala_lts_core::{Behaviour, Model, flatten};
+
+use crate::{Error, aut, decode, dot, json, pnml};
+
+/// A file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A Petri net in PNML.
+    Pnml,
+    /// The Aldebaran format of CADP and mCRL2.
+    Aut,
+    /// Graphviz DOT.
+    Dot,
+    /// CoalA's `model.json`.
+    Json,
+}
+
+impl Format {
+    /// The format that a file's extension stands for, in either case.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "pnml" => Some(Self::Pnml),
+            "aut" => Some(Self::Aut),
+            "dot" | "gv" => Some(Self::Dot),
+            "json" => Some(Self::Json),
+            _ => None,
+        }
+    }
+
+    fn of_text(text: &str) -> Option<Self> {
+        let start: String = text.trim_start().chars().take(7).flat_map(char::to_lowercase).collect();
+        let begins = |words: &[&str]| words.iter().any(|word| start.starts_with(word));
+        let formats = [
+            (begins(&["<"]), Self::Pnml),
+            (begins(&["{"]), Self::Json),
+            (begins(&["des"]), Self::Aut),
+            (begins(&["digraph", "strict", "graph", "//", "/*", "#"]), Self::Dot),
+        ];
+        formats.into_iter().find_map(|(matches, format)| matches.then_some(format))
+    }
+}
+
+/// How to read a file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// In a net, merge transitions of equal name into one action, and hide invisible ones.
+    pub by_label: bool,
+}
+
+/// A system read from a file.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Document {
+    /// The system.
+    pub behaviour: Arc<dyn Behaviour>,
+    /// What the reader ignored, renamed or resolved, for the user to see.
+    pub warnings: Vec<String>,
+}
+
+impl Document {
+    pub(crate) fn new(behaviour: impl Behaviour + 'static, warnings: Vec<String>) -> Self {
+        Self { behaviour: Arc::new(behaviour), warnings }
+    }
+
+    /// The system as components. One that has none is explored, within `max_states`, into one automaton.
+    pub fn to_model(&self, max_states: usize) -> Result<Model, Error> {
+        if let Some(model) = self.behaviour.as_model() {
+            return Ok(model.clone());
+        }
+        let lts = flatten(self.behaviour.as_ref(), max_states)?;
+        Ok(Model::new(self.behaviour.alphabet().clone(), vec![lts.into()])?)
+    }
+}
+
+/// Reads a file, whose format its extension tells, or else its content.
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Document, Error> {
+    decode::read_bytes(path)
+        .and_then(|bytes| parse(&bytes, Format::of_path(path), options))
+        .map_err(|e| e.in_file(path))
+}
+
+/// Reads bytes in the given format, or in the one that they look like.
+pub fn parse(bytes: &[u8], format: Option<Format>, options: &ReadOptions) -> Result<Document, Error> {
+    let text = decode::decode(bytes)?;
+    if text.trim().is_empty() {
+        return Err(Error::at(1, "the file is empty"));
+    }
+    match format.or_else(|| Format::of_text(&text)) {
+        Some(Format::Pnml) => pnml::read(&text, options),
+        Some(Format::Aut) => aut::read(&text),
+        Some(Format::Dot) => dot::read(&text),
+        Some(Format::Json) => Ok(Document::new(json::read(&text)?, Vec::new())),
+        None => Err(Error::at(1, "this is not PNML, .aut, DOT or model.json; convert it to one of those")),
+    }
+}
