@@ -1,0 +1,124 @@
+//! One running copy of a system, whatever stands behind it.
+
+use std::sync::Arc;
+
+use coala_lts_core::{Action, Alphabet, Answers, Behaviour, MealySystem, Stop, System, SystemError};
+
+/// The answer to one step, as the system gave it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Said {
+    Ok,
+    No,
+    Output(String),
+}
+
+impl From<bool> for Said {
+    fn from(happened: bool) -> Self {
+        if happened { Self::Ok } else { Self::No }
+    }
+}
+
+pub(crate) enum Failure {
+    /// Worth another try from a reset.
+    Passing(String),
+    /// Ends the run.
+    Final(Stop),
+}
+
+impl From<SystemError> for Failure {
+    fn from(error: SystemError) -> Self {
+        Self::Passing(format!("the system failed: {error}"))
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Final(stop)
+    }
+}
+
+/// What a system says of itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Interface {
+    pub(crate) alphabet: Alphabet,
+    /// Never `YesNo`: that is a restriction which the session adds.
+    pub(crate) answers: Answers,
+}
+
+impl Interface {
+    pub(crate) fn of_actions(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
+        Self { alphabet, answers: if refusal_keeps_state { Answers::EveryStep } else { Answers::Prefix } }
+    }
+
+    pub(crate) fn of_behaviour(behaviour: &dyn Behaviour, refusal_keeps_state: bool) -> Self {
+        match behaviour.alphabet().inputs() {
+            Some(inputs) => Self { alphabet: inputs.clone(), answers: Answers::Outputs },
+            None => Self::of_actions(behaviour.alphabet().clone(), refusal_keeps_state),
+        }
+    }
+}
+
+pub(crate) trait Instance: Send {
+    fn reset(&mut self) -> Result<(), Failure>;
+    fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure>;
+}
+
+impl Instance for Box<dyn System> {
+    fn reset(&mut self) -> Result<(), Failure> {
+        Ok(System::reset(self.as_mut())?)
+    }
+
+    fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
+        Ok(System::step(self.as_mut(), name)?.into())
+    }
+}
+
+impl Instance for Box<dyn MealySystem> {
+    fn reset(&mut self) -> Result<(), Failure> {
+        Ok(MealySystem::reset(self.as_mut())?)
+    }
+
+    fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
+        Ok(Said::Output(MealySystem::step(self.as_mut(), name)?))
+    }
+}
+
+/// Plays a [`Behaviour`] as a live system.
+pub(crate) struct Player {
+    behaviour: Arc<dyn Behaviour>,
+    by_input: Vec<Vec<Action>>,
+    state: Vec<u64>,
+}
+
+impl Player {
+    pub(crate) fn new(behaviour: Arc<dyn Behaviour>) -> Self {
+        Self { by_input: behaviour.alphabet().actions_by_input(), state: behaviour.initial(), behaviour }
+    }
+}
+
+impl Instance for Player {
+    fn reset(&mut self) -> Result<(), Failure> {
+        self.state = self.behaviour.initial();
+        Ok(())
+    }
+
+    fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure> {
+        let Some(choices) = self.by_input.get(action.index()) else {
+            let allowed = self.behaviour.allows(&self.state, action);
+            if allowed {
+                self.behaviour.advance(&mut self.state, action);
+            }
+            return Ok(allowed.into());
+        };
+        let mut enabled = choices.iter().filter(|&&choice| self.behaviour.allows(&self.state, choice));
+        let (Some(&choice), None) = (enabled.next(), enabled.next()) else {
+            return Err(
+                Stop::Fault(format!("the machine has no single output for the input {name:?}")).into()
+            );
+        };
+        self.behaviour.advance(&mut self.state, choice);
+        Ok(Said::Output(
+            self.behaviour.alphabet().exchange(choice).map_or("", |(_, output)| output).to_owned(),
+        ))
+    }
+}

@@ -1,0 +1,58 @@
+//! The settings of a session.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use coala_lts_core::Watch;
+
+/// The settings of a [`Session`](crate::Session). Start from the default and set what you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Seeds the teacher's tests.
+    pub seed: u64,
+    /// Whether a test tells only if all of it ran, and not how far it got.
+    pub yes_no: bool,
+    /// Whether the learner needs short counterexamples, as the paper's algorithms do.
+    pub short_counterexamples: bool,
+    /// Stop after this many runs of the system.
+    pub max_tests: Option<u64>,
+    /// The deadline and the interrupt flag.
+    pub watch: Watch,
+    /// How many states the exact teacher may visit.
+    pub max_states: usize,
+    /// Scales the number of tests that stand in for an equivalence query.
+    pub effort: f64,
+    /// Traces to try first in every equivalence query, by the names of their actions.
+    pub traces: Vec<Vec<String>>,
+    /// How long a process or a server may take to answer one line.
+    pub step_timeout: Duration,
+    /// How often one test is started again after the system died, hung or reported an error.
+    pub restarts: u32,
+    /// The lead that settles a vote, once the system has contradicted itself. With 0, that ends the run.
+    pub retries: u32,
+    /// Where to append every run of the system.
+    pub journal: Option<PathBuf>,
+    /// Whether to go on from the journal, where there is one.
+    pub resume: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            yes_no: false,
+            short_counterexamples: false,
+            max_tests: None,
+            watch: Watch::default(),
+            max_states: 2_000_000,
+            effort: 1.0,
+            traces: Vec::new(),
+            step_timeout: Duration::from_secs(30),
+            restarts: 3,
+            retries: 3,
+            journal: None,
+            resume: false,
+        }
+    }
+}

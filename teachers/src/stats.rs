@@ -1,0 +1,97 @@
+//! What a run cost, and how sure its result is.
+
+use serde::{Deserialize, Serialize};
+
+/// How sure a result is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// An exhaustive check found no difference.
+    Proved,
+    /// Tests found no difference.
+    Tested,
+    /// The run ended before either.
+    #[default]
+    Stopped,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(match self {
+            Self::Proved => "proved",
+            Self::Tested => "tested",
+            Self::Stopped => "stopped",
+        })
+    }
+}
+
+/// The figures of one run.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// How sure the result is.
+    pub verdict: Verdict,
+    /// What the verdict rests on, as a sentence.
+    pub evidence: String,
+    /// Runs of the system, failed and repeated ones included. What the cache answered is not counted.
+    pub tests: u64,
+    /// Actions tried in those runs. Under yes-no answers, the full length of each.
+    pub steps: u64,
+    /// The share of `tests` that stood in for equivalence queries.
+    pub conformance_tests: u64,
+    /// Runs read from the journal, which are not among `tests`.
+    pub resumed_tests: u64,
+    /// Hypotheses shown to the teacher, the last one too.
+    pub equivalence_queries: u64,
+    /// Answers that contradicted an earlier one.
+    pub contradictions: u64,
+    /// Runs that failed because the system died, hung or reported an error.
+    pub failed_tests: u64,
+    /// The model's components.
+    pub components: usize,
+    /// Their states, where a counter counts as one.
+    pub component_states: usize,
+    /// Wall time.
+    pub seconds: f64,
+    /// Wall time less the system's and the teacher's.
+    pub learner_seconds: f64,
+    /// How the model grew, in at most 512 points.
+    pub curve: Vec<Progress>,
+}
+
+/// One moment of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Runs of the system so far.
+    pub tests: u64,
+    /// Equivalence queries so far.
+    pub equivalence_queries: u64,
+    /// The components of the best model so far.
+    pub components: usize,
+    /// Their states.
+    pub component_states: usize,
+}
+
+impl Stats {
+    pub(crate) fn progress(&self) -> Progress {
+        let Self { tests, equivalence_queries, components, component_states, .. } = *self;
+        Progress { tests, equivalence_queries, components, component_states }
+    }
+
+    /// Adds this moment to the curve, and thins out a curve that is full.
+    pub(crate) fn mark(&mut self) {
+        let now = self.progress();
+        if self.curve.last().is_some_and(|last| last.tests == now.tests) {
+            self.curve.pop();
+        }
+        if self.curve.len() == 512 {
+            let gap = now.tests / 256 + 1;
+            self.curve.dedup_by_key(|point| point.tests / gap);
+        }
+        self.curve.push(now);
+    }
+}
