@@ -1,0 +1,69 @@
+//! The commands.
+
+use std::time::Duration;
+
+use clap::{Parser, Subcommand};
+
+use crate::{convert, diff, generate, info, learn, run, serve};
+
+const STATUSES: &str = "Example:
+  coala generate philosophers 5 -o table.pnml && coala learn table.pnml
+
+Exit status:
+  0    done
+  1    diff found a difference, or run met a refusal
+  2    wrong usage, or input that cannot be read
+  3    a budget ran out
+  4    the live system died, hung, broke the protocol or contradicted itself
+  130  interrupted";
+
+/// Learns a concurrent black-box system by experiment, as a few small automata and counters
+#[derive(Parser)]
+#[command(name = "coala", version, after_help = STATUSES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Learn a file's system or a live one
+    #[command(after_help = "Examples:\n  coala learn net.pnml\n  coala learn --cmd 'python3 adapter.py' --jobs 4 -o out")]
+    Learn(Box<learn::Learn>),
+    /// Show actions, components, reachable states and transitions, and a deadlock
+    #[command(after_help = "Example:\n  coala info coala-out/model.json")]
+    Info(info::Info),
+    /// Show how far a trace is accepted, who refuses it, and what is enabled there
+    #[command(after_help = "Example:\n  coala run coala-out/model.json open write close")]
+    Run(run::Run),
+    /// Find a shortest trace on which two systems differ
+    #[command(after_help = "Example:\n  coala diff old/model.json new/model.json")]
+    Diff(diff::Diff),
+    /// Write one file, or several composed, in another format
+    #[command(after_help = "Examples:\n  coala convert coala-out/model.json model.dot\n  coala convert sender.aut receiver.aut both.json")]
+    Convert(convert::Convert),
+    /// Play a file as a live system
+    #[command(after_help = "Examples:\n  coala learn --cmd 'coala serve net.pnml'\n  coala serve net.pnml --listen 7000")]
+    Serve(serve::Serve),
+    /// Write a benchmark system
+    #[command(after_help = "Example:\n  coala generate cloudops 1 1 3 -o cloudops.pnml")]
+    Generate(generate::Generate),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(coala completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Reads `90s`, `10m` or a bare number of seconds.
+pub fn duration(text: &str) -> Result<Duration, String> {
+    let parsed = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
+        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
+    };
+    parsed.map_err(|cause| format!("{cause}; write a time such as 90s, 10m or 1.5"))
+}

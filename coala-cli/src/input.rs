@@ -1,0 +1,34 @@
+//! The options of every command that reads a system from a file.
+
+use std::path::Path;
+
+use clap::Args;
+use coala_formats::{Document, ReadOptions};
+
+use crate::failure::Failure;
+use crate::print;
+
+#[derive(Args)]
+pub struct Input {
+    /// In a net, merge transitions of equal name and hide invisible ones
+    #[arg(long)]
+    pub by_label: bool,
+    /// The most states that a search may visit
+    #[arg(long, value_name = "N", default_value_t = 2_000_000, value_parser = clap::value_parser!(u32).range(1..))]
+    max_states: u32,
+}
+
+impl Input {
+    pub fn max_states(&self) -> usize {
+        self.max_states as usize
+    }
+
+    /// Reads a file and prints its warnings.
+    pub fn read(&self, path: &Path) -> Result<Document, Failure> {
+        let mut options = ReadOptions::default();
+        options.by_label = self.by_label;
+        let document = coala_formats::read(path, &options)?;
+        document.warnings.iter().for_each(|warning| print::note(&format!("warning: {}: {warning}", path.display())));
+        Ok(document)
+    }
+}

@@ -1,0 +1,104 @@
+//! The guarantee: L# over the whole alphabet, run in turns with the search for components.
+//!
+//! Its basis only grows and cannot outgrow a finite system, so it ends whatever the search does.
+
+use coala_lts_core::{ActionSet, Behaviour, Equivalence, Lts, Model, ObservationTree, Reply, Stop, Teacher, Trace};
+
+use crate::lsharp::{LSharp, Machine, Oracle};
+use crate::reply_tree::ReplyTree;
+
+pub(crate) struct Fallback {
+    learner: LSharp,
+    replies: ReplyTree,
+    /// Its own tests. In the search's tree they would only slow the fitting down.
+    asked: ObservationTree,
+    /// How many more tests it may ask for. A counterexample may overdraw this.
+    credit: isize,
+}
+
+struct Turn<'a> {
+    teacher: &'a mut dyn Teacher,
+    seen: &'a ObservationTree,
+    replies: &'a mut ReplyTree,
+    asked: &'a mut ObservationTree,
+    credit: &'a mut isize,
+}
+
+impl Oracle for Turn<'_> {
+    fn tree(&self) -> &ReplyTree {
+        self.replies
+    }
+
+    fn ask(&mut self, words: Vec<Trace>, _: &ActionSet) -> Result<(), Stop> {
+        self.teacher.watch().check()?;
+        for word in words {
+            let accepted = if self.seen.accepts(&word).is_some() {
+                self.seen.depth(self.seen.descend(&word))
+            } else {
+                *self.credit -= 1;
+                let node = self.asked.ask(self.teacher, &word)?;
+                self.asked.depth(node)
+            };
+            self.replies.record(&word, &[vec![Reply::OK; accepted], vec![Reply::NO]].concat());
+        }
+        Ok(())
+    }
+
+    fn is_final(&self, reply: Reply) -> bool {
+        reply == Reply::NO
+    }
+
+    fn appetite(&self) -> Option<usize> {
+        (*self.credit > 0).then_some(1)
+    }
+}
+
+impl Fallback {
+    pub fn new(actions: ActionSet) -> Self {
+        Self { learner: LSharp::new(actions), replies: ReplyTree::default(), asked: ObservationTree::default(), credit: 0 }
+    }
+
+    /// Goes on for `tests` more tests, and returns the hypothesis if the teacher has accepted it.
+    pub fn turn(&mut self, teacher: &mut dyn Teacher, seen: &ObservationTree, tests: usize) -> Result<Option<Model>, Stop> {
+        self.credit += tests as isize;
+        let Self { learner, replies, asked, credit } = self;
+        let mut turn = Turn { teacher, seen, replies, asked, credit };
+        while let Some(machine) = learner.hypothesis(&mut turn)? {
+            let lts = automaton(&machine, &learner.inputs);
+            let model = Model::new(turn.teacher.alphabet().clone(), vec![lts.clone().into()])?;
+            let word = match disagreement(&lts, seen).or_else(|| disagreement(&lts, turn.asked)) {
+                Some(word) => word,
+                None => match turn.teacher.equivalence(&model)? {
+                    Equivalence::Accepted => return Ok(Some(model)),
+                    Equivalence::Counterexample(word) => {
+                        turn.asked.record_prefix(&word, word.len().saturating_sub(usize::from(model.accepts(&word))))?;
+                        word
+                    }
+                },
+            };
+            turn.ask(vec![word.clone()], &learner.inputs)?;
+            learner.refute(&machine, word, &mut turn)?;
+        }
+        Ok(None)
+    }
+}
+
+fn automaton(machine: &Machine, actions: &ActionSet) -> Lts {
+    let columns: Vec<_> = actions.iter().collect();
+    Lts::reachable(actions, 0, |state, column| {
+        machine[state].get(&columns[column]).filter(|(reply, _)| *reply == Reply::OK).map(|&(_, target)| target)
+    })
+}
+
+/// A shortest trace of `tree` whose last step `lts` gets wrong.
+fn disagreement(lts: &Lts, tree: &ObservationTree) -> Option<Trace> {
+    let (mut states, mut wrong) = (vec![lts.after(&[])], Vec::new());
+    for (_, parent, action) in tree.steps_from(1) {
+        let next = states[parent.index()].map(|state| lts.step(state, action));
+        wrong.extend((next == Some(None)).then_some((parent, action)));
+        states.push(next.flatten());
+    }
+    let allowed = |&(node, action): &(coala_lts_core::NodeId, _)| states[node.index()].is_some_and(|state| lts.step(state, action).is_some());
+    wrong.extend(tree.refusals().iter().copied().filter(allowed));
+    wrong.into_iter().min_by_key(|&(node, _)| tree.depth(node)).map(|(node, action)| tree.trace_with(node, action))
+}

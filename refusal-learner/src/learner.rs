@@ -1,0 +1,63 @@
+//! The entry point.
+
+use coala_lts_core::{ActionSet, Answers, Model, Stop, Teacher};
+
+use crate::fallback::Fallback;
+use crate::mealy;
+use crate::polish::polish;
+use crate::search::Search;
+use crate::theory::Theory;
+
+/// A component this large, with most of the actions, suggests a system that has no components.
+const SEQUENTIAL_STATES: usize = 16;
+/// The tests after which the fallback gets its turns in any case, with 200 more for each action.
+const PATIENCE: usize = 20_000;
+
+/// Learns the cheapest set of automata and counters that explains a system's refusals.
+#[derive(Clone, Debug, Default)]
+pub struct RefusalLearner {
+    seed: u64,
+    hint: Vec<ActionSet>,
+}
+
+impl RefusalLearner {
+    /// A learner whose random choices follow `seed`.
+    pub fn new(seed: u64) -> Self {
+        Self { seed, hint: Vec::new() }
+    }
+
+    /// Suggests the components' alphabets. A wrong suggestion costs tests, but the result is still right.
+    pub fn with_hint(self, alphabets: Vec<ActionSet>) -> Self {
+        Self { hint: alphabets, ..self }
+    }
+
+    /// Learns until `teacher` accepts a hypothesis.
+    pub fn learn(&self, teacher: &mut dyn Teacher) -> Result<Model, Stop> {
+        if let Some(stranger) = self.hint.iter().flat_map(ActionSet::iter).find(|a| a.index() >= teacher.alphabet().len()) {
+            return Err(coala_lts_core::Error::UnknownAction(format!("#{}", stranger.index())).into());
+        }
+        if teacher.answers() == Answers::Outputs {
+            return mealy::learn(teacher, &self.hint, self.seed);
+        }
+        let actions = teacher.alphabet().len();
+        let mut search = Search::new(Theory::new(teacher.alphabet(), &self.hint, teacher.watch()), self.seed);
+        let mut fallback = Fallback::new(teacher.alphabet().actions().collect());
+        let model = loop {
+            let before = search.tests;
+            if let Some(model) = search.round(teacher)? {
+                break model;
+            }
+            // Rounds count too, so that the fallback's turn comes even if the search needs no tests.
+            let (spent, model) = (search.tests - before + 1, search.theory.model());
+            let turn = match model.components().iter().max_by_key(|component| component.states()) {
+                Some(c) if c.states() >= SEQUENTIAL_STATES && 5 * c.actions().len() >= 4 * actions => 2 * spent,
+                _ if search.tests + 100 * search.refuted > PATIENCE + 200 * actions => spent.div_ceil(4),
+                _ => continue,
+            };
+            if let Some(model) = fallback.turn(teacher, &search.theory.evidence.tree, turn)? {
+                break model;
+            }
+        };
+        polish(&model, &teacher.watch())
+    }
+}

@@ -1,0 +1,144 @@
+//! L#, after Vaandrager, Garhewal, Rot and Wißmann: one machine whose states are provably apart.
+//!
+//! The *basis* holds nodes that are pairwise apart, so it never has more than the system has states.
+//! Each of their other children keeps the basis nodes that it is not yet apart from.
+
+use std::collections::BTreeMap;
+
+use coala_lts_core::{Action, ActionSet, Reply, Stop, Trace};
+
+use crate::reply_tree::ReplyTree;
+
+/// How many separating words are compared when a node has several candidates.
+const SPLITTERS: usize = 12;
+
+/// Where L# gets its answers.
+pub(crate) trait Oracle {
+    fn tree(&self) -> &ReplyTree;
+
+    /// Makes the tree hold the replies to each word, which is over `inputs`, as far as it has any.
+    fn ask(&mut self, words: Vec<Trace>, inputs: &ActionSet) -> Result<(), Stop>;
+
+    /// Whether nothing follows this reply.
+    fn is_final(&self, reply: Reply) -> bool;
+
+    /// How many words are worth asking at once. None means that L# must pause.
+    fn appetite(&self) -> Option<usize>;
+}
+
+/// For each state and input, the reply and the next state. State 0 is the first.
+pub(crate) type Machine = Vec<BTreeMap<Action, (Reply, usize)>>;
+
+pub(crate) struct LSharp {
+    pub inputs: ActionSet,
+    basis: Vec<usize>,
+    /// For a state and an input, the states that it may lead to, and whether that is a basis node itself.
+    cells: BTreeMap<(usize, Action), (Vec<usize>, bool)>,
+}
+
+impl LSharp {
+    pub fn new(inputs: ActionSet) -> Self {
+        let mut learner = Self { inputs, basis: Vec::new(), cells: BTreeMap::new() };
+        learner.promote(0);
+        learner
+    }
+
+    fn promote(&mut self, node: usize) {
+        let state = self.basis.len();
+        self.basis.push(node);
+        self.cells.values_mut().filter(|(_, settled)| !settled).for_each(|(candidates, _)| candidates.push(state));
+        self.cells.extend(self.inputs.iter().map(|input| ((state, input), ((0..=state).collect(), false))));
+    }
+
+    /// Drops the candidates that the tree has ruled out, promotes a node that has none, and tells if it is known.
+    fn sift(&mut self, key: (usize, Action), oracle: &dyn Oracle) -> bool {
+        let tree = oracle.tree();
+        let (Some(edge), Some((candidates, settled))) = (tree.edge(self.basis[key.0], key.1), self.cells.get_mut(&key)) else {
+            return false;
+        };
+        if oracle.is_final(edge.reply) {
+            (*candidates, *settled) = (vec![0], true);
+        }
+        if !*settled {
+            candidates.retain(|&state| tree.witness(edge.target, self.basis[state], &self.inputs).is_none());
+        }
+        if candidates.is_empty() {
+            (*candidates, *settled) = (vec![self.basis.len()], true);
+            self.promote(edge.target);
+            return true;
+        }
+        candidates.len() == 1
+    }
+
+    /// Asks until every transition has one candidate. None if the oracle wants a pause first.
+    pub fn hypothesis(&mut self, oracle: &mut dyn Oracle) -> Result<Option<Machine>, Stop> {
+        loop {
+            let (states, keys) = (self.basis.len(), self.cells.keys().copied().collect::<Vec<_>>());
+            let open: Vec<_> = keys.into_iter().filter(|&key| !self.sift(key, oracle)).collect();
+            if states < self.basis.len() {
+                continue;
+            }
+            if open.is_empty() {
+                return Ok(Some(self.machine(oracle.tree())));
+            }
+            let mut open = open.into_iter().peekable();
+            while open.peek().is_some() && states == self.basis.len() {
+                let Some(appetite) = oracle.appetite() else { return Ok(None) };
+                let keys: Vec<_> = open.by_ref().filter(|&key| !self.sift(key, oracle)).take(appetite).collect();
+                oracle.ask(keys.iter().map(|&key| self.question(key, oracle.tree())).collect(), &self.inputs)?;
+                keys.into_iter().for_each(|key| _ = self.sift(key, oracle));
+            }
+        }
+    }
+
+    fn machine(&self, tree: &ReplyTree) -> Machine {
+        let mut machine = vec![BTreeMap::new(); self.basis.len()];
+        for (&(state, input), (candidates, _)) in &self.cells {
+            machine[state].extend(tree.edge(self.basis[state], input).map(|edge| (input, (edge.reply, candidates[0]))));
+        }
+        machine
+    }
+
+    /// The transition, the word that best splits its candidates, and then what one of them was asked next.
+    fn question(&self, (state, input): (usize, Action), tree: &ReplyTree) -> Trace {
+        let nodes: Vec<usize> = self.cells[&(state, input)].0.iter().map(|&state| self.basis[state]).collect();
+        let pairs = (1..nodes.len()).flat_map(|gap| nodes.iter().zip(&nodes[gap..])).take(SPLITTERS);
+        let prolong = |mut word: Trace, node: usize| {
+            let mut node = tree.path(node, &word).last().map_or(node, |edge| edge.target);
+            while let Some(edge) = tree.edges(node).iter().find(|edge| self.inputs.contains(edge.input)) {
+                word.push(edge.input);
+                node = edge.target;
+            }
+            word
+        };
+        let splitters = pairs.filter_map(|(&one, &other)| Some(prolong(tree.witness(one, other, &self.inputs)?, one)));
+        let confusion = |word: &Trace| {
+            let replies: Vec<Vec<Reply>> = nodes.iter().map(|&node| tree.path(node, word).map(|edge| edge.reply).collect()).collect();
+            let alike = |one: &[Reply], other: &[Reply]| one.iter().zip(other).all(|(one, other)| one == other);
+            replies.iter().map(|one| replies.iter().filter(|other| alike(one, other)).count()).sum::<usize>()
+        };
+        let suffix = splitters.min_by_key(confusion).unwrap_or_else(|| prolong(Vec::new(), nodes[0]));
+        [tree.word(self.basis[state]), vec![input], suffix].concat()
+    }
+
+    /// Takes a word in the tree that `machine` gets right but for the last reply, and bisects it until some
+    /// transition is apart from its candidate.
+    pub fn refute(&self, machine: &Machine, mut word: Trace, oracle: &mut dyn Oracle) -> Result<(), Stop> {
+        let state_after = |word: &[Action]| word.iter().fold(0, |state, input| machine[state][input].1);
+        let node_after = |tree: &ReplyTree, word: &[Action]| tree.path(0, word).last().map_or(0, |edge| edge.target);
+        word.pop();
+        loop {
+            let tree = oracle.tree();
+            let frontier = 1 + tree.path(0, &word).take_while(|edge| self.basis.contains(&edge.target)).count();
+            let witness = tree.witness(self.basis[state_after(&word)], node_after(tree, &word), &self.inputs);
+            let Some(witness) = witness.filter(|_| word.len() > frontier) else { return Ok(()) };
+            let (head, tail) = word.split_at((frontier + word.len()) / 2);
+            let (believed, actual) = (self.basis[state_after(head)], node_after(tree, head));
+            let shortcut = [&tree.word(believed), tail].concat();
+            if tree.witness(believed, actual, &self.inputs).is_none() {
+                oracle.ask(vec![[shortcut.clone(), witness].concat()], &self.inputs)?;
+            }
+            word = if oracle.tree().witness(believed, actual, &self.inputs).is_some() { head.to_vec() } else { shortcut };
+        }
+    }
+}

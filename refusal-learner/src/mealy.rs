@@ -1,0 +1,224 @@
+//! Learns a Mealy machine as groups of inputs that do not influence each other, with L# for each.
+//!
+//! Every input starts in a group of its own. Two groups are joined only when a test shows one changing the
+//! other's output.
+
+use std::collections::VecDeque;
+
+use coala_lts_core::{Action, ActionSet, Alphabet, Equivalence, Lts, Model, Reply, Stop, Teacher, Trace};
+use fastrand::Rng;
+
+use crate::lsharp::{LSharp, Machine, Oracle};
+use crate::reply_tree::ReplyTree;
+use crate::tune;
+
+struct Runner<'a> {
+    teacher: &'a mut dyn Teacher,
+    tree: ReplyTree,
+    rng: Rng,
+}
+
+impl Runner<'_> {
+    fn run(&mut self, words: &[Trace]) -> Result<(), Stop> {
+        for (word, replies) in words.iter().zip(self.teacher.run(words)?) {
+            if replies.len() != word.len() {
+                return Err(Stop::Fault("the teacher did not give one output for each input".to_owned()));
+            }
+            self.tree.record(word, &replies);
+        }
+        Ok(())
+    }
+
+    fn knows(&self, word: &[Action]) -> bool {
+        self.tree.path(0, word).count() == word.len()
+    }
+
+    fn last_reply(&mut self, word: &[Action], inputs: &ActionSet) -> Result<Option<Reply>, Stop> {
+        self.ask(vec![word.to_vec()], inputs)?;
+        Ok(self.tree.path(0, word).last().map(|edge| edge.reply))
+    }
+}
+
+impl Oracle for Runner<'_> {
+    fn tree(&self) -> &ReplyTree {
+        &self.tree
+    }
+
+    /// A longer test is still one test, so short ones get a random tail.
+    fn ask(&mut self, mut words: Vec<Trace>, inputs: &ActionSet) -> Result<(), Stop> {
+        words.retain(|word| !self.knows(word));
+        let (own, all) = (inputs.iter().collect::<Vec<_>>(), self.teacher.alphabet().len());
+        for word in &mut words {
+            let tail = (tune("MTAIL", 16.0) as usize).saturating_sub(word.len());
+            word.extend((0..tail).filter_map(|_| self.rng.choice(&own)));
+            if own.len() < all {
+                word.extend((0..tune("MMIX", 4.0) as usize).map(|_| Action::new(self.rng.usize(..all))));
+            }
+        }
+        self.run(&words)
+    }
+
+    fn is_final(&self, _: Reply) -> bool {
+        false
+    }
+
+    fn appetite(&self) -> Option<usize> {
+        Some(self.teacher.batch_size().max(1))
+    }
+}
+
+struct Group {
+    learner: LSharp,
+    /// Empty while the learner has work to do.
+    machine: Machine,
+}
+
+impl Group {
+    fn new(inputs: ActionSet) -> Self {
+        Self { learner: LSharp::new(inputs), machine: Machine::new() }
+    }
+}
+
+struct Groups<'a> {
+    runner: Runner<'a>,
+    groups: Vec<Group>,
+}
+
+pub(crate) fn learn(teacher: &mut dyn Teacher, hint: &[ActionSet], seed: u64) -> Result<Model, Stop> {
+    let mut sets: Vec<ActionSet> = teacher.alphabet().actions().map(|input| ActionSet::new().with(input)).collect();
+    for alphabet in hint.iter().filter(|alphabet| !alphabet.is_empty()) {
+        let joined = sets.extract_if(.., |set| !set.is_disjoint(alphabet)).fold(ActionSet::new(), |all, set| all.union(&set));
+        sets.push(joined);
+    }
+    let runner = Runner { teacher, tree: ReplyTree::default(), rng: Rng::with_seed(seed) };
+    let mut groups = Groups { runner, groups: sets.into_iter().map(Group::new).collect() };
+    let mut checks = 0;
+    loop {
+        groups.runner.teacher.watch().check()?;
+        for group in groups.groups.iter_mut().filter(|group| group.machine.is_empty()) {
+            group.machine = group.learner.hypothesis(&mut groups.runner)?.unwrap_or_default();
+        }
+        if let Some(word) = groups.disagreement() {
+            groups.explain(word)?;
+            checks = 0;
+            continue;
+        }
+        let model = groups.model()?;
+        groups.runner.teacher.propose(&model);
+        if checks < tune("MCHECKS", 3.0) as usize + groups.groups.len() / 2 {
+            let walks: Vec<_> = (0..groups.runner.teacher.batch_size().max(1)).map(|_| groups.walk()).collect();
+            checks += walks.len();
+            groups.runner.run(&walks)?;
+            continue;
+        }
+        let Equivalence::Counterexample(word) = groups.runner.teacher.equivalence(&model)? else { return Ok(model) };
+        if groups.runner.knows(&word) {
+            return Err(Stop::Fault("the teacher's counterexample shows no difference".to_owned()));
+        }
+        groups.runner.run(&[word])?;
+    }
+}
+
+impl Groups<'_> {
+    /// For each input, its group.
+    fn owners(&self) -> Vec<usize> {
+        let mut owners = vec![0; self.runner.teacher.alphabet().len()];
+        for (index, group) in self.groups.iter().enumerate() {
+            group.learner.inputs.iter().for_each(|input| owners[input.index()] = index);
+        }
+        owners
+    }
+
+    /// A shortest word in the tree whose last reply the machines get wrong.
+    fn disagreement(&self) -> Option<Trace> {
+        let (tree, owners) = (&self.runner.tree, self.owners());
+        let mut queue = VecDeque::from([(0, vec![0; self.groups.len()])]);
+        while let Some((node, mut states)) = queue.pop_front() {
+            for (index, edge) in tree.edges(node).iter().enumerate() {
+                let owner = owners[edge.input.index()];
+                let (reply, target) = self.groups[owner].machine[states[owner]][&edge.input];
+                if reply != edge.reply {
+                    return Some(tree.word(edge.target));
+                }
+                let mut next = if index + 1 == tree.edges(node).len() { std::mem::take(&mut states) } else { states.clone() };
+                next[owner] = target;
+                queue.push_back((edge.target, next));
+            }
+        }
+        None
+    }
+
+    /// Finds the group whose machine is wrong, or the two groups that are not independent.
+    fn explain(&mut self, word: Trace) -> Result<(), Stop> {
+        let owners = self.owners();
+        let mut involved: Vec<usize> = Vec::new();
+        for owner in word.iter().rev().map(|input| owners[input.index()]) {
+            involved.extend(Some(owner).filter(|owner| !involved.contains(owner)));
+        }
+        let (own, inputs) = (involved[0], self.groups[involved[0]].learner.inputs.clone());
+        let keeping = |count: usize| -> Trace {
+            word.iter().copied().filter(|input| involved[..count].contains(&owners[input.index()])).collect()
+        };
+        let mut alone = keeping(1);
+        let expected = self.runner.last_reply(&alone, &inputs)?;
+        let (group, mut state) = (&mut self.groups[own], 0);
+        let wrong = self.runner.tree.path(0, &alone).position(|edge| {
+            let (reply, target) = group.machine[state][&edge.input];
+            state = target;
+            reply != edge.reply
+        });
+        if let Some(position) = wrong {
+            alone.truncate(position + 1);
+            return group.learner.refute(&std::mem::take(&mut group.machine), alone, &mut self.runner);
+        }
+        let (mut harmless, mut harmful) = (1, involved.len());
+        while harmful - harmless > 1 {
+            let middle = (harmless + harmful) / 2;
+            if self.runner.last_reply(&keeping(middle), &inputs)? == expected { harmless = middle } else { harmful = middle }
+        }
+        let other = involved[harmless];
+        self.groups[own] = Group::new(inputs.union(&self.groups[other].learner.inputs));
+        self.groups.remove(other);
+        Ok(())
+    }
+
+    /// A long word that shuns the states from which nothing leads away.
+    fn walk(&mut self) -> Trace {
+        let (owners, rng) = (self.owners(), &mut self.runner.rng);
+        let (mut states, mut word) = (vec![0; self.groups.len()], Vec::new());
+        let length = (tune("MWALK", 12.0) as usize * owners.len()).min(2000);
+        for _ in 0..8 * length {
+            let input = Action::new(rng.usize(..owners.len()));
+            let (machine, state) = (&self.groups[owners[input.index()]].machine, &mut states[owners[input.index()]]);
+            let target = machine[*state][&input].1;
+            let trap = target != *state && machine[target].values().all(|&(_, next)| next == target);
+            if word.len() < length && (!trap || word.len() > length * 3 / 4) {
+                word.push(input);
+                *state = target;
+            }
+        }
+        word
+    }
+
+    fn model(&self) -> Result<Model, Stop> {
+        let teacher = &*self.runner.teacher;
+        let cells = self.groups.iter().flat_map(|group| &group.machine).flatten();
+        let mut exchanges: Vec<_> = cells.map(|(&input, &(reply, _))| (input, teacher.output(reply))).collect();
+        exchanges.sort_unstable();
+        let mut alphabet = Alphabet::mealy(teacher.alphabet().clone());
+        exchanges.into_iter().for_each(|(input, output)| _ = alphabet.intern_exchange(input, output));
+        let mut components = Vec::new();
+        for machine in self.groups.iter().map(|group| &group.machine) {
+            let mut transitions = Vec::new();
+            for (state, row) in machine.iter().enumerate() {
+                for (&input, &(reply, target)) in row {
+                    transitions.push((state, alphabet.intern_exchange(input, teacher.output(reply)), target));
+                }
+            }
+            let actions = transitions.iter().map(|&(_, action, _)| action).collect();
+            components.push(Lts::new(&actions, machine.len(), transitions)?.minimised().into());
+        }
+        components.sort();
+        Ok(Model::new(alphabet, components)?)
+    }
+}

@@ -1,0 +1,79 @@
+//! Words with their replies, and which of them are provably apart.
+
+use coala_lts_core::{Action, ActionSet, Reply, Trace};
+
+/// One step from a node.
+#[derive(Clone, Copy)]
+pub(crate) struct Edge {
+    pub input: Action,
+    pub reply: Reply,
+    pub target: usize,
+}
+
+/// Node 0 is the empty word.
+pub(crate) struct ReplyTree {
+    edges: Vec<Vec<Edge>>,
+    parents: Vec<(usize, Action)>,
+}
+
+impl Default for ReplyTree {
+    fn default() -> Self {
+        Self { edges: vec![Vec::new()], parents: vec![(0, Action::new(0))] }
+    }
+}
+
+impl ReplyTree {
+    pub fn edges(&self, node: usize) -> &[Edge] {
+        &self.edges[node]
+    }
+
+    pub fn edge(&self, node: usize, input: Action) -> Option<Edge> {
+        self.edges[node].iter().find(|edge| edge.input == input).copied()
+    }
+
+    /// The edges along `word` from `node`, as far as they are known.
+    pub fn path<'a>(&'a self, node: usize, word: &'a [Action]) -> impl Iterator<Item = Edge> + 'a {
+        word.iter().scan(node, |node, &input| self.edge(*node, input).inspect(|edge| *node = edge.target))
+    }
+
+    pub fn word(&self, mut node: usize) -> Trace {
+        let mut word = Vec::new();
+        while node != 0 {
+            word.push(self.parents[node].1);
+            node = self.parents[node].0;
+        }
+        word.reverse();
+        word
+    }
+
+    pub fn record(&mut self, word: &[Action], replies: &[Reply]) {
+        let mut node = 0;
+        for (&input, &reply) in word.iter().zip(replies) {
+            node = self.edge(node, input).map(|edge| edge.target).unwrap_or_else(|| {
+                let target = self.edges.len();
+                self.edges[node].push(Edge { input, reply, target });
+                self.edges.push(Vec::new());
+                self.parents.push((node, input));
+                target
+            });
+        }
+    }
+
+    /// A shortest word over `inputs` to which the two nodes are known to reply differently.
+    pub fn witness(&self, one: usize, other: usize, inputs: &ActionSet) -> Option<Trace> {
+        let (mut pairs, mut done) = (vec![(one, other)], 0);
+        while let Some(&(left, right)) = pairs.get(done) {
+            done += 1;
+            for edge in self.edges[left].iter().filter(|edge| inputs.contains(edge.input)) {
+                match self.edge(right, edge.input) {
+                    Some(twin) if twin.reply != edge.reply => {
+                        return Some(self.word(edge.target).split_off(self.word(one).len()));
+                    }
+                    Some(twin) => pairs.push((edge.target, twin.target)),
+                    None => {}
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,101 @@
+//! The evidence together with the hypothesis that explains it.
+
+use coala_lts_core::{ActionSet, Alphabet, Model, Stop, Watch};
+
+use crate::counter_repair::CounterRepair;
+use crate::evidence::Evidence;
+use crate::hypothesis::{Hypothesis, PartId};
+use crate::moves::{Fitter, Projections};
+use crate::tune;
+
+/// The hypothesis is simplified whenever its cost has grown by this factor.
+const GROWTH: f64 = 1.1;
+
+/// Between calls, every component accepts every accepted trace, and some component refuses each refusal.
+pub(crate) struct Theory {
+    pub evidence: Evidence,
+    hypothesis: Hypothesis,
+    model: Model,
+    /// Present while counters alone explain everything.
+    counters: Option<CounterRepair>,
+    projections: Projections,
+    /// The cost and version of the hypothesis, and the number of refusals, when it was last simplified.
+    simplified: (f64, (PartId, usize), usize),
+    hint: Vec<ActionSet>,
+    watch: Watch,
+}
+
+impl Theory {
+    pub fn new(alphabet: &Alphabet, hint: &[ActionSet], watch: Watch) -> Self {
+        let mut evidence = Evidence::new(alphabet.len());
+        for set in hint {
+            set.iter().for_each(|one| set.iter().for_each(|other| evidence.link(one, other)));
+        }
+        Self {
+            evidence,
+            hypothesis: Hypothesis::default(),
+            model: Model::unconstrained(alphabet.clone()),
+            counters: Some(CounterRepair::new(alphabet.len(), watch.clone())),
+            projections: Projections::default(),
+            simplified: (0.0, (0, 0), 0),
+            hint: hint.to_vec(),
+            watch,
+        }
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// For adding to the evidence while reading the model.
+    pub fn split(&mut self) -> (&Model, &mut Evidence) {
+        (&self.model, &mut self.evidence)
+    }
+
+    pub fn has_automata(&self) -> bool {
+        self.counters.is_none()
+    }
+
+    /// Brings the hypothesis in line with what the tree has gained, and tells whether that changed it.
+    pub fn update(&mut self) -> Result<bool, Stop> {
+        self.evidence.index();
+        let mut broken = self.hypothesis.follow(&self.evidence);
+        if broken.is_empty() && self.hypothesis.unexplained().is_empty() {
+            return Ok(false);
+        }
+        if let Some(counters) = &mut self.counters
+            && !counters.repair(&mut self.hypothesis, &self.evidence, &broken)?
+        {
+            if tune("LOG", 0.0) > 0.0 { eprintln!("leaving net mode at {} refusals", self.evidence.tree.refusals().len()); }
+            // Counters that were stretched to fit something else are a poor start.
+            self.hypothesis.ids().into_iter().for_each(|id| drop(self.hypothesis.remove(id)));
+            (self.counters, broken, self.simplified.0) = (None, Vec::new(), 0.0);
+        }
+        if self.has_automata() {
+            let fitter = Fitter { hint: &self.hint, evidence: &self.evidence, projections: &self.projections, watch: &self.watch };
+            fitter.repair(&mut self.hypothesis, &broken)?;
+        }
+        if self.has_automata() && self.hypothesis.cost() > tune("GROWTH", GROWTH) * self.simplified.0 {
+            self.simplify()?;
+        }
+        self.model = self.hypothesis.model(self.model.alphabet())?;
+        Ok(true)
+    }
+
+    /// Lowers the cost of the hypothesis as far as it goes, and tells whether that changed it.
+    pub fn simplify(&mut self) -> Result<bool, Stop> {
+        let (version, refusals) = (self.hypothesis.version(), self.evidence.tree.refusals().len());
+        if self.simplified.1 == version && refusals <= self.simplified.2 + self.simplified.2 / 4 {
+            return Ok(false);
+        }
+        let fitter = Fitter { hint: &self.hint, evidence: &self.evidence, projections: &self.projections, watch: &self.watch };
+        match &mut self.counters {
+            Some(counters) => counters.simplify(&mut self.hypothesis, &self.evidence)?,
+            None => fitter.simplify(&mut self.hypothesis)?,
+        }
+        if tune("LOG", 0.0) > 0.0 { eprintln!("simplified: nodes {} refusals {refusals} cost {:.0} {:?}", self.evidence.tree.nodes(), self.hypothesis.cost(), self.hypothesis.parts().map(|(_, p)| (p.alphabet.len(), p.component.states())).collect::<Vec<_>>()); }
+        self.simplified = (self.hypothesis.cost(), self.hypothesis.version(), refusals);
+        self.model = self.hypothesis.model(self.model.alphabet())?;
+        Ok(self.hypothesis.version() != version)
+    }
+}
