@@ -120,6 +120,12 @@ impl Alphabet {
         names.into_iter().map(|name| find(name.as_ref())).collect()
     }
 
+    /// Fails if one of `sets` has an action that this alphabet lacks.
+    pub fn check(&self, sets: &[crate::ActionSet]) -> Result<(), Error> {
+        let stranger = sets.iter().flat_map(|set| set.iter()).find(|action| action.index() >= self.len());
+        stranger.map_or(Ok(()), |action| Err(Error::UnknownAction(format!("#{}", action.index()))))
+    }
+
     /// The names of these actions.
     pub fn spell(&self, actions: impl IntoIterator<Item = Action>) -> Vec<String> {
         actions.into_iter().map(|action| self.name(action).to_owned()).collect()

@@ -33,9 +33,7 @@ impl RefusalLearner {
 
     /// Learns until `teacher` accepts a hypothesis.
     pub fn learn(&self, teacher: &mut dyn Teacher) -> Result<Model, Stop> {
-        if let Some(stranger) = self.hint.iter().flat_map(ActionSet::iter).find(|a| a.index() >= teacher.alphabet().len()) {
-            return Err(coala_lts_core::Error::UnknownAction(format!("#{}", stranger.index())).into());
-        }
+        teacher.alphabet().check(&self.hint)?;
         if teacher.answers() == Answers::Outputs {
             return mealy::learn(teacher, &self.hint, self.seed);
         }

@@ -4,6 +4,8 @@ mod options;
 
 use coala_formats::{to_json, write_atomically};
 use coala_lts_core::{ActionSet, Model, Stop, Teacher, Watch};
+use coala_lstar_wildcard::LStar;
+use coala_orchestrator::{Minimality, Orchestrator};
 use coala_refusal_learner::RefusalLearner;
 use coala_teachers::{Options, Outcome, Session, Source};
 use serde_json::json;
@@ -75,9 +77,12 @@ impl Learn {
 
     fn learn(&self, teacher: &mut dyn Teacher, distribution: Option<Vec<ActionSet>>) -> Result<Model, Stop> {
         let alphabets = distribution.unwrap_or_default();
+        let minimality = if self.strict_minimality { Minimality::Strict } else { Minimality::Bounded };
         match self.algorithm {
             Algorithm::Refusal => RefusalLearner::new(self.seed).with_hint(alphabets).learn(teacher),
-            _ => todo!(),
+            Algorithm::Coala => Orchestrator::refining(alphabets.into_iter().collect()).with_minimality(minimality).learn(teacher),
+            Algorithm::Coal => Orchestrator::fixed(alphabets.into_iter().collect()).with_minimality(minimality).learn(teacher),
+            Algorithm::Lstar => LStar::default().learn(teacher),
         }
     }
 

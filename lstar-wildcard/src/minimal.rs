@@ -1,0 +1,41 @@
+//! The smallest automaton that agrees with a sample, by the cheapest method that settles it.
+
+use coala_lts_core::{Lts, Sample, Stop, Watch};
+
+use crate::clique::clique;
+use crate::sat::{self, Outcome};
+
+const RETRIES: usize = 8;
+
+/// How hard to look for a smallest automaton. The problem is NP-complete.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Minimality {
+    /// Give SAT a fixed amount of work, and then settle for what state merging found.
+    #[default]
+    Bounded,
+    /// Search until the result is certainly minimal.
+    Strict,
+}
+
+/// A smallest automaton that agrees with `sample`.
+///
+/// A clique bounds the size from below. `previous`, then state merging, then SAT try to meet that bound.
+pub fn minimal_lts(sample: &Sample, previous: Option<&Lts>, minimality: Minimality, watch: &Watch) -> Result<Lts, Stop> {
+    let clique = clique(sample);
+    let previous = previous.filter(|lts| lts.actions() == sample.actions() && sample.agrees_with(lts));
+    if let Some(lts) = previous.filter(|lts| lts.states() <= clique.len()) {
+        return Ok(lts.clone());
+    }
+    let bound = previous.map_or(f64::INFINITY, |lts| lts.states() as f64);
+    let merged = sample.merged(|states, _| states as f64, bound, RETRIES, watch);
+    watch.check()?;
+    let mut best = merged.or(previous.cloned()).ok_or(Stop::Interrupted)?;
+    while best.states() > clique.len() {
+        match sat::solve(sample, &clique, best.states() - 1, minimality, watch)? {
+            Outcome::Found(smaller) => best = smaller,
+            Outcome::Impossible | Outcome::GaveUp => break,
+        }
+    }
+    Ok(best)
+}
