@@ -59,7 +59,7 @@ impl ObservationTree {
     }
 
     /// The steps that lead to `node`, last first: the node that each starts from, and its action.
-    pub fn ancestry(&self, node: NodeId) -> impl Iterator<Item = (NodeId, Action)> + '_ {
+    pub fn ancestry(&self, node: NodeId) -> impl Iterator<Item = (NodeId, Action)> + Clone + '_ {
         std::iter::successors(self.parent(node), |&(parent, _)| self.parent(parent))
     }
 

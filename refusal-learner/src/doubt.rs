@@ -1,107 +1,100 @@
 //! Plans tests of the refusals that the hypothesis claims and that few observations back.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
-use coala_lts_core::{Action, Bias, Model, NodeId, Trace};
-use fastrand::Rng;
+use coala_lts_core::{Action, Model, NodeId, Trace};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::evidence::Evidence;
 use crate::situation::{Claim, Features, Layout, Situation};
 use crate::tune;
 
-/// How many random candidates a claim keeps, beside those that bring a feature that no other has.
-const SAMPLE: usize = 24;
-/// About how many pairs of a node and an action are considered for a plan.
-const MAX_CONSIDERED: usize = 1_000_000;
+/// How many candidates a claim keeps, beside those that bring a feature that no other has.
+const SAMPLE: usize = 16;
 
-/// One planned test.
+/// One planned test: `action` after `length` steps of one of the paths.
 pub(crate) struct Doubt {
     /// How many tests the claim has had before this one.
     pub rank: usize,
-    pub site: Site,
+    pub path: usize,
+    pub length: usize,
     pub action: Action,
-}
-
-/// Where an action is to be tried.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Site {
-    Node(NodeId),
-    /// After so many steps of one of the plan's walks.
-    Walk(usize, usize),
-}
-
-/// Tests in the order in which to run them.
-pub(crate) struct Plan {
-    pub doubts: Vec<Doubt>,
-    pub walks: Vec<Trace>,
-}
-
-/// How hard to doubt.
-pub(crate) struct Effort {
-    /// Tests for each claim.
-    pub tests: usize,
-    /// The lengths of the fresh walks of the hypothesis on which to look for sites.
-    pub walks: Vec<usize>,
-    /// Whether to look for sites in the tree as well.
-    pub tree: bool,
 }
 
 #[derive(Clone)]
 struct Candidate {
-    site: Site,
-    depth: usize,
+    path: usize,
+    length: usize,
+    /// How many features it has that the claim's tests lack.
+    gain: u32,
     features: Rc<Features>,
 }
 
 /// All that is known about one claim.
 #[derive(Default)]
 struct File {
-    subject: Option<(Action, bool)>,
+    subject: Option<(Action, Claim)>,
     tests: usize,
+    inherited: usize,
     covered: Features,
     offered: Features,
     novel: Vec<Candidate>,
     sample: Vec<Candidate>,
-    seen: usize,
 }
 
 struct Planner<'a> {
     evidence: &'a Evidence,
-    rng: &'a mut Rng,
+    /// For each component, the size of the tree when it was fitted.
+    births: &'a [usize],
+    /// The tests that an ordinary claim is due.
+    quotas: [usize; 4],
     files: Vec<File>,
     tested: FxHashSet<Claim>,
-    /// The shallowest site for each way into an automaton's claim.
+    /// The shallowest site for each untested way into an automaton's claim.
     entries: FxHashMap<Claim, Candidate>,
 }
 
-pub(crate) fn plan(model: &Model, evidence: &Evidence, effort: &Effort, rng: &mut Rng) -> Plan {
+/// Tests along `paths`, which `model` accepts, in the order in which to run them.
+pub(crate) fn plan(model: &Model, evidence: &Evidence, births: &[usize], paths: &[Trace], quota: usize) -> Vec<Doubt> {
     let layout = Layout::new(model);
     let files = std::iter::repeat_with(File::default).take(layout.claims).collect();
-    let mut planner = Planner { evidence, rng, files, tested: FxHashSet::default(), entries: FxHashMap::default() };
-    planner.read_tree(layout.start(), effort.tree);
-    let lengths = effort.walks.iter().enumerate();
-    let walks = lengths.map(|(index, &length)| planner.walk(layout.start(), index, length)).collect();
-    Plan { doubts: planner.choose(effort.tests), walks }
+    let mut planner = Planner { evidence, births, quotas: [tune("JOINTQ", 0.25), tune("UNSEEN", 3.0), tune("AUTOQ", 0.25), 1.0].map(|share| (share * quota as f64) as usize), files, tested: FxHashSet::default(), entries: FxHashMap::default() };
+    planner.read_tests(layout.start());
+    let (start, mut visited) = (layout.start(), FxHashSet::default());
+    for (index, path) in paths.iter().enumerate() {
+        let (mut situation, mut node) = (start.clone(), Some(NodeId::ROOT));
+        for length in 0..=path.len() {
+            if visited.insert(situation.fingerprint()) {
+                planner.offer(&situation, (index, length), node);
+            }
+            if let Some(&action) = path.get(length) {
+                situation.advance(action);
+                node = node.and_then(|node| evidence.tree.child(node, action));
+            }
+        }
+    }
+    planner.choose()
 }
 
 impl Planner<'_> {
-    fn read_tree(&mut self, start: Situation<'_>, offer: bool) {
+    /// Credits each observed refusal to the claim that it backs.
+    fn read_tests(&mut self, start: Situation<'_>) {
         let evidence = self.evidence;
-        let stride = 1 + evidence.tree.nodes() * evidence.actions().len() / MAX_CONSIDERED;
+        let old = (self.quotas[3] as f64 * tune("OLD", 0.5)) as usize;
         let mut stack = vec![(NodeId::ROOT, start)];
         while let Some((node, mut situation)) = stack.pop() {
-            for &(action, _) in evidence.answers(node).iter().filter(|(_, child)| child.is_none()) {
+            for (action, id) in evidence.refused(node) {
                 if let Some(claim) = situation.claim(action) {
-                    self.files[claim.number].tests += 1;
+                    let fresh = situation.stepper.sole_refuser(action).is_none_or(|owner| id as usize >= self.births[owner.index()]);
+                    let file = &mut self.files[claim.number];
+                    if fresh || file.inherited < old { file.tests += 1; file.inherited += usize::from(!fresh); }
                     self.files[claim.number].covered.absorb(&situation.features);
-                    self.tested.insert(claim);
+                    self.tested.extend(claim.entry.map(|_| claim));
                 }
             }
-            if offer && (stride == 1 || self.rng.usize(..stride) == 0) {
-                self.offer(&situation, Site::Node(node), evidence.tree.depth(node), Some(node));
-            }
-            let mut children = evidence.answers(node).iter().filter_map(|&(action, child)| Some((action, child?)));
+            let children = evidence.children(node);
+            let mut children = children.filter(|&(_, child)| evidence.leads_to_refusal(child));
             let Some((first, heir)) = children.next() else { continue };
             for (action, child) in children {
                 let mut branch = situation.clone();
@@ -113,79 +106,71 @@ impl Planner<'_> {
         }
     }
 
-    fn walk(&mut self, mut situation: Situation<'_>, index: usize, length: usize) -> Trace {
-        let mut bias = Bias::random(situation.stepper.model(), self.rng.u64(..));
-        let (mut trace, mut node) = (Vec::new(), Some(NodeId::ROOT));
-        loop {
-            self.offer(&situation, Site::Walk(index, trace.len()), trace.len(), node);
-            let Some(action) = bias.choose(&situation.stepper).filter(|_| trace.len() < length) else { return trace };
-            situation.advance(action);
-            trace.push(action);
-            node = node.and_then(|node| self.evidence.tree.child(node, action));
+    fn due(&self, action: Action, claim: Claim) -> usize {
+        match claim {
+            Claim { joint: true, .. } => self.quotas[0],
+            _ if self.evidence.occurrences(action).is_empty() => self.quotas[1],
+            Claim { entry: Some(_), .. } => self.quotas[2],
+            _ => self.quotas[3],
         }
     }
 
-    fn offer(&mut self, situation: &Situation<'_>, site: Site, depth: usize, node: Option<NodeId>) {
+    fn offer(&mut self, situation: &Situation<'_>, (path, length): (usize, usize), node: Option<NodeId>) {
         let mut shared: Option<Rc<Features>> = None;
-        let answers = node.map_or(&[][..], |node| self.evidence.answers(node));
+        let mut candidate = |gain: u32| {
+            let features = Rc::clone(shared.get_or_insert_with(|| Rc::new(situation.features.clone())));
+            Candidate { path, length, gain, features }
+        };
         for action in self.evidence.actions() {
-            let Some(claim) = situation.claim(action).filter(|_| answers.iter().all(|a| a.0 != action)) else { continue };
-            let mut candidate = || {
-                let features = Rc::clone(shared.get_or_insert_with(|| Rc::new(situation.features.clone())));
-                Candidate { site, depth, features }
-            };
+            let Some(claim) = situation.claim(action) else { continue };
+            let known = || node.is_some_and(|node| self.evidence.tree.allows(node, action).is_some());
+            let due = self.due(action, claim);
             let file = &mut self.files[claim.number];
-            file.subject = Some((action, claim.joint));
-            if claim.entry.is_some() && self.entries.get(&claim).is_none_or(|best| depth < best.depth) {
-                self.entries.insert(claim, candidate());
+            file.subject = Some((action, claim));
+            if claim.entry.is_some() && !self.tested.contains(&claim) && self.entries.get(&claim).is_none_or(|best| length < best.length) {
+                self.entries.insert(claim, candidate(0));
             }
-            file.seen += 1;
+            let gain = if file.tests < due { situation.features.beyond(&file.covered) } else { 0 };
+            if gain == 0 || known() {
+                continue;
+            }
             if situation.features.beyond(&file.offered) > 0 {
                 file.offered.absorb(&situation.features);
-                file.novel.push(candidate());
+                file.novel.push(candidate(gain));
             } else if file.sample.len() < SAMPLE {
-                file.sample.push(candidate());
-            } else if let Some(slot) = file.sample.get_mut(self.rng.usize(..file.seen)) {
-                *slot = candidate();
+                file.sample.push(candidate(gain));
+            } else if let Some(slot) = file.sample.get_mut((path + length) % SAMPLE).filter(|old| (gain, old.length) > (old.gain, length)) {
+                *slot = candidate(gain);
             }
         }
     }
 
     /// For each claim, a test of each way into it, then a greedy cover of the features that its tests lack.
-    fn choose(mut self, tests: usize) -> Vec<Doubt> {
-        let mut entries: Vec<_> = self.entries.into_iter().filter(|(claim, _)| !self.tested.contains(claim)).collect();
-        entries.sort_unstable_by_key(|(claim, candidate)| (candidate.depth, *claim));
+    fn choose(mut self) -> Vec<Doubt> {
+        let mut entries: Vec<_> = std::mem::take(&mut self.entries).into_iter().collect();
+        entries.sort_unstable_by_key(|(claim, candidate)| (candidate.length, *claim));
         let mut doubts = Vec::new();
-        let mut take = |file: &mut File, candidate: &Candidate, rank: usize| {
-            doubts.extend(file.subject.map(|(action, _)| (candidate.depth, Doubt { rank, site: candidate.site, action })));
+        let mut take = |file: &mut File, Candidate { path, length, features, .. }: &Candidate, rank: usize| {
+            doubts.extend(file.subject.map(|(action, _)| Doubt { rank, path: *path, length: *length, action }));
             file.tests += 1;
-            file.covered.absorb(&candidate.features);
+            file.covered.absorb(features);
         };
-        let mut automatic = vec![false; self.files.len()];
-        self.tested.iter().for_each(|claim| automatic[claim.number] = claim.entry.is_some());
         for (claim, candidate) in entries {
             let file = &mut self.files[claim.number];
-            automatic[claim.number] = true;
             take(file, &candidate, file.tests.min(1));
         }
-        for (file, automatic) in self.files.iter_mut().zip(automatic) {
-            let Some((action, joint)) = file.subject else { continue };
-            let unseen = self.evidence.occurrences(action).is_empty();
-            let quota = match (joint, automatic) {
-                (true, _) => (tests as f64 * tune("JOINTQ", 0.25)) as usize,
-                _ if unseen => tests * tune("UNSEEN", 3.0) as usize,
-                (_, true) => (tests as f64 * tune("AUTOQ", 0.25)) as usize,
-                _ => tests,
-            };
-            let candidates = [std::mem::take(&mut file.novel), std::mem::take(&mut file.sample)].concat();
-            while file.tests < quota {
-                let gain = |candidate: &Candidate| candidate.features.beyond(&file.covered);
-                let best = candidates.iter().max_by_key(|&candidate| (gain(candidate), std::cmp::Reverse(candidate.depth)));
-                let Some(best) = best.filter(|best| gain(best) > 0) else { break };
-                take(file, best, file.tests + 2 * usize::from(joint));
+        for mut file in std::mem::take(&mut self.files) {
+            let Some((action, claim)) = file.subject else { continue };
+            let mut candidates = std::mem::take(&mut file.novel);
+            candidates.append(&mut file.sample);
+            while file.tests < self.due(action, claim) {
+                let merit = |candidate: &&Candidate| (candidate.features.beyond(&file.covered), Reverse(candidate.length));
+                let Some(best) = candidates.iter().max_by_key(merit).filter(|best| merit(best).0 > 0) else { break };
+                let rank = file.tests + 2 * usize::from(claim.joint);
+                take(&mut file, best, rank);
             }
         }
-        doubts.sort_by_key(|(depth, doubt)| (doubt.rank, *depth));
-        doubts.into_iter().map(|(_, doubt)| doubt).collect()
+        doubts.sort_by_key(|doubt| (doubt.rank, doubt.length));
+        doubts
     }
 }

@@ -5,15 +5,19 @@ use coala_lts_core::{Action, ActionSet, NodeId, ObservationTree};
 /// A position in [`ObservationTree::refusals`].
 pub(crate) type RefusalId = u32;
 
-/// One answer at a node: the action, and the child unless it was refused.
-pub(crate) type Answer = (Action, Option<NodeId>);
+/// One answer at a node: the action, and the child or the refusal.
+type Answer = (Action, Result<NodeId, RefusalId>);
+
+const MAX_OCCURRENCES: usize = 64;
 
 /// Everything seen. Call [`index`](Self::index) after the tree has grown.
 pub(crate) struct Evidence {
     pub tree: ObservationTree,
     answers: Vec<Vec<Answer>>,
+    /// For each node, whether a refusal was seen there or below.
+    refusing: Vec<bool>,
     indexed_refusals: usize,
-    /// For each action, the nodes that it leads to.
+    /// For each action, the shallowest nodes that it leads to, in that order.
     occurrences: Vec<Vec<NodeId>>,
     refusals: Vec<Vec<RefusalId>>,
     /// For each action, those seen to switch it on or off, or to be switched by it.
@@ -25,6 +29,7 @@ impl Evidence {
         Self {
             tree: ObservationTree::default(),
             answers: vec![Vec::new()],
+            refusing: vec![true],
             indexed_refusals: 0,
             occurrences: vec![Vec::new(); actions],
             refusals: vec![Vec::new(); actions],
@@ -48,8 +53,16 @@ impl Evidence {
         &self.occurrences[action.index()]
     }
 
-    pub fn answers(&self, node: NodeId) -> &[Answer] {
-        &self.answers[node.index()]
+    pub fn children(&self, node: NodeId) -> impl Iterator<Item = (Action, NodeId)> + '_ {
+        self.answers[node.index()].iter().filter_map(|&(action, child)| Some((action, child.ok()?)))
+    }
+
+    pub fn refused(&self, node: NodeId) -> impl Iterator<Item = (Action, RefusalId)> + '_ {
+        self.answers[node.index()].iter().filter_map(|&(action, child)| Some((action, child.err()?)))
+    }
+
+    pub fn leads_to_refusal(&self, node: NodeId) -> bool {
+        self.refusing[node.index()]
     }
 
     /// `action` and all that it is linked to.
@@ -76,23 +89,32 @@ impl Evidence {
     pub fn index(&mut self) {
         let steps: Vec<_> = self.tree.steps_from(self.answers.len()).collect();
         self.answers.resize(self.tree.nodes(), Vec::new());
+        self.refusing.resize(self.tree.nodes(), false);
         for (node, parent, action) in steps {
-            self.occurrences[action.index()].push(node);
-            self.note(parent, (action, Some(node)));
+            let (nodes, tree) = (&mut self.occurrences[action.index()], &self.tree);
+            let place = nodes.partition_point(|&other| tree.depth(other) <= tree.depth(node));
+            nodes.insert(place, node);
+            nodes.truncate(MAX_OCCURRENCES);
+            self.note(parent, (action, Ok(node)));
         }
         for id in self.indexed_refusals..self.tree.refusals().len() {
             let (node, action) = self.tree.refusals()[id];
             self.refusals[action.index()].push(id as RefusalId);
-            self.note(node, (action, None));
+            self.note(node, (action, Err(id as RefusalId)));
+            for above in [node].into_iter().chain(self.tree.ancestry(node).map(|(parent, _)| parent)) {
+                if std::mem::replace(&mut self.refusing[above.index()], true) {
+                    break;
+                }
+            }
         }
         self.indexed_refusals = self.tree.refusals().len();
     }
 
     fn note(&mut self, node: NodeId, answer: Answer) {
-        let (action, allowed) = (answer.0, answer.1.is_some());
+        let (action, allowed) = (answer.0, answer.1.is_ok());
         self.answers[node.index()].reserve_exact(1);
         self.answers[node.index()].push(answer);
-        let children = self.answers(node).iter().filter_map(|&(step, child)| Some((child?, step)));
+        let children = self.children(node).map(|(step, child)| (child, step));
         let switches: Vec<Action> = children
             .chain(self.tree.parent(node))
             .filter(|&(neighbour, _)| self.tree.allows(neighbour, action) == Some(!allowed))

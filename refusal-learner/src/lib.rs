@@ -8,8 +8,7 @@ mod lsharp;
 mod mealy;
 mod polish;
 mod reply_tree;
-mod counter_fit;
-mod counter_repair;
+mod counter;
 mod doubt;
 mod evidence;
 mod hypothesis;
@@ -25,9 +24,10 @@ mod witness;
 
 pub use learner::RefusalLearner;
 
+#[inline(always)]
 pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
     static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
         std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
     });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
+    ALL.iter().find(|(k, _)| k.len() == name.len() && k == name).map_or(default, |(_, v)| *v)
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::automaton_fit::{self, separates};
-use crate::counter_fit::CounterFit;
+use crate::counter::CounterFit;
 use crate::evidence::{Evidence, RefusalId};
 use crate::hypothesis::{Hypothesis, PartId};
 use crate::part::Part;

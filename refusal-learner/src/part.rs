@@ -10,6 +10,8 @@ pub(crate) struct Part {
     pub component: Component,
     pub alphabet: ActionSet,
     pub cost: f64,
+    /// How many refusals had been seen when it was fitted.
+    pub birth: usize,
     /// Ascending.
     pub explains: Vec<RefusalId>,
 }
@@ -46,7 +48,7 @@ impl Part {
             explains.extend(evidence.refusals_of(action).iter().copied().filter(refused));
         }
         explains.sort_unstable();
-        Self { alphabet: component.alphabet(), cost: cost::of(&component), component, explains }
+        Self { birth: evidence.tree.refusals().len(), alphabet: component.alphabet(), cost: cost::of(&component), component, explains }
     }
 
     pub fn explains(&self, refusal: RefusalId) -> bool {

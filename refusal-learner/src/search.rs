@@ -1,12 +1,12 @@
 //! The main loop: walk, doubt, simplify, and only then ask the teacher.
 
-use coala_lts_core::{Action, Answers, Behaviour, Bias, Equivalence, Model, Stepper, Stop, Teacher, Trace};
+use coala_lts_core::{Action, Answers, Behaviour, Bias, Equivalence, Model, NodeId, Stepper, Stop, Teacher, Trace};
 use fastrand::Rng;
 
-use crate::doubt::{self, Doubt, Effort, Plan, Site};
+use crate::doubt::{self, Doubt};
 use crate::theory::Theory;
 use crate::tune;
-use crate::witness::{Inquiry, Surprise};
+use crate::witness::{Inquiry, Surprise, bystanders};
 
 /// Walks stay this short among automata, whose fitting takes time in proportion to the tree.
 const AUTOMATON_WALK: usize = 40;
@@ -66,7 +66,7 @@ impl Search {
     }
 
     fn digest(&mut self, teacher: &mut dyn Teacher, tests: &[Trace]) -> Result<bool, Stop> {
-        if self.theory.has_automata() {
+        if self.theory.has_automata() || tune("INQ", 1.0) > 0.0 {
             let (model, evidence) = self.theory.split();
             if let Some(surprise) = tests.iter().find_map(|test| Surprise::find(model, &evidence.tree, test)) {
                 Inquiry { model, evidence, teacher }.examine(surprise)?;
@@ -81,12 +81,10 @@ impl Search {
 
     fn walk_length(&mut self) -> usize {
         let model = self.theory.model();
-        let length = model.walk_length(self.rng.u64(..));
-        let pools = model.components().iter().map(|component| 4 * component.initial().min(500) as usize).sum::<usize>();
-        match self.theory.has_automata() {
-            true => length.max(tune("AMIN", 16.0) as usize).min(self.reach).min(tune("AWALK", AUTOMATON_WALK as f64) as usize + pools),
-            false => length.max(tune("CMIN", 16.0) as usize).min(self.reach),
-        }
+        let pools: usize = model.components().iter().map(|component| component.initial().saturating_sub(1).min(500) as usize).sum();
+        let longest = tune("AWALK", 40.0) as usize + model.alphabet().len() / 2 + tune("POOLS", 6.0) as usize * pools;
+        let longest = longest.min(self.reach).min(4000);
+        self.rng.usize(longest / 3..=longest)
     }
 
     /// Extends `test` by up to `length` steps that the hypothesis allows, or would without those who refuse `test`.
@@ -107,7 +105,11 @@ impl Search {
         let (mut passed, mut surprised, batch) = (0, false, teacher.batch_size().max(1));
         for _ in 0..MAX_WALKS.div_ceil(batch) {
             let lengths: Vec<_> = (0..batch).map(|_| self.walk_length()).collect();
-            let walks = lengths.into_iter().map(|length| self.extend(Vec::new(), length)).collect();
+            let walk = |length| {
+                let lead_in = if self.rng.f64() < tune("LEAD", 0.5) { self.lead_in(true) } else { Vec::new() };
+                self.extend(lead_in, length)
+            };
+            let walks = lengths.into_iter().map(walk).collect();
             if self.run(teacher, walks)? {
                 (passed, surprised) = (0, true);
             } else {
@@ -121,24 +123,43 @@ impl Search {
         Ok(surprised)
     }
 
+    /// An accepted trace that ends in a random action, so that rare actions come up as often as common ones.
+    fn lead_in(&mut self, slice: bool) -> Trace {
+        let evidence = &self.theory.evidence;
+        let occurrences = evidence.occurrences(Action::new(self.rng.usize(..evidence.actions().len())));
+        let among = 1 << self.rng.u32(..tune("AMONG", 7.0) as u32);
+        let mut trace = self.rng.choice(occurrences.iter().take(among)).map_or(Vec::new(), |&node| evidence.tree.trace(node));
+        if let Some((&last, before)) = trace.split_last().filter(|_| slice) {
+            bystanders(self.theory.model(), evidence, before, last).into_iter().for_each(|position| _ = trace.remove(position));
+        }
+        trace
+    }
+
+    /// Traces of the hypothesis along which to look for tests.
+    fn paths(&mut self, answers: Answers) -> Vec<Trace> {
+        let mut paths = Vec::new();
+        for _ in 0..(tune("POOL", 40.0) as usize).max(self.theory.evidence.actions().len()) {
+            let (tree, length) = (&self.theory.evidence.tree, tune("POOLLEN", 100.0) as usize);
+            paths.push(tree.trace(NodeId::new(self.rng.usize(..tree.nodes()))));
+            let (lead_in, length) = (self.lead_in(answers != Answers::YesNo), self.walk_length().min(length) >> self.rng.u32(..tune("SHIFT", 4.0) as u32));
+            // Under yes-no answers a fresh walk would cost a test of its own, to tell where a refusal came.
+            paths.push(if answers == Answers::YesNo { lead_in } else { self.extend(lead_in, length) });
+        }
+        paths.sort_by_key(Vec::len);
+        paths
+    }
+
     /// Tests the claims of the hypothesis, the least tested first, and tells whether one failed.
     fn doubt(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
         let answers = teacher.answers();
-        // Under yes-no answers a fresh walk would cost a test of its own, to tell where a refusal came.
-        let walks = if answers == Answers::YesNo { 0 } else { tune("POOL", 60.0) as usize };
-        let walks = (0..walks).map(|_| self.walk_length().min(tune("POOLLEN", 300.0) as usize)).collect();
-        let tests = (tune("CAP", 8.0) + tune("CAPGROW", 0.5) * self.refuted.min(24) as f64) as usize;
-        let tests = if answers == Answers::EveryStep { 3 * tests } else { tests };
-        let effort = Effort { tests, walks, tree: true };
-        let Plan { doubts, walks } = doubt::plan(self.theory.model(), &self.theory.evidence, &effort, &mut self.rng);
+        let paths = self.paths(answers);
+        let quota = (tune("CAP", 8.0) + tune("CAPGROW", 0.5) * self.refuted.min(24) as f64) as usize;
+        let quota = if answers == Answers::EveryStep { 3 * quota } else { quota };
+        let doubts = doubt::plan(self.theory.model(), &self.theory.evidence, &self.theory.births(), &paths, quota);
         let mut surprised = false;
         let tier = |doubt: &Doubt| (doubt.rank + 1).ilog2();
         for tier in doubts.chunk_by(|one, other| tier(one) == tier(other)) {
-            let tree = &self.theory.evidence.tree;
-            let lead_in = |doubt: &Doubt| match doubt.site {
-                Site::Node(node) => tree.trace(node),
-                Site::Walk(walk, length) => walks[walk][..length].to_vec(),
-            };
+            let lead_in = |doubt: &Doubt| paths[doubt.path][..doubt.length].to_vec();
             let mut probes: Vec<(Trace, Action)> = tier.iter().rev().map(|doubt| (lead_in(doubt), doubt.action)).collect();
             while !probes.is_empty() {
                 let tests = (0..teacher.batch_size().max(1)).filter_map(|_| self.next_test(&mut probes, answers, surprised));

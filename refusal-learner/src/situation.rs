@@ -3,6 +3,8 @@
 //! A wrong refusal shows only where its true cause is absent, so a claim is tested in situations that
 //! between them have many features.
 
+use std::hash::BuildHasher;
+
 use coala_lts_core::{Action, Component, ComponentId, Model, Stepper};
 
 /// A counter's values from this one up count as one.
@@ -91,9 +93,13 @@ impl Situation<'_> {
 
     fn mark(&mut self, id: ComponentId, present: bool) {
         let (component, state) = self.component(id);
-        if component.as_lts().is_none() && state == 0 && crate::tune("ZERO", 1.0) == 0.0 { return; }
         let level = if component.as_lts().is_some() { state } else { state.min(1) };
         self.features.set(self.layout.offsets[id.index()].0 + level, present);
+    }
+
+    /// Equal for situations that offer the same tests, and almost never for others.
+    pub fn fingerprint(&self) -> u64 {
+        rustc_hash::FxBuildHasher.hash_one((self.stepper.state(), &self.features.0))
     }
 
     pub fn advance(&mut self, action: Action) {
@@ -109,6 +115,7 @@ impl Situation<'_> {
         self.features.set(action.index(), true);
     }
 
+    #[inline]
     /// The claim on which the refusal of `action` rests here, if it is refused.
     pub fn claim(&self, action: Action) -> Option<Claim> {
         let Some(id) = self.stepper.sole_refuser(action) else {

@@ -2,7 +2,7 @@
 
 use coala_lts_core::{ActionSet, Alphabet, Model, Stop, Watch};
 
-use crate::counter_repair::CounterRepair;
+use crate::counter::CounterRepair;
 use crate::evidence::Evidence;
 use crate::hypothesis::{Hypothesis, PartId};
 use crate::moves::{Fitter, Projections};
@@ -50,6 +50,11 @@ impl Theory {
     /// For adding to the evidence while reading the model.
     pub fn split(&mut self) -> (&Model, &mut Evidence) {
         (&self.model, &mut self.evidence)
+    }
+
+    /// For each component, how many refusals had been seen when it was fitted.
+    pub fn births(&self) -> Vec<usize> {
+        self.hypothesis.parts().map(|(_, part)| part.birth).collect()
     }
 
     pub fn has_automata(&self) -> bool {

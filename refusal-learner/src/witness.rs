@@ -33,6 +33,19 @@ impl Surprise {
     }
 }
 
+/// The positions in `trace` of the steps that `action` is not known to depend on, the last first.
+pub(crate) fn bystanders(model: &Model, evidence: &Evidence, trace: &[Action], action: Action) -> Vec<usize> {
+        let dependent = |step: Action| -> ActionSet {
+            let shared = model.participants(step).flat_map(|id| model.components()[id.index()].actions());
+            shared.copied().chain(evidence.links(step).iter()).collect()
+        };
+        let (mut needed, mut dropped) = (dependent(action), Vec::new());
+        for (position, &step) in trace.iter().enumerate().rev() {
+            if needed.contains(step) { needed = needed.union(&dependent(step)) } else { dropped.push(position) }
+        }
+    dropped
+}
+
 pub(crate) struct Inquiry<'a> {
     pub model: &'a Model,
     pub evidence: &'a mut Evidence,
@@ -64,14 +77,7 @@ impl Inquiry<'_> {
     /// Drops the steps that the action cannot depend on. If one of them matters after all, links it.
     fn slice(&mut self, surprise: Surprise) -> Result<Surprise, Stop> {
         let Surprise { trace, action, .. } = &surprise;
-        let dependent = |step: Action| -> ActionSet {
-            let shared = self.model.participants(step).flat_map(|id| self.model.components()[id.index()].actions());
-            shared.copied().chain(self.evidence.links(step).iter()).collect()
-        };
-        let (mut needed, mut dropped) = (dependent(*action), Vec::new());
-        for (position, &step) in trace.iter().enumerate().rev() {
-            if needed.contains(step) { needed = needed.union(&dependent(step)) } else { dropped.push(position) }
-        }
+        let dropped = bystanders(self.model, self.evidence, trace, *action);
         // Dropping the last few of these leaves a trace of the model.
         let without = |count: usize| -> Trace {
             let mut kept = trace.clone();

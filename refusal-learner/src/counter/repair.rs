@@ -1,8 +1,9 @@
 //! Restores the invariant with counters alone, for as long as the system looks like a Petri net.
 
 use coala_lts_core::{Counter, Effect, NodeId, Stop, Watch};
+use rustc_hash::FxHashMap;
 
-use crate::counter_fit::{CounterFit, Fitted};
+use super::{CounterFit, Fitted};
 use crate::evidence::{Evidence, RefusalId};
 use crate::hypothesis::{Broken, Hypothesis, PartId};
 use crate::part::Part;
@@ -13,12 +14,14 @@ const MAX_HINTS: usize = 24;
 pub(crate) struct CounterRepair {
     /// For each action, the steps that bounded the last counter fitted to one of its refusals.
     hints: Vec<Vec<NodeId>>,
+    /// For each counter, how many refusals it owned when it was last fitted afresh.
+    refitted: FxHashMap<PartId, usize>,
     watch: Watch,
 }
 
 impl CounterRepair {
     pub fn new(actions: usize, watch: Watch) -> Self {
-        Self { hints: vec![Vec::new(); actions], watch }
+        Self { hints: vec![Vec::new(); actions], refitted: FxHashMap::default(), watch }
     }
 
     /// Explains every refusal, or returns false at one that no counter explains.
@@ -26,7 +29,10 @@ impl CounterRepair {
         for broken in broken.iter().filter(|_| tune("JOINT", 1.0) > 0.0) {
             let mut orphans: Vec<_> = broken.orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
             evidence.sort(&mut orphans);
-            if let Some(part) = self.fit(evidence, &orphans, weight(&broken.part) + tune("JOINT", 1.0) + 0.01) {
+            if let Some(part) = self.fit(evidence, &orphans, weight(&broken.part) + tune("JOINT", 1.0) + 0.01, |fit| {
+                let near = || fit.near(broken.part.component.as_counter()?, tune("REACH", 3.0));
+                match tune("MODE", 0.0) as u32 { 0 => near(), 1 => fit.run(), _ => if weight(&broken.part) < 5.0 { fit.run() } else { near() } }
+            }) {
                 self.add(hypothesis, evidence, part);
             }
         }
@@ -34,7 +40,7 @@ impl CounterRepair {
         evidence.sort(&mut unexplained);
         for refusal in unexplained {
             if !hypothesis.is_explained(refusal) {
-                let Some(part) = self.fit(evidence, &[refusal], f64::INFINITY) else {
+                let Some(part) = self.fit(evidence, &[refusal], f64::INFINITY, |fit| fit.run()) else {
                     return self.watch.check().map(|()| false);
                 };
                 self.add(hypothesis, evidence, part);
@@ -50,8 +56,14 @@ impl CounterRepair {
             self.watch.check()?;
             let Some(old) = hypothesis.get(id) else { continue };
             let mut owned = hypothesis.owned(&[id]);
+            // Too little has changed since its last refit.
+            let before = self.refitted.entry(id).or_insert(0);
+            if 2 * owned.len() > *before && owned.len() < 2 * *before {
+                continue;
+            }
+            *before = owned.len();
             evidence.sort(&mut owned);
-            if let Some(part) = self.fit(evidence, &owned, weight(old)).filter(|part| part.cost < old.cost - 0.5) {
+            if let Some(part) = self.fit(evidence, &owned, weight(old), |fit| fit.run()).filter(|part| part.cost < old.cost - 0.5) {
                 hypothesis.remove(id);
                 self.add(hypothesis, evidence, part);
             }
@@ -60,11 +72,10 @@ impl CounterRepair {
         Ok(())
     }
 
-    fn fit(&mut self, evidence: &Evidence, targets: &[RefusalId], max_weight: f64) -> Option<Part> {
+    fn fit(&mut self, evidence: &Evidence, targets: &[RefusalId], max_weight: f64, how: impl Fn(&CounterFit<'_>) -> Option<Fitted>) -> Option<Part> {
         let action = evidence.refusal(*targets.first()?).1;
         let hints = &self.hints[action.index()];
-        let fit = CounterFit { evidence, targets, alphabet: None, hints, max_weight, watch: &self.watch };
-        let Fitted { part, tight } = fit.run()?;
+        let Fitted { part, tight } = how(&CounterFit { evidence, targets, alphabet: None, hints, max_weight, watch: &self.watch })?;
         self.hints[action.index()] = tight[tight.len().saturating_sub(MAX_HINTS)..].to_vec();
         Some(part)
     }

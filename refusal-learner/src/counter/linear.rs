@@ -1,0 +1,90 @@
+//! Finds a counter by linear programming, and asks for integers only where the relaxation is fractional.
+
+use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem, SolveOptions, Variable};
+
+use super::CounterFit;
+use super::rows::{Point, Row, TOLERANCE};
+use crate::tune;
+
+const MAX_ROUNDS: usize = 200;
+const ROWS_PER_ROUND: usize = 6;
+/// The branch-and-bound nodes that one integer program may take.
+const MAX_BRANCHES: u64 = 60;
+const MAX_EFFECT: i32 = 1000;
+const MAX_INITIAL: i32 = 1_000_000_000;
+const MAX_SCALE: usize = 10_000;
+
+pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> {
+    let relaxed = settle(fit, rows, false)?;
+    // The solutions form a cone. Rounding a multiple of one upwards keeps every accepted step, and a large
+    // enough multiple keeps the refusals too.
+    let multiple = |scale: usize| {
+        let up = |value: f64| (value * scale as f64 - 1e-5).ceil();
+        let guards = relaxed.guards.iter().map(|&guard| -up(-guard)).collect();
+        let point = Point { initial: up(relaxed.initial), effects: relaxed.effects.iter().map(|&effect| up(effect)).collect(), guards };
+        let refused = rows.iter().filter(|row| row.accepted.is_none()).all(|row| point.slack(row) < -0.5);
+        refused.then_some(point)
+    };
+    let rounded = (1..=MAX_SCALE).find_map(multiple);
+    if rounded.as_ref().is_some_and(|point| point.weight() < relaxed.weight() + 0.5) {
+        return rounded;
+    }
+    settle(fit, rows, true).or(rounded)
+}
+
+fn settle(fit: &CounterFit<'_>, rows: &mut Vec<Row>, integers: bool) -> Option<Point> {
+    let (mut values, mut reached, prices) = (Vec::new(), 0.0, fit.prices());
+    for _ in 0..MAX_ROUNDS {
+        fit.watch.check().ok()?;
+        let (point, objective) = optimise(&prices, rows, integers).filter(|(point, _)| point.weight() <= fit.max_weight)?;
+        let violated = fit.violated(&point, ROWS_PER_ROUND, &mut values);
+        if violated.is_empty() {
+            return Some(point);
+        }
+        // Slack rows slow the solver down. Dropping them only after progress cannot lead in a circle.
+        if objective > reached + TOLERANCE && rows.len() > 20 && !integers {
+            rows.retain(|row| row.accepted.is_none() || point.slack(row) < 0.5);
+        }
+        reached = objective;
+        rows.extend(violated);
+    }
+    None
+}
+
+fn optimise(prices: &[f64], rows: &[Row], integers: bool) -> Option<(Point, f64)> {
+    let mut problem = Problem::new(OptimizationDirection::Minimize);
+    let mut unknown = |price: f64, most: i32| match integers {
+        true => problem.add_integer_var(price, (0, most)),
+        false => problem.add_var(price, (0.0, most.into())),
+    };
+    let initial = unknown(0.02, MAX_INITIAL);
+    // For each action: what it gives, what it takes, and its guard. Only refusals call for the last two.
+    let mut unknowns = vec![[None::<Variable>; 3]; prices.len()];
+    for row in rows {
+        for &(action, _) in &row.counts {
+            unknowns[action][usize::from(row.accepted.is_none())].get_or_insert_with(|| unknown(prices[action], MAX_EFFECT));
+        }
+        if row.accepted.is_none() {
+            unknowns[row.last.index()][2].get_or_insert_with(|| unknown(tune("GUARD", 1.2), MAX_EFFECT));
+        }
+    }
+    for row in rows {
+        let mut sum = LinearExpr::from([(initial, 1.0)]);
+        for &(action, count) in &row.counts {
+            let ([give, take, _], count) = (unknowns[action], f64::from(count));
+            sum.extend(give.map(|give| (give, count)).into_iter().chain(take.map(|take| (take, -count))));
+        }
+        sum.extend(unknowns[row.last.index()][2].map(|guard| (guard, -1.0)));
+        match row.accepted {
+            Some(_) => problem.add_constraint(sum, ComparisonOp::Ge, 0.0),
+            None => problem.add_constraint(sum, ComparisonOp::Le, -1.0),
+        }
+    }
+    let mut options = SolveOptions::default();
+    options.node_limit = Some(MAX_BRANCHES);
+    let solution = problem.solve_with(options).ok()?.into_solution().ok()?;
+    let value = |unknown: Option<Variable>| unknown.map_or(0.0, |unknown| solution.var_value(unknown));
+    let effects = unknowns.iter().map(|&[give, take, _]| value(give) - value(take)).collect();
+    let guards = unknowns.iter().map(|&[_, _, guard]| value(guard)).collect();
+    Some((Point { initial: solution.var_value(initial), effects, guards }, solution.objective()))
+}

@@ -1,0 +1,129 @@
+//! The inequalities that a counter must meet. Only those that some candidate violates are ever written down.
+
+use coala_lts_core::{Action, ActionSet, Counter, Effect, NodeId};
+
+use super::CounterFit;
+use crate::evidence::RefusalId;
+use crate::tune;
+
+pub(super) const TOLERANCE: f64 = 1e-6;
+
+/// One step, accepted or refused, with the count of each action up to and including it.
+pub(super) struct Row {
+    pub counts: Vec<(usize, i32)>,
+    pub last: Action,
+    pub accepted: Option<NodeId>,
+}
+
+/// Values for the unknowns, which need not be whole.
+#[derive(Clone)]
+pub(super) struct Point {
+    pub initial: f64,
+    pub effects: Vec<f64>,
+    pub guards: Vec<f64>,
+}
+
+impl Point {
+    /// By how much the step of `row` is allowed. It is refused if this is -1 or less.
+    pub fn slack(&self, row: &Row) -> f64 {
+        let sum: f64 = row.counts.iter().map(|&(action, count)| self.effects[action] * f64::from(count)).sum();
+        self.initial + sum - self.guards[row.last.index()]
+    }
+
+    pub fn weight(&self) -> f64 {
+        self.effects.iter().map(|effect| effect.abs()).sum()
+    }
+
+    /// The nearest counter.
+    pub fn counter(&self) -> Counter {
+        let effects = self.effects.iter().zip(&self.guards).enumerate().map(|(action, (effect, guard))| {
+            let take = (guard.round() - effect.round()).max(0.0);
+            (Action::new(action), Effect { take: take as u32, give: (take + effect.round()) as u32 })
+        });
+        Counter::new(self.initial.round() as u32, effects.filter(|(_, effect)| *effect != Effect::default()))
+    }
+}
+
+impl CounterFit<'_> {
+    /// The actions of the targets.
+    pub(super) fn refused_actions(&self) -> ActionSet {
+        self.targets.iter().map(|&id| self.evidence.refusal(id).1).collect()
+    }
+
+    /// What a unit of effect weighs for each action: less where a link speaks for it.
+    pub(super) fn prices(&self) -> Vec<f64> {
+        let linked: ActionSet = self.refused_actions().iter().flat_map(|action| self.evidence.links(action).iter()).collect();
+        let unlinked = tune("UNLINKED", 1.5);
+        self.evidence.actions().map(|action| if linked.contains(action) { 1.0 } else { unlinked }).collect()
+    }
+
+    /// The first target, the last few steps before it, and the hints.
+    pub(super) fn first_rows(&self) -> Option<Vec<Row>> {
+        let first = *self.targets.first()?;
+        let (tree, (node, action)) = (&self.evidence.tree, self.evidence.refusal(first));
+        let before = [node].into_iter().chain(tree.ancestry(node).map(|(parent, _)| parent));
+        let near = before.clone().take(2).chain(before.filter_map(|above| tree.child(above, action)).take(2));
+        let accepted = near.chain(self.hints.iter().copied()).filter_map(|node| self.accepted(node));
+        Some([self.refused(first)].into_iter().chain(accepted).collect())
+    }
+
+    fn accepted(&self, node: NodeId) -> Option<Row> {
+        let (parent, action) = self.evidence.tree.parent(node)?;
+        Some(self.row(parent, action, Some(node)))
+    }
+
+    fn refused(&self, id: RefusalId) -> Row {
+        let (node, action) = self.evidence.refusal(id);
+        self.row(node, action, None)
+    }
+
+    fn row(&self, node: NodeId, last: Action, accepted: Option<NodeId>) -> Row {
+        let mut counts = vec![0; self.evidence.actions().len()];
+        for action in self.evidence.tree.ancestry(node).map(|(_, action)| action).chain([last]) {
+            counts[action.index()] += 1;
+        }
+        let allowed = |action: usize| self.alphabet.is_none_or(|set| set.contains(Action::new(action)));
+        let counts = counts.into_iter().enumerate().filter(|&(a, count)| count > 0 && allowed(a)).collect();
+        Row { counts, last, accepted }
+    }
+
+    /// Some rows that `point` violates, if there are any: the shallowest of up to `most` actions, and the worst.
+    ///
+    /// `values` is room for the counter's value at each node.
+    pub(super) fn violated(&self, point: &Point, most: usize, values: &mut Vec<f64>) -> Vec<Row> {
+        let tree = &self.evidence.tree;
+        let mut shallowest: Vec<Option<(usize, NodeId)>> = vec![None; point.effects.len()];
+        let steps: Vec<(f64, f64)> = point.effects.iter().zip(&point.guards).map(|(&effect, &guard)| {
+            (effect, if effect < 0.0 || guard > 0.0 { guard - TOLERANCE } else { f64::NEG_INFINITY })
+        }).collect();
+        // Once a violation is found, the rest of a large tree can wait for a later round.
+        let (mut worst, mut enough) = ((0.0, None), usize::MAX);
+        values.clear();
+        values.push(point.initial);
+        for (node, parent, action) in tree.steps_from(1) {
+            let (effect, floor) = steps[action.index()];
+            let value = values[parent.index()] + effect;
+            values.push(value);
+            if value < floor {
+                let (found, best) = ((tree.depth(node), node), &mut shallowest[action.index()]);
+                *best = Some(best.map_or(found, |best| best.min(found)));
+                enough = enough.min(node.index() + node.index() / 4 + 500);
+                worst = if value - floor < worst.0 { (value - floor, Some(node)) } else { worst };
+            }
+            if node.index() > enough {
+                break;
+            }
+        }
+        let mut nodes: Vec<_> = shallowest.into_iter().flatten().collect();
+        nodes.sort_unstable();
+        let mut nodes: Vec<_> = nodes.into_iter().take(most).map(|(_, node)| node).collect();
+        nodes.extend(worst.1.filter(|node| !nodes.contains(node)));
+        let missed = self.targets.iter().copied().filter(|&id| {
+            let (node, action) = self.evidence.refusal(id);
+            let after = |value: &f64| value + point.effects[action.index()] - point.guards[action.index()];
+            values.get(node.index()).is_some_and(|value| after(value) > TOLERANCE - 1.0)
+        });
+        let missed = missed.take(most.div_ceil(2)).map(|id| self.refused(id));
+        nodes.into_iter().filter_map(|node| self.accepted(node)).chain(missed).collect()
+    }
+}
