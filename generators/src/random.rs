@@ -61,7 +61,7 @@ impl Topology {
 
 /// `components` random automata of 5 to 9 reachable states, each with two actions of its own.
 ///
-/// Each automaton draws a bound from 2 to 4, and each of its states has from one to that many transitions.
+/// Each automaton draws a bound from 2 to 4, and each of its states has up to that many transitions.
 pub fn random(topology: Topology, components: usize, seed: u64) -> Result<Model, Error> {
     within("the number of components", components, 2, 200)?;
     let (mut rng, mut alphabet) = (Rng::with_seed(seed), Alphabet::default());
@@ -85,7 +85,8 @@ fn automaton(actions: &mut [Action], rng: &mut Rng) -> Result<Lts, coala_lts_cor
             transitions.push((source, action, state));
         }
         rng.shuffle(actions);
-        open.extend(actions[..rng.usize(1..=most)].iter().map(|&action| (state, action)));
+        let fewest = usize::from(open.is_empty());
+        open.extend(actions[..rng.usize(fewest..=most)].iter().map(|&action| (state, action)));
     }
     transitions.extend(open.into_iter().map(|(source, action)| (source, action, rng.usize(..states))));
     Lts::new(&actions.iter().copied().collect(), states, transitions)

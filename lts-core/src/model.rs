@@ -18,6 +18,8 @@ pub struct Model {
     names: Vec<Option<String>>,
     /// For each action, the components that have it, and its column in each.
     participants: Vec<Vec<(usize, usize)>>,
+    /// For each action, one counter and what it must hold. That settles most refusals in one comparison.
+    gates: Vec<(usize, u64)>,
 }
 
 impl Model {
@@ -30,12 +32,19 @@ impl Model {
                 participants.get_mut(action.index()).ok_or_else(unknown)?.push((index, column));
             }
         }
-        Ok(Self { alphabet, names: vec![None; components.len()], components, participants })
+        let gate = |action: Action| {
+            let takers = participants[action.index()].iter().filter_map(|&(index, _)| Some((index, components[index].as_counter()?)));
+            let takers = takers.filter(|(_, counter)| counter.effect(action).take > 0);
+            let scarcest = takers.min_by_key(|(_, counter)| (counter.initial(), counter.actions().len()));
+            scarcest.map_or((0, 0), |(index, counter)| (index, counter.effect(action).take.into()))
+        };
+        let gates = alphabet.actions().map(gate).collect();
+        Ok(Self { gates, alphabet, names: vec![None; components.len()], components, participants })
     }
 
     /// The model without components, which allows everything.
     pub fn unconstrained(alphabet: Alphabet) -> Self {
-        Self {
+        Self { gates: Vec::new(),
             participants: vec![Vec::new(); alphabet.len()],
             alphabet,
             components: Vec::new(),
@@ -96,7 +105,8 @@ impl Behaviour for Model {
 
     #[inline]
     fn allows(&self, state: &[u64], action: Action) -> bool {
-        self.participants.get(action.index()).is_some_and(|participants| {
+        let shut = |&(counter, need): &(usize, u64)| need > 0 && state[counter] < need;
+        !self.gates.get(action.index()).is_some_and(shut) && self.participants.get(action.index()).is_some_and(|participants| {
             participants.iter().all(|&(c, column)| self.components[c].step_column(state[c], column).is_some())
         })
     }

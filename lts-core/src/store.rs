@@ -112,21 +112,36 @@ impl StateStore {
                 (buffer, used) = (buffer >> 32, used - 32);
             }
         };
-        let mut number = |number: u64| {
-            if number < (1 << 15) - 1 {
-                let width = (number + 1).ilog2();
-                put((((number + 1) ^ (1 << width)) << 1 | 1) << width, 2 * width + 1);
-            } else {
-                let value = u128::from(number) + 1;
-                (0..value.ilog2()).for_each(|_| put(0, 1));
-                put(1, 1);
-                (0..value.ilog2()).for_each(|shift| put((value >> shift) as u64 & 1, 1));
+        gamma((state.len() ^ base.len()) as u64, &mut put);
+        let (shared, rest) = state.split_at(state.len().min(base.len()));
+        for (values, firsts) in shared.chunks(8).zip(base.chunks(8)) {
+            let changes = values.iter().zip(firsts).map(|(value, first)| value ^ first);
+            match changes.clone().fold(0, |any, change| any | change) {
+                0 => put((1 << values.len()) - 1, values.len() as u32),
+                // The codes of 0 and 1 are 1 and 010, and this way of joining them does not branch.
+                1 => {
+                    let join = |(bits, width): (u64, u32), one: u64| (bits | (1 + one) << width, width + 1 + 2 * one as u32);
+                    let (bits, width) = changes.fold((0, 0), join);
+                    put(bits, width);
+                }
+                _ => changes.for_each(|change| gamma(change, &mut put)),
             }
-        };
-        number((state.len() ^ base.len()) as u64);
-        state.iter().zip(base).for_each(|(value, first)| number(value ^ first));
-        state.iter().skip(base.len()).for_each(|&value| number(value));
+        }
+        rest.iter().for_each(|&value| gamma(value, &mut put));
         bytes.extend_from_slice(&buffer.to_le_bytes()[..used.div_ceil(8) as usize]);
+    }
+}
+
+#[inline]
+fn gamma(number: u64, put: &mut impl FnMut(u64, u32)) {
+    if number < (1 << 15) - 1 {
+        let width = (number + 1).ilog2();
+        put((((number + 1) ^ (1 << width)) << 1 | 1) << width, 2 * width + 1);
+    } else {
+        let value = u128::from(number) + 1;
+        (0..value.ilog2()).for_each(|_| put(0, 1));
+        put(1, 1);
+        (0..value.ilog2()).for_each(|shift| put((value >> shift) as u64 & 1, 1));
     }
 }
 
@@ -149,10 +164,11 @@ mod tests {
     #[test]
     fn states_of_any_length_and_size_come_back_unchanged() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut store = StateStore::new(vec![3, 0, u64::MAX]);
+        let mut store = StateStore::new(vec![0, 1, 0, 0, 1, 0, 0, 0, 3, 0, u64::MAX]);
         let mut read = Vec::new();
         for _ in 0..5000 {
-            let state: Vec<u64> = (0..rng.usize(..7)).map(|_| rng.u64(..) >> rng.u32(..64)).collect();
+            let least = [0, 63][rng.usize(..2)];
+            let state: Vec<u64> = (0..rng.usize(..20)).map(|_| rng.u64(..) >> rng.u32(least..64)).collect();
             let index = store.insert(&state, 0, Action::new(0));
             store.read(index, &mut read);
             assert_eq!(read, state);

@@ -159,12 +159,15 @@ impl Planner<'_> {
             let file = &mut self.files[claim.number];
             take(file, &candidate, file.tests.min(1));
         }
+        let shallow = tune("SHALLOW", 3.0) as usize;
         for mut file in std::mem::take(&mut self.files) {
             let Some((action, claim)) = file.subject else { continue };
             let mut candidates = std::mem::take(&mut file.novel);
             candidates.append(&mut file.sample);
             while file.tests < self.due(action, claim) {
-                let merit = |candidate: &&Candidate| (candidate.features.beyond(&file.covered), Reverse(candidate.length));
+                // Every other test is as simple as can be, since a busy situation may refuse for another cause.
+                let most = if file.tests % shallow == shallow - 1 { 1 } else { u32::MAX };
+                let merit = |candidate: &&Candidate| (candidate.features.beyond(&file.covered).min(most), Reverse(candidate.length));
                 let Some(best) = candidates.iter().max_by_key(merit).filter(|best| merit(best).0 > 0) else { break };
                 let rank = file.tests + 2 * usize::from(claim.joint);
                 take(&mut file, best, rank);

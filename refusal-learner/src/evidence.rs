@@ -16,6 +16,8 @@ pub(crate) struct Evidence {
     answers: Vec<Vec<Answer>>,
     /// For each node, whether a refusal was seen there or below.
     refusing: Vec<bool>,
+    /// For each action, how often it occurs before a refusal, summed over all refusals.
+    counts: Vec<usize>,
     indexed_refusals: usize,
     /// For each action, the shallowest nodes that it leads to, in that order.
     occurrences: Vec<Vec<NodeId>>,
@@ -30,6 +32,7 @@ impl Evidence {
             tree: ObservationTree::default(),
             answers: vec![Vec::new()],
             refusing: vec![true],
+            counts: vec![0; actions],
             indexed_refusals: 0,
             occurrences: vec![Vec::new(); actions],
             refusals: vec![Vec::new(); actions],
@@ -59,6 +62,11 @@ impl Evidence {
 
     pub fn refused(&self, node: NodeId) -> impl Iterator<Item = (Action, RefusalId)> + '_ {
         self.answers[node.index()].iter().filter_map(|&(action, child)| Some((action, child.err()?)))
+    }
+
+    /// How often `action` has occurred before the average refusal.
+    pub fn mean_count(&self, action: Action) -> f64 {
+        self.counts[action.index()] as f64 / self.indexed_refusals.max(1) as f64
     }
 
     pub fn leads_to_refusal(&self, node: NodeId) -> bool {
@@ -101,6 +109,7 @@ impl Evidence {
             let (node, action) = self.tree.refusals()[id];
             self.refusals[action.index()].push(id as RefusalId);
             self.note(node, (action, Err(id as RefusalId)));
+            self.tree.ancestry(node).for_each(|(_, step)| self.counts[step.index()] += 1);
             for above in [node].into_iter().chain(self.tree.ancestry(node).map(|(parent, _)| parent)) {
                 if std::mem::replace(&mut self.refusing[above.index()], true) {
                     break;

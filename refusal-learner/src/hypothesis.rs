@@ -25,6 +25,8 @@ pub(crate) struct Hypothesis {
 /// A part that refused an accepted trace, and the refusals that were left unexplained when it was removed.
 pub(crate) struct Broken {
     pub part: Arc<Part>,
+    /// The first action that it wrongly refused.
+    pub action: Action,
     pub orphans: Vec<RefusalId>,
 }
 
@@ -136,9 +138,9 @@ impl Hypothesis {
             }
         }
         let removed: Vec<_> =
-            ids.iter().zip(broken).filter(|&(_, broken)| broken).filter_map(|(&id, _)| self.remove(id)).collect();
+            ids.iter().zip(broken).filter_map(|(&id, action)| Some((action?, self.remove(id)?))).collect();
         let orphans = |part: &Part| part.explains.iter().copied().filter(|&id| !self.is_explained(id)).collect();
-        removed.into_iter().map(|part| Broken { orphans: orphans(&part), part }).collect()
+        removed.into_iter().map(|(action, part)| Broken { orphans: orphans(&part), part, action }).collect()
     }
 }
 
@@ -150,7 +152,7 @@ struct Replay<'a> {
     columns: Vec<Vec<(usize, usize)>>,
     node: NodeId,
     states: Vec<u64>,
-    broken: Vec<bool>,
+    broken: Vec<Option<Action>>,
 }
 
 impl<'a> Replay<'a> {
@@ -163,7 +165,7 @@ impl<'a> Replay<'a> {
             }
         }
         let states = components.iter().map(|component| component.initial()).collect();
-        Self { evidence, broken: vec![false; components.len()], components, columns, node: NodeId::ROOT, states }
+        Self { evidence, broken: vec![None; components.len()], components, columns, node: NodeId::ROOT, states }
     }
 
     fn seek(&mut self, target: NodeId) {
@@ -179,7 +181,7 @@ impl<'a> Replay<'a> {
             for &(index, column) in &self.columns[action.index()] {
                 match self.components[index].step_column(self.states[index], column) {
                     Some(next) => self.states[index] = next,
-                    None => self.broken[index] = true,
+                    None => _ = self.broken[index].get_or_insert(action),
                 }
             }
         }
@@ -188,7 +190,7 @@ impl<'a> Replay<'a> {
 
     fn refusers(&self, action: Action) -> impl Iterator<Item = usize> + '_ {
         let refuses = |&&(index, column): &&(usize, usize)| {
-            !self.broken[index] && self.components[index].step_column(self.states[index], column).is_none()
+            self.broken[index].is_none() && self.components[index].step_column(self.states[index], column).is_none()
         };
         self.columns[action.index()].iter().filter(refuses).map(|&(index, _)| index)
     }

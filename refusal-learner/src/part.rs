@@ -10,6 +10,8 @@ pub(crate) struct Part {
     pub component: Component,
     pub alphabet: ActionSet,
     pub cost: f64,
+    /// For a counter, its mean value over the tree when it was fitted.
+    pub mean: f64,
     /// How many refusals had been seen when it was fitted.
     pub birth: usize,
     /// Ascending.
@@ -27,7 +29,11 @@ impl Part {
             let state = states[parent.index()];
             states.push(columns[action.index()].map_or(Some(state), |c| component.step_column(state, c))?);
         }
-        Some(Self::new(component, evidence, |node| states[node.index()]))
+        let mean = states.iter().map(|&state| state as f64).sum::<f64>() / states.len() as f64;
+        let mut part = Self::new(component, evidence, |node| states[node.index()]);
+        part.mean = mean;
+        part.cost += if part.is_counter() { crate::tune("LOOSE", 6.0) * (1.0 + mean).log2() } else { 0.0 };
+        Some(part)
     }
 
     /// For an automaton that accepts all of `projection`, which is quicker to follow than the tree.
@@ -48,7 +54,7 @@ impl Part {
             explains.extend(evidence.refusals_of(action).iter().copied().filter(refused));
         }
         explains.sort_unstable();
-        Self { birth: evidence.tree.refusals().len(), alphabet: component.alphabet(), cost: cost::of(&component), component, explains }
+        Self { mean: 0.0, birth: evidence.tree.refusals().len(), alphabet: component.alphabet(), cost: cost::of(&component), component, explains }
     }
 
     pub fn explains(&self, refusal: RefusalId) -> bool {

@@ -126,7 +126,7 @@ impl Search {
     /// An accepted trace that ends in a random action, so that rare actions come up as often as common ones.
     fn lead_in(&mut self, slice: bool) -> Trace {
         let evidence = &self.theory.evidence;
-        let occurrences = evidence.occurrences(Action::new(self.rng.usize(..evidence.actions().len())));
+        let occurrences = self.rng.choice(evidence.actions()).map_or(&[][..], |action| evidence.occurrences(action));
         let among = 1 << self.rng.u32(..tune("AMONG", 7.0) as u32);
         let mut trace = self.rng.choice(occurrences.iter().take(among)).map_or(Vec::new(), |&node| evidence.tree.trace(node));
         if let Some((&last, before)) = trace.split_last().filter(|_| slice) {
@@ -138,7 +138,12 @@ impl Search {
     /// Traces of the hypothesis along which to look for tests.
     fn paths(&mut self, answers: Answers) -> Vec<Trace> {
         let mut paths = Vec::new();
-        for _ in 0..(tune("POOL", 40.0) as usize).max(self.theory.evidence.actions().len()) {
+        let actions = self.theory.evidence.actions().len();
+        let budget = (tune("SITES", 400_000.0) as usize / actions.max(1)).max(3000);
+        for _ in 0..(tune("POOL", 40.0) as usize).max(actions) {
+            if paths.iter().map(Vec::len).sum::<usize>() > budget {
+                break;
+            }
             let (tree, length) = (&self.theory.evidence.tree, tune("POOLLEN", 100.0) as usize);
             paths.push(tree.trace(NodeId::new(self.rng.usize(..tree.nodes()))));
             let (lead_in, length) = (self.lead_in(answers != Answers::YesNo), self.walk_length().min(length) >> self.rng.u32(..tune("SHIFT", 4.0) as u32));

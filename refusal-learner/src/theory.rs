@@ -21,6 +21,9 @@ pub(crate) struct Theory {
     projections: Projections,
     /// The cost and version of the hypothesis, and the number of refusals, when it was last simplified.
     simplified: (f64, (PartId, usize), usize),
+    /// How many counters have broken while they stood high, and at how many automata get their chance.
+    drifts: usize,
+    patience: usize,
     hint: Vec<ActionSet>,
     watch: Watch,
 }
@@ -38,6 +41,8 @@ impl Theory {
             counters: Some(CounterRepair::new(alphabet.len(), watch.clone())),
             projections: Projections::default(),
             simplified: (0.0, (0, 0), 0),
+            drifts: 0,
+            patience: tune("PAT", 6.0) as usize + alphabet.len() / 4,
             hint: hint.to_vec(),
             watch,
         }
@@ -76,15 +81,37 @@ impl Theory {
             self.hypothesis.ids().into_iter().for_each(|id| drop(self.hypothesis.remove(id)));
             (self.counters, broken, self.simplified.0) = (None, Vec::new(), 0.0);
         }
-        if self.has_automata() {
+        self.drifts += broken.iter().filter(|broken| broken.part.mean >= tune("DRIFT", 4.0)).count();
+        if !self.has_automata() && self.drifts >= self.patience {
+            self.patience = 2 * self.drifts;
+            self.contest()?;
+        } else if self.has_automata() {
             let fitter = Fitter { hint: &self.hint, evidence: &self.evidence, projections: &self.projections, watch: &self.watch };
             fitter.repair(&mut self.hypothesis, &broken)?;
         }
-        if self.has_automata() && self.hypothesis.cost() > tune("GROWTH", GROWTH) * self.simplified.0 {
+        if self.hypothesis.cost() > tune("GROWTH", GROWTH) * self.simplified.0 {
             self.simplify()?;
         }
         self.model = self.hypothesis.model(self.model.alphabet())?;
         Ok(true)
+    }
+
+    /// Lets automata explain the same evidence from scratch, and goes on with them if that is cheaper.
+    fn contest(&mut self) -> Result<(), Stop> {
+        let fitter = Fitter { hint: &self.hint, evidence: &self.evidence, projections: &self.projections, watch: &self.watch };
+        let (mut rival, cost) = (Hypothesis::default(), self.hypothesis.cost());
+        rival.follow(&self.evidence);
+        let refusals = rival.unexplained();
+        let t = std::time::Instant::now(); // DEBUG
+        if fitter.explain_all(&mut rival, refusals, tune("RIVAL", 2.0) * cost)? {
+            fitter.simplify(&mut rival)?;
+            if tune("LOG", 0.0) > 0.0 { eprintln!("contest {} against {cost}", rival.cost()); }
+            if rival.cost() < tune("WIN", 0.9) * cost && rival.parts().any(|(_, part)| !part.is_counter()) {
+                (self.hypothesis, self.counters) = (rival, None);
+            }
+        }
+        if tune("LOG", 0.0) > 0.0 { eprintln!("contest took {:?}", t.elapsed()); }
+        Ok(())
     }
 
     /// Lowers the cost of the hypothesis as far as it goes, and tells whether that changed it.

@@ -1,11 +1,11 @@
 //! The teacher for a system whose states can be searched.
 
 use coala_lts_core::{
-    Action, Behaviour, Bias, Comparison, Difference, Equivalence, Model, Search, Stepper, Stop, Trace, Watch,
+    Action, Behaviour, Bias, Comparison, Difference, Equivalence, Model, Search, Stepper, Stop, Trace, Watch, census,
 };
 use fastrand::Rng;
 
-use crate::{Options, Stats, Verdict};
+use crate::{Options, Stats, Verdict, sandwich};
 
 /// A search of this many states costs about as much as a round of walks.
 const FIRST_SEARCH: usize = 150_000;
@@ -99,14 +99,23 @@ pub(crate) fn judge(
     let stages = [(FIRST_SEARCH.min(options.max_states), FIRST_WALKS), (options.max_states, LAST_WALKS)];
     let (mut walks, mut steps) = (0, 0);
     for (limit, quota) in stages.into_iter().skip(usize::from(options.short_counterexamples)) {
-        match comparison.search(limit, &options.watch)? {
+        let (mut search, mut states) = (Search::Unfinished, 0);
+        // The product is large, so if the system is small, it is the hypothesis that has too many states.
+        let counters = hypothesis.components().iter().any(|component| component.as_counter().is_some());
+        if walks > 0 && counters && system.alphabet().inputs().is_none() && census(system, stages[0].0).complete {
+            (search, states) = sandwich::search(system, hypothesis, limit, &options.watch)?;
+        }
+        if search == Search::Unfinished {
+            (search, states) = (comparison.search(limit, &options.watch)?, comparison.states());
+        }
+        match search {
             Search::Different(Difference { trace, left_accepts, .. }) => {
                 return counterexample(trace, left_accepts);
             }
             Search::Same => {
                 stats.verdict = Verdict::Proved;
                 stats.evidence =
-                    format!("an exhaustive search of {} states found no difference", comparison.states());
+                    format!("an exhaustive search of {states} states found no difference");
                 return Ok(Equivalence::Accepted);
             }
             Search::Unfinished => {}

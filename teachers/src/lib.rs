@@ -13,6 +13,7 @@ mod pool;
 mod protocol;
 mod refusal_tests;
 mod runner;
+mod sandwich;
 mod serve;
 mod session;
 mod source;

@@ -6,7 +6,7 @@ use super::CounterFit;
 use super::rows::{Point, Row, TOLERANCE};
 use crate::tune;
 
-const MAX_ROUNDS: usize = 200;
+const MAX_ROUNDS: usize = 2000;
 const ROWS_PER_ROUND: usize = 6;
 /// The branch-and-bound nodes that one integer program may take.
 const MAX_BRANCHES: u64 = 60;
@@ -29,20 +29,22 @@ pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> 
     if rounded.as_ref().is_some_and(|point| point.weight() < relaxed.weight() + 0.5) {
         return rounded;
     }
-    settle(fit, rows, true).or(rounded)
+    // Where there is a limit there is an alternative, and branching is not worth its time.
+    if fit.max_weight.is_finite() && tune("NOBB", 1.0) > 0.0 { rounded } else { settle(fit, rows, true).or(rounded) }
 }
 
 fn settle(fit: &CounterFit<'_>, rows: &mut Vec<Row>, integers: bool) -> Option<Point> {
     let (mut values, mut reached, prices) = (Vec::new(), 0.0, fit.prices());
-    for _ in 0..MAX_ROUNDS {
+    let means: Vec<f64> = fit.evidence.actions().map(|action| fit.evidence.mean_count(action)).collect();
+    for _ in 0..if integers || fit.max_weight.is_finite() { tune("ROUNDS", 25.0) as usize } else { MAX_ROUNDS } {
         fit.watch.check().ok()?;
-        let (point, objective) = optimise(&prices, rows, integers).filter(|(point, _)| point.weight() <= fit.max_weight)?;
+        let (point, objective) = optimise(&prices, &means, rows, integers).filter(|(point, _)| point.weight() <= fit.max_weight)?;
         let violated = fit.violated(&point, ROWS_PER_ROUND, &mut values);
         if violated.is_empty() {
             return Some(point);
         }
         // Slack rows slow the solver down. Dropping them only after progress cannot lead in a circle.
-        if objective > reached + TOLERANCE && rows.len() > 20 && !integers {
+        if objective > reached + TOLERANCE && rows.len() > 20 + prices.len() / 2 && !integers {
             rows.retain(|row| row.accepted.is_none() || point.slack(row) < 0.5);
         }
         reached = objective;
@@ -51,23 +53,31 @@ fn settle(fit: &CounterFit<'_>, rows: &mut Vec<Row>, integers: bool) -> Option<P
     None
 }
 
-fn optimise(prices: &[f64], rows: &[Row], integers: bool) -> Option<(Point, f64)> {
+fn optimise(prices: &[f64], means: &[f64], rows: &[Row], integers: bool) -> Option<(Point, f64)> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let mut unknown = |price: f64, most: i32| match integers {
         true => problem.add_integer_var(price, (0, most)),
         false => problem.add_var(price, (0.0, most.into())),
     };
-    let initial = unknown(0.02, MAX_INITIAL);
+    let tight = tune("LPMEAN", 1.0);
+    let initial = unknown(0.02 + tight, MAX_INITIAL);
+    let mut mean = vec![(initial, 1.0)];
     // For each action: what it gives, what it takes, and its guard. Only refusals call for the last two.
     let mut unknowns = vec![[None::<Variable>; 3]; prices.len()];
     for row in rows {
         for &(action, _) in &row.counts {
-            unknowns[action][usize::from(row.accepted.is_none())].get_or_insert_with(|| unknown(prices[action], MAX_EFFECT));
+            let side = usize::from(row.accepted.is_none());
+            if unknowns[action][side].is_none() {
+                let count = [means[action], -means[action]][side];
+                unknowns[action][side] = Some(unknown(prices[action] + tight * count, MAX_EFFECT));
+                mean.extend(unknowns[action][side].map(|unknown| (unknown, count)));
+            }
         }
         if row.accepted.is_none() {
             unknowns[row.last.index()][2].get_or_insert_with(|| unknown(tune("GUARD", 1.2), MAX_EFFECT));
         }
     }
+    problem.add_constraint(mean, ComparisonOp::Ge, 0.0);
     for row in rows {
         let mut sum = LinearExpr::from([(initial, 1.0)]);
         for &(action, count) in &row.counts {

@@ -57,6 +57,22 @@ impl CounterFit<'_> {
         r
     }
 
+    /// The same by the direct search alone.
+    pub fn light(&self) -> Option<Fitted> {
+        let mut rows = self.first_rows()?;
+        let point = sparse::search(self, None, self.max_weight + 1.5, &mut rows).ok()??;
+        self.finish(&point, &rows)
+    }
+
+    /// The same by linear programming alone, which suits a counter with many effects.
+    pub fn dense(&self) -> Option<Fitted> {
+        let t = std::time::Instant::now(); // DEBUG
+        let mut rows = self.first_rows()?;
+        let r = linear::solve(self, &mut rows).and_then(|point| self.finish(&point, &rows));
+        if tune("LP", 0.0) > 0.0 { eprintln!("LP {:.2} dense targets {} rows {} max {} {}", t.elapsed().as_secs_f64() * 1e3, self.targets.len(), rows.len(), self.max_weight, if r.is_some() { "some" } else { "none" }); } // DEBUG
+        r
+    }
+
     /// The same among the counters that differ from `old` by changes that weigh at most `reach`.
     pub fn near(&self, old: &Counter, reach: f64) -> Option<Fitted> {
         let mut rows = self.first_rows()?;

@@ -1,7 +1,9 @@
 //! Restores the invariant with counters alone, for as long as the system looks like a Petri net.
 
-use coala_lts_core::{Counter, Effect, NodeId, Stop, Watch};
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+use coala_lts_core::{Action, Counter, Effect, NodeId, Stop, Watch};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{CounterFit, Fitted};
 use crate::evidence::{Evidence, RefusalId};
@@ -16,34 +18,50 @@ pub(crate) struct CounterRepair {
     hints: Vec<Vec<NodeId>>,
     /// For each counter, how many refusals it owned when it was last fitted afresh.
     refitted: FxHashMap<PartId, usize>,
+    /// The groups of counters that no single one could replace.
+    gathered: FxHashSet<BTreeSet<PartId>>,
     watch: Watch,
 }
 
 impl CounterRepair {
     pub fn new(actions: usize, watch: Watch) -> Self {
-        Self { hints: vec![Vec::new(); actions], refitted: FxHashMap::default(), watch }
+        Self { hints: vec![Vec::new(); actions], refitted: FxHashMap::default(), gathered: FxHashSet::default(), watch }
     }
 
     /// Explains every refusal, or returns false at one that no counter explains.
     pub fn repair(&mut self, hypothesis: &mut Hypothesis, evidence: &Evidence, broken: &[Broken]) -> Result<bool, Stop> {
-        for broken in broken.iter().filter(|_| tune("JOINT", 1.0) > 0.0) {
-            let mut orphans: Vec<_> = broken.orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
+        for Broken { part: old, action, orphans } in broken {
+            let mut orphans: Vec<_> = orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
             evidence.sort(&mut orphans);
-            if let Some(part) = self.fit(evidence, &orphans, weight(&broken.part) + tune("JOINT", 1.0) + 0.01, |fit| {
-                let near = || fit.near(broken.part.component.as_counter()?, tune("REACH", 3.0));
-                match tune("MODE", 0.0) as u32 { 0 => near(), 1 => fit.run(), _ => if weight(&broken.part) < 5.0 { fit.run() } else { near() } }
-            }) {
-                self.add(hypothesis, evidence, part);
+            let limit = weight(old) * tune("WMUL", 1.5) + tune("JOINT", 2.0);
+            let mut best = self.fit(evidence, &orphans, limit, |fit| fit.near(old.component.as_counter()?, tune("REACH", 3.0)));
+            if best.as_ref().is_none_or(|best| best.cost > old.cost + tune("SUS", 8.0)) {
+                let afresh = self.fit(evidence, &orphans, limit, |fit| if weight(old) < tune("SMALLW", 3.0) { fit.run() } else { fit.dense() });
+                best = best.into_iter().chain(afresh).min_by(|one, other| one.cost.total_cmp(&other.cost));
             }
+            // The counter may be right but for its say in this one action.
+            if best.as_ref().is_none_or(|best| best.cost > old.cost + tune("SUS2", 12.0)) {
+                let rest: Vec<_> = orphans.iter().copied().filter(|&id| evidence.refusal(id).1 != *action).collect();
+                if rest.len() < orphans.len() {
+                    best = self.fit(evidence, &rest, limit, |fit| fit.near(old.component.as_counter()?, 2.5)).or(best);
+                }
+            }
+            best.into_iter().for_each(|part| self.add(hypothesis, evidence, part));
         }
         let mut unexplained = hypothesis.unexplained();
         evidence.sort(&mut unexplained);
+        let mut added = 0;
         for refusal in unexplained {
             if !hypothesis.is_explained(refusal) {
-                let Some(part) = self.fit(evidence, &[refusal], f64::INFINITY, |fit| fit.run()) else {
-                    return self.watch.check().map(|()| false);
-                };
+                let light = self.fit(evidence, &[refusal], tune("LIGHT", 3.0), |fit| fit.light());
+                let part = light.or_else(|| read_arc(hypothesis, evidence, refusal).filter(|_| tune("READARC", 1.0) > 0.0));
+                let part = part.or_else(|| self.fit(evidence, &[refusal], f64::INFINITY, |fit| fit.run()));
+                let Some(part) = part else { return self.watch.check().map(|()| false) };
                 self.add(hypothesis, evidence, part);
+                added += 1;
+                if added % tune("EVERY", 4.0) as usize == 0 {
+                    self.gather(hypothesis, evidence, evidence.refusal(refusal).1);
+                }
             }
         }
         hypothesis.drop_idle();
@@ -63,13 +81,39 @@ impl CounterRepair {
             }
             *before = owned.len();
             evidence.sort(&mut owned);
-            if let Some(part) = self.fit(evidence, &owned, weight(old), |fit| fit.run()).filter(|part| part.cost < old.cost - 0.5) {
+            if let Some(part) = self.fit(evidence, &owned, weight(old), |fit| if weight(old) < 5.0 { fit.run() } else { fit.dense() }).filter(|part| part.cost < old.cost - 0.5) {
                 hypothesis.remove(id);
                 self.add(hypothesis, evidence, part);
             }
         }
         hypothesis.drop_idle();
+        evidence.actions().for_each(|action| self.gather(hypothesis, evidence, action));
         Ok(())
+    }
+
+    /// Looks for one counter in place of several that explain refusals of `action`.
+    ///
+    /// A place with many arcs is heavier than a coincidence that explains a single refusal, but lighter than
+    /// all those together.
+    fn gather(&mut self, hypothesis: &mut Hypothesis, evidence: &Evidence, action: Action) {
+        let holders = hypothesis.parts().filter(|(_, part)| part.component.as_counter().is_some_and(|c| c.effect(action).take > 0));
+        let owned = |id: PartId| hypothesis.owned(&[id]);
+        let mut owners: Vec<_> = holders.map(|(id, _)| (owned(id), id)).collect();
+        owners.retain(|(owned, _)| 2 * owned.iter().filter(|&&id| evidence.refusal(id).1 == action).count() >= owned.len());
+        // Those that explain the most are the likeliest to be true places, and are the first to be spared.
+        owners.sort_by_key(|(owned, id)| (owned.len(), *id));
+        let mut victims: Vec<PartId> = owners.into_iter().map(|(_, id)| id).collect();
+        while victims.len() >= tune("GATHER", 3.0) as usize && self.gathered.insert(victims.iter().copied().collect()) {
+            let mut targets = hypothesis.owned(&victims);
+            evidence.sort(&mut targets);
+            let refund = hypothesis.cost_of(&victims);
+            if let Some(part) = self.fit(evidence, &targets, refund / 5.0, |fit| fit.dense()).filter(|part| part.cost < refund) {
+                victims.into_iter().for_each(|id| _ = hypothesis.remove(id));
+                self.add(hypothesis, evidence, part);
+                return hypothesis.drop_idle();
+            }
+            victims.truncate(victims.len() * 3 / 4);
+        }
     }
 
     fn fit(&mut self, evidence: &Evidence, targets: &[RefusalId], max_weight: f64, how: impl Fn(&CounterFit<'_>) -> Option<Fitted>) -> Option<Part> {
@@ -110,4 +154,30 @@ fn unite(hypothesis: &Hypothesis, evidence: &Evidence, part: &Part) -> Option<(P
         let kept = |id: &RefusalId| united.explains(*id);
         (part.explains.iter().all(kept) && hypothesis.owned(&[id]).iter().all(kept)).then_some((id, united))
     })
+}
+
+/// A counter of the hypothesis that explains `refusal` once the action has to read it, and with it the most
+/// other unexplained refusals.
+fn read_arc(hypothesis: &Hypothesis, evidence: &Evidence, refusal: RefusalId) -> Option<Part> {
+    let (node, action) = evidence.refusal(refusal);
+    let counts = |node: NodeId| {
+        let mut counts = vec![0i64; evidence.actions().len()];
+        evidence.tree.ancestry(node).for_each(|(_, step)| counts[step.index()] += 1);
+        counts
+    };
+    let accepted: Vec<_> = evidence.occurrences(action).iter().filter_map(|&after| Some(counts(evidence.tree.parent(after)?.0))).collect();
+    let others = evidence.refusals_of(action).iter().filter(|&&id| !hypothesis.is_explained(id));
+    let (refused, others) = (counts(node), others.take(64).map(|&id| counts(evidence.refusal(id).0)).collect::<Vec<_>>());
+    let candidate = |counter: &Counter| {
+        let change = |(step, effect): (Action, Effect), counts: &[i64]| counts[step.index()] * (i64::from(effect.give) - i64::from(effect.take));
+        let value = |counts: &Vec<i64>| i64::from(counter.initial()) + counter.effects().map(|effect| change(effect, counts)).sum::<i64>();
+        let (old, need) = (counter.effect(action), value(&refused) + 1);
+        let more = u32::try_from(need).ok()?.checked_sub(old.take)?;
+        let gain = others.iter().filter(|counts| value(counts) < need).count();
+        let guard = (action, Effect { take: more, give: more });
+        (accepted.iter().map(value).min()? >= need).then(|| (gain, Counter::new(counter.initial(), counter.effects().chain([guard]))))
+    };
+    let mut candidates: Vec<_> = hypothesis.parts().filter_map(|(_, part)| candidate(part.component.as_counter()?)).collect();
+    candidates.sort_by_key(|(gain, _)| std::cmp::Reverse(*gain));
+    candidates.into_iter().find_map(|(_, counter)| Part::check(counter.into(), evidence))
 }
