@@ -103,7 +103,7 @@ impl Fitter<'_> {
             evidence.sort(&mut targets);
             let max_weight = ((limit + refund) / BITS_PER_WEIGHT).min(2.0 * step.alphabet.len() as f64 + 8.0);
             let alphabet = Some(&step.alphabet);
-            CounterFit { evidence, targets: &targets, alphabet, hints: &[], max_weight, watch }.run()?.part
+            CounterFit { evidence, targets: &targets, alphabet, hints: &[], max_weight, ceiling: f64::INFINITY, watch }.run()?.part
         } else {
             let lts = automaton_fit::fit(&projection, evidence, &targets, (limit + refund, retries), watch)?;
             Part::fitted(lts, &projection, evidence)?

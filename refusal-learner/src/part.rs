@@ -12,6 +12,7 @@ pub(crate) struct Part {
     pub cost: f64,
     /// For a counter, its mean value over the tree when it was fitted.
     pub mean: f64,
+    pub peak: u64,
     /// How many refusals had been seen when it was fitted.
     pub birth: usize,
     /// Ascending.
@@ -31,7 +32,7 @@ impl Part {
         }
         let mean = states.iter().map(|&state| state as f64).sum::<f64>() / states.len() as f64;
         let mut part = Self::new(component, evidence, |node| states[node.index()]);
-        part.mean = mean;
+        (part.mean, part.peak) = (mean, states.iter().copied().max().unwrap_or(0));
         part.cost += if part.is_counter() { crate::tune("LOOSE", 6.0) * (1.0 + mean).log2() } else { 0.0 };
         Some(part)
     }
@@ -54,7 +55,7 @@ impl Part {
             explains.extend(evidence.refusals_of(action).iter().copied().filter(refused));
         }
         explains.sort_unstable();
-        Self { mean: 0.0, birth: evidence.tree.refusals().len(), alphabet: component.alphabet(), cost: cost::of(&component), component, explains }
+        Self { mean: 0.0, peak: 0, birth: evidence.tree.refusals().len(), alphabet: component.alphabet(), cost: cost::of(&component), component, explains }
     }
 
     pub fn explains(&self, refusal: RefusalId) -> bool {

@@ -21,11 +21,13 @@ pub(crate) struct Search {
     /// Tests asked for, and hypotheses that the teacher has refuted.
     pub tests: usize,
     pub refuted: usize,
+    /// The number of tests at the last equivalence query.
+    asked: usize,
 }
 
 impl Search {
     pub fn new(theory: Theory, seed: u64) -> Self {
-        Self { theory, rng: Rng::with_seed(seed), reach: 8, tests: 0, refuted: 0 }
+        Self { theory, rng: Rng::with_seed(seed), reach: 8, tests: 0, refuted: 0, asked: 0 }
     }
 
     /// Does a bounded amount of work, and returns the hypothesis if the teacher has accepted it.
@@ -33,9 +35,13 @@ impl Search {
         teacher.watch().check()?;
         self.walk(teacher, tune("WALKS", 2.0) as usize)?;
         let last_walks = tune("LAST", 20.0) as usize;
-        if self.doubt(teacher)? || self.theory.simplify()? || self.walk(teacher, last_walks)? {
+        let unsettled = self.doubt(teacher)? || self.theory.simplify()? || self.walk(teacher, last_walks)?;
+        // Where doubts keep finding fault, a short counterexample tells more than many of them.
+        let overdue = tune("DUE", 300.0) as usize + if self.refuted == 0 { tune("DUE0", 20.0) as usize * teacher.alphabet().len() } else { 0 };
+        if unsettled && self.tests < self.asked + overdue {
             return Ok(None);
         }
+        self.asked = self.tests;
         let Equivalence::Counterexample(trace) = teacher.equivalence(self.theory.model())? else {
             return Ok(Some(self.theory.model().clone()));
         };

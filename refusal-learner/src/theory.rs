@@ -81,7 +81,7 @@ impl Theory {
             self.hypothesis.ids().into_iter().for_each(|id| drop(self.hypothesis.remove(id)));
             (self.counters, broken, self.simplified.0) = (None, Vec::new(), 0.0);
         }
-        self.drifts += broken.iter().filter(|broken| broken.part.mean >= tune("DRIFT", 4.0)).count();
+        self.drifts += broken.iter().filter(|broken| broken.part.mean >= tune("DRIFT", 8.0)).count();
         if !self.has_automata() && self.drifts >= self.patience {
             self.patience = 2 * self.drifts;
             self.contest()?;

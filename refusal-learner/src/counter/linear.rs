@@ -3,7 +3,7 @@
 use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem, SolveOptions, Variable};
 
 use super::CounterFit;
-use super::rows::{Point, Row, TOLERANCE};
+use super::rows::{Kind, Point, Row, TOLERANCE};
 use crate::tune;
 
 const MAX_ROUNDS: usize = 2000;
@@ -22,7 +22,7 @@ pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> 
         let up = |value: f64| (value * scale as f64 - 1e-5).ceil();
         let guards = relaxed.guards.iter().map(|&guard| -up(-guard)).collect();
         let point = Point { initial: up(relaxed.initial), effects: relaxed.effects.iter().map(|&effect| up(effect)).collect(), guards };
-        let refused = rows.iter().filter(|row| row.accepted.is_none()).all(|row| point.slack(row) < -0.5);
+        let refused = rows.iter().filter(|row| row.kind == Kind::Refused).all(|row| point.slack(row) < -0.5);
         refused.then_some(point)
     };
     let rounded = (1..=MAX_SCALE).find_map(multiple);
@@ -36,16 +36,16 @@ pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> 
 fn settle(fit: &CounterFit<'_>, rows: &mut Vec<Row>, integers: bool) -> Option<Point> {
     let (mut values, mut reached, prices) = (Vec::new(), 0.0, fit.prices());
     let means: Vec<f64> = fit.evidence.actions().map(|action| fit.evidence.mean_count(action)).collect();
-    for _ in 0..if integers || fit.max_weight.is_finite() { tune("ROUNDS", 25.0) as usize } else { MAX_ROUNDS } {
+    for _ in 0..if integers || fit.max_weight.is_finite() { tune("ROUNDS", 25.0) as usize * if fit.ceiling.is_finite() { 2 } else { 1 } } else { MAX_ROUNDS } {
         fit.watch.check().ok()?;
-        let (point, objective) = optimise(&prices, &means, rows, integers).filter(|(point, _)| point.weight() <= fit.max_weight)?;
+        let (point, objective) = optimise(&prices, &means, fit.ceiling, rows, integers).filter(|(point, _)| point.weight() <= fit.max_weight)?;
         let violated = fit.violated(&point, ROWS_PER_ROUND, &mut values);
         if violated.is_empty() {
             return Some(point);
         }
         // Slack rows slow the solver down. Dropping them only after progress cannot lead in a circle.
         if objective > reached + TOLERANCE && rows.len() > 20 + prices.len() / 2 && !integers {
-            rows.retain(|row| row.accepted.is_none() || point.slack(row) < 0.5);
+            rows.retain(|row| row.accepted().is_none() || point.slack(row) < 0.5);
         }
         reached = objective;
         rows.extend(violated);
@@ -53,27 +53,27 @@ fn settle(fit: &CounterFit<'_>, rows: &mut Vec<Row>, integers: bool) -> Option<P
     None
 }
 
-fn optimise(prices: &[f64], means: &[f64], rows: &[Row], integers: bool) -> Option<(Point, f64)> {
+fn optimise(prices: &[f64], means: &[f64], ceiling: f64, rows: &[Row], integers: bool) -> Option<(Point, f64)> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let mut unknown = |price: f64, most: i32| match integers {
         true => problem.add_integer_var(price, (0, most)),
         false => problem.add_var(price, (0.0, most.into())),
     };
     let tight = tune("LPMEAN", 1.0);
-    let initial = unknown(0.02 + tight, MAX_INITIAL);
+    let initial = unknown(0.02 + tight, ceiling.min(MAX_INITIAL.into()) as i32);
     let mut mean = vec![(initial, 1.0)];
     // For each action: what it gives, what it takes, and its guard. Only refusals call for the last two.
     let mut unknowns = vec![[None::<Variable>; 3]; prices.len()];
     for row in rows {
         for &(action, _) in &row.counts {
-            let side = usize::from(row.accepted.is_none());
+            let side = usize::from(row.accepted().is_none());
             if unknowns[action][side].is_none() {
                 let count = [means[action], -means[action]][side];
                 unknowns[action][side] = Some(unknown(prices[action] + tight * count, MAX_EFFECT));
                 mean.extend(unknowns[action][side].map(|unknown| (unknown, count)));
             }
         }
-        if row.accepted.is_none() {
+        if row.kind == Kind::Refused {
             unknowns[row.last.index()][2].get_or_insert_with(|| unknown(tune("GUARD", 1.2), MAX_EFFECT));
         }
     }
@@ -84,10 +84,11 @@ fn optimise(prices: &[f64], means: &[f64], rows: &[Row], integers: bool) -> Opti
             let ([give, take, _], count) = (unknowns[action], f64::from(count));
             sum.extend(give.map(|give| (give, count)).into_iter().chain(take.map(|take| (take, -count))));
         }
-        sum.extend(unknowns[row.last.index()][2].map(|guard| (guard, -1.0)));
-        match row.accepted {
-            Some(_) => problem.add_constraint(sum, ComparisonOp::Ge, 0.0),
-            None => problem.add_constraint(sum, ComparisonOp::Le, -1.0),
+        sum.extend(unknowns[row.last.index()][2].filter(|_| row.kind != Kind::Capped).map(|guard| (guard, -1.0)));
+        match row.kind {
+            Kind::Capped => problem.add_constraint(sum, ComparisonOp::Le, ceiling),
+            Kind::Accepted(_) => problem.add_constraint(sum, ComparisonOp::Ge, 0.0),
+            Kind::Refused => problem.add_constraint(sum, ComparisonOp::Le, -1.0),
         }
     }
     let mut options = SolveOptions::default();

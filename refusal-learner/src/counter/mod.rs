@@ -26,6 +26,8 @@ pub(crate) struct CounterFit<'a> {
     pub hints: &'a [NodeId],
     /// It gives up once the sum of the effects' sizes must pass this.
     pub max_weight: f64,
+    /// The most that the counter may hold. Only [`dense`](Self::dense) heeds a finite one.
+    pub ceiling: f64,
     pub watch: &'a Watch,
 }
 
@@ -82,7 +84,7 @@ impl CounterFit<'_> {
 
     fn finish(&self, point: &rows::Point, rows: &[rows::Row]) -> Option<Fitted> {
         let part = Part::check(point.counter().into(), self.evidence).filter(|_| point.weight() <= self.max_weight)?;
-        let tight = rows.iter().filter(|row| point.slack(row) < 0.5).filter_map(|row| row.accepted).collect();
+        let tight = rows.iter().filter(|row| point.slack(row) < 0.5).filter_map(|row| row.accepted()).collect();
         self.targets.iter().all(|&id| part.explains(id)).then_some(Fitted { part, tight })
     }
 }

@@ -39,6 +39,7 @@ impl CounterRepair {
                 let afresh = self.fit(evidence, &orphans, limit, |fit| if weight(old) < tune("SMALLW", 3.0) { fit.run() } else { fit.dense() });
                 best = best.into_iter().chain(afresh).min_by(|one, other| one.cost.total_cmp(&other.cost));
             }
+            best = self.tighten(hypothesis, evidence, &orphans, best);
             // The counter may be right but for its say in this one action.
             if best.as_ref().is_none_or(|best| best.cost > old.cost + tune("SUS2", 12.0)) {
                 let rest: Vec<_> = orphans.iter().copied().filter(|&id| evidence.refusal(id).1 != *action).collect();
@@ -54,7 +55,11 @@ impl CounterRepair {
         for refusal in unexplained {
             if !hypothesis.is_explained(refusal) {
                 let light = self.fit(evidence, &[refusal], tune("LIGHT", 3.0), |fit| fit.light());
-                let part = light.or_else(|| read_arc(hypothesis, evidence, refusal).filter(|_| tune("READARC", 1.0) > 0.0));
+                let part = match light {
+                    Some(light) if light.mean <= tune("TIGHT", 0.8) => Some(light),
+                    light => read_arc(hypothesis, evidence, refusal).into_iter().chain(light).min_by(|one, other| one.mean.total_cmp(&other.mean)),
+                };
+                let part = self.tighten(hypothesis, evidence, &[refusal], part);
                 let part = part.or_else(|| self.fit(evidence, &[refusal], f64::INFINITY, |fit| fit.run()));
                 let Some(part) = part else { return self.watch.check().map(|()| false) };
                 self.add(hypothesis, evidence, part);
@@ -91,6 +96,16 @@ impl CounterRepair {
         Ok(())
     }
 
+    /// Where most counters are flags, prefers a flag to `found`. A bound rules out nearly every coincidence.
+    fn tighten(&mut self, hypothesis: &Hypothesis, evidence: &Evidence, targets: &[RefusalId], found: Option<Part>) -> Option<Part> {
+        let votes = hypothesis.parts().filter(|(_, part)| part.peak > 0).map(|(_, part)| if part.peak == 1 { 1 } else { -1 } * part.explains.len() as i64);
+        if found.as_ref().is_some_and(|part| part.peak <= 1) || votes.sum::<i64>() <= 0 && tune("VOTE", 1.0) > 0.0 || tune("CEIL", 1.0) == 0.0 {
+            return found;
+        }
+        let flag = self.fit(evidence, targets, evidence.actions().len() as f64, |fit| CounterFit { ceiling: 1.0, ..*fit }.dense());
+        flag.filter(|flag| flag.peak <= 1).or(found)
+    }
+
     /// Looks for one counter in place of several that explain refusals of `action`.
     ///
     /// A place with many arcs is heavier than a coincidence that explains a single refusal, but lighter than
@@ -119,7 +134,7 @@ impl CounterRepair {
     fn fit(&mut self, evidence: &Evidence, targets: &[RefusalId], max_weight: f64, how: impl Fn(&CounterFit<'_>) -> Option<Fitted>) -> Option<Part> {
         let action = evidence.refusal(*targets.first()?).1;
         let hints = &self.hints[action.index()];
-        let Fitted { part, tight } = how(&CounterFit { evidence, targets, alphabet: None, hints, max_weight, watch: &self.watch })?;
+        let Fitted { part, tight } = how(&CounterFit { evidence, targets, alphabet: None, hints, max_weight, ceiling: f64::INFINITY, watch: &self.watch })?;
         self.hints[action.index()] = tight[tight.len().saturating_sub(MAX_HINTS)..].to_vec();
         Some(part)
     }

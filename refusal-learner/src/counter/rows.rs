@@ -12,7 +12,21 @@ pub(super) const TOLERANCE: f64 = 1e-6;
 pub(super) struct Row {
     pub counts: Vec<(usize, i32)>,
     pub last: Action,
-    pub accepted: Option<NodeId>,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Accepted(NodeId),
+    Refused,
+    /// An accepted step, after which the value must be within the ceiling.
+    Capped,
+}
+
+impl Row {
+    pub fn accepted(&self) -> Option<NodeId> {
+        if let Kind::Accepted(node) = self.kind { Some(node) } else { None }
+    }
 }
 
 /// Values for the unknowns, which need not be whole.
@@ -69,22 +83,22 @@ impl CounterFit<'_> {
 
     fn accepted(&self, node: NodeId) -> Option<Row> {
         let (parent, action) = self.evidence.tree.parent(node)?;
-        Some(self.row(parent, action, Some(node)))
+        Some(self.row(parent, action, Kind::Accepted(node)))
     }
 
     fn refused(&self, id: RefusalId) -> Row {
         let (node, action) = self.evidence.refusal(id);
-        self.row(node, action, None)
+        self.row(node, action, Kind::Refused)
     }
 
-    fn row(&self, node: NodeId, last: Action, accepted: Option<NodeId>) -> Row {
+    fn row(&self, node: NodeId, last: Action, kind: Kind) -> Row {
         let mut counts = vec![0; self.evidence.actions().len()];
         for action in self.evidence.tree.ancestry(node).map(|(_, action)| action).chain([last]) {
             counts[action.index()] += 1;
         }
         let allowed = |action: usize| self.alphabet.is_none_or(|set| set.contains(Action::new(action)));
         let counts = counts.into_iter().enumerate().filter(|&(a, count)| count > 0 && allowed(a)).collect();
-        Row { counts, last, accepted }
+        Row { counts, last, kind }
     }
 
     /// Some rows that `point` violates, if there are any: the shallowest of up to `most` actions, and the worst.
@@ -98,13 +112,14 @@ impl CounterFit<'_> {
         }).collect();
         // Once a violation is found, the rest of a large tree can wait for a later round.
         let (mut worst, mut enough) = ((0.0, None), usize::MAX);
+        let ceiling = self.ceiling + TOLERANCE;
         values.clear();
         values.push(point.initial);
         for (node, parent, action) in tree.steps_from(1) {
             let (effect, floor) = steps[action.index()];
             let value = values[parent.index()] + effect;
             values.push(value);
-            if value < floor {
+            if value < floor || effect > 0.0 && value > ceiling {
                 let (found, best) = ((tree.depth(node), node), &mut shallowest[action.index()]);
                 *best = Some(best.map_or(found, |best| best.min(found)));
                 enough = enough.min(node.index() + node.index() / 4 + 500);
@@ -124,6 +139,10 @@ impl CounterFit<'_> {
             values.get(node.index()).is_some_and(|value| after(value) > TOLERANCE - 1.0)
         });
         let missed = missed.take(most.div_ceil(2)).map(|id| self.refused(id));
-        nodes.into_iter().filter_map(|node| self.accepted(node)).chain(missed).collect()
+        let row = |node: NodeId| {
+            let row = self.accepted(node)?;
+            Some(if values[node.index()] > ceiling { Row { kind: Kind::Capped, ..row } } else { row })
+        };
+        nodes.into_iter().filter_map(row).chain(missed).collect()
     }
 }

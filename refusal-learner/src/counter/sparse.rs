@@ -87,7 +87,7 @@ fn coefficients(row: &Row, actions: usize) -> Vec<i32> {
 
 impl Search<'_> {
     fn admit(&mut self, row: usize) {
-        self.require(coefficients(&self.rows[row], self.target.len() / 2), self.rows[row].accepted.is_some());
+        self.require(coefficients(&self.rows[row], self.target.len() / 2), self.rows[row].accepted().is_some());
     }
 
     fn require(&mut self, mut coefficients: Vec<i32>, accepted: bool) {
