@@ -81,7 +81,7 @@ impl<'a> Destination<'a> {
             Target::Dot => to_dot(model),
             Target::Aut => to_aut(model, max_states)?,
             Target::Pnml => to_pnml(model)?,
-            Target::Html => title.to_owned(),
+            Target::Html => coala_report::to_html(model, title, None),
         };
         if path == Path::new("-") {
             return print::text(&text).map(|()| Status::Done);

@@ -91,6 +91,10 @@ impl Learn {
         (object["algorithm"], object["seed"]) = (json!(self.algorithm), json!(self.seed));
         write_atomically(&folder.file("model.json"), &to_json(model))?;
         write_atomically(&folder.file("stats.json"), &format!("{object:#}\n"))?;
+        let name = self.file.as_ref().and_then(|file| file.file_name()).map(|name| name.to_string_lossy().into_owned());
+        // A command line may hold a secret, and a report is made to be passed on.
+        let title = name.unwrap_or_else(|| "A live system".to_owned());
+        write_atomically(&folder.file("report.html"), &coala_report::to_html(model, self.title.as_ref().unwrap_or(&title), Some(stats)))?;
         let mut lines = vec![format!("{} with {}:", count(stats.components, "component"), count(stats.component_states, "state"))];
         lines.extend(summary::components(model));
         lines.push(match stop {

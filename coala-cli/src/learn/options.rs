@@ -26,6 +26,9 @@ pub struct Learn {
     /// Receives model.json, stats.json, report.html, and a live system's journal.jsonl
     #[arg(short, long = "output", value_name = "DIR", default_value = "coala-out")]
     pub out: PathBuf,
+    /// The report's heading
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
     /// The learner
     #[arg(long, value_name = "A", default_value = "refusal")]
     pub algorithm: Algorithm,

@@ -1,0 +1,82 @@
+//! Where an automaton's states, arrows and labels go. The page's script turns that into SVG.
+
+use std::collections::BTreeMap;
+
+use coala_lts_core::{Alphabet, Lts};
+use dagre::graph::Graph;
+use dagre::layout::types::LabelPos;
+use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
+use serde::Serialize;
+
+const MAX_STATES: usize = 60;
+const MAX_ARROWS: usize = 300;
+/// A label shows this many actions, each with this many characters. Its tooltip has the rest.
+const MAX_LINES: usize = 5;
+const MAX_CHARACTERS: usize = 34;
+/// These match the style sheet's monospaced labels.
+const CHARACTER_WIDTH: f64 = 6.7;
+const LINE_HEIGHT: f64 = 13.0;
+const DIAMETER: f64 = 28.0;
+/// Room beside a state for an arrow to itself.
+const LOOP_WIDTH: f64 = 16.0;
+
+#[derive(Serialize)]
+pub(crate) struct Drawing {
+    states: Vec<[f64; 2]>,
+    arrows: Vec<Arrow>,
+}
+
+/// All transitions from one state to another.
+#[derive(Serialize)]
+struct Arrow {
+    source: usize,
+    target: usize,
+    actions: Vec<usize>,
+    lines: Vec<String>,
+    /// The label's centre, width and height.
+    label: [f64; 4],
+    points: Vec<[f64; 2]>,
+}
+
+fn label(names: &[String]) -> Vec<String> {
+    let shown = if names.len() > MAX_LINES { MAX_LINES - 1 } else { names.len() };
+    let shorten = |name: &String| match name.chars().count() > MAX_CHARACTERS {
+        true => name.chars().take(MAX_CHARACTERS - 1).chain(['…']).collect(),
+        false => name.clone(),
+    };
+    let rest = (shown < names.len()).then(|| format!("+ {} more", names.len() - shown));
+    names[..shown].iter().map(shorten).chain(rest).collect()
+}
+
+/// None for an automaton that is too large, or that has more arrows than are left in `budget`.
+pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option<Drawing> {
+    (lts.states() <= MAX_STATES).then_some(())?;
+    let mut bundles = BTreeMap::<_, Vec<_>>::new();
+    lts.transitions().for_each(|(source, action, target)| bundles.entry((source.index(), target.index())).or_default().push(action));
+    *budget = budget.checked_sub(bundles.len()).filter(|_| bundles.len() <= MAX_ARROWS)?;
+    let mut graph = Graph::with_options(dagre::graph::GraphOptions { directed: true, multigraph: true, compound: false });
+    for state in 0..lts.states() {
+        graph.set_node(state.to_string(), Some(NodeLabel { width: DIAMETER, height: DIAMETER, ..NodeLabel::default() }));
+    }
+    let mut arrows = Vec::new();
+    for ((source, target), actions) in bundles {
+        let lines = label(&alphabet.spell(actions.iter().copied()));
+        // Most scripts beyond the Latin, Greek and Cyrillic ones take two cells.
+        let cells = |line: &String| line.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 2.0 }).sum::<f64>();
+        let width = CHARACTER_WIDTH * lines.iter().map(cells).fold(0.0, f64::max) + 6.0;
+        let height = LINE_HEIGHT * lines.len() as f64 + 2.0;
+        let room = width + if source == target { LOOP_WIDTH } else { 0.0 };
+        graph.set_edge(source.to_string(), target.to_string(), Some(EdgeLabel { width: room, height, labelpos: LabelPos::Center, ..EdgeLabel::default() }), None);
+        let actions = actions.iter().map(|action| action.index()).collect();
+        arrows.push(Arrow { source, target, actions, lines, label: [0.0, 0.0, width, height], points: Vec::new() });
+    }
+    dagre::layout(&mut graph, Some(LayoutOptions { nodesep: 14.0, edgesep: 8.0, ranksep: 36.0, ..LayoutOptions::default() }));
+    for arrow in &mut arrows {
+        let edge = graph.edge(&arrow.source.to_string(), &arrow.target.to_string(), None)?;
+        let shift = if arrow.source == arrow.target { LOOP_WIDTH / 2.0 } else { 0.0 };
+        (arrow.label[0], arrow.label[1]) = ((edge.x? + shift).round(), edge.y?.round());
+        arrow.points = edge.points.iter().map(|point| [point.x.round(), point.y.round()]).collect();
+    }
+    let centre = |state: usize| graph.node(&state.to_string()).and_then(|node| Some([node.x?.round(), node.y?.round()]));
+    Some(Drawing { states: (0..lts.states()).map(centre).collect::<Option<_>>()?, arrows })
+}

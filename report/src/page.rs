@@ -1,0 +1,50 @@
+//! Puts the data, the style sheet and the scripts into one file.
+
+use coala_lts_core::{Component, ComponentId, Model};
+use coala_teachers::Stats;
+use serde_json::{Value, json};
+
+use crate::drawing::draw;
+
+const MAX_ARROWS: usize = 3000;
+const STYLE: &str = include_str!("../assets/style.css");
+const BODY: &str = include_str!("../assets/body.html");
+const SCRIPTS: [&str; 6] = [
+    include_str!("../assets/dom.js"),
+    include_str!("../assets/summary.js"),
+    include_str!("../assets/map.js"),
+    include_str!("../assets/cards.js"),
+    include_str!("../assets/curve.js"),
+    include_str!("../assets/stepper.js"),
+];
+
+/// The report on `model`, with the verdict and the cost if it was learned.
+pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
+    let (alphabet, mut budget) = (model.alphabet(), MAX_ARROWS);
+    let describe = |(index, component): (usize, &Component)| {
+        let actions: Vec<usize> = component.actions().iter().map(|action| action.index()).collect();
+        let mut part = json!({"name": model.label(ComponentId::new(index)), "actions": actions, "initial": component.initial()});
+        if let Some(counter) = component.as_counter() {
+            part["effects"] = counter.effects().map(|(_, effect)| json!([effect.take, effect.give])).collect();
+        }
+        if let Some(lts) = component.as_lts() {
+            // For each state, its actions and targets in turn.
+            let mut rows = vec![Vec::new(); lts.states()];
+            lts.transitions().for_each(|(source, action, target)| rows[source.index()].extend([action.index(), target.index()]));
+            (part["rows"], part["drawing"]) = (json!(rows), json!(draw(lts, alphabet, &mut budget)));
+        }
+        part
+    };
+    let components: Value = model.components().iter().enumerate().map(describe).collect();
+    let inputs = alphabet.inputs().map(|inputs| inputs.len());
+    let data = json!({"title": title, "actions": alphabet.names(), "inputs": inputs, "components": components, "stats": stats});
+    // Without a `<`, no name can end the element or open a comment. The scripts put names only into text nodes.
+    let data = data.to_string().replace('<', "\\u003c");
+    format!(
+        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>CoalA</title>\n\
+         <style>\n{STYLE}</style>\n</head>\n<body>\n{BODY}<script type=\"application/json\" id=\"data\">{data}</script>\n\
+         <script>\n{}</script>\n</body>\n</html>\n",
+        SCRIPTS.concat()
+    )
+}
