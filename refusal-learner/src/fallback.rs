@@ -58,6 +58,11 @@ impl Fallback {
         Self { learner: LSharp::new(actions), replies: ReplyTree::default(), asked: ObservationTree::default(), credit: 0 }
     }
 
+    /// How many states the system has at least.
+    pub fn states(&self) -> usize {
+        self.learner.states()
+    }
+
     /// Goes on for `tests` more tests, and returns the hypothesis if the teacher has accepted it.
     pub fn turn(&mut self, teacher: &mut dyn Teacher, seen: &ObservationTree, tests: usize) -> Result<Option<Model>, Stop> {
         self.credit += tests as isize;

@@ -8,8 +8,11 @@ use crate::polish::polish;
 use crate::search::Search;
 use crate::theory::Theory;
 
-/// A component this large, with most of the actions, suggests a system that has no components.
-const SEQUENTIAL_STATES: usize = 16;
+/// After so many rounds with an entangled hypothesis, the fallback leads: it gets `SPRINT_TESTS` a round, for
+/// as long as it has found fewer than `SPRINT` states for each one of that hypothesis.
+const ENTANGLED_ROUNDS: usize = 4;
+const SPRINT: usize = 8;
+const SPRINT_TESTS: usize = 1500;
 /// The tests after which the fallback gets its turns in any case, with 200 more for each action.
 const PATIENCE: usize = 20_000;
 
@@ -40,17 +43,21 @@ impl RefusalLearner {
         let actions = teacher.alphabet().len();
         let mut search = Search::new(Theory::new(teacher.alphabet(), &self.hint, teacher.watch()), self.seed);
         let mut fallback = Fallback::new(teacher.alphabet().actions().collect());
+        let mut entangled = 0;
         let model = loop {
             let before = search.tests;
             if let Some(model) = search.round(teacher)? {
                 break model;
             }
             // Rounds count too, so that the fallback's turn comes even if the search needs no tests.
-            let (spent, model) = (search.tests - before + 1, search.theory.model());
-            let turn = match model.components().iter().max_by_key(|component| component.states()) {
-                Some(c) if c.states() >= SEQUENTIAL_STATES && 5 * c.actions().len() >= 4 * actions => 2 * spent,
-                _ if search.tests + 100 * search.refuted > PATIENCE + 200 * actions => spent.div_ceil(4),
-                _ => continue,
+            let spent = search.tests - before + 1;
+            entangled = if search.theory.is_entangled() { entangled + 1 } else { 0 };
+            let turn = if entangled >= ENTANGLED_ROUNDS && fallback.states() < SPRINT * search.theory.model().component_states() {
+                SPRINT_TESTS
+            } else if entangled >= ENTANGLED_ROUNDS || search.tests + 100 * search.refuted > PATIENCE + 200 * actions {
+                spent.div_ceil(4)
+            } else {
+                continue;
             };
             if let Some(model) = fallback.turn(teacher, &search.theory.evidence.tree, turn)? {
                 break model;

@@ -9,6 +9,7 @@ mod mealy;
 mod polish;
 mod reply_tree;
 mod counter;
+mod decompose;
 mod doubt;
 mod evidence;
 mod hypothesis;

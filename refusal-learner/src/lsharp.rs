@@ -43,6 +43,10 @@ impl LSharp {
         learner
     }
 
+    pub fn states(&self) -> usize {
+        self.basis.len()
+    }
+
     fn promote(&mut self, node: usize) {
         let state = self.basis.len();
         self.basis.push(node);

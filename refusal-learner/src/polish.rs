@@ -9,6 +9,7 @@ use coala_lts_core::{ActionSet, Component, Counter, Lts, Model, Stop, Watch};
 use rustc_hash::FxHashMap;
 
 use crate::bounds::{Bound, bound};
+use crate::decompose::decompose;
 use crate::{cost, tune};
 
 /// The most states of an automaton made from counters.
@@ -19,7 +20,7 @@ const MAX_VALUE: u64 = 2;
 pub(crate) fn polish(model: &Model, watch: &Watch) -> Result<Model, Stop> {
     let automata = model.components().iter().filter_map(Component::as_lts);
     let counters: Vec<Counter> = model.components().iter().filter_map(Component::as_counter).cloned().collect();
-    let mut components: Vec<Component> = automata.map(|lts| lts.minimised().without_idle_actions().into()).collect();
+    let mut components: Vec<Component> = automata.flat_map(|lts| decompose(lts.minimised(), watch)).map(|lts| lts.without_idle_actions().into()).collect();
     components.extend(Fuser::new(&counters, watch).fuse());
     // What never happens is said once.
     let mute = |component: &Component| component.as_lts().is_some_and(|lts| lts.transitions().next().is_none());

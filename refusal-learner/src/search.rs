@@ -122,7 +122,7 @@ impl Search {
                 passed += batch;
                 self.reach = (self.reach + self.reach / 8).min(1 << 20);
             }
-            if passed >= passes {
+            if passed >= passes || surprised && self.theory.is_entangled() {
                 break;
             }
         }
@@ -176,6 +176,9 @@ impl Search {
                 let tests = (0..teacher.batch_size().max(1)).filter_map(|_| self.next_test(&mut probes, answers, surprised));
                 let tests = tests.collect();
                 surprised |= self.run(teacher, tests)?;
+                if surprised && self.theory.is_entangled() {
+                    return Ok(true);
+                }
             }
             if surprised {
                 break;

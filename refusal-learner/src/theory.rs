@@ -11,6 +11,8 @@ use crate::tune;
 /// The hypothesis is simplified whenever its cost has grown by this factor.
 const GROWTH: f64 = 1.1;
 
+const ENTANGLED_STATES: usize = 11;
+
 /// Between calls, every component accepts every accepted trace, and some component refuses each refusal.
 pub(crate) struct Theory {
     pub evidence: Evidence,
@@ -60,6 +62,12 @@ impl Theory {
     /// For each component, how many refusals had been seen when it was fitted.
     pub fn births(&self) -> Vec<usize> {
         self.hypothesis.parts().map(|(_, part)| part.birth).collect()
+    }
+
+    /// Whether one sizeable automaton has most of the actions, which suggests a system that does not split.
+    pub fn is_entangled(&self) -> bool {
+        let actions = self.evidence.actions().len();
+        self.model.components().iter().any(|part| part.states() >= ENTANGLED_STATES && 3 * part.actions().len() >= 2 * actions)
     }
 
     pub fn has_automata(&self) -> bool {
