@@ -22,14 +22,19 @@ impl Adapter {
     ///
     /// The teacher is asked only if no observation refutes them. No counterexample at all comes back when the
     /// distribution itself is refuted.
-    pub fn equivalence(&mut self, teacher: &mut dyn Teacher, hypotheses: &[Lts]) -> Result<Option<Vec<LocalCounterexample>>, Stop> {
+    pub fn equivalence(
+        &mut self,
+        teacher: &mut dyn Teacher,
+        hypotheses: &[Lts],
+    ) -> Result<Option<Vec<LocalCounterexample>>, Stop> {
         let alphabets = self.distribution.alphabets();
         if !hypotheses.iter().map(Lts::alphabet).eq(alphabets.iter().cloned()) {
             return Err(Stop::Unsuitable("the hypotheses' alphabets are not the distribution's".to_owned()));
         }
         let mut wrong = self.disagreements(hypotheses);
         if wrong.is_empty() {
-            let model = Model::new(teacher.alphabet().clone(), hypotheses.iter().cloned().map(Into::into).collect())?;
+            let model =
+                Model::new(teacher.alphabet().clone(), hypotheses.iter().cloned().map(Into::into).collect())?;
             let Equivalence::Counterexample(trace) = teacher.equivalence(&model)? else { return Ok(None) };
             self.observe(&trace, trace.len().saturating_sub(usize::from(model.accepts(&trace))))?;
             wrong = self.disagreements(hypotheses);
@@ -39,10 +44,14 @@ impl Adapter {
         };
         let (trace, accepted) = (self.tree.trace_with(node, action), self.tree.child(node, action).is_some());
         let mut found = Vec::new();
-        for (component, lts) in hypotheses.iter().enumerate().filter(|(_, lts)| lts.actions().contains(&action)) {
+        for (component, lts) in
+            hypotheses.iter().enumerate().filter(|(_, lts)| lts.actions().contains(&action))
+        {
             let trace = lts.alphabet().project(&trace);
             // Where one more test can tell, a spurious counterexample is never handed out.
-            if lts.after(&trace).is_some() != accepted && (accepted || self.member(teacher, component, &trace)? != Answer::Prefix(trace.len())) {
+            if lts.after(&trace).is_some() != accepted
+                && (accepted || self.member(teacher, component, &trace)? != Answer::Prefix(trace.len()))
+            {
                 found.push(LocalCounterexample { component, trace, accepted });
             }
         }
@@ -55,7 +64,9 @@ impl Adapter {
         let (mut wrong, mut refused) = (Vec::new(), vec![false; self.tree.refusals().len()]);
         for lts in hypotheses {
             let alphabet = lts.alphabet();
-            let step = |state: StateId, action| if alphabet.contains(action) { lts.step(state, action) } else { Some(state) };
+            let step = |state: StateId, action| {
+                if alphabet.contains(action) { lts.step(state, action) } else { Some(state) }
+            };
             let mut states = vec![Some(StateId::INITIAL)];
             for (_, parent, action) in self.tree.steps_from(1) {
                 let next = states[parent.index()].map(|state| step(state, action));
@@ -66,7 +77,14 @@ impl Adapter {
                 *refused |= states[node.index()].and_then(|state| step(state, action)).is_none();
             }
         }
-        wrong.extend(self.tree.refusals().iter().zip(refused).filter(|(_, refused)| !refused).map(|(&refusal, _)| refusal));
+        wrong.extend(
+            self.tree
+                .refusals()
+                .iter()
+                .zip(refused)
+                .filter(|(_, refused)| !refused)
+                .map(|(&refusal, _)| refusal),
+        );
         wrong
     }
 }

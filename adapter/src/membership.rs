@@ -65,7 +65,9 @@ impl Adapter {
         for (accepted, &action) in word.iter().enumerate() {
             match projection.step(known, action) {
                 Some(next) => known = next,
-                None if self.monitor.proves_refusal(component, known, action) => return Ok(Answer::Prefix(accepted)),
+                None if self.monitor.proves_refusal(component, known, action) => {
+                    return Ok(Answer::Prefix(accepted));
+                }
                 None => return Err(accepted),
             }
         }
@@ -76,9 +78,16 @@ impl Adapter {
     ///
     /// The answer is right if the system is a product over the distribution. It is unknown if the others are
     /// not known to cooperate, if the word is not the component's, or if the distribution has been refuted.
-    pub fn member(&mut self, teacher: &mut dyn Teacher, component: usize, word: &[Action]) -> Result<Answer, Stop> {
+    pub fn member(
+        &mut self,
+        teacher: &mut dyn Teacher,
+        component: usize,
+        word: &[Action],
+    ) -> Result<Answer, Stop> {
         let alphabet = self.distribution.alphabets().get(component);
-        let Some(alphabet) = alphabet.filter(|alphabet| self.is_consistent() && word.iter().all(|&a| alphabet.contains(a))) else {
+        let Some(alphabet) =
+            alphabet.filter(|alphabet| self.is_consistent() && word.iter().all(|&a| alphabet.contains(a)))
+        else {
             return Ok(Answer::Unknown);
         };
         let known = match self.recall(component, word) {

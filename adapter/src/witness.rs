@@ -28,15 +28,25 @@ pub(crate) struct Witnesses {
 impl Witnesses {
     pub fn new(alphabets: &[ActionSet], own: usize, tree: &ObservationTree) -> Self {
         let others = alphabets.iter().enumerate().filter(|&(index, _)| index != own);
-        let shared = others.flat_map(|(_, other)| other.iter()).collect::<ActionSet>().intersection(&alphabets[own]);
+        let shared =
+            others.flat_map(|(_, other)| other.iter()).collect::<ActionSet>().intersection(&alphabets[own]);
         let (alphabet, shared) = (alphabets[own].clone(), Projection::new(tree, &shared));
-        Self { own, alphabet, shared, entries: vec![vec![NodeId::ROOT]], nodes: 1, failures: FxHashMap::default() }
+        Self {
+            own,
+            alphabet,
+            shared,
+            entries: vec![vec![NodeId::ROOT]],
+            nodes: 1,
+            failures: FxHashMap::default(),
+        }
     }
 
     fn update(&mut self, tree: &ObservationTree) {
         self.shared.update(tree);
         self.entries.resize(self.shared.words(), Vec::new());
-        for (node, ..) in tree.steps_from(self.nodes).filter(|&(.., action)| self.shared.column(action).is_some()) {
+        for (node, ..) in
+            tree.steps_from(self.nodes).filter(|&(.., action)| self.shared.column(action).is_some())
+        {
             self.entries[self.shared.image(node)].push(node);
         }
         self.nodes = tree.nodes();
@@ -53,7 +63,9 @@ impl Witnesses {
         }
         let mut starts = self.entries[start].clone();
         starts.sort_by_key(|&node| tree.depth(node));
-        let hopeless = |action| self.failures.get(&(start, action)).is_some_and(|&then| tree.nodes() <= then + then / 16);
+        let hopeless = |action| {
+            self.failures.get(&(start, action)).is_some_and(|&then| tree.nodes() <= then + then / 16)
+        };
         let witness = match wanted.get(known).copied().filter(|&action| !hopeless(action)) {
             None => tree.trace(starts[0]),
             Some(action) => self.search(&starts, &wanted[known..], projections, tree).unwrap_or_else(|| {
@@ -63,7 +75,8 @@ impl Witnesses {
         };
         let (mut rest, mut trace) = (word.iter().copied().peekable(), Vec::new());
         let local = |action: &Action| self.shared.column(*action).is_none();
-        for action in witness.into_iter().filter(|action| !(self.alphabet.contains(*action) && local(action))) {
+        for action in witness.into_iter().filter(|action| !(self.alphabet.contains(*action) && local(action)))
+        {
             if self.alphabet.contains(action) {
                 trace.extend(std::iter::from_fn(|| rest.next_if(local)));
                 rest.next();
@@ -75,19 +88,35 @@ impl Witnesses {
     }
 
     /// Breadth first through the product of what the others accept, for as much of `wanted` as can be had.
-    fn search(&self, starts: &[NodeId], wanted: &[Action], projections: &[Projection], tree: &ObservationTree) -> Option<Trace> {
-        let others = || projections.iter().enumerate().filter(|&(index, _)| index != self.own).map(|(_, other)| other);
+    fn search(
+        &self,
+        starts: &[NodeId],
+        wanted: &[Action],
+        projections: &[Projection],
+        tree: &ObservationTree,
+    ) -> Option<Trace> {
+        let others =
+            || projections.iter().enumerate().filter(|&(index, _)| index != self.own).map(|(_, other)| other);
         let others: Vec<&Projection> = others().collect();
-        let blocker = |words: &[usize], action| others.iter().zip(words).position(|(other, &word)| other.step(word, action).is_none());
-        let after = |words: &[usize], action| -> Vec<usize> { others.iter().zip(words).filter_map(|(other, &word)| other.step(word, action)).collect() };
-        let start = |&node: &NodeId| (node, Trace::new(), others.iter().map(|other| other.image(node)).collect::<Vec<_>>());
+        let blocker = |words: &[usize], action| {
+            others.iter().zip(words).position(|(other, &word)| other.step(word, action).is_none())
+        };
+        let after = |words: &[usize], action| -> Vec<usize> {
+            others.iter().zip(words).filter_map(|(other, &word)| other.step(word, action)).collect()
+        };
+        let start = |&node: &NodeId| {
+            (node, Trace::new(), others.iter().map(|other| other.image(node)).collect::<Vec<_>>())
+        };
         let mut queue: VecDeque<_> = starts.iter().take(MAX_STARTS).map(start).collect();
         let (mut seen, mut done, mut best) = (FxHashSet::default(), 0, None);
-        while let Some((node, steps, words)) = queue.pop_front().filter(|_| done < wanted.len() && seen.len() < MAX_VISITS) {
+        while let Some((node, steps, words)) =
+            queue.pop_front().filter(|_| done < wanted.len() && seen.len() < MAX_VISITS)
+        {
             if !seen.insert((done, words.clone())) {
                 continue;
             }
-            let mut push = |action| queue.push_back((node, [&steps[..], &[action]].concat(), after(&words, action)));
+            let mut push =
+                |action| queue.push_back((node, [&steps[..], &[action]].concat(), after(&words, action)));
             let Some(first) = blocker(&words, wanted[done]) else {
                 push(wanted[done]);
                 queue.drain(..queue.len() - 1);
@@ -98,7 +127,11 @@ impl Witnesses {
             let (mut blockers, mut tried, mut next) = (vec![first], self.alphabet.clone(), 0);
             while let Some(&index) = blockers.get(next) {
                 next += 1;
-                let offered = others[index].alphabet().iter().zip(others[index].row(words[index])).filter(|(_, child)| **child != 0);
+                let offered = others[index]
+                    .alphabet()
+                    .iter()
+                    .zip(others[index].row(words[index]))
+                    .filter(|(_, child)| **child != 0);
                 for (action, _) in offered.filter(|&(action, _)| tried.insert(action)) {
                     match blocker(&words, action) {
                         None => push(action),

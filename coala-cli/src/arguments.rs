@@ -31,7 +31,9 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Learn a file's system or a live one
-    #[command(after_help = "Examples:\n  coala learn net.pnml\n  coala learn --cmd 'python3 adapter.py' --jobs 4 -o out")]
+    #[command(
+        after_help = "Examples:\n  coala learn net.pnml\n  coala learn --cmd 'python3 adapter.py' --jobs 4 -o out"
+    )]
     Learn(Box<learn::Learn>),
     /// Show actions, components, reachable states and transitions, and a deadlock
     #[command(after_help = "Example:\n  coala info coala-out/model.json")]
@@ -43,10 +45,14 @@ pub enum Command {
     #[command(after_help = "Example:\n  coala diff old/model.json new/model.json")]
     Diff(diff::Diff),
     /// Write one file, or several composed, in another format
-    #[command(after_help = "Examples:\n  coala convert coala-out/model.json model.dot\n  coala convert sender.aut receiver.aut both.json")]
+    #[command(
+        after_help = "Examples:\n  coala convert coala-out/model.json model.dot\n  coala convert sender.aut receiver.aut both.json"
+    )]
     Convert(convert::Convert),
     /// Play a file as a live system
-    #[command(after_help = "Examples:\n  coala learn --cmd 'coala serve net.pnml'\n  coala serve net.pnml --listen 7000")]
+    #[command(
+        after_help = "Examples:\n  coala learn --cmd 'coala serve net.pnml'\n  coala serve net.pnml --listen 7000"
+    )]
     Serve(serve::Serve),
     /// Write a benchmark system
     #[command(after_help = "Example:\n  coala generate cloudops 1 1 3 -o cloudops.pnml")]

@@ -48,7 +48,8 @@ impl Convert {
         };
         let mut models = self.files.iter().map(read).collect::<Result<Vec<_>, _>>()?;
         let model = if models.len() == 1 { models.remove(0) } else { compose(&models)? };
-        let names: Vec<_> = self.files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
+        let names: Vec<_> =
+            self.files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
         destination.write(&model, &names.join(", "), self.input.max_states(), json)
     }
 }
@@ -58,7 +59,9 @@ pub struct Destination<'a>(&'a Path, Target);
 
 impl<'a> Destination<'a> {
     pub fn new(path: &'a Path, to: Option<Target>) -> Result<Self, Failure> {
-        let page = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm"));
+        let page = path
+            .extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm"));
         let target = to.or(match Format::of_path(path) {
             Some(Format::Json) => Some(Target::Json),
             Some(Format::Dot) => Some(Target::Dot),
@@ -67,17 +70,26 @@ impl<'a> Destination<'a> {
             _ => page.then_some(Target::Html),
         });
         let advice = "the format is unclear; end the name in .json, .dot, .aut, .pnml or .html, or give --to";
-        target.map(|target| Self(path, target)).ok_or_else(|| Failure::usage(format!("{}: {advice}", path.display())))
+        target
+            .map(|target| Self(path, target))
+            .ok_or_else(|| Failure::usage(format!("{}: {advice}", path.display())))
     }
 
-    pub fn write(&self, model: &Model, title: &str, max_states: usize, json: bool) -> Result<Status, Failure> {
+    pub fn write(
+        &self,
+        model: &Model,
+        title: &str,
+        max_states: usize,
+        json: bool,
+    ) -> Result<Status, Failure> {
         let Self(path, target) = *self;
         let text = match target {
             Target::Json => to_json(model),
-            Target::Dot if model.alphabet().inputs().is_some() => to_mealy_dot(model, max_states).unwrap_or_else(|error| {
-                print::note(&format!("warning: {error}; writing one cluster for each component instead"));
-                to_dot(model)
-            }),
+            Target::Dot if model.alphabet().inputs().is_some() => to_mealy_dot(model, max_states)
+                .unwrap_or_else(|error| {
+                    print::note(&format!("warning: {error}; writing one cluster for each component instead"));
+                    to_dot(model)
+                }),
             Target::Dot => to_dot(model),
             Target::Aut => to_aut(model, max_states)?,
             Target::Pnml => to_pnml(model)?,

@@ -32,14 +32,19 @@ impl Diff {
         let (left, right) = (self.input.read(&self.left)?.behaviour, self.input.read(&self.right)?.behaviour);
         let (left, right, watch) = (left.as_ref(), right.as_ref(), Watch::default());
         if left.alphabet().inputs().is_some() != right.alphabet().inputs().is_some() {
-            return Err(Failure::usage("only one of the two is a Mealy machine; compare systems of one kind"));
+            return Err(Failure::usage(
+                "only one of the two is a Mealy machine; compare systems of one kind",
+            ));
         }
         let (mut steps, mut batch) = (0, 0u64);
-        let (trace, left_accepts, shortest) = match Comparison::new(left, right).search(self.input.max_states(), &watch)? {
+        let (trace, left_accepts, shortest) = match Comparison::new(left, right)
+            .search(self.input.max_states(), &watch)?
+        {
             Search::Different(difference) => (difference.trace, difference.left_accepts, true),
             Search::Same => {
                 let object = json!({"same": true, "trace": null, "verdict": "proved"});
-                return print::result(json, &object, &["the same traces (proved)".to_owned()]).map(|()| Status::Done);
+                return print::result(json, &object, &["the same traces (proved)".to_owned()])
+                    .map(|()| Status::Done);
             }
             _ => loop {
                 if steps >= self.steps {
@@ -67,12 +72,18 @@ impl Diff {
     }
 
     /// `trace` is in the actions of the side that accepts it.
-    fn describe(&self, sides: [&dyn Behaviour; 2], trace: &[Action], left_accepts: bool) -> (Value, Vec<String>) {
+    fn describe(
+        &self,
+        sides: [&dyn Behaviour; 2],
+        trace: &[Action],
+        left_accepts: bool,
+    ) -> (Value, Vec<String>) {
         let paths = [self.left.display(), self.right.display()];
         let (yes, no) = (usize::from(!left_accepts), usize::from(left_accepts));
         let (alphabet, other) = (sides[yes].alphabet(), sides[no]);
         let typed = inputs(alphabet, trace.iter().copied());
-        let translated: Vec<Action> = trace.iter().map_while(|&step| other.alphabet().find(alphabet.name(step))).collect();
+        let translated: Vec<Action> =
+            trace.iter().map_while(|&step| other.alphabet().find(alphabet.name(step))).collect();
         let (accepted, state) = other.run(&translated);
         let mut object = json!({"same": false, "trace": typed, "verdict": "proved"});
         let mut lines = vec![format!("they differ on: {}", words(&typed))];
@@ -80,18 +91,22 @@ impl Diff {
             let same_input = |&action: &Action| inputs(other.alphabet(), [action]).last() == typed.last();
             let answer = other.enabled(&state).into_iter().find(same_input);
             let mut outputs = [Some(output); 2];
-            outputs[no] = answer.and_then(|action| other.alphabet().exchange(action)).map(|(_, output)| output);
+            outputs[no] =
+                answer.and_then(|action| other.alphabet().exchange(action)).map(|(_, output)| output);
             lines.extend(paths.iter().zip(outputs).map(|(path, output)| match output {
                 Some(output) => format!("  {path} ends with the output {output}"),
                 None => format!("  {path} has no output for the last input"),
             }));
             object["outputs"] = json!(outputs);
         } else {
-            let refusers = translated.get(accepted).map_or(Vec::new(), |&action| other.refusers(&state, action));
+            let refusers =
+                translated.get(accepted).map_or(Vec::new(), |&action| other.refusers(&state, action));
             lines.push(format!("  {} accepts it", paths[yes]));
             lines.push(match refusers.is_empty() {
                 true => format!("  {} does not have its last action", paths[no]),
-                false => format!("  {} does not: the last step is refused by {}", paths[no], refusers.join(", ")),
+                false => {
+                    format!("  {} does not: the last step is refused by {}", paths[no], refusers.join(", "))
+                }
             });
             object["accepted_by"] = json!(["left", "right"][yes]);
             object["refusers"] = json!(refusers);

@@ -14,12 +14,16 @@ pub struct Folder {
 
 impl Folder {
     pub fn claim(path: &Path) -> Result<Self, Failure> {
-        let fail = |cause: String| Failure::usage(format!("{}: {cause}; choose another folder with -o", path.display()));
+        let fail = |cause: String| {
+            Failure::usage(format!("{}: {cause}; choose another folder with -o", path.display()))
+        };
         let lock = fs::create_dir_all(path).and_then(|()| File::open(path));
         let lock = lock.map_err(|error| fail(format!("cannot create the folder: {error}")))?;
         match lock.try_lock() {
             Err(TryLockError::WouldBlock) => return Err(fail("another run is using this folder".to_owned())),
-            Err(TryLockError::Error(error)) => print::note(&format!("warning: {}: cannot lock it: {error}", path.display())),
+            Err(TryLockError::Error(error)) => {
+                print::note(&format!("warning: {}: cannot lock it: {error}", path.display()))
+            }
             Ok(()) => {}
         }
         Ok(Self { path: path.to_owned(), _lock: lock })
@@ -36,8 +40,11 @@ impl Folder {
     /// Renames the journal, if there is one, to the first free `journal.N.jsonl`.
     pub fn set_journal_aside(&self) -> Result<(), Failure> {
         let mut names = (1..).map(|number: u64| self.file(&format!("journal.{number}.jsonl")));
-        if let Some(aside) = names.find(|name| name.symlink_metadata().is_err()).filter(|_| self.journal().exists()) {
-            let cannot = |error| Failure::usage(format!("{}: cannot rename it: {error}", self.journal().display()));
+        if let Some(aside) =
+            names.find(|name| name.symlink_metadata().is_err()).filter(|_| self.journal().exists())
+        {
+            let cannot =
+                |error| Failure::usage(format!("{}: cannot rename it: {error}", self.journal().display()));
             fs::rename(self.journal(), &aside).map_err(cannot)?;
             print::note(&format!("the earlier journal is now {}", aside.display()));
         }

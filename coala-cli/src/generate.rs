@@ -79,8 +79,9 @@ enum Family {
 }
 
 fn topology() -> impl TypedValueParser<Value = Topology> {
-    PossibleValuesParser::new(Topology::ALL.iter().map(|topology| topology.name()))
-        .try_map(|name| Topology::ALL.iter().copied().find(|topology| topology.name() == name).ok_or("unknown"))
+    PossibleValuesParser::new(Topology::ALL.iter().map(|topology| topology.name())).try_map(|name| {
+        Topology::ALL.iter().copied().find(|topology| topology.name() == name).ok_or("unknown")
+    })
 }
 
 impl Generate {
@@ -91,10 +92,13 @@ impl Generate {
         let model = match self.family {
             Family::Cloudops { width, copies, services } => cloud_ops(width, copies, services),
             Family::Philosophers { count } => philosophers(count),
-            Family::ProducerConsumer { capacity, producers, consumers } => producer_consumer(capacity, producers, consumers),
+            Family::ProducerConsumer { capacity, producers, consumers } => {
+                producer_consumer(capacity, producers, consumers)
+            }
             Family::Random { topology, components, seed } => random(topology, components, seed),
             Family::Interleave { files, share } => {
-                let read = |file: &PathBuf| coala_formats::read(file, &Default::default())?.to_model(MAX_STATES);
+                let read =
+                    |file: &PathBuf| coala_formats::read(file, &Default::default())?.to_model(MAX_STATES);
                 interleave(&files.iter().map(read).collect::<Result<Vec<_>, _>>()?, &share)
             }
         };

@@ -35,7 +35,8 @@ impl Info {
         }
         let within = if found.complete { "" } else { " in the part explored" };
         match found.complete {
-            true => lines.extend([format!("states: {}", found.states), format!("transitions: {}", found.transitions)]),
+            true => lines
+                .extend([format!("states: {}", found.states), format!("transitions: {}", found.transitions)]),
             false => lines.push(format!("states: too many for --max-states {limit}")),
         }
         lines.push(match &deadlock {

@@ -28,7 +28,10 @@ impl Input {
         let mut options = ReadOptions::default();
         options.by_label = self.by_label;
         let document = coala_formats::read(path, &options)?;
-        document.warnings.iter().for_each(|warning| print::note(&format!("warning: {}: {warning}", path.display())));
+        document
+            .warnings
+            .iter()
+            .for_each(|warning| print::note(&format!("warning: {}: {warning}", path.display())));
         Ok(document)
     }
 }

@@ -15,7 +15,8 @@ pub struct ProgressLine(ProgressBar);
 impl ProgressLine {
     pub fn start() -> Self {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
-        let bar = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        let bar =
+            ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         if !bar.is_hidden() {
             bar.set_message("waiting for the system's first answers");
             bar.enable_steady_tick(REFRESH);

@@ -24,7 +24,9 @@ impl Run {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let system = self.input.read(&self.file)?.behaviour;
         let alphabet = system.alphabet();
-        let unknown = |error| Failure::usage(format!("{}: {error}; `coala info` lists the actions", self.file.display()));
+        let unknown = |error| {
+            Failure::usage(format!("{}: {error}; `coala info` lists the actions", self.file.display()))
+        };
         let trace = alphabet.inputs().unwrap_or(alphabet).trace(&self.trace).map_err(unknown)?;
         let (mut state, mut accepted, mut outputs, mut lines) = (system.initial(), 0, Vec::new(), Vec::new());
         for &step in &trace {
@@ -39,7 +41,8 @@ impl Run {
         }
         let (enabled, mealy) = (inputs(alphabet, system.enabled(&state)), alphabet.inputs().is_some());
         let refused = trace.get(accepted);
-        let refusers = refused.filter(|_| !mealy).map_or(Vec::new(), |&action| system.refusers(&state, action));
+        let refusers =
+            refused.filter(|_| !mealy).map_or(Vec::new(), |&action| system.refusers(&state, action));
         match refused.map(|_| words([&self.trace[accepted]])) {
             Some(input) if mealy => lines.push(format!("{input} has no output here")),
             Some(action) => lines.push(format!(
@@ -51,7 +54,11 @@ impl Run {
             None => lines.push(format!("accepted {}", count(accepted, "step"))),
         }
         let mut object = json!({"accepted": accepted, "enabled": enabled, "refusers": refusers});
-        if mealy { object["outputs"] = json!(outputs) } else { lines.push(format!("enabled: {}", words(enabled))) }
+        if mealy {
+            object["outputs"] = json!(outputs)
+        } else {
+            lines.push(format!("enabled: {}", words(enabled)))
+        }
         print::result(json, &object, &lines)?;
         Ok(if refused.is_some() { Status::Negative } else { Status::Done })
     }

@@ -37,13 +37,16 @@ impl Serve {
         };
         let port = address.trim_start_matches(':').parse::<u16>();
         let address = port.map_or(address, |port| format!("127.0.0.1:{port}"));
-        let cannot = |error| Failure::usage(format!("cannot listen on {address}: {error}; give a free HOST:PORT"));
+        let cannot =
+            |error| Failure::usage(format!("cannot listen on {address}: {error}; give a free HOST:PORT"));
         let listener = TcpListener::bind(&address).map_err(cannot)?;
         print::note(&format!("listening on {}", listener.local_addr().map_err(cannot)?));
         for stream in listener.incoming() {
             let (stream, system) = (stream.map_err(cannot)?, Arc::clone(&system));
             let client = move || {
-                let served = stream.set_nodelay(true).and_then(|()| serve(system, keeps_state, BufReader::new(&stream), &stream));
+                let served = stream
+                    .set_nodelay(true)
+                    .and_then(|()| serve(system, keeps_state, BufReader::new(&stream), &stream));
                 served.unwrap_or_else(|error| print::note(&format!("warning: a connection ended: {error}")));
             };
             std::thread::Builder::new().spawn(client).map_err(cannot)?;

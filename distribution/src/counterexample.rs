@@ -54,7 +54,10 @@ impl Counterexample {
             let mut complete = Vec::new();
             for set in std::mem::take(&mut by_size[size]).into_iter().take(BEAM) {
                 match needs.iter().find(|choices| !choices.iter().any(|choice| choice.is_subset(&set))) {
-                    Some(choices) => choices.iter().map(|choice| set.union(choice)).for_each(|set| _ = by_size[set.len()].insert(set)),
+                    Some(choices) => choices
+                        .iter()
+                        .map(|choice| set.union(choice))
+                        .for_each(|set| _ = by_size[set.len()].insert(set)),
                     None => complete.push(set),
                 }
             }

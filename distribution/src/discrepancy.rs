@@ -13,7 +13,8 @@ pub fn multiplicity_discrepancies(one: &[Action], other: &[Action]) -> ActionSet
 
 /// The pairs of actions, the lower first, that occur equally often in the two traces but in another order.
 pub fn order_discrepancies(one: &[Action], other: &[Action]) -> BTreeSet<[Action; 2]> {
-    let equal = one.iter().copied().collect::<ActionSet>().difference(&multiplicity_discrepancies(one, other));
+    let equal =
+        one.iter().copied().collect::<ActionSet>().difference(&multiplicity_discrepancies(one, other));
     let reordered = |pair: &[Action; 2]| {
         let within = |action: &&Action| pair.contains(action);
         !one.iter().filter(within).eq(other.iter().filter(within))

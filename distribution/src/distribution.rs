@@ -41,7 +41,9 @@ impl Distribution {
 
     /// The canonical distribution: the same without the alphabets that lie within another.
     pub fn canonical(&self) -> Self {
-        let maximal = |alphabet: &&ActionSet| self.alphabets.iter().all(|other| other == *alphabet || !alphabet.is_subset(other));
+        let maximal = |alphabet: &&ActionSet| {
+            self.alphabets.iter().all(|other| other == *alphabet || !alphabet.is_subset(other))
+        };
         self.alphabets.iter().filter(maximal).cloned().collect()
     }
 }

@@ -22,8 +22,14 @@ pub struct Monitor {
 impl Monitor {
     /// Checks `distribution` against all of `tree`.
     pub fn new(distribution: &Distribution, tree: &ObservationTree) -> Self {
-        let projections = distribution.alphabets().iter().map(|alphabet| Projection::new(tree, alphabet)).collect();
-        let mut monitor = Self { projections, waiting: FxHashMap::default(), unexplained: Vec::new(), seen: (tree.nodes(), 0) };
+        let projections =
+            distribution.alphabets().iter().map(|alphabet| Projection::new(tree, alphabet)).collect();
+        let mut monitor = Self {
+            projections,
+            waiting: FxHashMap::default(),
+            unexplained: Vec::new(),
+            seen: (tree.nodes(), 0),
+        };
         monitor.update(tree);
         monitor
     }
@@ -38,15 +44,22 @@ impl Monitor {
         self.projections.iter_mut().for_each(|projection| projection.update(tree));
         let mut homeless = tree.refusals().get(self.seen.1..).unwrap_or_default().to_vec();
         for (_, parent, action) in tree.steps_from(self.seen.0) {
-            for (index, projection) in self.projections.iter().enumerate().filter(|(_, p)| p.column(action).is_some()) {
-                let nodes = self.waiting.remove(&(index, projection.image(parent), action)).unwrap_or_default();
+            for (index, projection) in
+                self.projections.iter().enumerate().filter(|(_, p)| p.column(action).is_some())
+            {
+                let nodes =
+                    self.waiting.remove(&(index, projection.image(parent), action)).unwrap_or_default();
                 homeless.extend(nodes.into_iter().map(|node| (node, action)));
             }
         }
         for (node, action) in homeless {
             let suspect = self.suspects(node, action).next();
             match suspect {
-                Some(index) => self.waiting.entry((index, self.projections[index].image(node), action)).or_default().push(node),
+                Some(index) => self
+                    .waiting
+                    .entry((index, self.projections[index].image(node), action))
+                    .or_default()
+                    .push(node),
                 None => self.unexplained.push((node, action)),
             }
         }
@@ -56,7 +69,11 @@ impl Monitor {
     /// The alphabets on which no accepted trace looks like `node` followed by `action`.
     pub fn suspects(&self, node: NodeId, action: Action) -> impl Iterator<Item = usize> + '_ {
         let unseen = move |projection: &Projection| projection.step(projection.image(node), action).is_none();
-        self.projections.iter().enumerate().filter(move |(_, projection)| unseen(projection)).map(|(index, _)| index)
+        self.projections
+            .iter()
+            .enumerate()
+            .filter(move |(_, projection)| unseen(projection))
+            .map(|(index, _)| index)
     }
 
     /// Whether a refusal shows that the component over alphabet number `index` refuses `action` after `word`.
@@ -72,15 +89,20 @@ impl Monitor {
 
     /// A counterexample with a shortest negative trace, and the positive ones that differ least from it.
     pub fn counterexample(&self, tree: &ObservationTree) -> Option<Counterexample> {
-        let &(node, action) = self.unexplained.iter().min_by_key(|&&(node, action)| (tree.depth(node), node, action))?;
+        let &(node, action) =
+            self.unexplained.iter().min_by_key(|&&(node, action)| (tree.depth(node), node, action))?;
         let negative = tree.trace_with(node, action);
         let witness = |projection: &Projection| {
             if projection.column(action).is_none() {
                 return Some(tree.trace(node));
             }
             let word = projection.image(node);
-            let twins = tree.steps_from(1).filter(|&(_, parent, step)| step == action && projection.image(parent) == word);
-            let distance = |trace: &Vec<Action>| (crate::multiplicity_discrepancies(&negative, trace).len(), trace.len());
+            let twins = tree
+                .steps_from(1)
+                .filter(|&(_, parent, step)| step == action && projection.image(parent) == word);
+            let distance = |trace: &Vec<Action>| {
+                (crate::multiplicity_discrepancies(&negative, trace).len(), trace.len())
+            };
             twins.map(|(twin, ..)| tree.trace(twin)).min_by_key(distance)
         };
         let positives = self.projections.iter().map(witness).collect::<Option<_>>()?;

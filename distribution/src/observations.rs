@@ -45,11 +45,15 @@ impl Distribution {
 
     /// A counterexample to this distribution with a shortest negative trace, if it has any.
     pub fn counterexample(&self, observations: &Observations) -> Option<Counterexample> {
-        let with_verdict = |verdict: bool| observations.iter().filter(move |seen| seen.1 == verdict).map(|seen| seen.0);
-        let index = |alphabet: &ActionSet| with_verdict(true).map(|trace| (alphabet.project(trace), trace)).collect();
+        let with_verdict =
+            |verdict: bool| observations.iter().filter(move |seen| seen.1 == verdict).map(|seen| seen.0);
+        let index =
+            |alphabet: &ActionSet| with_verdict(true).map(|trace| (alphabet.project(trace), trace)).collect();
         let positives: Vec<BTreeMap<Trace, &Trace>> = self.alphabets().iter().map(index).collect();
         let complete = |negative: &Trace| {
-            let witness = |(alphabet, positives): (&ActionSet, &BTreeMap<Trace, &Trace>)| positives.get(&alphabet.project(negative)).copied().cloned();
+            let witness = |(alphabet, positives): (&ActionSet, &BTreeMap<Trace, &Trace>)| {
+                positives.get(&alphabet.project(negative)).copied().cloned()
+            };
             let positives = self.alphabets().iter().zip(&positives).map(witness).collect::<Option<_>>()?;
             Some(Counterexample::new(negative.clone(), positives))
         };

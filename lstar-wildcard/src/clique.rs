@@ -29,7 +29,9 @@ pub(crate) fn clique(sample: &Sample) -> Vec<usize> {
         (edges[one][other], edges[other][one]) = (apart, apart);
     }
     let (mut open, mut clique): (Vec<usize>, _) = ((0..words).collect(), Vec::new());
-    while let Some(&best) = open.iter().rev().max_by_key(|&&word| open.iter().filter(|&&other| edges[word][other]).count()) {
+    while let Some(&best) =
+        open.iter().rev().max_by_key(|&&word| open.iter().filter(|&&other| edges[word][other]).count())
+    {
         clique.push(best);
         open.retain(|&word| edges[best][word]);
     }

@@ -21,7 +21,12 @@ pub enum Minimality {
 /// A smallest automaton that agrees with `sample`.
 ///
 /// A clique bounds the size from below. `previous`, then state merging, then SAT try to meet that bound.
-pub fn minimal_lts(sample: &Sample, previous: Option<&Lts>, minimality: Minimality, watch: &Watch) -> Result<Lts, Stop> {
+pub fn minimal_lts(
+    sample: &Sample,
+    previous: Option<&Lts>,
+    minimality: Minimality,
+    watch: &Watch,
+) -> Result<Lts, Stop> {
     let clique = clique(sample);
     let previous = previous.filter(|lts| lts.actions() == sample.actions() && sample.agrees_with(lts));
     if let Some(lts) = previous.filter(|lts| lts.states() <= clique.len()) {

@@ -62,7 +62,8 @@ impl Formula {
 
     fn encode(&mut self, sample: &Sample, limit: usize, watch: &Watch) -> Result<bool, Stop> {
         for (source, column) in iproduct!(0..self.states, 0..self.width) {
-            let targets = (0..=self.states).map(|target| -self.transition(source, column, target)).collect_vec();
+            let targets =
+                (0..=self.states).map(|target| -self.transition(source, column, target)).collect_vec();
             self.clauses.extend(targets.into_iter().combinations(2));
         }
         for word in 0..sample.words() {
@@ -75,10 +76,15 @@ impl Formula {
                 match sample.cell(word, column) {
                     Some(None) => self.clauses.push(vec![-colour, self.refusal(source, column)]),
                     Some(Some(child)) => {
-                        let ways = self.colours[child].iter().map(|&(target, next)| (self.transition(source, column, target), next)).collect_vec();
-                        self.clauses.push(ways.iter().map(|&(transition, _)| transition).chain([-colour]).collect());
+                        let ways = self.colours[child]
+                            .iter()
+                            .map(|&(target, next)| (self.transition(source, column, target), next))
+                            .collect_vec();
+                        self.clauses
+                            .push(ways.iter().map(|&(transition, _)| transition).chain([-colour]).collect());
                         for (transition, next) in ways {
-                            self.clauses.extend([vec![-colour, -next, transition], vec![-colour, -transition, next]]);
+                            self.clauses
+                                .extend([vec![-colour, -next, transition], vec![-colour, -transition, next]]);
                         }
                     }
                     None => {}
@@ -93,7 +99,8 @@ impl Formula {
         for state in first + 1..self.states {
             let mut earlier: Option<i32> = None;
             for word in 0..self.colours.len() {
-                let colour = |state| self.colours[word].iter().find(|colour| colour.0 == state).map(|colour| colour.1);
+                let colour =
+                    |state| self.colours[word].iter().find(|colour| colour.0 == state).map(|colour| colour.1);
                 if let (Some(lower), Some(higher)) = (colour(state - 1), colour(state)) {
                     let so_far = self.fresh();
                     self.clauses.push([-higher].into_iter().chain(earlier).collect());
@@ -111,7 +118,8 @@ impl Formula {
         let mut table = vec![None; self.states * self.width];
         for (word, column) in iproduct!(0..sample.words(), 0..self.width) {
             if let Some(Some(child)) = sample.cell(word, column) {
-                states[child] = (0..self.states).find(|&target| holds(self.transition(states[word], column, target)))?;
+                states[child] =
+                    (0..self.states).find(|&target| holds(self.transition(states[word], column, target)))?;
                 table[states[word] * self.width + column] = Some(states[child]);
             }
         }
@@ -121,14 +129,24 @@ impl Formula {
 }
 
 /// Looks for an automaton of at most `states` states, which is no fewer than `clique` has words.
-pub(crate) fn solve(sample: &Sample, clique: &[usize], states: usize, minimality: Minimality, watch: &Watch) -> Result<Outcome, Stop> {
+pub(crate) fn solve(
+    sample: &Sample,
+    clique: &[usize],
+    states: usize,
+    minimality: Minimality,
+    watch: &Watch,
+) -> Result<Outcome, Stop> {
     let strict = minimality == Minimality::Strict;
     let limit = if strict { MAX_STRICT_CLAUSES } else { MAX_CLAUSES };
     let give_up = |cause: &str| match strict {
-        true => Err(Stop::Unsuitable(format!("no minimal hypothesis was found, since {cause}; do without strict minimality"))),
+        true => Err(Stop::Unsuitable(format!(
+            "no minimal hypothesis was found, since {cause}; do without strict minimality"
+        ))),
         false => Ok(Outcome::GaveUp),
     };
-    if states.saturating_pow(3).saturating_mul(sample.actions().len()) / 2 > limit || sample.words() > limit / 4 {
+    if states.saturating_pow(3).saturating_mul(sample.actions().len()) / 2 > limit
+        || sample.words() > limit / 4
+    {
         return give_up("the formula is too large");
     }
     let mut formula = Formula::new(sample, clique, states);
@@ -145,7 +163,9 @@ pub(crate) fn solve(sample: &Sample, clique: &[usize], states: usize, minimality
     let mut solver = match Solver::try_from((config, formula.clauses.as_slice())) {
         Ok(solver) => solver,
         Err(Ok(_)) => return Ok(Outcome::Impossible),
-        Err(Err(SolverError::EmptyClause | SolverError::Inconsistent | SolverError::RootLevelConflict(_))) => return Ok(Outcome::Impossible),
+        Err(Err(
+            SolverError::EmptyClause | SolverError::Inconsistent | SolverError::RootLevelConflict(_),
+        )) => return Ok(Outcome::Impossible),
         Err(Err(_)) => return give_up("the solver failed"),
     };
     for _ in 0..if strict { usize::MAX } else { MAX_SLICES } {

@@ -39,12 +39,15 @@ impl Table {
 
     fn row(&self, prefix: &[Action]) -> Row {
         let start = self.cells.follow(0, prefix);
-        let cell = |suffix: &Trace| start?.map_or(Some(false), |word| Some(self.cells.follow(word, suffix)?.is_some()));
+        let cell = |suffix: &Trace| {
+            start?.map_or(Some(false), |word| Some(self.cells.follow(word, suffix)?.is_some()))
+        };
         self.suffixes.iter().map(cell).collect()
     }
 
     fn fill(&mut self, member: &mut Member<'_>, unknown: &mut FxHashSet<Trace>) -> Result<(), Stop> {
-        let steps: Vec<Trace> = [Vec::new()].into_iter().chain(self.cells.actions().iter().map(|&a| vec![a])).collect();
+        let steps: Vec<Trace> =
+            [Vec::new()].into_iter().chain(self.cells.actions().iter().map(|&a| vec![a])).collect();
         for (prefix, step, suffix) in iproduct!(&self.prefixes, &steps, &self.suffixes) {
             let word = [&prefix[..], step, suffix].concat();
             if self.cells.follow(0, &word).is_none() && !unknown.contains(&word) {
@@ -61,18 +64,32 @@ impl Table {
     fn extend(&mut self) -> bool {
         let actions = self.cells.actions().to_vec();
         let rows: Vec<Row> = self.prefixes.iter().map(|prefix| self.row(prefix)).collect();
-        let below = |prefix: &Trace| actions.iter().map(|&action| self.row(&[&prefix[..], &[action]].concat())).collect();
+        let below = |prefix: &Trace| {
+            actions.iter().map(|&action| self.row(&[&prefix[..], &[action]].concat())).collect()
+        };
         let lower: Vec<Vec<Row>> = self.prefixes.iter().map(below).collect();
         let new = |row: &Row| row[0] == Some(true) && rows.iter().all(|upper| clash(upper, row).is_some());
-        if let Some((upper, column)) = iproduct!(0..rows.len(), 0..actions.len()).find(|&(upper, column)| new(&lower[upper][column])) {
+        if let Some((upper, column)) =
+            iproduct!(0..rows.len(), 0..actions.len()).find(|&(upper, column)| new(&lower[upper][column]))
+        {
             self.prefixes.push([&self.prefixes[upper][..], &[actions[column]]].concat());
             return true;
         }
         let alike = (0..rows.len()).flat_map(|one| (0..one).map(move |other| (one, other)));
-        let suffix = alike.filter(|&(one, other)| clash(&rows[one], &rows[other]).is_none()).find_map(|(one, other)| {
-            let split = |column: usize| Some([&[actions[column]], &self.suffixes[clash(&lower[one][column], &lower[other][column])?][..]].concat());
-            (0..actions.len()).find_map(split)
-        });
+        let suffix = alike.filter(|&(one, other)| clash(&rows[one], &rows[other]).is_none()).find_map(
+            |(one, other)| {
+                let split = |column: usize| {
+                    Some(
+                        [
+                            &[actions[column]],
+                            &self.suffixes[clash(&lower[one][column], &lower[other][column])?][..],
+                        ]
+                        .concat(),
+                    )
+                };
+                (0..actions.len()).find_map(split)
+            },
+        );
         self.suffixes.extend(suffix.clone());
         suffix.is_some()
     }
@@ -140,7 +157,8 @@ impl WildcardLearner {
         let good = &trace[..trace.len().saturating_sub(usize::from(!accepted))];
         while self.table.cells.follow(0, good) == Some(None) {
             let spurious = self.checkpoints.iter().position(|(negative, _)| good.starts_with(negative));
-            let restored = self.checkpoints.drain(spurious.unwrap_or(0)..).next().filter(|_| spurious.is_some());
+            let restored =
+                self.checkpoints.drain(spurious.unwrap_or(0)..).next().filter(|_| spurious.is_some());
             self.table = restored.map_or_else(|| Table::new(&self.alphabet), |(_, table)| table);
             self.hypothesis = None;
         }

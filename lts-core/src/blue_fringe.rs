@@ -9,15 +9,23 @@ impl Sample {
     /// `cost` takes a number of states and of transitions, and must grow with both. The result is none if it
     /// would reach `bound`, or if `watch` ends the search. Each of `retries` further tries takes the
     /// second-best merge at one early decision.
-    pub fn merged(&self, cost: impl Fn(usize, usize) -> f64, mut bound: f64, retries: usize, watch: &Watch) -> Option<Lts> {
+    pub fn merged(
+        &self,
+        cost: impl Fn(usize, usize) -> f64,
+        mut bound: f64,
+        retries: usize,
+        watch: &Watch,
+    ) -> Option<Lts> {
         let mut best = None;
         for detour in 0..=retries {
             let mut merger = Merger::new(self);
             if let Some(cost) = merger.run(&cost, bound, detour, watch) {
                 let next = |state: usize, column: usize| {
-                    Some(merger.cells[state * merger.width + column] as usize).filter(|&next| next < REFUSED as usize)
+                    Some(merger.cells[state * merger.width + column] as usize)
+                        .filter(|&next| next < REFUSED as usize)
                 };
-                (best, bound) = (Some(Lts::reachable(&self.actions.iter().copied().collect(), 0, next)), cost);
+                (best, bound) =
+                    (Some(Lts::reachable(&self.actions.iter().copied().collect(), 0, next)), cost);
             }
             if merger.decisions <= detour {
                 break;
@@ -57,9 +65,16 @@ impl Merger {
     }
 
     /// Merges until no blue node is left, and returns the cost. Decision number `detour` goes to the runner-up.
-    fn run(&mut self, cost: &impl Fn(usize, usize) -> f64, bound: f64, detour: usize, watch: &Watch) -> Option<f64> {
+    fn run(
+        &mut self,
+        cost: &impl Fn(usize, usize) -> f64,
+        bound: f64,
+        detour: usize,
+        watch: &Watch,
+    ) -> Option<f64> {
         loop {
-            let rows = self.reds.iter().flat_map(|&red| red as usize * self.width..(red as usize + 1) * self.width);
+            let rows =
+                self.reds.iter().flat_map(|&red| red as usize * self.width..(red as usize + 1) * self.width);
             let edges = rows.filter(|&cell| self.cells[cell] < REFUSED);
             let cost = cost(self.reds.len(), edges.clone().count());
             if cost >= bound - 1e-9 || self.reds.len() > 16 && watch.check().is_err() {
@@ -81,7 +96,8 @@ impl Merger {
                 Some(&(_, index)) => {
                     self.merge(cell, self.reds[index], blue);
                     for &(kept, gone) in &self.joined {
-                        self.weights[kept as usize] = self.weights[kept as usize].saturating_add(self.weights[gone as usize]);
+                        self.weights[kept as usize] =
+                            self.weights[kept as usize].saturating_add(self.weights[gone as usize]);
                     }
                 }
                 None => {
@@ -103,7 +119,8 @@ impl Merger {
         while let Some(&(kept, gone)) = self.joined.get(done) {
             done += 1;
             for column in 0..self.width {
-                let (into, from) = (kept as usize * self.width + column, self.cells[gone as usize * self.width + column]);
+                let (into, from) =
+                    (kept as usize * self.width + column, self.cells[gone as usize * self.width + column]);
                 match (self.cells[into], from) {
                     (_, UNSEEN) => {}
                     (UNSEEN, _) => {

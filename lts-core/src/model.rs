@@ -33,7 +33,9 @@ impl Model {
             }
         }
         let gate = |action: Action| {
-            let takers = participants[action.index()].iter().filter_map(|&(index, _)| Some((index, components[index].as_counter()?)));
+            let takers = participants[action.index()]
+                .iter()
+                .filter_map(|&(index, _)| Some((index, components[index].as_counter()?)));
             let takers = takers.filter(|(_, counter)| counter.effect(action).take > 0);
             let scarcest = takers.min_by_key(|(_, counter)| (counter.initial(), counter.actions().len()));
             scarcest.map_or((0, 0), |(index, counter)| (index, counter.effect(action).take.into()))
@@ -44,7 +46,8 @@ impl Model {
 
     /// The model without components, which allows everything.
     pub fn unconstrained(alphabet: Alphabet) -> Self {
-        Self { gates: Vec::new(),
+        Self {
+            gates: Vec::new(),
             participants: vec![Vec::new(); alphabet.len()],
             alphabet,
             components: Vec::new(),
@@ -106,9 +109,12 @@ impl Behaviour for Model {
     #[inline]
     fn allows(&self, state: &[u64], action: Action) -> bool {
         let shut = |&(counter, need): &(usize, u64)| need > 0 && state[counter] < need;
-        !self.gates.get(action.index()).is_some_and(shut) && self.participants.get(action.index()).is_some_and(|participants| {
-            participants.iter().all(|&(c, column)| self.components[c].step_column(state[c], column).is_some())
-        })
+        !self.gates.get(action.index()).is_some_and(shut)
+            && self.participants.get(action.index()).is_some_and(|participants| {
+                participants
+                    .iter()
+                    .all(|&(c, column)| self.components[c].step_column(state[c], column).is_some())
+            })
     }
 
     #[inline]

@@ -49,7 +49,9 @@ impl Sample {
     /// The same for all of `trace` after `word`.
     pub fn follow(&self, mut word: usize, trace: &[Action]) -> Option<Option<usize>> {
         for action in trace {
-            let Some(next) = self.cell(word, self.actions.binary_search(action).ok()?)? else { return Some(None) };
+            let Some(next) = self.cell(word, self.actions.binary_search(action).ok()?)? else {
+                return Some(None);
+            };
             word = next;
         }
         Some(Some(word))
@@ -58,7 +60,11 @@ impl Sample {
     /// Notes whether `action` is accepted after `word`, unless that is known or either of them is foreign.
     pub fn note(&mut self, word: usize, action: Action, accepted: bool) {
         let (words, width) = (self.words(), self.actions.len());
-        let cell = self.actions.binary_search(&action).ok().and_then(|column| self.cells.get_mut(word * width + column));
+        let cell = self
+            .actions
+            .binary_search(&action)
+            .ok()
+            .and_then(|column| self.cells.get_mut(word * width + column));
         if let Some(cell) = cell.filter(|cell| **cell == UNSEEN) {
             *cell = if accepted { words as u32 } else { REFUSED };
             self.cells.resize((words + usize::from(accepted)) * width, UNSEEN);
@@ -70,7 +76,9 @@ impl Sample {
         let mut word = 0;
         for (position, &action) in trace.iter().enumerate() {
             self.note(word, action, position < accepted);
-            let Some(Some(next)) = self.follow(word, &[action]).filter(|_| position < accepted) else { return };
+            let Some(Some(next)) = self.follow(word, &[action]).filter(|_| position < accepted) else {
+                return;
+            };
             word = next;
         }
     }
@@ -79,12 +87,14 @@ impl Sample {
     pub fn agrees_with(&self, lts: &Lts) -> bool {
         let mut states = vec![crate::StateId::INITIAL; self.words()];
         (0..self.words()).all(|word| {
-            self.actions.iter().enumerate().all(|(column, &action)| match (self.cell(word, column), lts.step(states[word], action)) {
-                (Some(Some(child)), Some(target)) => {
-                    states[child] = target;
-                    true
+            self.actions.iter().enumerate().all(|(column, &action)| {
+                match (self.cell(word, column), lts.step(states[word], action)) {
+                    (Some(Some(child)), Some(target)) => {
+                        states[child] = target;
+                        true
+                    }
+                    (known, target) => known.is_none_or(|child| child.is_none() && target.is_none()),
                 }
-                (known, target) => known.is_none_or(|child| child.is_none() && target.is_none()),
             })
         })
     }

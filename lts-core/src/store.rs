@@ -120,7 +120,9 @@ impl StateStore {
                 0 => put((1 << values.len()) - 1, values.len() as u32),
                 // The codes of 0 and 1 are 1 and 010, and this way of joining them does not branch.
                 1 => {
-                    let join = |(bits, width): (u64, u32), one: u64| (bits | (1 + one) << width, width + 1 + 2 * one as u32);
+                    let join = |(bits, width): (u64, u32), one: u64| {
+                        (bits | (1 + one) << width, width + 1 + 2 * one as u32)
+                    };
                     let (bits, width) = changes.fold((0, 0), join);
                     put(bits, width);
                 }

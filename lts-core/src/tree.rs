@@ -151,6 +151,16 @@ impl ObservationTree {
         self.record(trace, std::iter::repeat_n(Reply::OK, accepted).chain([Reply::NO]))
     }
 
+    /// Runs `traces` as one batch, and records what each tells, as [`ask`](Self::ask) would.
+    pub fn ask_all(&mut self, teacher: &mut dyn Teacher, traces: &[Trace]) -> Result<(), Stop> {
+        let every_step = teacher.answers() == Answers::EveryStep;
+        let open: Vec<Trace> =
+            traces.iter().filter(|trace| every_step || self.accepts(trace).is_none()).cloned().collect();
+        open.iter()
+            .zip(teacher.run(&open)?)
+            .try_for_each(|(trace, replies)| self.settle(teacher, trace, replies).map(drop))
+    }
+
     /// Finds out how far `trace` is accepted, with as few tests as it can, and returns that node.
     ///
     /// Under yes-no answers a failed test is cut to its accepted prefix and one action, by bisection.
@@ -159,6 +169,15 @@ impl ObservationTree {
             return Ok(self.descend(trace));
         }
         let replies = teacher.run_one(trace)?;
+        self.settle(teacher, trace, replies)
+    }
+
+    fn settle(
+        &mut self,
+        teacher: &mut dyn Teacher,
+        trace: &[Action],
+        replies: Vec<Reply>,
+    ) -> Result<NodeId, Stop> {
         if teacher.answers() != Answers::YesNo || !replies.is_empty() {
             self.record(trace, replies)?;
             return Ok(self.descend(trace));

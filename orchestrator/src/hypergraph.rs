@@ -6,14 +6,19 @@ use itertools::Itertools;
 use petgraph::algo::maximal_cliques;
 use petgraph::graphmap::UnGraphMap;
 
-fn tune(name: &str, default: f64) -> f64 { std::env::var(format!("T_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default) }
+/// Two alphabets are joined if they share this percentage of their union.
+const OVERLAP: usize = 30;
 
 /// A distribution in which each of `edges` lies within one alphabet.
 pub(crate) fn cover(edges: &Distribution) -> Distribution {
     let mut graph = UnGraphMap::<Action, (), rustc_hash::FxBuildHasher>::default();
     for edge in edges.alphabets() {
         edge.iter().for_each(|action| _ = graph.add_node(action));
-        edge.iter().collect_vec().into_iter().array_combinations().for_each(|[one, other]| _ = graph.add_edge(one, other, ()));
+        edge.iter()
+            .collect_vec()
+            .into_iter()
+            .array_combinations()
+            .for_each(|[one, other]| _ = graph.add_edge(one, other, ()));
     }
     // Sorted, so that the order in which they were found decides nothing.
     let cliques = maximal_cliques(&graph).into_iter().map(ActionSet::from_iter).sorted().collect_vec();
@@ -21,7 +26,10 @@ pub(crate) fn cover(edges: &Distribution) -> Distribution {
     while !open.is_empty() {
         let covered = |clique: &&ActionSet| open.iter().filter(|edge| edge.is_subset(clique)).count();
         let Some(best) = cliques.iter().max_by_key(covered) else { break };
-        chosen.push(open.extract_if(.., |edge| edge.is_subset(best)).fold(ActionSet::new(), |all, edge| all.union(&edge)));
+        chosen.push(
+            open.extract_if(.., |edge| edge.is_subset(best))
+                .fold(ActionSet::new(), |all, edge| all.union(&edge)),
+        );
     }
     merge(chosen.into_iter().collect())
 }
@@ -30,9 +38,10 @@ pub(crate) fn cover(edges: &Distribution) -> Distribution {
 fn merge(mut distribution: Distribution) -> Distribution {
     loop {
         distribution = distribution.canonical();
-        let overlap = |[one, other]: &[&ActionSet; 2]| 100 * one.intersection(other).len() / one.union(other).len();
+        let overlap =
+            |[one, other]: &[&ActionSet; 2]| 100 * one.intersection(other).len() / one.union(other).len();
         let pairs = distribution.alphabets().iter().array_combinations();
-        match pairs.filter(|pair| overlap(pair) >= tune("OVERLAP", 30.0) as usize).max_by_key(overlap) {
+        match pairs.filter(|pair| overlap(pair) >= OVERLAP).max_by_key(overlap) {
             Some([one, other]) => distribution = distribution.with(one.union(other)),
             None => return distribution,
         }

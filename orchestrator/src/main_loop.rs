@@ -38,7 +38,9 @@ impl Orchestrator {
     pub fn learn(&self, teacher: &mut dyn Teacher) -> Result<Model, Stop> {
         let (alphabet, watch) = (teacher.alphabet().clone(), teacher.watch());
         if teacher.answers() == Answers::Outputs {
-            return Err(Stop::Unsuitable("the paper's algorithms cannot learn a Mealy machine; use the refusal learner".to_owned()));
+            return Err(Stop::Unsuitable(
+                "the paper's algorithms cannot learn a Mealy machine; use the refusal learner".to_owned(),
+            ));
         }
         alphabet.check(self.start.alphabets())?;
         let singles = Distribution::singletons(alphabet.actions());
@@ -64,7 +66,9 @@ impl Orchestrator {
             let (mut hypotheses, known) = (Vec::<Lts>::new(), adapter.tree().nodes());
             for (component, learner) in learners.iter_mut().enumerate() {
                 if adapter.is_consistent() {
-                    hypotheses.push(learner.hypothesis(&mut |word| adapter.member(teacher, component, word), &watch)?);
+                    hypotheses.push(
+                        learner.hypothesis(&mut |word| adapter.member(teacher, component, word), &watch)?,
+                    );
                 }
             }
             // What one learner has found may fill another's wildcards.
@@ -76,19 +80,31 @@ impl Orchestrator {
             let model = Model::new(alphabet.clone(), hypotheses.iter().cloned().map(Into::into).collect())?;
             teacher.propose(&model);
             let Some(counterexamples) = adapter.equivalence(teacher, &hypotheses)? else { return Ok(model) };
-            counterexamples.iter().for_each(|local| learners[local.component].refute(&local.trace, local.accepted));
+            counterexamples
+                .iter()
+                .for_each(|local| learners[local.component].refute(&local.trace, local.accepted));
         }
     }
 }
 
 fn refuted(alphabet: &Alphabet, distribution: &Distribution, objection: &Counterexample) -> Stop {
     let spell = |actions: &[Action]| format!("{:?}", alphabet.spell(actions.iter().copied()));
-    let mut text = format!("the distribution is wrong: the system refuses {}, but no component can", spell(&objection.negative));
+    let mut text = format!(
+        "the distribution is wrong: the system refuses {}, but no component can",
+        spell(&objection.negative)
+    );
     for (set, positive) in distribution.alphabets().iter().zip(&objection.positives) {
         if objection.negative.last().is_some_and(|&last| set.contains(last)) {
-            text += &format!("\n  on {} it looks like the accepted {}", spell(&set.iter().collect::<Vec<_>>()), spell(positive));
+            text += &format!(
+                "\n  on {} it looks like the accepted {}",
+                spell(&set.iter().collect::<Vec<_>>()),
+                spell(positive)
+            );
         }
     }
     let mend: Vec<Action> = objection.smallest_discrepancy(|_| 0).iter().collect();
-    Stop::Unsuitable(format!("{text}\nadd an alphabet that holds {}, or let the algorithm refine the distribution", spell(&mend)))
+    Stop::Unsuitable(format!(
+        "{text}\nadd an alphabet that holds {}, or let the algorithm refine the distribution",
+        spell(&mend)
+    ))
 }

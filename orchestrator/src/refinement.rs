@@ -25,7 +25,9 @@ pub(crate) fn discrepancy(mut counterexample: Counterexample, tree: &Observation
         };
         let chosen = counterexample.smallest_discrepancy(merit);
         let projection = Projection::new(tree, &chosen);
-        let twins = tree.steps_from(1).filter(|&(_, parent, step)| step == action && projection.image(parent) == projection.image(node));
+        let twins = tree.steps_from(1).filter(|&(_, parent, step)| {
+            step == action && projection.image(parent) == projection.image(node)
+        });
         match twins.map(|(twin, ..)| twin).min_by_key(|&twin| tree.depth(twin)) {
             Some(twin) => counterexample.positives.push(tree.trace(twin)),
             None => return chosen,

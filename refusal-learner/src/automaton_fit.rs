@@ -22,7 +22,9 @@ pub(crate) fn fit(
     watch: &Watch,
 ) -> Option<Lts> {
     let width = projection.alphabet().len();
-    if cost::of_automaton(width, 1, 0) >= bound || !targets.iter().all(|&id| separates(projection, evidence, id)) {
+    if cost::of_automaton(width, 1, 0) >= bound
+        || !targets.iter().all(|&id| separates(projection, evidence, id))
+    {
         return None;
     }
     let mut sample = Sample::of(projection);

@@ -39,14 +39,28 @@ pub(crate) fn bound(counters: &[Counter], chosen: &[usize]) -> Option<Bound> {
     let weights: Vec<_> = counters.iter().enumerate().map(weight).collect();
     let changes = changes(counters);
     for change in changes.values() {
-        problem.add_constraint(change.iter().map(|&(index, by)| (weights[index], by as f64)), ComparisonOp::Le, 0.0);
+        problem.add_constraint(
+            change.iter().map(|&(index, by)| (weights[index], by as f64)),
+            ComparisonOp::Le,
+            0.0,
+        );
     }
     let solution = problem.solve().ok()?.into_solution().ok()?;
     [1.0, 2.0, 12.0, 840.0].into_iter().find_map(|scale| {
-        let whole: Vec<i128> = weights.iter().map(|&weight| (solution.var_value(weight) * scale).round().max(0.0) as i128).collect();
-        let holds = changes.values().all(|change| change.iter().map(|&(index, by)| whole[index] * i128::from(by)).sum::<i128>() <= 0);
-        let total: i128 = whole.iter().zip(counters).map(|(weight, counter)| weight * i128::from(counter.initial())).sum();
-        let weights = whole.iter().enumerate().filter(|(_, weight)| **weight > 0).map(|(index, &weight)| (index, weight as u64));
+        let whole: Vec<i128> = weights
+            .iter()
+            .map(|&weight| (solution.var_value(weight) * scale).round().max(0.0) as i128)
+            .collect();
+        let holds = changes
+            .values()
+            .all(|change| change.iter().map(|&(index, by)| whole[index] * i128::from(by)).sum::<i128>() <= 0);
+        let total: i128 =
+            whole.iter().zip(counters).map(|(weight, counter)| weight * i128::from(counter.initial())).sum();
+        let weights = whole
+            .iter()
+            .enumerate()
+            .filter(|(_, weight)| **weight > 0)
+            .map(|(index, &weight)| (index, weight as u64));
         holds.then_some(Bound { weights: weights.collect(), total: total.try_into().ok()? })
     })
 }

@@ -2,6 +2,14 @@
 
 use coala_lts_core::{Component, Effect};
 
+/// What one more component costs the reader of a finished model.
+pub(crate) const OF_READING: f64 = 20.0;
+
+/// What a counter pays for standing high. A true place stays low, and a coincidence drifts away.
+pub(crate) fn of_height(mean: f64) -> f64 {
+    6.0 * (1.0 + mean).log2()
+}
+
 /// The cost of an automaton. It grows with each argument, so a partial fit bounds its own cost from below.
 pub(crate) fn of_automaton(actions: usize, states: usize, transitions: usize) -> f64 {
     let (actions, states) = (actions as f64, states as f64);

@@ -15,8 +15,6 @@ const MIN_STATES: usize = 12;
 const MAX_CELLS: usize = 20_000;
 /// The most projections that are tried.
 const MAX_VIEWS: usize = 1500;
-/// What one more component costs the reader, in bits.
-const OVERHEAD: f64 = 20.0;
 
 type Refusal = (StateId, Action);
 
@@ -35,7 +33,8 @@ struct Views<'a> {
 /// Automata whose composition has the traces of `whole`.
 pub(crate) fn decompose(whole: Lts, watch: &Watch) -> Vec<Lts> {
     let worthwhile = whole.states() >= MIN_STATES && whole.states() * whole.actions().len() <= MAX_CELLS;
-    let split = worthwhile.then(|| Views { whole: &whole, known: FxHashMap::default() }.split(watch)).flatten();
+    let split =
+        worthwhile.then(|| Views { whole: &whole, known: FxHashMap::default() }.split(watch)).flatten();
     split.unwrap_or_else(|| vec![whole])
 }
 
@@ -53,7 +52,12 @@ impl Views<'_> {
             watch.check().ok()?;
             chosen.sort_by(|one, other| one.cost.total_cmp(&other.cost));
             for index in (0..chosen.len()).rev() {
-                let elsewhere = |refusal| chosen.iter().enumerate().any(|(other, view)| other != index && view.explains.contains(refusal));
+                let elsewhere = |refusal| {
+                    chosen
+                        .iter()
+                        .enumerate()
+                        .any(|(other, view)| other != index && view.explains.contains(refusal))
+                };
                 if chosen[index].explains.iter().all(elsewhere) {
                     chosen.remove(index);
                 }
@@ -62,7 +66,8 @@ impl Views<'_> {
             chosen.retain(|view| !view.explains.is_subset(&fused.explains));
             chosen.push(fused);
         }
-        (chosen.iter().map(|view| view.cost).sum::<f64>() < whole.cost).then(|| chosen.into_iter().map(|view| view.lts).collect())
+        (chosen.iter().map(|view| view.cost).sum::<f64>() < whole.cost)
+            .then(|| chosen.into_iter().map(|view| view.lts).collect())
     }
 
     /// Drops one action after another, each time the one that saves most, while `refusal` stays explained.
@@ -70,7 +75,9 @@ impl Views<'_> {
         let mut best = whole.clone();
         loop {
             let alphabet = best.lts.alphabet();
-            let narrower = alphabet.iter().filter_map(|action| self.view(&alphabet.without(action)).filter(|view| view.explains.contains(&refusal)).cloned());
+            let narrower = alphabet.iter().filter_map(|action| {
+                self.view(&alphabet.without(action)).filter(|view| view.explains.contains(&refusal)).cloned()
+            });
             match narrower.min_by(|one, other| one.cost.total_cmp(&other.cost)) {
                 Some(view) => best = view,
                 None => return best,
@@ -82,8 +89,15 @@ impl Views<'_> {
     fn best_fusion(&mut self, chosen: &[View]) -> Option<View> {
         let mut best = (-1e-6, None);
         for (one, other) in (0..chosen.len()).flat_map(|one| (0..one).map(move |other| (one, other))) {
-            let Some(fused) = self.view(&chosen[one].lts.alphabet().union(&chosen[other].lts.alphabet())) else { continue };
-            let refund: f64 = chosen.iter().filter(|view| view.explains.is_subset(&fused.explains)).map(|view| view.cost).sum();
+            let Some(fused) = self.view(&chosen[one].lts.alphabet().union(&chosen[other].lts.alphabet()))
+            else {
+                continue;
+            };
+            let refund: f64 = chosen
+                .iter()
+                .filter(|view| view.explains.is_subset(&fused.explains))
+                .map(|view| view.cost)
+                .sum();
             if fused.cost - refund < best.0 {
                 best = (fused.cost - refund, Some(fused.clone()));
             }
@@ -93,8 +107,10 @@ impl Views<'_> {
 
     fn view(&mut self, alphabet: &ActionSet) -> Option<&View> {
         if !self.known.contains_key(alphabet) && self.known.len() < MAX_VIEWS {
-            let view = project(self.whole, alphabet).map(|lts| {
-                View { cost: cost::of(&lts.clone().into()) + OVERHEAD, explains: explained(self.whole, &lts), lts }
+            let view = project(self.whole, alphabet).map(|lts| View {
+                cost: cost::of(&lts.clone().into()) + cost::OF_READING,
+                explains: explained(self.whole, &lts),
+                lts,
             });
             self.known.insert(alphabet.clone(), view);
         }
@@ -142,7 +158,10 @@ fn explained(whole: &Lts, part: &Lts) -> BTreeSet<Refusal> {
     let (mut refused, mut missed) = (BTreeSet::new(), BTreeSet::new());
     while let Some((state, own)) = stack.pop() {
         for &action in whole.actions() {
-            match (whole.step(state, action), if alphabet.contains(action) { part.step(own, action) } else { Some(own) }) {
+            match (
+                whole.step(state, action),
+                if alphabet.contains(action) { part.step(own, action) } else { Some(own) },
+            ) {
                 (Some(next), Some(own)) => stack.extend(seen.insert((next, own)).then_some((next, own))),
                 (_, None) => _ = refused.insert((state, action)),
                 (None, _) => _ = missed.insert((state, action)),

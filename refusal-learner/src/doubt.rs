@@ -8,7 +8,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::evidence::Evidence;
 use crate::situation::{Claim, Features, Layout, Situation};
-use crate::tune;
 
 /// How many candidates a claim keeps, beside those that bring a feature that no other has.
 const SAMPLE: usize = 16;
@@ -36,6 +35,7 @@ struct Candidate {
 struct File {
     subject: Option<(Action, Claim)>,
     tests: usize,
+    /// How many of those tests are older than the component. They were fitted to, so only some count.
     inherited: usize,
     covered: Features,
     offered: Features,
@@ -45,10 +45,10 @@ struct File {
 
 struct Planner<'a> {
     evidence: &'a Evidence,
-    /// For each component, the size of the tree when it was fitted.
+    /// For each component, how many refusals had been seen when it was fitted.
     births: &'a [usize],
     /// The tests that an ordinary claim is due.
-    quotas: [usize; 4],
+    quota: usize,
     files: Vec<File>,
     tested: FxHashSet<Claim>,
     /// The shallowest site for each untested way into an automaton's claim.
@@ -56,10 +56,23 @@ struct Planner<'a> {
 }
 
 /// Tests along `paths`, which `model` accepts, in the order in which to run them.
-pub(crate) fn plan(model: &Model, evidence: &Evidence, births: &[usize], paths: &[Trace], quota: usize) -> Vec<Doubt> {
+pub(crate) fn plan(
+    model: &Model,
+    evidence: &Evidence,
+    births: &[usize],
+    paths: &[Trace],
+    quota: usize,
+) -> Vec<Doubt> {
     let layout = Layout::new(model);
     let files = std::iter::repeat_with(File::default).take(layout.claims).collect();
-    let mut planner = Planner { evidence, births, quotas: [tune("JOINTQ", 0.25), tune("UNSEEN", 3.0), tune("AUTOQ", 0.25), 1.0].map(|share| (share * quota as f64) as usize), files, tested: FxHashSet::default(), entries: FxHashMap::default() };
+    let mut planner = Planner {
+        evidence,
+        births,
+        quota,
+        files,
+        tested: FxHashSet::default(),
+        entries: FxHashMap::default(),
+    };
     planner.read_tests(layout.start());
     let (start, mut visited) = (layout.start(), FxHashSet::default());
     for (index, path) in paths.iter().enumerate() {
@@ -81,14 +94,20 @@ impl Planner<'_> {
     /// Credits each observed refusal to the claim that it backs.
     fn read_tests(&mut self, start: Situation<'_>) {
         let evidence = self.evidence;
-        let old = (self.quotas[3] as f64 * tune("OLD", 0.5)) as usize;
+        let old = self.quota / 2;
         let mut stack = vec![(NodeId::ROOT, start)];
         while let Some((node, mut situation)) = stack.pop() {
             for (action, id) in evidence.refused(node) {
                 if let Some(claim) = situation.claim(action) {
-                    let fresh = situation.stepper.sole_refuser(action).is_none_or(|owner| id as usize >= self.births[owner.index()]);
+                    let fresh = situation
+                        .stepper
+                        .sole_refuser(action)
+                        .is_none_or(|owner| id as usize >= self.births[owner.index()]);
                     let file = &mut self.files[claim.number];
-                    if fresh || file.inherited < old { file.tests += 1; file.inherited += usize::from(!fresh); }
+                    if fresh || file.inherited < old {
+                        file.tests += 1;
+                        file.inherited += usize::from(!fresh);
+                    }
                     self.files[claim.number].covered.absorb(&situation.features);
                     self.tested.extend(claim.entry.map(|_| claim));
                 }
@@ -106,12 +125,13 @@ impl Planner<'_> {
         }
     }
 
+    /// An automaton's claims get fewer tests, since each way into them is tested anyway.
     fn due(&self, action: Action, claim: Claim) -> usize {
         match claim {
-            Claim { joint: true, .. } => self.quotas[0],
-            _ if self.evidence.occurrences(action).is_empty() => self.quotas[1],
-            Claim { entry: Some(_), .. } => self.quotas[2],
-            _ => self.quotas[3],
+            Claim { joint: true, .. } => self.quota / 4,
+            _ if self.evidence.occurrences(action).is_empty() => self.quota * 3,
+            Claim { entry: Some(_), .. } => self.quota / 6,
+            _ => self.quota,
         }
     }
 
@@ -127,7 +147,10 @@ impl Planner<'_> {
             let due = self.due(action, claim);
             let file = &mut self.files[claim.number];
             file.subject = Some((action, claim));
-            if claim.entry.is_some() && !self.tested.contains(&claim) && self.entries.get(&claim).is_none_or(|best| length < best.length) {
+            if claim.entry.is_some()
+                && !self.tested.contains(&claim)
+                && self.entries.get(&claim).is_none_or(|best| length < best.length)
+            {
                 self.entries.insert(claim, candidate(0));
             }
             let gain = if file.tests < due { situation.features.beyond(&file.covered) } else { 0 };
@@ -139,7 +162,11 @@ impl Planner<'_> {
                 file.novel.push(candidate(gain));
             } else if file.sample.len() < SAMPLE {
                 file.sample.push(candidate(gain));
-            } else if let Some(slot) = file.sample.get_mut((path + length) % SAMPLE).filter(|old| (gain, old.length) > (old.gain, length)) {
+            } else if let Some(slot) = file
+                .sample
+                .get_mut((path + length) % SAMPLE)
+                .filter(|old| (gain, old.length) > (old.gain, length))
+            {
                 *slot = candidate(gain);
             }
         }
@@ -150,25 +177,32 @@ impl Planner<'_> {
         let mut entries: Vec<_> = std::mem::take(&mut self.entries).into_iter().collect();
         entries.sort_unstable_by_key(|(claim, candidate)| (candidate.length, *claim));
         let mut doubts = Vec::new();
-        let mut take = |file: &mut File, Candidate { path, length, features, .. }: &Candidate, rank: usize| {
-            doubts.extend(file.subject.map(|(action, _)| Doubt { rank, path: *path, length: *length, action }));
-            file.tests += 1;
-            file.covered.absorb(features);
-        };
+        let mut take =
+            |file: &mut File, Candidate { path, length, features, .. }: &Candidate, rank: usize| {
+                doubts.extend(file.subject.map(|(action, _)| Doubt {
+                    rank,
+                    path: *path,
+                    length: *length,
+                    action,
+                }));
+                file.tests += 1;
+                file.covered.absorb(features);
+            };
         for (claim, candidate) in entries {
             let file = &mut self.files[claim.number];
             take(file, &candidate, file.tests.min(1));
         }
-        let shallow = tune("SHALLOW", 3.0) as usize;
         for mut file in std::mem::take(&mut self.files) {
             let Some((action, claim)) = file.subject else { continue };
             let mut candidates = std::mem::take(&mut file.novel);
             candidates.append(&mut file.sample);
             while file.tests < self.due(action, claim) {
-                // Every other test is as simple as can be, since a busy situation may refuse for another cause.
-                let most = if file.tests % shallow == shallow - 1 { 1 } else { u32::MAX };
-                let merit = |candidate: &&Candidate| (candidate.features.beyond(&file.covered).min(most), Reverse(candidate.length));
-                let Some(best) = candidates.iter().max_by_key(merit).filter(|best| merit(best).0 > 0) else { break };
+                let merit = |candidate: &&Candidate| {
+                    (candidate.features.beyond(&file.covered), Reverse(candidate.length))
+                };
+                let Some(best) = candidates.iter().max_by_key(merit).filter(|best| merit(best).0 > 0) else {
+                    break;
+                };
                 let rank = file.tests + 2 * usize::from(claim.joint);
                 take(&mut file, best, rank);
             }

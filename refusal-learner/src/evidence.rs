@@ -80,7 +80,11 @@ impl Evidence {
 
     /// The actions outside `alphabet` that are linked to one inside.
     pub fn neighbours(&self, alphabet: &ActionSet) -> ActionSet {
-        alphabet.iter().flat_map(|action| self.links(action).iter()).collect::<ActionSet>().difference(alphabet)
+        alphabet
+            .iter()
+            .flat_map(|action| self.links(action).iter())
+            .collect::<ActionSet>()
+            .difference(alphabet)
     }
 
     pub fn link(&mut self, one: Action, other: Action) {

@@ -2,7 +2,9 @@
 //!
 //! Its basis only grows and cannot outgrow a finite system, so it ends whatever the search does.
 
-use coala_lts_core::{ActionSet, Behaviour, Equivalence, Lts, Model, ObservationTree, Reply, Stop, Teacher, Trace};
+use coala_lts_core::{
+    ActionSet, Behaviour, Equivalence, Lts, Model, ObservationTree, Reply, Stop, Teacher, Trace,
+};
 
 use crate::lsharp::{LSharp, Machine, Oracle};
 use crate::reply_tree::ReplyTree;
@@ -31,14 +33,13 @@ impl Oracle for Turn<'_> {
 
     fn ask(&mut self, words: Vec<Trace>, _: &ActionSet) -> Result<(), Stop> {
         self.teacher.watch().check()?;
+        let open: Vec<Trace> =
+            words.iter().filter(|word| self.seen.accepts(word).is_none()).cloned().collect();
+        *self.credit -= open.len() as isize;
+        self.asked.ask_all(self.teacher, &open)?;
         for word in words {
-            let accepted = if self.seen.accepts(&word).is_some() {
-                self.seen.depth(self.seen.descend(&word))
-            } else {
-                *self.credit -= 1;
-                let node = self.asked.ask(self.teacher, &word)?;
-                self.asked.depth(node)
-            };
+            let accepted = [self.seen, self.asked].map(|tree| tree.depth(tree.descend(&word)));
+            let accepted = accepted[0].max(accepted[1]);
             self.replies.record(&word, &[vec![Reply::OK; accepted], vec![Reply::NO]].concat());
         }
         Ok(())
@@ -49,13 +50,18 @@ impl Oracle for Turn<'_> {
     }
 
     fn appetite(&self) -> Option<usize> {
-        (*self.credit > 0).then_some(1)
+        (*self.credit > 0).then_some(self.teacher.batch_size().max(1))
     }
 }
 
 impl Fallback {
     pub fn new(actions: ActionSet) -> Self {
-        Self { learner: LSharp::new(actions), replies: ReplyTree::default(), asked: ObservationTree::default(), credit: 0 }
+        Self {
+            learner: LSharp::new(actions),
+            replies: ReplyTree::default(),
+            asked: ObservationTree::default(),
+            credit: 0,
+        }
     }
 
     /// How many states the system has at least.
@@ -64,7 +70,12 @@ impl Fallback {
     }
 
     /// Goes on for `tests` more tests, and returns the hypothesis if the teacher has accepted it.
-    pub fn turn(&mut self, teacher: &mut dyn Teacher, seen: &ObservationTree, tests: usize) -> Result<Option<Model>, Stop> {
+    pub fn turn(
+        &mut self,
+        teacher: &mut dyn Teacher,
+        seen: &ObservationTree,
+        tests: usize,
+    ) -> Result<Option<Model>, Stop> {
         self.credit += tests as isize;
         let Self { learner, replies, asked, credit } = self;
         let mut turn = Turn { teacher, seen, replies, asked, credit };
@@ -76,7 +87,10 @@ impl Fallback {
                 None => match turn.teacher.equivalence(&model)? {
                     Equivalence::Accepted => return Ok(Some(model)),
                     Equivalence::Counterexample(word) => {
-                        turn.asked.record_prefix(&word, word.len().saturating_sub(usize::from(model.accepts(&word))))?;
+                        turn.asked.record_prefix(
+                            &word,
+                            word.len().saturating_sub(usize::from(model.accepts(&word))),
+                        )?;
                         word
                     }
                 },
@@ -91,7 +105,10 @@ impl Fallback {
 fn automaton(machine: &Machine, actions: &ActionSet) -> Lts {
     let columns: Vec<_> = actions.iter().collect();
     Lts::reachable(actions, 0, |state, column| {
-        machine[state].get(&columns[column]).filter(|(reply, _)| *reply == Reply::OK).map(|&(_, target)| target)
+        machine[state]
+            .get(&columns[column])
+            .filter(|(reply, _)| *reply == Reply::OK)
+            .map(|&(_, target)| target)
     })
 }
 
@@ -103,7 +120,12 @@ fn disagreement(lts: &Lts, tree: &ObservationTree) -> Option<Trace> {
         wrong.extend((next == Some(None)).then_some((parent, action)));
         states.push(next.flatten());
     }
-    let allowed = |&(node, action): &(coala_lts_core::NodeId, _)| states[node.index()].is_some_and(|state| lts.step(state, action).is_some());
+    let allowed = |&(node, action): &(coala_lts_core::NodeId, _)| {
+        states[node.index()].is_some_and(|state| lts.step(state, action).is_some())
+    };
     wrong.extend(tree.refusals().iter().copied().filter(allowed));
-    wrong.into_iter().min_by_key(|&(node, _)| tree.depth(node)).map(|(node, action)| tree.trace_with(node, action))
+    wrong
+        .into_iter()
+        .min_by_key(|&(node, _)| tree.depth(node))
+        .map(|(node, action)| tree.trace_with(node, action))
 }

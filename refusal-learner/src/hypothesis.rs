@@ -139,7 +139,8 @@ impl Hypothesis {
         }
         let removed: Vec<_> =
             ids.iter().zip(broken).filter_map(|(&id, action)| Some((action?, self.remove(id)?))).collect();
-        let orphans = |part: &Part| part.explains.iter().copied().filter(|&id| !self.is_explained(id)).collect();
+        let orphans =
+            |part: &Part| part.explains.iter().copied().filter(|&id| !self.is_explained(id)).collect();
         removed.into_iter().map(|(action, part)| Broken { orphans: orphans(&part), part, action }).collect()
     }
 }
@@ -165,7 +166,14 @@ impl<'a> Replay<'a> {
             }
         }
         let states = components.iter().map(|component| component.initial()).collect();
-        Self { evidence, broken: vec![None; components.len()], components, columns, node: NodeId::ROOT, states }
+        Self {
+            evidence,
+            broken: vec![None; components.len()],
+            components,
+            columns,
+            node: NodeId::ROOT,
+            states,
+        }
     }
 
     fn seek(&mut self, target: NodeId) {
@@ -190,7 +198,8 @@ impl<'a> Replay<'a> {
 
     fn refusers(&self, action: Action) -> impl Iterator<Item = usize> + '_ {
         let refuses = |&&(index, column): &&(usize, usize)| {
-            self.broken[index].is_none() && self.components[index].step_column(self.states[index], column).is_none()
+            self.broken[index].is_none()
+                && self.components[index].step_column(self.states[index], column).is_none()
         };
         self.columns[action.index()].iter().filter(refuses).map(|&(index, _)| index)
     }

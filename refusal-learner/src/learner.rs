@@ -52,9 +52,13 @@ impl RefusalLearner {
             // Rounds count too, so that the fallback's turn comes even if the search needs no tests.
             let spent = search.tests - before + 1;
             entangled = if search.theory.is_entangled() { entangled + 1 } else { 0 };
-            let turn = if entangled >= ENTANGLED_ROUNDS && fallback.states() < SPRINT * search.theory.model().component_states() {
+            let turn = if entangled >= ENTANGLED_ROUNDS
+                && fallback.states() < SPRINT * search.theory.model().component_states()
+            {
                 SPRINT_TESTS
-            } else if entangled >= ENTANGLED_ROUNDS || search.tests + 100 * search.refuted > PATIENCE + 200 * actions {
+            } else if entangled >= ENTANGLED_ROUNDS
+                || search.tests + 100 * search.refuted > PATIENCE + 200 * actions
+            {
                 spent.div_ceil(4)
             } else {
                 continue;

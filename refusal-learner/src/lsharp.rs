@@ -50,14 +50,19 @@ impl LSharp {
     fn promote(&mut self, node: usize) {
         let state = self.basis.len();
         self.basis.push(node);
-        self.cells.values_mut().filter(|(_, settled)| !settled).for_each(|(candidates, _)| candidates.push(state));
+        self.cells
+            .values_mut()
+            .filter(|(_, settled)| !settled)
+            .for_each(|(candidates, _)| candidates.push(state));
         self.cells.extend(self.inputs.iter().map(|input| ((state, input), ((0..=state).collect(), false))));
     }
 
     /// Drops the candidates that the tree has ruled out, promotes a node that has none, and tells if it is known.
     fn sift(&mut self, key: (usize, Action), oracle: &dyn Oracle) -> bool {
         let tree = oracle.tree();
-        let (Some(edge), Some((candidates, settled))) = (tree.edge(self.basis[key.0], key.1), self.cells.get_mut(&key)) else {
+        let (Some(edge), Some((candidates, settled))) =
+            (tree.edge(self.basis[key.0], key.1), self.cells.get_mut(&key))
+        else {
             return false;
         };
         if oracle.is_final(edge.reply) {
@@ -88,8 +93,10 @@ impl LSharp {
             let mut open = open.into_iter().peekable();
             while open.peek().is_some() && states == self.basis.len() {
                 let Some(appetite) = oracle.appetite() else { return Ok(None) };
-                let keys: Vec<_> = open.by_ref().filter(|&key| !self.sift(key, oracle)).take(appetite).collect();
-                oracle.ask(keys.iter().map(|&key| self.question(key, oracle.tree())).collect(), &self.inputs)?;
+                let keys: Vec<_> =
+                    open.by_ref().filter(|&key| !self.sift(key, oracle)).take(appetite).collect();
+                oracle
+                    .ask(keys.iter().map(|&key| self.question(key, oracle.tree())).collect(), &self.inputs)?;
                 keys.into_iter().for_each(|key| _ = self.sift(key, oracle));
             }
         }
@@ -98,14 +105,16 @@ impl LSharp {
     fn machine(&self, tree: &ReplyTree) -> Machine {
         let mut machine = vec![BTreeMap::new(); self.basis.len()];
         for (&(state, input), (candidates, _)) in &self.cells {
-            machine[state].extend(tree.edge(self.basis[state], input).map(|edge| (input, (edge.reply, candidates[0]))));
+            machine[state]
+                .extend(tree.edge(self.basis[state], input).map(|edge| (input, (edge.reply, candidates[0]))));
         }
         machine
     }
 
     /// The transition, the word that best splits its candidates, and then what one of them was asked next.
     fn question(&self, (state, input): (usize, Action), tree: &ReplyTree) -> Trace {
-        let nodes: Vec<usize> = self.cells[&(state, input)].0.iter().map(|&state| self.basis[state]).collect();
+        let nodes: Vec<usize> =
+            self.cells[&(state, input)].0.iter().map(|&state| self.basis[state]).collect();
         let pairs = (1..nodes.len()).flat_map(|gap| nodes.iter().zip(&nodes[gap..])).take(SPLITTERS);
         let prolong = |mut word: Trace, node: usize| {
             let mut node = tree.path(node, &word).last().map_or(node, |edge| edge.target);
@@ -115,10 +124,13 @@ impl LSharp {
             }
             word
         };
-        let splitters = pairs.filter_map(|(&one, &other)| Some(prolong(tree.witness(one, other, &self.inputs)?, one)));
+        let splitters =
+            pairs.filter_map(|(&one, &other)| Some(prolong(tree.witness(one, other, &self.inputs)?, one)));
         let confusion = |word: &Trace| {
-            let replies: Vec<Vec<Reply>> = nodes.iter().map(|&node| tree.path(node, word).map(|edge| edge.reply).collect()).collect();
-            let alike = |one: &[Reply], other: &[Reply]| one.iter().zip(other).all(|(one, other)| one == other);
+            let replies: Vec<Vec<Reply>> =
+                nodes.iter().map(|&node| tree.path(node, word).map(|edge| edge.reply).collect()).collect();
+            let alike =
+                |one: &[Reply], other: &[Reply]| one.iter().zip(other).all(|(one, other)| one == other);
             replies.iter().map(|one| replies.iter().filter(|other| alike(one, other)).count()).sum::<usize>()
         };
         let suffix = splitters.min_by_key(confusion).unwrap_or_else(|| prolong(Vec::new(), nodes[0]));
@@ -129,11 +141,13 @@ impl LSharp {
     /// transition is apart from its candidate.
     pub fn refute(&self, machine: &Machine, mut word: Trace, oracle: &mut dyn Oracle) -> Result<(), Stop> {
         let state_after = |word: &[Action]| word.iter().fold(0, |state, input| machine[state][input].1);
-        let node_after = |tree: &ReplyTree, word: &[Action]| tree.path(0, word).last().map_or(0, |edge| edge.target);
+        let node_after =
+            |tree: &ReplyTree, word: &[Action]| tree.path(0, word).last().map_or(0, |edge| edge.target);
         word.pop();
         loop {
             let tree = oracle.tree();
-            let frontier = 1 + tree.path(0, &word).take_while(|edge| self.basis.contains(&edge.target)).count();
+            let frontier =
+                1 + tree.path(0, &word).take_while(|edge| self.basis.contains(&edge.target)).count();
             let witness = tree.witness(self.basis[state_after(&word)], node_after(tree, &word), &self.inputs);
             let Some(witness) = witness.filter(|_| word.len() > frontier) else { return Ok(()) };
             let (head, tail) = word.split_at((frontier + word.len()) / 2);
@@ -142,7 +156,11 @@ impl LSharp {
             if tree.witness(believed, actual, &self.inputs).is_none() {
                 oracle.ask(vec![[shortcut.clone(), witness].concat()], &self.inputs)?;
             }
-            word = if oracle.tree().witness(believed, actual, &self.inputs).is_some() { head.to_vec() } else { shortcut };
+            word = if oracle.tree().witness(believed, actual, &self.inputs).is_some() {
+                head.to_vec()
+            } else {
+                shortcut
+            };
         }
     }
 }

@@ -10,7 +10,13 @@ use fastrand::Rng;
 
 use crate::lsharp::{LSharp, Machine, Oracle};
 use crate::reply_tree::ReplyTree;
-use crate::tune;
+
+/// A test is filled up to this length with its own group's inputs, and then gets a few of any group.
+const SHORTEST_TEST: usize = 16;
+const FOREIGN_INPUTS: usize = 4;
+/// Walks before an equivalence query, with one more for every two groups, and their steps for each input.
+const WALKS: usize = 3;
+const STEPS_PER_INPUT: usize = 12;
 
 struct Runner<'a> {
     teacher: &'a mut dyn Teacher,
@@ -49,10 +55,10 @@ impl Oracle for Runner<'_> {
         words.retain(|word| !self.knows(word));
         let (own, all) = (inputs.iter().collect::<Vec<_>>(), self.teacher.alphabet().len());
         for word in &mut words {
-            let tail = (tune("MTAIL", 16.0) as usize).saturating_sub(word.len());
+            let tail = (SHORTEST_TEST).saturating_sub(word.len());
             word.extend((0..tail).filter_map(|_| self.rng.choice(&own)));
             if own.len() < all {
-                word.extend((0..tune("MMIX", 4.0) as usize).map(|_| Action::new(self.rng.usize(..all))));
+                word.extend((0..FOREIGN_INPUTS).map(|_| Action::new(self.rng.usize(..all))));
             }
         }
         self.run(&words)
@@ -85,9 +91,12 @@ struct Groups<'a> {
 }
 
 pub(crate) fn learn(teacher: &mut dyn Teacher, hint: &[ActionSet], seed: u64) -> Result<Model, Stop> {
-    let mut sets: Vec<ActionSet> = teacher.alphabet().actions().map(|input| ActionSet::new().with(input)).collect();
+    let mut sets: Vec<ActionSet> =
+        teacher.alphabet().actions().map(|input| ActionSet::new().with(input)).collect();
     for alphabet in hint.iter().filter(|alphabet| !alphabet.is_empty()) {
-        let joined = sets.extract_if(.., |set| !set.is_disjoint(alphabet)).fold(ActionSet::new(), |all, set| all.union(&set));
+        let joined = sets
+            .extract_if(.., |set| !set.is_disjoint(alphabet))
+            .fold(ActionSet::new(), |all, set| all.union(&set));
         sets.push(joined);
     }
     let runner = Runner { teacher, tree: ReplyTree::default(), rng: Rng::with_seed(seed) };
@@ -105,13 +114,16 @@ pub(crate) fn learn(teacher: &mut dyn Teacher, hint: &[ActionSet], seed: u64) ->
         }
         let model = groups.model()?;
         groups.runner.teacher.propose(&model);
-        if checks < tune("MCHECKS", 3.0) as usize + groups.groups.len() / 2 {
-            let walks: Vec<_> = (0..groups.runner.teacher.batch_size().max(1)).map(|_| groups.walk()).collect();
+        if checks < WALKS + groups.groups.len() / 2 {
+            let walks: Vec<_> =
+                (0..groups.runner.teacher.batch_size().max(1)).map(|_| groups.walk()).collect();
             checks += walks.len();
             groups.runner.run(&walks)?;
             continue;
         }
-        let Equivalence::Counterexample(word) = groups.runner.teacher.equivalence(&model)? else { return Ok(model) };
+        let Equivalence::Counterexample(word) = groups.runner.teacher.equivalence(&model)? else {
+            return Ok(model);
+        };
         if groups.runner.knows(&word) {
             return Err(Stop::Fault("the teacher's counterexample shows no difference".to_owned()));
         }
@@ -140,7 +152,11 @@ impl Groups<'_> {
                 if reply != edge.reply {
                     return Some(tree.word(edge.target));
                 }
-                let mut next = if index + 1 == tree.edges(node).len() { std::mem::take(&mut states) } else { states.clone() };
+                let mut next = if index + 1 == tree.edges(node).len() {
+                    std::mem::take(&mut states)
+                } else {
+                    states.clone()
+                };
                 next[owner] = target;
                 queue.push_back((edge.target, next));
             }
@@ -174,7 +190,11 @@ impl Groups<'_> {
         let (mut harmless, mut harmful) = (1, involved.len());
         while harmful - harmless > 1 {
             let middle = (harmless + harmful) / 2;
-            if self.runner.last_reply(&keeping(middle), &inputs)? == expected { harmless = middle } else { harmful = middle }
+            if self.runner.last_reply(&keeping(middle), &inputs)? == expected {
+                harmless = middle
+            } else {
+                harmful = middle
+            }
         }
         let other = involved[harmless];
         self.groups[own] = Group::new(inputs.union(&self.groups[other].learner.inputs));
@@ -186,10 +206,11 @@ impl Groups<'_> {
     fn walk(&mut self) -> Trace {
         let (owners, rng) = (self.owners(), &mut self.runner.rng);
         let (mut states, mut word) = (vec![0; self.groups.len()], Vec::new());
-        let length = (tune("MWALK", 12.0) as usize * owners.len()).min(2000);
+        let length = (STEPS_PER_INPUT * owners.len()).min(2000);
         for _ in 0..8 * length {
             let input = Action::new(rng.usize(..owners.len()));
-            let (machine, state) = (&self.groups[owners[input.index()]].machine, &mut states[owners[input.index()]]);
+            let (machine, state) =
+                (&self.groups[owners[input.index()]].machine, &mut states[owners[input.index()]]);
             let target = machine[*state][&input].1;
             let trap = target != *state && machine[target].values().all(|&(_, next)| next == target);
             if word.len() < length && (!trap || word.len() > length * 3 / 4) {
@@ -203,7 +224,8 @@ impl Groups<'_> {
     fn model(&self) -> Result<Model, Stop> {
         let teacher = &*self.runner.teacher;
         let cells = self.groups.iter().flat_map(|group| &group.machine).flatten();
-        let mut exchanges: Vec<_> = cells.map(|(&input, &(reply, _))| (input, teacher.output(reply))).collect();
+        let mut exchanges: Vec<_> =
+            cells.map(|(&input, &(reply, _))| (input, teacher.output(reply))).collect();
         exchanges.sort_unstable();
         let mut alphabet = Alphabet::mealy(teacher.alphabet().clone());
         exchanges.into_iter().for_each(|(input, output)| _ = alphabet.intern_exchange(input, output));

@@ -67,11 +67,13 @@ pub(crate) struct Fitter<'a> {
 
 impl Fitter<'_> {
     pub fn project(&self, alphabet: &ActionSet) -> Arc<Projection> {
-        let (tree, lock) = (&self.evidence.tree, || self.projections.0.lock().unwrap_or_else(|e| e.into_inner()));
+        let (tree, lock) =
+            (&self.evidence.tree, || self.projections.0.lock().unwrap_or_else(|e| e.into_inner()));
         let size = |nodes: usize, projection: &Projection| nodes + projection.words() * alphabet.len();
         let cached = lock().0.remove(alphabet);
         let before = cached.as_ref().map_or(0, |(nodes, projection)| size(*nodes, projection));
-        let (nodes, mut projection) = cached.unwrap_or_else(|| (tree.nodes(), Arc::new(Projection::new(tree, alphabet))));
+        let (nodes, mut projection) =
+            cached.unwrap_or_else(|| (tree.nodes(), Arc::new(Projection::new(tree, alphabet))));
         if nodes < tree.nodes() {
             Arc::make_mut(&mut projection).update(tree);
         }
@@ -91,7 +93,13 @@ impl Fitter<'_> {
     }
 
     /// Fits `step` so that it also explains `extra`, at a price below `limit`.
-    pub fn fit(&self, hypothesis: &Hypothesis, step: &Move, extra: &[RefusalId], (limit, retries): (f64, usize)) -> Option<Change> {
+    pub fn fit(
+        &self,
+        hypothesis: &Hypothesis,
+        step: &Move,
+        extra: &[RefusalId],
+        (limit, retries): (f64, usize),
+    ) -> Option<Change> {
         let (evidence, watch, refund) = (self.evidence, self.watch, hypothesis.cost_of(&step.victims));
         let mut targets = [extra, &hypothesis.owned(&step.victims)].concat();
         if targets.is_empty() || !targets.iter().all(|&id| step.alphabet.contains(evidence.refusal(id).1)) {
@@ -103,7 +111,17 @@ impl Fitter<'_> {
             evidence.sort(&mut targets);
             let max_weight = ((limit + refund) / BITS_PER_WEIGHT).min(2.0 * step.alphabet.len() as f64 + 8.0);
             let alphabet = Some(&step.alphabet);
-            CounterFit { evidence, targets: &targets, alphabet, hints: &[], max_weight, ceiling: f64::INFINITY, watch }.run()?.part
+            CounterFit {
+                evidence,
+                targets: &targets,
+                alphabet,
+                hints: &[],
+                max_weight,
+                ceiling: f64::INFINITY,
+                watch,
+            }
+            .run()?
+            .part
         } else {
             let lts = automaton_fit::fit(&projection, evidence, &targets, (limit + refund, retries), watch)?;
             Part::fitted(lts, &projection, evidence)?
@@ -113,10 +131,18 @@ impl Fitter<'_> {
     }
 
     /// The cheapest of `best` and of `steps` with `extra`. Earlier ones win ties.
-    pub fn cheapest(&self, hypothesis: &Hypothesis, steps: &[Move], extra: &[RefusalId], limit: f64, mut best: Option<Change>) -> Result<Option<Change>, Stop> {
+    pub fn cheapest(
+        &self,
+        hypothesis: &Hypothesis,
+        steps: &[Move],
+        extra: &[RefusalId],
+        limit: f64,
+        mut best: Option<Change>,
+    ) -> Result<Option<Change>, Stop> {
         for chunk in steps.chunks(CHUNK) {
             let limit = best.as_ref().map_or(limit, |best| best.price);
-            let changes: Vec<_> = chunk.par_iter().filter_map(|step| self.fit(hypothesis, step, extra, (limit, 0))).collect();
+            let changes: Vec<_> =
+                chunk.par_iter().filter_map(|step| self.fit(hypothesis, step, extra, (limit, 0))).collect();
             best = best.into_iter().chain(changes).min_by(|one, other| one.price.total_cmp(&other.price));
             self.watch.check()?;
         }

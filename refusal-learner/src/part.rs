@@ -10,7 +10,7 @@ pub(crate) struct Part {
     pub component: Component,
     pub alphabet: ActionSet,
     pub cost: f64,
-    /// For a counter, its mean value over the tree when it was fitted.
+    /// For a counter, its mean and highest value over the tree when it was fitted.
     pub mean: f64,
     pub peak: u64,
     /// How many refusals had been seen when it was fitted.
@@ -33,7 +33,7 @@ impl Part {
         let mean = states.iter().map(|&state| state as f64).sum::<f64>() / states.len() as f64;
         let mut part = Self::new(component, evidence, |node| states[node.index()]);
         (part.mean, part.peak) = (mean, states.iter().copied().max().unwrap_or(0));
-        part.cost += if part.is_counter() { crate::tune("LOOSE", 6.0) * (1.0 + mean).log2() } else { 0.0 };
+        part.cost += if part.is_counter() { cost::of_height(mean) } else { 0.0 };
         Some(part)
     }
 
@@ -41,7 +41,8 @@ impl Part {
     pub fn fitted(lts: Lts, projection: &Projection, evidence: &Evidence) -> Option<Self> {
         let mut states = vec![StateId::INITIAL; projection.words()];
         for word in 0..projection.words() {
-            for (&child, &action) in projection.row(word).iter().zip(lts.actions()).filter(|(c, _)| **c != 0) {
+            for (&child, &action) in projection.row(word).iter().zip(lts.actions()).filter(|(c, _)| **c != 0)
+            {
                 states[child as usize] = lts.step(states[word], action)?;
             }
         }
@@ -51,11 +52,20 @@ impl Part {
     fn new(component: Component, evidence: &Evidence, state: impl Fn(coala_lts_core::NodeId) -> u64) -> Self {
         let mut explains = Vec::new();
         for (column, &action) in component.actions().iter().enumerate() {
-            let refused = |&id: &RefusalId| component.step_column(state(evidence.refusal(id).0), column).is_none();
+            let refused =
+                |&id: &RefusalId| component.step_column(state(evidence.refusal(id).0), column).is_none();
             explains.extend(evidence.refusals_of(action).iter().copied().filter(refused));
         }
         explains.sort_unstable();
-        Self { mean: 0.0, peak: 0, birth: evidence.tree.refusals().len(), alphabet: component.alphabet(), cost: cost::of(&component), component, explains }
+        Self {
+            mean: 0.0,
+            peak: 0,
+            birth: evidence.tree.refusals().len(),
+            alphabet: component.alphabet(),
+            cost: cost::of(&component),
+            component,
+            explains,
+        }
     }
 
     pub fn explains(&self, refusal: RefusalId) -> bool {

@@ -5,7 +5,6 @@ use coala_lts_core::{Action, ActionSet, Stop};
 use crate::evidence::RefusalId;
 use crate::hypothesis::{Broken, Hypothesis};
 use crate::moves::{Change, Fitter, Move};
-use crate::tune;
 
 /// A repair this cheap is about one new transition and state. It is taken without looking further.
 const SMALL_PRICE: f64 = 12.0;
@@ -24,7 +23,8 @@ impl Fitter<'_> {
 
     /// Refits a part, or widens it by a linked action, or leaves to others what it cannot explain.
     fn mend(&self, hypothesis: &mut Hypothesis, broken: &Broken) -> Result<(), Stop> {
-        let orphans: Vec<_> = broken.orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
+        let orphans: Vec<_> =
+            broken.orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
         let (alphabet, old) = (&broken.part.alphabet, broken.part.cost);
         let same = Move::automaton(alphabet.clone(), Vec::new());
         let mut best = self.fit(hypothesis, &same, &orphans, (2.0 * old + 60.0, 2));
@@ -34,7 +34,8 @@ impl Fitter<'_> {
             best = self.cheapest(hypothesis, &[counter], &orphans, f64::INFINITY, best)?;
         }
         if !orphans.is_empty() && best.as_ref().is_none_or(|best| best.price > old + SMALL_PRICE) {
-            let wider: Vec<_> = neighbours.iter().map(|b| Move::automaton(alphabet.with(b), Vec::new())).collect();
+            let wider: Vec<_> =
+                neighbours.iter().map(|b| Move::automaton(alphabet.with(b), Vec::new())).collect();
             best = self.cheapest(hypothesis, &wider, &orphans, 2.0 * old + 60.0, best)?;
             let (mut shared, kept) = (hypothesis.clone(), self.separable(alphabet, &orphans));
             if kept.len() < orphans.len() || best.is_none() {
@@ -53,7 +54,12 @@ impl Fitter<'_> {
     }
 
     /// Explains `refusals`, shallowest first. Returns false once the total cost must reach `budget`.
-    pub fn explain_all(&self, hypothesis: &mut Hypothesis, mut refusals: Vec<RefusalId>, budget: f64) -> Result<bool, Stop> {
+    pub fn explain_all(
+        &self,
+        hypothesis: &mut Hypothesis,
+        mut refusals: Vec<RefusalId>,
+        budget: f64,
+    ) -> Result<bool, Stop> {
         self.evidence.sort(&mut refusals);
         for refusal in refusals {
             if !hypothesis.is_explained(refusal) {
@@ -67,19 +73,30 @@ impl Fitter<'_> {
     }
 
     /// The cheapest change below `limit` that explains `refusal`. Without a limit there always is one.
-    fn explain(&self, hypothesis: &Hypothesis, refusal: RefusalId, limit: f64) -> Result<Option<Change>, Stop> {
+    fn explain(
+        &self,
+        hypothesis: &Hypothesis,
+        refusal: RefusalId,
+        limit: f64,
+    ) -> Result<Option<Change>, Stop> {
         let action = self.evidence.refusal(refusal).1;
         let links = self.evidence.links(action);
         let holders = hypothesis.parts().filter(|(_, part)| part.alphabet.contains(action));
-        let refits: Vec<_> = holders.clone().map(|(id, part)| Move::automaton(part.alphabet.clone(), vec![id])).collect();
+        let refits: Vec<_> =
+            holders.clone().map(|(id, part)| Move::automaton(part.alphabet.clone(), vec![id])).collect();
         let mut best = self.cheapest(hypothesis, &refits, &[refusal], limit.min(200.0), None)?;
-        if best.as_ref().is_some_and(|best| best.price <= tune("SMALL", SMALL_PRICE)) {
+        if best.as_ref().is_some_and(|best| best.price <= SMALL_PRICE) {
             return Ok(best);
         }
         let alone = ActionSet::new().with(action);
-        let mut steps: Vec<_> = links.iter().map(|link| Move::automaton(alone.with(link), Vec::new())).collect();
+        let mut steps: Vec<_> =
+            links.iter().map(|link| Move::automaton(alone.with(link), Vec::new())).collect();
         for (id, part) in hypothesis.parts().filter(|(_, part)| !part.alphabet.is_disjoint(links)) {
-            let gains = if part.alphabet.contains(action) { self.evidence.neighbours(&part.alphabet) } else { alone.clone() };
+            let gains = if part.alphabet.contains(action) {
+                self.evidence.neighbours(&part.alphabet)
+            } else {
+                alone.clone()
+            };
             steps.extend(gains.iter().map(|gain| Move::automaton(part.alphabet.with(gain), vec![id])));
             if part.is_counter() {
                 steps.push(Move::counter(part.alphabet.union(links), vec![id]));
@@ -90,7 +107,13 @@ impl Fitter<'_> {
         steps.extend([Move::automaton(links.clone(), Vec::new()), Move::counter(links.clone(), Vec::new())]);
         best = self.cheapest(hypothesis, &steps, &[refusal], limit, best)?;
         if best.is_none() && limit.is_infinite() {
-            best = self.cheapest(hypothesis, &[Move::automaton(self.widen(refusal), Vec::new())], &[refusal], limit, None)?;
+            best = self.cheapest(
+                hypothesis,
+                &[Move::automaton(self.widen(refusal), Vec::new())],
+                &[refusal],
+                limit,
+                None,
+            )?;
         }
         Ok(best)
     }
@@ -107,7 +130,9 @@ impl Fitter<'_> {
         // The last action of the shortest sufficient prefix is needed, and none after it is.
         while !enough(&alphabet) && !rest.is_empty() {
             let lengths: Vec<usize> = (1..rest.len()).collect();
-            let short = lengths.partition_point(|&length| !enough(&alphabet.union(&rest[..length].iter().copied().collect())));
+            let short = lengths.partition_point(|&length| {
+                !enough(&alphabet.union(&rest[..length].iter().copied().collect()))
+            });
             alphabet.insert(rest[short]);
             rest.truncate(short);
         }

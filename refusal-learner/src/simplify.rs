@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use crate::hypothesis::{Hypothesis, PartId};
 use crate::moves::{Change, Fitter, Move};
-use crate::tune;
 
 /// The least saving that counts, so that the search ends.
 const SAVING: f64 = 0.1;
@@ -22,7 +21,8 @@ impl Fitter<'_> {
             hypothesis.drop_idle();
             let before = hypothesis.cost();
             for stage in [Self::narrowings, Self::fusions] {
-                let steps: Vec<Move> = stage(self, hypothesis).into_iter().filter(|step| tried.insert(step.clone())).collect();
+                let steps: Vec<Move> =
+                    stage(self, hypothesis).into_iter().filter(|step| tried.insert(step.clone())).collect();
                 self.take_savings(hypothesis, &steps)?;
             }
             if hypothesis.cost() > before - SAVING {
@@ -42,7 +42,9 @@ impl Fitter<'_> {
         for (id, part) in hypothesis.parts() {
             steps.push(Move::automaton(part.alphabet.clone(), vec![id]));
             steps.push(Move::counter(part.alphabet.clone(), vec![id]));
-            steps.extend(part.alphabet.iter().map(|action| Move::automaton(part.alphabet.without(action), vec![id])));
+            steps.extend(
+                part.alphabet.iter().map(|action| Move::automaton(part.alphabet.without(action), vec![id])),
+            );
         }
         steps
     }
@@ -56,17 +58,23 @@ impl Fitter<'_> {
             alphabets.insert(holders.fold(ActionSet::new(), |all, (_, part)| all.union(&part.alphabet)));
         }
         for (id, part) in hypothesis.parts() {
-            alphabets.extend(self.evidence.neighbours(&part.alphabet).iter().map(|action| part.alphabet.with(action)));
-            let others = hypothesis.parts().filter(|&(other, o)| other < id && !o.alphabet.is_disjoint(&part.alphabet));
+            alphabets.extend(
+                self.evidence.neighbours(&part.alphabet).iter().map(|action| part.alphabet.with(action)),
+            );
+            let others = hypothesis
+                .parts()
+                .filter(|&(other, o)| other < id && !o.alphabet.is_disjoint(&part.alphabet));
             alphabets.extend(others.map(|(_, other)| part.alphabet.union(&other.alphabet)));
         }
         let owned: Vec<_> = hypothesis.parts().map(|(id, _)| (id, hypothesis.owned(&[id]))).collect();
-        let refused = |owned: &[u32]| owned.iter().map(|&id| self.evidence.refusal(id).1).collect::<ActionSet>();
+        let refused =
+            |owned: &[u32]| owned.iter().map(|&id| self.evidence.refusal(id).1).collect::<ActionSet>();
         let refused: Vec<_> = owned.iter().map(|(id, owned)| (*id, owned, refused(owned))).collect();
         let moves = |alphabet: ActionSet| {
             let inside = hypothesis.inside(&alphabet);
             let served = refused.iter().filter(|(id, owned, refused)| {
-                inside.contains(id) || refused.is_subset(&alphabet) && self.separable(&alphabet, owned).len() == owned.len()
+                inside.contains(id)
+                    || refused.is_subset(&alphabet) && self.separable(&alphabet, owned).len() == owned.len()
             });
             let served: Vec<PartId> = served.map(|&(id, ..)| id).collect();
             [inside, served].map(|victims| Move::automaton(alphabet.clone(), victims))
@@ -80,7 +88,7 @@ impl Fitter<'_> {
         let fit = |step: &Move| {
             let refit = matches!(step.victims[..], [id] if hypothesis.get(id).is_some_and(|part| part.alphabet == step.alphabet));
             self.watch.check().ok()?;
-            self.fit(hypothesis, step, &[], (-SAVING, if refit { RETRIES } else { tune("RETRY", 1.0) as usize }))
+            self.fit(hypothesis, step, &[], (-SAVING, if refit { RETRIES } else { 1 }))
         };
         let mut changes: Vec<Change> = steps.par_iter().filter_map(fit).collect();
         changes.sort_by(|one, other| one.price.total_cmp(&other.price));

@@ -19,7 +19,8 @@ impl Features {
         if self.0.len() <= feature / 64 {
             self.0.resize(feature / 64 + 1, 0);
         }
-        self.0[feature / 64] = self.0[feature / 64] & !(1 << (feature % 64)) | u64::from(present) << (feature % 64);
+        self.0[feature / 64] =
+            self.0[feature / 64] & !(1 << (feature % 64)) | u64::from(present) << (feature % 64);
     }
 
     pub fn absorb(&mut self, other: &Self) {
@@ -55,7 +56,8 @@ impl<'a> Layout<'a> {
             component.actions().iter().for_each(|action| dependent[action.index()].absorb(&members));
             offsets.push((features, claims));
             features += component.states().max(2);
-            claims += component.as_lts().map_or(COUNTER_LEVELS, |lts| lts.states()) * component.actions().len();
+            claims +=
+                component.as_lts().map_or(COUNTER_LEVELS, |lts| lts.states()) * component.actions().len();
         }
         Self { model, dependent, offsets, claims }
     }
@@ -68,7 +70,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// That one component alone refuses an action in one state, or that several refuse it together.
+/// That one component alone refuses an action in one state, or that two refuse it together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Claim {
     pub number: usize,
@@ -106,7 +108,8 @@ impl Situation<'_> {
         let layout = self.layout;
         for id in layout.model.participants(action) {
             self.mark(id, false);
-            self.entries[id.index()] = (1 + self.component(id).1 * layout.dependent.len() + action.index()) as u32;
+            self.entries[id.index()] =
+                (1 + self.component(id).1 * layout.dependent.len() + action.index()) as u32;
         }
         self.stepper.advance(action);
         layout.model.participants(action).for_each(|id| self.mark(id, true));
@@ -115,11 +118,15 @@ impl Situation<'_> {
         self.features.set(action.index(), true);
     }
 
+    /// The claim on which the refusal of `action` rests here, if one or two components refuse it.
     #[inline]
-    /// The claim on which the refusal of `action` rests here, if it is refused.
     pub fn claim(&self, action: Action) -> Option<Claim> {
         let Some(id) = self.stepper.sole_refuser(action) else {
-            return (self.stepper.refusers(action) == 2).then_some(Claim { number: action.index(), entry: None, joint: true });
+            return (self.stepper.refusers(action) == 2).then_some(Claim {
+                number: action.index(),
+                entry: None,
+                joint: true,
+            });
         };
         let (component, state) = self.component(id);
         let entry = component.as_lts().map(|_| self.entries[id.index()]);

@@ -6,7 +6,14 @@ use crate::counter::CounterRepair;
 use crate::evidence::Evidence;
 use crate::hypothesis::{Hypothesis, PartId};
 use crate::moves::{Fitter, Projections};
-use crate::tune;
+
+/// Automata first contest the counters when so many have drifted, and one more for every four actions.
+const FIRST_CONTEST: usize = 6;
+/// A counter that breaks with a mean value this high has drifted, as one does that mimics an automaton.
+const DRIFTING_MEAN: f64 = 8.0;
+/// Against the counters' cost: what the automata may cost at first, and what they must get down to.
+const RIVAL_BUDGET: f64 = 2.0;
+const RIVAL_WINS: f64 = 0.9;
 
 /// The hypothesis is simplified whenever its cost has grown by this factor.
 const GROWTH: f64 = 1.1;
@@ -44,7 +51,7 @@ impl Theory {
             projections: Projections::default(),
             simplified: (0.0, (0, 0), 0),
             drifts: 0,
-            patience: tune("PAT", 6.0) as usize + alphabet.len() / 4,
+            patience: FIRST_CONTEST + alphabet.len() / 4,
             hint: hint.to_vec(),
             watch,
         }
@@ -67,7 +74,10 @@ impl Theory {
     /// Whether one sizeable automaton has most of the actions, which suggests a system that does not split.
     pub fn is_entangled(&self) -> bool {
         let actions = self.evidence.actions().len();
-        self.model.components().iter().any(|part| part.states() >= ENTANGLED_STATES && 3 * part.actions().len() >= 2 * actions)
+        self.model
+            .components()
+            .iter()
+            .any(|part| part.states() >= ENTANGLED_STATES && 3 * part.actions().len() >= 2 * actions)
     }
 
     pub fn has_automata(&self) -> bool {
@@ -84,20 +94,24 @@ impl Theory {
         if let Some(counters) = &mut self.counters
             && !counters.repair(&mut self.hypothesis, &self.evidence, &broken)?
         {
-            if tune("LOG", 0.0) > 0.0 { eprintln!("leaving net mode at {} refusals", self.evidence.tree.refusals().len()); }
             // Counters that were stretched to fit something else are a poor start.
             self.hypothesis.ids().into_iter().for_each(|id| drop(self.hypothesis.remove(id)));
             (self.counters, broken, self.simplified.0) = (None, Vec::new(), 0.0);
         }
-        self.drifts += broken.iter().filter(|broken| broken.part.mean >= tune("DRIFT", 8.0)).count();
+        self.drifts += broken.iter().filter(|broken| broken.part.mean >= DRIFTING_MEAN).count();
         if !self.has_automata() && self.drifts >= self.patience {
             self.patience = 2 * self.drifts;
             self.contest()?;
         } else if self.has_automata() {
-            let fitter = Fitter { hint: &self.hint, evidence: &self.evidence, projections: &self.projections, watch: &self.watch };
+            let fitter = Fitter {
+                hint: &self.hint,
+                evidence: &self.evidence,
+                projections: &self.projections,
+                watch: &self.watch,
+            };
             fitter.repair(&mut self.hypothesis, &broken)?;
         }
-        if self.hypothesis.cost() > tune("GROWTH", GROWTH) * self.simplified.0 {
+        if self.hypothesis.cost() > GROWTH * self.simplified.0 {
             self.simplify()?;
         }
         self.model = self.hypothesis.model(self.model.alphabet())?;
@@ -106,19 +120,21 @@ impl Theory {
 
     /// Lets automata explain the same evidence from scratch, and goes on with them if that is cheaper.
     fn contest(&mut self) -> Result<(), Stop> {
-        let fitter = Fitter { hint: &self.hint, evidence: &self.evidence, projections: &self.projections, watch: &self.watch };
+        let fitter = Fitter {
+            hint: &self.hint,
+            evidence: &self.evidence,
+            projections: &self.projections,
+            watch: &self.watch,
+        };
         let (mut rival, cost) = (Hypothesis::default(), self.hypothesis.cost());
         rival.follow(&self.evidence);
         let refusals = rival.unexplained();
-        let t = std::time::Instant::now(); // DEBUG
-        if fitter.explain_all(&mut rival, refusals, tune("RIVAL", 2.0) * cost)? {
+        if fitter.explain_all(&mut rival, refusals, RIVAL_BUDGET * cost)? {
             fitter.simplify(&mut rival)?;
-            if tune("LOG", 0.0) > 0.0 { eprintln!("contest {} against {cost}", rival.cost()); }
-            if rival.cost() < tune("WIN", 0.9) * cost && rival.parts().any(|(_, part)| !part.is_counter()) {
+            if rival.cost() < RIVAL_WINS * cost && rival.parts().any(|(_, part)| !part.is_counter()) {
                 (self.hypothesis, self.counters) = (rival, None);
             }
         }
-        if tune("LOG", 0.0) > 0.0 { eprintln!("contest took {:?}", t.elapsed()); }
         Ok(())
     }
 
@@ -128,12 +144,16 @@ impl Theory {
         if self.simplified.1 == version && refusals <= self.simplified.2 + self.simplified.2 / 4 {
             return Ok(false);
         }
-        let fitter = Fitter { hint: &self.hint, evidence: &self.evidence, projections: &self.projections, watch: &self.watch };
+        let fitter = Fitter {
+            hint: &self.hint,
+            evidence: &self.evidence,
+            projections: &self.projections,
+            watch: &self.watch,
+        };
         match &mut self.counters {
             Some(counters) => counters.simplify(&mut self.hypothesis, &self.evidence)?,
             None => fitter.simplify(&mut self.hypothesis)?,
         }
-        if tune("LOG", 0.0) > 0.0 { eprintln!("simplified: nodes {} refusals {refusals} cost {:.0} {:?}", self.evidence.tree.nodes(), self.hypothesis.cost(), self.hypothesis.parts().map(|(_, p)| (p.alphabet.len(), p.component.states())).collect::<Vec<_>>()); }
         self.simplified = (self.hypothesis.cost(), self.hypothesis.version(), refusals);
         self.model = self.hypothesis.model(self.model.alphabet())?;
         Ok(self.hypothesis.version() != version)

@@ -4,7 +4,6 @@ use coala_lts_core::{Action, ActionSet, Behaviour, Model, NodeId, ObservationTre
 use rustc_hash::FxHashMap;
 
 use crate::evidence::Evidence;
-use crate::tune;
 
 /// A trace that the system and a model both accept, and an action on which they then differ.
 #[derive(Clone)]
@@ -35,14 +34,14 @@ impl Surprise {
 
 /// The positions in `trace` of the steps that `action` is not known to depend on, the last first.
 pub(crate) fn bystanders(model: &Model, evidence: &Evidence, trace: &[Action], action: Action) -> Vec<usize> {
-        let dependent = |step: Action| -> ActionSet {
-            let shared = model.participants(step).flat_map(|id| model.components()[id.index()].actions());
-            shared.copied().chain(evidence.links(step).iter()).collect()
-        };
-        let (mut needed, mut dropped) = (dependent(action), Vec::new());
-        for (position, &step) in trace.iter().enumerate().rev() {
-            if needed.contains(step) { needed = needed.union(&dependent(step)) } else { dropped.push(position) }
-        }
+    let dependent = |step: Action| -> ActionSet {
+        let shared = model.participants(step).flat_map(|id| model.components()[id.index()].actions());
+        shared.copied().chain(evidence.links(step).iter()).collect()
+    };
+    let (mut needed, mut dropped) = (dependent(action), Vec::new());
+    for (position, &step) in trace.iter().enumerate().rev() {
+        if needed.contains(step) { needed = needed.union(&dependent(step)) } else { dropped.push(position) }
+    }
     dropped
 }
 
@@ -53,7 +52,7 @@ pub(crate) struct Inquiry<'a> {
 }
 
 impl Inquiry<'_> {
-    pub fn examine(&mut self, mut surprise: Surprise) -> Result<(), Stop> {
+    pub fn examine(&mut self, mut surprise: Surprise, thorough: bool) -> Result<(), Stop> {
         loop {
             let length = surprise.trace.len();
             surprise = self.slice(surprise)?;
@@ -64,7 +63,9 @@ impl Inquiry<'_> {
                 break;
             }
         }
-        if tune("GALLOP", 1.0) > 0.0 { self.find_switch(&surprise)?; }
+        if thorough {
+            self.find_switch(&surprise)?;
+        }
         Ok(())
     }
 
@@ -93,7 +94,7 @@ impl Inquiry<'_> {
                 None => fails = count,
             }
         }
-        if let Some(&position) = dropped.get(works).filter(|_| tune("SOFT", 1.0) > 0.0) {
+        if let Some(&position) = dropped.get(works) {
             self.evidence.link(trace[position], *action);
         }
         Ok(best)

@@ -52,11 +52,17 @@ fn label(names: &[String]) -> Vec<String> {
 pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option<Drawing> {
     (lts.states() <= MAX_STATES).then_some(())?;
     let mut bundles = BTreeMap::<_, Vec<_>>::new();
-    lts.transitions().for_each(|(source, action, target)| bundles.entry((source.index(), target.index())).or_default().push(action));
+    lts.transitions().for_each(|(source, action, target)| {
+        bundles.entry((source.index(), target.index())).or_default().push(action)
+    });
     *budget = budget.checked_sub(bundles.len()).filter(|_| bundles.len() <= MAX_ARROWS)?;
-    let mut graph = Graph::with_options(dagre::graph::GraphOptions { directed: true, multigraph: true, compound: false });
+    let mut graph =
+        Graph::with_options(dagre::graph::GraphOptions { directed: true, multigraph: true, compound: false });
     for state in 0..lts.states() {
-        graph.set_node(state.to_string(), Some(NodeLabel { width: DIAMETER, height: DIAMETER, ..NodeLabel::default() }));
+        graph.set_node(
+            state.to_string(),
+            Some(NodeLabel { width: DIAMETER, height: DIAMETER, ..NodeLabel::default() }),
+        );
     }
     let mut arrows = Vec::new();
     for ((source, target), actions) in bundles {
@@ -66,17 +72,34 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
         let width = CHARACTER_WIDTH * lines.iter().map(cells).fold(0.0, f64::max) + 6.0;
         let height = LINE_HEIGHT * lines.len() as f64 + 2.0;
         let room = width + if source == target { LOOP_WIDTH } else { 0.0 };
-        graph.set_edge(source.to_string(), target.to_string(), Some(EdgeLabel { width: room, height, labelpos: LabelPos::Center, ..EdgeLabel::default() }), None);
+        graph.set_edge(
+            source.to_string(),
+            target.to_string(),
+            Some(EdgeLabel { width: room, height, labelpos: LabelPos::Center, ..EdgeLabel::default() }),
+            None,
+        );
         let actions = actions.iter().map(|action| action.index()).collect();
-        arrows.push(Arrow { source, target, actions, lines, label: [0.0, 0.0, width, height], points: Vec::new() });
+        arrows.push(Arrow {
+            source,
+            target,
+            actions,
+            lines,
+            label: [0.0, 0.0, width, height],
+            points: Vec::new(),
+        });
     }
-    dagre::layout(&mut graph, Some(LayoutOptions { nodesep: 14.0, edgesep: 8.0, ranksep: 36.0, ..LayoutOptions::default() }));
+    dagre::layout(
+        &mut graph,
+        Some(LayoutOptions { nodesep: 14.0, edgesep: 8.0, ranksep: 36.0, ..LayoutOptions::default() }),
+    );
     for arrow in &mut arrows {
         let edge = graph.edge(&arrow.source.to_string(), &arrow.target.to_string(), None)?;
         let shift = if arrow.source == arrow.target { LOOP_WIDTH / 2.0 } else { 0.0 };
         (arrow.label[0], arrow.label[1]) = ((edge.x? + shift).round(), edge.y?.round());
         arrow.points = edge.points.iter().map(|point| [point.x.round(), point.y.round()]).collect();
     }
-    let centre = |state: usize| graph.node(&state.to_string()).and_then(|node| Some([node.x?.round(), node.y?.round()]));
+    let centre = |state: usize| {
+        graph.node(&state.to_string()).and_then(|node| Some([node.x?.round(), node.y?.round()]))
+    };
     Some(Drawing { states: (0..lts.states()).map(centre).collect::<Option<_>>()?, arrows })
 }

@@ -25,12 +25,15 @@ pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
         let actions: Vec<usize> = component.actions().iter().map(|action| action.index()).collect();
         let mut part = json!({"name": model.label(ComponentId::new(index)), "actions": actions, "initial": component.initial()});
         if let Some(counter) = component.as_counter() {
-            part["effects"] = counter.effects().map(|(_, effect)| json!([effect.take, effect.give])).collect();
+            part["effects"] =
+                counter.effects().map(|(_, effect)| json!([effect.take, effect.give])).collect();
         }
         if let Some(lts) = component.as_lts() {
             // For each state, its actions and targets in turn.
             let mut rows = vec![Vec::new(); lts.states()];
-            lts.transitions().for_each(|(source, action, target)| rows[source.index()].extend([action.index(), target.index()]));
+            lts.transitions().for_each(|(source, action, target)| {
+                rows[source.index()].extend([action.index(), target.index()])
+            });
             (part["rows"], part["drawing"]) = (json!(rows), json!(draw(lts, alphabet, &mut budget)));
         }
         part

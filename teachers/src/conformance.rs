@@ -19,10 +19,13 @@ pub(crate) struct Conformance<'a> {
 
 impl Conformance<'_> {
     /// Runs a suite made from the hypothesis, until a test fails.
+    ///
+    /// `hardest` is the most tests that an earlier suite needed to find a difference.
     pub(crate) fn suite(
         &mut self,
         user_traces: &[Trace],
         effort: f64,
+        hardest: usize,
         rng: &mut Rng,
     ) -> Result<Option<Trace>, Stop> {
         let mut next: Box<dyn FnMut() -> Option<Trace>> = if self.teacher.answers() == Answers::Outputs {
@@ -31,6 +34,7 @@ impl Conformance<'_> {
         } else {
             let every_step = self.teacher.answers() == Answers::EveryStep;
             let mut tests = RefusalTests::new(self.hypothesis, every_step, user_traces, effort);
+            tests.outlast(hardest);
             Box::new(move || tests.next(rng))
         };
         let mut size = self.teacher.batch_size();

@@ -1,7 +1,8 @@
 //! The teacher for a system whose states can be searched.
 
 use coala_lts_core::{
-    Action, Behaviour, Bias, Comparison, Difference, Equivalence, Model, Search, Stepper, Stop, Trace, Watch, census,
+    Action, Behaviour, Bias, Comparison, Difference, Equivalence, Model, Search, Stepper, Stop, Trace, Watch,
+    census,
 };
 use fastrand::Rng;
 
@@ -102,7 +103,11 @@ pub(crate) fn judge(
         let (mut search, mut states) = (Search::Unfinished, 0);
         // The product is large, so if the system is small, it is the hypothesis that has too many states.
         let counters = hypothesis.components().iter().any(|component| component.as_counter().is_some());
-        if walks > 0 && counters && system.alphabet().inputs().is_none() && census(system, stages[0].0).complete {
+        if walks > 0
+            && counters
+            && system.alphabet().inputs().is_none()
+            && census(system, stages[0].0).complete
+        {
             (search, states) = sandwich::search(system, hypothesis, limit, &options.watch)?;
         }
         if search == Search::Unfinished {
@@ -114,8 +119,7 @@ pub(crate) fn judge(
             }
             Search::Same => {
                 stats.verdict = Verdict::Proved;
-                stats.evidence =
-                    format!("an exhaustive search of {states} states found no difference");
+                stats.evidence = format!("an exhaustive search of {states} states found no difference");
                 return Ok(Equivalence::Accepted);
             }
             Search::Unfinished => {}

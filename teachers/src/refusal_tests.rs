@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 /// How many refusals are tried at one position, where a refusal keeps the state.
 const PROBES_PER_STEP: usize = 6;
 
+const OUTLAST: usize = 12;
+
 /// Something that tests should cover, and cover evenly.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Goal {
@@ -24,9 +26,13 @@ pub(crate) struct RefusalTests<'a> {
     every_step: bool,
     user_traces: &'a [Trace],
     covered: FxHashMap<Goal, u32>,
+    /// For each action, the shortest walk so far that ends in it.
+    ways: Vec<Trace>,
     made: usize,
     /// How many more refusals are to be tried.
     quota: f64,
+    /// It goes on past the quota until it has made so many tests, or has spent so much more.
+    overtime: (usize, f64),
 }
 
 impl<'a> RefusalTests<'a> {
@@ -37,20 +43,27 @@ impl<'a> RefusalTests<'a> {
         };
         let (claims, actions) =
             (model.components().iter().map(claims).sum::<usize>(), model.alphabet().len());
-        let probes = (100 + 12 * claims + actions * actions) * if every_step { 12 } else { 1 };
+        let probes = (100 + 12 * claims + actions * actions) * if every_step { 30 } else { 1 };
         let quota = if actions == 0 { 0.0 } else { effort * probes as f64 };
         Self {
             start: Stepper::new(model),
             every_step,
             user_traces,
             covered: FxHashMap::default(),
+            ways: vec![Trace::new(); actions],
             made: 0,
             quota,
+            overtime: (0, 0.0),
         }
     }
 
+    /// Where a difference once took `tests` to find, the next may take longer still.
+    pub(crate) fn outlast(&mut self, tests: usize) {
+        self.overtime = (OUTLAST * tests, OUTLAST as f64 * self.quota);
+    }
+
     pub(crate) fn next(&mut self, rng: &mut Rng) -> Option<Trace> {
-        if self.quota <= 0.0 {
+        if self.quota <= 0.0 && (self.made >= self.overtime.0 || -self.quota >= self.overtime.1) {
             return None;
         }
         self.made += 1;
@@ -64,18 +77,25 @@ impl<'a> RefusalTests<'a> {
         let lead_in =
             rng.choice(self.user_traces).filter(|_| rng.u32(..3) == 0).map_or(&[][..], Vec::as_slice);
         let lead_in = if rng.bool() { lead_in } else { &lead_in[..rng.usize(..=lead_in.len())] };
-        let length = lead_in.len() + model.walk_length(rng.u64(..));
-        let (mut position, mut test, mut last) = (self.start.clone(), Trace::new(), None);
+        let (mut lead_in, mut length) = (lead_in.to_vec(), model.walk_length(rng.u64(..)));
+        // Walks seldom come across a rare action, so half of them set out from where some action was found.
+        if lead_in.is_empty() && rng.bool() {
+            lead_in = rng.choice(&self.ways).cloned().unwrap_or_default();
+            length = length.min(4 << rng.u32(..6));
+        }
+        length += lead_in.len();
+        let (mut position, mut test, mut walk) = (self.start.clone(), Trace::new(), Trace::new());
         let mut best: Option<(f64, usize, Action, [Option<Goal>; 2])> = None;
         for step in 0..=length {
-            let mut probes = self.probes(&position, last, rng);
+            let mut probes = self.probes(&position, walk.last().copied(), rng);
             if self.every_step {
                 // A long walk is there to get far, and probes less.
-                probes.truncate(if rng.usize(..length) < 64 { PROBES_PER_STEP } else { 1 });
+                let lingers = step + 1 >= lead_in.len() && rng.usize(..length) < 64;
+                probes.truncate(if lingers { PROBES_PER_STEP } else { 1 });
                 for (_, action, goals) in probes {
                     test.push(action);
                     self.cover(goals);
-                    self.quota -= 1.0 / (1 + length / 64) as f64;
+                    self.quota -= if lingers { 1.0 / (1 + length / 64) as f64 } else { 0.2 };
                 }
             } else if let Some(&(need, action, goals)) = probes.first() {
                 // Only one refusal fits in a test, and what follows it is lost, so later positions weigh more.
@@ -97,7 +117,11 @@ impl<'a> RefusalTests<'a> {
             self.cover(transitions(&position, action).map(Some));
             position.advance(action);
             test.push(action);
-            last = Some(action);
+            walk.push(action);
+            let way = &mut self.ways[action.index()];
+            if way.is_empty() || walk.len() < way.len() {
+                way.clone_from(&walk);
+            }
         }
         if let Some((_, length, action, goals)) = best {
             test.truncate(length);

@@ -26,6 +26,8 @@ pub struct Session {
     user_traces: Vec<Trace>,
     rng: Rng,
     best: Option<Model>,
+    /// The most tests that it has taken to refute a hypothesis.
+    hardest: usize,
     observer: Option<Observer>,
     /// Time spent in the system and the teacher.
     outside: Duration,
@@ -62,7 +64,16 @@ impl Session {
         let user_traces = options.traces.iter().enumerate().map(read).collect::<Result<_, _>>()?;
         let rng = Rng::with_seed(options.seed ^ 0x7465_6163_6865_7273);
         let runner = Runner::new(pool, options, exact.is_some())?;
-        Ok(Self { runner, exact, user_traces, rng, best: None, observer: None, outside: Duration::ZERO })
+        Ok(Self {
+            runner,
+            exact,
+            user_traces,
+            rng,
+            best: None,
+            hardest: 0,
+            observer: None,
+            outside: Duration::ZERO,
+        })
     }
 
     /// Calls `observer` after every batch of tests and every new hypothesis.
@@ -105,10 +116,13 @@ impl Session {
     fn judge(&mut self, hypothesis: &Model) -> Result<Equivalence, Stop> {
         let (user_traces, options) = (self.user_traces.clone(), self.runner.options.clone());
         let (mut rng, exact, before) = (self.rng.fork(), self.exact.clone(), self.runner.stats.tests);
+        let hardest = self.hardest;
         let mut conformance = Conformance { teacher: self, hypothesis, passed: (0, 0) };
         let found = conformance.check(&user_traces).and_then(|found| {
             let found = match found {
-                None if exact.is_none() => conformance.suite(&user_traces, options.effort, &mut rng)?,
+                None if exact.is_none() => {
+                    conformance.suite(&user_traces, options.effort, hardest, &mut rng)?
+                }
                 found => found,
             };
             match found {
@@ -117,6 +131,7 @@ impl Session {
             }
         });
         let (tests, steps) = conformance.passed;
+        self.hardest = hardest.max(tests);
         let covering = if self.answers() == Answers::Outputs {
             "each component's transitions, the states that they reach, and the components interleaved"
         } else {

@@ -3,8 +3,8 @@
 mod options;
 
 use coala_formats::{to_json, write_atomically};
-use coala_lts_core::{ActionSet, Model, Stop, Teacher, Watch};
 use coala_lstar_wildcard::LStar;
+use coala_lts_core::{ActionSet, Model, Stop, Teacher, Watch};
 use coala_orchestrator::{Minimality, Orchestrator};
 use coala_refusal_learner::RefusalLearner;
 use coala_teachers::{Options, Outcome, Session, Source};
@@ -29,10 +29,12 @@ impl Learn {
             }
             options.journal = Some(folder.journal());
         }
-        ctrlc::set_handler(move || watch.interrupt()).map_err(|error| Failure::usage(format!("cannot catch Ctrl-C: {error}")))?;
+        ctrlc::set_handler(move || watch.interrupt())
+            .map_err(|error| Failure::usage(format!("cannot catch Ctrl-C: {error}")))?;
         let line = ProgressLine::start();
         let session = Session::new(source, options)?.on_progress(line.observer());
-        let distribution = self.distribution.as_ref().map(|path| read_distribution(path, session.alphabet())).transpose()?;
+        let distribution =
+            self.distribution.as_ref().map(|path| read_distribution(path, session.alphabet())).transpose()?;
         let outcome = session.learn(|teacher| self.learn(teacher, distribution.clone()));
         drop(line);
         // A run that could not begin must not replace an earlier result with an empty model.
@@ -80,22 +82,42 @@ impl Learn {
         let minimality = if self.strict_minimality { Minimality::Strict } else { Minimality::Bounded };
         match self.algorithm {
             Algorithm::Refusal => RefusalLearner::new(self.seed).with_hint(alphabets).learn(teacher),
-            Algorithm::Coala => Orchestrator::refining(alphabets.into_iter().collect()).with_minimality(minimality).learn(teacher),
-            Algorithm::Coal => Orchestrator::fixed(alphabets.into_iter().collect()).with_minimality(minimality).learn(teacher),
+            Algorithm::Coala => Orchestrator::refining(alphabets.into_iter().collect())
+                .with_minimality(minimality)
+                .learn(teacher),
+            Algorithm::Coal => Orchestrator::fixed(alphabets.into_iter().collect())
+                .with_minimality(minimality)
+                .learn(teacher),
             Algorithm::Lstar => LStar::default().learn(teacher),
         }
     }
 
-    fn report(&self, Outcome { model, stats, stop, .. }: &Outcome, folder: &Folder, json: bool) -> Result<Status, Failure> {
+    fn report(
+        &self,
+        Outcome { model, stats, stop, .. }: &Outcome,
+        folder: &Folder,
+        json: bool,
+    ) -> Result<Status, Failure> {
         let mut object = json!(stats);
         (object["algorithm"], object["seed"]) = (json!(self.algorithm), json!(self.seed));
         write_atomically(&folder.file("model.json"), &to_json(model))?;
         write_atomically(&folder.file("stats.json"), &format!("{object:#}\n"))?;
-        let name = self.file.as_ref().and_then(|file| file.file_name()).map(|name| name.to_string_lossy().into_owned());
+        let name = self
+            .file
+            .as_ref()
+            .and_then(|file| file.file_name())
+            .map(|name| name.to_string_lossy().into_owned());
         // A command line may hold a secret, and a report is made to be passed on.
         let title = name.unwrap_or_else(|| "A live system".to_owned());
-        write_atomically(&folder.file("report.html"), &coala_report::to_html(model, self.title.as_ref().unwrap_or(&title), Some(stats)))?;
-        let mut lines = vec![format!("{} with {}:", count(stats.components, "component"), count(stats.component_states, "state"))];
+        write_atomically(
+            &folder.file("report.html"),
+            &coala_report::to_html(model, self.title.as_ref().unwrap_or(&title), Some(stats)),
+        )?;
+        let mut lines = vec![format!(
+            "{} with {}:",
+            count(stats.components, "component"),
+            count(stats.component_states, "state")
+        )];
         lines.extend(summary::components(model));
         lines.push(match stop {
             Some(_) => "stopped: this is the best model so far, and it is unchecked".to_owned(),
@@ -107,7 +129,10 @@ impl Learn {
             (stats.failed_tests, "failed and were run again"),
             (stats.contradictions, "contradicted an earlier answer"),
         ];
-        let extras = extras.iter().filter(|(number, _)| *number > 0).map(|(number, what)| format!("; {number} {what}"));
+        let extras = extras
+            .iter()
+            .filter(|(number, _)| *number > 0)
+            .map(|(number, what)| format!("; {number} {what}"));
         lines.push(format!(
             "cost: {} of {} in all, {}, {:.2} s{}",
             count(stats.tests, "test"),

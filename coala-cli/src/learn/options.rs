@@ -105,17 +105,24 @@ pub enum Answers {
 }
 
 fn effort(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|effort| (0.01..=10_000.0).contains(effort)).ok_or("give a number from 0.01 to 10000")
+    text.parse()
+        .ok()
+        .filter(|effort| (0.01..=10_000.0).contains(effort))
+        .ok_or("give a number from 0.01 to 10000")
 }
 
 /// One trace for each line that is neither blank nor a comment.
 pub fn read_traces(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
     let text = read_text(path)?;
-    let lines = text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
+    let lines =
+        text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
     let trace = |(line, number): (&str, usize)| match line.starts_with('[') {
         false => Ok(line.split_whitespace().map(str::to_owned).collect()),
         true => serde_json::from_str(line).map_err(|_| {
-            Failure::usage(format!("{}:{number}: this is not a JSON array of strings; write [\"open\", \"close\"]", path.display()))
+            Failure::usage(format!(
+                "{}:{number}: this is not a JSON array of strings; write [\"open\", \"close\"]",
+                path.display()
+            ))
         }),
     };
     lines.map(trace).collect()
@@ -123,8 +130,13 @@ pub fn read_traces(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
 
 pub fn read_distribution(path: &Path, alphabet: &Alphabet) -> Result<Vec<ActionSet>, Failure> {
     let fail = |cause: String| Failure::usage(format!("{}: {cause}", path.display()));
-    let names: Vec<Vec<String>> = serde_json::from_str(&read_text(path)?)
-        .map_err(|error| fail(format!("{error}; write an array of arrays of actions, such as [[\"a\", \"b\"], [\"b\", \"c\"]]")))?;
-    let set = |names: &Vec<String>| alphabet.trace(names).map(ActionSet::from_iter).map_err(|error| fail(error.to_string()));
+    let names: Vec<Vec<String>> = serde_json::from_str(&read_text(path)?).map_err(|error| {
+        fail(format!(
+            "{error}; write an array of arrays of actions, such as [[\"a\", \"b\"], [\"b\", \"c\"]]"
+        ))
+    })?;
+    let set = |names: &Vec<String>| {
+        alphabet.trace(names).map(ActionSet::from_iter).map_err(|error| fail(error.to_string()))
+    };
     names.iter().map(set).collect()
 }

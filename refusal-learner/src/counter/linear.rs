@@ -3,10 +3,11 @@
 use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem, SolveOptions, Variable};
 
 use super::CounterFit;
-use super::rows::{Kind, Point, Row, TOLERANCE};
-use crate::tune;
+use super::rows::{GUARD_PRICE, Kind, Point, Row, TOLERANCE};
 
-const MAX_ROUNDS: usize = 2000;
+/// The coefficients that all rounds of one fit may hand to the solver, and the same where it has an alternative.
+const MAX_WORK: usize = 20_000_000;
+const OPTIONAL_WORK: usize = 25_000;
 const ROWS_PER_ROUND: usize = 6;
 /// The branch-and-bound nodes that one integer program may take.
 const MAX_BRANCHES: u64 = 60;
@@ -21,7 +22,11 @@ pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> 
     let multiple = |scale: usize| {
         let up = |value: f64| (value * scale as f64 - 1e-5).ceil();
         let guards = relaxed.guards.iter().map(|&guard| -up(-guard)).collect();
-        let point = Point { initial: up(relaxed.initial), effects: relaxed.effects.iter().map(|&effect| up(effect)).collect(), guards };
+        let point = Point {
+            initial: up(relaxed.initial),
+            effects: relaxed.effects.iter().map(|&effect| up(effect)).collect(),
+            guards,
+        };
         let refused = rows.iter().filter(|row| row.kind == Kind::Refused).all(|row| point.slack(row) < -0.5);
         refused.then_some(point)
     };
@@ -30,15 +35,18 @@ pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> 
         return rounded;
     }
     // Where there is a limit there is an alternative, and branching is not worth its time.
-    if fit.max_weight.is_finite() && tune("NOBB", 1.0) > 0.0 { rounded } else { settle(fit, rows, true).or(rounded) }
+    if fit.max_weight.is_finite() { rounded } else { settle(fit, rows, true).or(rounded) }
 }
 
 fn settle(fit: &CounterFit<'_>, rows: &mut Vec<Row>, integers: bool) -> Option<Point> {
     let (mut values, mut reached, prices) = (Vec::new(), 0.0, fit.prices());
     let means: Vec<f64> = fit.evidence.actions().map(|action| fit.evidence.mean_count(action)).collect();
-    for _ in 0..if integers || fit.max_weight.is_finite() { tune("ROUNDS", 25.0) as usize * if fit.ceiling.is_finite() { 2 } else { 1 } } else { MAX_ROUNDS } {
+    let mut work = if integers || fit.max_weight.is_finite() { OPTIONAL_WORK } else { MAX_WORK };
+    loop {
+        work = work.checked_sub(500 + rows.iter().map(|row| row.counts.len()).sum::<usize>())?;
         fit.watch.check().ok()?;
-        let (point, objective) = optimise(&prices, &means, fit.ceiling, rows, integers).filter(|(point, _)| point.weight() <= fit.max_weight)?;
+        let (point, objective) = optimise(&prices, &means, fit.ceiling, rows, integers)
+            .filter(|(point, _)| point.weight() <= fit.max_weight)?;
         let violated = fit.violated(&point, ROWS_PER_ROUND, &mut values);
         if violated.is_empty() {
             return Some(point);
@@ -50,17 +58,22 @@ fn settle(fit: &CounterFit<'_>, rows: &mut Vec<Row>, integers: bool) -> Option<P
         reached = objective;
         rows.extend(violated);
     }
-    None
 }
 
-fn optimise(prices: &[f64], means: &[f64], ceiling: f64, rows: &[Row], integers: bool) -> Option<(Point, f64)> {
+fn optimise(
+    prices: &[f64],
+    means: &[f64],
+    ceiling: f64,
+    rows: &[Row],
+    integers: bool,
+) -> Option<(Point, f64)> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let mut unknown = |price: f64, most: i32| match integers {
         true => problem.add_integer_var(price, (0, most)),
         false => problem.add_var(price, (0.0, most.into())),
     };
-    let tight = tune("LPMEAN", 1.0);
-    let initial = unknown(0.02 + tight, ceiling.min(MAX_INITIAL.into()) as i32);
+    // The counter's mean value is part of the price, so that it comes out tight.
+    let initial = unknown(1.02, ceiling.min(MAX_INITIAL.into()) as i32);
     let mut mean = vec![(initial, 1.0)];
     // For each action: what it gives, what it takes, and its guard. Only refusals call for the last two.
     let mut unknowns = vec![[None::<Variable>; 3]; prices.len()];
@@ -69,12 +82,12 @@ fn optimise(prices: &[f64], means: &[f64], ceiling: f64, rows: &[Row], integers:
             let side = usize::from(row.accepted().is_none());
             if unknowns[action][side].is_none() {
                 let count = [means[action], -means[action]][side];
-                unknowns[action][side] = Some(unknown(prices[action] + tight * count, MAX_EFFECT));
+                unknowns[action][side] = Some(unknown(prices[action] + count, MAX_EFFECT));
                 mean.extend(unknowns[action][side].map(|unknown| (unknown, count)));
             }
         }
         if row.kind == Kind::Refused {
-            unknowns[row.last.index()][2].get_or_insert_with(|| unknown(tune("GUARD", 1.2), MAX_EFFECT));
+            unknowns[row.last.index()][2].get_or_insert_with(|| unknown(GUARD_PRICE, MAX_EFFECT));
         }
     }
     problem.add_constraint(mean, ComparisonOp::Ge, 0.0);
@@ -84,7 +97,9 @@ fn optimise(prices: &[f64], means: &[f64], ceiling: f64, rows: &[Row], integers:
             let ([give, take, _], count) = (unknowns[action], f64::from(count));
             sum.extend(give.map(|give| (give, count)).into_iter().chain(take.map(|take| (take, -count))));
         }
-        sum.extend(unknowns[row.last.index()][2].filter(|_| row.kind != Kind::Capped).map(|guard| (guard, -1.0)));
+        sum.extend(
+            unknowns[row.last.index()][2].filter(|_| row.kind != Kind::Capped).map(|guard| (guard, -1.0)),
+        );
         match row.kind {
             Kind::Capped => problem.add_constraint(sum, ComparisonOp::Le, ceiling),
             Kind::Accepted(_) => problem.add_constraint(sum, ComparisonOp::Ge, 0.0),

@@ -5,6 +5,7 @@
 
 mod linear;
 mod repair;
+mod reuse;
 mod rows;
 mod sparse;
 
@@ -13,7 +14,6 @@ use coala_lts_core::{ActionSet, Counter, NodeId, Watch};
 pub(crate) use self::repair::CounterRepair;
 use crate::evidence::{Evidence, RefusalId};
 use crate::part::Part;
-use crate::tune;
 
 /// A request for the lightest counter that explains all of `targets`.
 #[derive(Clone, Copy)]
@@ -43,20 +43,14 @@ impl CounterFit<'_> {
     /// Most counters have few effects, and a direct search finds those far sooner. Linear programming
     /// settles the rest.
     pub fn run(&self) -> Option<Fitted> {
-        let t = std::time::Instant::now(); // DEBUG
         let mut rows = self.first_rows()?;
-        let mut how = "sparse"; // DEBUG
-        let point = match sparse::search(self, None, self.max_weight * tune("UNLINKED", 1.5) + 2.0, &mut rows) {
+        let point = match sparse::search(self, None, self.max_weight * rows::UNLINKED_PRICE + 2.0, &mut rows)
+        {
             Ok(Some(point)) => Some(point),
             Ok(None) if self.max_weight.is_finite() => None,
-            _ => {
-                how = "linear"; // DEBUG
-                linear::solve(self, &mut rows)
-            }
+            _ => linear::solve(self, &mut rows),
         };
-        let r = point.and_then(|point| self.finish(&point, &rows));
-        if tune("LP", 0.0) > 0.0 { eprintln!("LP {:.2} {how} targets {} rows {} max {} {}", t.elapsed().as_secs_f64() * 1e3, self.targets.len(), rows.len(), self.max_weight, r.as_ref().map_or("none".into(), |r| { let c = r.part.component.as_counter().unwrap(); format!("m={} {}", c.initial(), c.effects().map(|(a, e)| format!("{}:-{}+{}", a.index(), e.take, e.give)).collect::<Vec<_>>().join(" ")) })); } // DEBUG
-        r
+        self.finish(&point?, &rows)
     }
 
     /// The same by the direct search alone.
@@ -68,11 +62,8 @@ impl CounterFit<'_> {
 
     /// The same by linear programming alone, which suits a counter with many effects.
     pub fn dense(&self) -> Option<Fitted> {
-        let t = std::time::Instant::now(); // DEBUG
         let mut rows = self.first_rows()?;
-        let r = linear::solve(self, &mut rows).and_then(|point| self.finish(&point, &rows));
-        if tune("LP", 0.0) > 0.0 { eprintln!("LP {:.2} dense targets {} rows {} max {} {}", t.elapsed().as_secs_f64() * 1e3, self.targets.len(), rows.len(), self.max_weight, if r.is_some() { "some" } else { "none" }); } // DEBUG
-        r
+        self.finish(&linear::solve(self, &mut rows)?, &rows)
     }
 
     /// The same among the counters that differ from `old` by changes that weigh at most `reach`.
@@ -83,8 +74,10 @@ impl CounterFit<'_> {
     }
 
     fn finish(&self, point: &rows::Point, rows: &[rows::Row]) -> Option<Fitted> {
-        let part = Part::check(point.counter().into(), self.evidence).filter(|_| point.weight() <= self.max_weight)?;
-        let tight = rows.iter().filter(|row| point.slack(row) < 0.5).filter_map(|row| row.accepted()).collect();
+        let part = Part::check(point.counter().into(), self.evidence)
+            .filter(|_| point.weight() <= self.max_weight)?;
+        let tight =
+            rows.iter().filter(|row| point.slack(row) < 0.5).filter_map(|row| row.accepted()).collect();
         self.targets.iter().all(|&id| part.explains(id)).then_some(Fitted { part, tight })
     }
 }

@@ -2,15 +2,26 @@
 
 use std::collections::BTreeSet;
 
-use coala_lts_core::{Action, Counter, Effect, NodeId, Stop, Watch};
+use coala_lts_core::{Action, Counter, NodeId, Stop, Watch};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::reuse::{read_arc, unite};
 use super::{CounterFit, Fitted};
 use crate::evidence::{Evidence, RefusalId};
 use crate::hypothesis::{Broken, Hypothesis, PartId};
 use crate::part::Part;
-use crate::tune;
 
+/// The weight of the changes by which a broken counter is first mended.
+const REACH: f64 = 3.0;
+/// The bits by which a mended counter may grow before a fresh fit is tried, and before part of it is given up.
+const DOUBTFUL: f64 = 8.0;
+const IMPLAUSIBLE: f64 = 12.0;
+/// The weight up to which a counter is light, and the mean value up to which it is tight.
+const LIGHT: f64 = 3.0;
+const TIGHT: f64 = 0.8;
+/// So many new counters in one repair, or so many that refuse one action, are suspected of being one.
+const GATHER_EVERY: usize = 4;
+const GATHER_FROM: usize = 3;
 const MAX_HINTS: usize = 24;
 
 pub(crate) struct CounterRepair {
@@ -25,46 +36,41 @@ pub(crate) struct CounterRepair {
 
 impl CounterRepair {
     pub fn new(actions: usize, watch: Watch) -> Self {
-        Self { hints: vec![Vec::new(); actions], refitted: FxHashMap::default(), gathered: FxHashSet::default(), watch }
+        Self {
+            hints: vec![Vec::new(); actions],
+            refitted: FxHashMap::default(),
+            gathered: FxHashSet::default(),
+            watch,
+        }
     }
 
     /// Explains every refusal, or returns false at one that no counter explains.
-    pub fn repair(&mut self, hypothesis: &mut Hypothesis, evidence: &Evidence, broken: &[Broken]) -> Result<bool, Stop> {
-        for Broken { part: old, action, orphans } in broken {
-            let mut orphans: Vec<_> = orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
-            evidence.sort(&mut orphans);
-            let limit = weight(old) * tune("WMUL", 1.5) + tune("JOINT", 2.0);
-            let mut best = self.fit(evidence, &orphans, limit, |fit| fit.near(old.component.as_counter()?, tune("REACH", 3.0)));
-            if best.as_ref().is_none_or(|best| best.cost > old.cost + tune("SUS", 8.0)) {
-                let afresh = self.fit(evidence, &orphans, limit, |fit| if weight(old) < tune("SMALLW", 3.0) { fit.run() } else { fit.dense() });
-                best = best.into_iter().chain(afresh).min_by(|one, other| one.cost.total_cmp(&other.cost));
-            }
-            best = self.tighten(hypothesis, evidence, &orphans, best);
-            // The counter may be right but for its say in this one action.
-            if best.as_ref().is_none_or(|best| best.cost > old.cost + tune("SUS2", 12.0)) {
-                let rest: Vec<_> = orphans.iter().copied().filter(|&id| evidence.refusal(id).1 != *action).collect();
-                if rest.len() < orphans.len() {
-                    best = self.fit(evidence, &rest, limit, |fit| fit.near(old.component.as_counter()?, 2.5)).or(best);
-                }
-            }
-            best.into_iter().for_each(|part| self.add(hypothesis, evidence, part));
-        }
+    pub fn repair(
+        &mut self,
+        hypothesis: &mut Hypothesis,
+        evidence: &Evidence,
+        broken: &[Broken],
+    ) -> Result<bool, Stop> {
+        broken.iter().for_each(|broken| self.mend(hypothesis, evidence, broken));
         let mut unexplained = hypothesis.unexplained();
         evidence.sort(&mut unexplained);
         let mut added = 0;
         for refusal in unexplained {
             if !hypothesis.is_explained(refusal) {
-                let light = self.fit(evidence, &[refusal], tune("LIGHT", 3.0), |fit| fit.light());
+                let light = self.fit(evidence, &[refusal], LIGHT, |fit| fit.light());
                 let part = match light {
-                    Some(light) if light.mean <= tune("TIGHT", 0.8) => Some(light),
-                    light => read_arc(hypothesis, evidence, refusal).into_iter().chain(light).min_by(|one, other| one.mean.total_cmp(&other.mean)),
+                    Some(light) if light.mean <= TIGHT => Some(light),
+                    light => read_arc(hypothesis, evidence, refusal)
+                        .into_iter()
+                        .chain(light)
+                        .min_by(|one, other| one.mean.total_cmp(&other.mean)),
                 };
                 let part = self.tighten(hypothesis, evidence, &[refusal], part);
                 let part = part.or_else(|| self.fit(evidence, &[refusal], f64::INFINITY, |fit| fit.run()));
                 let Some(part) = part else { return self.watch.check().map(|()| false) };
                 self.add(hypothesis, evidence, part);
                 added += 1;
-                if added % tune("EVERY", 4.0) as usize == 0 {
+                if added % GATHER_EVERY == 0 {
                     self.gather(hypothesis, evidence, evidence.refusal(refusal).1);
                 }
             }
@@ -73,7 +79,40 @@ impl CounterRepair {
         Ok(true)
     }
 
-    /// Refits each counter to the refusals that it owns, and pairs of counters to what they own together.
+    /// Looks for one counter, close to the broken one if possible, that explains what that one did.
+    fn mend(
+        &mut self,
+        hypothesis: &mut Hypothesis,
+        evidence: &Evidence,
+        Broken { part: old, action, orphans }: &Broken,
+    ) {
+        let mut orphans: Vec<_> =
+            orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
+        evidence.sort(&mut orphans);
+        let limit = 1.5 * weight(old) + 2.0;
+        let mut best =
+            self.fit(evidence, &orphans, limit, |fit| fit.near(old.component.as_counter()?, REACH));
+        if best.as_ref().is_none_or(|best| best.cost > old.cost + DOUBTFUL) {
+            let afresh = self.fit(evidence, &orphans, limit, |fit| {
+                if weight(old) < LIGHT { fit.run() } else { fit.dense() }
+            });
+            best = best.into_iter().chain(afresh).min_by(|one, other| one.cost.total_cmp(&other.cost));
+        }
+        best = self.tighten(hypothesis, evidence, &orphans, best);
+        // The counter may be right but for its say in this one action.
+        if best.as_ref().is_none_or(|best| best.cost > old.cost + IMPLAUSIBLE) {
+            let rest: Vec<_> =
+                orphans.iter().copied().filter(|&id| evidence.refusal(id).1 != *action).collect();
+            if rest.len() < orphans.len() {
+                best = self
+                    .fit(evidence, &rest, limit, |fit| fit.near(old.component.as_counter()?, 2.5))
+                    .or(best);
+            }
+        }
+        best.into_iter().for_each(|part| self.add(hypothesis, evidence, part));
+    }
+
+    /// Refits each counter to the refusals that it owns, and gathers those that refuse the same action.
     pub fn simplify(&mut self, hypothesis: &mut Hypothesis, evidence: &Evidence) -> Result<(), Stop> {
         for id in hypothesis.ids() {
             self.watch.check()?;
@@ -86,7 +125,12 @@ impl CounterRepair {
             }
             *before = owned.len();
             evidence.sort(&mut owned);
-            if let Some(part) = self.fit(evidence, &owned, weight(old), |fit| if weight(old) < 5.0 { fit.run() } else { fit.dense() }).filter(|part| part.cost < old.cost - 0.5) {
+            if let Some(part) =
+                self.fit(evidence, &owned, weight(old), |fit| {
+                    if weight(old) < 5.0 { fit.run() } else { fit.dense() }
+                })
+                .filter(|part| part.cost < old.cost - 0.5)
+            {
                 hypothesis.remove(id);
                 self.add(hypothesis, evidence, part);
             }
@@ -97,12 +141,23 @@ impl CounterRepair {
     }
 
     /// Where most counters are flags, prefers a flag to `found`. A bound rules out nearly every coincidence.
-    fn tighten(&mut self, hypothesis: &Hypothesis, evidence: &Evidence, targets: &[RefusalId], found: Option<Part>) -> Option<Part> {
-        let votes = hypothesis.parts().filter(|(_, part)| part.peak > 0).map(|(_, part)| if part.peak == 1 { 1 } else { -1 } * part.explains.len() as i64);
-        if found.as_ref().is_some_and(|part| part.peak <= 1) || votes.sum::<i64>() <= 0 && tune("VOTE", 1.0) > 0.0 || tune("CEIL", 1.0) == 0.0 {
+    fn tighten(
+        &mut self,
+        hypothesis: &Hypothesis,
+        evidence: &Evidence,
+        targets: &[RefusalId],
+        found: Option<Part>,
+    ) -> Option<Part> {
+        let votes = hypothesis
+            .parts()
+            .filter(|(_, part)| part.peak > 0)
+            .map(|(_, part)| if part.peak == 1 { 1 } else { -1 } * part.explains.len() as i64);
+        if found.as_ref().is_some_and(|part| part.peak <= 1) || votes.sum::<i64>() <= 0 {
             return found;
         }
-        let flag = self.fit(evidence, targets, evidence.actions().len() as f64, |fit| CounterFit { ceiling: 1.0, ..*fit }.dense());
+        let flag = self.fit(evidence, targets, evidence.actions().len() as f64, |fit| {
+            CounterFit { ceiling: 1.0, ..*fit }.dense()
+        });
         flag.filter(|flag| flag.peak <= 1).or(found)
     }
 
@@ -111,18 +166,25 @@ impl CounterRepair {
     /// A place with many arcs is heavier than a coincidence that explains a single refusal, but lighter than
     /// all those together.
     fn gather(&mut self, hypothesis: &mut Hypothesis, evidence: &Evidence, action: Action) {
-        let holders = hypothesis.parts().filter(|(_, part)| part.component.as_counter().is_some_and(|c| c.effect(action).take > 0));
+        let holders = hypothesis
+            .parts()
+            .filter(|(_, part)| part.component.as_counter().is_some_and(|c| c.effect(action).take > 0));
         let owned = |id: PartId| hypothesis.owned(&[id]);
         let mut owners: Vec<_> = holders.map(|(id, _)| (owned(id), id)).collect();
-        owners.retain(|(owned, _)| 2 * owned.iter().filter(|&&id| evidence.refusal(id).1 == action).count() >= owned.len());
+        owners.retain(|(owned, _)| {
+            2 * owned.iter().filter(|&&id| evidence.refusal(id).1 == action).count() >= owned.len()
+        });
         // Those that explain the most are the likeliest to be true places, and are the first to be spared.
         owners.sort_by_key(|(owned, id)| (owned.len(), *id));
         let mut victims: Vec<PartId> = owners.into_iter().map(|(_, id)| id).collect();
-        while victims.len() >= tune("GATHER", 3.0) as usize && self.gathered.insert(victims.iter().copied().collect()) {
+        while victims.len() >= GATHER_FROM && self.gathered.insert(victims.iter().copied().collect()) {
             let mut targets = hypothesis.owned(&victims);
             evidence.sort(&mut targets);
             let refund = hypothesis.cost_of(&victims);
-            if let Some(part) = self.fit(evidence, &targets, refund / 5.0, |fit| fit.dense()).filter(|part| part.cost < refund) {
+            if let Some(part) = self
+                .fit(evidence, &targets, refund / 5.0, |fit| fit.dense())
+                .filter(|part| part.cost < refund)
+            {
                 victims.into_iter().for_each(|id| _ = hypothesis.remove(id));
                 self.add(hypothesis, evidence, part);
                 return hypothesis.drop_idle();
@@ -131,17 +193,31 @@ impl CounterRepair {
         }
     }
 
-    fn fit(&mut self, evidence: &Evidence, targets: &[RefusalId], max_weight: f64, how: impl Fn(&CounterFit<'_>) -> Option<Fitted>) -> Option<Part> {
+    fn fit(
+        &mut self,
+        evidence: &Evidence,
+        targets: &[RefusalId],
+        max_weight: f64,
+        how: impl Fn(&CounterFit<'_>) -> Option<Fitted>,
+    ) -> Option<Part> {
         let action = evidence.refusal(*targets.first()?).1;
         let hints = &self.hints[action.index()];
-        let Fitted { part, tight } = how(&CounterFit { evidence, targets, alphabet: None, hints, max_weight, ceiling: f64::INFINITY, watch: &self.watch })?;
+        let Fitted { part, tight } = how(&CounterFit {
+            evidence,
+            targets,
+            alphabet: None,
+            hints,
+            max_weight,
+            ceiling: f64::INFINITY,
+            watch: &self.watch,
+        })?;
         self.hints[action.index()] = tight[tight.len().saturating_sub(MAX_HINTS)..].to_vec();
         Some(part)
     }
 
     /// Adds `part`, united with each counter that could be another view of the same place.
     fn add(&self, hypothesis: &mut Hypothesis, evidence: &Evidence, mut part: Part) {
-        while let Some((id, united)) = unite(hypothesis, evidence, &part).filter(|_| tune("UNITE", 1.0) > 0.0) {
+        while let Some((id, united)) = unite(hypothesis, evidence, &part) {
             hypothesis.remove(id);
             part = united;
         }
@@ -153,46 +229,4 @@ impl CounterRepair {
 fn weight(part: &Part) -> f64 {
     let effects = part.component.as_counter().into_iter().flat_map(Counter::effects);
     effects.map(|(_, effect)| f64::from(effect.give.abs_diff(effect.take))).sum()
-}
-
-/// A counter with the effects of `part` and of another one, which can take the place of both.
-fn unite(hypothesis: &Hypothesis, evidence: &Evidence, part: &Part) -> Option<(PartId, Part)> {
-    let one = part.component.as_counter()?;
-    hypothesis.parts().filter(|(_, other)| !other.alphabet.is_disjoint(&part.alphabet)).find_map(|(id, other)| {
-        let (two, none) = (other.component.as_counter()?, Effect::default());
-        let agree = |(action, effect)| [none, effect].contains(&two.effect(action));
-        if one.initial() != two.initial() || !one.effects().all(agree) {
-            return None;
-        }
-        let effects = one.effects().chain(two.effects().filter(|&(action, _)| one.effect(action) == none));
-        let united = Part::check(Counter::new(one.initial(), effects).into(), evidence)?;
-        let kept = |id: &RefusalId| united.explains(*id);
-        (part.explains.iter().all(kept) && hypothesis.owned(&[id]).iter().all(kept)).then_some((id, united))
-    })
-}
-
-/// A counter of the hypothesis that explains `refusal` once the action has to read it, and with it the most
-/// other unexplained refusals.
-fn read_arc(hypothesis: &Hypothesis, evidence: &Evidence, refusal: RefusalId) -> Option<Part> {
-    let (node, action) = evidence.refusal(refusal);
-    let counts = |node: NodeId| {
-        let mut counts = vec![0i64; evidence.actions().len()];
-        evidence.tree.ancestry(node).for_each(|(_, step)| counts[step.index()] += 1);
-        counts
-    };
-    let accepted: Vec<_> = evidence.occurrences(action).iter().filter_map(|&after| Some(counts(evidence.tree.parent(after)?.0))).collect();
-    let others = evidence.refusals_of(action).iter().filter(|&&id| !hypothesis.is_explained(id));
-    let (refused, others) = (counts(node), others.take(64).map(|&id| counts(evidence.refusal(id).0)).collect::<Vec<_>>());
-    let candidate = |counter: &Counter| {
-        let change = |(step, effect): (Action, Effect), counts: &[i64]| counts[step.index()] * (i64::from(effect.give) - i64::from(effect.take));
-        let value = |counts: &Vec<i64>| i64::from(counter.initial()) + counter.effects().map(|effect| change(effect, counts)).sum::<i64>();
-        let (old, need) = (counter.effect(action), value(&refused) + 1);
-        let more = u32::try_from(need).ok()?.checked_sub(old.take)?;
-        let gain = others.iter().filter(|counts| value(counts) < need).count();
-        let guard = (action, Effect { take: more, give: more });
-        (accepted.iter().map(value).min()? >= need).then(|| (gain, Counter::new(counter.initial(), counter.effects().chain([guard]))))
-    };
-    let mut candidates: Vec<_> = hypothesis.parts().filter_map(|(_, part)| candidate(part.component.as_counter()?)).collect();
-    candidates.sort_by_key(|(gain, _)| std::cmp::Reverse(*gain));
-    candidates.into_iter().find_map(|(_, counter)| Part::check(counter.into(), evidence))
 }

@@ -4,9 +4,11 @@ use coala_lts_core::{Action, ActionSet, Counter, Effect, NodeId};
 
 use super::CounterFit;
 use crate::evidence::RefusalId;
-use crate::tune;
 
 pub(super) const TOLERANCE: f64 = 1e-6;
+/// What a unit weighs, where a linked action's effect weighs 1. Taking is the bolder guess, so a guard is dearer.
+pub(super) const UNLINKED_PRICE: f64 = 1.5;
+pub(super) const GUARD_PRICE: f64 = 1.2;
 
 /// One step, accepted or refused, with the count of each action up to and including it.
 pub(super) struct Row {
@@ -40,7 +42,8 @@ pub(super) struct Point {
 impl Point {
     /// By how much the step of `row` is allowed. It is refused if this is -1 or less.
     pub fn slack(&self, row: &Row) -> f64 {
-        let sum: f64 = row.counts.iter().map(|&(action, count)| self.effects[action] * f64::from(count)).sum();
+        let sum: f64 =
+            row.counts.iter().map(|&(action, count)| self.effects[action] * f64::from(count)).sum();
         self.initial + sum - self.guards[row.last.index()]
     }
 
@@ -66,9 +69,12 @@ impl CounterFit<'_> {
 
     /// What a unit of effect weighs for each action: less where a link speaks for it.
     pub(super) fn prices(&self) -> Vec<f64> {
-        let linked: ActionSet = self.refused_actions().iter().flat_map(|action| self.evidence.links(action).iter()).collect();
-        let unlinked = tune("UNLINKED", 1.5);
-        self.evidence.actions().map(|action| if linked.contains(action) { 1.0 } else { unlinked }).collect()
+        let linked: ActionSet =
+            self.refused_actions().iter().flat_map(|action| self.evidence.links(action).iter()).collect();
+        self.evidence
+            .actions()
+            .map(|action| if linked.contains(action) { 1.0 } else { UNLINKED_PRICE })
+            .collect()
     }
 
     /// The first target, the last few steps before it, and the hints.
@@ -107,9 +113,14 @@ impl CounterFit<'_> {
     pub(super) fn violated(&self, point: &Point, most: usize, values: &mut Vec<f64>) -> Vec<Row> {
         let tree = &self.evidence.tree;
         let mut shallowest: Vec<Option<(usize, NodeId)>> = vec![None; point.effects.len()];
-        let steps: Vec<(f64, f64)> = point.effects.iter().zip(&point.guards).map(|(&effect, &guard)| {
-            (effect, if effect < 0.0 || guard > 0.0 { guard - TOLERANCE } else { f64::NEG_INFINITY })
-        }).collect();
+        let steps: Vec<(f64, f64)> = point
+            .effects
+            .iter()
+            .zip(&point.guards)
+            .map(|(&effect, &guard)| {
+                (effect, if effect < 0.0 || guard > 0.0 { guard - TOLERANCE } else { f64::NEG_INFINITY })
+            })
+            .collect();
         // Once a violation is found, the rest of a large tree can wait for a later round.
         let (mut worst, mut enough) = ((0.0, None), usize::MAX);
         let ceiling = self.ceiling + TOLERANCE;

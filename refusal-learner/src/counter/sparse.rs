@@ -6,8 +6,10 @@
 use coala_lts_core::Counter;
 
 use super::CounterFit;
-use super::rows::{Point, Row};
-use crate::tune;
+use super::rows::{GUARD_PRICE, Point, Row};
+
+/// The work of one search, in conditions looked at. It takes a few milliseconds.
+const MAX_WORK: usize = 400_000;
 
 /// The search ran out of work.
 pub(super) struct GaveUp;
@@ -40,11 +42,19 @@ struct Search<'a> {
 }
 
 /// The counter that the lightest change makes of `origin`, or of nothing, if that weighs at most `reach`.
-pub(super) fn search(fit: &CounterFit<'_>, origin: Option<&Counter>, reach: f64, rows: &mut Vec<Row>) -> Result<Option<Point>, GaveUp> {
+pub(super) fn search(
+    fit: &CounterFit<'_>,
+    origin: Option<&Counter>,
+    reach: f64,
+    rows: &mut Vec<Row>,
+) -> Result<Option<Point>, GaveUp> {
     let (actions, refused) = (fit.evidence.actions().len(), fit.refused_actions());
     let mut prices = fit.prices();
-    let guard = tune("GUARD", 1.2);
-    prices.extend(fit.evidence.actions().map(|action| if refused.contains(action) { guard } else { f64::INFINITY }));
+    prices.extend(
+        fit.evidence
+            .actions()
+            .map(|action| if refused.contains(action) { GUARD_PRICE } else { f64::INFINITY }),
+    );
     let mut unknowns = vec![0; 2 * actions];
     for (action, effect) in origin.into_iter().flat_map(Counter::effects) {
         let (take, give) = (effect.take.min(1 << 16) as i32, effect.give.min(1 << 16) as i32);
@@ -64,7 +74,7 @@ pub(super) fn search(fit: &CounterFit<'_>, origin: Option<&Counter>, reach: f64,
         bound: 0.0,
         bounded: true,
         best: None,
-        work: tune("WORK", 400_000.0) as usize,
+        work: MAX_WORK,
         values: Vec::new(),
     };
     search.require(vec![0; 2 * actions], true);
@@ -87,35 +97,51 @@ fn coefficients(row: &Row, actions: usize) -> Vec<i32> {
 
 impl Search<'_> {
     fn admit(&mut self, row: usize) {
-        self.require(coefficients(&self.rows[row], self.target.len() / 2), self.rows[row].accepted().is_some());
+        self.require(
+            coefficients(&self.rows[row], self.target.len() / 2),
+            self.rows[row].accepted().is_some(),
+        );
     }
 
     fn require(&mut self, mut coefficients: Vec<i32>, accepted: bool) {
         let sign = if accepted { 1 } else { -1 };
         coefficients.iter_mut().zip(&self.target).for_each(|(own, target)| *own = sign * (*own - target));
-        let mut support: Vec<usize> = (0..coefficients.len()).filter(|&u| coefficients[u] != 0 && self.prices[u].is_finite()).collect();
+        let mut support: Vec<usize> =
+            (0..coefficients.len()).filter(|&u| coefficients[u] != 0 && self.prices[u].is_finite()).collect();
         support.sort_by(|&one, &other| self.prices[one].total_cmp(&self.prices[other]));
         let place = self.conditions.partition_point(|condition| condition.support.len() <= support.len());
         self.conditions.insert(place, Condition { coefficients, need: accepted.into(), support });
     }
 
     fn value(&self, coefficients: &[i32]) -> i64 {
-        self.active.iter().map(|&unknown| i64::from(coefficients[unknown]) * i64::from(self.unknowns[unknown])).sum()
+        self.active
+            .iter()
+            .map(|&unknown| i64::from(coefficients[unknown]) * i64::from(self.unknowns[unknown]))
+            .sum()
     }
 
     fn point(&self) -> Point {
         let (effects, guards) = self.unknowns.split_at(self.target.len() / 2);
         let real = |values: &[i32]| values.iter().map(|&value| f64::from(value)).collect();
-        Point { initial: (-1 - self.value(&self.target)) as f64, effects: real(effects), guards: real(guards) }
+        Point {
+            initial: (-1 - self.value(&self.target)) as f64,
+            effects: real(effects),
+            guards: real(guards),
+        }
     }
 
     /// The violated conditions, those with the fewest choices first, each with how far it is from being met.
     fn unmet(&self) -> impl Iterator<Item = (&Condition, i64)> {
-        self.conditions.iter().map(|c| (c, c.need - self.value(&c.coefficients))).filter(|&(_, short)| short > 0)
+        self.conditions
+            .iter()
+            .map(|c| (c, c.need - self.value(&c.coefficients)))
+            .filter(|&(_, short)| short > 0)
     }
 
     fn descend(&mut self, spent: f64) -> Result<(), GaveUp> {
-        let limit = |search: &Self| search.best.as_ref().map_or(search.bound + 1e-9, |best| search.bound.min(best.0 - 1e-9));
+        let limit = |search: &Self| {
+            search.best.as_ref().map_or(search.bound + 1e-9, |best| search.bound.min(best.0 - 1e-9))
+        };
         while self.unmet().next().is_none() {
             let point = self.point();
             let violated = self.fit.violated(&point, 2, &mut self.values);
@@ -135,13 +161,17 @@ impl Search<'_> {
         let unmet: Vec<_> = self.unmet().take(if room < 1.0 { 1 } else { 8 }).collect();
         let (first, _) = unmet[0];
         let possible = |&(unknown, up): &(usize, bool)| {
-            self.barred[unknown][usize::from(up)] == 0 && (up || unknown < actions || self.unknowns[unknown] > 0)
+            self.barred[unknown][usize::from(up)] == 0
+                && (up || unknown < actions || self.unknowns[unknown] > 0)
         };
-        let mut steps: Vec<_> = first.support.iter().map(|&u| (u, first.coefficients[u] > 0)).filter(possible).collect();
+        let mut steps: Vec<_> =
+            first.support.iter().map(|&u| (u, first.coefficients[u] > 0)).filter(possible).collect();
         let all = steps.len();
         // The last change that there is room for has to meet every condition by itself.
         steps.retain(|&(unknown, up)| {
-            let meets = |&(condition, short): &(&Condition, i64)| i64::from(condition.coefficients[unknown]) * if up { 1 } else { -1 } >= short;
+            let meets = |&(condition, short): &(&Condition, i64)| {
+                i64::from(condition.coefficients[unknown]) * if up { 1 } else { -1 } >= short
+            };
             self.prices[unknown] <= room && (room - self.prices[unknown] >= 1.0 || unmet.iter().all(meets))
         });
         self.bounded |= steps.len() < all;
@@ -168,6 +198,6 @@ impl Search<'_> {
     /// Breaks ties for the counter that stays lowest. A true place does, and a coincidence drifts away.
     fn looseness(&self, point: &Point) -> f64 {
         let mean = self.values.iter().sum::<f64>() / self.values.len() as f64;
-        tune("MEAN", 0.5) * (1.0 + mean).log2() + tune("INIT", 0.1) * (1.0 + point.initial).log2()
+        0.5 * (1.0 + mean).log2() + 0.1 * (1.0 + point.initial).log2()
     }
 }
