@@ -53,7 +53,14 @@ impl Change {
 
 /// Projections of one tree, kept because the same alphabets come up again and again.
 #[derive(Default)]
-pub(crate) struct Projections(Mutex<(FxHashMap<ActionSet, (usize, Arc<Projection>)>, usize)>);
+pub(crate) struct Projections(Mutex<Cache>);
+
+#[derive(Default)]
+struct Cache {
+    /// Each with the size of the tree that it has seen.
+    projections: FxHashMap<ActionSet, (usize, Arc<Projection>)>,
+    entries: usize,
+}
 
 /// Fits moves to the evidence as it stands.
 #[derive(Clone, Copy)]
@@ -70,7 +77,7 @@ impl Fitter<'_> {
         let (tree, lock) =
             (&self.evidence.tree, || self.projections.0.lock().unwrap_or_else(|e| e.into_inner()));
         let size = |nodes: usize, projection: &Projection| nodes + projection.words() * alphabet.len();
-        let cached = lock().0.remove(alphabet);
+        let cached = lock().projections.remove(alphabet);
         let before = cached.as_ref().map_or(0, |(nodes, projection)| size(*nodes, projection));
         let (nodes, mut projection) =
             cached.unwrap_or_else(|| (tree.nodes(), Arc::new(Projection::new(tree, alphabet))));
@@ -78,11 +85,11 @@ impl Fitter<'_> {
             Arc::make_mut(&mut projection).update(tree);
         }
         let mut cache = lock();
-        cache.1 += size(tree.nodes(), &projection) - before;
-        if cache.1 > MAX_CACHED {
+        cache.entries += size(tree.nodes(), &projection) - before;
+        if cache.entries > MAX_CACHED {
             *cache = Default::default();
         }
-        cache.0.insert(alphabet.clone(), (tree.nodes(), Arc::clone(&projection)));
+        cache.projections.insert(alphabet.clone(), (tree.nodes(), Arc::clone(&projection)));
         projection
     }
 

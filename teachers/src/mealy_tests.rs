@@ -45,7 +45,7 @@ impl<'a> MealyTests<'a> {
             self.machines.iter().map(|m| m.test(&lead_in, self.made, rng).into_iter()).collect();
         let mut test = lead_in;
         // Inputs that look independent may only be so far from the initial state, so some tests are plain walks.
-        if self.made % 8 == 0 {
+        if self.made.is_multiple_of(8) {
             let inputs = self.model.alphabet().inputs()?.len();
             test.extend(
                 (0..self.model.walk_length(rng.u64(..)).min(400)).map(|_| Action::new(rng.usize(..inputs))),

@@ -43,7 +43,7 @@ impl<'a> RefusalTests<'a> {
         };
         let (claims, actions) =
             (model.components().iter().map(claims).sum::<usize>(), model.alphabet().len());
-        let probes = (100 + 12 * claims + actions * actions) * if every_step { 30 } else { 1 };
+        let probes = (100 + 12 * claims + actions * actions) * if every_step { 30 } else { 2 };
         let quota = if actions == 0 { 0.0 } else { effort * probes as f64 };
         Self {
             start: Stepper::new(model),
@@ -69,11 +69,13 @@ impl<'a> RefusalTests<'a> {
         self.made += 1;
         let model = self.start.model();
         // Every other walk is directed, at each component in turn.
-        let mut bias =
-            match (self.made / 2).checked_rem(model.components().len()).filter(|_| self.made % 2 == 0) {
-                Some(component) => Bias::directed(model, ComponentId::new(component), rng.u64(..)),
-                None => Bias::random(model, rng.u64(..)),
-            };
+        let mut bias = match (self.made / 2)
+            .checked_rem(model.components().len())
+            .filter(|_| self.made.is_multiple_of(2))
+        {
+            Some(component) => Bias::directed(model, ComponentId::new(component), rng.u64(..)),
+            None => Bias::random(model, rng.u64(..)),
+        };
         let lead_in =
             rng.choice(self.user_traces).filter(|_| rng.u32(..3) == 0).map_or(&[][..], Vec::as_slice);
         let lead_in = if rng.bool() { lead_in } else { &lead_in[..rng.usize(..=lead_in.len())] };
