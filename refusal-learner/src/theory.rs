@@ -159,3 +159,36 @@ impl Theory {
         Ok(self.hypothesis.version() != version)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use coala_generators::{Topology, philosophers, random};
+    use coala_lts_core::{Behaviour, NodeId};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::walker::Walker;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn the_invariant_holds_after_every_step(family in 0..6usize, seed in 0..1000u64) {
+            let system = Topology::ALL.get(family).map_or(philosophers(3), |&shape| random(shape, 3, seed)).unwrap();
+            let (mut theory, mut walker) = (Theory::new(system.alphabet(), &[], Watch::default()), Walker::new(seed));
+            for round in 0..80 {
+                let lead_in = walker.extend(&system, Vec::new(), round % 17);
+                let test = walker.extend(&Model::unconstrained(system.alphabet().clone()), lead_in, 2);
+                theory.evidence.tree.record_prefix(&test, system.run(&test).0).unwrap();
+                theory.update().unwrap();
+                if round % 10 == 9 {
+                    theory.simplify().unwrap();
+                }
+                let (tree, model) = (&theory.evidence.tree, theory.model());
+                prop_assert!((0..tree.nodes()).all(|node| model.accepts(&tree.trace(NodeId::new(node)))));
+                prop_assert!(tree.refusals().iter().all(|&(node, action)| !model.accepts(&tree.trace_with(node, action))));
+            }
+        }
+    }
+}

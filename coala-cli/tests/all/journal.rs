@@ -1,0 +1,47 @@
+use std::collections::BTreeSet;
+
+use crate::sandbox::Sandbox;
+
+const LEARN: &str = "coala learn --cmd 'sh door.sh' --json";
+
+/// Resumes, and checks that the journal then holds each test of a clean run once.
+fn assert_resumes(sandbox: &Sandbox) {
+    sandbox.door("");
+    let resumed = sandbox.sh(&format!("{LEARN} --resume")).expect(0).json();
+    let clean = sandbox.sh(&format!("{LEARN} -o clean")).expect(0).json();
+    let [old, new] = ["resumed_tests", "tests"].map(|key| resumed[key].as_u64().unwrap());
+    assert!(old > 0 && new > 0 && clean["tests"] == old + new, "{resumed} {clean}");
+    let journal = sandbox.read("coala-out/journal.jsonl");
+    assert_eq!(journal.lines().collect::<BTreeSet<_>>().len(), journal.lines().count());
+    assert_eq!(sandbox.read("coala-out/model.json"), sandbox.read("clean/model.json"));
+}
+
+#[test]
+fn a_killed_run_goes_on_and_repeats_no_test() {
+    let sandbox = Sandbox::new();
+    sandbox.door("[ $steps = 100 ] && kill -9 $(cat learner)");
+    sandbox.sh(&format!("echo $$ > learner; exec {LEARN}")).expect(-1);
+    assert_resumes(&sandbox);
+}
+
+#[test]
+fn a_full_disk_tears_a_line_and_loses_nothing_else() {
+    let sandbox = Sandbox::new();
+    sandbox.door("");
+    sandbox.sh(&format!("trap '' XFSZ; ulimit -f 2; {LEARN}")).expect(2).says("--resume");
+    assert!(!sandbox.read("coala-out/journal.jsonl").ends_with('\n'));
+    assert_resumes(&sandbox);
+}
+
+#[test]
+fn a_journal_is_never_overwritten_or_used_for_another_alphabet() {
+    let sandbox = Sandbox::new();
+    sandbox.door("");
+    sandbox.sh(LEARN).expect(0);
+    let journal = sandbox.read("coala-out/journal.jsonl");
+    sandbox.sh(LEARN).expect(2).says("--resume");
+    sandbox.sh("coala learn --cmd 'coala serve table.json' --resume").expect(2).says("another alphabet");
+    assert_eq!(sandbox.read("coala-out/journal.jsonl"), journal);
+    sandbox.sh(&format!("{LEARN} --fresh")).expect(0);
+    assert_eq!(sandbox.read("coala-out/journal.1.jsonl"), journal);
+}

@@ -1,0 +1,56 @@
+//! The crates depend only on those above them.
+
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::sandbox::root;
+
+const ORDER: [&str; 13] = [
+    "lts-core",
+    "distribution",
+    "lstar-wildcard",
+    "adapter",
+    "orchestrator",
+    "refusal-learner",
+    "formats",
+    "teachers",
+    "generators",
+    "report",
+    "cli",
+    "benchmarks",
+    "proptests",
+];
+
+#[test]
+fn crates_keep_their_dependency_order() {
+    let metadata = Command::new(env!("CARGO"))
+        .args(["metadata", "--no-deps", "--offline", "--format-version=1"])
+        .current_dir(root())
+        .output()
+        .unwrap();
+    let metadata: Value = serde_json::from_slice(&metadata.stdout).unwrap();
+    let rank = |package: &Value| ORDER.iter().position(|name| package["name"] == format!("coala-{name}"));
+    assert_eq!(metadata["packages"].as_array().unwrap().len(), ORDER.len());
+    for package in metadata["packages"].as_array().unwrap() {
+        let own = rank(package).unwrap();
+        let limit = match ORDER[own] {
+            "formats" | "teachers" => 1,
+            "benchmarks" | "proptests" => ORDER.len() - 2,
+            _ => own,
+        };
+        for dependency in package["dependencies"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|dependency| dependency["kind"] != "dev")
+        {
+            assert!(
+                rank(dependency).is_none_or(|rank| rank < limit),
+                "{} depends on {}",
+                package["name"],
+                dependency["name"]
+            );
+        }
+    }
+}

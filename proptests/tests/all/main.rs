@@ -1,0 +1,10 @@
+//! One property for each statement of the paper, its worked examples, and the learners' own promises.
+
+mod adapter;
+mod composition;
+mod distributions;
+mod examples;
+mod formats;
+mod learners;
+mod minimality;
+mod teachers;
