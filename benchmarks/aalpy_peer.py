@@ -110,7 +110,14 @@ def main(path: str, algorithm: str, seconds: str) -> None:
     signal.alarm(int(seconds))
     start, verdict = time.perf_counter(), "proved"
     try:
-        learn(alphabet, table, teacher, "mealy" if system["mealy"] else "dfa", cache_and_non_det_check=False, print_level=0)
+        learn(
+            alphabet,
+            table,
+            teacher,
+            "mealy" if system["mealy"] else "dfa",
+            cache_and_non_det_check=False,
+            print_level=0,
+        )
     except TimeoutError:
         verdict = "stopped"
     signal.alarm(0)

@@ -13,8 +13,10 @@ use crate::theory::Theory;
 const ENTANGLED_ROUNDS: usize = 4;
 const SPRINT: usize = 8;
 const SPRINT_TESTS: usize = 1500;
-/// The tests after which the fallback gets its turns in any case, with 200 more for each action.
-const PATIENCE: usize = 20_000;
+/// After this many tests, the fallback gets turns in any case. A refuted hypothesis counts as a hundred
+/// tests, and fifty steps as one.
+const PATIENCE: usize = 500;
+const PATIENCE_PER_ACTION: usize = 300;
 
 /// Learns the cheapest set of automata and counters that explains a system's refusals.
 #[derive(Clone, Debug, Default)]
@@ -52,16 +54,12 @@ impl RefusalLearner {
             // Rounds count too, so that the fallback's turn comes even if the search needs no tests.
             let spent = search.tests - before + 1;
             entangled = if search.theory.is_entangled() { entangled + 1 } else { 0 };
-            let turn = if entangled >= ENTANGLED_ROUNDS
-                && fallback.states() < SPRINT * search.theory.model().component_states()
-            {
-                SPRINT_TESTS
-            } else if entangled >= ENTANGLED_ROUNDS
-                || search.tests + 100 * search.refuted > PATIENCE + 200 * actions
-            {
-                spent.div_ceil(4)
-            } else {
-                continue;
+            let lateness = (search.tests + 100 * search.refuted + search.theory.evidence.tree.nodes() / 50)
+                / (PATIENCE + PATIENCE_PER_ACTION * actions);
+            let turn = match entangled >= ENTANGLED_ROUNDS {
+                true if fallback.states() < SPRINT * search.theory.model().component_states() => SPRINT_TESTS,
+                false if lateness == 0 => continue,
+                _ => (spent * lateness.clamp(1, 4).pow(2)).div_ceil(2),
             };
             if let Some(model) = fallback.turn(teacher, &search.theory.evidence.tree, turn)? {
                 break model;

@@ -85,6 +85,7 @@ impl Search {
         }
         let changed = self.theory.update()?;
         if changed {
+            self.walker.draw_back();
             teacher.propose(self.theory.model());
         }
         Ok(changed)

@@ -31,6 +31,11 @@ impl Walker {
         self.reach = (self.reach + self.reach / 8).min(MAX_WALK);
     }
 
+    /// Long walks only bloat the tree while short ones still find fault.
+    pub fn draw_back(&mut self) {
+        self.reach = (self.reach / 2).max(self.reach.min(2 * WALK));
+    }
+
     /// A walk from the start, or from where some action was seen.
     pub fn walk(&mut self, theory: &Theory) -> Trace {
         let length = self.length(theory.model());

@@ -18,6 +18,8 @@ pub(crate) struct Cache {
     /// The first ballots of all steps with more than one reply.
     disputed: Vec<u32>,
     contradictions: u64,
+    /// How many ballots came from the journal.
+    resumed: usize,
 }
 
 struct Ballot {
@@ -48,6 +50,7 @@ impl Cache {
             ballots: Vec::new(),
             disputed: Vec::new(),
             contradictions: 0,
+            resumed: 0,
         }
     }
 
@@ -113,6 +116,29 @@ impl Cache {
             }
         }
         Lookup::Known(replies)
+    }
+
+    /// Marks all runs so far as the journal's, which are never run again merely to confirm them.
+    pub(crate) fn mark_resumed(&mut self) {
+        self.resumed = self.ballots.len();
+    }
+
+    /// Whether some reply to a test that is known rests on a single run.
+    pub(crate) fn is_unconfirmed(&self, test: &[Action]) -> bool {
+        let mut node = 0;
+        for &action in test {
+            let Some(&first) = self.first.get(&(node, action)) else { break };
+            let (leader, votes, _) = self.tally(first);
+            if votes == 1 && self.lead > 0 && leader as usize >= self.resumed {
+                return true;
+            }
+            if !self.is_refusal(self.ballots[leader as usize].reply) {
+                node = leader + 1;
+            } else if self.answers == Answers::Prefix {
+                break;
+            }
+        }
+        false
     }
 
     /// Whether some step has had two answers too often to be a slip.

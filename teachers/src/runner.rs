@@ -22,6 +22,9 @@ pub(crate) struct Runner {
     cache: Option<Cache>,
     told: YesNoCache,
     journal: Option<Journal>,
+    /// Whether a test that the cache knows from a single run is run again. One wrong refusal can hide all that
+    /// follows it, and then no other test would contradict it.
+    pub(crate) confirming: bool,
 }
 
 impl Runner {
@@ -40,8 +43,18 @@ impl Runner {
             .as_ref()
             .map(|path| Journal::open(path, pool.interface(), options.resume, replay));
         let journal = journal.transpose()?;
+        cache.mark_resumed();
         let cache = (!exact || !options.yes_no || journal.is_some()).then_some(cache);
-        Ok(Self { pool, options, stats, outputs, cache, told: YesNoCache::default(), journal })
+        Ok(Self {
+            pool,
+            options,
+            stats,
+            outputs,
+            cache,
+            told: YesNoCache::default(),
+            journal,
+            confirming: false,
+        })
     }
 
     /// Prepares for a learner that starts again.
@@ -74,11 +87,14 @@ impl Runner {
     /// Runs the tests until the cache has a settled reply to each of their steps.
     fn settle(&mut self, tests: &[&[Action]]) -> Result<Vec<Vec<Reply>>, Stop> {
         let mut settled: Vec<Option<Vec<Reply>>> = vec![None; tests.len()];
-        for _ in 0..self.options.retries.saturating_mul(10).saturating_add(SPARE_ROUNDS) {
+        for round in 0..self.options.retries.saturating_mul(10).saturating_add(SPARE_ROUNDS) {
             let Some(cache) = &mut self.cache else { break };
             let (mut open, was_sound) = (Vec::new(), cache.contradictions() == 0);
             for (&test, slot) in tests.iter().zip(&mut settled).filter(|(_, slot)| slot.is_none()) {
                 match cache.lookup(test) {
+                    Lookup::Known(_) if round == 0 && self.confirming && cache.is_unconfirmed(test) => {
+                        open.extend(Some(test).filter(|test| !open.contains(test)));
+                    }
                     Lookup::Known(replies) => *slot = Some(replies),
                     Lookup::Open if !open.contains(&test) => open.push(test),
                     Lookup::Open => {}

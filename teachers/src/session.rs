@@ -180,7 +180,9 @@ impl Teacher for Session {
         self.runner.stats.equivalence_queries += 1;
         self.runner.stats.verdict = Verdict::Stopped;
         self.propose(hypothesis);
+        self.runner.confirming = self.exact.is_none();
         let answer = self.judge(hypothesis);
+        self.runner.confirming = false;
         self.outside = before + start.elapsed();
         answer
     }

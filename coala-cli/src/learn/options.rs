@@ -120,7 +120,7 @@ pub fn read_traces(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
         false => Ok(line.split_whitespace().map(str::to_owned).collect()),
         true => serde_json::from_str(line).map_err(|_| {
             Failure::usage(format!(
-                "{}:{number}: this is not a JSON array of strings; write [\"open\", \"close\"]",
+                "{}: line {number}: this is not a JSON array of strings; write [\"open\", \"close\"]",
                 path.display()
             ))
         }),

@@ -144,7 +144,7 @@ fn wrong_usage_and_bad_input_give_status_2_and_a_cause() {
     sandbox.write("none.json", "[]");
     sandbox.write("unknown.json", "[[\"nap\"]]");
     for (arguments, cause) in [
-        ("learn bad.pnml", "bad.pnml:3"),
+        ("learn bad.pnml", "bad.pnml: line 3"),
         ("info missing.aut", "missing.aut"),
         ("learn", "required"),
         ("learn table.json --algorithm coal", "--distribution"),

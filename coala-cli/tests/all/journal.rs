@@ -4,15 +4,16 @@ use crate::sandbox::Sandbox;
 
 const LEARN: &str = "coala learn --cmd 'sh door.sh' --json";
 
-/// Resumes, and checks that the journal then holds each test of a clean run once.
+/// Resumes, and checks that no finished test is run again.
 fn assert_resumes(sandbox: &Sandbox) {
     sandbox.door("");
     let resumed = sandbox.sh(&format!("{LEARN} --resume")).expect(0).json();
     let clean = sandbox.sh(&format!("{LEARN} -o clean")).expect(0).json();
     let [old, new] = ["resumed_tests", "tests"].map(|key| resumed[key].as_u64().unwrap());
-    assert!(old > 0 && new > 0 && clean["tests"] == old + new, "{resumed} {clean}");
+    assert!(old > 0 && new > 0 && clean["tests"].as_u64() >= Some(old + new), "{resumed} {clean}");
     let journal = sandbox.read("coala-out/journal.jsonl");
-    assert_eq!(journal.lines().collect::<BTreeSet<_>>().len(), journal.lines().count());
+    let before: BTreeSet<_> = journal.lines().take(1 + old as usize).collect();
+    assert_eq!(journal.lines().filter(|line| !before.contains(line)).count() as u64, new);
     assert_eq!(sandbox.read("coala-out/model.json"), sandbox.read("clean/model.json"));
 }
 

@@ -71,13 +71,12 @@ fn a_refusal_that_keeps_the_state_saves_tests() {
 fn a_trace_of_the_users_reveals_what_tests_would_miss() {
     let sandbox = Sandbox::new();
     let code: Vec<String> =
-        (0..14u32).map(|position| format!("k{}", (position * position + position / 3) % 5)).collect();
+        (0..9u32).map(|position| format!("k{}", (position * position + position / 3) % 5)).collect();
     let keys = (0..code.len()).flat_map(|state| (0..5).map(move |key| (state, format!("k{key}"))));
     let edges: Vec<String> = keys
         .map(|(state, key)| format!("({state},{key},{})", if key == code[state] { state + 1 } else { 0 }))
         .collect();
-    sandbox
-        .write("safe.aut", &format!("des (0,{},15)\n{}\n(14,open,0)\n", edges.len() + 1, edges.join("\n")));
+    sandbox.write("safe.aut", &format!("des (0,{},10)\n{}\n(9,open,0)\n", edges.len() + 1, edges.join("\n")));
     sandbox.write("traces", &format!("# the code\n{} open\n", code.join(" ")));
     sandbox.sh("coala learn safe.aut --black-box && coala diff safe.aut coala-out/model.json").expect(1);
     sandbox

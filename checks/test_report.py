@@ -1,0 +1,85 @@
+"""Drives the report in headless Chromium."""
+
+import os
+import shutil
+
+from sandbox import AWKWARD, EXAMPLES, TEA, Sandbox
+from selenium import webdriver
+from selenium.webdriver.common.by import By
+
+FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+
+
+class Report(Sandbox):
+    @classmethod
+    def setUpClass(cls):
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        # Chromium's sandbox does not run as root.
+        for flag in [*FLAGS.split(), "--disable-component-update", *["--no-sandbox"] * (os.geteuid() == 0)]:
+            options.add_argument(flag)
+        options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+        cls.browser = webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+        cls.addClassCleanup(cls.browser.quit)
+
+    def open(self, name, width=1400, scheme="light"):
+        metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        media = {"features": [{"name": "prefers-color-scheme", "value": scheme}]}
+        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", media)
+        self.browser.get((self.folder / name).as_uri())
+
+    def tearDown(self):
+        self.assertEqual(self.browser.get_log("browser"), [])
+        self.assertEqual(self.browser.execute_script("return performance.getEntriesByType('resource')"), [])
+
+    def find(self, selector):
+        return self.browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def texts(self, selector):
+        return [element.get_attribute("textContent") for element in self.find(selector)]
+
+    def test_the_stepper_agrees_with_coala_run(self):
+        stats = self.coala("learn", EXAMPLES / "cloudops.pnml")
+        self.open("coala-out/report.html")
+        self.assertEqual(
+            self.texts(".tile strong"), [f"{stats['components']} components", "proved", f"{stats['tests']:,} tests"]
+        )
+        self.assertEqual((len(self.find(".card")), len(self.find("#curve .series"))), (stats["components"], 1))
+        trace, start = [], self.texts("#enabled button")
+        for step in range(15):
+            enabled = self.texts("#enabled button")
+            self.assertEqual(enabled, self.coala("run", "coala-out/model.json", *trace)["enabled"])
+            self.assertEqual(len(self.find("#refused li:has(a)")), 29 - len(enabled))
+            trace.append(enabled[step * 7 % len(enabled)])
+            self.find("#enabled button")[enabled.index(trace[-1])].click()
+            self.assertTrue(self.find(".card.moved"))
+        self.find("#back")[0].click()
+        self.assertEqual(self.texts("#enabled button"), enabled)
+        self.find("#restart")[0].click()
+        self.assertEqual(self.texts("#enabled button"), start)
+
+    def test_names_stay_text(self):
+        self.write_awkward()
+        self.coala("convert", "awkward.json", "page.html")
+        self.open("page.html")
+        self.assertEqual(self.texts("#enabled button"), [AWKWARD[0], AWKWARD[2]])
+        self.find("#enabled button")[1].click()
+        self.assertEqual(self.texts(".value"), ["3"])
+        self.assertEqual((self.find("img"), self.browser.execute_script("return window.hacked")), ([], None))
+
+    def test_a_mealy_machine_shows_its_outputs(self):
+        (self.folder / "tea.dot").write_text(TEA)
+        self.coala("convert", "tea.dot", "page.html")
+        self.open("page.html")
+        self.find("#enabled button")[0].click()
+        self.assertEqual((self.texts("#enabled button"), self.texts(".state.now")), (["coin/ok", "push/tea"], ["1"]))
+
+    def test_a_hundred_components_fit_a_narrow_dark_screen(self):
+        self.coala("generate", "random", "ring", 100, "-o", "page.html")
+        self.open("page.html", width=380, scheme="dark")
+        self.assertEqual(len(self.find(".card svg")), 100)
+        self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 380)
+        self.assertEqual(self.find("body")[0].value_of_css_property("background-color"), "rgba(18, 22, 29, 1)")
+        self.find("#enabled button")[0].click()
+        self.assertTrue(self.find(".card.moved"))
