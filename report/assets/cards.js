@@ -74,12 +74,13 @@
       lines.forEach((line, i) => line.classList.toggle("taken", before?.[index] === arrows[i].source && arrows[i].actions.includes(last)));
       words.forEach(([word, source, action]) => word.classList.toggle("enabled", source === state && !refusers[action].length));
     };
-    const picture = svg("svg", { viewBox: `${left} ${top} ${width} ${height}`, width, height, role: "img", "aria-label": part.name }, lines, labels, circles);
+    const picture = svg("svg", { viewBox: `${left} ${top} ${width} ${height}`, width, style: `min-width: ${0.65 * width}px`, role: "img", "aria-label": part.name }, lines, labels, circles);
     return [arrows.length ? picture : html("p", {}, "Never allows " + part.actions.map((action) => data.actions[action]).join(", ")), show];
   }
 
-  // Automata come first, so that cards of like height share a row.
-  const order = [...data.components.keys()].sort((one, other) => !data.components[one].rows - !data.components[other].rows);
+  // Automata by size and then counters, so that cards of like height share a row.
+  const size = (index) => data.components[index].rows?.length ?? Number.MAX_SAFE_INTEGER;
+  const order = [...data.components.keys()].sort((one, other) => size(one) - size(other));
   for (const index of order) {
     const part = data.components[index];
     const [body, show] = (part.effects ? counter : part.drawing ? automaton : listing)(part);

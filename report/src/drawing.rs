@@ -48,6 +48,12 @@ fn label(names: &[String]) -> Vec<String> {
     names[..shown].iter().map(shorten).chain(rest).collect()
 }
 
+/// An arrow's ends and name in the layout. States are numbered breadth first, so pointing every arrow at the
+/// higher number keeps the drawing shallow.
+fn downwards(source: usize, target: usize) -> [String; 3] {
+    [source.min(target), source.max(target), source].map(|state| state.to_string())
+}
+
 /// None for an automaton that is too large, or that has more arrows than are left in `budget`.
 pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option<Drawing> {
     (lts.states() <= MAX_STATES).then_some(())?;
@@ -72,12 +78,9 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
         let width = CHARACTER_WIDTH * lines.iter().map(cells).fold(0.0, f64::max) + 6.0;
         let height = LINE_HEIGHT * lines.len() as f64 + 2.0;
         let room = width + if source == target { LOOP_WIDTH } else { 0.0 };
-        graph.set_edge(
-            source.to_string(),
-            target.to_string(),
-            Some(EdgeLabel { width: room, height, labelpos: LabelPos::Center, ..EdgeLabel::default() }),
-            None,
-        );
+        let edge = EdgeLabel { width: room, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
+        let [upper, lower, name] = downwards(source, target);
+        graph.set_edge(upper, lower, Some(edge), Some(&name));
         let actions = actions.iter().map(|action| action.index()).collect();
         arrows.push(Arrow {
             source,
@@ -93,10 +96,14 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
         Some(LayoutOptions { nodesep: 14.0, edgesep: 8.0, ranksep: 36.0, ..LayoutOptions::default() }),
     );
     for arrow in &mut arrows {
-        let edge = graph.edge(&arrow.source.to_string(), &arrow.target.to_string(), None)?;
+        let [upper, lower, name] = downwards(arrow.source, arrow.target);
+        let edge = graph.edge(&upper, &lower, Some(&name))?;
         let shift = if arrow.source == arrow.target { LOOP_WIDTH / 2.0 } else { 0.0 };
         (arrow.label[0], arrow.label[1]) = ((edge.x? + shift).round(), edge.y?.round());
         arrow.points = edge.points.iter().map(|point| [point.x.round(), point.y.round()]).collect();
+        if arrow.source > arrow.target {
+            arrow.points.reverse();
+        }
     }
     let centre = |state: usize| {
         graph.node(&state.to_string()).and_then(|node| Some([node.x?.round(), node.y?.round()]))
