@@ -52,6 +52,7 @@ impl Search {
             return Ok(Some(self.theory.model().clone()));
         };
         self.refuted += 1;
+        self.theory.note_refuted(self.refuted);
         let accepted = trace.len().saturating_sub(usize::from(self.theory.model().accepts(&trace)));
         self.theory.evidence.tree.record_prefix(&trace, accepted)?;
         match self.digest(teacher, &[trace])? {

@@ -18,6 +18,8 @@ const RIVAL_WINS: f64 = 0.9;
 /// The hypothesis is simplified whenever its cost has grown by this factor.
 const GROWTH: f64 = 1.1;
 
+/// With more actions, a contest is too slow to hold on suspicion alone.
+const FEW_ACTIONS: usize = 40;
 const ENTANGLED_STATES: usize = 11;
 
 /// Between calls, every component accepts every accepted trace, and some component refuses each refusal.
@@ -116,6 +118,13 @@ impl Theory {
         }
         self.model = self.hypothesis.model(self.model.alphabet())?;
         Ok(true)
+    }
+
+    /// Takes note that the teacher has refuted so many hypotheses. Counters that keep failing get a contest.
+    pub fn note_refuted(&mut self, refuted: usize) {
+        if self.evidence.actions().len() <= FEW_ACTIONS && refuted >= 16 && refuted.is_power_of_two() {
+            self.drifts = self.patience;
+        }
     }
 
     /// Lets automata explain the same evidence from scratch, and goes on with them if that is cheaper.

@@ -38,10 +38,11 @@
       return [`M${rim(from, up)} C${up} ${down} ${rim(from, down)}`, down, rim(from, down)];
     }
     const inner = arrow.points.slice(1, -1);
-    const end = rim(to, inner.at(-1));
-    const halfway = (one, other) => [(one[0] + other[0]) / 2, (one[1] + other[1]) / 2];
-    const bends = inner.map((point, i) => `Q${point} ${i + 1 < inner.length ? halfway(point, inner[i + 1]) : end}`);
-    return [`M${rim(from, inner[0])} ${bends.join(" ")}`, inner.at(-1), end];
+    // The line is upright at each of these points, so that it passes through the middle of its label.
+    const above = (point, other) => [point[0], (point[1] + other[1]) / 2];
+    const [first, last] = [above(inner[0], from), above(inner.at(-1), to)];
+    const bends = inner.slice(1).map((point, i) => `C${above(inner[i], point)} ${above(point, inner[i])} ${point}`);
+    return [`M${rim(from, first)} Q${first} ${inner[0]} ${bends.join(" ")} Q${last} ${rim(to, last)}`, last, rim(to, last)];
   }
 
   function automaton(part) {

@@ -98,9 +98,14 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
     for arrow in &mut arrows {
         let [upper, lower, name] = downwards(arrow.source, arrow.target);
         let edge = graph.edge(&upper, &lower, Some(&name))?;
-        let shift = if arrow.source == arrow.target { LOOP_WIDTH / 2.0 } else { 0.0 };
-        (arrow.label[0], arrow.label[1]) = ((edge.x? + shift).round(), edge.y?.round());
-        arrow.points = edge.points.iter().map(|point| [point.x.round(), point.y.round()]).collect();
+        (arrow.label[0], arrow.label[1]) = (edge.x?.round(), edge.y?.round());
+        if arrow.source == arrow.target {
+            // The layout keeps the room to the right of the state free, but may put the label at its far end.
+            arrow.label[0] =
+                (graph.node(&upper)?.x? + (DIAMETER + arrow.label[2]) / 2.0 + LOOP_WIDTH).round();
+        } else {
+            arrow.points = edge.points.iter().map(|point| [point.x.round(), point.y.round()]).collect();
+        }
         if arrow.source > arrow.target {
             arrow.points.reverse();
         }

@@ -8,10 +8,9 @@ use fastrand::Rng;
 
 use crate::{Options, Stats, Verdict, sandwich};
 
-/// A search of this many states costs about as much as a round of walks.
-const FIRST_SEARCH: usize = 150_000;
-const FIRST_WALKS: f64 = 100.0;
-const LAST_WALKS: f64 = 900.0;
+/// Searches to so many states alternate with so many walks, which find deep differences far sooner.
+const STAGES: [(usize, f64); 3] = [(25_000, 10.0), (SMALL_SYSTEM, 90.0), (usize::MAX, 900.0)];
+const SMALL_SYSTEM: usize = 150_000;
 
 /// The result of [`walk_apart`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -97,16 +96,18 @@ pub(crate) fn judge(
         Ok(Equivalence::Counterexample(trace.into_iter().map(input).collect()))
     };
     let mut comparison = Comparison::new(system, hypothesis);
-    let stages = [(FIRST_SEARCH.min(options.max_states), FIRST_WALKS), (options.max_states, LAST_WALKS)];
+    let stages = STAGES.map(|(limit, walks)| (limit.min(options.max_states), walks));
     let (mut walks, mut steps) = (0, 0);
-    for (limit, quota) in stages.into_iter().skip(usize::from(options.short_counterexamples)) {
+    for (stage, (limit, quota)) in
+        stages.into_iter().enumerate().skip(if options.short_counterexamples { 2 } else { 0 })
+    {
         let (mut search, mut states) = (Search::Unfinished, 0);
         // The product is large, so if the system is small, it is the hypothesis that has too many states.
         let counters = hypothesis.components().iter().any(|component| component.as_counter().is_some());
-        if walks > 0
+        if stage == 2
             && counters
             && system.alphabet().inputs().is_none()
-            && census(system, stages[0].0).complete
+            && census(system, stages[1].0).complete
         {
             (search, states) = sandwich::search(system, hypothesis, limit, &options.watch)?;
         }

@@ -31,7 +31,7 @@ impl<'a> MealyTests<'a> {
         let automata = model.components().iter().filter_map(|component| component.as_lts());
         let machines: Vec<Machine> = automata.filter_map(|lts| Machine::of(model, lts)).collect();
         let cells = machines.iter().map(|machine| machine.rows.len() * machine.inputs.len());
-        let quota = if machines.is_empty() { 0 } else { 200 + 16 * cells.max().unwrap_or(0) };
+        let quota = if machines.is_empty() { 0 } else { 200 + 24 * cells.max().unwrap_or(0) };
         Self { model, machines, user_traces, made: 0, quota: (effort * quota as f64).ceil() as usize }
     }
 

@@ -44,7 +44,7 @@ pub fn root() -> PathBuf {
 
 /// Says so past the test harness, which would hide it.
 pub fn skip(reason: &str) {
-    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+    std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
 }
 
 pub fn wait_until(what: &str, done: impl Fn() -> bool) {
