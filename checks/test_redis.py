@@ -11,7 +11,7 @@ from sandbox import EXAMPLES, Sandbox
 class Redis(Sandbox):
     def test_the_model_predicts_fresh_traces(self):
         adapter = [sys.executable, str(EXAMPLES / "redis_transactions.py")]
-        self.coala("learn", "--cmd", shlex.join(adapter), "--jobs", 2, "--effort", 0.05)
+        self.coala("learn", "--cmd", shlex.join(adapter), "--jobs", 2, "--effort", 0.15)
         commands = ["SET", "GET", "DEL", "WATCH", "MULTI", "EXEC", "DISCARD"]
         rng = random.Random(1)
         requests = "".join(

@@ -21,12 +21,14 @@ COMMANDS = {
     "DISCARD": "DISCARD",
 }
 QUEUED = {"SET", "GET", "DEL"}
-# A transaction's queue is state, so only a bounded one gives a finite machine.
-MAX_QUEUE = 1
+# A transaction's queue is state, so only a bounded one gives a finite machine. Each place more
+# multiplies its size by about three.
+MAX_QUEUES = {"a": 1, "b": 0}
 
 
 class Client:
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, max_queue: int) -> None:
+        self.max_queue = max_queue
         self.stream = socket.create_connection(("127.0.0.1", port), timeout=10).makefile("rw", newline="")
         self.queue: int | None = None
 
@@ -50,7 +52,7 @@ class Client:
         return rest.split()[0] if kind == "-" else rest
 
     def step(self, command: str) -> str:
-        if command in QUEUED and self.queue == MAX_QUEUE:
+        if command in QUEUED and self.queue == self.max_queue:
             return "full"
         reply = self.send(COMMANDS[command])
         if command in ("EXEC", "DISCARD"):
@@ -67,10 +69,10 @@ class Client:
         self.send("UNWATCH")
 
 
-def connect(port: int, server: subprocess.Popen[bytes]) -> Client:
+def connect(port: int, max_queue: int, server: subprocess.Popen[bytes]) -> Client:
     while server.poll() is None:
         try:
-            client = Client(port)
+            client = Client(port, max_queue)
         except ConnectionRefusedError:
             time.sleep(0.02)
             continue
@@ -114,7 +116,7 @@ def main() -> None:
         options = ["--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", folder]
         server = subprocess.Popen(["redis-server", *options], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
         try:
-            serve({name: connect(port, server) for name in "ab"})
+            serve({name: connect(port, max_queue, server) for name, max_queue in MAX_QUEUES.items()})
         finally:
             server.terminate()
             server.wait()

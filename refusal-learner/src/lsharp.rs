@@ -69,7 +69,7 @@ impl LSharp {
             (*candidates, *settled) = (vec![0], true);
         }
         if !*settled {
-            candidates.retain(|&state| tree.witness(edge.target, self.basis[state], &self.inputs).is_none());
+            candidates.retain(|&state| !tree.apart(edge.target, self.basis[state], &self.inputs));
         }
         if candidates.is_empty() {
             (*candidates, *settled) = (vec![self.basis.len()], true);
@@ -153,14 +153,10 @@ impl LSharp {
             let (head, tail) = word.split_at((frontier + word.len()) / 2);
             let (believed, actual) = (self.basis[state_after(head)], node_after(tree, head));
             let shortcut = [&tree.word(believed), tail].concat();
-            if tree.witness(believed, actual, &self.inputs).is_none() {
+            if !tree.apart(believed, actual, &self.inputs) {
                 oracle.ask(vec![[shortcut.clone(), witness].concat()], &self.inputs)?;
             }
-            word = if oracle.tree().witness(believed, actual, &self.inputs).is_some() {
-                head.to_vec()
-            } else {
-                shortcut
-            };
+            word = if oracle.tree().apart(believed, actual, &self.inputs) { head.to_vec() } else { shortcut };
         }
     }
 }

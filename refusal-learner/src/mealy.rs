@@ -3,8 +3,6 @@
 //! Every input starts in a group of its own. Two groups are joined only when a test shows one changing the
 //! other's output.
 
-use std::collections::VecDeque;
-
 use coala_lts_core::{Action, ActionSet, Alphabet, Equivalence, Lts, Model, Reply, Stop, Teacher, Trace};
 use fastrand::Rng;
 
@@ -17,10 +15,13 @@ const FOREIGN_INPUTS: usize = 4;
 /// Walks before an equivalence query, with one more for every two groups, and their steps for each input.
 const WALKS: usize = 3;
 const STEPS_PER_INPUT: usize = 12;
+/// How many steps of old tests are read in search of a shorter disagreement.
+const ENOUGH_STEPS: usize = 50_000;
 
 struct Runner<'a> {
     teacher: &'a mut dyn Teacher,
     tree: ReplyTree,
+    tests: Vec<Trace>,
     rng: Rng,
 }
 
@@ -31,6 +32,7 @@ impl Runner<'_> {
                 return Err(Stop::Fault("the teacher did not give one output for each input".to_owned()));
             }
             self.tree.record(word, &replies);
+            self.tests.push(word.clone());
         }
         Ok(())
     }
@@ -88,6 +90,8 @@ impl Group {
 struct Groups<'a> {
     runner: Runner<'a>,
     groups: Vec<Group>,
+    /// The test that was last compared with the machines.
+    cursor: usize,
 }
 
 pub(crate) fn learn(teacher: &mut dyn Teacher, hint: &[ActionSet], seed: u64) -> Result<Model, Stop> {
@@ -99,8 +103,8 @@ pub(crate) fn learn(teacher: &mut dyn Teacher, hint: &[ActionSet], seed: u64) ->
             .fold(ActionSet::new(), |all, set| all.union(&set));
         sets.push(joined);
     }
-    let runner = Runner { teacher, tree: ReplyTree::default(), rng: Rng::with_seed(seed) };
-    let mut groups = Groups { runner, groups: sets.into_iter().map(Group::new).collect() };
+    let runner = Runner { teacher, tree: ReplyTree::default(), tests: Vec::new(), rng: Rng::with_seed(seed) };
+    let mut groups = Groups { runner, cursor: 0, groups: sets.into_iter().map(Group::new).collect() };
     let mut checks = 0;
     loop {
         groups.runner.teacher.watch().check()?;
@@ -141,27 +145,28 @@ impl Groups<'_> {
         owners
     }
 
-    /// A shortest word in the tree whose last reply the machines get wrong.
-    fn disagreement(&self) -> Option<Trace> {
-        let (tree, owners) = (&self.runner.tree, self.owners());
-        let mut queue = VecDeque::from([(0, vec![0; self.groups.len()])]);
-        while let Some((node, mut states)) = queue.pop_front() {
-            for (index, edge) in tree.edges(node).iter().enumerate() {
-                let owner = owners[edge.input.index()];
-                let (reply, target) = self.groups[owner].machine[states[owner]][&edge.input];
-                if reply != edge.reply {
-                    return Some(tree.word(edge.target));
-                }
-                let mut next = if index + 1 == tree.edges(node).len() {
-                    std::mem::take(&mut states)
-                } else {
-                    states.clone()
-                };
-                next[owner] = target;
-                queue.push_back((edge.target, next));
+    /// A short word in the tree whose last reply the machines get wrong.
+    ///
+    /// It goes round the tests from where it last stopped, so that a large tree is read in full only when all is well.
+    fn disagreement(&mut self) -> Option<Trace> {
+        let (Runner { tree, tests, .. }, owners) = (&self.runner, self.owners());
+        let (mut best, mut steps): (Option<&[Action]>, _) = (None, 0);
+        for _ in 0..tests.len() {
+            if best.is_some() && steps > ENOUGH_STEPS {
+                break;
             }
+            self.cursor = (self.cursor + 1) % tests.len();
+            let (test, mut states) = (&tests[self.cursor], vec![0; self.groups.len()]);
+            let wrong =
+                tree.path(0, test).take(best.map_or(usize::MAX, |best| best.len() - 1)).position(|edge| {
+                    let owner = owners[edge.input.index()];
+                    let (reply, target) = self.groups[owner].machine[states[owner]][&edge.input];
+                    states[owner] = target;
+                    reply != edge.reply
+                });
+            (best, steps) = (wrong.map(|position| &test[..=position]).or(best), steps + test.len());
         }
-        None
+        best.map(<[Action]>::to_vec)
     }
 
     /// Finds the group whose machine is wrong, or the two groups that are not independent.

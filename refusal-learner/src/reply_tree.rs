@@ -59,6 +59,21 @@ impl ReplyTree {
         }
     }
 
+    /// Whether there is a [`witness`](Self::witness), found without building it.
+    pub fn apart(&self, one: usize, other: usize, inputs: &ActionSet) -> bool {
+        let (mut pair, mut forks) = (Some((one, other)), Vec::new());
+        while let Some((left, right)) = pair.take().or_else(|| forks.pop()) {
+            for edge in self.edges[left].iter().filter(|edge| inputs.contains(edge.input)) {
+                match self.edge(right, edge.input) {
+                    Some(twin) if twin.reply != edge.reply => return true,
+                    Some(twin) => forks.extend(pair.replace((edge.target, twin.target))),
+                    None => {}
+                }
+            }
+        }
+        false
+    }
+
     /// A shortest word over `inputs` to which the two nodes are known to reply differently.
     pub fn witness(&self, one: usize, other: usize, inputs: &ActionSet) -> Option<Trace> {
         let (mut pairs, mut done) = (vec![(one, other)], 0);
