@@ -56,7 +56,7 @@ fn fitting(criterion: &mut Criterion) {
     };
     let (sparse, dense) = (sample(60), sample(3000));
     criterion.bench_function("minimal hypothesis", |b| {
-        b.iter(|| minimal_lts(&sparse, None, Minimality::Strict, &watch))
+        b.iter(|| minimal_lts(&sparse, Minimality::Strict, &watch))
     });
     criterion.bench_function("fitting an automaton", |b| {
         b.iter(|| dense.merged(|states, _| states as f64, f64::INFINITY, 0, &watch))

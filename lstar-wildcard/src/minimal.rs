@@ -20,22 +20,12 @@ pub enum Minimality {
 
 /// A smallest automaton that agrees with `sample`.
 ///
-/// A clique bounds the size from below. `previous`, then state merging, then SAT try to meet that bound.
-pub fn minimal_lts(
-    sample: &Sample,
-    previous: Option<&Lts>,
-    minimality: Minimality,
-    watch: &Watch,
-) -> Result<Lts, Stop> {
+/// A clique bounds the size from below. State merging and then SAT try to meet that bound.
+pub fn minimal_lts(sample: &Sample, minimality: Minimality, watch: &Watch) -> Result<Lts, Stop> {
     let clique = clique(sample);
-    let previous = previous.filter(|lts| lts.actions() == sample.actions() && sample.agrees_with(lts));
-    if let Some(lts) = previous.filter(|lts| lts.states() <= clique.len()) {
-        return Ok(lts.clone());
-    }
-    let bound = previous.map_or(f64::INFINITY, |lts| lts.states() as f64);
-    let merged = sample.merged(|states, _| states as f64, bound, RETRIES, watch);
+    let merged = sample.merged(|states, _| states as f64, f64::INFINITY, RETRIES, watch);
     watch.check()?;
-    let mut best = merged.or(previous.cloned()).ok_or(Stop::Interrupted)?;
+    let mut best = merged.ok_or(Stop::Interrupted)?;
     while best.states() > clique.len() {
         match sat::solve(sample, &clique, best.states() - 1, minimality, watch)? {
             Outcome::Found(smaller) => best = smaller,

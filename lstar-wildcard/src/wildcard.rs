@@ -143,7 +143,7 @@ impl WildcardLearner {
         let lts = match self.hypothesis.as_ref() {
             // The table has only grown since this was minimal.
             Some(lts) if self.table.cells.agrees_with(lts) => lts.clone(),
-            _ => minimal_lts(&self.table.cells, None, self.minimality, watch)?,
+            _ => minimal_lts(&self.table.cells, self.minimality, watch)?,
         };
         Ok(self.hypothesis.insert(lts).clone())
     }

@@ -22,7 +22,7 @@ fn a_strict_hypothesis_is_minimal_by_brute_force() {
     let traces = prop::collection::vec(strategies::trace(2, 8), 4..16);
     check(1500, (strategies::lts(two(), 4), traces), |(lts, traces)| {
         let (sample, watch) = (sample(&lts, &traces), Watch::default());
-        let found = minimal_lts(&sample, None, Minimality::Strict, &watch).unwrap();
+        let found = minimal_lts(&sample, Minimality::Strict, &watch).unwrap();
         assert!(sample.agrees_with(&found));
         let fewer = found.states() - 1;
         for table in vec![0..=fewer; 2 * fewer].into_iter().multi_cartesian_product().filter(|_| fewer > 0) {
@@ -40,8 +40,8 @@ fn sat_improves_on_state_merging_and_never_passes_the_true_size() {
     check(200, (strategies::lts(two(), 12), traces), |(lts, traces)| {
         let (sample, watch) = (sample(&lts, &traces), Watch::default());
         let merged = sample.merged(|states, _| states as f64, f64::INFINITY, 8, &watch).unwrap();
-        let [bounded, strict] = [Minimality::Bounded, Minimality::Strict]
-            .map(|how| minimal_lts(&sample, None, how, &watch).unwrap());
+        let [bounded, strict] =
+            [Minimality::Bounded, Minimality::Strict].map(|how| minimal_lts(&sample, how, &watch).unwrap());
         assert!([&merged, &bounded, &strict].iter().all(|lts| sample.agrees_with(lts)));
         assert!(strict.states() <= lts.states().min(bounded.states()) && bounded.states() <= merged.states());
         strict.states() < merged.states()
