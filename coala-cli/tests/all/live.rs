@@ -78,10 +78,10 @@ fn a_trace_of_the_users_reveals_what_tests_would_miss() {
         .collect();
     sandbox.write("safe.aut", &format!("des (0,{},10)\n{}\n(9,open,0)\n", edges.len() + 1, edges.join("\n")));
     sandbox.write("traces", &format!("# the code\n{} open\n", code.join(" ")));
-    sandbox.sh("coala learn safe.aut --black-box && coala diff safe.aut coala-out/model.json").expect(1);
-    sandbox
-        .sh("coala learn safe.aut --black-box --traces traces && coala diff safe.aut coala-out/model.json")
-        .expect(0);
+    for (option, status) in [("", 1), ("--traces traces", 0)] {
+        sandbox.sh(&format!("coala learn safe.aut --black-box {option}")).expect(0);
+        sandbox.sh("coala run coala-out/model.json $(tail -1 traces)").expect(status);
+    }
 }
 
 #[test]
