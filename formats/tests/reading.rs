@@ -159,7 +159,7 @@ fn files_made_to_exhaust_the_reader_are_refused() {
     assert!(refusal("des (0, 0, 1000000000)").contains("limit"));
     assert!(read(&format!("{{\"format\": {}", "[".repeat(100_000))).is_err());
     let huge = r#"{"format":"coala-model","version":1,"alphabet":["a"],"components":[{"kind":"lts","alphabet":["a"],"states":1000000000,"initial":0,"transitions":[]}]}"#;
-    assert!(refusal(huge).contains("limit"), "{}", refusal(huge));
+    assert!(refusal(huge).contains("claims"), "{}", refusal(huge));
 }
 
 #[test]
