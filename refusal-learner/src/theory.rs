@@ -14,6 +14,7 @@ const DRIFTING_MEAN: f64 = 8.0;
 /// Against the counters' cost: what the automata may cost at first, and what they must get down to.
 const RIVAL_BUDGET: f64 = 2.0;
 const RIVAL_WINS: f64 = 0.9;
+const WINS: usize = 3;
 
 /// The hypothesis is simplified whenever its cost has grown by this factor.
 const GROWTH: f64 = 1.1;
@@ -35,6 +36,7 @@ pub(crate) struct Theory {
     /// How many counters have broken while they stood high, and at how many automata get their chance.
     drifts: usize,
     patience: usize,
+    wins: usize,
     hint: Vec<ActionSet>,
     watch: Watch,
 }
@@ -53,6 +55,7 @@ impl Theory {
             projections: Projections::default(),
             simplified: (0.0, (0, 0), 0),
             drifts: 0,
+            wins: 0,
             patience: FIRST_CONTEST + alphabet.len() / 4,
             hint: hint.to_vec(),
             watch,
@@ -141,7 +144,11 @@ impl Theory {
         if fitter.explain_all(&mut rival, refusals, RIVAL_BUDGET * cost)? {
             fitter.simplify(&mut rival)?;
             if rival.cost() < RIVAL_WINS * cost && rival.parts().any(|(_, part)| !part.is_counter()) {
-                (self.hypothesis, self.counters) = (rival, None);
+                // Counters with large weights look poor until they are found, so one win is not enough.
+                self.wins += 1;
+                if self.wins >= WINS {
+                    (self.hypothesis, self.counters) = (rival, None);
+                }
             }
         }
         Ok(())
