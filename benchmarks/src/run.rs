@@ -104,7 +104,9 @@ impl Tools {
                     quoted(file)
                 ),
             ]),
-            Suite::LargeBlackBox | Suite::MealyBlackBox => command.arg(file).arg("--black-box"),
+            Suite::SmallBlackBox | Suite::LargeBlackBox | Suite::MealyBlackBox => {
+                command.arg(file).arg("--black-box")
+            }
             _ => command.arg(file),
         };
         if job.algorithm == Algorithm::Coal {

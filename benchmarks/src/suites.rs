@@ -27,6 +27,8 @@ pub enum Suite {
     Small,
     /// The others
     Large,
+    /// The small nets with no teacher. The same runs as `live`, without the pipes
+    SmallBlackBox,
     /// The small nets behind `coala serve`
     Live,
     /// The same, with a reset after each refusal
@@ -165,7 +167,7 @@ fn systems(suite: Suite, arguments: &Arguments) -> Result<Vec<System>> {
             .take(most)
             .map(|n| generated(format!("philosophers-{n}"), n <= 10, &|| Ok(philosophers(n)?)))
             .collect(),
-        Suite::Small | Suite::Live | Suite::LiveReset | Suite::Noisy => {
+        Suite::Small | Suite::SmallBlackBox | Suite::Live | Suite::LiveReset | Suite::Noisy => {
             Ok(nets(arguments.nets.as_ref(), false)?.into_iter().take(most).collect())
         }
         Suite::Large | Suite::LargeBlackBox => {

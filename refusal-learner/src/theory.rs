@@ -14,6 +14,7 @@ const DRIFTING_MEAN: f64 = 8.0;
 /// Against the counters' cost: what the automata may cost at first, and what they must get down to.
 const RIVAL_BUDGET: f64 = 2.0;
 const RIVAL_WINS: f64 = 0.9;
+/// The contests that automata must win to replace the counters.
 const WINS: usize = 3;
 
 /// The hypothesis is simplified whenever its cost has grown by this factor.
@@ -123,10 +124,11 @@ impl Theory {
         Ok(true)
     }
 
-    /// Takes note that the teacher has refuted so many hypotheses. Counters that keep failing get a contest.
+    /// Takes note that the teacher has refuted so many hypotheses. Counters that keep failing get a contest,
+    /// and one win then decides it.
     pub fn note_refuted(&mut self, refuted: usize) {
         if self.evidence.actions().len() <= FEW_ACTIONS && refuted >= 16 && refuted.is_power_of_two() {
-            self.drifts = self.patience;
+            (self.drifts, self.wins) = (self.patience, WINS - 1);
         }
     }
 

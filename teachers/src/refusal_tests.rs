@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 /// How many refusals are tried at one position, where a refusal keeps the state.
 const PROBES_PER_STEP: usize = 6;
 
+/// A suite runs so many times the tests that the hardest difference took, for up to so many quotas more.
 const OUTLAST: usize = 12;
+const OVERTIME: f64 = 4.0;
 
 /// Something that tests should cover, and cover evenly.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,7 +45,7 @@ impl<'a> RefusalTests<'a> {
         };
         let (claims, actions) =
             (model.components().iter().map(claims).sum::<usize>(), model.alphabet().len());
-        let probes = (100 + 12 * claims + actions * actions) * if every_step { 30 } else { 2 };
+        let probes = (100 + 12 * claims + actions * actions) * if every_step { 90 } else { 2 };
         let quota = if actions == 0 { 0.0 } else { effort * probes as f64 };
         Self {
             start: Stepper::new(model),
@@ -59,7 +61,7 @@ impl<'a> RefusalTests<'a> {
 
     /// Where a difference once took `tests` to find, the next may take longer still.
     pub(crate) fn outlast(&mut self, tests: usize) {
-        self.overtime = (OUTLAST * tests, OUTLAST as f64 * self.quota);
+        self.overtime = (OUTLAST * tests, OVERTIME * self.quota);
     }
 
     pub(crate) fn next(&mut self, rng: &mut Rng) -> Option<Trace> {

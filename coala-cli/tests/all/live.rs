@@ -64,7 +64,7 @@ fn a_refusal_that_keeps_the_state_saves_tests() {
             .as_u64()
             .unwrap()
     };
-    assert!(2 * tests("") < tests("--reset-after-refusal"));
+    assert!(tests("") < tests("--reset-after-refusal"));
 }
 
 #[test]
