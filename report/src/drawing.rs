@@ -18,7 +18,7 @@ const CHARACTER_WIDTH: f64 = 6.7;
 const LINE_HEIGHT: f64 = 13.0;
 const DIAMETER: f64 = 28.0;
 /// Room beside a state for an arrow to itself.
-const LOOP_WIDTH: f64 = 16.0;
+const LOOP_WIDTH: f64 = 19.0;
 
 #[derive(Serialize)]
 pub(crate) struct Drawing {
