@@ -1,7 +1,7 @@
 //! Local equivalence queries: one global query, whose counterexample goes to the components that it concerns.
 
 use coala_lstar_wildcard::Answer;
-use coala_lts_core::{Action, Behaviour, Equivalence, Lts, Model, NodeId, StateId, Stop, Teacher, Trace};
+use coala_lts_core::{Behaviour, Equivalence, Lts, Model, Stop, Teacher, Trace};
 
 use crate::Adapter;
 
@@ -31,15 +31,15 @@ impl Adapter {
         if !hypotheses.iter().map(Lts::alphabet).eq(alphabets.iter().cloned()) {
             return Err(Stop::Unsuitable("the hypotheses' alphabets are not the distribution's".to_owned()));
         }
-        let mut wrong = self.disagreements(hypotheses);
-        if wrong.is_empty() {
+        let mut wrong = self.tree.disagreement(hypotheses);
+        if wrong.is_none() {
             let model =
                 Model::new(teacher.alphabet().clone(), hypotheses.iter().cloned().map(Into::into).collect())?;
             let Equivalence::Counterexample(trace) = teacher.equivalence(&model)? else { return Ok(None) };
             self.observe(&trace, trace.len().saturating_sub(usize::from(model.accepts(&trace))))?;
-            wrong = self.disagreements(hypotheses);
+            wrong = self.tree.disagreement(hypotheses);
         }
-        let Some(&(node, action)) = wrong.iter().min_by_key(|&&(node, _)| self.tree.depth(node)) else {
+        let Some((node, action)) = wrong else {
             return Err(Stop::Fault("the teacher's counterexample shows no difference".to_owned()));
         };
         let (trace, accepted) = (self.tree.trace_with(node, action), self.tree.child(node, action).is_some());
@@ -57,34 +57,5 @@ impl Adapter {
         }
         found.retain(|_| self.is_consistent());
         Ok(Some(found))
-    }
-
-    /// The observed steps that the composition gets wrong after a trace that it accepts.
-    fn disagreements(&self, hypotheses: &[Lts]) -> Vec<(NodeId, Action)> {
-        let (mut wrong, mut refused) = (Vec::new(), vec![false; self.tree.refusals().len()]);
-        for lts in hypotheses {
-            let alphabet = lts.alphabet();
-            let step = |state: StateId, action| {
-                if alphabet.contains(action) { lts.step(state, action) } else { Some(state) }
-            };
-            let mut states = vec![Some(StateId::INITIAL)];
-            for (_, parent, action) in self.tree.steps_from(1) {
-                let next = states[parent.index()].map(|state| step(state, action));
-                wrong.extend((next == Some(None)).then_some((parent, action)));
-                states.push(next.flatten());
-            }
-            for (refused, &(node, action)) in refused.iter_mut().zip(self.tree.refusals()) {
-                *refused |= states[node.index()].and_then(|state| step(state, action)).is_none();
-            }
-        }
-        wrong.extend(
-            self.tree
-                .refusals()
-                .iter()
-                .zip(refused)
-                .filter(|(_, refused)| !refused)
-                .map(|(&refusal, _)| refusal),
-        );
-        wrong
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::action::index_type;
-use crate::{Action, Answers, Reply, Stop, Teacher, Trace};
+use crate::{Action, Answers, Lts, Reply, StateId, Stop, Teacher, Trace};
 
 index_type! {
     /// An accepted trace in an [`ObservationTree`]. A parent's number is below its children's.
@@ -114,6 +114,29 @@ impl ObservationTree {
     pub fn accepts(&self, trace: &[Action]) -> Option<bool> {
         let node = self.descend(trace);
         trace.get(self.depth(node)).map_or(Some(true), |&action| self.allows(node, action))
+    }
+
+    /// A shallowest step that the composition of `automata` gets wrong: the node that it starts from, and its action.
+    pub fn disagreement(&self, automata: &[Lts]) -> Option<(NodeId, Action)> {
+        let (mut wrong, mut refused) = (Vec::new(), vec![false; self.refusals.len()]);
+        for lts in automata {
+            let alphabet = lts.alphabet();
+            let step = |state: StateId, action| {
+                if alphabet.contains(action) { lts.step(state, action) } else { Some(state) }
+            };
+            let mut states = vec![Some(StateId::INITIAL)];
+            for (_, parent, action) in self.steps_from(1) {
+                let next = states[parent.index()].map(|state| step(state, action));
+                wrong.extend((next == Some(None)).then_some((parent, action)));
+                states.push(next.flatten());
+            }
+            for (refused, &(node, action)) in refused.iter_mut().zip(&self.refusals) {
+                *refused |= states[node.index()].and_then(|state| step(state, action)).is_none();
+            }
+        }
+        let allowed =
+            self.refusals.iter().zip(refused).filter(|(_, refused)| !refused).map(|(&refusal, _)| refusal);
+        wrong.into_iter().chain(allowed).min_by_key(|&(node, _)| self.depth(node))
     }
 
     /// Records one reply for each step. A refused step leaves the position unchanged.

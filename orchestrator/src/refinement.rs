@@ -5,8 +5,8 @@ use coala_lts_core::{ActionSet, ObservationTree, Projection};
 
 /// A small discrepancy that tells the negative trace from every accepted one, not only from the given ones.
 ///
-/// A choice is for good, so among the smallest it takes the one that explains the most refusals of the same
-/// action by observations alone.
+/// A choice is for good, so among the smallest it takes the one with the most actions that were seen to
+/// switch the refused one, and then the one with the latest action of the negative trace.
 pub(crate) fn discrepancy(mut counterexample: Counterexample, tree: &ObservationTree) -> ActionSet {
     let (node, last) = (tree.descend(&counterexample.negative), counterexample.negative.last().copied());
     let Some(action) = last else { return ActionSet::new() };

@@ -82,7 +82,11 @@ impl Fallback {
         while let Some(machine) = learner.hypothesis(&mut turn)? {
             let lts = automaton(&machine, &learner.inputs);
             let model = Model::new(turn.teacher.alphabet().clone(), vec![lts.clone().into()])?;
-            let word = match disagreement(&lts, seen).or_else(|| disagreement(&lts, turn.asked)) {
+            let refutation = |tree: &ObservationTree| {
+                tree.disagreement(std::slice::from_ref(&lts))
+                    .map(|(node, action)| tree.trace_with(node, action))
+            };
+            let word = match refutation(seen).or_else(|| refutation(turn.asked)) {
                 Some(word) => word,
                 None => match turn.teacher.equivalence(&model)? {
                     Equivalence::Accepted => return Ok(Some(model)),
@@ -110,22 +114,4 @@ fn automaton(machine: &Machine, actions: &ActionSet) -> Lts {
             .filter(|(reply, _)| *reply == Reply::OK)
             .map(|&(_, target)| target)
     })
-}
-
-/// A shortest trace of `tree` whose last step `lts` gets wrong.
-fn disagreement(lts: &Lts, tree: &ObservationTree) -> Option<Trace> {
-    let (mut states, mut wrong) = (vec![lts.after(&[])], Vec::new());
-    for (_, parent, action) in tree.steps_from(1) {
-        let next = states[parent.index()].map(|state| lts.step(state, action));
-        wrong.extend((next == Some(None)).then_some((parent, action)));
-        states.push(next.flatten());
-    }
-    let allowed = |&(node, action): &(coala_lts_core::NodeId, _)| {
-        states[node.index()].is_some_and(|state| lts.step(state, action).is_some())
-    };
-    wrong.extend(tree.refusals().iter().copied().filter(allowed));
-    wrong
-        .into_iter()
-        .min_by_key(|&(node, _)| tree.depth(node))
-        .map(|(node, action)| tree.trace_with(node, action))
 }
