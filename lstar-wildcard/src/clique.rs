@@ -7,11 +7,12 @@ const CANDIDATES: usize = 400;
 
 /// Whether some continuation is accepted after one word and refused after the other.
 pub(crate) fn apart(sample: &Sample, one: usize, other: usize) -> bool {
-    let mut pairs = vec![(one, other)];
-    while let Some((one, other)) = pairs.pop() {
+    // Most pairs are settled at once, and then nothing is allocated.
+    let (mut first, mut pairs) = (Some((one, other)), Vec::new());
+    while let Some((one, other)) = first.take().or_else(|| pairs.pop()) {
         for column in 0..sample.actions().len() {
             match (sample.cell(one, column), sample.cell(other, column)) {
-                (Some(Some(one)), Some(Some(other))) => pairs.push((one, other)),
+                (Some(Some(one)), Some(Some(other))) => pairs.extend(first.replace((one, other))),
                 (Some(one), Some(other)) if one.is_some() != other.is_some() => return true,
                 _ => {}
             }
@@ -29,11 +30,12 @@ pub(crate) fn clique(sample: &Sample) -> Vec<usize> {
         (edges[one][other], edges[other][one]) = (apart, apart);
     }
     let (mut open, mut clique): (Vec<usize>, _) = ((0..words).collect(), Vec::new());
-    while let Some(&best) =
-        open.iter().rev().max_by_key(|&&word| open.iter().filter(|&&other| edges[word][other]).count())
-    {
+    let mut degrees: Vec<usize> = edges.iter().map(|row| row.iter().filter(|&&edge| edge).count()).collect();
+    while let Some(&best) = open.iter().rev().max_by_key(|&&word| degrees[word]) {
         clique.push(best);
-        open.retain(|&word| edges[best][word]);
+        for gone in open.extract_if(.., |word| !edges[best][*word]) {
+            degrees.iter_mut().zip(&edges[gone]).for_each(|(degree, &edge)| *degree -= usize::from(edge));
+        }
     }
     clique
 }

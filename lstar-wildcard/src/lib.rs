@@ -4,6 +4,7 @@ mod clique;
 mod minimal;
 mod plain;
 mod sat;
+mod table;
 mod wildcard;
 
 pub use minimal::{Minimality, minimal_lts};

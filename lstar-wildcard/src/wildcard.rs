@@ -1,9 +1,9 @@
 //! The paper's algorithm "Learning with wildcards and backtracking".
 
-use coala_lts_core::{Action, ActionSet, Lts, Sample, Stop, Trace, Watch};
-use itertools::iproduct;
+use coala_lts_core::{Action, ActionSet, Lts, Stop, Trace, Watch};
 use rustc_hash::FxHashSet;
 
+use crate::table::Table;
 use crate::{Minimality, minimal_lts};
 
 /// The answer to a membership query.
@@ -16,95 +16,7 @@ pub enum Answer {
     Unknown,
 }
 
-/// An observation table. Rows of refused words are left out, since all their cells are refused too.
-#[derive(Clone, Debug)]
-struct Table {
-    prefixes: Vec<Trace>,
-    suffixes: Vec<Trace>,
-    cells: Sample,
-}
-
-/// A row's cells. None is a wildcard.
-type Row = Vec<Option<bool>>;
-
-/// The first column in which two rows certainly differ.
-fn clash(one: &Row, other: &Row) -> Option<usize> {
-    one.iter().zip(other).position(|pair| matches!(pair, (Some(one), Some(other)) if one != other))
-}
-
-impl Table {
-    fn new(alphabet: &ActionSet) -> Self {
-        Self { prefixes: vec![Vec::new()], suffixes: vec![Vec::new()], cells: Sample::new(alphabet) }
-    }
-
-    fn row(&self, prefix: &[Action]) -> Row {
-        let start = self.cells.follow(0, prefix);
-        let cell = |suffix: &Trace| {
-            start?.map_or(Some(false), |word| Some(self.cells.follow(word, suffix)?.is_some()))
-        };
-        self.suffixes.iter().map(cell).collect()
-    }
-
-    fn fill(&mut self, member: &mut Member<'_>, unknown: &mut FxHashSet<Trace>) -> Result<(), Stop> {
-        let steps: Vec<Trace> =
-            [Vec::new()].into_iter().chain(self.cells.actions().iter().map(|&a| vec![a])).collect();
-        for (prefix, step, suffix) in iproduct!(&self.prefixes, &steps, &self.suffixes) {
-            let word = [&prefix[..], step, suffix].concat();
-            if self.cells.follow(0, &word).is_none() && !unknown.contains(&word) {
-                match member(&word)? {
-                    Answer::Prefix(accepted) => self.cells.record(&word, accepted),
-                    Answer::Unknown => _ = unknown.insert(word),
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds a prefix if the table is not closed, or a suffix if it is not consistent. Tells whether it did.
-    fn extend(&mut self) -> bool {
-        let actions = self.cells.actions().to_vec();
-        let rows: Vec<Row> = self.prefixes.iter().map(|prefix| self.row(prefix)).collect();
-        let below = |prefix: &Trace| {
-            actions.iter().map(|&action| self.row(&[&prefix[..], &[action]].concat())).collect()
-        };
-        let lower: Vec<Vec<Row>> = self.prefixes.iter().map(below).collect();
-        let new = |row: &Row| row[0] == Some(true) && rows.iter().all(|upper| clash(upper, row).is_some());
-        if let Some((upper, column)) =
-            iproduct!(0..rows.len(), 0..actions.len()).find(|&(upper, column)| new(&lower[upper][column]))
-        {
-            self.prefixes.push([&self.prefixes[upper][..], &[actions[column]]].concat());
-            return true;
-        }
-        let alike = (0..rows.len()).flat_map(|one| (0..one).map(move |other| (one, other)));
-        let suffix = alike.filter(|&(one, other)| clash(&rows[one], &rows[other]).is_none()).find_map(
-            |(one, other)| {
-                let split = |column: usize| {
-                    Some(
-                        [
-                            &[actions[column]],
-                            &self.suffixes[clash(&lower[one][column], &lower[other][column])?][..],
-                        ]
-                        .concat(),
-                    )
-                };
-                (0..actions.len()).find_map(split)
-            },
-        );
-        self.suffixes.extend(suffix.clone());
-        suffix.is_some()
-    }
-
-    fn add(&mut self, trace: &[Action], accepted: usize) {
-        self.cells.record(trace, accepted);
-        for prefix in (1..=accepted).map(|length| &trace[..length]) {
-            if !self.prefixes.iter().any(|known| known == prefix) {
-                self.prefixes.push(prefix.to_vec());
-            }
-        }
-    }
-}
-
-type Member<'a> = dyn FnMut(&[Action]) -> Result<Answer, Stop> + 'a;
+pub(crate) type Member<'a> = dyn FnMut(&[Action]) -> Result<Answer, Stop> + 'a;
 
 /// Learns one component from answers that may be unknown and counterexamples that may be spurious.
 #[derive(Clone, Debug)]
