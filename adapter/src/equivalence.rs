@@ -1,7 +1,7 @@
 //! Local equivalence queries: one global query, whose counterexample goes to the components that it concerns.
 
 use coala_lstar_wildcard::Answer;
-use coala_lts_core::{Behaviour, Equivalence, Lts, Model, Stop, Teacher, Trace};
+use coala_lts_core::{Equivalence, Lts, Model, Stop, Teacher, Trace};
 
 use crate::Adapter;
 
@@ -36,11 +36,12 @@ impl Adapter {
             let model =
                 Model::new(teacher.alphabet().clone(), hypotheses.iter().cloned().map(Into::into).collect())?;
             let Equivalence::Counterexample(trace) = teacher.equivalence(&model)? else { return Ok(None) };
-            self.observe(&trace, trace.len().saturating_sub(usize::from(model.accepts(&trace))))?;
+            self.tree.record_counterexample(&model, &trace)?;
+            self.monitor.update(&self.tree);
             wrong = self.tree.disagreement(hypotheses);
         }
         let Some((node, action)) = wrong else {
-            return Err(Stop::Fault("the teacher's counterexample shows no difference".to_owned()));
+            return Err(Stop::no_difference());
         };
         let (trace, accepted) = (self.tree.trace_with(node, action), self.tree.child(node, action).is_some());
         let mut found = Vec::new();

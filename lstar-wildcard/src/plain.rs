@@ -122,7 +122,7 @@ impl Table<'_> {
             }
         }
         if other == trace.len() || self.suffixes.iter().any(|known| known[..] == trace[other..]) {
-            return Err(Stop::Fault("the teacher's counterexample shows no difference".to_owned()));
+            return Err(Stop::no_difference());
         }
         self.suffixes.push(trace[other..].to_vec());
         Ok(())

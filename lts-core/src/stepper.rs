@@ -1,6 +1,6 @@
 //! A position in a model that knows who refuses what.
 
-use crate::{Action, Behaviour, ComponentId, Model};
+use crate::{Action, Behaviour, Component, ComponentId, Model};
 
 /// Runs a model, and keeps each action's refusers up to date at the cost of the components that move.
 #[derive(Clone, Debug)]
@@ -17,7 +17,8 @@ impl<'a> Stepper<'a> {
     pub fn new(model: &'a Model) -> Self {
         let (state, muted) = (model.initial(), vec![false; model.components().len()]);
         let mut stepper = Self { model, state, muted, refusers: vec![(0, 0); model.alphabet().len()] };
-        (0..stepper.state.len()).for_each(|component| stepper.count(component, 1));
+        (0..stepper.state.len())
+            .for_each(|component| stepper.shift(component, None, Some(stepper.state[component])));
         stepper
     }
 
@@ -53,22 +54,34 @@ impl<'a> Stepper<'a> {
         for &(component, column) in self.model.columns(action) {
             let next = self.model.components()[component].step_column(self.state[component], column);
             if !self.muted[component] && next != Some(self.state[component]) {
-                self.count(component, -1);
+                self.shift(component, Some(self.state[component]), next);
                 self.muted[component] = next.is_none();
-                if let Some(next) = next {
-                    self.state[component] = next;
-                    self.count(component, 1);
-                }
+                self.state[component] = next.unwrap_or(self.state[component]);
             }
         }
     }
 
-    fn count(&mut self, index: usize, change: i32) {
-        let component = &self.model.components()[index];
-        for (column, action) in component.actions().iter().enumerate() {
-            if component.step_column(self.state[index], column).is_none() {
-                let refusers = &mut self.refusers[action.index()];
-                *refusers = (refusers.0.wrapping_add_signed(change), refusers.1 ^ index as u32);
+    /// Takes a component's refusals in state `from` off the books, and puts those in `to` on.
+    fn shift(&mut self, index: usize, from: Option<u64>, to: Option<u64>) {
+        let mut note = |action: Action, before: bool, after: bool| {
+            let (count, numbers) = &mut self.refusers[action.index()];
+            *count = *count + u32::from(after) - u32::from(before);
+            *numbers ^= index as u32 * u32::from(before != after);
+        };
+        match &self.model.components()[index] {
+            Component::Counter(counter) => {
+                let [from, to] = [from, to].map(|value| value.unwrap_or(u64::MAX));
+                for (action, take) in
+                    counter.effects().map(|(action, effect)| (action, u64::from(effect.take)))
+                {
+                    note(action, from < take, to < take);
+                }
+            }
+            Component::Lts(lts) => {
+                for (column, &action) in lts.actions().iter().enumerate() {
+                    let refuses = |state: u64| lts.cell(state as usize, column).is_none();
+                    note(action, from.is_some_and(refuses), to.is_some_and(refuses));
+                }
             }
         }
     }

@@ -31,6 +31,13 @@ pub enum Stop {
     Revised,
 }
 
+impl Stop {
+    /// The fault of a teacher whose counterexample is none.
+    pub fn no_difference() -> Self {
+        Self::Fault("the teacher's counterexample shows no difference".to_owned())
+    }
+}
+
 impl From<crate::Error> for Stop {
     fn from(error: crate::Error) -> Self {
         Self::Unsuitable(error.to_string())

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::action::index_type;
-use crate::{Action, Answers, Lts, Reply, StateId, Stop, Teacher, Trace};
+use crate::{Action, Answers, Behaviour, Lts, Model, Reply, StateId, Stop, Teacher, Trace};
 
 index_type! {
     /// An accepted trace in an [`ObservationTree`]. A parent's number is below its children's.
@@ -172,6 +172,11 @@ impl ObservationTree {
     /// Records that the first `accepted` steps of `trace` happen, and that the next one, if any, is refused.
     pub fn record_prefix(&mut self, trace: &[Action], accepted: usize) -> Result<NodeId, Stop> {
         self.record(trace, std::iter::repeat_n(Reply::OK, accepted).chain([Reply::NO]))
+    }
+
+    /// Records a teacher's counterexample to `hypothesis`, which needs no test: the system does the opposite.
+    pub fn record_counterexample(&mut self, hypothesis: &Model, trace: &[Action]) -> Result<NodeId, Stop> {
+        self.record_prefix(trace, trace.len().saturating_sub(usize::from(hypothesis.accepts(trace))))
     }
 
     /// Runs `traces` as one batch, and records what each tells, as [`ask`](Self::ask) would.

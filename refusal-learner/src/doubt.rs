@@ -153,11 +153,11 @@ impl Planner<'_> {
             {
                 self.entries.insert(claim, candidate(0));
             }
-            let gain = if file.tests < due { situation.features.beyond(&file.covered) } else { 0 };
-            if gain == 0 || known() {
+            if file.tests >= due || situation.features.is_within(&file.covered) || known() {
                 continue;
             }
-            if situation.features.beyond(&file.offered) > 0 {
+            let gain = situation.features.beyond(&file.covered);
+            if !situation.features.is_within(&file.offered) {
                 file.offered.absorb(&situation.features);
                 file.novel.push(candidate(gain));
             } else if file.sample.len() < SAMPLE {

@@ -2,9 +2,7 @@
 //!
 //! Its basis only grows and cannot outgrow a finite system, so it ends whatever the search does.
 
-use coala_lts_core::{
-    ActionSet, Behaviour, Equivalence, Lts, Model, ObservationTree, Reply, Stop, Teacher, Trace,
-};
+use coala_lts_core::{ActionSet, Equivalence, Lts, Model, ObservationTree, Reply, Stop, Teacher, Trace};
 
 use crate::lsharp::{LSharp, Machine, Oracle};
 use crate::reply_tree::ReplyTree;
@@ -91,10 +89,7 @@ impl Fallback {
                 None => match turn.teacher.equivalence(&model)? {
                     Equivalence::Accepted => return Ok(Some(model)),
                     Equivalence::Counterexample(word) => {
-                        turn.asked.record_prefix(
-                            &word,
-                            word.len().saturating_sub(usize::from(model.accepts(&word))),
-                        )?;
+                        turn.asked.record_counterexample(&model, &word)?;
                         word
                     }
                 },

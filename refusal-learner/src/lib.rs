@@ -2,6 +2,7 @@
 
 mod automaton_fit;
 mod bounds;
+mod contest;
 mod cost;
 mod counter;
 mod decompose;

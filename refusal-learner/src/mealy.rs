@@ -129,7 +129,7 @@ pub(crate) fn learn(teacher: &mut dyn Teacher, hint: &[ActionSet], seed: u64) ->
             return Ok(model);
         };
         if groups.runner.knows(&word) {
-            return Err(Stop::Fault("the teacher's counterexample shows no difference".to_owned()));
+            return Err(Stop::no_difference());
         }
         groups.runner.run(&[word])?;
     }

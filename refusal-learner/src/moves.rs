@@ -72,7 +72,16 @@ pub(crate) struct Fitter<'a> {
     pub watch: &'a Watch,
 }
 
-impl Fitter<'_> {
+impl<'a> Fitter<'a> {
+    pub fn new(
+        evidence: &'a Evidence,
+        hint: &'a [ActionSet],
+        projections: &'a Projections,
+        watch: &'a Watch,
+    ) -> Self {
+        Self { evidence, hint, projections, watch }
+    }
+
     pub fn project(&self, alphabet: &ActionSet) -> Arc<Projection> {
         let (tree, lock) =
             (&self.evidence.tree, || self.projections.0.lock().unwrap_or_else(|e| e.into_inner()));

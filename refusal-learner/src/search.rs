@@ -53,11 +53,11 @@ impl Search {
         };
         self.refuted += 1;
         self.theory.note_refuted(self.refuted);
-        let accepted = trace.len().saturating_sub(usize::from(self.theory.model().accepts(&trace)));
-        self.theory.evidence.tree.record_prefix(&trace, accepted)?;
+        let (model, evidence) = self.theory.split();
+        evidence.tree.record_counterexample(model, &trace)?;
         match self.digest(teacher, &[trace])? {
             true => Ok(None),
-            false => Err(Stop::Fault("the teacher's counterexample shows no difference".to_owned())),
+            false => Err(Stop::no_difference()),
         }
     }
 

@@ -30,8 +30,15 @@ impl Features {
 
     /// How many of these `known` lacks.
     pub fn beyond(&self, known: &Self) -> u32 {
-        let known = known.0.iter().chain(std::iter::repeat(&0));
-        self.0.iter().zip(known).map(|(word, known)| (word & !known).count_ones()).sum()
+        let (shared, rest) = self.0.split_at(known.0.len().min(self.0.len()));
+        let new = shared.iter().zip(&known.0).map(|(word, known)| word & !known).chain(rest.iter().copied());
+        new.map(u64::count_ones).sum()
+    }
+
+    pub fn is_within(&self, known: &Self) -> bool {
+        let (shared, rest) = self.0.split_at(known.0.len().min(self.0.len()));
+        shared.iter().zip(&known.0).all(|(word, known)| word & !known == 0)
+            && rest.iter().all(|&word| word == 0)
     }
 }
 

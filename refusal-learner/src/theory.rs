@@ -2,26 +2,15 @@
 
 use coala_lts_core::{ActionSet, Alphabet, Model, Stop, Watch};
 
+use crate::contest::Contest;
 use crate::counter::CounterRepair;
 use crate::evidence::Evidence;
 use crate::hypothesis::{Hypothesis, PartId};
 use crate::moves::{Fitter, Projections};
 
-/// Automata first contest the counters when so many have drifted, and one more for every four actions.
-const FIRST_CONTEST: usize = 6;
-/// A counter that breaks with a mean value this high has drifted, as one does that mimics an automaton.
-const DRIFTING_MEAN: f64 = 8.0;
-/// Against the counters' cost: what the automata may cost at first, and what they must get down to.
-const RIVAL_BUDGET: f64 = 2.0;
-const RIVAL_WINS: f64 = 0.9;
-/// The contests that automata must win to replace the counters.
-const WINS: usize = 3;
-
 /// The hypothesis is simplified whenever its cost has grown by this factor.
 const GROWTH: f64 = 1.1;
 
-/// With more actions, a contest is too slow to hold on suspicion alone.
-const FEW_ACTIONS: usize = 40;
 const ENTANGLED_STATES: usize = 11;
 
 /// Between calls, every component accepts every accepted trace, and some component refuses each refusal.
@@ -34,10 +23,7 @@ pub(crate) struct Theory {
     projections: Projections,
     /// The cost and version of the hypothesis, and the number of refusals, when it was last simplified.
     simplified: (f64, (PartId, usize), usize),
-    /// How many counters have broken while they stood high, and at how many automata get their chance.
-    drifts: usize,
-    patience: usize,
-    wins: usize,
+    contest: Contest,
     hint: Vec<ActionSet>,
     watch: Watch,
 }
@@ -55,9 +41,7 @@ impl Theory {
             counters: Some(CounterRepair::new(alphabet.len(), watch.clone())),
             projections: Projections::default(),
             simplified: (0.0, (0, 0), 0),
-            drifts: 0,
-            wins: 0,
-            patience: FIRST_CONTEST + alphabet.len() / 4,
+            contest: Contest::new(alphabet.len()),
             hint: hint.to_vec(),
             watch,
         }
@@ -104,76 +88,45 @@ impl Theory {
             self.hypothesis.ids().into_iter().for_each(|id| drop(self.hypothesis.remove(id)));
             (self.counters, broken, self.simplified.0) = (None, Vec::new(), 0.0);
         }
-        self.drifts += broken.iter().filter(|broken| broken.part.mean >= DRIFTING_MEAN).count();
-        if !self.has_automata() && self.drifts >= self.patience {
-            self.patience = 2 * self.drifts;
-            self.contest()?;
-        } else if self.has_automata() {
-            let fitter = Fitter {
-                hint: &self.hint,
-                evidence: &self.evidence,
-                projections: &self.projections,
-                watch: &self.watch,
-            };
+        let fitter = Fitter::new(&self.evidence, &self.hint, &self.projections, &self.watch);
+        if self.has_automata() {
             fitter.repair(&mut self.hypothesis, &broken)?;
+        } else if let Some(rival) = self.contest.hold(&fitter, &broken, self.hypothesis.cost())? {
+            (self.hypothesis, self.counters) = (rival, None);
         }
         if self.hypothesis.cost() > GROWTH * self.simplified.0 {
-            self.simplify()?;
+            self.lower_cost()?;
         }
         self.model = self.hypothesis.model(self.model.alphabet())?;
         Ok(true)
     }
 
-    /// Takes note that the teacher has refuted so many hypotheses. Counters that keep failing get a contest,
-    /// and one win then decides it.
+    /// Takes note that the teacher has refuted so many hypotheses.
     pub fn note_refuted(&mut self, refuted: usize) {
-        if self.evidence.actions().len() <= FEW_ACTIONS && refuted >= 16 && refuted.is_power_of_two() {
-            (self.drifts, self.wins) = (self.patience, WINS - 1);
-        }
-    }
-
-    /// Lets automata explain the same evidence from scratch, and goes on with them if that is cheaper.
-    fn contest(&mut self) -> Result<(), Stop> {
-        let fitter = Fitter {
-            hint: &self.hint,
-            evidence: &self.evidence,
-            projections: &self.projections,
-            watch: &self.watch,
-        };
-        let (mut rival, cost) = (Hypothesis::default(), self.hypothesis.cost());
-        rival.follow(&self.evidence);
-        let refusals = rival.unexplained();
-        if fitter.explain_all(&mut rival, refusals, RIVAL_BUDGET * cost)? {
-            fitter.simplify(&mut rival)?;
-            if rival.cost() < RIVAL_WINS * cost && rival.parts().any(|(_, part)| !part.is_counter()) {
-                // Counters with large weights look poor until they are found, so one win is not enough.
-                self.wins += 1;
-                if self.wins >= WINS {
-                    (self.hypothesis, self.counters) = (rival, None);
-                }
-            }
-        }
-        Ok(())
+        self.contest.note_refuted(refuted);
     }
 
     /// Lowers the cost of the hypothesis as far as it goes, and tells whether that changed it.
     pub fn simplify(&mut self) -> Result<bool, Stop> {
+        let changed = self.lower_cost()?;
+        if changed {
+            self.model = self.hypothesis.model(self.model.alphabet())?;
+        }
+        Ok(changed)
+    }
+
+    /// The same, but it leaves the model as it was.
+    fn lower_cost(&mut self) -> Result<bool, Stop> {
         let (version, refusals) = (self.hypothesis.version(), self.evidence.tree.refusals().len());
         if self.simplified.1 == version && refusals <= self.simplified.2 + self.simplified.2 / 4 {
             return Ok(false);
         }
-        let fitter = Fitter {
-            hint: &self.hint,
-            evidence: &self.evidence,
-            projections: &self.projections,
-            watch: &self.watch,
-        };
+        let fitter = Fitter::new(&self.evidence, &self.hint, &self.projections, &self.watch);
         match &mut self.counters {
             Some(counters) => counters.simplify(&mut self.hypothesis, &self.evidence)?,
             None => fitter.simplify(&mut self.hypothesis)?,
         }
         self.simplified = (self.hypothesis.cost(), self.hypothesis.version(), refusals);
-        self.model = self.hypothesis.model(self.model.alphabet())?;
         Ok(self.hypothesis.version() != version)
     }
 }

@@ -1,22 +1,20 @@
 //! Finds a counter by linear programming, and asks for integers only where the relaxation is fractional.
 
-use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem, SolveOptions, Variable};
+use coala_lts_core::Action;
 
-use super::CounterFit;
-use super::rows::{GUARD_PRICE, Kind, Point, Row, TOLERANCE};
+use super::rows::{GUARD_PRICE, Kind, Point, Row};
+use super::simplex::Simplex;
+use super::{CounterFit, integer};
 
-/// The coefficients that all rounds of one fit may hand to the solver, and the same where it has an alternative.
-const MAX_WORK: usize = 20_000_000;
-const OPTIONAL_WORK: usize = 25_000;
-const ROWS_PER_ROUND: usize = 6;
-/// The branch-and-bound nodes that one integer program may take.
-const MAX_BRANCHES: u64 = 60;
-const MAX_EFFECT: i32 = 1000;
-const MAX_INITIAL: i32 = 1_000_000_000;
+/// How often one fit may go through the tree for more rows, and the same where it has an alternative.
+const MAX_ROUNDS: usize = 400;
+const OPTIONAL_ROUNDS: usize = 20;
+const ROWS_PER_ROUND: usize = 12;
+const MAX_EFFECT: f64 = 1000.0;
 const MAX_SCALE: usize = 10_000;
 
 pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> {
-    let relaxed = settle(fit, rows, false)?;
+    let relaxed = relax(fit, rows)?;
     // The solutions form a cone. Rounding a multiple of one upwards keeps every accepted step, and a large
     // enough multiple keeps the refusals too.
     let multiple = |scale: usize| {
@@ -35,82 +33,91 @@ pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> 
         return rounded;
     }
     // Where there is a limit there is an alternative, and branching is not worth its time.
-    if fit.max_weight.is_finite() { rounded } else { settle(fit, rows, true).or(rounded) }
-}
-
-fn settle(fit: &CounterFit<'_>, rows: &mut Vec<Row>, integers: bool) -> Option<Point> {
-    let (mut values, mut reached, prices) = (Vec::new(), 0.0, fit.prices());
-    let means: Vec<f64> = fit.evidence.actions().map(|action| fit.evidence.mean_count(action)).collect();
-    let mut work = if integers || fit.max_weight.is_finite() { OPTIONAL_WORK } else { MAX_WORK };
-    loop {
-        work = work.checked_sub(500 + rows.iter().map(|row| row.counts.len()).sum::<usize>())?;
-        fit.watch.check().ok()?;
-        let (point, objective) = optimise(&prices, &means, fit.ceiling, rows, integers)
-            .filter(|(point, _)| point.weight() <= fit.max_weight)?;
-        let violated = fit.violated(&point, ROWS_PER_ROUND, &mut values);
-        if violated.is_empty() {
-            return Some(point);
-        }
-        // Slack rows slow the solver down. Dropping them only after progress cannot lead in a circle.
-        if objective > reached + TOLERANCE && rows.len() > 20 + prices.len() / 2 && !integers {
-            rows.retain(|row| row.accepted().is_none() || point.slack(row) < 0.5);
-        }
-        reached = objective;
-        rows.extend(violated);
+    if fit.max_weight.is_finite() {
+        return rounded;
     }
+    rows.retain(|row| row.accepted().is_none() || relaxed.slack(row) < 0.5);
+    integer::solve(fit, rows).or(rounded)
 }
 
-fn optimise(
-    prices: &[f64],
-    means: &[f64],
-    ceiling: f64,
-    rows: &[Row],
-    integers: bool,
-) -> Option<(Point, f64)> {
-    let mut problem = Problem::new(OptimizationDirection::Minimize);
-    let mut unknown = |price: f64, most: i32| match integers {
-        true => problem.add_integer_var(price, (0, most)),
-        false => problem.add_var(price, (0.0, most.into())),
-    };
-    // The counter's mean value is part of the price, so that it comes out tight.
-    let initial = unknown(1.02, ceiling.min(MAX_INITIAL.into()) as i32);
-    let mut mean = vec![(initial, 1.0)];
-    // For each action: what it gives, what it takes, and its guard. Only refusals call for the last two.
-    let mut unknowns = vec![[None::<Variable>; 3]; prices.len()];
-    for row in rows {
-        for &(action, _) in &row.counts {
-            let side = usize::from(row.accepted().is_none());
-            if unknowns[action][side].is_none() {
-                let count = [means[action], -means[action]][side];
-                unknowns[action][side] = Some(unknown(prices[action] + count, MAX_EFFECT));
-                mean.extend(unknowns[action][side].map(|unknown| (unknown, count)));
+/// One unknown of the program. None is negative, and each has a positive price.
+#[derive(Clone, Copy)]
+enum Unknown {
+    /// The counter's mean value, which stands in for its initial one so that it comes out tight.
+    Mean,
+    /// What an action gives, with the sign 1, or takes, with -1.
+    Effect(Action, f64),
+    Guard(Action),
+}
+
+fn relax(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> {
+    let (prices, means, tree) = (fit.prices(), fit.mean_counts(), &fit.evidence.tree);
+    // Only a step on the way to a target has a reason to take. A few targets show nearly all such steps.
+    let ways = fit.targets.iter().take(4).flat_map(|&id| tree.ancestry(fit.evidence.refusal(id).0));
+    let takers = fit.refused_actions().union(&ways.map(|(_, step)| step).collect());
+    let actions =
+        fit.evidence.actions().filter(|&action| fit.alphabet.is_none_or(|set| set.contains(action)));
+    let mut unknowns = vec![Unknown::Mean];
+    for action in actions {
+        unknowns.push(Unknown::Effect(action, 1.0));
+        unknowns.extend(takers.contains(action).then_some(Unknown::Effect(action, -1.0)));
+    }
+    unknowns.extend(fit.refused_actions().iter().map(Unknown::Guard));
+    let mut simplex = Simplex::new(unknowns.iter().map(|unknown| match unknown {
+        Unknown::Mean => 1.0,
+        Unknown::Effect(action, _) => prices[action.index()],
+        Unknown::Guard(_) => GUARD_PRICE,
+    }));
+    // Requires `sign` times the value after `counts`, less the guard of `last`, to be at least `least`.
+    let require =
+        |simplex: &mut Simplex, counts: &[(usize, i32)], last: Option<Action>, sign: f64, least: f64| {
+            let mut offsets: Vec<f64> = means.iter().map(|mean| -mean).collect();
+            counts.iter().for_each(|&(action, count)| offsets[action] += f64::from(count));
+            let coefficient = |unknown: &Unknown| match *unknown {
+                Unknown::Mean => sign,
+                Unknown::Effect(action, direction) => sign * direction * offsets[action.index()],
+                Unknown::Guard(action) => -sign * f64::from(Some(action) == last),
+            };
+            simplex.require(&unknowns.iter().map(coefficient).collect::<Vec<_>>(), least);
+        };
+    require(&mut simplex, &[], None, 1.0, 0.0);
+    if fit.ceiling.is_finite() {
+        require(&mut simplex, &[], None, -1.0, -fit.ceiling);
+    }
+    let (mut values, mut known) = (Vec::new(), 0);
+    for _ in 0..if fit.max_weight.is_finite() { OPTIONAL_ROUNDS } else { MAX_ROUNDS } {
+        fit.watch.check().ok()?;
+        for Row { counts, last, kind } in &rows[known..] {
+            match kind {
+                Kind::Accepted(_) => require(&mut simplex, counts, Some(*last), 1.0, 0.0),
+                Kind::Refused => require(&mut simplex, counts, Some(*last), -1.0, 1.0),
+                Kind::Capped => require(&mut simplex, counts, None, -1.0, -fit.ceiling),
             }
         }
-        if row.kind == Kind::Refused {
-            unknowns[row.last.index()][2].get_or_insert_with(|| unknown(GUARD_PRICE, MAX_EFFECT));
+        known = rows.len();
+        let point = point(&unknowns, &simplex.solve()?, &means);
+        if point.weight() > fit.max_weight || point.effects.iter().any(|effect| effect.abs() > MAX_EFFECT) {
+            return None;
+        }
+        rows.extend(fit.violated(&point, ROWS_PER_ROUND, &mut values));
+        if rows.len() == known {
+            return Some(point);
         }
     }
-    problem.add_constraint(mean, ComparisonOp::Ge, 0.0);
-    for row in rows {
-        let mut sum = LinearExpr::from([(initial, 1.0)]);
-        for &(action, count) in &row.counts {
-            let ([give, take, _], count) = (unknowns[action], f64::from(count));
-            sum.extend(give.map(|give| (give, count)).into_iter().chain(take.map(|take| (take, -count))));
-        }
-        sum.extend(
-            unknowns[row.last.index()][2].filter(|_| row.kind != Kind::Capped).map(|guard| (guard, -1.0)),
-        );
-        match row.kind {
-            Kind::Capped => problem.add_constraint(sum, ComparisonOp::Le, ceiling),
-            Kind::Accepted(_) => problem.add_constraint(sum, ComparisonOp::Ge, 0.0),
-            Kind::Refused => problem.add_constraint(sum, ComparisonOp::Le, -1.0),
+    None
+}
+
+fn point(unknowns: &[Unknown], solution: &[f64], means: &[f64]) -> Point {
+    let mut point = Point { initial: 0.0, effects: vec![0.0; means.len()], guards: vec![0.0; means.len()] };
+    for (&unknown, &value) in unknowns.iter().zip(solution) {
+        match unknown {
+            Unknown::Mean => point.initial += value,
+            Unknown::Effect(action, direction) => {
+                point.effects[action.index()] += direction * value;
+                point.initial -= direction * value * means[action.index()];
+            }
+            Unknown::Guard(action) => point.guards[action.index()] = value,
         }
     }
-    let mut options = SolveOptions::default();
-    options.node_limit = Some(MAX_BRANCHES);
-    let solution = problem.solve_with(options).ok()?.into_solution().ok()?;
-    let value = |unknown: Option<Variable>| unknown.map_or(0.0, |unknown| solution.var_value(unknown));
-    let effects = unknowns.iter().map(|&[give, take, _]| value(give) - value(take)).collect();
-    let guards = unknowns.iter().map(|&[_, _, guard]| value(guard)).collect();
-    Some((Point { initial: solution.var_value(initial), effects, guards }, solution.objective()))
+    point
 }

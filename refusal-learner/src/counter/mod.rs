@@ -3,10 +3,12 @@
 //! The unknowns are an initial value, an effect for each action, and for each refused action a guard: the
 //! least value that it may leave behind. Each step of the tree is a linear inequality over them.
 
+mod integer;
 mod linear;
 mod repair;
 mod reuse;
 mod rows;
+mod simplex;
 mod sparse;
 
 use coala_lts_core::{ActionSet, Counter, NodeId, Watch};

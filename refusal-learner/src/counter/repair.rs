@@ -1,11 +1,12 @@
 //! Restores the invariant with counters alone, for as long as the system looks like a Petri net.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use coala_lts_core::{Action, Counter, NodeId, Stop, Watch};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::reuse::{read_arc, unite};
+use super::reuse::{embolden, read_arc, unite};
 use super::{CounterFit, Fitted};
 use crate::evidence::{Evidence, RefusalId};
 use crate::hypothesis::{Broken, Hypothesis, PartId};
@@ -22,6 +23,8 @@ const TIGHT: f64 = 0.8;
 /// So many new counters in one repair, or so many that refuse one action, are suspected of being one.
 const GATHER_EVERY: usize = 4;
 const GATHER_FROM: usize = 3;
+/// How many counters are tried for an extension.
+const EXTENSIONS: usize = 6;
 const MAX_HINTS: usize = 24;
 
 pub(crate) struct CounterRepair {
@@ -65,6 +68,10 @@ impl CounterRepair {
                         .chain(light)
                         .min_by(|one, other| one.mean.total_cmp(&other.mean)),
                 };
+                let mean = part.as_ref().map_or(f64::INFINITY, |part| part.mean);
+                if self.extend(hypothesis, evidence, refusal, mean) {
+                    continue;
+                }
                 let part = self.tighten(hypothesis, evidence, &[refusal], part);
                 let part = part.or_else(|| self.fit(evidence, &[refusal], f64::INFINITY, |fit| fit.run()));
                 let Some(part) = part else { return self.watch.check().map(|()| false) };
@@ -77,6 +84,36 @@ impl CounterRepair {
         }
         hypothesis.drop_idle();
         Ok(true)
+    }
+
+    /// Changes a few effects of a counter that stands no higher than `mean`, so that it explains `refusal` too.
+    ///
+    /// A place with many arcs is found like this, an arc or two at a time.
+    fn extend(
+        &mut self,
+        hypothesis: &mut Hypothesis,
+        evidence: &Evidence,
+        refusal: RefusalId,
+        mean: f64,
+    ) -> bool {
+        let links = evidence.links(evidence.refusal(refusal).1);
+        let low = hypothesis.parts().filter(|(_, part)| part.mean <= mean && part.peak > 0);
+        let mut linked: Vec<_> = low.filter(|(_, part)| !part.alphabet.is_disjoint(links)).collect();
+        linked.sort_by_cached_key(|(_, part)| Reverse(part.alphabet.intersection(links).len()));
+        let extended = linked.into_iter().take(EXTENSIONS).filter_map(|(id, old)| {
+            let mut targets = hypothesis.owned(&[id]);
+            evidence.sort(&mut targets);
+            targets.insert(0, refusal);
+            let near = |fit: &CounterFit<'_>| fit.near(old.component.as_counter()?, REACH);
+            let part = self.fit(evidence, &targets, weight(old) + REACH, near)?;
+            (part.peak <= old.peak).then_some((part.cost - old.cost, id, part))
+        });
+        let Some((_, id, part)) = extended.min_by(|one, other| one.0.total_cmp(&other.0)) else {
+            return false;
+        };
+        hypothesis.remove(id);
+        self.add(hypothesis, evidence, part);
+        true
     }
 
     /// Looks for one counter, close to the broken one if possible, that explains what that one did.
@@ -215,8 +252,9 @@ impl CounterRepair {
         Some(part)
     }
 
-    /// Adds `part`, united with each counter that could be another view of the same place.
+    /// Adds `part`, made bolder and united with each counter that could be another view of the same place.
     fn add(&self, hypothesis: &mut Hypothesis, evidence: &Evidence, mut part: Part) {
+        part = embolden(evidence, part);
         while let Some((id, united)) = unite(hypothesis, evidence, &part) {
             hypothesis.remove(id);
             part = united;

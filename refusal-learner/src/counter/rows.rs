@@ -77,6 +77,11 @@ impl CounterFit<'_> {
             .collect()
     }
 
+    /// How often each action has occurred before the average refusal.
+    pub(super) fn mean_counts(&self) -> Vec<f64> {
+        self.evidence.actions().map(|action| self.evidence.mean_count(action)).collect()
+    }
+
     /// The first target, the last few steps before it, and the hints.
     pub(super) fn first_rows(&self) -> Option<Vec<Row>> {
         let first = *self.targets.first()?;
