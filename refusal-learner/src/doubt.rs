@@ -31,9 +31,10 @@ struct Candidate {
 }
 
 /// All that is known about one claim.
-#[derive(Default)]
 struct File {
-    subject: Option<(Action, Claim)>,
+    subject: (Action, Claim),
+    /// The tests that it is due, and those that it has had.
+    due: usize,
     tests: usize,
     /// How many of those tests are older than the component. They were fitted to, so only some count.
     inherited: usize,
@@ -49,7 +50,9 @@ struct Planner<'a> {
     births: &'a [usize],
     /// The tests that an ordinary claim is due.
     quota: usize,
-    files: Vec<File>,
+    /// By the claim's number, once it has come up.
+    files: Vec<Option<Box<File>>>,
+    no_features: &'a Features,
     tested: FxHashSet<Claim>,
     /// The shallowest site for each untested way into an automaton's claim.
     entries: FxHashMap<Claim, Candidate>,
@@ -64,12 +67,13 @@ pub(crate) fn plan(
     quota: usize,
 ) -> Vec<Doubt> {
     let layout = Layout::new(model);
-    let files = std::iter::repeat_with(File::default).take(layout.claims).collect();
+    let files = std::iter::repeat_with(|| None).take(layout.claims).collect();
     let mut planner = Planner {
         evidence,
         births,
         quota,
         files,
+        no_features: &layout.no_features,
         tested: FxHashSet::default(),
         entries: FxHashMap::default(),
     };
@@ -103,12 +107,12 @@ impl Planner<'_> {
                         .stepper
                         .sole_refuser(action)
                         .is_none_or(|owner| id as usize >= self.births[owner.index()]);
-                    let file = &mut self.files[claim.number];
+                    let file = self.file(action, claim);
                     if fresh || file.inherited < old {
                         file.tests += 1;
                         file.inherited += usize::from(!fresh);
                     }
-                    self.files[claim.number].covered.absorb(&situation.features);
+                    file.covered.absorb(&situation.features);
                     self.tested.extend(claim.entry.map(|_| claim));
                 }
             }
@@ -125,13 +129,30 @@ impl Planner<'_> {
         }
     }
 
+    #[inline]
+    fn file(&mut self, action: Action, claim: Claim) -> &mut File {
+        let Self { evidence, quota, no_features, .. } = *self;
+        self.files[claim.number].get_or_insert_with(|| {
+            Box::new(File {
+                subject: (action, claim),
+                due: Self::due(claim, quota, evidence.occurrences(action).is_empty()),
+                tests: 0,
+                inherited: 0,
+                covered: no_features.clone(),
+                offered: no_features.clone(),
+                novel: Vec::new(),
+                sample: Vec::new(),
+            })
+        })
+    }
+
     /// An automaton's claims get fewer tests, since each way into them is tested anyway.
-    fn due(&self, action: Action, claim: Claim) -> usize {
+    fn due(claim: Claim, quota: usize, never_seen: bool) -> usize {
         match claim {
-            Claim { joint: true, .. } => self.quota / 4,
-            _ if self.evidence.occurrences(action).is_empty() => self.quota * 3,
-            Claim { entry: Some(_), .. } => self.quota / 6,
-            _ => self.quota,
+            Claim { joint: true, .. } => quota / 4,
+            _ if never_seen => quota * 3,
+            Claim { entry: Some(_), .. } => quota / 6,
+            _ => quota,
         }
     }
 
@@ -141,19 +162,18 @@ impl Planner<'_> {
             let features = Rc::clone(shared.get_or_insert_with(|| Rc::new(situation.features.clone())));
             Candidate { path, length, gain, features }
         };
-        for action in self.evidence.actions() {
+        let evidence = self.evidence;
+        for action in evidence.actions() {
             let Some(claim) = situation.claim(action) else { continue };
-            let known = || node.is_some_and(|node| self.evidence.tree.allows(node, action).is_some());
-            let due = self.due(action, claim);
-            let file = &mut self.files[claim.number];
-            file.subject = Some((action, claim));
+            let known = || node.is_some_and(|node| evidence.tree.allows(node, action).is_some());
             if claim.entry.is_some()
                 && !self.tested.contains(&claim)
                 && self.entries.get(&claim).is_none_or(|best| length < best.length)
             {
                 self.entries.insert(claim, candidate(0));
             }
-            if file.tests >= due || situation.features.is_within(&file.covered) || known() {
+            let file = self.file(action, claim);
+            if file.tests >= file.due || situation.features.is_within(&file.covered) || known() {
                 continue;
             }
             let gain = situation.features.beyond(&file.covered);
@@ -179,31 +199,25 @@ impl Planner<'_> {
         let mut doubts = Vec::new();
         let mut take =
             |file: &mut File, Candidate { path, length, features, .. }: &Candidate, rank: usize| {
-                doubts.extend(file.subject.map(|(action, _)| Doubt {
-                    rank,
-                    path: *path,
-                    length: *length,
-                    action,
-                }));
+                doubts.push(Doubt { rank, path: *path, length: *length, action: file.subject.0 });
                 file.tests += 1;
                 file.covered.absorb(features);
             };
         for (claim, candidate) in entries {
-            let file = &mut self.files[claim.number];
+            let Some(file) = &mut self.files[claim.number] else { continue };
             take(file, &candidate, file.tests.min(1));
         }
-        for mut file in std::mem::take(&mut self.files) {
-            let Some((action, claim)) = file.subject else { continue };
+        for mut file in self.files.into_iter().flatten() {
             let mut candidates = std::mem::take(&mut file.novel);
             candidates.append(&mut file.sample);
-            while file.tests < self.due(action, claim) {
-                let merit = |candidate: &&Candidate| {
-                    (candidate.features.beyond(&file.covered), Reverse(candidate.length))
-                };
-                let Some(best) = candidates.iter().max_by_key(merit).filter(|best| merit(best).0 > 0) else {
-                    break;
-                };
-                let rank = file.tests + 2 * usize::from(claim.joint);
+            while file.tests < file.due {
+                candidates.retain_mut(|candidate| {
+                    candidate.gain = candidate.features.beyond(&file.covered);
+                    candidate.gain > 0
+                });
+                let merit = |candidate: &&Candidate| (candidate.gain, Reverse(candidate.length));
+                let Some(best) = candidates.iter().max_by_key(merit) else { break };
+                let rank = file.tests + 2 * usize::from(file.subject.1.joint);
                 take(&mut file, best, rank);
             }
         }

@@ -87,11 +87,15 @@ impl Hypothesis {
     }
 
     pub fn unexplained(&self) -> Vec<RefusalId> {
-        (0..self.cover.len() as RefusalId).filter(|&id| !self.is_explained(id)).collect()
+        self.cover.iter().zip(0..).filter(|&(&cover, _)| cover == 0).map(|(_, id)| id).collect()
     }
 
     /// The refusals that only the parts `ids` explain.
     pub fn owned(&self, ids: &[PartId]) -> Vec<RefusalId> {
+        if let [id] = *ids {
+            let explained = self.get(id).into_iter().flat_map(|part| &part.explains).copied();
+            return explained.filter(|&id| self.cover[id as usize] == 1).collect();
+        }
         let mut all: Vec<RefusalId> =
             ids.iter().filter_map(|&id| self.get(id)).flat_map(|part| &part.explains).copied().collect();
         all.sort();

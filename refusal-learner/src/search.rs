@@ -81,9 +81,12 @@ impl Search {
         // Links cost tests, and pay where the choice among explanations is wide.
         let thorough = self.theory.has_automata() || teacher.alphabet().len() > MANY_ACTIONS;
         let (model, evidence) = self.theory.split();
-        if let Some(surprise) = tests.iter().find_map(|test| Surprise::find(model, &evidence.tree, test)) {
-            Inquiry { model, evidence, teacher }.examine(surprise, thorough)?;
-        }
+        let Some(surprise) = tests.iter().find_map(|test| Surprise::find(model, &evidence.tree, test)) else {
+            // The hypothesis is right about all this, and takes it in when it next changes.
+            evidence.index();
+            return Ok(false);
+        };
+        Inquiry { model, evidence, teacher }.examine(surprise, thorough)?;
         let changed = self.theory.update()?;
         if changed {
             self.walker.draw_back();

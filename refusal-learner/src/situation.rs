@@ -5,40 +5,51 @@
 
 use std::hash::BuildHasher;
 
-use coala_lts_core::{Action, Component, ComponentId, Model, Stepper};
+use coala_lts_core::{Action, ComponentId, Model, Stepper};
 
 /// A counter's values from this one up count as one.
 const COUNTER_LEVELS: usize = 4;
 
-/// A set of feature numbers.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Features(Vec<u64>);
+/// A set of feature numbers. All sets of one layout have the same length.
+#[derive(Clone, Debug)]
+pub(crate) struct Features(Box<[u64]>);
 
 impl Features {
-    fn set(&mut self, feature: usize, present: bool) {
-        if self.0.len() <= feature / 64 {
-            self.0.resize(feature / 64 + 1, 0);
-        }
-        self.0[feature / 64] =
-            self.0[feature / 64] & !(1 << (feature % 64)) | u64::from(present) << (feature % 64);
+    fn flip(&mut self, feature: usize) {
+        self.0[feature / 64] ^= 1 << (feature % 64);
+    }
+
+    fn insert(&mut self, feature: usize) {
+        self.0[feature / 64] |= 1 << (feature % 64);
     }
 
     pub fn absorb(&mut self, other: &Self) {
-        self.0.resize(self.0.len().max(other.0.len()), 0);
         self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word |= other);
     }
 
     /// How many of these `known` lacks.
     pub fn beyond(&self, known: &Self) -> u32 {
-        let (shared, rest) = self.0.split_at(known.0.len().min(self.0.len()));
-        let new = shared.iter().zip(&known.0).map(|(word, known)| word & !known).chain(rest.iter().copied());
-        new.map(u64::count_ones).sum()
+        self.0.iter().zip(&known.0).map(|(word, known)| (word & !known).count_ones()).sum()
     }
 
     pub fn is_within(&self, known: &Self) -> bool {
-        let (shared, rest) = self.0.split_at(known.0.len().min(self.0.len()));
-        shared.iter().zip(&known.0).all(|(word, known)| word & !known == 0)
-            && rest.iter().all(|&word| word == 0)
+        self.0.iter().zip(&known.0).all(|(word, known)| word & !known == 0)
+    }
+}
+
+/// Where one component's features and claims are.
+struct Block {
+    first_feature: usize,
+    first_claim: usize,
+    /// For each action, its column in the component.
+    columns: Vec<u32>,
+    width: usize,
+    is_counter: bool,
+}
+
+impl Block {
+    fn feature(&self, state: u64) -> usize {
+        self.first_feature + if self.is_counter { state.min(1) } else { state } as usize
     }
 }
 
@@ -47,33 +58,40 @@ pub(crate) struct Layout<'a> {
     model: &'a Model,
     /// For each action, those that share a component with it.
     dependent: Vec<Features>,
-    /// For each component, its first feature and its first claim.
-    offsets: Vec<(usize, usize)>,
+    blocks: Vec<Block>,
     pub claims: usize,
+    pub no_features: Features,
 }
 
 impl<'a> Layout<'a> {
     pub fn new(model: &'a Model) -> Self {
         let actions = model.alphabet().len();
-        let (mut dependent, mut offsets) = (vec![Features::default(); actions], Vec::new());
-        let (mut features, mut claims) = (actions, actions);
+        let (mut blocks, mut features, mut claims) = (Vec::new(), actions, actions);
         for component in model.components() {
-            let mut members = Features::default();
-            component.actions().iter().for_each(|action| members.set(action.index(), true));
-            component.actions().iter().for_each(|action| dependent[action.index()].absorb(&members));
-            offsets.push((features, claims));
+            let (mut columns, width) = (vec![0; actions], component.actions().len());
+            component.actions().iter().zip(0..).for_each(|(action, column)| columns[action.index()] = column);
+            let is_counter = component.as_counter().is_some();
+            blocks.push(Block { first_feature: features, first_claim: claims, columns, width, is_counter });
             features += component.states().max(2);
-            claims +=
-                component.as_lts().map_or(COUNTER_LEVELS, |lts| lts.states()) * component.actions().len();
+            claims += width * if is_counter { COUNTER_LEVELS } else { component.states() };
         }
-        Self { model, dependent, offsets, claims }
+        let no_features = Features(vec![0; features.div_ceil(64)].into());
+        let mut dependent = vec![no_features.clone(); actions];
+        for component in model.components() {
+            let mut members = no_features.clone();
+            component.actions().iter().for_each(|action| members.insert(action.index()));
+            component.actions().iter().for_each(|action| dependent[action.index()].absorb(&members));
+        }
+        Self { model, dependent, blocks, claims, no_features }
     }
 
     pub fn start(&'a self) -> Situation<'a> {
-        let (stepper, entries) = (Stepper::new(self.model), vec![0; self.offsets.len()]);
-        let mut situation = Situation { layout: self, stepper, features: Features::default(), entries };
-        (0..self.offsets.len()).for_each(|index| situation.mark(ComponentId::new(index), true));
-        situation
+        let (stepper, mut features) = (Stepper::new(self.model), self.no_features.clone());
+        self.blocks
+            .iter()
+            .zip(stepper.state())
+            .for_each(|(block, &state)| features.flip(block.feature(state)));
+        Situation { layout: self, stepper, features, entries: vec![0; self.blocks.len()] }
     }
 }
 
@@ -96,16 +114,6 @@ pub(crate) struct Situation<'a> {
 }
 
 impl Situation<'_> {
-    fn component(&self, id: ComponentId) -> (&Component, usize) {
-        (&self.layout.model.components()[id.index()], self.stepper.state()[id.index()] as usize)
-    }
-
-    fn mark(&mut self, id: ComponentId, present: bool) {
-        let (component, state) = self.component(id);
-        let level = if component.as_lts().is_some() { state } else { state.min(1) };
-        self.features.set(self.layout.offsets[id.index()].0 + level, present);
-    }
-
     /// Equal for situations that offer the same tests, and almost never for others.
     pub fn fingerprint(&self) -> u64 {
         rustc_hash::FxBuildHasher.hash_one((self.stepper.state(), &self.features.0))
@@ -113,16 +121,18 @@ impl Situation<'_> {
 
     pub fn advance(&mut self, action: Action) {
         let layout = self.layout;
-        for id in layout.model.participants(action) {
-            self.mark(id, false);
-            self.entries[id.index()] =
-                (1 + self.component(id).1 * layout.dependent.len() + action.index()) as u32;
+        for index in layout.model.participants(action).map(ComponentId::index) {
+            let state = self.stepper.state()[index];
+            self.features.flip(layout.blocks[index].feature(state));
+            self.entries[index] = (1 + state as usize * layout.dependent.len() + action.index()) as u32;
         }
         self.stepper.advance(action);
-        layout.model.participants(action).for_each(|id| self.mark(id, true));
+        for index in layout.model.participants(action).map(ComponentId::index) {
+            self.features.flip(layout.blocks[index].feature(self.stepper.state()[index]));
+        }
         let dependent = &layout.dependent[action.index()].0;
         self.features.0.iter_mut().zip(dependent).for_each(|(word, dependent)| *word &= !dependent);
-        self.features.set(action.index(), true);
+        self.features.insert(action.index());
     }
 
     /// The claim on which the refusal of `action` rests here, if one or two components refuse it.
@@ -135,11 +145,10 @@ impl Situation<'_> {
                 joint: true,
             });
         };
-        let (component, state) = self.component(id);
-        let entry = component.as_lts().map(|_| self.entries[id.index()]);
-        let level = if entry.is_some() { state } else { state.min(COUNTER_LEVELS - 1) };
-        let column = component.actions().binary_search(&action).ok()?;
-        let number = self.layout.offsets[id.index()].1 + level * component.actions().len() + column;
+        let (block, state) = (&self.layout.blocks[id.index()], self.stepper.state()[id.index()] as usize);
+        let entry = (!block.is_counter).then(|| self.entries[id.index()]);
+        let level = if block.is_counter { state.min(COUNTER_LEVELS - 1) } else { state };
+        let number = block.first_claim + level * block.width + block.columns[action.index()] as usize;
         Some(Claim { number, entry, joint: false })
     }
 }

@@ -108,7 +108,7 @@ impl Theory {
 
     /// Lowers the cost of the hypothesis as far as it goes, and tells whether that changed it.
     pub fn simplify(&mut self) -> Result<bool, Stop> {
-        let changed = self.lower_cost()?;
+        let changed = self.update()? | self.lower_cost()?;
         if changed {
             self.model = self.hypothesis.model(self.model.alphabet())?;
         }

@@ -108,8 +108,9 @@ impl CounterFit<'_> {
             counts[action.index()] += 1;
         }
         let allowed = |action: usize| self.alphabet.is_none_or(|set| set.contains(Action::new(action)));
-        let counts = counts.into_iter().enumerate().filter(|&(a, count)| count > 0 && allowed(a)).collect();
-        Row { counts, last, kind }
+        let mut sparse = Vec::with_capacity(counts.len().min(self.evidence.tree.depth(node) + 1));
+        sparse.extend(counts.into_iter().enumerate().filter(|&(a, count)| count > 0 && allowed(a)));
+        Row { counts: sparse, last, kind }
     }
 
     /// Some rows that `point` violates, if there are any: the shallowest of up to `most` actions, and the worst.

@@ -27,6 +27,8 @@ struct Search<'a> {
     rows: &'a mut Vec<Row>,
     target: Vec<i32>,
     prices: Vec<f64>,
+    /// The unknowns that may change, the cheapest first.
+    by_price: Vec<usize>,
     conditions: Vec<Condition>,
     unknowns: Vec<i32>,
     /// The unknowns that may be other than zero.
@@ -62,8 +64,11 @@ pub(super) fn search(
         unknowns[actions + action.index()] = if take > 0 && refused.contains(action) { give } else { 0 };
         prices[action.index()] = 1.0;
     }
+    let mut by_price: Vec<usize> = (0..2 * actions).filter(|&unknown| prices[unknown].is_finite()).collect();
+    by_price.sort_by(|&one, &other| prices[one].total_cmp(&prices[other]));
     let mut search = Search {
         fit,
+        by_price,
         target: coefficients(&rows[0], actions),
         rows,
         prices,
@@ -75,7 +80,7 @@ pub(super) fn search(
         bounded: true,
         best: None,
         work: MAX_WORK,
-        values: Vec::new(),
+        values: Vec::with_capacity(fit.evidence.tree.nodes()),
     };
     search.require(vec![0; 2 * actions], true);
     (1..search.rows.len()).for_each(|row| search.admit(row));
@@ -106,9 +111,8 @@ impl Search<'_> {
     fn require(&mut self, mut coefficients: Vec<i32>, accepted: bool) {
         let sign = if accepted { 1 } else { -1 };
         coefficients.iter_mut().zip(&self.target).for_each(|(own, target)| *own = sign * (*own - target));
-        let mut support: Vec<usize> =
-            (0..coefficients.len()).filter(|&u| coefficients[u] != 0 && self.prices[u].is_finite()).collect();
-        support.sort_by(|&one, &other| self.prices[one].total_cmp(&self.prices[other]));
+        let mut support = Vec::with_capacity(self.by_price.len());
+        support.extend(self.by_price.iter().filter(|&&unknown| coefficients[unknown] != 0));
         let place = self.conditions.partition_point(|condition| condition.support.len() <= support.len());
         self.conditions.insert(place, Condition { coefficients, need: accepted.into(), support });
     }
