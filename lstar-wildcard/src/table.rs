@@ -18,6 +18,9 @@ pub(crate) struct Table {
 /// What is known of a trace: nothing, that it is refused, or its word in the sample.
 type Cell = Option<Option<usize>>;
 
+/// A word of the sample, and an action of which nothing is known there.
+type Gap = (usize, Action);
+
 /// For each 64 columns, those that are accepted and those that are refused. The others hold wildcards.
 struct Row(Vec<(u64, u64)>);
 
@@ -52,24 +55,45 @@ impl Table {
         Row(row)
     }
 
-    /// Asks for every cell that is neither filled nor in `unknown`.
-    pub fn fill(&mut self, member: &mut Member<'_>, unknown: &mut FxHashSet<Trace>) -> Result<(), Stop> {
+    /// The first step of `trace` of which nothing is known, and its position.
+    fn gap<'a>(&self, trace: impl IntoIterator<Item = &'a Action>) -> Option<(Gap, usize)> {
+        let mut word = 0;
+        for (position, &action) in trace.into_iter().enumerate() {
+            let Some(next) = self.cells.follow(word, &[action]) else {
+                return Some(((word, action), position));
+            };
+            word = next?;
+        }
+        None
+    }
+
+    /// Asks for every empty cell that does not lie behind one of the `unknown` steps.
+    pub fn fill(&mut self, member: &mut Member<'_>, unknown: &mut FxHashSet<Gap>) -> Result<(), Stop> {
         let steps: Vec<Trace> =
             [Vec::new()].into_iter().chain(self.cells.actions().iter().map(|&a| vec![a])).collect();
         for (prefix, step) in iproduct!(&self.prefixes, &steps) {
-            let locate = |table: &Self| table.after(table.cells.follow(0, prefix), step);
-            let mut start = locate(self);
+            let start = self.after(self.cells.follow(0, prefix), step);
             for suffix in &self.suffixes {
-                if self.after(start, suffix).is_some() {
+                let gap = || self.gap(prefix.iter().chain(step).chain(suffix));
+                if self.after(start, suffix).is_some() || gap().is_none_or(|(gap, _)| unknown.contains(&gap))
+                {
                     continue;
                 }
                 let word = [&prefix[..], step, suffix].concat();
-                if !unknown.contains(&word) {
-                    match member(&word)? {
-                        Answer::Prefix(accepted) => self.cells.record(&word, accepted),
-                        Answer::Unknown => _ = unknown.insert(word),
+                if let Answer::Prefix(accepted) = member(&word)? {
+                    self.cells.record(&word, accepted);
+                }
+                // Other cells lie behind the same unknown step, so it pays to find that step.
+                while let Some((gap, position)) = self.gap(&word) {
+                    if position + 1 < word.len()
+                        && let Answer::Prefix(accepted) = member(&word[..=position])?
+                    {
+                        self.cells.record(&word[..=position], accepted);
                     }
-                    start = locate(self);
+                    if self.cells.follow(gap.0, &[gap.1]).is_none() {
+                        unknown.insert(gap);
+                        break;
+                    }
                 }
             }
         }

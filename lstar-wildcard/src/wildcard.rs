@@ -3,8 +3,9 @@
 use coala_lts_core::{Action, ActionSet, Lts, Stop, Trace, Watch};
 use rustc_hash::FxHashSet;
 
+use crate::Minimality;
+use crate::minimal::minimal_above;
 use crate::table::Table;
-use crate::{Minimality, minimal_lts};
 
 /// The answer to a membership query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,12 +28,21 @@ pub struct WildcardLearner {
     /// Each negative counterexample that stands, with the table as it was before.
     checkpoints: Vec<(Trace, Table)>,
     hypothesis: Option<Lts>,
+    /// No automaton with fewer states agrees with the table.
+    floor: usize,
 }
 
 impl WildcardLearner {
     /// A learner with an empty table.
     pub fn new(alphabet: ActionSet, minimality: Minimality) -> Self {
-        Self { table: Table::new(&alphabet), alphabet, minimality, checkpoints: Vec::new(), hypothesis: None }
+        Self {
+            table: Table::new(&alphabet),
+            alphabet,
+            minimality,
+            checkpoints: Vec::new(),
+            hypothesis: None,
+            floor: 0,
+        }
     }
 
     /// The component's actions.
@@ -55,7 +65,7 @@ impl WildcardLearner {
         let lts = match self.hypothesis.as_ref() {
             // The table has only grown since this was minimal.
             Some(lts) if self.table.cells.agrees_with(lts) => lts.clone(),
-            _ => minimal_lts(&self.table.cells, self.minimality, watch)?,
+            _ => minimal_above(&self.table.cells, &mut self.floor, self.minimality, watch)?,
         };
         Ok(self.hypothesis.insert(lts).clone())
     }
@@ -72,7 +82,7 @@ impl WildcardLearner {
             let restored =
                 self.checkpoints.drain(spurious.unwrap_or(0)..).next().filter(|_| spurious.is_some());
             self.table = restored.map_or_else(|| Table::new(&self.alphabet), |(_, table)| table);
-            self.hypothesis = None;
+            (self.hypothesis, self.floor) = (None, 0);
         }
         if !accepted && self.table.cells.follow(0, &trace).is_none() {
             self.checkpoints.push((trace.clone(), self.table.clone()));

@@ -9,8 +9,8 @@ use petgraph::graphmap::UnGraphMap;
 /// Two alphabets are joined if they share this percentage of their union.
 const OVERLAP: usize = 30;
 
-/// A distribution in which each of `edges` lies within one alphabet.
-pub(crate) fn cover(edges: &Distribution) -> Distribution {
+/// A distribution in which each of `edges` lies within one alphabet. No merger holds one of `unwieldy`.
+pub(crate) fn cover(edges: &Distribution, unwieldy: &[ActionSet]) -> Distribution {
     let mut graph = UnGraphMap::<Action, (), rustc_hash::FxBuildHasher>::default();
     for edge in edges.alphabets() {
         edge.iter().for_each(|action| _ = graph.add_node(action));
@@ -31,17 +31,19 @@ pub(crate) fn cover(edges: &Distribution) -> Distribution {
                 .fold(ActionSet::new(), |all, edge| all.union(&edge)),
         );
     }
-    merge(chosen.into_iter().collect())
+    merge(chosen.into_iter().collect(), unwieldy)
 }
 
 /// Joins alphabets that mostly overlap, which turns their synchronising actions into local ones.
-fn merge(mut distribution: Distribution) -> Distribution {
+fn merge(mut distribution: Distribution, unwieldy: &[ActionSet]) -> Distribution {
     loop {
         distribution = distribution.canonical();
         let overlap =
             |[one, other]: &[&ActionSet; 2]| 100 * one.intersection(other).len() / one.union(other).len();
         let pairs = distribution.alphabets().iter().array_combinations();
-        match pairs.filter(|pair| overlap(pair) >= OVERLAP).max_by_key(overlap) {
+        let wieldy =
+            |[one, other]: &[&ActionSet; 2]| !unwieldy.iter().any(|set| set.is_subset(&one.union(other)));
+        match pairs.filter(|pair| overlap(pair) >= OVERLAP && wieldy(pair)).max_by_key(overlap) {
             Some([one, other]) => distribution = distribution.with(one.union(other)),
             None => return distribution,
         }

@@ -9,6 +9,8 @@ use crate::{hypergraph, refinement};
 
 /// How often the learners may go round before an equivalence query.
 const PASSES: usize = 4;
+/// Alphabets that were merged by choice are parted again once their automaton has more states than this.
+const MAX_MERGED_STATES: usize = 40;
 
 /// Learns a system as one automaton for each alphabet of a distribution.
 #[derive(Clone, Debug)]
@@ -47,7 +49,7 @@ impl Orchestrator {
         let given = self.start.alphabets().iter().filter(|set| !set.is_empty());
         let mut edges = given.chain(singles.alphabets()).cloned().collect::<Distribution>().canonical();
         let (mut adapter, mut learners) = (Adapter::new(edges.clone()), Vec::<WildcardLearner>::new());
-        let mut passes = 0;
+        let (mut passes, mut unwieldy) = (0, Vec::new());
         loop {
             while let Some(objection) = adapter.objection() {
                 watch.check()?;
@@ -55,7 +57,7 @@ impl Orchestrator {
                     return Err(refuted(&alphabet, adapter.distribution(), &objection));
                 }
                 edges = edges.with(refinement::discrepancy(objection, adapter.tree()));
-                adapter.redistribute(hypergraph::cover(&edges));
+                adapter.redistribute(hypergraph::cover(&edges, &unwieldy));
             }
             // A learner whose alphabet stays is kept. A new one gets what was observed from the adapter for free.
             let mut keep = |set| match learners.iter().position(|learner| learner.alphabet() == set) {
@@ -70,6 +72,12 @@ impl Orchestrator {
                         learner.hypothesis(&mut |word| adapter.member(teacher, component, word), &watch)?,
                     );
                 }
+            }
+            let large = hypotheses.iter().filter(|lts| self.refine && lts.states() > MAX_MERGED_STATES);
+            if let Some(set) = large.map(Lts::alphabet).find(|set| !unwieldy.contains(set)) {
+                unwieldy.push(set);
+                adapter.redistribute(hypergraph::cover(&edges, &unwieldy));
+                continue;
             }
             // What one learner has found may fill another's wildcards.
             passes += 1;
