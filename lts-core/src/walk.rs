@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 
-use crate::{Action, Component, ComponentId, Model, Stepper};
+use crate::{Action, ActionSet, Component, ComponentId, Model, Stepper};
 
 const SHUNNED: f64 = 1e-9;
+const WAITING: f64 = 0.02;
 
 /// A seeded preference among actions that lasts for a stretch of a walk.
 ///
@@ -15,12 +16,14 @@ pub struct Bias {
     weights: Vec<f64>,
     /// Whether an action loses weight each time it is taken.
     tiring: bool,
+    /// If it follows one thread of the system, the actions that were passed over in the last step.
+    waiting: Option<ActionSet>,
     /// An automaton to steer, and each of its states' distance from the goal.
     goal: Option<(ComponentId, Vec<u32>)>,
 }
 
 impl Bias {
-    /// Some bias: even, skewed, against repeats, or directed at one of the components.
+    /// Some bias: even, skewed, against repeats, for what has just become possible, or directed at one of the components.
     pub fn random(model: &Model, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         if !model.components().is_empty() && rng.bool() {
@@ -32,7 +35,8 @@ impl Bias {
         }
         let (spread, tiring) = [(1, true), (1, false), (4, true), (7, false), (20, false)][rng.usize(..5)];
         let weights = model.alphabet().actions().map(|_| f64::from(1 << rng.u32(..spread))).collect();
-        Self { rng, weights, tiring, goal: None }
+        let waiting = (spread < 7 && rng.bool()).then(ActionSet::new);
+        Self { rng, weights, tiring, waiting, goal: None }
     }
 
     /// A bias that drives a counter up or down, or an automaton to one of its states.
@@ -64,7 +68,7 @@ impl Bias {
             }
             None => {}
         }
-        Self { rng, weights, tiring: false, goal }
+        Self { rng, weights, tiring: false, waiting: None, goal }
     }
 
     /// Multiplies the weight of `action` by `factor`.
@@ -79,10 +83,15 @@ impl Bias {
         let (mut total, mut chosen) = (0.0, None);
         for action in position.enabled() {
             let weight = self.weights.get(action.index())? * self.pull(position, action).unwrap_or(1.0);
+            let waits = self.waiting.as_ref().is_some_and(|waiting| waiting.contains(action));
+            let weight = if waits { weight * WAITING } else { weight };
             total += weight;
             if self.rng.f64() * total <= weight {
                 chosen = Some(action);
             }
+        }
+        if let Some(waiting) = &mut self.waiting {
+            *waiting = position.enabled().filter(|&action| Some(action) != chosen).collect();
         }
         if self.tiring {
             let weight = &mut self.weights[chosen?.index()];

@@ -33,7 +33,7 @@ impl Conformance<'_> {
             Box::new(move || tests.next(rng))
         } else {
             let every_step = self.teacher.answers() == Answers::EveryStep;
-            let mut tests = RefusalTests::new(self.hypothesis, every_step, user_traces, effort);
+            let mut tests = RefusalTests::new(self.hypothesis, every_step, user_traces, effort, rng);
             tests.outlast(hardest);
             Box::new(move || tests.next(rng))
         };

@@ -7,6 +7,7 @@ mod error;
 mod exact;
 mod instance;
 mod journal;
+mod landmarks;
 mod mealy_tests;
 mod options;
 mod pool;

@@ -4,6 +4,8 @@ use coala_lts_core::{Action, Bias, Component, ComponentId, Model, Stepper, Trace
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
+use crate::landmarks::Landmarks;
+
 /// How many refusals are tried at one position, where a refusal keeps the state.
 const PROBES_PER_STEP: usize = 6;
 
@@ -30,6 +32,7 @@ pub(crate) struct RefusalTests<'a> {
     covered: FxHashMap<Goal, u32>,
     /// For each action, the shortest walk so far that ends in it.
     ways: Vec<Trace>,
+    landmarks: Landmarks,
     made: usize,
     /// How many more refusals are to be tried.
     quota: f64,
@@ -38,7 +41,13 @@ pub(crate) struct RefusalTests<'a> {
 }
 
 impl<'a> RefusalTests<'a> {
-    pub(crate) fn new(model: &'a Model, every_step: bool, user_traces: &'a [Trace], effort: f64) -> Self {
+    pub(crate) fn new(
+        model: &'a Model,
+        every_step: bool,
+        user_traces: &'a [Trace],
+        effort: f64,
+        rng: &mut Rng,
+    ) -> Self {
         let claims = |component: &Component| match component {
             Component::Counter(counter) => counter.effects().filter(|(_, effect)| effect.take > 0).count(),
             other => other.states() * other.actions().len() / 2,
@@ -53,6 +62,7 @@ impl<'a> RefusalTests<'a> {
             user_traces,
             covered: FxHashMap::default(),
             ways: vec![Trace::new(); actions],
+            landmarks: Landmarks::new(model, rng),
             made: 0,
             quota,
             overtime: (0, 0.0),
@@ -82,9 +92,10 @@ impl<'a> RefusalTests<'a> {
             rng.choice(self.user_traces).filter(|_| rng.u32(..3) == 0).map_or(&[][..], Vec::as_slice);
         let lead_in = if rng.bool() { lead_in } else { &lead_in[..rng.usize(..=lead_in.len())] };
         let (mut lead_in, mut length) = (lead_in.to_vec(), model.walk_length(rng.u64(..)));
-        // Walks seldom come across a rare action, so half of them set out from where some action was found.
+        // Walks seldom come across a rare state or action, so half of them set out from one.
         if lead_in.is_empty() && rng.bool() {
-            lead_in = rng.choice(&self.ways).cloned().unwrap_or_default();
+            let landmark = (rng.u32(..4) > 0).then(|| self.landmarks.next_way()).flatten();
+            lead_in = landmark.or_else(|| rng.choice(&self.ways).cloned()).unwrap_or_default();
             length = length.min(4 << rng.u32(..6));
         }
         length += lead_in.len();
@@ -95,11 +106,14 @@ impl<'a> RefusalTests<'a> {
             if self.every_step {
                 // A long walk is there to get far, and probes less.
                 let lingers = step + 1 >= lead_in.len() && rng.usize(..length) < 64;
-                probes.truncate(if lingers { PROBES_PER_STEP } else { 1 });
+                let landmark = self.landmarks.visit(position.state());
+                if !landmark {
+                    probes.truncate(if lingers { PROBES_PER_STEP } else { 1 });
+                }
                 for (_, action, goals) in probes {
                     test.push(action);
                     self.cover(goals);
-                    self.quota -= if lingers { 1.0 / (1 + length / 64) as f64 } else { 0.2 };
+                    self.quota -= if lingers && !landmark { 1.0 / (1 + length / 64) as f64 } else { 0.2 };
                 }
             } else if let Some(&(need, action, goals)) = probes.first() {
                 // Only one refusal fits in a test, and what follows it is lost, so later positions weigh more.

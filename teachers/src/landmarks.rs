@@ -1,0 +1,89 @@
+//! A few states of a hypothesis that differ as much as they can, each with a shortest way to it.
+//!
+//! A breadth-first search keeps a state only if it is the first to show some component in some state, and then
+//! a second one does so for pairs of components. This is the iterated width of Lipovetzky and Geffner.
+
+use coala_lts_core::{Action, Behaviour, Model, Trace};
+use fastrand::Rng;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The most states that one search keeps, and the most pairs of components that it looks at.
+const MAX_LANDMARKS: usize = 4000;
+const MAX_WORK: usize = 5_000_000;
+/// A counter's values from this one up count as one.
+const TOP_LEVEL: u64 = 6;
+
+pub(crate) struct Landmarks {
+    /// For each state that a search kept, the one before it and the action between. The first is the start.
+    steps: Vec<(usize, Option<Action>)>,
+    /// The states that no test has come by, each with its place in `steps`.
+    open: FxHashMap<Vec<u64>, usize>,
+    done: Vec<bool>,
+    /// Places in `steps`, the most wanted last.
+    agenda: Vec<usize>,
+}
+
+impl Landmarks {
+    pub(crate) fn new(model: &Model, rng: &mut Rng) -> Self {
+        let mut landmarks =
+            Self { steps: Vec::new(), open: FxHashMap::default(), done: Vec::new(), agenda: Vec::new() };
+        for pairs in [false, true] {
+            let mut found = landmarks.search(model, pairs);
+            rng.shuffle(&mut found);
+            landmarks.agenda.splice(..0, found);
+        }
+        landmarks.done.resize(landmarks.steps.len(), false);
+        landmarks
+    }
+
+    /// Returns the places of the states that no earlier search kept.
+    fn search(&mut self, model: &Model, pairs: bool) -> Vec<usize> {
+        let level = |state: &[u64], index: usize| {
+            let is_counter = model.components()[index].as_counter().is_some();
+            (index as u64) << 32 | if is_counter { state[index].min(TOP_LEVEL) } else { state[index] }
+        };
+        let (mut seen, mut work) = (FxHashSet::default(), 0);
+        let mut is_novel = |state: &[u64], moved: &mut dyn Iterator<Item = usize>, work: &mut usize| {
+            let known = seen.len();
+            for one in moved {
+                let others = if pairs { 0..state.len() } else { one..one + 1 };
+                *work += others.len();
+                let (one, others) = (level(state, one), others.map(|other| level(state, other)));
+                others.for_each(|other| _ = seen.insert((one.min(other), one.max(other))));
+            }
+            seen.len() > known
+        };
+        let (first, mut states, mut next) = (self.steps.len(), vec![model.initial()], 0);
+        is_novel(&states[0], &mut (0..model.components().len()), &mut work);
+        self.steps.push((first, None));
+        while next < states.len() && states.len() < MAX_LANDMARKS && work < MAX_WORK {
+            for action in model.enabled(&states[next]) {
+                let mut state = states[next].clone();
+                model.advance(&mut state, action);
+                if is_novel(&state, &mut model.participants(action).map(|id| id.index()), &mut work) {
+                    states.push(state);
+                    self.steps.push((first + next, Some(action)));
+                }
+            }
+            next += 1;
+        }
+        let places = states.into_iter().zip(first..);
+        places
+            .filter_map(|(state, place)| (*self.open.entry(state).or_insert(place) == place).then_some(place))
+            .collect()
+    }
+
+    /// Whether `state` is a landmark that no test has come by before.
+    pub(crate) fn visit(&mut self, state: &[u64]) -> bool {
+        self.open.remove(state).inspect(|&place| self.done[place] = true).is_some()
+    }
+
+    /// The way to a landmark that no test has come by.
+    pub(crate) fn next_way(&mut self) -> Option<Trace> {
+        let goal = std::iter::from_fn(|| self.agenda.pop()).find(|&place| !self.done[place])?;
+        let back = std::iter::successors(Some(self.steps[goal]), |&(before, _)| Some(self.steps[before]));
+        let mut way: Trace = back.map_while(|(_, action)| action).collect();
+        way.reverse();
+        Some(way)
+    }
+}
