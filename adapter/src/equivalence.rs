@@ -56,7 +56,7 @@ impl Adapter {
                 found.push(LocalCounterexample { component, trace, accepted });
             }
         }
-        found.retain(|_| self.is_consistent());
+        found.retain(|_| self.models());
         Ok(Some(found))
     }
 }

@@ -43,17 +43,17 @@ impl Adapter {
     }
 
     /// Whether the distribution models the observations. Any answer can end that.
-    pub fn is_consistent(&self) -> bool {
+    pub fn models(&self) -> bool {
         self.monitor.models()
     }
 
     /// Why the distribution does not model the observations, if it does not.
-    pub fn objection(&self) -> Option<Counterexample> {
+    pub fn counterexample(&self) -> Option<Counterexample> {
         self.monitor.counterexample(&self.tree)
     }
 
     /// Records that the system accepts the first `accepted` steps of `trace`, and refuses the next, if any.
-    pub fn observe(&mut self, trace: &[Action], accepted: usize) -> Result<(), Stop> {
+    pub fn record_prefix(&mut self, trace: &[Action], accepted: usize) -> Result<(), Stop> {
         self.tree.record_prefix(trace, accepted)?;
         self.monitor.update(&self.tree);
         Ok(())
@@ -86,7 +86,7 @@ impl Adapter {
     ) -> Result<Answer, Stop> {
         let alphabet = self.distribution.alphabets().get(component);
         let Some(alphabet) =
-            alphabet.filter(|alphabet| self.is_consistent() && word.iter().all(|&a| alphabet.contains(a)))
+            alphabet.filter(|alphabet| self.models() && word.iter().all(|&a| alphabet.contains(a)))
         else {
             return Ok(Answer::Unknown);
         };
@@ -99,6 +99,6 @@ impl Adapter {
             self.tree.ask(teacher, &trace)?;
             self.monitor.update(&self.tree);
         }
-        Ok(self.recall(component, word).ok().filter(|_| self.is_consistent()).unwrap_or(Answer::Unknown))
+        Ok(self.recall(component, word).ok().filter(|_| self.models()).unwrap_or(Answer::Unknown))
     }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Witnesses {
 }
 
 impl Witnesses {
-    pub fn new(alphabets: &[ActionSet], own: usize, tree: &ObservationTree) -> Self {
+    pub(crate) fn new(alphabets: &[ActionSet], own: usize, tree: &ObservationTree) -> Self {
         let others = alphabets.iter().enumerate().filter(|&(index, _)| index != own);
         let shared =
             others.flat_map(|(_, other)| other.iter()).collect::<ActionSet>().intersection(&alphabets[own]);
@@ -54,7 +54,12 @@ impl Witnesses {
 
     /// A trace that projects on the longest prefix of `word` that it can, and on every other alphabet to a
     /// word that is known to be accepted.
-    pub fn weave(&mut self, word: &[Action], projections: &[Projection], tree: &ObservationTree) -> Trace {
+    pub(crate) fn weave(
+        &mut self,
+        word: &[Action],
+        projections: &[Projection],
+        tree: &ObservationTree,
+    ) -> Trace {
         self.update(tree);
         let wanted = self.shared.alphabet().project(word);
         let (mut known, mut start) = (0, 0);

@@ -64,6 +64,12 @@ pub struct Document {
     pub warnings: Vec<String>,
 }
 
+impl std::fmt::Debug for Document {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Document").field("warnings", &self.warnings).finish_non_exhaustive()
+    }
+}
+
 impl Document {
     pub(crate) fn new(behaviour: impl Behaviour + 'static, warnings: Vec<String>) -> Self {
         Self { behaviour: Arc::new(behaviour), warnings }

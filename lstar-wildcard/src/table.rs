@@ -81,14 +81,14 @@ impl Table {
                 }
                 let word = [&prefix[..], step, suffix].concat();
                 if let Answer::Prefix(accepted) = member(&word)? {
-                    self.cells.record(&word, accepted);
+                    self.cells.record_prefix(&word, accepted);
                 }
                 // Other cells lie behind the same unknown step, so it pays to find that step.
                 while let Some((gap, position)) = self.gap(&word) {
                     if position + 1 < word.len()
                         && let Answer::Prefix(accepted) = member(&word[..=position])?
                     {
-                        self.cells.record(&word[..=position], accepted);
+                        self.cells.record_prefix(&word[..=position], accepted);
                     }
                     if self.cells.follow(gap.0, &[gap.1]).is_none() {
                         unknown.insert(gap);
@@ -133,7 +133,7 @@ impl Table {
 
     /// Records a counterexample, and makes each of its accepted prefixes a row.
     pub fn add(&mut self, trace: &[Action], accepted: usize) {
-        self.cells.record(trace, accepted);
+        self.cells.record_prefix(trace, accepted);
         for prefix in (1..=accepted).map(|length| &trace[..length]) {
             if !self.prefixes.iter().any(|known| known == prefix) {
                 self.prefixes.push(prefix.to_vec());

@@ -9,6 +9,7 @@ impl Sample {
     /// `cost` takes a number of states and of transitions, and must grow with both. The result is none if it
     /// would reach `bound`, or if `watch` ends the search. Each of `retries` further tries takes the
     /// second-best merge at one early decision.
+    #[doc(hidden)]
     pub fn merged(
         &self,
         cost: impl Fn(usize, usize) -> f64,

@@ -13,7 +13,7 @@ pub enum Component {
 }
 
 impl Component {
-    /// The actions that it takes part in, ascending. An action's position here is its *column*.
+    /// The actions that it takes part in, ascending.
     #[inline]
     pub fn actions(&self) -> &[Action] {
         match self {
@@ -47,7 +47,8 @@ impl Component {
         self.as_counter().map_or(0, |counter| counter.initial().into())
     }
 
-    /// The state after the action in `column`, or none if it refuses.
+    /// The state after the action at position `column` of its own, or none if it refuses.
+    #[doc(hidden)]
     #[inline]
     pub fn step_column(&self, state: u64, column: usize) -> Option<u64> {
         match self {

@@ -34,9 +34,10 @@ pub use lts::{Lts, StateId};
 pub use model::{ComponentId, Model};
 pub use projection::Projection;
 pub use sample::Sample;
-pub use stepper::Stepper;
 pub use stop::{Stop, Watch};
 pub use system::{MealySystem, System, SystemError};
 pub use teacher::{Answers, Equivalence, Reply, Teacher};
 pub use tree::{NodeId, ObservationTree};
-pub use walk::Bias;
+// Shared with the other CoalA crates, and no part of the promised interface.
+#[doc(hidden)]
+pub use {stepper::Stepper, walk::Bias};

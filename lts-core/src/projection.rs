@@ -84,9 +84,4 @@ impl Projection {
         let Some(column) = self.column(action) else { return Some(word) };
         self.row(word).get(column).filter(|&&child| child != 0).map(|&child| child as usize)
     }
-
-    /// The projection of `trace`, if some accepted trace has it.
-    pub fn find(&self, trace: &[Action]) -> Option<usize> {
-        trace.iter().try_fold(0, |word, &action| self.step(word, action))
-    }
 }

@@ -72,7 +72,7 @@ impl Sample {
     }
 
     /// Notes that the first `accepted` steps of `trace` happen, and that the next one, if any, is refused.
-    pub fn record(&mut self, trace: &[Action], accepted: usize) {
+    pub fn record_prefix(&mut self, trace: &[Action], accepted: usize) {
         let mut word = 0;
         for (position, &action) in trace.iter().enumerate() {
             self.note(word, action, position < accepted);

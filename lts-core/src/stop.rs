@@ -33,6 +33,7 @@ pub enum Stop {
 
 impl Stop {
     /// The fault of a teacher whose counterexample is none.
+    #[doc(hidden)]
     pub fn no_difference() -> Self {
         Self::Fault("the teacher's counterexample shows no difference".to_owned())
     }

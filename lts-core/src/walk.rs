@@ -71,13 +71,6 @@ impl Bias {
         Self { rng, weights, tiring: false, waiting: None, goal }
     }
 
-    /// Multiplies the weight of `action` by `factor`.
-    pub fn favour(&mut self, action: Action, factor: f64) {
-        if let Some(weight) = self.weights.get_mut(action.index()) {
-            *weight *= factor;
-        }
-    }
-
     /// Chooses among the actions that `position` allows, or none in a deadlock.
     pub fn choose(&mut self, position: &Stepper<'_>) -> Option<Action> {
         let (mut total, mut chosen) = (0.0, None);
@@ -114,6 +107,7 @@ impl Bias {
 
 impl Model {
     /// A seeded length for a walk, spread evenly on a log scale up to what could exhaust every counter.
+    #[doc(hidden)]
     pub fn walk_length(&self, seed: u64) -> usize {
         let size = |component: &Component| component.states().min(50) + component.initial().min(500) as usize;
         let horizon = (16 + 4 * self.components().iter().map(size).sum::<usize>()).min(2000);

@@ -51,12 +51,12 @@ impl Orchestrator {
         let (mut adapter, mut learners) = (Adapter::new(edges.clone()), Vec::<WildcardLearner>::new());
         let (mut passes, mut unwieldy) = (0, Vec::new());
         loop {
-            while let Some(objection) = adapter.objection() {
+            while let Some(counterexample) = adapter.counterexample() {
                 watch.check()?;
                 if !self.refine {
-                    return Err(refuted(&alphabet, adapter.distribution(), &objection));
+                    return Err(refuted(&alphabet, adapter.distribution(), &counterexample));
                 }
-                edges = edges.with(refinement::discrepancy(objection, adapter.tree()));
+                edges = edges.with(refinement::discrepancy(counterexample, adapter.tree()));
                 adapter.redistribute(hypergraph::cover(&edges, &unwieldy));
             }
             // A learner whose alphabet stays is kept. A new one gets what was observed from the adapter for free.
@@ -67,7 +67,7 @@ impl Orchestrator {
             learners = adapter.distribution().alphabets().iter().map(&mut keep).collect();
             let (mut hypotheses, known) = (Vec::<Lts>::new(), adapter.tree().nodes());
             for (component, learner) in learners.iter_mut().enumerate() {
-                if adapter.is_consistent() {
+                if adapter.models() {
                     hypotheses.push(
                         learner.hypothesis(&mut |word| adapter.member(teacher, component, word), &watch)?,
                     );
@@ -81,7 +81,7 @@ impl Orchestrator {
             }
             // What one learner has found may fill another's wildcards.
             passes += 1;
-            if !adapter.is_consistent() || passes < PASSES && adapter.tree().nodes() > known {
+            if !adapter.models() || passes < PASSES && adapter.tree().nodes() > known {
                 continue;
             }
             passes = 0;
@@ -95,14 +95,14 @@ impl Orchestrator {
     }
 }
 
-fn refuted(alphabet: &Alphabet, distribution: &Distribution, objection: &Counterexample) -> Stop {
+fn refuted(alphabet: &Alphabet, distribution: &Distribution, counterexample: &Counterexample) -> Stop {
     let spell = |actions: &[Action]| format!("{:?}", alphabet.spell(actions.iter().copied()));
     let mut text = format!(
         "the distribution is wrong: the system refuses {}, but no component can",
-        spell(&objection.negative)
+        spell(&counterexample.negative)
     );
-    for (set, positive) in distribution.alphabets().iter().zip(&objection.positives) {
-        if objection.negative.last().is_some_and(|&last| set.contains(last)) {
+    for (set, positive) in distribution.alphabets().iter().zip(&counterexample.positives) {
+        if counterexample.negative.last().is_some_and(|&last| set.contains(last)) {
             text += &format!(
                 "\n  on {} it looks like the accepted {}",
                 spell(&set.iter().collect::<Vec<_>>()),
@@ -110,7 +110,7 @@ fn refuted(alphabet: &Alphabet, distribution: &Distribution, objection: &Counter
             );
         }
     }
-    let mend: Vec<Action> = objection.smallest_discrepancy(|_| 0).iter().collect();
+    let mend: Vec<Action> = counterexample.smallest_discrepancy(|_| 0).iter().collect();
     Stop::Unsuitable(format!(
         "{text}\nadd an alphabet that holds {}, or let the algorithm refine the distribution",
         spell(&mend)

@@ -34,7 +34,8 @@ struct Ballot {
 }
 
 pub(crate) enum Lookup {
-    Known(Vec<Reply>),
+    /// The replies are unconfirmed if one of them rests on a single run.
+    Known { replies: Vec<Reply>, unconfirmed: bool },
     /// Some step has no votes, or too close a vote.
     Open,
     /// The vote has turned against a reply that the learner was given.
@@ -96,7 +97,7 @@ impl Cache {
 
     pub(crate) fn lookup(&mut self, test: &[Action]) -> Lookup {
         let needed = if self.contradictions == 0 { 1 } else { self.lead.max(1) };
-        let (mut node, mut replies) = (0, Vec::new());
+        let (mut node, mut replies, mut unconfirmed) = (0, Vec::new(), false);
         for &action in test {
             let Some(&first) = self.first.get(&(node, action)) else { return Lookup::Open };
             let (leader, most, others) = self.tally(first);
@@ -109,36 +110,19 @@ impl Cache {
             self.ballots[leader as usize].told = true;
             let reply = self.ballots[leader as usize].reply;
             replies.push(reply);
+            unconfirmed |= most == 1 && self.lead > 0 && leader as usize >= self.resumed;
             if !self.is_refusal(reply) {
                 node = leader + 1;
             } else if self.answers == Answers::Prefix {
                 break;
             }
         }
-        Lookup::Known(replies)
+        Lookup::Known { replies, unconfirmed }
     }
 
     /// Marks all runs so far as the journal's, which are never run again merely to confirm them.
     pub(crate) fn mark_resumed(&mut self) {
         self.resumed = self.ballots.len();
-    }
-
-    /// Whether some reply to a test that is known rests on a single run.
-    pub(crate) fn is_unconfirmed(&self, test: &[Action]) -> bool {
-        let mut node = 0;
-        for &action in test {
-            let Some(&first) = self.first.get(&(node, action)) else { break };
-            let (leader, votes, _) = self.tally(first);
-            if votes == 1 && self.lead > 0 && leader as usize >= self.resumed {
-                return true;
-            }
-            if !self.is_refusal(self.ballots[leader as usize].reply) {
-                node = leader + 1;
-            } else if self.answers == Answers::Prefix {
-                break;
-            }
-        }
-        false
     }
 
     /// Whether some step has had two answers too often to be a slip.

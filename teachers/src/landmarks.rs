@@ -87,3 +87,35 @@ impl Landmarks {
         Some(way)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use coala_lts_core::{Alphabet, Lts};
+
+    use super::*;
+
+    #[test]
+    fn the_ways_pass_every_pair_of_states_of_independent_rings_and_few_others() {
+        let ring = |action: Action| {
+            let steps = (0..5).map(|state| (state, action, (state + 1) % 5));
+            Lts::new(&[action].into_iter().collect(), 5, steps).unwrap().into()
+        };
+        let alphabet = Alphabet::new(["a", "b", "c", "d"]).unwrap();
+        let model = Model::new(alphabet.clone(), alphabet.actions().map(ring).collect()).unwrap();
+        let (mut landmarks, mut pairs, mut ways) =
+            (Landmarks::new(&model, &mut Rng::with_seed(0)), FxHashSet::default(), 0);
+        while let Some(way) = landmarks.next_way() {
+            ways += 1;
+            for state in (0..=way.len()).map(|length| model.run(&way[..length]).1) {
+                landmarks.visit(&state);
+                pairs.extend(
+                    (0..4)
+                        .flat_map(|one| (0..one).map(move |other| (one, other)))
+                        .map(|(one, other)| (one, other, state[one], state[other])),
+                );
+            }
+        }
+        assert_eq!(pairs.len(), 6 * 25);
+        assert!(ways < 150, "{ways} ways to 625 states");
+    }
+}

@@ -92,10 +92,10 @@ impl Runner {
             let (mut open, was_sound) = (Vec::new(), cache.contradictions() == 0);
             for (&test, slot) in tests.iter().zip(&mut settled).filter(|(_, slot)| slot.is_none()) {
                 match cache.lookup(test) {
-                    Lookup::Known(_) if round == 0 && self.confirming && cache.is_unconfirmed(test) => {
+                    Lookup::Known { unconfirmed: true, .. } if round == 0 && self.confirming => {
                         open.extend(Some(test).filter(|test| !open.contains(test)));
                     }
-                    Lookup::Known(replies) => *slot = Some(replies),
+                    Lookup::Known { replies, .. } => *slot = Some(replies),
                     Lookup::Open if !open.contains(&test) => open.push(test),
                     Lookup::Open => {}
                     Lookup::Overturned => return Err(Stop::Revised),

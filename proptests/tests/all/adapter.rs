@@ -22,8 +22,8 @@ fn theorem_local_answers_agree_with_the_projection_of_the_system() {
                 assert!(accepted == word.len() || !brute::in_projection(&system, set, &word[..=accepted]));
                 refusals += usize::from(accepted < word.len());
             }
-            assert!(adapter.is_consistent());
-            adapter.observe(&trace, system.run(&trace).0).unwrap();
+            assert!(adapter.models());
+            adapter.record_prefix(&trace, system.run(&trace).0).unwrap();
         }
         refusals > 0
     });

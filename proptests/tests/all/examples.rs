@@ -107,14 +107,14 @@ fn a_global_refusal_does_not_tell_which_component_refused() {
 #[test]
 fn a_query_without_a_partner_is_unknown() {
     let (system, mut adapter) = second();
-    adapter.observe(&word("b"), 1).unwrap();
+    adapter.record_prefix(&word("b"), 1).unwrap();
     assert_eq!(adapter.member(&mut teacher(&system, true), 0, &word("c")), Ok(Answer::Unknown));
 }
 
 #[test]
 fn a_query_is_woven_into_the_partners_trace() {
     let (system, mut adapter) = second();
-    adapter.observe(&word("cac"), 3).unwrap();
+    adapter.record_prefix(&word("cac"), 3).unwrap();
     assert_eq!(adapter.member(&mut teacher(&system, true), 1, &word("cbc")), Ok(Answer::Prefix(2)));
     assert_eq!(
         ["cabc", "cbac"]
@@ -129,7 +129,7 @@ fn a_query_is_woven_into_the_partners_trace() {
 fn a_positive_counterexample_goes_to_the_component_that_refuses_it() {
     let (system, mut adapter) = second();
     // The paper's second hypothesis also allows `bc`, which is as short a counterexample as `cc`.
-    adapter.observe(&word("cc"), 2).unwrap();
+    adapter.record_prefix(&word("cc"), 2).unwrap();
     let found = adapter
         .equivalence(&mut teacher(&system, true), &[lts("ac", "0c1 1a0"), lts("bc", "0b0 0c0")])
         .unwrap()
@@ -143,7 +143,7 @@ fn a_positive_counterexample_goes_to_the_component_that_refuses_it() {
 #[test]
 fn a_negative_counterexample_is_spurious_for_the_second_component() {
     let (system, mut adapter) = second();
-    adapter.observe(&word("ccc"), 2).unwrap();
+    adapter.record_prefix(&word("ccc"), 2).unwrap();
     let found = adapter
         .equivalence(&mut teacher(&system, true), &[lts("ac", "0c1 1a0 1c0"), lts("bc", "0c0 0b1")])
         .unwrap()

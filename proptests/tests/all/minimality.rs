@@ -11,8 +11,10 @@ fn two() -> ActionSet {
 fn sample(lts: &Lts, traces: &[Vec<Action>]) -> Sample {
     let mut sample = Sample::new(&two());
     for trace in traces {
-        sample
-            .record(trace, (0..=trace.len()).rfind(|&length| lts.after(&trace[..length]).is_some()).unwrap());
+        sample.record_prefix(
+            trace,
+            (0..=trace.len()).rfind(|&length| lts.after(&trace[..length]).is_some()).unwrap(),
+        );
     }
     sample
 }

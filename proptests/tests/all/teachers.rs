@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use coala_lts_core::{
-    Action, Behaviour, Counter, Effect, Equivalence, Lts, Model, System, SystemError, Teacher,
+    Action, Behaviour, Counter, Effect, Equivalence, Lts, MealySystem, Model, System, SystemError, Teacher,
 };
 use coala_proptests::strategies::{alphabet, compose};
 use coala_proptests::teacher;
@@ -72,4 +72,57 @@ fn a_system_without_a_bound_is_only_tested() {
     let mut session = Session::new(Source::exact(Arc::new(system)), options).unwrap();
     assert_eq!(session.equivalence(&guess), Ok(Equivalence::Accepted));
     assert_eq!(session.learn(|teacher| RefusalLearner::new(0).learn(teacher)).stats.verdict, Verdict::Tested);
+}
+
+/// Two lamps, each with a switch that tells how it left its lamp.
+struct Lamps([bool; 2]);
+
+impl MealySystem for Lamps {
+    fn inputs(&self) -> Vec<String> {
+        vec!["left".into(), "right".into()]
+    }
+
+    fn reset(&mut self) -> Result<(), SystemError> {
+        self.0 = [false; 2];
+        Ok(())
+    }
+
+    fn step(&mut self, input: &str) -> Result<String, SystemError> {
+        let lamp = &mut self.0[usize::from(input == "right")];
+        *lamp = !*lamp;
+        Ok(if *lamp { "on" } else { "off" }.into())
+    }
+}
+
+#[test]
+fn a_rust_type_with_outputs_is_learned_in_parts() {
+    let session = Session::new(Source::mealy_systems([Lamps([false; 2])]), Options::default()).unwrap();
+    let outcome = session.learn(|teacher| RefusalLearner::new(0).learn(teacher));
+    assert_eq!(outcome.stats.verdict, Verdict::Tested);
+    assert_eq!(outcome.model.components().iter().map(|part| part.states()).collect::<Vec<_>>(), [2, 2]);
+}
+
+/// Three rings of twelve steps. The last action is allowed only where the first two stand at `goal`.
+fn rings(goal: Option<[usize; 2]>) -> Model {
+    let rare = Action::new(36);
+    let ring = |ring: usize| {
+        let steps = (0..12).map(|state| (state, Action::new(12 * ring + state), (state + 1) % 12));
+        let reads = goal.and_then(|goal| goal.get(ring).copied()).map(|state| (state, rare, state));
+        let actions = steps.clone().map(|step| step.1).chain((ring < 2).then_some(rare)).collect();
+        Lts::new(&actions, 12, steps.chain(reads)).unwrap()
+    };
+    compose(37, &[0, 1, 2].map(ring))
+}
+
+#[test]
+fn tests_find_an_action_that_needs_two_components_in_given_states() {
+    for (seed, goal) in [[11, 0], [0, 11], [7, 3], [10, 10], [1, 9], [5, 11]].into_iter().enumerate() {
+        let mut options = Options::default();
+        options.seed = seed as u64;
+        let mut session = Session::new(Source::black_box(Arc::new(rings(Some(goal))), 1), options).unwrap();
+        let Ok(Equivalence::Counterexample(trace)) = session.equivalence(&rings(None)) else {
+            panic!("{goal:?} was missed");
+        };
+        assert!(rings(Some(goal)).accepts(&trace) && !rings(None).accepts(&trace));
+    }
 }
