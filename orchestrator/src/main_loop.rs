@@ -11,6 +11,9 @@ use crate::{hypergraph, refinement};
 const PASSES: usize = 4;
 /// Alphabets that were merged by choice are parted again once their automaton has more states than this.
 const MAX_MERGED_STATES: usize = 40;
+/// After these numbers of refuted hypotheses the distribution is derived again, from all that was observed.
+/// An early guess at a discrepancy can tie unrelated actions together, and refinement never takes one back.
+const FRESH_STARTS: [usize; 4] = [100, 200, 400, 800];
 
 /// Learns a system as one automaton for each alphabet of a distribution.
 #[derive(Clone, Debug)]
@@ -47,9 +50,10 @@ impl Orchestrator {
         alphabet.check(self.start.alphabets())?;
         let singles = Distribution::singletons(alphabet.actions());
         let given = self.start.alphabets().iter().filter(|set| !set.is_empty());
-        let mut edges = given.chain(singles.alphabets()).cloned().collect::<Distribution>().canonical();
+        let start = given.chain(singles.alphabets()).cloned().collect::<Distribution>().canonical();
+        let mut edges = start.clone();
         let (mut adapter, mut learners) = (Adapter::new(edges.clone()), Vec::<WildcardLearner>::new());
-        let (mut passes, mut unwieldy) = (0, Vec::new());
+        let (mut passes, mut rounds, mut unwieldy) = (0, 0, Vec::new());
         loop {
             while let Some(counterexample) = adapter.counterexample() {
                 watch.check()?;
@@ -91,6 +95,11 @@ impl Orchestrator {
             counterexamples
                 .iter()
                 .for_each(|local| learners[local.component].refute(&local.trace, local.accepted));
+            rounds += 1;
+            if self.refine && FRESH_STARTS.contains(&rounds) {
+                (edges, unwieldy) = (start.clone(), Vec::new());
+                adapter.redistribute(start.clone());
+            }
         }
     }
 }
