@@ -2,7 +2,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use coala_lts_core::{
-    Action, Behaviour, Counter, Effect, Equivalence, Lts, MealySystem, Model, System, SystemError, Teacher,
+    Action, Alphabet, Behaviour, Counter, Effect, Equivalence, Lts, MealySystem, Model, System, SystemError,
+    Teacher,
 };
 use coala_proptests::strategies::{alphabet, compose};
 use coala_proptests::teacher;
@@ -111,7 +112,8 @@ fn rings(goal: Option<[usize; 2]>) -> Model {
         let actions = steps.clone().map(|step| step.1).chain((ring < 2).then_some(rare)).collect();
         Lts::new(&actions, 12, steps.chain(reads)).unwrap()
     };
-    compose(37, &[0, 1, 2].map(ring))
+    let alphabet = Alphabet::new((0..=rare.index()).map(|action| format!("a{action}"))).unwrap();
+    Model::new(alphabet, (0..3).map(|index| ring(index).into()).collect()).unwrap()
 }
 
 #[test]
