@@ -28,6 +28,8 @@ pub(crate) struct Contest {
     called: bool,
     suspect: bool,
     wins: usize,
+    /// The automata that last won. Long traces pile up in the tree, and make a fit from scratch ever harder.
+    winner: Option<Hypothesis>,
 }
 
 impl Contest {
@@ -39,6 +41,7 @@ impl Contest {
             called: false,
             suspect: false,
             wins: 0,
+            winner: None,
         }
     }
 
@@ -48,7 +51,7 @@ impl Contest {
         self.suspect |= self.called;
     }
 
-    /// If a contest is due, lets automata explain the evidence from scratch. Returns them if they are to take over.
+    /// If a contest is due, lets automata explain the evidence. Returns them if they are to take over.
     pub fn hold(
         &mut self,
         fitter: &Fitter<'_>,
@@ -60,15 +63,25 @@ impl Contest {
             return Ok(None);
         }
         self.patience = self.patience.max(2 * self.drifts);
+        let Some(mut rival) = self.enter(fitter, RIVAL_BUDGET * cost)? else { return Ok(None) };
+        fitter.simplify(&mut rival)?;
+        if rival.cost() < RIVAL_WINS * cost && rival.parts().any(|(_, part)| !part.is_counter()) {
+            self.wins += 1;
+            self.winner = Some(rival);
+        }
+        Ok(self.winner.take_if(|_| self.suspect || self.wins >= WINS))
+    }
+
+    /// Automata that explain the evidence: the last winner mended, or else new ones within `budget`.
+    fn enter(&mut self, fitter: &Fitter<'_>, budget: f64) -> Result<Option<Hypothesis>, Stop> {
+        if let Some(mut rival) = self.winner.take_if(|_| self.suspect) {
+            let broken = rival.follow(fitter.evidence);
+            fitter.repair(&mut rival, &broken)?;
+            return Ok(Some(rival));
+        }
         let mut rival = Hypothesis::default();
         rival.follow(fitter.evidence);
         let refusals = rival.unexplained();
-        if !fitter.explain_all(&mut rival, refusals, RIVAL_BUDGET * cost)? {
-            return Ok(None);
-        }
-        fitter.simplify(&mut rival)?;
-        let won = rival.cost() < RIVAL_WINS * cost && rival.parts().any(|(_, part)| !part.is_counter());
-        self.wins += usize::from(won);
-        Ok((won && (self.suspect || self.wins >= WINS)).then_some(rival))
+        Ok(fitter.explain_all(&mut rival, refusals, budget)?.then_some(rival))
     }
 }

@@ -152,6 +152,18 @@ fn a_pool_of_forty_is_a_counter_and_philosophers_are_automata() {
 }
 
 #[test]
+fn counters_that_mimic_automata_give_way_to_them() {
+    for (components, draw) in [(7, 7008), (5, 5001), (6, 6004)] {
+        let system = random(Topology::Ring, components, draw).unwrap();
+        for seed in 0..3 {
+            let stats =
+                learn_exactly(&system, false, |teacher| RefusalLearner::new(seed).learn(teacher)).stats;
+            assert!(stats.tests <= 3000 && stats.equivalence_queries <= 40, "{draw}, {seed}: {stats:?}");
+        }
+    }
+}
+
+#[test]
 fn the_model_does_not_depend_on_the_number_of_cores() {
     let system = random(Topology::Ring, 4, 3).unwrap();
     let [one, three] = [1, 3].map(|threads| {
