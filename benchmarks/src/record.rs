@@ -20,7 +20,8 @@ pub struct Record {
     pub algorithm: String,
     pub seed: u64,
     pub time_limit: u64,
-    /// `proved`, `stopped` or `failed`. A tested model is checked: it is `equal`, `agrees` or is `wrong`.
+    /// `proved`, `stopped`, `fault` (the live system was blamed) or `failed`. A tested model is checked: it is
+    /// `equal`, `agrees` or is `wrong`.
     pub verdict: String,
     pub tests: u64,
     pub steps: u64,

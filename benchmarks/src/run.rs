@@ -69,6 +69,7 @@ impl Tools {
         match child.wait()?.code() {
             Some(0) if record.verdict == "tested" => record.verdict = self.check(job, folder.path())?,
             Some(0 | 3) => {}
+            Some(4) => record.verdict = "fault".to_owned(),
             _ if killed => {}
             _ => record.verdict = "failed".to_owned(),
         }
