@@ -53,6 +53,11 @@ pub trait Teacher {
     /// Looks for a difference between `hypothesis` and the system.
     fn equivalence(&mut self, hypothesis: &Model) -> Result<Equivalence, Stop>;
 
+    /// Whether an equivalence query searches the system itself, where other teachers can only test it.
+    fn is_exact(&self) -> bool {
+        false
+    }
+
     /// The text of a Mealy machine's reply.
     fn output(&self, _reply: Reply) -> &str {
         ""

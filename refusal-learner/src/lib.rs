@@ -9,6 +9,7 @@ mod decompose;
 mod doubt;
 mod evidence;
 mod fallback;
+mod habits;
 mod hypothesis;
 mod learner;
 mod lsharp;

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use coala_lts_core::{Action, ActionSet, Reply, Stop, Trace};
 
+use crate::habits::{Cell, Habits};
 use crate::reply_tree::ReplyTree;
 
 /// How many separating words are compared when a node has several candidates.
@@ -33,14 +34,30 @@ pub(crate) struct LSharp {
     pub inputs: ActionSet,
     basis: Vec<usize>,
     /// For a state and an input, the states that it may lead to, and whether that is a basis node itself.
-    cells: BTreeMap<(usize, Action), (Vec<usize>, bool)>,
+    cells: BTreeMap<Cell, (Vec<usize>, bool)>,
+    /// None if every transition is to be tested.
+    habits: Option<Habits>,
 }
 
 impl LSharp {
     pub fn new(inputs: ActionSet) -> Self {
-        let mut learner = Self { inputs, basis: Vec::new(), cells: BTreeMap::new() };
+        let mut learner = Self { inputs, basis: Vec::new(), cells: BTreeMap::new(), habits: None };
         learner.promote(0);
         learner
+    }
+
+    /// A learner that guesses the transitions which [`Habits`] can, and so needs a teacher that misses nothing.
+    pub fn guessing(inputs: ActionSet) -> Self {
+        Self { habits: Some(Habits::default()), ..Self::new(inputs) }
+    }
+
+    /// Takes inputs that it did not have. The basis stays, and with it the use of the tests that start there.
+    pub fn widen(&mut self, more: &ActionSet) {
+        let all: Vec<usize> = (0..self.basis.len()).collect();
+        for &state in &all {
+            self.cells.extend(more.iter().map(|input| ((state, input), (all.clone(), false))));
+        }
+        self.inputs = self.inputs.union(more);
     }
 
     pub fn states(&self) -> usize {
@@ -58,7 +75,7 @@ impl LSharp {
     }
 
     /// Drops the candidates that the tree has ruled out, promotes a node that has none, and tells if it is known.
-    fn sift(&mut self, key: (usize, Action), oracle: &dyn Oracle) -> bool {
+    fn sift(&mut self, key: Cell, oracle: &dyn Oracle) -> bool {
         let tree = oracle.tree();
         let (Some(edge), Some((candidates, settled))) =
             (tree.edge(self.basis[key.0], key.1), self.cells.get_mut(&key))
@@ -76,25 +93,46 @@ impl LSharp {
             self.promote(edge.target);
             return true;
         }
+        if let (&[target], Some(habits)) = (&candidates[..], &mut self.habits) {
+            habits.note(key, edge.reply, target);
+        }
         candidates.len() == 1
     }
 
-    /// Asks until every transition has one candidate. None if the oracle wants a pause first.
+    /// Puts a likely candidate first, and tells if there was one.
+    fn guess(&mut self, key: Cell, tree: &ReplyTree) -> bool {
+        let (Some(habits), Some(edge), Some((candidates, _))) =
+            (&self.habits, tree.edge(self.basis[key.0], key.1), self.cells.get_mut(&key))
+        else {
+            return false;
+        };
+        habits
+            .guess(key, edge.reply, candidates)
+            .map(|likely| candidates[..=likely].rotate_right(1))
+            .is_some()
+    }
+
+    /// Asks until every transition has one candidate, or a guess. None if the oracle wants a pause first.
     pub fn hypothesis(&mut self, oracle: &mut dyn Oracle) -> Result<Option<Machine>, Stop> {
         loop {
             let (states, keys) = (self.basis.len(), self.cells.keys().copied().collect::<Vec<_>>());
-            let open: Vec<_> = keys.into_iter().filter(|&key| !self.sift(key, oracle)).collect();
+            self.habits.iter_mut().for_each(Habits::recount);
+            let mut open: Vec<_> = keys.into_iter().filter(|&key| !self.sift(key, oracle)).collect();
             if states < self.basis.len() {
                 continue;
             }
+            open.retain(|&key| !self.guess(key, oracle.tree()));
             if open.is_empty() {
                 return Ok(Some(self.machine(oracle.tree())));
             }
             let mut open = open.into_iter().peekable();
             while open.peek().is_some() && states == self.basis.len() {
                 let Some(appetite) = oracle.appetite() else { return Ok(None) };
-                let keys: Vec<_> =
-                    open.by_ref().filter(|&key| !self.sift(key, oracle)).take(appetite).collect();
+                let keys: Vec<_> = open
+                    .by_ref()
+                    .filter(|&key| !self.sift(key, oracle) && !self.guess(key, oracle.tree()))
+                    .take(appetite)
+                    .collect();
                 oracle
                     .ask(keys.iter().map(|&key| self.question(key, oracle.tree())).collect(), &self.inputs)?;
                 keys.into_iter().for_each(|key| _ = self.sift(key, oracle));
@@ -112,7 +150,7 @@ impl LSharp {
     }
 
     /// The transition, the word that best splits its candidates, and then what one of them was asked next.
-    fn question(&self, (state, input): (usize, Action), tree: &ReplyTree) -> Trace {
+    fn question(&self, (state, input): Cell, tree: &ReplyTree) -> Trace {
         let nodes: Vec<usize> =
             self.cells[&(state, input)].0.iter().map(|&state| self.basis[state]).collect();
         let pairs = (1..nodes.len()).flat_map(|gap| nodes.iter().zip(&nodes[gap..])).take(SPLITTERS);
@@ -127,11 +165,9 @@ impl LSharp {
         let splitters =
             pairs.filter_map(|(&one, &other)| Some(prolong(tree.witness(one, other, &self.inputs)?, one)));
         let confusion = |word: &Trace| {
-            let replies: Vec<Vec<Reply>> =
-                nodes.iter().map(|&node| tree.path(node, word).map(|edge| edge.reply).collect()).collect();
-            let alike =
-                |one: &[Reply], other: &[Reply]| one.iter().zip(other).all(|(one, other)| one == other);
-            replies.iter().map(|one| replies.iter().filter(|other| alike(one, other)).count()).sum::<usize>()
+            alike_pairs(
+                nodes.iter().map(|&node| tree.path(node, word).map(|edge| edge.reply).collect()).collect(),
+            )
         };
         let suffix = splitters.min_by_key(confusion).unwrap_or_else(|| prolong(Vec::new(), nodes[0]));
         [tree.word(self.basis[state]), vec![input], suffix].concat()
@@ -157,6 +193,37 @@ impl LSharp {
                 oracle.ask(vec![[shortcut.clone(), witness].concat()], &self.inputs)?;
             }
             word = if oracle.tree().apart(believed, actual, &self.inputs) { head.to_vec() } else { shortcut };
+        }
+    }
+}
+
+/// How many pairs of these sequences agree as far as both go.
+fn alike_pairs(mut sequences: Vec<Vec<Reply>>) -> usize {
+    sequences.sort_unstable();
+    let (mut prefixes, mut pairs) = (Vec::<&[Reply]>::new(), 0);
+    for sequence in &sequences {
+        while prefixes.pop_if(|prefix| !sequence.starts_with(prefix)).is_some() {}
+        pairs += prefixes.len();
+        prefixes.push(sequence);
+    }
+    pairs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn alike_pairs_are_those_that_a_comparison_of_all_finds() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for count in 0..40 {
+            let mut sequence =
+                || (0..rng.usize(..5)).map(|_| [Reply::OK, Reply::NO][rng.usize(..2)]).collect();
+            let all: Vec<Vec<Reply>> = (0..count).map(|_| sequence()).collect();
+            let pairs = (0..count).flat_map(|one| (0..one).map(move |other| (one, other)));
+            let expected =
+                pairs.filter(|&(one, other)| all[one].iter().zip(&all[other]).all(|(a, b)| a == b)).count();
+            assert_eq!(alike_pairs(all), expected);
         }
     }
 }

@@ -82,8 +82,10 @@ struct Group {
 }
 
 impl Group {
-    fn new(inputs: ActionSet) -> Self {
-        Self { learner: LSharp::new(inputs), machine: Machine::new() }
+    /// Conformance tests can miss a wrong guess between two similar states, so only an exact teacher gets guesses.
+    fn new(inputs: ActionSet, exact: bool) -> Self {
+        let learner = if exact { LSharp::guessing(inputs) } else { LSharp::new(inputs) };
+        Self { learner, machine: Machine::new() }
     }
 }
 
@@ -103,8 +105,9 @@ pub(crate) fn learn(teacher: &mut dyn Teacher, hint: &[ActionSet], seed: u64) ->
             .fold(ActionSet::new(), |all, set| all.union(&set));
         sets.push(joined);
     }
+    let groups = sets.into_iter().map(|inputs| Group::new(inputs, teacher.is_exact())).collect();
     let runner = Runner { teacher, tree: ReplyTree::default(), tests: Vec::new(), rng: Rng::with_seed(seed) };
-    let mut groups = Groups { runner, cursor: 0, groups: sets.into_iter().map(Group::new).collect() };
+    let mut groups = Groups { runner, cursor: 0, groups };
     let mut checks = 0;
     loop {
         groups.runner.teacher.watch().check()?;
@@ -202,7 +205,12 @@ impl Groups<'_> {
             }
         }
         let other = involved[harmless];
-        self.groups[own] = Group::new(inputs.union(&self.groups[other].learner.inputs));
+        if self.groups[other].learner.states() > self.groups[own].learner.states() {
+            self.groups.swap(own, other);
+        }
+        let more = self.groups[other].learner.inputs.clone();
+        self.groups[own].learner.widen(&more);
+        self.groups[own].machine.clear();
         self.groups.remove(other);
         Ok(())
     }

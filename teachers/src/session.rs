@@ -187,6 +187,10 @@ impl Teacher for Session {
         answer
     }
 
+    fn is_exact(&self) -> bool {
+        self.exact.is_some()
+    }
+
     fn output(&self, reply: Reply) -> &str {
         self.runner.outputs.name(Action::new(reply.index()))
     }
