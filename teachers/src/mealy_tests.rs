@@ -12,6 +12,7 @@ const CHECKS_PER_TEST: usize = 6;
 /// A randomised Wp method for each component, with the components' tests shuffled into one another.
 ///
 /// A check reaches a transition, takes it, adds a few random inputs, and tells the state reached from another.
+/// Inputs that seem to change nothing go in between: they may hide a state, and they do not lead the check away.
 pub(crate) struct MealyTests<'a> {
     model: &'a Model,
     machines: Vec<Machine>,
@@ -89,9 +90,15 @@ impl Machine {
                 at == cell / width && column == cell % width
             });
             let Some(mut columns) = reach else { continue };
-            let extra = rng.usize(..4) * rng.usize(..3);
-            columns.extend((0..extra).map(|_| rng.usize(..width)));
             state = after(state, &columns);
+            for _ in 0..rng.usize(..4) * rng.usize(..3) {
+                let idle: Vec<usize> =
+                    (0..width).filter(|&column| self.rows[state][column].1 == state).collect();
+                columns.extend((0..rng.usize(..=idle.len())).filter_map(|_| rng.choice(&idle)));
+                let column = rng.usize(..width);
+                columns.push(column);
+                state = after(state, &[column]);
+            }
             let differ = |[own, other]: [usize; 2], column: usize| {
                 self.rows[own][column].0 != self.rows[other][column].0
             };

@@ -1,12 +1,12 @@
 use std::sync::Arc;
 
-use coala_generators::{Topology, cloud_ops, interleave, philosophers, producer_consumer, random};
+use coala_generators::{Topology, cloud_ops, philosophers, producer_consumer, random};
 use coala_lstar_wildcard::LStar;
 use coala_lts_core::{
-    Action, Alphabet, Answers, Behaviour, Equivalence, Lts, Model, Reply, Stop, Teacher, Trace, flatten,
+    Action, Alphabet, Answers, Behaviour, Equivalence, Model, Reply, Stop, Teacher, Trace, flatten,
 };
 use coala_orchestrator::Orchestrator;
-use coala_proptests::strategies::{self, bounded_net, compose, composition, mealy};
+use coala_proptests::strategies::{self, bounded_net, compose, composition};
 use coala_proptests::{brute, check, learn_exactly};
 use coala_refusal_learner::RefusalLearner;
 use coala_teachers::{Options, Session, Source, Verdict};
@@ -108,51 +108,6 @@ fn plain_l_star_finds_the_minimal_automaton() {
         assert_eq!(states, flatten(&system, 10_000).unwrap().minimised().states());
         states > 2
     });
-}
-
-#[test]
-fn interleaved_mealy_machines_come_out_as_no_larger_groups() {
-    check(100, (prop::collection::vec(mealy(3, 5), 1..4), any::<bool>()), |(machines, share)| {
-        let system = interleave(&machines, &if share { vec!["a".to_owned()] } else { vec![] }).unwrap();
-        let outcome = learn_exactly(&system, false, |teacher| RefusalLearner::new(0).learn(teacher));
-        assert!(
-            share
-                || outcome.model.components().iter().all(|part| part.states() <= 5)
-                    && outcome.stats.components >= machines.len()
-        );
-        machines.len() > 1
-    });
-}
-
-/// At each stage one input leads on. The others are ignored, or close the connection for good.
-fn handshake(stages: usize, inputs: usize, seed: u64) -> Model {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let (mut exchanges, mut transitions) = (Alphabet::mealy(strategies::alphabet(inputs)), Vec::new());
-    for stage in 0..=stages {
-        let expected = rng.usize(..inputs);
-        for input in 0..inputs {
-            let (output, target) = match rng.bool() {
-                _ if stage < stages && input == expected => (format!("stage {stage}"), stage + 1),
-                true if stage < stages => ("ignored".to_owned(), stage),
-                _ => ("closed".to_owned(), stages),
-            };
-            transitions.push((stage, exchanges.intern_exchange(Action::new(input), &output), target));
-        }
-    }
-    let machine = Lts::new(&exchanges.actions().collect(), stages + 1, transitions).unwrap();
-    Model::new(exchanges, vec![machine.into()]).unwrap()
-}
-
-#[test]
-fn a_handshake_takes_at_most_two_tests_for_each_transition() {
-    let (stages, inputs, systems) = (10, 8, 20);
-    let learn = |seed| {
-        learn_exactly(&handshake(stages, inputs, seed), false, |teacher| {
-            RefusalLearner::new(0).learn(teacher)
-        })
-    };
-    let tests: u64 = (0..systems).map(|seed| learn(seed).stats.tests).sum();
-    assert!(tests <= 2 * systems * ((stages + 1) * inputs) as u64, "{tests}");
 }
 
 #[test]

@@ -6,5 +6,6 @@ mod distributions;
 mod examples;
 mod formats;
 mod learners;
+mod mealy;
 mod minimality;
 mod teachers;
