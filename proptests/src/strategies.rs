@@ -80,20 +80,25 @@ pub fn bounded_net(actions: usize, places: usize) -> impl Strategy<Value = Model
     )
 }
 
+/// The Mealy machine in which `cell` gives the output and the next state for each state and input.
+pub fn machine(states: usize, inputs: usize, mut cell: impl FnMut(usize, usize) -> (String, usize)) -> Model {
+    let (mut exchanges, mut transitions) = (Alphabet::mealy(alphabet(inputs)), Vec::new());
+    for state in 0..states {
+        for input in 0..inputs {
+            let (output, target) = cell(state, input);
+            transitions.push((state, exchanges.intern_exchange(Action::new(input), &output), target));
+        }
+    }
+    let machine = Lts::new(&exchanges.actions().collect(), states, transitions).expect("it is deterministic");
+    Model::new(exchanges, vec![machine.into()]).expect("the actions exist")
+}
+
 /// A Mealy machine with two outputs.
 pub fn mealy(inputs: usize, states: usize) -> impl Strategy<Value = Model> {
     vec((any::<bool>(), 0..states), states * inputs).prop_map(move |table| {
-        let mut exchanges = Alphabet::mealy(alphabet(inputs));
-        let transition = |(cell, &(output, target)): (usize, &(bool, usize))| {
-            (
-                cell / inputs,
-                exchanges.intern_exchange(Action::new(cell % inputs), &output.to_string()),
-                target,
-            )
-        };
-        let transitions: Vec<_> = table.iter().enumerate().map(transition).collect();
-        let machine =
-            Lts::new(&exchanges.actions().collect(), states, transitions).expect("it is deterministic");
-        Model::new(exchanges, vec![machine.into()]).expect("the actions exist")
+        machine(states, inputs, |state, input| {
+            let (output, target) = table[state * inputs + input];
+            (output.to_string(), target)
+        })
     })
 }

@@ -1,24 +1,12 @@
 use std::sync::Arc;
 
 use coala_generators::interleave;
-use coala_lts_core::{Action, Alphabet, Equivalence, Lts, Model, Teacher};
-use coala_proptests::strategies::{self, mealy};
+use coala_lts_core::{Equivalence, Model, Teacher};
+use coala_proptests::strategies::{machine, mealy};
 use coala_proptests::{check, learn_exactly};
 use coala_refusal_learner::RefusalLearner;
 use coala_teachers::{Options, Session, Source};
 use proptest::prelude::*;
-
-fn machine(states: usize, inputs: usize, mut cell: impl FnMut(usize, usize) -> (String, usize)) -> Model {
-    let (mut exchanges, mut transitions) = (Alphabet::mealy(strategies::alphabet(inputs)), Vec::new());
-    for state in 0..states {
-        for input in 0..inputs {
-            let (output, target) = cell(state, input);
-            transitions.push((state, exchanges.intern_exchange(Action::new(input), &output), target));
-        }
-    }
-    let machine = Lts::new(&exchanges.actions().collect(), states, transitions).unwrap();
-    Model::new(exchanges, vec![machine.into()]).unwrap()
-}
 
 #[test]
 fn interleaved_mealy_machines_come_out_as_no_larger_groups() {
