@@ -1,7 +1,5 @@
 //! The commands.
 
-use std::time::Duration;
-
 use clap::{Parser, Subcommand};
 
 use crate::{convert, diff, generate, info, learn, run, serve};
@@ -63,13 +61,4 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-/// Reads `90s`, `10m` or a bare number of seconds.
-pub fn duration(text: &str) -> Result<Duration, String> {
-    let parsed = match text.parse::<f64>() {
-        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
-        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
-    };
-    parsed.map_err(|cause| format!("{cause}; write a time such as 90s, 10m or 1.5"))
 }

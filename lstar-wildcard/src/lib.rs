@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod answer;
 mod clique;
 mod minimal;
 mod plain;
@@ -7,6 +8,7 @@ mod sat;
 mod table;
 mod wildcard;
 
+pub use answer::Answer;
 pub use minimal::{Minimality, minimal_lts};
 pub use plain::LStar;
-pub use wildcard::{Answer, WildcardLearner};
+pub use wildcard::WildcardLearner;

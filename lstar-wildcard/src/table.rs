@@ -5,7 +5,7 @@ use itertools::iproduct;
 use rustc_hash::FxHashSet;
 
 use crate::Answer;
-use crate::wildcard::Member;
+use crate::answer::Member;
 
 /// Rows of refused words are left out, since all their cells are refused too.
 #[derive(Clone, Debug)]

@@ -4,20 +4,9 @@ use coala_lts_core::{Action, ActionSet, Lts, Stop, Trace, Watch};
 use rustc_hash::FxHashSet;
 
 use crate::Minimality;
+use crate::answer::Member;
 use crate::minimal::minimal_above;
 use crate::table::Table;
-
-/// The answer to a membership query.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Answer {
-    /// So many steps are accepted, and the next one, if any, is refused.
-    Prefix(usize),
-    /// It cannot be told yet. The cell holds a wildcard, and is asked again before the next hypothesis.
-    Unknown,
-}
-
-pub(crate) type Member<'a> = dyn FnMut(&[Action]) -> Result<Answer, Stop> + 'a;
 
 /// Learns one component from answers that may be unknown and counterexamples that may be spurious.
 #[derive(Clone, Debug)]

@@ -1,43 +1,28 @@
 #![doc = include_str!("../README.md")]
 
-mod action;
-mod alphabet;
-mod behaviour;
-mod blue_fringe;
-mod compare;
-mod component;
-mod counter;
+mod actions;
+mod components;
 mod error;
-mod explore;
-mod lts;
-mod minimise;
-mod model;
-mod projection;
-mod sample;
-mod stepper;
-mod stop;
-mod store;
-mod system;
-mod teacher;
-mod tree;
-mod walk;
+mod learning;
+mod observations;
+mod states;
 
-pub use action::{Action, ActionSet, Trace};
-pub use alphabet::Alphabet;
-pub use behaviour::Behaviour;
-pub use compare::{Comparison, Difference, Search};
-pub use component::Component;
-pub use counter::{Counter, Effect};
+pub use actions::action::{Action, ActionSet, Trace};
+pub use actions::alphabet::Alphabet;
+pub use components::component::Component;
+pub use components::counter::{Counter, Effect};
+pub use components::lts::{Lts, StateId};
+pub use components::model::{ComponentId, Model};
 pub use error::Error;
-pub use explore::{Census, census, flatten};
-pub use lts::{Lts, StateId};
-pub use model::{ComponentId, Model};
-pub use projection::Projection;
-pub use sample::Sample;
-pub use stop::{Stop, Watch};
-pub use system::{MealySystem, System, SystemError};
-pub use teacher::{Answers, Equivalence, Reply, Teacher};
-pub use tree::{NodeId, ObservationTree};
+pub use learning::stop::{Stop, Watch};
+pub use learning::system::{MealySystem, System, SystemError};
+pub use learning::teacher::{Answers, Equivalence, Reply, Teacher};
+pub use observations::projection::Projection;
+pub use observations::sample::Sample;
+pub use observations::tree::{NodeId, ObservationTree};
+pub use states::behaviour::Behaviour;
+pub use states::compare::{Comparison, Difference, Search};
+pub use states::explore::{Census, census, flatten};
 // Shared with the other CoalA crates, and no part of the promised interface.
 #[doc(hidden)]
-pub use {stepper::Stepper, walk::Bias};
+pub use components::{bias::Bias, stepper::Stepper};

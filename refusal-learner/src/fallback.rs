@@ -2,10 +2,8 @@
 //!
 //! Its basis only grows and cannot outgrow a finite system, so it ends whatever the search does.
 
+use coala_lsharp::{LSharp, Machine, Oracle, ReplyTree};
 use coala_lts_core::{ActionSet, Equivalence, Lts, Model, ObservationTree, Reply, Stop, Teacher, Trace};
-
-use crate::lsharp::{LSharp, Machine, Oracle};
-use crate::reply_tree::ReplyTree;
 
 pub(crate) struct Fallback {
     learner: LSharp,
@@ -78,7 +76,7 @@ impl Fallback {
         let Self { learner, replies, asked, credit } = self;
         let mut turn = Turn { teacher, seen, replies, asked, credit };
         while let Some(machine) = learner.hypothesis(&mut turn)? {
-            let lts = automaton(&machine, &learner.inputs);
+            let lts = automaton(&machine, learner.inputs());
             let model = Model::new(turn.teacher.alphabet().clone(), vec![lts.clone().into()])?;
             let refutation = |tree: &ObservationTree| {
                 tree.disagreement(std::slice::from_ref(&lts))
@@ -94,7 +92,7 @@ impl Fallback {
                     }
                 },
             };
-            turn.ask(vec![word.clone()], &learner.inputs)?;
+            turn.ask(vec![word.clone()], learner.inputs())?;
             learner.refute(&machine, word, &mut turn)?;
         }
         Ok(None)

@@ -3,9 +3,9 @@
 use coala_lts_core::{ActionSet, Answers, Model, Stop, Teacher};
 
 use crate::fallback::Fallback;
+use crate::last_pass::polish;
 use crate::mealy;
-use crate::polish::polish;
-use crate::search::Search;
+use crate::round::Search;
 use crate::theory::Theory;
 
 /// After so many rounds with an entangled hypothesis, the fallback leads: it gets `SPRINT_TESTS` a round, for

@@ -1,29 +1,15 @@
 #![doc = include_str!("../README.md")]
 
-mod automaton_fit;
-mod bounds;
-mod contest;
-mod cost;
 mod counter;
-mod decompose;
 mod doubt;
-mod evidence;
 mod fallback;
-mod habits;
-mod hypothesis;
+mod last_pass;
 mod learner;
-mod lsharp;
 mod mealy;
-mod moves;
-mod part;
-mod polish;
 mod repair;
-mod reply_tree;
-mod search;
+mod round;
 mod simplify;
-mod situation;
 mod theory;
-mod walker;
-mod witness;
+mod walk;
 
 pub use learner::RefusalLearner;

@@ -3,11 +3,9 @@
 //! Every input starts in a group of its own. Two groups are joined only when a test shows one changing the
 //! other's output.
 
+use coala_lsharp::{LSharp, Machine, Oracle, ReplyTree};
 use coala_lts_core::{Action, ActionSet, Alphabet, Equivalence, Lts, Model, Reply, Stop, Teacher, Trace};
 use fastrand::Rng;
-
-use crate::lsharp::{LSharp, Machine, Oracle};
-use crate::reply_tree::ReplyTree;
 
 /// A test is filled up to this length with its own group's inputs, and then gets a few of any group.
 const SHORTEST_TEST: usize = 16;
@@ -143,7 +141,7 @@ impl Groups<'_> {
     fn owners(&self) -> Vec<usize> {
         let mut owners = vec![0; self.runner.teacher.alphabet().len()];
         for (index, group) in self.groups.iter().enumerate() {
-            group.learner.inputs.iter().for_each(|input| owners[input.index()] = index);
+            group.learner.inputs().iter().for_each(|input| owners[input.index()] = index);
         }
         owners
     }
@@ -179,7 +177,7 @@ impl Groups<'_> {
         for owner in word.iter().rev().map(|input| owners[input.index()]) {
             involved.extend(Some(owner).filter(|owner| !involved.contains(owner)));
         }
-        let (own, inputs) = (involved[0], self.groups[involved[0]].learner.inputs.clone());
+        let (own, inputs) = (involved[0], self.groups[involved[0]].learner.inputs().clone());
         let keeping = |count: usize| -> Trace {
             word.iter().copied().filter(|input| involved[..count].contains(&owners[input.index()])).collect()
         };
@@ -208,7 +206,7 @@ impl Groups<'_> {
         if self.groups[other].learner.states() > self.groups[own].learner.states() {
             self.groups.swap(own, other);
         }
-        let more = self.groups[other].learner.inputs.clone();
+        let more = self.groups[other].learner.inputs().clone();
         self.groups[own].learner.widen(&more);
         self.groups[own].machine.clear();
         self.groups.remove(other);

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use coala_lts_core::{ActionSet, Stop};
 use rayon::prelude::*;
 
-use crate::hypothesis::{Hypothesis, PartId};
-use crate::moves::{Change, Fitter, Move};
+use crate::repair::replace::{Change, Fitter, Move};
+use crate::theory::hypothesis::{Hypothesis, PartId};
 
 /// The least saving that counts, so that the search ends.
 const SAVING: f64 = 0.1;

@@ -1,30 +1,18 @@
 #![doc = include_str!("../README.md")]
 
-mod cache;
-mod channel;
-mod conformance;
 mod error;
 mod exact;
-mod instance;
-mod journal;
-mod landmarks;
-mod mealy_tests;
+mod live;
+mod memory;
 mod options;
-mod pool;
-mod protocol;
-mod refusal_tests;
-mod runner;
-mod sandwich;
-mod serve;
 mod session;
-mod source;
 mod stats;
-mod yes_no;
+mod testing;
 
 pub use error::Error;
 pub use exact::{Walks, walk_apart};
+pub use live::serve::serve;
+pub use live::source::Source;
 pub use options::Options;
-pub use serve::serve;
 pub use session::{Outcome, Session};
-pub use source::Source;
 pub use stats::{Progress, Stats, Verdict};

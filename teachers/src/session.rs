@@ -8,8 +8,8 @@ use coala_lts_core::{
 };
 use fastrand::Rng;
 
-use crate::conformance::Conformance;
-use crate::runner::Runner;
+use crate::memory::runner::Runner;
+use crate::testing::Conformance;
 use crate::{Error, Options, Progress, Source, Stats, Verdict, exact};
 
 /// Tests in a batch for each instance. Fewer would leave instances idle, more would be wasted on a surprise.

@@ -7,7 +7,6 @@ use clap::{ArgGroup, Args, ValueEnum};
 use coala_formats::read_text;
 use coala_lts_core::{ActionSet, Alphabet};
 
-use crate::arguments::duration;
 use crate::failure::Failure;
 use crate::input::Input;
 
@@ -102,6 +101,15 @@ pub enum Answers {
     Prefix,
     /// Only whether all of it ran
     YesNo,
+}
+
+/// Reads `90s`, `10m` or a bare number of seconds.
+fn duration(text: &str) -> Result<Duration, String> {
+    let parsed = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
+        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
+    };
+    parsed.map_err(|cause| format!("{cause}; write a time such as 90s, 10m or 1.5"))
 }
 
 fn effort(text: &str) -> Result<f64, &'static str> {

@@ -6,12 +6,13 @@ use serde_json::Value;
 
 use crate::sandbox::root;
 
-const ORDER: [&str; 13] = [
+const ORDER: &[&str] = &[
     "lts-core",
     "distribution",
     "lstar-wildcard",
     "adapter",
     "orchestrator",
+    "lsharp",
     "refusal-learner",
     "formats",
     "teachers",

@@ -14,8 +14,8 @@ mod sparse;
 use coala_lts_core::{ActionSet, Counter, NodeId, Watch};
 
 pub(crate) use self::repair::CounterRepair;
-use crate::evidence::{Evidence, RefusalId};
-use crate::part::Part;
+use crate::theory::evidence::{Evidence, RefusalId};
+use crate::theory::part::Part;
 
 /// A request for the lightest counter that explains all of `targets`.
 #[derive(Clone, Copy)]

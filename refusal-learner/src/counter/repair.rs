@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reuse::{embolden, read_arc, unite};
 use super::{CounterFit, Fitted};
-use crate::evidence::{Evidence, RefusalId};
-use crate::hypothesis::{Broken, Hypothesis, PartId};
-use crate::part::Part;
+use crate::theory::evidence::{Evidence, RefusalId};
+use crate::theory::hypothesis::{Broken, Hypothesis, PartId};
+use crate::theory::part::Part;
 
 /// The weight of the changes by which a broken counter is first mended.
 const REACH: f64 = 3.0;

@@ -1,0 +1,4 @@
+//! Actions, sets of them, and their names.
+
+pub(crate) mod action;
+pub(crate) mod alphabet;

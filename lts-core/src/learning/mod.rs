@@ -1,0 +1,5 @@
+//! The traits between a system, a teacher and a learner.
+
+pub(crate) mod stop;
+pub(crate) mod system;
+pub(crate) mod teacher;

@@ -1,0 +1,229 @@
+//! Plans tests of the refusals that the hypothesis claims and that few observations back.
+
+pub(crate) mod features;
+
+use std::cmp::Reverse;
+use std::rc::Rc;
+
+use coala_lts_core::{Action, Model, NodeId, Trace};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::doubt::features::{Claim, Features, Layout, Situation};
+use crate::theory::evidence::Evidence;
+
+/// How many candidates a claim keeps, beside those that bring a feature that no other has.
+const SAMPLE: usize = 16;
+
+/// One planned test: `action` after `length` steps of one of the paths.
+pub(crate) struct Doubt {
+    /// How many tests the claim has had before this one.
+    pub rank: usize,
+    pub path: usize,
+    pub length: usize,
+    pub action: Action,
+}
+
+#[derive(Clone)]
+struct Candidate {
+    path: usize,
+    length: usize,
+    /// How many features it has that the claim's tests lack.
+    gain: u32,
+    features: Rc<Features>,
+}
+
+/// All that is known about one claim.
+struct File {
+    subject: (Action, Claim),
+    /// The tests that it is due, and those that it has had.
+    due: usize,
+    tests: usize,
+    /// How many of those tests are older than the component. They were fitted to, so only some count.
+    inherited: usize,
+    covered: Features,
+    offered: Features,
+    novel: Vec<Candidate>,
+    sample: Vec<Candidate>,
+}
+
+struct Planner<'a> {
+    evidence: &'a Evidence,
+    /// For each component, how many refusals had been seen when it was fitted.
+    births: &'a [usize],
+    /// The tests that an ordinary claim is due.
+    quota: usize,
+    /// By the claim's number, once it has come up.
+    files: Vec<Option<Box<File>>>,
+    no_features: &'a Features,
+    tested: FxHashSet<Claim>,
+    /// The shallowest site for each untested way into an automaton's claim.
+    entries: FxHashMap<Claim, Candidate>,
+}
+
+/// Tests along `paths`, which `model` accepts, in the order in which to run them.
+pub(crate) fn plan(
+    model: &Model,
+    evidence: &Evidence,
+    births: &[usize],
+    paths: &[Trace],
+    quota: usize,
+) -> Vec<Doubt> {
+    let layout = Layout::new(model);
+    let files = std::iter::repeat_with(|| None).take(layout.claims).collect();
+    let mut planner = Planner {
+        evidence,
+        births,
+        quota,
+        files,
+        no_features: &layout.no_features,
+        tested: FxHashSet::default(),
+        entries: FxHashMap::default(),
+    };
+    planner.read_tests(layout.start());
+    let (start, mut visited) = (layout.start(), FxHashSet::default());
+    for (index, path) in paths.iter().enumerate() {
+        let (mut situation, mut node) = (start.clone(), Some(NodeId::ROOT));
+        for length in 0..=path.len() {
+            if visited.insert(situation.fingerprint()) {
+                planner.offer(&situation, (index, length), node);
+            }
+            if let Some(&action) = path.get(length) {
+                situation.advance(action);
+                node = node.and_then(|node| evidence.tree.child(node, action));
+            }
+        }
+    }
+    planner.choose()
+}
+
+impl Planner<'_> {
+    /// Credits each observed refusal to the claim that it backs.
+    fn read_tests(&mut self, start: Situation<'_>) {
+        let evidence = self.evidence;
+        let old = self.quota / 2;
+        let mut stack = vec![(NodeId::ROOT, start)];
+        while let Some((node, mut situation)) = stack.pop() {
+            for (action, id) in evidence.refused(node) {
+                if let Some(claim) = situation.claim(action) {
+                    let fresh = situation
+                        .stepper
+                        .sole_refuser(action)
+                        .is_none_or(|owner| id as usize >= self.births[owner.index()]);
+                    let file = self.file(action, claim);
+                    if fresh || file.inherited < old {
+                        file.tests += 1;
+                        file.inherited += usize::from(!fresh);
+                    }
+                    file.covered.absorb(&situation.features);
+                    self.tested.extend(claim.entry.map(|_| claim));
+                }
+            }
+            let children = evidence.children(node);
+            let mut children = children.filter(|&(_, child)| evidence.leads_to_refusal(child));
+            let Some((first, heir)) = children.next() else { continue };
+            for (action, child) in children {
+                let mut branch = situation.clone();
+                branch.advance(action);
+                stack.push((child, branch));
+            }
+            situation.advance(first);
+            stack.push((heir, situation));
+        }
+    }
+
+    #[inline]
+    fn file(&mut self, action: Action, claim: Claim) -> &mut File {
+        let Self { evidence, quota, no_features, .. } = *self;
+        self.files[claim.number].get_or_insert_with(|| {
+            Box::new(File {
+                subject: (action, claim),
+                due: Self::due(claim, quota, evidence.occurrences(action).is_empty()),
+                tests: 0,
+                inherited: 0,
+                covered: no_features.clone(),
+                offered: no_features.clone(),
+                novel: Vec::new(),
+                sample: Vec::new(),
+            })
+        })
+    }
+
+    /// An automaton's claims get fewer tests, since each way into them is tested anyway.
+    fn due(claim: Claim, quota: usize, never_seen: bool) -> usize {
+        match claim {
+            Claim { joint: true, .. } => quota / 4,
+            _ if never_seen => quota * 3,
+            Claim { entry: Some(_), .. } => quota / 6,
+            _ => quota,
+        }
+    }
+
+    fn offer(&mut self, situation: &Situation<'_>, (path, length): (usize, usize), node: Option<NodeId>) {
+        let mut shared: Option<Rc<Features>> = None;
+        let mut candidate = |gain: u32| {
+            let features = Rc::clone(shared.get_or_insert_with(|| Rc::new(situation.features.clone())));
+            Candidate { path, length, gain, features }
+        };
+        let evidence = self.evidence;
+        for action in evidence.actions() {
+            let Some(claim) = situation.claim(action) else { continue };
+            let known = || node.is_some_and(|node| evidence.tree.allows(node, action).is_some());
+            if claim.entry.is_some()
+                && !self.tested.contains(&claim)
+                && self.entries.get(&claim).is_none_or(|best| length < best.length)
+            {
+                self.entries.insert(claim, candidate(0));
+            }
+            let file = self.file(action, claim);
+            if file.tests >= file.due || situation.features.is_within(&file.covered) || known() {
+                continue;
+            }
+            let gain = situation.features.beyond(&file.covered);
+            if !situation.features.is_within(&file.offered) {
+                file.offered.absorb(&situation.features);
+                file.novel.push(candidate(gain));
+            } else if file.sample.len() < SAMPLE {
+                file.sample.push(candidate(gain));
+            } else if let Some(slot) = file
+                .sample
+                .get_mut((path + length) % SAMPLE)
+                .filter(|old| (gain, old.length) > (old.gain, length))
+            {
+                *slot = candidate(gain);
+            }
+        }
+    }
+
+    /// For each claim, a test of each way into it, then a greedy cover of the features that its tests lack.
+    fn choose(mut self) -> Vec<Doubt> {
+        let mut entries: Vec<_> = std::mem::take(&mut self.entries).into_iter().collect();
+        entries.sort_unstable_by_key(|(claim, candidate)| (candidate.length, *claim));
+        let mut doubts = Vec::new();
+        let mut take =
+            |file: &mut File, Candidate { path, length, features, .. }: &Candidate, rank: usize| {
+                doubts.push(Doubt { rank, path: *path, length: *length, action: file.subject.0 });
+                file.tests += 1;
+                file.covered.absorb(features);
+            };
+        for (claim, candidate) in entries {
+            let Some(file) = &mut self.files[claim.number] else { continue };
+            take(file, &candidate, file.tests.min(1));
+        }
+        for mut file in self.files.into_iter().flatten() {
+            let mut candidates = std::mem::take(&mut file.novel);
+            candidates.append(&mut file.sample);
+            while file.tests < file.due {
+                candidates.retain_mut(|candidate| {
+                    candidate.gain = candidate.features.beyond(&file.covered);
+                    candidate.gain > 0
+                });
+                let merit = |candidate: &&Candidate| (candidate.gain, Reverse(candidate.length));
+                let Some(best) = candidates.iter().max_by_key(merit) else { break };
+                let rank = file.tests + 2 * usize::from(file.subject.1.joint);
+                take(&mut file, best, rank);
+            }
+        }
+        doubts.sort_by_key(|doubt| (doubt.rank, doubt.length));
+        doubts
+    }
+}

@@ -1,0 +1,143 @@
+//! Turns a surprise into a short one, and into a link between two actions.
+
+use coala_lts_core::{Action, ActionSet, Behaviour, Model, NodeId, ObservationTree, Stop, Teacher, Trace};
+use rustc_hash::FxHashMap;
+
+use crate::theory::evidence::Evidence;
+
+/// A trace that the system and a model both accept, and an action on which they then differ.
+#[derive(Clone)]
+pub(crate) struct Surprise {
+    pub trace: Trace,
+    pub action: Action,
+    /// What the system does.
+    pub allowed: bool,
+}
+
+impl Surprise {
+    /// The first step of `test` on which `model` and `tree` differ. A refused step changes nothing.
+    pub fn find(model: &Model, tree: &ObservationTree, test: &[Action]) -> Option<Self> {
+        let (mut node, mut state) = (NodeId::ROOT, model.initial());
+        for &action in test {
+            let allowed = tree.allows(node, action)?;
+            if allowed != model.allows(&state, action) {
+                return Some(Self { trace: tree.trace(node), action, allowed });
+            }
+            if let Some(child) = tree.child(node, action) {
+                node = child;
+                model.advance(&mut state, action);
+            }
+        }
+        None
+    }
+}
+
+/// The positions in `trace` of the steps that `action` is not known to depend on, the last first.
+pub(crate) fn bystanders(model: &Model, evidence: &Evidence, trace: &[Action], action: Action) -> Vec<usize> {
+    let dependent = |step: Action| -> ActionSet {
+        let shared = model.participants(step).flat_map(|id| model.components()[id.index()].actions());
+        shared.copied().chain(evidence.links(step).iter()).collect()
+    };
+    let (mut needed, mut dropped) = (dependent(action), Vec::new());
+    for (position, &step) in trace.iter().enumerate().rev() {
+        if needed.contains(step) { needed = needed.union(&dependent(step)) } else { dropped.push(position) }
+    }
+    dropped
+}
+
+pub(crate) struct Inquiry<'a> {
+    pub model: &'a Model,
+    pub evidence: &'a mut Evidence,
+    pub teacher: &'a mut dyn Teacher,
+}
+
+impl Inquiry<'_> {
+    pub fn examine(&mut self, mut surprise: Surprise, thorough: bool) -> Result<(), Stop> {
+        loop {
+            let length = surprise.trace.len();
+            surprise = self.slice(surprise)?;
+            if let Some(shorter) = self.attempt(&self.without_loops(&surprise.trace), surprise.action)? {
+                surprise = shorter;
+            }
+            if surprise.trace.len() == length {
+                break;
+            }
+        }
+        if thorough {
+            self.find_switch(&surprise)?;
+        }
+        Ok(())
+    }
+
+    fn attempt(&mut self, trace: &[Action], action: Action) -> Result<Option<Surprise>, Stop> {
+        let test = [trace, &[action]].concat();
+        self.evidence.tree.ask(self.teacher, &test)?;
+        Ok(Surprise::find(self.model, &self.evidence.tree, &test))
+    }
+
+    /// Drops the steps that the action cannot depend on. If one of them matters after all, links it.
+    fn slice(&mut self, surprise: Surprise) -> Result<Surprise, Stop> {
+        let Surprise { trace, action, .. } = &surprise;
+        let dropped = bystanders(self.model, self.evidence, trace, *action);
+        // Dropping the last few of these leaves a trace of the model.
+        let without = |count: usize| -> Trace {
+            let mut kept = trace.clone();
+            dropped[..count].iter().for_each(|&position| _ = kept.remove(position));
+            kept
+        };
+        let (mut works, mut fails, mut best) = (0, dropped.len() + 1, surprise.clone());
+        while fails - works > 1 {
+            let count = if fails > dropped.len() { dropped.len() } else { (works + fails) / 2 };
+            match self.attempt(&without(count), *action)? {
+                Some(found) if found.trace.len() + count < trace.len() => return Ok(found),
+                Some(found) => (works, best) = (count, found),
+                None => fails = count,
+            }
+        }
+        if let Some(&position) = dropped.get(works) {
+            self.evidence.link(trace[position], *action);
+        }
+        Ok(best)
+    }
+
+    fn without_loops(&self, trace: &[Action]) -> Trace {
+        let (mut state, mut last) = (self.model.initial(), FxHashMap::default());
+        let mut states = vec![state.clone()];
+        for &action in trace {
+            self.model.advance(&mut state, action);
+            states.push(state.clone());
+        }
+        last.extend(states.iter().zip(0..));
+        let (mut position, mut kept) = (last[&states[0]], Vec::new());
+        while let Some(&action) = trace.get(position) {
+            kept.push(action);
+            position = last[&states[position + 1]];
+        }
+        kept
+    }
+
+    /// Searches backwards, doubling and bisecting, for the step that switched the action.
+    fn find_switch(&mut self, surprise: &Surprise) -> Result<(), Stop> {
+        let mut alike = |length: usize| -> Result<bool, Stop> {
+            let test = [&surprise.trace[..length], &[surprise.action]].concat();
+            self.evidence.tree.ask(self.teacher, &test)?;
+            Ok(self.evidence.tree.accepts(&test) == Some(surprise.allowed))
+        };
+        let (mut same, mut stride) = (surprise.trace.len(), 1);
+        let mut other = loop {
+            if same == 0 {
+                return Ok(());
+            }
+            let length = same.saturating_sub(stride);
+            if !alike(length)? {
+                break length;
+            }
+            (same, stride) = (length, stride * 2);
+        };
+        while same - other > 1 {
+            let middle = (same + other) / 2;
+            if alike(middle)? { same = middle } else { other = middle }
+        }
+        Ok(())
+    }
+}
