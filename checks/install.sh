@@ -42,4 +42,4 @@ outside() {
     cargo run --quiet
 }
 outside independence distribution/examples/independence.rs coala-distribution
-outside own-type refusal-learner/examples/own_type.rs coala-lts-core coala-teachers coala-refusal-learner
+outside own-type learn/examples/own_type.rs coala-learn

@@ -15,7 +15,7 @@ Exit status:
   4    the live system died, hung, broke the protocol or contradicted itself
   130  interrupted";
 
-/// Learns a concurrent black-box system by experiment, as a few small automata and counters
+/// Learns a concurrent black-box system by experiment, as a few small automata, or as variables and rules
 #[derive(Parser)]
 #[command(name = "coala", version, after_help = STATUSES)]
 pub struct Arguments {

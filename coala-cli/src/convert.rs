@@ -3,8 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use coala_formats::{Format, compose, to_aut, to_dot, to_json, to_mealy_dot, to_pnml, write_atomically};
-use coala_lts_core::Model;
+use coala_formats::{
+    Format, compose, rules_to_json, to_aut, to_dot, to_json, to_mealy_dot, to_pnml, to_rules,
+    write_atomically,
+};
+use coala_lts_core::{Behaviour, Model};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
@@ -35,6 +38,8 @@ pub enum Target {
     Aut,
     /// A labelled Petri net
     Pnml,
+    /// model.rules
+    Rules,
     /// The report
     Html,
 }
@@ -42,15 +47,20 @@ pub enum Target {
 impl Convert {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let destination = Destination::new(&self.out, self.to)?;
-        let read = |file: &PathBuf| {
-            let model = self.input.read(file)?.to_model(self.input.max_states());
-            model.map_err(|error| Failure::usage(format!("{}: {error}", file.display())))
-        };
-        let mut models = self.files.iter().map(read).collect::<Result<Vec<_>, _>>()?;
-        let model = if models.len() == 1 { models.remove(0) } else { compose(&models)? };
         let names: Vec<_> =
             self.files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
-        destination.write(&model, &names.join(", "), self.input.max_states(), json)
+        let (title, max_states) = (names.join(", "), self.input.max_states());
+        let mut models = Vec::new();
+        for file in &self.files {
+            let document = self.input.read(file)?;
+            if self.files.len() == 1 && document.behaviour.as_rules().is_some() {
+                return destination.write(document.behaviour.as_ref(), &title, max_states, json);
+            }
+            let model = document.to_model(max_states);
+            models.push(model.map_err(|error| Failure::usage(format!("{}: {error}", file.display())))?);
+        }
+        let model = if models.len() == 1 { models.remove(0) } else { compose(&models)? };
+        destination.write(&model, &title, max_states, json)
     }
 }
 
@@ -67,39 +77,49 @@ impl<'a> Destination<'a> {
             Some(Format::Dot) => Some(Target::Dot),
             Some(Format::Aut) => Some(Target::Aut),
             Some(Format::Pnml) => Some(Target::Pnml),
+            Some(Format::Rules) => Some(Target::Rules),
             _ => page.then_some(Target::Html),
         });
-        let advice = "the format is unclear; end the name in .json, .dot, .aut, .pnml or .html, or give --to";
+        let advice =
+            "the format is unclear; end the name in .json, .rules, .dot, .aut, .pnml or .html, or give --to";
         target
             .map(|target| Self(path, target))
             .ok_or_else(|| Failure::usage(format!("{}: {advice}", path.display())))
     }
 
+    /// Writes a model of components or of rules.
     pub fn write(
         &self,
-        model: &Model,
+        system: &dyn Behaviour,
         title: &str,
         max_states: usize,
         json: bool,
     ) -> Result<Status, Failure> {
         let Self(path, target) = *self;
-        let text = match target {
-            Target::Json => to_json(model),
-            Target::Dot if model.alphabet().inputs().is_some() => to_mealy_dot(model, max_states)
-                .unwrap_or_else(|error| {
+        let components =
+            || -> Result<Model, Failure> { Ok(coala_formats::to_components(system, max_states)?) };
+        let text = match (target, system.as_rules()) {
+            (Target::Json, Some(rules)) => rules_to_json(rules),
+            (Target::Json, None) => to_json(&components()?),
+            (Target::Html, Some(rules)) => coala_report::rules_to_html(rules, title, None),
+            (Target::Html, None) => coala_report::to_html(&components()?, title, None),
+            (Target::Dot, _) if system.alphabet().inputs().is_some() => to_mealy_dot(system, max_states)
+                .or_else(|error| {
                     print::note(&format!("warning: {error}; writing one cluster for each component instead"));
-                    to_dot(model)
-                }),
-            Target::Dot => to_dot(model),
-            Target::Aut => to_aut(model, max_states)?,
-            Target::Pnml => to_pnml(model)?,
-            Target::Html => coala_report::to_html(model, title, None),
+                    components().map(|model| to_dot(&model))
+                })?,
+            (Target::Dot, _) => to_dot(&components()?),
+            (Target::Aut, _) => to_aut(system, max_states)?,
+            (Target::Pnml, _) => to_pnml(&components()?)?,
+            (Target::Rules, _) => to_rules(system, max_states)?,
         };
         if path == Path::new("-") {
             return print::text(&text).map(|()| Status::Done);
         }
         write_atomically(path, &text)?;
-        let object = json!({"written": path.to_string_lossy(), "components": model.components().len()});
-        print::result(json, &object, &[]).map(|()| Status::Done)
+        let parts = system.as_model().map(|model| model.components().len());
+        let parts = parts.or(system.as_rules().map(|rules| rules.variables().len()));
+        print::result(json, &json!({"written": path.to_string_lossy(), "components": parts}), &[])
+            .map(|()| Status::Done)
     }
 }

@@ -13,7 +13,7 @@ use crate::print::{self, count, inputs, words};
 
 #[derive(Args)]
 pub struct Diff {
-    /// PNML, .aut, DOT or model.json
+    /// PNML, .aut, DOT, model.json or model.rules
     left: PathBuf,
     /// The same
     right: PathBuf,

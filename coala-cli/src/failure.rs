@@ -50,3 +50,12 @@ impl From<coala_formats::Error> for Failure {
         Self::usage(error)
     }
 }
+
+impl From<coala_learn::Error> for Failure {
+    fn from(error: coala_learn::Error) -> Self {
+        match error {
+            coala_learn::Error::Session(error) => error.into(),
+            error => Self::usage(error),
+        }
+    }
+}

@@ -13,7 +13,7 @@ use crate::summary;
 
 #[derive(Args)]
 pub struct Info {
-    /// PNML, .aut, DOT or model.json
+    /// PNML, .aut, DOT, model.json or model.rules
     file: PathBuf,
     #[command(flatten)]
     input: Input,
@@ -29,10 +29,11 @@ impl Info {
         let components = system.as_model().map(|model| model.components().len());
         let kind = if alphabet.inputs().is_some() { "inputs" } else { "actions" };
         let mut lines = vec![format!("{kind} ({}): {}", typed.len(), words(typed.names()))];
-        if let Some(model) = system.as_model() {
-            lines.push(format!("components: {}", model.components().len()));
-            lines.extend(summary::components(model));
-        }
+        let rules = system.as_rules().map(|rules| (rules.variables().len(), rules.rule_count()));
+        lines.extend(components.map(|components| format!("components: {components}")));
+        lines
+            .extend(rules.map(|(variables, rules)| format!("{}:", summary::size(variables, 0, Some(rules)))));
+        lines.extend(summary::parts(system.as_ref()));
         let within = if found.complete { "" } else { " in the part explored" };
         match found.complete {
             true => lines
@@ -51,6 +52,8 @@ impl Info {
             "actions": typed.len(),
             "mealy": alphabet.inputs().is_some(),
             "components": components,
+            "variables": rules.map(|size| size.0),
+            "rules": rules.map(|size| size.1),
             "states": found.complete.then_some(found.states),
             "transitions": found.complete.then_some(found.transitions),
             "deadlock": deadlock,

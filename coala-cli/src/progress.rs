@@ -33,7 +33,7 @@ impl ProgressLine {
                     "{}, {}; {} with {}",
                     count(now.tests, "test"),
                     count(now.equivalence_queries, "equivalence query"),
-                    count(now.components, "component"),
+                    count(now.components, "part"),
                     count(now.component_states, "state")
                 ));
             }

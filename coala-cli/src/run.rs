@@ -11,7 +11,7 @@ use crate::print::{self, count, inputs, words};
 
 #[derive(Args)]
 pub struct Run {
-    /// PNML, .aut, DOT or model.json
+    /// PNML, .aut, DOT, model.json or model.rules
     file: PathBuf,
     /// The trace: actions, or a Mealy machine's inputs
     #[arg(value_name = "ACTION")]
@@ -29,9 +29,11 @@ impl Run {
         };
         let trace = alphabet.inputs().unwrap_or(alphabet).trace(&self.trace).map_err(unknown)?;
         let (mut state, mut accepted, mut outputs, mut lines) = (system.initial(), 0, Vec::new(), Vec::new());
+        let mut fired = Vec::new();
+        lines.extend(alphabet.initial_output().map(|output| format!("at the start: {output}")));
         for &step in &trace {
-            let means = |&action: &_| alphabet.exchange(action).map_or(action, |(input, _)| input) == step;
-            let Some(action) = system.enabled(&state).into_iter().find(means) else { break };
+            let Some(action) = system.answer(&state, step) else { break };
+            fired.extend(system.as_rules().map(|rules| rules.explain(&state, step)));
             system.advance(&mut state, action);
             if let Some((_, output)) = alphabet.exchange(action) {
                 lines.push(format!("{} / {output}", self.trace[accepted]));
@@ -54,6 +56,9 @@ impl Run {
             None => lines.push(format!("accepted {}", count(accepted, "step"))),
         }
         let mut object = json!({"accepted": accepted, "enabled": enabled, "refusers": refusers});
+        if system.as_rules().is_some() {
+            object["rules"] = json!(fired);
+        }
         if mealy {
             object["outputs"] = json!(outputs)
         } else {

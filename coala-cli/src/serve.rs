@@ -14,7 +14,7 @@ use crate::print;
 
 #[derive(Args)]
 pub struct Serve {
-    /// PNML, .aut, DOT or model.json
+    /// PNML, .aut, DOT, model.json or model.rules
     file: PathBuf,
     /// Listen on TCP instead of stdio. A bare PORT or :PORT is on loopback, and port 0 is any free one
     #[arg(long, value_name = "HOST:PORT")]

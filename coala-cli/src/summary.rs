@@ -1,11 +1,33 @@
 //! A model in words.
 
-use coala_lts_core::{Action, Component, ComponentId, Model};
+use coala_lts_core::{Action, Behaviour, Component, ComponentId, Model};
 
 use crate::print::{count, inputs, words};
 
+/// Rules of more lines are left to the file.
+const MAX_RULE_LINES: usize = 80;
+
+/// `3 components with 7 states`, or if there are `rules`, `3 variables and 9 rules`.
+pub fn size(parts: usize, states: usize, rules: Option<usize>) -> String {
+    match rules {
+        Some(rules) => format!("{} and {}", count(parts, "variable"), count(rules, "rule")),
+        None => format!("{} with {}", count(parts, "component"), count(states, "state")),
+    }
+}
+
+/// The components or the rules, indented.
+pub fn parts(system: &dyn Behaviour) -> Vec<String> {
+    let Some(text) = system.as_rules().map(ToString::to_string) else {
+        return system.as_model().map(components).unwrap_or_default();
+    };
+    match text.lines().count() {
+        lines @ MAX_RULE_LINES.. => vec![format!("  ({lines} lines of rules, too many to print here)")],
+        _ => text.lines().skip(1).map(|line| format!("  {line}").trim_end().to_owned()).collect(),
+    }
+}
+
 /// One line for each component, and one for the actions that none has.
-pub fn components(model: &Model) -> Vec<String> {
+fn components(model: &Model) -> Vec<String> {
     let alphabet = model.alphabet();
     let describe = |(index, component): (usize, &Component)| {
         let label = model.label(ComponentId::new(index));

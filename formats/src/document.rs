@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use coala_lts_core::{Behaviour, Model, flatten};
 
-use crate::{Error, aut, decode, dot, json, pnml};
+use crate::{Error, aut, decode, dot, json, pnml, rules};
 
 /// A file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub enum Format {
     Dot,
     /// CoalA's `model.json`.
     Json,
+    /// CoalA's `model.rules`.
+    Rules,
 }
 
 impl Format {
@@ -29,6 +31,7 @@ impl Format {
             "aut" => Some(Self::Aut),
             "dot" | "gv" => Some(Self::Dot),
             "json" => Some(Self::Json),
+            "rules" => Some(Self::Rules),
             _ => None,
         }
     }
@@ -37,6 +40,7 @@ impl Format {
         let start: String = text.trim_start().chars().take(7).flat_map(char::to_lowercase).collect();
         let begins = |words: &[&str]| words.iter().any(|word| start.starts_with(word));
         let formats = [
+            (rules::is_announced(text), Self::Rules),
             (begins(&["<"]), Self::Pnml),
             (begins(&["{"]), Self::Json),
             (begins(&["des"]), Self::Aut),
@@ -75,14 +79,19 @@ impl Document {
         Self { behaviour: Arc::new(behaviour), warnings }
     }
 
-    /// The system as components. One that has none is explored, within `max_states`, into one automaton.
+    /// The system as components. Rules become automata, and any other system one automaton, within `max_states`.
     pub fn to_model(&self, max_states: usize) -> Result<Model, Error> {
-        if let Some(model) = self.behaviour.as_model() {
-            return Ok(model.clone());
-        }
-        let lts = flatten(self.behaviour.as_ref(), max_states)?;
-        Ok(Model::new(self.behaviour.alphabet().clone(), vec![lts.into()])?)
+        to_components(self.behaviour.as_ref(), max_states)
     }
+}
+
+/// The same as [`Document::to_model`], for any system.
+pub fn to_components(system: &dyn Behaviour, max_states: usize) -> Result<Model, Error> {
+    Ok(match (system.as_model(), system.as_rules()) {
+        (Some(model), _) => model.clone(),
+        (_, Some(rules)) => rules.to_components(max_states)?,
+        _ => Model::new(system.alphabet().clone(), vec![flatten(system, max_states)?.into()])?,
+    })
 }
 
 /// Reads a file, whose format its extension tells, or else its content.
@@ -102,7 +111,11 @@ pub fn parse(bytes: &[u8], format: Option<Format>, options: &ReadOptions) -> Res
         Some(Format::Pnml) => pnml::read(&text, options),
         Some(Format::Aut) => aut::read(&text),
         Some(Format::Dot) => dot::read(&text),
-        Some(Format::Json) => Ok(Document::new(json::read(&text)?, Vec::new())),
-        None => Err(Error::at(1, "this is not PNML, .aut, DOT or model.json; convert it to one of those")),
+        Some(Format::Json) => json::read(&text),
+        Some(Format::Rules) => Ok(Document::new(rules::read(&text)?, Vec::new())),
+        None => Err(Error::at(
+            1,
+            "this is not PNML, .aut, DOT, model.json or model.rules; convert it to one of those",
+        )),
     }
 }

@@ -11,17 +11,23 @@ pub struct Error {
     pub path: Option<PathBuf>,
     /// The line, counted from 1, where one is at fault.
     pub line: Option<usize>,
+    /// The column in that line, counted from 1, where it is known.
+    pub column: Option<usize>,
     /// What is wrong, and what to do.
     pub cause: String,
 }
 
 impl Error {
     pub(crate) fn new(cause: impl Into<String>) -> Self {
-        Self { path: None, line: None, cause: cause.into() }
+        Self { path: None, line: None, column: None, cause: cause.into() }
     }
 
     pub(crate) fn at(line: usize, cause: impl Into<String>) -> Self {
         Self { line: Some(line), ..Self::new(cause) }
+    }
+
+    pub(crate) fn in_column(self, column: usize) -> Self {
+        Self { column: Some(column), ..self }
     }
 
     pub(crate) fn in_file(self, path: &Path) -> Self {
@@ -41,7 +47,8 @@ impl fmt::Display for Error {
             write!(formatter, "{}: ", path.display())?;
         }
         if let Some(line) = self.line {
-            write!(formatter, "line {line}: ")?;
+            let column = self.column.map(|column| format!(", column {column}")).unwrap_or_default();
+            write!(formatter, "line {line}{column}: ")?;
         }
         formatter.write_str(&self.cause)
     }

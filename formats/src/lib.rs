@@ -11,13 +11,15 @@ mod json;
 mod net;
 mod nfa;
 mod pnml;
+mod rules;
 
 pub use atomic::write_atomically;
 pub use aut::to_aut;
 pub use compose::compose;
 pub use decode::read_text;
-pub use document::{Document, Format, ReadOptions, parse, read};
+pub use document::{Document, Format, ReadOptions, parse, read, to_components};
 pub use dot::{to_dot, to_mealy_dot};
 pub use error::Error;
-pub use json::to_json;
+pub use json::{rules_to_json, to_json};
 pub use pnml::to_pnml;
+pub use rules::to_rules;

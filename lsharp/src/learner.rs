@@ -149,7 +149,8 @@ impl LSharp {
         }
     }
 
-    fn machine(&self, tree: &ReplyTree) -> Machine {
+    /// The machine as it stands, without the transitions that have not been tried. The others may still be in doubt.
+    pub fn machine(&self, tree: &ReplyTree) -> Machine {
         let mut machine = vec![BTreeMap::new(); self.basis.len()];
         for (&(state, input), (candidates, _)) in &self.cells {
             machine[state]

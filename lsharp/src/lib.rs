@@ -2,7 +2,9 @@
 
 mod guesses;
 mod learner;
+mod model;
 mod tree;
 
 pub use learner::{LSharp, Machine, Oracle};
+pub use model::to_model;
 pub use tree::{Edge, ReplyTree};

@@ -66,6 +66,21 @@ impl ReplyTree {
         }
     }
 
+    /// A shortest word whose last reply is not the one that `machine` gives.
+    pub fn disagreement(&self, machine: &crate::Machine) -> Option<Trace> {
+        let mut queue = std::collections::VecDeque::from([(0, 0)]);
+        while let Some((node, state)) = queue.pop_front() {
+            for edge in self.edges(node) {
+                match machine.get(state).and_then(|row| row.get(&edge.input)) {
+                    Some(&(reply, next)) if reply == edge.reply => queue.push_back((edge.target, next)),
+                    Some(_) => return Some(self.word(edge.target)),
+                    None => {}
+                }
+            }
+        }
+        None
+    }
+
     /// Whether there is a [`witness`](Self::witness), found without building it.
     pub(crate) fn apart(&self, one: usize, other: usize, inputs: &ActionSet) -> bool {
         let (mut pair, mut forks) = (Some((one, other)), Vec::new());

@@ -30,4 +30,7 @@ pub enum Error {
     /// An exploration met more states than it was allowed.
     #[error("there are more than {0} states; raise the limit on states")]
     TooManyStates(usize),
+    /// Variables and rules do not fit together. The text says how.
+    #[error("{0}")]
+    Rules(String),
 }

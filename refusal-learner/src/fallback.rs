@@ -2,7 +2,7 @@
 //!
 //! Its basis only grows and cannot outgrow a finite system, so it ends whatever the search does.
 
-use coala_lsharp::{LSharp, Machine, Oracle, ReplyTree};
+use coala_lsharp::{LSharp, Oracle, ReplyTree, to_model};
 use coala_lts_core::{ActionSet, Equivalence, Lts, Model, ObservationTree, Reply, Stop, Teacher, Trace};
 
 pub(crate) struct Fallback {
@@ -76,11 +76,11 @@ impl Fallback {
         let Self { learner, replies, asked, credit } = self;
         let mut turn = Turn { teacher, seen, replies, asked, credit };
         while let Some(machine) = learner.hypothesis(&mut turn)? {
-            let lts = automaton(&machine, learner.inputs());
-            let model = Model::new(turn.teacher.alphabet().clone(), vec![lts.clone().into()])?;
+            let model = to_model(turn.teacher, std::slice::from_ref(&machine))?;
+            let automata: Vec<Lts> =
+                model.components().iter().filter_map(|part| part.as_lts().cloned()).collect();
             let refutation = |tree: &ObservationTree| {
-                tree.disagreement(std::slice::from_ref(&lts))
-                    .map(|(node, action)| tree.trace_with(node, action))
+                tree.disagreement(&automata).map(|(node, action)| tree.trace_with(node, action))
             };
             let word = match refutation(seen).or_else(|| refutation(turn.asked)) {
                 Some(word) => word,
@@ -97,14 +97,4 @@ impl Fallback {
         }
         Ok(None)
     }
-}
-
-fn automaton(machine: &Machine, actions: &ActionSet) -> Lts {
-    let columns: Vec<_> = actions.iter().collect();
-    Lts::reachable(actions, 0, |state, column| {
-        machine[state]
-            .get(&columns[column])
-            .filter(|(reply, _)| *reply == Reply::OK)
-            .map(|&(_, target)| target)
-    })
 }

@@ -3,15 +3,17 @@
 //! Every input starts in a group of its own. Two groups are joined only when a test shows one changing the
 //! other's output.
 
-use coala_lsharp::{LSharp, Machine, Oracle, ReplyTree};
-use coala_lts_core::{Action, ActionSet, Alphabet, Equivalence, Lts, Model, Reply, Stop, Teacher, Trace};
+use coala_lsharp::{LSharp, Machine, Oracle, ReplyTree, to_model};
+use coala_lts_core::{Action, ActionSet, Equivalence, Model, Reply, Stop, Teacher, Trace};
 use fastrand::Rng;
 
 /// A test is filled up to this length with its own group's inputs, and then gets a few of any group.
 const SHORTEST_TEST: usize = 16;
 const FOREIGN_INPUTS: usize = 4;
 /// Walks before an equivalence query, with one more for every two groups, and their steps for each input.
-const WALKS: usize = 3;
+const MEALY_WALKS: usize = 3;
+const FIRST_PAUSE: usize = 64;
+const PAUSES_PER_DOUBLING: usize = 4;
 const STEPS_PER_INPUT: usize = 12;
 /// How many steps of old tests are read in search of a shorter disagreement.
 const ENOUGH_STEPS: usize = 50_000;
@@ -21,12 +23,14 @@ struct Runner<'a> {
     tree: ReplyTree,
     tests: Vec<Trace>,
     rng: Rng,
+    /// L# pauses at this many tests, so that the teacher sees how far it has got.
+    pause: usize,
 }
 
 impl Runner<'_> {
     fn run(&mut self, words: &[Trace]) -> Result<(), Stop> {
         for (word, replies) in words.iter().zip(self.teacher.run(words)?) {
-            if replies.len() != word.len() {
+            if replies.len() != word.len() && !replies.last().is_some_and(|&last| self.is_final(last)) {
                 return Err(Stop::Fault("the teacher did not give one output for each input".to_owned()));
             }
             self.tree.record(word, &replies);
@@ -36,7 +40,9 @@ impl Runner<'_> {
     }
 
     fn knows(&self, word: &[Action]) -> bool {
-        self.tree.path(0, word).count() == word.len()
+        let (known, last) =
+            self.tree.path(0, word).fold((0, None), |(known, _), edge| (known + 1, Some(edge.reply)));
+        known == word.len() || last.is_some_and(|last| self.is_final(last))
     }
 
     fn last_reply(&mut self, word: &[Action], inputs: &ActionSet) -> Result<Option<Reply>, Stop> {
@@ -64,12 +70,12 @@ impl Oracle for Runner<'_> {
         self.run(&words)
     }
 
-    fn is_final(&self, _: Reply) -> bool {
-        false
+    fn is_final(&self, reply: Reply) -> bool {
+        reply == Reply::NO_OUTPUT && self.teacher.ends_at_refusal()
     }
 
     fn appetite(&self) -> Option<usize> {
-        Some(self.teacher.batch_size().max(1))
+        (self.tests.len() < self.pause).then_some(self.teacher.batch_size().max(1))
     }
 }
 
@@ -104,39 +110,62 @@ pub(crate) fn learn(teacher: &mut dyn Teacher, hint: &[ActionSet], seed: u64) ->
         sets.push(joined);
     }
     let groups = sets.into_iter().map(|inputs| Group::new(inputs, teacher.is_exact())).collect();
-    let runner = Runner { teacher, tree: ReplyTree::default(), tests: Vec::new(), rng: Rng::with_seed(seed) };
+    let runner = Runner {
+        teacher,
+        tree: ReplyTree::default(),
+        tests: Vec::new(),
+        rng: Rng::with_seed(seed),
+        pause: 0,
+    };
     let mut groups = Groups { runner, cursor: 0, groups };
-    let mut checks = 0;
-    loop {
-        groups.runner.teacher.watch().check()?;
-        for group in groups.groups.iter_mut().filter(|group| group.machine.is_empty()) {
-            group.machine = group.learner.hypothesis(&mut groups.runner)?.unwrap_or_default();
-        }
-        if let Some(word) = groups.disagreement() {
-            groups.explain(word)?;
-            checks = 0;
-            continue;
-        }
-        let model = groups.model()?;
-        groups.runner.teacher.propose(&model);
-        if checks < WALKS + groups.groups.len() / 2 {
-            let walks: Vec<_> =
-                (0..groups.runner.teacher.batch_size().max(1)).map(|_| groups.walk()).collect();
-            checks += walks.len();
-            groups.runner.run(&walks)?;
-            continue;
-        }
-        let Equivalence::Counterexample(word) = groups.runner.teacher.equivalence(&model)? else {
-            return Ok(model);
-        };
-        if groups.runner.knows(&word) {
-            return Err(Stop::no_difference());
-        }
-        groups.runner.run(&[word])?;
-    }
+    groups.learn().inspect_err(|_| _ = groups.propose())
 }
 
 impl Groups<'_> {
+    fn learn(&mut self) -> Result<Model, Stop> {
+        let mut checks = 0;
+        loop {
+            self.runner.teacher.watch().check()?;
+            if !self.complete()? {
+                continue;
+            }
+            if let Some(word) = self.disagreement() {
+                self.explain(word)?;
+                checks = 0;
+                continue;
+            }
+            let model = self.propose()?;
+            if checks < MEALY_WALKS + self.groups.len() / 2 {
+                let walks: Vec<_> =
+                    (0..self.runner.teacher.batch_size().max(1)).map(|_| self.walk()).collect();
+                checks += walks.len();
+                self.runner.run(&walks)?;
+                continue;
+            }
+            let Equivalence::Counterexample(word) = self.runner.teacher.equivalence(&model)? else {
+                return Ok(model);
+            };
+            if self.runner.knows(&word) {
+                return Err(Stop::no_difference());
+            }
+            self.runner.run(&[word])?;
+        }
+    }
+
+    /// Gives each group that lacks one a machine, and tells whether that was done before the next pause.
+    fn complete(&mut self) -> Result<bool, Stop> {
+        let tests = self.runner.tests.len();
+        if tests >= self.runner.pause {
+            self.runner.pause = tests + (tests / PAUSES_PER_DOUBLING).max(FIRST_PAUSE);
+            self.propose()?;
+        }
+        for group in self.groups.iter_mut().filter(|group| group.machine.is_empty()) {
+            let Some(machine) = group.learner.hypothesis(&mut self.runner)? else { return Ok(false) };
+            group.machine = machine;
+        }
+        Ok(true)
+    }
+
     /// For each input, its group.
     fn owners(&self) -> Vec<usize> {
         let mut owners = vec![0; self.runner.teacher.alphabet().len()];
@@ -222,9 +251,9 @@ impl Groups<'_> {
             let input = Action::new(rng.usize(..owners.len()));
             let (machine, state) =
                 (&self.groups[owners[input.index()]].machine, &mut states[owners[input.index()]]);
-            let target = machine[*state][&input].1;
+            let (reply, target) = machine[*state][&input];
             let trap = target != *state && machine[target].values().all(|&(_, next)| next == target);
-            if word.len() < length && (!trap || word.len() > length * 3 / 4) {
+            if reply != Reply::NO_OUTPUT && word.len() < length && (!trap || word.len() > length * 3 / 4) {
                 word.push(input);
                 *state = target;
             }
@@ -232,26 +261,13 @@ impl Groups<'_> {
         word
     }
 
-    fn model(&self) -> Result<Model, Stop> {
-        let teacher = &*self.runner.teacher;
-        let cells = self.groups.iter().flat_map(|group| &group.machine).flatten();
-        let mut exchanges: Vec<_> =
-            cells.map(|(&input, &(reply, _))| (input, teacher.output(reply))).collect();
-        exchanges.sort_unstable();
-        let mut alphabet = Alphabet::mealy(teacher.alphabet().clone());
-        exchanges.into_iter().for_each(|(input, output)| _ = alphabet.intern_exchange(input, output));
-        let mut components = Vec::new();
-        for machine in self.groups.iter().map(|group| &group.machine) {
-            let mut transitions = Vec::new();
-            for (state, row) in machine.iter().enumerate() {
-                for (&input, &(reply, target)) in row {
-                    transitions.push((state, alphabet.intern_exchange(input, teacher.output(reply)), target));
-                }
-            }
-            let actions = transitions.iter().map(|&(_, action, _)| action).collect();
-            components.push(Lts::new(&actions, machine.len(), transitions)?.minimised().into());
-        }
-        components.sort();
-        Ok(Model::new(alphabet, components)?)
+    /// Shows the teacher the machines as they stand.
+    fn propose(&mut self) -> Result<Model, Stop> {
+        let machine = |Group { learner, machine }: &Group| {
+            if machine.is_empty() { learner.machine(&self.runner.tree) } else { machine.clone() }
+        };
+        let model = to_model(self.runner.teacher, &self.groups.iter().map(machine).collect::<Vec<_>>())?;
+        self.runner.teacher.propose(&model);
+        Ok(model)
     }
 }

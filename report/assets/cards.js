@@ -1,7 +1,5 @@
 {
   const RADIUS = 14;
-  const table = (heads, rows) => html("table", {}, html("tr", {}, heads.map((head) => html("th", {}, head))), rows);
-  const row = (cells) => html("tr", {}, cells.map((cell) => html("td", {}, String(cell))));
 
   function counter(part) {
     const value = html("div", { class: "value" });
@@ -17,24 +15,25 @@
     const body = html("div", {});
     const show = (state) => {
       const moves = part.rows[state];
-      const rows = moves.flatMap((action, i) => (i % 2 ? [] : [row([data.actions[action], moves[i + 1]])]));
+      const rows = moves.flatMap((action, i) => (i % 2 ? [] : [row([data.actions[action], part.states[moves[i + 1]]])]));
       const note = html("p", { class: "hint" }, "Too large to draw. These are the transitions of the current state.");
-      replace(body, [html("div", { class: "value" }, `state ${state}`), note, table(["action", "to"], rows)]);
+      replace(body, [html("div", { class: "value" }, part.states[state]), note, table(["action", "to"], rows)]);
     };
     return [body, show];
   }
 
   /** The point on the rim of a state that faces `point`. */
-  function rim([x, y], point) {
-    const angle = Math.atan2(point[1] - y, point[0] - x);
-    return [x + RADIUS * Math.cos(angle), y + RADIUS * Math.sin(angle)];
+  function rim([x, y, width], point) {
+    const [across, down] = [point[0] - x, point[1] - y];
+    const scale = 1 / Math.hypot(across / (width / 2), down / RADIUS);
+    return [x + scale * across, y + scale * down];
   }
 
   /** A smooth line through the layout's points, and its last two points. */
   function route(arrow, states) {
     const [from, to] = [states[arrow.source], states[arrow.target]];
     if (arrow.source === arrow.target) {
-      const [up, down] = [[from[0] + 38, from[1] - 20], [from[0] + 38, from[1] + 20]];
+      const [up, down] = [-20, 20].map((offset) => [from[0] + from[2] / 2 + 24, from[1] + offset]);
       return [`M${rim(from, up)} C${up} ${down} ${rim(from, down)}`, down, rim(from, down)];
     }
     const inner = arrow.points.slice(1, -1);
@@ -64,9 +63,9 @@
       return svg("g", { class: "label" }, all, svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 3 }), shown);
     });
     words.forEach(([word, , action]) => word.addEventListener("click", () => word.classList.contains("enabled") && take(action)));
-    const circles = states.map(([x, y], state) =>
-      svg("g", { class: state ? "state" : "state first" }, svg("circle", { cx: x, cy: y, r: RADIUS }), svg("text", { x, y }, String(state))));
-    const boxes = [...states.map(([x, y]) => [x, y, 32, 32]), ...arrows.flatMap((arrow) => [arrow.label, ...arrow.points.map(([x, y]) => [x, y, 4, 4])])];
+    const circles = states.map(([x, y, width], state) =>
+      svg("g", { class: state ? "state" : "state first" }, svg("title", {}, part.states[state]), svg("ellipse", { cx: x, cy: y, rx: width / 2, ry: RADIUS }), svg("text", { x, y }, part.drawing.names[state])));
+    const boxes = [...states.map(([x, y, width]) => [x, y, width + 4, 32]), ...arrows.flatMap((arrow) => [arrow.label, ...arrow.points.map(([x, y]) => [x, y, 4, 4])])];
     const extent = (axis) => [-1, 1].map((side) => side * boxes.reduce((most, box) => Math.max(most, side * box[axis] + box[axis + 2] / 2), -Infinity));
     const [[left, right], [top, bottom]] = [extent(0), extent(1)];
     const [width, height] = [right - left, bottom - top];

@@ -1,7 +1,5 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
-/** Each view adds a function that takes the position after every step. */
-const views = [];
 
 const byId = (id) => document.getElementById(id);
 const count = (number, one, many = one + "s") => `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
@@ -21,18 +19,5 @@ function replace(element, children) {
   element.replaceChildren();
   fill(element, {}, children);
 }
-
-/** For each action, its components and their columns. */
-const holders = data.actions.map(() => []);
-data.components.forEach((part, index) => part.actions.forEach((action, column) => holders[action].push([index, column])));
-
-/** A component's state after the action in `column`, or null if it refuses. */
-function after(part, state, column) {
-  if (part.effects) {
-    const [take, give] = part.effects[column];
-    return state >= take ? state - take + give : null;
-  }
-  const row = part.rows[state];
-  for (let i = 0; i < row.length; i += 2) if (row[i] === part.actions[column]) return row[i + 1];
-  return null;
-}
+const table = (heads, rows) => html("table", {}, html("tr", {}, heads.map((head) => html("th", {}, head))), rows);
+const row = (cells) => html("tr", {}, cells.map((cell) => html("td", {}, String(cell))));

@@ -13,6 +13,7 @@ const MAX_ARROWS: usize = 300;
 /// A label shows this many actions, each with this many characters. Its tooltip has the rest.
 const MAX_LINES: usize = 5;
 const MAX_CHARACTERS: usize = 34;
+const MAX_STATE_CHARACTERS: usize = 16;
 /// These match the style sheet's monospaced labels.
 const CHARACTER_WIDTH: f64 = 6.7;
 const LINE_HEIGHT: f64 = 13.0;
@@ -22,7 +23,9 @@ const LOOP_WIDTH: f64 = 19.0;
 
 #[derive(Serialize)]
 pub(crate) struct Drawing {
-    states: Vec<[f64; 2]>,
+    /// Each state's centre and width, and its name as far as that fits.
+    states: Vec<[f64; 3]>,
+    names: Vec<String>,
     arrows: Vec<Arrow>,
 }
 
@@ -38,14 +41,23 @@ struct Arrow {
     points: Vec<[f64; 2]>,
 }
 
+fn shorten(name: &str, most: usize) -> String {
+    if name.chars().count() > most {
+        name.chars().take(most - 1).chain(['…']).collect()
+    } else {
+        name.to_owned()
+    }
+}
+
+/// Most scripts beyond the Latin, Greek and Cyrillic ones take two cells.
+fn width(text: &str) -> f64 {
+    CHARACTER_WIDTH * text.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 2.0 }).sum::<f64>()
+}
+
 fn label(names: &[String]) -> Vec<String> {
     let shown = if names.len() > MAX_LINES { MAX_LINES - 1 } else { names.len() };
-    let shorten = |name: &String| match name.chars().count() > MAX_CHARACTERS {
-        true => name.chars().take(MAX_CHARACTERS - 1).chain(['…']).collect(),
-        false => name.clone(),
-    };
     let rest = (shown < names.len()).then(|| format!("+ {} more", names.len() - shown));
-    names[..shown].iter().map(shorten).chain(rest).collect()
+    names[..shown].iter().map(|name| shorten(name, MAX_CHARACTERS)).chain(rest).collect()
 }
 
 /// An arrow's ends and name in the layout. States are numbered breadth first, so pointing every arrow at the
@@ -64,18 +76,18 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
     *budget = budget.checked_sub(bundles.len()).filter(|_| bundles.len() <= MAX_ARROWS)?;
     let mut graph =
         Graph::with_options(dagre::graph::GraphOptions { directed: true, multigraph: true, compound: false });
-    for state in 0..lts.states() {
-        graph.set_node(
-            state.to_string(),
-            Some(NodeLabel { width: DIAMETER, height: DIAMETER, ..NodeLabel::default() }),
-        );
+    let names: Vec<String> =
+        lts.state_names(alphabet).iter().map(|name| shorten(name, MAX_STATE_CHARACTERS)).collect();
+    let widths: Vec<f64> =
+        names.iter().map(|name| (width(name) + DIAMETER * 0.6).max(DIAMETER).round()).collect();
+    for (state, &width) in widths.iter().enumerate() {
+        graph
+            .set_node(state.to_string(), Some(NodeLabel { width, height: DIAMETER, ..NodeLabel::default() }));
     }
     let mut arrows = Vec::new();
     for ((source, target), actions) in bundles {
         let lines = label(&alphabet.spell(actions.iter().copied()));
-        // Most scripts beyond the Latin, Greek and Cyrillic ones take two cells.
-        let cells = |line: &String| line.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 2.0 }).sum::<f64>();
-        let width = CHARACTER_WIDTH * lines.iter().map(cells).fold(0.0, f64::max) + 6.0;
+        let width = lines.iter().map(|line| width(line)).fold(0.0, f64::max) + 6.0;
         let height = LINE_HEIGHT * lines.len() as f64 + 2.0;
         let room = width + if source == target { LOOP_WIDTH } else { 0.0 };
         let edge = EdgeLabel { width: room, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
@@ -102,7 +114,7 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
         if arrow.source == arrow.target {
             // The layout keeps the room to the right of the state free, but may put the label at its far end.
             arrow.label[0] =
-                (graph.node(&upper)?.x? + (DIAMETER + arrow.label[2]) / 2.0 + LOOP_WIDTH).round();
+                (graph.node(&upper)?.x? + (widths[arrow.source] + arrow.label[2]) / 2.0 + LOOP_WIDTH).round();
         } else {
             arrow.points = edge.points.iter().map(|point| [point.x.round(), point.y.round()]).collect();
         }
@@ -111,7 +123,9 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
         }
     }
     let centre = |state: usize| {
-        graph.node(&state.to_string()).and_then(|node| Some([node.x?.round(), node.y?.round()]))
+        graph
+            .node(&state.to_string())
+            .and_then(|node| Some([node.x?.round(), node.y?.round(), widths[state]]))
     };
-    Some(Drawing { states: (0..lts.states()).map(centre).collect::<Option<_>>()?, arrows })
+    Some(Drawing { states: (0..lts.states()).map(centre).collect::<Option<_>>()?, names, arrows })
 }

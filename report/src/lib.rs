@@ -2,5 +2,6 @@
 
 mod drawing;
 mod page;
+mod rules;
 
-pub use page::to_html;
+pub use page::{rules_to_html, to_html};

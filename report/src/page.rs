@@ -1,6 +1,6 @@
 //! Puts the data, the style sheet and the scripts into one file.
 
-use coala_lts_core::{Component, ComponentId, Model};
+use coala_lts_core::{Component, ComponentId, Model, RuleModel};
 use coala_teachers::Stats;
 use serde_json::{Value, json};
 
@@ -8,15 +8,26 @@ use crate::drawing::draw;
 
 const MAX_ARROWS: usize = 3000;
 const STYLE: &str = include_str!("../assets/style.css");
-const BODY: &str = include_str!("../assets/body.html");
-const SCRIPTS: [&str; 6] = [
+const HEADER: &str = include_str!("../assets/header.html");
+const CURVE: &str = include_str!("../assets/curve.html");
+const COMMON_SCRIPTS: &str = concat!(
     include_str!("../assets/dom.js"),
     include_str!("../assets/summary.js"),
+    include_str!("../assets/curve.js")
+);
+const COMPONENT_SCRIPTS: &str = concat!(
+    include_str!("../assets/components.js"),
     include_str!("../assets/map.js"),
     include_str!("../assets/cards.js"),
-    include_str!("../assets/curve.js"),
     include_str!("../assets/stepper.js"),
-];
+);
+
+/// The report on a model of variables and rules, with the verdict and the cost if it was learned.
+pub fn rules_to_html(model: &RuleModel, title: &str, stats: Option<&Stats>) -> String {
+    let mut data = crate::rules::describe(model);
+    (data["title"], data["stats"]) = (json!(title), json!(stats));
+    page(include_str!("../assets/rules.html"), &data, include_str!("../assets/rules.js"))
+}
 
 /// The report on `model`, with the verdict and the cost if it was learned.
 pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
@@ -34,6 +45,7 @@ pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
             lts.transitions().for_each(|(source, action, target)| {
                 rows[source.index()].extend([action.index(), target.index()])
             });
+            part["states"] = json!(lts.state_names(alphabet));
             (part["rows"], part["drawing"]) = (json!(rows), json!(draw(lts, alphabet, &mut budget)));
         }
         part
@@ -41,13 +53,17 @@ pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
     let components: Value = model.components().iter().enumerate().map(describe).collect();
     let inputs = alphabet.inputs().map(|inputs| inputs.len());
     let data = json!({"title": title, "actions": alphabet.names(), "inputs": inputs, "components": components, "stats": stats});
+    page(include_str!("../assets/components.html"), &data, COMPONENT_SCRIPTS)
+}
+
+fn page(body: &str, data: &Value, scripts: &str) -> String {
+    let body = body.replace("    <!-- curve -->\n", CURVE);
     // Without a `<`, no name can end the element or open a comment. The scripts put names only into text nodes.
     let data = data.to_string().replace('<', "\\u003c");
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>CoalA</title>\n\
-         <style>\n{STYLE}</style>\n</head>\n<body>\n{BODY}<script type=\"application/json\" id=\"data\">{data}</script>\n\
-         <script>\n{}</script>\n</body>\n</html>\n",
-        SCRIPTS.concat()
+         <style>\n{STYLE}</style>\n</head>\n<body>\n{HEADER}{body}<script type=\"application/json\" id=\"data\">{data}</script>\n\
+         <script>\n{COMMON_SCRIPTS}{scripts}</script>\n</body>\n</html>\n"
     )
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use coala_lts_core::{
-    Action, Alphabet, Answers, Behaviour, Equivalence, Model, Reply, Stop, Teacher, Trace, Watch,
+    Action, Alphabet, Answers, AnyModel, Behaviour, Equivalence, Model, Reply, RuleModel, Stop, Teacher,
+    Trace, Watch,
 };
 use fastrand::Rng;
 
@@ -25,7 +26,8 @@ pub struct Session {
     exact: Option<Arc<dyn Behaviour>>,
     user_traces: Vec<Trace>,
     rng: Rng,
-    best: Option<Model>,
+    best: Option<AnyModel>,
+    earlier_tests: Vec<Trace>,
     /// The most tests that it has taken to refute a hypothesis.
     hardest: usize,
     observer: Option<Observer>,
@@ -36,9 +38,9 @@ pub struct Session {
 /// How a run ended.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Outcome {
+pub struct Outcome<M = Model> {
     /// The learned model, or the best one so far.
-    pub model: Model,
+    pub model: M,
     /// What it cost, and how sure it is.
     pub stats: Stats,
     /// Why the run ended early, if it did.
@@ -70,6 +72,7 @@ impl Session {
             user_traces,
             rng,
             best: None,
+            earlier_tests: Vec::new(),
             hardest: 0,
             observer: None,
             outside: Duration::ZERO,
@@ -83,7 +86,17 @@ impl Session {
     }
 
     /// Runs `learner` to its end, and starts it again whenever earlier answers are revised.
-    pub fn learn(mut self, mut learner: impl FnMut(&mut dyn Teacher) -> Result<Model, Stop>) -> Outcome {
+    pub fn learn(self, mut learner: impl FnMut(&mut dyn Teacher) -> Result<Model, Stop>) -> Outcome {
+        let Outcome { model, stats, stop } = self.learn_any(|teacher| learner(teacher).map(AnyModel::from));
+        let unconstrained = || Model::unconstrained(model.alphabet().clone());
+        Outcome { model: model.as_model().cloned().unwrap_or_else(unconstrained), stats, stop }
+    }
+
+    /// The same for a learner that may return variables and rules.
+    pub fn learn_any(
+        mut self,
+        mut learner: impl FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>,
+    ) -> Outcome<AnyModel> {
         let start = Instant::now();
         let result = loop {
             let user_traces = self.user_traces.clone();
@@ -95,9 +108,9 @@ impl Session {
         let stop = result.as_ref().err().cloned();
         let model = result.ok().or(self.best.take()).unwrap_or_else(|| {
             let (alphabet, mealy) = (self.alphabet().clone(), self.answers() == Answers::Outputs);
-            Model::unconstrained(if mealy { Alphabet::mealy(alphabet) } else { alphabet })
+            Model::unconstrained(if mealy { Alphabet::mealy(alphabet) } else { alphabet }).into()
         });
-        self.propose(&model);
+        self.keep(model.clone());
         let mut stats = std::mem::take(&mut self.runner.stats);
         if let Some(stop) = &stop {
             (stats.verdict, stats.evidence) = (Verdict::Stopped, stop.to_string());
@@ -113,12 +126,42 @@ impl Session {
         }
     }
 
-    fn judge(&mut self, hypothesis: &Model) -> Result<Equivalence, Stop> {
+    /// Takes `model` as the best so far.
+    fn keep(&mut self, model: AnyModel) {
+        self.runner.stats.measure(&*model);
+        self.best = Some(model);
+        self.notify();
+    }
+
+    fn query(&mut self, hypothesis: AnyModel) -> Result<Equivalence, Stop> {
+        if hypothesis.alphabet().stimuli() != self.alphabet() {
+            return Err(Stop::Unsuitable("the hypothesis has another alphabet than the system".to_owned()));
+        }
+        let (start, before) = (Instant::now(), self.outside);
+        self.runner.stats.equivalence_queries += 1;
+        self.runner.stats.verdict = Verdict::Stopped;
+        self.keep(hypothesis.clone());
+        let answer = self.judge(&*hypothesis);
+        self.outside = before + start.elapsed();
+        answer
+    }
+
+    fn judge(&mut self, hypothesis: &dyn Behaviour) -> Result<Equivalence, Stop> {
         let (user_traces, options) = (self.user_traces.clone(), self.runner.options.clone());
         let (mut rng, exact, before) = (self.rng.fork(), self.exact.clone(), self.runner.stats.tests);
         let hardest = self.hardest;
-        let mut conformance = Conformance { teacher: self, hypothesis, passed: (0, 0) };
-        let found = conformance.check(&user_traces).and_then(|found| {
+        let mut earlier = std::mem::take(&mut self.earlier_tests);
+        let known = if hypothesis.as_rules().is_some() {
+            Conformance { teacher: self, hypothesis, passed: (0, 0), earlier: &mut Vec::new() }
+                .check(&earlier)
+        } else {
+            Ok(None)
+        };
+        self.runner.confirming = exact.is_none();
+        let mut conformance =
+            Conformance { teacher: self, hypothesis, passed: (0, 0), earlier: &mut earlier };
+        let found = known.and_then(|known| {
+            let found = if known.is_some() { known } else { conformance.check(&user_traces)? };
             let found = match found {
                 None if exact.is_none() => {
                     conformance.suite(&user_traces, options.effort, hardest, &mut rng)?
@@ -131,8 +174,10 @@ impl Session {
             }
         });
         let (tests, steps) = conformance.passed;
-        self.hardest = hardest.max(tests);
-        let covering = if self.answers() == Answers::Outputs {
+        (self.hardest, self.earlier_tests, self.runner.confirming) = (hardest.max(tests), earlier, false);
+        let covering = if hypothesis.as_rules().is_some() {
+            "each rule with each value of each variable, and counters at their extremes"
+        } else if self.answers() == Answers::Outputs {
             "each component's transitions, the states that they reach, and the components interleaved"
         } else {
             "each component's transitions and refusals, pairs of actions, and counters at their extremes"
@@ -173,18 +218,15 @@ impl Teacher for Session {
     }
 
     fn equivalence(&mut self, hypothesis: &Model) -> Result<Equivalence, Stop> {
-        if hypothesis.alphabet().inputs().unwrap_or(hypothesis.alphabet()) != self.alphabet() {
-            return Err(Stop::Unsuitable("the hypothesis has another alphabet than the system".to_owned()));
-        }
-        let (start, before) = (Instant::now(), self.outside);
-        self.runner.stats.equivalence_queries += 1;
-        self.runner.stats.verdict = Verdict::Stopped;
-        self.propose(hypothesis);
-        self.runner.confirming = self.exact.is_none();
-        let answer = self.judge(hypothesis);
-        self.runner.confirming = false;
-        self.outside = before + start.elapsed();
-        answer
+        self.query(hypothesis.clone().into())
+    }
+
+    fn equivalence_of_rules(&mut self, hypothesis: &RuleModel) -> Result<Equivalence, Stop> {
+        self.query(hypothesis.clone().into())
+    }
+
+    fn ends_at_refusal(&self) -> bool {
+        self.runner.pool.ends_at_refusal()
     }
 
     fn is_exact(&self) -> bool {
@@ -204,11 +246,10 @@ impl Teacher for Session {
     }
 
     fn propose(&mut self, hypothesis: &Model) {
-        let stats = &mut self.runner.stats;
-        (stats.components, stats.component_states) =
-            (hypothesis.components().len(), hypothesis.component_states());
-        stats.mark();
-        self.best = Some(hypothesis.clone());
-        self.notify();
+        self.keep(hypothesis.clone().into());
+    }
+
+    fn propose_rules(&mut self, hypothesis: &RuleModel) {
+        self.keep(hypothesis.clone().into());
     }
 }

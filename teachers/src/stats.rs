@@ -1,6 +1,10 @@
 //! What a run cost, and how sure its result is.
 
+use coala_lts_core::Behaviour;
 use serde::{Deserialize, Serialize};
+
+/// Enough points for a smooth plot.
+const MAX_POINTS: usize = 512;
 
 /// How sure a result is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,10 +53,16 @@ pub struct Stats {
     pub contradictions: u64,
     /// Runs that failed because the system died, hung or reported an error.
     pub failed_tests: u64,
-    /// The model's components.
+    /// The model's components, or its variables.
     pub components: usize,
     /// Their states, where a counter counts as one.
     pub component_states: usize,
+    /// Of a model of variables and rules, the variables, each index apart.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variables: Option<usize>,
+    /// Its rules.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rules: Option<usize>,
     /// Wall time.
     pub seconds: f64,
     /// Wall time less the system's and the teacher's.
@@ -82,14 +92,29 @@ impl Stats {
         Progress { tests, equivalence_queries, components, component_states }
     }
 
+    /// Takes the size of a new best model.
+    pub(crate) fn measure(&mut self, model: &dyn Behaviour) {
+        self.variables = model.as_rules().map(|rules| rules.variables().len());
+        self.rules = model.as_rules().map(|rules| rules.rule_count());
+        if let Some(rules) = model.as_rules() {
+            self.components = rules.variables().len();
+            self.component_states =
+                rules.variables().iter().map(|variable| variable.values.len().max(1)).sum();
+        }
+        if let Some(model) = model.as_model() {
+            (self.components, self.component_states) = (model.components().len(), model.component_states());
+        }
+        self.mark();
+    }
+
     /// Adds this moment to the curve, and thins out a curve that is full.
-    pub(crate) fn mark(&mut self) {
+    fn mark(&mut self) {
         let now = self.progress();
         if self.curve.last().is_some_and(|last| last.tests == now.tests) {
             self.curve.pop();
         }
-        if self.curve.len() == 512 {
-            let gap = now.tests / 256 + 1;
+        if self.curve.len() == MAX_POINTS {
+            let gap = now.tests / (MAX_POINTS as u64 / 2) + 1;
             self.curve.dedup_by_key(|point| point.tests / gap);
         }
         self.curve.push(now);

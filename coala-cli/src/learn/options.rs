@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueEnum};
 use coala_formats::read_text;
-use coala_lts_core::{ActionSet, Alphabet};
+use coala_learn::Algorithm;
 
 use crate::failure::Failure;
 use crate::input::Input;
@@ -13,7 +14,7 @@ use crate::input::Input;
 #[derive(Args)]
 #[command(group(ArgGroup::new("system").required(true)))]
 pub struct Learn {
-    /// PNML, .aut, DOT or model.json
+    /// PNML, .aut, DOT, model.json or model.rules
     #[arg(group = "system")]
     pub file: Option<PathBuf>,
     /// Start a live system with this shell line, and speak to it on its stdin and stdout
@@ -22,14 +23,14 @@ pub struct Learn {
     /// Speak to a live system over TCP; may be given several times
     #[arg(long, value_name = "HOST:PORT", group = "system")]
     pub connect: Vec<String>,
-    /// Receives model.json, stats.json, report.html, and a live system's journal.jsonl
+    /// Receives model.json, stats.json, report.html, any model.rules, and a live system's journal.jsonl
     #[arg(short, long = "output", value_name = "DIR", default_value = "coala-out")]
     pub out: PathBuf,
     /// The report's heading
     #[arg(long, value_name = "TEXT")]
     pub title: Option<String>,
-    /// The learner
-    #[arg(long, value_name = "A", default_value = "refusal")]
+    /// The learner: rules, components (refusal), whichever suits (auto), or one of the paper's
+    #[arg(long, value_name = "A", default_value = "auto", value_parser = algorithm())]
     pub algorithm: Algorithm,
     /// A JSON array of arrays of actions: required by coal, a starting point for refusal and coala
     #[arg(long, value_name = "FILE", required_if_eq("algorithm", "coal"))]
@@ -82,17 +83,9 @@ pub struct Learn {
 
 const LIVE: &str = "Live systems";
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Algorithm {
-    /// Automata and counters that explain the refusals
-    Refusal,
-    /// The paper's algorithm, which refines a distribution
-    Coala,
-    /// The paper's algorithm on a given distribution
-    Coal,
-    /// Plain L*, which learns one automaton
-    Lstar,
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name()))
+        .try_map(|name| Algorithm::named(&name).ok_or("unknown"))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -136,15 +129,8 @@ pub fn read_traces(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
     lines.map(trace).collect()
 }
 
-pub fn read_distribution(path: &Path, alphabet: &Alphabet) -> Result<Vec<ActionSet>, Failure> {
-    let fail = |cause: String| Failure::usage(format!("{}: {cause}", path.display()));
-    let names: Vec<Vec<String>> = serde_json::from_str(&read_text(path)?).map_err(|error| {
-        fail(format!(
-            "{error}; write an array of arrays of actions, such as [[\"a\", \"b\"], [\"b\", \"c\"]]"
-        ))
-    })?;
-    let set = |names: &Vec<String>| {
-        alphabet.trace(names).map(ActionSet::from_iter).map_err(|error| fail(error.to_string()))
-    };
-    names.iter().map(set).collect()
+pub fn read_distribution(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
+    let advice = r#"write an array of arrays of actions, such as [["a", "b"], ["b", "c"]]"#;
+    serde_json::from_str(&read_text(path)?)
+        .map_err(|error| Failure::usage(format!("{}: {error}; {advice}", path.display())))
 }

@@ -18,7 +18,7 @@ pub fn to_dot(model: &Model) -> String {
         super::MODEL_ATTRIBUTE,
         quoted(&skeleton, |piece| piece.replace('"', "\\\""))
     );
-    text += "  rankdir=LR;\n  node [shape=circle];\n";
+    text += "  rankdir=LR;\n  node [shape=ellipse];\n";
     let name = |action| escape(model.alphabet().name(action), &[]);
     for (number, component) in (1..).zip(model.components()) {
         let label = escape(&model.label(ComponentId::new(number - 1)), &[]);
@@ -38,7 +38,9 @@ pub fn to_dot(model: &Model) -> String {
                 "    __start{number} [shape=none, label=\"\", width=0];\n    __start{number} -> c{number}_0;\n"
             );
             text.extend(
-                (0..lts.states()).map(|state| format!("    c{number}_{state} [label=\"{state}\"];\n")),
+                lts.state_names(model.alphabet()).iter().enumerate().map(|(state, name)| {
+                    format!("    c{number}_{state} [label=\"{}\"];\n", escape(name, &[]))
+                }),
             );
             text.extend(lts.transitions().map(|(source, action, target)| {
                 format!(

@@ -19,6 +19,9 @@ struct Names {
     inputs: Option<Alphabet>,
     /// Each action's input and output, where there are `inputs`.
     exchanges: Vec<(Action, String)>,
+    /// For each input, its actions.
+    by_input: Vec<Vec<Action>>,
+    initial_output: Option<String>,
 }
 
 impl Alphabet {
@@ -36,7 +39,11 @@ impl Alphabet {
 
     /// An empty Mealy alphabet over `inputs`, to be filled by [`intern_exchange`](Self::intern_exchange).
     pub fn mealy(inputs: Alphabet) -> Self {
-        Self(Arc::new(Names { inputs: Some(inputs), ..Names::default() }))
+        Self(Arc::new(Names {
+            by_input: vec![Vec::new(); inputs.len()],
+            inputs: Some(inputs),
+            ..Names::default()
+        }))
     }
 
     /// The action of this name, added if it is new.
@@ -51,6 +58,22 @@ impl Alphabet {
         action
     }
 
+    /// Adds `name`, or if that is taken, `name` with a number after it. Returns the name that was added.
+    pub fn intern_fresh(&mut self, name: &str) -> String {
+        // Doubling and then bisecting finds a free number quickly, also among thousands of namesakes.
+        let numbered = |number: usize| if number == 1 { name.to_owned() } else { format!("{name}_{number}") };
+        let (mut taken, mut free) = (0, 1);
+        while self.find(&numbered(free)).is_some() {
+            (taken, free) = (free, 2 * free);
+        }
+        while free - taken > 1 {
+            let middle = (taken + free) / 2;
+            if self.find(&numbered(middle)).is_some() { taken = middle } else { free = middle }
+        }
+        self.intern(&numbered(free));
+        numbered(free)
+    }
+
     /// The action for `input` answered by `output`, added if it is new.
     ///
     /// Its name is `input/output`, with a backslash before any slash or backslash in the input.
@@ -58,7 +81,9 @@ impl Alphabet {
         let name = self.inputs().map_or("", |inputs| inputs.name(input));
         let action = self.intern(&format!("{}/{output}", name.replace('\\', "\\\\").replace('/', "\\/")));
         if action.index() == self.0.exchanges.len() {
-            Arc::make_mut(&mut self.0).exchanges.push((input, output.to_owned()));
+            let names = Arc::make_mut(&mut self.0);
+            names.exchanges.push((input, output.to_owned()));
+            names.by_input.get_mut(input.index()).into_iter().for_each(|actions| actions.push(action));
         }
         action
     }
@@ -75,13 +100,37 @@ impl Alphabet {
 
     /// For each input of a Mealy alphabet, its actions. Empty for any other alphabet.
     pub fn actions_by_input(&self) -> Vec<Vec<Action>> {
-        let mut actions = vec![Vec::new(); self.inputs().map_or(0, Alphabet::len)];
-        for (index, (input, _)) in self.0.exchanges.iter().enumerate() {
-            if let Some(list) = actions.get_mut(input.index()) {
-                list.push(Action::new(index));
-            }
+        self.0.by_input.clone()
+    }
+
+    /// What a test is made of: the inputs of a Mealy alphabet, or else the actions themselves.
+    pub fn stimuli(&self) -> &Alphabet {
+        self.inputs().unwrap_or(self)
+    }
+
+    /// The step of a test that leads to `action`: its input, or else the action itself.
+    #[inline]
+    pub fn stimulus(&self, action: Action) -> Action {
+        self.0.exchanges.get(action.index()).map_or(action, |(input, _)| *input)
+    }
+
+    /// The actions that one step of a test can lead to.
+    pub fn answers_to(&self, stimulus: Action) -> impl Iterator<Item = Action> + Clone + '_ {
+        let itself = Some(stimulus).filter(|_| self.inputs().is_none() && stimulus.index() < self.len());
+        self.0.by_input.get(stimulus.index()).into_iter().flatten().copied().chain(itself)
+    }
+
+    /// What a Moore machine with these inputs shows before the first of them.
+    pub fn initial_output(&self) -> Option<&str> {
+        self.stimuli().0.initial_output.as_deref()
+    }
+
+    /// The same inputs, as those of a machine with this [initial output](Self::initial_output).
+    pub fn with_initial_output(mut self, output: Option<String>) -> Self {
+        if self.0.initial_output != output {
+            Arc::make_mut(&mut self.0).initial_output = output;
         }
-        actions
+        self
     }
 
     /// The action of this name.

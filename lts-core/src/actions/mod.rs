@@ -2,3 +2,4 @@
 
 pub(crate) mod action;
 pub(crate) mod alphabet;
+pub(crate) mod indices;

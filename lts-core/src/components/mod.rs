@@ -6,4 +6,5 @@ pub(crate) mod counter;
 pub(crate) mod lts;
 pub(crate) mod minimise;
 pub(crate) mod model;
+mod naming;
 pub(crate) mod stepper;

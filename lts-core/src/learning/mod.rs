@@ -1,5 +1,6 @@
 //! The traits between a system, a teacher and a learner.
 
+pub(crate) mod any_model;
 pub(crate) mod stop;
 pub(crate) mod system;
 pub(crate) mod teacher;

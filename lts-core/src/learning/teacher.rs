@@ -1,7 +1,7 @@
 //! All that a learner may know of a system.
 
 use crate::actions::action::index_type;
-use crate::{Action, Alphabet, Model, Stop, Trace, Watch};
+use crate::{Action, Alphabet, Behaviour, Model, RuleModel, Stop, Trace, Watch};
 
 index_type! {
     /// The answer to one step: [`OK`](Self::OK), [`NO`](Self::NO), or the number of a Mealy machine's output.
@@ -13,6 +13,8 @@ impl Reply {
     pub const OK: Self = Self(0);
     /// The action was refused.
     pub const NO: Self = Self(1);
+    /// A Mealy machine refused the input, and so gave no output.
+    pub const NO_OUTPUT: Self = Self(u32::MAX);
 }
 
 /// What the replies to a test tell.
@@ -25,9 +27,20 @@ pub enum Answers {
     Prefix,
     /// One reply for each step. A refused step changes nothing.
     EveryStep,
-    /// One output for each input of a Mealy machine.
+    /// One output for each input of a Mealy machine, but none after a refusal that
+    /// [ends the test](Teacher::ends_at_refusal).
     Outputs,
 }
+
+impl Answers {
+    /// The reply to a step that is refused.
+    pub fn refusal(self) -> Reply {
+        if self == Self::Outputs { Reply::NO_OUTPUT } else { Reply::NO }
+    }
+}
+
+/// The most states of the components that stand in for rules, before a teacher that knows only components.
+const MAX_STAND_IN_STATES: usize = 1_000_000;
 
 /// The answer to an equivalence query.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,6 +66,16 @@ pub trait Teacher {
     /// Looks for a difference between `hypothesis` and the system.
     fn equivalence(&mut self, hypothesis: &Model) -> Result<Equivalence, Stop>;
 
+    /// The same for a hypothesis of variables and rules.
+    fn equivalence_of_rules(&mut self, hypothesis: &RuleModel) -> Result<Equivalence, Stop> {
+        self.equivalence(&hypothesis.to_components(MAX_STAND_IN_STATES)?)
+    }
+
+    /// Whether a test has no replies after its first refusal.
+    fn ends_at_refusal(&self) -> bool {
+        self.answers() != Answers::EveryStep
+    }
+
     /// Whether an equivalence query searches the system itself, where other teachers can only test it.
     fn is_exact(&self) -> bool {
         false
@@ -76,8 +99,22 @@ pub trait Teacher {
     /// Takes note of the learner's best model so far, in case the run ends early.
     fn propose(&mut self, _hypothesis: &Model) {}
 
+    /// The same for a model of variables and rules.
+    fn propose_rules(&mut self, _hypothesis: &RuleModel) {}
+
     /// Runs one test.
     fn run_one(&mut self, test: &[Action]) -> Result<Vec<Reply>, Stop> {
         Ok(self.run(&[test.to_vec()])?.pop().unwrap_or_default())
+    }
+
+    /// The position of the first step of `test` to which `model` gives another reply than `replies` has.
+    fn first_difference(&self, model: &dyn Behaviour, test: &[Action], replies: &[Reply]) -> Option<usize> {
+        let (mut state, refusal) = (model.initial(), self.answers().refusal());
+        test.iter().zip(replies).position(|(&step, &reply)| {
+            let Some(action) = model.answer(&state, step) else { return reply != refusal };
+            model.advance(&mut state, action);
+            reply == refusal
+                || model.alphabet().exchange(action).is_some_and(|(_, text)| text != self.output(reply))
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! Systems whose states can be looked at.
 
-use crate::{Action, ActionSet, Alphabet, Model};
+use crate::{Action, ActionSet, Alphabet, Model, RuleModel};
 
 /// A deterministic system with explicit states, explored on the fly: a model, a net, a file.
 ///
@@ -31,6 +31,16 @@ pub trait Behaviour: Send + Sync {
     /// Itself, if it is a composition of automata and counters.
     fn as_model(&self) -> Option<&Model> {
         None
+    }
+
+    /// Itself, if it is a model of variables and rules.
+    fn as_rules(&self) -> Option<&RuleModel> {
+        None
+    }
+
+    /// What one step of a test does in `state`: the action itself, or the input with its output. None if it is refused.
+    fn answer(&self, state: &[u64], stimulus: Action) -> Option<Action> {
+        self.alphabet().answers_to(stimulus).find(|&action| self.allows(state, action))
     }
 
     /// How many steps of `trace` it accepts, and its state after those.

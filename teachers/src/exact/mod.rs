@@ -88,15 +88,14 @@ pub fn walk_apart(
 /// Answers an equivalence query by search, and by walks where the search would be long or cannot finish.
 pub(crate) fn judge(
     system: &dyn Behaviour,
-    hypothesis: &Model,
+    hypothesis: &dyn Behaviour,
     options: &Options,
     rng: &mut Rng,
     stats: &mut Stats,
 ) -> Result<Equivalence, Stop> {
     let counterexample = |trace: Trace, in_system: bool| {
         let alphabet = if in_system { system.alphabet() } else { hypothesis.alphabet() };
-        let input = |action| alphabet.exchange(action).map_or(action, |(input, _)| input);
-        Ok(Equivalence::Counterexample(trace.into_iter().map(input).collect()))
+        Ok(Equivalence::Counterexample(trace.into_iter().map(|action| alphabet.stimulus(action)).collect()))
     };
     let mut comparison = Comparison::new(system, hypothesis);
     let stages = STAGES.map(|(limit, walks)| (limit.min(options.max_states), walks));
@@ -106,9 +105,9 @@ pub(crate) fn judge(
     {
         let (mut search, mut states) = (Search::Unfinished, 0);
         // The product is large, so if the system is small, it is the hypothesis that has too many states.
-        let counters = hypothesis.components().iter().any(|component| component.as_counter().is_some());
+        let has_counters = |model: &&Model| model.components().iter().any(|part| part.as_counter().is_some());
         if stage == 2
-            && counters
+            && let Some(hypothesis) = hypothesis.as_model().filter(has_counters)
             && system.alphabet().inputs().is_none()
             && census(system, stages[1].0).complete
         {

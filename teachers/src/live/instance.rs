@@ -43,16 +43,22 @@ pub(crate) struct Interface {
     pub(crate) alphabet: Alphabet,
     /// Never `YesNo`: that is a restriction which the session adds.
     pub(crate) answers: Answers,
+    pub(crate) refusal_keeps_state: bool,
 }
 
 impl Interface {
     pub(crate) fn of_actions(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
-        Self { alphabet, answers: if refusal_keeps_state { Answers::EveryStep } else { Answers::Prefix } }
+        let answers = if refusal_keeps_state { Answers::EveryStep } else { Answers::Prefix };
+        Self { alphabet, answers, refusal_keeps_state }
+    }
+
+    pub(crate) fn of_inputs(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
+        Self { alphabet, answers: Answers::Outputs, refusal_keeps_state }
     }
 
     pub(crate) fn of_behaviour(behaviour: &dyn Behaviour, refusal_keeps_state: bool) -> Self {
         match behaviour.alphabet().inputs() {
-            Some(inputs) => Self { alphabet: inputs.clone(), answers: Answers::Outputs },
+            Some(inputs) => Self::of_inputs(inputs.clone(), refusal_keeps_state),
             None => Self::of_actions(behaviour.alphabet().clone(), refusal_keeps_state),
         }
     }
@@ -86,13 +92,12 @@ impl Instance for Box<dyn MealySystem> {
 /// Plays a [`Behaviour`] as a live system.
 pub(crate) struct Player {
     behaviour: Arc<dyn Behaviour>,
-    by_input: Vec<Vec<Action>>,
     state: Vec<u64>,
 }
 
 impl Player {
     pub(crate) fn new(behaviour: Arc<dyn Behaviour>) -> Self {
-        Self { by_input: behaviour.alphabet().actions_by_input(), state: behaviour.initial(), behaviour }
+        Self { state: behaviour.initial(), behaviour }
     }
 }
 
@@ -103,22 +108,16 @@ impl Instance for Player {
     }
 
     fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure> {
-        let Some(choices) = self.by_input.get(action.index()) else {
-            let allowed = self.behaviour.allows(&self.state, action);
-            if allowed {
-                self.behaviour.advance(&mut self.state, action);
-            }
-            return Ok(allowed.into());
-        };
-        let mut enabled = choices.iter().filter(|&&choice| self.behaviour.allows(&self.state, choice));
-        let (Some(&choice), None) = (enabled.next(), enabled.next()) else {
+        let alphabet = self.behaviour.alphabet();
+        let mut enabled =
+            alphabet.answers_to(action).filter(|&choice| self.behaviour.allows(&self.state, choice));
+        let Some(choice) = enabled.next() else { return Ok(Said::No) };
+        if enabled.next().is_some() {
             return Err(
                 Stop::Fault(format!("the machine has no single output for the input {name:?}")).into()
             );
-        };
+        }
         self.behaviour.advance(&mut self.state, choice);
-        Ok(Said::Output(
-            self.behaviour.alphabet().exchange(choice).map_or("", |(_, output)| output).to_owned(),
-        ))
+        Ok(alphabet.exchange(choice).map_or(Said::Ok, |(_, output)| Said::Output(output.to_owned())))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use coala_lts_core::{Action, Alphabet, Answers, Stop, Watch};
+use coala_lts_core::{Action, Alphabet, Stop, Watch};
 
 use crate::Options;
 use crate::live::instance::{Failure, Instance, Interface, Said};
@@ -33,7 +33,7 @@ pub(crate) struct Attempts {
 
 impl Pool {
     pub(crate) fn new(interface: Interface, instances: Vec<Box<dyn Instance>>, options: &Options) -> Self {
-        let ends_at_refusal = options.yes_no || interface.answers == Answers::Prefix;
+        let ends_at_refusal = options.yes_no || !interface.refusal_keeps_state;
         Self {
             rules: Rules {
                 interface,
@@ -47,6 +47,10 @@ impl Pool {
 
     pub(crate) fn interface(&self) -> &Interface {
         &self.rules.interface
+    }
+
+    pub(crate) fn ends_at_refusal(&self) -> bool {
+        self.rules.ends_at_refusal
     }
 
     pub(crate) fn jobs(&self) -> usize {

@@ -20,6 +20,8 @@ pub(crate) struct Greeting {
     inputs: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     refusal_keeps_state: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    initial_output: Option<String>,
 }
 
 impl Greeting {
@@ -27,14 +29,18 @@ impl Greeting {
         let names = Some(interface.alphabet.names().to_vec());
         let (actions, inputs) =
             if interface.answers == Answers::Outputs { (None, names) } else { (names, None) };
-        Self { actions, inputs, refusal_keeps_state: interface.answers == Answers::EveryStep }
+        let initial_output = interface.alphabet.initial_output().map(str::to_owned);
+        Self { actions, inputs, refusal_keeps_state: interface.refusal_keeps_state, initial_output }
     }
 
     pub(crate) fn interface(self) -> Result<Interface, String> {
         let alphabet = |names: Vec<String>| Alphabet::new(names).map_err(|error| error.to_string());
         match (self.actions, self.inputs) {
             (Some(names), None) => Ok(Interface::of_actions(alphabet(names)?, self.refusal_keeps_state)),
-            (None, Some(names)) => Ok(Interface { alphabet: alphabet(names)?, answers: Answers::Outputs }),
+            (None, Some(names)) => Ok(Interface::of_inputs(
+                alphabet(names)?.with_initial_output(self.initial_output),
+                self.refusal_keeps_state,
+            )),
             _ => Err("it must list either \"actions\" or \"inputs\"".to_owned()),
         }
     }
@@ -79,6 +85,7 @@ impl Remote {
             }
             let Some(expected) = expected else { return Ok(interface) };
             let same = expected.answers == interface.answers
+                && expected.refusal_keeps_state == interface.refusal_keeps_state
                 && expected.alphabet.len() == interface.alphabet.len()
                 && expected.alphabet.trace(interface.alphabet.names()).is_ok();
             if same { Ok(expected) } else { Err("every instance must give the same alphabet".to_owned()) }
@@ -131,6 +138,7 @@ impl Instance for Remote {
         self.ask(&format!("step {name}\n"), self.timeout, |line| match (mealy, line) {
             (false, "ok" | "no") => Ok((line == "ok").into()),
             (false, _) => Err("\"ok\" or \"no\" was due".into()),
+            (true, "no") => Ok(Said::No),
             (true, "out") => Ok(Said::Output(String::new())),
             (true, _) => {
                 Ok(Said::Output(line.strip_prefix("out ").ok_or("\"out TEXT\" was due")?.to_owned()))

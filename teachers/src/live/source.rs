@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use coala_lts_core::{Alphabet, Answers, Behaviour, MealySystem, Stop, System};
+use coala_lts_core::{Alphabet, Behaviour, MealySystem, Stop, System};
 
 use crate::live::channel::Endpoint;
 use crate::live::instance::{Failure, Instance, Interface, Player};
@@ -77,7 +77,7 @@ impl Source {
             }
             Kind::Machines(machines) => {
                 let alphabet = named(machines.first().ok_or_else(none)?.inputs())?;
-                (Interface { alphabet, answers: Answers::Outputs }, boxed(machines))
+                (Interface::of_inputs(alphabet, false), boxed(machines))
             }
             Kind::Remote(endpoints) => {
                 let remote = |endpoint, known| {

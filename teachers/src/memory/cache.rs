@@ -1,6 +1,6 @@
 //! Every answer of the system, with its votes.
 
-use coala_lts_core::{Action, Answers, Reply, Trace};
+use coala_lts_core::{Action, Reply, Trace};
 use rustc_hash::FxHashMap;
 
 /// A dissent of this many votes and of a fifth of all votes is no longer a slip.
@@ -8,7 +8,9 @@ const LASTING_DISSENT: u32 = 5;
 
 /// A trie of all runs. A run that contradicts another branches off, so it cannot spoil what follows the truth.
 pub(crate) struct Cache {
-    answers: Answers,
+    /// The reply to a refused step, and whether a run ends there.
+    refusal: Reply,
+    ends_at_refusal: bool,
     /// The lead that settles a vote once there has been a contradiction.
     lead: u32,
     /// The first ballot for each node and action.
@@ -43,9 +45,10 @@ pub(crate) enum Lookup {
 }
 
 impl Cache {
-    pub(crate) fn new(answers: Answers, lead: u32) -> Self {
+    pub(crate) fn new(refusal: Reply, ends_at_refusal: bool, lead: u32) -> Self {
         Self {
-            answers,
+            refusal,
+            ends_at_refusal,
             lead,
             first: FxHashMap::default(),
             ballots: Vec::new(),
@@ -88,10 +91,10 @@ impl Cache {
                 });
             }
             self.ballots[own as usize].votes += 1;
-            if self.is_refusal(reply) && self.answers == Answers::Prefix {
+            if reply == self.refusal && self.ends_at_refusal {
                 return;
             }
-            node = if self.is_refusal(reply) { node } else { own + 1 };
+            node = if reply == self.refusal { node } else { own + 1 };
         }
     }
 
@@ -111,9 +114,9 @@ impl Cache {
             let reply = self.ballots[leader as usize].reply;
             replies.push(reply);
             unconfirmed |= most == 1 && self.lead > 0 && leader as usize >= self.resumed;
-            if !self.is_refusal(reply) {
+            if reply != self.refusal {
                 node = leader + 1;
-            } else if self.answers == Answers::Prefix {
+            } else if self.ends_at_refusal {
                 break;
             }
         }
@@ -145,10 +148,6 @@ impl Cache {
             ((others < 2 || 10 * others < most, trace.len()), (trace, votes.collect()))
         };
         self.disputed.iter().map(witness).min_by_key(|(rank, _)| *rank).map(|(_, witness)| witness)
-    }
-
-    fn is_refusal(&self, reply: Reply) -> bool {
-        self.answers != Answers::Outputs && reply == Reply::NO
     }
 
     fn rivals(&self, first: u32) -> impl Iterator<Item = u32> + '_ {

@@ -159,12 +159,12 @@ fn align(stored: &Interface, current: &Interface) -> Result<Trace, String> {
 fn read_run(line: &[u8], actions: &[Action], answers: Answers) -> Option<(Trace, Vec<Said>)> {
     let run: Run = serde_json::from_slice(line).ok()?;
     let test: Trace = run.steps.iter().map(|&step| actions.get(step).copied()).collect::<Option<_>>()?;
-    let mut said = vec![Said::Ok; test.len()];
-    if answers == Answers::Outputs {
-        said = run.outputs.into_iter().map(Said::Output).collect();
-    }
+    let (mut said, mut outputs) = (vec![Said::Ok; test.len()], run.outputs.into_iter());
     for position in run.refused {
         *said.get_mut(position)? = Said::No;
     }
-    (said.len() == test.len()).then_some((test, said))
+    for said in said.iter_mut().filter(|said| answers == Answers::Outputs && **said == Said::Ok) {
+        *said = Said::Output(outputs.next()?);
+    }
+    outputs.next().is_none().then_some((test, said))
 }

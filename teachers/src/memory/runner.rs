@@ -30,12 +30,10 @@ pub(crate) struct Runner {
 impl Runner {
     pub(crate) fn new(pool: Pool, options: Options, exact: bool) -> Result<Self, Error> {
         let (mut stats, mut outputs) = (Stats::default(), Alphabet::default());
-        let mut cache = Cache::new(
-            if options.yes_no { Answers::Prefix } else { pool.interface().answers },
-            options.retries,
-        );
+        let refusal = pool.interface().answers.refusal();
+        let mut cache = Cache::new(refusal, pool.ends_at_refusal(), options.retries);
         let replay = |test: Trace, said: Vec<Said>| {
-            cache.insert(&test, &number(&mut outputs, said));
+            cache.insert(&test, &number(&mut outputs, refusal, said));
             stats.resumed_tests += 1;
         };
         let journal = options
@@ -143,10 +141,11 @@ impl Runner {
             failure = failure.take().or(stored.err());
             failure.is_none()
         });
+        let refusal = self.pool.interface().answers.refusal();
         match failure {
             Some(stop) => Err(stop),
             None if allowed.len() < tests.len() => Err(Stop::TestLimit),
-            None => Ok(results.into_iter().map(|said| number(&mut self.outputs, said)).collect()),
+            None => Ok(results.into_iter().map(|said| number(&mut self.outputs, refusal, said)).collect()),
         }
     }
 
@@ -154,6 +153,7 @@ impl Runner {
         let (trace, votes) = self.cache.as_ref().and_then(Cache::dispute).unwrap_or_default();
         let interface = self.pool.interface();
         let text = |reply: Reply| match (interface.answers, reply) {
+            (_, Reply::NO_OUTPUT) => "no",
             (Answers::Outputs, _) => self.outputs.name(Action::new(reply.index())),
             (_, Reply::OK) => "ok",
             _ => "no",
@@ -169,10 +169,10 @@ impl Runner {
     }
 }
 
-fn number(outputs: &mut Alphabet, said: Vec<Said>) -> Vec<Reply> {
+fn number(outputs: &mut Alphabet, refusal: Reply, said: Vec<Said>) -> Vec<Reply> {
     let reply = |said| match said {
         Said::Ok => Reply::OK,
-        Said::No => Reply::NO,
+        Said::No => refusal,
         Said::Output(text) => Reply::new(outputs.intern(&text).index()),
     };
     said.into_iter().map(reply).collect()

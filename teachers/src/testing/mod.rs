@@ -3,8 +3,10 @@
 mod landmarks;
 mod mealy_suite;
 mod refusal_suite;
+mod rule_suite;
+mod tuning;
 
-use coala_lts_core::{Action, Answers, Behaviour, Model, Reply, Stop, Teacher, Trace};
+use coala_lts_core::{Action, Answers, Behaviour, Reply, Stop, Teacher, Trace};
 use fastrand::Rng;
 
 use crate::testing::mealy_suite::MealySuite;
@@ -16,9 +18,11 @@ const SHORTENING_TESTS: usize = 300;
 /// Compares a hypothesis with the system behind `teacher`, by its tests alone.
 pub(crate) struct Conformance<'a> {
     pub(crate) teacher: &'a mut dyn Teacher,
-    pub(crate) hypothesis: &'a Model,
+    pub(crate) hypothesis: &'a dyn Behaviour,
     /// Tests passed, and their steps, whether or not the cache answered.
     pub(crate) passed: (usize, usize),
+    /// The tests of all suites so far. The cache has their replies, so they check a later hypothesis for free.
+    pub(crate) earlier: &'a mut Vec<Trace>,
 }
 
 impl Conformance<'_> {
@@ -32,21 +36,34 @@ impl Conformance<'_> {
         hardest: usize,
         rng: &mut Rng,
     ) -> Result<Option<Trace>, Stop> {
-        let mut next: Box<dyn FnMut() -> Option<Trace>> = if self.teacher.answers() == Answers::Outputs {
-            let mut tests = MealySuite::new(self.hypothesis, user_traces, effort);
-            Box::new(move || tests.next(rng))
-        } else {
-            let every_step = self.teacher.answers() == Answers::EveryStep;
-            let mut tests = RefusalSuite::new(self.hypothesis, every_step, user_traces, effort, rng);
-            tests.outlast(hardest);
-            Box::new(move || tests.next(rng))
-        };
+        let (answers, ends_at_refusal) = (self.teacher.answers(), self.teacher.ends_at_refusal());
+        let mut next: Box<dyn FnMut() -> Option<Trace>> =
+            match (self.hypothesis.as_model(), self.hypothesis.as_rules()) {
+                (_, Some(rules)) => {
+                    let mut tests =
+                        rule_suite::tests(rules, ends_at_refusal, user_traces, effort, rng.fork());
+                    Box::new(move || tests.next())
+                }
+                (Some(model), _) if answers == Answers::Outputs => {
+                    let mut tests = MealySuite::new(model, user_traces, effort);
+                    Box::new(move || tests.next(rng))
+                }
+                (Some(model), _) => {
+                    let mut tests = RefusalSuite::new(model, !ends_at_refusal, user_traces, effort, rng);
+                    tests.outlast(hardest);
+                    Box::new(move || tests.next(rng))
+                }
+                (None, None) => {
+                    return Err(Stop::Unsuitable("only components and rules can be tested".to_owned()));
+                }
+            };
         let mut size = self.teacher.batch_size();
         loop {
             let batch: Vec<Trace> = std::iter::from_fn(&mut next).take(size).collect();
             if batch.is_empty() {
                 return Ok(None);
             }
+            self.earlier.extend_from_slice(&batch);
             if let Some(counterexample) = self.check(&batch)? {
                 return Ok(Some(counterexample));
             }
@@ -96,33 +113,16 @@ impl Conformance<'_> {
         Ok(trace)
     }
 
+    /// The test up to its first wrong reply, without the refused steps before that, which change nothing.
     fn mismatch(&self, test: &[Action], replies: &[Reply]) -> Option<Trace> {
-        let (model, mut trace) = (self.hypothesis, Trace::new());
-        let (by_input, mut state) = (model.alphabet().actions_by_input(), model.initial());
-        for (&step, &reply) in test.iter().zip(replies) {
-            let (action, happened) = match by_input.get(step.index()) {
-                Some(actions) => {
-                    let output =
-                        |action: &&Action| model.alphabet().exchange(**action).map(|(_, output)| output);
-                    (
-                        actions
-                            .iter()
-                            .find(|action| output(action) == Some(self.teacher.output(reply)))
-                            .copied(),
-                        true,
-                    )
-                }
-                None if self.teacher.answers() == Answers::Outputs => (None, true),
-                None => (Some(step), reply == Reply::OK),
-            };
-            trace.push(step);
-            match action.filter(|&action| model.allows(&state, action)) {
-                Some(action) if happened => model.advance(&mut state, action),
-                None if !happened => drop(trace.pop()),
-                _ => return Some(trace),
-            }
-        }
-        None
+        let last = self.teacher.first_difference(self.hypothesis, test, replies)?;
+        let refusal = self.teacher.answers().refusal();
+        Some(
+            (0..=last)
+                .filter(|&step| step == last || replies[step] != refusal)
+                .map(|step| test[step])
+                .collect(),
+        )
     }
 
     fn check_yes_no(&mut self, test: &[Action]) -> Result<Option<Trace>, Stop> {

@@ -1,14 +1,20 @@
 //! `model.json`.
 
+mod rules;
+
 use std::collections::BTreeMap;
 
-use coala_lts_core::{Action, ActionSet, Alphabet, Component, ComponentId, Counter, Effect, Lts, Model};
+use coala_lts_core::{
+    Action, ActionSet, Alphabet, Component, ComponentId, Counter, Effect, Lts, Model, RuleModel,
+};
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::{Document, Error};
 
 const FORMAT: &str = "coala-model";
 const VERSION: u64 = 1;
+/// Rules are written as components, which every release reads, if those have no more states in all.
+const MAX_COMPONENT_STATES: usize = 10_000;
 
 #[derive(Deserialize)]
 struct Stamp {
@@ -31,6 +37,8 @@ struct Mealy {
     inputs: Vec<String>,
     /// The input and output of each action, in the alphabet's order.
     exchanges: Vec<(String, String)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    initial_output: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -63,12 +71,24 @@ pub fn to_json(model: &Model) -> String {
     let file = File::of(model);
     let mealy =
         file.mealy.as_ref().map(|mealy| format!("  \"mealy\": {},\n", compact(mealy))).unwrap_or_default();
-    let parts: Vec<String> = file.components.iter().map(|part| format!("\n    {}", compact(part))).collect();
     format!(
-        "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},\n  \"alphabet\": {},\n{mealy}  \"components\": [{}\n  ]\n}}\n",
+        "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},\n  \"alphabet\": {},\n{mealy}  \"components\": {}\n}}\n",
         compact(&file.alphabet),
-        parts.join(",")
+        listed(&file.components)
     )
+}
+
+/// The text of `model.json` for rules: version 1, with components, if those are small, and otherwise version 2.
+pub fn rules_to_json(model: &RuleModel) -> String {
+    model
+        .to_components(MAX_COMPONENT_STATES)
+        .map_or_else(|_| rules::write(model), |components| to_json(&components))
+}
+
+/// An array with one item to a line.
+fn listed(items: impl IntoIterator<Item = impl Serialize>) -> String {
+    let lines: Vec<String> = items.into_iter().map(|item| format!("\n    {}", compact(&item))).collect();
+    format!("[{}\n  ]", lines.join(","))
 }
 
 pub(crate) fn compact(value: &impl Serialize) -> String {
@@ -76,8 +96,40 @@ pub(crate) fn compact(value: &impl Serialize) -> String {
     serde_json::to_string(value).unwrap_or_default()
 }
 
-pub(crate) fn read(text: &str) -> Result<Model, Error> {
-    File::parse(text)?.into_model().map_err(|(component, error)| {
+pub(crate) fn read(text: &str) -> Result<Document, Error> {
+    Ok(match version(text)? {
+        Some(rules::VERSION) => Document::new(deserialised::<rules::File>(text)?.into_model()?, Vec::new()),
+        _ => Document::new(read_components(text)?, Vec::new()),
+    })
+}
+
+fn deserialised<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Error> {
+    serde_json::from_str(text).map_err(|error| {
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
+        Error::at(error.line(), format!("this is not a valid model: {cause} (column {})", error.column()))
+    })
+}
+
+fn version(text: &str) -> Result<Option<u64>, Error> {
+    let stamp: Stamp = deserialised(text)?;
+    if stamp.format.as_deref() != Some(FORMAT) {
+        return Err(Error::at(1, format!("this JSON file is not a model: its \"format\" is not {FORMAT:?}")));
+    }
+    match stamp.version.filter(|version| !(VERSION..=rules::VERSION).contains(version)) {
+        Some(version) => Err(Error::at(
+            1,
+            format!(
+                "its version is {version}, and this release reads up to {}; upgrade CoalA",
+                rules::VERSION
+            ),
+        )),
+        None => Ok(stamp.version),
+    }
+}
+
+fn read_components(text: &str) -> Result<Model, Error> {
+    deserialised::<File>(text)?.into_model().map_err(|(component, error)| {
         // Each component has exactly one key called "kind", which is as near as we know its place.
         let keys = text
             .match_indices("\"kind\"")
@@ -96,7 +148,8 @@ impl File {
             let exchanges = alphabet.actions().filter_map(|action| alphabet.exchange(action));
             let exchanges =
                 exchanges.map(|(input, output)| (inputs.name(input).to_owned(), output.to_owned()));
-            Mealy { inputs: inputs.names().to_vec(), exchanges: exchanges.collect() }
+            let initial_output = inputs.initial_output().map(str::to_owned);
+            Mealy { inputs: inputs.names().to_vec(), exchanges: exchanges.collect(), initial_output }
         });
         let part = |(index, component): (usize, &Component)| {
             let (lts, counter) = (component.as_lts(), component.as_counter());
@@ -127,25 +180,7 @@ impl File {
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self, Error> {
-        let malformed = |error: serde_json::Error| {
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-            Error::at(error.line(), format!("this is not a valid model: {cause} (column {})", error.column()))
-        };
-        let stamp: Stamp = serde_json::from_str(text).map_err(malformed)?;
-        if stamp.format.as_deref() != Some(FORMAT) {
-            return Err(Error::at(
-                1,
-                format!("this JSON file is not a model: its \"format\" is not {FORMAT:?}"),
-            ));
-        }
-        if let Some(version) = stamp.version.filter(|&version| version != VERSION) {
-            return Err(Error::at(
-                1,
-                format!("its version is {version}, and this release reads {VERSION}; upgrade CoalA"),
-            ));
-        }
-        serde_json::from_str(text).map_err(malformed)
+        version(text).and_then(|_| deserialised(text))
     }
 
     /// The model, or an error with the component that it is in.
@@ -168,7 +203,7 @@ impl File {
 
 impl Mealy {
     fn alphabet(&self, actions: usize) -> Result<Alphabet, Error> {
-        let inputs = Alphabet::new(&self.inputs)?;
+        let inputs = Alphabet::new(&self.inputs)?.with_initial_output(self.initial_output.clone());
         let mut alphabet = Alphabet::mealy(inputs.clone());
         for (input, output) in &self.exchanges {
             alphabet.intern_exchange(inputs.trace([input])?[0], output);

@@ -1,0 +1,25 @@
+//! The tuned numbers of `auto`, and what each trades.
+
+/// Names are worth a test for indices if one index is in this share of them.
+pub(super) const INDEXED_SHARE: f64 = 0.6;
+/// What rules may spend before components have a turn, once tests have borne out an index: tests, and units of work.
+pub(super) const INDEXED_TESTS: f64 = 2500.0;
+pub(super) const INDEXED_WORK: f64 = 5e9;
+
+/// An automaton of so many states is hard to read and dear to test, so rules are worth a try.
+pub(super) const LARGE_AUTOMATON: usize = 20;
+/// The tests that each transition of such an automaton will cost at least, with an exact teacher and without.
+pub(super) const EXACT_TESTS_PER_CELL: f64 = 2.0;
+pub(super) const LIVE_TESTS_PER_CELL: f64 = 20.0;
+/// After so many tests for each action, components that need automata are late, and rules get a share too.
+pub(super) const LATE_TESTS_PER_ACTION: usize = 150;
+/// The share of the components' expected tests that rules may spend. It is what `auto` loses where rules fail.
+pub(super) const SHARE: f64 = 0.12;
+/// The units of work that come with each such test: about what the components' own tests take in time.
+pub(super) const WORK_PER_TEST: f64 = 4e5;
+/// Rules that take less than this share of the components' bits are winning, and may spend as much as those would.
+pub(super) const WINNING: f64 = 0.25;
+
+/// The bits for a transition's output, beside those for its target, and for a counter's effect.
+pub(super) const OUTPUT_BITS: f64 = 2.0;
+pub(super) const EFFECT_BITS: f64 = 7.0;

@@ -1,0 +1,91 @@
+//! What a user can choose, and the learner that comes of it.
+
+use coala_lstar_wildcard::LStar;
+use coala_lts_core::{ActionSet, AnyModel, Model, Stop, Teacher};
+use coala_orchestrator::{Minimality, Orchestrator};
+use coala_refusal_learner::RefusalLearner;
+use coala_rule_learner::RuleLearner;
+use coala_teachers::{Options, Progress};
+
+use crate::auto;
+
+/// A learner.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Components or rules, whichever explain the system more cheaply.
+    #[default]
+    Auto,
+    /// Variables, and rules that read them.
+    Rules,
+    /// Automata and counters that explain the refusals.
+    Refusal,
+    /// The paper's algorithm, which refines a distribution.
+    Coala,
+    /// The paper's algorithm on a given distribution.
+    Coal,
+    /// Plain L*, which learns one automaton.
+    Lstar,
+}
+
+impl Algorithm {
+    /// Every learner.
+    pub const ALL: &'static [Self] =
+        &[Self::Auto, Self::Rules, Self::Refusal, Self::Coala, Self::Coal, Self::Lstar];
+
+    /// Its name on the command line and in `stats.json`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Rules => "rules",
+            Self::Refusal => "refusal",
+            Self::Coala => "coala",
+            Self::Coal => "coal",
+            Self::Lstar => "lstar",
+        }
+    }
+
+    /// The learner of this name.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|algorithm| algorithm.name() == name)
+    }
+
+    pub(crate) fn needs_short_counterexamples(self) -> bool {
+        matches!(self, Self::Coala | Self::Coal | Self::Lstar)
+    }
+}
+
+/// How to [`learn`](crate::learn). Start from the default and set what you need.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The learner.
+    pub algorithm: Algorithm,
+    /// The seed, the budgets, the journal, and how to treat a live system.
+    pub options: Options,
+    /// The components' alphabets, by name. [`Algorithm::Coal`] needs them, and for the others they are a start.
+    pub distribution: Vec<Vec<String>>,
+    /// Whether the paper's algorithms search for minimal hypotheses however long it takes.
+    pub strict_minimality: bool,
+    /// Called after every batch of tests and every new hypothesis.
+    pub on_progress: Option<Box<dyn FnMut(Progress)>>,
+}
+
+impl Settings {
+    pub(crate) fn run(&self, teacher: &mut dyn Teacher, alphabets: &[ActionSet]) -> Result<AnyModel, Stop> {
+        let minimality = if self.strict_minimality { Minimality::Strict } else { Minimality::Bounded };
+        let (seed, distribution) = (self.options.seed, || alphabets.iter().cloned().collect());
+        let components = RefusalLearner::new(seed).with_hint(alphabets.to_vec());
+        let model: Model = match self.algorithm {
+            Algorithm::Auto => return auto::learn(teacher, &components, seed),
+            Algorithm::Rules => return Ok(RuleLearner::new(seed).learn(teacher)?.into()),
+            Algorithm::Refusal => components.learn(teacher),
+            Algorithm::Coala => {
+                Orchestrator::refining(distribution()).with_minimality(minimality).learn(teacher)
+            }
+            Algorithm::Coal => Orchestrator::fixed(distribution()).with_minimality(minimality).learn(teacher),
+            Algorithm::Lstar => LStar::default().learn(teacher),
+        }?;
+        Ok(model.into())
+    }
+}

@@ -1,0 +1,38 @@
+//! What a learner returns.
+
+use std::ops::Deref;
+
+use crate::{Behaviour, Model, RuleModel};
+
+/// A model of either kind. It dereferences to its [`Behaviour`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum AnyModel {
+    /// Automata and counters in parallel.
+    Components(Model),
+    /// Variables and rules.
+    Rules(RuleModel),
+}
+
+impl Deref for AnyModel {
+    type Target = dyn Behaviour;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Components(model) => model,
+            Self::Rules(model) => model,
+        }
+    }
+}
+
+impl From<Model> for AnyModel {
+    fn from(model: Model) -> Self {
+        Self::Components(model)
+    }
+}
+
+impl From<RuleModel> for AnyModel {
+    fn from(model: RuleModel) -> Self {
+        Self::Rules(model)
+    }
+}

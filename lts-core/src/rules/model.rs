@@ -1,0 +1,185 @@
+//! Variables, and for each input the rules that give its answer.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::expansion::expand;
+use super::script::{Mistake, Script};
+use crate::{Action, ActionSet, Alphabet, Behaviour, Variable};
+
+/// That at least `least` of some variables have one of some values, or if `negated`, that fewer do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Condition {
+    /// Positions among the model's variables.
+    pub variables: Vec<usize>,
+    /// The values that count, ascending.
+    pub values: Vec<RangeInclusive<u64>>,
+    /// How many variables must have one.
+    pub least: usize,
+    /// Whether the condition is the opposite.
+    pub negated: bool,
+}
+
+impl Condition {
+    /// Whether `value` is one of those that count.
+    #[inline]
+    pub fn counts(&self, value: u64) -> bool {
+        self.values.iter().any(|range| range.contains(&value))
+    }
+
+    /// Whether it holds, given each variable's value.
+    #[inline]
+    pub fn holds(&self, state: &[u64]) -> bool {
+        let passing = self.variables.iter().filter(|&&variable| self.counts(state[variable]));
+        (passing.take(self.least).count() == self.least) != self.negated
+    }
+}
+
+/// One answer of an input, and when it is given.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rule {
+    /// All must hold.
+    pub conditions: Vec<Condition>,
+    /// What then happens: the action, or the input with its output. None for a refusal.
+    pub action: Option<Action>,
+    /// Its line in `model.rules`.
+    pub text: Arc<str>,
+}
+
+/// Variables that follow what happens, and for each input an ordered list of rules, of which the first that holds
+/// gives the answer. It prints as the text of `model.rules`.
+///
+/// As a [`Behaviour`], its state is the list of the variables' values.
+#[derive(Clone, Debug)]
+pub struct RuleModel {
+    pub(super) alphabet: Alphabet,
+    pub(super) variables: Vec<Variable>,
+    /// For each input. The last rule has no condition.
+    pub(super) rules: Vec<Vec<Rule>>,
+    /// For each action, the variables that it moves, and the move's position in each.
+    pub(super) moved: Vec<Vec<(usize, usize)>>,
+    pub(super) script: Arc<Script>,
+}
+
+impl RuleModel {
+    /// Expands `script`. If `inputs` are given, they must be the script's, and fix their order.
+    #[doc(hidden)]
+    pub fn new(script: Script, inputs: Option<&Alphabet>) -> Result<Self, Mistake> {
+        let (alphabet, variables, rules) = expand(&script, inputs)?;
+        let mut moved = vec![Vec::new(); alphabet.len()];
+        for (index, variable) in variables.iter().enumerate() {
+            for (position, (action, _)) in variable.moves.iter().enumerate() {
+                moved[action.index()].push((index, position));
+            }
+        }
+        Ok(Self { alphabet, variables, rules, moved, script: Arc::new(script) })
+    }
+
+    /// The script that it was made from.
+    #[doc(hidden)]
+    pub fn script(&self) -> &Script {
+        &self.script
+    }
+
+    /// What a test is made of: its inputs, or its actions where there are no outputs.
+    pub fn inputs(&self) -> &Alphabet {
+        self.alphabet.stimuli()
+    }
+
+    /// Its variables, each index apart.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// The rules of `input`, in order.
+    pub fn rules(&self, input: Action) -> &[Rule] {
+        self.rules.get(input.index()).map_or(&[], Vec::as_slice)
+    }
+
+    /// The number of rules, each index apart.
+    pub fn rule_count(&self) -> usize {
+        self.rules.iter().map(Vec::len).sum()
+    }
+
+    /// The position of the rule that answers `input` in `state`.
+    #[inline]
+    pub fn firing(&self, state: &[u64], input: Action) -> usize {
+        let holds = |rule: &Rule| rule.conditions.iter().all(|condition| condition.holds(state));
+        self.rules(input).iter().position(holds).unwrap_or(0)
+    }
+
+    /// The rule that answers `input` in `state`, as `input: rule`.
+    pub fn explain(&self, state: &[u64], input: Action) -> String {
+        let rule = self.rules(input).get(self.firing(state, input));
+        format!("{}: {}", self.inputs().name(input), rule.map_or("", |rule| &rule.text))
+    }
+
+    /// The variables that the rules of `input` look at, ascending.
+    pub fn read_by(&self, input: Action) -> Vec<usize> {
+        let conditions = self.rules(input).iter().flat_map(|rule| &rule.conditions);
+        let mut read: Vec<usize> = conditions.flat_map(|condition| &condition.variables).copied().collect();
+        read.sort_unstable();
+        read.dedup();
+        read
+    }
+
+    /// For each variable, the inputs that move it or look at it.
+    pub(super) fn neighbourhoods(&self) -> Vec<ActionSet> {
+        let movers =
+            |variable: &Variable| variable.moves.iter().map(|(a, _)| self.alphabet.stimulus(*a)).collect();
+        let mut sets: Vec<ActionSet> = self.variables.iter().map(movers).collect();
+        for input in self.inputs().actions() {
+            self.read_by(input).into_iter().for_each(|variable| _ = sets[variable].insert(input));
+        }
+        sets
+    }
+}
+
+impl Behaviour for RuleModel {
+    fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    fn initial(&self) -> Vec<u64> {
+        self.variables.iter().map(|variable| variable.initial).collect()
+    }
+
+    fn allows(&self, state: &[u64], action: Action) -> bool {
+        self.answer(state, self.alphabet.stimulus(action)) == Some(action)
+    }
+
+    #[inline]
+    fn answer(&self, state: &[u64], input: Action) -> Option<Action> {
+        self.rules(input).get(self.firing(state, input))?.action
+    }
+
+    #[inline]
+    fn advance(&self, state: &mut Vec<u64>, action: Action) {
+        for &(index, position) in self.moved.get(action.index()).into_iter().flatten() {
+            let variable = &self.variables[index];
+            state[index] = variable.after(state[index], &variable.moves[position].1);
+        }
+    }
+
+    fn enabled(&self, state: &[u64]) -> Vec<Action> {
+        self.inputs().actions().filter_map(|input| self.answer(state, input)).collect()
+    }
+
+    fn scopes(&self) -> Vec<ActionSet> {
+        let alone = self.inputs().actions().map(|input| ActionSet::new().with(input));
+        let actions =
+            |inputs: ActionSet| inputs.iter().flat_map(|input| self.alphabet.answers_to(input)).collect();
+        self.neighbourhoods().into_iter().chain(alone).map(actions).collect()
+    }
+
+    fn refusers(&self, state: &[u64], action: Action) -> Vec<String> {
+        let rule = || format!("the rule `{}`", self.explain(state, self.alphabet.stimulus(action)));
+        (!self.allows(state, action)).then(rule).into_iter().collect()
+    }
+
+    fn as_rules(&self) -> Option<&RuleModel> {
+        Some(self)
+    }
+}

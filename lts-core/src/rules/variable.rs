@@ -1,0 +1,53 @@
+//! The state of a rule model.
+
+use crate::Action;
+
+/// What one action does to a [`Variable`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Move {
+    /// It takes this value.
+    Set(u64),
+    /// A counter changes by this much, but stays between zero and its ceiling.
+    Add(i64),
+    /// For each value, the next.
+    Map(Vec<u32>),
+}
+
+/// A small automaton or a counter that follows the actions, and never refuses one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Its name, with the values of its indices: `key[3]`.
+    pub name: String,
+    /// The names of an automaton's values, the first of which it starts with. Empty for a counter.
+    pub values: Vec<String>,
+    /// Its first value.
+    pub initial: u64,
+    /// The most that a counter can hold, if there is a limit.
+    pub ceiling: Option<u64>,
+    /// The actions that change it, ascending.
+    pub moves: Vec<(Action, Move)>,
+}
+
+impl Variable {
+    /// Whether it is a counter.
+    pub fn is_counter(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// The value that `change` makes of `value`.
+    #[inline]
+    pub fn after(&self, value: u64, change: &Move) -> u64 {
+        match change {
+            Move::Set(next) => *next,
+            Move::Add(amount) => value.saturating_add_signed(*amount).min(self.ceiling.unwrap_or(u64::MAX)),
+            Move::Map(targets) => targets.get(value as usize).map_or(value, |&next| next.into()),
+        }
+    }
+
+    /// A value as people read it.
+    pub fn spell(&self, value: u64) -> String {
+        self.values.get(value as usize).cloned().unwrap_or_else(|| value.to_string())
+    }
+}

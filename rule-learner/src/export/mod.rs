@@ -1,0 +1,273 @@
+//! Writes a theory as a model for the whole alphabet.
+
+mod names;
+
+use std::collections::BTreeMap;
+
+use coala_lts_core::script::{
+    Block, Change, Clause, Declaration, Index, MoveLine, Pattern, Piece, Place, Reference, RuleLine, Script,
+    Subscript, Test, Trigger,
+};
+use coala_lts_core::{Alphabet, Reply, RuleModel, Stop};
+
+use self::names::Names;
+use crate::record::Record;
+use crate::record::shape::{Relation, Stance};
+use crate::theory::list::{Literal, Rule};
+use crate::theory::track::Values;
+use crate::theory::variable::{Column, Kind, Variable};
+use crate::theory::{Theory, VariableId};
+use crate::tuning::MAX_SORTS;
+
+/// For each sort, its letter, and the one for a variable that has that index twice.
+const LETTERS: [[&str; 2]; MAX_SORTS] = [["k", "j"], ["i", "h"], ["m", "n"], ["p", "q"]];
+
+pub(crate) struct Exporter<'a> {
+    record: &'a Record,
+    theory: &'a Theory,
+    inputs: &'a Alphabet,
+    /// The text of a reply, where there are outputs.
+    outputs: Option<&'a dyn Fn(Reply) -> String>,
+    /// For each exchange, the fewest steps after which it has come.
+    first_use: Vec<usize>,
+}
+
+pub(crate) fn export(
+    record: &Record,
+    theory: &Theory,
+    inputs: &Alphabet,
+    outputs: Option<&dyn Fn(Reply) -> String>,
+) -> Result<RuleModel, Stop> {
+    let mut first_use = vec![usize::MAX; record.exchanges.len()];
+    for (depth, step) in record.spans.iter().flat_map(|span| record.steps[span.clone()].iter().enumerate()) {
+        first_use[step.exchange as usize] = depth.min(first_use[step.exchange as usize]);
+    }
+    let script = Exporter { record, theory, inputs, outputs, first_use }.script();
+    RuleModel::new(script, Some(inputs)).map_err(|mistake| Stop::Unsuitable(mistake.cause))
+}
+
+impl Exporter<'_> {
+    fn script(&self) -> Script {
+        let mut order = self.theory.ids();
+        order.sort_by_key(|id| {
+            let variable = &self.theory.tracks[id].variable;
+            (self.sorts(variable).len(), variable.groups(self.record))
+        });
+        let mut taken = Alphabet::default();
+        let names: BTreeMap<VariableId, Names> =
+            order.iter().map(|id| (*id, self.names(&self.theory.tracks[id].variable, &mut taken))).collect();
+        let inputs: Vec<Block> = (0..self.record.verbs.len()).map(|verb| self.block(verb, &names)).collect();
+        let declare =
+            |id: &VariableId| self.declaration(&self.theory.tracks[id].variable, &names[id], &inputs);
+        let variables: Vec<Declaration> = order.iter().map(declare).collect();
+        let index = |(sort, letters): (&crate::record::symmetry::Sort, [&str; 2])| {
+            let is_paired =
+                variables.iter().any(|variable| variable.letters.iter().any(|own| own == letters[1]));
+            let letters =
+                letters[..1 + usize::from(is_paired)].iter().map(|&letter| letter.to_owned()).collect();
+            Index { letters, values: sort.index.values().to_vec(), place: Place::default() }
+        };
+        Script {
+            has_outputs: self.outputs.is_some(),
+            initial_output: self.inputs.initial_output().map(str::to_owned),
+            indices: self.record.symmetry.sorts.iter().zip(LETTERS).map(index).collect(),
+            variables,
+            inputs,
+        }
+    }
+
+    fn sorts(&self, variable: &Variable) -> &[usize] {
+        &self.record.shape(variable.shape).sorts
+    }
+
+    fn letter(&self, variable: &Variable, dimension: usize) -> String {
+        let sorts = self.sorts(variable);
+        LETTERS[sorts[dimension]][usize::from(sorts[..dimension].contains(&sorts[dimension]))].to_owned()
+    }
+
+    /// None for a refusal.
+    fn output(&self, exchange: usize) -> Option<String> {
+        let reply =
+            Some(self.record.exchanges[exchange].reply).filter(|&reply| reply != self.record.refusal)?;
+        Some(self.outputs.map_or("ok".to_owned(), |text| text(reply)))
+    }
+
+    /// The name of a verb's inputs: the sort of each index, and the text between them.
+    fn pieces(&self, verb: usize) -> Vec<Result<usize, &str>> {
+        let (symmetry, verb) = (&self.record.symmetry, &self.record.symmetry.verbs[verb]);
+        let spans =
+            verb.sorts.iter().filter_map(|&sort| Some((symmetry.sorts[sort].index.span(verb.first)?, sort)));
+        let mut spans: Vec<_> = spans.collect();
+        spans.sort_by_key(|(span, _)| span.start);
+        let (name, mut done, mut pieces) = (self.inputs.name(verb.first), 0, Vec::new());
+        for (span, sort) in spans {
+            pieces.extend([Err(&name[done..span.start]), Ok(sort)]);
+            done = span.end;
+        }
+        pieces.push(Err(&name[done..]));
+        pieces.retain(|piece| *piece != Err("") || name.is_empty());
+        pieces
+    }
+
+    fn pattern(&self, verb: usize, hole: impl Fn(usize) -> Subscript) -> Pattern {
+        let piece = |piece: Result<usize, &str>| {
+            piece.map_or_else(|text| Piece::Text(text.to_owned()), |sort| Piece::Hole(hole(sort)))
+        };
+        Pattern(self.pieces(verb).into_iter().map(piece).collect())
+    }
+
+    fn block(&self, verb: usize, names: &BTreeMap<VariableId, Names>) -> Block {
+        let samples = &self.record.verbs[verb];
+        let line = |rule: &Rule| RuleLine {
+            output: rule.class(samples).and_then(|class| self.output(samples.exchanges[class])),
+            conditions: rule
+                .literals
+                .iter()
+                .map(|literal| self.clause(verb, literal, &names[&literal.variable]))
+                .collect(),
+            place: Place::default(),
+        };
+        Block {
+            input: self.pattern(verb, |sort| Subscript::Letter(LETTERS[sort][0].to_owned())),
+            rules: self.theory.lists[verb].rules.iter().map(line).collect(),
+            place: Place::default(),
+        }
+    }
+
+    fn clause(
+        &self,
+        verb: usize,
+        &Literal { variable: id, atom, negated }: &Literal,
+        names: &Names,
+    ) -> Clause {
+        let variable = &self.theory.tracks[&id].variable;
+        let has = |sort: usize| self.record.symmetry.verbs[verb].sorts.contains(&sort);
+        let dimensions = self.sorts(variable).iter().enumerate();
+        let subscript =
+            |(dimension, &sort): (usize, &usize)| match (atom.relation.stance(dimension), LETTERS[sort][0]) {
+                _ if !has(sort) => Subscript::Letter(self.letter(variable, dimension)),
+                (Stance::Own, letter) => Subscript::Letter(letter.to_owned()),
+                (Stance::Other, letter) => Subscript::Other(letter.to_owned()),
+                (Stance::Next, letter) => Subscript::Next(letter.to_owned()),
+                (Stance::Previous, letter) => Subscript::Previous(letter.to_owned()),
+            };
+        let is_one =
+            dimensions.clone().all(|(at, &sort)| has(sort) && atom.relation.stance(at) != Stance::Other);
+        let (inverted, negated) = (is_one && negated, !is_one && negated);
+        let test = match atom.values {
+            Values::AtLeast(1) if inverted => Test::Among(vec!["0".to_owned()]),
+            Values::AtLeast(least) if inverted => Test::Below(least.into()),
+            Values::AtLeast(least) => Test::AtLeast(least.into()),
+            Values::Among(_) => {
+                let (inside, outside): (Vec<_>, Vec<_>) =
+                    names.values.iter().zip(0..).partition(|(_, value)| atom.values.has(*value) != inverted);
+                let spell =
+                    |values: Vec<(&String, u16)>| values.into_iter().map(|(name, _)| name.clone()).collect();
+                if inside.len() <= outside.len() {
+                    Test::Among(spell(inside))
+                } else {
+                    Test::NotAmong(spell(outside))
+                }
+            }
+        };
+        let variables =
+            vec![Reference { name: names.name.clone(), subscripts: dimensions.map(subscript).collect() }];
+        Clause { least: (!is_one).then_some(atom.least), negated, variables, test, place: Place::default() }
+    }
+
+    /// The inputs of `verb` that stand in `relation` to a copy of `variable`, as that copy names them.
+    fn movers(&self, variable: &Variable, verb: usize, relation: Relation) -> Pattern {
+        self.pattern(verb, |sort| {
+            let dimensions = (0..self.sorts(variable).len()).filter(|&at| self.sorts(variable)[at] == sort);
+            let nearest = dimensions.min_by_key(|&at| relation.stance(at) == Stance::Other);
+            let Some(at) = nearest else { return Subscript::Letter(LETTERS[sort][0].to_owned()) };
+            let subscript = match relation.stance(at) {
+                Stance::Own => Subscript::Letter,
+                Stance::Other => Subscript::Other,
+                Stance::Next => Subscript::Previous,
+                Stance::Previous => Subscript::Next,
+            };
+            subscript(self.letter(variable, at))
+        })
+    }
+
+    fn declaration(&self, variable: &Variable, names: &Names, blocks: &[Block]) -> Declaration {
+        let (initial, ceiling) = match variable.kind {
+            Kind::Automaton { .. } => (names.values[0].clone(), None),
+            Kind::Counter { initial, ceiling } => {
+                (initial.to_string(), (ceiling < u16::MAX).then_some(ceiling.into()))
+            }
+        };
+        let mut lines = BTreeMap::<Effect, Vec<Trigger>>::new();
+        for (verb, relation) in variable.groups(self.record) {
+            let is_given = |&e: &usize| blocks[verb].rules.iter().any(|rule| rule.output == self.output(e));
+            let exchanges: Vec<usize> = self.record.movers(verb).filter(is_given).collect();
+            let column = |&exchange: &usize| variable.moves.get(&(exchange, relation));
+            let are_alike = exchanges.iter().all(|exchange| column(exchange) == column(&exchanges[0]));
+            for exchange in exchanges.iter().take(if are_alike { 1 } else { usize::MAX }) {
+                let output = self.output(*exchange).filter(|_| !are_alike);
+                let trigger =
+                    Trigger { input: self.movers(variable, verb, relation), output, place: Place::default() };
+                for effect in column(exchange).map(effects).unwrap_or_default() {
+                    lines.entry(effect).or_default().push(trigger.clone());
+                }
+            }
+        }
+        for value in 1..names.values.len() as u8 {
+            if !lines
+                .keys()
+                .any(|effect| matches!(effect, Effect::From(to, _) | Effect::Set(_, to) if *to == value))
+            {
+                lines.insert(Effect::From(value, Vec::new()), Vec::new());
+            }
+        }
+        let name = |value: u8| names.values[usize::from(value)].clone();
+        let line = |(effect, triggers)| match effect {
+            Effect::From(to, from) => MoveLine {
+                triggers,
+                from: from.into_iter().map(name).collect(),
+                change: Change::Set(name(to)),
+            },
+            Effect::Set(_, to) => MoveLine { triggers, from: Vec::new(), change: Change::Set(name(to)) },
+            Effect::Add(_, amount) => {
+                MoveLine { triggers, from: Vec::new(), change: Change::Add(amount.into()) }
+            }
+            Effect::Restart => MoveLine { triggers, from: Vec::new(), change: Change::Set(initial.clone()) },
+        };
+        let mut declaration = Declaration {
+            name: names.name.clone(),
+            letters: (0..self.sorts(variable).len()).map(|at| self.letter(variable, at)).collect(),
+            is_counter: variable.values().is_none(),
+            moves: lines.into_iter().map(line).collect(),
+            initial,
+            ceiling,
+            place: Place::default(),
+        };
+        declaration.keep_idle_lines(self.inputs);
+        declaration
+    }
+}
+
+/// What one line of a variable does, in the order of the lines: exceptions must come before what they except, and
+/// the flags put going back and going down last.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Effect {
+    From(u8, Vec<u8>),
+    Set(bool, u8),
+    Add(bool, i8),
+    Restart,
+}
+
+fn effects(column: &Column) -> Vec<Effect> {
+    let targets = match column {
+        Column::Add(amount) => return vec![Effect::Add(*amount < 0, *amount)],
+        Column::Restart => return vec![Effect::Restart],
+        Column::Map(targets) => targets,
+    };
+    let (constant, mut sources) = (Column::constant(targets), BTreeMap::<u8, Vec<u8>>::new());
+    for (&to, from) in targets.iter().zip(0..).filter(|&(&to, from)| to != constant.unwrap_or(from)) {
+        sources.entry(to).or_default().push(from);
+    }
+    let exceptions = sources.into_iter().map(|(to, from)| Effect::From(to, from));
+    exceptions.chain(constant.map(|to| Effect::Set(to == 0, to))).collect()
+}

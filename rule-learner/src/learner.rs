@@ -1,0 +1,41 @@
+//! The entry point.
+
+use coala_lts_core::{RuleModel, Stop, Teacher};
+
+use crate::RuleSearch;
+use crate::fallback::Fallback;
+use crate::tuning::{FALLBACK_TESTS, PATIENCE, PATIENCE_PER_INPUT};
+
+/// Learns the shortest variables and rules that it can find for a system's replies.
+#[derive(Clone, Debug, Default)]
+pub struct RuleLearner {
+    seed: u64,
+}
+
+impl RuleLearner {
+    /// A learner whose random choices follow `seed`.
+    pub fn new(seed: u64) -> Self {
+        Self { seed }
+    }
+
+    /// Learns until `teacher` accepts a hypothesis.
+    pub fn learn(&self, teacher: &mut dyn Teacher) -> Result<RuleModel, Stop> {
+        let mut search = RuleSearch::new(teacher, self.seed)?;
+        let mut fallback = Fallback::new(teacher.alphabet().actions().collect());
+        let (patience, mut rounds) = (PATIENCE + PATIENCE_PER_INPUT * teacher.alphabet().len(), 0);
+        loop {
+            let is_ready = search.round(teacher);
+            teacher.propose_rules(search.model());
+            if is_ready? && search.submit(teacher)? {
+                return Ok(search.model().clone());
+            }
+            rounds += 1;
+            // The longer the search has failed, the more of the tests go to L#.
+            if rounds > patience
+                && let Some(model) = fallback.turn(teacher, FALLBACK_TESTS * (rounds - patience))?
+            {
+                return Ok(model);
+            }
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! The main loop: find an error, cut it down, explain it; and when none is found, clean up and ask the teacher.
+
+use coala_lts_core::{Action, Answers, Equivalence, Reply, RuleModel, RuleWalker, Stop, Teacher, Trace};
+use fastrand::Rng;
+
+use crate::experiment::{Archive, Lab};
+use crate::export::export;
+use crate::record::symmetry::Symmetry;
+use crate::record::{Record, Run};
+use crate::search::{Search, Witness};
+use crate::theory::Theory;
+use crate::tuning::{MAX_DOUBLINGS, REGROWTH, RESTARTS, SCREENING_WALKS, TAIL};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    /// The indices are still to be guessed.
+    Guessing,
+    /// The record is empty.
+    Starting,
+    Explaining,
+    /// The theory has been cleaned since it last met an error.
+    Clean,
+}
+
+/// The search of [`RuleLearner`](crate::RuleLearner), a round at a time, for a caller that runs it in turns with
+/// another learner. Alone it is not sure to end. Every call must be given the same teacher.
+pub struct RuleSearch {
+    rng: Rng,
+    archive: Archive,
+    record: Record,
+    theory: Theory,
+    model: RuleModel,
+    /// The runs of the record that were witnesses, each with how often it has been one.
+    witnesses: Vec<(usize, usize)>,
+    stage: Stage,
+    /// The theory's cost when it was last derived anew.
+    derived: f64,
+    /// Work on records that were given up.
+    earlier_work: u64,
+}
+
+impl RuleSearch {
+    /// A search that has run no test yet. The system must tell how far a test got.
+    pub fn new(teacher: &dyn Teacher, seed: u64) -> Result<Self, Stop> {
+        if teacher.answers() == Answers::YesNo {
+            return Err(Stop::Unsuitable(
+                "rules need the answer to each step; drop --answers yes-no".to_owned(),
+            ));
+        }
+        let record = Record::new(Symmetry::new(teacher.alphabet(), []), teacher.answers().refusal());
+        let theory = Theory::default().rebased(&record);
+        Ok(Self {
+            rng: Rng::with_seed(seed),
+            archive: Archive::default(),
+            model: model(teacher, &record, &theory)?,
+            record,
+            theory,
+            witnesses: Vec::new(),
+            stage: Stage::Guessing,
+            derived: 0.0,
+            earlier_work: 0,
+        })
+    }
+
+    /// The tests that it has run or observed, with their replies.
+    pub fn runs(&self) -> impl Iterator<Item = (&[Action], &[Reply])> {
+        self.archive.runs.iter().map(|run| (&run.inputs[..], &run.replies[..]))
+    }
+
+    /// Takes note of a test that another learner has paid for.
+    pub fn observe(&mut self, test: &[Action], replies: &[Reply]) {
+        self.archive.runs.push(Run::new(test, replies));
+    }
+
+    /// The best model so far.
+    pub fn model(&self) -> &RuleModel {
+        &self.model
+    }
+
+    /// About the bits that describe that model, and the replies that it gets wrong. An index is paid for once.
+    pub fn bits(&self) -> f64 {
+        if self.record.runs.is_empty() { f64::INFINITY } else { self.theory.cost() }
+    }
+
+    /// Whether tests have so far borne out an index in the names.
+    pub fn has_indices(&self) -> bool {
+        !self.record.symmetry.sorts.is_empty()
+    }
+
+    /// The tests that it has asked for, whether or not a cache answered them.
+    pub fn tests(&self) -> usize {
+        self.archive.asked
+    }
+
+    /// Its computation so far, in units of a few nanoseconds that are the same on every machine.
+    pub fn work(&self) -> u64 {
+        self.earlier_work + self.record.work()
+    }
+
+    /// Does a bounded amount of work, and tells whether the model is now fit to be [submitted](Self::submit).
+    pub fn round(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
+        let result = teacher.watch().check().and_then(|()| self.advance(teacher));
+        if result.is_err() && self.record.runs.is_empty() {
+            self.begin(self.archive.runs.clone());
+        }
+        if result != Ok(true) {
+            self.model = model(teacher, &self.record, &self.theory)?;
+        }
+        result
+    }
+
+    fn advance(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
+        let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
+        let error = match self.stage {
+            Stage::Guessing => {
+                return lab.guess_symmetry().map(|symmetry| self.start_again(symmetry)).map(|()| false);
+            }
+            Stage::Starting => {
+                return lab.first_runs(&self.record).map(|runs| self.begin(runs)).map(|()| false);
+            }
+            Stage::Explaining => match lab.shortest_error(&self.model) {
+                None => screen(&mut lab, &self.model)?,
+                error => error,
+            },
+            Stage::Clean => match lab.shortest_error(&self.model) {
+                None => return Ok(true),
+                error => error,
+            },
+        };
+        self.stage = if error.is_some() { Stage::Explaining } else { Stage::Clean };
+        match error {
+            Some(error) => self.explain(teacher, error)?,
+            None => self.clean(teacher),
+        }
+        Ok(false)
+    }
+
+    fn begin(&mut self, runs: Vec<Run>) {
+        runs.into_iter().for_each(|run| _ = self.record.add(run));
+        (self.theory, self.stage) = (Theory::default().rebased(&self.record), Stage::Explaining);
+    }
+
+    /// Shows the model to the teacher, and tells whether it was accepted.
+    pub fn submit(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
+        let Equivalence::Counterexample(trace) = teacher.equivalence_of_rules(&self.model)? else {
+            return Ok(true);
+        };
+        let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
+        let run = lab.run(&trace)?;
+        lab.mispredicted(&self.model, &run).map(|_| false).ok_or_else(Stop::no_difference)
+    }
+
+    fn explain(&mut self, teacher: &mut dyn Teacher, error: Run) -> Result<(), Stop> {
+        let (watch, known) = (teacher.watch(), self.archive.runs.len());
+        let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
+        let run = lab.shorten(&self.model, &self.record, error)?;
+        let near_misses: Vec<Run> = lab.archive.runs[known..].to_vec();
+        if let Some(symmetry) = lab.challenge_all(&self.record.symmetry, &run)? {
+            self.start_again(symmetry);
+            return Ok(());
+        }
+        let (number, times) = enter(&mut self.witnesses, &mut self.record, run);
+        let run = self.record.runs[number].clone();
+        let variations = lab.vary(&self.model, &self.record, &run.inputs)?;
+        let is_short = |near: &Run| near.inputs.len() <= run.inputs.len() + TAIL;
+        for near in near_misses.into_iter().filter(is_short).chain(variations) {
+            if self.record.has_room_for(&near.inputs) && !self.record.runs.contains(&near) {
+                self.record.add(near);
+            }
+        }
+        let mut stale = self.theory.rebased(&self.record);
+        // The few values in the record count otherwise than all do.
+        if times > 1 && stale.is_pure() && self.record.widen() {
+            stale = self.theory.rebased(&self.record);
+        }
+        let witness = Witness::of_run(&self.record, number, times > 1);
+        self.theory = Search { record: &self.record, watch: &watch }.improve(&stale, &witness);
+        watch.check()
+    }
+
+    /// Gives up the theory and the record for another symmetry. The archive stays.
+    fn start_again(&mut self, symmetry: Symmetry) {
+        (self.earlier_work, self.record) = (self.work(), Record::new(symmetry, self.record.refusal));
+        (self.theory, self.stage) = (Theory::default().rebased(&self.record), Stage::Starting);
+        (self.witnesses, self.derived) = (Vec::new(), 0.0);
+    }
+
+    fn clean(&mut self, teacher: &dyn Teacher) {
+        let search = Search { record: &self.record, watch: &teacher.watch() };
+        self.theory = search.clean(std::mem::take(&mut self.theory));
+        if self.theory.cost() < REGROWTH * self.derived {
+            return;
+        }
+        let mut witnesses: Vec<Witness> =
+            self.witnesses.iter().map(|&(run, _)| Witness::of_run(&self.record, run, false)).collect();
+        for _ in 0..RESTARTS {
+            self.rng.shuffle(&mut witnesses);
+            witnesses.sort_by_key(|witness| witness.causes.len());
+            let derived = search.derive(&witnesses);
+            if std::env::var_os("DBG").is_some() {
+                eprintln!(
+                    "derived {:.0} vs {:.0} pure {} work {}",
+                    derived.cost(),
+                    self.theory.cost(),
+                    derived.is_pure(),
+                    self.record.work() / 1000000
+                );
+            }
+            if derived.is_pure() && derived.is_cheaper(&self.theory) {
+                self.theory = derived;
+            }
+        }
+        self.derived = self.theory.cost();
+    }
+}
+
+/// Puts a witness in the record, twice as often as the last time. Returns its run, and how often it has been one.
+fn enter(witnesses: &mut Vec<(usize, usize)>, record: &mut Record, run: Run) -> (usize, usize) {
+    let known = witnesses.iter().position(|&(number, _)| record.runs[number] == run);
+    let at = known.unwrap_or_else(|| {
+        witnesses.push((record.add(run.clone()), 0));
+        witnesses.len() - 1
+    });
+    witnesses[at].1 += 1;
+    if witnesses[at].1 <= MAX_DOUBLINGS {
+        (0..1 << witnesses[at].1).for_each(|_| _ = record.add(run.clone()));
+    }
+    witnesses[at]
+}
+
+/// Runs a few walks of `model`, and returns the first error.
+fn screen(lab: &mut Lab<'_>, model: &RuleModel) -> Result<Option<Run>, Stop> {
+    let mut walker = RuleWalker::new(model, lab.teacher.ends_at_refusal(), lab.rng.u64(..));
+    let batch = lab.teacher.batch_size().max(1);
+    for _ in 0..SCREENING_WALKS.div_ceil(batch) {
+        let tests: Vec<Trace> = (0..batch).map(|_| walker.test(&[])).collect();
+        let runs = lab.run_all(&tests)?;
+        let errors = runs.iter().filter_map(|run| lab.mispredicted(model, run));
+        if let Some(error) = errors.min_by_key(|error| error.inputs.len()) {
+            return Ok(Some(error));
+        }
+    }
+    Ok(None)
+}
+
+fn model(teacher: &dyn Teacher, record: &Record, theory: &Theory) -> Result<RuleModel, Stop> {
+    let text = |reply: Reply| teacher.output(reply).to_owned();
+    let outputs = (teacher.answers() == Answers::Outputs).then_some(&text as &dyn Fn(Reply) -> String);
+    let model = export(record, theory, teacher.alphabet(), outputs)?;
+    if let Ok(d) = std::env::var("DBG") {
+        eprintln!(
+            "cost {:.0} pure {} vars {} steps {} sizes {:?} work {}",
+            theory.cost(),
+            theory.is_pure(),
+            theory.tracks.len(),
+            record.steps.len(),
+            record.sizes,
+            record.work() / 1000000
+        );
+        if d == "2" {
+            eprintln!("{model}");
+        }
+    }
+    Ok(model)
+}

@@ -1,0 +1,106 @@
+//! Looks for a shorter theory that explains as much.
+
+use rayon::prelude::*;
+
+use super::reshape::{Used, fused};
+use super::{Search, cheapest};
+use crate::theory::track::Values;
+use crate::theory::{Focus, Theory, VariableId};
+
+impl Search<'_> {
+    /// Drops variables and merges values, while that pays.
+    pub(super) fn tidy(&self, mut theory: Theory) -> Theory {
+        theory = theory.refitted(self.record, false);
+        for id in theory.ids() {
+            let without = theory.with(self.record, id, None, Focus::Affected);
+            if without.is_cheaper(&theory) {
+                theory = without;
+            }
+        }
+        theory
+    }
+
+    /// Writes one automaton as simply as it can be, and merges its values while that pays.
+    pub(super) fn shrink(&self, mut theory: Theory, id: VariableId) -> Theory {
+        while let Some(track) = theory.tracks.get(&id).filter(|_| self.watch.check().is_ok()).cloned() {
+            let Some(values) = track.variable.values() else { break };
+            let used = Used::new(self.record, &track);
+            let pairs = (0..values as u8).flat_map(|gone| (0..gone).map(move |kept| (gone, kept)));
+            let merged = [(0, 0)]
+                .into_iter()
+                .chain(pairs.filter(|_| values > 2))
+                .map(|(gone, kept)| used.quotient(|value| if value == gone { kept } else { value }));
+            let trials = merged.filter(|merged| *merged != track.variable);
+            let best =
+                cheapest(trials.map(|merged| theory.with(self.record, id, Some(merged), Focus::Affected)));
+            let Some(best) = best.filter(|best| best.is_cheaper(&theory)) else { break };
+            theory = best;
+        }
+        theory
+    }
+
+    fn settle(&self, theory: Theory, id: VariableId) -> Theory {
+        self.shrink(self.polish(self.shrink(theory, id), id, Focus::Affected), id)
+    }
+
+    /// Takes every step that lowers the cost, the dear ones too: dissolving, fusing and factoring variables.
+    pub fn clean(&self, mut theory: Theory) -> Theory {
+        loop {
+            let start = theory.clone();
+            theory = theory.ids().into_iter().fold(theory, |theory, id| self.settle(theory, id));
+            theory = self.tidy(theory.refitted(self.record, true));
+            for id in theory.ids() {
+                let others = theory.ids().into_par_iter().filter(|&other| other <= id);
+                let trials = others.filter_map(|other| self.recast(&theory, id, other)).collect::<Vec<_>>();
+                theory = cheapest(trials).filter(|best| best.is_cheaper(&theory)).unwrap_or(theory);
+            }
+            if !theory.is_cheaper(&start) || self.watch.check().is_err() {
+                return theory;
+            }
+        }
+    }
+
+    /// The best that comes of fusing two variables, or where they are one, of dissolving or factoring it.
+    fn recast(&self, theory: &Theory, id: VariableId, other: VariableId) -> Option<Theory> {
+        self.watch.check().ok()?;
+        let (one, two) = (theory.tracks.get(&id)?, theory.tracks.get(&other)?);
+        if id == other {
+            return cheapest(self.factored(theory, id).into_iter().chain([self.dissolved(theory, id)]));
+        }
+        let groups = one.variable.groups(self.record);
+        let shared = two.variable.groups(self.record).iter().filter(|group| groups.contains(group)).count();
+        let read_together = theory.lists.iter().any(|list| list.reads(id) && list.reads(other));
+        (shared > 1 || shared > 0 && read_together).then_some(())?;
+        let both = theory.with(self.record, other, fused(self.record, one, two)?.into(), Focus::Affected);
+        Some(self.tidy(self.settle(both.with(self.record, id, None, Focus::Affected), other)))
+    }
+
+    /// The theory without a variable, after the others have taken over what they can of its work.
+    fn dissolved(&self, theory: &Theory, id: VariableId) -> Theory {
+        let readers = || theory.lists.iter().filter(|list| list.reads(id));
+        let heirs =
+            theory.ids().into_iter().filter(|&heir| heir != id && readers().any(|list| list.reads(heir)));
+        let without = theory.with(self.record, id, None, Focus::Affected);
+        heirs.fold(without, |theory, heir| self.polish(theory, heir, Focus::Affected))
+    }
+
+    /// For each set of values that a rule asks for, the theory with a flag for that set beside what remains.
+    fn factored(&self, theory: &Theory, id: VariableId) -> Vec<Theory> {
+        let track = &theory.tracks[&id];
+        if track.variable.values().is_none_or(|values| values < 3) {
+            return Vec::new();
+        }
+        let literals =
+            theory.lists.iter().flat_map(|list| list.literals()).filter(|literal| literal.variable == id);
+        let sets =
+            literals.filter_map(|l| if let Values::Among(set) = l.atom.values { Some(set) } else { None });
+        let (used, flag) = (Used::new(self.record, track), theory.fresh_id());
+        let factor = |set: u32| {
+            let variable = used.quotient(|value| (set >> value & 1) as u8);
+            let both =
+                theory.with(self.record, flag, Some(variable), Focus::Affected).refitted(self.record, false);
+            self.tidy(self.settle(self.settle(both, id), flag))
+        };
+        sets.collect::<std::collections::BTreeSet<u32>>().into_iter().map(factor).collect()
+    }
+}

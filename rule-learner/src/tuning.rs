@@ -1,0 +1,90 @@
+//! The tuned numbers of the rule learner, and what each trades.
+
+// What a model costs, in bits.
+
+/// A value of a variable. Dearer values give many small variables, and cheaper ones a few fused ones.
+pub(crate) const VALUE_BITS: f64 = 6.0;
+/// A counter, which is worth three values: a chain of four or more becomes one.
+pub(crate) const COUNTER_BITS: f64 = 20.0;
+/// A counter's ceiling, or a start above zero.
+pub(crate) const BOUND_BITS: f64 = 8.0;
+/// Each index of a variable, so that of two equal explanations the one with fewer copies wins.
+pub(crate) const INDEX_BITS: f64 = 1.0;
+/// Naming an exchange that moves a variable.
+pub(crate) const MOVE_BITS: f64 = 6.0;
+/// Each value that a move treats apart, for each bit that names a value.
+pub(crate) const EXCEPTION_BITS: f64 = 1.2;
+/// A move or a condition that reaches across to another index.
+pub(crate) const FOREIGN_BITS: f64 = 2.0;
+/// A rule, a condition, each further value in it, and counting to more than one.
+pub(crate) const RULE_BITS: f64 = 4.0;
+pub(crate) const CONDITION_BITS: f64 = 8.0;
+pub(crate) const CHOICE_BITS: f64 = 1.5;
+pub(crate) const QUORUM_BITS: f64 = 5.0;
+/// A rule that is sometimes wrong, on top of the entropy of its outputs. It makes the last errors worth mending.
+pub(crate) const MIXED_BITS: f64 = 20.0;
+/// The least saving that counts, so that every search ends.
+pub(crate) const SAVING: f64 = 0.05;
+
+// The size of what is searched.
+
+/// The most values of a variable. Past that, L# is the better tool.
+pub(crate) const MAX_VALUES: usize = 16;
+/// Up to so many values, every set of them can be a condition. Above it, single values and pairs can.
+pub(crate) const ALL_SETS: usize = 5;
+/// The most conditions of a rule, and rules of an input. More are not readable, and hint at a missing variable.
+pub(crate) const MAX_CONDITIONS: usize = 5;
+pub(crate) const MAX_RULES: usize = 48;
+/// The first choices of a rule list that the last fit tries in every way.
+pub(crate) const BRANCHINGS: usize = 3;
+/// The edits of a variable that are priced exactly, of those that the backward pass likes best.
+pub(crate) const EXACT_EDITS: usize = 6;
+/// The most edits in one polish.
+pub(crate) const MAX_EDITS: usize = 24;
+/// The starts that are polished against all inputs, of those that did best on the witness's last.
+pub(crate) const FINALISTS: usize = 3;
+/// The last steps of a witness from which variables are proposed.
+pub(crate) const CAUSES: usize = 6;
+/// The highest ceiling that is tried for a counter which stops without a sign.
+pub(crate) const MAX_CEILING: u16 = 32;
+/// How often a finished theory is derived again from nothing, in search of a cleaner one.
+pub(crate) const RESTARTS: usize = 2;
+/// That is done again only once the cost has grown by this factor.
+pub(crate) const REGROWTH: f64 = 1.25;
+
+// Indices.
+
+/// The most indices of a system and of one variable, and the most guesses that are tested.
+pub(crate) const MAX_SORTS: usize = 4;
+pub(crate) const MAX_DIMENSIONS: usize = 3;
+pub(crate) const MAX_GUESSES: usize = 8;
+/// The values of an index that are fitted at first: three that act, and one for all the others. A ring needs a gap.
+pub(crate) const FIRST_VALUES: usize = 4;
+pub(crate) const FIRST_RING: usize = 6;
+/// Variables with one index twice are proposed only up to so many values, since their number is its square.
+pub(crate) const MAX_PAIRED: usize = 32;
+/// An index that has lost values so often is no index.
+pub(crate) const MAX_SPLITS: usize = 4;
+
+// Tests.
+
+/// The first random runs: so many, and so many more for each input, of these lengths.
+pub(crate) const FIRST_RUNS: usize = 12;
+pub(crate) const FIRST_RUNS_PER_VERB: usize = 1;
+pub(crate) const FIRST_LENGTHS: std::ops::Range<usize> = 20..100;
+/// The most tests that go into shortening one witness.
+pub(crate) const SHORTENING_TESTS: usize = 80;
+/// Runs of a witness with other inputs mixed in, and the steps that follow it there.
+pub(crate) const VARIATIONS: usize = 4;
+pub(crate) const TAIL: usize = 24;
+/// Walks that must pass before the theory is cleaned and shown to the teacher. Fewer mean more cleaning.
+pub(crate) const SCREENING_WALKS: usize = 16;
+/// A witness that stays mispredicted counts double each time, at most so often.
+pub(crate) const MAX_DOUBLINGS: usize = 6;
+
+// The guarantee.
+
+/// L# gets turns after so many rounds, and so many more for each input, and then so many tests for each round.
+pub(crate) const PATIENCE: usize = 40;
+pub(crate) const PATIENCE_PER_INPUT: usize = 4;
+pub(crate) const FALLBACK_TESTS: usize = 200;
