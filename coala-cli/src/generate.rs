@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
-use coala_generators::{Topology, cloud_ops, interleave, philosophers, producer_consumer, random};
+use coala_generators::{
+    Topology, cloud_ops, interleave, philosophers, producer_consumer, random, random_rules,
+};
 
 use crate::convert::{Destination, Target};
 use crate::failure::{Failure, Status};
@@ -66,6 +68,18 @@ enum Family {
         #[arg(long, value_name = "N", default_value_t = 0)]
         seed: u64,
     },
+    /// Random variables and rules, for a number of like clients
+    #[command(after_help = "Example:\n  coala generate rules 4 --seed 7 -o program.rules")]
+    Rules {
+        /// How many clients
+        clients: usize,
+        /// A call that fails is refused, and gives no output
+        #[arg(long)]
+        refusals: bool,
+        /// Chooses the system
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
+    },
     /// Mealy machines side by side; input x of the second becomes m2_x
     #[command(after_help = "Example:\n  coala generate interleave a.dot b.dot --share reset -o both.json")]
     Interleave {
@@ -88,8 +102,13 @@ impl Generate {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let to = self.to.or(self.out.is_none().then_some(Target::Json));
         let out = self.out.unwrap_or_else(|| "-".into());
-        let destination = Destination::new(&out, to)?;
+        let destination = Destination::new(&out, to, Default::default())?;
+        let title = "A generated system";
         let model = match self.family {
+            Family::Rules { clients, refusals, seed } => {
+                let rules = random_rules(clients, !refusals, seed).map_err(Failure::usage)?;
+                return destination.write(&rules, title, MAX_STATES, json);
+            }
             Family::Cloudops { width, copies, services } => cloud_ops(width, copies, services),
             Family::Philosophers { count } => philosophers(count),
             Family::ProducerConsumer { capacity, producers, consumers } => {
@@ -102,6 +121,6 @@ impl Generate {
                 interleave(&files.iter().map(read).collect::<Result<Vec<_>, _>>()?, &share)
             }
         };
-        destination.write(&model.map_err(Failure::usage)?, "A generated system", MAX_STATES, json)
+        destination.write(&model.map_err(Failure::usage)?, title, MAX_STATES, json)
     }
 }

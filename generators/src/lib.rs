@@ -7,6 +7,7 @@ mod net;
 mod philosophers;
 mod producer_consumer;
 mod random;
+mod random_rules;
 
 pub use cloud_ops::cloud_ops;
 pub use error::Error;
@@ -14,3 +15,4 @@ pub use interleave::interleave;
 pub use philosophers::philosophers;
 pub use producer_consumer::producer_consumer;
 pub use random::{Topology, random};
+pub use random_rules::random_rules;

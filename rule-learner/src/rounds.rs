@@ -9,7 +9,7 @@ use crate::record::symmetry::Symmetry;
 use crate::record::{Record, Run};
 use crate::search::{Search, Witness};
 use crate::theory::Theory;
-use crate::tuning::{MAX_DOUBLINGS, REGROWTH, RESTARTS, SCREENING_WALKS, TAIL};
+use crate::tuning::{MAX_DOUBLINGS, REGROWTH, RESTART_WORK, RESTARTS, SCREENING_WALKS, STALLS, TAIL};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -32,6 +32,8 @@ pub struct RuleSearch {
     model: RuleModel,
     /// The runs of the record that were witnesses, each with how often it has been one.
     witnesses: Vec<(usize, usize)>,
+    /// How many more rounds have raised the cost than have lowered it, since the theory was last right on the record.
+    stalls: usize,
     stage: Stage,
     /// The theory's cost when it was last derived anew.
     derived: f64,
@@ -56,6 +58,7 @@ impl RuleSearch {
             record,
             theory,
             witnesses: Vec::new(),
+            stalls: 0,
             stage: Stage::Guessing,
             derived: 0.0,
             earlier_work: 0,
@@ -173,8 +176,21 @@ impl RuleSearch {
         if times > 1 && stale.is_pure() && self.record.widen() {
             stale = self.theory.rebased(&self.record);
         }
-        let witness = Witness::of_run(&self.record, number, times > 1);
+        let before = self.theory.cost();
+        let witness = Witness::of_run(
+            &self.record,
+            number,
+            times > 1 || self.stalls > STALLS,
+        );
         self.theory = Search { record: &self.record, watch: &watch }.improve(&stale, &witness);
+        self.stalls = match self.theory.cost() < before {
+            _ if self.theory.is_pure() => 0,
+            true => self.stalls.saturating_sub(1),
+            false => self.stalls + 1,
+        };
+        if self.stalls > 0 && self.stalls.is_multiple_of(2 * STALLS) {
+            self.clean(teacher);
+        }
         watch.check()
     }
 
@@ -182,7 +198,7 @@ impl RuleSearch {
     fn start_again(&mut self, symmetry: Symmetry) {
         (self.earlier_work, self.record) = (self.work(), Record::new(symmetry, self.record.refusal));
         (self.theory, self.stage) = (Theory::default().rebased(&self.record), Stage::Starting);
-        (self.witnesses, self.derived) = (Vec::new(), 0.0);
+        (self.witnesses, self.stalls, self.derived) = (Vec::new(), 0, 0.0);
     }
 
     fn clean(&mut self, teacher: &dyn Teacher) {
@@ -193,20 +209,13 @@ impl RuleSearch {
         }
         let mut witnesses: Vec<Witness> =
             self.witnesses.iter().map(|&(run, _)| Witness::of_run(&self.record, run, false)).collect();
+        let limit = self.record.work() + RESTART_WORK;
         for _ in 0..RESTARTS {
             self.rng.shuffle(&mut witnesses);
             witnesses.sort_by_key(|witness| witness.causes.len());
-            let derived = search.derive(&witnesses);
-            if std::env::var_os("DBG").is_some() {
-                eprintln!(
-                    "derived {:.0} vs {:.0} pure {} work {}",
-                    derived.cost(),
-                    self.theory.cost(),
-                    derived.is_pure(),
-                    self.record.work() / 1000000
-                );
-            }
-            if derived.is_pure() && derived.is_cheaper(&self.theory) {
+            if let Some(derived) = search.derive(&witnesses, limit).filter(|derived| {
+                derived.is_cheaper(&self.theory) && (derived.is_pure() || !self.theory.is_pure())
+            }) {
                 self.theory = derived;
             }
         }
@@ -223,7 +232,8 @@ fn enter(witnesses: &mut Vec<(usize, usize)>, record: &mut Record, run: Run) -> 
     });
     witnesses[at].1 += 1;
     if witnesses[at].1 <= MAX_DOUBLINGS {
-        (0..1 << witnesses[at].1).for_each(|_| _ = record.add(run.clone()));
+        (0..1 << witnesses[at].1)
+            .for_each(|_| _ = record.add(run.clone()));
     }
     witnesses[at]
 }
@@ -246,20 +256,5 @@ fn screen(lab: &mut Lab<'_>, model: &RuleModel) -> Result<Option<Run>, Stop> {
 fn model(teacher: &dyn Teacher, record: &Record, theory: &Theory) -> Result<RuleModel, Stop> {
     let text = |reply: Reply| teacher.output(reply).to_owned();
     let outputs = (teacher.answers() == Answers::Outputs).then_some(&text as &dyn Fn(Reply) -> String);
-    let model = export(record, theory, teacher.alphabet(), outputs)?;
-    if let Ok(d) = std::env::var("DBG") {
-        eprintln!(
-            "cost {:.0} pure {} vars {} steps {} sizes {:?} work {}",
-            theory.cost(),
-            theory.is_pure(),
-            theory.tracks.len(),
-            record.steps.len(),
-            record.sizes,
-            record.work() / 1000000
-        );
-        if d == "2" {
-            eprintln!("{model}");
-        }
-    }
-    Ok(model)
+    export(record, theory, teacher.alphabet(), outputs)
 }

@@ -30,8 +30,10 @@ pub(crate) const SAVING: f64 = 0.05;
 
 /// The most values of a variable. Past that, L# is the better tool.
 pub(crate) const MAX_VALUES: usize = 16;
-/// Up to so many values, every set of them can be a condition. Above it, single values and pairs can.
+/// Up to so many values, every set of them can be a condition. Above it, single values can, and up to the
+/// second number pairs too.
 pub(crate) const ALL_SETS: usize = 5;
+pub(crate) const ALL_PAIRS: usize = 8;
 /// The most conditions of a rule, and rules of an input. More are not readable, and hint at a missing variable.
 pub(crate) const MAX_CONDITIONS: usize = 5;
 pub(crate) const MAX_RULES: usize = 48;
@@ -41,7 +43,10 @@ pub(crate) const BRANCHINGS: usize = 3;
 pub(crate) const EXACT_EDITS: usize = 6;
 /// The most edits in one polish.
 pub(crate) const MAX_EDITS: usize = 24;
-/// The starts that are polished against all inputs, of those that did best on the witness's last.
+/// Every start gets so many edits against the witness's last input, so many starts get all that pay there, and so
+/// many are then polished against all inputs. More of each finds better variables, more slowly.
+pub(crate) const FIRST_EDITS: usize = 1;
+pub(crate) const SEMIFINALISTS: usize = 8;
 pub(crate) const FINALISTS: usize = 3;
 /// The last steps of a witness from which variables are proposed.
 pub(crate) const CAUSES: usize = 6;
@@ -49,8 +54,14 @@ pub(crate) const CAUSES: usize = 6;
 pub(crate) const MAX_CEILING: u16 = 32;
 /// How often a finished theory is derived again from nothing, in search of a cleaner one.
 pub(crate) const RESTARTS: usize = 2;
+/// The work that those may take together: about half a second.
+pub(crate) const RESTART_WORK: u64 = 100_000_000;
 /// That is done again only once the cost has grown by this factor.
 pub(crate) const REGROWTH: f64 = 1.25;
+
+/// Past so many rounds that only add exceptions, rarer kinds of variable are tried, and at twice that the theory is
+/// cleaned. Both are slow, and wasted while the first variables are still being found.
+pub(crate) const STALLS: usize = 4;
 
 // Indices.
 
@@ -88,3 +99,4 @@ pub(crate) const MAX_DOUBLINGS: usize = 6;
 pub(crate) const PATIENCE: usize = 40;
 pub(crate) const PATIENCE_PER_INPUT: usize = 4;
 pub(crate) const FALLBACK_TESTS: usize = 200;
+

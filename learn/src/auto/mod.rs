@@ -89,25 +89,26 @@ struct Referee<'a> {
 }
 
 impl Referee<'_> {
-    /// Whether rules may use an index. Counters that explain all refusals are hard to beat, so it waits until they fail.
+    /// Whether an index puts rules in the lead. Counters that explain all refusals are hard to beat, so not against those.
     fn favours_indices(&self) -> bool {
         self.is_indexed && (self.answers() == Answers::Outputs || self.prospect.has_automata)
     }
 
     /// Whether the rule learner has spent less than it may.
     fn has_credit(&self) -> bool {
-        let per_cell = if self.is_exact() { EXACT_TESTS_PER_CELL } else { LIVE_TESTS_PER_CELL };
-        let is_late =
-            self.prospect.has_automata && self.runs.len() > LATE_TESTS_PER_ACTION * self.alphabet().len();
-        let expected = (per_cell * self.prospect.large_cells as f64).max(if is_late {
-            self.runs.len() as f64
-        } else {
-            0.0
-        });
-        let tests = expected * if self.rules.bits() < WINNING * self.prospect.bits { 1.0 } else { SHARE };
+        let (inputs, asked) = (self.alphabet().len() as f64, self.runs.len() as f64);
+        let (per_cell, least) = match self.is_exact() {
+            true => (EXACT_TESTS_PER_CELL, EXACT_TESTS_PER_ACTION * inputs),
+            false => (LIVE_TESTS_PER_CELL, LIVE_TESTS_PER_ACTION * inputs),
+        };
+        let is_late = self.prospect.has_automata && asked > LATE_TESTS_PER_ACTION * inputs;
+        let share = if self.rules.bits() < WINNING * self.prospect.bits { 1.0 } else { SHARE };
+        let against_small = if self.is_indexed || is_late { share * asked.max(least) } else { 0.0 };
+        let against_large = share * per_cell * self.prospect.large_cells as f64;
         let bonus = f64::from(self.favours_indices());
-        (self.rules.tests() as f64) < tests + bonus * INDEXED_TESTS
-            && (self.rules.work() as f64) < tests * WORK_PER_TEST + bonus * INDEXED_WORK
+        let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
+        (self.rules.tests() as f64) < against_small.max(against_large) + bonus * INDEXED_TESTS
+            && (self.rules.work() as f64) < work + bonus * INDEXED_WORK
     }
 
     /// Lets the rule learner work while it has credit. If it wins, that fails the refusal learner's call.
@@ -117,7 +118,7 @@ impl Referee<'_> {
             self.shared = self.runs.len();
             let is_ready = self.rules.round(self.teacher)?;
             self.is_indexed &= self.rules.has_indices();
-            if is_ready && !self.favours_indices() && self.rules.bits() >= self.prospect.bits {
+            if is_ready && !self.is_indexed && self.rules.bits() >= self.prospect.bits {
                 break;
             }
             if is_ready && self.rules.submit(self.teacher)? {

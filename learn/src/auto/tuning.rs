@@ -11,12 +11,15 @@ pub(super) const LARGE_AUTOMATON: usize = 20;
 /// The tests that each transition of such an automaton will cost at least, with an exact teacher and without.
 pub(super) const EXACT_TESTS_PER_CELL: f64 = 2.0;
 pub(super) const LIVE_TESTS_PER_CELL: f64 = 20.0;
+/// The same for each action of any system.
+pub(super) const EXACT_TESTS_PER_ACTION: f64 = 20.0;
+pub(super) const LIVE_TESTS_PER_ACTION: f64 = 40.0;
 /// After so many tests for each action, components that need automata are late, and rules get a share too.
-pub(super) const LATE_TESTS_PER_ACTION: usize = 150;
+pub(super) const LATE_TESTS_PER_ACTION: f64 = 150.0;
 /// The share of the components' expected tests that rules may spend. It is what `auto` loses where rules fail.
 pub(super) const SHARE: f64 = 0.12;
 /// The units of work that come with each such test: about what the components' own tests take in time.
-pub(super) const WORK_PER_TEST: f64 = 4e5;
+pub(super) const WORK_PER_TEST: f64 = 1e5;
 /// Rules that take less than this share of the components' bits are winning, and may spend as much as those would.
 pub(super) const WINNING: f64 = 0.25;
 

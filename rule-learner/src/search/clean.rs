@@ -12,7 +12,7 @@ impl Search<'_> {
     pub(super) fn tidy(&self, mut theory: Theory) -> Theory {
         theory = theory.refitted(self.record, false);
         for id in theory.ids() {
-            let without = theory.with(self.record, id, None, Focus::Affected);
+            let without = theory.without(self.record, id);
             if without.is_cheaper(&theory) {
                 theory = without;
             }
@@ -32,7 +32,9 @@ impl Search<'_> {
                 .map(|(gone, kept)| used.quotient(|value| if value == gone { kept } else { value }));
             let trials = merged.filter(|merged| *merged != track.variable);
             let best =
-                cheapest(trials.map(|merged| theory.with(self.record, id, Some(merged), Focus::Affected)));
+                cheapest(trials.map(|merged| {
+                    theory.with(self.record, id, merged, Focus::Affected).reread(self.record, id)
+                }));
             let Some(best) = best.filter(|best| best.is_cheaper(&theory)) else { break };
             theory = best;
         }
@@ -71,8 +73,8 @@ impl Search<'_> {
         let shared = two.variable.groups(self.record).iter().filter(|group| groups.contains(group)).count();
         let read_together = theory.lists.iter().any(|list| list.reads(id) && list.reads(other));
         (shared > 1 || shared > 0 && read_together).then_some(())?;
-        let both = theory.with(self.record, other, fused(self.record, one, two)?.into(), Focus::Affected);
-        Some(self.tidy(self.settle(both.with(self.record, id, None, Focus::Affected), other)))
+        let both = theory.with(self.record, other, fused(self.record, one, two)?, Focus::Affected);
+        Some(self.tidy(self.settle(both.without(self.record, id), other)))
     }
 
     /// The theory without a variable, after the others have taken over what they can of its work.
@@ -80,7 +82,7 @@ impl Search<'_> {
         let readers = || theory.lists.iter().filter(|list| list.reads(id));
         let heirs =
             theory.ids().into_iter().filter(|&heir| heir != id && readers().any(|list| list.reads(heir)));
-        let without = theory.with(self.record, id, None, Focus::Affected);
+        let without = theory.without(self.record, id);
         heirs.fold(without, |theory, heir| self.polish(theory, heir, Focus::Affected))
     }
 
@@ -97,8 +99,7 @@ impl Search<'_> {
         let (used, flag) = (Used::new(self.record, track), theory.fresh_id());
         let factor = |set: u32| {
             let variable = used.quotient(|value| (set >> value & 1) as u8);
-            let both =
-                theory.with(self.record, flag, Some(variable), Focus::Affected).refitted(self.record, false);
+            let both = theory.with(self.record, flag, variable, Focus::Affected).refitted(self.record, false);
             self.tidy(self.settle(self.settle(both, id), flag))
         };
         sets.collect::<std::collections::BTreeSet<u32>>().into_iter().map(factor).collect()

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::record::Record;
 use crate::theory::{Focus, Theory, VariableId};
-use crate::tuning::FINALISTS;
+use crate::tuning::{FINALISTS, FIRST_EDITS, MAX_EDITS, SEMIFINALISTS};
 
 /// A mispredicted step, and the earlier steps of its run that may be the cause. All are positions in the record.
 #[derive(Clone)]
@@ -46,17 +46,27 @@ impl Search<'_> {
     pub fn improve(&self, stale: &Theory, witness: &Witness) -> Theory {
         let patched = stale.clone().refitted(self.record, false);
         // New rules could hide the error behind a coincidence, so the edits are priced on the old ones.
-        let edited = self
-            .suspects(stale, witness)
-            .into_par_iter()
-            .filter_map(|id| Some((id, self.polish_below(stale, id, Focus::Affected, patched.cost())?)));
+        let edited = self.suspects(stale, witness).into_par_iter().filter_map(|id| {
+            Some((id, self.polish_below(stale, id, Focus::Affected, patched.cost(), MAX_EDITS)?))
+        });
         let mut finalists: Vec<(VariableId, Theory)> = edited.collect();
         let focus = Focus::Verb(self.record.verb(self.record.steps[witness.last]));
-        for starts in [self.splits(stale, witness), self.newcomers(stale, witness)] {
-            let polished = starts.into_par_iter().map(|(id, variable)| {
-                (id, self.polish(stale.with(self.record, id, Some(variable), focus), id, focus))
-            });
-            finalists.extend(distinct_best(polished.collect()));
+        let rivalled = self.rivalled(stale, witness);
+        let fresh = [stale].into_iter().chain(&rivalled).map(|base| (base, self.newcomers(base, witness)));
+        for (base, starts) in [(stale, self.splits(stale, witness))].into_iter().chain(fresh) {
+            let glance = |(id, variable)| {
+                let theory = base.with(self.record, id, variable, focus);
+                (id, self.polish_below(&theory, id, focus, theory.cost(), FIRST_EDITS).unwrap_or(theory))
+            };
+            let promising = distinct_best(
+                starts.into_par_iter().map(glance).collect(),
+                SEMIFINALISTS,
+            );
+            let polished = promising.into_par_iter().map(|(id, theory)| (id, self.polish(theory, id, focus)));
+            finalists.extend(distinct_best(
+                polished.collect(),
+                FINALISTS,
+            ));
         }
         let finished = finalists.into_par_iter().map(|(id, theory)| {
             let theory = self.polish(theory.refitted(self.record, false), id, Focus::Affected);
@@ -66,26 +76,40 @@ impl Search<'_> {
         cheapest([self.tidy(patched)].into_iter().chain(finished)).unwrap_or_default()
     }
 
+    /// The theory without the dearest variable that the witness's last step reads. One that explains much, but in the
+    /// wrong way, leaves a better one too little to grow on.
+    fn rivalled(&self, stale: &Theory, witness: &Witness) -> Option<Theory> {
+        if !witness.is_stubborn {
+            return None;
+        }
+        let list = &stale.lists[self.record.verb(self.record.steps[witness.last])];
+        let read = stale.tracks.iter().filter(|(id, _)| list.reads(**id));
+        read.max_by(|one, other| one.1.cost.total_cmp(&other.1.cost))
+            .map(|(&id, _)| stale.without(self.record, id))
+    }
+
     /// A theory made anew from the witnesses that are known, which may be cleaner than one that grew with them.
-    pub fn derive(&self, witnesses: &[Witness]) -> Theory {
+    /// None if that is not done before the record's work reaches `limit`.
+    pub fn derive(&self, witnesses: &[Witness], limit: u64) -> Option<Theory> {
         let mut theory = Theory::default().rebased(self.record);
         for is_stubborn in [false, true] {
-            for witness in witnesses.iter().take_while(|_| self.watch.check().is_ok()) {
+            for witness in witnesses {
+                (self.watch.check().is_ok() && self.record.work() < limit).then_some(())?;
                 if !theory.predicts(self.record, witness.last) {
                     theory = self.improve(&theory, &Witness { is_stubborn, ..witness.clone() });
                 }
             }
         }
-        self.clean(theory)
+        Some(self.clean(theory))
     }
 }
 
 /// The cheapest few, of which no two came to the same variable.
-fn distinct_best(mut theories: Vec<(VariableId, Theory)>) -> Vec<(VariableId, Theory)> {
+fn distinct_best(mut theories: Vec<(VariableId, Theory)>, count: usize) -> Vec<(VariableId, Theory)> {
     theories.sort_by(|one, other| one.1.cost().total_cmp(&other.1.cost()));
     theories.dedup_by(|one, other| {
         one.0 == other.0 && one.1.tracks[&one.0].variable == other.1.tracks[&other.0].variable
     });
-    theories.truncate(FINALISTS);
+    theories.truncate(count);
     theories
 }

@@ -26,7 +26,7 @@ impl Edit {
 impl Search<'_> {
     pub(super) fn polish(&self, theory: Theory, id: VariableId, focus: Focus) -> Theory {
         let bound = theory.cost();
-        self.polish_below(&theory, id, focus, bound).unwrap_or(theory)
+        self.polish_below(&theory, id, focus, bound, MAX_EDITS).unwrap_or(theory)
     }
 
     /// The theory after the edits of one variable that pay, if the first brings the cost below `bound`.
@@ -36,17 +36,20 @@ impl Search<'_> {
         id: VariableId,
         focus: Focus,
         mut bound: f64,
+        edits: usize,
     ) -> Option<Theory> {
         let mut best = None;
-        for _ in (0..MAX_EDITS).take_while(|_| self.watch.check().is_ok()) {
+        for _ in (0..edits).take_while(|_| self.watch.check().is_ok()) {
             let theory = best.as_ref().unwrap_or(start);
             let variable = &theory.tracks.get(&id)?.variable;
-            let trial = |variable| theory.with(self.record, id, Some(variable), focus);
+            let trial = |variable| theory.with(self.record, id, variable, focus);
             let pays = |trial: &Theory| trial.cost() < bound - SAVING;
             let better = match variable.kind {
                 Kind::Automaton { .. } => self.promising(theory, id, focus).into_iter().map(trial).find(pays),
                 Kind::Counter { .. } => {
-                    super::cheapest(self.counter_edits(variable).into_iter().map(trial)).filter(pays)
+                    let best =
+                        |edits: Vec<Variable>| super::cheapest(edits.into_iter().map(trial)).filter(pays);
+                    best(self.counter_edits(variable)).or_else(|| best(other_bounds(variable)))
                 }
             };
             let Some(better) = better else { break };
@@ -105,9 +108,8 @@ impl Search<'_> {
         cost_of_verb(edit.relation, movers.clone().map(new)) - cost_of_verb(edit.relation, movers.map(old))
     }
 
-    /// Every counter that is one edit away.
+    /// Every counter that differs in one move.
     fn counter_edits(&self, variable: &Variable) -> Vec<Variable> {
-        let Kind::Counter { initial, ceiling } = variable.kind else { return Vec::new() };
         let mut edited = Vec::new();
         for (verb, relation) in self.groups(variable.shape) {
             for subject in self.subjects(verb) {
@@ -117,18 +119,20 @@ impl Search<'_> {
                 }
             }
         }
-        // Bounds make sense only once it goes both ways.
-        if variable.moves.values().any(|column| *column == Column::Add(-1)) {
-            let ceilings = (initial.max(2)..=MAX_CEILING).chain([u16::MAX]).map(|ceiling| (initial, ceiling));
-            let bounds = ceilings.chain((0..=ceiling.min(MAX_CEILING)).map(|initial| (initial, ceiling)));
-            edited.extend(bounds.map(|(initial, ceiling)| Variable {
-                kind: Kind::Counter { initial, ceiling },
-                ..variable.clone()
-            }));
-        }
         edited.retain(|edited| edited != variable);
         edited
     }
+}
+
+/// A counter with each other start or ceiling. Those make sense only once it goes both ways.
+fn other_bounds(variable: &Variable) -> Vec<Variable> {
+    let goes_down = variable.moves.values().any(|column| *column == Column::Add(-1));
+    let (Kind::Counter { initial, ceiling }, true) = (variable.kind, goes_down) else { return Vec::new() };
+    let ceilings = (initial.max(2)..=MAX_CEILING).chain([u16::MAX]).map(|ceiling| (initial, ceiling));
+    let bounds = ceilings.chain((0..=ceiling.min(MAX_CEILING)).map(|initial| (initial, ceiling)));
+    bounds
+        .map(|(initial, ceiling)| Variable { kind: Kind::Counter { initial, ceiling }, ..variable.clone() })
+        .collect()
 }
 
 /// The ways to change what `exchanges` do, each with its first-order price: nothing, set a value, or one new target.

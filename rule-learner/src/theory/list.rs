@@ -4,8 +4,11 @@ use std::sync::LazyLock;
 
 use super::VariableId;
 use super::track::{Atom, Feature};
-use crate::record::Samples;
+use crate::record::{Record, Samples};
 use crate::tuning::{MAX_CONDITIONS, MAX_RULES, MIXED_BITS, RULE_BITS, SAVING};
+
+/// What judging a feature takes beside counting its words, in units of work.
+const WORK_PER_FEATURE: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Literal {
@@ -50,6 +53,10 @@ pub(crate) struct List {
 impl List {
     pub fn is_pure(&self) -> bool {
         self.rules.iter().all(Rule::is_pure)
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &[Literal]> {
+        self.rules.iter().map(|rule| rule.literals.as_slice())
     }
 
     pub fn literals(&self) -> impl Iterator<Item = &Literal> {
@@ -97,7 +104,14 @@ fn surprise(counts: &[usize]) -> f64 {
     if is_pure(counts) { 0.0 } else { entropy + MIXED_BITS }
 }
 
+/// The bits that it saves to tell `part` from the rest of `whole`.
+fn saving(whole: &Rule, part: &Rule) -> f64 {
+    let left: Vec<usize> = whole.counts.iter().zip(&part.counts).map(|(all, own)| all - own).collect();
+    surprise(&whole.counts) - surprise(&part.counts) - surprise(&left)
+}
+
 pub(crate) struct Fitter<'a> {
+    pub record: &'a Record,
     pub samples: &'a Samples,
     pub features: Vec<(VariableId, &'a Feature)>,
 }
@@ -154,9 +168,21 @@ impl Fitter<'_> {
         list
     }
 
-    /// A cheap list. The first `branchings` choices are tried in every way.
-    pub fn fit(&self, branchings: usize) -> List {
-        self.extend(List::default(), self.everything(), branchings)
+    /// New rules, if they are cheaper than `old`. The first `branchings` choices are tried in every way.
+    pub fn refit(&self, old: List, branchings: usize) -> List {
+        let lists = [old, self.extend(List::default(), self.everything(), branchings)];
+        let [old, new] = lists.map(|list| if branchings > 0 { self.pruned(list) } else { list });
+        if new.cost < old.cost - SAVING { new } else { old }
+    }
+
+    /// Whether some feature sorts the samples of a mixed rule well enough to be worth a fit.
+    pub fn tells(&self, list: &List) -> bool {
+        list.rules.iter().filter(|rule| !rule.is_pure()).any(|rule| {
+            self.features.iter().any(|(_, feature)| {
+                saving(rule, &self.rule(Vec::new(), narrowed(&rule.bits, &feature.bits, false)))
+                    > feature.cost / 2.0
+            })
+        })
     }
 
     fn extend(&self, list: List, rest: Vec<u64>, branchings: usize) -> List {
@@ -183,6 +209,8 @@ impl Fitter<'_> {
         let totals: Vec<usize> =
             self.features.iter().map(|(_, feature)| overlap(&feature.bits, &rest.bits)).collect();
         let present = (0..rest.counts.len()).filter(|&class| rest.counts[class] > 0);
+        self.record
+            .note_work(present.clone().count() * self.features.len() * (rest.bits.len() + WORK_PER_FEATURE));
         present.filter_map(|class| self.grow(rest, class, &totals)).collect()
     }
 
@@ -213,8 +241,7 @@ impl Fitter<'_> {
             rule.literals.push(Literal { variable, atom: feature.atom, negated: choice.2 });
             rule = self.rule(rule.literals, narrowed(&rule.bits, &feature.bits, choice.2));
             price += feature.cost;
-            let left: Vec<usize> = rest.counts.iter().zip(&rule.counts).map(|(all, own)| all - own).collect();
-            let saving = surprise(&rest.counts) - surprise(&rule.counts) - surprise(&left);
+            let saving = saving(rest, &rule);
             let is_better = |best: &Candidate| rule.is_pure() || saving - price > best.saving - best.price;
             if saving > price && best.as_ref().is_none_or(is_better) {
                 best = Some(Candidate { rule: rule.clone(), price, saving });
@@ -224,7 +251,7 @@ impl Fitter<'_> {
     }
 
     /// Drops literals and rules, and moves rules up, while that lowers the cost.
-    pub fn pruned(&self, list: List) -> List {
+    fn pruned(&self, list: List) -> List {
         let rules: Vec<Vec<Literal>> = list.rules.iter().map(|rule| rule.literals.clone()).collect();
         for (at, rule) in rules.iter().enumerate() {
             for (literal, place) in

@@ -61,27 +61,38 @@ impl Theory {
         let mut theory = Self { tracks: self.tracks.iter().map(track).collect(), lists: self.lists.clone() };
         theory.lists.resize(record.verbs.len(), Arc::default());
         for verb in 0..record.verbs.len() {
-            theory.lists[verb] = Arc::new(theory.recount(&theory.fitter(record, verb), verb));
+            let list = &theory.lists[verb];
+            theory.lists[verb] =
+                Arc::new(theory.fitter(record, verb, |id| list.reads(id)).recount(list.conditions()));
         }
         theory
     }
 
-    /// The theory with `variable` under `id`, or without that one.
-    pub fn with(&self, record: &Record, id: VariableId, variable: Option<Variable>, focus: Focus) -> Self {
+    /// The theory with `variable` under `id`. Rules gain conditions on it, but on no other that they do not read.
+    pub fn with(&self, record: &Record, id: VariableId, variable: Variable, focus: Focus) -> Self {
         let mut theory = self.clone();
-        let is_removal = variable.is_none();
-        match variable {
-            Some(variable) => theory.tracks.insert(id, Arc::new(Track::new(variable, record))),
-            None => theory.tracks.remove(&id),
-        };
+        theory.tracks.insert(id, Arc::new(Track::new(variable, record)));
         for (verb, list) in self.lists.iter().enumerate() {
-            let is_affected = list.reads(id) || !is_removal && !list.is_pure();
-            if focus == Focus::Verb(verb) || focus == Focus::Affected && is_affected {
-                theory.refit(record, verb, 0);
-            } else if list.reads(id) {
-                theory.lists[verb] = Arc::new(theory.recount(&theory.fitter(record, verb), verb));
+            let is_focused = [Focus::Verb(verb), Focus::Affected].contains(&focus);
+            if list.reads(id)
+                || is_focused && !list.is_pure() && theory.fitter(record, verb, |own| own == id).tells(list)
+            {
+                let fitter = theory.fitter(record, verb, |own| own == id || list.reads(own));
+                let kept = fitter.recount(list.conditions());
+                theory.lists[verb] =
+                    Arc::new(if is_focused && !kept.is_pure() { fitter.refit(kept, 0) } else { kept });
             }
         }
+        theory
+    }
+
+    /// The theory without a variable, whose readers turn to any other.
+    pub fn without(&self, record: &Record, id: VariableId) -> Self {
+        let mut theory = self.clone();
+        theory.tracks.remove(&id);
+        (0..self.lists.len())
+            .filter(|&verb| self.lists[verb].reads(id))
+            .for_each(|verb| theory.refit(record, verb, 0));
         theory
     }
 
@@ -92,25 +103,31 @@ impl Theory {
         self
     }
 
-    /// Takes new rules for `verb` if they are cheaper than the old ones are now.
+    /// The theory with the rules that read `id` fitted again, which may be shorter though the old ones were right.
+    pub fn reread(mut self, record: &Record, id: VariableId) -> Self {
+        for (verb, list) in self.lists.clone().iter().enumerate().filter(|(_, list)| list.reads(id)) {
+            self.lists[verb] =
+                Arc::new(self.fitter(record, verb, |own| list.reads(own)).refit(List::clone(list), 0));
+        }
+        self
+    }
+
     fn refit(&mut self, record: &Record, verb: usize, branchings: usize) {
-        let fitter = self.fitter(record, verb);
-        record.note_work(fitter.features.len() * fitter.samples.words() * fitter.samples.classes.len() * 4);
-        let lists = [self.recount(&fitter, verb), fitter.fit(branchings)];
-        let [old, new] = lists.map(|list| if branchings > 0 { fitter.pruned(list) } else { list });
-        self.lists[verb] = Arc::new(if new.cost < old.cost - SAVING { new } else { old });
+        let fitter = self.fitter(record, verb, |_| true);
+        self.lists[verb] = Arc::new(fitter.refit(fitter.recount(self.lists[verb].conditions()), branchings));
     }
 
-    fn recount(&self, fitter: &Fitter<'_>, verb: usize) -> List {
-        fitter.recount(self.lists[verb].rules.iter().map(|rule| rule.literals.as_slice()))
-    }
-
-    fn fitter<'a>(&'a self, record: &'a Record, verb: usize) -> Fitter<'a> {
+    fn fitter<'a>(
+        &'a self,
+        record: &'a Record,
+        verb: usize,
+        may_read: impl Fn(VariableId) -> bool,
+    ) -> Fitter<'a> {
         let samples = &record.verbs[verb];
-        let tracks = self.tracks.iter().filter(|_| samples.classes.len() > 1);
+        let tracks = self.tracks.iter().filter(|(id, _)| samples.classes.len() > 1 && may_read(**id));
         let features =
             tracks.flat_map(|(&id, track)| track.features(record, verb).iter().map(move |f| (id, f)));
-        Fitter { samples, features: features.collect() }
+        Fitter { record, samples, features: features.collect() }
     }
 
     /// Whether the rule that answers `step` is right on all its samples, or at least predicts this one.

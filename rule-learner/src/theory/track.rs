@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::variable::{Column, Kind, Variable};
 use crate::record::Record;
 use crate::record::shape::Relation;
-use crate::tuning::{ALL_SETS, CHOICE_BITS, CONDITION_BITS, FOREIGN_BITS, QUORUM_BITS};
+use crate::tuning::{ALL_PAIRS, ALL_SETS, CHOICE_BITS, CONDITION_BITS, FOREIGN_BITS, QUORUM_BITS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Values {
@@ -220,7 +220,9 @@ fn sets(values: usize) -> Vec<u32> {
     if values <= ALL_SETS {
         return (1..all).collect();
     }
-    let small = (0..values.min(31)).flat_map(|one| (0..=one).map(move |other| 1 << one | 1 << other));
+    let small = (0..values.min(31)).flat_map(|one| {
+        (if values <= ALL_PAIRS { 0 } else { one }..=one).map(move |other| 1 << one | 1 << other)
+    });
     small.flat_map(|set| [set, all ^ set]).collect()
 }
 
