@@ -20,9 +20,22 @@ class Sul(Protocol):
     def post(self) -> object: ...
 
 
+def spell(value: object, inner: bool = False) -> str:
+    """Like `str`, but with the members of every set in order, since theirs differs from one process to the next."""
+    if type(value) in (set, frozenset) and isinstance(value, set | frozenset) and value:
+        members = "{" + ", ".join(sorted(spell(member, True) for member in value)) + "}"
+        return members if isinstance(value, set) else f"frozenset({members})"
+    if type(value) is dict:
+        return "{" + ", ".join(f"{spell(key, True)}: {spell(item, True)}" for key, item in value.items()) + "}"
+    if type(value) in (list, tuple) and isinstance(value, list | tuple):
+        items = ", ".join(spell(item, True) for item in value)
+        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+    return repr(value) if inner else str(value)
+
+
 def serve(sul: Sul, inputs: Sequence[object], answers: TextIO) -> None:
     """Inputs and outputs may be any objects. CoalA sees their `str`."""
-    letters = {str(letter): letter for letter in inputs}
+    letters = {spell(letter): letter for letter in inputs}
     running = False
     for line in sys.stdin:
         request, _, name = line.rstrip("\r\n").partition(" ")
@@ -36,7 +49,7 @@ def serve(sul: Sul, inputs: Sequence[object], answers: TextIO) -> None:
             sul.pre()
             running, answer = True, "ok"
         elif request == "step" and name in letters:
-            answer = "out " + str(sul.step(letters[name])).replace("\r", "\\r").replace("\n", "\\n")
+            answer = "out " + spell(sul.step(letters[name])).replace("\r", "\\r").replace("\n", "\\n")
         else:
             answer = "error unknown request"
         print(answer, file=answers, flush=True)

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use coala_formats::{
-    Format, compose, rules_to_json, to_aut, to_dot, to_json, to_mealy_dot, to_pnml, to_rules,
-    write_atomically,
+    Format, ReadOptions, changed_by_aalpy, compose, rules_to_json, to_aut_for, to_dot, to_json, to_mealy_dot,
+    to_pnml, to_rules, write_atomically,
 };
 use coala_lts_core::{Behaviour, Model};
 use serde_json::json;
@@ -46,7 +46,7 @@ pub enum Target {
 
 impl Convert {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
-        let destination = Destination::new(&self.out, self.to)?;
+        let destination = Destination::new(&self.out, self.to, self.input.options())?;
         let names: Vec<_> =
             self.files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
         let (title, max_states) = (names.join(", "), self.input.max_states());
@@ -64,11 +64,11 @@ impl Convert {
     }
 }
 
-/// A file to write, and its format.
-pub struct Destination<'a>(&'a Path, Target);
+/// A file to write, its format, and the options with which it must read back.
+pub struct Destination<'a>(&'a Path, Target, ReadOptions);
 
 impl<'a> Destination<'a> {
-    pub fn new(path: &'a Path, to: Option<Target>) -> Result<Self, Failure> {
+    pub fn new(path: &'a Path, to: Option<Target>, reader: ReadOptions) -> Result<Self, Failure> {
         let page = path
             .extension()
             .is_some_and(|end| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm"));
@@ -83,7 +83,7 @@ impl<'a> Destination<'a> {
         let advice =
             "the format is unclear; end the name in .json, .rules, .dot, .aut, .pnml or .html, or give --to";
         target
-            .map(|target| Self(path, target))
+            .map(|target| Self(path, target, reader))
             .ok_or_else(|| Failure::usage(format!("{}: {advice}", path.display())))
     }
 
@@ -95,7 +95,7 @@ impl<'a> Destination<'a> {
         max_states: usize,
         json: bool,
     ) -> Result<Status, Failure> {
-        let Self(path, target) = *self;
+        let Self(path, target, ref reader) = *self;
         let components =
             || -> Result<Model, Failure> { Ok(coala_formats::to_components(system, max_states)?) };
         let text = match (target, system.as_rules()) {
@@ -109,10 +109,13 @@ impl<'a> Destination<'a> {
                     components().map(|model| to_dot(&model))
                 })?,
             (Target::Dot, _) => to_dot(&components()?),
-            (Target::Aut, _) => to_aut(system, max_states)?,
+            (Target::Aut, _) => to_aut_for(system, max_states, reader)?,
             (Target::Pnml, _) => to_pnml(&components()?)?,
             (Target::Rules, _) => to_rules(system, max_states)?,
         };
+        if let Some(name) = changed_by_aalpy(system.alphabet()).filter(|_| target == Target::Dot) {
+            print::note(&format!("warning: AALpy has no spelling for {name:?}, and will load other text"));
+        }
         if path == Path::new("-") {
             return print::text(&text).map(|()| Status::Done);
         }

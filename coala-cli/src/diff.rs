@@ -87,7 +87,16 @@ impl Diff {
         let (accepted, state) = other.run(&translated);
         let mut object = json!({"same": false, "trace": typed, "verdict": "proved"});
         let mut lines = vec![format!("they differ on: {}", words(&typed))];
-        if let Some((_, output)) = trace.last().and_then(|&last| alphabet.exchange(last)) {
+        if trace.is_empty() {
+            let outputs = sides.map(|side| side.alphabet().initial_output().unwrap_or(""));
+            lines.extend(
+                paths
+                    .iter()
+                    .zip(outputs)
+                    .map(|(path, output)| format!("  {path} starts with the output {output}")),
+            );
+            object["outputs"] = json!(outputs);
+        } else if let Some((_, output)) = trace.last().and_then(|&last| alphabet.exchange(last)) {
             let same_input = |&action: &Action| inputs(other.alphabet(), [action]).last() == typed.last();
             let answer = other.enabled(&state).into_iter().find(same_input);
             let mut outputs = [Some(output); 2];

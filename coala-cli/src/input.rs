@@ -13,6 +13,9 @@ pub struct Input {
     /// In a net, merge transitions of equal name and hide invisible ones
     #[arg(long)]
     pub by_label: bool,
+    /// In .aut and DOT, the labels of internal steps [default: i,tau,τ; mCRL2 hides only tau]
+    #[arg(long, value_name = "LABELS", value_delimiter = ',')]
+    hide: Option<Vec<String>>,
     /// The most states that a search may visit
     #[arg(long, value_name = "N", default_value_t = 2_000_000, value_parser = clap::value_parser!(u32).range(1..))]
     max_states: u32,
@@ -23,11 +26,15 @@ impl Input {
         self.max_states as usize
     }
 
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        (options.by_label, options.hidden) = (self.by_label, self.hide.clone());
+        options
+    }
+
     /// Reads a file and prints its warnings.
     pub fn read(&self, path: &Path) -> Result<Document, Failure> {
-        let mut options = ReadOptions::default();
-        options.by_label = self.by_label;
-        let document = coala_formats::read(path, &options)?;
+        let document = coala_formats::read(path, &self.options())?;
         document
             .warnings
             .iter()

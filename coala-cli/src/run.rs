@@ -60,7 +60,8 @@ impl Run {
             object["rules"] = json!(fired);
         }
         if mealy {
-            object["outputs"] = json!(outputs)
+            (object["outputs"], object["initial_output"]) =
+                (json!(outputs), json!(alphabet.initial_output()));
         } else {
             lines.push(format!("enabled: {}", words(enabled)))
         }

@@ -14,10 +14,17 @@ pub fn compose(models: &[Model]) -> Result<Model, Error> {
         if inputs.len() < models.len() {
             return Err(Error::new("a Mealy machine cannot be composed with a system that has no outputs"));
         }
+        if models.len() > 1 && inputs.iter().any(|inputs| inputs.initial_output().is_some()) {
+            return Err(Error::new(
+                "Moore machines cannot be composed: the whole would show no single output",
+            ));
+        }
         let all = Alphabet::new(inputs.iter().flat_map(|inputs| inputs.names()));
         let shared =
             |_| Error::new("these Mealy machines share an input; use `coala generate interleave` instead");
-        alphabet = Alphabet::mealy(all.map_err(shared)?);
+        alphabet = Alphabet::mealy(
+            all.map_err(shared)?.with_initial_output(inputs[0].initial_output().map(str::to_owned)),
+        );
     }
     let (mut components, mut names) = (Vec::new(), Vec::new());
     for model in models {

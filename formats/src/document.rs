@@ -56,6 +56,16 @@ impl Format {
 pub struct ReadOptions {
     /// In a net, merge transitions of equal name into one action, and hide invisible ones.
     pub by_label: bool,
+    /// In `.aut` and DOT, the labels of internal steps. None stands for `i`, `tau` and `τ`, and mCRL2 hides only `tau`.
+    pub hidden: Option<Vec<String>>,
+}
+
+impl ReadOptions {
+    pub(crate) fn hides(&self, label: &str) -> bool {
+        self.hidden
+            .as_ref()
+            .map_or(matches!(label, "i" | "tau" | "τ"), |hidden| hidden.iter().any(|name| name == label))
+    }
 }
 
 /// A system read from a file.
@@ -109,8 +119,8 @@ pub fn parse(bytes: &[u8], format: Option<Format>, options: &ReadOptions) -> Res
     }
     match format.or_else(|| Format::of_text(&text)) {
         Some(Format::Pnml) => pnml::read(&text, options),
-        Some(Format::Aut) => aut::read(&text),
-        Some(Format::Dot) => dot::read(&text),
+        Some(Format::Aut) => aut::read(&text, options),
+        Some(Format::Dot) => dot::read(&text, options),
         Some(Format::Json) => json::read(&text),
         Some(Format::Rules) => Ok(Document::new(rules::read(&text)?, Vec::new())),
         None => Err(Error::at(

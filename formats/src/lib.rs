@@ -14,11 +14,11 @@ mod pnml;
 mod rules;
 
 pub use atomic::write_atomically;
-pub use aut::to_aut;
+pub use aut::{to_aut, to_aut_for};
 pub use compose::compose;
 pub use decode::read_text;
 pub use document::{Document, Format, ReadOptions, parse, read, to_components};
-pub use dot::{to_dot, to_mealy_dot};
+pub use dot::{changed_by_aalpy, to_dot, to_mealy_dot};
 pub use error::Error;
 pub use json::{rules_to_json, to_json};
 pub use pnml::to_pnml;

@@ -11,6 +11,7 @@ use crate::{Document, Error};
 /// Hiding transitions needs every marking at once. This bounds markings times places.
 const MAX_HIDING_CELLS: usize = 20_000_000;
 const MAX_HIDING_MARKINGS: usize = 500_000;
+const MAX_HIDING_STEPS: usize = 20_000_000;
 
 pub(crate) struct Place {
     pub(crate) name: String,
@@ -115,9 +116,9 @@ impl Net {
                 });
                 edges.push((source, transition.action, target));
             }
-            if numbers.len() > limit {
+            if numbers.len() > limit || edges.len() > MAX_HIDING_STEPS {
                 let cause = format!(
-                    "invisible transitions can be hidden only in a net of up to {limit} markings; drop --by-label"
+                    "invisible transitions can be hidden only in a net of up to {limit} markings and {MAX_HIDING_STEPS} steps between them; drop --by-label"
                 );
                 return Err(Error::new(cause));
             }

@@ -1,9 +1,11 @@
 //! Automata with internal steps and choices, made deterministic on the fly.
 
+use std::collections::BTreeSet;
+
 use coala_lts_core::{Action, Alphabet, Behaviour};
 use rustc_hash::FxHashSet;
 
-use crate::Document;
+use crate::{Document, ReadOptions};
 
 /// A source, an action or none for an internal step, and a target.
 pub(crate) type Edge = (u32, Option<Action>, u32);
@@ -17,9 +19,64 @@ pub(crate) struct Nfa {
     hides: bool,
 }
 
-/// Whether a label in `.aut` or DOT is an internal step.
-pub(crate) fn is_internal(label: &str) -> bool {
-    matches!(label, "i" | "tau" | "τ")
+pub(crate) const PROBABILISTIC: &str =
+    "this model is probabilistic, and only deterministic systems are supported; remove the probabilities";
+
+/// Gives the labels of `.aut` or DOT their actions.
+pub(crate) struct Labels<'a> {
+    options: &'a ReadOptions,
+    alphabet: Alphabet,
+    hidden: BTreeSet<String>,
+}
+
+impl<'a> Labels<'a> {
+    pub(crate) fn new(options: &'a ReadOptions) -> Self {
+        Self { options, alphabet: Alphabet::default(), hidden: BTreeSet::new() }
+    }
+
+    /// None for an internal step. mCRL2 always writes its labels `in_quotes`, so only those are multi-actions.
+    pub(crate) fn action(&mut self, label: &str, in_quotes: bool) -> Option<Action> {
+        if self.options.hides(label) {
+            self.hidden.insert(label.to_owned());
+            return None;
+        }
+        Some(
+            self.alphabet
+                .intern(sorted_multi_action(label).filter(|_| in_quotes).as_deref().unwrap_or(label)),
+        )
+    }
+
+    pub(crate) fn finish(self, warnings: &mut Vec<String>) -> Alphabet {
+        if !self.hidden.is_empty() {
+            let names: Vec<String> = self.hidden.iter().map(|name| format!("{name:?}")).collect();
+            warnings.push(format!(
+                "{} is taken for an internal step; --hide says which labels are",
+                names.join(" or ")
+            ));
+        }
+        self.alphabet
+    }
+}
+
+/// mCRL2's `b|a(1)` as `a(1)|b`: the order of its parts means nothing. None for any other label.
+pub(crate) fn sorted_multi_action(label: &str) -> Option<String> {
+    let mut depth = 0isize;
+    let is_bar = |c: char| {
+        depth += isize::from(c == '(') - isize::from(c == ')');
+        c == '|' && depth == 0
+    };
+    let mut parts: Vec<&str> = label.contains('|').then(|| label.split(is_bar).map(str::trim).collect())?;
+    let is_action = |part: &&str| {
+        let name = part.split_once('(').filter(|_| part.ends_with(')')).map_or(*part, |(name, _)| name);
+        name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || "_'".contains(c))
+    };
+    let is_multi_action = parts.len() > 1 && parts.iter().all(is_action);
+    // One that is in order keeps its spelling.
+    (is_multi_action && !parts.is_sorted()).then(|| {
+        parts.sort_unstable();
+        parts.join("|")
+    })
 }
 
 impl Nfa {

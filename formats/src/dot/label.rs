@@ -22,6 +22,37 @@ pub(super) fn escape(text: &str, also: &[char]) -> String {
     escaped
 }
 
+/// Whether a backslash starts something that is no escape of Graphviz's, or the line end of a network protocol.
+pub(super) fn has_foreign_escape(label: &str) -> bool {
+    let mut rest = label;
+    while let Some((_, after)) = rest.split_once('\\') {
+        let mut characters = after.chars();
+        if characters.next().is_some_and(|c| c.is_ascii_alphanumeric() && !"nlr".contains(c))
+            || after.starts_with("r\\n")
+        {
+            return true;
+        }
+        rest = characters.as_str();
+    }
+    false
+}
+
+/// The first field of a record's label, and the rest. Escapes are resolved, unless the writer knew of none.
+pub(super) fn record_fields(label: &str) -> Option<(&str, String)> {
+    let label = label.trim();
+    let (name, rest) =
+        label.strip_prefix('{').and_then(|inner| inner.strip_suffix('}')).unwrap_or(label).split_once('|')?;
+    Some((name, unescaped(rest)))
+}
+
+/// One text that is not meant to have lines, with its escapes resolved, unless the writer knew of none.
+pub(super) fn unescaped(text: &str) -> String {
+    match lines(text).as_slice() {
+        [line] if !has_foreign_escape(text) => line.clone(),
+        _ => text.to_owned(),
+    }
+}
+
 /// The lines of a quoted label, with its backslash escapes resolved and its entities still in place.
 pub(super) fn lines(label: &str) -> Vec<String> {
     let (mut text, mut characters) = (String::new(), label.chars());
@@ -56,8 +87,8 @@ pub(super) fn plain(text: &str) -> String {
     while let Some(at) = rest.find('&') {
         plain += &rest[..at];
         let known = entity_name(&rest[at..]).and_then(|name| Some((entity(name)?, name.len() + 2)));
-        let (c, length) = known.unwrap_or(('&', 1));
-        plain.push(c);
+        let (text, length) = known.unwrap_or(("&".to_owned(), 1));
+        plain += &text;
         rest = &rest[at + length..];
     }
     plain + rest
@@ -69,20 +100,11 @@ fn entity_name(text: &str) -> Option<&str> {
     rest[end..].starts_with(';').then(|| &rest[..end])
 }
 
-fn entity(name: &str) -> Option<char> {
-    match (name, name.strip_prefix('#')) {
-        ("amp", _) => Some('&'),
-        ("lt", _) => Some('<'),
-        ("gt", _) => Some('>'),
-        ("quot", _) => Some('"'),
-        ("apos", _) => Some('\''),
-        ("tau", _) => Some('τ'),
-        (_, number) => {
-            let number = number?;
-            let code = number
-                .strip_prefix(['x', 'X'])
-                .map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16));
-            char::from_u32(code.ok()?)
-        }
-    }
+fn entity(name: &str) -> Option<String> {
+    let Some(number) = name.strip_prefix('#') else {
+        return String::from_utf8(htmlize::ENTITIES.get(format!("&{name};").as_bytes())?.to_vec()).ok();
+    };
+    let code =
+        number.strip_prefix(['x', 'X']).map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16));
+    char::from_u32(code.ok()?).map(String::from)
 }

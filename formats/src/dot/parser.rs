@@ -9,8 +9,10 @@ use super::lexer::{Id, Lexer, Token};
 use crate::error::{Error, excerpt};
 
 const MAX_DEPTH: usize = 100;
-/// `{a b} -> {c d}` multiplies, so a small file can ask for many edges.
-const MAX_EDGES: usize = 20_000_000;
+/// `{a b} -> {c d}` multiplies, so a small file can ask for many transitions. It may have so many, and one more for
+/// every few bytes, which no file that spells its edges out can pass.
+const FREE_TRANSITIONS: usize = 1_000_000;
+const BYTES_PER_TRANSITION: usize = 4;
 const KEPT: &[&str] = &["label", "shape", "style", "peripheries", "initial", "root", super::MODEL_ATTRIBUTE];
 
 /// Shared, since defaults and the attributes of a chain reach many nodes and edges.
@@ -24,6 +26,14 @@ impl Attributes {
 
     pub(super) fn text(&self, name: &str) -> &str {
         self.get(name).map_or("", |id| &id.text)
+    }
+
+    fn update(&mut self, given: &Self) {
+        if self.0.is_empty() {
+            self.0 = Rc::clone(&given.0);
+        } else if !given.0.is_empty() {
+            Rc::make_mut(&mut self.0).extend(given.0.iter().map(|(name, value)| (*name, Rc::clone(value))));
+        }
     }
 
     fn set(&mut self, name: &str, value: Id) {
@@ -51,6 +61,17 @@ pub(super) struct Graph {
     pub(super) attributes: Attributes,
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
+    max_transitions: usize,
+}
+
+impl Graph {
+    pub(super) fn check_room(&self, transitions: usize, line: usize) -> Result<(), Error> {
+        let limit = self.max_transitions;
+        let cause = || {
+            format!("the graph has more transitions than the limit of {limit} for its size; list each edge")
+        };
+        if transitions > limit { Err(Error::at(line, cause())) } else { Ok(()) }
+    }
 }
 
 struct Parser<'a> {
@@ -58,6 +79,9 @@ struct Parser<'a> {
     token: Token,
     graph: Graph,
     numbers: FxHashMap<String, usize>,
+    /// In a strict graph, the one edge between each two nodes, and how many were asked for.
+    strict: Option<FxHashMap<(usize, usize), usize>>,
+    edges_named: usize,
 }
 
 #[derive(Clone, Default)]
@@ -68,9 +92,17 @@ struct Defaults {
 
 pub(super) fn parse(text: &str) -> Result<Graph, Error> {
     let mut lexer = Lexer::new(text);
-    let mut parser =
-        Parser { token: lexer.next()?, lexer, graph: Graph::default(), numbers: FxHashMap::default() };
-    parser.keyword("strict")?;
+    let graph =
+        Graph { max_transitions: FREE_TRANSITIONS + text.len() / BYTES_PER_TRANSITION, ..Graph::default() };
+    let mut parser = Parser {
+        token: lexer.next()?,
+        lexer,
+        graph,
+        numbers: FxHashMap::default(),
+        strict: None,
+        edges_named: 0,
+    };
+    parser.strict = parser.keyword("strict")?.then(FxHashMap::default);
     if !parser.keyword("digraph")? {
         return Err(parser.expected("`digraph`"));
     }
@@ -158,29 +190,29 @@ impl Parser<'_> {
             ends.push(self.end(defaults, depth)?);
         }
         members.extend(ends.iter().flatten());
+        let given = self.attributes(Attributes::default())?;
         if let [nodes] = ends.as_slice() {
-            let given = self.attributes(Attributes::default())?;
-            for &node in nodes.iter().filter(|_| !given.0.is_empty()) {
-                Rc::make_mut(&mut self.graph.nodes[node].attributes.0)
-                    .extend(given.0.iter().map(|(k, v)| (*k, Rc::clone(v))));
-            }
-            return Ok(());
+            nodes.iter().for_each(|&node| self.graph.nodes[node].attributes.update(&given));
         }
-        let attributes = self.attributes(defaults.edge.clone())?;
+        let mut attributes = defaults.edge.clone();
+        attributes.update(&given);
         for pair in ends.windows(2) {
-            if self.graph.edges.len() + pair[0].len().saturating_mul(pair[1].len()) > MAX_EDGES {
-                return Err(Error::at(
-                    line,
-                    format!("the graph has more edges than the limit of {MAX_EDGES}"),
-                ));
-            }
-            for &source in &pair[0] {
-                self.graph.edges.extend(pair[1].iter().map(|&target| Edge {
-                    source,
-                    target,
-                    attributes: attributes.clone(),
-                    line,
-                }));
+            self.edges_named = self.edges_named.saturating_add(pair[0].len().saturating_mul(pair[1].len()));
+            self.graph.check_room(self.edges_named, line)?;
+            for (source, target) in
+                pair[0].iter().flat_map(|&source| pair[1].iter().map(move |&to| (source, to)))
+            {
+                let fresh = self.graph.edges.len();
+                let number = self
+                    .strict
+                    .as_mut()
+                    .map_or(fresh, |edges| *edges.entry((source, target)).or_insert(fresh));
+                match self.graph.edges.get_mut(number) {
+                    Some(edge) => edge.attributes.update(&given),
+                    None => {
+                        self.graph.edges.push(Edge { source, target, attributes: attributes.clone(), line })
+                    }
+                }
             }
         }
         Ok(())

@@ -7,14 +7,19 @@ use std::collections::BTreeMap;
 use coala_lts_core::{
     Action, ActionSet, Alphabet, Component, ComponentId, Counter, Effect, Lts, Model, RuleModel,
 };
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
+use crate::error::excerpt;
 use crate::{Document, Error};
 
 const FORMAT: &str = "coala-model";
 const VERSION: u64 = 1;
 /// Rules are written as components, which every release reads, if those have no more states in all.
 const MAX_COMPONENT_STATES: usize = 10_000;
+
+/// The states that an automaton may claim beyond one for each transition.
+const SPARE_STATES: usize = 1000;
 
 #[derive(Deserialize)]
 struct Stamp {
@@ -30,6 +35,8 @@ pub(crate) struct File {
     #[serde(skip_serializing_if = "Option::is_none")]
     mealy: Option<Mealy>,
     pub(crate) components: Vec<Part>,
+    #[serde(flatten, skip_serializing)]
+    unknown: BTreeMap<String, IgnoredAny>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -39,6 +46,8 @@ struct Mealy {
     exchanges: Vec<(String, String)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     initial_output: Option<String>,
+    #[serde(flatten, skip_serializing)]
+    unknown: BTreeMap<String, IgnoredAny>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -64,6 +73,8 @@ pub(crate) struct Part {
     take: Option<BTreeMap<String, u32>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     give: Option<BTreeMap<String, u32>>,
+    #[serde(flatten, skip_serializing)]
+    unknown: BTreeMap<String, IgnoredAny>,
 }
 
 /// The text of `model.json`, with one component to a line.
@@ -99,7 +110,7 @@ pub(crate) fn compact(value: &impl Serialize) -> String {
 pub(crate) fn read(text: &str) -> Result<Document, Error> {
     Ok(match version(text)? {
         Some(rules::VERSION) => Document::new(deserialised::<rules::File>(text)?.into_model()?, Vec::new()),
-        _ => Document::new(read_components(text)?, Vec::new()),
+        _ => read_components(text)?,
     })
 }
 
@@ -128,8 +139,10 @@ fn version(text: &str) -> Result<Option<u64>, Error> {
     }
 }
 
-fn read_components(text: &str) -> Result<Model, Error> {
-    deserialised::<File>(text)?.into_model().map_err(|(component, error)| {
+fn read_components(text: &str) -> Result<Document, Error> {
+    let file: File = deserialised(text)?;
+    let warnings = file.ignored_keys();
+    file.into_model().map(|model| Document::new(model, warnings)).map_err(|(component, error)| {
         // Each component has exactly one key called "kind", which is as near as we know its place.
         let keys = text
             .match_indices("\"kind\"")
@@ -149,7 +162,12 @@ impl File {
             let exchanges =
                 exchanges.map(|(input, output)| (inputs.name(input).to_owned(), output.to_owned()));
             let initial_output = inputs.initial_output().map(str::to_owned);
-            Mealy { inputs: inputs.names().to_vec(), exchanges: exchanges.collect(), initial_output }
+            Mealy {
+                inputs: inputs.names().to_vec(),
+                exchanges: exchanges.collect(),
+                initial_output,
+                unknown: BTreeMap::new(),
+            }
         });
         let part = |(index, component): (usize, &Component)| {
             let (lts, counter) = (component.as_lts(), component.as_counter());
@@ -167,6 +185,7 @@ impl File {
                     .map(|lts| lts.transitions().map(|(s, a, t)| (s.index(), name(a), t.index())).collect()),
                 take: amounts(|effect| effect.take),
                 give: amounts(|effect| effect.give),
+                unknown: BTreeMap::new(),
             }
         };
         let components = model.components().iter().enumerate().map(part).collect();
@@ -176,11 +195,36 @@ impl File {
             alphabet: alphabet.names().to_vec(),
             mealy,
             components,
+            unknown: BTreeMap::new(),
         }
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self, Error> {
         version(text).and_then(|_| deserialised(text))
+    }
+
+    /// A warning for each key that means nothing where it stands. It may be a slip that changes the model.
+    fn ignored_keys(&self) -> Vec<String> {
+        let outer = self.unknown.keys().chain(self.mealy.iter().flat_map(|mealy| mealy.unknown.keys()));
+        let mut keys: Vec<(String, &str)> = outer.map(|key| (String::new(), key.as_str())).collect();
+        for (part, number) in self.components.iter().zip(1..) {
+            let foreign = match part.kind {
+                Kind::Lts => [("take", part.take.is_some()), ("give", part.give.is_some())],
+                Kind::Counter => {
+                    [("states", part.states.is_some()), ("transitions", part.transitions.is_some())]
+                }
+            };
+            let own = part
+                .unknown
+                .keys()
+                .map(String::as_str)
+                .chain(foreign.iter().filter(|key| key.1).map(|key| key.0));
+            keys.extend(own.map(|key| (format!("component {number}: "), key)));
+        }
+        let warning = |(place, key)| {
+            format!("{place}the key {} means nothing here, and is ignored; check its spelling", excerpt(key))
+        };
+        keys.into_iter().map(warning).collect()
     }
 
     /// The model, or an error with the component that it is in.
@@ -190,6 +234,17 @@ impl File {
             Some(mealy) => mealy.alphabet(names.len()).map_err(|error| (None, error))?,
             None => names.clone(),
         };
+        let cells = |part: &Part| {
+            part.states
+                .unwrap_or(0)
+                .min(part.transitions.as_ref().map_or(0, Vec::len) + SPARE_STATES)
+                .saturating_mul(part.alphabet.len())
+        };
+        if self.components.iter().map(cells).fold(0, usize::saturating_add) > Lts::MAX_CELLS {
+            let cause =
+                format!("the automata's states times actions pass the limit of {} in all", Lts::MAX_CELLS);
+            return Err((None, Error::new(cause)));
+        }
         let mut components = Vec::new();
         for (index, part) in self.components.iter().enumerate() {
             let located =
@@ -244,7 +299,7 @@ impl Part {
             )));
         }
         // Memory then stays in proportion to the file, whatever the file claims.
-        if states > listed.len() + 1000 {
+        if states > listed.len() + SPARE_STATES {
             return Err(Error::new(format!(
                 "it claims {states} states, but has only {} transitions",
                 listed.len()

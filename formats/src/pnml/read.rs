@@ -64,6 +64,8 @@ struct Reader<'a, 'i> {
     colour: Option<String>,
     priority: Option<String>,
     timed: bool,
+    /// What else was ignored, each kind once.
+    ignored: BTreeMap<&'static str, String>,
 }
 
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Document, Error> {
@@ -102,7 +104,7 @@ fn read_body(text: &str, options: &ReadOptions) -> Result<Document, Error> {
     }
     let ours =
         elements(net).any(|node| tag(node) == "toolspecific" && node.attribute("tool") == Some(super::TOOL));
-    let mut warnings = Vec::new();
+    let mut warnings: Vec<String> = std::mem::take(&mut reader.ignored).into_values().collect();
     if reader.timed {
         warnings.push("timing and rates are ignored: any enabled transition may fire".to_owned());
     }
@@ -215,6 +217,13 @@ impl<'a, 'i> Reader<'a, 'i> {
             || label(node, "rate").is_some_and(|rate| rate.parse() != Ok(1.0))
             || child(node, "delay").is_some()
             || property(node, "distributionType").is_some();
+        if let Some(kind) = child(node, "type").map(|_| label(node, "type").unwrap_or_default()) {
+            let warning = format!(
+                "a transition's <type> is ignored, such as {}: any enabled one may fire",
+                excerpt(&kind)
+            );
+            self.ignored.entry("type").or_insert(warning);
+        }
         self.transitions.push((node, Transition { action: None, links: BTreeMap::new() }));
         Ok(Target::Transition(self.transitions.len() - 1))
     }
@@ -230,6 +239,17 @@ impl<'a, 'i> Reader<'a, 'i> {
         }
         let kind =
             label(node, "type").or_else(|| label(node, "arctype")).unwrap_or_else(|| tag(node).to_owned());
+        // Only PIPE writes both of these so. Its inhibitor arcs block at one token, whatever their weight says.
+        let is_pipes = child(node, "type").is_some_and(|kind| kind.has_attribute("value"))
+            && child(node, "inscription").and_then(|inscription| child(inscription, "value")).is_some();
+        if is_pipes
+            && kind.to_ascii_lowercase().starts_with("inhibit")
+            && weight.take().is_some_and(|weight| weight != 1)
+        {
+            let warning =
+                "an inhibitor arc's weight is ignored, as PIPE does: any token blocks the transition";
+            self.ignored.insert("inhibitor", warning.to_owned());
+        }
         let (source, target) = (self.resolve(node, "source")?, self.resolve(node, "target")?);
         if tag(node) == "transportArc" {
             let through = self.resolve(node, "transition")?;

@@ -6,6 +6,8 @@ use crate::states::store::StateStore;
 use crate::{Action, Alphabet, Behaviour, Stop, Trace, Watch};
 
 /// A trace that one system accepts, and whose last step the other refuses.
+///
+/// It is empty for Moore machines with different initial outputs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
@@ -72,6 +74,11 @@ impl<'a> Comparison<'a> {
 
     /// Searches on until each group of actions is finished or has more than `max_states` states.
     pub fn search(&mut self, max_states: usize, watch: &Watch) -> Result<Search, Stop> {
+        if let [Some(left), Some(right)] = self.sides.map(|side| side.alphabet().initial_output())
+            && left != right
+        {
+            return Ok(Search::Different(Difference { trace: Vec::new(), left_accepts: true }));
+        }
         let mut best: Option<Difference> = None;
         // Groups take turns under a growing limit, so that a large one cannot hide a small one's difference.
         let mut limit = 0;
