@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use coala_lts_core::{Action, Behaviour, Comparison, Search, Watch};
+use coala_lts_core::{Action, Behaviour, Search, Watch};
 use coala_teachers::walk_apart;
 use serde_json::{Value, json};
 
@@ -36,10 +36,9 @@ impl Diff {
                 "only one of the two is a Mealy machine; compare systems of one kind",
             ));
         }
+        let answer = coala_symbolic::compare(left, right, self.input.max_states(), &watch)?;
         let (mut steps, mut batch) = (0, 0u64);
-        let (trace, left_accepts, shortest) = match Comparison::new(left, right)
-            .search(self.input.max_states(), &watch)?
-        {
+        let (trace, left_accepts, shortest) = match answer.search {
             Search::Different(difference) => (difference.trace, difference.left_accepts, true),
             Search::Same => {
                 let object = json!({"same": true, "trace": null, "verdict": "proved"});

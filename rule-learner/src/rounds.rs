@@ -177,11 +177,7 @@ impl RuleSearch {
             stale = self.theory.rebased(&self.record);
         }
         let before = self.theory.cost();
-        let witness = Witness::of_run(
-            &self.record,
-            number,
-            times > 1 || self.stalls > STALLS,
-        );
+        let witness = Witness::of_run(&self.record, number, times > 1 || self.stalls > STALLS);
         self.theory = Search { record: &self.record, watch: &watch }.improve(&stale, &witness);
         self.stalls = match self.theory.cost() < before {
             _ if self.theory.is_pure() => 0,
@@ -232,8 +228,7 @@ fn enter(witnesses: &mut Vec<(usize, usize)>, record: &mut Record, run: Run) -> 
     });
     witnesses[at].1 += 1;
     if witnesses[at].1 <= MAX_DOUBLINGS {
-        (0..1 << witnesses[at].1)
-            .for_each(|_| _ = record.add(run.clone()));
+        (0..1 << witnesses[at].1).for_each(|_| _ = record.add(run.clone()));
     }
     witnesses[at]
 }

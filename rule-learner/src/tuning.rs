@@ -99,4 +99,3 @@ pub(crate) const MAX_DOUBLINGS: usize = 6;
 pub(crate) const PATIENCE: usize = 40;
 pub(crate) const PATIENCE_PER_INPUT: usize = 4;
 pub(crate) const FALLBACK_TESTS: usize = 200;
-

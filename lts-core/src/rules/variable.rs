@@ -3,7 +3,7 @@
 use crate::Action;
 
 /// What one action does to a [`Variable`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Move {
     /// It takes this value.

@@ -17,6 +17,13 @@ pub struct Difference {
     pub left_accepts: bool,
 }
 
+impl Difference {
+    /// A trace that the left system accepts, or else the right one.
+    pub fn new(trace: Trace, left_accepts: bool) -> Self {
+        Self { trace, left_accepts }
+    }
+}
+
 /// How far a [`Comparison`] got.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Search {

@@ -61,8 +61,8 @@ impl Lab<'_> {
             let (mut values, size) = (record.symmetry.used(number, trace), record.sizes[number]);
             let room = if size == sort.size() { size } else { size - 1 - usize::from(sort.is_ring) };
             // The fewer indices a run has, the more often its steps meet.
-let wanted = self.rng.usize(1..=room).min(self.rng.usize(1..=room));
-while values.len() < wanted {
+            let wanted = self.rng.usize(1..=room).min(self.rng.usize(1..=room));
+            while values.len() < wanted {
                 let neighbour = self.rng.choice(&values).filter(|_| sort.is_ring);
                 let step = if self.rng.bool() { 1 } else { sort.size() - 1 };
                 let value =
@@ -88,12 +88,8 @@ while values.len() < wanted {
             let inputs = self.inputs_near(record, &[verb.first]);
             [vec![verb.first], self.word(&inputs)].concat()
         };
-        let tests: Vec<Trace> = verbs
-            .iter()
-            .cycle()
-            .take(FIRST_RUNS + FIRST_RUNS_PER_VERB * verbs.len())
-            .map(test)
-            .collect();
+        let tests: Vec<Trace> =
+            verbs.iter().cycle().take(FIRST_RUNS + FIRST_RUNS_PER_VERB * verbs.len()).map(test).collect();
         // In small batches, so that a budget which runs out here leaves something to fit.
         let batches = tests.chunks(self.teacher.batch_size().max(1)).map(|batch| self.run_all(batch));
         Ok(batches.collect::<Result<Vec<_>, _>>()?.concat())

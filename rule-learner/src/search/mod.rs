@@ -58,15 +58,9 @@ impl Search<'_> {
                 let theory = base.with(self.record, id, variable, focus);
                 (id, self.polish_below(&theory, id, focus, theory.cost(), FIRST_EDITS).unwrap_or(theory))
             };
-            let promising = distinct_best(
-                starts.into_par_iter().map(glance).collect(),
-                SEMIFINALISTS,
-            );
+            let promising = distinct_best(starts.into_par_iter().map(glance).collect(), SEMIFINALISTS);
             let polished = promising.into_par_iter().map(|(id, theory)| (id, self.polish(theory, id, focus)));
-            finalists.extend(distinct_best(
-                polished.collect(),
-                FINALISTS,
-            ));
+            finalists.extend(distinct_best(polished.collect(), FINALISTS));
         }
         let finished = finalists.into_par_iter().map(|(id, theory)| {
             let theory = self.polish(theory.refitted(self.record, false), id, Focus::Affected);

@@ -6,6 +6,7 @@ use coala_lts_core::{
     Action, Behaviour, Bias, Comparison, Difference, Equivalence, Model, Search, Stepper, Stop, Trace, Watch,
     census,
 };
+use coala_symbolic::compare_by_diagrams;
 use fastrand::Rng;
 
 use crate::{Options, Stats, Verdict};
@@ -99,7 +100,7 @@ pub(crate) fn judge(
     };
     let mut comparison = Comparison::new(system, hypothesis);
     let stages = STAGES.map(|(limit, walks)| (limit.min(options.max_states), walks));
-    let (mut walks, mut steps) = (0, 0);
+    let (mut walks, mut steps, mut limit_met) = (0, 0, String::new());
     for (stage, (limit, quota)) in
         stages.into_iter().enumerate().skip(if options.short_counterexamples { 2 } else { 0 })
     {
@@ -113,8 +114,17 @@ pub(crate) fn judge(
         {
             (search, states) = sandwich::search(system, hypothesis, limit, &options.watch)?;
         }
+        let mut method = format!("an exhaustive search of {states} states");
+        if stage == 2 && search == Search::Unfinished && !options.short_counterexamples {
+            method = "an exhaustive search by decision diagrams".to_owned();
+            search = compare_by_diagrams(system, hypothesis, &options.watch).unwrap_or_else(|limit| {
+                limit_met = format!("; {limit}");
+                Search::Unfinished
+            });
+        }
         if search == Search::Unfinished {
-            (search, states) = (comparison.search(limit, &options.watch)?, comparison.states());
+            search = comparison.search(limit, &options.watch)?;
+            method = format!("an exhaustive search of {} states", comparison.states());
         }
         match search {
             Search::Different(Difference { trace, left_accepts, .. }) => {
@@ -122,7 +132,7 @@ pub(crate) fn judge(
             }
             Search::Same => {
                 stats.verdict = Verdict::Proved;
-                stats.evidence = format!("an exhaustive search of {states} states found no difference");
+                stats.evidence = format!("{method} found no difference");
                 return Ok(Equivalence::Accepted);
             }
             Search::Unfinished => {}
@@ -142,7 +152,7 @@ pub(crate) fn judge(
     }
     stats.verdict = Verdict::Tested;
     stats.evidence = format!(
-        "no difference in the first {} states, nor in {walks} biased and directed walks of {steps} steps in all",
+        "no difference in the first {} states, nor in {walks} biased and directed walks of {steps} steps in all{limit_met}",
         comparison.states()
     );
     Ok(Equivalence::Accepted)
