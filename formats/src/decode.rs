@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, line_of};
 
@@ -39,6 +39,17 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Error> {
     };
     let text = text.trim_end_matches(['\u{1a}', '\0']);
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() })
+}
+
+/// The same, but bytes without a mark that are no UTF-8 are taken for Windows-1252, as spreadsheets write it.
+pub(crate) fn decode_table(bytes: &[u8]) -> Result<String, Error> {
+    let is_wide = Encoding::for_bom(bytes).is_some() || bytes.iter().take(2).any(|&byte| byte == 0);
+    // A file that was cut off may end inside a character.
+    match std::str::from_utf8(bytes) {
+        Err(error) if !is_wide && error.error_len().is_none() => decode(&bytes[..error.valid_up_to()]),
+        Err(_) if !is_wide => decode(WINDOWS_1252.decode_without_bom_handling(bytes).0.as_bytes()),
+        _ => decode(bytes),
+    }
 }
 
 /// The encoding named by an XML declaration or by a DOT graph's `charset`, or else UTF-8.

@@ -10,7 +10,16 @@ pub enum Error {
     /// A file cannot be read or written.
     #[error(transparent)]
     File(#[from] coala_formats::Error),
+    /// A log cannot be learned from. The text says why, and what to do.
+    #[error("{0}")]
+    Log(String),
     /// The distribution names an action that the system lacks.
     #[error("{0}")]
     Distribution(coala_lts_core::Error),
+}
+
+impl From<coala_lts_core::Stop> for Error {
+    fn from(stop: coala_lts_core::Stop) -> Self {
+        Self::Session(stop.into())
+    }
 }

@@ -1,12 +1,14 @@
 //! The one call, and what it returns.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use coala_formats::{rules_to_json, to_json, write_atomically};
-use coala_lts_core::{ActionSet, AnyModel, Stop, Teacher};
+use coala_lts_core::{ActionSet, AnyModel, Behaviour, Stop, Teacher};
 use coala_teachers::{Outcome, Session, Source, Stats};
 use serde_json::{Value, json};
 
+use crate::earlier::Start;
 use crate::{Algorithm, Error, Settings};
 
 /// A model with what it cost.
@@ -19,13 +21,18 @@ pub struct Learned {
     pub stats: Stats,
     /// Why the run ended early, if it did.
     pub stop: Option<Stop>,
-    algorithm: Algorithm,
-    seed: u64,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) seed: u64,
 }
 
 /// The system that a file describes, with a teacher that may search it.
 pub fn file(path: impl AsRef<Path>) -> Result<Source, Error> {
-    Ok(Source::exact(coala_formats::read(path.as_ref(), &Default::default())?.behaviour))
+    load(path).map(Source::exact)
+}
+
+/// The model in a file of any format.
+pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
+    Ok(coala_formats::read(path.as_ref(), &Default::default())?.behaviour)
 }
 
 /// Learns a model of `source`. A budget that runs out, or a system that fails midway, is no error: see
@@ -39,7 +46,15 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     let alphabets =
         settings.distribution.iter().map(|names| session.alphabet().trace(names).map(ActionSet::from_iter));
     let alphabets = alphabets.collect::<Result<Vec<_>, _>>().map_err(Error::Distribution)?;
-    let Outcome { model, stats, stop, .. } = session.learn_any(|teacher| settings.run(teacher, &alphabets));
+    if let Some(earlier) = &settings.earlier {
+        session = session.expecting(Arc::clone(earlier));
+    }
+    let (began, start) = (std::time::Instant::now(), Start::new(&settings, &session)?);
+    let preparation = began.elapsed().as_secs_f64();
+    let Outcome { model, mut stats, stop, .. } =
+        session.learn_any(|teacher| settings.run(teacher, &alphabets, &start));
+    (stats.seconds, stats.learner_seconds) =
+        (stats.seconds + preparation, stats.learner_seconds + preparation);
     let model = match model {
         AnyModel::Components(components) => components.with_action_names().into(),
         rules => rules,

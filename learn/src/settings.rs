@@ -1,13 +1,16 @@
 //! What a user can choose, and the learner that comes of it.
 
+use std::sync::Arc;
+
 use coala_lstar_wildcard::LStar;
-use coala_lts_core::{ActionSet, AnyModel, Model, Stop, Teacher};
+use coala_lts_core::{ActionSet, AnyModel, Behaviour, Log, Model, Stop, Teacher};
 use coala_orchestrator::{Minimality, Orchestrator};
 use coala_refusal_learner::RefusalLearner;
 use coala_rule_learner::RuleLearner;
 use coala_teachers::{Options, Progress};
 
 use crate::auto;
+use crate::earlier::Start;
 
 /// A learner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,18 +70,35 @@ pub struct Settings {
     pub distribution: Vec<Vec<String>>,
     /// Whether the paper's algorithms search for minimal hypotheses however long it takes.
     pub strict_minimality: bool,
+    /// A model to start from, which may be wrong or lack some actions.
+    pub earlier: Option<Arc<dyn Behaviour>>,
+    /// Recorded runs to start from, where there is no earlier model.
+    pub log: Option<Log>,
     /// Called after every batch of tests and every new hypothesis.
     pub on_progress: Option<Box<dyn FnMut(Progress)>>,
 }
 
 impl Settings {
-    pub(crate) fn run(&self, teacher: &mut dyn Teacher, alphabets: &[ActionSet]) -> Result<AnyModel, Stop> {
+    pub(crate) fn run(
+        &self,
+        teacher: &mut dyn Teacher,
+        alphabets: &[ActionSet],
+        start: &Start,
+    ) -> Result<AnyModel, Stop> {
+        if let Some(model) = start.confirmed(teacher)? {
+            return Ok(model);
+        }
         let minimality = if self.strict_minimality { Minimality::Strict } else { Minimality::Bounded };
         let (seed, distribution) = (self.options.seed, || alphabets.iter().cloned().collect());
-        let components = RefusalLearner::new(seed).with_hint(alphabets.to_vec());
+        let components = RefusalLearner::new(seed)
+            .with_hint([alphabets, &start.groups].concat())
+            .with_suggestions(start.components.clone());
+        let rules = RuleLearner::new(seed).with_lessons(start.lessons.clone());
         let model: Model = match self.algorithm {
-            Algorithm::Auto => return auto::learn(teacher, &components, seed),
-            Algorithm::Rules => return Ok(RuleLearner::new(seed).learn(teacher)?.into()),
+            Algorithm::Auto if teacher.can_reset() => {
+                return auto::learn(teacher, &components, &start.lessons, seed);
+            }
+            Algorithm::Auto | Algorithm::Rules => return Ok(rules.learn(teacher)?.into()),
             Algorithm::Refusal => components.learn(teacher),
             Algorithm::Coala => {
                 Orchestrator::refining(distribution()).with_minimality(minimality).learn(teacher)

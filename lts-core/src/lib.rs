@@ -20,6 +20,7 @@ pub use learning::any_model::AnyModel;
 pub use learning::stop::{Stop, Watch};
 pub use learning::system::{MealySystem, System, SystemError};
 pub use learning::teacher::{Answers, Equivalence, Reply, Teacher};
+pub use observations::log::Log;
 pub use observations::projection::Projection;
 pub use observations::sample::Sample;
 pub use observations::tree::{NodeId, ObservationTree};

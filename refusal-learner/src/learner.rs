@@ -1,6 +1,6 @@
 //! The entry point.
 
-use coala_lts_core::{ActionSet, Answers, Model, Stop, Teacher};
+use coala_lts_core::{ActionSet, Answers, Component, Model, Stop, Teacher};
 
 use crate::fallback::Fallback;
 use crate::last_pass::polish;
@@ -23,17 +23,23 @@ const PATIENCE_PER_ACTION: usize = 300;
 pub struct RefusalLearner {
     seed: u64,
     hint: Vec<ActionSet>,
+    suggestions: Vec<Component>,
 }
 
 impl RefusalLearner {
     /// A learner whose random choices follow `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { seed, hint: Vec::new() }
+        Self { seed, ..Self::default() }
     }
 
     /// Suggests the components' alphabets. A wrong suggestion costs tests, but the result is still right.
     pub fn with_hint(self, alphabets: Vec<ActionSet>) -> Self {
         Self { hint: alphabets, ..self }
+    }
+
+    /// Suggests whole components, such as those of an earlier model. Each is tested like one of the learner's own.
+    pub fn with_suggestions(self, components: Vec<Component>) -> Self {
+        Self { suggestions: components, ..self }
     }
 
     /// Learns until `teacher` accepts a hypothesis.
@@ -44,6 +50,8 @@ impl RefusalLearner {
         }
         let actions = teacher.alphabet().len();
         let mut search = Search::new(Theory::new(teacher.alphabet(), &self.hint, teacher.watch()), self.seed);
+        teacher.alphabet().check(&self.suggestions.iter().map(Component::alphabet).collect::<Vec<_>>())?;
+        search.theory.suggestions.extend(self.suggestions.iter().cloned());
         let mut fallback = Fallback::new(teacher.alphabet().actions().collect());
         let mut entangled = 0;
         let model = loop {

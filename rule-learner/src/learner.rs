@@ -1,6 +1,6 @@
 //! The entry point.
 
-use coala_lts_core::{RuleModel, Stop, Teacher};
+use coala_lts_core::{RuleModel, Stop, Teacher, Trace};
 
 use crate::RuleSearch;
 use crate::fallback::Fallback;
@@ -10,17 +10,27 @@ use crate::tuning::{FALLBACK_TESTS, PATIENCE, PATIENCE_PER_INPUT};
 #[derive(Clone, Debug, Default)]
 pub struct RuleLearner {
     seed: u64,
+    lessons: Vec<Trace>,
 }
 
 impl RuleLearner {
     /// A learner whose random choices follow `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { seed }
+        Self { seed, lessons: Vec::new() }
+    }
+
+    /// Starts from the [lessons](RuleSearch::lessons) of a similar system.
+    pub fn with_lessons(self, lessons: Vec<Trace>) -> Self {
+        Self { lessons, ..self }
     }
 
     /// Learns until `teacher` accepts a hypothesis.
     pub fn learn(&self, teacher: &mut dyn Teacher) -> Result<RuleModel, Stop> {
         let mut search = RuleSearch::new(teacher, self.seed)?;
+        if !teacher.can_reset() {
+            return crate::passive::one_run::learn(teacher, self.seed);
+        }
+        search.prepare(self.lessons.clone());
         let mut fallback = Fallback::new(teacher.alphabet().actions().collect());
         let (patience, mut rounds) = (PATIENCE + PATIENCE_PER_INPUT * teacher.alphabet().len(), 0);
         loop {

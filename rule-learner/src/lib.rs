@@ -4,6 +4,7 @@ mod experiment;
 mod export;
 mod fallback;
 mod learner;
+mod passive;
 mod record;
 mod rounds;
 mod search;
@@ -11,4 +12,5 @@ mod theory;
 mod tuning;
 
 pub use learner::RuleLearner;
+pub use passive::fit;
 pub use rounds::RuleSearch;

@@ -39,6 +39,8 @@ pub struct RuleSearch {
     derived: f64,
     /// Work on records that were given up.
     earlier_work: u64,
+    /// Tests that are likely to be witnesses, until they have been run.
+    lessons: Vec<Trace>,
 }
 
 impl RuleSearch {
@@ -62,7 +64,18 @@ impl RuleSearch {
             stage: Stage::Guessing,
             derived: 0.0,
             earlier_work: 0,
+            lessons: Vec::new(),
         })
+    }
+
+    /// The short tests that have shaped its theory. A search of a similar system can [start](Self::prepare) from them.
+    pub fn lessons(&self) -> Vec<Trace> {
+        self.witnesses.iter().map(|&(run, _)| self.record.runs[run].inputs.clone()).collect()
+    }
+
+    /// Suggests tests to fit first, which spares it finding and shortening them. It believes only their real replies.
+    pub fn prepare(&mut self, lessons: Vec<Trace>) {
+        self.lessons = lessons;
     }
 
     /// The tests that it has run or observed, with their replies.
@@ -119,7 +132,9 @@ impl RuleSearch {
                 return lab.guess_symmetry().map(|symmetry| self.start_again(symmetry)).map(|()| false);
             }
             Stage::Starting => {
-                return lab.first_runs(&self.record).map(|runs| self.begin(runs)).map(|()| false);
+                let runs = lab.first_runs(&self.record)?;
+                self.begin(runs);
+                return self.take_lessons(teacher).map(|()| false);
             }
             Stage::Explaining => match lab.shortest_error(&self.model) {
                 None => screen(&mut lab, &self.model)?,
@@ -143,6 +158,28 @@ impl RuleSearch {
         (self.theory, self.stage) = (Theory::default().rebased(&self.record), Stage::Explaining);
     }
 
+    fn take_lessons(&mut self, teacher: &mut dyn Teacher) -> Result<(), Stop> {
+        if self.lessons.is_empty() {
+            return Ok(());
+        }
+        let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
+        let (lessons, mut variations) = (lab.run_all(&self.lessons)?, Vec::new());
+        for lesson in &lessons {
+            variations.extend(lab.vary(None, &self.record, &lesson.inputs)?);
+        }
+        lessons
+            .into_iter()
+            .filter(|run| !run.inputs.is_empty())
+            .for_each(|run| _ = enter(&mut self.witnesses, &mut self.record, run));
+        variations.retain(|run| self.record.has_room_for(&run.inputs));
+        self.begin(variations);
+        let witnesses: Vec<Witness> =
+            self.witnesses.iter().map(|&(run, _)| Witness::of_run(&self.record, run, false)).collect();
+        let search = Search { record: &self.record, watch: &teacher.watch() };
+        self.theory = search.derive(&witnesses, u64::MAX).unwrap_or_else(|| self.theory.clone());
+        Ok(())
+    }
+
     /// Shows the model to the teacher, and tells whether it was accepted.
     pub fn submit(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
         let Equivalence::Counterexample(trace) = teacher.equivalence_of_rules(&self.model)? else {
@@ -164,7 +201,7 @@ impl RuleSearch {
         }
         let (number, times) = enter(&mut self.witnesses, &mut self.record, run);
         let run = self.record.runs[number].clone();
-        let variations = lab.vary(&self.model, &self.record, &run.inputs)?;
+        let variations = lab.vary(Some(&self.model), &self.record, &run.inputs)?;
         let is_short = |near: &Run| near.inputs.len() <= run.inputs.len() + TAIL;
         for near in near_misses.into_iter().filter(is_short).chain(variations) {
             if self.record.has_room_for(&near.inputs) && !self.record.runs.contains(&near) {
@@ -248,7 +285,7 @@ fn screen(lab: &mut Lab<'_>, model: &RuleModel) -> Result<Option<Run>, Stop> {
     Ok(None)
 }
 
-fn model(teacher: &dyn Teacher, record: &Record, theory: &Theory) -> Result<RuleModel, Stop> {
+pub(crate) fn model(teacher: &dyn Teacher, record: &Record, theory: &Theory) -> Result<RuleModel, Stop> {
     let text = |reply: Reply| teacher.output(reply).to_owned();
     let outputs = (teacher.answers() == Answers::Outputs).then_some(&text as &dyn Fn(Reply) -> String);
     export(record, theory, teacher.alphabet(), outputs)

@@ -99,3 +99,23 @@ pub(crate) const MAX_DOUBLINGS: usize = 6;
 pub(crate) const PATIENCE: usize = 40;
 pub(crate) const PATIENCE_PER_INPUT: usize = 4;
 pub(crate) const FALLBACK_TESTS: usize = 200;
+
+// Logs.
+
+/// The steps that are fitted at first. Each of so many further rounds adds as many, from runs that are mispredicted.
+pub(crate) const SAMPLE_STEPS: usize = 12_000;
+pub(crate) const SAMPLE_ROUNDS: usize = 6;
+/// The most steps of one run that are fitted.
+pub(crate) const LONGEST_RUN: usize = 200_000;
+/// Growth ends after so many errors in a row that nothing explains, and tries rarer variables after half as many.
+pub(crate) const FAILURES: usize = 6;
+/// The work of one growth: about half a minute.
+pub(crate) const GROWTH_WORK: u64 = 6_000_000_000;
+/// Errors up to this share of the steps are taken for stray records. More mean that the model is wrong.
+pub(crate) const STRAY_SHARE: f64 = 0.005;
+/// In a log with stray records, fewer steps than this are no reason for a rule.
+pub(crate) const LEAST_SUPPORT: usize = 3;
+/// The random steps for each input with which a run without resets begins, and the share by which each
+/// counterexample lengthens it.
+pub(crate) const ONE_RUN_STEPS_PER_INPUT: usize = 100;
+pub(crate) const ONE_RUN_GROWTH: f64 = 0.5;

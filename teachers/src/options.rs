@@ -23,6 +23,10 @@ pub struct Options {
     pub max_states: usize,
     /// Scales the number of tests that stand in for an equivalence query.
     pub effort: f64,
+    /// The share of random runs that may still differ from an accepted model. None leaves it to `effort`.
+    pub error_bound: Option<f64>,
+    /// Regular expressions whose matches in an output are replaced by `#`.
+    pub masks: Vec<String>,
     /// Traces to try first in every equivalence query, by the names of their actions.
     pub traces: Vec<Vec<String>>,
     /// How long a process or a server may take to answer one line.
@@ -47,6 +51,8 @@ impl Default for Options {
             watch: Watch::default(),
             max_states: 2_000_000,
             effort: 1.0,
+            error_bound: None,
+            masks: Vec::new(),
             traces: Vec::new(),
             step_timeout: Duration::from_secs(30),
             restarts: 3,

@@ -3,6 +3,8 @@
 use coala_lts_core::Behaviour;
 use serde::{Deserialize, Serialize};
 
+use crate::testing::Coverage;
+
 /// Enough points for a smooth plot.
 const MAX_POINTS: usize = 512;
 
@@ -18,6 +20,8 @@ pub enum Verdict {
     /// The run ended before either.
     #[default]
     Stopped,
+    /// The model was fitted to logs, and no system was tested.
+    Fitted,
 }
 
 impl std::fmt::Display for Verdict {
@@ -26,6 +30,7 @@ impl std::fmt::Display for Verdict {
             Self::Proved => "proved",
             Self::Tested => "tested",
             Self::Stopped => "stopped",
+            Self::Fitted => "fitted",
         })
     }
 }
@@ -39,6 +44,31 @@ pub struct Stats {
     pub verdict: Verdict,
     /// What the verdict rests on, as a sentence.
     pub evidence: String,
+    /// With `tested`: with 95% confidence, at most this share of the documented random runs differs from the model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_bound: Option<f64>,
+    /// The fresh random runs that the bound rests on.
+    pub random_runs: u64,
+    /// With `tested`: how many models with one flaw the tests have ruled out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub near_misses: Option<u64>,
+    /// With `tested`, the model's claims that no test has shown, and with `fitted` the rules that rest on few steps.
+    pub untested_claims: Vec<String>,
+    /// With `tested`: the highest value to which a test has driven a counter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub highest_count: Option<u64>,
+    /// The share of the system's answers that were outvoted, if any were.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub noise: Option<f64>,
+    /// With `fitted`: the share of steps predicted in the runs that were held out, if the log had enough.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_out_accuracy: Option<f64>,
+    /// With `fitted`: how many records cannot be read or contradict the model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stray_records: Option<usize>,
+    /// The lines of the first hundred of those.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stray_lines: Vec<usize>,
     /// Runs of the system, failed and repeated ones included. What the cache answered is not counted.
     pub tests: u64,
     /// Actions tried in those runs. Under yes-no answers, the full length of each.
@@ -92,8 +122,19 @@ impl Stats {
         Progress { tests, equivalence_queries, components, component_states }
     }
 
+    /// Sets a verdict that no test of the hypothesis backs.
+    pub(crate) fn conclude(&mut self, verdict: Verdict, evidence: String) {
+        (self.verdict, self.evidence, self.error_bound, self.random_runs) = (verdict, evidence, None, 0);
+        (self.near_misses, self.untested_claims, self.highest_count) = (None, Vec::new(), None);
+    }
+
+    pub(crate) fn cover(&mut self, Coverage { near_misses, untested, highest_count }: Coverage) {
+        (self.near_misses, self.untested_claims, self.highest_count) =
+            (Some(near_misses), untested, highest_count);
+    }
+
     /// Takes the size of a new best model.
-    pub(crate) fn measure(&mut self, model: &dyn Behaviour) {
+    pub fn measure(&mut self, model: &dyn Behaviour) {
         self.variables = model.as_rules().map(|rules| rules.variables().len());
         self.rules = model.as_rules().map(|rules| rules.rule_count());
         if let Some(rules) = model.as_rules() {

@@ -17,6 +17,7 @@ use self::tuning::*;
 pub(crate) fn learn(
     teacher: &mut dyn Teacher,
     components: &RefusalLearner,
+    lessons: &[Trace],
     seed: u64,
 ) -> Result<AnyModel, Stop> {
     if teacher.answers() == Answers::YesNo {
@@ -25,6 +26,7 @@ pub(crate) fn learn(
     let mut referee = Referee {
         rules: RuleSearch::new(teacher, seed)?,
         is_indexed: looks_indexed(teacher.alphabet()),
+        is_prepared: !lessons.is_empty(),
         teacher,
         runs: Vec::new(),
         shared: 0,
@@ -32,6 +34,7 @@ pub(crate) fn learn(
         prospect: Prospect::default(),
         rules_won: false,
     };
+    referee.rules.prepare(lessons.to_vec());
     match components.learn(&mut referee) {
         Ok(model) => Ok(model.into()),
         Err(_) if referee.rules_won => Ok(referee.rules.model().clone().into()),
@@ -80,6 +83,8 @@ struct Referee<'a> {
     rules: RuleSearch,
     /// Whether the names suggest an index that tests have not refuted.
     is_indexed: bool,
+    /// Whether rules have explained an earlier model of the system.
+    is_prepared: bool,
     /// The refusal learner's tests, and how many of them the rule learner has seen.
     runs: Vec<(Trace, Vec<Reply>)>,
     shared: usize,
@@ -89,9 +94,10 @@ struct Referee<'a> {
 }
 
 impl Referee<'_> {
-    /// Whether an index puts rules in the lead. Counters that explain all refusals are hard to beat, so not against those.
-    fn favours_indices(&self) -> bool {
-        self.is_indexed && (self.answers() == Answers::Outputs || self.prospect.has_automata)
+    /// Whether rules are in the lead. An index is not enough against counters that explain all refusals.
+    fn favours_rules(&self) -> bool {
+        self.is_prepared
+            || self.is_indexed && (self.answers() == Answers::Outputs || self.prospect.has_automata)
     }
 
     /// Whether the rule learner has spent less than it may.
@@ -105,7 +111,7 @@ impl Referee<'_> {
         let share = if self.rules.bits() < WINNING * self.prospect.bits { 1.0 } else { SHARE };
         let against_small = if self.is_indexed || is_late { share * asked.max(least) } else { 0.0 };
         let against_large = share * per_cell * self.prospect.large_cells as f64;
-        let bonus = f64::from(self.favours_indices());
+        let bonus = f64::from(self.favours_rules());
         let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
         (self.rules.tests() as f64) < against_small.max(against_large) + bonus * INDEXED_TESTS
             && (self.rules.work() as f64) < work + bonus * INDEXED_WORK
@@ -118,14 +124,14 @@ impl Referee<'_> {
             self.shared = self.runs.len();
             let is_ready = self.rules.round(self.teacher)?;
             self.is_indexed &= self.rules.has_indices();
-            if is_ready && !self.is_indexed && self.rules.bits() >= self.prospect.bits {
+            if is_ready && !self.is_indexed && !self.is_prepared && self.rules.bits() >= self.prospect.bits {
                 break;
             }
             if is_ready && self.rules.submit(self.teacher)? {
                 self.rules_won = true;
                 return Err(Stop::Interrupted);
             }
-            if self.favours_indices() || self.rules.bits() < self.prospect.bits {
+            if self.favours_rules() || self.rules.bits() < self.prospect.bits {
                 self.teacher.propose_rules(self.rules.model());
             }
         }

@@ -18,6 +18,11 @@ pub trait System: Send {
     fn refusal_keeps_state(&self) -> bool {
         false
     }
+
+    /// If not, `reset` is never called, and the system is learned along one long run.
+    fn can_reset(&self) -> bool {
+        true
+    }
 }
 
 /// A deterministic system that answers every input with an output.
@@ -30,4 +35,9 @@ pub trait MealySystem: Send {
 
     /// Gives it `input`, and returns its output.
     fn step(&mut self, input: &str) -> Result<String, SystemError>;
+
+    /// If not, `reset` is never called, and the system is learned along one long run.
+    fn can_reset(&self) -> bool {
+        true
+    }
 }

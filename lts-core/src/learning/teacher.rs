@@ -76,6 +76,16 @@ pub trait Teacher {
         self.answers() != Answers::EveryStep
     }
 
+    /// If not, there is only one run, and every test must be a prefix or a continuation of it.
+    fn can_reset(&self) -> bool {
+        true
+    }
+
+    /// That one run, with all that equivalence queries have added to it.
+    fn run_so_far(&self) -> Trace {
+        Trace::new()
+    }
+
     /// Whether an equivalence query searches the system itself, where other teachers can only test it.
     fn is_exact(&self) -> bool {
         false

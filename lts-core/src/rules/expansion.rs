@@ -31,7 +31,8 @@ struct Expander<'a> {
     size: usize,
 }
 
-type Tables = (Alphabet, Vec<Variable>, Vec<Vec<Rule>>);
+/// The alphabet, the variables, and for each input its rules and the position of its block.
+type Tables = (Alphabet, Vec<Variable>, Vec<Vec<Rule>>, Vec<usize>);
 
 pub(super) fn expand(script: &Script, order: Option<&Alphabet>) -> Result<Tables, Mistake> {
     let mut expander = Expander {
@@ -52,7 +53,8 @@ pub(super) fn expand(script: &Script, order: Option<&Alphabet>) -> Result<Tables
         .enumerate()
         .map(|(input, (block, binding))| expander.rules(Action::new(input), block, binding));
     let rules = rules.collect::<Result<_, _>>()?;
-    Ok((expander.alphabet, expander.variables, rules))
+    let position = |(block, _): &(&Block, _)| script.inputs.element_offset(block).unwrap_or(0);
+    Ok((expander.alphabet, expander.variables, rules, blocks.iter().map(position).collect()))
 }
 
 fn mistake<T>(place: Place, cause: String) -> Result<T, Mistake> {

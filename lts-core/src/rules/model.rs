@@ -58,6 +58,8 @@ pub struct RuleModel {
     pub(super) variables: Vec<Variable>,
     /// For each input. The last rule has no condition.
     pub(super) rules: Vec<Vec<Rule>>,
+    /// For each input, its position among the script's.
+    blocks: Vec<usize>,
     /// For each action, the variables that it moves, and the move's position in each.
     pub(super) moved: Vec<Vec<(usize, usize)>>,
     pub(super) script: Arc<Script>,
@@ -67,14 +69,14 @@ impl RuleModel {
     /// Expands `script`. If `inputs` are given, they must be the script's, and fix their order.
     #[doc(hidden)]
     pub fn new(script: Script, inputs: Option<&Alphabet>) -> Result<Self, Mistake> {
-        let (alphabet, variables, rules) = expand(&script, inputs)?;
+        let (alphabet, variables, rules, blocks) = expand(&script, inputs)?;
         let mut moved = vec![Vec::new(); alphabet.len()];
         for (index, variable) in variables.iter().enumerate() {
             for (position, (action, _)) in variable.moves.iter().enumerate() {
                 moved[action.index()].push((index, position));
             }
         }
-        Ok(Self { alphabet, variables, rules, moved, script: Arc::new(script) })
+        Ok(Self { alphabet, variables, rules, blocks, moved, script: Arc::new(script) })
     }
 
     /// The script that it was made from.
@@ -96,6 +98,14 @@ impl RuleModel {
     /// The rules of `input`, in order.
     pub fn rules(&self, input: Action) -> &[Rule] {
         self.rules.get(input.index()).map_or(&[], Vec::as_slice)
+    }
+
+    /// The name under which `model.rules` lists the rules of `input`, such as `insert_{k}`.
+    pub fn heading(&self, input: Action) -> String {
+        self.blocks
+            .get(input.index())
+            .map(|&block| self.script.inputs[block].input.to_string())
+            .unwrap_or_default()
     }
 
     /// The number of rules, each index apart.

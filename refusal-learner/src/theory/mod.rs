@@ -4,6 +4,7 @@ pub(crate) mod cost;
 pub(crate) mod evidence;
 pub(crate) mod hypothesis;
 pub(crate) mod part;
+mod suggestions;
 
 use coala_lts_core::{ActionSet, Alphabet, Model, Stop, Watch};
 
@@ -12,6 +13,7 @@ use crate::repair::choose_kind::Contest;
 use crate::repair::replace::{Fitter, Projections};
 use crate::theory::evidence::Evidence;
 use crate::theory::hypothesis::{Hypothesis, PartId};
+use crate::theory::suggestions::Suggestions;
 
 /// The hypothesis is simplified whenever its cost has grown by this factor.
 const GROWTH: f64 = 1.1;
@@ -29,6 +31,7 @@ pub(crate) struct Theory {
     /// The cost and version of the hypothesis, and the number of refusals, when it was last simplified.
     simplified: (f64, (PartId, usize), usize),
     contest: Contest,
+    pub suggestions: Suggestions,
     hint: Vec<ActionSet>,
     watch: Watch,
 }
@@ -47,6 +50,7 @@ impl Theory {
             projections: Projections::default(),
             simplified: (0.0, (0, 0), 0),
             contest: Contest::new(alphabet.len()),
+            suggestions: Suggestions::default(),
             hint: hint.to_vec(),
             watch,
         }
@@ -86,6 +90,7 @@ impl Theory {
         if broken.is_empty() && self.hypothesis.unexplained().is_empty() {
             return Ok(false);
         }
+        self.suggestions.apply(&mut self.hypothesis, &self.evidence);
         if let Some(counters) = &mut self.counters
             && !counters.repair(&mut self.hypothesis, &self.evidence, &broken)?
         {

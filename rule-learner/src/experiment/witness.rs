@@ -53,7 +53,12 @@ impl Lab<'_> {
     }
 
     /// Runs the witness again with other inputs mixed in, and with a tail in which its own inputs are common.
-    pub fn vary(&mut self, model: &RuleModel, record: &Record, witness: &[Action]) -> Result<Vec<Run>, Stop> {
+    pub fn vary(
+        &mut self,
+        model: Option<&RuleModel>,
+        record: &Record,
+        witness: &[Action],
+    ) -> Result<Vec<Run>, Stop> {
         let Some((&last, before)) = witness.split_last() else { return Ok(Vec::new()) };
         let mut tests = Vec::new();
         for _ in 0..VARIATIONS {
@@ -61,7 +66,8 @@ impl Lab<'_> {
             for _ in 0..self.rng.usize(1..=3) {
                 test.insert(self.rng.usize(..=test.len()), near[self.rng.usize(..near.len())]);
             }
-            let mut test = [self.feasible(model, &test), vec![last]].concat();
+            let mut test =
+                [model.map(|model| self.feasible(model, &test)).unwrap_or(test), vec![last]].concat();
             for _ in 0..TAIL {
                 let choices = if self.rng.bool() { witness } else { &near };
                 test.push(choices[self.rng.usize(..choices.len())]);

@@ -119,7 +119,7 @@ impl Exporter<'_> {
     fn block(&self, verb: usize, names: &BTreeMap<VariableId, Names>) -> Block {
         let samples = &self.record.verbs[verb];
         let line = |rule: &Rule| RuleLine {
-            output: rule.class(samples).and_then(|class| self.output(samples.exchanges[class])),
+            output: rule.class(self.record, verb).and_then(|class| self.output(samples.exchanges[class])),
             conditions: rule
                 .literals
                 .iter()

@@ -72,6 +72,8 @@ impl Samples {
 pub(crate) struct Record {
     pub symmetry: Symmetry,
     pub refusal: Reply,
+    /// Whether its runs were given, and no test can be asked for.
+    pub is_passive: bool,
     /// For each sort, how many values are in use.
     pub sizes: Vec<usize>,
     pub cases: Vec<Case>,
@@ -111,6 +113,7 @@ impl Record {
             verbs: vec![Samples::default(); symmetry.verbs.len()],
             symmetry,
             refusal,
+            is_passive: false,
             cases: Vec::new(),
             exchanges: Vec::new(),
             steps: Vec::new(),

@@ -30,15 +30,24 @@ impl Rule {
         is_pure(&self.counts)
     }
 
-    /// The class of its shallowest sample. With the commonest, a witness could shrink to one step, and name no cause.
-    pub fn class(&self, samples: &Samples) -> Option<usize> {
+    pub fn commonest(&self) -> Option<usize> {
+        (0..self.counts.len())
+            .rev()
+            .filter(|&class| self.counts[class] > 0)
+            .max_by_key(|&class| self.counts[class])
+    }
+
+    /// The class that it predicts. Where tests will shorten a witness, that is the class of its shallowest sample: with
+    /// the commonest, a witness could shrink to one step, and name no cause.
+    pub fn class(&self, record: &Record, verb: usize) -> Option<usize> {
+        let samples = &record.verbs[verb];
         let shallowest = |class: &usize| {
             let members = (0..samples.steps.len())
                 .filter(|&at| has(&self.bits, at) && has(&samples.classes[*class], at));
             members.map(|at| samples.depths[at]).min()
         };
-        let mut present = (0..self.counts.len()).filter(|&class| self.counts[class] > 0);
-        if self.is_pure() { present.next() } else { present.min_by_key(shallowest) }
+        let present = (0..self.counts.len()).filter(|&class| self.counts[class] > 0);
+        if self.is_pure() || record.is_passive { self.commonest() } else { present.min_by_key(shallowest) }
     }
 }
 

@@ -130,12 +130,29 @@ impl Theory {
         Fitter { record, samples, features: features.collect() }
     }
 
+    /// For each rule and each class that it has beside its commonest, the steps of that class.
+    pub fn errors(&self, record: &Record) -> Vec<Vec<usize>> {
+        let mut errors = Vec::new();
+        for (list, samples) in self.lists.iter().zip(&record.verbs) {
+            for rule in list.rules.iter().filter(|rule| !rule.is_pure()) {
+                for class in (0..rule.counts.len())
+                    .filter(|&class| rule.counts[class] > 0 && Some(class) != rule.commonest())
+                {
+                    let members = (0..samples.steps.len())
+                        .filter(|&at| has(&rule.bits, at) && has(&samples.classes[class], at));
+                    errors.push(members.map(|at| samples.steps[at]).collect());
+                }
+            }
+        }
+        errors
+    }
+
     /// Whether the rule that answers `step` is right on all its samples, or at least predicts this one.
     pub fn predicts(&self, record: &Record, step: usize) -> bool {
         let exchange = &record.exchanges[record.steps[step].exchange as usize];
         let samples = &record.verbs[exchange.verb];
         let sample = samples.steps.partition_point(|&earlier| earlier < step);
         let rule = self.lists[exchange.verb].rules.iter().find(|rule| has(&rule.bits, sample));
-        rule.and_then(|rule| rule.class(samples)) == Some(exchange.class)
+        rule.and_then(|rule| rule.class(record, exchange.verb)) == Some(exchange.class)
     }
 }

@@ -44,16 +44,24 @@ pub(crate) struct Interface {
     /// Never `YesNo`: that is a restriction which the session adds.
     pub(crate) answers: Answers,
     pub(crate) refusal_keeps_state: bool,
+    pub(crate) can_reset: bool,
 }
 
 impl Interface {
     pub(crate) fn of_actions(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
         let answers = if refusal_keeps_state { Answers::EveryStep } else { Answers::Prefix };
-        Self { alphabet, answers, refusal_keeps_state }
+        Self { alphabet, answers, refusal_keeps_state, can_reset: true }
     }
 
     pub(crate) fn of_inputs(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
-        Self { alphabet, answers: Answers::Outputs, refusal_keeps_state }
+        Self { alphabet, answers: Answers::Outputs, refusal_keeps_state, can_reset: true }
+    }
+
+    /// A system without a reset has to go on after a refusal.
+    pub(crate) fn with_reset(self, can_reset: bool) -> Self {
+        let answers =
+            if !can_reset && self.answers == Answers::Prefix { Answers::EveryStep } else { self.answers };
+        Self { answers, refusal_keeps_state: self.refusal_keeps_state || !can_reset, can_reset, ..self }
     }
 
     pub(crate) fn of_behaviour(behaviour: &dyn Behaviour, refusal_keeps_state: bool) -> Self {
@@ -67,6 +75,14 @@ impl Interface {
 pub(crate) trait Instance: Send {
     fn reset(&mut self) -> Result<(), Failure>;
     fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure>;
+
+    /// Ends its process, so that the next reset starts another. False if it has none of its own.
+    fn renew(&mut self) -> bool {
+        false
+    }
+
+    /// Makes it give up on an answer far sooner, or again after the step timeout.
+    fn set_hasty(&mut self, _is_hasty: bool) {}
 }
 
 impl Instance for Box<dyn System> {

@@ -2,55 +2,47 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
-use std::time::Duration;
 
-use coala_lts_core::{Action, Alphabet, Stop, Watch};
+use coala_lts_core::{Action, Alphabet, Trace};
 
 use crate::Options;
-use crate::live::instance::{Failure, Instance, Interface, Said};
+use crate::live::attempt::{Attempts, Driver};
+use crate::live::instance::{Instance, Interface};
 
 pub(crate) struct Pool {
-    rules: Rules,
+    driver: Driver,
     instances: Vec<Box<dyn Instance>>,
-}
-
-struct Rules {
-    interface: Interface,
-    /// Whether a test ends at its first refusal. A yes-no test does, even where the system could go on.
-    ends_at_refusal: bool,
-    restarts: u32,
-    watch: Watch,
-}
-
-/// One test's result, with what it cost.
-pub(crate) struct Attempts {
-    /// Its position in the batch.
-    pub(crate) index: usize,
-    pub(crate) runs: u64,
-    pub(crate) steps: u64,
-    pub(crate) result: Result<Vec<Said>, Stop>,
 }
 
 impl Pool {
     pub(crate) fn new(interface: Interface, instances: Vec<Box<dyn Instance>>, options: &Options) -> Self {
-        let ends_at_refusal = options.yes_no || !interface.refusal_keeps_state;
-        Self {
-            rules: Rules {
-                interface,
-                ends_at_refusal,
-                restarts: options.restarts,
-                watch: options.watch.clone(),
-            },
-            instances,
-        }
+        let driver = Driver {
+            ends_at_refusal: options.yes_no || !interface.refusal_keeps_state,
+            // A new process would not be where the old one was.
+            restarts: if interface.can_reset { options.restarts } else { 0 },
+            actions: interface.alphabet.actions().collect(),
+            interface,
+            watch: options.watch.clone(),
+        };
+        Self { driver, instances }
+    }
+
+    /// From now on tests are over `alphabet`, whose actions are the system's `actions`.
+    pub(crate) fn restrict(&mut self, alphabet: Alphabet, actions: Trace) {
+        (self.driver.interface.alphabet, self.driver.actions) = (alphabet, actions);
+    }
+
+    /// Makes the next lone test run on a newly started process. False if the system is no process of ours.
+    pub(crate) fn renew(&mut self) -> bool {
+        self.driver.interface.can_reset && self.instances.first_mut().is_some_and(|instance| instance.renew())
     }
 
     pub(crate) fn interface(&self) -> &Interface {
-        &self.rules.interface
+        &self.driver.interface
     }
 
     pub(crate) fn ends_at_refusal(&self) -> bool {
-        self.rules.ends_at_refusal
+        self.driver.ends_at_refusal
     }
 
     pub(crate) fn jobs(&self) -> usize {
@@ -59,12 +51,12 @@ impl Pool {
 
     /// Hands each result to `arrive` as it comes. Once that returns false, no further test starts.
     pub(crate) fn run(&mut self, tests: &[&[Action]], mut arrive: impl FnMut(Attempts) -> bool) {
-        let rules = &self.rules;
+        let driver = &self.driver;
         if let ([instance], _) | ([instance, ..], 1) = (self.instances.as_mut_slice(), tests.len()) {
             tests
                 .iter()
                 .enumerate()
-                .all(|(index, test)| arrive(rules.attempt(instance.as_mut(), index, test)));
+                .all(|(index, test)| arrive(driver.attempt(instance.as_mut(), index, test)));
             return;
         }
         // The longest start first, so that the instances finish together.
@@ -76,7 +68,7 @@ impl Pool {
                 let (sender, next, order) = (sender.clone(), &next, &order);
                 scope.spawn(move || {
                     while let Some(&index) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
-                        let attempts = rules.attempt(instance.as_mut(), index, tests[index]);
+                        let attempts = driver.attempt(instance.as_mut(), index, tests[index]);
                         let failed = attempts.result.is_err();
                         if sender.send(attempts).is_err() || failed {
                             break;
@@ -91,50 +83,6 @@ impl Pool {
                 }
             }
         });
-    }
-}
-
-impl Rules {
-    fn attempt(&self, instance: &mut dyn Instance, index: usize, test: &[Action]) -> Attempts {
-        let (mut runs, mut steps) = (0, 0);
-        let result = loop {
-            let (mut said, mut tried) = (Vec::with_capacity(test.len()), 0);
-            let outcome = instance.reset().and_then(|()| {
-                for &action in test {
-                    if tried % 8 == 7 {
-                        self.watch.check()?;
-                    }
-                    tried += 1;
-                    said.push(instance.step(action, self.interface.alphabet.name(action))?);
-                    if self.ends_at_refusal && said.last() == Some(&Said::No) {
-                        break;
-                    }
-                }
-                Ok(())
-            });
-            (runs, steps) = (runs + 1, steps + tried as u64);
-            let trace = || quote(&self.interface.alphabet, &test[..tried]);
-            match outcome {
-                Ok(()) => break Ok(said),
-                Err(Failure::Passing(_)) if runs <= self.restarts.into() => {
-                    // A server needs a moment to come back.
-                    std::thread::sleep(Duration::from_millis(
-                        (10 * (runs - 1) * (runs - 1) * runs).min(1000),
-                    ));
-                    if let Err(stop) = self.watch.check() {
-                        break Err(stop);
-                    }
-                }
-                Err(Failure::Passing(cause)) => {
-                    break Err(Stop::Fault(format!("{cause}\n  trace: {}\n  tries: {runs}", trace())));
-                }
-                Err(Failure::Final(Stop::Fault(cause))) => {
-                    break Err(Stop::Fault(format!("{cause}\n  trace: {}", trace())));
-                }
-                Err(Failure::Final(stop)) => break Err(stop),
-            }
-        };
-        Attempts { index, runs, steps, result }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The client side of the line protocol.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use coala_lts_core::{Action, Alphabet, Answers, Stop, Watch};
 use serde::{Deserialize, Serialize};
@@ -10,6 +10,10 @@ use crate::live::instance::{Failure, Instance, Interface, Said};
 
 /// What a system gets for its first answer, on top of the step timeout.
 const START_UP: Duration = Duration::from_secs(5);
+
+/// In haste, a step may take so many times the slowest one so far, and at least so long.
+const HASTY_FACTOR: u32 = 10;
+const HASTY_LEAST: Duration = Duration::from_millis(200);
 
 /// The answer to `alphabet`, which also heads a journal.
 #[derive(Serialize, Deserialize)]
@@ -22,6 +26,8 @@ pub(crate) struct Greeting {
     refusal_keeps_state: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     initial_output: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reset: Option<bool>,
 }
 
 impl Greeting {
@@ -30,19 +36,26 @@ impl Greeting {
         let (actions, inputs) =
             if interface.answers == Answers::Outputs { (None, names) } else { (names, None) };
         let initial_output = interface.alphabet.initial_output().map(str::to_owned);
-        Self { actions, inputs, refusal_keeps_state: interface.refusal_keeps_state, initial_output }
+        Self {
+            actions,
+            inputs,
+            refusal_keeps_state: interface.refusal_keeps_state,
+            initial_output,
+            reset: (!interface.can_reset).then_some(false),
+        }
     }
 
     pub(crate) fn interface(self) -> Result<Interface, String> {
         let alphabet = |names: Vec<String>| Alphabet::new(names).map_err(|error| error.to_string());
-        match (self.actions, self.inputs) {
+        let interface = match (self.actions, self.inputs) {
             (Some(names), None) => Ok(Interface::of_actions(alphabet(names)?, self.refusal_keeps_state)),
             (None, Some(names)) => Ok(Interface::of_inputs(
                 alphabet(names)?.with_initial_output(self.initial_output),
                 self.refusal_keeps_state,
             )),
             _ => Err("it must list either \"actions\" or \"inputs\"".to_owned()),
-        }
+        };
+        interface.map(|interface| interface.with_reset(self.reset != Some(false)))
     }
 }
 
@@ -58,6 +71,8 @@ pub(crate) struct Remote {
     watch: Watch,
     channel: Option<Channel>,
     interface: Option<Interface>,
+    slowest: Duration,
+    is_hasty: bool,
 }
 
 impl Remote {
@@ -67,7 +82,15 @@ impl Remote {
         watch: Watch,
         expected: Option<Interface>,
     ) -> Self {
-        Self { endpoint, timeout, watch, channel: None, interface: expected }
+        Self {
+            endpoint,
+            timeout,
+            watch,
+            channel: None,
+            interface: expected,
+            slowest: Duration::ZERO,
+            is_hasty: false,
+        }
     }
 
     /// Starts the system, and asks what it is.
@@ -135,7 +158,9 @@ impl Instance for Remote {
 
     fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
         let mealy = self.interface.as_ref().is_some_and(|interface| interface.answers == Answers::Outputs);
-        self.ask(&format!("step {name}\n"), self.timeout, |line| match (mealy, line) {
+        let hasty = self.timeout.min(HASTY_LEAST.max(self.slowest * HASTY_FACTOR));
+        let (start, timeout) = (Instant::now(), if self.is_hasty { hasty } else { self.timeout });
+        let said = self.ask(&format!("step {name}\n"), timeout, |line| match (mealy, line) {
             (false, "ok" | "no") => Ok((line == "ok").into()),
             (false, _) => Err("\"ok\" or \"no\" was due".into()),
             (true, "no") => Ok(Said::No),
@@ -143,6 +168,18 @@ impl Instance for Remote {
             (true, _) => {
                 Ok(Said::Output(line.strip_prefix("out ").ok_or("\"out TEXT\" was due")?.to_owned()))
             }
-        })
+        })?;
+        self.slowest = self.slowest.max(start.elapsed());
+        Ok(said)
+    }
+
+    fn renew(&mut self) -> bool {
+        let is_ours = matches!(self.endpoint, Endpoint::Command { .. });
+        self.channel.take_if(|_| is_ours);
+        is_ours
+    }
+
+    fn set_hasty(&mut self, is_hasty: bool) {
+        self.is_hasty = is_hasty;
     }
 }

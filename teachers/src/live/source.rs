@@ -73,11 +73,15 @@ impl Source {
             }
             Kind::Systems(systems) => {
                 let first = systems.first().ok_or_else(none)?;
-                (Interface::of_actions(named(first.actions())?, first.refusal_keeps_state()), boxed(systems))
+                let interface = Interface::of_actions(named(first.actions())?, first.refusal_keeps_state());
+                (interface.with_reset(first.can_reset()), boxed(systems))
             }
             Kind::Machines(machines) => {
-                let alphabet = named(machines.first().ok_or_else(none)?.inputs())?;
-                (Interface::of_inputs(alphabet, false), boxed(machines))
+                let first = machines.first().ok_or_else(none)?;
+                (
+                    Interface::of_inputs(named(first.inputs())?, false).with_reset(first.can_reset()),
+                    boxed(machines),
+                )
             }
             Kind::Remote(endpoints) => {
                 let remote = |endpoint, known| {

@@ -3,22 +3,21 @@
 use coala_lts_core::{Action, Reply, Trace};
 use rustc_hash::FxHashMap;
 
-/// A dissent of this many votes and of a fifth of all votes is no longer a slip.
-const LASTING_DISSENT: u32 = 5;
+use super::vote::{Teller, Votes, tally};
 
-/// A trie of all runs. A run that contradicts another branches off, so it cannot spoil what follows the truth.
+/// A trie of the steps that happened in all runs. Each step has a vote of its own, so one wrong output in a long run
+/// does not waste the others.
 pub(crate) struct Cache {
     /// The reply to a refused step, and whether a run ends there.
     refusal: Reply,
     ends_at_refusal: bool,
-    /// The lead that settles a vote once there has been a contradiction.
-    lead: u32,
-    /// The first ballot for each node and action.
+    teller: Teller,
+    /// The first ballot for each node and action. Its position plus one is the next node, and the root is node 0.
     first: FxHashMap<(u32, Action), u32>,
-    /// A ballot's position plus one is also the node that it leads to. The root is node 0.
     ballots: Vec<Ballot>,
     /// The first ballots of all steps with more than one reply.
     disputed: Vec<u32>,
+    is_nondeterministic: bool,
     contradictions: u64,
     /// How many ballots came from the journal.
     resumed: usize,
@@ -49,10 +48,11 @@ impl Cache {
         Self {
             refusal,
             ends_at_refusal,
-            lead,
+            teller: Teller::new(lead),
             first: FxHashMap::default(),
             ballots: Vec::new(),
             disputed: Vec::new(),
+            is_nondeterministic: false,
             contradictions: 0,
             resumed: 0,
         }
@@ -62,65 +62,20 @@ impl Cache {
         self.contradictions
     }
 
+    /// Whether some step has had two answers too often for noise.
+    pub(crate) fn is_nondeterministic(&self) -> bool {
+        self.is_nondeterministic
+    }
+
+    /// The share of all answers that were outvoted, if any were.
+    pub(crate) fn noise(&self) -> Option<f64> {
+        let outvoted: f64 = self.disputed.iter().map(|&first| f64::from(tally(self.votes(first)).2)).sum();
+        (outvoted > 0.0)
+            .then(|| outvoted / self.ballots.iter().map(|ballot| f64::from(ballot.votes)).sum::<f64>())
+    }
+
     pub(crate) fn forget_told(&mut self) {
         self.ballots.iter_mut().for_each(|ballot| ballot.told = false);
-    }
-
-    pub(crate) fn insert(&mut self, test: &[Action], replies: &[Reply]) {
-        let mut node = 0;
-        for (&action, &reply) in test.iter().zip(replies) {
-            let fresh = self.ballots.len() as u32;
-            let first = *self.first.entry((node, action)).or_insert(fresh);
-            let mut own = fresh;
-            if first != fresh {
-                own = self.rivals(first).find(|&b| self.ballots[b as usize].reply == reply).unwrap_or(fresh);
-                self.contradictions += u64::from(self.tally(first).0 != own);
-            }
-            if own == fresh {
-                let rival = (first != fresh).then(|| self.ballots[first as usize].rival.replace(fresh));
-                if rival == Some(None) {
-                    self.disputed.push(first);
-                }
-                self.ballots.push(Ballot {
-                    from: node,
-                    action,
-                    reply,
-                    votes: 0,
-                    rival: rival.flatten(),
-                    told: false,
-                });
-            }
-            self.ballots[own as usize].votes += 1;
-            if reply == self.refusal && self.ends_at_refusal {
-                return;
-            }
-            node = if reply == self.refusal { node } else { own + 1 };
-        }
-    }
-
-    pub(crate) fn lookup(&mut self, test: &[Action]) -> Lookup {
-        let needed = if self.contradictions == 0 { 1 } else { self.lead.max(1) };
-        let (mut node, mut replies, mut unconfirmed) = (0, Vec::new(), false);
-        for &action in test {
-            let Some(&first) = self.first.get(&(node, action)) else { return Lookup::Open };
-            let (leader, most, others) = self.tally(first);
-            if most < others + needed {
-                return Lookup::Open;
-            }
-            if self.rivals(first).any(|ballot| ballot != leader && self.ballots[ballot as usize].told) {
-                return Lookup::Overturned;
-            }
-            self.ballots[leader as usize].told = true;
-            let reply = self.ballots[leader as usize].reply;
-            replies.push(reply);
-            unconfirmed |= most == 1 && self.lead > 0 && leader as usize >= self.resumed;
-            if reply != self.refusal {
-                node = leader + 1;
-            } else if self.ends_at_refusal {
-                break;
-            }
-        }
-        Lookup::Known { replies, unconfirmed }
     }
 
     /// Marks all runs so far as the journal's, which are never run again merely to confirm them.
@@ -128,37 +83,118 @@ impl Cache {
         self.resumed = self.ballots.len();
     }
 
-    /// Whether some step has had two answers too often to be a slip.
-    pub(crate) fn is_nondeterministic(&self) -> bool {
-        self.disputed.iter().any(|&first| {
-            let (_, most, others) = self.tally(first);
-            self.lead == 0 || (others >= LASTING_DISSENT.max(self.lead) && 4 * others >= most)
-        })
+    pub(crate) fn insert(&mut self, test: &[Action], replies: &[Reply]) {
+        let mut node = 0;
+        for (&action, &reply) in test.iter().zip(replies) {
+            let fresh = Ballot { from: node, action, reply, votes: 1, rival: None, told: false };
+            let first = *self.first.entry((node, action)).or_insert(self.ballots.len() as u32);
+            if first as usize == self.ballots.len() {
+                self.ballots.push(fresh)
+            } else {
+                self.vote(first, fresh)
+            }
+            if reply != self.refusal {
+                node = first + 1;
+            } else if self.ends_at_refusal {
+                return;
+            }
+        }
+    }
+
+    fn vote(&mut self, first: u32, mut fresh: Ballot) {
+        let (reply, (leader, most, _)) = (fresh.reply, tally(self.votes(first)));
+        self.teller.note(reply, leader, most);
+        match self.ballot(first, reply) {
+            Some(own) => self.ballots[own].votes += 1,
+            None => {
+                let position = self.ballots.len() as u32;
+                fresh.rival = self.ballots[first as usize].rival.replace(position);
+                self.disputed.extend(fresh.rival.is_none().then_some(first));
+                self.ballots.push(fresh);
+            }
+        }
+        if leader != Some(reply) {
+            self.contradictions += 1;
+            self.is_nondeterministic |= self.teller.is_lasting_dissent(self.votes(first));
+        }
+    }
+
+    /// The replies to `test`. If a model's `expected` replies are given, those of a noisy system end at the first
+    /// that differs, and only that one is sure.
+    pub(crate) fn lookup(&mut self, test: &[Action], expected: &[Reply]) -> Lookup {
+        let (mut node, mut replies, mut unconfirmed) = (0, Vec::new(), false);
+        for (step, &action) in test.iter().enumerate() {
+            let Some(&first) = self.first.get(&(node, action)) else { return Lookup::Open };
+            let expected = expected.get(step).copied();
+            let reply = match expected.filter(|&expected| self.teller.bears_out(self.votes(first), expected))
+            {
+                Some(reply) => reply,
+                None => match self.tell(first) {
+                    Ok(reply) => reply,
+                    Err(unsettled) => return unsettled,
+                },
+            };
+            replies.push(reply);
+            unconfirmed |= self.contradictions == 0
+                && self.ballots[first as usize].votes == 1
+                && first as usize >= self.resumed;
+            if reply == self.refusal && self.ends_at_refusal
+                || expected.is_some_and(|expected| expected != reply)
+            {
+                break;
+            }
+            node = if reply == self.refusal { node } else { first + 1 };
+        }
+        Lookup::Known { replies, unconfirmed: unconfirmed && self.teller.lead > 0 }
+    }
+
+    /// The settled reply at one step. Until the first contradiction, one vote settles it.
+    fn tell(&mut self, first: u32) -> Result<Reply, Lookup> {
+        let reply = match self.contradictions {
+            0 => self.ballots[first as usize].reply,
+            _ => self.teller.winner(self.votes(first)).ok_or(Lookup::Open)?,
+        };
+        if self.rivals(first).any(|at| self.ballots[at].told && self.ballots[at].reply != reply) {
+            return Err(Lookup::Overturned);
+        }
+        self.ballot(first, reply).into_iter().for_each(|own| self.ballots[own].told = true);
+        Ok(reply)
+    }
+
+    /// The leading replies to `test`, as far as each leads by two votes or, without any noise, has one.
+    pub(crate) fn leading(&self, test: &[Action]) -> Vec<Reply> {
+        let (mut node, lead) = (0, if self.contradictions == 0 { 1 } else { 2 });
+        let reply = |&action: &Action| {
+            let first = *self.first.get(&(node, action))?;
+            let (leader, most, others) = tally(self.votes(first));
+            node = if leader == Some(self.refusal) { node } else { first + 1 };
+            leader.filter(|_| most >= others + lead)
+        };
+        test.iter().map_while(reply).collect()
     }
 
     /// The shortest trace whose last step is in serious dispute, with each reply and its votes.
-    pub(crate) fn dispute(&self) -> Option<(Trace, Vec<(Reply, u32)>)> {
+    pub(crate) fn dispute(&self) -> Option<(Trace, Vec<Votes>)> {
         let witness = |&first: &u32| {
             let chain = std::iter::successors(Some(first), |&b| self.ballots[b as usize].from.checked_sub(1));
             let mut trace: Trace = chain.map(|ballot| self.ballots[ballot as usize].action).collect();
             trace.reverse();
-            let (_, most, others) = self.tally(first);
-            let votes =
-                self.rivals(first).map(|b| (self.ballots[b as usize].reply, self.ballots[b as usize].votes));
-            ((others < 2 || 10 * others < most, trace.len()), (trace, votes.collect()))
+            let (_, most, others) = tally(self.votes(first));
+            ((others < 3 || 4 * others < most, trace.len()), (trace, self.votes(first).collect()))
         };
         self.disputed.iter().map(witness).min_by_key(|(rank, _)| *rank).map(|(_, witness)| witness)
     }
 
-    fn rivals(&self, first: u32) -> impl Iterator<Item = u32> + '_ {
+    fn rivals(&self, first: u32) -> impl Iterator<Item = usize> + Clone + '_ {
         std::iter::successors(Some(first), |&ballot| self.ballots[ballot as usize].rival)
+            .map(|ballot| ballot as usize)
     }
 
-    /// The leading ballot, its votes, and all other votes.
-    fn tally(&self, first: u32) -> (u32, u32, u32) {
-        self.rivals(first).fold((first, 0, 0), |(leader, most, others), ballot| {
-            let votes = self.ballots[ballot as usize].votes;
-            if votes > most { (ballot, votes, others + most) } else { (leader, most, others + votes) }
-        })
+    fn ballot(&self, first: u32, reply: Reply) -> Option<usize> {
+        self.rivals(first).find(|&at| self.ballots[at].reply == reply)
+    }
+
+    fn votes(&self, first: u32) -> impl Iterator<Item = Votes> + Clone + '_ {
+        self.rivals(first).map(|at| (self.ballots[at].reply, self.ballots[at].votes))
     }
 }

@@ -66,6 +66,12 @@ impl Journal {
                         .to_owned(),
                 ));
             }
+            if number == 2 && !line.is_empty() && !interface.can_reset {
+                return Err(fail(
+                    "a system without a reset cannot be resumed, since its state is unknown; pass --fresh"
+                        .to_owned(),
+                ));
+            }
             // A line without its end was torn by a crash or a full disk.
             if line.last() != Some(&b'\n') {
                 let ours = format!("{{\"format\":\"{FORMAT}\"");

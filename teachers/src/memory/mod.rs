@@ -1,6 +1,9 @@
 //! Remembering answers, so that no test is paid for twice.
 
-pub(crate) mod cache;
-pub(crate) mod journal;
+mod cache;
+mod history;
+mod journal;
+pub(crate) mod mask;
 pub(crate) mod runner;
-pub(crate) mod yes_no;
+mod vote;
+mod yes_no;

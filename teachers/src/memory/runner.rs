@@ -1,16 +1,19 @@
 //! The way of a test to the system and back: cache, budget, instances, journal and vote.
 
-use coala_lts_core::{Action, Alphabet, Answers, Reply, Stop, Trace};
+use coala_lts_core::{Action, Alphabet, Answers, Behaviour, Reply, Stop, Trace};
 
+use super::cache::{Cache, Lookup};
+use super::history::History;
+use super::journal::Journal;
+use super::yes_no::YesNoCache;
 use crate::live::instance::Said;
 use crate::live::pool::{Pool, quote};
-use crate::memory::cache::{Cache, Lookup};
-use crate::memory::journal::Journal;
-use crate::memory::yes_no::YesNoCache;
-use crate::{Error, Options, Stats};
+use crate::{Error, Mask, Options, Stats};
 
 /// Rounds of one batch, beyond ten for each vote of the lead, after which an unsettled test is given up.
-const SPARE_ROUNDS: u32 = 40;
+const SPARE_ROUNDS: u32 = 70;
+/// The most replies that a message lists.
+const LISTED_VOTES: usize = 4;
 
 pub(crate) struct Runner {
     pub(crate) pool: Pool,
@@ -18,23 +21,26 @@ pub(crate) struct Runner {
     pub(crate) stats: Stats,
     /// The outputs of a Mealy machine, numbered as they appear.
     pub(crate) outputs: Alphabet,
+    mask: Mask,
     /// Absent for a file under yes-no answers, which has no votes to count and must not tell more.
-    cache: Option<Cache>,
+    pub(crate) cache: Option<Cache>,
     told: YesNoCache,
     journal: Option<Journal>,
-    /// Whether a test that the cache knows from a single run is run again. One wrong refusal can hide all that
-    /// follows it, and then no other test would contradict it.
-    pub(crate) confirming: bool,
+    /// The tests that the journal held, until they have been checked.
+    pub(crate) resumed: Vec<Trace>,
+    /// Empty for a file that can be searched, and under yes-no answers. Without a reset, it is the one run.
+    pub(crate) history: History,
+    is_exact: bool,
 }
 
 impl Runner {
-    pub(crate) fn new(pool: Pool, options: Options, exact: bool) -> Result<Self, Error> {
-        let (mut stats, mut outputs) = (Stats::default(), Alphabet::default());
+    pub(crate) fn new(pool: Pool, options: Options, is_exact: bool) -> Result<Self, Error> {
+        let (mask, mut outputs, mut resumed) = (Mask::new(&options.masks)?, Alphabet::default(), Vec::new());
         let refusal = pool.interface().answers.refusal();
         let mut cache = Cache::new(refusal, pool.ends_at_refusal(), options.retries);
         let replay = |test: Trace, said: Vec<Said>| {
-            cache.insert(&test, &number(&mut outputs, refusal, said));
-            stats.resumed_tests += 1;
+            cache.insert(&test, &number(&mut outputs, &mask, refusal, &said));
+            resumed.push(test);
         };
         let journal = options
             .journal
@@ -42,26 +48,28 @@ impl Runner {
             .map(|path| Journal::open(path, pool.interface(), options.resume, replay));
         let journal = journal.transpose()?;
         cache.mark_resumed();
-        let cache = (!exact || !options.yes_no || journal.is_some()).then_some(cache);
-        Ok(Self {
-            pool,
-            options,
-            stats,
-            outputs,
-            cache,
-            told: YesNoCache::default(),
-            journal,
-            confirming: false,
-        })
+        let stats = Stats {
+            resumed_tests: resumed.len() as u64,
+            contradictions: cache.contradictions(),
+            ..Stats::default()
+        };
+        let cache = (!is_exact || !options.yes_no || journal.is_some()).then_some(cache);
+        let (told, history) = Default::default();
+        Ok(Self { pool, options, stats, outputs, mask, cache, told, journal, resumed, history, is_exact })
     }
 
     /// Prepares for a learner that starts again.
     pub(crate) fn restart(&mut self) {
-        self.told = YesNoCache::default();
+        (self.told, self.history) = Default::default();
         self.cache.iter_mut().for_each(Cache::forget_told);
     }
 
-    pub(crate) fn run(&mut self, tests: &[Trace]) -> Result<Vec<Vec<Reply>>, Stop> {
+    /// The replies to `tests`, which check `hypothesis` if one is given.
+    pub(crate) fn run(
+        &mut self,
+        tests: &[Trace],
+        hypothesis: Option<&dyn Behaviour>,
+    ) -> Result<Vec<Vec<Reply>>, Stop> {
         self.options.watch.check()?;
         let actions = self.pool.interface().alphabet.len();
         if tests.iter().flatten().any(|action| action.index() >= actions) {
@@ -69,12 +77,24 @@ impl Runner {
                 "a test has an action that is not in the system's alphabet".to_owned(),
             ));
         }
-        if !self.options.yes_no {
-            return self.settle(&tests.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        if !self.pool.interface().can_reset {
+            return tests.iter().map(|test| self.go_on(test)).collect();
         }
+        if self.options.yes_no {
+            return self.run_yes_no(tests);
+        }
+        let replies = self.settle(&tests.iter().map(Vec::as_slice).collect::<Vec<_>>(), hypothesis)?;
+        if !self.is_exact {
+            tests.iter().zip(&replies).for_each(|(test, replies)| self.history.add(test, replies));
+        }
+        Ok(replies)
+    }
+
+    fn run_yes_no(&mut self, tests: &[Trace]) -> Result<Vec<Vec<Reply>>, Stop> {
         let open: Vec<&[Action]> =
             tests.iter().filter(|test| self.told.lookup(test).is_none()).map(Vec::as_slice).collect();
-        let replies = if self.cache.is_some() { self.settle(&open)? } else { self.execute(&open)? };
+        let replies =
+            if self.cache.is_some() { self.settle(&open, None)? } else { self.execute(&open, |_| true)? };
         for (test, replies) in open.iter().zip(replies) {
             self.told.insert(test, !replies.contains(&Reply::NO));
         }
@@ -82,27 +102,52 @@ impl Runner {
         Ok(tests.iter().map(|test| vec![Reply::OK; length(test)]).collect())
     }
 
+    /// The replies to a test that begins or continues the one run of a system without a reset.
+    fn go_on(&mut self, test: &[Action]) -> Result<Vec<Reply>, Stop> {
+        self.history.runs.resize(1, Default::default());
+        let done = &self.history.runs[0].0;
+        if !done.starts_with(test) {
+            let cause = "the system cannot be reset, and this learner needs that; use --algorithm auto";
+            let rest = test.strip_prefix(&done[..]).ok_or_else(|| Stop::Unsuitable(cause.to_owned()))?;
+            self.stats.tests = 0;
+            let replies = self.execute(&[rest], |_| true)?.concat();
+            self.history.runs[0].0.extend(rest);
+            self.history.runs[0].1.extend(replies);
+        }
+        Ok(self.history.runs[0].1[..test.len()].to_vec())
+    }
+
     /// Runs the tests until the cache has a settled reply to each of their steps.
-    fn settle(&mut self, tests: &[&[Action]]) -> Result<Vec<Vec<Reply>>, Stop> {
+    ///
+    /// One wrong refusal can hide all that follows it, and then no other test would contradict it. So a test of a
+    /// hypothesis that the cache knows from a single run is run again.
+    fn settle(
+        &mut self,
+        tests: &[&[Action]],
+        hypothesis: Option<&dyn Behaviour>,
+    ) -> Result<Vec<Vec<Reply>>, Stop> {
         let mut settled: Vec<Option<Vec<Reply>>> = vec![None; tests.len()];
+        let confirming = hypothesis.is_some() && !self.is_exact;
         for round in 0..self.options.retries.saturating_mul(10).saturating_add(SPARE_ROUNDS) {
-            let Some(cache) = &mut self.cache else { break };
-            let (mut open, was_sound) = (Vec::new(), cache.contradictions() == 0);
+            let (mut open, was_sound) = (Vec::new(), self.stats.contradictions == 0);
             for (&test, slot) in tests.iter().zip(&mut settled).filter(|(_, slot)| slot.is_none()) {
-                match cache.lookup(test) {
-                    Lookup::Known { unconfirmed: true, .. } if round == 0 && self.confirming => {
-                        open.extend(Some(test).filter(|test| !open.contains(test)));
+                let expected = hypothesis.filter(|_| !was_sound).map(|model| self.foresee(model, test));
+                match self
+                    .cache
+                    .as_mut()
+                    .map_or(Lookup::Open, |cache| cache.lookup(test, &expected.unwrap_or_default()))
+                {
+                    Lookup::Known { replies, unconfirmed } if !(unconfirmed && confirming && round == 0) => {
+                        *slot = Some(replies)
                     }
-                    Lookup::Known { replies, .. } => *slot = Some(replies),
-                    Lookup::Open if !open.contains(&test) => open.push(test),
-                    Lookup::Open => {}
                     Lookup::Overturned => return Err(Stop::Revised),
+                    _ => open.extend(Some(test).filter(|test| !open.contains(test))),
                 }
             }
             if open.is_empty() {
                 return Ok(settled.into_iter().flatten().collect());
             }
-            let replies = self.execute(&open)?;
+            let replies = self.execute(&open, |_| true)?;
             let Some(cache) = &mut self.cache else { break };
             open.iter().zip(&replies).for_each(|(test, replies)| cache.insert(test, replies));
             let before = std::mem::replace(&mut self.stats.contradictions, cache.contradictions());
@@ -117,21 +162,40 @@ impl Runner {
         Err(self.nondeterminism())
     }
 
-    /// Runs each test once on the system, counts it, and writes it down.
-    fn execute(&mut self, tests: &[&[Action]]) -> Result<Vec<Vec<Reply>>, Stop> {
+    /// The replies that `model` predicts. An output that has never come gets the next free number.
+    fn foresee(&self, model: &dyn Behaviour, test: &[Action]) -> Vec<Reply> {
+        let (mut state, refusal) = (model.initial(), self.pool.interface().answers.refusal());
+        let reply = |&input: &Action| {
+            let Some(action) = model.answer(&state, input) else { return refusal };
+            model.advance(&mut state, action);
+            let number = |(_, output)| self.outputs.find(output).map_or(self.outputs.len(), Action::index);
+            model.alphabet().exchange(action).map(number).map_or(Reply::OK, Reply::new)
+        };
+        test.iter().map(reply).collect()
+    }
+
+    /// Runs each test once on the system, past the cache, and counts it. A lone test goes to the journal only if
+    /// `keep` likes its replies.
+    pub(crate) fn execute(
+        &mut self,
+        tests: &[&[Action]],
+        keep: impl Fn(&[Reply]) -> bool,
+    ) -> Result<Vec<Vec<Reply>>, Stop> {
         let left = self.options.max_tests.map_or(u64::MAX, |limit| limit.saturating_sub(self.stats.tests));
-        let allowed = &tests[..left.min(tests.len() as u64) as usize];
+        let (allowed, refusal) =
+            (&tests[..left.min(tests.len() as u64) as usize], self.pool.interface().answers.refusal());
         let (mut results, mut failure) = (vec![Vec::new(); allowed.len()], None);
         self.pool.run(allowed, |attempts| {
             let test = allowed[attempts.index];
             self.stats.tests += attempts.runs;
             self.stats.steps +=
                 if self.options.yes_no { attempts.runs * test.len() as u64 } else { attempts.steps };
-            self.stats.failed_tests +=
-                attempts.runs - u64::from(!matches!(attempts.result, Err(Stop::Fault(_))));
+            self.stats.failed_tests += attempts.failed;
             let stored = attempts.result.and_then(|said| {
+                // Jobs finish in any order, so the outputs get their lasting numbers only afterwards.
+                let is_kept = tests.len() > 1 || keep(&number(&mut self.outputs, &self.mask, refusal, &said));
                 // After a failed write the journal may end in a torn line, which has to stay its last.
-                if let Some(mut journal) = self.journal.take() {
+                if let Some(mut journal) = self.journal.take_if(|_| is_kept) {
                     journal.append(test, &said)?;
                     self.journal = Some(journal);
                 }
@@ -141,39 +205,44 @@ impl Runner {
             failure = failure.take().or(stored.err());
             failure.is_none()
         });
-        let refusal = self.pool.interface().answers.refusal();
         match failure {
             Some(stop) => Err(stop),
             None if allowed.len() < tests.len() => Err(Stop::TestLimit),
-            None => Ok(results.into_iter().map(|said| number(&mut self.outputs, refusal, said)).collect()),
+            None => {
+                Ok(results.iter().map(|said| number(&mut self.outputs, &self.mask, refusal, said)).collect())
+            }
+        }
+    }
+
+    /// A reply as the protocol has it, but without the `out` of an output.
+    pub(crate) fn spell(&self, reply: Reply) -> &str {
+        match (self.pool.interface().answers, reply) {
+            (_, Reply::NO_OUTPUT) => "no",
+            (Answers::Outputs, _) => self.outputs.name(Action::new(reply.index())),
+            (_, Reply::OK) => "ok",
+            _ => "no",
         }
     }
 
     fn nondeterminism(&self) -> Stop {
         let (trace, votes) = self.cache.as_ref().and_then(Cache::dispute).unwrap_or_default();
-        let interface = self.pool.interface();
-        let text = |reply: Reply| match (interface.answers, reply) {
-            (_, Reply::NO_OUTPUT) => "no",
-            (Answers::Outputs, _) => self.outputs.name(Action::new(reply.index())),
-            (_, Reply::OK) => "ok",
-            _ => "no",
-        };
-        let votes: Vec<String> =
-            votes.iter().map(|&(reply, count)| format!("{:?} {count}x", text(reply))).collect();
+        let vote = |&(reply, count): &(Reply, u32)| format!("{:?} {count}x", self.spell(reply));
+        let more = (votes.len() > LISTED_VOTES).then(|| "...".to_owned());
+        let votes: Vec<String> = votes.iter().take(LISTED_VOTES).map(vote).chain(more).collect();
         Stop::Fault(format!(
             "the system is nondeterministic: it contradicted itself on the last step of this trace ({}); \
-             check that reset clears all of its state, and hide what varies\n  trace: {}",
+             check that reset clears all of its state, and hide what varies with --mask REGEX\n  trace: {}",
             votes.join(", "),
-            quote(&interface.alphabet, &trace)
+            quote(&self.pool.interface().alphabet, &trace)
         ))
     }
 }
 
-fn number(outputs: &mut Alphabet, refusal: Reply, said: Vec<Said>) -> Vec<Reply> {
-    let reply = |said| match said {
+fn number(outputs: &mut Alphabet, mask: &Mask, refusal: Reply, said: &[Said]) -> Vec<Reply> {
+    let reply = |said: &Said| match said {
         Said::Ok => Reply::OK,
         Said::No => refusal,
-        Said::Output(text) => Reply::new(outputs.intern(&text).index()),
+        Said::Output(text) => Reply::new(outputs.intern(&mask.apply(text.clone())).index()),
     };
-    said.into_iter().map(reply).collect()
+    said.iter().map(reply).collect()
 }

@@ -5,7 +5,7 @@
 
 use coala_lts_core::{Action, Behaviour, Model, Trace};
 use fastrand::Rng;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// The most states that one search keeps, and the most pairs of components that it looks at.
 const MAX_LANDMARKS: usize = 4000;
@@ -16,27 +16,23 @@ const TOP_LEVEL: u64 = 6;
 pub(crate) struct Landmarks {
     /// For each state that a search kept, the one before it and the action between. The first is the start.
     steps: Vec<(usize, Option<Action>)>,
-    /// The states that no test has come by, each with its place in `steps`.
-    open: FxHashMap<Vec<u64>, usize>,
-    done: Vec<bool>,
     /// Places in `steps`, the most wanted last.
     agenda: Vec<usize>,
 }
 
 impl Landmarks {
     pub(crate) fn new(model: &Model, rng: &mut Rng) -> Self {
-        let mut landmarks =
-            Self { steps: Vec::new(), open: FxHashMap::default(), done: Vec::new(), agenda: Vec::new() };
+        let mut landmarks = Self { steps: Vec::new(), agenda: Vec::new() };
         for pairs in [false, true] {
             let mut found = landmarks.search(model, pairs);
             rng.shuffle(&mut found);
             landmarks.agenda.splice(..0, found);
         }
-        landmarks.done.resize(landmarks.steps.len(), false);
+
         landmarks
     }
 
-    /// Returns the places of the states that no earlier search kept.
+    /// Returns the places of the states that it has kept.
     fn search(&mut self, model: &Model, pairs: bool) -> Vec<usize> {
         let level = |state: &[u64], index: usize| {
             let is_counter = model.components()[index].as_counter().is_some();
@@ -67,20 +63,12 @@ impl Landmarks {
             }
             next += 1;
         }
-        let places = states.into_iter().zip(first..);
-        places
-            .filter_map(|(state, place)| (*self.open.entry(state).or_insert(place) == place).then_some(place))
-            .collect()
+        (first..self.steps.len()).collect()
     }
 
-    /// Whether `state` is a landmark that no test has come by before.
-    pub(crate) fn visit(&mut self, state: &[u64]) -> bool {
-        self.open.remove(state).inspect(|&place| self.done[place] = true).is_some()
-    }
-
-    /// The way to a landmark that no test has come by.
+    /// The way to a landmark that has not been asked for.
     pub(crate) fn next_way(&mut self) -> Option<Trace> {
-        let goal = std::iter::from_fn(|| self.agenda.pop()).find(|&place| !self.done[place])?;
+        let goal = self.agenda.pop()?;
         let back = std::iter::successors(Some(self.steps[goal]), |&(before, _)| Some(self.steps[before]));
         let mut way: Trace = back.map_while(|(_, action)| action).collect();
         way.reverse();
@@ -107,7 +95,6 @@ mod tests {
         while let Some(way) = landmarks.next_way() {
             ways += 1;
             for state in (0..=way.len()).map(|length| model.run(&way[..length]).1) {
-                landmarks.visit(&state);
                 pairs.extend(
                     (0..4)
                         .flat_map(|one| (0..one).map(move |other| (one, other)))
@@ -116,6 +103,6 @@ mod tests {
             }
         }
         assert_eq!(pairs.len(), 6 * 25);
-        assert!(ways < 150, "{ways} ways to 625 states");
+        assert!(ways < 200, "{ways} ways to 625 states");
     }
 }

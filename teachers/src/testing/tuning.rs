@@ -1,11 +1,85 @@
-//! The tuned numbers of the tests that stand in for an equivalence query.
+//! The tuned numbers of the tests that stand in for an equivalence query. `--effort` scales every number of tests.
 
+/// A number of tests that grows in step with a model.
+#[derive(Clone, Copy)]
+pub(super) struct Quota {
+    base: f64,
+    per_claim: f64,
+}
+
+impl Quota {
+    pub fn of(self, claims: usize) -> f64 {
+        self.base + self.per_claim * claims as f64
+    }
+}
+
+// Aimed tests. Most models run out of near misses long before these quotas.
+
+/// Where a test can try many refusals or outputs, and where it can try only one refusal.
+pub(super) const AIMED: Quota = Quota { base: 100.0, per_claim: 2.0 };
+pub(super) const AIMED_ONE_REFUSAL: Quota = Quota { base: 300.0, per_claim: 30.0 };
+/// A draft is run only if it gains nearly as much as the best recent one. The bar sinks by this factor with each draft
+/// below it, so a higher number costs time and saves tests.
+pub(super) const SINKING: f64 = 0.95;
+/// Aiming ends after so many drafts in a row without a gain.
+pub(super) const PATIENCE: usize = 300;
+/// The work of all drafts for one hypothesis, in words of memory looked at: about ten seconds.
+pub(super) const MAX_WORK: usize = 2_000_000_000;
+/// What a near miss of a refusal by two components is worth. Both must be wrong for it to matter.
+pub(super) const JOINT_WORTH: f64 = 0.25;
+/// The chances that a step of a draft leaves its walk for a gain. Each draft takes one of them.
+pub(super) const GREEDS: [f64; 3] = [0.1, 0.6, 1.0];
+/// The most steps of an aimed test of rules, beyond those of the walk that it follows.
+pub(super) const RULE_DETOURS: usize = 40;
+/// The wrong targets that are tried for one transition, and the states of a component that are told apart.
+pub(super) const WRONG_TARGETS: usize = 8;
+pub(super) const MAX_LEVELS: usize = 64;
+
+// Exploring tests, which look for what no near miss describes.
+
+pub(super) const EXPLORING_RULES: Quota = Quota { base: 200.0, per_claim: 2.0 };
+pub(super) const EXPLORING: Quota = Quota { base: 40.0, per_claim: 1.0 };
+pub(super) const EXPLORING_ONE_REFUSAL: Quota = Quota { base: 200.0, per_claim: 8.0 };
+/// The drafts among which each is chosen.
+pub(super) const EXPLORING_DRAFTS: usize = 4;
+/// The refusals that are tried in a state that no test has seen. Each is a step.
+pub(super) const PROBES_PER_STATE: usize = 5;
+/// The share of its exploring tests that a hypothesis gets, however many the ones before it had.
+pub(super) const LEAST_EXPLORING: f64 = 0.3;
+/// The share for a model that was tested before, which is more likely to have changed than to have missed something.
+pub(crate) const KNOWN_MODEL_EXPLORING: f64 = 0.1;
+/// An earlier model counts as such while it predicts this share of the steps.
+pub(crate) const KNOWN_MODEL_AGREEMENT: f64 = 0.9;
 /// One test in so many starts with one of the user's traces. More would crowd out the rest of the system.
 pub(super) const USER_LEAD_IN_EVERY: u32 = 4;
 
-/// Tests of a rule model: enough for random walks to meet a state that no rule hints at, and more for each rule,
-/// condition and value.
-pub(super) const RULE_BASE_TESTS: f64 = 300.0;
-pub(super) const RULE_TESTS_PER_CLAIM: f64 = 2.0;
-/// The same where a refusal ends the test, which then checks one refusal only.
-pub(super) const RULE_REFUSAL_FACTOR: f64 = 1.5;
+// Counters.
+
+/// A counter is driven to this value at most, in so many steps, and is given up after so many without progress.
+pub(super) const PUSH_VALUE: u64 = 2048;
+pub(super) const PUSH_STEPS: usize = 10_000;
+pub(super) const PUSH_STALL: usize = 150;
+
+// Mealy machines, whose claims are their transitions.
+
+/// The lower of these limits the aimed tests. Only machines with a state that has no way out come near them.
+pub(super) const MEALY_AIMED: [Quota; 2] =
+    [Quota { base: 200.0, per_claim: 80.0 }, Quota { base: 5000.0, per_claim: 16.0 }];
+pub(super) const MEALY_EXPLORING: Quota = Quota { base: 30.0, per_claim: 0.4 };
+/// The steps after which a test takes no further aim.
+pub(super) const MEALY_LENGTH: usize = 500;
+/// The steps for which a wrong target is followed, unless a test aims at it.
+pub(super) const MEALY_MEMORY: usize = 12;
+/// The most sequences of two or three transitions that are kept track of.
+pub(super) const MEALY_MAX_SEQUENCES: usize = 4_000_000;
+
+// Random runs.
+
+/// The default bound on the share of random runs that differ, after learning and in a test of a given model.
+pub(crate) const LEARNED_ERROR_BOUND: f64 = 0.02;
+pub(crate) const KNOWN_MODEL_ERROR_BOUND: f64 = 0.06;
+/// The steps of a system without a reset that stand in for one exploring test.
+pub(super) const ONE_RUN_STEPS: f64 = 30.0;
+
+/// How many tests may go into shortening one counterexample.
+pub(super) const SHORTENING_TESTS: usize = 300;

@@ -1,5 +1,8 @@
 //! One learning run: the teacher that a learner sees, and the figures that come out.
 
+pub(crate) mod deviation;
+mod judge;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -9,12 +12,15 @@ use coala_lts_core::{
 };
 use fastrand::Rng;
 
+use crate::habits::{changed, endless};
 use crate::memory::runner::Runner;
-use crate::testing::Conformance;
-use crate::{Error, Options, Progress, Source, Stats, Verdict, exact};
+use crate::{Error, Options, Progress, Source, Stats, Verdict};
 
 /// Tests in a batch for each instance. Fewer would leave instances idle, more would be wasted on a surprise.
 const BATCH_PER_JOB: usize = 6;
+
+/// A tighter bound would take more than three million runs.
+const LEAST_ERROR_BOUND: f64 = 1e-6;
 
 type Observer = Box<dyn FnMut(Progress)>;
 
@@ -22,14 +28,17 @@ type Observer = Box<dyn FnMut(Progress)>;
 ///
 /// Dropping it ends the processes that it started.
 pub struct Session {
-    runner: Runner,
+    pub(crate) runner: Runner,
     exact: Option<Arc<dyn Behaviour>>,
-    user_traces: Vec<Trace>,
+    pub(crate) user_traces: Vec<Trace>,
     rng: Rng,
     best: Option<AnyModel>,
-    earlier_tests: Vec<Trace>,
-    /// The most tests that it has taken to refute a hypothesis.
-    hardest: usize,
+    /// A model that the system is expected to be close to.
+    earlier: Option<Arc<dyn Behaviour>>,
+    /// The exploring tests so far, and the hypotheses that have got as far as the random runs.
+    pub(crate) explored: usize,
+    pub(crate) attempts: u64,
+    outputs: endless::Outputs,
     observer: Option<Observer>,
     /// Time spent in the system and the teacher.
     outside: Duration,
@@ -47,6 +56,13 @@ pub struct Outcome<M = Model> {
     pub stop: Option<Stop>,
 }
 
+fn read_traces(alphabet: &Alphabet, options: &Options) -> Result<Vec<Trace>, Error> {
+    let read = |(index, names)| {
+        alphabet.trace(names).map_err(|error| Error::Options(format!("trace {}: {error}", index + 1)))
+    };
+    options.traces.iter().enumerate().map(read).collect()
+}
+
 impl Session {
     /// Starts the system and opens the journal.
     pub fn new(source: Source, options: Options) -> Result<Self, Error> {
@@ -57,13 +73,12 @@ impl Session {
                 "a Mealy machine gives outputs, not yes-no answers; drop that option".into(),
             ));
         }
-        let read = |(index, names)| {
-            interface
-                .alphabet
-                .trace(names)
-                .map_err(|error| Error::Options(format!("trace {}: {error}", index + 1)))
-        };
-        let user_traces = options.traces.iter().enumerate().map(read).collect::<Result<_, _>>()?;
+        if options.error_bound.is_some_and(|bound| !(LEAST_ERROR_BOUND..1.0).contains(&bound)) {
+            return Err(Error::Options(format!(
+                "the error bound must be below 1, and at least {LEAST_ERROR_BOUND}"
+            )));
+        }
+        let user_traces = read_traces(&interface.alphabet, &options)?;
         let rng = Rng::with_seed(options.seed ^ 0x7465_6163_6865_7273);
         let runner = Runner::new(pool, options, exact.is_some())?;
         Ok(Self {
@@ -72,8 +87,10 @@ impl Session {
             user_traces,
             rng,
             best: None,
-            earlier_tests: Vec::new(),
-            hardest: 0,
+            earlier: None,
+            explored: 0,
+            attempts: 0,
+            outputs: endless::Outputs::default(),
             observer: None,
             outside: Duration::ZERO,
         })
@@ -82,6 +99,13 @@ impl Session {
     /// Calls `observer` after every batch of tests and every new hypothesis.
     pub fn on_progress(mut self, observer: impl FnMut(Progress) + 'static) -> Self {
         self.observer = Some(Box::new(observer));
+        self
+    }
+
+    /// Names a model that the system has been tested against before. While it predicts nearly every step, a
+    /// hypothesis is tested as [`test`](Self::test) would.
+    pub fn expecting(mut self, earlier: Arc<dyn Behaviour>) -> Self {
+        self.earlier = Some(earlier);
         self
     }
 
@@ -100,7 +124,10 @@ impl Session {
         let start = Instant::now();
         let result = loop {
             let user_traces = self.user_traces.clone();
-            match self.run(&user_traces).and_then(|_| learner(&mut self)) {
+            match changed::check(&mut self.runner)
+                .and_then(|()| self.run(&user_traces))
+                .and_then(|_| learner(&mut self))
+            {
                 Err(Stop::Revised) => self.runner.restart(),
                 result => break result,
             }
@@ -111,13 +138,39 @@ impl Session {
             Model::unconstrained(if mealy { Alphabet::mealy(alphabet) } else { alphabet }).into()
         });
         self.keep(model.clone());
+        Outcome { model, stats: self.finish(start, stop.as_ref()), stop }
+    }
+
+    fn finish(mut self, start: Instant, stop: Option<&Stop>) -> Stats {
         let mut stats = std::mem::take(&mut self.runner.stats);
-        if let Some(stop) = &stop {
-            (stats.verdict, stats.evidence) = (Verdict::Stopped, stop.to_string());
+        if let Some(stop) = stop {
+            stats.conclude(Verdict::Stopped, stop.to_string());
         }
+        stats.noise = self.runner.cache.as_ref().and_then(|cache| cache.noise());
         stats.seconds = start.elapsed().as_secs_f64();
         stats.learner_seconds = (stats.seconds - self.outside.as_secs_f64()).max(0.0);
-        Outcome { model, stats, stop }
+        stats
+    }
+
+    /// The replies to `tests`, which check `hypothesis` if one is given.
+    pub(crate) fn run_against(
+        &mut self,
+        tests: &[Trace],
+        hypothesis: Option<&dyn Behaviour>,
+    ) -> Result<Vec<Vec<Reply>>, Stop> {
+        let start = Instant::now();
+        let replies = self.runner.run(tests, hypothesis).and_then(|replies| {
+            if self.answers() == Answers::Outputs && self.exact.is_none() && self.can_reset() {
+                tests
+                    .iter()
+                    .zip(&replies)
+                    .try_for_each(|(test, replies)| self.outputs.check(&mut self.runner, test, replies))?;
+            }
+            Ok(replies)
+        });
+        self.notify();
+        self.outside += start.elapsed();
+        replies
     }
 
     fn notify(&mut self) {
@@ -139,64 +192,11 @@ impl Session {
         }
         let (start, before) = (Instant::now(), self.outside);
         self.runner.stats.equivalence_queries += 1;
-        self.runner.stats.verdict = Verdict::Stopped;
+        self.runner.stats.conclude(Verdict::Stopped, String::new());
         self.keep(hypothesis.clone());
         let answer = self.judge(&*hypothesis);
         self.outside = before + start.elapsed();
         answer
-    }
-
-    fn judge(&mut self, hypothesis: &dyn Behaviour) -> Result<Equivalence, Stop> {
-        let (user_traces, options) = (self.user_traces.clone(), self.runner.options.clone());
-        let (mut rng, exact, before) = (self.rng.fork(), self.exact.clone(), self.runner.stats.tests);
-        let hardest = self.hardest;
-        let mut earlier = std::mem::take(&mut self.earlier_tests);
-        let known = if hypothesis.as_rules().is_some() {
-            Conformance { teacher: self, hypothesis, passed: (0, 0), earlier: &mut Vec::new() }
-                .check(&earlier)
-        } else {
-            Ok(None)
-        };
-        self.runner.confirming = exact.is_none();
-        let mut conformance =
-            Conformance { teacher: self, hypothesis, passed: (0, 0), earlier: &mut earlier };
-        let found = known.and_then(|known| {
-            let found = if known.is_some() { known } else { conformance.check(&user_traces)? };
-            let found = match found {
-                None if exact.is_none() => {
-                    conformance.suite(&user_traces, options.effort, hardest, &mut rng)?
-                }
-                found => found,
-            };
-            match found {
-                Some(trace) if options.short_counterexamples => conformance.shorten(trace).map(Some),
-                found => Ok(found),
-            }
-        });
-        let (tests, steps) = conformance.passed;
-        (self.hardest, self.earlier_tests, self.runner.confirming) = (hardest.max(tests), earlier, false);
-        let covering = if hypothesis.as_rules().is_some() {
-            "each rule with each value of each variable, and counters at their extremes"
-        } else if self.answers() == Answers::Outputs {
-            "each component's transitions, the states that they reach, and the components interleaved"
-        } else {
-            "each component's transitions and refusals, pairs of actions, and counters at their extremes"
-        };
-        let stats = &mut self.runner.stats;
-        stats.conformance_tests += stats.tests - before;
-        match (found?, exact) {
-            (Some(trace), _) => Ok(Equivalence::Counterexample(trace)),
-            (None, Some(system)) => exact::judge(system.as_ref(), hypothesis, &options, &mut rng, stats),
-            (None, None) => {
-                stats.verdict = Verdict::Tested;
-                stats.evidence =
-                    format!("no difference in {tests} tests of {steps} steps in all, aimed at {covering}");
-                if !user_traces.is_empty() {
-                    stats.evidence += &format!(", your {} traces among them", user_traces.len());
-                }
-                Ok(Equivalence::Accepted)
-            }
-        }
     }
 }
 
@@ -210,11 +210,21 @@ impl Teacher for Session {
     }
 
     fn run(&mut self, tests: &[Trace]) -> Result<Vec<Vec<Reply>>, Stop> {
-        let start = Instant::now();
-        let replies = self.runner.run(tests);
-        self.notify();
-        self.outside += start.elapsed();
-        replies
+        self.run_against(tests, None)
+    }
+
+    fn run_so_far(&self) -> Trace {
+        self.runner
+            .history
+            .runs
+            .first()
+            .filter(|_| !self.can_reset())
+            .map(|(run, _)| run.clone())
+            .unwrap_or_default()
+    }
+
+    fn can_reset(&self) -> bool {
+        self.runner.pool.interface().can_reset
     }
 
     fn equivalence(&mut self, hypothesis: &Model) -> Result<Equivalence, Stop> {

@@ -1,0 +1,79 @@
+//! Recorded runs, as CSV or as JSON lines.
+
+mod columns;
+mod json_lines;
+mod table;
+
+use std::path::Path;
+
+use coala_lts_core::{Alphabet, Log, Reply};
+
+pub use self::columns::Columns;
+use crate::{Error, decode};
+
+/// If more than one record in so many cannot be read, the file is not what it was taken for.
+const UNREADABLE_ONE_IN: usize = 5;
+
+/// A log, and where in its file each step stands.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LogFile {
+    /// The runs, in the order of their first records.
+    pub log: Log,
+    /// For each run and step, its line.
+    pub lines: Vec<Vec<u32>>,
+    /// The lines of the records that were skipped, because they lack a run, an input or an output.
+    pub unreadable: Vec<usize>,
+}
+
+/// Reads a log of at most 1 GiB.
+pub fn read_log(path: &Path, columns: &Columns) -> Result<LogFile, Error> {
+    decode::read_bytes(path).and_then(|bytes| parse_log(&bytes, columns)).map_err(|error| error.in_file(path))
+}
+
+/// The same for the bytes of one.
+pub fn parse_log(bytes: &[u8], columns: &Columns) -> Result<LogFile, Error> {
+    let (text, mut records) = (decode::decode_table(bytes)?, Records::default());
+    match text.trim_start().chars().next() {
+        None => return Err(Error::at(1, "the file is empty")),
+        Some('{') => json_lines::read(&text, columns, &mut records)?,
+        Some(_) => table::read(&text, columns, &mut records)?,
+    }
+    let Records { file, .. } = records;
+    match (file.log.steps(), file.unreadable.first()) {
+        (steps, Some(&first)) if UNREADABLE_ONE_IN * (file.unreadable.len() - 1) >= steps => Err(Error::at(
+            first,
+            format!(
+                "this and {} more records lack a run, an input or an output; give each all three",
+                file.unreadable.len() - 1
+            ),
+        )),
+        (0, _) => Err(Error::new("it has no records below its header")),
+        _ => Ok(file),
+    }
+}
+
+#[derive(Default)]
+struct Records {
+    file: LogFile,
+    runs: Alphabet,
+}
+
+impl Records {
+    /// Takes the run, the input and the output on one line, if it has them.
+    fn add(&mut self, line: usize, fields: Option<[&str; 3]>) {
+        let Some([run, input, output]) =
+            fields.filter(|[run, input, _]| !run.is_empty() && !input.is_empty())
+        else {
+            return self.file.unreadable.push(line);
+        };
+        let (run, LogFile { log, lines, .. }) = (self.runs.intern(run).index(), &mut self.file);
+        if run == lines.len() {
+            log.runs.push(Default::default());
+            lines.push(Vec::new());
+        }
+        log.runs[run].0.push(log.inputs.intern(input));
+        log.runs[run].1.push(Reply::new(log.outputs.intern(output).index()));
+        lines[run].push(line as u32);
+    }
+}

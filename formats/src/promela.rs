@@ -1,0 +1,203 @@
+//! Promela, for SPIN: one process that takes one action in each step.
+
+use std::fmt::Write;
+use std::ops::RangeInclusive;
+
+use coala_lts_core::{
+    Action, Alphabet, Behaviour, Component, ComponentId, Condition, Model, Move, RuleModel,
+};
+
+use crate::{Error, to_components};
+
+/// Promela's largest `int`.
+const MAX_INT: u64 = i32::MAX as u64;
+
+const HEAD: &str = "\
+/* Written by CoalA. `action` is the last action, and `input` its input: ltl p { [] (action != NAME) }
+   With -DSTATES_ONLY neither is kept, and SPIN stores exactly the model's states.
+   A counter is an int here, and so must stay below 2^31. */
+";
+
+/// The system as a Promela model. A file that has neither components nor rules may have `max_states` states.
+pub fn to_promela(system: &dyn Behaviour, max_states: usize) -> Result<String, Error> {
+    let mut program = Program::new(system.alphabet());
+    match system.as_rules() {
+        Some(rules) => program.add_rules(rules)?,
+        None => program.add_components(&to_components(system, max_states)?)?,
+    }
+    Ok(program.finish())
+}
+
+/// Only letters, digits and `_` come from the user's text, so none can end a comment or start a directive.
+fn word(text: &str) -> String {
+    text.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+}
+
+fn int(value: u64) -> Result<u64, Error> {
+    (value <= MAX_INT)
+        .then_some(value)
+        .ok_or_else(|| Error::new(format!("{value} is too large for Promela's int")))
+}
+
+fn joined(parts: impl IntoIterator<Item = String>, operator: &str, neutral: &str) -> String {
+    let parts: Vec<String> = parts.into_iter().collect();
+    match &parts[..] {
+        [] => neutral.to_owned(),
+        [only] => only.clone(),
+        _ => format!("({})", parts.join(operator)),
+    }
+}
+
+/// The statement that maps some values of `variable` to others.
+fn mapping(variable: &str, pairs: impl Iterator<Item = (usize, usize)>) -> Option<String> {
+    let cases = pairs
+        .filter(|(from, to)| from != to)
+        .map(|(from, to)| format!(":: {variable} == {from} -> {variable} = {to} "));
+    Some(cases.collect::<String>())
+        .filter(|cases| !cases.is_empty())
+        .map(|cases| format!("if {cases}:: else -> skip fi"))
+}
+
+struct Program<'a> {
+    alphabet: &'a Alphabet,
+    taken: Alphabet,
+    actions: Vec<String>,
+    inputs: Vec<String>,
+    variables: Vec<String>,
+    declarations: String,
+    options: String,
+}
+
+impl<'a> Program<'a> {
+    fn new(alphabet: &'a Alphabet) -> Self {
+        let (mut taken, mut declarations) = (Alphabet::default(), String::new());
+        let mut define = |prefix: &str, names: &[String]| -> Vec<String> {
+            let constant = |(name, number): (&String, usize)| {
+                let constant = taken.intern_fresh(&format!("{prefix}_{}", word(name)));
+                let _ = writeln!(declarations, "#define {constant} {number}");
+                constant
+            };
+            names.iter().zip(1..).map(constant).collect()
+        };
+        let (actions, inputs) = (define("a", alphabet.names()), define("i", alphabet.stimuli().names()));
+        Self { alphabet, taken, actions, inputs, variables: Vec::new(), declarations, options: String::new() }
+    }
+
+    fn declare(&mut self, name: &str, initial: u64, values: &[String]) -> Result<(), Error> {
+        let variable = self.taken.intern_fresh(&format!("v_{}", word(name).trim_end_matches('_')));
+        let kind = if (1..=256).contains(&values.len()) { "byte" } else { "int" };
+        let legend: String =
+            values.iter().enumerate().map(|(at, value)| format!(" {at}={}", word(value))).collect();
+        let legend = if legend.is_empty() { legend } else { format!(" /*{legend} */") };
+        let _ = writeln!(self.declarations, "{kind} {variable} = {};{legend}", int(initial)?);
+        self.variables.push(variable);
+        Ok(())
+    }
+
+    fn option(&mut self, action: Action, guards: Vec<String>, effects: Vec<String>) {
+        let (name, input) =
+            (&self.actions[action.index()], &self.inputs[self.alphabet.stimulus(action).index()]);
+        let effects: String = effects.iter().map(|effect| format!("{effect}; ")).collect();
+        let guard = joined(guards, " && ", "true");
+        let _ = writeln!(self.options, "  :: d_step {{ {guard} -> {effects}TAKE({name}, {input}) }}");
+    }
+
+    fn add_components(&mut self, model: &Model) -> Result<(), Error> {
+        for (at, component) in model.components().iter().enumerate() {
+            let states = component.as_lts().map(|lts| lts.state_names(model.alphabet())).unwrap_or_default();
+            self.declare(&model.label(ComponentId::new(at)), component.initial(), &states)?;
+        }
+        for action in model.alphabet().actions() {
+            let (mut guards, mut effects) = (Vec::new(), Vec::new());
+            for at in model.participants(action).map(ComponentId::index) {
+                let (component, variable): (&Component, _) = (&model.components()[at], &self.variables[at]);
+                if let Some(effect) = component.as_counter().map(|counter| counter.effect(action)) {
+                    let [take, give] = [int(effect.take.into())?, int(effect.give.into())?];
+                    guards.extend((take > 0).then(|| format!("{variable} >= {take}")));
+                    effects
+                        .extend((take != give).then(|| format!("{variable} = {variable} - {take} + {give}")));
+                } else {
+                    let steps = (0..component.states())
+                        .filter_map(|s| Some((s, component.step(s as u64, action)? as usize)));
+                    guards.push(joined(
+                        steps.clone().map(|(from, _)| format!("{variable} == {from}")),
+                        " || ",
+                        "false",
+                    ));
+                    effects.extend(mapping(variable, steps));
+                }
+            }
+            self.option(action, guards, effects);
+        }
+        Ok(())
+    }
+
+    fn add_rules(&mut self, model: &RuleModel) -> Result<(), Error> {
+        let mut effects = vec![Vec::new(); model.alphabet().len()];
+        for (at, variable) in model.variables().iter().enumerate() {
+            self.declare(&variable.name, variable.initial, &variable.values)?;
+            for (action, change) in &variable.moves {
+                effects[action.index()].extend(statement(&self.variables[at], change, variable.ceiling)?);
+            }
+        }
+        for input in model.inputs().actions() {
+            let mut earlier = Vec::new();
+            for rule in model.rules(input) {
+                let own =
+                    joined(rule.conditions.iter().map(|condition| self.condition(condition)), " && ", "true");
+                if let Some(action) = rule.action {
+                    self.option(
+                        action,
+                        [&earlier[..], std::slice::from_ref(&own)].concat(),
+                        effects[action.index()].clone(),
+                    );
+                }
+                earlier.push(format!("!({own})"));
+            }
+        }
+        Ok(())
+    }
+
+    fn condition(&self, condition: &Condition) -> String {
+        let passes = |&variable: &usize| {
+            let name = &self.variables[variable];
+            let within = |range: &RangeInclusive<u64>| match (*range.start(), *range.end()) {
+                (start, _) if start > MAX_INT => "false".to_owned(),
+                (start, end) if start == end => format!("({name} == {start})"),
+                (start, MAX_INT..) => format!("({name} >= {start})"),
+                (start, end) => format!("({name} >= {start} && {name} <= {end})"),
+            };
+            joined(condition.values.iter().map(within), " || ", "false")
+        };
+        let passing = joined(condition.variables.iter().map(passes), " + ", "0");
+        format!(
+            "({passing} {} {})",
+            if condition.negated { "<" } else { ">=" },
+            condition.least.min(MAX_INT as usize)
+        )
+    }
+
+    fn finish(self) -> String {
+        let options = if self.options.is_empty() { "  :: false\n" } else { &self.options };
+        format!(
+            "{HEAD}\n{}\n#ifdef STATES_ONLY\n#define TAKE(a, i) skip\n#else\nint action = 0;\nint input = 0;\n\
+             #define TAKE(a, i) action = a; input = i\n#endif\n\nactive proctype model() {{\n  do\n{options}  od\n}}\n",
+            self.declarations
+        )
+    }
+}
+
+fn statement(variable: &str, change: &Move, ceiling: Option<u64>) -> Result<Option<String>, Error> {
+    Ok(match *change {
+        Move::Set(value) => Some(format!("{variable} = {}", int(value)?)),
+        Move::Map(ref targets) => mapping(variable, targets.iter().map(|&to| to as usize).enumerate()),
+        Move::Add(amount) => {
+            let (by, top) = (int(amount.unsigned_abs())?, int(ceiling.unwrap_or(MAX_INT))?);
+            Some(match amount < 0 {
+                true => format!("{variable} = ({variable} > {by} -> {variable} - {by} : 0)"),
+                false => format!("{variable} = ({variable} < {top} - {by} -> {variable} + {by} : {top})"),
+            })
+        }
+        _ => return Err(Error::new("Promela has no such move of a variable")),
+    })
+}

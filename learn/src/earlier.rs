@@ -1,0 +1,110 @@
+//! What an earlier model or a log gives a learner to start from. None of it is believed before it is tested.
+
+use std::sync::Arc;
+
+use coala_lts_core::{
+    Action, ActionSet, Alphabet, Answers, AnyModel, Behaviour, Component, Equivalence, Model, RuleModel,
+    Stop, Teacher, Trace,
+};
+use coala_rule_learner::RuleSearch;
+use coala_teachers::{Options, Session, Source};
+
+use crate::{Algorithm, Error, Settings};
+
+/// The rounds and the work of a rehearsal: about a minute. A model that takes more has no short rules.
+const REHEARSAL_ROUNDS: usize = 200;
+const REHEARSAL_WORK: u64 = 10_000_000_000;
+
+#[derive(Default)]
+pub(crate) struct Start {
+    /// The earlier model itself, if it has the system's actions and is of the kind that is wanted.
+    model: Option<AnyModel>,
+    pub lessons: Vec<Trace>,
+    pub components: Vec<Component>,
+    /// The inputs of each Mealy machine.
+    pub groups: Vec<ActionSet>,
+}
+
+impl Start {
+    pub fn new(settings: &Settings, system: &dyn Teacher) -> Result<Self, Error> {
+        let earlier = match (&settings.earlier, &settings.log) {
+            (Some(earlier), _) => Arc::clone(earlier),
+            (None, Some(log)) => Arc::new(crate::logs::model_of(log, &settings.options)?),
+            (None, None) => return Ok(Self::default()),
+        };
+        let (inputs, has_outputs) = (system.alphabet(), system.answers() == Answers::Outputs);
+        let twin = |input: Action| inputs.find(earlier.alphabet().stimuli().name(input));
+        let mut start = Self::default();
+        match earlier.as_model() {
+            Some(model) if model.alphabet().inputs().is_none() => {
+                let whole = model
+                    .components()
+                    .iter()
+                    .filter(|part| part.actions().iter().all(|&a| twin(a).is_some()));
+                start.components =
+                    whole.map(|part| part.renamed(|action| twin(action).unwrap_or(action))).collect();
+            }
+            Some(model) if !shares_inputs(model) => {
+                let group = |part: &Component| {
+                    part.actions().iter().filter_map(|&a| twin(model.alphabet().stimulus(a))).collect()
+                };
+                start.groups = model.components().iter().map(group).collect();
+            }
+            _ if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Rules) => {
+                let lessons = rehearse(Arc::clone(&earlier), &settings.options)?;
+                start.lessons =
+                    lessons.into_iter().map(|lesson| lesson.into_iter().filter_map(twin).collect()).collect();
+            }
+            _ => {}
+        }
+        if earlier.alphabet().inputs().is_some() == has_outputs {
+            start.model = as_hypothesis(earlier.as_ref(), inputs, settings.algorithm);
+        }
+        Ok(start)
+    }
+
+    /// The earlier model, if the teacher accepts it as it is.
+    pub fn confirmed(&self, teacher: &mut dyn Teacher) -> Result<Option<AnyModel>, Stop> {
+        let answer = match &self.model {
+            Some(AnyModel::Components(model)) => teacher.equivalence(model)?,
+            Some(AnyModel::Rules(model)) => teacher.equivalence_of_rules(model)?,
+            _ => return Ok(None),
+        };
+        Ok(self.model.clone().filter(|_| answer == Equivalence::Accepted))
+    }
+}
+
+/// Whether two Mealy components have an input in common, as those do that were made from rules.
+fn shares_inputs(model: &Model) -> bool {
+    model.alphabet().actions().any(|action| model.participants(action).nth(1).is_some())
+}
+
+fn as_hypothesis(earlier: &dyn Behaviour, inputs: &Alphabet, algorithm: Algorithm) -> Option<AnyModel> {
+    (earlier.alphabet().initial_output() == inputs.initial_output()).then_some(())?;
+    match (earlier.as_rules(), algorithm) {
+        (Some(rules), Algorithm::Auto | Algorithm::Rules) => {
+            RuleModel::new(rules.script().clone(), Some(inputs)).ok().map(Into::into)
+        }
+        (Some(_), _) | (None, Algorithm::Rules) => None,
+        (None, _) => {
+            earlier.as_model().filter(|model| model.alphabet().stimuli() == inputs).cloned().map(Into::into)
+        }
+    }
+}
+
+/// Learns `earlier` as if it were the system, which costs no real test, and returns the tests that mattered.
+fn rehearse(earlier: Arc<dyn Behaviour>, real: &Options) -> Result<Vec<Trace>, Error> {
+    let mut options = Options::default();
+    (options.seed, options.watch) = (real.seed, real.watch.clone());
+    let mut stage = Session::new(Source::black_box(earlier, 1), options)?;
+    let mut search = RuleSearch::new(&stage, real.seed)?;
+    for _ in 0..REHEARSAL_ROUNDS {
+        // A budget that has run out will end the real run too, and any other failure only ends the rehearsal.
+        let is_done =
+            search.round(&mut stage).and_then(|is_ready| Ok(is_ready && search.submit(&mut stage)?));
+        if is_done != Ok(false) || search.work() > REHEARSAL_WORK {
+            break;
+        }
+    }
+    Ok(search.lessons())
+}

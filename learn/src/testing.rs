@@ -1,0 +1,58 @@
+//! Holding a model against a system or a log.
+
+use coala_formats::LogFile;
+use coala_lts_core::{Action, Answers, Behaviour, Reply, Teacher};
+use coala_teachers::{Deviation, Options, Session, Source, Tested};
+
+use crate::Error;
+
+/// Tests a system against a model of components or rules, without learning.
+pub fn test(model: &dyn Behaviour, source: Source, options: Options) -> Result<Tested, Error> {
+    Ok(Session::new(source, options)?.test(model)?)
+}
+
+/// Runs one trace on a system, and returns its answers up to the first refusal: outputs or `ok`, and for that none.
+pub fn play(source: Source, options: Options, trace: &[String]) -> Result<Vec<Option<String>>, Error> {
+    let mut session = Session::new(source, options)?;
+    let test = session
+        .alphabet()
+        .trace(trace)
+        .map_err(|error| coala_teachers::Error::Options(format!("the system: {error}")))?;
+    let (replies, answers) = (session.run_one(&test)?, session.answers());
+    let length =
+        replies.iter().position(|&reply| reply == answers.refusal()).map_or(replies.len(), |at| at + 1);
+    let spell = |&reply: &Reply| {
+        (reply != answers.refusal())
+            .then(|| if answers == Answers::Outputs { session.output(reply) } else { "ok" }.to_owned())
+    };
+    Ok(replies[..length].iter().map(spell).collect())
+}
+
+/// How a log compares with a model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LogTest {
+    /// The runs that the model gets wrong.
+    pub differing_runs: usize,
+    /// The shortest of those up to its first wrong step, and the line of that step.
+    pub deviation: Option<(Deviation, usize)>,
+}
+
+/// Replays a log on a model. There `no` stands for a refusal, and `ok` for an action that happens.
+pub fn test_log(model: &dyn Behaviour, file: &LogFile) -> Result<LogTest, Error> {
+    let (log, inputs) = (&file.log, model.alphabet().stimuli());
+    let line = |run: usize, step: usize| {
+        file.lines.get(run).and_then(|lines| lines.get(step)).map_or(0, |&line| line as usize)
+    };
+    let mut surprises = log.surprises(model);
+    surprises.dedup_by_key(|(run, _)| *run);
+    let Some(&(run, step)) = surprises.iter().min_by_key(|(_, step)| *step) else {
+        return Ok(LogTest { differing_runs: 0, deviation: None });
+    };
+    let names = log.runs[run].0[..=step].iter().map(|&input: &Action| log.inputs.name(input));
+    let unknown =
+        |error| Error::Log(format!("line {} of the log does not fit the model: {error}", line(run, step)));
+    let deviation =
+        Deviation::new(model, &inputs.trace(names).map_err(unknown)?, log.output(log.runs[run].1[step]));
+    Ok(LogTest { differing_runs: surprises.len(), deviation: Some((deviation, line(run, step))) })
+}

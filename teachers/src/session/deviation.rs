@@ -1,0 +1,124 @@
+//! Tests a system against a given model, and describes where it deviates.
+
+use std::time::Instant;
+
+use coala_lts_core::{Action, Answers, Behaviour, Stop, Teacher};
+use serde::Serialize;
+
+use super::{Session, read_traces};
+use crate::{Error, Stats};
+
+/// A run whose last step gets another answer than a model predicts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Deviation {
+    /// Its inputs or actions. Empty if the initial outputs differ.
+    pub trace: Vec<String>,
+    /// The model's last answer: an output, `ok` or `no`.
+    pub expected: String,
+    /// The system's.
+    pub got: String,
+    /// The rule or the components that gave the model's answer.
+    pub at_fault: Vec<String>,
+}
+
+impl Deviation {
+    /// The last step of `trace`, which is in the inputs of `model`, was answered by `got`.
+    pub fn new(model: &dyn Behaviour, trace: &[Action], got: &str) -> Self {
+        let (alphabet, mut state) = (model.alphabet(), model.initial());
+        let (mut expected, mut at_fault) = (alphabet.initial_output().unwrap_or_default(), Vec::new());
+        if let Some((&last, before)) = trace.split_last() {
+            for &input in before {
+                model.answer(&state, input).into_iter().for_each(|action| model.advance(&mut state, action));
+            }
+            let answer = model.answer(&state, last);
+            expected =
+                answer.map_or("no", |action| alphabet.exchange(action).map_or("ok", |(_, output)| output));
+            at_fault = match (model.as_rules(), model.as_model(), answer) {
+                (Some(rules), ..) => vec![format!("the rule `{}`", rules.explain(&state, last))],
+                (_, Some(model), Some(action)) => {
+                    model.participants(action).map(|part| model.label(part)).collect()
+                }
+                _ => alphabet.answers_to(last).flat_map(|action| model.refusers(&state, action)).collect(),
+            };
+            at_fault.dedup();
+        }
+        let trace = alphabet.stimuli().spell(trace.iter().copied());
+        Self { trace, expected: expected.to_owned(), got: got.to_owned(), at_fault }
+    }
+}
+
+/// How a [test of a model](Session::test) ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Tested {
+    /// The difference, shortened, if there is one.
+    pub deviation: Option<Deviation>,
+    /// What it cost, and without a difference what it showed.
+    pub stats: Stats,
+    /// Why it ended early, if it did.
+    pub stop: Option<Stop>,
+    /// The system's inputs that the model lacks, and that were therefore left out.
+    pub left_out: Vec<String>,
+}
+
+impl Session {
+    /// Tests the system against a model of components or of rules, over the model's inputs. It keeps no journal.
+    pub fn test(mut self, model: &dyn Behaviour) -> Result<Tested, Error> {
+        let (start, inputs, own) = (Instant::now(), model.alphabet().stimuli(), self.alphabet().clone());
+        if self.runner.options.journal.is_some() {
+            return Err(Error::Options("a test of a model keeps no journal; drop that option".to_owned()));
+        }
+        if model.alphabet().inputs().is_some() != (self.answers() == Answers::Outputs) {
+            return Err(Error::Options(
+                "only one of the model and the system has outputs; give two of one kind".to_owned(),
+            ));
+        }
+        let actions = own
+            .trace(inputs.names())
+            .map_err(|error| Error::Options(format!("the model does not fit the system: {error}")))?;
+        self.user_traces = read_traces(inputs, &self.runner.options)?;
+        self.runner.pool.restrict(inputs.clone(), actions);
+        self.runner.stats.measure(model);
+        let result = match (inputs.initial_output(), own.initial_output()) {
+            (Some(expected), Some(got)) if expected != got => Ok(Some(Deviation::new(model, &[], got))),
+            _ => loop {
+                match self.deviation(model) {
+                    Err(Stop::Revised) => self.runner.restart(),
+                    result => break result,
+                }
+            },
+        };
+        let (stop, left_out) =
+            (result.as_ref().err().cloned(), own.names().iter().filter(|n| inputs.find(n).is_none()));
+        let left_out = left_out.cloned().collect();
+        Ok(Tested {
+            deviation: result.ok().flatten(),
+            stats: self.finish(start, stop.as_ref()),
+            stop,
+            left_out,
+        })
+    }
+
+    fn deviation(&mut self, model: &dyn Behaviour) -> Result<Option<Deviation>, Stop> {
+        let Some(mut trace) = self.refute(model, true)? else { return Ok(None) };
+        if self.can_reset() {
+            // A second run tells a difference from noise. After that, a budget that runs out only leaves it longer.
+            match self.conform(model, |tests| tests.check(std::slice::from_ref(&trace))) {
+                Ok(Some(_)) | Err(Stop::TestLimit | Stop::TimeLimit) => {}
+                Ok(None) => return Err(Stop::Revised),
+                Err(stop) => return Err(stop),
+            }
+            match self.conform(model, |tests| tests.shorten(trace.clone()).map(Some)) {
+                Err(Stop::TestLimit | Stop::TimeLimit) => {}
+                short => trace = short?.unwrap_or(trace),
+            }
+        }
+        let replies = match (&self.runner.cache, self.runner.history.runs.first()) {
+            (Some(cache), _) if self.can_reset() => cache.leading(&trace),
+            (_, run) => run.map(|(_, replies)| replies.clone()).unwrap_or_default(),
+        };
+        let got = replies.get(trace.len() - 1).map_or("", |&reply| self.runner.spell(reply));
+        Ok(Some(Deviation::new(model, &trace, got)))
+    }
+}

@@ -1,0 +1,202 @@
+//! Tests for components and for rules. A draft costs no run of the system, so most are thrown away.
+
+use coala_lts_core::{Action, Trace, Watch};
+use fastrand::Rng;
+
+use super::claims::{Claims, Subject};
+use super::guide::{Guide, Walk};
+use super::ledger::Ledger;
+use super::push::push;
+use super::tuning::*;
+use super::{Coverage, Planner};
+
+/// What looking at one input takes beside its facts, in words of memory.
+const WORK_PER_INPUT: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    NearMisses,
+    NewStates,
+}
+
+#[derive(Default)]
+struct Draft {
+    test: Trace,
+    gain: f64,
+    /// The steps that happen, up to the last place where it gains.
+    way: Trace,
+}
+
+pub(super) struct Composer<'a> {
+    claims: &'a Claims<'a>,
+    ledger: Ledger<'a>,
+    guide: Guide<'a>,
+    ends_at_refusal: bool,
+    watch: Watch,
+    /// The gain that a draft needs to be run.
+    bar: f64,
+    work: usize,
+    /// How many ends of counters have been pushed at.
+    pushed: usize,
+}
+
+impl<'a> Composer<'a> {
+    pub fn new(
+        claims: &'a Claims<'a>,
+        ends_at_refusal: bool,
+        user_traces: &'a [Trace],
+        watch: Watch,
+        rng: &mut Rng,
+    ) -> Self {
+        let guide = Guide::new(claims.subject, ends_at_refusal, user_traces, rng);
+        Self {
+            claims,
+            ledger: Ledger::new(claims),
+            guide,
+            ends_at_refusal,
+            watch,
+            bar: 1.0,
+            work: 0,
+            pushed: 0,
+        }
+    }
+
+    fn has_one_refusal_a_test(&self) -> bool {
+        let can_refuse = match self.claims.subject {
+            Subject::Rules(model) => {
+                self.claims.inputs().flat_map(|i| model.rules(i)).any(|rule| rule.action.is_none())
+            }
+            Subject::Components(_) => true,
+        };
+        self.ends_at_refusal && can_refuse
+    }
+
+    /// Follows `walk`, with the refusals and the detours that gain something.
+    fn draft(&mut self, mut walk: Walk<'_>, aim: Aim, rng: &mut Rng) -> Draft {
+        self.ledger.start_draft();
+        let (mut test, mut way, mut gain, mut refusals) = (Trace::new(), Trace::new(), 0.0, Vec::new());
+        // The best place to end: the gain, the steps so far, those that happened, and a refusal to end with.
+        let (mut end, greed) = ((0.0, 0, 0, None), GREEDS[rng.usize(..GREEDS.len())]);
+        for step in 0..=walk.length {
+            let detour = self.survey(aim, &mut refusals, rng);
+            let last = refusals.first().copied().filter(|_| self.ends_at_refusal);
+            let most = if aim == Aim::NewStates { PROBES_PER_STATE } else { usize::MAX };
+            for &(worth, input) in refusals.iter().take(most).filter(|_| !self.ends_at_refusal) {
+                self.ledger.take(input);
+                test.push(input);
+                gain += worth;
+            }
+            let total = gain + last.map_or(0.0, |(worth, _)| worth);
+            if total > end.0 {
+                end = (total, test.len(), way.len(), last.map(|(_, input)| input));
+            }
+            let detour = detour.filter(|_| step >= walk.lead_in && rng.f64() < greed);
+            let Some(input) = detour.or_else(|| walk.propose(rng)).filter(|_| step < walk.length) else {
+                break;
+            };
+            if let Some(action) = self.ledger.position.look(input) {
+                gain += self.worth(aim, input);
+                self.ledger.take(input);
+                walk.follow(action);
+                test.push(input);
+                way.push(input);
+            }
+        }
+        // What comes after the last gain is a look at whatever that step has done, unless a refusal ends the test.
+        if end.3.is_some() {
+            test.truncate(end.1);
+            test.extend(end.3);
+        }
+        way.truncate(end.2);
+        Draft { test, gain: end.0, way }
+    }
+
+    fn worth(&mut self, aim: Aim, input: Action) -> f64 {
+        if aim == Aim::NearMisses { self.ledger.gain(input) } else { self.ledger.novelty(input) }
+    }
+
+    /// Lists the refusals here that gain something, the best first, and returns the best step that would happen.
+    fn survey(&mut self, aim: Aim, refusals: &mut Vec<(f64, Action)>, rng: &mut Rng) -> Option<Action> {
+        let mut best = (0.0, None);
+        refusals.clear();
+        for input in self.claims.inputs() {
+            let worth = self.worth(aim, input);
+            let outlook = self.ledger.position.outlook(input);
+            self.work += WORK_PER_INPUT + outlook.claims.len() * self.ledger.position.facts.len();
+            if worth > 0.0 && outlook.answer.is_none() {
+                refusals.push((worth, input));
+            } else if worth > 0.0 {
+                let drawn = worth * (1.0 + rng.f64());
+                best = if drawn > best.0 { (drawn, Some(input)) } else { best };
+            }
+        }
+        refusals.sort_by(|one, other| other.0.total_cmp(&one.0));
+        best.1
+    }
+
+    fn accept(&mut self, Draft { test, way, .. }: Draft, rng: &mut Rng) -> Trace {
+        self.ledger.credit(&test);
+        self.guide.remember(way, rng);
+        test
+    }
+}
+
+impl Planner for Composer<'_> {
+    fn quotas(&self) -> [f64; 2] {
+        let aimed = if self.has_one_refusal_a_test() { AIMED_ONE_REFUSAL } else { AIMED };
+        let exploring = match self.claims.subject {
+            Subject::Rules(_) => EXPLORING_RULES,
+            Subject::Components(_) if self.ends_at_refusal => EXPLORING_ONE_REFUSAL,
+            Subject::Components(_) => EXPLORING,
+        };
+        [aimed, exploring].map(|quota| quota.of(self.claims.count()))
+    }
+
+    fn credit(&mut self, test: &[Action]) {
+        self.ledger.credit(test);
+    }
+
+    fn aimed(&mut self, rng: &mut Rng) -> Option<Trace> {
+        let (mut best, mut idle) = (Draft::default(), 0);
+        while best.gain < self.bar && idle < PATIENCE && self.work < MAX_WORK && self.watch.check().is_ok() {
+            let walk = self.guide.walk(rng);
+            let draft = self.draft(walk, Aim::NearMisses, rng);
+            best = if draft.gain > best.gain { draft } else { best };
+            (self.bar, idle) = ((self.bar * SINKING).max(1.0), idle + usize::from(best.gain < 1.0));
+        }
+        // The next test is chosen among as many drafts as it takes the bar to sink to half.
+        self.bar = 2.0 * best.gain;
+        (best.gain >= 1.0).then(|| self.accept(best, rng))
+    }
+
+    fn exploring(&mut self, rng: &mut Rng) -> Trace {
+        let mut best: Option<Draft> = None;
+        for _ in 0..EXPLORING_DRAFTS {
+            let walk = self.guide.walk(rng);
+            if let Some(test) = walk.fixed() {
+                self.ledger.credit(&test);
+                return test;
+            }
+            let draft = self.draft(walk, Aim::NewStates, rng);
+            best = best.filter(|best| best.gain >= draft.gain).or(Some(draft));
+        }
+        self.accept(best.unwrap_or_default(), rng)
+    }
+
+    fn pushing(&mut self, rng: &mut Rng) -> Option<Trace> {
+        while self.pushed < 2 * self.claims.parts.len() && self.watch.check().is_ok() {
+            let (part, up) = (self.pushed / 2, self.pushed.is_multiple_of(2));
+            self.pushed += 1;
+            if let Some(test) = push(self.claims, part, up, self.ledger.extremes[part][usize::from(up)], rng)
+            {
+                self.ledger.credit(&test);
+                return Some(test);
+            }
+        }
+        None
+    }
+
+    fn coverage(&mut self) -> Coverage {
+        self.ledger.coverage()
+    }
+}

@@ -1,0 +1,114 @@
+//! The walks that drafts of tests follow: long, biased, and often from a state that is rarely reached.
+
+use coala_lts_core::{Action, Bias, ComponentId, Model, RuleWalker, Stepper, Trace};
+use fastrand::Rng;
+
+use super::claims::Subject;
+use super::landmarks::Landmarks;
+use super::tuning::{RULE_DETOURS, USER_LEAD_IN_EVERY};
+
+/// The most ways to rare states that are kept, and the longest one. A new one takes the place of any old one.
+const MAX_WAYS: usize = 512;
+const MAX_WAY: usize = 200;
+/// A walk from a rare state takes from 4 steps to 4 times two to this power.
+const NEAR_DOUBLINGS: u32 = 6;
+
+pub(super) struct Guide<'a> {
+    source: Source<'a>,
+    user_traces: &'a [Trace],
+    /// The ways to places where earlier tests found something new.
+    ways: Vec<Trace>,
+}
+
+enum Source<'a> {
+    Components(&'a Model, Landmarks),
+    Rules(RuleWalker<'a>),
+}
+
+/// One walk. A draft may take other steps than those proposed, once the lead-in is over.
+pub(super) struct Walk<'a> {
+    /// The steps that are fixed in advance, the next one last.
+    given: Trace,
+    pub lead_in: usize,
+    pub length: usize,
+    free: Option<(Stepper<'a>, Bias)>,
+}
+
+impl<'a> Guide<'a> {
+    pub fn new(subject: Subject<'a>, ends_at_refusal: bool, user_traces: &'a [Trace], rng: &mut Rng) -> Self {
+        let source = match subject {
+            Subject::Components(model) => Source::Components(model, Landmarks::new(model, rng)),
+            Subject::Rules(model) => Source::Rules(RuleWalker::new(model, ends_at_refusal, rng.u64(..))),
+        };
+        Self { source, user_traces, ways: Vec::new() }
+    }
+
+    pub fn remember(&mut self, way: Trace, rng: &mut Rng) {
+        match self.ways.len() {
+            _ if way.len() > MAX_WAY => {}
+            MAX_WAYS => self.ways[rng.usize(..MAX_WAYS)] = way,
+            _ => self.ways.push(way),
+        }
+    }
+
+    pub fn walk(&mut self, rng: &mut Rng) -> Walk<'a> {
+        let users = rng.choice(self.user_traces).filter(|_| rng.u32(..USER_LEAD_IN_EVERY) == 0);
+        let users =
+            users.map(|trace| &trace[..if rng.bool() { trace.len() } else { rng.usize(..=trace.len()) }]);
+        match &mut self.source {
+            Source::Rules(walker) => {
+                let given: Trace = walker.test(users.unwrap_or_default()).into_iter().rev().collect();
+                Walk {
+                    lead_in: users.map_or(0, <[_]>::len),
+                    length: given.len() + RULE_DETOURS,
+                    given,
+                    free: None,
+                }
+            }
+            Source::Components(model, landmarks) => {
+                let rare = match rng.u32(..4) {
+                    0 => landmarks.next_way().or_else(|| rng.choice(&self.ways).cloned()),
+                    1 => rng.choice(&self.ways).cloned(),
+                    _ => None,
+                };
+                let mut length = Bias::walk_length(model, rng.u64(..));
+                if rare.is_some() {
+                    length = length.min(4 << rng.u32(..=NEAR_DOUBLINGS));
+                }
+                let given: Trace = users.map(<[_]>::to_vec).or(rare).into_iter().flatten().rev().collect();
+                let bias = match rng.choice(0..model.components().len()).filter(|_| rng.bool()) {
+                    Some(component) => Bias::directed(model, ComponentId::new(component), rng.u64(..)),
+                    None => Bias::random(model, rng.u64(..)),
+                };
+                Walk {
+                    lead_in: given.len(),
+                    length: given.len() + length,
+                    given,
+                    free: Some((Stepper::new(model), bias)),
+                }
+            }
+        }
+    }
+}
+
+impl Walk<'_> {
+    pub fn propose(&mut self, rng: &mut Rng) -> Option<Action> {
+        self.given.pop().or_else(|| {
+            let (stepper, bias) = self.free.as_mut()?;
+            if rng.usize(..self.length) == 0 {
+                *bias = Bias::random(stepper.model(), rng.u64(..));
+            }
+            bias.choose(stepper)
+        })
+    }
+
+    /// Takes note of a step that has happened.
+    pub fn follow(&mut self, action: Action) {
+        self.free.iter_mut().for_each(|(stepper, _)| stepper.advance(action));
+    }
+
+    /// Its steps, if all are fixed in advance.
+    pub fn fixed(&self) -> Option<Trace> {
+        self.free.is_none().then(|| self.given.iter().rev().copied().collect())
+    }
+}

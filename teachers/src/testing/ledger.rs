@@ -1,0 +1,221 @@
+//! Which near misses the tests have ruled out.
+//!
+//! A near miss is the model with one flaw: a claim that fails whenever one fact holds, or a *slip*, by which one
+//! transition of one part has another target.
+
+use coala_lts_core::Action;
+use rustc_hash::FxHashSet;
+
+use super::Coverage;
+use super::claims::{Claim, Claims, Subject};
+use super::position::Position;
+use super::tuning::{JOINT_WORTH, PUSH_VALUE, WRONG_TARGETS};
+
+/// A claim needs so many steps, since one answer alone may have been noise.
+const LEAST_STEPS: u32 = 2;
+
+pub(super) struct Ledger<'a> {
+    claims: &'a Claims<'a>,
+    pub position: Position<'a>,
+    /// For each claim, the facts with which it has been shown, as bits, and how often it has been.
+    shown: Vec<Vec<u64>>,
+    times: Vec<u32>,
+    /// For each action and each part that it touches, the number of the first slip.
+    first_slips: Vec<Vec<usize>>,
+    is_ruled_out: Vec<bool>,
+    /// For each part, the values that it would have now, each after any of some slips in this run.
+    doubts: Vec<Vec<(u64, Vec<usize>)>>,
+    /// The states and inputs of all tests.
+    sites: FxHashSet<u64>,
+    /// For each part, its lowest and highest value.
+    pub extremes: Vec<[u64; 2]>,
+    /// What a draft has changed. None while a test is credited for good.
+    draft: Option<Vec<Change>>,
+}
+
+enum Change {
+    Facts { claim: usize, word: usize, before: u64 },
+    Step(usize),
+    Slip(usize),
+    Site(u64),
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(claims: &'a Claims<'a>) -> Self {
+        let mut slips = 0;
+        let mut first = |&part: &usize| {
+            let own = claims.parts[part].states.map_or(2, |states| states * states.min(WRONG_TARGETS));
+            slips += own;
+            slips - own
+        };
+        let first_slips = claims.touches.iter().map(|parts| parts.iter().map(&mut first).collect()).collect();
+        Self {
+            claims,
+            position: Position::new(claims),
+            shown: vec![Vec::new(); claims.list.len()],
+            times: vec![0; claims.list.len()],
+            first_slips,
+            is_ruled_out: vec![false; slips],
+            doubts: vec![Vec::new(); claims.parts.len()],
+            sites: FxHashSet::default(),
+            extremes: claims.model.initial().into_iter().map(|value| [value; 2]).collect(),
+            draft: None,
+        }
+    }
+
+    /// Takes note of a test that has passed, or will have to.
+    pub fn credit(&mut self, test: &[Action]) {
+        self.start_draft();
+        self.draft = None;
+        test.iter().for_each(|&input| _ = self.take(input));
+    }
+
+    /// Forgets the last draft, and starts a run whose steps will be forgotten too.
+    pub fn start_draft(&mut self) {
+        for change in self.draft.replace(Vec::new()).into_iter().flatten().rev() {
+            match change {
+                Change::Facts { claim, word, before } => self.shown[claim][word] = before,
+                Change::Step(claim) => self.times[claim] -= 1,
+                Change::Slip(slip) => self.is_ruled_out[slip] = false,
+                Change::Site(site) => _ = self.sites.remove(&site),
+            }
+        }
+        self.position.restart();
+        self.doubts.iter_mut().for_each(Vec::clear);
+    }
+
+    fn worth(&self, claim: usize) -> f64 {
+        if matches!(self.claims.list[claim], Some(Claim::Joint)) { JOINT_WORTH } else { 1.0 }
+    }
+
+    /// The near misses that `input` would rule out here.
+    pub fn gain(&mut self, input: Action) -> f64 {
+        self.position.look(input);
+        let (facts, mut gain) = (&self.position.facts, 0.0);
+        for &claim in &self.position.outlook(input).claims {
+            let shown = self.shown[claim].iter().chain(std::iter::repeat(&0));
+            let new: u32 = facts.iter().zip(shown).map(|(facts, shown)| (facts & !shown).count_ones()).sum();
+            gain += self.worth(claim) * f64::from(new + u32::from(self.times[claim] < LEAST_STEPS));
+        }
+        // The facts about the latest actions already lead the tests of components to their slips.
+        if let Subject::Rules(_) = self.claims.subject {
+            for &part in &self.claims.reads[input.index()] {
+                for (value, slips) in &self.doubts[part] {
+                    let open = slips.iter().filter(|&&slip| !self.is_ruled_out[slip]).count();
+                    gain += if open > 0 && self.position.tells_apart(input, part, *value) {
+                        open as f64
+                    } else {
+                        0.0
+                    };
+                }
+            }
+        }
+        gain
+    }
+
+    /// Zero if `input` has been tried in this state, and else the higher the less its claims have been.
+    pub fn novelty(&mut self, input: Action) -> f64 {
+        self.position.look(input);
+        let claims = self.position.outlook(input).claims.iter();
+        let rarity: f64 = claims.map(|&claim| self.worth(claim) / f64::from(1 + self.times[claim])).sum();
+        if rarity == 0.0 || self.sites.contains(&self.position.site(input)) { 0.0 } else { rarity }
+    }
+
+    /// Takes one step, and returns the model's answer.
+    pub fn take(&mut self, input: Action) -> Option<Action> {
+        let answer = self.position.look(input);
+        self.note_claims(input);
+        self.settle_doubts(input);
+        let action = answer?;
+        for (at, &part) in self.claims.touches[action.index()].iter().enumerate() {
+            self.raise_doubts(part, action, self.first_slips[action.index()][at]);
+        }
+        self.position.advance(action);
+        for &part in self.claims.touches[action.index()].iter().filter(|_| self.draft.is_none()) {
+            let ([lowest, highest], value) = (self.extremes[part], self.position.state[part]);
+            self.extremes[part] = [lowest.min(value), highest.max(value)];
+        }
+        answer
+    }
+
+    fn note_claims(&mut self, input: Action) {
+        let Self { position, shown, times, sites, draft, .. } = self;
+        let mut log = |change| draft.iter_mut().zip([change]).for_each(|(draft, change)| draft.push(change));
+        for &claim in &position.outlook(input).claims {
+            shown[claim].resize(position.facts.len(), 0);
+            for (word, (shown, facts)) in shown[claim].iter_mut().zip(&position.facts).enumerate() {
+                if facts & !*shown != 0 {
+                    log(Change::Facts { claim, word, before: *shown });
+                    *shown |= facts;
+                }
+            }
+            times[claim] += 1;
+            log(Change::Step(claim));
+        }
+        if sites.insert(position.site(input)) {
+            log(Change::Site(position.site(input)));
+        }
+    }
+
+    /// Rules out the slips after which `input` would get another answer.
+    fn settle_doubts(&mut self, input: Action) {
+        for &part in &self.claims.reads[input.index()] {
+            let is_refuted = |(value, _): &mut (u64, _)| self.position.tells_apart(input, part, *value);
+            for slip in self.doubts[part].extract_if(.., is_refuted).flat_map(|(_, slips)| slips) {
+                if !std::mem::replace(&mut self.is_ruled_out[slip], true) {
+                    self.draft.iter_mut().for_each(|draft| draft.push(Change::Slip(slip)));
+                }
+            }
+        }
+    }
+
+    /// Moves the doubts about `part` along with `action`, and adds the slips of that transition.
+    fn raise_doubts(&mut self, part: usize, action: Action, first: usize) {
+        let (claims, value, doubts) = (self.claims, self.position.state[part], &mut self.doubts[part]);
+        let next = claims.after(part, value, action).unwrap_or(value);
+        doubts.retain_mut(|(wrong, _)| {
+            *wrong = claims.after(part, *wrong, action).unwrap_or(next);
+            *wrong != next
+        });
+        let states = claims.parts[part].states;
+        let width = states.map_or(2, |states| states.min(WRONG_TARGETS));
+        for choice in 0..width {
+            let (slip, wrong) = match states {
+                Some(_) if choice == 0 => (first + value as usize * width, Some(value)),
+                Some(states) => {
+                    let wrong = (next + choice as u64) % states as u64;
+                    (first + value as usize * width + choice, Some(wrong).filter(|&wrong| wrong != value))
+                }
+                None => (first + choice, next.checked_add_signed([1, -1][choice])),
+            };
+            let Some(wrong) = wrong.filter(|&wrong| wrong != next && !self.is_ruled_out[slip]) else {
+                continue;
+            };
+            match doubts.iter().position(|(value, _)| *value == wrong) {
+                Some(at) if !doubts[at].1.contains(&slip) => doubts[at].1.push(slip),
+                None if doubts.len() < 2 * WRONG_TARGETS => doubts.push((wrong, vec![slip])),
+                _ => {}
+            }
+        }
+    }
+
+    pub fn coverage(&mut self) -> Coverage {
+        self.start_draft();
+        let facts: u32 = self.shown.iter().flatten().map(|word| word.count_ones()).sum();
+        let unshown = self.claims.list.iter().zip(&self.times).filter(|(_, times)| **times == 0);
+        let counters =
+            || (0..self.claims.parts.len()).filter(|&part| self.claims.parts[part].states.is_none());
+        let has_risen =
+            |&part: &usize| self.extremes[part][1] >= PUSH_VALUE.max(self.position.state[part] + 1);
+        let unbounded = counters()
+            .filter(has_risen)
+            .map(|part| format!("{} can go on past {}", self.claims.part_name(part), self.extremes[part][1]));
+        Coverage {
+            near_misses: u64::from(facts) + self.is_ruled_out.iter().filter(|&&out| out).count() as u64,
+            untested: unbounded
+                .chain(unshown.filter_map(|(claim, _)| self.claims.describe((*claim)?)))
+                .collect(),
+            highest_count: counters().map(|part| self.extremes[part][1]).max(),
+        }
+    }
+}

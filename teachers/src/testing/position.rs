@@ -1,0 +1,120 @@
+//! A place in a run of the model, with what holds there and what each input would show.
+
+use coala_lts_core::Action;
+
+use super::claims::{Claims, Subject};
+
+/// What an input would do here.
+#[derive(Clone, Default)]
+pub(super) struct Outlook {
+    pub answer: Option<Action>,
+    pub claims: Vec<usize>,
+    is_current: bool,
+}
+
+pub(super) struct Position<'a> {
+    claims: &'a Claims<'a>,
+    pub state: Vec<u64>,
+    /// Equal for equal states, and almost never for others.
+    fingerprint: u64,
+    /// As bits: each part's level, and for components each action that nothing dependent has followed. Those stand in
+    /// for the parts that the model may lack.
+    pub facts: Vec<u64>,
+    latest: Vec<Action>,
+    outlooks: Vec<Outlook>,
+}
+
+fn mix(one: u64, other: u64) -> u64 {
+    let product = u128::from(one ^ 0x9e37_79b9_7f4a_7c15) * u128::from(other ^ 0xd1b5_4a32_d192_ed03);
+    (product >> 64) as u64 ^ product as u64
+}
+
+impl<'a> Position<'a> {
+    pub fn new(claims: &'a Claims<'a>) -> Self {
+        let mut position = Self {
+            claims,
+            state: claims.model.initial(),
+            fingerprint: 0,
+            facts: vec![0; (claims.facts + claims.reads.len()).div_ceil(64)],
+            latest: Vec::new(),
+            outlooks: vec![Outlook::default(); claims.reads.len()],
+        };
+        (0..claims.parts.len()).for_each(|part| position.toggle_value(part));
+        position
+    }
+
+    /// Goes back to the initial state.
+    pub fn restart(&mut self) {
+        self.claims.model.initial().into_iter().enumerate().for_each(|(part, value)| self.set(part, value));
+        while let Some(action) = self.latest.pop() {
+            self.toggle(self.claims.facts + action.index());
+        }
+    }
+
+    /// Brings the outlook of `input` up to date, and returns its answer.
+    pub fn look(&mut self, input: Action) -> Option<Action> {
+        let outlook = &mut self.outlooks[input.index()];
+        if !std::mem::replace(&mut outlook.is_current, true) {
+            outlook.answer = self.claims.answer(&self.state, input, &mut outlook.claims);
+        }
+        outlook.answer
+    }
+
+    /// The outlook as of the last [`look`](Self::look).
+    pub fn outlook(&self, input: Action) -> &Outlook {
+        &self.outlooks[input.index()]
+    }
+
+    /// A number for `input` in this state.
+    pub fn site(&self, input: Action) -> u64 {
+        mix(self.fingerprint, input.index() as u64)
+    }
+
+    /// Whether `input` would get another answer if `part` had `value`.
+    pub fn tells_apart(&mut self, input: Action, part: usize, value: u64) -> bool {
+        let (answer, own) = (self.look(input), std::mem::replace(&mut self.state[part], value));
+        let differs = self.claims.model.answer(&self.state, input) != answer;
+        self.state[part] = own;
+        differs
+    }
+
+    pub fn advance(&mut self, action: Action) {
+        let (claims, touched) = (self.claims, &self.claims.touches[action.index()]);
+        for &part in touched {
+            self.set(part, claims.after(part, self.state[part], action).unwrap_or(self.state[part]));
+        }
+        if let Subject::Components(_) = claims.subject {
+            let mut latest = std::mem::take(&mut self.latest);
+            let depends = |other: &mut Action| {
+                *other == action || claims.touches[other.index()].iter().any(|part| touched.contains(part))
+            };
+            latest
+                .extract_if(.., depends)
+                .chain([action])
+                .for_each(|old| self.toggle(claims.facts + old.index()));
+            latest.push(action);
+            self.latest = latest;
+        }
+    }
+
+    fn set(&mut self, part: usize, value: u64) {
+        if self.state[part] != value {
+            self.toggle_value(part);
+            self.state[part] = value;
+            self.toggle_value(part);
+            self.claims.parts[part]
+                .readers
+                .iter()
+                .for_each(|input| self.outlooks[input.index()].is_current = false);
+        }
+    }
+
+    fn toggle_value(&mut self, part: usize) {
+        self.fingerprint ^= mix(mix(part as u64, 1), self.state[part]);
+        self.toggle(self.claims.parts[part].fact(self.state[part]));
+    }
+
+    fn toggle(&mut self, fact: usize) {
+        self.facts[fact / 64] ^= 1 << (fact % 64);
+    }
+}
