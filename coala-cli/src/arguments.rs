@@ -2,14 +2,14 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::{convert, diff, generate, info, learn, run, serve};
+use crate::commands::{check, convert, diff, generate, info, learn, run, serve, test};
 
 const STATUSES: &str = "Example:
   coala generate philosophers 5 -o table.pnml && coala learn table.pnml
 
 Exit status:
   0    done
-  1    diff found a difference, or run met a refusal
+  1    diff or test found a difference, run met a refusal, or check found a trace
   2    wrong usage, or input that cannot be read
   3    a budget ran out
   4    the live system died, hung, broke the protocol or contradicted itself
@@ -28,16 +28,26 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Learn a file's system or a live one
+    /// Learn a live system, a file's system, or a log's
     #[command(
-        after_help = "Examples:\n  coala learn net.pnml\n  coala learn --cmd 'python3 adapter.py' --jobs 4 -o out"
+        after_help = "Examples:\n  coala learn net.pnml\n  coala learn --cmd 'python3 adapter.py' --jobs 4 -o out\n  coala learn --logs runs.csv"
     )]
     Learn(Box<learn::Learn>),
+    /// Test a live system or a log against a model
+    #[command(after_help = "Example:\n  coala test model.rules --cmd 'python3 adapter.py' --junit junit.xml")]
+    Test(Box<test::Test>),
+    /// Prove that a model cannot take some steps in order, or find a shortest trace that does
+    #[command(
+        after_help = "Example:\n  coala check model.rules --never logout/bye fetch/letter --unless 'login/*'"
+    )]
+    Check(check::Check),
     /// Show actions, components, reachable states and transitions, and a deadlock
     #[command(after_help = "Example:\n  coala info coala-out/model.json")]
     Info(info::Info),
     /// Show how far a trace is accepted, who refuses it, and what is enabled there
-    #[command(after_help = "Example:\n  coala run coala-out/model.json open write close")]
+    #[command(
+        after_help = "Example:\n  coala run coala-out/model.json open write close\n  coala run --cmd 'python3 adapter.py' open write close"
+    )]
     Run(run::Run),
     /// Find a shortest trace on which two systems differ
     #[command(after_help = "Example:\n  coala diff old/model.json new/model.json")]

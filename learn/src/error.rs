@@ -23,3 +23,10 @@ impl From<coala_lts_core::Stop> for Error {
         Self::Session(stop.into())
     }
 }
+
+impl Error {
+    /// The failure of the system or the end of a budget, if that is the cause.
+    pub fn stop(&self) -> Option<&coala_lts_core::Stop> {
+        if let Self::Session(coala_teachers::Error::Stopped(stop)) = self { Some(stop) } else { None }
+    }
+}

@@ -8,6 +8,16 @@ function showSummary(size, detail) {
     const cost = [count(steps, "step"), count(queries, "equivalence query", "equivalence queries"), `${seconds.toFixed(2)} s`];
     if (resumed) cost.push(`and ${count(resumed, "test")} from the journal`);
     tiles.push(tile(verdict, "How sure", verdict, evidence), tile("", "Cost", count(tests, "test"), cost.join(", ")));
+    const { error_bound: bound, noise, stray_records: strays, untested_claims: claims } = data.stats;
+    const percent = (share) => `${Number((100 * share).toPrecision(3))}%`;
+    if (bound) tiles.push(tile("", "Error bound", percent(bound), "of random runs differ at most, with 95% confidence"));
+    if (noise) tiles.push(tile("", "Noise", percent(noise), "of the answers were outvoted"));
+    if (strays) tiles.push(tile("", "Stray", count(strays, "record"), `from line ${data.stats.stray_lines[0]} on`));
+    if (claims.length) {
+      const heading = verdict === "fitted" ? "Rules that rest on few steps" : "Untested claims";
+      const list = html("ul", {}, ...claims.slice(0, 1000).map((claim) => html("li", {}, claim)));
+      byId("summary").after(html("details", {}, html("summary", {}, `${heading} (${claims.length})`), list));
+    }
   }
   byId("title").textContent = data.title;
   document.title = `${data.title} · CoalA`;

@@ -15,12 +15,14 @@ const ORDER: &[&str] = &[
     "lsharp",
     "refusal-learner",
     "rule-learner",
+    "symbolic",
     "formats",
     "teachers",
     "generators",
     "report",
     "learn",
     "cli",
+    "python",
     "benchmarks",
     "proptests",
 ];
@@ -38,7 +40,7 @@ fn crates_keep_their_dependency_order() {
     for package in metadata["packages"].as_array().unwrap() {
         let own = rank(package).unwrap();
         let limit = match ORDER[own] {
-            "formats" | "teachers" => 1,
+            "formats" | "symbolic" | "teachers" => 1,
             "benchmarks" | "proptests" => ORDER.len() - 2,
             _ => own,
         };
@@ -49,7 +51,8 @@ fn crates_keep_their_dependency_order() {
             .filter(|dependency| dependency["kind"] != "dev")
         {
             assert!(
-                rank(dependency).is_none_or(|rank| rank < limit),
+                rank(dependency)
+                    .is_none_or(|rank| rank < limit || (ORDER[own], ORDER[rank]) == ("teachers", "symbolic")),
                 "{} depends on {}",
                 package["name"],
                 dependency["name"]

@@ -8,7 +8,7 @@ use coala_generators::{
     Topology, cloud_ops, interleave, philosophers, producer_consumer, random, random_rules,
 };
 
-use crate::convert::{Destination, Target};
+use crate::commands::convert::{Destination, Target};
 use crate::failure::{Failure, Status};
 
 /// The most states of a product that is read or written here.

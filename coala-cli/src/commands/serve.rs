@@ -9,8 +9,8 @@ use clap::Args;
 use coala_teachers::serve;
 
 use crate::failure::{Failure, Status};
-use crate::input::Input;
-use crate::print;
+use crate::options::Input;
+use crate::output::print;
 
 #[derive(Args)]
 pub struct Serve {

@@ -6,7 +6,7 @@ use clap::Args;
 use coala_formats::{Document, ReadOptions};
 
 use crate::failure::Failure;
-use crate::print;
+use crate::output::print;
 
 #[derive(Args)]
 pub struct Input {

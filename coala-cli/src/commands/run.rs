@@ -1,32 +1,56 @@
 //! `coala run`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use coala_learn::Source;
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
-use crate::input::Input;
-use crate::print::{self, count, inputs, words};
+use crate::options::{Input, Live};
+use crate::output::print::{self, count, inputs, words};
 
 #[derive(Args)]
 pub struct Run {
-    /// PNML, .aut, DOT, model.json or model.rules
-    file: PathBuf,
+    /// PNML, .aut, DOT, model.json or model.rules; left out with --cmd or --connect
+    #[arg(required_unless_present_any = ["cmd", "connect"])]
+    file: Option<PathBuf>,
     /// The trace: actions, or a Mealy machine's inputs
     #[arg(value_name = "ACTION")]
     trace: Vec<String>,
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    live: Live,
 }
 
 impl Run {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
-        let system = self.input.read(&self.file)?.behaviour;
-        let alphabet = system.alphabet();
-        let unknown = |error| {
-            Failure::usage(format!("{}: {error}; `coala info` lists the actions", self.file.display()))
+        match self.live.source(1) {
+            Some(source) => self.on_system(source, json),
+            None => self.on_model(self.file.as_deref().unwrap_or(Path::new("")), json),
+        }
+    }
+
+    fn on_system(&self, source: Source, json: bool) -> Result<Status, Failure> {
+        let first = self.file.iter().map(|word| word.to_string_lossy().into_owned());
+        let trace: Vec<String> = first.chain(self.trace.iter().cloned()).collect();
+        let answers = coala_learn::play(source, self.live.options()?, &trace)?;
+        let outputs: Vec<&String> = answers.iter().flatten().collect();
+        let line = |(input, answer): (&String, &Option<String>)| match answer {
+            Some(output) => format!("{input} / {output}"),
+            None => format!("{} is refused", words([input])),
         };
+        let object = json!({"accepted": outputs.len(), "enabled": null, "outputs": outputs});
+        print::result(json, &object, &trace.iter().zip(&answers).map(line).collect::<Vec<_>>())?;
+        Ok(if outputs.len() < trace.len() { Status::Negative } else { Status::Done })
+    }
+
+    fn on_model(&self, file: &Path, json: bool) -> Result<Status, Failure> {
+        let system = self.input.read(file)?.behaviour;
+        let alphabet = system.alphabet();
+        let unknown =
+            |error| Failure::usage(format!("{}: {error}; `coala info` lists the actions", file.display()));
         let trace = alphabet.inputs().unwrap_or(alphabet).trace(&self.trace).map_err(unknown)?;
         let (mut state, mut accepted, mut outputs, mut lines) = (system.initial(), 0, Vec::new(), Vec::new());
         let mut fired = Vec::new();

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use coala_formats::{
     Format, ReadOptions, changed_by_aalpy, compose, rules_to_json, to_aut_for, to_dot, to_json, to_mealy_dot,
-    to_pnml, to_rules, write_atomically,
+    to_pnml, to_promela, to_rules, write_atomically,
 };
 use coala_lts_core::{Behaviour, Model};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
-use crate::input::Input;
-use crate::print;
+use crate::options::Input;
+use crate::output::print;
 
 #[derive(Args)]
 pub struct Convert {
@@ -40,6 +40,9 @@ pub enum Target {
     Pnml,
     /// model.rules
     Rules,
+    /// Promela, for SPIN
+    #[value(alias = "pml")]
+    Promela,
     /// The report
     Html,
 }
@@ -69,19 +72,19 @@ pub struct Destination<'a>(&'a Path, Target, ReadOptions);
 
 impl<'a> Destination<'a> {
     pub fn new(path: &'a Path, to: Option<Target>, reader: ReadOptions) -> Result<Self, Failure> {
-        let page = path
-            .extension()
-            .is_some_and(|end| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm"));
+        let ends_in = |ends: [&str; 2]| {
+            ends.iter().any(|end| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(end)))
+        };
         let target = to.or(match Format::of_path(path) {
             Some(Format::Json) => Some(Target::Json),
             Some(Format::Dot) => Some(Target::Dot),
             Some(Format::Aut) => Some(Target::Aut),
             Some(Format::Pnml) => Some(Target::Pnml),
             Some(Format::Rules) => Some(Target::Rules),
-            _ => page.then_some(Target::Html),
+            _ if ends_in(["pml", "promela"]) => Some(Target::Promela),
+            _ => ends_in(["html", "htm"]).then_some(Target::Html),
         });
-        let advice =
-            "the format is unclear; end the name in .json, .rules, .dot, .aut, .pnml or .html, or give --to";
+        let advice = "the format is unclear; end the name in .json, .rules, .dot, .aut, .pnml, .pml or .html, or give --to";
         target
             .map(|target| Self(path, target, reader))
             .ok_or_else(|| Failure::usage(format!("{}: {advice}", path.display())))
@@ -111,6 +114,7 @@ impl<'a> Destination<'a> {
             (Target::Dot, _) => to_dot(&components()?),
             (Target::Aut, _) => to_aut_for(system, max_states, reader)?,
             (Target::Pnml, _) => to_pnml(&components()?)?,
+            (Target::Promela, _) => to_promela(system, max_states)?,
             (Target::Rules, _) => to_rules(system, max_states)?,
         };
         if let Some(name) = changed_by_aalpy(system.alphabet()).filter(|_| target == Target::Dot) {

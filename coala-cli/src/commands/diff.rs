@@ -8,8 +8,9 @@ use coala_teachers::walk_apart;
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Status};
-use crate::input::Input;
-use crate::print::{self, count, inputs, words};
+use crate::options::Input;
+use crate::output::print::{self, count, inputs, words};
+use crate::output::summary;
 
 #[derive(Args)]
 pub struct Diff {
@@ -37,6 +38,9 @@ impl Diff {
             ));
         }
         let answer = coala_symbolic::compare(left, right, self.input.max_states(), &watch)?;
+        if let Some(limit) = &answer.limit {
+            print::note(&format!("warning: {limit}; searched state by state instead"));
+        }
         let (mut steps, mut batch) = (0, 0u64);
         let (trace, left_accepts, shortest) = match answer.search {
             Search::Different(difference) => (difference.trace, difference.left_accepts, true),
@@ -64,6 +68,13 @@ impl Diff {
         };
         let (mut object, mut lines) = self.describe([left, right], &trace, left_accepts);
         object["shortest"] = json!(shortest);
+        if left.as_rules().is_some() && right.as_rules().is_some() {
+            let changes = coala_learn::changes(left, right, &watch);
+            let rule = |([left, right], inputs): &([String; 2], _)| json!({"inputs": inputs, "left": left, "right": right});
+            object["rules"] = changes.rules.iter().map(rule).collect();
+            lines.push("from left to right:".to_owned());
+            lines.extend(summary::changes(&changes, ["left", "right"]));
+        }
         if !shortest {
             lines.push("a walk found this past --max-states, so a shorter trace may exist".to_owned());
         }

@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use crate::failure::Failure;
-use crate::print;
+use crate::output::print;
 
 /// A folder that no other run can take until this is dropped, or the process ends in any way.
 pub struct Folder {

@@ -8,9 +8,9 @@ use coala_symbolic::{Survey, survey};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
-use crate::input::Input;
-use crate::print::{self, inputs, words};
-use crate::summary;
+use crate::options::Input;
+use crate::output::print::{self, inputs, words};
+use crate::output::summary;
 
 #[derive(Args)]
 pub struct Info {

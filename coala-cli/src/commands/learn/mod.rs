@@ -1,0 +1,112 @@
+//! `coala learn`.
+
+mod closing;
+mod folder;
+mod options;
+
+use coala_learn::{Algorithm, Error, Learned, Settings, Source, Stop};
+
+use self::folder::Folder;
+pub use self::options::Learn;
+use self::options::{Answers, read_distribution};
+use crate::failure::{Failure, Status};
+use crate::output::print;
+use crate::output::progress::ProgressLine;
+
+impl Learn {
+    pub fn execute(self, json: bool) -> Result<Status, Failure> {
+        let (mut settings, source) = (self.settings()?, self.source()?);
+        let (log, folder) = (self.logs.read(&self.testing.live.mask)?, Folder::claim(&self.out)?);
+        let (earlier, watch, line) =
+            (settings.earlier.clone(), settings.options.watch.clone(), ProgressLine::start());
+        let learned = match (source, log) {
+            (Some(source), log) => {
+                settings.log = log.map(|file| file.log);
+                settings.on_progress = Some(Box::new(line.observer()));
+                self.learn(source, settings, &folder)?
+            }
+            (None, Some(log)) if matches!(self.algorithm, Algorithm::Auto | Algorithm::Rules) => {
+                line.say("fitting rules to the log");
+                coala_learn::fit(&log, &settings.options)?
+            }
+            (None, _) => {
+                return Err(Failure::usage("from a log alone only rules can be learned; drop --algorithm"));
+            }
+        };
+        drop(line);
+        let comparison = earlier
+            .filter(|_| learned.stop.is_none())
+            .map(|earlier| closing::since(&*earlier, &*learned.model, &watch));
+        let reported = self.report(&learned, comparison, json);
+        if let (Some(_), Err(failure)) = (&learned.stop, &reported) {
+            print::note(&format!("error: {}", failure.message));
+        }
+        learned.stop.map_or(reported, |stop| Err(stop.into()))
+    }
+
+    fn learn(&self, source: Source, mut settings: Settings, folder: &Folder) -> Result<Learned, Failure> {
+        if self.file.is_none() || self.resume {
+            if self.fresh {
+                folder.set_journal_aside()?;
+            }
+            settings.options.journal = Some(folder.journal());
+        }
+        let learned =
+            coala_learn::learn(source, settings).map_err(|error| match (&error, &self.distribution) {
+                (Error::Distribution(_), Some(path)) => {
+                    Failure::usage(format!("{}: {error}", path.display()))
+                }
+                _ => error.into(),
+            })?;
+        // A run that could not begin must not replace an earlier result with an empty model.
+        match &learned.stop {
+            Some(stop @ (Stop::Unsuitable(_) | Stop::Fault(_))) if learned.stats.components == 0 => {
+                Err(stop.clone().into())
+            }
+            _ => Ok(learned),
+        }
+    }
+
+    fn source(&self) -> Result<Option<Source>, Failure> {
+        let jobs = usize::from(self.testing.jobs);
+        Ok(match &self.file {
+            Some(file) if self.black_box => Some(Source::black_box(self.input.read(file)?.behaviour, jobs)),
+            Some(file) => Some(Source::exact(self.input.read(file)?.behaviour)),
+            None => self.testing.live.source(jobs),
+        })
+    }
+
+    fn settings(&self) -> Result<Settings, Failure> {
+        let mut settings = Settings::default();
+        settings.algorithm = self.algorithm;
+        settings.options = self.testing.options()?;
+        settings.options.yes_no = self.answers == Answers::YesNo;
+        settings.options.max_states = self.input.max_states();
+        settings.options.resume = self.resume;
+        settings.distribution =
+            self.distribution.as_deref().map(read_distribution).transpose()?.unwrap_or_default();
+        settings.strict_minimality = self.strict_minimality;
+        settings.earlier =
+            self.from.as_deref().map(|path| self.input.read(path)).transpose()?.map(|file| file.behaviour);
+        Ok(settings)
+    }
+
+    fn report(
+        &self,
+        learned: &Learned,
+        comparison: Option<Vec<String>>,
+        json: bool,
+    ) -> Result<Status, Failure> {
+        let name = self.file.as_ref().or(self.logs.logs.as_ref()).and_then(|file| file.file_name());
+        // A command line may hold a secret, and a report is made to be passed on.
+        let title = name.map_or("A live system".into(), |name| name.to_string_lossy());
+        let written = learned.save(&self.out, self.title.as_deref().unwrap_or(&title))?;
+        let (mut lines, mut object) = (closing::lines(learned), learned.stats_json());
+        lines.push(format!("written: {} in {}", written.join(", "), self.out.display()));
+        if let Some(comparison) = comparison {
+            object["changes"] = comparison.iter().map(|line| line.trim()).collect();
+            lines.extend(comparison);
+        }
+        print::result(json, &object, &lines).map(|()| Status::Done)
+    }
+}

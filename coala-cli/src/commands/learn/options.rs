@@ -1,0 +1,76 @@
+//! The arguments of `coala learn`.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, Args, ValueEnum};
+use coala_formats::read_text;
+use coala_learn::Algorithm;
+
+use crate::failure::Failure;
+use crate::options::{Input, Logs, Testing};
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("system").args(["file", "cmd", "connect", "logs"]).required(true).multiple(true)))]
+pub struct Learn {
+    /// PNML, .aut, DOT, model.json or model.rules
+    #[arg(conflicts_with_all = ["cmd", "connect"])]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub testing: Testing,
+    /// Receives model.json, stats.json, report.html, any model.rules, and a live system's journal.jsonl
+    #[arg(short, long = "output", value_name = "DIR", default_value = "coala-out")]
+    pub out: PathBuf,
+    /// The report's heading
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
+    /// The learner: rules, components (refusal), whichever suits (auto), or one of the paper's
+    #[arg(long, value_name = "A", default_value = "auto", value_parser = algorithm())]
+    pub algorithm: Algorithm,
+    /// A JSON array of arrays of actions: required by coal, a starting point for refusal and coala
+    #[arg(long, value_name = "FILE", required_if_eq("algorithm", "coal"))]
+    pub distribution: Option<PathBuf>,
+    /// What a test tells
+    #[arg(long, default_value = "prefix")]
+    pub answers: Answers,
+    /// Use FILE only through reset and step, as if it were live
+    #[arg(long)]
+    pub black_box: bool,
+    /// Start from an earlier model, which may be wrong or lack some actions
+    #[arg(long, value_name = "FILE", conflicts_with = "logs")]
+    pub from: Option<PathBuf>,
+    /// In coala and coal, search for a minimal hypothesis however long it takes
+    #[arg(long)]
+    pub strict_minimality: bool,
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub logs: Logs,
+    /// Go on from DIR's journal
+    #[arg(long, help_heading = LIVE)]
+    pub resume: bool,
+    /// Rename DIR's journal, and start a new one
+    #[arg(long, conflicts_with = "resume", help_heading = LIVE)]
+    pub fresh: bool,
+}
+
+const LIVE: &str = "Live systems";
+
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name()))
+        .try_map(|name| Algorithm::named(&name).ok_or("unknown"))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Answers {
+    /// How far it got
+    Prefix,
+    /// Only whether all of it ran
+    YesNo,
+}
+
+pub fn read_distribution(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
+    let advice = r#"write an array of arrays of actions, such as [["a", "b"], ["b", "c"]]"#;
+    serde_json::from_str(&read_text(path)?)
+        .map_err(|error| Failure::usage(format!("{}: {error}; {advice}", path.display())))
+}

@@ -1,0 +1,11 @@
+//! One module for each command.
+
+pub mod check;
+pub mod convert;
+pub mod diff;
+pub mod generate;
+pub mod info;
+pub mod learn;
+pub mod run;
+pub mod serve;
+pub mod test;

@@ -1,0 +1,67 @@
+//! The sign of life on stderr: a live line on a terminal, and elsewhere a plain line now and then.
+
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use coala_learn::Progress;
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+
+use crate::output::print::{self, count};
+
+const REFRESH: Duration = Duration::from_millis(100);
+/// The pause before the first plain line. It doubles up to the second, so that a long run leaves a short log.
+const PAUSES: [Duration; 2] = [Duration::from_secs(5), Duration::from_secs(60)];
+
+/// Clears the line, or ends the plain ones, when dropped.
+pub struct ProgressLine {
+    bar: ProgressBar,
+    _alive: Sender<()>,
+}
+
+impl ProgressLine {
+    pub fn start() -> Self {
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+        let bar =
+            ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        let (alive, ended) = mpsc::channel();
+        bar.set_message("waiting for the system's first answers");
+        if bar.is_hidden() {
+            let (bar, mut pause) = (bar.clone(), PAUSES[0]);
+            std::thread::spawn(move || {
+                while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                    print::note(&format!("after {}: {}", HumanDuration(bar.elapsed()), bar.message()));
+                    pause = PAUSES[1].min(2 * pause);
+                }
+            });
+        } else {
+            bar.enable_steady_tick(REFRESH);
+        }
+        Self { bar, _alive: alive }
+    }
+
+    pub fn say(&self, message: &'static str) {
+        self.bar.set_message(message);
+    }
+
+    pub fn observer(&self) -> impl FnMut(Progress) + 'static {
+        let (bar, mut shown) = (self.bar.clone(), None::<Instant>);
+        move |now| {
+            if shown.is_none_or(|shown| shown.elapsed() >= REFRESH) {
+                shown = Some(Instant::now());
+                bar.set_message(format!(
+                    "{}, {}; {} with {}",
+                    count(now.tests, "test"),
+                    count(now.equivalence_queries, "equivalence query"),
+                    count(now.components, "part"),
+                    count(now.component_states, "state")
+                ));
+            }
+        }
+    }
+}
+
+impl Drop for ProgressLine {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

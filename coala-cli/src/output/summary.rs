@@ -1,0 +1,132 @@
+//! Models and verdicts in words.
+
+use coala_learn::{Changes, Deviation, Stats, Verdict};
+use coala_lts_core::{Action, Behaviour, Component, ComponentId, Model};
+
+use crate::output::print::{count, inputs, words};
+
+/// Rules of more lines are left to the file.
+const MAX_RULE_LINES: usize = 80;
+/// The most items of a list that are printed. The JSON has them all.
+const LISTED: usize = 5;
+
+/// `3 components with 7 states`, or if there are `rules`, `3 variables and 9 rules`.
+pub fn size(parts: usize, states: usize, rules: Option<usize>) -> String {
+    match rules {
+        Some(rules) => format!("{} and {}", count(parts, "variable"), count(rules, "rule")),
+        None => format!("{} with {}", count(parts, "component"), count(states, "state")),
+    }
+}
+
+/// The components or the rules, indented.
+pub fn parts(system: &dyn Behaviour) -> Vec<String> {
+    let Some(text) = system.as_rules().map(ToString::to_string) else {
+        return system.as_model().map(components).unwrap_or_default();
+    };
+    match text.lines().count() {
+        lines @ MAX_RULE_LINES.. => vec![format!("  ({lines} lines of rules, too many to print here)")],
+        _ => text.lines().skip(1).map(|line| format!("  {line}").trim_end().to_owned()).collect(),
+    }
+}
+
+/// One line for each component, and one for the actions that none has.
+fn components(model: &Model) -> Vec<String> {
+    let alphabet = model.alphabet();
+    let describe = |(index, component): (usize, &Component)| {
+        let label = model.label(ComponentId::new(index));
+        let Some(counter) = component.as_counter() else {
+            let mut names = inputs(alphabet, component.actions().iter().copied());
+            let mut seen = std::collections::BTreeSet::new();
+            names.retain(|name| seen.insert(*name));
+            return format!(
+                "  {label}: automaton of {} over {}",
+                count(component.states(), "state"),
+                words(names)
+            );
+        };
+        let effect = |(action, effect): (Action, coala_lts_core::Effect)| {
+            let amount = |sign: char, amount: u32| {
+                if amount == 0 { String::new() } else { format!(" {sign}{amount}") }
+            };
+            format!(
+                "{}{}{}",
+                words([alphabet.name(action)]),
+                amount('-', effect.take),
+                amount('+', effect.give)
+            )
+        };
+        let effects: Vec<String> = counter.effects().map(effect).collect();
+        format!("  {label}: counter from {} with {}", counter.initial(), effects.join(", "))
+    };
+    let mut lines: Vec<String> = model.components().iter().enumerate().map(describe).collect();
+    let free: Vec<Action> =
+        alphabet.actions().filter(|&action| model.participants(action).next().is_none()).collect();
+    if !free.is_empty() {
+        lines.push(format!("  always allowed: {}", words(alphabet.spell(free))));
+    }
+    lines
+}
+
+/// The first few of `items`, and how many more there are.
+fn few(items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+    let more = items.len().checked_sub(LISTED + 1).map(|more| format!("and {} more", more + 1));
+    items.take(LISTED).chain(more).collect()
+}
+
+/// A share in per cent, rounded up to two significant digits or more.
+fn percent(share: f64) -> String {
+    let digits = (1.0 - (100.0 * share).log10().floor()).clamp(0.0, 9.0);
+    let scale = 10f64.powf(digits);
+    format!("{:.*}%", digits as usize, (100.0 * share * scale).ceil() / scale)
+}
+
+/// The verdict, and what it leaves open.
+pub fn assurance(stats: &Stats) -> Vec<String> {
+    let mut lines = vec![format!("{}: {}", stats.verdict, stats.evidence)];
+    lines.extend(stats.error_bound.map(|bound| {
+        format!(
+            "error bound: with 95% confidence, at most {} of random runs differ ({} fresh ones did not)",
+            percent(bound),
+            stats.random_runs
+        )
+    }));
+    lines.extend(stats.noise.map(|noise| format!("noise: {} of the answers were outvoted", percent(noise))));
+    if let Some(strays @ 1..) = stats.stray_records {
+        let first: Vec<String> = stats.stray_lines.iter().take(2 * LISTED).map(usize::to_string).collect();
+        let more = if strays > first.len() { ", ..." } else { "" };
+        lines.push(format!(
+            "stray: {} not explained, on line {}{more}",
+            count(strays, "record"),
+            first.join(", ")
+        ));
+    }
+    if !stats.untested_claims.is_empty() {
+        lines.push(match stats.verdict {
+            Verdict::Fitted => "rules that rest on few steps:".to_owned(),
+            _ => "untested claims, some of which no run may reach:".to_owned(),
+        });
+        lines.extend(few(stats.untested_claims.iter().cloned()).iter().map(|claim| format!("  {claim}")));
+    }
+    lines
+}
+
+pub fn deviation(Deviation { trace, expected, got, at_fault, .. }: &Deviation) -> Vec<String> {
+    let place = if trace.is_empty() { "at the start".to_owned() } else { format!("on: {}", words(trace)) };
+    let mut lines =
+        vec![format!("they differ {place}"), format!("  expected: {expected}"), format!("  got:      {got}")];
+    lines.extend((!at_fault.is_empty()).then(|| format!("  at fault: {}", at_fault.join(", "))));
+    lines
+}
+
+/// `sides` are the words for the earlier rule and for the later.
+pub fn changes(Changes { added, removed, rules, variables, .. }: &Changes, sides: [&str; 2]) -> Vec<String> {
+    let some = |names: &[String]| few(names.iter().map(|name| words([name]))).join(" ");
+    let list =
+        |label: &str, names: &[String]| (!names.is_empty()).then(|| format!("  {label}: {}", some(names)));
+    let rule = |([one, other], inputs): &([String; 2], Vec<String>)| {
+        format!("  the rule of {}: {} `{one}`, {} `{other}`", some(inputs), sides[0], sides[1])
+    };
+    let lists =
+        [list("added", added), list("removed", removed), list("variables declared otherwise", variables)];
+    lists.into_iter().flatten().chain(rules.iter().map(rule)).collect()
+}

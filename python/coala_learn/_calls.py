@@ -1,0 +1,67 @@
+"""What every long call of the native half needs: its arguments as JSON, and a way for Ctrl-C to end it."""
+
+import json
+import os
+import signal
+import socket
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypedDict
+
+from ._native import Switch
+
+Path = str | os.PathLike[str]
+
+
+class TestOptions(TypedDict, total=False):
+    """The options of the command, with `_` for `-`. `masks` and `traces` are lists, and `time_limit` is in seconds."""
+
+    cmd: str
+    jobs: int
+    logs: Path
+    run_column: str
+    input_column: str
+    output_column: str
+    seed: int
+    time_limit: float
+    max_tests: int
+    effort: float
+    error_bound: float
+    masks: Sequence[str]
+    traces: Sequence[Sequence[str]]
+
+
+class LearnOptions(TestOptions, total=False):
+    algorithm: str
+    out: Path
+    resume: bool
+
+
+def request(options: TestOptions) -> str:
+    return json.dumps({key: value for key, value in options.items() if value is not None}, default=os.fspath)
+
+
+@contextmanager
+def interruptible() -> Iterator[Switch]:
+    """Python runs a signal's handler only between its own steps, but writes to the wake-up descriptor at once."""
+    switch = Switch()
+    if threading.current_thread() is not threading.main_thread():
+        yield switch
+        return
+    reader, writer = socket.socketpair()
+
+    def watch() -> None:
+        with reader:
+            while numbers := reader.recv(64):
+                if signal.SIGINT in numbers:
+                    switch.interrupt()
+
+    with writer:
+        writer.setblocking(False)
+        threading.Thread(target=watch, daemon=True).start()
+        previous = signal.set_wakeup_fd(writer.fileno())
+        try:
+            yield switch
+        finally:
+            signal.set_wakeup_fd(previous)

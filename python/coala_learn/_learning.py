@@ -1,0 +1,56 @@
+"""The one call, and what it returns."""
+
+from __future__ import annotations
+
+import html
+import json
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._calls import LearnOptions, Path, interruptible, request
+from ._model import Model, native, opened
+
+if TYPE_CHECKING:
+    from typing import Unpack
+
+
+class Result:
+    """A model with what it cost. `stats` has all the keys of stats.json."""
+
+    def __init__(self, learned: _native.Learned) -> None:
+        self._learned = learned
+        self.model = Model(learned.model())
+        self.stats: dict[str, Any] = json.loads(learned.stats())
+        self.verdict: str = self.stats["verdict"]
+        self.tests: int = self.stats["tests"]
+        self.steps: int = self.stats["steps"]
+        self.error_bound: float | None = self.stats.get("error_bound")
+
+    def save(self, folder: Path, title: str = "A system") -> None:
+        """Writes model.json, stats.json, report.html and any model.rules."""
+        self._learned.save(folder, title)
+
+    def __repr__(self) -> str:
+        return f"<coala_learn.Result: {self.verdict} after {self.tests} tests>"
+
+    def _repr_html_(self) -> str:
+        return f"<p><b>{self.verdict}</b>: {html.escape(self.stats['evidence'])}</p>{self.model._repr_html_()}"
+
+
+def learn(
+    system: object = None,
+    inputs: Iterable[object] | None = None,
+    *,
+    start: Model | Path | None = None,
+    **options: Unpack[LearnOptions],
+) -> Result:
+    """Learns an object, an AALpy SUL over `inputs`, a model's file, a command (`cmd`) or a log (`logs`).
+
+    An object has `inputs`, `reset()`, and `step(name)`, which returns the output. With `actions` in place of `inputs`,
+    `step` returns whether the action happened. `start` is an earlier model. With `out`, every test goes to a journal
+    in that folder as it ends, and `resume=True` goes on from there. A budget that runs out gives the verdict `stopped`.
+    """
+    earlier = None if start is None else native(start)
+    with opened(system, inputs) as subject, interruptible() as switch:
+        return Result(_native.learn(subject, earlier, request(options), switch))

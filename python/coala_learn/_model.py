@@ -1,0 +1,129 @@
+"""Models, and what can be done with them."""
+
+from __future__ import annotations
+
+import html
+import json
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._adapter import Adapter, spell
+from ._calls import Path, TestOptions, interruptible, request
+
+if TYPE_CHECKING:
+    from typing import Unpack
+
+
+@dataclass(frozen=True)
+class TestResult:
+    """It is true if no test found a difference. Otherwise the last step of `trace` shows one."""
+
+    __test__ = False
+
+    same: bool
+    tests: int
+    error_bound: float | None
+    trace: list[str] | None = None
+    expected: str | None = None
+    got: str | None = None
+    at_fault: list[str] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return self.same
+
+
+class Model:
+    """Variables and rules, or automata and counters. It prints as the text of `model.rules`."""
+
+    def __init__(self, native: _native.Model) -> None:
+        self._native = native
+
+    @property
+    def inputs(self) -> list[str]:
+        """Its inputs, or its actions where it has no outputs."""
+        return self._native.inputs()
+
+    def run(self, trace: Iterable[object]) -> list[Any]:
+        """The output of each step, or without outputs `True`. A refusal is `False`, and ends the list."""
+        names = [spell(letter) for letter in trace]
+        answers = self._native.run(names)
+        refusal: list[Any] = [False] * (len(answers) < len(names))
+        return [answer if self._native.has_outputs() else True for answer in answers] + refusal
+
+    def diff(self, other: Model | Path) -> list[str] | None:
+        """A shortest trace on which the two differ. None is a proof that there is none."""
+        with interruptible() as switch:
+            return self._native.diff(native(other), switch)
+
+    def check(self, never: Sequence[str], unless: Sequence[str] = ()) -> list[str] | None:
+        """A shortest trace with the steps of `never` in order, and none of `unless` between them.
+
+        None is a proof that there is none. A step is an input or `INPUT/OUTPUT`, in which `*` matches any text.
+        """
+        steps = [[given] if isinstance(given, str) else list(given) for given in (never, unless)]
+        with interruptible() as switch:
+            return self._native.check(steps[0], steps[1], switch)
+
+    def test(
+        self, system: object = None, inputs: Iterable[object] | None = None, **options: Unpack[TestOptions]
+    ) -> TestResult:
+        """Tests a system, a command (`cmd`) or a log (`logs`) against the model."""
+        with opened(system, inputs) as subject, interruptible() as switch:
+            result = json.loads(self._native.test(subject, request(options), switch))
+        deviation = result.pop("deviation")
+        return TestResult(same=deviation is None, **result, **deviation or {})
+
+    def save(self, path: Path) -> None:
+        """Writes .json, .rules, .dot, .aut, .pnml, .pml or .html, as the name ends."""
+        self._native.save(path)
+
+    def to_aalpy(self, max_states: int = 100_000) -> Any:
+        """One minimal `MealyMachine`, or without outputs a `Dfa` in which a refusal leads to a rejecting sink."""
+        from aalpy.automata import Dfa, DfaState, MealyMachine, MealyState
+
+        transitions, is_mealy = self._native.transitions(max_states), self._native.has_outputs()
+        names = [f"s{number}" for number in range(1 + max((target for *_, target in transitions), default=0))]
+        states = [MealyState(name) if is_mealy else DfaState(name, True) for name in names]
+        if not is_mealy:
+            states.append(DfaState("refused", False))
+            for state in states:
+                state.transitions.update(dict.fromkeys(self.inputs, states[-1]))
+        for source, letter, output, target in transitions:
+            states[source].transitions[letter] = states[target]
+            if is_mealy:
+                states[source].output_fun[letter] = output
+        return (MealyMachine if is_mealy else Dfa)(states[0], states)
+
+    def __str__(self) -> str:
+        return self._native.text("rules")
+
+    def __repr__(self) -> str:
+        return f"<coala_learn.Model of {len(self.inputs)} inputs>"
+
+    def _repr_html_(self) -> str:
+        page = html.escape(self._native.text("html"))
+        return f'<iframe sandbox="allow-scripts" style="width:100%;height:40em;border:0" srcdoc="{page}"></iframe>'
+
+
+def load(path: Path) -> Model:
+    """The model in a file: PNML, .aut, DOT, model.json or model.rules."""
+    model, notes = _native.Model.load(path)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+    return Model(model)
+
+
+def native(model: Model | Path) -> _native.Model:
+    return (model if isinstance(model, Model) else load(model))._native
+
+
+def opened(system: object, inputs: Iterable[object] | None) -> AbstractContextManager[object]:
+    """What the native half takes for a system: nothing, a model, or an adapter."""
+    if isinstance(system, Model | str | PathLike):
+        return nullcontext(native(system))
+    return nullcontext() if system is None else Adapter(system, inputs)

@@ -1,0 +1,25 @@
+//! The native half of the Python package. Settings and results cross the border as JSON.
+#![cfg(feature = "extension")]
+
+mod error;
+mod model;
+mod session;
+mod system;
+
+#[pyo3::pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::error::{Error, Stopped};
+    #[pymodule_export]
+    use crate::model::Model;
+    #[pymodule_export]
+    use crate::session::{Learned, Switch, learn};
+
+    /// Runs the `coala` command.
+    #[pyfunction]
+    fn command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| coala_cli::run(arguments))
+    }
+}

@@ -1,0 +1,94 @@
+//! A Python object as a system.
+
+use std::sync::{Arc, Mutex};
+
+use coala_learn::{MealySystem, Source, System, SystemError, Watch};
+use pyo3::prelude::*;
+
+/// The first exception that the object has raised. It ends the run, and is raised again afterwards.
+#[derive(Clone, Default)]
+pub struct Raised(Arc<Mutex<Option<PyErr>>>);
+
+impl Raised {
+    pub fn check(&self) -> PyResult<()> {
+        self.0.lock().ok().and_then(|mut slot| slot.take()).map_or(Ok(()), Err)
+    }
+}
+
+/// An `Adapter` of the Python half.
+struct Object {
+    adapter: Py<PyAny>,
+    names: Vec<String>,
+    refusal_keeps_state: bool,
+    can_reset: bool,
+    raised: Raised,
+    watch: Watch,
+}
+
+pub fn source(adapter: &Bound<'_, PyAny>, raised: &Raised, watch: &Watch) -> PyResult<Source> {
+    let object = Object {
+        names: adapter.getattr("names")?.extract()?,
+        refusal_keeps_state: adapter.getattr("refusal_keeps_state")?.extract()?,
+        can_reset: adapter.getattr("can_reset")?.extract()?,
+        adapter: adapter.clone().unbind(),
+        raised: raised.clone(),
+        watch: watch.clone(),
+    };
+    Ok(if adapter.getattr("has_outputs")?.extract()? {
+        Source::mealy_systems([object])
+    } else {
+        Source::systems([object])
+    })
+}
+
+impl Object {
+    fn call<T>(&self, call: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> Result<T, SystemError> {
+        Python::attach(|py| call(self.adapter.bind(py))).map_err(|error| {
+            self.watch.interrupt();
+            self.raised.0.lock().into_iter().for_each(|mut slot| {
+                _ = slot.get_or_insert_with(|| Python::attach(|py| error.clone_ref(py)))
+            });
+            "it raised an exception".into()
+        })
+    }
+}
+
+impl System for Object {
+    fn actions(&self) -> Vec<String> {
+        self.names.clone()
+    }
+
+    fn reset(&mut self) -> Result<(), SystemError> {
+        MealySystem::reset(self)
+    }
+
+    fn step(&mut self, action: &str) -> Result<bool, SystemError> {
+        self.call(|adapter| adapter.call_method1("happens", (action,))?.extract())
+    }
+
+    fn refusal_keeps_state(&self) -> bool {
+        self.refusal_keeps_state
+    }
+
+    fn can_reset(&self) -> bool {
+        self.can_reset
+    }
+}
+
+impl MealySystem for Object {
+    fn inputs(&self) -> Vec<String> {
+        self.names.clone()
+    }
+
+    fn reset(&mut self) -> Result<(), SystemError> {
+        self.call(|adapter| adapter.call_method0("reset").map(drop))
+    }
+
+    fn step(&mut self, input: &str) -> Result<String, SystemError> {
+        self.call(|adapter| adapter.call_method1("output", (input,))?.extract())
+    }
+
+    fn can_reset(&self) -> bool {
+        self.can_reset
+    }
+}
