@@ -10,7 +10,7 @@ use crate::{Action, ActionSet, Behaviour, RuleModel, Trace};
 /// Situations are counted in a table of 2 to this power slots. A collision only makes one look common.
 const TABLE_BITS: u32 = 20;
 /// The steps of a usual walk, after its lead-in. Longer ones cost steps, and shorter ones cost tests.
-const LENGTHS: std::ops::Range<usize> = 30..190;
+const LENGTHS: std::ops::Range<usize> = 20..170;
 /// One walk in so many repeats one or two inputs for `PUSH` steps or more, to find where a hidden counter stops.
 const PUSH_EVERY: u32 = 24;
 const PUSH: usize = 140;

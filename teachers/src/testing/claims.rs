@@ -1,8 +1,8 @@
 //! What a model claims, and the facts of its states. Both are numbered, and both grow in step with the model.
 
-use coala_lts_core::{Action, Behaviour, Component, ComponentId, Model, RuleModel, StateId};
+use coala_lts_core::{Action, Behaviour, Component, ComponentId, Model, RuleModel};
 
-use super::tuning::MAX_LEVELS;
+use super::tuning::{BOLD_WEIGHT, MAX_LEVELS};
 
 /// A model whose claims can be listed.
 #[derive(Clone, Copy)]
@@ -169,8 +169,32 @@ impl<'a> Claims<'a> {
         (0..self.reads.len()).map(Action::new)
     }
 
+    /// Whether some component refuses `action` for ever.
+    fn is_barred(&self, action: Action) -> bool {
+        let Subject::Components(model) = self.subject else { return false };
+        let bars = |component: &Component| match component.as_counter() {
+            Some(counter) => {
+                counter.initial() < counter.effect(action).take
+                    && counter.effects().all(|(_, effect)| effect.give <= effect.take)
+            }
+            None => (0..component.states() as u64).all(|state| component.step(state, action).is_none()),
+        };
+        self.reads[action.index()].iter().any(|&part| bars(&model.components()[part]))
+    }
+
+    /// For each claim, whether it is that an action never happens. Such a claim rests on no cause at all.
+    pub fn bold(&self) -> Vec<bool> {
+        let barred: Vec<bool> = self.inputs().map(|action| self.is_barred(action)).collect();
+        self.list
+            .iter()
+            .map(|claim| matches!(claim, Some(Claim::Refusal(action, ..)) if barred[action.index()]))
+            .collect()
+    }
+
+    /// How many there are, where a bold one counts as several.
     pub fn count(&self) -> usize {
-        self.list.iter().flatten().filter(|claim| !matches!(claim, Claim::Joint)).count()
+        let plain = self.list.iter().flatten().filter(|claim| !matches!(claim, Claim::Joint)).count();
+        plain + BOLD_WEIGHT * self.bold().into_iter().filter(|&is_bold| is_bold).count()
     }
 
     /// The answer to `input` in `state`. The numbers of the claims that it shows go into `shown`.
@@ -245,11 +269,7 @@ impl<'a> Claims<'a> {
         Some(match claim {
             Claim::Joint => return None,
             Claim::Allowed(action) => {
-                let is_barred = |lts: &coala_lts_core::Lts| {
-                    (0..lts.states()).all(|s| lts.step(StateId::new(s), action).is_none())
-                };
-                let mut automata = self.reads[action.index()].iter().filter_map(|&part| automaton(part));
-                (!automata.any(is_barred)).then(|| format!("{} can happen", name(action)))?
+                (!self.is_barred(action)).then(|| format!("{} can happen", name(action)))?
             }
             Claim::Refusal(action, part, state) => {
                 let place = automaton(part).map(|_| format!(" in its state {state}")).unwrap_or_default();

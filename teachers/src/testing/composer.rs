@@ -35,6 +35,7 @@ pub(super) struct Composer<'a> {
     watch: Watch,
     /// The gain that a draft needs to be run.
     bar: f64,
+    /// The work that has gone into the next test.
     work: usize,
     /// How many ends of counters have been pushed at.
     pushed: usize,
@@ -158,7 +159,13 @@ impl Planner for Composer<'_> {
 
     fn aimed(&mut self, rng: &mut Rng) -> Option<Trace> {
         let (mut best, mut idle) = (Draft::default(), 0);
-        while best.gain < self.bar && idle < PATIENCE && self.work < MAX_WORK && self.watch.check().is_ok() {
+        self.work = 0;
+        let has_time = |work: usize, gain: f64| work < if gain < 1.0 { LAST_WORK } else { WORK_PER_TEST };
+        while best.gain < self.bar
+            && idle < PATIENCE
+            && has_time(self.work, best.gain)
+            && self.watch.check().is_ok()
+        {
             let walk = self.guide.walk(rng);
             let draft = self.draft(walk, Aim::NearMisses, rng);
             best = if draft.gain > best.gain { draft } else { best };
@@ -171,7 +178,11 @@ impl Planner for Composer<'_> {
 
     fn exploring(&mut self, rng: &mut Rng) -> Trace {
         let mut best: Option<Draft> = None;
+        self.work = 0;
         for _ in 0..EXPLORING_DRAFTS {
+            if self.work >= WORK_PER_TEST {
+                break;
+            }
             let walk = self.guide.walk(rng);
             if let Some(test) = walk.fixed() {
                 self.ledger.credit(&test);

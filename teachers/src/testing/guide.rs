@@ -5,13 +5,16 @@ use fastrand::Rng;
 
 use super::claims::Subject;
 use super::landmarks::Landmarks;
-use super::tuning::{RULE_DETOURS, USER_LEAD_IN_EVERY};
+use super::tuning::{LONGEST_DRAFT, USER_LEAD_IN_EVERY};
 
 /// The most ways to rare states that are kept, and the longest one. A new one takes the place of any old one.
 const MAX_WAYS: usize = 512;
 const MAX_WAY: usize = 200;
 /// A walk from a rare state takes from 4 steps to 4 times two to this power.
 const NEAR_DOUBLINGS: u32 = 6;
+
+/// One walk in so many may be as long as it takes to exhaust every counter.
+const LONG_WALK_EVERY: u32 = 8;
 
 pub(super) struct Guide<'a> {
     source: Source<'a>,
@@ -58,12 +61,7 @@ impl<'a> Guide<'a> {
         match &mut self.source {
             Source::Rules(walker) => {
                 let given: Trace = walker.test(users.unwrap_or_default()).into_iter().rev().collect();
-                Walk {
-                    lead_in: users.map_or(0, <[_]>::len),
-                    length: given.len() + RULE_DETOURS,
-                    given,
-                    free: None,
-                }
+                Walk { lead_in: users.map_or(0, <[_]>::len), length: given.len(), given, free: None }
             }
             Source::Components(model, landmarks) => {
                 let rare = match rng.u32(..4) {
@@ -72,6 +70,9 @@ impl<'a> Guide<'a> {
                     _ => None,
                 };
                 let mut length = Bias::walk_length(model, rng.u64(..));
+                if rng.u32(..LONG_WALK_EVERY) > 0 {
+                    length = length.min(LONGEST_DRAFT);
+                }
                 if rare.is_some() {
                     length = length.min(4 << rng.u32(..=NEAR_DOUBLINGS));
                 }

@@ -1,7 +1,7 @@
 //! Which near misses the tests have ruled out.
 //!
 //! A near miss is the model with one flaw: a claim that fails whenever one fact holds, or a *slip*, by which one
-//! transition of one part has another target.
+//! transition of one part has another target. For a bold claim, it takes two facts together.
 
 use coala_lts_core::Action;
 use rustc_hash::FxHashSet;
@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::Coverage;
 use super::claims::{Claim, Claims, Subject};
 use super::position::Position;
-use super::tuning::{JOINT_WORTH, PUSH_VALUE, WRONG_TARGETS};
+use super::tuning::{BOLD_WEIGHT, JOINT_WORTH, PUSH_VALUE, WRONG_TARGETS};
 
 /// A claim needs so many steps, since one answer alone may have been noise.
 const LEAST_STEPS: u32 = 2;
@@ -17,8 +17,10 @@ const LEAST_STEPS: u32 = 2;
 pub(super) struct Ledger<'a> {
     claims: &'a Claims<'a>,
     pub position: Position<'a>,
-    /// For each claim, the facts with which it has been shown, as bits, and how often it has been.
+    /// For each claim, the facts with which it has been shown, as a row of bits, and how often it has been. A bold one
+    /// has a further row for each fact, with those that came together with that one.
     shown: Vec<Vec<u64>>,
+    is_bold: Vec<bool>,
     times: Vec<u32>,
     /// For each action and each part that it touches, the number of the first slip.
     first_slips: Vec<Vec<usize>>,
@@ -53,6 +55,7 @@ impl<'a> Ledger<'a> {
             claims,
             position: Position::new(claims),
             shown: vec![Vec::new(); claims.list.len()],
+            is_bold: claims.bold(),
             times: vec![0; claims.list.len()],
             first_slips,
             is_ruled_out: vec![false; slips],
@@ -93,8 +96,18 @@ impl<'a> Ledger<'a> {
         self.position.look(input);
         let (facts, mut gain) = (&self.position.facts, 0.0);
         for &claim in &self.position.outlook(input).claims {
-            let shown = self.shown[claim].iter().chain(std::iter::repeat(&0));
-            let new: u32 = facts.iter().zip(shown).map(|(facts, shown)| (facts & !shown).count_ones()).sum();
+            let new_in = |row: usize| match self.shown[claim].get(row * facts.len()..) {
+                Some(shown @ [_, ..]) => {
+                    facts.iter().zip(shown).map(|(facts, shown)| (facts & !shown).count_ones()).sum()
+                }
+                _ => facts.iter().map(|facts| facts.count_ones()).sum::<u32>(),
+            };
+            let pairs = if self.is_bold[claim] {
+                self.position.positive_facts().map(|fact| new_in(1 + fact)).sum()
+            } else {
+                0
+            };
+            let new = new_in(0) + pairs;
             gain += self.worth(claim) * f64::from(new + u32::from(self.times[claim] < LEAST_STEPS));
         }
         // The facts about the latest actions already lead the tests of components to their slips.
@@ -117,7 +130,8 @@ impl<'a> Ledger<'a> {
     pub fn novelty(&mut self, input: Action) -> f64 {
         self.position.look(input);
         let claims = self.position.outlook(input).claims.iter();
-        let rarity: f64 = claims.map(|&claim| self.worth(claim) / f64::from(1 + self.times[claim])).sum();
+        let worth = |claim: usize| if self.is_bold[claim] { BOLD_WEIGHT as f64 } else { self.worth(claim) };
+        let rarity: f64 = claims.map(|&claim| worth(claim) / f64::from(1 + self.times[claim])).sum();
         if rarity == 0.0 || self.sites.contains(&self.position.site(input)) { 0.0 } else { rarity }
     }
 
@@ -139,14 +153,19 @@ impl<'a> Ledger<'a> {
     }
 
     fn note_claims(&mut self, input: Action) {
-        let Self { position, shown, times, sites, draft, .. } = self;
+        let Self { position, shown, is_bold, times, sites, draft, .. } = self;
         let mut log = |change| draft.iter_mut().zip([change]).for_each(|(draft, change)| draft.push(change));
         for &claim in &position.outlook(input).claims {
-            shown[claim].resize(position.facts.len(), 0);
-            for (word, (shown, facts)) in shown[claim].iter_mut().zip(&position.facts).enumerate() {
-                if facts & !*shown != 0 {
-                    log(Change::Facts { claim, word, before: *shown });
-                    *shown |= facts;
+            let width = position.facts.len();
+            shown[claim].resize(width * if is_bold[claim] { 1 + 64 * width } else { 1 }, 0);
+            let further = is_bold[claim].then(|| position.positive_facts().map(|fact| 1 + fact));
+            for row in [0].into_iter().chain(further.into_iter().flatten()) {
+                for (word, facts) in (row * width..).zip(&position.facts) {
+                    let before = shown[claim][word];
+                    if facts & !before != 0 {
+                        log(Change::Facts { claim, word, before });
+                        shown[claim][word] |= facts;
+                    }
                 }
             }
             times[claim] += 1;

@@ -65,6 +65,19 @@ impl<'a> Position<'a> {
         &self.outlooks[input.index()]
     }
 
+    /// The facts that could be why an action is possible: all but the empty counters.
+    pub fn positive_facts(&self) -> impl Iterator<Item = usize> + '_ {
+        let parts = self
+            .claims
+            .parts
+            .iter()
+            .zip(&self.state)
+            .filter(|(part, value)| part.states.is_some() || **value > 0);
+        parts
+            .map(|(part, &value)| part.fact(value))
+            .chain(self.latest.iter().map(|action| self.claims.facts + action.index()))
+    }
+
     /// A number for `input` in this state.
     pub fn site(&self, input: Action) -> u64 {
         mix(self.fingerprint, input.index() as u64)

@@ -23,14 +23,18 @@ pub(super) const AIMED_ONE_REFUSAL: Quota = Quota { base: 300.0, per_claim: 30.0
 pub(super) const SINKING: f64 = 0.95;
 /// Aiming ends after so many drafts in a row without a gain.
 pub(super) const PATIENCE: usize = 300;
-/// The work of all drafts for one hypothesis, in words of memory looked at: about ten seconds.
-pub(super) const MAX_WORK: usize = 2_000_000_000;
+/// The work of the drafts for one test, and of those that find nothing at the end, in words of memory looked at: about
+/// three milliseconds, and half a second. Only wide models get there before the bar has sunk, or patience is over.
+pub(super) const WORK_PER_TEST: usize = 1_000_000;
+pub(super) const LAST_WORK: usize = 150_000_000;
+/// The most steps of a draft after its lead-in. Longer ones cost time, and gain little more.
+pub(super) const LONGEST_DRAFT: usize = 400;
+/// For how many claims one counts that says an action never happens. Nearly every model that passed and was wrong had one.
+pub(super) const BOLD_WEIGHT: usize = 12;
 /// What a near miss of a refusal by two components is worth. Both must be wrong for it to matter.
 pub(super) const JOINT_WORTH: f64 = 0.25;
 /// The chances that a step of a draft leaves its walk for a gain. Each draft takes one of them.
 pub(super) const GREEDS: [f64; 3] = [0.1, 0.6, 1.0];
-/// The most steps of an aimed test of rules, beyond those of the walk that it follows.
-pub(super) const RULE_DETOURS: usize = 40;
 /// The wrong targets that are tried for one transition, and the states of a component that are told apart.
 pub(super) const WRONG_TARGETS: usize = 8;
 pub(super) const MAX_LEVELS: usize = 64;
