@@ -14,8 +14,6 @@ const LAST_WALKS: usize = 10;
 const QUOTA: usize = 12;
 /// The teacher is asked after this many tests, even if the hypothesis still changes.
 const OVERDUE: usize = 300;
-/// From this many actions on, a surprise among counters is examined as thoroughly as one among automata.
-const MANY_ACTIONS: usize = 40;
 /// The steps that follow a doubted action.
 const TAIL: usize = 8;
 /// A round ends after this many walks, so that the fallback gets its turn.
@@ -78,15 +76,13 @@ impl Search {
     }
 
     fn digest(&mut self, teacher: &mut dyn Teacher, tests: &[Trace]) -> Result<bool, Stop> {
-        // Links cost tests, and pay where the choice among explanations is wide.
-        let thorough = self.theory.has_automata() || teacher.alphabet().len() > MANY_ACTIONS;
         let (model, evidence) = self.theory.split();
         let Some(surprise) = tests.iter().find_map(|test| Surprise::find(model, &evidence.tree, test)) else {
             // The hypothesis is right about all this, and takes it in when it next changes.
             evidence.index();
             return Ok(false);
         };
-        Inquiry { model, evidence, teacher }.examine(surprise, thorough)?;
+        Inquiry { model, evidence, teacher }.examine(surprise)?;
         let changed = self.theory.update()?;
         if changed {
             self.walker.draw_back();

@@ -102,19 +102,29 @@ pub(crate) const FALLBACK_TESTS: usize = 200;
 
 // Logs.
 
-/// The steps that are fitted at first. Each of so many further rounds adds as many, from runs that are mispredicted.
-pub(crate) const SAMPLE_STEPS: usize = 12_000;
-pub(crate) const SAMPLE_ROUNDS: usize = 6;
+/// The steps that are fitted at first, and that each round adds from runs that are mispredicted. Those are cut so
+/// many steps after their first error.
+pub(crate) const SAMPLE_STEPS: usize = 2000;
+pub(crate) const ADDED_STEPS: usize = 1000;
+pub(crate) const STEPS_PAST_ERROR: usize = 20;
 /// The most steps of one run that are fitted.
 pub(crate) const LONGEST_RUN: usize = 200_000;
 /// Growth ends after so many errors in a row that nothing explains, and tries rarer variables after half as many.
 pub(crate) const FAILURES: usize = 6;
-/// The work of one growth: about half a minute.
-pub(crate) const GROWTH_WORK: u64 = 6_000_000_000;
-/// Errors up to this share of the steps are taken for stray records. More mean that the model is wrong.
-pub(crate) const STRAY_SHARE: f64 = 0.005;
+/// The work of all rounds at one level of doubt: about ten seconds. The last level, which mostly meets noise, gets less.
+pub(crate) const GROWTH_WORK: u64 = 2_500_000_000;
+pub(crate) const LAST_LEVEL_WORK: u64 = 400_000_000;
+/// The most theories that are grown from nothing, while their work stays below this, and what a stray record costs one.
+pub(crate) const STARTS: usize = 10;
+pub(crate) const STARTS_WORK: u64 = 2_000_000_000;
+pub(crate) const STRAY_BITS: f64 = 9.0;
+/// A kind of error is pursued if it comes so often, and in this share of its verb's steps. The levels go from what no
+/// stray records could add up to, down to every error.
+pub(crate) const DOUBTS: [(usize, f64); 3] = [(6, 0.004), (3, 0.001), (1, 0.0)];
 /// In a log with stray records, fewer steps than this are no reason for a rule.
 pub(crate) const LEAST_SUPPORT: usize = 3;
+/// Other indices are tried if more than this share of the steps is unexplained.
+pub(crate) const STRAY_SHARE: f64 = 0.005;
 /// The random steps for each input with which a run without resets begins, and the share by which each
 /// counterexample lengthens it.
 pub(crate) const ONE_RUN_STEPS_PER_INPUT: usize = 100;

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use coala_lts_core::{Action, Counter, NodeId, Stop, Watch};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::reuse::{embolden, read_arc, unite};
+use super::reuse::{read_arc, unite};
 use super::{CounterFit, Fitted};
 use crate::theory::evidence::{Evidence, RefusalId};
 use crate::theory::hypothesis::{Broken, Hypothesis, PartId};
@@ -74,7 +74,9 @@ impl CounterRepair {
                 }
                 let part = self.tighten(hypothesis, evidence, &[refusal], part);
                 let part = part.or_else(|| self.fit(evidence, &[refusal], f64::INFINITY, |fit| fit.run()));
-                let Some(part) = part else { return self.watch.check().map(|()| false) };
+                let Some(part) = part else {
+                    return self.watch.check().map(|()| false);
+                };
                 self.add(hypothesis, evidence, part);
                 added += 1;
                 if added % GATHER_EVERY == 0 {
@@ -252,9 +254,8 @@ impl CounterRepair {
         Some(part)
     }
 
-    /// Adds `part`, made bolder and united with each counter that could be another view of the same place.
+    /// Adds `part`, united with each counter that could be another view of the same place.
     fn add(&self, hypothesis: &mut Hypothesis, evidence: &Evidence, mut part: Part) {
-        part = embolden(evidence, part);
         while let Some((id, united)) = unite(hypothesis, evidence, &part) {
             hypothesis.remove(id);
             part = united;

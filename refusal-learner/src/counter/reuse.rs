@@ -62,19 +62,3 @@ pub(super) fn read_arc(hypothesis: &Hypothesis, evidence: &Evidence, refusal: Re
     candidates.sort_by_key(|(gain, _)| std::cmp::Reverse(*gain));
     candidates.into_iter().find_map(|(_, counter)| Part::check(counter.into(), evidence))
 }
-
-/// `part` with each action that only reads it made to take from it, where the tree allows that.
-pub(super) fn embolden(evidence: &Evidence, mut part: Part) -> Part {
-    for action in part.alphabet.clone().iter() {
-        let Some(counter) = part.component.as_counter() else { break };
-        let Effect { take, give } = counter.effect(action);
-        if take > 0 && give > 0 {
-            let less = |(step, effect)| {
-                (step, if step == action { Effect { take, give: give - 1 } } else { effect })
-            };
-            let bolder = Counter::new(counter.initial(), counter.effects().map(less));
-            part = Part::check(bolder.into(), evidence).unwrap_or(part);
-        }
-    }
-    part
-}

@@ -29,7 +29,13 @@ impl Features {
 
     /// How many of these `known` lacks.
     pub fn beyond(&self, known: &Self) -> u32 {
-        self.0.iter().zip(&known.0).map(|(word, known)| (word & !known).count_ones()).sum()
+        self.0
+            .iter()
+            .zip(&known.0)
+            .map(|(word, known)| word & !known)
+            .filter(|&new| new != 0)
+            .map(u64::count_ones)
+            .sum()
     }
 
     pub fn is_within(&self, known: &Self) -> bool {

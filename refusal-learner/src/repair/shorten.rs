@@ -1,9 +1,13 @@
 //! Turns a surprise into a short one, and into a link between two actions.
 
-use coala_lts_core::{Action, ActionSet, Behaviour, Model, NodeId, ObservationTree, Stop, Teacher, Trace};
-use rustc_hash::FxHashMap;
+use coala_lts_core::{
+    Action, ActionSet, Behaviour, ComponentId, Model, NodeId, ObservationTree, Stop, Teacher, Trace,
+};
 
 use crate::theory::evidence::Evidence;
+
+const LARGE_WEIGHT: u32 = 4;
+const DRY_RUN_STEPS: usize = 400;
 
 /// A trace that the system and a model both accept, and an action on which they then differ.
 #[derive(Clone)]
@@ -52,19 +56,32 @@ pub(crate) struct Inquiry<'a> {
 }
 
 impl Inquiry<'_> {
-    pub fn examine(&mut self, mut surprise: Surprise, thorough: bool) -> Result<(), Stop> {
+    pub fn examine(&mut self, mut surprise: Surprise) -> Result<(), Stop> {
         loop {
             let length = surprise.trace.len();
             surprise = self.slice(surprise)?;
-            if let Some(shorter) = self.attempt(&self.without_loops(&surprise.trace), surprise.action)? {
-                surprise = shorter;
-            }
             if surprise.trace.len() == length {
-                break;
+                return self.run_dry(&surprise);
             }
         }
-        if thorough {
-            self.find_switch(&surprise)?;
+    }
+
+    /// Where a large counter has run out too soon, repeats the last steps until the system refuses one. Otherwise each
+    /// surprise would raise its weights by only one.
+    fn run_dry(&mut self, Surprise { trace, action, allowed }: &Surprise) -> Result<(), Stop> {
+        let is_large = |id: ComponentId| {
+            self.model.components()[id.index()].as_counter().is_some_and(|counter| {
+                counter.effect(*action).take > 0
+                    && counter.effects().any(|(_, effect)| effect.give >= LARGE_WEIGHT)
+            })
+        };
+        if let Some(previous) = trace
+            .iter()
+            .rposition(|step| step == action)
+            .filter(|_| *allowed && self.model.participants(*action).any(is_large))
+        {
+            let cycle = trace[previous..].iter().cycle().take(DRY_RUN_STEPS);
+            self.evidence.tree.ask(self.teacher, &trace.iter().chain(cycle).copied().collect::<Trace>())?;
         }
         Ok(())
     }
@@ -98,46 +115,5 @@ impl Inquiry<'_> {
             self.evidence.link(trace[position], *action);
         }
         Ok(best)
-    }
-
-    fn without_loops(&self, trace: &[Action]) -> Trace {
-        let (mut state, mut last) = (self.model.initial(), FxHashMap::default());
-        let mut states = vec![state.clone()];
-        for &action in trace {
-            self.model.advance(&mut state, action);
-            states.push(state.clone());
-        }
-        last.extend(states.iter().zip(0..));
-        let (mut position, mut kept) = (last[&states[0]], Vec::new());
-        while let Some(&action) = trace.get(position) {
-            kept.push(action);
-            position = last[&states[position + 1]];
-        }
-        kept
-    }
-
-    /// Searches backwards, doubling and bisecting, for the step that switched the action.
-    fn find_switch(&mut self, surprise: &Surprise) -> Result<(), Stop> {
-        let mut alike = |length: usize| -> Result<bool, Stop> {
-            let test = [&surprise.trace[..length], &[surprise.action]].concat();
-            self.evidence.tree.ask(self.teacher, &test)?;
-            Ok(self.evidence.tree.accepts(&test) == Some(surprise.allowed))
-        };
-        let (mut same, mut stride) = (surprise.trace.len(), 1);
-        let mut other = loop {
-            if same == 0 {
-                return Ok(());
-            }
-            let length = same.saturating_sub(stride);
-            if !alike(length)? {
-                break length;
-            }
-            (same, stride) = (length, stride * 2);
-        };
-        while same - other > 1 {
-            let middle = (same + other) / 2;
-            if alike(middle)? { same = middle } else { other = middle }
-        }
-        Ok(())
     }
 }

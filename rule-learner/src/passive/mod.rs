@@ -3,143 +3,183 @@
 mod growth;
 mod indices;
 pub(crate) mod one_run;
+mod reading;
 
-use coala_lts_core::{Log, Reply, RuleModel, Stop, Watch};
+use std::collections::{BTreeMap, BTreeSet};
+
+use coala_lts_core::{Log, Reply, RuleModel, Stop, Trace, Watch};
+
+use fastrand::Rng;
 
 use self::growth::Growth;
+use self::reading::{Kind, Reader};
 use crate::export::export;
-use crate::record::Run;
-use crate::theory::list::has;
-use crate::tuning::{LEAST_SUPPORT, LONGEST_RUN, SAMPLE_ROUNDS, SAMPLE_STEPS, STRAY_SHARE};
+use crate::record::symmetry::Symmetry;
+use crate::tuning::*;
 
 /// Fits variables and rules to each of `logs` in turn, and returns a model for each. A later log must have the
-/// alphabets and the runs of those before it. A few replies that nothing explains are written off.
+/// alphabets and the runs of the first, but longer, and is fitted from where the last one ended. Replies that nothing explains are written off.
 ///
 /// Once `watch` ends the search, the models are the best so far.
 pub fn fit(logs: &[&Log], seed: u64, watch: &Watch) -> Result<Vec<RuleModel>, Stop> {
-    let (mut growth, mut models) = (None, Vec::new());
+    let (mut last, mut models) = (None::<Fit<'_>>, Vec::new());
     for log in logs {
-        let fitter = Fitter { log, seed, watch };
-        fitter.check()?;
-        let grown =
-            fitter.without_strays(fitter.complete(growth.take().unwrap_or_else(|| fitter.begin()))?)?;
-        models.push(fitter.model(&grown)?);
-        growth = Some(grown);
+        let is_sound = |(inputs, replies): &(Trace, Vec<Reply>)| {
+            inputs.len() == replies.len() && inputs.iter().all(|input| input.index() < log.inputs.len())
+        };
+        if log.inputs != logs[0].inputs
+            || log.runs.len() != logs[0].runs.len()
+            || !log.runs.iter().all(is_sound)
+        {
+            return Err(Stop::Unsuitable(
+                "the logs need the same inputs and runs, and a reply to each step".to_owned(),
+            ));
+        }
+        let begin = |symmetry| {
+            let fit = Fit::best_start(log, &symmetry, seed, watch)?.complete()?;
+            let errors =
+                log.surprises(&fit.model()?).into_iter().map(|(run, step)| log.runs[run].0[step]).collect();
+            Ok((fit, errors))
+        };
+        let fit = match last.take() {
+            Some(earlier) => Fit { log, ..earlier }.complete()?,
+            None => indices::best(&log.inputs, (STRAY_SHARE * log.steps() as f64) as usize, begin)?,
+        };
+        models.push(fit.model()?);
+        last = Some(fit);
     }
     Ok(models)
 }
 
-struct Fitter<'a> {
+/// The level at which every error is taken for a stray record.
+const NO_DOUBT: (usize, f64) = (usize::MAX, 0.0);
+
+#[derive(Clone)]
+struct Fit<'a> {
     log: &'a Log,
-    seed: u64,
-    watch: &'a Watch,
+    growth: Growth,
+    /// The runs that are fitted, and how many steps of each.
+    sample: BTreeMap<usize, usize>,
+    believed: BTreeSet<Kind>,
 }
 
-/// The first of `runs` that have enough steps for a sample.
-fn sample(runs: impl Iterator<Item = Run>) -> Vec<Run> {
-    let mut steps = 0;
-    let is_wanted = |run: &Run| {
-        steps += run.inputs.len();
-        steps - run.inputs.len() < SAMPLE_STEPS
-    };
-    runs.take_while(is_wanted).collect()
-}
-
-impl Fitter<'_> {
-    fn check(&self) -> Result<(), Stop> {
-        let is_sound = |(inputs, replies): &(Vec<coala_lts_core::Action>, Vec<Reply>)| {
-            inputs.len() == replies.len() && inputs.iter().all(|input| input.index() < self.log.inputs.len())
-        };
-        let cause = || Stop::Unsuitable("each step of a log needs one of its inputs, and a reply".to_owned());
-        self.log.runs.iter().all(is_sound).then_some(()).ok_or_else(cause)
+impl<'a> Fit<'a> {
+    /// The first sample is spread over the whole log, since its first runs may be alike.
+    fn new(log: &'a Log, growth: Growth) -> Self {
+        let every = log.steps().div_ceil(SAMPLE_STEPS).max(1);
+        let numbers = (0..every).flat_map(|first| (first..log.runs.len()).step_by(every));
+        let mut fit = Self { log, growth, sample: BTreeMap::new(), believed: BTreeSet::new() };
+        fit.widen(numbers.map(|run| (run, log.runs[run].0.len().min(SAMPLE_STEPS))), SAMPLE_STEPS);
+        fit
     }
 
-    fn run(&self, number: usize, length: usize) -> Run {
-        let (inputs, replies) = &self.log.runs[number];
-        Run::new(&inputs[..length.min(inputs.len())], replies)
-    }
-
-    fn model(&self, growth: &Growth) -> Result<RuleModel, Stop> {
-        export(
-            &growth.record,
-            &growth.theory,
-            &self.log.inputs,
-            Some(&|reply| self.log.output(reply).to_owned()),
-        )
-    }
-
-    fn begin(&self) -> Growth {
-        let every = self.log.steps().div_ceil(SAMPLE_STEPS).max(1);
-        // Spread over the whole log, since its first runs may be alike.
-        let numbers = (0..every).flat_map(|first| (first..self.log.runs.len()).step_by(every));
-        let runs = sample(numbers.map(|number| self.run(number, SAMPLE_STEPS)));
-        let tolerated = STRAY_SHARE * runs.iter().map(|run| run.inputs.len()).sum::<usize>() as f64;
-        let grow = |symmetry| Growth::new(symmetry, Reply::NO_OUTPUT, runs.clone(), self.seed, self.watch);
-        indices::cheapest(&self.log.inputs, tolerated as usize, grow)
-    }
-
-    /// Adds runs that the model gets wrong, for as long as that makes it better on the whole log.
-    fn complete(&self, mut growth: Growth) -> Result<Growth, Stop> {
-        let mut surprises = self.log.surprises(&self.model(&growth)?);
-        for _ in (0..SAMPLE_ROUNDS).take_while(|_| self.watch.check().is_ok()) {
-            let wrong =
-                surprises.chunk_by(|one, other| one.0 == other.0).filter(|run| run[0].1 < LONGEST_RUN);
-            let mut firsts: Vec<_> = wrong.map(|run| (std::cmp::Reverse(run.len()), run[0])).collect();
-            // A stray record comes alone, and a flaw of the model seldom does.
-            firsts.sort_unstable();
-            let runs = firsts.into_iter().map(|(_, (run, step))| self.run(run, SAMPLE_STEPS.max(step + 1)));
-            let runs = sample(runs.filter(|run| !growth.record.runs.contains(run)));
-            if runs.is_empty() {
-                break;
+    /// The best of a few theories of the common replies. Each grows in another order, and may end in another rut.
+    fn best_start(log: &'a Log, symmetry: &Symmetry, seed: u64, watch: &Watch) -> Result<Self, Stop> {
+        let (mut rng, mut start, mut work, mut best) = (Rng::with_seed(seed), 1, 0, None::<(f64, Self)>);
+        loop {
+            let mut fit = Self::new(log, Growth::new(symmetry.clone(), Reply::NO_OUTPUT, rng.u64(..), watch));
+            fit.pursue(DOUBTS[0], GROWTH_WORK)?;
+            fit.growth.clean();
+            work += fit.growth.record.work();
+            let bits = fit.bits()?;
+            // Two that come to the same are unlikely to be in a rut.
+            let is_last = start == STARTS
+                || work > STARTS_WORK
+                || best.as_ref().is_some_and(|best| (best.0 - bits).abs() < SAVING);
+            let better = best.take().filter(|best| best.0 <= bits).unwrap_or((bits, fit));
+            if is_last {
+                return Ok(better.1);
             }
-            growth.absorb(runs);
-            let before = std::mem::replace(&mut surprises, self.log.surprises(&self.model(&growth)?));
-            if surprises.len() >= before.len() {
+            (best, start) = (Some(better), start + 1);
+        }
+    }
+
+    /// What it takes to describe the model, and the replies that it gets wrong.
+    fn bits(&self) -> Result<f64, Stop> {
+        Ok(self.growth.theory.cost() + STRAY_BITS * self.log.surprises(&self.model()?).len() as f64)
+    }
+
+    /// Adds beginnings of runs to the sample, until that has `steps` more.
+    fn widen(&mut self, beginnings: impl Iterator<Item = (usize, usize)>, mut steps: usize) {
+        for (run, length) in beginnings {
+            let known = self.sample.entry(run).or_default();
+            steps = steps.saturating_sub(length.saturating_sub(*known));
+            *known = length.max(*known);
+            if steps == 0 {
                 break;
             }
         }
-        Ok(growth)
     }
 
-    /// If only a few replies are left unexplained, a theory of the runs as they should have been. The one that grew
-    /// with those replies has bent around them.
-    fn without_strays(&self, growth: Growth) -> Result<Growth, Stop> {
-        let model = self.model(&growth)?;
-        let strays = self.log.surprises(&model).len();
-        if growth.theory.is_pure()
-            || strays as f64 > STRAY_SHARE * self.log.steps() as f64
-            || self.watch.check().is_err()
-        {
-            return Ok(growth);
-        }
-        let fitted = self
-            .log
-            .with_runs(growth.record.runs.iter().map(|run| (run.inputs.clone(), Vec::new())).collect());
-        let mut runs: Vec<Run> = (fitted.predictions(&model).zip(&fitted.runs))
-            .map(|(replies, (inputs, _))| {
-                Run::new(inputs, &replies.into_iter().map_while(|reply| reply).collect::<Vec<_>>())
-            })
-            .collect();
-        let doubtful = thinly_supported(&growth);
-        for (run, depth) in doubtful.iter().map(|&step| growth.place(step)) {
-            runs[run] = runs[run].prefix(depth.min(runs[run].inputs.len()));
-        }
-        let fresh =
-            Growth::new(growth.record.symmetry.clone(), Reply::NO_OUTPUT, runs, self.seed, self.watch);
-        let is_as_good = self.log.surprises(&self.model(&fresh)?).len() <= strays + doubtful.len();
-        Ok(if is_as_good { fresh } else { growth })
+    fn model(&self) -> Result<RuleModel, Stop> {
+        let Growth { record, theory, .. } = &self.growth;
+        export(record, theory, &self.log.inputs, Some(&|reply| self.log.output(reply).to_owned()))
     }
-}
 
-/// The steps of the rules that give the right reply for only a few.
-fn thinly_supported(Growth { record, theory, .. }: &Growth) -> Vec<usize> {
-    let mut steps = Vec::new();
-    for (list, samples) in theory.lists.iter().zip(&record.verbs).filter(|(list, _)| list.rules.len() > 1) {
-        for rule in list.rules.iter().filter(|rule| rule.counts.iter().all(|&count| count < LEAST_SUPPORT)) {
-            steps.extend(
-                (0..samples.steps.len()).filter(|&at| has(&rule.bits, at)).map(|at| samples.steps[at]),
-            );
+    /// Pursues ever rarer kinds of error. What only bends the model around stray records is undone.
+    fn complete(mut self) -> Result<Self, Stop> {
+        for (level, doubt) in DOUBTS.into_iter().enumerate() {
+            let mut bolder = self.clone();
+            if bolder.pursue(doubt, if level + 1 < DOUBTS.len() { GROWTH_WORK } else { LAST_LEVEL_WORK })?
+                == 0
+            {
+                continue;
+            }
+            bolder.reread(NO_DOUBT)?;
+            let is_perfect = self.log.surprises(&bolder.model()?).is_empty();
+            if !is_perfect {
+                bolder.growth.drop_thin_rules();
+                bolder.reread(NO_DOUBT)?;
+            }
+            bolder.growth.clean();
+            self.reread(NO_DOUBT)?;
+            if is_perfect || bolder.bits()? < self.bits()? {
+                self = bolder;
+            }
         }
+        Ok(self)
     }
-    steps
+
+    /// Explains the errors of the kinds that pass `doubt`, and returns how many there were at first.
+    fn pursue(&mut self, doubt: (usize, f64), work: u64) -> Result<usize, Stop> {
+        let (limit, first) = (self.growth.record.work() + work, self.reread(doubt)?);
+        // Rare kinds of variable are not worth their time against errors that come only once.
+        let (mut left, tries) = (first, if doubt.0 > 1 { FAILURES } else { FAILURES / 2 });
+        while left > 0 && self.growth.record.work() < limit {
+            // Cleaning is very slow on a record with stray replies, and only the first level has none.
+            let has_improved = self.growth.improve(doubt.0.div_ceil(2), tries, limit)
+                || doubt == DOUBTS[0] && self.growth.clean();
+            let before = std::mem::replace(&mut left, self.reread(doubt)?);
+            if !has_improved && left >= before {
+                break;
+            }
+        }
+        Ok(first)
+    }
+
+    /// Decides anew which errors to believe, and fits the rules to a sample that has some. Returns how many there are.
+    fn reread(&mut self, (least, share): (usize, f64)) -> Result<usize, Stop> {
+        let (model, verb_of) = (self.model()?, self.growth.record.symmetry.verb_of.clone());
+        let (reader, mut steps) = (Reader::new(self.log, &model, &verb_of), vec![0usize; verb_of.len()]);
+        self.log
+            .runs
+            .iter()
+            .flat_map(|(inputs, _)| inputs)
+            .for_each(|input| steps[verb_of[input.index()]] += 1);
+        let mut errors = reader.errors(&self.believed);
+        errors.retain(|kind, places| places.len() >= least.max((share * steps[kind.0] as f64) as usize));
+        self.believed = errors.keys().copied().collect();
+        for places in errors.values_mut() {
+            let is_fitted =
+                |&&(run, step): &&(usize, usize)| self.sample.get(&run).is_some_and(|&length| step < length);
+            if places.iter().filter(is_fitted).count() < places.len().min(2 * DOUBTS[0].0) {
+                places.sort_by_key(|&(_, step)| step);
+                let early = places.iter().take(2 * DOUBTS[0].0).filter(|&&(_, step)| step < LONGEST_RUN);
+                self.widen(early.map(|&(run, step)| (run, step + STEPS_PAST_ERROR)), ADDED_STEPS);
+            }
+        }
+        self.growth.record.clear();
+        self.growth.add(self.sample.iter().map(|(&run, &length)| reader.mended(run, length, &self.believed)));
+        Ok(errors.values().map(Vec::len).sum())
+    }
 }

@@ -6,8 +6,8 @@ pub(crate) mod shape;
 pub(crate) mod symmetry;
 
 use std::ops::Range;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use coala_lts_core::{Action, Reply, Trace};
 
@@ -34,12 +34,14 @@ impl Run {
 }
 
 /// An input with small indices: its verb, and for each sort its value.
+#[derive(Clone)]
 pub(crate) struct Case {
     pub verb: usize,
     pub values: Vec<Option<usize>>,
 }
 
 /// A verb with one of its replies. `class` is the reply's position among the verb's.
+#[derive(Clone)]
 pub(crate) struct Exchange {
     pub verb: usize,
     pub reply: Reply,
@@ -69,6 +71,7 @@ impl Samples {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Record {
     pub symmetry: Symmetry,
     pub refusal: Reply,
@@ -85,7 +88,7 @@ pub(crate) struct Record {
     /// The sorts of each shape that a variable can have.
     shapes: Vec<(Vec<usize>, OnceLock<Shape>)>,
     /// Values of variables that have been computed, as a measure of time that is the same on every machine.
-    work: AtomicU64,
+    work: Arc<AtomicU64>,
 }
 
 /// Every tuple with entries below `sizes`, in order.
@@ -119,7 +122,7 @@ impl Record {
             steps: Vec::new(),
             spans: Vec::new(),
             runs: Vec::new(),
-            work: AtomicU64::new(0),
+            work: Arc::default(),
         };
         record.lay_out();
         record
@@ -142,6 +145,12 @@ impl Record {
         }
         (self.steps, self.spans) = (Vec::new(), Vec::new());
         std::mem::take(&mut self.runs).into_iter().for_each(|run| _ = self.add(run));
+    }
+
+    /// Forgets the runs. Exchanges keep their numbers.
+    pub fn clear(&mut self) {
+        self.runs.clear();
+        self.lay_out();
     }
 
     /// How many values of `sort` it takes to write `inputs`.

@@ -30,6 +30,7 @@ impl Relation {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Shape {
     /// The sort of each index.
     pub sorts: Vec<usize>,

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::reshape::{Used, fused};
 use super::{Search, cheapest};
 use crate::theory::track::Values;
+use crate::theory::variable::{Column, Kind, Variable};
 use crate::theory::{Focus, Theory, VariableId};
 
 impl Search<'_> {
@@ -67,7 +68,12 @@ impl Search<'_> {
         self.watch.check().ok()?;
         let (one, two) = (theory.tracks.get(&id)?, theory.tracks.get(&other)?);
         if id == other {
-            return cheapest(self.factored(theory, id).into_iter().chain([self.dissolved(theory, id)]));
+            return cheapest(
+                self.factored(theory, id)
+                    .into_iter()
+                    .chain(self.flagged(theory, id))
+                    .chain([self.dissolved(theory, id)]),
+            );
         }
         let groups = one.variable.groups(self.record);
         let shared = two.variable.groups(self.record).iter().filter(|group| groups.contains(group)).count();
@@ -84,6 +90,15 @@ impl Search<'_> {
             theory.ids().into_iter().filter(|&heir| heir != id && readers().any(|list| list.reads(heir)));
         let without = theory.without(self.record, id);
         heirs.fold(without, |theory, heir| self.polish(theory, heir, Focus::Affected))
+    }
+
+    /// The theory with a flag in place of a counter, which is as good where nothing takes it down by one.
+    fn flagged(&self, theory: &Theory, id: VariableId) -> Option<Theory> {
+        let counter = &theory.tracks[&id].variable;
+        matches!(counter.kind, Kind::Counter { initial: 0, .. }).then_some(())?;
+        let next = |symbol, _| u8::from(counter.moves.get(&symbol) == Some(&Column::Add(1)));
+        let flag = Variable::tabulated(counter.shape, 2, counter.moves.keys().copied(), next);
+        Some(theory.with(self.record, id, flag, Focus::Affected))
     }
 
     /// For each set of values that a rule asks for, the theory with a flag for that set beside what remains.

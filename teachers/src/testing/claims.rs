@@ -1,5 +1,7 @@
 //! What a model claims, and the facts of its states. Both are numbered, and both grow in step with the model.
 
+use std::cell::OnceCell;
+
 use coala_lts_core::{Action, Behaviour, Component, ComponentId, Model, RuleModel};
 
 use super::tuning::{BOLD_WEIGHT, MAX_LEVELS};
@@ -79,6 +81,8 @@ pub(super) struct Claims<'a> {
     /// For each input the parts that it reads, and for each action those that it reads or moves.
     pub reads: Vec<Vec<usize>>,
     pub touches: Vec<Vec<usize>>,
+    /// The components with their names, once a claim has been described.
+    named: OnceCell<Model>,
 }
 
 impl<'a> Claims<'a> {
@@ -117,7 +121,17 @@ impl<'a> Claims<'a> {
         let reads: Vec<Vec<usize>> =
             actions.map(|action| model.participants(action).map(ComponentId::index).collect()).collect();
         let (subject, parts) = (Subject::Components(model), model.components().iter().map(part).collect());
-        Self { subject, model, list, firsts, parts, facts: 0, touches: reads.clone(), reads }
+        Self {
+            subject,
+            model,
+            list,
+            firsts,
+            parts,
+            facts: 0,
+            touches: reads.clone(),
+            reads,
+            named: OnceCell::new(),
+        }
     }
 
     fn of_rules(model: &'a RuleModel) -> Self {
@@ -162,6 +176,7 @@ impl<'a> Claims<'a> {
             facts: 0,
             reads,
             touches,
+            named: OnceCell::new(),
         }
     }
 
@@ -256,7 +271,9 @@ impl<'a> Claims<'a> {
 
     pub fn part_name(&self, part: usize) -> String {
         match self.subject {
-            Subject::Components(model) => model.label(ComponentId::new(part)),
+            Subject::Components(model) => {
+                self.named.get_or_init(|| model.clone().with_action_names()).label(ComponentId::new(part))
+            }
             Subject::Rules(model) => model.variables()[part].name.clone(),
         }
     }

@@ -33,10 +33,11 @@ pub(super) struct Composer<'a> {
     guide: Guide<'a>,
     ends_at_refusal: bool,
     watch: Watch,
+    /// How many usual walks an aimed test of rules is long.
+    pub stretches: usize,
     /// The gain that a draft needs to be run.
     bar: f64,
-    /// The work that has gone into the next test.
-    work: usize,
+
     /// How many ends of counters have been pushed at.
     pushed: usize,
 }
@@ -56,8 +57,8 @@ impl<'a> Composer<'a> {
             guide,
             ends_at_refusal,
             watch,
+            stretches: 1,
             bar: 1.0,
-            work: 0,
             pushed: 0,
         }
     }
@@ -122,9 +123,8 @@ impl<'a> Composer<'a> {
         refusals.clear();
         for input in self.claims.inputs() {
             let worth = self.worth(aim, input);
-            let outlook = self.ledger.position.outlook(input);
-            self.work += WORK_PER_INPUT + outlook.claims.len() * self.ledger.position.facts.len();
-            if worth > 0.0 && outlook.answer.is_none() {
+            self.ledger.work += WORK_PER_INPUT;
+            if worth > 0.0 && self.ledger.position.outlook(input).answer.is_none() {
                 refusals.push((worth, input));
             } else if worth > 0.0 {
                 let drawn = worth * (1.0 + rng.f64());
@@ -159,31 +159,31 @@ impl Planner for Composer<'_> {
 
     fn aimed(&mut self, rng: &mut Rng) -> Option<Trace> {
         let (mut best, mut idle) = (Draft::default(), 0);
-        self.work = 0;
-        let has_time = |work: usize, gain: f64| work < if gain < 1.0 { LAST_WORK } else { WORK_PER_TEST };
+        self.ledger.work = 0;
+        let has_time = |work: usize, gain: f64| work < if gain == 0.0 { LAST_WORK } else { WORK_PER_TEST };
         while best.gain < self.bar
             && idle < PATIENCE
-            && has_time(self.work, best.gain)
+            && has_time(self.ledger.work, best.gain)
             && self.watch.check().is_ok()
         {
-            let walk = self.guide.walk(rng);
+            let walk = self.guide.walk(self.stretches, rng);
             let draft = self.draft(walk, Aim::NearMisses, rng);
             best = if draft.gain > best.gain { draft } else { best };
-            (self.bar, idle) = ((self.bar * SINKING).max(1.0), idle + usize::from(best.gain < 1.0));
+            (self.bar, idle) = ((self.bar * SINKING).max(JOINT_WORTH), idle + usize::from(best.gain == 0.0));
         }
         // The next test is chosen among as many drafts as it takes the bar to sink to half.
-        self.bar = 2.0 * best.gain;
-        (best.gain >= 1.0).then(|| self.accept(best, rng))
+        self.bar = 2.0 * best.gain.max(JOINT_WORTH);
+        (best.gain > 0.0).then(|| self.accept(best, rng))
     }
 
     fn exploring(&mut self, rng: &mut Rng) -> Trace {
         let mut best: Option<Draft> = None;
-        self.work = 0;
+        self.ledger.work = 0;
         for _ in 0..EXPLORING_DRAFTS {
-            if self.work >= WORK_PER_TEST {
+            if self.ledger.work >= WORK_PER_TEST {
                 break;
             }
-            let walk = self.guide.walk(rng);
+            let walk = self.guide.walk(1, rng);
             if let Some(test) = walk.fixed() {
                 self.ledger.credit(&test);
                 return test;

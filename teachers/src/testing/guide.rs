@@ -54,13 +54,16 @@ impl<'a> Guide<'a> {
         }
     }
 
-    pub fn walk(&mut self, rng: &mut Rng) -> Walk<'a> {
+    /// A walk of rules has so many `stretches`, each as long as a usual test.
+    pub fn walk(&mut self, stretches: usize, rng: &mut Rng) -> Walk<'a> {
         let users = rng.choice(self.user_traces).filter(|_| rng.u32(..USER_LEAD_IN_EVERY) == 0);
         let users =
             users.map(|trace| &trace[..if rng.bool() { trace.len() } else { rng.usize(..=trace.len()) }]);
         match &mut self.source {
             Source::Rules(walker) => {
-                let given: Trace = walker.test(users.unwrap_or_default()).into_iter().rev().collect();
+                let mut given = walker.test(users.unwrap_or_default());
+                (1..stretches).for_each(|_| given = walker.test(&given));
+                given.reverse();
                 Walk { lead_in: users.map_or(0, <[_]>::len), length: given.len(), given, free: None }
             }
             Source::Components(model, landmarks) => {

@@ -31,6 +31,8 @@ pub(super) struct Ledger<'a> {
     sites: FxHashSet<u64>,
     /// For each part, its lowest and highest value.
     pub extremes: Vec<[u64; 2]>,
+    /// The words of memory that it has looked at, as a measure of time that is the same on every machine.
+    pub work: usize,
     /// What a draft has changed. None while a test is credited for good.
     draft: Option<Vec<Change>>,
 }
@@ -62,6 +64,7 @@ impl<'a> Ledger<'a> {
             doubts: vec![Vec::new(); claims.parts.len()],
             sites: FxHashSet::default(),
             extremes: claims.model.initial().into_iter().map(|value| [value; 2]).collect(),
+            work: 0,
             draft: None,
         }
     }
@@ -97,16 +100,19 @@ impl<'a> Ledger<'a> {
         let (facts, mut gain) = (&self.position.facts, 0.0);
         for &claim in &self.position.outlook(input).claims {
             let new_in = |row: usize| match self.shown[claim].get(row * facts.len()..) {
-                Some(shown @ [_, ..]) => {
-                    facts.iter().zip(shown).map(|(facts, shown)| (facts & !shown).count_ones()).sum()
-                }
+                Some(shown @ [_, ..]) => facts
+                    .iter()
+                    .zip(shown)
+                    .map(|(facts, shown)| facts & !shown)
+                    .filter(|&new| new != 0)
+                    .map(u64::count_ones)
+                    .sum(),
                 _ => facts.iter().map(|facts| facts.count_ones()).sum::<u32>(),
             };
-            let pairs = if self.is_bold[claim] {
-                self.position.positive_facts().map(|fact| new_in(1 + fact)).sum()
-            } else {
-                0
-            };
+            let rows = self.position.positive.iter();
+            let counts_pairs = self.is_bold[claim] && !self.sites.contains(&self.position.site(input));
+            let pairs: u32 = if counts_pairs { rows.map(|fact| new_in(1 + fact)).sum() } else { 0 };
+            self.work += facts.len() * if counts_pairs { 1 + self.position.positive.len() } else { 1 };
             let new = new_in(0) + pairs;
             gain += self.worth(claim) * f64::from(new + u32::from(self.times[claim] < LEAST_STEPS));
         }
@@ -155,10 +161,11 @@ impl<'a> Ledger<'a> {
     fn note_claims(&mut self, input: Action) {
         let Self { position, shown, is_bold, times, sites, draft, .. } = self;
         let mut log = |change| draft.iter_mut().zip([change]).for_each(|(draft, change)| draft.push(change));
+        let is_new = sites.insert(position.site(input));
         for &claim in &position.outlook(input).claims {
             let width = position.facts.len();
             shown[claim].resize(width * if is_bold[claim] { 1 + 64 * width } else { 1 }, 0);
-            let further = is_bold[claim].then(|| position.positive_facts().map(|fact| 1 + fact));
+            let further = (is_bold[claim] && is_new).then(|| position.positive.iter().map(|fact| 1 + fact));
             for row in [0].into_iter().chain(further.into_iter().flatten()) {
                 for (word, facts) in (row * width..).zip(&position.facts) {
                     let before = shown[claim][word];
@@ -171,7 +178,7 @@ impl<'a> Ledger<'a> {
             times[claim] += 1;
             log(Change::Step(claim));
         }
-        if sites.insert(position.site(input)) {
+        if is_new {
             log(Change::Site(position.site(input)));
         }
     }

@@ -20,6 +20,8 @@ pub(super) struct Position<'a> {
     /// As bits: each part's level, and for components each action that nothing dependent has followed. Those stand in
     /// for the parts that the model may lack.
     pub facts: Vec<u64>,
+    /// Those that could be why an action is possible: all but the empty counters.
+    pub positive: Vec<usize>,
     latest: Vec<Action>,
     outlooks: Vec<Outlook>,
 }
@@ -36,6 +38,7 @@ impl<'a> Position<'a> {
             state: claims.model.initial(),
             fingerprint: 0,
             facts: vec![0; (claims.facts + claims.reads.len()).div_ceil(64)],
+            positive: Vec::new(),
             latest: Vec::new(),
             outlooks: vec![Outlook::default(); claims.reads.len()],
         };
@@ -47,7 +50,7 @@ impl<'a> Position<'a> {
     pub fn restart(&mut self) {
         self.claims.model.initial().into_iter().enumerate().for_each(|(part, value)| self.set(part, value));
         while let Some(action) = self.latest.pop() {
-            self.toggle(self.claims.facts + action.index());
+            self.toggle(self.claims.facts + action.index(), true);
         }
     }
 
@@ -63,19 +66,6 @@ impl<'a> Position<'a> {
     /// The outlook as of the last [`look`](Self::look).
     pub fn outlook(&self, input: Action) -> &Outlook {
         &self.outlooks[input.index()]
-    }
-
-    /// The facts that could be why an action is possible: all but the empty counters.
-    pub fn positive_facts(&self) -> impl Iterator<Item = usize> + '_ {
-        let parts = self
-            .claims
-            .parts
-            .iter()
-            .zip(&self.state)
-            .filter(|(part, value)| part.states.is_some() || **value > 0);
-        parts
-            .map(|(part, &value)| part.fact(value))
-            .chain(self.latest.iter().map(|action| self.claims.facts + action.index()))
     }
 
     /// A number for `input` in this state.
@@ -104,7 +94,7 @@ impl<'a> Position<'a> {
             latest
                 .extract_if(.., depends)
                 .chain([action])
-                .for_each(|old| self.toggle(claims.facts + old.index()));
+                .for_each(|old| self.toggle(claims.facts + old.index(), true));
             latest.push(action);
             self.latest = latest;
         }
@@ -124,10 +114,17 @@ impl<'a> Position<'a> {
 
     fn toggle_value(&mut self, part: usize) {
         self.fingerprint ^= mix(mix(part as u64, 1), self.state[part]);
-        self.toggle(self.claims.parts[part].fact(self.state[part]));
+        let (own, value) = (&self.claims.parts[part], self.state[part]);
+        self.toggle(own.fact(value), own.states.is_some() || value > 0);
     }
 
-    fn toggle(&mut self, fact: usize) {
+    fn toggle(&mut self, fact: usize, is_positive: bool) {
         self.facts[fact / 64] ^= 1 << (fact % 64);
+        if is_positive {
+            match self.positive.iter().position(|&own| own == fact) {
+                Some(at) => _ = self.positive.swap_remove(at),
+                None => self.positive.push(fact),
+            }
+        }
     }
 }

@@ -2,14 +2,15 @@
 
 use std::iter::{from_fn, repeat_with};
 
-use coala_lts_core::{Answers, RuleModel, Stop, Teacher, Trace};
+use coala_lts_core::{Action, Answers, Behaviour, RuleModel, Stop, Teacher, Trace};
 use fastrand::Rng;
 
 use super::claims::{Claims, Subject};
 use super::composer::Composer;
 use super::mealy::Machines;
 use super::tuning::{
-    KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, LEARNED_ERROR_BOUND, LEAST_EXPLORING, ONE_RUN_STEPS,
+    KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, KNOWN_MODEL_STRETCHES, LEARNED_ERROR_BOUND,
+    LEAST_EXPLORING, ONE_RUN_STEPS,
 };
 use super::{Conformance, Planner, random_runs};
 
@@ -39,6 +40,9 @@ impl Conformance<'_> {
         };
         let claims = Claims::new(subject);
         let mut composer = Composer::new(&claims, ends_at_refusal, &user_traces, self.session.watch(), rng);
+        if is_known {
+            composer.stretches = KNOWN_MODEL_STRETCHES;
+        }
         self.follow(&mut composer, is_known, rng)
     }
 
@@ -114,7 +118,28 @@ impl Conformance<'_> {
             }
         }
         planner.credit(&run);
-        self.session.runner.stats.cover(planner.coverage());
+        let mut coverage = planner.coverage();
+        coverage
+            .untested
+            .splice(..0, model.as_rules().map(|rules| unseen_first_values(rules, &run)).unwrap_or_default());
+        self.session.runner.stats.cover(coverage);
         Ok(None)
     }
+}
+
+/// The variables that `run` sets before it reads them, so that they could have started with another value.
+fn unseen_first_values(model: &RuleModel, run: &[Action]) -> Vec<String> {
+    let could_start = |variable: usize, value: u64| {
+        let (mut own, mut other) = (model.initial(), model.initial());
+        other[variable] = value;
+        run.iter().all(|&input| {
+            let answers = [&mut own, &mut other]
+                .map(|state| model.answer(state, input).inspect(|&a| model.advance(state, a)));
+            answers[0] == answers[1]
+        })
+    };
+    let variables = model.variables().iter().enumerate();
+    let unseen = variables
+        .filter(|(at, variable)| (1..variable.values.len() as u64).any(|value| could_start(*at, value)));
+    unseen.map(|(_, variable)| format!("{} starts as {}", variable.name, variable.spell(0))).collect()
 }

@@ -32,7 +32,7 @@ pub(super) const LONGEST_DRAFT: usize = 400;
 /// For how many claims one counts that says an action never happens. Nearly every model that passed and was wrong had one.
 pub(super) const BOLD_WEIGHT: usize = 12;
 /// What a near miss of a refusal by two components is worth. Both must be wrong for it to matter.
-pub(super) const JOINT_WORTH: f64 = 0.25;
+pub(super) const JOINT_WORTH: f64 = 0.5;
 /// The chances that a step of a draft leaves its walk for a gain. Each draft takes one of them.
 pub(super) const GREEDS: [f64; 3] = [0.1, 0.6, 1.0];
 /// The wrong targets that are tried for one transition, and the states of a component that are told apart.
@@ -47,11 +47,13 @@ pub(super) const EXPLORING_ONE_REFUSAL: Quota = Quota { base: 200.0, per_claim: 
 /// The drafts among which each is chosen.
 pub(super) const EXPLORING_DRAFTS: usize = 4;
 /// The refusals that are tried in a state that no test has seen. Each is a step.
-pub(super) const PROBES_PER_STATE: usize = 5;
+pub(super) const PROBES_PER_STATE: usize = 16;
 /// The share of its exploring tests that a hypothesis gets, however many the ones before it had.
-pub(super) const LEAST_EXPLORING: f64 = 0.3;
+pub(super) const LEAST_EXPLORING: f64 = 0.5;
 /// The share for a model that was tested before, which is more likely to have changed than to have missed something.
 pub(crate) const KNOWN_MODEL_EXPLORING: f64 = 0.1;
+/// Its aimed tests are so many times as long. They are likely to pass, so few steps are lost after a difference.
+pub(super) const KNOWN_MODEL_STRETCHES: usize = 3;
 /// An earlier model counts as such while it predicts this share of the steps.
 pub(crate) const KNOWN_MODEL_AGREEMENT: f64 = 0.9;
 /// One test in so many starts with one of the user's traces. More would crowd out the rest of the system.
