@@ -6,13 +6,11 @@ use std::sync::Arc;
 use coala_distribution::{Distribution, Monitor};
 use coala_formats::{Format, parse, to_aut, to_dot, to_json, to_pnml};
 use coala_generators::{Topology, cloud_ops, philosophers, producer_consumer, random};
-use coala_lstar_wildcard::{LStar, Minimality, minimal_lts};
+use coala_learn::{Algorithm, Settings, Source, learn};
+use coala_lstar_wildcard::{Minimality, minimal_lts};
 use coala_lts_core::{
-    Action, Behaviour, Comparison, Model, ObservationTree, Projection, Sample, Stop, Teacher, Watch, census,
+    Action, Behaviour, Comparison, Model, ObservationTree, Projection, Sample, Watch, census,
 };
-use coala_orchestrator::Orchestrator;
-use coala_refusal_learner::RefusalLearner;
-use coala_teachers::{Options, Session, Source};
 use criterion::{Criterion, criterion_group, criterion_main};
 
 /// Random walks of `system`, each of which ends in a random action.
@@ -62,9 +60,7 @@ fn fitting(criterion: &mut Criterion) {
         b.iter(|| dense.merged(|states, _| states as f64, f64::INFINITY, 0, &watch))
     });
     // Counter fitting is private to the learner, and is most of its work on a system of counters alone.
-    whole_run(criterion, "fitting counters", producer_consumer(40, 2, 2).unwrap(), |teacher| {
-        RefusalLearner::new(1).learn(teacher)
-    });
+    whole_run(criterion, "fitting counters", producer_consumer(40, 2, 2).unwrap(), Algorithm::Refusal);
 }
 
 fn readers(criterion: &mut Criterion) {
@@ -89,28 +85,27 @@ fn readers(criterion: &mut Criterion) {
     }
 }
 
-fn whole_run(
-    criterion: &mut Criterion,
-    name: &str,
-    system: Model,
-    learn: fn(&mut dyn Teacher) -> Result<Model, Stop>,
-) {
+fn whole_run(criterion: &mut Criterion, name: &str, system: Model, algorithm: Algorithm) {
     let system = Arc::new(system);
     criterion.bench_function(name, |b| {
-        b.iter(|| Session::new(Source::exact(system.clone()), Options::default()).unwrap().learn(learn))
+        b.iter(|| {
+            let mut settings = Settings::default();
+            (settings.algorithm, settings.options.seed) = (algorithm, 1);
+            learn(Source::exact(system.clone()), settings)
+        })
     });
 }
 
 fn whole_runs(criterion: &mut Criterion) {
-    let refusal = |teacher: &mut dyn Teacher| RefusalLearner::new(1).learn(teacher);
-    whole_run(criterion, "refusal on CloudOps", cloud_ops(1, 1, 3).unwrap(), refusal);
-    whole_run(criterion, "refusal on a random ring", random(Topology::Ring, 5, 1).unwrap(), refusal);
-    whole_run(criterion, "coala on CloudOps", cloud_ops(1, 1, 3).unwrap(), |teacher| {
-        Orchestrator::refining(Default::default()).learn(teacher)
-    });
-    whole_run(criterion, "lstar on three philosophers", philosophers(3).unwrap(), |teacher| {
-        LStar::default().learn(teacher)
-    });
+    whole_run(criterion, "refusal on CloudOps", cloud_ops(1, 1, 3).unwrap(), Algorithm::Refusal);
+    whole_run(
+        criterion,
+        "refusal on a random ring",
+        random(Topology::Ring, 5, 1).unwrap(),
+        Algorithm::Refusal,
+    );
+    whole_run(criterion, "coala on CloudOps", cloud_ops(1, 1, 3).unwrap(), Algorithm::Coala);
+    whole_run(criterion, "lstar on three philosophers", philosophers(3).unwrap(), Algorithm::Lstar);
 }
 
 criterion_group!(name = parts; config = Criterion::default().sample_size(10); targets = core, fitting, readers, whole_runs);

@@ -3,6 +3,7 @@
 mod flawed;
 mod micro;
 mod peer;
+mod planted;
 mod plots;
 mod record;
 mod run;
@@ -31,6 +32,9 @@ struct Arguments {
     /// A folder of contest nets, with expected.tsv if some are too large to explore
     #[arg(long, value_name = "DIR")]
     nets: Option<PathBuf>,
+    /// The same for the suite of wide and heavy nets
+    #[arg(long, value_name = "DIR")]
+    hard_nets: Option<PathBuf>,
     /// A folder of Mealy machines in DOT
     #[arg(long, value_name = "DIR")]
     machines: Option<PathBuf>,
@@ -49,7 +53,7 @@ struct Arguments {
     /// Seconds for each run [default: 600]
     #[arg(long, value_name = "SECONDS")]
     time_limit: Option<u64>,
-    /// Seeds for the refusal learner, outside the random suite [default: 5]
+    /// Seeds for auto and refusal, outside the random suite [default: 5]
     #[arg(long, value_name = "N")]
     seeds: Option<u64>,
     /// Runs at once. More than one disturbs the times
@@ -64,6 +68,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Plant flaws in known systems, and count how many are found
+    Planted(planted::Planted),
     /// Serve a file slowly or with wrong answers
     #[command(hide = true)]
     Flawed(flawed::Flawed),
@@ -72,6 +78,7 @@ enum Command {
 fn main() -> std::process::ExitCode {
     let result = match Arguments::parse() {
         Arguments { command: Some(Command::Flawed(flawed)), .. } => flawed.serve(),
+        Arguments { command: Some(Command::Planted(planted)), .. } => planted.measure(),
         arguments => measure(&arguments),
     };
     result.inspect_err(|error| eprintln!("error: {error}")).map_or(2, |()| 0).into()

@@ -28,7 +28,7 @@ pub fn draw(records: &[Record], out: &Path) -> Result<()> {
             .iter()
             .map(|run| run.algorithm.as_str())
             .unique()
-            .sorted_by_key(|name| *name != "refusal")
+            .sorted_by_key(|name| *name != "auto")
             .collect_vec();
         let series = |point: &dyn Fn(&Record) -> Option<(f64, u64)>| -> Vec<Series<'_>> {
             let points = |name: &str| {
@@ -41,9 +41,9 @@ pub fn draw(records: &[Record], out: &Path) -> Result<()> {
             algorithms.iter().map(|&name| (name, points(name))).collect()
         };
         let ours = |run: &Record| {
-            suite.iter().find(|own| {
-                own.algorithm == "refusal" && own.system == run.system && run.algorithm != "refusal"
-            })
+            suite
+                .iter()
+                .find(|own| own.algorithm == "auto" && own.system == run.system && run.algorithm != "auto")
         };
         let plots = [
             (
@@ -58,7 +58,7 @@ pub fn draw(records: &[Record], out: &Path) -> Result<()> {
             ),
             (
                 "against",
-                ["tests of the refusal learner", "tests of the other"],
+                ["tests of auto", "tests of the other"],
                 series(&|run| Some((ours(run)?.tests as f64, run.tests))),
             ),
         ];

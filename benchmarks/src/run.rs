@@ -105,7 +105,7 @@ impl Tools {
                     quoted(file)
                 ),
             ]),
-            Suite::SmallBlackBox | Suite::LargeBlackBox | Suite::MealyBlackBox => {
+            Suite::SmallBlackBox | Suite::LargeBlackBox | Suite::HardBlackBox | Suite::MealyBlackBox => {
                 command.arg(file).arg("--black-box")
             }
             _ => command.arg(file),

@@ -37,6 +37,8 @@ pub enum Suite {
     Noisy,
     /// The large nets with no teacher
     LargeBlackBox,
+    /// Wide and heavy nets with no teacher
+    HardBlackBox,
     Mealy,
     MealyBlackBox,
     /// Three Mealy machines side by side, and all of them
@@ -47,6 +49,7 @@ pub enum Suite {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Algorithm {
+    Auto,
     Refusal,
     Coala,
     Coal,
@@ -57,6 +60,10 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
+    fn is_ours(self) -> bool {
+        matches!(self, Self::Auto | Self::Refusal)
+    }
+
     /// Its name in `aalpy_peer.py`, if it is one of AALpy's.
     pub fn peer(self) -> Option<String> {
         name(self).strip_prefix("aalpy-").map(str::to_owned)
@@ -173,6 +180,7 @@ fn systems(suite: Suite, arguments: &Arguments) -> Result<Vec<System>> {
         Suite::Large | Suite::LargeBlackBox => {
             Ok(nets(arguments.nets.as_ref(), true)?.into_iter().take(most).collect())
         }
+        Suite::HardBlackBox => Ok(nets(arguments.hard_nets.as_ref(), true)?.into_iter().take(most).collect()),
         Suite::Mealy | Suite::MealyBlackBox => {
             machines()?.into_iter().take(most).map(|file| describe(file, true)).collect()
         }
@@ -195,7 +203,7 @@ fn systems(suite: Suite, arguments: &Arguments) -> Result<Vec<System>> {
 
 fn runs_on(algorithm: Algorithm, suite: Suite, system: &System) -> bool {
     match suite {
-        _ if algorithm == Algorithm::Refusal => true,
+        _ if algorithm.is_ours() => true,
         Suite::Cloudops | Suite::Random | Suite::ProducerConsumer | Suite::Small => {
             algorithm.peer().is_none() || system.states.is_some()
         }
@@ -216,7 +224,7 @@ pub fn jobs(arguments: &Arguments) -> Result<Vec<Job>> {
         for (system, &algorithm) in
             iproduct!(systems(suite, arguments)?.into_iter().filter(wanted), chosen(&arguments.algorithm))
         {
-            let seeded = algorithm == Algorithm::Refusal && suite != Suite::Random;
+            let seeded = algorithm.is_ours() && suite != Suite::Random;
             let seeds =
                 if seeded { arguments.seeds.unwrap_or(if arguments.quick { 1 } else { 5 }) } else { 1 };
             let seeds = (0..seeds).filter(|_| runs_on(algorithm, suite, &system));

@@ -105,13 +105,13 @@ fn totals(runs: &[Record], systems: &[Record]) -> String {
     text
 }
 
-/// The refusal learner against whichever of AALpy's learners did best on each system and figure.
+/// The default learner against whichever of AALpy's learners did best on each system and figure.
 fn against_peer(systems: &[Record]) -> String {
     let compare = |least_states: usize| {
         let ratios = systems.chunk_by(|one, other| one.system == other.system).filter_map(|rivals| {
-            let ours = rivals.iter().find(|run| {
-                run.algorithm == "refusal" && run.is_right() && run.states >= Some(least_states)
-            })?;
+            let ours = rivals
+                .iter()
+                .find(|run| run.algorithm == "auto" && run.is_right() && run.states >= Some(least_states))?;
             let peers = rivals.iter().filter(|run| run.algorithm.starts_with("aalpy") && run.is_right());
             let ratio =
                 |figure: Figure| Some(peers.clone().map(figure).min_by(f64::total_cmp)? / figure(ours));
@@ -147,12 +147,12 @@ mod tests {
         let text = tables(&[
             run("aalpy-kv", 0, "proved", 600),
             run("aalpy-lstar", 0, "stopped", 7),
-            run("refusal", 0, "proved", 10),
-            run("refusal", 1, "proved", 90),
-            run("refusal", 2, "proved", 20),
+            run("auto", 0, "proved", 10),
+            run("auto", 1, "proved", 90),
+            run("auto", 2, "proved", 20),
         ]);
         assert!(text.contains("| aalpy-lstar | 0 of 1 | 1 stopped | 7 |"), "{text}");
-        assert!(text.contains("| refusal | 1 of 1 | 3 proved | 20 |"), "{text}");
+        assert!(text.contains("| auto | 1 of 1 | 3 proved | 20 |"), "{text}");
         assert!(text.contains("took 30.0 times the tests"), "{text}");
     }
 }

@@ -6,7 +6,7 @@ pub mod strategies;
 use std::cell::Cell;
 use std::sync::Arc;
 
-use coala_lts_core::{Behaviour, Model, Stop, Teacher};
+use coala_lts_core::{Behaviour, Comparison, Model, Search, Stop, Teacher, Watch};
 use coala_teachers::{Options, Outcome, Session, Source, Verdict};
 use proptest::prelude::Strategy;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
@@ -42,4 +42,9 @@ pub fn learn_exactly(
     assert_eq!((&outcome.stop, outcome.stats.verdict), (&None, Verdict::Proved));
     assert_eq!(brute::difference(system, &outcome.model, [system.initial(), outcome.model.initial()]), None);
     outcome
+}
+
+/// Whether two systems of at most a million states together have the same traces.
+pub fn same(left: &dyn Behaviour, right: &dyn Behaviour) -> bool {
+    Comparison::new(left, right).search(1_000_000, &Watch::default()) == Ok(Search::Same)
 }

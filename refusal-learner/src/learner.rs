@@ -7,16 +7,10 @@ use crate::last_pass::polish;
 use crate::mealy;
 use crate::round::Search;
 use crate::theory::Theory;
-
-/// After so many rounds with an entangled hypothesis, the fallback leads: it gets `SPRINT_TESTS` a round, for
-/// as long as it has found fewer than `SPRINT` states for each one of that hypothesis.
-const ENTANGLED_ROUNDS: usize = 4;
-const SPRINT: usize = 8;
-const SPRINT_TESTS: usize = 1500;
-/// After this many tests, the fallback gets turns in any case. A refuted hypothesis counts as a hundred
-/// tests, and fifty steps as one.
-const PATIENCE: usize = 500;
-const PATIENCE_PER_ACTION: usize = 300;
+use crate::tuning::{
+    ENTANGLED_ROUNDS, MAX_LATENESS, PATIENCE, PATIENCE_PER_ACTION, SPRINT, SPRINT_TESTS, STEPS_PER_TEST,
+    TESTS_PER_REFUTATION,
+};
 
 /// Learns the cheapest set of automata and counters that explains a system's refusals.
 #[derive(Clone, Debug, Default)]
@@ -62,12 +56,14 @@ impl RefusalLearner {
             // Rounds count too, so that the fallback's turn comes even if the search needs no tests.
             let spent = search.tests - before + 1;
             entangled = if search.theory.is_entangled() { entangled + 1 } else { 0 };
-            let lateness = (search.tests + 100 * search.refuted + search.theory.evidence.tree.nodes() / 50)
+            let lateness = (search.tests
+                + TESTS_PER_REFUTATION * search.refuted
+                + search.theory.evidence.tree.nodes() / STEPS_PER_TEST)
                 / (PATIENCE + PATIENCE_PER_ACTION * actions);
             let turn = match entangled >= ENTANGLED_ROUNDS {
                 true if fallback.states() < SPRINT * search.theory.model().component_states() => SPRINT_TESTS,
                 false if lateness == 0 => continue,
-                _ => (spent * lateness.clamp(1, 4).pow(2)).div_ceil(2),
+                _ => (spent * lateness.clamp(1, MAX_LATENESS).pow(2)).div_ceil(2),
             };
             if let Some(model) = fallback.turn(teacher, &search.theory.evidence.tree, turn)? {
                 break model;

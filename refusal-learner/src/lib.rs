@@ -10,6 +10,7 @@ mod repair;
 mod round;
 mod simplify;
 mod theory;
+mod tuning;
 mod walk;
 
 pub use learner::RefusalLearner;

@@ -7,16 +7,10 @@ use coala_lsharp::{LSharp, Machine, Oracle, ReplyTree, to_model};
 use coala_lts_core::{Action, ActionSet, Equivalence, Model, Reply, Stop, Teacher, Trace};
 use fastrand::Rng;
 
-/// A test is filled up to this length with its own group's inputs, and then gets a few of any group.
-const SHORTEST_TEST: usize = 16;
-const FOREIGN_INPUTS: usize = 4;
-/// Walks before an equivalence query, with one more for every two groups, and their steps for each input.
-const MEALY_WALKS: usize = 3;
-const FIRST_PAUSE: usize = 64;
-const PAUSES_PER_DOUBLING: usize = 4;
-const STEPS_PER_INPUT: usize = 12;
-/// How many steps of old tests are read in search of a shorter disagreement.
-const ENOUGH_STEPS: usize = 50_000;
+use crate::tuning::{
+    ENOUGH_STEPS, FIRST_PAUSE, FOREIGN_INPUTS, MAX_MEALY_WALK, MEALY_WALKS, PAUSES_PER_DOUBLING,
+    SHORTEST_TEST, STEPS_PER_INPUT,
+};
 
 struct Runner<'a> {
     teacher: &'a mut dyn Teacher,
@@ -246,7 +240,7 @@ impl Groups<'_> {
     fn walk(&mut self) -> Trace {
         let (owners, rng) = (self.owners(), &mut self.runner.rng);
         let (mut states, mut word) = (vec![0; self.groups.len()], Vec::new());
-        let length = (STEPS_PER_INPUT * owners.len()).min(2000);
+        let length = (STEPS_PER_INPUT * owners.len()).min(MAX_MEALY_WALK);
         for _ in 0..8 * length {
             let input = Action::new(rng.usize(..owners.len()));
             let (machine, state) =

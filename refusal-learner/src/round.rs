@@ -5,19 +5,10 @@ use coala_lts_core::{Action, Answers, Behaviour, Equivalence, Model, Reply, Stop
 use crate::doubt::{self, Doubt};
 use crate::repair::shorten::{Inquiry, Surprise};
 use crate::theory::Theory;
+use crate::tuning::{
+    FIRST_OVERDUE_PER_ACTION, FIRST_WALKS, LAST_WALKS, MAX_WALKS, OVERDUE, PACKED_QUOTA_FACTOR, QUOTA, TAIL,
+};
 use crate::walk::Walker;
-
-/// So many walks in a row must pass before the doubts, and before an equivalence query.
-const FIRST_WALKS: usize = 2;
-const LAST_WALKS: usize = 10;
-/// The tests that a new claim is due. It grows with the hypotheses that the teacher refutes.
-const QUOTA: usize = 12;
-/// The teacher is asked after this many tests, even if the hypothesis still changes.
-const OVERDUE: usize = 300;
-/// The steps that follow a doubted action.
-const TAIL: usize = 8;
-/// A round ends after this many walks, so that the fallback gets its turn.
-const MAX_WALKS: usize = 200;
 
 pub(crate) struct Search {
     pub theory: Theory,
@@ -41,7 +32,8 @@ impl Search {
 
         let unsettled = self.doubt(teacher)? || self.theory.simplify()? || self.walk(teacher, LAST_WALKS)?;
         // Where doubts keep finding fault, a short counterexample tells more than many of them.
-        let overdue = OVERDUE + if self.refuted == 0 { 20 * teacher.alphabet().len() } else { 0 };
+        let overdue =
+            OVERDUE + if self.refuted == 0 { FIRST_OVERDUE_PER_ACTION * teacher.alphabet().len() } else { 0 };
         if unsettled && self.tests < self.asked + overdue {
             return Ok(None);
         }
@@ -114,7 +106,7 @@ impl Search {
         let answers = teacher.answers();
         let paths = self.walker.paths(&self.theory, answers != Answers::YesNo);
         let quota = QUOTA + self.refuted.min(2 * QUOTA) / 2;
-        let quota = if answers == Answers::EveryStep { 3 * quota } else { quota };
+        let quota = if answers == Answers::EveryStep { PACKED_QUOTA_FACTOR * quota } else { quota };
         let doubts =
             doubt::plan(self.theory.model(), &self.theory.evidence, &self.theory.births(), &paths, quota);
         let mut surprised = false;

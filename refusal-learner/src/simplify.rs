@@ -7,10 +7,7 @@ use rayon::prelude::*;
 
 use crate::repair::replace::{Change, Fitter, Move};
 use crate::theory::hypothesis::{Hypothesis, PartId};
-
-/// The least saving that counts, so that the search ends.
-const SAVING: f64 = 0.1;
-const RETRIES: usize = 6;
+use crate::tuning::{RETRIES, SAVING};
 
 impl Fitter<'_> {
     /// Takes steps that lower the cost until none is left.

@@ -5,16 +5,10 @@ use fastrand::Rng;
 
 use crate::repair::shorten::bystanders;
 use crate::theory::Theory;
-
-/// Fitting takes time in proportion to the tree, so walks are only this long, and longer for each pool.
-const WALK: usize = 40;
-const STEPS_PER_TOKEN: usize = 6;
-const MAX_WALK: usize = 4000;
-/// Doubts are looked for along at least so many pairs of paths, each extended by at most so many steps.
-const PATHS: usize = 40;
-const PATH_EXTENSION: usize = 100;
-/// About how many pairs of a position and an action those paths may hold.
-const MAX_SITES: usize = 400_000;
+use crate::tuning::{
+    FIRST_REACH, LEAST_PATH_STEPS, MAX_SITES, MAX_TOKENS, MAX_WALK, PATH_EXTENSION, PATHS, STEPS_PER_TOKEN,
+    WALK,
+};
 
 pub(crate) struct Walker {
     rng: Rng,
@@ -24,11 +18,11 @@ pub(crate) struct Walker {
 
 impl Walker {
     pub fn new(seed: u64) -> Self {
-        Self { rng: Rng::with_seed(seed), reach: 8 }
+        Self { rng: Rng::with_seed(seed), reach: FIRST_REACH }
     }
 
     pub fn reach_further(&mut self) {
-        self.reach = (self.reach + self.reach / 8).min(MAX_WALK);
+        self.reach = (self.reach + self.reach / FIRST_REACH).min(MAX_WALK);
     }
 
     /// Long walks only bloat the tree while short ones still find fault.
@@ -48,7 +42,7 @@ impl Walker {
     /// Under yes-no answers a fresh one would cost a test of its own, to tell where a refusal came.
     pub fn paths(&mut self, theory: &Theory, fresh: bool) -> Vec<Trace> {
         let (tree, actions) = (&theory.evidence.tree, theory.evidence.actions().len());
-        let (mut paths, mut room) = (Vec::new(), (MAX_SITES / actions.max(1)).max(3000));
+        let (mut paths, mut room) = (Vec::new(), (MAX_SITES / actions.max(1)).max(LEAST_PATH_STEPS));
         while room > 0 && paths.len() < 2 * PATHS.max(actions) {
             let old = tree.trace(NodeId::new(self.rng.usize(..tree.nodes())));
             let lead_in = self.lead_in(theory, fresh);
@@ -77,7 +71,7 @@ impl Walker {
         let tokens = model
             .components()
             .iter()
-            .map(|component| component.initial().saturating_sub(1).min(500) as usize);
+            .map(|component| component.initial().saturating_sub(1).min(MAX_TOKENS) as usize);
         let longest =
             (WALK + model.alphabet().len() / 2 + STEPS_PER_TOKEN * tokens.sum::<usize>()).min(self.reach);
         self.rng.usize(longest / 3..=longest)

@@ -17,6 +17,8 @@ fn every_algorithm_writes_a_proved_model_and_the_same_one_again() {
             .to_string(),
     );
     for (algorithm, extra) in [
+        ("auto", ""),
+        ("rules", ""),
         ("refusal", ""),
         ("coala", "--strict-minimality"),
         ("coal", "--distribution parts.json"),
@@ -48,7 +50,7 @@ fn every_algorithm_writes_a_proved_model_and_the_same_one_again() {
 #[test]
 fn a_budget_ends_the_run_with_the_best_model_so_far() {
     let sandbox = Sandbox::new();
-    for algorithm in ["refusal", "coala", "lstar"] {
+    for algorithm in ["auto", "rules", "refusal", "coala", "lstar"] {
         let stats = sandbox
             .sh(&format!("coala learn table.json --algorithm {algorithm} --max-tests 30 --json"))
             .expect(3)
@@ -81,8 +83,8 @@ fn info_run_and_diff_tell_what_happens_and_who_refuses() {
     sandbox.sh("coala run \"$ROOT/examples/cloudops.pnml\" link0").expect(1).says("refused by Container");
     let diff = sandbox.sh("coala diff a.aut b.AUT --json").expect(1).json();
     assert_eq!((&diff["same"], &diff["trace"]), (&json!(false), &json!(["put on", "b"])));
-    assert_eq!(
-        sandbox.sh("coala diff table.json table.json --max-states 3 --steps 500 --json").expect(3).json()["same"],
+    sandbox.sh("coala diff table.json table.json --max-states 3").expect(0).says("proved");
+    assert_eq!(sandbox.sh("cp \"$ROOT\"/coala-cli/tests/fixtures/model-1.json endless.json; coala diff endless.json endless.json --max-states 3 --steps 500 --json").expect(3).json()["same"],
         json!(null)
     );
 }
@@ -163,7 +165,9 @@ fn wrong_usage_and_bad_input_give_status_2_and_a_cause() {
 #[test]
 fn every_command_has_an_example_and_a_completion() {
     let sandbox = Sandbox::new();
-    for command in ["learn", "info", "run", "diff", "convert", "serve", "generate", "completions"] {
+    for command in
+        ["learn", "test", "check", "info", "run", "diff", "convert", "serve", "generate", "completions"]
+    {
         sandbox.sh(&format!("coala {command} --help")).expect(0).says("Example");
         sandbox.sh("coala completions bash").expect(0).says(command);
     }

@@ -1,24 +1,26 @@
-use std::collections::BTreeSet;
-
 use crate::sandbox::Sandbox;
 
 const LEARN: &str = "coala learn --cmd 'sh door.sh' --json";
 
-/// Resumes, and checks that no finished test is run again.
+/// The most tests of a journal that are run again, to see whether the system has changed.
+const RECHECKED: u64 = 10;
+
+/// Resumes, and checks that no other finished test is run again.
 fn assert_resumes(sandbox: &Sandbox) {
     sandbox.door("");
     let resumed = sandbox.sh(&format!("{LEARN} --resume")).expect(0).json();
     let clean = sandbox.sh(&format!("{LEARN} -o clean")).expect(0).json();
     let [old, new] = ["resumed_tests", "tests"].map(|key| resumed[key].as_u64().unwrap());
-    assert!(old > 0 && new > 0 && clean["tests"].as_u64() >= Some(old + new), "{resumed} {clean}");
-    let journal = sandbox.read("coala-out/journal.jsonl");
-    let before: BTreeSet<_> = journal.lines().take(1 + old as usize).collect();
-    assert_eq!(journal.lines().filter(|line| !before.contains(line)).count() as u64, new);
+    assert!(
+        old > 0 && new > 0 && clean["tests"].as_u64() >= Some(old + new - RECHECKED),
+        "{resumed} {clean}"
+    );
+    assert_eq!(sandbox.read("coala-out/journal.jsonl").lines().count() as u64, 1 + old + new);
     assert_eq!(sandbox.read("coala-out/model.json"), sandbox.read("clean/model.json"));
 }
 
 #[test]
-fn a_killed_run_goes_on_and_repeats_no_test() {
+fn a_killed_run_goes_on_and_repeats_few_tests() {
     let sandbox = Sandbox::new();
     sandbox.door("[ $steps = 100 ] && kill -9 $(cat learner)");
     sandbox.sh(&format!("echo $$ > learner; exec {LEARN}")).expect(-1);

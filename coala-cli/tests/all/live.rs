@@ -7,7 +7,7 @@ use crate::sandbox::{Sandbox, skip};
 
 #[test]
 fn every_algorithm_learns_a_process_and_counts_each_reset() {
-    for algorithm in ["refusal", "coala", "lstar", "coal --distribution both.json"] {
+    for algorithm in ["auto", "rules", "refusal", "coala", "lstar", "coal --distribution both.json"] {
         let sandbox = Sandbox::new();
         sandbox.door("");
         sandbox.write("both.json", r#"[["open", "close"]]"#);

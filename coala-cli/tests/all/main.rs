@@ -2,9 +2,13 @@
 
 mod commands;
 mod faults;
+mod habits;
 mod journal;
 mod live;
+mod logs;
+mod misread;
 mod public_models;
 mod sandbox;
 mod stored;
+mod using;
 mod workspace;

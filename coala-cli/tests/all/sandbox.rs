@@ -47,6 +47,8 @@ pub fn skip(reason: &str) {
     std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
 }
 
+pub const FIXTURES: &str = "\"$ROOT\"/coala-cli/tests/fixtures";
+
 pub fn wait_until(what: &str, done: impl Fn() -> bool) {
     assert!(
         (0..3000).any(|_| done() || {

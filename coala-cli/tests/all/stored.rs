@@ -2,9 +2,7 @@
 
 use serde_json::json;
 
-use crate::sandbox::Sandbox;
-
-const FIXTURES: &str = "\"$ROOT\"/coala-cli/tests/fixtures";
+use crate::sandbox::{FIXTURES, Sandbox};
 
 #[test]
 fn models_of_version_1_open_whole() {
@@ -38,5 +36,26 @@ fn journals_of_version_1_resume_whole() {
             .expect(0)
             .json();
         assert_eq!((&stats["resumed_tests"], &stats["contradictions"]), (&json!(runs), &json!(0)));
+    }
+}
+
+#[test]
+fn rules_of_version_1_and_models_of_version_2_open_whole() {
+    let sandbox = Sandbox::new();
+    let ran = sandbox
+        .sh(&format!("coala run {FIXTURES}/model-1.rules insert_3 flip_3 freeze clear --json"))
+        .expect(0);
+    assert_eq!(ran.json()["outputs"], json!(["ok", "[(1,)]", "ok", "OperationalError"]));
+    assert_eq!(
+        sandbox
+            .sh(&format!("coala run {FIXTURES}/model-2.json put_a put_a get_a close --json"))
+            .expect(1)
+            .json()["accepted"],
+        3
+    );
+    for (name, format) in [("model-1.rules", "rules"), ("model-2.json", "json")] {
+        sandbox
+            .sh(&format!("coala convert {FIXTURES}/{name} - --to {format} | cmp - {FIXTURES}/{name}"))
+            .expect(0);
     }
 }

@@ -8,4 +8,8 @@ mod formats;
 mod learners;
 mod mealy;
 mod minimality;
+mod names;
+mod rules;
+mod symbolic;
 mod teachers;
+mod tested;

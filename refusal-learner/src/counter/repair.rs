@@ -11,21 +11,9 @@ use super::{CounterFit, Fitted};
 use crate::theory::evidence::{Evidence, RefusalId};
 use crate::theory::hypothesis::{Broken, Hypothesis, PartId};
 use crate::theory::part::Part;
-
-/// The weight of the changes by which a broken counter is first mended.
-const REACH: f64 = 3.0;
-/// The bits by which a mended counter may grow before a fresh fit is tried, and before part of it is given up.
-const DOUBTFUL: f64 = 8.0;
-const IMPLAUSIBLE: f64 = 12.0;
-/// The weight up to which a counter is light, and the mean value up to which it is tight.
-const LIGHT: f64 = 3.0;
-const TIGHT: f64 = 0.8;
-/// So many new counters in one repair, or so many that refuse one action, are suspected of being one.
-const GATHER_EVERY: usize = 4;
-const GATHER_FROM: usize = 3;
-/// How many counters are tried for an extension.
-const EXTENSIONS: usize = 6;
-const MAX_HINTS: usize = 24;
+use crate::tuning::{
+    DOUBTFUL, EXTENSIONS, GATHER_EVERY, GATHER_FROM, IMPLAUSIBLE, LIGHT, MAX_HINTS, REACH, TIGHT,
+};
 
 pub(crate) struct CounterRepair {
     /// For each action, the steps that bounded the last counter fitted to one of its refusals.

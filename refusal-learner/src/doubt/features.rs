@@ -7,8 +7,7 @@ use std::hash::BuildHasher;
 
 use coala_lts_core::{Action, ComponentId, Model, Stepper};
 
-/// A counter's values from this one up count as one.
-const COUNTER_LEVELS: usize = 4;
+use crate::tuning::COUNTER_LEVELS;
 
 /// A set of feature numbers. All sets of one layout have the same length.
 #[derive(Clone, Debug)]

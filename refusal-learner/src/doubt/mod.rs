@@ -10,9 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::doubt::features::{Claim, Features, Layout, Situation};
 use crate::theory::evidence::Evidence;
-
-/// How many candidates a claim keeps, beside those that bring a feature that no other has.
-const SAMPLE: usize = 16;
+use crate::tuning::{AUTOMATON_DIVISOR, JOINT_DIVISOR, SAMPLE, UNSEEN_FACTOR};
 
 /// One planned test: `action` after `length` steps of one of the paths.
 pub(crate) struct Doubt {
@@ -151,9 +149,9 @@ impl Planner<'_> {
     /// An automaton's claims get fewer tests, since each way into them is tested anyway.
     fn due(claim: Claim, quota: usize, never_seen: bool) -> usize {
         match claim {
-            Claim { joint: true, .. } => quota / 4,
-            _ if never_seen => quota * 3,
-            Claim { entry: Some(_), .. } => quota / 6,
+            Claim { joint: true, .. } => quota / JOINT_DIVISOR,
+            _ if never_seen => quota * UNSEEN_FACTOR,
+            Claim { entry: Some(_), .. } => quota / AUTOMATON_DIVISOR,
             _ => quota,
         }
     }

@@ -9,12 +9,7 @@ use coala_lts_core::{Action, ActionSet, Lts, StateId, Watch};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::theory::cost;
-
-/// Smaller automata are readable as they are, and larger ones would take too long.
-const MIN_STATES: usize = 12;
-const MAX_CELLS: usize = 20_000;
-/// The most projections that are tried.
-const MAX_VIEWS: usize = 1500;
+use crate::tuning::{MAX_CELLS, MAX_VIEWS, MIN_STATES};
 
 type Refusal = (StateId, Action);
 

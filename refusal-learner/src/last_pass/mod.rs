@@ -14,11 +14,7 @@ use rustc_hash::FxHashMap;
 use crate::last_pass::bounds::{Bound, bound};
 use crate::last_pass::decompose::decompose;
 use crate::theory::cost;
-
-/// The most states of an automaton made from counters.
-const MAX_STATES: usize = 24;
-/// A counter that can hold more stays a counter.
-const MAX_VALUE: u64 = 2;
+use crate::tuning::{MAX_STATES, MAX_VALUE};
 
 pub(crate) fn polish(model: &Model, watch: &Watch) -> Result<Model, Stop> {
     let automata = model.components().iter().filter_map(Component::as_lts);

@@ -5,24 +5,10 @@ use coala_lts_core::Stop;
 use crate::counter::CounterRepair;
 use crate::repair::replace::Fitter;
 use crate::theory::hypothesis::{Broken, Hypothesis};
-
-/// The first contest comes when so many counters have drifted, and one more for every four actions.
-const FIRST_CONTEST: usize = 6;
-/// A counter that breaks with a mean value this high has drifted, as one does that mimics an automaton.
-const DRIFTING_MEAN: f64 = 8.0;
-/// Against the counters' cost: what the automata may cost at first, and what they must get down to.
-const RIVAL_BUDGET: f64 = 2.0;
-const RIVAL_WINS: f64 = 0.9;
-/// Counters with large weights look poor until they are found, so automata must win so many contests.
-const WINS: usize = 3;
-/// From so many refuted hypotheses on, each doubling brings a contest, and one win is enough.
-const REFUTED: usize = 16;
-/// With more actions, a contest is too slow to hold on suspicion alone.
-const FEW_ACTIONS: usize = 40;
-
-/// An automaton with so many states, and so many for each action, is likely to be counting with large weights.
-const LONG_AUTOMATON: usize = 16;
-const STATES_PER_ACTION: usize = 4;
+use crate::tuning::{
+    DRIFTING_MEAN, FEW_ACTIONS, FIRST_CONTEST, LONG_AUTOMATON, REFUTED, RIVAL_BUDGET, RIVAL_WINS,
+    STATES_PER_ACTION, WINS,
+};
 
 pub(crate) struct Contest {
     actions: usize,

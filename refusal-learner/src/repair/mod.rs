@@ -10,9 +10,7 @@ use coala_lts_core::{Action, ActionSet, Stop};
 use crate::repair::replace::{Change, Fitter, Move};
 use crate::theory::evidence::RefusalId;
 use crate::theory::hypothesis::{Broken, Hypothesis};
-
-/// A repair this cheap is about one new transition and state. It is taken without looking further.
-const SMALL_PRICE: f64 = 12.0;
+use crate::tuning::{MENDING_BITS, REFIT_BITS, SMALL_PRICE};
 
 impl Fitter<'_> {
     /// Mends the broken parts, then explains every refusal.
@@ -32,7 +30,7 @@ impl Fitter<'_> {
             broken.orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
         let (alphabet, old) = (&broken.part.alphabet, broken.part.cost);
         let same = Move::automaton(alphabet.clone(), Vec::new());
-        let mut best = self.fit(hypothesis, &same, &orphans, (2.0 * old + 60.0, 2));
+        let mut best = self.fit(hypothesis, &same, &orphans, (mending_limit(old), 2));
         let neighbours = self.evidence.neighbours(alphabet);
         if broken.part.is_counter() {
             let counter = Move::counter(alphabet.union(&neighbours), Vec::new());
@@ -41,11 +39,11 @@ impl Fitter<'_> {
         if !orphans.is_empty() && best.as_ref().is_none_or(|best| best.price > old + SMALL_PRICE) {
             let wider: Vec<_> =
                 neighbours.iter().map(|b| Move::automaton(alphabet.with(b), Vec::new())).collect();
-            best = self.cheapest(hypothesis, &wider, &orphans, 2.0 * old + 60.0, best)?;
+            best = self.cheapest(hypothesis, &wider, &orphans, mending_limit(old), best)?;
             let (mut shared, kept) = (hypothesis.clone(), self.separable(alphabet, &orphans));
             if kept.len() < orphans.len() || best.is_none() {
                 let limit = best.as_ref().map_or(f64::INFINITY, |best| best.price);
-                if let Some(change) = self.fit(hypothesis, &same, &kept, (limit.min(2.0 * old + 60.0), 2)) {
+                if let Some(change) = self.fit(hypothesis, &same, &kept, (limit.min(mending_limit(old)), 2)) {
                     change.apply(&mut shared);
                 }
                 if self.explain_all(&mut shared, orphans, hypothesis.cost() + limit)? {
@@ -89,7 +87,7 @@ impl Fitter<'_> {
         let holders = hypothesis.parts().filter(|(_, part)| part.alphabet.contains(action));
         let refits: Vec<_> =
             holders.clone().map(|(id, part)| Move::automaton(part.alphabet.clone(), vec![id])).collect();
-        let mut best = self.cheapest(hypothesis, &refits, &[refusal], limit.min(200.0), None)?;
+        let mut best = self.cheapest(hypothesis, &refits, &[refusal], limit.min(REFIT_BITS), None)?;
         if best.as_ref().is_some_and(|best| best.price <= SMALL_PRICE) {
             return Ok(best);
         }
@@ -143,4 +141,8 @@ impl Fitter<'_> {
         }
         alphabet
     }
+}
+
+fn mending_limit(old: f64) -> f64 {
+    2.0 * old + MENDING_BITS
 }

@@ -11,13 +11,7 @@ use crate::repair::fit_automaton::{self, separates};
 use crate::theory::evidence::{Evidence, RefusalId};
 use crate::theory::hypothesis::{Hypothesis, PartId};
 use crate::theory::part::Part;
-
-/// Moves are fitted this many at a time, whatever the number of cores, so that the result does not depend on it.
-const CHUNK: usize = 8;
-/// The cache of projections is emptied when it holds more table entries than this.
-const MAX_CACHED: usize = 40_000_000;
-/// A counter costs at least this many bits for each unit of effect, until effects get implausibly large.
-const BITS_PER_WEIGHT: f64 = 4.0;
+use crate::tuning::{BITS_PER_WEIGHT, CHUNK, MAX_CACHED};
 
 /// A new part over `alphabet` in place of `victims`, which explains all that they owned.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,9 +5,7 @@ use coala_lts_core::{
 };
 
 use crate::theory::evidence::Evidence;
-
-const LARGE_WEIGHT: u32 = 4;
-const DRY_RUN_STEPS: usize = 400;
+use crate::tuning::{DRY_RUN_STEPS, LARGE_WEIGHT};
 
 /// A trace that the system and a model both accept, and an action on which they then differ.
 #[derive(Clone)]

@@ -2,13 +2,13 @@
 
 use coala_lts_core::{Action, ActionSet, NodeId, ObservationTree};
 
+use crate::tuning::MAX_OCCURRENCES;
+
 /// A position in [`ObservationTree::refusals`].
 pub(crate) type RefusalId = u32;
 
 /// One answer at a node: the action, and the child or the refusal.
 type Answer = (Action, Result<NodeId, RefusalId>);
-
-const MAX_OCCURRENCES: usize = 64;
 
 /// Everything seen. Call [`index`](Self::index) after the tree has grown.
 pub(crate) struct Evidence {

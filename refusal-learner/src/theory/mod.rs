@@ -14,11 +14,7 @@ use crate::repair::replace::{Fitter, Projections};
 use crate::theory::evidence::Evidence;
 use crate::theory::hypothesis::{Hypothesis, PartId};
 use crate::theory::suggestions::Suggestions;
-
-/// The hypothesis is simplified whenever its cost has grown by this factor.
-const GROWTH: f64 = 1.1;
-
-const ENTANGLED_STATES: usize = 11;
+use crate::tuning::{ENTANGLED_STATES, GROWTH};
 
 /// Between calls, every component accepts every accepted trace, and some component refuses each refusal.
 pub(crate) struct Theory {

@@ -1,0 +1,73 @@
+//! What the tests that stand in for an equivalence query must find.
+
+use std::sync::Arc;
+
+use coala_learn::{Options, Source, test};
+use coala_lts_core::{Action, Alphabet, Counter, Effect, Model};
+use coala_proptests::strategies::{bounded_net, composition, machine};
+use coala_proptests::{check, same};
+use proptest::prelude::*;
+
+fn finds(model: &Model, system: &Model) -> bool {
+    test(model, Source::black_box(Arc::new(system.clone()), 1), Options::default())
+        .unwrap()
+        .deviation
+        .is_some()
+}
+
+#[test]
+fn a_component_too_many_or_too_few_is_found_exactly_if_it_matters() {
+    let models = prop_oneof![composition(4, 4).prop_map(|(_, model)| model), bounded_net(4, 4)];
+    check(100, models, |whole| {
+        let less = Model::new(whole.alphabet().clone(), whole.components()[1..].to_vec()).unwrap();
+        let differ = matches!(
+            coala_symbolic::compare(&whole, &less, 5000, &Default::default()).unwrap().search,
+            coala_lts_core::Search::Different(_)
+        );
+        assert_eq!(
+            [finds(&whole, &less), finds(&less, &whole), finds(&whole, &whole)],
+            [differ, differ, false]
+        );
+        differ
+    });
+}
+
+#[test]
+fn a_counter_is_pushed_until_a_large_pool_stops_it() {
+    let counter = |initial, taker, giver| {
+        let effects = [
+            (Action::new(taker), Effect { take: 1, give: 0 }),
+            (Action::new(giver), Effect { take: 0, give: 1 }),
+        ];
+        Counter::new(initial, effects).into()
+    };
+    let model = |parts| Model::new(Alphabet::new(["put", "get"]).unwrap(), parts).unwrap();
+    let (endless, bounded) =
+        (model(vec![counter(0, 1, 0)]), model(vec![counter(0, 1, 0), counter(1500, 0, 1)]));
+    assert!(finds(&endless, &bounded) && finds(&bounded, &endless));
+    let stats =
+        test(&endless, Source::black_box(Arc::new(endless.clone()), 1), Options::default()).unwrap().stats;
+    assert!(stats.highest_count >= Some(2048) && stats.untested_claims[0].contains("can go on past"));
+}
+
+#[test]
+fn any_state_two_inputs_deep_is_found() {
+    const STATES: usize = 6;
+    let cells = prop::collection::vec((0..2usize, 0..STATES), STATES * 5);
+    check(60, (cells, 0..STATES, [0..5usize, 0..5, 0..5]), |(cells, start, [first, second, third])| {
+        let copied = [cells[start * 5 + first].1, cells[cells[start * 5 + first].1 * 5 + second].1];
+        let cell = |state: usize, input: usize| {
+            cells[copied.get(state.wrapping_sub(STATES)).unwrap_or(&state) * 5 + input]
+        };
+        let plain =
+            machine(STATES, 5, |state, input| (cell(state, input).0.to_string(), cell(state, input).1));
+        let planted = machine(STATES + 2, 5, |state, input| match (cell(state, input), (state, input)) {
+            ((output, _), step) if step == (start, first) => (output.to_string(), STATES),
+            ((output, _), step) if step == (STATES, second) => (output.to_string(), STATES + 1),
+            ((_, next), step) if step == (STATES + 1, third) => ("planted".to_owned(), next),
+            ((output, next), _) => (output.to_string(), next),
+        });
+        assert_eq!(finds(&plain, &planted), !same(&plain, &planted));
+        !same(&plain, &planted)
+    });
+}
