@@ -20,7 +20,7 @@ cargo install --quiet --debug --locked --git "file://$root" --root "$work/git" c
 learns git
 
 cd "$root"
-cargo package --quiet --workspace --locked --allow-dirty --no-verify
+cargo package --quiet --workspace --exclude coala-python --locked --allow-dirty --no-verify
 mkdir "$work/crates" "$work/.cargo"
 echo '[patch.crates-io]' >"$work/.cargo/config.toml"
 for package in "$CARGO_TARGET_DIR"/package/coala-*.crate; do

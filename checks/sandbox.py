@@ -16,9 +16,9 @@ class Sandbox(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
-    def coala(self, *arguments):
+    def coala(self, *arguments, status=0):
         ran = subprocess.run(["coala", *map(str, arguments), "--json"], cwd=self.folder, capture_output=True, text=True)
-        self.assertEqual(ran.returncode, 0, ran.stdout + ran.stderr)
+        self.assertEqual(ran.returncode, status, ran.stdout + ran.stderr)
         return json.loads(ran.stdout)
 
     def write_awkward(self):

@@ -45,3 +45,11 @@ class OtherTools(Sandbox):
         bridge = shlex.join([sys.executable, str(EXAMPLES / "serve_aalpy_sul.py"), "vending:make", "coin", "push"])
         self.coala("learn", "--cmd", bridge, "-o", "served")
         self.assertTrue(self.coala("diff", "tea.dot", "served/model.json")["same"])
+
+    def test_aalpy_loads_labels_as_they_are(self):
+        outputs = ['say "hi"', "a & b", "<tag>", "C:\\temp"]
+        lines = "".join(f"in{number}: {json.dumps(output)}\n" for number, output in enumerate(outputs))
+        (self.folder / "odd.rules").write_text(f"coala-rules 1 outputs\n{lines}")
+        self.coala("convert", "odd.rules", "odd.dot")
+        machine = load_automaton_from_file(self.folder / "odd.dot", "mealy")
+        self.assertEqual(machine.execute_sequence(machine.initial_state, [f"in{n}" for n in range(4)]), outputs)

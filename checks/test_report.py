@@ -83,3 +83,15 @@ class Report(Sandbox):
         self.assertEqual(self.find("body")[0].value_of_css_property("background-color"), "rgba(18, 22, 29, 1)")
         self.find("#enabled button")[0].click()
         self.assertTrue(self.find(".card.moved"))
+
+    def test_rules_show_their_variables_the_rule_that_fired_and_the_bound(self):
+        self.coala("learn", "--black-box", EXAMPLES.parent / "coala-cli/tests/fixtures/model-1.rules")
+        self.open("coala-out/report.html")
+        self.assertEqual((len(self.find(".variable")), self.texts(".tile strong")[1]), (9, "tested"))
+        self.assertIn("Error bound", self.texts(".tile p"))
+        for label in "freeze / ok", "clear / OperationalError":
+            self.find("#enabled button")[self.texts("#enabled button").index(label)].click()
+        self.assertIn("freeze = yes", self.texts(".variable summary"))
+        self.assertIn("OperationalError", self.texts("#steps li")[-1])
+        if os.environ.get("SCREENSHOT"):
+            self.browser.save_screenshot(os.environ["SCREENSHOT"])

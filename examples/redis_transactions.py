@@ -1,36 +1,34 @@
-"""Two clients of a real Redis server as a Mealy machine. Needs redis-server on the PATH.
+"""Three clients and two keys of a real Redis server. Needs redis-server on the PATH.
 
 Usage: coala learn --cmd 'python3 examples/redis_transactions.py'
 """
 
-import json
 import shutil
 import socket
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
+# Without `pip install`, the checkout's copy will do.
+sys.path.append(str(Path(__file__).parent.parent / "python"))
+from coala_learn import serve  # noqa: E402
+
+CLIENTS, KEYS = "abc", "xy"
+# A transaction is one input, since its queue of commands could grow without end.
 COMMANDS = {
-    "SET": "SET key value",
-    "GET": "GET key",
-    "DEL": "DEL key",
-    "WATCH": "WATCH key",
-    "MULTI": "MULTI",
-    "EXEC": "EXEC",
-    "DISCARD": "DISCARD",
+    "SET": ["SET {} value"],
+    "GET": ["GET {}"],
+    "DEL": ["DEL {}"],
+    "WATCH": ["WATCH {}"],
+    "COMMIT": ["MULTI", "SET {} value", "EXEC"],
 }
-QUEUED = {"SET", "GET", "DEL"}
-# A transaction's queue is state, so only a bounded one gives a finite machine. Each place more
-# multiplies its size by about three.
-MAX_QUEUES = {"a": 1, "b": 0}
 
 
 class Client:
-    def __init__(self, port: int, max_queue: int) -> None:
-        self.max_queue = max_queue
+    def __init__(self, port: int) -> None:
         self.stream = socket.create_connection(("127.0.0.1", port), timeout=10).makefile("rw", newline="")
-        self.queue: int | None = None
 
     def send(self, line: str) -> str:
         self.stream.write(line + "\r\n")
@@ -51,28 +49,28 @@ class Client:
             return "[" + " ".join(self.receive() for _ in range(int(rest))) + "]"
         return rest.split()[0] if kind == "-" else rest
 
-    def step(self, command: str) -> str:
-        if command in QUEUED and self.queue == self.max_queue:
-            return "full"
-        reply = self.send(COMMANDS[command])
-        if command in ("EXEC", "DISCARD"):
-            self.queue = None
-        elif reply == "QUEUED":
-            self.queue = (self.queue or 0) + 1
-        elif command == "MULTI" and reply == "OK":
-            self.queue = 0
-        return reply
+
+class Redis:
+    inputs = [f"{command}_{who}_{key}" for who in CLIENTS for key in KEYS for command in COMMANDS]
+    inputs += [f"UNWATCH_{who}" for who in CLIENTS]
+
+    def __init__(self, clients: dict[str, Client]) -> None:
+        self.clients = clients
 
     def reset(self) -> None:
-        if self.queue is not None:
-            self.step("DISCARD")
-        self.send("UNWATCH")
+        for client in self.clients.values():
+            client.send("UNWATCH")
+        self.clients["a"].send("FLUSHDB")
+
+    def step(self, name: str) -> str:
+        command, who, *key = name.split("_")
+        return [self.clients[who].send(line.format(*key)) for line in COMMANDS.get(command, [command])][-1]
 
 
-def connect(port: int, max_queue: int, server: subprocess.Popen[bytes]) -> Client:
+def connect(port: int, server: subprocess.Popen[bytes]) -> Client:
     while server.poll() is None:
         try:
-            client = Client(port, max_queue)
+            client = Client(port)
         except ConnectionRefusedError:
             time.sleep(0.02)
             continue
@@ -86,27 +84,6 @@ def connect(port: int, max_queue: int, server: subprocess.Popen[bytes]) -> Clien
     sys.exit("redis-server did not start on its port; try again")
 
 
-def serve(clients: dict[str, Client]) -> None:
-    inputs = [f"{command}_{name}" for name in clients for command in COMMANDS]
-    for line in sys.stdin:
-        request, _, argument = line.rstrip("\r\n").partition(" ")
-        if request == "quit":
-            return
-        if request == "alphabet":
-            answer = json.dumps({"inputs": inputs})
-        elif request == "reset":
-            for client in clients.values():
-                client.reset()
-            clients["a"].step("DEL")
-            answer = "ok"
-        elif request == "step" and argument in inputs:
-            command, name = argument.split("_")
-            answer = "out " + clients[name].step(command)
-        else:
-            answer = "error unknown request"
-        print(answer, flush=True)
-
-
 def main() -> None:
     if shutil.which("redis-server") is None:
         sys.exit("redis-server is not on the PATH; on Debian, install the package of that name")
@@ -116,7 +93,7 @@ def main() -> None:
         options = ["--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", folder]
         server = subprocess.Popen(["redis-server", *options], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
         try:
-            serve({name: connect(port, max_queue, server) for name, max_queue in MAX_QUEUES.items()})
+            serve(Redis({who: connect(port, server) for who in CLIENTS}))
         finally:
             server.terminate()
             server.wait()

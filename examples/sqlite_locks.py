@@ -1,5 +1,7 @@
 """SQLite's locking as a live system: three connections to one database file.
 
+It spells out the line protocol, as an adapter in any other language would.
+
 Usage: coala learn --cmd 'python3 examples/sqlite_locks.py delete'   (or wal)
 """
 

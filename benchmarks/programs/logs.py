@@ -36,7 +36,11 @@ def rpni(runs: list[Run], fresh: list[Run], seconds: int) -> str:
     from aalpy.learning_algs import run_RPNI
 
     words = ([name for name, _ in run] for run in runs)
-    data = [(tuple(word[: at + 1]), f"out {run[at][1]}") for word, run in zip(words, runs, strict=True) for at in range(len(run))]
+    data = [
+        (tuple(word[: at + 1]), f"out {run[at][1]}")
+        for word, run in zip(words, runs, strict=True)
+        for at in range(len(run))
+    ]
     signal.signal(signal.SIGALRM, expire)
     signal.alarm(seconds)
     start = time.monotonic()

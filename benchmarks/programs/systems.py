@@ -89,7 +89,9 @@ class Http2(Program):
             "cancel": lambda stream: self.client.reset_stream(stream),
         }
         for stream in range(1, 2 * self.size, 2):
-            self.calls |= {f"{name}_{stream}": partial(self.pump, partial(call, stream)) for name, call in verbs.items()}
+            self.calls |= {
+                f"{name}_{stream}": partial(self.pump, partial(call, stream)) for name, call in verbs.items()
+            }
 
     def pump(self, call: Callable[[], object]) -> str:
         call()
@@ -300,5 +302,19 @@ class Ledger(Program):
 
 PROGRAMS: dict[str, type[Program]] = {
     kind.__name__.lower(): kind
-    for kind in (Flock, Sqlite, Http2, Store, Guarded, Sockets, Cache, Folders, Workers, Epoll, Futures, Signals, Ledger)
+    for kind in (
+        Flock,
+        Sqlite,
+        Http2,
+        Store,
+        Guarded,
+        Sockets,
+        Cache,
+        Folders,
+        Workers,
+        Epoll,
+        Futures,
+        Signals,
+        Ledger,
+    )
 }

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ._native import Error
+from ._errors import Error
 
 
 def spell(value: object, inner: bool = False) -> str:

@@ -1,16 +1,11 @@
 //! The exceptions.
 
 use coala_learn::Stop;
-use pyo3::exceptions::{PyException, PyKeyboardInterrupt};
-use pyo3::{PyErr, create_exception};
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::{PyErr, import_exception};
 
-create_exception!(coala_learn, Error, PyException, "Wrong usage, or input that cannot be read.");
-create_exception!(
-    coala_learn,
-    Stopped,
-    Error,
-    "The system failed, or a budget ran out before there was an answer."
-);
+import_exception!(coala_learn._errors, Error);
+import_exception!(coala_learn._errors, Stopped);
 
 pub fn usage(error: impl ToString) -> PyErr {
     Error::new_err(error.to_string())

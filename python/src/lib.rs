@@ -11,8 +11,6 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::error::{Error, Stopped};
-    #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]
     use crate::session::{Learned, Switch, learn};

@@ -62,7 +62,7 @@ pub fn to_dot(model: &Model) -> String {
 pub fn to_mealy_dot(system: &dyn Behaviour, max_states: usize) -> Result<String, Error> {
     let alphabet = system.alphabet();
     alphabet.inputs().ok_or_else(|| Error::new("this system has no inputs and outputs"))?;
-    if alphabet.initial_output().is_some() && alphabet.stimuli().find("").is_some() {
+    if alphabet.stimuli().find("").is_some() {
         return Err(Error::new("an input without a name cannot label an edge; rename it"));
     }
     let lts = flatten(system, max_states)?;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use coala_lts_core::{Action, Behaviour, Component, ComponentId, Model, RuleModel};
 
-use super::tuning::{BOLD_WEIGHT, MAX_LEVELS};
+use super::tuning::{BOLD_WEIGHT, MAX_LEVELS, SMALL_COUNT};
 
 /// A model whose claims can be listed.
 #[derive(Clone, Copy)]
@@ -115,7 +115,9 @@ impl<'a> Claims<'a> {
             }
         }
         let part = |component: &Component| match component.as_counter() {
-            Some(counter) => Part::counter(counter.effects().map(|(_, effect)| effect.take.into())),
+            Some(counter) => {
+                Part::counter(counter.effects().map(|(_, effect)| effect.take.into()).chain([SMALL_COUNT]))
+            }
             None => Part::automaton(component.states()),
         };
         let reads: Vec<Vec<usize>> =

@@ -39,6 +39,9 @@ pub(super) const GREEDS: [f64; 3] = [0.1, 0.6, 1.0];
 pub(super) const WRONG_TARGETS: usize = 8;
 pub(super) const MAX_LEVELS: usize = 64;
 
+/// The values of a counting component are told apart up to about this one, although no claim depends on them.
+pub(super) const SMALL_COUNT: u64 = 4;
+
 // Exploring tests, which look for what no near miss describes.
 
 pub(super) const EXPLORING_RULES: Quota = Quota { base: 200.0, per_claim: 2.0 };
@@ -71,7 +74,9 @@ pub(super) const PUSH_STALL: usize = 150;
 /// The lower of these limits the aimed tests. Only machines with a state that has no way out come near them.
 pub(super) const MEALY_AIMED: [Quota; 2] =
     [Quota { base: 200.0, per_claim: 80.0 }, Quota { base: 5000.0, per_claim: 16.0 }];
-pub(super) const MEALY_EXPLORING: Quota = Quota { base: 30.0, per_claim: 0.4 };
+/// Exploring tests, and those for a machine with a state that has no way out, where a test soon ends.
+pub(super) const MEALY_EXPLORING: Quota = Quota { base: 30.0, per_claim: 0.8 };
+pub(super) const MEALY_EXPLORING_ONE_WAY: Quota = Quota { base: 30.0, per_claim: 12.0 };
 /// The steps after which a test takes no further aim.
 pub(super) const MEALY_LENGTH: usize = 500;
 /// The steps for which a wrong target is followed, unless a test aims at it.

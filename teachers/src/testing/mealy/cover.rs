@@ -174,7 +174,7 @@ impl Cover {
     pub fn explore(&mut self, rng: &mut Rng) {
         let (states, width) = (self.machine.states, self.machine.inputs.len());
         let length = MEALY_LENGTH >> rng.u32(..=HALVINGS);
-        while self.added.len() < length {
+        while self.added.len() < length && !self.machine.is_trap(self.state) {
             let goal = rng.usize(..states);
             self.follow(&self.machine.way(self.state, rng, |state| state == goal).unwrap_or_default());
             for _ in 0..=rng.usize(..4) * rng.usize(..3) {

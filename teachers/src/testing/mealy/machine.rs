@@ -34,6 +34,15 @@ impl Machine {
         self.table.len()
     }
 
+    /// Whether nothing leads away from `state`, although there are others.
+    pub fn is_trap(&self, state: usize) -> bool {
+        state > 0 && (0..self.inputs.len()).all(|column| self.next(state, column) == state)
+    }
+
+    pub fn has_trap(&self) -> bool {
+        (0..self.states).any(|state| self.is_trap(state))
+    }
+
     pub fn refuses(&self) -> bool {
         self.table.iter().any(|(action, _)| action.is_none())
     }

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use self::cover::Cover;
 use self::machine::Machine;
-use super::tuning::{MEALY_AIMED, MEALY_EXPLORING, USER_LEAD_IN_EVERY};
+use super::tuning::{MEALY_AIMED, MEALY_EXPLORING, MEALY_EXPLORING_ONE_WAY, USER_LEAD_IN_EVERY};
 use super::{Coverage, Planner};
 
 pub(super) struct Machines<'a> {
@@ -59,7 +59,10 @@ impl<'a> Machines<'a> {
 impl Planner for Machines<'_> {
     fn quotas(&self) -> [f64; 2] {
         let cells = self.covers.iter().map(|cover| cover.machine.cells()).max().unwrap_or(0);
-        [MEALY_AIMED[0].of(cells).min(MEALY_AIMED[1].of(cells)), MEALY_EXPLORING.of(cells)]
+        let exploring = self.covers.iter().map(|Cover { machine, .. }| {
+            if machine.has_trap() { MEALY_EXPLORING_ONE_WAY } else { MEALY_EXPLORING }.of(machine.cells())
+        });
+        [MEALY_AIMED[0].of(cells).min(MEALY_AIMED[1].of(cells)), exploring.fold(0.0, f64::max)]
     }
 
     fn credit(&mut self, test: &[Action]) {
