@@ -78,7 +78,11 @@ fn mealy(lts: &Lts, alphabet: &Alphabet) -> String {
     for (source, action, target) in lts.transitions() {
         let Some((input, output)) = alphabet.exchange(action) else { continue };
         let input = alphabet.stimuli().name(input);
-        let shown = format!("{}/{}", field(input, &['/']), field(output, &[]));
+        let shown = format!(
+            "{}/{}",
+            field(input, &['/']),
+            field(output, if output.contains(" / ") { &['/'] } else { &[] })
+        );
         text += &statement(
             &format!("s{} -> s{}", source.index(), target.index()),
             "",

@@ -5,9 +5,9 @@ use coala_lts_core::{Action, Alphabet, Lts, Model};
 use coala_proptests::{check, same};
 use proptest::prelude::*;
 
-const PIECES: [&str; 34] = [
-    "a", "i", "tau", "no", "if", "0", "0.5", " ", "\t", "\n", "\r", "\"", "'", "\\", "\\n", "/", "*/", "|",
-    ":", ",", "(", ")", "{", "}", "<", ">", "&", "&amp;", "#", "->", "é", "送", "\u{1}", "\u{feff}",
+const PIECES: [&str; 35] = [
+    "a", "i", "tau", "no", "if", "0", "0.5", " ", "\t", "\n", "\r", "\"", "'", "\\", "\\n", "/", "*/", " / ",
+    "|", ":", ",", "(", ")", "{", "}", "<", ">", "&", "&amp;", "#", "->", "é", "送", "\u{1}", "\u{feff}",
 ];
 
 fn names() -> impl Strategy<Value = Vec<String>> {
@@ -53,4 +53,14 @@ fn any_inputs_and_outputs_survive() {
         texts.iter().chain(&whole).for_each(|text| assert_reads_back(&model, text));
         whole.is_ok()
     });
+}
+
+#[test]
+fn a_separator_inside_every_output_is_none() {
+    for output in ["a / b", "a/b", "/", "a | b", "a:0.5"] {
+        let mut alphabet = Alphabet::mealy(Alphabet::new(["POST /login"]).unwrap());
+        alphabet.intern_exchange(Action::new(0), output);
+        let model = ring(alphabet);
+        assert_reads_back(&model, &to_mealy_dot(&model, 10).unwrap());
+    }
 }

@@ -88,7 +88,9 @@ fn completed(known: &[Vec<Option<u8>>]) -> Vec<Column> {
         let constants = known.iter().flatten().map(|&to| known.iter().map(|own| own.unwrap_or(to)).collect());
         let columns = [staying].into_iter().chain(constants).map(Column::Map);
         columns
-            .min_by(|one, other| cost(&[one.clone()]).total_cmp(&cost(&[other.clone()])))
+            .min_by(|one, other| {
+                cost(std::slice::from_ref(one)).total_cmp(&cost(std::slice::from_ref(other)))
+            })
             .unwrap_or(Column::Add(0))
     };
     let apart: Vec<Column> = known.iter().map(|known| complete(known)).collect();

@@ -112,7 +112,7 @@ fn run(record: &Record, variable: &Variable, initial: u16, next: impl Fn(usize, 
     let mut values = vec![initial; record.steps.len() * copies];
     for span in record.spans.iter().filter(|span| span.len() > 1) {
         let (steps, values) = (&record.steps[span.start..span.end - 1], &mut values[span.start * copies..]);
-        if let [] = shape.sorts[..] {
+        if shape.sorts.is_empty() {
             let mut value = initial;
             for (step, after) in steps.iter().zip(&mut values[1..]) {
                 value = next(step.exchange as usize, value);

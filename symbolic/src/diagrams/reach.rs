@@ -1,4 +1,5 @@
 //! The reachable states by saturation, after Ciardo and others, and shortest traces by a search in layers.
+#![expect(clippy::mutable_key_type, reason = "a diagram hashes by its node, which never changes")]
 
 use std::ops::Range;
 
