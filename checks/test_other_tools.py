@@ -47,7 +47,7 @@ class OtherTools(Sandbox):
         self.assertTrue(self.coala("diff", "tea.dot", "served/model.json")["same"])
 
     def test_aalpy_loads_labels_as_they_are(self):
-        outputs = ['say "hi"', "a & b", "<tag>", "C:\\temp"]
+        outputs = ['say:"hi"', "a & b", "<tag>", "C:\\temp"]
         lines = "".join(f"in{number}: {json.dumps(output)}\n" for number, output in enumerate(outputs))
         (self.folder / "odd.rules").write_text(f"coala-rules 1 outputs\n{lines}")
         self.coala("convert", "odd.rules", "odd.dot")

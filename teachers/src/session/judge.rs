@@ -76,14 +76,12 @@ impl Session {
     }
 
     fn evidence(&self) -> String {
-        let (stats, runs) = (&self.runner.stats, &self.runner.history.runs);
-        let steps: usize = runs.iter().map(|(test, _)| test.len()).sum();
-        let mut evidence = match runs.len() {
-            _ if !self.can_reset() => format!("no difference along one run of {steps} steps"),
-            0 => "no test found a difference".to_owned(),
-            tests => format!("no difference in {tests} distinct tests of {steps} steps in all"),
-        };
-        if !self.user_traces.is_empty() {
+        let stats = &self.runner.stats;
+let mut evidence = match self.can_reset() {
+true => format!("no difference in {} tests", stats.tests + stats.resumed_tests),
+false => format!("no difference along one run of {} steps", stats.steps),
+};
+if !self.user_traces.is_empty() {
             evidence += &format!(", your {} traces among them", self.user_traces.len());
         }
         evidence += &format!("; {} near misses ruled out", stats.near_misses.unwrap_or(0));
