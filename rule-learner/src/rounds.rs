@@ -34,6 +34,8 @@ pub struct RuleSearch {
     witnesses: Vec<(usize, usize)>,
     /// How many more rounds have raised the cost than have lowered it, since the theory was last right on the record.
     stalls: usize,
+    /// The rounds in a row after which the theory was not right on the record.
+    unexplained: usize,
     stage: Stage,
     /// The theory's cost when it was last derived anew.
     derived: f64,
@@ -61,6 +63,7 @@ impl RuleSearch {
             theory,
             witnesses: Vec::new(),
             stalls: 0,
+            unexplained: 0,
             stage: Stage::Guessing,
             derived: 0.0,
             earlier_work: 0,
@@ -96,6 +99,11 @@ impl RuleSearch {
     /// About the bits that describe that model, and the replies that it gets wrong. An index is paid for once.
     pub fn bits(&self) -> f64 {
         if self.record.runs.is_empty() { f64::INFINITY } else { self.theory.cost() }
+    }
+
+    /// How many witnesses in a row have left some reply unexplained. Where rules suit a system, this stays low.
+    pub fn unexplained_rounds(&self) -> usize {
+        self.unexplained
     }
 
     /// Whether tests have so far borne out an index in the names.
@@ -216,6 +224,7 @@ impl RuleSearch {
         let before = self.theory.cost();
         let witness = Witness::of_run(&self.record, number, times > 1 || self.stalls > STALLS);
         self.theory = Search { record: &self.record, watch: &watch }.improve(&stale, &witness);
+        self.unexplained = if self.theory.is_pure() { 0 } else { self.unexplained + 1 };
         self.stalls = match self.theory.cost() < before {
             _ if self.theory.is_pure() => 0,
             true => self.stalls.saturating_sub(1),

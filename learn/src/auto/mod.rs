@@ -113,6 +113,7 @@ impl Referee<'_> {
         let against_large = share * per_cell * self.prospect.large_cells as f64;
         let bonus = f64::from(self.favours_rules());
         let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
+        let work = if self.rules.unexplained_rounds() > LAPSE { work.min(STUCK_WORK) } else { work };
         (self.rules.tests() as f64) < against_small.max(against_large) + bonus * INDEXED_TESTS
             && (self.rules.work() as f64) < work + bonus * INDEXED_WORK
     }

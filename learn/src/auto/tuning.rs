@@ -23,6 +23,10 @@ pub(super) const WORK_PER_TEST: f64 = 1e5;
 /// Rules that take less than this share of the components' bits are winning, and may spend as much as those would.
 pub(super) const WINNING: f64 = 0.25;
 
+/// After so many rounds that leave a reply unexplained, they get no more than this work: about four seconds. An
+/// unfinished theory is always short.
+pub(super) const LAPSE: usize = 3;
+pub(super) const STUCK_WORK: f64 = 8e8;
 /// The bits for a transition's output, beside those for its target, and for a counter's effect.
 pub(super) const OUTPUT_BITS: f64 = 2.0;
 pub(super) const EFFECT_BITS: f64 = 7.0;

@@ -77,11 +77,11 @@ impl Session {
 
     fn evidence(&self) -> String {
         let stats = &self.runner.stats;
-let mut evidence = match self.can_reset() {
-true => format!("no difference in {} tests", stats.tests + stats.resumed_tests),
-false => format!("no difference along one run of {} steps", stats.steps),
-};
-if !self.user_traces.is_empty() {
+        let mut evidence = match self.can_reset() {
+            true => format!("no difference in {} tests", stats.tests + stats.resumed_tests),
+            false => format!("no difference along one run of {} steps", stats.steps),
+        };
+        if !self.user_traces.is_empty() {
             evidence += &format!(", your {} traces among them", self.user_traces.len());
         }
         evidence += &format!("; {} near misses ruled out", stats.near_misses.unwrap_or(0));

@@ -74,7 +74,7 @@ pub(super) const PUSH_STALL: usize = 150;
 /// The lower of these limits the aimed tests. Only machines with a state that has no way out come near them.
 pub(super) const MEALY_AIMED: [Quota; 2] =
     [Quota { base: 200.0, per_claim: 80.0 }, Quota { base: 5000.0, per_claim: 16.0 }];
-/// Exploring tests, and those for a machine with a state that has no way out, where a test soon ends.
+/// Exploring tests, and those for a lone machine with a state that has no way out, where a test soon ends.
 pub(super) const MEALY_EXPLORING: Quota = Quota { base: 30.0, per_claim: 0.8 };
 pub(super) const MEALY_EXPLORING_ONE_WAY: Quota = Quota { base: 30.0, per_claim: 12.0 };
 /// The steps after which a test takes no further aim.

@@ -60,7 +60,12 @@ impl Planner for Machines<'_> {
     fn quotas(&self) -> [f64; 2] {
         let cells = self.covers.iter().map(|cover| cover.machine.cells()).max().unwrap_or(0);
         let exploring = self.covers.iter().map(|Cover { machine, .. }| {
-            if machine.has_trap() { MEALY_EXPLORING_ONE_WAY } else { MEALY_EXPLORING }.of(machine.cells())
+            if machine.has_trap() && self.covers.len() == 1 {
+                MEALY_EXPLORING_ONE_WAY
+            } else {
+                MEALY_EXPLORING
+            }
+            .of(machine.cells())
         });
         [MEALY_AIMED[0].of(cells).min(MEALY_AIMED[1].of(cells)), exploring.fold(0.0, f64::max)]
     }
