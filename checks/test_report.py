@@ -73,7 +73,9 @@ class Report(Sandbox):
         self.coala("convert", "tea.dot", "page.html")
         self.open("page.html")
         self.find("#enabled button")[0].click()
-        self.assertEqual((self.texts("#enabled button"), self.texts(".state.now text")), (["coin/ok", "push/tea"], ["coin"]))
+        self.assertEqual(
+            (self.texts("#enabled button"), self.texts(".state.now text")), (["coin/ok", "push/tea"], ["coin"])
+        )
 
     def test_a_hundred_components_fit_a_narrow_dark_screen(self):
         self.coala("generate", "random", "ring", 100, "-o", "page.html")

@@ -71,3 +71,25 @@ fn any_state_two_inputs_deep_is_found() {
         !same(&plain, &planted)
     });
 }
+
+#[test]
+fn a_join_of_steps_that_leave_no_trace_in_the_model_is_found() {
+    for branches in 2..12 {
+        // Each branch ends in one of three ways, and the join needs the first way in the first two.
+        let (join, names) =
+            (Action::new(3 * branches), (0..=3 * branches).map(|number| format!("t{number}")));
+        let [take, give] = [Effect { take: 1, give: 0 }, Effect { take: 0, give: 1 }];
+        let branch = |at: usize| Counter::new(1, (0..3).map(|way| (Action::new(3 * at + way), take))).into();
+        let alphabet = Alphabet::new(names).unwrap();
+        let with = |places: Vec<Counter>| {
+            Model::new(
+                alphabet.clone(),
+                (0..branches).map(branch).chain(places.into_iter().map(Into::into)).collect(),
+            )
+            .unwrap()
+        };
+        let system =
+            with([0, 3].map(|way| Counter::new(0, [(Action::new(way), give), (join, take)])).to_vec());
+        assert!(finds(&with(vec![Counter::new(0, [(join, take)])]), &system), "{branches}");
+    }
+}

@@ -15,7 +15,7 @@ pub(super) struct Outlook {
 pub(super) struct Position<'a> {
     claims: &'a Claims<'a>,
     pub state: Vec<u64>,
-    /// Equal for equal states, and almost never for others.
+    /// Equal for equal states and facts, and almost never for others.
     fingerprint: u64,
     /// As bits: each part's level, and for components each action that nothing dependent has followed. Those stand in
     /// for the parts that the model may lack.
@@ -68,7 +68,7 @@ impl<'a> Position<'a> {
         &self.outlooks[input.index()]
     }
 
-    /// A number for `input` in this state.
+    /// A number for `input` here. The latest actions count, since a join that the model lacks waits for those.
     pub fn site(&self, input: Action) -> u64 {
         mix(self.fingerprint, input.index() as u64)
     }
@@ -120,6 +120,7 @@ impl<'a> Position<'a> {
 
     fn toggle(&mut self, fact: usize, is_positive: bool) {
         self.facts[fact / 64] ^= 1 << (fact % 64);
+        self.fingerprint ^= mix(fact as u64, 2);
         if is_positive {
             match self.positive.iter().position(|&own| own == fact) {
                 Some(at) => _ = self.positive.swap_remove(at),

@@ -45,7 +45,7 @@ pub(super) const SMALL_COUNT: u64 = 4;
 // Exploring tests, which look for what no near miss describes.
 
 pub(super) const EXPLORING_RULES: Quota = Quota { base: 200.0, per_claim: 2.0 };
-pub(super) const EXPLORING: Quota = Quota { base: 40.0, per_claim: 1.0 };
+pub(super) const EXPLORING: Quota = Quota { base: 20.0, per_claim: 2.5 };
 pub(super) const EXPLORING_ONE_REFUSAL: Quota = Quota { base: 200.0, per_claim: 8.0 };
 /// The drafts among which each is chosen.
 pub(super) const EXPLORING_DRAFTS: usize = 4;
