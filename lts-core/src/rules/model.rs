@@ -135,6 +135,13 @@ impl RuleModel {
         read
     }
 
+    /// The inputs under each heading.
+    pub(super) fn verbs(&self) -> Vec<Vec<Action>> {
+        let mut verbs = vec![Vec::new(); self.script.inputs.len()];
+        self.inputs().actions().zip(&self.blocks).for_each(|(input, &block)| verbs[block].push(input));
+        verbs
+    }
+
     /// For each variable, the inputs that move it or look at it.
     pub(super) fn neighbourhoods(&self) -> Vec<ActionSet> {
         let movers =

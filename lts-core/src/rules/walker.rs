@@ -10,12 +10,16 @@ use crate::{Action, ActionSet, Behaviour, RuleModel, Trace};
 /// Situations are counted in a table of 2 to this power slots. A collision only makes one look common.
 const TABLE_BITS: u32 = 20;
 /// The steps of a usual walk, after its lead-in. Longer ones cost steps, and shorter ones cost tests.
-const LENGTHS: std::ops::Range<usize> = 20..170;
+const LENGTHS: std::ops::Range<usize> = 20..160;
 /// One walk in so many repeats one or two inputs for `PUSH` steps or more, to find where a hidden counter stops.
 const PUSH_EVERY: u32 = 24;
 const PUSH: usize = 140;
 /// The longest such push. Each doubling of the length is half as likely, so all lengths cost about the same.
 const MAX_DOUBLINGS: u32 = 4;
+/// One walk in so many sweeps up to so many verbs over all their indices. Chance seldom brings every copy of a variable
+/// to one value, which is where `any` and `no` turn.
+const SWEEP_EVERY: u32 = 5;
+const MAX_SWEEPS: usize = 3;
 /// The steps for which a walk keeps its preference among the inputs.
 const PHASES: std::ops::Range<usize> = 8..120;
 /// The most inputs among which a step chooses the one with the rarest situations.
@@ -37,6 +41,8 @@ pub struct RuleWalker<'a> {
     ends_at_refusal: bool,
     rng: Rng,
     neighbourhoods: Vec<ActionSet>,
+    /// The inputs that share their rules, if any two do.
+    verbs: Vec<Trace>,
     met: Vec<u16>,
     watched: Vec<usize>,
     lead_ins: Vec<Trace>,
@@ -58,6 +64,7 @@ impl<'a> RuleWalker<'a> {
             ends_at_refusal,
             rng: Rng::with_seed(seed),
             neighbourhoods: model.neighbourhoods(),
+            verbs: Some(model.verbs()).filter(|verbs| verbs.len() < model.inputs().len()).unwrap_or_default(),
             met: vec![0; 1 << TABLE_BITS],
             watched: (0..model.variables().len()).collect(),
             lead_ins: Vec::new(),
@@ -79,6 +86,9 @@ impl<'a> RuleWalker<'a> {
         if self.rng.u32(..PUSH_EVERY) == 0 {
             self.push(&mut walk);
         }
+        if !self.verbs.is_empty() && self.rng.u32(..SWEEP_EVERY) == 0 {
+            left = left.saturating_sub(self.sweep(&mut walk));
+        }
         while left > 0 {
             let steps = self.rng.usize(PHASES).min(left);
             self.phase(&mut walk, steps);
@@ -98,6 +108,21 @@ impl<'a> RuleWalker<'a> {
         let length = PUSH << self.rng.u32(..).trailing_zeros().min(MAX_DOUBLINGS);
         cycle.iter().cycle().take(length).for_each(|&input| self.take(walk, input));
         walk.refusal = None;
+    }
+
+    /// Takes all inputs of a few verbs, and then one of every verb. Returns how many steps that were.
+    fn sweep(&mut self, walk: &mut Walk) -> usize {
+        let mut inputs = Trace::new();
+        for _ in 0..self.rng.usize(1..=MAX_SWEEPS) {
+            let first = inputs.len();
+            inputs.extend(self.rng.choice(&self.verbs).into_iter().flatten());
+            self.rng.shuffle(&mut inputs[first..]);
+        }
+        let first = inputs.len();
+        inputs.extend(self.verbs.iter().filter_map(|verb| self.rng.choice(verb)));
+        self.rng.shuffle(&mut inputs[first..]);
+        inputs.iter().for_each(|&input| self.take(walk, input));
+        inputs.len()
     }
 
     fn any_input(&mut self) -> Action {

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use coala_learn::{Options, Source, test};
-use coala_lts_core::{Action, Alphabet, Counter, Effect, Model};
+use coala_lts_core::{Action, Alphabet, Counter, Effect, Equivalence, Lts, Model, Teacher};
 use coala_proptests::strategies::{bounded_net, composition, machine};
 use coala_proptests::{check, same};
+use coala_teachers::Session;
 use proptest::prelude::*;
 
 fn finds(model: &Model, system: &Model) -> bool {
@@ -54,7 +55,7 @@ fn a_counter_is_pushed_until_a_large_pool_stops_it() {
 fn any_state_two_inputs_deep_is_found() {
     const STATES: usize = 6;
     let cells = prop::collection::vec((0..2usize, 0..STATES), STATES * 5);
-    check(60, (cells, 0..STATES, [0..5usize, 0..5, 0..5]), |(cells, start, [first, second, third])| {
+    check(300, (cells, 0..STATES, [0..5usize, 0..5, 0..5]), |(cells, start, [first, second, third])| {
         let copied = [cells[start * 5 + first].1, cells[cells[start * 5 + first].1 * 5 + second].1];
         let cell = |state: usize, input: usize| {
             cells[copied.get(state.wrapping_sub(STATES)).unwrap_or(&state) * 5 + input]
@@ -92,4 +93,47 @@ fn a_join_of_steps_that_leave_no_trace_in_the_model_is_found() {
             with([0, 3].map(|way| Counter::new(0, [(Action::new(way), give), (join, take)])).to_vec());
         assert!(finds(&with(vec![Counter::new(0, [(join, take)])]), &system), "{branches}");
     }
+}
+
+#[test]
+fn a_rule_that_needs_every_copy_at_one_value_is_tested_there() {
+    let vote = |restart: &str| {
+        let text = format!(
+            "coala-rules 1 refusals\nindex k in 0..11\nvar voter[k] = idle\n  start -> asked\n  yes_{{k}} -> done\n  nay_{{k}} -> {restart}\n\
+start:\n  no if any voter[k] != idle\n  ok\nyes_{{k}}:\n  ok if voter[k] = asked\n  no\nnay_{{k}}:\n  ok if voter[k] = asked\n  no\n"
+        );
+        coala_formats::parse(text.as_bytes(), None, &Default::default()).unwrap().behaviour
+    };
+    let finds = |&seed: &u64| {
+        let mut options = Options::default();
+        (options.seed, options.effort) = (seed, 10.0);
+        test(vote("idle").as_ref(), Source::black_box(vote("done"), 1), options).unwrap().deviation.is_some()
+    };
+    assert!((0..10).filter(finds).count() >= 9);
+}
+
+#[test]
+fn a_hidden_state_near_the_start_is_found_where_a_test_has_one_refusal() {
+    check(40, prop::collection::vec(0..3usize, 1..4), |secret| {
+        // The last action is allowed right after the secret, and nowhere else.
+        let (alphabet, open, lost) =
+            (Alphabet::new(["a", "b", "c", "open"]).unwrap(), Action::new(3), secret.len() + 1);
+        let next = |state: usize, key: usize| if secret.get(state) == Some(&key) { state + 1 } else { lost };
+        let keys =
+            (0..=lost).flat_map(|state| (0..3).map(move |key| (state, Action::new(key), next(state, key))));
+        let model = |lts: Result<Lts, _>| Model::new(alphabet.clone(), vec![lts.unwrap().into()]).unwrap();
+        let system = model(Lts::new(
+            &alphabet.actions().collect(),
+            lost + 1,
+            keys.chain([(secret.len(), open, lost)]),
+        ));
+        let mut options = Options::default();
+        options.yes_no = true;
+        let mut session = Session::new(Source::black_box(Arc::new(system), 1), options).unwrap();
+        assert_ne!(
+            session.equivalence(&model(Lts::new(&[open].into_iter().collect(), 1, []))),
+            Ok(Equivalence::Accepted)
+        );
+        true
+    });
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::Coverage;
 use super::claims::{Claim, Claims, Subject};
 use super::position::Position;
-use super::tuning::{BOLD_WEIGHT, JOINT_WORTH, PUSH_VALUE, WRONG_TARGETS};
+use super::tuning::{BOLD_WEIGHT, JOINT_WORTH, NEW_STEPS_WORTH, PUSH_VALUE, SHALLOW, WRONG_TARGETS};
 
 /// A claim needs so many steps, since one answer alone may have been noise.
 const LEAST_STEPS: u32 = 2;
@@ -27,7 +27,7 @@ pub(super) struct Ledger<'a> {
     is_ruled_out: Vec<bool>,
     /// For each part, the values that it would have now, each after any of some slips in this run.
     doubts: Vec<Vec<(u64, Vec<usize>)>>,
-    /// The states and inputs of all tests.
+    /// The states and inputs of all tests, and their first few steps.
     sites: FxHashSet<u64>,
     /// For each part, its lowest and highest value.
     pub extremes: Vec<[u64; 2]>,
@@ -132,13 +132,24 @@ impl<'a> Ledger<'a> {
         gain
     }
 
-    /// Zero if `input` has been tried in this state, and else the higher the less its claims have been.
+    /// For `input` in a new state, the higher the less its claims have been tried. In a known state, a refusal is still
+    /// worth a little after new steps, since those may have led to a hidden state, and the more the fewer they are.
     pub fn novelty(&mut self, input: Action) -> f64 {
         self.position.look(input);
         let claims = self.position.outlook(input).claims.iter();
         let worth = |claim: usize| if self.is_bold[claim] { BOLD_WEIGHT as f64 } else { self.worth(claim) };
         let rarity: f64 = claims.map(|&claim| worth(claim) / f64::from(1 + self.times[claim])).sum();
-        if rarity == 0.0 || self.sites.contains(&self.position.site(input)) { 0.0 } else { rarity }
+        let (position, is_new) = (&self.position, |site: u64| !self.sites.contains(&site));
+        if rarity > 0.0 && is_new(position.site(input)) {
+            rarity
+        } else if position.outlook(input).answer.is_none()
+            && position.depth <= SHALLOW
+            && is_new(position.branch(input))
+        {
+            NEW_STEPS_WORTH / (1 + position.depth) as f64
+        } else {
+            0.0
+        }
     }
 
     /// Takes one step, and returns the model's answer.
@@ -177,6 +188,9 @@ impl<'a> Ledger<'a> {
             }
             times[claim] += 1;
             log(Change::Step(claim));
+        }
+        if position.depth <= SHALLOW && sites.insert(position.branch(input)) {
+            log(Change::Site(position.branch(input)));
         }
         if is_new {
             log(Change::Site(position.site(input)));

@@ -17,6 +17,9 @@ pub(super) struct Position<'a> {
     pub state: Vec<u64>,
     /// Equal for equal states and facts, and almost never for others.
     fingerprint: u64,
+    /// The steps that have happened, and a number for their sequence.
+    pub depth: usize,
+    path: u64,
     /// As bits: each part's level, and for components each action that nothing dependent has followed. Those stand in
     /// for the parts that the model may lack.
     pub facts: Vec<u64>,
@@ -37,6 +40,8 @@ impl<'a> Position<'a> {
             claims,
             state: claims.model.initial(),
             fingerprint: 0,
+            depth: 0,
+            path: 0,
             facts: vec![0; (claims.facts + claims.reads.len()).div_ceil(64)],
             positive: Vec::new(),
             latest: Vec::new(),
@@ -48,6 +53,7 @@ impl<'a> Position<'a> {
 
     /// Goes back to the initial state.
     pub fn restart(&mut self) {
+        (self.depth, self.path) = (0, 0);
         self.claims.model.initial().into_iter().enumerate().for_each(|(part, value)| self.set(part, value));
         while let Some(action) = self.latest.pop() {
             self.toggle(self.claims.facts + action.index(), true);
@@ -73,6 +79,11 @@ impl<'a> Position<'a> {
         mix(self.fingerprint, input.index() as u64)
     }
 
+    /// A number for `input` after these very steps.
+    pub fn branch(&self, input: Action) -> u64 {
+        mix(self.path, !(input.index() as u64))
+    }
+
     /// Whether `input` would get another answer if `part` had `value`.
     pub fn tells_apart(&mut self, input: Action, part: usize, value: u64) -> bool {
         let (answer, own) = (self.look(input), std::mem::replace(&mut self.state[part], value));
@@ -82,6 +93,7 @@ impl<'a> Position<'a> {
     }
 
     pub fn advance(&mut self, action: Action) {
+        (self.depth, self.path) = (self.depth + 1, self.branch(action));
         let (claims, touched) = (self.claims, &self.claims.touches[action.index()]);
         for &part in touched {
             self.set(part, claims.after(part, self.state[part], action).unwrap_or(self.state[part]));

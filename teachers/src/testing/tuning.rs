@@ -51,6 +51,9 @@ pub(super) const EXPLORING_ONE_REFUSAL: Quota = Quota { base: 200.0, per_claim: 
 pub(super) const EXPLORING_DRAFTS: usize = 4;
 /// The refusals that are tried in a state that no test has seen. Each is a step.
 pub(super) const PROBES_PER_STATE: usize = 16;
+/// What a refusal in a known state is worth after new steps, if those are at most so many. It is less than any new state.
+pub(super) const NEW_STEPS_WORTH: f64 = 1e-7;
+pub(super) const SHALLOW: usize = 24;
 /// The share of its exploring tests that a hypothesis gets, however many the ones before it had.
 pub(super) const LEAST_EXPLORING: f64 = 0.5;
 /// The share for a model that was tested before, which is more likely to have changed than to have missed something.
@@ -76,11 +79,13 @@ pub(super) const MEALY_AIMED: [Quota; 2] =
     [Quota { base: 200.0, per_claim: 80.0 }, Quota { base: 5000.0, per_claim: 16.0 }];
 /// Exploring tests, and those for a lone machine with a state that has no way out, where a test soon ends.
 pub(super) const MEALY_EXPLORING: Quota = Quota { base: 30.0, per_claim: 0.8 };
-pub(super) const MEALY_EXPLORING_ONE_WAY: Quota = Quota { base: 30.0, per_claim: 12.0 };
+pub(super) const MEALY_EXPLORING_ONE_WAY: Quota = Quota { base: 30.0, per_claim: 9.0 };
 /// The steps after which a test takes no further aim.
 pub(super) const MEALY_LENGTH: usize = 500;
 /// The steps for which a wrong target is followed, unless a test aims at it.
 pub(super) const MEALY_MEMORY: usize = 12;
+/// Machines are tested as one if their product has at most so many sequences of three transitions.
+pub(super) const MEALY_JOINED_SEQUENCES: usize = 20_000;
 /// The most sequences of two or three transitions that are kept track of.
 pub(super) const MEALY_MAX_SEQUENCES: usize = 4_000_000;
 

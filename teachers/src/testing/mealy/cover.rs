@@ -39,6 +39,8 @@ pub(super) struct Cover {
     /// The run so far: its state, the sequences that end there, its rivals, and its inputs.
     state: usize,
     recent: [Option<usize>; LONGEST],
+    /// The same as they were one, two and three steps ago.
+    earlier: [[Option<usize>; LONGEST]; LONGEST],
     doubts: Vec<Doubt>,
     pub added: Trace,
 }
@@ -65,6 +67,7 @@ impl Cover {
             ruled_out: 0,
             state: 0,
             recent: [None; LONGEST],
+            earlier: Default::default(),
             doubts: Vec::new(),
             added: Vec::new(),
         }
@@ -72,7 +75,7 @@ impl Cover {
 
     /// Starts a run with those of `test` that are its own inputs.
     pub fn credit(&mut self, test: &[Action]) {
-        (self.state, self.recent) = (0, [None; LONGEST]);
+        (self.state, self.recent, self.earlier) = Default::default();
         self.doubts.clear();
         self.added.clear();
         for input in test {
@@ -104,17 +107,29 @@ impl Cover {
             !is_refuted && doubt.state != next && doubt.steps > 0
         });
         let longer = |sequence: Option<usize>| Some(sequence? * self.machine.inputs.len() + column);
+        self.earlier = [self.recent, self.earlier[0], self.earlier[1]];
         self.recent = [longer(Some(self.state)), longer(self.recent[0]), longer(self.recent[1])];
         self.state = next;
         self.added.push(self.machine.inputs[column]);
         for tier in 0..self.tiers.len() {
-            let Some(sequence) = self.recent[tier] else { break };
+            let Some(sequence) = self.just_shown(tier) else { continue };
             self.rule_out(tier, sequence, OUTPUT);
             let doubt =
                 |bit| Doubt { tier, sequence, bit, state: self.rival(sequence, bit), steps: MEALY_MEMORY };
             doubts.extend(bits(self.tiers[tier].left[sequence]).map(doubt));
         }
         self.doubts = doubts;
+    }
+
+    /// The sequence of `tier` that ends here, unless its own beginning came right before it. Its near miss would then
+    /// have been in a hidden state already, and have shown nothing.
+    fn just_shown(&self, tier: usize) -> Option<usize> {
+        let beginning = |sequence: usize, shorter: usize| {
+            sequence / self.machine.inputs.len().pow((tier - shorter) as u32)
+        };
+        self.recent[tier].filter(|&sequence| {
+            (0..tier).all(|shorter| self.earlier[tier][shorter] != Some(beginning(sequence, shorter)))
+        })
     }
 
     fn follow(&mut self, word: &[usize]) {
@@ -144,7 +159,9 @@ impl Cover {
             }
         };
         self.follow(&word);
-        if let Some(bit) = bits(self.tiers[tier].left[sequence]).next() {
+        if self.just_shown(tier).is_none() {
+            self.step(rng.usize(..width));
+        } else if let Some(bit) = bits(self.tiers[tier].left[sequence]).next() {
             // A rival that nothing tells apart is no near miss.
             self.tiers[tier].left[sequence] &= !(1 << bit);
             if let Some(separator) = self.machine.separator([self.state, self.rival(sequence, bit)], rng) {

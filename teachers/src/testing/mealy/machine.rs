@@ -39,8 +39,11 @@ impl Machine {
         state > 0 && (0..self.inputs.len()).all(|column| self.next(state, column) == state)
     }
 
+    /// Whether most states are one step from a trap.
     pub fn has_trap(&self) -> bool {
-        (0..self.states).any(|state| self.is_trap(state))
+        let leads_to_one =
+            |state: &usize| (0..self.inputs.len()).any(|column| self.is_trap(self.next(*state, column)));
+        2 * (0..self.states).filter(leads_to_one).count() > self.states
     }
 
     pub fn refuses(&self) -> bool {

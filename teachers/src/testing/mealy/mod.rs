@@ -3,12 +3,14 @@
 mod cover;
 mod machine;
 
-use coala_lts_core::{Action, Model, Trace};
+use coala_lts_core::{Action, Component, Model, Trace, flatten};
 use fastrand::Rng;
 
 use self::cover::Cover;
 use self::machine::Machine;
-use super::tuning::{MEALY_AIMED, MEALY_EXPLORING, MEALY_EXPLORING_ONE_WAY, USER_LEAD_IN_EVERY};
+use super::tuning::{
+    MEALY_AIMED, MEALY_EXPLORING, MEALY_EXPLORING_ONE_WAY, MEALY_JOINED_SEQUENCES, USER_LEAD_IN_EVERY,
+};
 use super::{Coverage, Planner};
 
 pub(super) struct Machines<'a> {
@@ -25,9 +27,15 @@ impl<'a> Machines<'a> {
         user_traces: &'a [Trace],
         rng: &mut Rng,
     ) -> Option<Self> {
-        let machines =
-            model.components().iter().map(|component| Machine::of(model.alphabet(), component.as_lts()?));
-        let machines: Vec<Machine> = machines.collect::<Option<_>>()?;
+        // A hidden state may lie between the inputs of two machines, so small ones are tested as their product.
+        let inputs = model.alphabet().stimuli().len();
+        let whole = flatten(model, MEALY_JOINED_SEQUENCES / inputs.saturating_pow(3).max(1))
+            .ok()
+            .filter(|_| model.components().len() > 1);
+        let automata = model.components().iter().map(Component::as_lts).collect::<Option<Vec<_>>>();
+        let automata = whole.as_ref().map(|whole| vec![whole]).or(automata)?;
+        let machines: Vec<Machine> =
+            automata.into_iter().map(|lts| Machine::of(model.alphabet(), lts)).collect::<Option<_>>()?;
         let mut inputs: Vec<Action> = machines.iter().flat_map(|machine| machine.inputs.clone()).collect();
         inputs.sort();
         let is_suitable = inputs.into_iter().eq(model.alphabet().stimuli().actions())
