@@ -45,7 +45,7 @@ pub(super) const SMALL_COUNT: u64 = 4;
 // Exploring tests, which look for what no near miss describes.
 
 pub(super) const EXPLORING_RULES: Quota = Quota { base: 200.0, per_claim: 2.0 };
-pub(super) const EXPLORING: Quota = Quota { base: 20.0, per_claim: 2.5 };
+pub(super) const EXPLORING: Quota = Quota { base: 40.0, per_claim: 1.0 };
 pub(super) const EXPLORING_ONE_REFUSAL: Quota = Quota { base: 200.0, per_claim: 8.0 };
 /// The drafts among which each is chosen.
 pub(super) const EXPLORING_DRAFTS: usize = 4;
@@ -78,7 +78,7 @@ pub(super) const PUSH_STALL: usize = 150;
 pub(super) const MEALY_AIMED: [Quota; 2] =
     [Quota { base: 200.0, per_claim: 80.0 }, Quota { base: 5000.0, per_claim: 16.0 }];
 /// Exploring tests, and those for a lone machine with a state that has no way out, where a test soon ends.
-pub(super) const MEALY_EXPLORING: Quota = Quota { base: 30.0, per_claim: 0.8 };
+pub(super) const MEALY_EXPLORING: Quota = Quota { base: 30.0, per_claim: 0.4 };
 pub(super) const MEALY_EXPLORING_ONE_WAY: Quota = Quota { base: 30.0, per_claim: 9.0 };
 /// The steps after which a test takes no further aim.
 pub(super) const MEALY_LENGTH: usize = 500;
