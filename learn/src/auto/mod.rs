@@ -47,7 +47,12 @@ pub(crate) fn learn(
 
 fn looks_indexed(inputs: &Alphabet) -> bool {
     let members = |index: &NameIndex| inputs.actions().filter(|&input| index.value(input).is_some()).count();
-    NameIndex::guess(inputs).iter().any(|index| members(index) as f64 >= INDEXED_SHARE * inputs.len() as f64)
+    // Words before one common ending, as in `scan_req` and `mtu_req`, are verbs and no index.
+    let is_likely = |index: &&NameIndex| index.is_plain() || members(index) > index.values().len();
+    NameIndex::guess(inputs)
+        .iter()
+        .filter(is_likely)
+        .any(|index| members(index) as f64 >= INDEXED_SHARE * inputs.len() as f64)
 }
 
 /// What the components so far say about where they are heading.
