@@ -127,6 +127,10 @@ impl RuleSearch {
         if result.is_err() && self.record.runs.is_empty() {
             self.begin(self.archive.runs.clone());
         }
+        if result.is_err() {
+            // The round may have ended between adding runs and fitting the rules to them.
+            self.theory = self.theory.rebased(&self.record);
+        }
         if result != Ok(true) {
             self.model = model(teacher, &self.record, &self.theory)?;
         }

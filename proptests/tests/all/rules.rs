@@ -103,3 +103,10 @@ fn forty_philosophers_cost_little_more_than_ten() {
     };
     assert!(tests(40) < 2 * tests(10));
 }
+
+#[test]
+fn a_budget_may_run_out_at_any_test() {
+    for tests in 1..120 {
+        assert_eq!(learned(Source::black_box(read(KEYS), 1), Algorithm::Rules, tests).stats.tests, tests);
+    }
+}

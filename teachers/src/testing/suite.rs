@@ -70,7 +70,10 @@ impl Conformance<'_> {
         let mut found =
             self.until_failure(repeat_with(|| planner.exploring(rng)).take(due.ceil() as usize))?;
         self.session.explored += self.asked - before;
-        if found.is_none() {
+        // One false refusal derails a run, so with noise a push of thousands of steps would never be settled.
+        let is_sound =
+            self.session.runner.stats.contradictions == 0 || self.session.answers() == Answers::Outputs;
+        if found.is_none() && is_sound {
             found = self.until_failure(from_fn(|| planner.pushing(rng)))?;
         }
         if found.is_none() {
