@@ -35,6 +35,8 @@ pub(super) struct Composer<'a> {
     watch: Watch,
     /// How many usual walks an aimed test of rules is long.
     pub stretches: usize,
+    /// The steps after which a draft ends.
+    pub longest: usize,
     /// The gain that a draft needs to be run.
     bar: f64,
 
@@ -58,6 +60,7 @@ impl<'a> Composer<'a> {
             ends_at_refusal,
             watch,
             stretches: 1,
+            longest: usize::MAX,
             bar: 1.0,
             pushed: 0,
         }
@@ -93,7 +96,10 @@ impl<'a> Composer<'a> {
                 end = (total, test.len(), way.len(), last.map(|(_, input)| input));
             }
             let detour = detour.filter(|_| step >= walk.lead_in && rng.f64() < greed);
-            let Some(input) = detour.or_else(|| walk.propose(rng)).filter(|_| step < walk.length) else {
+            let Some(input) = detour
+                .or_else(|| walk.propose(rng))
+                .filter(|_| step < walk.length && test.len() < self.longest)
+            else {
                 break;
             };
             if let Some(action) = self.ledger.position.look(input) {

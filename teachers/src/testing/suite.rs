@@ -10,7 +10,7 @@ use super::composer::Composer;
 use super::mealy::Machines;
 use super::tuning::{
     KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, KNOWN_MODEL_STRETCHES, LEARNED_ERROR_BOUND,
-    LEAST_EXPLORING, ONE_RUN_STEPS,
+    LEAST_EXPLORING, NOISY_LENGTH, ONE_RUN_STEPS,
 };
 use super::{Conformance, Planner, random_runs};
 
@@ -43,7 +43,15 @@ impl Conformance<'_> {
         if is_known {
             composer.stretches = KNOWN_MODEL_STRETCHES;
         }
+        if self.has_noisy_refusals() {
+            composer.longest = NOISY_LENGTH;
+        }
         self.follow(&mut composer, is_known, rng)
+    }
+
+    /// One false refusal derails a run, so a test of thousands of steps would then never be settled.
+    fn has_noisy_refusals(&self) -> bool {
+        self.session.runner.stats.contradictions > 0 && self.session.answers() != Answers::Outputs
     }
 
     fn follow(
@@ -70,10 +78,7 @@ impl Conformance<'_> {
         let mut found =
             self.until_failure(repeat_with(|| planner.exploring(rng)).take(due.ceil() as usize))?;
         self.session.explored += self.asked - before;
-        // One false refusal derails a run, so with noise a push of thousands of steps would never be settled.
-        let is_sound =
-            self.session.runner.stats.contradictions == 0 || self.session.answers() == Answers::Outputs;
-        if found.is_none() && is_sound {
+        if found.is_none() && !self.has_noisy_refusals() {
             found = self.until_failure(from_fn(|| planner.pushing(rng)))?;
         }
         if found.is_none() {

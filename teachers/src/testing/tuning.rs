@@ -29,6 +29,8 @@ pub(super) const WORK_PER_TEST: usize = 1_000_000;
 pub(super) const LAST_WORK: usize = 150_000_000;
 /// The most steps of a draft after its lead-in. Longer ones cost time, and gain little more.
 pub(super) const LONGEST_DRAFT: usize = 400;
+/// The same with its refusals, where those are noisy. At one flip in a thousand, most such runs still have none.
+pub(super) const NOISY_LENGTH: usize = 400;
 /// For how many claims one counts that says an action never happens. Nearly every model that passed and was wrong had one.
 pub(super) const BOLD_WEIGHT: usize = 12;
 /// What a near miss of a refusal by two components is worth. Both must be wrong for it to matter.
