@@ -133,13 +133,10 @@ impl<'a> Program<'a> {
     }
 
     fn add_rules(&mut self, model: &RuleModel) -> Result<(), Error> {
-        let mut effects = vec![Vec::new(); model.alphabet().len()];
-        for (at, variable) in model.variables().iter().enumerate() {
+        for variable in model.variables() {
             self.declare(&variable.name, variable.initial, &variable.values)?;
-            for (action, change) in &variable.moves {
-                effects[action.index()].extend(statement(&self.variables[at], change, variable.ceiling)?);
-            }
         }
+        let effects = self.effects(model)?;
         for input in model.inputs().actions() {
             let mut earlier = Vec::new();
             for rule in model.rules(input) {
@@ -156,6 +153,39 @@ impl<'a> Program<'a> {
             }
         }
         Ok(())
+    }
+
+    /// For each action, its statements. All cases are chosen before any variable moves.
+    fn effects(&mut self, model: &RuleModel) -> Result<Vec<Vec<String>>, Error> {
+        let mut effects = vec![Vec::new(); model.alphabet().len()];
+        for (at, variable) in model.variables().iter().enumerate() {
+            let (name, mut chosen) = (self.variables[at].clone(), None);
+            for (action, change) in &variable.moves {
+                let effects: &mut Vec<String> = &mut effects[action.index()];
+                if change.cases().is_empty() {
+                    effects.extend(statement(&name, change, variable.ceiling)?);
+                    continue;
+                }
+                let chosen = chosen.get_or_insert_with(|| self.scratch(&name));
+                let (mut choice, mut branches) = (String::new(), String::new());
+                for (case, number) in change.cases().iter().zip(1..) {
+                    let holds = joined(case.conditions.iter().map(|condition| self.condition(condition)), " && ", "true");
+                    let statement = statement(&name, &case.change, variable.ceiling)?.unwrap_or("skip".to_owned());
+                    let _ = write!(choice, "({holds} -> {number} : ");
+                    let _ = write!(branches, ":: {chosen} == {number} -> {statement} ");
+                }
+                effects.insert(0, format!("{chosen} = {choice}0{}", ")".repeat(change.cases().len())));
+                effects.push(format!("if {branches}:: else -> skip fi"));
+            }
+        }
+        Ok(effects)
+    }
+
+    /// A new variable that is no part of the state.
+    fn scratch(&mut self, owner: &str) -> String {
+        let name = self.taken.intern_fresh(&format!("case_{owner}"));
+        let _ = writeln!(self.declarations, "hidden int {name};");
+        name
     }
 
     fn condition(&self, condition: &Condition) -> String {

@@ -60,7 +60,7 @@ pub fn random_rules(clients: usize, has_outputs: bool, seed: u64) -> Result<Rule
             let from =
                 rng.choice(&VALUES[..variable.values]).filter(|from| *from != value && rng.u32(..4) == 0);
             let from = from.into_iter().map(|&from| from.to_owned()).collect();
-            moves.push(MoveLine { triggers, from, change: Change::Set((*value).to_owned()) });
+            moves.push(MoveLine::new(triggers, from, Change::Set((*value).to_owned())));
             script.inputs.push(Block { input, rules, place: Place::default() });
         }
         script.variables.push(Declaration {

@@ -115,7 +115,7 @@ fn thin_rules(log: &Log, model: &RuleModel) -> Vec<String> {
         let mut state = model.initial();
         for &input in inputs {
             fired[input.index()][model.firing(&state, input)] += 1;
-            model.answer(&state, input).into_iter().for_each(|action| model.advance(&mut state, action));
+            model.react(&mut state, input);
         }
     }
     let mut support = BTreeMap::<(String, usize), (&str, usize)>::new();

@@ -25,7 +25,7 @@ pub use observations::projection::Projection;
 pub use observations::sample::Sample;
 pub use observations::tree::{NodeId, ObservationTree};
 pub use rules::model::{Condition, Rule, RuleModel};
-pub use rules::variable::{Move, Variable};
+pub use rules::variable::{Case, Move, Variable};
 pub use rules::walker::RuleWalker;
 pub use states::behaviour::Behaviour;
 pub use states::compare::{Comparison, Difference, Search};

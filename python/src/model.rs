@@ -62,9 +62,8 @@ impl Model {
     fn run(&self, trace: Vec<String>) -> PyResult<Vec<String>> {
         let (alphabet, mut state) = (self.0.alphabet(), self.0.initial());
         let answer = |input| {
-            let action = self.0.answer(&state, input)?;
-            self.0.advance(&mut state, action);
-            Some(alphabet.exchange(action).map_or("ok", |(_, output)| output).to_owned())
+            let action = self.0.react(&mut state, input)?;
+            Some(alphabet.output(action).to_owned())
         };
         Ok(alphabet.stimuli().trace(trace).map_err(usage)?.into_iter().map_while(answer).collect())
     }

@@ -9,7 +9,8 @@ const answer = (rule) => (rule.action === null ? "no" : data.outputs[rule.action
 const spell = (variable, value) => variable.values[value] ?? String(value);
 
 function after(variable, value, action) {
-  const move = variable.moves.find((move) => move.action === action);
+  const change = variable.moves.find((move) => move.action === action)?.change;
+  const move = change?.cases ? change.cases.find((one) => one.conditions.every(holds))?.change : change;
   if (!move) return value;
   return move.set ?? move.map?.[value] ?? Math.min(Math.max(0, value + move.add), variable.ceiling ?? Infinity);
 }
@@ -45,6 +46,7 @@ function shortestRun(input, rule) {
 }
 
 function effect(variable, move) {
+  if (move.cases) return move.cases.map((one) => one.text.replace("->", "→")).join(", else ");
   if (move.add !== undefined) return move.add > 0 ? `+${move.add}` : String(move.add);
   if (!move.map) return `→ ${spell(variable, move.set)}`;
   return move.map.flatMap((to, from) => (to === from ? [] : [`${spell(variable, from)} → ${spell(variable, to)}`])).join(", ");
@@ -53,7 +55,7 @@ function effect(variable, move) {
 const cards = data.variables.map((variable) => {
   const value = html("span", { class: "now" });
   const card = html("details", { class: "card variable" }, html("summary", {}, `${variable.name} = `, value));
-  const moves = () => table(["on", "it goes"], variable.moves.map((move) => row([data.actions[move.action], effect(variable, move)])));
+  const moves = () => table(["on", "it goes"], variable.moves.map((move) => row([data.actions[move.action], effect(variable, move.change)])));
   card.addEventListener("toggle", () => card.append(moves()), { once: true });
   return [card, value];
 });

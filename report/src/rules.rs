@@ -1,6 +1,6 @@
 //! The data of a page on variables and rules.
 
-use coala_lts_core::{Action, Behaviour, Condition, Move, RuleModel, Variable};
+use coala_lts_core::{Action, Behaviour, Case, Condition, Move, RuleModel, Variable};
 use serde_json::{Value, json};
 
 /// The states that all searches for shortest runs may visit together, and one of them at most. It keeps a page quick.
@@ -9,19 +9,9 @@ const MAX_SEARCHED_EACH: usize = 30_000;
 
 pub(crate) fn describe(model: &RuleModel) -> Value {
     let (alphabet, inputs) = (model.alphabet(), model.inputs());
-    let change = |(action, change): &(Action, Move)| match change {
-        Move::Set(value) => json!({"action": action.index(), "set": value}),
-        Move::Add(amount) => json!({"action": action.index(), "add": amount}),
-        Move::Map(targets) => json!({"action": action.index(), "map": targets}),
-        _ => Value::Null,
-    };
     let variable = |Variable { name, values, initial, ceiling, moves, .. }: &Variable| {
-        let moves: Value = moves.iter().map(change).collect();
-        json!({"name": name, "values": values, "initial": initial, "ceiling": ceiling, "moves": moves})
-    };
-    let condition = |Condition { variables, values, least, negated, .. }: &Condition| {
-        let ranges: Value = values.iter().map(|range| json!([range.start(), range.end()])).collect();
-        json!({"variables": variables, "ranges": ranges, "least": least, "negated": negated})
+        let moves = moves.iter().map(|(action, own)| json!({"action": action.index(), "change": change(own)}));
+        json!({"name": name, "values": values, "initial": initial, "ceiling": ceiling, "moves": moves.collect::<Value>()})
     };
     let searched = (MAX_SEARCHED / inputs.len().max(1)).min(MAX_SEARCHED_EACH);
     let input = |input: Action| {
@@ -29,18 +19,35 @@ pub(crate) fn describe(model: &RuleModel) -> Value {
             json!({
                 "text": *rule.text,
                 "action": rule.action.map(Action::index),
-                "conditions": rule.conditions.iter().map(condition).collect::<Value>(),
+                "conditions": conditions(&rule.conditions),
                 "run": run.map(|run| run.iter().map(|input| input.index()).collect::<Value>()),
             })
         });
         json!({"name": inputs.name(input), "rules": rules.collect::<Value>()})
     };
-    let output = |action: Action| alphabet.exchange(action).map_or("ok", |(_, output)| output);
     json!({
         "text": model.to_string(),
         "actions": alphabet.names(),
-        "outputs": alphabet.actions().map(output).collect::<Value>(),
+        "outputs": alphabet.actions().map(|action| alphabet.output(action)).collect::<Value>(),
         "variables": model.variables().iter().map(variable).collect::<Value>(),
         "inputs": inputs.actions().map(input).collect::<Value>(),
     })
+}
+
+fn change(own: &Move) -> Value {
+    let case = |case: &Case| json!({"text": *case.text, "conditions": conditions(&case.conditions), "change": change(&case.change)});
+    match own {
+        Move::Set(value) => json!({"set": value}),
+        Move::Add(amount) => json!({"add": amount}),
+        Move::Map(targets) => json!({"map": targets}),
+        _ => json!({"cases": own.cases().iter().map(case).collect::<Value>()}),
+    }
+}
+
+fn conditions(all: &[Condition]) -> Value {
+    let condition = |Condition { variables, values, least, negated, .. }: &Condition| {
+        let ranges: Value = values.iter().map(|range| json!([range.start(), range.end()])).collect();
+        json!({"variables": variables, "ranges": ranges, "least": least, "negated": negated})
+    };
+    all.iter().map(condition).collect()
 }

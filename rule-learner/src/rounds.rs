@@ -187,7 +187,8 @@ impl RuleSearch {
         self.begin(variations);
         let witnesses: Vec<Witness> =
             self.witnesses.iter().map(|&(run, _)| Witness::of_run(&self.record, run, false)).collect();
-        let search = Search { record: &self.record, watch: &teacher.watch() };
+        let watch = teacher.watch();
+        let search = Search::new(&self.record, &watch);
         self.theory = search.derive(&witnesses, u64::MAX).unwrap_or_else(|| self.theory.clone());
         Ok(())
     }
@@ -227,7 +228,7 @@ impl RuleSearch {
         }
         let before = self.theory.cost();
         let witness = Witness::of_run(&self.record, number, times > 1 || self.stalls > STALLS);
-        self.theory = Search { record: &self.record, watch: &watch }.improve(&stale, &witness);
+        self.theory = Search::new(&self.record, &watch).improve(&stale, &witness);
         self.unexplained = if self.theory.is_pure() { 0 } else { self.unexplained + 1 };
         self.stalls = match self.theory.cost() < before {
             _ if self.theory.is_pure() => 0,
@@ -248,7 +249,8 @@ impl RuleSearch {
     }
 
     fn clean(&mut self, teacher: &dyn Teacher) {
-        let search = Search { record: &self.record, watch: &teacher.watch() };
+        let watch = teacher.watch();
+        let search = Search::new(&self.record, &watch);
         self.theory = search.clean(std::mem::take(&mut self.theory));
         if self.theory.cost() < REGROWTH * self.derived {
             return;

@@ -16,6 +16,8 @@ pub(crate) const MOVE_BITS: f64 = 6.0;
 pub(crate) const EXCEPTION_BITS: f64 = 1.2;
 /// A move or a condition that reaches across to another index.
 pub(crate) const FOREIGN_BITS: f64 = 2.0;
+/// A move that looks at another variable, on top of the move. It is dear, since a guard can patch nearly any error.
+pub(crate) const GUARD_BITS: f64 = 14.0;
 /// A rule, a condition, each further value in it, and counting to more than one.
 pub(crate) const RULE_BITS: f64 = 4.0;
 pub(crate) const CONDITION_BITS: f64 = 8.0;
@@ -41,6 +43,8 @@ pub(crate) const MAX_RULES: usize = 48;
 pub(crate) const BRANCHINGS: usize = 3;
 /// The edits of a variable that are priced exactly, of those that the backward pass likes best.
 pub(crate) const EXACT_EDITS: usize = 6;
+/// The same for the edits that give a move a guard.
+pub(crate) const EXACT_GUARDS: usize = 3;
 /// The most edits in one polish.
 pub(crate) const MAX_EDITS: usize = 24;
 /// Every start gets so many edits against the witness's last input, so many starts get all that pay there, and so

@@ -45,7 +45,7 @@ fn differ(left: &dyn Behaviour, right: &dyn Behaviour) -> Result<bool> {
 /// The share of the documented random runs on which two machines without refusals differ.
 fn true_error(system: &dyn Behaviour, model: &dyn Behaviour, rng: &mut Rng) -> f64 {
     let output = |side: &dyn Behaviour, state: &mut Vec<u64>, input: Action| {
-        let action = side.answer(state, input).inspect(|&action| side.advance(state, action))?;
+        let action = side.react(state, input)?;
         Some(side.alphabet().name(action).to_owned())
     };
     let differs = |_: &usize| {

@@ -84,7 +84,7 @@ Some(_) => "not confirmed: the model is wrong; learn it again with --from, and t
         let test: Vec<Action> = trace.iter().map(|&action| alphabet.stimulus(action)).collect();
         let answers =
             coala_learn::play(source, self.live.options()?, &alphabet.stimuli().spell(test.iter().copied()))?;
-        let expected = |step: usize| alphabet.exchange(trace[step]).map_or("ok", |(_, output)| output);
+        let expected = |step: usize| alphabet.output(trace[step]);
         let step = (0..answers.len()).find(|&step| answers[step].as_deref() != Some(expected(step)));
         Ok(step.map(|step| Deviation::new(model, &test[..=step], answers[step].as_deref().unwrap_or("no"))))
     }

@@ -48,6 +48,8 @@ struct Step {
     add: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     map: Option<Vec<u32>>,
+    #[serde(rename = "if", default, skip_serializing_if = "Vec::is_empty")]
+    conditions: Vec<Count>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -75,13 +77,18 @@ struct Count {
     negated: bool,
 }
 
+fn count(Condition { variables, values, least, negated, .. }: &Condition) -> Count {
+    let ranges = values.iter().map(|range| (*range.start(), Some(*range.end()).filter(|&end| end < u64::MAX)));
+    Count { variables: variables.clone(), ranges: ranges.collect(), least: *least, negated: *negated }
+}
+
 /// The text of version 2, with one variable or input to a line.
 pub(super) fn write(model: &RuleModel) -> String {
     let alphabet = model.alphabet();
-    let output = |action: Action| alphabet.exchange(action).map_or("ok", |(_, output)| output).to_owned();
-    let step = |(action, change): &(Action, Move)| {
-        let input = model.inputs().name(alphabet.stimulus(*action)).to_owned();
-        let mut step = Step { input, output: output(*action), ..Step::default() };
+    let output = |action: Action| alphabet.output(action).to_owned();
+    let step = |action: Action, change: &Move, conditions: &[Condition]| {
+        let (input, conditions) = (model.inputs().name(alphabet.stimulus(action)).to_owned(), conditions.iter().map(count).collect());
+        let mut step = Step { input, output: output(action), conditions, ..Step::default() };
         match change {
             Move::Set(value) => step.set = Some(*value),
             Move::Add(amount) => step.add = Some(*amount),
@@ -90,21 +97,20 @@ pub(super) fn write(model: &RuleModel) -> String {
         }
         step
     };
+    let steps = |(action, change): &(Action, Move)| match change.cases() {
+        [] => vec![step(*action, change, &[])],
+        cases => {
+            // Nothing applies after a case without conditions.
+            let reachable = 1 + cases.iter().take_while(|case| !case.conditions.is_empty()).count();
+            cases.iter().take(reachable).map(|case| step(*action, &case.change, &case.conditions)).collect()
+        }
+    };
     let variable = |Variable { name, values, initial, ceiling, moves, .. }: &Variable| Stored {
         name: name.clone(),
         values: values.clone(),
         initial: *initial as usize,
         ceiling: *ceiling,
-        moves: moves.iter().map(step).collect(),
-    };
-    let count = |Condition { variables, values, least, negated, .. }: &Condition| Count {
-        variables: variables.clone(),
-        ranges: values
-            .iter()
-            .map(|range| (*range.start(), Some(*range.end()).filter(|&end| end < u64::MAX)))
-            .collect(),
-        least: *least,
-        negated: *negated,
+        moves: moves.iter().flat_map(steps).collect(),
     };
     let input = |input: Action| {
         let answers = model.rules(input).iter().map(|rule| Answer {
@@ -138,9 +144,9 @@ impl File {
         };
         let declaration = |stored: &Stored| {
             let cause =
-                "needs distinct values, and in each move one of \"set\", \"add\" and \"map\" that fits them";
+                "needs distinct values, and in each move one of \"set\", \"add\" and \"map\" that fits them, and only variables that exist";
             stored
-                .declaration(&names)
+                .declaration(&self, &names)
                 .ok_or_else(|| Error::new(format!("the variable {:?} {cause}", stored.name)))
         };
         let script = Script {
@@ -170,6 +176,12 @@ impl File {
             test: first.test(ranges)?,
             place: Place::default(),
         })
+    }
+}
+
+impl Step {
+    fn trigger(&self) -> script::Trigger {
+        script::Trigger { input: Pattern::plain(&self.input), output: Some(self.output.clone()), place: Place::default() }
     }
 }
 
@@ -205,10 +217,22 @@ impl Stored {
         })
     }
 
-    fn declaration(&self, inputs: &Alphabet) -> Option<Declaration> {
+    /// The line for a move with conditions.
+    fn guarded_line(&self, file: &File, step: &Step) -> Option<MoveLine> {
+        let change = match (step.set, step.add, &step.map) {
+            (Some(value), None, None) => Change::Set(self.spell(value)?),
+            (None, Some(amount), None) => Change::Add(amount),
+            _ => return None,
+        };
+        let conditions = step.conditions.iter().map(|count| file.clause(count)).collect::<Option<_>>()?;
+        Some(MoveLine { triggers: vec![step.trigger()], from: Vec::new(), change, conditions })
+    }
+
+    fn declaration(&self, file: &File, inputs: &Alphabet) -> Option<Declaration> {
         Alphabet::new(&self.values).ok()?;
         let mut lines = BTreeMap::<(Option<u64>, i64, Vec<u64>), Vec<script::Trigger>>::new();
-        for Step { input, output, set, add, map } in &self.moves {
+        let (plain, guarded): (Vec<&Step>, Vec<_>) = self.moves.iter().partition(|step| step.conditions.is_empty());
+        for step @ Step { set, add, map, .. } in plain {
             let keys = match (set, add, map) {
                 (Some(value), None, None) => vec![(Some(*value), 0, Vec::new())],
                 (None, Some(amount), None) => vec![(None, *amount, Vec::new())],
@@ -219,12 +243,7 @@ impl Stored {
                 }
                 _ => return None,
             };
-            let trigger = script::Trigger {
-                input: Pattern::plain(input),
-                output: Some(output.clone()),
-                place: Place::default(),
-            };
-            keys.into_iter().for_each(|key| lines.entry(key).or_default().push(trigger.clone()));
+            keys.into_iter().for_each(|key| lines.entry(key).or_default().push(step.trigger()));
         }
         let set: std::collections::BTreeSet<u64> = lines.keys().filter_map(|key| key.0).collect();
         for value in (0..self.values.len() as u64).filter(|v| !set.contains(v) && *v != self.initial as u64) {
@@ -233,18 +252,15 @@ impl Stored {
         let line = |((target, amount, from), triggers): ((Option<u64>, i64, Vec<u64>), _)| {
             let change =
                 target.map_or(Some(Change::Add(amount)), |value| self.spell(value).map(Change::Set))?;
-            Some(MoveLine {
-                triggers,
-                from: from.into_iter().map(|v| self.spell(v)).collect::<Option<_>>()?,
-                change,
-            })
+            Some(MoveLine::new(triggers, from.into_iter().map(|v| self.spell(v)).collect::<Option<_>>()?, change))
         };
+        let guarded = guarded.into_iter().map(|step| self.guarded_line(file, step));
         let mut declaration = Declaration {
             name: self.name.clone(),
             is_counter: self.values.is_empty(),
             initial: self.spell(self.initial as u64)?,
             ceiling: self.ceiling.map(u32::try_from).transpose().ok()?,
-            moves: lines.into_iter().map(line).collect::<Option<_>>()?,
+            moves: guarded.chain(lines.into_iter().map(line)).collect::<Option<_>>()?,
             ..Declaration::default()
         };
         declaration.keep_idle_lines(inputs);

@@ -69,8 +69,8 @@ impl<'a> Line<'a> {
         let amount =
             amount.map(|(sign, size)| Change::Add(if sign == '-' { -1 } else { 1 } * i64::from(size)));
         let change = due("a value, `+1` or `-1`", alt((amount, word.map(Change::Set))));
-        let line = (triggers, from, preceded(due("`->`", sign("->")), change));
-        self.parse(line.map(|(triggers, from, change)| MoveLine { triggers, from, change }))
+        let line = (triggers, from, preceded(due("`->`", sign("->")), change), conditions);
+        self.parse(line.map(|(triggers, from, change, conditions)| MoveLine { triggers, from, change, conditions }))
     }
 
     pub fn rule_line(self) -> Result<RuleLine, Mistake> {
@@ -198,9 +198,13 @@ fn block(input: &mut Input<'_>) -> ModalResult<Block> {
 
 fn rule(input: &mut Input<'_>) -> ModalResult<RuleLine> {
     let output = alt((keyword("no").value(None), word.map(Some)));
-    let conditions = opt(preceded(keyword("if"), separated(1.., clause, keyword("and"))));
-    let parts = (place, output, conditions.map(Option::unwrap_or_default));
+    let parts = (place, output, conditions);
     parts.map(|(place, output, conditions)| RuleLine { output, conditions, place }).parse_next(input)
+}
+
+fn conditions(input: &mut Input<'_>) -> ModalResult<Vec<Clause>> {
+    let clauses = preceded(keyword("if"), separated(1.., clause, keyword("and")));
+    opt(clauses).map(Option::unwrap_or_default).parse_next(input)
 }
 
 fn clause(input: &mut Input<'_>) -> ModalResult<Clause> {

@@ -98,6 +98,11 @@ impl Alphabet {
         self.0.exchanges.get(action.index()).map(|(input, output)| (*input, output.as_str()))
     }
 
+    /// What a system says when `action` happens: its output in a Mealy alphabet, and otherwise `ok`.
+    pub fn output(&self, action: Action) -> &str {
+        self.exchange(action).map_or("ok", |(_, output)| output)
+    }
+
     /// For each input of a Mealy alphabet, its actions. Empty for any other alphabet.
     pub fn actions_by_input(&self) -> Vec<Vec<Action>> {
         self.0.by_input.clone()

@@ -121,8 +121,7 @@ pub trait Teacher {
     fn first_difference(&self, model: &dyn Behaviour, test: &[Action], replies: &[Reply]) -> Option<usize> {
         let (mut state, refusal) = (model.initial(), self.answers().refusal());
         test.iter().zip(replies).position(|(&step, &reply)| {
-            let Some(action) = model.answer(&state, step) else { return reply != refusal };
-            model.advance(&mut state, action);
+            let Some(action) = model.react(&mut state, step) else { return reply != refusal };
             reply == refusal
                 || model.alphabet().exchange(action).is_some_and(|(_, text)| text != self.output(reply))
         })

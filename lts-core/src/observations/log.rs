@@ -31,14 +31,13 @@ impl Log {
         let reply = move |text: &str| self.outputs.find(text).map(|output| Reply::new(output.index()));
         let twins: Vec<_> = self.inputs.names().iter().map(|name| alphabet.stimuli().find(name)).collect();
         let replies: Vec<_> =
-            alphabet.actions().map(|a| reply(alphabet.exchange(a).map_or("ok", |(_, text)| text))).collect();
+            alphabet.actions().map(|a| reply(alphabet.output(a))).collect();
         self.runs.iter().map(move |(inputs, _)| {
             let mut state = model.initial();
             let predict = |input: &Action| {
-                let Some(action) = model.answer(&state, (*twins.get(input.index())?)?) else {
+                let Some(action) = model.react(&mut state, (*twins.get(input.index())?)?) else {
                     return reply("no");
                 };
-                model.advance(&mut state, action);
                 replies[action.index()]
             };
             inputs.iter().map(predict).collect()

@@ -14,9 +14,9 @@ use crate::{
 impl RuleModel {
     /// Automata with the same traces, and at most `max_states` states in all.
     ///
-    /// Each is the product of the variables that some input looks at, and answers every input that looks at no others.
+    /// Each is the product of the variables that some input depends on, and answers every input that needs no others.
     pub fn to_components(&self, max_states: usize) -> Result<Model, Error> {
-        let reads: Vec<Vec<usize>> = self.inputs().actions().map(|input| self.read_by(input)).collect();
+        let reads: Vec<Vec<usize>> = self.inputs().actions().map(|input| self.with_consulted(self.read_by(input))).collect();
         let within =
             |part: &[usize], whole: &[usize]| part.iter().all(|one| whole.binary_search(one).is_ok());
         let mut widest: Vec<&Vec<usize>> = reads.iter().collect();
@@ -82,7 +82,7 @@ impl RuleModel {
             let rule = |action: Action| {
                 let guards = model.participants(action).map(|id| parts[id.index()].guard(action));
                 let conditions = guards.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect();
-                let output = alphabet.exchange(action).map_or("ok", |(_, output)| output).to_owned();
+                let output = alphabet.output(action).to_owned();
                 Some(RuleLine { output: Some(output), conditions, place: Place::default() })
             };
             let mut rules: Vec<RuleLine> = alphabet.answers_to(input).filter_map(rule).collect();
@@ -98,7 +98,7 @@ impl RuleModel {
         };
         let inputs: Vec<Block> = alphabet.stimuli().actions().map(block).collect();
         let happens = |action: Action| {
-            let output = alphabet.exchange(action).map_or("ok", |(_, output)| output);
+            let output = alphabet.output(action);
             inputs[alphabet.stimulus(action).index()]
                 .rules
                 .iter()
@@ -161,11 +161,7 @@ impl<'a> Part<'a> {
 
     fn declaration(&self, alphabet: &Alphabet, happens: &dyn Fn(Action) -> bool) -> Declaration {
         let mut declaration = Declaration { name: self.name.clone(), ..Declaration::default() };
-        let line = |action: Action, from: Vec<String>, change: Change| MoveLine {
-            triggers: vec![Trigger::of(alphabet, action)],
-            from,
-            change,
-        };
+        let line = |action: Action, from: Vec<String>, change: Change| MoveLine::new(vec![Trigger::of(alphabet, action)], from, change);
         if let Some(counter) = self.component.as_counter() {
             (declaration.is_counter, declaration.initial) = (true, counter.initial().to_string());
             let changing =

@@ -1,5 +1,6 @@
 //! Variables, and for each input the rules that give its answer.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use super::script::{Mistake, Script};
 use crate::{Action, ActionSet, Alphabet, Behaviour, Variable};
 
 /// That at least `least` of some variables have one of some values, or if `negated`, that fewer do.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Condition {
     /// Positions among the model's variables.
@@ -62,6 +63,8 @@ pub struct RuleModel {
     blocks: Vec<usize>,
     /// For each action, the variables that it moves, and the move's position in each.
     pub(super) moved: Vec<Vec<(usize, usize)>>,
+    /// The actions whose moves look at other variables, which they must see as they were.
+    has_cases: ActionSet,
     pub(super) script: Arc<Script>,
 }
 
@@ -70,13 +73,14 @@ impl RuleModel {
     #[doc(hidden)]
     pub fn new(script: Script, inputs: Option<&Alphabet>) -> Result<Self, Mistake> {
         let (alphabet, variables, rules, blocks) = expand(&script, inputs)?;
-        let mut moved = vec![Vec::new(); alphabet.len()];
+        let (mut moved, mut has_cases) = (vec![Vec::new(); alphabet.len()], ActionSet::new());
         for (index, variable) in variables.iter().enumerate() {
-            for (position, (action, _)) in variable.moves.iter().enumerate() {
+            for (position, (action, change)) in variable.moves.iter().enumerate() {
                 moved[action.index()].push((index, position));
+                has_cases.extend(change.consulted().next().map(|_| *action));
             }
         }
-        Ok(Self { alphabet, variables, rules, blocks, moved, script: Arc::new(script) })
+        Ok(Self { alphabet, variables, rules, blocks, moved, has_cases, script: Arc::new(script) })
     }
 
     /// The script that it was made from.
@@ -150,7 +154,21 @@ impl RuleModel {
         for input in self.inputs().actions() {
             self.read_by(input).into_iter().for_each(|variable| _ = sets[variable].insert(input));
         }
+        for (action, change) in self.variables.iter().flat_map(|variable| &variable.moves) {
+            change.consulted().for_each(|variable| _ = sets[variable].insert(self.alphabet.stimulus(*action)));
+        }
         sets
+    }
+
+    /// `variables` with all that their moves look at, and so on, ascending.
+    pub(super) fn with_consulted(&self, mut pending: Vec<usize>) -> Vec<usize> {
+        let mut all = BTreeSet::new();
+        while let Some(variable) = pending.pop() {
+            if all.insert(variable) {
+                pending.extend(self.variables[variable].consulted());
+            }
+        }
+        all.into_iter().collect()
     }
 }
 
@@ -174,9 +192,10 @@ impl Behaviour for RuleModel {
 
     #[inline]
     fn advance(&self, state: &mut Vec<u64>, action: Action) {
+        let before = self.has_cases.contains(action).then(|| state.clone());
         for &(index, position) in self.moved.get(action.index()).into_iter().flatten() {
-            let variable = &self.variables[index];
-            state[index] = variable.after(state[index], &variable.moves[position].1);
+            let (variable, seen) = (&self.variables[index], before.as_ref().unwrap_or(state));
+            state[index] = variable.after(state[index], &variable.moves[position].1, seen);
         }
     }
 

@@ -98,14 +98,25 @@ impl Display for Trigger {
     }
 }
 
-impl Display for MoveLine {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let from =
-            if self.from.is_empty() { String::new() } else { format!(": {}", words(&self.from, " | ")) };
+impl MoveLine {
+    /// The line without its inputs.
+    pub(super) fn effect(&self) -> String {
+        let from = if self.from.is_empty() { String::new() } else { words(&self.from, " | ") + " " };
         let change = match &self.change {
             Change::Set(value) => Word(value).to_string(),
             Change::Add(amount) => format!("{amount:+}"),
         };
+        format!("{from}-> {change}{}", proviso(&self.conditions))
+    }
+}
+
+fn proviso(conditions: &[Clause]) -> String {
+    if conditions.is_empty() { String::new() } else { format!(" if {}", joined(conditions, " and ")) }
+}
+
+impl Display for MoveLine {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let (colon, effect) = (if self.from.is_empty() { "" } else { ":" }, self.effect());
         let mut lines: Vec<String> = Vec::new();
         for trigger in self.triggers.iter().map(Trigger::to_string) {
             match lines.last_mut().filter(|line| line.len() + trigger.len() < LINE_WIDTH) {
@@ -113,7 +124,7 @@ impl Display for MoveLine {
                 None => lines.push(trigger),
             }
         }
-        lines.iter().try_for_each(|line| writeln!(out, "  {line}{from} -> {change}"))
+        lines.iter().try_for_each(|line| writeln!(out, "  {line}{colon} {effect}"))
     }
 }
 
@@ -162,11 +173,7 @@ impl Display for RuleLine {
             Some(output) => Name(output).fmt(out),
             None => out.write_str("no"),
         }?;
-        if self.conditions.is_empty() {
-            Ok(())
-        } else {
-            write!(out, " if {}", joined(&self.conditions, " and "))
-        }
+        out.write_str(&proviso(&self.conditions))
     }
 }
 

@@ -62,7 +62,7 @@ pub struct Declaration {
     pub is_counter: bool,
     pub initial: String,
     pub ceiling: Option<u32>,
-    /// The first line that fits an exchange and the value applies.
+    /// The first line that fits an exchange and the state applies.
     pub moves: Vec<MoveLine>,
     pub place: Place,
 }
@@ -73,6 +73,15 @@ pub struct MoveLine {
     /// The values that it applies to. Empty for all.
     pub from: Vec<String>,
     pub change: Change,
+    /// What must hold before the step.
+    pub conditions: Vec<Clause>,
+}
+
+impl MoveLine {
+    /// A line without conditions.
+    pub fn new(triggers: Vec<Trigger>, from: Vec<String>, change: Change) -> Self {
+        Self { triggers, from, change, conditions: Vec::new() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

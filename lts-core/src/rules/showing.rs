@@ -33,6 +33,7 @@ impl RuleModel {
         let mut pending = self.read_by(input);
         while let Some(variable) = pending.pop() {
             if !std::mem::replace(&mut variables[variable], true) {
+                pending.extend(self.variables[variable].consulted());
                 let movers =
                     self.variables[variable].moves.iter().map(|(action, _)| self.alphabet.stimulus(*action));
                 pending.extend(

@@ -1,6 +1,8 @@
 //! The state of a rule model.
 
-use crate::Action;
+use std::sync::Arc;
+
+use crate::{Action, Condition};
 
 /// What one action does to a [`Variable`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -12,6 +14,32 @@ pub enum Move {
     Add(i64),
     /// For each value, the next.
     Map(Vec<u32>),
+    /// The first case that holds before the step applies. If none does, nothing changes.
+    Cases(Vec<Case>),
+}
+
+/// One of several things that an action may do to a [`Variable`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Case {
+    /// All must hold.
+    pub conditions: Vec<Condition>,
+    /// It sets or adds.
+    pub change: Move,
+    /// Its line in `model.rules`, without the inputs.
+    pub text: Arc<str>,
+}
+
+impl Move {
+    /// Its cases, if it has any.
+    pub fn cases(&self) -> &[Case] {
+        if let Self::Cases(cases) = self { cases } else { &[] }
+    }
+
+    /// The variables that it looks at, some perhaps more than once.
+    pub fn consulted(&self) -> impl Iterator<Item = usize> + '_ {
+        self.cases().iter().flat_map(|case| &case.conditions).flat_map(|condition| &condition.variables).copied()
+    }
 }
 
 /// A small automaton or a counter that follows the actions, and never refuses one.
@@ -36,13 +64,22 @@ impl Variable {
         self.values.is_empty()
     }
 
-    /// The value that `change` makes of `value`.
+    /// The variables that its moves look at.
+    pub(super) fn consulted(&self) -> impl Iterator<Item = usize> + '_ {
+        self.moves.iter().flat_map(|(_, change)| change.consulted())
+    }
+
+    /// The value that `change` makes of `value`. `state` has each variable's value before the step.
     #[inline]
-    pub fn after(&self, value: u64, change: &Move) -> u64 {
+    pub fn after(&self, value: u64, change: &Move, state: &[u64]) -> u64 {
         match change {
             Move::Set(next) => *next,
             Move::Add(amount) => value.saturating_add_signed(*amount).min(self.ceiling.unwrap_or(u64::MAX)),
             Move::Map(targets) => targets.get(value as usize).map_or(value, |&next| next.into()),
+            Move::Cases(cases) => {
+                let holds = |case: &&Case| case.conditions.iter().all(|condition| condition.holds(state));
+                cases.iter().find(holds).map_or(value, |case| self.after(value, &case.change, state))
+            }
         }
     }
 

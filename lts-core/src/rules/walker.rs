@@ -199,9 +199,7 @@ impl<'a> RuleWalker<'a> {
         let is_new = slots.iter().skip(1).any(|&slot| self.met[slot] == 0);
         self.count(&slots);
         walk.test.push(input);
-        if let Some(action) = self.model.answer(&walk.state, input) {
-            self.model.advance(&mut walk.state, action);
-        }
+        self.model.react(&mut walk.state, input);
         if is_new && walk.test.len() <= MAX_LEAD_IN && self.lead_ins.len() < MAX_LEAD_INS {
             self.lead_ins.push(walk.test.clone());
         }

@@ -43,6 +43,11 @@ pub trait Behaviour: Send + Sync {
         self.alphabet().answers_to(stimulus).find(|&action| self.allows(state, action))
     }
 
+    /// Takes one step of a test, and returns its [answer](Self::answer). A refusal leaves `state` as it is.
+    fn react(&self, state: &mut Vec<u64>, stimulus: Action) -> Option<Action> {
+        self.answer(state, stimulus).inspect(|&action| self.advance(state, action))
+    }
+
     /// How many steps of `trace` it accepts, and its state after those.
     fn run(&self, trace: &[Action]) -> (usize, Vec<u64>) {
         let mut state = self.initial();

@@ -47,7 +47,7 @@ impl Lab<'_> {
     fn feasible(&self, model: &RuleModel, test: &[Action]) -> Trace {
         let (mut state, ends) = (model.initial(), self.teacher.ends_at_refusal());
         let goes_on = |&input: &Action| {
-            model.answer(&state, input).map(|action| model.advance(&mut state, action)).is_some() || !ends
+            model.react(&mut state, input).is_some() || !ends
         };
         test.iter().copied().filter(goes_on).collect()
     }

@@ -1,21 +1,21 @@
 //! Writes a theory as a model for the whole alphabet.
 
+mod moves;
 mod names;
 
 use std::collections::BTreeMap;
 
 use coala_lts_core::script::{
-    Block, Change, Clause, Declaration, Index, MoveLine, Pattern, Piece, Place, Reference, RuleLine, Script,
-    Subscript, Test, Trigger,
+    Block, Clause, Declaration, Index, Pattern, Piece, Place, Reference, RuleLine, Script, Subscript, Test,
 };
 use coala_lts_core::{Alphabet, Reply, RuleModel, Stop};
 
 use self::names::Names;
 use crate::record::Record;
-use crate::record::shape::{Relation, Stance};
+use crate::record::shape::Stance;
 use crate::theory::list::{Literal, Rule};
-use crate::theory::track::Values;
-use crate::theory::variable::{Column, Kind, Variable};
+use crate::theory::features::Values;
+use crate::theory::variable::Variable;
 use crate::theory::{Theory, VariableId};
 use crate::tuning::MAX_SORTS;
 
@@ -58,11 +58,11 @@ impl Exporter<'_> {
             order.iter().map(|id| (*id, self.names(&self.theory.tracks[id].variable, &mut taken))).collect();
         let inputs: Vec<Block> = (0..self.record.verbs.len()).map(|verb| self.block(verb, &names)).collect();
         let declare =
-            |id: &VariableId| self.declaration(&self.theory.tracks[id].variable, &names[id], &inputs);
+            |id: &VariableId| self.declaration(*id, &names, &inputs);
         let variables: Vec<Declaration> = order.iter().map(declare).collect();
         let index = |(sort, letters): (&crate::record::symmetry::Sort, [&str; 2])| {
             let is_paired =
-                variables.iter().any(|variable| variable.letters.iter().any(|own| own == letters[1]));
+                variables.iter().any(|variable| has_letter(variable, letters[1]));
             let letters =
                 letters[..1 + usize::from(is_paired)].iter().map(|&letter| letter.to_owned()).collect();
             Index { letters, values: sort.index.values().to_vec(), place: Place::default() }
@@ -174,100 +174,10 @@ impl Exporter<'_> {
             vec![Reference { name: names.name.clone(), subscripts: dimensions.map(subscript).collect() }];
         Clause { least: (!is_one).then_some(atom.least), negated, variables, test, place: Place::default() }
     }
-
-    /// The inputs of `verb` that stand in `relation` to a copy of `variable`, as that copy names them.
-    fn movers(&self, variable: &Variable, verb: usize, relation: Relation) -> Pattern {
-        self.pattern(verb, |sort| {
-            let dimensions = (0..self.sorts(variable).len()).filter(|&at| self.sorts(variable)[at] == sort);
-            let nearest = dimensions.min_by_key(|&at| relation.stance(at) == Stance::Other);
-            let Some(at) = nearest else { return Subscript::Letter(LETTERS[sort][0].to_owned()) };
-            let subscript = match relation.stance(at) {
-                Stance::Own => Subscript::Letter,
-                Stance::Other => Subscript::Other,
-                Stance::Next => Subscript::Previous,
-                Stance::Previous => Subscript::Next,
-            };
-            subscript(self.letter(variable, at))
-        })
-    }
-
-    fn declaration(&self, variable: &Variable, names: &Names, blocks: &[Block]) -> Declaration {
-        let (initial, ceiling) = match variable.kind {
-            Kind::Automaton { .. } => (names.values[0].clone(), None),
-            Kind::Counter { initial, ceiling } => {
-                (initial.to_string(), (ceiling < u16::MAX).then_some(ceiling.into()))
-            }
-        };
-        let mut lines = BTreeMap::<Effect, Vec<Trigger>>::new();
-        for (verb, relation) in variable.groups(self.record) {
-            let is_given = |&e: &usize| blocks[verb].rules.iter().any(|rule| rule.output == self.output(e));
-            let exchanges: Vec<usize> = self.record.movers(verb).filter(is_given).collect();
-            let column = |&exchange: &usize| variable.moves.get(&(exchange, relation));
-            let are_alike = exchanges.iter().all(|exchange| column(exchange) == column(&exchanges[0]));
-            for exchange in exchanges.iter().take(if are_alike { 1 } else { usize::MAX }) {
-                let output = self.output(*exchange).filter(|_| !are_alike);
-                let trigger =
-                    Trigger { input: self.movers(variable, verb, relation), output, place: Place::default() };
-                for effect in column(exchange).map(effects).unwrap_or_default() {
-                    lines.entry(effect).or_default().push(trigger.clone());
-                }
-            }
-        }
-        for value in 1..names.values.len() as u8 {
-            if !lines
-                .keys()
-                .any(|effect| matches!(effect, Effect::From(to, _) | Effect::Set(_, to) if *to == value))
-            {
-                lines.insert(Effect::From(value, Vec::new()), Vec::new());
-            }
-        }
-        let name = |value: u8| names.values[usize::from(value)].clone();
-        let line = |(effect, triggers)| match effect {
-            Effect::From(to, from) => MoveLine {
-                triggers,
-                from: from.into_iter().map(name).collect(),
-                change: Change::Set(name(to)),
-            },
-            Effect::Set(_, to) => MoveLine { triggers, from: Vec::new(), change: Change::Set(name(to)) },
-            Effect::Add(_, amount) => {
-                MoveLine { triggers, from: Vec::new(), change: Change::Add(amount.into()) }
-            }
-            Effect::Restart => MoveLine { triggers, from: Vec::new(), change: Change::Set(initial.clone()) },
-        };
-        let mut declaration = Declaration {
-            name: names.name.clone(),
-            letters: (0..self.sorts(variable).len()).map(|at| self.letter(variable, at)).collect(),
-            is_counter: variable.values().is_none(),
-            moves: lines.into_iter().map(line).collect(),
-            initial,
-            ceiling,
-            place: Place::default(),
-        };
-        declaration.keep_idle_lines(self.inputs);
-        declaration
-    }
 }
 
-/// What one line of a variable does, in the order of the lines: exceptions must come before what they except, and
-/// the flags put going back and going down last.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Effect {
-    From(u8, Vec<u8>),
-    Set(bool, u8),
-    Add(bool, i8),
-    Restart,
-}
-
-fn effects(column: &Column) -> Vec<Effect> {
-    let targets = match column {
-        Column::Add(amount) => return vec![Effect::Add(*amount < 0, *amount)],
-        Column::Restart => return vec![Effect::Restart],
-        Column::Map(targets) => targets,
-    };
-    let (constant, mut sources) = (Column::constant(targets), BTreeMap::<u8, Vec<u8>>::new());
-    for (&to, from) in targets.iter().zip(0..).filter(|&(&to, from)| to != constant.unwrap_or(from)) {
-        sources.entry(to).or_default().push(from);
-    }
-    let exceptions = sources.into_iter().map(|(to, from)| Effect::From(to, from));
-    exceptions.chain(constant.map(|to| Effect::Set(to == 0, to))).collect()
+fn has_letter(variable: &Declaration, letter: &str) -> bool {
+    let hole = Piece::Hole(Subscript::Letter(letter.to_owned()));
+    let mut triggers = variable.moves.iter().flat_map(|line| &line.triggers);
+    variable.letters.iter().any(|own| own == letter) || triggers.any(|trigger| trigger.input.0.contains(&hole))
 }

@@ -28,13 +28,14 @@ impl Exporter<'_> {
 
     /// The exchange that best says how an automaton comes to `value`: one of its own, from as early a value as can be.
     fn setter(&self, variable: &Variable, value: u8) -> Option<usize> {
-        let entry = |(&(exchange, relation), _): (&(usize, Relation), &Column)| {
-            let targets = variable.targets((exchange, relation));
+        let entry = |(&(exchange, relation), column): (&(usize, Relation), &Column)| {
+            let Column::Map(targets) = column else { return None };
             let from = targets.iter().zip(0..).position(|(&to, from)| to == value && from != value)?;
             let is_global = self.record.symmetry.verbs[self.record.exchanges[exchange].verb].sorts.is_empty();
             Some((relation != Relation::OWN, is_global, from, self.first_use[exchange], exchange))
         };
-        variable.moves.iter().filter_map(entry).min().map(|entry| entry.4)
+        let guarded = variable.guarded.iter().map(|(symbol, (_, column))| (symbol, column));
+        variable.moves.iter().chain(guarded).filter_map(entry).min().map(|entry| entry.4)
     }
 
     pub(super) fn names(&self, variable: &Variable, taken: &mut Alphabet) -> Names {

@@ -46,7 +46,7 @@ impl Growth {
         for failures in 0..tries {
             let has_time = self.record.work() < work_limit && self.watch.check().is_ok();
             let Some(witness) = self.witness(least, failures).filter(|_| has_time) else { break };
-            let better = Search { record: &self.record, watch: &self.watch }.improve(&self.theory, &witness);
+            let better = Search::new(&self.record, &self.watch).improve(&self.theory, &witness);
             if better.is_cheaper(&self.theory) {
                 self.theory = better;
                 return true;
@@ -65,7 +65,7 @@ impl Growth {
 
     /// Looks for a shorter theory, and tells whether there was one.
     pub fn clean(&mut self) -> bool {
-        let clean = Search { record: &self.record, watch: &self.watch }.clean(self.theory.clone());
+        let clean = Search::new(&self.record, &self.watch).clean(self.theory.clone());
         let before = std::mem::replace(&mut self.theory, clean);
         self.theory.is_cheaper(&before)
     }

@@ -82,6 +82,11 @@ impl Shape {
         Self { sorts: sorts.to_vec(), copies: copies.len(), relations, slots, groups }
     }
 
+    /// Whether it has one index twice.
+    pub fn is_paired(&self) -> bool {
+        matches!(self.sorts[..], [one, other] if one == other)
+    }
+
     /// How many relations can be written.
     pub fn width(&self) -> usize {
         1 << (2 * self.sorts.len())

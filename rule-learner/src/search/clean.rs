@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::reshape::{Used, fused};
 use super::{Search, cheapest};
-use crate::theory::track::Values;
+use crate::theory::features::Values;
 use crate::theory::variable::{Column, Kind, Variable};
 use crate::theory::{Focus, Theory, VariableId};
 

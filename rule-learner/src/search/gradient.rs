@@ -6,84 +6,106 @@
 
 use crate::record::Record;
 use crate::theory::list::{List, has};
-use crate::theory::track::{Track, table};
-use crate::theory::variable::Symbol;
+use crate::theory::track::Track;
 use crate::theory::{Focus, Theory, VariableId};
 
 /// The weight of a rule's own odds against those that a value has under it, and of even odds against the rule's.
 const RULE_PRIOR: f32 = 1.0;
 const EVEN_PRIOR: f32 = 0.02;
 
-/// For each symbol and value, a number for each of `depth` things.
+/// For each row of an automaton and each value, a number for each of `depth` things.
 pub(super) struct Table<T> {
-    width: usize,
     values: usize,
     depth: usize,
     cells: Vec<T>,
 }
 
 impl<T: Clone + Default> Table<T> {
-    fn new(record: &Record, track: &Track, depth: usize) -> Self {
-        let (width, values) =
-            (record.shape(track.variable.shape).width(), track.variable.values().unwrap_or(1));
-        Self {
-            width,
-            values,
-            depth,
-            cells: vec![T::default(); record.exchanges.len() * width * values * depth],
-        }
+    fn new(track: &Track, depth: usize) -> Self {
+        let values = track.variable.values().unwrap_or(1);
+        Self { values, depth, cells: vec![T::default(); track.rows.len() * values * depth] }
     }
 
-    pub fn get(&self, (exchange, relation): Symbol, value: u8) -> &[T] {
-        let row = (exchange * self.width + usize::from(relation.0)) * self.values + usize::from(value);
-        &self.cells[row * self.depth..][..self.depth]
+    pub fn get(&self, row: usize, value: u8) -> &[T] {
+        &self.cells[(row * self.values + usize::from(value)) * self.depth..][..self.depth]
+    }
+
+    #[inline]
+    fn get_mut(&mut self, row: usize, value: u16) -> &mut [T] {
+        &mut self.cells[(row * self.values + usize::from(value)) * self.depth..][..self.depth]
     }
 }
 
-/// How often each symbol has come at each value of an automaton.
+/// How often each row has applied at each value of an automaton.
 pub(super) fn usage(record: &Record, track: &Track) -> Table<u32> {
-    let (shape, mut usage) = (record.shape(track.variable.shape), Table::new(record, track, 1));
+    let (shape, mut usage) = (record.shape(track.variable.shape), Table::new(track, 1));
     for (at, step) in record.steps.iter().enumerate() {
-        for (&value, relation) in track.at(at).iter().zip(shape.relations(step.case as usize)) {
-            let symbol = step.exchange as usize * usage.width + usize::from(relation.0);
-            usage.cells[symbol * usage.values + usize::from(value)] += 1;
+        for (&value, &relation) in track.at(at).iter().zip(shape.relations(step.case as usize)) {
+            usage.get_mut(track.rows.at(at, (step.exchange as usize, relation)), value)[0] += 1;
         }
     }
     usage
 }
 
-/// For each symbol, value and target, about how many more bits the record costs if that is where it leads.
-pub(super) fn prices(record: &Record, theory: &Theory, id: VariableId, focus: Focus) -> Table<f32> {
-    let track = &theory.tracks[&id];
-    let (shape, values) = (record.shape(track.variable.shape), track.variable.values().unwrap_or(1));
-    let mut bits = vec![0.0; record.steps.len() * track.copies * values];
-    record.note_work(2 * bits.len());
-    for (verb, list) in theory.lists.iter().enumerate() {
-        if list.reads(id) || !list.is_pure() && [Focus::Affected, Focus::Verb(verb)].contains(&focus) {
-            Replies::new(record, theory, id, verb).price(&mut bits);
+/// The result of the backward pass over one automaton.
+pub(super) struct Gradient<'a> {
+    record: &'a Record,
+    track: &'a Track,
+    /// For each step, copy and value, the bits that the run would cost from there on.
+    bits: Vec<f32>,
+    /// For each row, value and target, about how many more bits the record costs if that is where it leads.
+    pub prices: Table<f32>,
+}
+
+impl<'a> Gradient<'a> {
+    pub fn new(record: &'a Record, theory: &'a Theory, id: VariableId, focus: Focus) -> Self {
+        let track = &theory.tracks[&id];
+        let (shape, values) = (record.shape(track.variable.shape), track.variable.values().unwrap_or(1));
+        let mut bits = vec![0.0; record.steps.len() * track.copies * values];
+        record.note_work(2 * bits.len());
+        for (verb, list) in theory.lists.iter().enumerate() {
+            if list.reads(id) || !list.is_pure() && [Focus::Affected, Focus::Verb(verb)].contains(&focus) {
+                Replies::new(record, theory, id, verb).price(&mut bits);
+            }
         }
-    }
-    let (next, mut prices) = (table(&track.variable, record), Table::new(record, track, values));
-    for span in &record.spans {
-        for at in (span.start..span.end.saturating_sub(1)).rev() {
-            let (here, ahead) = bits[at * track.copies * values..].split_at_mut(track.copies * values);
+        let (next, mut prices) = (track.rows.table(&track.variable), Table::new(track, values));
+        for at in record.spans.iter().flat_map(|span| (span.start..span.end.saturating_sub(1)).rev()) {
+            let (step, (here, ahead)) = (record.steps[at], bits[at * track.copies * values..].split_at_mut(track.copies * values));
             let copies = here.chunks_exact_mut(values).zip(ahead.chunks_exact(values)).zip(track.at(at));
-            for (((here, ahead), &value), relation) in
-                copies.zip(shape.relations(record.steps[at].case as usize))
-            {
-                let row =
-                    (record.steps[at].exchange as usize * prices.width + usize::from(relation.0)) * values;
-                let (targets, cell) = (&next[row..][..values], row + usize::from(value));
-                let kept = ahead[usize::from(next[cell])];
-                prices.cells[cell * values..]
-                    .iter_mut()
-                    .zip(ahead)
-                    .for_each(|(price, bits)| *price += bits - kept);
+            for (((here, ahead), &value), &relation) in copies.zip(shape.relations(step.case as usize)) {
+                let row = track.rows.at(at, (step.exchange as usize, relation));
+                let targets = &next[row * values..][..values];
+                add_prices(prices.get_mut(row, value), ahead, targets[usize::from(value)].into());
                 here.iter_mut().zip(targets).for_each(|(bits, &target)| *bits += ahead[usize::from(target)]);
             }
         }
+        Self { record, track, bits, prices }
     }
-    prices
+
+    /// For each value of `source`, the prices of the steps at which a guard would see that one. All are in plain rows.
+    pub fn prices_by(&self, source: &Track) -> Vec<Table<f32>> {
+        let (record, track, values) = (self.record, self.track, self.prices.values);
+        let mut tables: Vec<_> = (0..source.variable.values().unwrap_or(0)).map(|_| Table::new(track, values)).collect();
+        let can_guard: Vec<bool> = (0..record.verbs.len()).map(|verb| source.can_guard(record, verb)).collect();
+        let steps = record.spans.iter().flat_map(|span| span.start..span.end.saturating_sub(1));
+        record.note_work(self.bits.len());
+        for at in steps.filter(|&at| can_guard[record.verb(record.steps[at])]) {
+            let (step, table) = (record.steps[at], &mut tables[usize::from(source.own(record, at))]);
+            let ahead = self.bits[(at + 1) * track.copies * values..].chunks_exact(values);
+            let copies = ahead.zip(track.at(at)).zip(track.at(at + 1));
+            for (((ahead, &value), &next), &relation) in copies.zip(record.shape(track.variable.shape).relations(step.case as usize)) {
+                add_prices(table.get_mut(track.rows.plain((step.exchange as usize, relation)), value), ahead, next);
+            }
+        }
+        tables
+    }
+}
+
+/// Adds what each target costs more than the one that is taken.
+#[inline]
+fn add_prices(prices: &mut [f32], ahead: &[f32], taken: u16) {
+    let kept = ahead[usize::from(taken)];
+    prices.iter_mut().zip(ahead).for_each(|(price, bits)| *price += bits - kept);
 }
 
 /// What the replies of one verb would cost if one copy had another value.

@@ -2,6 +2,7 @@
 
 mod clean;
 mod gradient;
+mod guards;
 mod polish;
 mod propose;
 mod reshape;
@@ -33,21 +34,27 @@ impl Witness {
 /// Candidates are fitted in parallel and compared in a fixed order, so the cores make no difference.
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a> {
-    pub record: &'a Record,
-    pub watch: &'a Watch,
+    record: &'a Record,
+    watch: &'a Watch,
+    /// Whether a variable without guards may get one.
+    may_guard: bool,
 }
 
 fn cheapest(theories: impl IntoIterator<Item = Theory>) -> Option<Theory> {
     theories.into_iter().min_by(|one, other| one.cost().total_cmp(&other.cost()))
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    pub fn new(record: &'a Record, watch: &'a Watch) -> Self {
+        Self { record, watch, may_guard: false }
+    }
+
     /// The cheapest theory that a look at `witness` finds. `stale` has the rules that got it wrong.
     pub fn improve(&self, stale: &Theory, witness: &Witness) -> Theory {
         let patched = stale.clone().refitted(self.record, false);
         // New rules could hide the error behind a coincidence, so the edits are priced on the old ones.
         let edited = self.suspects(stale, witness).into_par_iter().filter_map(|id| {
-            Some((id, self.polish_below(stale, id, Focus::Affected, patched.cost(), MAX_EDITS)?))
+            Some((id, Self { may_guard: witness.is_stubborn || std::env::var("GA").is_ok(), ..*self }.polish_below(stale, id, Focus::Affected, patched.cost(), MAX_EDITS)?))
         });
         let mut finalists: Vec<(VariableId, Theory)> = edited.collect();
         let focus = Focus::Verb(self.record.verb(self.record.steps[witness.last]));
@@ -63,7 +70,8 @@ impl Search<'_> {
             finalists.extend(distinct_best(polished.collect(), FINALISTS));
         }
         let finished = finalists.into_par_iter().map(|(id, theory)| {
-            let theory = self.polish(theory.refitted(self.record, false), id, Focus::Affected);
+            let search = Self { may_guard: witness.is_stubborn || std::env::var("GA").is_ok(), ..*self };
+            let theory = search.polish(theory.refitted(self.record, false), id, Focus::Affected);
             self.tidy(self.shrink(theory, id))
         });
         let finished: Vec<Theory> = finished.collect();

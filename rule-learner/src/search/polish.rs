@@ -1,8 +1,9 @@
 //! Improves one variable, an edit at a time.
 
 use super::Search;
-use super::gradient::{Table, prices};
+use super::gradient::{Gradient, Table};
 use crate::record::shape::Relation;
+use crate::theory::track::Track;
 use crate::theory::variable::{Column, Kind, Variable, cost_of_verb};
 use crate::theory::{Focus, Theory, VariableId};
 use crate::tuning::{EXACT_EDITS, MAX_CEILING, MAX_EDITS, SAVING};
@@ -45,11 +46,18 @@ impl Search<'_> {
             let trial = |variable| theory.with(self.record, id, variable, focus);
             let pays = |trial: &Theory| trial.cost() < bound - SAVING;
             let better = match variable.kind {
-                Kind::Automaton { .. } => self.promising(theory, id, focus).into_iter().map(trial).find(pays),
+                Kind::Automaton { .. } => {
+                    let gradient = Gradient::new(self.record, theory, id, focus);
+                    let first = |edits: Vec<Variable>| edits.into_iter().map(trial).find(pays);
+                    first(self.promising(&theory.tracks[&id], &gradient.prices))
+                        .or_else(|| first(self.promising_guards(theory, id, &gradient)))
+                }
                 Kind::Counter { .. } => {
                     let best =
                         |edits: Vec<Variable>| super::cheapest(edits.into_iter().map(trial)).filter(pays);
-                    best(self.counter_edits(variable)).or_else(|| best(other_bounds(variable)))
+                    best(self.counter_edits(variable))
+                        .or_else(|| best(other_bounds(variable)))
+                        .or_else(|| best(self.counter_guards(theory, id)))
                 }
             };
             let Some(better) = better else { break };
@@ -59,7 +67,7 @@ impl Search<'_> {
     }
 
     /// Each verb with each relation in which it could move a variable of this shape.
-    fn groups(&self, shape: usize) -> impl Iterator<Item = (usize, Relation)> + '_ {
+    pub(super) fn groups(&self, shape: usize) -> impl Iterator<Item = (usize, Relation)> + '_ {
         let groups = self.record.shape(shape).groups.iter().enumerate();
         groups.flat_map(|(verb, groups)| groups.iter().map(move |(relation, _)| (verb, *relation)))
     }
@@ -71,12 +79,12 @@ impl Search<'_> {
     }
 
     /// The edits of an automaton that the backward pass likes best.
-    fn promising(&self, theory: &Theory, id: VariableId, focus: Focus) -> Vec<Variable> {
-        let (variable, prices) = (&theory.tracks[&id].variable, prices(self.record, theory, id, focus));
+    fn promising(&self, track: &Track, prices: &Table<f32>) -> Vec<Variable> {
+        let variable = &track.variable;
         let mut edits: Vec<(f64, Edit)> = Vec::new();
         for (verb, relation) in self.groups(variable.shape) {
             for subject in self.subjects(verb) {
-                let priced = changes(variable, &prices, &subject, relation)
+                let priced = changes(track, prices, &subject, relation)
                     .into_iter()
                     .map(|(price, edit)| (price + self.description_price(variable, verb, &edit), edit));
                 // The first-order price is rough, so an edit that seems to lose a little may still pay.
@@ -137,7 +145,7 @@ fn other_bounds(variable: &Variable) -> Vec<Variable> {
 
 /// The ways to change what `exchanges` do, each with its first-order price: nothing, set a value, or one new target.
 fn changes(
-    variable: &Variable,
+    Track { variable, rows, .. }: &Track,
     prices: &Table<f32>,
     exchanges: &[usize],
     relation: Relation,
@@ -146,7 +154,7 @@ fn changes(
     let price = |from: u8, to: u8| -> f64 {
         exchanges
             .iter()
-            .map(|&exchange| f64::from(prices.get((exchange, relation), from)[usize::from(to)]))
+            .map(|&exchange| f64::from(prices.get(rows.plain((exchange, relation)), from)[usize::from(to)]))
             .sum()
     };
     let is_idle = exchanges.iter().all(|&exchange| !variable.moves.contains_key(&(exchange, relation)));

@@ -79,7 +79,7 @@ impl Search<'_> {
             let is_repeated = |symbol: &&Symbol| symbols.iter().filter(|other| other == symbol).count() > 1;
             for &symbol in symbols.iter().filter(is_repeated).filter(|symbol| wakes(symbol)) {
                 let kind = Kind::Counter { initial: 0, ceiling: u16::MAX };
-                variables.insert(Variable { shape, kind, moves: [(symbol, Column::Add(1))].into() });
+                variables.insert(Variable::new(shape, kind, [(symbol, Column::Add(1))].into()));
             }
         }
         variables.into_iter().map(|variable| (theory.fresh_id(), variable)).collect()

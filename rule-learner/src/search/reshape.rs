@@ -5,57 +5,55 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::gradient::{Table, usage};
 use crate::record::Record;
 use crate::theory::track::Track;
-use crate::theory::variable::{Column, Symbol, Variable};
+use crate::theory::variable::{Column, Kind, Symbol, Variable};
 use crate::tuning::MAX_VALUES;
 
 /// `variable` with one more value: a twin of where `symbol` leads from `from`, which only that step enters.
 pub(super) fn split(variable: &Variable, symbol: Symbol, from: u8) -> Option<Variable> {
     let values = variable.values().filter(|&values| values < MAX_VALUES)?;
     let (original, twin) = (variable.next(symbol, from), values as u8);
-    let next = |step: Symbol, value: u8| {
-        let targets = variable.targets(step);
-        match variable.next(step, if value == twin { original } else { value }) {
-            _ if (step, value) == (symbol, from) => twin,
-            // A step that left the original alone leaves the twin alone, unless it sets a constant.
-            target if value == twin && target == original && Column::constant(&targets) != Some(original) => {
-                twin
-            }
-            target => target,
-        }
+    let widened = |targets: &[u8]| {
+        let target = targets[usize::from(original)];
+        // A step that left the original alone leaves the twin alone, unless it sets a constant.
+        let stays = target == original && Column::constant(targets) != Some(original);
+        Column::Map([targets, &[if stays { twin } else { target }]].concat())
     };
-    Some(Variable::tabulated(
-        variable.shape,
-        values + 1,
-        variable.moves.keys().copied().chain([symbol]),
-        next,
-    ))
+    let mut result = Variable { kind: Kind::Automaton { values: values + 1 }, ..variable.clone() };
+    for column in result.moves.values_mut().chain(result.guarded.values_mut().map(|(_, column)| column)) {
+        if let Column::Map(targets) = column {
+            *column = widened(targets);
+        }
+    }
+    result.redirect(symbol, from, twin);
+    Some(result)
 }
 
 /// An automaton on the record, with how often each of its moves was taken.
 pub(super) struct Used<'a> {
     record: &'a Record,
-    variable: &'a Variable,
+    track: &'a Track,
     usage: Table<u32>,
 }
 
 impl<'a> Used<'a> {
     pub fn new(record: &'a Record, track: &'a Track) -> Self {
-        Self { record, variable: &track.variable, usage: usage(record, track) }
+        Self { record, track, usage: usage(record, track) }
     }
 
     /// The automaton whose values are classes of this one's, written as simply as the record allows.
     ///
     /// Where the members of a class disagree about a move, the most used decides. Unreached classes go.
     pub fn quotient(&self, class: impl Fn(u8) -> u8) -> Variable {
-        let values = 0..self.variable.values().unwrap_or(1) as u8;
-        let groups = self.variable.groups(self.record);
+        let Track { variable, rows, .. } = self.track;
+        let (values, table, groups) = (variable.values().unwrap_or(1), rows.table(variable), variable.groups(self.record));
         let symbols =
             groups.iter().flat_map(|&(verb, relation)| self.record.movers(verb).map(move |e| (e, relation)));
-        let mut known = BTreeMap::<(Symbol, u8), (u32, u8)>::new();
-        for (symbol, value) in symbols.flat_map(|symbol| values.clone().map(move |value| (symbol, value))) {
-            let taken = (self.usage.get(symbol, value)[0], class(self.variable.next(symbol, value)));
-            if taken.0 > known.get(&(symbol, class(value))).map_or(0, |most| most.0) {
-                known.insert((symbol, class(value)), taken);
+        let own = symbols.map(|symbol| rows.plain(symbol)).chain(variable.guarded.keys().map(|&symbol| rows.guarded(symbol)));
+        let mut known = BTreeMap::<(usize, u8), (u32, u8)>::new();
+        for (row, value) in own.flat_map(|row| (0..values as u8).map(move |value| (row, value))) {
+            let taken = (self.usage.get(row, value)[0], class(table[row * values + usize::from(value)]));
+            if taken.0 > known.get(&(row, class(value))).map_or(0, |most| most.0) {
+                known.insert((row, class(value)), taken);
             }
         }
         let mut order = vec![class(0)];
@@ -66,15 +64,18 @@ impl<'a> Used<'a> {
             order.extend(targets.into_iter().filter(|target| !order.contains(target)).collect::<Vec<_>>());
         }
         let number = |class: u8| order.iter().position(|&own| own == class).unwrap_or(0) as u8;
-        let seen = |symbol: Symbol| {
-            order.iter().map(|&from| known.get(&(symbol, from)).map(|to| number(to.1))).collect()
+        let seen = |row: usize| {
+            order.iter().map(|&from| known.get(&(row, from)).map(|to| number(to.1))).collect()
         };
-        let mut result = Variable::tabulated(self.variable.shape, order.len(), [], |_, value| value);
+        let mut result = Variable::new(variable.shape, Kind::Automaton { values: order.len() }, BTreeMap::new());
         for (verb, relation) in groups {
             let symbols: Vec<Symbol> =
                 self.record.movers(verb).map(|exchange| (exchange, relation)).collect();
-            let columns = completed(&symbols.iter().copied().map(seen).collect::<Vec<_>>());
+            let columns = completed(&symbols.iter().map(|&symbol| seen(rows.plain(symbol))).collect::<Vec<_>>());
             symbols.into_iter().zip(columns).for_each(|(symbol, column)| result.set(symbol, column));
+        }
+        for (&symbol, &(guard, _)) in &variable.guarded {
+            result.guarded.extend(completed(&[seen(rows.guarded(symbol))]).pop().map(|column| (symbol, (guard, column))));
         }
         result
     }
@@ -111,7 +112,7 @@ fn cost(columns: &[Column]) -> f64 {
 /// One automaton for two of the same shape, with the pairs of values that the record shows.
 pub(super) fn fused(record: &Record, one: &Track, other: &Track) -> Option<Variable> {
     let (left, right) = (&one.variable, &other.variable);
-    left.values().and(right.values()).filter(|_| left.shape == right.shape)?;
+    left.values().and(right.values()).filter(|_| left.shape == right.shape && left.guarded.is_empty() && right.guarded.is_empty())?;
     let mut pairs = vec![(0, 0)];
     for pair in (0..record.steps.len()).flat_map(|at| one.at(at).iter().zip(other.at(at))) {
         let pair = (*pair.0 as u8, *pair.1 as u8);

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::VariableId;
-use super::track::{Atom, Feature};
+use super::features::{Atom, Feature};
 use crate::record::{Record, Samples};
 use crate::tuning::{MAX_CONDITIONS, MAX_RULES, MIXED_BITS, RULE_BITS, SAVING};
 

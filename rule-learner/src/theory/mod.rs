@@ -1,14 +1,14 @@
 //! Variables with the rules that are fitted to them, and what all that costs.
 
+pub(crate) mod features;
 pub(crate) mod list;
 pub(crate) mod track;
 pub(crate) mod variable;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::list::{Fitter, List, has};
-use self::track::Track;
+use self::track::{Track, Tracks};
 use self::variable::Variable;
 use crate::record::Record;
 use crate::tuning::{BRANCHINGS, SAVING};
@@ -27,7 +27,7 @@ pub(crate) enum Focus {
 /// It is cheap to clone, so that a change can be tried out. It fits the record as that was when it was made.
 #[derive(Clone, Default)]
 pub(crate) struct Theory {
-    pub tracks: BTreeMap<VariableId, Arc<Track>>,
+    pub tracks: Tracks,
     /// For each verb.
     pub lists: Vec<Arc<List>>,
 }
@@ -56,9 +56,9 @@ impl Theory {
 
     /// The same variables and rules on a record that has grown.
     pub fn rebased(&self, record: &Record) -> Self {
-        let track =
-            |(&id, track): (_, &Arc<Track>)| (id, Arc::new(Track::new(track.variable.clone(), record)));
-        let mut theory = Self { tracks: self.tracks.iter().map(track).collect(), lists: self.lists.clone() };
+        let mut theory = Self { tracks: Tracks::new(), lists: self.lists.clone() };
+        let (plain, guarded): (Vec<_>, Vec<_>) = self.tracks.iter().partition(|(_, track)| track.variable.guarded.is_empty());
+        plain.into_iter().chain(guarded).for_each(|(&id, track)| theory.put(record, id, track.variable.clone()));
         theory.lists.resize(record.verbs.len(), Arc::default());
         for verb in 0..record.verbs.len() {
             let list = &theory.lists[verb];
@@ -68,13 +68,31 @@ impl Theory {
         theory
     }
 
+    fn put(&mut self, record: &Record, id: VariableId, variable: Variable) {
+        self.tracks.insert(id, Arc::new(Track::new(variable, record, &self.tracks)));
+    }
+
+    /// The variables whose guards look at `id`.
+    pub fn dependents(&self, id: VariableId) -> Vec<VariableId> {
+        self.tracks.iter().filter(|(_, track)| track.variable.consults(id)).map(|(&id, _)| id).collect()
+    }
+
+    /// Runs the dependents of a variable that has changed again, and returns them with that one.
+    fn follow(&mut self, record: &Record, id: VariableId) -> Vec<VariableId> {
+        let mut changed = self.dependents(id);
+        changed.iter().for_each(|own| self.put(record, *own, self.tracks[own].variable.clone()));
+        changed.push(id);
+        changed
+    }
+
     /// The theory with `variable` under `id`. Rules gain conditions on it, but on no other that they do not read.
     pub fn with(&self, record: &Record, id: VariableId, variable: Variable, focus: Focus) -> Self {
         let mut theory = self.clone();
-        theory.tracks.insert(id, Arc::new(Track::new(variable, record)));
+        theory.put(record, id, variable);
+        let changed = theory.follow(record, id);
         for (verb, list) in self.lists.iter().enumerate() {
             let is_focused = [Focus::Verb(verb), Focus::Affected].contains(&focus);
-            if list.reads(id)
+            if changed.iter().any(|&own| list.reads(own))
                 || is_focused && !list.is_pure() && theory.fitter(record, verb, |own| own == id).tells(list)
             {
                 let fitter = theory.fitter(record, verb, |own| own == id || list.reads(own));
@@ -90,8 +108,9 @@ impl Theory {
     pub fn without(&self, record: &Record, id: VariableId) -> Self {
         let mut theory = self.clone();
         theory.tracks.remove(&id);
+        let changed = theory.follow(record, id);
         (0..self.lists.len())
-            .filter(|&verb| self.lists[verb].reads(id))
+            .filter(|&verb| changed.iter().any(|&own| self.lists[verb].reads(own)))
             .for_each(|verb| theory.refit(record, verb, 0));
         theory
     }

@@ -1,81 +1,110 @@
-//! A variable run over the record: its value at each step, and the conditions that can be made of it.
+//! A variable run over the record: its value at each step.
 
-use std::ops::Range;
-use std::sync::OnceLock;
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
-use super::variable::{Column, Kind, Variable};
+use super::VariableId;
+use super::features::{self, Feature};
+use super::variable::{Column, Kind, Symbol, Variable};
 use crate::record::Record;
 use crate::record::shape::Relation;
-use crate::tuning::{ALL_PAIRS, ALL_SETS, CHOICE_BITS, CONDITION_BITS, FOREIGN_BITS, QUORUM_BITS};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Values {
-    /// A set, as bits.
-    Among(u32),
-    AtLeast(u16),
-}
-
-impl Values {
-    #[inline]
-    pub fn has(self, value: u16) -> bool {
-        match self {
-            Self::Among(set) => set >> value & 1 == 1,
-            Self::AtLeast(least) => value >= least,
-        }
-    }
-}
-
-/// That at least `least` of the copies in some relation to the input have one of some values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Atom {
-    pub relation: Relation,
-    pub values: Values,
-    pub least: usize,
-}
-
-/// An atom with its cost, and the samples of one verb where it holds.
-pub(crate) struct Feature {
-    pub atom: Atom,
-    pub cost: f64,
-    pub bits: Vec<u64>,
-}
+pub(crate) type Tracks = BTreeMap<VariableId, Arc<Track>>;
 
 pub(crate) struct Track {
     pub variable: Variable,
     pub cost: f64,
     pub copies: usize,
+    pub rows: Rows,
     /// For each step and copy, the value before it.
     values: Vec<u16>,
     /// For each verb.
     features: Vec<OnceLock<Vec<Feature>>>,
 }
 
-/// An automaton's next value, at `(exchange * width + relation) * values + value`.
-pub(crate) fn table(variable: &Variable, record: &Record) -> Vec<u8> {
-    let (width, values) = (record.shape(variable.shape).width(), variable.values().unwrap_or(1));
-    let mut table = (0..values as u8).collect::<Vec<u8>>().repeat(record.exchanges.len() * width);
-    for (&(exchange, relation), column) in &variable.moves {
-        if let Column::Map(targets) = column {
-            table[(exchange * width + usize::from(relation.0)) * values..][..values].copy_from_slice(targets);
+/// Numbers a variable's columns: first one for each symbol, and then, if it has guards, one more for each.
+pub(crate) struct Rows {
+    width: usize,
+    symbols: usize,
+    /// For each step, the relations whose guards hold, as bits. Empty if there is no guard.
+    switched: Vec<u64>,
+}
+
+impl Rows {
+    /// Takes the guards that make no difference out of `variable`: those that always or never hold, and those on an
+    /// automaton that is gone.
+    fn new(variable: &mut Variable, record: &Record, sources: &Tracks) -> Self {
+        let mut switched = vec![0; if variable.guarded.is_empty() { 0 } else { record.steps.len() }];
+        for (symbol @ (exchange, relation), (guard, column)) in std::mem::take(&mut variable.guarded) {
+            let verb = record.exchanges[exchange].verb;
+            let Some(source) = sources.get(&guard.source).filter(|source| source.can_guard(record, verb)) else { continue };
+            let steps = record.verbs[verb].steps.iter().filter(|&&at| record.steps[at].exchange as usize == exchange);
+            let (holding, failing): (Vec<usize>, Vec<_>) = steps.partition(|&&at| guard.admits(source.own(record, at)));
+            if holding.is_empty() || column == variable.column(symbol) {
+                continue;
+            }
+            if failing.is_empty() {
+                variable.set(symbol, column);
+            } else {
+                holding.into_iter().for_each(|at| switched[at] |= 1 << relation.0);
+                variable.guarded.insert(symbol, (guard, column));
+            }
         }
+        let width = record.shape(variable.shape).width();
+        Self { width, symbols: record.exchanges.len() * width, switched }
     }
-    table
+
+    pub fn len(&self) -> usize {
+        self.symbols * if self.switched.is_empty() { 1 } else { 2 }
+    }
+
+    pub fn plain(&self, (exchange, relation): Symbol) -> usize {
+        exchange * self.width + usize::from(relation.0)
+    }
+
+    pub fn guarded(&self, symbol: Symbol) -> usize {
+        self.symbols + self.plain(symbol)
+    }
+
+    /// The row that applies to `symbol` at a step.
+    #[inline]
+    pub fn at(&self, step: usize, symbol: Symbol) -> usize {
+        let holds = self.switched.get(step).is_some_and(|switched| switched >> symbol.1.0 & 1 == 1);
+        self.plain(symbol) + if holds { self.symbols } else { 0 }
+    }
+
+    /// The rows that are not idle.
+    fn columns<'a>(&self, variable: &'a Variable) -> impl Iterator<Item = (usize, &'a Column)> {
+        let plain = variable.moves.iter().map(|(&symbol, column)| (self.plain(symbol), column));
+        plain.chain(variable.guarded.iter().map(|(&symbol, (_, column))| (self.guarded(symbol), column)))
+    }
+
+    /// An automaton's next value, at `row * values + value`.
+    pub fn table(&self, variable: &Variable) -> Vec<u8> {
+        let values = variable.values().unwrap_or(1);
+        let mut table = (0..values as u8).collect::<Vec<u8>>().repeat(self.len());
+        for (row, column) in self.columns(variable) {
+            if let Column::Map(targets) = column {
+                table[row * values..][..values].copy_from_slice(targets);
+            }
+        }
+        table
+    }
 }
 
 impl Track {
-    pub fn new(variable: Variable, record: &Record) -> Self {
-        let shape = record.shape(variable.shape);
+    /// `sources` are the automata that its guards may look at.
+    pub fn new(mut variable: Variable, record: &Record, sources: &Tracks) -> Self {
+        let rows = Rows::new(&mut variable, record, sources);
         let values = match variable.kind {
             Kind::Automaton { values } => {
-                let table = table(&variable, record);
-                run(record, &variable, 0, |symbol, value| table[symbol * values + usize::from(value)].into())
+                let table = rows.table(&variable);
+                run(record, &variable, &rows, 0, |row, value| table[row * values + usize::from(value)].into())
             }
             Kind::Counter { initial, ceiling } => {
-                let mut columns = vec![&Column::Add(0); record.exchanges.len() * shape.width()];
-                for (&(exchange, relation), column) in &variable.moves {
-                    columns[exchange * shape.width() + usize::from(relation.0)] = column;
-                }
-                run(record, &variable, initial, |symbol, value| match columns[symbol] {
+                let mut columns = vec![&Column::Add(0); rows.len()];
+                rows.columns(&variable).for_each(|(row, column)| columns[row] = column);
+                run(record, &variable, &rows, initial, |row, value| match columns[row] {
                     Column::Add(amount) => value.saturating_add_signed((*amount).into()).min(ceiling),
                     _ => initial,
                 })
@@ -83,7 +112,8 @@ impl Track {
         };
         record.note_work(values.len());
         let features = std::iter::repeat_with(OnceLock::new).take(record.verbs.len()).collect();
-        Self { cost: variable.cost(record), variable, copies: shape.copies, values, features }
+        let copies = record.shape(variable.shape).copies;
+        Self { cost: variable.cost(record), variable, copies, rows, values, features }
     }
 
     /// Each copy's value before a step.
@@ -92,27 +122,34 @@ impl Track {
         &self.values[step * self.copies..][..self.copies]
     }
 
+    /// Whether it is an automaton without guards, of which each input of `verb` has exactly one copy of its own.
+    pub fn can_guard(&self, record: &Record, verb: usize) -> bool {
+        let is_one = |(relation, slots): &(Relation, std::ops::Range<usize>)| *relation == Relation::OWN && slots.len() == 1;
+        self.variable.values().is_some()
+            && self.variable.guarded.is_empty()
+            && record.shape(self.variable.shape).groups[verb].iter().any(is_one)
+    }
+
+    /// The value of that copy before a step.
+    #[inline]
+    pub fn own(&self, record: &Record, step: usize) -> u16 {
+        let relations = record.shape(self.variable.shape).relations(record.steps[step].case as usize);
+        self.at(step)[relations.iter().position(|&relation| relation == Relation::OWN).unwrap_or(0)]
+    }
+
     /// The conditions that tell some samples of `verb` from others.
     pub fn features(&self, record: &Record, verb: usize) -> &[Feature] {
-        self.features[verb].get_or_init(|| {
-            let (samples, mut features) = (record.verbs[verb].steps.len(), Vec::new());
-            let rows = Rows::new(self, record, verb);
-            for (relation, slots) in &record.shape(self.variable.shape).groups[verb] {
-                rows.collect(*relation, slots, &mut features);
-            }
-            features.retain(|feature| (1..samples).contains(&super::list::size(&feature.bits)));
-            features
-        })
+        self.features[verb].get_or_init(|| features::of(self, record, verb))
     }
 }
 
-fn run(record: &Record, variable: &Variable, initial: u16, next: impl Fn(usize, u16) -> u16) -> Vec<u16> {
+fn run(record: &Record, variable: &Variable, rows: &Rows, initial: u16, next: impl Fn(usize, u16) -> u16) -> Vec<u16> {
     let shape = record.shape(variable.shape);
-    let (copies, width) = (shape.copies, shape.width());
+    let copies = shape.copies;
     let mut values = vec![initial; record.steps.len() * copies];
     for span in record.spans.iter().filter(|span| span.len() > 1) {
         let (steps, values) = (&record.steps[span.start..span.end - 1], &mut values[span.start * copies..]);
-        if shape.sorts.is_empty() {
+        if shape.sorts.is_empty() && variable.guarded.is_empty() {
             let mut value = initial;
             for (step, after) in steps.iter().zip(&mut values[1..]) {
                 value = next(step.exchange as usize, value);
@@ -122,126 +159,10 @@ fn run(record: &Record, variable: &Variable, initial: u16, next: impl Fn(usize, 
         }
         for (at, step) in steps.iter().enumerate() {
             let (before, after) = values[at * copies..].split_at_mut(copies);
-            for ((after, &before), relation) in
-                after.iter_mut().zip(&*before).zip(shape.relations(step.case as usize))
-            {
-                *after = next(step.exchange as usize * width + usize::from(relation.0), before);
+            for ((after, &before), &relation) in after.iter_mut().zip(&*before).zip(shape.relations(step.case as usize)) {
+                *after = next(rows.at(span.start + at, (step.exchange as usize, relation)), before);
             }
         }
     }
     values
-}
-
-/// For each slot and level, the samples of one verb where the copy in that slot is at that level.
-struct Rows {
-    /// A counter's levels begin at these values. Empty for an automaton, whose levels are its values.
-    thresholds: Vec<u16>,
-    levels: usize,
-    words: usize,
-    bits: Vec<u64>,
-}
-
-impl Rows {
-    fn new(track: &Track, record: &Record, verb: usize) -> Self {
-        let (samples, shape) = (&record.verbs[verb], record.shape(track.variable.shape));
-        let thresholds =
-            if track.variable.values().is_none() { thresholds(track, record, verb) } else { Vec::new() };
-        let (levels, words) = (track.variable.values().unwrap_or(thresholds.len()), samples.words());
-        let mut bits = vec![0; track.copies * levels * words];
-        for (sample, &step) in samples.steps.iter().enumerate() {
-            for (&value, &slot) in track.at(step).iter().zip(shape.slots(record.steps[step].case as usize)) {
-                let level = if thresholds.is_empty() {
-                    value.into()
-                } else {
-                    thresholds.partition_point(|&t| t <= value) - 1
-                };
-                bits[(slot * levels + level) * words + sample / 64] |= 1 << (sample % 64);
-            }
-        }
-        Self { thresholds, levels, words, bits }
-    }
-
-    /// Adds the features of the copies in one relation.
-    fn collect(&self, relation: Relation, slots: &Range<usize>, features: &mut Vec<Feature>) {
-        let cost = CONDITION_BITS + if relation == Relation::OWN { 0.0 } else { FOREIGN_BITS };
-        for (level, &least) in self.thresholds.iter().enumerate().skip(1) {
-            let bits = self.tallies(slots, level..self.levels, 1).remove(0);
-            let atom = Atom { relation, values: Values::AtLeast(least), least: 1 };
-            features.push(Feature { atom, cost: cost + f64::from(least).log2(), bits });
-        }
-        let all = (1u32 << self.levels.min(31)) - 1;
-        for set in sets(self.levels).into_iter().filter(|_| self.thresholds.is_empty()) {
-            // Of one copy, the complement says nothing new.
-            if slots.len() == 1 && set & 1 == 1 {
-                continue;
-            }
-            let named = set.count_ones().min((all ^ set).count_ones());
-            let most = if named == 1 && set & 1 == 0 { slots.len() } else { 1 };
-            let tallies = self.tallies(slots, (0..self.levels).filter(|level| set >> level & 1 == 1), most);
-            for (bits, least) in tallies.into_iter().zip(1..) {
-                let cost =
-                    cost + CHOICE_BITS * f64::from(named - 1) + if least > 1 { QUORUM_BITS } else { 0.0 };
-                features.push(Feature {
-                    atom: Atom { relation, values: Values::Among(set), least },
-                    cost,
-                    bits,
-                });
-            }
-        }
-    }
-
-    /// For each count from 1 to `most`, the samples where at least so many of `slots` are at one of `levels`.
-    fn tallies(
-        &self,
-        slots: &Range<usize>,
-        levels: impl Iterator<Item = usize> + Clone,
-        most: usize,
-    ) -> Vec<Vec<u64>> {
-        let mut tallies = vec![vec![0; self.words]; most];
-        for (slot, level) in slots.clone().flat_map(|slot| levels.clone().map(move |level| (slot, level))) {
-            let row = &self.bits[(slot * self.levels + level) * self.words..][..self.words];
-            for count in (1..most).rev() {
-                let (lower, upper) = tallies.split_at_mut(count);
-                upper[0]
-                    .iter_mut()
-                    .zip(&lower[count - 1])
-                    .zip(row)
-                    .for_each(|((to, from), bit)| *to |= from & bit);
-            }
-            tallies[0].iter_mut().zip(row).for_each(|(to, bit)| *to |= bit);
-        }
-        tallies
-    }
-}
-
-/// The sets of values that a condition may name.
-fn sets(values: usize) -> Vec<u32> {
-    let all = (1u32 << values.min(31)) - 1;
-    if values <= ALL_SETS {
-        return (1..all).collect();
-    }
-    let small = (0..values.min(31)).flat_map(|one| {
-        (if values <= ALL_PAIRS { 0 } else { one }..=one).map(move |other| 1 << one | 1 << other)
-    });
-    small.flat_map(|set| [set, all ^ set]).collect()
-}
-
-/// The values of a counter at which some reply of `verb` begins or ends, with 0, 1 and 2.
-fn thresholds(track: &Track, record: &Record, verb: usize) -> Vec<u16> {
-    let (samples, shape) = (&record.verbs[verb], record.shape(track.variable.shape));
-    let mut extremes = vec![(u16::MAX, 0); samples.classes.len() * shape.width()];
-    for &step in &samples.steps {
-        let first = record.exchanges[record.steps[step].exchange as usize].class * shape.width();
-        for (&value, relation) in track.at(step).iter().zip(shape.relations(record.steps[step].case as usize))
-        {
-            let (least, most) = &mut extremes[first + usize::from(relation.0)];
-            (*least, *most) = (value.min(*least), value.max(*most));
-        }
-    }
-    let seen = extremes.into_iter().filter(|(least, most)| least <= most);
-    let mut thresholds: Vec<u16> =
-        seen.flat_map(|(least, most)| [least, most.saturating_add(1)]).chain(0..3).collect();
-    thresholds.sort_unstable();
-    thresholds.dedup();
-    thresholds
 }

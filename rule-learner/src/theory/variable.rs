@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::VariableId;
 use crate::record::Record;
 use crate::record::shape::Relation;
 use crate::tuning::{
-    BOUND_BITS, COUNTER_BITS, EXCEPTION_BITS, FOREIGN_BITS, INDEX_BITS, MOVE_BITS, VALUE_BITS,
+    BOUND_BITS, COUNTER_BITS, EXCEPTION_BITS, FOREIGN_BITS, GUARD_BITS, INDEX_BITS, MOVE_BITS, VALUE_BITS,
 };
 
 /// An exchange as one copy sees it.
@@ -38,6 +39,23 @@ pub(crate) struct Variable {
     pub kind: Kind,
     /// Only the symbols that change it.
     pub moves: BTreeMap<Symbol, Column>,
+    /// What some symbols do in place of that, where their guards hold.
+    pub guarded: BTreeMap<Symbol, (Guard, Column)>,
+}
+
+/// That the input's own copy of another automaton has one of some values. That automaton has no guards itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Guard {
+    pub source: VariableId,
+    /// A set, as bits.
+    pub values: u32,
+}
+
+impl Guard {
+    #[inline]
+    pub fn admits(self, value: u16) -> bool {
+        self.values >> value & 1 == 1
+    }
 }
 
 impl Column {
@@ -52,6 +70,11 @@ impl Column {
         let commonest = targets.iter().copied().max_by_key(|&target| count(target))?;
         let staying = targets.iter().zip(0..).filter(|(target, value)| *target == value).count();
         (count(commonest) > staying).then_some(commonest)
+    }
+
+    /// What it costs as the move that a guard chooses.
+    pub fn guarded_cost(&self) -> f64 {
+        GUARD_BITS + if self.is_idle() { 0.0 } else { self.cost() }
     }
 
     fn cost(&self) -> f64 {
@@ -76,10 +99,14 @@ pub(crate) fn cost_of_verb<'a>(
 }
 
 impl Variable {
+    pub fn new(shape: usize, kind: Kind, moves: BTreeMap<Symbol, Column>) -> Self {
+        Self { shape, kind, moves, guarded: BTreeMap::new() }
+    }
+
     /// An automaton that the symbols of `chain` take one step further each.
     pub fn chain(shape: usize, chain: &[Symbol]) -> Self {
         let mut variable =
-            Self { shape, kind: Kind::Automaton { values: chain.len() + 1 }, moves: BTreeMap::new() };
+            Self::new(shape, Kind::Automaton { values: chain.len() + 1 }, BTreeMap::new());
         for (&symbol, value) in chain.iter().zip(0..) {
             variable.redirect(symbol, value, value + 1);
         }
@@ -96,7 +123,7 @@ impl Variable {
         let column =
             |symbol| (symbol, Column::Map((0..values as u8).map(|value| next(symbol, value)).collect()));
         let moves = symbols.into_iter().map(column).filter(|(_, column)| !column.is_idle()).collect();
-        Self { shape, kind: Kind::Automaton { values }, moves }
+        Self::new(shape, Kind::Automaton { values }, moves)
     }
 
     /// The number of an automaton's values. None for a counter.
@@ -131,11 +158,22 @@ impl Variable {
         self.set(symbol, Column::Map(targets));
     }
 
+    /// What `symbol` does where no guard holds.
+    pub fn column(&self, symbol: Symbol) -> Column {
+        let idle = || self.values().map_or(Column::Add(0), |_| Column::Map(self.targets(symbol)));
+        self.moves.get(&symbol).cloned().unwrap_or_else(idle)
+    }
+
+    pub fn consults(&self, source: VariableId) -> bool {
+        self.guarded.values().any(|(guard, _)| guard.source == source)
+    }
+
     /// The verbs and relations that move it.
     pub fn groups(&self, record: &Record) -> Vec<(usize, Relation)> {
         let mut groups: Vec<_> = self
             .moves
             .keys()
+            .chain(self.guarded.keys())
             .map(|&(exchange, relation)| (record.exchanges[exchange].verb, relation))
             .collect();
         groups.sort_unstable();
@@ -158,5 +196,6 @@ impl Variable {
         };
         own + INDEX_BITS * record.shape(self.shape).sorts.len() as f64
             + self.groups(record).into_iter().map(of_group).sum::<f64>()
+            + self.guarded.values().map(|(_, column)| column.guarded_cost()).sum::<f64>()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use coala_lts_core::{Action, Alphabet, Behaviour, Component, Condition, Lts, Model, Move, RuleModel};
+use coala_lts_core::{Action, Alphabet, Behaviour, Component, Condition, Lts, Model, Move, RuleModel, Variable};
 use rustc_hash::FxHashMap;
 
 use crate::Limit;
@@ -13,8 +13,16 @@ pub(crate) struct Slot {
     pub initial: u64,
     /// Its largest value, where that is known.
     pub ceiling: Option<u64>,
-    /// By event, ascending.
+    /// By event, ascending. Their conditions speak of slots.
     pub moves: Vec<(usize, Move)>,
+}
+
+impl Slot {
+    fn new(initial: u64, ceiling: Option<u64>, moves: impl Iterator<Item = (usize, Move)>) -> Self {
+        let mut moves: Vec<_> = moves.collect();
+        moves.sort_by_key(|(event, _)| *event);
+        Self { initial, ceiling, moves }
+    }
 }
 
 #[derive(Clone)]
@@ -28,6 +36,14 @@ pub(crate) enum Guard {
 
 impl Guard {
     pub const NEVER: Self = Self::Any(Vec::new());
+
+    /// That all `conditions` hold, where `slot` gives each variable's.
+    pub fn of(conditions: &[Condition], slot: impl Fn(usize) -> usize) -> Self {
+        let condition = |Condition { variables, values, least, negated, .. }: &Condition| {
+            Self::Count(*least, variables.iter().copied().map(&slot).collect(), values.clone()).unless(*negated)
+        };
+        Self::All(conditions.iter().map(condition).collect())
+    }
 
     fn unless(self, negated: bool) -> Self {
         if negated { Self::Not(Box::new(self)) } else { self }
@@ -77,14 +93,13 @@ impl Plan {
         Ok(plan)
     }
 
-    fn slot(
-        &mut self,
-        initial: u64,
-        ceiling: Option<u64>,
-        moves: impl Iterator<Item = (usize, Move)>,
-    ) -> usize {
-        let mut slot = Slot { initial, ceiling, moves: moves.collect() };
-        slot.moves.sort_by_key(|(event, _)| *event);
+    fn add(&mut self, slot: Slot) -> usize {
+        self.slots.push(slot);
+        self.slots.len() - 1
+    }
+
+    /// The number of a slot that is like `slot`.
+    fn share(&mut self, slot: Slot) -> usize {
         *self.numbers.entry(slot).or_insert_with_key(|slot| {
             self.slots.push(slot.clone());
             self.slots.len() - 1
@@ -111,7 +126,7 @@ impl Plan {
         let changing = counter.effects().filter(|(_, effect)| effect.give != effect.take);
         let moves = changing
             .map(|(action, e)| (events[action.index()], Move::Add(i64::from(e.give) - i64::from(e.take))));
-        let slot = self.slot(counter.initial().into(), None, moves);
+        let slot = self.share(Slot::new(counter.initial().into(), None, moves));
         let taking = counter.effects().filter(|(_, effect)| effect.take > 0);
         taking
             .map(|(action, effect)| {
@@ -130,18 +145,27 @@ impl Plan {
         }
         let moving = lts.actions().iter().zip(&columns).filter(|(_, column)| column.0 != staying);
         let moves = moving.map(|(action, column)| (events[action.index()], Move::Map(column.0.clone())));
-        let slot = self.slot(0, Some(lts.states() as u64 - 1), moves);
+        let slot = self.share(Slot::new(0, Some(lts.states() as u64 - 1), moves));
         let refusing = lts.actions().iter().zip(columns).filter(|(_, column)| column.1.len() < lts.states());
         refusing.map(|(&action, column)| (action, Guard::Count(1, vec![slot], column.1))).collect()
     }
 
     fn rules(&mut self, model: &RuleModel, events: &[usize]) -> Side {
         let mut side = Side { guards: vec![Guard::NEVER; self.events.len()], slots: Vec::new() };
+        let has_cases = |variable: &Variable| variable.moves.iter().any(|(_, change)| !change.cases().is_empty());
         for variable in model.variables() {
             let ceiling = (variable.values.len() as u64).checked_sub(1).or(variable.ceiling);
-            let moves =
-                variable.moves.iter().map(|(action, change)| (events[action.index()], change.clone()));
-            side.slots.push(self.slot(variable.initial, ceiling, moves));
+            let moves = variable.moves.iter().map(|(action, change)| (events[action.index()], change.clone()));
+            let slot = Slot::new(variable.initial, ceiling, moves);
+            // Cases speak of their own side's variables, so two that look alike need not be.
+            side.slots.push(if has_cases(variable) { self.add(slot) } else { self.share(slot) });
+        }
+        for &slot in &side.slots {
+            for (_, change) in &mut self.slots[slot].moves {
+                let Move::Cases(cases) = change else { continue };
+                let consulted = cases.iter_mut().flat_map(|case| &mut case.conditions).flat_map(|condition| &mut condition.variables);
+                consulted.for_each(|variable| *variable = side.slots[*variable]);
+            }
         }
         for input in model.inputs().actions() {
             for action in model.alphabet().answers_to(input) {
@@ -158,7 +182,7 @@ impl Plan {
     pub fn supports(&self) -> Vec<Vec<usize>> {
         let mut supports = vec![Vec::new(); self.events.len()];
         for (number, slot) in self.slots.iter().enumerate() {
-            slot.moves.iter().for_each(|(event, _)| supports[*event].push(number));
+            slot.moves.iter().for_each(|(event, change)| supports[*event].extend(change.consulted().chain([number])));
         }
         for (event, support) in supports.iter_mut().enumerate() {
             self.sides.iter().for_each(|side| side.guards[event].collect_slots(support));
@@ -171,7 +195,8 @@ impl Plan {
     /// The bits that each slot starts with.
     pub fn widths(&self) -> Vec<u32> {
         let numbers = |slot: &Slot| {
-            let given = slot.moves.iter().map(|(_, change)| match change {
+            let cases = slot.moves.iter().flat_map(|(_, change)| change.cases()).map(|case| &case.change);
+            let given = slot.moves.iter().map(|(_, change)| change).chain(cases).map(|change| match change {
                 Move::Set(value) => *value,
                 Move::Add(amount) => amount.unsigned_abs(),
                 _ => 0,
@@ -186,17 +211,7 @@ impl Plan {
 impl Side {
     /// That the rule at `position` is the first of `input` to hold.
     pub fn firing(&self, model: &RuleModel, input: Action, position: usize) -> Guard {
-        let condition = |Condition { variables, values, least, negated, .. }: &Condition| {
-            Guard::Count(*least, variables.iter().map(|&at| self.slots[at]).collect(), values.clone())
-                .unless(*negated)
-        };
         let rules = (0..).zip(&model.rules(input)[..=position]);
-        Guard::All(
-            rules
-                .map(|(at, rule)| {
-                    Guard::All(rule.conditions.iter().map(condition).collect()).unless(at < position)
-                })
-                .collect(),
-        )
+        Guard::All(rules.map(|(at, rule)| Guard::of(&rule.conditions, |variable| self.slots[variable]).unless(at < position)).collect())
     }
 }

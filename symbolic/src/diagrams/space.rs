@@ -69,13 +69,17 @@ impl<'a> Space<'a> {
         let guard = bits.all(self.allowed.iter().map(|side| Ok(side[event].clone())))?;
         let mut relation = guard.clone();
         for &(slot, change) in moves {
-            let ceiling = plan.slots[slot].ceiling;
-            relation = relation.and(&self.changed(slot, ceiling, change)?)?;
-            if let (&Move::Add(amount @ 1..), None) = (change, ceiling) {
-                let full = bits.at_least(slot, (bits.largest(slot) + 1).saturating_sub(amount as u64))?;
-                relation = full.imp_strict(&relation)?;
-                self.overflows.push((slot, guard.and(&full)?));
+            let (ceiling, mut own) = (plan.slots[slot].ceiling, bits.constant(false));
+            for (applies, change) in self.cases(change)? {
+                let mut changed = applies.and(&self.changed(slot, ceiling, change)?)?;
+                if let (&Move::Add(amount @ 1..), None) = (change, ceiling) {
+                    let full = bits.at_least(slot, (bits.largest(slot) + 1).saturating_sub(amount as u64))?;
+                    changed = full.imp_strict(&changed)?;
+                    self.overflows.push((slot, guard.and(&full)?.and(&applies)?));
+                }
+                own = own.or(&changed)?;
             }
+            relation = relation.and(&own)?;
         }
         let moved: Vec<usize> = moves.iter().map(|&(slot, _)| slot).collect();
         let (next, present) = moved
@@ -86,6 +90,18 @@ impl<'a> Space<'a> {
         let (renaming, present) = (Subst::new(next, present), self.cube(&moved, Time::Now)?);
         self.steps.push(Step { event, top, relation, moved, present, renaming });
         Ok(())
+    }
+
+    /// The plain moves that `change` can come to, each with the states where it does.
+    fn cases<'m>(&self, change: &'m Move) -> Result<Vec<(Set, &'m Move)>, Limit> {
+        let (mut rest, mut cases) = (self.bits.constant(true), Vec::new());
+        for case in change.cases() {
+            let holds = self.satisfying(&Guard::of(&case.conditions, |slot| slot))?;
+            cases.push((rest.and(&holds)?, &case.change));
+            rest = holds.imp_strict(&rest)?;
+        }
+        cases.push((rest, if cases.is_empty() { change } else { &Move::Add(0) }));
+        Ok(cases)
     }
 
     /// The relation between a slot's present and next value.

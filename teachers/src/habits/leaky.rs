@@ -18,7 +18,7 @@ const STARTS: usize = 200;
 /// The answers of `model` to `test` from `state`, which it leaves where the test ends.
 fn answers(model: &dyn Behaviour, state: &mut Vec<u64>, test: &[Action]) -> Vec<Option<Action>> {
     test.iter()
-        .map(|&input| model.answer(state, input).inspect(|&action| model.advance(state, action)))
+        .map(|&input| model.react(state, input))
         .collect()
 }
 

@@ -166,8 +166,7 @@ impl Runner {
     fn foresee(&self, model: &dyn Behaviour, test: &[Action]) -> Vec<Reply> {
         let (mut state, refusal) = (model.initial(), self.pool.interface().answers.refusal());
         let reply = |&input: &Action| {
-            let Some(action) = model.answer(&state, input) else { return refusal };
-            model.advance(&mut state, action);
+            let Some(action) = model.react(&mut state, input) else { return refusal };
             let number = |(_, output)| self.outputs.find(output).map_or(self.outputs.len(), Action::index);
             model.alphabet().exchange(action).map(number).map_or(Reply::OK, Reply::new)
         };

@@ -29,11 +29,11 @@ impl Deviation {
         let (mut expected, mut at_fault) = (alphabet.initial_output().unwrap_or_default(), Vec::new());
         if let Some((&last, before)) = trace.split_last() {
             for &input in before {
-                model.answer(&state, input).into_iter().for_each(|action| model.advance(&mut state, action));
+                model.react(&mut state, input);
             }
             let answer = model.answer(&state, last);
             expected =
-                answer.map_or("no", |action| alphabet.exchange(action).map_or("ok", |(_, output)| output));
+                answer.map_or("no", |action| alphabet.output(action));
             at_fault = match (model.as_rules(), model.as_model(), answer) {
                 (Some(rules), ..) => vec![format!("the rule `{}`", rules.explain(&state, last))],
                 (_, Some(model), Some(action)) => {

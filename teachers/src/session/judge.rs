@@ -101,7 +101,7 @@ impl Session {
                 let Some(twin) = twins[input.index()] else { continue };
                 let answer = earlier.answer(&state, twin);
                 let predicted =
-                    answer.map_or("no", |action| alphabet.exchange(action).map_or("ok", |(_, text)| text));
+                    answer.map_or("no", |action| alphabet.output(action));
                 if predicted == self.runner.spell(reply) {
                     answer.into_iter().for_each(|action| earlier.advance(&mut state, action));
                     right += 1;

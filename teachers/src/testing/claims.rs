@@ -259,14 +259,14 @@ impl<'a> Claims<'a> {
         None
     }
 
-    /// The value that `action` makes of a part's `value`. None if the part refuses.
-    pub fn after(&self, part: usize, value: u64, action: Action) -> Option<u64> {
+    /// The value that `action` makes of a part's `value`, in `state`. None if the part refuses.
+    pub fn after(&self, state: &[u64], part: usize, value: u64, action: Action) -> Option<u64> {
         match self.subject {
             Subject::Components(model) => model.components()[part].step(value, action),
             Subject::Rules(model) => {
                 let variable = &model.variables()[part];
                 let found = variable.moves.binary_search_by_key(&action, |(action, _)| *action);
-                Some(found.map_or(value, |at| variable.after(value, &variable.moves[at].1)))
+                Some(found.map_or(value, |at| variable.after(value, &variable.moves[at].1, state)))
             }
         }
     }

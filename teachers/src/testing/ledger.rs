@@ -211,10 +211,11 @@ impl<'a> Ledger<'a> {
 
     /// Moves the doubts about `part` along with `action`, and adds the slips of that transition.
     fn raise_doubts(&mut self, part: usize, action: Action, first: usize) {
-        let (claims, value, doubts) = (self.claims, self.position.state[part], &mut self.doubts[part]);
-        let next = claims.after(part, value, action).unwrap_or(value);
+        let (claims, state, doubts) = (self.claims, &self.position.state, &mut self.doubts[part]);
+        let value = state[part];
+        let next = claims.after(state, part, value, action).unwrap_or(value);
         doubts.retain_mut(|(wrong, _)| {
-            *wrong = claims.after(part, *wrong, action).unwrap_or(next);
+            *wrong = claims.after(state, part, *wrong, action).unwrap_or(next);
             *wrong != next
         });
         let states = claims.parts[part].states;

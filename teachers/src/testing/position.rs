@@ -27,6 +27,8 @@ pub(super) struct Position<'a> {
     pub positive: Vec<usize>,
     latest: Vec<Action>,
     outlooks: Vec<Outlook>,
+    /// Room for the values after a step, which all depend on the state before it.
+    next: Vec<Option<u64>>,
 }
 
 fn mix(one: u64, other: u64) -> u64 {
@@ -45,6 +47,7 @@ impl<'a> Position<'a> {
             facts: vec![0; (claims.facts + claims.reads.len()).div_ceil(64)],
             positive: Vec::new(),
             latest: Vec::new(),
+            next: Vec::new(),
             outlooks: vec![Outlook::default(); claims.reads.len()],
         };
         (0..claims.parts.len()).for_each(|part| position.toggle_value(part));
@@ -95,9 +98,12 @@ impl<'a> Position<'a> {
     pub fn advance(&mut self, action: Action) {
         (self.depth, self.path) = (self.depth + 1, self.branch(action));
         let (claims, touched) = (self.claims, &self.claims.touches[action.index()]);
-        for &part in touched {
-            self.set(part, claims.after(part, self.state[part], action).unwrap_or(self.state[part]));
+        let mut next = std::mem::take(&mut self.next);
+        next.extend(touched.iter().map(|&part| claims.after(&self.state, part, self.state[part], action)));
+        for (&part, value) in touched.iter().zip(next.drain(..)) {
+            self.set(part, value.unwrap_or(self.state[part]));
         }
+        self.next = next;
         if let Subject::Components(_) = claims.subject {
             let mut latest = std::mem::take(&mut self.latest);
             let depends = |other: &mut Action| {

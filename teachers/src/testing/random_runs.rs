@@ -48,10 +48,8 @@ pub(crate) fn draw(
                 .unwrap_or(any),
         };
         test.push(input);
-        match model.answer(state, input) {
-            Some(action) => model.advance(state, action),
-            None if ends_at_refusal => break,
-            None => {}
+        if model.react(state, input).is_none() && ends_at_refusal {
+            break;
         }
     }
     test

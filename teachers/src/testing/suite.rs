@@ -117,7 +117,7 @@ impl Conformance<'_> {
             run.len() + (runner.options.effort * ONE_RUN_STEPS * planner.quotas()[1]) as usize,
         );
         for &input in &run {
-            model.answer(&state, input).into_iter().for_each(|action| model.advance(&mut state, action));
+            model.react(&mut state, input);
         }
         while run.len() < end && !self.session.alphabet().is_empty() {
             run.extend(random_runs::draw(model, &mut state, false, rng));
@@ -142,7 +142,7 @@ fn unseen_first_values(model: &RuleModel, run: &[Action]) -> Vec<String> {
         other[variable] = value;
         run.iter().all(|&input| {
             let answers = [&mut own, &mut other]
-                .map(|state| model.answer(state, input).inspect(|&a| model.advance(state, a)));
+                .map(|state| model.react(state, input));
             answers[0] == answers[1]
         })
     };

@@ -1,14 +1,14 @@
 //! From a script to tables: gives each index its values, and each name its number.
 
+mod conditions;
+mod variables;
+
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use super::script::{
-    Block, Change, Clause, Declaration, Mistake, Pattern, Piece, Place, Script, Subscript, Test, Trigger,
-};
-use crate::{Action, Alphabet, Condition, Move, Rule, Variable};
+use super::script::{Block, Declaration, Mistake, Pattern, Piece, Place, Script, Subscript};
+use crate::{Action, Alphabet, Rule, Variable};
 
 /// The most names and table entries that a script may expand to. That takes less than 1 GiB.
 const MAX_SIZE: usize = 5_000_000;
@@ -45,8 +45,12 @@ pub(super) fn expand(script: &Script, order: Option<&Alphabet>) -> Result<Tables
         size: 0,
     };
     let blocks = expander.name_inputs(order)?;
+    let mut copies = Vec::new();
     for declaration in &script.variables {
-        expander.declare(declaration)?;
+        copies.extend(expander.declare(declaration)?.into_iter().map(|binding| (declaration, binding)));
+    }
+    for (variable, (declaration, binding)) in copies.iter().enumerate() {
+        expander.add_moves(variable, declaration, binding)?;
     }
     let rules = blocks
         .iter()
@@ -229,127 +233,6 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn declare(&mut self, declaration: &'a Declaration) -> Result<(), Mistake> {
-        let (Declaration { name, is_counter, place, .. }, mut values) = (declaration, Alphabet::default());
-        if !is_counter {
-            let targets = declaration.moves.iter().filter_map(|line| match &line.change {
-                Change::Set(value) => Some(value),
-                Change::Add(_) => None,
-            });
-            [&declaration.initial].into_iter().chain(targets).for_each(|value| _ = values.intern(value));
-        }
-        if self.declarations.insert(name, (declaration, values.clone())).is_some() {
-            return mistake(*place, format!("the variable {name:?} is declared twice; rename one"));
-        }
-        let initial = if *is_counter { number(&declaration.initial, *place)? } else { 0 };
-        let ceiling = declaration.ceiling.map(u64::from);
-        if ceiling.is_some_and(|ceiling| !is_counter || ceiling < initial) {
-            return mistake(*place, "only a counter has a ceiling, and it must not start above that".into());
-        }
-        let letters: Vec<_> = declaration.letters.iter().cloned().map(Subscript::Letter).collect();
-        for (subscripts, binding) in self.choices(&letters, &Vec::new(), *place)? {
-            let bytes = name.len() + values.names().iter().map(String::len).sum::<usize>();
-            self.charge(1 + values.len() + bytes / BYTES_PER_UNIT, *place)?;
-            let moves = self.moves(declaration, &values, &binding)?;
-            let full =
-                if letters.is_empty() { name.clone() } else { format!("{name}[{}]", subscripts.join(",")) };
-            self.numbers.insert((name, subscripts), self.variables.len());
-            self.variables.push(Variable {
-                name: full,
-                values: values.names().to_vec(),
-                initial,
-                ceiling,
-                moves,
-            });
-        }
-        Ok(())
-    }
-
-    fn moves(
-        &mut self,
-        declaration: &Declaration,
-        values: &Alphabet,
-        binding: &Binding<'a>,
-    ) -> Result<Vec<(Action, Move)>, Mistake> {
-        let mut moves = BTreeMap::new();
-        // Last first, so that an earlier line overwrites a later one.
-        for line in declaration.moves.iter().rev() {
-            for trigger in &line.triggers {
-                for action in self.triggered(trigger, binding)? {
-                    let (old, place) = (moves.remove(&action), trigger.place);
-                    let change = match (&line.change, declaration.is_counter, line.from.is_empty()) {
-                        (Change::Add(amount), true, true) => Move::Add(*amount),
-                        (Change::Set(value), true, true) => Move::Set(
-                            number(value, place)?.min(declaration.ceiling.map_or(u64::MAX, u64::from)),
-                        ),
-                        (Change::Set(value), false, true) => Move::Set(value_of(values, value, place)?),
-                        (Change::Set(value), false, false) => {
-                            let mut targets = match old {
-                                Some(Move::Map(targets)) => targets,
-                                Some(Move::Set(target)) => vec![target as u32; values.len()],
-                                _ => self
-                                    .charge(values.len() / 8, place)
-                                    .map(|()| (0..values.len() as u32).collect())?,
-                            };
-                            for source in &line.from {
-                                targets[value_of(values, source, place)? as usize] =
-                                    value_of(values, value, place)? as u32;
-                            }
-                            Move::Map(targets)
-                        }
-                        (_, true, false) => {
-                            return mistake(place, "a counter moves alike at every value".into());
-                        }
-                        (Change::Add(_), false, _) => {
-                            return mistake(
-                                place,
-                                "only a counter can be added to; declare it with `count`".into(),
-                            );
-                        }
-                    };
-                    self.charge(1 + line.from.len(), place)?;
-                    moves.insert(action, change);
-                }
-            }
-        }
-        Ok(moves.into_iter().collect())
-    }
-
-    /// The actions that `trigger` stands for. A name or an output that fits none is likely a slip.
-    fn triggered(&mut self, trigger: &Trigger, binding: &Binding<'a>) -> Result<Vec<Action>, Mistake> {
-        let mut actions = Vec::new();
-        for (values, _) in self.choices(&holes(&trigger.input), binding, trigger.place)? {
-            let name = fill(&trigger.input, &values);
-            self.charge(1 + name.len() / BYTES_PER_UNIT, trigger.place)?;
-            let Some(input) = self.alphabet.stimuli().find(&name) else {
-                return mistake(
-                    trigger.place,
-                    format!("there is no input {name:?}; check its spelling, or give it rules"),
-                );
-            };
-            let output = |action: Action| self.alphabet.exchange(action).map_or("ok", |(_, output)| output);
-            let fits =
-                |action: &Action| trigger.output.as_ref().is_none_or(|wanted| wanted == output(*action));
-            actions.extend(self.alphabet.answers_to(input).filter(fits));
-        }
-        if let Some(output) =
-            trigger.output.as_ref().filter(|_| actions.is_empty() && !self.is_given(trigger))
-        {
-            return mistake(
-                trigger.place,
-                format!("no rule of {} gives {output:?}; check its spelling", trigger.input),
-            );
-        }
-        Ok(actions)
-    }
-
-    /// Whether a block with indices gives the trigger's output, though a plain one may have taken its place.
-    fn is_given(&self, trigger: &Trigger) -> bool {
-        let text = |pattern: &Pattern| fill(pattern, &[]);
-        let mut blocks = self.script.inputs.iter().filter(|block| text(&block.input) == text(&trigger.input));
-        blocks.any(|block| block.rules.iter().any(|rule| rule.output == trigger.output))
-    }
-
     fn rules(&mut self, input: Action, block: &Block, binding: &Binding<'a>) -> Result<Vec<Rule>, Mistake> {
         let open = block.rules.iter().position(|rule| rule.conditions.is_empty());
         match open.map(|position| block.rules.get(position + 1)) {
@@ -363,50 +246,13 @@ impl<'a> Expander<'a> {
         for line in &block.rules {
             let text = line.to_string();
             self.charge(text.len() / BYTES_PER_UNIT, line.place)?;
-            let conditions = line.conditions.iter().map(|clause| self.condition(clause, binding));
-            let conditions = conditions.collect::<Result<_, _>>()?;
+            let conditions = self.conditions(&line.conditions, binding)?;
             let action = self.action(input, line.output.as_deref(), line.place)?;
             rules.push(Rule { conditions, action, text: text.into() });
         }
         Ok(rules)
     }
 
-    fn condition(&mut self, clause: &Clause, binding: &Binding<'a>) -> Result<Condition, Mistake> {
-        let (place, mut variables, mut values) = (clause.place, Vec::new(), None);
-        for reference in &clause.variables {
-            let Some((declaration, names)) = self.declarations.get(reference.name.as_str()).cloned() else {
-                return mistake(
-                    place,
-                    format!("there is no variable {:?}; check its spelling", reference.name),
-                );
-            };
-            if declaration.letters.len() != reference.subscripts.len() {
-                let (name, count) = (&reference.name, declaration.letters.len());
-                return mistake(place, format!("{name:?} is declared with {count} indices; give it as many"));
-            }
-            let own = passing(&clause.test, &names, place)?;
-            self.charge(1 + own.len(), place)?;
-            if values.replace(own.clone()).is_some_and(|others| others != own) {
-                return mistake(
-                    place,
-                    "variables that are counted together need the same values in the same order".into(),
-                );
-            }
-            for (subscripts, _) in self.choices(&reference.subscripts, binding, place)? {
-                variables.extend(self.numbers.get(&(declaration.name.as_str(), subscripts)));
-            }
-        }
-        variables.sort_unstable();
-        variables.dedup();
-        if clause.least.is_none() && variables.len() != 1 {
-            return mistake(
-                place,
-                format!("this names {} variables; put `any` or `no` before it", variables.len()),
-            );
-        }
-        let (least, negated) = (clause.least.unwrap_or(1), clause.negated);
-        Ok(Condition { variables, values: values.unwrap_or_default(), least, negated })
-    }
 }
 
 /// The number of a value. A counter has no names for its values.
@@ -418,32 +264,3 @@ fn value_of(values: &Alphabet, name: &str, place: Place) -> Result<u64, Mistake>
     }
 }
 
-/// The values that pass `test`.
-fn passing(test: &Test, values: &Alphabet, place: Place) -> Result<Vec<RangeInclusive<u64>>, Mistake> {
-    let (names, among) = match test {
-        Test::Among(names) => (names, true),
-        Test::NotAmong(names) => (names, false),
-        _ if !values.is_empty() => {
-            return mistake(place, "only a counter has an order; write = or !=".into());
-        }
-        Test::AtLeast(least) => return Ok(vec![*least..=u64::MAX]),
-        Test::Below(bound) => return Ok(bound.checked_sub(1).map(|most| 0..=most).into_iter().collect()),
-    };
-    let mut named = names.iter().map(|name| value_of(values, name, place)).collect::<Result<Vec<_>, _>>()?;
-    named.sort_unstable();
-    named.dedup();
-    if among {
-        return Ok(named
-            .chunk_by(|one, next| one + 1 == *next)
-            .map(|run| run[0]..=run[run.len() - 1])
-            .collect());
-    }
-    let starts = [0].into_iter().chain(named.iter().map(|value| value + 1));
-    let ends =
-        named.iter().map(|value| value.checked_sub(1)).chain([Some((values.len() as u64).wrapping_sub(1))]);
-    Ok(starts
-        .zip(ends)
-        .filter_map(|(start, end)| Some(start..=end?))
-        .filter(|range| !range.is_empty())
-        .collect())
-}
