@@ -3,6 +3,7 @@
 //! The *basis* holds nodes that are pairwise apart, so it never has more than the system has states.
 //! Each of their other children keeps the basis nodes that it is not yet apart from.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use coala_lts_core::{Action, ActionSet, Reply, Stop, Trace};
@@ -134,6 +135,10 @@ impl LSharp {
             if open.is_empty() {
                 return Ok(Some(self.machine(oracle.tree())));
             }
+            // Each new state reopens the transitions into its twin. Those wait until the untried ones have shown all
+            // the states that they can, since one test then settles several of their doubts at once.
+            let is_tried = |key: &Cell| oracle.tree().edge(self.basis[key.0], key.1).is_some();
+            open.sort_by_cached_key(|key| (is_tried(key), Reverse(self.cells[key].0.len())));
             let mut open = open.into_iter().peekable();
             while open.peek().is_some() && states == self.basis.len() {
                 let Some(appetite) = oracle.appetite() else { return Ok(None) };

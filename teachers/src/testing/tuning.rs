@@ -82,14 +82,17 @@ pub(super) const MEALY_AIMED: [Quota; 2] =
 /// Exploring tests, and those for a lone machine with a state that has no way out, where a test soon ends.
 pub(super) const MEALY_EXPLORING: Quota = Quota { base: 30.0, per_claim: 0.4 };
 pub(super) const MEALY_EXPLORING_ONE_WAY: Quota = Quota { base: 30.0, per_claim: 9.0 };
+/// The same for a machine with too many sequences to aim at.
+pub(super) const MEALY_EXPLORING_LARGE: Quota = Quota { base: 30.0, per_claim: 1.5 };
 /// The steps after which a test takes no further aim.
 pub(super) const MEALY_LENGTH: usize = 500;
 /// The steps for which a wrong target is followed, unless a test aims at it.
 pub(super) const MEALY_MEMORY: usize = 12;
 /// Machines are tested as one if their product has at most so many sequences of three transitions.
 pub(super) const MEALY_JOINED_SEQUENCES: usize = 20_000;
-/// The most sequences of two or three transitions that are kept track of.
-pub(super) const MEALY_MAX_SEQUENCES: usize = 4_000_000;
+/// The most sequences of two transitions, and of three, that tests aim at. Where steps have no way back, each test
+/// checks only a few, so more would cost many times what learning the machine did.
+pub(super) const MEALY_MAX_SEQUENCES: [usize; 2] = [20_000, 200_000];
 
 // Random runs.
 

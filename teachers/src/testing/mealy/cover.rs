@@ -52,7 +52,7 @@ impl Cover {
             let per_state = machine.inputs.len().checked_pow(length as u32)?;
             let count = per_state
                 .checked_mul(machine.states)
-                .filter(|&all| length == 1 || all <= MEALY_MAX_SEQUENCES)?;
+                .filter(|&all| length == 1 || all <= MEALY_MAX_SEQUENCES[length - 2])?;
             let mut agenda: Vec<Vec<u32>> = (0..count)
                 .step_by(per_state)
                 .map(|first| (first as u32..(first + per_state) as u32).collect())
@@ -71,6 +71,11 @@ impl Cover {
             doubts: Vec::new(),
             added: Vec::new(),
         }
+    }
+
+    /// Whether it aims at hidden states too, and not only at wrong transitions.
+    pub fn has_sequences(&self) -> bool {
+        self.tiers.len() > 1
     }
 
     /// Starts a run with those of `test` that are its own inputs.

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use self::cover::Cover;
 use self::machine::Machine;
 use super::tuning::{
-    MEALY_AIMED, MEALY_EXPLORING, MEALY_EXPLORING_ONE_WAY, MEALY_JOINED_SEQUENCES, USER_LEAD_IN_EVERY,
+    MEALY_AIMED, MEALY_EXPLORING, MEALY_EXPLORING_LARGE, MEALY_EXPLORING_ONE_WAY, MEALY_JOINED_SEQUENCES, USER_LEAD_IN_EVERY,
 };
 use super::{Coverage, Planner};
 
@@ -67,13 +67,13 @@ impl<'a> Machines<'a> {
 impl Planner for Machines<'_> {
     fn quotas(&self) -> [f64; 2] {
         let cells = self.covers.iter().map(|cover| cover.machine.cells()).max().unwrap_or(0);
-        let exploring = self.covers.iter().map(|Cover { machine, .. }| {
-            if machine.has_trap() && self.covers.len() == 1 {
-                MEALY_EXPLORING_ONE_WAY
-            } else {
-                MEALY_EXPLORING
-            }
-            .of(machine.cells())
+        let exploring = self.covers.iter().map(|cover| {
+            let quota = match cover.has_sequences() {
+                false => MEALY_EXPLORING_LARGE,
+                true if cover.machine.has_trap() && self.covers.len() == 1 => MEALY_EXPLORING_ONE_WAY,
+                true => MEALY_EXPLORING,
+            };
+            quota.of(cover.machine.cells())
         });
         [MEALY_AIMED[0].of(cells).min(MEALY_AIMED[1].of(cells)), exploring.fold(0.0, f64::max)]
     }
