@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use coala_lts_core::{Action, Behaviour, Component, ComponentId, Model, RuleModel};
+use coala_lts_core::{Action, ActionSet, Behaviour, Component, ComponentId, Model, RuleModel};
 
 use super::tuning::{BOLD_WEIGHT, MAX_LEVELS, SMALL_COUNT};
 
@@ -81,6 +81,8 @@ pub(super) struct Claims<'a> {
     /// For each input the parts that it reads, and for each action those that it reads or moves.
     pub reads: Vec<Vec<usize>>,
     pub touches: Vec<Vec<usize>>,
+    /// The actions that some component refuses for ever.
+    pub barred: ActionSet,
     /// The components with their names, once a claim has been described.
     named: OnceCell<Model>,
 }
@@ -98,6 +100,7 @@ impl<'a> Claims<'a> {
         for (input, read) in claims.reads.iter().enumerate() {
             read.iter().for_each(|&part| claims.parts[part].readers.push(Action::new(input)));
         }
+        claims.barred = claims.inputs().filter(|&action| claims.is_barred(action)).collect();
         claims
     }
 
@@ -132,6 +135,7 @@ impl<'a> Claims<'a> {
             facts: 0,
             touches: reads.clone(),
             reads,
+            barred: ActionSet::new(),
             named: OnceCell::new(),
         }
     }
@@ -178,6 +182,7 @@ impl<'a> Claims<'a> {
             facts: 0,
             reads,
             touches,
+            barred: ActionSet::new(),
             named: OnceCell::new(),
         }
     }
@@ -199,19 +204,10 @@ impl<'a> Claims<'a> {
         self.reads[action.index()].iter().any(|&part| bars(&model.components()[part]))
     }
 
-    /// For each claim, whether it is that an action never happens. Such a claim rests on no cause at all.
-    pub fn bold(&self) -> Vec<bool> {
-        let barred: Vec<bool> = self.inputs().map(|action| self.is_barred(action)).collect();
-        self.list
-            .iter()
-            .map(|claim| matches!(claim, Some(Claim::Refusal(action, ..)) if barred[action.index()]))
-            .collect()
-    }
-
-    /// How many there are, where a bold one counts as several.
+    /// How many there are. That an action never happens counts as several.
     pub fn count(&self) -> usize {
         let plain = self.list.iter().flatten().filter(|claim| !matches!(claim, Claim::Joint)).count();
-        plain + BOLD_WEIGHT * self.bold().into_iter().filter(|&is_bold| is_bold).count()
+        plain + BOLD_WEIGHT * self.barred.len()
     }
 
     /// The answer to `input` in `state`. The numbers of the claims that it shows go into `shown`.
@@ -288,7 +284,7 @@ impl<'a> Claims<'a> {
         Some(match claim {
             Claim::Joint => return None,
             Claim::Allowed(action) => {
-                (!self.is_barred(action)).then(|| format!("{} can happen", name(action)))?
+                (!self.barred.contains(action)).then(|| format!("{} can happen", name(action)))?
             }
             Claim::Refusal(action, part, state) => {
                 let place = automaton(part).map(|_| format!(" in its state {state}")).unwrap_or_default();

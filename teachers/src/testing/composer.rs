@@ -78,7 +78,7 @@ impl<'a> Composer<'a> {
 
     /// Follows `walk`, with the refusals and the detours that gain something.
     fn draft(&mut self, mut walk: Walk<'_>, aim: Aim, rng: &mut Rng) -> Draft {
-        self.ledger.start_draft();
+        self.ledger.start_run();
         let (mut test, mut way, mut gain, mut refusals) = (Trace::new(), Trace::new(), 0.0, Vec::new());
         // The best place to end: the gain, the steps so far, those that happened, and a refusal to end with.
         let (mut end, greed) = ((0.0, 0, 0, None), GREEDS[rng.usize(..GREEDS.len())]);
@@ -142,7 +142,7 @@ impl<'a> Composer<'a> {
     }
 
     fn accept(&mut self, Draft { test, way, .. }: Draft, rng: &mut Rng) -> Trace {
-        self.ledger.credit(&test);
+        self.credit(&test);
         self.guide.remember(way, rng);
         test
     }
@@ -160,7 +160,7 @@ impl Planner for Composer<'_> {
     }
 
     fn credit(&mut self, test: &[Action]) {
-        self.ledger.credit(test);
+        self.guide.note(&self.ledger.credit(test));
     }
 
     fn aimed(&mut self, rng: &mut Rng) -> Option<Trace> {

@@ -2,7 +2,7 @@
 
 use coala_lts_core::Action;
 
-use super::claims::{Claims, Subject};
+use super::claims::{Claim, Claims, Subject};
 
 /// What an input would do here.
 #[derive(Clone, Default)]
@@ -15,16 +15,17 @@ pub(super) struct Outlook {
 pub(super) struct Position<'a> {
     claims: &'a Claims<'a>,
     pub state: Vec<u64>,
-    /// Equal for equal states and facts, and almost never for others.
-    fingerprint: u64,
+    /// Equal for equal states and facts, and almost never for others. The latest actions count, since a join that the
+    /// model lacks waits for those.
+    pub fingerprint: u64,
     /// The steps that have happened, and a number for their sequence.
     pub depth: usize,
-    path: u64,
+    pub path: u64,
     /// As bits: each part's level, and for components each action that nothing dependent has followed. Those stand in
     /// for the parts that the model may lack.
     pub facts: Vec<u64>,
     /// Those that could be why an action is possible: all but the empty counters.
-    pub positive: Vec<usize>,
+    pub positive: Vec<u64>,
     latest: Vec<Action>,
     outlooks: Vec<Outlook>,
     /// Room for the values after a step, which all depend on the state before it.
@@ -38,14 +39,15 @@ fn mix(one: u64, other: u64) -> u64 {
 
 impl<'a> Position<'a> {
     pub fn new(claims: &'a Claims<'a>) -> Self {
+        let facts = vec![0; (claims.facts + claims.reads.len()).div_ceil(64)];
         let mut position = Self {
             claims,
             state: claims.model.initial(),
             fingerprint: 0,
             depth: 0,
             path: 0,
-            facts: vec![0; (claims.facts + claims.reads.len()).div_ceil(64)],
-            positive: Vec::new(),
+            positive: facts.clone(),
+            facts,
             latest: Vec::new(),
             next: Vec::new(),
             outlooks: vec![Outlook::default(); claims.reads.len()],
@@ -77,26 +79,25 @@ impl<'a> Position<'a> {
         &self.outlooks[input.index()]
     }
 
-    /// A number for `input` here. The latest actions count, since a join that the model lacks waits for those.
-    pub fn site(&self, input: Action) -> u64 {
-        mix(self.fingerprint, input.index() as u64)
-    }
-
-    /// A number for `input` after these very steps.
-    pub fn branch(&self, input: Action) -> u64 {
-        mix(self.path, !(input.index() as u64))
-    }
-
     /// Whether `input` would get another answer if `part` had `value`.
     pub fn tells_apart(&mut self, input: Action, part: usize, value: u64) -> bool {
-        let (answer, own) = (self.look(input), std::mem::replace(&mut self.state[part], value));
+        let answer = self.look(input);
+        if let Subject::Components(model) = self.claims.subject {
+            let allows = |value: u64| model.components()[part].step(value, input).is_some();
+            return match self.outlook(input).claims[..] {
+                _ if answer.is_some() => !allows(value),
+                [claim] => matches!(self.claims.list[claim], Some(Claim::Refusal(_, own, _)) if own == part) && allows(value),
+                _ => false,
+            };
+        }
+        let own = std::mem::replace(&mut self.state[part], value);
         let differs = self.claims.model.answer(&self.state, input) != answer;
         self.state[part] = own;
         differs
     }
 
     pub fn advance(&mut self, action: Action) {
-        (self.depth, self.path) = (self.depth + 1, self.branch(action));
+        (self.depth, self.path) = (self.depth + 1, mix(self.path, !(action.index() as u64)));
         let (claims, touched) = (self.claims, &self.claims.touches[action.index()]);
         let mut next = std::mem::take(&mut self.next);
         next.extend(touched.iter().map(|&part| claims.after(&self.state, part, self.state[part], action)));
@@ -139,11 +140,6 @@ impl<'a> Position<'a> {
     fn toggle(&mut self, fact: usize, is_positive: bool) {
         self.facts[fact / 64] ^= 1 << (fact % 64);
         self.fingerprint ^= mix(fact as u64, 2);
-        if is_positive {
-            match self.positive.iter().position(|&own| own == fact) {
-                Some(at) => _ = self.positive.swap_remove(at),
-                None => self.positive.push(fact),
-            }
-        }
+        self.positive[fact / 64] ^= u64::from(is_positive) << (fact % 64);
     }
 }

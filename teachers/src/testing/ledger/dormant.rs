@@ -1,0 +1,99 @@
+//! The near misses of the claim that an action never happens. That claim rests on no cause at all, so it gets more.
+//!
+//! The action may happen where two facts hold together. Or it may happen where one fact holds and its *kin*, an action
+//! of a like name that does happen, is possible or is only just refused.
+
+use coala_lts_core::{Action, ActionSet, NameIndex};
+
+use super::rows::{Rows, ones};
+use crate::testing::claims::Claims;
+use crate::testing::position::Position;
+use crate::testing::tuning::{KIN_REACH, KIN_WORTH};
+
+pub(super) struct Dormant {
+    /// For each fact, those that it has come with. One of the two is positive.
+    pairs: Rows,
+    /// Facts of which all pairs have come. Few change from one step to the next, and only those need a look.
+    covered: Vec<u64>,
+    kin: Vec<Action>,
+    /// For each claim about its kin, the facts that it has come with.
+    beside_kin: Rows,
+}
+
+impl Dormant {
+    /// One for each input that never happens.
+    pub fn all(claims: &Claims<'_>, width: usize) -> Vec<Option<Self>> {
+        let barred = &claims.barred;
+        let indices = if barred.is_empty() { Vec::new() } else { NameIndex::guess(claims.model.alphabet()) };
+        let dormant = |action: Action| {
+            let kin = kin(action, &indices, barred);
+            let beside_kin = Rows::new(if kin.is_empty() { 0 } else { claims.list.len() }, width);
+            Self { pairs: Rows::new(64 * width, width), covered: vec![0; width], kin, beside_kin }
+        };
+        claims.inputs().map(|action| barred.contains(action).then(|| dormant(action))).collect()
+    }
+
+    /// The facts here that are not covered, each with those that it can pair with.
+    fn fresh<'a>(covered: &'a [u64], position: &'a Position<'_>) -> impl Iterator<Item = (usize, &'a [u64])> {
+        let words = position.facts.iter().zip(covered).enumerate();
+        let fresh = words.flat_map(|(word, (facts, covered))| ones(facts & !covered).map(move |bit| 64 * word + bit));
+        fresh.map(|fact| (fact, if position.positive[fact / 64] >> (fact % 64) & 1 == 1 { &position.facts[..] } else { &position.positive }))
+    }
+
+    /// The near misses that a refusal here would rule out. The words that it looks at are added to `work`.
+    pub fn gain(&mut self, position: &mut Position<'_>, work: &mut usize) -> f64 {
+        let mut pairs = 0;
+        for (fact, partners) in Self::fresh(&self.covered, position) {
+            pairs += self.pairs.lacks(fact, partners);
+            *work += partners.len();
+        }
+        if pairs == 0 {
+            self.covered.clone_from(&position.facts);
+        }
+        let mut beside_kin = 0;
+        for &kin in &self.kin {
+            position.look(kin);
+            beside_kin += position.outlook(kin).claims.iter().map(|&claim| self.beside_kin.lacks(claim, &position.facts)).sum::<u32>();
+        }
+        *work += self.kin.len() * self.covered.len();
+        f64::from(pairs) + KIN_WORTH * f64::from(beside_kin)
+    }
+
+    /// Takes note of a refusal here.
+    pub fn note(&mut self, position: &mut Position<'_>) {
+        let mut new = Vec::new();
+        for (fact, partners) in Self::fresh(&self.covered, position) {
+            self.pairs.add(fact, partners, |partner| new.push(partner));
+            new.drain(..).for_each(|partner| self.pairs.add_one(partner, fact));
+        }
+        self.covered.clone_from(&position.facts);
+        for &kin in &self.kin {
+            position.look(kin);
+            position.outlook(kin).claims.iter().for_each(|&claim| self.beside_kin.add(claim, &position.facts, drop));
+        }
+    }
+
+    pub fn ruled_out(&self) -> u64 {
+        self.pairs.total() / 2 + self.beside_kin.total()
+    }
+
+    pub fn keep(&mut self) {
+        self.pairs.keep();
+        self.beside_kin.keep();
+    }
+
+    pub fn undo(&mut self) {
+        if self.pairs.undo() {
+            self.covered.fill(0);
+        }
+        self.beside_kin.undo();
+    }
+}
+
+/// The actions that happen, and whose names have a nearby value of one of the indices in that of `action`.
+fn kin(action: Action, indices: &[NameIndex], barred: &ActionSet) -> Vec<Action> {
+    let twins = indices.iter().flat_map(|index| {
+        (-KIN_REACH..=KIN_REACH).map(move |offset| index.moved(action, |value| value.wrapping_add_signed(offset)))
+    });
+    twins.filter(|&twin| !barred.contains(twin)).collect()
+}
