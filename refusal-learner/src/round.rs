@@ -18,11 +18,13 @@ pub(crate) struct Search {
     pub refuted: usize,
     /// The number of tests at the last equivalence query.
     asked: usize,
+    /// The tests for each claim that the next plan goes up to at first. While early doubts fail, later ones are not run.
+    horizon: usize,
 }
 
 impl Search {
     pub fn new(theory: Theory, seed: u64) -> Self {
-        Self { theory, walker: Walker::new(seed), tests: 0, refuted: 0, asked: 0 }
+        Self { theory, walker: Walker::new(seed), tests: 0, refuted: 0, asked: 0, horizon: 1 }
     }
 
     /// Does a bounded amount of work, and returns the hypothesis if the teacher has accepted it.
@@ -103,12 +105,17 @@ impl Search {
 
     /// Tests the claims of the hypothesis, the least tested first, and tells whether one failed.
     fn doubt(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
+        let paths = self.walker.paths(&self.theory, teacher.answers() != Answers::YesNo);
+        Ok(self.doubt_along(teacher, &paths, self.horizon)? || self.doubt_along(teacher, &paths, usize::MAX)?)
+    }
+
+    /// The same along `paths`, for the claims that have had fewer tests than `horizon`.
+    fn doubt_along(&mut self, teacher: &mut dyn Teacher, paths: &[Trace], horizon: usize) -> Result<bool, Stop> {
         let answers = teacher.answers();
-        let paths = self.walker.paths(&self.theory, answers != Answers::YesNo);
         let quota = QUOTA + self.refuted.min(2 * QUOTA) / 2;
         let quota = if answers == Answers::EveryStep { PACKED_QUOTA_FACTOR * quota } else { quota };
         let doubts =
-            doubt::plan(self.theory.model(), &self.theory.evidence, &self.theory.births(), &paths, quota);
+            doubt::plan(self.theory.model(), &self.theory.evidence, &self.theory.births(), paths, (quota, horizon));
         let mut surprised = false;
         let tier = |doubt: &Doubt| (doubt.rank + 1).ilog2();
         for tier in doubts.chunk_by(|one, other| tier(one) == tier(other)) {
@@ -125,6 +132,7 @@ impl Search {
                 }
             }
             if surprised {
+                self.horizon = 2 * (tier[0].rank + 1).next_power_of_two() - 1;
                 break;
             }
         }

@@ -28,6 +28,8 @@ pub(crate) const AUTOMATON_DIVISOR: usize = 6;
 pub(crate) const UNSEEN_FACTOR: usize = 3;
 /// How many candidates a claim keeps, beside those that bring a feature that no other has.
 pub(crate) const SAMPLE: usize = 16;
+/// So many sites of a claim compete for that sample, and half as many more each time that their number doubles.
+pub(crate) const SAMPLED_OFFERS: usize = 64;
 /// A counter's values from this one up count as one.
 pub(crate) const COUNTER_LEVELS: usize = 4;
 

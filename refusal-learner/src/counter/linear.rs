@@ -6,9 +6,11 @@ use super::rows::{GUARD_PRICE, Kind, Point, Row};
 use super::simplex::Simplex;
 use super::{CounterFit, integer};
 
-/// How often one fit may go through the tree for more rows, and the same where it has an alternative.
+/// How often one fit may go through the tree for more rows: at most, at least, and for each unit of weight that it may
+/// have. A place with many arcs needs many rows to pin it down.
 const MAX_ROUNDS: usize = 400;
-const OPTIONAL_ROUNDS: usize = 20;
+const LEAST_ROUNDS: usize = 20;
+const ROUNDS_PER_WEIGHT: f64 = 2.0;
 const ROWS_PER_ROUND: usize = 12;
 const MAX_EFFECT: f64 = 1000.0;
 const MAX_SCALE: usize = 10_000;
@@ -50,6 +52,12 @@ enum Unknown {
     Guard(Action),
 }
 
+/// A fit with a ceiling is only a wish, whatever its weight.
+fn rounds(fit: &CounterFit<'_>) -> usize {
+    let wanted = if fit.ceiling.is_finite() { 0.0 } else { ROUNDS_PER_WEIGHT * fit.max_weight };
+    (wanted as usize).clamp(LEAST_ROUNDS, MAX_ROUNDS)
+}
+
 fn relax(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> {
     let (prices, means, tree) = (fit.prices(), fit.mean_counts(), &fit.evidence.tree);
     // Only a step on the way to a target has a reason to take. A few targets show nearly all such steps.
@@ -85,7 +93,7 @@ fn relax(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> {
         require(&mut simplex, &[], None, -1.0, -fit.ceiling);
     }
     let (mut values, mut known) = (Vec::new(), 0);
-    for _ in 0..if fit.max_weight.is_finite() { OPTIONAL_ROUNDS } else { MAX_ROUNDS } {
+    for _ in 0..rounds(fit) {
         fit.watch.check().ok()?;
         for Row { counts, last, kind } in &rows[known..] {
             match kind {

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::doubt::features::{Claim, Features, Layout, Situation};
 use crate::theory::evidence::Evidence;
-use crate::tuning::{AUTOMATON_DIVISOR, JOINT_DIVISOR, SAMPLE, UNSEEN_FACTOR};
+use crate::tuning::{AUTOMATON_DIVISOR, JOINT_DIVISOR, SAMPLE, SAMPLED_OFFERS, UNSEEN_FACTOR};
 
 /// One planned test: `action` after `length` steps of one of the paths.
 pub(crate) struct Doubt {
@@ -39,9 +39,38 @@ struct File {
     /// How many of those tests are older than the component. They were fitted to, so only some count.
     inherited: usize,
     covered: Features,
+    /// Those and the features of its candidates, and how many sites it has been offered.
     offered: Features,
+    offers: usize,
     novel: Vec<Candidate>,
     sample: Vec<Candidate>,
+}
+
+impl File {
+    /// Keeps a site if it is the first to bring some feature, or does well in the sample. `candidate` makes its record.
+    fn consider(&mut self, features: &Features, (path, length): (usize, usize), known: impl Fn() -> bool, mut candidate: impl FnMut(u32) -> Candidate) {
+        self.offers += 1;
+        if !features.is_within(&self.offered) {
+            if !known() {
+                self.offered.absorb(features);
+                self.novel.push(candidate(0));
+            }
+            return;
+        }
+        // Counting features takes most of a plan's time, so the more sites a claim has had, the fewer get that.
+        if !self.offers.is_multiple_of((1 + self.offers / SAMPLED_OFFERS).next_power_of_two()) {
+            return;
+        }
+        let (gain, slot) = (features.beyond(&self.covered), (path + length) % SAMPLE);
+        if gain == 0 || known() {
+            return;
+        }
+        if self.sample.len() < SAMPLE {
+            self.sample.push(candidate(gain));
+        } else if (gain, self.sample[slot].length) > (self.sample[slot].gain, length) {
+            self.sample[slot] = candidate(gain);
+        }
+    }
 }
 
 struct Planner<'a> {
@@ -50,6 +79,8 @@ struct Planner<'a> {
     births: &'a [usize],
     /// The tests that an ordinary claim is due.
     quota: usize,
+    /// The most that any claim gets in this plan.
+    horizon: usize,
     /// By the claim's number, once it has come up.
     files: Vec<Option<Box<File>>>,
     no_features: &'a Features,
@@ -64,7 +95,7 @@ pub(crate) fn plan(
     evidence: &Evidence,
     births: &[usize],
     paths: &[Trace],
-    quota: usize,
+    (quota, horizon): (usize, usize),
 ) -> Vec<Doubt> {
     let layout = Layout::new(model);
     let files = std::iter::repeat_with(|| None).take(layout.claims).collect();
@@ -72,12 +103,14 @@ pub(crate) fn plan(
         evidence,
         births,
         quota,
+        horizon,
         files,
         no_features: &layout.no_features,
         tested: FxHashSet::default(),
         entries: FxHashMap::default(),
     };
     planner.read_tests(layout.start());
+    planner.files.iter_mut().flatten().for_each(|file| file.offered.absorb(&file.covered));
     let (start, mut visited) = (layout.start(), FxHashSet::default());
     for (index, path) in paths.iter().enumerate() {
         let (mut situation, mut node) = (start.clone(), Some(NodeId::ROOT));
@@ -131,15 +164,16 @@ impl Planner<'_> {
 
     #[inline]
     fn file(&mut self, action: Action, claim: Claim) -> &mut File {
-        let Self { evidence, quota, no_features, .. } = *self;
+        let Self { evidence, quota, horizon, no_features, .. } = *self;
         self.files[claim.number].get_or_insert_with(|| {
             Box::new(File {
                 subject: (action, claim),
-                due: Self::due(claim, quota, evidence.occurrences(action).is_empty()),
+                due: Self::due(claim, quota, evidence.occurrences(action).is_empty()).min(horizon),
                 tests: 0,
                 inherited: 0,
                 covered: no_features.clone(),
                 offered: no_features.clone(),
+                offers: 0,
                 novel: Vec::new(),
                 sample: Vec::new(),
             })
@@ -173,21 +207,8 @@ impl Planner<'_> {
                 self.entries.insert(claim, candidate(0));
             }
             let file = self.file(action, claim);
-            if file.tests >= file.due || situation.features.is_within(&file.covered) || known() {
-                continue;
-            }
-            let gain = situation.features.beyond(&file.covered);
-            if !situation.features.is_within(&file.offered) {
-                file.offered.absorb(&situation.features);
-                file.novel.push(candidate(gain));
-            } else if file.sample.len() < SAMPLE {
-                file.sample.push(candidate(gain));
-            } else if let Some(slot) = file
-                .sample
-                .get_mut((path + length) % SAMPLE)
-                .filter(|old| (gain, old.length) > (old.gain, length))
-            {
-                *slot = candidate(gain);
+            if file.tests < file.due {
+                file.consider(&situation.features, (path, length), known, &mut candidate);
             }
         }
     }

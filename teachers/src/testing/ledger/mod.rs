@@ -104,6 +104,9 @@ impl<'a> Ledger<'a> {
     /// The near misses that `input` would rule out here.
     pub fn gain(&mut self, input: Action) -> f64 {
         self.position.look(input);
+        if self.position.outlook(input).claims.is_empty() && self.dormant[input.index()].is_none() {
+            return 0.0;
+        }
         let (is_new, mut gain) = (!self.by_state.has(self.position.fingerprint, input), 0.0);
         for &claim in &self.position.outlook(input).claims {
             let facts = if is_new { &self.position.facts[..] } else { &[] };

@@ -19,7 +19,11 @@ impl Rows {
     pub fn lacks(&self, row: usize, facts: &[u64]) -> u32 {
         match &self.rows[row][..] {
             [] => facts.iter().map(|facts| facts.count_ones()).sum(),
-            own => facts.iter().zip(own).map(|(facts, own)| facts & !own).filter(|&new| new != 0).map(u64::count_ones).sum(),
+            own => {
+                let new = || facts.iter().zip(own).map(|(facts, own)| facts & !own);
+                // Most rows lack nothing, which a pass without branches finds soonest.
+                if new().fold(0, |any, new| any | new) == 0 { 0 } else { new().filter(|&new| new != 0).map(u64::count_ones).sum() }
+            }
         }
     }
 
