@@ -169,8 +169,13 @@ impl<'a> Program<'a> {
                 let chosen = chosen.get_or_insert_with(|| self.scratch(&name));
                 let (mut choice, mut branches) = (String::new(), String::new());
                 for (case, number) in change.cases().iter().zip(1..) {
-                    let holds = joined(case.conditions.iter().map(|condition| self.condition(condition)), " && ", "true");
-                    let statement = statement(&name, &case.change, variable.ceiling)?.unwrap_or("skip".to_owned());
+                    let holds = joined(
+                        case.conditions.iter().map(|condition| self.condition(condition)),
+                        " && ",
+                        "true",
+                    );
+                    let statement =
+                        statement(&name, &case.change, variable.ceiling)?.unwrap_or("skip".to_owned());
                     let _ = write!(choice, "({holds} -> {number} : ");
                     let _ = write!(branches, ":: {chosen} == {number} -> {statement} ");
                 }

@@ -106,16 +106,27 @@ impl Search {
     /// Tests the claims of the hypothesis, the least tested first, and tells whether one failed.
     fn doubt(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
         let paths = self.walker.paths(&self.theory, teacher.answers() != Answers::YesNo);
-        Ok(self.doubt_along(teacher, &paths, self.horizon)? || self.doubt_along(teacher, &paths, usize::MAX)?)
+        Ok(self.doubt_along(teacher, &paths, self.horizon)?
+            || self.doubt_along(teacher, &paths, usize::MAX)?)
     }
 
     /// The same along `paths`, for the claims that have had fewer tests than `horizon`.
-    fn doubt_along(&mut self, teacher: &mut dyn Teacher, paths: &[Trace], horizon: usize) -> Result<bool, Stop> {
+    fn doubt_along(
+        &mut self,
+        teacher: &mut dyn Teacher,
+        paths: &[Trace],
+        horizon: usize,
+    ) -> Result<bool, Stop> {
         let answers = teacher.answers();
         let quota = QUOTA + self.refuted.min(2 * QUOTA) / 2;
         let quota = if answers == Answers::EveryStep { PACKED_QUOTA_FACTOR * quota } else { quota };
-        let doubts =
-            doubt::plan(self.theory.model(), &self.theory.evidence, &self.theory.births(), paths, (quota, horizon));
+        let doubts = doubt::plan(
+            self.theory.model(),
+            &self.theory.evidence,
+            &self.theory.births(),
+            paths,
+            (quota, horizon),
+        );
         let mut surprised = false;
         let tier = |doubt: &Doubt| (doubt.rank + 1).ilog2();
         for tier in doubts.chunk_by(|one, other| tier(one) == tier(other)) {

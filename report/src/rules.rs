@@ -10,7 +10,8 @@ const MAX_SEARCHED_EACH: usize = 30_000;
 pub(crate) fn describe(model: &RuleModel) -> Value {
     let (alphabet, inputs) = (model.alphabet(), model.inputs());
     let variable = |Variable { name, values, initial, ceiling, moves, .. }: &Variable| {
-        let moves = moves.iter().map(|(action, own)| json!({"action": action.index(), "change": change(own)}));
+        let moves =
+            moves.iter().map(|(action, own)| json!({"action": action.index(), "change": change(own)}));
         json!({"name": name, "values": values, "initial": initial, "ceiling": ceiling, "moves": moves.collect::<Value>()})
     };
     let searched = (MAX_SEARCHED / inputs.len().max(1)).min(MAX_SEARCHED_EACH);

@@ -78,7 +78,8 @@ struct Count {
 }
 
 fn count(Condition { variables, values, least, negated, .. }: &Condition) -> Count {
-    let ranges = values.iter().map(|range| (*range.start(), Some(*range.end()).filter(|&end| end < u64::MAX)));
+    let ranges =
+        values.iter().map(|range| (*range.start(), Some(*range.end()).filter(|&end| end < u64::MAX)));
     Count { variables: variables.clone(), ranges: ranges.collect(), least: *least, negated: *negated }
 }
 
@@ -87,7 +88,10 @@ pub(super) fn write(model: &RuleModel) -> String {
     let alphabet = model.alphabet();
     let output = |action: Action| alphabet.output(action).to_owned();
     let step = |action: Action, change: &Move, conditions: &[Condition]| {
-        let (input, conditions) = (model.inputs().name(alphabet.stimulus(action)).to_owned(), conditions.iter().map(count).collect());
+        let (input, conditions) = (
+            model.inputs().name(alphabet.stimulus(action)).to_owned(),
+            conditions.iter().map(count).collect(),
+        );
         let mut step = Step { input, output: output(action), conditions, ..Step::default() };
         match change {
             Move::Set(value) => step.set = Some(*value),
@@ -143,8 +147,7 @@ impl File {
             Ok::<_, Error>(Block { input: Pattern::plain(name), rules, place: Place::default() })
         };
         let declaration = |stored: &Stored| {
-            let cause =
-                "needs distinct values, and in each move one of \"set\", \"add\" and \"map\" that fits them, and only variables that exist";
+            let cause = "needs distinct values, and in each move one of \"set\", \"add\" and \"map\" that fits them, and only variables that exist";
             stored
                 .declaration(&self, &names)
                 .ok_or_else(|| Error::new(format!("the variable {:?} {cause}", stored.name)))
@@ -181,7 +184,11 @@ impl File {
 
 impl Step {
     fn trigger(&self) -> script::Trigger {
-        script::Trigger { input: Pattern::plain(&self.input), output: Some(self.output.clone()), place: Place::default() }
+        script::Trigger {
+            input: Pattern::plain(&self.input),
+            output: Some(self.output.clone()),
+            place: Place::default(),
+        }
     }
 }
 
@@ -231,7 +238,8 @@ impl Stored {
     fn declaration(&self, file: &File, inputs: &Alphabet) -> Option<Declaration> {
         Alphabet::new(&self.values).ok()?;
         let mut lines = BTreeMap::<(Option<u64>, i64, Vec<u64>), Vec<script::Trigger>>::new();
-        let (plain, guarded): (Vec<&Step>, Vec<_>) = self.moves.iter().partition(|step| step.conditions.is_empty());
+        let (plain, guarded): (Vec<&Step>, Vec<_>) =
+            self.moves.iter().partition(|step| step.conditions.is_empty());
         for step @ Step { set, add, map, .. } in plain {
             let keys = match (set, add, map) {
                 (Some(value), None, None) => vec![(Some(*value), 0, Vec::new())],
@@ -252,7 +260,11 @@ impl Stored {
         let line = |((target, amount, from), triggers): ((Option<u64>, i64, Vec<u64>), _)| {
             let change =
                 target.map_or(Some(Change::Add(amount)), |value| self.spell(value).map(Change::Set))?;
-            Some(MoveLine::new(triggers, from.into_iter().map(|v| self.spell(v)).collect::<Option<_>>()?, change))
+            Some(MoveLine::new(
+                triggers,
+                from.into_iter().map(|v| self.spell(v)).collect::<Option<_>>()?,
+                change,
+            ))
         };
         let guarded = guarded.into_iter().map(|step| self.guarded_line(file, step));
         let mut declaration = Declaration {

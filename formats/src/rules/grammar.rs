@@ -70,7 +70,12 @@ impl<'a> Line<'a> {
             amount.map(|(sign, size)| Change::Add(if sign == '-' { -1 } else { 1 } * i64::from(size)));
         let change = due("a value, `+1` or `-1`", alt((amount, word.map(Change::Set))));
         let line = (triggers, from, preceded(due("`->`", sign("->")), change), conditions);
-        self.parse(line.map(|(triggers, from, change, conditions)| MoveLine { triggers, from, change, conditions }))
+        self.parse(line.map(|(triggers, from, change, conditions)| MoveLine {
+            triggers,
+            from,
+            change,
+            conditions,
+        }))
     }
 
     pub fn rule_line(self) -> Result<RuleLine, Mistake> {

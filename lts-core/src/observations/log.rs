@@ -30,8 +30,7 @@ impl Log {
         let alphabet = model.alphabet();
         let reply = move |text: &str| self.outputs.find(text).map(|output| Reply::new(output.index()));
         let twins: Vec<_> = self.inputs.names().iter().map(|name| alphabet.stimuli().find(name)).collect();
-        let replies: Vec<_> =
-            alphabet.actions().map(|a| reply(alphabet.output(a))).collect();
+        let replies: Vec<_> = alphabet.actions().map(|a| reply(alphabet.output(a))).collect();
         self.runs.iter().map(move |(inputs, _)| {
             let mut state = model.initial();
             let predict = |input: &Action| {

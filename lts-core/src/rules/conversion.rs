@@ -16,7 +16,8 @@ impl RuleModel {
     ///
     /// Each is the product of the variables that some input depends on, and answers every input that needs no others.
     pub fn to_components(&self, max_states: usize) -> Result<Model, Error> {
-        let reads: Vec<Vec<usize>> = self.inputs().actions().map(|input| self.with_consulted(self.read_by(input))).collect();
+        let reads: Vec<Vec<usize>> =
+            self.inputs().actions().map(|input| self.with_consulted(self.read_by(input))).collect();
         let within =
             |part: &[usize], whole: &[usize]| part.iter().all(|one| whole.binary_search(one).is_ok());
         let mut widest: Vec<&Vec<usize>> = reads.iter().collect();
@@ -161,7 +162,9 @@ impl<'a> Part<'a> {
 
     fn declaration(&self, alphabet: &Alphabet, happens: &dyn Fn(Action) -> bool) -> Declaration {
         let mut declaration = Declaration { name: self.name.clone(), ..Declaration::default() };
-        let line = |action: Action, from: Vec<String>, change: Change| MoveLine::new(vec![Trigger::of(alphabet, action)], from, change);
+        let line = |action: Action, from: Vec<String>, change: Change| {
+            MoveLine::new(vec![Trigger::of(alphabet, action)], from, change)
+        };
         if let Some(counter) = self.component.as_counter() {
             (declaration.is_counter, declaration.initial) = (true, counter.initial().to_string());
             let changing =

@@ -155,7 +155,9 @@ impl RuleModel {
             self.read_by(input).into_iter().for_each(|variable| _ = sets[variable].insert(input));
         }
         for (action, change) in self.variables.iter().flat_map(|variable| &variable.moves) {
-            change.consulted().for_each(|variable| _ = sets[variable].insert(self.alphabet.stimulus(*action)));
+            change
+                .consulted()
+                .for_each(|variable| _ = sets[variable].insert(self.alphabet.stimulus(*action)));
         }
         sets
     }

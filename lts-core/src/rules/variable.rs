@@ -38,7 +38,11 @@ impl Move {
 
     /// The variables that it looks at, some perhaps more than once.
     pub fn consulted(&self) -> impl Iterator<Item = usize> + '_ {
-        self.cases().iter().flat_map(|case| &case.conditions).flat_map(|condition| &condition.variables).copied()
+        self.cases()
+            .iter()
+            .flat_map(|case| &case.conditions)
+            .flat_map(|condition| &condition.variables)
+            .copied()
     }
 }
 

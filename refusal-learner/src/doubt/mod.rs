@@ -48,7 +48,13 @@ struct File {
 
 impl File {
     /// Keeps a site if it is the first to bring some feature, or does well in the sample. `candidate` makes its record.
-    fn consider(&mut self, features: &Features, (path, length): (usize, usize), known: impl Fn() -> bool, mut candidate: impl FnMut(u32) -> Candidate) {
+    fn consider(
+        &mut self,
+        features: &Features,
+        (path, length): (usize, usize),
+        known: impl Fn() -> bool,
+        mut candidate: impl FnMut(u32) -> Candidate,
+    ) {
         self.offers += 1;
         if !features.is_within(&self.offered) {
             if !known() {

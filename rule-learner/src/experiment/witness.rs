@@ -46,9 +46,7 @@ impl Lab<'_> {
     /// `test` without the steps that would end it.
     fn feasible(&self, model: &RuleModel, test: &[Action]) -> Trace {
         let (mut state, ends) = (model.initial(), self.teacher.ends_at_refusal());
-        let goes_on = |&input: &Action| {
-            model.react(&mut state, input).is_some() || !ends
-        };
+        let goes_on = |&input: &Action| model.react(&mut state, input).is_some() || !ends;
         test.iter().copied().filter(goes_on).collect()
     }
 

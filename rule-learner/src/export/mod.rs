@@ -13,8 +13,8 @@ use coala_lts_core::{Alphabet, Reply, RuleModel, Stop};
 use self::names::Names;
 use crate::record::Record;
 use crate::record::shape::Stance;
-use crate::theory::list::{Literal, Rule};
 use crate::theory::features::Values;
+use crate::theory::list::{Literal, Rule};
 use crate::theory::variable::Variable;
 use crate::theory::{Theory, VariableId};
 use crate::tuning::MAX_SORTS;
@@ -57,12 +57,10 @@ impl Exporter<'_> {
         let names: BTreeMap<VariableId, Names> =
             order.iter().map(|id| (*id, self.names(&self.theory.tracks[id].variable, &mut taken))).collect();
         let inputs: Vec<Block> = (0..self.record.verbs.len()).map(|verb| self.block(verb, &names)).collect();
-        let declare =
-            |id: &VariableId| self.declaration(*id, &names, &inputs);
+        let declare = |id: &VariableId| self.declaration(*id, &names, &inputs);
         let variables: Vec<Declaration> = order.iter().map(declare).collect();
         let index = |(sort, letters): (&crate::record::symmetry::Sort, [&str; 2])| {
-            let is_paired =
-                variables.iter().any(|variable| has_letter(variable, letters[1]));
+            let is_paired = variables.iter().any(|variable| has_letter(variable, letters[1]));
             let letters =
                 letters[..1 + usize::from(is_paired)].iter().map(|&letter| letter.to_owned()).collect();
             Index { letters, values: sort.index.values().to_vec(), place: Place::default() }
@@ -179,5 +177,6 @@ impl Exporter<'_> {
 fn has_letter(variable: &Declaration, letter: &str) -> bool {
     let hole = Piece::Hole(Subscript::Letter(letter.to_owned()));
     let mut triggers = variable.moves.iter().flat_map(|line| &line.triggers);
-    variable.letters.iter().any(|own| own == letter) || triggers.any(|trigger| trigger.input.0.contains(&hole))
+    variable.letters.iter().any(|own| own == letter)
+        || triggers.any(|trigger| trigger.input.0.contains(&hole))
 }

@@ -41,26 +41,43 @@ impl Exporter<'_> {
         self.record.movers(verb).filter(is_given).collect()
     }
 
-    pub(super) fn declaration(&self, id: VariableId, names: &BTreeMap<VariableId, Names>, blocks: &[Block]) -> Declaration {
+    pub(super) fn declaration(
+        &self,
+        id: VariableId,
+        names: &BTreeMap<VariableId, Names>,
+        blocks: &[Block],
+    ) -> Declaration {
         let (variable, own) = (&self.theory.tracks[&id].variable, &names[&id]);
         let (initial, ceiling) = match variable.kind {
             Kind::Automaton { .. } => (own.values[0].clone(), None),
-            Kind::Counter { initial, ceiling } => (initial.to_string(), (ceiling < u16::MAX).then_some(ceiling.into())),
+            Kind::Counter { initial, ceiling } => {
+                (initial.to_string(), (ceiling < u16::MAX).then_some(ceiling.into()))
+            }
         };
         let name = |value: u8| own.values[usize::from(value)].clone();
         let line = |effect: Effect, triggers: Vec<Trigger>| match effect {
-            Effect::From(to, from) => MoveLine::new(triggers, from.into_iter().map(name).collect(), Change::Set(name(to))),
+            Effect::From(to, from) => {
+                MoveLine::new(triggers, from.into_iter().map(name).collect(), Change::Set(name(to)))
+            }
             Effect::Set(_, to) => MoveLine::new(triggers, Vec::new(), Change::Set(name(to))),
             Effect::Add(_, amount) => MoveLine::new(triggers, Vec::new(), Change::Add(amount.into())),
             Effect::Restart => MoveLine::new(triggers, Vec::new(), Change::Set(initial.clone())),
         };
-        let mut moves: Vec<MoveLine> = self.plain_lines(variable, blocks).into_iter().map(|(effect, triggers)| line(effect, triggers)).collect();
+        let mut moves: Vec<MoveLine> = self
+            .plain_lines(variable, blocks)
+            .into_iter()
+            .map(|(effect, triggers)| line(effect, triggers))
+            .collect();
         for (&symbol, (guard, column)) in &variable.guarded {
             let Some(trigger) = self.guarded_trigger(variable, symbol, blocks) else { continue };
             for (column, negated) in [(column, false), (&variable.column(symbol), true)] {
                 let conditions = vec![self.guard(variable, symbol, *guard, negated, &names[&guard.source])];
-                let effects = Some(column).filter(|column| !column.is_idle()).map(effects).unwrap_or_default();
-                moves.extend(effects.into_iter().map(|effect| MoveLine { conditions: conditions.clone(), ..line(effect, vec![trigger.clone()]) }));
+                let effects =
+                    Some(column).filter(|column| !column.is_idle()).map(effects).unwrap_or_default();
+                moves.extend(effects.into_iter().map(|effect| MoveLine {
+                    conditions: conditions.clone(),
+                    ..line(effect, vec![trigger.clone()])
+                }));
             }
         }
         for value in 1..own.values.len() as u8 {
@@ -87,12 +104,19 @@ impl Exporter<'_> {
         for (verb, relation) in variable.groups(self.record) {
             let exchanges = self.given(verb, blocks);
             let column = |&exchange: &usize| {
-                variable.moves.get(&(exchange, relation)).filter(|_| !variable.guarded.contains_key(&(exchange, relation)))
+                variable
+                    .moves
+                    .get(&(exchange, relation))
+                    .filter(|_| !variable.guarded.contains_key(&(exchange, relation)))
             };
             let are_alike = exchanges.iter().all(|exchange| column(exchange) == column(&exchanges[0]));
             for exchange in exchanges.iter().take(if are_alike { 1 } else { usize::MAX }) {
                 let input = self.pattern(verb, |sort| self.mover(variable, relation, sort));
-                let trigger = Trigger { input, output: self.output(*exchange).filter(|_| !are_alike), place: Place::default() };
+                let trigger = Trigger {
+                    input,
+                    output: self.output(*exchange).filter(|_| !are_alike),
+                    place: Place::default(),
+                };
                 for effect in column(exchange).map(effects).unwrap_or_default() {
                     lines.entry(effect).or_default().push(trigger.clone());
                 }
@@ -102,7 +126,12 @@ impl Exporter<'_> {
     }
 
     /// None if no rule gives the exchange.
-    fn guarded_trigger(&self, variable: &Variable, (exchange, relation): Symbol, blocks: &[Block]) -> Option<Trigger> {
+    fn guarded_trigger(
+        &self,
+        variable: &Variable,
+        (exchange, relation): Symbol,
+        blocks: &[Block],
+    ) -> Option<Trigger> {
         let verb = self.record.exchanges[exchange].verb;
         let given = self.given(verb, blocks);
         given.contains(&exchange).then(|| Trigger {
@@ -112,12 +141,20 @@ impl Exporter<'_> {
         })
     }
 
-    fn guard(&self, variable: &Variable, (exchange, relation): Symbol, guard: Guard, negated: bool, names: &Names) -> Clause {
+    fn guard(
+        &self,
+        variable: &Variable,
+        (exchange, relation): Symbol,
+        guard: Guard,
+        negated: bool,
+        names: &Names,
+    ) -> Clause {
         let atom = Atom { relation: Relation::OWN, values: Values::Among(guard.values), least: 1 };
         let literal = Literal { variable: guard.source, atom, negated };
         let mut clause = self.clause(self.record.exchanges[exchange].verb, &literal, names);
         let sorts = self.sorts(&self.theory.tracks[&guard.source].variable);
-        clause.variables[0].subscripts = sorts.iter().map(|&sort| self.named_mover(variable, relation, sort)).collect();
+        clause.variables[0].subscripts =
+            sorts.iter().map(|&sort| self.named_mover(variable, relation, sort)).collect();
         clause
     }
 }

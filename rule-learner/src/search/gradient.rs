@@ -70,7 +70,8 @@ impl<'a> Gradient<'a> {
         }
         let (next, mut prices) = (track.rows.table(&track.variable), Table::new(track, values));
         for at in record.spans.iter().flat_map(|span| (span.start..span.end.saturating_sub(1)).rev()) {
-            let (step, (here, ahead)) = (record.steps[at], bits[at * track.copies * values..].split_at_mut(track.copies * values));
+            let (step, (here, ahead)) =
+                (record.steps[at], bits[at * track.copies * values..].split_at_mut(track.copies * values));
             let copies = here.chunks_exact_mut(values).zip(ahead.chunks_exact(values)).zip(track.at(at));
             for (((here, ahead), &value), &relation) in copies.zip(shape.relations(step.case as usize)) {
                 let row = track.rows.at(at, (step.exchange as usize, relation));
@@ -85,16 +86,24 @@ impl<'a> Gradient<'a> {
     /// For each value of `source`, the prices of the steps at which a guard would see that one. All are in plain rows.
     pub fn prices_by(&self, source: &Track) -> Vec<Table<f32>> {
         let (record, track, values) = (self.record, self.track, self.prices.values);
-        let mut tables: Vec<_> = (0..source.variable.values().unwrap_or(0)).map(|_| Table::new(track, values)).collect();
-        let can_guard: Vec<bool> = (0..record.verbs.len()).map(|verb| source.can_guard(record, verb)).collect();
+        let mut tables: Vec<_> =
+            (0..source.variable.values().unwrap_or(0)).map(|_| Table::new(track, values)).collect();
+        let can_guard: Vec<bool> =
+            (0..record.verbs.len()).map(|verb| source.can_guard(record, verb)).collect();
         let steps = record.spans.iter().flat_map(|span| span.start..span.end.saturating_sub(1));
         record.note_work(self.bits.len());
         for at in steps.filter(|&at| can_guard[record.verb(record.steps[at])]) {
             let (step, table) = (record.steps[at], &mut tables[usize::from(source.own(record, at))]);
             let ahead = self.bits[(at + 1) * track.copies * values..].chunks_exact(values);
             let copies = ahead.zip(track.at(at)).zip(track.at(at + 1));
-            for (((ahead, &value), &next), &relation) in copies.zip(record.shape(track.variable.shape).relations(step.case as usize)) {
-                add_prices(table.get_mut(track.rows.plain((step.exchange as usize, relation)), value), ahead, next);
+            for (((ahead, &value), &next), &relation) in
+                copies.zip(record.shape(track.variable.shape).relations(step.case as usize))
+            {
+                add_prices(
+                    table.get_mut(track.rows.plain((step.exchange as usize, relation)), value),
+                    ahead,
+                    next,
+                );
             }
         }
         tables

@@ -52,9 +52,10 @@ impl<'a> Search<'a> {
     /// The cheapest theory that a look at `witness` finds. `stale` has the rules that got it wrong.
     pub fn improve(&self, stale: &Theory, witness: &Witness) -> Theory {
         let patched = stale.clone().refitted(self.record, false);
+        let guarding = Self { may_guard: witness.is_stubborn, ..*self };
         // New rules could hide the error behind a coincidence, so the edits are priced on the old ones.
         let edited = self.suspects(stale, witness).into_par_iter().filter_map(|id| {
-            Some((id, Self { may_guard: witness.is_stubborn || std::env::var("GA").is_ok(), ..*self }.polish_below(stale, id, Focus::Affected, patched.cost(), MAX_EDITS)?))
+            Some((id, guarding.polish_below(stale, id, Focus::Affected, patched.cost(), MAX_EDITS)?))
         });
         let mut finalists: Vec<(VariableId, Theory)> = edited.collect();
         let focus = Focus::Verb(self.record.verb(self.record.steps[witness.last]));
@@ -70,8 +71,7 @@ impl<'a> Search<'a> {
             finalists.extend(distinct_best(polished.collect(), FINALISTS));
         }
         let finished = finalists.into_par_iter().map(|(id, theory)| {
-            let search = Self { may_guard: witness.is_stubborn || std::env::var("GA").is_ok(), ..*self };
-            let theory = search.polish(theory.refitted(self.record, false), id, Focus::Affected);
+            let theory = guarding.polish(theory.refitted(self.record, false), id, Focus::Affected);
             self.tidy(self.shrink(theory, id))
         });
         let finished: Vec<Theory> = finished.collect();

@@ -45,10 +45,13 @@ impl<'a> Used<'a> {
     /// Where the members of a class disagree about a move, the most used decides. Unreached classes go.
     pub fn quotient(&self, class: impl Fn(u8) -> u8) -> Variable {
         let Track { variable, rows, .. } = self.track;
-        let (values, table, groups) = (variable.values().unwrap_or(1), rows.table(variable), variable.groups(self.record));
+        let (values, table, groups) =
+            (variable.values().unwrap_or(1), rows.table(variable), variable.groups(self.record));
         let symbols =
             groups.iter().flat_map(|&(verb, relation)| self.record.movers(verb).map(move |e| (e, relation)));
-        let own = symbols.map(|symbol| rows.plain(symbol)).chain(variable.guarded.keys().map(|&symbol| rows.guarded(symbol)));
+        let own = symbols
+            .map(|symbol| rows.plain(symbol))
+            .chain(variable.guarded.keys().map(|&symbol| rows.guarded(symbol)));
         let mut known = BTreeMap::<(usize, u8), (u32, u8)>::new();
         for (row, value) in own.flat_map(|row| (0..values as u8).map(move |value| (row, value))) {
             let taken = (self.usage.get(row, value)[0], class(table[row * values + usize::from(value)]));
@@ -64,18 +67,21 @@ impl<'a> Used<'a> {
             order.extend(targets.into_iter().filter(|target| !order.contains(target)).collect::<Vec<_>>());
         }
         let number = |class: u8| order.iter().position(|&own| own == class).unwrap_or(0) as u8;
-        let seen = |row: usize| {
-            order.iter().map(|&from| known.get(&(row, from)).map(|to| number(to.1))).collect()
-        };
-        let mut result = Variable::new(variable.shape, Kind::Automaton { values: order.len() }, BTreeMap::new());
+        let seen =
+            |row: usize| order.iter().map(|&from| known.get(&(row, from)).map(|to| number(to.1))).collect();
+        let mut result =
+            Variable::new(variable.shape, Kind::Automaton { values: order.len() }, BTreeMap::new());
         for (verb, relation) in groups {
             let symbols: Vec<Symbol> =
                 self.record.movers(verb).map(|exchange| (exchange, relation)).collect();
-            let columns = completed(&symbols.iter().map(|&symbol| seen(rows.plain(symbol))).collect::<Vec<_>>());
+            let columns =
+                completed(&symbols.iter().map(|&symbol| seen(rows.plain(symbol))).collect::<Vec<_>>());
             symbols.into_iter().zip(columns).for_each(|(symbol, column)| result.set(symbol, column));
         }
         for (&symbol, &(guard, _)) in &variable.guarded {
-            result.guarded.extend(completed(&[seen(rows.guarded(symbol))]).pop().map(|column| (symbol, (guard, column))));
+            result.guarded.extend(
+                completed(&[seen(rows.guarded(symbol))]).pop().map(|column| (symbol, (guard, column))),
+            );
         }
         result
     }
@@ -112,7 +118,9 @@ fn cost(columns: &[Column]) -> f64 {
 /// One automaton for two of the same shape, with the pairs of values that the record shows.
 pub(super) fn fused(record: &Record, one: &Track, other: &Track) -> Option<Variable> {
     let (left, right) = (&one.variable, &other.variable);
-    left.values().and(right.values()).filter(|_| left.shape == right.shape && left.guarded.is_empty() && right.guarded.is_empty())?;
+    left.values()
+        .and(right.values())
+        .filter(|_| left.shape == right.shape && left.guarded.is_empty() && right.guarded.is_empty())?;
     let mut pairs = vec![(0, 0)];
     for pair in (0..record.steps.len()).flat_map(|at| one.at(at).iter().zip(other.at(at))) {
         let pair = (*pair.0 as u8, *pair.1 as u8);

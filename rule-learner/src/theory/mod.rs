@@ -57,8 +57,12 @@ impl Theory {
     /// The same variables and rules on a record that has grown.
     pub fn rebased(&self, record: &Record) -> Self {
         let mut theory = Self { tracks: Tracks::new(), lists: self.lists.clone() };
-        let (plain, guarded): (Vec<_>, Vec<_>) = self.tracks.iter().partition(|(_, track)| track.variable.guarded.is_empty());
-        plain.into_iter().chain(guarded).for_each(|(&id, track)| theory.put(record, id, track.variable.clone()));
+        let (plain, guarded): (Vec<_>, Vec<_>) =
+            self.tracks.iter().partition(|(_, track)| track.variable.guarded.is_empty());
+        plain
+            .into_iter()
+            .chain(guarded)
+            .for_each(|(&id, track)| theory.put(record, id, track.variable.clone()));
         theory.lists.resize(record.verbs.len(), Arc::default());
         for verb in 0..record.verbs.len() {
             let list = &theory.lists[verb];

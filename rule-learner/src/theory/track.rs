@@ -37,9 +37,14 @@ impl Rows {
         let mut switched = vec![0; if variable.guarded.is_empty() { 0 } else { record.steps.len() }];
         for (symbol @ (exchange, relation), (guard, column)) in std::mem::take(&mut variable.guarded) {
             let verb = record.exchanges[exchange].verb;
-            let Some(source) = sources.get(&guard.source).filter(|source| source.can_guard(record, verb)) else { continue };
-            let steps = record.verbs[verb].steps.iter().filter(|&&at| record.steps[at].exchange as usize == exchange);
-            let (holding, failing): (Vec<usize>, Vec<_>) = steps.partition(|&&at| guard.admits(source.own(record, at)));
+            let Some(source) = sources.get(&guard.source).filter(|source| source.can_guard(record, verb))
+            else {
+                continue;
+            };
+            let steps =
+                record.verbs[verb].steps.iter().filter(|&&at| record.steps[at].exchange as usize == exchange);
+            let (holding, failing): (Vec<usize>, Vec<_>) =
+                steps.partition(|&&at| guard.admits(source.own(record, at)));
             if holding.is_empty() || column == variable.column(symbol) {
                 continue;
             }
@@ -124,7 +129,9 @@ impl Track {
 
     /// Whether it is an automaton without guards, of which each input of `verb` has exactly one copy of its own.
     pub fn can_guard(&self, record: &Record, verb: usize) -> bool {
-        let is_one = |(relation, slots): &(Relation, std::ops::Range<usize>)| *relation == Relation::OWN && slots.len() == 1;
+        let is_one = |(relation, slots): &(Relation, std::ops::Range<usize>)| {
+            *relation == Relation::OWN && slots.len() == 1
+        };
         self.variable.values().is_some()
             && self.variable.guarded.is_empty()
             && record.shape(self.variable.shape).groups[verb].iter().any(is_one)
@@ -143,7 +150,13 @@ impl Track {
     }
 }
 
-fn run(record: &Record, variable: &Variable, rows: &Rows, initial: u16, next: impl Fn(usize, u16) -> u16) -> Vec<u16> {
+fn run(
+    record: &Record,
+    variable: &Variable,
+    rows: &Rows,
+    initial: u16,
+    next: impl Fn(usize, u16) -> u16,
+) -> Vec<u16> {
     let shape = record.shape(variable.shape);
     let copies = shape.copies;
     let mut values = vec![initial; record.steps.len() * copies];
@@ -159,7 +172,9 @@ fn run(record: &Record, variable: &Variable, rows: &Rows, initial: u16, next: im
         }
         for (at, step) in steps.iter().enumerate() {
             let (before, after) = values[at * copies..].split_at_mut(copies);
-            for ((after, &before), &relation) in after.iter_mut().zip(&*before).zip(shape.relations(step.case as usize)) {
+            for ((after, &before), &relation) in
+                after.iter_mut().zip(&*before).zip(shape.relations(step.case as usize))
+            {
                 *after = next(rows.at(span.start + at, (step.exchange as usize, relation)), before);
             }
         }

@@ -105,8 +105,7 @@ impl Variable {
 
     /// An automaton that the symbols of `chain` take one step further each.
     pub fn chain(shape: usize, chain: &[Symbol]) -> Self {
-        let mut variable =
-            Self::new(shape, Kind::Automaton { values: chain.len() + 1 }, BTreeMap::new());
+        let mut variable = Self::new(shape, Kind::Automaton { values: chain.len() + 1 }, BTreeMap::new());
         for (&symbol, value) in chain.iter().zip(0..) {
             variable.redirect(symbol, value, value + 1);
         }

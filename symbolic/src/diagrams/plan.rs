@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use coala_lts_core::{Action, Alphabet, Behaviour, Component, Condition, Lts, Model, Move, RuleModel, Variable};
+use coala_lts_core::{
+    Action, Alphabet, Behaviour, Component, Condition, Lts, Model, Move, RuleModel, Variable,
+};
 use rustc_hash::FxHashMap;
 
 use crate::Limit;
@@ -40,7 +42,8 @@ impl Guard {
     /// That all `conditions` hold, where `slot` gives each variable's.
     pub fn of(conditions: &[Condition], slot: impl Fn(usize) -> usize) -> Self {
         let condition = |Condition { variables, values, least, negated, .. }: &Condition| {
-            Self::Count(*least, variables.iter().copied().map(&slot).collect(), values.clone()).unless(*negated)
+            Self::Count(*least, variables.iter().copied().map(&slot).collect(), values.clone())
+                .unless(*negated)
         };
         Self::All(conditions.iter().map(condition).collect())
     }
@@ -152,10 +155,12 @@ impl Plan {
 
     fn rules(&mut self, model: &RuleModel, events: &[usize]) -> Side {
         let mut side = Side { guards: vec![Guard::NEVER; self.events.len()], slots: Vec::new() };
-        let has_cases = |variable: &Variable| variable.moves.iter().any(|(_, change)| !change.cases().is_empty());
+        let has_cases =
+            |variable: &Variable| variable.moves.iter().any(|(_, change)| !change.cases().is_empty());
         for variable in model.variables() {
             let ceiling = (variable.values.len() as u64).checked_sub(1).or(variable.ceiling);
-            let moves = variable.moves.iter().map(|(action, change)| (events[action.index()], change.clone()));
+            let moves =
+                variable.moves.iter().map(|(action, change)| (events[action.index()], change.clone()));
             let slot = Slot::new(variable.initial, ceiling, moves);
             // Cases speak of their own side's variables, so two that look alike need not be.
             side.slots.push(if has_cases(variable) { self.add(slot) } else { self.share(slot) });
@@ -163,7 +168,10 @@ impl Plan {
         for &slot in &side.slots {
             for (_, change) in &mut self.slots[slot].moves {
                 let Move::Cases(cases) = change else { continue };
-                let consulted = cases.iter_mut().flat_map(|case| &mut case.conditions).flat_map(|condition| &mut condition.variables);
+                let consulted = cases
+                    .iter_mut()
+                    .flat_map(|case| &mut case.conditions)
+                    .flat_map(|condition| &mut condition.variables);
                 consulted.for_each(|variable| *variable = side.slots[*variable]);
             }
         }
@@ -182,7 +190,9 @@ impl Plan {
     pub fn supports(&self) -> Vec<Vec<usize>> {
         let mut supports = vec![Vec::new(); self.events.len()];
         for (number, slot) in self.slots.iter().enumerate() {
-            slot.moves.iter().for_each(|(event, change)| supports[*event].extend(change.consulted().chain([number])));
+            slot.moves
+                .iter()
+                .for_each(|(event, change)| supports[*event].extend(change.consulted().chain([number])));
         }
         for (event, support) in supports.iter_mut().enumerate() {
             self.sides.iter().for_each(|side| side.guards[event].collect_slots(support));
@@ -212,6 +222,12 @@ impl Side {
     /// That the rule at `position` is the first of `input` to hold.
     pub fn firing(&self, model: &RuleModel, input: Action, position: usize) -> Guard {
         let rules = (0..).zip(&model.rules(input)[..=position]);
-        Guard::All(rules.map(|(at, rule)| Guard::of(&rule.conditions, |variable| self.slots[variable]).unless(at < position)).collect())
+        Guard::All(
+            rules
+                .map(|(at, rule)| {
+                    Guard::of(&rule.conditions, |variable| self.slots[variable]).unless(at < position)
+                })
+                .collect(),
+        )
     }
 }

@@ -17,9 +17,7 @@ const STARTS: usize = 200;
 
 /// The answers of `model` to `test` from `state`, which it leaves where the test ends.
 fn answers(model: &dyn Behaviour, state: &mut Vec<u64>, test: &[Action]) -> Vec<Option<Action>> {
-    test.iter()
-        .map(|&input| model.react(state, input))
-        .collect()
+    test.iter().map(|&input| model.react(state, input)).collect()
 }
 
 /// Starts a new process. Its noise may come from a fixed seed, so for a repeated run a few steps shift that first.

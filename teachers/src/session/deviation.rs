@@ -32,8 +32,7 @@ impl Deviation {
                 model.react(&mut state, input);
             }
             let answer = model.answer(&state, last);
-            expected =
-                answer.map_or("no", |action| alphabet.output(action));
+            expected = answer.map_or("no", |action| alphabet.output(action));
             at_fault = match (model.as_rules(), model.as_model(), answer) {
                 (Some(rules), ..) => vec![format!("the rule `{}`", rules.explain(&state, last))],
                 (_, Some(model), Some(action)) => {

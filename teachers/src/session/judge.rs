@@ -100,8 +100,7 @@ impl Session {
             for (input, &reply) in test.iter().zip(replies) {
                 let Some(twin) = twins[input.index()] else { continue };
                 let answer = earlier.answer(&state, twin);
-                let predicted =
-                    answer.map_or("no", |action| alphabet.output(action));
+                let predicted = answer.map_or("no", |action| alphabet.output(action));
                 if predicted == self.runner.spell(reply) {
                     answer.into_iter().for_each(|action| earlier.advance(&mut state, action));
                     right += 1;

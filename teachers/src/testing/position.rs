@@ -86,7 +86,10 @@ impl<'a> Position<'a> {
             let allows = |value: u64| model.components()[part].step(value, input).is_some();
             return match self.outlook(input).claims[..] {
                 _ if answer.is_some() => !allows(value),
-                [claim] => matches!(self.claims.list[claim], Some(Claim::Refusal(_, own, _)) if own == part) && allows(value),
+                [claim] => {
+                    matches!(self.claims.list[claim], Some(Claim::Refusal(_, own, _)) if own == part)
+                        && allows(value)
+                }
                 _ => false,
             };
         }

@@ -26,7 +26,8 @@ pub(super) fn push(claims: &Claims<'_>, part: usize, up: bool, reached: u64, rng
         let (mut total, mut chosen, value) = (0.0, None::<(Action, Action)>, position.state[part]);
         for input in claims.inputs() {
             let Some(action) = position.look(input) else { continue };
-            let weight = match claims.after(&position.state, part, value, action).unwrap_or(value).cmp(&value) {
+            let weight = match claims.after(&position.state, part, value, action).unwrap_or(value).cmp(&value)
+            {
                 Ordering::Equal => 1.0,
                 direction if direction == onwards => TOWARDS,
                 _ => AWAY,

@@ -141,8 +141,7 @@ fn unseen_first_values(model: &RuleModel, run: &[Action]) -> Vec<String> {
         let (mut own, mut other) = (model.initial(), model.initial());
         other[variable] = value;
         run.iter().all(|&input| {
-            let answers = [&mut own, &mut other]
-                .map(|state| model.react(state, input));
+            let answers = [&mut own, &mut other].map(|state| model.react(state, input));
             answers[0] == answers[1]
         })
     };

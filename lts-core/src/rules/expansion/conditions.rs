@@ -7,7 +7,11 @@ use crate::script::{Clause, Mistake, Place, Test};
 use crate::{Alphabet, Condition};
 
 impl<'a> Expander<'a> {
-    pub(super) fn conditions(&mut self, clauses: &[Clause], binding: &Binding<'a>) -> Result<Vec<Condition>, Mistake> {
+    pub(super) fn conditions(
+        &mut self,
+        clauses: &[Clause],
+        binding: &Binding<'a>,
+    ) -> Result<Vec<Condition>, Mistake> {
         clauses.iter().map(|clause| self.condition(clause, binding)).collect()
     }
 
@@ -50,7 +54,11 @@ impl<'a> Expander<'a> {
 }
 
 /// The values that pass `test`.
-pub(super) fn passing(test: &Test, values: &Alphabet, place: Place) -> Result<Vec<RangeInclusive<u64>>, Mistake> {
+pub(super) fn passing(
+    test: &Test,
+    values: &Alphabet,
+    place: Place,
+) -> Result<Vec<RangeInclusive<u64>>, Mistake> {
     let (names, among) = match test {
         Test::Among(names) => (names, true),
         Test::NotAmong(names) => (names, false),

@@ -252,7 +252,6 @@ impl<'a> Expander<'a> {
         }
         Ok(rules)
     }
-
 }
 
 /// The number of a value. A counter has no names for its values.
@@ -263,4 +262,3 @@ fn value_of(values: &Alphabet, name: &str, place: Place) -> Result<u64, Mistake>
         None => mistake(place, format!("nothing sets this variable to {name:?}; check its spelling")),
     }
 }
-

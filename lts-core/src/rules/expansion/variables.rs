@@ -20,7 +20,8 @@ impl<'a> Expander<'a> {
         let (Declaration { name, is_counter, place, .. }, mut values) = (declaration, Alphabet::default());
         if !is_counter {
             // Lines with conditions come last, so that their order, which matters, leaves that of the values alone.
-            let (plain, guarded): (Vec<_>, Vec<_>) = declaration.moves.iter().partition(|line| line.conditions.is_empty());
+            let (plain, guarded): (Vec<_>, Vec<_>) =
+                declaration.moves.iter().partition(|line| line.conditions.is_empty());
             let targets = plain.into_iter().chain(guarded).filter_map(|line| match &line.change {
                 Change::Set(value) => Some(value),
                 Change::Add(_) => None,
@@ -56,7 +57,12 @@ impl<'a> Expander<'a> {
     }
 
     /// Gives a variable its moves, once all that they may look at are declared.
-    pub(super) fn add_moves(&mut self, variable: usize, declaration: &'a Declaration, binding: &Binding<'a>) -> Result<(), Mistake> {
+    pub(super) fn add_moves(
+        &mut self,
+        variable: usize,
+        declaration: &'a Declaration,
+        binding: &Binding<'a>,
+    ) -> Result<(), Mistake> {
         let mut lines = BTreeMap::<Action, Vec<Applied<'a>>>::new();
         for line in &declaration.moves {
             for trigger in &line.triggers {
@@ -71,7 +77,8 @@ impl<'a> Expander<'a> {
             let change = match lines.iter().all(|applied| applied.line.conditions.is_empty()) {
                 true => self.plain_move(declaration, &values, &lines)?,
                 false => {
-                    let cases = lines.iter().map(|applied| self.case(variable, declaration, &values, applied));
+                    let cases =
+                        lines.iter().map(|applied| self.case(variable, declaration, &values, applied));
                     Move::Cases(cases.collect::<Result<_, _>>()?)
                 }
             };
@@ -81,7 +88,12 @@ impl<'a> Expander<'a> {
     }
 
     /// What some lines without conditions come to.
-    fn plain_move(&mut self, declaration: &Declaration, values: &Alphabet, lines: &[Applied<'a>]) -> Result<Move, Mistake> {
+    fn plain_move(
+        &mut self,
+        declaration: &Declaration,
+        values: &Alphabet,
+        lines: &[Applied<'a>],
+    ) -> Result<Move, Mistake> {
         let mut result = Move::Add(0);
         // Last first, so that an earlier line overwrites a later one.
         for &Applied { line, place, .. } in lines.iter().rev() {
@@ -107,10 +119,17 @@ impl<'a> Expander<'a> {
     }
 
     /// A line among some with conditions. The values that it applies to become one more.
-    fn case(&mut self, variable: usize, declaration: &Declaration, values: &Alphabet, applied: &Applied<'a>) -> Result<Case, Mistake> {
+    fn case(
+        &mut self,
+        variable: usize,
+        declaration: &Declaration,
+        values: &Alphabet,
+        applied: &Applied<'a>,
+    ) -> Result<Case, Mistake> {
         let (Applied { line, binding, place }, text) = (applied, applied.line.effect());
         self.charge(1 + text.len() / BYTES_PER_UNIT, *place)?;
-        let (change, mut conditions) = (change(declaration, values, line, *place)?, self.conditions(&line.conditions, binding)?);
+        let (change, mut conditions) =
+            (change(declaration, values, line, *place)?, self.conditions(&line.conditions, binding)?);
         if !line.from.is_empty() {
             let values = passing(&Test::Among(line.from.clone()), values, *place)?;
             conditions.push(Condition { variables: vec![variable], values, least: 1, negated: false });
@@ -119,7 +138,11 @@ impl<'a> Expander<'a> {
     }
 
     /// The actions that `trigger` stands for. A name or an output that fits none is likely a slip.
-    fn triggered(&mut self, trigger: &Trigger, binding: &Binding<'a>) -> Result<Vec<(Action, Binding<'a>)>, Mistake> {
+    fn triggered(
+        &mut self,
+        trigger: &Trigger,
+        binding: &Binding<'a>,
+    ) -> Result<Vec<(Action, Binding<'a>)>, Mistake> {
         let mut actions = Vec::new();
         for (values, binding) in self.choices(&holes(&trigger.input), binding, trigger.place)? {
             let name = fill(&trigger.input, &values);
@@ -130,9 +153,11 @@ impl<'a> Expander<'a> {
                     format!("there is no input {name:?}; check its spelling, or give it rules"),
                 );
             };
-            let fits =
-                |action: &Action| trigger.output.as_ref().is_none_or(|wanted| wanted == self.alphabet.output(*action));
-            actions.extend(self.alphabet.answers_to(input).filter(fits).map(|action| (action, binding.clone())));
+            let fits = |action: &Action| {
+                trigger.output.as_ref().is_none_or(|wanted| wanted == self.alphabet.output(*action))
+            };
+            actions
+                .extend(self.alphabet.answers_to(input).filter(fits).map(|action| (action, binding.clone())));
         }
         if let Some(output) =
             trigger.output.as_ref().filter(|_| actions.is_empty() && !self.is_given(trigger))
@@ -151,16 +176,26 @@ impl<'a> Expander<'a> {
         let mut blocks = self.script.inputs.iter().filter(|block| text(&block.input) == text(&trigger.input));
         blocks.any(|block| block.rules.iter().any(|rule| rule.output == trigger.output))
     }
-
 }
 
 /// What `line` sets or adds, wherever it applies.
-fn change(declaration: &Declaration, values: &Alphabet, line: &MoveLine, place: Place) -> Result<Move, Mistake> {
+fn change(
+    declaration: &Declaration,
+    values: &Alphabet,
+    line: &MoveLine,
+    place: Place,
+) -> Result<Move, Mistake> {
     match (&line.change, declaration.is_counter) {
-        (_, true) if !line.from.is_empty() => mistake(place, "a counter has no values before `->`; test it after `if`".into()),
+        (_, true) if !line.from.is_empty() => {
+            mistake(place, "a counter has no values before `->`; test it after `if`".into())
+        }
         (Change::Add(amount), true) => Ok(Move::Add(*amount)),
-        (Change::Set(value), true) => Ok(Move::Set(number(value, place)?.min(declaration.ceiling.map_or(u64::MAX, u64::from)))),
+        (Change::Set(value), true) => {
+            Ok(Move::Set(number(value, place)?.min(declaration.ceiling.map_or(u64::MAX, u64::from))))
+        }
         (Change::Set(value), false) => Ok(Move::Set(value_of(values, value, place)?)),
-        (Change::Add(_), false) => mistake(place, "only a counter can be added to; declare it with `count`".into()),
+        (Change::Add(_), false) => {
+            mistake(place, "only a counter can be added to; declare it with `count`".into())
+        }
     }
 }

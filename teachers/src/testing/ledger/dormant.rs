@@ -36,8 +36,18 @@ impl Dormant {
     /// The facts here that are not covered, each with those that it can pair with.
     fn fresh<'a>(covered: &'a [u64], position: &'a Position<'_>) -> impl Iterator<Item = (usize, &'a [u64])> {
         let words = position.facts.iter().zip(covered).enumerate();
-        let fresh = words.flat_map(|(word, (facts, covered))| ones(facts & !covered).map(move |bit| 64 * word + bit));
-        fresh.map(|fact| (fact, if position.positive[fact / 64] >> (fact % 64) & 1 == 1 { &position.facts[..] } else { &position.positive }))
+        let fresh =
+            words.flat_map(|(word, (facts, covered))| ones(facts & !covered).map(move |bit| 64 * word + bit));
+        fresh.map(|fact| {
+            (
+                fact,
+                if position.positive[fact / 64] >> (fact % 64) & 1 == 1 {
+                    &position.facts[..]
+                } else {
+                    &position.positive
+                },
+            )
+        })
     }
 
     /// The near misses that a refusal here would rule out. The words that it looks at are added to `work`.
@@ -53,7 +63,12 @@ impl Dormant {
         let mut beside_kin = 0;
         for &kin in &self.kin {
             position.look(kin);
-            beside_kin += position.outlook(kin).claims.iter().map(|&claim| self.beside_kin.lacks(claim, &position.facts)).sum::<u32>();
+            beside_kin += position
+                .outlook(kin)
+                .claims
+                .iter()
+                .map(|&claim| self.beside_kin.lacks(claim, &position.facts))
+                .sum::<u32>();
         }
         *work += self.kin.len() * self.covered.len();
         f64::from(pairs) + KIN_WORTH * f64::from(beside_kin)
@@ -69,7 +84,11 @@ impl Dormant {
         self.covered.clone_from(&position.facts);
         for &kin in &self.kin {
             position.look(kin);
-            position.outlook(kin).claims.iter().for_each(|&claim| self.beside_kin.add(claim, &position.facts, drop));
+            position
+                .outlook(kin)
+                .claims
+                .iter()
+                .for_each(|&claim| self.beside_kin.add(claim, &position.facts, drop));
         }
     }
 
@@ -93,7 +112,8 @@ impl Dormant {
 /// The actions that happen, and whose names have a nearby value of one of the indices in that of `action`.
 fn kin(action: Action, indices: &[NameIndex], barred: &ActionSet) -> Vec<Action> {
     let twins = indices.iter().flat_map(|index| {
-        (-KIN_REACH..=KIN_REACH).map(move |offset| index.moved(action, |value| value.wrapping_add_signed(offset)))
+        (-KIN_REACH..=KIN_REACH)
+            .map(move |offset| index.moved(action, |value| value.wrapping_add_signed(offset)))
     });
     twins.filter(|&twin| !barred.contains(twin)).collect()
 }

@@ -111,7 +111,8 @@ impl<'a> Ledger<'a> {
         for &claim in &self.position.outlook(input).claims {
             let facts = if is_new { &self.position.facts[..] } else { &[] };
             self.work += facts.len();
-            gain += self.worth(claim) * f64::from(self.shown.lacks(claim, facts) + u32::from(self.times[claim] < LEAST_STEPS));
+            gain += self.worth(claim)
+                * f64::from(self.shown.lacks(claim, facts) + u32::from(self.times[claim] < LEAST_STEPS));
         }
         if let Some(dormant) = self.dormant[input.index()].as_mut().filter(|_| is_new) {
             gain += dormant.gain(&mut self.position, &mut self.work);
@@ -123,7 +124,9 @@ impl<'a> Ledger<'a> {
     /// worth a little after new steps, since those may have led to a hidden state, and the more the fewer they are.
     pub fn novelty(&mut self, input: Action) -> f64 {
         let (is_refused, position) = (self.position.look(input).is_none(), &self.position);
-        let worth = |claim: usize| if self.dormant[input.index()].is_some() { BOLD_WEIGHT as f64 } else { self.worth(claim) };
+        let worth = |claim: usize| {
+            if self.dormant[input.index()].is_some() { BOLD_WEIGHT as f64 } else { self.worth(claim) }
+        };
         let claims = &position.outlook(input).claims;
         if !claims.is_empty() && !self.by_state.has(position.fingerprint, input) {
             claims.iter().map(|&claim| worth(claim) / f64::from(1 + self.times[claim])).sum()

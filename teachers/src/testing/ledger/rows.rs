@@ -22,7 +22,11 @@ impl Rows {
             own => {
                 let new = || facts.iter().zip(own).map(|(facts, own)| facts & !own);
                 // Most rows lack nothing, which a pass without branches finds soonest.
-                if new().fold(0, |any, new| any | new) == 0 { 0 } else { new().filter(|&new| new != 0).map(u64::count_ones).sum() }
+                if new().fold(0, |any, new| any | new) == 0 {
+                    0
+                } else {
+                    new().filter(|&new| new != 0).map(u64::count_ones).sum()
+                }
             }
         }
     }
@@ -31,7 +35,9 @@ impl Rows {
     #[inline]
     pub fn add(&mut self, row: usize, facts: &[u64], mut visit: impl FnMut(usize)) {
         self.rows[row].resize(self.width, 0);
-        for (word, (own, &facts)) in self.rows[row].iter_mut().zip(facts).enumerate().filter(|(_, (own, facts))| **facts & !**own != 0) {
+        for (word, (own, &facts)) in
+            self.rows[row].iter_mut().zip(facts).enumerate().filter(|(_, (own, facts))| **facts & !**own != 0)
+        {
             self.changes.push((row, word, *own));
             ones(facts & !*own).for_each(|bit| visit(64 * word + bit));
             *own |= facts;
@@ -64,5 +70,6 @@ impl Rows {
 /// The positions of the bits that are set.
 pub(super) fn ones(word: u64) -> impl Iterator<Item = usize> {
     let nonzero = |rest: u64| (rest != 0).then_some(rest);
-    std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1))).map(|rest| rest.trailing_zeros() as usize)
+    std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1)))
+        .map(|rest| rest.trailing_zeros() as usize)
 }

@@ -18,19 +18,30 @@ pub(super) struct Sites {
 
 impl Sites {
     pub fn new(inputs: usize) -> Self {
-        Self { rows: FxHashMap::default(), bits: Vec::new(), width: inputs.div_ceil(64), last: Cell::new(None), added: Vec::new() }
+        Self {
+            rows: FxHashMap::default(),
+            bits: Vec::new(),
+            width: inputs.div_ceil(64),
+            last: Cell::new(None),
+            added: Vec::new(),
+        }
     }
 
     #[inline]
     fn row(&self, place: u64) -> Option<usize> {
-        let row = self.last.get().filter(|last| last.0 == place).map_or_else(|| self.rows.get(&place).copied(), |last| last.1);
+        let row = self
+            .last
+            .get()
+            .filter(|last| last.0 == place)
+            .map_or_else(|| self.rows.get(&place).copied(), |last| last.1);
         self.last.set(Some((place, row)));
         row
     }
 
     #[inline]
     pub fn has(&self, place: u64, input: Action) -> bool {
-        self.row(place).is_some_and(|row| self.bits[row + input.index() / 64] >> (input.index() % 64) & 1 == 1)
+        self.row(place)
+            .is_some_and(|row| self.bits[row + input.index() / 64] >> (input.index() % 64) & 1 == 1)
     }
 
     /// Tells whether it is new.

@@ -26,7 +26,13 @@ impl<'a> Slips<'a> {
             slips - own
         };
         let firsts = claims.touches.iter().map(|parts| parts.iter().map(&mut first).collect()).collect();
-        Self { claims, firsts, is_ruled_out: vec![false; slips], recent: Vec::new(), doubts: vec![Vec::new(); claims.parts.len()] }
+        Self {
+            claims,
+            firsts,
+            is_ruled_out: vec![false; slips],
+            recent: Vec::new(),
+            doubts: vec![Vec::new(); claims.parts.len()],
+        }
     }
 
     pub fn keep(&mut self) {
