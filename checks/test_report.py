@@ -95,5 +95,10 @@ class Report(Sandbox):
             self.find("#enabled button")[self.texts("#enabled button").index(label)].click()
         self.assertIn("freeze = yes", self.texts(".variable summary"))
         self.assertIn("OperationalError", self.texts("#steps li")[-1])
-        if os.environ.get("SCREENSHOT"):
-            self.browser.save_screenshot(os.environ["SCREENSHOT"])
+
+    def test_a_move_may_look_at_another_variable(self):
+        self.coala("convert", EXAMPLES.parent / "coala-cli/tests/fixtures/guarded-1.rules", "page.html")
+        self.open("page.html")
+        for label in "begin_a / ok", "write_b / ok", "write_a / stale", "write_b / ok":
+            self.find("#enabled button")[self.texts("#enabled button").index(label)].click()
+        self.assertIn("write_c / full", self.texts("#enabled button"))

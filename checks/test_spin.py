@@ -6,6 +6,7 @@ import subprocess
 from sandbox import EXAMPLES, Sandbox
 
 STORE = EXAMPLES.parent / "coala-cli/tests/fixtures/model-1.rules"
+GUARDED = STORE.with_name("guarded-1.rules")
 QUEUES = """coala-rules 1 refusals
 index k in 0..2
 count queue[k] = 1 up to 3
@@ -40,7 +41,7 @@ class Spin(Sandbox):
         self.write_awkward()
         self.coala("convert", "awkward.json", "awkward.pml")
         subprocess.run(["spin", "-a", "awkward.pml"], cwd=self.folder, check=True)
-        for model in "table.json", "coala-out/model.json", "queues.rules", STORE:
+        for model in "table.json", "coala-out/model.json", "queues.rules", STORE, GUARDED:
             info = self.coala("info", model)
             self.assertEqual(self.spin(model, define=["-DSTATES_ONLY"], flags=["-E"]), (info["states"], False))
             self.assertEqual(self.spin(model, define=["-DSTATES_ONLY"])[1], info["deadlock"] is not None)

@@ -24,6 +24,7 @@ struct Drawn {
 ///
 /// It has one shared variable and one or two for each client, of two to four values. Each value has a call that sets
 /// it, and each call up to two rules by which it fails: with an output of its own if `has_outputs`, or else refused.
+/// In one model of three, a call also sets another variable, if some condition holds.
 pub fn random_rules(clients: usize, has_outputs: bool, seed: u64) -> Result<RuleModel, Error> {
     within("the number of clients", clients, 1, 10_000)?;
     let mut rng = Rng::with_seed(seed);
@@ -71,7 +72,21 @@ pub fn random_rules(clients: usize, has_outputs: bool, seed: u64) -> Result<Rule
             ..Declaration::default()
         });
     }
+    if rng.u32(..3) == 0 {
+        add_side_effect(&mut script, &variables, &mut rng);
+    }
     Ok(RuleModel::new(script, None).map_err(|mistake| coala_lts_core::Error::Rules(mistake.cause))?)
+}
+
+/// Lets a call of one variable set another, under a condition.
+fn add_side_effect(script: &mut Script, variables: &[Drawn], rng: &mut Rng) {
+    let target = rng.usize(..variables.len());
+    let lines = &script.variables[(target + 1) % variables.len()].moves;
+    let triggers = lines[rng.usize(..lines.len())].triggers.clone();
+    let has_index = triggers[0].input.0.len() > 1;
+    let change = Change::Set(VALUES[rng.usize(..variables[target].values)].to_owned());
+    let conditions = vec![condition(variables, has_index, rng)];
+    script.variables[target].moves.push(MoveLine { triggers, from: Vec::new(), change, conditions });
 }
 
 /// That a variable has some value other than its first, so that few systems are stuck from the start.

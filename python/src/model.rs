@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use coala_formats::{rules_to_json, to_components, to_json};
-use coala_learn::Behaviour;
+use coala_learn::{Behaviour, Options, Source};
 use coala_lts_core::{Search, flatten};
 use coala_symbolic::{Answer, Scenario};
 use pyo3::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::error::{Stopped, failed, stopped, usage};
 use crate::session::{Request, Switch};
@@ -38,6 +38,19 @@ fn found(answer: Answer, sides: [&dyn Behaviour; 2]) -> PyResult<Option<Vec<Stri
         Search::Unfinished => Err(Stopped::new_err(format!(
             "undecided: there is no such trace in the first {MAX_STATES} states"
         ))),
+    }
+}
+
+impl Model {
+    fn test_live(&self, source: Source, options: Options) -> PyResult<Value> {
+        let tested = match self.0.as_rules() {
+            Some(rules) => coala_learn::test(rules, source, options),
+            None => coala_learn::test(&to_components(&*self.0, MAX_STATES).map_err(usage)?, source, options),
+        };
+        let tested = tested.map_err(failed)?;
+        let (tests, bound) = (tested.stats.tests, tested.stats.error_bound);
+        let result = json!({"deviation": tested.deviation, "tests": tests, "error_bound": bound});
+        tested.stop.map_or(Ok(result), |stop| Err(stopped(stop)))
     }
 }
 
@@ -98,21 +111,13 @@ impl Model {
         let options = request.options(switch)?;
         let source = request.source(system, &raised, &options.watch)?;
         let result = py.detach(|| match (source, request.log()?) {
-(Some(source), None) => {
-let tested = match self.0.as_rules() {
-Some(rules) => coala_learn::test(rules, source, options),
-None => coala_learn::test(&to_components(&*self.0, MAX_STATES).map_err(usage)?, source, options),
-};
-let tested = tested.map_err(failed)?;
-let result = json!({"deviation": tested.deviation, "tests": tested.stats.tests, "error_bound": tested.stats.error_bound});
-tested.stop.map_or(Ok(result), |stop| Err(stopped(stop)))
-}
-(None, Some(file)) => {
-let deviation = coala_learn::test_log(&*self.0, &file).map_err(failed)?.deviation.unzip().0;
-Ok(json!({"deviation": deviation, "tests": file.log.runs.len(), "error_bound": null}))
-}
-_ => Err(usage("give one of a system, cmd and logs")),
-});
+            (Some(source), None) => self.test_live(source, options),
+            (None, Some(file)) => {
+                let deviation = coala_learn::test_log(&*self.0, &file).map_err(failed)?.deviation.unzip().0;
+                Ok(json!({"deviation": deviation, "tests": file.log.runs.len(), "error_bound": null}))
+            }
+            _ => Err(usage("give one of a system, cmd and logs")),
+        });
         raised.check()?;
         Ok(result?.to_string())
     }

@@ -5,19 +5,19 @@
 
 /// The first walks are this long, and each that passes adds this fraction. Short ones give short surprises.
 pub(crate) const FIRST_REACH: usize = 8;
-/// A pool counts up to so many tokens towards the length of a walk.
-pub(crate) const MAX_TOKENS: u64 = 500;
-/// However wide the alphabet, the paths for doubts have room for so many steps.
-pub(crate) const LEAST_PATH_STEPS: usize = 3000;
 /// Fitting takes time in proportion to the tree, so walks are only this long, and longer for each pool.
 pub(crate) const WALK: usize = 40;
 pub(crate) const STEPS_PER_TOKEN: usize = 6;
 pub(crate) const MAX_WALK: usize = 4000;
+/// A pool counts up to so many tokens towards the length of a walk.
+pub(crate) const MAX_TOKENS: u64 = 500;
 /// Doubts are looked for along at least so many pairs of paths, each extended by at most so many steps.
 pub(crate) const PATHS: usize = 40;
 pub(crate) const PATH_EXTENSION: usize = 100;
 /// About how many pairs of a position and an action those paths may hold.
 pub(crate) const MAX_SITES: usize = 400_000;
+/// However wide the alphabet, the paths for doubts have room for so many steps.
+pub(crate) const LEAST_PATH_STEPS: usize = 3000;
 
 // Doubts.
 
@@ -35,8 +35,6 @@ pub(crate) const COUNTER_LEVELS: usize = 4;
 
 // One round.
 
-/// The first hypothesis waits so many more tests for each action, since it has every constraint still to find.
-pub(crate) const FIRST_OVERDUE_PER_ACTION: usize = 20;
 /// Where a refusal keeps the state, many doubts fit in one test, so a claim gets so many times more.
 pub(crate) const PACKED_QUOTA_FACTOR: usize = 3;
 /// So many walks in a row must pass before the doubts, and before an equivalence query.
@@ -46,6 +44,8 @@ pub(crate) const LAST_WALKS: usize = 10;
 pub(crate) const QUOTA: usize = 12;
 /// The teacher is asked after this many tests, even if the hypothesis still changes.
 pub(crate) const OVERDUE: usize = 300;
+/// The first hypothesis waits so many more tests for each action, since it has every constraint still to find.
+pub(crate) const FIRST_OVERDUE_PER_ACTION: usize = 20;
 /// The steps that follow a doubted action.
 pub(crate) const TAIL: usize = 8;
 /// A round ends after this many walks, so that the fallback gets its turn.
@@ -120,6 +120,9 @@ pub(crate) const ENTANGLED_STATES: usize = 11;
 
 // The fallback.
 
+/// After so many tests, and so many more for each action, the fallback gets turns in any case.
+pub(crate) const PATIENCE: usize = 500;
+pub(crate) const PATIENCE_PER_ACTION: usize = 300;
 /// Towards that patience, a refuted hypothesis counts as so many tests, and so many steps as one.
 pub(crate) const TESTS_PER_REFUTATION: usize = 100;
 pub(crate) const STEPS_PER_TEST: usize = 50;
@@ -130,9 +133,6 @@ pub(crate) const MAX_LATENESS: usize = 4;
 pub(crate) const ENTANGLED_ROUNDS: usize = 4;
 pub(crate) const SPRINT: usize = 8;
 pub(crate) const SPRINT_TESTS: usize = 1500;
-/// After so many tests, and so many more for each action, the fallback gets turns in any case.
-pub(crate) const PATIENCE: usize = 500;
-pub(crate) const PATIENCE_PER_ACTION: usize = 300;
 
 // The last pass.
 
@@ -148,14 +148,14 @@ pub(crate) const MAX_VIEWS: usize = 1500;
 
 // Mealy machines.
 
-/// The longest such walk. Longer ones make counterexamples that are slow to bisect.
-pub(crate) const MAX_MEALY_WALK: usize = 2000;
 /// A test is filled up to this length with its own group's inputs, and then gets a few of any group.
 pub(crate) const SHORTEST_TEST: usize = 16;
 pub(crate) const FOREIGN_INPUTS: usize = 4;
 /// Walks before an equivalence query, with one more for every two groups, and their steps for each input.
 pub(crate) const MEALY_WALKS: usize = 3;
 pub(crate) const STEPS_PER_INPUT: usize = 12;
+/// The longest such walk. Longer ones make counterexamples that are slow to bisect.
+pub(crate) const MAX_MEALY_WALK: usize = 2000;
 /// L# first pauses after so many tests, and then so often while they double, to show its best model.
 pub(crate) const FIRST_PAUSE: usize = 64;
 pub(crate) const PAUSES_PER_DOUBLING: usize = 4;

@@ -185,12 +185,15 @@ impl RuleSearch {
             .for_each(|run| _ = enter(&mut self.witnesses, &mut self.record, run));
         variations.retain(|run| self.record.has_room_for(&run.inputs));
         self.begin(variations);
-        let witnesses: Vec<Witness> =
-            self.witnesses.iter().map(|&(run, _)| Witness::of_run(&self.record, run, false)).collect();
+        let witnesses = self.known_witnesses();
         let watch = teacher.watch();
         let search = Search::new(&self.record, &watch);
         self.theory = search.derive(&witnesses, u64::MAX).unwrap_or_else(|| self.theory.clone());
         Ok(())
+    }
+
+    fn known_witnesses(&self) -> Vec<Witness> {
+        self.witnesses.iter().map(|&(run, _)| Witness::of_run(&self.record, run, false)).collect()
     }
 
     /// Shows the model to the teacher, and tells whether it was accepted.
@@ -255,8 +258,7 @@ impl RuleSearch {
         if self.theory.cost() < REGROWTH * self.derived {
             return;
         }
-        let mut witnesses: Vec<Witness> =
-            self.witnesses.iter().map(|&(run, _)| Witness::of_run(&self.record, run, false)).collect();
+        let mut witnesses = self.known_witnesses();
         let limit = self.record.work() + RESTART_WORK;
         for _ in 0..RESTARTS {
             self.rng.shuffle(&mut witnesses);

@@ -122,9 +122,10 @@ impl Stats {
         Progress { tests, equivalence_queries, components, component_states }
     }
 
-    /// Sets a verdict that no test of the hypothesis backs.
-    pub(crate) fn conclude(&mut self, verdict: Verdict, evidence: String) {
-        (self.verdict, self.evidence, self.error_bound, self.random_runs) = (verdict, evidence, None, 0);
+    /// Takes back the verdict, and all that tests have shown of the hypothesis.
+    pub(crate) fn mark_stopped(&mut self, evidence: String) {
+        (self.verdict, self.evidence, self.error_bound, self.random_runs) =
+            (Verdict::Stopped, evidence, None, 0);
         (self.near_misses, self.untested_claims, self.highest_count) = (None, Vec::new(), None);
     }
 

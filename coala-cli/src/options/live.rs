@@ -7,7 +7,7 @@ use coala_learn::{Options, Source, Watch};
 
 use crate::failure::Failure;
 
-pub(super) const LIVE: &str = "Live systems";
+pub const LIVE: &str = "Live systems";
 
 #[derive(Args)]
 pub struct Live {

@@ -6,6 +6,6 @@ mod logs;
 mod testing;
 
 pub use input::Input;
-pub use live::Live;
+pub use live::{LIVE, Live};
 pub use logs::Logs;
 pub use testing::Testing;

@@ -1,9 +1,13 @@
+use std::collections::BTreeSet;
+
 use crate::sandbox::Sandbox;
 
 const LEARN: &str = "coala learn --cmd 'sh door.sh' --json";
 
 /// The most tests of a journal that are run again, to see whether the system has changed.
 const RECHECKED: u64 = 10;
+/// The tests that run again on new processes at the end.
+const RENEWED: u64 = 4;
 
 /// Resumes, and checks that no other finished test is run again.
 fn assert_resumes(sandbox: &Sandbox) {
@@ -15,7 +19,12 @@ fn assert_resumes(sandbox: &Sandbox) {
         old > 0 && new > 0 && clean["tests"].as_u64() >= Some(old + new - RECHECKED),
         "{resumed} {clean}"
     );
-    assert_eq!(sandbox.read("coala-out/journal.jsonl").lines().count() as u64, 1 + old + new);
+    let journal = sandbox.read("coala-out/journal.jsonl");
+    let lines: Vec<_> = journal.lines().skip(1).collect();
+    let before: BTreeSet<_> = lines[..old as usize].iter().collect();
+    assert_eq!(lines.len() as u64, old + new);
+    let repeated = lines[old as usize..].iter().filter(|line| before.contains(line)).count();
+    assert!(repeated as u64 <= RECHECKED + RENEWED, "{repeated}");
     assert_eq!(sandbox.read("coala-out/model.json"), sandbox.read("clean/model.json"));
 }
 

@@ -53,7 +53,21 @@ fn rules_of_version_1_and_models_of_version_2_open_whole() {
             .json()["accepted"],
         3
     );
-    for (name, format) in [("model-1.rules", "rules"), ("model-2.json", "json")] {
+    for name in ["guarded-1.rules", "guarded-2.json"] {
+        let ran = sandbox.sh(&format!("coala run {FIXTURES}/{name} begin_a begin_b write_b write_a write_c write_a end_a end_b write_a --json"));
+        assert_eq!(
+            ran.expect(0).json()["outputs"],
+            json!(["ok", "ok", "ok", "ok", "full", "full", "ok", "ok", "ok"])
+        );
+        let ran = sandbox.sh(&format!("coala run {FIXTURES}/{name} begin_a write_b write_a --json"));
+        assert_eq!(ran.expect(0).json()["outputs"], json!(["ok", "ok", "stale"]));
+    }
+    for (name, format) in [
+        ("model-1.rules", "rules"),
+        ("guarded-1.rules", "rules"),
+        ("model-2.json", "json"),
+        ("guarded-2.json", "json"),
+    ] {
         sandbox
             .sh(&format!("coala convert {FIXTURES}/{name} - --to {format} | cmp - {FIXTURES}/{name}"))
             .expect(0);

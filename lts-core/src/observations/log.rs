@@ -23,10 +23,7 @@ impl Log {
     /// For each run, what `model` replies to its inputs. A refusal is the output `no`, and an action that happens `ok`.
     ///
     /// None stands for an output that the log lacks, and for the reply to an input that the model lacks.
-    pub fn predictions<'a>(
-        &'a self,
-        model: &'a dyn Behaviour,
-    ) -> impl Iterator<Item = Vec<Option<Reply>>> + 'a {
+    fn predictions<'a>(&'a self, model: &'a dyn Behaviour) -> impl Iterator<Item = Vec<Option<Reply>>> + 'a {
         let alphabet = model.alphabet();
         let reply = move |text: &str| self.outputs.find(text).map(|output| Reply::new(output.index()));
         let twins: Vec<_> = self.inputs.names().iter().map(|name| alphabet.stimuli().find(name)).collect();

@@ -84,6 +84,19 @@ fn names_are_only_a_guess() {
 }
 
 #[test]
+fn an_effect_that_no_output_shows_is_learned_without_a_product_of_variables() {
+    // Whether `save` stores anything depends on the client's mode, and its answer is always the same.
+    let system = read(
+        "coala-rules 1 outputs\nindex k in 0..5\nvar mode[k] = dry\n  arm_{k} -> live\n  disarm_{k} -> dry\n\
+var saved = no\n  wipe -> no\n  save_{k} -> yes if mode[k] = live\n\
+arm_{k}: ok\ndisarm_{k}: ok\nsave_{k}: ok\nwipe: ok\nload:\n  found if saved = yes\n  empty\n",
+    );
+    let learned = learned(Source::black_box(system.clone(), 1), Algorithm::Auto, 3000);
+    assert!(learned.stop.is_none() && same(system.as_ref(), &*learned.model));
+    assert_eq!(learned.stats.variables, Some(7));
+}
+
+#[test]
 fn a_run_that_is_stopped_has_a_model() {
     for (algorithm, tests) in
         [(Algorithm::Auto, 5), (Algorithm::Auto, 60), (Algorithm::Rules, 5), (Algorithm::Rules, 60)]

@@ -14,7 +14,7 @@ use fastrand::Rng;
 
 use crate::habits::{changed, endless};
 use crate::memory::runner::Runner;
-use crate::{Error, Options, Progress, Source, Stats, Verdict};
+use crate::{Error, Options, Progress, Source, Stats};
 
 /// Tests in a batch for each instance. Fewer would leave instances idle, more would be wasted on a surprise.
 const BATCH_PER_JOB: usize = 6;
@@ -144,7 +144,7 @@ impl Session {
     fn finish(mut self, start: Instant, stop: Option<&Stop>) -> Stats {
         let mut stats = std::mem::take(&mut self.runner.stats);
         if let Some(stop) = stop {
-            stats.conclude(Verdict::Stopped, stop.to_string());
+            stats.mark_stopped(stop.to_string());
         }
         stats.noise = self.runner.cache.as_ref().and_then(|cache| cache.noise());
         stats.seconds = start.elapsed().as_secs_f64();
@@ -192,7 +192,7 @@ impl Session {
         }
         let (start, before) = (Instant::now(), self.outside);
         self.runner.stats.equivalence_queries += 1;
-        self.runner.stats.conclude(Verdict::Stopped, String::new());
+        self.runner.stats.mark_stopped(String::new());
         self.keep(hypothesis.clone());
         let answer = self.judge(&*hypothesis);
         self.outside = before + start.elapsed();

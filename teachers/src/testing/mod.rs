@@ -47,3 +47,10 @@ trait Planner {
 
     fn coverage(&mut self) -> Coverage;
 }
+
+/// The positions of the bits that are set.
+fn ones(word: u64) -> impl Iterator<Item = usize> {
+    let nonzero = |rest: u64| (rest != 0).then_some(rest);
+    std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1)))
+        .map(|rest| rest.trailing_zeros() as usize)
+}

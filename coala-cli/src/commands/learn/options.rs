@@ -8,7 +8,7 @@ use coala_formats::read_text;
 use coala_learn::Algorithm;
 
 use crate::failure::Failure;
-use crate::options::{Input, Logs, Testing};
+use crate::options::{Input, LIVE, Logs, Testing};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("system").args(["file", "cmd", "connect", "logs"]).required(true).multiple(true)))]
@@ -53,8 +53,6 @@ pub struct Learn {
     #[arg(long, conflicts_with = "resume", help_heading = LIVE)]
     pub fresh: bool,
 }
-
-const LIVE: &str = "Live systems";
 
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
     PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name()))

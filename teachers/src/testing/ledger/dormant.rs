@@ -5,8 +5,9 @@
 
 use coala_lts_core::{Action, ActionSet, NameIndex};
 
-use super::rows::{Rows, ones};
+use super::rows::Rows;
 use crate::testing::claims::Claims;
+use crate::testing::ones;
 use crate::testing::position::Position;
 use crate::testing::tuning::{KIN_REACH, KIN_WORTH};
 

@@ -1,5 +1,7 @@
 //! Sets of facts that grow, and can be taken back to where they were last kept.
 
+use crate::testing::ones;
+
 /// Each row is a set of facts. One that has never been added to takes no room.
 pub(super) struct Rows {
     rows: Vec<Vec<u64>>,
@@ -65,11 +67,4 @@ impl Rows {
         self.changes.drain(..).rev().for_each(|(row, word, before)| self.rows[row][word] = before);
         has_changed
     }
-}
-
-/// The positions of the bits that are set.
-pub(super) fn ones(word: u64) -> impl Iterator<Item = usize> {
-    let nonzero = |rest: u64| (rest != 0).then_some(rest);
-    std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1)))
-        .map(|rest| rest.trailing_zeros() as usize)
 }

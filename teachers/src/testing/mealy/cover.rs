@@ -7,11 +7,12 @@ use coala_lts_core::{Action, Trace};
 use fastrand::Rng;
 
 use super::machine::Machine;
+use crate::testing::ones;
 use crate::testing::tuning::{MEALY_LENGTH, MEALY_MAX_SEQUENCES, MEALY_MEMORY};
 
 const LONGEST: usize = 3;
 /// A sequence has a bit for its output, and one for each of so many rivals.
-const OUTPUT: u32 = 63;
+const OUTPUT: usize = 63;
 /// An exploring test is shorter than an aimed one by up to so many halvings.
 const HALVINGS: u32 = 4;
 
@@ -27,7 +28,7 @@ struct Tier {
 struct Doubt {
     tier: usize,
     sequence: usize,
-    bit: u32,
+    bit: usize,
     state: usize,
     steps: usize,
 }
@@ -47,7 +48,7 @@ pub(super) struct Cover {
 
 impl Cover {
     pub fn new(machine: Machine, rng: &mut Rng) -> Self {
-        let rivals = (1u64 << (machine.states - 1).min(OUTPUT as usize)) - 1;
+        let rivals = (1u64 << (machine.states - 1).min(OUTPUT)) - 1;
         let tier = |length: usize| {
             let per_state = machine.inputs.len().checked_pow(length as u32)?;
             let count = per_state
@@ -89,12 +90,12 @@ impl Cover {
     }
 
     /// The rival of this state for one bit. A large machine has other ones for each sequence.
-    fn rival(&self, sequence: usize, bit: u32) -> usize {
+    fn rival(&self, sequence: usize, bit: usize) -> usize {
         let others = self.machine.states - 1;
-        (self.state + 1 + (sequence * OUTPUT as usize + bit as usize) % others) % self.machine.states
+        (self.state + 1 + (sequence * OUTPUT + bit) % others) % self.machine.states
     }
 
-    fn rule_out(&mut self, tier: usize, sequence: usize, bit: u32) {
+    fn rule_out(&mut self, tier: usize, sequence: usize, bit: usize) {
         let left = &mut self.tiers[tier].left[sequence];
         self.ruled_out += *left >> bit & 1;
         *left &= !(1 << bit);
@@ -121,7 +122,7 @@ impl Cover {
             self.rule_out(tier, sequence, OUTPUT);
             let doubt =
                 |bit| Doubt { tier, sequence, bit, state: self.rival(sequence, bit), steps: MEALY_MEMORY };
-            doubts.extend(bits(self.tiers[tier].left[sequence]).map(doubt));
+            doubts.extend(ones(self.tiers[tier].left[sequence]).map(doubt));
         }
         self.doubts = doubts;
     }
@@ -166,7 +167,7 @@ impl Cover {
         self.follow(&word);
         if self.just_shown(tier).is_none() {
             self.step(rng.usize(..width));
-        } else if let Some(bit) = bits(self.tiers[tier].left[sequence]).next() {
+        } else if let Some(bit) = ones(self.tiers[tier].left[sequence]).next() {
             // A rival that nothing tells apart is no near miss.
             self.tiers[tier].left[sequence] &= !(1 << bit);
             if let Some(separator) = self.machine.separator([self.state, self.rival(sequence, bit)], rng) {
@@ -218,9 +219,4 @@ impl Cover {
             .filter(|(_, left)| **left != 0)
             .map(move |(cell, _)| (cell / width, self.machine.inputs[cell % width]))
     }
-}
-
-fn bits(word: u64) -> impl Iterator<Item = u32> {
-    let nonzero = |rest: u64| (rest != 0).then_some(rest);
-    std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1))).map(u64::trailing_zeros)
 }
