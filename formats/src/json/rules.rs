@@ -1,6 +1,6 @@
 //! Version 2 of `model.json`: variables and rules, with each index written out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use coala_lts_core::script::{
     self, Block, Change, Clause, Declaration, MoveLine, Pattern, Place, RuleLine, Script,
@@ -253,8 +253,16 @@ impl Stored {
             };
             keys.into_iter().for_each(|key| lines.entry(key).or_default().push(step.trigger()));
         }
-        let set: std::collections::BTreeSet<u64> = lines.keys().filter_map(|key| key.0).collect();
-        for value in (0..self.values.len() as u64).filter(|v| !set.contains(v) && *v != self.initial as u64) {
+        let mut set: BTreeSet<u64> =
+            lines.keys().filter_map(|key| key.0).chain([self.initial as u64]).collect();
+        // The values that only lines with conditions set come last. Any other needs a line to keep its place.
+        let mut last: Vec<u64> = guarded.iter().filter_map(|step| step.set).collect();
+        last.retain(|&value| set.insert(value));
+        let others = self.values.len().saturating_sub(last.len()) as u64;
+        if !last.iter().copied().eq(others..self.values.len() as u64) {
+            set.retain(|value| !last.contains(value));
+        }
+        for value in (0..self.values.len() as u64).filter(|value| !set.contains(value)) {
             lines.insert((Some(value), 0, Vec::new()), Vec::new());
         }
         let line = |((target, amount, from), triggers): ((Option<u64>, i64, Vec<u64>), _)| {

@@ -1,8 +1,11 @@
 //! Looks for a shorter theory that explains as much.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::reshape::{Used, fused};
+use super::unfuse::Unfusing;
 use super::{Search, cheapest};
 use crate::theory::features::Values;
 use crate::theory::variable::{Column, Kind, Variable};
@@ -71,6 +74,7 @@ impl Search<'_> {
             return cheapest(
                 self.factored(theory, id)
                     .into_iter()
+                    .chain(self.unfused(theory, id))
                     .chain(self.flagged(theory, id))
                     .chain([self.dissolved(theory, id)]),
             );
@@ -107,16 +111,44 @@ impl Search<'_> {
         if track.variable.values().is_none_or(|values| values < 3) {
             return Vec::new();
         }
-        let literals =
-            theory.lists.iter().flat_map(|list| list.literals()).filter(|literal| literal.variable == id);
-        let sets =
-            literals.filter_map(|l| if let Values::Among(set) = l.atom.values { Some(set) } else { None });
         let (used, flag) = (Used::new(self.record, track), theory.fresh_id());
         let factor = |set: u32| {
             let variable = used.quotient(|value| (set >> value & 1) as u8);
             let both = theory.with(self.record, flag, variable, Focus::Affected).refitted(self.record, false);
             self.tidy(self.settle(self.settle(both, id), flag))
         };
-        sets.collect::<std::collections::BTreeSet<u32>>().into_iter().map(factor).collect()
+        asked_sets(theory, id).into_iter().map(factor).collect()
     }
+
+    /// The best theory in which the variable has become a smaller one, and a flag whose moves look at that.
+    fn unfused(&self, theory: &Theory, id: VariableId) -> Option<Theory> {
+        let (track, source) =
+            (theory.tracks.get(&id).filter(|_| theory.dependents(id).is_empty())?, theory.fresh_id());
+        track.variable.values()?;
+        let parts = Unfusing::new(&track.variable, &Used::new(self.record, track))?;
+        let shapes =
+            self.record.shapes().filter(|(shape, sorts)| sorts.is_empty() || *shape == track.variable.shape);
+        let (shapes, mut trials): (Vec<_>, _) = (shapes.collect(), Vec::new());
+        for classes in parts.partitions() {
+            let both = theory.with(self.record, source, parts.source(&classes), Focus::Affected);
+            for (set, &(shape, _)) in asked_sets(theory, id)
+                .into_iter()
+                .flat_map(|set| shapes.iter().map(move |shape| (set, shape)))
+            {
+                let flag = parts.flag(set, shape, source, &classes);
+                if !flag.guarded.is_empty() {
+                    trials
+                        .push(both.with(self.record, id, flag, Focus::Affected).refitted(self.record, false));
+                }
+            }
+        }
+        Some(self.tidy(self.settle(self.settle(cheapest(trials)?, id), source)))
+    }
+}
+
+/// The sets of an automaton's values that rules ask for.
+fn asked_sets(theory: &Theory, id: VariableId) -> BTreeSet<u32> {
+    let literals =
+        theory.lists.iter().flat_map(|list| list.literals()).filter(|literal| literal.variable == id);
+    literals.filter_map(|l| if let Values::Among(set) = l.atom.values { Some(set) } else { None }).collect()
 }
