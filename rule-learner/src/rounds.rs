@@ -106,9 +106,11 @@ impl RuleSearch {
         self.unexplained
     }
 
-    /// Whether tests have so far borne out an index in the names.
-    pub fn has_indices(&self) -> bool {
-        !self.record.symmetry.sorts.is_empty()
+    /// The share of the inputs with an index that tests have so far borne out.
+    pub fn indexed_share(&self) -> f64 {
+        let Symmetry { verbs, verb_of, .. } = &self.record.symmetry;
+        verb_of.iter().filter(|&&verb| !verbs[verb].sorts.is_empty()).count() as f64
+            / verb_of.len().max(1) as f64
     }
 
     /// The tests that it has asked for, whether or not a cache answered them.

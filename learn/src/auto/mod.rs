@@ -113,12 +113,14 @@ impl Referee<'_> {
             false => (LIVE_TESTS_PER_CELL, LIVE_TESTS_PER_ACTION * inputs),
         };
         let is_late = self.prospect.has_automata && asked > LATE_TESTS_PER_ACTION * inputs;
-        let share = if self.rules.bits() < WINNING * self.prospect.bits { 1.0 } else { SHARE };
+        let is_stuck = self.rules.unexplained_rounds() > LAPSE;
+        let is_winning = self.rules.bits() < WINNING * self.prospect.bits && !(is_stuck && self.is_exact());
+        let share = if is_winning { 1.0 } else { SHARE };
         let against_small = if self.is_indexed || is_late { share * asked.max(least) } else { 0.0 };
         let against_large = share * per_cell * self.prospect.large_cells as f64;
         let bonus = f64::from(self.favours_rules());
         let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
-        let work = if self.rules.unexplained_rounds() > LAPSE { work.min(STUCK_WORK) } else { work };
+        let work = if is_stuck { work.min(STUCK_WORK) } else { work };
         (self.rules.tests() as f64) < against_small.max(against_large) + bonus * INDEXED_TESTS
             && (self.rules.work() as f64) < work + bonus * INDEXED_WORK
     }
@@ -129,7 +131,7 @@ impl Referee<'_> {
             self.runs[self.shared..].iter().for_each(|(test, replies)| self.rules.observe(test, replies));
             self.shared = self.runs.len();
             let is_ready = self.rules.round(self.teacher)?;
-            self.is_indexed &= self.rules.has_indices();
+            self.is_indexed &= self.rules.indexed_share() >= LASTING_SHARE;
             if is_ready && !self.is_indexed && !self.is_prepared && self.rules.bits() >= self.prospect.bits {
                 break;
             }

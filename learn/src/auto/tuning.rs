@@ -2,6 +2,8 @@
 
 /// Names are worth a test for indices if one index is in this share of them.
 pub(super) const INDEXED_SHARE: f64 = 0.6;
+/// Tests bear that out while they leave indices in this share. A few actions may look alike by chance.
+pub(super) const LASTING_SHARE: f64 = 0.45;
 /// What rules may spend before components have a turn, once tests have borne out an index: tests, and units of work.
 pub(super) const INDEXED_TESTS: f64 = 2500.0;
 pub(super) const INDEXED_WORK: f64 = 5e9;
