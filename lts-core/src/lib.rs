@@ -32,4 +32,4 @@ pub use states::compare::{Comparison, Difference, Search};
 pub use states::explore::{Census, census, flatten};
 // Shared with the other CoalA crates, and no part of the promised interface.
 #[doc(hidden)]
-pub use {components::bias::Bias, components::stepper::Stepper, rules::script};
+pub use {components::bias::Bias, components::stepper::Stepper, rules::script, states::store::StateStore};

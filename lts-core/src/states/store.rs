@@ -11,7 +11,7 @@ use crate::{Action, Trace};
 ///
 /// Each number is XORed with the initial state's and written in Elias's gamma code, so a part that has not
 /// moved takes one bit. A state costs its code, 12 bytes for where it lies and came from, and a hash slot.
-pub(crate) struct StateStore {
+pub struct StateStore {
     base: Vec<u64>,
     bytes: Vec<u8>,
     ends: Vec<u32>,
@@ -20,7 +20,8 @@ pub(crate) struct StateStore {
 }
 
 impl StateStore {
-    pub(crate) fn new(initial: Vec<u64>) -> Self {
+    /// A store of this one state, which has the number 0.
+    pub fn new(initial: Vec<u64>) -> Self {
         let mut store = Self {
             base: initial.clone(),
             bytes: Vec::new(),
@@ -32,7 +33,9 @@ impl StateStore {
         store
     }
 
-    pub(crate) fn len(&self) -> usize {
+    /// How many there are, which is at least one.
+    #[expect(clippy::len_without_is_empty)]
+    pub fn len(&self) -> usize {
         self.ends.len()
     }
 
@@ -49,7 +52,7 @@ impl StateStore {
     }
 
     /// The number of `state`, which `action` reaches from the state numbered `parent`.
-    pub(crate) fn insert(&mut self, state: &[u64], parent: usize, action: Action) -> usize {
+    pub fn insert(&mut self, state: &[u64], parent: usize, action: Action) -> usize {
         let start = self.bytes.len();
         grow(&mut self.bytes, 17 * state.len() + 32);
         self.encode(state);
@@ -70,8 +73,8 @@ impl StateStore {
         self.ends.len() - 1
     }
 
-    /// A shortest trace to the state numbered `index`.
-    pub(crate) fn trace(&self, mut index: usize) -> Trace {
+    /// The trace by which the state numbered `index` was found. It is a shortest one if the search was breadth first.
+    pub fn trace(&self, mut index: usize) -> Trace {
         let mut trace = Vec::new();
         while index != 0 {
             trace.push(self.origins[index].1);
@@ -81,7 +84,8 @@ impl StateStore {
         trace
     }
 
-    pub(crate) fn read(&self, index: usize, state: &mut Vec<u64>) {
+    /// Puts the state numbered `index` in `state`.
+    pub fn read(&self, index: usize, state: &mut Vec<u64>) {
         let code = code(&self.bytes, &self.ends, index);
         let mut position = 0;
         let mut bit = || {

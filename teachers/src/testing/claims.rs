@@ -35,23 +35,32 @@ pub(super) struct Part {
     pub states: Option<usize>,
     /// The values at which a counter's levels begin, but for the first level.
     thresholds: Vec<u64>,
+    /// From this value up, no answer depends on which it is.
+    pub plenty: u64,
     /// The inputs whose answers depend on it.
     pub readers: Vec<Action>,
 }
 
 impl Part {
     fn automaton(states: usize) -> Self {
-        Self { first_fact: 0, states: Some(states), thresholds: Vec::new(), readers: Vec::new() }
+        Self {
+            first_fact: 0,
+            states: Some(states),
+            thresholds: Vec::new(),
+            plenty: u64::MAX,
+            readers: Vec::new(),
+        }
     }
 
-    /// Each of `bounds` gets a level of its own, and so does the value below it.
-    fn counter(bounds: impl Iterator<Item = u64>) -> Self {
+    /// Each of `bounds` gets a level of its own, and so do `small` and the values next to those.
+    fn counter(bounds: Vec<u64>, small: u64) -> Self {
         let around = |bound: u64| [bound.saturating_sub(1), bound, bound.saturating_add(1)];
+        let plenty = bounds.iter().copied().max().unwrap_or(0);
         let mut thresholds: Vec<u64> =
-            bounds.chain([1]).flat_map(around).filter(|&value| value > 0).collect();
+            bounds.into_iter().chain([1, small]).flat_map(around).filter(|&value| value > 0).collect();
         thresholds.sort_unstable();
         thresholds.dedup();
-        Self { first_fact: 0, states: None, thresholds, readers: Vec::new() }
+        Self { first_fact: 0, states: None, thresholds, plenty, readers: Vec::new() }
     }
 
     fn levels(&self) -> usize {
@@ -119,7 +128,7 @@ impl<'a> Claims<'a> {
         }
         let part = |component: &Component| match component.as_counter() {
             Some(counter) => {
-                Part::counter(counter.effects().map(|(_, effect)| effect.take.into()).chain([SMALL_COUNT]))
+                Part::counter(counter.effects().map(|(_, effect)| effect.take.into()).collect(), SMALL_COUNT)
             }
             None => Part::automaton(component.states()),
         };
@@ -160,7 +169,7 @@ impl<'a> Claims<'a> {
         }
         let parts =
             model.variables().iter().zip(bounds).map(|(variable, bounds)| match variable.is_counter() {
-                true => Part::counter(bounds.into_iter()),
+                true => Part::counter(bounds, 1),
                 false => Part::automaton(variable.values.len()),
             });
         let reads: Vec<Vec<usize>> = model.inputs().actions().map(|input| model.read_by(input)).collect();

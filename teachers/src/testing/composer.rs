@@ -5,8 +5,10 @@ use fastrand::Rng;
 
 use super::claims::{Claims, Subject};
 use super::guide::{Guide, Walk};
+use super::kin::Sequels;
 use super::ledger::Ledger;
 use super::push::push;
+use super::sweep::Sweep;
 use super::tuning::*;
 use super::{Coverage, Planner};
 
@@ -31,6 +33,9 @@ pub(super) struct Composer<'a> {
     claims: &'a Claims<'a>,
     ledger: Ledger<'a>,
     guide: Guide<'a>,
+    sequels: Sequels,
+    /// The tests that those suggest and that are still to be run, once aiming has begun.
+    guesses: Option<Vec<Trace>>,
     ends_at_refusal: bool,
     watch: Watch,
     /// How many usual walks an aimed test of rules is long.
@@ -39,7 +44,8 @@ pub(super) struct Composer<'a> {
     pub longest: usize,
     /// The gain that a draft needs to be run.
     bar: f64,
-
+    /// Where aimed tests come from once walks gain no more.
+    sweep: Option<Sweep>,
     /// How many ends of counters have been pushed at.
     pushed: usize,
 }
@@ -57,11 +63,14 @@ impl<'a> Composer<'a> {
             claims,
             ledger: Ledger::new(claims),
             guide,
+            sequels: Sequels::new(claims.inputs().len()),
+            guesses: None,
             ends_at_refusal,
             watch,
             stretches: 1,
             longest: usize::MAX,
             bar: 1.0,
+            sweep: None,
             pushed: 0,
         }
     }
@@ -82,8 +91,12 @@ impl<'a> Composer<'a> {
         let (mut test, mut way, mut gain, mut refusals) = (Trace::new(), Trace::new(), 0.0, Vec::new());
         // The best place to end: the gain, the steps so far, those that happened, and a refusal to end with.
         let (mut end, greed) = ((0.0, 0, 0, None), GREEDS[rng.usize(..GREEDS.len())]);
+        // A test with one refusal gains little from a long look for the best one.
+        let limit = if self.ends_at_refusal { self.ledger.work + WORK_PER_TEST } else { usize::MAX };
         for step in 0..=walk.length {
-            let detour = self.survey(aim, &mut refusals, rng);
+            // A refusal early in the lead-in would end the test before it got where it was meant to go.
+            let is_leading_in = self.ends_at_refusal && step + 1 < walk.lead_in;
+            let detour = if is_leading_in { None } else { self.survey(aim, &mut refusals, rng) };
             let last = refusals.first().copied().filter(|_| self.ends_at_refusal);
             let most = if aim == Aim::NewStates { PROBES_PER_STATE } else { usize::MAX };
             for &(worth, input) in refusals.iter().take(most).filter(|_| !self.ends_at_refusal) {
@@ -94,6 +107,9 @@ impl<'a> Composer<'a> {
             let total = gain + last.map_or(0.0, |(worth, _)| worth);
             if total > end.0 {
                 end = (total, test.len(), way.len(), last.map(|(_, input)| input));
+            }
+            if end.0 > 0.0 && self.ledger.work > limit {
+                break;
             }
             let detour = detour.filter(|_| step >= walk.lead_in && rng.f64() < greed);
             let Some(input) = detour
@@ -141,6 +157,41 @@ impl<'a> Composer<'a> {
         best.1
     }
 
+    /// The best of some drafts from anywhere, if one gains.
+    fn best_walk(&mut self, rng: &mut Rng) -> Option<Draft> {
+        let (mut best, mut idle) = (Draft::default(), 0);
+        self.ledger.work = 0;
+        let has_time = |work: usize, gain: f64| work < if gain == 0.0 { LAST_WORK } else { WORK_PER_TEST };
+        while best.gain < self.bar
+            && idle < PATIENCE
+            && has_time(self.ledger.work, best.gain)
+            && self.watch.check().is_ok()
+        {
+            let walk = self.guide.walk(self.stretches, rng);
+            let draft = self.draft(walk, Aim::NearMisses, rng);
+            best = if draft.gain > best.gain { draft } else { best };
+            (self.bar, idle) = ((self.bar * SINKING).max(JOINT_WORTH), idle + usize::from(best.gain == 0.0));
+        }
+        // The next test is chosen among as many drafts as it takes the bar to sink to half.
+        self.bar = 2.0 * best.gain.max(JOINT_WORTH);
+        Some(best).filter(|best| best.gain > 0.0)
+    }
+
+    /// A draft through the next state in which a near miss is left.
+    fn swept(&mut self, rng: &mut Rng) -> Option<Draft> {
+        while self.watch.check().is_ok() {
+            let sweep = self.sweep.get_or_insert_with(|| Sweep::new(self.claims));
+            let way = sweep.next_way(self.claims, &mut self.ledger)?;
+            let walk = self.guide.walk_from(&way, rng);
+            let draft = self.draft(walk, Aim::NearMisses, rng);
+            if draft.gain > 0.0 {
+                return Some(draft);
+            }
+            self.sweep.as_mut()?.skip();
+        }
+        None
+    }
+
     fn accept(&mut self, Draft { test, way, .. }: Draft, rng: &mut Rng) -> Trace {
         self.credit(&test);
         self.guide.remember(way, rng);
@@ -160,26 +211,19 @@ impl Planner for Composer<'_> {
     }
 
     fn credit(&mut self, test: &[Action]) {
-        self.guide.note(&self.ledger.credit(test));
+        let happened = self.ledger.credit(test);
+        self.guide.note(&happened);
+        self.sequels.note(&happened);
     }
 
     fn aimed(&mut self, rng: &mut Rng) -> Option<Trace> {
-        let (mut best, mut idle) = (Draft::default(), 0);
-        self.ledger.work = 0;
-        let has_time = |work: usize, gain: f64| work < if gain == 0.0 { LAST_WORK } else { WORK_PER_TEST };
-        while best.gain < self.bar
-            && idle < PATIENCE
-            && has_time(self.ledger.work, best.gain)
-            && self.watch.check().is_ok()
-        {
-            let walk = self.guide.walk(self.stretches, rng);
-            let draft = self.draft(walk, Aim::NearMisses, rng);
-            best = if draft.gain > best.gain { draft } else { best };
-            (self.bar, idle) = ((self.bar * SINKING).max(JOINT_WORTH), idle + usize::from(best.gain == 0.0));
+        let guess = || self.sequels.tests(self.claims, &self.guide.arrivals, self.ends_at_refusal);
+        if let Some(test) = self.guesses.get_or_insert_with(guess).pop() {
+            self.credit(&test);
+            return Some(test);
         }
-        // The next test is chosen among as many drafts as it takes the bar to sink to half.
-        self.bar = 2.0 * best.gain.max(JOINT_WORTH);
-        (best.gain > 0.0).then(|| self.accept(best, rng))
+        let walked = if self.sweep.is_none() { self.best_walk(rng) } else { None };
+        walked.or_else(|| self.swept(rng)).map(|draft| self.accept(draft, rng))
     }
 
     fn exploring(&mut self, rng: &mut Rng) -> Trace {

@@ -23,8 +23,8 @@ pub(super) struct Guide<'a> {
     user_traces: &'a [Trace],
     /// The ways to places where earlier tests found something new.
     ways: Vec<Trace>,
-    /// For each action of components, some of the shortest runs that end in it, the longest last.
-    arrivals: Vec<Vec<Trace>>,
+    /// For each action of components, some of the shortest runs that end in it, the longest last. They differ in more than order.
+    pub arrivals: Vec<Vec<Trace>>,
 }
 
 enum Source<'a> {
@@ -56,7 +56,7 @@ impl<'a> Guide<'a> {
         for (last, action) in run.iter().enumerate().take(MAX_WAY) {
             let (Some(known), way) = (self.arrivals.get_mut(action.index()), &run[..=last]) else { return };
             let place = known.partition_point(|own| own.len() <= way.len());
-            if place < MAX_ARRIVALS && !known.iter().any(|own| own == way) {
+            if place < MAX_ARRIVALS && !known.iter().any(|own| is_reordering(own, way)) {
                 known.insert(place, way.to_vec());
                 known.truncate(MAX_ARRIVALS);
             }
@@ -80,8 +80,7 @@ impl<'a> Guide<'a> {
             Source::Rules(walker) => {
                 let mut given = walker.test(users.unwrap_or_default());
                 (1..stretches).for_each(|_| given = walker.test(&given));
-                given.reverse();
-                Walk { lead_in: users.map_or(0, <[_]>::len), length: given.len(), given, free: None }
+                fixed_walk(given, users.map_or(0, <[_]>::len))
             }
             Source::Components(model, landmarks) => {
                 let rare = match rng.u32(..4) {
@@ -95,21 +94,52 @@ impl<'a> Guide<'a> {
                     length = length.min(LONGEST_DRAFT);
                 }
                 if rare.is_some() {
-                    length = length.min(4 << rng.u32(..=NEAR_DOUBLINGS));
+                    length = length.min(near_length(rng));
                 }
-                let given: Trace = users.map(<[_]>::to_vec).or(rare).into_iter().flatten().rev().collect();
-                let bias = match rng.choice(0..model.components().len()).filter(|_| rng.bool()) {
-                    Some(component) => Bias::directed(model, ComponentId::new(component), rng.u64(..)),
-                    None => Bias::random(model, rng.u64(..)),
-                };
-                Walk {
-                    lead_in: given.len(),
-                    length: given.len() + length,
-                    given,
-                    free: Some((Stepper::new(model), bias)),
-                }
+                free_walk(model, users.map(<[_]>::to_vec).or(rare).unwrap_or_default(), length, rng)
             }
         }
+    }
+
+    /// A walk that starts with `way`, and stays near its end.
+    pub fn walk_from(&mut self, way: &[Action], rng: &mut Rng) -> Walk<'a> {
+        match &mut self.source {
+            Source::Rules(walker) => fixed_walk(walker.test(way), way.len()),
+            Source::Components(model, _) => free_walk(model, way.to_vec(), near_length(rng), rng),
+        }
+    }
+}
+
+fn is_reordering(one: &[Action], other: &[Action]) -> bool {
+    let sorted = |way: &[Action]| {
+        let mut way = way.to_vec();
+        way.sort_unstable();
+        way
+    };
+    one.len() == other.len() && (one == other || sorted(one) == sorted(other))
+}
+
+fn near_length(rng: &mut Rng) -> usize {
+    4 << rng.u32(..=NEAR_DOUBLINGS)
+}
+
+fn fixed_walk<'a>(mut given: Trace, lead_in: usize) -> Walk<'a> {
+    given.reverse();
+    Walk { lead_in, length: given.len(), given, free: None }
+}
+
+/// A walk of `length` steps after the `given` ones.
+fn free_walk<'a>(model: &'a Model, mut given: Trace, length: usize, rng: &mut Rng) -> Walk<'a> {
+    given.reverse();
+    let bias = match rng.choice(0..model.components().len()).filter(|_| rng.bool()) {
+        Some(component) => Bias::directed(model, ComponentId::new(component), rng.u64(..)),
+        None => Bias::random(model, rng.u64(..)),
+    };
+    Walk {
+        lead_in: given.len(),
+        length: given.len() + length,
+        given,
+        free: Some((Stepper::new(model), bias)),
     }
 }
 

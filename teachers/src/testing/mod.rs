@@ -4,6 +4,7 @@ mod claims;
 mod composer;
 mod conformance;
 mod guide;
+mod kin;
 mod landmarks;
 mod ledger;
 mod mealy;
@@ -11,6 +12,7 @@ mod position;
 mod push;
 pub(crate) mod random_runs;
 mod suite;
+mod sweep;
 pub(crate) mod tuning;
 
 use coala_lts_core::{Action, Trace};

@@ -58,8 +58,13 @@ impl<'a> Position<'a> {
 
     /// Goes back to the initial state.
     pub fn restart(&mut self) {
+        self.jump(&self.claims.model.initial());
+    }
+
+    /// Goes to `state`, as if a run began there.
+    pub fn jump(&mut self, state: &[u64]) {
         (self.depth, self.path) = (0, 0);
-        self.claims.model.initial().into_iter().enumerate().for_each(|(part, value)| self.set(part, value));
+        state.iter().enumerate().for_each(|(part, &value)| self.set(part, value));
         while let Some(action) = self.latest.pop() {
             self.toggle(self.claims.facts + action.index(), true);
         }

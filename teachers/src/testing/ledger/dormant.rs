@@ -3,19 +3,21 @@
 //! The action may happen where two facts hold together. Or it may happen where one fact holds and its *kin*, an action
 //! of a like name that does happen, is possible or is only just refused.
 
-use coala_lts_core::{Action, ActionSet, NameIndex};
+use coala_lts_core::Action;
 
 use super::rows::Rows;
 use crate::testing::claims::Claims;
-use crate::testing::ones;
 use crate::testing::position::Position;
-use crate::testing::tuning::{KIN_REACH, KIN_WORTH};
+use crate::testing::tuning::KIN_WORTH;
+use crate::testing::{kin, ones};
 
 pub(super) struct Dormant {
     /// For each fact, those that it has come with. One of the two is positive.
     pairs: Rows,
     /// Facts of which all pairs have come. Few change from one step to the next, and only those need a look.
     covered: Vec<u64>,
+    /// Room for the next such set.
+    spare: Vec<u64>,
     kin: Vec<Action>,
     /// For each claim about its kin, the facts that it has come with.
     beside_kin: Rows,
@@ -25,11 +27,17 @@ impl Dormant {
     /// One for each input that never happens.
     pub fn all(claims: &Claims<'_>, width: usize) -> Vec<Option<Self>> {
         let barred = &claims.barred;
-        let indices = if barred.is_empty() { Vec::new() } else { NameIndex::guess(claims.model.alphabet()) };
+        let families = if barred.is_empty() { Vec::new() } else { kin::families(claims) };
         let dormant = |action: Action| {
-            let kin = kin(action, &indices, barred);
+            let kin = families[action.index()].clone();
             let beside_kin = Rows::new(if kin.is_empty() { 0 } else { claims.list.len() }, width);
-            Self { pairs: Rows::new(64 * width, width), covered: vec![0; width], kin, beside_kin }
+            Self {
+                pairs: Rows::new(64 * width, width),
+                covered: vec![0; width],
+                spare: Vec::new(),
+                kin,
+                beside_kin,
+            }
         };
         claims.inputs().map(|action| barred.contains(action).then(|| dormant(action))).collect()
     }
@@ -54,13 +62,14 @@ impl Dormant {
     /// The near misses that a refusal here would rule out. The words that it looks at are added to `work`.
     pub fn gain(&mut self, position: &mut Position<'_>, work: &mut usize) -> f64 {
         let mut pairs = 0;
+        self.spare.clone_from(&position.facts);
         for (fact, partners) in Self::fresh(&self.covered, position) {
-            pairs += self.pairs.lacks(fact, partners);
+            let lacking = self.pairs.lacks(fact, partners);
+            self.spare[fact / 64] ^= u64::from(lacking > 0) << (fact % 64);
+            pairs += lacking;
             *work += partners.len();
         }
-        if pairs == 0 {
-            self.covered.clone_from(&position.facts);
-        }
+        std::mem::swap(&mut self.covered, &mut self.spare);
         let mut beside_kin = 0;
         for &kin in &self.kin {
             position.look(kin);
@@ -108,13 +117,4 @@ impl Dormant {
         }
         self.beside_kin.undo();
     }
-}
-
-/// The actions that happen, and whose names have a nearby value of one of the indices in that of `action`.
-fn kin(action: Action, indices: &[NameIndex], barred: &ActionSet) -> Vec<Action> {
-    let twins = indices.iter().flat_map(|index| {
-        (-KIN_REACH..=KIN_REACH)
-            .map(move |offset| index.moved(action, |value| value.wrapping_add_signed(offset)))
-    });
-    twins.filter(|&twin| !barred.contains(twin)).collect()
 }
