@@ -5,14 +5,16 @@ use std::ops::RangeInclusive;
 
 use coala_lts_core::Watch;
 use oxidd::bdd::{BDDManagerRef, new_manager};
-use oxidd::{BooleanFunction, Manager, ManagerRef, VarNo};
+use oxidd::{BooleanFunction, Function, Manager, ManagerRef, VarNo};
 
 use super::Set;
 use crate::Limit;
-use crate::limits::{CACHE_ENTRIES, MAX_BITS, MAX_NODES, MAX_WORK, WORK_PER_OPERATION};
+use crate::limits::{CACHE_ENTRIES, MAX_BITS, MAX_NODES, MAX_WORK, READS_PER_WORK, WORK_PER_OPERATION};
 
 /// Counting the nodes takes a look at each level, so it is done once in so many operations.
 const OPERATIONS_PER_AUDIT: usize = 16;
+/// Measuring a set takes as long as a step on it, so one step stands for so many. A prime keeps out of step with loops.
+const STEPS_PER_SAMPLE: usize = 61;
 
 /// A slot's value before a step, or after it.
 #[derive(Clone, Copy)]
@@ -30,6 +32,7 @@ pub(crate) struct Bits<'a> {
     slots: Vec<(usize, u32)>,
     watch: &'a Watch,
     operations: Cell<usize>,
+    steps: Cell<usize>,
     /// The nodes at the last audit, and the work up to it.
     nodes: Cell<usize>,
     work: Cell<usize>,
@@ -51,11 +54,28 @@ impl<'a> Bits<'a> {
         let levels = manager.with_manager_exclusive(|manager| {
             manager.add_vars(levels as VarNo).map(|level| Set::var(manager, level)).collect::<Result<_, _>>()
         })?;
-        Ok(Self { manager, levels, slots, watch, operations: 0.into(), nodes: 0.into(), work: work.into() })
+        Ok(Self {
+            manager,
+            levels,
+            slots,
+            watch,
+            operations: 0.into(),
+            steps: 0.into(),
+            nodes: 0.into(),
+            work: work.into(),
+        })
     }
 
     pub fn work(&self) -> usize {
         self.work.get()
+    }
+
+    /// Counts a step on all of `states`, and fails past a limit.
+    pub fn charge_step(&self, states: &Set) -> Result<(), Limit> {
+        if self.steps.replace(self.steps.get() + 1).is_multiple_of(STEPS_PER_SAMPLE) {
+            self.work.set(self.work() + states.node_count() * STEPS_PER_SAMPLE / READS_PER_WORK);
+        }
+        self.charge()
     }
 
     /// Counts one operation, and fails past a limit.
@@ -144,5 +164,20 @@ impl<'a> Bits<'a> {
             carry = if is_one { now.or(&carry) } else { now.and(&carry) }?;
         }
         Ok(set)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_on_a_large_set_reach_the_limit_although_they_make_no_node() {
+        let watch = Watch::default();
+        let bits = Bits::new(&[0, 1], &[10, 10], &watch, MAX_WORK - 100_000).unwrap();
+        let twins = |value| bits.all([0, 1].map(|slot| bits.equals(slot, Time::Now, value)));
+        let large = (0..256).fold(bits.constant(false), |set, value| set.or(&twins(value).unwrap()).unwrap());
+        let steps = |states: &Set| (0..1000).try_for_each(|_| bits.charge_step(states));
+        assert_eq!([steps(&bits.constant(true)), steps(&large)], [Ok(()), Err(Limit::Work)]);
     }
 }

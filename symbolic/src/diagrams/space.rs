@@ -168,7 +168,7 @@ impl<'a> Space<'a> {
     }
 
     pub(super) fn after(&self, states: &Set, step: &Step) -> Result<Set, Limit> {
-        self.bits.charge()?;
+        self.bits.charge_step(states)?;
         Ok(states
             .apply_exists(BooleanOperator::And, &step.relation, &step.present)?
             .substitute(&step.renaming)?)
