@@ -5,9 +5,9 @@ use fastrand::Rng;
 
 use super::claims::{Claims, Subject};
 use super::guide::{Guide, Walk};
-use super::kin::Sequels;
 use super::ledger::Ledger;
 use super::push::push;
+use super::sequels::Sequels;
 use super::sweep::Sweep;
 use super::tuning::*;
 use super::{Coverage, Planner};
@@ -33,9 +33,9 @@ pub(super) struct Composer<'a> {
     claims: &'a Claims<'a>,
     ledger: Ledger<'a>,
     guide: Guide<'a>,
-    sequels: Sequels,
-    /// The tests that those suggest and that are still to be run, once aiming has begun.
-    guesses: Option<Vec<Trace>>,
+    sequels: Sequels<'a>,
+    /// The tests that those suggest and that are still to be run.
+    guesses: Vec<Trace>,
     ends_at_refusal: bool,
     watch: Watch,
     /// How many usual walks an aimed test of rules is long.
@@ -63,8 +63,8 @@ impl<'a> Composer<'a> {
             claims,
             ledger: Ledger::new(claims),
             guide,
-            sequels: Sequels::new(claims.inputs().len()),
-            guesses: None,
+            sequels: Sequels::new(claims),
+            guesses: Vec::new(),
             ends_at_refusal,
             watch,
             stretches: 1,
@@ -180,8 +180,7 @@ impl<'a> Composer<'a> {
     /// A draft through the next state in which a near miss is left.
     fn swept(&mut self, rng: &mut Rng) -> Option<Draft> {
         while self.watch.check().is_ok() {
-            let sweep = self.sweep.get_or_insert_with(|| Sweep::new(self.claims));
-            let way = sweep.next_way(self.claims, &mut self.ledger)?;
+            let way = self.sweep.as_mut()?.next_way(self.claims, &mut self.ledger)?;
             let walk = self.guide.walk_from(&way, rng);
             let draft = self.draft(walk, Aim::NearMisses, rng);
             if draft.gain > 0.0 {
@@ -217,13 +216,18 @@ impl Planner for Composer<'_> {
     }
 
     fn aimed(&mut self, rng: &mut Rng) -> Option<Trace> {
-        let guess = || self.sequels.tests(self.claims, &self.guide.arrivals, self.ends_at_refusal);
-        if let Some(test) = self.guesses.get_or_insert_with(guess).pop() {
-            self.credit(&test);
-            return Some(test);
+        if self.sweep.is_none() {
+            if let Some(draft) = self.best_walk(rng) {
+                return Some(self.accept(draft, rng));
+            }
+            self.watch.check().ok()?;
+            let sweep = self.sweep.insert(Sweep::new(self.claims));
+            self.guesses = self.sequels.tests(&sweep.states, self.ends_at_refusal);
         }
-        let walked = if self.sweep.is_none() { self.best_walk(rng) } else { None };
-        walked.or_else(|| self.swept(rng)).map(|draft| self.accept(draft, rng))
+        match self.guesses.pop() {
+            Some(test) => Some(test).inspect(|test| self.credit(test)),
+            None => self.swept(rng).map(|draft| self.accept(draft, rng)),
+        }
     }
 
     fn exploring(&mut self, rng: &mut Rng) -> Trace {

@@ -23,8 +23,8 @@ pub(super) struct Guide<'a> {
     user_traces: &'a [Trace],
     /// The ways to places where earlier tests found something new.
     ways: Vec<Trace>,
-    /// For each action of components, some of the shortest runs that end in it, the longest last. They differ in more than order.
-    pub arrivals: Vec<Vec<Trace>>,
+    /// For each action of components, some of the shortest runs that end in it, the longest last.
+    arrivals: Vec<Vec<Trace>>,
 }
 
 enum Source<'a> {
@@ -56,7 +56,7 @@ impl<'a> Guide<'a> {
         for (last, action) in run.iter().enumerate().take(MAX_WAY) {
             let (Some(known), way) = (self.arrivals.get_mut(action.index()), &run[..=last]) else { return };
             let place = known.partition_point(|own| own.len() <= way.len());
-            if place < MAX_ARRIVALS && !known.iter().any(|own| is_reordering(own, way)) {
+            if place < MAX_ARRIVALS && !known.iter().any(|own| own == way) {
                 known.insert(place, way.to_vec());
                 known.truncate(MAX_ARRIVALS);
             }
@@ -108,15 +108,6 @@ impl<'a> Guide<'a> {
             Source::Components(model, _) => free_walk(model, way.to_vec(), near_length(rng), rng),
         }
     }
-}
-
-fn is_reordering(one: &[Action], other: &[Action]) -> bool {
-    let sorted = |way: &[Action]| {
-        let mut way = way.to_vec();
-        way.sort_unstable();
-        way
-    };
-    one.len() == other.len() && (one == other || sorted(one) == sorted(other))
 }
 
 fn near_length(rng: &mut Rng) -> usize {

@@ -11,6 +11,7 @@ mod mealy;
 mod position;
 mod push;
 pub(crate) mod random_runs;
+mod sequels;
 mod suite;
 mod sweep;
 pub(crate) mod tuning;

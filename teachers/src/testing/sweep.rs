@@ -11,7 +11,7 @@ use super::ledger::Ledger;
 use super::tuning::SWEPT_CELLS;
 
 pub(super) struct Sweep {
-    states: StateStore,
+    pub states: StateStore,
     /// So many are still to be looked at. The farthest come first, since the ways to them pass many others.
     left: usize,
 }

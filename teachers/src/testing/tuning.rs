@@ -39,6 +39,8 @@ pub(super) const BOLD_WEIGHT: usize = 12;
 /// The kin of such an action have an index within so many values of its own. A near miss beside one is worth so many.
 pub(super) const KIN_REACH: isize = 2;
 pub(super) const KIN_WORTH: f64 = 4.0;
+/// What follows an action's kin is tried after it in so many places, since the system may refuse it for another reason.
+pub(super) const SEQUEL_TRIES: usize = 3;
 /// What a near miss of a refusal by two components is worth. Both must be wrong for it to matter.
 pub(super) const JOINT_WORTH: f64 = 0.5;
 /// The chances that a step of a draft leaves its walk for a gain. Each draft takes one of them.
