@@ -76,3 +76,13 @@ fn tests_find_states_behind_inputs_that_seem_ignored() {
     let found = (0..20).filter(finds).count();
     assert!(found >= 15, "{found}");
 }
+
+#[test]
+fn a_large_machine_is_tested_at_a_few_tests_for_each_transition() {
+    let (stages, inputs) = (80, 20);
+    let system = handshake(stages, inputs, 0);
+    let mut session =
+        Session::new(Source::black_box(Arc::new(system.clone()), 1), Options::default()).unwrap();
+    assert_eq!(session.equivalence(&system), Ok(Equivalence::Accepted));
+    assert!(session.stats().tests <= (4 * stages * inputs) as u64, "{}", session.stats().tests);
+}

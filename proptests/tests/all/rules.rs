@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use coala_formats::{parse, rules_to_json};
-use coala_generators::{philosophers, random_rules};
+use coala_generators::{Topology, philosophers, random, random_rules};
 use coala_learn::{Algorithm, Learned, Settings, Source, Verdict, learn};
 use coala_lts_core::{Alphabet, Behaviour, Model, RuleModel};
 use coala_proptests::{check, same};
@@ -115,6 +115,18 @@ fn forty_philosophers_cost_little_more_than_ten() {
         learned.stats.tests
     };
     assert!(tests(40) < 2 * tests(10));
+}
+
+#[test]
+fn names_that_only_look_indexed_cost_little() {
+    let mut tests = [0, 0];
+    for (seed, &topology) in (0..10).zip(Topology::ALL.iter().cycle()) {
+        let system = Arc::new(random(topology, 5, seed).unwrap());
+        for (sum, algorithm) in tests.iter_mut().zip([Algorithm::Auto, Algorithm::Refusal]) {
+            *sum += learned(Source::exact(system.clone()), algorithm, 100_000).stats.tests;
+        }
+    }
+    assert!(10 * tests[0] <= 12 * tests[1], "{tests:?}");
 }
 
 #[test]

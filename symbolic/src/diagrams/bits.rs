@@ -174,7 +174,7 @@ mod tests {
     #[test]
     fn steps_on_a_large_set_reach_the_limit_although_they_make_no_node() {
         let watch = Watch::default();
-        let bits = Bits::new(&[0, 1], &[10, 10], &watch, MAX_WORK - 100_000).unwrap();
+        let bits = Bits::new(&[0, 1], &[10, 10], &watch, MAX_WORK - 20_000).unwrap();
         let twins = |value| bits.all([0, 1].map(|slot| bits.equals(slot, Time::Now, value)));
         let large = (0..256).fold(bits.constant(false), |set, value| set.or(&twins(value).unwrap()).unwrap());
         let steps = |states: &Set| (0..1000).try_for_each(|_| bits.charge_step(states));

@@ -200,6 +200,11 @@ impl<'a> Claims<'a> {
         (0..self.reads.len()).map(Action::new)
     }
 
+    /// The fact about each part in `state`.
+    pub fn facts_of(&self, state: &[u64]) -> impl Iterator<Item = usize> {
+        self.parts.iter().zip(state).map(|(part, &value)| part.fact(value))
+    }
+
     /// Whether some component refuses `action` for ever.
     fn is_barred(&self, action: Action) -> bool {
         let Subject::Components(model) = self.subject else { return false };

@@ -45,7 +45,7 @@ pub(super) struct Composer<'a> {
     /// The gain that a draft needs to be run.
     bar: f64,
     /// Where aimed tests come from once walks gain no more.
-    sweep: Option<Sweep>,
+    sweep: Option<Sweep<'a>>,
     /// How many ends of counters have been pushed at.
     pushed: usize,
 }
@@ -180,7 +180,7 @@ impl<'a> Composer<'a> {
     /// A draft through the next state in which a near miss is left.
     fn swept(&mut self, rng: &mut Rng) -> Option<Draft> {
         while self.watch.check().is_ok() {
-            let way = self.sweep.as_mut()?.next_way(self.claims, &mut self.ledger)?;
+            let way = self.sweep.as_mut()?.next_way(&mut self.ledger)?;
             let walk = self.guide.walk_from(&way, rng);
             let draft = self.draft(walk, Aim::NearMisses, rng);
             if draft.gain > 0.0 {
@@ -221,7 +221,7 @@ impl Planner for Composer<'_> {
                 return Some(self.accept(draft, rng));
             }
             self.watch.check().ok()?;
-            let sweep = self.sweep.insert(Sweep::new(self.claims));
+            let sweep = self.sweep.insert(Sweep::new(self.claims, &mut self.ledger));
             self.guesses = self.sequels.tests(&sweep.states, self.ends_at_refusal);
         }
         match self.guesses.pop() {

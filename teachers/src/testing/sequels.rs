@@ -85,7 +85,7 @@ impl<'a> Sequels<'a> {
                 let mut after = state.clone();
                 model.advance(&mut after, *action);
                 own.retain(|guess| !model.allows(&after, guess.next));
-                let facts: Vec<usize> = self.facts(&after).collect();
+                let facts: Vec<usize> = self.claims.facts_of(&after).collect();
                 for guess in own {
                     let usual = &usual[&guess.next];
                     guess.consider(index, facts.iter().copied().filter(|&fact| !usual[fact]).collect());
@@ -107,14 +107,10 @@ impl<'a> Sequels<'a> {
             states.read(index, &mut state);
             for (_, own) in usual.iter_mut().filter(|(action, _)| self.claims.model.allows(&state, **action))
             {
-                self.facts(&state).for_each(|fact| own[fact] = true);
+                self.claims.facts_of(&state).for_each(|fact| own[fact] = true);
             }
         }
         usual
-    }
-
-    fn facts(&self, state: &[u64]) -> impl Iterator<Item = usize> {
-        self.claims.parts.iter().zip(state).map(|(part, &value)| part.fact(value))
     }
 }
 
@@ -125,5 +121,50 @@ impl Guess {
             self.places.insert(at, (state, unusual));
             self.places.truncate(SEQUEL_TRIES);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use coala_lts_core::{Alphabet, Counter, Effect, Model};
+
+    use super::*;
+    use crate::testing::claims::Subject;
+    use crate::testing::ledger::Ledger;
+    use crate::testing::sweep::Sweep;
+
+    /// The tests for a net of `places`, each with its tokens, its givers and its takers, after `runs`.
+    fn tests(names: &str, places: &[(u32, &str, &str)], runs: &[&str]) -> Vec<String> {
+        let alphabet = Alphabet::new(names.split(' ')).unwrap();
+        let read =
+            |text: &str| text.split_whitespace().map(|name| alphabet.find(name).unwrap()).collect::<Trace>();
+        let place = |&(tokens, givers, takers): &(u32, &str, &str)| {
+            let arcs = |names, take, give| {
+                read(names).into_iter().map(move |action| (action, Effect { take, give }))
+            };
+            Counter::new(tokens, arcs(givers, 0, 1).chain(arcs(takers, 1, 0))).into()
+        };
+        let model = Model::new(alphabet.clone(), places.iter().map(place).collect()).unwrap();
+        let claims = Claims::new(Subject::Components(&model));
+        let mut sequels = Sequels::new(&claims);
+        runs.iter().for_each(|run| sequels.note(&read(run)));
+        let tests = sequels.tests(&Sweep::new(&claims, &mut Ledger::new(&claims)).states, true);
+        tests.into_iter().map(|test| alphabet.spell(test).join(" ")).collect()
+    }
+
+    #[test]
+    fn what_follows_the_kin_is_tried_also_where_nothing_else_stands_in_its_way() {
+        let places =
+            [(1, "", "quit_1 quit_2"), (0, "quit_1", "close"), (1, "", "leave"), (0, "leave", "close")];
+        let tests = tests("quit_1 quit_2 leave close", &places, &["leave quit_1 close", "quit_2"]);
+        assert_eq!(tests, ["quit_2 close", "leave quit_2 close"]);
+    }
+
+    #[test]
+    fn an_action_with_a_sequel_of_its_own_is_not_given_that_of_its_kin() {
+        let places = [(1, "", "take_1 take_2"), (0, "take_1", "eat_1"), (0, "take_2", "eat_2")];
+        let tests = |runs| tests("take_1 take_2 eat_1 eat_2", &places, runs);
+        assert_eq!(tests(&["take_1 eat_1"]), ["take_2 eat_1"]);
+        assert!(tests(&["take_1 eat_1", "take_2 eat_2"]).is_empty());
     }
 }

@@ -28,7 +28,7 @@ pub(super) const PATIENCE: usize = 300;
 pub(super) const WORK_PER_TEST: usize = 1_000_000;
 pub(super) const LAST_WORK: usize = 150_000_000;
 /// Then the states of the model are looked at one by one, up to so many states times inputs and parts. That takes about
-/// as long again.
+/// as long again. In a larger model, the claims that no test has shown share as many more.
 pub(super) const SWEPT_CELLS: usize = 20_000_000;
 /// The most steps of a draft after its lead-in. Longer ones cost time, and gain little more.
 pub(super) const LONGEST_DRAFT: usize = 400;

@@ -8,7 +8,7 @@ mod rows;
 mod sites;
 mod slips;
 
-use coala_lts_core::Action;
+use coala_lts_core::{Action, ActionSet};
 
 use self::dormant::Dormant;
 use self::rows::Rows;
@@ -165,10 +165,30 @@ impl<'a> Ledger<'a> {
         }
     }
 
+    fn unshown(&self) -> impl Iterator<Item = Claim> {
+        self.claims
+            .list
+            .iter()
+            .zip(&self.times)
+            .filter(|(_, times)| **times == 0)
+            .filter_map(|(claim, _)| *claim)
+    }
+
+    pub fn inputs_with_unshown_claims(&mut self) -> Vec<Action> {
+        self.start_run();
+        let inputs = self.unshown().filter_map(|claim| match claim {
+            Claim::Joint => None,
+            Claim::Allowed(input)
+            | Claim::Refusal(input, ..)
+            | Claim::Fires(input, _)
+            | Claim::Blocks(input, ..) => Some(input),
+        });
+        inputs.filter(|&input| !self.claims.barred.contains(input)).collect::<ActionSet>().iter().collect()
+    }
+
     pub fn coverage(&mut self) -> Coverage {
         self.start_run();
         let dormant: u64 = self.dormant.iter().flatten().map(Dormant::ruled_out).sum();
-        let unshown = self.claims.list.iter().zip(&self.times).filter(|(_, times)| **times == 0);
         let counters =
             || (0..self.claims.parts.len()).filter(|&part| self.claims.parts[part].states.is_none());
         let has_risen =
@@ -179,7 +199,7 @@ impl<'a> Ledger<'a> {
         Coverage {
             near_misses: self.shown.total() + dormant + self.slips.ruled_out(),
             untested: unbounded
-                .chain(unshown.filter_map(|(claim, _)| self.claims.describe((*claim)?)))
+                .chain(self.unshown().filter_map(|claim| self.claims.describe(claim)))
                 .collect(),
             highest_count: counters().map(|part| self.extremes[part][1]).max(),
         }
