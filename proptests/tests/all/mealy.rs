@@ -81,8 +81,8 @@ fn tests_find_states_behind_inputs_that_seem_ignored() {
 fn a_large_machine_is_tested_at_a_few_tests_for_each_transition() {
     let (stages, inputs) = (80, 20);
     let system = handshake(stages, inputs, 0);
-    let mut session =
-        Session::new(Source::black_box(Arc::new(system.clone()), 1), Options::default()).unwrap();
-    assert_eq!(session.equivalence(&system), Ok(Equivalence::Accepted));
-    assert!(session.stats().tests <= (4 * stages * inputs) as u64, "{}", session.stats().tests);
+    let session = Session::new(Source::black_box(Arc::new(system.clone()), 1), Options::default()).unwrap();
+    let outcome = session.learn(|teacher| teacher.equivalence(&system).map(|_| system.clone()));
+    let cells = (stages * inputs) as u64;
+    assert!((cells / 4..4 * cells).contains(&outcome.stats.tests), "{}", outcome.stats.tests);
 }
