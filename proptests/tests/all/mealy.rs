@@ -84,5 +84,5 @@ fn a_large_machine_is_tested_at_a_few_tests_for_each_transition() {
     let session = Session::new(Source::black_box(Arc::new(system.clone()), 1), Options::default()).unwrap();
     let outcome = session.learn(|teacher| teacher.equivalence(&system).map(|_| system.clone()));
     let cells = (stages * inputs) as u64;
-    assert!((cells / 4..4 * cells).contains(&outcome.stats.tests), "{}", outcome.stats.tests);
+    assert!((cells..8 * cells).contains(&outcome.stats.tests), "{}", outcome.stats.tests);
 }
