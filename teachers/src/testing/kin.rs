@@ -1,4 +1,4 @@
-//! The *kin* of an action, which may well do as it does: those with a nearby value of one of the indices in its name.
+//! The *kin* of an action, which may well do as it does: those with a nearby value of a number or letter in its name.
 
 use coala_lts_core::{Action, NameIndex};
 
@@ -9,7 +9,7 @@ use super::tuning::KIN_REACH;
 pub(super) fn families(claims: &Claims<'_>) -> Vec<Vec<Action>> {
     let indices = NameIndex::guess(claims.model.alphabet().stimuli());
     let kin = |action: Action| {
-        let twins = indices.iter().flat_map(|index| {
+        let twins = indices.iter().filter(|index| index.is_plain()).flat_map(|index| {
             (-KIN_REACH..=KIN_REACH)
                 .map(move |offset| index.moved(action, |value| value.wrapping_add_signed(offset)))
         });
