@@ -9,7 +9,9 @@ use crate::record::symmetry::Symmetry;
 use crate::record::{Record, Run};
 use crate::search::{Search, Witness};
 use crate::theory::Theory;
-use crate::tuning::{MAX_DOUBLINGS, REGROWTH, RESTART_WORK, RESTARTS, SCREENING_WALKS, STALLS, TAIL};
+use crate::tuning::{
+    MAX_DOUBLINGS, REFUTATIONS, REGROWTH, RESTART_WORK, RESTARTS, SCREENING_WALKS, STALLS, TAIL,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -39,6 +41,8 @@ pub struct RuleSearch {
     stage: Stage,
     /// The theory's cost when it was last derived anew.
     derived: f64,
+    /// How many models the teacher has refuted.
+    refuted: usize,
     /// Work on records that were given up.
     earlier_work: u64,
     /// Tests that are likely to be witnesses, until they have been run.
@@ -66,6 +70,7 @@ impl RuleSearch {
             unexplained: 0,
             stage: Stage::Guessing,
             derived: 0.0,
+            refuted: 0,
             earlier_work: 0,
             lessons: Vec::new(),
         })
@@ -205,7 +210,12 @@ impl RuleSearch {
         };
         let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
         let run = lab.run(&trace)?;
-        lab.mispredicted(&self.model, &run).map(|_| false).ok_or_else(Stop::no_difference)
+        lab.mispredicted(&self.model, &run).ok_or_else(Stop::no_difference)?;
+        self.refuted += 1;
+        if self.refuted.is_multiple_of(REFUTATIONS) && (self.refuted / REFUTATIONS).is_power_of_two() {
+            self.start_again(self.record.symmetry.clone());
+        }
+        Ok(false)
     }
 
     fn explain(&mut self, teacher: &mut dyn Teacher, error: Run) -> Result<(), Stop> {
@@ -246,7 +256,7 @@ impl RuleSearch {
         watch.check()
     }
 
-    /// Gives up the theory and the record for another symmetry. The archive stays.
+    /// Gives up the theory and the record, and goes on with `symmetry`. The archive stays.
     fn start_again(&mut self, symmetry: Symmetry) {
         (self.earlier_work, self.record) = (self.work(), Record::new(symmetry, self.record.refusal));
         (self.theory, self.stage) = (Theory::default().rebased(&self.record), Stage::Starting);

@@ -133,3 +133,7 @@ pub(crate) const STRAY_SHARE: f64 = 0.005;
 /// counterexample lengthens it.
 pub(crate) const ONE_RUN_STEPS_PER_INPUT: usize = 100;
 pub(crate) const ONE_RUN_GROWTH: f64 = 0.5;
+
+/// After so many refuted models, and each time that their number doubles, the search starts afresh from the tests so
+/// far. A theory that began with the wrong variables is patched for ever, where a right one needs only a few repairs.
+pub(crate) const REFUTATIONS: usize = 8;
