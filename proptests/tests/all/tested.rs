@@ -137,3 +137,26 @@ fn a_hidden_state_near_the_start_is_found_where_a_test_has_one_refusal() {
         true
     });
 }
+
+#[test]
+fn a_wrong_condition_of_a_move_is_found() {
+    // A client's snapshot goes stale when another commits. The flawed model lets any later snapshot refresh it.
+    let clients = |more: &str| {
+        let text = format!(
+            "coala-rules 1 refusals\nindex k, j in a, b, c\n\
+var mode[k] = idle\n  begin_{{k}} -> open\n  read_{{k}}: open -> reading\n  end_{{k}} -> idle\n\
+var stale[k] = no\n  begin_{{k}} -> no\n  write_{{j}} -> yes if mode[k] = reading and mode[j] = idle\n{more}\
+begin_{{k}}:\n  ok if mode[k] = idle\n  no\nread_{{k}}: ok\nend_{{k}}: ok\n\
+write_{{k}}:\n  no if stale[k] = yes and mode[k] = reading\n  ok\n"
+        );
+        coala_formats::parse(text.as_bytes(), None, &Default::default()).unwrap().behaviour
+    };
+    let flawed = clients("  read_{j} -> no if mode[j] = open and at least 2 mode[other j] = reading\n");
+    let finds = |&seed: &u64| {
+        let mut options = Options::default();
+        options.seed = seed;
+        let mut session = Session::new(Source::black_box(clients(""), 1), options).unwrap();
+        session.equivalence_of_rules(flawed.as_rules().unwrap()).unwrap() != Equivalence::Accepted
+    };
+    assert_eq!((0..10).filter(finds).count(), 10);
+}

@@ -9,8 +9,8 @@ use super::claims::{Claims, Subject};
 use super::composer::Composer;
 use super::mealy::Machines;
 use super::tuning::{
-    KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, KNOWN_MODEL_STRETCHES, LEARNED_ERROR_BOUND,
-    LEAST_EXPLORING, NOISY_LENGTH, ONE_RUN_STEPS,
+    CONDITIONAL_MOVE_PASSES, KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, LEARNED_ERROR_BOUND,
+    LEAST_EXPLORING, LONG_TEST_STRETCHES, NOISY_LENGTH, ONE_RUN_STEPS,
 };
 use super::{Conformance, Planner, random_runs};
 
@@ -39,14 +39,32 @@ impl Conformance<'_> {
             }
         };
         let claims = Claims::new(subject);
-        let mut composer = Composer::new(&claims, ends_at_refusal, &user_traces, self.session.watch(), rng);
-        if is_known {
-            composer.stretches = KNOWN_MODEL_STRETCHES;
+        let (watch, longest) =
+            (self.session.watch(), if self.has_noisy_refusals() { NOISY_LENGTH } else { usize::MAX });
+        let composer = |stretches: usize, rng: &mut Rng| {
+            let mut composer = Composer::new(&claims, ends_at_refusal, &user_traces, watch.clone(), rng);
+            (composer.stretches, composer.longest) = (stretches, longest);
+            composer
+        };
+        for _ in 0..if is_known { 0 } else { self.extra_passes() } {
+            if let Some(found) = self.aim(&mut composer(LONG_TEST_STRETCHES, rng), rng)? {
+                return Ok(Some(found));
+            }
         }
-        if self.has_noisy_refusals() {
-            composer.longest = NOISY_LENGTH;
-        }
-        self.follow(&mut composer, is_known, rng)
+        self.follow(&mut composer(if is_known { LONG_TEST_STRETCHES } else { 1 }, rng), is_known, rng)
+    }
+
+    /// How often the aimed tests are made anew, with no credit for earlier ones.
+    fn extra_passes(&self) -> usize {
+        let variables = self.hypothesis.as_rules().into_iter().flat_map(RuleModel::variables);
+        let mut moves = variables.flat_map(|variable| &variable.moves);
+        let is_due = self.session.can_reset() && moves.any(|(_, change)| !change.cases().is_empty());
+        if is_due { (CONDITIONAL_MOVE_PASSES * self.session.runner.options.effort) as usize } else { 0 }
+    }
+
+    fn aim(&mut self, planner: &mut dyn Planner, rng: &mut Rng) -> Result<Option<Trace>, Stop> {
+        let quota = planner.quotas()[0] * self.session.runner.options.effort;
+        self.until_failure(from_fn(|| planner.aimed(rng)).take(quota.ceil() as usize))
     }
 
     /// One false refusal derails a run, so a test of thousands of steps would then never be settled.
@@ -66,10 +84,10 @@ impl Conformance<'_> {
         for (test, replies) in &self.session.runner.history.runs {
             planner.credit(&test[..replies.len()]);
         }
-        let [aimed, exploring] = planner.quotas().map(|quota| quota * self.session.runner.options.effort);
-        if let Some(found) = self.until_failure(from_fn(|| planner.aimed(rng)).take(aimed.ceil() as usize))? {
+        if let Some(found) = self.aim(planner, rng)? {
             return Ok(Some(found));
         }
+        let exploring = planner.quotas()[1] * self.session.runner.options.effort;
         let due = match is_known {
             true => KNOWN_MODEL_EXPLORING * exploring,
             false => (exploring - self.session.explored as f64).max(LEAST_EXPLORING * exploring),

@@ -49,6 +49,12 @@ pub(super) const GREEDS: [f64; 3] = [0.1, 0.6, 1.0];
 pub(super) const WRONG_TARGETS: usize = 8;
 pub(super) const MAX_LEVELS: usize = 64;
 
+/// Aimed tests that are likely to pass are so many times as long, since few steps are lost after a difference.
+pub(super) const LONG_TEST_STRETCHES: usize = 3;
+/// A move with a condition changes what no reply shows, so a wrong one can pass for right where the runs so far have
+/// been. Such a model gets its aimed tests so many more times. Each time finds about half of such flaws.
+pub(super) const CONDITIONAL_MOVE_PASSES: f64 = 8.0;
+
 /// The values of a counting component are told apart up to about this one, although no claim depends on them.
 pub(super) const SMALL_COUNT: u64 = 4;
 
@@ -68,8 +74,6 @@ pub(super) const SHALLOW: usize = 24;
 pub(super) const LEAST_EXPLORING: f64 = 0.5;
 /// The share for a model that was tested before, which is more likely to have changed than to have missed something.
 pub(crate) const KNOWN_MODEL_EXPLORING: f64 = 0.1;
-/// Its aimed tests are so many times as long. They are likely to pass, so few steps are lost after a difference.
-pub(super) const KNOWN_MODEL_STRETCHES: usize = 3;
 /// An earlier model counts as such while it predicts this share of the steps.
 pub(crate) const KNOWN_MODEL_AGREEMENT: f64 = 0.9;
 /// One test in so many starts with one of the user's traces. More would crowd out the rest of the system.
