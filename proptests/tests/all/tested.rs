@@ -140,7 +140,7 @@ fn a_hidden_state_near_the_start_is_found_where_a_test_has_one_refusal() {
 
 #[test]
 fn a_wrong_condition_of_a_move_is_found() {
-    // A client's snapshot goes stale when another commits. The flawed model lets any later snapshot refresh it.
+    // A client's snapshot goes stale when another commits. In the flawed model, a third client's snapshot refreshes it.
     let clients = |more: &str| {
         let text = format!(
             "coala-rules 1 refusals\nindex k, j in a, b, c\n\
@@ -151,7 +151,7 @@ write_{{k}}:\n  no if stale[k] = yes and mode[k] = reading\n  ok\n"
         );
         coala_formats::parse(text.as_bytes(), None, &Default::default()).unwrap().behaviour
     };
-    let flawed = clients("  read_{j} -> no if mode[j] = open and at least 2 mode[other j] = reading\n");
+    let flawed = clients("  read_{j} -> no if mode[j] = open and any mode[other j] = reading\n");
     let finds = |&seed: &u64| {
         let mut options = Options::default();
         options.seed = seed;
