@@ -87,6 +87,12 @@ impl Variable {
         }
     }
 
+    /// Whether any of its moves has a condition.
+    #[doc(hidden)]
+    pub fn has_cases(&self) -> bool {
+        self.moves.iter().any(|(_, change)| !change.cases().is_empty())
+    }
+
     /// A value as people read it.
     pub fn spell(&self, value: u64) -> String {
         self.values.get(value as usize).cloned().unwrap_or_else(|| value.to_string())

@@ -2,9 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use coala_lts_core::{
-    Action, Alphabet, Behaviour, Component, Condition, Lts, Model, Move, RuleModel, Variable,
-};
+use coala_lts_core::{Action, Alphabet, Behaviour, Component, Condition, Lts, Model, Move, RuleModel};
 use rustc_hash::FxHashMap;
 
 use crate::Limit;
@@ -155,15 +153,13 @@ impl Plan {
 
     fn rules(&mut self, model: &RuleModel, events: &[usize]) -> Side {
         let mut side = Side { guards: vec![Guard::NEVER; self.events.len()], slots: Vec::new() };
-        let has_cases =
-            |variable: &Variable| variable.moves.iter().any(|(_, change)| !change.cases().is_empty());
         for variable in model.variables() {
             let ceiling = (variable.values.len() as u64).checked_sub(1).or(variable.ceiling);
             let moves =
                 variable.moves.iter().map(|(action, change)| (events[action.index()], change.clone()));
             let slot = Slot::new(variable.initial, ceiling, moves);
             // Cases speak of their own side's variables, so two that look alike need not be.
-            side.slots.push(if has_cases(variable) { self.add(slot) } else { self.share(slot) });
+            side.slots.push(if variable.has_cases() { self.add(slot) } else { self.share(slot) });
         }
         for &slot in &side.slots {
             for (_, change) in &mut self.slots[slot].moves {

@@ -46,7 +46,7 @@ impl Conformance<'_> {
             (composer.stretches, composer.longest) = (stretches, longest);
             composer
         };
-        for _ in 0..if is_known { 0 } else { self.extra_passes() } {
+        for _ in 0..self.extra_passes(is_known) {
             if let Some(found) = self.aim(&mut composer(LONG_TEST_STRETCHES, rng), rng)? {
                 return Ok(Some(found));
             }
@@ -55,10 +55,9 @@ impl Conformance<'_> {
     }
 
     /// How often the aimed tests are made anew, with no credit for earlier ones.
-    fn extra_passes(&self) -> usize {
-        let variables = self.hypothesis.as_rules().into_iter().flat_map(RuleModel::variables);
-        let mut moves = variables.flat_map(|variable| &variable.moves);
-        let is_due = self.session.can_reset() && moves.any(|(_, change)| !change.cases().is_empty());
+    fn extra_passes(&self, is_known: bool) -> usize {
+        let mut variables = self.hypothesis.as_rules().into_iter().flat_map(RuleModel::variables);
+        let is_due = !is_known && self.session.can_reset() && variables.any(|variable| variable.has_cases());
         if is_due { (CONDITIONAL_MOVE_PASSES * self.session.runner.options.effort) as usize } else { 0 }
     }
 
