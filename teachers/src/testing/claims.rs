@@ -205,6 +205,10 @@ impl<'a> Claims<'a> {
         self.parts.iter().zip(state).map(|(part, &value)| part.fact(value))
     }
 
+    pub fn is_joint(&self, claim: usize) -> bool {
+        matches!(self.list[claim], Some(Claim::Joint))
+    }
+
     /// Whether some component refuses `action` for ever.
     fn is_barred(&self, action: Action) -> bool {
         let Subject::Components(model) = self.subject else { return false };

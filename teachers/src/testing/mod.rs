@@ -1,17 +1,18 @@
 //! The testing teacher: tests in place of an equivalence query.
 
 mod claims;
+mod closest;
 mod composer;
 mod conformance;
+mod draft;
 mod guide;
-mod kin;
 mod landmarks;
 mod ledger;
 mod mealy;
 mod position;
 mod push;
 pub(crate) mod random_runs;
-mod sequels;
+mod shortlist;
 mod suite;
 mod sweep;
 pub(crate) mod tuning;

@@ -6,7 +6,7 @@ use coala_lts_core::{Action, Answers, Behaviour, RuleModel, Stop, Teacher, Trace
 use fastrand::Rng;
 
 use super::claims::{Claims, Subject};
-use super::composer::Composer;
+use super::composer::{Composer, Terms};
 use super::mealy::Machines;
 use super::tuning::{
     CONDITIONAL_MOVE_PASSES, KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, LEARNED_ERROR_BOUND,
@@ -41,10 +41,10 @@ impl Conformance<'_> {
         let claims = Claims::new(subject);
         let (watch, longest) =
             (self.session.watch(), if self.has_noisy_refusals() { NOISY_LENGTH } else { usize::MAX });
+        let (user_traces, effort) = (&user_traces[..], self.session.runner.options.effort);
         let composer = |stretches: usize, rng: &mut Rng| {
-            let mut composer = Composer::new(&claims, ends_at_refusal, &user_traces, watch.clone(), rng);
-            (composer.stretches, composer.longest) = (stretches, longest);
-            composer
+            let terms = Terms { ends_at_refusal, user_traces, effort, longest, stretches };
+            Composer::new(&claims, terms, watch.clone(), rng)
         };
         for _ in 0..self.extra_passes(is_known) {
             if let Some(found) = self.aim(&mut composer(LONG_TEST_STRETCHES, rng), rng)? {

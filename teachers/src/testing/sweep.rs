@@ -23,10 +23,14 @@ pub(super) struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(claims: &'a Claims<'a>, ledger: &mut Ledger<'_>) -> Self {
+    /// Where the model has too many states, those of the latest of `tests` are added, since they lie deeper.
+    pub fn new(claims: &'a Claims<'a>, ledger: &mut Ledger<'_>, tests: &[Trace]) -> Self {
         let limit = SWEPT_CELLS / (1 + claims.inputs().len() + claims.parts.len());
-        let states = search(claims, limit, apart_from_plenty(claims));
-        let unshown = if states.len() < limit { Vec::new() } else { ledger.inputs_with_unshown_claims() };
+        let (mut states, mut unshown) = (search(claims, limit, apart_from_plenty(claims)), Vec::new());
+        if states.len() >= limit {
+            unshown = ledger.inputs_with_unshown_claims();
+            add_states_of(claims, tests, &mut states, 2 * limit);
+        }
         let share = limit / unshown.len().max(1);
         Self { claims, inputs: claims.inputs().collect(), left: states.len(), states, unshown, share }
     }
@@ -74,6 +78,21 @@ fn search(claims: &Claims<'_>, limit: usize, mut is_novel: impl FnMut(&[u64]) ->
         }
     }
     states
+}
+
+/// Adds the states that `tests` pass, those of the last one first, until there are about `limit`.
+fn add_states_of(claims: &Claims<'_>, tests: &[Trace], states: &mut StateStore, limit: usize) {
+    for test in tests.iter().rev() {
+        if states.len() >= limit {
+            return;
+        }
+        let (mut state, mut index) = (claims.model.initial(), 0);
+        for &input in test {
+            if claims.model.react(&mut state, input).is_some() {
+                index = states.insert(&state, index, input);
+            }
+        }
+    }
 }
 
 /// A wrong counter often only grows, so a state is not novel if it differs from another only in plentiful counts.
@@ -131,7 +150,7 @@ mod tests {
         let model = rings(5, None);
         let claims = Claims::new(Subject::Components(&model));
         let mut ledger = Ledger::new(&claims);
-        let (mut sweep, mut shown) = (Sweep::new(&claims, &mut ledger), FxHashSet::default());
+        let (mut sweep, mut shown) = (Sweep::new(&claims, &mut ledger, &[]), FxHashSet::default());
         while let Some(way) = sweep.next_way(&mut ledger) {
             if ledger.credit(&way).last() == Some(&Action::new(5)) {
                 shown.extend(claims.facts_of(&claims.model.run(&way).1));

@@ -16,8 +16,10 @@ impl Quota {
 // Aimed tests. Most models run out of near misses long before these quotas.
 
 /// Where a test can try many refusals or outputs, and where it can try only one refusal.
-pub(super) const AIMED: Quota = Quota { base: 100.0, per_claim: 2.0 };
-pub(super) const AIMED_ONE_REFUSAL: Quota = Quota { base: 300.0, per_claim: 30.0 };
+pub(super) const AIMED: Quota = Quota { base: 200.0, per_claim: 4.0 };
+pub(super) const AIMED_ONE_REFUSAL: Quota = Quota { base: 600.0, per_claim: 60.0 };
+/// The share of those that walks may take. The rest is kept for the search of the model's states.
+pub(super) const WALKED_SHARE: f64 = 0.5;
 /// A draft is run only if it gains nearly as much as the best recent one. The bar sinks by this factor with each draft
 /// below it, so a higher number costs time and saves tests.
 pub(super) const SINKING: f64 = 0.95;
@@ -27,6 +29,9 @@ pub(super) const PATIENCE: usize = 300;
 /// three milliseconds, and half a second. Only wide models get there before the bar has sunk, or patience is over.
 pub(super) const WORK_PER_TEST: usize = 1_000_000;
 pub(super) const LAST_WORK: usize = 150_000_000;
+/// Where a test can try only one refusal, a draft yields many tests. So each test adds only so many, of so much work.
+pub(super) const DRAFTS_PER_ENDING: usize = 3;
+pub(super) const WORK_PER_ENDING: usize = 100_000;
 /// Then the states of the model are looked at one by one, up to so many states times inputs and parts. That takes about
 /// as long again. In a larger model, the claims that no test has shown share as many more.
 pub(super) const SWEPT_CELLS: usize = 20_000_000;
@@ -36,11 +41,14 @@ pub(super) const LONGEST_DRAFT: usize = 400;
 pub(super) const NOISY_LENGTH: usize = 400;
 /// For how many claims one counts that says an action never happens. Nearly every model that passed and was wrong had one.
 pub(super) const BOLD_WEIGHT: usize = 12;
-/// The kin of such an action have an index within so many values of its own. A near miss beside one is worth so many.
+/// The kin of such an action have an index within so many values of its own.
 pub(super) const KIN_REACH: isize = 2;
-pub(super) const KIN_WORTH: f64 = 4.0;
-/// What follows an action's kin is tried after it in so many places, since the system may refuse it for another reason.
-pub(super) const SEQUEL_TRIES: usize = 3;
+/// What its near misses are worth: those beside its kin, and those of two facts. They are so many that at full worth they
+/// would crowd out all others.
+pub(super) const KIN_WORTH: f64 = 0.25;
+pub(super) const PAIR_WORTH: f64 = 0.0625;
+/// How many of the closest refusals of one claim are tried. A wrong claim nearly always fails at one of the first.
+pub(super) const CLOSEST_REFUSALS: usize = 4;
 /// What a near miss of a refusal by two components is worth. Both must be wrong for it to matter.
 pub(super) const JOINT_WORTH: f64 = 0.5;
 /// The chances that a step of a draft leaves its walk for a gain. Each draft takes one of them.

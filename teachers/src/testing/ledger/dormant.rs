@@ -5,11 +5,12 @@
 
 use coala_lts_core::Action;
 
+use super::kin;
 use super::rows::Rows;
 use crate::testing::claims::Claims;
+use crate::testing::ones;
 use crate::testing::position::Position;
-use crate::testing::tuning::KIN_WORTH;
-use crate::testing::{kin, ones};
+use crate::testing::tuning::{KIN_WORTH, PAIR_WORTH};
 
 pub(super) struct Dormant {
     /// For each fact, those that it has come with. One of the two is positive.
@@ -81,7 +82,7 @@ impl Dormant {
                 .sum::<u32>();
         }
         *work += self.kin.len() * self.covered.len();
-        f64::from(pairs) + KIN_WORTH * f64::from(beside_kin)
+        PAIR_WORTH * f64::from(pairs) + KIN_WORTH * f64::from(beside_kin)
     }
 
     /// Takes note of a refusal here.

@@ -4,6 +4,7 @@
 //! that is only [dormant].
 
 mod dormant;
+mod kin;
 mod rows;
 mod sites;
 mod slips;
@@ -98,7 +99,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn worth(&self, claim: usize) -> f64 {
-        if matches!(self.claims.list[claim], Some(Claim::Joint)) { JOINT_WORTH } else { 1.0 }
+        if self.claims.is_joint(claim) { JOINT_WORTH } else { 1.0 }
     }
 
     /// The near misses that `input` would rule out here.
@@ -118,6 +119,26 @@ impl<'a> Ledger<'a> {
             gain += dormant.gain(&mut self.position, &mut self.work);
         }
         gain + self.slips.gain(&mut self.position, input) as f64
+    }
+
+    /// The near misses that all of `test` would rule out.
+    pub fn appraise(&mut self, test: &[Action]) -> f64 {
+        self.start_run();
+        let step = |&input: &Action| {
+            let gain = self.gain(input);
+            self.take(input);
+            gain
+        };
+        test.iter().map(step).sum()
+    }
+
+    /// As bits, the facts about parts with which an action of components has not happened. None if it never has.
+    pub fn unusual_facts(&self, action: Action) -> Option<Vec<u64>> {
+        self.claims.model.as_model()?;
+        let usual = self.shown.row(2 * action.index())?;
+        let mut unusual = vec![0; usual.len()];
+        (0..self.claims.facts).for_each(|fact| unusual[fact / 64] |= !usual[fact / 64] & 1 << (fact % 64));
+        Some(unusual)
     }
 
     /// For `input` in a new state, the higher the less its claims have been tried. In a known state, a refusal is still

@@ -16,6 +16,11 @@ impl Rows {
         Self { rows: vec![Vec::new(); rows], width, changes: Vec::new() }
     }
 
+    /// None if it is empty.
+    pub fn row(&self, row: usize) -> Option<&[u64]> {
+        Some(&self.rows[row][..]).filter(|row| row.iter().any(|&word| word != 0))
+    }
+
     /// How many of `facts` a row lacks.
     #[inline]
     pub fn lacks(&self, row: usize, facts: &[u64]) -> u32 {

@@ -2,8 +2,8 @@
 
 use coala_lts_core::{Action, NameIndex};
 
-use super::claims::Claims;
-use super::tuning::KIN_REACH;
+use crate::testing::claims::Claims;
+use crate::testing::tuning::KIN_REACH;
 
 /// For each input, its kin that the model lets happen.
 pub(super) fn families(claims: &Claims<'_>) -> Vec<Vec<Action>> {

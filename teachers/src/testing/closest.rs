@@ -1,0 +1,196 @@
+//! Tests of whether a refusal has another cause than the one that the model blames.
+//!
+//! The *suspects* of a refusal are the facts there with which its action has never happened. It shows only that one of
+//! them is a cause. So each refusal is tried where it has the fewest suspects: as close as can be to where the action
+//! happens. That finds a wrong claim however many conditions must come together to show it.
+
+use std::collections::BTreeMap;
+
+use coala_lts_core::{Action, StateStore, Trace};
+
+use super::claims::Claims;
+use super::ledger::Ledger;
+use super::ones;
+use super::position::Position;
+use super::tuning::CLOSEST_REFUSALS;
+
+pub(super) struct Closest<'a> {
+    claims: &'a Claims<'a>,
+    position: Position<'a>,
+    /// For each input that has happened.
+    files: Vec<Option<File>>,
+}
+
+struct File {
+    /// As bits, the facts about parts with which the input has never happened.
+    unusual: Vec<u64>,
+    /// Those with the fewest suspects first. None has all the suspects of another, since it would follow from that one.
+    refusals: Vec<Refusal>,
+}
+
+struct Refusal {
+    /// The claim, if one component alone refuses.
+    claim: Option<usize>,
+    suspects: Vec<usize>,
+    /// The number of its state, unless a test has shown it.
+    untried: Option<usize>,
+}
+
+impl<'a> Closest<'a> {
+    /// The closest refusals among `tests`, which the `ledger` has been credited with.
+    pub fn new(claims: &'a Claims<'a>, ledger: &Ledger<'_>, tests: &[Trace]) -> Self {
+        let file = |input| ledger.unusual_facts(input).map(|unusual| File { unusual, refusals: Vec::new() });
+        let mut closest =
+            Self { claims, position: Position::new(claims), files: claims.inputs().map(file).collect() };
+        for test in tests {
+            closest.position.restart();
+            for &input in test {
+                match closest.position.look(input) {
+                    Some(action) => closest.position.advance(action),
+                    None => closest.consider(input, None),
+                }
+            }
+        }
+        closest
+    }
+
+    /// Tests of the refusals among `states` that are closer, the closest last.
+    pub fn tests(mut self, states: &StateStore, ends_at_refusal: bool) -> Vec<Trace> {
+        let mut state = Vec::new();
+        for index in 0..states.len() {
+            states.read(index, &mut state);
+            self.position.jump(&state);
+            self.claims.inputs().for_each(|input| self.consider(input, Some(index)));
+        }
+        let mut untried = Vec::new();
+        for (input, file) in self.claims.inputs().zip(&self.files) {
+            let refusals = file.iter().flat_map(|file| &file.refusals);
+            untried.extend(refusals.filter_map(|own| Some((own.suspects.len(), own.untried?, input))));
+        }
+        untried.sort_unstable();
+        let probes = untried.into_iter().rev().map(|(_, state, input)| (states.trace(state), input));
+        if ends_at_refusal {
+            probes.map(|(way, input)| [way, vec![input]].concat()).collect()
+        } else {
+            pack(probes)
+        }
+    }
+
+    /// Keeps the refusal of `input` here, if it is one, and among the closest of its claim.
+    fn consider(&mut self, input: Action, untried: Option<usize>) {
+        let (Some(file), position) = (&mut self.files[input.index()], &mut self.position) else { return };
+        if file.implies(&position.facts) || position.look(input).is_some() {
+            return;
+        }
+        let claim =
+            position.outlook(input).claims.first().copied().filter(|&claim| !self.claims.is_joint(claim));
+        let words = || position.facts.iter().zip(&file.unusual).map(|(facts, unusual)| facts & unusual);
+        let count: u32 = words().map(u64::count_ones).sum();
+        if file.farthest(claim).is_none_or(|at| (count as usize) < file.refusals[at].suspects.len()) {
+            let suspects =
+                words().enumerate().flat_map(|(word, bits)| ones(bits).map(move |bit| 64 * word + bit));
+            file.add(Refusal { claim, suspects: suspects.collect(), untried });
+        }
+    }
+}
+
+impl File {
+    /// Whether `facts` have all the suspects of some refusal.
+    fn implies(&self, facts: &[u64]) -> bool {
+        let holds = |&fact: &usize| facts[fact / 64] >> (fact % 64) & 1 == 1;
+        self.refusals.iter().any(|refusal| refusal.suspects.iter().all(holds))
+    }
+
+    /// The place of the last refusal of `claim`, if that has as many as it may.
+    fn farthest(&self, claim: Option<usize>) -> Option<usize> {
+        (0..self.refusals.len()).filter(|&at| self.refusals[at].claim == claim).nth(CLOSEST_REFUSALS - 1)
+    }
+
+    fn add(&mut self, new: Refusal) {
+        self.refusals.retain(|old| !new.suspects.iter().all(|fact| old.suspects.binary_search(fact).is_ok()));
+        if let Some(at) = self.farthest(new.claim) {
+            self.refusals.remove(at);
+        }
+        let at = self.refusals.partition_point(|old| old.suspects.len() <= new.suspects.len());
+        self.refusals.insert(at, new);
+    }
+}
+
+/// Tests that try each input after its way, where a refusal changes nothing. One serves all the ways that it passes.
+fn pack(probes: impl Iterator<Item = (Trace, Action)>) -> Vec<Trace> {
+    let (mut inputs, mut tests) = (BTreeMap::<Trace, Vec<Action>>::new(), Vec::new());
+    probes.for_each(|(way, input)| inputs.entry(way).or_default().push(input));
+    while let Some(way) = inputs.keys().next_back().cloned() {
+        let mut test = Trace::new();
+        for length in 0..=way.len() {
+            test.extend(inputs.remove(&way[..length]).into_iter().flatten().chain(way.get(length).copied()));
+        }
+        tests.push(test);
+    }
+    tests
+}
+
+#[cfg(test)]
+mod tests {
+    use coala_lts_core::{Alphabet, Behaviour, Lts, Model};
+
+    use super::*;
+    use crate::testing::claims::Subject;
+    use crate::testing::sweep::Sweep;
+
+    const SWITCHES: usize = 6;
+
+    /// Switches that an action each turns on and off. The last action needs the first `needed` of them on.
+    fn switches(needed: usize) -> Model {
+        let open = Action::new(SWITCHES);
+        let switch = |at: usize| {
+            let turns = [(0, Action::new(at), 1), (1, Action::new(at), 0)];
+            let steps: Vec<_> = turns.into_iter().chain((at < needed).then_some((1, open, 1))).collect();
+            Lts::new(&steps.iter().map(|step| step.1).collect(), 2, steps).unwrap().into()
+        };
+        let alphabet = Alphabet::new((0..=SWITCHES).map(|at| format!("t{at}"))).unwrap();
+        Model::new(alphabet, (0..SWITCHES).map(switch).collect()).unwrap()
+    }
+
+    fn trace(actions: &[usize]) -> Trace {
+        actions.iter().map(|&at| Action::new(at)).collect()
+    }
+
+    fn closest(model: &Model, tests: &[Trace], ends_at_refusal: bool) -> Vec<Trace> {
+        let claims = Claims::new(Subject::Components(model));
+        let mut ledger = Ledger::new(&claims);
+        tests.iter().for_each(|test| drop(ledger.credit(test)));
+        let sweep = Sweep::new(&claims, &mut ledger, tests);
+        Closest::new(&claims, &ledger, tests).tests(&sweep.states, ends_at_refusal)
+    }
+
+    #[test]
+    fn a_refusal_is_tried_where_all_else_is_as_when_the_action_happened() {
+        let (model, happened) = (switches(1), trace(&[0, 1, 2, 3, 4, 5, 6]));
+        let tests = closest(&model, &[happened], true);
+        let ends: Vec<_> = tests.iter().map(|test| (model.run(test).1, test.last().copied())).collect();
+        assert_eq!(ends, [(vec![0, 1, 1, 1, 1, 1], Some(Action::new(SWITCHES)))]);
+    }
+
+    #[test]
+    fn a_refusal_that_a_test_has_shown_is_not_tried_again() {
+        let tests = [trace(&[0, 1, 2, 3, 4, 5, 6]), trace(&[5, 4, 3, 2, 1, 6])];
+        assert_eq!(closest(&switches(1), &tests, true), Vec::<Trace>::new());
+    }
+
+    #[test]
+    fn each_cause_of_a_refusal_is_tried_alone() {
+        let model = switches(3);
+        let tests = closest(&model, &[trace(&[0, 1, 2, 3, 6])], true);
+        let mut states: Vec<_> = tests.iter().map(|test| model.run(test).1).collect();
+        states.sort();
+        assert_eq!(states, [[0, 1, 1, 1, 0, 0], [1, 0, 1, 1, 0, 0], [1, 1, 0, 1, 0, 0]]);
+    }
+
+    #[test]
+    fn refusals_along_one_way_share_a_test() {
+        let probes = [(trace(&[0, 1]), 7), (trace(&[0]), 8), (trace(&[2]), 9), (trace(&[]), 6)];
+        let tests = pack(probes.into_iter().map(|(way, input)| (way, Action::new(input))));
+        assert_eq!(tests, [trace(&[6, 2, 9]), trace(&[0, 8, 1, 7])]);
+    }
+}
