@@ -22,6 +22,8 @@ pub(super) enum Claim {
     Joint,
     /// Nor when this component alone refuses it: an automaton in this state, or a counter at any value.
     Refusal(Action, usize, usize),
+    /// Nor when a counter, of which it needs several, is short by only one. It may stand for two parts in one.
+    JustShort,
     /// This rule of the input gives its answer.
     Fires(Action, usize),
     /// This condition alone keeps this rule from giving the answer.
@@ -125,6 +127,11 @@ impl<'a> Claims<'a> {
                     component.actions().iter().map(|&a| refuses(a).then_some(Claim::Refusal(a, part, state))),
                 );
             }
+            if let Some(counter) = component.as_counter() {
+                list.extend(
+                    counter.effects().map(|(_, effect)| (effect.take > 1).then_some(Claim::JustShort)),
+                );
+            }
         }
         let part = |component: &Component| match component.as_counter() {
             Some(counter) => {
@@ -224,7 +231,12 @@ impl<'a> Claims<'a> {
 
     /// How many there are. That an action never happens counts as several.
     pub fn count(&self) -> usize {
-        let plain = self.list.iter().flatten().filter(|claim| !matches!(claim, Claim::Joint)).count();
+        let plain = self
+            .list
+            .iter()
+            .flatten()
+            .filter(|claim| !matches!(claim, Claim::Joint | Claim::JustShort))
+            .count();
         plain + BOLD_WEIGHT * self.barred.len()
     }
 
@@ -264,9 +276,16 @@ impl<'a> Claims<'a> {
             return Some(input);
         };
         if refusers.next().is_none() {
-            let actions = model.components()[part].actions();
-            let row = self.parts[part].states.map_or(0, |_| state[part] as usize * actions.len());
-            shown.push(self.firsts[part] + row + actions.partition_point(|&action| action < input));
+            let (component, value) = (&model.components()[part], state[part]);
+            let actions = component.actions();
+            let first = self.firsts[part] + actions.partition_point(|&action| action < input);
+            match component.as_counter() {
+                Some(counter) if value > 0 && value + 1 == u64::from(counter.effect(input).take) => {
+                    shown.extend([first, first + actions.len()]);
+                }
+                Some(_) => shown.push(first),
+                None => shown.push(first + value as usize * actions.len()),
+            }
         } else if refusers.next().is_none() {
             shown.push(2 * input.index() + 1);
         }
@@ -300,7 +319,7 @@ impl<'a> Claims<'a> {
         let rule = |input, at: usize| Some(&self.model.as_rules()?.rules(input)[at].text);
         let automaton = |part: usize| self.model.as_model()?.components()[part].as_lts();
         Some(match claim {
-            Claim::Joint => return None,
+            Claim::Joint | Claim::JustShort => return None,
             Claim::Allowed(action) => {
                 (!self.barred.contains(action)).then(|| format!("{} can happen", name(action)))?
             }

@@ -4,14 +4,13 @@ use coala_lts_core::{Action, Trace, Watch};
 use fastrand::Rng;
 
 use super::claims::{Claims, Subject};
-use super::closest::Closest;
 use super::draft::{Aim, Draft, Drafter};
 use super::guide::Guide;
 use super::push::push;
 use super::shortlist::Shortlist;
 use super::sweep::Sweep;
 use super::tuning::*;
-use super::{Coverage, Planner};
+use super::{Coverage, Planner, closest};
 
 /// What the system and the user ask of the tests.
 #[derive(Clone, Copy)]
@@ -188,8 +187,8 @@ impl Planner for Composer<'_> {
             }
             self.watch.check().ok()?;
             let sweep = self.sweep.insert(Sweep::new(self.claims, &mut self.drafter.ledger, &self.tests));
-            self.closest = Closest::new(self.claims, &self.drafter.ledger, &self.tests)
-                .tests(&sweep.states, self.terms.ends_at_refusal);
+            let (ledger, ends_at_refusal) = (&self.drafter.ledger, self.terms.ends_at_refusal);
+            self.closest = closest::tests(self.claims, ledger, &self.tests, &sweep.states, ends_at_refusal);
         }
         match self.closest.pop() {
             Some(test) => Some(test).inspect(|test| self.credit(test)),

@@ -61,7 +61,7 @@ impl<'a> Drafter<'a> {
             // A refusal early in the lead-in would end the test before it got where it was meant to go.
             let is_leading_in = self.ends_at_refusal && step + 1 < walk.lead_in;
             let detour = if is_leading_in { None } else { self.survey(aim, &mut refusals, rng) };
-            gain += self.refuse(&mut draft, aim, &refusals);
+            gain += self.refuse(&mut draft, &refusals);
             let last = refusals.first().copied().filter(|_| self.ends_at_refusal);
             let total = gain + last.map_or(0.0, |(worth, _)| worth);
             if total > draft.gain {
@@ -90,10 +90,9 @@ impl<'a> Drafter<'a> {
     }
 
     /// Tries `refusals` here and returns what they gain, or only notes them where they would end the test.
-    fn refuse(&mut self, draft: &mut Draft, aim: Aim, refusals: &[(f64, Action)]) -> f64 {
-        let most = if aim == Aim::NewStates && !self.ends_at_refusal { PROBES_PER_STATE } else { usize::MAX };
+    fn refuse(&mut self, draft: &mut Draft, refusals: &[(f64, Action)]) -> f64 {
         let mut gain = 0.0;
-        for &(worth, input) in refusals.iter().take(most) {
+        for &(worth, input) in refusals {
             if !self.ends_at_refusal {
                 self.ledger.take(input);
                 draft.test.push(input);
@@ -106,10 +105,13 @@ impl<'a> Drafter<'a> {
     }
 
     fn worth(&mut self, aim: Aim, input: Action) -> f64 {
-        if aim == Aim::NearMisses { self.ledger.gain(input) } else { self.ledger.novelty(input) }
+        match aim {
+            Aim::NearMisses => self.ledger.gain(input),
+            Aim::NewStates => self.ledger.novelty(input, self.ends_at_refusal),
+        }
     }
 
-    /// Lists the refusals here that gain something, the best first, and returns the best step that would happen.
+    /// Lists the refusals here that are worth trying, the best first, and returns the best step that would happen.
     fn survey(&mut self, aim: Aim, refusals: &mut Vec<(f64, Action)>, rng: &mut Rng) -> Option<Action> {
         let mut best = (0.0, None);
         refusals.clear();
@@ -123,7 +125,23 @@ impl<'a> Drafter<'a> {
                 best = if drawn > best.0 { (drawn, Some(input)) } else { best };
             }
         }
-        refusals.sort_by(|one, other| other.0.total_cmp(&one.0));
+        match aim {
+            _ if self.ends_at_refusal => put_first(refusals, 1),
+            Aim::NearMisses => put_first(refusals, usize::MAX),
+            Aim::NewStates => {
+                put_first(refusals, PROBES_PER_STATE);
+                refusals.truncate(PROBES_PER_STATE);
+            }
+        }
         best.1
     }
+}
+
+/// Puts the best `count` of `refusals` first, in order. To sort all of them would take most of a wide model's time.
+fn put_first(refusals: &mut [(f64, Action)], count: usize) {
+    let order =
+        |one: &(f64, Action), other: &(f64, Action)| other.0.total_cmp(&one.0).then(one.1.cmp(&other.1));
+    let first =
+        if count < refusals.len() { refusals.select_nth_unstable_by(count, order).0 } else { refusals };
+    first.sort_unstable_by(order);
 }

@@ -84,6 +84,16 @@ impl<'a> Position<'a> {
         &self.outlooks[input.index()]
     }
 
+    /// The claim that a refusal of `input` shows, if one component alone refuses it. As of the last look.
+    pub fn sole_refusal(&self, input: Action) -> Option<usize> {
+        self.outlook(input).claims.first().copied().filter(|&claim| !self.claims.is_joint(claim))
+    }
+
+    /// The actions that nothing dependent has followed.
+    pub fn latest(&self) -> &[Action] {
+        &self.latest
+    }
+
     /// Whether `input` would get another answer if `part` had `value`.
     pub fn tells_apart(&mut self, input: Action, part: usize, value: u64) -> bool {
         let answer = self.look(input);
@@ -91,7 +101,7 @@ impl<'a> Position<'a> {
             let allows = |value: u64| model.components()[part].step(value, input).is_some();
             return match self.outlook(input).claims[..] {
                 _ if answer.is_some() => !allows(value),
-                [claim] => {
+                [claim, ..] => {
                     matches!(self.claims.list[claim], Some(Claim::Refusal(_, own, _)) if own == part)
                         && allows(value)
                 }

@@ -6,6 +6,7 @@
 mod dormant;
 mod kin;
 mod rows;
+mod sequels;
 mod sites;
 mod slips;
 
@@ -13,6 +14,7 @@ use coala_lts_core::{Action, ActionSet};
 
 use self::dormant::Dormant;
 use self::rows::Rows;
+use self::sequels::Sequels;
 use self::sites::Sites;
 use self::slips::Slips;
 use super::Coverage;
@@ -32,6 +34,7 @@ pub(super) struct Ledger<'a> {
     times: Vec<u32>,
     /// The claims that were shown since it was last kept.
     recent: Vec<usize>,
+    sequels: Sequels,
     /// For each input.
     dormant: Vec<Option<Dormant>>,
     slips: Slips<'a>,
@@ -52,6 +55,7 @@ impl<'a> Ledger<'a> {
             shown: Rows::new(claims.list.len(), position.facts.len()),
             times: vec![0; claims.list.len()],
             recent: Vec::new(),
+            sequels: Sequels::new(claims),
             dormant: Dormant::all(claims, position.facts.len()),
             slips: Slips::new(claims),
             by_state: Sites::new(inputs),
@@ -67,7 +71,10 @@ impl<'a> Ledger<'a> {
         self.start_run();
         let mut happened = Vec::new();
         for &input in test {
-            let Some(action) = self.take(input) else { continue };
+            let Some(action) = self.take(input) else {
+                self.sequels.note(&self.position, input);
+                continue;
+            };
             happened.push(input);
             for &part in &self.claims.touches[action.index()] {
                 let ([lowest, highest], value) = (self.extremes[part], self.position.state[part]);
@@ -134,7 +141,6 @@ impl<'a> Ledger<'a> {
 
     /// As bits, the facts about parts with which an action of components has not happened. None if it never has.
     pub fn unusual_facts(&self, action: Action) -> Option<Vec<u64>> {
-        self.claims.model.as_model()?;
         let usual = self.shown.row(2 * action.index())?;
         let mut unusual = vec![0; usual.len()];
         (0..self.claims.facts).for_each(|fact| unusual[fact / 64] |= !usual[fact / 64] & 1 << (fact % 64));
@@ -143,14 +149,24 @@ impl<'a> Ledger<'a> {
 
     /// For `input` in a new state, the higher the less its claims have been tried. In a known state, a refusal is still
     /// worth a little after new steps, since those may have led to a hidden state, and the more the fewer they are.
-    pub fn novelty(&mut self, input: Action) -> f64 {
+    ///
+    /// Where a test `ends_at_refusal`, it also counts how seldom that was tried after the latest actions. That falls
+    /// faster, since such pairs are many.
+    pub fn novelty(&mut self, input: Action, ends_at_refusal: bool) -> f64 {
         let (is_refused, position) = (self.position.look(input).is_none(), &self.position);
-        let worth = |claim: usize| {
-            if self.dormant[input.index()].is_some() { BOLD_WEIGHT as f64 } else { self.worth(claim) }
+        let novelty = |&claim: &usize| {
+            let (worth, times) = (self.worth(claim), f64::from(1 + self.times[claim]));
+            match self.dormant[input.index()] {
+                Some(_) => BOLD_WEIGHT as f64 / times,
+                None if is_refused && ends_at_refusal => {
+                    worth / times + (worth * self.sequels.rarity(position, claim)).powi(2)
+                }
+                None => worth / times,
+            }
         };
         let claims = &position.outlook(input).claims;
         if !claims.is_empty() && !self.by_state.has(position.fingerprint, input) {
-            claims.iter().map(|&claim| worth(claim) / f64::from(1 + self.times[claim])).sum()
+            claims.iter().map(novelty).sum()
         } else if is_refused && position.depth <= SHALLOW && !self.by_path.has(position.path, input) {
             NEW_STEPS_WORTH / (1 + position.depth) as f64
         } else {
@@ -198,7 +214,7 @@ impl<'a> Ledger<'a> {
     pub fn inputs_with_unshown_claims(&mut self) -> Vec<Action> {
         self.start_run();
         let inputs = self.unshown().filter_map(|claim| match claim {
-            Claim::Joint => None,
+            Claim::Joint | Claim::JustShort => None,
             Claim::Allowed(input)
             | Claim::Refusal(input, ..)
             | Claim::Fires(input, _)

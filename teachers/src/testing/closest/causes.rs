@@ -1,20 +1,16 @@
-//! Tests of whether a refusal has another cause than the one that the model blames.
-//!
-//! The *suspects* of a refusal are the facts there with which its action has never happened. It shows only that one of
-//! them is a cause. So each refusal is tried where it has the fewest suspects: as close as can be to where the action
-//! happens. That finds a wrong claim however many conditions must come together to show it.
-
-use std::collections::BTreeMap;
+//! Whether a refusal has another cause than the one that the model blames. Each is tried where it has the fewest suspects,
+//! which finds a wrong claim however many conditions must come together to show it.
 
 use coala_lts_core::{Action, StateStore, Trace};
 
-use super::claims::Claims;
-use super::ledger::Ledger;
-use super::ones;
-use super::position::Position;
-use super::tuning::CLOSEST_REFUSALS;
+use super::Probe;
+use crate::testing::claims::Claims;
+use crate::testing::ledger::Ledger;
+use crate::testing::ones;
+use crate::testing::position::Position;
+use crate::testing::tuning::CLOSEST_REFUSALS;
 
-pub(super) struct Closest<'a> {
+pub(super) struct Causes<'a> {
     claims: &'a Claims<'a>,
     position: Position<'a>,
     /// For each input that has happened.
@@ -36,26 +32,26 @@ struct Refusal {
     untried: Option<usize>,
 }
 
-impl<'a> Closest<'a> {
+impl<'a> Causes<'a> {
     /// The closest refusals among `tests`, which the `ledger` has been credited with.
     pub fn new(claims: &'a Claims<'a>, ledger: &Ledger<'_>, tests: &[Trace]) -> Self {
         let file = |input| ledger.unusual_facts(input).map(|unusual| File { unusual, refusals: Vec::new() });
-        let mut closest =
+        let mut causes =
             Self { claims, position: Position::new(claims), files: claims.inputs().map(file).collect() };
         for test in tests {
-            closest.position.restart();
+            causes.position.restart();
             for &input in test {
-                match closest.position.look(input) {
-                    Some(action) => closest.position.advance(action),
-                    None => closest.consider(input, None),
+                match causes.position.look(input) {
+                    Some(action) => causes.position.advance(action),
+                    None => causes.consider(input, None),
                 }
             }
         }
-        closest
+        causes
     }
 
-    /// Tests of the refusals among `states` that are closer, the closest last.
-    pub fn tests(mut self, states: &StateStore, ends_at_refusal: bool) -> Vec<Trace> {
+    /// The refusals among `states` that are closer, the closest last.
+    pub fn probes(mut self, states: &StateStore) -> Vec<Probe> {
         let mut state = Vec::new();
         for index in 0..states.len() {
             states.read(index, &mut state);
@@ -68,12 +64,7 @@ impl<'a> Closest<'a> {
             untried.extend(refusals.filter_map(|own| Some((own.suspects.len(), own.untried?, input))));
         }
         untried.sort_unstable();
-        let probes = untried.into_iter().rev().map(|(_, state, input)| (states.trace(state), input));
-        if ends_at_refusal {
-            probes.map(|(way, input)| [way, vec![input]].concat()).collect()
-        } else {
-            pack(probes)
-        }
+        untried.into_iter().rev().map(|(_, state, input)| (states.trace(state), input)).collect()
     }
 
     /// Keeps the refusal of `input` here, if it is one, and among the closest of its claim.
@@ -82,8 +73,7 @@ impl<'a> Closest<'a> {
         if file.implies(&position.facts) || position.look(input).is_some() {
             return;
         }
-        let claim =
-            position.outlook(input).claims.first().copied().filter(|&claim| !self.claims.is_joint(claim));
+        let claim = position.sole_refusal(input);
         let words = || position.facts.iter().zip(&file.unusual).map(|(facts, unusual)| facts & unusual);
         let count: u32 = words().map(u64::count_ones).sum();
         if file.farthest(claim).is_none_or(|at| (count as usize) < file.refusals[at].suspects.len()) {
@@ -116,26 +106,13 @@ impl File {
     }
 }
 
-/// Tests that try each input after its way, where a refusal changes nothing. One serves all the ways that it passes.
-fn pack(probes: impl Iterator<Item = (Trace, Action)>) -> Vec<Trace> {
-    let (mut inputs, mut tests) = (BTreeMap::<Trace, Vec<Action>>::new(), Vec::new());
-    probes.for_each(|(way, input)| inputs.entry(way).or_default().push(input));
-    while let Some(way) = inputs.keys().next_back().cloned() {
-        let mut test = Trace::new();
-        for length in 0..=way.len() {
-            test.extend(inputs.remove(&way[..length]).into_iter().flatten().chain(way.get(length).copied()));
-        }
-        tests.push(test);
-    }
-    tests
-}
-
 #[cfg(test)]
 mod tests {
     use coala_lts_core::{Alphabet, Behaviour, Lts, Model};
 
     use super::*;
     use crate::testing::claims::Subject;
+    use crate::testing::closest::tests::trace;
     use crate::testing::sweep::Sweep;
 
     const SWITCHES: usize = 6;
@@ -152,22 +129,19 @@ mod tests {
         Model::new(alphabet, (0..SWITCHES).map(switch).collect()).unwrap()
     }
 
-    fn trace(actions: &[usize]) -> Trace {
-        actions.iter().map(|&at| Action::new(at)).collect()
-    }
-
-    fn closest(model: &Model, tests: &[Trace], ends_at_refusal: bool) -> Vec<Trace> {
+    fn closest(model: &Model, tests: &[Trace]) -> Vec<Trace> {
         let claims = Claims::new(Subject::Components(model));
         let mut ledger = Ledger::new(&claims);
         tests.iter().for_each(|test| drop(ledger.credit(test)));
         let sweep = Sweep::new(&claims, &mut ledger, tests);
-        Closest::new(&claims, &ledger, tests).tests(&sweep.states, ends_at_refusal)
+        let probes = Causes::new(&claims, &ledger, tests).probes(&sweep.states);
+        probes.into_iter().map(|(way, input)| [way, vec![input]].concat()).collect()
     }
 
     #[test]
     fn a_refusal_is_tried_where_all_else_is_as_when_the_action_happened() {
         let (model, happened) = (switches(1), trace(&[0, 1, 2, 3, 4, 5, 6]));
-        let tests = closest(&model, &[happened], true);
+        let tests = closest(&model, &[happened]);
         let ends: Vec<_> = tests.iter().map(|test| (model.run(test).1, test.last().copied())).collect();
         assert_eq!(ends, [(vec![0, 1, 1, 1, 1, 1], Some(Action::new(SWITCHES)))]);
     }
@@ -175,22 +149,15 @@ mod tests {
     #[test]
     fn a_refusal_that_a_test_has_shown_is_not_tried_again() {
         let tests = [trace(&[0, 1, 2, 3, 4, 5, 6]), trace(&[5, 4, 3, 2, 1, 6])];
-        assert_eq!(closest(&switches(1), &tests, true), Vec::<Trace>::new());
+        assert_eq!(closest(&switches(1), &tests), Vec::<Trace>::new());
     }
 
     #[test]
     fn each_cause_of_a_refusal_is_tried_alone() {
         let model = switches(3);
-        let tests = closest(&model, &[trace(&[0, 1, 2, 3, 6])], true);
+        let tests = closest(&model, &[trace(&[0, 1, 2, 3, 6])]);
         let mut states: Vec<_> = tests.iter().map(|test| model.run(test).1).collect();
         states.sort();
         assert_eq!(states, [[0, 1, 1, 1, 0, 0], [1, 0, 1, 1, 0, 0], [1, 1, 0, 1, 0, 0]]);
-    }
-
-    #[test]
-    fn refusals_along_one_way_share_a_test() {
-        let probes = [(trace(&[0, 1]), 7), (trace(&[0]), 8), (trace(&[2]), 9), (trace(&[]), 6)];
-        let tests = pack(probes.into_iter().map(|(way, input)| (way, Action::new(input))));
-        assert_eq!(tests, [trace(&[6, 2, 9]), trace(&[0, 8, 1, 7])]);
     }
 }
