@@ -3,15 +3,14 @@
 use coala_lts_core::{Action, Answers, Equivalence, Reply, RuleModel, RuleWalker, Stop, Teacher, Trace};
 use fastrand::Rng;
 
+use crate::attempt::Attempt;
 use crate::experiment::{Archive, Lab};
 use crate::export::export;
 use crate::record::symmetry::Symmetry;
 use crate::record::{Record, Run};
 use crate::search::{Search, Witness};
 use crate::theory::Theory;
-use crate::tuning::{
-    MAX_DOUBLINGS, REFUTATIONS, REGROWTH, RESTART_WORK, RESTARTS, SCREENING_WALKS, STALLS, TAIL,
-};
+use crate::tuning::{MAX_DOUBLINGS, REGROWTH, RESTART_WORK, RESTARTS, SCREENING_WALKS, STALLS, TAIL};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -36,13 +35,10 @@ pub struct RuleSearch {
     witnesses: Vec<(usize, usize)>,
     /// How many more rounds have raised the cost than have lowered it, since the theory was last right on the record.
     stalls: usize,
-    /// The rounds in a row after which the theory was not right on the record.
-    unexplained: usize,
+    attempt: Attempt,
     stage: Stage,
     /// The theory's cost when it was last derived anew.
     derived: f64,
-    /// How many models the teacher has refuted.
-    refuted: usize,
     /// Work on records that were given up.
     earlier_work: u64,
     /// Tests that are likely to be witnesses, until they have been run.
@@ -67,10 +63,9 @@ impl RuleSearch {
             theory,
             witnesses: Vec::new(),
             stalls: 0,
-            unexplained: 0,
+            attempt: Attempt::FIRST,
             stage: Stage::Guessing,
             derived: 0.0,
-            refuted: 0,
             earlier_work: 0,
             lessons: Vec::new(),
         })
@@ -108,7 +103,7 @@ impl RuleSearch {
 
     /// How many witnesses in a row have left some reply unexplained. Where rules suit a system, this stays low.
     pub fn unexplained_rounds(&self) -> usize {
-        self.unexplained
+        self.attempt.unexplained
     }
 
     /// The share of the inputs with an index that tests have so far borne out.
@@ -211,10 +206,7 @@ impl RuleSearch {
         let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
         let run = lab.run(&trace)?;
         lab.mispredicted(&self.model, &run).ok_or_else(Stop::no_difference)?;
-        self.refuted += 1;
-        if self.refuted.is_multiple_of(REFUTATIONS) && (self.refuted / REFUTATIONS).is_power_of_two() {
-            self.start_again(self.record.symmetry.clone());
-        }
+        self.attempt.refuted += 1;
         Ok(false)
     }
 
@@ -242,15 +234,19 @@ impl RuleSearch {
             stale = self.theory.rebased(&self.record);
         }
         let before = self.theory.cost();
-        let witness = Witness::of_run(&self.record, number, times > 1 || self.stalls > STALLS);
+        let is_stubborn = times > 1 || self.stalls > STALLS || self.attempt.is_doubtful();
+        let witness = Witness::of_run(&self.record, number, is_stubborn);
         self.theory = Search::new(&self.record, &watch).improve(&stale, &witness);
-        self.unexplained = if self.theory.is_pure() { 0 } else { self.unexplained + 1 };
+        self.attempt.unexplained = if self.theory.is_pure() { 0 } else { self.attempt.unexplained + 1 };
         self.stalls = match self.theory.cost() < before {
             _ if self.theory.is_pure() => 0,
             true => self.stalls.saturating_sub(1),
             false => self.stalls + 1,
         };
-        if self.stalls > 0 && self.stalls.is_multiple_of(2 * STALLS) {
+        if self.attempt.is_over(self.record.work()) {
+            self.attempt = self.attempt.next();
+            self.start_again(self.record.symmetry.clone());
+        } else if self.stalls > 0 && self.stalls.is_multiple_of(2 * STALLS) {
             self.clean(teacher);
         }
         watch.check()

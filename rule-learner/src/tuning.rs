@@ -134,6 +134,13 @@ pub(crate) const STRAY_SHARE: f64 = 0.005;
 pub(crate) const ONE_RUN_STEPS_PER_INPUT: usize = 100;
 pub(crate) const ONE_RUN_GROWTH: f64 = 0.5;
 
-/// After so many refuted models, and each time that their number doubles, the search starts afresh from the tests so
-/// far. A theory that began with the wrong variables is patched for ever, where a right one needs only a few repairs.
-pub(crate) const REFUTATIONS: usize = 8;
+// Attempts. A theory that began with the wrong variables is patched for ever, where a right one needs only a few repairs.
+
+/// Once the teacher has refuted so many of an attempt's models, rarer kinds of variable are tried for each witness.
+pub(crate) const REFUTATIONS: usize = 2;
+/// Such an attempt is given up after this work, about two seconds, since its rounds get ever slower.
+pub(crate) const ATTEMPT_WORK: f64 = 4e8;
+/// Any attempt is given up after so many witnesses in a row that leave a reply unexplained.
+pub(crate) const ATTEMPT_LAPSE: f64 = 12.0;
+/// Each attempt gets so many times what the last one had of both, so that a large theory is reached too.
+pub(crate) const ATTEMPT_GROWTH: f64 = 1.15;

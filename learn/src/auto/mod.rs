@@ -32,6 +32,7 @@ pub(crate) fn learn(
         shared: 0,
         components: None,
         prospect: Prospect::default(),
+        submitted: 0,
         rules_won: false,
     };
     referee.rules.prepare(lessons.to_vec());
@@ -95,6 +96,8 @@ struct Referee<'a> {
     shared: usize,
     components: Option<Model>,
     prospect: Prospect,
+    /// How many models of rules the teacher has been shown.
+    submitted: usize,
     rules_won: bool,
 }
 
@@ -113,7 +116,7 @@ impl Referee<'_> {
             false => (LIVE_TESTS_PER_CELL, LIVE_TESTS_PER_ACTION * inputs),
         };
         let is_late = self.prospect.has_automata && asked > LATE_TESTS_PER_ACTION * inputs;
-        let is_stuck = self.rules.unexplained_rounds() > LAPSE;
+        let is_stuck = self.rules.unexplained_rounds() > LAPSE && self.submitted < CREDIBLE_MODELS;
         let is_winning = self.rules.bits() < WINNING * self.prospect.bits && !(is_stuck && self.is_exact());
         let share = if is_winning { 1.0 } else { SHARE };
         let against_small = if self.is_indexed || is_late { share * asked.max(least) } else { 0.0 };
@@ -135,6 +138,7 @@ impl Referee<'_> {
             if is_ready && !self.is_indexed && !self.is_prepared && self.rules.bits() >= self.prospect.bits {
                 break;
             }
+            self.submitted += usize::from(is_ready);
             if is_ready && self.rules.submit(self.teacher)? {
                 self.rules_won = true;
                 return Err(Stop::Interrupted);

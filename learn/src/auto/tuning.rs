@@ -29,6 +29,8 @@ pub(super) const WINNING: f64 = 0.25;
 /// unfinished theory is always short.
 pub(super) const LAPSE: usize = 3;
 pub(super) const STUCK_WORK: f64 = 8e8;
+/// That does not hold for rules that have had so many models fit for the teacher. They suit the system, and only need luck.
+pub(super) const CREDIBLE_MODELS: usize = 3;
 /// The bits for a transition's output, beside those for its target, and for a counter's effect.
 pub(super) const OUTPUT_BITS: f64 = 2.0;
 pub(super) const EFFECT_BITS: f64 = 7.0;

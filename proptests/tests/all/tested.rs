@@ -160,3 +160,28 @@ write_{{k}}:\n  no if stale[k] = yes and mode[k] = reading\n  ok\n"
     };
     assert_eq!((0..10).filter(finds).count(), 10);
 }
+
+#[test]
+fn a_move_that_lacks_a_condition_is_found_if_another_has_one() {
+    // A snapshot goes stale when a write is committed. The flawed models forget that some writes are not yet.
+    let clients = |condition: &str| {
+        let text = format!(
+            "coala-rules 1 refusals\nindex k, j in a, b, c\n\
+var mode[k] = idle\n  begin_{{k}} -> open\n  write_{{k}}: open -> writing\n  commit_{{k}}, undo_{{k}} -> idle\n\
+var view[k] = none\n  begin_{{k}} -> none\n  read_{{k}}: none -> fresh\n  write_{{j}}: fresh -> stale{condition}\n\
+\x20 commit_{{j}}: fresh -> stale if mode[j] = writing\n\
+begin_{{k}}:\n  ok if mode[k] = idle\n  no\nread_{{k}}: ok\ncommit_{{k}}: ok\nundo_{{k}}: ok\n\
+write_{{k}}:\n  no if view[k] = stale and mode[k] = open\n  no if any mode[other k] = writing\n  ok\n"
+        );
+        coala_formats::parse(text.as_bytes(), None, &Default::default()).unwrap().behaviour
+    };
+    for (flaw, seed) in
+        ["", " if mode[j] != open"].into_iter().flat_map(|flaw| (0..5).map(move |seed| (flaw, seed)))
+    {
+        let mut options = Options::default();
+        options.seed = seed;
+        let mut session = Session::new(Source::black_box(clients(" if mode[j] = idle"), 1), options).unwrap();
+        let answer = session.equivalence_of_rules(clients(flaw).as_rules().unwrap());
+        assert_ne!(answer.unwrap(), Equivalence::Accepted, "{flaw} {seed}");
+    }
+}

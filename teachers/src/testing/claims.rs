@@ -334,3 +334,30 @@ impl<'a> Claims<'a> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use coala_lts_core::{Alphabet, Counter, Effect};
+
+    use super::*;
+
+    #[test]
+    fn a_counter_that_is_just_short_of_several_shows_a_claim_of_its_own() {
+        for take in 1..5 {
+            let (give, need) = (Action::new(0), Action::new(1));
+            let counter =
+                Counter::new(0, [(give, Effect { take: 0, give: 1 }), (need, Effect { take, give: 0 })]);
+            let model = Model::new(Alphabet::new(["give", "need"]).unwrap(), vec![counter.into()]).unwrap();
+            let (claims, mut shown) = (Claims::new(Subject::Components(&model)), Vec::new());
+            for value in 0..take {
+                assert_eq!(claims.answer(&[value.into()], need, &mut shown), None);
+                assert!(
+                    matches!(claims.list[shown[0]], Some(Claim::Refusal(action, 0, 0)) if action == need)
+                );
+                let is_short =
+                    shown.iter().any(|&claim| matches!(claims.list[claim], Some(Claim::JustShort)));
+                assert_eq!(is_short, take > 1 && value == take - 1);
+            }
+        }
+    }
+}

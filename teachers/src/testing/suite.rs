@@ -9,8 +9,8 @@ use super::claims::{Claims, Subject};
 use super::composer::{Composer, Terms};
 use super::mealy::Machines;
 use super::tuning::{
-    CONDITIONAL_MOVE_PASSES, KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, LEARNED_ERROR_BOUND,
-    LEAST_EXPLORING, LONG_TEST_STRETCHES, NOISY_LENGTH, ONE_RUN_STEPS,
+    KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, LEARNED_ERROR_BOUND, LEAST_EXPLORING,
+    LONG_TEST_STRETCHES, NOISY_LENGTH, ONE_RUN_STEPS,
 };
 use super::{Conformance, Planner, random_runs};
 
@@ -46,19 +46,7 @@ impl Conformance<'_> {
             let terms = Terms { ends_at_refusal, user_traces, effort, longest, stretches };
             Composer::new(&claims, terms, watch.clone(), rng)
         };
-        for _ in 0..self.extra_passes(is_known) {
-            if let Some(found) = self.aim(&mut composer(LONG_TEST_STRETCHES, rng), rng)? {
-                return Ok(Some(found));
-            }
-        }
         self.follow(&mut composer(if is_known { LONG_TEST_STRETCHES } else { 1 }, rng), is_known, rng)
-    }
-
-    /// How often the aimed tests are made anew, with no credit for earlier ones.
-    fn extra_passes(&self, is_known: bool) -> usize {
-        let mut variables = self.hypothesis.as_rules().into_iter().flat_map(RuleModel::variables);
-        let is_due = !is_known && self.session.can_reset() && variables.any(|variable| variable.has_cases());
-        if is_due { (CONDITIONAL_MOVE_PASSES * self.session.runner.options.effort) as usize } else { 0 }
     }
 
     fn aim(&mut self, planner: &mut dyn Planner, rng: &mut Rng) -> Result<Option<Trace>, Stop> {

@@ -59,9 +59,6 @@ pub(super) const MAX_LEVELS: usize = 64;
 
 /// Aimed tests that are likely to pass are so many times as long, since few steps are lost after a difference.
 pub(super) const LONG_TEST_STRETCHES: usize = 3;
-/// A move with a condition changes what no reply shows, so a wrong one can pass for right where the runs so far have
-/// been. Such a model gets its aimed tests so many more times. Each time finds about half of such flaws.
-pub(super) const CONDITIONAL_MOVE_PASSES: f64 = 8.0;
 
 /// The values of a counting component are told apart up to about this one, although no claim depends on them.
 pub(super) const SMALL_COUNT: u64 = 4;

@@ -125,7 +125,7 @@ impl<'a> Ledger<'a> {
         if let Some(dormant) = self.dormant[input.index()].as_mut().filter(|_| is_new) {
             gain += dormant.gain(&mut self.position, &mut self.work);
         }
-        gain + self.slips.gain(&mut self.position, input) as f64
+        gain + f64::from(self.slips.gain(&mut self.position, input))
     }
 
     /// The near misses that all of `test` would rule out.
@@ -180,7 +180,7 @@ impl<'a> Ledger<'a> {
         self.note_claims(input);
         self.slips.settle(&mut self.position, input);
         let action = answer?;
-        self.slips.follow(&self.position.state, action);
+        self.slips.follow(&self.position, action);
         self.position.advance(action);
         answer
     }

@@ -34,3 +34,26 @@ impl Sequels {
         position.latest().iter().map(times).min().map_or(0.0, |least| 1.0 / (1.0 + f64::from(least)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use coala_lts_core::{Alphabet, Counter, Effect, Model};
+
+    use super::*;
+    use crate::testing::claims::Subject;
+
+    #[test]
+    fn a_refusal_is_as_rare_as_after_the_rarest_of_the_latest_actions() {
+        let once = |at: usize| Counter::new(1, [(Action::new(at), Effect { take: 1, give: 0 })]).into();
+        let model = Model::new(Alphabet::new(["a", "b"]).unwrap(), vec![once(0), once(1)]).unwrap();
+        let (claims, [a, b]) = (Claims::new(Subject::Components(&model)), [0, 1].map(Action::new));
+        let (mut sequels, mut position) = (Sequels::new(&claims), Position::new(&claims));
+        position.advance(a);
+        position.look(a);
+        let claim = position.sole_refusal(a).unwrap();
+        (0..3).for_each(|_| sequels.note(&position, a));
+        assert_eq!(sequels.rarity(&position, claim), 0.25);
+        position.advance(b);
+        assert_eq!(sequels.rarity(&position, claim), 1.0);
+    }
+}
