@@ -1,6 +1,6 @@
 //! When a search should give up its theory, and start afresh from the tests so far.
 
-use crate::tuning::{ATTEMPT_GROWTH, ATTEMPT_LAPSE, ATTEMPT_WORK, REFUTATIONS};
+use crate::tuning::{ATTEMPT_GROWTH, ATTEMPT_LAPSE, ATTEMPT_VERBS, ATTEMPT_WORK, REFUTATIONS};
 
 /// How the search has fared since it last started.
 #[derive(Clone, Copy)]
@@ -25,9 +25,11 @@ impl Attempt {
         self.refuted >= REFUTATIONS
     }
 
-    pub fn is_over(self, work: u64) -> bool {
-        self.unexplained as f64 >= self.patience * ATTEMPT_LAPSE
-            || self.is_doubtful() && work as f64 > self.patience * ATTEMPT_WORK
+    /// `verbs` are the inputs that differ in more than an index.
+    pub fn is_over(self, work: u64, verbs: usize) -> bool {
+        let scale = self.patience * (verbs as f64 / ATTEMPT_VERBS).max(1.0);
+        self.unexplained as f64 >= scale * ATTEMPT_LAPSE
+            || self.is_doubtful() && work as f64 > scale * ATTEMPT_WORK
     }
 }
 
@@ -39,9 +41,15 @@ mod tests {
     fn work_alone_ends_no_attempt_and_a_later_one_may_take_any_amount() {
         let (work, refuted) =
             (1000 * ATTEMPT_WORK as u64, |attempt| Attempt { refuted: REFUTATIONS, ..attempt });
-        assert!(!Attempt::FIRST.is_over(work));
-        assert!(refuted(Attempt::FIRST).is_over(work));
+        assert!(!Attempt::FIRST.is_over(work, 1));
+        assert!(refuted(Attempt::FIRST).is_over(work, 1));
         let later = (0..100).fold(Attempt::FIRST, |attempt, _| attempt.next());
-        assert!(!Attempt { unexplained: 1000, ..refuted(later) }.is_over(work));
+        assert!(!Attempt { unexplained: 1000, ..refuted(later) }.is_over(work, 1));
+    }
+
+    #[test]
+    fn more_verbs_allow_a_longer_lapse() {
+        let lapsed = Attempt { unexplained: 20, ..Attempt::FIRST };
+        assert_eq!([5, 40].map(|verbs| lapsed.is_over(0, verbs)), [true, false]);
     }
 }

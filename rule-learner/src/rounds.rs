@@ -243,7 +243,7 @@ impl RuleSearch {
             true => self.stalls.saturating_sub(1),
             false => self.stalls + 1,
         };
-        if self.attempt.is_over(self.record.work()) {
+        if self.attempt.is_over(self.record.work(), self.record.verbs.len()) {
             self.attempt = self.attempt.next();
             self.start_again(self.record.symmetry.clone());
         } else if self.stalls > 0 && self.stalls.is_multiple_of(2 * STALLS) {
