@@ -49,6 +49,8 @@ pub(super) const KIN_WORTH: f64 = 0.25;
 pub(super) const PAIR_WORTH: f64 = 0.0625;
 /// How many of the closest refusals of one claim are tried. A wrong claim nearly always fails at one of the first.
 pub(super) const CLOSEST_REFUSALS: usize = 4;
+/// In how many deadlocks an action that never happens is tried. Where one is missing, most deadlocks come of that.
+pub(super) const PROBED_DEADLOCKS: usize = 16;
 /// What a near miss of a refusal by two components is worth. Both must be wrong for it to matter.
 pub(super) const JOINT_WORTH: f64 = 0.5;
 /// The chances that a step of a draft leaves its walk for a gain. Each draft takes one of them.
