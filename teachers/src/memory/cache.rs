@@ -3,7 +3,7 @@
 use coala_lts_core::{Action, Reply, Trace};
 use rustc_hash::FxHashMap;
 
-use super::vote::{Teller, Votes, tally};
+use super::vote::{MAJORITY, Teller, Votes, tally};
 
 /// A trie of the steps that happened in all runs. Each step has a vote of its own, so one wrong output in a long run
 /// does not waste the others.
@@ -19,6 +19,7 @@ pub(crate) struct Cache {
     disputed: Vec<u32>,
     is_nondeterministic: bool,
     contradictions: u64,
+    runs: u32,
     /// How many ballots came from the journal.
     resumed: usize,
 }
@@ -28,6 +29,9 @@ struct Ballot {
     action: Action,
     reply: Reply,
     votes: u32,
+    /// The last run that voted for it, and how often that run gave the reply.
+    voter: u32,
+    repeats: u32,
     /// The next ballot for the same step.
     rival: Option<u32>,
     /// Whether the learner has been given this reply since it last started.
@@ -54,6 +58,7 @@ impl Cache {
             disputed: Vec::new(),
             is_nondeterministic: false,
             contradictions: 0,
+            runs: 0,
             resumed: 0,
         }
     }
@@ -84,12 +89,17 @@ impl Cache {
     }
 
     pub(crate) fn insert(&mut self, test: &[Action], replies: &[Reply]) {
-        let mut node = 0;
+        self.runs = self.runs.wrapping_add(1);
+        let (mut node, voter) = (0, self.runs);
         for (&action, &reply) in test.iter().zip(replies) {
-            let fresh = Ballot { from: node, action, reply, votes: 1, rival: None, told: false };
+            let fresh =
+                Ballot { from: node, action, reply, votes: 1, voter, repeats: 1, rival: None, told: false };
             let first = *self.first.entry((node, action)).or_insert(self.ballots.len() as u32);
             if first as usize == self.ballots.len() {
                 self.ballots.push(fresh)
+            } else if reply != self.refusal && self.is_outvoted_by_its_run(first) {
+                self.contradictions += 1;
+                continue;
             } else {
                 self.vote(first, fresh)
             }
@@ -101,11 +111,21 @@ impl Cache {
         }
     }
 
+    /// Whether the present run has been refused this step so often that another reply is noise.
+    fn is_outvoted_by_its_run(&self, first: u32) -> bool {
+        let refused = self.ballot(first, self.refusal).map(|at| &self.ballots[at]);
+        refused.is_some_and(|ballot| ballot.voter == self.runs && ballot.repeats >= MAJORITY)
+    }
+
+    /// A run has one vote for a refusal, however often it repeats that. One wrong answer before may have caused them all.
     fn vote(&mut self, first: u32, mut fresh: Ballot) {
         let (reply, (leader, most, _)) = (fresh.reply, tally(self.votes(first)));
-        self.teller.note(reply, leader, most);
-        match self.ballot(first, reply) {
-            Some(own) => self.ballots[own].votes += 1,
+        match self.ballot(first, reply).map(|own| &mut self.ballots[own]) {
+            Some(own) if own.voter == fresh.voter => {
+                own.repeats += 1;
+                return;
+            }
+            Some(own) => (own.votes, own.voter, own.repeats) = (own.votes + 1, fresh.voter, 1),
             None => {
                 let position = self.ballots.len() as u32;
                 fresh.rival = self.ballots[first as usize].rival.replace(position);
@@ -113,6 +133,7 @@ impl Cache {
                 self.ballots.push(fresh);
             }
         }
+        self.teller.note(reply, leader, most);
         if leader != Some(reply) {
             self.contradictions += 1;
             self.is_nondeterministic |= self.teller.is_lasting_dissent(self.votes(first));
@@ -196,5 +217,39 @@ impl Cache {
 
     fn votes(&self, first: u32) -> impl Iterator<Item = Votes> + Clone + '_ {
         self.rivals(first).map(|at| (self.ballots[at].reply, self.ballots[at].votes))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_run_that_has_lost_its_way_neither_wins_a_vote_nor_blames_the_system() {
+        let [start, next] = [0, 1].map(Action::new);
+        for repeats in [3, 10, 100] {
+            let mut cache = Cache::new(Reply::NO, false, 3);
+            cache.insert(&[start, next], &[Reply::OK; 2]);
+            let (test, replies): (Trace, Vec<_>) =
+                [(start, Reply::OK)].into_iter().chain(vec![(next, Reply::NO); repeats]).unzip();
+            cache.insert(&test, &replies);
+            assert!(!cache.is_nondeterministic());
+            (0..3).for_each(|_| cache.insert(&[start, next], &[Reply::OK; 2]));
+            let settled = cache.lookup(&[start, next], &[]);
+            assert!(matches!(settled, Lookup::Known { replies, .. } if replies == [Reply::OK; 2]));
+        }
+    }
+
+    /// Runs in which one action is refused so many `times`, and then happens.
+    fn is_blamed_for_giving_in(times: usize) -> bool {
+        let (mut cache, test) = (Cache::new(Reply::NO, false, 3), vec![Action::new(0); times + 1]);
+        (0..20).for_each(|_| cache.insert(&test, &[vec![Reply::NO; times], vec![Reply::OK]].concat()));
+        assert!(cache.contradictions() > 0);
+        cache.is_nondeterministic()
+    }
+
+    #[test]
+    fn one_wrong_answer_among_many_repeats_is_noise_but_a_second_try_that_works_is_not() {
+        assert_eq!([1, 2, 10, 1000].map(is_blamed_for_giving_in), [true, true, false, false]);
     }
 }

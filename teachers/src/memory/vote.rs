@@ -4,7 +4,7 @@ use coala_lts_core::Reply;
 use rustc_hash::FxHashMap;
 
 /// A winner needs so many votes for each against it. A coin seldom gets there, and noise soon does.
-const MAJORITY: u32 = 4;
+pub(super) const MAJORITY: u32 = 4;
 /// A dissent of so many votes and of a third of all is no noise. One answer in twenty gets there once in a million.
 const LASTING_DISSENT: u32 = 10;
 /// A reply that has lost so often, and so many times as often as it has won, is a glitch, such as a timeout.
