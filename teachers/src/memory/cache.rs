@@ -101,7 +101,11 @@ impl Cache {
                 self.contradictions += 1;
                 continue;
             } else {
-                self.vote(first, fresh)
+                let has_strayed = self.strays(first, reply);
+                self.vote(first, fresh);
+                if has_strayed {
+                    return;
+                }
             }
             if reply != self.refusal {
                 node = first + 1;
@@ -109,6 +113,13 @@ impl Cache {
                 return;
             }
         }
+    }
+
+    /// Whether `reply` goes against a settled vote on whether the step happens. Nobody knows where such a run is then.
+    fn strays(&self, first: u32, reply: Reply) -> bool {
+        self.teller
+            .winner(self.votes(first))
+            .is_some_and(|won| (won == self.refusal) != (reply == self.refusal))
     }
 
     /// Whether the present run has been refused this step so often that another reply is noise.
@@ -238,6 +249,17 @@ mod tests {
             let settled = cache.lookup(&[start, next], &[]);
             assert!(matches!(settled, Lookup::Known { replies, .. } if replies == [Reply::OK; 2]));
         }
+    }
+
+    #[test]
+    fn what_follows_a_false_refusal_is_not_held_against_the_state_before_it() {
+        let (mut cache, [start, next]) = (Cache::new(Reply::NO, false, 3), [0, 1].map(Action::new));
+        (0..3).for_each(|_| cache.insert(&[next], &[Reply::NO]));
+        for run in 1..=2000 {
+            let first = if run % 100 == 0 { Reply::NO } else { Reply::OK };
+            cache.insert(&[start, next], &[first, Reply::OK]);
+        }
+        assert_eq!((cache.is_nondeterministic(), cache.leading(&[next])), (false, vec![Reply::NO]));
     }
 
     /// Runs in which one action is refused so many `times`, and then happens.
