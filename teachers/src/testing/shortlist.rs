@@ -57,8 +57,7 @@ mod tests {
 
     #[test]
     fn tests_come_by_what_they_gain_now_and_not_once_they_gain_nothing() {
-        let steps: Vec<_> =
-            (0..3).map(|state| (state, Action::new(state as usize), (state + 1) % 3)).collect();
+        let steps: Vec<_> = (0..3).map(|state| (state, Action::new(state), (state + 1) % 3)).collect();
         let ring = Lts::new(&steps.iter().map(|step| step.1).collect(), 3, steps.clone()).unwrap();
         let model = Model::new(Alphabet::new(["a", "b", "c"]).unwrap(), vec![ring.into()]).unwrap();
         let claims = Claims::new(Subject::Components(&model));
