@@ -57,10 +57,12 @@ pub fn compare_by_diagrams(
     {
         return Ok(Search::Different(Difference::new(Vec::new(), true)));
     }
-    let plan = Plan::new(&[left, right])?;
-    let Some((events, left_accepts)) = explore(&plan, watch, shortest_difference)? else {
-        return Ok(Search::Same);
+    let mut plan = Plan::new(&[left, right])?;
+    let found = match explore(&plan, watch, shortest_difference) {
+        Err(Limit::Unbounded) if plan.cap_rising_counters() => explore(&plan, watch, shortest_difference),
+        found => found,
     };
+    let Some((events, left_accepts)) = found? else { return Ok(Search::Same) };
     let alphabet = if left_accepts { left } else { right }.alphabet();
     let trace = events.into_iter().filter_map(|event| alphabet.find(plan.events.name(Action::new(event))));
     Ok(Search::Different(Difference::new(trace.collect(), left_accepts)))

@@ -24,6 +24,8 @@ pub(crate) const STACK_BYTES: usize = 256 << 20;
 /// often, and is then taken to have no bound.
 pub(crate) const MORE_BITS: u32 = 2;
 pub(crate) const MAX_WIDENINGS: u32 = 4;
+/// The highest ceiling that a comparison gives a counter which only rises. Each value up to it may take a step.
+pub(crate) const MAX_CAP: u64 = 1 << 16;
 
 /// Why decision diagrams gave no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

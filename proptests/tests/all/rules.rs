@@ -24,7 +24,7 @@ put_{k}:
   ok
 ";
 
-fn read(text: &str) -> Arc<dyn Behaviour> {
+pub fn read(text: &str) -> Arc<dyn Behaviour> {
     parse(text.as_bytes(), None, &Default::default())
         .unwrap_or_else(|error| panic!("{error}\n{text}"))
         .behaviour

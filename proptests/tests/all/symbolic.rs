@@ -2,7 +2,7 @@ use coala_generators::random_rules;
 use coala_lts_core::{Behaviour, Comparison, Search, Watch, census};
 use coala_proptests::check;
 use coala_proptests::strategies::{bounded_net, composition};
-use coala_symbolic::{Scenario, compare_by_diagrams, survey};
+use coala_symbolic::{Limit, Scenario, compare_by_diagrams, survey};
 use proptest::prelude::*;
 
 const ALL: usize = 1_000_000;
@@ -59,4 +59,26 @@ fn diagrams_find_differences_and_scenarios_as_short_as_a_search_by_states() {
             by_states.is_some()
         },
     );
+}
+
+/// `tick` counts for ever, and `ask` is refused where the count meets `condition`.
+fn ticking(condition: &str, more_moves: &str) -> coala_lts_core::RuleModel {
+    let text = format!(
+        "coala-rules 1 refusals\ncount n = 0\n  tick -> +1\n{more_moves}tick: ok\nback: ok\nask:\n  no if n {condition}\n  ok\n"
+    );
+    crate::rules::read(&text).as_rules().unwrap().clone()
+}
+
+#[test]
+fn a_counter_that_only_rises_is_compared_up_to_its_last_bound() {
+    let compare = |conditions: [&str; 2], more_moves| {
+        let [left, right] = conditions.map(|condition| ticking(condition, more_moves));
+        compare_by_diagrams(&left, &right, &Watch::default()).map(|search| length(&search))
+    };
+    for more_moves in ["", "  back -> 0\n"] {
+        assert_eq!(compare([">= 2", ">= 2"], more_moves), Ok(None));
+        assert_eq!(compare([">= 2", "= 2"], more_moves), Ok(Some(4)));
+        assert_eq!(compare([">= 900", ">= 901"], more_moves), Ok(Some(901)));
+    }
+    assert_eq!(compare([">= 2", ">= 2"], "  back -> -1\n"), Err(Limit::Unbounded));
 }

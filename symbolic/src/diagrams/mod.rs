@@ -1,6 +1,7 @@
 //! Sets of states as binary decision diagrams: from a model to slots, to bits, to the reachable set, to a trace.
 
 mod bits;
+mod cap;
 mod order;
 pub(crate) mod plan;
 mod reach;
