@@ -66,13 +66,19 @@ fn a_counter_without_a_bound_is_proved_against_a_finite_system() {
 }
 
 #[test]
-fn a_system_without_a_bound_is_only_tested() {
-    let (guess, system) = once_then_always();
-    let mut options = Options::default();
-    options.max_states = 500;
-    let mut session = Session::new(Source::exact(Arc::new(system)), options).unwrap();
-    assert_eq!(session.equivalence(&guess), Ok(Equivalence::Accepted));
-    assert_eq!(session.learn(|teacher| RefusalLearner::new(0).learn(teacher)).stats.verdict, Verdict::Tested);
+fn a_system_without_a_bound_is_only_tested_unless_its_counter_never_goes_down() {
+    let ((guess, rising), [a, b]) = (once_then_always(), [0, 1].map(Action::new));
+    let queue = Counter::new(0, [(a, Effect { take: 0, give: 1 }), (b, Effect { take: 1, give: 0 })]);
+    let queue = Model::new(alphabet(2), vec![queue.into()]).unwrap();
+    for (system, guess, verdict) in
+        [(queue.clone(), queue, Verdict::Tested), (rising, guess, Verdict::Proved)]
+    {
+        let mut options = Options::default();
+        options.max_states = 500;
+        let mut session = Session::new(Source::exact(Arc::new(system)), options).unwrap();
+        assert_eq!(session.equivalence(&guess), Ok(Equivalence::Accepted));
+        assert_eq!(session.learn(|teacher| RefusalLearner::new(0).learn(teacher)).stats.verdict, verdict);
+    }
 }
 
 /// Two lamps, each with a switch that tells how it left its lamp.
