@@ -38,9 +38,7 @@ fn raise(compared: &mut [u64], guard: &Guard) {
 
 /// The most that a counter starts with or is set to. None if anything subtracts from it.
 fn highest_start(slot: &Slot) -> Option<u64> {
-    let changes = slot.moves.iter().map(|(_, change)| change);
-    let cases = changes.clone().flat_map(Move::cases).map(|case| &case.change);
-    changes.chain(cases).try_fold(slot.initial, |highest, change| match change {
+    slot.changes().try_fold(slot.initial, |highest, change| match change {
         Move::Set(value) => Some(highest.max(*value)),
         Move::Add(0..) | Move::Cases(_) => Some(highest),
         _ => None,

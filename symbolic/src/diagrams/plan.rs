@@ -23,6 +23,12 @@ impl Slot {
         moves.sort_by_key(|(event, _)| *event);
         Self { initial, ceiling, moves }
     }
+
+    /// Its moves, and those of their cases.
+    pub fn changes(&self) -> impl Iterator<Item = &Move> {
+        let moves = self.moves.iter().map(|(_, change)| change);
+        moves.clone().chain(moves.flat_map(Move::cases).map(|case| &case.change))
+    }
 }
 
 #[derive(Clone)]
@@ -201,8 +207,7 @@ impl Plan {
     /// The bits that each slot starts with.
     pub fn widths(&self) -> Vec<u32> {
         let numbers = |slot: &Slot| {
-            let cases = slot.moves.iter().flat_map(|(_, change)| change.cases()).map(|case| &case.change);
-            let given = slot.moves.iter().map(|(_, change)| change).chain(cases).map(|change| match change {
+            let given = slot.changes().map(|change| match change {
                 Move::Set(value) => *value,
                 Move::Add(amount) => amount.unsigned_abs(),
                 _ => 0,
