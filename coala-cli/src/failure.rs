@@ -1,6 +1,6 @@
 //! Exit statuses, and the errors that lead to them.
 
-use coala_lts_core::Stop;
+use coala_learn::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -19,6 +19,14 @@ pub struct Failure {
 }
 
 impl Failure {
+    /// The same as `from`, but a question that makes no sense is blamed on `file`.
+    pub fn about(file: &std::path::Path, error: coala_learn::Error) -> Self {
+        match error {
+            coala_learn::Error::Question(cause) => Self::usage(format!("{}: {cause}", file.display())),
+            error => error.into(),
+        }
+    }
+
     pub fn usage(message: impl ToString) -> Self {
         Self { status: Status::Usage, message: message.to_string() }
     }
@@ -36,26 +44,8 @@ impl From<Stop> for Failure {
     }
 }
 
-impl From<coala_teachers::Error> for Failure {
-    fn from(error: coala_teachers::Error) -> Self {
-        match error {
-            coala_teachers::Error::Stopped(stop) => stop.into(),
-            error => Self::usage(error),
-        }
-    }
-}
-
-impl From<coala_formats::Error> for Failure {
-    fn from(error: coala_formats::Error) -> Self {
-        Self::usage(error)
-    }
-}
-
 impl From<coala_learn::Error> for Failure {
     fn from(error: coala_learn::Error) -> Self {
-        match error {
-            coala_learn::Error::Session(error) => error.into(),
-            error => Self::usage(error),
-        }
+        error.stop().cloned().map_or_else(|| Self::usage(error), Self::from)
     }
 }

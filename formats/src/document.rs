@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use coala_lts_core::{Behaviour, Model, flatten};
+use coala_lts_core::{Behaviour, Form, Model, flatten};
 
 use crate::{Error, aut, decode, dot, json, pnml, rules};
 
@@ -40,7 +40,7 @@ impl Format {
         let start: String = text.trim_start().chars().take(7).flat_map(char::to_lowercase).collect();
         let begins = |words: &[&str]| words.iter().any(|word| start.starts_with(word));
         let formats = [
-            (rules::is_announced(text), Self::Rules),
+            (coala_rules::is_announced(text), Self::Rules),
             (begins(&["<"]), Self::Pnml),
             (begins(&["{"]), Self::Json),
             (begins(&["des"]), Self::Aut),
@@ -97,10 +97,10 @@ impl Document {
 
 /// The same as [`Document::to_model`], for any system.
 pub fn to_components(system: &dyn Behaviour, max_states: usize) -> Result<Model, Error> {
-    Ok(match (system.as_model(), system.as_rules()) {
-        (Some(model), _) => model.clone(),
-        (_, Some(rules)) => rules.to_components(max_states)?,
-        _ => Model::new(system.alphabet().clone(), vec![flatten(system, max_states)?.into()])?,
+    Ok(match system.form() {
+        Form::Components(model) => model.clone(),
+        Form::Rules(rules) => rules.to_components(max_states)?,
+        Form::Opaque => Model::new(system.alphabet().clone(), vec![flatten(system, max_states)?.into()])?,
     })
 }
 

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+pub(crate) use coala_rules::excerpt;
+
 /// Why a file cannot be read or written. It prints as `FILE: line N: cause`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -41,6 +43,18 @@ impl From<coala_lts_core::Error> for Error {
     }
 }
 
+impl From<coala_rules::Mistake> for Error {
+    fn from(coala_rules::Mistake { place, cause }: coala_rules::Mistake) -> Self {
+        Self::at(place.line, cause).in_column(place.column)
+    }
+}
+
+impl From<coala_logs::Error> for Error {
+    fn from(error: coala_logs::Error) -> Self {
+        Self { line: error.line, ..Self::new(error.cause) }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(path) = &self.path {
@@ -57,10 +71,4 @@ impl fmt::Display for Error {
 /// The line on which the byte at `offset` stands.
 pub(crate) fn line_of(text: &[u8], offset: usize) -> usize {
     1 + text.iter().take(offset).filter(|&&byte| byte == b'\n').count()
-}
-
-/// The start of `text` in quotes, for a message.
-pub(crate) fn excerpt(text: &str) -> String {
-    let start: String = text.chars().take(60).collect();
-    format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::RangeInclusive;
 
 use coala_lts_core::{
-    Action, Alphabet, Behaviour, Component, ComponentId, Condition, Model, Move, RuleModel,
+    Action, Alphabet, Behaviour, Component, ComponentId, Condition, Model, Move, MoveKind, RuleModel,
 };
 
 use crate::{Error, to_components};
@@ -223,16 +223,16 @@ impl<'a> Program<'a> {
 }
 
 fn statement(variable: &str, change: &Move, ceiling: Option<u64>) -> Result<Option<String>, Error> {
-    Ok(match *change {
-        Move::Set(value) => Some(format!("{variable} = {}", int(value)?)),
-        Move::Map(ref targets) => mapping(variable, targets.iter().map(|&to| to as usize).enumerate()),
-        Move::Add(amount) => {
+    Ok(match change.kind() {
+        MoveKind::Set(value) => Some(format!("{variable} = {}", int(value)?)),
+        MoveKind::Map(targets) => mapping(variable, targets.iter().map(|&to| to as usize).enumerate()),
+        MoveKind::Add(amount) => {
             let (by, top) = (int(amount.unsigned_abs())?, int(ceiling.unwrap_or(MAX_INT))?);
             Some(match amount < 0 {
                 true => format!("{variable} = ({variable} > {by} -> {variable} - {by} : 0)"),
                 false => format!("{variable} = ({variable} < {top} - {by} -> {variable} + {by} : {top})"),
             })
         }
-        _ => return Err(Error::new("Promela has no such move of a variable")),
+        MoveKind::Cases(_) => return Err(Error::new("the cases of a move cannot nest")),
     })
 }

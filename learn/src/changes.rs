@@ -27,7 +27,7 @@ pub fn changes(earlier: &dyn Behaviour, later: &dyn Behaviour, watch: &Watch) ->
     };
     let mut changes =
         Changes { added: only(later, earlier), removed: only(earlier, later), ..Changes::default() };
-    if let (Some(earlier), Some(later)) = (earlier.as_rules(), later.as_rules()) {
+    if let [Some(earlier), Some(later)] = [earlier, later].map(Behaviour::as_rules) {
         let mut rules = BTreeMap::<_, Vec<String>>::new();
         for difference in differing_rules(earlier, later, watch).unwrap_or_default() {
             rules.entry(difference.rules).or_default().push(difference.input);

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use coala_lts_core::{
-    Action, ActionSet, Alphabet, Answers, AnyModel, Behaviour, Component, Equivalence, Model, RuleModel,
-    Stop, Teacher, Trace,
+    Action, ActionSet, Alphabet, Answers, AnyModel, Behaviour, Component, Equivalence, Form, Model,
+    RuleModel, Stop, Teacher, Trace,
 };
 use coala_rule_learner::RuleSearch;
 use coala_teachers::{Options, Session, Source};
@@ -35,8 +35,9 @@ impl Start {
         let (inputs, has_outputs) = (system.alphabet(), system.answers() == Answers::Outputs);
         let twin = |input: Action| inputs.find(earlier.alphabet().stimuli().name(input));
         let mut start = Self::default();
-        match earlier.as_model() {
-            Some(model) if model.alphabet().inputs().is_none() => {
+        let form = earlier.form();
+        match form {
+            Form::Components(model) if model.alphabet().inputs().is_none() => {
                 let whole = model
                     .components()
                     .iter()
@@ -44,7 +45,7 @@ impl Start {
                 start.components =
                     whole.map(|part| part.renamed(|action| twin(action).unwrap_or(action))).collect();
             }
-            Some(model) if !shares_inputs(model) => {
+            Form::Components(model) if !shares_inputs(model) => {
                 let group = |part: &Component| {
                     part.actions().iter().filter_map(|&a| twin(model.alphabet().stimulus(a))).collect()
                 };
@@ -57,8 +58,10 @@ impl Start {
             }
             _ => {}
         }
-        if earlier.alphabet().inputs().is_some() == has_outputs {
-            start.model = as_hypothesis(earlier.as_ref(), inputs, settings.algorithm);
+        let alphabet = earlier.alphabet();
+        if alphabet.inputs().is_some() == has_outputs && alphabet.initial_output() == inputs.initial_output()
+        {
+            start.model = as_hypothesis(form, inputs, settings.algorithm);
         }
         Ok(start)
     }
@@ -79,16 +82,15 @@ fn shares_inputs(model: &Model) -> bool {
     model.alphabet().actions().any(|action| model.participants(action).nth(1).is_some())
 }
 
-fn as_hypothesis(earlier: &dyn Behaviour, inputs: &Alphabet, algorithm: Algorithm) -> Option<AnyModel> {
-    (earlier.alphabet().initial_output() == inputs.initial_output()).then_some(())?;
-    match (earlier.as_rules(), algorithm) {
-        (Some(rules), Algorithm::Auto | Algorithm::Rules) => {
+fn as_hypothesis(earlier: Form<'_>, inputs: &Alphabet, algorithm: Algorithm) -> Option<AnyModel> {
+    match earlier {
+        Form::Rules(rules) if matches!(algorithm, Algorithm::Auto | Algorithm::Rules) => {
             RuleModel::new(rules.script().clone(), Some(inputs)).ok().map(Into::into)
         }
-        (Some(_), _) | (None, Algorithm::Rules) => None,
-        (None, _) => {
-            earlier.as_model().filter(|model| model.alphabet().stimuli() == inputs).cloned().map(Into::into)
+        Form::Components(model) if algorithm != Algorithm::Rules && model.alphabet().stimuli() == inputs => {
+            Some(model.clone().into())
         }
+        Form::Rules(_) | Form::Components(_) | Form::Opaque => None,
     }
 }
 

@@ -13,6 +13,9 @@ pub enum Error {
     /// A log cannot be learned from. The text says why, and what to do.
     #[error("{0}")]
     Log(String),
+    /// What was asked of a model makes no sense for it. The text says why, and what to do.
+    #[error("{0}")]
+    Question(String),
     /// The distribution names an action that the system lacks.
     #[error("{0}")]
     Distribution(coala_lts_core::Error),
@@ -25,6 +28,10 @@ impl From<coala_lts_core::Stop> for Error {
 }
 
 impl Error {
+    pub(crate) fn question(cause: impl ToString) -> Self {
+        Self::Question(cause.to_string())
+    }
+
     /// The failure of the system or the end of a budget, if that is the cause.
     pub fn stop(&self) -> Option<&coala_lts_core::Stop> {
         if let Self::Session(coala_teachers::Error::Stopped(stop)) = self { Some(stop) } else { None }

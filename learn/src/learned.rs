@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use coala_formats::{rules_to_json, to_json, write_atomically};
+use coala_formats::write_atomically;
 use coala_lts_core::{ActionSet, AnyModel, Behaviour, Stop, Teacher};
 use coala_teachers::{Outcome, Session, Source, Stats};
 use serde_json::{Value, json};
 
 use crate::earlier::Start;
-use crate::{Algorithm, Error, Settings};
+use crate::{Algorithm, Bounds, Error, Settings, Specification, Target};
 
 /// A model with what it cost.
 #[derive(Clone, Debug)]
@@ -46,6 +46,9 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     let alphabets =
         settings.distribution.iter().map(|names| session.alphabet().trace(names).map(ActionSet::from_iter));
     let alphabets = alphabets.collect::<Result<Vec<_>, _>>().map_err(Error::Distribution)?;
+    if let Some(start) = &settings.start {
+        settings.earlier = Some(start.finite(&Bounds::default())?.behaviour);
+    }
     if let Some(earlier) = &settings.earlier {
         session = session.expecting(Arc::clone(earlier));
     }
@@ -63,6 +66,17 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
 }
 
 impl Learned {
+    /// The model, to ask questions of.
+    pub fn specification(&self) -> Specification {
+        self.model.clone().into()
+    }
+
+    /// Whether there is anything to save. A run that could not begin must not replace an earlier result with an empty
+    /// model.
+    pub fn has_begun(&self) -> bool {
+        self.stats.components > 0 || !matches!(self.stop, Some(Stop::Unsuitable(_) | Stop::Fault(_)))
+    }
+
     /// What `stats.json` holds.
     pub fn stats_json(&self) -> Value {
         let mut object = json!(self.stats);
@@ -73,29 +87,28 @@ impl Learned {
     /// Writes `model.json`, `stats.json`, `report.html` and for rules `model.rules` into `folder`, which must exist.
     /// Returns their names.
     pub fn save(&self, folder: &Path, title: &str) -> Result<Vec<&'static str>, Error> {
-        let mut files = Vec::new();
-        if let Some(rules) = self.model.as_rules() {
-            let report = coala_report::rules_to_html(rules, title, Some(&self.stats));
-            files = vec![
-                ("model.rules", rules.to_string()),
-                ("model.json", rules_to_json(rules)),
-                ("report.html", report),
-            ];
-        }
-        if let Some(model) = self.model.as_model() {
-            files = vec![
-                ("model.json", to_json(model)),
-                ("report.html", coala_report::to_html(model, title, Some(&self.stats))),
-            ];
-            // The rules of an earlier run must not pass for this one's, and may have been edited.
-            if let Ok(stale) = coala_formats::read_text(&folder.join("model.rules")) {
-                let mut names = (1u64..).map(|number| folder.join(format!("model.{number}.rules")));
-                write_atomically(&names.find(|name| !name.exists()).unwrap_or_default(), &stale)?;
-                let _ = std::fs::remove_file(folder.join("model.rules"));
-            }
+        let (model, stats) = (self.specification(), Some(&self.stats));
+        let own =
+            [("model.rules", Target::Rules), ("model.json", Target::Json), ("report.html", Target::Html)];
+        let mut files: Vec<_> = own
+            .into_iter()
+            .filter_map(|(name, target)| Some((name, model.own_text(target, title, stats)?)))
+            .collect();
+        if files.iter().all(|(name, _)| *name != "model.rules") {
+            set_rules_aside(folder)?;
         }
         files.push(("stats.json", format!("{:#}\n", self.stats_json())));
         files.iter().try_for_each(|(name, text)| write_atomically(&folder.join(name), text))?;
         Ok(files.into_iter().map(|(name, _)| name).collect())
     }
+}
+
+/// The rules of an earlier run must not pass for this one's, and may have been edited.
+fn set_rules_aside(folder: &Path) -> Result<(), Error> {
+    if let Ok(stale) = coala_formats::read_text(&folder.join("model.rules")) {
+        let mut names = (1u64..).map(|number| folder.join(format!("model.{number}.rules")));
+        write_atomically(&names.find(|name| !name.exists()).unwrap_or_default(), &stale)?;
+        let _ = std::fs::remove_file(folder.join("model.rules"));
+    }
+    Ok(())
 }

@@ -7,16 +7,28 @@ mod error;
 mod learned;
 mod logs;
 mod settings;
+mod specification;
 mod testing;
+#[doc(hidden)]
+pub mod wording;
 
 pub use changes::{Changes, changes};
-pub use coala_formats::{Columns, LogFile};
+pub use coala_formats::{Columns, LogFile, ReadOptions, read_text, write_atomically};
+/// The benchmark families.
+pub use coala_generators as generate;
 pub use coala_lts_core::{
-    AnyModel, Behaviour, MealySystem, Model, RuleModel, Stop, System, SystemError, Watch,
+    AnyModel, Behaviour, MealySystem, Model, RuleModel, Signature, Size, Stop, System, SystemError, Watch,
 };
 pub use coala_teachers::{Deviation, Options, Progress, Source, Stats, Tested, Verdict};
 pub use error::Error;
 pub use learned::{Learned, file, learn, load};
 pub use logs::{fit, read_log};
 pub use settings::{Algorithm, Settings};
+pub use specification::Specification;
+pub use specification::checking::Checked;
+pub use specification::diffing::{Diffed, Divergence, Walking};
+pub use specification::kind::{Bounds, Finite};
+pub use specification::running::Walk;
+pub use specification::surveying::{Info, Transition};
+pub use specification::writing::{Target, Writing};
 pub use testing::{LogTest, play, test, test_log};

@@ -9,8 +9,8 @@ use coala_refusal_learner::RefusalLearner;
 use coala_rule_learner::RuleLearner;
 use coala_teachers::{Options, Progress};
 
-use crate::auto;
 use crate::earlier::Start;
+use crate::{Specification, auto};
 
 /// A learner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,6 +72,8 @@ pub struct Settings {
     pub strict_minimality: bool,
     /// A model to start from, which may be wrong or lack some actions.
     pub earlier: Option<Arc<dyn Behaviour>>,
+    /// The same, of any kind. It takes the place of `earlier`.
+    pub start: Option<Specification>,
     /// Recorded runs to start from, where there is no earlier model.
     pub log: Option<Log>,
     /// Called after every batch of tests and every new hypothesis.

@@ -4,7 +4,7 @@ use coala_formats::LogFile;
 use coala_lts_core::{Action, Answers, Behaviour, Reply, Teacher};
 use coala_teachers::{Deviation, Options, Session, Source, Tested};
 
-use crate::Error;
+use crate::{Bounds, Error, Specification};
 
 /// Tests a system against a model of components or rules, without learning.
 pub fn test(model: &dyn Behaviour, source: Source, options: Options) -> Result<Tested, Error> {
@@ -36,6 +36,13 @@ pub struct LogTest {
     pub differing_runs: usize,
     /// The shortest of those up to its first wrong step, and the line of that step.
     pub deviation: Option<(Deviation, usize)>,
+}
+
+impl Specification {
+    /// Replays a log on it, as [`test_log`] does.
+    pub fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
+        test_log(&*self.finite(&Bounds::default())?.behaviour, file)
+    }
 }
 
 /// Replays a log on a model. There `no` stands for a refusal, and `ok` for an action that happens.

@@ -3,6 +3,7 @@
 
 mod error;
 mod model;
+mod request;
 mod session;
 mod system;
 
@@ -13,7 +14,9 @@ mod _native {
     #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]
-    use crate::session::{Learned, Switch, learn};
+    use crate::request::Switch;
+    #[pymodule_export]
+    use crate::session::{Learned, learn};
 
     /// Runs the `coala` command.
     #[pyfunction]

@@ -1,53 +1,49 @@
 //! What can be done with a model.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use coala_formats::{rules_to_json, to_components, to_json};
-use coala_learn::{Behaviour, Options, Source};
-use coala_lts_core::{Search, flatten};
-use coala_symbolic::{Answer, Scenario};
+use coala_learn::{
+    Bounds, Checked, Options, Source, Specification, Target, Transition, Walking, Watch, Writing,
+};
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
 use crate::error::{Stopped, failed, stopped, usage};
-use crate::session::{Request, Switch};
-use crate::system::Raised;
-
-/// The command's default for `--max-states`.
-const MAX_STATES: usize = 2_000_000;
-
-/// A state, an input or action, its output if it has one, and the next state.
-type Transition = (usize, String, Option<String>, usize);
+use crate::request::{Request, Switch};
+use crate::system::{self, Raised};
 
 #[pyclass(frozen)]
-pub struct Model(pub Arc<dyn Behaviour>);
+pub struct Model(pub Specification);
 
-/// The trace that a search has found in one of `sides`, as inputs or actions.
-fn found(answer: Answer, sides: [&dyn Behaviour; 2]) -> PyResult<Option<Vec<String>>> {
-    match answer.search {
-        Search::Same => Ok(None),
-        Search::Different(difference) => {
-            let alphabet = sides[usize::from(!difference.left_accepts)].alphabet();
-            Ok(Some(
-                alphabet
-                    .stimuli()
-                    .spell(difference.trace.into_iter().map(|action| alphabet.stimulus(action))),
-            ))
-        }
-        Search::Unfinished => Err(Stopped::new_err(format!(
-            "undecided: there is no such trace in the first {MAX_STATES} states"
-        ))),
-    }
+/// `system` is a model or an adapter.
+pub fn source_of(
+    system: Option<&Bound<'_, PyAny>>,
+    raised: &Raised,
+    watch: &Watch,
+) -> PyResult<Option<Source>> {
+    let source = |system: &Bound<'_, PyAny>| match system.cast::<Model>() {
+        Ok(model) => Ok(model.get().0.source()),
+        Err(_) => system::source(system, raised, watch),
+    };
+    system.map(source).transpose()
+}
+
+fn undecided() -> PyErr {
+    Stopped::new_err(format!(
+        "undecided: there is no such trace in the first {} states",
+        Bounds::default().max_states
+    ))
 }
 
 impl Model {
+    fn written(&self, target: Target) -> PyResult<String> {
+        let mut writing = Writing::default();
+        writing.title = "A model".to_owned();
+        Ok(self.0.text(target, &writing).map_err(failed)?.0)
+    }
+
     fn test_live(&self, source: Source, options: Options) -> PyResult<Value> {
-        let tested = match self.0.as_rules() {
-            Some(rules) => coala_learn::test(rules, source, options),
-            None => coala_learn::test(&to_components(&*self.0, MAX_STATES).map_err(usage)?, source, options),
-        };
-        let tested = tested.map_err(failed)?;
+        let tested = self.0.test(source, options, |_| {}).map_err(failed)?;
         let (tests, bound) = (tested.stats.tests, tested.stats.error_bound);
         let result = json!({"deviation": tested.deviation, "tests": tests, "error_bound": bound});
         tested.stop.map_or(Ok(result), |stop| Err(stopped(stop)))
@@ -59,34 +55,30 @@ impl Model {
     /// The model in a file, and the reader's warnings.
     #[staticmethod]
     fn load(path: PathBuf) -> PyResult<(Self, Vec<String>)> {
-        let document = coala_formats::read(&path, &Default::default()).map_err(usage)?;
-        Ok((Self(document.behaviour), document.warnings))
+        let (model, warnings) = Specification::read(path, &Default::default()).map_err(failed)?;
+        Ok((Self(model), warnings))
     }
 
     fn inputs(&self) -> Vec<String> {
-        self.0.alphabet().stimuli().names().to_vec()
+        self.0.signature().inputs().names().to_vec()
     }
 
     fn has_outputs(&self) -> bool {
-        self.0.alphabet().inputs().is_some()
+        self.0.has_outputs()
     }
 
     /// The answers up to the first refusal, which has none.
     fn run(&self, trace: Vec<String>) -> PyResult<Vec<String>> {
-        let (alphabet, mut state) = (self.0.alphabet(), self.0.initial());
-        let answer = |input| {
-            let action = self.0.react(&mut state, input)?;
-            Some(alphabet.output(action).to_owned())
-        };
-        Ok(alphabet.stimuli().trace(trace).map_err(usage)?.into_iter().map_while(answer).collect())
+        Ok(self.0.run(&trace).map_err(failed)?.answers)
     }
 
     fn diff(&self, py: Python<'_>, other: &Self, switch: &Switch) -> PyResult<Option<Vec<String>>> {
-        if self.has_outputs() != other.has_outputs() {
-            return Err(usage("only one of the two has outputs; compare models of one kind"));
+        let diffed = py.detach(|| self.0.diff(&other.0, &Bounds::default(), Walking::default(), &switch.0));
+        let diffed = diffed.map_err(failed)?;
+        match (diffed.divergence, diffed.walked) {
+            (None, Some(_)) => Err(undecided()),
+            (divergence, _) => Ok(divergence.map(|divergence| divergence.trace)),
         }
-        let answer = py.detach(|| coala_symbolic::compare(&*self.0, &*other.0, MAX_STATES, &switch.0));
-        found(answer.map_err(stopped)?, [&*self.0, &*other.0])
     }
 
     fn check(
@@ -96,8 +88,11 @@ impl Model {
         unless: Vec<String>,
         switch: &Switch,
     ) -> PyResult<Option<Vec<String>>> {
-        let scenario = Scenario::new(&*self.0, &never, &unless).map_err(usage)?;
-        found(py.detach(|| scenario.search(MAX_STATES, &switch.0)).map_err(stopped)?, [&*self.0; 2])
+        match py.detach(|| self.0.check(&never, &unless, &Bounds::default(), &switch.0)).map_err(failed)? {
+            Checked::Proved => Ok(None),
+            Checked::Found(trace) => Ok(Some(trace)),
+            _ => Err(undecided()),
+        }
     }
 
     fn test(
@@ -109,11 +104,11 @@ impl Model {
     ) -> PyResult<String> {
         let (request, raised) = (Request::parse(request)?, Raised::default());
         let options = request.options(switch)?;
-        let source = request.source(system, &raised, &options.watch)?;
+        let source = request.source(source_of(system, &raised, &options.watch)?)?;
         let result = py.detach(|| match (source, request.log()?) {
             (Some(source), None) => self.test_live(source, options),
             (None, Some(file)) => {
-                let deviation = coala_learn::test_log(&*self.0, &file).map_err(failed)?.deviation.unzip().0;
+                let deviation = self.0.test_log(&file).map_err(failed)?.deviation.unzip().0;
                 Ok(json!({"deviation": deviation, "tests": file.log.runs.len(), "error_bound": null}))
             }
             _ => Err(usage("give one of a system, cmd and logs")),
@@ -123,37 +118,16 @@ impl Model {
     }
 
     fn transitions(&self, max_states: usize) -> PyResult<Vec<Transition>> {
-        let (alphabet, whole) =
-            (self.0.alphabet(), flatten(&*self.0, max_states).map_err(usage)?.minimised());
-        let name = |action| alphabet.stimuli().name(alphabet.stimulus(action)).to_owned();
-        let output = |action| alphabet.exchange(action).map(|(_, output)| output.to_owned());
-        Ok(whole
-            .transitions()
-            .map(|(from, action, to)| (from.index(), name(action), output(action), to.index()))
-            .collect())
+        self.0.transitions(&Bounds::up_to(max_states)).map_err(failed)
     }
 
     /// The model in the format that has this extension.
     fn text(&self, format: &str) -> PyResult<String> {
-        let (model, components) = (&*self.0, || to_components(&*self.0, MAX_STATES));
-        let text = match (format, model.as_rules()) {
-            ("json", Some(rules)) => Ok(rules_to_json(rules)),
-            ("json", None) => components().map(|model| to_json(&model)),
-            ("html", Some(rules)) => Ok(coala_report::rules_to_html(rules, "A model", None)),
-            ("html", None) => components().map(|model| coala_report::to_html(&model, "A model", None)),
-            ("rules", _) => coala_formats::to_rules(model, MAX_STATES),
-            ("dot", _) if self.has_outputs() => coala_formats::to_mealy_dot(model, MAX_STATES),
-            ("dot", _) => components().map(|model| coala_formats::to_dot(&model)),
-            ("aut", _) => coala_formats::to_aut_for(model, MAX_STATES, &Default::default()),
-            ("pnml", _) => components().and_then(|model| coala_formats::to_pnml(&model)),
-            ("pml", _) => coala_formats::to_promela(model, MAX_STATES),
-            _ => return Err(usage("end the name in .json, .rules, .dot, .aut, .pnml, .pml or .html")),
-        };
-        text.map_err(usage)
+        self.written(Target::named(format).ok_or_else(|| usage(format!("there is no format {format:?}")))?)
     }
 
-    fn save(&self, path: PathBuf) -> PyResult<()> {
-        let format = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        coala_formats::write_atomically(&path, &self.text(&format)?).map_err(usage)
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let target = Target::of_path(&path).map_err(failed)?;
+        py.detach(|| coala_learn::write_atomically(&path, &self.written(target)?).map_err(usage))
     }
 }

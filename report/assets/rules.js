@@ -2,23 +2,14 @@
 const past = [];
 let state = data.variables.map((variable) => variable.initial);
 
-const holds = ({ variables, ranges, least, negated }) =>
-  variables.filter((at) => ranges.some(([from, to]) => from <= state[at] && state[at] <= to)).length >= least !== negated;
-const firing = (input) => data.inputs[input].rules.find((rule) => rule.conditions.every(holds));
+const firing = (input) => ruleFor(data, state, input);
 const answer = (rule) => (rule.action === null ? "no" : data.outputs[rule.action]);
 const spell = (variable, value) => variable.values[value] ?? String(value);
-
-function after(variable, value, action) {
-  const change = variable.moves.find((move) => move.action === action)?.change;
-  const move = change?.cases ? change.cases.find((one) => one.conditions.every(holds))?.change : change;
-  if (!move) return value;
-  return move.set ?? move.map?.[value] ?? Math.min(Math.max(0, value + move.add), variable.ceiling ?? Infinity);
-}
 
 function take(input) {
   const rule = firing(input);
   past.push([state, input, rule]);
-  state = data.variables.map((variable, at) => after(variable, state[at], rule.action));
+  state = stateAfter(data, state, rule.action);
   byId("chosen").value = input;
 }
 

@@ -26,7 +26,8 @@ const COMPONENT_SCRIPTS: &str = concat!(
 pub fn rules_to_html(model: &RuleModel, title: &str, stats: Option<&Stats>) -> String {
     let mut data = crate::rules::describe(model);
     (data["title"], data["stats"]) = (json!(title), json!(stats));
-    page(include_str!("../assets/rules.html"), &data, include_str!("../assets/rules.js"))
+    let scripts = concat!(include_str!("../assets/rules-meaning.js"), include_str!("../assets/rules.js"));
+    page(include_str!("../assets/rules.html"), &data, scripts)
 }
 
 /// The report on `model`, with the verdict and the cost if it was learned.

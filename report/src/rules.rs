@@ -1,6 +1,6 @@
 //! The data of a page on variables and rules.
 
-use coala_lts_core::{Action, Behaviour, Case, Condition, Move, RuleModel, Variable};
+use coala_lts_core::{Action, Behaviour, Case, Condition, Move, MoveKind, RuleModel, Variable};
 use serde_json::{Value, json};
 
 /// The states that all searches for shortest runs may visit together, and one of them at most. It keeps a page quick.
@@ -37,11 +37,11 @@ pub(crate) fn describe(model: &RuleModel) -> Value {
 
 fn change(own: &Move) -> Value {
     let case = |case: &Case| json!({"text": *case.text, "conditions": conditions(&case.conditions), "change": change(&case.change)});
-    match own {
-        Move::Set(value) => json!({"set": value}),
-        Move::Add(amount) => json!({"add": amount}),
-        Move::Map(targets) => json!({"map": targets}),
-        _ => json!({"cases": own.cases().iter().map(case).collect::<Value>()}),
+    match own.kind() {
+        MoveKind::Set(value) => json!({"set": value}),
+        MoveKind::Add(amount) => json!({"add": amount}),
+        MoveKind::Map(targets) => json!({"map": targets}),
+        MoveKind::Cases(cases) => json!({"cases": cases.iter().map(case).collect::<Value>()}),
     }
 }
 

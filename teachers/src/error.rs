@@ -23,3 +23,12 @@ pub enum Error {
     #[error("{0}")]
     Options(String),
 }
+
+impl From<coala_drivers::session::Error> for Error {
+    fn from(error: coala_drivers::session::Error) -> Self {
+        match error {
+            coala_drivers::session::Error::Stopped(stop) => Self::Stopped(stop),
+            coala_drivers::session::Error::Unfit(cause) => Self::Options(cause),
+        }
+    }
+}

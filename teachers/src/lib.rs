@@ -1,19 +1,17 @@
 #![doc = include_str!("../README.md")]
 
+mod checking;
 mod error;
 mod exact;
 mod habits;
-mod live;
 mod memory;
 mod options;
 mod session;
 mod stats;
-mod testing;
 
+pub use coala_drivers::{Source, serve};
 pub use error::Error;
 pub use exact::{Walks, walk_apart};
-pub use live::serve::serve;
-pub use live::source::Source;
 pub use memory::mask::Mask;
 pub use options::Options;
 pub use session::deviation::{Deviation, Tested};

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use coala_drivers::session::Terms;
 use coala_lts_core::Watch;
 
 /// The settings of a [`Session`](crate::Session). Start from the default and set what you need.
@@ -60,5 +61,12 @@ impl Default for Options {
             journal: None,
             resume: false,
         }
+    }
+}
+
+impl Options {
+    pub(crate) fn terms(&self) -> Terms {
+        let Self { step_timeout, restarts, yes_no, .. } = *self;
+        Terms { step_timeout, restarts, yes_no, watch: self.watch.clone() }
     }
 }

@@ -1,9 +1,8 @@
 //! What a run cost, and how sure its result is.
 
-use coala_lts_core::Behaviour;
+use coala_conformance::Coverage;
+use coala_lts_core::{Behaviour, Size};
 use serde::{Deserialize, Serialize};
-
-use crate::testing::Coverage;
 
 /// Enough points for a smooth plot.
 const MAX_POINTS: usize = 512;
@@ -136,16 +135,12 @@ impl Stats {
 
     /// Takes the size of a new best model.
     pub fn measure(&mut self, model: &dyn Behaviour) {
-        self.variables = model.as_rules().map(|rules| rules.variables().len());
-        self.rules = model.as_rules().map(|rules| rules.rule_count());
-        if let Some(rules) = model.as_rules() {
-            self.components = rules.variables().len();
-            self.component_states =
-                rules.variables().iter().map(|variable| variable.values.len().max(1)).sum();
-        }
-        if let Some(model) = model.as_model() {
-            (self.components, self.component_states) = (model.components().len(), model.component_states());
-        }
+        self.resize(model.size().unwrap_or(Size::new(self.components, self.component_states)));
+    }
+
+    pub(crate) fn resize(&mut self, size: Size) {
+        (self.components, self.component_states) = (size.parts, size.states);
+        (self.variables, self.rules) = (size.rules.map(|_| size.parts), size.rules);
         self.mark();
     }
 

@@ -4,15 +4,13 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
-use coala_generators::{
+use coala_learn::generate::{
     Topology, cloud_ops, interleave, philosophers, producer_consumer, random, random_rules,
 };
+use coala_learn::{AnyModel, Specification, Target, Writing};
 
-use crate::commands::convert::{Destination, Target};
+use crate::commands::convert::{Destination, target};
 use crate::failure::{Failure, Status};
-
-/// The most states of a product that is read or written here.
-const MAX_STATES: usize = 2_000_000;
 
 #[derive(Args)]
 pub struct Generate {
@@ -22,7 +20,7 @@ pub struct Generate {
     #[arg(short, long = "output", value_name = "OUT", global = true)]
     out: Option<PathBuf>,
     /// The format to write, where OUT's extension does not tell
-    #[arg(long, value_name = "FORMAT", global = true)]
+    #[arg(long, value_name = "FORMAT", global = true, value_parser = target())]
     to: Option<Target>,
 }
 
@@ -102,12 +100,12 @@ impl Generate {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let to = self.to.or(self.out.is_none().then_some(Target::Json));
         let out = self.out.unwrap_or_else(|| "-".into());
-        let destination = Destination::new(&out, to, Default::default())?;
-        let title = "A generated system";
+        let (destination, mut writing) = (Destination::new(&out, to)?, Writing::default());
+        writing.title = "A generated system".to_owned();
         let model = match self.family {
             Family::Rules { clients, refusals, seed } => {
                 let rules = random_rules(clients, !refusals, seed).map_err(Failure::usage)?;
-                return destination.write(&rules, title, MAX_STATES, json);
+                return destination.write(&AnyModel::from(rules).into(), &writing, json);
             }
             Family::Cloudops { width, copies, services } => cloud_ops(width, copies, services),
             Family::Philosophers { count } => philosophers(count),
@@ -116,11 +114,12 @@ impl Generate {
             }
             Family::Random { topology, components, seed } => random(topology, components, seed),
             Family::Interleave { files, share } => {
-                let read =
-                    |file: &PathBuf| coala_formats::read(file, &Default::default())?.to_model(MAX_STATES);
+                let read = |file: &PathBuf| {
+                    Specification::read(file, &Default::default())?.0.components(&writing.bounds)
+                };
                 interleave(&files.iter().map(read).collect::<Result<Vec<_>, _>>()?, &share)
             }
         };
-        destination.write(&model.map_err(Failure::usage)?, title, MAX_STATES, json)
+        destination.write(&AnyModel::from(model.map_err(Failure::usage)?).into(), &writing, json)
     }
 }

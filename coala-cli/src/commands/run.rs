@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use coala_learn::Source;
+use coala_learn::{Source, Walk};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
 use crate::options::{Input, Live};
-use crate::output::print::{self, count, inputs, words};
+use crate::output::print::{self, count, words};
 
 #[derive(Args)]
 pub struct Run {
@@ -47,47 +47,30 @@ impl Run {
     }
 
     fn on_model(&self, file: &Path, json: bool) -> Result<Status, Failure> {
-        let system = self.input.read(file)?.behaviour;
-        let alphabet = system.alphabet();
+        let model = self.input.read(file)?;
         let unknown =
             |error| Failure::usage(format!("{}: {error}; `coala info` lists the actions", file.display()));
-        let trace = alphabet.inputs().unwrap_or(alphabet).trace(&self.trace).map_err(unknown)?;
-        let (mut state, mut accepted, mut outputs, mut lines) = (system.initial(), 0, Vec::new(), Vec::new());
-        let mut fired = Vec::new();
-        lines.extend(alphabet.initial_output().map(|output| format!("at the start: {output}")));
-        for &step in &trace {
-            let Some(action) = system.answer(&state, step) else { break };
-            fired.extend(system.as_rules().map(|rules| rules.explain(&state, step)));
-            system.advance(&mut state, action);
-            if let Some((_, output)) = alphabet.exchange(action) {
-                lines.push(format!("{} / {output}", self.trace[accepted]));
-                outputs.push(output);
-            }
-            accepted += 1;
-        }
-        let (enabled, mealy) = (inputs(alphabet, system.enabled(&state)), alphabet.inputs().is_some());
-        let refused = trace.get(accepted);
-        let refusers =
-            refused.filter(|_| !mealy).map_or(Vec::new(), |&action| system.refusers(&state, action));
-        match refused.map(|_| words([&self.trace[accepted]])) {
-            Some(input) if mealy => lines.push(format!("{input} has no output here")),
-            Some(action) => lines.push(format!(
-                "accepted {accepted} of {}\n{action} is refused by {}",
-                count(trace.len(), "step"),
-                refusers.join(", ")
-            )),
-            None if mealy => {}
-            None => lines.push(format!("accepted {}", count(accepted, "step"))),
-        }
+        let Walk { initial_output, answers, rules, refusers, enabled, .. } =
+            model.run(&self.trace).map_err(unknown)?;
+        let (accepted, refused) = (answers.len(), self.trace.get(answers.len()).map(|input| words([input])));
         let mut object = json!({"accepted": accepted, "enabled": enabled, "refusers": refusers});
-        if system.as_rules().is_some() {
-            object["rules"] = json!(fired);
+        if model.size().is_some_and(|size| size.rules.is_some()) {
+            object["rules"] = json!(rules);
         }
-        if mealy {
-            (object["outputs"], object["initial_output"]) =
-                (json!(outputs), json!(alphabet.initial_output()));
+        let mut lines: Vec<String> =
+            initial_output.iter().map(|output| format!("at the start: {output}")).collect();
+        if model.has_outputs() {
+            lines
+                .extend(self.trace.iter().zip(&answers).map(|(input, output)| format!("{input} / {output}")));
+            lines.extend(refused.iter().map(|input| format!("{input} has no output here")));
+            (object["outputs"], object["initial_output"]) = (json!(answers), json!(initial_output));
         } else {
-            lines.push(format!("enabled: {}", words(enabled)))
+            let (steps, refusers) = (count(self.trace.len(), "step"), refusers.join(", "));
+            lines.push(match &refused {
+                Some(action) => format!("accepted {accepted} of {steps}\n{action} is refused by {refusers}"),
+                None => format!("accepted {steps}"),
+            });
+            lines.push(format!("enabled: {}", words(enabled)));
         }
         print::result(json, &object, &lines)?;
         Ok(if refused.is_some() { Status::Negative } else { Status::Done })

@@ -3,10 +3,8 @@
 use std::io::{self, BufReader, ErrorKind};
 use std::net::TcpListener;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
-use coala_teachers::serve;
 
 use crate::failure::{Failure, Status};
 use crate::options::Input;
@@ -28,9 +26,9 @@ pub struct Serve {
 
 impl Serve {
     pub fn execute(self) -> Result<Status, Failure> {
-        let (system, keeps_state) = (self.input.read(&self.file)?.behaviour, !self.reset_after_refusal);
+        let (system, keeps_state) = (self.input.read(&self.file)?, !self.reset_after_refusal);
         let Some(address) = self.listen else {
-            return match serve(system, keeps_state, io::stdin().lock(), io::stdout().lock()) {
+            return match system.serve(keeps_state, io::stdin().lock(), io::stdout().lock()) {
                 Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::usage(error)),
                 _ => Ok(Status::Done),
             };
@@ -42,11 +40,11 @@ impl Serve {
         let listener = TcpListener::bind(&address).map_err(cannot)?;
         print::note(&format!("listening on {}", listener.local_addr().map_err(cannot)?));
         for stream in listener.incoming() {
-            let (stream, system) = (stream.map_err(cannot)?, Arc::clone(&system));
+            let (stream, system) = (stream.map_err(cannot)?, system.clone());
             let client = move || {
                 let served = stream
                     .set_nodelay(true)
-                    .and_then(|()| serve(system, keeps_state, BufReader::new(&stream), &stream));
+                    .and_then(|()| system.serve(keeps_state, BufReader::new(&stream), &stream));
                 served.unwrap_or_else(|error| print::note(&format!("warning: a connection ended: {error}")));
             };
             std::thread::Builder::new().spawn(client).map_err(cannot)?;

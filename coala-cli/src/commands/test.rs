@@ -4,8 +4,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{ArgGroup, Args};
-use coala_learn::{Behaviour, Deviation, LogFile, LogTest, Source, Tested};
-use coala_teachers::Session;
+use coala_learn::{Deviation, LogFile, LogTest, Source, Specification, Tested};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Status};
@@ -72,23 +71,17 @@ impl Test {
     }
 
     fn find(&self) -> Result<Finding, Failure> {
-        let document = self.input.read(&self.file)?;
-        let Some(source) = self.testing.live.source(self.testing.jobs.into()) else {
-            return against_log(
-                document.behaviour.as_ref(),
-                &self.logs.read(&self.testing.live.mask)?.unwrap_or_default(),
-            );
-        };
-        match document.behaviour.as_rules() {
-            Some(rules) => self.against_system(rules, source),
-            None => self.against_system(&document.to_model(self.input.max_states())?, source),
+        let model = self.input.read(&self.file)?;
+        match self.testing.live.source(self.testing.jobs.into()) {
+            Some(source) => self.against_system(&model, source),
+            None => against_log(&model, &self.logs.read(&self.testing.live.mask)?.unwrap_or_default()),
         }
     }
 
-    fn against_system(&self, model: &dyn Behaviour, source: Source) -> Result<Finding, Failure> {
-        let line = ProgressLine::start();
-        let session = Session::new(source, self.testing.options()?)?.on_progress(line.observer());
-        let Tested { deviation, stats, stop, left_out, .. } = session.test(model)?;
+    fn against_system(&self, model: &Specification, source: Source) -> Result<Finding, Failure> {
+        let (line, mut options) = (ProgressLine::start(), self.testing.options()?);
+        options.max_states = self.input.max_states();
+        let Tested { deviation, stats, stop, left_out, .. } = model.test(source, options, line.observer())?;
         drop(line);
         if !left_out.is_empty() {
             print::note(&format!(
@@ -119,9 +112,8 @@ impl Test {
     }
 }
 
-fn against_log(model: &dyn Behaviour, file: &LogFile) -> Result<Finding, Failure> {
-    let (LogTest { differing_runs, deviation, .. }, runs) =
-        (coala_learn::test_log(model, file)?, file.log.runs.len());
+fn against_log(model: &Specification, file: &LogFile) -> Result<Finding, Failure> {
+    let (LogTest { differing_runs, deviation, .. }, runs) = (model.test_log(file)?, file.log.runs.len());
     let (deviation, line) = deviation.unzip();
     let object = json!({"steps": file.log.steps(), "differing_runs": differing_runs, "line": line});
     let mut finding = Finding::new(object, deviation.as_ref(), runs as u64);

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clap::Args;
-use coala_formats::{Document, ReadOptions};
+use coala_learn::{Bounds, ReadOptions, Specification};
 
 use crate::failure::Failure;
 use crate::output::print;
@@ -26,6 +26,10 @@ impl Input {
         self.max_states as usize
     }
 
+    pub fn bounds(&self) -> Bounds {
+        Bounds::up_to(self.max_states())
+    }
+
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.by_label, options.hidden) = (self.by_label, self.hide.clone());
@@ -33,12 +37,9 @@ impl Input {
     }
 
     /// Reads a file and prints its warnings.
-    pub fn read(&self, path: &Path) -> Result<Document, Failure> {
-        let document = coala_formats::read(path, &self.options())?;
-        document
-            .warnings
-            .iter()
-            .for_each(|warning| print::note(&format!("warning: {}: {warning}", path.display())));
-        Ok(document)
+    pub fn read(&self, path: &Path) -> Result<Specification, Failure> {
+        let (model, warnings) = Specification::read(path, &self.options())?;
+        warnings.iter().for_each(|warning| print::note(&format!("warning: {}: {warning}", path.display())));
+        Ok(model)
     }
 }

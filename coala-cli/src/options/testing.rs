@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use coala_formats::read_text;
 use coala_learn::Options;
+use coala_learn::read_text;
 
 use super::live::{LIVE, Live, duration};
 use crate::failure::Failure;
@@ -66,7 +66,7 @@ fn effort(text: &str) -> Result<f64, &'static str> {
 
 /// One trace for each line that is neither blank nor a comment.
 fn read_traces(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
-    let text = read_text(path)?;
+    let text = read_text(path).map_err(Failure::usage)?;
     let lines =
         text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
     let trace = |(line, number): (&str, usize)| match line.starts_with('[') {

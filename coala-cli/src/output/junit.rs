@@ -31,5 +31,5 @@ pub fn write(
     suite.set_time(time).add_test_case(case);
     report.set_time(time).add_test_suite(suite);
     let xml = report.to_string().map_err(|error| Failure::usage(format!("{}: {error}", path.display())))?;
-    Ok(coala_formats::write_atomically(path, &xml)?)
+    coala_learn::write_atomically(path, &xml).map_err(Failure::usage)
 }

@@ -1,13 +1,9 @@
-use std::collections::BTreeSet;
-
 use crate::sandbox::Sandbox;
 
 const LEARN: &str = "coala learn --cmd 'sh door.sh' --json";
 
 /// The most tests of a journal that are run again, to see whether the system has changed.
 const RECHECKED: u64 = 10;
-/// The tests that run again on new processes at the end.
-const RENEWED: u64 = 4;
 
 /// Resumes, and checks that no other finished test is run again.
 fn assert_resumes(sandbox: &Sandbox) {
@@ -19,12 +15,16 @@ fn assert_resumes(sandbox: &Sandbox) {
         old > 0 && new > 0 && clean["tests"].as_u64() >= Some(old + new - RECHECKED),
         "{resumed} {clean}"
     );
-    let journal = sandbox.read("coala-out/journal.jsonl");
-    let lines: Vec<_> = journal.lines().skip(1).collect();
-    let before: BTreeSet<_> = lines[..old as usize].iter().collect();
-    assert_eq!(lines.len() as u64, old + new);
-    let repeated = lines[old as usize..].iter().filter(|line| before.contains(line)).count();
-    assert!(repeated as u64 <= RECHECKED + RENEWED, "{repeated}");
+    let journals = ["coala-out", "clean"].map(|folder| sandbox.read(&format!("{folder}/journal.jsonl")));
+    let [mut paid, due] = journals.each_ref().map(|journal| journal.lines().skip(1).collect::<Vec<_>>());
+    assert_eq!(paid.len() as u64, old + new);
+    // The covering tests come first. After those, no test is paid for more often than in a run that never stopped.
+    let before = paid[..old as usize].to_vec();
+    let covering =
+        paid[old as usize..].iter().take(RECHECKED as usize).take_while(|line| before.contains(line)).count();
+    paid.drain(old as usize..old as usize + covering);
+    let times = |lines: &[&str], line: &str| lines.iter().filter(|&&other| other == line).count();
+    assert_eq!(paid.iter().find(|line| times(&paid, line) > times(&due, line).max(1)), None);
     assert_eq!(sandbox.read("coala-out/model.json"), sandbox.read("clean/model.json"));
 }
 

@@ -7,6 +7,8 @@ use serde_json::Value;
 use crate::sandbox::root;
 
 const ORDER: &[&str] = &[
+    "signature",
+    "rules",
     "lts-core",
     "distribution",
     "lstar-wildcard",
@@ -16,7 +18,10 @@ const ORDER: &[&str] = &[
     "refusal-learner",
     "rule-learner",
     "symbolic",
+    "logs",
     "formats",
+    "drivers",
+    "conformance",
     "teachers",
     "generators",
     "report",
@@ -25,6 +30,16 @@ const ORDER: &[&str] = &[
     "python",
     "benchmarks",
     "proptests",
+];
+
+const LEARNERS: &[&str] = &[
+    "distribution",
+    "lstar-wildcard",
+    "adapter",
+    "orchestrator",
+    "lsharp",
+    "refusal-learner",
+    "rule-learner",
 ];
 
 #[test]
@@ -39,10 +54,14 @@ fn crates_keep_their_dependency_order() {
     assert_eq!(metadata["packages"].as_array().unwrap().len(), ORDER.len());
     for package in metadata["packages"].as_array().unwrap() {
         let own = rank(package).unwrap();
-        let limit = match ORDER[own] {
-            "formats" | "symbolic" | "teachers" => 1,
-            "benchmarks" | "proptests" => ORDER.len() - 2,
-            _ => own,
+        let may_use = |other: usize| match (ORDER[own], ORDER[other]) {
+            ("python", "cli") => true,
+            ("cli" | "python", other) => other == "learn",
+            (_, "benchmarks" | "proptests") => false,
+            ("symbolic" | "logs" | "formats" | "drivers" | "conformance" | "teachers", name) => {
+                other < own && !LEARNERS.contains(&name)
+            }
+            _ => other < own,
         };
         for dependency in package["dependencies"]
             .as_array()
@@ -51,8 +70,7 @@ fn crates_keep_their_dependency_order() {
             .filter(|dependency| dependency["kind"] != "dev")
         {
             assert!(
-                rank(dependency)
-                    .is_none_or(|rank| rank < limit || (ORDER[own], ORDER[rank]) == ("teachers", "symbolic")),
+                rank(dependency).is_none_or(may_use),
                 "{} depends on {}",
                 package["name"],
                 dependency["name"]

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use coala_lts_core::script::{
     self, Block, Change, Clause, Declaration, MoveLine, Pattern, Place, RuleLine, Script,
 };
-use coala_lts_core::{Action, Alphabet, Behaviour, Condition, Move, RuleModel, Variable};
+use coala_lts_core::{Action, Alphabet, Behaviour, Condition, Move, MoveKind, RuleModel, Variable};
 use serde::{Deserialize, Serialize};
 
 use super::{FORMAT, compact, listed};
@@ -93,11 +93,11 @@ pub(super) fn write(model: &RuleModel) -> String {
             conditions.iter().map(count).collect(),
         );
         let mut step = Step { input, output: output(action), conditions, ..Step::default() };
-        match change {
-            Move::Set(value) => step.set = Some(*value),
-            Move::Add(amount) => step.add = Some(*amount),
-            Move::Map(targets) => step.map = Some(targets.clone()),
-            _ => {}
+        match change.kind() {
+            MoveKind::Set(value) => step.set = Some(value),
+            MoveKind::Add(amount) => step.add = Some(amount),
+            MoveKind::Map(targets) => step.map = Some(targets.to_vec()),
+            MoveKind::Cases(_) => {}
         }
         step
     };

@@ -1,17 +1,18 @@
-//! `auto`: the refusal learner and the rule learner on one cache, and the shorter model wins.
+//! `auto`: the refusal learner and the rule learner take turns on one cache, and the first to be accepted wins.
 //!
-//! The refusal learner runs as it would alone, and so the whole ends on every finite system. Its teacher is a
-//! [`Referee`], which lets the rule learner work between its tests, as far as the components' prospects justify.
+//! The refusal learner's turns are never cut short, and so the whole ends on every finite system. Before each, the
+//! rule learner may spend what [`Contest::budget`] gives it.
 
+mod paused;
+mod prospect;
 mod tuning;
 
-use coala_lts_core::{
-    Alphabet, Answers, AnyModel, Behaviour, Component, Equivalence, Model, NameIndex, Reply, Stop, Teacher,
-    Trace, Watch,
-};
+use coala_lts_core::{Answers, AnyModel, Behaviour, Model, Reply, RuleModel, Stop, Teacher, Trace};
 use coala_refusal_learner::RefusalLearner;
 use coala_rule_learner::RuleSearch;
 
+use self::paused::{Paused, Request, Response};
+use self::prospect::{Prospect, looks_indexed};
 use self::tuning::*;
 
 pub(crate) fn learn(
@@ -23,9 +24,9 @@ pub(crate) fn learn(
     if teacher.answers() == Answers::YesNo {
         return Ok(components.learn(teacher)?.into());
     }
-    let mut referee = Referee {
+    let mut contest = Contest {
         rules: RuleSearch::new(teacher, seed)?,
-        is_indexed: looks_indexed(teacher.alphabet()),
+        is_indexed: looks_indexed(&teacher.signature()),
         is_prepared: !lessons.is_empty(),
         teacher,
         runs: Vec::new(),
@@ -33,58 +34,13 @@ pub(crate) fn learn(
         components: None,
         prospect: Prospect::default(),
         submitted: 0,
-        rules_won: false,
     };
-    referee.rules.prepare(lessons.to_vec());
-    match components.learn(&mut referee) {
-        Ok(model) => Ok(model.into()),
-        Err(_) if referee.rules_won => Ok(referee.rules.model().clone().into()),
-        Err(stop) => {
-            referee.propose_the_better();
-            Err(stop)
-        }
-    }
+    contest.rules.prepare(lessons.to_vec());
+    let winner = std::thread::scope(|scope| contest.hold(Paused::start(scope, components, contest.teacher)?));
+    winner.inspect_err(|_| contest.propose_the_better())
 }
 
-fn looks_indexed(inputs: &Alphabet) -> bool {
-    let members = |index: &NameIndex| inputs.actions().filter(|&input| index.value(input).is_some()).count();
-    // Words before one common ending, as in `scan_req` and `mtu_req`, are verbs and no index.
-    let is_likely = |index: &&NameIndex| index.is_plain() || members(index) > index.values().len();
-    NameIndex::guess(inputs)
-        .iter()
-        .filter(is_likely)
-        .any(|index| members(index) as f64 >= INDEXED_SHARE * inputs.len() as f64)
-}
-
-/// What the components so far say about where they are heading.
-#[derive(Default)]
-struct Prospect {
-    bits: f64,
-    has_automata: bool,
-    /// The states times the inputs of the large automata.
-    large_cells: usize,
-}
-
-impl Prospect {
-    fn of(model: &Model) -> Self {
-        let automata = || model.components().iter().filter_map(Component::as_lts);
-        let bits = |component: &Component| match component.as_lts() {
-            Some(lts) => lts.transitions().count() as f64 * (OUTPUT_BITS + (lts.states() as f64).log2()),
-            None => EFFECT_BITS * component.actions().len() as f64,
-        };
-        let cells = automata().filter(|lts| lts.states() >= LARGE_AUTOMATON).map(|lts| {
-            let inputs = lts.actions().iter().map(|&action| model.alphabet().stimulus(action));
-            lts.states() * inputs.collect::<coala_lts_core::ActionSet>().len()
-        });
-        Self {
-            bits: model.components().iter().map(bits).sum(),
-            has_automata: automata().next().is_some(),
-            large_cells: cells.sum(),
-        }
-    }
-}
-
-struct Referee<'a> {
+struct Contest<'a> {
     teacher: &'a mut dyn Teacher,
     rules: RuleSearch,
     /// Whether the names suggest an index that tests have not refuted.
@@ -98,56 +54,102 @@ struct Referee<'a> {
     prospect: Prospect,
     /// How many models of rules the teacher has been shown.
     submitted: usize,
-    rules_won: bool,
 }
 
-impl Referee<'_> {
-    /// Whether rules are in the lead. An index is not enough against counters that explain all refusals.
-    fn favours_rules(&self) -> bool {
-        self.is_prepared
-            || self.is_indexed && (self.answers() == Answers::Outputs || self.prospect.has_automata)
+/// What the rule learner may have spent in all.
+struct Budget {
+    tests: f64,
+    work: f64,
+}
+
+impl Contest<'_> {
+    fn hold(&mut self, mut components: Paused) -> Result<AnyModel, Stop> {
+        loop {
+            let request = components.next();
+            if let Request::Equivalence(model) | Request::Proposal(model) = &request {
+                (self.prospect, self.components) = (Prospect::of(model), Some(model.clone()));
+            }
+            if matches!(request, Request::Tests(_) | Request::Equivalence(_))
+                && let Some(rules) = self.turn_of_rules()?
+            {
+                return Ok(rules.into());
+            }
+            match request {
+                Request::Tests(tests) => {
+                    let replies = self.teacher.run(&tests)?;
+                    self.runs.extend(tests.into_iter().zip(replies.iter().cloned()));
+                    components.reply(replies, self.teacher);
+                }
+                Request::Equivalence(model) => {
+                    components.respond(Response::Equivalence(self.teacher.equivalence(&model)?))
+                }
+                Request::Proposal(model) => {
+                    self.teacher.propose(&model);
+                    components.respond(Response::Noted);
+                }
+                Request::End(model) => return Ok(model?.into()),
+            }
+        }
     }
 
-    /// Whether the rule learner has spent less than it may.
-    fn has_credit(&self) -> bool {
-        let (inputs, asked) = (self.alphabet().len() as f64, self.runs.len() as f64);
-        let (per_cell, least) = match self.is_exact() {
-            true => (EXACT_TESTS_PER_CELL, EXACT_TESTS_PER_ACTION * inputs),
-            false => (LIVE_TESTS_PER_CELL, LIVE_TESTS_PER_ACTION * inputs),
-        };
-        let is_late = self.prospect.has_automata && asked > LATE_TESTS_PER_ACTION * inputs;
-        let is_stuck = self.rules.unexplained_rounds() > LAPSE && self.submitted < CREDIBLE_MODELS;
-        let is_winning = self.rules.bits() < WINNING * self.prospect.bits && !(is_stuck && self.is_exact());
-        let share = if is_winning { 1.0 } else { SHARE };
-        let against_small = if self.is_indexed || is_late { share * asked.max(least) } else { 0.0 };
-        let against_large = share * per_cell * self.prospect.large_cells as f64;
-        let bonus = f64::from(self.favours_rules());
-        let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
-        let work = if is_stuck { work.min(STUCK_WORK) } else { work };
-        (self.rules.tests() as f64) < against_small.max(against_large) + bonus * INDEXED_TESTS
-            && (self.rules.work() as f64) < work + bonus * INDEXED_WORK
-    }
-
-    /// Lets the rule learner work while it has credit. If it wins, that fails the refusal learner's call.
-    fn give_rules_a_turn(&mut self) -> Result<(), Stop> {
-        while self.has_credit() {
+    /// Lets the rule learner work within its budget. Returns its model if the teacher accepts that.
+    fn turn_of_rules(&mut self) -> Result<Option<RuleModel>, Stop> {
+        while let Budget { tests, work } = self.budget()
+            && (self.rules.tests() as f64) < tests
+            && (self.rules.work() as f64) < work
+        {
             self.runs[self.shared..].iter().for_each(|(test, replies)| self.rules.observe(test, replies));
             self.shared = self.runs.len();
             let is_ready = self.rules.round(self.teacher)?;
             self.is_indexed &= self.rules.indexed_share() >= LASTING_SHARE;
-            if is_ready && !self.is_indexed && !self.is_prepared && self.rules.bits() >= self.prospect.bits {
+            let is_shorter = self.rules.bits() < self.prospect.bits;
+            if is_ready && !self.is_indexed && !self.is_prepared && !is_shorter {
                 break;
             }
             self.submitted += usize::from(is_ready);
             if is_ready && self.rules.submit(self.teacher)? {
-                self.rules_won = true;
-                return Err(Stop::Interrupted);
+                return Ok(Some(self.rules.model().clone()));
             }
             if self.favours_rules() || self.rules.bits() < self.prospect.bits {
                 self.teacher.propose_rules(self.rules.model());
             }
         }
-        Ok(())
+        Ok(None)
+    }
+
+    /// The policy: rules get a share of what the components are likely to cost, and a head start if they are favoured.
+    fn budget(&self) -> Budget {
+        let (inputs, asked, is_exact) =
+            (self.teacher.alphabet().len() as f64, self.runs.len() as f64, self.teacher.is_exact());
+        let (per_cell, per_action) = match is_exact {
+            true => (EXACT_TESTS_PER_CELL, EXACT_TESTS_PER_ACTION),
+            false => (LIVE_TESTS_PER_CELL, LIVE_TESTS_PER_ACTION),
+        };
+
+        // The share is small, unless rules are far shorter and not stuck.
+        let is_stuck = self.rules.unexplained_rounds() > LAPSE && self.submitted < CREDIBLE_MODELS;
+        let is_winning = self.rules.bits() < WINNING * self.prospect.bits && !(is_stuck && is_exact);
+        let share = if is_winning { 1.0 } else { SHARE };
+
+        // Against small components, rules are worth a try only with an index, or once those take long.
+        let is_late = self.prospect.has_automata && asked > LATE_TESTS_PER_ACTION * inputs;
+        let against_small =
+            if self.is_indexed || is_late { share * asked.max(per_action * inputs) } else { 0.0 };
+        let against_large = share * per_cell * self.prospect.large_cells as f64;
+
+        let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
+        let (work, head_start) =
+            (if is_stuck { work.min(STUCK_WORK) } else { work }, f64::from(self.favours_rules()));
+        Budget {
+            tests: against_small.max(against_large) + head_start * INDEXED_TESTS,
+            work: work + head_start * INDEXED_WORK,
+        }
+    }
+
+    /// Whether rules are in the lead. An index is not enough against counters that explain all refusals.
+    fn favours_rules(&self) -> bool {
+        self.is_prepared
+            || self.is_indexed && (self.teacher.answers() == Answers::Outputs || self.prospect.has_automata)
     }
 
     /// Leaves the teacher with the model that gets further on the runs of both learners.
@@ -171,57 +173,5 @@ impl Referee<'_> {
             None if has_rules => self.teacher.propose_rules(self.rules.model()),
             None => {}
         }
-    }
-
-    fn note(&mut self, hypothesis: &Model) {
-        (self.prospect, self.components) = (Prospect::of(hypothesis), Some(hypothesis.clone()));
-    }
-}
-
-impl Teacher for Referee<'_> {
-    fn run(&mut self, tests: &[Trace]) -> Result<Vec<Vec<Reply>>, Stop> {
-        self.give_rules_a_turn()?;
-        let replies = self.teacher.run(tests)?;
-        self.runs.extend(tests.iter().cloned().zip(replies.iter().cloned()));
-        Ok(replies)
-    }
-
-    fn equivalence(&mut self, hypothesis: &Model) -> Result<Equivalence, Stop> {
-        self.note(hypothesis);
-        self.give_rules_a_turn()?;
-        self.teacher.equivalence(hypothesis)
-    }
-
-    fn propose(&mut self, hypothesis: &Model) {
-        self.note(hypothesis);
-        self.teacher.propose(hypothesis);
-    }
-
-    fn alphabet(&self) -> &Alphabet {
-        self.teacher.alphabet()
-    }
-
-    fn answers(&self) -> Answers {
-        self.teacher.answers()
-    }
-
-    fn ends_at_refusal(&self) -> bool {
-        self.teacher.ends_at_refusal()
-    }
-
-    fn is_exact(&self) -> bool {
-        self.teacher.is_exact()
-    }
-
-    fn output(&self, reply: Reply) -> &str {
-        self.teacher.output(reply)
-    }
-
-    fn batch_size(&self) -> usize {
-        self.teacher.batch_size()
-    }
-
-    fn watch(&self) -> Watch {
-        self.teacher.watch()
     }
 }

@@ -1,7 +1,7 @@
 //! Deterministic labelled transition systems.
 
-use crate::actions::action::index_type;
 use crate::{Action, ActionSet, Error};
+use coala_signature::index_type;
 
 index_type! {
     /// A state of an [`Lts`].
@@ -27,7 +27,7 @@ pub struct Lts {
 
 impl Lts {
     /// The limit on states times actions.
-    pub const MAX_CELLS: usize = 200_000_000;
+    pub const MAX_CELLS: usize = coala_signature::MAX_CELLS;
 
     /// An automaton with `states` states that starts in state 0.
     pub fn new(

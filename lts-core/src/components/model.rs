@@ -1,7 +1,7 @@
 //! The parallel composition of components.
 
-use crate::actions::action::index_type;
-use crate::{Action, ActionSet, Alphabet, Behaviour, Component, Error};
+use crate::{Action, ActionSet, Alphabet, Behaviour, Component, Error, Size};
+use coala_signature::index_type;
 
 index_type! {
     /// A position among the components of a [`Model`].
@@ -131,6 +131,19 @@ impl Behaviour for Model {
     fn refusers(&self, state: &[u64], action: Action) -> Vec<String> {
         let refuses = |c: &ComponentId| self.components[c.index()].step(state[c.index()], action).is_none();
         self.participants(action).filter(refuses).map(|c| self.label(c)).collect()
+    }
+
+    fn deciders(&self, state: &[u64], stimulus: Action) -> Vec<String> {
+        match self.answer(state, stimulus) {
+            Some(action) => self.participants(action).map(|part| self.label(part)).collect(),
+            None => {
+                self.alphabet.answers_to(stimulus).flat_map(|action| self.refusers(state, action)).collect()
+            }
+        }
+    }
+
+    fn size(&self) -> Option<Size> {
+        Some(Size::new(self.components.len(), self.component_states()))
     }
 
     fn as_model(&self) -> Option<&Model> {

@@ -1,6 +1,7 @@
 //! What a learner returns.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use crate::{Behaviour, Model, RuleModel};
 
@@ -12,6 +13,16 @@ pub enum AnyModel {
     Components(Model),
     /// Variables and rules.
     Rules(RuleModel),
+}
+
+impl AnyModel {
+    /// Its behaviour, to keep.
+    pub fn shared(self) -> Arc<dyn Behaviour> {
+        match self {
+            Self::Components(model) => Arc::new(model),
+            Self::Rules(model) => Arc::new(model),
+        }
+    }
 }
 
 impl Deref for AnyModel {

@@ -1,7 +1,7 @@
 //! All that a learner may know of a system.
 
-use crate::actions::action::index_type;
-use crate::{Action, Alphabet, Behaviour, Model, RuleModel, Stop, Trace, Watch};
+use crate::{Action, Alphabet, Behaviour, Model, RuleModel, Signature, Stop, Trace, Watch};
+use coala_signature::index_type;
 
 index_type! {
     /// The answer to one step: [`OK`](Self::OK), [`NO`](Self::NO), or the number of a Mealy machine's output.
@@ -56,6 +56,11 @@ pub enum Equivalence {
 pub trait Teacher {
     /// What a test is made of: the system's actions, or a Mealy machine's inputs.
     fn alphabet(&self) -> &Alphabet;
+
+    /// The same inputs, with their indices.
+    fn signature(&self) -> Signature {
+        Signature::new(self.alphabet().clone())
+    }
 
     /// What its replies tell.
     fn answers(&self) -> Answers;

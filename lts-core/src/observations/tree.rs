@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::actions::action::index_type;
 use crate::{Action, Answers, Behaviour, Lts, Model, Reply, StateId, Stop, Teacher, Trace};
+use coala_signature::index_type;
 
 index_type! {
     /// An accepted trace in an [`ObservationTree`]. A parent's number is below its children's.

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::script::{
-    Block, Change, Clause, Declaration, MoveLine, Pattern, Place, RuleLine, Script, Test, Trigger,
-};
 use crate::{
     Action, ActionSet, Alphabet, Behaviour, Component, ComponentId, Error, Lts, Model, RuleModel, StateId,
+};
+use coala_rules::script::{
+    Block, Change, Clause, Declaration, MoveLine, Pattern, Place, RuleLine, Script, Test, Trigger,
 };
 
 impl RuleModel {
@@ -17,7 +17,7 @@ impl RuleModel {
     /// Each is the product of the variables that some input depends on, and answers every input that needs no others.
     pub fn to_components(&self, max_states: usize) -> Result<Model, Error> {
         let reads: Vec<Vec<usize>> =
-            self.inputs().actions().map(|input| self.with_consulted(self.read_by(input))).collect();
+            self.inputs().actions().map(|input| self.0.with_consulted(self.read_by(input))).collect();
         let within =
             |part: &[usize], whole: &[usize]| part.iter().all(|one| whole.binary_search(one).is_ok());
         let mut widest: Vec<&Vec<usize>> = reads.iter().collect();
@@ -36,21 +36,21 @@ impl RuleModel {
                 self.product(support, &answered.collect(), room).ok_or(Error::TooManyStates(max_states))?;
             room -= lts.states();
             let parts: Vec<&str> =
-                support.iter().map(|&variable| self.variables[variable].name.as_str()).collect();
+                support.iter().map(|&variable| self.variables()[variable].name.as_str()).collect();
             if !lts.actions().is_empty() {
                 names.push(Some(parts.join(" & ")).filter(|name| !name.is_empty()));
                 components.push(lts.into());
             }
         }
-        Ok(Model::new(self.alphabet.clone(), components)?.named(names))
+        Ok(Model::new(self.alphabet().clone(), components)?.named(names))
     }
 
     /// The smallest automaton that follows the variables in `support`, and allows only what `answered` give.
     fn product(&self, support: &[usize], answered: &ActionSet, max_states: usize) -> Option<Lts> {
         let moving =
-            support.iter().flat_map(|&variable| &self.variables[variable].moves).map(|(action, _)| *action);
+            support.iter().flat_map(|&variable| &self.variables()[variable].moves).map(|(action, _)| *action);
         let alphabet: ActionSet =
-            answered.iter().flat_map(|i| self.alphabet.answers_to(i)).chain(moving).collect();
+            answered.iter().flat_map(|i| self.alphabet().answers_to(i)).chain(moving).collect();
         let project = |state: &[u64]| support.iter().map(|&variable| state[variable]).collect::<Vec<u64>>();
         let (mut state, mut transitions) = (self.initial(), Vec::new());
         let mut states = vec![project(&state)];
@@ -60,7 +60,7 @@ impl RuleModel {
             (states.len() <= max_states).then_some(())?;
             for action in alphabet.iter() {
                 support.iter().zip(&values).for_each(|(&variable, &value)| state[variable] = value);
-                if !answered.contains(self.alphabet.stimulus(action)) || self.allows(&state, action) {
+                if !answered.contains(self.alphabet().stimulus(action)) || self.allows(&state, action) {
                     self.advance(&mut state, action);
                     let target = *numbers.entry(project(&state)).or_insert_with_key(|next| {
                         states.push(next.clone());
@@ -190,34 +190,5 @@ impl<'a> Part<'a> {
             declaration.keep_idle_lines(alphabet);
         }
         declaration
-    }
-}
-
-impl Declaration {
-    /// Gives each line without a trigger one that never applies, so that the text still names its value.
-    ///
-    /// The trigger is the first input, from the line's own target: a move that changes nothing. Such lines go last,
-    /// where they cannot hide another.
-    pub fn keep_idle_lines(&mut self, alphabet: &Alphabet) {
-        self.moves.sort_by_key(|line| line.triggers.is_empty());
-        for line in self.moves.iter_mut().filter(|line| line.triggers.is_empty()) {
-            if let (Change::Set(value), Some(name)) = (&line.change, alphabet.stimuli().names().first()) {
-                line.from = vec![value.clone()];
-                line.triggers.push(Trigger {
-                    input: Pattern::plain(name),
-                    output: None,
-                    place: Place::default(),
-                });
-            }
-        }
-    }
-}
-
-impl Trigger {
-    /// The trigger for exactly this action.
-    pub fn of(alphabet: &Alphabet, action: Action) -> Self {
-        let input = Pattern::plain(alphabet.stimuli().name(alphabet.stimulus(action)));
-        let output = alphabet.exchange(action).filter(|(input, _)| alphabet.answers_to(*input).count() > 1);
-        Self { input, output: output.map(|(_, output)| output.to_owned()), place: Place::default() }
     }
 }

@@ -1,10 +1,6 @@
-//! Models of variables and rules: how they are written, what they do, and walks through them.
+//! Models of variables and rules as behaviours: their components, and walks through them.
 
 mod conversion;
-mod expansion;
 pub(crate) mod model;
-mod printing;
-pub mod script;
 mod showing;
-pub(crate) mod variable;
 pub(crate) mod walker;

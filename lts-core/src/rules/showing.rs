@@ -29,13 +29,17 @@ impl RuleModel {
 
     /// The inputs that can change the answer to `input`, and for each variable whether it can.
     fn bearing_on(&self, input: Action) -> (ActionSet, Vec<bool>) {
-        let (mut inputs, mut variables) = (ActionSet::new(), vec![false; self.variables.len()]);
+        let (mut inputs, mut variables) = (ActionSet::new(), vec![false; self.variables().len()]);
         let mut pending = self.read_by(input);
         while let Some(variable) = pending.pop() {
             if !std::mem::replace(&mut variables[variable], true) {
-                pending.extend(self.variables[variable].consulted());
-                let movers =
-                    self.variables[variable].moves.iter().map(|(action, _)| self.alphabet.stimulus(*action));
+                pending.extend(
+                    self.variables()[variable].moves.iter().flat_map(|(_, change)| change.consulted()),
+                );
+                let movers = self.variables()[variable]
+                    .moves
+                    .iter()
+                    .map(|(action, _)| self.alphabet().stimulus(*action));
                 pending.extend(
                     movers.filter(|&mover| inputs.insert(mover)).flat_map(|mover| self.read_by(mover)),
                 );

@@ -63,8 +63,10 @@ impl<'a> RuleWalker<'a> {
             model,
             ends_at_refusal,
             rng: Rng::with_seed(seed),
-            neighbourhoods: model.neighbourhoods(),
-            verbs: Some(model.verbs()).filter(|verbs| verbs.len() < model.inputs().len()).unwrap_or_default(),
+            neighbourhoods: model.0.neighbourhoods(),
+            verbs: Some(model.0.verbs())
+                .filter(|verbs| verbs.len() < model.inputs().len())
+                .unwrap_or_default(),
             met: vec![0; 1 << TABLE_BITS],
             watched: (0..model.variables().len()).collect(),
             lead_ins: Vec::new(),

@@ -2,6 +2,36 @@
 
 use crate::{Action, ActionSet, Alphabet, Model, RuleModel};
 
+/// What a [`Behaviour`] is made of, for the few that must encode it.
+#[derive(Clone, Copy)]
+pub enum Form<'a> {
+    /// Automata and counters.
+    Components(&'a Model),
+    /// Variables and rules.
+    Rules(&'a RuleModel),
+    /// Nothing but its states.
+    Opaque,
+}
+
+/// How large a model is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Size {
+    /// Its components, or its variables and tables.
+    pub parts: usize,
+    /// Their states, where a counter or a table counts as one.
+    pub states: usize,
+    /// Its rules, if it is made of those.
+    pub rules: Option<usize>,
+}
+
+impl Size {
+    /// The size of a model without rules.
+    pub fn new(parts: usize, states: usize) -> Self {
+        Self { parts, states, ..Self::default() }
+    }
+}
+
 /// A deterministic system with explicit states, explored on the fly: a model, a net, a file.
 ///
 /// A state is a list of numbers whose meaning is the implementor's. Teachers use this trait, learners never.
@@ -26,6 +56,30 @@ pub trait Behaviour: Send + Sync {
     /// The names of the parts that refuse `action` in `state`.
     fn refusers(&self, state: &[u64], action: Action) -> Vec<String> {
         if self.allows(state, action) { Vec::new() } else { vec!["the automaton".to_owned()] }
+    }
+
+    /// The rule that answers one step of a test, if it has rules.
+    fn rule(&self, _state: &[u64], _stimulus: Action) -> Option<String> {
+        None
+    }
+
+    /// The names of the parts or rules that decide the answer to one step of a test.
+    fn deciders(&self, state: &[u64], stimulus: Action) -> Vec<String> {
+        if let Some(rule) = self.rule(state, stimulus) {
+            return vec![format!("the rule `{rule}`")];
+        }
+        self.alphabet().answers_to(stimulus).flat_map(|action| self.refusers(state, action)).collect()
+    }
+
+    /// Its size, if it has parts.
+    fn size(&self) -> Option<Size> {
+        None
+    }
+
+    /// What it is made of.
+    #[doc(hidden)]
+    fn form(&self) -> Form<'_> {
+        self.as_model().map(Form::Components).or(self.as_rules().map(Form::Rules)).unwrap_or(Form::Opaque)
     }
 
     /// Itself, if it is a composition of automata and counters.

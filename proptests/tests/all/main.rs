@@ -3,6 +3,7 @@
 mod adapter;
 mod composition;
 mod distributions;
+mod encodings;
 mod examples;
 mod formats;
 mod learners;

@@ -16,7 +16,8 @@ impl Lab<'_> {
     /// The indices that the names suggest, as far as a few random runs bear them out.
     pub fn guess_symmetry(&mut self) -> Result<Symmetry, Stop> {
         let inputs = self.teacher.alphabet().clone();
-        let guesses: Vec<NameIndex> = NameIndex::guess(&inputs).into_iter().take(MAX_GUESSES).collect();
+        let guesses: Vec<NameIndex> =
+            self.teacher.signature().indices().iter().take(MAX_GUESSES).cloned().collect();
         let trials = if guesses.is_empty() { Vec::new() } else { self.long_runs()? };
         let mut symmetry = Symmetry::new(&inputs, []);
         for index in guesses {

@@ -1,5 +1,6 @@
 //! Cuts a mispredicted run down to the steps that matter, and runs those again in other company.
 
+use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_lts_core::{Action, Behaviour, RuleModel, Stop, Trace};
 
 use super::Lab;
@@ -17,19 +18,14 @@ impl Lab<'_> {
                 run.inputs.iter().copied().filter(|&i| sort.index.value(i).is_none_or(|v| Some(v) == own));
             run = self.attempt(model, kept.collect(), &run)?.unwrap_or(run);
         }
-        let mut width = run.inputs.len() / 2;
-        while width > 0 {
-            let mut start = 0;
-            while start + 1 < run.inputs.len() && self.archive.asked < budget {
-                let end = (start + width).min(run.inputs.len() - 1);
-                match self.attempt(model, [&run.inputs[..start], &run.inputs[end..]].concat(), &run)? {
-                    Some(shorter) => run = shorter,
-                    // Cutting another stretch of the same inputs would give the same test.
-                    None => start += width * (1 + repeats(&run.inputs[start..], width)),
-                }
+        shorten(run.inputs.clone(), Pace::Quick, |cut| {
+            if self.archive.asked >= budget {
+                return Ok::<_, Stop>(Cut::Spent);
             }
-            width = (width / 2).min(run.inputs.len() / 2).max(usize::from(width > 1));
-        }
+            let Some(shorter) = self.attempt(model, cut, &run)? else { return Ok(Cut::Passes) };
+            run = shorter;
+            Ok(Cut::Fails(run.inputs.clone()))
+        })?;
         Ok(run)
     }
 
@@ -74,11 +70,4 @@ impl Lab<'_> {
         }
         self.run_all(&tests)
     }
-}
-
-/// How often the first `width` inputs come again right after themselves.
-fn repeats(inputs: &[Action], width: usize) -> usize {
-    let mut stretches = inputs.chunks(width);
-    let first = stretches.next();
-    stretches.take_while(|&stretch| Some(stretch) == first).count()
 }

@@ -1,6 +1,6 @@
 //! Chooses the indices without a test: those under which the fewest steps stay unexplained.
 
-use coala_lts_core::{Action, Alphabet, NameIndex, Stop};
+use coala_lts_core::{Action, Signature, Stop};
 
 use crate::record::symmetry::{Sort, Symmetry};
 use crate::tuning::MAX_GUESSES;
@@ -12,11 +12,12 @@ const LEAST_ODD_ERRORS: usize = 3;
 ///
 /// `grow` returns a theory, and the input of each step that it gets wrong.
 pub(super) fn best<T>(
-    inputs: &Alphabet,
+    signature: &Signature,
     tolerated: usize,
     grow: impl Fn(Symmetry) -> Result<(T, Vec<Action>), Stop>,
 ) -> Result<T, Stop> {
-    let guesses = NameIndex::guess(inputs).into_iter().filter(NameIndex::is_plain).take(MAX_GUESSES);
+    let inputs = signature.inputs();
+    let guesses = signature.indices().iter().filter(|index| index.is_plain()).take(MAX_GUESSES).cloned();
     let symmetry = Symmetry::new(inputs, guesses.map(|index| Sort { index, is_ring: false, splits: 0 }));
     let (sorts, (mut best, mut errors)) = (symmetry.sorts.clone(), grow(symmetry)?);
     let odd = without_odd_value(&sorts, &errors).map(|sorts| (sorts, 0));

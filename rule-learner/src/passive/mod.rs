@@ -7,7 +7,7 @@ mod reading;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use coala_lts_core::{Log, Reply, RuleModel, Stop, Trace, Watch};
+use coala_lts_core::{Log, Reply, RuleModel, Signature, Stop, Trace, Watch};
 
 use fastrand::Rng;
 
@@ -43,7 +43,11 @@ pub fn fit(logs: &[&Log], seed: u64, watch: &Watch) -> Result<Vec<RuleModel>, St
         };
         let fit = match last.take() {
             Some(earlier) => Fit { log, ..earlier }.complete()?,
-            None => indices::best(&log.inputs, (STRAY_SHARE * log.steps() as f64) as usize, begin)?,
+            None => indices::best(
+                &Signature::new(log.inputs.clone()),
+                (STRAY_SHARE * log.steps() as f64) as usize,
+                begin,
+            )?,
         };
         models.push(fit.model()?);
         last = Some(fit);

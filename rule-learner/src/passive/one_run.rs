@@ -36,7 +36,7 @@ pub(crate) fn learn(teacher: &mut dyn Teacher, seed: u64) -> Result<RuleModel, S
             test.extend((0..rng.usize(FIRST_LENGTHS)).filter_map(|_| rng.choice(&weighted)));
         }
         let (run, seed) = (Run::new(&test, &teacher.run_one(&test)?), rng.u64(..));
-        let growth = indices::best(&inputs, 0, |symmetry| {
+        let growth = indices::best(&teacher.signature(), 0, |symmetry| {
             let mut growth = Growth::new(symmetry, refusal, seed, &watch);
             growth.add([run.clone()]);
             growth.explain_all();

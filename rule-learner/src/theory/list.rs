@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::VariableId;
 use super::features::{Atom, Feature};
+use super::variable::VariableId;
 use crate::record::{Record, Samples};
 use crate::tuning::{MAX_CONDITIONS, MAX_RULES, MIXED_BITS, RULE_BITS, SAVING};
 

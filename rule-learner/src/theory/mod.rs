@@ -10,10 +10,9 @@ use std::sync::Arc;
 use self::list::{Fitter, List, has};
 use self::track::{Track, Tracks};
 use self::variable::Variable;
+pub(crate) use self::variable::VariableId;
 use crate::record::Record;
 use crate::tuning::{BRANCHINGS, SAVING};
-
-pub(crate) type VariableId = u32;
 
 /// The verbs whose rules are fitted again after a change. Fewer is faster.
 #[derive(Clone, Copy, PartialEq, Eq)]

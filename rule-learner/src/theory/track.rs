@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::VariableId;
-use super::features::{self, Feature};
+use super::features::{self, Feature, Timeline};
+use super::variable::VariableId;
 use super::variable::{Column, Kind, Symbol, Variable};
 use crate::record::Record;
 use crate::record::shape::Relation;
@@ -146,7 +146,8 @@ impl Track {
 
     /// The conditions that tell some samples of `verb` from others.
     pub fn features(&self, record: &Record, verb: usize) -> &[Feature] {
-        self.features[verb].get_or_init(|| features::of(self, record, verb))
+        let timeline = Timeline { variable: &self.variable, copies: self.copies, values: &self.values };
+        self.features[verb].get_or_init(|| features::of(&timeline, record, verb))
     }
 }
 

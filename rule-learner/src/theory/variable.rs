@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::VariableId;
 use crate::record::Record;
 use crate::record::shape::Relation;
 use crate::tuning::{
     BOUND_BITS, COUNTER_BITS, EXCEPTION_BITS, FOREIGN_BITS, GUARD_BITS, INDEX_BITS, MOVE_BITS, VALUE_BITS,
 };
+
+pub(crate) type VariableId = u32;
 
 /// An exchange as one copy sees it.
 pub(crate) type Symbol = (usize, Relation);

@@ -1,6 +1,6 @@
 //! A counter that never goes down may stop above the highest number that it is compared with. That changes no trace.
 
-use coala_lts_core::Move;
+use coala_lts_core::MoveKind;
 
 use super::plan::{Guard, Plan, Slot};
 use crate::limits::MAX_CAP;
@@ -38,9 +38,9 @@ fn raise(compared: &mut [u64], guard: &Guard) {
 
 /// The most that a counter starts with or is set to. None if anything subtracts from it.
 fn highest_start(slot: &Slot) -> Option<u64> {
-    slot.changes().try_fold(slot.initial, |highest, change| match change {
-        Move::Set(value) => Some(highest.max(*value)),
-        Move::Add(0..) | Move::Cases(_) => Some(highest),
-        _ => None,
+    slot.changes().try_fold(slot.initial, |highest, change| match change.kind() {
+        MoveKind::Set(value) => Some(highest.max(value)),
+        MoveKind::Add(0..) | MoveKind::Cases(_) => Some(highest),
+        MoveKind::Add(..0) | MoveKind::Map(_) => None,
     })
 }

@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use coala_lts_core::{Action, Alphabet, Behaviour, Component, Condition, Lts, Model, Move, RuleModel};
+use coala_lts_core::{
+    Action, Alphabet, Behaviour, Component, Condition, Form, Lts, Model, Move, MoveKind, RuleModel,
+};
 use rustc_hash::FxHashMap;
 
 use crate::Limit;
@@ -90,10 +92,10 @@ impl Plan {
         for system in systems {
             let names = system.alphabet().names().iter();
             let events: Vec<usize> = names.filter_map(|name| Some(plan.events.find(name)?.index())).collect();
-            let side = match (system.as_model(), system.as_rules()) {
-                (Some(model), _) => plan.components(model, &events),
-                (_, Some(rules)) => plan.rules(rules, &events),
-                _ => return Err(Limit::Unsupported),
+            let side = match system.form() {
+                Form::Components(model) => plan.components(model, &events),
+                Form::Rules(rules) => plan.rules(rules, &events),
+                Form::Opaque => return Err(Limit::Unsupported),
             };
             plan.sides.push(side);
         }
@@ -207,10 +209,10 @@ impl Plan {
     /// The bits that each slot starts with.
     pub fn widths(&self) -> Vec<u32> {
         let numbers = |slot: &Slot| {
-            let given = slot.changes().map(|change| match change {
-                Move::Set(value) => *value,
-                Move::Add(amount) => amount.unsigned_abs(),
-                _ => 0,
+            let given = slot.changes().map(|change| match change.kind() {
+                MoveKind::Set(value) => value,
+                MoveKind::Add(amount) => amount.unsigned_abs(),
+                MoveKind::Map(_) | MoveKind::Cases(_) => 0,
             });
             given.fold(slot.initial, u64::max)
         };

@@ -1,6 +1,6 @@
 //! A plan's guards and events as diagrams, and single steps on sets of states.
 
-use coala_lts_core::Move;
+use coala_lts_core::{Move, MoveKind};
 use oxidd::util::SatCountCache;
 use oxidd::util::num::Natural;
 use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, FunctionSubst, Subst, VarNo};
@@ -108,19 +108,19 @@ impl<'a> Space<'a> {
     fn changed(&self, slot: usize, ceiling: Option<u64>, change: &Move) -> Result<Set, Limit> {
         let (bits, ceiling) = (&self.bits, ceiling.unwrap_or(self.bits.largest(slot)));
         let becomes = |value: u64| bits.equals(slot, Time::Next, value);
-        match *change {
-            Move::Set(value) => becomes(value),
-            Move::Add(amount @ ..0) => Ok(bits
+        match change.kind() {
+            MoveKind::Set(value) => becomes(value),
+            MoveKind::Add(amount @ ..0) => Ok(bits
                 .at_least(slot, amount.unsigned_abs())?
                 .ite(&bits.plus(slot, amount)?, &becomes(0)?)?),
-            Move::Add(amount) => {
+            MoveKind::Add(amount) => {
                 let full = bits.at_least(slot, (ceiling + 1).saturating_sub(amount as u64))?;
                 Ok(full.ite(&becomes(ceiling)?, &bits.plus(slot, amount)?)?)
             }
-            Move::Map(ref targets) => bits.any((0..).zip(targets).map(|(value, &target)| {
+            MoveKind::Map(targets) => bits.any((0..).zip(targets).map(|(value, &target)| {
                 Ok(bits.equals(slot, Time::Now, value)?.and(&becomes(target.into())?)?)
             })),
-            _ => Err(Limit::Unsupported),
+            MoveKind::Cases(_) => Err(Limit::Unsupported),
         }
     }
 

@@ -45,15 +45,13 @@ pub fn walk_apart(
         watch.check()?;
         result.walks += 1;
         // Each side's components lead in turn, so that a pool which only one of them has is drained too.
-        let leader =
-            (0..2).map(|i| (i + result.walks as usize) % 2).find(|&side| sides[side].as_model().is_some());
-        let mut guide = leader
-            .and_then(|side| sides[side].as_model())
-            .map(|m| (Stepper::new(m), Bias::random(m, rng.u64(..))));
+        let components = |side: usize| Some((side, sides[side].as_model()?));
+        let leader = (0..2).find_map(|turn| components((turn + result.walks as usize) % 2));
+        let mut guide = leader.map(|(_, model)| (Stepper::new(model), Bias::random(model, rng.u64(..))));
         let length =
             guide.as_ref().map_or(1000, |(stepper, _)| 4 * Bias::walk_length(stepper.model(), rng.u64(..)));
         let (leader, mut states, mut traces) =
-            (leader.unwrap_or(0), sides.map(Behaviour::initial), [vec![], vec![]]);
+            (leader.map_or(0, |(side, _)| side), sides.map(Behaviour::initial), [vec![], vec![]]);
         for step in 0..=length {
             let enabled = [0, 1].map(|side| sides[side].enabled(&states[side]));
             for side in 0..2 {

@@ -7,8 +7,8 @@ pub(crate) mod leaky;
 use coala_lts_core::{Action, Reply, Stop};
 use rustc_hash::FxHashSet;
 
-use crate::live::pool::quote;
 use crate::memory::runner::Runner;
+use coala_drivers::session::quote;
 
 /// The positions of up to `most` sets that between them have the most members, the earlier of two equal ones first.
 fn covering(sets: &[FxHashSet<u64>], most: usize) -> Vec<usize> {

@@ -9,8 +9,8 @@ use coala_lts_core::{Action, Answers, Stop, Trace};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
-use crate::live::instance::{Interface, Said};
-use crate::live::protocol::Greeting;
+use coala_drivers::session::Greeting;
+use coala_drivers::session::{Interface, Said};
 
 const FORMAT: &str = "coala-journal";
 const VERSION: u32 = 1;

@@ -6,9 +6,9 @@ use super::cache::{Cache, Lookup};
 use super::history::History;
 use super::journal::Journal;
 use super::yes_no::YesNoCache;
-use crate::live::instance::Said;
-use crate::live::pool::{Pool, quote};
 use crate::{Error, Mask, Options, Stats};
+use coala_drivers::session::Said;
+use coala_drivers::session::{Pool, quote};
 
 /// Rounds of one batch, beyond ten for each vote of the lead, after which an unsettled test is given up.
 const SPARE_ROUNDS: u32 = 70;

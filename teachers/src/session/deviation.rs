@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use coala_lts_core::{Action, Answers, Behaviour, Stop, Teacher};
+use coala_lts_core::{Action, Answers, Behaviour, Signature, Stop, Teacher};
 use serde::Serialize;
 
 use super::{Session, read_traces};
@@ -33,13 +33,7 @@ impl Deviation {
             }
             let answer = model.answer(&state, last);
             expected = answer.map_or("no", |action| alphabet.output(action));
-            at_fault = match (model.as_rules(), model.as_model(), answer) {
-                (Some(rules), ..) => vec![format!("the rule `{}`", rules.explain(&state, last))],
-                (_, Some(model), Some(action)) => {
-                    model.participants(action).map(|part| model.label(part)).collect()
-                }
-                _ => alphabet.answers_to(last).flat_map(|action| model.refusers(&state, action)).collect(),
-            };
+            at_fault = model.deciders(&state, last);
             at_fault.dedup();
         }
         let trace = alphabet.stimuli().spell(trace.iter().copied());
@@ -78,6 +72,7 @@ impl Session {
             .map_err(|error| Error::Options(format!("the model does not fit the system: {error}")))?;
         self.user_traces = read_traces(inputs, &self.runner.options)?;
         self.runner.pool.restrict(inputs.clone(), actions);
+        self.signature = Signature::new(inputs.clone());
         self.runner.stats.measure(model);
         let result = match (inputs.initial_output(), own.initial_output()) {
             (Some(expected), Some(got)) if expected != got => Ok(Some(Deviation::new(model, &[], got))),

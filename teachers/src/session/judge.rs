@@ -3,9 +3,9 @@
 use coala_lts_core::{Behaviour, Equivalence, Stop, Teacher, Trace};
 
 use super::Session;
+use crate::checking::Conformance;
+use crate::checking::tuning::KNOWN_MODEL_AGREEMENT;
 use crate::habits::leaky;
-use crate::testing::Conformance;
-use crate::testing::tuning::KNOWN_MODEL_AGREEMENT;
 use crate::{Verdict, exact};
 
 impl Session {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use coala_lts_core::{
-    Action, Alphabet, Answers, AnyModel, Behaviour, Equivalence, Model, Reply, RuleModel, Stop, Teacher,
-    Trace, Watch,
+    Action, Alphabet, Answers, AnyModel, Behaviour, Equivalence, Model, Reply, RuleModel, Signature, Stop,
+    Teacher, Trace, Watch,
 };
 use fastrand::Rng;
 
@@ -29,6 +29,7 @@ type Observer = Box<dyn FnMut(Progress)>;
 /// Dropping it ends the processes that it started.
 pub struct Session {
     pub(crate) runner: Runner,
+    signature: Signature,
     exact: Option<Arc<dyn Behaviour>>,
     pub(crate) user_traces: Vec<Trace>,
     rng: Rng,
@@ -66,7 +67,7 @@ fn read_traces(alphabet: &Alphabet, options: &Options) -> Result<Vec<Trace>, Err
 impl Session {
     /// Starts the system and opens the journal.
     pub fn new(source: Source, options: Options) -> Result<Self, Error> {
-        let (pool, exact) = source.start(&options)?;
+        let (pool, exact) = source.start(&options.terms())?;
         let interface = pool.interface();
         if options.yes_no && interface.answers == Answers::Outputs {
             return Err(Error::Options(
@@ -80,9 +81,11 @@ impl Session {
         }
         let user_traces = read_traces(&interface.alphabet, &options)?;
         let rng = Rng::with_seed(options.seed ^ 0x7465_6163_6865_7273);
+        let signature = Signature::new(interface.alphabet.clone());
         let runner = Runner::new(pool, options, exact.is_some())?;
         Ok(Self {
             runner,
+            signature,
             exact,
             user_traces,
             rng,
@@ -112,8 +115,11 @@ impl Session {
     /// Runs `learner` to its end, and starts it again whenever earlier answers are revised.
     pub fn learn(self, mut learner: impl FnMut(&mut dyn Teacher) -> Result<Model, Stop>) -> Outcome {
         let Outcome { model, stats, stop } = self.learn_any(|teacher| learner(teacher).map(AnyModel::from));
-        let unconstrained = || Model::unconstrained(model.alphabet().clone());
-        Outcome { model: model.as_model().cloned().unwrap_or_else(unconstrained), stats, stop }
+        let model = match model {
+            AnyModel::Components(model) => model,
+            other => Model::unconstrained(other.alphabet().clone()),
+        };
+        Outcome { model, stats, stop }
     }
 
     /// The same for a learner that may return variables and rules.
@@ -203,6 +209,10 @@ impl Session {
 impl Teacher for Session {
     fn alphabet(&self) -> &Alphabet {
         &self.runner.pool.interface().alphabet
+    }
+
+    fn signature(&self) -> Signature {
+        self.signature.clone()
     }
 
     fn answers(&self) -> Answers {

@@ -1,18 +1,17 @@
 //! What `coala learn` says at its end.
 
-use coala_learn::{Behaviour, Learned, Verdict, Watch, changes};
-use coala_lts_core::Search;
+use coala_learn::{Bounds, Diffed, Learned, Specification, Verdict, Walking, Watch};
 
-use crate::output::print::{count, inputs, words};
+use crate::output::print::{count, words};
 use crate::output::summary;
 
 /// The states that a comparison with the earlier model visits where decision diagrams fail.
 const MAX_STATES: usize = 200_000;
 
-pub fn lines(Learned { model, stats, stop, .. }: &Learned) -> Vec<String> {
+pub fn lines(learned @ Learned { stats, stop, .. }: &Learned) -> Vec<String> {
     let mut lines =
         vec![format!("{}:", summary::size(stats.components, stats.component_states, stats.rules))];
-    lines.extend(summary::parts(&**model));
+    lines.extend(learned.specification().outline());
     match stop {
         Some(_) => lines.push("stopped: this is the best model so far, and it is unchecked".to_owned()),
         None => lines.extend(summary::assurance(stats)),
@@ -40,17 +39,16 @@ pub fn lines(Learned { model, stats, stop, .. }: &Learned) -> Vec<String> {
 }
 
 /// What has changed since the `earlier` model.
-pub fn since(earlier: &dyn Behaviour, model: &dyn Behaviour, watch: &Watch) -> Vec<String> {
-    let first = match coala_symbolic::compare(earlier, model, MAX_STATES, watch).map(|answer| answer.search) {
-        Ok(Search::Same) => return vec!["changed: nothing".to_owned()],
-        Ok(Search::Different(difference)) => {
-            let alphabet = if difference.left_accepts { earlier } else { model }.alphabet();
-            format!(
-                "changed: a shortest trace that shows it is {}",
-                words(inputs(alphabet, difference.trace))
-            )
+pub fn since(earlier: &Specification, model: &Specification, watch: &Watch) -> Vec<String> {
+    let mut walking = Walking::default();
+    walking.steps = 0;
+    match earlier.diff(model, &Bounds::up_to(MAX_STATES), walking, watch) {
+        Ok(Diffed { divergence: Some(divergence), .. }) => {
+            let first = format!("changed: a shortest trace that shows it is {}", words(&divergence.trace));
+            [vec![first], summary::changes(&divergence.changes, ["was", "is"])].concat()
         }
-        _ => format!("changed: nothing in the first {MAX_STATES} states"),
-    };
-    [vec![first], summary::changes(&changes(earlier, model, watch), ["was", "is"])].concat()
+        Ok(Diffed { walked: None, .. }) => vec!["changed: nothing".to_owned()],
+        Ok(_) => vec![format!("changed: nothing in the first {MAX_STATES} states")],
+        Err(error) => vec![format!("changed: unknown, since {error}")],
+    }
 }

@@ -4,7 +4,7 @@ mod closing;
 mod folder;
 mod options;
 
-use coala_learn::{Algorithm, Error, Learned, Settings, Source, Stop};
+use coala_learn::{Algorithm, Error, Learned, Settings, Source};
 
 use self::folder::Folder;
 pub use self::options::Learn;
@@ -18,7 +18,7 @@ impl Learn {
         let (mut settings, source) = (self.settings()?, self.source()?);
         let (log, folder) = (self.logs.read(&self.testing.live.mask)?, Folder::claim(&self.out)?);
         let (earlier, watch, line) =
-            (settings.earlier.clone(), settings.options.watch.clone(), ProgressLine::start());
+            (settings.start.clone(), settings.options.watch.clone(), ProgressLine::start());
         let learned = match (source, log) {
             (Some(source), log) => {
                 settings.log = log.map(|file| file.log);
@@ -36,7 +36,7 @@ impl Learn {
         drop(line);
         let comparison = earlier
             .filter(|_| learned.stop.is_none())
-            .map(|earlier| closing::since(&*earlier, &*learned.model, &watch));
+            .map(|earlier| closing::since(&earlier, &learned.specification(), &watch));
         let reported = self.report(&learned, comparison, json);
         if let (Some(_), Err(failure)) = (&learned.stop, &reported) {
             print::note(&format!("error: {}", failure.message));
@@ -58,20 +58,14 @@ impl Learn {
                 }
                 _ => error.into(),
             })?;
-        // A run that could not begin must not replace an earlier result with an empty model.
-        match &learned.stop {
-            Some(stop @ (Stop::Unsuitable(_) | Stop::Fault(_))) if learned.stats.components == 0 => {
-                Err(stop.clone().into())
-            }
-            _ => Ok(learned),
-        }
+        learned.stop.clone().filter(|_| !learned.has_begun()).map_or(Ok(learned), |stop| Err(stop.into()))
     }
 
     fn source(&self) -> Result<Option<Source>, Failure> {
         let jobs = usize::from(self.testing.jobs);
         Ok(match &self.file {
-            Some(file) if self.black_box => Some(Source::black_box(self.input.read(file)?.behaviour, jobs)),
-            Some(file) => Some(Source::exact(self.input.read(file)?.behaviour)),
+            Some(file) if self.black_box => Some(self.input.read(file)?.black_box(jobs)),
+            Some(file) => Some(self.input.read(file)?.source()),
             None => self.testing.live.source(jobs),
         })
     }
@@ -86,8 +80,7 @@ impl Learn {
         settings.distribution =
             self.distribution.as_deref().map(read_distribution).transpose()?.unwrap_or_default();
         settings.strict_minimality = self.strict_minimality;
-        settings.earlier =
-            self.from.as_deref().map(|path| self.input.read(path)).transpose()?.map(|file| file.behaviour);
+        settings.start = self.from.as_deref().map(|path| self.input.read(path)).transpose()?;
         Ok(settings)
     }
 

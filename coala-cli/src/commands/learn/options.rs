@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueEnum};
-use coala_formats::read_text;
 use coala_learn::Algorithm;
+use coala_learn::read_text;
 
 use crate::failure::Failure;
 use crate::options::{Input, LIVE, Logs, Testing};
@@ -69,6 +69,6 @@ pub enum Answers {
 
 pub fn read_distribution(path: &Path) -> Result<Vec<Vec<String>>, Failure> {
     let advice = r#"write an array of arrays of actions, such as [["a", "b"], ["b", "c"]]"#;
-    serde_json::from_str(&read_text(path)?)
+    serde_json::from_str(&read_text(path).map_err(Failure::usage)?)
         .map_err(|error| Failure::usage(format!("{}: {error}; {advice}", path.display())))
 }

@@ -1,0 +1,126 @@
+//! One test on one instance: tried again if the system fails, and cut down if it keeps failing.
+
+use std::convert::Infallible;
+use std::time::{Duration, Instant};
+
+use coala_lts_core::shortening::{Cut, Pace, shorten};
+use coala_lts_core::{Action, Stop, Trace, Watch};
+
+use crate::instance::{Failure, Instance, Interface, Said, quote};
+
+/// How long the trace of a failure is shortened, and in how many runs at most.
+const SHORTENING_TIME: Duration = Duration::from_secs(30);
+const SHORTENING_RUNS: u64 = 200;
+/// A server needs a moment to come back, so each further try waits longer, up to this.
+const LONGEST_PAUSE_MS: u64 = 1000;
+
+pub struct Driver {
+    pub interface: Interface,
+    /// For each action of a test, the instances' own.
+    pub actions: Trace,
+    /// Whether a test ends at its first refusal. A yes-no test does, even where the system could go on.
+    pub ends_at_refusal: bool,
+    pub restarts: u32,
+    pub watch: Watch,
+}
+
+/// One test's result, with what it cost.
+pub struct Attempts {
+    /// Its position in the batch.
+    pub index: usize,
+    pub runs: u64,
+    pub steps: u64,
+    pub failed: u64,
+    pub result: Result<Vec<Said>, Stop>,
+}
+
+impl Driver {
+    pub fn attempt(&self, instance: &mut dyn Instance, index: usize, test: &[Action]) -> Attempts {
+        let mut cost = Attempts { index, runs: 0, steps: 0, failed: 0, result: Ok(Vec::new()) };
+        let spell = |trace: &[Action]| quote(&self.interface.alphabet, trace);
+        cost.result = loop {
+            let (outcome, tries) = (self.run(instance, test, &mut cost), cost.runs);
+            match outcome {
+                Ok(said) => break Ok(said),
+                Err((Failure::Passing(_), _)) if tries <= self.restarts.into() => {
+                    let pause = (10 * (tries - 1) * (tries - 1) * tries).min(LONGEST_PAUSE_MS);
+                    std::thread::sleep(Duration::from_millis(pause));
+                    if let Err(stop) = self.watch.check() {
+                        break Err(stop);
+                    }
+                }
+                Err((Failure::Passing(cause), tried)) => {
+                    let short = self.shorten(instance, test[..tried].to_vec(), &mut cost);
+                    let note = if short.len() < tried {
+                        format!(", shortened from {tried} steps")
+                    } else {
+                        String::new()
+                    };
+                    break Err(Stop::Fault(format!(
+                        "{cause}\n  trace: {}{note}\n  tries: {tries}",
+                        spell(&short)
+                    )));
+                }
+                Err((Failure::Final(Stop::Fault(cause)), tried)) => {
+                    break Err(Stop::Fault(format!("{cause}\n  trace: {}", spell(&test[..tried]))));
+                }
+                Err((Failure::Final(stop), _)) => break Err(stop),
+            }
+        };
+        cost
+    }
+
+    /// A failure comes with the number of steps that were tried.
+    fn run(
+        &self,
+        instance: &mut dyn Instance,
+        test: &[Action],
+        cost: &mut Attempts,
+    ) -> Result<Vec<Said>, (Failure, usize)> {
+        let (mut said, mut tried) = (Vec::with_capacity(test.len()), 0);
+        let outcome = if self.interface.can_reset { instance.reset() } else { Ok(()) }.and_then(|()| {
+            for &action in test {
+                if tried % 8 == 7 {
+                    self.watch.check()?;
+                }
+                tried += 1;
+                said.push(instance.step(self.actions[action.index()], self.interface.alphabet.name(action))?);
+                if self.ends_at_refusal && said.last() == Some(&Said::No) {
+                    break;
+                }
+            }
+            Ok(())
+        });
+        (cost.runs, cost.steps) = (cost.runs + 1, cost.steps + tried as u64);
+        cost.failed +=
+            u64::from(matches!(outcome, Err(Failure::Passing(_) | Failure::Final(Stop::Fault(_)))));
+        outcome.map(|()| said).map_err(|failure| (failure, tried))
+    }
+
+    /// Cuts ever smaller stretches out of `trace`, for as long as the system fails at its last step.
+    ///
+    /// The clock decides only what a message says. Without restarts, the user has asked for no further runs.
+    fn shorten(&self, instance: &mut dyn Instance, trace: Trace, cost: &mut Attempts) -> Trace {
+        let (deadline, last_run) = (Instant::now() + SHORTENING_TIME, cost.runs + SHORTENING_RUNS);
+        let attempt = |cut: Trace| -> Result<_, Infallible> {
+            if self.restarts == 0
+                || Instant::now() > deadline
+                || cost.runs >= last_run
+                || self.watch.check().is_err()
+            {
+                return Ok(Cut::Spent);
+            }
+            instance.set_hasty(true);
+            let outcome = self.run(instance, &cut, cost);
+            instance.set_hasty(false);
+            Ok(match outcome {
+                Err((Failure::Passing(_), tried)) if cut[..tried].last() == cut.last() => {
+                    Cut::Fails(cut[..tried].to_vec())
+                }
+                _ => Cut::Passes,
+            })
+        };
+        let Ok(short) = shorten(trace, Pace::Quick, attempt);
+        short
+    }
+}

@@ -1,0 +1,144 @@
+//! One running copy of a system, whatever stands behind it.
+
+use std::sync::Arc;
+
+use coala_lts_core::{Action, Alphabet, Answers, Behaviour, MealySystem, Stop, System, SystemError};
+
+/// The answer to one step, as the system gave it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Said {
+    Ok,
+    No,
+    Output(String),
+}
+
+impl From<bool> for Said {
+    fn from(happened: bool) -> Self {
+        if happened { Self::Ok } else { Self::No }
+    }
+}
+
+pub enum Failure {
+    /// Worth another try from a reset.
+    Passing(String),
+    /// Ends the run.
+    Final(Stop),
+}
+
+impl From<SystemError> for Failure {
+    fn from(error: SystemError) -> Self {
+        Self::Passing(format!("the system failed: {error}"))
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Final(stop)
+    }
+}
+
+/// What a system says of itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Interface {
+    pub alphabet: Alphabet,
+    /// Never `YesNo`: that is a restriction which the session adds.
+    pub answers: Answers,
+    pub refusal_keeps_state: bool,
+    pub can_reset: bool,
+}
+
+impl Interface {
+    pub fn of_actions(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
+        let answers = if refusal_keeps_state { Answers::EveryStep } else { Answers::Prefix };
+        Self { alphabet, answers, refusal_keeps_state, can_reset: true }
+    }
+
+    pub fn of_inputs(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
+        Self { alphabet, answers: Answers::Outputs, refusal_keeps_state, can_reset: true }
+    }
+
+    /// A system without a reset has to go on after a refusal.
+    pub fn with_reset(self, can_reset: bool) -> Self {
+        let answers =
+            if !can_reset && self.answers == Answers::Prefix { Answers::EveryStep } else { self.answers };
+        Self { answers, refusal_keeps_state: self.refusal_keeps_state || !can_reset, can_reset, ..self }
+    }
+
+    pub fn of_behaviour(behaviour: &dyn Behaviour, refusal_keeps_state: bool) -> Self {
+        match behaviour.alphabet().inputs() {
+            Some(inputs) => Self::of_inputs(inputs.clone(), refusal_keeps_state),
+            None => Self::of_actions(behaviour.alphabet().clone(), refusal_keeps_state),
+        }
+    }
+}
+
+pub trait Instance: Send {
+    fn reset(&mut self) -> Result<(), Failure>;
+    fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure>;
+
+    /// Ends its process, so that the next reset starts another. False if it has none of its own.
+    fn renew(&mut self) -> bool {
+        false
+    }
+
+    /// Makes it give up on an answer far sooner, or again after the step timeout.
+    fn set_hasty(&mut self, _is_hasty: bool) {}
+}
+
+impl Instance for Box<dyn System> {
+    fn reset(&mut self) -> Result<(), Failure> {
+        Ok(System::reset(self.as_mut())?)
+    }
+
+    fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
+        Ok(System::step(self.as_mut(), name)?.into())
+    }
+}
+
+impl Instance for Box<dyn MealySystem> {
+    fn reset(&mut self) -> Result<(), Failure> {
+        Ok(MealySystem::reset(self.as_mut())?)
+    }
+
+    fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
+        Ok(Said::Output(MealySystem::step(self.as_mut(), name)?))
+    }
+}
+
+/// Plays a [`Behaviour`] as a live system.
+pub struct Player {
+    behaviour: Arc<dyn Behaviour>,
+    state: Vec<u64>,
+}
+
+impl Player {
+    pub fn new(behaviour: Arc<dyn Behaviour>) -> Self {
+        Self { state: behaviour.initial(), behaviour }
+    }
+}
+
+impl Instance for Player {
+    fn reset(&mut self) -> Result<(), Failure> {
+        self.state = self.behaviour.initial();
+        Ok(())
+    }
+
+    fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure> {
+        let alphabet = self.behaviour.alphabet();
+        let mut enabled =
+            alphabet.answers_to(action).filter(|&choice| self.behaviour.allows(&self.state, choice));
+        let Some(choice) = enabled.next() else { return Ok(Said::No) };
+        if enabled.next().is_some() {
+            return Err(
+                Stop::Fault(format!("the machine has no single output for the input {name:?}")).into()
+            );
+        }
+        self.behaviour.advance(&mut self.state, choice);
+        Ok(alphabet.exchange(choice).map_or(Said::Ok, |(_, output)| Said::Output(output.to_owned())))
+    }
+}
+
+/// A trace for a message.
+pub fn quote(alphabet: &Alphabet, trace: &[Action]) -> String {
+    format!("{:?}", alphabet.spell(trace.iter().copied()))
+}

@@ -1,0 +1,87 @@
+//! Runs tests on the instances of a system, side by side, and restarts those that fail.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+
+use coala_lts_core::{Action, Alphabet, Trace};
+
+use crate::attempt::{Attempts, Driver};
+use crate::instance::{Instance, Interface};
+use crate::terms::Terms;
+
+pub struct Pool {
+    driver: Driver,
+    instances: Vec<Box<dyn Instance>>,
+}
+
+impl Pool {
+    pub fn new(interface: Interface, instances: Vec<Box<dyn Instance>>, terms: &Terms) -> Self {
+        let driver = Driver {
+            ends_at_refusal: terms.yes_no || !interface.refusal_keeps_state,
+            // A new process would not be where the old one was.
+            restarts: if interface.can_reset { terms.restarts } else { 0 },
+            actions: interface.alphabet.actions().collect(),
+            interface,
+            watch: terms.watch.clone(),
+        };
+        Self { driver, instances }
+    }
+
+    /// From now on tests are over `alphabet`, whose actions are the system's `actions`.
+    pub fn restrict(&mut self, alphabet: Alphabet, actions: Trace) {
+        (self.driver.interface.alphabet, self.driver.actions) = (alphabet, actions);
+    }
+
+    /// Makes the next lone test run on a newly started process. False if the system is no process of ours.
+    pub fn renew(&mut self) -> bool {
+        self.driver.interface.can_reset && self.instances.first_mut().is_some_and(|instance| instance.renew())
+    }
+
+    pub fn interface(&self) -> &Interface {
+        &self.driver.interface
+    }
+
+    pub fn ends_at_refusal(&self) -> bool {
+        self.driver.ends_at_refusal
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.instances.len()
+    }
+
+    /// Hands each result to `arrive` as it comes. Once that returns false, no further test starts.
+    pub fn run(&mut self, tests: &[&[Action]], mut arrive: impl FnMut(Attempts) -> bool) {
+        let driver = &self.driver;
+        if let ([instance], _) | ([instance, ..], 1) = (self.instances.as_mut_slice(), tests.len()) {
+            tests
+                .iter()
+                .enumerate()
+                .all(|(index, test)| arrive(driver.attempt(instance.as_mut(), index, test)));
+            return;
+        }
+        // The longest start first, so that the instances finish together.
+        let mut order: Vec<usize> = (0..tests.len()).collect();
+        order.sort_by_key(|&index| std::cmp::Reverse(tests[index].len()));
+        let (next, (sender, receiver)) = (AtomicUsize::new(0), mpsc::channel());
+        std::thread::scope(|scope| {
+            for instance in self.instances.iter_mut().take(tests.len()) {
+                let (sender, next, order) = (sender.clone(), &next, &order);
+                scope.spawn(move || {
+                    while let Some(&index) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
+                        let attempts = driver.attempt(instance.as_mut(), index, tests[index]);
+                        let failed = attempts.result.is_err();
+                        if sender.send(attempts).is_err() || failed {
+                            break;
+                        }
+                    }
+                });
+            }
+            drop(sender);
+            for attempts in receiver {
+                if !arrive(attempts) {
+                    next.store(tests.len(), Ordering::Relaxed);
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,109 @@
+//! The kinds of system that a session can face.
+
+use std::sync::Arc;
+
+use coala_lts_core::{Alphabet, Behaviour, MealySystem, Stop, System};
+
+use crate::channel::Endpoint;
+use crate::instance::{Failure, Instance, Interface, Player};
+use crate::pool::Pool;
+use crate::protocol::Remote;
+use crate::terms::{Error, Terms};
+
+/// A system to learn.
+pub struct Source(Kind);
+
+enum Kind {
+    Exact(Arc<dyn Behaviour>),
+    BlackBox(Arc<dyn Behaviour>, usize),
+    Systems(Vec<Box<dyn System>>),
+    Machines(Vec<Box<dyn MealySystem>>),
+    Remote(Vec<Endpoint>),
+}
+
+impl Source {
+    /// A system whose states the teacher may search, so that a result can be proved.
+    pub fn exact(behaviour: Arc<dyn Behaviour>) -> Self {
+        Self(Kind::Exact(behaviour))
+    }
+
+    /// The same, used only through reset and step, in `jobs` copies.
+    pub fn black_box(behaviour: Arc<dyn Behaviour>, jobs: usize) -> Self {
+        Self(Kind::BlackBox(behaviour, jobs))
+    }
+
+    /// One or more instances of a Rust type. Several answer in parallel.
+    pub fn systems<S: System + 'static>(instances: impl IntoIterator<Item = S>) -> Self {
+        Self(Kind::Systems(instances.into_iter().map(|system| Box::new(system) as _).collect()))
+    }
+
+    /// One or more instances of a Rust type with inputs and outputs.
+    pub fn mealy_systems<S: MealySystem + 'static>(instances: impl IntoIterator<Item = S>) -> Self {
+        Self(Kind::Machines(instances.into_iter().map(|system| Box::new(system) as _).collect()))
+    }
+
+    /// `jobs` processes that `sh` starts from `line`. Each finds its number, from 0, in `COALA_JOB`.
+    pub fn command(line: &str, jobs: usize) -> Self {
+        Self(Kind::Remote((0..jobs).map(|job| Endpoint::Command { line: line.to_owned(), job }).collect()))
+    }
+
+    /// `jobs` TCP connections, dealt out over `addresses` in turn, and at least one to each.
+    pub fn connect(addresses: &[String], jobs: usize) -> Self {
+        let dealt = addresses.iter().cycle().take(jobs.max(addresses.len()));
+        Self(Kind::Remote(dealt.cloned().map(Endpoint::Address).collect()))
+    }
+
+    /// Starts the instances. Also returns the behaviour that an exact teacher may search.
+    #[doc(hidden)]
+    pub fn start(self, terms: &Terms) -> Result<(Pool, Option<Arc<dyn Behaviour>>), Error> {
+        fn boxed<I: Instance + 'static>(instances: impl IntoIterator<Item = I>) -> Vec<Box<dyn Instance>> {
+            instances.into_iter().map(|instance| Box::new(instance) as _).collect()
+        }
+        let none = || Error::Unfit("there is no instance of the system; give at least one".to_owned());
+        let named = |names| Alphabet::new::<String>(names).map_err(|error| Error::Unfit(error.to_string()));
+        let mut exact = None;
+        let (interface, instances) = match self.0 {
+            Kind::Exact(behaviour) => {
+                exact = Some(Arc::clone(&behaviour));
+                // Tests end at the first refusal, as they do in the learners that we compare with.
+                (Interface::of_behaviour(behaviour.as_ref(), false), boxed([Player::new(behaviour)]))
+            }
+            Kind::BlackBox(behaviour, jobs) => {
+                let players = (0..jobs.max(1)).map(|_| Player::new(Arc::clone(&behaviour)));
+                (Interface::of_behaviour(behaviour.as_ref(), true), boxed(players))
+            }
+            Kind::Systems(systems) => {
+                let first = systems.first().ok_or_else(none)?;
+                let interface = Interface::of_actions(named(first.actions())?, first.refusal_keeps_state());
+                (interface.with_reset(first.can_reset()), boxed(systems))
+            }
+            Kind::Machines(machines) => {
+                let first = machines.first().ok_or_else(none)?;
+                (
+                    Interface::of_inputs(named(first.inputs())?, false).with_reset(first.can_reset()),
+                    boxed(machines),
+                )
+            }
+            Kind::Remote(endpoints) => {
+                let remote =
+                    |endpoint, known| Remote::new(endpoint, terms.step_timeout, terms.watch.clone(), known);
+                let mut endpoints = endpoints.into_iter();
+                let mut first = remote(endpoints.next().ok_or_else(none)?, None);
+                let mut greeting = first.greet();
+                for _ in 0..terms.restarts {
+                    if matches!(greeting, Err(Failure::Passing(_))) {
+                        greeting = first.greet();
+                    }
+                }
+                let interface = greeting.map_err(|failure| match failure {
+                    Failure::Passing(cause) => Stop::Fault(cause),
+                    Failure::Final(stop) => stop,
+                })?;
+                let others: Vec<Remote> =
+                    endpoints.map(|endpoint| remote(endpoint, Some(interface.clone()))).collect();
+                (interface, boxed([first].into_iter().chain(others)))
+            }
+        };
+        Ok((Pool::new(interface, instances, terms), exact))
+    }
+}

@@ -1,0 +1,17 @@
+//! `model.rules` in and out. The language itself is `coala-rules`.
+
+use coala_lts_core::{Behaviour, RuleModel};
+
+use crate::Error;
+
+/// The text of `model.rules`. A system that is not made of rules gets one variable for each of its components.
+pub fn to_rules(system: &dyn Behaviour, max_states: usize) -> Result<String, Error> {
+    Ok(match system.as_rules() {
+        Some(rules) => rules.to_string(),
+        None => RuleModel::from_components(&crate::to_components(system, max_states)?)?.to_string(),
+    })
+}
+
+pub(crate) fn read(text: &str) -> Result<RuleModel, Error> {
+    Ok(RuleModel::new(coala_rules::parse(text)?, None)?)
+}

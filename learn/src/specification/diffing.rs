@@ -1,0 +1,120 @@
+//! Whether two models have the same traces.
+
+use coala_lts_core::{Action, Behaviour, Search, Watch};
+use coala_teachers::walk_apart;
+
+use super::kind::Bounds;
+use super::{Specification, typed};
+use crate::{Changes, Error, changes};
+
+/// The walks that are taken between two looks at the budget of steps.
+const WALKS: u64 = 100;
+
+/// The long walks that compare two models with too many states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Walking {
+    /// Their steps in all.
+    pub steps: u64,
+    /// Their seed.
+    pub seed: u64,
+}
+
+impl Default for Walking {
+    fn default() -> Self {
+        Self { steps: 1_000_000, seed: 0 }
+    }
+}
+
+/// What [`Specification::diff`] found. Without a divergence, and without walks, the two are proved equal.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Diffed {
+    /// Where they differ, if they do.
+    pub divergence: Option<Divergence>,
+    /// The steps of the walks, if the search could not finish.
+    pub walked: Option<u64>,
+    /// Why decision diagrams left it to a search by states, if they did.
+    pub limit: Option<String>,
+}
+
+/// A trace whose last step two models answer differently.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Divergence {
+    /// Its inputs or actions. Empty if the initial outputs differ.
+    pub trace: Vec<String>,
+    /// Of two models with outputs, the last of each, if it has one.
+    pub outputs: Option<[Option<String>; 2]>,
+    /// Of two without, whether it is the left one that accepts the trace.
+    pub left_accepts: bool,
+    /// The other one's parts that refuse the last step. Empty if it lacks that action.
+    pub refusers: Vec<String>,
+    /// What else sets the right one apart from the left.
+    pub changes: Changes,
+}
+
+impl Specification {
+    /// Looks for a shortest trace on which the two differ, and where there are too many states, for any.
+    pub fn diff(
+        &self,
+        other: &Self,
+        bounds: &Bounds,
+        walking: Walking,
+        watch: &Watch,
+    ) -> Result<Diffed, Error> {
+        if self.has_outputs() != other.has_outputs() {
+            return Err(Error::question(
+                "only one of the two is a Mealy machine; compare systems of one kind",
+            ));
+        }
+        let (left, right) = (self.finite(bounds)?, other.finite(bounds)?);
+        let sides = [&*left.behaviour, &*right.behaviour];
+        let answer = coala_symbolic::compare(sides[0], sides[1], bounds.max_states, watch)?;
+        let (found, walked) = match answer.search {
+            Search::Same => (None, None),
+            Search::Different(difference) => (Some((difference.trace, difference.left_accepts)), None),
+            Search::Unfinished => walk(sides, walking, watch).map(|(found, steps)| (found, Some(steps)))?,
+        };
+        let divergence = found.map(|(trace, left_accepts)| describe(sides, &trace, left_accepts, watch));
+        Ok(Diffed { divergence, walked, limit: answer.limit.map(|limit| limit.to_string()) })
+    }
+}
+
+/// A trace in the actions of the side that accepts it, and whether that is the left one.
+type Found = Option<(Vec<Action>, bool)>;
+
+fn walk([left, right]: [&dyn Behaviour; 2], walking: Walking, watch: &Watch) -> Result<(Found, u64), Error> {
+    let (mut steps, mut batch, mut found) = (0, 0, None);
+    while steps < walking.steps && found.is_none() {
+        let walks = walk_apart(left, right, WALKS, walking.seed.rotate_left(32) ^ batch, watch)?;
+        (steps, batch, found) = (steps + walks.steps.max(1), batch + 1, walks.difference);
+    }
+    Ok((found, steps))
+}
+
+fn describe(sides: [&dyn Behaviour; 2], trace: &[Action], left_accepts: bool, watch: &Watch) -> Divergence {
+    let (yes, no) = (usize::from(!left_accepts), usize::from(left_accepts));
+    let (alphabet, other) = (sides[yes].alphabet(), sides[no]);
+    let translated: Vec<Action> =
+        trace.iter().map_while(|&step| other.alphabet().find(alphabet.name(step))).collect();
+    let (accepted, state) = other.run(&translated);
+    let (changes, names) = (changes(sides[0], sides[1], watch), typed(alphabet, trace));
+    let mut divergence = Divergence { trace: names, left_accepts, changes, ..Divergence::default() };
+    match (trace.last().map(|&last| alphabet.exchange(last)), divergence.trace.last()) {
+        (Some(Some((_, output))), Some(name)) => {
+            let answer = other.alphabet().stimuli().find(name).and_then(|input| other.answer(&state, input));
+            let mut outputs = [Some(output); 2];
+            outputs[no] = answer.map(|action| other.alphabet().output(action));
+            divergence.outputs = Some(outputs.map(|output| output.map(str::to_owned)));
+        }
+        (Some(_), _) => {
+            divergence.refusers =
+                translated.get(accepted).map_or(Vec::new(), |&action| other.refusers(&state, action));
+        }
+        (None, _) => {
+            divergence.outputs = Some(sides.map(|side| side.alphabet().initial_output().map(str::to_owned)))
+        }
+    }
+    divergence
+}

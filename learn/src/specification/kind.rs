@@ -1,0 +1,66 @@
+//! What every kind of model can do. Nothing here assumes that its inputs can be listed.
+
+use std::io::{self, BufRead, Write};
+use std::sync::Arc;
+
+use coala_lts_core::{Behaviour, Signature, Size};
+use coala_teachers::{Deviation, Session, Source, Stats, Tested};
+
+use super::running::Walk;
+use super::writing::Target;
+use crate::Error;
+
+/// How far a question about a model may search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The most states that a search may visit.
+    pub max_states: usize,
+}
+
+impl Default for Bounds {
+    fn default() -> Self {
+        Self::up_to(2_000_000)
+    }
+}
+
+impl Bounds {
+    /// The usual bounds, but for the limit on states.
+    pub fn up_to(max_states: usize) -> Self {
+        Self { max_states }
+    }
+}
+
+/// A model whose inputs can be listed.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Finite {
+    /// Its states and actions.
+    pub behaviour: Arc<dyn Behaviour>,
+}
+
+pub(crate) trait Kind: Send + Sync {
+    fn signature(&self) -> Signature;
+    fn has_outputs(&self) -> bool;
+    fn size(&self) -> Option<Size>;
+    fn outline(&self) -> Vec<String>;
+
+    /// What `check`, `diff`, `info` and most formats work on.
+    fn finite(&self, bounds: &Bounds) -> Result<Finite, Error>;
+
+    /// Its own text in a format, if it has one. The other formats are written from its finite form.
+    fn text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String>;
+
+    fn run(&self, trace: &[String]) -> Result<Walk, Error>;
+    /// How it differs from a system that answered the last step of `trace` by `got`.
+    fn deviation(&self, trace: &[String], got: &str) -> Result<Deviation, Error>;
+    fn source(&self) -> Source;
+    fn black_box(&self, jobs: usize) -> Source;
+    fn serve(
+        &self,
+        refusal_keeps_state: bool,
+        input: &mut dyn BufRead,
+        output: &mut dyn Write,
+    ) -> io::Result<()>;
+    fn test(&self, session: Session, bounds: &Bounds) -> Result<Tested, Error>;
+}

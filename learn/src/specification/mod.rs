@@ -1,0 +1,111 @@
+//! A model of any kind, and all that a user can ask of it.
+
+pub(crate) mod checking;
+pub(crate) mod diffing;
+pub(crate) mod kind;
+mod listed;
+mod outline;
+pub(crate) mod running;
+pub(crate) mod surveying;
+pub(crate) mod writing;
+
+use std::io::{self, BufRead, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use coala_formats::ReadOptions;
+use coala_lts_core::{Action, Alphabet, AnyModel, Behaviour, Form, Signature, Size};
+use coala_teachers::{Options, Progress, Session, Source, Tested};
+
+use self::kind::{Bounds, Finite, Kind};
+use self::listed::{Components, Graph, Rules};
+use crate::Error;
+
+/// A model of any kind. It is cheap to clone.
+#[derive(Clone)]
+pub struct Specification(Arc<dyn Kind>);
+
+impl From<Arc<dyn Behaviour>> for Specification {
+    fn from(behaviour: Arc<dyn Behaviour>) -> Self {
+        match behaviour.form() {
+            Form::Components(model) => Self(Arc::new(Components(Arc::new(model.clone())))),
+            Form::Rules(model) => Self(Arc::new(Rules(Arc::new(model.clone())))),
+            Form::Opaque => Self(Arc::new(Graph(behaviour))),
+        }
+    }
+}
+
+impl From<AnyModel> for Specification {
+    fn from(model: AnyModel) -> Self {
+        model.shared().into()
+    }
+}
+
+impl Specification {
+    /// The model in a file of any format, and what the reader ignored, renamed or resolved.
+    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Self, Vec<String>), Error> {
+        let document = coala_formats::read(path.as_ref(), options)?;
+        Ok((document.behaviour.into(), document.warnings))
+    }
+
+    /// Its inputs, or its actions where it has no outputs.
+    pub fn signature(&self) -> Signature {
+        self.0.signature()
+    }
+
+    /// Whether inputs have outputs, or only happen and are refused.
+    pub fn has_outputs(&self) -> bool {
+        self.0.has_outputs()
+    }
+
+    /// Its size, if it has parts.
+    pub fn size(&self) -> Option<Size> {
+        self.0.size()
+    }
+
+    /// Its components or its rules, in indented lines.
+    pub fn outline(&self) -> Vec<String> {
+        self.0.outline()
+    }
+
+    /// The same model with inputs that can be listed. For a model with data, that is its part within `bounds`.
+    pub fn finite(&self, bounds: &Bounds) -> Result<Finite, Error> {
+        self.0.finite(bounds)
+    }
+
+    /// The model as a system to learn, with a teacher that searches it where that can be done.
+    pub fn source(&self) -> Source {
+        self.0.source()
+    }
+
+    /// The same, used only through reset and step, in `jobs` copies.
+    pub fn black_box(&self, jobs: usize) -> Source {
+        self.0.black_box(jobs)
+    }
+
+    /// Plays it on the line protocol, until `quit` or the end of `input`.
+    pub fn serve(
+        &self,
+        refusal_keeps_state: bool,
+        mut input: impl BufRead,
+        mut output: impl Write,
+    ) -> io::Result<()> {
+        self.0.serve(refusal_keeps_state, &mut input, &mut output)
+    }
+
+    /// Tests a system against it, without learning. `on_progress` is called after every batch of tests.
+    pub fn test(
+        &self,
+        source: Source,
+        options: Options,
+        on_progress: impl FnMut(Progress) + 'static,
+    ) -> Result<Tested, Error> {
+        let bounds = Bounds::up_to(options.max_states);
+        self.0.test(Session::new(source, options)?.on_progress(on_progress), &bounds)
+    }
+}
+
+/// What a user types for each of `actions`: its name, or a Mealy machine's input.
+fn typed(alphabet: &Alphabet, actions: &[Action]) -> Vec<String> {
+    alphabet.stimuli().spell(actions.iter().map(|&action| alphabet.stimulus(action)))
+}

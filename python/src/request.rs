@@ -1,0 +1,93 @@
+//! The settings that learning and testing share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use coala_learn::{Columns, LogFile, Options, Source, Watch};
+use pyo3::prelude::*;
+use serde::Deserialize;
+
+use crate::error::{failed, usage};
+
+/// Ends a long call from another thread.
+#[pyclass(frozen)]
+#[derive(Default)]
+pub struct Switch(pub Watch);
+
+#[pymethods]
+impl Switch {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn interrupt(&self) {
+        self.0.interrupt();
+    }
+}
+
+/// The keyword arguments of the Python half.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Request {
+    cmd: Option<String>,
+    jobs: Option<usize>,
+    logs: Option<PathBuf>,
+    run_column: Option<String>,
+    input_column: Option<String>,
+    output_column: Option<String>,
+    pub algorithm: Option<String>,
+    seed: u64,
+    pub out: Option<PathBuf>,
+    pub resume: bool,
+    time_limit: Option<f64>,
+    max_tests: Option<u64>,
+    effort: Option<f64>,
+    error_bound: Option<f64>,
+    masks: Vec<String>,
+    traces: Vec<Vec<String>>,
+}
+
+impl Request {
+    pub fn parse(json: &str) -> PyResult<Self> {
+        serde_json::from_str(json).map_err(|error| {
+            usage(format!("wrong argument: {}", error.to_string().split(" at line").next().unwrap_or("")))
+        })
+    }
+
+    pub fn options(&self, switch: &Switch) -> PyResult<Options> {
+        let mut options = Options::default();
+        let limit = self.time_limit.map(Duration::try_from_secs_f64).transpose().map_err(usage)?;
+        options.watch = limit.into_iter().fold(switch.0.clone(), Watch::with_time_limit);
+        options.seed = self.seed;
+        options.max_tests = self.max_tests;
+        options.effort = Some(self.effort.unwrap_or(1.0))
+            .filter(|&effort| effort > 0.0)
+            .ok_or_else(|| usage("the effort must be above 0"))?;
+        options.error_bound = self.error_bound;
+        options.masks.clone_from(&self.masks);
+        options.traces.clone_from(&self.traces);
+        Ok(options)
+    }
+
+    /// The command, or else `system`.
+    pub fn source(&self, system: Option<Source>) -> PyResult<Option<Source>> {
+        match (system, &self.cmd) {
+            (Some(_), Some(_)) => Err(usage("give a system or cmd, not both")),
+            (system, cmd) => {
+                Ok(system.or(cmd.as_ref().map(|line| Source::command(line, self.jobs.unwrap_or(1)))))
+            }
+        }
+    }
+
+    pub fn log(&self) -> PyResult<Option<LogFile>> {
+        let mut columns = Columns::default();
+        (columns.run, columns.input, columns.output) =
+            (self.run_column.clone(), self.input_column.clone(), self.output_column.clone());
+        self.logs
+            .as_ref()
+            .map(|path| coala_learn::read_log(path, &columns, &self.masks))
+            .transpose()
+            .map_err(failed)
+    }
+}

@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod finite;
+mod mistake;
+
+pub use finite::parsing::{is_announced, parse};
+pub use finite::program::{Condition, Program, Rule};
+pub use finite::variable::{Case, Move, Variable};
+pub use mistake::{Mistake, Place};
+// Shared with the other CoalA crates, and no part of the promised interface.
+#[doc(hidden)]
+pub use {finite::script, finite::variable::MoveKind, mistake::excerpt};
