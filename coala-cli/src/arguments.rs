@@ -11,11 +11,11 @@ Exit status:
   0    done
   1    diff or test found a difference, run met a refusal, or check found a trace
   2    wrong usage, or input that cannot be read
-  3    a budget ran out
+  3    a budget ran out, or the model is approximate
   4    the live system died, hung, broke the protocol or contradicted itself
   130  interrupted";
 
-/// Learns a concurrent black-box system by experiment, as a few small automata, or as variables and rules
+/// Learns a concurrent black-box system by experiment, as a few small automata, or as tables, variables and rules
 #[derive(Parser)]
 #[command(name = "coala", version, after_help = STATUSES)]
 pub struct Arguments {

@@ -3,6 +3,8 @@
 mod claims;
 mod closest;
 mod composer;
+#[doc(hidden)]
+pub mod data;
 mod draft;
 mod guide;
 mod landmarks;

@@ -4,9 +4,10 @@ use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
 use coala_lts_core::shortening::{Cut, Pace, shorten};
-use coala_lts_core::{Action, Stop, Trace, Watch};
+use coala_lts_core::{Stop, Watch};
 
-use crate::instance::{Failure, Instance, Interface, Said, quote};
+use crate::instance::{Failure, Instance, Said};
+use crate::stimulus::{Phrasing, Stimulus};
 
 /// How long the trace of a failure is shortened, and in how many runs at most.
 const SHORTENING_TIME: Duration = Duration::from_secs(30);
@@ -15,9 +16,7 @@ const SHORTENING_RUNS: u64 = 200;
 const LONGEST_PAUSE_MS: u64 = 1000;
 
 pub struct Driver {
-    pub interface: Interface,
-    /// For each action of a test, the instances' own.
-    pub actions: Trace,
+    pub phrasing: Phrasing,
     /// Whether a test ends at its first refusal. A yes-no test does, even where the system could go on.
     pub ends_at_refusal: bool,
     pub restarts: u32,
@@ -35,9 +34,9 @@ pub struct Attempts {
 }
 
 impl Driver {
-    pub fn attempt(&self, instance: &mut dyn Instance, index: usize, test: &[Action]) -> Attempts {
+    pub fn attempt<S: Stimulus>(&self, instance: &mut dyn Instance, index: usize, test: &[S]) -> Attempts {
         let mut cost = Attempts { index, runs: 0, steps: 0, failed: 0, result: Ok(Vec::new()) };
-        let spell = |trace: &[Action]| quote(&self.interface.alphabet, trace);
+        let spell = |trace: &[S]| S::quote(&self.phrasing, trace);
         cost.result = loop {
             let (outcome, tries) = (self.run(instance, test, &mut cost), cost.runs);
             match outcome {
@@ -71,20 +70,21 @@ impl Driver {
     }
 
     /// A failure comes with the number of steps that were tried.
-    fn run(
+    fn run<S: Stimulus>(
         &self,
         instance: &mut dyn Instance,
-        test: &[Action],
+        test: &[S],
         cost: &mut Attempts,
     ) -> Result<Vec<Said>, (Failure, usize)> {
         let (mut said, mut tried) = (Vec::with_capacity(test.len()), 0);
-        let outcome = if self.interface.can_reset { instance.reset() } else { Ok(()) }.and_then(|()| {
-            for &action in test {
+        let outcome = if self.phrasing.interface.can_reset { instance.reset() } else { Ok(()) }.and_then(|()| {
+            let mut memory = S::begin(&self.phrasing);
+            for step in test {
                 if tried % 8 == 7 {
                     self.watch.check()?;
                 }
                 tried += 1;
-                said.push(instance.step(self.actions[action.index()], self.interface.alphabet.name(action))?);
+                said.push(step.take(&self.phrasing, &mut memory, instance)?);
                 if self.ends_at_refusal && said.last() == Some(&Said::No) {
                     break;
                 }
@@ -100,9 +100,9 @@ impl Driver {
     /// Cuts ever smaller stretches out of `trace`, for as long as the system fails at its last step.
     ///
     /// The clock decides only what a message says. Without restarts, the user has asked for no further runs.
-    fn shorten(&self, instance: &mut dyn Instance, trace: Trace, cost: &mut Attempts) -> Trace {
+    fn shorten<S: Stimulus>(&self, instance: &mut dyn Instance, trace: Vec<S>, cost: &mut Attempts) -> Vec<S> {
         let (deadline, last_run) = (Instant::now() + SHORTENING_TIME, cost.runs + SHORTENING_RUNS);
-        let attempt = |cut: Trace| -> Result<_, Infallible> {
+        let attempt = |cut: Vec<S>| -> Result<_, Infallible> {
             if self.restarts == 0
                 || Instant::now() > deadline
                 || cost.runs >= last_run

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use coala_lts_core::{Action, Alphabet, Answers, Behaviour, MealySystem, Stop, System, SystemError};
+use coala_rules::data::State;
+use coala_lts_core::{TableModel, Action, Alphabet, Answers, Behaviour, DataModel, MealySystem, Parameter, Signature, Stop, System, SystemError};
 
 /// The answer to one step, as the system gave it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +41,9 @@ impl From<Stop> for Failure {
 /// What a system says of itself.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Interface {
+    /// The inputs of `signature`.
     pub alphabet: Alphabet,
+    pub signature: Signature,
     /// Never `YesNo`: that is a restriction which the session adds.
     pub answers: Answers,
     pub refusal_keeps_state: bool,
@@ -50,11 +53,20 @@ pub struct Interface {
 impl Interface {
     pub fn of_actions(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
         let answers = if refusal_keeps_state { Answers::EveryStep } else { Answers::Prefix };
-        Self { alphabet, answers, refusal_keeps_state, can_reset: true }
+        Self { signature: Signature::new(alphabet.clone()), alphabet, answers, refusal_keeps_state, can_reset: true }
     }
 
     pub fn of_inputs(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
-        Self { alphabet, answers: Answers::Outputs, refusal_keeps_state, can_reset: true }
+        Self { signature: Signature::new(alphabet.clone()), alphabet, answers: Answers::Outputs, refusal_keeps_state, can_reset: true }
+    }
+
+    pub fn with_parameters(self, parameters: Vec<Parameter>) -> Result<Self, coala_lts_core::Error> {
+        Ok(Self { signature: Signature::with_parameters(self.alphabet.clone(), parameters)?, ..self })
+    }
+
+    pub fn of_data(model: &DataModel, refusal_keeps_state: bool) -> Self {
+        let of = if model.has_outputs() { Self::of_inputs } else { Self::of_actions };
+        Self { signature: model.signature().clone(), ..of(model.signature().inputs().clone(), refusal_keeps_state) }
     }
 
     /// A system without a reset has to go on after a refusal.
@@ -135,6 +147,32 @@ impl Instance for Player {
         }
         self.behaviour.advance(&mut self.state, choice);
         Ok(alphabet.exchange(choice).map_or(Said::Ok, |(_, output)| Said::Output(output.to_owned())))
+    }
+}
+
+/// Plays a model with data as a live system. It hands out ids of its own.
+pub struct DataPlayer(TableModel, State);
+
+impl DataPlayer {
+    pub fn new(model: TableModel) -> Self {
+        let state = model.data().initial();
+        Self(model, state)
+    }
+}
+
+impl Instance for DataPlayer {
+    fn reset(&mut self) -> Result<(), Failure> {
+        self.1 = self.0.data().initial();
+        Ok(())
+    }
+
+    fn step(&mut self, _: Action, line: &str) -> Result<Said, Failure> {
+        let model = self.0.data();
+        let input = model.signature().input(line).map_err(Stop::from)?;
+        Ok(match model.react(&mut self.1, &input, None).output {
+            Some(text) if model.has_outputs() => Said::Output(text),
+            output => output.is_some().into(),
+        })
     }
 }
 

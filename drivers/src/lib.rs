@@ -8,6 +8,7 @@ mod pool;
 mod protocol;
 mod serve;
 mod source;
+mod stimulus;
 mod terms;
 
 pub use serve::serve;
@@ -20,5 +21,7 @@ pub mod session {
     pub use crate::instance::{Interface, Said, quote};
     pub use crate::pool::Pool;
     pub use crate::protocol::Greeting;
+    pub use crate::serve::serve_data;
+    pub use crate::stimulus::Stimulus;
     pub use crate::terms::{Error, Terms};
 }

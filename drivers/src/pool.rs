@@ -3,10 +3,11 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
-use coala_lts_core::{Action, Alphabet, Trace};
+use coala_lts_core::{Signature, Trace};
 
 use crate::attempt::{Attempts, Driver};
 use crate::instance::{Instance, Interface};
+use crate::stimulus::{Masking, Phrasing, Stimulus};
 use crate::terms::Terms;
 
 pub struct Pool {
@@ -20,25 +21,30 @@ impl Pool {
             ends_at_refusal: terms.yes_no || !interface.refusal_keeps_state,
             // A new process would not be where the old one was.
             restarts: if interface.can_reset { terms.restarts } else { 0 },
-            actions: interface.alphabet.actions().collect(),
-            interface,
+            phrasing: Phrasing { actions: interface.alphabet.actions().collect(), interface, mask: Box::new(|text| text) },
             watch: terms.watch.clone(),
         };
         Self { driver, instances }
     }
 
-    /// From now on tests are over `alphabet`, whose actions are the system's `actions`.
-    pub fn restrict(&mut self, alphabet: Alphabet, actions: Trace) {
-        (self.driver.interface.alphabet, self.driver.actions) = (alphabet, actions);
+    /// From now on tests are over `signature`, whose inputs are the system's `actions`.
+    pub fn restrict(&mut self, signature: Signature, actions: Trace) {
+        let Phrasing { interface, actions: own, .. } = &mut self.driver.phrasing;
+        (interface.alphabet, interface.signature, *own) = (signature.inputs().clone(), signature, actions);
+    }
+
+    /// Ids are looked for only in what `mask` leaves.
+    pub fn set_mask(&mut self, mask: Masking) {
+        self.driver.phrasing.mask = mask;
     }
 
     /// Makes the next lone test run on a newly started process. False if the system is no process of ours.
     pub fn renew(&mut self) -> bool {
-        self.driver.interface.can_reset && self.instances.first_mut().is_some_and(|instance| instance.renew())
+        self.driver.phrasing.interface.can_reset && self.instances.first_mut().is_some_and(|instance| instance.renew())
     }
 
     pub fn interface(&self) -> &Interface {
-        &self.driver.interface
+        &self.driver.phrasing.interface
     }
 
     pub fn ends_at_refusal(&self) -> bool {
@@ -50,7 +56,7 @@ impl Pool {
     }
 
     /// Hands each result to `arrive` as it comes. Once that returns false, no further test starts.
-    pub fn run(&mut self, tests: &[&[Action]], mut arrive: impl FnMut(Attempts) -> bool) {
+    pub fn run<S: Stimulus>(&mut self, tests: &[&[S]], mut arrive: impl FnMut(Attempts) -> bool) {
         let driver = &self.driver;
         if let ([instance], _) | ([instance, ..], 1) = (self.instances.as_mut_slice(), tests.len()) {
             tests

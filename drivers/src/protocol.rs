@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use coala_lts_core::{Action, Alphabet, Answers, Stop, Watch};
+use coala_lts_core::{Action, Alphabet, Answers, Signature, Stop, Watch};
 use serde::{Deserialize, Serialize};
 
 use crate::channel::{Channel, Endpoint, broken};
@@ -28,6 +28,8 @@ pub struct Greeting {
     initial_output: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reset: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parameters: Option<serde_json::Value>,
 }
 
 impl Greeting {
@@ -41,11 +43,12 @@ impl Greeting {
             inputs,
             refusal_keeps_state: interface.refusal_keeps_state,
             initial_output,
+            parameters: interface.signature.declaration(),
             reset: (!interface.can_reset).then_some(false),
         }
     }
 
-    pub fn interface(self) -> Result<Interface, String> {
+    fn bare(self) -> Result<Interface, String> {
         let alphabet = |names: Vec<String>| Alphabet::new(names).map_err(|error| error.to_string());
         let interface = match (self.actions, self.inputs) {
             (Some(names), None) => Ok(Interface::of_actions(alphabet(names)?, self.refusal_keeps_state)),
@@ -56,6 +59,13 @@ impl Greeting {
             _ => Err("it must list either \"actions\" or \"inputs\"".to_owned()),
         };
         interface.map(|interface| interface.with_reset(self.reset != Some(false)))
+    }
+
+    /// The same with its parameters. The outer error is one of the protocol, and the inner one of a declaration.
+    pub fn interface(mut self) -> Result<Result<Interface, coala_lts_core::Error>, String> {
+        let (parameters, interface) = (self.parameters.take(), self.bare()?);
+        let signature = parameters.map_or(Ok(interface.signature.clone()), |declared| Signature::declared(interface.alphabet.clone(), &declared));
+        Ok(signature.map(|signature| Interface { signature, ..interface }))
     }
 }
 
@@ -97,17 +107,21 @@ impl Remote {
             let json = line.trim_start_matches('\u{feff}');
             let greeting: Greeting =
                 serde_json::from_str(json).map_err(|_| "a JSON object was due".to_owned())?;
-            let interface = greeting.interface()?;
+            let interface = match greeting.interface()? {
+                Ok(interface) => interface,
+                Err(error) => return Ok(Err(Stop::from(error))),
+            };
             if multi_line(interface.alphabet.names()).is_some() {
                 return Err("a name may not contain a line break".to_owned());
             }
-            let Some(expected) = expected else { return Ok(interface) };
+            let Some(expected) = expected else { return Ok(Ok(interface)) };
             let same = expected.answers == interface.answers
                 && expected.refusal_keeps_state == interface.refusal_keeps_state
+                && expected.signature.parameters() == interface.signature.parameters()
                 && expected.alphabet.len() == interface.alphabet.len()
                 && expected.alphabet.trace(interface.alphabet.names()).is_ok();
-            if same { Ok(expected) } else { Err("every instance must give the same alphabet".to_owned()) }
-        })?;
+            if same { Ok(Ok(expected)) } else { Err("every instance must give the same alphabet".to_owned()) }
+        })??;
         self.interface = Some(interface.clone());
         Ok(interface)
     }

@@ -3,10 +3,10 @@
 use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
 
-use coala_lts_core::Behaviour;
+use coala_lts_core::{Action, Behaviour, TableModel};
 
 use crate::channel::MAX_LINE;
-use crate::instance::{Instance, Interface, Player, Said};
+use crate::instance::{DataPlayer, Instance, Interface, Player, Said};
 use crate::protocol::{Greeting, multi_line};
 
 /// Plays `behaviour` as a live system, until `quit` or the end of `input`.
@@ -15,16 +15,26 @@ use crate::protocol::{Greeting, multi_line};
 pub fn serve(
     behaviour: Arc<dyn Behaviour>,
     refusal_keeps_state: bool,
-    mut input: impl BufRead,
-    mut output: impl Write,
+    input: impl BufRead,
+    output: impl Write,
 ) -> io::Result<()> {
     if let Some(name) = multi_line(behaviour.alphabet().names()) {
-        return Err(io::Error::other(format!(
-            "the action {name:?} has a line break, which no line can carry; rename it"
-        )));
+        return Err(io::Error::other(format!("the action {name:?} has a line break, which no line can carry; rename it")));
     }
-    let interface = Interface::of_behaviour(behaviour.as_ref(), refusal_keeps_state);
-    let (mut player, mut bytes) = (Player::new(behaviour), Vec::new());
+    play(&Interface::of_behaviour(behaviour.as_ref(), refusal_keeps_state), &mut Player::new(behaviour), input, output)
+}
+
+/// The same for a model with data, which takes whole lines with any values.
+pub fn serve_data(model: TableModel, refusal_keeps_state: bool, input: impl BufRead, output: impl Write) -> io::Result<()> {
+    play(&Interface::of_data(model.data(), refusal_keeps_state), &mut DataPlayer::new(model), input, output)
+}
+
+fn play(interface: &Interface, player: &mut dyn Instance, mut input: impl BufRead, mut output: impl Write) -> io::Result<()> {
+    let find = |name: &str| match interface.signature.has_parameters() {
+        true => interface.signature.input(name).ok().map(|input| Action::new(input.template)),
+        false => interface.alphabet.find(name),
+    };
+    let mut bytes = Vec::new();
     loop {
         bytes.clear();
         if input.by_ref().take(MAX_LINE as u64).read_until(b'\n', &mut bytes)? == 0 {
@@ -37,11 +47,12 @@ pub fn serve(
         let line = line.trim_end_matches(['\n', '\r']);
         let mut answer = match (line, line.strip_prefix("step ")) {
             ("quit", _) => return Ok(()),
-            ("alphabet", _) => serde_json::to_string(&Greeting::of(&interface))?,
+            ("alphabet", _) => serde_json::to_string(&Greeting::of(interface))?,
             ("reset", _) => player.reset().map_or("error cannot reset", |()| "ok").to_owned(),
-            (_, Some(name)) => match interface.alphabet.find(name).map(|action| player.step(action, name)) {
+            (_, Some(name)) => match find(name).map(|action| player.step(action, name)) {
                 Some(Ok(Said::Ok)) => "ok".to_owned(),
                 Some(Ok(Said::No)) => "no".to_owned(),
+                Some(Ok(Said::Output(text))) if text.contains(['\n', '\r']) => "error the reply has a line break".to_owned(),
                 Some(Ok(Said::Output(text))) => format!("out {text}"),
                 Some(Err(_)) => format!("error no single output for {name:?}"),
                 None => format!("error unknown action {name:?}"),

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use coala_lts_core::{Alphabet, Behaviour, MealySystem, Stop, System};
+use coala_lts_core::{Alphabet, Behaviour, MealySystem, Stop, System, TableModel};
 
 use crate::channel::Endpoint;
-use crate::instance::{Failure, Instance, Interface, Player};
+use crate::instance::{DataPlayer, Failure, Instance, Interface, Player};
 use crate::pool::Pool;
 use crate::protocol::Remote;
 use crate::terms::{Error, Terms};
@@ -16,6 +16,7 @@ pub struct Source(Kind);
 enum Kind {
     Exact(Arc<dyn Behaviour>),
     BlackBox(Arc<dyn Behaviour>, usize),
+    Data(TableModel, usize),
     Systems(Vec<Box<dyn System>>),
     Machines(Vec<Box<dyn MealySystem>>),
     Remote(Vec<Endpoint>),
@@ -30,6 +31,11 @@ impl Source {
     /// The same, used only through reset and step, in `jobs` copies.
     pub fn black_box(behaviour: Arc<dyn Behaviour>, jobs: usize) -> Self {
         Self(Kind::BlackBox(behaviour, jobs))
+    }
+
+    /// A model with data, used only through reset and step, in `jobs` copies.
+    pub fn data(model: TableModel, jobs: usize) -> Self {
+        Self(Kind::Data(model, jobs))
     }
 
     /// One or more instances of a Rust type. Several answer in parallel.
@@ -60,7 +66,8 @@ impl Source {
             instances.into_iter().map(|instance| Box::new(instance) as _).collect()
         }
         let none = || Error::Unfit("there is no instance of the system; give at least one".to_owned());
-        let named = |names| Alphabet::new::<String>(names).map_err(|error| Error::Unfit(error.to_string()));
+        let unfit = |error: coala_lts_core::Error| Error::Unfit(error.to_string());
+        let named = |names| Alphabet::new::<String>(names).map_err(unfit);
         let mut exact = None;
         let (interface, instances) = match self.0 {
             Kind::Exact(behaviour) => {
@@ -72,15 +79,18 @@ impl Source {
                 let players = (0..jobs.max(1)).map(|_| Player::new(Arc::clone(&behaviour)));
                 (Interface::of_behaviour(behaviour.as_ref(), true), boxed(players))
             }
+            Kind::Data(model, jobs) => {
+                (Interface::of_data(model.data(), true), boxed((0..jobs.max(1)).map(|_| DataPlayer::new(model.clone()))))
+            }
             Kind::Systems(systems) => {
                 let first = systems.first().ok_or_else(none)?;
                 let interface = Interface::of_actions(named(first.actions())?, first.refusal_keeps_state());
-                (interface.with_reset(first.can_reset()), boxed(systems))
+                (interface.with_reset(first.can_reset()).with_parameters(first.parameters()).map_err(unfit)?, boxed(systems))
             }
             Kind::Machines(machines) => {
                 let first = machines.first().ok_or_else(none)?;
                 (
-                    Interface::of_inputs(named(first.inputs())?, false).with_reset(first.can_reset()),
+                    Interface::of_inputs(named(first.inputs())?, false).with_reset(first.can_reset()).with_parameters(first.parameters()).map_err(unfit)?,
                     boxed(machines),
                 )
             }

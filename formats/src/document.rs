@@ -3,15 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use coala_lts_core::{Behaviour, Form, Model, flatten};
+use coala_lts_core::{Behaviour, DataModel, Form, Model, TableModel, flatten};
 
-use crate::{Error, aut, decode, dot, json, pnml, rules};
+use crate::{Error, aut, decode, dot, json, pnml, registers, rules};
 
 /// A file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// A Petri net in PNML.
+    /// A Petri net in PNML, or a register automaton in RALib's XML.
     Pnml,
     /// The Aldebaran format of CADP and mCRL2.
     Aut,
@@ -76,6 +76,8 @@ pub struct Document {
     pub behaviour: Arc<dyn Behaviour>,
     /// What the reader ignored, renamed or resolved, for the user to see.
     pub warnings: Vec<String>,
+    /// The system, if it has data. `behaviour` is then only its part with a few values and rows.
+    pub tables: Option<TableModel>,
 }
 
 impl std::fmt::Debug for Document {
@@ -86,7 +88,12 @@ impl std::fmt::Debug for Document {
 
 impl Document {
     pub(crate) fn new(behaviour: impl Behaviour + 'static, warnings: Vec<String>) -> Self {
-        Self { behaviour: Arc::new(behaviour), warnings }
+        Self { behaviour: Arc::new(behaviour), warnings, tables: None }
+    }
+
+    pub(crate) fn of_data(model: DataModel) -> Self {
+        let model = TableModel::from(model);
+        Self { behaviour: Arc::new(model.clone()), warnings: Vec::new(), tables: Some(model) }
     }
 
     /// The system as components. Rules become automata, and any other system one automaton, within `max_states`.
@@ -118,11 +125,12 @@ pub fn parse(bytes: &[u8], format: Option<Format>, options: &ReadOptions) -> Res
         return Err(Error::at(1, "the file is empty"));
     }
     match format.or_else(|| Format::of_text(&text)) {
+        Some(Format::Pnml) if registers::is_announced(&text) => registers::read(&text).map(Document::of_data),
         Some(Format::Pnml) => pnml::read(&text, options),
         Some(Format::Aut) => aut::read(&text, options),
         Some(Format::Dot) => dot::read(&text, options),
         Some(Format::Json) => json::read(&text),
-        Some(Format::Rules) => Ok(Document::new(rules::read(&text)?, Vec::new())),
+        Some(Format::Rules) => rules::read(&text),
         None => Err(Error::at(
             1,
             "this is not PNML, .aut, DOT, model.json or model.rules; convert it to one of those",

@@ -13,7 +13,9 @@ mod net;
 mod nfa;
 mod pnml;
 mod promela;
+mod registers;
 mod rules;
+mod xml;
 
 pub use atomic::write_atomically;
 pub use aut::{to_aut, to_aut_for};
@@ -22,7 +24,7 @@ pub use decode::read_text;
 pub use document::{Document, Format, ReadOptions, parse, read, to_components};
 pub use dot::{changed_by_aalpy, to_dot, to_mealy_dot};
 pub use error::Error;
-pub use json::{rules_to_json, to_json};
+pub use json::{rules_to_json, tables_to_json, to_json};
 pub use log::{Columns, LogFile, parse_log, read_log};
 pub use pnml::to_pnml;
 pub use promela::to_promela;

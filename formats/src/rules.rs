@@ -2,7 +2,7 @@
 
 use coala_lts_core::{Behaviour, RuleModel};
 
-use crate::Error;
+use crate::{Document, Error};
 
 /// The text of `model.rules`. A system that is not made of rules gets one variable for each of its components.
 pub fn to_rules(system: &dyn Behaviour, max_states: usize) -> Result<String, Error> {
@@ -12,6 +12,9 @@ pub fn to_rules(system: &dyn Behaviour, max_states: usize) -> Result<String, Err
     })
 }
 
-pub(crate) fn read(text: &str) -> Result<RuleModel, Error> {
-    Ok(RuleModel::new(coala_rules::parse(text)?, None)?)
+pub(crate) fn read(text: &str) -> Result<Document, Error> {
+    Ok(match coala_rules::announced_version(text) {
+        Some(coala_rules::data::VERSION) => Document::of_data(coala_rules::data::parse(text)?),
+        _ => Document::new(RuleModel::new(coala_rules::parse(text)?, None)?, Vec::new()),
+    })
 }

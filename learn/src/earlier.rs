@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use coala_lts_core::{
-    Action, ActionSet, Alphabet, Answers, AnyModel, Behaviour, Component, Equivalence, Form, Model,
+    Action, ActionSet, Alphabet, Answers, AnyModel, Behaviour, Component, DataTeacher, Ending, TableModel, Equivalence, Form, Model,
     RuleModel, Stop, Teacher, Trace,
 };
 use coala_rule_learner::RuleSearch;
+use coala_table_learner::TableLearner;
 use coala_teachers::{Options, Session, Source};
 
 use crate::{Algorithm, Error, Settings};
@@ -14,6 +15,8 @@ use crate::{Algorithm, Error, Settings};
 /// The rounds and the work of a rehearsal: about a minute. A model that takes more has no short rules.
 const REHEARSAL_ROUNDS: usize = 200;
 const REHEARSAL_WORK: u64 = 10_000_000_000;
+/// The tests of one with data, after which its theory is given up.
+const REHEARSAL_TESTS: u64 = 3000;
 
 #[derive(Default)]
 pub(crate) struct Start {
@@ -109,4 +112,27 @@ fn rehearse(earlier: Arc<dyn Behaviour>, real: &Options) -> Result<Vec<Trace>, E
         }
     }
     Ok(search.lessons())
+}
+
+/// The table learner, which first learns an earlier model as if that were the system, and then starts from its theory.
+pub(crate) struct Rehearsed<'a> {
+    learner: TableLearner,
+    earlier: Option<&'a TableModel>,
+    options: Options,
+}
+
+impl<'a> Rehearsed<'a> {
+    pub fn new(earlier: Option<&'a TableModel>, real: &Options) -> Self {
+        let mut options = Options::default();
+        (options.seed, options.watch, options.max_tests) = (real.seed, real.watch.clone(), Some(REHEARSAL_TESTS));
+        Self { learner: TableLearner::new(real.seed), earlier, options }
+    }
+
+    pub fn learn(&mut self, teacher: &mut dyn DataTeacher) -> Result<Ending, Stop> {
+        if let Some(Ok(stage)) = self.earlier.take().map(|model| Session::new(Source::data(model.clone(), 1), self.options.clone())) {
+            // However it ends, the real run begins.
+            stage.learn_either(None, Some(&mut |stage| self.learner.learn(stage)), None);
+        }
+        self.learner.learn(teacher)
+    }
 }

@@ -4,12 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use coala_formats::write_atomically;
-use coala_lts_core::{ActionSet, AnyModel, Behaviour, Stop, Teacher};
+use coala_lts_core::{ActionSet, AnyModel, Behaviour, Stop, TableModel, Teacher};
 use coala_teachers::{Outcome, Session, Source, Stats};
 use serde_json::{Value, json};
 
-use crate::earlier::Start;
-use crate::{Algorithm, Bounds, Error, Settings, Specification, Target};
+use crate::earlier::{Rehearsed, Start};
+use crate::specification::kind::Earlier;
+use crate::{Algorithm, Error, Settings, Specification, Target};
 
 /// A model with what it cost.
 #[derive(Clone, Debug)]
@@ -27,10 +28,10 @@ pub struct Learned {
 
 /// The system that a file describes, with a teacher that may search it.
 pub fn file(path: impl AsRef<Path>) -> Result<Source, Error> {
-    load(path).map(Source::exact)
+    Ok(Specification::read(path, &Default::default())?.0.source())
 }
 
-/// The model in a file of any format.
+/// The model in a file of any format. Of one with data it is only a part; [`Specification::read`] gives the whole.
 pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
     Ok(coala_formats::read(path.as_ref(), &Default::default())?.behaviour)
 }
@@ -46,16 +47,25 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     let alphabets =
         settings.distribution.iter().map(|names| session.alphabet().trace(names).map(ActionSet::from_iter));
     let alphabets = alphabets.collect::<Result<Vec<_>, _>>().map_err(Error::Distribution)?;
-    if let Some(start) = &settings.start {
-        settings.earlier = Some(start.finite(&Bounds::default())?.behaviour);
+    let mut earlier_tables = None;
+    match settings.start.as_ref().map(Specification::start) {
+        Some(Earlier::Finite(model)) => settings.earlier = Some(model),
+        Some(Earlier::Tables(model)) => earlier_tables = Some(model),
+        None => {}
     }
     if let Some(earlier) = &settings.earlier {
         session = session.expecting(Arc::clone(earlier));
     }
-    let (began, start) = (std::time::Instant::now(), Start::new(&settings, &session)?);
+    let is_finite = settings.algorithm != Algorithm::Tables && earlier_tables.is_none() && !session.signature().has_parameters();
+    let began = std::time::Instant::now();
+    let start = if is_finite { Start::new(&settings, &session)? } else { Start::default() };
     let preparation = began.elapsed().as_secs_f64();
-    let Outcome { model, mut stats, stop, .. } =
-        session.learn_any(|teacher| settings.run(teacher, &alphabets, &start));
+    let mut tables = Rehearsed::new(earlier_tables.as_ref(), &settings.options);
+    let Outcome { model, mut stats, stop, .. } = session.learn_either(
+        is_finite.then_some(&mut |teacher| settings.run(teacher, &alphabets, &start)),
+        matches!(settings.algorithm, Algorithm::Auto | Algorithm::Tables).then_some(&mut |teacher| tables.learn(teacher)),
+        earlier_tables.as_ref().map(TableModel::data),
+    );
     (stats.seconds, stats.learner_seconds) =
         (stats.seconds + preparation, stats.learner_seconds + preparation);
     let model = match model {

@@ -17,7 +17,7 @@ pub use coala_formats::{Columns, LogFile, ReadOptions, read_text, write_atomical
 /// The benchmark families.
 pub use coala_generators as generate;
 pub use coala_lts_core::{
-    AnyModel, Behaviour, MealySystem, Model, RuleModel, Signature, Size, Stop, System, SystemError, Watch,
+    Alphabet, AnyModel, Behaviour, MealySystem, Model, Parameter, RuleModel, Signature, Size, Sort, Stop, System, SystemError, TableModel, Value, Watch,
 };
 pub use coala_teachers::{Deviation, Options, Progress, Source, Stats, Tested, Verdict};
 pub use error::Error;

@@ -16,7 +16,7 @@ use crate::{Specification, auto};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// Components or rules, whichever explain the system more cheaply.
+    /// Tables for a system with data, and else components or rules, whichever explain it more cheaply.
     #[default]
     Auto,
     /// Variables, and rules that read them.
@@ -29,17 +29,20 @@ pub enum Algorithm {
     Coal,
     /// Plain L*, which learns one automaton.
     Lstar,
+    /// Tables, variables and rules, for inputs and replies with data.
+    Tables,
 }
 
 impl Algorithm {
     /// Every learner.
     pub const ALL: &'static [Self] =
-        &[Self::Auto, Self::Rules, Self::Refusal, Self::Coala, Self::Coal, Self::Lstar];
+        &[Self::Auto, Self::Tables, Self::Rules, Self::Refusal, Self::Coala, Self::Coal, Self::Lstar];
 
     /// Its name on the command line and in `stats.json`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
+            Self::Tables => "tables",
             Self::Rules => "rules",
             Self::Refusal => "refusal",
             Self::Coala => "coala",
@@ -100,7 +103,7 @@ impl Settings {
             Algorithm::Auto if teacher.can_reset() => {
                 return auto::learn(teacher, &components, &start.lessons, seed);
             }
-            Algorithm::Auto | Algorithm::Rules => return Ok(rules.learn(teacher)?.into()),
+            Algorithm::Auto | Algorithm::Rules | Algorithm::Tables => return Ok(rules.learn(teacher)?.into()),
             Algorithm::Refusal => components.learn(teacher),
             Algorithm::Coala => {
                 Orchestrator::refining(distribution()).with_minimality(minimality).learn(teacher)

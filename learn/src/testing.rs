@@ -4,7 +4,7 @@ use coala_formats::LogFile;
 use coala_lts_core::{Action, Answers, Behaviour, Reply, Teacher};
 use coala_teachers::{Deviation, Options, Session, Source, Tested};
 
-use crate::{Bounds, Error, Specification};
+use crate::Error;
 
 /// Tests a system against a model of components or rules, without learning.
 pub fn test(model: &dyn Behaviour, source: Source, options: Options) -> Result<Tested, Error> {
@@ -13,7 +13,13 @@ pub fn test(model: &dyn Behaviour, source: Source, options: Options) -> Result<T
 
 /// Runs one trace on a system, and returns its answers up to the first refusal: outputs or `ok`, and for that none.
 pub fn play(source: Source, options: Options, trace: &[String]) -> Result<Vec<Option<String>>, Error> {
-    let mut session = Session::new(source, options)?;
+    answers(Session::new(source, options)?, trace)
+}
+
+pub(crate) fn answers(mut session: Session, trace: &[String]) -> Result<Vec<Option<String>>, Error> {
+    if session.signature().has_parameters() {
+        return Ok(session.play_data(trace, None)?.exchanges.into_iter().map(|exchange| exchange.output.text).collect());
+    }
     let test = session
         .alphabet()
         .trace(trace)
@@ -36,13 +42,6 @@ pub struct LogTest {
     pub differing_runs: usize,
     /// The shortest of those up to its first wrong step, and the line of that step.
     pub deviation: Option<(Deviation, usize)>,
-}
-
-impl Specification {
-    /// Replays a log on it, as [`test_log`] does.
-    pub fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
-        test_log(&*self.finite(&Bounds::default())?.behaviour, file)
-    }
 }
 
 /// Replays a log on a model. There `no` stands for a refusal, and `ok` for an action that happens.

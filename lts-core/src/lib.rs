@@ -1,17 +1,19 @@
 #![doc = include_str!("../README.md")]
 
 mod components;
+mod data;
 mod learning;
 mod observations;
 mod rules;
 mod states;
 
-pub use coala_rules::{Case, Condition, Move, Rule, Variable};
-pub use coala_signature::{Action, ActionSet, Alphabet, Error, NameIndex, Signature, Trace};
+pub use coala_rules::{Case, Condition, DataModel, Move, Rule, Variable};
+pub use coala_signature::{Action, ActionSet, Alphabet, Error, NameIndex, Parameter, Signature, Sort, Trace, Value};
 pub use components::component::Component;
 pub use components::counter::{Counter, Effect};
 pub use components::lts::{Lts, StateId};
 pub use components::model::{ComponentId, Model};
+pub use data::model::TableModel;
 pub use learning::any_model::AnyModel;
 pub use learning::stop::{Stop, Watch};
 pub use learning::system::{MealySystem, System, SystemError};
@@ -28,6 +30,6 @@ pub use states::explore::{Census, census, flatten};
 // Shared with the other CoalA crates, and no part of the promised interface.
 #[doc(hidden)]
 pub use {
-    coala_rules::MoveKind, coala_rules::script, components::bias::Bias, components::stepper::Stepper,
+    coala_rules::MoveKind, coala_rules::script, components::bias::Bias, components::stepper::Stepper, data::bounded::{Bounded, Extent}, data::teacher::{DataTeacher, Ending},
     learning::shortening, states::behaviour::Form, states::store::StateStore,
 };

@@ -1,6 +1,7 @@
 """Any object with the right methods, as a system whose inputs and outputs are text."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ._errors import Error
@@ -33,6 +34,13 @@ class Adapter:
         if len(self.letters) < len(letters):
             raise Error("two inputs have the same text; give each a name of its own")
         self.names = list(self.letters)
+        parameters = getattr(system, "parameters", None)
+        # Other libraries' objects may have a method or a list of that name.
+        self.parameters = dict(parameters) if isinstance(parameters, Mapping) else {}
+        try:
+            self.declaration = json.dumps(self.parameters)
+        except (TypeError, ValueError) as error:
+            raise Error(f"the parameters must be plain text, numbers, lists and dicts: {error}") from None
         self.is_sul = hasattr(system, "pre") and hasattr(system, "post")
         self.can_reset = bool(getattr(system, "can_reset", True))
         self.refusal_keeps_state = bool(getattr(system, "refusal_keeps_state", False))
@@ -55,11 +63,15 @@ class Adapter:
         else:
             self.system.reset()
 
+    def letter(self, name: str) -> object:
+        """With parameters, a step is a whole line with its values."""
+        return name if self.parameters else self.letters[name]
+
     def happens(self, name: str) -> bool:
-        answer = self.system.step(self.letters[name])
+        answer = self.system.step(self.letter(name))
         if answer is None or isinstance(answer, str):
             raise Error(f"step({name!r}) returned {answer!r}; return True or False, or rename `actions` to `inputs`")
         return bool(answer)
 
     def output(self, name: str) -> str:
-        return spell(self.system.step(self.letters[name])).replace("\r", "\\r").replace("\n", "\\n")
+        return spell(self.system.step(self.letter(name))).replace("\r", "\\r").replace("\n", "\\n")

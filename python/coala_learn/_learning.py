@@ -48,7 +48,8 @@ def learn(
     """Learns an object, an AALpy SUL over `inputs`, a model's file, a command (`cmd`) or a log (`logs`).
 
     An object has `inputs`, `reset()`, and `step(name)`, which returns the output. With `actions` in place of `inputs`,
-    `step` returns whether the action happened. `start` is an earlier model. With `out`, every test goes to a journal
+    `step` returns whether the action happened. With `parameters`, `{name}` in an input stands for a value, and `step`
+    gets whole lines. `start` is an earlier model. With `out`, every test goes to a journal
     in that folder as it ends, and `resume=True` goes on from there. A budget that runs out gives the verdict `stopped`.
     """
     earlier = None if start is None else native(start)

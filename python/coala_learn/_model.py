@@ -38,7 +38,7 @@ class TestResult:
 
 
 class Model:
-    """Variables and rules, or automata and counters. It prints as the text of `model.rules`."""
+    """Tables, variables and rules, or automata and counters. It prints as the text of `model.rules`."""
 
     def __init__(self, native: _native.Model) -> None:
         self._native = native
@@ -55,19 +55,23 @@ class Model:
         refusal: list[Any] = [False] * (len(answers) < len(names))
         return [answer if self._native.has_outputs() else True for answer in answers] + refusal
 
-    def diff(self, other: Model | Path) -> list[str] | None:
-        """A shortest trace on which the two differ. None is a proof that there is none."""
-        with interruptible() as switch:
-            return self._native.diff(native(other), switch)
+    def diff(self, other: Model | Path, *, values: int | None = None, rows: int | None = None) -> list[str] | None:
+        """A shortest trace on which the two differ. None is a proof that there is none.
 
-    def check(self, never: Sequence[str], unless: Sequence[str] = ()) -> list[str] | None:
+        With data it holds only within so many `values` of each parameter (2) and `rows` of each table (3).
+        """
+        with interruptible() as switch:
+            return self._native.diff(native(other), (values, rows), switch)
+
+    def check(self, never: Sequence[str], unless: Sequence[str] = (), *, values: int | None = None, rows: int | None = None) -> list[str] | None:
         """A shortest trace with the steps of `never` in order, and none of `unless` between them.
 
         None is a proof that there is none. A step is an input or `INPUT/OUTPUT`, in which `*` matches any text.
+        With data, `{name}` is one value throughout, and None holds only within the bounds that `diff` has.
         """
         steps = [[given] if isinstance(given, str) else list(given) for given in (never, unless)]
         with interruptible() as switch:
-            return self._native.check(steps[0], steps[1], switch)
+            return self._native.check(steps[0], steps[1], (values, rows), switch)
 
     def test(
         self, system: object = None, inputs: Iterable[object] | None = None, **options: Unpack[TestOptions]

@@ -12,11 +12,12 @@ def answer(adapter: Adapter, line: str) -> str:
     request, _, name = line.partition(" ")
     if request == "alphabet":
         greeting = {"refusal_keeps_state": adapter.refusal_keeps_state, "reset": adapter.can_reset}
-        return json.dumps({"inputs" if adapter.has_outputs else "actions": adapter.names} | greeting)
+        declared = {"parameters": adapter.parameters} if adapter.parameters else {}
+        return json.dumps({"inputs" if adapter.has_outputs else "actions": adapter.names} | greeting | declared)
     if request == "reset":
         adapter.reset()
         return "ok"
-    if request != "step" or name not in adapter.letters:
+    if request != "step" or not (adapter.parameters or name in adapter.letters):
         return "error unknown request"
     if adapter.has_outputs:
         return f"out {adapter.output(name)}"

@@ -28,6 +28,15 @@ pub fn source_of(
     system.map(source).transpose()
 }
 
+/// With data, the values of each parameter and the rows of each table.
+type Within = (Option<u16>, Option<u16>);
+
+fn bounds((values, rows): Within) -> Bounds {
+    let mut bounds = Bounds::default();
+    (bounds.values, bounds.rows) = (values.map_or(bounds.values, usize::from), rows.map_or(bounds.rows, usize::from));
+    bounds
+}
+
 fn undecided() -> PyErr {
     Stopped::new_err(format!(
         "undecided: there is no such trace in the first {} states",
@@ -72,8 +81,8 @@ impl Model {
         Ok(self.0.run(&trace).map_err(failed)?.answers)
     }
 
-    fn diff(&self, py: Python<'_>, other: &Self, switch: &Switch) -> PyResult<Option<Vec<String>>> {
-        let diffed = py.detach(|| self.0.diff(&other.0, &Bounds::default(), Walking::default(), &switch.0));
+    fn diff(&self, py: Python<'_>, other: &Self, within: Within, switch: &Switch) -> PyResult<Option<Vec<String>>> {
+        let diffed = py.detach(|| self.0.diff(&other.0, &bounds(within), Walking::default(), &switch.0));
         let diffed = diffed.map_err(failed)?;
         match (diffed.divergence, diffed.walked) {
             (None, Some(_)) => Err(undecided()),
@@ -86,10 +95,11 @@ impl Model {
         py: Python<'_>,
         never: Vec<String>,
         unless: Vec<String>,
+        within: Within,
         switch: &Switch,
     ) -> PyResult<Option<Vec<String>>> {
-        match py.detach(|| self.0.check(&never, &unless, &Bounds::default(), &switch.0)).map_err(failed)? {
-            Checked::Proved => Ok(None),
+        match py.detach(|| self.0.check(&never, &unless, &bounds(within), &switch.0)).map_err(failed)? {
+            Checked::Proved | Checked::HoldsWithin(_) => Ok(None),
             Checked::Found(trace) => Ok(Some(trace)),
             _ => Err(undecided()),
         }

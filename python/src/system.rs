@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
-use coala_learn::{MealySystem, Source, System, SystemError, Watch};
+use coala_learn::{Alphabet, MealySystem, Parameter, Signature, Source, System, SystemError, Watch};
 use pyo3::prelude::*;
+
+use crate::error::usage;
 
 /// The first exception that the object has raised. It ends the run, and is raised again afterwards.
 #[derive(Clone, Default)]
@@ -19,6 +21,7 @@ impl Raised {
 struct Object {
     adapter: Py<PyAny>,
     names: Vec<String>,
+    parameters: Vec<Parameter>,
     refusal_keeps_state: bool,
     can_reset: bool,
     raised: Raised,
@@ -26,8 +29,12 @@ struct Object {
 }
 
 pub fn source(adapter: &Bound<'_, PyAny>, raised: &Raised, watch: &Watch) -> PyResult<Source> {
+    let names: Vec<String> = adapter.getattr("names")?.extract()?;
+    let declared = serde_json::from_str(&adapter.getattr("declaration")?.extract::<String>()?).map_err(usage)?;
+    let signature = Alphabet::new(&names).and_then(|inputs| Signature::declared(inputs, &declared)).map_err(usage)?;
     let object = Object {
-        names: adapter.getattr("names")?.extract()?,
+        names,
+        parameters: signature.parameters().to_vec(),
         refusal_keeps_state: adapter.getattr("refusal_keeps_state")?.extract()?,
         can_reset: adapter.getattr("can_reset")?.extract()?,
         adapter: adapter.clone().unbind(),
@@ -58,6 +65,10 @@ impl System for Object {
         self.names.clone()
     }
 
+    fn parameters(&self) -> Vec<Parameter> {
+        self.parameters.clone()
+    }
+
     fn reset(&mut self) -> Result<(), SystemError> {
         MealySystem::reset(self)
     }
@@ -78,6 +89,10 @@ impl System for Object {
 impl MealySystem for Object {
     fn inputs(&self) -> Vec<String> {
         self.names.clone()
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        self.parameters.clone()
     }
 
     fn reset(&mut self) -> Result<(), SystemError> {

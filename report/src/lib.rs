@@ -3,5 +3,6 @@
 mod drawing;
 mod page;
 mod rules;
+mod tables;
 
-pub use page::{rules_to_html, to_html};
+pub use page::{rules_to_html, tables_to_html, to_html};

@@ -1,6 +1,6 @@
 //! Puts the data, the style sheet and the scripts into one file.
 
-use coala_lts_core::{Component, ComponentId, Model, RuleModel};
+use coala_lts_core::{Component, ComponentId, Model, RuleModel, TableModel};
 use coala_teachers::Stats;
 use serde_json::{Value, json};
 
@@ -28,6 +28,14 @@ pub fn rules_to_html(model: &RuleModel, title: &str, stats: Option<&Stats>) -> S
     (data["title"], data["stats"]) = (json!(title), json!(stats));
     let scripts = concat!(include_str!("../assets/rules-meaning.js"), include_str!("../assets/rules.js"));
     page(include_str!("../assets/rules.html"), &data, scripts)
+}
+
+/// The report on a model with data, with the verdict and the cost if it was learned.
+pub fn tables_to_html(model: &TableModel, title: &str, stats: Option<&Stats>) -> String {
+    let mut data = crate::tables::describe(model.data());
+    (data["title"], data["stats"]) = (json!(title), json!(stats));
+    let scripts = concat!(include_str!("../assets/tables-meaning.js"), include_str!("../assets/tables.js"));
+    page(include_str!("../assets/tables.html"), &data, scripts)
 }
 
 /// The report on `model`, with the verdict and the cost if it was learned.

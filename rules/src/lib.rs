@@ -1,9 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod data;
 mod finite;
 mod mistake;
 
-pub use finite::parsing::{is_announced, parse};
+pub use data::DataModel;
+pub use finite::parsing::{announced_version, is_announced, parse};
 pub use finite::program::{Condition, Program, Rule};
 pub use finite::variable::{Case, Move, Variable};
 pub use mistake::{Mistake, Place};

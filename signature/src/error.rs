@@ -30,6 +30,9 @@ pub enum Error {
     /// An exploration met more states than it was allowed.
     #[error("there are more than {0} states; raise the limit on states")]
     TooManyStates(usize),
+    /// A parameter is declared wrongly, or not at all. The text says how.
+    #[error("{0}")]
+    Declaration(String),
     /// Variables and rules do not fit together. The text says how.
     #[error("{0}")]
     Rules(String),

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod checking;
+mod data;
 mod error;
 mod exact;
 mod habits;

@@ -4,6 +4,8 @@ use coala_conformance::Coverage;
 use coala_lts_core::{Behaviour, Size};
 use serde::{Deserialize, Serialize};
 
+use crate::Deviation;
+
 /// Enough points for a smooth plot.
 const MAX_POINTS: usize = 512;
 
@@ -21,6 +23,8 @@ pub enum Verdict {
     Stopped,
     /// The model was fitted to logs, and no system was tested.
     Fitted,
+    /// The learner ended by itself, and knows runs that the model gets wrong.
+    Approximate,
 }
 
 impl std::fmt::Display for Verdict {
@@ -30,6 +34,7 @@ impl std::fmt::Display for Verdict {
             Self::Tested => "tested",
             Self::Stopped => "stopped",
             Self::Fitted => "fitted",
+            Self::Approximate => "approximate",
         })
     }
 }
@@ -68,6 +73,12 @@ pub struct Stats {
     /// The lines of the first hundred of those.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub stray_lines: Vec<usize>,
+    /// With `approximate`: the share of fresh random runs that the model gets right.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accuracy: Option<f64>,
+    /// With `approximate`: the shortest runs that it gets wrong.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub wrong_runs: Vec<Deviation>,
     /// Runs of the system, failed and repeated ones included. What the cache answered is not counted.
     pub tests: u64,
     /// Actions tried in those runs. Under yes-no answers, the full length of each.
@@ -92,6 +103,9 @@ pub struct Stats {
     /// Its rules.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rules: Option<usize>,
+    /// Of a model with data, its tables and its variables with keys. They are not among `variables`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tables: Option<usize>,
     /// Wall time.
     pub seconds: f64,
     /// Wall time less the system's and the teacher's.
@@ -140,7 +154,8 @@ impl Stats {
 
     pub(crate) fn resize(&mut self, size: Size) {
         (self.components, self.component_states) = (size.parts, size.states);
-        (self.variables, self.rules) = (size.rules.map(|_| size.parts), size.rules);
+        (self.variables, self.rules) = (size.rules.map(|_| size.parts - size.tables.unwrap_or(0)), size.rules);
+        self.tables = size.tables;
         self.mark();
     }
 

@@ -13,9 +13,9 @@ use crate::output::summary;
 
 #[derive(Args)]
 pub struct Check {
-    /// PNML, .aut, DOT, model.json or model.rules
+    /// PNML, .aut, DOT, RALib XML, model.json or model.rules
     file: PathBuf,
-    /// The steps, in order, with any others between them: each an action or INPUT/OUTPUT, in which * matches any text
+    /// The steps, in order, with any others between them: each an action or INPUT/OUTPUT, in which * matches any text, and with data {name} one value throughout
     #[arg(long, value_name = "STEP", required = true, num_args = 1..)]
     never: Vec<String>,
     /// Steps that may not come between two of them
@@ -35,6 +35,10 @@ impl Check {
             Checked::Found(trace) => return self.show(&model, &trace, json),
             Checked::Proved => {
                 (Some(true), "proved: the model cannot take these steps".to_owned(), Status::Done)
+            }
+            Checked::HoldsWithin(within) => {
+                let line = format!("the model cannot take these steps within {within}; that is no proof beyond those bounds");
+                return print::result(json, &json!({"holds": true, "trace": null, "within": within}), &[line]).map(|()| Status::Done);
             }
             other => {
                 let cause = if let Checked::Undecided(Some(limit)) = other {

@@ -13,7 +13,7 @@ use crate::output::summary;
 
 #[derive(Args)]
 pub struct Diff {
-    /// PNML, .aut, DOT, model.json or model.rules
+    /// PNML, .aut, DOT, RALib XML, model.json or model.rules
     left: PathBuf,
     /// The same
     right: PathBuf,
@@ -32,15 +32,15 @@ impl Diff {
         let (left, right, mut walking) =
             (self.input.read(&self.left)?, self.input.read(&self.right)?, Walking::default());
         (walking.steps, walking.seed) = (self.steps, self.seed);
-        let Diffed { divergence, walked, limit, .. } =
+        let Diffed { divergence, walked, limit, within, .. } =
             left.diff(&right, &self.input.bounds(), walking, &Watch::default())?;
         limit
             .iter()
             .for_each(|limit| print::note(&format!("warning: {limit}; searched state by state instead")));
-        let Some(divergence) = divergence else { return self.alike(walked, json) };
+        let Some(divergence) = divergence else { return self.alike(walked, within, json) };
         let (mut object, mut lines) = self.describe(&divergence);
         object["shortest"] = json!(walked.is_none());
-        if [left, right].iter().all(|model| model.size().is_some_and(|size| size.rules.is_some())) {
+        if within.is_none() && [left, right].iter().all(|model| model.size().is_some_and(|size| size.rules.is_some())) {
             let rule = |([left, right], inputs): &([String; 2], _)| json!({"inputs": inputs, "left": left, "right": right});
             object["rules"] = divergence.changes.rules.iter().map(rule).collect();
             lines.push("from left to right:".to_owned());
@@ -52,7 +52,12 @@ impl Diff {
         print::result(json, &object, &lines).map(|()| Status::Negative)
     }
 
-    fn alike(&self, walked: Option<u64>, json: bool) -> Result<Status, Failure> {
+    fn alike(&self, walked: Option<u64>, within: Option<String>, json: bool) -> Result<Status, Failure> {
+        if let Some(within) = within {
+            let line = format!("no difference within {within}; that is no proof beyond those bounds");
+            let object = json!({"same": true, "trace": null, "verdict": "tested", "within": within});
+            return print::result(json, &object, &[line]).map(|()| Status::Done);
+        }
         let Some(steps) = walked else {
             let object = json!({"same": true, "trace": null, "verdict": "proved"});
             return print::result(json, &object, &["the same traces (proved)".to_owned()])

@@ -13,7 +13,7 @@ use crate::output::summary;
 
 #[derive(Args)]
 pub struct Info {
-    /// PNML, .aut, DOT, model.json or model.rules
+    /// PNML, .aut, DOT, RALib XML, model.json or model.rules
     file: PathBuf,
     #[command(flatten)]
     input: Input,
@@ -24,19 +24,19 @@ impl Info {
         let (model, limit) = (self.input.read(&self.file)?, self.input.max_states());
         let (found, signature) = (model.info(&self.input.bounds(), &Watch::default())?, model.signature());
         let components = model.size().filter(|size| size.rules.is_none()).map(|size| size.parts);
-        let rules = model.size().and_then(|size| Some((size.parts, size.rules?)));
+        let rules = model.size().and_then(|size| Some((size.parts - size.tables.unwrap_or(0), size.rules?)));
 
         let (kind, typed) = (if model.has_outputs() { "inputs" } else { "actions" }, signature.inputs());
         let mut lines = vec![format!("{kind} ({}): {}", typed.len(), words(typed.names()))];
         lines.extend(components.map(|components| format!("components: {components}")));
-        lines
-            .extend(rules.map(|(variables, rules)| format!("{}:", summary::size(variables, 0, Some(rules)))));
+        lines.extend(model.size().filter(|_| rules.is_some()).map(|size| format!("{}:", summary::size(size))));
         lines.extend(model.outline());
+        lines.extend(found.within.iter().map(|within| format!("within {within}:")));
         lines.extend(findings(&found, limit));
 
         let number = |text: &Option<String>| text.as_ref()?.parse::<u64>().ok();
         let states = number(&found.states).filter(|&states| states <= limit as u64);
-        let object = json!({
+        let mut object = json!({
             "actions": typed.len(),
             "mealy": model.has_outputs(),
             "components": components,
@@ -50,6 +50,9 @@ impl Info {
             "has_deadlock": (found.has_deadlock || found.states.is_some()).then_some(found.has_deadlock),
             "never": found.states.is_some().then_some(&found.never),
         });
+        if let Some(within) = &found.within {
+            (object["within"], object["tables"]) = (json!(within), json!(model.size().and_then(|size| size.tables)));
+        }
         print::result(json, &object, &lines).map(|()| Status::Done)
     }
 }

@@ -12,7 +12,7 @@ use crate::output::print::{self, count, words};
 
 #[derive(Args)]
 pub struct Run {
-    /// PNML, .aut, DOT, model.json or model.rules; left out with --cmd or --connect
+    /// PNML, .aut, DOT, RALib XML, model.json or model.rules; left out with --cmd or --connect
     #[arg(required_unless_present_any = ["cmd", "connect"])]
     file: Option<PathBuf>,
     /// The trace: actions, or a Mealy machine's inputs

@@ -12,7 +12,7 @@ use crate::output::print;
 
 #[derive(Args)]
 pub struct Serve {
-    /// PNML, .aut, DOT, model.json or model.rules
+    /// PNML, .aut, DOT, RALib XML, model.json or model.rules
     file: PathBuf,
     /// Listen on TCP instead of stdio. A bare PORT or :PORT is on loopback, and port 0 is any free one
     #[arg(long, value_name = "HOST:PORT")]

@@ -16,7 +16,7 @@ use crate::output::{junit, summary};
 #[derive(Args)]
 #[command(group(ArgGroup::new("system").args(["cmd", "connect", "logs"]).required(true)))]
 pub struct Test {
-    /// The model: PNML, .aut, DOT, model.json or model.rules
+    /// The model: PNML, .aut, DOT, RALib XML, model.json or model.rules
     file: PathBuf,
     #[command(flatten)]
     testing: Testing,

@@ -19,6 +19,12 @@ pub struct Input {
     /// The most states that a search may visit
     #[arg(long, value_name = "N", default_value_t = 2_000_000, value_parser = clap::value_parser!(u32).range(1..))]
     max_states: u32,
+    /// With data, where a question needs a finite model: the values of each parameter [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=100))]
+    values: Option<u16>,
+    /// The same for the rows of each table [default: 3]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    rows: Option<u16>,
 }
 
 impl Input {
@@ -27,7 +33,9 @@ impl Input {
     }
 
     pub fn bounds(&self) -> Bounds {
-        Bounds::up_to(self.max_states())
+        let mut bounds = Bounds::up_to(self.max_states());
+        (bounds.values, bounds.rows) = (self.values.map_or(bounds.values, usize::from), self.rows.map_or(bounds.rows, usize::from));
+        bounds
     }
 
     pub fn options(&self) -> ReadOptions {

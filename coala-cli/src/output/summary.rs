@@ -1,17 +1,20 @@
 //! Models and verdicts in words.
 
-use coala_learn::{Changes, Deviation, Stats, Verdict};
+use coala_learn::{Changes, Deviation, Size, Stats, Verdict};
 
 use crate::output::print::{count, words};
 
 /// The most items of a list that are printed. The JSON has them all.
 const LISTED: usize = 5;
 
-/// `3 components with 7 states`, or if there are `rules`, `3 variables and 9 rules`.
-pub fn size(parts: usize, states: usize, rules: Option<usize>) -> String {
-    match rules {
-        Some(rules) => format!("{} and {}", count(parts, "variable"), count(rules, "rule")),
-        None => format!("{} with {}", count(parts, "component"), count(states, "state")),
+/// `3 components with 7 states`, `3 variables and 9 rules`, or `2 tables, 1 variable and 9 rules`.
+pub fn size(Size { parts, states, rules, tables, .. }: Size) -> String {
+    let variables = count(parts - tables.unwrap_or(0), "variable");
+    match (rules.map(|rules| count(rules, "rule")), tables) {
+        (None, _) => format!("{} with {}", count(parts, "component"), count(states, "state")),
+        (Some(rules), None | Some(0)) => format!("{variables} and {rules}"),
+        (Some(rules), Some(tables)) if tables == parts => format!("{} and {rules}", count(tables, "table")),
+        (Some(rules), Some(tables)) => format!("{}, {variables} and {rules}", count(tables, "table")),
     }
 }
 
@@ -48,6 +51,7 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
             first.join(", ")
         ));
     }
+    lines.extend(stats.wrong_runs.iter().flat_map(deviation));
     if !stats.untested_claims.is_empty() {
         lines.push(match stats.verdict {
             Verdict::Fitted => "rules that rest on few steps:".to_owned(),

@@ -17,6 +17,7 @@ const ORDER: &[&str] = &[
     "lsharp",
     "refusal-learner",
     "rule-learner",
+    "table-learner",
     "symbolic",
     "logs",
     "formats",
@@ -39,7 +40,7 @@ const LEARNERS: &[&str] = &[
     "orchestrator",
     "lsharp",
     "refusal-learner",
-    "rule-learner",
+    "rule-learner", "table-learner",
 ];
 
 #[test]

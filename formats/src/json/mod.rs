@@ -1,6 +1,7 @@
 //! `model.json`.
 
 mod rules;
+mod tables;
 
 use std::collections::BTreeMap;
 
@@ -10,6 +11,7 @@ use coala_lts_core::{
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
+pub use self::tables::tables_to_json;
 use crate::error::excerpt;
 use crate::{Document, Error};
 
@@ -110,6 +112,7 @@ pub(crate) fn compact(value: &impl Serialize) -> String {
 pub(crate) fn read(text: &str) -> Result<Document, Error> {
     Ok(match version(text)? {
         Some(rules::VERSION) => Document::new(deserialised::<rules::File>(text)?.into_model()?, Vec::new()),
+        Some(tables::VERSION) => tables::read(text)?,
         _ => read_components(text)?,
     })
 }
@@ -127,12 +130,12 @@ fn version(text: &str) -> Result<Option<u64>, Error> {
     if stamp.format.as_deref() != Some(FORMAT) {
         return Err(Error::at(1, format!("this JSON file is not a model: its \"format\" is not {FORMAT:?}")));
     }
-    match stamp.version.filter(|version| !(VERSION..=rules::VERSION).contains(version)) {
+    match stamp.version.filter(|version| !(VERSION..=tables::VERSION).contains(version)) {
         Some(version) => Err(Error::at(
             1,
             format!(
                 "its version is {version}, and this release reads up to {}; upgrade CoalA",
-                rules::VERSION
+                tables::VERSION
             ),
         )),
         None => Ok(stamp.version),

@@ -2,7 +2,6 @@
 
 mod read;
 mod write;
-mod xml;
 
 pub(crate) use read::read;
 pub use write::to_pnml;

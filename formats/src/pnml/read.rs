@@ -6,7 +6,7 @@ use coala_lts_core::{Action, Alphabet};
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
-use super::xml::{self, child, elements, fail, label, tag};
+use crate::xml::{self, child, elements, fail, label, tag};
 use crate::error::excerpt;
 use crate::net::{Net, Place, Transition};
 use crate::{Document, Error, ReadOptions};

@@ -2,7 +2,7 @@
 
 use coala_lts_core::{Action, Component, ComponentId, Model, StateId};
 
-use super::xml::escape;
+use crate::xml::escape;
 use crate::Error;
 
 const MAX_TRANSITIONS: usize = 1_000_000;

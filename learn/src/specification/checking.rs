@@ -1,12 +1,18 @@
 //! Whether a model can take some steps in order, and whether the real system then does.
 
-use coala_lts_core::{Search, Watch};
-use coala_symbolic::Scenario;
-use coala_teachers::{Deviation, Options, Source};
+use std::collections::BTreeSet;
 
-use super::kind::Bounds;
+use coala_lts_core::{Search, Watch};
+use coala_signature::Template;
+use coala_symbolic::Scenario;
+use coala_teachers::{Deviation, Options, Session, Source};
+
+use super::kind::{Bounds, Finite};
 use super::{Specification, typed};
 use crate::Error;
+
+/// The most ways to give the names in the steps values.
+const MAX_INSTANCES: usize = 20_000;
 
 /// What [`Specification::check`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +20,8 @@ use crate::Error;
 pub enum Checked {
     /// An exhaustive search shows that the model cannot take the steps.
     Proved,
+    /// The same search shows that only of the part of a model with data that the text names. That is no proof.
+    HoldsWithin(String),
     /// A shortest trace that takes them.
     Found(Vec<String>),
     /// There is none within the limit on states. The text says why decision diagrams gave no answer.
@@ -23,7 +31,8 @@ pub enum Checked {
 impl Specification {
     /// Looks for a trace with the steps of `never` in order, and none of `unless` between them.
     ///
-    /// A step is an action, an input, or `INPUT/OUTPUT`, in which `*` matches any text.
+    /// A step is an action, an input, or `INPUT/OUTPUT`, in which `*` matches any text. With data, `{name}` stands for
+    /// one value, the same wherever that name is used.
     pub fn check(
         &self,
         never: &[String],
@@ -31,15 +40,30 @@ impl Specification {
         bounds: &Bounds,
         watch: &Watch,
     ) -> Result<Checked, Error> {
-        let model = self.finite(bounds)?.behaviour;
-        let answer = Scenario::new(&*model, never, unless)
-            .map_err(Error::question)?
-            .search(bounds.max_states, watch)?;
-        Ok(match answer.search {
-            Search::Same => Checked::Proved,
-            Search::Different(difference) => Checked::Found(typed(model.alphabet(), &difference.trace)),
-            Search::Unfinished => Checked::Undecided(answer.limit.map(|limit| limit.to_string())),
-        })
+        let (finite, mut shortest, mut unmatched, mut has_matched) = (self.finite(bounds)?, None::<Vec<String>>, None, false);
+        for (never, unless) in instances(never, unless, &finite)? {
+            let scenario = match Scenario::new(&*finite.behaviour, &never, &unless) {
+                Ok(scenario) => scenario,
+                Err(error) => {
+                    unmatched.get_or_insert(error);
+                    continue;
+                }
+            };
+            let answer = scenario.search(bounds.max_states, watch)?;
+            has_matched = true;
+            match answer.search {
+                Search::Same => {}
+                Search::Different(found) => {
+                    shortest = shortest.into_iter().chain([typed(finite.behaviour.alphabet(), &found.trace)]).min_by_key(Vec::len);
+                }
+                Search::Unfinished => return Ok(Checked::Undecided(answer.limit.map(|limit| limit.to_string()))),
+            }
+        }
+        match (shortest, unmatched.filter(|_| !has_matched)) {
+            (Some(trace), _) => Ok(Checked::Found(trace)),
+            (None, Some(error)) => Err(Error::question(error)),
+            (None, None) => Ok(finite.within.map_or(Checked::Proved, Checked::HoldsWithin)),
+        }
     }
 
     /// Runs `trace` once on a real system, and tells where that first answers otherwise than the model.
@@ -49,9 +73,26 @@ impl Specification {
         source: Source,
         options: Options,
     ) -> Result<Option<Deviation>, Error> {
-        let (expected, answers) = (self.run(trace)?.answers, crate::play(source, options, trace)?);
-        let step = (0..answers.len()).find(|&step| answers[step].as_ref() != expected.get(step));
-        step.map(|step| self.0.deviation(&trace[..=step], answers[step].as_deref().unwrap_or("no")))
-            .transpose()
+        self.0.confirm(trace, Session::new(source, options)?)
     }
+}
+
+/// The steps and those that are ruled out, for each way to give their names values.
+fn instances(never: &[String], unless: &[String], finite: &Finite) -> Result<Vec<(Vec<String>, Vec<String>)>, Error> {
+    let (mut instances, lines) = (vec![(never.to_vec(), unless.to_vec())], finite.behaviour.alphabet().names());
+    let first_name = |(never, unless): &(Vec<String>, Vec<String>)| {
+        never.iter().chain(unless).find_map(|step| Template::first_hole(step)).map(|(_, name, _)| format!("{{{name}}}"))
+    };
+    while let Some(name) = instances.first().and_then(first_name).filter(|_| finite.within.is_some()) {
+        // A value that no line has could match nothing.
+        let values: BTreeSet<&String> = finite.values.iter().filter(|value| !value.contains('{') && lines.iter().any(|line| line.contains(*value))).collect();
+        if instances.len() * values.len() > MAX_INSTANCES {
+            return Err(Error::question(format!("the steps' names have more than {MAX_INSTANCES} combinations of values; write * for some")));
+        } else if values.is_empty() {
+            break;
+        }
+        let filled = |steps: &[String], value: &str| steps.iter().map(|step| step.replace(&name, value)).collect();
+        instances = instances.iter().flat_map(|(never, unless)| values.iter().map(|value| (filled(never, value), filled(unless, value)))).collect();
+    }
+    Ok(instances)
 }

@@ -3,12 +3,12 @@
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
-use coala_lts_core::{Behaviour, Signature, Size};
+use coala_lts_core::{Behaviour, Extent, Signature, Size, TableModel};
 use coala_teachers::{Deviation, Session, Source, Stats, Tested};
 
 use super::running::Walk;
 use super::writing::Target;
-use crate::Error;
+use crate::{Error, LogFile, LogTest};
 
 /// How far a question about a model may search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,10 @@ use crate::Error;
 pub struct Bounds {
     /// The most states that a search may visit.
     pub max_states: usize,
+    /// With data: the values of each parameter beside those that it lists, and the ids that may be handed out.
+    pub values: usize,
+    /// With data: the rows of a table. A sum may be so many times the largest amount.
+    pub rows: usize,
 }
 
 impl Default for Bounds {
@@ -27,7 +31,7 @@ impl Default for Bounds {
 impl Bounds {
     /// The usual bounds, but for the limit on states.
     pub fn up_to(max_states: usize) -> Self {
-        Self { max_states }
+        Self { max_states, values: Extent::USUAL.values, rows: Extent::USUAL.rows }
     }
 }
 
@@ -37,6 +41,15 @@ impl Bounds {
 pub struct Finite {
     /// Its states and actions.
     pub behaviour: Arc<dyn Behaviour>,
+    /// If it is only a part of the model, that part in words. A step that would leave it is refused.
+    pub within: Option<String>,
+    /// The values of that part's parameters.
+    pub(crate) values: Vec<String>,
+}
+
+pub(crate) enum Earlier {
+    Finite(Arc<dyn Behaviour>),
+    Tables(TableModel),
 }
 
 pub(crate) trait Kind: Send + Sync {
@@ -52,8 +65,11 @@ pub(crate) trait Kind: Send + Sync {
     fn text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String>;
 
     fn run(&self, trace: &[String]) -> Result<Walk, Error>;
-    /// How it differs from a system that answered the last step of `trace` by `got`.
-    fn deviation(&self, trace: &[String], got: &str) -> Result<Deviation, Error>;
+    /// Where a real system first answers `trace` otherwise, if it does.
+    fn confirm(&self, trace: &[String], session: Session) -> Result<Option<Deviation>, Error>;
+    /// What a learner starts from.
+    fn start(&self) -> Earlier;
+    fn test_log(&self, file: &LogFile) -> Result<LogTest, Error>;
     fn source(&self) -> Source;
     fn black_box(&self, jobs: usize) -> Source;
     fn serve(

@@ -7,11 +7,11 @@ use coala_formats::{rules_to_json, to_components, to_json};
 use coala_lts_core::{Behaviour, Model, RuleModel, Signature, Size};
 use coala_teachers::{Deviation, Session, Source, Stats, Tested};
 
-use super::kind::{Bounds, Finite, Kind};
+use super::kind::{Bounds, Earlier, Finite, Kind};
 use super::running::Walk;
 use super::writing::Target;
 use super::{outline, typed};
-use crate::Error;
+use crate::{Error, LogFile, LogTest};
 
 pub(super) struct Components(pub Arc<Model>);
 pub(super) struct Rules(pub Arc<RuleModel>);
@@ -101,7 +101,7 @@ impl<L: Listed> Kind for L {
     }
 
     fn finite(&self, _: &Bounds) -> Result<Finite, Error> {
-        Ok(Finite { behaviour: self.behaviour() })
+        Ok(Finite { behaviour: self.behaviour(), within: None, values: Vec::new() })
     }
 
     fn text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String> {
@@ -126,9 +126,19 @@ impl<L: Listed> Kind for L {
         Ok(walk)
     }
 
-    fn deviation(&self, trace: &[String], got: &str) -> Result<Deviation, Error> {
-        let model = self.behaviour();
-        Ok(Deviation::new(&*model, &model.alphabet().stimuli().trace(trace).map_err(Error::question)?, got))
+    fn confirm(&self, trace: &[String], session: Session) -> Result<Option<Deviation>, Error> {
+        let (model, expected, answers) = (self.behaviour(), self.run(trace)?.answers, crate::testing::answers(session, trace)?);
+        let test = model.alphabet().stimuli().trace(trace).map_err(Error::question)?;
+        let step = (0..answers.len()).find(|&step| answers[step].as_ref() != expected.get(step));
+        Ok(step.map(|step| Deviation::new(&*model, &test[..=step], answers[step].as_deref().unwrap_or("no"))))
+    }
+
+    fn start(&self) -> Earlier {
+        Earlier::Finite(self.behaviour())
+    }
+
+    fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
+        crate::test_log(&*self.behaviour(), file)
     }
 
     fn source(&self) -> Source {

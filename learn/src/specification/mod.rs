@@ -7,6 +7,7 @@ mod listed;
 mod outline;
 pub(crate) mod running;
 pub(crate) mod surveying;
+mod tables;
 pub(crate) mod writing;
 
 use std::io::{self, BufRead, Write};
@@ -17,9 +18,10 @@ use coala_formats::ReadOptions;
 use coala_lts_core::{Action, Alphabet, AnyModel, Behaviour, Form, Signature, Size};
 use coala_teachers::{Options, Progress, Session, Source, Tested};
 
-use self::kind::{Bounds, Finite, Kind};
+use self::kind::{Bounds, Earlier, Finite, Kind};
 use self::listed::{Components, Graph, Rules};
-use crate::Error;
+use self::tables::Tables;
+use crate::{Error, LogFile, LogTest};
 
 /// A model of any kind. It is cheap to clone.
 #[derive(Clone)]
@@ -37,7 +39,7 @@ impl From<Arc<dyn Behaviour>> for Specification {
 
 impl From<AnyModel> for Specification {
     fn from(model: AnyModel) -> Self {
-        model.shared().into()
+        if let AnyModel::Tables(model) = model { Self(Arc::new(Tables(model))) } else { model.shared().into() }
     }
 }
 
@@ -45,7 +47,8 @@ impl Specification {
     /// The model in a file of any format, and what the reader ignored, renamed or resolved.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Self, Vec<String>), Error> {
         let document = coala_formats::read(path.as_ref(), options)?;
-        Ok((document.behaviour.into(), document.warnings))
+        let model = document.tables.map_or_else(|| document.behaviour.into(), |model| AnyModel::from(model).into());
+        Ok((model, document.warnings))
     }
 
     /// Its inputs, or its actions where it has no outputs.
@@ -91,6 +94,15 @@ impl Specification {
         mut output: impl Write,
     ) -> io::Result<()> {
         self.0.serve(refusal_keeps_state, &mut input, &mut output)
+    }
+
+    pub(crate) fn start(&self) -> Earlier {
+        self.0.start()
+    }
+
+    /// Replays a log on it. There `no` stands for a refusal, and `ok` for an action that happens.
+    pub fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
+        self.0.test_log(file)
     }
 
     /// Tests a system against it, without learning. `on_progress` is called after every batch of tests.

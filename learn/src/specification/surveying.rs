@@ -3,7 +3,7 @@
 use coala_lts_core::{Watch, flatten};
 use coala_symbolic::survey;
 
-use super::kind::Bounds;
+use super::kind::{Bounds, Finite};
 use super::{Specification, typed};
 use crate::Error;
 
@@ -23,6 +23,8 @@ pub struct Info {
     pub never: Vec<String>,
     /// Why decision diagrams gave no full answer, if they did not.
     pub limit: Option<String>,
+    /// If all this is only of a part of a model with data, that part in words.
+    pub within: Option<String>,
 }
 
 /// A state, an input or action, its output if it has one, and the next state.
@@ -31,9 +33,10 @@ pub type Transition = (usize, String, Option<String>, usize);
 impl Specification {
     /// Counts its states, and looks for a deadlock.
     pub fn info(&self, bounds: &Bounds, watch: &Watch) -> Result<Info, Error> {
-        let model = self.finite(bounds)?.behaviour;
+        let Finite { behaviour: model, within, .. } = self.finite(bounds)?;
         let found = survey(&*model, bounds.max_states, watch)?;
         Ok(Info {
+            within,
             states: found.states,
             transitions: found.transitions,
             has_deadlock: found.has_deadlock,

@@ -75,7 +75,8 @@ impl Specification {
             return Ok((text, Vec::new()));
         }
         let (finite, max_states) = (self.finite(&writing.bounds)?, writing.bounds.max_states);
-        let (model, mut warnings) = (&*finite.behaviour, Vec::new());
+        let note = finite.within.map(|within| format!("this is only the model's part within {within}"));
+        let (model, mut warnings) = (&*finite.behaviour, Vec::from_iter(note.clone()));
         let components = || to_components(model, max_states);
         let text = match target {
             Target::Json => to_json(&components()?),
@@ -89,7 +90,7 @@ impl Specification {
             Target::Dot => to_dot(&components()?),
             Target::Aut => to_aut_for(model, max_states, &writing.reader)?,
             Target::Pnml => to_pnml(&components()?)?,
-            Target::Promela => to_promela(model, max_states)?,
+            Target::Promela => note.map(|note| format!("/* Bounded: {note}. */\n")).unwrap_or_default() + &to_promela(model, max_states)?,
             Target::Rules => to_rules(model, max_states)?,
         };
         let changed = changed_by_aalpy(model.alphabet()).filter(|_| target == Target::Dot);

@@ -3,9 +3,9 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::{Behaviour, Model, RuleModel};
+use crate::{Behaviour, Model, RuleModel, TableModel};
 
-/// A model of either kind. It dereferences to its [`Behaviour`].
+/// A model of any kind. It dereferences to its [`Behaviour`], which for tables is their part with a few values and rows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum AnyModel {
@@ -13,6 +13,8 @@ pub enum AnyModel {
     Components(Model),
     /// Variables and rules.
     Rules(RuleModel),
+    /// Tables, variables and rules over inputs with parameters.
+    Tables(TableModel),
 }
 
 impl AnyModel {
@@ -21,6 +23,7 @@ impl AnyModel {
         match self {
             Self::Components(model) => Arc::new(model),
             Self::Rules(model) => Arc::new(model),
+            Self::Tables(model) => Arc::new(model),
         }
     }
 }
@@ -32,6 +35,7 @@ impl Deref for AnyModel {
         match self {
             Self::Components(model) => model,
             Self::Rules(model) => model,
+            Self::Tables(model) => model,
         }
     }
 }
@@ -45,5 +49,11 @@ impl From<Model> for AnyModel {
 impl From<RuleModel> for AnyModel {
     fn from(model: RuleModel) -> Self {
         Self::Rules(model)
+    }
+}
+
+impl From<TableModel> for AnyModel {
+    fn from(model: TableModel) -> Self {
+        Self::Tables(model)
     }
 }

@@ -1,5 +1,7 @@
 //! The traits that a user implements to have a system learned.
 
+use crate::Parameter;
+
 /// Any failure of a system. The system is reset and tried again a bounded number of times.
 pub type SystemError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -7,6 +9,11 @@ pub type SystemError = Box<dyn std::error::Error + Send + Sync>;
 pub trait System: Send {
     /// The names of its actions.
     fn actions(&self) -> Vec<String>;
+
+    /// What `{name}` in those names stands for. With any parameters, `step` gets whole lines with their values.
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
 
     /// Returns to the initial state.
     fn reset(&mut self) -> Result<(), SystemError>;
@@ -29,6 +36,11 @@ pub trait System: Send {
 pub trait MealySystem: Send {
     /// The names of its inputs.
     fn inputs(&self) -> Vec<String>;
+
+    /// What `{name}` in those names stands for. With any parameters, `step` gets whole lines with their values.
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
 
     /// Returns to the initial state.
     fn reset(&mut self) -> Result<(), SystemError>;

@@ -23,6 +23,8 @@ pub struct Size {
     pub states: usize,
     /// Its rules, if it is made of those.
     pub rules: Option<usize>,
+    /// If it has data, those of its parts that are tables or have keys.
+    pub tables: Option<usize>,
 }
 
 impl Size {

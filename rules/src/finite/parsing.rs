@@ -8,6 +8,11 @@ pub fn is_announced(text: &str) -> bool {
     statements(text).next().is_some_and(|line| line.text.starts_with("coala-rules"))
 }
 
+/// The version that a text announces.
+pub fn announced_version(text: &str) -> Option<u32> {
+    statements(text).next()?.header().ok().map(|(version, _)| version)
+}
+
 fn statements(text: &str) -> impl Iterator<Item = Line<'_>> {
     let lines = text.lines().zip(1..).map(|(text, number)| Line { text, number });
     lines.filter(|line| !line.text.trim().is_empty() && !line.text.trim_start().starts_with('#'))
@@ -19,7 +24,7 @@ pub fn parse(text: &str) -> Result<Script, Mistake> {
     let first = lines.next().unwrap_or(Line { text: "", number: 1 });
     let (version, has_outputs) = first.header()?;
     if version != VERSION {
-        let cause = format!("its version is {version}, and this release reads {VERSION}; upgrade CoalA");
+        let cause = format!("its version is {version}, and this release reads up to {}; upgrade CoalA", crate::data::VERSION);
         return Err(Mistake { place: Place { line: first.number, column: 1 }, cause });
     }
     let mut script = Script { has_outputs, ..Script::default() };

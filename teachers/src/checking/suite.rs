@@ -11,9 +11,20 @@ use super::tuning::{
     KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, LEARNED_ERROR_BOUND, LEAST_EXPLORING,
     LONG_TEST_STRETCHES, NOISY_LENGTH, ONE_RUN_STEPS,
 };
+use crate::Session;
 
 /// However low the effort, no weaker bound is asked for.
 const WEAKEST_BOUND: f64 = 0.5;
+
+impl Session {
+    /// The random runs that the next hypothesis needs for its error bound, and its number among those that got any.
+    pub(crate) fn next_bound(&mut self, is_known: bool) -> (usize, u64) {
+        let (options, usual) = (&self.runner.options, if is_known { KNOWN_MODEL_ERROR_BOUND } else { LEARNED_ERROR_BOUND });
+        let bound = options.error_bound.unwrap_or((usual / options.effort).min(WEAKEST_BOUND));
+        self.attempts += 1;
+        (random_runs::needed(bound, self.attempts), self.attempts)
+    }
+}
 
 impl Conformance<'_> {
     /// Runs a suite made from the hypothesis, until a test fails. If none does, the statistics say what they showed.
@@ -82,13 +93,8 @@ impl Conformance<'_> {
 
     /// Fresh random runs, as many as the error bound needs.
     pub(crate) fn random_runs(&mut self, is_known: bool, rng: &mut Rng) -> Result<Option<Trace>, Stop> {
-        let options = &self.session.runner.options;
-        let usual = if is_known { KNOWN_MODEL_ERROR_BOUND } else { LEARNED_ERROR_BOUND };
-        let bound = options.error_bound.unwrap_or((usual / options.effort).min(WEAKEST_BOUND));
-        self.session.attempts += 1;
-        let (model, ends_at_refusal, attempt) =
-            (self.hypothesis, self.session.ends_at_refusal(), self.session.attempts);
-        let runs = random_runs::needed(bound, attempt);
+        let (runs, attempt) = self.session.next_bound(is_known);
+        let (model, ends_at_refusal) = (self.hypothesis, self.session.ends_at_refusal());
         let draw = || random_runs::draw(model, &mut model.initial(), ends_at_refusal, rng);
         let found = self.until_failure(repeat_with(draw).take(runs))?;
         if found.is_none() {

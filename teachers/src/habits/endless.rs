@@ -11,26 +11,30 @@ const GROWTH: f64 = 1.3;
 /// The steps that gave a new output are repeated so often: first cheaply, then past any real bound.
 const REPEATS: [usize; 2] = [16, 1000];
 
-/// For each input, its outputs so far, and how many it had when it was last cleared of suspicion.
 #[derive(Default)]
-pub(crate) struct Outputs(FxHashMap<Action, (FxHashSet<Reply>, usize)>);
+pub(crate) struct Outputs {
+    /// For each input, its outputs so far, and how many it had when it was last cleared of suspicion.
+    seen: FxHashMap<Action, (FxHashSet<Reply>, usize)>,
+    /// Whether the check has failed on outputs that differ only in numbers.
+    pub has_endless_numbers: bool,
+}
 
 impl Outputs {
     /// Takes note of a run, and fails if a further test shows that one of its inputs never runs out of outputs.
     pub fn check(&mut self, runner: &mut Runner, test: &[Action], replies: &[Reply]) -> Result<(), Stop> {
         let mut suspects = Vec::new();
         for (&input, &reply) in test.iter().zip(replies) {
-            let (seen, cleared) = self.0.entry(input).or_default();
+            let (seen, cleared) = self.seen.entry(input).or_default();
             if seen.insert(reply) && seen.len() >= SUSPICIOUS.max((GROWTH * *cleared as f64) as usize) {
                 *cleared = seen.len();
                 suspects.extend(Some(input).filter(|input| !suspects.contains(input)));
             }
         }
-        suspects.into_iter().try_for_each(|input| examine(runner, input, test, replies))
+        suspects.into_iter().try_for_each(|input| examine(runner, input, test, replies, &mut self.has_endless_numbers))
     }
 }
 
-fn examine(runner: &mut Runner, input: Action, test: &[Action], replies: &[Reply]) -> Result<(), Stop> {
+fn examine(runner: &mut Runner, input: Action, test: &[Action], replies: &[Reply], are_numbers: &mut bool) -> Result<(), Stop> {
     let mut seen = FxHashSet::default();
     let new: Vec<usize> =
         (0..replies.len()).filter(|&at| test[at] == input && seen.insert(replies[at])).collect();
@@ -46,6 +50,8 @@ fn examine(runner: &mut Runner, input: Action, test: &[Action], replies: &[Reply
             return Ok(());
         }
     }
+    let frame = |reply: Reply| runner.spell(reply).replace(|c: char| c.is_ascii_digit() || c == '-', "");
+    *are_numbers = outputs.windows(2).rev().take(SUSPICIOUS).all(|pair| frame(pair[0]) == frame(pair[1])) && outputs.len() > 2;
     Err(Stop::Fault(format!(
         "the outputs of the input {:?} never repeat: one run gave {} different ones, such as {:?} and {:?}; \
          hide the part that varies with --mask REGEX, such as --mask '[0-9]+'",

@@ -5,7 +5,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use coala_lts_core::{Action, Answers, Stop, Trace};
+use coala_lts_core::{Action, Answers, Stop, Trace, Value};
+use coala_signature::Input;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -13,7 +14,8 @@ use coala_drivers::session::Greeting;
 use coala_drivers::session::{Interface, Said};
 
 const FORMAT: &str = "coala-journal";
-const VERSION: u32 = 1;
+/// The version with parameters. Without any, a journal is still version 1, which every release reads.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -27,11 +29,31 @@ struct Header {
 struct Run {
     /// Positions in the header's alphabet.
     steps: Vec<usize>,
+    /// For each step its values, with stable names for ids. Empty without parameters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    arguments: Vec<Vec<String>>,
     /// Positions in `steps`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     refused: Vec<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     outputs: Vec<String>,
+}
+
+/// One run, with the replies as they came.
+pub(crate) struct Entry {
+    pub inputs: Vec<Input>,
+    pub said: Vec<Said>,
+}
+
+impl Entry {
+    pub fn of(test: &[Action], said: &[Said]) -> Self {
+        let inputs = test[..said.len()].iter().map(|action| Input { template: action.index(), arguments: Vec::new() });
+        Self { inputs: inputs.collect(), said: said.to_vec() }
+    }
+
+    pub fn trace(&self) -> Trace {
+        self.inputs.iter().map(|input| Action::new(input.template)).collect()
+    }
 }
 
 pub(crate) struct Journal {
@@ -48,7 +70,7 @@ impl Journal {
         path: &Path,
         interface: &Interface,
         resume: bool,
-        mut replay: impl FnMut(Trace, Vec<Said>),
+        mut replay: impl FnMut(Entry),
     ) -> Result<Self, Error> {
         let fail = |cause: String| Error::Journal { path: path.to_owned(), cause };
         let io = |error: std::io::Error| fail(format!("{error}; check the folder and its free space"));
@@ -85,10 +107,10 @@ impl Journal {
                 None => order = Some(read_header(&line).map_err(|cause| fail(format!("line 1: {cause}")))?),
                 Some(stored) => {
                     let actions = align(stored, interface).map_err(fail)?;
-                    let (test, said) = read_run(&line, &actions, interface.answers).ok_or_else(|| {
+                    let entry = read_run(&line, &actions, interface).ok_or_else(|| {
                         fail(format!("line {number}: this is not a run; delete the line to go on without it"))
                     })?;
-                    replay(test, said);
+                    replay(entry);
                 }
             }
         }
@@ -101,18 +123,22 @@ impl Journal {
                 file.set_len(whole).map_err(io)?;
             }
             None => {
+                let version = if interface.signature.has_parameters() { VERSION } else { 1 };
                 let header =
-                    Header { format: FORMAT.to_owned(), version: VERSION, greeting: Greeting::of(interface) };
+                    Header { format: FORMAT.to_owned(), version, greeting: Greeting::of(interface) };
                 file.set_len(0).and_then(|()| write_line(&file, &header)).map_err(io)?;
             }
         }
         Ok(Self { file, path: path.to_owned(), positions, synced: Instant::now() })
     }
 
-    pub(crate) fn append(&mut self, test: &[Action], said: &[Said]) -> Result<(), Stop> {
+    pub(crate) fn append(&mut self, Entry { inputs, said }: &Entry) -> Result<(), Stop> {
         let mut run = Run::default();
-        for (position, (action, said)) in test.iter().zip(said).enumerate() {
-            run.steps.push(self.positions[action.index()]);
+        if inputs.iter().any(|input| !input.arguments.is_empty()) {
+            run.arguments = inputs.iter().map(|input| input.arguments.iter().map(Value::to_string).collect()).collect();
+        }
+        for (position, (input, said)) in inputs.iter().zip(said).enumerate() {
+            run.steps.push(self.positions[input.template]);
             match said {
                 Said::Ok => {}
                 Said::No => run.refused.push(position),
@@ -143,18 +169,18 @@ fn write_line(mut file: &File, value: &impl Serialize) -> std::io::Result<()> {
 fn read_header(line: &[u8]) -> Result<Interface, String> {
     let header = serde_json::from_slice::<Header>(line).ok().filter(|header| header.format == FORMAT);
     let header = header.ok_or("this is not a CoalA journal; move it away")?;
-    if header.version != VERSION {
+    if !(1..=VERSION).contains(&header.version) {
         return Err(format!(
-            "its version is {}, and this release reads {VERSION}; upgrade CoalA",
+            "its version is {}, and this release reads up to {VERSION}; upgrade CoalA",
             header.version
         ));
     }
-    header.greeting.interface()
+    header.greeting.interface()?.map_err(|error| error.to_string())
 }
 
 /// The system's action for each of the journal's.
 fn align(stored: &Interface, current: &Interface) -> Result<Trace, String> {
-    let same_kind = (stored.answers == Answers::Outputs) == (current.answers == Answers::Outputs);
+    let same_kind = (stored.answers == Answers::Outputs) == (current.answers == Answers::Outputs) && stored.signature.parameters() == current.signature.parameters();
     let actions = current.alphabet.trace(stored.alphabet.names()).ok();
     actions.filter(|actions| same_kind && actions.len() == current.alphabet.len()).ok_or_else(|| {
         "it was written for another alphabet than this system's; choose another folder, or pass --fresh"
@@ -162,15 +188,21 @@ fn align(stored: &Interface, current: &Interface) -> Result<Trace, String> {
     })
 }
 
-fn read_run(line: &[u8], actions: &[Action], answers: Answers) -> Option<(Trace, Vec<Said>)> {
+fn read_run(line: &[u8], actions: &[Action], interface: &Interface) -> Option<Entry> {
     let run: Run = serde_json::from_slice(line).ok()?;
     let test: Trace = run.steps.iter().map(|&step| actions.get(step).copied()).collect::<Option<_>>()?;
     let (mut said, mut outputs) = (vec![Said::Ok; test.len()], run.outputs.into_iter());
     for position in run.refused {
         *said.get_mut(position)? = Said::No;
     }
-    for said in said.iter_mut().filter(|said| answers == Answers::Outputs && **said == Said::Ok) {
+    for said in said.iter_mut().filter(|said| interface.answers == Answers::Outputs && **said == Said::Ok) {
         *said = Said::Output(outputs.next()?);
     }
-    outputs.next().is_none().then_some((test, said))
+    let input = |(at, action): (usize, &Action)| {
+        let arguments: Vec<Value> = run.arguments.get(at).into_iter().flatten().map(|text| Value::of(text)).collect();
+        let is_whole = arguments.len() == interface.signature.templates()[action.index()].holes().len();
+        is_whole.then_some(Input { template: action.index(), arguments })
+    };
+    let inputs = test.iter().enumerate().map(input).collect::<Option<_>>()?;
+    outputs.next().is_none().then_some(Entry { inputs, said })
 }

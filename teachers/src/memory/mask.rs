@@ -1,12 +1,14 @@
 //! Hides the part of an output that varies.
 
+use std::sync::Arc;
+
 use regex_lite::{NoExpand, Regex};
 
 use crate::Error;
 
 /// Regular expressions whose matches in an output become `#`.
 #[derive(Clone, Debug, Default)]
-pub struct Mask(Vec<Regex>);
+pub struct Mask(Arc<[Regex]>);
 
 impl Mask {
     /// The patterns apply in this order.

@@ -2,7 +2,7 @@
 
 mod cache;
 mod history;
-mod journal;
+pub(crate) mod journal;
 pub(crate) mod mask;
 pub(crate) mod runner;
 mod vote;

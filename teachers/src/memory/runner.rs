@@ -4,10 +4,10 @@ use coala_lts_core::{Action, Alphabet, Answers, Behaviour, Reply, Stop, Trace};
 
 use super::cache::{Cache, Lookup};
 use super::history::History;
-use super::journal::Journal;
+use super::journal::{Entry, Journal};
 use super::yes_no::YesNoCache;
 use crate::{Error, Mask, Options, Stats};
-use coala_drivers::session::Said;
+use coala_drivers::session::{Said, Stimulus};
 use coala_drivers::session::{Pool, quote};
 
 /// Rounds of one batch, beyond ten for each vote of the lead, after which an unsettled test is given up.
@@ -21,26 +21,33 @@ pub(crate) struct Runner {
     pub(crate) stats: Stats,
     /// The outputs of a Mealy machine, numbered as they appear.
     pub(crate) outputs: Alphabet,
-    mask: Mask,
+    pub(crate) mask: Mask,
     /// Absent for a file under yes-no answers, which has no votes to count and must not tell more.
     pub(crate) cache: Option<Cache>,
     told: YesNoCache,
     journal: Option<Journal>,
     /// The tests that the journal held, until they have been checked.
     pub(crate) resumed: Vec<Trace>,
+    /// The same as they were read, for a session with data.
+    pub(crate) journaled: Vec<Entry>,
     /// Empty for a file that can be searched, and under yes-no answers. Without a reset, it is the one run.
     pub(crate) history: History,
     is_exact: bool,
 }
 
 impl Runner {
-    pub(crate) fn new(pool: Pool, options: Options, is_exact: bool) -> Result<Self, Error> {
+    pub(crate) fn new(mut pool: Pool, options: Options, is_exact: bool) -> Result<Self, Error> {
         let (mask, mut outputs, mut resumed) = (Mask::new(&options.masks)?, Alphabet::default(), Vec::new());
         let refusal = pool.interface().answers.refusal();
         let mut cache = Cache::new(refusal, pool.ends_at_refusal(), options.retries);
-        let replay = |test: Trace, said: Vec<Said>| {
-            cache.insert(&test, &number(&mut outputs, &mask, refusal, &said));
-            resumed.push(test);
+        let (has_data, mut journaled, masking) = (pool.interface().signature.has_parameters(), Vec::new(), mask.clone());
+        pool.set_mask(Box::new(move |text| masking.apply(text)));
+        let replay = |entry: Entry| {
+            if !has_data {
+                cache.insert(&entry.trace(), &number(&mut outputs, &mask, refusal, &entry.said));
+                resumed.push(entry.trace());
+            }
+            journaled.push(entry);
         };
         let journal = options
             .journal
@@ -49,13 +56,13 @@ impl Runner {
         let journal = journal.transpose()?;
         cache.mark_resumed();
         let stats = Stats {
-            resumed_tests: resumed.len() as u64,
+            resumed_tests: journaled.len() as u64,
             contradictions: cache.contradictions(),
             ..Stats::default()
         };
         let cache = (!is_exact || !options.yes_no || journal.is_some()).then_some(cache);
         let (told, history) = Default::default();
-        Ok(Self { pool, options, stats, outputs, mask, cache, told, journal, resumed, history, is_exact })
+        Ok(Self { pool, options, stats, outputs, mask, cache, told, journal, resumed, journaled, history, is_exact })
     }
 
     /// Prepares for a learner that starts again.
@@ -180,9 +187,19 @@ impl Runner {
         tests: &[&[Action]],
         keep: impl Fn(&[Reply]) -> bool,
     ) -> Result<Vec<Vec<Reply>>, Stop> {
+        let (refusal, mask, mut outputs) = (self.pool.interface().answers.refusal(), self.mask.clone(), std::mem::take(&mut self.outputs));
+        // Jobs finish in any order, so the outputs get their lasting numbers only afterwards.
+        let is_kept = |said: &[Said], outputs: &mut Alphabet| tests.len() > 1 || keep(&number(outputs, &mask, refusal, said));
+        let has_journal = self.journal.is_some();
+        let said = self.send(tests, |test, said| (has_journal && is_kept(said, &mut outputs)).then(|| Entry::of(test, said)));
+        self.outputs = outputs;
+        Ok(said?.iter().map(|said| number(&mut self.outputs, &mask, refusal, said)).collect())
+    }
+
+    /// Sends each test to the system within the budget, counts it, and journals what `entry` makes of it.
+    pub(crate) fn send<S: Stimulus>(&mut self, tests: &[&[S]], mut entry: impl FnMut(&[S], &[Said]) -> Option<Entry>) -> Result<Vec<Vec<Said>>, Stop> {
         let left = self.options.max_tests.map_or(u64::MAX, |limit| limit.saturating_sub(self.stats.tests));
-        let (allowed, refusal) =
-            (&tests[..left.min(tests.len() as u64) as usize], self.pool.interface().answers.refusal());
+        let allowed = &tests[..left.min(tests.len() as u64) as usize];
         let (mut results, mut failure) = (vec![Vec::new(); allowed.len()], None);
         self.pool.run(allowed, |attempts| {
             let test = allowed[attempts.index];
@@ -191,11 +208,9 @@ impl Runner {
                 if self.options.yes_no { attempts.runs * test.len() as u64 } else { attempts.steps };
             self.stats.failed_tests += attempts.failed;
             let stored = attempts.result.and_then(|said| {
-                // Jobs finish in any order, so the outputs get their lasting numbers only afterwards.
-                let is_kept = tests.len() > 1 || keep(&number(&mut self.outputs, &self.mask, refusal, &said));
                 // After a failed write the journal may end in a torn line, which has to stay its last.
-                if let Some(mut journal) = self.journal.take_if(|_| is_kept) {
-                    journal.append(test, &said)?;
+                if let Some((entry, mut journal)) = entry(test, &said).and_then(|entry| Some((entry, self.journal.take()?))) {
+                    journal.append(&entry)?;
                     self.journal = Some(journal);
                 }
                 results[attempts.index] = said;
@@ -207,9 +222,7 @@ impl Runner {
         match failure {
             Some(stop) => Err(stop),
             None if allowed.len() < tests.len() => Err(Stop::TestLimit),
-            None => {
-                Ok(results.iter().map(|said| number(&mut self.outputs, &self.mask, refusal, said)).collect())
-            }
+            None => Ok(results),
         }
     }
 

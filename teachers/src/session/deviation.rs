@@ -3,13 +3,13 @@
 use std::time::Instant;
 
 use coala_lts_core::{Action, Answers, Behaviour, Signature, Stop, Teacher};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Session, read_traces};
 use crate::{Error, Stats};
 
 /// A run whose last step gets another answer than a model predicts.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Deviation {
     /// Its inputs or actions. Empty if the initial outputs differ.
@@ -59,20 +59,11 @@ impl Session {
     /// Tests the system against a model of components or of rules, over the model's inputs. It keeps no journal.
     pub fn test(mut self, model: &dyn Behaviour) -> Result<Tested, Error> {
         let (start, inputs, own) = (Instant::now(), model.alphabet().stimuli(), self.alphabet().clone());
-        if self.runner.options.journal.is_some() {
-            return Err(Error::Options("a test of a model keeps no journal; drop that option".to_owned()));
+        if self.signature().has_parameters() {
+            return Err(Error::Options("the system has parameters, and the model has none; give a model with data".to_owned()));
         }
-        if model.alphabet().inputs().is_some() != (self.answers() == Answers::Outputs) {
-            return Err(Error::Options(
-                "only one of the model and the system has outputs; give two of one kind".to_owned(),
-            ));
-        }
-        let actions = own
-            .trace(inputs.names())
-            .map_err(|error| Error::Options(format!("the model does not fit the system: {error}")))?;
+        let left_out = self.restrict(&Signature::new(inputs.clone()), model.alphabet().inputs().is_some())?;
         self.user_traces = read_traces(inputs, &self.runner.options)?;
-        self.runner.pool.restrict(inputs.clone(), actions);
-        self.signature = Signature::new(inputs.clone());
         self.runner.stats.measure(model);
         let result = match (inputs.initial_output(), own.initial_output()) {
             (Some(expected), Some(got)) if expected != got => Ok(Some(Deviation::new(model, &[], got))),
@@ -83,15 +74,26 @@ impl Session {
                 }
             },
         };
-        let (stop, left_out) =
-            (result.as_ref().err().cloned(), own.names().iter().filter(|n| inputs.find(n).is_none()));
-        let left_out = left_out.cloned().collect();
+        let stop = result.as_ref().err().cloned();
         Ok(Tested {
             deviation: result.ok().flatten(),
             stats: self.finish(start, stop.as_ref()),
             stop,
             left_out,
         })
+    }
+
+    /// From now on tests are over `signature`. Returns the system's inputs that it lacks.
+    pub(crate) fn restrict(&mut self, signature: &Signature, has_outputs: bool) -> Result<Vec<String>, Error> {
+        let (own, inputs) = (self.alphabet().clone(), signature.inputs());
+        if self.runner.options.journal.is_some() {
+            return Err(Error::Options("a test of a model keeps no journal; drop that option".to_owned()));
+        } else if has_outputs != (self.answers() == Answers::Outputs) {
+            return Err(Error::Options("only one of the model and the system has outputs; give two of one kind".to_owned()));
+        }
+        let actions = own.trace(inputs.names()).map_err(|error| Error::Options(format!("the model does not fit the system: {error}")))?;
+        self.runner.pool.restrict(signature.clone(), actions);
+        Ok(own.names().iter().filter(|name| inputs.find(name).is_none()).cloned().collect())
     }
 
     fn deviation(&mut self, model: &dyn Behaviour) -> Result<Option<Deviation>, Stop> {

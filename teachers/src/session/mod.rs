@@ -7,11 +7,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use coala_lts_core::{
-    Action, Alphabet, Answers, AnyModel, Behaviour, Equivalence, Model, Reply, RuleModel, Signature, Stop,
+    Action, Alphabet, Answers, AnyModel, Behaviour, DataModel, Equivalence, Model, Reply, RuleModel, Signature, Stop,
     Teacher, Trace, Watch,
 };
 use fastrand::Rng;
 
+use crate::data::verdicts::DataLearner;
 use crate::habits::{changed, endless};
 use crate::memory::runner::Runner;
 use crate::{Error, Options, Progress, Source, Stats};
@@ -22,6 +23,7 @@ const BATCH_PER_JOB: usize = 6;
 /// A tighter bound would take more than three million runs.
 const LEAST_ERROR_BOUND: f64 = 1e-6;
 
+type Learner<'a> = &'a mut dyn FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>;
 type Observer = Box<dyn FnMut(Progress)>;
 
 /// A [`Teacher`] for one system, which counts, caches and records every run of it.
@@ -29,7 +31,6 @@ type Observer = Box<dyn FnMut(Progress)>;
 /// Dropping it ends the processes that it started.
 pub struct Session {
     pub(crate) runner: Runner,
-    signature: Signature,
     exact: Option<Arc<dyn Behaviour>>,
     pub(crate) user_traces: Vec<Trace>,
     rng: Rng,
@@ -42,7 +43,7 @@ pub struct Session {
     outputs: endless::Outputs,
     observer: Option<Observer>,
     /// Time spent in the system and the teacher.
-    outside: Duration,
+    pub(crate) outside: Duration,
 }
 
 /// How a run ended.
@@ -79,13 +80,11 @@ impl Session {
                 "the error bound must be below 1, and at least {LEAST_ERROR_BOUND}"
             )));
         }
-        let user_traces = read_traces(&interface.alphabet, &options)?;
+        let user_traces = if interface.signature.has_parameters() { Vec::new() } else { read_traces(&interface.alphabet, &options)? };
         let rng = Rng::with_seed(options.seed ^ 0x7465_6163_6865_7273);
-        let signature = Signature::new(interface.alphabet.clone());
         let runner = Runner::new(pool, options, exact.is_some())?;
         Ok(Self {
             runner,
-            signature,
             exact,
             user_traces,
             rng,
@@ -123,20 +122,21 @@ impl Session {
     }
 
     /// The same for a learner that may return variables and rules.
-    pub fn learn_any(
-        mut self,
-        mut learner: impl FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>,
-    ) -> Outcome<AnyModel> {
-        let start = Instant::now();
-        let result = loop {
-            let user_traces = self.user_traces.clone();
-            match changed::check(&mut self.runner)
-                .and_then(|()| self.run(&user_traces))
-                .and_then(|_| learner(&mut self))
-            {
-                Err(Stop::Revised) => self.runner.restart(),
-                result => break result,
-            }
+    pub fn learn_any(self, mut learner: impl FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>) -> Outcome<AnyModel> {
+        self.learn_either(Some(&mut learner), None, None)
+    }
+
+    /// The same with a learner of `tables` too. That one learns where it is alone, where the system has parameters, and
+    /// where a reply turns out to carry a number that keeps changing. An `earlier` model is tested before it starts.
+    #[doc(hidden)]
+    pub fn learn_either(mut self, finite: Option<Learner<'_>>, tables: Option<DataLearner<'_>>, earlier: Option<&DataModel>) -> Outcome<AnyModel> {
+        let (start, advice) = (Instant::now(), "the system has parameters, which only tables can follow; use --algorithm auto");
+        let finite = finite.filter(|_| !self.signature().has_parameters()).map(|learner| self.learn_finite(learner));
+        let result = match (finite, tables) {
+            (Some(Err(Stop::Fault(_))), Some(tables)) if self.outputs.has_endless_numbers => self.learn_data(earlier, tables),
+            (Some(result), _) => result,
+            (None, Some(tables)) => self.learn_data(earlier, tables),
+            (None, None) => Err(Stop::Unsuitable(advice.to_owned())),
         };
         let stop = result.as_ref().err().cloned();
         let model = result.ok().or(self.best.take()).unwrap_or_else(|| {
@@ -147,12 +147,22 @@ impl Session {
         Outcome { model, stats: self.finish(start, stop.as_ref()), stop }
     }
 
-    fn finish(mut self, start: Instant, stop: Option<&Stop>) -> Stats {
+    fn learn_finite(&mut self, learner: Learner<'_>) -> Result<AnyModel, Stop> {
+        loop {
+            let user_traces = self.user_traces.clone();
+            match changed::check(&mut self.runner).and_then(|()| self.run(&user_traces)).and_then(|_| learner(self)) {
+                Err(Stop::Revised) => self.runner.restart(),
+                result => return result,
+            }
+        }
+    }
+
+    pub(crate) fn finish(mut self, start: Instant, stop: Option<&Stop>) -> Stats {
         let mut stats = std::mem::take(&mut self.runner.stats);
         if let Some(stop) = stop {
             stats.mark_stopped(stop.to_string());
         }
-        stats.noise = self.runner.cache.as_ref().and_then(|cache| cache.noise());
+        stats.noise = stats.noise.or(self.runner.cache.as_ref().and_then(|cache| cache.noise()));
         stats.seconds = start.elapsed().as_secs_f64();
         stats.learner_seconds = (stats.seconds - self.outside.as_secs_f64()).max(0.0);
         stats
@@ -179,15 +189,15 @@ impl Session {
         replies
     }
 
-    fn notify(&mut self) {
+    pub(crate) fn notify(&mut self) {
         if let Some(observer) = &mut self.observer {
             observer(self.runner.stats.progress());
         }
     }
 
     /// Takes `model` as the best so far.
-    fn keep(&mut self, model: AnyModel) {
-        self.runner.stats.measure(&*model);
+    pub(crate) fn keep(&mut self, model: AnyModel) {
+        self.runner.stats.resize(model.size().unwrap_or_default());
         self.best = Some(model);
         self.notify();
     }
@@ -212,7 +222,7 @@ impl Teacher for Session {
     }
 
     fn signature(&self) -> Signature {
-        self.signature.clone()
+        self.runner.pool.interface().signature.clone()
     }
 
     fn answers(&self) -> Answers {

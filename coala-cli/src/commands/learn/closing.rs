@@ -9,8 +9,7 @@ use crate::output::summary;
 const MAX_STATES: usize = 200_000;
 
 pub fn lines(learned @ Learned { stats, stop, .. }: &Learned) -> Vec<String> {
-    let mut lines =
-        vec![format!("{}:", summary::size(stats.components, stats.component_states, stats.rules))];
+    let mut lines = vec![format!("{}:", summary::size(learned.model.size().unwrap_or_default()))];
     lines.extend(learned.specification().outline());
     match stop {
         Some(_) => lines.push("stopped: this is the best model so far, and it is unchecked".to_owned()),
@@ -47,6 +46,7 @@ pub fn since(earlier: &Specification, model: &Specification, watch: &Watch) -> V
             let first = format!("changed: a shortest trace that shows it is {}", words(&divergence.trace));
             [vec![first], summary::changes(&divergence.changes, ["was", "is"])].concat()
         }
+        Ok(Diffed { within: Some(within), .. }) => vec![format!("changed: nothing within {within}")],
         Ok(Diffed { walked: None, .. }) => vec!["changed: nothing".to_owned()],
         Ok(_) => vec![format!("changed: nothing in the first {MAX_STATES} states")],
         Err(error) => vec![format!("changed: unknown, since {error}")],

@@ -4,7 +4,7 @@ mod closing;
 mod folder;
 mod options;
 
-use coala_learn::{Algorithm, Error, Learned, Settings, Source};
+use coala_learn::{Algorithm, Error, Learned, Settings, Source, Verdict};
 
 use self::folder::Folder;
 pub use self::options::Learn;
@@ -100,6 +100,7 @@ impl Learn {
             object["changes"] = comparison.iter().map(|line| line.trim()).collect();
             lines.extend(comparison);
         }
-        print::result(json, &object, &lines).map(|()| Status::Done)
+        let status = if learned.stats.verdict == Verdict::Approximate { Status::Budget } else { Status::Done };
+        print::result(json, &object, &lines).map(|()| status)
     }
 }

@@ -13,7 +13,7 @@ use crate::options::{Input, LIVE, Logs, Testing};
 #[derive(Args)]
 #[command(group(ArgGroup::new("system").args(["file", "cmd", "connect", "logs"]).required(true).multiple(true)))]
 pub struct Learn {
-    /// PNML, .aut, DOT, model.json or model.rules
+    /// PNML, .aut, DOT, RALib XML, model.json or model.rules
     #[arg(conflicts_with_all = ["cmd", "connect"])]
     pub file: Option<PathBuf>,
     #[command(flatten)]
@@ -24,7 +24,7 @@ pub struct Learn {
     /// The report's heading
     #[arg(long, value_name = "TEXT")]
     pub title: Option<String>,
-    /// The learner: rules, components (refusal), whichever suits (auto), or one of the paper's
+    /// The learner: tables, rules, components (refusal), whichever suits (auto), or one of the paper's
     #[arg(long, value_name = "A", default_value = "auto", value_parser = algorithm())]
     pub algorithm: Algorithm,
     /// A JSON array of arrays of actions: required by coal, a starting point for refusal and coala

@@ -7,7 +7,7 @@ use crate::error::{Error, line_of};
 const MAX_DEPTH: usize = 256;
 
 /// Parses `text`, which starts with its first tag.
-pub(super) fn parse(text: &str) -> Result<roxmltree::Document<'_>, Error> {
+pub(crate) fn parse(text: &str) -> Result<roxmltree::Document<'_>, Error> {
     let mut depth = 0usize;
     let mut rest = text;
     // Both limits are checked before any tree is built.
@@ -41,24 +41,24 @@ pub(super) fn parse(text: &str) -> Result<roxmltree::Document<'_>, Error> {
     })
 }
 
-pub(super) fn fail(node: Node<'_, '_>, cause: impl Into<String>) -> Error {
+pub(crate) fn fail(node: Node<'_, '_>, cause: impl Into<String>) -> Error {
     Error::at(line_of(node.document().input_text().as_bytes(), node.range().start), cause)
 }
 
-pub(super) fn tag<'a>(node: Node<'a, '_>) -> &'a str {
+pub(crate) fn tag<'a>(node: Node<'a, '_>) -> &'a str {
     node.tag_name().name()
 }
 
-pub(super) fn elements<'a, 'i>(node: Node<'a, 'i>) -> impl Iterator<Item = Node<'a, 'i>> {
+pub(crate) fn elements<'a, 'i>(node: Node<'a, 'i>) -> impl Iterator<Item = Node<'a, 'i>> {
     node.children().filter(Node::is_element)
 }
 
-pub(super) fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
+pub(crate) fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
     elements(node).find(|&child| tag(child) == name)
 }
 
 /// The text of a label: in `<text>`, in `<value>`, in a `value` attribute, bare, or as an attribute of `node`.
-pub(super) fn raw_label(node: Node<'_, '_>, name: &str) -> Option<String> {
+pub(crate) fn raw_label(node: Node<'_, '_>, name: &str) -> Option<String> {
     let Some(label) = child(node, name) else { return node.attribute(name).map(str::to_owned) };
     let holder = child(label, "text").or_else(|| child(label, "value"));
     if let (None, Some(value)) = (holder, label.attribute("value")) {
@@ -68,12 +68,12 @@ pub(super) fn raw_label(node: Node<'_, '_>, name: &str) -> Option<String> {
 }
 
 /// The same, trimmed, and none if it is blank.
-pub(super) fn label(node: Node<'_, '_>, name: &str) -> Option<String> {
+pub(crate) fn label(node: Node<'_, '_>, name: &str) -> Option<String> {
     raw_label(node, name).map(|text| text.trim().to_owned()).filter(|text| !text.is_empty())
 }
 
 /// Text as XML character data, or none if it has a character that XML 1.0 cannot hold.
-pub(super) fn escape(text: &str) -> Option<String> {
+pub(crate) fn escape(text: &str) -> Option<String> {
     let escaped = |c: char| match c {
         '<' | '>' | '&' | '"' | '\t' | '\n' | '\r' => Some(format!("&#{};", u32::from(c))),
         '\0'..'\u{20}' | '\u{fffe}' | '\u{ffff}' => None,

@@ -1,0 +1,137 @@
+//! Chooses tests among the runs of a model.
+
+use coala_lts_core::{Stop, Watch};
+use coala_rules::DataModel;
+use coala_signature::{Run, Step};
+use fastrand::Rng;
+
+use super::drawing::{append, extend};
+use super::filling;
+use super::mutants::Mutant;
+use super::played::Played;
+use super::situations::{Met, Situations};
+use super::tuning::*;
+use crate::Coverage;
+
+/// Many runs of a model, and the real runs that it has passed. It takes every test that it hands out to pass too.
+pub struct Survey<'a> {
+    model: &'a DataModel,
+    drafts: Vec<(Played, Situations)>,
+    passed: Vec<Played>,
+    met: Met,
+    ruled_out: u64,
+    rng: Rng,
+}
+
+impl<'a> Survey<'a> {
+    /// `runs` are the real runs so far, all of which `model` predicts.
+    pub fn new(model: &'a DataModel, runs: &[Run], rng: Rng) -> Self {
+        let mut survey = Self { model, drafts: Vec::new(), passed: Vec::new(), met: Met::default(), ruled_out: 0, rng };
+        runs.iter().for_each(|run| survey.credit(Played::of(model, run)));
+        let (mut drafted, mut lead_ins) = (Met::default(), Vec::<Vec<Step>>::new());
+        for _ in 0..DRAFTS {
+            let rng = &mut survey.rng;
+            // Later lead-ins show rarer situations.
+            let mut test = rng.choice(&lead_ins[lead_ins.len() / 2..]).filter(|_| rng.bool()).cloned().unwrap_or_default();
+            let steps = DRAFT_STEPS - test.len() / 2;
+            extend(model.signature(), &mut test, steps, rng);
+            let draft = Played::new(model, test);
+            let situations = Situations::of(model, &draft);
+            lead_ins.extend(drafted.novel(&situations).filter(|&step| step < LONGEST_LEAD_IN).map(|step| draft.test[..=step].to_vec()));
+            drafted.add(&situations);
+            survey.drafts.push((draft, situations));
+        }
+        survey
+    }
+
+    fn credit(&mut self, run: Played) {
+        self.met.add(&Situations::of(self.model, &run));
+        self.passed.push(run);
+    }
+
+    fn hand_out(&mut self, test: Vec<Step>) -> Vec<Step> {
+        self.credit(Played::new(self.model, test.clone()));
+        test
+    }
+
+    /// Tests on which the model differs from each rival and mutant that no run has ruled out.
+    pub fn separating(&mut self, rivals: &[DataModel], watch: &Watch) -> Result<Vec<Vec<Step>>, Stop> {
+        let (model, mut mutants, mut work) = (self.model, Mutant::all(self.model), 0);
+        self.rng.shuffle(&mut mutants);
+        mutants.splice(..0, rivals.iter().flat_map(|rival| Mutant::of_rival(model, rival)));
+        let mut tests: Vec<Played> = Vec::new();
+        for mutant in mutants.iter().take(MAX_MUTANTS) {
+            watch.check()?;
+            let mut known = tests.iter().chain(self.passed.iter().rev().take(RECALLED_RUNS));
+            if known.any(|run| mutant.strays(model, run, &mut work).is_some()) {
+                self.ruled_out += 1;
+            } else if let Some((draft, last)) = self.drafts.iter().find_map(|(draft, _)| Some((draft, mutant.strays(model, draft, &mut work)?))) {
+                let strays = |run: &Played| mutant.strays(model, run, &mut 0);
+                string_on(model, &mut tests, draft.essence(model, last, strays), |run| strays(run).is_some());
+                self.ruled_out += 1;
+            }
+            if work > MUTANT_WORK {
+                break;
+            }
+        }
+        Ok(tests.into_iter().map(|test| self.hand_out(test.test)).collect())
+    }
+
+    /// The drafts with the most situations that no run has met.
+    pub fn exploring(&mut self, effort: f64) -> Vec<Vec<Step>> {
+        let mut tests = Vec::new();
+        let mut gains: Vec<usize> = self.drafts.iter().map(|(_, situations)| self.met.gain(situations)).collect();
+        while let Some(best) = (0..gains.len()).max_by_key(|&at| gains[at]).filter(|&best| gains[best] > 0) {
+            // A gain only ever falls, so only the leader's needs to be worked out again.
+            let (gain, (draft, situations)) = (gains[best], &self.drafts[best]);
+            gains[best] = self.met.gain(situations);
+            if gains[best] == gain {
+                let quota = EXPLORING[usize::from(self.met.novel(situations).next().is_some())];
+                gains[best] = 0;
+                if (tests.len() as f64) < quota * effort {
+                    tests.push(self.hand_out(draft.test.clone()));
+                }
+            }
+        }
+        tests
+    }
+
+    /// Tests that fill each table far past its usual size, unless a run has.
+    pub fn filling(&mut self) -> Vec<Vec<Step>> {
+        let mut tests = Vec::new();
+        for table in 0..self.model.tables().len() {
+            let drafts = self.drafts.iter().map(|(draft, _)| draft);
+            let own = filling::tests(self.model, table, drafts, &self.passed, &mut self.rng);
+            tests.extend(own.into_iter().map(|test| self.hand_out(test)));
+        }
+        tests
+    }
+
+    /// What the tests so far have shown.
+    pub fn coverage(&self) -> Coverage {
+        let mut fired: Vec<Vec<bool>> = self.model.rules().iter().map(|rules| vec![false; rules.len()]).collect();
+        self.passed.iter().flat_map(|run| &run.moments).for_each(|moment| fired[moment.input.template][moment.rule] = true);
+        let rules = fired.iter().enumerate().flat_map(|(input, own)| (0..own.len()).filter(|&rule| !own[rule]).map(move |rule| (input, rule)));
+        let fills = (0..self.model.tables().len()).flat_map(|table| self.passed.iter().map(move |run| filling::highest(self.model, table, run)));
+        Coverage {
+            near_misses: self.ruled_out,
+            untested: rules.map(|(input, rule)| self.model.explain(input, rule)).collect(),
+            highest_count: fills.max().filter(|&rows| rows > 1).map(i64::unsigned_abs),
+        }
+    }
+}
+
+/// Adds `way` to the last of `tests` if it still `works` there, and else as a test of its own.
+fn string_on(model: &DataModel, tests: &mut Vec<Played>, way: Vec<Step>, works: impl Fn(&Played) -> bool) {
+    let open = tests.iter_mut().rev().filter(|test| test.test.len() + way.len() <= AIMED_STEPS);
+    for test in open.take(3) {
+        let mut longer = test.test.clone();
+        append(&mut longer, &way);
+        let longer = Played::new(model, longer);
+        if works(&longer) {
+            *test = longer;
+            return;
+        }
+    }
+    tests.push(Played::new(model, way));
+}

@@ -1,0 +1,119 @@
+//! Random runs. They are behind `error_bound`, and their distribution is documented, so it must not be tuned.
+
+use coala_rules::DataModel;
+use coala_signature::{Argument, Handout, Parameter, Signature, Sort, Step, Value};
+use fastrand::Rng;
+
+const LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
+/// The chance that a step takes its arguments from one earlier step. Without that, no login would succeed.
+const ECHO: f64 = 0.4;
+/// A run has up to so many values of a parameter, or else mostly new ones.
+const LARGEST_POOL: usize = 3;
+const MOSTLY_NEW: f64 = 0.7;
+const UNKNOWN_ID: f64 = 0.08;
+/// Made-up values have five digits, so that they occur nowhere else, in random order.
+const MADE_UP: std::ops::Range<u32> = 10_000..100_000;
+
+/// A random run.
+pub fn draw(signature: &Signature, rng: &mut Rng) -> Vec<Step> {
+    let mut test = Vec::new();
+    extend(signature, &mut test, rng.usize(LENGTHS), rng);
+    test
+}
+
+/// `test` without the steps that `model` refuses, but for its last. It is for a system where a refusal ends a test.
+pub fn feasible(model: &DataModel, mut test: Vec<Step>) -> Vec<Step> {
+    let (mut state, mut handout, last) = (model.initial(), Handout::default(), test.pop());
+    test.retain(|step| {
+        let answer = model.react(&mut state, &handout.resolve(model.signature(), step), None);
+        handout.note(step, &answer.given);
+        answer.output.is_some()
+    });
+    test.into_iter().chain(last).collect()
+}
+
+/// A value that no run is likely to have had, if the parameter has such.
+pub(super) fn made_up(parameter: &Parameter, rng: &mut Rng) -> Option<Value> {
+    matches!(parameter.sort, Sort::Text(_) | Sort::Integer(_)).then(|| parameter.numbered(rng.u32(MADE_UP)))
+}
+
+/// How one run chooses the values of one parameter.
+struct Taste {
+    used: Vec<Value>,
+    /// None for mostly new ones.
+    pool: Option<usize>,
+}
+
+impl Taste {
+    fn value(&mut self, parameter: &Parameter, rng: &mut Rng) -> Value {
+        let listed = rng.choice(parameter.constants()).cloned();
+        if let Some(listed) = listed.filter(|_| matches!(parameter.sort, Sort::Choice(_)) || rng.bool()) {
+            return listed;
+        }
+        let known = match self.pool {
+            Some(pool) => self.used.get(rng.usize(..pool.max(self.used.len()))),
+            None => rng.choice(&self.used).filter(|_| rng.f64() > MOSTLY_NEW),
+        };
+        known.cloned().unwrap_or_else(|| {
+            let new = match parameter.sort {
+                Sort::Range(low, high) => Value::Number([low, high].get(rng.usize(..8)).copied().unwrap_or_else(|| rng.i64(low..=high))),
+                _ => made_up(parameter, rng).unwrap_or_default(),
+            };
+            self.used.push(new.clone());
+            new
+        })
+    }
+}
+
+pub(super) fn next_label(test: &[Step]) -> u32 {
+    test.last().map_or(0, |last| last.label + 1)
+}
+
+/// What `step` has for `parameter`: its arguments, and for an id what it was given.
+pub(super) fn echoes(signature: &Signature, step: &Step, parameter: usize) -> Vec<Argument> {
+    let holes = signature.templates()[step.template].holes().iter().zip(&step.arguments);
+    let own = holes.filter(|(hole, _)| **hole == parameter).map(|(_, argument)| argument.clone());
+    own.chain(signature.parameters()[parameter].is_id().then_some(Argument::Given(step.label))).collect()
+}
+
+/// Adds random steps, with weights and tastes of their own.
+pub(super) fn extend(signature: &Signature, test: &mut Vec<Step>, steps: usize, rng: &mut Rng) {
+    let (templates, parameters) = (signature.templates(), signature.parameters());
+    let urn: Vec<usize> = (0..templates.len()).flat_map(|template| vec![template; 1 << rng.u32(..4)]).collect();
+    let taste = |parameter: usize| {
+        let mut used = Vec::new();
+        for argument in test.iter().flat_map(|step| echoes(signature, step, parameter)) {
+            used.extend(if let Argument::Value(value) = argument { Some(value).filter(|value| !used.contains(value)) } else { None });
+        }
+        Taste { used, pool: Some(rng.usize(..=LARGEST_POOL)).filter(|&pool| pool > 0) }
+    };
+    let mut tastes: Vec<Taste> = (0..parameters.len()).map(taste).collect();
+    for _ in 0..steps {
+        let Some(&template) = rng.choice(&urn) else { return };
+        let earlier = rng.choice(&test[..]).filter(|_| rng.f64() < ECHO);
+        let argument = |&hole: &usize| {
+            let (parameter, echo) = (&parameters[hole], earlier.and_then(|step| rng.choice(echoes(signature, step, hole))));
+            echo.unwrap_or_else(|| match rng.choice(&test[..]).filter(|_| parameter.is_id() && rng.f64() > UNKNOWN_ID) {
+                Some(step) => Argument::Given(step.label),
+                None if parameter.is_id() => Argument::Value(parameter.constants()[0].clone()),
+                None => Argument::Value(tastes[hole].value(parameter, rng)),
+            })
+        };
+        let arguments = templates[template].holes().iter().map(argument).collect();
+        test.push(Step { label: next_label(test), template, arguments });
+    }
+}
+
+/// Adds `more`, with later labels.
+pub(super) fn append(test: &mut Vec<Step>, more: &[Step]) {
+    let first = next_label(test);
+    for mut step in more.iter().cloned() {
+        step.label += first;
+        for argument in &mut step.arguments {
+            if let Argument::Given(label) = argument {
+                *label += first;
+            }
+        }
+        test.push(step);
+    }
+}

@@ -1,0 +1,30 @@
+//! The tuned numbers of the tests for a model with data, and what each trades.
+
+/// The runs of the model that are searched, and their steps after any lead-in. More find rarer differences, and take time.
+pub(super) const DRAFTS: usize = 400;
+pub(super) const DRAFT_STEPS: usize = 30;
+/// The longest way to a new situation that later drafts start with.
+pub(super) const LONGEST_LEAD_IN: usize = 30;
+
+/// The most mutants that are looked at, and the steps that they may take in all: about two seconds.
+pub(super) const MAX_MUTANTS: usize = 4000;
+pub(super) const MUTANT_WORK: usize = 6_000_000;
+/// The latest real runs that a mutant is held against before a test is made for it.
+pub(super) const RECALLED_RUNS: usize = 200;
+/// Ways to tell mutants apart are strung together up to so many steps. Longer tests are fewer, but disturb each other.
+pub(super) const AIMED_STEPS: usize = 50;
+
+/// Drafts are sent while each shows a rule with a fact that no run has, up to the second number. The first are sent for
+/// pairs of facts too.
+pub(super) const EXPLORING: [f64; 2] = [12.0, 50.0];
+/// What a new fact is worth, in new pairs of facts.
+pub(super) const FACT_WORTH: usize = 20;
+/// The facts of one step that are paired.
+pub(super) const PAIRED_FACTS: usize = 16;
+
+/// A table is filled to so many rows, since round limits such as 8, 64 and 100 are common.
+pub(super) const FULL: i64 = 105;
+/// The most steps of one filling.
+pub(super) const FILLING_STEPS: usize = 450;
+/// The random steps with which it ends.
+pub(super) const TAIL: usize = 12;

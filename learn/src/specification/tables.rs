@@ -1,0 +1,127 @@
+//! The kind of model that has data.
+
+use std::io::{self, BufRead, Write};
+use std::sync::Arc;
+
+use coala_lts_core::{Action, Bounded, Extent, Signature, Size, TableModel};
+use coala_signature::{Exchange, Input, Naming, Output, Run, Step};
+use coala_teachers::{Deviation, Session, Source, Stats, Tested};
+
+use super::kind::{Bounds, Earlier, Finite, Kind};
+use super::outline;
+use super::running::Walk;
+use super::writing::Target;
+use crate::wording::count;
+use crate::{Error, LogFile, LogTest};
+
+pub(super) struct Tables(pub TableModel);
+
+impl Tables {
+    fn input(&self, line: &str) -> Result<Input, Error> {
+        self.0.data().signature().input(line).map_err(Error::question)
+    }
+
+    /// A logged run, with stable names for its ids.
+    fn logged(&self, file: &LogFile, run: usize) -> Result<Run, Error> {
+        let (signature, (inputs, replies)) = (self.0.data().signature(), &file.log.runs[run]);
+        let mut naming = Naming::new(signature);
+        let exchange = |(step, (&input, &reply)): (usize, (&Action, _))| {
+            let unfit = |error| Error::Log(format!("line {} of the log does not fit the model: {error}", file.lines[run][step]));
+            let input = naming.input(self.input(file.log.inputs.name(input)).map_err(unfit)?);
+            let text = file.log.output(reply);
+            Ok(Exchange { input, output: if text == "no" && !self.has_outputs() { Output::default() } else { naming.output(text) } })
+        };
+        let exchanges: Vec<Exchange> = inputs.iter().zip(replies).enumerate().map(exchange).collect::<Result<_, Error>>()?;
+        Ok(Run { test: Step::all_of(exchanges.iter().map(|exchange| exchange.input.clone())), exchanges })
+    }
+}
+
+impl Kind for Tables {
+    fn signature(&self) -> Signature {
+        self.0.data().signature().clone()
+    }
+
+    fn has_outputs(&self) -> bool {
+        self.0.data().has_outputs()
+    }
+
+    fn size(&self) -> Option<Size> {
+        Some(self.0.size())
+    }
+
+    fn outline(&self) -> Vec<String> {
+        outline::rules(&self.0.to_string())
+    }
+
+    fn finite(&self, &Bounds { max_states, values, rows }: &Bounds) -> Result<Finite, Error> {
+        let part = Bounded::new(self.0.data(), Extent { values, rows, max_states });
+        let within = format!("{} of each parameter and {} in each table", count(values, "value"), count(rows, "row"));
+        if !part.is_whole {
+            return Err(Error::question(format!("it has too many states or inputs within {within}; lower --values or --rows, or raise --max-states")));
+        }
+        let values = part.values.iter().flatten().map(ToString::to_string).collect();
+        Ok(Finite { behaviour: Arc::new(part.model), within: Some(within), values })
+    }
+
+    fn text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String> {
+        match target {
+            Target::Rules => Some(self.0.to_string()),
+            Target::Json => Some(coala_formats::tables_to_json(&self.0)),
+            Target::Html => Some(coala_report::tables_to_html(&self.0, title, stats)),
+            _ => None,
+        }
+    }
+
+    fn run(&self, trace: &[String]) -> Result<Walk, Error> {
+        let (model, mut walk) = (self.0.data(), Walk::default());
+        let (inputs, mut state) = (trace.iter().map(|line| self.input(line)).collect::<Result<Vec<_>, _>>()?, model.initial());
+        for input in inputs {
+            let answer = model.react(&mut state, &input, None);
+            let rule = model.explain(input.template, answer.rule);
+            let Some(output) = answer.output else {
+                walk.refusers.push(format!("the rule `{rule}`"));
+                break;
+            };
+            walk.rules.push(rule);
+            walk.answers.push(output);
+        }
+        let may_happen = |input: &Action| model.rules()[input.index()].iter().any(|rule| rule.reply.is_some());
+        walk.enabled = model.signature().inputs().spell(model.signature().inputs().actions().filter(may_happen));
+        Ok(walk)
+    }
+
+    fn confirm(&self, trace: &[String], session: Session) -> Result<Option<Deviation>, Error> {
+        let (model, run) = (self.0.data(), session.play_data(trace, Some(self.0.data()))?);
+        Ok(model.first_difference(&run).map(|last| Deviation::of_run(model, &run.prefix(last + 1))))
+    }
+
+    fn start(&self) -> Earlier {
+        Earlier::Tables(self.0.clone())
+    }
+
+    fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
+        let (model, mut wrong) = (self.0.data(), Vec::new());
+        for number in 0..file.log.runs.len() {
+            let run = self.logged(file, number)?;
+            wrong.extend(model.first_difference(&run).map(|last| (run.prefix(last + 1), file.lines[number][last] as usize)));
+        }
+        let shortest = wrong.iter().min_by_key(|(run, _)| run.test.len());
+        Ok(LogTest { differing_runs: wrong.len(), deviation: shortest.map(|(run, line)| (Deviation::of_run(model, run), *line)) })
+    }
+
+    fn source(&self) -> Source {
+        self.black_box(1)
+    }
+
+    fn black_box(&self, jobs: usize) -> Source {
+        Source::data(self.0.clone(), jobs)
+    }
+
+    fn serve(&self, refusal_keeps_state: bool, input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
+        coala_drivers::session::serve_data(self.0.clone(), refusal_keeps_state, input, output)
+    }
+
+    fn test(&self, session: Session, _: &Bounds) -> Result<Tested, Error> {
+        Ok(session.test_data(&self.0)?)
+    }
+}

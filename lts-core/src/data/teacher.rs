@@ -1,0 +1,42 @@
+//! All that a learner may know of a system whose inputs or replies carry data.
+
+use coala_rules::DataModel;
+use coala_signature::{Run, Signature};
+
+use crate::{Stop, Watch};
+
+/// Runs tests with data, and judges hypotheses. Every run that it makes is added to [`runs`](Self::runs).
+pub trait DataTeacher {
+    /// The system's inputs.
+    fn signature(&self) -> &Signature;
+
+    /// Whether inputs have outputs, or only happen and are refused.
+    fn has_outputs(&self) -> bool;
+
+    /// All runs so far, in order.
+    fn runs(&self) -> &[Run];
+
+    /// Makes so many random runs.
+    fn sample(&mut self, runs: usize) -> Result<(), Stop>;
+
+    /// Tests `model`, first where one of its `rivals` says otherwise. If it is not accepted, some run shows why.
+    fn accepts(&mut self, model: &DataModel, rivals: &[DataModel]) -> Result<bool, Stop>;
+
+    /// Cuts a run that `model` gets wrong down to the steps that matter, and makes sure that those are no noise.
+    fn narrow(&mut self, model: &DataModel, run: &Run) -> Result<Run, Stop>;
+
+    /// Takes note of the learner's best model so far, in case the run ends early.
+    fn propose(&mut self, model: &DataModel);
+
+    /// What a long computation polls to stop in time.
+    fn watch(&self) -> Watch;
+}
+
+/// How a learner of tables has ended.
+#[derive(Clone, Debug)]
+pub enum Ending {
+    /// The teacher has accepted this model.
+    Accepted(DataModel),
+    /// The learner has given up, and this is the simplest model that nearly fits.
+    Approximate(DataModel),
+}

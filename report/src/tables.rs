@@ -1,0 +1,27 @@
+//! The data of a page on a model with data.
+
+use coala_lts_core::{DataModel, Parameter, Sort};
+use serde_json::{Value, json};
+
+pub(crate) fn describe(model: &DataModel) -> Value {
+    let signature = model.signature();
+    let parameter = |parameter: &Parameter| {
+        let examples = match parameter.sort {
+            Sort::Range(low, high) => vec![low.to_string(), high.to_string()],
+            Sort::Choice(_) => Vec::new(),
+            _ => [1, 2].map(|number| parameter.numbered(number).to_string()).into(),
+        };
+        let examples: Vec<String> = examples.into_iter().chain(parameter.constants().iter().map(ToString::to_string)).collect();
+        json!({"name": parameter.name, "examples": examples})
+    };
+    let input = |(at, rules): (usize, &Vec<_>)| {
+        let (template, lines): (_, Vec<_>) = (&signature.templates()[at], rules.iter().map(|rule| model.lines(rule)).collect());
+        json!({"texts": template.texts(), "holes": template.holes(), "rules": rules, "lines": lines})
+    };
+    json!({
+        "text": model.to_string(),
+        "parameters": signature.parameters().iter().map(parameter).collect::<Value>(),
+        "tables": model.tables(),
+        "inputs": model.rules().iter().enumerate().map(input).collect::<Value>(),
+    })
+}

@@ -1,0 +1,177 @@
+//! A rule: its reply, its condition, and the lines below it.
+
+use super::expressions::{Allows, Scope};
+use super::tokens::{Cursor, Token};
+use crate::data::syntax::{Change, Definition, Effect, Order, Piece, Place, Rule, Statement};
+use crate::mistake::Mistake;
+
+impl Scope<'_> {
+    pub fn rule(mut self, mut head: Cursor, below: &[Cursor]) -> Result<Rule, Mistake> {
+        let mut rule = Rule { condition: self.condition(head.split_off("if"))?, ..Rule::default() };
+        let (definitions, statements): (Vec<_>, Vec<_>) = below.iter().cloned().partition(|line| line.sees(0, "let"));
+        for line in definitions {
+            rule.definitions.push(self.definition(line)?);
+        }
+        let start = head.clone();
+        rule.reply = if head.eat("no") { None } else { Some(self.pieces(&mut head, true)?) };
+        head.finish()?;
+        match (&rule.reply, statements.first()) {
+            (None, Some(line)) => return line.fail("a refusal changes nothing; for the output no, write \"no\""),
+            (Some(reply), _) if !self.model.has_outputs() && *reply != [Piece::Text("ok".to_owned())] => {
+                return start.fail("an action answers ok or no; for outputs, end the first line in `outputs`");
+            }
+            _ => {}
+        }
+        for line in statements {
+            rule.statements.extend(self.statements(line)?);
+        }
+        Ok(Rule { locals: self.locals, ..rule })
+    }
+
+    fn pieces(&mut self, line: &mut Cursor, is_reply: bool) -> Result<Vec<Piece>, Mistake> {
+        let place = line.place();
+        let piece = |(text, is_hole): (String, bool)| {
+            if !is_hole {
+                return Ok(Piece::Text(text));
+            }
+            let mut hole = Cursor::new(&text, place)?;
+            let piece = if is_reply && hole.peek(1).and_then(Token::name).is_some() && hole.eat("new") { self.new_id(&mut hole)? } else { Piece::Hole(self.expr(&mut hole)?) };
+            hole.finish().map(|()| piece)
+        };
+        line.parts("a reply or `no`")?.into_iter().map(piece).collect()
+    }
+
+    fn new_id(&mut self, hole: &mut Cursor) -> Result<Piece, Mistake> {
+        let (name, signature) = (hole.name("the name of an id")?, self.model.signature());
+        match signature.parameter_of(&name).filter(|&parameter| signature.parameters()[parameter].is_id()) {
+            Some(parameter) => Ok(Piece::New { local: self.declare(hole, name)?, parameter }),
+            None => hole.fail(format!("{name:?} is no id; declare it with `parameter {name}: id in ...`")),
+        }
+    }
+
+    fn definition(&mut self, mut line: Cursor) -> Result<(usize, Definition), Mistake> {
+        line.skip();
+        let (start, name, visible) = (line.clone(), line.name("a name")?, self.visible.len());
+        line.expect("=")?;
+        let definition = match line.split_off("for") {
+            Some(source) => self.list(&mut line, source)?,
+            None => Definition::Value(self.expr(&mut line)?),
+        };
+        line.finish()?;
+        self.visible.truncate(visible);
+        Ok((self.declare(&start, name)?, definition))
+    }
+
+    fn list(&mut self, item: &mut Cursor, mut source: Cursor) -> Result<Definition, Mistake> {
+        source.expect("each")?;
+        let pattern = self.pattern(&mut source, Allows::NewNames)?;
+        let order = if source.eat("backwards") {
+            Order::Backwards
+        } else if source.eat("in") {
+            source.expect("any").and_then(|()| source.expect("order")).map(|()| Order::Any)?
+        } else if !source.eat("by") {
+            Order::Forwards
+        } else if source.eat("least") {
+            Order::Rising(self.column(&mut source, pattern.table)?)
+        } else {
+            source.expect("greatest")?;
+            Order::Falling(self.column(&mut source, pattern.table)?)
+        };
+        ["joined", "by"].iter().try_for_each(|word| source.expect(word))?;
+        let separator = source.literal("the text between two items")?;
+        source.finish()?;
+        Ok(Definition::List { item: self.pieces(item, false)?, pattern, order, separator })
+    }
+
+    fn statements(&mut self, mut line: Cursor) -> Result<Vec<Statement>, Mistake> {
+        let (visible, condition, mut source) = (self.visible.len(), line.split_off("if"), None);
+        if let Some(mut rows) = line.split_off("for") {
+            source = match self.picked(&mut rows, Allows::NewNames)? {
+                Some((which, pattern)) => Some((Some(which), pattern)),
+                None => rows.expect("each").and_then(|()| Ok(Some((None, self.pattern(&mut rows, Allows::NewNames)?))))?,
+            };
+            rows.finish()?;
+        }
+        let (condition, effects) = (self.condition(condition)?, self.effects(&mut line)?);
+        line.finish()?;
+        self.visible.truncate(visible);
+        Ok(effects.into_iter().map(|effect| Statement { effect, source: source.clone(), condition: condition.clone() }).collect())
+    }
+
+    fn effects(&mut self, line: &mut Cursor) -> Result<Vec<Effect>, Mistake> {
+        if line.eat("add") {
+            line.list(",", |line| self.addition(line))
+        } else if line.eat("remove") {
+            line.list(",", |line| self.removal(line))
+        } else if line.eat("clear") {
+            line.list(",", |line| Ok(Effect::Remove(None, self.beginning(self.table(line)?, Vec::new()))))
+        } else if line.eat("keep") {
+            Ok(vec![self.capacity(line)?])
+        } else if line.eat("copy") {
+            Ok(vec![self.copy(line)?])
+        } else if line.peek(0).and_then(Token::name).is_some_and(|name| self.model.tables().iter().any(|table| table.name == name)) {
+            Ok(vec![self.assignment(line)?])
+        } else {
+            line.expected("`let`, `add`, `remove`, `clear`, `keep`, `copy`, or a variable or table to set")
+        }
+    }
+
+    fn check_width(&self, line: &Cursor, table: usize, values: usize) -> Result<(), Mistake> {
+        let own = &self.model.tables()[table];
+        if values == own.columns.len() { Ok(()) } else { line.fail(format!("{} has {} columns; give each one value", own.name, own.columns.len())) }
+    }
+
+    fn addition(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
+        let table = self.table(line)?;
+        line.expect("(")?;
+        let values = line.list(",", |line| self.expr(line))?;
+        self.check_width(line, table, values.len())?;
+        line.expect(")")?;
+        let place = if line.eat("once") {
+            Place::Once
+        } else if line.eat("in") {
+            line.expect("front").map(|()| Place::Front)?
+        } else {
+            Place::Back
+        };
+        Ok(Effect::Add { table, values, place })
+    }
+
+    fn removal(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
+        Ok(match self.picked(line, Allows::Nothing)? {
+            Some((which, pattern)) => Effect::Remove(Some(which), pattern),
+            None if line.sees(1, "[") => self.keyed(line).map(|(table, keys)| Effect::Remove(None, self.beginning(table, keys)))?,
+            None => Effect::Remove(None, self.pattern(line, Allows::Nothing)?),
+        })
+    }
+
+    fn capacity(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
+        let last = line.eat("last");
+        if !last {
+            line.expect("first")?;
+        }
+        let count = line.take("a number of rows", |token| if let Token::Number(count) = token { usize::try_from(*count).ok() } else { None })?;
+        line.expect("in")?;
+        Ok(Effect::Keep { last, count, pattern: self.pattern(line, Allows::Nothing)? })
+    }
+
+    fn copy(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
+        let from = self.table(line)?;
+        line.expect("to")?;
+        let to = self.table(line)?;
+        self.check_width(line, to, self.model.tables()[from].columns.len()).map(|()| Effect::Copy { from, to })
+    }
+
+    fn assignment(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
+        let (table, keys) = self.keyed(line)?;
+        if line.eat("=") {
+            let values = line.list(",", |line| self.expr(line))?;
+            return self.check_width(line, table, keys.len() + values.len()).map(|()| Effect::Assign { table, keys, values });
+        }
+        let (cell, changes) = (self.cell(line, table, keys)?, [("=", Change::Set), ("+=", Change::Raise), ("-=", Change::Lower)]);
+        match changes.into_iter().find(|(sign, _)| line.eat(sign)) {
+            Some((_, change)) => Ok(Effect::Update(cell, change, self.expr(line)?)),
+            None => line.expected("`=`, `+=` or `-=`"),
+        }
+    }
+}

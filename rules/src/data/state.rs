@@ -1,0 +1,122 @@
+//! The rows of a model's tables, and the changes to them.
+
+use coala_signature::Value;
+
+use super::syntax::{Change, Place, Table};
+
+/// The most rows of one table.
+pub(super) const MAX_ROWS: usize = 100_000;
+
+/// The rows of each table of a [`DataModel`](super::DataModel), and how many ids it has handed out.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    /// For each table, its rows one after the other.
+    pub(super) cells: Vec<Vec<Value>>,
+    pub(super) issued: Vec<u32>,
+    /// Once a table has passed [`MAX_ROWS`], every answer says so.
+    pub(super) has_overflowed: bool,
+}
+
+impl State {
+    /// The values of a table's rows, one row after the other.
+    pub fn cells(&self, table: usize) -> &[Value] {
+        &self.cells[table]
+    }
+
+    /// For each parameter, how many ids it has handed out.
+    pub fn issued(&self) -> &[u32] {
+        &self.issued
+    }
+
+    pub(super) fn holds(&self, value: &Value) -> bool {
+        self.cells.iter().any(|cells| cells.contains(value))
+    }
+}
+
+/// A pattern with its values: for some columns, a value and whether a row must have it or must not.
+pub(super) struct Filter(pub Vec<(usize, Value, bool)>);
+
+impl Filter {
+    pub fn admits(&self, row: &[Value]) -> bool {
+        self.0.iter().all(|(column, value, is)| (row[*column] == *value) == *is)
+    }
+}
+
+/// Which of the matching rows.
+#[derive(Clone, Copy)]
+pub(super) enum Choice {
+    Nth(i64),
+    Last,
+    Least(usize),
+    Greatest(usize),
+}
+
+impl Choice {
+    /// `rows` come with their positions.
+    pub fn among<'a>(self, mut rows: impl DoubleEndedIterator<Item = (usize, &'a [Value])>) -> Option<(usize, &'a [Value])> {
+        match self {
+            Self::Nth(nth) => rows.nth(nth.try_into().ok()?),
+            Self::Last => rows.next_back(),
+            Self::Least(column) => rows.min_by_key(|(_, row)| &row[column]),
+            Self::Greatest(column) => rows.rev().max_by_key(|(_, row)| &row[column]),
+        }
+    }
+}
+
+/// An effect with its values.
+pub(super) enum Edit {
+    Add(Vec<Value>, Place),
+    Remove(Option<Choice>, Filter),
+    /// The row, and how many of its columns are keys.
+    Assign(Vec<Value>, usize),
+    Update { keys: Vec<Value>, column: usize, change: Change, value: Value },
+    Keep { last: bool, count: usize, filter: Filter },
+    Replace(Vec<Value>),
+}
+
+impl Edit {
+    pub fn apply(self, table: &Table, cells: &mut Vec<Value>) {
+        let width = table.columns.len();
+        let matching = |cells: &[Value], filter: &Filter| -> Vec<usize> {
+            cells.chunks(width).enumerate().filter(|(_, row)| filter.admits(row)).map(|(at, _)| at).collect()
+        };
+        let find = |cells: &[Value], keys: &[Value]| cells.chunks(width).position(|row| row.starts_with(keys));
+        match self {
+            Self::Add(row, Place::Once) if find(cells, &row).is_some() => {}
+            Self::Add(row, Place::Back | Place::Once) => cells.extend(row),
+            Self::Add(row, Place::Front) => drop(cells.splice(..0, row)),
+            Self::Remove(None, filter) => remove(&matching(cells, &filter), width, cells),
+            Self::Remove(Some(choice), filter) => {
+                let chosen = choice.among(cells.chunks(width).enumerate().filter(|(_, row)| filter.admits(row)));
+                remove(chosen.map(|(at, _)| at).as_slice(), width, cells);
+            }
+            Self::Assign(row, keys) => match find(cells, &row[..keys]) {
+                Some(at) => cells[at * width..][..width].clone_from_slice(&row),
+                None => cells.extend(row),
+            },
+            Self::Update { keys, column, change, value } => {
+                if let (None, Some(default)) = (find(cells, &keys), &table.default) {
+                    cells.extend(keys.iter().chain([default]).cloned());
+                }
+                let Some(cell) = find(cells, &keys).map(|at| &mut cells[at * width + column]) else { return };
+                *cell = match change {
+                    Change::Set => value,
+                    Change::Raise => Value::Number(cell.number().saturating_add(value.number())),
+                    Change::Lower => Value::Number(cell.number().saturating_sub(value.number())),
+                };
+            }
+            Self::Keep { last, count, filter } => {
+                let rows = matching(cells, &filter);
+                let excess = rows.len().saturating_sub(count);
+                remove(if last { &rows[..excess] } else { &rows[rows.len() - excess..] }, width, cells);
+            }
+            Self::Replace(rows) => *cells = rows,
+        }
+    }
+}
+
+/// `rows` are ascending.
+fn remove(rows: &[usize], width: usize, cells: &mut Vec<Value>) {
+    let mut positions = (0..).map(|cell| cell / width);
+    cells.retain(|_| positions.next().is_some_and(|row| rows.binary_search(&row).is_err()));
+}

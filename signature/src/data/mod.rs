@@ -1,0 +1,7 @@
+//! Inputs with parameters, and replies that carry their values.
+
+pub(crate) mod exchange;
+pub(crate) mod naming;
+pub(crate) mod parameter;
+pub(crate) mod template;
+pub(crate) mod value;

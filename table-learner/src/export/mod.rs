@@ -1,0 +1,119 @@
+//! A theory as a model that people can read.
+
+mod layout;
+mod names;
+mod ordering;
+mod phrasing;
+
+use coala_rules::DataModel;
+use coala_rules::data::syntax::{Condition, Definition, Expr, Piece, Rule};
+use coala_rules::data::{Names, Part};
+use coala_signature::Value;
+use itertools::Itertools;
+
+use self::layout::Layout;
+use self::ordering::{Literals, Reply};
+use self::phrasing::{Phraser, RETIRED};
+use crate::record::shape::{Sort, is_mark};
+use crate::theory::fit::Fit;
+use crate::theory::table::Action;
+use crate::theory::value::Answer;
+
+pub(crate) fn model(fit: &Fit, has_outputs: bool) -> DataModel {
+    let (layout, lexicon) = (Layout::new(fit), &fit.record.lexicon);
+    // Checks come before the work: first those that many inputs share, and then others that change and tell nothing.
+    let rank = |reply: &Reply| {
+        let is_idle = reply.answers.is_empty() && fit.tables.iter().flat_map(|table| &table.edits).all(|edit| edit.kind != reply.kind);
+        let sharers = fit.record.kinds().filter(|&kind| lexicon.kinds[kind].shape == lexicon.kinds[reply.kind].shape).count();
+        (!is_idle, std::cmp::Reverse(if is_idle { sharers } else { 0 }))
+    };
+    let rules = |input: usize| {
+        let own = ordering::rules(fit, input, rank).into_iter().map(|(reply, lists)| rule(fit, &layout, &reply, &lists)).collect_vec();
+        // An input that no run has had.
+        let unknown = Rule { locals: Names::of_arguments(&lexicon.signature, input).0, ..Rule::default() };
+        if own.is_empty() { vec![unknown] } else { own }
+    };
+    DataModel::new(lexicon.signature.clone(), has_outputs, layout.tables.clone(), (0..fit.trees.len()).map(rules).collect())
+}
+
+/// `marked` with one of `holes` for each mark.
+fn pieces(marked: &str, holes: &mut impl Iterator<Item = Piece>) -> Vec<Piece> {
+    let texts = marked.split(is_mark).map(|text| Piece::Text(text.to_owned()));
+    let holes = holes.take(marked.matches(is_mark).count());
+    texts.interleave(holes).filter(|piece| *piece != Piece::Text(String::new())).collect()
+}
+
+fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> Rule {
+    let kind = &fit.record.lexicon.kinds[reply.kind];
+    let locals = Names::of_arguments(&fit.record.lexicon.signature, kind.input);
+    let mut phraser = Phraser { fit, layout, fields: (0..locals.0.len()).map(Expr::Local).collect(), locals, bound: Vec::new() };
+    let lists = lists.iter().map(|literals| literals.iter().map(|literal| phraser.atom(literal)).collect_vec());
+    let mut rule = Rule { condition: Condition(lists.sorted_by_key(|atoms| format!("{atoms:?}")).collect()), ..Rule::default() };
+    let (slots, list) = reply.answers.split_at(kind.fields.len() - phraser.fields.len());
+    let mut holes = slots.iter().map(|answer| slot(&mut phraser, &kind.fields, answer, &mut rule)).collect_vec().into_iter();
+    let mut text = pieces(&kind.shape.head, &mut holes);
+    if let [Answer::List(rows, item, order)] = list {
+        let (local, visible) = (phraser.add_local(Sort::Word, "all"), phraser.locals.0.len());
+        let pattern = phraser.binding(rows, item);
+        let item = pieces(&kind.shape.item, &mut item.iter().map(|&term| Piece::Hole(phraser.term(term))));
+        phraser.locals.0[visible..].iter_mut().for_each(|name| name.insert(0, RETIRED));
+        rule.definitions.push((local, Definition::List { item, pattern, order: *order, separator: kind.shape.separator.clone() }));
+        text.push(Piece::Hole(Expr::Local(local)));
+    }
+    text.extend(pieces(&kind.shape.tail, &mut holes));
+    rule.reply = (!kind.shape.is_refusal).then_some(text);
+    // Each table's edits keep their order, and removals from all tables come first where that allows.
+    let edits = fit.tables.iter().enumerate().flat_map(|(at, table)| table.edits.iter().map(move |edit| (at, edit)));
+    let stage = |action: &Action| u8::from(!matches!(action, Action::Copy(_) | Action::Remove(..)));
+    for (at, edit) in edits.filter(|(_, edit)| edit.kind == reply.kind).sorted_by_key(|(at, edit)| (edit.rank, stage(&edit.action), layout.places[*at])) {
+        rule.statements.extend(phraser.statements(at, edit));
+    }
+    inlined(Rule { locals: phraser.locals.0.iter().map(|name| name.trim_start_matches(RETIRED).to_owned()).collect(), ..rule })
+}
+
+/// The next value of a reply.
+fn slot(phraser: &mut Phraser<'_>, sorts: &[Sort], answer: &Answer, rule: &mut Rule) -> Piece {
+    let sort = sorts[phraser.fields.len()];
+    let value = match (answer, sort) {
+        (Answer::New, Sort::Parameter(parameter)) => {
+            let local = phraser.add_local(sort, "");
+            phraser.fields.push(Expr::Local(local));
+            return Piece::New { local, parameter };
+        }
+        (Answer::Term(term), _) => phraser.term(*term),
+        (Answer::Pick(which, rows, column), _) => phraser.pick(*which, rows, (*column).into()),
+        (Answer::Number(measure, offset), _) => phraser.measure(measure, *offset),
+        (Answer::New | Answer::Unknown | Answer::Kind(_) | Answer::List(..), _) => Expr::Constant(Value::of("?")),
+    };
+    let named = match value {
+        Expr::Local(_) | Expr::Constant(_) => value,
+        value => {
+            let local = phraser.add_local(sort, "number");
+            rule.definitions.push((local, Definition::Value(value)));
+            Expr::Local(local)
+        }
+    };
+    phraser.fields.push(named.clone());
+    match named {
+        Expr::Constant(value) => Piece::Text(value.to_string()),
+        named => Piece::Hole(named),
+    }
+}
+
+/// `rule` without the names that it uses only once, and with its texts in one piece each.
+fn inlined(mut rule: Rule) -> Rule {
+    for at in (0..rule.definitions.len()).rev() {
+        let ((local, Definition::Value(value)), mut uses) = (rule.definitions[at].clone(), 0) else { continue };
+        rule.visit(&mut |part| uses += usize::from(matches!(part, Part::Expr(Expr::Local(own)) if *own == local)));
+        let hole = rule.reply.iter_mut().flatten().find(|piece| **piece == Piece::Hole(Expr::Local(local)));
+        if let Some(hole) = hole.filter(|_| uses == 1) {
+            *hole = Piece::Hole(value);
+            rule.definitions.remove(at);
+        }
+    }
+    let join = |one: Piece, next: Piece| match (one, next) {
+        (Piece::Text(one), Piece::Text(next)) => Ok(Piece::Text(one + &next)),
+        pair => Err(pair),
+    };
+    Rule { reply: rule.reply.take().map(|pieces| pieces.into_iter().coalesce(join).collect()), ..rule }
+}

@@ -1,0 +1,194 @@
+//! The rounds: explain the runs so far, and let the teacher look for more that the model gets wrong.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use coala_lts_core::{DataModel, DataTeacher, Ending, Stop};
+use coala_signature::Run;
+use itertools::Itertools;
+
+use crate::export;
+use crate::record::reading::Reader;
+use crate::record::{Lexicon, Record};
+use crate::search::statuses::polished;
+use crate::search::{Search, cheaper};
+use crate::theory::fit::{Fit, Tables};
+use crate::theory::table::Role;
+use crate::theory::value::Answer;
+use crate::tuning::*;
+
+/// Learns the shortest tables and rules that it can find for a system's replies.
+#[derive(Clone, Default)]
+pub struct TableLearner {
+    seed: u64,
+    /// The theory that it has last held.
+    start: Option<(Lexicon, Tables)>,
+}
+
+struct Rounds<'a> {
+    teacher: &'a mut dyn DataTeacher,
+    search: Search,
+    lexicon: Lexicon,
+    tables: Tables,
+    /// For each of the teacher's runs, how many of its steps the theory is fitted to.
+    lengths: Vec<usize>,
+    as_counts: BTreeSet<usize>,
+}
+
+impl TableLearner {
+    /// A learner whose random choices follow `seed`.
+    pub fn new(seed: u64) -> Self {
+        Self { seed, start: None }
+    }
+
+    /// Learns until `teacher` accepts a hypothesis, or until it is clear that none will do.
+    ///
+    /// A later call starts from this one's theory, if the inputs are the same. So it can rehearse on an earlier model.
+    pub fn learn(&mut self, teacher: &mut dyn DataTeacher) -> Result<Ending, Stop> {
+        let start = self.start.take().filter(|(lexicon, _)| lexicon.signature == *teacher.signature());
+        let (lexicon, tables) = start.unwrap_or_else(|| (Lexicon::new(teacher.signature().clone()), Tables::new()));
+        let search = Search::new(self.seed, teacher.watch());
+        let mut rounds = Rounds { teacher, search, lexicon, tables, lengths: Vec::new(), as_counts: BTreeSet::new() };
+        let ending = rounds.learn()?;
+        self.start = Some((rounds.lexicon, rounds.tables));
+        Ok(ending)
+    }
+}
+
+fn phases(tables: &Tables) -> usize {
+    tables.iter().filter(|table| table.role == Role::Phase).map(|table| table.codes()).sum()
+}
+
+impl Rounds<'_> {
+    fn learn(&mut self) -> Result<Ending, Stop> {
+        let inputs = self.lexicon.arguments.len();
+        self.sample(FIRST_RUNS + FIRST_RUNS_PER_INPUT * inputs)?;
+        let (mut lapse, mut hypotheses) = (0, 0);
+        while lapse < LAPSE && hypotheses < HYPOTHESES + inputs + HYPOTHESES_PER_PHASE * phases(&self.tables) && self.search.work < WORK {
+            let fit = polished(self.explain(lapse)?);
+            let model = export::model(&fit, self.teacher.has_outputs());
+            self.teacher.propose(&model);
+            if std::env::var("DBG").is_ok() { eprintln!("== runs {} record {} errors {} cost {:.0} lapse {lapse} work {}\n{model}", self.teacher.runs().len(), fit.record.steps.len(), fit.errors(), fit.cost(), self.search.work / 1_000_000); } // DEBUG
+            let unexplained = self.wrong_runs(&model).into_iter().filter(|&(run, step)| step < self.lengths[run]).collect_vec();
+            if !unexplained.is_empty() {
+                lapse += 1;
+                self.look_closer(&model, &unexplained)?;
+            } else if !self.record_wrong_runs(&model) {
+                if self.teacher.accepts(&model, &rivals(&fit, self.teacher.has_outputs()))? {
+                    return Ok(Ending::Accepted(model));
+                }
+                (lapse, hypotheses) = (0, hypotheses + 1);
+                self.record_wrong_runs(&model);
+            }
+        }
+        // The simplest model is the one that only what is common pays for.
+        self.lengths = self.teacher.runs().iter().map(|run| run.test.len()).collect();
+        let fit = Fit::new(self.record(false)?, self.tables.clone(), THRIFTY_WEIGHT);
+        Ok(Ending::Approximate(export::model(&polished(self.search.tidy(fit)?), self.teacher.has_outputs())))
+    }
+
+    /// Adds random runs to the record.
+    fn sample(&mut self, runs: usize) -> Result<(), Stop> {
+        self.teacher.sample(runs)?;
+        self.record_new_runs();
+        Ok(())
+    }
+
+    fn record_new_runs(&mut self) {
+        self.lengths.extend(self.teacher.runs()[self.lengths.len()..].iter().map(|run| run.test.len()));
+    }
+
+    /// Each run that `model` gets wrong, with the first step at which it does. The shortest come first.
+    fn wrong_runs(&mut self, model: &DataModel) -> Vec<(usize, usize)> {
+        self.lengths.resize(self.teacher.runs().len(), 0);
+        let wrong = self.teacher.runs().iter().enumerate().filter_map(|(at, run)| Some((at, model.first_difference(run)?)));
+        wrong.sorted_by_key(|&(_, step)| step).collect()
+    }
+
+    /// Whether there were any.
+    fn record_wrong_runs(&mut self, model: &DataModel) -> bool {
+        let wrong = self.wrong_runs(model);
+        wrong.iter().take(NEW_RUNS).for_each(|&(run, step)| self.lengths[run] = self.lengths[run].max(step + 1 + AFTERMATH));
+        !wrong.is_empty()
+    }
+
+    /// Cuts down some runs that the search could not explain. Each try at that shows what does and does not matter.
+    fn look_closer(&mut self, model: &DataModel, unexplained: &[(usize, usize)]) -> Result<(), Stop> {
+        let runs = unexplained.iter().map(|&(run, step)| self.teacher.runs()[run].prefix(step + 1));
+        let chosen = runs.unique_by(|run| run.test.last().map(|step| step.template)).take(NARROWED_RUNS).collect_vec();
+        chosen.iter().try_for_each(|run| self.teacher.narrow(model, run).map(drop))?;
+        self.sample(FIRST_RUNS / 2)
+    }
+
+    /// The record of the steps that the theory is fitted to, or of all. Replies are read in the light of all.
+    fn record(&mut self, is_whole: bool) -> Result<Arc<Record>, Stop> {
+        let (signature, all) = (self.lexicon.signature.clone(), self.teacher.runs());
+        let runs: Vec<Run> = all.iter().zip(&self.lengths).map(|(run, &length)| run.prefix(if is_whole { usize::MAX } else { length })).collect();
+        let record = Record::new(&mut self.lexicon, &Reader::new(&signature, all, &self.as_counts), &runs);
+        let Some(input) = record.inputs.iter().position(|samples| samples.kinds.len() > MAX_KINDS) else { return Ok(Arc::new(record)) };
+        let examples = record.inputs[input].kinds.iter().rev().take(2).map(|(kind, _)| self.lexicon.kinds[*kind].shape.to_string());
+        Err(Stop::Fault(format!(
+            "the input {:?} has more than {MAX_KINDS} kinds of reply, such as {:?}; declare the ids in them, or hide the part that varies with --mask REGEX",
+            signature.inputs().names()[input],
+            examples.collect_vec()
+        )))
+    }
+
+    /// The best theory that it finds for the record. After a `lapse`, it tries harder.
+    fn explain(&mut self, lapse: usize) -> Result<Fit, Stop> {
+        let mut fit = self.descend()?;
+        if fit.errors() > 0 && lapse > 0 {
+            let doubtful = Reader::new(&self.lexicon.signature, self.teacher.runs(), &BTreeSet::new()).doubtful();
+            let wrong = doubtful.into_iter().filter(|&input| fit.trees[input][1..].iter().any(|tree| !tree.is_exact)).collect::<BTreeSet<_>>();
+            if !wrong.is_empty() {
+                let usual = self.as_counts.clone();
+                self.as_counts = &usual ^ &wrong;
+                let other = self.descend()?;
+                if other.errors() < fit.errors() { fit = other } else { self.as_counts = usual }
+            }
+            fit = self.search.shake(fit)?;
+        }
+        self.tables.clone_from(&fit.tables);
+        Ok(fit)
+    }
+
+    fn descend(&mut self) -> Result<Fit, Stop> {
+        let all = if phases(&self.tables) > 0 { Some(self.record(true)?) } else { None };
+        let record = self.record(false)?;
+        let mut fit = Fit::new(record.clone(), self.tables.clone(), WEIGHTS[0]);
+        if let Some(all) = &all {
+            fit = self.search.with_phases(&record, all, &fit.tables, WEIGHTS[1])?.unwrap_or(fit);
+        }
+        fit = self.search.descend(fit)?;
+        if fit.errors() > 0 && fit.weight < WEIGHTS[1] {
+            fit = self.search.descend(Fit::new(record.clone(), fit.tables, WEIGHTS[1]))?;
+        }
+        let flags = fit.tables.iter().filter(|table| !table.is_free() && table.columns.is_empty()).count();
+        if all.is_none() && (fit.errors() > 0 || flags > FEW_FLAGS) {
+            let (all, record) = (self.record(true)?, self.record(false)?);
+            if let Some(other) = self.search.with_phases(&record, &all, &fit.tables, WEIGHTS[1])? {
+                fit = cheaper(self.search.descend(other)?, Fit::new(record, fit.tables, WEIGHTS[1]));
+            }
+        }
+        Ok(fit)
+    }
+}
+
+/// Models whose trees fit as well and cost little more, each without one of the tests or answers of `fit`.
+fn rivals(fit: &Fit, has_outputs: bool) -> Vec<DataModel> {
+    let (histories, mut rivals) = (fit.histories(), Vec::new());
+    for (input, number, tree) in fit.trees.iter().enumerate().flat_map(|(input, trees)| trees.iter().enumerate().map(move |(number, tree)| (input, number, tree))) {
+        let paths = tree.root.paths();
+        let tests = paths.iter().flat_map(|(path, _)| path).map(|(test, _)| *test).unique().map(|test| (Some(test), None));
+        let answers = paths.iter().filter(|(_, answer)| !matches!(answer, Answer::Kind(_))).map(|(_, answer)| (None, Some(*answer)));
+        for (banned, refused) in tests.chain(answers) {
+            let other = fit.tree(&fit.scene(&histories, input), number, banned, refused);
+            if other.is_exact && other.root != tree.root && other.cost < tree.cost + RIVAL_BITS && rivals.len() < MAX_RIVALS {
+                let mut rival = fit.clone();
+                Arc::make_mut(&mut rival.trees[input])[number] = other;
+                rivals.push(export::model(&rival, has_outputs));
+            }
+        }
+    }
+    rivals
+}

@@ -1,0 +1,191 @@
+//! The runs that a theory is fitted to, with every value as a number.
+
+pub(crate) mod reading;
+pub(crate) mod shape;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use coala_signature::{Run, Signature, Sort as Declared, Value};
+use rustc_hash::FxHashSet;
+
+use self::reading::{Reader, Reply};
+use self::shape::{Shape, Sort, sorts};
+use crate::bits::{self, Bits};
+
+/// A value. A number is itself, and texts lie above all numbers, in their order.
+pub(crate) type Cell = i64;
+pub(crate) const NOTHING: Cell = Cell::MIN;
+const FIRST_TEXT: Cell = 1 << 61;
+
+/// An input with one shape of reply.
+#[derive(Clone, Debug)]
+pub(crate) struct Kind {
+    pub input: usize,
+    pub shape: Shape,
+    /// Its fields: first its arguments, and then the values of its reply outside any list.
+    pub fields: Vec<Sort>,
+    /// The values of one item of its list.
+    pub listed: Vec<Sort>,
+}
+
+/// What a theory refers to by position. It only grows, so a theory stays meaningful from one record to the next.
+#[derive(Clone, Default)]
+pub(crate) struct Lexicon {
+    pub signature: Signature,
+    /// For each input, the sorts of its arguments.
+    pub arguments: Vec<Vec<Sort>>,
+    pub kinds: Vec<Kind>,
+    numbers: BTreeMap<(usize, Shape), usize>,
+    pub constants: Vec<(Sort, Value)>,
+}
+
+impl Lexicon {
+    pub fn new(signature: Signature) -> Self {
+        let sort = |at: usize| if let Declared::Range(..) = signature.parameters()[at].sort { Sort::Number } else { Sort::Parameter(at) };
+        let arguments = signature.templates().iter().map(|template| template.holes().iter().map(|&hole| sort(hole)).collect()).collect();
+        let constants = signature.parameters().iter().enumerate().filter(|(_, parameter)| !parameter.is_id());
+        let constants = constants.flat_map(|(at, parameter)| parameter.constants().iter().map(move |value| (Sort::Parameter(at), value.clone())));
+        Self { arguments, constants: constants.collect(), signature, ..Self::default() }
+    }
+
+    fn kind(&mut self, input: usize, reply: &Reply) -> usize {
+        let (shape, number) = (&reply.shape, self.kinds.len());
+        let words = sorts(&shape.item).cycle().zip(&reply.listed).chain(sorts(&shape.head).chain(sorts(&shape.tail)).zip(&reply.slots));
+        for word in words.filter(|(sort, _)| *sort == Sort::Word).map(|(sort, value)| (sort, value.clone())) {
+            self.constants.extend(Some(word).filter(|word| !self.constants.contains(word)));
+        }
+        *self.numbers.entry((input, shape.clone())).or_insert_with(|| {
+            let fields = self.arguments[input].iter().copied().chain(sorts(&shape.head)).chain(sorts(&shape.tail)).collect();
+            self.kinds.push(Kind { input, shape: shape.clone(), fields, listed: sorts(&shape.item).collect() });
+            number
+        })
+    }
+
+    pub fn is_id(&self, sort: Sort) -> bool {
+        matches!(sort, Sort::Parameter(at) if self.signature.parameters()[at].is_id())
+    }
+
+    /// Whether all values of `sort` are among the constants.
+    pub fn is_listed(&self, sort: Sort) -> bool {
+        sort == Sort::Word || matches!(sort, Sort::Parameter(at) if matches!(self.signature.parameters()[at].sort, Declared::Choice(_)))
+    }
+
+    pub fn constants_of(&self, sort: Sort) -> impl Iterator<Item = usize> + '_ {
+        (0..self.constants.len()).filter(move |&at| self.constants[at].0 == sort)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub kind: usize,
+    pub input: usize,
+    pub is_first: bool,
+    /// Its position among the steps of its input.
+    pub sample: usize,
+    /// A bit for each value of its reply that the run has not had before.
+    pub unseen: u64,
+    fields: Range<usize>,
+    listed: Range<usize>,
+}
+
+/// What is to be predicted of one input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    Kind,
+    /// A kind, and one of its fields.
+    Slot(usize, usize),
+    List(usize),
+}
+
+/// The steps of one input.
+#[derive(Default)]
+pub(crate) struct Samples {
+    pub steps: Vec<usize>,
+    /// Its kinds, each with its steps among those.
+    pub kinds: Vec<(usize, Bits)>,
+    pub targets: Vec<Target>,
+}
+
+impl Samples {
+    /// The steps at which `target` is to be predicted.
+    pub fn of(&self, target: Target) -> Bits {
+        let own = |kind: usize| self.kinds.iter().find(|own| own.0 == kind).map(|own| own.1.clone()).unwrap_or_default();
+        match target {
+            Target::Kind => bits::of(self.steps.iter().map(|_| true)),
+            Target::Slot(kind, _) | Target::List(kind) => own(kind),
+        }
+    }
+}
+
+pub(crate) struct Record {
+    pub lexicon: Arc<Lexicon>,
+    pub steps: Vec<Step>,
+    pub runs: Vec<Range<usize>>,
+    pub inputs: Vec<Samples>,
+    pub constants: Vec<Cell>,
+    cells: Arc<Vec<Cell>>,
+}
+
+impl Record {
+    pub fn new(lexicon: &mut Lexicon, reader: &Reader<'_>, runs: &[Run]) -> Self {
+        let (mut values, mut steps) = (Vec::<Value>::new(), Vec::new());
+        for run in runs {
+            let mut seen = FxHashSet::default();
+            for (at, (exchange, reply)) in run.exchanges.iter().zip(reader.read(run)).enumerate() {
+                let (input, start, kind) = (exchange.input.template, values.len(), lexicon.kind(exchange.input.template, &reply));
+                seen.extend(exchange.input.arguments.iter().cloned());
+                let unseen = (0..).zip(&reply.slots).map(|(slot, value)| u64::from(seen.insert(value.clone())) << slot).sum();
+                values.extend(exchange.input.arguments.iter().cloned().chain(reply.slots));
+                let (fields, listed) = (start..values.len(), values.len()..values.len() + reply.listed.len());
+                values.extend(reply.listed);
+                steps.push(Step { kind, input, is_first: at == 0, sample: 0, unseen, fields, listed });
+            }
+        }
+        let all = values.iter().chain(lexicon.constants.iter().map(|(_, value)| value));
+        let texts: Vec<&Value> = all.filter(|value| matches!(value, Value::Text(_))).collect::<BTreeSet<_>>().into_iter().collect();
+        let cell = |value: &Value| texts.binary_search(&value).map_or(value.number().clamp(-FIRST_TEXT / 1024, FIRST_TEXT / 1024), |rank| FIRST_TEXT + rank as Cell);
+        let constants = lexicon.constants.iter().map(|(_, value)| cell(value)).collect();
+        Self::of_steps(Arc::new(lexicon.clone()), steps, constants, Arc::new(values.iter().map(cell).collect()))
+    }
+
+    /// A record of the beginnings of some of its runs.
+    pub fn part(&self, runs: &[Range<usize>]) -> Self {
+        let steps = runs.iter().flat_map(|run| &self.steps[run.clone()]).cloned().collect();
+        Self::of_steps(self.lexicon.clone(), steps, self.constants.clone(), self.cells.clone())
+    }
+
+    fn of_steps(lexicon: Arc<Lexicon>, mut steps: Vec<Step>, constants: Vec<Cell>, cells: Arc<Vec<Cell>>) -> Self {
+        let (mut inputs, mut runs): (Vec<Samples>, Vec<Range<usize>>) = (lexicon.arguments.iter().map(|_| Samples::default()).collect(), Vec::new());
+        for (at, step) in steps.iter_mut().enumerate() {
+            step.sample = inputs[step.input].steps.len();
+            inputs[step.input].steps.push(at);
+            runs.extend(step.is_first.then_some(at..at));
+            runs.last_mut().into_iter().for_each(|run| run.end = at + 1);
+        }
+        for (samples, arguments) in inputs.iter_mut().zip(&lexicon.arguments) {
+            samples.targets.push(Target::Kind);
+            for kind in samples.steps.iter().map(|&step| steps[step].kind).collect::<BTreeSet<_>>() {
+                samples.kinds.push((kind, bits::of(samples.steps.iter().map(|&step| steps[step].kind == kind))));
+                samples.targets.extend((arguments.len()..lexicon.kinds[kind].fields.len()).map(|field| Target::Slot(kind, field)));
+                samples.targets.extend((!lexicon.kinds[kind].listed.is_empty()).then_some(Target::List(kind)));
+            }
+        }
+        Self { lexicon, steps, runs, inputs, constants, cells }
+    }
+
+    #[inline]
+    pub fn fields(&self, step: usize) -> &[Cell] {
+        &self.cells[self.steps[step].fields.clone()]
+    }
+
+    pub fn listed(&self, step: usize) -> &[Cell] {
+        &self.cells[self.steps[step].listed.clone()]
+    }
+
+    /// The kinds that it has steps of.
+    pub fn kinds(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        self.inputs.iter().flat_map(|samples| &samples.kinds).map(|(kind, _)| *kind)
+    }
+}

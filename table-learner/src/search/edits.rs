@@ -1,0 +1,170 @@
+//! Moves that add or replace one edit, or start a table with one.
+
+use itertools::Itertools;
+
+use super::change::{Move, Op, free_place};
+use crate::record::Lexicon;
+use crate::record::shape::Sort;
+use crate::theory::facts::argument_tests;
+use crate::theory::fit::Fit;
+use crate::theory::options::Offer;
+use crate::theory::table::{Action, Edit, Place, Role, Table};
+use crate::theory::term::{Demand, Pattern, Row, Rows, Term, Which};
+use crate::theory::test::Test;
+use crate::tuning::MAX_COLUMNS;
+
+/// Every capacity up to this one is tried. Larger ones start as a share of the most rows, and are then moved.
+const SMALL_CAPACITY: usize = 12;
+/// A new table takes any so many of a kind's fields, or all of them.
+const FEW_COLUMNS: usize = 3;
+
+/// The tables that may get new edits.
+pub(super) fn open_tables(fit: &Fit) -> impl Iterator<Item = (usize, &Table)> + Clone {
+    fit.tables.iter().map(|table| &**table).enumerate().filter(|(_, table)| !table.is_free() && table.role != Role::Phase)
+}
+
+/// The kinds that may have edits, each with what its fields offer.
+pub(super) fn kinds(fit: &Fit) -> impl Iterator<Item = (usize, Offer<'_>)> + Clone {
+    let lexicon = &fit.record.lexicon;
+    let kinds = fit.record.kinds().filter(|&kind| !lexicon.kinds[kind].shape.is_refusal);
+    kinds.map(|kind| (kind, Offer::new(lexicon, &fit.tables, &lexicon.kinds[kind].fields)))
+}
+
+pub(super) fn places(columns: &[Sort]) -> Vec<Place> {
+    let keys = (1..columns.len()).filter(|&keys| keys <= 2 || keys + 1 == columns.len() && keys < 4);
+    let mut places = vec![Place::Back, Place::Once];
+    places.extend([Place::Front, Place::Bump(0), Place::Bump(columns.len().min(2))].into_iter().filter(|_| !columns.is_empty()));
+    places.extend(keys.flat_map(|keys| [Place::Replace(keys), Place::Bump(keys)]));
+    places.extend([Place::Sum(1), Place::Sum(-1)].into_iter().filter(|_| columns.last() == Some(&Sort::Number)));
+    places.into_iter().unique().collect()
+}
+
+pub(super) fn removals(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
+    let own = |pattern: Pattern| {
+        let is_open = |which: &Which| !matches!(which, Which::Least(column) | Which::Greatest(column) if pattern.looks_at((*column).into()));
+        let picks = offer.picks(table).into_iter().filter(is_open).take(if table.columns.is_empty() { 1 } else { usize::MAX });
+        [None].into_iter().chain(picks.map(Some)).map(|which| Action::Remove(which, pattern)).collect_vec()
+    };
+    offer.patterns(table, false).into_iter().flat_map(own).collect()
+}
+
+fn actions(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
+    let additions = offer.rows(table).into_iter().cartesian_product(places(&table.columns)).map(|(row, place)| Action::Add(row, place));
+    let keys = table.columns.first().into_iter().flat_map(|&sort| offer.of(sort));
+    let cells = (1..table.columns.len()).flat_map(|column| offer.values(table, column).into_iter().map(move |term| Demand::new(column, term)));
+    let settings = keys.cartesian_product(cells.collect_vec()).map(|(key, demand)| Action::Set(key, demand));
+    removals(table, offer).into_iter().chain(additions).chain(settings).collect()
+}
+
+/// `edit` beside those of its kind, and in place of each.
+fn insertions(at: usize, table: &Table, edit: Edit) -> impl Iterator<Item = Move> {
+    let rivals = table.edits.iter().filter(|old| old.kind == edit.kind && **old != edit);
+    rivals.map(|old| Move::replacing(at, old, edit.clone())).collect_vec().into_iter().chain([Op::Insert(at, edit).into()])
+}
+
+/// One capacity for all kinds that add in one place, or for one of them.
+fn capacities(at: usize, table: &Table, most: usize) -> Vec<Move> {
+    let adders = table.edits.iter().filter_map(|edit| if let Action::Add(row, place) = edit.action { Some((edit.kind, row, place)) } else { None });
+    let counts = (1..most).filter(|&count| count <= SMALL_CAPACITY || count % most.div_ceil(SMALL_CAPACITY) == 0 || count + 1 == most);
+    let mut moves = Vec::new();
+    for ((count, drops_oldest), keys) in counts.cartesian_product([true, false]).cartesian_product(0..table.columns.len().clamp(1, 2)) {
+        let keep = |(kind, row, place): (usize, Row, Place)| {
+            let action = Action::Keep { last: drops_oldest != (place == Place::Front), count, pattern: Pattern::beginning(&row[..keys]) };
+            let old = table.edits.iter().filter(move |edit| edit.kind == kind && edit.action.is_like(&action));
+            old.map(|old| Op::Delete(at, old.clone())).chain([Op::Insert(at, Edit::new(kind, action))]).collect_vec()
+        };
+        let all = adders.clone().filter(|(_, row, _)| !row.iter().any(|term| matches!(term, Term::Bound(_)))).map(keep).collect_vec();
+        moves.extend(all.iter().cloned().chain([all.concat()]).map(Move));
+    }
+    moves
+}
+
+/// The columns that a new table may take from `offer`. Ids come first and numbers last, since keys lead.
+pub(super) fn column_sets(lexicon: &Lexicon, offer: &Offer<'_>) -> Vec<Vec<(Term, Sort)>> {
+    let mut terms = offer.terms.iter().copied().take(MAX_COLUMNS).collect_vec();
+    terms.sort_by_key(|&(_, sort)| (sort == Sort::Number, !lexicon.is_id(sort)));
+    let few = if terms.len() > FEW_COLUMNS + 2 { FEW_COLUMNS - 1 } else { FEW_COLUMNS };
+    let sets = (0..=few).flat_map(|size| terms.iter().copied().combinations(size).collect_vec());
+    sets.chain((terms.len() > few).then(|| terms.clone())).collect()
+}
+
+pub(super) fn started(kind: usize, columns: &[(Term, Sort)], place: Place) -> Table {
+    let row = columns.iter().map(|(term, _)| *term).collect();
+    Table::new(columns.iter().map(|(_, sort)| *sort).collect(), [Edit::new(kind, Action::Add(row, place))])
+}
+
+/// The tables that one edit of `kind` can start.
+pub(super) fn starts(kind: usize, offer: &Offer<'_>) -> Vec<Table> {
+    let own = |columns: Vec<(Term, Sort)>| {
+        let sorts = columns.iter().map(|(_, sort)| *sort).collect_vec();
+        let places = places(&sorts).into_iter().filter(|place| !matches!(place, Place::Front | Place::Bump(1..)));
+        let swapped = (columns.len() == 2).then(|| started(kind, &[columns[1], columns[0]], Place::Replace(1)));
+        places.map(|place| started(kind, &columns, place)).chain(swapped).collect_vec()
+    };
+    column_sets(offer.lexicon, offer).into_iter().flat_map(own).collect()
+}
+
+/// Edits that read nothing, and new tables.
+pub(super) fn plain(fit: &Fit) -> Vec<Move> {
+    let (mut moves, histories) = (Vec::new(), fit.histories());
+    for (kind, offer) in kinds(fit) {
+        for (at, table) in open_tables(fit) {
+            moves.extend(actions(table, &offer).into_iter().flat_map(|action| insertions(at, table, Edit::new(kind, action))));
+        }
+        moves.extend(free_place(&fit.tables).into_iter().flat_map(|at| starts(kind, &offer).into_iter().map(move |table| Op::Put(at, table).into())));
+    }
+    moves.extend(open_tables(fit).flat_map(|(at, table)| capacities(at, table, histories[at].most_rows())));
+    moves
+}
+
+/// Each way to select rows of a table with columns, and what `offer` then has.
+pub(super) fn sources<'a>(fit: &'a Fit, offer: &'a Offer<'a>) -> impl Iterator<Item = (Rows, Offer<'a>)> {
+    open_tables(fit).filter(|(_, table)| !table.is_coded()).flat_map(move |(at, table)| {
+        let patterns = offer.patterns(table, false).into_iter().filter(|pattern| pattern.len() < table.columns.len());
+        patterns.map(move |pattern| (Rows { table: at, pattern }, offer.with_bound(&table.columns, &pattern)))
+    })
+}
+
+/// Edits that are done for rows of a table, that have a condition, or that copy.
+pub(super) fn reading(fit: &Fit) -> Vec<Move> {
+    let (mut moves, histories) = (Vec::new(), fit.histories());
+    for (kind, offer) in kinds(fit) {
+        let scene = fit.scene(&histories, fit.record.lexicon.kinds[kind].input);
+        let exists = open_tables(fit).flat_map(|(table, own)| offer.patterns(own, false).into_iter().map(move |pattern| Test::exists(Rows { table, pattern })));
+        let steps = &fit.record.inputs[scene.input].steps;
+        let varies = |test: &Test| {
+            let own = steps.iter().filter(|&&step| fit.record.steps[step].kind == kind);
+            !own.map(|&step| test.holds(&crate::theory::moment::Moment::new(&fit.record, &histories, step))).all_equal()
+        };
+        let guards = exists.chain(argument_tests(&offer)).filter(varies).collect_vec();
+        let finer = open_tables(fit).map(|(at, _)| Some(at)).chain([None]).flat_map(|table| scene.tests(table).tests).map(|(test, _)| test);
+        let finer = finer.filter(varies).chain(guards.iter().copied()).unique().collect_vec();
+        for (at, table) in open_tables(fit) {
+            for (rows, bound) in sources(fit, &offer) {
+                let own = actions(table, &bound).into_iter().filter(Action::uses_source).cartesian_product([None, Some(Which::First), Some(Which::Last)]);
+                moves.extend(own.flat_map(|(action, which)| insertions(at, table, Edit { source: Some((which, rows)), ..Edit::new(kind, action) })));
+            }
+            for ((action, &test), is) in actions(table, &offer).into_iter().cartesian_product(&guards).cartesian_product([true, false]) {
+                moves.push(Op::Insert(at, Edit { guard: vec![(test, is)], ..Edit::new(kind, action) }).into());
+            }
+            for ((old, &test), is) in table.edits.iter().filter(|edit| edit.kind == kind).cartesian_product(&finer).cartesian_product([true, false]) {
+                moves.push(Move::replacing(at, old, Edit { guard: [&old.guard[..], &[(test, is)]].concat(), ..old.clone() }));
+            }
+            let twins = open_tables(fit).filter(|(other, twin)| *other != at && twin.columns == table.columns && !twin.is_coded() && !table.is_coded());
+            moves.extend(twins.map(|(other, _)| Op::Insert(at, Edit::new(kind, Action::Copy(other))).into()));
+        }
+    }
+    moves.extend(snapshots(fit));
+    moves
+}
+
+/// One kind saves a table and another restores it. Neither gains anything alone.
+fn snapshots(fit: &Fit) -> Vec<Move> {
+    let Some(free) = free_place(&fit.tables) else { return Vec::new() };
+    let pairs = kinds(fit).filter(|(_, offer)| offer.terms.len() < 2).map(|(kind, _)| kind).collect_vec().into_iter().permutations(2);
+    let own = |((at, table), pair): ((usize, &Table), Vec<usize>)| {
+        let saved = Table::new(table.columns.clone(), [Edit::new(pair[0], Action::Copy(at))]);
+        Move(vec![Op::Put(free, saved), Op::Insert(at, Edit::new(pair[1], Action::Copy(free)))])
+    };
+    open_tables(fit).filter(|(_, table)| !table.is_coded()).cartesian_product(pairs.collect_vec()).map(own).collect()
+}

@@ -1,0 +1,213 @@
+//! A theory on one record. After a change, only what that touches is worked out again.
+
+use std::sync::{Arc, OnceLock};
+
+use super::facts::{Candidate, Scene, Tests};
+use super::moment::{History, Moment};
+use super::replay::replay;
+use super::table::{Role, Table};
+use super::test::Test;
+use super::tree::{Grower, Tree};
+use super::value::{Answer, Fitness};
+use crate::bits;
+use crate::record::{Record, Target};
+
+pub(crate) type Tables = Vec<Arc<Table>>;
+
+/// What one table gives one input, worked out when it is first needed.
+#[derive(Default)]
+struct Facts {
+    tests: OnceLock<Tests>,
+    /// For each target.
+    candidates: Vec<OnceLock<Vec<Candidate>>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Fit {
+    pub record: Arc<Record>,
+    pub tables: Tables,
+    histories: Vec<Arc<History>>,
+    /// For the arguments and then for each table, for each input.
+    facts: Vec<Arc<Vec<Arc<Facts>>>>,
+    /// For each input and each of its targets.
+    pub trees: Vec<Arc<Vec<Tree>>>,
+    /// How many times over the replies count.
+    pub weight: f64,
+}
+
+/// A change that has been replayed, but whose trees are still the old ones.
+pub(crate) struct Replayed {
+    tables: Tables,
+    histories: Vec<Arc<History>>,
+    /// The tables whose rows have changed, as a set, and the steps at which any has.
+    changed: u64,
+    steps: Vec<usize>,
+}
+
+fn blank(record: &Record, input: usize) -> Arc<Facts> {
+    Arc::new(Facts { tests: OnceLock::new(), candidates: record.inputs[input].targets.iter().map(|_| OnceLock::new()).collect() })
+}
+
+fn view(histories: &[Arc<History>]) -> Vec<&History> {
+    histories.iter().map(|history| &**history).collect()
+}
+
+impl Fit {
+    pub fn new(record: Arc<Record>, tables: Tables, weight: f64) -> Self {
+        let histories = replay(&record, &tables, &Vec::from_iter(0..tables.len()), &[]).into_iter().map(Arc::new).collect();
+        let facts = (0..=tables.len()).map(|_| Arc::new((0..record.inputs.len()).map(|input| blank(&record, input)).collect())).collect();
+        Self { record, tables, histories, facts, trees: Vec::new(), weight }.regrown()
+    }
+
+    /// The same with every tree grown afresh, but where the old one is better.
+    pub fn regrown(mut self) -> Self {
+        self.trees = (0..self.record.inputs.len()).map(|input| self.grow(input, |_| true, 0)).collect();
+        self
+    }
+
+    pub fn histories(&self) -> Vec<&History> {
+        view(&self.histories)
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.tables.iter().map(|table| table.bits()).sum::<f64>() + self.tree_cost()
+    }
+
+    pub fn tree_cost(&self) -> f64 {
+        self.all_trees().map(|tree| tree.cost).sum()
+    }
+
+    fn all_trees(&self) -> impl Iterator<Item = &Tree> {
+        self.trees.iter().flat_map(|trees| trees.iter())
+    }
+
+    pub fn errors(&self) -> usize {
+        self.all_trees().map(|tree| bits::count(&tree.wrong)).sum()
+    }
+
+    pub fn is_wrong_at(&self, step: usize) -> bool {
+        let own = &self.record.steps[step];
+        self.trees[own.input].iter().any(|tree| bits::has(&tree.wrong, own.sample))
+    }
+
+    /// Replays the tables that differ from its own, and those that read them.
+    pub fn replay(&self, tables: Tables) -> Replayed {
+        let is_same = |at: usize| self.tables.get(at).is_some_and(|own| Arc::ptr_eq(own, &tables[at]));
+        let mut stale: u64 = (0..tables.len()).filter(|&at| !is_same(at)).map(|at| 1 << at).sum();
+        let reads: Vec<u64> = tables.iter().map(|table| table.reads()).collect();
+        while let Some(reader) = (0..tables.len()).find(|&at| stale >> at & 1 == 0 && reads[at] & stale != 0) {
+            stale |= 1 << reader;
+        }
+        let stale: Vec<usize> = bits::members(&[stale]).collect();
+        let (mut histories, mut changed, mut differs) = (self.histories.clone(), 0, vec![false; self.record.steps.len()]);
+        histories.resize(tables.len(), Arc::default());
+        for (&at, new) in stale.iter().zip(replay(&self.record, &tables, &stale, &self.histories())) {
+            let face = |table: &Table| (table.columns.clone(), table.role, table.is_free());
+            let is_alike = self.tables.get(at).is_some_and(|old| face(old) == face(&tables[at]));
+            for (_, differs) in differs.iter_mut().enumerate().filter(|(step, _)| !is_alike || histories[at].at(*step) != new.at(*step)) {
+                (*differs, changed) = (true, changed | 1 << at);
+            }
+            histories[at] = Arc::new(new);
+        }
+        Replayed { tables, histories, changed, steps: (0..differs.len()).filter(|&step| differs[step]).collect() }
+    }
+
+    /// The theory with other tables.
+    pub fn with(&self, tables: Tables) -> Self {
+        self.refit(self.replay(tables))
+    }
+
+    pub fn refit(&self, Replayed { tables, histories, mut changed, steps }: Replayed) -> Self {
+        let is_lens = |tables: &Tables, at: usize| tables.get(at).is_some_and(|table| table.role == Role::Lens);
+        if bits::members(&[changed]).any(|at| is_lens(&tables, at) || is_lens(&self.tables, at)) {
+            changed = (1 << tables.len()) - 1;
+        }
+        let mut touched = vec![false; self.record.inputs.len()];
+        steps.iter().for_each(|&step| touched[self.record.steps[step].input] = true);
+        let mut fit = Self { tables, histories, ..self.clone() };
+        fit.facts.resize(1 + fit.tables.len(), Arc::default());
+        for at in bits::members(&[changed]) {
+            let own = |input: usize| fit.facts[1 + at].get(input).filter(|_| !touched[input]).cloned().unwrap_or_else(|| blank(&fit.record, input));
+            fit.facts[1 + at] = Arc::new((0..touched.len()).map(own).collect());
+        }
+        for input in (0..touched.len()).filter(|&input| touched[input]) {
+            let is_open = |tree: &Tree| !tree.is_exact || tree.reads & changed != 0;
+            if fit.trees[input].iter().any(is_open) {
+                fit.trees[input] = fit.grow(input, is_open, changed);
+            }
+        }
+        fit
+    }
+
+    /// How many more steps the old trees get right after a change. None if they mend none.
+    pub fn mended(&self, replayed: &Replayed) -> Option<isize> {
+        let histories = view(&replayed.histories);
+        let is_wrong = |step: &&usize| {
+            let (own, moment) = (&self.record.steps[**step], Moment::new(&self.record, &histories, **step));
+            let is_asked = |target: Target| !matches!(target, Target::Slot(kind, _) | Target::List(kind) if kind != own.kind);
+            let mut trees = self.trees[own.input].iter().zip(&self.record.inputs[own.input].targets).filter(|(_, target)| is_asked(**target));
+            trees.any(|(tree, &target)| tree.root.answer(&moment).fitness(&moment, target) == Fitness::Wrong)
+        };
+        let mended = replayed.steps.iter().filter(|&&step| self.is_wrong_at(step)).filter(|step| !is_wrong(step)).count();
+        (mended > 0).then(|| mended as isize - replayed.steps.iter().filter(|&&step| !self.is_wrong_at(step)).filter(is_wrong).count() as isize)
+    }
+
+    pub fn scene<'a>(&'a self, histories: &'a [&'a History], input: usize) -> Scene<'a> {
+        Scene { record: &self.record, tables: &self.tables, histories, input }
+    }
+
+    /// The trees of `input`, of which those that are open grow again. An old one may stay unless it reads what has changed.
+    fn grow(&self, input: usize, is_open: impl Fn(&Tree) -> bool, changed: u64) -> Arc<Vec<Tree>> {
+        let histories = self.histories();
+        let tree = |target: usize| match self.trees.get(input).map(|trees| &trees[target]) {
+            Some(old) if !is_open(old) => old.clone(),
+            old => {
+                let new = self.tree(&self.scene(&histories, input), target, None, None);
+                old.filter(|old| old.reads & changed == 0 && old.cost <= new.cost).cloned().unwrap_or(new)
+            }
+        };
+        Arc::new((0..self.record.inputs[input].targets.len()).map(tree).collect())
+    }
+
+    /// The best tree for one target, perhaps without one test or one answer.
+    pub fn tree(&self, scene: &Scene<'_>, number: usize, banned: Option<Test>, refused: Option<Answer>) -> Tree {
+        let samples = &self.record.inputs[scene.input];
+        let (target, steps) = (samples.targets[number], samples.of(samples.targets[number]));
+        let sources = [None].into_iter().chain((0..self.tables.len()).filter(|&at| !self.tables[at].is_free()).map(Some));
+        let sources: Vec<_> = sources.map(|table| (table, &self.facts[table.map_or(0, |at| 1 + at)][scene.input])).collect();
+        let own: Vec<Candidate> = match target {
+            Target::Kind => samples.kinds.iter().map(|(kind, right)| Candidate { answer: Answer::Kind(*kind), right: right.clone(), weak: None }).collect(),
+            Target::Slot(..) | Target::List(_) => scene.new_id(target).into_iter().collect(),
+        };
+        let others = sources.iter().flat_map(|(table, facts)| facts.candidates[number].get_or_init(|| scene.candidates(*table, target)));
+        let answers = own.iter().chain(others).filter(|own| Some(own.answer) != refused).collect();
+        let mut grower = Grower { tests: Vec::new(), answers, are_kinds: target == Target::Kind, weight: self.weight, banned };
+        if !grower.are_kinds {
+            grower.shortlist(&steps);
+        }
+        if grower.answers.len() > 1 {
+            grower.tests = sources.iter().map(|(table, facts)| (table.unwrap_or(0), facts.tests.get_or_init(|| scene.tests(*table)))).collect();
+        }
+        grower.grow(&steps, 0)
+    }
+}
+
+impl Replayed {
+    /// Equal for changes that give the same rows, and almost never for others.
+    pub fn digest(&self) -> u64 {
+        use std::hash::{Hash, Hasher};
+        let mut hasher = rustc_hash::FxHasher::default();
+        for at in bits::members(&[self.changed]) {
+            (at, &self.tables[at].columns, self.tables[at].role, &self.histories[at].cells, &self.histories[at].spans).hash(&mut hasher);
+        }
+        hasher.finish()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.changed == 0
+    }
+
+    pub fn bits(&self) -> f64 {
+        self.tables.iter().map(|table| table.bits()).sum()
+    }
+}

@@ -1,0 +1,178 @@
+//! A table, and the edits that each kind of exchange makes to it.
+
+use super::term::{Demand, Pattern, Row, Rows, Term, Which};
+use super::test::{Test, number_bits};
+use crate::record::shape::Sort;
+use crate::tuning::{COLUMN_BITS, DETAIL_BITS, EDIT_BITS, LENS_BITS, READING_BITS, SPLIT_BITS, TABLE_BITS};
+
+/// Where a row goes. A number says how many of its columns are its key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Place {
+    Back,
+    Front,
+    /// At the back, unless it is there.
+    Once,
+    /// In place of the row with its key.
+    Replace(usize),
+    /// At the back, and the rows with its key go.
+    Bump(usize),
+    /// Its last column is added to that of the row with its others, or taken from it.
+    Sum(i8),
+}
+
+/// They take effect in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Action {
+    Copy(usize),
+    Remove(Option<Which>, Pattern),
+    Add(Row, Place),
+    /// Sets a column of the row that begins with a key.
+    Set(Term, Demand),
+    Keep { last: bool, count: usize, pattern: Pattern },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Edit {
+    pub kind: usize,
+    /// Of two edits of one variable, the one with the higher rank wins.
+    pub rank: u8,
+    pub action: Action,
+    /// It is done for each of some rows, or for one of them.
+    pub source: Option<(Option<Which>, Rows)>,
+    pub guard: Vec<(Test, bool)>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    #[default]
+    Plain,
+    /// Terms may look through it: from a token to its user, or to the user who is logged in.
+    Lens,
+    /// Its last column holds a code for the status of its key.
+    Status,
+    /// Its one row holds a code for the phase of a protocol.
+    Phase,
+}
+
+/// One without edits is a free place in a theory.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Table {
+    pub columns: Vec<Sort>,
+    pub role: Role,
+    /// Ascending.
+    pub edits: Vec<Edit>,
+}
+
+impl Action {
+    pub fn terms(&self) -> Vec<Term> {
+        match self {
+            Self::Copy(_) => Vec::new(),
+            Self::Remove(_, pattern) | Self::Keep { pattern, .. } => pattern.iter().map(|demand| demand.term).collect(),
+            Self::Add(row, _) => row.to_vec(),
+            Self::Set(key, demand) => vec![*key, demand.term],
+        }
+    }
+
+    pub fn uses_source(&self) -> bool {
+        self.terms().iter().any(|term| matches!(term, Term::Bound(_)))
+    }
+
+    /// Whether the two are ways to do one thing, so that one may replace the other.
+    pub fn is_like(&self, other: &Self) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other)
+    }
+
+    fn bits(&self) -> f64 {
+        let details = match self {
+            Self::Add(_, Place::Back | Place::Replace(_) | Place::Sum(_) | Place::Bump(0)) | Self::Copy(_) | Self::Set(..) => 0.0,
+            Self::Add(_, Place::Once) => 0.25,
+            Self::Add(_, Place::Front | Place::Bump(_)) => 1.0,
+            Self::Remove(which, pattern) => which.map_or(0.0, |which| 0.5 + which.bits()) + pattern.len() as f64 / 8.0,
+            Self::Keep { count, .. } => number_bits(*count as i64) / 4.0,
+        };
+        EDIT_BITS + DETAIL_BITS * details + self.terms().into_iter().map(Term::bits).sum::<f64>()
+    }
+}
+
+impl Edit {
+    pub fn new(kind: usize, action: Action) -> Self {
+        Self { kind, rank: 0, action, source: None, guard: Vec::new() }
+    }
+
+    fn bits(&self) -> f64 {
+        let source = self.source.map_or(0.0, |(which, rows)| READING_BITS + rows.bits() + which.map_or(0.0, |which| DETAIL_BITS + which.bits()));
+        self.action.bits() + source + self.guard.iter().map(|(test, _)| READING_BITS + test.bits() - SPLIT_BITS).sum::<f64>()
+    }
+
+    /// The tables that it reads, as a set.
+    pub fn reads(&self) -> u64 {
+        let copied = if let Action::Copy(table) = self.action { 1 << table } else { 0 };
+        let others = self.guard.iter().map(|(test, _)| test.reads()).chain(self.source.map(|(_, rows)| rows.reads()));
+        others.chain(self.action.terms().into_iter().map(Term::reads)).fold(copied, |all, own| all | own)
+    }
+}
+
+impl Table {
+    pub fn new(columns: Vec<Sort>, edits: impl IntoIterator<Item = Edit>) -> Self {
+        Self { columns, ..Self::default() }.with_edits(edits)
+    }
+
+    /// The same table with other edits.
+    pub fn with_edits(&self, edits: impl IntoIterator<Item = Edit>) -> Self {
+        let mut edits: Vec<Edit> = edits.into_iter().collect();
+        edits.sort();
+        edits.dedup();
+        Self { columns: self.columns.clone(), role: self.role, edits }
+    }
+
+    pub fn is_free(&self) -> bool {
+        self.edits.is_empty()
+    }
+
+    pub fn is_coded(&self) -> bool {
+        matches!(self.role, Role::Status | Role::Phase)
+    }
+
+    /// How many codes its edits use, with 0.
+    pub fn codes(&self) -> usize {
+        let code = |edit: &Edit| if let Some(Term::Number(code)) = edit.action.terms().last() { *code as usize } else { 0 };
+        1 + self.edits.iter().map(code).max().unwrap_or(0)
+    }
+
+    pub fn reads(&self) -> u64 {
+        self.edits.iter().fold(0, |all, edit| all | edit.reads())
+    }
+
+    pub fn bits(&self) -> f64 {
+        let own = TABLE_BITS + COLUMN_BITS * self.columns.len() as f64 + if self.role == Role::Lens { LENS_BITS } else { 0.0 };
+        if self.is_free() { 0.0 } else { own + self.edits.iter().map(Edit::bits).sum::<f64>() }
+    }
+
+    /// The same table with just these of its columns, in this order. Edits that make no sense then are dropped.
+    pub fn rearranged(&self, kept: &[usize]) -> Self {
+        let column = |old: u8| kept.iter().position(|&own| own == usize::from(old)).map(|new| new as u8);
+        let pattern = |old: &Pattern| {
+            let mut demands: Vec<Demand> = old.iter().filter_map(|demand| Some(Demand { column: column(demand.column)?, ..*demand })).collect();
+            demands.sort();
+            demands.into_iter().collect()
+        };
+        let keys = |old: usize| kept.iter().take_while(|&&own| own < old).count();
+        let action = |action: Action| {
+            Some(match action {
+                Action::Copy(_) | Action::Remove(Some(Which::Least(_) | Which::Greatest(_)), _) => return None,
+                Action::Remove(which, old) => Action::Remove(which, pattern(&old)),
+                Action::Keep { last, count, pattern: old } => Action::Keep { last, count, pattern: pattern(&old) },
+                Action::Set(key, demand) => Action::Set(key, Demand { column: column(demand.column).filter(|_| column(0) == Some(0))?, ..demand }),
+                Action::Add(row, place) => Action::Add(kept.iter().map(|&old| row[old]).collect(), match place {
+                    Place::Replace(old) if keys(old) == kept.len() => Place::Once,
+                    Place::Replace(old) if keys(old) > 0 => Place::Replace(keys(old)),
+                    Place::Replace(old) | Place::Bump(old) => Place::Bump(keys(old)),
+                    Place::Sum(_) if kept.last() != Some(&(row.len() - 1)) => return None,
+                    place => place,
+                }),
+            })
+        };
+        let edits = self.edits.iter().filter_map(|edit| Some(Edit { action: action(edit.action)?, ..edit.clone() }));
+        Self::new(kept.iter().map(|&old| self.columns[old]).collect(), edits)
+    }
+}

@@ -1,0 +1,155 @@
+//! The ways to name a value, and to select rows.
+
+use crate::tuning::{DETAIL_BITS, MAX_COLUMNS};
+
+/// The most columns that one pattern looks at.
+pub(crate) const MAX_DEMANDS: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Term {
+    /// An argument, or a value of the reply.
+    Field(u8),
+    /// A column of the row that an edit is done for, or that is listed.
+    Bound(u8),
+    /// The last column of the first row of a table, among those that begin with this field if there is one.
+    Via(u8, Option<u8>),
+    /// One of the lexicon's.
+    Constant(u16),
+    Number(i16),
+}
+
+impl Term {
+    pub fn field(field: usize) -> Self {
+        Self::Field(field as u8)
+    }
+
+    pub fn bits(self) -> f64 {
+        if matches!(self, Self::Field(_) | Self::Bound(_)) { 0.0 } else { DETAIL_BITS }
+    }
+
+    /// The table that it reads, as a set.
+    pub fn reads(self) -> u64 {
+        if let Self::Via(table, _) = self { 1 << table } else { 0 }
+    }
+}
+
+/// A few things, without an allocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Few<T, const N: usize>(u8, [T; N]);
+
+pub(crate) trait Blank: Copy {
+    const BLANK: Self;
+}
+
+impl<T: Blank, const N: usize> Few<T, N> {
+    pub const EMPTY: Self = Self(0, [T::BLANK; N]);
+
+    #[inline]
+    pub fn mapped<S>(items: &Few<S, N>, map: impl Fn(&S) -> T) -> Self {
+        let mut few = Self(items.0, [T::BLANK; N]);
+        few.1.iter_mut().zip(items.iter()).for_each(|(own, item)| *own = map(item));
+        few
+    }
+
+    /// None if there is no room.
+    pub fn with(mut self, item: T) -> Option<Self> {
+        *self.1.get_mut(usize::from(self.0))? = item;
+        Some(Self(self.0 + 1, self.1))
+    }
+}
+
+impl<T, const N: usize> std::ops::Deref for Few<T, N> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.1[..usize::from(self.0)]
+    }
+}
+
+/// Takes as many as there is room for.
+impl<T: Blank, const N: usize> FromIterator<T> for Few<T, N> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        items.into_iter().fold(Self::EMPTY, |few, item| few.with(item).unwrap_or(few))
+    }
+}
+
+/// That a column has a value, or that it has another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Demand {
+    pub column: u8,
+    pub term: Term,
+    pub is: bool,
+}
+
+impl Demand {
+    pub fn new(column: usize, term: Term) -> Self {
+        Self { column: column as u8, term, is: true }
+    }
+}
+
+impl Blank for Term {
+    const BLANK: Self = Self::Field(0);
+}
+
+impl Blank for Demand {
+    const BLANK: Self = Self { column: 0, term: Term::BLANK, is: true };
+}
+
+pub(crate) type Row = Few<Term, MAX_COLUMNS>;
+pub(crate) type Pattern = Few<Demand, MAX_DEMANDS>;
+
+impl Pattern {
+    /// The rows that begin with `keys`.
+    pub fn beginning(keys: &[Term]) -> Self {
+        keys.iter().enumerate().map(|(column, &term)| Demand::new(column, term)).collect()
+    }
+
+    pub fn looks_at(&self, column: usize) -> bool {
+        self.iter().any(|demand| usize::from(demand.column) == column)
+    }
+
+    /// Its terms, if it asks for just the first so many columns.
+    pub fn keys(&self) -> Option<Vec<Term>> {
+        (0..self.len()).map(|column| Some(self.iter().find(|demand| demand.is && usize::from(demand.column) == column)?.term)).collect()
+    }
+}
+
+/// Some rows of a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Rows {
+    pub table: usize,
+    pub pattern: Pattern,
+}
+
+impl Rows {
+    /// Of two that fit alike, the one that uses an argument is the likelier.
+    pub fn bits(&self) -> f64 {
+        self.pattern.iter().map(|demand| demand.term.bits() + if demand.is { -DETAIL_BITS / 8.0 } else { DETAIL_BITS }).sum()
+    }
+
+    pub fn reads(&self) -> u64 {
+        self.pattern.iter().fold(1 << self.table, |tables, demand| tables | demand.term.reads())
+    }
+}
+
+/// One of some rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Which {
+    First,
+    Last,
+    /// The one at a field's value, where the first is at the second number.
+    At(u8, i8),
+    Least(u8),
+    Greatest(u8),
+}
+
+impl Which {
+    pub fn bits(self) -> f64 {
+        DETAIL_BITS * match self {
+            Self::First => 0.0,
+            Self::Last => 0.5,
+            Self::At(..) | Self::Least(_) | Self::Greatest(_) => 2.0,
+        }
+    }
+}

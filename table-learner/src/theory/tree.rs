@@ -1,0 +1,158 @@
+//! A small decision tree for a reply's kind, or for one of its values.
+
+use std::sync::LazyLock;
+
+use super::facts::{Candidate, Tests};
+use super::moment::Moment;
+use super::term::{Pattern, Rows};
+use super::test::Test;
+use super::value::Answer;
+use crate::bits::{self, Bits};
+use crate::tuning::{MAX_DEPTH, WEAK_BITS, WRONG_KIND_BITS, WRONG_VALUE_BITS};
+
+/// The answers among which the leaves of one tree choose.
+const MAX_ANSWERS: usize = 6;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Node {
+    Leaf(Answer),
+    /// The side where the test holds comes first.
+    Split(Test, Box<[Node; 2]>),
+}
+
+impl Node {
+    pub fn answer(&self, moment: &Moment<'_>) -> &Answer {
+        match self {
+            Self::Leaf(answer) => answer,
+            Self::Split(test, sides) => sides[usize::from(!test.holds(moment))].answer(moment),
+        }
+    }
+
+    /// Each leaf, with the tests on the way to it.
+    pub fn paths(&self) -> Vec<(Vec<(Test, bool)>, Answer)> {
+        let (test, sides) = match self {
+            Self::Leaf(answer) => return vec![(Vec::new(), *answer)],
+            Self::Split(test, sides) => (*test, sides),
+        };
+        let side = |is: bool| sides[usize::from(!is)].paths().into_iter().map(move |(path, answer)| ([vec![(test, is)], path].concat(), answer));
+        side(true).chain(side(false)).collect()
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Tree {
+    pub root: Node,
+    /// Its own bits, and those of what it leaves unexplained, with their weight.
+    pub cost: f64,
+    pub wrong: Bits,
+    /// Whether it is neither wrong nor weak anywhere.
+    pub is_exact: bool,
+    /// The tables that it reads, as a set.
+    pub reads: u64,
+}
+
+/// `n` times its logarithm.
+fn weighed(n: usize) -> f64 {
+    static SMALL: LazyLock<Vec<f64>> = LazyLock::new(|| (0..4096).map(|n| f64::from(n) * f64::from(n.max(1)).log2()).collect());
+    SMALL.get(n).copied().unwrap_or_else(|| n as f64 * (n as f64).log2())
+}
+
+pub(crate) struct Grower<'a> {
+    /// For each table and for the arguments, with the table's position.
+    pub tests: Vec<(usize, &'a Tests)>,
+    pub answers: Vec<&'a Candidate>,
+    pub are_kinds: bool,
+    pub weight: f64,
+    /// A test that it must do without.
+    pub banned: Option<Test>,
+}
+
+impl<'a> Grower<'a> {
+    /// Keeps the best answer, the best for what that gets wrong, and so on, each with its best plain rival.
+    pub fn shortlist(&mut self, steps: &[u64]) {
+        let (mut left, mut chosen) = (steps.to_vec(), Vec::<&Candidate>::new());
+        while chosen.len() < MAX_ANSWERS && bits::count(&left) > 0 {
+            let size = bits::count(&left);
+            let cost = |own: &&&Candidate| (self.value_cost(own, bits::common(&left, &own.right), size, &left) * 64.0) as i64;
+            let Some(&best) = self.answers.iter().filter(|own| bits::common(&left, &own.right) > 0).min_by_key(cost) else { break };
+            left = bits::side(&left, &best.right, false);
+            best.weak.iter().filter(|_| chosen.iter().all(|own| own.answer != best.answer)).for_each(|weak| bits::unite(&mut left, weak));
+            chosen.push(best);
+        }
+        self.answers = chosen;
+    }
+
+    fn value_cost(&self, own: &Candidate, right: usize, size: usize, steps: &[u64]) -> f64 {
+        let weak = own.weak.as_ref().map_or(0, |weak| bits::common(weak, steps));
+        own.answer.bits() + self.weight * (WRONG_VALUE_BITS * (size - right) as f64 + WEAK_BITS * weak as f64)
+    }
+
+    /// The cost of a leaf for `steps`, and the position of its answer.
+    fn leaf(&self, steps: &[u64]) -> (f64, usize) {
+        let (size, rights) = (bits::count(steps), self.answers.iter().map(|own| bits::common(&own.right, steps)).enumerate());
+        if self.are_kinds {
+            let (known, (best, most)) = rights.fold((0.0, (0, 0)), |(sum, best), own| (sum + weighed(own.1), if own.1 > best.1 { own } else { best }));
+            return (self.weight * (weighed(size) - known + WRONG_KIND_BITS * (size - most) as f64), best);
+        }
+        let costs = rights.map(|(at, right)| (self.value_cost(self.answers[at], right, size, steps), at));
+        costs.min_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or((self.weight * WRONG_VALUE_BITS * size as f64, 0))
+    }
+
+    pub fn grow(&self, steps: &[u64], depth: usize) -> Tree {
+        let (cost, best) = self.leaf(steps);
+        let own = self.answers.get(best);
+        let wrong = own.map_or(steps.to_vec(), |own| bits::side(steps, &own.right, false));
+        let is_exact = bits::count(&wrong) == 0 && own.and_then(|own| own.weak.as_ref()).is_none_or(|weak| bits::common(weak, steps) == 0);
+        let answer = own.map_or(Answer::Unknown, |own| own.answer);
+        let leaf = Tree { root: Node::Leaf(answer), cost, wrong, is_exact, reads: answer.reads() };
+        let phases = self.tests.iter().find(|(_, own)| !own.phases.is_empty());
+        if is_exact || self.answers.len() < 2 || depth >= MAX_DEPTH * (1 + usize::from(phases.is_some())) {
+            return leaf;
+        }
+        let split = phases.and_then(|(table, own)| self.split_by_phase(steps, *table, &own.phases));
+        let Some((test, set)) = split.or_else(|| self.best_test(steps, cost, |side| self.leaf(side).0)) else { return leaf };
+        let [yes, no] = [true, false].map(|is| self.grow(&bits::side(steps, &set, is), depth + 1));
+        let (cost, mut wrong) = (test.bits() + yes.cost + no.cost, yes.wrong);
+        bits::unite(&mut wrong, &no.wrong);
+        let (is_exact, reads) = (yes.is_exact && no.is_exact, test.reads() | yes.reads | no.reads);
+        if cost < leaf.cost { Tree { root: Node::Split(test, Box::new([yes.root, no.root])), cost, wrong, is_exact, reads } } else { leaf }
+    }
+
+    /// The test whose sides cost least, if it gains half of what it costs. Its sides may gain the rest.
+    fn best_test(&self, steps: &[u64], before: f64, cost: impl Fn(&[u64]) -> f64) -> Option<(Test, Bits)> {
+        let (size, mut best, mut sides) = (bits::count(steps), None::<(f64, Test, &[u64])>, [steps.to_vec(), steps.to_vec()]);
+        for (&(test, own), set) in self.tests.iter().flat_map(|(_, own)| own.tests.iter().zip(own.sets.chunks_exact(steps.len()))) {
+            if !(1..size).contains(&bits::common(steps, set)) {
+                continue;
+            }
+            for (at, (&step, &word)) in steps.iter().zip(set).enumerate() {
+                (sides[0][at], sides[1][at]) = (step & word, step & !word);
+            }
+            let after = cost(&sides[0]) + cost(&sides[1]);
+            if after + own / 2.0 < before && best.is_none_or(|(least, ..)| after + own < least) && Some(test) != self.banned {
+                best = Some((after + own, test, set));
+            }
+        }
+        best.map(|(_, test, set)| (test, set.to_vec()))
+    }
+
+    /// First the tests that matter within phases, and then the phases of the answer that has the fewest.
+    fn split_by_phase(&self, steps: &[u64], table: usize, phases: &[Bits]) -> Option<(Test, Bits)> {
+        let within = |steps: &[u64]| {
+            let own = phases.iter().filter(|phase| bits::common(steps, phase) > 0).map(|phase| self.leaf(&bits::side(steps, phase, true)));
+            own.map(|(cost, best)| cost - self.answers[best].answer.bits()).sum()
+        };
+        let test = self.best_test(steps, within(steps), within);
+        test.or_else(|| {
+            let mut sets = vec![0u64; self.answers.len()];
+            for (phase, own) in phases.iter().enumerate().filter(|(_, own)| bits::common(steps, own) > 0) {
+                sets[self.leaf(&bits::side(steps, own, true)).1] |= 1 << phase;
+            }
+            sets.retain(|&set| set != 0);
+            let set = sets.iter().copied().min_by_key(|set| set.count_ones()).filter(|_| sets.len() > 1)?;
+            let mut members = vec![0; steps.len()];
+            bits::members(&[set]).for_each(|phase| bits::unite(&mut members, &phases[phase]));
+            Some((Test::Among(Rows { table, pattern: Pattern::EMPTY }, set), members))
+        })
+    }
+}

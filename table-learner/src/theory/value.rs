@@ -1,0 +1,111 @@
+//! What a leaf of a tree can say.
+
+use super::moment::Moment;
+use super::term::{Row, Rows, Term, Which};
+use super::test::{Measure, number_bits};
+use crate::record::{Cell, Target};
+use crate::tuning::DETAIL_BITS;
+use coala_rules::data::syntax::Order;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Answer {
+    /// No answer has ever been right.
+    Unknown,
+    Kind(usize),
+    Term(Term),
+    /// An id that no table holds.
+    New,
+    /// A column of one row.
+    Pick(Which, Rows, u8),
+    /// A measure, plus a number.
+    Number(Measure, Cell),
+    /// These terms for each row.
+    List(Rows, Row, Order),
+}
+
+/// How well an answer fits one reply.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fitness {
+    Wrong,
+    /// It allows the reply, and others too.
+    Weak,
+    Right,
+}
+
+impl From<bool> for Fitness {
+    fn from(is_right: bool) -> Self {
+        if is_right { Self::Right } else { Self::Wrong }
+    }
+}
+
+impl Answer {
+    #[inline]
+    pub fn fitness(&self, moment: &Moment<'_>, target: Target) -> Fitness {
+        let (step, field) = (&moment.record.steps[moment.step], if let Target::Slot(_, field) = target { field } else { 0 });
+        match self {
+            Self::Unknown => Fitness::Wrong,
+            Self::Kind(kind) => (step.kind == *kind).into(),
+            Self::Term(term) => (moment.term(*term) == moment.fields[field]).into(),
+            Self::New if step.unseen >> (field - moment.record.lexicon.arguments[step.input].len()) & 1 == 1 => Fitness::Right,
+            Self::New if moment.histories.iter().any(|history| history.at(moment.step).contains(&moment.fields[field])) => Fitness::Wrong,
+            Self::New => Fitness::Weak,
+            Self::Pick(which, rows, column) => {
+                moment.pick(*which, moment.rows(rows), |row| *row).is_some_and(|row| row[usize::from(*column)] == moment.fields[field]).into()
+            }
+            Self::Number(measure, offset) => (measure.at(moment).saturating_add(*offset) == moment.fields[field]).into(),
+            Self::List(rows, item, order) => list_fitness(moment, rows, item, *order),
+        }
+    }
+
+    pub fn bits(&self) -> f64 {
+        match self {
+            Self::Unknown | Self::Kind(_) | Self::New => 0.0,
+            Self::Term(term) => term.bits(),
+            Self::Pick(which, rows, _) => 2.0 * DETAIL_BITS + which.bits() + rows.bits(),
+            Self::Number(measure, offset) => 1.5 * DETAIL_BITS + measure.bits() + f64::from(*offset != 0) + number_bits(*offset),
+            Self::List(rows, _, order) => {
+                rows.bits() + DETAIL_BITS * match order {
+                    Order::Forwards => 0.0,
+                    Order::Backwards => 0.5,
+                    Order::Rising(_) | Order::Falling(_) | Order::Any => 2.0,
+                }
+            }
+        }
+    }
+
+    pub fn reads(&self) -> u64 {
+        match self {
+            Self::Unknown | Self::Kind(_) => 0,
+            Self::New => u64::MAX,
+            Self::Term(term) => term.reads(),
+            Self::Pick(_, rows, _) | Self::List(rows, ..) => rows.reads(),
+            Self::Number(measure, _) => measure.reads(),
+        }
+    }
+}
+
+fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> Fitness {
+    let listed = moment.record.listed(moment.step).chunks_exact(item.len());
+    if moment.rows(rows).count() != listed.len() {
+        return Fitness::Wrong;
+    }
+    let is = |row: &[Cell], own: &[Cell]| item.iter().zip(own).all(|(&term, &value)| Moment { bound: row, ..*moment }.term(term) == value);
+    let in_order = |rows: &mut dyn Iterator<Item = &[Cell]>| rows.zip(listed.clone()).all(|(row, own)| is(row, own)).into();
+    let sorted = |column: usize, sign: Cell| {
+        let mut rows: Vec<&[Cell]> = moment.rows(rows).collect();
+        rows.sort_by_key(|row| row[column].saturating_mul(sign));
+        in_order(&mut rows.into_iter())
+    };
+    match order {
+        _ if listed.len() < 2 => in_order(&mut moment.rows(rows)),
+        Order::Forwards => in_order(&mut moment.rows(rows)),
+        Order::Backwards => in_order(&mut moment.rows(rows).rev()),
+        Order::Rising(column) => sorted(column, 1),
+        Order::Falling(column) => sorted(column, -1),
+        Order::Any => {
+            let mut left: Vec<&[Cell]> = moment.rows(rows).collect();
+            let mut taken = listed.clone().map(|own| left.iter().position(|row| is(row, own)).map(|at| left.swap_remove(at)));
+            Fitness::from(taken.all(|row| row.is_some())).min(Fitness::Weak)
+        }
+    }
+}

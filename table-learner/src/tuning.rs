@@ -1,0 +1,77 @@
+//! The tuned numbers of the table learner, and what each trades.
+
+// What a theory costs, in bits. A part must explain more than it costs.
+
+pub(crate) const TABLE_BITS: f64 = 8.0;
+pub(crate) const COLUMN_BITS: f64 = 1.0;
+pub(crate) const EDIT_BITS: f64 = 10.0;
+/// An edit that reads a table, or has a condition, is one of far more.
+pub(crate) const READING_BITS: f64 = 8.0;
+/// A table through which others are looked up.
+pub(crate) const LENS_BITS: f64 = 6.0;
+pub(crate) const SPLIT_BITS: f64 = 8.0;
+/// Anything unusual in a test, a value or an edit. It settles ties in favour of what programs mostly do.
+pub(crate) const DETAIL_BITS: f64 = 1.0;
+/// A wrong reply, beside the entropy of its leaf, and a wrong value.
+pub(crate) const WRONG_KIND_BITS: f64 = 1.0;
+pub(crate) const WRONG_VALUE_BITS: f64 = 4.0;
+/// An answer that says little: a list in any order, or an old id as a new one. Without this, those would hide the truth.
+pub(crate) const WEAK_BITS: f64 = 1.0;
+/// How many times over the replies count: first as they are, and then more, since a rare one must be explained too.
+pub(crate) const WEIGHTS: [f64; 2] = [1.0, 6.0];
+
+/// The same for a model that only nearly fits, which should keep no part that explains a few replies by chance.
+pub(crate) const THRIFTY_WEIGHT: f64 = 0.25;
+
+// Reading replies.
+
+/// A place with more different numbers holds a value. With fewer, each number is part of a reply of its own.
+pub(crate) const FEW_NUMBERS: usize = 2;
+/// So many numbers of three digits are status codes.
+pub(crate) const FEW_CODES: usize = 8;
+/// The most values of one reply outside its list, and the most columns of a table or a listed record.
+pub(crate) const MAX_SLOTS: usize = 64;
+pub(crate) const MAX_COLUMNS: usize = 16;
+/// An input with more kinds of reply has something in them that is not understood.
+pub(crate) const MAX_KINDS: usize = 100;
+
+// The search.
+
+pub(crate) const MAX_TABLES: usize = 24;
+/// A table stops growing here. Only a wrong edit takes it so far.
+pub(crate) const MAX_ROWS: usize = 500;
+pub(crate) const MAX_DEPTH: usize = 10;
+/// The most patterns of one table for one input, and the most rows that one kind may be tried with.
+pub(crate) const MAX_PATTERNS: usize = 48;
+pub(crate) const MAX_FILLINGS: usize = 12;
+/// Moves are ranked on about so many steps, mostly of runs with errors. More rank better, and take as much longer.
+pub(crate) const FOCUS_STEPS: usize = 450;
+/// The best so many are then scored on all steps.
+pub(crate) const FINALISTS: usize = 24;
+/// The most moves of one class that are ranked in one pass.
+pub(crate) const MAX_MOVES: usize = 60_000;
+/// The most phases of a protocol.
+pub(crate) const MAX_PHASES: usize = 64;
+
+// The rounds.
+
+/// The first random runs: a few, and more for each input.
+pub(crate) const FIRST_RUNS: usize = 16;
+pub(crate) const FIRST_RUNS_PER_INPUT: usize = 2;
+/// The wrong runs that are added to the record at once, and the steps that are kept after the first error of each.
+pub(crate) const NEW_RUNS: usize = 6;
+pub(crate) const AFTERMATH: usize = 12;
+/// The runs that are cut down when the search leaves some unexplained. Each costs about ten tests.
+pub(crate) const NARROWED_RUNS: usize = 2;
+/// A theory with more flags is tried with phases in their place.
+pub(crate) const FEW_FLAGS: usize = 2;
+/// The learner gives up after so many rounds in a row that leave a reply unexplained.
+pub(crate) const LAPSE: usize = 5;
+/// Or after so many hypotheses, and more for each input and each phase: a theory can grow for ever to fit.
+pub(crate) const HYPOTHESES: usize = 24;
+pub(crate) const HYPOTHESES_PER_PHASE: usize = 6;
+/// Or after this much work, in steps looked at: about a minute.
+pub(crate) const WORK: u64 = 3_000_000_000;
+/// A rival's tree may cost so many bits more than the hypothesis's.
+pub(crate) const RIVAL_BITS: f64 = 12.0;
+pub(crate) const MAX_RIVALS: usize = 40;

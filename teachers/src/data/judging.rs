@@ -1,0 +1,130 @@
+//! The order of the tests for one hypothesis with data.
+
+use coala_conformance::data::{Survey, draw, feasible};
+use coala_conformance::random_runs;
+use coala_lts_core::shortening::{Cut, Pace, shorten};
+use coala_lts_core::{DataModel, Stop, Teacher};
+use coala_signature::{Run, Step};
+
+use super::DataSession;
+use super::tuning::{FAILURES, SCOUTS, SHORTENING_STEPS, SHORTENING_TESTS};
+use crate::Verdict;
+
+impl DataSession<'_> {
+    /// Whether `model` passes all tests. If it does, the statistics say what they showed.
+    ///
+    /// A model that `is_known` has been tested before, so it gets fewer random runs.
+    pub(super) fn judge(&mut self, model: &DataModel, rivals: &[DataModel], is_known: bool) -> Result<bool, Stop> {
+        let before = self.session.runner.stats.tests;
+        self.session.runner.stats.mark_stopped(String::new());
+        let passes = self.stages(model, rivals, is_known);
+        self.session.runner.stats.conformance_tests += self.session.runner.stats.tests - before;
+        if passes? {
+            self.ungiven_id().map_or(Ok(()), Err)?;
+            self.check_reset()?;
+            (self.session.runner.stats.verdict, self.session.runner.stats.evidence) = (Verdict::Tested, self.evidence());
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn stages(&mut self, model: &DataModel, rivals: &[DataModel], is_known: bool) -> Result<bool, Stop> {
+        if self.runs.iter().any(|run| model.first_difference(run).is_some()) {
+            return Ok(false);
+        }
+        let scouts = self.draw(if self.is_close { 0 } else { SCOUTS }, Some(model));
+        self.is_close = self.passes(model, scouts)?;
+        if !self.is_close {
+            return Ok(false);
+        }
+        let (mut survey, effort) = (Survey::new(model, &self.runs, self.rng.fork()), self.session.runner.options.effort);
+        let passes = self.passes(model, survey.exploring(effort))?
+            && self.passes(model, survey.separating(rivals, &self.session.watch())?)?
+            && self.passes(model, survey.filling())?
+            && self.passes_as_machine(model)?
+            && self.passes_random_runs(model, is_known)?;
+        if passes {
+            self.session.runner.stats.cover(survey.coverage());
+        }
+        Ok(passes)
+    }
+
+    fn passes_random_runs(&mut self, model: &DataModel, is_known: bool) -> Result<bool, Stop> {
+        let (runs, attempt) = self.session.next_bound(is_known);
+        let (tests, mut passes) = (self.draw(runs, Some(model)), true);
+        // One failure ends it, since the next hypothesis needs fresh runs of its own.
+        for batch in tests.chunks(self.session.batch_size()) {
+            passes = passes && self.passes(model, batch.to_vec())?;
+        }
+        if passes {
+            let stats = &mut self.session.runner.stats;
+            (stats.error_bound, stats.random_runs) = (Some(random_runs::shown(runs, attempt)), runs as u64);
+        }
+        Ok(passes)
+    }
+
+    pub(super) fn draw(&mut self, runs: usize, model: Option<&DataModel>) -> Vec<Vec<Step>> {
+        let tests: Vec<_> = (0..runs).map(|_| draw(&self.signature, &mut self.rng)).collect();
+        tests.into_iter().map(|test| self.playable(model, test)).collect()
+    }
+
+    /// Where a refusal ends a test, only its last step should be one.
+    fn playable(&self, model: Option<&DataModel>, test: Vec<Step>) -> Vec<Step> {
+        match model.filter(|_| self.session.ends_at_refusal()) {
+            Some(model) => feasible(model, test),
+            None => test,
+        }
+    }
+
+    /// Runs `tests` until a few have failed.
+    pub(super) fn passes(&mut self, model: &DataModel, tests: Vec<Vec<Step>>) -> Result<bool, Stop> {
+        let (tests, mut failures): (Vec<_>, _) = (tests.into_iter().map(|test| self.playable(Some(model), test)).collect(), 0);
+        for batch in tests.chunks(self.session.batch_size()) {
+            failures += self.run(batch, Some(model))?.iter().filter(|run| model.first_difference(run).is_some()).count();
+            if failures >= FAILURES {
+                break;
+            }
+        }
+        Ok(failures == 0)
+    }
+
+    /// The few steps of `run` with which `model` is still wrong at the last.
+    pub(super) fn shortened(&mut self, model: &DataModel, run: &Run) -> Result<Run, Stop> {
+        let wrong = |run: &Run| model.first_difference(run).map(|last| run.prefix(last + 1));
+        let Some(mut short) = wrong(run) else { return Ok(run.clone()) };
+        self.recheck(&short)?;
+        let (tests, steps) = (self.session.runner.stats.tests + SHORTENING_TESTS, self.session.runner.stats.steps + SHORTENING_STEPS);
+        let mut attempt = |cut: Vec<Step>| {
+            if self.session.runner.stats.tests >= tests || self.session.runner.stats.steps >= steps {
+                return Ok::<_, Stop>(Cut::Spent);
+            }
+            let Some(shorter) = wrong(&self.run(&[cut], Some(model))?[0]) else { return Ok(Cut::Passes) };
+            short = shorter;
+            Ok(Cut::Fails(short.test.clone()))
+        };
+        // Most steps have other values than the last, and most of those do not matter.
+        let mut test = run.test[..=model.first_difference(run).unwrap_or(0)].to_vec();
+        let last = &run.exchanges[test.len() - 1];
+        let is_related = |own: &coala_signature::Exchange| {
+            let shared = |value| last.input.arguments.contains(value) || last.output.spelt().contains(&value.to_string());
+            own.input.arguments.is_empty() || own.input.arguments.iter().chain(own.output.given.iter().map(|id| &id.1)).any(shared)
+        };
+        let related: Vec<Step> = test.iter().zip(&run.exchanges).filter(|(_, own)| is_related(own)).map(|(step, _)| step.clone()).collect();
+        if related.len() < test.len()
+            && let Cut::Fails(shorter) = attempt(related)?
+        {
+            test = shorter;
+        }
+        shorten(test, Pace::Quick, attempt)?;
+        Ok(short)
+    }
+
+    fn evidence(&self) -> String {
+        let stats = &self.session.runner.stats;
+        let mut evidence = format!("no difference in {} tests", stats.tests + stats.resumed_tests);
+        evidence.extend((!self.user_tests.is_empty()).then(|| format!(", your {} traces among them", self.user_tests.len())));
+        evidence += &format!("; {} near misses ruled out", stats.near_misses.unwrap_or(0));
+        evidence.extend(stats.highest_count.map(|highest| format!("; tables and counts filled up to {highest}")));
+        evidence
+    }
+}

@@ -1,0 +1,98 @@
+//! Every answer of a system with data, with its votes. Ids have their stable names here.
+
+use coala_lts_core::{DataModel, Signature};
+use coala_signature::{Exchange, Handout, Input, Output, Run, Step, words};
+use rustc_hash::FxHashMap;
+
+/// A winner needs so many votes for each against it. A coin seldom gets there, and noise soon does.
+const MAJORITY: u32 = 3;
+
+/// A trie of the inputs of all runs.
+pub(super) struct Memory {
+    /// For each node and input, the next node. The root is 0.
+    edges: FxHashMap<(usize, Input), usize>,
+    /// For each node, the outputs that have led to it, with their votes.
+    ballots: Vec<Vec<(Output, u32)>>,
+    /// The lead that settles a vote, once the system has contradicted itself.
+    lead: u32,
+    pub contradictions: u64,
+}
+
+/// Whether two outputs differ at most in order, and in small numbers that are one id.
+pub(super) fn alike(one: &Output, other: &Output) -> bool {
+    let pieces = |own: &Output, other: &Output| {
+        let text = own.spelt();
+        let piece = |word: std::ops::Range<usize>| {
+            let is_shared = |id| other.aliases.iter().any(|(span, same)| same == id && other.spelt()[span.clone()] != text[word.clone()]);
+            own.aliases.iter().find(|(span, id)| *span == word && is_shared(id)).map_or(text[word.clone()].to_owned(), |(_, id)| id.1.to_string())
+        };
+        let mut pieces: Vec<String> = words(text).map(piece).collect();
+        pieces.sort();
+        (pieces, text.chars().filter(|&c| !coala_signature::is_wordy(c)).collect::<String>())
+    };
+    one.text == other.text || one.text.is_some() == other.text.is_some() && pieces(one, other) == pieces(other, one)
+}
+
+impl Memory {
+    pub fn new(lead: u32) -> Self {
+        Self { edges: FxHashMap::default(), ballots: vec![Vec::new()], lead, contradictions: 0 }
+    }
+
+    pub fn insert(&mut self, run: &Run) {
+        let mut node = 0;
+        for Exchange { input, output } in &run.exchanges {
+            node = *self.edges.entry((node, input.clone())).or_insert(self.ballots.len());
+            self.ballots.resize(self.ballots.len().max(node + 1), Vec::new());
+            let ballots = &mut self.ballots[node];
+            self.contradictions += u64::from(ballots.first().is_some_and(|(leader, _)| !alike(leader, output)));
+            match ballots.iter_mut().find(|(own, _)| alike(own, output)) {
+                Some((_, votes)) => *votes += 1,
+                None => ballots.push((output.clone(), 1)),
+            }
+            ballots.sort_by_key(|(_, votes)| std::cmp::Reverse(*votes));
+        }
+    }
+
+    /// The settled beginning of `test`, and the votes on the step that is open, if one is.
+    ///
+    /// What `model` predicts needs no lead, since noise seldom hits on just that.
+    pub fn lookup(&self, signature: &Signature, test: &[Step], ends_at_refusal: bool, model: Option<&DataModel>) -> (Run, Option<&[(Output, u32)]>) {
+        let (mut run, mut node, mut handout) = (Run::default(), 0, Handout::default());
+        let mut foresight = model.filter(|_| self.contradictions > 0).map(|model| (model, model.initial()));
+        for step in test {
+            let input = handout.resolve(signature, step);
+            let Some(&next) = self.edges.get(&(node, input.clone())) else { return (run, Some(&[])) };
+            let (ballots, (output, most)) = (&self.ballots[next], &self.ballots[next][0]);
+            let others: u32 = ballots[1..].iter().map(|(_, votes)| votes).sum();
+            let is_foreseen = foresight.as_mut().is_some_and(|(model, state)| output.agrees(model.react(state, &input, Some(output)).output.as_deref()));
+            let is_settled = self.contradictions == 0 || if is_foreseen { *most > others } else { *most >= (others + self.lead).max(MAJORITY * others) };
+            run.test.push(step.clone());
+            run.exchanges.push(Exchange { input, output: output.clone() });
+            if !is_settled {
+                return (run, Some(ballots));
+            } else if ends_at_refusal && output.text.is_none() {
+                break;
+            }
+            handout.note(step, &output.given);
+            node = next;
+        }
+        (run, None)
+    }
+
+    /// Whether `run` has been made twice.
+    pub fn is_confirmed(&self, run: &Run) -> bool {
+        let end = run.exchanges.iter().try_fold(0, |node, exchange| self.edges.get(&(node, exchange.input.clone())).copied());
+        end.and_then(|node| self.ballots[node].first()).is_some_and(|(_, votes)| *votes > 1)
+    }
+
+    /// All outputs so far.
+    pub fn outputs(&self) -> impl Iterator<Item = &Output> + Clone {
+        self.ballots.iter().flatten().map(|(output, _)| output)
+    }
+
+    /// The share of all answers that were outvoted, if any were.
+    pub fn noise(&self) -> Option<f64> {
+        let votes = |skipped: usize| self.ballots.iter().flat_map(|own| own.iter().skip(skipped)).map(|(_, votes)| f64::from(*votes)).sum::<f64>();
+        (self.contradictions > 0).then(|| votes(1) / votes(0))
+    }
+}

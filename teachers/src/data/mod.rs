@@ -1,0 +1,107 @@
+//! The teacher for a system whose inputs or replies carry data.
+
+mod judging;
+mod memory;
+mod phases;
+mod running;
+mod tuning;
+pub(crate) mod verdicts;
+
+use coala_lts_core::{DataModel, DataTeacher, Signature, Stop, TableModel, Teacher, Watch};
+use coala_signature::Run;
+use fastrand::Rng;
+use rustc_hash::FxHashSet;
+
+use self::memory::Memory;
+use crate::{Error, Session};
+
+/// A session while it deals in data.
+pub(crate) struct DataSession<'a> {
+    session: &'a mut Session,
+    signature: Signature,
+    memory: Memory,
+    /// The settled runs since the learner last started, and their hashes.
+    runs: Vec<Run>,
+    listed: FxHashSet<u64>,
+    user_tests: Vec<Vec<coala_signature::Step>>,
+    rng: Rng,
+    /// Whether random runs have stopped finding differences soon.
+    is_close: bool,
+}
+
+impl<'a> DataSession<'a> {
+    fn new(session: &'a mut Session) -> Result<Self, Error> {
+        let signature = session.signature();
+        if !session.can_reset() || session.runner.options.yes_no {
+            return Err(Error::Options("tables can be learned and tested only with a reset, and not from yes-no answers".to_owned()));
+        }
+        let test = |(index, lines): (usize, &Vec<String>)| {
+            let inputs = lines.iter().map(|line| signature.input(line)).collect::<Result<Vec<_>, _>>();
+            inputs.map(coala_signature::Step::all_of).map_err(|error| Error::Options(format!("trace {}: {error}", index + 1)))
+        };
+        let user_tests = session.runner.options.traces.iter().enumerate().map(test).collect::<Result<_, _>>()?;
+        let (memory, rng) = (Memory::new(session.runner.options.retries), Rng::with_seed(session.runner.options.seed));
+        Ok(Self { session, signature, memory, runs: Vec::new(), listed: FxHashSet::default(), user_tests, rng, is_close: false })
+    }
+
+    /// Calls `work` again whenever earlier answers are revised. The same tests then come again, and are mostly known.
+    fn until_settled<T>(&mut self, mut work: impl FnMut(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
+        self.resume()?;
+        loop {
+            (self.runs, self.listed, self.is_close) = Default::default();
+            self.rng = Rng::with_seed(self.session.runner.options.seed);
+            match self.run(&self.user_tests.clone(), None).and_then(|_| work(self)) {
+                Err(Stop::Revised) => {}
+                result => return result,
+            }
+        }
+    }
+
+    /// Counts the time of `work` as the teacher's, not the learner's.
+    fn outside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let start = std::time::Instant::now();
+        let result = work(self);
+        self.session.outside += start.elapsed();
+        result
+    }
+}
+
+impl DataTeacher for DataSession<'_> {
+    fn signature(&self) -> &Signature {
+        &self.signature
+    }
+
+    fn has_outputs(&self) -> bool {
+        self.session.answers() == coala_lts_core::Answers::Outputs
+    }
+
+    fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    fn sample(&mut self, runs: usize) -> Result<(), Stop> {
+        self.outside(|this| {
+            let (is_first, tests) = (this.runs.len() <= this.user_tests.len(), this.draw(runs, None));
+            let runs = this.run(&tests, None)?;
+            runs.iter().take(if is_first { tuning::RECHECKED } else { 0 }).try_for_each(|run| this.recheck(run))
+        })
+    }
+
+    fn accepts(&mut self, model: &DataModel, rivals: &[DataModel]) -> Result<bool, Stop> {
+        self.session.runner.stats.equivalence_queries += 1;
+        self.propose(model);
+        self.outside(|this| this.judge(model, rivals, false))
+    }
+
+    fn narrow(&mut self, model: &DataModel, run: &Run) -> Result<Run, Stop> {
+        self.outside(|this| this.shortened(model, run))
+    }
+
+    fn propose(&mut self, model: &DataModel) {
+        self.session.keep(TableModel::from(model.clone()).into());
+    }
+
+    fn watch(&self) -> Watch {
+        self.session.watch()
+    }
+}

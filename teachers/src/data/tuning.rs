@@ -1,0 +1,30 @@
+//! How many tests of each kind a hypothesis with data gets, and what each number trades.
+
+/// The first runs that are made twice, to see whether the system answers alike.
+pub(super) const RECHECKED: usize = 2;
+/// The runs of a journal that are made again, and those that each get a new process at the end.
+pub(super) const RESUMED: usize = 4;
+pub(super) const RENEWED: usize = 2;
+/// Rounds of one batch, for each vote of the lead and beyond, after which an unsettled test is given up.
+pub(super) const ROUNDS_PER_VOTE: u32 = 5;
+
+/// Random runs that come first, while those still fail often. Choosing tests takes more time than they are worth then.
+pub(super) const SCOUTS: usize = 20;
+/// A stage ends after so many failures. More tell the learner more at once, but several often have one cause.
+pub(super) const FAILURES: usize = 4;
+
+/// The most tests, and steps, that go into shortening one run.
+pub(super) const SHORTENING_TESTS: u64 = 40;
+pub(super) const SHORTENING_STEPS: u64 = 1500;
+
+/// The fresh runs that measure an approximate model, and how many of those that it gets wrong are shown.
+pub(super) const MEASURING_RUNS: usize = 200;
+pub(super) const SHOWN_RUNS: usize = 3;
+
+/// A variable with so many words is a protocol's phase. Such a model is also tested as a Mealy machine, if that has at
+/// most so many states.
+pub(super) const LEAST_PHASES: usize = 3;
+pub(super) const MACHINE_STATES: usize = 300;
+
+/// The most bytes of one reply.
+pub(super) const MAX_REPLY: usize = 1 << 20;
