@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde_json::Value as Json;
 
-use crate::{Alphabet, Error, Input, NameIndex, Parameter, Sort, Template};
+use crate::{Alphabet, Error, Input, NameIndex, Parameter, Sort, Template, Value};
 
 /// The most parameters of a system, and the most inputs of one that has any.
 const MAX_PARAMETERS: usize = 200;
@@ -96,6 +96,21 @@ impl Signature {
     pub fn parameter_of(&self, name: &str) -> Option<usize> {
         let stems = (1..=name.len()).rev().take_while(|&end| name.as_bytes()[end..].iter().all(|c| c.is_ascii_digit() || *c == b'_'));
         stems.into_iter().find_map(|end| self.parameters().iter().position(|parameter| Some(parameter.name.as_str()) == name.get(..end)))
+    }
+
+    /// The parameter of which `value` is an id, by its stable name.
+    #[doc(hidden)]
+    pub fn id_of(&self, value: &Value) -> Option<usize> {
+        let Value::Text(text) = value else { return None };
+        let is_its = |name: &str| text.strip_prefix(name).is_some_and(|number| !number.is_empty() && number.bytes().all(|c| c.is_ascii_digit()));
+        self.parameters().iter().position(|parameter| parameter.is_id() && is_its(&parameter.name))
+    }
+
+    /// What values are sorted by. Ids are in the order in which they were first handed out.
+    #[doc(hidden)]
+    pub fn rank<'v>(&self, value: &'v Value) -> (usize, &'v Value) {
+        let length = if let Value::Text(text) = value { text.len() } else { 0 };
+        (self.id_of(value).map_or(0, |_| length), value)
     }
 
     /// Each input with its holes.

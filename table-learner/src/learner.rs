@@ -10,8 +10,8 @@ use itertools::Itertools;
 use crate::export;
 use crate::record::reading::Reader;
 use crate::record::{Lexicon, Record};
-use crate::search::statuses::polished;
-use crate::search::{Search, cheaper};
+use crate::search::polish::polished;
+use crate::search::{Effort, Search};
 use crate::theory::fit::{Fit, Tables};
 use crate::theory::table::Role;
 use crate::theory::value::Answer;
@@ -33,6 +33,8 @@ struct Rounds<'a> {
     /// For each of the teacher's runs, how many of its steps the theory is fitted to.
     lengths: Vec<usize>,
     as_counts: BTreeSet<usize>,
+    /// What the theory cost after it was last shaken.
+    shaken: f64,
 }
 
 impl TableLearner {
@@ -48,7 +50,7 @@ impl TableLearner {
         let start = self.start.take().filter(|(lexicon, _)| lexicon.signature == *teacher.signature());
         let (lexicon, tables) = start.unwrap_or_else(|| (Lexicon::new(teacher.signature().clone()), Tables::new()));
         let search = Search::new(self.seed, teacher.watch());
-        let mut rounds = Rounds { teacher, search, lexicon, tables, lengths: Vec::new(), as_counts: BTreeSet::new() };
+        let mut rounds = Rounds { teacher, search, lexicon, tables, lengths: Vec::new(), as_counts: BTreeSet::new(), shaken: 0.0 };
         let ending = rounds.learn()?;
         self.start = Some((rounds.lexicon, rounds.tables));
         Ok(ending)
@@ -72,13 +74,16 @@ impl Rounds<'_> {
             let unexplained = self.wrong_runs(&model).into_iter().filter(|&(run, step)| step < self.lengths[run]).collect_vec();
             if !unexplained.is_empty() {
                 lapse += 1;
-                self.look_closer(&model, &unexplained)?;
+                self.narrow(&model, &unexplained)?;
+                self.sample(MORE_RUNS)?;
             } else if !self.record_wrong_runs(&model) {
                 if self.teacher.accepts(&model, &rivals(&fit, self.teacher.has_outputs()))? {
                     return Ok(Ending::Accepted(model));
                 }
                 (lapse, hypotheses) = (0, hypotheses + 1);
                 self.record_wrong_runs(&model);
+                let wrong = self.wrong_runs(&model);
+                self.narrow(&model, &wrong[..if phases(&self.tables) > 0 { 0 } else { wrong.len() }])?;
             }
         }
         // The simplest model is the one that only what is common pays for.
@@ -112,12 +117,13 @@ impl Rounds<'_> {
         !wrong.is_empty()
     }
 
-    /// Cuts down some runs that the search could not explain. Each try at that shows what does and does not matter.
-    fn look_closer(&mut self, model: &DataModel, unexplained: &[(usize, usize)]) -> Result<(), Stop> {
-        let runs = unexplained.iter().map(|&(run, step)| self.teacher.runs()[run].prefix(step + 1));
+    /// Cuts down some `wrong` runs that end in different inputs, and records every try at that.
+    fn narrow(&mut self, model: &DataModel, wrong: &[(usize, usize)]) -> Result<(), Stop> {
+        let runs = wrong.iter().map(|&(run, step)| self.teacher.runs()[run].prefix(step + 1));
         let chosen = runs.unique_by(|run| run.test.last().map(|step| step.template)).take(NARROWED_RUNS).collect_vec();
-        chosen.iter().try_for_each(|run| self.teacher.narrow(model, run).map(drop))?;
-        self.sample(FIRST_RUNS / 2)
+        chosen.iter().try_for_each(|run| self.teacher.narrow(model, run, NARROWING_TESTS))?;
+        self.record_new_runs();
+        Ok(())
     }
 
     /// The record of the steps that the theory is fitted to, or of all. Replies are read in the light of all.
@@ -136,6 +142,8 @@ impl Rounds<'_> {
 
     /// The best theory that it finds for the record. After a `lapse`, it tries harder.
     fn explain(&mut self, lapse: usize) -> Result<Fit, Stop> {
+        self.search.effort = [Effort::Hasty, Effort::Usual, Effort::Thorough][lapse.min(2)];
+        self.lexicon.is_lenient |= lapse > 1;
         let mut fit = self.descend()?;
         if fit.errors() > 0 && lapse > 0 {
             let doubtful = Reader::new(&self.lexicon.signature, self.teacher.runs(), &BTreeSet::new()).doubtful();
@@ -146,28 +154,37 @@ impl Rounds<'_> {
                 let other = self.descend()?;
                 if other.errors() < fit.errors() { fit = other } else { self.as_counts = usual }
             }
-            fit = self.search.shake(fit)?;
+        }
+        // A theory that has grown by patches may have a simpler form that no single move reaches.
+        if if fit.errors() > 0 { lapse > 0 && lapse.is_multiple_of(2) } else { self.shaken > 0.0 && fit.cost() > GROWTH * self.shaken } {
+            fit = self.search.shake(fit, SHAKE_WORK)?;
+            self.shaken = 0.0;
+        }
+        if self.shaken == 0.0 && fit.errors() == 0 {
+            self.shaken = fit.cost();
         }
         self.tables.clone_from(&fit.tables);
-        Ok(fit)
+        if fit.errors() == 0 || lapse == 0 && phases(&fit.tables) == 0 {
+            return Ok(fit);
+        }
+        // What is still unexplained may be a rare case. If it is not, tests will soon show that.
+        let eager = Fit::new(fit.record.clone(), fit.tables.clone(), EAGER_WEIGHT);
+        Ok(if eager.errors() == 0 && (fit.errors() <= RARE_ERRORS || phases(&fit.tables) > 0) { eager } else { fit })
     }
 
     fn descend(&mut self) -> Result<Fit, Stop> {
         let all = if phases(&self.tables) > 0 { Some(self.record(true)?) } else { None };
         let record = self.record(false)?;
-        let mut fit = Fit::new(record.clone(), self.tables.clone(), WEIGHTS[0]);
+        let mut fit = Fit::new(record.clone(), self.tables.clone(), WEIGHT);
         if let Some(all) = &all {
-            fit = self.search.with_phases(&record, all, &fit.tables, WEIGHTS[1])?.unwrap_or(fit);
+            fit = self.search.with_phases(&record, all, &fit.tables, WEIGHT)?.unwrap_or(fit);
         }
         fit = self.search.descend(fit)?;
-        if fit.errors() > 0 && fit.weight < WEIGHTS[1] {
-            fit = self.search.descend(Fit::new(record.clone(), fit.tables, WEIGHTS[1]))?;
-        }
         let flags = fit.tables.iter().filter(|table| !table.is_free() && table.columns.is_empty()).count();
         if all.is_none() && (fit.errors() > 0 || flags > FEW_FLAGS) {
             let (all, record) = (self.record(true)?, self.record(false)?);
-            if let Some(other) = self.search.with_phases(&record, &all, &fit.tables, WEIGHTS[1])? {
-                fit = cheaper(self.search.descend(other)?, Fit::new(record, fit.tables, WEIGHTS[1]));
+            if let Some(other) = self.search.with_phases(&record, &all, &fit.tables, WEIGHT)?.filter(|other| other.cost() < fit.cost()) {
+                fit = self.search.descend(other)?;
             }
         }
         Ok(fit)

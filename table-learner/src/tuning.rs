@@ -3,23 +3,28 @@
 // What a theory costs, in bits. A part must explain more than it costs.
 
 pub(crate) const TABLE_BITS: f64 = 8.0;
-pub(crate) const COLUMN_BITS: f64 = 1.0;
+/// A column that explains nothing yet may do so once other edits are found, so it stays until the model is written.
+pub(crate) const COLUMN_BITS: f64 = -0.25;
 pub(crate) const EDIT_BITS: f64 = 10.0;
+/// A removal that another table has too.
+pub(crate) const REPEATED_BITS: f64 = 4.0;
 /// An edit that reads a table, or has a condition, is one of far more.
 pub(crate) const READING_BITS: f64 = 8.0;
 /// A table through which others are looked up.
 pub(crate) const LENS_BITS: f64 = 6.0;
-pub(crate) const SPLIT_BITS: f64 = 8.0;
+/// A split must explain two errors. One alone is likelier to come of a missing edit, which the split would hide.
+pub(crate) const SPLIT_BITS: f64 = 20.0;
 /// Anything unusual in a test, a value or an edit. It settles ties in favour of what programs mostly do.
 pub(crate) const DETAIL_BITS: f64 = 1.0;
 /// A wrong reply, beside the entropy of its leaf, and a wrong value.
 pub(crate) const WRONG_KIND_BITS: f64 = 1.0;
-pub(crate) const WRONG_VALUE_BITS: f64 = 4.0;
+pub(crate) const WRONG_VALUE_BITS: f64 = 6.0;
 /// An answer that says little: a list in any order, or an old id as a new one. Without this, those would hide the truth.
 pub(crate) const WEAK_BITS: f64 = 1.0;
-/// How many times over the replies count: first as they are, and then more, since a rare one must be explained too.
-pub(crate) const WEIGHTS: [f64; 2] = [1.0, 6.0];
-
+/// How many times over the replies count in the search.
+pub(crate) const WEIGHT: f64 = 2.0;
+/// The same where trees must explain what the search has left, however rare it is.
+pub(crate) const EAGER_WEIGHT: f64 = 32.0;
 /// The same for a model that only nearly fits, which should keep no part that explains a few replies by chance.
 pub(crate) const THRIFTY_WEIGHT: f64 = 0.25;
 
@@ -38,16 +43,28 @@ pub(crate) const MAX_KINDS: usize = 100;
 // The search.
 
 pub(crate) const MAX_TABLES: usize = 24;
-/// A table stops growing here. Only a wrong edit takes it so far.
-pub(crate) const MAX_ROWS: usize = 500;
+/// A table is emptied past so many rows for each step of a run. Only a wrong edit takes it so far.
+pub(crate) const ROWS_PER_STEP: usize = 4;
 pub(crate) const MAX_DEPTH: usize = 10;
 /// The most patterns of one table for one input, and the most rows that one kind may be tried with.
 pub(crate) const MAX_PATTERNS: usize = 48;
 pub(crate) const MAX_FILLINGS: usize = 12;
 /// Moves are ranked on about so many steps, mostly of runs with errors. More rank better, and take as much longer.
 pub(crate) const FOCUS_STEPS: usize = 450;
+/// Where errors are few, runs without any make up only so many.
+pub(crate) const LEAST_FOCUS: usize = 200;
+/// A move is given up if the old trees then get more steps wrong than so many, and so many times those that they did.
+pub(crate) const TOLERATED: [usize; 2] = [4, 2];
 /// The best so many are then scored on all steps.
 pub(crate) const FINALISTS: usize = 24;
+/// The kinds that get edits first. The others do only when that gains nothing.
+pub(crate) const SUSPECTS: usize = 8;
+/// A move that mends less than this share of the errors may be a poor copy of a dearer one, so those are tried too.
+pub(crate) const ENOUGH: f64 = 0.12;
+/// A theory is shaken when it has grown by this factor.
+pub(crate) const GROWTH: f64 = 1.15;
+/// The work of one shake, but for its last descent.
+pub(crate) const SHAKE_WORK: u64 = 100_000_000;
 /// The most moves of one class that are ranked in one pass.
 pub(crate) const MAX_MOVES: usize = 60_000;
 /// The most phases of a protocol.
@@ -56,17 +73,22 @@ pub(crate) const MAX_PHASES: usize = 64;
 // The rounds.
 
 /// The first random runs: a few, and more for each input.
-pub(crate) const FIRST_RUNS: usize = 16;
-pub(crate) const FIRST_RUNS_PER_INPUT: usize = 2;
+pub(crate) const FIRST_RUNS: usize = 24;
+pub(crate) const FIRST_RUNS_PER_INPUT: usize = 4;
+/// Those that are added in each round that leaves a reply unexplained.
+pub(crate) const MORE_RUNS: usize = 8;
 /// The wrong runs that are added to the record at once, and the steps that are kept after the first error of each.
 pub(crate) const NEW_RUNS: usize = 6;
 pub(crate) const AFTERMATH: usize = 12;
-/// The runs that are cut down when the search leaves some unexplained. Each costs about ten tests.
+/// The wrong runs that are cut down in one round, and the most tests for each. Every try shows what does and does not matter.
+pub(crate) const NARROWING_TESTS: u64 = 8;
 pub(crate) const NARROWED_RUNS: usize = 2;
+/// So many errors may be rare cases, for which trees get splits that do not pay.
+pub(crate) const RARE_ERRORS: usize = 4;
 /// A theory with more flags is tried with phases in their place.
 pub(crate) const FEW_FLAGS: usize = 2;
 /// The learner gives up after so many rounds in a row that leave a reply unexplained.
-pub(crate) const LAPSE: usize = 5;
+pub(crate) const LAPSE: usize = 6;
 /// Or after so many hypotheses, and more for each input and each phase: a theory can grow for ever to fit.
 pub(crate) const HYPOTHESES: usize = 24;
 pub(crate) const HYPOTHESES_PER_PHASE: usize = 6;

@@ -4,6 +4,8 @@ use coala_rules::DataModel;
 use coala_signature::{Argument, Handout, Parameter, Signature, Sort, Step, Value};
 use fastrand::Rng;
 
+use super::tuning::{FAVOUR, VARIED_STEPS};
+
 const LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
 /// The chance that a step takes its arguments from one earlier step. Without that, no login would succeed.
 const ECHO: f64 = 0.4;
@@ -78,8 +80,21 @@ pub(super) fn echoes(signature: &Signature, step: &Step, parameter: usize) -> Ve
 
 /// Adds random steps, with weights and tastes of their own.
 pub(super) fn extend(signature: &Signature, test: &mut Vec<Step>, steps: usize, rng: &mut Rng) {
+    let urn: Vec<usize> = (0..signature.templates().len()).flat_map(|template| vec![template; 1 << rng.u32(..4)]).collect();
+    extend_from(signature, test, steps, &urn, rng);
+}
+
+/// A run that begins like `witness`, and in which its inputs and its values are common.
+pub fn vary(signature: &Signature, witness: &[Step], rng: &mut Rng) -> Vec<Step> {
+    let (inputs, mut test) = (signature.templates().len(), witness[..rng.usize(..=witness.len().min(VARIED_STEPS))].to_vec());
+    let own = witness.iter().map(|step| step.template).cycle().take(FAVOUR * inputs);
+    extend_from(signature, &mut test, VARIED_STEPS, &Vec::from_iter(own.chain(0..inputs)), rng);
+    test
+}
+
+/// Each input is as likely as it is common in `urn`.
+fn extend_from(signature: &Signature, test: &mut Vec<Step>, steps: usize, urn: &[usize], rng: &mut Rng) {
     let (templates, parameters) = (signature.templates(), signature.parameters());
-    let urn: Vec<usize> = (0..templates.len()).flat_map(|template| vec![template; 1 << rng.u32(..4)]).collect();
     let taste = |parameter: usize| {
         let mut used = Vec::new();
         for argument in test.iter().flat_map(|step| echoes(signature, step, parameter)) {
@@ -89,7 +104,7 @@ pub(super) fn extend(signature: &Signature, test: &mut Vec<Step>, steps: usize, 
     };
     let mut tastes: Vec<Taste> = (0..parameters.len()).map(taste).collect();
     for _ in 0..steps {
-        let Some(&template) = rng.choice(&urn) else { return };
+        let Some(&template) = rng.choice(urn) else { return };
         let earlier = rng.choice(&test[..]).filter(|_| rng.f64() < ECHO);
         let argument = |&hole: &usize| {
             let (parameter, echo) = (&parameters[hole], earlier.and_then(|step| rng.choice(echoes(signature, step, hole))));

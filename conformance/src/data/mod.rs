@@ -9,4 +9,4 @@ mod situations;
 mod tuning;
 
 pub use aiming::Survey;
-pub use drawing::{draw, feasible};
+pub use drawing::{draw, feasible, vary};

@@ -28,3 +28,7 @@ pub(super) const FULL: i64 = 105;
 pub(super) const FILLING_STEPS: usize = 450;
 /// The random steps with which it ends.
 pub(super) const TAIL: usize = 12;
+
+/// The steps of a variation of a failing run, and the odds that one has an input of that run.
+pub(super) const VARIED_STEPS: usize = 24;
+pub(super) const FAVOUR: usize = 2;

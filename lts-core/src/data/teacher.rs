@@ -22,8 +22,9 @@ pub trait DataTeacher {
     /// Tests `model`, first where one of its `rivals` says otherwise. If it is not accepted, some run shows why.
     fn accepts(&mut self, model: &DataModel, rivals: &[DataModel]) -> Result<bool, Stop>;
 
-    /// Cuts a run that `model` gets wrong down to the steps that matter, and makes sure that those are no noise.
-    fn narrow(&mut self, model: &DataModel, run: &Run) -> Result<Run, Stop>;
+    /// Cuts a run that `model` gets wrong down towards the steps that matter, in so many tests at most. Then it
+    /// runs those again in other company.
+    fn narrow(&mut self, model: &DataModel, run: &Run, tests: u64) -> Result<(), Stop>;
 
     /// Takes note of the learner's best model so far, in case the run ends early.
     fn propose(&mut self, model: &DataModel);

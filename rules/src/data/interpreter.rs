@@ -50,7 +50,7 @@ impl DataModel {
         let Scope { given, issued, .. } = scope;
         issued.into_iter().for_each(|parameter| state.issued[parameter] += 1);
         for (table, edit) in edits {
-            edit.apply(&self.tables[table], &mut state.cells[table]);
+            edit.apply(&self.signature, &self.tables[table], &mut state.cells[table]);
             state.has_overflowed |= state.cells[table].len() > MAX_ROWS * self.tables[table].columns.len();
         }
         Answer { output, rule: at, given }
@@ -104,7 +104,7 @@ impl<'a> Scope<'a> {
             Expr::Count(pattern) => Value::Number(self.rows(pattern).count() as i64),
             Expr::Sum(pattern) => Value::Number(self.rows(pattern).map(|(_, row)| row[pattern.wanted()].number()).fold(0, i64::saturating_add)),
             Expr::Pick(which, pattern) => {
-                self.choice(which).among(self.rows(pattern)).map(|(_, row)| row[pattern.wanted()].clone()).unwrap_or_default()
+                self.choice(which).among(self.rows(pattern), &self.model.signature).map(|(_, row)| row[pattern.wanted()].clone()).unwrap_or_default()
             }
             Expr::Position(sought, pattern) => {
                 let sought = self.value(sought);
@@ -126,7 +126,7 @@ impl<'a> Scope<'a> {
                 let left = self.value(left);
                 right.iter().any(|right| self.value(right) == left) == *is
             }
-            Atom::Below { left, right, is } => (self.value(left) < self.value(right)) == *is,
+            Atom::Below { left, right, is } => (self.model.signature.rank(&self.value(left)) < self.model.signature.rank(&self.value(right))) == *is,
         };
         condition.0.is_empty() || condition.0.iter().any(|atoms| atoms.iter().all(holds))
     }
@@ -148,8 +148,8 @@ impl<'a> Scope<'a> {
         match order {
             Order::Forwards | Order::Any => {}
             Order::Backwards => rows.reverse(),
-            Order::Rising(column) => rows.sort_by_key(|row| &row[column]),
-            Order::Falling(column) => rows.sort_by_key(|row| std::cmp::Reverse(&row[column])),
+            Order::Rising(column) => rows.sort_by_key(|row| self.model.signature.rank(&row[column])),
+            Order::Falling(column) => rows.sort_by_key(|row| std::cmp::Reverse(self.model.signature.rank(&row[column]))),
         }
         let spell = |row: &&[Value]| {
             self.bind(pattern, row);
@@ -176,18 +176,11 @@ impl<'a> Scope<'a> {
                     self.locals[*local].clone()
                 }
             };
-            self.given.extend(self.id_of(&value).map(|parameter| (parameter, value.clone())));
+            self.given.extend(self.model.signature.id_of(&value).map(|parameter| (parameter, value.clone())));
             // Writing to a string cannot fail.
             let _ = write!(text, "{value}");
         }
         text
-    }
-
-    /// The parameter of which `value` is an id.
-    fn id_of(&self, value: &Value) -> Option<usize> {
-        let Value::Text(text) = value else { return None };
-        let is_its = |name: &str| text.strip_prefix(name).is_some_and(|number| number.parse::<u32>().is_ok());
-        self.model.signature.parameters().iter().position(|parameter| parameter.is_id() && is_its(&parameter.name))
     }
 
     /// The next id, unless the system has handed out one again that no table holds.
@@ -205,7 +198,7 @@ impl<'a> Scope<'a> {
         let rows: Vec<_> = match source {
             None => vec![(0, &[][..])],
             Some((None, pattern)) => self.rows(pattern).collect(),
-            Some((Some(which), pattern)) => self.choice(which).among(self.rows(pattern)).into_iter().collect(),
+            Some((Some(which), pattern)) => self.choice(which).among(self.rows(pattern), &self.model.signature).into_iter().collect(),
         };
         for (_, row) in rows {
             source.iter().for_each(|(_, pattern)| self.bind(pattern, row));

@@ -1,6 +1,6 @@
 //! The rows of a model's tables, and the changes to them.
 
-use coala_signature::Value;
+use coala_signature::{Signature, Value};
 
 use super::syntax::{Change, Place, Table};
 
@@ -53,12 +53,12 @@ pub(super) enum Choice {
 
 impl Choice {
     /// `rows` come with their positions.
-    pub fn among<'a>(self, mut rows: impl DoubleEndedIterator<Item = (usize, &'a [Value])>) -> Option<(usize, &'a [Value])> {
+    pub fn among<'a>(self, mut rows: impl DoubleEndedIterator<Item = (usize, &'a [Value])>, signature: &Signature) -> Option<(usize, &'a [Value])> {
         match self {
             Self::Nth(nth) => rows.nth(nth.try_into().ok()?),
             Self::Last => rows.next_back(),
-            Self::Least(column) => rows.min_by_key(|(_, row)| &row[column]),
-            Self::Greatest(column) => rows.rev().max_by_key(|(_, row)| &row[column]),
+            Self::Least(column) => rows.min_by_key(|(_, row)| signature.rank(&row[column])),
+            Self::Greatest(column) => rows.rev().max_by_key(|(_, row)| signature.rank(&row[column])),
         }
     }
 }
@@ -75,7 +75,7 @@ pub(super) enum Edit {
 }
 
 impl Edit {
-    pub fn apply(self, table: &Table, cells: &mut Vec<Value>) {
+    pub fn apply(self, signature: &Signature, table: &Table, cells: &mut Vec<Value>) {
         let width = table.columns.len();
         let matching = |cells: &[Value], filter: &Filter| -> Vec<usize> {
             cells.chunks(width).enumerate().filter(|(_, row)| filter.admits(row)).map(|(at, _)| at).collect()
@@ -87,7 +87,7 @@ impl Edit {
             Self::Add(row, Place::Front) => drop(cells.splice(..0, row)),
             Self::Remove(None, filter) => remove(&matching(cells, &filter), width, cells),
             Self::Remove(Some(choice), filter) => {
-                let chosen = choice.among(cells.chunks(width).enumerate().filter(|(_, row)| filter.admits(row)));
+                let chosen = choice.among(cells.chunks(width).enumerate().filter(|(_, row)| filter.admits(row)), signature);
                 remove(chosen.map(|(at, _)| at).as_slice(), width, cells);
             }
             Self::Assign(row, keys) => match find(cells, &row[..keys]) {

@@ -20,6 +20,8 @@ pub(super) enum Form {
     Variable,
     /// The same, and the last column is added to.
     Sum,
+    /// The last column is added to, but rows may agree in the others.
+    Entries,
     /// No two rows agree in the first column.
     Records,
     Rows,
@@ -44,7 +46,8 @@ fn form(fit: &Fit, at: usize) -> Form {
     match table.columns.len() {
         0 if histories[at].most_rows() < 2 => Form::Flag,
         0 => Form::Count,
-        _ if is_sum => Form::Sum,
+        width if is_sum && is_key(width - 1) => Form::Sum,
+        _ if is_sum => Form::Entries,
         3.. if is_key(1) => Form::Records,
         width if is_key(width - 1) => Form::Variable,
         _ => Form::Rows,
@@ -99,7 +102,7 @@ impl Layout {
         let (name, own) = (self.taken.0[name].clone(), &fit.tables[at]);
         let mut default = match form {
             Form::Flag => Some(Value::of(FLAG[0])),
-            Form::Count | Form::Sum => Some(Value::Number(0)),
+            Form::Count | Form::Sum | Form::Entries => Some(Value::Number(0)),
             Form::Variable => Some(Value::Nothing),
             Form::Records | Form::Rows => None,
         };

@@ -6,7 +6,7 @@ mod ordering;
 mod phrasing;
 
 use coala_rules::DataModel;
-use coala_rules::data::syntax::{Condition, Definition, Expr, Piece, Rule};
+use coala_rules::data::syntax::{Condition, Definition, Effect, Expr, Piece, Rule, Statement};
 use coala_rules::data::{Names, Part};
 use coala_signature::Value;
 use itertools::Itertools;
@@ -68,7 +68,17 @@ fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> Rule {
     for (at, edit) in edits.filter(|(_, edit)| edit.kind == reply.kind).sorted_by_key(|(at, edit)| (edit.rank, stage(&edit.action), layout.places[*at])) {
         rule.statements.extend(phraser.statements(at, edit));
     }
+    let echoes = |statement: &Statement| is_echo(statement, &rule.definitions);
+    rule.statements = rule.statements.iter().filter(|statement| !echoes(statement) || rule.statements.len() > 1).cloned().collect();
     inlined(Rule { locals: phraser.locals.0.iter().map(|name| name.trim_start_matches(RETIRED).to_owned()).collect(), ..rule })
+}
+
+/// Whether `statement` gives a variable the value that it has. Its kind needs the edit, but in another rule.
+fn is_echo(statement: &Statement, definitions: &[(usize, Definition)]) -> bool {
+    let Effect::Assign { table, keys, values } = &statement.effect else { return false };
+    definitions.iter().any(|(local, own)| {
+        *values == [Expr::Local(*local)] && matches!(own, Definition::Value(Expr::Lookup(cell)) if cell.table == *table && cell.keys == *keys)
+    })
 }
 
 /// The next value of a reply.

@@ -92,7 +92,7 @@ impl Phraser<'_> {
         let is_whole = match self.layout.forms[rows.table] {
             Form::Flag | Form::Count | Form::Variable | Form::Sum => keys.len() + 1 == self.width(rows.table),
             Form::Records => keys.len() == 1,
-            Form::Rows => false,
+            Form::Entries | Form::Rows => false,
         };
         is_whole.then(|| Expr::Lookup(self.cell(rows.table, &keys, column)))
     }

@@ -18,6 +18,8 @@ use crate::bits::{self, Bits};
 pub(crate) type Cell = i64;
 pub(crate) const NOTHING: Cell = Cell::MIN;
 const FIRST_TEXT: Cell = 1 << 61;
+/// A sum of numbers up to this stays below the texts.
+const LARGEST: Cell = 1 << 50;
 
 /// An input with one shape of reply.
 #[derive(Clone, Debug)]
@@ -28,6 +30,8 @@ pub(crate) struct Kind {
     pub fields: Vec<Sort>,
     /// The values of one item of its list.
     pub listed: Vec<Sort>,
+    /// For each field, whether it is a value of the reply that has always repeated one earlier field.
+    pub echoes: Vec<bool>,
 }
 
 /// What a theory refers to by position. It only grows, so a theory stays meaningful from one record to the next.
@@ -39,6 +43,8 @@ pub(crate) struct Lexicon {
     pub kinds: Vec<Kind>,
     numbers: BTreeMap<(usize, Shape), usize>,
     pub constants: Vec<(Sort, Value)>,
+    /// Whether an id may be handed out again, and a list be in any order. Too early, that would hide what is to be learned.
+    pub is_lenient: bool,
 }
 
 impl Lexicon {
@@ -58,9 +64,17 @@ impl Lexicon {
         }
         *self.numbers.entry((input, shape.clone())).or_insert_with(|| {
             let fields = self.arguments[input].iter().copied().chain(sorts(&shape.head)).chain(sorts(&shape.tail)).collect();
-            self.kinds.push(Kind { input, shape: shape.clone(), fields, listed: sorts(&shape.item).collect() });
+            self.kinds.push(Kind { input, shape: shape.clone(), fields, listed: sorts(&shape.item).collect(), echoes: Vec::new() });
             number
         })
+    }
+
+    fn find_echoes(&mut self, steps: &[Step], cells: &[Cell]) {
+        for (number, kind) in self.kinds.iter_mut().enumerate() {
+            let rows: Vec<&[Cell]> = steps.iter().filter(|step| step.kind == number).map(|step| &cells[step.fields.clone()]).collect();
+            let is_echo = |field: usize| (0..field).any(|earlier| rows.iter().all(|row| row[earlier] == row[field]));
+            kind.echoes = (0..kind.fields.len()).map(|field| field >= self.arguments[kind.input].len() && is_echo(field)).collect();
+        }
     }
 
     pub fn is_id(&self, sort: Sort) -> bool {
@@ -81,7 +95,8 @@ impl Lexicon {
 pub(crate) struct Step {
     pub kind: usize,
     pub input: usize,
-    pub is_first: bool,
+    /// How many steps of its run come before it.
+    pub age: usize,
     /// Its position among the steps of its input.
     pub sample: usize,
     /// A bit for each value of its reply that the run has not had before.
@@ -140,14 +155,20 @@ impl Record {
                 values.extend(exchange.input.arguments.iter().cloned().chain(reply.slots));
                 let (fields, listed) = (start..values.len(), values.len()..values.len() + reply.listed.len());
                 values.extend(reply.listed);
-                steps.push(Step { kind, input, is_first: at == 0, sample: 0, unseen, fields, listed });
+                steps.push(Step { kind, input, age: at, sample: 0, unseen, fields, listed });
             }
         }
         let all = values.iter().chain(lexicon.constants.iter().map(|(_, value)| value));
-        let texts: Vec<&Value> = all.filter(|value| matches!(value, Value::Text(_))).collect::<BTreeSet<_>>().into_iter().collect();
-        let cell = |value: &Value| texts.binary_search(&value).map_or(value.number().clamp(-FIRST_TEXT / 1024, FIRST_TEXT / 1024), |rank| FIRST_TEXT + rank as Cell);
+        let texts: BTreeSet<_> = all.filter(|value| matches!(value, Value::Text(_))).map(|value| lexicon.signature.rank(value)).collect();
+        let texts = Vec::from_iter(texts);
+        let cell = |value: &Value| match value {
+            Value::Text(_) => FIRST_TEXT + texts.partition_point(|own| *own < lexicon.signature.rank(value)) as Cell,
+            _ => value.number().clamp(-LARGEST, LARGEST),
+        };
         let constants = lexicon.constants.iter().map(|(_, value)| cell(value)).collect();
-        Self::of_steps(Arc::new(lexicon.clone()), steps, constants, Arc::new(values.iter().map(cell).collect()))
+        let (mut lexicon, cells): (_, Vec<Cell>) = (lexicon.clone(), values.iter().map(cell).collect());
+        lexicon.find_echoes(&steps, &cells);
+        Self::of_steps(Arc::new(lexicon), steps, constants, Arc::new(cells))
     }
 
     /// A record of the beginnings of some of its runs.
@@ -161,7 +182,7 @@ impl Record {
         for (at, step) in steps.iter_mut().enumerate() {
             step.sample = inputs[step.input].steps.len();
             inputs[step.input].steps.push(at);
-            runs.extend(step.is_first.then_some(at..at));
+            runs.extend((step.age == 0).then_some(at..at));
             runs.last_mut().into_iter().for_each(|run| run.end = at + 1);
         }
         for (samples, arguments) in inputs.iter_mut().zip(&lexicon.arguments) {

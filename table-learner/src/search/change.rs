@@ -29,7 +29,7 @@ pub(super) fn free_place(tables: &Tables) -> Option<usize> {
 
 /// Whether an edit reads the table at `at`, so that its columns must stay as they are.
 pub(super) fn is_read(tables: &Tables, at: usize) -> bool {
-    tables.iter().any(|table| table.reads() >> at & 1 == 1)
+    tables.iter().any(|table| table.reads >> at & 1 == 1)
 }
 
 impl Move {
@@ -61,7 +61,7 @@ impl Move {
         // No edit may read a table that has gone.
         loop {
             let gone: u64 = (0..tables.len()).filter(|&at| tables[at].is_free()).map(|at| 1 << at).sum();
-            let Some(reader) = tables.iter_mut().find(|table| gone != 0 && table.reads() & gone != 0) else { return tables };
+            let Some(reader) = tables.iter_mut().find(|table| gone != 0 && table.reads & gone != 0) else { return tables };
             *reader = Arc::new(reader.with_edits(reader.edits.iter().filter(|edit| edit.reads() & gone == 0).cloned()));
         }
     }

@@ -23,11 +23,11 @@ pub(super) fn open_tables(fit: &Fit) -> impl Iterator<Item = (usize, &Table)> + 
     fit.tables.iter().map(|table| &**table).enumerate().filter(|(_, table)| !table.is_free() && table.role != Role::Phase)
 }
 
-/// The kinds that may have edits, each with what its fields offer.
-pub(super) fn kinds(fit: &Fit) -> impl Iterator<Item = (usize, Offer<'_>)> + Clone {
+/// Those of `kinds` that may have edits, each with what its fields offer.
+pub(super) fn offers<'a>(fit: &'a Fit, kinds: &'a [usize]) -> impl Iterator<Item = (usize, Offer<'a>)> + Clone {
     let lexicon = &fit.record.lexicon;
-    let kinds = fit.record.kinds().filter(|&kind| !lexicon.kinds[kind].shape.is_refusal);
-    kinds.map(|kind| (kind, Offer::new(lexicon, &fit.tables, &lexicon.kinds[kind].fields)))
+    let kinds = kinds.iter().copied().filter(|&kind| !lexicon.kinds[kind].shape.is_refusal && fit.record.kinds().contains(&kind));
+    kinds.map(|kind| (kind, Offer::of_kind(lexicon, &fit.tables, kind)))
 }
 
 pub(super) fn places(columns: &[Sort]) -> Vec<Place> {
@@ -41,15 +41,27 @@ pub(super) fn places(columns: &[Sort]) -> Vec<Place> {
 
 pub(super) fn removals(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
     let own = |pattern: Pattern| {
-        let is_open = |which: &Which| !matches!(which, Which::Least(column) | Which::Greatest(column) if pattern.looks_at((*column).into()));
+        let is_amount = |column: usize| table.columns[column] == Sort::Number && !pattern.looks_at(column);
+        let is_open = |which: &Which| !matches!(which, Which::Least(column) | Which::Greatest(column) if !is_amount((*column).into()));
         let picks = offer.picks(table).into_iter().filter(is_open).take(if table.columns.is_empty() { 1 } else { usize::MAX });
         [None].into_iter().chain(picks.map(Some)).map(|which| Action::Remove(which, pattern)).collect_vec()
     };
     offer.patterns(table, false).into_iter().flat_map(own).collect()
 }
 
+/// A fixed number in a row starts a count, or is added to one. Anywhere else it would be a status in disguise.
+pub(super) fn suits(row: &Row, place: Place) -> bool {
+    match (row.iter().position(|term| matches!(term, Term::Number(_))), row.last()) {
+        (None, _) => true,
+        (Some(at), Some(Term::Number(number))) if at + 1 == row.len() => {
+            matches!(place, Place::Sum(_)) && *number == 1 || place == if at == 0 { Place::Bump(0) } else { Place::Replace(at) }
+        }
+        _ => false,
+    }
+}
+
 fn actions(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
-    let additions = offer.rows(table).into_iter().cartesian_product(places(&table.columns)).map(|(row, place)| Action::Add(row, place));
+    let additions = offer.rows(table).into_iter().cartesian_product(places(&table.columns)).filter(|(row, place)| suits(row, *place)).map(|(row, place)| Action::Add(row, place));
     let keys = table.columns.first().into_iter().flat_map(|&sort| offer.of(sort));
     let cells = (1..table.columns.len()).flat_map(|column| offer.values(table, column).into_iter().map(move |term| Demand::new(column, term)));
     let settings = keys.cartesian_product(cells.collect_vec()).map(|(key, demand)| Action::Set(key, demand));
@@ -98,21 +110,42 @@ pub(super) fn starts(kind: usize, offer: &Offer<'_>) -> Vec<Table> {
     let own = |columns: Vec<(Term, Sort)>| {
         let sorts = columns.iter().map(|(_, sort)| *sort).collect_vec();
         let places = places(&sorts).into_iter().filter(|place| !matches!(place, Place::Front | Place::Bump(1..)));
-        let swapped = (columns.len() == 2).then(|| started(kind, &[columns[1], columns[0]], Place::Replace(1)));
-        places.map(|place| started(kind, &columns, place)).chain(swapped).collect_vec()
+        places.map(|place| started(kind, &columns, place)).collect_vec()
     };
     column_sets(offer.lexicon, offer).into_iter().flat_map(own).collect()
 }
 
+/// What programs do to all rows with some name, in one table or in each: remove them, or give them another name.
+fn sweeping(fit: &Fit, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
+    let mut moves = Vec::new();
+    for (&(old, sort), &(new, _)) in offer.terms.iter().cartesian_product(&offer.terms).filter(|(one, other)| one.1 == other.1 && one.1 != Sort::Number) {
+        let named = |column: usize, name: Term| Pattern::from_iter([Demand::new(column, name)]);
+        let ops = |(at, table): (usize, &Table), gone: &[Term]| {
+            let column = table.columns.iter().position(|&own| own == sort)?;
+            let row = (0..table.columns.len()).map(|own| if own == column { new } else { Term::Bound(own as u8) }).collect();
+            let renamed = Edit { source: Some((None, Rows { table: at, pattern: named(column, old) })), ..Edit::new(kind, Action::Add(row, Place::Back)) };
+            let earlier = table.edits.iter().filter(|edit| edit.kind == kind && old != new).map(|edit| Op::Delete(at, edit.clone()));
+            let edits = gone.iter().map(|&name| Edit::new(kind, Action::Remove(None, named(column, name)))).chain((old != new).then_some(renamed));
+            Some(earlier.chain(edits.map(|edit| Op::Insert(at, edit))).collect_vec())
+        };
+        for gone in [&[old][..], &[old, new], &[new]].into_iter().take(if old == new { 1 } else { 3 }) {
+            let each = open_tables(fit).filter_map(|table| ops(table, gone)).collect_vec();
+            moves.extend(each.iter().cloned().chain([each.concat()]).map(Move));
+        }
+    }
+    moves
+}
+
 /// Edits that read nothing, and new tables.
-pub(super) fn plain(fit: &Fit) -> Vec<Move> {
+pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let (mut moves, histories) = (Vec::new(), fit.histories());
-    for (kind, offer) in kinds(fit) {
+    for (kind, offer) in offers(fit, kinds) {
         for (at, table) in open_tables(fit) {
             moves.extend(actions(table, &offer).into_iter().flat_map(|action| insertions(at, table, Edit::new(kind, action))));
         }
         moves.extend(free_place(&fit.tables).into_iter().flat_map(|at| starts(kind, &offer).into_iter().map(move |table| Op::Put(at, table).into())));
     }
+    moves.extend(offers(fit, kinds).flat_map(|(kind, offer)| sweeping(fit, kind, &offer)));
     moves.extend(open_tables(fit).flat_map(|(at, table)| capacities(at, table, histories[at].most_rows())));
     moves
 }
@@ -126,9 +159,9 @@ pub(super) fn sources<'a>(fit: &'a Fit, offer: &'a Offer<'a>) -> impl Iterator<I
 }
 
 /// Edits that are done for rows of a table, that have a condition, or that copy.
-pub(super) fn reading(fit: &Fit) -> Vec<Move> {
+pub(super) fn reading(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let (mut moves, histories) = (Vec::new(), fit.histories());
-    for (kind, offer) in kinds(fit) {
+    for (kind, offer) in offers(fit, kinds) {
         let scene = fit.scene(&histories, fit.record.lexicon.kinds[kind].input);
         let exists = open_tables(fit).flat_map(|(table, own)| offer.patterns(own, false).into_iter().map(move |pattern| Test::exists(Rows { table, pattern })));
         let steps = &fit.record.inputs[scene.input].steps;
@@ -141,7 +174,9 @@ pub(super) fn reading(fit: &Fit) -> Vec<Move> {
         let finer = finer.filter(varies).chain(guards.iter().copied()).unique().collect_vec();
         for (at, table) in open_tables(fit) {
             for (rows, bound) in sources(fit, &offer) {
-                let own = actions(table, &bound).into_iter().filter(Action::uses_source).cartesian_product([None, Some(Which::First), Some(Which::Last)]);
+                // A table that repeats its own rows only counts steps.
+                let is_new = |action: &Action| rows.table != at || !matches!(action, Action::Add(row, _) if is_same_row(row, &rows.pattern));
+                let own = actions(table, &bound).into_iter().filter(|action| action.uses_source() && is_new(action)).cartesian_product([None, Some(Which::First), Some(Which::Last)]);
                 moves.extend(own.flat_map(|(action, which)| insertions(at, table, Edit { source: Some((which, rows)), ..Edit::new(kind, action) })));
             }
             for ((action, &test), is) in actions(table, &offer).into_iter().cartesian_product(&guards).cartesian_product([true, false]) {
@@ -154,14 +189,18 @@ pub(super) fn reading(fit: &Fit) -> Vec<Move> {
             moves.extend(twins.map(|(other, _)| Op::Insert(at, Edit::new(kind, Action::Copy(other))).into()));
         }
     }
-    moves.extend(snapshots(fit));
+    moves.extend(snapshots(fit, kinds));
     moves
 }
 
+fn is_same_row(row: &Row, pattern: &Pattern) -> bool {
+    (0..).zip(row.iter()).all(|(column, &term)| term == Term::Bound(column) || pattern.contains(&Demand::new(column.into(), term)))
+}
+
 /// One kind saves a table and another restores it. Neither gains anything alone.
-fn snapshots(fit: &Fit) -> Vec<Move> {
+fn snapshots(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let Some(free) = free_place(&fit.tables) else { return Vec::new() };
-    let pairs = kinds(fit).filter(|(_, offer)| offer.terms.len() < 2).map(|(kind, _)| kind).collect_vec().into_iter().permutations(2);
+    let pairs = offers(fit, kinds).filter(|(_, offer)| offer.terms.len() < 2).map(|(kind, _)| kind).collect_vec().into_iter().permutations(2);
     let own = |((at, table), pair): ((usize, &Table), Vec<usize>)| {
         let saved = Table::new(table.columns.clone(), [Edit::new(pair[0], Action::Copy(at))]);
         Move(vec![Op::Put(free, saved), Op::Insert(at, Edit::new(pair[1], Action::Copy(free)))])

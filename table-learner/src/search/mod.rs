@@ -5,7 +5,8 @@ mod change;
 mod edits;
 mod phases;
 mod reshaping;
-pub(crate) mod statuses;
+pub(crate) mod polish;
+mod suspects;
 mod tidying;
 
 use std::sync::Arc;
@@ -23,7 +24,7 @@ use crate::theory::options::Offer;
 use crate::theory::table::Role;
 use crate::theory::term::Term;
 use crate::theory::test::Test;
-use crate::tuning::{FINALISTS, FOCUS_STEPS, MAX_MOVES, WORK};
+use crate::tuning::{ENOUGH, FINALISTS, FOCUS_STEPS, LEAST_FOCUS, MAX_MOVES, SUSPECTS, TOLERATED, WORK, WRONG_VALUE_BITS};
 
 /// Gains below this are rounding.
 const EPSILON: f64 = 1e-6;
@@ -41,20 +42,30 @@ enum Sieve {
     Mending,
 }
 
-type Class = (fn(&Fit) -> Vec<Move>, Sieve);
-const CLASSES: [Class; 4] =
-    [(edits::plain, Sieve::Gain), (edits::reading, Sieve::Mending), (reshaping::reshaped, Sieve::Gain), (reshaping::paired, Sieve::Gain)];
+type Class = (fn(&Fit, &[usize]) -> Vec<Move>, Sieve);
+const CLASSES: [Class; 5] =
+    [(edits::plain, Sieve::Gain), (edits::reading, Sieve::Mending), (reshaping::reshaped, Sieve::Gain), (reshaping::paired, Sieve::Gain), (reshaping::lenses, Sieve::Gain)];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Effort {
+    /// It takes only moves that gain much. Where there is none, more runs are likelier to help than a poor move.
+    Hasty,
+    Usual,
+    /// Kinds that are no suspects get edits too.
+    Thorough,
+}
 
 pub(crate) struct Search {
     rng: Rng,
     watch: Watch,
     /// The steps that it has looked at. It stops trying at [`WORK`].
     pub work: u64,
+    pub effort: Effort,
 }
 
 impl Search {
     pub fn new(seed: u64, watch: Watch) -> Self {
-        Self { rng: Rng::with_seed(seed), watch, work: 0 }
+        Self { rng: Rng::with_seed(seed), watch, work: 0, effort: Effort::Hasty }
     }
 
     /// Drops all that does not pay.
@@ -67,30 +78,47 @@ impl Search {
 
     /// Moves on until nothing gains. Where all is explained, only simpler theories are sought.
     pub fn descend(&mut self, mut fit: Fit) -> Result<Fit, Stop> {
-        'descent: while self.work < WORK {
+        loop {
             fit = self.tidy(fit)?;
-            for (class, sieve) in CLASSES.into_iter().take(if fit.errors() == 0 { 1 } else { CLASSES.len() }) {
-                let focus = self.focus(&fit);
-                let t0 = std::time::Instant::now(); let mv = class(&focus); let n = mv.len(); let finalists = self.rank(&focus, mv, sieve)?; if std::env::var("DBG").is_ok() { eprintln!("      try {n} {:?} {}", t0.elapsed(), finalists.len()); } // DEBUG
-                if let Some(better) = self.take_best(&fit, finalists)? {
-                    if std::env::var("DBG").is_ok() { eprintln!("    class {sieve:?} {n} moves {:?} {:.0} -> {:.0} errors {} work {}", t0.elapsed(), fit.cost(), better.cost(), better.errors(), self.work / 1_000_000); } // DEBUG
-                    fit = better;
-                    continue 'descent;
-                }
+            if std::env::var("DBG").is_ok() { let m = crate::export::model(&fit, true); eprintln!("   now {:.0}/{}", fit.cost(), fit.errors()); for (t, tab) in m.tables().iter().enumerate() { let mut seen = Vec::new(); for (i, rs) in m.rules().iter().enumerate() { for r in rs { let mut r2 = r.clone(); r2.definitions.clear(); r2.statements.retain(|s| s.effect.table() == t); if !r2.statements.is_empty() { seen.push(format!("{}: {}", m.signature().inputs().names()[i].split(' ').find(|w| w.len() > 1 && !w.starts_with('{')).unwrap_or(""), m.lines(&r2)[1..].join("; ").replace(&tab.name, "T"))); } } } eprintln!("     {}{:?}: {}", tab.name, tab.columns.iter().map(|c| &c.name).collect_vec(), seen.iter().unique().join(" | ")); } } // DEBUG
+            let mut better = self.step(&fit, true)?;
+            if better.is_none() && fit.errors() > 0 && self.effort == Effort::Thorough && fit.record.kinds().count() > SUSPECTS {
+                better = self.step(&fit, false)?;
             }
-            break;
+            match better {
+                Some(better) => fit = better,
+                None => return Ok(fit),
+            }
         }
-        Ok(fit)
     }
 
-    /// Forgets one table after another, and then all, and descends again each time, until all is explained.
-    pub fn shake(&mut self, mut fit: Fit) -> Result<Fit, Stop> {
-        let mut order = (0..fit.tables.len()).filter(|&at| !fit.tables[at].is_free()).map(Move::forgetting).collect_vec();
-        self.rng.shuffle(&mut order);
-        let all = Move((0..fit.tables.len()).flat_map(|at| Move::forgetting(at).0).collect());
-        for change in order.into_iter().take(3).chain([all]) {
-            if fit.errors() > 0 {
-                fit = cheaper(self.descend(fit.with(change.applied(&fit.tables)))?, fit);
+    /// The best of the moves that give edits to the suspects, or to any kind. A class whose best gains much ends the search.
+    fn step(&mut self, fit: &Fit, is_narrow: bool) -> Result<Option<Fit>, Stop> {
+        let (focus, mut best) = (self.focus(fit), None);
+        let kinds = if fit.errors() > 0 && is_narrow { suspects::likeliest(fit) } else { fit.record.kinds().collect() };
+        let enough = fit.cost() - ENOUGH * fit.weight * WRONG_VALUE_BITS * fit.errors() as f64;
+        for (class, sieve) in CLASSES.into_iter().take(if fit.errors() == 0 { 1 } else { CLASSES.len() }) {
+            if self.work > WORK || best.as_ref().is_some_and(|best: &Fit| best.cost() < enough) {
+                break;
+            }
+            let t0 = std::time::Instant::now(); let n = class(&focus, &kinds).len(); // DEBUG
+            let finalists = self.rank(&focus, class(&focus, &kinds), sieve)?;
+            best = self.take_best(fit, finalists)?.into_iter().chain(best).reduce(cheaper);
+            if std::env::var("DBG").is_ok() { eprintln!("      {sieve:?} {n} of {} {:?} {:.0}/{} -> {:?}", kinds.len(), t0.elapsed(), fit.cost(), fit.errors(), best.as_ref().map(|b| (b.cost().round(), b.errors()))); } // DEBUG
+        }
+        Ok(best.filter(|best| self.effort != Effort::Hasty || best.cost() < enough))
+    }
+
+    /// Forgets all tables and descends again, and then does so for one table after another, for so much work.
+    pub fn shake(&mut self, mut fit: Fit, work: u64) -> Result<Fit, Stop> {
+        let open = edits::open_tables(&fit).map(|(at, _)| at).collect_vec();
+        let mut changes = open.iter().map(|&at| Move::forgetting(at)).filter(|_| open.len() > 1).collect_vec();
+        self.rng.shuffle(&mut changes);
+        let (all, end) = (Move(open.iter().flat_map(|&at| Move::forgetting(at).0).collect()), self.work + work);
+        for change in [all].into_iter().chain(changes) {
+            if self.work < end {
+                let (other, before) = (self.descend(fit.with(change.applied(&fit.tables)))?, fit.errors());
+                fit = if other.errors() > 0 && before == 0 { fit } else { cheaper(other, fit) };
             }
         }
         Ok(fit)
@@ -128,8 +156,9 @@ impl Search {
         let wrong = runs.iter().filter_map(|run| Some(run.start..1 + run.clone().rfind(|&step| fit.is_wrong_at(step))?));
         let right = runs.iter().filter(|&run| !run.clone().any(|step| fit.is_wrong_at(step))).cloned();
         let (mut chosen, mut steps) = (Vec::new(), 0);
-        for run in wrong.chain(right) {
-            if steps < FOCUS_STEPS {
+        let filled = if fit.errors() > 0 { LEAST_FOCUS } else { FOCUS_STEPS };
+        for (run, enough) in wrong.map(|run| (run, FOCUS_STEPS)).chain(right.map(|run| (run, filled))) {
+            if steps < enough {
                 steps += run.len();
                 chosen.push(run);
             }
@@ -146,13 +175,18 @@ impl Search {
             self.rng.shuffle(&mut moves);
             moves.truncate(MAX_MOVES);
         }
-        let (steps, mut distinct) = (focus.record.steps.len() as u64, Vec::new());
+        let (steps, errors, mut distinct) = (focus.record.steps.len() as u64, focus.errors(), Vec::new());
         for chunk in moves.chunks(CHUNK) {
             self.watch.check()?;
             let glance = |change| {
                 let replayed = Some(focus.replay(Move::applied(change, &focus.tables))).filter(|replayed| !replayed.is_idle())?;
-                let mended = if sieve == Sieve::Mending { focus.mended(&replayed).filter(|&mended| mended >= 0)? } else { 0 };
-                Some((replayed.digest(), replayed.bits() - focus.weight * 8.0 * mended as f64, change))
+                (errors == 0 || focus.is_touched_by(&replayed)).then_some(())?;
+                let tolerated = |mended| if sieve == Sieve::Mending { mended } else { TOLERATED[0] + TOLERATED[1] * errors };
+                let is_held = sieve == Sieve::Mending || change.keeps_columns();
+                let (mended, broken) = if is_held { focus.held_still(&replayed, tolerated) } else { (0, 0) };
+                (broken <= tolerated(mended) && (mended > 0 || sieve == Sieve::Gain)).then_some(())?;
+                let gain = if sieve == Sieve::Mending { focus.weight * WRONG_VALUE_BITS * (mended - broken) as f64 } else { 0.0 };
+                Some((replayed.digest(), replayed.bits() - gain, change))
             };
             distinct.par_extend(chunk.par_iter().filter_map(glance));
         }

@@ -38,7 +38,7 @@ impl Machine {
         for (at, step) in fit.record.steps.iter().enumerate() {
             let moment = Moment::new(&fit.record, &histories, at);
             let symbol = (step.input, tests[step.input].iter().zip(0..u64::BITS).map(|(test, bit)| u64::from(test.holds(&moment)) << bit).sum());
-            let (source, fresh) = (if step.is_first { 0 } else { node }, nodes.len());
+            let (source, fresh) = (if step.age == 0 { 0 } else { node }, nodes.len());
             if nodes[source].iter().all(|edge| edge.symbol != symbol) {
                 nodes[source].push(Edge { symbol, kind: step.kind, target: fresh, visits: 0 });
                 nodes.push(Vec::new());

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use super::change::{Move, Op, free_place, is_read};
-use super::edits::{open_tables, places};
+use super::edits::{open_tables, places, suits};
 use crate::theory::fit::Fit;
+use crate::theory::options::Offer;
 use crate::theory::table::{Action, Edit, Role, Table};
 use crate::theory::term::{Pattern, Which};
 
@@ -13,7 +14,7 @@ pub(super) fn moves(fit: &Fit) -> Vec<Move> {
     for (at, table) in open_tables(fit) {
         for edit in &table.edits {
             moves.push(Op::Delete(at, edit.clone()).into());
-            moves.extend(variants(table, edit).into_iter().filter(|new| new != edit).map(|new| Move::replacing(at, edit, new)));
+            moves.extend(variants(fit, table, edit).into_iter().filter(|new| new != edit).map(|new| Move::replacing(at, edit, new)));
         }
         if table.role == Role::Lens && !is_read(&fit.tables, at) {
             moves.push(Op::Put(at, Table { role: Role::Plain, ..table.clone() }).into());
@@ -26,13 +27,14 @@ pub(super) fn moves(fit: &Fit) -> Vec<Move> {
     moves
 }
 
-fn variants(table: &Table, edit: &Edit) -> Vec<Edit> {
-    let looser = |pattern: Pattern| (0..pattern.len()).map(move |dropped| pattern.iter().copied().filter(|demand| *demand != pattern[dropped]).collect());
+fn variants(fit: &Fit, table: &Table, edit: &Edit) -> Vec<Edit> {
     let actions: Vec<Action> = match edit.action {
-        Action::Add(row, _) => places(&table.columns).into_iter().map(|place| Action::Add(row, place)).collect(),
+        Action::Add(row, _) => places(&table.columns).into_iter().filter(|&place| suits(&row, place)).map(|place| Action::Add(row, place)).collect(),
         Action::Remove(which, pattern) => {
-            let ends = [None, Some(Which::First)].map(|which| Action::Remove(which, pattern));
-            ends.into_iter().chain(looser(pattern).map(|pattern| Action::Remove(which, pattern))).collect()
+            let patterns = Offer::of_kind(&fit.record.lexicon, &fit.tables, edit.kind).patterns(table, false).into_iter();
+            let is_near = |other: &Pattern| pattern.iter().chain(other.iter()).unique().count() <= 1 + pattern.len().min(other.len());
+            let ends = [None, Some(Which::First), Some(Which::Last)].map(|which| Action::Remove(which, pattern));
+            ends.into_iter().chain(patterns.filter(|other| is_near(other) && edit.source.is_none()).map(|pattern| Action::Remove(which, pattern))).collect()
         }
         Action::Keep { last, count, pattern } => {
             let counts = (0..6).flat_map(|power| [count + (1 << power), count.saturating_sub(1 << power)]);

@@ -115,9 +115,9 @@ impl<'a> Scene<'a> {
     pub fn candidates(&self, table: Option<usize>, target: Target) -> Vec<Candidate> {
         let (Target::Slot(kind, _) | Target::List(kind)) = target else { return Vec::new() };
         let (lexicon, samples) = (&self.record.lexicon, &self.record.inputs[self.input]);
-        let (kind, arguments) = (&lexicon.kinds[kind], lexicon.arguments[self.input].len());
+        let (number, kind, arguments) = (kind, &lexicon.kinds[kind], lexicon.arguments[self.input].len());
         let known = if let Target::Slot(_, field) = target { field } else { arguments };
-        let offer = Offer::new(lexicon, if table.is_some() { self.tables } else { &[] }, &kind.fields[..known.min(arguments + LEADING_SLOTS)]);
+        let offer = Offer::new(lexicon, if table.is_some() { self.tables } else { &[] }, &kind.fields[..known.min(arguments + LEADING_SLOTS)]).without_echoes(number);
         let moments: Vec<(usize, Moment<'_>)> = bits::members(&samples.of(target)).map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at]))).collect();
         let mut answers = Vec::new();
         match (table, target) {

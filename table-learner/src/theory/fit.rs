@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::facts::{Candidate, Scene, Tests};
 use super::moment::{History, Moment};
 use super::replay::replay;
-use super::table::{Role, Table};
+use super::table::{self, Role, Table};
 use super::test::Test;
 use super::tree::{Grower, Tree};
 use super::value::{Answer, Fitness};
@@ -70,7 +70,7 @@ impl Fit {
     }
 
     pub fn cost(&self) -> f64 {
-        self.tables.iter().map(|table| table.bits()).sum::<f64>() + self.tree_cost()
+        table::bits(&self.tables) + self.tree_cost()
     }
 
     pub fn tree_cost(&self) -> f64 {
@@ -94,7 +94,7 @@ impl Fit {
     pub fn replay(&self, tables: Tables) -> Replayed {
         let is_same = |at: usize| self.tables.get(at).is_some_and(|own| Arc::ptr_eq(own, &tables[at]));
         let mut stale: u64 = (0..tables.len()).filter(|&at| !is_same(at)).map(|at| 1 << at).sum();
-        let reads: Vec<u64> = tables.iter().map(|table| table.reads()).collect();
+        let reads: Vec<u64> = tables.iter().map(|table| table.reads).collect();
         while let Some(reader) = (0..tables.len()).find(|&at| stale >> at & 1 == 0 && reads[at] & stale != 0) {
             stale |= 1 << reader;
         }
@@ -139,8 +139,15 @@ impl Fit {
         fit
     }
 
-    /// How many more steps the old trees get right after a change. None if they mend none.
-    pub fn mended(&self, replayed: &Replayed) -> Option<isize> {
+    /// Whether a change touches a step that it gets wrong.
+    pub fn is_touched_by(&self, replayed: &Replayed) -> bool {
+        replayed.steps.iter().any(|&step| self.is_wrong_at(step))
+    }
+
+    /// How many steps the old trees get right after a change, of those that were wrong, and then the other way round.
+    ///
+    /// It stops counting the second past `most`. The change must leave the columns of the old tables alone.
+    pub fn held_still(&self, replayed: &Replayed, most: impl Fn(usize) -> usize) -> (usize, usize) {
         let histories = view(&replayed.histories);
         let is_wrong = |step: &&usize| {
             let (own, moment) = (&self.record.steps[**step], Moment::new(&self.record, &histories, **step));
@@ -149,7 +156,7 @@ impl Fit {
             trees.any(|(tree, &target)| tree.root.answer(&moment).fitness(&moment, target) == Fitness::Wrong)
         };
         let mended = replayed.steps.iter().filter(|&&step| self.is_wrong_at(step)).filter(|step| !is_wrong(step)).count();
-        (mended > 0).then(|| mended as isize - replayed.steps.iter().filter(|&&step| !self.is_wrong_at(step)).filter(is_wrong).count() as isize)
+        (mended, replayed.steps.iter().filter(|&&step| !self.is_wrong_at(step)).filter(is_wrong).take(1 + most(mended)).count())
     }
 
     pub fn scene<'a>(&'a self, histories: &'a [&'a History], input: usize) -> Scene<'a> {
@@ -208,6 +215,6 @@ impl Replayed {
     }
 
     pub fn bits(&self) -> f64 {
-        self.tables.iter().map(|table| table.bits()).sum()
+        table::bits(&self.tables)
     }
 }

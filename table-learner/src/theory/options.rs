@@ -29,6 +29,20 @@ impl<'a> Offer<'a> {
         Self { lexicon, terms }
     }
 
+    /// What an edit of `kind` may use. A number in a reply follows from the tables, and so is nothing to keep.
+    pub fn of_kind(lexicon: &'a Lexicon, tables: &[Arc<Table>], kind: usize) -> Self {
+        let (own, arguments) = (&lexicon.kinds[kind], lexicon.arguments[lexicon.kinds[kind].input].len());
+        let mut offer = Self::new(lexicon, tables, &own.fields);
+        offer.terms.retain(|&(term, sort)| sort != Sort::Number || !matches!(term, Term::Field(field) if usize::from(field) >= arguments));
+        offer.without_echoes(kind)
+    }
+
+    pub fn without_echoes(mut self, kind: usize) -> Self {
+        let echoes = &self.lexicon.kinds[kind].echoes;
+        self.terms.retain(|(term, _)| !matches!(term, Term::Field(field) | Term::Via(_, Some(field)) if echoes[usize::from(*field)]));
+        self
+    }
+
     /// The same with the columns of a source's row that `pattern` leaves open.
     pub fn with_bound(&self, columns: &[Sort], pattern: &Pattern) -> Self {
         let bound = columns.iter().enumerate().filter(|(column, _)| !pattern.looks_at(*column));
@@ -82,7 +96,7 @@ impl<'a> Offer<'a> {
 
     /// The ways to pick one of a table's rows.
     pub fn picks(&self, table: &Table) -> Vec<Which> {
-        let ordered = (0..).zip(&table.columns).filter(|(_, sort)| !self.lexicon.is_id(**sort) && !self.lexicon.is_listed(**sort)).take(3);
+        let ordered = (0..).zip(&table.columns).filter(|(_, sort)| !self.lexicon.is_listed(**sort)).take(3);
         let extremes = ordered.flat_map(|(column, _)| [Which::Least(column), Which::Greatest(column)]);
         [Which::First, Which::Last].into_iter().chain(extremes).chain(self.numbers().flat_map(|field| [Which::At(field, 0), Which::At(field, 1)])).collect()
     }

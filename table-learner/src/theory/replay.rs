@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::moment::{History, Moment};
 use super::table::{Action, Edit, Place, Table};
 use crate::record::{Cell, Record};
-use crate::tuning::{MAX_COLUMNS, MAX_ROWS, MAX_TABLES};
+use crate::tuning::{MAX_COLUMNS, MAX_TABLES, ROWS_PER_STEP};
 
 /// The histories of the tables at `changed`. `old` has those of the others.
 pub(crate) fn replay(record: &Record, tables: &[Arc<Table>], changed: &[usize], old: &[&History]) -> Vec<History> {
@@ -17,7 +17,7 @@ pub(crate) fn replay(record: &Record, tables: &[Arc<Table>], changed: &[usize], 
     }
     let (mut spans, mut rows, blank) = (vec![(0, 0); changed.len()], Vec::new(), History::default());
     for (step, own) in record.steps.iter().enumerate() {
-        histories.iter_mut().zip(&spans).for_each(|(history, &span)| history.spans.push(if own.is_first { (0, 0) } else { span }));
+        histories.iter_mut().zip(&spans).for_each(|(history, &span)| history.spans.push(if own.age == 0 { (0, 0) } else { span }));
         for at in 0..changed.len() {
             spans[at] = histories[at].spans[step];
             if edits[at][own.kind].is_empty() {
@@ -30,6 +30,9 @@ pub(crate) fn replay(record: &Record, tables: &[Arc<Table>], changed: &[usize], 
             rows.clear();
             rows.extend_from_slice(history.at(step));
             edits[at][own.kind].iter().for_each(|edit| make(edit, moment, history.width, &mut rows));
+            if rows.len() > ROWS_PER_STEP * (own.age + 2) * history.width {
+                rows.clear();
+            }
             if rows != history.at(step) {
                 let cells = &mut histories[at].cells;
                 spans[at] = (cells.len() as u32, (cells.len() + rows.len()) as u32);
@@ -100,7 +103,6 @@ fn add(row: &mut [Cell], place: Place, cells: &mut Vec<Cell>) {
     let width = row.len();
     let find = |cells: &[Cell], keys: &[Cell]| cells.chunks_exact(width).position(|own| own.starts_with(keys)).map(|at| at * width);
     match place {
-        _ if cells.len() >= MAX_ROWS * width => return,
         Place::Back => {}
         Place::Front => return drop(cells.splice(..0, row.iter().copied())),
         Place::Once if find(cells, row).is_some() => return,

@@ -1,9 +1,11 @@
 //! A table, and the edits that each kind of exchange makes to it.
 
+use std::sync::Arc;
+
 use super::term::{Demand, Pattern, Row, Rows, Term, Which};
 use super::test::{Test, number_bits};
 use crate::record::shape::Sort;
-use crate::tuning::{COLUMN_BITS, DETAIL_BITS, EDIT_BITS, LENS_BITS, READING_BITS, SPLIT_BITS, TABLE_BITS};
+use crate::tuning::{COLUMN_BITS, DETAIL_BITS, EDIT_BITS, LENS_BITS, READING_BITS, REPEATED_BITS, SPLIT_BITS, TABLE_BITS};
 
 /// Where a row goes. A number says how many of its columns are its key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,15 +63,17 @@ pub(crate) struct Table {
     pub role: Role,
     /// Ascending.
     pub edits: Vec<Edit>,
+    /// The tables that those read, as a set.
+    pub reads: u64,
 }
 
 impl Action {
-    pub fn terms(&self) -> Vec<Term> {
+    pub fn terms(&self) -> Row {
         match self {
-            Self::Copy(_) => Vec::new(),
+            Self::Copy(_) => Row::EMPTY,
             Self::Remove(_, pattern) | Self::Keep { pattern, .. } => pattern.iter().map(|demand| demand.term).collect(),
-            Self::Add(row, _) => row.to_vec(),
-            Self::Set(key, demand) => vec![*key, demand.term],
+            Self::Add(row, _) => *row,
+            Self::Set(key, demand) => [*key, demand.term].into_iter().collect(),
         }
     }
 
@@ -84,13 +88,14 @@ impl Action {
 
     fn bits(&self) -> f64 {
         let details = match self {
-            Self::Add(_, Place::Back | Place::Replace(_) | Place::Sum(_) | Place::Bump(0)) | Self::Copy(_) | Self::Set(..) => 0.0,
-            Self::Add(_, Place::Once) => 0.25,
+            Self::Add(_, Place::Back | Place::Sum(_)) | Self::Copy(_) | Self::Set(..) => 0.0,
+            Self::Add(_, Place::Once) => 0.125,
+            Self::Add(_, Place::Replace(_) | Place::Bump(0)) => 0.25,
             Self::Add(_, Place::Front | Place::Bump(_)) => 1.0,
-            Self::Remove(which, pattern) => which.map_or(0.0, |which| 0.5 + which.bits()) + pattern.len() as f64 / 8.0,
+            Self::Remove(which, pattern) => which.map_or(0.0, |which| 0.5 + which.bits()) - pattern.len() as f64 / 4.0,
             Self::Keep { count, .. } => number_bits(*count as i64) / 4.0,
         };
-        EDIT_BITS + DETAIL_BITS * details + self.terms().into_iter().map(Term::bits).sum::<f64>()
+        EDIT_BITS + DETAIL_BITS * details + self.terms().iter().map(|term| term.bits()).sum::<f64>()
     }
 }
 
@@ -108,8 +113,12 @@ impl Edit {
     pub fn reads(&self) -> u64 {
         let copied = if let Action::Copy(table) = self.action { 1 << table } else { 0 };
         let others = self.guard.iter().map(|(test, _)| test.reads()).chain(self.source.map(|(_, rows)| rows.reads()));
-        others.chain(self.action.terms().into_iter().map(Term::reads)).fold(copied, |all, own| all | own)
+        others.chain(self.action.terms().iter().map(|term| term.reads())).fold(copied, |all, own| all | own)
     }
+}
+
+pub(crate) fn bits(tables: &[Arc<Table>]) -> f64 {
+    tables.iter().enumerate().map(|(at, table)| table.bits(&tables[..at])).sum()
 }
 
 impl Table {
@@ -122,7 +131,7 @@ impl Table {
         let mut edits: Vec<Edit> = edits.into_iter().collect();
         edits.sort();
         edits.dedup();
-        Self { columns: self.columns.clone(), role: self.role, edits }
+        Self { columns: self.columns.clone(), role: self.role, reads: edits.iter().fold(0, |all, edit| all | edit.reads()), edits }
     }
 
     pub fn is_free(&self) -> bool {
@@ -139,13 +148,14 @@ impl Table {
         1 + self.edits.iter().map(code).max().unwrap_or(0)
     }
 
-    pub fn reads(&self) -> u64 {
-        self.edits.iter().fold(0, |all, edit| all | edit.reads())
-    }
-
-    pub fn bits(&self) -> f64 {
+    /// An edit that one of the `earlier` tables has too costs little, since programs treat like things alike.
+    fn bits(&self, earlier: &[Arc<Self>]) -> f64 {
         let own = TABLE_BITS + COLUMN_BITS * self.columns.len() as f64 + if self.role == Role::Lens { LENS_BITS } else { 0.0 };
-        if self.is_free() { 0.0 } else { own + self.edits.iter().map(Edit::bits).sum::<f64>() }
+        let is_repeated = |edit: &Edit| matches!(edit.action, Action::Remove(..)) && earlier.iter().any(|table| table.edits.binary_search(edit).is_ok());
+        let edits = self.edits.iter().map(|edit| if is_repeated(edit) { REPEATED_BITS } else { edit.bits() });
+        let has = |is_its: fn(Place) -> bool| self.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, place) if is_its(place)));
+        let is_mixed = has(|place| matches!(place, Place::Sum(_))) && has(|place| matches!(place, Place::Back | Place::Front | Place::Once));
+        if self.is_free() { 0.0 } else { own + edits.sum::<f64>() + if is_mixed { DETAIL_BITS } else { 0.0 } }
     }
 
     /// The same table with just these of its columns, in this order. Edits that make no sense then are dropped.

@@ -149,7 +149,7 @@ impl Which {
         DETAIL_BITS * match self {
             Self::First => 0.0,
             Self::Last => 0.5,
-            Self::At(..) | Self::Least(_) | Self::Greatest(_) => 2.0,
+            Self::At(..) | Self::Least(_) | Self::Greatest(_) => 3.0,
         }
     }
 }

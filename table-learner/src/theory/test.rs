@@ -99,8 +99,8 @@ impl Test {
     pub fn bits(&self) -> f64 {
         SPLIT_BITS
             + match self {
-                Self::AtLeast(measure, least) => measure.bits() + number_bits(*least),
-                Self::End(which, rows, _) => 2.0 * DETAIL_BITS + which.bits() + rows.bits(),
+                Self::AtLeast(measure, least) => measure.bits() + number_bits(*least) + if (0..2).contains(least) { 0.0 } else { 2.0 * DETAIL_BITS },
+                Self::End(which, rows, _) => 4.0 * DETAIL_BITS + which.bits() + rows.bits(),
                 Self::Equal(..) => -DETAIL_BITS,
                 Self::Among(rows, set) => rows.bits() + DETAIL_BITS * f64::from(set.count_ones() - 1),
             }

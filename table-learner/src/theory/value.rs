@@ -47,6 +47,7 @@ impl Answer {
             Self::Kind(kind) => (step.kind == *kind).into(),
             Self::Term(term) => (moment.term(*term) == moment.fields[field]).into(),
             Self::New if step.unseen >> (field - moment.record.lexicon.arguments[step.input].len()) & 1 == 1 => Fitness::Right,
+            Self::New if !moment.record.lexicon.is_lenient => Fitness::Wrong,
             Self::New if moment.histories.iter().any(|history| history.at(moment.step).contains(&moment.fields[field])) => Fitness::Wrong,
             Self::New => Fitness::Weak,
             Self::Pick(which, rows, column) => {
@@ -102,6 +103,7 @@ fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> F
         Order::Backwards => in_order(&mut moment.rows(rows).rev()),
         Order::Rising(column) => sorted(column, 1),
         Order::Falling(column) => sorted(column, -1),
+        Order::Any if !moment.record.lexicon.is_lenient => Fitness::Wrong,
         Order::Any => {
             let mut left: Vec<&[Cell]> = moment.rows(rows).collect();
             let mut taken = listed.clone().map(|own| left.iter().position(|row| is(row, own)).map(|at| left.swap_remove(at)));

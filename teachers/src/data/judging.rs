@@ -7,7 +7,7 @@ use coala_lts_core::{DataModel, Stop, Teacher};
 use coala_signature::{Run, Step};
 
 use super::DataSession;
-use super::tuning::{FAILURES, SCOUTS, SHORTENING_STEPS, SHORTENING_TESTS};
+use super::tuning::{FAILURES, SCOUTS, SHORTENING_STEPS};
 use crate::Verdict;
 
 impl DataSession<'_> {
@@ -89,11 +89,10 @@ impl DataSession<'_> {
     }
 
     /// The few steps of `run` with which `model` is still wrong at the last.
-    pub(super) fn shortened(&mut self, model: &DataModel, run: &Run) -> Result<Run, Stop> {
+    pub(super) fn shortened(&mut self, model: &DataModel, run: &Run, tests: u64) -> Result<Run, Stop> {
         let wrong = |run: &Run| model.first_difference(run).map(|last| run.prefix(last + 1));
         let Some(mut short) = wrong(run) else { return Ok(run.clone()) };
-        self.recheck(&short)?;
-        let (tests, steps) = (self.session.runner.stats.tests + SHORTENING_TESTS, self.session.runner.stats.steps + SHORTENING_STEPS);
+        let (tests, steps) = (self.session.runner.stats.tests + tests, self.session.runner.stats.steps + tests * SHORTENING_STEPS);
         let mut attempt = |cut: Vec<Step>| {
             if self.session.runner.stats.tests >= tests || self.session.runner.stats.steps >= steps {
                 return Ok::<_, Stop>(Cut::Spent);
@@ -116,6 +115,7 @@ impl DataSession<'_> {
             test = shorter;
         }
         shorten(test, Pace::Quick, attempt)?;
+        self.recheck(&short)?;
         Ok(short)
     }
 

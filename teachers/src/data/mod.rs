@@ -7,6 +7,7 @@ mod running;
 mod tuning;
 pub(crate) mod verdicts;
 
+use coala_conformance::data::vary;
 use coala_lts_core::{DataModel, DataTeacher, Signature, Stop, TableModel, Teacher, Watch};
 use coala_signature::Run;
 use fastrand::Rng;
@@ -93,8 +94,12 @@ impl DataTeacher for DataSession<'_> {
         self.outside(|this| this.judge(model, rivals, false))
     }
 
-    fn narrow(&mut self, model: &DataModel, run: &Run) -> Result<Run, Stop> {
-        self.outside(|this| this.shortened(model, run))
+    fn narrow(&mut self, model: &DataModel, run: &Run, tests: u64) -> Result<(), Stop> {
+        self.outside(|this| {
+            let witness = this.shortened(model, run, tests)?.test;
+            let variations: Vec<_> = (0..tuning::VARIATIONS).map(|_| vary(&this.signature, &witness, &mut this.rng)).collect();
+            this.run(&variations, Some(model)).map(drop)
+        })
     }
 
     fn propose(&mut self, model: &DataModel) {

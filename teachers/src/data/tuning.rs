@@ -13,9 +13,11 @@ pub(super) const SCOUTS: usize = 20;
 /// A stage ends after so many failures. More tell the learner more at once, but several often have one cause.
 pub(super) const FAILURES: usize = 4;
 
-/// The most tests, and steps, that go into shortening one run.
-pub(super) const SHORTENING_TESTS: u64 = 40;
-pub(super) const SHORTENING_STEPS: u64 = 1500;
+/// The most tests that go into shortening a run that people will read, and the most steps for each of those on average.
+pub(super) const SHORTENING_TESTS: u64 = 150;
+pub(super) const SHORTENING_STEPS: u64 = 40;
+/// The runs that are made around one that a learner has had shortened.
+pub(super) const VARIATIONS: usize = 4;
 
 /// The fresh runs that measure an approximate model, and how many of those that it gets wrong are shown.
 pub(super) const MEASURING_RUNS: usize = 200;

@@ -6,7 +6,7 @@ use coala_lts_core::{AnyModel, DataModel, DataTeacher, Ending, Stop, TableModel}
 use coala_signature::{Run, Step};
 
 use super::DataSession;
-use super::tuning::{MEASURING_RUNS, SHOWN_RUNS};
+use super::tuning::{MEASURING_RUNS, SHORTENING_TESTS, SHOWN_RUNS};
 use crate::{Deviation, Error, Session, Tested, Verdict};
 
 /// A learner of tables.
@@ -88,7 +88,7 @@ impl DataSession<'_> {
             return judged.map(|_| None);
         };
         // A budget that runs out only leaves the run longer.
-        match self.shortened(model, &run) {
+        match self.shortened(model, &run, SHORTENING_TESTS) {
             Err(Stop::TestLimit | Stop::TimeLimit) => Ok(Some(Deviation::of_run(model, &run))),
             short => Ok(Some(Deviation::of_run(model, &short?))),
         }
@@ -105,7 +105,7 @@ impl DataSession<'_> {
             let input = run.test.last().map(|step| step.template);
             if inputs.len() < SHOWN_RUNS && !inputs.contains(&input) {
                 inputs.push(input);
-                shown.push(Deviation::of_run(model, &self.shortened(model, &run)?));
+                shown.push(Deviation::of_run(model, &self.shortened(model, &run, SHORTENING_TESTS)?));
             }
         }
         shown.sort_by_key(|deviation| deviation.trace.len());

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use coala_rules::data::syntax::Order;
 use itertools::Itertools;
 
 use super::change::{Move, Op, is_read};
@@ -10,16 +11,19 @@ use crate::record::Cell;
 use crate::record::shape::Sort;
 use crate::theory::fit::Fit;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
-use crate::theory::term::{Pattern, Rows, Term};
+use crate::theory::term::{Pattern, Rows, Term, Which};
 use crate::theory::test::Test;
+use crate::theory::tree::Node;
+use crate::theory::value::Answer;
+use crate::tuning::DETAIL_BITS;
 
 /// The most tables that become one status, and the most values of that.
 const MAX_SETS: usize = 6;
 const MAX_CODES: usize = 8;
 
-/// `fit` with as many sets merged as can be, and with the key of each table in front.
+/// `fit` with as many sets merged as can be, with the key of each table in front, and with rows added at the back.
 pub(crate) fn polished(mut fit: Fit) -> Fit {
-    while let Some(better) = merged(&fit).or_else(|| keyed(&fit)) {
+    while let Some(better) = narrowed(&fit).or_else(|| merged(&fit)).or_else(|| keyed(&fit)).or_else(|| mirrored(&fit)).or_else(|| loosened(&fit)) {
         fit = better;
     }
     fit
@@ -27,6 +31,16 @@ pub(crate) fn polished(mut fit: Fit) -> Fit {
 
 fn no_worse(fit: &Fit, change: &Move) -> Option<Fit> {
     Some(fit.with(change.applied(&fit.tables))).filter(|new| new.errors() <= fit.errors())
+}
+
+/// A column that explains nothing goes.
+fn narrowed(fit: &Fit) -> Option<Fit> {
+    open_tables(fit).filter(|(at, table)| table.role == Role::Plain && !is_read(&fit.tables, *at)).find_map(|(at, table)| {
+        (0..table.columns.len()).rev().find_map(|dropped| {
+            let kept = (0..table.columns.len()).filter(|&column| column != dropped).collect_vec();
+            no_worse(fit, &Op::Put(at, table.rearranged(&kept)).into()).filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
+        })
+    })
 }
 
 fn merged(fit: &Fit) -> Option<Fit> {
@@ -86,5 +100,43 @@ fn keyed(fit: &Fit) -> Option<Fit> {
         let key = (0..table.columns.len()).find(is_key).filter(|&key| key > 0 && !table.columns[key..=key].contains(&Sort::Number))?;
         let order = [key].into_iter().chain((0..table.columns.len()).filter(|&column| column != key)).collect_vec();
         no_worse(fit, &Op::Put(at, table.rearranged(&order)).into()).filter(|new| new.histories()[at].cells.len() == histories[at].cells.len())
+    })
+}
+
+/// A table to whose front the first input adds is turned round.
+fn mirrored(fit: &Fit) -> Option<Fit> {
+    let turned = |edit: &Edit| {
+        let action = match edit.action {
+            Action::Add(row, Place::Front) => Action::Add(row, Place::Back),
+            Action::Add(row, Place::Back) => Action::Add(row, Place::Front),
+            Action::Remove(Some(Which::First), pattern) => Action::Remove(Some(Which::Last), pattern),
+            Action::Remove(Some(Which::Last), pattern) => Action::Remove(Some(Which::First), pattern),
+            Action::Keep { last, count, pattern } => Action::Keep { last: !last, count, pattern },
+            action => action,
+        };
+        if edit.source.is_some() { edit.clone() } else { Edit { action, ..edit.clone() } }
+    };
+    let is_backwards = |table: &Table| {
+        let adds = table.edits.iter().filter(|edit| matches!(edit.action, Action::Add(..)) && edit.source.is_none()).collect_vec();
+        let first = adds.iter().min_by_key(|edit| fit.record.lexicon.kinds[edit.kind].input);
+        first.is_some_and(|edit| matches!(edit.action, Action::Add(_, Place::Front)))
+    };
+    let is_listed_backwards = |fit: &Fit| fit.trees.iter().flat_map(|trees| trees.iter()).any(|tree| matches!(tree.root, Node::Leaf(Answer::List(_, _, Order::Backwards))));
+    let mut tables = open_tables(fit).filter(|(_, table)| is_backwards(table));
+    tables.find_map(|(at, table)| no_worse(fit, &Op::Put(at, table.with_edits(table.edits.iter().map(turned))).into()).filter(|new| !is_listed_backwards(new)))
+}
+
+/// A removal that names more than it needs to find its rows names less.
+fn loosened(fit: &Fit) -> Option<Fit> {
+    let mut edits = open_tables(fit).flat_map(|(at, table)| table.edits.iter().map(move |edit| (at, edit)));
+    edits.find_map(|(at, edit)| {
+        let Action::Remove(which, pattern) = edit.action else { return None };
+        let (last, rest) = pattern.split_last()?;
+        let arguments = fit.record.lexicon.arguments[fit.record.lexicon.kinds[edit.kind].input].len();
+        let is_from_reply = matches!(last.term, Term::Field(field) if usize::from(field) >= arguments);
+        (if which.is_some() { is_from_reply } else { !rest.is_empty() }).then_some(())?;
+        let looser = Edit { action: Action::Remove(which, rest.iter().copied().collect()), ..edit.clone() };
+        let replayed = fit.replay(Move::replacing(at, edit, looser).applied(&fit.tables));
+        replayed.is_idle().then(|| fit.refit(replayed))
     })
 }
