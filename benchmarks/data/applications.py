@@ -243,7 +243,8 @@ class Tasks(Calls):
         self.numbers = itertools.count(1)
 
     def add(self, title: str) -> str:
-        self.tasks[task := str(next(self.numbers))] = [task, title, "open"]
+        task = str(next(self.numbers))
+        self.tasks[task] = [task, title, "open"]
         return f"added {task}"
 
     def finish(self, task: str) -> None:

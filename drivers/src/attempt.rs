@@ -77,20 +77,21 @@ impl Driver {
         cost: &mut Attempts,
     ) -> Result<Vec<Said>, (Failure, usize)> {
         let (mut said, mut tried) = (Vec::with_capacity(test.len()), 0);
-        let outcome = if self.phrasing.interface.can_reset { instance.reset() } else { Ok(()) }.and_then(|()| {
-            let mut memory = S::begin(&self.phrasing);
-            for step in test {
-                if tried % 8 == 7 {
-                    self.watch.check()?;
+        let outcome =
+            if self.phrasing.interface.can_reset { instance.reset() } else { Ok(()) }.and_then(|()| {
+                let mut memory = S::begin(&self.phrasing);
+                for step in test {
+                    if tried % 8 == 7 {
+                        self.watch.check()?;
+                    }
+                    tried += 1;
+                    said.push(step.take(&self.phrasing, &mut memory, instance)?);
+                    if self.ends_at_refusal && said.last() == Some(&Said::No) {
+                        break;
+                    }
                 }
-                tried += 1;
-                said.push(step.take(&self.phrasing, &mut memory, instance)?);
-                if self.ends_at_refusal && said.last() == Some(&Said::No) {
-                    break;
-                }
-            }
-            Ok(())
-        });
+                Ok(())
+            });
         (cost.runs, cost.steps) = (cost.runs + 1, cost.steps + tried as u64);
         cost.failed +=
             u64::from(matches!(outcome, Err(Failure::Passing(_) | Failure::Final(Stop::Fault(_)))));
@@ -100,7 +101,12 @@ impl Driver {
     /// Cuts ever smaller stretches out of `trace`, for as long as the system fails at its last step.
     ///
     /// The clock decides only what a message says. Without restarts, the user has asked for no further runs.
-    fn shorten<S: Stimulus>(&self, instance: &mut dyn Instance, trace: Vec<S>, cost: &mut Attempts) -> Vec<S> {
+    fn shorten<S: Stimulus>(
+        &self,
+        instance: &mut dyn Instance,
+        trace: Vec<S>,
+        cost: &mut Attempts,
+    ) -> Vec<S> {
         let (deadline, last_run) = (Instant::now() + SHORTENING_TIME, cost.runs + SHORTENING_RUNS);
         let attempt = |cut: Vec<S>| -> Result<_, Infallible> {
             if self.restarts == 0

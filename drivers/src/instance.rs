@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use coala_lts_core::{
+    Action, Alphabet, Answers, Behaviour, DataModel, MealySystem, Parameter, Signature, Stop, System,
+    SystemError, TableModel,
+};
 use coala_rules::data::State;
-use coala_lts_core::{TableModel, Action, Alphabet, Answers, Behaviour, DataModel, MealySystem, Parameter, Signature, Stop, System, SystemError};
 
 /// The answer to one step, as the system gave it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,11 +56,23 @@ pub struct Interface {
 impl Interface {
     pub fn of_actions(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
         let answers = if refusal_keeps_state { Answers::EveryStep } else { Answers::Prefix };
-        Self { signature: Signature::new(alphabet.clone()), alphabet, answers, refusal_keeps_state, can_reset: true }
+        Self {
+            signature: Signature::new(alphabet.clone()),
+            alphabet,
+            answers,
+            refusal_keeps_state,
+            can_reset: true,
+        }
     }
 
     pub fn of_inputs(alphabet: Alphabet, refusal_keeps_state: bool) -> Self {
-        Self { signature: Signature::new(alphabet.clone()), alphabet, answers: Answers::Outputs, refusal_keeps_state, can_reset: true }
+        Self {
+            signature: Signature::new(alphabet.clone()),
+            alphabet,
+            answers: Answers::Outputs,
+            refusal_keeps_state,
+            can_reset: true,
+        }
     }
 
     pub fn with_parameters(self, parameters: Vec<Parameter>) -> Result<Self, coala_lts_core::Error> {
@@ -66,7 +81,10 @@ impl Interface {
 
     pub fn of_data(model: &DataModel, refusal_keeps_state: bool) -> Self {
         let of = if model.has_outputs() { Self::of_inputs } else { Self::of_actions };
-        Self { signature: model.signature().clone(), ..of(model.signature().inputs().clone(), refusal_keeps_state) }
+        Self {
+            signature: model.signature().clone(),
+            ..of(model.signature().inputs().clone(), refusal_keeps_state)
+        }
     }
 
     /// A system without a reset has to go on after a refusal.

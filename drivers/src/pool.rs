@@ -21,7 +21,11 @@ impl Pool {
             ends_at_refusal: terms.yes_no || !interface.refusal_keeps_state,
             // A new process would not be where the old one was.
             restarts: if interface.can_reset { terms.restarts } else { 0 },
-            phrasing: Phrasing { actions: interface.alphabet.actions().collect(), interface, mask: Box::new(|text| text) },
+            phrasing: Phrasing {
+                actions: interface.alphabet.actions().collect(),
+                interface,
+                mask: Box::new(|text| text),
+            },
             watch: terms.watch.clone(),
         };
         Self { driver, instances }
@@ -40,7 +44,8 @@ impl Pool {
 
     /// Makes the next lone test run on a newly started process. False if the system is no process of ours.
     pub fn renew(&mut self) -> bool {
-        self.driver.phrasing.interface.can_reset && self.instances.first_mut().is_some_and(|instance| instance.renew())
+        self.driver.phrasing.interface.can_reset
+            && self.instances.first_mut().is_some_and(|instance| instance.renew())
     }
 
     pub fn interface(&self) -> &Interface {

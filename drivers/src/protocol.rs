@@ -64,7 +64,9 @@ impl Greeting {
     /// The same with its parameters. The outer error is one of the protocol, and the inner one of a declaration.
     pub fn interface(mut self) -> Result<Result<Interface, coala_lts_core::Error>, String> {
         let (parameters, interface) = (self.parameters.take(), self.bare()?);
-        let signature = parameters.map_or(Ok(interface.signature.clone()), |declared| Signature::declared(interface.alphabet.clone(), &declared));
+        let signature = parameters.map_or(Ok(interface.signature.clone()), |declared| {
+            Signature::declared(interface.alphabet.clone(), &declared)
+        });
         Ok(signature.map(|signature| Interface { signature, ..interface }))
     }
 }

@@ -19,17 +19,34 @@ pub fn serve(
     output: impl Write,
 ) -> io::Result<()> {
     if let Some(name) = multi_line(behaviour.alphabet().names()) {
-        return Err(io::Error::other(format!("the action {name:?} has a line break, which no line can carry; rename it")));
+        return Err(io::Error::other(format!(
+            "the action {name:?} has a line break, which no line can carry; rename it"
+        )));
     }
-    play(&Interface::of_behaviour(behaviour.as_ref(), refusal_keeps_state), &mut Player::new(behaviour), input, output)
+    play(
+        &Interface::of_behaviour(behaviour.as_ref(), refusal_keeps_state),
+        &mut Player::new(behaviour),
+        input,
+        output,
+    )
 }
 
 /// The same for a model with data, which takes whole lines with any values.
-pub fn serve_data(model: TableModel, refusal_keeps_state: bool, input: impl BufRead, output: impl Write) -> io::Result<()> {
+pub fn serve_data(
+    model: TableModel,
+    refusal_keeps_state: bool,
+    input: impl BufRead,
+    output: impl Write,
+) -> io::Result<()> {
     play(&Interface::of_data(model.data(), refusal_keeps_state), &mut DataPlayer::new(model), input, output)
 }
 
-fn play(interface: &Interface, player: &mut dyn Instance, mut input: impl BufRead, mut output: impl Write) -> io::Result<()> {
+fn play(
+    interface: &Interface,
+    player: &mut dyn Instance,
+    mut input: impl BufRead,
+    mut output: impl Write,
+) -> io::Result<()> {
     let find = |name: &str| match interface.signature.has_parameters() {
         true => interface.signature.input(name).ok().map(|input| Action::new(input.template)),
         false => interface.alphabet.find(name),
@@ -52,7 +69,9 @@ fn play(interface: &Interface, player: &mut dyn Instance, mut input: impl BufRea
             (_, Some(name)) => match find(name).map(|action| player.step(action, name)) {
                 Some(Ok(Said::Ok)) => "ok".to_owned(),
                 Some(Ok(Said::No)) => "no".to_owned(),
-                Some(Ok(Said::Output(text))) if text.contains(['\n', '\r']) => "error the reply has a line break".to_owned(),
+                Some(Ok(Said::Output(text))) if text.contains(['\n', '\r']) => {
+                    "error the reply has a line break".to_owned()
+                }
                 Some(Ok(Said::Output(text))) => format!("out {text}"),
                 Some(Err(_)) => format!("error no single output for {name:?}"),
                 None => format!("error unknown action {name:?}"),

@@ -79,18 +79,28 @@ impl Source {
                 let players = (0..jobs.max(1)).map(|_| Player::new(Arc::clone(&behaviour)));
                 (Interface::of_behaviour(behaviour.as_ref(), true), boxed(players))
             }
-            Kind::Data(model, jobs) => {
-                (Interface::of_data(model.data(), true), boxed((0..jobs.max(1)).map(|_| DataPlayer::new(model.clone()))))
-            }
+            Kind::Data(model, jobs) => (
+                Interface::of_data(model.data(), true),
+                boxed((0..jobs.max(1)).map(|_| DataPlayer::new(model.clone()))),
+            ),
             Kind::Systems(systems) => {
                 let first = systems.first().ok_or_else(none)?;
                 let interface = Interface::of_actions(named(first.actions())?, first.refusal_keeps_state());
-                (interface.with_reset(first.can_reset()).with_parameters(first.parameters()).map_err(unfit)?, boxed(systems))
+                (
+                    interface
+                        .with_reset(first.can_reset())
+                        .with_parameters(first.parameters())
+                        .map_err(unfit)?,
+                    boxed(systems),
+                )
             }
             Kind::Machines(machines) => {
                 let first = machines.first().ok_or_else(none)?;
                 (
-                    Interface::of_inputs(named(first.inputs())?, false).with_reset(first.can_reset()).with_parameters(first.parameters()).map_err(unfit)?,
+                    Interface::of_inputs(named(first.inputs())?, false)
+                        .with_reset(first.can_reset())
+                        .with_parameters(first.parameters())
+                        .map_err(unfit)?,
                     boxed(machines),
                 )
             }

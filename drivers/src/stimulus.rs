@@ -21,7 +21,12 @@ pub trait Stimulus: Clone + PartialEq + Sync {
     type Memory<'a>;
 
     fn begin(phrasing: &Phrasing) -> Self::Memory<'_>;
-    fn take(&self, phrasing: &Phrasing, memory: &mut Self::Memory<'_>, instance: &mut dyn Instance) -> Result<Said, Failure>;
+    fn take(
+        &self,
+        phrasing: &Phrasing,
+        memory: &mut Self::Memory<'_>,
+        instance: &mut dyn Instance,
+    ) -> Result<Said, Failure>;
     /// A trace for a message.
     fn quote(phrasing: &Phrasing, trace: &[Self]) -> String;
 }
@@ -47,7 +52,12 @@ impl Stimulus for Step {
         (Naming::new(&phrasing.interface.signature), Handout::default())
     }
 
-    fn take(&self, phrasing: &Phrasing, (naming, handout): &mut Self::Memory<'_>, instance: &mut dyn Instance) -> Result<Said, Failure> {
+    fn take(
+        &self,
+        phrasing: &Phrasing,
+        (naming, handout): &mut Self::Memory<'_>,
+        instance: &mut dyn Instance,
+    ) -> Result<Said, Failure> {
         let line = naming.line(&handout.resolve(&phrasing.interface.signature, self));
         let said = instance.step(phrasing.actions[self.template], &line)?;
         if let Said::Output(text) = &said {
@@ -59,9 +69,13 @@ impl Stimulus for Step {
     fn quote(phrasing: &Phrasing, trace: &[Self]) -> String {
         let argument = |argument: &Argument| match argument {
             Argument::Value(value) => value.to_string(),
-            Argument::Given(label) => format!("<the latest id by step {}>", trace.partition_point(|step| step.label <= *label)),
+            Argument::Given(label) => {
+                format!("<the latest id by step {}>", trace.partition_point(|step| step.label <= *label))
+            }
         };
-        let line = |step: &Step| phrasing.interface.signature.templates()[step.template].fill(step.arguments.iter().map(argument));
+        let line = |step: &Step| {
+            phrasing.interface.signature.templates()[step.template].fill(step.arguments.iter().map(argument))
+        };
         format!("{:?}", trace.iter().map(line).collect::<Vec<_>>())
     }
 }

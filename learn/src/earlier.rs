@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use coala_lts_core::{
-    Action, ActionSet, Alphabet, Answers, AnyModel, Behaviour, Component, DataTeacher, Ending, TableModel, Equivalence, Form, Model,
-    RuleModel, Stop, Teacher, Trace,
+    Action, ActionSet, Alphabet, Answers, AnyModel, Behaviour, Component, DataTeacher, Ending, Equivalence,
+    Form, Model, RuleModel, Stop, TableModel, Teacher, Trace,
 };
 use coala_rule_learner::RuleSearch;
 use coala_table_learner::TableLearner;
@@ -124,12 +124,17 @@ pub(crate) struct Rehearsed<'a> {
 impl<'a> Rehearsed<'a> {
     pub fn new(earlier: Option<&'a TableModel>, real: &Options) -> Self {
         let mut options = Options::default();
-        (options.seed, options.watch, options.max_tests) = (real.seed, real.watch.clone(), Some(REHEARSAL_TESTS));
+        (options.seed, options.watch, options.max_tests) =
+            (real.seed, real.watch.clone(), Some(REHEARSAL_TESTS));
         Self { learner: TableLearner::new(real.seed), earlier, options }
     }
 
     pub fn learn(&mut self, teacher: &mut dyn DataTeacher) -> Result<Ending, Stop> {
-        if let Some(Ok(stage)) = self.earlier.take().map(|model| Session::new(Source::data(model.clone(), 1), self.options.clone())) {
+        if let Some(Ok(stage)) = self
+            .earlier
+            .take()
+            .map(|model| Session::new(Source::data(model.clone(), 1), self.options.clone()))
+        {
             // However it ends, the real run begins.
             stage.learn_either(None, Some(&mut |stage| self.learner.learn(stage)), None);
         }

@@ -56,14 +56,17 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     if let Some(earlier) = &settings.earlier {
         session = session.expecting(Arc::clone(earlier));
     }
-    let is_finite = settings.algorithm != Algorithm::Tables && earlier_tables.is_none() && !session.signature().has_parameters();
+    let is_finite = settings.algorithm != Algorithm::Tables
+        && earlier_tables.is_none()
+        && !session.signature().has_parameters();
     let began = std::time::Instant::now();
     let start = if is_finite { Start::new(&settings, &session)? } else { Start::default() };
     let preparation = began.elapsed().as_secs_f64();
     let mut tables = Rehearsed::new(earlier_tables.as_ref(), &settings.options);
     let Outcome { model, mut stats, stop, .. } = session.learn_either(
         is_finite.then_some(&mut |teacher| settings.run(teacher, &alphabets, &start)),
-        matches!(settings.algorithm, Algorithm::Auto | Algorithm::Tables).then_some(&mut |teacher| tables.learn(teacher)),
+        matches!(settings.algorithm, Algorithm::Auto | Algorithm::Tables)
+            .then_some(&mut |teacher| tables.learn(teacher)),
         earlier_tables.as_ref().map(TableModel::data),
     );
     (stats.seconds, stats.learner_seconds) =

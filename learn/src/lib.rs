@@ -17,7 +17,8 @@ pub use coala_formats::{Columns, LogFile, ReadOptions, read_text, write_atomical
 /// The benchmark families.
 pub use coala_generators as generate;
 pub use coala_lts_core::{
-    Alphabet, AnyModel, Behaviour, MealySystem, Model, Parameter, RuleModel, Signature, Size, Sort, Stop, System, SystemError, TableModel, Value, Watch,
+    Alphabet, AnyModel, Behaviour, MealySystem, Model, Parameter, RuleModel, Signature, Size, Sort, Stop,
+    System, SystemError, TableModel, Value, Watch,
 };
 pub use coala_teachers::{Deviation, Options, Progress, Source, Stats, Tested, Verdict};
 pub use error::Error;

@@ -103,7 +103,9 @@ impl Settings {
             Algorithm::Auto if teacher.can_reset() => {
                 return auto::learn(teacher, &components, &start.lessons, seed);
             }
-            Algorithm::Auto | Algorithm::Rules | Algorithm::Tables => return Ok(rules.learn(teacher)?.into()),
+            Algorithm::Auto | Algorithm::Rules | Algorithm::Tables => {
+                return Ok(rules.learn(teacher)?.into());
+            }
             Algorithm::Refusal => components.learn(teacher),
             Algorithm::Coala => {
                 Orchestrator::refining(distribution()).with_minimality(minimality).learn(teacher)

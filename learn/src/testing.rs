@@ -18,7 +18,12 @@ pub fn play(source: Source, options: Options, trace: &[String]) -> Result<Vec<Op
 
 pub(crate) fn answers(mut session: Session, trace: &[String]) -> Result<Vec<Option<String>>, Error> {
     if session.signature().has_parameters() {
-        return Ok(session.play_data(trace, None)?.exchanges.into_iter().map(|exchange| exchange.output.text).collect());
+        return Ok(session
+            .play_data(trace, None)?
+            .exchanges
+            .into_iter()
+            .map(|exchange| exchange.output.text)
+            .collect());
     }
     let test = session
         .alphabet()

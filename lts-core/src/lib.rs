@@ -8,7 +8,9 @@ mod rules;
 mod states;
 
 pub use coala_rules::{Case, Condition, DataModel, Move, Rule, Variable};
-pub use coala_signature::{Action, ActionSet, Alphabet, Error, NameIndex, Parameter, Signature, Sort, Trace, Value};
+pub use coala_signature::{
+    Action, ActionSet, Alphabet, Error, NameIndex, Parameter, Signature, Sort, Trace, Value,
+};
 pub use components::component::Component;
 pub use components::counter::{Counter, Effect};
 pub use components::lts::{Lts, StateId};
@@ -30,6 +32,13 @@ pub use states::explore::{Census, census, flatten};
 // Shared with the other CoalA crates, and no part of the promised interface.
 #[doc(hidden)]
 pub use {
-    coala_rules::MoveKind, coala_rules::script, components::bias::Bias, components::stepper::Stepper, data::bounded::{Bounded, Extent}, data::teacher::{DataTeacher, Ending},
-    learning::shortening, states::behaviour::Form, states::store::StateStore,
+    coala_rules::MoveKind,
+    coala_rules::script,
+    components::bias::Bias,
+    components::stepper::Stepper,
+    data::bounded::{Bounded, Extent},
+    data::teacher::{DataTeacher, Ending},
+    learning::shortening,
+    states::behaviour::Form,
+    states::store::StateStore,
 };

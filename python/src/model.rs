@@ -33,7 +33,8 @@ type Within = (Option<u16>, Option<u16>);
 
 fn bounds((values, rows): Within) -> Bounds {
     let mut bounds = Bounds::default();
-    (bounds.values, bounds.rows) = (values.map_or(bounds.values, usize::from), rows.map_or(bounds.rows, usize::from));
+    (bounds.values, bounds.rows) =
+        (values.map_or(bounds.values, usize::from), rows.map_or(bounds.rows, usize::from));
     bounds
 }
 
@@ -81,7 +82,13 @@ impl Model {
         Ok(self.0.run(&trace).map_err(failed)?.answers)
     }
 
-    fn diff(&self, py: Python<'_>, other: &Self, within: Within, switch: &Switch) -> PyResult<Option<Vec<String>>> {
+    fn diff(
+        &self,
+        py: Python<'_>,
+        other: &Self,
+        within: Within,
+        switch: &Switch,
+    ) -> PyResult<Option<Vec<String>>> {
         let diffed = py.detach(|| self.0.diff(&other.0, &bounds(within), Walking::default(), &switch.0));
         let diffed = diffed.map_err(failed)?;
         match (diffed.divergence, diffed.walked) {

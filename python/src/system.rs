@@ -30,8 +30,10 @@ struct Object {
 
 pub fn source(adapter: &Bound<'_, PyAny>, raised: &Raised, watch: &Watch) -> PyResult<Source> {
     let names: Vec<String> = adapter.getattr("names")?.extract()?;
-    let declared = serde_json::from_str(&adapter.getattr("declaration")?.extract::<String>()?).map_err(usage)?;
-    let signature = Alphabet::new(&names).and_then(|inputs| Signature::declared(inputs, &declared)).map_err(usage)?;
+    let declared =
+        serde_json::from_str(&adapter.getattr("declaration")?.extract::<String>()?).map_err(usage)?;
+    let signature =
+        Alphabet::new(&names).and_then(|inputs| Signature::declared(inputs, &declared)).map_err(usage)?;
     let object = Object {
         names,
         parameters: signature.parameters().to_vec(),

@@ -13,6 +13,11 @@ function showSummary(size, detail) {
     if (bound) tiles.push(tile("", "Error bound", percent(bound), "of random runs differ at most, with 95% confidence"));
     if (noise) tiles.push(tile("", "Noise", percent(noise), "of the answers were outvoted"));
     if (strays) tiles.push(tile("", "Stray", count(strays, "record"), `from line ${data.stats.stray_lines[0]} on`));
+    if (data.stats.wrong_runs?.length) {
+      tiles.push(tile("", "Right on", percent(data.stats.accuracy), "of fresh random runs"));
+      const run = ({ trace, expected, got }) => html("li", {}, html("code", {}, trace.join("; ")), ` gives ${got}, and the model says ${expected}`);
+      byId("summary").after(html("details", { open: "" }, html("summary", {}, "The shortest runs that it gets wrong"), html("ul", {}, data.stats.wrong_runs.map(run))));
+    }
     if (claims.length) {
       const heading = verdict === "fitted" ? "Rules that rest on few steps" : "Untested claims";
       const list = html("ul", {}, ...claims.slice(0, 1000).map((claim) => html("li", {}, claim)));

@@ -1,6 +1,7 @@
 //! The data of a page on a model with data.
 
 use coala_lts_core::{DataModel, Parameter, Sort};
+use coala_rules::data::syntax::Table;
 use serde_json::{Value, json};
 
 pub(crate) fn describe(model: &DataModel) -> Value {
@@ -11,17 +12,21 @@ pub(crate) fn describe(model: &DataModel) -> Value {
             Sort::Choice(_) => Vec::new(),
             _ => [1, 2].map(|number| parameter.numbered(number).to_string()).into(),
         };
-        let examples: Vec<String> = examples.into_iter().chain(parameter.constants().iter().map(ToString::to_string)).collect();
-        json!({"name": parameter.name, "examples": examples})
+        let examples: Vec<String> =
+            examples.into_iter().chain(parameter.constants().iter().map(ToString::to_string)).collect();
+        json!({"name": parameter.name, "examples": examples, "is_id": parameter.is_id()})
     };
+    // A variable's default may be nothing, which JSON cannot tell from having none.
+    let table = |own: &Table| json!({"name": own.name, "columns": own.columns, "default": own.default, "is_variable": own.default.is_some()});
     let input = |(at, rules): (usize, &Vec<_>)| {
-        let (template, lines): (_, Vec<_>) = (&signature.templates()[at], rules.iter().map(|rule| model.lines(rule)).collect());
+        let (template, lines): (_, Vec<_>) =
+            (&signature.templates()[at], rules.iter().map(|rule| model.lines(rule)).collect());
         json!({"texts": template.texts(), "holes": template.holes(), "rules": rules, "lines": lines})
     };
     json!({
         "text": model.to_string(),
         "parameters": signature.parameters().iter().map(parameter).collect::<Value>(),
-        "tables": model.tables(),
+        "tables": model.tables().iter().map(table).collect::<Value>(),
         "inputs": model.rules().iter().enumerate().map(input).collect::<Value>(),
     })
 }

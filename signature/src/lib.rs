@@ -16,4 +16,11 @@ pub use indices::NameIndex;
 pub use signature::Signature;
 // Shared with the other CoalA crates, and no part of the promised interface.
 #[doc(hidden)]
-pub use {data::exchange::{Argument, Exchange, Handout, Id, Input, Output, Run, Step}, data::naming::Naming, data::parameter::is_name, data::template::Template, data::value::{is_wordy, words}, error::MAX_CELLS};
+pub use {
+    data::exchange::{Argument, Exchange, Handout, Id, Input, Output, Run, Step},
+    data::naming::Naming,
+    data::parameter::is_name,
+    data::template::Template,
+    data::value::{is_wordy, words},
+    error::MAX_CELLS,
+};

@@ -44,31 +44,39 @@ impl Signature {
             return Ok(Self::new(inputs));
         }
         if parameters.len() > MAX_PARAMETERS || inputs.len() > MAX_INPUTS {
-            return Err(Error::Declaration(format!("there are more than {MAX_PARAMETERS} parameters or {MAX_INPUTS} inputs; learn a part of the system")));
+            return Err(Error::Declaration(format!(
+                "there are more than {MAX_PARAMETERS} parameters or {MAX_INPUTS} inputs; learn a part of the system"
+            )));
         }
         parameters.sort_by(|one, other| one.name.cmp(&other.name));
         let mut handouts = Vec::new();
         for (at, parameter) in parameters.iter().enumerate() {
-            let twice = (at > 0 && parameters[at - 1].name == parameter.name).then(|| "it is declared twice; drop one".to_owned());
+            let twice = (at > 0 && parameters[at - 1].name == parameter.name)
+                .then(|| "it is declared twice; drop one".to_owned());
             let own = twice.or(parameter.fault()).map_or_else(|| given_in(at, &parameters), Err);
             handouts.extend(own.map_err(|cause| blame("parameter", &parameter.name, &cause))?);
         }
-        let template = |name: &String| Template::new(name, &parameters).map_err(|cause| blame("input", name, &cause));
+        let template =
+            |name: &String| Template::new(name, &parameters).map_err(|cause| blame("input", name, &cause));
         let templates = inputs.names().iter().map(template).collect::<Result<Vec<_>, _>>()?.into();
         Ok(Self(Arc::new(Inner { inputs, parameters, templates, handouts, indices: OnceLock::new() })))
     }
 
     /// The same, with the parameters as the line protocol declares them.
     pub fn declared(inputs: Alphabet, parameters: &Json) -> Result<Self, Error> {
-        let no_object = || Error::Declaration(r#"the parameters must be an object, such as {"key": "text"}"#.to_owned());
-        let parameter = |(name, json): (&String, _)| Parameter::from_json(name, json).map_err(|cause| blame("parameter", name, &cause));
+        let no_object =
+            || Error::Declaration(r#"the parameters must be an object, such as {"key": "text"}"#.to_owned());
+        let parameter = |(name, json): (&String, _)| {
+            Parameter::from_json(name, json).map_err(|cause| blame("parameter", name, &cause))
+        };
         let parameters = parameters.as_object().ok_or_else(no_object)?.iter().map(parameter);
         Self::with_parameters(inputs, parameters.collect::<Result<_, _>>()?)
     }
 
     /// Its parameters as the line protocol declares them, if it has any.
     pub fn declaration(&self) -> Option<Json> {
-        let declared = self.parameters().iter().map(|parameter| (parameter.name.clone(), parameter.to_json()));
+        let declared =
+            self.parameters().iter().map(|parameter| (parameter.name.clone(), parameter.to_json()));
         self.has_parameters().then(|| declared.collect())
     }
 
@@ -94,15 +102,22 @@ impl Signature {
 
     /// The parameter that a name stands for. `key2` is a second `key`, unless it is declared itself.
     pub fn parameter_of(&self, name: &str) -> Option<usize> {
-        let stems = (1..=name.len()).rev().take_while(|&end| name.as_bytes()[end..].iter().all(|c| c.is_ascii_digit() || *c == b'_'));
-        stems.into_iter().find_map(|end| self.parameters().iter().position(|parameter| Some(parameter.name.as_str()) == name.get(..end)))
+        let stems = (1..=name.len())
+            .rev()
+            .take_while(|&end| name.as_bytes()[end..].iter().all(|c| c.is_ascii_digit() || *c == b'_'));
+        stems.into_iter().find_map(|end| {
+            self.parameters().iter().position(|parameter| Some(parameter.name.as_str()) == name.get(..end))
+        })
     }
 
     /// The parameter of which `value` is an id, by its stable name.
     #[doc(hidden)]
     pub fn id_of(&self, value: &Value) -> Option<usize> {
         let Value::Text(text) = value else { return None };
-        let is_its = |name: &str| text.strip_prefix(name).is_some_and(|number| !number.is_empty() && number.bytes().all(|c| c.is_ascii_digit()));
+        let is_its = |name: &str| {
+            text.strip_prefix(name)
+                .is_some_and(|number| !number.is_empty() && number.bytes().all(|c| c.is_ascii_digit()))
+        };
         self.parameters().iter().position(|parameter| parameter.is_id() && is_its(&parameter.name))
     }
 
@@ -115,7 +130,9 @@ impl Signature {
 
     /// Each input with its holes.
     pub fn templates(&self) -> &[Template] {
-        self.0.templates.get_or_init(|| self.inputs().names().iter().map(|name| Template::plain(name)).collect())
+        self.0
+            .templates
+            .get_or_init(|| self.inputs().names().iter().map(|name| Template::plain(name)).collect())
     }
 
     pub(crate) fn handouts(&self) -> &[(usize, Template)] {
@@ -133,7 +150,8 @@ impl Signature {
             let length: usize = own.texts().iter().map(String::len).sum();
             Some((length, Input { template, arguments: own.read(line, self.parameters())? }))
         };
-        let best = self.templates().iter().enumerate().rev().filter_map(read).max_by_key(|(length, _)| *length);
+        let best =
+            self.templates().iter().enumerate().rev().filter_map(read).max_by_key(|(length, _)| *length);
         best.map(|(_, input)| input).ok_or_else(|| Error::UnknownAction(line.to_owned()))
     }
 }
@@ -146,7 +164,10 @@ fn given_in(at: usize, parameters: &[Parameter]) -> Result<Vec<(usize, Template)
     let Sort::Id { given_in, .. } = &parameters[at].sort else { return Ok(Vec::new()) };
     let handout = |reply: &String| match Template::new(reply, parameters) {
         Ok(template) if template.holes().contains(&at) => Ok((at, template)),
-        Ok(_) => Err(format!("its given_in {reply:?} lacks {{{}}}; put that where the id stands", parameters[at].name)),
+        Ok(_) => Err(format!(
+            "its given_in {reply:?} lacks {{{}}}; put that where the id stands",
+            parameters[at].name
+        )),
         Err(cause) => Err(format!("its given_in {reply:?}: {cause}")),
     };
     given_in.iter().map(handout).collect()
@@ -165,12 +186,19 @@ mod tests {
     #[test]
     fn a_line_is_the_input_that_fits_it_best() {
         let inputs = ["GET /{id}", "GET /{id}/pay", r#"POST {"n": {n}, "by": "{who}"}"#];
-        let signature = declared(&inputs, json!({"id": "text", "n": {"range": [1, 5]}, "who": ["an ape", 7]})).unwrap();
-        for (template, line) in ["GET /a/b", "GET /a/pay", r#"POST {"n": -3, "by": "an ape"}"#].into_iter().enumerate() {
+        let signature =
+            declared(&inputs, json!({"id": "text", "n": {"range": [1, 5]}, "who": ["an ape", 7]})).unwrap();
+        for (template, line) in
+            ["GET /a/b", "GET /a/pay", r#"POST {"n": -3, "by": "an ape"}"#].into_iter().enumerate()
+        {
             let input = signature.input(line).unwrap();
             assert_eq!((input.template, signature.line(&input)), (template, line.to_owned()));
         }
-        assert!(["GET /", "GET /a b", r#"POST {"n": x, "by": "7"}"#].iter().all(|line| signature.input(line).is_err()));
+        assert!(
+            ["GET /", "GET /a b", r#"POST {"n": x, "by": "7"}"#]
+                .iter()
+                .all(|line| signature.input(line).is_err())
+        );
         assert_eq!(declared(&inputs, signature.declaration().unwrap()), Ok(signature));
     }
 

@@ -40,6 +40,7 @@ pub(crate) fn unite(set: &mut [u64], other: &[u64]) {
 pub(crate) fn members(bits: &[u64]) -> impl Iterator<Item = usize> + Clone + '_ {
     bits.iter().enumerate().flat_map(|(at, &word)| {
         let nonzero = |rest: u64| (rest != 0).then_some(rest);
-        std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1))).map(move |rest| 64 * at + rest.trailing_zeros() as usize)
+        std::iter::successors(nonzero(word), move |rest| nonzero(rest & (rest - 1)))
+            .map(move |rest| 64 * at + rest.trailing_zeros() as usize)
     })
 }

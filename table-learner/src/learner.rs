@@ -4,16 +4,17 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use coala_lts_core::{DataModel, DataTeacher, Ending, Stop};
-use coala_signature::Run;
+use coala_signature::{Run, Step};
 use itertools::Itertools;
 
 use crate::export;
+use crate::phases::{self, Progress};
 use crate::record::reading::Reader;
 use crate::record::{Lexicon, Record};
 use crate::search::polish::polished;
 use crate::search::{Effort, Search};
 use crate::theory::fit::{Fit, Tables};
-use crate::theory::table::Role;
+use crate::theory::table::{Role, Table};
 use crate::theory::value::Answer;
 use crate::tuning::*;
 
@@ -35,6 +36,8 @@ struct Rounds<'a> {
     as_counts: BTreeSet<usize>,
     /// What the theory cost after it was last shaken.
     shaken: f64,
+    /// Whether the first table holds phases that are found by probing.
+    is_protocol: bool,
 }
 
 impl TableLearner {
@@ -48,9 +51,19 @@ impl TableLearner {
     /// A later call starts from this one's theory, if the inputs are the same. So it can rehearse on an earlier model.
     pub fn learn(&mut self, teacher: &mut dyn DataTeacher) -> Result<Ending, Stop> {
         let start = self.start.take().filter(|(lexicon, _)| lexicon.signature == *teacher.signature());
-        let (lexicon, tables) = start.unwrap_or_else(|| (Lexicon::new(teacher.signature().clone()), Tables::new()));
+        let (lexicon, tables) =
+            start.unwrap_or_else(|| (Lexicon::new(teacher.signature().clone()), Tables::new()));
         let search = Search::new(self.seed, teacher.watch());
-        let mut rounds = Rounds { teacher, search, lexicon, tables, lengths: Vec::new(), as_counts: BTreeSet::new(), shaken: 0.0 };
+        let mut rounds = Rounds {
+            teacher,
+            search,
+            lexicon,
+            tables,
+            lengths: Vec::new(),
+            as_counts: BTreeSet::new(),
+            shaken: 0.0,
+            is_protocol: false,
+        };
         let ending = rounds.learn()?;
         self.start = Some((rounds.lexicon, rounds.tables));
         Ok(ending)
@@ -66,12 +79,18 @@ impl Rounds<'_> {
         let inputs = self.lexicon.arguments.len();
         self.sample(FIRST_RUNS + FIRST_RUNS_PER_INPUT * inputs)?;
         let (mut lapse, mut hypotheses) = (0, 0);
-        while lapse < LAPSE && hypotheses < HYPOTHESES + inputs + HYPOTHESES_PER_PHASE * phases(&self.tables) && self.search.work < WORK {
+        while lapse < LAPSE
+            && hypotheses < HYPOTHESES + inputs + HYPOTHESES_PER_PHASE * phases(&self.tables)
+            && self.search.work < WORK
+        {
             let fit = polished(self.explain(lapse)?);
             let model = export::model(&fit, self.teacher.has_outputs());
             self.teacher.propose(&model);
-            if std::env::var("DBG").is_ok() { eprintln!("== runs {} record {} errors {} cost {:.0} lapse {lapse} work {}\n{model}", self.teacher.runs().len(), fit.record.steps.len(), fit.errors(), fit.cost(), self.search.work / 1_000_000); } // DEBUG
-            let unexplained = self.wrong_runs(&model).into_iter().filter(|&(run, step)| step < self.lengths[run]).collect_vec();
+            let unexplained = self
+                .wrong_runs(&model)
+                .into_iter()
+                .filter(|&(run, step)| step < self.lengths[run])
+                .collect_vec();
             if !unexplained.is_empty() {
                 lapse += 1;
                 self.narrow(&model, &unexplained)?;
@@ -106,21 +125,30 @@ impl Rounds<'_> {
     /// Each run that `model` gets wrong, with the first step at which it does. The shortest come first.
     fn wrong_runs(&mut self, model: &DataModel) -> Vec<(usize, usize)> {
         self.lengths.resize(self.teacher.runs().len(), 0);
-        let wrong = self.teacher.runs().iter().enumerate().filter_map(|(at, run)| Some((at, model.first_difference(run)?)));
+        let wrong = self
+            .teacher
+            .runs()
+            .iter()
+            .enumerate()
+            .filter_map(|(at, run)| Some((at, model.first_difference(run)?)));
         wrong.sorted_by_key(|&(_, step)| step).collect()
     }
 
     /// Whether there were any.
     fn record_wrong_runs(&mut self, model: &DataModel) -> bool {
         let wrong = self.wrong_runs(model);
-        wrong.iter().take(NEW_RUNS).for_each(|&(run, step)| self.lengths[run] = self.lengths[run].max(step + 1 + AFTERMATH));
+        wrong
+            .iter()
+            .take(NEW_RUNS)
+            .for_each(|&(run, step)| self.lengths[run] = self.lengths[run].max(step + 1 + AFTERMATH));
         !wrong.is_empty()
     }
 
     /// Cuts down some `wrong` runs that end in different inputs, and records every try at that.
     fn narrow(&mut self, model: &DataModel, wrong: &[(usize, usize)]) -> Result<(), Stop> {
         let runs = wrong.iter().map(|&(run, step)| self.teacher.runs()[run].prefix(step + 1));
-        let chosen = runs.unique_by(|run| run.test.last().map(|step| step.template)).take(NARROWED_RUNS).collect_vec();
+        let chosen =
+            runs.unique_by(|run| run.test.last().map(|step| step.template)).take(NARROWED_RUNS).collect_vec();
         chosen.iter().try_for_each(|run| self.teacher.narrow(model, run, NARROWING_TESTS))?;
         self.record_new_runs();
         Ok(())
@@ -129,10 +157,21 @@ impl Rounds<'_> {
     /// The record of the steps that the theory is fitted to, or of all. Replies are read in the light of all.
     fn record(&mut self, is_whole: bool) -> Result<Arc<Record>, Stop> {
         let (signature, all) = (self.lexicon.signature.clone(), self.teacher.runs());
-        let runs: Vec<Run> = all.iter().zip(&self.lengths).map(|(run, &length)| run.prefix(if is_whole { usize::MAX } else { length })).collect();
+        let runs: Vec<Run> = all
+            .iter()
+            .zip(&self.lengths)
+            .map(|(run, &length)| run.prefix(if is_whole { usize::MAX } else { length }))
+            .collect();
         let record = Record::new(&mut self.lexicon, &Reader::new(&signature, all, &self.as_counts), &runs);
-        let Some(input) = record.inputs.iter().position(|samples| samples.kinds.len() > MAX_KINDS) else { return Ok(Arc::new(record)) };
-        let examples = record.inputs[input].kinds.iter().rev().take(2).map(|(kind, _)| self.lexicon.kinds[*kind].shape.to_string());
+        let Some(input) = record.inputs.iter().position(|samples| samples.kinds.len() > MAX_KINDS) else {
+            return Ok(Arc::new(record));
+        };
+        let examples = record.inputs[input]
+            .kinds
+            .iter()
+            .rev()
+            .take(2)
+            .map(|(kind, _)| self.lexicon.kinds[*kind].shape.to_string());
         Err(Stop::Fault(format!(
             "the input {:?} has more than {MAX_KINDS} kinds of reply, such as {:?}; declare the ids in them, or hide the part that varies with --mask REGEX",
             signature.inputs().names()[input],
@@ -146,8 +185,12 @@ impl Rounds<'_> {
         self.lexicon.is_lenient |= lapse > 1;
         let mut fit = self.descend()?;
         if fit.errors() > 0 && lapse > 0 {
-            let doubtful = Reader::new(&self.lexicon.signature, self.teacher.runs(), &BTreeSet::new()).doubtful();
-            let wrong = doubtful.into_iter().filter(|&input| fit.trees[input][1..].iter().any(|tree| !tree.is_exact)).collect::<BTreeSet<_>>();
+            let doubtful =
+                Reader::new(&self.lexicon.signature, self.teacher.runs(), &BTreeSet::new()).doubtful();
+            let wrong = doubtful
+                .into_iter()
+                .filter(|&input| fit.trees[input][1..].iter().any(|tree| !tree.is_exact))
+                .collect::<BTreeSet<_>>();
             if !wrong.is_empty() {
                 let usual = self.as_counts.clone();
                 self.as_counts = &usual ^ &wrong;
@@ -156,7 +199,12 @@ impl Rounds<'_> {
             }
         }
         // A theory that has grown by patches may have a simpler form that no single move reaches.
-        if if fit.errors() > 0 { lapse > 0 && lapse.is_multiple_of(2) } else { self.shaken > 0.0 && fit.cost() > GROWTH * self.shaken } {
+        let (is_stuck, has_grown) = (
+            lapse > 0 && lapse.is_multiple_of(2),
+            !self.is_protocol && self.shaken > 0.0 && fit.cost() > GROWTH * self.shaken,
+        );
+        let needs_shaking = if fit.errors() > 0 { is_stuck } else { has_grown };
+        if needs_shaking {
             fit = self.search.shake(fit, SHAKE_WORK)?;
             self.shaken = 0.0;
         }
@@ -169,38 +217,126 @@ impl Rounds<'_> {
         }
         // What is still unexplained may be a rare case. If it is not, tests will soon show that.
         let eager = Fit::new(fit.record.clone(), fit.tables.clone(), EAGER_WEIGHT);
-        Ok(if eager.errors() == 0 && (fit.errors() <= RARE_ERRORS || phases(&fit.tables) > 0) { eager } else { fit })
+        Ok(if eager.errors() == 0 && (fit.errors() <= RARE_ERRORS || phases(&fit.tables) > 0) {
+            eager
+        } else {
+            fit
+        })
+    }
+
+    /// Whether a small machine explains every reply, as the tables do not. Deep phases show too seldom to pay in bits.
+    fn seems_a_protocol(&mut self) -> Result<bool, Stop> {
+        let (fit, bare) = (
+            Fit::new(self.record(false)?, self.tables.clone(), WEIGHT),
+            Fit::unexplained(self.record(true)?),
+        );
+        let has_ids = self.lexicon.signature.parameters().iter().any(|parameter| parameter.is_id());
+        let is_open = phases(&self.tables) > 0
+            || self.search.effort != Effort::Hasty && fit.trees.iter().any(|trees| !trees[0].is_exact);
+        Ok(is_open
+            && !has_ids
+            && phases::guess(&bare, 0, &phases::constant_tests(&self.lexicon))
+                .is_some_and(|table| table.codes() <= TRUSTED_PHASES))
+    }
+
+    /// Sends runs until the phases are known, as a table for the first place. None if constants alone do not decide them.
+    fn probe(&mut self) -> Result<Option<Table>, Stop> {
+        loop {
+            let (bare, known) = (Fit::unexplained(self.record(true)?), self.teacher.runs().len());
+            let probes = match phases::probe(&bare, 0) {
+                Some(Progress::Needs(probes)) => probes,
+                Some(Progress::Known(table)) => return Ok(Some(table)),
+                None => return Ok(None),
+            };
+            let inputs = self
+                .teacher
+                .runs()
+                .iter()
+                .flat_map(|run| &run.exchanges)
+                .map(|exchange| &exchange.input)
+                .collect_vec();
+            let tests = probes
+                .iter()
+                .map(|probe| Step::all_of(probe.iter().map(|&step| inputs[step].clone())))
+                .collect_vec();
+            self.teacher.ask(&tests)?;
+            self.record_new_runs();
+            if self.teacher.runs().len() == known {
+                return Ok(None);
+            }
+        }
     }
 
     fn descend(&mut self) -> Result<Fit, Stop> {
-        let all = if phases(&self.tables) > 0 { Some(self.record(true)?) } else { None };
-        let record = self.record(false)?;
-        let mut fit = Fit::new(record.clone(), self.tables.clone(), WEIGHT);
-        if let Some(all) = &all {
-            fit = self.search.with_phases(&record, all, &fit.tables, WEIGHT)?.unwrap_or(fit);
+        let probed = if self.is_protocol || self.seems_a_protocol()? { self.probe()? } else { None };
+        let was_protocol = std::mem::replace(&mut self.is_protocol, probed.is_some());
+        if let Some(table) = probed {
+            self.tables.splice(..if was_protocol { 1 } else { self.tables.len() }, [Arc::new(table)]);
         }
-        fit = self.search.descend(fit)?;
+        let (all, record) = (self.record(true)?, self.record(false)?);
+        let mut fit = Fit::new(record.clone(), self.tables.clone(), WEIGHT);
+        if !self.is_protocol && phases(&fit.tables) > 0 {
+            fit =
+                self.search.with_phases(&record, &all, &fit.tables)?.unwrap_or_else(|| without_phases(&fit));
+        } else if self.is_protocol {
+            // Every reply has been asked for, so none is rare.
+            fit = Fit::new(record.clone(), fit.tables, EAGER_WEIGHT);
+        }
+        if !self.is_protocol || fit.errors() > 0 {
+            fit = self.search.descend(fit)?;
+        }
         let flags = fit.tables.iter().filter(|table| !table.is_free() && table.columns.is_empty()).count();
-        if all.is_none() && (fit.errors() > 0 || flags > FEW_FLAGS) {
-            let (all, record) = (self.record(true)?, self.record(false)?);
-            if let Some(other) = self.search.with_phases(&record, &all, &fit.tables, WEIGHT)?.filter(|other| other.cost() < fit.cost()) {
-                fit = self.search.descend(other)?;
-            }
+        if phases(&fit.tables) > 0 {
+            // Other tables may have come to explain all that the phases did.
+            return Ok(Some(without_phases(&fit))
+                .filter(|other| other.errors() == 0 && !self.is_protocol)
+                .unwrap_or(fit));
+        }
+        if fit.errors() > 0 || flags > FEW_FLAGS {
+            let other = self.search.with_phases(&record, &all, &fit.tables)?;
+            return other
+                .filter(|other| other.cost() < fit.cost())
+                .map_or(Ok(fit), |other| self.search.descend(other));
         }
         Ok(fit)
     }
 }
 
+fn without_phases(fit: &Fit) -> Fit {
+    fit.with(
+        fit.tables
+            .iter()
+            .map(|table| if table.role == Role::Phase { Arc::default() } else { table.clone() })
+            .collect(),
+    )
+}
+
 /// Models whose trees fit as well and cost little more, each without one of the tests or answers of `fit`.
 fn rivals(fit: &Fit, has_outputs: bool) -> Vec<DataModel> {
     let (histories, mut rivals) = (fit.histories(), Vec::new());
-    for (input, number, tree) in fit.trees.iter().enumerate().flat_map(|(input, trees)| trees.iter().enumerate().map(move |(number, tree)| (input, number, tree))) {
+    for (input, number, tree) in
+        fit.trees.iter().enumerate().flat_map(|(input, trees)| {
+            trees.iter().enumerate().map(move |(number, tree)| (input, number, tree))
+        })
+    {
         let paths = tree.root.paths();
-        let tests = paths.iter().flat_map(|(path, _)| path).map(|(test, _)| *test).unique().map(|test| (Some(test), None));
-        let answers = paths.iter().filter(|(_, answer)| !matches!(answer, Answer::Kind(_))).map(|(_, answer)| (None, Some(*answer)));
+        let tests = paths
+            .iter()
+            .flat_map(|(path, _)| path)
+            .map(|(test, _)| *test)
+            .unique()
+            .map(|test| (Some(test), None));
+        let answers = paths
+            .iter()
+            .filter(|(_, answer)| !matches!(answer, Answer::Kind(_)))
+            .map(|(_, answer)| (None, Some(*answer)));
         for (banned, refused) in tests.chain(answers) {
             let other = fit.tree(&fit.scene(&histories, input), number, banned, refused);
-            if other.is_exact && other.root != tree.root && other.cost < tree.cost + RIVAL_BITS && rivals.len() < MAX_RIVALS {
+            if other.is_exact
+                && other.root != tree.root
+                && other.cost < tree.cost + RIVAL_BITS
+                && rivals.len() < MAX_RIVALS
+            {
                 let mut rival = fit.clone();
                 Arc::make_mut(&mut rival.trees[input])[number] = other;
                 rivals.push(export::model(&rival, has_outputs));

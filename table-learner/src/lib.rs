@@ -3,6 +3,7 @@
 mod bits;
 mod export;
 mod learner;
+mod phases;
 mod record;
 mod search;
 mod theory;

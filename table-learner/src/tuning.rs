@@ -81,19 +81,21 @@ pub(crate) const MORE_RUNS: usize = 8;
 pub(crate) const NEW_RUNS: usize = 6;
 pub(crate) const AFTERMATH: usize = 12;
 /// The wrong runs that are cut down in one round, and the most tests for each. Every try shows what does and does not matter.
-pub(crate) const NARROWING_TESTS: u64 = 8;
 pub(crate) const NARROWED_RUNS: usize = 2;
+pub(crate) const NARROWING_TESTS: u64 = 8;
 /// So many errors may be rare cases, for which trees get splits that do not pay.
 pub(crate) const RARE_ERRORS: usize = 4;
 /// A theory with more flags is tried with phases in their place.
 pub(crate) const FEW_FLAGS: usize = 2;
+/// A guessed machine with more phases may just have learned the runs by heart, and so is not worth probing.
+pub(crate) const TRUSTED_PHASES: usize = 12;
 /// The learner gives up after so many rounds in a row that leave a reply unexplained.
 pub(crate) const LAPSE: usize = 6;
 /// Or after so many hypotheses, and more for each input and each phase: a theory can grow for ever to fit.
 pub(crate) const HYPOTHESES: usize = 24;
 pub(crate) const HYPOTHESES_PER_PHASE: usize = 6;
-/// Or after this much work, in steps looked at: about a minute.
-pub(crate) const WORK: u64 = 3_000_000_000;
+/// Or after this much work, in steps looked at: about a minute on two cores.
+pub(crate) const WORK: u64 = 1_500_000_000;
 /// A rival's tree may cost so many bits more than the hypothesis's.
 pub(crate) const RIVAL_BITS: f64 = 12.0;
 pub(crate) const MAX_RIVALS: usize = 40;

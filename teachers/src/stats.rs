@@ -154,7 +154,8 @@ impl Stats {
 
     pub(crate) fn resize(&mut self, size: Size) {
         (self.components, self.component_states) = (size.parts, size.states);
-        (self.variables, self.rules) = (size.rules.map(|_| size.parts - size.tables.unwrap_or(0)), size.rules);
+        (self.variables, self.rules) =
+            (size.rules.map(|_| size.parts - size.tables.unwrap_or(0)), size.rules);
         self.tables = size.tables;
         self.mark();
     }

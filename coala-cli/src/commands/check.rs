@@ -37,8 +37,15 @@ impl Check {
                 (Some(true), "proved: the model cannot take these steps".to_owned(), Status::Done)
             }
             Checked::HoldsWithin(within) => {
-                let line = format!("the model cannot take these steps within {within}; that is no proof beyond those bounds");
-                return print::result(json, &json!({"holds": true, "trace": null, "within": within}), &[line]).map(|()| Status::Done);
+                let line = format!(
+                    "the model cannot take these steps within {within}; that is no proof beyond those bounds"
+                );
+                return print::result(
+                    json,
+                    &json!({"holds": true, "trace": null, "within": within}),
+                    &[line],
+                )
+                .map(|()| Status::Done);
             }
             other => {
                 let cause = if let Checked::Undecided(Some(limit)) = other {

@@ -40,7 +40,9 @@ impl Diff {
         let Some(divergence) = divergence else { return self.alike(walked, within, json) };
         let (mut object, mut lines) = self.describe(&divergence);
         object["shortest"] = json!(walked.is_none());
-        if within.is_none() && [left, right].iter().all(|model| model.size().is_some_and(|size| size.rules.is_some())) {
+        if within.is_none()
+            && [left, right].iter().all(|model| model.size().is_some_and(|size| size.rules.is_some()))
+        {
             let rule = |([left, right], inputs): &([String; 2], _)| json!({"inputs": inputs, "left": left, "right": right});
             object["rules"] = divergence.changes.rules.iter().map(rule).collect();
             lines.push("from left to right:".to_owned());

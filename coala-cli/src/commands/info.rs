@@ -29,7 +29,8 @@ impl Info {
         let (kind, typed) = (if model.has_outputs() { "inputs" } else { "actions" }, signature.inputs());
         let mut lines = vec![format!("{kind} ({}): {}", typed.len(), words(typed.names()))];
         lines.extend(components.map(|components| format!("components: {components}")));
-        lines.extend(model.size().filter(|_| rules.is_some()).map(|size| format!("{}:", summary::size(size))));
+        lines
+            .extend(model.size().filter(|_| rules.is_some()).map(|size| format!("{}:", summary::size(size))));
         lines.extend(model.outline());
         lines.extend(found.within.iter().map(|within| format!("within {within}:")));
         lines.extend(findings(&found, limit));
@@ -51,7 +52,8 @@ impl Info {
             "never": found.states.is_some().then_some(&found.never),
         });
         if let Some(within) = &found.within {
-            (object["within"], object["tables"]) = (json!(within), json!(model.size().and_then(|size| size.tables)));
+            (object["within"], object["tables"]) =
+                (json!(within), json!(model.size().and_then(|size| size.tables)));
         }
         print::result(json, &object, &lines).map(|()| Status::Done)
     }

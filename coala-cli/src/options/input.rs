@@ -34,7 +34,8 @@ impl Input {
 
     pub fn bounds(&self) -> Bounds {
         let mut bounds = Bounds::up_to(self.max_states());
-        (bounds.values, bounds.rows) = (self.values.map_or(bounds.values, usize::from), self.rows.map_or(bounds.rows, usize::from));
+        (bounds.values, bounds.rows) =
+            (self.values.map_or(bounds.values, usize::from), self.rows.map_or(bounds.rows, usize::from));
         bounds
     }
 

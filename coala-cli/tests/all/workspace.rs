@@ -40,7 +40,8 @@ const LEARNERS: &[&str] = &[
     "orchestrator",
     "lsharp",
     "refusal-learner",
-    "rule-learner", "table-learner",
+    "rule-learner",
+    "table-learner",
 ];
 
 #[test]

@@ -26,18 +26,28 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// `runs` are the real runs so far, all of which `model` predicts.
     pub fn new(model: &'a DataModel, runs: &[Run], rng: Rng) -> Self {
-        let mut survey = Self { model, drafts: Vec::new(), passed: Vec::new(), met: Met::default(), ruled_out: 0, rng };
+        let mut survey =
+            Self { model, drafts: Vec::new(), passed: Vec::new(), met: Met::default(), ruled_out: 0, rng };
         runs.iter().for_each(|run| survey.credit(Played::of(model, run)));
         let (mut drafted, mut lead_ins) = (Met::default(), Vec::<Vec<Step>>::new());
         for _ in 0..DRAFTS {
             let rng = &mut survey.rng;
             // Later lead-ins show rarer situations.
-            let mut test = rng.choice(&lead_ins[lead_ins.len() / 2..]).filter(|_| rng.bool()).cloned().unwrap_or_default();
+            let mut test = rng
+                .choice(&lead_ins[lead_ins.len() / 2..])
+                .filter(|_| rng.bool())
+                .cloned()
+                .unwrap_or_default();
             let steps = DRAFT_STEPS - test.len() / 2;
             extend(model.signature(), &mut test, steps, rng);
             let draft = Played::new(model, test);
             let situations = Situations::of(model, &draft);
-            lead_ins.extend(drafted.novel(&situations).filter(|&step| step < LONGEST_LEAD_IN).map(|step| draft.test[..=step].to_vec()));
+            lead_ins.extend(
+                drafted
+                    .novel(&situations)
+                    .filter(|&step| step < LONGEST_LEAD_IN)
+                    .map(|step| draft.test[..=step].to_vec()),
+            );
             drafted.add(&situations);
             survey.drafts.push((draft, situations));
         }
@@ -65,7 +75,11 @@ impl<'a> Survey<'a> {
             let mut known = tests.iter().chain(self.passed.iter().rev().take(RECALLED_RUNS));
             if known.any(|run| mutant.strays(model, run, &mut work).is_some()) {
                 self.ruled_out += 1;
-            } else if let Some((draft, last)) = self.drafts.iter().find_map(|(draft, _)| Some((draft, mutant.strays(model, draft, &mut work)?))) {
+            } else if let Some((draft, last)) = self
+                .drafts
+                .iter()
+                .find_map(|(draft, _)| Some((draft, mutant.strays(model, draft, &mut work)?)))
+            {
                 let strays = |run: &Played| mutant.strays(model, run, &mut 0);
                 string_on(model, &mut tests, draft.essence(model, last, strays), |run| strays(run).is_some());
                 self.ruled_out += 1;
@@ -80,7 +94,8 @@ impl<'a> Survey<'a> {
     /// The drafts with the most situations that no run has met.
     pub fn exploring(&mut self, effort: f64) -> Vec<Vec<Step>> {
         let mut tests = Vec::new();
-        let mut gains: Vec<usize> = self.drafts.iter().map(|(_, situations)| self.met.gain(situations)).collect();
+        let mut gains: Vec<usize> =
+            self.drafts.iter().map(|(_, situations)| self.met.gain(situations)).collect();
         while let Some(best) = (0..gains.len()).max_by_key(|&at| gains[at]).filter(|&best| gains[best] > 0) {
             // A gain only ever falls, so only the leader's needs to be worked out again.
             let (gain, (draft, situations)) = (gains[best], &self.drafts[best]);
@@ -109,10 +124,17 @@ impl<'a> Survey<'a> {
 
     /// What the tests so far have shown.
     pub fn coverage(&self) -> Coverage {
-        let mut fired: Vec<Vec<bool>> = self.model.rules().iter().map(|rules| vec![false; rules.len()]).collect();
-        self.passed.iter().flat_map(|run| &run.moments).for_each(|moment| fired[moment.input.template][moment.rule] = true);
-        let rules = fired.iter().enumerate().flat_map(|(input, own)| (0..own.len()).filter(|&rule| !own[rule]).map(move |rule| (input, rule)));
-        let fills = (0..self.model.tables().len()).flat_map(|table| self.passed.iter().map(move |run| filling::highest(self.model, table, run)));
+        let mut fired: Vec<Vec<bool>> =
+            self.model.rules().iter().map(|rules| vec![false; rules.len()]).collect();
+        self.passed
+            .iter()
+            .flat_map(|run| &run.moments)
+            .for_each(|moment| fired[moment.input.template][moment.rule] = true);
+        let rules = fired.iter().enumerate().flat_map(|(input, own)| {
+            (0..own.len()).filter(|&rule| !own[rule]).map(move |rule| (input, rule))
+        });
+        let fills = (0..self.model.tables().len())
+            .flat_map(|table| self.passed.iter().map(move |run| filling::highest(self.model, table, run)));
         Coverage {
             near_misses: self.ruled_out,
             untested: rules.map(|(input, rule)| self.model.explain(input, rule)).collect(),

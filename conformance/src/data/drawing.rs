@@ -58,7 +58,9 @@ impl Taste {
         };
         known.cloned().unwrap_or_else(|| {
             let new = match parameter.sort {
-                Sort::Range(low, high) => Value::Number([low, high].get(rng.usize(..8)).copied().unwrap_or_else(|| rng.i64(low..=high))),
+                Sort::Range(low, high) => Value::Number(
+                    [low, high].get(rng.usize(..8)).copied().unwrap_or_else(|| rng.i64(low..=high)),
+                ),
                 _ => made_up(parameter, rng).unwrap_or_default(),
             };
             self.used.push(new.clone());
@@ -80,13 +82,15 @@ pub(super) fn echoes(signature: &Signature, step: &Step, parameter: usize) -> Ve
 
 /// Adds random steps, with weights and tastes of their own.
 pub(super) fn extend(signature: &Signature, test: &mut Vec<Step>, steps: usize, rng: &mut Rng) {
-    let urn: Vec<usize> = (0..signature.templates().len()).flat_map(|template| vec![template; 1 << rng.u32(..4)]).collect();
+    let urn: Vec<usize> =
+        (0..signature.templates().len()).flat_map(|template| vec![template; 1 << rng.u32(..4)]).collect();
     extend_from(signature, test, steps, &urn, rng);
 }
 
 /// A run that begins like `witness`, and in which its inputs and its values are common.
 pub fn vary(signature: &Signature, witness: &[Step], rng: &mut Rng) -> Vec<Step> {
-    let (inputs, mut test) = (signature.templates().len(), witness[..rng.usize(..=witness.len().min(VARIED_STEPS))].to_vec());
+    let (inputs, mut test) =
+        (signature.templates().len(), witness[..rng.usize(..=witness.len().min(VARIED_STEPS))].to_vec());
     let own = witness.iter().map(|step| step.template).cycle().take(FAVOUR * inputs);
     extend_from(signature, &mut test, VARIED_STEPS, &Vec::from_iter(own.chain(0..inputs)), rng);
     test
@@ -98,7 +102,11 @@ fn extend_from(signature: &Signature, test: &mut Vec<Step>, steps: usize, urn: &
     let taste = |parameter: usize| {
         let mut used = Vec::new();
         for argument in test.iter().flat_map(|step| echoes(signature, step, parameter)) {
-            used.extend(if let Argument::Value(value) = argument { Some(value).filter(|value| !used.contains(value)) } else { None });
+            used.extend(if let Argument::Value(value) = argument {
+                Some(value).filter(|value| !used.contains(value))
+            } else {
+                None
+            });
         }
         Taste { used, pool: Some(rng.usize(..=LARGEST_POOL)).filter(|&pool| pool > 0) }
     };
@@ -107,11 +115,14 @@ fn extend_from(signature: &Signature, test: &mut Vec<Step>, steps: usize, urn: &
         let Some(&template) = rng.choice(urn) else { return };
         let earlier = rng.choice(&test[..]).filter(|_| rng.f64() < ECHO);
         let argument = |&hole: &usize| {
-            let (parameter, echo) = (&parameters[hole], earlier.and_then(|step| rng.choice(echoes(signature, step, hole))));
-            echo.unwrap_or_else(|| match rng.choice(&test[..]).filter(|_| parameter.is_id() && rng.f64() > UNKNOWN_ID) {
-                Some(step) => Argument::Given(step.label),
-                None if parameter.is_id() => Argument::Value(parameter.constants()[0].clone()),
-                None => Argument::Value(tastes[hole].value(parameter, rng)),
+            let (parameter, echo) =
+                (&parameters[hole], earlier.and_then(|step| rng.choice(echoes(signature, step, hole))));
+            echo.unwrap_or_else(|| {
+                match rng.choice(&test[..]).filter(|_| parameter.is_id() && rng.f64() > UNKNOWN_ID) {
+                    Some(step) => Argument::Given(step.label),
+                    None if parameter.is_id() => Argument::Value(parameter.constants()[0].clone()),
+                    None => Argument::Value(tastes[hole].value(parameter, rng)),
+                }
             })
         };
         let arguments = templates[template].holes().iter().map(argument).collect();

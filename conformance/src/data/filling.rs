@@ -14,7 +14,10 @@ use super::tuning::{FILLING_STEPS, FULL, TAIL};
 fn fill(model: &DataModel, table: usize, state: &State) -> i64 {
     let own = &model.tables()[table];
     let rows = state.cells(table).chunks(own.columns.len());
-    let counts = rows.clone().filter(|_| matches!(own.default, Some(Value::Number(_)))).map(|row| row[own.last()].number());
+    let counts = rows
+        .clone()
+        .filter(|_| matches!(own.default, Some(Value::Number(_))))
+        .map(|row| row[own.last()].number());
     counts.fold(rows.len() as i64, i64::max)
 }
 
@@ -24,14 +27,27 @@ pub(super) fn highest(model: &DataModel, table: usize, run: &Played) -> i64 {
 
 /// Whether most rows of the fullest state begin alike, as those of one list do.
 fn is_deep(model: &DataModel, table: usize, run: &Played) -> bool {
-    let (width, fullest) = (model.tables()[table].columns.len(), run.states.iter().max_by_key(|state| fill(model, table, state)));
+    let (width, fullest) = (
+        model.tables()[table].columns.len(),
+        run.states.iter().max_by_key(|state| fill(model, table, state)),
+    );
     let cells = fullest.map_or(&[][..], |state| state.cells(table));
-    2 * cells.chunks(width).filter(|row| row[0] == cells[cells.len() / width / 2 * width]).count() > cells.len() / width
+    2 * cells.chunks(width).filter(|row| row[0] == cells[cells.len() / width / 2 * width]).count()
+        > cells.len() / width
 }
 
 /// Up to two tests: one with many keys, and one with much under one key. Each is left out if one of `passed` is like it.
-pub(super) fn tests<'a>(model: &DataModel, table: usize, drafts: impl Iterator<Item = &'a Played>, passed: &[Played], rng: &mut Rng) -> Vec<Vec<Step>> {
-    let grows = |run: &Played| (0..run.moments.len()).rfind(|&at| fill(model, table, &run.states[at + 1]) > fill(model, table, &run.states[at]));
+pub(super) fn tests<'a>(
+    model: &DataModel,
+    table: usize,
+    drafts: impl Iterator<Item = &'a Played>,
+    passed: &[Played],
+    rng: &mut Rng,
+) -> Vec<Vec<Step>> {
+    let grows = |run: &Played| {
+        (0..run.moments.len())
+            .rfind(|&at| fill(model, table, &run.states[at + 1]) > fill(model, table, &run.states[at]))
+    };
     let mut ways: Vec<Vec<Step>> = Vec::new();
     for (draft, last) in drafts.filter_map(|draft| Some((draft, grows(draft)?))) {
         if ways.iter().all(|way| way[way.len() - 1].template != draft.test[last].template) {
@@ -40,11 +56,17 @@ pub(super) fn tests<'a>(model: &DataModel, table: usize, drafts: impl Iterator<I
     }
     ways.sort_by_key(Vec::len);
     let is_full = |run: &Played| highest(model, table, run) >= FULL;
-    let mut kinds: Vec<bool> = passed.iter().filter(|run| is_full(run)).map(|run| is_deep(model, table, run)).collect();
+    let mut kinds: Vec<bool> =
+        passed.iter().filter(|run| is_full(run)).map(|run| is_deep(model, table, run)).collect();
     let mut tests = Vec::new();
-    for (way, (is_whole, kept)) in [(false, 0), (false, 1), (false, usize::MAX), (true, 0)].into_iter().flat_map(|manner| ways.iter().map(move |way| (way, manner))) {
+    for (way, (is_whole, kept)) in [(false, 0), (false, 1), (false, usize::MAX), (true, 0)]
+        .into_iter()
+        .flat_map(|manner| ways.iter().map(move |way| (way, manner)))
+    {
         let run = Played::new(model, repeated(model.signature(), way, is_whole, kept, rng));
-        let Some(full) = run.states.iter().position(|state| fill(model, table, state) >= FULL) else { continue };
+        let Some(full) = run.states.iter().position(|state| fill(model, table, state) >= FULL) else {
+            continue;
+        };
         if !kinds.contains(&is_deep(model, table, &run)) {
             kinds.push(is_deep(model, table, &run));
             // A count of large amounts is soon high, but its steps may be limited too.
@@ -62,7 +84,9 @@ fn repeated(signature: &Signature, way: &[Step], is_whole: bool, kept: usize, rn
     for _ in 0..(FULL as usize).min(FILLING_STEPS / cycle.len()) {
         let (mut steps, mut renamed) = (cycle.to_vec(), FxHashMap::default());
         for step in &mut steps {
-            for (argument, &hole) in step.arguments.iter_mut().zip(signature.templates()[step.template].holes()).skip(kept) {
+            for (argument, &hole) in
+                step.arguments.iter_mut().zip(signature.templates()[step.template].holes()).skip(kept)
+            {
                 let parameter = &signature.parameters()[hole];
                 if let (Argument::Value(value), Some(new)) = (argument, made_up(parameter, rng))
                     && !parameter.constants().contains(value)
@@ -86,7 +110,9 @@ fn with_tail(model: &DataModel, mut test: Vec<Step>, rng: &mut Rng) -> Vec<Step>
     inputs.sort_by_key(|&input| model.rules()[input].iter().map(|rule| rule.statements.len()).max());
     for template in inputs {
         let holes = signature.templates()[template].holes();
-        for from in [0, rng.usize(..filled), filled - 1].into_iter().take(if holes.is_empty() { 1 } else { 3 }) {
+        for from in
+            [0, rng.usize(..filled), filled - 1].into_iter().take(if holes.is_empty() { 1 } else { 3 })
+        {
             let near = || test[from..filled].iter().chain(test[..from].iter().rev());
             let argument = |&hole: &usize| near().find_map(|step| echoes(signature, step, hole).pop());
             if let Some(arguments) = holes.iter().map(argument).collect() {

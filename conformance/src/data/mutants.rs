@@ -2,7 +2,10 @@
 
 use coala_rules::DataModel;
 use coala_rules::data::Part;
-use coala_rules::data::syntax::{Atom, Cell, Change, Condition, Definition, Effect, Expr, Order, Pattern, Place, Rule, Statement, Term, Which};
+use coala_rules::data::syntax::{
+    Atom, Cell, Change, Condition, Definition, Effect, Expr, Order, Pattern, Place, Rule, Statement, Term,
+    Which,
+};
 use coala_signature::Value;
 
 use super::played::Played;
@@ -25,7 +28,10 @@ impl Mutant {
                 return false;
             }
             *work += 1;
-            let (mut state, rules) = (own.take().unwrap_or_else(|| run.states[at].clone()), if is_mutated { &self.rules } else { &model.rules()[moment.input.template] });
+            let (mut state, rules) = (
+                own.take().unwrap_or_else(|| run.states[at].clone()),
+                if is_mutated { &self.rules } else { &model.rules()[moment.input.template] },
+            );
             let output = model.react_by(rules, &mut state, &moment.input, Some(&moment.output)).output;
             own = Some(state).filter(|state| *state != run.states[at + 1]);
             output != moment.output.text
@@ -34,18 +40,27 @@ impl Mutant {
 
     /// One for each input whose rules `rival` has otherwise, if it has the same tables.
     pub fn of_rival(model: &DataModel, rival: &DataModel) -> Vec<Self> {
-        let differing = (0..model.rules().len()).filter(|&input| model.tables() == rival.tables() && model.rules()[input] != rival.rules()[input]);
-        differing.map(|input| Self { input, rules: rival.rules()[input].clone(), concerns: 0..usize::MAX }).collect()
+        let differing = (0..model.rules().len()).filter(|&input| {
+            model.tables() == rival.tables() && model.rules()[input] != rival.rules()[input]
+        });
+        differing
+            .map(|input| Self { input, rules: rival.rules()[input].clone(), concerns: 0..usize::MAX })
+            .collect()
     }
 
     pub fn all(model: &DataModel) -> Vec<Self> {
         let mut mutants = Vec::new();
         for (input, rules) in model.rules().iter().enumerate() {
             for (at, rule) in rules.iter().enumerate() {
-                let site = Site { model, rule, arguments: model.signature().templates()[input].holes().len() };
+                let site =
+                    Site { model, rule, arguments: model.signature().templates()[input].holes().len() };
                 for other in site.variants().into_iter().filter(|other| other != rule) {
                     let concerns = at..if other.condition == rule.condition { at + 1 } else { rules.len() };
-                    mutants.push(Self { input, rules: [&rules[..at], &[other], &rules[at + 1..]].concat(), concerns });
+                    mutants.push(Self {
+                        input,
+                        rules: [&rules[..at], &[other], &rules[at + 1..]].concat(),
+                        concerns,
+                    });
                 }
             }
         }
@@ -84,7 +99,11 @@ impl Site<'_> {
         let with = |statements: Vec<Statement>| Rule { statements, ..self.rule.clone() };
         let own = &self.rule.statements;
         let dropped = (0..own.len()).map(|at| with([&own[..at], &own[at + 1..]].concat()));
-        let added = self.extras().into_iter().filter(|_| self.rule.reply.is_some()).map(|extra| with([&extra[..], own].concat()));
+        let added = self
+            .extras()
+            .into_iter()
+            .filter(|_| self.rule.reply.is_some())
+            .map(|extra| with([&extra[..], own].concat()));
         (0..).map_while(variant).chain(dropped).chain(added).collect()
     }
 
@@ -92,39 +111,76 @@ impl Site<'_> {
     fn fitting(&self, table: usize, column: usize) -> Vec<Expr> {
         let (signature, column) = (self.model.signature(), &self.model.tables()[table].columns[column]);
         let sort = signature.parameter_of(&column.name);
-        let fits = |&local: &usize| column.words.is_empty() && (sort.is_none() || signature.parameter_of(&self.rule.locals[local]) == sort);
+        let fits = |&local: &usize| {
+            column.words.is_empty()
+                && (sort.is_none() || signature.parameter_of(&self.rule.locals[local]) == sort)
+        };
         (0..self.arguments).filter(fits).map(Expr::Local).collect()
     }
 
     /// For each table, all rows, and those with one argument in one column.
     fn selections(&self) -> Vec<Pattern> {
-        let open = |(table, own): (usize, &coala_rules::data::syntax::Table)| Pattern { table, terms: vec![Term::Any; own.columns.len()] };
-        self.model.tables().iter().enumerate().map(open).flat_map(|open| [vec![open.clone()], self.patterns(&open)].concat()).collect()
+        let open = |(table, own): (usize, &coala_rules::data::syntax::Table)| Pattern {
+            table,
+            terms: vec![Term::Any; own.columns.len()],
+        };
+        self.model
+            .tables()
+            .iter()
+            .enumerate()
+            .map(open)
+            .flat_map(|open| [vec![open.clone()], self.patterns(&open)].concat())
+            .collect()
     }
 
     /// What the rule might do as well.
     fn extras(&self) -> Vec<Vec<Statement>> {
-        let mut extras: Vec<Vec<Statement>> = self.selections().into_iter().map(|rows| vec![Effect::Remove(None, rows).into()]).collect();
+        let mut extras: Vec<Vec<Statement>> =
+            self.selections().into_iter().map(|rows| vec![Effect::Remove(None, rows).into()]).collect();
         for (table, own) in self.model.tables().iter().enumerate() {
             let choices = |column: usize| {
                 let words = own.columns[column].words.iter().map(|word| Expr::Constant(Value::of(word)));
                 words.chain(self.fitting(table, column)).collect::<Vec<_>>()
             };
-            let Some(keys) = (0..own.last()).map(|column| choices(column).into_iter().next()).collect::<Option<Vec<_>>>() else { continue };
-            extras.extend(choices(own.last()).into_iter().map(|value| match own.default {
-                Some(_) => vec![Effect::Assign { table, keys: keys.clone(), values: vec![value] }.into()],
-                None => vec![Effect::Add { table, values: [keys.clone(), vec![value]].concat(), place: Place::Back }.into()],
+            let Some(keys) =
+                (0..own.last()).map(|column| choices(column).into_iter().next()).collect::<Option<Vec<_>>>()
+            else {
+                continue;
+            };
+            extras.extend(choices(own.last()).into_iter().map(|value| {
+                match own.default {
+                    Some(_) => vec![Effect::Assign { table, keys: keys.clone(), values: vec![value] }.into()],
+                    None => vec![
+                        Effect::Add {
+                            table,
+                            values: [keys.clone(), vec![value]].concat(),
+                            place: Place::Back,
+                        }
+                        .into(),
+                    ],
+                }
             }));
             let cell = Cell { table, keys: keys.clone(), column: own.last() };
             if let Some(Value::Number(_)) = own.default {
-                extras.extend([Change::Raise, Change::Lower].map(|change| vec![Effect::Update(cell.clone(), change, Expr::number(1)).into()]));
+                extras.extend(
+                    [Change::Raise, Change::Lower]
+                        .map(|change| vec![Effect::Update(cell.clone(), change, Expr::number(1)).into()]),
+                );
             }
             if !keys.is_empty() {
                 // The row moves to the back, as in a cache.
-                let rows = Pattern { table, terms: keys.iter().cloned().map(Term::Is).chain([Term::Any]).collect() };
-                let again = Effect::Add { table, values: [keys, vec![Expr::Lookup(cell)]].concat(), place: Place::Back };
+                let rows =
+                    Pattern { table, terms: keys.iter().cloned().map(Term::Is).chain([Term::Any]).collect() };
+                let again = Effect::Add {
+                    table,
+                    values: [keys, vec![Expr::Lookup(cell)]].concat(),
+                    place: Place::Back,
+                };
                 let condition = Condition::all(vec![Atom::Rows { pattern: rows.clone(), exist: true }]);
-                extras.push(vec![Effect::Remove(Some(Which::First), rows).into(), Statement { condition, ..again.into() }]);
+                extras.push(vec![
+                    Effect::Remove(Some(Which::First), rows).into(),
+                    Statement { condition, ..again.into() },
+                ]);
             }
         }
         extras
@@ -135,10 +191,17 @@ impl Site<'_> {
         for (list, atoms) in lists.iter().enumerate() {
             let with = |atoms: Vec<Atom>| Condition([&lists[..list], &[atoms], &lists[list + 1..]].concat());
             for (at, atom) in atoms.iter().enumerate() {
-                let replaced = |new: Option<Atom>| with([&atoms[..at], new.as_slice(), &atoms[at + 1..]].concat());
+                let replaced =
+                    |new: Option<Atom>| with([&atoms[..at], new.as_slice(), &atoms[at + 1..]].concat());
                 others.push(replaced(None));
                 if let Atom::Below { left, right, is } = atom {
-                    others.extend([-1, 1].map(|by| replaced(Some(Atom::Below { left: left.clone(), right: right.clone().offset(by), is: *is }))));
+                    others.extend([-1, 1].map(|by| {
+                        replaced(Some(Atom::Below {
+                            left: left.clone(),
+                            right: right.clone().offset(by),
+                            is: *is,
+                        }))
+                    }));
                 }
             }
         }
@@ -163,12 +226,17 @@ impl Site<'_> {
     }
 
     fn exprs(&self, expr: &Expr) -> Vec<Expr> {
-        let picks = |pattern: &Pattern| choices(pattern).into_iter().map(|which| Expr::Pick(which, pattern.clone())).collect::<Vec<_>>();
+        let picks = |pattern: &Pattern| {
+            choices(pattern).into_iter().map(|which| Expr::Pick(which, pattern.clone())).collect::<Vec<_>>()
+        };
         match expr {
             Expr::Constant(Value::Number(_)) => [-1, 1].map(|by| expr.clone().offset(by)).into(),
             Expr::Local(local) => {
                 let sort = |local: usize| self.model.signature().parameter_of(&self.rule.locals[local]);
-                (0..self.arguments).filter(|other| other != local && sort(*other) == sort(*local)).map(Expr::Local).collect()
+                (0..self.arguments)
+                    .filter(|other| other != local && sort(*other) == sort(*local))
+                    .map(Expr::Local)
+                    .collect()
             }
             Expr::Lookup(Cell { table, keys, column }) => {
                 let mut terms: Vec<Term> = keys.iter().cloned().map(Term::Is).collect();
@@ -178,29 +246,52 @@ impl Site<'_> {
                 [vec![pattern.clone()], self.patterns(&pattern)].concat().iter().flat_map(picks).collect()
             }
             Expr::Pick(_, pattern) => picks(pattern),
-            Expr::Count(_) | Expr::Constant(_) | Expr::Sum(_) | Expr::Position(..) | Expr::Plus(..) | Expr::Minus(..) => Vec::new(),
+            Expr::Count(_)
+            | Expr::Constant(_)
+            | Expr::Sum(_)
+            | Expr::Position(..)
+            | Expr::Plus(..)
+            | Expr::Minus(..) => Vec::new(),
         }
     }
 
     fn statements(&self, statement: &Statement) -> Vec<Statement> {
-        let places = |table: usize, values: Vec<Expr>| [Place::Back, Place::Front, Place::Once].map(|place| Effect::Add { table, values: values.clone(), place }).into();
+        let places = |table: usize, values: Vec<Expr>| {
+            [Place::Back, Place::Front, Place::Once]
+                .map(|place| Effect::Add { table, values: values.clone(), place })
+                .into()
+        };
         let ends = [None, Some(Which::First), Some(Which::Last)];
         let effects: Vec<Effect> = match &statement.effect {
             Effect::Add { table, values, .. } => places(*table, values.clone()),
             Effect::Assign { table, keys, values } => places(*table, [&keys[..], values].concat()),
-            Effect::Remove(_, pattern) => ends.clone().map(|which| Effect::Remove(which, pattern.clone())).into(),
-            Effect::Update(cell, _, value) => [Change::Set, Change::Raise].map(|change| Effect::Update(cell.clone(), change, value.clone())).into(),
+            Effect::Remove(_, pattern) => {
+                ends.clone().map(|which| Effect::Remove(which, pattern.clone())).into()
+            }
+            Effect::Update(cell, _, value) => [Change::Set, Change::Raise]
+                .map(|change| Effect::Update(cell.clone(), change, value.clone()))
+                .into(),
             Effect::Keep { last, count, pattern } => {
-                let others = [(!last, *count), (*last, count.saturating_add(1)), (*last, count.saturating_sub(1))];
+                let others =
+                    [(!last, *count), (*last, count.saturating_add(1)), (*last, count.saturating_sub(1))];
                 others.map(|(last, count)| Effect::Keep { last, count, pattern: pattern.clone() }).into()
             }
             Effect::Copy { .. } => Vec::new(),
         };
-        let sources = statement.source.iter().flat_map(|(_, rows)| ends.clone().map(|which| Some((which, rows.clone()))));
-        let guards = self.selections().into_iter().flat_map(|pattern| [true, false].map(|exist| Atom::Rows { pattern: pattern.clone(), exist }));
+        let sources = statement
+            .source
+            .iter()
+            .flat_map(|(_, rows)| ends.clone().map(|which| Some((which, rows.clone()))));
+        let guards = self
+            .selections()
+            .into_iter()
+            .flat_map(|pattern| [true, false].map(|exist| Atom::Rows { pattern: pattern.clone(), exist }));
         (effects.into_iter().map(|effect| Statement { effect, ..statement.clone() }))
             .chain(sources.map(|source| Statement { source, ..statement.clone() }))
-            .chain(guards.map(|guard| Statement { condition: statement.condition.clone().and(&guard), ..statement.clone() }))
+            .chain(guards.map(|guard| Statement {
+                condition: statement.condition.clone().and(&guard),
+                ..statement.clone()
+            }))
             .collect()
     }
 }
@@ -211,7 +302,13 @@ fn choices(pattern: &Pattern) -> Vec<Which> {
 
 fn definitions(definition: &Definition) -> Vec<Definition> {
     let Definition::List { item, pattern, order, separator } = definition else { return Vec::new() };
-    let orders = [Order::Forwards, Order::Backwards].into_iter().chain((0..pattern.terms.len()).map(Order::Rising));
-    let list = |order| Definition::List { item: item.clone(), pattern: pattern.clone(), order, separator: separator.clone() };
+    let orders =
+        [Order::Forwards, Order::Backwards].into_iter().chain((0..pattern.terms.len()).map(Order::Rising));
+    let list = |order| Definition::List {
+        item: item.clone(),
+        pattern: pattern.clone(),
+        order,
+        separator: separator.clone(),
+    };
     orders.filter(|_| *order != Order::Any).map(list).collect()
 }

@@ -33,7 +33,9 @@ impl Played {
     /// A real run that the model predicts.
     pub fn of(model: &DataModel, run: &Run) -> Self {
         let mut played = Self::start(model);
-        run.exchanges.iter().for_each(|exchange| _ = played.take(model, exchange.input.clone(), Some(&exchange.output)));
+        run.exchanges
+            .iter()
+            .for_each(|exchange| _ = played.take(model, exchange.input.clone(), Some(&exchange.output)));
         Self { test: run.test.clone(), ..played }
     }
 
@@ -51,10 +53,17 @@ impl Played {
     }
 
     /// The few of its first steps, up to the one at `last`, with which `shows` still finds a step.
-    pub fn essence(&self, model: &DataModel, last: usize, shows: impl Fn(&Self) -> Option<usize>) -> Vec<Step> {
+    pub fn essence(
+        &self,
+        model: &DataModel,
+        last: usize,
+        shows: impl Fn(&Self) -> Option<usize>,
+    ) -> Vec<Step> {
         let attempt = |cut: Vec<Step>| {
             let played = Self::new(model, cut);
-            Ok::<_, Infallible>(shows(&played).map_or(Cut::Passes, |last| Cut::Fails(played.test[..=last].to_vec())))
+            Ok::<_, Infallible>(
+                shows(&played).map_or(Cut::Passes, |last| Cut::Fails(played.test[..=last].to_vec())),
+            )
         };
         let Ok(short) = shorten(self.test[..=last].to_vec(), Pace::Quick, attempt);
         short

@@ -20,19 +20,39 @@ fn hash(fact: impl std::hash::Hash) -> u64 {
 /// How the arguments stand to each other and to the tables.
 fn facts(model: &DataModel, state: &State, moment: &Moment) -> Vec<u64> {
     let (signature, arguments, mut facts) = (model.signature(), &moment.input.arguments, vec![0]);
-    for (at, (argument, &hole)) in arguments.iter().zip(signature.templates()[moment.input.template].holes()).enumerate() {
-        facts.extend(arguments[..at].iter().position(|other| other == argument).map(|other| hash((1, at, other))));
-        facts.extend(signature.parameters()[hole].constants().contains(argument).then(|| hash((2, at, argument))));
+    for (at, (argument, &hole)) in
+        arguments.iter().zip(signature.templates()[moment.input.template].holes()).enumerate()
+    {
+        facts.extend(
+            arguments[..at].iter().position(|other| other == argument).map(|other| hash((1, at, other))),
+        );
+        facts.extend(
+            signature.parameters()[hole].constants().contains(argument).then(|| hash((2, at, argument))),
+        );
     }
     for (number, table) in model.tables().iter().enumerate() {
         let rows = || state.cells(number).chunks(table.columns.len());
-        let word = |row: &[Value]| table.columns.iter().zip(row).find(|(column, _)| !column.words.is_empty()).map(|(_, word)| hash(word));
-        let level = rows().next().filter(|row| row.len() == 1).map(|row| (word(row), row[0].number().clamp(0, MANY as i64)));
+        let word = |row: &[Value]| {
+            table
+                .columns
+                .iter()
+                .zip(row)
+                .find(|(column, _)| !column.words.is_empty())
+                .map(|(_, word)| hash(word))
+        };
+        let level = rows()
+            .next()
+            .filter(|row| row.len() == 1)
+            .map(|row| (word(row), row[0].number().clamp(0, MANY as i64)));
         facts.push(hash((3, number, rows().len().min(MANY), level.filter(|_| table.default.is_some()))));
         for (at, argument) in arguments.iter().enumerate() {
             let own: Vec<_> = rows().enumerate().filter(|(_, row)| row.contains(argument)).collect();
             let Some(&(first, row)) = own.first() else { continue };
-            let company: u32 = (0..).zip(arguments).filter(|(_, other)| row.contains(other)).map(|(other, _)| 1 << other).sum();
+            let company: u32 = (0..)
+                .zip(arguments)
+                .filter(|(_, other)| row.contains(other))
+                .map(|(other, _)| 1 << other)
+                .sum();
             facts.push(hash((4, number, at, word(row), company)));
             facts.push(hash((5, number, at, own.len().min(MANY), first == 0)));
         }
@@ -71,11 +91,13 @@ impl Met {
 
     /// The positions of the steps with a new fact.
     pub fn novel<'a>(&'a self, situations: &'a Situations) -> impl Iterator<Item = usize> + 'a {
-        (0..situations.singles.len()).filter(|&step| situations.singles[step].iter().any(|single| !self.0.contains(single)))
+        (0..situations.singles.len())
+            .filter(|&step| situations.singles[step].iter().any(|single| !self.0.contains(single)))
     }
 
     pub fn gain(&self, situations: &Situations) -> usize {
-        let singles: FxHashSet<_> = situations.singles.iter().flatten().filter(|single| !self.0.contains(single)).collect();
+        let singles: FxHashSet<_> =
+            situations.singles.iter().flatten().filter(|single| !self.0.contains(single)).collect();
         FACT_WORTH * singles.len() + situations.pairs.iter().filter(|pair| !self.0.contains(pair)).count()
     }
 }

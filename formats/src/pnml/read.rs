@@ -6,9 +6,9 @@ use coala_lts_core::{Action, Alphabet};
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
-use crate::xml::{self, child, elements, fail, label, tag};
 use crate::error::excerpt;
 use crate::net::{Net, Place, Transition};
+use crate::xml::{self, child, elements, fail, label, tag};
 use crate::{Document, Error, ReadOptions};
 
 /// The limit on a marking, a capacity, and the weights between one place and one transition.

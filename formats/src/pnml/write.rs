@@ -2,8 +2,8 @@
 
 use coala_lts_core::{Action, Component, ComponentId, Model, StateId};
 
-use crate::xml::escape;
 use crate::Error;
+use crate::xml::escape;
 
 const MAX_TRANSITIONS: usize = 1_000_000;
 

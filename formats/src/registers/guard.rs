@@ -16,11 +16,16 @@ pub(super) type Scope<'a> = FxHashMap<&'a str, Expr>;
 
 pub(super) fn operand(text: &str, scope: &Scope<'_>) -> Result<Expr, String> {
     let number = || text.trim().parse().ok().map(|number| Expr::Constant(Value::Number(number)));
-    scope.get(text.trim()).cloned().or_else(number).ok_or_else(|| format!("{:?} is no parameter, register or constant", text.trim()))
+    scope
+        .get(text.trim())
+        .cloned()
+        .or_else(number)
+        .ok_or_else(|| format!("{:?} is no parameter, register or constant", text.trim()))
 }
 
 fn comparison(text: &str, scope: &Scope<'_>) -> Result<Atom, String> {
-    let split = ["==", "!=", "<=", ">=", "<", ">"].into_iter().find_map(|sign| Some((sign, text.split_once(sign)?)));
+    let split =
+        ["==", "!=", "<=", ">=", "<", ">"].into_iter().find_map(|sign| Some((sign, text.split_once(sign)?)));
     let (sign, (left, right)) = split.ok_or_else(|| format!("{:?} is no comparison", text.trim()))?;
     let (left, right) = (operand(left, scope)?, operand(right, scope)?);
     Ok(match sign {
@@ -31,13 +36,28 @@ fn comparison(text: &str, scope: &Scope<'_>) -> Result<Atom, String> {
 }
 
 /// That `condition` holds, and any guard of `transition` too.
-pub(super) fn both(transition: Node<'_, '_>, condition: &Condition, scope: &Scope<'_>) -> Result<Condition, Error> {
+pub(super) fn both(
+    transition: Node<'_, '_>,
+    condition: &Condition,
+    scope: &Scope<'_>,
+) -> Result<Condition, Error> {
     let text = child(transition, "guard").and_then(|guard| guard.text()).map(str::trim);
     let Some(text) = text.filter(|text| !text.is_empty()) else { return Ok(condition.clone()) };
-    let all = |text: &str| text.split("&&").map(|text| comparison(text, scope)).collect::<Result<Vec<_>, _>>();
-    let own = text.split("||").map(all).collect::<Result<Vec<_>, _>>().map_err(|cause| fail(transition, format!("in its guard, {cause}")))?;
+    let all =
+        |text: &str| text.split("&&").map(|text| comparison(text, scope)).collect::<Result<Vec<_>, _>>();
+    let own = text
+        .split("||")
+        .map(all)
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|cause| fail(transition, format!("in its guard, {cause}")))?;
     if own.len() * condition.0.len() > MAX_ALTERNATIVES {
         return Err(fail(transition, format!("its guard has more than {MAX_ALTERNATIVES} alternatives")));
     }
-    Ok(Condition(condition.0.iter().flat_map(|earlier| own.iter().map(move |own| [&earlier[..], own].concat())).collect()))
+    Ok(Condition(
+        condition
+            .0
+            .iter()
+            .flat_map(|earlier| own.iter().map(move |own| [&earlier[..], own].concat()))
+            .collect(),
+    ))
 }

@@ -40,7 +40,8 @@ impl Specification {
         bounds: &Bounds,
         watch: &Watch,
     ) -> Result<Checked, Error> {
-        let (finite, mut shortest, mut unmatched, mut has_matched) = (self.finite(bounds)?, None::<Vec<String>>, None, false);
+        let (finite, mut shortest, mut unmatched, mut has_matched) =
+            (self.finite(bounds)?, None::<Vec<String>>, None, false);
         for (never, unless) in instances(never, unless, &finite)? {
             let scenario = match Scenario::new(&*finite.behaviour, &never, &unless) {
                 Ok(scenario) => scenario,
@@ -54,9 +55,14 @@ impl Specification {
             match answer.search {
                 Search::Same => {}
                 Search::Different(found) => {
-                    shortest = shortest.into_iter().chain([typed(finite.behaviour.alphabet(), &found.trace)]).min_by_key(Vec::len);
+                    shortest = shortest
+                        .into_iter()
+                        .chain([typed(finite.behaviour.alphabet(), &found.trace)])
+                        .min_by_key(Vec::len);
                 }
-                Search::Unfinished => return Ok(Checked::Undecided(answer.limit.map(|limit| limit.to_string()))),
+                Search::Unfinished => {
+                    return Ok(Checked::Undecided(answer.limit.map(|limit| limit.to_string())));
+                }
             }
         }
         match (shortest, unmatched.filter(|_| !has_matched)) {
@@ -78,21 +84,42 @@ impl Specification {
 }
 
 /// The steps and those that are ruled out, for each way to give their names values.
-fn instances(never: &[String], unless: &[String], finite: &Finite) -> Result<Vec<(Vec<String>, Vec<String>)>, Error> {
-    let (mut instances, lines) = (vec![(never.to_vec(), unless.to_vec())], finite.behaviour.alphabet().names());
+fn instances(
+    never: &[String],
+    unless: &[String],
+    finite: &Finite,
+) -> Result<Vec<(Vec<String>, Vec<String>)>, Error> {
+    let (mut instances, lines) =
+        (vec![(never.to_vec(), unless.to_vec())], finite.behaviour.alphabet().names());
     let first_name = |(never, unless): &(Vec<String>, Vec<String>)| {
-        never.iter().chain(unless).find_map(|step| Template::first_hole(step)).map(|(_, name, _)| format!("{{{name}}}"))
+        never
+            .iter()
+            .chain(unless)
+            .find_map(|step| Template::first_hole(step))
+            .map(|(_, name, _)| format!("{{{name}}}"))
     };
     while let Some(name) = instances.first().and_then(first_name).filter(|_| finite.within.is_some()) {
         // A value that no line has could match nothing.
-        let values: BTreeSet<&String> = finite.values.iter().filter(|value| !value.contains('{') && lines.iter().any(|line| line.contains(*value))).collect();
+        let values: BTreeSet<&String> = finite
+            .values
+            .iter()
+            .filter(|value| !value.contains('{') && lines.iter().any(|line| line.contains(*value)))
+            .collect();
         if instances.len() * values.len() > MAX_INSTANCES {
-            return Err(Error::question(format!("the steps' names have more than {MAX_INSTANCES} combinations of values; write * for some")));
+            return Err(Error::question(format!(
+                "the steps' names have more than {MAX_INSTANCES} combinations of values; write * for some"
+            )));
         } else if values.is_empty() {
             break;
         }
-        let filled = |steps: &[String], value: &str| steps.iter().map(|step| step.replace(&name, value)).collect();
-        instances = instances.iter().flat_map(|(never, unless)| values.iter().map(|value| (filled(never, value), filled(unless, value)))).collect();
+        let filled =
+            |steps: &[String], value: &str| steps.iter().map(|step| step.replace(&name, value)).collect();
+        instances = instances
+            .iter()
+            .flat_map(|(never, unless)| {
+                values.iter().map(|value| (filled(never, value), filled(unless, value)))
+            })
+            .collect();
     }
     Ok(instances)
 }

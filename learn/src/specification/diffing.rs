@@ -73,7 +73,10 @@ impl Specification {
         let (left, right) = (self.finite(bounds)?, other.finite(bounds)?);
         let sides = [&*left.behaviour, &*right.behaviour];
         if let Some(within) = left.within.clone().or(right.within.clone()) {
-            let divergence = self.unlike_inputs(other)?.map_or_else(|| overlap(sides, bounds.max_states, watch), |divergence| Ok(Some(divergence)))?;
+            let divergence = self.unlike_inputs(other)?.map_or_else(
+                || overlap(sides, bounds.max_states, watch),
+                |divergence| Ok(Some(divergence)),
+            )?;
             return Ok(Diffed { divergence, within: Some(within), ..Diffed::default() });
         }
         let answer = coala_symbolic::compare(sides[0], sides[1], bounds.max_states, watch)?;
@@ -90,35 +93,57 @@ impl Specification {
     fn unlike_inputs(&self, other: &Self) -> Result<Option<Divergence>, Error> {
         let (left, right) = (self.signature(), other.signature());
         if left.parameters() != right.parameters() {
-            return Err(Error::question("the two declare different parameters; give both the same `parameter` lines"));
+            return Err(Error::question(
+                "the two declare different parameters; give both the same `parameter` lines",
+            ));
         }
-        let only = |own: &Signature, other: &Signature| -> Vec<String> { own.inputs().names().iter().filter(|name| other.inputs().find(name).is_none()).cloned().collect() };
-        let changes = Changes { added: only(&right, &left), removed: only(&left, &right), ..Changes::default() };
+        let only = |own: &Signature, other: &Signature| -> Vec<String> {
+            own.inputs().names().iter().filter(|name| other.inputs().find(name).is_none()).cloned().collect()
+        };
+        let changes =
+            Changes { added: only(&right, &left), removed: only(&left, &right), ..Changes::default() };
         let first = changes.removed.first().or(changes.added.first()).cloned();
-        Ok(first.map(|input| Divergence { trace: vec![input], left_accepts: !changes.removed.is_empty(), changes, ..Divergence::default() }))
+        Ok(first.map(|input| Divergence {
+            trace: vec![input],
+            left_accepts: !changes.removed.is_empty(),
+            changes,
+            ..Divergence::default()
+        }))
     }
 }
 
 /// A shortest trace that both parts have, and to whose last input they give different outputs.
-fn overlap(sides: [&dyn Behaviour; 2], max_states: usize, watch: &Watch) -> Result<Option<Divergence>, Error> {
+fn overlap(
+    sides: [&dyn Behaviour; 2],
+    max_states: usize,
+    watch: &Watch,
+) -> Result<Option<Divergence>, Error> {
     let (inputs, split) = (sides[0].alphabet().stimuli(), sides[0].initial().len());
-    let (mut states, mut state, mut next) = (StateStore::new(sides.map(Behaviour::initial).concat()), Vec::new(), 0);
+    let (mut states, mut state, mut next) =
+        (StateStore::new(sides.map(Behaviour::initial).concat()), Vec::new(), 0);
     while next < states.len() {
         watch.check()?;
         if states.len() > max_states {
-            return Err(Error::question("the two have too many states together; lower --values or --rows, or raise --max-states"));
+            return Err(Error::question(
+                "the two have too many states together; lower --values or --rows, or raise --max-states",
+            ));
         }
         states.read(next, &mut state);
         for input in inputs.actions() {
             let mut after = [state[..split].to_vec(), state[split..].to_vec()];
             let [Some(left), Some(right)] = [0, 1].map(|side| {
                 let alphabet = sides[side].alphabet();
-                Some(alphabet.output(sides[side].react(&mut after[side], alphabet.stimuli().find(inputs.name(input))?)?))
+                Some(alphabet.output(
+                    sides[side].react(&mut after[side], alphabet.stimuli().find(inputs.name(input))?)?,
+                ))
             }) else {
                 continue;
             };
             if left != right {
-                let (trace, outputs) = (inputs.spell(states.trace(next).into_iter().chain([input])), [left, right].map(|own| Some(own.to_owned())));
+                let (trace, outputs) = (
+                    inputs.spell(states.trace(next).into_iter().chain([input])),
+                    [left, right].map(|own| Some(own.to_owned())),
+                );
                 return Ok(Some(Divergence { trace, outputs: Some(outputs), ..Divergence::default() }));
             }
             states.insert(&after.concat(), next, input);

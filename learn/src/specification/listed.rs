@@ -127,7 +127,8 @@ impl<L: Listed> Kind for L {
     }
 
     fn confirm(&self, trace: &[String], session: Session) -> Result<Option<Deviation>, Error> {
-        let (model, expected, answers) = (self.behaviour(), self.run(trace)?.answers, crate::testing::answers(session, trace)?);
+        let (model, expected, answers) =
+            (self.behaviour(), self.run(trace)?.answers, crate::testing::answers(session, trace)?);
         let test = model.alphabet().stimuli().trace(trace).map_err(Error::question)?;
         let step = (0..answers.len()).find(|&step| answers[step].as_ref() != expected.get(step));
         Ok(step.map(|step| Deviation::new(&*model, &test[..=step], answers[step].as_deref().unwrap_or("no"))))

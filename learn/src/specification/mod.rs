@@ -39,7 +39,11 @@ impl From<Arc<dyn Behaviour>> for Specification {
 
 impl From<AnyModel> for Specification {
     fn from(model: AnyModel) -> Self {
-        if let AnyModel::Tables(model) = model { Self(Arc::new(Tables(model))) } else { model.shared().into() }
+        if let AnyModel::Tables(model) = model {
+            Self(Arc::new(Tables(model)))
+        } else {
+            model.shared().into()
+        }
     }
 }
 
@@ -47,7 +51,8 @@ impl Specification {
     /// The model in a file of any format, and what the reader ignored, renamed or resolved.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Self, Vec<String>), Error> {
         let document = coala_formats::read(path.as_ref(), options)?;
-        let model = document.tables.map_or_else(|| document.behaviour.into(), |model| AnyModel::from(model).into());
+        let model =
+            document.tables.map_or_else(|| document.behaviour.into(), |model| AnyModel::from(model).into());
         Ok((model, document.warnings))
     }
 

@@ -26,12 +26,25 @@ impl Tables {
         let (signature, (inputs, replies)) = (self.0.data().signature(), &file.log.runs[run]);
         let mut naming = Naming::new(signature);
         let exchange = |(step, (&input, &reply)): (usize, (&Action, _))| {
-            let unfit = |error| Error::Log(format!("line {} of the log does not fit the model: {error}", file.lines[run][step]));
+            let unfit = |error| {
+                Error::Log(format!(
+                    "line {} of the log does not fit the model: {error}",
+                    file.lines[run][step]
+                ))
+            };
             let input = naming.input(self.input(file.log.inputs.name(input)).map_err(unfit)?);
             let text = file.log.output(reply);
-            Ok(Exchange { input, output: if text == "no" && !self.has_outputs() { Output::default() } else { naming.output(text) } })
+            Ok(Exchange {
+                input,
+                output: if text == "no" && !self.has_outputs() {
+                    Output::default()
+                } else {
+                    naming.output(text)
+                },
+            })
         };
-        let exchanges: Vec<Exchange> = inputs.iter().zip(replies).enumerate().map(exchange).collect::<Result<_, Error>>()?;
+        let exchanges: Vec<Exchange> =
+            inputs.iter().zip(replies).enumerate().map(exchange).collect::<Result<_, Error>>()?;
         Ok(Run { test: Step::all_of(exchanges.iter().map(|exchange| exchange.input.clone())), exchanges })
     }
 }
@@ -55,9 +68,12 @@ impl Kind for Tables {
 
     fn finite(&self, &Bounds { max_states, values, rows }: &Bounds) -> Result<Finite, Error> {
         let part = Bounded::new(self.0.data(), Extent { values, rows, max_states });
-        let within = format!("{} of each parameter and {} in each table", count(values, "value"), count(rows, "row"));
+        let within =
+            format!("{} of each parameter and {} in each table", count(values, "value"), count(rows, "row"));
         if !part.is_whole {
-            return Err(Error::question(format!("it has too many states or inputs within {within}; lower --values or --rows, or raise --max-states")));
+            return Err(Error::question(format!(
+                "it has too many states or inputs within {within}; lower --values or --rows, or raise --max-states"
+            )));
         }
         let values = part.values.iter().flatten().map(ToString::to_string).collect();
         Ok(Finite { behaviour: Arc::new(part.model), within: Some(within), values })
@@ -74,7 +90,8 @@ impl Kind for Tables {
 
     fn run(&self, trace: &[String]) -> Result<Walk, Error> {
         let (model, mut walk) = (self.0.data(), Walk::default());
-        let (inputs, mut state) = (trace.iter().map(|line| self.input(line)).collect::<Result<Vec<_>, _>>()?, model.initial());
+        let (inputs, mut state) =
+            (trace.iter().map(|line| self.input(line)).collect::<Result<Vec<_>, _>>()?, model.initial());
         for input in inputs {
             let answer = model.react(&mut state, &input, None);
             let rule = model.explain(input.template, answer.rule);
@@ -85,8 +102,10 @@ impl Kind for Tables {
             walk.rules.push(rule);
             walk.answers.push(output);
         }
-        let may_happen = |input: &Action| model.rules()[input.index()].iter().any(|rule| rule.reply.is_some());
-        walk.enabled = model.signature().inputs().spell(model.signature().inputs().actions().filter(may_happen));
+        let may_happen =
+            |input: &Action| model.rules()[input.index()].iter().any(|rule| rule.reply.is_some());
+        walk.enabled =
+            model.signature().inputs().spell(model.signature().inputs().actions().filter(may_happen));
         Ok(walk)
     }
 
@@ -103,10 +122,17 @@ impl Kind for Tables {
         let (model, mut wrong) = (self.0.data(), Vec::new());
         for number in 0..file.log.runs.len() {
             let run = self.logged(file, number)?;
-            wrong.extend(model.first_difference(&run).map(|last| (run.prefix(last + 1), file.lines[number][last] as usize)));
+            wrong.extend(
+                model
+                    .first_difference(&run)
+                    .map(|last| (run.prefix(last + 1), file.lines[number][last] as usize)),
+            );
         }
         let shortest = wrong.iter().min_by_key(|(run, _)| run.test.len());
-        Ok(LogTest { differing_runs: wrong.len(), deviation: shortest.map(|(run, line)| (Deviation::of_run(model, run), *line)) })
+        Ok(LogTest {
+            differing_runs: wrong.len(),
+            deviation: shortest.map(|(run, line)| (Deviation::of_run(model, run), *line)),
+        })
     }
 
     fn source(&self) -> Source {
@@ -117,7 +143,12 @@ impl Kind for Tables {
         Source::data(self.0.clone(), jobs)
     }
 
-    fn serve(&self, refusal_keeps_state: bool, input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
+    fn serve(
+        &self,
+        refusal_keeps_state: bool,
+        input: &mut dyn BufRead,
+        output: &mut dyn Write,
+    ) -> io::Result<()> {
         coala_drivers::session::serve_data(self.0.clone(), refusal_keeps_state, input, output)
     }
 

@@ -90,7 +90,10 @@ impl Specification {
             Target::Dot => to_dot(&components()?),
             Target::Aut => to_aut_for(model, max_states, &writing.reader)?,
             Target::Pnml => to_pnml(&components()?)?,
-            Target::Promela => note.map(|note| format!("/* Bounded: {note}. */\n")).unwrap_or_default() + &to_promela(model, max_states)?,
+            Target::Promela => {
+                note.map(|note| format!("/* Bounded: {note}. */\n")).unwrap_or_default()
+                    + &to_promela(model, max_states)?
+            }
             Target::Rules => to_rules(model, max_states)?,
         };
         let changed = changed_by_aalpy(model.alphabet()).filter(|_| target == Target::Dot);

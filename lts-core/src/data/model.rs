@@ -35,14 +35,18 @@ impl TableModel {
         let is_plain_variable = |default: &Option<Value>, columns: usize| default.is_some() && columns == 1;
         Size {
             rules: Some(self.data().rules().iter().map(Vec::len).sum()),
-            tables: Some(tables.iter().filter(|table| !is_plain_variable(&table.default, table.columns.len())).count()),
+            tables: Some(
+                tables.iter().filter(|table| !is_plain_variable(&table.default, table.columns.len())).count(),
+            ),
             ..Size::new(tables.len(), states)
         }
     }
 
     /// Its part with a few values and rows, for those who need a finite model.
     fn stand_in(&self) -> &Model {
-        self.0.1.get_or_init(|| Bounded::new(self.data(), Extent { max_states: STAND_IN_STATES, ..Extent::USUAL }).model)
+        self.0.1.get_or_init(|| {
+            Bounded::new(self.data(), Extent { max_states: STAND_IN_STATES, ..Extent::USUAL }).model
+        })
     }
 }
 

@@ -19,6 +19,9 @@ pub trait DataTeacher {
     /// Makes so many random runs.
     fn sample(&mut self, runs: usize) -> Result<(), Stop>;
 
+    /// Adds these runs.
+    fn ask(&mut self, tests: &[Vec<coala_signature::Step>]) -> Result<(), Stop>;
+
     /// Tests `model`, first where one of its `rivals` says otherwise. If it is not accepted, some run shows why.
     fn accepts(&mut self, model: &DataModel, rivals: &[DataModel]) -> Result<bool, Stop>;
 

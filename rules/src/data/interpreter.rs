@@ -5,7 +5,9 @@ use std::fmt::Write;
 use coala_signature::{Id, Input, Output, Value, is_wordy};
 
 use super::state::{Choice, Edit, Filter, MAX_ROWS};
-use super::syntax::{Atom, Cell, Condition, Definition, Effect, Expr, Order, Pattern, Piece, Rule, Statement, Term, Which};
+use super::syntax::{
+    Atom, Cell, Condition, Definition, Effect, Expr, Order, Pattern, Piece, Rule, Statement, Term, Which,
+};
 use super::{DataModel, State};
 
 /// What a model says to one input.
@@ -23,7 +25,8 @@ pub struct Answer {
 impl DataModel {
     /// Its first state, in which every table is empty.
     pub fn initial(&self) -> State {
-        let (cells, issued) = (vec![Vec::new(); self.tables.len()], vec![0; self.signature.parameters().len()]);
+        let (cells, issued) =
+            (vec![Vec::new(); self.tables.len()], vec![0; self.signature.parameters().len()]);
         State { cells, issued, has_overflowed: false }
     }
 
@@ -34,11 +37,28 @@ impl DataModel {
 
     /// The same with other rules for this input.
     #[doc(hidden)]
-    pub fn react_by(&self, rules: &[Rule], state: &mut State, input: &Input, observed: Option<&Output>) -> Answer {
-        let mut scope = Scope { model: self, state, locals: input.arguments.clone(), observed, given: Vec::new(), issued: Vec::new() };
+    pub fn react_by(
+        &self,
+        rules: &[Rule],
+        state: &mut State,
+        input: &Input,
+        observed: Option<&Output>,
+    ) -> Answer {
+        let mut scope = Scope {
+            model: self,
+            state,
+            locals: input.arguments.clone(),
+            observed,
+            given: Vec::new(),
+            issued: Vec::new(),
+        };
         let at = rules.iter().position(|rule| scope.holds(&rule.condition)).unwrap_or(0);
         if state.has_overflowed {
-            return Answer { output: Some(format!("error: a table has more than {MAX_ROWS} rows")), rule: at, given: Vec::new() };
+            return Answer {
+                output: Some(format!("error: a table has more than {MAX_ROWS} rows")),
+                rule: at,
+                given: Vec::new(),
+            };
         }
         let (rule, mut edits) = (&rules[at], Vec::new());
         scope.locals.resize(rule.locals.len(), Value::Nothing);
@@ -79,7 +99,10 @@ impl<'a> Scope<'a> {
 
     fn rows(&self, pattern: &Pattern) -> impl DoubleEndedIterator<Item = (usize, &'a [Value])> + use<'a> {
         let filter = self.filter(pattern);
-        self.state.cells[pattern.table].chunks(pattern.terms.len()).enumerate().filter(move |(_, row)| filter.admits(row))
+        self.state.cells[pattern.table]
+            .chunks(pattern.terms.len())
+            .enumerate()
+            .filter(move |(_, row)| filter.admits(row))
     }
 
     fn choice(&self, which: &Which) -> Choice {
@@ -98,20 +121,33 @@ impl<'a> Scope<'a> {
             Expr::Local(local) => self.locals[*local].clone(),
             Expr::Lookup(Cell { table, keys, column }) => {
                 let (own, keys) = (&self.model.tables[*table], self.values(keys));
-                let row = self.state.cells[*table].chunks(own.columns.len()).find(|row| row.starts_with(&keys));
+                let row =
+                    self.state.cells[*table].chunks(own.columns.len()).find(|row| row.starts_with(&keys));
                 row.map(|row| &row[*column]).or(own.default.as_ref()).cloned().unwrap_or_default()
             }
             Expr::Count(pattern) => Value::Number(self.rows(pattern).count() as i64),
-            Expr::Sum(pattern) => Value::Number(self.rows(pattern).map(|(_, row)| row[pattern.wanted()].number()).fold(0, i64::saturating_add)),
-            Expr::Pick(which, pattern) => {
-                self.choice(which).among(self.rows(pattern), &self.model.signature).map(|(_, row)| row[pattern.wanted()].clone()).unwrap_or_default()
-            }
+            Expr::Sum(pattern) => Value::Number(
+                self.rows(pattern)
+                    .map(|(_, row)| row[pattern.wanted()].number())
+                    .fold(0, i64::saturating_add),
+            ),
+            Expr::Pick(which, pattern) => self
+                .choice(which)
+                .among(self.rows(pattern), &self.model.signature)
+                .map(|(_, row)| row[pattern.wanted()].clone())
+                .unwrap_or_default(),
             Expr::Position(sought, pattern) => {
                 let sought = self.value(sought);
-                self.rows(pattern).position(|(_, row)| row[pattern.wanted()] == sought).map_or(Value::Nothing, |at| Value::Number(at as i64))
+                self.rows(pattern)
+                    .position(|(_, row)| row[pattern.wanted()] == sought)
+                    .map_or(Value::Nothing, |at| Value::Number(at as i64))
             }
-            Expr::Plus(left, right) => Value::Number(self.value(left).number().saturating_add(self.value(right).number())),
-            Expr::Minus(left, right) => Value::Number(self.value(left).number().saturating_sub(self.value(right).number())),
+            Expr::Plus(left, right) => {
+                Value::Number(self.value(left).number().saturating_add(self.value(right).number()))
+            }
+            Expr::Minus(left, right) => {
+                Value::Number(self.value(left).number().saturating_sub(self.value(right).number()))
+            }
         }
     }
 
@@ -126,7 +162,10 @@ impl<'a> Scope<'a> {
                 let left = self.value(left);
                 right.iter().any(|right| self.value(right) == left) == *is
             }
-            Atom::Below { left, right, is } => (self.model.signature.rank(&self.value(left)) < self.model.signature.rank(&self.value(right))) == *is,
+            Atom::Below { left, right, is } => {
+                (self.model.signature.rank(&self.value(left)) < self.model.signature.rank(&self.value(right)))
+                    == *is
+            }
         };
         condition.0.is_empty() || condition.0.iter().any(|atoms| atoms.iter().all(holds))
     }
@@ -149,7 +188,9 @@ impl<'a> Scope<'a> {
             Order::Forwards | Order::Any => {}
             Order::Backwards => rows.reverse(),
             Order::Rising(column) => rows.sort_by_key(|row| self.model.signature.rank(&row[column])),
-            Order::Falling(column) => rows.sort_by_key(|row| std::cmp::Reverse(self.model.signature.rank(&row[column]))),
+            Order::Falling(column) => {
+                rows.sort_by_key(|row| std::cmp::Reverse(self.model.signature.rank(&row[column])))
+            }
         }
         let spell = |row: &&[Value]| {
             self.bind(pattern, row);
@@ -185,7 +226,8 @@ impl<'a> Scope<'a> {
 
     /// The next id, unless the system has handed out one again that no table holds.
     fn new_id(&mut self, parameter: usize) -> Value {
-        let number = self.state.issued[parameter] + self.issued.iter().filter(|&&own| own == parameter).count() as u32;
+        let number =
+            self.state.issued[parameter] + self.issued.iter().filter(|&&own| own == parameter).count() as u32;
         let next = self.model.signature.parameters()[parameter].numbered(number + 1);
         let mut free = self.observed.iter().flat_map(|observed| &observed.given);
         let id = free.find(|id| id.0 == parameter && !self.given.contains(id) && !self.state.holds(&id.1));
@@ -198,7 +240,9 @@ impl<'a> Scope<'a> {
         let rows: Vec<_> = match source {
             None => vec![(0, &[][..])],
             Some((None, pattern)) => self.rows(pattern).collect(),
-            Some((Some(which), pattern)) => self.choice(which).among(self.rows(pattern), &self.model.signature).into_iter().collect(),
+            Some((Some(which), pattern)) => {
+                self.choice(which).among(self.rows(pattern), &self.model.signature).into_iter().collect()
+            }
         };
         for (_, row) in rows {
             source.iter().for_each(|(_, pattern)| self.bind(pattern, row));
@@ -211,12 +255,21 @@ impl<'a> Scope<'a> {
     fn edit(&self, effect: &Effect) -> Edit {
         match effect {
             Effect::Add { values, place, .. } => Edit::Add(self.values(values), *place),
-            Effect::Remove(which, pattern) => Edit::Remove(which.as_ref().map(|which| self.choice(which)), self.filter(pattern)),
-            Effect::Assign { keys, values, .. } => Edit::Assign(self.values(keys.iter().chain(values)), keys.len()),
-            Effect::Update(cell, change, value) => {
-                Edit::Update { keys: self.values(&cell.keys), column: cell.column, change: *change, value: self.value(value) }
+            Effect::Remove(which, pattern) => {
+                Edit::Remove(which.as_ref().map(|which| self.choice(which)), self.filter(pattern))
             }
-            Effect::Keep { last, count, pattern } => Edit::Keep { last: *last, count: *count, filter: self.filter(pattern) },
+            Effect::Assign { keys, values, .. } => {
+                Edit::Assign(self.values(keys.iter().chain(values)), keys.len())
+            }
+            Effect::Update(cell, change, value) => Edit::Update {
+                keys: self.values(&cell.keys),
+                column: cell.column,
+                change: *change,
+                value: self.value(value),
+            },
+            Effect::Keep { last, count, pattern } => {
+                Edit::Keep { last: *last, count: *count, filter: self.filter(pattern) }
+            }
             Effect::Copy { from, .. } => Edit::Replace(self.state.cells[*from].clone()),
         }
     }
@@ -225,11 +278,19 @@ impl<'a> Scope<'a> {
 /// Puts `items` in the order in which they stand in `observed`, as far as they do.
 fn arrange(items: &mut [String], observed: &Output) {
     let (texts, mut taken) = ([observed.spelt().to_owned(), observed.as_ids()], Vec::new());
-    let text = texts.iter().max_by_key(|text| items.iter().filter(|item| text.contains(*item)).count()).unwrap_or(&texts[0]);
+    let text = texts
+        .iter()
+        .max_by_key(|text| items.iter().filter(|item| text.contains(*item)).count())
+        .unwrap_or(&texts[0]);
     // From the end, since a count or an echo of the input tends to stand before a list.
     items.sort_by_cached_key(|item| {
-        let stands_alone = |at: &usize| !text[..*at].ends_with(is_wordy) && !text[at + item.len()..].starts_with(is_wordy);
-        let at = text.rmatch_indices(item.as_str()).map(|(at, _)| at).filter(stands_alone).find(|at| !taken.contains(at));
+        let stands_alone =
+            |at: &usize| !text[..*at].ends_with(is_wordy) && !text[at + item.len()..].starts_with(is_wordy);
+        let at = text
+            .rmatch_indices(item.as_str())
+            .map(|(at, _)| at)
+            .filter(stands_alone)
+            .find(|at| !taken.contains(at));
         taken.extend(at);
         at
     });

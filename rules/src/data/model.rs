@@ -49,7 +49,9 @@ impl DataModel {
     pub fn first_difference(&self, run: &Run) -> Option<usize> {
         let mut state = self.initial();
         run.exchanges.iter().position(|exchange| {
-            !exchange.output.agrees(self.react(&mut state, &exchange.input, Some(&exchange.output)).output.as_deref())
+            !exchange
+                .output
+                .agrees(self.react(&mut state, &exchange.input, Some(&exchange.output)).output.as_deref())
         })
     }
 
@@ -58,7 +60,8 @@ impl DataModel {
     pub fn over(&self, signature: &Signature) -> Option<Self> {
         let order = self.signature.inputs().trace(signature.inputs().names()).ok()?;
         let rules = order.iter().map(|input| self.rules[input.index()].clone()).collect();
-        let is_same = order.len() == self.rules.len() && signature.parameters() == self.signature.parameters();
+        let is_same =
+            order.len() == self.rules.len() && signature.parameters() == self.signature.parameters();
         is_same.then(|| Self { signature: signature.clone(), rules, ..self.clone() })
     }
 }

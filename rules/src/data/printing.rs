@@ -4,7 +4,10 @@ use std::fmt::{self, Display, Formatter};
 
 use coala_signature::{Parameter, Sort, Value, is_name};
 
-use super::syntax::{Atom, Cell, Change, Condition, Definition, Effect, Expr, Order, Pattern, Piece, Place, Rule, Statement, Table, Term, Which};
+use super::syntax::{
+    Atom, Cell, Change, Condition, Definition, Effect, Expr, Order, Pattern, Piece, Place, Rule, Statement,
+    Table, Term, Which,
+};
 use super::{DataModel, Names, VERSION, is_keyword};
 
 /// The fewest inputs whose common first rule is written once. Two read better apart.
@@ -20,7 +23,9 @@ fn joined(items: impl IntoIterator<Item = String>, separator: &str) -> String {
 fn wrapped(items: impl IntoIterator<Item = String>, separator: &str, indent: &str) -> String {
     items.into_iter().fold(String::new(), |text, item| match text.lines().last() {
         None => item,
-        Some(line) if line.len() + item.len() > LINE_WIDTH => format!("{text}{}\n{indent}{item}", separator.trim_end()),
+        Some(line) if line.len() + item.len() > LINE_WIDTH => {
+            format!("{text}{}\n{indent}{item}", separator.trim_end())
+        }
         Some(_) => text + separator + &item,
     })
 }
@@ -33,7 +38,8 @@ fn quoted<'a>(parts: impl IntoIterator<Item = (&'a str, bool)> + Clone) -> Strin
         let mut chars = text.chars().peekable();
         out.extend(is_hole.then_some('{'));
         while let Some(c) = chars.next() {
-            let opens_hole = c == '{' && !is_hole && chars.peek().is_some_and(|&next| next.is_alphabetic() || next == '_');
+            let opens_hole =
+                c == '{' && !is_hole && chars.peek().is_some_and(|&next| next.is_alphabetic() || next == '_');
             match c {
                 _ if c == mark || c == '\\' || opens_hole => out.extend(['\\', c]),
                 _ if c.is_control() => out += &format!("\\u{:04x}", u32::from(c)),
@@ -56,12 +62,18 @@ fn sort(parameter: &Parameter) -> String {
         text @ ("text" | "integer" | "id") => quoted([(text, false)]),
         text => plain(text),
     };
-    let listed = |head: Option<&str>| joined(head.map(str::to_owned).into_iter().chain(parameter.constants().iter().map(constant)), " | ");
+    let listed = |head: Option<&str>| {
+        joined(head.map(str::to_owned).into_iter().chain(parameter.constants().iter().map(constant)), " | ")
+    };
     match &parameter.sort {
         Sort::Text(_) => listed(Some("text")),
         Sort::Integer(_) => listed(Some("integer")),
         Sort::Range(low, high) => format!("{low}..{high}"),
-        Sort::Id { given_in, .. } => format!("id in {} unknown {}", joined(given_in.iter().map(|reply| with_holes(reply)), " | "), listed(None)),
+        Sort::Id { given_in, .. } => format!(
+            "id in {} unknown {}",
+            joined(given_in.iter().map(|reply| with_holes(reply)), " | "),
+            listed(None)
+        ),
         _ => listed(None),
     }
 }
@@ -79,11 +91,22 @@ fn with_holes(mut template: &str) -> String {
 impl DataModel {
     /// An input as the head of its rules.
     pub fn heading(&self, input: usize) -> String {
-        let (template, names) = (&self.signature.templates()[input], Names::of_arguments(&self.signature, input));
-        let holes = names.0.iter().zip(&template.texts()[1..]).flat_map(|(name, text)| [(name.as_str(), true), (text.as_str(), false)]);
+        let (template, names) =
+            (&self.signature.templates()[input], Names::of_arguments(&self.signature, input));
+        let holes = names
+            .0
+            .iter()
+            .zip(&template.texts()[1..])
+            .flat_map(|(name, text)| [(name.as_str(), true), (text.as_str(), false)]);
         match template.texts() {
             // An input starts its line, where only these two words mean something.
-            [text] if is_name(text) && is_keyword(text) && !["var", "table", "parameter"].contains(&text.as_str()) => text.clone(),
+            [text]
+                if is_name(text)
+                    && is_keyword(text)
+                    && !["var", "table", "parameter"].contains(&text.as_str()) =>
+            {
+                text.clone()
+            }
             [text] => plain(text),
             texts => quoted([(texts[0].as_str(), false)].into_iter().chain(holes)),
         }
@@ -103,12 +126,20 @@ impl DataModel {
             pieces => printer.text(pieces),
         });
         let mut lines = vec![reply + &printer.proviso(&rule.condition)];
-        lines.extend(rule.definitions.iter().map(|(local, own)| format!("let {} = {}", rule.locals[*local], printer.definition(own))));
+        lines.extend(
+            rule.definitions
+                .iter()
+                .map(|(local, own)| format!("let {} = {}", rule.locals[*local], printer.definition(own))),
+        );
         for statement in rule.statements.iter().map(|statement| printer.statement(statement)) {
-            let is_plain = |line: &str, verb: &str| line.starts_with(verb) && !line.contains(" if ") && !line.contains(" for ");
+            let is_plain = |line: &str, verb: &str| {
+                line.starts_with(verb) && !line.contains(" if ") && !line.contains(" for ")
+            };
             let verb = ["remove ", "add ", "clear "].into_iter().find(|verb| is_plain(&statement, verb));
             match (verb, &mut lines[1..]) {
-                (Some(verb), [.., last]) if is_plain(last, verb) && last.len() + statement.len() < LINE_WIDTH => {
+                (Some(verb), [.., last])
+                    if is_plain(last, verb) && last.len() + statement.len() < LINE_WIDTH =>
+                {
                     *last += &format!(", {}", &statement[verb.len()..]);
                 }
                 _ => lines.push(statement),
@@ -157,16 +188,26 @@ impl Display for DataModel {
         for (at, parameter) in parameters.iter().enumerate() {
             let alike = || parameters.iter().filter(|other| other.sort == parameter.sort);
             if alike().next() == Some(&parameters[at]) {
-                writeln!(out, "parameter {}: {}", joined(alike().map(|other| other.name.clone()), ", "), sort(parameter))?;
+                writeln!(
+                    out,
+                    "parameter {}: {}",
+                    joined(alike().map(|other| other.name.clone()), ", "),
+                    sort(parameter)
+                )?;
             }
         }
         writeln!(out)?;
         self.tables.iter().try_for_each(|table| writeln!(out, "{}", self.declaration(table)))?;
         out.write_str(if self.tables.is_empty() { "" } else { "\n" })?;
-        let mut rules: Vec<Vec<_>> = self.rules.iter().map(|rules| rules.iter().map(|rule| self.lines(rule)).collect()).collect();
+        let mut rules: Vec<Vec<_>> =
+            self.rules.iter().map(|rules| rules.iter().map(|rule| self.lines(rule)).collect()).collect();
         while let Some(inputs) = sharers(&rules) {
             let shared: Vec<_> = inputs.iter().map(|&input| rules[input].remove(0)).collect();
-            block(out, &wrapped(inputs.into_iter().map(|input| self.heading(input)), ", ", ""), &shared[..1])?;
+            block(
+                out,
+                &wrapped(inputs.into_iter().map(|input| self.heading(input)), ", ", ""),
+                &shared[..1],
+            )?;
             writeln!(out)?;
         }
         rules.iter().enumerate().try_for_each(|(input, rules)| block(out, &self.heading(input), rules))
@@ -188,8 +229,16 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn constant(&self, value: &Value) -> String {
         let Value::Text(text) = value else { return value.to_string() };
-        let is_word = self.tables.iter().flat_map(|table| &table.columns).any(|column| column.words.iter().any(|word| **word == **text));
-        let is_hidden = self.locals.iter().chain(self.tables.iter().map(|table| &table.name)).any(|name| **name == **text);
+        let is_word = self
+            .tables
+            .iter()
+            .flat_map(|table| &table.columns)
+            .any(|column| column.words.iter().any(|word| **word == **text));
+        let is_hidden = self
+            .locals
+            .iter()
+            .chain(self.tables.iter().map(|table| &table.name))
+            .any(|name| **name == **text);
         if is_word && !is_hidden { text.to_string() } else { quoted([(&**text, false)]) }
     }
 
@@ -209,13 +258,18 @@ impl Printer<'_> {
 
     fn keyed(&self, table: usize, keys: &[Expr]) -> String {
         let Table { name, default, .. } = &self.tables[table];
-        if keys.is_empty() && default.is_some() { name.clone() } else { format!("{name}[{}]", self.exprs(keys, ", ")) }
+        if keys.is_empty() && default.is_some() {
+            name.clone()
+        } else {
+            format!("{name}[{}]", self.exprs(keys, ", "))
+        }
     }
 
     fn cell(&self, Cell { table, keys, column }: &Cell) -> String {
         let own = &self.tables[*table];
         let is_the_rest = keys.len() == own.last() && *column == own.last();
-        self.keyed(*table, keys) + &if is_the_rest { String::new() } else { format!(".{}", own.columns[*column].name) }
+        self.keyed(*table, keys)
+            + &if is_the_rest { String::new() } else { format!(".{}", own.columns[*column].name) }
     }
 
     fn expr(&self, expr: &Expr) -> String {
@@ -226,7 +280,9 @@ impl Printer<'_> {
             Expr::Count(pattern) => format!("count {}", self.pattern(pattern)),
             Expr::Sum(pattern) => format!("sum {}", self.pattern(pattern)),
             Expr::Pick(which, pattern) => self.picked(which, pattern),
-            Expr::Position(sought, pattern) => format!("position {} in {}", self.expr(sought), self.pattern(pattern)),
+            Expr::Position(sought, pattern) => {
+                format!("position {} in {}", self.expr(sought), self.pattern(pattern))
+            }
             Expr::Plus(left, right) => format!("{} + {}", self.expr(left), self.expr(right)),
             Expr::Minus(left, right) => format!("{} - {}", self.expr(left), self.expr(right)),
         }
@@ -257,26 +313,45 @@ impl Printer<'_> {
             Term::Bind(local) => self.locals[*local].clone(),
         };
         let name = &self.tables[*table].name;
-        if is_open(terms) { name.clone() } else { format!("{name}({})", joined(terms.iter().map(term), ", ")) }
+        if is_open(terms) {
+            name.clone()
+        } else {
+            format!("{name}({})", joined(terms.iter().map(term), ", "))
+        }
     }
 
     fn atom(&self, atom: &Atom) -> String {
         match atom {
             Atom::Rows { pattern, exist } => match (&pattern.terms[..], exist) {
                 ([Term::Is(key), rest @ ..], _) if is_open(rest) => {
-                    format!("{} {}in {}", self.expr(key), if *exist { "" } else { "not " }, self.tables[pattern.table].name)
+                    format!(
+                        "{} {}in {}",
+                        self.expr(key),
+                        if *exist { "" } else { "not " },
+                        self.tables[pattern.table].name
+                    )
                 }
-                (terms, true) => format!("{}{}", if is_open(terms) { "any " } else { "" }, self.pattern(pattern)),
+                (terms, true) => {
+                    format!("{}{}", if is_open(terms) { "any " } else { "" }, self.pattern(pattern))
+                }
                 (_, false) => format!("no {}", self.pattern(pattern)),
             },
-            Atom::Among { left, right, is } => format!("{} {} {}", self.expr(left), if *is { "=" } else { "!=" }, self.exprs(right, " | ")),
-            Atom::Below { left, right, is } => format!("{} {} {}", self.expr(left), if *is { "<" } else { ">=" }, self.expr(right)),
+            Atom::Among { left, right, is } => {
+                format!("{} {} {}", self.expr(left), if *is { "=" } else { "!=" }, self.exprs(right, " | "))
+            }
+            Atom::Below { left, right, is } => {
+                format!("{} {} {}", self.expr(left), if *is { "<" } else { ">=" }, self.expr(right))
+            }
         }
     }
 
     fn proviso(&self, Condition(lists): &Condition) -> String {
         let all = |atoms: &Vec<Atom>| joined(atoms.iter().map(|atom| self.atom(atom)), " and ");
-        if lists.is_empty() { String::new() } else { format!(" if {}", joined(lists.iter().map(all), " or ")) }
+        if lists.is_empty() {
+            String::new()
+        } else {
+            format!(" if {}", joined(lists.iter().map(all), " or "))
+        }
     }
 
     fn definition(&self, definition: &Definition) -> String {
@@ -292,7 +367,12 @@ impl Printer<'_> {
             Order::Falling(column) => format!(" by greatest {}", name(column)),
             Order::Any => " in any order".to_owned(),
         };
-        format!("{} for each {}{order} joined by {}", self.text(item), self.pattern(pattern), quoted([(separator.as_str(), false)]))
+        format!(
+            "{} for each {}{order} joined by {}",
+            self.text(item),
+            self.pattern(pattern),
+            quoted([(separator.as_str(), false)])
+        )
     }
 
     fn statement(&self, Statement { effect, source, condition }: &Statement) -> String {
@@ -314,27 +394,46 @@ impl Printer<'_> {
                 };
                 format!("add {}({}){place}", self.tables[*table].name, self.exprs(values, ", "))
             }
-            Effect::Remove(None, pattern) if is_open(&pattern.terms) => format!("clear {}", self.pattern(pattern)),
-            Effect::Remove(None, pattern) => format!("remove {}", self.entry(pattern).unwrap_or_else(|| self.pattern(pattern))),
+            Effect::Remove(None, pattern) if is_open(&pattern.terms) => {
+                format!("clear {}", self.pattern(pattern))
+            }
+            Effect::Remove(None, pattern) => {
+                format!("remove {}", self.entry(pattern).unwrap_or_else(|| self.pattern(pattern)))
+            }
             Effect::Remove(Some(which), pattern) => format!("remove {}", self.picked(which, pattern)),
-            Effect::Assign { table, keys, values } => format!("{} = {}", self.keyed(*table, keys), self.exprs(values, ", ")),
+            Effect::Assign { table, keys, values } => {
+                format!("{} = {}", self.keyed(*table, keys), self.exprs(values, ", "))
+            }
             Effect::Update(cell, change, value) => {
                 let (place, sign) = match change {
                     // Without its column, this would read back as an assignment, which adds a row that is missing.
-                    Change::Set => (format!("{}.{}", self.keyed(cell.table, &cell.keys), self.tables[cell.table].columns[cell.column].name), "="),
+                    Change::Set => (
+                        format!(
+                            "{}.{}",
+                            self.keyed(cell.table, &cell.keys),
+                            self.tables[cell.table].columns[cell.column].name
+                        ),
+                        "=",
+                    ),
                     Change::Raise => (self.cell(cell), "+="),
                     Change::Lower => (self.cell(cell), "-="),
                 };
                 format!("{place} {sign} {}", self.expr(value))
             }
-            Effect::Keep { last, count, pattern } => format!("keep {} {count} in {}", if *last { "last" } else { "first" }, self.pattern(pattern)),
-            Effect::Copy { from, to } => format!("copy {} to {}", self.tables[*from].name, self.tables[*to].name),
+            Effect::Keep { last, count, pattern } => {
+                format!("keep {} {count} in {}", if *last { "last" } else { "first" }, self.pattern(pattern))
+            }
+            Effect::Copy { from, to } => {
+                format!("copy {} to {}", self.tables[*from].name, self.tables[*to].name)
+            }
         }
     }
 
     /// A pattern with all keys of a variable, as `stored[key]`.
     fn entry(&self, Pattern { table, terms }: &Pattern) -> Option<String> {
-        let (Term::Any, keys) = terms.split_last().filter(|_| self.tables[*table].default.is_some())? else { return None };
+        let (Term::Any, keys) = terms.split_last().filter(|_| self.tables[*table].default.is_some())? else {
+            return None;
+        };
         let key = |term: &Term| if let Term::Is(key) = term { Some(key.clone()) } else { None };
         Some(self.keyed(*table, &keys.iter().map(key).collect::<Option<Vec<_>>>()?))
     }

@@ -53,7 +53,11 @@ pub(super) enum Choice {
 
 impl Choice {
     /// `rows` come with their positions.
-    pub fn among<'a>(self, mut rows: impl DoubleEndedIterator<Item = (usize, &'a [Value])>, signature: &Signature) -> Option<(usize, &'a [Value])> {
+    pub fn among<'a>(
+        self,
+        mut rows: impl DoubleEndedIterator<Item = (usize, &'a [Value])>,
+        signature: &Signature,
+    ) -> Option<(usize, &'a [Value])> {
         match self {
             Self::Nth(nth) => rows.nth(nth.try_into().ok()?),
             Self::Last => rows.next_back(),
@@ -69,8 +73,17 @@ pub(super) enum Edit {
     Remove(Option<Choice>, Filter),
     /// The row, and how many of its columns are keys.
     Assign(Vec<Value>, usize),
-    Update { keys: Vec<Value>, column: usize, change: Change, value: Value },
-    Keep { last: bool, count: usize, filter: Filter },
+    Update {
+        keys: Vec<Value>,
+        column: usize,
+        change: Change,
+        value: Value,
+    },
+    Keep {
+        last: bool,
+        count: usize,
+        filter: Filter,
+    },
     Replace(Vec<Value>),
 }
 
@@ -80,14 +93,16 @@ impl Edit {
         let matching = |cells: &[Value], filter: &Filter| -> Vec<usize> {
             cells.chunks(width).enumerate().filter(|(_, row)| filter.admits(row)).map(|(at, _)| at).collect()
         };
-        let find = |cells: &[Value], keys: &[Value]| cells.chunks(width).position(|row| row.starts_with(keys));
+        let find =
+            |cells: &[Value], keys: &[Value]| cells.chunks(width).position(|row| row.starts_with(keys));
         match self {
             Self::Add(row, Place::Once) if find(cells, &row).is_some() => {}
             Self::Add(row, Place::Back | Place::Once) => cells.extend(row),
             Self::Add(row, Place::Front) => drop(cells.splice(..0, row)),
             Self::Remove(None, filter) => remove(&matching(cells, &filter), width, cells),
             Self::Remove(Some(choice), filter) => {
-                let chosen = choice.among(cells.chunks(width).enumerate().filter(|(_, row)| filter.admits(row)), signature);
+                let chosen = choice
+                    .among(cells.chunks(width).enumerate().filter(|(_, row)| filter.admits(row)), signature);
                 remove(chosen.map(|(at, _)| at).as_slice(), width, cells);
             }
             Self::Assign(row, keys) => match find(cells, &row[..keys]) {

@@ -38,14 +38,22 @@ pub enum Piece {
     Text(String),
     Hole(Expr),
     /// An id that no table holds.
-    New { local: usize, parameter: usize },
+    New {
+        local: usize,
+        parameter: usize,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub enum Definition {
     Value(Expr),
     /// The text of `item` for each matching row.
-    List { item: Vec<Piece>, pattern: Pattern, order: Order, separator: String },
+    List {
+        item: Vec<Piece>,
+        pattern: Pattern,
+        order: Order,
+        separator: String,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -130,15 +138,30 @@ pub struct Statement {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub enum Effect {
-    Add { table: usize, values: Vec<Expr>, place: Place },
+    Add {
+        table: usize,
+        values: Vec<Expr>,
+        place: Place,
+    },
     /// One matching row, or all.
     Remove(Option<Which>, Pattern),
     /// In place of the first row with these keys, or else at the back.
-    Assign { table: usize, keys: Vec<Expr>, values: Vec<Expr> },
+    Assign {
+        table: usize,
+        keys: Vec<Expr>,
+        values: Vec<Expr>,
+    },
     Update(Cell, Change, Expr),
     /// Removes the matching rows but for so many of the first, or of the last.
-    Keep { last: bool, count: usize, pattern: Pattern },
-    Copy { from: usize, to: usize },
+    Keep {
+        last: bool,
+        count: usize,
+        pattern: Pattern,
+    },
+    Copy {
+        from: usize,
+        to: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

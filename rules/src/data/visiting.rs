@@ -1,6 +1,8 @@
 //! Goes through every part of a rule, for those that search or rewrite rules.
 
-use super::syntax::{Atom, Condition, Definition, Effect, Expr, Pattern, Piece, Rule, Statement, Term, Which};
+use super::syntax::{
+    Atom, Condition, Definition, Effect, Expr, Pattern, Piece, Rule, Statement, Term, Which,
+};
 
 /// A part of a rule.
 #[allow(missing_docs, reason = "each holds the part of its name")]

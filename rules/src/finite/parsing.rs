@@ -24,7 +24,10 @@ pub fn parse(text: &str) -> Result<Script, Mistake> {
     let first = lines.next().unwrap_or(Line { text: "", number: 1 });
     let (version, has_outputs) = first.header()?;
     if version != VERSION {
-        let cause = format!("its version is {version}, and this release reads up to {}; upgrade CoalA", crate::data::VERSION);
+        let cause = format!(
+            "its version is {version}, and this release reads up to {}; upgrade CoalA",
+            crate::data::VERSION
+        );
         return Err(Mistake { place: Place { line: first.number, column: 1 }, cause });
     }
     let mut script = Script { has_outputs, ..Script::default() };

@@ -93,7 +93,11 @@ pub struct Step {
 impl Step {
     /// The steps that send just these inputs.
     pub fn all_of(inputs: impl IntoIterator<Item = Input>) -> Vec<Self> {
-        let step = |(label, Input { template, arguments })| Self { label, template, arguments: arguments.into_iter().map(Argument::Value).collect() };
+        let step = |(label, Input { template, arguments })| Self {
+            label,
+            template,
+            arguments: arguments.into_iter().map(Argument::Value).collect(),
+        };
         (0..).zip(inputs).map(step).collect()
     }
 }
@@ -113,7 +117,8 @@ impl Handout {
         let value = |(argument, &parameter): (&Argument, &usize)| match argument {
             Argument::Value(value) => value.clone(),
             Argument::Given(label) => {
-                let given = self.0.iter().rfind(|(own, id)| own <= label && id.0 == parameter).map(|(_, id)| &id.1);
+                let given =
+                    self.0.iter().rfind(|(own, id)| own <= label && id.0 == parameter).map(|(_, id)| &id.1);
                 given.or(signature.parameters()[parameter].constants().first()).cloned().unwrap_or_default()
             }
         };

@@ -37,7 +37,9 @@ impl<'a> Naming<'a> {
 
     /// An input that has real ids, with their stable names.
     pub fn input(&self, mut input: Input) -> Input {
-        for (value, hole) in input.arguments.iter_mut().zip(self.signature.templates()[input.template].holes()) {
+        for (value, hole) in
+            input.arguments.iter_mut().zip(self.signature.templates()[input.template].holes())
+        {
             let id = self.names.get(&value.to_string()).and_then(|ids| ids.iter().find(|id| id.0 == *hole));
             id.into_iter().for_each(|id| *value = id.1.clone());
         }
@@ -47,11 +49,16 @@ impl<'a> Naming<'a> {
     /// A reply with stable names.
     pub fn output(&mut self, reply: &str) -> Output {
         let mut sure = self.handed_out(reply);
-        let mut output = Output { given: sure.iter().map(|(_, id)| id.clone()).collect(), ..Output::default() };
+        let mut output =
+            Output { given: sure.iter().map(|(_, id)| id.clone()).collect(), ..Output::default() };
         let elsewhere = self.sightings(reply).into_iter();
-        let elsewhere: Vec<_> = elsewhere.filter(|(span, _)| sure.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start)).collect();
+        let elsewhere: Vec<_> = elsewhere
+            .filter(|(span, _)| sure.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start))
+            .collect();
         let mut found: Vec<_> = sure.drain(..).map(|(span, id)| (span, vec![id], true)).collect();
-        found.extend(elsewhere.into_iter().map(|(span, ids)| (span.clone(), ids, is_distinctive(&reply[span]))));
+        found.extend(
+            elsewhere.into_iter().map(|(span, ids)| (span.clone(), ids, is_distinctive(&reply[span]))),
+        );
         found.sort_by_key(|(span, ..)| span.start);
         let (mut text, mut done) = (String::new(), 0);
         for (span, ids, is_sure) in found {
@@ -71,7 +78,9 @@ impl<'a> Naming<'a> {
         let mut found: Vec<(Range<usize>, Id)> = Vec::new();
         for (parameter, template) in self.signature.handouts() {
             for (span, hole) in template.spans(reply).into_iter().flatten().zip(template.holes()) {
-                let is_unknown = self.signature.parameters()[*parameter].constants().contains(&Value::of(&reply[span.clone()]));
+                let is_unknown = self.signature.parameters()[*parameter]
+                    .constants()
+                    .contains(&Value::of(&reply[span.clone()]));
                 let is_free = found.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start);
                 if hole == parameter && !is_unknown && is_free {
                     found.push((span.clone(), self.name(*parameter, &reply[span])));
@@ -97,8 +106,12 @@ impl<'a> Naming<'a> {
     fn sightings(&self, reply: &str) -> Vec<(Range<usize>, Vec<Id>)> {
         let mut found: Vec<(Range<usize>, Vec<Id>)> = Vec::new();
         for word in words(reply).take_while(|_| !self.names.is_empty()) {
-            let joined = reply[word.start..].find(|c| !is_wordy(c) && c != '-').map_or(reply.len(), |length| word.start + length);
-            let known = [word.start..joined, word.clone()].into_iter().find_map(|span| Some((span.clone(), self.names.get(&reply[span])?.clone())));
+            let joined = reply[word.start..]
+                .find(|c| !is_wordy(c) && c != '-')
+                .map_or(reply.len(), |length| word.start + length);
+            let known = [word.start..joined, word.clone()]
+                .into_iter()
+                .find_map(|span| Some((span.clone(), self.names.get(&reply[span])?.clone())));
             let is_free = found.last().is_none_or(|(last, _)| last.end <= word.start);
             found.extend(known.filter(|_| is_free));
         }
@@ -120,7 +133,8 @@ mod tests {
 
     fn jobs() -> Signature {
         let sort = Sort::Id { given_in: vec!["made {job}".to_owned()], unknown: Value::Number(0) };
-        Signature::with_parameters(Alphabet::new(["drop {job}"]).unwrap(), vec![Parameter::new("job", sort)]).unwrap()
+        Signature::with_parameters(Alphabet::new(["drop {job}"]).unwrap(), vec![Parameter::new("job", sort)])
+            .unwrap()
     }
 
     #[test]
@@ -129,7 +143,10 @@ mod tests {
         for [one, two] in [["9f-3c-11", "9f-3c"], ["700001", "700002"], ["j7", "j71"]] {
             let mut naming = Naming::new(&signature);
             let replies = [format!("made {one}"), format!("made {two}, after {one}"), "made 0".to_owned()];
-            assert_eq!(replies.map(|reply| naming.output(&reply).text.unwrap()), ["made job1", "made job2, after job1", "made 0"]);
+            assert_eq!(
+                replies.map(|reply| naming.output(&reply).text.unwrap()),
+                ["made job1", "made job2, after job1", "made 0"]
+            );
             assert_eq!(naming.line(&signature.input("drop job2").unwrap()), format!("drop {two}"));
         }
     }
@@ -140,7 +157,8 @@ mod tests {
         let mut naming = Naming::new(&signature);
         naming.output("made 2");
         let output = naming.output("2 left: 2");
-        let agreed = ["2 left: job1", "2 left: 2", "2 left: job2", "2 left: job1!"].map(|text| output.agrees(Some(text)));
+        let agreed = ["2 left: job1", "2 left: 2", "2 left: job2", "2 left: job1!"]
+            .map(|text| output.agrees(Some(text)));
         assert_eq!(agreed, [true, true, false, false]);
     }
 }

@@ -93,20 +93,38 @@ impl Parameter {
             text.is_empty() || text.len() > MAX_VALUE_BYTES || text.contains(['\n', '\r'])
         });
         Some(match &self.sort {
-            _ if !is_name(&self.name) => "its name may hold only letters, digits and _, and must not start with a digit".to_owned(),
-            _ if values.len() > MAX_LISTED => format!("it lists more than {MAX_LISTED} values; make it \"text\""),
-            _ if values.iter().find(is_unfit).is_some() => format!("each of its values must be one line of 1 to {MAX_VALUE_BYTES} bytes"),
-            _ if (1..values.len()).any(|at| values[..at].contains(&values[at])) => "it lists a value twice; drop one".to_owned(),
-            Sort::Choice(values) if values.is_empty() => "its list is empty; give it at least one value".to_owned(),
-            Sort::Range(low, high) if low > high => format!("its range from {low} to {high} is empty; put the lower end first"),
-            Sort::Range(low, high) if *low < -MAX_AMOUNT || *high > MAX_AMOUNT => format!("its range goes past {MAX_AMOUNT}; narrow it"),
-            Sort::Id { given_in, .. } if given_in.is_empty() => "its given_in is empty; name a reply that hands one out".to_owned(),
+            _ if !is_name(&self.name) => {
+                "its name may hold only letters, digits and _, and must not start with a digit".to_owned()
+            }
+            _ if values.len() > MAX_LISTED => {
+                format!("it lists more than {MAX_LISTED} values; make it \"text\"")
+            }
+            _ if values.iter().find(is_unfit).is_some() => {
+                format!("each of its values must be one line of 1 to {MAX_VALUE_BYTES} bytes")
+            }
+            _ if (1..values.len()).any(|at| values[..at].contains(&values[at])) => {
+                "it lists a value twice; drop one".to_owned()
+            }
+            Sort::Choice(values) if values.is_empty() => {
+                "its list is empty; give it at least one value".to_owned()
+            }
+            Sort::Range(low, high) if low > high => {
+                format!("its range from {low} to {high} is empty; put the lower end first")
+            }
+            Sort::Range(low, high) if *low < -MAX_AMOUNT || *high > MAX_AMOUNT => {
+                format!("its range goes past {MAX_AMOUNT}; narrow it")
+            }
+            Sort::Id { given_in, .. } if given_in.is_empty() => {
+                "its given_in is empty; name a reply that hands one out".to_owned()
+            }
             _ => return None,
         })
     }
 
     pub(crate) fn from_json(name: &str, json: &Json) -> Result<Self, String> {
-        sort(json).map(|sort| Self::new(name, sort)).ok_or_else(|| format!("{json} is no sort of value; {FORMS}"))
+        sort(json)
+            .map(|sort| Self::new(name, sort))
+            .ok_or_else(|| format!("{json} is no sort of value; {FORMS}"))
     }
 
     pub(crate) fn to_json(&self) -> Json {
@@ -125,7 +143,9 @@ impl Parameter {
 
 /// Whether `text` can name a parameter, a table or a column.
 pub fn is_name(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text != "_" && text.chars().all(crate::is_wordy)
+    text.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && text != "_"
+        && text.chars().all(crate::is_wordy)
 }
 
 fn sort(json: &Json) -> Option<Sort> {
@@ -139,8 +159,10 @@ fn sort(json: &Json) -> Option<Sort> {
 }
 
 fn sort_of_fields(fields: &Map<String, Json>) -> Option<Sort> {
-    let has_only = |keys: &[&str]| fields.contains_key(keys[0]) && fields.keys().all(|key| keys.contains(&key.as_str()));
-    let also = |key: &str| fields.get("also").map_or(Some(Vec::new()), values).filter(|_| fields[key] == true);
+    let has_only =
+        |keys: &[&str]| fields.contains_key(keys[0]) && fields.keys().all(|key| keys.contains(&key.as_str()));
+    let also =
+        |key: &str| fields.get("also").map_or(Some(Vec::new()), values).filter(|_| fields[key] == true);
     if has_only(&["text", "also"]) {
         also("text").map(Sort::Text)
     } else if has_only(&["integer", "also"]) {

@@ -22,8 +22,11 @@ impl Template {
     pub(crate) fn new(line: &str, parameters: &[Parameter]) -> Result<Self, String> {
         let (mut texts, mut holes, mut rest) = (Vec::new(), Vec::new(), line);
         while let Some((before, name, after)) = Self::first_hole(rest) {
-            let undeclared = || format!("it has {{{name}}}, which \"parameters\" lacks; declare it, or check its spelling");
-            holes.push(parameters.iter().position(|parameter| parameter.name == name).ok_or_else(undeclared)?);
+            let undeclared = || {
+                format!("it has {{{name}}}, which \"parameters\" lacks; declare it, or check its spelling")
+            };
+            holes
+                .push(parameters.iter().position(|parameter| parameter.name == name).ok_or_else(undeclared)?);
             if before.is_empty() && holes.len() > 1 {
                 return Err("nothing stands between two of its parameters; put a space there".to_owned());
             }
@@ -31,7 +34,9 @@ impl Template {
             rest = after;
         }
         texts.push(rest.to_owned());
-        (holes.len() <= MAX_HOLES).then_some(Self { texts, holes }).ok_or(format!("it has more than {MAX_HOLES} parameters; fix some"))
+        (holes.len() <= MAX_HOLES)
+            .then_some(Self { texts, holes })
+            .ok_or(format!("it has more than {MAX_HOLES} parameters; fix some"))
     }
 
     pub(crate) fn plain(line: &str) -> Self {
@@ -65,16 +70,25 @@ impl Template {
     /// The values with which it is `line`.
     pub(crate) fn read(&self, line: &str, parameters: &[Parameter]) -> Option<Vec<Value>> {
         let mut values = Vec::new();
-        self.read_on(line.strip_prefix(&self.texts[0])?, parameters, &mut values, &mut FxHashSet::default()).then_some(values)
+        self.read_on(line.strip_prefix(&self.texts[0])?, parameters, &mut values, &mut FxHashSet::default())
+            .then_some(values)
     }
 
     /// `failed` has the holes and the lengths of `rest` that have been tried.
-    fn read_on(&self, rest: &str, parameters: &[Parameter], values: &mut Vec<Value>, failed: &mut FxHashSet<(usize, usize)>) -> bool {
+    fn read_on(
+        &self,
+        rest: &str,
+        parameters: &[Parameter],
+        values: &mut Vec<Value>,
+        failed: &mut FxHashSet<(usize, usize)>,
+    ) -> bool {
         let Some(&parameter) = self.holes.get(values.len()) else { return rest.is_empty() };
         if !failed.insert((values.len(), rest.len())) {
             return false;
         }
-        for (text, after) in (1..=MAX_VALUE_BYTES.min(rest.len())).filter_map(|end| rest.split_at_checked(end)) {
+        for (text, after) in
+            (1..=MAX_VALUE_BYTES.min(rest.len())).filter_map(|end| rest.split_at_checked(end))
+        {
             let Some(after) = after.strip_prefix(&self.texts[values.len() + 1]) else { continue };
             if parameters[parameter].admits(text) {
                 values.push(Value::of(text));

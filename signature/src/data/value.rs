@@ -70,6 +70,9 @@ mod tests {
             assert_eq!(Value::of(text).to_string(), text);
         }
         let text = "at -3, x-4 é_1 -y";
-        assert_eq!(words(text).map(|word| &text[word]).collect::<Vec<_>>(), ["at", "-3", "x", "4", "é_1", "y"]);
+        assert_eq!(
+            words(text).map(|word| &text[word]).collect::<Vec<_>>(),
+            ["at", "-3", "x", "4", "é_1", "y"]
+        );
     }
 }

@@ -41,7 +41,8 @@ pub(super) struct Layout {
 
 fn form(fit: &Fit, at: usize) -> Form {
     let (table, histories) = (&fit.tables[at], fit.histories());
-    let is_key = |keys: usize| histories[at].snapshots().all(|rows| rows.map(|row| &row[..keys]).all_unique());
+    let is_key =
+        |keys: usize| histories[at].snapshots().all(|rows| rows.map(|row| &row[..keys]).all_unique());
     let is_sum = table.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, Place::Sum(_))));
     match table.columns.len() {
         0 if histories[at].most_rows() < 2 => Form::Flag,
@@ -59,18 +60,25 @@ fn columns(fit: &Fit, at: usize) -> Vec<Column> {
     let signature = &lexicon.signature;
     let amount = |column: usize| {
         table.edits.iter().find_map(|edit| match edit.action {
-            Action::Add(row, _) if let Term::Field(field) = row[column] => signature.templates()[lexicon.kinds[edit.kind].input].holes().get(usize::from(field)).copied(),
+            Action::Add(row, _) if let Term::Field(field) = row[column] => {
+                signature.templates()[lexicon.kinds[edit.kind].input].holes().get(usize::from(field)).copied()
+            }
             _ => None,
         })
     };
     let column = |(column, &sort): (usize, &Sort)| {
         let name = match (sort, amount(column)) {
-            (Sort::Parameter(parameter), _) | (Sort::Number, Some(parameter)) => names.add_of(signature, parameter),
+            (Sort::Parameter(parameter), _) | (Sort::Number, Some(parameter)) => {
+                names.add_of(signature, parameter)
+            }
             (Sort::Number, None) => names.add("number", |_| true),
             (Sort::Word, _) => names.add("status", |_| true),
         };
         let words = lexicon.constants_of(Sort::Word).map(|at| lexicon.constants[at].1.to_string());
-        Column { name: names.0[name].clone(), words: words.filter(|word| sort == Sort::Word && is_name(word) && !is_keyword(word)).collect() }
+        Column {
+            name: names.0[name].clone(),
+            words: words.filter(|word| sort == Sort::Word && is_name(word) && !is_keyword(word)).collect(),
+        }
     };
     table.columns.iter().enumerate().map(column).collect()
 }
@@ -78,12 +86,27 @@ fn columns(fit: &Fit, at: usize) -> Vec<Column> {
 impl Layout {
     pub fn new(fit: &Fit) -> Self {
         let size = fit.tables.len();
-        let mut layout = Self { places: vec![0; size], forms: vec![Form::Rows; size], codes: vec![Vec::new(); size], tables: Vec::new(), taken: Names(FLAG.map(str::to_owned).into()) };
-        let is_copy = |at: usize| fit.tables[at].edits.iter().all(|edit| !matches!(edit.action, Action::Add(..)));
-        let first_use = |at: usize| fit.tables[at].edits.iter().map(|edit| fit.record.lexicon.kinds[edit.kind].input).min();
-        for at in (0..size).filter(|&at| !fit.tables[at].is_free()).sorted_by_key(|&at| (is_copy(at), first_use(at))) {
+        let mut layout = Self {
+            places: vec![0; size],
+            forms: vec![Form::Rows; size],
+            codes: vec![Vec::new(); size],
+            tables: Vec::new(),
+            taken: Names(FLAG.map(str::to_owned).into()),
+        };
+        let is_copy =
+            |at: usize| fit.tables[at].edits.iter().all(|edit| !matches!(edit.action, Action::Add(..)));
+        let first_use = |at: usize| {
+            fit.tables[at].edits.iter().map(|edit| fit.record.lexicon.kinds[edit.kind].input).min()
+        };
+        for at in (0..size)
+            .filter(|&at| !fit.tables[at].is_free())
+            .sorted_by_key(|&at| (is_copy(at), first_use(at)))
+        {
             (layout.places[at], layout.forms[at]) = (layout.tables.len(), form(fit, at));
-            let source = fit.tables[at].edits.iter().find_map(|edit| if let Action::Copy(source) = edit.action { Some(source) } else { None });
+            let source = fit.tables[at]
+                .edits
+                .iter()
+                .find_map(|edit| if let Action::Copy(source) = edit.action { Some(source) } else { None });
             let table = layout.declare(fit, at, source.filter(|&source| is_copy(at) && !is_copy(source)));
             layout.tables.push(table);
         }
@@ -93,11 +116,21 @@ impl Layout {
     /// `original` is the table of which this one is only ever a copy.
     fn declare(&mut self, fit: &Fit, at: usize, original: Option<usize>) -> Table {
         self.forms[at] = self.forms[original.unwrap_or(at)];
-        let (signature, form, mut columns) = (&fit.record.lexicon.signature, self.forms[at], columns(fit, at));
-        let mut wishes = names::wishes(fit, at, &columns.iter().map(|column| column.name.clone()).collect_vec(), matches!(form, Form::Variable | Form::Sum));
-        wishes.splice(..0, original.map(|original| format!("saved_{}", self.tables[self.places[original]].name)));
+        let (signature, form, mut columns) =
+            (&fit.record.lexicon.signature, self.forms[at], columns(fit, at));
+        let mut wishes = names::wishes(
+            fit,
+            at,
+            &columns.iter().map(|column| column.name.clone()).collect_vec(),
+            matches!(form, Form::Variable | Form::Sum),
+        );
+        wishes.splice(
+            ..0,
+            original.map(|original| format!("saved_{}", self.tables[self.places[original]].name)),
+        );
         let is_fit = |name: &str| signature.parameter_of(name).is_none();
-        let wish = wishes.iter().find(|wish| !is_keyword(wish) && is_fit(wish) && !self.taken.0.contains(wish));
+        let wish =
+            wishes.iter().find(|wish| !is_keyword(wish) && is_fit(wish) && !self.taken.0.contains(wish));
         let name = self.taken.add(wish.unwrap_or(&wishes[0]), |name| name.ends_with("_2") || is_fit(name));
         let (name, own) = (self.taken.0[name].clone(), &fit.tables[at]);
         let mut default = match form {
@@ -107,18 +140,28 @@ impl Layout {
             Form::Records | Form::Rows => None,
         };
         if columns.is_empty() {
-            columns.push(Column { name: name.clone(), words: FLAG.iter().filter(|_| form == Form::Flag).map(|&word| word.to_owned()).collect() });
+            columns.push(Column {
+                name: name.clone(),
+                words: FLAG.iter().filter(|_| form == Form::Flag).map(|&word| word.to_owned()).collect(),
+            });
         }
         let is_keyless = columns.len() == 1;
         let Some(value) = columns.last_mut() else { return Table { name, columns, default } };
         if own.is_coded() {
             let first = usize::from(own.role == Role::Status && !is_keyless);
-            let words = (first..own.codes()).map(|code| self.taken.add(&names::code(fit, at, code), is_fit)).collect_vec();
+            let words = (first..own.codes())
+                .map(|code| self.taken.add(&names::code(fit, at, code), is_fit))
+                .collect_vec();
             value.words = words.into_iter().map(|word| self.taken.0[word].clone()).collect();
-            self.codes[at] = vec![Value::Nothing; first].into_iter().chain(value.words.iter().map(|word| Value::of(word))).collect();
+            self.codes[at] = vec![Value::Nothing; first]
+                .into_iter()
+                .chain(value.words.iter().map(|word| Value::of(word)))
+                .collect();
             default = Some(self.codes[at][0].clone());
         }
-        if default.is_some() && (form == Form::Sum || !value.words.is_empty() || signature.parameter_of(&value.name).is_none()) {
+        if default.is_some()
+            && (form == Form::Sum || !value.words.is_empty() || signature.parameter_of(&value.name).is_none())
+        {
             value.name.clone_from(&name);
         }
         self.taken.0.extend(columns.iter().flat_map(|column| column.words.clone()));

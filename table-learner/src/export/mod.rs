@@ -23,17 +23,30 @@ pub(crate) fn model(fit: &Fit, has_outputs: bool) -> DataModel {
     let (layout, lexicon) = (Layout::new(fit), &fit.record.lexicon);
     // Checks come before the work: first those that many inputs share, and then others that change and tell nothing.
     let rank = |reply: &Reply| {
-        let is_idle = reply.answers.is_empty() && fit.tables.iter().flat_map(|table| &table.edits).all(|edit| edit.kind != reply.kind);
-        let sharers = fit.record.kinds().filter(|&kind| lexicon.kinds[kind].shape == lexicon.kinds[reply.kind].shape).count();
+        let is_idle = reply.answers.is_empty()
+            && fit.tables.iter().flat_map(|table| &table.edits).all(|edit| edit.kind != reply.kind);
+        let sharers = fit
+            .record
+            .kinds()
+            .filter(|&kind| lexicon.kinds[kind].shape == lexicon.kinds[reply.kind].shape)
+            .count();
         (!is_idle, std::cmp::Reverse(if is_idle { sharers } else { 0 }))
     };
     let rules = |input: usize| {
-        let own = ordering::rules(fit, input, rank).into_iter().map(|(reply, lists)| rule(fit, &layout, &reply, &lists)).collect_vec();
+        let own = ordering::rules(fit, input, rank)
+            .into_iter()
+            .map(|(reply, lists)| rule(fit, &layout, &reply, &lists))
+            .collect_vec();
         // An input that no run has had.
         let unknown = Rule { locals: Names::of_arguments(&lexicon.signature, input).0, ..Rule::default() };
         if own.is_empty() { vec![unknown] } else { own }
     };
-    DataModel::new(lexicon.signature.clone(), has_outputs, layout.tables.clone(), (0..fit.trees.len()).map(rules).collect())
+    DataModel::new(
+        lexicon.signature.clone(),
+        has_outputs,
+        layout.tables.clone(),
+        (0..fit.trees.len()).map(rules).collect(),
+    )
 }
 
 /// `marked` with one of `holes` for each mark.
@@ -46,31 +59,60 @@ fn pieces(marked: &str, holes: &mut impl Iterator<Item = Piece>) -> Vec<Piece> {
 fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> Rule {
     let kind = &fit.record.lexicon.kinds[reply.kind];
     let locals = Names::of_arguments(&fit.record.lexicon.signature, kind.input);
-    let mut phraser = Phraser { fit, layout, fields: (0..locals.0.len()).map(Expr::Local).collect(), locals, bound: Vec::new() };
-    let lists = lists.iter().map(|literals| literals.iter().map(|literal| phraser.atom(literal)).collect_vec());
-    let mut rule = Rule { condition: Condition(lists.sorted_by_key(|atoms| format!("{atoms:?}")).collect()), ..Rule::default() };
+    let mut phraser = Phraser {
+        fit,
+        layout,
+        fields: (0..locals.0.len()).map(Expr::Local).collect(),
+        locals,
+        bound: Vec::new(),
+    };
+    let lists =
+        lists.iter().map(|literals| literals.iter().map(|literal| phraser.atom(literal)).collect_vec());
+    let mut rule = Rule {
+        condition: Condition(lists.sorted_by_key(|atoms| format!("{atoms:?}")).collect()),
+        ..Rule::default()
+    };
     let (slots, list) = reply.answers.split_at(kind.fields.len() - phraser.fields.len());
-    let mut holes = slots.iter().map(|answer| slot(&mut phraser, &kind.fields, answer, &mut rule)).collect_vec().into_iter();
+    let mut holes = slots
+        .iter()
+        .map(|answer| slot(&mut phraser, &kind.fields, answer, &mut rule))
+        .collect_vec()
+        .into_iter();
     let mut text = pieces(&kind.shape.head, &mut holes);
     if let [Answer::List(rows, item, order)] = list {
         let (local, visible) = (phraser.add_local(Sort::Word, "all"), phraser.locals.0.len());
         let pattern = phraser.binding(rows, item);
         let item = pieces(&kind.shape.item, &mut item.iter().map(|&term| Piece::Hole(phraser.term(term))));
         phraser.locals.0[visible..].iter_mut().for_each(|name| name.insert(0, RETIRED));
-        rule.definitions.push((local, Definition::List { item, pattern, order: *order, separator: kind.shape.separator.clone() }));
+        rule.definitions.push((
+            local,
+            Definition::List { item, pattern, order: *order, separator: kind.shape.separator.clone() },
+        ));
         text.push(Piece::Hole(Expr::Local(local)));
     }
     text.extend(pieces(&kind.shape.tail, &mut holes));
     rule.reply = (!kind.shape.is_refusal).then_some(text);
     // Each table's edits keep their order, and removals from all tables come first where that allows.
-    let edits = fit.tables.iter().enumerate().flat_map(|(at, table)| table.edits.iter().map(move |edit| (at, edit)));
+    let edits =
+        fit.tables.iter().enumerate().flat_map(|(at, table)| table.edits.iter().map(move |edit| (at, edit)));
     let stage = |action: &Action| u8::from(!matches!(action, Action::Copy(_) | Action::Remove(..)));
-    for (at, edit) in edits.filter(|(_, edit)| edit.kind == reply.kind).sorted_by_key(|(at, edit)| (edit.rank, stage(&edit.action), layout.places[*at])) {
+    for (at, edit) in edits
+        .filter(|(_, edit)| edit.kind == reply.kind)
+        .sorted_by_key(|(at, edit)| (edit.rank, stage(&edit.action), layout.places[*at]))
+    {
         rule.statements.extend(phraser.statements(at, edit));
     }
     let echoes = |statement: &Statement| is_echo(statement, &rule.definitions);
-    rule.statements = rule.statements.iter().filter(|statement| !echoes(statement) || rule.statements.len() > 1).cloned().collect();
-    inlined(Rule { locals: phraser.locals.0.iter().map(|name| name.trim_start_matches(RETIRED).to_owned()).collect(), ..rule })
+    rule.statements = rule
+        .statements
+        .iter()
+        .filter(|statement| !echoes(statement) || rule.statements.len() > 1)
+        .cloned()
+        .collect();
+    inlined(Rule {
+        locals: phraser.locals.0.iter().map(|name| name.trim_start_matches(RETIRED).to_owned()).collect(),
+        ..rule
+    })
 }
 
 /// Whether `statement` gives a variable the value that it has. Its kind needs the edit, but in another rule.
@@ -93,7 +135,9 @@ fn slot(phraser: &mut Phraser<'_>, sorts: &[Sort], answer: &Answer, rule: &mut R
         (Answer::Term(term), _) => phraser.term(*term),
         (Answer::Pick(which, rows, column), _) => phraser.pick(*which, rows, (*column).into()),
         (Answer::Number(measure, offset), _) => phraser.measure(measure, *offset),
-        (Answer::New | Answer::Unknown | Answer::Kind(_) | Answer::List(..), _) => Expr::Constant(Value::of("?")),
+        (Answer::New | Answer::Unknown | Answer::Kind(_) | Answer::List(..), _) => {
+            Expr::Constant(Value::of("?"))
+        }
     };
     let named = match value {
         Expr::Local(_) | Expr::Constant(_) => value,
@@ -113,8 +157,12 @@ fn slot(phraser: &mut Phraser<'_>, sorts: &[Sort], answer: &Answer, rule: &mut R
 /// `rule` without the names that it uses only once, and with its texts in one piece each.
 fn inlined(mut rule: Rule) -> Rule {
     for at in (0..rule.definitions.len()).rev() {
-        let ((local, Definition::Value(value)), mut uses) = (rule.definitions[at].clone(), 0) else { continue };
-        rule.visit(&mut |part| uses += usize::from(matches!(part, Part::Expr(Expr::Local(own)) if *own == local)));
+        let ((local, Definition::Value(value)), mut uses) = (rule.definitions[at].clone(), 0) else {
+            continue;
+        };
+        rule.visit(&mut |part| {
+            uses += usize::from(matches!(part, Part::Expr(Expr::Local(own)) if *own == local))
+        });
         let hole = rule.reply.iter_mut().flatten().find(|piece| **piece == Piece::Hole(Expr::Local(local)));
         if let Some(hole) = hole.filter(|_| uses == 1) {
             *hole = Piece::Hole(value);

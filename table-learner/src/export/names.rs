@@ -2,7 +2,7 @@
 
 use coala_signature::words;
 
-use crate::record::shape::{Sort, is_mark};
+use crate::record::shape::is_mark;
 use crate::record::{Lexicon, Target};
 use crate::theory::fit::Fit;
 use crate::theory::table::{Action, Edit, Place, Role};
@@ -11,13 +11,38 @@ use crate::theory::test::Test;
 use crate::theory::value::Answer;
 
 /// Replies that say nothing of what was done.
-const BLAND: &[&str] = &["ok", "ook", "true", "false", "yes", "no", "none", "nil", "null", "done", "success", "value", "id", "the", "is", "as"];
+const BLAND: &[&str] = &[
+    "ok", "ook", "true", "false", "yes", "no", "none", "nil", "null", "done", "success", "value", "id",
+    "the", "is", "as",
+];
 const METHODS: &[&str] = &["get", "post", "put", "patch", "delete"];
 const PARTICIPLES: &[(&str, &str)] = &[
-    ("begin", "begun"), ("buy", "bought"), ("freeze", "frozen"), ("hide", "hidden"), ("hold", "held"), ("lend", "lent"), ("login", "logged_in"),
-    ("make", "made"), ("pay", "paid"), ("put", "stored"), ("sell", "sold"), ("send", "sent"), ("set", "stored"), ("take", "taken"),
-    ("write", "written"), ("open", "opened"), ("stop", "stopped"), ("ship", "shipped"), ("drop", "dropped"), ("pin", "pinned"), ("tag", "tagged"),
-    ("ban", "banned"), ("cancel", "cancelled"), ("submit", "submitted"), ("commit", "committed"),
+    ("begin", "begun"),
+    ("buy", "bought"),
+    ("freeze", "frozen"),
+    ("hide", "hidden"),
+    ("hold", "held"),
+    ("lend", "lent"),
+    ("login", "logged_in"),
+    ("make", "made"),
+    ("pay", "paid"),
+    ("put", "stored"),
+    ("quit", "quit"),
+    ("sell", "sold"),
+    ("send", "sent"),
+    ("set", "stored"),
+    ("take", "taken"),
+    ("write", "written"),
+    ("open", "opened"),
+    ("stop", "stopped"),
+    ("ship", "shipped"),
+    ("drop", "dropped"),
+    ("pin", "pinned"),
+    ("tag", "tagged"),
+    ("ban", "banned"),
+    ("cancel", "cancelled"),
+    ("submit", "submitted"),
+    ("commit", "committed"),
 ];
 /// More phases are numbered, since their names would fill the page.
 const NAMED_PHASES: usize = 8;
@@ -37,11 +62,19 @@ pub(super) fn verb(lexicon: &Lexicon, input: usize) -> String {
 }
 
 fn participle(verb: &str) -> String {
-    let known = PARTICIPLES.iter().find(|(own, _)| *own == verb).map(|(_, participle)| participle.to_string());
-    known.unwrap_or_else(|| match verb.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
-        _ if verb.ends_with("ed") || verb.ends_with('s') && !verb.ends_with("ss") || verb.contains('_') => verb.to_owned(),
-        Some(stem) => format!("{stem}ied"),
-        None => format!("{}ed", verb.strip_suffix('e').unwrap_or(verb)),
+    let known =
+        PARTICIPLES.iter().find(|(own, _)| *own == verb).map(|(_, participle)| participle.to_string());
+    known.unwrap_or_else(|| {
+        match verb.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
+            _ if verb.ends_with("ed")
+                || verb.ends_with('s') && !verb.ends_with("ss")
+                || verb.contains('_') =>
+            {
+                verb.to_owned()
+            }
+            Some(stem) => format!("{stem}ied"),
+            None => format!("{}ed", verb.strip_suffix('e').unwrap_or(verb)),
+        }
     })
 }
 
@@ -58,23 +91,35 @@ fn telling_word(lexicon: &Lexicon, kind: usize) -> Option<String> {
 
 /// What an exchange of this kind makes of a thing.
 fn outcome(lexicon: &Lexicon, kind: usize) -> String {
-    telling_word(lexicon, kind).filter(|word| word.ends_with(['d', 'n'])).unwrap_or_else(|| participle(&verb(lexicon, lexicon.kinds[kind].input)))
+    telling_word(lexicon, kind)
+        .filter(|word| word.ends_with(['d', 'n']))
+        .unwrap_or_else(|| participle(&verb(lexicon, lexicon.kinds[kind].input)))
 }
 
 /// Each leaf of the trees that reads the table at `at`, with its input and target.
 fn readings(fit: &Fit, at: usize) -> impl Iterator<Item = (usize, Target, Answer)> {
-    let trees = fit.trees.iter().enumerate().flat_map(|(input, trees)| trees.iter().zip(&fit.record.inputs[input].targets).map(move |own| (input, own)));
-    let leaves = trees.flat_map(|(input, (tree, &target))| tree.root.paths().into_iter().map(move |(_, answer)| (input, target, answer)));
+    let trees = fit.trees.iter().enumerate().flat_map(|(input, trees)| {
+        trees.iter().zip(&fit.record.inputs[input].targets).map(move |own| (input, own))
+    });
+    let leaves = trees.flat_map(|(input, (tree, &target))| {
+        tree.root.paths().into_iter().map(move |(_, answer)| (input, target, answer))
+    });
     leaves.filter(move |(.., answer)| answer.reads() == 1 << at)
 }
 
 /// What an input that only tells things apart, such as `TYPE`, calls those in this table.
 fn category(fit: &Fit, at: usize) -> Option<String> {
-    let (lexicon, has_edits) = (&fit.record.lexicon, |kind: usize| fit.tables.iter().any(|table| table.edits.iter().any(|edit| edit.kind == kind)));
-    let inputs = fit.record.inputs.iter().zip(&fit.trees).filter(|(own, _)| own.kinds.len() > 2 && own.targets.len() == 1 && !own.kinds.iter().any(|own| has_edits(own.0)));
+    let (lexicon, has_edits) = (&fit.record.lexicon, |kind: usize| {
+        fit.tables.iter().any(|table| table.edits.iter().any(|edit| edit.kind == kind))
+    });
+    let inputs = fit.record.inputs.iter().zip(&fit.trees).filter(|(own, _)| {
+        own.kinds.len() > 2 && own.targets.len() == 1 && !own.kinds.iter().any(|own| has_edits(own.0))
+    });
     let mut paths = inputs.flat_map(|(_, trees)| trees[0].root.paths());
     paths.find_map(|(path, answer)| match (path.last()?, answer) {
-        ((test @ Test::AtLeast(_, 1), true), Answer::Kind(kind)) if test.reads() == 1 << at => telling_word(lexicon, kind),
+        ((test @ Test::AtLeast(_, 1), true), Answer::Kind(kind)) if test.reads() == 1 << at => {
+            telling_word(lexicon, kind)
+        }
         _ => None,
     })
 }
@@ -82,10 +127,14 @@ fn category(fit: &Fit, at: usize) -> Option<String> {
 /// What a number is called by the reply that shows it, or else by its input.
 fn quantity(fit: &Fit, at: usize) -> Option<String> {
     let lexicon = &fit.record.lexicon;
-    let changes = |input: usize| fit.tables[at].edits.iter().any(|edit| lexicon.kinds[edit.kind].input == input);
-    let (input, target, _) = readings(fit, at).min_by_key(|(input, ..)| (changes(*input), lexicon.arguments[*input].is_empty()))?;
+    let changes =
+        |input: usize| fit.tables[at].edits.iter().any(|edit| lexicon.kinds[edit.kind].input == input);
+    let (input, target, _) = readings(fit, at)
+        .min_by_key(|(input, ..)| (changes(*input), lexicon.arguments[*input].is_empty()))?;
     let Target::Slot(kind, _) = target else { return None };
-    telling_word(lexicon, kind).or_else(|| Some(verb(lexicon, input)).filter(|verb| !changes(input) && !METHODS.contains(&verb.as_str())))
+    telling_word(lexicon, kind).or_else(|| {
+        Some(verb(lexicon, input)).filter(|verb| !changes(input) && !METHODS.contains(&verb.as_str()))
+    })
 }
 
 /// Names for the table at `at`, the best first. `value` is what it holds if it is a variable.
@@ -93,22 +142,51 @@ pub(super) fn wishes(fit: &Fit, at: usize, columns: &[String], is_variable: bool
     let (lexicon, table) = (&fit.record.lexicon, &fit.tables[at]);
     let adds = || table.edits.iter().filter(|edit| matches!(edit.action, Action::Add(..)));
     let first = adds().min_by_key(|edit| edit.source.is_some()).map(|edit| edit.kind);
-    let (last, made) = (columns.last().cloned().unwrap_or_default(), first.map(|kind| outcome(lexicon, kind)));
+    let (last, made) =
+        (columns.last().cloned().unwrap_or_default(), first.map(|kind| outcome(lexicon, kind)));
     let is_sum = adds().any(|edit| matches!(edit.action, Action::Add(_, Place::Sum(_))));
-    let is_queue = readings(fit, at).any(|(.., answer)| matches!(answer, Answer::Pick(Which::First | Which::Last, ..))) && !is_variable;
+    let is_queue = readings(fit, at)
+        .any(|(.., answer)| matches!(answer, Answer::Pick(Which::First | Which::Last, ..)))
+        && !is_variable;
     let wishes = match (table.role, columns.len()) {
         (Role::Phase, _) | (Role::Status, 1) => vec![Some("phase".to_owned())],
         (Role::Status, _) => vec![Some("status".to_owned()), Some(format!("{}_status", columns[0]))],
-        (_, width) if width == 0 || is_sum => vec![quantity(fit, at), Some("total".to_owned()).filter(|_| is_sum), made.clone()],
+        (_, width) if width == 0 || is_sum => {
+            vec![quantity(fit, at), Some("total".to_owned()).filter(|_| is_sum), made.clone()]
+        }
         (_, 1) if is_variable => vec![Some(format!("current_{last}"))],
-        (_, _) if is_variable => vec![category(fit, at).map(|word| plural(&word)), Some(format!("{last}_of"))],
+        (_, _) if is_variable => {
+            vec![category(fit, at).map(|word| plural(&word)), Some(format!("{last}_of"))]
+        }
         (_, width) => {
-            let rows = if width > 2 && table.columns[0] != Sort::Number && lexicon.is_id(table.columns[0]) { &columns[0] } else { &last };
-            vec![category(fit, at).map(|word| plural(&word)), Some(plural(rows)).filter(|_| is_queue && !lexicon.is_id(table.columns[0]) || width > 2), made.clone()]
+            let is_record = width > 2 && lexicon.is_id(table.columns[0]);
+            let rows = if !is_record {
+                &last
+            } else if columns[0] == "id" {
+                "record"
+            } else {
+                &columns[0]
+            };
+            let taker = table.edits.iter().find(|edit| matches!(edit.action, Action::Remove(Some(_), _)));
+            let waiting = taker
+                .filter(|_| width > 2 && !is_record)
+                .map(|edit| format!("to_{}", verb(lexicon, lexicon.kinds[edit.kind].input)));
+            vec![
+                category(fit, at).map(|word| plural(&word)),
+                waiting,
+                Some(plural(rows)).filter(|_| is_queue && !lexicon.is_id(table.columns[0]) || width > 2),
+                made.clone(),
+            ]
         }
     };
-    let longer = made.map(|made| format!("{made}_{}", if is_variable { last.clone() } else { plural(&last) }));
-    wishes.into_iter().chain([longer.filter(|_| !columns.is_empty())]).flatten().chain(["rows".to_owned()]).collect()
+    let longer =
+        made.map(|made| format!("{made}_{}", if is_variable { last.clone() } else { plural(&last) }));
+    wishes
+        .into_iter()
+        .chain([longer.filter(|_| !columns.is_empty())])
+        .flatten()
+        .chain(["rows".to_owned()])
+        .collect()
 }
 
 /// A name for a code of a status or a phase.
@@ -116,9 +194,13 @@ pub(super) fn code(fit: &Fit, at: usize, code: usize) -> String {
     let (lexicon, table) = (&fit.record.lexicon, &fit.tables[at]);
     let sets = |edit: &&Edit| matches!(edit.action, Action::Add(row, _) if row.last() == Some(&Term::Number(code as i16)));
     let shown = |(input, trees): (usize, &std::sync::Arc<Vec<crate::theory::tree::Tree>>)| {
-        let is_pure = fit.record.inputs[input].kinds.len() >= table.codes() && table.edits.iter().all(|edit| lexicon.kinds[edit.kind].input != input);
+        let is_pure = fit.record.inputs[input].kinds.len() >= table.codes()
+            && table.edits.iter().all(|edit| lexicon.kinds[edit.kind].input != input);
         let fits = |(test, is): &(Test, bool)| !matches!(test, Test::Among(rows, set) if rows.table == at && (set >> code & 1 == 1) != *is);
-        let mut own = trees[0].root.paths().into_iter().filter(|(path, _)| path.iter().all(fits) && path.iter().any(|(test, _)| matches!(test, Test::Among(rows, _) if rows.table == at)));
+        let mut own = trees[0].root.paths().into_iter().filter(|(path, _)| {
+            path.iter().all(fits)
+                && path.iter().any(|(test, _)| matches!(test, Test::Among(rows, _) if rows.table == at))
+        });
         match (own.next()?, own.next()) {
             ((_, Answer::Kind(kind)), None) if is_pure => distinct_word(fit, kind),
             _ => None,
@@ -127,14 +209,23 @@ pub(super) fn code(fit: &Fit, at: usize, code: usize) -> String {
     match (code, table.edits.iter().find(sets)) {
         (0, _) | (_, None) => "start".to_owned(),
         _ if table.codes() > NAMED_PHASES => format!("s{code}"),
-        (_, Some(edit)) if table.role == Role::Phase => format!("after_{}", verb(lexicon, lexicon.kinds[edit.kind].input)),
-        (_, Some(edit)) => fit.trees.iter().enumerate().find_map(shown).unwrap_or_else(|| outcome(lexicon, edit.kind)),
+        (_, Some(edit)) if table.role == Role::Phase => {
+            format!("after_{}", verb(lexicon, lexicon.kinds[edit.kind].input))
+        }
+        (_, Some(edit)) => {
+            fit.trees.iter().enumerate().find_map(shown).unwrap_or_else(|| outcome(lexicon, edit.kind))
+        }
     }
 }
 
 /// A word that only this reply of its input has.
 fn distinct_word(fit: &Fit, kind: usize) -> Option<String> {
     let kinds = &fit.record.lexicon.kinds;
-    let others: Vec<String> = fit.record.inputs[kinds[kind].input].kinds.iter().filter(|own| own.0 != kind).flat_map(|own| plain_words(&kinds[own.0].shape.head)).collect();
+    let others: Vec<String> = fit.record.inputs[kinds[kind].input]
+        .kinds
+        .iter()
+        .filter(|own| own.0 != kind)
+        .flat_map(|own| plain_words(&kinds[own.0].shape.head))
+        .collect();
     plain_words(&kinds[kind].shape.head).into_iter().find(|word| !others.contains(word))
 }

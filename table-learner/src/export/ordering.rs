@@ -30,14 +30,28 @@ fn leaves(fit: &Fit, input: usize) -> Vec<Leaf> {
     let (histories, samples) = (fit.histories(), &fit.record.inputs[input]);
     let (scene, mut leaves) = (fit.scene(&histories, input), Vec::new());
     let narrowed = |leaf: &Leaf, path: Literals| {
-        let own = path.into_iter().map(|(test, is)| ((test, is), bits::side(&samples.of(Target::Kind), &scene.set_of(&test), is))).collect_vec();
+        let own = path
+            .into_iter()
+            .map(|(test, is)| ((test, is), bits::side(&samples.of(Target::Kind), &scene.set_of(&test), is)))
+            .collect_vec();
         let steps = own.iter().fold(leaf.steps.clone(), |steps, (_, set)| bits::side(&steps, set, true));
-        Some(Leaf { path: [leaf.path.clone(), own].concat(), reply: leaf.reply.clone(), steps }).filter(|leaf| bits::count(&leaf.steps) > 0)
+        Some(Leaf { path: [leaf.path.clone(), own].concat(), reply: leaf.reply.clone(), steps })
+            .filter(|leaf| bits::count(&leaf.steps) > 0)
     };
     for (path, answer) in fit.trees[input][0].root.paths() {
         let Answer::Kind(kind) = answer else { continue };
-        let mut own = Vec::from_iter(narrowed(&Leaf { path: Vec::new(), reply: Reply { kind, answers: Vec::new() }, steps: samples.of(Target::Kind) }, path));
-        let trees = fit.trees[input].iter().zip(&samples.targets).filter(|(_, target)| matches!(target, Target::Slot(own, _) | Target::List(own) if *own == kind));
+        let mut own = Vec::from_iter(narrowed(
+            &Leaf {
+                path: Vec::new(),
+                reply: Reply { kind, answers: Vec::new() },
+                steps: samples.of(Target::Kind),
+            },
+            path,
+        ));
+        let trees = fit.trees[input]
+            .iter()
+            .zip(&samples.targets)
+            .filter(|(_, target)| matches!(target, Target::Slot(own, _) | Target::List(own) if *own == kind));
         for (tree, _) in trees {
             let finer = |(leaf, (path, answer)): (&Leaf, (Literals, Answer))| {
                 narrowed(leaf, path).map(|mut leaf| (leaf.reply.answers.push(answer), leaf).1)
@@ -52,7 +66,11 @@ fn leaves(fit: &Fit, input: usize) -> Vec<Leaf> {
 /// The rules of `input`, each with the lists of which one must hold. The last has none.
 ///
 /// Of those that are as short, the ones that `rank` puts first come first.
-pub(super) fn rules<R: Ord>(fit: &Fit, input: usize, rank: impl Fn(&Reply) -> R) -> Vec<(Reply, Vec<Literals>)> {
+pub(super) fn rules<R: Ord>(
+    fit: &Fit,
+    input: usize,
+    rank: impl Fn(&Reply) -> R,
+) -> Vec<(Reply, Vec<Literals>)> {
     let (mut leaves, mut rules) = (leaves(fit, input), Vec::<(Reply, Vec<Literals>)>::new());
     while !leaves.iter().map(|leaf| &leaf.reply).all_equal() {
         let options = leaves.iter().map(|leaf| (leaf, shortest(leaf, &leaves)));
@@ -60,12 +78,22 @@ pub(super) fn rules<R: Ord>(fit: &Fit, input: usize, rank: impl Fn(&Reply) -> R)
         let size = |reply: &Reply| leaves.iter().filter(|leaf| leaf.reply == *reply).count();
         let key = |(leaf, own): &(&Leaf, Vec<usize>)| {
             let negated = own.iter().filter(|&&at| !leaf.path[at].0.1).count();
-            let listed: u32 = own.iter().map(|&at| if let (Test::Among(_, set), _) = leaf.path[at].0 { set.count_ones() / 4 } else { 0 }).sum();
+            let listed: u32 =
+                own.iter()
+                    .map(|&at| {
+                        if let (Test::Among(_, set), _) = leaf.path[at].0 { set.count_ones() / 4 } else { 0 }
+                    })
+                    .sum();
             (!is_last(&leaf.reply), own.len() as u32 + listed, rank(&leaf.reply), size(&leaf.reply), negated)
         };
         let Some((leaf, own)) = options.min_by_key(key) else { break };
-        let (reply, literals, covered) = (leaf.reply.clone(), own.iter().map(|&at| leaf.path[at].0).collect(), own.iter().map(|&at| leaf.path[at].1.clone()).collect_vec());
-        let covered = covered.into_iter().reduce(|one, other| bits::side(&one, &other, true)).unwrap_or_default();
+        let (reply, literals, covered) = (
+            leaf.reply.clone(),
+            own.iter().map(|&at| leaf.path[at].0).collect(),
+            own.iter().map(|&at| leaf.path[at].1.clone()).collect_vec(),
+        );
+        let covered =
+            covered.into_iter().reduce(|one, other| bits::side(&one, &other, true)).unwrap_or_default();
         leaves.iter_mut().for_each(|leaf| leaf.steps = bits::side(&leaf.steps, &covered, false));
         leaves.retain(|leaf| bits::count(&leaf.steps) > 0);
         match rules.last_mut().filter(|(last, _)| *last == reply) {
@@ -79,8 +107,14 @@ pub(super) fn rules<R: Ord>(fit: &Fit, input: usize, rank: impl Fn(&Reply) -> R)
 /// The positions of the fewest tests of a leaf's path that keep out the steps of every other reply.
 fn shortest(leaf: &Leaf, leaves: &[Leaf]) -> Vec<usize> {
     let mut others = vec![0; leaf.steps.len()];
-    leaves.iter().filter(|other| other.reply != leaf.reply).for_each(|other| bits::unite(&mut others, &other.steps));
-    let is_enough = |own: &Vec<usize>| bits::count(&own.iter().fold(others.clone(), |left, &at| bits::side(&left, &leaf.path[at].1, true))) == 0;
+    leaves
+        .iter()
+        .filter(|other| other.reply != leaf.reply)
+        .for_each(|other| bits::unite(&mut others, &other.steps));
+    let is_enough = |own: &Vec<usize>| {
+        bits::count(&own.iter().fold(others.clone(), |left, &at| bits::side(&left, &leaf.path[at].1, true)))
+            == 0
+    };
     // Later tests are the more particular.
     let mut subsets = (1..=SHORT).flat_map(|size| (0..leaf.path.len()).rev().combinations(size));
     subsets.find(is_enough).map_or((0..leaf.path.len()).collect(), |own| own.into_iter().rev().collect())

@@ -49,31 +49,64 @@ pub(crate) struct Lexicon {
 
 impl Lexicon {
     pub fn new(signature: Signature) -> Self {
-        let sort = |at: usize| if let Declared::Range(..) = signature.parameters()[at].sort { Sort::Number } else { Sort::Parameter(at) };
-        let arguments = signature.templates().iter().map(|template| template.holes().iter().map(|&hole| sort(hole)).collect()).collect();
+        let sort = |at: usize| {
+            if let Declared::Range(..) = signature.parameters()[at].sort {
+                Sort::Number
+            } else {
+                Sort::Parameter(at)
+            }
+        };
+        let arguments = signature
+            .templates()
+            .iter()
+            .map(|template| template.holes().iter().map(|&hole| sort(hole)).collect())
+            .collect();
         let constants = signature.parameters().iter().enumerate().filter(|(_, parameter)| !parameter.is_id());
-        let constants = constants.flat_map(|(at, parameter)| parameter.constants().iter().map(move |value| (Sort::Parameter(at), value.clone())));
+        let constants = constants.flat_map(|(at, parameter)| {
+            parameter.constants().iter().map(move |value| (Sort::Parameter(at), value.clone()))
+        });
         Self { arguments, constants: constants.collect(), signature, ..Self::default() }
     }
 
     fn kind(&mut self, input: usize, reply: &Reply) -> usize {
         let (shape, number) = (&reply.shape, self.kinds.len());
-        let words = sorts(&shape.item).cycle().zip(&reply.listed).chain(sorts(&shape.head).chain(sorts(&shape.tail)).zip(&reply.slots));
+        let words = sorts(&shape.item)
+            .cycle()
+            .zip(&reply.listed)
+            .chain(sorts(&shape.head).chain(sorts(&shape.tail)).zip(&reply.slots));
         for word in words.filter(|(sort, _)| *sort == Sort::Word).map(|(sort, value)| (sort, value.clone())) {
             self.constants.extend(Some(word).filter(|word| !self.constants.contains(word)));
         }
         *self.numbers.entry((input, shape.clone())).or_insert_with(|| {
-            let fields = self.arguments[input].iter().copied().chain(sorts(&shape.head)).chain(sorts(&shape.tail)).collect();
-            self.kinds.push(Kind { input, shape: shape.clone(), fields, listed: sorts(&shape.item).collect(), echoes: Vec::new() });
+            let fields = self.arguments[input]
+                .iter()
+                .copied()
+                .chain(sorts(&shape.head))
+                .chain(sorts(&shape.tail))
+                .collect();
+            self.kinds.push(Kind {
+                input,
+                shape: shape.clone(),
+                fields,
+                listed: sorts(&shape.item).collect(),
+                echoes: Vec::new(),
+            });
             number
         })
     }
 
     fn find_echoes(&mut self, steps: &[Step], cells: &[Cell]) {
         for (number, kind) in self.kinds.iter_mut().enumerate() {
-            let rows: Vec<&[Cell]> = steps.iter().filter(|step| step.kind == number).map(|step| &cells[step.fields.clone()]).collect();
-            let is_echo = |field: usize| (0..field).any(|earlier| rows.iter().all(|row| row[earlier] == row[field]));
-            kind.echoes = (0..kind.fields.len()).map(|field| field >= self.arguments[kind.input].len() && is_echo(field)).collect();
+            let rows: Vec<&[Cell]> = steps
+                .iter()
+                .filter(|step| step.kind == number)
+                .map(|step| &cells[step.fields.clone()])
+                .collect();
+            let is_echo =
+                |field: usize| (0..field).any(|earlier| rows.iter().all(|row| row[earlier] == row[field]));
+            kind.echoes = (0..kind.fields.len())
+                .map(|field| field >= self.arguments[kind.input].len() && is_echo(field))
+                .collect();
         }
     }
 
@@ -83,7 +116,8 @@ impl Lexicon {
 
     /// Whether all values of `sort` are among the constants.
     pub fn is_listed(&self, sort: Sort) -> bool {
-        sort == Sort::Word || matches!(sort, Sort::Parameter(at) if matches!(self.signature.parameters()[at].sort, Declared::Choice(_)))
+        sort == Sort::Word
+            || matches!(sort, Sort::Parameter(at) if matches!(self.signature.parameters()[at].sort, Declared::Choice(_)))
     }
 
     pub fn constants_of(&self, sort: Sort) -> impl Iterator<Item = usize> + '_ {
@@ -126,7 +160,9 @@ pub(crate) struct Samples {
 impl Samples {
     /// The steps at which `target` is to be predicted.
     pub fn of(&self, target: Target) -> Bits {
-        let own = |kind: usize| self.kinds.iter().find(|own| own.0 == kind).map(|own| own.1.clone()).unwrap_or_default();
+        let own = |kind: usize| {
+            self.kinds.iter().find(|own| own.0 == kind).map(|own| own.1.clone()).unwrap_or_default()
+        };
         match target {
             Target::Kind => bits::of(self.steps.iter().map(|_| true)),
             Target::Slot(kind, _) | Target::List(kind) => own(kind),
@@ -149,9 +185,13 @@ impl Record {
         for run in runs {
             let mut seen = FxHashSet::default();
             for (at, (exchange, reply)) in run.exchanges.iter().zip(reader.read(run)).enumerate() {
-                let (input, start, kind) = (exchange.input.template, values.len(), lexicon.kind(exchange.input.template, &reply));
+                let (input, start, kind) =
+                    (exchange.input.template, values.len(), lexicon.kind(exchange.input.template, &reply));
                 seen.extend(exchange.input.arguments.iter().cloned());
-                let unseen = (0..).zip(&reply.slots).map(|(slot, value)| u64::from(seen.insert(value.clone())) << slot).sum();
+                let unseen = (0..)
+                    .zip(&reply.slots)
+                    .map(|(slot, value)| u64::from(seen.insert(value.clone())) << slot)
+                    .sum();
                 values.extend(exchange.input.arguments.iter().cloned().chain(reply.slots));
                 let (fields, listed) = (start..values.len(), values.len()..values.len() + reply.listed.len());
                 values.extend(reply.listed);
@@ -159,10 +199,15 @@ impl Record {
             }
         }
         let all = values.iter().chain(lexicon.constants.iter().map(|(_, value)| value));
-        let texts: BTreeSet<_> = all.filter(|value| matches!(value, Value::Text(_))).map(|value| lexicon.signature.rank(value)).collect();
+        let texts: BTreeSet<_> = all
+            .filter(|value| matches!(value, Value::Text(_)))
+            .map(|value| lexicon.signature.rank(value))
+            .collect();
         let texts = Vec::from_iter(texts);
         let cell = |value: &Value| match value {
-            Value::Text(_) => FIRST_TEXT + texts.partition_point(|own| *own < lexicon.signature.rank(value)) as Cell,
+            Value::Text(_) => {
+                FIRST_TEXT + texts.partition_point(|own| *own < lexicon.signature.rank(value)) as Cell
+            }
             _ => value.number().clamp(-LARGEST, LARGEST),
         };
         let constants = lexicon.constants.iter().map(|(_, value)| cell(value)).collect();
@@ -177,8 +222,14 @@ impl Record {
         Self::of_steps(self.lexicon.clone(), steps, self.constants.clone(), self.cells.clone())
     }
 
-    fn of_steps(lexicon: Arc<Lexicon>, mut steps: Vec<Step>, constants: Vec<Cell>, cells: Arc<Vec<Cell>>) -> Self {
-        let (mut inputs, mut runs): (Vec<Samples>, Vec<Range<usize>>) = (lexicon.arguments.iter().map(|_| Samples::default()).collect(), Vec::new());
+    fn of_steps(
+        lexicon: Arc<Lexicon>,
+        mut steps: Vec<Step>,
+        constants: Vec<Cell>,
+        cells: Arc<Vec<Cell>>,
+    ) -> Self {
+        let (mut inputs, mut runs): (Vec<Samples>, Vec<Range<usize>>) =
+            (lexicon.arguments.iter().map(|_| Samples::default()).collect(), Vec::new());
         for (at, step) in steps.iter_mut().enumerate() {
             step.sample = inputs[step.input].steps.len();
             inputs[step.input].steps.push(at);
@@ -188,9 +239,16 @@ impl Record {
         for (samples, arguments) in inputs.iter_mut().zip(&lexicon.arguments) {
             samples.targets.push(Target::Kind);
             for kind in samples.steps.iter().map(|&step| steps[step].kind).collect::<BTreeSet<_>>() {
-                samples.kinds.push((kind, bits::of(samples.steps.iter().map(|&step| steps[step].kind == kind))));
-                samples.targets.extend((arguments.len()..lexicon.kinds[kind].fields.len()).map(|field| Target::Slot(kind, field)));
-                samples.targets.extend((!lexicon.kinds[kind].listed.is_empty()).then_some(Target::List(kind)));
+                samples
+                    .kinds
+                    .push((kind, bits::of(samples.steps.iter().map(|&step| steps[step].kind == kind))));
+                samples.targets.extend(
+                    (arguments.len()..lexicon.kinds[kind].fields.len())
+                        .map(|field| Target::Slot(kind, field)),
+                );
+                samples
+                    .targets
+                    .extend((!lexicon.kinds[kind].listed.is_empty()).then_some(Target::List(kind)));
             }
         }
         Self { lexicon, steps, runs, inputs, constants, cells }

@@ -56,7 +56,11 @@ pub(crate) struct Reader<'a> {
 fn traced(signature: &Signature, run: &Run) -> FxHashMap<Value, usize> {
     let mut traced = FxHashMap::default();
     for Exchange { input, output } in &run.exchanges {
-        let arguments = signature.templates()[input.template].holes().iter().copied().zip(input.arguments.iter().cloned());
+        let arguments = signature.templates()[input.template]
+            .holes()
+            .iter()
+            .copied()
+            .zip(input.arguments.iter().cloned());
         for (hole, value) in arguments.chain(output.given.iter().cloned()) {
             let parameter = &signature.parameters()[hole];
             if !matches!(parameter.sort, Declared::Range(..)) && !parameter.constants().contains(&value) {
@@ -70,13 +74,25 @@ fn traced(signature: &Signature, run: &Run) -> FxHashMap<Value, usize> {
 impl<'a> Reader<'a> {
     pub fn new(signature: &'a Signature, runs: &[Run], as_counts: &'a BTreeSet<usize>) -> Self {
         let inputs = signature.templates().len();
-        let mut reader = Self { signature, places: FxHashMap::default(), statuses: vec![BTreeSet::new(); inputs], lists: vec![Vec::new(); inputs], as_counts };
+        let mut reader = Self {
+            signature,
+            places: FxHashMap::default(),
+            statuses: vec![BTreeSet::new(); inputs],
+            lists: vec![Vec::new(); inputs],
+            as_counts,
+        };
         let traced: Vec<_> = runs.iter().map(|run| traced(signature, run)).collect();
-        let exchanges = || runs.iter().zip(&traced).flat_map(|(run, traced)| run.exchanges.iter().map(move |exchange| (exchange, traced)));
+        let exchanges = || {
+            runs.iter()
+                .zip(&traced)
+                .flat_map(|(run, traced)| run.exchanges.iter().map(move |exchange| (exchange, traced)))
+        };
         exchanges().for_each(|(exchange, traced)| reader.sight(exchange, traced));
         let marked = |reader: &Self| {
             let mut marked = vec![BTreeSet::new(); inputs];
-            exchanges().for_each(|(exchange, traced)| _ = marked[exchange.input.template].insert(reader.mark(exchange, traced, true).0));
+            exchanges().for_each(|(exchange, traced)| {
+                _ = marked[exchange.input.template].insert(reader.mark(exchange, traced, true).0)
+            });
             marked
         };
         reader.statuses = marked(&reader).iter().map(statuses).collect();
@@ -84,11 +100,20 @@ impl<'a> Reader<'a> {
         reader
     }
 
-    fn suspects(&self, Exchange { input, output }: &Exchange, traced: &FxHashMap<Value, usize>) -> Vec<(Place, Suspect)> {
+    fn suspects(
+        &self,
+        Exchange { input, output }: &Exchange,
+        traced: &FxHashMap<Value, usize>,
+    ) -> Vec<(Place, Suspect)> {
         let (text, mut done) = (output.text.as_deref().unwrap_or(""), 0);
         let suspect = |span: Range<usize>| {
             let value = Value::of(&text[span.clone()]);
-            let listing = self.signature.parameters().iter().enumerate().filter(|(_, parameter)| parameter.constants().contains(&value));
+            let listing = self
+                .signature
+                .parameters()
+                .iter()
+                .enumerate()
+                .filter(|(_, parameter)| parameter.constants().contains(&value));
             let aliases = output.aliases.iter().filter(|(own, _)| *own == span).map(|(_, id)| id.clone());
             let maybe: Vec<_> = listing.map(|(at, _)| (at, value.clone())).chain(aliases).collect();
             let sure = traced.get(&value).map(|&parameter| Sort::Parameter(parameter));
@@ -106,8 +131,13 @@ impl<'a> Reader<'a> {
             own.sure.extend(suspect.sure);
             if suspect.sure.is_none() {
                 own.unsure += 1;
-                own.numbers.extend(if let Value::Number(number) = suspect.value { Some(number) } else { None });
-                own.has_plain_number |= !suspect.is_echo && suspect.maybe.iter().all(|(_, value)| *value == suspect.value);
+                own.numbers.extend(if let Value::Number(number) = suspect.value {
+                    Some(number)
+                } else {
+                    None
+                });
+                own.has_plain_number |=
+                    !suspect.is_echo && suspect.maybe.iter().all(|(_, value)| *value == suspect.value);
                 for (parameter, value) in suspect.maybe {
                     let (count, values) = own.maybe.entry(parameter).or_default();
                     (*count, _) = (*count + 1, values.insert(value));
@@ -118,34 +148,63 @@ impl<'a> Reader<'a> {
 
     /// The sort and the value of a suspect, unless it is plain text.
     fn judge(&self, place: &Place, suspect: Suspect) -> Option<(Sort, Value)> {
-        let (Some(own), None) = (self.places.get(place), suspect.sure) else { return Some((suspect.sure?, suspect.value)) };
+        let (Some(own), None) = (self.places.get(place), suspect.sure) else {
+            return Some((suspect.sure?, suspect.value));
+        };
         let is_its = |(parameter, _): &&(usize, Value)| {
             let Some((count, values)) = own.maybe.get(parameter) else { return false };
             own.sure.contains(&Sort::Parameter(*parameter))
                 || match self.signature.parameters()[*parameter].sort {
-                    Declared::Id { .. } => *count == own.unsure && !own.has_plain_number && !self.as_counts.contains(&place.0),
-                    Declared::Choice(_) => values.len() > 1 && (own.numbers.is_empty() || *count == own.unsure && values.len() > FEW_NUMBERS),
+                    Declared::Id { .. } => {
+                        *count == own.unsure && !own.has_plain_number && !self.as_counts.contains(&place.0)
+                    }
+                    Declared::Choice(_) => {
+                        values.len() > 1
+                            && (own.numbers.is_empty() || *count == own.unsure && values.len() > FEW_NUMBERS)
+                    }
                     _ => false,
                 }
         };
-        let are_codes = own.numbers.len() <= FEW_CODES && own.numbers.iter().all(|number| (100..600).contains(number)) && place.2;
-        let is_number = matches!(suspect.value, Value::Number(_)) && own.numbers.len() > FEW_NUMBERS && !are_codes;
-        let value = suspect.maybe.iter().find(is_its).map(|(parameter, value)| (Sort::Parameter(*parameter), value.clone()));
+        let are_codes = own.numbers.len() <= FEW_CODES
+            && own.numbers.iter().all(|number| (100..600).contains(number))
+            && place.2;
+        let is_number =
+            matches!(suspect.value, Value::Number(_)) && own.numbers.len() > FEW_NUMBERS && !are_codes;
+        let value = suspect
+            .maybe
+            .iter()
+            .find(is_its)
+            .map(|(parameter, value)| (Sort::Parameter(*parameter), value.clone()));
         value.or(is_number.then_some((Sort::Number, suspect.value)))
     }
 
     /// The reply with a mark for each value, and those values.
-    fn mark(&self, exchange: &Exchange, traced: &FxHashMap<Value, usize>, with_statuses: bool) -> (String, Vec<Value>) {
+    fn mark(
+        &self,
+        exchange: &Exchange,
+        traced: &FxHashMap<Value, usize>,
+        with_statuses: bool,
+    ) -> (String, Vec<Value>) {
         let text = exchange.output.text.as_deref().unwrap_or("");
-        let judged = |(place, suspect): (Place, Suspect)| Some((suspect.span.start, (suspect.span.end, self.judge(&place, suspect)?)));
-        let mut found: BTreeMap<_, _> = self.suspects(exchange, traced).into_iter().filter_map(judged).collect();
-        let statuses = Some(&self.statuses[exchange.input.template]).filter(|statuses| with_statuses && !statuses.is_empty());
-        for word in statuses.into_iter().flat_map(|statuses| words(text).filter(|word| statuses.contains(&text[word.clone()]))) {
+        let judged = |(place, suspect): (Place, Suspect)| {
+            Some((suspect.span.start, (suspect.span.end, self.judge(&place, suspect)?)))
+        };
+        let mut found: BTreeMap<_, _> =
+            self.suspects(exchange, traced).into_iter().filter_map(judged).collect();
+        let statuses = Some(&self.statuses[exchange.input.template])
+            .filter(|statuses| with_statuses && !statuses.is_empty());
+        for word in statuses
+            .into_iter()
+            .flat_map(|statuses| words(text).filter(|word| statuses.contains(&text[word.clone()])))
+        {
             found.entry(word.start).or_insert((word.end, (Sort::Word, Value::of(&text[word]))));
         }
         let (mut marked, mut values, mut done) = (String::new(), Vec::new(), 0);
         for (start, (end, (sort, value))) in found {
-            marked.extend([text[std::mem::replace(&mut done, end)..start].replace(is_mark, "\u{fffd}"), sort.mark().to_string()]);
+            marked.extend([
+                text[std::mem::replace(&mut done, end)..start].replace(is_mark, "\u{fffd}"),
+                sort.mark().to_string(),
+            ]);
             values.push(value);
         }
         (marked + &text[done..].replace(is_mark, "\u{fffd}"), values)
@@ -158,7 +217,9 @@ impl<'a> Reader<'a> {
 
     fn reply(&self, exchange: &Exchange, traced: &FxHashMap<Value, usize>) -> Reply {
         let bare = |shape: Shape| Reply { shape, slots: Vec::new(), listed: Vec::new() };
-        let Some(text) = &exchange.output.text else { return bare(Shape { is_refusal: true, ..Shape::default() }) };
+        let Some(text) = &exchange.output.text else {
+            return bare(Shape { is_refusal: true, ..Shape::default() });
+        };
         let (marked, mut slots) = self.mark(exchange, traced, true);
         let mut lists = self.lists[exchange.input.template].iter();
         let reply = match lists.find_map(|shape| Some((shape, shape.items(&marked)?))) {
@@ -172,12 +233,19 @@ impl<'a> Reader<'a> {
                 Reply { slots, ..bare(Shape::plain(marked)) }
             }
         };
-        if reply.slots.len() > MAX_SLOTS { bare(Shape::plain(text.replace(is_mark, "\u{fffd}"))) } else { reply }
+        if reply.slots.len() > MAX_SLOTS {
+            bare(Shape::plain(text.replace(is_mark, "\u{fffd}")))
+        } else {
+            reply
+        }
     }
 
     /// The inputs with a place whose small numbers have been taken for ids.
     pub fn doubtful(&self) -> BTreeSet<usize> {
-        let is_doubtful = |own: &Sightings| !own.has_plain_number && own.maybe.keys().any(|&parameter| self.signature.parameters()[parameter].is_id());
+        let is_doubtful = |own: &Sightings| {
+            !own.has_plain_number
+                && own.maybe.keys().any(|&parameter| self.signature.parameters()[parameter].is_id())
+        };
         self.places.iter().filter(|(_, own)| is_doubtful(own)).map(|(place, _)| place.0).collect()
     }
 }
@@ -188,17 +256,31 @@ fn statuses(replies: &BTreeSet<String>) -> BTreeSet<String> {
     let lengths: BTreeSet<usize> = replies.iter().map(|reply| sorts(reply).count()).collect();
     for reply in replies.iter().filter(|reply| lengths.len() > 3 && sorts(reply).count() > 1) {
         let own: Vec<&str> = words(reply).map(|word| &reply[word]).collect();
-        let first = firsts.entry((reply.replace(coala_signature::is_wordy, ""), own.len())).or_insert(own.clone());
-        statuses.extend(first.iter().zip(&own).filter(|(one, other)| one != other).flat_map(|(one, other)| [one.to_string(), other.to_string()]));
+        let first =
+            firsts.entry((reply.replace(coala_signature::is_wordy, ""), own.len())).or_insert(own.clone());
+        statuses.extend(
+            first
+                .iter()
+                .zip(&own)
+                .filter(|(one, other)| one != other)
+                .flat_map(|(one, other)| [one.to_string(), other.to_string()]),
+        );
     }
     statuses
 }
 
 /// The lists that come with several lengths, those that fit the most replies first.
 fn lists(replies: &BTreeSet<String>) -> Vec<Shape> {
-    let shapes: BTreeSet<Shape> = replies.iter().filter_map(|reply| Shape::listing(reply, MAX_COLUMNS)).collect();
-    let lengths = |shape: &Shape| replies.iter().filter(|reply| shape.items(reply).is_some_and(|items| items > 0)).count();
-    let mut shapes: Vec<(usize, Shape)> = shapes.into_iter().map(|shape| (lengths(&shape), shape)).filter(|(lengths, _)| *lengths > 1).collect();
+    let shapes: BTreeSet<Shape> =
+        replies.iter().filter_map(|reply| Shape::listing(reply, MAX_COLUMNS)).collect();
+    let lengths = |shape: &Shape| {
+        replies.iter().filter(|reply| shape.items(reply).is_some_and(|items| items > 0)).count()
+    };
+    let mut shapes: Vec<(usize, Shape)> = shapes
+        .into_iter()
+        .map(|shape| (lengths(&shape), shape))
+        .filter(|(lengths, _)| *lengths > 1)
+        .collect();
     shapes.sort_by_key(|(lengths, _)| std::cmp::Reverse(*lengths));
     shapes.into_iter().map(|(_, shape)| shape).collect()
 }

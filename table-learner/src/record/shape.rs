@@ -60,7 +60,8 @@ impl Shape {
         let mut rest = marked.strip_prefix(&self.head)?.strip_suffix(&self.tail)?;
         let mut items = 0;
         while !rest.is_empty() {
-            rest = rest.strip_prefix(if items == 0 { "" } else { &self.separator })?.strip_prefix(&self.item)?;
+            rest =
+                rest.strip_prefix(if items == 0 { "" } else { &self.separator })?.strip_prefix(&self.item)?;
             items += 1;
         }
         Some(items)
@@ -76,14 +77,21 @@ impl Shape {
             let gap = |first: usize| &marked[end(first - 1)..marks[first]];
             for first in 0..=(marks.len() - 2 * width).min(widest) {
                 let later = (first + width..=marks.len() - width).step_by(width);
-                let covered = width * (1 + later.take_while(|&next| record(next) == record(first) && gap(next) == gap(first + width)).count());
+                let covered = width
+                    * (1 + later
+                        .take_while(|&next| record(next) == record(first) && gap(next) == gap(first + width))
+                        .count());
                 if covered > width && best.is_none_or(|(most, ..)| covered > most) {
                     best = Some((covered, first, width));
                 }
             }
         }
         let (covered, first, width) = best?;
-        let (head, between, tail) = (&marked[..marks[first]], &marked[end(first + width - 1)..marks[first + width]], &marked[end(first + covered - 1)..]);
+        let (head, between, tail) = (
+            &marked[..marks[first]],
+            &marked[end(first + width - 1)..marks[first + width]],
+            &marked[end(first + covered - 1)..],
+        );
         // What opens and closes each record belongs to it, so that the empty list has this shape too.
         let (closing, opening) = brackets(head, between, tail);
         Some(Self {
@@ -106,9 +114,15 @@ impl std::fmt::Display for Shape {
 fn brackets<'a>(head: &str, between: &'a str, tail: &str) -> (&'a str, &'a str) {
     let cuts = || between.char_indices().map(|(at, _)| at);
     let is_spacing = |c: char| c.is_whitespace() || c == ',' || c == ';';
-    let closing = cuts().map(|at| &between[..at]).rfind(|own| tail.starts_with(own) && !own.ends_with(is_spacing)).unwrap_or("");
+    let closing = cuts()
+        .map(|at| &between[..at])
+        .rfind(|own| tail.starts_with(own) && !own.ends_with(is_spacing))
+        .unwrap_or("");
     let openings = cuts().filter(|&at| at > closing.len()).map(|at| &between[at..]);
-    (closing, openings.into_iter().find(|own| head.ends_with(own) && !own.starts_with(is_spacing)).unwrap_or(""))
+    (
+        closing,
+        openings.into_iter().find(|own| head.ends_with(own) && !own.starts_with(is_spacing)).unwrap_or(""),
+    )
 }
 
 #[cfg(test)]
@@ -116,12 +130,18 @@ mod tests {
     use super::*;
 
     fn marked(text: &str) -> String {
-        text.replace('#', &Sort::Number.mark().to_string()).replace('$', &Sort::Parameter(0).mark().to_string())
+        text.replace('#', &Sort::Number.mark().to_string())
+            .replace('$', &Sort::Parameter(0).mark().to_string())
     }
 
     #[test]
     fn a_list_of_records_is_one_shape_at_every_length() {
-        let list = |items: usize| marked(&format!(r#"{{"n": #, "all": [{}]}}"#, vec![r#"{"id": #, "name": "$"}"#; items].join(", ")));
+        let list = |items: usize| {
+            marked(&format!(
+                r#"{{"n": #, "all": [{}]}}"#,
+                vec![r#"{"id": #, "name": "$"}"#; items].join(", ")
+            ))
+        };
         let shape = Shape::listing(&list(3), 8).unwrap();
         assert_eq!((&shape.item, &shape.separator[..]), (&marked(r#"{"id": #, "name": "$"}"#), ", "));
         assert_eq!([0, 1, 7].map(|items| shape.items(&list(items))), [0, 1, 7].map(Some));

@@ -24,7 +24,8 @@ impl From<Op> for Move {
 
 /// Where a new table goes, if there is room.
 pub(super) fn free_place(tables: &Tables) -> Option<usize> {
-    Some(tables.iter().position(|table| table.is_free()).unwrap_or(tables.len())).filter(|&place| place < MAX_TABLES)
+    Some(tables.iter().position(|table| table.is_free()).unwrap_or(tables.len()))
+        .filter(|&place| place < MAX_TABLES)
 }
 
 /// Whether an edit reads the table at `at`, so that its columns must stay as they are.
@@ -61,8 +62,12 @@ impl Move {
         // No edit may read a table that has gone.
         loop {
             let gone: u64 = (0..tables.len()).filter(|&at| tables[at].is_free()).map(|at| 1 << at).sum();
-            let Some(reader) = tables.iter_mut().find(|table| gone != 0 && table.reads & gone != 0) else { return tables };
-            *reader = Arc::new(reader.with_edits(reader.edits.iter().filter(|edit| edit.reads() & gone == 0).cloned()));
+            let Some(reader) = tables.iter_mut().find(|table| gone != 0 && table.reads & gone != 0) else {
+                return tables;
+            };
+            *reader = Arc::new(
+                reader.with_edits(reader.edits.iter().filter(|edit| edit.reads() & gone == 0).cloned()),
+            );
         }
     }
 }

@@ -20,22 +20,38 @@ const FEW_COLUMNS: usize = 3;
 
 /// The tables that may get new edits.
 pub(super) fn open_tables(fit: &Fit) -> impl Iterator<Item = (usize, &Table)> + Clone {
-    fit.tables.iter().map(|table| &**table).enumerate().filter(|(_, table)| !table.is_free() && table.role != Role::Phase)
+    fit.tables
+        .iter()
+        .map(|table| &**table)
+        .enumerate()
+        .filter(|(_, table)| !table.is_free() && table.role != Role::Phase)
 }
 
 /// Those of `kinds` that may have edits, each with what its fields offer.
-pub(super) fn offers<'a>(fit: &'a Fit, kinds: &'a [usize]) -> impl Iterator<Item = (usize, Offer<'a>)> + Clone {
+pub(super) fn offers<'a>(
+    fit: &'a Fit,
+    kinds: &'a [usize],
+) -> impl Iterator<Item = (usize, Offer<'a>)> + Clone {
     let lexicon = &fit.record.lexicon;
-    let kinds = kinds.iter().copied().filter(|&kind| !lexicon.kinds[kind].shape.is_refusal && fit.record.kinds().contains(&kind));
+    let kinds = kinds
+        .iter()
+        .copied()
+        .filter(|&kind| !lexicon.kinds[kind].shape.is_refusal && fit.record.kinds().contains(&kind));
     kinds.map(|kind| (kind, Offer::of_kind(lexicon, &fit.tables, kind)))
 }
 
 pub(super) fn places(columns: &[Sort]) -> Vec<Place> {
     let keys = (1..columns.len()).filter(|&keys| keys <= 2 || keys + 1 == columns.len() && keys < 4);
     let mut places = vec![Place::Back, Place::Once];
-    places.extend([Place::Front, Place::Bump(0), Place::Bump(columns.len().min(2))].into_iter().filter(|_| !columns.is_empty()));
+    places.extend(
+        [Place::Front, Place::Bump(0), Place::Bump(columns.len().min(2))]
+            .into_iter()
+            .filter(|_| !columns.is_empty()),
+    );
     places.extend(keys.flat_map(|keys| [Place::Replace(keys), Place::Bump(keys)]));
-    places.extend([Place::Sum(1), Place::Sum(-1)].into_iter().filter(|_| columns.last() == Some(&Sort::Number)));
+    places.extend(
+        [Place::Sum(1), Place::Sum(-1)].into_iter().filter(|_| columns.last() == Some(&Sort::Number)),
+    );
     places.into_iter().unique().collect()
 }
 
@@ -43,10 +59,22 @@ pub(super) fn removals(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
     let own = |pattern: Pattern| {
         let is_amount = |column: usize| table.columns[column] == Sort::Number && !pattern.looks_at(column);
         let is_open = |which: &Which| !matches!(which, Which::Least(column) | Which::Greatest(column) if !is_amount((*column).into()));
-        let picks = offer.picks(table).into_iter().filter(is_open).take(if table.columns.is_empty() { 1 } else { usize::MAX });
+        let picks = offer.picks(table).into_iter().filter(is_open).take(if table.columns.is_empty() {
+            1
+        } else {
+            usize::MAX
+        });
         [None].into_iter().chain(picks.map(Some)).map(|which| Action::Remove(which, pattern)).collect_vec()
     };
     offer.patterns(table, false).into_iter().flat_map(own).collect()
+}
+
+/// The removals, of all rows or of the first, that use the most of what a kind has.
+pub(super) fn fullest_removals(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
+    let size = |action: &Action| {
+        if let Action::Remove(None | Some(Which::First), pattern) = action { 1 + pattern.len() } else { 0 }
+    };
+    removals(table, offer).into_iter().max_set_by_key(size).into_iter().take(2).collect()
 }
 
 /// A fixed number in a row starts a count, or is added to one. Anywhere else it would be a status in disguise.
@@ -54,16 +82,24 @@ pub(super) fn suits(row: &Row, place: Place) -> bool {
     match (row.iter().position(|term| matches!(term, Term::Number(_))), row.last()) {
         (None, _) => true,
         (Some(at), Some(Term::Number(number))) if at + 1 == row.len() => {
-            matches!(place, Place::Sum(_)) && *number == 1 || place == if at == 0 { Place::Bump(0) } else { Place::Replace(at) }
+            matches!(place, Place::Sum(_)) && *number == 1
+                || place == if at == 0 { Place::Bump(0) } else { Place::Replace(at) }
         }
         _ => false,
     }
 }
 
 fn actions(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
-    let additions = offer.rows(table).into_iter().cartesian_product(places(&table.columns)).filter(|(row, place)| suits(row, *place)).map(|(row, place)| Action::Add(row, place));
+    let additions = offer
+        .rows(table)
+        .into_iter()
+        .cartesian_product(places(&table.columns))
+        .filter(|(row, place)| suits(row, *place))
+        .map(|(row, place)| Action::Add(row, place));
     let keys = table.columns.first().into_iter().flat_map(|&sort| offer.of(sort));
-    let cells = (1..table.columns.len()).flat_map(|column| offer.values(table, column).into_iter().map(move |term| Demand::new(column, term)));
+    let cells = (1..table.columns.len()).flat_map(|column| {
+        offer.values(table, column).into_iter().map(move |term| Demand::new(column, term))
+    });
     let settings = keys.cartesian_product(cells.collect_vec()).map(|(key, demand)| Action::Set(key, demand));
     removals(table, offer).into_iter().chain(additions).chain(settings).collect()
 }
@@ -71,21 +107,42 @@ fn actions(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
 /// `edit` beside those of its kind, and in place of each.
 fn insertions(at: usize, table: &Table, edit: Edit) -> impl Iterator<Item = Move> {
     let rivals = table.edits.iter().filter(|old| old.kind == edit.kind && **old != edit);
-    rivals.map(|old| Move::replacing(at, old, edit.clone())).collect_vec().into_iter().chain([Op::Insert(at, edit).into()])
+    rivals
+        .map(|old| Move::replacing(at, old, edit.clone()))
+        .collect_vec()
+        .into_iter()
+        .chain([Op::Insert(at, edit).into()])
 }
 
 /// One capacity for all kinds that add in one place, or for one of them.
 fn capacities(at: usize, table: &Table, most: usize) -> Vec<Move> {
-    let adders = table.edits.iter().filter_map(|edit| if let Action::Add(row, place) = edit.action { Some((edit.kind, row, place)) } else { None });
-    let counts = (1..most).filter(|&count| count <= SMALL_CAPACITY || count % most.div_ceil(SMALL_CAPACITY) == 0 || count + 1 == most);
+    let adders = table.edits.iter().filter_map(|edit| {
+        if let Action::Add(row, place) = edit.action { Some((edit.kind, row, place)) } else { None }
+    });
+    let counts = (1..most).filter(|&count| {
+        count <= SMALL_CAPACITY || count % most.div_ceil(SMALL_CAPACITY) == 0 || count + 1 == most
+    });
     let mut moves = Vec::new();
-    for ((count, drops_oldest), keys) in counts.cartesian_product([true, false]).cartesian_product(0..table.columns.len().clamp(1, 2)) {
+    for ((count, drops_oldest), keys) in
+        counts.cartesian_product([true, false]).cartesian_product(0..table.columns.len().clamp(1, 2))
+    {
         let keep = |(kind, row, place): (usize, Row, Place)| {
-            let action = Action::Keep { last: drops_oldest != (place == Place::Front), count, pattern: Pattern::beginning(&row[..keys]) };
-            let old = table.edits.iter().filter(move |edit| edit.kind == kind && edit.action.is_like(&action));
-            old.map(|old| Op::Delete(at, old.clone())).chain([Op::Insert(at, Edit::new(kind, action))]).collect_vec()
+            let action = Action::Keep {
+                last: drops_oldest != (place == Place::Front),
+                count,
+                pattern: Pattern::beginning(&row[..keys]),
+            };
+            let old =
+                table.edits.iter().filter(move |edit| edit.kind == kind && edit.action.is_like(&action));
+            old.map(|old| Op::Delete(at, old.clone()))
+                .chain([Op::Insert(at, Edit::new(kind, action))])
+                .collect_vec()
         };
-        let all = adders.clone().filter(|(_, row, _)| !row.iter().any(|term| matches!(term, Term::Bound(_)))).map(keep).collect_vec();
+        let all = adders
+            .clone()
+            .filter(|(_, row, _)| !row.iter().any(|term| matches!(term, Term::Bound(_))))
+            .map(keep)
+            .collect_vec();
         moves.extend(all.iter().cloned().chain([all.concat()]).map(Move));
     }
     moves
@@ -109,7 +166,8 @@ pub(super) fn started(kind: usize, columns: &[(Term, Sort)], place: Place) -> Ta
 pub(super) fn starts(kind: usize, offer: &Offer<'_>) -> Vec<Table> {
     let own = |columns: Vec<(Term, Sort)>| {
         let sorts = columns.iter().map(|(_, sort)| *sort).collect_vec();
-        let places = places(&sorts).into_iter().filter(|place| !matches!(place, Place::Front | Place::Bump(1..)));
+        let places =
+            places(&sorts).into_iter().filter(|place| !matches!(place, Place::Front | Place::Bump(1..)));
         places.map(|place| started(kind, &columns, place)).collect_vec()
     };
     column_sets(offer.lexicon, offer).into_iter().flat_map(own).collect()
@@ -118,14 +176,31 @@ pub(super) fn starts(kind: usize, offer: &Offer<'_>) -> Vec<Table> {
 /// What programs do to all rows with some name, in one table or in each: remove them, or give them another name.
 fn sweeping(fit: &Fit, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
     let mut moves = Vec::new();
-    for (&(old, sort), &(new, _)) in offer.terms.iter().cartesian_product(&offer.terms).filter(|(one, other)| one.1 == other.1 && one.1 != Sort::Number) {
+    for (&(old, sort), &(new, _)) in offer
+        .terms
+        .iter()
+        .cartesian_product(&offer.terms)
+        .filter(|(one, other)| one.1 == other.1 && one.1 != Sort::Number)
+    {
         let named = |column: usize, name: Term| Pattern::from_iter([Demand::new(column, name)]);
         let ops = |(at, table): (usize, &Table), gone: &[Term]| {
             let column = table.columns.iter().position(|&own| own == sort)?;
-            let row = (0..table.columns.len()).map(|own| if own == column { new } else { Term::Bound(own as u8) }).collect();
-            let renamed = Edit { source: Some((None, Rows { table: at, pattern: named(column, old) })), ..Edit::new(kind, Action::Add(row, Place::Back)) };
-            let earlier = table.edits.iter().filter(|edit| edit.kind == kind && old != new).map(|edit| Op::Delete(at, edit.clone()));
-            let edits = gone.iter().map(|&name| Edit::new(kind, Action::Remove(None, named(column, name)))).chain((old != new).then_some(renamed));
+            let row = (0..table.columns.len())
+                .map(|own| if own == column { new } else { Term::Bound(own as u8) })
+                .collect();
+            let renamed = Edit {
+                source: Some((None, Rows { table: at, pattern: named(column, old) })),
+                ..Edit::new(kind, Action::Add(row, Place::Back))
+            };
+            let earlier = table
+                .edits
+                .iter()
+                .filter(|edit| edit.kind == kind && old != new)
+                .map(|edit| Op::Delete(at, edit.clone()));
+            let edits = gone
+                .iter()
+                .map(|&name| Edit::new(kind, Action::Remove(None, named(column, name))))
+                .chain((old != new).then_some(renamed));
             Some(earlier.chain(edits.map(|edit| Op::Insert(at, edit))).collect_vec())
         };
         for gone in [&[old][..], &[old, new], &[new]].into_iter().take(if old == new { 1 } else { 3 }) {
@@ -141,11 +216,20 @@ pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let (mut moves, histories) = (Vec::new(), fit.histories());
     for (kind, offer) in offers(fit, kinds) {
         for (at, table) in open_tables(fit) {
-            moves.extend(actions(table, &offer).into_iter().flat_map(|action| insertions(at, table, Edit::new(kind, action))));
+            moves.extend(
+                actions(table, &offer)
+                    .into_iter()
+                    .flat_map(|action| insertions(at, table, Edit::new(kind, action))),
+            );
         }
-        moves.extend(free_place(&fit.tables).into_iter().flat_map(|at| starts(kind, &offer).into_iter().map(move |table| Op::Put(at, table).into())));
+        moves.extend(
+            free_place(&fit.tables)
+                .into_iter()
+                .flat_map(|at| starts(kind, &offer).into_iter().map(move |table| Op::Put(at, table).into())),
+        );
     }
     moves.extend(offers(fit, kinds).flat_map(|(kind, offer)| sweeping(fit, kind, &offer)));
+    moves.extend(super::joins::joined(fit));
     moves.extend(open_tables(fit).flat_map(|(at, table)| capacities(at, table, histories[at].most_rows())));
     moves
 }
@@ -153,7 +237,8 @@ pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
 /// Each way to select rows of a table with columns, and what `offer` then has.
 pub(super) fn sources<'a>(fit: &'a Fit, offer: &'a Offer<'a>) -> impl Iterator<Item = (Rows, Offer<'a>)> {
     open_tables(fit).filter(|(_, table)| !table.is_coded()).flat_map(move |(at, table)| {
-        let patterns = offer.patterns(table, false).into_iter().filter(|pattern| pattern.len() < table.columns.len());
+        let patterns =
+            offer.patterns(table, false).into_iter().filter(|pattern| pattern.len() < table.columns.len());
         patterns.map(move |pattern| (Rows { table: at, pattern }, offer.with_bound(&table.columns, &pattern)))
     })
 }
@@ -163,29 +248,59 @@ pub(super) fn reading(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let (mut moves, histories) = (Vec::new(), fit.histories());
     for (kind, offer) in offers(fit, kinds) {
         let scene = fit.scene(&histories, fit.record.lexicon.kinds[kind].input);
-        let exists = open_tables(fit).flat_map(|(table, own)| offer.patterns(own, false).into_iter().map(move |pattern| Test::exists(Rows { table, pattern })));
+        let exists = open_tables(fit).flat_map(|(table, own)| {
+            offer.patterns(own, false).into_iter().map(move |pattern| Test::exists(Rows { table, pattern }))
+        });
         let steps = &fit.record.inputs[scene.input].steps;
         let varies = |test: &Test| {
             let own = steps.iter().filter(|&&step| fit.record.steps[step].kind == kind);
-            !own.map(|&step| test.holds(&crate::theory::moment::Moment::new(&fit.record, &histories, step))).all_equal()
+            !own.map(|&step| test.holds(&crate::theory::moment::Moment::new(&fit.record, &histories, step)))
+                .all_equal()
         };
         let guards = exists.chain(argument_tests(&offer)).filter(varies).collect_vec();
-        let finer = open_tables(fit).map(|(at, _)| Some(at)).chain([None]).flat_map(|table| scene.tests(table).tests).map(|(test, _)| test);
+        let finer = open_tables(fit)
+            .map(|(at, _)| Some(at))
+            .chain([None])
+            .flat_map(|table| scene.tests(table).tests)
+            .map(|(test, _)| test);
         let finer = finer.filter(varies).chain(guards.iter().copied()).unique().collect_vec();
         for (at, table) in open_tables(fit) {
             for (rows, bound) in sources(fit, &offer) {
                 // A table that repeats its own rows only counts steps.
-                let is_new = |action: &Action| rows.table != at || !matches!(action, Action::Add(row, _) if is_same_row(row, &rows.pattern));
-                let own = actions(table, &bound).into_iter().filter(|action| action.uses_source() && is_new(action)).cartesian_product([None, Some(Which::First), Some(Which::Last)]);
-                moves.extend(own.flat_map(|(action, which)| insertions(at, table, Edit { source: Some((which, rows)), ..Edit::new(kind, action) })));
+                let is_new = |action: &Action| {
+                    rows.table != at
+                        || !matches!(action, Action::Add(row, _) if is_same_row(row, &rows.pattern))
+                };
+                let own = actions(table, &bound)
+                    .into_iter()
+                    .filter(|action| action.uses_source() && is_new(action))
+                    .cartesian_product([None, Some(Which::First), Some(Which::Last)]);
+                moves.extend(own.flat_map(|(action, which)| {
+                    insertions(at, table, Edit { source: Some((which, rows)), ..Edit::new(kind, action) })
+                }));
             }
-            for ((action, &test), is) in actions(table, &offer).into_iter().cartesian_product(&guards).cartesian_product([true, false]) {
-                moves.push(Op::Insert(at, Edit { guard: vec![(test, is)], ..Edit::new(kind, action) }).into());
+            for ((action, &test), is) in
+                actions(table, &offer).into_iter().cartesian_product(&guards).cartesian_product([true, false])
+            {
+                moves
+                    .push(Op::Insert(at, Edit { guard: vec![(test, is)], ..Edit::new(kind, action) }).into());
             }
-            for ((old, &test), is) in table.edits.iter().filter(|edit| edit.kind == kind).cartesian_product(&finer).cartesian_product([true, false]) {
-                moves.push(Move::replacing(at, old, Edit { guard: [&old.guard[..], &[(test, is)]].concat(), ..old.clone() }));
+            for ((old, &test), is) in table
+                .edits
+                .iter()
+                .filter(|edit| edit.kind == kind)
+                .cartesian_product(&finer)
+                .cartesian_product([true, false])
+            {
+                moves.push(Move::replacing(
+                    at,
+                    old,
+                    Edit { guard: [&old.guard[..], &[(test, is)]].concat(), ..old.clone() },
+                ));
             }
-            let twins = open_tables(fit).filter(|(other, twin)| *other != at && twin.columns == table.columns && !twin.is_coded() && !table.is_coded());
+            let twins = open_tables(fit).filter(|(other, twin)| {
+                *other != at && twin.columns == table.columns && !twin.is_coded() && !table.is_coded()
+            });
             moves.extend(twins.map(|(other, _)| Op::Insert(at, Edit::new(kind, Action::Copy(other))).into()));
         }
     }
@@ -194,16 +309,27 @@ pub(super) fn reading(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
 }
 
 fn is_same_row(row: &Row, pattern: &Pattern) -> bool {
-    (0..).zip(row.iter()).all(|(column, &term)| term == Term::Bound(column) || pattern.contains(&Demand::new(column.into(), term)))
+    (0..).zip(row.iter()).all(|(column, &term)| {
+        term == Term::Bound(column) || pattern.contains(&Demand::new(column.into(), term))
+    })
 }
 
 /// One kind saves a table and another restores it. Neither gains anything alone.
 fn snapshots(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let Some(free) = free_place(&fit.tables) else { return Vec::new() };
-    let pairs = offers(fit, kinds).filter(|(_, offer)| offer.terms.len() < 2).map(|(kind, _)| kind).collect_vec().into_iter().permutations(2);
+    let pairs = offers(fit, kinds)
+        .filter(|(_, offer)| offer.terms.len() < 2)
+        .map(|(kind, _)| kind)
+        .collect_vec()
+        .into_iter()
+        .permutations(2);
     let own = |((at, table), pair): ((usize, &Table), Vec<usize>)| {
         let saved = Table::new(table.columns.clone(), [Edit::new(pair[0], Action::Copy(at))]);
         Move(vec![Op::Put(free, saved), Op::Insert(at, Edit::new(pair[1], Action::Copy(free)))])
     };
-    open_tables(fit).filter(|(_, table)| !table.is_coded()).cartesian_product(pairs.collect_vec()).map(own).collect()
+    open_tables(fit)
+        .filter(|(_, table)| !table.is_coded())
+        .cartesian_product(pairs.collect_vec())
+        .map(own)
+        .collect()
 }

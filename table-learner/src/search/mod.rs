@@ -3,9 +3,9 @@
 
 mod change;
 mod edits;
-mod phases;
-mod reshaping;
+mod joins;
 pub(crate) mod polish;
+mod reshaping;
 mod suspects;
 mod tidying;
 
@@ -17,14 +17,14 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use self::change::{Move, Op, free_place};
+use crate::phases;
 use crate::record::Record;
-use crate::theory::facts::argument_tests;
 use crate::theory::fit::{Fit, Tables};
-use crate::theory::options::Offer;
 use crate::theory::table::Role;
-use crate::theory::term::Term;
-use crate::theory::test::Test;
-use crate::tuning::{ENOUGH, FINALISTS, FOCUS_STEPS, LEAST_FOCUS, MAX_MOVES, SUSPECTS, TOLERATED, WORK, WRONG_VALUE_BITS};
+use crate::tuning::{
+    ENOUGH, FINALISTS, FOCUS_STEPS, LEAST_FOCUS, MAX_MOVES, SUSPECTS, TOLERATED, WEIGHT, WORK,
+    WRONG_VALUE_BITS,
+};
 
 /// Gains below this are rounding.
 const EPSILON: f64 = 1e-6;
@@ -34,7 +34,7 @@ const REFIT_WORK: u64 = 12;
 const CHUNK: usize = 1024;
 
 /// How the moves of a class are ranked before the best are scored in full.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Sieve {
     /// By their gain on a few runs.
     Gain,
@@ -43,8 +43,13 @@ enum Sieve {
 }
 
 type Class = (fn(&Fit, &[usize]) -> Vec<Move>, Sieve);
-const CLASSES: [Class; 5] =
-    [(edits::plain, Sieve::Gain), (edits::reading, Sieve::Mending), (reshaping::reshaped, Sieve::Gain), (reshaping::paired, Sieve::Gain), (reshaping::lenses, Sieve::Gain)];
+const CLASSES: [Class; 5] = [
+    (edits::plain, Sieve::Gain),
+    (edits::reading, Sieve::Mending),
+    (reshaping::reshaped, Sieve::Gain),
+    (reshaping::paired, Sieve::Gain),
+    (reshaping::lenses, Sieve::Gain),
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effort {
@@ -80,9 +85,12 @@ impl Search {
     pub fn descend(&mut self, mut fit: Fit) -> Result<Fit, Stop> {
         loop {
             fit = self.tidy(fit)?;
-            if std::env::var("DBG").is_ok() { let m = crate::export::model(&fit, true); eprintln!("   now {:.0}/{}", fit.cost(), fit.errors()); for (t, tab) in m.tables().iter().enumerate() { let mut seen = Vec::new(); for (i, rs) in m.rules().iter().enumerate() { for r in rs { let mut r2 = r.clone(); r2.definitions.clear(); r2.statements.retain(|s| s.effect.table() == t); if !r2.statements.is_empty() { seen.push(format!("{}: {}", m.signature().inputs().names()[i].split(' ').find(|w| w.len() > 1 && !w.starts_with('{')).unwrap_or(""), m.lines(&r2)[1..].join("; ").replace(&tab.name, "T"))); } } } eprintln!("     {}{:?}: {}", tab.name, tab.columns.iter().map(|c| &c.name).collect_vec(), seen.iter().unique().join(" | ")); } } // DEBUG
             let mut better = self.step(&fit, true)?;
-            if better.is_none() && fit.errors() > 0 && self.effort == Effort::Thorough && fit.record.kinds().count() > SUSPECTS {
+            if better.is_none()
+                && fit.errors() > 0
+                && self.effort == Effort::Thorough
+                && fit.record.kinds().count() > SUSPECTS
+            {
                 better = self.step(&fit, false)?;
             }
             match better {
@@ -95,16 +103,18 @@ impl Search {
     /// The best of the moves that give edits to the suspects, or to any kind. A class whose best gains much ends the search.
     fn step(&mut self, fit: &Fit, is_narrow: bool) -> Result<Option<Fit>, Stop> {
         let (focus, mut best) = (self.focus(fit), None);
-        let kinds = if fit.errors() > 0 && is_narrow { suspects::likeliest(fit) } else { fit.record.kinds().collect() };
+        let kinds = if fit.errors() > 0 && is_narrow {
+            suspects::likeliest(fit)
+        } else {
+            fit.record.kinds().collect()
+        };
         let enough = fit.cost() - ENOUGH * fit.weight * WRONG_VALUE_BITS * fit.errors() as f64;
         for (class, sieve) in CLASSES.into_iter().take(if fit.errors() == 0 { 1 } else { CLASSES.len() }) {
             if self.work > WORK || best.as_ref().is_some_and(|best: &Fit| best.cost() < enough) {
                 break;
             }
-            let t0 = std::time::Instant::now(); let n = class(&focus, &kinds).len(); // DEBUG
             let finalists = self.rank(&focus, class(&focus, &kinds), sieve)?;
             best = self.take_best(fit, finalists)?.into_iter().chain(best).reduce(cheaper);
-            if std::env::var("DBG").is_ok() { eprintln!("      {sieve:?} {n} of {} {:?} {:.0}/{} -> {:?}", kinds.len(), t0.elapsed(), fit.cost(), fit.errors(), best.as_ref().map(|b| (b.cost().round(), b.errors()))); } // DEBUG
         }
         Ok(best.filter(|best| self.effort != Effort::Hasty || best.cost() < enough))
     }
@@ -112,9 +122,11 @@ impl Search {
     /// Forgets all tables and descends again, and then does so for one table after another, for so much work.
     pub fn shake(&mut self, mut fit: Fit, work: u64) -> Result<Fit, Stop> {
         let open = edits::open_tables(&fit).map(|(at, _)| at).collect_vec();
-        let mut changes = open.iter().map(|&at| Move::forgetting(at)).filter(|_| open.len() > 1).collect_vec();
+        let mut changes =
+            open.iter().map(|&at| Move::forgetting(at)).filter(|_| open.len() > 1).collect_vec();
         self.rng.shuffle(&mut changes);
-        let (all, end) = (Move(open.iter().flat_map(|&at| Move::forgetting(at).0).collect()), self.work + work);
+        let (all, end) =
+            (Move(open.iter().flat_map(|&at| Move::forgetting(at).0).collect()), self.work + work);
         for change in [all].into_iter().chain(changes) {
             if self.work < end {
                 let (other, before) = (self.descend(fit.with(change.applied(&fit.tables)))?, fit.errors());
@@ -126,23 +138,39 @@ impl Search {
 
     /// `tables` with a phase in place of their flags and of any earlier phase, if one explains which replies come.
     ///
-    /// The phase is found on `all` runs. Arguments count by their constants alone, or by what the trees ask of them too.
-    pub fn with_phases(&mut self, record: &Arc<Record>, all: &Arc<Record>, tables: &Tables, weight: f64) -> Result<Option<Fit>, Stop> {
-        let flags = (0..tables.len()).filter(|&at| tables[at].columns.is_empty() || tables[at].role == Role::Phase);
-        let bare = Fit::new(all.clone(), Move(flags.flat_map(|at| Move::forgetting(at).0).collect()).applied(tables), 1.0);
+    /// The phase is guessed from `all` runs. Arguments count by their constants alone, or by what the trees ask of them too.
+    pub fn with_phases(
+        &mut self,
+        record: &Arc<Record>,
+        all: &Arc<Record>,
+        tables: &Tables,
+    ) -> Result<Option<Fit>, Stop> {
+        let flags =
+            (0..tables.len()).filter(|&at| tables[at].columns.is_empty() || tables[at].role == Role::Phase);
+        let bare = Fit::new(
+            all.clone(),
+            Move(flags.flat_map(|at| Move::forgetting(at).0).collect()).applied(tables),
+            1.0,
+        );
         let (Some(free), mut best) = (free_place(&bare.tables), None) else { return Ok(None) };
-        let constants = |input: usize| {
-            let tests = argument_tests(&Offer::new(&all.lexicon, &[], &all.lexicon.arguments[input]));
-            tests.into_iter().filter(|test| matches!(test, Test::Equal(_, Term::Constant(_)))).collect_vec()
+        let constants = phases::constant_tests(&all.lexicon);
+        let asked = |input: usize| {
+            bare.trees[input][0].root.paths().into_iter().flat_map(|(path, _)| path).map(|(test, _)| test)
         };
-        let asked = |input: usize| bare.trees[input][0].root.paths().into_iter().flat_map(|(path, _)| path).map(|(test, _)| test);
-        let inputs = 0..all.inputs.len();
-        let variants = [inputs.clone().map(constants).collect_vec(), inputs.map(|input| constants(input).into_iter().chain(asked(input)).unique().collect()).collect()];
+        let variants = [
+            constants.clone(),
+            constants
+                .iter()
+                .enumerate()
+                .map(|(input, own)| own.iter().copied().chain(asked(input)).unique().collect())
+                .collect(),
+        ];
         for tests in variants.iter().dedup() {
             self.watch.check()?;
             self.work += REFIT_WORK * REFIT_WORK * all.steps.len() as u64;
-            if let Some(table) = phases::infer(&bare, free, tests) {
-                let fit = Fit::new(record.clone(), Move::from(Op::Put(free, table)).applied(&bare.tables), weight);
+            if let Some(table) = phases::guess(&bare, free, tests) {
+                let fit =
+                    Fit::new(record.clone(), Move::from(Op::Put(free, table)).applied(&bare.tables), WEIGHT);
                 best = Some(best.into_iter().fold(fit, cheaper));
             }
         }
@@ -153,7 +181,9 @@ impl Search {
     fn focus(&mut self, fit: &Fit) -> Fit {
         let mut runs = fit.record.runs.clone();
         self.rng.shuffle(&mut runs);
-        let wrong = runs.iter().filter_map(|run| Some(run.start..1 + run.clone().rfind(|&step| fit.is_wrong_at(step))?));
+        let wrong = runs
+            .iter()
+            .filter_map(|run| Some(run.start..1 + run.clone().rfind(|&step| fit.is_wrong_at(step))?));
         let right = runs.iter().filter(|&run| !run.clone().any(|step| fit.is_wrong_at(step))).cloned();
         let (mut chosen, mut steps) = (Vec::new(), 0);
         let filled = if fit.errors() > 0 { LEAST_FOCUS } else { FOCUS_STEPS };
@@ -165,7 +195,11 @@ impl Search {
         }
         let errors = chosen.iter().flat_map(Clone::clone).filter(|&step| fit.is_wrong_at(step)).count();
         // Its trees should split as readily as those of all runs do.
-        let scale = (fit.record.steps.len() as f64 / steps.max(1) as f64).min(4.0).min(if errors > 0 { 2.0 * fit.errors() as f64 / errors as f64 } else { 4.0 });
+        let scale = (fit.record.steps.len() as f64 / steps.max(1) as f64).min(4.0).min(if errors > 0 {
+            2.0 * fit.errors() as f64 / errors as f64
+        } else {
+            4.0
+        });
         Fit::new(Arc::new(fit.record.part(&chosen)), fit.tables.clone(), fit.weight * scale)
     }
 
@@ -179,13 +213,20 @@ impl Search {
         for chunk in moves.chunks(CHUNK) {
             self.watch.check()?;
             let glance = |change| {
-                let replayed = Some(focus.replay(Move::applied(change, &focus.tables))).filter(|replayed| !replayed.is_idle())?;
+                let replayed = Some(focus.replay(Move::applied(change, &focus.tables)))
+                    .filter(|replayed| !replayed.is_idle())?;
                 (errors == 0 || focus.is_touched_by(&replayed)).then_some(())?;
-                let tolerated = |mended| if sieve == Sieve::Mending { mended } else { TOLERATED[0] + TOLERATED[1] * errors };
+                let tolerated = |mended| {
+                    if sieve == Sieve::Mending { mended } else { TOLERATED[0] + TOLERATED[1] * errors }
+                };
                 let is_held = sieve == Sieve::Mending || change.keeps_columns();
                 let (mended, broken) = if is_held { focus.held_still(&replayed, tolerated) } else { (0, 0) };
                 (broken <= tolerated(mended) && (mended > 0 || sieve == Sieve::Gain)).then_some(())?;
-                let gain = if sieve == Sieve::Mending { focus.weight * WRONG_VALUE_BITS * (mended - broken) as f64 } else { 0.0 };
+                let gain = if sieve == Sieve::Mending {
+                    focus.weight * WRONG_VALUE_BITS * (mended - broken) as f64
+                } else {
+                    0.0
+                };
                 Some((replayed.digest(), replayed.bits() - gain, change))
             };
             distinct.par_extend(chunk.par_iter().filter_map(glance));
@@ -211,12 +252,17 @@ impl Search {
     fn take_best(&mut self, fit: &Fit, moves: Vec<Move>) -> Result<Option<Fit>, Stop> {
         self.watch.check()?;
         self.work += REFIT_WORK * (moves.len() * fit.record.steps.len()) as u64;
-        let score = |change: Move| Some((fit.with(change.applied(&fit.tables)).cost(), change)).filter(|(cost, _)| *cost < fit.cost() - EPSILON);
+        let score = |change: Move| {
+            Some((fit.with(change.applied(&fit.tables)).cost(), change))
+                .filter(|(cost, _)| *cost < fit.cost() - EPSILON)
+        };
         let mut gaining: Vec<(f64, Move)> = moves.into_par_iter().filter_map(score).collect();
         gaining.sort_by(|one, other| one.0.total_cmp(&other.0));
         let Some((_, first)) = gaining.first() else { return Ok(None) };
         let mut best = fit.with(first.applied(&fit.tables));
-        for (cost, change) in gaining[1..].iter().filter(|(_, change)| first.keeps_columns() && change.keeps_columns()) {
+        for (cost, change) in
+            gaining[1..].iter().filter(|(_, change)| first.keeps_columns() && change.keeps_columns())
+        {
             // A move that has lost most of its gain was another way to do what has been done.
             let new = best.with(change.applied(&best.tables));
             if best.cost() - new.cost() > (fit.cost() - cost) / 2.0 {

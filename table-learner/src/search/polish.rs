@@ -23,7 +23,12 @@ const MAX_CODES: usize = 8;
 
 /// `fit` with as many sets merged as can be, with the key of each table in front, and with rows added at the back.
 pub(crate) fn polished(mut fit: Fit) -> Fit {
-    while let Some(better) = narrowed(&fit).or_else(|| merged(&fit)).or_else(|| keyed(&fit)).or_else(|| mirrored(&fit)).or_else(|| loosened(&fit)) {
+    while let Some(better) = narrowed(&fit)
+        .or_else(|| merged(&fit))
+        .or_else(|| keyed(&fit))
+        .or_else(|| mirrored(&fit))
+        .or_else(|| loosened(&fit))
+    {
         fit = better;
     }
     fit
@@ -35,72 +40,117 @@ fn no_worse(fit: &Fit, change: &Move) -> Option<Fit> {
 
 /// A column that explains nothing goes.
 fn narrowed(fit: &Fit) -> Option<Fit> {
-    open_tables(fit).filter(|(at, table)| table.role == Role::Plain && !is_read(&fit.tables, *at)).find_map(|(at, table)| {
-        (0..table.columns.len()).rev().find_map(|dropped| {
-            let kept = (0..table.columns.len()).filter(|&column| column != dropped).collect_vec();
-            no_worse(fit, &Op::Put(at, table.rearranged(&kept)).into()).filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
-        })
-    })
+    open_tables(fit).filter(|(at, table)| table.role == Role::Plain && !is_read(&fit.tables, *at)).find_map(
+        |(at, table)| {
+            (0..table.columns.len()).rev().find_map(|dropped| {
+                let kept = (0..table.columns.len()).filter(|&column| column != dropped).collect_vec();
+                no_worse(fit, &Op::Put(at, table.rearranged(&kept)).into())
+                    .filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
+            })
+        },
+    )
 }
 
 fn merged(fit: &Fit) -> Option<Fit> {
-    let sets = open_tables(fit).filter(|(at, table)| table.columns.len() < 2 && table.role == Role::Plain && !is_read(&fit.tables, *at));
-    let groups = sets.map(|(at, table)| (table.columns.first().copied(), at)).into_group_map().into_iter().sorted();
+    let sets = open_tables(fit).filter(|(at, table)| {
+        table.columns.len() < 2 && table.role == Role::Plain && !is_read(&fit.tables, *at)
+    });
+    let groups =
+        sets.map(|(at, table)| (table.columns.first().copied(), at)).into_group_map().into_iter().sorted();
     groups.into_iter().find_map(|(key, group)| {
-        let subsets = (2..=group.len().min(MAX_SETS)).rev().flat_map(|size| group.iter().copied().take(MAX_SETS).combinations(size));
+        let subsets = (2..=group.len().min(MAX_SETS))
+            .rev()
+            .flat_map(|size| group.iter().copied().take(MAX_SETS).combinations(size));
         subsets.into_iter().find_map(|sets| {
             let forgotten = sets[1..].iter().flat_map(|&at| Move::forgetting(at).0);
-            no_worse(fit, &Move(forgotten.chain([Op::Put(sets[0], status(fit, key, &sets)?)]).collect()))
+            let status = status(fit, key, &sets)?;
+            // Sets that occur in every combination are independent, unless they are shorter to describe as one.
+            let are_dependent = status.codes() < 1 << sets.len();
+            no_worse(fit, &Move(forgotten.chain([Op::Put(sets[0], status)]).collect()))
+                .filter(|new| are_dependent || new.tree_cost() < fit.tree_cost())
         })
     })
 }
 
-/// A status is a combination of `sets` that occurs. None if they are independent, or take more edits as one.
+/// A status is a combination of `sets` that occurs. None if they take more edits as one.
 fn status(fit: &Fit, key: Option<Sort>, sets: &[usize]) -> Option<Table> {
     let (record, histories, mut combinations) = (&fit.record, fit.histories(), vec![0]);
     let mut code = |step: usize, value: Cell| {
-        let combination: u32 = (0..).zip(sets).map(|(bit, &set)| u32::from(histories[set].at(step).contains(&value)) << bit).sum();
+        let combination: u32 = (0..)
+            .zip(sets)
+            .map(|(bit, &set)| u32::from(histories[set].at(step).contains(&value)) << bit)
+            .sum();
         combinations.extend(Some(combination).filter(|own| !combinations.contains(own)));
         combinations.iter().position(|&own| own == combination).unwrap_or(0)
     };
     let mut moves = BTreeMap::<(usize, Option<usize>), BTreeSet<(usize, usize)>>::new();
     for step in record.runs.iter().flat_map(|run| run.start..run.end - 1) {
         let (kind, fields) = (record.steps[step].kind, &record.lexicon.kinds[record.steps[step].kind].fields);
-        let own = (0..fields.len()).filter(|&field| Some(fields[field]) == key).map(Some).chain(key.is_none().then_some(None));
+        let own = (0..fields.len())
+            .filter(|&field| Some(fields[field]) == key)
+            .map(Some)
+            .chain(key.is_none().then_some(None));
         for field in own {
             let value = field.map_or(0, |field| record.fields(step)[field]);
             moves.entry((kind, field)).or_default().insert((code(step, value), code(step + 1, value)));
         }
     }
-    let clears = |kind: usize, set: usize| fit.tables[set].edits.contains(&Edit::new(kind, Action::Remove(None, Pattern::EMPTY)));
-    let clearing = record.kinds().filter(|&kind| key.is_some() && sets.iter().all(|&set| clears(kind, set))).collect_vec();
-    let mut edits = clearing.iter().map(|&kind| Edit::new(kind, Action::Remove(None, Pattern::EMPTY))).collect_vec();
+    let clears = |kind: usize, set: usize| {
+        fit.tables[set].edits.contains(&Edit::new(kind, Action::Remove(None, Pattern::EMPTY)))
+    };
+    let clearing = record
+        .kinds()
+        .filter(|&kind| key.is_some() && sets.iter().all(|&set| clears(kind, set)))
+        .collect_vec();
+    let mut edits =
+        clearing.iter().map(|&kind| Edit::new(kind, Action::Remove(None, Pattern::EMPTY))).collect_vec();
     for (&(kind, field), moves) in moves.iter().filter(|((kind, _), _)| !clearing.contains(kind)) {
         let keys = field.map(Term::field);
         for target in moves.iter().filter(|(from, to)| from != to).map(|(_, to)| *to).unique() {
             let action = match target {
                 0 => Action::Remove(None, Pattern::beginning(keys.as_slice())),
-                _ => Action::Add(keys.into_iter().chain([Term::Number(target as i16)]).collect(), if keys.is_some() { Place::Replace(1) } else { Place::Bump(0) }),
+                _ => Action::Add(
+                    keys.into_iter().chain([Term::Number(target as i16)]).collect(),
+                    if keys.is_some() { Place::Replace(1) } else { Place::Bump(0) },
+                ),
             };
             let sources: u64 = moves.iter().filter(|(_, to)| *to == target).map(|(from, _)| 1 << from).sum();
-            let guard = (Test::Among(Rows { table: sets[0], pattern: Pattern::beginning(keys.as_slice()) }, sources), true);
-            edits.push(Edit { guard: moves.iter().any(|(_, to)| *to != target).then_some(guard).into_iter().collect(), ..Edit::new(kind, action) });
+            let guard = (
+                Test::Among(Rows { table: sets[0], pattern: Pattern::beginning(keys.as_slice()) }, sources),
+                true,
+            );
+            edits.push(Edit {
+                guard: moves.iter().any(|(_, to)| *to != target).then_some(guard).into_iter().collect(),
+                ..Edit::new(kind, action)
+            });
         }
     }
     let before: usize = sets.iter().map(|&set| fit.tables[set].edits.len()).sum();
-    (combinations.len() < (1 << sets.len()).min(MAX_CODES + 1) && edits.len() <= before)
-        .then(|| Table { role: Role::Status, ..Table::new(key.into_iter().chain([Sort::Word]).collect(), edits) })
+    (combinations.len() <= MAX_CODES && edits.len() <= before).then(|| Table {
+        role: Role::Status,
+        ..Table::new(key.into_iter().chain([Sort::Word]).collect(), edits)
+    })
 }
 
 /// A table of which only a later column tells the rows apart gets that column in front.
 fn keyed(fit: &Fit) -> Option<Fit> {
     let histories = fit.histories();
-    open_tables(fit).filter(|(at, table)| table.role == Role::Plain && !is_read(&fit.tables, *at)).find_map(|(at, table)| {
-        let is_key = |column: &usize| histories[at].snapshots().all(|rows| rows.map(|row| row[*column]).all_unique());
-        let key = (0..table.columns.len()).find(is_key).filter(|&key| key > 0 && !table.columns[key..=key].contains(&Sort::Number))?;
-        let order = [key].into_iter().chain((0..table.columns.len()).filter(|&column| column != key)).collect_vec();
-        no_worse(fit, &Op::Put(at, table.rearranged(&order)).into()).filter(|new| new.histories()[at].cells.len() == histories[at].cells.len())
-    })
+    open_tables(fit).filter(|(at, table)| table.role == Role::Plain && !is_read(&fit.tables, *at)).find_map(
+        |(at, table)| {
+            let is_key = |column: &usize| {
+                histories[at].snapshots().all(|rows| rows.map(|row| row[*column]).all_unique())
+            };
+            let key = (0..table.columns.len())
+                .find(is_key)
+                .filter(|&key| key > 0 && !table.columns[key..=key].contains(&Sort::Number))?;
+            let order = [key]
+                .into_iter()
+                .chain((0..table.columns.len()).filter(|&column| column != key))
+                .collect_vec();
+            no_worse(fit, &Op::Put(at, table.rearranged(&order)).into())
+                .filter(|new| new.histories()[at].cells.len() == histories[at].cells.len())
+        },
+    )
 }
 
 /// A table to whose front the first input adds is turned round.
@@ -117,13 +167,25 @@ fn mirrored(fit: &Fit) -> Option<Fit> {
         if edit.source.is_some() { edit.clone() } else { Edit { action, ..edit.clone() } }
     };
     let is_backwards = |table: &Table| {
-        let adds = table.edits.iter().filter(|edit| matches!(edit.action, Action::Add(..)) && edit.source.is_none()).collect_vec();
+        let adds = table
+            .edits
+            .iter()
+            .filter(|edit| matches!(edit.action, Action::Add(..)) && edit.source.is_none())
+            .collect_vec();
         let first = adds.iter().min_by_key(|edit| fit.record.lexicon.kinds[edit.kind].input);
         first.is_some_and(|edit| matches!(edit.action, Action::Add(_, Place::Front)))
     };
-    let is_listed_backwards = |fit: &Fit| fit.trees.iter().flat_map(|trees| trees.iter()).any(|tree| matches!(tree.root, Node::Leaf(Answer::List(_, _, Order::Backwards))));
+    let is_listed_backwards = |fit: &Fit| {
+        fit.trees
+            .iter()
+            .flat_map(|trees| trees.iter())
+            .any(|tree| matches!(tree.root, Node::Leaf(Answer::List(_, _, Order::Backwards))))
+    };
     let mut tables = open_tables(fit).filter(|(_, table)| is_backwards(table));
-    tables.find_map(|(at, table)| no_worse(fit, &Op::Put(at, table.with_edits(table.edits.iter().map(turned))).into()).filter(|new| !is_listed_backwards(new)))
+    tables.find_map(|(at, table)| {
+        no_worse(fit, &Op::Put(at, table.with_edits(table.edits.iter().map(turned))).into())
+            .filter(|new| !is_listed_backwards(new))
+    })
 }
 
 /// A removal that names more than it needs to find its rows names less.

@@ -10,16 +10,22 @@ use crate::theory::table::{Action, Edit, Role, Table};
 use crate::theory::term::{Pattern, Which};
 
 pub(super) fn moves(fit: &Fit) -> Vec<Move> {
-    let mut moves: Vec<Move> = (0..fit.tables.len()).filter(|&at| !fit.tables[at].is_free()).map(Move::forgetting).collect();
+    let mut moves: Vec<Move> = open_tables(fit).map(|(at, _)| Move::forgetting(at)).collect();
     for (at, table) in open_tables(fit) {
         for edit in &table.edits {
             moves.push(Op::Delete(at, edit.clone()).into());
-            moves.extend(variants(fit, table, edit).into_iter().filter(|new| new != edit).map(|new| Move::replacing(at, edit, new)));
+            moves.extend(
+                variants(fit, table, edit)
+                    .into_iter()
+                    .filter(|new| new != edit)
+                    .map(|new| Move::replacing(at, edit, new)),
+            );
         }
         if table.role == Role::Lens && !is_read(&fit.tables, at) {
             moves.push(Op::Put(at, Table { role: Role::Plain, ..table.clone() }).into());
         } else if table.role == Role::Plain && !is_read(&fit.tables, at) {
-            let narrower = (0..table.columns.len()).map(|dropped| (0..table.columns.len()).filter(|&column| column != dropped).collect_vec());
+            let narrower = (0..table.columns.len())
+                .map(|dropped| (0..table.columns.len()).filter(|&column| column != dropped).collect_vec());
             moves.extend(narrower.map(|kept| Op::Put(at, table.rearranged(&kept)).into()));
         }
         moves.extend(regroupings(fit, at, table).into_iter().filter(|_| table.role == Role::Plain));
@@ -29,12 +35,27 @@ pub(super) fn moves(fit: &Fit) -> Vec<Move> {
 
 fn variants(fit: &Fit, table: &Table, edit: &Edit) -> Vec<Edit> {
     let actions: Vec<Action> = match edit.action {
-        Action::Add(row, _) => places(&table.columns).into_iter().filter(|&place| suits(&row, place)).map(|place| Action::Add(row, place)).collect(),
+        Action::Add(row, _) => places(&table.columns)
+            .into_iter()
+            .filter(|&place| suits(&row, place))
+            .map(|place| Action::Add(row, place))
+            .collect(),
         Action::Remove(which, pattern) => {
-            let patterns = Offer::of_kind(&fit.record.lexicon, &fit.tables, edit.kind).patterns(table, false).into_iter();
-            let is_near = |other: &Pattern| pattern.iter().chain(other.iter()).unique().count() <= 1 + pattern.len().min(other.len());
-            let ends = [None, Some(Which::First), Some(Which::Last)].map(|which| Action::Remove(which, pattern));
-            ends.into_iter().chain(patterns.filter(|other| is_near(other) && edit.source.is_none()).map(|pattern| Action::Remove(which, pattern))).collect()
+            let patterns = Offer::of_kind(&fit.record.lexicon, &fit.tables, edit.kind)
+                .patterns(table, false)
+                .into_iter();
+            let is_near = |other: &Pattern| {
+                pattern.iter().chain(other.iter()).unique().count() <= 1 + pattern.len().min(other.len())
+            };
+            let ends =
+                [None, Some(Which::First), Some(Which::Last)].map(|which| Action::Remove(which, pattern));
+            ends.into_iter()
+                .chain(
+                    patterns
+                        .filter(|other| is_near(other) && edit.source.is_none())
+                        .map(|pattern| Action::Remove(which, pattern)),
+                )
+                .collect()
         }
         Action::Keep { last, count, pattern } => {
             let counts = (0..6).flat_map(|power| [count + (1 << power), count.saturating_sub(1 << power)]);
@@ -42,23 +63,34 @@ fn variants(fit: &Fit, table: &Table, edit: &Edit) -> Vec<Edit> {
         }
         Action::Set(..) | Action::Copy(_) => Vec::new(),
     };
-    let unguarded = (0..edit.guard.len()).map(|at| Edit { guard: [&edit.guard[..at], &edit.guard[at + 1..]].concat(), ..edit.clone() });
+    let unguarded = (0..edit.guard.len())
+        .map(|at| Edit { guard: [&edit.guard[..at], &edit.guard[at + 1..]].concat(), ..edit.clone() });
     actions.into_iter().map(|action| Edit { action, ..edit.clone() }).chain(unguarded).collect()
 }
 
 /// One table may have taken two roles, or two tables one. The rows that one kind adds go to a twin with the same
 /// removals, or to a like table; or all rows do.
 fn regroupings(fit: &Fit, at: usize, table: &Table) -> Vec<Move> {
-    let (adds, others): (Vec<&Edit>, Vec<&Edit>) = table.edits.iter().partition(|edit| matches!(edit.action, Action::Add(..)));
-    let likes = open_tables(fit).filter(|(other, like)| *other != at && like.columns == table.columns && like.role == Role::Plain).collect_vec();
+    let (adds, others): (Vec<&Edit>, Vec<&Edit>) =
+        table.edits.iter().partition(|edit| matches!(edit.action, Action::Add(..)));
+    let likes = open_tables(fit)
+        .filter(|(other, like)| *other != at && like.columns == table.columns && like.role == Role::Plain)
+        .collect_vec();
     let mut moves = Vec::new();
     for &add in adds.iter().filter(|_| adds.len() > 1) {
         let twin = table.with_edits(others.iter().copied().chain([add]).cloned());
-        let homes = free_place(&fit.tables).map(|free| Op::Put(free, twin)).into_iter().chain(likes.iter().map(|(like, _)| Op::Insert(*like, add.clone())));
+        let homes = free_place(&fit.tables)
+            .map(|free| Op::Put(free, twin))
+            .into_iter()
+            .chain(likes.iter().map(|(like, _)| Op::Insert(*like, add.clone())));
         moves.extend(homes.map(|home| Move(vec![Op::Delete(at, add.clone()), home])));
     }
     for (like, _) in likes {
-        for edits in table.edits.chunk_by(|one, next| one.kind == next.kind).filter(|edits| edits.iter().any(|edit| edit.reads() == 1 << like)) {
+        for edits in table
+            .edits
+            .chunk_by(|one, next| one.kind == next.kind)
+            .filter(|edits| edits.iter().any(|edit| edit.reads() == 1 << like))
+        {
             let copy = Op::Insert(at, Edit::new(edits[0].kind, Action::Copy(like)));
             moves.push(Move(edits.iter().map(|edit| Op::Delete(at, edit.clone())).chain([copy]).collect()));
         }

@@ -58,24 +58,40 @@ impl<'a> Scene<'a> {
     /// The tests of `table`, or without one those of the arguments alone.
     pub fn tests(&self, table: Option<usize>) -> Tests {
         let (lexicon, mut found) = (&self.record.lexicon, Tests::default());
-        let offer = Offer::new(lexicon, if table.is_some() { self.tables } else { &[] }, &lexicon.arguments[self.input]);
+        let offer = Offer::new(
+            lexicon,
+            if table.is_some() { self.tables } else { &[] },
+            &lexicon.arguments[self.input],
+        );
         let Some((table, own)) = table.map(|table| (table, &self.tables[table])) else {
             argument_tests(&offer).iter().for_each(|test| self.add(&mut found, *test, self.set_of(test)));
             self.add_thresholds(&mut found, Amount::Zero, &offer);
             return found;
         };
         if own.role == Role::Phase {
-            let codes: Vec<usize> = self.moments().map(|moment| code(&moment, &Rows { table, pattern: Pattern::EMPTY })).collect();
-            found.phases = (0..own.codes()).map(|phase| bits::of(codes.iter().map(|&own| own == phase))).collect();
+            let codes: Vec<usize> = self
+                .moments()
+                .map(|moment| code(&moment, &Rows { table, pattern: Pattern::EMPTY }))
+                .collect();
+            found.phases =
+                (0..own.codes()).map(|phase| bits::of(codes.iter().map(|&own| own == phase))).collect();
             return found;
         }
-        let has_order = own.columns.len() <= NARROW && self.moments().any(|moment| moment.all(table).len() > 1);
+        let has_order =
+            own.columns.len() <= NARROW && self.moments().any(|moment| moment.all(table).len() > 1);
         for pattern in offer.patterns(own, true) {
             let (rows, is_plain) = (Rows { table, pattern }, pattern.iter().all(|demand| demand.is));
-            let is_keyed = own.role == Role::Status && pattern.keys().is_some_and(|keys| keys.len() + 1 == own.columns.len());
-            let mut tests: Vec<Test> = (1..1 << own.codes().min(8)).filter(|set| is_keyed && set & 1 == 0).map(|set| Test::Among(rows, set)).collect();
+            let is_keyed = own.role == Role::Status
+                && pattern.keys().is_some_and(|keys| keys.len() + 1 == own.columns.len());
+            let mut tests: Vec<Test> = (1..1 << own.codes().min(8))
+                .filter(|set| is_keyed && set & 1 == 0)
+                .map(|set| Test::Among(rows, set))
+                .collect();
             for demand in pattern.iter().filter(|_| has_order && is_plain) {
-                let rest = Rows { table, pattern: pattern.iter().copied().filter(|other| other != demand).collect() };
+                let rest = Rows {
+                    table,
+                    pattern: pattern.iter().copied().filter(|other| other != demand).collect(),
+                };
                 tests.extend([Which::First, Which::Last].map(|which| Test::End(which, rest, *demand)));
             }
             tests.iter().for_each(|test| self.add(&mut found, *test, self.set_of(test)));
@@ -94,19 +110,40 @@ impl<'a> Scene<'a> {
 
     /// Adds the comparisons of `amount` with an argument, with small numbers, and with those where a kind begins or ends.
     fn add_thresholds(&self, found: &mut Tests, amount: Amount, offer: &Offer<'_>) {
-        let (samples, amounts): (_, Vec<Cell>) = (&self.record.inputs[self.input], self.moments().map(|moment| amount.at(&moment)).collect());
-        for measure in measures(amount, offer).filter(|measure| amount != Amount::Zero || matches!(measure.field, Some((_, 1)))) {
-            let values: Vec<Cell> = amounts.iter().zip(&samples.steps).map(|(&amount, &step)| measure.with(amount, self.record.fields(step))).collect();
-            let (low, high) = values.iter().fold((Cell::MAX, Cell::MIN), |(low, high), &value| (low.min(value), high.max(value)));
-            let mut thresholds = if matches!(measure.field, Some((_, -1))) { vec![0, 1] } else { vec![1, 2, high] };
-            for (_, steps) in samples.kinds.iter().filter(|_| high > 2 && thresholds[0] == 1 && samples.kinds.len() > 1).collect::<Vec<_>>() {
+        let (samples, amounts): (_, Vec<Cell>) =
+            (&self.record.inputs[self.input], self.moments().map(|moment| amount.at(&moment)).collect());
+        for measure in measures(amount, offer)
+            .filter(|measure| amount != Amount::Zero || matches!(measure.field, Some((_, 1))))
+        {
+            let values: Vec<Cell> = amounts
+                .iter()
+                .zip(&samples.steps)
+                .map(|(&amount, &step)| measure.with(amount, self.record.fields(step)))
+                .collect();
+            let (low, high) = values
+                .iter()
+                .fold((Cell::MAX, Cell::MIN), |(low, high), &value| (low.min(value), high.max(value)));
+            let mut thresholds =
+                if matches!(measure.field, Some((_, -1))) { vec![0, 1] } else { vec![1, 2, high] };
+            for (_, steps) in samples
+                .kinds
+                .iter()
+                .filter(|_| high > 2 && thresholds[0] == 1 && samples.kinds.len() > 1)
+                .collect::<Vec<_>>()
+            {
                 let own = bits::members(steps).map(|sample| values[sample]);
-                thresholds.extend(own.clone().min().into_iter().chain(own.max().map(|most| most.saturating_add(1))));
+                thresholds.extend(
+                    own.clone().min().into_iter().chain(own.max().map(|most| most.saturating_add(1))),
+                );
             }
             thresholds.sort_unstable();
             thresholds.dedup();
             for least in thresholds.into_iter().filter(|&least| low < least && least <= high) {
-                self.add(found, Test::AtLeast(measure, least), bits::of(values.iter().map(|&value| value >= least)));
+                self.add(
+                    found,
+                    Test::AtLeast(measure, least),
+                    bits::of(values.iter().map(|&value| value >= least)),
+                );
             }
         }
     }
@@ -117,18 +154,35 @@ impl<'a> Scene<'a> {
         let (lexicon, samples) = (&self.record.lexicon, &self.record.inputs[self.input]);
         let (number, kind, arguments) = (kind, &lexicon.kinds[kind], lexicon.arguments[self.input].len());
         let known = if let Target::Slot(_, field) = target { field } else { arguments };
-        let offer = Offer::new(lexicon, if table.is_some() { self.tables } else { &[] }, &kind.fields[..known.min(arguments + LEADING_SLOTS)]).without_echoes(number);
-        let moments: Vec<(usize, Moment<'_>)> = bits::members(&samples.of(target)).map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at]))).collect();
+        let offer = Offer::new(
+            lexicon,
+            if table.is_some() { self.tables } else { &[] },
+            &kind.fields[..known.min(arguments + LEADING_SLOTS)],
+        )
+        .without_echoes(number);
+        let moments: Vec<(usize, Moment<'_>)> = bits::members(&samples.of(target))
+            .map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at])))
+            .collect();
         let mut answers = Vec::new();
         match (table, target) {
             (Some(table), _) if self.tables[table].role == Role::Phase => {}
             (None, Target::Slot(..)) => {
                 let sort = kind.fields[known];
-                answers.extend((0..known).filter(|&field| kind.fields[field] == sort).map(|field| Answer::Term(Term::field(field))));
+                answers.extend(
+                    (0..known)
+                        .filter(|&field| kind.fields[field] == sort)
+                        .map(|field| Answer::Term(Term::field(field))),
+                );
                 answers.extend(lexicon.constants_of(sort).map(|at| Answer::Term(Term::Constant(at as u16))));
-                answers.extend(numbers(Amount::Zero, &offer, &moments, known).into_iter().filter(|_| sort == Sort::Number));
+                answers.extend(
+                    numbers(Amount::Zero, &offer, &moments, known)
+                        .into_iter()
+                        .filter(|_| sort == Sort::Number),
+                );
             }
-            (Some(table), Target::Slot(..)) => answers = self.values(table, kind.fields[known], &offer, &moments, known),
+            (Some(table), Target::Slot(..)) => {
+                answers = self.values(table, kind.fields[known], &offer, &moments, known)
+            }
             (Some(table), _) => answers = self.lists(table, &kind.listed, &offer),
             (None, _) => {}
         }
@@ -137,13 +191,22 @@ impl<'a> Scene<'a> {
 
     /// A new id, if the system is seen to hand out any here.
     pub fn new_id(&self, target: Target) -> Option<Candidate> {
-        let (Target::Slot(kind, field), samples) = (target, &self.record.inputs[self.input]) else { return None };
+        let (Target::Slot(kind, field), samples) = (target, &self.record.inputs[self.input]) else {
+            return None;
+        };
         self.record.lexicon.is_id(self.record.lexicon.kinds[kind].fields[field]).then_some(())?;
-        let moments: Vec<_> = bits::members(&samples.of(target)).map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at]))).collect();
+        let moments: Vec<_> = bits::members(&samples.of(target))
+            .map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at])))
+            .collect();
         self.candidate(Answer::New, target, &moments).filter(|own| own.weak.as_ref() != Some(&own.right))
     }
 
-    fn candidate(&self, answer: Answer, target: Target, moments: &[(usize, Moment<'_>)]) -> Option<Candidate> {
+    fn candidate(
+        &self,
+        answer: Answer,
+        target: Target,
+        moments: &[(usize, Moment<'_>)],
+    ) -> Option<Candidate> {
         let (mut right, mut weak) = (vec![0; self.record.inputs[self.input].steps.len().div_ceil(64)], None);
         for (at, moment) in moments {
             match answer.fitness(moment, target) {
@@ -156,18 +219,36 @@ impl<'a> Scene<'a> {
         (bits::count(&right) > 0).then_some(Candidate { answer, right, weak })
     }
 
-    fn values(&self, table: usize, sort: Sort, offer: &Offer<'_>, moments: &[(usize, Moment<'_>)], field: usize) -> Vec<Answer> {
+    fn values(
+        &self,
+        table: usize,
+        sort: Sort,
+        offer: &Offer<'_>,
+        moments: &[(usize, Moment<'_>)],
+        field: usize,
+    ) -> Vec<Answer> {
         let (own, mut answers) = (&self.tables[table], Vec::new());
         if sort != Sort::Number && !own.columns.contains(&sort) || own.is_coded() && sort == Sort::Word {
             return answers;
         }
         for rows in offer.patterns(own, false).into_iter().map(|pattern| Rows { table, pattern }) {
-            let columns = || (0..own.columns.len()).filter(|&column| own.columns[column] == sort && !rows.pattern.looks_at(column));
-            let has_choice = columns().next().is_some() && moments.iter().any(|(_, moment)| moment.rows(&rows).nth(1).is_some());
+            let columns = || {
+                (0..own.columns.len())
+                    .filter(|&column| own.columns[column] == sort && !rows.pattern.looks_at(column))
+            };
+            let has_choice = columns().next().is_some()
+                && moments.iter().any(|(_, moment)| moment.rows(&rows).nth(1).is_some());
             let picks = if has_choice { offer.picks(own) } else { vec![Which::First] };
-            answers.extend(columns().flat_map(|column| picks.iter().map(move |&which| Answer::Pick(which, rows, column as u8))));
+            answers.extend(
+                columns().flat_map(|column| {
+                    picks.iter().map(move |&which| Answer::Pick(which, rows, column as u8))
+                }),
+            );
             if sort == Sort::Number {
-                let rest = |demand| Rows { table, pattern: rows.pattern.iter().copied().filter(|other| other != demand).collect() };
+                let rest = |demand| Rows {
+                    table,
+                    pattern: rows.pattern.iter().copied().filter(|other| other != demand).collect(),
+                };
                 let positions = rows.pattern.iter().map(|demand| Amount::Position(rest(demand), *demand));
                 let amounts = [Amount::Count(rows)].into_iter().chain(sums(own, rows)).chain(positions);
                 answers.extend(amounts.flat_map(|amount| numbers(amount, offer, moments, field)));
@@ -180,10 +261,18 @@ impl<'a> Scene<'a> {
         let (own, mut answers) = (&self.tables[table], Vec::new());
         for pattern in offer.patterns(own, false) {
             let terms = offer.with_bound(&own.columns, &pattern);
-            for item in rows(listed.iter().map(|&sort| terms.of(sort).filter(|_| sort != Sort::Word || !own.is_coded()).collect())) {
+            for item in rows(
+                listed
+                    .iter()
+                    .map(|&sort| terms.of(sort).filter(|_| sort != Sort::Word || !own.is_coded()).collect()),
+            ) {
                 let sorted = offer.picks(own).into_iter().filter_map(|which| match which {
-                    Which::Least(column) if !pattern.looks_at(column.into()) => Some(Order::Rising(column.into())),
-                    Which::Greatest(column) if !pattern.looks_at(column.into()) => Some(Order::Falling(column.into())),
+                    Which::Least(column) if !pattern.looks_at(column.into()) => {
+                        Some(Order::Rising(column.into()))
+                    }
+                    Which::Greatest(column) if !pattern.looks_at(column.into()) => {
+                        Some(Order::Falling(column.into()))
+                    }
                     _ => None,
                 });
                 let orders = [Order::Forwards, Order::Backwards, Order::Any].into_iter().chain(sorted);
@@ -197,14 +286,23 @@ impl<'a> Scene<'a> {
 /// That two arguments are equal, or that one is a constant.
 pub(crate) fn argument_tests(offer: &Offer<'_>) -> Vec<Test> {
     let own = |(at, &(term, sort)): (usize, &(Term, Sort))| {
-        let earlier = offer.terms[..at].iter().filter(move |other| other.1 == sort).map(move |other| Test::Equal(other.0, term));
-        earlier.chain(offer.lexicon.constants_of(sort).map(move |constant| Test::Equal(term, Term::Constant(constant as u16))))
+        let earlier = offer.terms[..at]
+            .iter()
+            .filter(move |other| other.1 == sort)
+            .map(move |other| Test::Equal(other.0, term));
+        earlier.chain(
+            offer
+                .lexicon
+                .constants_of(sort)
+                .map(move |constant| Test::Equal(term, Term::Constant(constant as u16))),
+        )
     };
     offer.terms.iter().enumerate().flat_map(own).collect()
 }
 
 fn sums(table: &Table, rows: Rows) -> impl Iterator<Item = Amount> {
-    let columns = (0..table.columns.len()).filter(move |&column| table.columns[column] == Sort::Number && !rows.pattern.looks_at(column));
+    let columns = (0..table.columns.len())
+        .filter(move |&column| table.columns[column] == Sort::Number && !rows.pattern.looks_at(column));
     columns.map(move |column| Amount::Sum(rows, column as u8))
 }
 
@@ -215,13 +313,20 @@ fn measures<'a>(amount: Amount, offer: &'a Offer<'_>) -> impl Iterator<Item = Me
 
 /// The measures of `amount`, as they are and with the offset that most often gives `field`.
 fn numbers(amount: Amount, offer: &Offer<'_>, moments: &[(usize, Moment<'_>)], field: usize) -> Vec<Answer> {
-    let (amounts, mut answers): (Vec<Cell>, _) = (moments.iter().map(|(_, moment)| amount.at(moment)).collect(), Vec::new());
+    let (amounts, mut answers): (Vec<Cell>, _) =
+        (moments.iter().map(|(_, moment)| amount.at(moment)).collect(), Vec::new());
     for measure in measures(amount, offer) {
-        let offsets = moments.iter().zip(&amounts).map(|((_, moment), &amount)| moment.fields[field].saturating_sub(measure.with(amount, moment.fields)));
+        let offsets = moments.iter().zip(&amounts).map(|((_, moment), &amount)| {
+            moment.fields[field].saturating_sub(measure.with(amount, moment.fields))
+        });
         // The vote of Boyer and Moore finds a majority, if there is one.
-        let vote = |(leader, lead): (Cell, usize), offset| if lead == 0 || offset == leader { (offset, lead + 1) } else { (leader, lead - 1) };
+        let vote = |(leader, lead): (Cell, usize), offset| {
+            if lead == 0 || offset == leader { (offset, lead + 1) } else { (leader, lead - 1) }
+        };
         let commonest = offsets.clone().fold((0, 0), vote).0;
-        let small = [0, 1, -1].into_iter().filter(|&small| small != commonest && measure.field.is_none() && offsets.clone().any(|own| own == small));
+        let small = [0, 1, -1].into_iter().filter(|&small| {
+            small != commonest && measure.field.is_none() && offsets.clone().any(|own| own == small)
+        });
         answers.extend([commonest].into_iter().chain(small).map(|offset| Answer::Number(measure, offset)));
     }
     answers

@@ -45,7 +45,10 @@ pub(crate) struct Replayed {
 }
 
 fn blank(record: &Record, input: usize) -> Arc<Facts> {
-    Arc::new(Facts { tests: OnceLock::new(), candidates: record.inputs[input].targets.iter().map(|_| OnceLock::new()).collect() })
+    Arc::new(Facts {
+        tests: OnceLock::new(),
+        candidates: record.inputs[input].targets.iter().map(|_| OnceLock::new()).collect(),
+    })
 }
 
 fn view(histories: &[Arc<History>]) -> Vec<&History> {
@@ -54,9 +57,26 @@ fn view(histories: &[Arc<History>]) -> Vec<&History> {
 
 impl Fit {
     pub fn new(record: Arc<Record>, tables: Tables, weight: f64) -> Self {
-        let histories = replay(&record, &tables, &Vec::from_iter(0..tables.len()), &[]).into_iter().map(Arc::new).collect();
-        let facts = (0..=tables.len()).map(|_| Arc::new((0..record.inputs.len()).map(|input| blank(&record, input)).collect())).collect();
+        let histories = replay(&record, &tables, &Vec::from_iter(0..tables.len()), &[])
+            .into_iter()
+            .map(Arc::new)
+            .collect();
+        let facts = (0..=tables.len())
+            .map(|_| Arc::new((0..record.inputs.len()).map(|input| blank(&record, input)).collect()))
+            .collect();
         Self { record, tables, histories, facts, trees: Vec::new(), weight }.regrown()
+    }
+
+    /// No tables and no trees: enough to test arguments with.
+    pub fn unexplained(record: Arc<Record>) -> Self {
+        Self {
+            record,
+            tables: Vec::new(),
+            histories: Vec::new(),
+            facts: Vec::new(),
+            trees: Vec::new(),
+            weight: 1.0,
+        }
     }
 
     /// The same with every tree grown afresh, but where the old one is better.
@@ -95,21 +115,32 @@ impl Fit {
         let is_same = |at: usize| self.tables.get(at).is_some_and(|own| Arc::ptr_eq(own, &tables[at]));
         let mut stale: u64 = (0..tables.len()).filter(|&at| !is_same(at)).map(|at| 1 << at).sum();
         let reads: Vec<u64> = tables.iter().map(|table| table.reads).collect();
-        while let Some(reader) = (0..tables.len()).find(|&at| stale >> at & 1 == 0 && reads[at] & stale != 0) {
+        while let Some(reader) = (0..tables.len()).find(|&at| stale >> at & 1 == 0 && reads[at] & stale != 0)
+        {
             stale |= 1 << reader;
         }
         let stale: Vec<usize> = bits::members(&[stale]).collect();
-        let (mut histories, mut changed, mut differs) = (self.histories.clone(), 0, vec![false; self.record.steps.len()]);
+        let (mut histories, mut changed, mut differs) =
+            (self.histories.clone(), 0, vec![false; self.record.steps.len()]);
         histories.resize(tables.len(), Arc::default());
         for (&at, new) in stale.iter().zip(replay(&self.record, &tables, &stale, &self.histories())) {
             let face = |table: &Table| (table.columns.clone(), table.role, table.is_free());
             let is_alike = self.tables.get(at).is_some_and(|old| face(old) == face(&tables[at]));
-            for (_, differs) in differs.iter_mut().enumerate().filter(|(step, _)| !is_alike || histories[at].at(*step) != new.at(*step)) {
+            for (_, differs) in differs
+                .iter_mut()
+                .enumerate()
+                .filter(|(step, _)| !is_alike || histories[at].at(*step) != new.at(*step))
+            {
                 (*differs, changed) = (true, changed | 1 << at);
             }
             histories[at] = Arc::new(new);
         }
-        Replayed { tables, histories, changed, steps: (0..differs.len()).filter(|&step| differs[step]).collect() }
+        Replayed {
+            tables,
+            histories,
+            changed,
+            steps: (0..differs.len()).filter(|&step| differs[step]).collect(),
+        }
     }
 
     /// The theory with other tables.
@@ -118,7 +149,8 @@ impl Fit {
     }
 
     pub fn refit(&self, Replayed { tables, histories, mut changed, steps }: Replayed) -> Self {
-        let is_lens = |tables: &Tables, at: usize| tables.get(at).is_some_and(|table| table.role == Role::Lens);
+        let is_lens =
+            |tables: &Tables, at: usize| tables.get(at).is_some_and(|table| table.role == Role::Lens);
         if bits::members(&[changed]).any(|at| is_lens(&tables, at) || is_lens(&self.tables, at)) {
             changed = (1 << tables.len()) - 1;
         }
@@ -127,7 +159,13 @@ impl Fit {
         let mut fit = Self { tables, histories, ..self.clone() };
         fit.facts.resize(1 + fit.tables.len(), Arc::default());
         for at in bits::members(&[changed]) {
-            let own = |input: usize| fit.facts[1 + at].get(input).filter(|_| !touched[input]).cloned().unwrap_or_else(|| blank(&fit.record, input));
+            let own = |input: usize| {
+                fit.facts[1 + at]
+                    .get(input)
+                    .filter(|_| !touched[input])
+                    .cloned()
+                    .unwrap_or_else(|| blank(&fit.record, input))
+            };
             fit.facts[1 + at] = Arc::new((0..touched.len()).map(own).collect());
         }
         for input in (0..touched.len()).filter(|&input| touched[input]) {
@@ -152,11 +190,28 @@ impl Fit {
         let is_wrong = |step: &&usize| {
             let (own, moment) = (&self.record.steps[**step], Moment::new(&self.record, &histories, **step));
             let is_asked = |target: Target| !matches!(target, Target::Slot(kind, _) | Target::List(kind) if kind != own.kind);
-            let mut trees = self.trees[own.input].iter().zip(&self.record.inputs[own.input].targets).filter(|(_, target)| is_asked(**target));
+            let mut trees = self.trees[own.input]
+                .iter()
+                .zip(&self.record.inputs[own.input].targets)
+                .filter(|(_, target)| is_asked(**target));
             trees.any(|(tree, &target)| tree.root.answer(&moment).fitness(&moment, target) == Fitness::Wrong)
         };
-        let mended = replayed.steps.iter().filter(|&&step| self.is_wrong_at(step)).filter(|step| !is_wrong(step)).count();
-        (mended, replayed.steps.iter().filter(|&&step| !self.is_wrong_at(step)).filter(is_wrong).take(1 + most(mended)).count())
+        let mended = replayed
+            .steps
+            .iter()
+            .filter(|&&step| self.is_wrong_at(step))
+            .filter(|step| !is_wrong(step))
+            .count();
+        (
+            mended,
+            replayed
+                .steps
+                .iter()
+                .filter(|&&step| !self.is_wrong_at(step))
+                .filter(is_wrong)
+                .take(1 + most(mended))
+                .count(),
+        )
     }
 
     pub fn scene<'a>(&'a self, histories: &'a [&'a History], input: usize) -> Scene<'a> {
@@ -177,23 +232,51 @@ impl Fit {
     }
 
     /// The best tree for one target, perhaps without one test or one answer.
-    pub fn tree(&self, scene: &Scene<'_>, number: usize, banned: Option<Test>, refused: Option<Answer>) -> Tree {
+    pub fn tree(
+        &self,
+        scene: &Scene<'_>,
+        number: usize,
+        banned: Option<Test>,
+        refused: Option<Answer>,
+    ) -> Tree {
         let samples = &self.record.inputs[scene.input];
         let (target, steps) = (samples.targets[number], samples.of(samples.targets[number]));
-        let sources = [None].into_iter().chain((0..self.tables.len()).filter(|&at| !self.tables[at].is_free()).map(Some));
-        let sources: Vec<_> = sources.map(|table| (table, &self.facts[table.map_or(0, |at| 1 + at)][scene.input])).collect();
+        let sources = [None]
+            .into_iter()
+            .chain((0..self.tables.len()).filter(|&at| !self.tables[at].is_free()).map(Some));
+        let sources: Vec<_> =
+            sources.map(|table| (table, &self.facts[table.map_or(0, |at| 1 + at)][scene.input])).collect();
         let own: Vec<Candidate> = match target {
-            Target::Kind => samples.kinds.iter().map(|(kind, right)| Candidate { answer: Answer::Kind(*kind), right: right.clone(), weak: None }).collect(),
+            Target::Kind => samples
+                .kinds
+                .iter()
+                .map(|(kind, right)| Candidate {
+                    answer: Answer::Kind(*kind),
+                    right: right.clone(),
+                    weak: None,
+                })
+                .collect(),
             Target::Slot(..) | Target::List(_) => scene.new_id(target).into_iter().collect(),
         };
-        let others = sources.iter().flat_map(|(table, facts)| facts.candidates[number].get_or_init(|| scene.candidates(*table, target)));
+        let others = sources.iter().flat_map(|(table, facts)| {
+            facts.candidates[number].get_or_init(|| scene.candidates(*table, target))
+        });
         let answers = own.iter().chain(others).filter(|own| Some(own.answer) != refused).collect();
-        let mut grower = Grower { tests: Vec::new(), answers, are_kinds: target == Target::Kind, weight: self.weight, banned };
+        let mut grower = Grower {
+            tests: Vec::new(),
+            answers,
+            are_kinds: target == Target::Kind,
+            weight: self.weight,
+            banned,
+        };
         if !grower.are_kinds {
             grower.shortlist(&steps);
         }
         if grower.answers.len() > 1 {
-            grower.tests = sources.iter().map(|(table, facts)| (table.unwrap_or(0), facts.tests.get_or_init(|| scene.tests(*table)))).collect();
+            grower.tests = sources
+                .iter()
+                .map(|(table, facts)| (table.unwrap_or(0), facts.tests.get_or_init(|| scene.tests(*table))))
+                .collect();
         }
         grower.grow(&steps, 0)
     }
@@ -205,7 +288,14 @@ impl Replayed {
         use std::hash::{Hash, Hasher};
         let mut hasher = rustc_hash::FxHasher::default();
         for at in bits::members(&[self.changed]) {
-            (at, &self.tables[at].columns, self.tables[at].role, &self.histories[at].cells, &self.histories[at].spans).hash(&mut hasher);
+            (
+                at,
+                &self.tables[at].columns,
+                self.tables[at].role,
+                &self.histories[at].cells,
+                &self.histories[at].spans,
+            )
+                .hash(&mut hasher);
         }
         hasher.finish()
     }

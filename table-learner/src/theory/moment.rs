@@ -20,7 +20,9 @@ impl History {
 
     /// Its rows before each step, without repeats in a row.
     pub fn snapshots(&self) -> impl Iterator<Item = std::slice::ChunksExact<'_, Cell>> {
-        (0..self.spans.len()).filter(|&step| step == 0 || self.spans[step] != self.spans[step - 1]).map(|step| self.at(step).chunks_exact(self.width))
+        (0..self.spans.len())
+            .filter(|&step| step == 0 || self.spans[step] != self.spans[step - 1])
+            .map(|step| self.at(step).chunks_exact(self.width))
     }
 
     pub fn most_rows(&self) -> usize {
@@ -65,7 +67,9 @@ impl<'a> Moment<'a> {
             Term::Constant(constant) => self.record.constants[usize::from(constant)],
             Term::Number(number) => number.into(),
             Term::Via(table, key) => {
-                let row = self.all(table.into()).find(|row| key.is_none_or(|key| row[0] == self.fields[usize::from(key)]));
+                let row = self
+                    .all(table.into())
+                    .find(|row| key.is_none_or(|key| row[0] == self.fields[usize::from(key)]));
                 row.map_or(NOTHING, |row| row[row.len() - 1])
             }
         }
@@ -93,11 +97,18 @@ impl<'a> Moment<'a> {
 
     /// `row` gives the cells of an item.
     #[inline]
-    pub fn pick<'r, T>(&self, which: Which, mut items: impl DoubleEndedIterator<Item = T>, row: impl Fn(&T) -> &'r [Cell]) -> Option<T> {
+    pub fn pick<'r, T>(
+        &self,
+        which: Which,
+        mut items: impl DoubleEndedIterator<Item = T>,
+        row: impl Fn(&T) -> &'r [Cell],
+    ) -> Option<T> {
         match which {
             Which::First => items.next(),
             Which::Last => items.next_back(),
-            Which::At(field, first) => items.nth((self.fields[usize::from(field)] - Cell::from(first)).try_into().ok()?),
+            Which::At(field, first) => {
+                items.nth((self.fields[usize::from(field)] - Cell::from(first)).try_into().ok()?)
+            }
             Which::Least(column) => items.min_by_key(|item| row(item)[usize::from(column)]),
             Which::Greatest(column) => items.rev().max_by_key(|item| row(item)[usize::from(column)]),
         }

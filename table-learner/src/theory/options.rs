@@ -18,11 +18,17 @@ pub(crate) struct Offer<'a> {
 impl<'a> Offer<'a> {
     /// `fields`, and what the lenses among `tables` make of them.
     pub fn new(lexicon: &'a Lexicon, tables: &[Arc<Table>], fields: &[Sort]) -> Self {
-        let mut terms: Vec<_> = fields.iter().enumerate().map(|(field, &sort)| (Term::field(field), sort)).collect();
+        let mut terms: Vec<_> =
+            fields.iter().enumerate().map(|(field, &sort)| (Term::field(field), sort)).collect();
         for (at, lens) in tables.iter().enumerate().filter(|(_, table)| table.role == Role::Lens) {
             match lens.columns[..] {
                 [sort] => terms.push((Term::Via(at as u8, None), sort)),
-                [key, .., sort] => terms.extend((0..).zip(fields).filter(|(_, own)| **own == key).map(|(field, _)| (Term::Via(at as u8, Some(field)), sort))),
+                [key, .., sort] => terms.extend(
+                    (0..)
+                        .zip(fields)
+                        .filter(|(_, own)| **own == key)
+                        .map(|(field, _)| (Term::Via(at as u8, Some(field)), sort)),
+                ),
                 [] => {}
             }
         }
@@ -33,7 +39,9 @@ impl<'a> Offer<'a> {
     pub fn of_kind(lexicon: &'a Lexicon, tables: &[Arc<Table>], kind: usize) -> Self {
         let (own, arguments) = (&lexicon.kinds[kind], lexicon.arguments[lexicon.kinds[kind].input].len());
         let mut offer = Self::new(lexicon, tables, &own.fields);
-        offer.terms.retain(|&(term, sort)| sort != Sort::Number || !matches!(term, Term::Field(field) if usize::from(field) >= arguments));
+        offer.terms.retain(|&(term, sort)| {
+            sort != Sort::Number || !matches!(term, Term::Field(field) if usize::from(field) >= arguments)
+        });
         offer.without_echoes(kind)
     }
 
@@ -46,7 +54,13 @@ impl<'a> Offer<'a> {
     /// The same with the columns of a source's row that `pattern` leaves open.
     pub fn with_bound(&self, columns: &[Sort], pattern: &Pattern) -> Self {
         let bound = columns.iter().enumerate().filter(|(column, _)| !pattern.looks_at(*column));
-        Self { terms: bound.map(|(column, &sort)| (Term::Bound(column as u8), sort)).chain(self.terms.iter().copied()).collect(), ..*self }
+        Self {
+            terms: bound
+                .map(|(column, &sort)| (Term::Bound(column as u8), sort))
+                .chain(self.terms.iter().copied())
+                .collect(),
+            ..*self
+        }
     }
 
     pub fn of(&self, sort: Sort) -> impl Iterator<Item = Term> + '_ {
@@ -55,13 +69,23 @@ impl<'a> Offer<'a> {
 
     /// The fields that are numbers.
     pub fn numbers(&self) -> impl Iterator<Item = u8> + '_ {
-        self.of(Sort::Number).filter_map(|term| if let Term::Field(field) = term { Some(field) } else { None })
+        self.of(Sort::Number)
+            .filter_map(|term| if let Term::Field(field) = term { Some(field) } else { None })
     }
 
-    fn constants(&self, table: &Table, column: usize) -> Vec<Term> {
+    /// Edits write only listed values, but a test may also look for a special one, such as the name `admin`.
+    fn constants(&self, table: &Table, column: usize, is_test: bool) -> Vec<Term> {
         match table.columns[column] {
-            Sort::Word if table.is_coded() => (1..table.codes()).filter(|_| table.role == Role::Status).map(|code| Term::Number(code as i16)).collect(),
-            sort if self.lexicon.is_listed(sort) => self.lexicon.constants_of(sort).map(|at| Term::Constant(at as u16)).take(MAX_FILLINGS).collect(),
+            Sort::Word if table.is_coded() => (1..table.codes())
+                .filter(|_| table.role == Role::Status)
+                .map(|code| Term::Number(code as i16))
+                .collect(),
+            sort if self.lexicon.is_listed(sort) || is_test && !self.lexicon.is_id(sort) => self
+                .lexicon
+                .constants_of(sort)
+                .map(|at| Term::Constant(at as u16))
+                .take(MAX_FILLINGS)
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -69,20 +93,27 @@ impl<'a> Offer<'a> {
     /// What may be written in a column.
     pub fn values(&self, table: &Table, column: usize) -> Vec<Term> {
         let numbers = [0, 1].map(Term::Number).into_iter().filter(|_| table.columns[column] == Sort::Number);
-        self.of(table.columns[column]).chain(self.constants(table, column)).chain(numbers).collect()
+        self.of(table.columns[column]).chain(self.constants(table, column, false)).chain(numbers).collect()
     }
 
-    /// Patterns with few demands first. With `others`, one demand may be for another value.
+    /// Patterns with few demands first. With `others`, they are for tests, and one demand may be for another value.
     pub fn patterns(&self, table: &Table, others: bool) -> Vec<Pattern> {
         let demands = |column: usize| {
-            let (own, constants) = (self.of(table.columns[column]).map(move |term| Demand::new(column, term)), self.constants(table, column));
-            let own = own.flat_map(|demand| [demand, Demand { is: false, ..demand }].into_iter().take(1 + usize::from(others)));
+            let (own, constants) = (
+                self.of(table.columns[column]).map(move |term| Demand::new(column, term)),
+                self.constants(table, column, others),
+            );
+            let own = own.flat_map(|demand| {
+                [demand, Demand { is: false, ..demand }].into_iter().take(1 + usize::from(others))
+            });
             own.chain(constants.into_iter().map(move |term| Demand::new(column, term))).collect::<Vec<_>>()
         };
         let demands: Vec<Demand> = (0..table.columns.len()).flat_map(demands).collect();
         let (mut patterns, mut next) = (vec![Pattern::EMPTY], 0);
         while let Some(&start) = patterns.get(next).filter(|_| patterns.len() < MAX_PATTERNS) {
-            let goes_with = |new: &&Demand| start.iter().all(|old| old.column < new.column && old.term != new.term && (old.is || new.is));
+            let goes_with = |new: &&Demand| {
+                start.iter().all(|old| old.column < new.column && old.term != new.term && (old.is || new.is))
+            };
             patterns.extend(demands.iter().filter(goes_with).filter_map(|&demand| start.with(demand)));
             next += 1;
         }
@@ -98,14 +129,23 @@ impl<'a> Offer<'a> {
     pub fn picks(&self, table: &Table) -> Vec<Which> {
         let ordered = (0..).zip(&table.columns).filter(|(_, sort)| !self.lexicon.is_listed(**sort)).take(3);
         let extremes = ordered.flat_map(|(column, _)| [Which::Least(column), Which::Greatest(column)]);
-        [Which::First, Which::Last].into_iter().chain(extremes).chain(self.numbers().flat_map(|field| [Which::At(field, 0), Which::At(field, 1)])).collect()
+        [Which::First, Which::Last]
+            .into_iter()
+            .chain(extremes)
+            .chain(self.numbers().flat_map(|field| [Which::At(field, 0), Which::At(field, 1)]))
+            .collect()
     }
 }
 
 /// The first few ways to take one term from each list.
 pub(crate) fn rows(columns: impl Iterator<Item = Vec<Term>>) -> Vec<Row> {
     columns.fold(vec![Row::EMPTY], |starts, terms| {
-        let longer = |start: Row| terms.iter().filter(move |term| matches!(term, Term::Number(_)) || !start.contains(term)).filter_map(move |&term| start.with(term));
+        let longer = |start: Row| {
+            terms
+                .iter()
+                .filter(move |term| matches!(term, Term::Number(_)) || !start.contains(term))
+                .filter_map(move |&term| start.with(term))
+        };
         starts.into_iter().flat_map(longer).take(MAX_FILLINGS).collect()
     })
 }

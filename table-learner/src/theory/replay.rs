@@ -8,16 +8,31 @@ use crate::record::{Cell, Record};
 use crate::tuning::{MAX_COLUMNS, MAX_TABLES, ROWS_PER_STEP};
 
 /// The histories of the tables at `changed`. `old` has those of the others.
-pub(crate) fn replay(record: &Record, tables: &[Arc<Table>], changed: &[usize], old: &[&History]) -> Vec<History> {
-    let start = |&table: &usize| History { width: tables[table].columns.len().max(1), cells: Vec::new(), spans: Vec::with_capacity(record.steps.len()) };
+pub(crate) fn replay(
+    record: &Record,
+    tables: &[Arc<Table>],
+    changed: &[usize],
+    old: &[&History],
+) -> Vec<History> {
+    let start = |&table: &usize| History {
+        width: tables[table].columns.len().max(1),
+        cells: Vec::new(),
+        spans: Vec::with_capacity(record.steps.len()),
+    };
     let mut histories: Vec<History> = changed.iter().map(start).collect();
     let mut edits: Vec<Vec<&[Edit]>> = vec![vec![&[]; record.lexicon.kinds.len()]; changed.len()];
     for (own, &table) in edits.iter_mut().zip(changed) {
-        tables[table].edits.chunk_by(|one, next| one.kind == next.kind).for_each(|edits| own[edits[0].kind] = edits);
+        tables[table]
+            .edits
+            .chunk_by(|one, next| one.kind == next.kind)
+            .for_each(|edits| own[edits[0].kind] = edits);
     }
     let (mut spans, mut rows, blank) = (vec![(0, 0); changed.len()], Vec::new(), History::default());
     for (step, own) in record.steps.iter().enumerate() {
-        histories.iter_mut().zip(&spans).for_each(|(history, &span)| history.spans.push(if own.age == 0 { (0, 0) } else { span }));
+        histories
+            .iter_mut()
+            .zip(&spans)
+            .for_each(|(history, &span)| history.spans.push(if own.age == 0 { (0, 0) } else { span }));
         for at in 0..changed.len() {
             spans[at] = histories[at].spans[step];
             if edits[at][own.kind].is_empty() {
@@ -51,7 +66,9 @@ fn make(edit: &Edit, moment: Moment<'_>, width: usize, cells: &mut Vec<Cell>) {
     match &edit.source {
         None => [&[][..]].into_iter().for_each(once),
         Some((None, rows)) => moment.rows(rows).for_each(once),
-        Some((Some(which), rows)) => moment.pick(*which, moment.rows(rows), |row| *row).into_iter().for_each(once),
+        Some((Some(which), rows)) => {
+            moment.pick(*which, moment.rows(rows), |row| *row).into_iter().for_each(once)
+        }
     }
 }
 
@@ -101,7 +118,9 @@ fn act(action: &Action, moment: &Moment<'_>, width: usize, cells: &mut Vec<Cell>
 
 fn add(row: &mut [Cell], place: Place, cells: &mut Vec<Cell>) {
     let width = row.len();
-    let find = |cells: &[Cell], keys: &[Cell]| cells.chunks_exact(width).position(|own| own.starts_with(keys)).map(|at| at * width);
+    let find = |cells: &[Cell], keys: &[Cell]| {
+        cells.chunks_exact(width).position(|own| own.starts_with(keys)).map(|at| at * width)
+    };
     match place {
         Place::Back => {}
         Place::Front => return drop(cells.splice(..0, row.iter().copied())),

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::term::{Demand, Pattern, Row, Rows, Term, Which};
 use super::test::{Test, number_bits};
 use crate::record::shape::Sort;
-use crate::tuning::{COLUMN_BITS, DETAIL_BITS, EDIT_BITS, LENS_BITS, READING_BITS, REPEATED_BITS, SPLIT_BITS, TABLE_BITS};
+use crate::tuning::{
+    COLUMN_BITS, DETAIL_BITS, EDIT_BITS, LENS_BITS, READING_BITS, REPEATED_BITS, SPLIT_BITS, TABLE_BITS,
+};
 
 /// Where a row goes. A number says how many of its columns are its key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,7 +32,11 @@ pub(crate) enum Action {
     Add(Row, Place),
     /// Sets a column of the row that begins with a key.
     Set(Term, Demand),
-    Keep { last: bool, count: usize, pattern: Pattern },
+    Keep {
+        last: bool,
+        count: usize,
+        pattern: Pattern,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,7 +77,9 @@ impl Action {
     pub fn terms(&self) -> Row {
         match self {
             Self::Copy(_) => Row::EMPTY,
-            Self::Remove(_, pattern) | Self::Keep { pattern, .. } => pattern.iter().map(|demand| demand.term).collect(),
+            Self::Remove(_, pattern) | Self::Keep { pattern, .. } => {
+                pattern.iter().map(|demand| demand.term).collect()
+            }
             Self::Add(row, _) => *row,
             Self::Set(key, demand) => [*key, demand.term].into_iter().collect(),
         }
@@ -92,7 +100,9 @@ impl Action {
             Self::Add(_, Place::Once) => 0.125,
             Self::Add(_, Place::Replace(_) | Place::Bump(0)) => 0.25,
             Self::Add(_, Place::Front | Place::Bump(_)) => 1.0,
-            Self::Remove(which, pattern) => which.map_or(0.0, |which| 0.5 + which.bits()) - pattern.len() as f64 / 4.0,
+            Self::Remove(which, pattern) => {
+                which.map_or(0.0, |which| 0.5 + which.bits()) - pattern.len() as f64 / 4.0
+            }
             Self::Keep { count, .. } => number_bits(*count as i64) / 4.0,
         };
         EDIT_BITS + DETAIL_BITS * details + self.terms().iter().map(|term| term.bits()).sum::<f64>()
@@ -105,14 +115,19 @@ impl Edit {
     }
 
     fn bits(&self) -> f64 {
-        let source = self.source.map_or(0.0, |(which, rows)| READING_BITS + rows.bits() + which.map_or(0.0, |which| DETAIL_BITS + which.bits()));
-        self.action.bits() + source + self.guard.iter().map(|(test, _)| READING_BITS + test.bits() - SPLIT_BITS).sum::<f64>()
+        let source = self.source.map_or(0.0, |(which, rows)| {
+            READING_BITS + rows.bits() + which.map_or(0.0, |which| DETAIL_BITS + which.bits())
+        });
+        self.action.bits()
+            + source
+            + self.guard.iter().map(|(test, _)| READING_BITS + test.bits() - SPLIT_BITS).sum::<f64>()
     }
 
     /// The tables that it reads, as a set.
     pub fn reads(&self) -> u64 {
         let copied = if let Action::Copy(table) = self.action { 1 << table } else { 0 };
-        let others = self.guard.iter().map(|(test, _)| test.reads()).chain(self.source.map(|(_, rows)| rows.reads()));
+        let others =
+            self.guard.iter().map(|(test, _)| test.reads()).chain(self.source.map(|(_, rows)| rows.reads()));
         others.chain(self.action.terms().iter().map(|term| term.reads())).fold(copied, |all, own| all | own)
     }
 }
@@ -131,7 +146,12 @@ impl Table {
         let mut edits: Vec<Edit> = edits.into_iter().collect();
         edits.sort();
         edits.dedup();
-        Self { columns: self.columns.clone(), role: self.role, reads: edits.iter().fold(0, |all, edit| all | edit.reads()), edits }
+        Self {
+            columns: self.columns.clone(),
+            role: self.role,
+            reads: edits.iter().fold(0, |all, edit| all | edit.reads()),
+            edits,
+        }
     }
 
     pub fn is_free(&self) -> bool {
@@ -144,17 +164,27 @@ impl Table {
 
     /// How many codes its edits use, with 0.
     pub fn codes(&self) -> usize {
-        let code = |edit: &Edit| if let Some(Term::Number(code)) = edit.action.terms().last() { *code as usize } else { 0 };
+        let code = |edit: &Edit| {
+            if let Some(Term::Number(code)) = edit.action.terms().last() { *code as usize } else { 0 }
+        };
         1 + self.edits.iter().map(code).max().unwrap_or(0)
     }
 
     /// An edit that one of the `earlier` tables has too costs little, since programs treat like things alike.
     fn bits(&self, earlier: &[Arc<Self>]) -> f64 {
-        let own = TABLE_BITS + COLUMN_BITS * self.columns.len() as f64 + if self.role == Role::Lens { LENS_BITS } else { 0.0 };
-        let is_repeated = |edit: &Edit| matches!(edit.action, Action::Remove(..)) && earlier.iter().any(|table| table.edits.binary_search(edit).is_ok());
+        let own = TABLE_BITS
+            + COLUMN_BITS * self.columns.len() as f64
+            + if self.role == Role::Lens { LENS_BITS } else { 0.0 };
+        let is_repeated = |edit: &Edit| {
+            matches!(edit.action, Action::Remove(..))
+                && earlier.iter().any(|table| table.edits.binary_search(edit).is_ok())
+        };
         let edits = self.edits.iter().map(|edit| if is_repeated(edit) { REPEATED_BITS } else { edit.bits() });
-        let has = |is_its: fn(Place) -> bool| self.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, place) if is_its(place)));
-        let is_mixed = has(|place| matches!(place, Place::Sum(_))) && has(|place| matches!(place, Place::Back | Place::Front | Place::Once));
+        let has = |is_its: fn(Place) -> bool| {
+            self.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, place) if is_its(place)))
+        };
+        let is_mixed = has(|place| matches!(place, Place::Sum(_)))
+            && has(|place| matches!(place, Place::Back | Place::Front | Place::Once));
         if self.is_free() { 0.0 } else { own + edits.sum::<f64>() + if is_mixed { DETAIL_BITS } else { 0.0 } }
     }
 
@@ -162,27 +192,41 @@ impl Table {
     pub fn rearranged(&self, kept: &[usize]) -> Self {
         let column = |old: u8| kept.iter().position(|&own| own == usize::from(old)).map(|new| new as u8);
         let pattern = |old: &Pattern| {
-            let mut demands: Vec<Demand> = old.iter().filter_map(|demand| Some(Demand { column: column(demand.column)?, ..*demand })).collect();
+            let mut demands: Vec<Demand> = old
+                .iter()
+                .filter_map(|demand| Some(Demand { column: column(demand.column)?, ..*demand }))
+                .collect();
             demands.sort();
             demands.into_iter().collect()
         };
         let keys = |old: usize| kept.iter().take_while(|&&own| own < old).count();
         let action = |action: Action| {
             Some(match action {
-                Action::Copy(_) | Action::Remove(Some(Which::Least(_) | Which::Greatest(_)), _) => return None,
+                Action::Copy(_) | Action::Remove(Some(Which::Least(_) | Which::Greatest(_)), _) => {
+                    return None;
+                }
                 Action::Remove(which, old) => Action::Remove(which, pattern(&old)),
-                Action::Keep { last, count, pattern: old } => Action::Keep { last, count, pattern: pattern(&old) },
-                Action::Set(key, demand) => Action::Set(key, Demand { column: column(demand.column).filter(|_| column(0) == Some(0))?, ..demand }),
-                Action::Add(row, place) => Action::Add(kept.iter().map(|&old| row[old]).collect(), match place {
-                    Place::Replace(old) if keys(old) == kept.len() => Place::Once,
-                    Place::Replace(old) if keys(old) > 0 => Place::Replace(keys(old)),
-                    Place::Replace(old) | Place::Bump(old) => Place::Bump(keys(old)),
-                    Place::Sum(_) if kept.last() != Some(&(row.len() - 1)) => return None,
-                    place => place,
-                }),
+                Action::Keep { last, count, pattern: old } => {
+                    Action::Keep { last, count, pattern: pattern(&old) }
+                }
+                Action::Set(key, demand) => Action::Set(
+                    key,
+                    Demand { column: column(demand.column).filter(|_| column(0) == Some(0))?, ..demand },
+                ),
+                Action::Add(row, place) => Action::Add(
+                    kept.iter().map(|&old| row[old]).collect(),
+                    match place {
+                        Place::Replace(old) if keys(old) == kept.len() => Place::Once,
+                        Place::Replace(old) if keys(old) > 0 => Place::Replace(keys(old)),
+                        Place::Replace(old) | Place::Bump(old) => Place::Bump(keys(old)),
+                        Place::Sum(_) if kept.last() != Some(&(row.len() - 1)) => return None,
+                        place => place,
+                    },
+                ),
             })
         };
-        let edits = self.edits.iter().filter_map(|edit| Some(Edit { action: action(edit.action)?, ..edit.clone() }));
+        let edits =
+            self.edits.iter().filter_map(|edit| Some(Edit { action: action(edit.action)?, ..edit.clone() }));
         Self::new(kept.iter().map(|&old| self.columns[old]).collect(), edits)
     }
 }

@@ -111,7 +111,11 @@ impl Pattern {
 
     /// Its terms, if it asks for just the first so many columns.
     pub fn keys(&self) -> Option<Vec<Term>> {
-        (0..self.len()).map(|column| Some(self.iter().find(|demand| demand.is && usize::from(demand.column) == column)?.term)).collect()
+        (0..self.len())
+            .map(|column| {
+                Some(self.iter().find(|demand| demand.is && usize::from(demand.column) == column)?.term)
+            })
+            .collect()
     }
 }
 
@@ -125,7 +129,10 @@ pub(crate) struct Rows {
 impl Rows {
     /// Of two that fit alike, the one that uses an argument is the likelier.
     pub fn bits(&self) -> f64 {
-        self.pattern.iter().map(|demand| demand.term.bits() + if demand.is { -DETAIL_BITS / 8.0 } else { DETAIL_BITS }).sum()
+        self.pattern
+            .iter()
+            .map(|demand| demand.term.bits() + if demand.is { -DETAIL_BITS / 8.0 } else { DETAIL_BITS })
+            .sum()
     }
 
     pub fn reads(&self) -> u64 {
@@ -146,10 +153,11 @@ pub(crate) enum Which {
 
 impl Which {
     pub fn bits(self) -> f64 {
-        DETAIL_BITS * match self {
-            Self::First => 0.0,
-            Self::Last => 0.5,
-            Self::At(..) | Self::Least(_) | Self::Greatest(_) => 3.0,
-        }
+        DETAIL_BITS
+            * match self {
+                Self::First => 0.0,
+                Self::Last => 0.5,
+                Self::At(..) | Self::Least(_) | Self::Greatest(_) => 3.0,
+            }
     }
 }

@@ -29,9 +29,10 @@ impl Amount {
             Self::Zero => 0,
             Self::Count(rows) => moment.rows(rows).count() as Cell,
             Self::Sum(rows, column) => moment.sum(rows, *column),
-            Self::Position(rows, demand) => {
-                moment.rows(rows).position(|row| row[usize::from(demand.column)] == moment.term(demand.term)).unwrap_or(0) as Cell
-            }
+            Self::Position(rows, demand) => moment
+                .rows(rows)
+                .position(|row| row[usize::from(demand.column)] == moment.term(demand.term))
+                .unwrap_or(0) as Cell,
         }
     }
 
@@ -47,7 +48,9 @@ impl Measure {
     /// Its value, given that of its amount.
     #[inline]
     pub fn with(&self, amount: Cell, fields: &[Cell]) -> Cell {
-        amount.saturating_add(self.field.map_or(0, |(field, sign)| fields[usize::from(field)] * Cell::from(sign)))
+        amount.saturating_add(
+            self.field.map_or(0, |(field, sign)| fields[usize::from(field)] * Cell::from(sign)),
+        )
     }
 
     pub fn at(&self, moment: &Moment<'_>) -> Cell {
@@ -88,9 +91,9 @@ impl Test {
     pub fn holds(&self, moment: &Moment<'_>) -> bool {
         match self {
             Self::AtLeast(measure, least) => measure.at(moment) >= *least,
-            Self::End(which, rows, demand) => {
-                moment.pick(*which, moment.rows(rows), |row| *row).is_some_and(|row| row[usize::from(demand.column)] == moment.term(demand.term))
-            }
+            Self::End(which, rows, demand) => moment
+                .pick(*which, moment.rows(rows), |row| *row)
+                .is_some_and(|row| row[usize::from(demand.column)] == moment.term(demand.term)),
             Self::Equal(one, other) => moment.term(*one) == moment.term(*other),
             Self::Among(rows, set) => set >> code(moment, rows) & 1 == 1,
         }
@@ -99,7 +102,11 @@ impl Test {
     pub fn bits(&self) -> f64 {
         SPLIT_BITS
             + match self {
-                Self::AtLeast(measure, least) => measure.bits() + number_bits(*least) + if (0..2).contains(least) { 0.0 } else { 2.0 * DETAIL_BITS },
+                Self::AtLeast(measure, least) => {
+                    measure.bits()
+                        + number_bits(*least)
+                        + if (0..2).contains(least) { 0.0 } else { 2.0 * DETAIL_BITS }
+                }
                 Self::End(which, rows, _) => 4.0 * DETAIL_BITS + which.bits() + rows.bits(),
                 Self::Equal(..) => -DETAIL_BITS,
                 Self::Among(rows, set) => rows.bits() + DETAIL_BITS * f64::from(set.count_ones() - 1),

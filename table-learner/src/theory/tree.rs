@@ -34,7 +34,12 @@ impl Node {
             Self::Leaf(answer) => return vec![(Vec::new(), *answer)],
             Self::Split(test, sides) => (*test, sides),
         };
-        let side = |is: bool| sides[usize::from(!is)].paths().into_iter().map(move |(path, answer)| ([vec![(test, is)], path].concat(), answer));
+        let side = |is: bool| {
+            sides[usize::from(!is)]
+                .paths()
+                .into_iter()
+                .map(move |(path, answer)| ([vec![(test, is)], path].concat(), answer))
+        };
         side(true).chain(side(false)).collect()
     }
 }
@@ -53,7 +58,8 @@ pub(crate) struct Tree {
 
 /// `n` times its logarithm.
 fn weighed(n: usize) -> f64 {
-    static SMALL: LazyLock<Vec<f64>> = LazyLock::new(|| (0..4096).map(|n| f64::from(n) * f64::from(n.max(1)).log2()).collect());
+    static SMALL: LazyLock<Vec<f64>> =
+        LazyLock::new(|| (0..4096).map(|n| f64::from(n) * f64::from(n.max(1)).log2()).collect());
     SMALL.get(n).copied().unwrap_or_else(|| n as f64 * (n as f64).log2())
 }
 
@@ -73,10 +79,19 @@ impl<'a> Grower<'a> {
         let (mut left, mut chosen) = (steps.to_vec(), Vec::<&Candidate>::new());
         while chosen.len() < MAX_ANSWERS && bits::count(&left) > 0 {
             let size = bits::count(&left);
-            let cost = |own: &&&Candidate| (self.value_cost(own, bits::common(&left, &own.right), size, &left) * 64.0) as i64;
-            let Some(&best) = self.answers.iter().filter(|own| bits::common(&left, &own.right) > 0).min_by_key(cost) else { break };
+            let cost = |own: &&&Candidate| {
+                (self.value_cost(own, bits::common(&left, &own.right), size, &left) * 64.0) as i64
+            };
+            let Some(&best) =
+                self.answers.iter().filter(|own| bits::common(&left, &own.right) > 0).min_by_key(cost)
+            else {
+                break;
+            };
             left = bits::side(&left, &best.right, false);
-            best.weak.iter().filter(|_| chosen.iter().all(|own| own.answer != best.answer)).for_each(|weak| bits::unite(&mut left, weak));
+            best.weak
+                .iter()
+                .filter(|_| chosen.iter().all(|own| own.answer != best.answer))
+                .for_each(|weak| bits::unite(&mut left, weak));
             chosen.push(best);
         }
         self.answers = chosen;
@@ -89,20 +104,26 @@ impl<'a> Grower<'a> {
 
     /// The cost of a leaf for `steps`, and the position of its answer.
     fn leaf(&self, steps: &[u64]) -> (f64, usize) {
-        let (size, rights) = (bits::count(steps), self.answers.iter().map(|own| bits::common(&own.right, steps)).enumerate());
+        let (size, rights) =
+            (bits::count(steps), self.answers.iter().map(|own| bits::common(&own.right, steps)).enumerate());
         if self.are_kinds {
-            let (known, (best, most)) = rights.fold((0.0, (0, 0)), |(sum, best), own| (sum + weighed(own.1), if own.1 > best.1 { own } else { best }));
+            let (known, (best, most)) = rights.fold((0.0, (0, 0)), |(sum, best), own| {
+                (sum + weighed(own.1), if own.1 > best.1 { own } else { best })
+            });
             return (self.weight * (weighed(size) - known + WRONG_KIND_BITS * (size - most) as f64), best);
         }
         let costs = rights.map(|(at, right)| (self.value_cost(self.answers[at], right, size, steps), at));
-        costs.min_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or((self.weight * WRONG_VALUE_BITS * size as f64, 0))
+        costs
+            .min_by(|one, other| one.0.total_cmp(&other.0))
+            .unwrap_or((self.weight * WRONG_VALUE_BITS * size as f64, 0))
     }
 
     pub fn grow(&self, steps: &[u64], depth: usize) -> Tree {
         let (cost, best) = self.leaf(steps);
         let own = self.answers.get(best);
         let wrong = own.map_or(steps.to_vec(), |own| bits::side(steps, &own.right, false));
-        let is_exact = bits::count(&wrong) == 0 && own.and_then(|own| own.weak.as_ref()).is_none_or(|weak| bits::common(weak, steps) == 0);
+        let is_exact = bits::count(&wrong) == 0
+            && own.and_then(|own| own.weak.as_ref()).is_none_or(|weak| bits::common(weak, steps) == 0);
         let answer = own.map_or(Answer::Unknown, |own| own.answer);
         let leaf = Tree { root: Node::Leaf(answer), cost, wrong, is_exact, reads: answer.reads() };
         let phases = self.tests.iter().find(|(_, own)| !own.phases.is_empty());
@@ -110,18 +131,28 @@ impl<'a> Grower<'a> {
             return leaf;
         }
         let split = phases.and_then(|(table, own)| self.split_by_phase(steps, *table, &own.phases));
-        let Some((test, set)) = split.or_else(|| self.best_test(steps, cost, |side| self.leaf(side).0)) else { return leaf };
+        let Some((test, set)) = split.or_else(|| self.best_test(steps, cost, |side| self.leaf(side).0))
+        else {
+            return leaf;
+        };
         let [yes, no] = [true, false].map(|is| self.grow(&bits::side(steps, &set, is), depth + 1));
         let (cost, mut wrong) = (test.bits() + yes.cost + no.cost, yes.wrong);
         bits::unite(&mut wrong, &no.wrong);
         let (is_exact, reads) = (yes.is_exact && no.is_exact, test.reads() | yes.reads | no.reads);
-        if cost < leaf.cost { Tree { root: Node::Split(test, Box::new([yes.root, no.root])), cost, wrong, is_exact, reads } } else { leaf }
+        if cost < leaf.cost {
+            Tree { root: Node::Split(test, Box::new([yes.root, no.root])), cost, wrong, is_exact, reads }
+        } else {
+            leaf
+        }
     }
 
     /// The test whose sides cost least, if it gains half of what it costs. Its sides may gain the rest.
     fn best_test(&self, steps: &[u64], before: f64, cost: impl Fn(&[u64]) -> f64) -> Option<(Test, Bits)> {
-        let (size, mut best, mut sides) = (bits::count(steps), None::<(f64, Test, &[u64])>, [steps.to_vec(), steps.to_vec()]);
-        for (&(test, own), set) in self.tests.iter().flat_map(|(_, own)| own.tests.iter().zip(own.sets.chunks_exact(steps.len()))) {
+        let (size, mut best, mut sides) =
+            (bits::count(steps), None::<(f64, Test, &[u64])>, [steps.to_vec(), steps.to_vec()]);
+        for (&(test, own), set) in
+            self.tests.iter().flat_map(|(_, own)| own.tests.iter().zip(own.sets.chunks_exact(steps.len())))
+        {
             if !(1..size).contains(&bits::common(steps, set)) {
                 continue;
             }
@@ -129,7 +160,10 @@ impl<'a> Grower<'a> {
                 (sides[0][at], sides[1][at]) = (step & word, step & !word);
             }
             let after = cost(&sides[0]) + cost(&sides[1]);
-            if after + own / 2.0 < before && best.is_none_or(|(least, ..)| after + own < least) && Some(test) != self.banned {
+            if after + own / 2.0 < before
+                && best.is_none_or(|(least, ..)| after + own < least)
+                && Some(test) != self.banned
+            {
                 best = Some((after + own, test, set));
             }
         }
@@ -139,7 +173,10 @@ impl<'a> Grower<'a> {
     /// First the tests that matter within phases, and then the phases of the answer that has the fewest.
     fn split_by_phase(&self, steps: &[u64], table: usize, phases: &[Bits]) -> Option<(Test, Bits)> {
         let within = |steps: &[u64]| {
-            let own = phases.iter().filter(|phase| bits::common(steps, phase) > 0).map(|phase| self.leaf(&bits::side(steps, phase, true)));
+            let own = phases
+                .iter()
+                .filter(|phase| bits::common(steps, phase) > 0)
+                .map(|phase| self.leaf(&bits::side(steps, phase, true)));
             own.map(|(cost, best)| cost - self.answers[best].answer.bits()).sum()
         };
         let test = self.best_test(steps, within(steps), within);

@@ -41,19 +41,34 @@ impl From<bool> for Fitness {
 impl Answer {
     #[inline]
     pub fn fitness(&self, moment: &Moment<'_>, target: Target) -> Fitness {
-        let (step, field) = (&moment.record.steps[moment.step], if let Target::Slot(_, field) = target { field } else { 0 });
+        let (step, field) =
+            (&moment.record.steps[moment.step], if let Target::Slot(_, field) = target { field } else { 0 });
         match self {
             Self::Unknown => Fitness::Wrong,
             Self::Kind(kind) => (step.kind == *kind).into(),
             Self::Term(term) => (moment.term(*term) == moment.fields[field]).into(),
-            Self::New if step.unseen >> (field - moment.record.lexicon.arguments[step.input].len()) & 1 == 1 => Fitness::Right,
-            Self::New if !moment.record.lexicon.is_lenient => Fitness::Wrong,
-            Self::New if moment.histories.iter().any(|history| history.at(moment.step).contains(&moment.fields[field])) => Fitness::Wrong,
-            Self::New => Fitness::Weak,
-            Self::Pick(which, rows, column) => {
-                moment.pick(*which, moment.rows(rows), |row| *row).is_some_and(|row| row[usize::from(*column)] == moment.fields[field]).into()
+            Self::New
+                if step.unseen >> (field - moment.record.lexicon.arguments[step.input].len()) & 1 == 1 =>
+            {
+                Fitness::Right
             }
-            Self::Number(measure, offset) => (measure.at(moment).saturating_add(*offset) == moment.fields[field]).into(),
+            Self::New if !moment.record.lexicon.is_lenient => Fitness::Wrong,
+            Self::New
+                if moment
+                    .histories
+                    .iter()
+                    .any(|history| history.at(moment.step).contains(&moment.fields[field])) =>
+            {
+                Fitness::Wrong
+            }
+            Self::New => Fitness::Weak,
+            Self::Pick(which, rows, column) => moment
+                .pick(*which, moment.rows(rows), |row| *row)
+                .is_some_and(|row| row[usize::from(*column)] == moment.fields[field])
+                .into(),
+            Self::Number(measure, offset) => {
+                (measure.at(moment).saturating_add(*offset) == moment.fields[field]).into()
+            }
             Self::List(rows, item, order) => list_fitness(moment, rows, item, *order),
         }
     }
@@ -62,14 +77,23 @@ impl Answer {
         match self {
             Self::Unknown | Self::Kind(_) | Self::New => 0.0,
             Self::Term(term) => term.bits(),
-            Self::Pick(which, rows, _) => 2.0 * DETAIL_BITS + which.bits() + rows.bits(),
-            Self::Number(measure, offset) => 1.5 * DETAIL_BITS + measure.bits() + f64::from(*offset != 0) + number_bits(*offset),
+            // A row that one demand finds needs no second.
+            Self::Pick(which, rows, _) => {
+                DETAIL_BITS * (2.0 + rows.pattern.len().saturating_sub(1) as f64 / 4.0)
+                    + which.bits()
+                    + rows.bits()
+            }
+            Self::Number(measure, offset) => {
+                1.5 * DETAIL_BITS + measure.bits() + f64::from(*offset != 0) + number_bits(*offset)
+            }
             Self::List(rows, _, order) => {
-                rows.bits() + DETAIL_BITS * match order {
-                    Order::Forwards => 0.0,
-                    Order::Backwards => 0.5,
-                    Order::Rising(_) | Order::Falling(_) | Order::Any => 2.0,
-                }
+                rows.bits()
+                    + DETAIL_BITS
+                        * match order {
+                            Order::Forwards => 0.0,
+                            Order::Backwards => 0.5,
+                            Order::Rising(_) | Order::Falling(_) | Order::Any => 2.0,
+                        }
             }
         }
     }
@@ -90,8 +114,12 @@ fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> F
     if moment.rows(rows).count() != listed.len() {
         return Fitness::Wrong;
     }
-    let is = |row: &[Cell], own: &[Cell]| item.iter().zip(own).all(|(&term, &value)| Moment { bound: row, ..*moment }.term(term) == value);
-    let in_order = |rows: &mut dyn Iterator<Item = &[Cell]>| rows.zip(listed.clone()).all(|(row, own)| is(row, own)).into();
+    let is = |row: &[Cell], own: &[Cell]| {
+        item.iter().zip(own).all(|(&term, &value)| Moment { bound: row, ..*moment }.term(term) == value)
+    };
+    let in_order = |rows: &mut dyn Iterator<Item = &[Cell]>| {
+        rows.zip(listed.clone()).all(|(row, own)| is(row, own)).into()
+    };
     let sorted = |column: usize, sign: Cell| {
         let mut rows: Vec<&[Cell]> = moment.rows(rows).collect();
         rows.sort_by_key(|row| row[column].saturating_mul(sign));
@@ -106,7 +134,9 @@ fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> F
         Order::Any if !moment.record.lexicon.is_lenient => Fitness::Wrong,
         Order::Any => {
             let mut left: Vec<&[Cell]> = moment.rows(rows).collect();
-            let mut taken = listed.clone().map(|own| left.iter().position(|row| is(row, own)).map(|at| left.swap_remove(at)));
+            let mut taken = listed
+                .clone()
+                .map(|own| left.iter().position(|row| is(row, own)).map(|at| left.swap_remove(at)));
             Fitness::from(taken.all(|row| row.is_some())).min(Fitness::Weak)
         }
     }

@@ -19,7 +19,8 @@ const WEAKEST_BOUND: f64 = 0.5;
 impl Session {
     /// The random runs that the next hypothesis needs for its error bound, and its number among those that got any.
     pub(crate) fn next_bound(&mut self, is_known: bool) -> (usize, u64) {
-        let (options, usual) = (&self.runner.options, if is_known { KNOWN_MODEL_ERROR_BOUND } else { LEARNED_ERROR_BOUND });
+        let (options, usual) =
+            (&self.runner.options, if is_known { KNOWN_MODEL_ERROR_BOUND } else { LEARNED_ERROR_BOUND });
         let bound = options.error_bound.unwrap_or((usual / options.effort).min(WEAKEST_BOUND));
         self.attempts += 1;
         (random_runs::needed(bound, self.attempts), self.attempts)

@@ -14,7 +14,12 @@ impl DataSession<'_> {
     /// Whether `model` passes all tests. If it does, the statistics say what they showed.
     ///
     /// A model that `is_known` has been tested before, so it gets fewer random runs.
-    pub(super) fn judge(&mut self, model: &DataModel, rivals: &[DataModel], is_known: bool) -> Result<bool, Stop> {
+    pub(super) fn judge(
+        &mut self,
+        model: &DataModel,
+        rivals: &[DataModel],
+        is_known: bool,
+    ) -> Result<bool, Stop> {
         let before = self.session.runner.stats.tests;
         self.session.runner.stats.mark_stopped(String::new());
         let passes = self.stages(model, rivals, is_known);
@@ -22,7 +27,8 @@ impl DataSession<'_> {
         if passes? {
             self.ungiven_id().map_or(Ok(()), Err)?;
             self.check_reset()?;
-            (self.session.runner.stats.verdict, self.session.runner.stats.evidence) = (Verdict::Tested, self.evidence());
+            (self.session.runner.stats.verdict, self.session.runner.stats.evidence) =
+                (Verdict::Tested, self.evidence());
             return Ok(true);
         }
         Ok(false)
@@ -37,11 +43,12 @@ impl DataSession<'_> {
         if !self.is_close {
             return Ok(false);
         }
-        let (mut survey, effort) = (Survey::new(model, &self.runs, self.rng.fork()), self.session.runner.options.effort);
+        let (mut survey, effort) =
+            (Survey::new(model, &self.runs, self.rng.fork()), self.session.runner.options.effort);
         let passes = self.passes(model, survey.exploring(effort))?
+            && self.passes_as_machine(model)?
             && self.passes(model, survey.separating(rivals, &self.session.watch())?)?
             && self.passes(model, survey.filling())?
-            && self.passes_as_machine(model)?
             && self.passes_random_runs(model, is_known)?;
         if passes {
             self.session.runner.stats.cover(survey.coverage());
@@ -78,9 +85,14 @@ impl DataSession<'_> {
 
     /// Runs `tests` until a few have failed.
     pub(super) fn passes(&mut self, model: &DataModel, tests: Vec<Vec<Step>>) -> Result<bool, Stop> {
-        let (tests, mut failures): (Vec<_>, _) = (tests.into_iter().map(|test| self.playable(Some(model), test)).collect(), 0);
+        let (tests, mut failures): (Vec<_>, _) =
+            (tests.into_iter().map(|test| self.playable(Some(model), test)).collect(), 0);
         for batch in tests.chunks(self.session.batch_size()) {
-            failures += self.run(batch, Some(model))?.iter().filter(|run| model.first_difference(run).is_some()).count();
+            failures += self
+                .run(batch, Some(model))?
+                .iter()
+                .filter(|run| model.first_difference(run).is_some())
+                .count();
             if failures >= FAILURES {
                 break;
             }
@@ -92,7 +104,10 @@ impl DataSession<'_> {
     pub(super) fn shortened(&mut self, model: &DataModel, run: &Run, tests: u64) -> Result<Run, Stop> {
         let wrong = |run: &Run| model.first_difference(run).map(|last| run.prefix(last + 1));
         let Some(mut short) = wrong(run) else { return Ok(run.clone()) };
-        let (tests, steps) = (self.session.runner.stats.tests + tests, self.session.runner.stats.steps + tests * SHORTENING_STEPS);
+        let (tests, steps) = (
+            self.session.runner.stats.tests + tests,
+            self.session.runner.stats.steps + tests * SHORTENING_STEPS,
+        );
         let mut attempt = |cut: Vec<Step>| {
             if self.session.runner.stats.tests >= tests || self.session.runner.stats.steps >= steps {
                 return Ok::<_, Stop>(Cut::Spent);
@@ -105,10 +120,18 @@ impl DataSession<'_> {
         let mut test = run.test[..=model.first_difference(run).unwrap_or(0)].to_vec();
         let last = &run.exchanges[test.len() - 1];
         let is_related = |own: &coala_signature::Exchange| {
-            let shared = |value| last.input.arguments.contains(value) || last.output.spelt().contains(&value.to_string());
-            own.input.arguments.is_empty() || own.input.arguments.iter().chain(own.output.given.iter().map(|id| &id.1)).any(shared)
+            let shared = |value| {
+                last.input.arguments.contains(value) || last.output.spelt().contains(&value.to_string())
+            };
+            own.input.arguments.is_empty()
+                || own.input.arguments.iter().chain(own.output.given.iter().map(|id| &id.1)).any(shared)
         };
-        let related: Vec<Step> = test.iter().zip(&run.exchanges).filter(|(_, own)| is_related(own)).map(|(step, _)| step.clone()).collect();
+        let related: Vec<Step> = test
+            .iter()
+            .zip(&run.exchanges)
+            .filter(|(_, own)| is_related(own))
+            .map(|(step, _)| step.clone())
+            .collect();
         if related.len() < test.len()
             && let Cut::Fails(shorter) = attempt(related)?
         {
@@ -122,9 +145,13 @@ impl DataSession<'_> {
     fn evidence(&self) -> String {
         let stats = &self.session.runner.stats;
         let mut evidence = format!("no difference in {} tests", stats.tests + stats.resumed_tests);
-        evidence.extend((!self.user_tests.is_empty()).then(|| format!(", your {} traces among them", self.user_tests.len())));
+        evidence.extend(
+            (!self.user_tests.is_empty())
+                .then(|| format!(", your {} traces among them", self.user_tests.len())),
+        );
         evidence += &format!("; {} near misses ruled out", stats.near_misses.unwrap_or(0));
-        evidence.extend(stats.highest_count.map(|highest| format!("; tables and counts filled up to {highest}")));
+        evidence
+            .extend(stats.highest_count.map(|highest| format!("; tables and counts filled up to {highest}")));
         evidence
     }
 }

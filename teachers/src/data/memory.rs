@@ -23,14 +23,23 @@ pub(super) fn alike(one: &Output, other: &Output) -> bool {
     let pieces = |own: &Output, other: &Output| {
         let text = own.spelt();
         let piece = |word: std::ops::Range<usize>| {
-            let is_shared = |id| other.aliases.iter().any(|(span, same)| same == id && other.spelt()[span.clone()] != text[word.clone()]);
-            own.aliases.iter().find(|(span, id)| *span == word && is_shared(id)).map_or(text[word.clone()].to_owned(), |(_, id)| id.1.to_string())
+            let is_shared = |id| {
+                other
+                    .aliases
+                    .iter()
+                    .any(|(span, same)| same == id && other.spelt()[span.clone()] != text[word.clone()])
+            };
+            own.aliases
+                .iter()
+                .find(|(span, id)| *span == word && is_shared(id))
+                .map_or(text[word.clone()].to_owned(), |(_, id)| id.1.to_string())
         };
         let mut pieces: Vec<String> = words(text).map(piece).collect();
         pieces.sort();
         (pieces, text.chars().filter(|&c| !coala_signature::is_wordy(c)).collect::<String>())
     };
-    one.text == other.text || one.text.is_some() == other.text.is_some() && pieces(one, other) == pieces(other, one)
+    one.text == other.text
+        || one.text.is_some() == other.text.is_some() && pieces(one, other) == pieces(other, one)
 }
 
 impl Memory {
@@ -44,7 +53,8 @@ impl Memory {
             node = *self.edges.entry((node, input.clone())).or_insert(self.ballots.len());
             self.ballots.resize(self.ballots.len().max(node + 1), Vec::new());
             let ballots = &mut self.ballots[node];
-            self.contradictions += u64::from(ballots.first().is_some_and(|(leader, _)| !alike(leader, output)));
+            self.contradictions +=
+                u64::from(ballots.first().is_some_and(|(leader, _)| !alike(leader, output)));
             match ballots.iter_mut().find(|(own, _)| alike(own, output)) {
                 Some((_, votes)) => *votes += 1,
                 None => ballots.push((output.clone(), 1)),
@@ -56,7 +66,13 @@ impl Memory {
     /// The settled beginning of `test`, and the votes on the step that is open, if one is.
     ///
     /// What `model` predicts needs no lead, since noise seldom hits on just that.
-    pub fn lookup(&self, signature: &Signature, test: &[Step], ends_at_refusal: bool, model: Option<&DataModel>) -> (Run, Option<&[(Output, u32)]>) {
+    pub fn lookup(
+        &self,
+        signature: &Signature,
+        test: &[Step],
+        ends_at_refusal: bool,
+        model: Option<&DataModel>,
+    ) -> (Run, Option<&[(Output, u32)]>) {
         let (mut run, mut node, mut handout) = (Run::default(), 0, Handout::default());
         let mut foresight = model.filter(|_| self.contradictions > 0).map(|model| (model, model.initial()));
         for step in test {
@@ -64,8 +80,15 @@ impl Memory {
             let Some(&next) = self.edges.get(&(node, input.clone())) else { return (run, Some(&[])) };
             let (ballots, (output, most)) = (&self.ballots[next], &self.ballots[next][0]);
             let others: u32 = ballots[1..].iter().map(|(_, votes)| votes).sum();
-            let is_foreseen = foresight.as_mut().is_some_and(|(model, state)| output.agrees(model.react(state, &input, Some(output)).output.as_deref()));
-            let is_settled = self.contradictions == 0 || if is_foreseen { *most > others } else { *most >= (others + self.lead).max(MAJORITY * others) };
+            let is_foreseen = foresight.as_mut().is_some_and(|(model, state)| {
+                output.agrees(model.react(state, &input, Some(output)).output.as_deref())
+            });
+            let is_settled = self.contradictions == 0
+                || if is_foreseen {
+                    *most > others
+                } else {
+                    *most >= (others + self.lead).max(MAJORITY * others)
+                };
             run.test.push(step.clone());
             run.exchanges.push(Exchange { input, output: output.clone() });
             if !is_settled {
@@ -81,7 +104,10 @@ impl Memory {
 
     /// Whether `run` has been made twice.
     pub fn is_confirmed(&self, run: &Run) -> bool {
-        let end = run.exchanges.iter().try_fold(0, |node, exchange| self.edges.get(&(node, exchange.input.clone())).copied());
+        let end = run
+            .exchanges
+            .iter()
+            .try_fold(0, |node, exchange| self.edges.get(&(node, exchange.input.clone())).copied());
         end.and_then(|node| self.ballots[node].first()).is_some_and(|(_, votes)| *votes > 1)
     }
 
@@ -92,7 +118,13 @@ impl Memory {
 
     /// The share of all answers that were outvoted, if any were.
     pub fn noise(&self) -> Option<f64> {
-        let votes = |skipped: usize| self.ballots.iter().flat_map(|own| own.iter().skip(skipped)).map(|(_, votes)| f64::from(*votes)).sum::<f64>();
+        let votes = |skipped: usize| {
+            self.ballots
+                .iter()
+                .flat_map(|own| own.iter().skip(skipped))
+                .map(|(_, votes)| f64::from(*votes))
+                .sum::<f64>()
+        };
         (self.contradictions > 0).then(|| votes(1) / votes(0))
     }
 }

@@ -34,15 +34,30 @@ impl<'a> DataSession<'a> {
     fn new(session: &'a mut Session) -> Result<Self, Error> {
         let signature = session.signature();
         if !session.can_reset() || session.runner.options.yes_no {
-            return Err(Error::Options("tables can be learned and tested only with a reset, and not from yes-no answers".to_owned()));
+            return Err(Error::Options(
+                "tables can be learned and tested only with a reset, and not from yes-no answers".to_owned(),
+            ));
         }
         let test = |(index, lines): (usize, &Vec<String>)| {
             let inputs = lines.iter().map(|line| signature.input(line)).collect::<Result<Vec<_>, _>>();
-            inputs.map(coala_signature::Step::all_of).map_err(|error| Error::Options(format!("trace {}: {error}", index + 1)))
+            inputs
+                .map(coala_signature::Step::all_of)
+                .map_err(|error| Error::Options(format!("trace {}: {error}", index + 1)))
         };
-        let user_tests = session.runner.options.traces.iter().enumerate().map(test).collect::<Result<_, _>>()?;
-        let (memory, rng) = (Memory::new(session.runner.options.retries), Rng::with_seed(session.runner.options.seed));
-        Ok(Self { session, signature, memory, runs: Vec::new(), listed: FxHashSet::default(), user_tests, rng, is_close: false })
+        let user_tests =
+            session.runner.options.traces.iter().enumerate().map(test).collect::<Result<_, _>>()?;
+        let (memory, rng) =
+            (Memory::new(session.runner.options.retries), Rng::with_seed(session.runner.options.seed));
+        Ok(Self {
+            session,
+            signature,
+            memory,
+            runs: Vec::new(),
+            listed: FxHashSet::default(),
+            user_tests,
+            rng,
+            is_close: false,
+        })
     }
 
     /// Calls `work` again whenever earlier answers are revised. The same tests then come again, and are mostly known.
@@ -84,8 +99,14 @@ impl DataTeacher for DataSession<'_> {
         self.outside(|this| {
             let (is_first, tests) = (this.runs.len() <= this.user_tests.len(), this.draw(runs, None));
             let runs = this.run(&tests, None)?;
-            runs.iter().take(if is_first { tuning::RECHECKED } else { 0 }).try_for_each(|run| this.recheck(run))
+            runs.iter()
+                .take(if is_first { tuning::RECHECKED } else { 0 })
+                .try_for_each(|run| this.recheck(run))
         })
+    }
+
+    fn ask(&mut self, tests: &[Vec<coala_signature::Step>]) -> Result<(), Stop> {
+        self.outside(|this| this.run(tests, None).map(drop))
     }
 
     fn accepts(&mut self, model: &DataModel, rivals: &[DataModel]) -> Result<bool, Stop> {
@@ -97,7 +118,8 @@ impl DataTeacher for DataSession<'_> {
     fn narrow(&mut self, model: &DataModel, run: &Run, tests: u64) -> Result<(), Stop> {
         self.outside(|this| {
             let witness = this.shortened(model, run, tests)?.test;
-            let variations: Vec<_> = (0..tuning::VARIATIONS).map(|_| vary(&this.signature, &witness, &mut this.rng)).collect();
+            let variations: Vec<_> =
+                (0..tuning::VARIATIONS).map(|_| vary(&this.signature, &witness, &mut this.rng)).collect();
             this.run(&variations, Some(model)).map(drop)
         })
     }

@@ -20,11 +20,14 @@ impl DataSession<'_> {
     fn read(signature: &coala_lts_core::Signature, mask: &crate::Mask, test: &[Step], said: &[Said]) -> Run {
         let (mut naming, mut handout) = (Naming::new(signature), Handout::default());
         let exchange = |(step, said): (&Step, &Said)| {
-            let (input, output) = (handout.resolve(signature, step), match said {
-                Said::Output(text) => naming.output(&mask.apply(text.clone())),
-                Said::Ok => naming.output("ok"),
-                Said::No => Output::default(),
-            });
+            let (input, output) = (
+                handout.resolve(signature, step),
+                match said {
+                    Said::Output(text) => naming.output(&mask.apply(text.clone())),
+                    Said::Ok => naming.output("ok"),
+                    Said::No => Output::default(),
+                },
+            );
             handout.note(step, &output.given);
             Exchange { input, output }
         };
@@ -32,21 +35,39 @@ impl DataSession<'_> {
     }
 
     /// Runs each test once on the system, past the cache. One that `keep` likes goes to the journal and the vote.
-    pub(super) fn execute(&mut self, tests: &[&[Step]], keep: impl Fn(&Run) -> bool) -> Result<Vec<Run>, Stop> {
+    pub(super) fn execute(
+        &mut self,
+        tests: &[&[Step]],
+        keep: impl Fn(&Run) -> bool,
+    ) -> Result<Vec<Run>, Stop> {
         let (signature, mask) = (&self.signature, self.session.runner.mask.clone());
         let entry = |test: &[Step], said: &[Said]| {
             let run = Self::read(signature, &mask, test, said);
-            keep(&run).then(|| Entry { inputs: run.exchanges.into_iter().map(|exchange| exchange.input).collect(), said: said.to_vec() })
+            keep(&run).then(|| Entry {
+                inputs: run.exchanges.into_iter().map(|exchange| exchange.input).collect(),
+                said: said.to_vec(),
+            })
         };
         let said = self.session.runner.send(tests, entry);
         self.session.notify();
-        let runs: Vec<Run> = tests.iter().zip(said?).map(|(test, said)| Self::read(&self.signature, &mask, test, &said)).collect();
-        if let Some(long) = runs.iter().flat_map(|run| &run.exchanges).find(|exchange| exchange.output.spelt().len() > MAX_REPLY) {
+        let runs: Vec<Run> = tests
+            .iter()
+            .zip(said?)
+            .map(|(test, said)| Self::read(&self.signature, &mask, test, &said))
+            .collect();
+        if let Some(long) = runs
+            .iter()
+            .flat_map(|run| &run.exchanges)
+            .find(|exchange| exchange.output.spelt().len() > MAX_REPLY)
+        {
             let line = self.signature.line(&long.input);
-            return Err(Stop::Unsuitable(format!("the reply to {line:?} is longer than the limit of {MAX_REPLY} bytes; shorten it, or hide most of it with --mask")));
+            return Err(Stop::Unsuitable(format!(
+                "the reply to {line:?} is longer than the limit of {MAX_REPLY} bytes; shorten it, or hide most of it with --mask"
+            )));
         }
         runs.iter().filter(|run| keep(run)).for_each(|run| self.memory.insert(run));
-        let before = std::mem::replace(&mut self.session.runner.stats.contradictions, self.memory.contradictions);
+        let before =
+            std::mem::replace(&mut self.session.runner.stats.contradictions, self.memory.contradictions);
         // From the first contradiction on, no answer counts until it is confirmed, the earlier ones included.
         if before == 0 && self.memory.contradictions > 0 { Err(Stop::Revised) } else { Ok(runs) }
     }
@@ -56,23 +77,40 @@ impl DataSession<'_> {
         let (ends, retries) = (self.session.ends_at_refusal(), self.session.runner.options.retries);
         for round in 0.. {
             self.session.watch().check()?;
-            let (runs, votes): (Vec<Run>, Vec<_>) = tests.iter().map(|test| self.memory.lookup(&self.signature, test, ends, model)).unzip();
-            let open: Vec<&[Step]> = tests.iter().zip(&votes).filter(|(_, votes)| votes.is_some()).map(|(test, _)| &test[..]).collect();
-            let disputes = runs.iter().zip(&votes).filter_map(|(run, votes)| Some((run, votes.filter(|votes| votes.len() > 1)?)));
-            let is_hopeless = |(_, votes): &(&Run, &[(Output, u32)])| retries == 0 || round > ROUNDS_PER_VOTE * (retries + 1) || votes.len() > 2 * LISTED;
+            let (runs, votes): (Vec<Run>, Vec<_>) =
+                tests.iter().map(|test| self.memory.lookup(&self.signature, test, ends, model)).unzip();
+            let open: Vec<&[Step]> = tests
+                .iter()
+                .zip(&votes)
+                .filter(|(_, votes)| votes.is_some())
+                .map(|(test, _)| &test[..])
+                .collect();
+            let disputes = runs
+                .iter()
+                .zip(&votes)
+                .filter_map(|(run, votes)| Some((run, votes.filter(|votes| votes.len() > 1)?)));
+            let is_hopeless = |(_, votes): &(&Run, &[(Output, u32)])| {
+                retries == 0 || round > ROUNDS_PER_VOTE * (retries + 1) || votes.len() > 2 * LISTED
+            };
             if let Some((run, votes)) = disputes.filter(is_hopeless).min_by_key(|(run, _)| run.test.len()) {
                 return Err(self.ungiven_id().unwrap_or_else(|| self.nondeterminism(run, votes)));
             } else if open.is_empty() {
-                self.runs.extend(runs.iter().filter(|run| self.listed.insert(FxBuildHasher.hash_one(&run.test))).cloned());
+                self.runs.extend(
+                    runs.iter().filter(|run| self.listed.insert(FxBuildHasher.hash_one(&run.test))).cloned(),
+                );
                 return Ok(runs);
             } else if round > 2 * ROUNDS_PER_VOTE * (retries + 1) {
                 break;
             }
             // An open step may hold up a whole batch, and a hopeless one should not cost a round of it each time.
-            let batch = if round > 0 { self.session.batch_size() * (1 + round as usize).pow(2) } else { open.len() };
+            let batch =
+                if round > 0 { self.session.batch_size() * (1 + round as usize).pow(2) } else { open.len() };
             self.execute(&open[..open.len().min(batch)], |_| true)?;
         }
-        Err(Stop::Fault("the system is nondeterministic: it hands out its ids otherwise on each run of one test".to_owned()))
+        Err(Stop::Fault(
+            "the system is nondeterministic: it hands out its ids otherwise on each run of one test"
+                .to_owned(),
+        ))
     }
 
     /// Makes `run` again, and so finds out if it was noise.
@@ -82,7 +120,11 @@ impl DataSession<'_> {
     }
 
     fn nondeterminism(&self, run: &Run, votes: &[(Output, u32)]) -> Stop {
-        let votes: Vec<String> = votes.iter().take(LISTED).map(|(output, votes)| format!("{:?} {votes}x", output.spelt())).collect();
+        let votes: Vec<String> = votes
+            .iter()
+            .take(LISTED)
+            .map(|(output, votes)| format!("{:?} {votes}x", output.spelt()))
+            .collect();
         Stop::Fault(format!(
             "the system is nondeterministic: it contradicted itself on the last step of this trace ({}); check that reset clears \
              all of its state, declare the ids that it hands out, and hide what else varies with --mask REGEX\n  trace: {:?}",
@@ -111,12 +153,17 @@ impl DataSession<'_> {
     /// Takes in the journal's runs, and makes a few of them again.
     pub(super) fn resume(&mut self) -> Result<(), Stop> {
         let (entries, runner) = (std::mem::take(&mut self.session.runner.journaled), &self.session.runner);
-        let runs: Vec<Run> = entries.into_iter().map(|entry| Self::read(&self.signature, &runner.mask, &Step::all_of(entry.inputs), &entry.said)).collect();
+        let runs: Vec<Run> = entries
+            .into_iter()
+            .map(|entry| Self::read(&self.signature, &runner.mask, &Step::all_of(entry.inputs), &entry.said))
+            .collect();
         runs.iter().for_each(|run| self.memory.insert(run));
         self.session.runner.stats.contradictions = self.memory.contradictions;
         let advice = "the system has changed since the journal was written, which is kept as it is; pass --fresh to start anew, \
                       with --from and the old model to save tests";
-        runs.iter().step_by(runs.len().div_ceil(RESUMED).max(1)).try_for_each(|run| self.expect_again(run, false, advice))
+        runs.iter()
+            .step_by(runs.len().div_ceil(RESUMED).max(1))
+            .try_for_each(|run| self.expect_again(run, false, advice))
     }
 
     /// Makes a few runs on newly started processes.
@@ -124,21 +171,31 @@ impl DataSession<'_> {
         let advice = "reset does not restore the initial state: a newly started process answers otherwise than one that was \
                       reset; make reset clear everything, and pass --fresh";
         let runs: Vec<Run> = self.runs.iter().rev().take(RENEWED).cloned().collect();
-        runs.iter().try_for_each(|run| if self.session.runner.pool.renew() { self.expect_again(run, true, advice) } else { Ok(()) })
+        runs.iter().try_for_each(|run| {
+            if self.session.runner.pool.renew() { self.expect_again(run, true, advice) } else { Ok(()) }
+        })
     }
 
     /// Fails if a step of `run` gets another reply now, so often in a row that it is no noise.
     fn expect_again(&mut self, run: &Run, renews: bool, advice: &str) -> Result<(), Stop> {
         let (known, _) = self.memory.lookup(&self.signature, &run.test, self.session.ends_at_refusal(), None);
         let changes = |now: &Run| -> Vec<usize> {
-            now.exchanges.iter().zip(&known.exchanges).enumerate().filter(|(_, (now, known))| !alike(&now.output, &known.output)).map(|(at, _)| at).collect()
+            now.exchanges
+                .iter()
+                .zip(&known.exchanges)
+                .enumerate()
+                .filter(|(_, (now, known))| !alike(&now.output, &known.output))
+                .map(|(at, _)| at)
+                .collect()
         };
         let (mut lasting, mut now): (Vec<usize>, _) = ((0..known.test.len()).collect(), Run::default());
         for tried in 0..=self.session.runner.options.retries as usize {
             if renews && tried > 0 {
                 // Its noise may come from a fixed seed, so a few steps shift that first.
                 self.session.runner.pool.renew();
-                self.execute(&[&known.test[..tried.min(known.test.len())]], |_| false).map(drop).or_else(|stop| if stop == Stop::Revised { Ok(()) } else { Err(stop) })?;
+                self.execute(&[&known.test[..tried.min(known.test.len())]], |_| false)
+                    .map(drop)
+                    .or_else(|stop| if stop == Stop::Revised { Ok(()) } else { Err(stop) })?;
             }
             now = self.execute(&[&known.test], |now| changes(now).is_empty())?.remove(0);
             lasting.retain(|step| changes(&now).contains(step));
@@ -148,6 +205,8 @@ impl DataSession<'_> {
         }
         let (step, trace) = (lasting[0], known.prefix(lasting[0] + 1).lines(&self.signature));
         let [before, after] = [&known, &now].map(|run| run.exchanges[step].output.spelt());
-        Err(Stop::Fault(format!("{advice}\n  trace: {trace:?}\n  its last step gave {before:?}, and now gives {after:?}")))
+        Err(Stop::Fault(format!(
+            "{advice}\n  trace: {trace:?}\n  its last step gave {before:?}, and now gives {after:?}"
+        )))
     }
 }

@@ -17,11 +17,15 @@ impl Deviation {
     #[doc(hidden)]
     pub fn of_run(model: &DataModel, run: &Run) -> Self {
         let mut state = model.initial();
-        let answers = run.exchanges.iter().map(|exchange| (exchange, model.react(&mut state, &exchange.input, Some(&exchange.output))));
+        let answers = run
+            .exchanges
+            .iter()
+            .map(|exchange| (exchange, model.react(&mut state, &exchange.input, Some(&exchange.output))));
         let (mut expected, mut got, mut at_fault) = Default::default();
         if let Some((exchange, answer)) = answers.fold(None, |_, last| Some(last)) {
             at_fault = vec![format!("the rule `{}`", model.explain(exchange.input.template, answer.rule))];
-            (expected, got) = (answer.output.unwrap_or_else(|| "no".to_owned()), exchange.output.spelt().to_owned());
+            (expected, got) =
+                (answer.output.unwrap_or_else(|| "no".to_owned()), exchange.output.spelt().to_owned());
         }
         Self { trace: run.lines(model.signature()), expected, got, at_fault }
     }
@@ -29,9 +33,15 @@ impl Deviation {
 
 impl Session {
     /// Runs `learner` to its end. `earlier` is tested first, and stands if it passes.
-    pub(crate) fn learn_data(&mut self, earlier: Option<&DataModel>, learner: DataLearner<'_>) -> Result<AnyModel, Stop> {
+    pub(crate) fn learn_data(
+        &mut self,
+        earlier: Option<&DataModel>,
+        learner: DataLearner<'_>,
+    ) -> Result<AnyModel, Stop> {
         let mut data = DataSession::new(self).map_err(|error| Stop::Unsuitable(error.to_string()))?;
-        let earlier = earlier.and_then(|model| model.over(&data.signature)).filter(|model| model.has_outputs() == data.has_outputs());
+        let earlier = earlier
+            .and_then(|model| model.over(&data.signature))
+            .filter(|model| model.has_outputs() == data.has_outputs());
         let model = data.until_settled(|data| {
             if let Some(model) = &earlier {
                 data.propose(model);
@@ -52,13 +62,19 @@ impl Session {
     /// Tests the system against a model with data, over the model's inputs. It keeps no journal.
     #[doc(hidden)]
     pub fn test_data(mut self, model: &TableModel) -> Result<Tested, Error> {
-        let (start, left_out) = (Instant::now(), self.restrict(model.data().signature(), model.data().has_outputs())?);
+        let (start, left_out) =
+            (Instant::now(), self.restrict(model.data().signature(), model.data().has_outputs())?);
         self.runner.stats.resize(model.size());
         let mut data = DataSession::new(&mut self)?;
         let result = data.until_settled(|data| data.deviation(model.data()));
         data.session.runner.stats.noise = data.memory.noise();
         let stop = result.as_ref().err().cloned();
-        Ok(Tested { deviation: result.ok().flatten(), stats: self.finish(start, stop.as_ref()), stop, left_out })
+        Ok(Tested {
+            deviation: result.ok().flatten(),
+            stats: self.finish(start, stop.as_ref()),
+            stop,
+            left_out,
+        })
     }
 
     /// Runs whole input lines once, and returns the answers up to the first refusal. Ids have their stable names, and
@@ -77,14 +93,16 @@ impl Session {
 
 impl DataSession<'_> {
     fn wrong_runs(&self, model: &DataModel) -> Vec<Run> {
-        let mut wrong: Vec<Run> = self.runs.iter().filter_map(|run| Some(run.prefix(model.first_difference(run)? + 1))).collect();
+        let mut wrong: Vec<Run> =
+            self.runs.iter().filter_map(|run| Some(run.prefix(model.first_difference(run)? + 1))).collect();
         wrong.sort_by_key(|run| run.test.len());
         wrong
     }
 
     fn deviation(&mut self, model: &DataModel) -> Result<Option<Deviation>, Stop> {
         let judged = self.judge(model, &[], true);
-        let Some(run) = self.wrong_runs(model).into_iter().next().filter(|_| judged != Err(Stop::Revised)) else {
+        let Some(run) = self.wrong_runs(model).into_iter().next().filter(|_| judged != Err(Stop::Revised))
+        else {
             return judged.map(|_| None);
         };
         // A budget that runs out only leaves the run longer.
@@ -99,7 +117,8 @@ impl DataSession<'_> {
         self.propose(model);
         self.ungiven_id().map_or(Ok(()), Err)?;
         let tests = self.draw(MEASURING_RUNS, Some(model));
-        let right = self.run(&tests, Some(model))?.iter().filter(|run| model.first_difference(run).is_none()).count();
+        let right =
+            self.run(&tests, Some(model))?.iter().filter(|run| model.first_difference(run).is_none()).count();
         let (mut shown, mut inputs) = (Vec::new(), Vec::new());
         for run in self.wrong_runs(model) {
             let input = run.test.last().map(|step| step.template);
@@ -112,7 +131,8 @@ impl DataSession<'_> {
         shown.dedup();
         let stats = &mut self.session.runner.stats;
         stats.mark_stopped(format!("no model that was found explains every reply; this one gets {right} of {MEASURING_RUNS} fresh runs right"));
-        (stats.verdict, stats.accuracy, stats.wrong_runs) = (Verdict::Approximate, Some(right as f64 / MEASURING_RUNS as f64), shown);
+        (stats.verdict, stats.accuracy, stats.wrong_runs) =
+            (Verdict::Approximate, Some(right as f64 / MEASURING_RUNS as f64), shown);
         Ok(())
     }
 }

@@ -30,11 +30,19 @@ impl Outputs {
                 suspects.extend(Some(input).filter(|input| !suspects.contains(input)));
             }
         }
-        suspects.into_iter().try_for_each(|input| examine(runner, input, test, replies, &mut self.has_endless_numbers))
+        suspects
+            .into_iter()
+            .try_for_each(|input| examine(runner, input, test, replies, &mut self.has_endless_numbers))
     }
 }
 
-fn examine(runner: &mut Runner, input: Action, test: &[Action], replies: &[Reply], are_numbers: &mut bool) -> Result<(), Stop> {
+fn examine(
+    runner: &mut Runner,
+    input: Action,
+    test: &[Action],
+    replies: &[Reply],
+    are_numbers: &mut bool,
+) -> Result<(), Stop> {
     let mut seen = FxHashSet::default();
     let new: Vec<usize> =
         (0..replies.len()).filter(|&at| test[at] == input && seen.insert(replies[at])).collect();
@@ -51,7 +59,8 @@ fn examine(runner: &mut Runner, input: Action, test: &[Action], replies: &[Reply
         }
     }
     let frame = |reply: Reply| runner.spell(reply).replace(|c: char| c.is_ascii_digit() || c == '-', "");
-    *are_numbers = outputs.windows(2).rev().take(SUSPICIOUS).all(|pair| frame(pair[0]) == frame(pair[1])) && outputs.len() > 2;
+    *are_numbers = outputs.windows(2).rev().take(SUSPICIOUS).all(|pair| frame(pair[0]) == frame(pair[1]))
+        && outputs.len() > 2;
     Err(Stop::Fault(format!(
         "the outputs of the input {:?} never repeat: one run gave {} different ones, such as {:?} and {:?}; \
          hide the part that varies with --mask REGEX, such as --mask '[0-9]+'",

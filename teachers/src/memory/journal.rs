@@ -47,7 +47,8 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub fn of(test: &[Action], said: &[Said]) -> Self {
-        let inputs = test[..said.len()].iter().map(|action| Input { template: action.index(), arguments: Vec::new() });
+        let inputs =
+            test[..said.len()].iter().map(|action| Input { template: action.index(), arguments: Vec::new() });
         Self { inputs: inputs.collect(), said: said.to_vec() }
     }
 
@@ -124,8 +125,7 @@ impl Journal {
             }
             None => {
                 let version = if interface.signature.has_parameters() { VERSION } else { 1 };
-                let header =
-                    Header { format: FORMAT.to_owned(), version, greeting: Greeting::of(interface) };
+                let header = Header { format: FORMAT.to_owned(), version, greeting: Greeting::of(interface) };
                 file.set_len(0).and_then(|()| write_line(&file, &header)).map_err(io)?;
             }
         }
@@ -135,7 +135,8 @@ impl Journal {
     pub(crate) fn append(&mut self, Entry { inputs, said }: &Entry) -> Result<(), Stop> {
         let mut run = Run::default();
         if inputs.iter().any(|input| !input.arguments.is_empty()) {
-            run.arguments = inputs.iter().map(|input| input.arguments.iter().map(Value::to_string).collect()).collect();
+            run.arguments =
+                inputs.iter().map(|input| input.arguments.iter().map(Value::to_string).collect()).collect();
         }
         for (position, (input, said)) in inputs.iter().zip(said).enumerate() {
             run.steps.push(self.positions[input.template]);
@@ -180,7 +181,8 @@ fn read_header(line: &[u8]) -> Result<Interface, String> {
 
 /// The system's action for each of the journal's.
 fn align(stored: &Interface, current: &Interface) -> Result<Trace, String> {
-    let same_kind = (stored.answers == Answers::Outputs) == (current.answers == Answers::Outputs) && stored.signature.parameters() == current.signature.parameters();
+    let same_kind = (stored.answers == Answers::Outputs) == (current.answers == Answers::Outputs)
+        && stored.signature.parameters() == current.signature.parameters();
     let actions = current.alphabet.trace(stored.alphabet.names()).ok();
     actions.filter(|actions| same_kind && actions.len() == current.alphabet.len()).ok_or_else(|| {
         "it was written for another alphabet than this system's; choose another folder, or pass --fresh"
@@ -199,7 +201,8 @@ fn read_run(line: &[u8], actions: &[Action], interface: &Interface) -> Option<En
         *said = Said::Output(outputs.next()?);
     }
     let input = |(at, action): (usize, &Action)| {
-        let arguments: Vec<Value> = run.arguments.get(at).into_iter().flatten().map(|text| Value::of(text)).collect();
+        let arguments: Vec<Value> =
+            run.arguments.get(at).into_iter().flatten().map(|text| Value::of(text)).collect();
         let is_whole = arguments.len() == interface.signature.templates()[action.index()].holes().len();
         is_whole.then_some(Input { template: action.index(), arguments })
     };

@@ -7,8 +7,8 @@ use super::history::History;
 use super::journal::{Entry, Journal};
 use super::yes_no::YesNoCache;
 use crate::{Error, Mask, Options, Stats};
-use coala_drivers::session::{Said, Stimulus};
 use coala_drivers::session::{Pool, quote};
+use coala_drivers::session::{Said, Stimulus};
 
 /// Rounds of one batch, beyond ten for each vote of the lead, after which an unsettled test is given up.
 const SPARE_ROUNDS: u32 = 70;
@@ -40,7 +40,8 @@ impl Runner {
         let (mask, mut outputs, mut resumed) = (Mask::new(&options.masks)?, Alphabet::default(), Vec::new());
         let refusal = pool.interface().answers.refusal();
         let mut cache = Cache::new(refusal, pool.ends_at_refusal(), options.retries);
-        let (has_data, mut journaled, masking) = (pool.interface().signature.has_parameters(), Vec::new(), mask.clone());
+        let (has_data, mut journaled, masking) =
+            (pool.interface().signature.has_parameters(), Vec::new(), mask.clone());
         pool.set_mask(Box::new(move |text| masking.apply(text)));
         let replay = |entry: Entry| {
             if !has_data {
@@ -62,7 +63,20 @@ impl Runner {
         };
         let cache = (!is_exact || !options.yes_no || journal.is_some()).then_some(cache);
         let (told, history) = Default::default();
-        Ok(Self { pool, options, stats, outputs, mask, cache, told, journal, resumed, journaled, history, is_exact })
+        Ok(Self {
+            pool,
+            options,
+            stats,
+            outputs,
+            mask,
+            cache,
+            told,
+            journal,
+            resumed,
+            journaled,
+            history,
+            is_exact,
+        })
     }
 
     /// Prepares for a learner that starts again.
@@ -187,17 +201,26 @@ impl Runner {
         tests: &[&[Action]],
         keep: impl Fn(&[Reply]) -> bool,
     ) -> Result<Vec<Vec<Reply>>, Stop> {
-        let (refusal, mask, mut outputs) = (self.pool.interface().answers.refusal(), self.mask.clone(), std::mem::take(&mut self.outputs));
+        let (refusal, mask, mut outputs) =
+            (self.pool.interface().answers.refusal(), self.mask.clone(), std::mem::take(&mut self.outputs));
         // Jobs finish in any order, so the outputs get their lasting numbers only afterwards.
-        let is_kept = |said: &[Said], outputs: &mut Alphabet| tests.len() > 1 || keep(&number(outputs, &mask, refusal, said));
+        let is_kept = |said: &[Said], outputs: &mut Alphabet| {
+            tests.len() > 1 || keep(&number(outputs, &mask, refusal, said))
+        };
         let has_journal = self.journal.is_some();
-        let said = self.send(tests, |test, said| (has_journal && is_kept(said, &mut outputs)).then(|| Entry::of(test, said)));
+        let said = self.send(tests, |test, said| {
+            (has_journal && is_kept(said, &mut outputs)).then(|| Entry::of(test, said))
+        });
         self.outputs = outputs;
         Ok(said?.iter().map(|said| number(&mut self.outputs, &mask, refusal, said)).collect())
     }
 
     /// Sends each test to the system within the budget, counts it, and journals what `entry` makes of it.
-    pub(crate) fn send<S: Stimulus>(&mut self, tests: &[&[S]], mut entry: impl FnMut(&[S], &[Said]) -> Option<Entry>) -> Result<Vec<Vec<Said>>, Stop> {
+    pub(crate) fn send<S: Stimulus>(
+        &mut self,
+        tests: &[&[S]],
+        mut entry: impl FnMut(&[S], &[Said]) -> Option<Entry>,
+    ) -> Result<Vec<Vec<Said>>, Stop> {
         let left = self.options.max_tests.map_or(u64::MAX, |limit| limit.saturating_sub(self.stats.tests));
         let allowed = &tests[..left.min(tests.len() as u64) as usize];
         let (mut results, mut failure) = (vec![Vec::new(); allowed.len()], None);
@@ -209,7 +232,9 @@ impl Runner {
             self.stats.failed_tests += attempts.failed;
             let stored = attempts.result.and_then(|said| {
                 // After a failed write the journal may end in a torn line, which has to stay its last.
-                if let Some((entry, mut journal)) = entry(test, &said).and_then(|entry| Some((entry, self.journal.take()?))) {
+                if let Some((entry, mut journal)) =
+                    entry(test, &said).and_then(|entry| Some((entry, self.journal.take()?)))
+                {
                     journal.append(&entry)?;
                     self.journal = Some(journal);
                 }

@@ -60,7 +60,9 @@ impl Session {
     pub fn test(mut self, model: &dyn Behaviour) -> Result<Tested, Error> {
         let (start, inputs, own) = (Instant::now(), model.alphabet().stimuli(), self.alphabet().clone());
         if self.signature().has_parameters() {
-            return Err(Error::Options("the system has parameters, and the model has none; give a model with data".to_owned()));
+            return Err(Error::Options(
+                "the system has parameters, and the model has none; give a model with data".to_owned(),
+            ));
         }
         let left_out = self.restrict(&Signature::new(inputs.clone()), model.alphabet().inputs().is_some())?;
         self.user_traces = read_traces(inputs, &self.runner.options)?;
@@ -84,14 +86,22 @@ impl Session {
     }
 
     /// From now on tests are over `signature`. Returns the system's inputs that it lacks.
-    pub(crate) fn restrict(&mut self, signature: &Signature, has_outputs: bool) -> Result<Vec<String>, Error> {
+    pub(crate) fn restrict(
+        &mut self,
+        signature: &Signature,
+        has_outputs: bool,
+    ) -> Result<Vec<String>, Error> {
         let (own, inputs) = (self.alphabet().clone(), signature.inputs());
         if self.runner.options.journal.is_some() {
             return Err(Error::Options("a test of a model keeps no journal; drop that option".to_owned()));
         } else if has_outputs != (self.answers() == Answers::Outputs) {
-            return Err(Error::Options("only one of the model and the system has outputs; give two of one kind".to_owned()));
+            return Err(Error::Options(
+                "only one of the model and the system has outputs; give two of one kind".to_owned(),
+            ));
         }
-        let actions = own.trace(inputs.names()).map_err(|error| Error::Options(format!("the model does not fit the system: {error}")))?;
+        let actions = own
+            .trace(inputs.names())
+            .map_err(|error| Error::Options(format!("the model does not fit the system: {error}")))?;
         self.runner.pool.restrict(signature.clone(), actions);
         Ok(own.names().iter().filter(|name| inputs.find(name).is_none()).cloned().collect())
     }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use coala_lts_core::{
-    Action, Alphabet, Answers, AnyModel, Behaviour, DataModel, Equivalence, Model, Reply, RuleModel, Signature, Stop,
-    Teacher, Trace, Watch,
+    Action, Alphabet, Answers, AnyModel, Behaviour, DataModel, Equivalence, Model, Reply, RuleModel,
+    Signature, Stop, Teacher, Trace, Watch,
 };
 use fastrand::Rng;
 
@@ -80,7 +80,11 @@ impl Session {
                 "the error bound must be below 1, and at least {LEAST_ERROR_BOUND}"
             )));
         }
-        let user_traces = if interface.signature.has_parameters() { Vec::new() } else { read_traces(&interface.alphabet, &options)? };
+        let user_traces = if interface.signature.has_parameters() {
+            Vec::new()
+        } else {
+            read_traces(&interface.alphabet, &options)?
+        };
         let rng = Rng::with_seed(options.seed ^ 0x7465_6163_6865_7273);
         let runner = Runner::new(pool, options, exact.is_some())?;
         Ok(Self {
@@ -122,18 +126,30 @@ impl Session {
     }
 
     /// The same for a learner that may return variables and rules.
-    pub fn learn_any(self, mut learner: impl FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>) -> Outcome<AnyModel> {
+    pub fn learn_any(
+        self,
+        mut learner: impl FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>,
+    ) -> Outcome<AnyModel> {
         self.learn_either(Some(&mut learner), None, None)
     }
 
     /// The same with a learner of `tables` too. That one learns where it is alone, where the system has parameters, and
     /// where a reply turns out to carry a number that keeps changing. An `earlier` model is tested before it starts.
     #[doc(hidden)]
-    pub fn learn_either(mut self, finite: Option<Learner<'_>>, tables: Option<DataLearner<'_>>, earlier: Option<&DataModel>) -> Outcome<AnyModel> {
-        let (start, advice) = (Instant::now(), "the system has parameters, which only tables can follow; use --algorithm auto");
-        let finite = finite.filter(|_| !self.signature().has_parameters()).map(|learner| self.learn_finite(learner));
+    pub fn learn_either(
+        mut self,
+        finite: Option<Learner<'_>>,
+        tables: Option<DataLearner<'_>>,
+        earlier: Option<&DataModel>,
+    ) -> Outcome<AnyModel> {
+        let (start, advice) =
+            (Instant::now(), "the system has parameters, which only tables can follow; use --algorithm auto");
+        let finite =
+            finite.filter(|_| !self.signature().has_parameters()).map(|learner| self.learn_finite(learner));
         let result = match (finite, tables) {
-            (Some(Err(Stop::Fault(_))), Some(tables)) if self.outputs.has_endless_numbers => self.learn_data(earlier, tables),
+            (Some(Err(Stop::Fault(_))), Some(tables)) if self.outputs.has_endless_numbers => {
+                self.learn_data(earlier, tables)
+            }
             (Some(result), _) => result,
             (None, Some(tables)) => self.learn_data(earlier, tables),
             (None, None) => Err(Stop::Unsuitable(advice.to_owned())),
@@ -150,7 +166,10 @@ impl Session {
     fn learn_finite(&mut self, learner: Learner<'_>) -> Result<AnyModel, Stop> {
         loop {
             let user_traces = self.user_traces.clone();
-            match changed::check(&mut self.runner).and_then(|()| self.run(&user_traces)).and_then(|_| learner(self)) {
+            match changed::check(&mut self.runner)
+                .and_then(|()| self.run(&user_traces))
+                .and_then(|_| learner(self))
+            {
                 Err(Stop::Revised) => self.runner.restart(),
                 result => return result,
             }

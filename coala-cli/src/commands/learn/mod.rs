@@ -100,7 +100,8 @@ impl Learn {
             object["changes"] = comparison.iter().map(|line| line.trim()).collect();
             lines.extend(comparison);
         }
-        let status = if learned.stats.verdict == Verdict::Approximate { Status::Budget } else { Status::Done };
+        let status =
+            if learned.stats.verdict == Verdict::Approximate { Status::Budget } else { Status::Done };
         print::result(json, &object, &lines).map(|()| status)
     }
 }

@@ -40,7 +40,9 @@ pub(super) fn parameters(line: &mut Cursor) -> Result<Vec<Parameter>, Mistake> {
 
 fn free_name(line: &mut Cursor, what: &str) -> Result<String, Mistake> {
     match line.peek(0).and_then(Token::name) {
-        Some(name) if is_keyword(name) => line.fail(format!("`{name}` is a word of the language; choose another name")),
+        Some(name) if is_keyword(name) => {
+            line.fail(format!("`{name}` is a word of the language; choose another name"))
+        }
         _ => line.name(what),
     }
 }
@@ -50,18 +52,30 @@ fn words(line: &mut Cursor) -> Result<Vec<String>, Mistake> {
 }
 
 fn columns(line: &mut Cursor, close: &str) -> Result<Vec<Column>, Mistake> {
-    let columns = line.list(",", |line| Ok(Column { name: line.name("a column's name")?, words: words(line)? }))?;
-    if columns.len() > MAX_COLUMNS || (1..columns.len()).any(|at| columns[..at].iter().any(|other| other.name == columns[at].name)) {
+    let columns =
+        line.list(",", |line| Ok(Column { name: line.name("a column's name")?, words: words(line)? }))?;
+    if columns.len() > MAX_COLUMNS
+        || (1..columns.len()).any(|at| columns[..at].iter().any(|other| other.name == columns[at].name))
+    {
         return line.fail(format!("a table has at most {MAX_COLUMNS} columns, each with a name of its own"));
     }
     line.expect(close).map(|()| columns)
 }
 
-pub(super) fn table(line: &mut Cursor, parameters: &[Parameter], earlier: &[Table]) -> Result<Table, Mistake> {
+pub(super) fn table(
+    line: &mut Cursor,
+    parameters: &[Parameter],
+    earlier: &[Table],
+) -> Result<Table, Mistake> {
     let is_variable = line.sees(0, "var");
     line.skip();
     let (start, name) = (line.clone(), free_name(line, "a name")?);
-    if earlier.iter().map(|table| &table.name).chain(parameters.iter().map(|parameter| &parameter.name)).any(|taken| *taken == name) {
+    if earlier
+        .iter()
+        .map(|table| &table.name)
+        .chain(parameters.iter().map(|parameter| &parameter.name))
+        .any(|taken| *taken == name)
+    {
         return start.fail(format!("the name {name:?} is declared twice; rename one"));
     }
     if !is_variable {
@@ -72,7 +86,11 @@ pub(super) fn table(line: &mut Cursor, parameters: &[Parameter], earlier: &[Tabl
     let mut columns = if line.eat("[") { columns(line, "]")? } else { Vec::new() };
     let words = words(line)?;
     // One word that names a parameter says what the variable holds.
-    let holds = |word: &str| parameters.iter().any(|parameter| word.strip_prefix(&parameter.name).is_some_and(|rest| !rest.contains(char::is_alphabetic)));
+    let holds = |word: &str| {
+        parameters.iter().any(|parameter| {
+            word.strip_prefix(&parameter.name).is_some_and(|rest| !rest.contains(char::is_alphabetic))
+        })
+    };
     columns.push(match &words[..] {
         [word] if holds(word) => Column { name: word.clone(), words: Vec::new() },
         _ => Column { name: name.clone(), words },

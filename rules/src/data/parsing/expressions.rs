@@ -41,11 +41,18 @@ impl<'a> Scope<'a> {
     }
 
     fn is_word(&self, name: &str) -> bool {
-        self.model.tables.iter().flat_map(|table| &table.columns).any(|column| column.words.iter().any(|word| word == name))
+        self.model
+            .tables
+            .iter()
+            .flat_map(|table| &table.columns)
+            .any(|column| column.words.iter().any(|word| word == name))
     }
 
     fn is_free(&self, name: &str) -> bool {
-        !is_keyword(name) && self.local(name).is_none() && self.table_named(name).is_none() && !self.is_word(name)
+        !is_keyword(name)
+            && self.local(name).is_none()
+            && self.table_named(name).is_none()
+            && !self.is_word(name)
     }
 
     pub fn declare(&mut self, line: &Cursor, name: String) -> Result<usize, Mistake> {
@@ -63,7 +70,9 @@ impl<'a> Scope<'a> {
 
     pub fn column(&self, line: &mut Cursor, table: usize) -> Result<usize, Mistake> {
         let own = &self.model.tables[table];
-        line.take(&format!("a column of {}", own.name), |token| own.columns.iter().position(|column| Some(&*column.name) == token.name()))
+        line.take(&format!("a column of {}", own.name), |token| {
+            own.columns.iter().position(|column| Some(&*column.name) == token.name())
+        })
     }
 
     pub fn expr(&mut self, line: &mut Cursor) -> Result<Expr, Mistake> {
@@ -85,7 +94,9 @@ impl<'a> Scope<'a> {
     fn operand(&mut self, line: &mut Cursor) -> Result<Expr, Mistake> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return line.fail(format!("this value is nested deeper than the limit of {MAX_DEPTH}; name a part of it with `let`"));
+            return line.fail(format!(
+                "this value is nested deeper than the limit of {MAX_DEPTH}; name a part of it with `let`"
+            ));
         }
         let Some(name) = line.peek(0).and_then(Token::name).map(str::to_owned) else {
             return Ok(Expr::Constant(Value::of(&line.literal("a value")?)));
@@ -109,7 +120,11 @@ impl<'a> Scope<'a> {
                 Expr::Position(sought.into(), self.pattern(line, Allows::Wanted)?)
             }
             _ if self.is_word(&name) => Expr::Constant(Value::of(&name)),
-            _ => return start.fail(format!("nothing is called {name:?} here; check its spelling, or put it in quotes")),
+            _ => {
+                return start.fail(format!(
+                    "nothing is called {name:?} here; check its spelling, or put it in quotes"
+                ));
+            }
         })
     }
 
@@ -122,8 +137,12 @@ impl<'a> Scope<'a> {
         }
         let own = &self.model.tables[table];
         match own.default.is_some() {
-            true if keys.len() != own.last() => line.fail(format!("{} is declared with {} keys; give it as many", own.name, own.last())),
-            false if keys.len() > own.last() => line.fail(format!("{} has no column after so many keys", own.name)),
+            true if keys.len() != own.last() => {
+                line.fail(format!("{} is declared with {} keys; give it as many", own.name, own.last()))
+            }
+            false if keys.len() > own.last() => {
+                line.fail(format!("{} has no column after so many keys", own.name))
+            }
             _ => Ok((table, keys)),
         }
     }
@@ -139,10 +158,16 @@ impl<'a> Scope<'a> {
 
     /// One of the rows of a pattern, if that is what comes next.
     pub fn picked(&mut self, line: &mut Cursor, allows: Allows) -> Result<Option<(Which, Pattern)>, Mistake> {
-        let Some(word) = ["first", "last", "row", "least", "greatest"].into_iter().find(|word| line.eat(word)) else {
+        let Some(word) =
+            ["first", "last", "row", "least", "greatest"].into_iter().find(|word| line.eat(word))
+        else {
             return Ok(None);
         };
-        let row = if word == "row" { Some(self.expr(line).and_then(|row| line.expect("in").map(|()| row))?) } else { None };
+        let row = if word == "row" {
+            Some(self.expr(line).and_then(|row| line.expect("in").map(|()| row))?)
+        } else {
+            None
+        };
         let pattern = self.pattern(line, allows)?;
         let mut by = || match allows == Allows::Wanted && !line.sees(0, "by") {
             true => Ok(pattern.wanted()),
@@ -168,12 +193,20 @@ impl<'a> Scope<'a> {
         }
         let cause = if terms.len() != own.columns.len() {
             format!("{} has {} columns; write one value or _ for each", own.name, own.columns.len())
-        } else if allows == Allows::Wanted && terms.iter().filter(|term| **term == Term::Wanted).count() != 1 {
+        } else if allows == Allows::Wanted && terms.iter().filter(|term| **term == Term::Wanted).count() != 1
+        {
             "write ? in the one column that is wanted".to_owned()
         } else {
             // The new names stand for a row's values, so the pattern itself cannot use them.
-            let mut locals = names.into_iter().map(|name| self.declare(line, name)).collect::<Result<Vec<_>, _>>()?.into_iter();
-            terms.iter_mut().filter(|term| matches!(term, Term::Bind(_))).for_each(|term| *term = Term::Bind(locals.next().unwrap_or(0)));
+            let mut locals = names
+                .into_iter()
+                .map(|name| self.declare(line, name))
+                .collect::<Result<Vec<_>, _>>()?
+                .into_iter();
+            terms
+                .iter_mut()
+                .filter(|term| matches!(term, Term::Bind(_)))
+                .for_each(|term| *term = Term::Bind(locals.next().unwrap_or(0)));
             return Ok(Pattern { table, terms });
         };
         Err(Mistake { place: start, cause })
@@ -186,7 +219,9 @@ impl<'a> Scope<'a> {
             Term::Wanted
         } else if line.eat("other") {
             Term::Other(self.expr(line)?)
-        } else if allows == Allows::NewNames && line.peek(0).and_then(Token::name).is_some_and(|name| self.is_free(name)) {
+        } else if allows == Allows::NewNames
+            && line.peek(0).and_then(Token::name).is_some_and(|name| self.is_free(name))
+        {
             names.push(line.name("a name")?);
             Term::Bind(0)
         } else {
@@ -207,11 +242,15 @@ impl<'a> Scope<'a> {
             return Ok(Atom::Rows { pattern: self.pattern(line, Allows::Nothing)?, exist });
         }
         let left = self.expr(line)?;
-        let Some(sign) = ["=", "!=", "<", ">=", ">", "<=", "in", "not"].into_iter().find(|sign| line.eat(sign)) else {
+        let Some(sign) =
+            ["=", "!=", "<", ">=", ">", "<=", "in", "not"].into_iter().find(|sign| line.eat(sign))
+        else {
             return line.expected("`=`, `!=`, `<`, `<=`, `>`, `>=`, `in` or `not in`");
         };
         Ok(match sign {
-            "=" | "!=" => Atom::Among { left, right: line.list("|", |line| self.expr(line))?, is: sign == "=" },
+            "=" | "!=" => {
+                Atom::Among { left, right: line.list("|", |line| self.expr(line))?, is: sign == "=" }
+            }
             "<" | ">=" => Atom::Below { left, right: self.expr(line)?, is: sign == "<" },
             ">" | "<=" => Atom::Below { left: self.expr(line)?, right: left, is: sign == ">" },
             _ => {

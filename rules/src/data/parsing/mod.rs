@@ -37,26 +37,36 @@ struct Outline {
 /// Reads the text of a model with data.
 pub fn parse(text: &str) -> Result<DataModel, Mistake> {
     if text.len() > MAX_BYTES {
-        return Err(Mistake { place: Place { line: 1, column: 1 }, cause: format!("a model with data may have at most {MAX_BYTES} bytes") });
+        return Err(Mistake {
+            place: Place { line: 1, column: 1 },
+            cause: format!("a model with data may have at most {MAX_BYTES} bytes"),
+        });
     }
     let mut statements = Cursor::statements(text)?.into_iter();
     let mut head = statements.next().unwrap_or_default();
     let (place, has_outputs) = (head.place(), header(&mut head)?);
     let Outline { parameters, tables, blocks } = outline(statements)?;
-    let unfit = |place: Place| move |error: coala_signature::Error| Mistake { place, cause: error.to_string() };
+    let unfit =
+        |place: Place| move |error: coala_signature::Error| Mistake { place, cause: error.to_string() };
     let declared = Signature::with_parameters(Alphabet::default(), parameters).map_err(unfit(place))?;
     // Inputs are in the order of their last blocks, which are their own.
     let mut names: Vec<String> = Vec::new();
     for (parts, place) in blocks.iter().flat_map(|block| &block.inputs) {
         let name = template(parts, *place, &declared)?;
-        Signature::with_parameters(Alphabet::new([&name]).map_err(unfit(*place))?, declared.parameters().to_vec()).map_err(unfit(*place))?;
+        Signature::with_parameters(
+            Alphabet::new([&name]).map_err(unfit(*place))?,
+            declared.parameters().to_vec(),
+        )
+        .map_err(unfit(*place))?;
         names.push(name);
     }
     let mut inputs = Alphabet::default();
     names.iter().rev().for_each(|name| _ = inputs.intern(name));
     let inputs = Alphabet::new(inputs.names().iter().rev()).map_err(unfit(place))?;
-    let signature = Signature::with_parameters(inputs, declared.parameters().to_vec()).map_err(unfit(place))?;
-    let mut model = DataModel { rules: vec![Vec::new(); signature.inputs().len()], signature, has_outputs, tables };
+    let signature =
+        Signature::with_parameters(inputs, declared.parameters().to_vec()).map_err(unfit(place))?;
+    let mut model =
+        DataModel { rules: vec![Vec::new(); signature.inputs().len()], signature, has_outputs, tables };
     add_rules(&mut model, &blocks, &names)?;
     Ok(model)
 }
@@ -73,7 +83,8 @@ fn header(line: &mut Cursor) -> Result<bool, Mistake> {
 }
 
 fn outline(statements: impl Iterator<Item = Cursor>) -> Result<Outline, Mistake> {
-    let (mut outline, mut statements, mut declarations) = (Outline::default(), statements.peekable(), Vec::new());
+    let (mut outline, mut statements, mut declarations) =
+        (Outline::default(), statements.peekable(), Vec::new());
     while let Some(mut line) = statements.next() {
         if line.indent > 0 {
             return line.fail("this line is indented, but follows no input; unindent it");
@@ -82,11 +93,17 @@ fn outline(statements: impl Iterator<Item = Cursor>) -> Result<Outline, Mistake>
         } else if line.sees(0, "table") || line.sees(0, "var") {
             declarations.push(line);
         } else {
-            let inputs = line.list(",", |line| Ok((line.place(), line.parts("`parameter`, `table`, `var` or an input")?)))?;
+            let inputs = line.list(",", |line| {
+                Ok((line.place(), line.parts("`parameter`, `table`, `var` or an input")?))
+            })?;
             line.expect(":")?;
-            let mut body: Vec<Cursor> = std::iter::from_fn(|| statements.next_if(|next| next.indent > 0)).collect();
+            let mut body: Vec<Cursor> =
+                std::iter::from_fn(|| statements.next_if(|next| next.indent > 0)).collect();
             body.splice(..0, Some(line).filter(|line| line.peek(0).is_some()));
-            outline.blocks.push(Block { inputs: inputs.into_iter().map(|(place, parts)| (parts, place)).collect(), body });
+            outline.blocks.push(Block {
+                inputs: inputs.into_iter().map(|(place, parts)| (parts, place)).collect(),
+                body,
+            });
         }
     }
     for mut line in declarations {
@@ -104,7 +121,10 @@ fn template(parts: &[(String, bool)], place: Place, declared: &Signature) -> Res
     let part = |(text, is_hole): &(String, bool)| match (is_hole, declared.parameter_of(text)) {
         (false, _) => Ok(text.clone()),
         (true, Some(parameter)) => Ok(format!("{{{}}}", declared.parameters()[parameter].name)),
-        (true, None) => Err(Mistake { place, cause: format!("there is no parameter {text:?}; declare it with `parameter {text}: text`") }),
+        (true, None) => Err(Mistake {
+            place,
+            cause: format!("there is no parameter {text:?}; declare it with `parameter {text}: text`"),
+        }),
     };
     parts.iter().map(part).collect()
 }
@@ -115,14 +135,19 @@ fn add_rules(model: &mut DataModel, blocks: &[Block], names: &[String]) -> Resul
     let headings = blocks.iter().flat_map(|block| block.inputs.iter().map(move |input| (block, input)));
     for ((block, (parts, place)), name) in headings.zip(names) {
         let input = model.signature.inputs().find(name).map_or(0, |input| input.index());
-        let arguments: Vec<String> = parts.iter().filter(|(_, is_hole)| *is_hole).map(|(name, _)| name.clone()).collect();
+        let arguments: Vec<String> =
+            parts.iter().filter(|(_, is_hole)| *is_hole).map(|(name, _)| name.clone()).collect();
         let usual = Names::of_arguments(&model.signature, input).0;
         if arguments != usual {
-            return Err(Mistake { place: *place, cause: format!("name its arguments {{{}}}", usual.join("} {")) });
+            return Err(Mistake {
+                place: *place,
+                cause: format!("name its arguments {{{}}}", usual.join("} {")),
+            });
         }
         let mut lines = &block.body[..];
         while let Some((head, rest)) = lines.split_first() {
-            let (below, rest) = rest.split_at(rest.iter().take_while(|line| line.indent > head.indent).count());
+            let (below, rest) =
+                rest.split_at(rest.iter().take_while(|line| line.indent > head.indent).count());
             if is_closed(&model.rules[input]) {
                 return head.fail("this rule follows one without `if`; move it up");
             }
@@ -137,7 +162,12 @@ fn add_rules(model: &mut DataModel, blocks: &[Block], names: &[String]) -> Resul
         places[input] = *place;
     }
     let open = model.rules.iter().position(|rules| !is_closed(rules));
-    open.map_or(Ok(()), |input| Err(Mistake { place: places[input], cause: format!("{} needs a last rule without `if`", model.heading(input)) }))
+    open.map_or(Ok(()), |input| {
+        Err(Mistake {
+            place: places[input],
+            cause: format!("{} needs a last rule without `if`", model.heading(input)),
+        })
+    })
 }
 
 fn is_closed(rules: &[Rule]) -> bool {

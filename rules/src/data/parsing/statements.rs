@@ -8,7 +8,8 @@ use crate::mistake::Mistake;
 impl Scope<'_> {
     pub fn rule(mut self, mut head: Cursor, below: &[Cursor]) -> Result<Rule, Mistake> {
         let mut rule = Rule { condition: self.condition(head.split_off("if"))?, ..Rule::default() };
-        let (definitions, statements): (Vec<_>, Vec<_>) = below.iter().cloned().partition(|line| line.sees(0, "let"));
+        let (definitions, statements): (Vec<_>, Vec<_>) =
+            below.iter().cloned().partition(|line| line.sees(0, "let"));
         for line in definitions {
             rule.definitions.push(self.definition(line)?);
         }
@@ -16,9 +17,12 @@ impl Scope<'_> {
         rule.reply = if head.eat("no") { None } else { Some(self.pieces(&mut head, true)?) };
         head.finish()?;
         match (&rule.reply, statements.first()) {
-            (None, Some(line)) => return line.fail("a refusal changes nothing; for the output no, write \"no\""),
+            (None, Some(line)) => {
+                return line.fail("a refusal changes nothing; for the output no, write \"no\"");
+            }
             (Some(reply), _) if !self.model.has_outputs() && *reply != [Piece::Text("ok".to_owned())] => {
-                return start.fail("an action answers ok or no; for outputs, end the first line in `outputs`");
+                return start
+                    .fail("an action answers ok or no; for outputs, end the first line in `outputs`");
             }
             _ => {}
         }
@@ -35,7 +39,11 @@ impl Scope<'_> {
                 return Ok(Piece::Text(text));
             }
             let mut hole = Cursor::new(&text, place)?;
-            let piece = if is_reply && hole.peek(1).and_then(Token::name).is_some() && hole.eat("new") { self.new_id(&mut hole)? } else { Piece::Hole(self.expr(&mut hole)?) };
+            let piece = if is_reply && hole.peek(1).and_then(Token::name).is_some() && hole.eat("new") {
+                self.new_id(&mut hole)?
+            } else {
+                Piece::Hole(self.expr(&mut hole)?)
+            };
             hole.finish().map(|()| piece)
         };
         line.parts("a reply or `no`")?.into_iter().map(piece).collect()
@@ -88,14 +96,19 @@ impl Scope<'_> {
         if let Some(mut rows) = line.split_off("for") {
             source = match self.picked(&mut rows, Allows::NewNames)? {
                 Some((which, pattern)) => Some((Some(which), pattern)),
-                None => rows.expect("each").and_then(|()| Ok(Some((None, self.pattern(&mut rows, Allows::NewNames)?))))?,
+                None => rows
+                    .expect("each")
+                    .and_then(|()| Ok(Some((None, self.pattern(&mut rows, Allows::NewNames)?))))?,
             };
             rows.finish()?;
         }
         let (condition, effects) = (self.condition(condition)?, self.effects(&mut line)?);
         line.finish()?;
         self.visible.truncate(visible);
-        Ok(effects.into_iter().map(|effect| Statement { effect, source: source.clone(), condition: condition.clone() }).collect())
+        Ok(effects
+            .into_iter()
+            .map(|effect| Statement { effect, source: source.clone(), condition: condition.clone() })
+            .collect())
     }
 
     fn effects(&mut self, line: &mut Cursor) -> Result<Vec<Effect>, Mistake> {
@@ -109,7 +122,11 @@ impl Scope<'_> {
             Ok(vec![self.capacity(line)?])
         } else if line.eat("copy") {
             Ok(vec![self.copy(line)?])
-        } else if line.peek(0).and_then(Token::name).is_some_and(|name| self.model.tables().iter().any(|table| table.name == name)) {
+        } else if line
+            .peek(0)
+            .and_then(Token::name)
+            .is_some_and(|name| self.model.tables().iter().any(|table| table.name == name))
+        {
             Ok(vec![self.assignment(line)?])
         } else {
             line.expected("`let`, `add`, `remove`, `clear`, `keep`, `copy`, or a variable or table to set")
@@ -118,7 +135,11 @@ impl Scope<'_> {
 
     fn check_width(&self, line: &Cursor, table: usize, values: usize) -> Result<(), Mistake> {
         let own = &self.model.tables()[table];
-        if values == own.columns.len() { Ok(()) } else { line.fail(format!("{} has {} columns; give each one value", own.name, own.columns.len())) }
+        if values == own.columns.len() {
+            Ok(())
+        } else {
+            line.fail(format!("{} has {} columns; give each one value", own.name, own.columns.len()))
+        }
     }
 
     fn addition(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
@@ -140,7 +161,9 @@ impl Scope<'_> {
     fn removal(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
         Ok(match self.picked(line, Allows::Nothing)? {
             Some((which, pattern)) => Effect::Remove(Some(which), pattern),
-            None if line.sees(1, "[") => self.keyed(line).map(|(table, keys)| Effect::Remove(None, self.beginning(table, keys)))?,
+            None if line.sees(1, "[") => {
+                self.keyed(line).map(|(table, keys)| Effect::Remove(None, self.beginning(table, keys)))?
+            }
             None => Effect::Remove(None, self.pattern(line, Allows::Nothing)?),
         })
     }
@@ -150,7 +173,9 @@ impl Scope<'_> {
         if !last {
             line.expect("first")?;
         }
-        let count = line.take("a number of rows", |token| if let Token::Number(count) = token { usize::try_from(*count).ok() } else { None })?;
+        let count = line.take("a number of rows", |token| {
+            if let Token::Number(count) = token { usize::try_from(*count).ok() } else { None }
+        })?;
         line.expect("in")?;
         Ok(Effect::Keep { last, count, pattern: self.pattern(line, Allows::Nothing)? })
     }
@@ -159,16 +184,24 @@ impl Scope<'_> {
         let from = self.table(line)?;
         line.expect("to")?;
         let to = self.table(line)?;
-        self.check_width(line, to, self.model.tables()[from].columns.len()).map(|()| Effect::Copy { from, to })
+        self.check_width(line, to, self.model.tables()[from].columns.len())
+            .map(|()| Effect::Copy { from, to })
     }
 
     fn assignment(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
         let (table, keys) = self.keyed(line)?;
         if line.eat("=") {
             let values = line.list(",", |line| self.expr(line))?;
-            return self.check_width(line, table, keys.len() + values.len()).map(|()| Effect::Assign { table, keys, values });
+            return self.check_width(line, table, keys.len() + values.len()).map(|()| Effect::Assign {
+                table,
+                keys,
+                values,
+            });
         }
-        let (cell, changes) = (self.cell(line, table, keys)?, [("=", Change::Set), ("+=", Change::Raise), ("-=", Change::Lower)]);
+        let (cell, changes) = (
+            self.cell(line, table, keys)?,
+            [("=", Change::Set), ("+=", Change::Raise), ("-=", Change::Lower)],
+        );
         match changes.into_iter().find(|(sign, _)| line.eat(sign)) {
             Some((_, change)) => Ok(Effect::Update(cell, change, self.expr(line)?)),
             None => line.expected("`=`, `+=` or `-=`"),

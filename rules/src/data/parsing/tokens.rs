@@ -8,7 +8,9 @@ use winnow::{ModalResult, Parser};
 
 use crate::mistake::{Mistake, Place, excerpt};
 
-const SIGNS: [&str; 20] = ["..", "!=", "<=", ">=", "+=", "-=", "=", "<", ">", "+", "-", "(", ")", "[", "]", ",", ":", "|", ".", "?"];
+const SIGNS: [&str; 20] = [
+    "..", "!=", "<=", ">=", "+=", "-=", "=", "<", ">", "+", "-", "(", ")", "[", "]", ",", ":", "|", ".", "?",
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
@@ -20,7 +22,8 @@ pub(super) enum Token {
 }
 
 fn escaped(input: &mut &str) -> ModalResult<char> {
-    let code = preceded('u', take(4usize)).verify_map(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?));
+    let code =
+        preceded('u', take(4usize)).verify_map(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?));
     preceded('\\', alt((one_of(['\\', '"', '`', '{']), 't'.value('\t'), code))).parse_next(input)
 }
 
@@ -38,7 +41,12 @@ fn token(input: &mut &str) -> ModalResult<Token> {
         Value::Number(number) => Some(Token::Number(number)),
         _ => None,
     });
-    alt((text, number, alt((take_while(1.., is_wordy), alt(SIGNS))).map(|word: &str| Token::Word(word.to_owned())))).parse_next(input)
+    alt((
+        text,
+        number,
+        alt((take_while(1.., is_wordy), alt(SIGNS))).map(|word: &str| Token::Word(word.to_owned())),
+    ))
+    .parse_next(input)
 }
 
 /// One statement, which may go on over several lines.
@@ -56,7 +64,9 @@ impl Cursor {
         let mut statements: Vec<Self> = Vec::new();
         for (line, number) in text.lines().zip(1..) {
             let own = Self::new(line, Place { line: number, column: 1 })?;
-            let is_open = |last: &&mut Self| last.tokens.last().is_some_and(|(token, _)| [",", "|"].iter().any(|sign| token.is(sign)));
+            let is_open = |last: &&mut Self| {
+                last.tokens.last().is_some_and(|(token, _)| [",", "|"].iter().any(|sign| token.is(sign)))
+            };
             match statements.last_mut().filter(is_open) {
                 _ if own.tokens.is_empty() => {}
                 Some(last) => (last.end, _) = (own.end, last.tokens.extend(own.tokens)),
@@ -76,7 +86,8 @@ impl Cursor {
             }
             rest = start;
             let advice = "close its quotes and braces, and quote text with signs";
-            let unreadable = |_| Mistake { place, cause: format!("cannot read {}; {advice}", excerpt(start)) };
+            let unreadable =
+                |_| Mistake { place, cause: format!("cannot read {}; {advice}", excerpt(start)) };
             tokens.push((token(&mut rest).map_err(unreadable)?, place));
             place.column += start[..start.len() - rest.len()].chars().count();
         }
@@ -127,7 +138,11 @@ impl Cursor {
     }
 
     pub fn finish(&self) -> Result<(), Mistake> {
-        if self.peek(0).is_none() { Ok(()) } else { self.expected("the end of the line (quote text with spaces or signs)") }
+        if self.peek(0).is_none() {
+            Ok(())
+        } else {
+            self.expected("the end of the line (quote text with spaces or signs)")
+        }
     }
 
     /// Takes the next token if `read` makes something of it.
@@ -160,7 +175,11 @@ impl Cursor {
         Ok(self.parts(what)?.into_iter().map(spell).collect())
     }
 
-    pub fn list<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Result<T, Mistake>) -> Result<Vec<T>, Mistake> {
+    pub fn list<T>(
+        &mut self,
+        separator: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T, Mistake>,
+    ) -> Result<Vec<T>, Mistake> {
         let mut items = vec![item(self)?];
         while self.eat(separator) {
             items.push(item(self)?);
@@ -189,6 +208,10 @@ impl Token {
     }
 
     pub fn name(&self) -> Option<&str> {
-        if let Self::Word(word) = self { Some(word.as_str()).filter(|word| coala_signature::is_name(word)) } else { None }
+        if let Self::Word(word) = self {
+            Some(word.as_str()).filter(|word| coala_signature::is_name(word))
+        } else {
+            None
+        }
     }
 }
