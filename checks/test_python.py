@@ -94,6 +94,25 @@ class Package(Sandbox):
         self.assertEqual((fitted.verdict, fitted.model.diff(model)), ("fitted", None))
         self.assertTrue(model.test(logs=self.folder / "log"))
 
+    def test_an_object_may_have_parameters(self):
+        class Members:
+            inputs, parameters = ["add {name}", "has {name}"], {"name": "text"}
+
+            def reset(self):
+                self.names = set()
+
+            def step(self, line):
+                verb, name = line.split()
+                return self.names.add(name) or "ok" if verb == "add" else name in self.names
+
+        model = coala_learn.learn(Members()).model
+        self.assertEqual(model.run(["add ann", "has bob", "has ann"]), ["ok", "False", "True"])
+        self.assertIsNone(model.check(["add {x}", "has {x}/False"], rows=2))
+        self.assertEqual(len(model.check(["add {x}", "has {y}/False"])), 2)
+        self.assertTrue(model.test(Members()))
+        Members.parameters = {"name": {"range": [2, 1]}}
+        self.assertRaisesRegex(coala_learn.Error, "range", coala_learn.learn, Members())
+
     def test_an_exception_keeps_its_traceback_and_no_test_is_lost(self):
         def blow_the_fuse(runs):
             if runs == 20:

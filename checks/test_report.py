@@ -102,3 +102,17 @@ class Report(Sandbox):
         for label in "begin_a / ok", "write_b / ok", "write_a / stale", "write_b / ok":
             self.find("#enabled button")[self.texts("#enabled button").index(label)].click()
         self.assertIn("write_c / full", self.texts("#enabled button"))
+
+    def test_tables_show_their_rows_and_the_stepper_takes_values(self):
+        self.coala("convert", EXAMPLES.parent / "coala-cli/tests/fixtures/notes-2.rules", "page.html")
+        self.open("page.html")
+        (note,) = self.find("input[name=note]")
+        note.clear()
+        note.send_keys("<img/src=x>")
+        for label in "login user1 / token token1", "write token1 <img/src=x> / ok", "read token1 / [<img/src=x>]":
+            self.find("#enabled button")[self.texts("#enabled button").index(label)].click()
+        self.assertEqual(
+            (self.texts(".variable td"), self.find("img")), (["token1", "user1", "user1", "<img/src=x>"], [])
+        )
+        self.find("#restart")[0].click()
+        self.assertEqual(self.texts(".variable td"), [])

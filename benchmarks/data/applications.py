@@ -208,7 +208,13 @@ class Contacts(Calls):
     """Records of ten fields, as JSON, one by one and in a list."""
 
     fields = ["given", "family", "mail", "phone", "street", "town", "country", "firm", "title"]
-    inputs = ["add " + " ".join(f"{{{field}}}" for field in fields), "move {id} {town}", "show {id}", "drop {id}", "all"]
+    inputs = [
+        "add " + " ".join(f"{{{field}}}" for field in fields),
+        "move {id} {town}",
+        "show {id}",
+        "drop {id}",
+        "all",
+    ]
     parameters = {**dict.fromkeys(fields, TEXT), "id": {"given_in": ['{"id": "{id}"'], "unknown": "none"}}
 
     def reset(self) -> None:

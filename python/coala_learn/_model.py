@@ -63,7 +63,9 @@ class Model:
         with interruptible() as switch:
             return self._native.diff(native(other), (values, rows), switch)
 
-    def check(self, never: Sequence[str], unless: Sequence[str] = (), *, values: int | None = None, rows: int | None = None) -> list[str] | None:
+    def check(
+        self, never: Sequence[str], unless: Sequence[str] = (), *, values: int | None = None, rows: int | None = None
+    ) -> list[str] | None:
         """A shortest trace with the steps of `never` in order, and none of `unless` between them.
 
         None is a proof that there is none. A step is an input or `INPUT/OUTPUT`, in which `*` matches any text.

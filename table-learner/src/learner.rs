@@ -53,7 +53,7 @@ impl TableLearner {
         let start = self.start.take().filter(|(lexicon, _)| lexicon.signature == *teacher.signature());
         let (lexicon, tables) =
             start.unwrap_or_else(|| (Lexicon::new(teacher.signature().clone()), Tables::new()));
-        let search = Search::new(self.seed, teacher.watch());
+        let search = Search::new(self.seed, lexicon.arguments.len(), teacher.watch());
         let mut rounds = Rounds {
             teacher,
             search,
@@ -81,7 +81,7 @@ impl Rounds<'_> {
         let (mut lapse, mut hypotheses) = (0, 0);
         while lapse < LAPSE
             && hypotheses < HYPOTHESES + inputs + HYPOTHESES_PER_PHASE * phases(&self.tables)
-            && self.search.work < WORK
+            && !self.search.is_spent()
         {
             let fit = polished(self.explain(lapse)?);
             let model = export::model(&fit, self.teacher.has_outputs());

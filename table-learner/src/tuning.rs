@@ -94,8 +94,9 @@ pub(crate) const LAPSE: usize = 6;
 /// Or after so many hypotheses, and more for each input and each phase: a theory can grow for ever to fit.
 pub(crate) const HYPOTHESES: usize = 24;
 pub(crate) const HYPOTHESES_PER_PHASE: usize = 6;
-/// Or after this much work, in steps looked at: about a minute on two cores.
-pub(crate) const WORK: u64 = 1_500_000_000;
+/// Or after this much work, in steps looked at, and more for each input. A hundred million take about two seconds.
+pub(crate) const WORK: u64 = 100_000_000;
+pub(crate) const WORK_PER_INPUT: u64 = 60_000_000;
 /// A rival's tree may cost so many bits more than the hypothesis's.
 pub(crate) const RIVAL_BITS: f64 = 12.0;
 pub(crate) const MAX_RIVALS: usize = 40;

@@ -50,10 +50,23 @@ fn a_reset_that_leaks_is_named() {
 #[test]
 fn outputs_that_never_repeat_are_named_and_can_be_masked() {
     let Some((sandbox, _)) = mailbox() else { return };
-    learn(&sandbox, "counting", "--max-tests 300").expect(4).says(r#""post" never repeat"#).says("--mask");
+    learn(&sandbox, "counting", "--algorithm rules --max-tests 300")
+        .expect(4)
+        .says(r#""post" never repeat"#)
+        .says("--mask");
     learn(&sandbox, "counting", "--resume --mask '[0-9]+'").expect(0);
     sandbox.sh("coala run coala-out/model.json post").expect(0).says("queued as #");
     learn(&sandbox, "counting", "--resume --mask '('").expect(2).says("mask");
+}
+
+#[test]
+fn numbers_that_keep_changing_are_learned_without_a_mask() {
+    let Some((sandbox, _)) = mailbox() else { return };
+    for (habit, last) in [("tally", "2 letters"), ("counting", "letter")] {
+        learn(&sandbox, habit, "--fresh").expect(0);
+        let ran = sandbox.sh("coala run coala-out/model.rules login post post fetch --json").expect(0);
+        assert_eq!(ran.json()["outputs"][3], last);
+    }
 }
 
 #[test]

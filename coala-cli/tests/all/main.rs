@@ -1,6 +1,7 @@
 //! The `coala` program, run as its users run it.
 
 mod commands;
+mod data;
 mod faults;
 mod habits;
 mod journal;

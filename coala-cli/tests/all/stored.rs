@@ -73,3 +73,24 @@ fn rules_of_version_1_and_models_of_version_2_open_whole() {
             .expect(0);
     }
 }
+
+#[test]
+fn rules_of_version_2_models_of_version_3_and_journals_of_version_2_open_whole() {
+    let sandbox = Sandbox::new();
+    for (name, format) in [("notes-2.rules", "rules"), ("notes-3.json", "json")] {
+        let ran = sandbox
+            .sh(&format!("coala run {FIXTURES}/{name} 'login a' 'write token1 b' 'read token1' --json"));
+        assert_eq!(ran.expect(0).json()["outputs"], json!(["token token1", "ok", "[b]"]));
+        sandbox
+            .sh(&format!("coala convert {FIXTURES}/{name} - --to {format} | cmp - {FIXTURES}/{name}"))
+            .expect(0);
+    }
+    sandbox
+        .sh(&format!("mkdir coala-out && cp {FIXTURES}/journal-2.jsonl coala-out/journal.jsonl"))
+        .expect(0);
+    let stats = sandbox
+        .sh(&format!("coala learn --cmd 'coala serve {FIXTURES}/notes-2.rules' --resume --json"))
+        .expect(0)
+        .json();
+    assert_eq!((&stats["resumed_tests"], &stats["contradictions"]), (&json!(6), &json!(0)));
+}

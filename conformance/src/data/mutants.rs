@@ -147,10 +147,9 @@ impl Site<'_> {
             else {
                 continue;
             };
-            extras.extend(choices(own.last()).into_iter().map(|value| {
-                match own.default {
-                    Some(_) => vec![Effect::Assign { table, keys: keys.clone(), values: vec![value] }.into()],
-                    None => vec![
+            extras.extend(choices(own.last()).into_iter().map(|value| match own.default {
+                Some(_) => vec![Effect::Assign { table, keys: keys.clone(), values: vec![value] }.into()],
+                None => vec![
                         Effect::Add {
                             table,
                             values: [keys.clone(), vec![value]].concat(),
@@ -158,7 +157,6 @@ impl Site<'_> {
                         }
                         .into(),
                     ],
-                }
             }));
             let cell = Cell { table, keys: keys.clone(), column: own.last() };
             if let Some(Value::Number(_)) = own.default {

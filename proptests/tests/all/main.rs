@@ -12,5 +12,6 @@ mod minimality;
 mod names;
 mod rules;
 mod symbolic;
+mod tables;
 mod teachers;
 mod tested;

@@ -23,7 +23,7 @@ use crate::theory::fit::{Fit, Tables};
 use crate::theory::table::Role;
 use crate::tuning::{
     ENOUGH, FINALISTS, FOCUS_STEPS, LEAST_FOCUS, MAX_MOVES, SUSPECTS, TOLERATED, WEIGHT, WORK,
-    WRONG_VALUE_BITS,
+    WORK_PER_INPUT, WRONG_VALUE_BITS,
 };
 
 /// Gains below this are rounding.
@@ -63,14 +63,25 @@ pub(crate) enum Effort {
 pub(crate) struct Search {
     rng: Rng,
     watch: Watch,
-    /// The steps that it has looked at. It stops trying at [`WORK`].
-    pub work: u64,
+    /// The steps that it has looked at, and those at which it stops trying.
+    work: u64,
+    most_work: u64,
     pub effort: Effort,
 }
 
 impl Search {
-    pub fn new(seed: u64, watch: Watch) -> Self {
-        Self { rng: Rng::with_seed(seed), watch, work: 0, effort: Effort::Hasty }
+    pub fn new(seed: u64, inputs: usize, watch: Watch) -> Self {
+        Self {
+            rng: Rng::with_seed(seed),
+            watch,
+            work: 0,
+            most_work: WORK + WORK_PER_INPUT * inputs as u64,
+            effort: Effort::Hasty,
+        }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.work > self.most_work
     }
 
     /// Drops all that does not pay.
@@ -110,7 +121,7 @@ impl Search {
         };
         let enough = fit.cost() - ENOUGH * fit.weight * WRONG_VALUE_BITS * fit.errors() as f64;
         for (class, sieve) in CLASSES.into_iter().take(if fit.errors() == 0 { 1 } else { CLASSES.len() }) {
-            if self.work > WORK || best.as_ref().is_some_and(|best: &Fit| best.cost() < enough) {
+            if self.is_spent() || best.as_ref().is_some_and(|best: &Fit| best.cost() < enough) {
                 break;
             }
             let finalists = self.rank(&focus, class(&focus, &kinds), sieve)?;

@@ -48,12 +48,18 @@ impl DataSession<'_> {
         let passes = self.passes(model, survey.exploring(effort))?
             && self.passes_as_machine(model)?
             && self.passes(model, survey.separating(rivals, &self.session.watch())?)?
-            && self.passes(model, survey.filling())?
+            && (self.loses_ids() || self.passes(model, survey.filling())?)
             && self.passes_random_runs(model, is_known)?;
         if passes {
             self.session.runner.stats.cover(survey.coverage());
         }
         Ok(passes)
+    }
+
+    /// Noise that hides an id shifts the names of all later ones, so a very long run would never be settled.
+    fn loses_ids(&self) -> bool {
+        self.memory.contradictions > 0
+            && self.signature.parameters().iter().any(|parameter| parameter.is_id())
     }
 
     fn passes_random_runs(&mut self, model: &DataModel, is_known: bool) -> Result<bool, Stop> {

@@ -1,6 +1,6 @@
 """Learns the programs with data, and holds each model against fresh runs that CoalA has no part in drawing.
 
-measure.py [--seeds N] [--runs N] [--registers FOLDER] [NAME...] prints one row for each program. It needs `coala` on the PATH.
+It prints one row for each program, and needs `coala` on the PATH.
 """
 
 import argparse
@@ -31,7 +31,9 @@ def programs(registers: Path | None) -> dict[str, str]:
 
 class Live:
     def __init__(self, line: str) -> None:
-        self.process = subprocess.Popen(line.split(), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1)
+        self.process = subprocess.Popen(
+            line.split(), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1
+        )
         greeting = json.loads(self.ask("alphabet"))
         self.inputs, self.parameters = greeting["inputs"], greeting.get("parameters", {})
 
@@ -123,7 +125,9 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=10_000)
     parser.add_argument("--time-limit", default="120")
     parser.add_argument("--registers", type=Path, help="a folder of RALib's XML files")
-    parser.add_argument("--keep", type=Path, help="a folder for the models, and for the runs, which are then used again")
+    parser.add_argument(
+        "--keep", type=Path, help="a folder for the models, and for the runs, which are then used again"
+    )
     options = parser.parse_args()
     print("| program | tests, median (most) | steps | learner's seconds | right | misses |\n" + "| --- " * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
