@@ -53,6 +53,8 @@ pub(crate) const MAX_FILLINGS: usize = 12;
 pub(crate) const FOCUS_STEPS: usize = 450;
 /// Where errors are few, runs without any make up only so many.
 pub(crate) const LEAST_FOCUS: usize = 200;
+/// A move of the largest class must first mend one of so many runs.
+pub(crate) const GLIMPSED_RUNS: usize = 6;
 /// A move is given up if the old trees then get more steps wrong than so many, and so many times those that they did.
 pub(crate) const TOLERATED: [usize; 2] = [4, 2];
 /// The best so many are then scored on all steps.

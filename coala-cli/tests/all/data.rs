@@ -127,7 +127,8 @@ fn diff_and_info_keep_to_their_bounds_and_say_so() {
     );
     // No token, or one that is out or logged in, and then with or without the one note.
     let info = sandbox.sh("coala info notes.rules --values 1 --rows 1 --json").expect(0).json();
-    assert_eq!((&info["states"], &info["within"]["rows"]), (&json!(5), &json!(1)));
+    assert_eq!(info["states"], 5);
+    assert!(info["within"].as_str().unwrap().contains("1 row"));
     sandbox.sh("coala convert notes.rules - --to pml").expect(0).says("3 rows");
 }
 

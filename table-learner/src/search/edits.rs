@@ -55,7 +55,7 @@ pub(super) fn places(columns: &[Sort]) -> Vec<Place> {
     places.into_iter().unique().collect()
 }
 
-pub(super) fn removals(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
+fn removals(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
     let own = |pattern: Pattern| {
         let is_amount = |column: usize| table.columns[column] == Sort::Number && !pattern.looks_at(column);
         let is_open = |which: &Which| !matches!(which, Which::Least(column) | Which::Greatest(column) if !is_amount((*column).into()));
@@ -149,7 +149,7 @@ fn capacities(at: usize, table: &Table, most: usize) -> Vec<Move> {
 }
 
 /// The columns that a new table may take from `offer`. Ids come first and numbers last, since keys lead.
-pub(super) fn column_sets(lexicon: &Lexicon, offer: &Offer<'_>) -> Vec<Vec<(Term, Sort)>> {
+fn column_sets(lexicon: &Lexicon, offer: &Offer<'_>) -> Vec<Vec<(Term, Sort)>> {
     let mut terms = offer.terms.iter().copied().take(MAX_COLUMNS).collect_vec();
     terms.sort_by_key(|&(_, sort)| (sort == Sort::Number, !lexicon.is_id(sort)));
     let few = if terms.len() > FEW_COLUMNS + 2 { FEW_COLUMNS - 1 } else { FEW_COLUMNS };
@@ -157,7 +157,7 @@ pub(super) fn column_sets(lexicon: &Lexicon, offer: &Offer<'_>) -> Vec<Vec<(Term
     sets.chain((terms.len() > few).then(|| terms.clone())).collect()
 }
 
-pub(super) fn started(kind: usize, columns: &[(Term, Sort)], place: Place) -> Table {
+fn started(kind: usize, columns: &[(Term, Sort)], place: Place) -> Table {
     let row = columns.iter().map(|(term, _)| *term).collect();
     Table::new(columns.iter().map(|(_, sort)| *sort).collect(), [Edit::new(kind, Action::Add(row, place))])
 }
@@ -235,7 +235,7 @@ pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
 }
 
 /// Each way to select rows of a table with columns, and what `offer` then has.
-pub(super) fn sources<'a>(fit: &'a Fit, offer: &'a Offer<'a>) -> impl Iterator<Item = (Rows, Offer<'a>)> {
+fn sources<'a>(fit: &'a Fit, offer: &'a Offer<'a>) -> impl Iterator<Item = (Rows, Offer<'a>)> {
     open_tables(fit).filter(|(_, table)| !table.is_coded()).flat_map(move |(at, table)| {
         let patterns =
             offer.patterns(table, false).into_iter().filter(|pattern| pattern.len() < table.columns.len());

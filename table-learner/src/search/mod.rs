@@ -22,7 +22,7 @@ use crate::record::Record;
 use crate::theory::fit::{Fit, Tables};
 use crate::theory::table::Role;
 use crate::tuning::{
-    ENOUGH, FINALISTS, FOCUS_STEPS, LEAST_FOCUS, MAX_MOVES, SUSPECTS, TOLERATED, WEIGHT, WORK,
+    ENOUGH, FINALISTS, FOCUS_STEPS, GLIMPSED_RUNS, LEAST_FOCUS, MAX_MOVES, SUSPECTS, TOLERATED, WEIGHT, WORK,
     WORK_PER_INPUT, WRONG_VALUE_BITS,
 };
 
@@ -67,6 +67,8 @@ pub(crate) struct Search {
     work: u64,
     most_work: u64,
     pub effort: Effort,
+    /// For each class, whether its last try was in vain. It then waits until the cheaper ones gain nothing.
+    has_lost: [bool; CLASSES.len()],
 }
 
 impl Search {
@@ -77,6 +79,7 @@ impl Search {
             work: 0,
             most_work: WORK + WORK_PER_INPUT * inputs as u64,
             effort: Effort::Hasty,
+            has_lost: Default::default(),
         }
     }
 
@@ -120,17 +123,28 @@ impl Search {
             fit.record.kinds().collect()
         };
         let enough = fit.cost() - ENOUGH * fit.weight * WRONG_VALUE_BITS * fit.errors() as f64;
-        for (class, sieve) in CLASSES.into_iter().take(if fit.errors() == 0 { 1 } else { CLASSES.len() }) {
+        for (at, (class, sieve)) in
+            CLASSES.into_iter().enumerate().take(if fit.errors() == 0 { 1 } else { CLASSES.len() })
+        {
             if self.is_spent() || best.as_ref().is_some_and(|best: &Fit| best.cost() < enough) {
                 break;
             }
+            if best.is_some() && self.has_lost[at] {
+                continue;
+            }
             let finalists = self.rank(&focus, class(&focus, &kinds), sieve)?;
-            best = self.take_best(fit, finalists)?.into_iter().chain(best).reduce(cheaper);
+            let own = self
+                .take_best(fit, finalists)?
+                .filter(|own| best.as_ref().is_none_or(|best| own.cost() < best.cost()));
+            self.has_lost[at] = own.is_none();
+            best = own.or(best);
         }
         Ok(best.filter(|best| self.effort != Effort::Hasty || best.cost() < enough))
     }
 
-    /// Forgets all tables and descends again, and then does so for one table after another, for so much work.
+    /// Forgets all tables and descends again, and then does so for one table after another.
+    ///
+    /// It ends after so much work, or once it has mended what was wrong.
     pub fn shake(&mut self, mut fit: Fit, work: u64) -> Result<Fit, Stop> {
         let open = edits::open_tables(&fit).map(|(at, _)| at).collect_vec();
         let mut changes =
@@ -138,8 +152,9 @@ impl Search {
         self.rng.shuffle(&mut changes);
         let (all, end) =
             (Move(open.iter().flat_map(|&at| Move::forgetting(at).0).collect()), self.work + work);
+        let was_wrong = fit.errors() > 0;
         for change in [all].into_iter().chain(changes) {
-            if self.work < end {
+            if self.work < end && (!was_wrong || fit.errors() > 0) {
                 let (other, before) = (self.descend(fit.with(change.applied(&fit.tables)))?, fit.errors());
                 fit = if other.errors() > 0 && before == 0 { fit } else { cheaper(other, fit) };
             }
@@ -214,11 +229,29 @@ impl Search {
         Fit::new(Arc::new(fit.record.part(&chosen)), fit.tables.clone(), fit.weight * scale)
     }
 
+    /// Those of `moves` that mend the first error of one of a few runs. Most do not, and that is quick to see.
+    fn mending(&mut self, focus: &Fit, moves: Vec<Move>) -> Vec<Move> {
+        let wrong = focus
+            .record
+            .runs
+            .iter()
+            .filter_map(|run| Some(run.start..1 + run.clone().find(|&step| focus.is_wrong_at(step))?));
+        let glimpse = focus.glimpse(&wrong.take(GLIMPSED_RUNS).collect_vec());
+        self.work += (glimpse.record.steps.len() * moves.len()) as u64;
+        moves
+            .into_par_iter()
+            .filter(|change| focus.is_mended_in(&glimpse, change.applied(&focus.tables)))
+            .collect()
+    }
+
     /// The most promising of `moves`. Of those that give the same rows, only the cheapest counts.
     fn rank(&mut self, focus: &Fit, mut moves: Vec<Move>, sieve: Sieve) -> Result<Vec<Move>, Stop> {
         if moves.len() > MAX_MOVES {
             self.rng.shuffle(&mut moves);
             moves.truncate(MAX_MOVES);
+        }
+        if sieve == Sieve::Mending {
+            moves = self.mending(focus, moves);
         }
         let (steps, errors, mut distinct) = (focus.record.steps.len() as u64, focus.errors(), Vec::new());
         for chunk in moves.chunks(CHUNK) {

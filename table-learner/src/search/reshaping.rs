@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::change::{Move, Op, free_place, is_read};
-use super::edits::{column_sets, fullest_removals, offers, open_tables, sources, started, starts};
+use super::edits::{fullest_removals, offers, open_tables, starts};
 use crate::record::shape::Sort;
 use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
@@ -187,7 +187,7 @@ fn seen_through(table: &Table, at: usize, lens: &Table) -> Option<Table> {
     ))
 }
 
-/// A new table, perhaps filled for each row of another, with a kind that empties it or with the removals of a like table.
+/// A new table, with a kind that empties it or with the removals of a like table.
 pub(super) fn paired(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let Some(free) = free_place(&fit.tables).filter(|&free| free < MAX_TABLES) else { return Vec::new() };
     let (mut tables, mut moves) = (Vec::new(), Vec::new());
@@ -196,15 +196,6 @@ pub(super) fn paired(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
             matches!(table.edits[0].action, Action::Add(_, Place::Back | Place::Once | Place::Replace(1)))
         };
         tables.extend(starts(kind, &offer).into_iter().filter(is_usual));
-        for (rows, bound) in sources(fit, &offer) {
-            let sets = column_sets(offer.lexicon, &bound)
-                .into_iter()
-                .filter(|columns| columns.iter().any(|(term, _)| matches!(term, Term::Bound(_))));
-            let filled = |table: Table| {
-                table.with_edits([Edit { source: Some((None, rows)), ..table.edits[0].clone() }])
-            };
-            tables.extend(sets.map(|columns| filled(started(kind, &columns, Place::Back))));
-        }
     }
     for table in tables {
         let with = |more: Vec<Edit>| {

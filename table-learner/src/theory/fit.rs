@@ -1,5 +1,6 @@
 //! A theory on one record. After a change, only what that touches is worked out again.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::facts::{Candidate, Scene, Tests};
@@ -65,6 +66,37 @@ impl Fit {
             .map(|_| Arc::new((0..record.inputs.len()).map(|input| blank(&record, input)).collect()))
             .collect();
         Self { record, tables, histories, facts, trees: Vec::new(), weight }.regrown()
+    }
+
+    /// Its tables on the beginnings of some of its runs, without trees.
+    pub fn glimpse(&self, runs: &[Range<usize>]) -> Self {
+        let record = Arc::new(self.record.part(runs));
+        let histories = replay(&record, &self.tables, &Vec::from_iter(0..self.tables.len()), &[])
+            .into_iter()
+            .map(Arc::new)
+            .collect();
+        Self { tables: self.tables.clone(), histories, ..Self::unexplained(record) }
+    }
+
+    /// Whether its trees get the last step of a run of `glimpse` right once that has these `tables`.
+    pub fn is_mended_in(&self, glimpse: &Self, tables: Tables) -> bool {
+        let replayed = glimpse.replay(tables);
+        let (histories, mut ends) =
+            (view(&replayed.histories), glimpse.record.runs.iter().map(|run| run.end - 1));
+        ends.any(|end| {
+            replayed.steps.binary_search(&end).is_ok()
+                && !self.errs(&Moment::new(&glimpse.record, &histories, end))
+        })
+    }
+
+    fn errs(&self, moment: &Moment<'_>) -> bool {
+        let own = &moment.record.steps[moment.step];
+        let is_asked = |target: Target| !matches!(target, Target::Slot(kind, _) | Target::List(kind) if kind != own.kind);
+        let mut trees = self.trees[own.input]
+            .iter()
+            .zip(&self.record.inputs[own.input].targets)
+            .filter(|(_, target)| is_asked(**target));
+        trees.any(|(tree, &target)| tree.root.answer(moment).fitness(moment, target) == Fitness::Wrong)
     }
 
     /// No tables and no trees: enough to test arguments with.
@@ -187,15 +219,7 @@ impl Fit {
     /// It stops counting the second past `most`. The change must leave the columns of the old tables alone.
     pub fn held_still(&self, replayed: &Replayed, most: impl Fn(usize) -> usize) -> (usize, usize) {
         let histories = view(&replayed.histories);
-        let is_wrong = |step: &&usize| {
-            let (own, moment) = (&self.record.steps[**step], Moment::new(&self.record, &histories, **step));
-            let is_asked = |target: Target| !matches!(target, Target::Slot(kind, _) | Target::List(kind) if kind != own.kind);
-            let mut trees = self.trees[own.input]
-                .iter()
-                .zip(&self.record.inputs[own.input].targets)
-                .filter(|(_, target)| is_asked(**target));
-            trees.any(|(tree, &target)| tree.root.answer(&moment).fitness(&moment, target) == Fitness::Wrong)
-        };
+        let is_wrong = |step: &&usize| self.errs(&Moment::new(&self.record, &histories, **step));
         let mended = replayed
             .steps
             .iter()
