@@ -83,12 +83,11 @@ impl Specification {
     }
 }
 
+/// Those of `--never`, and those of `--unless`.
+type Steps = (Vec<String>, Vec<String>);
+
 /// The steps and those that are ruled out, for each way to give their names values.
-fn instances(
-    never: &[String],
-    unless: &[String],
-    finite: &Finite,
-) -> Result<Vec<(Vec<String>, Vec<String>)>, Error> {
+fn instances(never: &[String], unless: &[String], finite: &Finite) -> Result<Vec<Steps>, Error> {
     let (mut instances, lines) =
         (vec![(never.to_vec(), unless.to_vec())], finite.behaviour.alphabet().names());
     let first_name = |(never, unless): &(Vec<String>, Vec<String>)| {
