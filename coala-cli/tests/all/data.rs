@@ -106,6 +106,7 @@ fn run_and_serve_take_any_values() {
 fn check_can_name_one_value_twice_and_claims_no_proof() {
     let sandbox = notes();
     sandbox.sh("coala check notes.rules --never 'logout {t}/ok' 'read {t}/[*'").expect(0).says("no proof");
+    sandbox.sh("coala check notes.rules --never 'logout {t}/ok' 'reed {t}'").expect(2).says("reed");
     let other = "coala check notes.rules --never 'logout {t}/ok' 'read {u}/[*' --json";
     let found = sandbox.sh(&format!("{other} --cmd 'coala serve notes.rules'")).expect(1).json();
     assert_eq!((found["trace"].as_array().map(Vec::len), &found["confirmed"]), (Some(4), &json!(true)));

@@ -46,7 +46,12 @@ impl Specification {
             let scenario = match Scenario::new(&*finite.behaviour, &never, &unless) {
                 Ok(scenario) => scenario,
                 Err(error) => {
-                    unmatched.get_or_insert(error);
+                    // The values with which most steps match show best which step is mistyped.
+                    let matches = |step: &&String| {
+                        Scenario::new(&*finite.behaviour, std::slice::from_ref(*step), &[]).is_ok()
+                    };
+                    let own = (never.iter().chain(&unless).filter(matches).count(), error);
+                    unmatched = [own].into_iter().chain(unmatched).max_by_key(|(matching, _)| *matching);
                     continue;
                 }
             };
@@ -67,7 +72,7 @@ impl Specification {
         }
         match (shortest, unmatched.filter(|_| !has_matched)) {
             (Some(trace), _) => Ok(Checked::Found(trace)),
-            (None, Some(error)) => Err(Error::question(error)),
+            (None, Some((_, error))) => Err(Error::question(error)),
             (None, None) => Ok(finite.within.map_or(Checked::Proved, Checked::HoldsWithin)),
         }
     }
