@@ -173,5 +173,5 @@ fn a_broken_line_is_named() {
     ] {
         assert_eq!(read(text).err().and_then(|error| error.line), Some(line), "{text}");
     }
-    assert!(refusal(r#"{"format": "coala-model", "version": 3}"#).contains("upgrade"));
+    assert!(refusal(r#"{"format": "coala-model", "version": 4}"#).contains("upgrade"));
 }
