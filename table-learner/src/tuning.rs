@@ -10,8 +10,8 @@ pub(crate) const EDIT_BITS: f64 = 10.0;
 pub(crate) const REPEATED_BITS: f64 = 4.0;
 /// An edit that reads a table, or has a condition, is one of far more.
 pub(crate) const READING_BITS: f64 = 8.0;
-/// A table through which others are looked up.
-pub(crate) const LENS_BITS: f64 = 6.0;
+/// A table through which others are looked up. It multiplies the moves of every later step, so it must gain much.
+pub(crate) const LENS_BITS: f64 = 30.0;
 /// A split must explain two errors. One alone is likelier to come of a missing edit, which the split would hide.
 pub(crate) const SPLIT_BITS: f64 = 20.0;
 /// Anything unusual in a test, a value or an edit. It settles ties in favour of what programs mostly do.

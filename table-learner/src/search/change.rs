@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::theory::fit::Tables;
-use crate::theory::table::{Edit, Table};
+use crate::theory::table::{Edit, Role, Table};
 use crate::tuning::MAX_TABLES;
 
 #[derive(Clone)]
@@ -31,6 +31,14 @@ pub(super) fn free_place(tables: &Tables) -> Option<usize> {
 /// Whether an edit reads the table at `at`, so that its columns must stay as they are.
 pub(super) fn is_read(tables: &Tables, at: usize) -> bool {
     tables.iter().any(|table| table.reads >> at & 1 == 1)
+}
+
+/// Whether the columns of the table at `at` may be dropped or reordered.
+pub(super) fn is_rearrangeable(tables: &Tables, at: usize) -> bool {
+    let mut edits =
+        tables.iter().enumerate().flat_map(|(own, table)| table.edits.iter().map(move |edit| (own, edit)));
+    tables[at].role == Role::Plain
+        && edits.all(|(own, edit)| edit.reads() >> at & 1 == 0 || own == at && edit.copies_within(at))
 }
 
 impl Move {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use coala_rules::data::syntax::Order;
 use itertools::Itertools;
 
-use super::change::{Move, Op, is_read};
+use super::change::{Move, Op, is_read, is_rearrangeable};
 use super::edits::open_tables;
 use crate::record::Cell;
 use crate::record::shape::Sort;
@@ -25,6 +25,7 @@ const MAX_CODES: usize = 8;
 pub(crate) fn polished(mut fit: Fit) -> Fit {
     while let Some(better) = narrowed(&fit)
         .or_else(|| merged(&fit))
+        .or_else(|| overwritten(&fit))
         .or_else(|| keyed(&fit))
         .or_else(|| mirrored(&fit))
         .or_else(|| loosened(&fit))
@@ -40,15 +41,13 @@ fn no_worse(fit: &Fit, change: &Move) -> Option<Fit> {
 
 /// A column that explains nothing goes.
 fn narrowed(fit: &Fit) -> Option<Fit> {
-    open_tables(fit).filter(|(at, table)| table.role == Role::Plain && !is_read(&fit.tables, *at)).find_map(
-        |(at, table)| {
-            (0..table.columns.len()).rev().find_map(|dropped| {
-                let kept = (0..table.columns.len()).filter(|&column| column != dropped).collect_vec();
-                no_worse(fit, &Op::Put(at, table.rearranged(&kept)).into())
-                    .filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
-            })
-        },
-    )
+    open_tables(fit).filter(|(at, _)| is_rearrangeable(&fit.tables, *at)).find_map(|(at, table)| {
+        (0..table.columns.len()).rev().find_map(|dropped| {
+            let kept = (0..table.columns.len()).filter(|&column| column != dropped).collect_vec();
+            no_worse(fit, &Op::Put(at, table.rearranged(at, &kept)).into())
+                .filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
+        })
+    })
 }
 
 fn merged(fit: &Fit) -> Option<Fit> {
@@ -132,28 +131,46 @@ fn status(fit: &Fit, key: Option<Sort>, sets: &[usize]) -> Option<Table> {
     })
 }
 
+/// A table of which only the latest row with each key matters keeps only that.
+fn overwritten(fit: &Fit) -> Option<Fit> {
+    let (histories, mut tables) = (
+        fit.histories(),
+        open_tables(fit).filter(|(_, table)| table.role == Role::Plain && table.columns.len() > 1),
+    );
+    tables.find_map(|(at, table)| {
+        let keys = table.columns.len() - 1;
+        let replacing = |edit: &Edit| match edit.action {
+            Action::Add(row, Place::Back | Place::Front) => {
+                Edit { action: Action::Add(row, Place::Replace(keys)), ..edit.clone() }
+            }
+            _ => edit.clone(),
+        };
+        let is_smaller = |new: &Fit| {
+            new.histories()[at].most_rows() < histories[at].most_rows()
+                && new.tree_cost() < fit.tree_cost() + DETAIL_BITS
+        };
+        no_worse(fit, &Op::Put(at, table.with_edits(table.edits.iter().map(replacing))).into())
+            .filter(is_smaller)
+    })
+}
+
 /// A table of which only a later column tells the rows apart gets that column in front.
 fn keyed(fit: &Fit) -> Option<Fit> {
     let histories = fit.histories();
-    open_tables(fit).filter(|(at, table)| table.role == Role::Plain && !is_read(&fit.tables, *at)).find_map(
-        |(at, table)| {
-            let is_key = |column: &usize| {
-                histories[at].snapshots().all(|rows| rows.map(|row| row[*column]).all_unique())
-            };
-            let key = (0..table.columns.len())
-                .find(is_key)
-                .filter(|&key| key > 0 && !table.columns[key..=key].contains(&Sort::Number))?;
-            let order = [key]
-                .into_iter()
-                .chain((0..table.columns.len()).filter(|&column| column != key))
-                .collect_vec();
-            no_worse(fit, &Op::Put(at, table.rearranged(&order)).into())
-                .filter(|new| new.histories()[at].cells.len() == histories[at].cells.len())
-        },
-    )
+    open_tables(fit).filter(|(at, _)| is_rearrangeable(&fit.tables, *at)).find_map(|(at, table)| {
+        let is_key =
+            |column: &usize| histories[at].snapshots().all(|rows| rows.map(|row| row[*column]).all_unique());
+        let key = (0..table.columns.len())
+            .find(is_key)
+            .filter(|&key| key > 0 && !table.columns[key..=key].contains(&Sort::Number))?;
+        let order =
+            [key].into_iter().chain((0..table.columns.len()).filter(|&column| column != key)).collect_vec();
+        no_worse(fit, &Op::Put(at, table.rearranged(at, &order)).into())
+            .filter(|new| new.histories()[at].cells.len() == histories[at].cells.len())
+    })
 }
 
-/// A table to whose front the first input adds is turned round.
+/// A table is turned round if it is listed backwards, or else if the first input adds to its front.
 fn mirrored(fit: &Fit) -> Option<Fit> {
     let turned = |edit: &Edit| {
         let action = match edit.action {
@@ -181,7 +198,10 @@ fn mirrored(fit: &Fit) -> Option<Fit> {
             .flat_map(|trees| trees.iter())
             .any(|tree| matches!(tree.root, Node::Leaf(Answer::List(_, _, Order::Backwards))))
     };
-    let mut tables = open_tables(fit).filter(|(_, table)| is_backwards(table));
+    let has_two_ends =
+        |table: &Table| table.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, Place::Front)));
+    let mut tables = open_tables(fit)
+        .filter(|(_, table)| is_backwards(table) || has_two_ends(table) && is_listed_backwards(fit));
     tables.find_map(|(at, table)| {
         no_worse(fit, &Op::Put(at, table.with_edits(table.edits.iter().map(turned))).into())
             .filter(|new| !is_listed_backwards(new))
@@ -197,8 +217,14 @@ fn loosened(fit: &Fit) -> Option<Fit> {
         let arguments = fit.record.lexicon.arguments[fit.record.lexicon.kinds[edit.kind].input].len();
         let is_from_reply = matches!(last.term, Term::Field(field) if usize::from(field) >= arguments);
         (if which.is_some() { is_from_reply } else { !rest.is_empty() }).then_some(())?;
-        let looser = Edit { action: Action::Remove(which, rest.iter().copied().collect()), ..edit.clone() };
-        let replayed = fit.replay(Move::replacing(at, edit, looser).applied(&fit.tables));
-        replayed.is_idle().then(|| fit.refit(replayed))
+        // The first row with the value that was replied may have been the last of all.
+        [which, which.and(Some(Which::First)), which.and(Some(Which::Last))].into_iter().unique().find_map(
+            |which| {
+                let looser =
+                    Edit { action: Action::Remove(which, rest.iter().copied().collect()), ..edit.clone() };
+                let replayed = fit.replay(Move::replacing(at, edit, looser).applied(&fit.tables));
+                replayed.is_idle().then(|| fit.refit(replayed))
+            },
+        )
     })
 }

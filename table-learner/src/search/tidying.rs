@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::change::{Move, Op, free_place, is_read};
+use super::change::{Move, Op, free_place, is_read, is_rearrangeable};
 use super::edits::{open_tables, places, suits};
 use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
@@ -23,10 +23,10 @@ pub(super) fn moves(fit: &Fit) -> Vec<Move> {
         }
         if table.role == Role::Lens && !is_read(&fit.tables, at) {
             moves.push(Op::Put(at, Table { role: Role::Plain, ..table.clone() }).into());
-        } else if table.role == Role::Plain && !is_read(&fit.tables, at) {
+        } else if is_rearrangeable(&fit.tables, at) {
             let narrower = (0..table.columns.len())
                 .map(|dropped| (0..table.columns.len()).filter(|&column| column != dropped).collect_vec());
-            moves.extend(narrower.map(|kept| Op::Put(at, table.rearranged(&kept)).into()));
+            moves.extend(narrower.map(|kept| Op::Put(at, table.rearranged(at, &kept)).into()));
         }
         moves.extend(regroupings(fit, at, table).into_iter().filter(|_| table.role == Role::Plain));
     }

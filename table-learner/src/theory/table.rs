@@ -123,6 +123,12 @@ impl Edit {
             + self.guard.iter().map(|(test, _)| READING_BITS + test.bits() - SPLIT_BITS).sum::<f64>()
     }
 
+    /// Whether it reads the table at `at` only to add a row for each of some of its rows, as a renaming does.
+    pub fn copies_within(&self, at: usize) -> bool {
+        self.guard.is_empty()
+            && matches!((self.source, self.action), (Some((None, rows)), Action::Add(..)) if rows.table == at)
+    }
+
     /// The tables that it reads, as a set.
     pub fn reads(&self) -> u64 {
         let copied = if let Action::Copy(table) = self.action { 1 << table } else { 0 };
@@ -188,8 +194,8 @@ impl Table {
         if self.is_free() { 0.0 } else { own + edits.sum::<f64>() + if is_mixed { DETAIL_BITS } else { 0.0 } }
     }
 
-    /// The same table with just these of its columns, in this order. Edits that make no sense then are dropped.
-    pub fn rearranged(&self, kept: &[usize]) -> Self {
+    /// The same table, whose place is `at`, with just these of its columns, in this order. Edits that make no sense then are dropped.
+    pub fn rearranged(&self, at: usize, kept: &[usize]) -> Self {
         let column = |old: u8| kept.iter().position(|&own| own == usize::from(old)).map(|new| new as u8);
         let pattern = |old: &Pattern| {
             let mut demands: Vec<Demand> = old
@@ -225,8 +231,21 @@ impl Table {
                 ),
             })
         };
-        let edits =
-            self.edits.iter().filter_map(|edit| Some(Edit { action: action(edit.action)?, ..edit.clone() }));
+        let edit = |edit: &Edit| match (edit.source, action(edit.action)?) {
+            (Some((None, rows)), Action::Add(row, place)) if rows.table == at => {
+                let term = |&term: &Term| {
+                    if let Term::Bound(old) = term { column(old).map(Term::Bound) } else { Some(term) }
+                };
+                let source = Some((None, Rows { pattern: pattern(&rows.pattern), ..rows }));
+                Some(Edit {
+                    action: Action::Add(row.iter().map(term).collect::<Option<_>>()?, place),
+                    source,
+                    ..edit.clone()
+                })
+            }
+            (_, action) => Some(Edit { action, ..edit.clone() }),
+        };
+        let edits = self.edits.iter().filter_map(edit);
         Self::new(kept.iter().map(|&old| self.columns[old]).collect(), edits)
     }
 }
