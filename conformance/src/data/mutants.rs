@@ -165,21 +165,21 @@ impl Site<'_> {
                         .map(|change| vec![Effect::Update(cell.clone(), change, Expr::number(1)).into()]),
                 );
             }
-            if !keys.is_empty() {
-                // The row moves to the back, as in a cache.
-                let rows =
-                    Pattern { table, terms: keys.iter().cloned().map(Term::Is).chain([Term::Any]).collect() };
-                let again = Effect::Add {
-                    table,
-                    values: [keys, vec![Expr::Lookup(cell)]].concat(),
-                    place: Place::Back,
-                };
-                let condition = Condition::all(vec![Atom::Rows { pattern: rows.clone(), exist: true }]);
-                extras.push(vec![
-                    Effect::Remove(Some(Which::First), rows).into(),
-                    Statement { condition, ..again.into() },
-                ]);
-            }
+            // The row moves to the back, as in a cache.
+            let (terms, values) = match (keys.is_empty(), self.fitting(table, 0).into_iter().next()) {
+                (false, _) => (
+                    keys.iter().cloned().map(Term::Is).chain([Term::Any]).collect(),
+                    [keys, vec![Expr::Lookup(cell)]].concat(),
+                ),
+                (true, Some(only)) => (vec![Term::Is(only.clone())], vec![only]),
+                (true, None) => continue,
+            };
+            let (rows, again) = (Pattern { table, terms }, Effect::Add { table, values, place: Place::Back });
+            let condition = Condition::all(vec![Atom::Rows { pattern: rows.clone(), exist: true }]);
+            extras.push(vec![
+                Effect::Remove(Some(Which::First), rows).into(),
+                Statement { condition, ..again.into() },
+            ]);
         }
         extras
     }

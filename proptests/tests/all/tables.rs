@@ -6,6 +6,7 @@ use coala_lts_core::{AnyModel, DataModel, TableModel};
 use coala_rules::data::parse;
 use coala_signature::{Handout, Input, Step};
 use fastrand::Rng;
+use itertools::Itertools;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -197,17 +198,31 @@ fn random_table_models_are_learned_back() {
             .split_inclusive('\n')
             .filter(|line| !line.contains("id in") || parts.contains("{id}"))
             .collect();
-        let model = parse(&(head + &parts)).unwrap();
-        let learned = learn(Source::data(model.clone().into(), 1), Settings::default()).unwrap();
-        let AnyModel::Tables(found) = &learned.model else { panic!("{seed}: it has no tables") };
-        let found = found.data();
-        assert!(
-            learned.stats.verdict == Verdict::Tested && learned.stats.tests < 1000,
-            "{seed}: {}\n{found}",
-            learned.stats.tests
-        );
-        runs(&model, 500)
-            .iter()
-            .for_each(|test| assert_eq!(play(found, test), play(&model, test), "{model}{found}"));
+        assert_learned_back(&(head + &parts), seed);
     });
+}
+
+#[test]
+fn what_shows_only_by_absence_or_by_order_is_learned_back() {
+    let set = "\"add {key}\":\n  ok\n    add keys(key) once\n\"has {key}\":\n  yes if key in keys\n  never\n";
+    let cache = "\"call {key}\":\n  hit if key in keys\n    remove keys(key)\n    add keys(key)\n  miss\n    add keys(key)\n    \
+                 keep last 4 in keys\nsize: \"{count keys}\"\nwipe:\n  ok\n    clear keys\n";
+    for (rules, seed) in [set, cache].into_iter().cartesian_product(0..6) {
+        assert_learned_back(
+            &format!("coala-rules 2 outputs\nparameter key: text\ntable keys(key)\n{rules}"),
+            seed,
+        );
+    }
+}
+
+fn assert_learned_back(text: &str, seed: u64) {
+    let (model, mut settings) = (parse(text).unwrap(), Settings::default());
+    settings.options.seed = seed;
+    let learned = learn(Source::data(model.clone().into(), 1), settings).unwrap();
+    let AnyModel::Tables(found) = &learned.model else { panic!("{seed}: it has no tables") };
+    let (found, tests) = (found.data(), learned.stats.tests);
+    assert!(learned.stats.verdict == Verdict::Tested && tests < 1000, "{seed}: {tests}\n{found}");
+    runs(&model, 2000)
+        .iter()
+        .for_each(|test| assert_eq!(play(found, test), play(&model, test), "{model}{found}"));
 }

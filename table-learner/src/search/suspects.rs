@@ -10,6 +10,8 @@ use crate::tuning::SUSPECTS;
 const ERRORS_PER_RUN: usize = 2;
 
 /// The kinds that come shortly before errors and share a value with them, more than they come anyway.
+///
+/// Others fill any places that are left, since an error may come just where a kind has not.
 pub(super) fn likeliest(fit: &Fit) -> Vec<usize> {
     let (record, kinds) = (&fit.record, &fit.record.lexicon.kinds);
     let names = |step: usize| {
@@ -37,10 +39,5 @@ pub(super) fn likeliest(fit: &Fit) -> Vec<usize> {
         }
     }
     let lift = |kind: usize| blame[kind] / f64::sqrt(counts[kind]);
-    record
-        .kinds()
-        .filter(|&kind| blame[kind] > 0.0)
-        .sorted_by(|&one, &other| lift(other).total_cmp(&lift(one)))
-        .take(SUSPECTS)
-        .collect()
+    record.kinds().sorted_by(|&one, &other| lift(other).total_cmp(&lift(one))).take(SUSPECTS).collect()
 }
