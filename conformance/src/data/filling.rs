@@ -1,7 +1,8 @@
 //! Tests that fill a table or raise a count far past its usual size, and then look at what it holds.
 
 use coala_rules::DataModel;
-use coala_rules::data::State;
+use coala_rules::data::syntax::{Definition, Effect, Expr, Rule};
+use coala_rules::data::{Part, State};
 use coala_signature::{Argument, Signature, Step, Value};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -36,7 +37,7 @@ fn is_deep(model: &DataModel, table: usize, run: &Played) -> bool {
         > cells.len() / width
 }
 
-/// Up to two tests: one with many keys, and one with much under one key. Each is left out if one of `passed` is like it.
+/// Tests for two fillings: one with many keys, and one with much under one key. Each is left out if one of `passed` is like it.
 pub(super) fn tests<'a>(
     model: &DataModel,
     table: usize,
@@ -71,6 +72,7 @@ pub(super) fn tests<'a>(
             kinds.push(is_deep(model, table, &run));
             // A count of large amounts is soon high, but its steps may be limited too.
             let steps = full.max(FULL as usize).min(run.test.len());
+            tests.extend(drained(model, table, run.test[..steps].to_vec()));
             tests.push(with_tail(model, run.test[..steps].to_vec(), rng));
         }
     }
@@ -101,6 +103,30 @@ fn repeated(signature: &Signature, way: &[Step], is_whole: bool, kept: usize, rn
         }
     }
     test
+}
+
+/// Where no reply counts or lists a table's rows, a lost one shows only once the others are taken out one by one.
+fn drained(model: &DataModel, table: usize, mut test: Vec<Step>) -> Option<Vec<Step>> {
+    let mut is_shown = false;
+    for mut rule in model.rules().iter().flatten().cloned() {
+        rule.visit(&mut |part| {
+            is_shown |= matches!(part, Part::Expr(Expr::Count(pattern)) | Part::Definition(Definition::List { pattern, .. }) if pattern.table == table);
+        });
+    }
+    let takes_one = |rule: &Rule| {
+        rule.statements
+            .iter()
+            .any(|own| matches!(&own.effect, Effect::Remove(Some(_), rows) if rows.table == table))
+    };
+    let template =
+        model.rules().iter().position(|rules| rules.iter().any(takes_one)).filter(|_| !is_shown)?;
+    let argument = |&hole: &usize| test.iter().find_map(|step| echoes(model.signature(), step, hole).pop());
+    let arguments: Vec<Argument> =
+        model.signature().templates()[template].holes().iter().map(argument).collect::<Option<_>>()?;
+    for _ in 0..FULL {
+        test.push(Step { label: next_label(&test), template, arguments: arguments.clone() });
+    }
+    Some(test)
 }
 
 /// Gives each input the values of the first step, of the last, and of one between. Those that change least come first.
