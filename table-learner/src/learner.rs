@@ -86,22 +86,22 @@ impl Rounds<'_> {
             let fit = polished(self.explain(lapse)?);
             let model = export::model(&fit, self.teacher.has_outputs());
             self.teacher.propose(&model);
-            let unexplained = self
-                .wrong_runs(&model)
-                .into_iter()
-                .filter(|&(run, step)| step < self.lengths[run])
-                .collect_vec();
+            let wrong = self.wrong_runs(&model);
+            let unexplained =
+                wrong.iter().copied().filter(|&(run, step)| step < self.lengths[run]).collect_vec();
             if !unexplained.is_empty() {
                 lapse += 1;
                 self.narrow(&model, &unexplained)?;
                 self.sample(MORE_RUNS)?;
-            } else if !self.record_wrong_runs(&model) {
+            } else if !wrong.is_empty() {
+                self.record_wrong_runs(&wrong);
+            } else {
                 if self.teacher.accepts(&model, &rivals(&fit, self.teacher.has_outputs()))? {
                     return Ok(Ending::Accepted(model));
                 }
                 (lapse, hypotheses) = (0, hypotheses + 1);
-                self.record_wrong_runs(&model);
                 let wrong = self.wrong_runs(&model);
+                self.record_wrong_runs(&wrong);
                 self.narrow(&model, &wrong[..if phases(&self.tables) > 0 { 0 } else { wrong.len() }])?;
             }
         }
@@ -134,14 +134,10 @@ impl Rounds<'_> {
         wrong.sorted_by_key(|&(_, step)| step).collect()
     }
 
-    /// Whether there were any.
-    fn record_wrong_runs(&mut self, model: &DataModel) -> bool {
-        let wrong = self.wrong_runs(model);
-        wrong
-            .iter()
-            .take(NEW_RUNS)
-            .for_each(|&(run, step)| self.lengths[run] = self.lengths[run].max(step + 1 + AFTERMATH));
-        !wrong.is_empty()
+    fn record_wrong_runs(&mut self, wrong: &[(usize, usize)]) {
+        for &(run, step) in wrong.iter().take(NEW_RUNS) {
+            self.lengths[run] = self.lengths[run].max(step + 1 + AFTERMATH);
+        }
     }
 
     /// Cuts down some `wrong` runs that end in different inputs, and records every try at that.
@@ -226,15 +222,12 @@ impl Rounds<'_> {
 
     /// Whether a small machine explains every reply, as the tables do not. Deep phases show too seldom to pay in bits.
     fn seems_a_protocol(&mut self) -> Result<bool, Stop> {
-        let (fit, bare) = (
-            Fit::new(self.record(false)?, self.tables.clone(), WEIGHT),
-            Fit::unexplained(self.record(true)?),
-        );
+        let (record, bare) = (self.record(false)?, Fit::unexplained(self.record(true)?));
         let has_ids = self.lexicon.signature.parameters().iter().any(|parameter| parameter.is_id());
-        let is_open = phases(&self.tables) > 0
-            || self.search.effort != Effort::Hasty && fit.trees.iter().any(|trees| !trees[0].is_exact);
-        Ok(is_open
-            && !has_ids
+        let has_wrong_kinds =
+            || Fit::new(record, self.tables.clone(), WEIGHT).trees.iter().any(|trees| !trees[0].is_exact);
+        Ok(!has_ids
+            && (phases(&self.tables) > 0 || self.search.effort != Effort::Hasty && has_wrong_kinds())
             && phases::guess(&bare, 0, &phases::constant_tests(&self.lexicon))
                 .is_some_and(|table| table.codes() <= TRUSTED_PHASES))
     }

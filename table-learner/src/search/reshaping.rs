@@ -9,7 +9,7 @@ use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Demand, Pattern, Term, Which};
-use crate::tuning::{MAX_COLUMNS, MAX_TABLES};
+use crate::tuning::MAX_COLUMNS;
 
 /// Tables that get a column, and tables for the records of a list.
 pub(super) fn reshaped(fit: &Fit, _: &[usize]) -> Vec<Move> {
@@ -189,7 +189,7 @@ fn seen_through(table: &Table, at: usize, lens: &Table) -> Option<Table> {
 
 /// A new table, with a kind that empties it or with the removals of a like table.
 pub(super) fn paired(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
-    let Some(free) = free_place(&fit.tables).filter(|&free| free < MAX_TABLES) else { return Vec::new() };
+    let Some(free) = free_place(&fit.tables) else { return Vec::new() };
     let (mut tables, mut moves) = (Vec::new(), Vec::new());
     for (kind, offer) in offers(fit, kinds) {
         let is_usual = |table: &Table| {

@@ -68,13 +68,7 @@ impl Session {
         let mut data = DataSession::new(&mut self)?;
         let result = data.until_settled(|data| data.deviation(model.data()));
         data.session.runner.stats.noise = data.memory.noise();
-        let stop = result.as_ref().err().cloned();
-        Ok(Tested {
-            deviation: result.ok().flatten(),
-            stats: self.finish(start, stop.as_ref()),
-            stop,
-            left_out,
-        })
+        Ok(self.tested(start, result, left_out))
     }
 
     /// Runs whole input lines once, and returns the answers up to the first refusal. Ids have their stable names, and

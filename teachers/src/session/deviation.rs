@@ -76,13 +76,18 @@ impl Session {
                 }
             },
         };
+        Ok(self.tested(start, result, left_out))
+    }
+
+    /// Ends a test of a model that began at `start`.
+    pub(crate) fn tested(
+        self,
+        start: Instant,
+        result: Result<Option<Deviation>, Stop>,
+        left_out: Vec<String>,
+    ) -> Tested {
         let stop = result.as_ref().err().cloned();
-        Ok(Tested {
-            deviation: result.ok().flatten(),
-            stats: self.finish(start, stop.as_ref()),
-            stop,
-            left_out,
-        })
+        Tested { deviation: result.ok().flatten(), stats: self.finish(start, stop.as_ref()), stop, left_out }
     }
 
     /// From now on tests are over `signature`. Returns the system's inputs that it lacks.
