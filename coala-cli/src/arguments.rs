@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, convert, diff, generate, info, learn, run, serve, test};
+use crate::commands::{check, convert, diff, generate, info, init, learn, run, serve, test};
 
 const STATUSES: &str = "Example:
   coala generate philosophers 5 -o table.pnml && coala learn table.pnml
@@ -28,9 +28,14 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Write a system file, from an OpenAPI description or to start from
+    #[command(
+        after_help = "Examples:\n  coala init --openapi openapi.yaml --start 'python3 shop.py {port}' -o shop.toml\n  coala init tcp -o redis.toml"
+    )]
+    Init(init::Init),
     /// Learn a live system, a file's system, or a log's
     #[command(
-        after_help = "Examples:\n  coala learn net.pnml\n  coala learn --cmd 'python3 adapter.py' --jobs 4 -o out\n  coala learn --logs runs.csv"
+        after_help = "Examples:\n  coala learn --system shop.toml\n  coala learn net.pnml\n  coala learn --cmd 'python3 adapter.py' --jobs 4 -o out\n  coala learn --logs runs.csv"
     )]
     Learn(Box<learn::Learn>),
     /// Test a live system or a log against a model

@@ -28,6 +28,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn dispatch(Arguments { command, json }: Arguments) -> Result<Status, Failure> {
     match command {
+        Command::Init(init) => init.execute(json),
         Command::Learn(learn) => learn.execute(json),
         Command::Test(test) => test.execute(json),
         Command::Check(check) => check.execute(json),

@@ -8,6 +8,7 @@ use coala_lts_core::{Stop, Watch};
 
 use crate::instance::{Failure, Instance, Said};
 use crate::stimulus::{Phrasing, Stimulus};
+use crate::waiting::Throttle;
 
 /// How long the trace of a failure is shortened, and in how many runs at most.
 const SHORTENING_TIME: Duration = Duration::from_secs(30);
@@ -21,6 +22,7 @@ pub struct Driver {
     pub ends_at_refusal: bool,
     pub restarts: u32,
     pub watch: Watch,
+    pub throttle: Throttle,
 }
 
 /// One test's result, with what it cost.
@@ -84,6 +86,7 @@ impl Driver {
                     if tried % 8 == 7 {
                         self.watch.check()?;
                     }
+                    self.throttle.wait(&self.watch)?;
                     tried += 1;
                     said.push(step.take(&self.phrasing, &mut memory, instance)?);
                     if self.ends_at_refusal && said.last() == Some(&Said::No) {

@@ -4,27 +4,24 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::os::fd::OwnedFd;
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
-use std::sync::{Arc, Mutex};
-use std::thread;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use coala_lts_core::{Stop, Watch};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
 use crate::instance::Failure;
+use crate::process::{Process, shell};
+use crate::waiting::aside;
 
 /// The longest line of the protocol, in bytes.
 pub const MAX_LINE: usize = 4 << 20;
-const STDERR_TAIL: usize = 2000;
 /// How often a wait looks at the watch.
 const SLICE: Timespec = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
 
 #[derive(Clone, Debug)]
 pub enum Endpoint {
-    Command { line: String, job: usize },
+    Command { line: String, job: usize, folder: Option<PathBuf> },
     Address(String),
 }
 
@@ -37,69 +34,25 @@ pub struct Channel {
     process: Option<Process>,
 }
 
-struct Process {
-    child: Child,
-    stderr: Arc<Mutex<Vec<u8>>>,
-    drain: thread::JoinHandle<()>,
-}
-
 impl Channel {
     pub fn open(endpoint: &Endpoint, timeout: Duration, watch: &Watch) -> Result<Self, Failure> {
         match endpoint {
-            Endpoint::Command { line, job } => Self::spawn(line, *job)
+            Endpoint::Command { line, job, folder } => Self::spawn(shell(line, *job, folder.as_deref()))
                 .map_err(|error| Failure::Passing(format!("cannot start the command: {error}"))),
             Endpoint::Address(address) => {
-                // Resolving and connecting block, so they run aside while this thread minds the watch.
-                let target = address.clone();
-                let attempt = thread::spawn(move || Self::connect(&target, timeout));
-                while !attempt.is_finished() {
-                    watch.check()?;
-                    thread::sleep(Duration::from_millis(2));
-                }
-                attempt.join().unwrap_or_else(|_| Err(ErrorKind::Other.into())).map_err(|error| {
-                    Failure::Passing(format!(
-                        "cannot connect to {address}: {error}; is the system listening there?"
-                    ))
-                })
+                let stream = connect(address, timeout, watch)?;
+                let channel = stream.try_clone().and_then(|reader| Self::over(reader.into(), stream.into()));
+                channel.map_err(|error| Failure::Passing(format!("cannot use the connection to {address}: {error}")))
             }
         }
     }
 
-    fn spawn(line: &str, job: usize) -> io::Result<Self> {
-        let ((reader, stdout), (stdin, writer), (mut errors, stderr)) =
-            (io::pipe()?, io::pipe()?, io::pipe()?);
+    fn spawn(mut command: std::process::Command) -> io::Result<Self> {
+        let ((reader, stdout), (stdin, writer)) = (io::pipe()?, io::pipe()?);
         let mut channel = Self::over(reader.into(), writer.into())?;
-        // A group of its own lets us end whatever the shell started, and keeps Ctrl-C from reaching it first.
-        let child = Command::new("sh")
-            .args(["-c", line])
-            .env("COALA_JOB", job.to_string())
-            .stdin::<Stdio>(stdin.into())
-            .stdout(stdout)
-            .stderr(stderr)
-            .process_group(0)
-            .spawn()?;
-        let stderr = Arc::new(Mutex::new(Vec::new()));
-        let tail = Arc::clone(&stderr);
-        let drain = thread::spawn(move || {
-            let mut chunk = [0; 4096];
-            while let (Ok(count @ 1..), Ok(mut tail)) = (errors.read(&mut chunk), tail.lock()) {
-                tail.extend_from_slice(&chunk[..count]);
-                let excess = tail.len().saturating_sub(STDERR_TAIL);
-                tail.drain(..excess);
-            }
-        });
-        channel.process = Some(Process { child, stderr, drain });
+        command.stdin(stdin).stdout(stdout);
+        channel.process = Some(Process::spawn(command)?);
         Ok(channel)
-    }
-
-    fn connect(address: &str, timeout: Duration) -> io::Result<Self> {
-        let mut stream = Err(io::Error::other("the name has no address"));
-        for socket in address.to_socket_addrs()? {
-            stream = stream.or_else(|_| TcpStream::connect_timeout(&socket, timeout));
-        }
-        let stream = stream?;
-        stream.set_nodelay(true)?;
-        Self::over(stream.try_clone()?.into(), stream.into())
     }
 
     fn over(reader: OwnedFd, writer: OwnedFd) -> io::Result<Self> {
@@ -167,19 +120,7 @@ impl Channel {
 
     /// Ends the system at once, and describes its exit and the end of its stderr.
     pub fn abort(mut self) -> String {
-        let Some(mut process) = self.process.take() else { return String::new() };
-        let exited = process.exits_within(Duration::from_millis(50));
-        let status = process.end().filter(|_| exited).map(|status| format!("\n  it ended with {status}"));
-        let start = Instant::now();
-        while !process.drain.is_finished() && start.elapsed() < Duration::from_millis(200) {
-            thread::sleep(Duration::from_millis(1));
-        }
-        let tail =
-            process.stderr.lock().map(|tail| String::from_utf8_lossy(&tail).into_owned()).unwrap_or_default();
-        let printable = |line: &str| line.replace(|c: char| c.is_control() && c != '\t', "?");
-        let lines: String = tail.lines().map(|line| format!("\n    {}", printable(line))).collect();
-        let heading = if lines.is_empty() { "" } else { "\n  the end of its stderr:" };
-        format!("{}{heading}{lines}", status.unwrap_or_default())
+        self.process.take().map(Process::obituary).unwrap_or_default()
     }
 }
 
@@ -189,35 +130,24 @@ impl Drop for Channel {
             // The system may be gone already, which is all that this asks for.
             let _ = writer.write(b"quit\n");
         }
-        if let Some(mut process) = self.process.take() {
-            process.exits_within(Duration::from_secs(1));
-            process.end();
+        if let Some(process) = self.process.take() {
+            process.exit_within(Duration::from_secs(1));
         }
     }
 }
 
-impl Process {
-    /// Waits without reaping, so that the number of its group cannot pass to a stranger.
-    fn exits_within(&self, limit: Duration) -> bool {
-        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-        let start = Instant::now();
-        while matches!(waitid(WaitId::Pid(Pid::from_child(&self.child)), options), Ok(None)) {
-            if start.elapsed() > limit {
-                return false;
-            }
-            thread::sleep(Duration::from_millis(1));
+pub fn connect(address: &str, timeout: Duration, watch: &Watch) -> Result<TcpStream, Failure> {
+    let target = address.to_owned();
+    let attempt = move || {
+        let mut stream = Err(io::Error::other("the name has no address"));
+        for socket in target.to_socket_addrs()? {
+            stream = stream.or_else(|_| TcpStream::connect_timeout(&socket, timeout));
         }
-        true
-    }
-
-    fn end(&mut self) -> Option<std::process::ExitStatus> {
-        let group = Pid::from_child(&self.child);
-        // A group that is already empty gives an error, and needs no ending.
-        let _ = kill_process_group(group, Signal::TERM);
-        self.exits_within(Duration::from_millis(200));
-        let _ = kill_process_group(group, Signal::KILL);
-        self.child.wait().ok()
-    }
+        stream.and_then(|stream| stream.set_nodelay(true).map(|()| stream))
+    };
+    aside(watch, attempt)?.map_err(|error| {
+        Failure::Passing(format!("cannot connect to {address}: {error}; is the system listening there?"))
+    })
 }
 
 fn is_transient(error: &io::Error) -> bool {

@@ -29,6 +29,25 @@ pub enum Failure {
     Final(Stop),
 }
 
+impl Failure {
+    /// The same with another text, if it is the system's fault.
+    pub fn reworded(self, reword: impl FnOnce(String) -> String) -> Self {
+        match self {
+            Self::Passing(cause) => Self::Passing(reword(cause)),
+            Self::Final(Stop::Fault(cause)) => Self::Final(Stop::Fault(reword(cause))),
+            Self::Final(Stop::Unsuitable(cause)) => Self::Final(Stop::Unsuitable(reword(cause))),
+            stopped => stopped,
+        }
+    }
+
+    pub fn into_stop(self) -> Stop {
+        match self {
+            Self::Passing(cause) => Stop::Fault(cause),
+            Self::Final(stop) => stop,
+        }
+    }
+}
+
 impl From<SystemError> for Failure {
     fn from(error: SystemError) -> Self {
         Self::Passing(format!("the system failed: {error}"))
@@ -105,6 +124,21 @@ impl Interface {
 pub trait Instance: Send {
     fn reset(&mut self) -> Result<(), Failure>;
     fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure>;
+
+    /// The same for an input with these values, which `line` has in its holes.
+    fn step_with(&mut self, action: Action, line: &str, _values: &[String]) -> Result<Said, Failure> {
+        self.step(action, line)
+    }
+
+    /// How it is reset, in words, unless that is the system's own business.
+    fn manner(&self) -> Option<String> {
+        None
+    }
+
+    /// Turns to a surer and slower way to reset. False if there is none.
+    fn reset_harder(&mut self) -> bool {
+        false
+    }
 
     /// Ends its process, so that the next reset starts another. False if it has none of its own.
     fn renew(&mut self) -> bool {

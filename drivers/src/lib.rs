@@ -1,16 +1,22 @@
 #![doc = include_str!("../README.md")]
-#![allow(missing_docs, reason = "only `Source` and `serve` are promised, and those have theirs")]
+#![allow(missing_docs, reason = "only `Source`, `SystemFile` and `serve` are promised, and those have theirs")]
 
 mod attempt;
 mod channel;
+mod clients;
+mod described;
+mod file;
 mod instance;
 mod pool;
+mod process;
 mod protocol;
 mod serve;
 mod source;
 mod stimulus;
 mod terms;
+mod waiting;
 
+pub use file::{FileError, SystemFile};
 pub use serve::serve;
 pub use source::Source;
 
@@ -24,4 +30,5 @@ pub mod session {
     pub use crate::serve::serve_data;
     pub use crate::stimulus::Stimulus;
     pub use crate::terms::{Error, Terms};
+    pub use crate::waiting::Throttle;
 }

@@ -24,9 +24,10 @@ impl Pool {
             phrasing: Phrasing {
                 actions: interface.alphabet.actions().collect(),
                 interface,
-                mask: Box::new(|text| text),
+                mask: Box::new(|_, text| text),
             },
             watch: terms.watch.clone(),
+            throttle: terms.throttle.clone(),
         };
         Self { driver, instances }
     }
@@ -46,6 +47,16 @@ impl Pool {
     pub fn renew(&mut self) -> bool {
         self.driver.phrasing.interface.can_reset
             && self.instances.first_mut().is_some_and(|instance| instance.renew())
+    }
+
+    /// How the instances are reset, in words, unless that is the system's own business.
+    pub fn manner(&self) -> Option<String> {
+        self.instances.iter().filter_map(|instance| instance.manner()).max_by_key(String::len)
+    }
+
+    /// Turns to a surer and slower way to reset. False if there is none.
+    pub fn reset_harder(&mut self) -> bool {
+        self.instances.iter_mut().map(|instance| instance.reset_harder()).filter(|&has| has).count() > 0
     }
 
     pub fn interface(&self) -> &Interface {

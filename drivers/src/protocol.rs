@@ -7,13 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::channel::{Channel, Endpoint, broken};
 use crate::instance::{Failure, Instance, Interface, Said};
+use crate::waiting::Patience;
 
 /// What a system gets for its first answer, on top of the step timeout.
 const START_UP: Duration = Duration::from_secs(5);
-
-/// In haste, a step may take so many times the slowest one so far, and at least so long.
-const HASTY_FACTOR: u32 = 10;
-const HASTY_LEAST: Duration = Duration::from_millis(200);
 
 /// The answer to `alphabet`, which also heads a journal.
 #[derive(Serialize, Deserialize)]
@@ -79,30 +76,26 @@ pub fn multi_line<'a>(names: impl IntoIterator<Item = &'a String>) -> Option<&'a
 /// A process or a server. After a failure, the next reset starts or connects it again.
 pub struct Remote {
     endpoint: Endpoint,
-    timeout: Duration,
+    patience: Patience,
     watch: Watch,
     channel: Option<Channel>,
     interface: Option<Interface>,
-    slowest: Duration,
-    is_hasty: bool,
 }
 
 impl Remote {
     pub fn new(endpoint: Endpoint, timeout: Duration, watch: Watch, expected: Option<Interface>) -> Self {
         Self {
             endpoint,
-            timeout,
+            patience: Patience::new(timeout),
             watch,
             channel: None,
             interface: expected,
-            slowest: Duration::ZERO,
-            is_hasty: false,
         }
     }
 
     /// Starts the system, and asks what it is.
     pub fn greet(&mut self) -> Result<Interface, Failure> {
-        let timeout = self.timeout.saturating_add(START_UP);
+        let timeout = self.patience.timeout.saturating_add(START_UP);
         self.channel = Some(Channel::open(&self.endpoint, timeout, &self.watch)?);
         let expected = self.interface.clone();
         let interface = self.ask("alphabet\n", timeout, |line| {
@@ -146,12 +139,7 @@ impl Remote {
                 .map_err(|why| broken(&format!("to {request:?}, {why}, but it said"), line.as_bytes()))?;
             channel.expect_silence().map(|()| value)
         });
-        let mut obituary = || self.channel.take().map(Channel::abort).unwrap_or_default();
-        answer.map_err(|failure| match failure {
-            Failure::Passing(cause) => Failure::Passing(cause + &obituary()),
-            Failure::Final(Stop::Fault(cause)) => Failure::Final(Stop::Fault(cause + &obituary())),
-            stopped => stopped,
-        })
+        answer.map_err(|failure| failure.reworded(|cause| cause + &self.channel.take().map(Channel::abort).unwrap_or_default()))
     }
 }
 
@@ -162,15 +150,14 @@ impl Instance for Remote {
         }
         self.ask(
             "reset\n",
-            self.timeout,
+            self.patience.timeout,
             |line| if line == "ok" { Ok(()) } else { Err("\"ok\" was due".into()) },
         )
     }
 
     fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
         let mealy = self.interface.as_ref().is_some_and(|interface| interface.answers == Answers::Outputs);
-        let hasty = self.timeout.min(HASTY_LEAST.max(self.slowest * HASTY_FACTOR));
-        let (start, timeout) = (Instant::now(), if self.is_hasty { hasty } else { self.timeout });
+        let (start, timeout) = (Instant::now(), self.patience.limit());
         let said = self.ask(&format!("step {name}\n"), timeout, |line| match (mealy, line) {
             (false, "ok" | "no") => Ok((line == "ok").into()),
             (false, _) => Err("\"ok\" or \"no\" was due".into()),
@@ -180,7 +167,7 @@ impl Instance for Remote {
                 Ok(Said::Output(line.strip_prefix("out ").ok_or("\"out TEXT\" was due")?.to_owned()))
             }
         })?;
-        self.slowest = self.slowest.max(start.elapsed());
+        self.patience.note(start);
         Ok(said)
     }
 
@@ -191,6 +178,6 @@ impl Instance for Remote {
     }
 
     fn set_hasty(&mut self, is_hasty: bool) {
-        self.is_hasty = is_hasty;
+        self.patience.is_hasty = is_hasty;
     }
 }

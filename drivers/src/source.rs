@@ -2,16 +2,22 @@
 
 use std::sync::Arc;
 
-use coala_lts_core::{Alphabet, Behaviour, MealySystem, Stop, System, TableModel};
+use coala_lts_core::{Alphabet, Behaviour, MealySystem, System, TableModel};
+use coala_signature::Masks;
 
 use crate::channel::Endpoint;
+use crate::described::Described;
+use crate::file::SystemFile;
 use crate::instance::{DataPlayer, Failure, Instance, Interface, Player};
 use crate::pool::Pool;
 use crate::protocol::Remote;
 use crate::terms::{Error, Terms};
 
 /// A system to learn.
-pub struct Source(Kind);
+pub struct Source {
+    kind: Kind,
+    finds_noise: bool,
+}
 
 enum Kind {
     Exact(Arc<dyn Behaviour>),
@@ -20,43 +26,64 @@ enum Kind {
     Systems(Vec<Box<dyn System>>),
     Machines(Vec<Box<dyn MealySystem>>),
     Remote(Vec<Endpoint>),
+    File(Arc<SystemFile>, usize),
 }
 
 impl Source {
+    fn of(kind: Kind) -> Self {
+        Self { kind, finds_noise: false }
+    }
+
     /// A system whose states the teacher may search, so that a result can be proved.
     pub fn exact(behaviour: Arc<dyn Behaviour>) -> Self {
-        Self(Kind::Exact(behaviour))
+        Self::of(Kind::Exact(behaviour))
     }
 
     /// The same, used only through reset and step, in `jobs` copies.
     pub fn black_box(behaviour: Arc<dyn Behaviour>, jobs: usize) -> Self {
-        Self(Kind::BlackBox(behaviour, jobs))
+        Self::of(Kind::BlackBox(behaviour, jobs))
     }
 
     /// A model with data, used only through reset and step, in `jobs` copies.
     pub fn data(model: TableModel, jobs: usize) -> Self {
-        Self(Kind::Data(model, jobs))
+        Self::of(Kind::Data(model, jobs))
     }
 
     /// One or more instances of a Rust type. Several answer in parallel.
     pub fn systems<S: System + 'static>(instances: impl IntoIterator<Item = S>) -> Self {
-        Self(Kind::Systems(instances.into_iter().map(|system| Box::new(system) as _).collect()))
+        Self::of(Kind::Systems(instances.into_iter().map(|system| Box::new(system) as _).collect()))
     }
 
     /// One or more instances of a Rust type with inputs and outputs.
     pub fn mealy_systems<S: MealySystem + 'static>(instances: impl IntoIterator<Item = S>) -> Self {
-        Self(Kind::Machines(instances.into_iter().map(|system| Box::new(system) as _).collect()))
+        Self::of(Kind::Machines(instances.into_iter().map(|system| Box::new(system) as _).collect()))
     }
 
     /// `jobs` processes that `sh` starts from `line`. Each finds its number, from 0, in `COALA_JOB`.
     pub fn command(line: &str, jobs: usize) -> Self {
-        Self(Kind::Remote((0..jobs).map(|job| Endpoint::Command { line: line.to_owned(), job }).collect()))
+        Self::of(Kind::Remote((0..jobs).map(|job| Endpoint::Command { line: line.to_owned(), job, folder: None }).collect()))
     }
 
     /// `jobs` TCP connections, dealt out over `addresses` in turn, and at least one to each.
     pub fn connect(addresses: &[String], jobs: usize) -> Self {
         let dealt = addresses.iter().cycle().take(jobs.max(addresses.len()));
-        Self(Kind::Remote(dealt.cloned().map(Endpoint::Address).collect()))
+        Self::of(Kind::Remote(dealt.cloned().map(Endpoint::Address).collect()))
+    }
+
+    /// The system that a system file describes, in `jobs` instances.
+    pub fn described(file: SystemFile, jobs: usize) -> Self {
+        Self::of(Kind::File(Arc::new(file), jobs)).finding_noise()
+    }
+
+    /// The same system, in whose replies times, random tokens and the like are found and masked.
+    pub fn finding_noise(self) -> Self {
+        Self { finds_noise: true, ..self }
+    }
+
+    /// What it is known to need masked, and whether more is to be found.
+    #[doc(hidden)]
+    pub fn masks(&self) -> (Masks, bool) {
+        (if let Kind::File(file, _) = &self.kind { file.masks.clone() } else { Masks::default() }, self.finds_noise)
     }
 
     /// Starts the instances. Also returns the behaviour that an exact teacher may search.
@@ -69,7 +96,7 @@ impl Source {
         let unfit = |error: coala_lts_core::Error| Error::Unfit(error.to_string());
         let named = |names| Alphabet::new::<String>(names).map_err(unfit);
         let mut exact = None;
-        let (interface, instances) = match self.0 {
+        let (interface, instances) = match self.kind {
             Kind::Exact(behaviour) => {
                 exact = Some(Arc::clone(&behaviour));
                 // Tests end at the first refusal, as they do in the learners that we compare with.
@@ -104,6 +131,10 @@ impl Source {
                     boxed(machines),
                 )
             }
+            Kind::File(file, jobs) => {
+                let (interface, instances) = Described::all(&file, jobs.max(1), terms)?;
+                (interface, boxed(instances))
+            }
             Kind::Remote(endpoints) => {
                 let remote =
                     |endpoint, known| Remote::new(endpoint, terms.step_timeout, terms.watch.clone(), known);
@@ -115,10 +146,7 @@ impl Source {
                         greeting = first.greet();
                     }
                 }
-                let interface = greeting.map_err(|failure| match failure {
-                    Failure::Passing(cause) => Stop::Fault(cause),
-                    Failure::Final(stop) => stop,
-                })?;
+                let interface = greeting.map_err(Failure::into_stop)?;
                 let others: Vec<Remote> =
                     endpoints.map(|endpoint| remote(endpoint, Some(interface.clone()))).collect();
                 (interface, boxed([first].into_iter().chain(others)))

@@ -5,8 +5,8 @@ use coala_signature::{Argument, Handout, Naming, Step};
 
 use crate::instance::{Failure, Instance, Interface, Said, quote};
 
-/// Hides what varies in an output.
-pub type Masking = Box<dyn Fn(String) -> String + Send + Sync>;
+/// Hides what varies in the output to the input of this name.
+pub type Masking = Box<dyn Fn(&str, String) -> String + Send + Sync>;
 
 /// What steps need to become lines.
 pub struct Phrasing {
@@ -58,10 +58,13 @@ impl Stimulus for Step {
         (naming, handout): &mut Self::Memory<'_>,
         instance: &mut dyn Instance,
     ) -> Result<Said, Failure> {
-        let line = naming.line(&handout.resolve(&phrasing.interface.signature, self));
-        let said = instance.step(phrasing.actions[self.template], &line)?;
+        let signature = &phrasing.interface.signature;
+        let values = naming.values(&handout.resolve(signature, self));
+        let line = signature.templates()[self.template].fill(&values);
+        let said = instance.step_with(phrasing.actions[self.template], &line, &values)?;
         if let Said::Output(text) = &said {
-            handout.note(self, &naming.output(&(phrasing.mask)(text.clone())).given);
+            let masked = (phrasing.mask)(&signature.inputs().names()[self.template], text.clone());
+            handout.note(self, &naming.output(self.template, &masked).given);
         }
         Ok(said)
     }

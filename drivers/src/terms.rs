@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use coala_lts_core::{Stop, Watch};
 
+use crate::waiting::Throttle;
+
 /// How to treat a system.
 #[derive(Clone, Debug)]
 pub struct Terms {
@@ -15,6 +17,10 @@ pub struct Terms {
     pub yes_no: bool,
     /// The deadline and the interrupt flag.
     pub watch: Watch,
+    /// Keeps steps apart.
+    pub throttle: Throttle,
+    /// Whether a system file may name a host that is not loopback.
+    pub allow_remote: bool,
 }
 
 /// Why a system cannot be started.

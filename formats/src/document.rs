@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use coala_lts_core::{Behaviour, DataModel, Form, Model, TableModel, flatten};
+use coala_signature::Masks;
 
 use crate::{Error, aut, decode, dot, json, pnml, registers, rules};
 
@@ -78,6 +79,9 @@ pub struct Document {
     pub warnings: Vec<String>,
     /// The system, if it has data. `behaviour` is then only its part with a few values and rows.
     pub tables: Option<TableModel>,
+    /// What was hidden in the replies that it was learned from.
+    #[doc(hidden)]
+    pub masks: Masks,
 }
 
 impl std::fmt::Debug for Document {
@@ -88,12 +92,12 @@ impl std::fmt::Debug for Document {
 
 impl Document {
     pub(crate) fn new(behaviour: impl Behaviour + 'static, warnings: Vec<String>) -> Self {
-        Self { behaviour: Arc::new(behaviour), warnings, tables: None }
+        Self { behaviour: Arc::new(behaviour), warnings, tables: None, masks: Masks::default() }
     }
 
     pub(crate) fn of_data(model: DataModel) -> Self {
         let model = TableModel::from(model);
-        Self { behaviour: Arc::new(model.clone()), warnings: Vec::new(), tables: Some(model) }
+        Self { tables: Some(model.clone()), ..Self::new(model, Vec::new()) }
     }
 
     /// The system as components. Rules become automata, and any other system one automaton, within `max_states`.

@@ -9,6 +9,7 @@ mod dot;
 mod error;
 mod json;
 mod log;
+mod masks;
 mod net;
 mod nfa;
 mod pnml;
@@ -29,3 +30,5 @@ pub use log::{Columns, LogFile, parse_log, read_log};
 pub use pnml::to_pnml;
 pub use promela::to_promela;
 pub use rules::to_rules;
+#[doc(hidden)]
+pub use masks::{json_with_masks, rules_with_masks};

@@ -13,8 +13,10 @@ pub fn to_rules(system: &dyn Behaviour, max_states: usize) -> Result<String, Err
 }
 
 pub(crate) fn read(text: &str) -> Result<Document, Error> {
-    Ok(match coala_rules::announced_version(text) {
-        Some(coala_rules::data::VERSION) => Document::of_data(coala_rules::data::parse(text)?),
-        _ => Document::new(RuleModel::new(coala_rules::parse(text)?, None)?, Vec::new()),
-    })
+    let (text, masks) = crate::masks::taken_from_rules(text)?;
+    let document = match coala_rules::announced_version(&text) {
+        Some(coala_rules::data::VERSION) => Document::of_data(coala_rules::data::parse(&text)?),
+        _ => Document::new(RuleModel::new(coala_rules::parse(&text)?, None)?, Vec::new()),
+    };
+    Ok(Document { masks, ..document })
 }

@@ -10,6 +10,9 @@ pub enum Error {
     /// A file cannot be read or written.
     #[error(transparent)]
     File(#[from] coala_formats::Error),
+    /// A system file cannot be used.
+    #[error(transparent)]
+    SystemFile(#[from] coala_teachers::FileError),
     /// A log cannot be learned from. The text says why, and what to do.
     #[error("{0}")]
     Log(String),

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use coala_formats::write_atomically;
 use coala_lts_core::{ActionSet, AnyModel, Behaviour, Stop, TableModel, Teacher};
-use coala_teachers::{Outcome, Session, Source, Stats};
+use coala_signature::Masks;
+use coala_teachers::{Outcome, Session, Source, Stats, SystemFile};
 use serde_json::{Value, json};
 
 use crate::earlier::{Rehearsed, Start};
@@ -24,11 +25,17 @@ pub struct Learned {
     pub stop: Option<Stop>,
     pub(crate) algorithm: Algorithm,
     pub(crate) seed: u64,
+    pub(crate) masks: Masks,
 }
 
 /// The system that a file describes, with a teacher that may search it.
 pub fn file(path: impl AsRef<Path>) -> Result<Source, Error> {
     Ok(Specification::read(path, &Default::default())?.0.source())
+}
+
+/// The live system that a system file describes, in `jobs` instances.
+pub fn system(path: impl AsRef<Path>, jobs: usize) -> Result<Source, Error> {
+    Ok(Source::described(SystemFile::parse(&coala_formats::read_text(path.as_ref())?, path.as_ref())?, jobs))
 }
 
 /// The model in a file of any format. Of one with data it is only a part; [`Specification::read`] gives the whole.
@@ -40,6 +47,9 @@ pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
 /// [`Learned::stop`].
 pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     settings.options.short_counterexamples |= settings.algorithm.needs_short_counterexamples();
+    if let Some(start) = &settings.start {
+        settings.options = settings.options.with_masks(&start.masks);
+    }
     let mut session = Session::new(source, settings.options.clone())?;
     if let Some(observer) = settings.on_progress.take() {
         session = session.on_progress(observer);
@@ -63,7 +73,7 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     let start = if is_finite { Start::new(&settings, &session)? } else { Start::default() };
     let preparation = began.elapsed().as_secs_f64();
     let mut tables = Rehearsed::new(earlier_tables.as_ref(), &settings.options);
-    let Outcome { model, mut stats, stop, .. } = session.learn_either(
+    let Outcome { model, mut stats, stop, masks, .. } = session.learn_either(
         is_finite.then_some(&mut |teacher| settings.run(teacher, &alphabets, &start)),
         matches!(settings.algorithm, Algorithm::Auto | Algorithm::Tables)
             .then_some(&mut |teacher| tables.learn(teacher)),
@@ -75,13 +85,13 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
         AnyModel::Components(components) => components.with_action_names().into(),
         rules => rules,
     };
-    Ok(Learned { model, stats, stop, algorithm: settings.algorithm, seed: settings.options.seed })
+    Ok(Learned { model, stats, stop, algorithm: settings.algorithm, seed: settings.options.seed, masks })
 }
 
 impl Learned {
     /// The model, to ask questions of.
     pub fn specification(&self) -> Specification {
-        self.model.clone().into()
+        Specification::from(self.model.clone()).with_masks(self.masks.clone())
     }
 
     /// Whether there is anything to save. A run that could not begin must not replace an earlier result with an empty

@@ -5,7 +5,8 @@ use std::path::Path;
 use std::time::Instant;
 
 use coala_formats::{Columns, LogFile};
-use coala_lts_core::{Alphabet, Behaviour, Log, Reply, RuleModel};
+use coala_lts_core::{Behaviour, Log, Reply, RuleModel};
+use coala_signature::Masks;
 use coala_teachers::{Mask, Options, Stats, Verdict};
 
 use crate::{Algorithm, Error, Learned};
@@ -21,16 +22,16 @@ const MAX_OUTPUTS_PER_INPUT: usize = 100;
 
 /// Reads a log, and hides what `masks` match in its outputs.
 pub fn read_log(path: impl AsRef<Path>, columns: &Columns, masks: &[String]) -> Result<LogFile, Error> {
-    let (mask, mut file) = (Mask::new(masks)?, coala_formats::read_log(path.as_ref(), columns)?);
-    let (raw, mut outputs) = (file.log.outputs.names().iter(), Alphabet::default());
-    let masked: Vec<Reply> =
-        raw.map(|text| Reply::new(outputs.intern(&mask.apply(text.clone())).index())).collect();
-    file.log
-        .runs
-        .iter_mut()
-        .flat_map(|(_, replies)| replies)
-        .for_each(|reply| *reply = masked[reply.index()]);
-    file.log.outputs = outputs;
+    masked(coala_formats::read_log(path.as_ref(), columns)?, &Masks { masks: masks.to_vec(), noise: Vec::new() })
+}
+
+pub(crate) fn masked(mut file: LogFile, masks: &Masks) -> Result<LogFile, Error> {
+    let (mask, Log { inputs, outputs, runs, .. }) = (Mask::of(masks)?, &mut file.log);
+    let (raw, mut known) = (std::mem::take(outputs), BTreeMap::new());
+    for (&input, reply) in runs.iter_mut().flat_map(|(inputs, replies)| inputs.iter().zip(replies)) {
+        let hide = || Reply::new(outputs.intern(&mask.apply_to(inputs.name(input), raw.names()[reply.index()].clone())).index());
+        *reply = *known.entry((Some(input).filter(|_| !masks.noise.is_empty()), *reply)).or_insert_with(hide);
+    }
     Ok(file)
 }
 
@@ -63,7 +64,7 @@ pub fn fit(file: &LogFile, options: &Options) -> Result<Learned, Error> {
     stats.verdict = if stop.is_some() { Verdict::Stopped } else { Verdict::Fitted };
     stats.measure(model);
     [stats.seconds, stats.learner_seconds] = [start.elapsed().as_secs_f64(); 2];
-    Ok(Learned { model: model.clone().into(), stats, stop, algorithm: Algorithm::Rules, seed: options.seed })
+    Ok(Learned { model: model.clone().into(), stats, stop, algorithm: Algorithm::Rules, seed: options.seed, masks: options.masking() })
 }
 
 /// The model alone.

@@ -13,7 +13,7 @@ pub fn test(model: &dyn Behaviour, source: Source, options: Options) -> Result<T
 
 /// Runs one trace on a system, and returns its answers up to the first refusal: outputs or `ok`, and for that none.
 pub fn play(source: Source, options: Options, trace: &[String]) -> Result<Vec<Option<String>>, Error> {
-    answers(Session::new(source, options)?, trace)
+    answers(Session::new(source, options)?.without_finding_noise(), trace)
 }
 
 pub(crate) fn answers(mut session: Session, trace: &[String]) -> Result<Vec<Option<String>>, Error> {

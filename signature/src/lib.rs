@@ -18,6 +18,8 @@ pub use signature::Signature;
 #[doc(hidden)]
 pub use {
     data::exchange::{Argument, Exchange, Handout, Id, Input, Output, Run, Step},
+    data::fields::{Field, Selector, client_of, fields},
+    data::reply::{Masks, http_reply, json_line, one_line},
     data::naming::Naming,
     data::parameter::is_name,
     data::template::Template,

@@ -1,9 +1,11 @@
 //! What a system's inputs are.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use serde_json::Value as Json;
 
+use crate::data::giving::Giving;
 use crate::{Alphabet, Error, Input, NameIndex, Parameter, Sort, Template, Value};
 
 /// The most parameters of a system, and the most inputs of one that has any.
@@ -20,7 +22,7 @@ struct Inner {
     parameters: Vec<Parameter>,
     templates: OnceLock<Vec<Template>>,
     /// Each `given_in`, with the position of its parameter.
-    handouts: Vec<(usize, Template)>,
+    handouts: Vec<(usize, Giving)>,
     indices: OnceLock<Vec<NameIndex>>,
 }
 
@@ -135,8 +137,18 @@ impl Signature {
             .get_or_init(|| self.inputs().names().iter().map(|name| Template::plain(name)).collect())
     }
 
-    pub(crate) fn handouts(&self) -> &[(usize, Template)] {
-        &self.0.handouts
+    /// Where a reply to the input at `template` hands out ids, each with the position of its parameter.
+    #[doc(hidden)]
+    pub fn handed_out(&self, template: usize, reply: &str) -> Vec<(Range<usize>, usize)> {
+        let mut found: Vec<(Range<usize>, usize)> = Vec::new();
+        for (parameter, giving) in &self.0.handouts {
+            for span in giving.spans(*parameter, &self.inputs().names()[template], reply) {
+                let is_unknown = self.parameters()[*parameter].constants().contains(&Value::of(&reply[span.clone()]));
+                let is_free = found.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start);
+                found.extend((is_free && !is_unknown).then_some((span, *parameter)));
+            }
+        }
+        found
     }
 
     /// `input` as a whole line.
@@ -160,17 +172,9 @@ fn blame(kind: &str, name: &str, cause: &str) -> Error {
     Error::Declaration(format!("the {kind} {name:?}: {cause}"))
 }
 
-fn given_in(at: usize, parameters: &[Parameter]) -> Result<Vec<(usize, Template)>, String> {
+fn given_in(at: usize, parameters: &[Parameter]) -> Result<Vec<(usize, Giving)>, String> {
     let Sort::Id { given_in, .. } = &parameters[at].sort else { return Ok(Vec::new()) };
-    let handout = |reply: &String| match Template::new(reply, parameters) {
-        Ok(template) if template.holes().contains(&at) => Ok((at, template)),
-        Ok(_) => Err(format!(
-            "its given_in {reply:?} lacks {{{}}}; put that where the id stands",
-            parameters[at].name
-        )),
-        Err(cause) => Err(format!("its given_in {reply:?}: {cause}")),
-    };
-    given_in.iter().map(handout).collect()
+    given_in.iter().map(|text| Ok((at, Giving::new(text, at, parameters)?))).collect()
 }
 
 #[cfg(test)]

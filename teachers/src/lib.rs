@@ -10,7 +10,7 @@ mod options;
 mod session;
 mod stats;
 
-pub use coala_drivers::{Source, serve};
+pub use coala_drivers::{FileError, Source, SystemFile, serve};
 pub use error::Error;
 pub use exact::{Walks, walk_apart};
 pub use memory::mask::Mask;

@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use coala_drivers::session::Terms;
+use coala_drivers::session::{Terms, Throttle};
 use coala_lts_core::Watch;
+use coala_signature::Masks;
+
+use crate::Error;
 
 /// The settings of a [`Session`](crate::Session). Start from the default and set what you need.
 #[derive(Clone, Debug)]
@@ -28,6 +31,12 @@ pub struct Options {
     pub error_bound: Option<f64>,
     /// Regular expressions whose matches in an output are replaced by `#`.
     pub masks: Vec<String>,
+    /// Fields of an output that are replaced too: a header's name, or a path into its JSON such as `.data[].created`.
+    pub noise: Vec<String>,
+    /// The most steps a second, of all instances together.
+    pub rate: Option<f64>,
+    /// Whether a system file may name a host that is not loopback.
+    pub allow_remote: bool,
     /// Traces to try first in every equivalence query, by the names of their actions.
     pub traces: Vec<Vec<String>>,
     /// How long a process or a server may take to answer one line.
@@ -54,6 +63,9 @@ impl Default for Options {
             effort: 1.0,
             error_bound: None,
             masks: Vec::new(),
+            noise: Vec::new(),
+            rate: None,
+            allow_remote: false,
             traces: Vec::new(),
             step_timeout: Duration::from_secs(30),
             restarts: 3,
@@ -65,8 +77,24 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(crate) fn terms(&self) -> Terms {
-        let Self { step_timeout, restarts, yes_no, .. } = *self;
-        Terms { step_timeout, restarts, yes_no, watch: self.watch.clone() }
+    pub(crate) fn terms(&self) -> Result<Terms, Error> {
+        let Self { step_timeout, restarts, yes_no, allow_remote, .. } = *self;
+        let throttle = self.rate.map_or(Some(Throttle::default()), Throttle::new);
+        let throttle = throttle.ok_or_else(|| Error::Options("the rate must be above 0".to_owned()))?;
+        Ok(Terms { step_timeout, restarts, yes_no, watch: self.watch.clone(), throttle, allow_remote })
+    }
+
+    /// Its masks and its noise.
+    #[doc(hidden)]
+    pub fn masking(&self) -> Masks {
+        Masks { masks: self.masks.clone(), noise: self.noise.clone() }
+    }
+
+    /// The same options, with `first` before their own masks.
+    #[doc(hidden)]
+    pub fn with_masks(self, first: &Masks) -> Self {
+        let mut all = first.clone();
+        all.add(&self.masking());
+        Self { masks: all.masks, noise: all.noise, ..self }
     }
 }

@@ -64,6 +64,12 @@ pub struct Stats {
     /// The share of the system's answers that were outvoted, if any were.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise: Option<f64>,
+    /// The fields and patterns that were found to vary from run to run, and were masked.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub masked: Vec<String>,
+    /// How the system of a system file was reset.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reset: Option<String>,
     /// With `fitted`: the share of steps predicted in the runs that were held out, if the log had enough.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub held_out_accuracy: Option<f64>,

@@ -70,8 +70,8 @@ impl Check {
             trace.iter().zip(outputs.iter().flatten()).map(|(input, output)| format!("  {input} / {output}")),
         );
         let mut object = json!({"holds": false, "trace": trace, "outputs": outputs});
-        if let Some(source) = self.live.source(1) {
-            let deviation = model.confirm(trace, source, self.live.options()?)?;
+        if let Some(source) = self.live.source(1)? {
+            let deviation = model.confirm(trace, source, self.live.treatment.options()?)?;
             let verdict = match deviation {
                 None => "confirmed: the real system does the same",
                 Some(_) => {

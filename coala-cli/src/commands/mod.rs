@@ -5,6 +5,7 @@ pub mod convert;
 pub mod diff;
 pub mod generate;
 pub mod info;
+pub mod init;
 pub mod learn;
 pub mod run;
 pub mod serve;

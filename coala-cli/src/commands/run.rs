@@ -12,8 +12,8 @@ use crate::output::print::{self, count, words};
 
 #[derive(Args)]
 pub struct Run {
-    /// PNML, .aut, DOT, RALib XML, model.json or model.rules; left out with --cmd or --connect
-    #[arg(required_unless_present_any = ["cmd", "connect"])]
+    /// PNML, .aut, DOT, RALib XML, model.json or model.rules; left out with --system, --cmd or --connect
+    #[arg(required_unless_present_any = ["system", "cmd", "connect"])]
     file: Option<PathBuf>,
     /// The trace: actions, or a Mealy machine's inputs
     #[arg(value_name = "ACTION")]
@@ -26,7 +26,7 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
-        match self.live.source(1) {
+        match self.live.source(1)? {
             Some(source) => self.on_system(source, json),
             None => self.on_model(self.file.as_deref().unwrap_or(Path::new("")), json),
         }
@@ -35,7 +35,7 @@ impl Run {
     fn on_system(&self, source: Source, json: bool) -> Result<Status, Failure> {
         let first = self.file.iter().map(|word| word.to_string_lossy().into_owned());
         let trace: Vec<String> = first.chain(self.trace.iter().cloned()).collect();
-        let answers = coala_learn::play(source, self.live.options()?, &trace)?;
+        let answers = coala_learn::play(source, self.live.treatment.options()?, &trace)?;
         let outputs: Vec<&String> = answers.iter().flatten().collect();
         let line = |(input, answer): (&String, &Option<String>)| match answer {
             Some(output) => format!("{input} / {output}"),

@@ -14,7 +14,7 @@ use crate::output::progress::ProgressLine;
 use crate::output::{junit, summary};
 
 #[derive(Args)]
-#[command(group(ArgGroup::new("system").args(["cmd", "connect", "logs"]).required(true)))]
+#[command(group(ArgGroup::new("subject").args(["system", "cmd", "connect", "logs"]).required(true)))]
 pub struct Test {
     /// The model: PNML, .aut, DOT, RALib XML, model.json or model.rules
     file: PathBuf,
@@ -72,9 +72,9 @@ impl Test {
 
     fn find(&self) -> Result<Finding, Failure> {
         let model = self.input.read(&self.file)?;
-        match self.testing.live.source(self.testing.jobs.into()) {
+        match self.testing.live.source(self.testing.jobs.into())? {
             Some(source) => self.against_system(&model, source),
-            None => against_log(&model, &self.logs.read(&self.testing.live.mask)?.unwrap_or_default()),
+            None => against_log(&model, &self.logs.read(&self.testing.live.treatment.mask)?.unwrap_or_default()),
         }
     }
 
@@ -89,7 +89,7 @@ impl Test {
                 words(&left_out)
             ));
         }
-        let keys = ["steps", "error_bound", "near_misses", "untested_claims", "noise", "seconds"];
+        let keys = ["steps", "error_bound", "near_misses", "untested_claims", "noise", "reset", "seconds"];
         let figures = json!(stats);
         let mut finding = Finding::new(
             keys.iter().map(|&key| (key, figures[key].clone())).collect(),

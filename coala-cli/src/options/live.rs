@@ -1,5 +1,6 @@
 //! The options of every command that can speak to a live system.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
@@ -11,12 +12,22 @@ pub const LIVE: &str = "Live systems";
 
 #[derive(Args)]
 pub struct Live {
+    /// The live system that a system file describes; `coala init` writes one
+    #[arg(long, value_name = "FILE.toml", conflicts_with_all = ["cmd", "connect"])]
+    system: Option<PathBuf>,
     /// Start a live system with this shell line, and speak to it on its stdin and stdout
     #[arg(long, value_name = "LINE", conflicts_with = "connect")]
     cmd: Option<String>,
     /// Speak to a live system over TCP; may be given several times
     #[arg(long, value_name = "HOST:PORT")]
     connect: Vec<String>,
+    #[command(flatten)]
+    pub treatment: Treatment,
+}
+
+/// How a live system is treated, wherever it is.
+#[derive(Args)]
+pub struct Treatment {
     /// How long the system may take to answer
     #[arg(long, value_name = "T", default_value = "30s", value_parser = duration, help_heading = LIVE)]
     step_timeout: Duration,
@@ -26,20 +37,32 @@ pub struct Live {
     /// Replace what this matches in an output by #; may be given several times
     #[arg(long, value_name = "REGEX", help_heading = LIVE)]
     pub mask: Vec<String>,
+    /// Send at most this many steps a second
+    #[arg(long, value_name = "N", help_heading = LIVE)]
+    rate: Option<f64>,
+    /// Let a system file name a host that is not loopback; it will get thousands of destructive requests
+    #[arg(long, help_heading = LIVE)]
+    allow_remote: bool,
 }
 
 impl Live {
     /// None if no live system was named.
-    pub fn source(&self, jobs: usize) -> Option<Source> {
-        let connected = || (!self.connect.is_empty()).then(|| Source::connect(&self.connect, jobs));
-        self.cmd.as_ref().map(|line| Source::command(line, jobs)).or_else(connected)
+    pub fn source(&self, jobs: usize) -> Result<Option<Source>, Failure> {
+        Ok(match (&self.system, &self.cmd) {
+            (Some(path), _) => Some(coala_learn::system(path, jobs)?),
+            (_, Some(line)) => Some(Source::command(line, jobs)),
+            _ => (!self.connect.is_empty()).then(|| Source::connect(&self.connect, jobs)),
+        })
     }
+}
 
+impl Treatment {
     /// Options whose watch Ctrl-C interrupts, so that the system's processes are ended.
     pub fn options(&self) -> Result<Options, Failure> {
         let (mut options, watch) = (Options::default(), Watch::default());
         (options.step_timeout, options.restarts) = (self.step_timeout, self.restarts);
         (options.masks, options.watch) = (self.mask.clone(), watch.clone());
+        (options.rate, options.allow_remote) = (self.rate, self.allow_remote);
         ctrlc::set_handler(move || watch.interrupt())
             .map_err(|error| Failure::usage(format!("cannot catch Ctrl-C: {error}")))?;
         Ok(options)

@@ -43,7 +43,7 @@ pub struct Testing {
 
 impl Testing {
     pub fn options(&self) -> Result<Options, Failure> {
-        let mut options = self.live.options()?;
+        let mut options = self.live.treatment.options()?;
         if let Some(limit) = self.time_limit {
             options.watch = options.watch.with_time_limit(limit);
         }

@@ -41,6 +41,8 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
             stats.random_runs
         )
     }));
+    lines.extend(stats.reset.iter().map(|manner| format!("reset: {manner}")));
+    lines.extend((!stats.masked.is_empty()).then(|| format!("masked, since they vary from run to run: {}", stats.masked.join(", "))));
     lines.extend(stats.noise.map(|noise| format!("noise: {} of the answers were outvoted", percent(noise))));
     if let Some(strays @ 1..) = stats.stray_records {
         let first: Vec<String> = stats.stray_lines.iter().take(2 * LISTED).map(usize::to_string).collect();

@@ -25,6 +25,7 @@ const ORDER: &[&str] = &[
     "conformance",
     "teachers",
     "generators",
+    "openapi",
     "report",
     "learn",
     "cli",

@@ -110,11 +110,12 @@ pub(crate) fn compact(value: &impl Serialize) -> String {
 }
 
 pub(crate) fn read(text: &str) -> Result<Document, Error> {
-    Ok(match version(text)? {
+    let document = match version(text)? {
         Some(rules::VERSION) => Document::new(deserialised::<rules::File>(text)?.into_model()?, Vec::new()),
         Some(tables::VERSION) => tables::read(text)?,
         _ => read_components(text)?,
-    })
+    };
+    Ok(Document { masks: deserialised(text)?, ..document })
 }
 
 fn deserialised<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Error> {
@@ -143,7 +144,8 @@ fn version(text: &str) -> Result<Option<u64>, Error> {
 }
 
 fn read_components(text: &str) -> Result<Document, Error> {
-    let file: File = deserialised(text)?;
+    let mut file: File = deserialised(text)?;
+    file.unknown.retain(|key, _| key != "masks" && key != "noise");
     let warnings = file.ignored_keys();
     file.into_model().map(|model| Document::new(model, warnings)).map_err(|(component, error)| {
         // Each component has exactly one key called "kind", which is as near as we know its place.

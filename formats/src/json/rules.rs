@@ -22,6 +22,11 @@ pub(super) struct File {
     initial_output: Option<String>,
     variables: Vec<Stored>,
     inputs: Vec<Input>,
+    /// These two are read for every version alike.
+    #[serde(default, rename = "masks", skip_serializing)]
+    _masks: serde::de::IgnoredAny,
+    #[serde(default, rename = "noise", skip_serializing)]
+    _noise: serde::de::IgnoredAny,
 }
 
 #[derive(Serialize, Deserialize)]

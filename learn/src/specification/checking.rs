@@ -84,7 +84,7 @@ impl Specification {
         source: Source,
         options: Options,
     ) -> Result<Option<Deviation>, Error> {
-        self.0.confirm(trace, Session::new(source, options)?)
+        self.kind.confirm(trace, Session::new(source, options.with_masks(&self.masks))?.without_finding_noise())
     }
 }
 

@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use coala_formats::ReadOptions;
 use coala_lts_core::{Action, Alphabet, AnyModel, Behaviour, Form, Signature, Size};
+use coala_signature::Masks;
 use coala_teachers::{Options, Progress, Session, Source, Tested};
 
 use self::kind::{Bounds, Earlier, Finite, Kind};
@@ -25,14 +26,18 @@ use crate::{Error, LogFile, LogTest};
 
 /// A model of any kind. It is cheap to clone.
 #[derive(Clone)]
-pub struct Specification(Arc<dyn Kind>);
+pub struct Specification {
+    kind: Arc<dyn Kind>,
+    /// What is hidden in a reply before it is held against the model.
+    pub(crate) masks: Masks,
+}
 
 impl From<Arc<dyn Behaviour>> for Specification {
     fn from(behaviour: Arc<dyn Behaviour>) -> Self {
         match behaviour.form() {
-            Form::Components(model) => Self(Arc::new(Components(Arc::new(model.clone())))),
-            Form::Rules(model) => Self(Arc::new(Rules(Arc::new(model.clone())))),
-            Form::Opaque => Self(Arc::new(Graph(behaviour))),
+            Form::Components(model) => Self::of(Components(Arc::new(model.clone()))),
+            Form::Rules(model) => Self::of(Rules(Arc::new(model.clone()))),
+            Form::Opaque => Self::of(Graph(behaviour)),
         }
     }
 }
@@ -40,7 +45,7 @@ impl From<Arc<dyn Behaviour>> for Specification {
 impl From<AnyModel> for Specification {
     fn from(model: AnyModel) -> Self {
         if let AnyModel::Tables(model) = model {
-            Self(Arc::new(Tables(model)))
+            Self::of(Tables(model))
         } else {
             model.shared().into()
         }
@@ -48,47 +53,55 @@ impl From<AnyModel> for Specification {
 }
 
 impl Specification {
+    fn of(kind: impl Kind + 'static) -> Self {
+        Self { kind: Arc::new(kind), masks: Masks::default() }
+    }
+
+    pub(crate) fn with_masks(self, masks: Masks) -> Self {
+        Self { masks, ..self }
+    }
+
     /// The model in a file of any format, and what the reader ignored, renamed or resolved.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Self, Vec<String>), Error> {
         let document = coala_formats::read(path.as_ref(), options)?;
-        let model =
+        let model: Self =
             document.tables.map_or_else(|| document.behaviour.into(), |model| AnyModel::from(model).into());
-        Ok((model, document.warnings))
+        Ok((model.with_masks(document.masks), document.warnings))
     }
 
     /// Its inputs, or its actions where it has no outputs.
     pub fn signature(&self) -> Signature {
-        self.0.signature()
+        self.kind.signature()
     }
 
     /// Whether inputs have outputs, or only happen and are refused.
     pub fn has_outputs(&self) -> bool {
-        self.0.has_outputs()
+        self.kind.has_outputs()
     }
 
     /// Its size, if it has parts.
     pub fn size(&self) -> Option<Size> {
-        self.0.size()
+        self.kind.size()
     }
 
     /// Its components or its rules, in indented lines.
     pub fn outline(&self) -> Vec<String> {
-        self.0.outline()
+        self.kind.outline()
     }
 
     /// The same model with inputs that can be listed. For a model with data, that is its part within `bounds`.
     pub fn finite(&self, bounds: &Bounds) -> Result<Finite, Error> {
-        self.0.finite(bounds)
+        self.kind.finite(bounds)
     }
 
     /// The model as a system to learn, with a teacher that searches it where that can be done.
     pub fn source(&self) -> Source {
-        self.0.source()
+        self.kind.source()
     }
 
     /// The same, used only through reset and step, in `jobs` copies.
     pub fn black_box(&self, jobs: usize) -> Source {
-        self.0.black_box(jobs)
+        self.kind.black_box(jobs)
     }
 
     /// Plays it on the line protocol, until `quit` or the end of `input`.
@@ -98,16 +111,16 @@ impl Specification {
         mut input: impl BufRead,
         mut output: impl Write,
     ) -> io::Result<()> {
-        self.0.serve(refusal_keeps_state, &mut input, &mut output)
+        self.kind.serve(refusal_keeps_state, &mut input, &mut output)
     }
 
     pub(crate) fn start(&self) -> Earlier {
-        self.0.start()
+        self.kind.start()
     }
 
     /// Replays a log on it. There `no` stands for a refusal, and `ok` for an action that happens.
     pub fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
-        self.0.test_log(file)
+        self.kind.test_log(&crate::logs::masked(file.clone(), &self.masks)?)
     }
 
     /// Tests a system against it, without learning. `on_progress` is called after every batch of tests.
@@ -118,7 +131,7 @@ impl Specification {
         on_progress: impl FnMut(Progress) + 'static,
     ) -> Result<Tested, Error> {
         let bounds = Bounds::up_to(options.max_states);
-        self.0.test(Session::new(source, options)?.on_progress(on_progress), &bounds)
+        self.kind.test(Session::new(source, options.with_masks(&self.masks))?.on_progress(on_progress), &bounds)
     }
 }
 

@@ -22,6 +22,6 @@ pub struct Walk {
 impl Specification {
     /// Takes the steps of `trace`, up to the first that is refused.
     pub fn run(&self, trace: &[String]) -> Result<Walk, Error> {
-        self.0.run(trace)
+        self.kind.run(trace)
     }
 }

@@ -34,14 +34,8 @@ impl Tables {
             };
             let input = naming.input(self.input(file.log.inputs.name(input)).map_err(unfit)?);
             let text = file.log.output(reply);
-            Ok(Exchange {
-                input,
-                output: if text == "no" && !self.has_outputs() {
-                    Output::default()
-                } else {
-                    naming.output(text)
-                },
-            })
+            let is_refusal = text == "no" && !self.has_outputs();
+            Ok(Exchange { output: if is_refusal { Output::default() } else { naming.output(input.template, text) }, input })
         };
         let exchanges: Vec<Exchange> =
             inputs.iter().zip(replies).enumerate().map(exchange).collect::<Result<_, Error>>()?;

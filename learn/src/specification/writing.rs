@@ -100,11 +100,19 @@ impl Specification {
         warnings.extend(
             changed.map(|name| format!("AALpy has no spelling for {name:?}, and will load other text")),
         );
-        Ok((text, warnings))
+        Ok((self.with_its_masks(target, text), warnings))
     }
 
     pub(crate) fn own_text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String> {
-        self.0.text(target, title, stats)
+        self.kind.text(target, title, stats).map(|text| self.with_its_masks(target, text))
+    }
+
+    fn with_its_masks(&self, target: Target, text: String) -> String {
+        match target {
+            Target::Rules => coala_formats::rules_with_masks(&text, &self.masks),
+            Target::Json => coala_formats::json_with_masks(&text, &self.masks),
+            _ => text,
+        }
     }
 
     /// The same model as automata and counters.

@@ -26,13 +26,12 @@ impl<'a> Naming<'a> {
         Self { signature, names: FxHashMap::default(), real: FxHashMap::default(), counts }
     }
 
-    /// The line to send, with the real ids.
-    pub fn line(&self, input: &Input) -> String {
-        let template = &self.signature.templates()[input.template];
+    /// The values to send, with the real ids.
+    pub fn values(&self, input: &Input) -> Vec<String> {
         let real = |(&parameter, value): (&usize, &Value)| {
             self.real.get(&(parameter, value.clone())).cloned().unwrap_or_else(|| value.to_string())
         };
-        template.fill(template.holes().iter().zip(&input.arguments).map(real))
+        self.signature.templates()[input.template].holes().iter().zip(&input.arguments).map(real).collect()
     }
 
     /// An input that has real ids, with their stable names.
@@ -46,9 +45,10 @@ impl<'a> Naming<'a> {
         input
     }
 
-    /// A reply with stable names.
-    pub fn output(&mut self, reply: &str) -> Output {
-        let mut sure = self.handed_out(reply);
+    /// The reply to the input at `template`, with stable names.
+    pub fn output(&mut self, template: usize, reply: &str) -> Output {
+        let given = self.signature.handed_out(template, reply).into_iter();
+        let mut sure: Vec<_> = given.map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span]))).collect();
         let mut output =
             Output { given: sure.iter().map(|(_, id)| id.clone()).collect(), ..Output::default() };
         let elsewhere = self.sightings(reply).into_iter();
@@ -71,23 +71,6 @@ impl<'a> Naming<'a> {
             }
         }
         Output { text: Some(text + &reply[done..]), ..output }
-    }
-
-    /// The ids in the places that a `given_in` names.
-    fn handed_out(&mut self, reply: &str) -> Vec<(Range<usize>, Id)> {
-        let mut found: Vec<(Range<usize>, Id)> = Vec::new();
-        for (parameter, template) in self.signature.handouts() {
-            for (span, hole) in template.spans(reply).into_iter().flatten().zip(template.holes()) {
-                let is_unknown = self.signature.parameters()[*parameter]
-                    .constants()
-                    .contains(&Value::of(&reply[span.clone()]));
-                let is_free = found.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start);
-                if hole == parameter && !is_unknown && is_free {
-                    found.push((span.clone(), self.name(*parameter, &reply[span])));
-                }
-            }
-        }
-        found
     }
 
     fn name(&mut self, parameter: usize, real: &str) -> Id {
@@ -144,19 +127,31 @@ mod tests {
             let mut naming = Naming::new(&signature);
             let replies = [format!("made {one}"), format!("made {two}, after {one}"), "made 0".to_owned()];
             assert_eq!(
-                replies.map(|reply| naming.output(&reply).text.unwrap()),
+                replies.map(|reply| naming.output(0, &reply).text.unwrap()),
                 ["made job1", "made job2, after job1", "made 0"]
             );
-            assert_eq!(naming.line(&signature.input("drop job2").unwrap()), format!("drop {two}"));
+            assert_eq!(naming.values(&signature.input("drop job2").unwrap()), [two]);
         }
+    }
+
+    #[test]
+    fn an_id_is_known_by_its_input_and_its_field() {
+        let id = |given_in: &str| Sort::Id { given_in: vec![given_in.to_owned()], unknown: Value::Number(0) };
+        let parameters = vec![Parameter::new("a", id("POST /a .data.id")), Parameter::new("b", id("POST /a/{a} Location"))];
+        let signature = Signature::with_parameters(Alphabet::new(["POST /a", "POST /a/{a}"]).unwrap(), parameters).unwrap();
+        let mut naming = Naming::new(&signature);
+        let reply = r#"201 Location="/b/8/?v=2" {"data": {"id": 7}, "id": 9}"#;
+        assert_eq!(naming.output(0, &reply.replace("201", "409")).given, []);
+        assert_eq!(naming.output(0, reply).spelt(), reply.replace('7', "a1"));
+        assert_eq!(naming.output(1, reply).spelt(), reply.replace('8', "b1"));
     }
 
     #[test]
     fn a_small_number_may_be_a_count_or_an_id() {
         let signature = jobs();
         let mut naming = Naming::new(&signature);
-        naming.output("made 2");
-        let output = naming.output("2 left: 2");
+        naming.output(0, "made 2");
+        let output = naming.output(0, "2 left: 2");
         let agreed = ["2 left: job1", "2 left: 2", "2 left: job2", "2 left: job1!"]
             .map(|text| output.agrees(Some(text)));
         assert_eq!(agreed, [true, true, false, false]);

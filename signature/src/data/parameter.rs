@@ -26,7 +26,8 @@ pub enum Sort {
     Range(i64, i64),
     /// Ids that the system hands out.
     Id {
-        /// The beginnings of the replies that hand them out, such as `INSERTED {job}`.
+        /// The beginnings of the replies that hand them out, such as `INSERTED {job}`. Or the beginning of an input
+        /// and a field of its reply, such as `POST /orders .id`.
         given_in: Vec<String>,
         /// One that it never hands out.
         unknown: Value,

@@ -166,7 +166,7 @@ impl<'a> Reader<'a> {
                 }
         };
         let are_codes = own.numbers.len() <= FEW_CODES
-            && own.numbers.iter().all(|number| (100..600).contains(number))
+            && (place.1 == "exit " || own.numbers.iter().all(|number| (100..600).contains(number)))
             && place.2;
         let is_number =
             matches!(suspect.value, Value::Number(_)) && own.numbers.len() > FEW_NUMBERS && !are_codes;

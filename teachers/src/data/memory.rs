@@ -19,7 +19,7 @@ pub(super) struct Memory {
 }
 
 /// Whether two outputs differ at most in order, and in small numbers that are one id.
-pub(super) fn alike(one: &Output, other: &Output) -> bool {
+pub(crate) fn alike(one: &Output, other: &Output) -> bool {
     let pieces = |own: &Output, other: &Output| {
         let text = own.spelt();
         let piece = |word: std::ops::Range<usize>| {

@@ -1,7 +1,7 @@
 //! The teacher for a system whose inputs or replies carry data.
 
 mod judging;
-mod memory;
+pub(crate) mod memory;
 mod phases;
 mod running;
 mod tuning;
@@ -21,6 +21,8 @@ pub(crate) struct DataSession<'a> {
     session: &'a mut Session,
     signature: Signature,
     memory: Memory,
+    /// The runner's, when the memory was last filled.
+    revisions: usize,
     /// The settled runs since the learner last started, and their hashes.
     runs: Vec<Run>,
     listed: FxHashSet<u64>,
@@ -52,6 +54,7 @@ impl<'a> DataSession<'a> {
             session,
             signature,
             memory,
+            revisions: 0,
             runs: Vec::new(),
             listed: FxHashSet::default(),
             user_tests,
@@ -62,11 +65,16 @@ impl<'a> DataSession<'a> {
 
     /// Calls `work` again whenever earlier answers are revised. The same tests then come again, and are mostly known.
     fn until_settled<T>(&mut self, mut work: impl FnMut(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
-        self.resume()?;
+        let (runs, resumed) = (self.recall(), self.session.runner.stats.resumed_tests as usize);
+        let mut journaled = &runs[..resumed];
         loop {
+            if self.revisions != self.session.runner.revisions {
+                self.recall();
+            }
             (self.runs, self.listed, self.is_close) = Default::default();
             self.rng = Rng::with_seed(self.session.runner.options.seed);
-            match self.run(&self.user_tests.clone(), None).and_then(|_| work(self)) {
+            let begun = self.check_journal(std::mem::take(&mut journaled)).and_then(|()| self.run(&self.user_tests.clone(), None));
+            match begun.and_then(|_| work(self)) {
                 Err(Stop::Revised) => {}
                 result => return result,
             }

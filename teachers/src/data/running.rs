@@ -4,36 +4,19 @@ use std::hash::BuildHasher;
 
 use coala_drivers::session::Said;
 use coala_lts_core::{DataModel, Sort, Stop, Teacher};
-use coala_signature::{Exchange, Handout, Naming, Output, Run, Step};
+use coala_signature::{Output, Run, Selector, Step};
 use rustc_hash::FxBuildHasher;
 
 use super::DataSession;
-use super::memory::alike;
+use super::memory::{Memory, alike};
 use super::tuning::{MAX_REPLY, RENEWED, RESUMED, ROUNDS_PER_VOTE};
-use crate::memory::journal::Entry;
+use crate::habits::noise;
+use crate::memory::journal::{Entry, read};
 
 /// The most replies that a message lists.
 const LISTED: usize = 4;
 
 impl DataSession<'_> {
-    /// Gives the ids in what was `said` their stable names.
-    fn read(signature: &coala_lts_core::Signature, mask: &crate::Mask, test: &[Step], said: &[Said]) -> Run {
-        let (mut naming, mut handout) = (Naming::new(signature), Handout::default());
-        let exchange = |(step, said): (&Step, &Said)| {
-            let (input, output) = (
-                handout.resolve(signature, step),
-                match said {
-                    Said::Output(text) => naming.output(&mask.apply(text.clone())),
-                    Said::Ok => naming.output("ok"),
-                    Said::No => Output::default(),
-                },
-            );
-            handout.note(step, &output.given);
-            Exchange { input, output }
-        };
-        Run { test: test[..said.len()].to_vec(), exchanges: test.iter().zip(said).map(exchange).collect() }
-    }
-
     /// Runs each test once on the system, past the cache. One that `keep` likes goes to the journal and the vote.
     pub(super) fn execute(
         &mut self,
@@ -42,18 +25,16 @@ impl DataSession<'_> {
     ) -> Result<Vec<Run>, Stop> {
         let (signature, mask) = (&self.signature, self.session.runner.mask.clone());
         let entry = |test: &[Step], said: &[Said]| {
-            let run = Self::read(signature, &mask, test, said);
-            keep(&run).then(|| Entry {
-                inputs: run.exchanges.into_iter().map(|exchange| exchange.input).collect(),
-                said: said.to_vec(),
-            })
+            let run = read(signature, &mask, test, said);
+            let (is_kept, inputs) = (keep(&run), run.exchanges.into_iter().map(|exchange| exchange.input));
+            Some((Entry { inputs: inputs.collect(), said: said.to_vec() }, is_kept))
         };
         let said = self.session.runner.send(tests, entry);
         self.session.notify();
         let runs: Vec<Run> = tests
             .iter()
             .zip(said?)
-            .map(|(test, said)| Self::read(&self.signature, &mask, test, &said))
+            .map(|(test, said)| read(&self.signature, &mask, test, &said))
             .collect();
         if let Some(long) = runs
             .iter()
@@ -66,6 +47,12 @@ impl DataSession<'_> {
             )));
         }
         runs.iter().filter(|run| keep(run)).for_each(|run| self.memory.insert(run));
+        for entry in std::mem::take(&mut self.session.runner.repeated) {
+            self.memory.insert(&entry.read(&self.signature, &mask));
+        }
+        if self.memory.contradictions > 0 {
+            self.session.runner.reset_harder()?;
+        }
         let before =
             std::mem::replace(&mut self.session.runner.stats.contradictions, self.memory.contradictions);
         // From the first contradiction on, no answer counts until it is confirmed, the earlier ones included.
@@ -120,6 +107,7 @@ impl DataSession<'_> {
     }
 
     fn nondeterminism(&self, run: &Run, votes: &[(Output, u32)]) -> Stop {
+        let advice = noise::advice(&votes.iter().map(|(output, _)| output.spelt()).collect::<Vec<_>>());
         let votes: Vec<String> = votes
             .iter()
             .take(LISTED)
@@ -127,7 +115,7 @@ impl DataSession<'_> {
             .collect();
         Stop::Fault(format!(
             "the system is nondeterministic: it contradicted itself on the last step of this trace ({}); check that reset clears \
-             all of its state, declare the ids that it hands out, and hide what else varies with --mask REGEX\n  trace: {:?}",
+             all of its state, declare the ids that it hands out, and {advice}\n  trace: {:?}",
             votes.join(", "),
             run.lines(&self.signature)
         ))
@@ -139,10 +127,13 @@ impl DataSession<'_> {
             let Sort::Id { given_in, .. } = &parameter.sort else { return None };
             let mut outputs = self.memory.outputs();
             let shared = |output: &&Output| given_in.iter().map(|own| own.chars().zip(output.spelt().chars()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()).max();
-            let closest = outputs.clone().max_by_key(shared)?.spelt();
+            let selectors: Vec<_> = given_in.iter().filter_map(|text| Selector::of_handout(text)).collect();
+            let is_asked = |template: usize| selectors.iter().any(|own| own.is_about(&self.signature.inputs().names()[template]));
+            let asked = self.runs.iter().flat_map(|run| &run.exchanges).filter(|exchange| is_asked(exchange.input.template));
+            let closest = asked.map(|exchange| exchange.output.spelt()).min().or(outputs.clone().max_by_key(shared).map(Output::spelt))?;
             outputs.all(|output| output.given.iter().all(|id| id.0 != at)).then(|| {
                 Stop::Unsuitable(format!(
-                    "no reply has handed out the id {:?}: none begins like its given_in {given_in:?}, and the closest is {closest:?}; \
+                    "no reply has handed out the id {:?}: none fits its given_in {given_in:?}, and the closest is {closest:?}; \
                      correct that, or show how to get one with --traces",
                     parameter.name
                 ))
@@ -150,15 +141,18 @@ impl DataSession<'_> {
         })
     }
 
-    /// Takes in the journal's runs, and makes a few of them again.
-    pub(super) fn resume(&mut self) -> Result<(), Stop> {
-        let (entries, runner) = (std::mem::take(&mut self.session.runner.journaled), &self.session.runner);
-        let runs: Vec<Run> = entries
-            .into_iter()
-            .map(|entry| Self::read(&self.signature, &runner.mask, &Step::all_of(entry.inputs), &entry.said))
-            .collect();
+    /// Fills the memory anew with the runs that the runner has kept, and returns them.
+    pub(super) fn recall(&mut self) -> Vec<Run> {
+        let runner = &mut self.session.runner;
+        let runs: Vec<Run> = runner.entries.iter().map(|entry| entry.read(&self.signature, &runner.mask)).collect();
+        (self.memory, self.revisions) = (Memory::new(runner.options.retries), runner.revisions);
         runs.iter().for_each(|run| self.memory.insert(run));
-        self.session.runner.stats.contradictions = self.memory.contradictions;
+        runner.stats.contradictions = self.memory.contradictions;
+        runs
+    }
+
+    /// Makes a few of the journal's `runs` again.
+    pub(super) fn check_journal(&mut self, runs: &[Run]) -> Result<(), Stop> {
         let advice = "the system has changed since the journal was written, which is kept as it is; pass --fresh to start anew, \
                       with --from and the old model to save tests";
         runs.iter()
@@ -193,15 +187,16 @@ impl DataSession<'_> {
             if renews && tried > 0 {
                 // Its noise may come from a fixed seed, so a few steps shift that first.
                 self.session.runner.pool.renew();
-                self.execute(&[&known.test[..tried.min(known.test.len())]], |_| false)
-                    .map(drop)
-                    .or_else(|stop| if stop == Stop::Revised { Ok(()) } else { Err(stop) })?;
+                self.execute(&[&known.test[..tried.min(known.test.len())]], |_| false)?;
             }
             now = self.execute(&[&known.test], |now| changes(now).is_empty())?.remove(0);
             lasting.retain(|step| changes(&now).contains(step));
             if lasting.is_empty() {
                 return Ok(());
             }
+        }
+        if renews {
+            self.session.runner.reset_harder()?;
         }
         let (step, trace) = (lasting[0], known.prefix(lasting[0] + 1).lines(&self.signature));
         let [before, after] = [&known, &now].map(|run| run.exchanges[step].output.spelt());

@@ -62,11 +62,11 @@ fn examine(
     *are_numbers = outputs.windows(2).rev().take(SUSPICIOUS).all(|pair| frame(pair[0]) == frame(pair[1]))
         && outputs.len() > 2;
     Err(Stop::Fault(format!(
-        "the outputs of the input {:?} never repeat: one run gave {} different ones, such as {:?} and {:?}; \
-         hide the part that varies with --mask REGEX, such as --mask '[0-9]+'",
+        "the outputs of the input {:?} never repeat: one run gave {} different ones, such as {:?} and {:?}; {}",
         runner.pool.interface().alphabet.name(input),
         outputs.len(),
         runner.spell(outputs[1]),
         runner.spell(outputs[2]),
+        super::noise::advice(&outputs[1..].iter().map(|&reply| runner.spell(reply)).collect::<Vec<_>>()),
     )))
 }

@@ -63,6 +63,7 @@ pub(crate) fn check(runner: &mut Runner, model: &dyn Behaviour) -> Result<(), St
         let (test, known) = &runs[chosen];
         if let Some(change) = lasting_change(runner, test, known, |runner, run| renew(runner, test[0], run))?
         {
+            runner.reset_harder()?;
             return Err(Stop::Fault(format!(
                 "reset does not restore the initial state: a newly started process answers otherwise than one that \
                  was reset; make reset clear everything, and pass --fresh{change}"

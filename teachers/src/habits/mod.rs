@@ -3,6 +3,7 @@
 pub(crate) mod changed;
 pub(crate) mod endless;
 pub(crate) mod leaky;
+pub(crate) mod noise;
 
 use coala_lts_core::{Action, Reply, Stop};
 use rustc_hash::FxHashSet;

@@ -5,11 +5,11 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use coala_lts_core::{Action, Answers, Stop, Trace, Value};
-use coala_signature::Input;
+use coala_lts_core::{Action, Answers, Signature, Stop, Trace, Value};
+use coala_signature::{Exchange, Handout, Input, Naming, Output, Step};
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::{Error, Mask};
 use coala_drivers::session::Greeting;
 use coala_drivers::session::{Interface, Said};
 
@@ -40,6 +40,7 @@ struct Run {
 }
 
 /// One run, with the replies as they came.
+#[derive(Clone)]
 pub(crate) struct Entry {
     pub inputs: Vec<Input>,
     pub said: Vec<Said>,
@@ -52,9 +53,34 @@ impl Entry {
         Self { inputs: inputs.collect(), said: said.to_vec() }
     }
 
+    pub fn of_steps(signature: &Signature, mask: &Mask, test: &[Step], said: &[Said]) -> Self {
+        let exchanges = read(signature, mask, test, said).exchanges.into_iter();
+        Self { inputs: exchanges.map(|exchange| exchange.input).collect(), said: said.to_vec() }
+    }
+
     pub fn trace(&self) -> Trace {
         self.inputs.iter().map(|input| Action::new(input.template)).collect()
     }
+
+    pub fn read(&self, signature: &Signature, mask: &Mask) -> coala_signature::Run {
+        read(signature, mask, &Step::all_of(self.inputs.iter().cloned()), &self.said)
+    }
+}
+
+/// Masks what was `said`, and gives its ids their stable names.
+pub(crate) fn read(signature: &Signature, mask: &Mask, test: &[Step], said: &[Said]) -> coala_signature::Run {
+    let (mut naming, mut handout) = (Naming::new(signature), Handout::default());
+    let exchange = |(step, said): (&Step, &Said)| {
+        let (input, name) = (handout.resolve(signature, step), &signature.inputs().names()[step.template]);
+        let output = match said {
+            Said::Output(text) => naming.output(step.template, &mask.apply_to(name, text.clone())),
+            Said::Ok => naming.output(step.template, "ok"),
+            Said::No => Output::default(),
+        };
+        handout.note(step, &output.given);
+        Exchange { input, output }
+    };
+    coala_signature::Run { test: test[..said.len()].to_vec(), exchanges: test.iter().zip(said).map(exchange).collect() }
 }
 
 pub(crate) struct Journal {
@@ -63,6 +89,8 @@ pub(crate) struct Journal {
     /// For each of the system's actions, its position in the header, whose order may be another.
     positions: Vec<usize>,
     synced: Instant,
+    /// Its bytes when it was opened.
+    opened: u64,
 }
 
 impl Journal {
@@ -129,7 +157,13 @@ impl Journal {
                 file.set_len(0).and_then(|()| write_line(&file, &header)).map_err(io)?;
             }
         }
-        Ok(Self { file, path: path.to_owned(), positions, synced: Instant::now() })
+        let opened = file.metadata().map_err(io)?.len();
+        Ok(Self { file, path: path.to_owned(), positions, synced: Instant::now(), opened })
+    }
+
+    /// Drops the runs since it was opened.
+    pub(crate) fn rewind(&mut self) -> Result<(), Stop> {
+        self.file.set_len(self.opened).map_err(|error| Stop::Storage(format!("cannot write {}: {error}", self.path.display())))
     }
 
     pub(crate) fn append(&mut self, Entry { inputs, said }: &Entry) -> Result<(), Stop> {

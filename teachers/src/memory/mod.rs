@@ -5,5 +5,6 @@ mod history;
 pub(crate) mod journal;
 pub(crate) mod mask;
 pub(crate) mod runner;
+mod sifting;
 mod vote;
 mod yes_no;

@@ -1,14 +1,15 @@
 //! The way of a test to the system and back: cache, budget, instances, journal and vote.
 
+use coala_drivers::session::{Interface, Pool, Said, Stimulus, quote};
 use coala_lts_core::{Action, Alphabet, Answers, Behaviour, Reply, Stop, Trace};
+use coala_signature::Masks;
 
 use super::cache::{Cache, Lookup};
 use super::history::History;
 use super::journal::{Entry, Journal};
 use super::yes_no::YesNoCache;
+use crate::habits::noise::{self, Sieve};
 use crate::{Error, Mask, Options, Stats};
-use coala_drivers::session::{Pool, quote};
-use coala_drivers::session::{Said, Stimulus};
 
 /// Rounds of one batch, beyond ten for each vote of the lead, after which an unsettled test is given up.
 const SPARE_ROUNDS: u32 = 70;
@@ -25,58 +26,65 @@ pub(crate) struct Runner {
     /// Absent for a file under yes-no answers, which has no votes to count and must not tell more.
     pub(crate) cache: Option<Cache>,
     told: YesNoCache,
-    journal: Option<Journal>,
+    pub(super) journal: Option<Journal>,
+    /// What `mask` is made of, and where more is to be found, what finds it.
+    pub(crate) masks: Masks,
+    pub(crate) sieve: Option<Sieve>,
+    /// How often `entries` have come to read otherwise.
+    pub(crate) revisions: usize,
+    /// The latest of them that were only made to find noise, until they have voted.
+    pub(crate) repeated: Vec<Entry>,
     /// The tests that the journal held, until they have been checked.
     pub(crate) resumed: Vec<Trace>,
-    /// The same as they were read, for a session with data.
-    pub(crate) journaled: Vec<Entry>,
+    /// The journal's runs as they came, and where noise is to be found, all later ones too.
+    pub(crate) entries: Vec<Entry>,
     /// Empty for a file that can be searched, and under yes-no answers. Without a reset, it is the one run.
     pub(crate) history: History,
     is_exact: bool,
 }
 
 impl Runner {
-    pub(crate) fn new(mut pool: Pool, options: Options, is_exact: bool) -> Result<Self, Error> {
-        let (mask, mut outputs, mut resumed) = (Mask::new(&options.masks)?, Alphabet::default(), Vec::new());
-        let refusal = pool.interface().answers.refusal();
-        let mut cache = Cache::new(refusal, pool.ends_at_refusal(), options.retries);
-        let (has_data, mut journaled, masking) =
-            (pool.interface().signature.has_parameters(), Vec::new(), mask.clone());
-        pool.set_mask(Box::new(move |text| masking.apply(text)));
-        let replay = |entry: Entry| {
-            if !has_data {
-                cache.insert(&entry.trace(), &number(&mut outputs, &mask, refusal, &entry.said));
-                resumed.push(entry.trace());
-            }
-            journaled.push(entry);
+    pub(crate) fn new(pool: Pool, options: Options, (mut masks, finds_noise): (Masks, bool), is_exact: bool) -> Result<Self, Error> {
+        masks.add(&options.masking());
+        let (mask, mut entries) = (Mask::of(&masks)?, Vec::new());
+        let open = |path: &std::path::PathBuf| Journal::open(path, pool.interface(), options.resume, |entry| entries.push(entry));
+        let journal = options.journal.as_ref().map(open).transpose()?;
+        let has_cache = !is_exact || !options.yes_no || journal.is_some();
+        let mut runner = Self {
+            sieve: (finds_noise && pool.interface().can_reset).then(Sieve::default),
+            cache: has_cache.then(|| Cache::new(pool.interface().answers.refusal(), pool.ends_at_refusal(), options.retries)),
+            stats: Stats { resumed_tests: entries.len() as u64, ..Stats::default() },
+            resumed: entries.iter().map(Entry::trace).collect(),
+            pool, options, mask, journal, masks, is_exact,
+            outputs: Alphabet::default(),
+            told: YesNoCache::default(),
+            revisions: 0,
+            repeated: Vec::new(),
+            entries: Vec::new(),
+            history: History::default(),
         };
-        let journal = options
-            .journal
-            .as_ref()
-            .map(|path| Journal::open(path, pool.interface(), options.resume, replay));
-        let journal = journal.transpose()?;
-        cache.mark_resumed();
-        let stats = Stats {
-            resumed_tests: journaled.len() as u64,
-            contradictions: cache.contradictions(),
-            ..Stats::default()
-        };
-        let cache = (!is_exact || !options.yes_no || journal.is_some()).then_some(cache);
-        let (told, history) = Default::default();
-        Ok(Self {
-            pool,
-            options,
-            stats,
-            outputs,
-            mask,
-            cache,
-            told,
-            journal,
-            resumed,
-            journaled,
-            history,
-            is_exact,
-        })
+        for entry in entries {
+            runner.mask_noise_of(&entry)?;
+            runner.entries.push(entry);
+        }
+        runner.reread();
+        runner.cache.iter_mut().for_each(Cache::mark_resumed);
+        Ok(runner)
+    }
+
+    /// Fills the cache anew from `entries`, under today's mask.
+    pub(super) fn reread(&mut self) -> Stop {
+        let (mask, refusal) = (self.mask.clone(), self.pool.interface().answers.refusal());
+        self.pool.set_mask(Box::new(move |input, text| mask.apply_to(input, text)));
+        self.repeated.clear();
+        let mut cache = Cache::new(refusal, self.pool.ends_at_refusal(), self.options.retries);
+        for entry in self.entries.iter().filter(|_| !self.pool.interface().signature.has_parameters()) {
+            let test = entry.trace();
+            cache.insert(&test, &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said));
+        }
+        self.stats.contradictions = cache.contradictions();
+        self.cache = self.cache.take().map(|_| cache);
+        Stop::Revised
     }
 
     /// Prepares for a learner that starts again.
@@ -171,12 +179,20 @@ impl Runner {
             let replies = self.execute(&open, |_| true)?;
             let Some(cache) = &mut self.cache else { break };
             open.iter().zip(&replies).for_each(|(test, replies)| cache.insert(test, replies));
+            for entry in self.repeated.drain(..) {
+                let test = entry.trace();
+                cache.insert(&test, &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said));
+            }
             let before = std::mem::replace(&mut self.stats.contradictions, cache.contradictions());
-            if before < cache.contradictions() && cache.is_nondeterministic() {
+            let is_hopeless = before < cache.contradictions() && cache.is_nondeterministic();
+            if self.stats.contradictions > 0 {
+                self.reset_harder()?;
+            }
+            if is_hopeless {
                 break;
             }
             // From the first contradiction on, no answer counts until it is confirmed, the earlier ones included.
-            if was_sound && cache.contradictions() > 0 {
+            if was_sound && self.stats.contradictions > 0 {
                 return Err(Stop::Revised);
             }
         }
@@ -201,29 +217,42 @@ impl Runner {
         tests: &[&[Action]],
         keep: impl Fn(&[Reply]) -> bool,
     ) -> Result<Vec<Vec<Reply>>, Stop> {
-        let (refusal, mask, mut outputs) =
-            (self.pool.interface().answers.refusal(), self.mask.clone(), std::mem::take(&mut self.outputs));
-        // Jobs finish in any order, so the outputs get their lasting numbers only afterwards.
-        let is_kept = |said: &[Said], outputs: &mut Alphabet| {
-            tests.len() > 1 || keep(&number(outputs, &mask, refusal, said))
-        };
-        let has_journal = self.journal.is_some();
-        let said = self.send(tests, |test, said| {
-            (has_journal && is_kept(said, &mut outputs)).then(|| Entry::of(test, said))
-        });
-        self.outputs = outputs;
-        Ok(said?.iter().map(|said| number(&mut self.outputs, &mask, refusal, said)).collect())
+        let said = match self.journal.is_some() || self.sieve.is_some() {
+            false => self.send(tests, |_, _| None),
+            true => {
+                // Jobs finish in any order, so the outputs get their lasting numbers only afterwards.
+                let (interface, mask, mut outputs) = (self.pool.interface().clone(), self.mask.clone(), self.outputs.clone());
+                let mut is_kept = |test: &[Action], said: &[Said]| tests.len() > 1 || keep(&number(&mut outputs, &mask, &interface, test, said));
+                self.send(tests, |test, said| Some((Entry::of(test, said), is_kept(test, said))))
+            }
+        }?;
+        let replies = |(test, said): (&&[Action], &Vec<Said>)| number(&mut self.outputs, &self.mask, self.pool.interface(), test, said);
+        Ok(tests.iter().zip(&said).map(replies).collect())
     }
 
-    /// Sends each test to the system within the budget, counts it, and journals what `entry` makes of it.
+    /// Sends each test to the system within the budget, and counts it. `entry` makes a note of it, and says whether
+    /// that goes to the journal.
     pub(crate) fn send<S: Stimulus>(
         &mut self,
         tests: &[&[S]],
-        mut entry: impl FnMut(&[S], &[Said]) -> Option<Entry>,
+        entry: impl FnMut(&[S], &[Said]) -> Option<(Entry, bool)>,
     ) -> Result<Vec<Vec<Said>>, Stop> {
+        let (said, entries) = self.dispatch(tests, entry)?;
+        if self.sieve.is_some() {
+            self.sift(entries)?;
+        }
+        Ok(said)
+    }
+
+    #[expect(clippy::type_complexity, reason = "what was said, and the notes")]
+    pub(super) fn dispatch<S: Stimulus>(
+        &mut self,
+        tests: &[&[S]],
+        mut entry: impl FnMut(&[S], &[Said]) -> Option<(Entry, bool)>,
+    ) -> Result<(Vec<Vec<Said>>, Vec<(Entry, bool)>), Stop> {
         let left = self.options.max_tests.map_or(u64::MAX, |limit| limit.saturating_sub(self.stats.tests));
         let allowed = &tests[..left.min(tests.len() as u64) as usize];
-        let (mut results, mut failure) = (vec![Vec::new(); allowed.len()], None);
+        let (mut results, mut failure) = (vec![(Vec::new(), None); allowed.len()], None);
         self.pool.run(allowed, |attempts| {
             let test = allowed[attempts.index];
             self.stats.tests += attempts.runs;
@@ -232,13 +261,14 @@ impl Runner {
             self.stats.failed_tests += attempts.failed;
             let stored = attempts.result.and_then(|said| {
                 // After a failed write the journal may end in a torn line, which has to stay its last.
-                if let Some((entry, mut journal)) =
-                    entry(test, &said).and_then(|entry| Some((entry, self.journal.take()?)))
+                let noted = entry(test, &said);
+                if let Some((entry, true)) = &noted
+                    && let Some(mut journal) = self.journal.take()
                 {
-                    journal.append(&entry)?;
+                    journal.append(entry)?;
                     self.journal = Some(journal);
                 }
-                results[attempts.index] = said;
+                results[attempts.index] = (said, noted);
                 self.options.watch.check()
             });
             failure = failure.take().or(stored.err());
@@ -247,7 +277,10 @@ impl Runner {
         match failure {
             Some(stop) => Err(stop),
             None if allowed.len() < tests.len() => Err(Stop::TestLimit),
-            None => Ok(results),
+            None => {
+                let (said, noted): (_, Vec<_>) = results.into_iter().unzip();
+                Ok((said, noted.into_iter().flatten().collect()))
+            }
         }
     }
 
@@ -264,22 +297,23 @@ impl Runner {
     fn nondeterminism(&self) -> Stop {
         let (trace, votes) = self.cache.as_ref().and_then(Cache::dispute).unwrap_or_default();
         let vote = |&(reply, count): &(Reply, u32)| format!("{:?} {count}x", self.spell(reply));
+        let advice = noise::advice(&votes.iter().map(|&(reply, _)| self.spell(reply)).collect::<Vec<_>>());
         let more = (votes.len() > LISTED_VOTES).then(|| "...".to_owned());
         let votes: Vec<String> = votes.iter().take(LISTED_VOTES).map(vote).chain(more).collect();
         Stop::Fault(format!(
             "the system is nondeterministic: it contradicted itself on the last step of this trace ({}); \
-             check that reset clears all of its state, and hide what varies with --mask REGEX\n  trace: {}",
+             check that reset clears all of its state, and {advice}\n  trace: {}",
             votes.join(", "),
             quote(&self.pool.interface().alphabet, &trace)
         ))
     }
 }
 
-fn number(outputs: &mut Alphabet, mask: &Mask, refusal: Reply, said: &[Said]) -> Vec<Reply> {
-    let reply = |said: &Said| match said {
+fn number(outputs: &mut Alphabet, mask: &Mask, interface: &Interface, test: &[Action], said: &[Said]) -> Vec<Reply> {
+    let reply = |(&input, said): (&Action, &Said)| match said {
         Said::Ok => Reply::OK,
-        Said::No => refusal,
-        Said::Output(text) => Reply::new(outputs.intern(&mask.apply(text.clone())).index()),
+        Said::No => interface.answers.refusal(),
+        Said::Output(text) => Reply::new(outputs.intern(&mask.apply_to(interface.alphabet.name(input), text.clone())).index()),
     };
-    said.iter().map(reply).collect()
+    test.iter().zip(said).map(reply).collect()
 }

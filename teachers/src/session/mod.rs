@@ -10,6 +10,7 @@ use coala_lts_core::{
     Action, Alphabet, Answers, AnyModel, Behaviour, DataModel, Equivalence, Model, Reply, RuleModel,
     Signature, Stop, Teacher, Trace, Watch,
 };
+use coala_signature::Masks;
 use fastrand::Rng;
 
 use crate::data::verdicts::DataLearner;
@@ -56,6 +57,9 @@ pub struct Outcome<M = Model> {
     pub stats: Stats,
     /// Why the run ended early, if it did.
     pub stop: Option<Stop>,
+    /// What was hidden in the system's replies.
+    #[doc(hidden)]
+    pub masks: Masks,
 }
 
 fn read_traces(alphabet: &Alphabet, options: &Options) -> Result<Vec<Trace>, Error> {
@@ -68,7 +72,7 @@ fn read_traces(alphabet: &Alphabet, options: &Options) -> Result<Vec<Trace>, Err
 impl Session {
     /// Starts the system and opens the journal.
     pub fn new(source: Source, options: Options) -> Result<Self, Error> {
-        let (pool, exact) = source.start(&options.terms())?;
+        let (masks, (pool, exact)) = (source.masks(), source.start(&options.terms()?)?);
         let interface = pool.interface();
         if options.yes_no && interface.answers == Answers::Outputs {
             return Err(Error::Options(
@@ -86,7 +90,7 @@ impl Session {
             read_traces(&interface.alphabet, &options)?
         };
         let rng = Rng::with_seed(options.seed ^ 0x7465_6163_6865_7273);
-        let runner = Runner::new(pool, options, exact.is_some())?;
+        let runner = Runner::new(pool, options, masks, exact.is_some())?;
         Ok(Self {
             runner,
             exact,
@@ -115,14 +119,21 @@ impl Session {
         self
     }
 
+    /// Leaves replies as they are, but for the masks that were given. It is for a single run.
+    #[doc(hidden)]
+    pub fn without_finding_noise(mut self) -> Self {
+        self.runner.sieve = None;
+        self
+    }
+
     /// Runs `learner` to its end, and starts it again whenever earlier answers are revised.
     pub fn learn(self, mut learner: impl FnMut(&mut dyn Teacher) -> Result<Model, Stop>) -> Outcome {
-        let Outcome { model, stats, stop } = self.learn_any(|teacher| learner(teacher).map(AnyModel::from));
+        let Outcome { model, stats, stop, masks } = self.learn_any(|teacher| learner(teacher).map(AnyModel::from));
         let model = match model {
             AnyModel::Components(model) => model,
             other => Model::unconstrained(other.alphabet().clone()),
         };
-        Outcome { model, stats, stop }
+        Outcome { model, stats, stop, masks }
     }
 
     /// The same for a learner that may return variables and rules.
@@ -160,7 +171,7 @@ impl Session {
             Model::unconstrained(if mealy { Alphabet::mealy(alphabet) } else { alphabet }).into()
         });
         self.keep(model.clone());
-        Outcome { model, stats: self.finish(start, stop.as_ref()), stop }
+        Outcome { model, masks: self.runner.masks.clone(), stats: self.finish(start, stop.as_ref()), stop }
     }
 
     fn learn_finite(&mut self, learner: Learner<'_>) -> Result<AnyModel, Stop> {
@@ -181,6 +192,7 @@ impl Session {
         if let Some(stop) = stop {
             stats.mark_stopped(stop.to_string());
         }
+        stats.reset = self.runner.pool.manner();
         stats.noise = stats.noise.or(self.runner.cache.as_ref().and_then(|cache| cache.noise()));
         stats.seconds = start.elapsed().as_secs_f64();
         stats.learner_seconds = (stats.seconds - self.outside.as_secs_f64()).max(0.0);

@@ -16,7 +16,7 @@ use crate::output::progress::ProgressLine;
 impl Learn {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let (mut settings, source) = (self.settings()?, self.source()?);
-        let (log, folder) = (self.logs.read(&self.testing.live.mask)?, Folder::claim(&self.out)?);
+        let (log, folder) = (self.logs.read(&self.testing.live.treatment.mask)?, Folder::claim(&self.out)?);
         let (earlier, watch, line) =
             (settings.start.clone(), settings.options.watch.clone(), ProgressLine::start());
         let learned = match (source, log) {
@@ -66,7 +66,7 @@ impl Learn {
         Ok(match &self.file {
             Some(file) if self.black_box => Some(self.input.read(file)?.black_box(jobs)),
             Some(file) => Some(self.input.read(file)?.source()),
-            None => self.testing.live.source(jobs),
+            None => self.testing.live.source(jobs)?,
         })
     }
 

@@ -11,10 +11,10 @@ use crate::failure::Failure;
 use crate::options::{Input, LIVE, Logs, Testing};
 
 #[derive(Args)]
-#[command(group(ArgGroup::new("system").args(["file", "cmd", "connect", "logs"]).required(true).multiple(true)))]
+#[command(group(ArgGroup::new("subject").args(["file", "system", "cmd", "connect", "logs"]).required(true).multiple(true)))]
 pub struct Learn {
     /// PNML, .aut, DOT, RALib XML, model.json or model.rules
-    #[arg(conflicts_with_all = ["cmd", "connect"])]
+    #[arg(conflicts_with_all = ["system", "cmd", "connect"])]
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub testing: Testing,

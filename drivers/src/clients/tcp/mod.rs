@@ -1,0 +1,175 @@
+//! Text over TCP. Every run has new connections, so none lies idle while the learner thinks.
+
+mod framing;
+
+use std::io::{ErrorKind, Read, Write};
+use std::net::{Shutdown, TcpStream};
+use std::time::{Duration, Instant};
+
+use regex::bytes::Regex;
+
+use super::{Client, Context, addressed, hung, too_long};
+use crate::channel::{MAX_LINE, connect};
+use crate::file::request::{Reading, Request};
+use crate::file::secrets::expanded;
+use crate::file::{Flaw, layout};
+use crate::instance::{Failure, Said};
+use crate::waiting::SLICE;
+
+/// How long the first connection waits to see if the server speaks first, where the file does not say.
+const GREETING_WAIT: Duration = Duration::from_millis(500);
+/// How long the server gets to close its side, and so to let go of what a connection held.
+const CLOSING_WAIT: Duration = Duration::from_millis(100);
+const CLOSED: &str = "closed";
+
+#[derive(Clone)]
+pub struct Settings {
+    pub address: String,
+    greeting: Option<bool>,
+    reply_ends: Option<Regex>,
+    line_end: String,
+    connections: Vec<String>,
+    silence: Option<Duration>,
+    /// The beginning of a reply, and what is then sent too.
+    then: Vec<(String, String)>,
+}
+
+impl Settings {
+    pub(crate) fn of(layout: &layout::Tcp) -> Result<Self, Flaw> {
+        let text = |text: &layout::Text| expanded(text.as_ref()).map_err(|cause| Flaw::at(text, cause));
+        let pattern = |text: &layout::Text| match Regex::new(text.as_ref()) {
+            Ok(regex) if regex.is_match(b"") => Err(Flaw::at(text, "it matches the empty text; end it in \\n")),
+            regex => regex.map_err(|error| Flaw::at(text, error)),
+        };
+        let time = |text: &layout::Text| {
+            humantime::parse_duration(text.as_ref()).map_err(|error| Flaw::at(text, format!("{error}; write a time such as \"50ms\"")))
+        };
+        let address = text(&layout.address)?;
+        if !address.contains(':') || address.contains('/') {
+            return Err(Flaw::at(&layout.address, "this is no HOST:PORT; write it as in \"127.0.0.1:6379\""));
+        }
+        Ok(Self {
+            address,
+            greeting: layout.greeting,
+            reply_ends: layout.reply_ends.as_ref().map(pattern).transpose()?,
+            line_end: layout.line_end.clone().unwrap_or_else(|| "\r\n".to_owned()),
+            connections: layout.connections.clone(),
+            silence: layout.silence.as_ref().map(time).transpose()?,
+            then: layout.then.iter().map(|(reply, more)| Ok((reply.clone(), text(more)?))).collect::<Result<_, Flaw>>()?,
+        })
+    }
+
+    fn whole(&self, bytes: &[u8]) -> Option<(String, usize)> {
+        match &self.reply_ends {
+            Some(pattern) => pattern.find(bytes).map(|end| (framing::text(&bytes[..end.end()]), end.end())),
+            None => framing::usual(bytes),
+        }
+    }
+}
+
+struct Connection {
+    /// None once the server has closed it.
+    stream: Option<TcpStream>,
+    unread: Vec<u8>,
+}
+
+impl Connection {
+    /// The next reply, or None if none has begun within `silence`.
+    fn reply(&mut self, settings: &Settings, silence: Option<Duration>, request: &Request, context: &Context<'_>) -> Result<Option<String>, Failure> {
+        let (start, mut chunk) = (Instant::now(), [0; 16384]);
+        loop {
+            if let Some((reply, length)) = settings.whole(&self.unread) {
+                self.unread.drain(..length);
+                return Ok(Some(reply));
+            }
+            let Some(stream) = &mut self.stream else {
+                self.unread.extend(format!("\n{CLOSED}").bytes());
+                return Ok(Some(framing::text(&std::mem::take(&mut self.unread))));
+            };
+            context.terms.watch.check()?;
+            if self.unread.is_empty() && silence.is_some_and(|silence| start.elapsed() > silence) {
+                return Ok(None);
+            } else if self.unread.len() > MAX_LINE {
+                return Err(too_long(request));
+            } else if start.elapsed() > context.patience.limit() {
+                return Err(hung(request, context, "check `greeting` and `reply_ends`, or set `silence` if no reply is a reply"));
+            }
+            match stream.read(&mut chunk) {
+                Ok(count @ 1..) => self.unread.extend_from_slice(&chunk[..count]),
+                Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted) => {}
+                _ => self.stream = None,
+            }
+        }
+    }
+
+    fn exchange(&mut self, settings: &Settings, text: &str, request: &Request, context: &Context<'_>) -> Result<String, Failure> {
+        let lines: String = text.lines().map(|line| line.to_owned() + &settings.line_end).collect();
+        // An empty input only listens. If the server has gone, reading will tell.
+        let _ = self.stream.as_mut().map(|stream| stream.write_all(lines.as_bytes()));
+        Ok(self.reply(settings, settings.silence, request, context)?.unwrap_or_else(|| "silence".to_owned()))
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        if let Some(stream) = &mut self.stream
+            && stream.shutdown(Shutdown::Write).and(stream.set_read_timeout(Some(CLOSING_WAIT))).is_ok()
+        {
+            let start = Instant::now();
+            while matches!(stream.read(&mut [0; 4096]), Ok(1..)) && start.elapsed() < CLOSING_WAIT {}
+        }
+    }
+}
+
+pub struct Tcp {
+    settings: Settings,
+    connections: Vec<Connection>,
+}
+
+impl Tcp {
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, connections: Vec::new() }
+    }
+
+    fn open(&mut self, context: &Context<'_>) -> Result<Connection, Failure> {
+        let address = context.seat.fill(&self.settings.address);
+        let stream = connect(&address, context.patience.timeout, &context.terms.watch)?;
+        let slice = self.settings.silence.map_or(SLICE, |silence| (silence / 4).clamp(Duration::from_millis(1), SLICE));
+        let timed = stream.set_read_timeout(Some(slice)).and(stream.set_write_timeout(Some(context.patience.timeout)));
+        timed.map_err(|error| Failure::Passing(format!("cannot use the connection to {address}: {error}")))?;
+        let mut connection = Connection { stream: Some(stream), unread: Vec::new() };
+        if self.settings.greeting != Some(false) {
+            let reading = Reading { has_holes: false, is_shell: true, declared: &|_| false };
+            let (wait, step) = (self.settings.greeting.is_none().then_some(GREETING_WAIT), Request::new("a new connection", reading).map_err(Failure::Passing)?);
+            let greeting = connection.reply(&self.settings, wait, &step, context)?;
+            if connection.stream.is_none() {
+                return Err(Failure::Passing(format!("{address} closed a new connection: {:?}", greeting.unwrap_or_default())));
+            }
+            self.settings.greeting = Some(greeting.is_some());
+        }
+        Ok(connection)
+    }
+}
+
+impl Client for Tcp {
+    fn begin(&mut self, context: &Context<'_>) -> Result<(), Failure> {
+        self.connections.clear();
+        self.connections = (0..self.settings.connections.len().max(1)).map(|_| self.open(context)).collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    fn send(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Said, Failure> {
+        let (settings, text) = (&self.settings, request.filled(values, |_, value| value.replace(['\r', '\n'], " ")));
+        let (at, text) = addressed(&text, &settings.connections);
+        let connection = &mut self.connections[at.unwrap_or(0)];
+        let mut reply = connection.exchange(settings, text, request, context)?;
+        if let Some((_, more)) = settings.then.iter().find(|(beginning, _)| reply.starts_with(beginning)) {
+            reply = format!("{reply} | {}", connection.exchange(settings, more, request, context)?);
+        }
+        Ok(Said::Output(reply))
+    }
+
+    fn is_failure(&self, reply: &str) -> bool {
+        reply.ends_with(CLOSED) || reply.starts_with("-ERR")
+    }
+}

@@ -1,0 +1,154 @@
+//! A system file: how to start, reset and speak to a service, and what its inputs are.
+
+pub(crate) mod layout;
+pub(crate) mod request;
+pub(crate) mod secrets;
+
+use std::path::{Path, PathBuf};
+
+use coala_lts_core::{Alphabet, Signature, Sort};
+use coala_signature::{Masks, Selector};
+use serde_json::{Map, Value as Json};
+use toml::Spanned;
+
+use self::layout::{Layout, Stamp, Text};
+use self::request::{Reading, Request};
+use self::secrets::Secrets;
+use crate::clients::Protocol;
+
+const VERSION: i64 = 1;
+const MAX_BYTES: usize = 1 << 20;
+
+/// Why a system file cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}: {}{cause}", path.display(), line.map(|line| format!("line {line}: ")).unwrap_or_default())]
+#[non_exhaustive]
+pub struct FileError {
+    /// The file.
+    pub path: PathBuf,
+    /// The line, where one is at fault.
+    pub line: Option<usize>,
+    /// What is wrong, and what to do.
+    pub cause: String,
+}
+
+/// A cause, and the byte of the file that it is about.
+pub(crate) struct Flaw(pub Option<usize>, pub String);
+
+impl Flaw {
+    pub fn at<T>(place: &Spanned<T>, cause: impl ToString) -> Self {
+        Self(Some(place.span().start), cause.to_string())
+    }
+}
+
+impl From<toml::de::Error> for Flaw {
+    fn from(error: toml::de::Error) -> Self {
+        let is_stray = ["inputs", "start", "reset", "cmd", "noise", "mask"].iter().any(|key| error.message().starts_with(&format!("unknown field `{key}`")));
+        Self(error.span().map(|span| span.start), error.message().to_owned() + if is_stray { "; move it above the first [table]" } else { "" })
+    }
+}
+
+/// A system that needs no adapter. [`Source::described`](crate::Source::described) makes it one to learn or to test.
+pub struct SystemFile {
+    pub(crate) path: PathBuf,
+    pub(crate) start: Option<String>,
+    pub(crate) reset: Option<Vec<Request>>,
+    pub(crate) inputs: Vec<Request>,
+    pub(crate) signature: Signature,
+    pub(crate) protocol: Protocol,
+    pub(crate) masks: Masks,
+    pub(crate) secrets: Secrets,
+}
+
+impl SystemFile {
+    /// Reads the text of the file at `path`, from whose folder its commands start. `${NAME}` is taken from the environment.
+    pub fn parse(text: &str, path: &Path) -> Result<Self, FileError> {
+        Self::of(text, path).map_err(|Flaw(at, cause)| FileError {
+            path: path.to_owned(),
+            line: at.map(|at| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count()),
+            cause: Secrets::named_in(text).hidden(cause),
+        })
+    }
+
+    /// Its inputs and their parameters. It has none if it leaves them to its `cmd`.
+    pub fn signature(&self) -> &Signature {
+        &self.signature
+    }
+
+    pub(crate) fn folder(&self) -> &Path {
+        folder_of(&self.path)
+    }
+
+    fn of(text: &str, path: &Path) -> Result<Self, Flaw> {
+        let layout = layout(text)?;
+        let protocol = Protocol::of(&layout, folder_of(path))?;
+        let requests = |texts: &[Text], has_holes: bool| -> Result<Vec<Request>, Flaw> {
+            let declared = |name: &str| has_holes && layout.parameters.contains_key(name);
+            let reading = Reading { has_holes, is_shell: layout.shell.is_some(), declared: &declared };
+            let request = |text: &Text| Request::new(text.as_ref(), reading).and_then(|own| protocol.check(&own).map(|()| own));
+            texts.iter().map(|text| request(text).map_err(|cause| Flaw::at(text, cause))).collect()
+        };
+        let inputs = requests(&layout.inputs, true)?;
+        if inputs.is_empty() && layout.cmd.is_none() {
+            return Err(Flaw(None, "it has no inputs; list them as `inputs = [...]`, above the first [table]".to_owned()));
+        }
+        for mask in &layout.mask {
+            regex::Regex::new(mask.as_ref()).map_err(|error| Flaw::at(mask, error))?;
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            start: layout.start.clone().map(Spanned::into_inner),
+            reset: layout.reset.as_deref().map(|steps| requests(steps, false)).transpose()?,
+            signature: signature(&layout, &inputs)?,
+            inputs,
+            masks: Masks { masks: layout.mask.iter().map(|mask| mask.as_ref().clone()).collect(), noise: layout.noise.clone() },
+            protocol,
+            secrets: Secrets::named_in(text),
+        })
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn layout(text: &str) -> Result<Layout, Flaw> {
+    if text.len() > MAX_BYTES {
+        return Err(Flaw(None, format!("a system file may have at most {MAX_BYTES} bytes")));
+    }
+    match toml::from_str::<Stamp>(text)?.version.filter(|version| *version.as_ref() != VERSION) {
+        Some(version) => Err(Flaw::at(
+            &version,
+            format!("its version is {}, and this release reads version {VERSION}; upgrade CoalA", version.as_ref()),
+        )),
+        None => Ok(toml::from_str(text)?),
+    }
+}
+
+fn signature(layout: &Layout, inputs: &[Request]) -> Result<Signature, Flaw> {
+    let mut parameters: Map<String, Json> =
+        inputs.iter().flat_map(|input| &input.holes).map(|name| (name.clone(), "text".into())).collect();
+    for (name, sort) in &layout.parameters {
+        // An id may be declared only so that replies can be compared.
+        if parameters.insert(name.clone(), sort.as_ref().clone()).is_none() && sort.as_ref().get("given_in").is_none() {
+            let advice = if inputs.is_empty() { "list the inputs too" } else { "check its spelling, or drop it" };
+            return Err(Flaw::at(sort, format!("no input has {{{name}}}; {advice}")));
+        }
+    }
+    let blame = |error: coala_lts_core::Error| {
+        let (cause, mut named) = (error.to_string(), inputs.iter().zip(&layout.inputs));
+        let parameter = layout.parameters.iter().find(|(name, _)| cause.starts_with(&format!("the parameter {name:?}")));
+        let input = named.rfind(|(input, _)| cause.contains(&format!("{:?}", input.name)));
+        Flaw(parameter.map(|(_, sort)| sort.span().start).or(input.map(|(_, text)| text.span().start)), cause)
+    };
+    let names = Alphabet::new(inputs.iter().map(|input| &input.name)).map_err(blame)?;
+    let signature = Signature::declared(names, &parameters.into()).map_err(blame)?;
+    for parameter in signature.parameters() {
+        let Sort::Id { given_in, .. } = &parameter.sort else { continue };
+        let is_idle = |text: &&String| Selector::of_handout(text).is_some_and(|own| !inputs.iter().any(|input| own.is_about(&input.name)));
+        if let (Some(idle), Some(sort)) = (given_in.iter().find(is_idle), layout.parameters.get(&parameter.name)) {
+            return Err(Flaw::at(sort, format!("no input begins like the given_in {idle:?}; copy an input's method and path")));
+        }
+    }
+    Ok(signature)
+}

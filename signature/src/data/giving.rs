@@ -1,0 +1,57 @@
+//! The places in which replies hand out ids.
+
+use std::ops::Range;
+
+use crate::{Parameter, Selector, Template, fields};
+
+/// One `given_in`.
+#[derive(Debug)]
+pub(crate) enum Giving {
+    /// A reply that begins like this, to any input.
+    Reply(Template),
+    Field(Selector),
+}
+
+impl Giving {
+    /// `text` is a `given_in` of the parameter at `at`.
+    pub fn new(text: &str, at: usize, parameters: &[Parameter]) -> Result<Self, String> {
+        if let Some(selector) = Selector::of_handout(text) {
+            return Ok(Self::Field(selector));
+        }
+        match Template::new(text, parameters) {
+            Ok(template) if template.holes().contains(&at) => Ok(Self::Reply(template)),
+            Ok(_) => Err(format!(
+                "its given_in {text:?} lacks {{{}}}; put that where the id stands, or name an input and a path, as in \
+                 \"POST /orders .id\"",
+                parameters[at].name
+            )),
+            Err(cause) => Err(format!("its given_in {text:?}: {cause}")),
+        }
+    }
+
+    /// Where the ids of `parameter` stand in the reply to the input of this name.
+    pub fn spans(&self, parameter: usize, input: &str, reply: &str) -> Vec<Range<usize>> {
+        match self {
+            Self::Reply(template) => {
+                let spans = template.spans(reply).into_iter().flatten().zip(template.holes());
+                spans.filter(|(_, hole)| **hole == parameter).map(|(span, _)| span).collect()
+            }
+            Self::Field(selector) if selector.is_about(input) && !is_http_error(reply) => {
+                let own = fields(reply).into_iter().filter(|field| selector.names(field));
+                let spans = own.map(|field| if selector.is_location() { last_segment(reply, field.span) } else { field.span });
+                spans.filter(|span| !["", "null", "#"].contains(&&reply[span.clone()])).collect()
+            }
+            Self::Field(_) => Vec::new(),
+        }
+    }
+}
+
+/// An error may have an `id` of its own.
+fn is_http_error(reply: &str) -> bool {
+    reply.split(' ').next().and_then(|status| status.parse::<u16>().ok()).is_some_and(|status| (400..600).contains(&status))
+}
+
+fn last_segment(reply: &str, url: Range<usize>) -> Range<usize> {
+    let path = reply[url.clone()].split(['?', '#']).next().unwrap_or("").trim_end_matches('/');
+    url.start + path.rfind('/').map_or(0, |slash| slash + 1)..url.start + path.len()
+}

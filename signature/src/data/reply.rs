@@ -1,0 +1,73 @@
+//! Replies as lines, alike for a live system and for a log.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+
+/// What is hidden in a system's replies, since it varies for no reason that matters.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Masks {
+    /// Regular expressions. Of one with a group named `hide`, only that is hidden.
+    pub masks: Vec<String>,
+    /// Fields, each as a [`Selector`](crate::Selector).
+    pub noise: Vec<String>,
+}
+
+impl Masks {
+    /// Takes those of `other` that it lacks. Returns whether there were any.
+    pub fn add(&mut self, other: &Self) -> bool {
+        let before = self.masks.len() + self.noise.len();
+        for (own, others) in [(&mut self.masks, &other.masks), (&mut self.noise, &other.noise)] {
+            others.iter().for_each(|new| own.extend(Some(new.clone()).filter(|new| !own.contains(new))));
+        }
+        self.masks.len() + self.noise.len() > before
+    }
+}
+
+/// `text` with ` | ` between its lines, and single spaces between its words.
+pub fn one_line(text: &str) -> String {
+    let lines = text.split(['\n', '\r']).map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+    lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" | ")
+}
+
+/// JSON on one line, with its keys in order.
+pub fn json_line(json: &Json) -> String {
+    match json {
+        Json::Array(items) => format!("[{}]", items.iter().map(json_line).collect::<Vec<_>>().join(", ")),
+        Json::Object(fields) => {
+            let field = |(key, value): (&String, _)| format!("{}: {}", Json::from(key.as_str()), json_line(value));
+            let mut fields: Vec<_> = fields.iter().collect();
+            fields.sort_by_key(|(key, _)| *key);
+            format!("{{{}}}", fields.into_iter().map(field).collect::<Vec<_>>().join(", "))
+        }
+        leaf => leaf.to_string(),
+    }
+}
+
+/// An HTTP response: its status, each header as `Name="value"`, and its body. Of a web page only the title stays.
+pub fn http_reply(status: u16, headers: &[(String, String)], body: &str) -> String {
+    let start: String = body.trim_start().chars().take(9).flat_map(char::to_lowercase).collect();
+    let body = match serde_json::from_str(body.trim_start_matches('\u{feff}')) {
+        Ok(json) => json_line(&json),
+        Err(_) if start == "<!doctype" || start.starts_with("<html") => {
+            let title = body.split_once("<title>").and_then(|(_, rest)| rest.split_once("</title>"));
+            format!("<html> {}", one_line(title.map_or("", |(title, _)| title)))
+        }
+        Err(_) => one_line(body),
+    };
+    let headers: String = headers.iter().map(|(name, value)| format!(" {name}={}", Json::from(value.as_str()))).collect();
+    format!("{status}{headers} {body}").trim_end().to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_response_is_one_line_however_the_server_lays_it_out() {
+        let location = [("Location".to_owned(), "/a/1".to_owned())];
+        assert_eq!(http_reply(201, &location, "{\n \"b\":[1,2],\"a\":\"x\"}"), r#"201 Location="/a/1" {"a": "x", "b": [1, 2]}"#);
+        assert_eq!(http_reply(500, &[], "<!DOCTYPE html><title>Oh</title>at line 7"), "500 <html> Oh");
+        assert_eq!([http_reply(204, &[], ""), http_reply(200, &[], "a  b\r\nc\n")], ["204", "200 a b | c"]);
+    }
+}

@@ -1,0 +1,115 @@
+//! What noise looks like. A count, a plain word and a value of an earlier run do not: those tell of a leaky reset.
+
+use std::sync::LazyLock;
+
+use coala_lts_core::{Signature, Value};
+use coala_signature::words;
+use regex::Regex;
+
+/// Dates and times. Two runs may well be made within one second, so these are masked at first sight.
+pub const TIMES: [&str; 4] = [
+    r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z| ?[+-]\d\d:?\d\d)?)?",
+    r"(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? )?(?:\d\d? [A-Z][a-z]{2} \d{4}|[A-Z][a-z]{2} \d\d?) \d\d:\d\d(?::\d\d)?",
+    r"\b\d\d:\d\d:\d\d(?:\.\d+)?",
+    // Seconds since 1970, or their thousandths or millionths, from 2020 to 2039.
+    r"\b(?:1[6-9]|2[01])\d{8}(?:\d{3}){0,3}(?:\.\d+)?\b",
+];
+static TIME_PATTERNS: LazyLock<Vec<Regex>> = LazyLock::new(|| TIMES.iter().flat_map(|pattern| Regex::new(pattern)).collect());
+
+/// A small number under a name with one of these words is a serial number or a duration.
+const TELLING: &[&str] = &[
+    "id", "etag", "request", "req", "trace", "serial", "seq", "sequence", "revision", "rev", "nonce", "pid", "port", "took",
+    "elapsed", "duration", "latency", "time", "ms", "uptime", "at", "timestamp", "ts", "as", "token",
+];
+/// A number of more digits is no count, and a word of fewer characters is no token.
+const COUNT_DIGITS: usize = 5;
+const TOKEN_LENGTH: usize = 4;
+
+/// The first pattern among [`TIMES`] that `text` has, other than in words that were `sent`.
+pub fn time_in(text: &str, sent: &str) -> Option<&'static str> {
+    let has = |regex: &Regex| regex.find_iter(text).any(|time| !sent.contains(time.as_str()));
+    TIME_PATTERNS.iter().position(has).map(|at| TIMES[at])
+}
+
+/// Whether a name such as `X-Request-Id` or `createdAt` says that its values keep changing.
+fn is_telling(name: &str) -> bool {
+    let apart: String = name.chars().zip(format!(" {name}").chars()).flat_map(|(c, before)| {
+        [(c.is_uppercase() && before.is_lowercase()).then_some(' '), Some(c.to_ascii_lowercase())]
+    }).flatten().collect();
+    apart.split(|c: char| !c.is_alphanumeric()).any(|word| TELLING.contains(&word))
+}
+
+fn is_token(word: &str) -> bool {
+    let (digits, length) = (word.chars().filter(char::is_ascii_digit).count(), word.chars().count());
+    let is_jumbled = word.chars().skip(1).filter(|c| c.is_uppercase()).count() > 1 && word.contains(char::is_lowercase);
+    if digits == length { digits > COUNT_DIGITS } else { length >= TOKEN_LENGTH && (digits > 0 || is_jumbled) }
+}
+
+/// Whether `word` is an id of this run, or a value that some run has made up.
+fn is_ours(signature: &Signature, word: &str) -> bool {
+    let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    let number = word[stem.len()..].parse().ok().filter(|_| !stem.is_empty());
+    number.is_some_and(|number| signature.parameters().iter().any(|parameter| parameter.numbered(number) == Value::of(word)))
+}
+
+/// Whether two texts that stand in one place, under `name`, differ by noise.
+pub fn is_noise(signature: &Signature, name: &str, [one, other]: [&str; 2]) -> bool {
+    let own = |text: &'_ str, other: &str| -> Vec<String> {
+        let all = words(text).map(|word| text[word].to_owned());
+        all.filter(|word| !words(other).any(|same| other[same] == **word)).collect()
+    };
+    let changed = [own(one, other), own(other, one)].concat();
+    let has_fraction = |text: &str| text.as_bytes().windows(3).any(|own| own[0].is_ascii_digit() && own[1] == b'.' && own[2].is_ascii_digit());
+    let is_serial = || is_telling(name) && changed.iter().all(|word| word.starts_with(|c: char| c.is_ascii_digit()));
+    let is_measure = || [one, other].iter().any(|text| has_fraction(text) && !text.ends_with(".0"));
+    !changed.is_empty() && !changed.iter().any(|word| is_ours(signature, word)) && (changed.iter().any(|word| is_token(word)) || is_serial() || is_measure())
+}
+
+/// A pattern for the place in which `examples` differ, after the word `lead`. It hides as little else as it can.
+pub fn pattern(lead: &str, examples: &[&str]) -> String {
+    let is_part = |c: char| c.is_alphanumeric() || c == '_';
+    let shared = |first: &str| {
+        let ends = first.char_indices().filter(|&(_, c)| !is_part(c)).map(|(at, c)| at + c.len_utf8());
+        ends.rev().find(|&end| examples.iter().all(|own| own.len() > end && own.starts_with(&first[..end]) && !first[..end].contains(|c: char| c.is_ascii_digit())))
+    };
+    let start = examples.first().and_then(|first| shared(first)).unwrap_or(0);
+    let rests: Vec<&str> = examples.iter().map(|own| own[start..].trim_end_matches(|c| !is_part(c))).collect();
+    let all = |is: fn(&char) -> bool| rests.iter().all(|rest| rest.chars().filter(|&c| is_part(c)).all(|c| is(&c)));
+    let mut signs: Vec<char> = rests.iter().flat_map(|rest| rest.chars()).filter(|&c| !is_part(c)).collect();
+    signs.sort_unstable();
+    signs.dedup();
+    let class = if all(char::is_ascii_digit) { "0-9" } else if all(char::is_ascii_hexdigit) { "0-9a-fA-F" } else { r"\w" };
+    let class = format!("[{class}{}]", regex::escape(&String::from_iter(signs)));
+    let before = [if lead.is_empty() { "^".to_owned() } else { regex::escape(lead) + " " }, regex::escape(examples.first().map_or("", |first| &first[..start]))].concat();
+    format!(r"{before}(?<hide>{class}+)\b")
+}
+
+#[cfg(test)]
+mod tests {
+    use coala_lts_core::{Alphabet, Parameter, Sort};
+
+    use super::*;
+    use crate::Mask;
+
+    #[test]
+    fn what_a_leaky_reset_would_show_is_no_noise() {
+        let key = vec![Parameter::new("key", Sort::Text(Vec::new()))];
+        let signature = Signature::with_parameters(Alphabet::new(["get {key}"]).unwrap(), key).unwrap();
+        let noise = [(".x", ["9f3c-11", "a07e-42"]), (".requestId", ["17", "45"]), (".cost", ["0.013", "0.02"]), ("ETag", ["3", "4"])];
+        let leaks = [(".count", ["3", "7"]), (".status", ["open", "PAID"]), (".id", ["key12345", "key54321"]), (".sum", ["3.0", "7.0"])];
+        assert!(noise.iter().all(|(name, texts)| is_noise(&signature, name, *texts)));
+        assert!(!leaks.iter().any(|(name, texts)| is_noise(&signature, name, *texts)));
+    }
+
+    #[test]
+    fn a_pattern_fits_its_examples_and_spares_the_rest() {
+        for (lead, examples, reply, masked) in [
+            ("as", ["4f2a9b", "77c1d0"], "250 queued as 123456", "250 queued as #"),
+            ("(was", ["1a2b3c).", "ffe001)."], "200 gone (was abcdef).", "200 gone (was #)."),
+            ("ok", ["sid=é1", "sid=ü2"], "404 ok sid=ß7", "404 ok sid=#"),
+            ("", ["17", "18"], "19 of 200", "# of 200"),
+        ] {
+            assert_eq!(Mask::new(&[pattern(lead, &examples)]).unwrap().apply(reply.to_owned()), masked);
+        }
+    }
+}

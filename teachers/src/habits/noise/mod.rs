@@ -1,0 +1,140 @@
+//! Finds what varies in replies for no reason that matters: times, ETags, request ids. Every run that shows a new
+//! kind of reply is made twice, and any two runs that begin alike are compared.
+
+pub(crate) mod looks;
+
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
+
+use coala_lts_core::{Signature, Sort};
+use coala_signature::{Exchange, Masks, Output, Run, Selector, Step, fields};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::data::memory::alike;
+
+/// The most runs that are made twice. A system with more kinds of reply has more in them than noise.
+const MAX_REPEATS: usize = 100;
+
+#[derive(Default)]
+pub(crate) struct Sieve {
+    /// The first output to each sequence of inputs, by the hash of that.
+    firsts: FxHashMap<u64, Output>,
+    shapes: FxHashSet<u64>,
+    repeats: usize,
+}
+
+/// What tells kinds of reply apart: the paths of its fields, and its other words that have no digit.
+fn shapes(exchange: &Exchange) -> impl Iterator<Item = u64> + '_ {
+    let text = exchange.output.spelt();
+    let paths = fields(text).into_iter().map(|field| field.path.replace(|c: char| c.is_ascii_digit(), ""));
+    let words = text.split(['{', '[', '"']).next().unwrap_or("").split(' ').enumerate();
+    let plain = words.filter(|(at, word)| *at == 0 && word.len() <= 3 || !word.contains(|c: char| c.is_ascii_digit()));
+    paths.chain(plain.map(|(_, word)| word.to_owned())).map(|part| FxBuildHasher.hash_one((exchange.input.template, part)))
+}
+
+impl Sieve {
+    /// Forgets all outputs, since they will read otherwise from now on.
+    pub fn forget(&mut self) {
+        self.firsts.clear();
+    }
+
+    /// The noise that `run` shows, by itself or beside an earlier one.
+    pub fn sift(&mut self, signature: &Signature, run: &Run) -> Masks {
+        let (mut found, mut key) = (Masks::default(), 0);
+        for exchange in &run.exchanges {
+            key = FxBuildHasher.hash_one((key, &exchange.input));
+            found.add(&times(signature, exchange));
+            let first = self.firsts.entry(key).or_insert_with(|| exchange.output.clone());
+            if !alike(first, &exchange.output) {
+                found.add(&between(signature, exchange.input.template, [first, &exchange.output]));
+            }
+        }
+        found
+    }
+
+    /// A beginning of one of `runs` that is to be made again: the one with the most that is new.
+    pub fn next_repeat(&mut self, runs: &[Run]) -> Option<Vec<Step>> {
+        let new = |exchange| shapes(exchange).filter(|shape| !self.shapes.contains(shape));
+        let gains = runs.iter().map(|run| (run.exchanges.iter().flat_map(new).collect::<FxHashSet<_>>().len(), run));
+        let (_, run) = gains.rev().max_by_key(|(gain, _)| *gain).filter(|_| self.repeats < MAX_REPEATS)?;
+        let is_new = run.exchanges.iter().map(|exchange| shapes(exchange).filter(|&shape| self.shapes.insert(shape)).count() > 0);
+        let (last, _) = is_new.enumerate().filter(|(_, is_new)| *is_new).last()?;
+        self.repeats += 1;
+        Some(run.test[..=last].to_vec())
+    }
+}
+
+/// The selector of a field that is noise. Where declared ids stand under the same key, it is for this input alone.
+fn selector(signature: &Signature, template: usize, path: &str) -> String {
+    let key = |path: &str| path.rsplit('.').next().unwrap_or("").to_lowercase();
+    let mut givings = signature.parameters().iter().flat_map(|parameter| match &parameter.sort {
+        Sort::Id { given_in, .. } => &given_in[..],
+        _ => &[],
+    });
+    match givings.any(|text| key(Selector::new(text).path()) == key(path)) {
+        true => format!("{} {path}", signature.inputs().names()[template].split(" {\"").next().unwrap_or("")),
+        false => path.to_owned(),
+    }
+}
+
+fn times(signature: &Signature, Exchange { input, output }: &Exchange) -> Masks {
+    let (text, mut found) = (output.spelt(), Masks::default());
+    // An input's date may come back in the replies to others.
+    let sent = || signature.inputs().names().concat() + &signature.declaration().unwrap_or_default().to_string();
+    if looks::time_in(text, "").is_some() {
+        let (sent, fields) = (sent(), fields(text).into_iter());
+        let timed = fields.filter(|field| looks::time_in(&text[field.span.clone()], &sent).is_some());
+        found.noise.extend(timed.map(|field| selector(signature, input.template, &field.path)));
+        found.masks.extend(looks::time_in(text, &sent).filter(|_| found.noise.is_empty()).map(str::to_owned));
+    }
+    found
+}
+
+/// The noise by which two outputs to one input differ.
+fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Masks {
+    let (texts, mut found) = (outputs.map(with_shared_ids(outputs)), Masks::default());
+    let [ones, others] = texts.each_ref().map(|text| {
+        let mut values = BTreeMap::<_, Vec<&str>>::new();
+        fields(text).into_iter().for_each(|field| values.entry(field.path).or_default().push(&text[field.span]));
+        values
+    });
+    for ((path, one), other) in ones.iter().filter_map(|own| Some((own, others.get(own.0)?))) {
+        let name = path.rsplit('.').next().unwrap_or("");
+        if one.len() == other.len() && looks::is_noise(signature, name, [&one.join(" "), &other.join(" ")]) {
+            found.noise.push(selector(signature, template, path));
+        }
+    }
+    // A field of an object has a name. In any other reply, only the word before can tell the place.
+    if found.noise.iter().all(|path| path.ends_with(['.', ']'])) && ones.keys().all(|path| path.ends_with(['.', ']'])) {
+        let places = places(&[&texts[0], &texts[1]]).into_iter();
+        let noisy = places.filter(|(lead, own)| looks::is_noise(signature, &format!("{lead} {}", own[0]), [own[0], own[1]]));
+        found = Masks { masks: noisy.map(|(lead, own)| looks::pattern(lead, &own)).collect(), noise: Vec::new() };
+    }
+    found
+}
+
+/// Spells an output with the names of the small ids that both have in their texts.
+fn with_shared_ids(outputs: [&Output; 2]) -> impl Fn(&Output) -> String {
+    move |output| {
+        let mut own = output.clone();
+        own.aliases.retain(|(_, id)| outputs.iter().all(|other| other.aliases.iter().any(|(_, same)| same == id)));
+        own.as_ids()
+    }
+}
+
+/// Where texts of equally many words differ: the word before, and what each has there.
+pub(crate) fn places<'a>(texts: &[&'a str]) -> Vec<(&'a str, Vec<&'a str>)> {
+    let words: Vec<Vec<&str>> = texts.iter().map(|text| text.split(' ').collect()).collect();
+    let Some(first) = words.first().filter(|first| words.iter().all(|own| own.len() == first.len())) else { return Vec::new() };
+    let differs = |at: usize| words.iter().any(|own| own[at] != first[at]);
+    let lead = |at: usize| at.checked_sub(1).map_or("", |before| if differs(before) { "#" } else { first[before] });
+    (0..first.len()).filter(|&at| differs(at)).map(|at| (lead(at), words.iter().map(|own| own[at]).collect())).collect()
+}
+
+/// What to do about a reply that comes as each of `examples`.
+pub(crate) fn advice(examples: &[&str]) -> String {
+    let places = places(examples).into_iter().filter(|(_, own)| own.iter().any(|word| word.contains(|c: char| c.is_ascii_digit())));
+    let hints: Vec<String> = places.map(|(lead, own)| format!("--mask '{}'", looks::pattern(lead, &own).replace('\'', r"'\''"))).collect();
+    let such = if hints.is_empty() { String::new() } else { format!(", such as {}", hints.join(" ")) };
+    format!("hide what varies with --mask REGEX{such}")
+}
