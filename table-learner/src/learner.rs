@@ -84,7 +84,7 @@ impl Rounds<'_> {
             && !self.search.is_spent()
         {
             let fit = polished(self.explain(lapse)?);
-            let model = export::model(&fit, self.teacher.has_outputs());
+            let model = export::folded(export::model(&fit, self.teacher.has_outputs()), self.teacher.runs());
             self.teacher.propose(&model);
             let wrong = self.wrong_runs(&model);
             let unexplained =

@@ -5,7 +5,7 @@ use coala_rules::DataModel;
 use coala_signature::{Run, Step};
 use fastrand::Rng;
 
-use super::drawing::{append, extend};
+use super::drawing::{append, extend, twinned};
 use super::filling;
 use super::mutants::Mutant;
 use super::played::Played;
@@ -51,7 +51,19 @@ impl<'a> Survey<'a> {
             drafted.add(&situations);
             survey.drafts.push((draft, situations));
         }
+        survey.draft_twins();
         survey
+    }
+
+    fn draft_twins(&mut self) {
+        let model = self.model;
+        let nested = (0..model.tables().len()).filter(|&table| model.tables()[table].columns.len() >= NESTED);
+        let ways: Vec<_> = nested.flat_map(|table| filling::ways(model, table, self.drafts.iter().map(|(draft, _)| draft))).collect();
+        for way in ways.iter().cycle().take(TWINS) {
+            let draft = Played::new(model, twinned(model.signature(), way, TWIN_STEPS, &mut self.rng));
+            let situations = Situations::of(model, &draft);
+            self.drafts.push((draft, situations));
+        }
     }
 
     fn credit(&mut self, run: Played) {

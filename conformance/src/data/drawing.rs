@@ -3,8 +3,9 @@
 use coala_rules::DataModel;
 use coala_signature::{Argument, Handout, Parameter, Signature, Sort, Step, Value};
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
 
-use super::tuning::{FAVOUR, VARIED_STEPS};
+use super::tuning::{FAVOUR, STRAY, VARIED_STEPS};
 
 const LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
 /// The chance that a step takes its arguments from one earlier step. Without that, no login would succeed.
@@ -93,6 +94,40 @@ pub fn vary(signature: &Signature, witness: &[Step], rng: &mut Rng) -> Vec<Step>
         (signature.templates().len(), witness[..rng.usize(..=witness.len().min(VARIED_STEPS))].to_vec());
     let own = witness.iter().map(|step| step.template).cycle().take(FAVOUR * inputs);
     extend_from(signature, &mut test, VARIED_STEPS, &Vec::from_iter(own.chain(0..inputs)), rng);
+    test
+}
+
+/// `way`, then `way` again with one of its names changed, and then random steps among those names. Only such a run
+/// shows whether a record's name counts in its folder alone.
+pub(super) fn twinned(signature: &Signature, way: &[Step], steps: usize, rng: &mut Rng) -> Vec<Step> {
+    let holes = |step: &Step| signature.templates()[step.template].holes();
+    let (mut test, mut twin) = (way.to_vec(), way.to_vec());
+    let named: Vec<_> = way.iter().flat_map(|step| holes(step).iter().zip(&step.arguments)).collect();
+    let Some(&(&changed, _)) = rng.choice(&named) else { return test };
+    let mut renamed = FxHashMap::default();
+    for step in &mut twin {
+        // What a step has last is likelier to be what it stores than where.
+        let last = step.arguments.len().max(3) - 1;
+        for (at, (argument, &hole)) in step.arguments.iter_mut().zip(signature.templates()[step.template].holes()).enumerate() {
+            if let (Argument::Value(value), Some(new)) = (argument, made_up(&signature.parameters()[hole], rng))
+                && (hole == changed || at == last && at > 2)
+            {
+                *value = renamed.entry(value.clone()).or_insert(new).clone();
+            }
+        }
+    }
+    append(&mut test, &twin);
+    let ends = [way.len() - 1, test.len() - 1];
+    for _ in 0..steps {
+        let (template, end) = (rng.usize(..signature.templates().len()), ends[rng.usize(..2)]);
+        let mut argument = |&hole: &usize| {
+            let new = made_up(&signature.parameters()[hole], rng).filter(|_| rng.f64() < STRAY).map(Argument::Value);
+            new.or_else(|| test[..=end].iter().rev().find_map(|step| rng.choice(echoes(signature, step, hole))))
+        };
+        if let Some(arguments) = signature.templates()[template].holes().iter().map(&mut argument).collect() {
+            test.push(Step { label: next_label(&test), template, arguments });
+        }
+    }
     test
 }
 

@@ -37,14 +37,8 @@ fn is_deep(model: &DataModel, table: usize, run: &Played) -> bool {
         > cells.len() / width
 }
 
-/// Tests for two fillings: one with many keys, and one with much under one key. Each is left out if one of `passed` is like it.
-pub(super) fn tests<'a>(
-    model: &DataModel,
-    table: usize,
-    drafts: impl Iterator<Item = &'a Played>,
-    passed: &[Played],
-    rng: &mut Rng,
-) -> Vec<Vec<Step>> {
+/// For each input that makes `table` grow, a few steps that end in that. The shortest come first.
+pub(super) fn ways<'a>(model: &DataModel, table: usize, drafts: impl Iterator<Item = &'a Played>) -> Vec<Vec<Step>> {
     let grows = |run: &Played| {
         (0..run.moments.len())
             .rfind(|&at| fill(model, table, &run.states[at + 1]) > fill(model, table, &run.states[at]))
@@ -56,6 +50,18 @@ pub(super) fn tests<'a>(
         }
     }
     ways.sort_by_key(Vec::len);
+    ways
+}
+
+/// Tests for two fillings: one with many keys, and one with much under one key. Each is left out if one of `passed` is like it.
+pub(super) fn tests<'a>(
+    model: &DataModel,
+    table: usize,
+    drafts: impl Iterator<Item = &'a Played>,
+    passed: &[Played],
+    rng: &mut Rng,
+) -> Vec<Vec<Step>> {
+    let ways = ways(model, table, drafts);
     let is_full = |run: &Played| highest(model, table, run) >= FULL;
     let mut kinds: Vec<bool> =
         passed.iter().filter(|run| is_full(run)).map(|run| is_deep(model, table, run)).collect();

@@ -32,3 +32,10 @@ pub(super) const TAIL: usize = 12;
 /// The steps of a variation of a failing run, and the odds that one has an input of that run.
 pub(super) const VARIED_STEPS: usize = 24;
 pub(super) const FAVOUR: usize = 2;
+
+/// Where rows have so many columns, some drafts make one such row twice with one name changed. They go on for so many
+/// steps, in which a value is now and then a new one.
+pub(super) const NESTED: usize = 3;
+pub(super) const TWINS: usize = 200;
+pub(super) const TWIN_STEPS: usize = 14;
+pub(super) const STRAY: f64 = 0.15;

@@ -49,6 +49,7 @@ impl DataModel {
             state,
             locals: input.arguments.clone(),
             observed,
+            statements: &[],
             given: Vec::new(),
             issued: Vec::new(),
         };
@@ -61,6 +62,7 @@ impl DataModel {
             };
         }
         let (rule, mut edits) = (&rules[at], Vec::new());
+        scope.statements = &rule.statements;
         scope.locals.resize(rule.locals.len(), Value::Nothing);
         for (local, definition) in &rule.definitions {
             scope.locals[*local] = scope.define(definition);
@@ -82,6 +84,8 @@ struct Scope<'a> {
     state: &'a State,
     locals: Vec<Value>,
     observed: Option<&'a Output>,
+    /// Those of the rule that holds.
+    statements: &'a [Statement],
     given: Vec<Id>,
     /// The parameter of each id that is handed out for the first time.
     issued: Vec<usize>,
@@ -224,16 +228,23 @@ impl<'a> Scope<'a> {
         text
     }
 
-    /// The next id, unless the system has handed out one again that no table holds.
+    /// The next id, unless the system has handed out one again that is not in use.
     fn new_id(&mut self, parameter: usize) -> Value {
         let number =
             self.state.issued[parameter] + self.issued.iter().filter(|&&own| own == parameter).count() as u32;
         let next = self.model.signature.parameters()[parameter].numbered(number + 1);
         let mut free = self.observed.iter().flat_map(|observed| &observed.given);
-        let id = free.find(|id| id.0 == parameter && !self.given.contains(id) && !self.state.holds(&id.1));
+        let id = free.find(|id| id.0 == parameter && !self.given.contains(id) && !self.is_in_use(&id.1));
         let id = id.map_or(&next, |id| &id.1).clone();
         self.issued.extend((id == next).then_some(parameter));
         id
+    }
+
+    /// Whether a table that this rule fills holds `id`, or if it fills none, any table.
+    fn is_in_use(&self, id: &Value) -> bool {
+        let filled = self.statements.iter().filter(|own| matches!(own.effect, Effect::Add { .. } | Effect::Assign { .. }));
+        let homes: Vec<usize> = filled.map(|own| own.effect.table()).collect();
+        self.state.cells.iter().enumerate().any(|(table, cells)| (homes.is_empty() || homes.contains(&table)) && cells.contains(id))
     }
 
     fn plan(&mut self, Statement { effect, source, condition }: &Statement, edits: &mut Vec<(usize, Edit)>) {

@@ -27,10 +27,6 @@ impl State {
     pub fn issued(&self) -> &[u32] {
         &self.issued
     }
-
-    pub(super) fn holds(&self, value: &Value) -> bool {
-        self.cells.iter().any(|cells| cells.contains(value))
-    }
 }
 
 /// A pattern with its values: for some columns, a value and whether a row must have it or must not.
@@ -110,7 +106,7 @@ impl Edit {
                 None => cells.extend(row),
             },
             Self::Update { keys, column, change, value } => {
-                if let (None, Some(default)) = (find(cells, &keys), &table.default) {
+                if let (None, Some(default)) = (find(cells, &keys), &table.default) && keys.len() + 1 == width {
                     cells.extend(keys.iter().chain([default]).cloned());
                 }
                 let Some(cell) = find(cells, &keys).map(|at| &mut cells[at * width + column]) else { return };

@@ -1,5 +1,6 @@
 //! A theory as a model that people can read.
 
+mod folding;
 mod layout;
 mod names;
 mod ordering;
@@ -11,6 +12,7 @@ use coala_rules::data::{Names, Part};
 use coala_signature::Value;
 use itertools::Itertools;
 
+pub(crate) use self::folding::folded;
 use self::layout::Layout;
 use self::ordering::{Literals, Reply};
 use self::phrasing::{Phraser, RETIRED};

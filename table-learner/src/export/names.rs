@@ -53,12 +53,14 @@ fn plain_words(text: &str) -> Vec<String> {
     own.filter(|word| word.chars().count() > 1 && word.starts_with(char::is_alphabetic)).collect()
 }
 
-/// What an input does: its first word, or after an HTTP method the last of its path.
+/// What an input does: its first word that not all inputs begin with, or after an HTTP method the last of its path.
 pub(super) fn verb(lexicon: &Lexicon, input: usize) -> String {
     let text = lexicon.signature.templates()[input].texts().join("/");
     let path = text.split_once(" /").filter(|(method, _)| METHODS.contains(&method.to_lowercase().as_str()));
     let last = path.and_then(|(_, path)| plain_words(path.split([' ', '?']).next()?).pop());
-    last.or(plain_words(&text).into_iter().next()).unwrap_or_else(|| "done".to_owned())
+    let (own, names) = (plain_words(&text), lexicon.signature.inputs().names());
+    let is_program = own.len() > 1 && names.len() > 1 && names.iter().all(|name| plain_words(name).first() == own.first());
+    last.or(own.into_iter().nth(is_program.into())).unwrap_or_else(|| "done".to_owned())
 }
 
 fn participle(verb: &str) -> String {

@@ -127,6 +127,7 @@ impl<'a> Reader<'a> {
 
     fn sight(&mut self, exchange: &Exchange, traced: &FxHashMap<Value, usize>) {
         for (place, suspect) in self.suspects(exchange, traced) {
+            let names_an_id = place.1.trim_end_matches(['"', ':', ' ', '=']).to_lowercase().ends_with("id");
             let own = self.places.entry(place).or_default();
             own.sure.extend(suspect.sure);
             if suspect.sure.is_none() {
@@ -136,8 +137,8 @@ impl<'a> Reader<'a> {
                 } else {
                     None
                 });
-                own.has_plain_number |=
-                    !suspect.is_echo && suspect.maybe.iter().all(|(_, value)| *value == suspect.value);
+                let is_constant = suspect.maybe.iter().all(|(_, value)| *value == suspect.value);
+                own.has_plain_number |= is_constant && !suspect.is_echo && !names_an_id;
                 for (parameter, value) in suspect.maybe {
                     let (count, values) = own.maybe.entry(parameter).or_default();
                     (*count, _) = (*count + 1, values.insert(value));

@@ -211,7 +211,31 @@ fn sweeping(fit: &Fit, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
     moves
 }
 
-/// Edits that read nothing, and new tables.
+/// The rows of a table that have no partner among the keys of another go: on one kind, or on all whose inputs begin alike.
+fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
+    let (lexicon, tables) = (&fit.record.lexicon, open_tables(fit).filter(|(_, table)| !table.columns.is_empty()));
+    let verb = |kind: &usize| lexicon.signature.inputs().names()[lexicon.kinds[*kind].input].split(' ').next();
+    let groups = fit.record.kinds().into_group_map_by(verb).into_values().sorted();
+    let groups = groups.chain(kinds.iter().map(|&kind| vec![kind])).collect_vec();
+    let mut moves = Vec::new();
+    for ((at, table), (parents, other)) in tables.clone().cartesian_product(tables).filter(|(one, other)| one.0 != other.0) {
+        let refers = |column: &usize| table.columns[*column] == other.columns[0] && lexicon.is_id(other.columns[0]);
+        for (column, group) in (0..table.columns.len()).filter(refers).cartesian_product(&groups) {
+            let named = |own: usize| Pattern::from_iter([Demand::new(own, Term::Bound(column as u8))]);
+            let sweeps = group.iter().map(|&kind| Edit {
+                source: Some((None, Rows { table: at, pattern: Pattern::EMPTY })),
+                guard: vec![(Test::exists(Rows { table: parents, pattern: named(0) }), false)],
+                ..Edit::new(kind, Action::Remove(None, named(column)))
+            });
+            let old = table.edits.iter().filter(|edit| group.contains(&edit.kind)).map(|edit| Op::Delete(at, edit.clone()));
+            let new = sweeps.map(|edit| Op::Insert(at, edit));
+            moves.extend([Move(new.clone().collect()), Move(old.chain(new).collect())]);
+        }
+    }
+    moves
+}
+
+/// Edits that read nothing, sweeps, and new tables.
 pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let (mut moves, histories) = (Vec::new(), fit.histories());
     for (kind, offer) in offers(fit, kinds) {
@@ -229,6 +253,7 @@ pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
         );
     }
     moves.extend(offers(fit, kinds).flat_map(|(kind, offer)| sweeping(fit, kind, &offer)));
+    moves.extend(orphans(fit, kinds));
     moves.extend(super::joins::joined(fit));
     moves.extend(open_tables(fit).flat_map(|(at, table)| capacities(at, table, histories[at].most_rows())));
     moves

@@ -7,7 +7,7 @@ use coala_rules::data::syntax::Order;
 use super::moment::{History, Moment};
 use super::options::{Offer, rows};
 use super::table::{Role, Table};
-use super::term::{Pattern, Rows, Term, Which};
+use super::term::{Demand, Pattern, Rows, Term, Which};
 use super::test::{Amount, Measure, Test, code};
 use super::value::{Answer, Fitness};
 use crate::bits::{self, Bits};
@@ -231,7 +231,8 @@ impl<'a> Scene<'a> {
         if sort != Sort::Number && !own.columns.contains(&sort) || own.is_coded() && sort == Sort::Word {
             return answers;
         }
-        for rows in offer.patterns(own, false).into_iter().map(|pattern| Rows { table, pattern }) {
+        let all = offer.patterns(own, false).into_iter().map(|pattern| Rows { table, pattern });
+        for rows in all.filter(|rows| !self.says_too_much(rows, moments)) {
             let columns = || {
                 (0..own.columns.len())
                     .filter(|&column| own.columns[column] == sort && !rows.pattern.looks_at(column))
@@ -251,10 +252,27 @@ impl<'a> Scene<'a> {
                 };
                 let positions = rows.pattern.iter().map(|demand| Amount::Position(rest(demand), *demand));
                 let amounts = [Amount::Count(rows)].into_iter().chain(sums(own, rows)).chain(positions);
-                answers.extend(amounts.flat_map(|amount| numbers(amount, offer, moments, field)));
+                // The sum of just one row is that row's value, which reads better.
+                let is_single = moments.iter().all(|(_, moment)| moment.rows(&rows).count() == 1);
+                let is_bare_sum = |own: &Answer| matches!(own, Answer::Number(Measure { amount: Amount::Sum(..), field: None }, 0));
+                let own = amounts.flat_map(|amount| numbers(amount, offer, moments, field));
+                answers.extend(own.filter(|own| !is_single || !is_bare_sum(own)));
             }
         }
         answers
+    }
+
+    /// Whether `rows` asks for an id, or for a value of the reply, and for more than it needs beside that. Names are
+    /// another matter: a record's name may well come again in another folder.
+    fn says_too_much(&self, rows: &Rows, moments: &[(usize, Moment<'_>)]) -> bool {
+        let (lexicon, columns) = (&self.record.lexicon, &self.tables[rows.table].columns);
+        let is_replied = |own: &Demand| matches!(own.term, Term::Field(field) if usize::from(field) >= lexicon.arguments[self.input].len());
+        let is_idle = |demand: &Demand| {
+            let rest = Rows { pattern: rows.pattern.iter().copied().filter(|other| other != demand).collect(), ..*rows };
+            let has_id = rest.pattern.iter().any(|other| lexicon.is_id(columns[usize::from(other.column)]));
+            (has_id || is_replied(demand)) && moments.iter().all(|(_, moment)| moment.rows(&rest).count() == moment.rows(rows).count())
+        };
+        rows.pattern.len() > 1 && rows.pattern.iter().any(is_idle)
     }
 
     fn lists(&self, table: usize, listed: &[Sort], offer: &Offer<'_>) -> Vec<Answer> {

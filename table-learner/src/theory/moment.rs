@@ -7,6 +7,8 @@ use crate::record::{Cell, NOTHING, Record};
 #[derive(Clone, Default)]
 pub(crate) struct History {
     pub width: usize,
+    /// The kinds that add to it.
+    pub fillers: Vec<usize>,
     pub cells: Vec<Cell>,
     pub spans: Vec<(u32, u32)>,
 }

@@ -16,6 +16,7 @@ pub(crate) fn replay(
 ) -> Vec<History> {
     let start = |&table: &usize| History {
         width: tables[table].columns.len().max(1),
+        fillers: tables[table].edits.iter().filter(|edit| matches!(edit.action, Action::Add(..))).map(|edit| edit.kind).collect(),
         cells: Vec::new(),
         spans: Vec::with_capacity(record.steps.len()),
     };
@@ -59,10 +60,12 @@ pub(crate) fn replay(
 }
 
 fn make(edit: &Edit, moment: Moment<'_>, width: usize, cells: &mut Vec<Cell>) {
-    if !edit.guard.iter().all(|(test, is)| test.holds(&moment) == *is) {
-        return;
-    }
-    let once = |bound| act(&edit.action, &Moment { bound, ..moment }, width, cells);
+    let once = |bound| {
+        let moment = Moment { bound, ..moment };
+        if edit.guard.iter().all(|(test, is)| test.holds(&moment) == *is) {
+            act(&edit.action, &moment, width, cells);
+        }
+    };
     match &edit.source {
         None => [&[][..]].into_iter().for_each(once),
         Some((None, rows)) => moment.rows(rows).for_each(once),

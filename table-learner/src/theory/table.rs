@@ -96,7 +96,8 @@ impl Action {
 
     fn bits(&self) -> f64 {
         let details = match self {
-            Self::Add(_, Place::Back | Place::Sum(_)) | Self::Copy(_) | Self::Set(..) => 0.0,
+            Self::Add(_, Place::Back | Place::Sum(_)) | Self::Copy(_) => 0.0,
+            Self::Set(..) => 0.5,
             Self::Add(_, Place::Once) => 0.125,
             Self::Add(_, Place::Replace(_) | Place::Bump(0)) => 0.25,
             Self::Add(_, Place::Front | Place::Bump(_)) => 1.0,
@@ -181,9 +182,13 @@ impl Table {
         let own = TABLE_BITS
             + COLUMN_BITS * self.columns.len() as f64
             + if self.role == Role::Lens { LENS_BITS } else { 0.0 };
+        let is_sweep_again = |edit: &Edit| {
+            let mut before = self.edits.iter().take_while(|own| own.kind < edit.kind);
+            edit.source.is_some() && !edit.guard.is_empty() && before.any(|own| (own.action, &own.guard) == (edit.action, &edit.guard))
+        };
         let is_repeated = |edit: &Edit| {
             matches!(edit.action, Action::Remove(..))
-                && earlier.iter().any(|table| table.edits.binary_search(edit).is_ok())
+                && (earlier.iter().any(|table| table.edits.binary_search(edit).is_ok()) || is_sweep_again(edit))
         };
         let edits = self.edits.iter().map(|edit| if is_repeated(edit) { REPEATED_BITS } else { edit.bits() });
         let has = |is_its: fn(Place) -> bool| {

@@ -7,13 +7,16 @@ use crate::record::{Cell, Target};
 use crate::tuning::DETAIL_BITS;
 use coala_rules::data::syntax::Order;
 
+/// How HTTP says that something is new.
+const CREATED: &str = "201 ";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {
     /// No answer has ever been right.
     Unknown,
     Kind(usize),
     Term(Term),
-    /// An id that no table holds.
+    /// An id that is not in use.
     New,
     /// A column of one row.
     Pick(Which, Rows, u8),
@@ -52,16 +55,7 @@ impl Answer {
             {
                 Fitness::Right
             }
-            Self::New if !moment.record.lexicon.is_lenient => Fitness::Wrong,
-            Self::New
-                if moment
-                    .histories
-                    .iter()
-                    .any(|history| history.at(moment.step).contains(&moment.fields[field])) =>
-            {
-                Fitness::Wrong
-            }
-            Self::New => Fitness::Weak,
+            Self::New => reuse_fitness(moment, moment.fields[field]),
             Self::Pick(which, rows, column) => moment
                 .pick(*which, moment.rows(rows), |row| *row)
                 .is_some_and(|row| row[usize::from(*column)] == moment.fields[field])
@@ -77,12 +71,7 @@ impl Answer {
         match self {
             Self::Unknown | Self::Kind(_) | Self::New => 0.0,
             Self::Term(term) => term.bits(),
-            // A row that one demand finds needs no second.
-            Self::Pick(which, rows, _) => {
-                DETAIL_BITS * (2.0 + rows.pattern.len().saturating_sub(1) as f64 / 4.0)
-                    + which.bits()
-                    + rows.bits()
-            }
+            Self::Pick(which, rows, _) => 2.0 * DETAIL_BITS + which.bits() + rows.bits(),
             Self::Number(measure, offset) => {
                 1.5 * DETAIL_BITS + measure.bits() + f64::from(*offset != 0) + number_bits(*offset)
             }
@@ -107,6 +96,15 @@ impl Answer {
             Self::Number(measure, _) => measure.reads(),
         }
     }
+}
+
+/// An id may come back once it has left the tables that its kind fills. Others may still refer to it.
+fn reuse_fitness(moment: &Moment<'_>, id: Cell) -> Fitness {
+    let (lexicon, kind) = (&moment.record.lexicon, moment.record.steps[moment.step].kind);
+    let fills_any = moment.histories.iter().any(|history| history.fillers.contains(&kind));
+    let mut homes = moment.histories.iter().filter(|history| !fills_any || history.fillers.contains(&kind));
+    let may_be_new = lexicon.is_lenient || lexicon.kinds[kind].shape.head.starts_with(CREATED);
+    Fitness::from(may_be_new && !homes.any(|history| history.at(moment.step).contains(&id))).min(Fitness::Weak)
 }
 
 fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> Fitness {
