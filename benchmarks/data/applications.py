@@ -324,7 +324,7 @@ class Forum(Sql):
     }
 
     def reset(self) -> None:
-        self.db.execute("DELETE FROM p")
+        self.db.executescript("DELETE FROM p; DELETE FROM c")
 
 
 class Stock(Calls):

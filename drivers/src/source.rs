@@ -124,7 +124,7 @@ impl Source {
             Kind::Machines(machines) => {
                 let first = machines.first().ok_or_else(none)?;
                 (
-                    Interface::of_inputs(named(first.inputs())?, false)
+                    Interface::of_inputs(named(first.inputs())?.with_initial_output(first.initial_output()), false)
                         .with_reset(first.can_reset())
                         .with_parameters(first.parameters())
                         .map_err(unfit)?,

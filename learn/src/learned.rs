@@ -1,6 +1,6 @@
 //! The one call, and what it returns.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use coala_formats::write_atomically;
@@ -134,4 +134,14 @@ fn set_rules_aside(folder: &Path) -> Result<(), Error> {
         let _ = std::fs::remove_file(folder.join("model.rules"));
     }
     Ok(())
+}
+
+/// Renames the journal in `folder`, if there is one, to the first free `journal.N.jsonl`, and returns that.
+#[doc(hidden)]
+pub fn set_journal_aside(folder: &Path) -> Result<Option<PathBuf>, Error> {
+    let (path, mut names) = (folder.join("journal.jsonl"), (1u64..).map(|number| folder.join(format!("journal.{number}.jsonl"))));
+    let aside = names.find(|name| name.symlink_metadata().is_err()).filter(|_| path.exists());
+    let renamed = aside.iter().try_for_each(|aside| std::fs::rename(&path, aside));
+    renamed.map_err(|error| coala_teachers::Error::Journal { path, cause: format!("cannot rename it: {error}") })?;
+    Ok(aside)
 }

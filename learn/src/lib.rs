@@ -24,7 +24,7 @@ pub use coala_lts_core::{
 };
 pub use coala_teachers::{Deviation, Options, Progress, Source, Stats, Tested, Verdict};
 pub use error::Error;
-pub use learned::{Learned, file, learn, load, system};
+pub use learned::{Learned, file, learn, load, set_journal_aside, system};
 pub use logs::{fit, read_log};
 pub use settings::{Algorithm, Settings};
 pub use specification::Specification;

@@ -1,34 +1,36 @@
 """Any object with the right methods, as a system whose inputs and outputs are text."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from ._awaiting import Awaiter
 from ._errors import Error
+from ._objects import Objects
+from ._spelling import one_line, spell
 
 
-def spell(value: object, inner: bool = False) -> str:
-    """Like `str`, but with the members of every set in order, since theirs differs from one process to the next."""
-    if type(value) in (set, frozenset) and isinstance(value, set | frozenset) and value:
-        members = "{" + ", ".join(sorted(spell(member, True) for member in value)) + "}"
-        return members if isinstance(value, set) else f"frozenset({members})"
-    if type(value) is dict:
-        return "{" + ", ".join(f"{spell(key, True)}: {spell(item, True)}" for key, item in value.items()) + "}"
-    if type(value) in (list, tuple) and isinstance(value, list | tuple):
-        items = ", ".join(spell(item, True) for item in value)
-        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
-    return repr(value) if inner else str(value)
+class Ambiguous(Error):
+    """Two outputs of different types have one text."""
 
 
 class Adapter:
     """A system with `inputs` or `actions`, or an AALpy SUL. Leaving it as a context ends a SUL's last run."""
 
+    finds_noise = False
+
     def __init__(self, system: Any, inputs: Iterable[object] | None) -> None:
-        self.system, self.is_running = system, False
+        self.system, self.is_running, self.awaited = system, False, Awaiter()
+        # For each output's text, whether it was a `str`. Once that has gone both ways, those keep their quotes.
+        self.were_texts: dict[str, bool] = {}
+        self.quotes_texts = False
         self.has_outputs = inputs is not None or hasattr(system, "inputs")
         letters = inputs if inputs is not None else getattr(system, "inputs" if self.has_outputs else "actions", None)
         if letters is None or not hasattr(system, "step"):
-            raise Error("a system needs `inputs` or `actions`, and `step`; for an AALpy SUL, pass inputs=[...]")
+            raise Error(
+                "a system needs `inputs` or `actions`, and `step`; for an AALpy SUL, pass inputs=[...], "
+                "and for any other object its class, or a factory and calls=[...]"
+            )
         letters = list(letters() if callable(letters) else letters)
         self.letters = {spell(letter): letter for letter in letters}
         if len(self.letters) < len(letters):
@@ -51,27 +53,61 @@ class Adapter:
         return self
 
     def __exit__(self, *_: object) -> None:
+        try:
+            self.end_run()
+        finally:
+            self.awaited.close()
+
+    def end_run(self) -> None:
         if self.is_running:
             self.is_running = False
-            self.system.post()
+            self.awaited(self.system.post())
 
     def reset(self) -> None:
         if self.is_sul:
-            self.__exit__()
-            self.system.pre()
+            self.end_run()
+            self.awaited(self.system.pre())
             self.is_running = True
         else:
-            self.system.reset()
+            self.awaited(self.system.reset())
 
-    def letter(self, name: str) -> object:
+    @property
+    def initial_output(self) -> str | None:
+        """What a SUL of a Moore machine shows before its first input."""
+        machine = getattr(self.system, "automaton", None) if self.is_sul else None
+        return self.text(machine.initial_state.output) if machine and type(machine).__name__ == "MooreMachine" else None
+
+    def knows(self, name: str) -> bool:
+        return bool(self.parameters) or name in self.letters
+
+    def step(self, name: str) -> object:
         """With parameters, a step is a whole line with its values."""
-        return name if self.parameters else self.letters[name]
+        return self.awaited(self.system.step(name if self.parameters else self.letters[name]))
 
     def happens(self, name: str) -> bool:
-        answer = self.system.step(self.letter(name))
+        answer = self.step(name)
         if answer is None or isinstance(answer, str):
             raise Error(f"step({name!r}) returned {answer!r}; return True or False, or rename `actions` to `inputs`")
         return bool(answer)
 
     def output(self, name: str) -> str:
-        return spell(self.system.step(self.letter(name))).replace("\r", "\\r").replace("\n", "\\n")
+        return self.text(self.step(name))
+
+    def text(self, output: object) -> str:
+        is_text = isinstance(output, str)
+        text = one_line(spell(output, depth=is_text and self.quotes_texts))
+        if self.were_texts.setdefault(text, is_text) != is_text and not self.quotes_texts:
+            raise Ambiguous(f"the output {text} has come both as a str and as something else; return one of them")
+        return text
+
+
+def adapted(
+    system: Any, inputs: Iterable[object] | None, calls: Sequence[str] | None, parameters: Mapping[str, object] | None
+) -> Adapter | Objects:
+    """What `learn`, `Model.test` and `serve` take, in one form."""
+    has_steps = hasattr(system, "step") and (inputs is not None or hasattr(system, "inputs") or hasattr(system, "actions"))
+    if calls is not None or callable(system) and not has_steps:
+        return Objects(system, calls, parameters)
+    if parameters is not None:
+        raise Error("parameters=... goes with a class or with calls; a system with `step` has its own `parameters`")
+    return Adapter(system() if isinstance(system, type) else system, inputs)

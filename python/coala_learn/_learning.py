@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._calls import LearnOptions, Path, interruptible, request
-from ._model import Model, native, opened
+from ._options import LearnOptions, Path
+from ._model import Model, native, on_system
 
 if TYPE_CHECKING:
     from typing import Unpack
@@ -45,7 +45,9 @@ def learn(
     start: Model | Path | None = None,
     **options: Unpack[LearnOptions],
 ) -> Result:
-    """Learns an object, an AALpy SUL over `inputs`, a model's file, a command (`cmd`) or a log (`logs`).
+    """Learns a class, a factory's objects, a system file, an AALpy SUL, a model's file, a `cmd` or `logs`.
+
+    Of a class, or of what a factory makes, it takes the public methods, or else `calls` such as "put(key, value)".
 
     An object has `inputs`, `reset()`, and `step(name)`, which returns the output. With `actions` in place of `inputs`,
     `step` returns whether the action happened. With `parameters`, `{name}` in an input stands for a value, and `step`
@@ -53,5 +55,4 @@ def learn(
     in that folder as it ends, and `resume=True` goes on from there. A budget that runs out gives the verdict `stopped`.
     """
     earlier = None if start is None else native(start)
-    with opened(system, inputs) as subject, interruptible() as switch:
-        return Result(_native.learn(subject, earlier, request(options), switch))
+    return Result(on_system(system, inputs, options, lambda own, asked, switch: _native.learn(own, earlier, asked, switch)))

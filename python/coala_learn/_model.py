@@ -5,18 +5,21 @@ from __future__ import annotations
 import html
 import json
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from os import PathLike
-from typing import TYPE_CHECKING, Any
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _native
-from ._adapter import Adapter, spell
-from ._calls import Path, TestOptions, interruptible, request
+from ._adapter import Adapter, Ambiguous, adapted
+from ._options import Path, TestOptions, interruptible, request
+from ._spelling import spell
 
 if TYPE_CHECKING:
     from typing import Unpack
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -78,9 +81,8 @@ class Model:
     def test(
         self, system: object = None, inputs: Iterable[object] | None = None, **options: Unpack[TestOptions]
     ) -> TestResult:
-        """Tests a system, a command (`cmd`) or a log (`logs`) against the model."""
-        with opened(system, inputs) as subject, interruptible() as switch:
-            result = json.loads(self._native.test(subject, request(options), switch))
+        """Tests whatever `learn` takes against the model."""
+        result = json.loads(on_system(system, inputs, options, self._native.test))
         deviation = result.pop("deviation")
         return TestResult(same=deviation is None, **result, **deviation or {})
 
@@ -128,8 +130,29 @@ def native(model: Model | Path) -> _native.Model:
     return (model if isinstance(model, Model) else load(model))._native
 
 
-def opened(system: object, inputs: Iterable[object] | None) -> AbstractContextManager[object]:
-    """What the native half takes for a system: nothing, a model, or an adapter."""
+def opened(system: object, inputs: Iterable[object] | None, options: TestOptions) -> AbstractContextManager[object]:
+    """What the native half takes for a system: nothing, the path of a system file, a model, or an adapter."""
+    if isinstance(system, str | PathLike) and fspath(system).endswith(".toml"):
+        return nullcontext(fspath(system))
     if isinstance(system, Model | str | PathLike):
         return nullcontext(native(system))
-    return nullcontext() if system is None else Adapter(system, inputs)
+    return nullcontext() if system is None else adapted(system, inputs, options.get("calls"), options.get("parameters"))
+
+
+def on_system(
+    system: object,
+    inputs: Iterable[object] | None,
+    options: TestOptions,
+    work: Callable[[object, str, _native.Switch], T],
+) -> T:
+    """Does `work` on a system. It starts again if outputs such as `1` and `"1"` need their quotes to differ."""
+    with opened(system, inputs, options) as subject:
+        try:
+            with interruptible() as switch:
+                return work(subject, request(options), switch)
+        except Ambiguous:
+            if not isinstance(subject, Adapter) or not subject.can_reset:
+                raise
+        subject.quotes_texts = True
+        with interruptible() as switch:
+            return work(subject, request(options, afresh=True), switch)

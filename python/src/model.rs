@@ -15,17 +15,14 @@ use crate::system::{self, Raised};
 #[pyclass(frozen)]
 pub struct Model(pub Specification);
 
-/// `system` is a model or an adapter.
-pub fn source_of(
-    system: Option<&Bound<'_, PyAny>>,
-    raised: &Raised,
-    watch: &Watch,
-) -> PyResult<Option<Source>> {
-    let source = |system: &Bound<'_, PyAny>| match system.cast::<Model>() {
-        Ok(model) => Ok(model.get().0.source()),
-        Err(_) => system::source(system, raised, watch),
+/// `system` is a model, the path of a system file, or an adapter.
+pub fn source_of(system: Option<&Bound<'_, PyAny>>, request: &Request, raised: &Raised, watch: &Watch) -> PyResult<Option<Source>> {
+    let source = |system: &Bound<'_, PyAny>| match (system.cast::<Model>(), system.extract::<String>()) {
+        (Ok(model), _) => Ok(model.get().0.source()),
+        (_, Ok(path)) => coala_learn::system(path, request.jobs()).map_err(failed),
+        _ => system::source(system, raised, watch),
     };
-    system.map(source).transpose()
+    request.source(system.map(source).transpose()?)
 }
 
 /// With data, the values of each parameter and the rows of each table.
@@ -121,7 +118,7 @@ impl Model {
     ) -> PyResult<String> {
         let (request, raised) = (Request::parse(request)?, Raised::default());
         let options = request.options(switch)?;
-        let source = request.source(source_of(system, &raised, &options.watch)?)?;
+        let source = source_of(system, &request, &raised, &options.watch)?;
         let result = py.detach(|| match (source, request.log()?) {
             (Some(source), None) => self.test_live(source, options),
             (None, Some(file)) => {

@@ -40,11 +40,16 @@ pub struct Request {
     seed: u64,
     pub out: Option<PathBuf>,
     pub resume: bool,
+    pub fresh: bool,
     time_limit: Option<f64>,
     max_tests: Option<u64>,
     effort: Option<f64>,
     error_bound: Option<f64>,
     masks: Vec<String>,
+    noise: Vec<String>,
+    rate: Option<f64>,
+    allow_remote: bool,
+    step_timeout: Option<f64>,
     traces: Vec<Vec<String>>,
 }
 
@@ -66,8 +71,15 @@ impl Request {
             .ok_or_else(|| usage("the effort must be above 0"))?;
         options.error_bound = self.error_bound;
         options.masks.clone_from(&self.masks);
+        (options.noise, options.rate, options.allow_remote) = (self.noise.clone(), self.rate, self.allow_remote);
+        let timeout = self.step_timeout.map(Duration::try_from_secs_f64).transpose().map_err(usage)?;
+        options.step_timeout = timeout.unwrap_or(options.step_timeout);
         options.traces.clone_from(&self.traces);
         Ok(options)
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.jobs.unwrap_or(1)
     }
 
     /// The command, or else `system`.
@@ -75,7 +87,7 @@ impl Request {
         match (system, &self.cmd) {
             (Some(_), Some(_)) => Err(usage("give a system or cmd, not both")),
             (system, cmd) => {
-                Ok(system.or(cmd.as_ref().map(|line| Source::command(line, self.jobs.unwrap_or(1)))))
+                Ok(system.or(cmd.as_ref().map(|line| Source::command(line, self.jobs()))))
             }
         }
     }

@@ -39,7 +39,7 @@ pub fn learn(
 ) -> PyResult<Learned> {
     let (request, raised) = (Request::parse(request)?, Raised::default());
     let (mut options, earlier) = (request.options(switch)?, earlier.map(|model| model.0.clone()));
-    let source = request.source(source_of(system, &raised, &options.watch)?)?;
+    let source = source_of(system, &request, &raised, &options.watch)?;
     let name = request.algorithm.as_deref().unwrap_or("auto");
     let algorithm = Algorithm::named(name)
         .ok_or_else(|| usage(format!("there is no algorithm {name:?}; try \"auto\"")))?;
@@ -47,6 +47,7 @@ pub fn learn(
         return Err(usage("resume needs the folder of the earlier run; pass it as out"));
     }
     request.out.iter().try_for_each(std::fs::create_dir_all)?;
+    request.out.iter().filter(|_| request.fresh).try_for_each(|out| coala_learn::set_journal_aside(out).map(drop)).map_err(failed)?;
     (options.journal, options.resume) =
         (request.out.as_ref().map(|out| out.join("journal.jsonl")), request.resume);
     let mut learned = py

@@ -24,6 +24,7 @@ struct Object {
     parameters: Vec<Parameter>,
     refusal_keeps_state: bool,
     can_reset: bool,
+    initial_output: Option<String>,
     raised: Raised,
     watch: Watch,
 }
@@ -39,15 +40,15 @@ pub fn source(adapter: &Bound<'_, PyAny>, raised: &Raised, watch: &Watch) -> PyR
         parameters: signature.parameters().to_vec(),
         refusal_keeps_state: adapter.getattr("refusal_keeps_state")?.extract()?,
         can_reset: adapter.getattr("can_reset")?.extract()?,
+        // The Python half of an earlier release has neither this nor `finds_noise`.
+        initial_output: adapter.getattr_opt("initial_output")?.map(|own| own.extract()).transpose()?.flatten(),
         adapter: adapter.clone().unbind(),
         raised: raised.clone(),
         watch: watch.clone(),
     };
-    Ok(if adapter.getattr("has_outputs")?.extract()? {
-        Source::mealy_systems([object])
-    } else {
-        Source::systems([object])
-    })
+    let source = if adapter.getattr("has_outputs")?.extract()? { Source::mealy_systems([object]) } else { Source::systems([object]) };
+    let finds_noise = adapter.getattr_opt("finds_noise")?.map_or(Ok(false), |own| own.extract())?;
+    Ok(if finds_noise { source.finding_noise() } else { source })
 }
 
 impl Object {
@@ -103,6 +104,10 @@ impl MealySystem for Object {
 
     fn step(&mut self, input: &str) -> Result<String, SystemError> {
         self.call(|adapter| adapter.call_method1("output", (input,))?.extract())
+    }
+
+    fn initial_output(&self) -> Option<String> {
+        self.initial_output.clone()
     }
 
     fn can_reset(&self) -> bool {

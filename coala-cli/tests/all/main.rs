@@ -11,5 +11,6 @@ mod misread;
 mod public_models;
 mod sandbox;
 mod stored;
+mod systems;
 mod using;
 mod workspace;

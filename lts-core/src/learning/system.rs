@@ -48,6 +48,11 @@ pub trait MealySystem: Send {
     /// Gives it `input`, and returns its output.
     fn step(&mut self, input: &str) -> Result<String, SystemError>;
 
+    /// What it shows before its first input, if it is a Moore machine.
+    fn initial_output(&self) -> Option<String> {
+        None
+    }
+
     /// If not, `reset` is never called, and the system is learned along one long run.
     fn can_reset(&self) -> bool {
         true

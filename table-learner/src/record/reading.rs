@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use coala_signature::{Exchange, Run, Signature, Sort as Declared, Value, words};
+use coala_signature::{Exchange, Run, Signature, Sort as Declared, Value, is_wordy, words};
 use rustc_hash::FxHashMap;
 
 use super::shape::{Shape, Sort, is_mark, sorts};
@@ -44,6 +44,8 @@ struct Sightings {
 
 pub(crate) struct Reader<'a> {
     signature: &'a Signature,
+    /// The declared values that are more than one word.
+    compounds: Vec<String>,
     places: FxHashMap<Place, Sightings>,
     /// For each input, the words that vary within its records, and its lists.
     statuses: Vec<BTreeSet<String>>,
@@ -74,8 +76,10 @@ fn traced(signature: &Signature, run: &Run) -> FxHashMap<Value, usize> {
 impl<'a> Reader<'a> {
     pub fn new(signature: &'a Signature, runs: &[Run], as_counts: &'a BTreeSet<usize>) -> Self {
         let inputs = signature.templates().len();
+        let constants = signature.parameters().iter().flat_map(|parameter| parameter.constants()).map(Value::to_string);
         let mut reader = Self {
             signature,
+            compounds: constants.filter(|own| words(own).nth(1).is_some()).collect(),
             places: FxHashMap::default(),
             statuses: vec![BTreeSet::new(); inputs],
             lists: vec![Vec::new(); inputs],
@@ -122,7 +126,17 @@ impl<'a> Reader<'a> {
             done = span.end;
             Some((place, Suspect { span, is_echo: input.arguments.contains(&value), value, sure, maybe }))
         };
-        words(text).filter_map(suspect).collect()
+        self.spans(text).filter_map(suspect).collect()
+    }
+
+    /// The words of `text`. A declared value of several, such as a UUID, counts as one.
+    fn spans<'t>(&'t self, text: &'t str) -> impl Iterator<Item = Range<usize>> + 't {
+        let mut done = 0;
+        words(text).filter_map(move |word| {
+            let stands = |own: &&String| text[word.start..].strip_prefix(*own).is_some_and(|rest| !rest.starts_with(is_wordy));
+            let end = self.compounds.iter().filter(stands).map(|own| word.start + own.len()).fold(word.end, usize::max);
+            (word.start >= done).then(|| (word.start..end, done = end).0)
+        })
     }
 
     fn sight(&mut self, exchange: &Exchange, traced: &FxHashMap<Value, usize>) {
@@ -258,7 +272,7 @@ fn statuses(replies: &BTreeSet<String>) -> BTreeSet<String> {
     for reply in replies.iter().filter(|reply| lengths.len() > 3 && sorts(reply).count() > 1) {
         let own: Vec<&str> = words(reply).map(|word| &reply[word]).collect();
         let first =
-            firsts.entry((reply.replace(coala_signature::is_wordy, ""), own.len())).or_insert(own.clone());
+            firsts.entry((reply.replace(is_wordy, ""), own.len())).or_insert(own.clone());
         statuses.extend(
             first
                 .iter()

@@ -3,7 +3,6 @@
 use itertools::Itertools;
 
 use super::change::{Move, Op, free_place};
-use crate::record::Lexicon;
 use crate::record::shape::Sort;
 use crate::theory::facts::argument_tests;
 use crate::theory::fit::Fit;
@@ -148,10 +147,12 @@ fn capacities(at: usize, table: &Table, most: usize) -> Vec<Move> {
     moves
 }
 
-/// The columns that a new table may take from `offer`. Ids come first and numbers last, since keys lead.
-fn column_sets(lexicon: &Lexicon, offer: &Offer<'_>) -> Vec<Vec<(Term, Sort)>> {
+/// The columns that a new table may take from `offer`. Keys lead, so ids come first, a replied one before all, and numbers last.
+fn column_sets(kind: usize, offer: &Offer<'_>) -> Vec<Vec<(Term, Sort)>> {
+    let (lexicon, arguments) = (offer.lexicon, offer.lexicon.arguments[offer.lexicon.kinds[kind].input].len());
+    let is_replied = |term: Term| matches!(term, Term::Field(field) if usize::from(field) >= arguments);
     let mut terms = offer.terms.iter().copied().take(MAX_COLUMNS).collect_vec();
-    terms.sort_by_key(|&(_, sort)| (sort == Sort::Number, !lexicon.is_id(sort)));
+    terms.sort_by_key(|&(term, sort)| (sort == Sort::Number, !lexicon.is_id(sort), !(lexicon.is_id(sort) && is_replied(term))));
     let few = if terms.len() > FEW_COLUMNS + 2 { FEW_COLUMNS - 1 } else { FEW_COLUMNS };
     let sets = (0..=few).flat_map(|size| terms.iter().copied().combinations(size).collect_vec());
     sets.chain((terms.len() > few).then(|| terms.clone())).collect()
@@ -170,7 +171,7 @@ pub(super) fn starts(kind: usize, offer: &Offer<'_>) -> Vec<Table> {
             places(&sorts).into_iter().filter(|place| !matches!(place, Place::Front | Place::Bump(1..)));
         places.map(|place| started(kind, &columns, place)).collect_vec()
     };
-    column_sets(offer.lexicon, offer).into_iter().flat_map(own).collect()
+    column_sets(kind, offer).into_iter().flat_map(own).collect()
 }
 
 /// What programs do to all rows with some name, in one table or in each: remove them, or give them another name.

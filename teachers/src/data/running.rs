@@ -50,9 +50,6 @@ impl DataSession<'_> {
         for entry in std::mem::take(&mut self.session.runner.repeated) {
             self.memory.insert(&entry.read(&self.signature, &mask));
         }
-        if self.memory.contradictions > 0 {
-            self.session.runner.reset_harder()?;
-        }
         let before =
             std::mem::replace(&mut self.session.runner.stats.contradictions, self.memory.contradictions);
         // From the first contradiction on, no answer counts until it is confirmed, the earlier ones included.
@@ -64,6 +61,9 @@ impl DataSession<'_> {
         let (ends, retries) = (self.session.ends_at_refusal(), self.session.runner.options.retries);
         for round in 0.. {
             self.session.watch().check()?;
+            if self.memory.contradictions > 0 {
+                self.session.runner.reset_harder()?;
+            }
             let (runs, votes): (Vec<Run>, Vec<_>) =
                 tests.iter().map(|test| self.memory.lookup(&self.signature, test, ends, model)).unzip();
             let open: Vec<&[Step]> = tests

@@ -159,6 +159,9 @@ impl Runner {
         let confirming = hypothesis.is_some() && !self.is_exact;
         for round in 0..self.options.retries.saturating_mul(10).saturating_add(SPARE_ROUNDS) {
             let (mut open, was_sound) = (Vec::new(), self.stats.contradictions == 0);
+            if !was_sound {
+                self.reset_harder()?;
+            }
             for (&test, slot) in tests.iter().zip(&mut settled).filter(|(_, slot)| slot.is_none()) {
                 let expected = hypothesis.filter(|_| !was_sound).map(|model| self.foresee(model, test));
                 match self
@@ -184,11 +187,8 @@ impl Runner {
                 cache.insert(&test, &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said));
             }
             let before = std::mem::replace(&mut self.stats.contradictions, cache.contradictions());
-            let is_hopeless = before < cache.contradictions() && cache.is_nondeterministic();
-            if self.stats.contradictions > 0 {
+            if before < cache.contradictions() && cache.is_nondeterministic() {
                 self.reset_harder()?;
-            }
-            if is_hopeless {
                 break;
             }
             // From the first contradiction on, no answer counts until it is confirmed, the earlier ones included.

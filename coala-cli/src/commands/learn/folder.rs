@@ -29,25 +29,13 @@ impl Folder {
         Ok(Self { path: path.to_owned(), _lock: lock })
     }
 
-    fn file(&self, name: &str) -> PathBuf {
-        self.path.join(name)
-    }
-
     pub fn journal(&self) -> PathBuf {
-        self.file("journal.jsonl")
+        self.path.join("journal.jsonl")
     }
 
-    /// Renames the journal, if there is one, to the first free `journal.N.jsonl`.
     pub fn set_journal_aside(&self) -> Result<(), Failure> {
-        let mut names = (1..).map(|number: u64| self.file(&format!("journal.{number}.jsonl")));
-        if let Some(aside) =
-            names.find(|name| name.symlink_metadata().is_err()).filter(|_| self.journal().exists())
-        {
-            let cannot =
-                |error| Failure::usage(format!("{}: cannot rename it: {error}", self.journal().display()));
-            fs::rename(self.journal(), &aside).map_err(cannot)?;
-            print::note(&format!("the earlier journal is now {}", aside.display()));
-        }
+        let aside = coala_learn::set_journal_aside(&self.path)?;
+        aside.iter().for_each(|aside| print::note(&format!("the earlier journal is now {}", aside.display())));
         Ok(())
     }
 }

@@ -1,9 +1,10 @@
 //! What noise looks like. A count, a plain word and a value of an earlier run do not: those tell of a leaky reset.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use coala_lts_core::{Signature, Value};
-use coala_signature::words;
+use coala_signature::{is_wordy, words};
 use regex::Regex;
 
 /// Dates and times. Two runs may well be made within one second, so these are masked at first sight.
@@ -65,23 +66,33 @@ pub fn is_noise(signature: &Signature, name: &str, [one, other]: [&str; 2]) -> b
     !changed.is_empty() && !changed.iter().any(|word| is_ours(signature, word)) && (changed.iter().any(|word| is_token(word)) || is_serial() || is_measure())
 }
 
+/// What all `examples` begin with, other than by chance: up to a sign, or up to a number.
+fn stem<'a>(examples: &[&'a str]) -> &'a str {
+    let Some(first) = examples.first().and_then(|first| first.split(|c: char| c.is_ascii_digit()).next()) else { return "" };
+    let is_stem = |stem: &&str| {
+        let is_number = |own: &&str| own[stem.len()..].trim_end_matches(|c| !is_wordy(c)).parse::<u64>().is_ok();
+        let is_word = || examples.iter().all(is_number) && stem.contains(|c: char| !c.is_ascii_hexdigit());
+        examples.iter().all(|own| own.len() > stem.len() && own.starts_with(stem)) && (!stem.ends_with(is_wordy) || is_word())
+    };
+    first.char_indices().rev().map(|(at, c)| &first[..at + c.len_utf8()]).find(is_stem).unwrap_or("")
+}
+
 /// A pattern for the place in which `examples` differ, after the word `lead`. It hides as little else as it can.
 pub fn pattern(lead: &str, examples: &[&str]) -> String {
-    let is_part = |c: char| c.is_alphanumeric() || c == '_';
-    let shared = |first: &str| {
-        let ends = first.char_indices().filter(|&(_, c)| !is_part(c)).map(|(at, c)| at + c.len_utf8());
-        ends.rev().find(|&end| examples.iter().all(|own| own.len() > end && own.starts_with(&first[..end]) && !first[..end].contains(|c: char| c.is_ascii_digit())))
-    };
-    let start = examples.first().and_then(|first| shared(first)).unwrap_or(0);
-    let rests: Vec<&str> = examples.iter().map(|own| own[start..].trim_end_matches(|c| !is_part(c))).collect();
-    let all = |is: fn(&char) -> bool| rests.iter().all(|rest| rest.chars().filter(|&c| is_part(c)).all(|c| is(&c)));
-    let mut signs: Vec<char> = rests.iter().flat_map(|rest| rest.chars()).filter(|&c| !is_part(c)).collect();
-    signs.sort_unstable();
-    signs.dedup();
+    let stem = stem(examples);
+    let rests: Vec<&str> = examples.iter().map(|own| own[stem.len()..].trim_end_matches(|c| !is_wordy(c))).collect();
+    let all = |is: fn(&char) -> bool| rests.iter().all(|rest| rest.chars().filter(|&c| is_wordy(c)).all(|c| is(&c)));
+    let signs: BTreeSet<char> = rests.iter().flat_map(|rest| rest.chars()).filter(|&c| !is_wordy(c)).collect();
+    let lengths: BTreeSet<usize> = rests.iter().map(|rest| rest.chars().count()).collect();
     let class = if all(char::is_ascii_digit) { "0-9" } else if all(char::is_ascii_hexdigit) { "0-9a-fA-F" } else { r"\w" };
-    let class = format!("[{class}{}]", regex::escape(&String::from_iter(signs)));
-    let before = [if lead.is_empty() { "^".to_owned() } else { regex::escape(lead) + " " }, regex::escape(examples.first().map_or("", |first| &first[..start]))].concat();
-    format!(r"{before}(?<hide>{class}+)\b")
+    // A counter grows longer, and a token does not.
+    let length = lengths.first().filter(|_| lengths.len() == 1 && class != "0-9").map_or("+".to_owned(), |own| format!("{{{own}}}"));
+    let anchor = match lead {
+        _ if stem.starts_with(is_wordy) => r"\b".to_owned(),
+        "" => "^".to_owned(),
+        lead => regex::escape(lead) + " ",
+    };
+    format!(r"{anchor}{}(?<hide>[{class}{}]{length})\b", regex::escape(stem), regex::escape(&String::from_iter(signs)))
 }
 
 #[cfg(test)]
@@ -107,6 +118,7 @@ mod tests {
             ("as", ["4f2a9b", "77c1d0"], "250 queued as 123456", "250 queued as #"),
             ("(was", ["1a2b3c).", "ffe001)."], "200 gone (was abcdef).", "200 gone (was #)."),
             ("ok", ["sid=é1", "sid=ü2"], "404 ok sid=ß7", "404 ok sid=#"),
+            ("201", ["job7", "job12"], "200 job3 of 9", "200 job# of 9"),
             ("", ["17", "18"], "19 of 200", "# of 200"),
         ] {
             assert_eq!(Mask::new(&[pattern(lead, &examples)]).unwrap().apply(reply.to_owned()), masked);

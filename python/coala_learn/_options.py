@@ -5,7 +5,7 @@ import os
 import signal
 import socket
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypedDict
 
@@ -17,6 +17,8 @@ Path = str | os.PathLike[str]
 class TestOptions(TypedDict, total=False):
     """The options of the command, with `_` for `-`. `masks` and `traces` are lists, and `time_limit` is in seconds."""
 
+    calls: Sequence[str]
+    parameters: Mapping[str, object]
     cmd: str
     jobs: int
     logs: Path
@@ -29,6 +31,10 @@ class TestOptions(TypedDict, total=False):
     effort: float
     error_bound: float
     masks: Sequence[str]
+    noise: Sequence[str]
+    rate: float
+    allow_remote: bool
+    step_timeout: float
     traces: Sequence[Sequence[str]]
 
 
@@ -36,10 +42,14 @@ class LearnOptions(TestOptions, total=False):
     algorithm: str
     out: Path
     resume: bool
+    fresh: bool
 
 
-def request(options: TestOptions) -> str:
-    return json.dumps({key: value for key, value in options.items() if value is not None}, default=os.fspath)
+def request(options: TestOptions, afresh: bool = False) -> str:
+    """`afresh` sets aside the journal of a start that came to nothing."""
+    native = {key: value for key, value in options.items() if key not in ("calls", "parameters")}
+    native |= {"resume": False, "fresh": True} if afresh else {}
+    return json.dumps({key: value for key, value in native.items() if value is not None}, default=os.fspath)
 
 
 @contextmanager
