@@ -2,14 +2,14 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, convert, diff, generate, info, init, learn, run, serve, test};
+use crate::commands::{check, compare, convert, diff, generate, info, init, learn, run, serve, test};
 
 const STATUSES: &str = "Example:
   coala generate philosophers 5 -o table.pnml && coala learn table.pnml
 
 Exit status:
   0    done
-  1    diff or test found a difference, run met a refusal, or check found a trace
+  1    diff, test or compare found a difference, run met a refusal, or check found a trace
   2    wrong usage, or input that cannot be read
   3    a budget ran out, or the model is approximate
   4    the live system died, hung, broke the protocol or contradicted itself
@@ -41,6 +41,9 @@ pub enum Command {
     /// Test a live system or a log against a model
     #[command(after_help = "Example:\n  coala test model.rules --cmd 'python3 adapter.py' --junit junit.xml")]
     Test(Box<test::Test>),
+    /// List every cause for which two live systems differ, with no model
+    #[command(after_help = "Example:\n  coala compare old.toml new.toml --accept known.json")]
+    Compare(Box<compare::Compare>),
     /// Prove that a model cannot take some steps in order, or find a shortest trace that does
     #[command(
         after_help = "Example:\n  coala check model.rules --never logout/bye fetch/letter --unless 'login/*'"

@@ -33,12 +33,20 @@ pub struct Attempts {
     pub steps: u64,
     pub failed: u64,
     pub result: Result<Vec<Said>, Stop>,
+    /// The inputs on whose last the system keeps dying or hanging, and its outputs to the others.
+    pub breakdown: Option<(Vec<String>, Vec<String>)>,
+}
+
+/// How far a run got that has failed.
+struct Stump<S> {
+    tried: Vec<S>,
+    said: Vec<Said>,
 }
 
 impl Driver {
     pub fn attempt<S: Stimulus>(&self, instance: &mut dyn Instance, index: usize, test: &[S]) -> Attempts {
-        let mut cost = Attempts { index, runs: 0, steps: 0, failed: 0, result: Ok(Vec::new()) };
-        let spell = |trace: &[S]| S::quote(&self.phrasing, trace);
+        let mut cost = Attempts { index, runs: 0, steps: 0, failed: 0, result: Ok(Vec::new()), breakdown: None };
+        let spell = |stump: &Stump<S>| S::transcript(&self.phrasing, &stump.tried, &stump.said);
         cost.result = loop {
             let (outcome, tries) = (self.run(instance, test, &mut cost), cost.runs);
             match outcome {
@@ -50,20 +58,15 @@ impl Driver {
                         break Err(stop);
                     }
                 }
-                Err((Failure::Passing(cause), tried)) => {
-                    let short = self.shorten(instance, test[..tried].to_vec(), &mut cost);
-                    let note = if short.len() < tried {
-                        format!(", shortened from {tried} steps")
-                    } else {
-                        String::new()
-                    };
-                    break Err(Stop::Fault(format!(
-                        "{cause}\n  trace: {}{note}\n  tries: {tries}",
-                        spell(&short)
-                    )));
+                Err((Failure::Passing(cause), stump)) => {
+                    let (tried, (lines, outputs)) = (stump.tried.len(), spell(&self.shorten(instance, stump, &mut cost)));
+                    let note = if lines.len() < tried { format!(", shortened from {tried} steps") } else { String::new() };
+                    let fault = Stop::Fault(format!("{cause}\n  trace: {lines:?}{note}\n  tries: {tries}"));
+                    cost.breakdown = (!lines.is_empty()).then_some((lines, outputs));
+                    break Err(fault);
                 }
-                Err((Failure::Final(Stop::Fault(cause)), tried)) => {
-                    break Err(Stop::Fault(format!("{cause}\n  trace: {}", spell(&test[..tried]))));
+                Err((Failure::Final(Stop::Fault(cause)), stump)) => {
+                    break Err(Stop::Fault(format!("{cause}\n  trace: {:?}", spell(&stump).0)));
                 }
                 Err((Failure::Final(stop), _)) => break Err(stop),
             }
@@ -71,13 +74,12 @@ impl Driver {
         cost
     }
 
-    /// A failure comes with the number of steps that were tried.
     fn run<S: Stimulus>(
         &self,
         instance: &mut dyn Instance,
         test: &[S],
         cost: &mut Attempts,
-    ) -> Result<Vec<Said>, (Failure, usize)> {
+    ) -> Result<Vec<Said>, (Failure, Stump<S>)> {
         let (mut said, mut tried) = (Vec::with_capacity(test.len()), 0);
         let outcome =
             if self.phrasing.interface.can_reset { instance.reset() } else { Ok(()) }.and_then(|()| {
@@ -98,7 +100,10 @@ impl Driver {
         (cost.runs, cost.steps) = (cost.runs + 1, cost.steps + tried as u64);
         cost.failed +=
             u64::from(matches!(outcome, Err(Failure::Passing(_) | Failure::Final(Stop::Fault(_)))));
-        outcome.map(|()| said).map_err(|failure| (failure, tried))
+        match outcome {
+            Ok(()) => Ok(said),
+            Err(failure) => Err((failure, Stump { tried: test[..tried].to_vec(), said })),
+        }
     }
 
     /// Cuts ever smaller stretches out of `trace`, for as long as the system fails at its last step.
@@ -107,9 +112,10 @@ impl Driver {
     fn shorten<S: Stimulus>(
         &self,
         instance: &mut dyn Instance,
-        trace: Vec<S>,
+        mut short: Stump<S>,
         cost: &mut Attempts,
-    ) -> Vec<S> {
+    ) -> Stump<S> {
+        let trace = short.tried.clone();
         let (deadline, last_run) = (Instant::now() + SHORTENING_TIME, cost.runs + SHORTENING_RUNS);
         let attempt = |cut: Vec<S>| -> Result<_, Infallible> {
             if self.restarts == 0
@@ -123,13 +129,14 @@ impl Driver {
             let outcome = self.run(instance, &cut, cost);
             instance.set_hasty(false);
             Ok(match outcome {
-                Err((Failure::Passing(_), tried)) if cut[..tried].last() == cut.last() => {
-                    Cut::Fails(cut[..tried].to_vec())
+                Err((Failure::Passing(_), stump)) if stump.tried.last() == cut.last() => {
+                    short = stump;
+                    Cut::Fails(short.tried.clone())
                 }
                 _ => Cut::Passes,
             })
         };
-        let Ok(short) = shorten(trace, Pace::Quick, attempt);
+        let Ok(_) = shorten(trace, Pace::Quick, attempt);
         short
     }
 }

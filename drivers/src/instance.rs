@@ -16,6 +16,17 @@ pub enum Said {
     Output(String),
 }
 
+impl Said {
+    /// As the protocol has it, but without the `out` of an output.
+    pub fn spelt(&self) -> &str {
+        match self {
+            Self::Ok => "ok",
+            Self::No => "no",
+            Self::Output(text) => text,
+        }
+    }
+}
+
 impl From<bool> for Said {
     fn from(happened: bool) -> Self {
         if happened { Self::Ok } else { Self::No }

@@ -1,9 +1,9 @@
 //! The two kinds of step: an action of a fixed alphabet, and an input with values.
 
 use coala_lts_core::Action;
-use coala_signature::{Argument, Handout, Naming, Step};
+use coala_signature::{Handout, Naming, Step};
 
-use crate::instance::{Failure, Instance, Interface, Said, quote};
+use crate::instance::{Failure, Instance, Interface, Said};
 
 /// Hides what varies in the output to the input of this name.
 pub type Masking = Box<dyn Fn(&str, String) -> String + Send + Sync>;
@@ -27,8 +27,8 @@ pub trait Stimulus: Clone + PartialEq + Sync {
         memory: &mut Self::Memory<'_>,
         instance: &mut dyn Instance,
     ) -> Result<Said, Failure>;
-    /// A trace for a message.
-    fn quote(phrasing: &Phrasing, trace: &[Self]) -> String;
+    /// The line of each step, with stable names for ids, and the outputs so far. `said` may lack the last.
+    fn transcript(phrasing: &Phrasing, trace: &[Self], said: &[Said]) -> (Vec<String>, Vec<String>);
 }
 
 impl Stimulus for Action {
@@ -40,8 +40,10 @@ impl Stimulus for Action {
         instance.step(phrasing.actions[self.index()], phrasing.interface.alphabet.name(*self))
     }
 
-    fn quote(phrasing: &Phrasing, trace: &[Self]) -> String {
-        quote(&phrasing.interface.alphabet, trace)
+    fn transcript(phrasing: &Phrasing, trace: &[Self], said: &[Said]) -> (Vec<String>, Vec<String>) {
+        let lines = phrasing.interface.alphabet.spell(trace.iter().copied());
+        let outputs = lines.iter().zip(said).map(|(line, said)| (phrasing.mask)(line, said.spelt().to_owned())).collect();
+        (lines, outputs)
     }
 }
 
@@ -69,16 +71,16 @@ impl Stimulus for Step {
         Ok(said)
     }
 
-    fn quote(phrasing: &Phrasing, trace: &[Self]) -> String {
-        let argument = |argument: &Argument| match argument {
-            Argument::Value(value) => value.to_string(),
-            Argument::Given(label) => {
-                format!("<the latest id by step {}>", trace.partition_point(|step| step.label <= *label))
-            }
-        };
-        let line = |step: &Step| {
-            phrasing.interface.signature.templates()[step.template].fill(step.arguments.iter().map(argument))
-        };
-        format!("{:?}", trace.iter().map(line).collect::<Vec<_>>())
+    fn transcript(phrasing: &Phrasing, trace: &[Self], said: &[Said]) -> (Vec<String>, Vec<String>) {
+        let (signature, (mut naming, mut handout)) = (&phrasing.interface.signature, Self::begin(phrasing));
+        let (mut lines, mut outputs) = (Vec::new(), Vec::new());
+        for (at, step) in trace.iter().enumerate() {
+            lines.push(signature.line(&handout.resolve(signature, step)));
+            let Some(said) = said.get(at) else { break };
+            let output = naming.output(step.template, &(phrasing.mask)(&signature.inputs().names()[step.template], said.spelt().to_owned()));
+            handout.note(step, &output.given);
+            outputs.push(output.spelt().to_owned());
+        }
+        (lines, outputs)
     }
 }

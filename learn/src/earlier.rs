@@ -126,6 +126,7 @@ impl<'a> Rehearsed<'a> {
         let mut options = Options::default();
         (options.seed, options.watch, options.max_tests) =
             (real.seed, real.watch.clone(), Some(REHEARSAL_TESTS));
+        options.surprises = false;
         Self { learner: TableLearner::new(real.seed), earlier, options }
     }
 

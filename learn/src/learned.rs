@@ -33,9 +33,9 @@ pub fn file(path: impl AsRef<Path>) -> Result<Source, Error> {
     Ok(Specification::read(path, &Default::default())?.0.source())
 }
 
-/// The live system that a system file describes, in `jobs` instances.
-pub fn system(path: impl AsRef<Path>, jobs: usize) -> Result<Source, Error> {
-    Ok(Source::described(SystemFile::parse(&coala_formats::read_text(path.as_ref())?, path.as_ref())?, jobs))
+/// Reads a system file, for [`Source::described`].
+pub fn system_file(path: impl AsRef<Path>) -> Result<SystemFile, Error> {
+    Ok(SystemFile::parse(&coala_formats::read_text(path.as_ref())?, path.as_ref())?)
 }
 
 /// The model in a file of any format. Of one with data it is only a part; [`Specification::read`] gives the whole.

@@ -4,6 +4,7 @@ mod auto;
 mod changes;
 mod earlier;
 mod error;
+pub mod kept;
 mod learned;
 mod logs;
 mod settings;
@@ -22,9 +23,9 @@ pub use coala_lts_core::{
     Alphabet, AnyModel, Behaviour, MealySystem, Model, Parameter, RuleModel, Signature, Size, Sort, Stop,
     System, SystemError, TableModel, Value, Watch,
 };
-pub use coala_teachers::{Deviation, Options, Progress, Source, Stats, Tested, Verdict};
+pub use coala_teachers::{Compared, Deviation, Difference, Differences, SystemFile, Options, Progress, Source, Stats, Surprise, Tested, Verdict};
 pub use error::Error;
-pub use learned::{Learned, file, learn, load, set_journal_aside, system};
+pub use learned::{Learned, file, learn, load, set_journal_aside, system_file};
 pub use logs::{fit, read_log};
 pub use settings::{Algorithm, Settings};
 pub use specification::Specification;
@@ -34,4 +35,4 @@ pub use specification::kind::{Bounds, Finite};
 pub use specification::running::Walk;
 pub use specification::surveying::{Info, Transition};
 pub use specification::writing::{Target, Writing};
-pub use testing::{LogTest, play, test, test_log};
+pub use testing::{LogTest, compare, play, test, test_log};

@@ -2,13 +2,18 @@
 
 use coala_formats::LogFile;
 use coala_lts_core::{Action, Answers, Behaviour, Reply, Teacher};
-use coala_teachers::{Deviation, Options, Session, Source, Tested};
+use coala_teachers::{Compared, Deviation, Options, Session, Source, Tested};
 
 use crate::Error;
 
 /// Tests a system against a model of components or rules, without learning.
 pub fn test(model: &dyn Behaviour, source: Source, options: Options) -> Result<Tested, Error> {
     Ok(Session::new(source, options)?.test(model)?)
+}
+
+/// Runs the same tests on two systems, and lists every cause for which they differ.
+pub fn compare(sources: [Source; 2], options: Options) -> Result<Compared, Error> {
+    Ok(coala_teachers::compare(sources, options)?)
 }
 
 /// Runs one trace on a system, and returns its answers up to the first refusal: outputs or `ok`, and for that none.

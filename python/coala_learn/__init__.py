@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._errors import Error, Stopped
+from ._findings import Difference, Surprise
 from ._serving import serve
 
-__all__ = ["Error", "Model", "Result", "Stopped", "TestResult", "learn", "load", "serve"]
+__all__ = ["Difference", "Error", "Model", "Result", "Stopped", "Surprise", "TestResult", "compare", "learn", "load", "serve"]
 
 if TYPE_CHECKING:
     from ._learning import Result, learn
-    from ._model import Model, TestResult, load
+    from ._model import Model, TestResult, compare, load
 else:
 
     def __getattr__(name: str) -> object:

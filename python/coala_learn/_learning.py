@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import html
 import json
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._options import LearnOptions, Path
+from ._findings import Surprise
+from ._objects import Objects
 from ._model import Model, native, on_system
 
 if TYPE_CHECKING:
@@ -18,18 +21,24 @@ if TYPE_CHECKING:
 class Result:
     """A model with what it cost. `stats` has all the keys of stats.json."""
 
-    def __init__(self, learned: _native.Learned) -> None:
-        self._learned = learned
+    def __init__(self, learned: _native.Learned, system: object = None) -> None:
+        self._learned, self._system = learned, system
         self.model = Model(learned.model())
         self.stats: dict[str, Any] = json.loads(learned.stats())
         self.verdict: str = self.stats["verdict"]
         self.tests: int = self.stats["tests"]
         self.steps: int = self.stats["steps"]
         self.error_bound: float | None = self.stats.get("error_bound")
+        self.surprises = [Surprise(**own, _system=system) for own in self.stats["surprises"]]
 
     def save(self, folder: Path, title: str = "A system") -> None:
-        """Writes model.json, stats.json, report.html and any model.rules."""
+        """Writes model.json, stats.json, report.html, any model.rules, and the surprises."""
         self._learned.save(folder, title)
+        self._save_tests(folder)
+
+    def _save_tests(self, folder: Path) -> None:
+        for number, own in enumerate(self.surprises if isinstance(self._system, Objects) else [], 1):
+            _native.write(os.path.join(folder, "surprises", f"test_{number}.py"), own.as_pytest())
 
     def __repr__(self) -> str:
         return f"<coala_learn.Result: {self.verdict} after {self.tests} tests>"
@@ -55,4 +64,7 @@ def learn(
     in that folder as it ends, and `resume=True` goes on from there. A budget that runs out gives the verdict `stopped`.
     """
     earlier = None if start is None else native(start)
-    return Result(on_system(system, inputs, options, lambda own, asked, switch: _native.learn(own, earlier, asked, switch)))
+    result = Result(*on_system(system, inputs, options, lambda own, *rest: _native.learn(own, earlier, *rest)))
+    if out := options.get("out"):
+        result._save_tests(out)
+    return result

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _native
 from ._adapter import Adapter, Ambiguous, adapted
+from ._findings import Difference, differences
 from ._options import Path, TestOptions, interruptible, request
 from ._spelling import spell
 
@@ -24,7 +25,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class TestResult:
-    """It is true if no test found a difference. Otherwise the last step of `trace` shows one."""
+    """It is true if no test found a difference that is not accepted. Otherwise the last step of `trace` shows one.
+
+    With `all` or `accept`, `differences` has one for each cause.
+    """
 
     __test__ = False
 
@@ -35,9 +39,10 @@ class TestResult:
     expected: str | None = None
     got: str | None = None
     at_fault: list[str] = field(default_factory=list)
+    differences: list[Difference] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return self.same
+        return self.same or bool(self.differences) and all(own.accepted for own in self.differences)
 
 
 class Model:
@@ -82,9 +87,10 @@ class Model:
         self, system: object = None, inputs: Iterable[object] | None = None, **options: Unpack[TestOptions]
     ) -> TestResult:
         """Tests whatever `learn` takes against the model."""
-        result = json.loads(on_system(system, inputs, options, self._native.test))
-        deviation = result.pop("deviation")
-        return TestResult(same=deviation is None, **result, **deviation or {})
+        text, subject = on_system(system, inputs, options, self._native.test)
+        result = json.loads(text)
+        deviation, found = result.pop("deviation"), differences(result.pop("differences", []), subject)
+        return TestResult(same=deviation is None, **result, **deviation or {}, differences=found)
 
     def save(self, path: Path) -> None:
         """Writes .json, .rules, .dot, .aut, .pnml, .pml or .html, as the name ends."""
@@ -144,15 +150,21 @@ def on_system(
     inputs: Iterable[object] | None,
     options: TestOptions,
     work: Callable[[object, str, _native.Switch], T],
-) -> T:
-    """Does `work` on a system. It starts again if outputs such as `1` and `"1"` need their quotes to differ."""
+) -> tuple[T, object]:
+    """Does `work` on a system, which it also returns. It starts again if outputs such as `1` and `"1"` need their quotes to differ."""
     with opened(system, inputs, options) as subject:
         try:
             with interruptible() as switch:
-                return work(subject, request(options), switch)
+                return work(subject, request(options), switch), subject
         except Ambiguous:
             if not isinstance(subject, Adapter) or not subject.can_reset:
                 raise
         subject.quotes_texts = True
         with interruptible() as switch:
-            return work(subject, request(options, afresh=True), switch)
+            return work(subject, request(options, afresh=True), switch), subject
+
+
+def compare(first: object, second: object, **options: Unpack[TestOptions]) -> list[Difference]:
+    """One difference for each cause. Each system is whatever `learn` takes, and the first gives the expected replies."""
+    with opened(first, None, options) as one, opened(second, None, options) as other, interruptible() as switch:
+        return differences(json.loads(_native.compare(one, other, request(options), switch)), other)

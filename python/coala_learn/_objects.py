@@ -1,6 +1,7 @@
 """A class, or a factory with its calls, as a system. Every run has a new object."""
 
 import copy
+import inspect
 import json
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -26,6 +27,8 @@ class Objects:
         self.awaited, self.subject = Awaiter(), object()
         # What this run was handed out, by its parameter and its text.
         self.held: dict[tuple[str, str], object] = {}
+        # The calls that have had to be awaited.
+        self.awaiting: set[str] = set()
         self.reset()
         self.sorts = {name: of_declaration(name, sort) for name, sort in (parameters or {}).items()}
         if calls is None:
@@ -72,11 +75,15 @@ class Objects:
                 raise
             raise Error(f"cannot make one: {error}; pass a factory, such as lambda: {self.maker.__name__}(4)") from error
 
-    def find(self, line: str) -> tuple[Call, Sequence[str]] | None:
-        return next(((call, found.groups()) for reader, call in self.readers if (found := reader.fullmatch(line))), None)
+    def find(self, line: str) -> tuple[Call, Sequence[str]]:
+        """The call that `line` is, and the text in each of its holes."""
+        for reader, call in self.readers:
+            if found := reader.fullmatch(line):
+                return call, found.groups()
+        raise Error(f"{line!r} is none of the calls {self.names}")
 
     def knows(self, line: str) -> bool:
-        return self.find(line) is not None
+        return any(reader.fullmatch(line) for reader, _ in self.readers)
 
     def value(self, hole: str, text: str) -> object:
         sort = self.sorts[hole]
@@ -94,14 +101,14 @@ class Objects:
         return f"{name}={text}"
 
     def output(self, line: str) -> str:
-        if not (found := self.find(line)):
-            raise Error(f"{line!r} is none of the calls {self.names}")
-        call, texts = found
+        call, texts = self.find(line)
         if any(hole in call.subjects and (hole, text) not in self.held for hole, text in zip(call.holes, texts, strict=True)):
             return "no such object"
         try:
             scope = {SELF: self.subject, "values": list(map(self.value, call.holes, texts))}
-            result = self.awaited(eval(call.code, scope))
+            result = eval(call.code, scope)
+            self.awaiting.update([call.name] * inspect.isawaitable(result))
+            result = self.awaited(result)
             result = result if call.gives else listed(result)
         except Stopped:
             raise

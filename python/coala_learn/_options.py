@@ -35,6 +35,8 @@ class TestOptions(TypedDict, total=False):
     rate: float
     allow_remote: bool
     step_timeout: float
+    all: bool
+    accept: Path
     traces: Sequence[Sequence[str]]
 
 
@@ -43,6 +45,7 @@ class LearnOptions(TestOptions, total=False):
     out: Path
     resume: bool
     fresh: bool
+    surprises: bool
 
 
 def request(options: TestOptions, afresh: bool = False) -> str:

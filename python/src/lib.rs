@@ -16,7 +16,13 @@ mod _native {
     #[pymodule_export]
     use crate::request::Switch;
     #[pymodule_export]
-    use crate::session::{Learned, learn};
+    use crate::session::{Learned, compare, learn};
+
+    /// Writes a file atomically.
+    #[pyfunction]
+    fn write(path: std::path::PathBuf, text: &str) -> PyResult<()> {
+        coala_learn::write_atomically(&path, text).map_err(crate::error::usage)
+    }
 
     /// Runs the `coala` command.
     #[pyfunction]

@@ -19,7 +19,7 @@ pub struct Model(pub Specification);
 pub fn source_of(system: Option<&Bound<'_, PyAny>>, request: &Request, raised: &Raised, watch: &Watch) -> PyResult<Option<Source>> {
     let source = |system: &Bound<'_, PyAny>| match (system.cast::<Model>(), system.extract::<String>()) {
         (Ok(model), _) => Ok(model.get().0.source()),
-        (_, Ok(path)) => coala_learn::system(path, request.jobs()).map_err(failed),
+        (_, Ok(path)) => Ok(Source::described(coala_learn::system_file(path).map_err(failed)?, request.jobs())),
         _ => system::source(system, raised, watch),
     };
     request.source(system.map(source).transpose()?)
@@ -49,11 +49,15 @@ impl Model {
         Ok(self.0.text(target, &writing).map_err(failed)?.0)
     }
 
-    fn test_live(&self, source: Source, options: Options) -> PyResult<Value> {
-        let tested = self.0.test(source, options, |_| {}).map_err(failed)?;
+    fn test_live(&self, source: Source, options: Options, request: &Request) -> PyResult<Value> {
+        let (is_all, tested) = (options.all, self.0.test(source, options, |_| {}).map_err(failed)?);
         let (tests, bound) = (tested.stats.tests, tested.stats.error_bound);
-        let result = json!({"deviation": tested.deviation, "tests": tests, "error_bound": bound});
-        tested.stop.map_or(Ok(result), |stop| Err(stopped(stop)))
+        let mut result = json!({"deviation": tested.deviation, "tests": tests, "error_bound": bound});
+        tested.stop.map_or(Ok(()), |stop| Err(stopped(stop)))?;
+        if is_all {
+            result["differences"] = request.record(tested.differences)?;
+        }
+        Ok(result)
     }
 }
 
@@ -120,7 +124,7 @@ impl Model {
         let options = request.options(switch)?;
         let source = source_of(system, &request, &raised, &options.watch)?;
         let result = py.detach(|| match (source, request.log()?) {
-            (Some(source), None) => self.test_live(source, options),
+            (Some(source), None) => self.test_live(source, options, &request),
             (None, Some(file)) => {
                 let deviation = self.0.test_log(&file).map_err(failed)?.deviation.unzip().0;
                 Ok(json!({"deviation": deviation, "tests": file.log.runs.len(), "error_bound": null}))

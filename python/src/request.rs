@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use coala_learn::{Columns, LogFile, Options, Source, Watch};
+use coala_learn::kept::{read_accepted, write_accepted};
+use coala_learn::{Columns, Differences, LogFile, Options, Source, Stop, Watch};
 use pyo3::prelude::*;
 use serde::Deserialize;
 
-use crate::error::{failed, usage};
+use crate::error::{failed, stopped, usage};
 
 /// Ends a long call from another thread.
 #[pyclass(frozen)]
@@ -50,6 +51,9 @@ pub struct Request {
     rate: Option<f64>,
     allow_remote: bool,
     step_timeout: Option<f64>,
+    surprises: Option<bool>,
+    all: bool,
+    accept: Option<PathBuf>,
     traces: Vec<Vec<String>>,
 }
 
@@ -74,8 +78,22 @@ impl Request {
         (options.noise, options.rate, options.allow_remote) = (self.noise.clone(), self.rate, self.allow_remote);
         let timeout = self.step_timeout.map(Duration::try_from_secs_f64).transpose().map_err(usage)?;
         options.step_timeout = timeout.unwrap_or(options.step_timeout);
+        (options.surprises, options.all) = (self.surprises.unwrap_or(true), self.all || self.accept.is_some());
+        let accepted = self.accept.iter().find(|path| path.exists()).map(|path| read_accepted(path));
+        options.accepted = accepted.transpose().map_err(failed)?.unwrap_or_default();
         options.traces.clone_from(&self.traces);
         Ok(options)
+    }
+
+    /// `found` as JSON. It goes into the file of accepted differences, if one was named and there is none yet.
+    pub fn record(&self, found: Differences) -> PyResult<serde_json::Value> {
+        let is_new = found.list.iter().any(|own| !own.accepted);
+        match found.stop {
+            Some(Stop::TestLimit | Stop::TimeLimit) if is_new => {}
+            Some(stop) => return Err(stopped(stop)),
+            None => self.accept.iter().filter(|path| !path.exists()).try_for_each(|path| write_accepted(path, &found.list)).map_err(failed)?,
+        }
+        Ok(serde_json::json!(found.list))
     }
 
     pub fn jobs(&self) -> usize {

@@ -1,7 +1,8 @@
-//! Learning.
+//! Learning and comparing.
 
 use std::path::PathBuf;
 
+use coala_learn::kept::keep_runs;
 use coala_learn::{Algorithm, Settings, Stop};
 use pyo3::prelude::*;
 
@@ -11,7 +12,7 @@ use crate::request::{Request, Switch};
 use crate::system::Raised;
 
 #[pyclass(frozen)]
-pub struct Learned(coala_learn::Learned);
+pub struct Learned(coala_learn::Learned, Option<PathBuf>);
 
 #[pymethods]
 impl Learned {
@@ -25,7 +26,8 @@ impl Learned {
 
     fn save(&self, folder: PathBuf, title: &str) -> PyResult<()> {
         std::fs::create_dir_all(&folder)?;
-        self.0.save(&folder, title).map(drop).map_err(failed)
+        let file = self.1.as_ref().map(coala_learn::system_file).transpose().map_err(failed)?;
+        self.0.save(&folder, title).and_then(|_| keep_runs(&folder.join("surprises"), &self.0.stats.surprises, file.as_ref())).map_err(failed)
     }
 }
 
@@ -61,10 +63,10 @@ pub fn learn(
             (None, Some(log)) => coala_learn::fit(&log, &options).map_err(failed),
             (None, None) => Err(usage("there is nothing to learn; give a system, cmd or logs")),
         })
-        .map(Learned);
+        .map(|learned| Learned(learned, system.and_then(|path| path.extract::<String>().ok()).map(PathBuf::from)));
     // An exception interrupts the run, but is the system's fault.
     let raised = raised.check();
-    if let (Err(error), Ok(Learned(learned))) = (&raised, &mut learned) {
+    if let (Err(error), Ok(Learned(learned, _))) = (&raised, &mut learned) {
         learned.stop = Some(Stop::Fault(error.to_string()));
     }
     let begun = learned.as_ref().ok().filter(|learned| learned.0.has_begun());
@@ -75,4 +77,15 @@ pub fn learn(
         None | Some(Stop::TimeLimit | Stop::TestLimit) => learned,
         Some(stop) => Err(stopped(stop)),
     }
+}
+
+#[pyfunction]
+pub fn compare(py: Python<'_>, first: &Bound<'_, PyAny>, second: &Bound<'_, PyAny>, request: &str, switch: &Switch) -> PyResult<String> {
+    let (request, raised) = (Request::parse(request)?, Raised::default());
+    let options = request.options(switch)?;
+    let source = |system| source_of(Some(system), &request, &raised, &options.watch)?.ok_or_else(|| usage("give two systems"));
+    let sources = [source(first)?, source(second)?];
+    let compared = py.detach(|| coala_learn::compare(sources, options));
+    raised.check()?;
+    Ok(request.record(compared.map_err(failed)?.differences)?.to_string())
 }

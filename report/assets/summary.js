@@ -23,8 +23,21 @@ function showSummary(size, detail) {
       const list = html("ul", {}, ...claims.slice(0, 1000).map((claim) => html("li", {}, claim)));
       byId("summary").after(html("details", {}, html("summary", {}, `${heading} (${claims.length})`), list));
     }
+    const masked = data.stats.masked ?? [];
+    if (masked.length) tiles.push(tile("", "Masked", count(masked.length, "field"), masked.join(", ")));
+    if (data.stats.surprises?.length) byId("summary").before(surpriseList(data.stats.surprises));
   }
   byId("title").textContent = data.title;
   document.title = `${data.title} · CoalA`;
   replace(byId("summary"), tiles);
+}
+
+/** The surprises, each with its run. */
+function surpriseList(surprises) {
+  const words = (text) => text.split("`").map((part, at) => (at % 2 ? html("code", {}, part) : part));
+  const item = ({ reason, trace, outputs, expected }, at) =>
+    html("details", at ? {} : { open: "" }, html("summary", {}, ...words(reason)),
+      table(["input", "reply"], trace.map((input, step) => row([input, outputs[step] ?? ""]))),
+      expected === null ? "" : html("p", {}, "The simpler rule would say ", html("code", {}, expected)));
+  return html("section", { id: "surprises" }, html("h2", {}, count(surprises.length, "surprise")), ...surprises.map(item));
 }

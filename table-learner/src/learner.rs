@@ -1,6 +1,7 @@
 //! The rounds: explain the runs so far, and let the teacher look for more that the model gets wrong.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 use coala_lts_core::{DataModel, DataTeacher, Ending, Stop};
@@ -12,7 +13,7 @@ use crate::phases::{self, Progress};
 use crate::record::reading::Reader;
 use crate::record::{Lexicon, Record};
 use crate::search::polish::polished;
-use crate::search::{Effort, Search};
+use crate::search::{Effort, Search, cheaper};
 use crate::theory::fit::{Fit, Tables};
 use crate::theory::table::{Role, Table};
 use crate::theory::value::Answer;
@@ -33,6 +34,8 @@ struct Rounds<'a> {
     tables: Tables,
     /// For each of the teacher's runs, how many of its steps the theory is fitted to.
     lengths: Vec<usize>,
+    /// The positions of the first random runs, which no hypothesis has had a part in.
+    first_runs: Range<usize>,
     as_counts: BTreeSet<usize>,
     /// What the theory cost after it was last shaken.
     shaken: f64,
@@ -60,11 +63,17 @@ impl TableLearner {
             lexicon,
             tables,
             lengths: Vec::new(),
+            first_runs: 0..0,
             as_counts: BTreeSet::new(),
             shaken: 0.0,
             is_protocol: false,
         };
         let ending = rounds.learn()?;
+        if rounds.teacher.thrifty_models().is_some() {
+            // The model stands, even if the time for these runs out.
+            let models = rounds.thrifty(matches!(ending, Ending::Accepted(_))).unwrap_or_default();
+            rounds.teacher.thrifty_models().into_iter().for_each(|place| place.clone_from(&models));
+        }
         self.start = Some((rounds.lexicon, rounds.tables));
         Ok(ending)
     }
@@ -77,7 +86,9 @@ fn phases(tables: &Tables) -> usize {
 impl Rounds<'_> {
     fn learn(&mut self) -> Result<Ending, Stop> {
         let inputs = self.lexicon.arguments.len();
+        self.first_runs.start = self.teacher.runs().len();
         self.sample(FIRST_RUNS + FIRST_RUNS_PER_INPUT * inputs)?;
+        self.first_runs.end = self.teacher.runs().len();
         let (mut lapse, mut hypotheses) = (0, 0);
         while lapse < LAPSE
             && hypotheses < HYPOTHESES + inputs + HYPOTHESES_PER_PHASE * phases(&self.tables)
@@ -109,6 +120,30 @@ impl Rounds<'_> {
         self.lengths = self.teacher.runs().iter().map(|run| run.test.len()).collect();
         let fit = Fit::new(self.record(false)?, self.tables.clone(), THRIFTY_WEIGHT);
         Ok(Ending::Approximate(export::model(&polished(self.search.tidy(fit)?), self.teacher.has_outputs())))
+    }
+
+    /// Theories in which every part must explain far more than usual.
+    ///
+    /// One that is not `is_right` is full of patches for the later runs. So the search then starts from nothing too, and
+    /// heeds only the first runs.
+    fn thrifty(&mut self, is_right: bool) -> Result<Vec<DataModel>, Stop> {
+        let (first, inputs) = (self.first_runs.clone(), self.lexicon.arguments.len());
+        let own = |(at, run): (usize, &Run)| if is_right || first.contains(&at) { run.test.len().min(USUAL_STEPS) } else { 0 };
+        self.lengths = self.teacher.runs().iter().enumerate().map(own).collect();
+        self.search = Search::new(0, inputs / THRIFTY_SHARE, self.teacher.watch());
+        self.search.effort = Effort::Usual;
+        let (record, mut starts) = (self.record(false)?, vec![self.tables.clone()]);
+        let scale = (THRIFTY_STEPS_PER_INPUT * inputs) as f64 / record.steps.len().max(1) as f64;
+        if !is_right {
+            starts.push(self.search.descend(Fit::new(record.clone(), Tables::new(), WEIGHT))?.tables);
+        }
+        let mut models = Vec::new();
+        for weight in SURPRISE_WEIGHTS {
+            let fits = starts.iter().map(|tables| self.search.tidy(Fit::new(record.clone(), tables.clone(), weight * scale)));
+            let best = fits.process_results(|fits| fits.reduce(cheaper))?;
+            models.extend(best.map(|fit| export::model(&polished(fit), self.teacher.has_outputs())));
+        }
+        Ok(models)
     }
 
     /// Adds random runs to the record.

@@ -27,6 +27,13 @@ pub(crate) const WEIGHT: f64 = 2.0;
 pub(crate) const EAGER_WEIGHT: f64 = 32.0;
 /// The same for a model that only nearly fits, which should keep no part that explains a few replies by chance.
 pub(crate) const THRIFTY_WEIGHT: f64 = 0.25;
+/// The same for the models that surprises are measured against, as if a theory's bits counted 12 and 4 times over.
+pub(crate) const SURPRISE_WEIGHTS: [f64; 2] = [WEIGHT / 12.0, WEIGHT / 4.0];
+/// Those weights are for so many steps, of runs that are cut to the length of random ones.
+pub(crate) const THRIFTY_STEPS_PER_INPUT: usize = 400;
+pub(crate) const USUAL_STEPS: usize = 40;
+/// Their search may do the work that one input in so many would get.
+pub(crate) const THRIFTY_SHARE: usize = 4;
 
 // Reading replies.
 

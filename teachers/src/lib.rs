@@ -2,6 +2,7 @@
 
 mod checking;
 mod data;
+mod differences;
 mod error;
 mod exact;
 mod habits;
@@ -11,6 +12,9 @@ mod session;
 mod stats;
 
 pub use coala_drivers::{FileError, Source, SystemFile, serve};
+pub use coala_surprises::Surprise;
+pub use differences::comparing::{Compared, compare};
+pub use differences::{Difference, Differences};
 pub use error::Error;
 pub use exact::{Walks, walk_apart};
 pub use memory::mask::Mask;

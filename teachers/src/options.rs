@@ -7,7 +7,7 @@ use coala_drivers::session::{Terms, Throttle};
 use coala_lts_core::Watch;
 use coala_signature::Masks;
 
-use crate::Error;
+use crate::{Deviation, Error};
 
 /// The settings of a [`Session`](crate::Session). Start from the default and set what you need.
 #[derive(Clone, Debug)]
@@ -37,6 +37,12 @@ pub struct Options {
     pub rate: Option<f64>,
     /// Whether a system file may name a host that is not loopback.
     pub allow_remote: bool,
+    /// Whether learning ends with a search for surprises.
+    pub surprises: bool,
+    /// Whether a test of a model goes on after a difference, and lists every cause.
+    pub all: bool,
+    /// Differences that are known. With any, a test goes on too, and marks those of their causes as accepted.
+    pub accepted: Vec<Deviation>,
     /// Traces to try first in every equivalence query, by the names of their actions.
     pub traces: Vec<Vec<String>>,
     /// How long a process or a server may take to answer one line.
@@ -66,6 +72,9 @@ impl Default for Options {
             noise: Vec::new(),
             rate: None,
             allow_remote: false,
+            surprises: true,
+            all: false,
+            accepted: Vec::new(),
             traces: Vec::new(),
             step_timeout: Duration::from_secs(30),
             restarts: 3,

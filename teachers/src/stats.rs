@@ -2,6 +2,7 @@
 
 use coala_conformance::Coverage;
 use coala_lts_core::{Behaviour, Size};
+use coala_surprises::Surprise;
 use serde::{Deserialize, Serialize};
 
 use crate::Deviation;
@@ -85,6 +86,10 @@ pub struct Stats {
     /// With `approximate`: the shortest runs that it gets wrong.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub wrong_runs: Vec<Deviation>,
+    /// At most ten places where the system does not do what the rest of its behaviour suggests, the likeliest bug first.
+    pub surprises: Vec<Surprise>,
+    /// The share of `tests` that went into those.
+    pub surprise_tests: u64,
     /// Runs of the system, failed and repeated ones included. What the cache answered is not counted.
     pub tests: u64,
     /// Actions tried in those runs. Under yes-no answers, the full length of each.

@@ -1,6 +1,7 @@
 //! One module for each command.
 
 pub mod check;
+pub mod compare;
 pub mod convert;
 pub mod diff;
 pub mod generate;

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use coala_learn::{Source, Walk};
+use coala_learn::kept::{read_run, reads_as};
+use coala_learn::{Source, Surprise, Walk};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
@@ -18,6 +19,9 @@ pub struct Run {
     /// The trace: actions, or a Mealy machine's inputs
     #[arg(value_name = "ACTION")]
     trace: Vec<String>,
+    /// Take the trace from a surprise or a difference that was kept; the status is 1 if its last reply is still the same
+    #[arg(long, value_name = "RUN.json", conflicts_with = "trace")]
+    replay: Option<PathBuf>,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -25,17 +29,38 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(self, json: bool) -> Result<Status, Failure> {
-        match self.live.source(1)? {
-            Some(source) => self.on_system(source, json),
-            None => self.on_model(self.file.as_deref().unwrap_or(Path::new("")), json),
+    pub fn execute(mut self, json: bool) -> Result<Status, Failure> {
+        let source = self.live.source(1)?;
+        // With a live system there is no FILE, and the first word is a step.
+        let first = self.file.take_if(|_| source.is_some()).map(|word| word.to_string_lossy().into_owned());
+        self.trace.splice(..0, first);
+        let replay = self.replay.clone().or_else(|| match &self.trace[..] {
+            [only] if only.ends_with(".json") && read_run(Path::new(only)).is_ok() => Some(only.into()),
+            _ => None,
+        });
+        match (replay, source) {
+            (Some(path), source) => self.replay(&read_run(&path)?, source, json),
+            (None, Some(source)) => self.on_system(source, json),
+            (None, None) => self.on_model(self.file.as_deref().unwrap_or(Path::new("")), json),
         }
     }
 
+    fn replay(&self, Surprise { reason, trace, outputs: old, expected, .. }: &Surprise, source: Option<Source>, json: bool) -> Result<Status, Failure> {
+        let outputs: Vec<String> = match source {
+            Some(source) => coala_learn::play(source, self.live.treatment.options()?, trace)?.into_iter().map(|own| own.unwrap_or("no".to_owned())).collect(),
+            None => self.input.read(self.file.as_deref().unwrap_or(Path::new("")))?.run(trace)?.answers.into_iter().chain(["no".to_owned()]).take(trace.len()).collect(),
+        };
+        let is_like = |pattern: Option<&String>| outputs.get(trace.len() - 1).zip(pattern).is_some_and(|(own, pattern)| reads_as(own, pattern));
+        let still = is_like(old.last()) && !(is_like(expected.as_ref()) && outputs.last() != old.last());
+        let mut lines: Vec<String> = trace.iter().zip(&outputs).map(|(input, output)| format!("{input} / {output}")).collect();
+        lines.push(if still { format!("it still happens: {reason}") } else { "it no longer happens".to_owned() });
+        let accepted = outputs.iter().take_while(|own| *own != "no").count();
+        print::result(json, &json!({"accepted": accepted, "enabled": null, "outputs": outputs, "reproduced": still}), &lines)?;
+        Ok(if still { Status::Negative } else { Status::Done })
+    }
+
     fn on_system(&self, source: Source, json: bool) -> Result<Status, Failure> {
-        let first = self.file.iter().map(|word| word.to_string_lossy().into_owned());
-        let trace: Vec<String> = first.chain(self.trace.iter().cloned()).collect();
-        let answers = coala_learn::play(source, self.live.treatment.options()?, &trace)?;
+        let (trace, answers) = (&self.trace, coala_learn::play(source, self.live.treatment.options()?, &self.trace)?);
         let outputs: Vec<&String> = answers.iter().flatten().collect();
         let line = |(input, answer): (&String, &Option<String>)| match answer {
             Some(output) => format!("{input} / {output}"),

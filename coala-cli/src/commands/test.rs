@@ -4,25 +4,29 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{ArgGroup, Args};
-use coala_learn::{Deviation, LogFile, LogTest, Source, Specification, Tested};
+use coala_learn::{Deviation, Difference, LogFile, LogTest, Source, Specification, Tested};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Status};
-use crate::options::{Input, Logs, Testing};
+use crate::options::{Findings, Input, Logs, Testing};
+use crate::output::junit::Case;
 use crate::output::print::{self, count, words};
 use crate::output::progress::ProgressLine;
-use crate::output::{junit, summary};
+use crate::output::summary;
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("subject").args(["system", "cmd", "connect", "logs"]).required(true)))]
+#[command(group(ArgGroup::new("every").args(["all", "accept", "keep"]).multiple(true).conflicts_with("logs")))]
 pub struct Test {
     /// The model: PNML, .aut, DOT, RALib XML, model.json or model.rules
     file: PathBuf,
     #[command(flatten)]
     testing: Testing,
-    /// Write the result as JUnit XML too
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
+    /// Go on after a difference, and give one shortest run for each cause; --accept and --keep do too
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    findings: Findings,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -34,6 +38,8 @@ struct Finding {
     lines: Vec<String>,
     /// What ended the tests early.
     failure: Option<Failure>,
+    status: Status,
+    differences: Vec<Difference>,
 }
 
 impl Finding {
@@ -43,30 +49,22 @@ impl Finding {
         if let Value::Object(fields) = json!(deviation) {
             fields.into_iter().for_each(|(key, value)| object[key] = value);
         }
-        Self { object, lines: deviation.map(summary::deviation).unwrap_or_default(), failure: None }
-    }
-
-    fn status(&self) -> Status {
-        let own = if self.object["same"] == true { Status::Done } else { Status::Negative };
-        self.failure.as_ref().map_or(own, |failure| failure.status)
+        let (lines, status) = deviation.map_or((Vec::new(), Status::Done), |own| (summary::deviation(own), Status::Negative));
+        Self { object, lines, failure: None, status, differences: Vec::new() }
     }
 }
 
 impl Test {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let (start, finding) = (Instant::now(), self.find());
-        if let Some(path) = &self.junit {
-            let (status, lines) = match &finding {
-                Err(failure) | Ok(Finding { failure: Some(failure), .. }) => {
-                    (failure.status, vec![failure.message.clone()])
-                }
-                Ok(finding) => (finding.status(), finding.lines.clone()),
-            };
-            junit::write(path, &self.file, status, &lines, start.elapsed())?;
-        }
+        let (status, lines) = match &finding {
+            Err(failure) | Ok(Finding { failure: Some(failure), .. }) => (failure.status, vec![failure.message.clone()]),
+            Ok(finding) => (finding.status, finding.lines.clone()),
+        };
+        let whole = Case { name: format!("agrees with {}", self.file.display()), status: Some(status), lines };
+        self.findings.write_junit(whole, finding.as_ref().map_or(&[], |own| &own.differences), start.elapsed())?;
         let finding = finding?;
         print::result(json, &finding.object, &finding.lines)?;
-        let status = finding.status();
         finding.failure.map_or(Ok(status), Err)
     }
 
@@ -81,7 +79,9 @@ impl Test {
     fn against_system(&self, model: &Specification, source: Source) -> Result<Finding, Failure> {
         let (line, mut options) = (ProgressLine::start(), self.testing.options()?);
         options.max_states = self.input.max_states();
-        let Tested { deviation, stats, stop, left_out, .. } = model.test(source, options, line.observer())?;
+        let is_all = self.all || self.findings.accept.is_some() || self.findings.keep.is_some();
+        (options.all, options.accepted) = (is_all, self.findings.accepted()?);
+        let Tested { deviation, differences, stats, stop, left_out, .. } = model.test(source, options, line.observer())?;
         drop(line);
         if !left_out.is_empty() {
             print::note(&format!(
@@ -99,7 +99,13 @@ impl Test {
         match (&stop, deviation) {
             (Some(_), _) => finding.object["same"] = Value::Null,
             (None, None) => finding.lines = summary::assurance(&stats),
+            (None, Some(_)) if is_all => finding.lines.clear(),
             (None, Some(_)) => {}
+        }
+        if is_all && stop.is_none() {
+            finding.lines.extend(self.findings.record(&differences, self.testing.live.file()?.as_ref())?);
+            Findings::status(&differences).map_or_else(|failure| finding.failure = Some(failure), |status| finding.status = status);
+            (finding.object["differences"], finding.differences) = (json!(differences.list), differences.list);
         }
         finding.lines.push(format!(
             "cost: {} of {} in all, {:.2} s",
@@ -107,7 +113,7 @@ impl Test {
             count(stats.steps, "step"),
             stats.seconds
         ));
-        finding.failure = stop.map(Into::into);
+        finding.failure = finding.failure.or(stop.map(Into::into));
         Ok(finding)
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use coala_learn::{Options, Source, Watch};
+use coala_learn::{Options, Source, SystemFile, Watch};
 
 use crate::failure::Failure;
 
@@ -46,10 +46,14 @@ pub struct Treatment {
 }
 
 impl Live {
+    pub fn file(&self) -> Result<Option<SystemFile>, Failure> {
+        Ok(self.system.as_ref().map(coala_learn::system_file).transpose()?)
+    }
+
     /// None if no live system was named.
     pub fn source(&self, jobs: usize) -> Result<Option<Source>, Failure> {
-        Ok(match (&self.system, &self.cmd) {
-            (Some(path), _) => Some(coala_learn::system(path, jobs)?),
+        Ok(match (self.file()?, &self.cmd) {
+            (Some(file), _) => Some(Source::described(file, jobs)),
             (_, Some(line)) => Some(Source::command(line, jobs)),
             _ => (!self.connect.is_empty()).then(|| Source::connect(&self.connect, jobs)),
         })

@@ -1,11 +1,13 @@
 //! The options that several commands share.
 
+mod findings;
 mod input;
 mod live;
 mod logs;
 mod testing;
 
+pub use findings::Findings;
 pub use input::Input;
-pub use live::{LIVE, Live};
+pub use live::{LIVE, Live, Treatment};
 pub use logs::Logs;
-pub use testing::Testing;
+pub use testing::{Extent, Testing};

@@ -7,13 +7,29 @@ use clap::Args;
 use coala_learn::Options;
 use coala_learn::read_text;
 
-use super::live::{LIVE, Live, duration};
+use super::live::{LIVE, Live, Treatment, duration};
 use crate::failure::Failure;
 
 #[derive(Args)]
 pub struct Testing {
     #[command(flatten)]
     pub live: Live,
+    /// How many instances answer at once
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = LIVE)]
+    pub jobs: u16,
+    #[command(flatten)]
+    extent: Extent,
+    /// The lead that settles a vote on contradicting answers; with 0, a contradiction ends the run
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(..=1000), help_heading = LIVE)]
+    retries: u32,
+    /// Test until, with 95% confidence, at most this share of random runs differs from the model
+    #[arg(long, value_name = "X", help_heading = LIVE)]
+    error_bound: Option<f64>,
+}
+
+/// Which tests are made, and how many.
+#[derive(Args)]
+pub struct Extent {
     /// The same seed, input and --jobs give the same result
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -26,32 +42,26 @@ pub struct Testing {
     /// Traces to run first, one a line: actions between spaces, or a JSON array
     #[arg(long, value_name = "FILE")]
     traces: Option<PathBuf>,
-    /// How many instances answer at once
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = LIVE)]
-    pub jobs: u16,
     /// Scales the number of tests that stand in for an equivalence query (0.01 to 10000)
     #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = effort, help_heading = LIVE)]
     effort: f64,
-    /// The lead that settles a vote on contradicting answers; with 0, a contradiction ends the run
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(..=1000), help_heading = LIVE)]
-    retries: u32,
-
-    /// Test until, with 95% confidence, at most this share of random runs differs from the model
-    #[arg(long, value_name = "X", help_heading = LIVE)]
-    error_bound: Option<f64>,
 }
 
 impl Testing {
     pub fn options(&self) -> Result<Options, Failure> {
-        let mut options = self.live.treatment.options()?;
+        let mut options = self.extent.options(&self.live.treatment)?;
+        (options.error_bound, options.retries) = (self.error_bound, self.retries);
+        Ok(options)
+    }
+}
+
+impl Extent {
+    pub fn options(&self, treatment: &Treatment) -> Result<Options, Failure> {
+        let mut options = treatment.options()?;
         if let Some(limit) = self.time_limit {
             options.watch = options.watch.with_time_limit(limit);
         }
-        options.seed = self.seed;
-        options.max_tests = self.max_tests;
-        options.effort = self.effort;
-        options.error_bound = self.error_bound;
-        options.retries = self.retries;
+        (options.seed, options.max_tests, options.effort) = (self.seed, self.max_tests, self.effort);
         options.traces = self.traces.as_deref().map(read_traces).transpose()?.unwrap_or_default();
         Ok(options)
     }

@@ -1,6 +1,6 @@
 //! Models and verdicts in words.
 
-use coala_learn::{Changes, Deviation, Size, Stats, Verdict};
+use coala_learn::{Changes, Deviation, Differences, Size, Stats, Surprise, Verdict};
 
 use crate::output::print::{count, words};
 
@@ -64,11 +64,39 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
     lines
 }
 
+/// Each with its run. Of a long run only the end is printed.
+pub fn surprises(all: &[Surprise]) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (Surprise { reason, trace, outputs, expected, .. }, number) in all.iter().zip(1..) {
+        let skipped = trace.len().saturating_sub(4 * LISTED);
+        lines.push(format!("surprise {number}: {reason}"));
+        lines.extend((skipped > 0).then(|| format!("    (after {})", count(skipped, "step"))));
+        lines.extend(trace.iter().zip(outputs).skip(skipped).map(|(input, output)| format!("    {input} / {output}")));
+        lines.extend(expected.iter().map(|expected| format!("  the simpler rule would say: {expected}")));
+    }
+    lines
+}
+
 pub fn deviation(Deviation { trace, expected, got, at_fault, .. }: &Deviation) -> Vec<String> {
     let place = if trace.is_empty() { "at the start".to_owned() } else { format!("on: {}", words(trace)) };
     let mut lines =
         vec![format!("they differ {place}"), format!("  expected: {expected}"), format!("  got:      {got}")];
     lines.extend((!at_fault.is_empty()).then(|| format!("  at fault: {}", at_fault.join(", "))));
+    lines
+}
+
+pub fn differences(Differences { list, gone, unsteady, is_full, stop, .. }: &Differences) -> Vec<String> {
+    let (accepted, mut lines) = (list.iter().filter(|own| own.accepted).count(), Vec::new());
+    for (own, number) in list.iter().filter(|own| !own.accepted).zip(1..) {
+        let mut text = deviation(&own.deviation);
+        text[0] = format!("{number}. {}", text[0]);
+        lines.extend(text);
+    }
+    lines.extend((!list.is_empty()).then(|| format!("{} of difference, {accepted} of them accepted", count(list.len(), "cause"))));
+    lines.extend(gone.iter().map(|trace| format!("an accepted difference has gone: {}", words(trace))));
+    lines.extend((*unsteady > 0).then(|| format!("passed over: {} that did not come again", count(unsteady, "difference"))));
+    lines.extend(is_full.then(|| "there may be more: the search ends at so many".to_owned()));
+    lines.extend(stop.iter().filter(|_| !list.is_empty()).map(|_| "there may be more: the search was cut short".to_owned()));
     lines
 }
 

@@ -3,6 +3,7 @@
 mod commands;
 mod data;
 mod faults;
+mod findings;
 mod habits;
 mod journal;
 mod live;

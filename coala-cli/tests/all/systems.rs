@@ -189,7 +189,7 @@ fn init_writes_a_file_that_reads_and_keeps_one_that_was_edited() {
     let sandbox = Sandbox::new();
     sandbox.sh("coala init").expect(0);
     for name in ["http", "tcp", "shell", "cmd"] {
-        assert!(coala_learn::system(sandbox.path(&format!("{name}.toml")), 1).is_ok(), "{name}");
+        assert!(coala_learn::system_file(sandbox.path(&format!("{name}.toml"))).is_ok(), "{name}");
     }
     sandbox.write("http.toml", "# mine");
     sandbox.sh("coala init").expect(2).says("--force");

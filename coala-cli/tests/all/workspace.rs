@@ -23,6 +23,7 @@ const ORDER: &[&str] = &[
     "formats",
     "drivers",
     "conformance",
+    "surprises",
     "teachers",
     "generators",
     "openapi",

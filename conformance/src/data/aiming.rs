@@ -66,6 +66,11 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// The tests of its runs of the model.
+    pub fn into_drafts(self) -> Vec<Vec<Step>> {
+        self.drafts.into_iter().map(|(draft, _)| draft.test).collect()
+    }
+
     fn credit(&mut self, run: Played) {
         self.met.add(&Situations::of(self.model, &run));
         self.passed.push(run);

@@ -5,7 +5,7 @@ use coala_signature::{Argument, Handout, Parameter, Signature, Sort, Step, Value
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use super::tuning::{FAVOUR, STRAY, VARIED_STEPS};
+use super::tuning::{FAVOUR, FEW_INPUTS, STRAY, VARIED_STEPS};
 
 const LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
 /// The chance that a step takes its arguments from one earlier step. Without that, no login would succeed.
@@ -21,6 +21,15 @@ const MADE_UP: std::ops::Range<u32> = 10_000..100_000;
 pub fn draw(signature: &Signature, rng: &mut Rng) -> Vec<Step> {
     let mut test = Vec::new();
     extend(signature, &mut test, rng.usize(LENGTHS), rng);
+    test
+}
+
+/// A random run of only a few of the inputs. What needs several particular steps in a row is then far likelier.
+pub fn draw_narrowly(signature: &Signature, rng: &mut Rng) -> Vec<Step> {
+    let (inputs, mut test) = (signature.templates().len(), Vec::new());
+    let kept = rng.usize(FEW_INPUTS.min(inputs)..=inputs.min(FEW_INPUTS + inputs / 2));
+    let urn = rng.choose_multiple(0..inputs, kept);
+    extend_from(signature, &mut test, rng.usize(VARIED_STEPS..=*LENGTHS.end()), &urn, rng);
     test
 }
 
@@ -131,6 +140,40 @@ pub(super) fn twinned(signature: &Signature, way: &[Step], steps: usize, rng: &m
     test
 }
 
+/// `way` with a few steps put in or replaced, some of them twice, and then again and again with others. All have its values.
+pub(super) fn inserted(signature: &Signature, way: &[Step], changes: usize, rng: &mut Rng) -> Vec<Step> {
+    let mut test = Vec::new();
+    while test.len() < *LENGTHS.end() {
+        let mut own = way.to_vec();
+        for _ in 0..changes {
+            let template = rng.usize(..signature.templates().len());
+            let mut new = own.clone();
+            extend_from(signature, &mut new, 1, &[template], rng);
+            let echo = |(argument, &hole): (&Argument, &usize)| {
+                let known = own.iter().flat_map(|step| echoes(signature, step, hole)).collect::<Vec<_>>();
+                rng.choice(known).filter(|_| rng.f64() > STRAY).unwrap_or(argument.clone())
+            };
+            let arguments: Vec<_> = new[own.len()].arguments.iter().zip(signature.templates()[template].holes()).map(echo).collect();
+            for _ in 0..rng.usize(1..=2) {
+                let at = rng.usize(..own.len());
+                // It shares its label for now, so that an id is still named by the step that it came from.
+                let label = own[at].label;
+                let replaced = usize::from(at + 1 < own.len() && rng.bool());
+                own.splice(at..at + replaced, [Step { label, template, arguments: arguments.clone() }]);
+            }
+        }
+        append(&mut test, &own);
+    }
+    let labels: Vec<u32> = test.iter().map(|step| step.label).collect();
+    let position = |label: u32| labels.partition_point(|&own| own <= label).saturating_sub(1) as u32;
+    (0..).zip(&test).map(|(label, step)| Step { label, ..relabelled(step, position) }).collect()
+}
+
+fn relabelled(step: &Step, new: impl Fn(u32) -> u32) -> Step {
+    let argument = |own: &Argument| if let Argument::Given(label) = own { Argument::Given(new(*label)) } else { own.clone() };
+    Step { label: new(step.label), template: step.template, arguments: step.arguments.iter().map(argument).collect() }
+}
+
 /// Each input is as likely as it is common in `urn`.
 fn extend_from(signature: &Signature, test: &mut Vec<Step>, steps: usize, urn: &[usize], rng: &mut Rng) {
     let (templates, parameters) = (signature.templates(), signature.parameters());
@@ -168,13 +211,5 @@ fn extend_from(signature: &Signature, test: &mut Vec<Step>, steps: usize, urn: &
 /// Adds `more`, with later labels.
 pub(super) fn append(test: &mut Vec<Step>, more: &[Step]) {
     let first = next_label(test);
-    for mut step in more.iter().cloned() {
-        step.label += first;
-        for argument in &mut step.arguments {
-            if let Argument::Given(label) = argument {
-                *label += first;
-            }
-        }
-        test.push(step);
-    }
+    test.extend(more.iter().map(|step| relabelled(step, |label| label + first)));
 }

@@ -1,6 +1,7 @@
 //! Tests for a model with data. Runs of the model are free, so many are searched for the few that are worth sending.
 
 mod aiming;
+mod corpus;
 mod drawing;
 mod filling;
 mod mutants;
@@ -9,4 +10,5 @@ mod situations;
 mod tuning;
 
 pub use aiming::Survey;
-pub use drawing::{draw, feasible, vary};
+pub use corpus::Corpus;
+pub use drawing::{draw, draw_narrowly, feasible, vary};

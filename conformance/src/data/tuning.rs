@@ -39,3 +39,13 @@ pub(super) const NESTED: usize = 3;
 pub(super) const TWINS: usize = 200;
 pub(super) const TWIN_STEPS: usize = 14;
 pub(super) const STRAY: f64 = 0.15;
+
+/// The fewest inputs of a narrow run.
+pub(super) const FEW_INPUTS: usize = 4;
+
+/// Without a model, this share of the tests changes a way to a rare reply, in up to so many steps.
+pub(super) const CHANGED_SHARE: f64 = 0.5;
+pub(super) const INSERTIONS: usize = 2;
+/// The ways that are kept for each reply, and their most steps.
+pub(super) const WAYS: usize = 8;
+pub(super) const KEPT_STEPS: usize = 16;

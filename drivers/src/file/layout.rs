@@ -52,6 +52,8 @@ pub struct Tcp {
     pub reply_ends: Option<Text>,
     pub line_end: Option<String>,
     #[serde(default)]
+    pub resp: bool,
+    #[serde(default)]
     pub connections: Vec<String>,
     pub silence: Option<Text>,
     #[serde(default)]

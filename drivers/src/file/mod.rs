@@ -75,6 +75,13 @@ impl SystemFile {
         &self.signature
     }
 
+    /// A run as a shell script of `curl` lines, if it speaks HTTP. The script fails unless the last reply is the
+    /// `expected` one, or without that, if it is an error of the server.
+    pub fn curl_script(&self, trace: &[String], outputs: &[String], expected: Option<&str>) -> Option<String> {
+        let Protocol::Http(settings) = &self.protocol else { return None };
+        crate::clients::http::script::script(self, settings, trace, outputs, expected)
+    }
+
     pub(crate) fn folder(&self) -> &Path {
         folder_of(&self.path)
     }

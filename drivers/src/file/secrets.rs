@@ -29,6 +29,11 @@ impl Secrets {
         Self(found)
     }
 
+    /// Whether `$NAME` stands for one.
+    pub fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(_, own)| own == name)
+    }
+
     pub fn hidden(&self, text: String) -> String {
         self.0.iter().fold(text, |text, (secret, name)| if text.contains(secret) { text.replace(secret, name) } else { text })
     }

@@ -32,6 +32,11 @@ pub trait DataTeacher {
     /// Takes note of the learner's best model so far, in case the run ends early.
     fn propose(&mut self, model: &DataModel);
 
+    /// Where the teacher wants models that keep only what explains much, the place for them, the simplest first.
+    fn thrifty_models(&mut self) -> Option<&mut Vec<DataModel>> {
+        None
+    }
+
     /// What a long computation polls to stop in time.
     fn watch(&self) -> Watch;
 }

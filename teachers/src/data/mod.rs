@@ -30,10 +30,11 @@ pub(crate) struct DataSession<'a> {
     rng: Rng,
     /// Whether random runs have stopped finding differences soon.
     is_close: bool,
+    thrifty: Vec<DataModel>,
 }
 
 impl<'a> DataSession<'a> {
-    fn new(session: &'a mut Session) -> Result<Self, Error> {
+    pub(crate) fn new(session: &'a mut Session) -> Result<Self, Error> {
         let signature = session.signature();
         if !session.can_reset() || session.runner.options.yes_no {
             return Err(Error::Options(
@@ -60,6 +61,7 @@ impl<'a> DataSession<'a> {
             user_tests,
             rng,
             is_close: false,
+            thrifty: Vec::new(),
         })
     }
 
@@ -134,6 +136,10 @@ impl DataTeacher for DataSession<'_> {
 
     fn propose(&mut self, model: &DataModel) {
         self.session.keep(TableModel::from(model.clone()).into());
+    }
+
+    fn thrifty_models(&mut self) -> Option<&mut Vec<DataModel>> {
+        Some(&mut self.thrifty).filter(|_| self.session.runner.options.surprises)
     }
 
     fn watch(&self) -> Watch {

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use coala_lts_core::{AnyModel, DataModel, DataTeacher, Ending, Stop, TableModel};
 use coala_signature::{Run, Step};
+use coala_surprises::{Account, Evidence, Surprise, find};
 
 use super::DataSession;
 use super::tuning::{MEASURING_RUNS, SHORTENING_TESTS, SHOWN_RUNS};
@@ -56,7 +57,9 @@ impl Session {
             }
         });
         data.session.runner.stats.noise = data.memory.noise();
-        Ok(TableModel::from(model?).into())
+        let model = model?;
+        Session::with_budget_for_surprises(&mut data, |data| data.session, |data| data.surprises(&model));
+        Ok(TableModel::from(model).into())
     }
 
     /// Tests the system against a model with data, over the model's inputs. It keeps no journal.
@@ -68,7 +71,7 @@ impl Session {
         let mut data = DataSession::new(&mut self)?;
         let result = data.until_settled(|data| data.deviation(model.data()));
         data.session.runner.stats.noise = data.memory.noise();
-        Ok(self.tested(start, result, left_out))
+        Ok(self.tested(start, Account::Data(model.data()), result, left_out))
     }
 
     /// Runs whole input lines once, and returns the answers up to the first refusal. Ids have their stable names, and
@@ -86,6 +89,13 @@ impl Session {
 }
 
 impl DataSession<'_> {
+    fn surprises(&mut self, model: &DataModel) -> Vec<Surprise> {
+        let (runs, thrifty, seed) = (self.runs.clone(), std::mem::take(&mut self.thrifty), self.session.runner.options.seed);
+        let is_right = self.session.runner.stats.verdict == Verdict::Tested;
+        let mut real = |test: &[Step]| Ok(self.run(&[test.to_vec()], None)?.remove(0));
+        find(&Evidence { model: Account::Data(model), is_right, thrifty: &thrifty, runs: &runs }, &mut real, seed)
+    }
+
     fn wrong_runs(&self, model: &DataModel) -> Vec<Run> {
         let mut wrong: Vec<Run> =
             self.runs.iter().filter_map(|run| Some(run.prefix(model.first_difference(run)? + 1))).collect();

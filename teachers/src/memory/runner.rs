@@ -259,6 +259,9 @@ impl Runner {
             self.stats.steps +=
                 if self.options.yes_no { attempts.runs * test.len() as u64 } else { attempts.steps };
             self.stats.failed_tests += attempts.failed;
+            if let (Some(breakdown), Err(stop), true) = (attempts.breakdown, &attempts.result, self.options.surprises) {
+                self.stats.surprises = vec![crate::session::surprises::of_breakdown(breakdown, stop)];
+            }
             let stored = attempts.result.and_then(|said| {
                 // After a failed write the journal may end in a torn line, which has to stay its last.
                 let noted = entry(test, &said);

@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use coala_lts_core::{Action, Answers, Behaviour, Signature, Stop, Teacher};
+use coala_surprises::Account;
 use serde::{Deserialize, Serialize};
 
 use super::{Session, read_traces};
-use crate::{Error, Stats};
+use crate::{Differences, Error, Stats};
 
 /// A run whose last step gets another answer than a model predicts.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,6 +20,7 @@ pub struct Deviation {
     /// The system's.
     pub got: String,
     /// The rule or the components that gave the model's answer.
+    #[serde(default)]
     pub at_fault: Vec<String>,
 }
 
@@ -47,6 +49,8 @@ impl Deviation {
 pub struct Tested {
     /// The difference, shortened, if there is one.
     pub deviation: Option<Deviation>,
+    /// Every cause, if the options ask for that.
+    pub differences: Differences,
     /// What it cost, and without a difference what it showed.
     pub stats: Stats,
     /// Why it ended early, if it did.
@@ -76,18 +80,20 @@ impl Session {
                 }
             },
         };
-        Ok(self.tested(start, result, left_out))
+        Ok(self.tested(start, Account::Finite(model, &Signature::new(inputs.clone())), result, left_out))
     }
 
     /// Ends a test of a model that began at `start`.
     pub(crate) fn tested(
-        self,
+        mut self,
         start: Instant,
+        model: Account<'_>,
         result: Result<Option<Deviation>, Stop>,
         left_out: Vec<String>,
     ) -> Tested {
+        let differences = result.as_ref().map(|first| self.all_differences(model, first.as_ref())).unwrap_or_default();
         let stop = result.as_ref().err().cloned();
-        Tested { deviation: result.ok().flatten(), stats: self.finish(start, stop.as_ref()), stop, left_out }
+        Tested { differences, deviation: result.ok().flatten(), stats: self.finish(start, stop.as_ref()), stop, left_out }
     }
 
     /// From now on tests are over `signature`. Returns the system's inputs that it lacks.

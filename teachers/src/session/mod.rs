@@ -2,6 +2,7 @@
 
 pub(crate) mod deviation;
 mod judge;
+pub(crate) mod surprises;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -182,7 +183,7 @@ impl Session {
                 .and_then(|_| learner(self))
             {
                 Err(Stop::Revised) => self.runner.restart(),
-                result => return result,
+                result => return result.inspect(|model| self.find_surprises(&**model)),
             }
         }
     }

@@ -15,8 +15,10 @@ pub fn lines(learned @ Learned { stats, stop, .. }: &Learned) -> Vec<String> {
         Some(_) => lines.push("stopped: this is the best model so far, and it is unchecked".to_owned()),
         None => lines.extend(summary::assurance(stats)),
     }
+    lines.extend(summary::surprises(&stats.surprises));
     let extras = [
         (stats.conformance_tests, "of the tests checked a hypothesis"),
+        (stats.surprise_tests, "looked into surprises"),
         (stats.resumed_tests, "more came from the journal"),
         (stats.failed_tests, "failed and were run again"),
         (stats.contradictions, "answers contradicted an earlier one"),

@@ -4,6 +4,7 @@ mod closing;
 mod folder;
 mod options;
 
+use coala_learn::kept::keep_runs;
 use coala_learn::{Algorithm, Error, Learned, Settings, Source, Verdict};
 
 use self::folder::Folder;
@@ -58,7 +59,9 @@ impl Learn {
                 }
                 _ => error.into(),
             })?;
-        learned.stop.clone().filter(|_| !learned.has_begun()).map_or(Ok(learned), |stop| Err(stop.into()))
+        // A crash is worth a report even with no model, unless that would replace an earlier result.
+        let is_worth_saving = learned.has_begun() || !learned.stats.surprises.is_empty() && !self.out.join("model.json").exists();
+        learned.stop.clone().filter(|_| !is_worth_saving).map_or(Ok(learned), |stop| Err(stop.into()))
     }
 
     fn source(&self) -> Result<Option<Source>, Failure> {
@@ -76,6 +79,7 @@ impl Learn {
         settings.options = self.testing.options()?;
         settings.options.yes_no = self.answers == Answers::YesNo;
         settings.options.max_states = self.input.max_states();
+        settings.options.surprises = !self.no_surprises;
         settings.options.resume = self.resume;
         settings.distribution =
             self.distribution.as_deref().map(read_distribution).transpose()?.unwrap_or_default();
@@ -93,7 +97,9 @@ impl Learn {
         let name = self.file.as_ref().or(self.logs.logs.as_ref()).and_then(|file| file.file_name());
         // A command line may hold a secret, and a report is made to be passed on.
         let title = name.map_or("A live system".into(), |name| name.to_string_lossy());
-        let written = learned.save(&self.out, self.title.as_deref().unwrap_or(&title))?;
+        let mut written = learned.save(&self.out, self.title.as_deref().unwrap_or(&title))?;
+        keep_runs(&self.out.join("surprises"), &learned.stats.surprises, self.testing.live.file()?.as_ref())?;
+        written.extend((!learned.stats.surprises.is_empty()).then_some("surprises/"));
         let (mut lines, mut object) = (closing::lines(learned), learned.stats_json());
         lines.push(format!("written: {} in {}", written.join(", "), self.out.display()));
         if let Some(comparison) = comparison {

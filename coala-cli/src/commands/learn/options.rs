@@ -39,6 +39,9 @@ pub struct Learn {
     /// Start from an earlier model, which may be wrong or lack some actions
     #[arg(long, value_name = "FILE", conflicts_with = "logs")]
     pub from: Option<PathBuf>,
+    /// Do not look for surprises
+    #[arg(long)]
+    pub no_surprises: bool,
     /// In coala and coal, search for a minimal hypothesis however long it takes
     #[arg(long)]
     pub strict_minimality: bool,

@@ -1,6 +1,7 @@
 //! HTTP. Every run has new connections and no cookies, and no request is sent twice unless the server asks for that.
 
 pub mod call;
+pub mod script;
 
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -35,6 +35,17 @@ fn is_block(first: &[u8]) -> bool {
     }
 }
 
+/// The same for a server that is known to speak as Redis does. Its two kinds of string then read alike.
+pub fn of_redis(bytes: &[u8]) -> Option<(String, usize)> {
+    resp(bytes, 0, 0)
+}
+
+/// The words of `line` as an array of Redis, which some of its imitations take alone.
+pub fn command(line: &str) -> String {
+    let words: Vec<String> = line.split_whitespace().map(|word| format!("${}\r\n{word}\r\n", word.len())).collect();
+    format!("*{}\r\n{}", words.len(), words.concat())
+}
+
 pub fn text(bytes: &[u8]) -> String {
     one_line(&String::from_utf8_lossy(bytes))
 }
@@ -63,7 +74,7 @@ fn resp(bytes: &[u8], start: usize, depth: usize) -> Option<(String, usize)> {
             let items = (0..count).map(item).collect::<Option<Vec<_>>>()?;
             Some((format!("[{}]", items.join(", ")), end))
         }
-        _ => Some((text(first), end)),
+        _ => Some((text(first.strip_prefix(b"+").unwrap_or(first)), end)),
     }
 }
 

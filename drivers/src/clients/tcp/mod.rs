@@ -28,6 +28,7 @@ pub struct Settings {
     greeting: Option<bool>,
     reply_ends: Option<Regex>,
     line_end: String,
+    is_resp: bool,
     connections: Vec<String>,
     silence: Option<Duration>,
     /// The beginning of a reply, and what is then sent too.
@@ -53,6 +54,7 @@ impl Settings {
             greeting: layout.greeting,
             reply_ends: layout.reply_ends.as_ref().map(pattern).transpose()?,
             line_end: layout.line_end.clone().unwrap_or_else(|| "\r\n".to_owned()),
+            is_resp: layout.resp,
             connections: layout.connections.clone(),
             silence: layout.silence.as_ref().map(time).transpose()?,
             then: layout.then.iter().map(|(reply, more)| Ok((reply.clone(), text(more)?))).collect::<Result<_, Flaw>>()?,
@@ -62,6 +64,7 @@ impl Settings {
     fn whole(&self, bytes: &[u8]) -> Option<(String, usize)> {
         match &self.reply_ends {
             Some(pattern) => pattern.find(bytes).map(|end| (framing::text(&bytes[..end.end()]), end.end())),
+            None if self.is_resp => framing::of_redis(bytes),
             None => framing::usual(bytes),
         }
     }
@@ -103,7 +106,7 @@ impl Connection {
     }
 
     fn exchange(&mut self, settings: &Settings, text: &str, request: &Request, context: &Context<'_>) -> Result<String, Failure> {
-        let lines: String = text.lines().map(|line| line.to_owned() + &settings.line_end).collect();
+        let lines: String = text.lines().map(|line| if settings.is_resp { framing::command(line) } else { line.to_owned() + &settings.line_end }).collect();
         // An empty input only listens. If the server has gone, reading will tell.
         let _ = self.stream.as_mut().map(|stream| stream.write_all(lines.as_bytes()));
         Ok(self.reply(settings, settings.silence, request, context)?.unwrap_or_else(|| "silence".to_owned()))

@@ -114,7 +114,7 @@ fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Mas
 }
 
 /// Spells an output with the names of the small ids that both have in their texts.
-fn with_shared_ids(outputs: [&Output; 2]) -> impl Fn(&Output) -> String {
+pub(crate) fn with_shared_ids(outputs: [&Output; 2]) -> impl Fn(&Output) -> String {
     move |output| {
         let mut own = output.clone();
         own.aliases.retain(|(_, id)| outputs.iter().all(|other| other.aliases.iter().any(|(_, same)| same == id)));

@@ -1,0 +1,77 @@
+//! A model of any kind, as something that answers tests.
+
+use coala_lts_core::{Action, Behaviour, DataModel, Signature};
+use coala_signature::{Exchange, Handout, Output, Run, Step};
+
+/// A model.
+#[derive(Clone, Copy)]
+pub enum Account<'a> {
+    /// One with data.
+    Data(&'a DataModel),
+    /// Any other, with the signature of its inputs.
+    Finite(&'a dyn Behaviour, &'a Signature),
+}
+
+impl<'a> Account<'a> {
+    /// Its inputs.
+    pub fn signature(self) -> &'a Signature {
+        match self {
+            Self::Data(model) => model.signature(),
+            Self::Finite(_, signature) => signature,
+        }
+    }
+
+    /// Its run of `test`.
+    pub fn play(self, test: &[Step]) -> Run {
+        self.follow(test, |_| {})
+    }
+
+    /// The same. `note` hears for each step whether it has changed the state.
+    pub(crate) fn follow(self, test: &[Step], mut note: impl FnMut(bool)) -> Run {
+        let (mut handout, mut stepper) = (Handout::default(), self.stepper());
+        let exchange = |step: &Step| {
+            let input = handout.resolve(self.signature(), step);
+            let (output, has_changed) = stepper(&input, None);
+            note(has_changed);
+            handout.note(step, &output.given);
+            Exchange { input, output }
+        };
+        Run { test: test.to_vec(), exchanges: test.iter().map(exchange).collect() }
+    }
+
+    /// The first step of `run` that it does not predict, and what it says there.
+    pub fn difference(self, run: &Run) -> Option<(usize, String)> {
+        self.differences(run).next()
+    }
+
+    /// The same for all steps. The later ones mean little, unless the earlier were only a matter of words.
+    pub fn differences(self, run: &Run) -> impl Iterator<Item = (usize, String)> {
+        let mut stepper = self.stepper();
+        run.exchanges.iter().enumerate().filter_map(move |(at, Exchange { input, output })| {
+            let (own, _) = stepper(input, Some(output));
+            (!output.agrees(own.text.as_deref())).then(|| (at, own.spelt().to_owned()))
+        })
+    }
+
+    #[expect(clippy::type_complexity, reason = "an input and what was seen, to an output and whether the state has changed")]
+    fn stepper(self) -> Box<dyn FnMut(&coala_signature::Input, Option<&Output>) -> (Output, bool) + 'a> {
+        match self {
+            Self::Data(model) => {
+                let mut state = model.initial();
+                Box::new(move |input, observed| {
+                    let before = state.clone();
+                    let answer = model.react(&mut state, input, observed);
+                    (Output { text: answer.output, given: answer.given, aliases: Vec::new() }, state != before)
+                })
+            }
+            Self::Finite(model, _) => {
+                let mut state = model.initial();
+                Box::new(move |input, _| {
+                    let before = state.clone();
+                    let text = model.react(&mut state, Action::new(input.template)).map(|own| model.alphabet().output(own).to_owned());
+                    (Output { text, ..Output::default() }, state != before)
+                })
+            }
+        }
+    }
+}

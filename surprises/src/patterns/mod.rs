@@ -1,0 +1,30 @@
+//! What is read off a model. Each function gives its suspicions, the likeliest first.
+
+pub(crate) mod effects;
+pub(crate) mod facts;
+pub(crate) mod ghosts;
+pub(crate) mod likeness;
+pub(crate) mod twins;
+
+use coala_lts_core::DataModel;
+use coala_rules::data::syntax::Rule;
+
+use crate::Account;
+use crate::witness::{Stage, Suspicion};
+
+/// The input at `template` as people read it in a sentence.
+pub(crate) fn named(account: Account<'_>, template: usize) -> String {
+    format!("`{}`", account.signature().inputs().names()[template])
+}
+
+/// `model` with the rules of one input changed.
+fn changed(model: &DataModel, input: usize, change: impl FnOnce(&mut Vec<Rule>)) -> DataModel {
+    let mut rules = model.rules().to_vec();
+    change(&mut rules[input]);
+    DataModel::new(model.signature().clone(), model.has_outputs(), model.tables().to_vec(), rules)
+}
+
+/// The suspicion that `simpler` is what was meant, if any run shows that it is not what happens.
+fn against(stage: &Stage<'_>, simpler: &DataModel, reason: String) -> Option<Suspicion> {
+    stage.difference(Account::Data(simpler)).map(|(test, expected)| Suspicion { reason, test, expected: Some(expected) })
+}

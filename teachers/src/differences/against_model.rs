@@ -1,0 +1,83 @@
+//! Every cause for which a system differs from a model.
+
+use std::iter::from_fn;
+
+use coala_conformance::data::{Survey, draw, draw_narrowly};
+use coala_conformance::{Terms, plan};
+use coala_lts_core::{Action, Stop, Teacher, Trace};
+use coala_signature::{Input, Step};
+use coala_surprises::{Account, Mismatch};
+use fastrand::Rng;
+
+use super::hunt::{Hunt, Outcome, Sides};
+use super::tuning::RANDOM_RUNS;
+use super::{Difference, Differences, listed};
+use crate::{Deviation, Session};
+
+struct AgainstModel<'a>(&'a mut Session, Account<'a>);
+
+impl Sides for AgainstModel<'_> {
+    fn run(&mut self, test: &[Step]) -> Result<Outcome, Stop> {
+        let run = self.0.run_once(test)?;
+        Ok(Outcome { wrong: self.1.differences(&run).collect(), run })
+    }
+}
+
+fn deviation(model: Account<'_>, Mismatch { run, .. }: &Mismatch) -> Deviation {
+    match model {
+        Account::Data(model) => Deviation::of_run(model, run),
+        Account::Finite(model, _) => {
+            let trace: Trace = run.test.iter().map(|step| Action::new(step.template)).collect();
+            Deviation::new(model, &trace, run.exchanges.last().map_or("", |last| last.output.spelt()))
+        }
+    }
+}
+
+impl Session {
+    /// The tests that would be aimed at `model` if it passed them all.
+    fn aimed_at(&self, model: Account<'_>, rng: &mut Rng) -> Result<Vec<Vec<Step>>, Stop> {
+        let effort = self.runner.options.effort;
+        match model {
+            Account::Data(model) => {
+                let mut survey = Survey::new(model, &[], rng.fork());
+                Ok([survey.exploring(effort), survey.separating(&[], &self.watch())?, survey.filling()].concat())
+            }
+            Account::Finite(model, signature) => {
+                let terms = Terms { signature, ends_at_refusal: self.ends_at_refusal(), user_traces: &[], effort, longest: usize::MAX, stretches: 1 };
+                let steps = |trace: Trace| Step::all_of(trace.into_iter().map(|action| Input { template: action.index(), arguments: Vec::new() }));
+                plan(model, terms, self.watch(), rng, |planner, rng| {
+                    let [aimed, exploring] = planner.quotas().map(|quota| (quota * effort).ceil() as usize);
+                    let mut tests: Vec<Trace> = from_fn(|| planner.aimed(rng)).take(aimed).collect();
+                    tests.extend((0..exploring).map(|_| planner.exploring(rng)));
+                    Ok(tests.into_iter().map(steps).collect())
+                })
+            }
+        }
+    }
+
+    /// Goes on from the `first` difference, if that is wanted and can be done.
+    pub(crate) fn all_differences(&mut self, model: Account<'_>, first: Option<&Deviation>) -> Differences {
+        let (options, signature) = (self.runner.options.clone(), model.signature().clone());
+        let Some(first) = first.filter(|_| options.all || !options.accepted.is_empty()) else {
+            return Differences { gone: options.accepted.iter().map(|own| own.trace.clone()).filter(|_| first.is_none()).collect(), ..Differences::default() };
+        };
+        if !self.can_reset() || first.trace.is_empty() {
+            return Differences { list: vec![Difference { deviation: first.clone(), outputs: Vec::new(), accepted: false }], ..Differences::default() };
+        }
+        let mut rng = Rng::with_seed(options.seed);
+        let aimed = self.aimed_at(model, &mut rng);
+        let random = (0..(RANDOM_RUNS * options.effort).ceil() as usize).map(|at| [draw, draw_narrowly][at % 2](&signature, &mut rng));
+        let (random, mut sides): (Vec<_>, _) = (random.collect(), AgainstModel(self, model));
+        let work = |hunt: &mut Hunt<'_>| {
+            for lines in [&first.trace].into_iter().chain(&options.traces) {
+                super::steps(&signature, lines).map(|test| hunt.try_test(test)).transpose()?;
+            }
+            aimed?.into_iter().chain(random).try_for_each(|test| if hunt.is_full() { Ok(()) } else { hunt.try_test(test).map(drop) })
+        };
+        let mut found = listed(Hunt::new(&mut sides, signature.clone(), rng), &signature, &options.accepted, work, |own| deviation(model, own));
+        if found.list.is_empty() {
+            found.list.push(Difference { deviation: first.clone(), outputs: Vec::new(), accepted: false });
+        }
+        found
+    }
+}

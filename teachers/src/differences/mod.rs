@@ -1,0 +1,92 @@
+//! One shortest run for each cause of a difference, against a model or between two systems.
+
+mod against_model;
+pub(crate) mod comparing;
+mod hunt;
+mod tuning;
+
+use coala_drivers::session::Said;
+use coala_lts_core::{Signature, Stop, Teacher};
+use coala_signature::{Run, Step};
+use coala_surprises::{Change, Mismatch};
+use serde::Serialize;
+
+use self::hunt::Hunt;
+use crate::memory::journal::{Entry, read};
+use crate::{Deviation, Session};
+
+/// One cause, by its shortest run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The run, and the two replies to its last step.
+    #[serde(flatten)]
+    pub deviation: Deviation,
+    /// What the system said to each step.
+    pub outputs: Vec<String>,
+    /// Whether the user has accepted it.
+    pub accepted: bool,
+}
+
+/// All causes that were found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Differences {
+    /// The new ones first, and the shorter first among those.
+    pub list: Vec<Difference>,
+    /// The traces of the accepted differences that no longer show.
+    pub gone: Vec<Vec<String>>,
+    /// The differences that were passed over, since they did not come again.
+    pub unsteady: u64,
+    /// Whether there are so many that the search has ended early.
+    pub is_full: bool,
+    /// What else has ended it early, if anything.
+    pub stop: Option<Stop>,
+}
+
+fn steps(signature: &Signature, lines: &[String]) -> Option<Vec<Step>> {
+    let inputs = lines.iter().map(|line| signature.input(line).ok()).collect::<Option<Vec<_>>>()?;
+    Some(Step::all_of(inputs))
+}
+
+/// Replays the `accepted` differences, lets `work` look for more, and lists all causes.
+fn listed(
+    mut hunt: Hunt<'_>,
+    signature: &Signature,
+    accepted: &[Deviation],
+    work: impl FnOnce(&mut Hunt<'_>) -> Result<(), Stop>,
+    deviation: impl Fn(&Mismatch) -> Deviation,
+) -> Differences {
+    let (mut known, mut gone) = (Vec::new(), Vec::new());
+    let recall = |old: &Deviation| {
+        match steps(signature, &old.trace).map(|test| hunt.recall(&test)).transpose()?.flatten() {
+            Some((cause, own)) => known.extend((own.symptom().change == Change::between(&old.expected, &old.got)).then_some(cause)),
+            None => gone.push(old.trace.clone()),
+        }
+        Ok(())
+    };
+    let stop = accepted.iter().try_for_each(recall).and_then(|()| work(&mut hunt)).err();
+    let causes = hunt.causes.0.len();
+    let difference = |cause: usize| {
+        let own = if stop.is_some() { hunt.causes.0[cause][0].clone() } else { hunt.shortest(cause) };
+        Difference { deviation: deviation(&own), outputs: own.outputs(), accepted: known.contains(&cause) }
+    };
+    let mut list: Vec<Difference> = (0..causes).map(difference).collect();
+    list.sort_by_key(|own| (own.accepted, own.deviation.trace.len()));
+    Differences { list, gone, unsteady: hunt.unsteady, is_full: hunt.is_full(), stop }
+}
+
+impl Session {
+    /// Runs `test` past the cache and the vote. It runs it again if that has shown noise.
+    fn run_once(&mut self, test: &[Step]) -> Result<Run, Stop> {
+        loop {
+            let (signature, mask) = (self.signature(), self.runner.mask.clone());
+            let entry = |test: &[Step], said: &[Said]| Some((Entry::of_steps(&signature, &mask, test, said), false));
+            let said = self.runner.send(&[test], entry);
+            self.notify();
+            if said != Err(Stop::Revised) {
+                return Ok(read(&signature, &mask, test, &said?.concat()));
+            }
+        }
+    }
+}
