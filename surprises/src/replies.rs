@@ -14,6 +14,8 @@ const READS: &[&str] = &[
 ];
 /// Without an argument, these may well take what they show, as a queue's `get` does.
 const TAKERS: &[&str] = &["get", "read", "fetch"];
+/// Any other number that stands alone is likelier to be a count.
+const BARE_STATUSES: &[u16] = &[200, 201, 202, 204, 304, 400, 401, 403, 404, 405, 409, 410, 412, 422, 429, 500, 502, 503];
 /// Python raises these where a program is wrong, and not where its caller is.
 const SLIPS: &[&str] = &[
     "AttributeError", "AssertionError", "NameError", "UnboundLocalError", "RecursionError", "ZeroDivisionError", "SystemError",
@@ -54,7 +56,7 @@ pub(crate) fn looks_like_a_deletion(signature: &Signature, template: usize) -> b
 /// The status with which a reply begins, as in HTTP, SMTP and FTP.
 pub(crate) fn status(reply: &str) -> Option<u16> {
     let (code, rest) = reply.split_at_checked(3)?;
-    code.parse().ok().filter(|code| (100..600).contains(code) && (rest.is_empty() || rest.starts_with([' ', '-'])))
+    code.parse().ok().filter(|code| (100..600).contains(code) && rest.starts_with([' ', '-']) || rest.is_empty() && BARE_STATUSES.contains(code))
 }
 
 /// The name of an exception or of an `errno`, if the reply is one.

@@ -47,8 +47,8 @@ fn lengths(differences: &Value) -> Vec<usize> {
 #[test]
 fn each_kind_of_oddity_is_one_surprise_and_a_plain_store_has_none() {
     let sandbox = Sandbox::new();
-    let twin = ("var stored[key]: value", "var stored[key]: value\nvar first[key]: value");
-    let both = ("  ok\n    stored[key] = value\n\"get", "  ok\n    stored[key] = value\n    first[key] = value\n\"peek {key}\":\n  \"not found\" if key not in stored\n  \"{first[key]}\"\n\"get");
+    let twin = ("var stored[key]: value", "var stored[key]: value\nvar kept[key]: value");
+    let both = ("  ok\n    stored[key] = value\n\"get", "  ok\n    stored[key] = value\n    kept[key] = value\n\"peek {key}\":\n  \"not found\" if key not in stored\n  \"{kept[key]}\"\n\"get");
     let unchecked = ("\"drop {key}\", ", "");
     for (edits, reason, steps) in [
         (&[CLOBBERS][..], "fails with `already there`", 3),
@@ -79,7 +79,7 @@ fn one_value_of_an_index_may_be_the_odd_one() {
     };
     let names = ["1", "2", "3", "4"];
     let alphabet: Vec<String> = names.iter().flat_map(|name| [format!("on_{name}"), format!("off_{name}")]).collect();
-    sandbox.write("lamps.json", &json!({"format": "coala-model", "alphabet": alphabet, "components": names.map(lamp)}).to_string());
+    sandbox.write("lamps.json", &json!({"format": "coala-model", "version": 1, "alphabet": alphabet, "components": names.map(lamp)}).to_string());
     let found = surprises(&sandbox, "lamps.json --black-box --algorithm rules");
     assert!(found.len() == 1 && found[0]["reason"].as_str().unwrap().starts_with("`3` is treated unlike"), "{found:?}");
     assert_eq!(found[0]["trace"].as_array().unwrap()[..2], ["on_3", "off_3"]);
@@ -158,6 +158,8 @@ fn services_are_compared_across_their_ids_and_a_kept_run_needs_only_curl() {
     }
     let sh = |line: &str| sandbox.sh(&format!("export TOKEN=s3cr3t; {line}"));
     sh("coala compare numbers.toml uuids.toml --effort 0.1").expect(0).says("no difference");
+    sandbox.write("leaky.toml", &sandbox.read("uuids.toml").replace("inputs", "reset = []\ninputs"));
+    sh("coala compare numbers.toml leaky.toml --effort 0.2").expect(4).says("reset");
     assert_eq!(lengths(&sh("coala compare numbers.toml ghosts.toml --effort 0.1 --keep kept --json").expect(1).json())[0], 3);
     assert!(sh("coala learn --system ghosts.toml --effort 0.1").expect(0).out.contains("deletes a thing, yet"));
     if sh("curl --version && jq --version").status != 0 {

@@ -20,6 +20,8 @@ use crate::tuning::DETAIL_BITS;
 /// The most tables that become one status, and the most values of that.
 const MAX_SETS: usize = 6;
 const MAX_CODES: usize = 8;
+/// The search may have told statuses apart by how often a row is there.
+const MAX_COPIES: usize = 3;
 
 /// `fit` with as many sets merged as can be, with the key of each table in front, and with rows added at the back.
 pub(crate) fn polished(mut fit: Fit) -> Fit {
@@ -60,25 +62,24 @@ fn merged(fit: &Fit) -> Option<Fit> {
         let subsets = (2..=group.len().min(MAX_SETS))
             .rev()
             .flat_map(|size| group.iter().copied().take(MAX_SETS).combinations(size));
-        subsets.into_iter().find_map(|sets| {
+        subsets.cartesian_product([1, MAX_COPIES]).find_map(|(sets, copies)| {
             let forgotten = sets[1..].iter().flat_map(|&at| Move::forgetting(at).0);
-            let status = status(fit, key, &sets)?;
+            let status = status(fit, key, &sets, copies)?;
             // Sets that occur in every combination are independent, unless they are shorter to describe as one.
-            let are_dependent = status.codes() < 1 << sets.len();
+            let are_dependent = copies == 1 && status.codes() < 1 << sets.len();
             no_worse(fit, &Move(forgotten.chain([Op::Put(sets[0], status)]).collect()))
                 .filter(|new| are_dependent || new.tree_cost() < fit.tree_cost())
         })
     })
 }
 
-/// A status is a combination of `sets` that occurs. None if they take more edits as one.
-fn status(fit: &Fit, key: Option<Sort>, sets: &[usize]) -> Option<Table> {
+/// A status is a combination of `sets` that occurs, with up to so many `copies` of its key in each. None if they take
+/// more edits as one.
+fn status(fit: &Fit, key: Option<Sort>, sets: &[usize], copies: usize) -> Option<Table> {
     let (record, histories, mut combinations) = (&fit.record, fit.histories(), vec![0]);
     let mut code = |step: usize, value: Cell| {
-        let combination: u32 = (0..)
-            .zip(sets)
-            .map(|(bit, &set)| u32::from(histories[set].at(step).contains(&value)) << bit)
-            .sum();
+        let held = |set: usize| histories[set].at(step).iter().filter(|&&own| own == value).take(copies).count();
+        let combination = sets.iter().fold(0, |sum, &set| sum * (copies + 1) + held(set));
         combinations.extend(Some(combination).filter(|own| !combinations.contains(own)));
         combinations.iter().position(|&own| own == combination).unwrap_or(0)
     };

@@ -55,7 +55,7 @@ impl Sides for Pair {
         };
         let pairs = runs[0].exchanges.iter().zip(&runs[1].exchanges).enumerate();
         let wrong = pairs.filter(|(_, pair)| differ(*pair)).map(|(at, (first, _))| (at, first.output.spelt().to_owned())).collect();
-        Ok(Outcome { run: runs.swap_remove(1), wrong })
+        Ok(Outcome { run: runs[1].prefix(runs[0].test.len()), wrong })
     }
 }
 

@@ -7,7 +7,7 @@ use coala_surprises::{Causes, Change, Mismatch, Symptom, shape};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::tuning::{DETOURS, MAX_CAUSES, MAX_WITNESSES, SHORTENING_TESTS};
+use super::tuning::{DETOURS, MAX_CAUSES, MAX_WITNESSES, MOST_UNSTEADY, SHORTENING_TESTS};
 
 /// A system, and what it is held against.
 pub(super) trait Sides {
@@ -47,12 +47,13 @@ pub(super) struct Hunt<'a> {
     rewordings: Vec<Change>,
     /// The differences that did not come again.
     pub unsteady: u64,
+    tried: u64,
     rng: Rng,
 }
 
 impl<'a> Hunt<'a> {
     pub fn new(sides: &'a mut dyn Sides, signature: Signature, rng: Rng) -> Self {
-        Self { sides, signature, causes: Causes::default(), agreed: FxHashSet::default(), rewordings: Vec::new(), unsteady: 0, rng }
+        Self { sides, signature, causes: Causes::default(), agreed: FxHashSet::default(), rewordings: Vec::new(), unsteady: 0, tried: 0, rng }
     }
 
     pub fn is_full(&self) -> bool {
@@ -78,6 +79,10 @@ impl<'a> Hunt<'a> {
     /// Runs `test`, and again without a step of any known cause that it runs into, since that may hide another.
     /// Returns the steps on which the sides first agreed.
     pub fn try_test(&mut self, mut test: Vec<Step>) -> Result<Run, Stop> {
+        self.tried += 1;
+        if self.unsteady > MOST_UNSTEADY.max(self.tried / 2) {
+            return Err(Stop::Fault("most differences do not come again: a system is nondeterministic; check that its reset clears all of its state, and hide what varies with --mask REGEX".to_owned()));
+        }
         let mut outcome = self.run(&test)?;
         let agreed = outcome.run.prefix(outcome.wrong.first().map_or(usize::MAX, |(at, _)| *at));
         for detour in 0..=DETOURS {

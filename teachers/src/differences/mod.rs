@@ -77,15 +77,19 @@ fn listed(
 }
 
 impl Session {
-    /// Runs `test` past the cache and the vote. It runs it again if that has shown noise.
+    /// Runs `test` past the cache and the vote, and again if that has shown noise or a leak that can be mended.
+    ///
+    /// The run ends before any step to which the system has once said something else.
     fn run_once(&mut self, test: &[Step]) -> Result<Run, Stop> {
         loop {
             let (signature, mask) = (self.signature(), self.runner.mask.clone());
             let entry = |test: &[Step], said: &[Said]| Some((Entry::of_steps(&signature, &mask, test, said), false));
             let said = self.runner.send(&[test], entry);
+            let disputed = self.runner.sieve.as_ref().and_then(|sieve| sieve.disputed);
             self.notify();
-            if said != Err(Stop::Revised) {
-                return Ok(read(&signature, &mask, test, &said?.concat()));
+            match said.and_then(|said| disputed.map_or(Ok(()), |_| self.runner.reset_harder()).map(|()| said)) {
+                Err(Stop::Revised) => {}
+                said => return Ok(read(&signature, &mask, test, &said?.concat()).prefix(disputed.unwrap_or(usize::MAX))),
             }
         }
     }

@@ -12,3 +12,5 @@ pub(super) const RANDOM_RUNS: f64 = 200.0;
 /// The runs of a comparison: a few, and more for each input. Nothing aims them but what they have shown so far.
 pub(super) const COMPARED_RUNS: f64 = 200.0;
 pub(super) const COMPARED_RUNS_PER_INPUT: f64 = 100.0;
+/// Past so many differences that do not come again, and half of all runs, a system is too unsteady to tell anything.
+pub(super) const MOST_UNSTEADY: u64 = 20;

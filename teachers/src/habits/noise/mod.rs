@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
 use coala_lts_core::{Signature, Sort};
-use coala_signature::{Exchange, Masks, Output, Run, Selector, Step, fields};
+use coala_signature::{Exchange, Id, Masks, Output, Run, Selector, Step, Value, fields, words};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::data::memory::alike;
@@ -21,6 +21,8 @@ pub(crate) struct Sieve {
     firsts: FxHashMap<u64, Output>,
     shapes: FxHashSet<u64>,
     repeats: usize,
+    /// The first step of the latest run that an earlier run contradicts.
+    pub disputed: Option<usize>,
 }
 
 /// What tells kinds of reply apart: the paths of its fields, and its other words that have no digit.
@@ -41,11 +43,13 @@ impl Sieve {
     /// The noise that `run` shows, by itself or beside an earlier one.
     pub fn sift(&mut self, signature: &Signature, run: &Run) -> Masks {
         let (mut found, mut key) = (Masks::default(), 0);
-        for exchange in &run.exchanges {
+        self.disputed = None;
+        for (at, exchange) in run.exchanges.iter().enumerate() {
             key = FxBuildHasher.hash_one((key, &exchange.input));
             found.add(&times(signature, exchange));
             let first = self.firsts.entry(key).or_insert_with(|| exchange.output.clone());
             if !alike(first, &exchange.output) {
+                self.disputed.get_or_insert(at);
                 found.add(&between(signature, exchange.input.template, [first, &exchange.output]));
             }
         }
@@ -115,9 +119,13 @@ fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Mas
 
 /// Spells an output with the names of the small ids that both have in their texts.
 pub(crate) fn with_shared_ids(outputs: [&Output; 2]) -> impl Fn(&Output) -> String {
+    let has = |output: &Output, id: &Id| {
+        let text = output.spelt();
+        output.aliases.iter().any(|(_, same)| same == id) || words(text).any(|word| Value::of(&text[word]) == id.1)
+    };
     move |output| {
         let mut own = output.clone();
-        own.aliases.retain(|(_, id)| outputs.iter().all(|other| other.aliases.iter().any(|(_, same)| same == id)));
+        own.aliases.retain(|(_, id)| outputs.iter().all(|other| has(other, id)));
         own.as_ids()
     }
 }
