@@ -44,6 +44,8 @@ class Findings(Sandbox):
         self.assertEqual([bool(model.test(Shop, calls=calls, accept=known)) for _ in range(2)], [False, True])
 
     def test_fakeredis_aborts_transactions_that_redis_does_not(self):
-        found = self.coala("compare", *(EXAMPLES / f"services/{name}.toml" for name in ("redis", "fakeredis")), status=1)
+        found = self.coala(
+            "compare", *(EXAMPLES / f"services/{name}.toml" for name in ("redis", "fakeredis")), status=1
+        )
         aborted = [[line.split()[0] for line in own["trace"]] for own in found["differences"] if own["got"] == "nil"]
         self.assertEqual(aborted, [["WATCH", "GETEX", "MULTI", "EXEC"], ["SADD", "WATCH", "SADD", "MULTI", "EXEC"]])

@@ -35,11 +35,16 @@ def main() -> None:
     options, lines, found, alarms = parser.parse_args(), programs(None), [], []
     for number, (name, fault, _, _) in enumerate(FAULTS):
         if str(number) in options.names or not options.names:
-            runs = [surprises(f"{sys.executable} {HERE}/planted.py {number}", seed, options) for seed in range(options.seeds)]
+            runs = [
+                surprises(f"{sys.executable} {HERE}/planted.py {number}", seed, options)
+                for seed in range(options.seeds)
+            ]
             hits = [[is_the_faults(own, lines[name.lower()]) for own in run] for run in runs]
             found += [any(run[:3]) for run in hits]
             alarms += [run.count(False) for run in hits]
-            print(f"| {number} | {name}: {fault} | {sum(found[-len(runs) :])} | {sum(alarms[-len(runs) :])} |", flush=True)
+            print(
+                f"| {number} | {name}: {fault} | {sum(found[-len(runs) :])} | {sum(alarms[-len(runs) :])} |", flush=True
+            )
     print(f"found among the first three: {sum(found)} of {len(found)}, beside {sum(alarms)} other surprises")
     for name, line in lines.items():
         if name in options.names or not options.names:

@@ -45,7 +45,8 @@ struct Stump<S> {
 
 impl Driver {
     pub fn attempt<S: Stimulus>(&self, instance: &mut dyn Instance, index: usize, test: &[S]) -> Attempts {
-        let mut cost = Attempts { index, runs: 0, steps: 0, failed: 0, result: Ok(Vec::new()), breakdown: None };
+        let mut cost =
+            Attempts { index, runs: 0, steps: 0, failed: 0, result: Ok(Vec::new()), breakdown: None };
         let spell = |stump: &Stump<S>| S::transcript(&self.phrasing, &stump.tried, &stump.said);
         cost.result = loop {
             let (outcome, tries) = (self.run(instance, test, &mut cost), cost.runs);
@@ -59,8 +60,13 @@ impl Driver {
                     }
                 }
                 Err((Failure::Passing(cause), stump)) => {
-                    let (tried, (lines, outputs)) = (stump.tried.len(), spell(&self.shorten(instance, stump, &mut cost)));
-                    let note = if lines.len() < tried { format!(", shortened from {tried} steps") } else { String::new() };
+                    let (tried, (lines, outputs)) =
+                        (stump.tried.len(), spell(&self.shorten(instance, stump, &mut cost)));
+                    let note = if lines.len() < tried {
+                        format!(", shortened from {tried} steps")
+                    } else {
+                        String::new()
+                    };
                     let fault = Stop::Fault(format!("{cause}\n  trace: {lines:?}{note}\n  tries: {tries}"));
                     cost.breakdown = (!lines.is_empty()).then_some((lines, outputs));
                     break Err(fault);

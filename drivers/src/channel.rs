@@ -42,7 +42,9 @@ impl Channel {
             Endpoint::Address(address) => {
                 let stream = connect(address, timeout, watch)?;
                 let channel = stream.try_clone().and_then(|reader| Self::over(reader.into(), stream.into()));
-                channel.map_err(|error| Failure::Passing(format!("cannot use the connection to {address}: {error}")))
+                channel.map_err(|error| {
+                    Failure::Passing(format!("cannot use the connection to {address}: {error}"))
+                })
             }
         }
     }

@@ -1,5 +1,8 @@
 #![doc = include_str!("../README.md")]
-#![allow(missing_docs, reason = "only `Source`, `SystemFile` and `serve` are promised, and those have theirs")]
+#![allow(
+    missing_docs,
+    reason = "only `Source`, `SystemFile` and `serve` are promised, and those have theirs"
+)]
 
 mod attempt;
 mod channel;

@@ -29,8 +29,11 @@ pub fn shell(line: &str, job: usize, folder: Option<&Path>) -> Command {
 pub struct Process {
     child: Child,
     guard: Option<Child>,
-    stderr: Option<(Arc<Mutex<Vec<u8>>>, thread::JoinHandle<()>)>,
+    stderr: Option<Listener>,
 }
+
+/// What a stream has said so far, and the thread that reads it.
+type Listener = (Arc<Mutex<Vec<u8>>>, thread::JoinHandle<()>);
 
 impl Process {
     /// Starts `command` as it is.
@@ -65,11 +68,14 @@ impl Process {
 
     /// Its status, once it has ended. This does not reap it, so the number of its group cannot pass to a stranger.
     pub fn exit_within(&self, limit: Duration) -> Option<ExitStatus> {
-        let (options, start) = (WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT, Instant::now());
+        let (options, start) =
+            (WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT, Instant::now());
         loop {
             match waitid(WaitId::Pid(Pid::from_child(&self.child)), options) {
                 Ok(None) if start.elapsed() >= limit => return None,
-                Ok(None) => thread::sleep((start.elapsed() / 16).clamp(Duration::from_micros(50), Duration::from_millis(5))),
+                Ok(None) => thread::sleep(
+                    (start.elapsed() / 16).clamp(Duration::from_micros(50), Duration::from_millis(5)),
+                ),
                 Ok(Some(status)) => {
                     let raw = status.exit_status().map(|code| code << 8).or(status.terminating_signal());
                     return Some(ExitStatus::from_raw(raw.unwrap_or(0)));
@@ -81,7 +87,8 @@ impl Process {
 
     /// Ends it at once, and describes its exit and the end of its stderr.
     pub fn obituary(mut self) -> String {
-        let status = self.exit_within(Duration::from_millis(50)).map(|status| format!("\n  it ended with {status}"));
+        let status =
+            self.exit_within(Duration::from_millis(50)).map(|status| format!("\n  it ended with {status}"));
         let Some((tail, drain)) = self.stderr.take() else { return status.unwrap_or_default() };
         drop(self);
         let start = Instant::now();

@@ -84,13 +84,7 @@ pub struct Remote {
 
 impl Remote {
     pub fn new(endpoint: Endpoint, timeout: Duration, watch: Watch, expected: Option<Interface>) -> Self {
-        Self {
-            endpoint,
-            patience: Patience::new(timeout),
-            watch,
-            channel: None,
-            interface: expected,
-        }
+        Self { endpoint, patience: Patience::new(timeout), watch, channel: None, interface: expected }
     }
 
     /// Starts the system, and asks what it is.
@@ -139,7 +133,9 @@ impl Remote {
                 .map_err(|why| broken(&format!("to {request:?}, {why}, but it said"), line.as_bytes()))?;
             channel.expect_silence().map(|()| value)
         });
-        answer.map_err(|failure| failure.reworded(|cause| cause + &self.channel.take().map(Channel::abort).unwrap_or_default()))
+        answer.map_err(|failure| {
+            failure.reworded(|cause| cause + &self.channel.take().map(Channel::abort).unwrap_or_default())
+        })
     }
 }
 
@@ -148,11 +144,9 @@ impl Instance for Remote {
         if self.channel.is_none() {
             self.greet()?;
         }
-        self.ask(
-            "reset\n",
-            self.patience.timeout,
-            |line| if line == "ok" { Ok(()) } else { Err("\"ok\" was due".into()) },
-        )
+        self.ask("reset\n", self.patience.timeout, |line| {
+            if line == "ok" { Ok(()) } else { Err("\"ok\" was due".into()) }
+        })
     }
 
     fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {

@@ -61,7 +61,9 @@ impl Source {
 
     /// `jobs` processes that `sh` starts from `line`. Each finds its number, from 0, in `COALA_JOB`.
     pub fn command(line: &str, jobs: usize) -> Self {
-        Self::of(Kind::Remote((0..jobs).map(|job| Endpoint::Command { line: line.to_owned(), job, folder: None }).collect()))
+        Self::of(Kind::Remote(
+            (0..jobs).map(|job| Endpoint::Command { line: line.to_owned(), job, folder: None }).collect(),
+        ))
     }
 
     /// `jobs` TCP connections, dealt out over `addresses` in turn, and at least one to each.
@@ -83,7 +85,10 @@ impl Source {
     /// What it is known to need masked, and whether more is to be found.
     #[doc(hidden)]
     pub fn masks(&self) -> (Masks, bool) {
-        (if let Kind::File(file, _) = &self.kind { file.masks.clone() } else { Masks::default() }, self.finds_noise)
+        (
+            if let Kind::File(file, _) = &self.kind { file.masks.clone() } else { Masks::default() },
+            self.finds_noise,
+        )
     }
 
     /// Starts the instances. Also returns the behaviour that an exact teacher may search.
@@ -124,10 +129,13 @@ impl Source {
             Kind::Machines(machines) => {
                 let first = machines.first().ok_or_else(none)?;
                 (
-                    Interface::of_inputs(named(first.inputs())?.with_initial_output(first.initial_output()), false)
-                        .with_reset(first.can_reset())
-                        .with_parameters(first.parameters())
-                        .map_err(unfit)?,
+                    Interface::of_inputs(
+                        named(first.inputs())?.with_initial_output(first.initial_output()),
+                        false,
+                    )
+                    .with_reset(first.can_reset())
+                    .with_parameters(first.parameters())
+                    .map_err(unfit)?,
                     boxed(machines),
                 )
             }

@@ -42,7 +42,11 @@ impl Stimulus for Action {
 
     fn transcript(phrasing: &Phrasing, trace: &[Self], said: &[Said]) -> (Vec<String>, Vec<String>) {
         let lines = phrasing.interface.alphabet.spell(trace.iter().copied());
-        let outputs = lines.iter().zip(said).map(|(line, said)| (phrasing.mask)(line, said.spelt().to_owned())).collect();
+        let outputs = lines
+            .iter()
+            .zip(said)
+            .map(|(line, said)| (phrasing.mask)(line, said.spelt().to_owned()))
+            .collect();
         (lines, outputs)
     }
 }
@@ -77,7 +81,10 @@ impl Stimulus for Step {
         for (at, step) in trace.iter().enumerate() {
             lines.push(signature.line(&handout.resolve(signature, step)));
             let Some(said) = said.get(at) else { break };
-            let output = naming.output(step.template, &(phrasing.mask)(&signature.inputs().names()[step.template], said.spelt().to_owned()));
+            let output = naming.output(
+                step.template,
+                &(phrasing.mask)(&signature.inputs().names()[step.template], said.spelt().to_owned()),
+            );
             handout.note(step, &output.given);
             outputs.push(output.spelt().to_owned());
         }

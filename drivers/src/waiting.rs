@@ -49,7 +49,11 @@ impl Patience {
     }
 
     pub fn limit(&self) -> Duration {
-        if self.is_hasty { self.timeout.min(HASTY_LEAST.max(self.slowest * HASTY_FACTOR)) } else { self.timeout }
+        if self.is_hasty {
+            self.timeout.min(HASTY_LEAST.max(self.slowest * HASTY_FACTOR))
+        } else {
+            self.timeout
+        }
     }
 
     /// Takes note of a step that began at `start` and has been answered.
@@ -65,12 +69,16 @@ pub struct Throttle(Option<(Duration, Arc<Mutex<Instant>>)>);
 impl Throttle {
     /// None unless `rate`, in steps a second, is above 0.
     pub fn new(rate: f64) -> Option<Self> {
-        let gap = Duration::try_from_secs_f64(1.0 / rate).ok().filter(|gap| Instant::now().checked_add(*gap).is_some())?;
+        let gap = Duration::try_from_secs_f64(1.0 / rate)
+            .ok()
+            .filter(|gap| Instant::now().checked_add(*gap).is_some())?;
         Some(Self(Some((gap, Arc::new(Mutex::new(Instant::now()))))))
     }
 
     pub(crate) fn wait(&self, watch: &Watch) -> Result<(), Stop> {
-        let Some((gap, Ok(mut next))) = self.0.as_ref().map(|(gap, next)| (*gap, next.lock())) else { return Ok(()) };
+        let Some((gap, Ok(mut next))) = self.0.as_ref().map(|(gap, next)| (*gap, next.lock())) else {
+            return Ok(());
+        };
         sleep(next.saturating_duration_since(Instant::now()), watch)?;
         *next = Instant::now() + gap;
         Ok(())

@@ -27,8 +27,8 @@ pub use dot::{changed_by_aalpy, to_dot, to_mealy_dot};
 pub use error::Error;
 pub use json::{rules_to_json, tables_to_json, to_json};
 pub use log::{Columns, LogFile, parse_log, read_log};
+#[doc(hidden)]
+pub use masks::{json_with_masks, rules_with_masks};
 pub use pnml::to_pnml;
 pub use promela::to_promela;
 pub use rules::to_rules;
-#[doc(hidden)]
-pub use masks::{json_with_masks, rules_with_masks};

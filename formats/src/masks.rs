@@ -18,10 +18,13 @@ pub(crate) fn taken_from_rules(text: &str) -> Result<(String, Masks), Error> {
             }
         };
         let mut strings = serde_json::Deserializer::from_str(quoted).into_iter::<String>();
-        let own = strings.next().and_then(Result::ok).filter(|_| {
-            quoted[strings.byte_offset()..].trim_start().chars().next().is_none_or(|c| c == '#')
-        });
-        list.push(own.ok_or_else(|| Error::at(number, "this needs one string as in JSON, with each \\ doubled"))?);
+        let own = strings
+            .next()
+            .and_then(Result::ok)
+            .filter(|_| quoted[strings.byte_offset()..].trim_start().chars().next().is_none_or(|c| c == '#'));
+        list.push(
+            own.ok_or_else(|| Error::at(number, "this needs one string as in JSON, with each \\ doubled"))?,
+        );
         rest.push('\n');
     }
     Ok((rest, found))
@@ -29,14 +32,17 @@ pub(crate) fn taken_from_rules(text: &str) -> Result<(String, Masks), Error> {
 
 /// The text of a `model.rules` with `masks` after its first line.
 pub fn rules_with_masks(text: &str, masks: &Masks) -> String {
-    let lines = [("noise", &masks.noise), ("mask", &masks.masks)]
-        .map(|(word, list)| list.iter().map(|own| format!("{word} {}\n", Value::from(own.as_str()))).collect::<String>());
+    let lines = [("noise", &masks.noise), ("mask", &masks.masks)].map(|(word, list)| {
+        list.iter().map(|own| format!("{word} {}\n", Value::from(own.as_str()))).collect::<String>()
+    });
     text.replacen('\n', &format!("\n{}", lines.concat()), 1)
 }
 
 /// The text of a `model.json` with `masks` as its last keys.
 pub fn json_with_masks(text: &str, masks: &Masks) -> String {
-    let lists = [("masks", &masks.masks), ("noise", &masks.noise)].into_iter().filter(|(_, list)| !list.is_empty());
-    let keys: String = lists.map(|(key, list)| format!(",\n  \"{key}\": {}", Value::from(list.clone()))).collect();
+    let lists =
+        [("masks", &masks.masks), ("noise", &masks.noise)].into_iter().filter(|(_, list)| !list.is_empty());
+    let keys: String =
+        lists.map(|(key, list)| format!(",\n  \"{key}\": {}", Value::from(list.clone()))).collect();
     text.strip_suffix("\n}\n").map_or_else(|| text.to_owned(), |open| format!("{open}{keys}\n}}\n"))
 }

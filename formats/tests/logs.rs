@@ -47,9 +47,9 @@ fn every_spelling_gives_the_same_runs() {
 }
 
 #[test]
-fn records_are_located_and_a_few_broken_ones_are_skipped() {
+fn records_are_located_and_a_broken_one_ends_its_run() {
     let file = read("title\nrun,input,output\n\n1,a,x\n1,b\n\n\n1,c,y\n").unwrap();
-    assert_eq!((file.lines, file.unreadable), (vec![vec![4, 8]], vec![5]));
+    assert_eq!((file.lines, file.unreadable, file.cut_off), (vec![vec![4]], vec![5], 1));
 }
 
 #[test]
@@ -58,11 +58,14 @@ fn a_log_that_cannot_be_used_says_why() {
         ("run,input\n1,a\n", "never what could not"),
         ("input,output\na,b\n", "--run-column"),
         ("run,verb,output\n1,a,b\n", "--input-column"),
-        ("run,input,Input,output\n", "two columns"),
+        ("run,input,Input,output\n1,a,b,c\n", "two columns"),
         ("run,input,output\n", "no records"),
-        ("run,input,output\n1,\"a,b\n1,c\",d\n", "line 2"),
+        ("run,input,output\n1,\"a,b\n1,c,d\n", "line 2"),
         ("run,input,output\n1,a\n1,b\n1,c,d\n", "line 2"),
-        ("[{\"run\": 1}]", "JSON array"),
+        ("2 2\n1 1 0\n0 2 1 1\n", "Abbadingo"),
+        ("PAR1....", "Parquet"),
+        ("run,input,output,time\n1,a,x,02/01/2024 10:00\n1,b,y,01/02/2024 10:00\n", "--day-first"),
+        ("trace,case,input,output\n1,1,a,x\n1,2,b,y\n2,2,a,x\n2,1,a,x\n", "--run-column"),
     ] {
         let error = read(text).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
@@ -70,4 +73,48 @@ fn a_log_that_cannot_be_used_says_why() {
     let mut columns = Columns::default();
     (columns.run, columns.input) = (Some(String::new()), Some("Verb".to_owned()));
     assert_eq!(runs(&parse_log(b"verb,output\na,b\n", &columns).unwrap()), [[("a", "b")]]);
+}
+
+#[test]
+fn every_format_gives_the_same_runs_gzipped_or_not() {
+    let event = |input: &str, output: u16| {
+        format!(
+            r#"<event><string key="concept:name" value="{input}"/><int key="result" value="{output}"/></event>"#
+        )
+    };
+    let entry = |method: &str, status: u16| {
+        format!(
+            r#"{{"request": {{"method": "{method}", "url": "http://localhost/a"}}, "response": {{"status": {status}}}}}"#
+        )
+    };
+    let access = |second: u8, method: &str, status: u16| {
+        format!("::1 - - [10/Oct/2024:13:55:{second} -0700] \"{method} /a HTTP/1.1\" {status} 12")
+    };
+    for text in [
+        format!(
+            "<?xml version=\"1.0\"?><log><trace>{}{}</trace></log>",
+            event("PUT /a", 201),
+            event("GET /a", 200)
+        ),
+        format!(r#"{{"log": {{"entries": [{}, {}]}}}}"#, entry("PUT", 201), entry("GET", 200)),
+        format!("{}\n{}\n", access(10, "PUT", 201), access(11, "GET", 200)),
+        format!("{} \"-\" \"curl\"\n{} \"-\" \"curl\"\n", access(11, "GET", 200), access(10, "PUT", 201)),
+        r#"[{"run": 1, "input": "PUT /a", "output": 201}, {"run": 1, "input": "GET /a", "output": 200}]"#
+            .to_owned(),
+        "session,method,path,status\n1,PUT,/a,201\n1,GET,/a,200\n".to_owned(),
+    ] {
+        let mut packer = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+        std::io::Write::write_all(&mut packer, text.as_bytes()).unwrap();
+        for bytes in [text.clone().into_bytes(), packer.finish().unwrap()] {
+            let file = read(bytes).unwrap_or_else(|error| panic!("{error}: {text}"));
+            assert_eq!(runs(&file), [[("PUT /a", "201"), ("GET /a", "200")]], "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_null_run_is_a_broken_record() {
+    let good = "{\"run\": 1, \"input\": \"a\", \"output\": \"x\"}\n".repeat(9);
+    let file = read(good + "{\"run\": null, \"input\": \"a\", \"output\": \"x\"}\n").unwrap();
+    assert_eq!((file.log.runs.len(), file.unreadable), (1, vec![10]));
 }

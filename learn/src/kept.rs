@@ -18,12 +18,19 @@ const ACCEPTED: &str = "coala-accepted";
 const VERSION: u64 = 1;
 
 fn read<T: DeserializeOwned>(path: &Path, format: &str) -> Result<T, Error> {
-    let (text, fail) = (read_text(path)?, |cause: String| Error::Question(format!("{}: {cause}", path.display())));
-    let json: Value = serde_json::from_str(&text).map_err(|error| fail(format!("this is not JSON: {error}")))?;
+    let (text, fail) =
+        (read_text(path)?, |cause: String| Error::Question(format!("{}: {cause}", path.display())));
+    let json: Value =
+        serde_json::from_str(&text).map_err(|error| fail(format!("this is not JSON: {error}")))?;
     match json.get("version").map_or(Some(VERSION), Value::as_u64) {
-        _ if json["format"] != format => Err(fail(format!("its \"format\" is not {format:?}; name another file"))),
+        _ if json["format"] != format => {
+            Err(fail(format!("its \"format\" is not {format:?}; name another file")))
+        }
         Some(VERSION) => serde_json::from_str(&text).map_err(|error| fail(error.to_string())),
-        _ => Err(fail(format!("its version is {}, and this release reads version {VERSION}; upgrade CoalA", json["version"]))),
+        _ => Err(fail(format!(
+            "its version is {}, and this release reads version {VERSION}; upgrade CoalA",
+            json["version"]
+        ))),
     }
 }
 
@@ -36,37 +43,54 @@ pub fn as_run(Difference { deviation, outputs, .. }: &Difference) -> Surprise {
 /// A run that was kept.
 pub fn read_run(path: &Path) -> Result<Surprise, Error> {
     let run: Surprise = read(path, RUN)?;
-    Some(run).filter(|run| !run.trace.is_empty()).ok_or_else(|| Error::Question(format!("{}: it has no \"trace\"", path.display())))
+    Some(run)
+        .filter(|run| !run.trace.is_empty())
+        .ok_or_else(|| Error::Question(format!("{}: it has no \"trace\"", path.display())))
 }
 
 /// Whether `reply` is the `kept` one, in which `#` stands for anything. A small id may have another number now.
 pub fn reads_as(reply: &str, kept: &str) -> bool {
     let ids = fields(kept).into_iter().rev().filter(|field| field.path.to_lowercase().ends_with("id"));
     let small = ids.filter(|field| kept[field.span.clone()].parse::<u32>().is_ok());
-    let kept = small.fold(kept.to_owned(), |mut text, field| (text.replace_range(field.span, "#"), text).1);
+    let kept = small.fold(kept.to_owned(), |mut text, field| {
+        text.replace_range(field.span, "#");
+        text
+    });
     WildMatchPattern::<'#', '\0'>::new(&kept).matches(reply)
 }
 
 /// Writes `1.json` and so on into `folder`, and for a system on HTTP also `1.sh`. Other runs that were there go into
 /// a folder `earlier` in it.
 pub fn keep_runs(folder: &Path, runs: &[Surprise], system: Option<&SystemFile>) -> Result<(), Error> {
-    let cannot = |error: std::io::Error| Error::Question(format!("{}: {error}; choose another folder", folder.display()));
-    let earlier: Vec<Surprise> = (1..).map_while(|number: u32| read_run(&folder.join(format!("{number}.json"))).ok()).collect();
+    let cannot = |error: std::io::Error| {
+        Error::Question(format!("{}: {error}; choose another folder", folder.display()))
+    };
+    let earlier: Vec<Surprise> =
+        (1..).map_while(|number: u32| read_run(&folder.join(format!("{number}.json"))).ok()).collect();
     if earlier == runs {
         return Ok(());
     }
-    let names = (1..=earlier.len()).flat_map(|number| [format!("{number}.json"), format!("{number}.sh"), format!("test_{number}.py")]);
-    let aside = (1..).map(|number: u32| folder.join(format!("earlier/{number}"))).find(|own| !own.exists()).unwrap_or_default();
+    let names = (1..=earlier.len())
+        .flat_map(|number| [format!("{number}.json"), format!("{number}.sh"), format!("test_{number}.py")]);
+    let aside = (1..)
+        .map(|number: u32| folder.join(format!("earlier/{number}")))
+        .find(|own| !own.exists())
+        .unwrap_or_default();
     for name in names.filter(|name| folder.join(name).exists()) {
-        std::fs::create_dir_all(&aside).and_then(|()| std::fs::rename(folder.join(&name), aside.join(&name))).map_err(cannot)?;
+        std::fs::create_dir_all(&aside)
+            .and_then(|()| std::fs::rename(folder.join(&name), aside.join(&name)))
+            .map_err(cannot)?;
     }
     for (run, number) in runs.iter().zip(1..) {
         let mut file = json!(run);
         (file["format"], file["version"]) = (json!(RUN), json!(VERSION));
         std::fs::create_dir_all(folder).map_err(cannot)?;
         write_atomically(&folder.join(format!("{number}.json")), &format!("{file:#}\n"))?;
-        let script = system.and_then(|system| system.curl_script(&run.trace, &run.outputs, run.expected.as_deref()));
-        script.iter().try_for_each(|script| write_atomically(&folder.join(format!("{number}.sh")), script))?;
+        let script =
+            system.and_then(|system| system.curl_script(&run.trace, &run.outputs, run.expected.as_deref()));
+        script
+            .iter()
+            .try_for_each(|script| write_atomically(&folder.join(format!("{number}.sh")), script))?;
     }
     Ok(())
 }

@@ -38,6 +38,11 @@ pub fn system_file(path: impl AsRef<Path>) -> Result<SystemFile, Error> {
     Ok(SystemFile::parse(&coala_formats::read_text(path.as_ref())?, path.as_ref())?)
 }
 
+/// The inputs and parameters of a system file, for [`LogFile::signature`](crate::LogFile::signature).
+pub fn declared_inputs(path: impl AsRef<Path>) -> Result<coala_lts_core::Signature, Error> {
+    Ok(SystemFile::parse_signature(&coala_formats::read_text(path.as_ref())?, path.as_ref())?)
+}
+
 /// The model in a file of any format. Of one with data it is only a part; [`Specification::read`] gives the whole.
 pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
     Ok(coala_formats::read(path.as_ref(), &Default::default())?.behaviour)
@@ -139,9 +144,13 @@ fn set_rules_aside(folder: &Path) -> Result<(), Error> {
 /// Renames the journal in `folder`, if there is one, to the first free `journal.N.jsonl`, and returns that.
 #[doc(hidden)]
 pub fn set_journal_aside(folder: &Path) -> Result<Option<PathBuf>, Error> {
-    let (path, mut names) = (folder.join("journal.jsonl"), (1u64..).map(|number| folder.join(format!("journal.{number}.jsonl"))));
+    let (path, mut names) =
+        (folder.join("journal.jsonl"), (1u64..).map(|number| folder.join(format!("journal.{number}.jsonl"))));
     let aside = names.find(|name| name.symlink_metadata().is_err()).filter(|_| path.exists());
     let renamed = aside.iter().try_for_each(|aside| std::fs::rename(&path, aside));
-    renamed.map_err(|error| coala_teachers::Error::Journal { path, cause: format!("cannot rename it: {error}") })?;
+    renamed.map_err(|error| coala_teachers::Error::Journal {
+        path,
+        cause: format!("cannot rename it: {error}"),
+    })?;
     Ok(aside)
 }

@@ -17,16 +17,19 @@ pub use changes::{Changes, changes};
 pub use coala_formats::{Columns, LogFile, ReadOptions, read_text, write_atomically};
 /// The benchmark families.
 pub use coala_generators as generate;
-/// System files from OpenAPI descriptions, and to start from.
-pub use coala_openapi as init;
 pub use coala_lts_core::{
     Alphabet, AnyModel, Behaviour, MealySystem, Model, Parameter, RuleModel, Signature, Size, Sort, Stop,
     System, SystemError, TableModel, Value, Watch,
 };
-pub use coala_teachers::{Compared, Deviation, Difference, Differences, SystemFile, Options, Progress, Source, Stats, Surprise, Tested, Verdict};
+/// System files from OpenAPI descriptions, and to start from.
+pub use coala_openapi as init;
+pub use coala_teachers::{
+    Compared, Deviation, Difference, Differences, Options, Progress, Source, Stats, Surprise, SystemFile,
+    Tested, Verdict,
+};
 pub use error::Error;
-pub use learned::{Learned, file, learn, load, set_journal_aside, system_file};
-pub use logs::{fit, read_log};
+pub use learned::{Learned, declared_inputs, file, learn, load, set_journal_aside, system_file};
+pub use logs::{fit, fit_by, read_log};
 pub use settings::{Algorithm, Settings};
 pub use specification::Specification;
 pub use specification::checking::Checked;

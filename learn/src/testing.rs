@@ -65,10 +65,11 @@ pub fn test_log(model: &dyn Behaviour, file: &LogFile) -> Result<LogTest, Error>
     let Some(&(run, step)) = surprises.iter().min_by_key(|(_, step)| *step) else {
         return Ok(LogTest { differing_runs: 0, deviation: None });
     };
-    let names = log.runs[run].0[..=step].iter().map(|&input: &Action| log.inputs.name(input));
-    let unknown =
-        |error| Error::Log(format!("line {} of the log does not fit the model: {error}", line(run, step)));
-    let deviation =
-        Deviation::new(model, &inputs.trace(names).map_err(unknown)?, log.output(log.runs[run].1[step]));
+    let names = || log.runs[run].0[..=step].iter().map(|&input: &Action| log.inputs.name(input));
+    let got = log.output(log.runs[run].1[step]);
+    let deviation = match inputs.trace(names()) {
+        Ok(trace) => Deviation::new(model, &trace, got),
+        Err(_) => Deviation::of_unknown_input(names().map(str::to_owned).collect(), got),
+    };
     Ok(LogTest { differing_runs: surprises.len(), deviation: Some((deviation, line(run, step))) })
 }

@@ -1,10 +1,13 @@
 #![doc = include_str!("../README.md")]
 
 mod columns;
+#[doc(hidden)]
+pub mod data;
 mod error;
-mod json_lines;
+mod formats;
+mod ordering;
 mod records;
-mod table;
+mod times;
 
 pub use columns::Columns;
 pub use error::Error;

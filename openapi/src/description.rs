@@ -49,7 +49,9 @@ pub fn items(json: &Json) -> impl Iterator<Item = &Json> {
 
 /// The JSON among the media types of `content`.
 fn json_of(content: &Json) -> Option<(&String, &Json)> {
-    entries(content).filter(|(kind, _)| kind.contains("json") || *kind == "*/*").min_by_key(|(kind, _)| !kind.starts_with("application/json"))
+    entries(content)
+        .filter(|(kind, _)| kind.contains("json") || *kind == "*/*")
+        .min_by_key(|(kind, _)| !kind.starts_with("application/json"))
 }
 
 impl Description {
@@ -58,15 +60,20 @@ impl Description {
             return Err(Error(format!("a description may have at most {MAX_BYTES} bytes")));
         }
         let json: Json = match text.trim_start().starts_with('{') {
-            true => serde_json::from_str(text).map_err(|error| Error(format!("this is not JSON: {error}")))?,
+            true => {
+                serde_json::from_str(text).map_err(|error| Error(format!("this is not JSON: {error}")))?
+            }
             false => {
                 let options = serde_saphyr::options! { strict_booleans: true, with_snippet: false };
-                serde_saphyr::from_str_with_options(text, options).map_err(|error| Error(format!("this is not YAML: {error}")))?
+                serde_saphyr::from_str_with_options(text, options)
+                    .map_err(|error| Error(format!("this is not YAML: {error}")))?
             }
         };
         let version = |key: &str| json[key].to_string().trim_matches('"').to_owned();
         if !version("openapi").starts_with('3') && !version("swagger").starts_with('2') {
-            return Err(Error("this is no OpenAPI description: it needs `openapi: 3.x` or `swagger: \"2.0\"`".to_owned()));
+            return Err(Error(
+                "this is no OpenAPI description: it needs `openapi: 3.x` or `swagger: \"2.0\"`".to_owned(),
+            ));
         }
         Ok(Self(json))
     }
@@ -94,7 +101,9 @@ impl Description {
                 match (key.as_str(), merged.get_mut(key), value) {
                     ("properties", Some(Json::Object(own)), Json::Object(more)) => own.extend(more.clone()),
                     ("required", Some(Json::Array(own)), Json::Array(more)) => own.extend(more.clone()),
-                    ("type", None, Json::Array(types)) => merged.extend(types.iter().find(|own| *own != "null").map(|own| (key.clone(), own.clone()))),
+                    ("type", None, Json::Array(types)) => merged.extend(
+                        types.iter().find(|own| *own != "null").map(|own| (key.clone(), own.clone())),
+                    ),
                     (_, None, _) => _ = merged.insert(key.clone(), value.clone()),
                     _ => {}
                 }
@@ -116,8 +125,11 @@ impl Description {
             left_out.extend(item["$ref"].as_str().map(|target| (path.clone(), unreachable(target))));
             for (method, own) in METHODS.iter().filter_map(|method| Some((method, item.get(method)?))) {
                 let mut parameters: Vec<&Json> = Vec::new();
-                for new in items(&own["parameters"]).chain(items(&item["parameters"])).map(|own| self.follow(own)) {
-                    let is_replaced = parameters.iter().any(|old| old["name"] == new["name"] && old["in"] == new["in"]);
+                for new in
+                    items(&own["parameters"]).chain(items(&item["parameters"])).map(|own| self.follow(own))
+                {
+                    let is_replaced =
+                        parameters.iter().any(|old| old["name"] == new["name"] && old["in"] == new["in"]);
                     parameters.extend(Some(new).filter(|_| !is_replaced));
                 }
                 found.push(Operation { method: method.to_uppercase(), path, own, parameters });
@@ -139,8 +151,11 @@ impl Description {
             Body::Other("a file".to_owned())
         } else if !fields.is_empty() {
             let named = |field: &&Json| Some((field["name"].as_str()?.to_owned(), (*field).clone()));
-            let required: Vec<&Json> = fields.iter().filter(|field| field["required"] == true).map(|field| &field["name"]).collect();
-            Body::Form(serde_json::json!({"properties": Map::from_iter(fields.iter().filter_map(named)), "required": required}))
+            let required: Vec<&Json> =
+                fields.iter().filter(|field| field["required"] == true).map(|field| &field["name"]).collect();
+            Body::Form(
+                serde_json::json!({"properties": Map::from_iter(fields.iter().filter_map(named)), "required": required}),
+            )
         } else if body.get("$ref").is_some() {
             Body::Json(body.clone(), "application/json".to_owned())
         } else {
@@ -150,24 +165,35 @@ impl Description {
 
     /// The responses that tell of success.
     pub fn successes<'a>(&'a self, operation: &Operation<'a>) -> impl Iterator<Item = &'a Json> + use<'a> {
-        entries(&operation.own["responses"]).filter(|(status, _)| status.starts_with('2')).map(|(_, own)| self.follow(own))
+        entries(&operation.own["responses"])
+            .filter(|(status, _)| status.starts_with('2'))
+            .map(|(_, own)| self.follow(own))
     }
 
     pub fn reply_schema(&self, response: &Json) -> Json {
-        self.schema(json_of(&response["content"]).map_or(response.get("schema").unwrap_or(&NULL), |(_, own)| &own["schema"]))
+        self.schema(
+            json_of(&response["content"])
+                .map_or(response.get("schema").unwrap_or(&NULL), |(_, own)| &own["schema"]),
+        )
     }
 
     /// The links of an operation's successes.
     pub fn links<'a>(&'a self, operation: &Operation<'a>) -> impl Iterator<Item = &'a Json> + use<'a> {
-        let own = self.successes(operation).flat_map(|response| entries(&response["links"]).chain(entries(&response["x-links"])));
+        let own = self
+            .successes(operation)
+            .flat_map(|response| entries(&response["links"]).chain(entries(&response["x-links"])));
         own.map(|(_, link)| self.follow(link))
     }
 
     /// The first server, with the defaults of its variables.
     pub fn server(&self) -> String {
         let (text, server) = (|json: &Json| json.as_str().unwrap_or("").to_owned(), &self.0["servers"][0]);
-        let url = entries(&server["variables"]).fold(text(&server["url"]), |url, (name, own)| url.replace(&format!("{{{name}}}"), &text(&own["default"])));
-        let host = self.0["host"].as_str().map(|host| format!("{}://{host}", self.0["schemes"][0].as_str().unwrap_or("http")));
+        let url = entries(&server["variables"]).fold(text(&server["url"]), |url, (name, own)| {
+            url.replace(&format!("{{{name}}}"), &text(&own["default"]))
+        });
+        let host = self.0["host"]
+            .as_str()
+            .map(|host| format!("{}://{host}", self.0["schemes"][0].as_str().unwrap_or("http")));
         (host.unwrap_or(url) + &text(&self.0["basePath"])).trim_end_matches('/').to_owned()
     }
 

@@ -39,13 +39,20 @@ struct Writer<'a> {
 /// An operation's method and path, with its resources' names.
 fn heading(name: &str) -> String {
     let (holes, rest) = holes(name);
-    holes.iter().map(|(before, name)| format!("{before}{{{}}}", resource(before, name))).collect::<String>() + rest
+    holes.iter().map(|(before, name)| format!("{before}{{{}}}", resource(before, name))).collect::<String>()
+        + rest
 }
 
 fn is_reset(operation: &Operation<'_>) -> bool {
     let last = operation.path.trim_end_matches('/').rsplit('/').next().unwrap_or("");
-    let is_own = operation.path.matches('/').count() == 1 || operation.path.contains("test") || operation.path.contains("admin") || last.starts_with('_');
-    operation.method != "GET" && is_own && !operation.path.contains('{') && RESETS.contains(&snake(last).as_str())
+    let is_own = operation.path.matches('/').count() == 1
+        || operation.path.contains("test")
+        || operation.path.contains("admin")
+        || last.starts_with('_');
+    operation.method != "GET"
+        && is_own
+        && !operation.path.contains('{')
+        && RESETS.contains(&snake(last).as_str())
 }
 
 fn secret(name: &str) -> String {
@@ -59,7 +66,9 @@ fn credentials(scheme: &Json) -> Option<(String, String)> {
         ("apiKey", Some("header")) => (name.to_owned(), secret(name)),
         ("apiKey", Some("cookie")) => ("Cookie".to_owned(), format!("{name}={}", secret(name))),
         ("apiKey" | "mutualTLS", _) => return None,
-        _ if kind == "basic" || scheme["scheme"].as_str().is_some_and(|own| own.eq_ignore_ascii_case("basic")) => {
+        _ if kind == "basic"
+            || scheme["scheme"].as_str().is_some_and(|own| own.eq_ignore_ascii_case("basic")) =>
+        {
             ("Authorization".to_owned(), "Basic ${BASIC_AUTH}".to_owned())
         }
         _ => ("Authorization".to_owned(), "Bearer ${TOKEN}".to_owned()),
@@ -67,16 +76,36 @@ fn credentials(scheme: &Json) -> Option<(String, String)> {
 }
 
 impl Inputs {
-    pub fn of(description: &Description, operations: &[Operation<'_>], left_out: &mut Vec<(String, String)>) -> Self {
+    pub fn of(
+        description: &Description,
+        operations: &[Operation<'_>],
+        left_out: &mut Vec<(String, String)>,
+    ) -> Self {
         let (resources, mut inputs) = (resources(description, operations), Self::default());
         for operation in operations {
-            let mut writer = Writer { description, resources: &resources, operation, parameters: inputs.parameters.clone(), holes: 0, fields: 0 };
+            let mut writer = Writer {
+                description,
+                resources: &resources,
+                operation,
+                parameters: inputs.parameters.clone(),
+                holes: 0,
+                fields: 0,
+            };
             match writer.line() {
                 Err(why) => left_out.push((operation.name(), why)),
-                Ok(line) if inputs.lines.contains(&line) => left_out.push((operation.name(), "another operation has the same request".to_owned())),
+                Ok(line) if inputs.lines.contains(&line) => {
+                    left_out.push((operation.name(), "another operation has the same request".to_owned()))
+                }
                 Ok(line) => {
-                    inputs.headers.extend(description.security(operation).into_iter().filter_map(credentials));
-                    if is_reset(operation) && writer.holes == 0 { &mut inputs.reset } else { &mut inputs.lines }.push(line);
+                    inputs
+                        .headers
+                        .extend(description.security(operation).into_iter().filter_map(credentials));
+                    if is_reset(operation) && writer.holes == 0 {
+                        &mut inputs.reset
+                    } else {
+                        &mut inputs.lines
+                    }
+                    .push(line);
                     inputs.parameters = writer.parameters;
                 }
             }
@@ -88,8 +117,12 @@ impl Inputs {
     /// Makes ids of the resources that an input hands out.
     fn link(&mut self, resources: &BTreeMap<String, Resource>, left_out: &[(String, String)]) {
         for (name, own) in resources.iter().filter(|(_, own)| own.chooser.is_none()) {
-            let givers = own.givers.iter().filter(|(giver, _)| left_out.iter().all(|(operation, _)| operation != giver));
-            let given_in: Vec<String> = givers.map(|(giver, place)| format!("{} {place}", heading(giver))).collect();
+            let givers = own
+                .givers
+                .iter()
+                .filter(|(giver, _)| left_out.iter().all(|(operation, _)| operation != giver));
+            let given_in: Vec<String> =
+                givers.map(|(giver, place)| format!("{} {place}", heading(giver))).collect();
             if let Some(sort) = self.parameters.get_mut(name).filter(|_| !given_in.is_empty()) {
                 *sort = Sort::Id { given_in, unknown: own.unknown().to_owned() };
             }
@@ -106,40 +139,69 @@ impl Writer<'_> {
             return Err(unreachable(target));
         }
         let (holes, rest) = holes(operation.path);
-        let path = holes.iter().map(|(before, name)| Ok(before.to_string() + &self.named(&resource(before, name))?));
-        let mut line = format!("{} {}{rest}", operation.method, path.collect::<Result<String, String>>()?).replace('\n', " ");
-        let keys = self.description.security(operation).into_iter().filter(|own| own["in"] == "query").map(|own| plain(&own["name"]));
-        let query: Vec<String> = keys.map(|name| format!("{name}={}", secret(&name))).chain(self.required("query", "=")?).collect();
+        let path =
+            holes.iter().map(|(before, name)| Ok(before.to_string() + &self.named(&resource(before, name))?));
+        let mut line = format!("{} {}{rest}", operation.method, path.collect::<Result<String, String>>()?)
+            .replace('\n', " ");
+        let keys = self
+            .description
+            .security(operation)
+            .into_iter()
+            .filter(|own| own["in"] == "query")
+            .map(|own| plain(&own["name"]));
+        let query: Vec<String> = keys
+            .map(|name| format!("{name}={}", secret(&name)))
+            .chain(self.required("query", "=")?)
+            .collect();
         line.extend((!query.is_empty()).then(|| format!("?{}", query.join("&"))));
         line += &self.body()?;
         line.extend(self.required("header", ": ")?.iter().map(|header| format!("\n{header}")));
-        line.extend(self.required("cookie", "=")?.into_iter().reduce(|all, own| all + "; " + &own).map(|all| format!("\nCookie: {all}")));
+        line.extend(
+            self.required("cookie", "=")?
+                .into_iter()
+                .reduce(|all, own| all + "; " + &own)
+                .map(|all| format!("\nCookie: {all}")),
+        );
         if self.holes > MAX_HOLES || line.contains("}{") {
-            return Err(format!("it needs more than {MAX_HOLES} values, or two with nothing between; add it by hand"));
+            return Err(format!(
+                "it needs more than {MAX_HOLES} values, or two with nothing between; add it by hand"
+            ));
         }
         Ok(line)
     }
 
     /// The parameters in `place` that it must have.
     fn required(&mut self, place: &str, sign: &str) -> Result<Vec<String>, String> {
-        let (description, own) = (self.description, self.operation.placed(place).filter(|own| own["required"] == true));
+        let (description, own) =
+            (self.description, self.operation.placed(place).filter(|own| own["required"] == true));
         own.map(|own| {
             let (name, schema) = (plain(&own["name"]), description.schema_of(own));
-            let is_secret = place != "query" && words(&name).iter().any(|word| ["authorization", "token", "secret", "api"].contains(&word.as_str()));
+            let is_secret = place != "query"
+                && words(&name)
+                    .iter()
+                    .any(|word| ["authorization", "token", "secret", "api"].contains(&word.as_str()));
             let one = schema.get("items").map_or(schema.clone(), |item| description.schema(item));
             let value = if is_secret { secret(&name) } else { self.scalar(&name, &one)? };
             Ok(format!("{name}{sign}{}", if place == "query" { value.replace(' ', "%20") } else { value }))
-        }).collect()
+        })
+        .collect()
     }
 
     fn body(&mut self) -> Result<String, String> {
         Ok(match self.description.body(self.operation) {
             Body::None => String::new(),
-            Body::Other(kind) => return Err(format!("its body is {kind}, and only JSON and forms are written")),
-            Body::Json(schema, kind) if kind.starts_with("application/json") => format!(" {}", self.json("value", &schema, 0)?),
+            Body::Other(kind) => {
+                return Err(format!("its body is {kind}, and only JSON and forms are written"));
+            }
+            Body::Json(schema, kind) if kind.starts_with("application/json") => {
+                format!(" {}", self.json("value", &schema, 0)?)
+            }
             Body::Json(schema, kind) => format!(" {}\nContent-Type: {kind}", self.json("value", &schema, 0)?),
             Body::Form(schema) => {
-                let fields = self.chosen(&schema, true).into_iter().map(|(name, own)| Ok(format!("{name}={}", self.scalar(&name, &own)?.replace(' ', "+"))));
+                let fields = self
+                    .chosen(&schema, true)
+                    .into_iter()
+                    .map(|(name, own)| Ok(format!("{name}={}", self.scalar(&name, &own)?.replace(' ', "+"))));
                 format!(" {}", fields.collect::<Result<Vec<_>, String>>()?.join("&")).trim_end().to_owned()
             }
         })
@@ -147,16 +209,27 @@ impl Writer<'_> {
 
     /// The fields of an object that are sent.
     fn chosen(&self, schema: &Json, is_outer: bool) -> Vec<(String, Json)> {
-        let field = |name: &str| Some((name.to_owned(), self.description.schema(&schema["properties"][name]))).filter(|(_, own)| own["readOnly"] != true);
+        let field = |name: &str| {
+            Some((name.to_owned(), self.description.schema(&schema["properties"][name])))
+                .filter(|(_, own)| own["readOnly"] != true)
+        };
         let mut required: Vec<(String, Json)> = Vec::new();
         for own in items(&schema["required"]).filter_map(Json::as_str).filter_map(field) {
             required.extend(Some(own).filter(|(name, _)| required.iter().all(|(other, _)| other != name)));
         }
-        let others = schema["properties"].as_object().into_iter().flatten().filter_map(|(name, _)| field(name));
+        let others =
+            schema["properties"].as_object().into_iter().flatten().filter_map(|(name, _)| field(name));
         let is_plain = |(name, own): &(String, Json)| {
-            !has_handle(name) && own.get("items").or(own.get("properties")).is_none() && own["type"] != "object" && matches!(filling(own, name, false), Ok(Filling::Varied(..)))
+            !has_handle(name)
+                && own.get("items").or(own.get("properties")).is_none()
+                && own["type"] != "object"
+                && matches!(filling(own, name, false), Ok(Filling::Varied(..)))
         };
-        if required.is_empty() && is_outer { others.filter(is_plain).take(OPTIONAL_FIELDS).collect() } else { required }
+        if required.is_empty() && is_outer {
+            others.filter(is_plain).take(OPTIONAL_FIELDS).collect()
+        } else {
+            required
+        }
     }
 
     fn json(&mut self, name: &str, schema: &Json, depth: usize) -> Result<String, String> {
@@ -164,13 +237,22 @@ impl Writer<'_> {
         if let Some(target) = schema["$ref"].as_str() {
             return Err(unreachable(target));
         } else if depth > MAX_DEPTH || self.fields > MAX_FIELDS {
-            return Err(format!("its body needs more than {MAX_FIELDS} fields, or some nested over {MAX_DEPTH} deep"));
+            return Err(format!(
+                "its body needs more than {MAX_FIELDS} fields, or some nested over {MAX_DEPTH} deep"
+            ));
         }
         Ok(match schema["type"].as_str() {
-            Some("array") => format!("[{}]", self.json(&singular(name), &self.description.schema(&schema["items"]), depth + 1)?),
-            kind if kind == Some("object") || kind.is_none() && (depth == 0 || schema.get("properties").is_some()) => {
+            Some("array") => format!(
+                "[{}]",
+                self.json(&singular(name), &self.description.schema(&schema["items"]), depth + 1)?
+            ),
+            kind if kind == Some("object")
+                || kind.is_none() && (depth == 0 || schema.get("properties").is_some()) =>
+            {
                 let chosen = self.chosen(schema, depth == 0 || name == "data");
-                let fields = chosen.iter().map(|(name, own)| Ok(format!("{}: {}", Json::from(name.as_str()), self.json(name, own, depth + 1)?)));
+                let fields = chosen.iter().map(|(name, own)| {
+                    Ok(format!("{}: {}", Json::from(name.as_str()), self.json(name, own, depth + 1)?))
+                });
                 format!("{{{}}}", fields.collect::<Result<Vec<_>, String>>()?.join(", "))
             }
             _ if is_quoted(schema) => Json::from(self.scalar(name, schema)?).to_string(),
@@ -181,36 +263,59 @@ impl Writer<'_> {
     /// The resource that a field names, if it does.
     fn resource_of(&self, field: &str) -> Option<String> {
         let (own, path) = (thing(field), self.operation.path);
-        let chosen = self.resources.iter().find(|(_, resource)| resource.chooser == Some((self.operation.name(), field.to_owned())));
+        let chosen = self
+            .resources
+            .iter()
+            .find(|(_, resource)| resource.chooser == Some((self.operation.name(), field.to_owned())));
         // `from` and `parent_id` are one of the things that the path is about, or else of the only kind that there is.
         let near = || {
             let last = path.split('/').rev().map(singular).find(|name| self.resources.contains_key(name));
             last.or(self.resources.keys().next().filter(|_| self.resources.len() == 1).cloned())
         };
-        let by_handle = || self.resources.iter().find(|(_, resource)| resource.handles.contains(&own) && !["name", "title"].contains(&own.as_str()));
-        let named = || Some(own.clone()).filter(|own| self.resources.contains_key(own)).or(by_handle().map(|(name, _)| name.clone()));
-        chosen.map(|(name, _)| name.clone()).or_else(|| if own.is_empty() && has_role(field) { near() } else { named() })
+        let by_handle = || {
+            self.resources.iter().find(|(_, resource)| {
+                resource.handles.contains(&own) && !["name", "title"].contains(&own.as_str())
+            })
+        };
+        let named = || {
+            Some(own.clone())
+                .filter(|own| self.resources.contains_key(own))
+                .or(by_handle().map(|(name, _)| name.clone()))
+        };
+        chosen
+            .map(|(name, _)| name.clone())
+            .or_else(|| if own.is_empty() && has_role(field) { near() } else { named() })
     }
 
     fn scalar(&mut self, field: &str, schema: &Json) -> Result<String, String> {
         if let Some(name) = self.resource_of(field).filter(|_| schema["type"] != "boolean") {
             return self.named(&name);
         }
-        let name = Some(thing(field)).filter(|own| has_role(field) && !own.is_empty()).unwrap_or_else(|| snake(field));
+        let name = Some(thing(field))
+            .filter(|own| has_role(field) && !own.is_empty())
+            .unwrap_or_else(|| snake(field));
         let own = filling(schema, &name, has_handle(field))?;
         // Another field of this name may have other values.
         let is_free = |name: &String| match &own {
-            Filling::Varied(sort, _) => !self.resources.contains_key(name) && self.parameters.get(name).is_none_or(|known| known == sort),
+            Filling::Varied(sort, _) => {
+                !self.resources.contains_key(name)
+                    && self.parameters.get(name).is_none_or(|known| known == sort)
+            }
             Filling::Fixed(_) => true,
         };
-        let name = std::iter::successors(Some(name), |name| Some(format!("other_{name}"))).find(is_free).unwrap_or_default();
+        let name = std::iter::successors(Some(name), |name| Some(format!("other_{name}")))
+            .find(is_free)
+            .unwrap_or_default();
         Ok(self.hole(&name, own))
     }
 
     fn named(&mut self, name: &str) -> Result<String, String> {
         let own = &self.resources[name];
         let is_given = own.chooser.is_none() && !own.givers.is_empty();
-        Ok(self.hole(name, if is_given { Filling::Varied(Sort::Text, "") } else { filling(&own.schema, name, true)? }))
+        Ok(self.hole(
+            name,
+            if is_given { Filling::Varied(Sort::Text, "") } else { filling(&own.schema, name, true)? },
+        ))
     }
 
     fn hole(&mut self, name: &str, filling: Filling) -> String {

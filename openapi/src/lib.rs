@@ -49,21 +49,32 @@ pub fn from_openapi(text: &str, wishes: &Wishes) -> Result<Draft, Error> {
     let (wanted, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|own| is_wanted(own, &wishes.only));
     let inputs = Inputs::of(&description, &wanted, &mut left_out);
     if inputs.lines.is_empty() {
-        let first = left_out.first().map(|(operation, why)| format!("; {operation} is left out, since {why}"));
+        let first =
+            left_out.first().map(|(operation, why)| format!("; {operation} is left out, since {why}"));
         let advice = others.first().map(|own| format!("; --only takes patterns such as '{}*'", own.path));
         return Err(Error(format!("no operation can be an input{}", first.or(advice).unwrap_or_default())));
     }
-    left_out.extend((!others.is_empty()).then(|| (format!("{} more", others.len()), "no --only matches".to_owned())));
-    Ok(Draft { text: writing::file(&description, &inputs, &left_out, wishes), inputs: inputs.lines.len(), left_out })
+    left_out.extend(
+        (!others.is_empty()).then(|| (format!("{} more", others.len()), "no --only matches".to_owned())),
+    );
+    Ok(Draft {
+        text: writing::file(&description, &inputs, &left_out, wishes),
+        inputs: inputs.lines.len(),
+        left_out,
+    })
 }
 
 /// A pattern without `*` also matches all that is below a path.
 fn is_wanted(operation: &Operation<'_>, patterns: &[String]) -> bool {
     let tags = operation.own["tags"].as_array().into_iter().flatten().chain([&operation.own["operationId"]]);
-    let names: Vec<String> = tags.filter_map(|tag| tag.as_str().map(str::to_owned)).chain([operation.path.to_owned(), operation.name()]).collect();
+    let names: Vec<String> = tags
+        .filter_map(|tag| tag.as_str().map(str::to_owned))
+        .chain([operation.path.to_owned(), operation.name()])
+        .collect();
     let matches = |pattern: &String| {
         let ways = [pattern.clone(), format!("{pattern}/*"), format!("/{pattern}"), format!("/{pattern}/*")];
-        ways.iter().any(|way| names.iter().any(|name| wildmatch::WildMatch::new_case_insensitive(way).matches(name)))
+        ways.iter()
+            .any(|way| names.iter().any(|name| wildmatch::WildMatch::new_case_insensitive(way).matches(name)))
     };
     patterns.is_empty() || patterns.iter().any(matches)
 }

@@ -3,7 +3,8 @@
 use coala_signature::is_name;
 
 /// Words that tell which of two like things is meant, as in `from_account`.
-const ROLES: [&str; 12] = ["from", "to", "source", "src", "target", "dst", "dest", "destination", "old", "new", "other", "parent"];
+const ROLES: [&str; 12] =
+    ["from", "to", "source", "src", "target", "dst", "dest", "destination", "old", "new", "other", "parent"];
 /// Words that only say how a thing is known, as in `orderId`.
 const HANDLES: [&str; 6] = ["id", "ids", "uuid", "guid", "pk", "slug"];
 
@@ -20,7 +21,9 @@ pub fn words(name: &str) -> Vec<String> {
 
 /// A parameter's name from `words`. It ends in no digit, since `key2` is a second `key`.
 fn joined(words: &[String]) -> String {
-    Some(words.join("_").trim_end_matches(|c: char| c.is_ascii_digit() || c == '_').to_owned()).filter(|name| is_name(name)).unwrap_or_default()
+    Some(words.join("_").trim_end_matches(|c: char| c.is_ascii_digit() || c == '_').to_owned())
+        .filter(|name| is_name(name))
+        .unwrap_or_default()
 }
 
 pub fn snake(name: &str) -> String {
@@ -46,7 +49,9 @@ pub fn singular(segment: &str) -> String {
     let name = snake(segment);
     match name.strip_suffix("ies") {
         Some(stem) if !["mov", "cook"].iter().any(|own| stem.ends_with(own)) => format!("{stem}y"),
-        _ if ["sses", "xes", "ches", "shes", "uses"].iter().any(|end| name.ends_with(end)) => name[..name.len() - 2].to_owned(),
+        _ if ["sses", "xes", "ches", "shes", "uses"].iter().any(|end| name.ends_with(end)) => {
+            name[..name.len() - 2].to_owned()
+        }
         _ if name.ends_with("ss") || name.ends_with("us") || name.len() < 3 => name,
         _ => name.strip_suffix('s').unwrap_or(&name).to_owned(),
     }
@@ -55,7 +60,9 @@ pub fn singular(segment: &str) -> String {
 /// Each `{name}` of a path, with the text before it, and then the rest.
 pub fn holes(mut path: &str) -> (Vec<(&str, &str)>, &str) {
     let mut found = Vec::new();
-    while let Some((before, (name, after))) = path.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?))) {
+    while let Some((before, (name, after))) =
+        path.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+    {
         found.push((before, name));
         path = after;
     }
@@ -64,7 +71,10 @@ pub fn holes(mut path: &str) -> (Vec<(&str, &str)>, &str) {
 
 /// What a hole stands for: the singular of the segment before it, or else what its own name says.
 pub fn resource(before: &str, name: &str) -> String {
-    let segment = before.strip_suffix('/').and_then(|before| before.rsplit('/').next()).filter(|segment| !segment.is_empty());
+    let segment = before
+        .strip_suffix('/')
+        .and_then(|before| before.rsplit('/').next())
+        .filter(|segment| !segment.is_empty());
     match (segment.map(singular), thing(name)) {
         (Some(one), own) if own.is_empty() || Some(&*one) != segment => one,
         (_, own) if own.is_empty() => snake(name),

@@ -26,7 +26,9 @@ pub fn starter(driver: Driver, wishes: &Wishes) -> Draft {
         Driver::Cmd => (include_str!("../starters/cmd.toml"), "python3 service.py {port}"),
     };
     let base = base(wishes, "");
-    let text = text.replace("\"ADDRESS\"", &quoted(base.trim_start_matches("http://"))).replace("\"BASE\"", &quoted(&base));
+    let text = text
+        .replace("\"ADDRESS\"", &quoted(base.trim_start_matches("http://")))
+        .replace("\"BASE\"", &quoted(&base));
     let inputs = text.lines().filter(|line| line.starts_with("  ")).count();
     Draft { text: text.replacen("# START\n", &start(wishes, example), 1), inputs, left_out: Vec::new() }
 }

@@ -27,7 +27,9 @@ fn sort(sort: &Sort) -> Option<String> {
         Sort::Integer => quoted("integer"),
         Sort::Choice(values) => list(values),
         Sort::Range(low, high) => format!("{{ range = [{low}, {high}] }}"),
-        Sort::Id { given_in, unknown } => format!("{{ given_in = {}, unknown = {} }}", list(given_in), quoted(unknown)),
+        Sort::Id { given_in, unknown } => {
+            format!("{{ given_in = {}, unknown = {} }}", list(given_in), quoted(unknown))
+        }
     })
 }
 
@@ -35,7 +37,9 @@ fn sort(sort: &Sort) -> Option<String> {
 pub fn start(wishes: &Wishes, example: &str) -> String {
     match &wishes.start {
         Some(line) => format!("start = {}\n", quoted(line)),
-        None => comment(&format!("start = {}  # CoalA then starts and stops it, on a free port", quoted(example))),
+        None => {
+            comment(&format!("start = {}  # CoalA then starts and stops it, on a free port", quoted(example)))
+        }
     }
 }
 
@@ -51,20 +55,37 @@ pub fn base(wishes: &Wishes, server: &str) -> String {
     })
 }
 
-pub fn file(description: &Description, inputs: &Inputs, left_out: &[(String, String)], wishes: &Wishes) -> String {
+pub fn file(
+    description: &Description,
+    inputs: &Inputs,
+    left_out: &[(String, String)],
+    wishes: &Wishes,
+) -> String {
     let title = description.0["info"]["title"].as_str().unwrap_or("A service");
-    let mut text = comment(&format!("{title}, from its OpenAPI description. Edit it freely: fewer inputs are learned sooner."));
+    let mut text = comment(&format!(
+        "{title}, from its OpenAPI description. Edit it freely: fewer inputs are learned sooner."
+    ));
     text += &format!("version = 1\n{}", start(wishes, "python3 service.py {port}"));
     text += &match inputs.reset.is_empty() {
-        true => comment("reset = [\"POST /reset\"]  # without it, CoalA deletes what a run created, or restarts the service"),
+        true => comment(
+            "reset = [\"POST /reset\"]  # without it, CoalA deletes what a run created, or restarts the service",
+        ),
         false => format!("reset = {}\n", list(&inputs.reset)),
     };
-    text += &format!("inputs = [\n{}]\n", inputs.lines.iter().map(|line| format!("  {},\n", quoted(line))).collect::<String>());
+    text += &format!(
+        "inputs = [\n{}]\n",
+        inputs.lines.iter().map(|line| format!("  {},\n", quoted(line))).collect::<String>()
+    );
     text += &format!("\n[http]\nbase = {}\n", quoted(&base(wishes, &description.server())));
-    let headers: Vec<String> = inputs.headers.iter().map(|(name, value)| format!("{} = {}", quoted(name), quoted(value))).collect();
-    text.extend((!headers.is_empty()).then(|| format!("headers = {{ {} }}  # each ${{...}} comes from the environment\n", headers.join(", "))));
+    let headers: Vec<String> =
+        inputs.headers.iter().map(|(name, value)| format!("{} = {}", quoted(name), quoted(value))).collect();
+    text.extend((!headers.is_empty()).then(|| {
+        format!("headers = {{ {} }}  # each ${{...}} comes from the environment\n", headers.join(", "))
+    }));
     text += "\n[parameters]  # those not named here are made-up words\n";
-    text.extend(inputs.parameters.iter().filter_map(|(name, own)| Some(format!("{name} = {}\n", sort(own)?))));
+    text.extend(
+        inputs.parameters.iter().filter_map(|(name, own)| Some(format!("{name} = {}\n", sort(own)?))),
+    );
     text.extend((!left_out.is_empty()).then_some("\n# Left out:\n"));
     text.extend(left_out.iter().map(|(operation, why)| comment(&format!("  {operation}: {why}"))));
     text

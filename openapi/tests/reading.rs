@@ -49,7 +49,9 @@ const TWO: &str = r##"{"swagger": "2.0", "host": "localhost:9", "basePath": "/ap
   "definitions": {"Box": {"properties": {"boxId": {}}}}}"##;
 
 fn assert_has(text: &str, lines: &[&str]) {
-    lines.iter().for_each(|line| assert!(text.lines().any(|own| own.trim().starts_with(line)), "no {line} in\n{text}"));
+    lines.iter().for_each(|line| {
+        assert!(text.lines().any(|own| own.trim().starts_with(line)), "no {line} in\n{text}")
+    });
 }
 
 #[test]
@@ -89,10 +91,20 @@ fn swagger_has_its_bodies_among_its_parameters() {
 
 #[test]
 fn only_takes_paths_methods_names_and_tags() {
-    for (pattern, inputs) in [("/accounts", Some(2)), ("POST /acc*", Some(1)), ("show", Some(1)), ("money", Some(1)), ("/acc", None)] {
+    for (pattern, inputs) in [
+        ("/accounts", Some(2)),
+        ("POST /acc*", Some(1)),
+        ("show", Some(1)),
+        ("money", Some(1)),
+        ("/acc", None),
+    ] {
         let mut wishes = Wishes::default();
         wishes.only.push(pattern.to_owned());
         assert_eq!(from_openapi(THREE, &wishes).ok().map(|draft| draft.inputs), inputs, "{pattern}");
     }
-    assert!(["", "[]", "{", "openapi: 4", "a: [b"].iter().all(|text| from_openapi(text, &Wishes::default()).is_err()));
+    assert!(
+        ["", "[]", "{", "openapi: 4", "a: [b"]
+            .iter()
+            .all(|text| from_openapi(text, &Wishes::default()).is_err())
+    );
 }

@@ -7,7 +7,19 @@ from ._errors import Error, Stopped
 from ._findings import Difference, Surprise
 from ._serving import serve
 
-__all__ = ["Difference", "Error", "Model", "Result", "Stopped", "Surprise", "TestResult", "compare", "learn", "load", "serve"]
+__all__ = [
+    "Difference",
+    "Error",
+    "Model",
+    "Result",
+    "Stopped",
+    "Surprise",
+    "TestResult",
+    "compare",
+    "learn",
+    "load",
+    "serve",
+]
 
 if TYPE_CHECKING:
     from ._learning import Result, learn

@@ -105,7 +105,9 @@ def adapted(
     system: Any, inputs: Iterable[object] | None, calls: Sequence[str] | None, parameters: Mapping[str, object] | None
 ) -> Adapter | Objects:
     """What `learn`, `Model.test` and `serve` take, in one form."""
-    has_steps = hasattr(system, "step") and (inputs is not None or hasattr(system, "inputs") or hasattr(system, "actions"))
+    has_steps = hasattr(system, "step") and (
+        inputs is not None or hasattr(system, "inputs") or hasattr(system, "actions")
+    )
     if calls is not None or callable(system) and not has_steps:
         return Objects(system, calls, parameters)
     if parameters is not None:

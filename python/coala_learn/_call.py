@@ -58,7 +58,9 @@ class Call:
         self.holes = [hole.rstrip("0123456789") for hole in holes]
         # The ids whose own methods it calls.
         self.subjects = {node.id for node in names(self.tree) if node in called and node.id in ids}
-        self.name = self.written([f"{{{hole}}}" for hole in self.holes]).replace(f"{SELF}.", "", not text.startswith(SELF))
+        self.name = self.written([f"{{{hole}}}" for hole in self.holes]).replace(
+            f"{SELF}.", "", not text.startswith(SELF)
+        )
         self.is_expression = isinstance(self.tree, ast.Expr)
         source = self.written([f"values[{at}]" for at in range(len(holes))])
         self.code = compile(source, "<call>", "eval" if self.is_expression else "exec")

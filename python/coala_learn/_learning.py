@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._options import LearnOptions, Path
 from ._findings import Surprise
-from ._objects import Objects
 from ._model import Model, native, on_system
+from ._objects import Objects
+from ._options import LearnOptions, Path
 
 if TYPE_CHECKING:
     from typing import Unpack

@@ -78,8 +78,16 @@ def arguments(member: Any) -> list[tuple[inspect.Parameter, Any]]:
     if isinstance(member, property):
         return []
     own, kinds = list(inspect.signature(member).parameters.values())[1:], hints(member)
-    typed = [(one, bare(kinds.get(one.name, one.empty))) for one in own if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
-    return [(one, kind) for one, kind in typed if one.default is one.empty or is_choice(kind) and one.kind != one.POSITIONAL_ONLY]
+    typed = [
+        (one, bare(kinds.get(one.name, one.empty)))
+        for one in own
+        if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
+    ]
+    return [
+        (one, kind)
+        for one, kind in typed
+        if one.default is one.empty or is_choice(kind) and one.kind != one.POSITIONAL_ONLY
+    ]
 
 
 class Offer:
@@ -119,7 +127,9 @@ class Offer:
         # `src` and `dst` are of the sort that most methods take first.
         usual = (key for (key, own), _ in self.keys.most_common() if own == kind)
         name = snake(kind.__name__) if isinstance(kind, NewType) else thing(argument) or next(usual, "key")
-        sort = of_annotation(name if not isinstance(kind, NewType) else "key", bare(getattr(kind, "__supertype__", kind)))
+        sort = of_annotation(
+            name if not isinstance(kind, NewType) else "key", bare(getattr(kind, "__supertype__", kind))
+        )
         if sort is None:
             raise ValueError(f"no values can be made up for its {argument!r}")
         while name not in self.given and self.sorts.setdefault(name, sort) != sort:
@@ -137,4 +147,6 @@ class Offer:
         listed = ", ".join(f"{one.name}={sort}" if is_named(one) else sort for one, sort in own)
         text = f"{subject}.{name}".removeprefix("self.") + ("" if isinstance(member, property) else f"({listed})")
         returned = bare(hints(member).get("return", Any))
-        return f"{self.ids[returned]} = {text}" if isinstance(returned, NewType | type) and returned in self.ids else text
+        return (
+            f"{self.ids[returned]} = {text}" if isinstance(returned, NewType | type) and returned in self.ids else text
+        )

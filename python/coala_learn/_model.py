@@ -151,7 +151,7 @@ def on_system(
     options: TestOptions,
     work: Callable[[object, str, _native.Switch], T],
 ) -> tuple[T, object]:
-    """Does `work` on a system, which it also returns. It starts again if outputs such as `1` and `"1"` need their quotes to differ."""
+    """Does `work` on a system, which it returns too. It starts again if outputs such as `1` and `"1"` clash."""
     with opened(system, inputs, options) as subject:
         try:
             with interruptible() as switch:
@@ -165,6 +165,6 @@ def on_system(
 
 
 def compare(first: object, second: object, **options: Unpack[TestOptions]) -> list[Difference]:
-    """One difference for each cause. Each system is whatever `learn` takes, and the first gives the expected replies."""
+    """One difference for each cause. A system is whatever `learn` takes, and the first gives the expected replies."""
     with opened(first, None, options) as one, opened(second, None, options) as other, interruptible() as switch:
         return differences(json.loads(_native.compare(one, other, request(options), switch)), other)

@@ -73,7 +73,9 @@ class Objects:
         except TypeError as error:
             if not isinstance(self.maker, type):
                 raise
-            raise Error(f"cannot make one: {error}; pass a factory, such as lambda: {self.maker.__name__}(4)") from error
+            raise Error(
+                f"cannot make one: {error}; pass a factory, such as lambda: {self.maker.__name__}(4)"
+            ) from error
 
     def find(self, line: str) -> tuple[Call, Sequence[str]]:
         """The call that `line` is, and the text in each of its holes."""
@@ -94,15 +96,26 @@ class Objects:
     def hand_out(self, name: str, result: object) -> str:
         """A number or a word is its own id. Anything else gets one."""
         text = str(result)
-        if isinstance(result, bool) or not isinstance(result, int | str) or not text.replace("-", "_").replace("_", "").isalnum():
-            same = (own for (kind, own), held in self.held.items() if kind == name and (held is result or is_equal(held, result)))
+        if (
+            isinstance(result, bool)
+            or not isinstance(result, int | str)
+            or not text.replace("-", "_").replace("_", "").isalnum()
+        ):
+            same = (
+                own
+                for (kind, own), held in self.held.items()
+                if kind == name and (held is result or is_equal(held, result))
+            )
             text = next(same, f"object{len(self.held) + 1}")
         self.held[name, text] = result
         return f"{name}={text}"
 
     def output(self, line: str) -> str:
         call, texts = self.find(line)
-        if any(hole in call.subjects and (hole, text) not in self.held for hole, text in zip(call.holes, texts, strict=True)):
+        if any(
+            hole in call.subjects and (hole, text) not in self.held
+            for hole, text in zip(call.holes, texts, strict=True)
+        ):
             return "no such object"
         try:
             scope = {SELF: self.subject, "values": list(map(self.value, call.holes, texts))}

@@ -25,6 +25,9 @@ class TestOptions(TypedDict, total=False):
     run_column: str
     input_column: str
     output_column: str
+    time_column: str
+    day_first: bool
+    allow_skipped: bool
     seed: int
     time_limit: float
     max_tests: int

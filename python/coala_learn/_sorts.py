@@ -52,7 +52,7 @@ def of_annotation(name: str, kind: Any) -> Sort | None:
         last = name.rpartition("_")[2]
         values = PLACES if last in POSITIONS else AMOUNTS
         return Sort("integer" if last in NAMES else {"range": [values[0], values[-1]]}, int)
-    return {str: Sort("text"), bytes: Sort("text", str.encode)}.get(kind) if isinstance(kind, type) else None
+    return Sort("text") if kind is str else Sort("text", str.encode) if kind is bytes else None
 
 
 def of_declaration(name: str, given: Any) -> Sort:

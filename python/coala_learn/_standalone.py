@@ -22,10 +22,10 @@ def import_line(name: str, value: Any) -> str:
         return f"import {value.__name__}" + f" as {name}" * (name != value.__name__)
     if not hasattr(value, "__qualname__"):
         return f"{name} = {value!r}"
-    module = value.__module__
+    module: str = value.__module__
     if module == "__main__":
         module = Path(getattr(sys.modules[module], "__file__", "main")).stem
-    own = value.__qualname__.rpartition(".")[2]
+    own: str = value.__qualname__.rpartition(".")[2]
     return f"from {module} import {own}" + f" as {name}" * (name != own)
 
 

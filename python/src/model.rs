@@ -16,10 +16,17 @@ use crate::system::{self, Raised};
 pub struct Model(pub Specification);
 
 /// `system` is a model, the path of a system file, or an adapter.
-pub fn source_of(system: Option<&Bound<'_, PyAny>>, request: &Request, raised: &Raised, watch: &Watch) -> PyResult<Option<Source>> {
+pub fn source_of(
+    system: Option<&Bound<'_, PyAny>>,
+    request: &Request,
+    raised: &Raised,
+    watch: &Watch,
+) -> PyResult<Option<Source>> {
     let source = |system: &Bound<'_, PyAny>| match (system.cast::<Model>(), system.extract::<String>()) {
         (Ok(model), _) => Ok(model.get().0.source()),
-        (_, Ok(path)) => Ok(Source::described(coala_learn::system_file(path).map_err(failed)?, request.jobs())),
+        (_, Ok(path)) => {
+            Ok(Source::described(coala_learn::system_file(path).map_err(failed)?, request.jobs()))
+        }
         _ => system::source(system, raised, watch),
     };
     request.source(system.map(source).transpose()?)
@@ -123,10 +130,17 @@ impl Model {
         let (request, raised) = (Request::parse(request)?, Raised::default());
         let options = request.options(switch)?;
         let source = source_of(system, &request, &raised, &options.watch)?;
-        let result = py.detach(|| match (source, request.log()?) {
+        let result = py.detach(|| match (source, request.log(!self.0.has_outputs())?) {
             (Some(source), None) => self.test_live(source, options, &request),
             (None, Some(file)) => {
                 let deviation = self.0.test_log(&file).map_err(failed)?.deviation.unzip().0;
+                if let Some(skipped) =
+                    file.skipped().filter(|_| deviation.is_none() && !request.allow_skipped)
+                {
+                    return Err(usage(format!(
+                        "not all of the log was tested: {skipped}; mend it, or pass allow_skipped=True"
+                    )));
+                }
                 Ok(json!({"deviation": deviation, "tests": file.log.runs.len(), "error_bound": null}))
             }
             _ => Err(usage("give one of a system, cmd and logs")),

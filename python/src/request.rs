@@ -37,6 +37,9 @@ pub struct Request {
     run_column: Option<String>,
     input_column: Option<String>,
     output_column: Option<String>,
+    time_column: Option<String>,
+    day_first: Option<bool>,
+    pub allow_skipped: bool,
     pub algorithm: Option<String>,
     seed: u64,
     pub out: Option<PathBuf>,
@@ -75,10 +78,12 @@ impl Request {
             .ok_or_else(|| usage("the effort must be above 0"))?;
         options.error_bound = self.error_bound;
         options.masks.clone_from(&self.masks);
-        (options.noise, options.rate, options.allow_remote) = (self.noise.clone(), self.rate, self.allow_remote);
+        (options.noise, options.rate, options.allow_remote) =
+            (self.noise.clone(), self.rate, self.allow_remote);
         let timeout = self.step_timeout.map(Duration::try_from_secs_f64).transpose().map_err(usage)?;
         options.step_timeout = timeout.unwrap_or(options.step_timeout);
-        (options.surprises, options.all) = (self.surprises.unwrap_or(true), self.all || self.accept.is_some());
+        (options.surprises, options.all) =
+            (self.surprises.unwrap_or(true), self.all || self.accept.is_some());
         let accepted = self.accept.iter().find(|path| path.exists()).map(|path| read_accepted(path));
         options.accepted = accepted.transpose().map_err(failed)?.unwrap_or_default();
         options.traces.clone_from(&self.traces);
@@ -91,7 +96,12 @@ impl Request {
         match found.stop {
             Some(Stop::TestLimit | Stop::TimeLimit) if is_new => {}
             Some(stop) => return Err(stopped(stop)),
-            None => self.accept.iter().filter(|path| !path.exists()).try_for_each(|path| write_accepted(path, &found.list)).map_err(failed)?,
+            None => self
+                .accept
+                .iter()
+                .filter(|path| !path.exists())
+                .try_for_each(|path| write_accepted(path, &found.list))
+                .map_err(failed)?,
         }
         Ok(serde_json::json!(found.list))
     }
@@ -104,16 +114,16 @@ impl Request {
     pub fn source(&self, system: Option<Source>) -> PyResult<Option<Source>> {
         match (system, &self.cmd) {
             (Some(_), Some(_)) => Err(usage("give a system or cmd, not both")),
-            (system, cmd) => {
-                Ok(system.or(cmd.as_ref().map(|line| Source::command(line, self.jobs()))))
-            }
+            (system, cmd) => Ok(system.or(cmd.as_ref().map(|line| Source::command(line, self.jobs())))),
         }
     }
 
-    pub fn log(&self) -> PyResult<Option<LogFile>> {
+    pub fn log(&self, may_lack_outputs: bool) -> PyResult<Option<LogFile>> {
         let mut columns = Columns::default();
         (columns.run, columns.input, columns.output) =
             (self.run_column.clone(), self.input_column.clone(), self.output_column.clone());
+        (columns.time, columns.day_first, columns.may_lack_outputs) =
+            (self.time_column.clone(), self.day_first, may_lack_outputs);
         self.logs
             .as_ref()
             .map(|path| coala_learn::read_log(path, &columns, &self.masks))

@@ -27,7 +27,10 @@ impl Learned {
     fn save(&self, folder: PathBuf, title: &str) -> PyResult<()> {
         std::fs::create_dir_all(&folder)?;
         let file = self.1.as_ref().map(coala_learn::system_file).transpose().map_err(failed)?;
-        self.0.save(&folder, title).and_then(|_| keep_runs(&folder.join("surprises"), &self.0.stats.surprises, file.as_ref())).map_err(failed)
+        self.0
+            .save(&folder, title)
+            .and_then(|_| keep_runs(&folder.join("surprises"), &self.0.stats.surprises, file.as_ref()))
+            .map_err(failed)
     }
 }
 
@@ -49,21 +52,28 @@ pub fn learn(
         return Err(usage("resume needs the folder of the earlier run; pass it as out"));
     }
     request.out.iter().try_for_each(std::fs::create_dir_all)?;
-    request.out.iter().filter(|_| request.fresh).try_for_each(|out| coala_learn::set_journal_aside(out).map(drop)).map_err(failed)?;
+    request
+        .out
+        .iter()
+        .filter(|_| request.fresh)
+        .try_for_each(|out| coala_learn::set_journal_aside(out).map(drop))
+        .map_err(failed)?;
     (options.journal, options.resume) =
         (request.out.as_ref().map(|out| out.join("journal.jsonl")), request.resume);
     let mut learned = py
-        .detach(|| match (source, request.log()?) {
+        .detach(|| match (source, request.log(false)?) {
             (Some(source), log) => {
                 let mut settings = Settings::default();
                 (settings.algorithm, settings.options) = (algorithm, options);
                 (settings.start, settings.log) = (earlier, log.map(|file| file.log));
                 coala_learn::learn(source, settings).map_err(failed)
             }
-            (None, Some(log)) => coala_learn::fit(&log, &options).map_err(failed),
+            (None, Some(log)) => coala_learn::fit_by(&log, algorithm, &options).map_err(failed),
             (None, None) => Err(usage("there is nothing to learn; give a system, cmd or logs")),
         })
-        .map(|learned| Learned(learned, system.and_then(|path| path.extract::<String>().ok()).map(PathBuf::from)));
+        .map(|learned| {
+            Learned(learned, system.and_then(|path| path.extract::<String>().ok()).map(PathBuf::from))
+        });
     // An exception interrupts the run, but is the system's fault.
     let raised = raised.check();
     if let (Err(error), Ok(Learned(learned, _))) = (&raised, &mut learned) {
@@ -80,10 +90,18 @@ pub fn learn(
 }
 
 #[pyfunction]
-pub fn compare(py: Python<'_>, first: &Bound<'_, PyAny>, second: &Bound<'_, PyAny>, request: &str, switch: &Switch) -> PyResult<String> {
+pub fn compare(
+    py: Python<'_>,
+    first: &Bound<'_, PyAny>,
+    second: &Bound<'_, PyAny>,
+    request: &str,
+    switch: &Switch,
+) -> PyResult<String> {
     let (request, raised) = (Request::parse(request)?, Raised::default());
     let options = request.options(switch)?;
-    let source = |system| source_of(Some(system), &request, &raised, &options.watch)?.ok_or_else(|| usage("give two systems"));
+    let source = |system| {
+        source_of(Some(system), &request, &raised, &options.watch)?.ok_or_else(|| usage("give two systems"))
+    };
     let sources = [source(first)?, source(second)?];
     let compared = py.detach(|| coala_learn::compare(sources, options));
     raised.check()?;

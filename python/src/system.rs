@@ -41,12 +41,20 @@ pub fn source(adapter: &Bound<'_, PyAny>, raised: &Raised, watch: &Watch) -> PyR
         refusal_keeps_state: adapter.getattr("refusal_keeps_state")?.extract()?,
         can_reset: adapter.getattr("can_reset")?.extract()?,
         // The Python half of an earlier release has neither this nor `finds_noise`.
-        initial_output: adapter.getattr_opt("initial_output")?.map(|own| own.extract()).transpose()?.flatten(),
+        initial_output: adapter
+            .getattr_opt("initial_output")?
+            .map(|own| own.extract())
+            .transpose()?
+            .flatten(),
         adapter: adapter.clone().unbind(),
         raised: raised.clone(),
         watch: watch.clone(),
     };
-    let source = if adapter.getattr("has_outputs")?.extract()? { Source::mealy_systems([object]) } else { Source::systems([object]) };
+    let source = if adapter.getattr("has_outputs")?.extract()? {
+        Source::mealy_systems([object])
+    } else {
+        Source::systems([object])
+    };
     let finds_noise = adapter.getattr_opt("finds_noise")?.map_or(Ok(false), |own| own.extract())?;
     Ok(if finds_noise { source.finding_noise() } else { source })
 }

@@ -19,9 +19,9 @@ pub use signature::Signature;
 pub use {
     data::exchange::{Argument, Exchange, Handout, Id, Input, Output, Run, Step},
     data::fields::{Field, Selector, client_of, fields},
-    data::reply::{Masks, http_reply, json_line, one_line},
     data::naming::Naming,
     data::parameter::is_name,
+    data::reply::{Masks, http_reply, json_line, one_line},
     data::template::Template,
     data::value::{is_wordy, words},
     error::MAX_CELLS,

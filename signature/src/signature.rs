@@ -143,7 +143,8 @@ impl Signature {
         let mut found: Vec<(Range<usize>, usize)> = Vec::new();
         for (parameter, giving) in &self.0.handouts {
             for span in giving.spans(*parameter, &self.inputs().names()[template], reply) {
-                let is_unknown = self.parameters()[*parameter].constants().contains(&Value::of(&reply[span.clone()]));
+                let is_unknown =
+                    self.parameters()[*parameter].constants().contains(&Value::of(&reply[span.clone()]));
                 let is_free = found.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start);
                 found.extend((is_free && !is_unknown).then_some((span, *parameter)));
             }

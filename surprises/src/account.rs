@@ -53,7 +53,10 @@ impl<'a> Account<'a> {
         })
     }
 
-    #[expect(clippy::type_complexity, reason = "an input and what was seen, to an output and whether the state has changed")]
+    #[expect(
+        clippy::type_complexity,
+        reason = "an input and what was seen, to an output and whether the state has changed"
+    )]
     fn stepper(self) -> Box<dyn FnMut(&coala_signature::Input, Option<&Output>) -> (Output, bool) + 'a> {
         match self {
             Self::Data(model) => {
@@ -61,14 +64,19 @@ impl<'a> Account<'a> {
                 Box::new(move |input, observed| {
                     let before = state.clone();
                     let answer = model.react(&mut state, input, observed);
-                    (Output { text: answer.output, given: answer.given, aliases: Vec::new() }, state != before)
+                    (
+                        Output { text: answer.output, given: answer.given, aliases: Vec::new() },
+                        state != before,
+                    )
                 })
             }
             Self::Finite(model, _) => {
                 let mut state = model.initial();
                 Box::new(move |input, _| {
                     let before = state.clone();
-                    let text = model.react(&mut state, Action::new(input.template)).map(|own| model.alphabet().output(own).to_owned());
+                    let text = model
+                        .react(&mut state, Action::new(input.template))
+                        .map(|own| model.alphabet().output(own).to_owned());
                     (Output { text, ..Output::default() }, state != before)
                 })
             }

@@ -29,9 +29,14 @@ pub enum Change {
 impl Change {
     /// The change from `expected` to `got`.
     pub fn between(expected: &str, got: &str) -> Self {
-        let [old, new] = [expected, got].map(|reply| shape(reply).split_whitespace().map(str::to_owned).collect::<BTreeSet<_>>());
+        let [old, new] = [expected, got]
+            .map(|reply| shape(reply).split_whitespace().map(str::to_owned).collect::<BTreeSet<_>>());
         let (shared, changed) = (old.intersection(&new).count(), old.symmetric_difference(&new).count());
-        if shared >= changed && old.contains("[") == new.contains("[") { Self::Words([&old - &new, &new - &old]) } else { Self::Other(shape(got)) }
+        if shared >= changed && old.contains("[") == new.contains("[") {
+            Self::Words([&old - &new, &new - &old])
+        } else {
+            Self::Other(shape(got))
+        }
     }
 
     /// Whether it may be no more than other words for the same thing.
@@ -52,7 +57,8 @@ pub struct Symptom {
 impl Mismatch {
     /// What is wrong with its last reply.
     pub fn symptom(&self) -> Symptom {
-        let (input, got) = self.run.exchanges.last().map_or((0, ""), |last| (last.input.template, last.output.spelt()));
+        let (input, got) =
+            self.run.exchanges.last().map_or((0, ""), |last| (last.input.template, last.output.spelt()));
         Symptom { input, change: Change::between(&self.expected, got) }
     }
 
@@ -63,25 +69,46 @@ impl Mismatch {
 
     /// The same with `key1` for `key48213`, if `real` shows that the system answers alike.
     pub fn with_short_names(self, signature: &Signature, real: impl FnOnce(&[Step]) -> Option<Run>) -> Self {
-        let sent = self.run.exchanges.iter().flat_map(|own| signature.templates()[own.input.template].holes().iter().zip(&own.input.arguments));
+        let sent = self.run.exchanges.iter().flat_map(|own| {
+            signature.templates()[own.input.template].holes().iter().zip(&own.input.arguments)
+        });
         let is_made_up = |&(&hole, value): &(&usize, &Value)| matches!(&signature.parameters()[hole].sort, Sort::Text(listed) if !listed.contains(value));
         let (mut names, mut test) = (BTreeMap::new(), self.run.test.clone());
         for (&hole, own) in &sent.filter(is_made_up).sorted().dedup().chunk_by(|(hole, _)| *hole) {
-            names.extend(own.zip(1..).map(|((_, value), number)| (value.clone(), signature.parameters()[hole].numbered(number))));
+            names.extend(
+                own.zip(1..).map(|((_, value), number)| {
+                    (value.clone(), signature.parameters()[hole].numbered(number))
+                }),
+            );
         }
         for argument in test.iter_mut().flat_map(|step| &mut step.arguments) {
             if let Argument::Value(value) = argument {
                 *value = names.get(value).unwrap_or(value).clone();
             }
         }
-        let renamed = |text: &String| names.iter().fold(text.clone(), |text, (old, new)| text.replace(&old.to_string(), &new.to_string()));
+        let renamed = |text: &String| {
+            names
+                .iter()
+                .fold(text.clone(), |text, (old, new)| text.replace(&old.to_string(), &new.to_string()))
+        };
         let run = if test == self.run.test { None } else { real(&test) };
         let short = run.map(|run| Self { run, expected: renamed(&self.expected) });
-        let without_numbers = |own: Vec<String>| own.into_iter().map(|text| words(&text).map(|at| text[at].to_owned()).filter(|word| word.parse::<i64>().is_err()).join(" ")).collect_vec();
+        let without_numbers = |own: Vec<String>| {
+            own.into_iter()
+                .map(|text| {
+                    words(&text)
+                        .map(|at| text[at].to_owned())
+                        .filter(|word| word.parse::<i64>().is_err())
+                        .join(" ")
+                })
+                .collect_vec()
+        };
         let is_alike = |own: &Self| {
             let (old, new) = (self.outputs().iter().map(renamed).collect_vec(), own.outputs());
             // Small ids go on counting from run to run.
-            old == new || own.run.exchanges.iter().any(|own| !own.output.aliases.is_empty()) && without_numbers(old) == without_numbers(new)
+            old == new
+                || own.run.exchanges.iter().any(|own| !own.output.aliases.is_empty())
+                    && without_numbers(old) == without_numbers(new)
         };
         short.filter(is_alike).unwrap_or(self)
     }
@@ -95,11 +122,22 @@ impl Mismatch {
         let (own, others) = (self.inputs(), other.inputs());
         // A first step mostly just makes the thing that the rest is about, and there may be several ways to.
         let later = |inputs: &[usize]| BTreeSet::from_iter(inputs.iter().skip(1).copied());
-        let is_within = |one: &[usize], other: &[usize]| later(one).iter().all(|input| other.contains(input)) && later(one).len() > 1;
-        let is_same_way = later(&own) == later(&others) || is_within(&own, &others) || is_within(&others, &own);
+        let is_within = |one: &[usize], other: &[usize]| {
+            later(one).iter().all(|input| other.contains(input)) && later(one).len() > 1
+        };
+        let is_same_way =
+            later(&own) == later(&others) || is_within(&own, &others) || is_within(&others, &own);
         // What one write has spoilt may be seen through several reads.
-        let ends_in_a_read = |own: &Self| own.run.exchanges.last().is_some_and(|last| looks_like_a_read(signature, last.input.template, last.output.spelt()));
-        let is_same_damage = own.len() > 2 && own[..own.len() - 1] == others[..others.len() - 1] && ends_in_a_read(self) && ends_in_a_read(other);
+        let ends_in_a_read = |own: &Self| {
+            own.run
+                .exchanges
+                .last()
+                .is_some_and(|last| looks_like_a_read(signature, last.input.template, last.output.spelt()))
+        };
+        let is_same_damage = own.len() > 2
+            && own[..own.len() - 1] == others[..others.len() - 1]
+            && ends_in_a_read(self)
+            && ends_in_a_read(other);
         self.symptom() == other.symptom() && is_same_way || is_same_damage
     }
 }
@@ -113,8 +151,10 @@ impl Causes {
     /// expected reply has never come, whatever went before.
     pub fn add(&mut self, new: Mismatch, signature: &Signature, is_always: bool) -> usize {
         let symptom = new.symptom();
-        let is_alike = |own: Symptom| own == symptom || own.change == symptom.change && own.change.is_rewording();
-        let is_its = |known: &Mismatch| known.is_like(&new, signature) || is_always && is_alike(known.symptom());
+        let is_alike =
+            |own: Symptom| own == symptom || own.change == symptom.change && own.change.is_rewording();
+        let is_its =
+            |known: &Mismatch| known.is_like(&new, signature) || is_always && is_alike(known.symptom());
         let at = self.0.iter().position(|cause| cause.iter().any(is_its)).unwrap_or(self.0.len());
         self.0.resize_with(self.0.len().max(at + 1), Vec::new);
         self.0[at].push(new);
@@ -142,13 +182,22 @@ struct Embedding<'a> {
 impl<'a> Embedding<'a> {
     fn embeds(&mut self, short: &'a [Exchange], long: &'a [Exchange], is_last: bool) -> bool {
         let Some((own, before)) = short.split_last() else { return true };
-        for at in (0..long.len()).rev().take(if is_last { 1 } else { usize::MAX }).filter(|&at| long[at].input.template == own.input.template) {
-            let (known, values) = (self.pairs.len(), own.input.arguments.iter().zip(&long[at].input.arguments));
+        for at in (0..long.len())
+            .rev()
+            .take(if is_last { 1 } else { usize::MAX })
+            .filter(|&at| long[at].input.template == own.input.template)
+        {
+            let (known, values) =
+                (self.pairs.len(), own.input.arguments.iter().zip(&long[at].input.arguments));
             self.work += 1;
             // Two amounts are equal only by chance.
             self.pairs.extend(values.filter(|(value, _)| !matches!(value, Value::Number(..100))));
-            let agrees = |new: &(&Value, &Value)| self.pairs.iter().all(|old| old.0 != new.0 || old.1 == new.1);
-            if self.work < EMBEDDING_WORK && self.pairs[known..].iter().all(agrees) && self.embeds(before, &long[..at], false) {
+            let agrees =
+                |new: &(&Value, &Value)| self.pairs.iter().all(|old| old.0 != new.0 || old.1 == new.1);
+            if self.work < EMBEDDING_WORK
+                && self.pairs[known..].iter().all(agrees)
+                && self.embeds(before, &long[..at], false)
+            {
                 self.positions.push(at);
                 return true;
             }

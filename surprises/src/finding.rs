@@ -40,7 +40,11 @@ struct Finder<'a> {
 }
 
 /// The surprises, the likeliest bug first. A failure of `real` only ends the search.
-pub fn find(evidence: &Evidence<'_>, real: &mut dyn FnMut(&[Step]) -> Result<Run, Stop>, seed: u64) -> Vec<Surprise> {
+pub fn find(
+    evidence: &Evidence<'_>,
+    real: &mut dyn FnMut(&[Step]) -> Result<Run, Stop>,
+    seed: u64,
+) -> Vec<Surprise> {
     let stage = Stage::new(evidence.model, &mut Rng::with_seed(seed));
     let mut finder = Finder { evidence, stage, real, shown: Vec::new(), found: Vec::new() };
     let _ = finder.search();
@@ -57,7 +61,11 @@ impl Finder<'_> {
         let mut all = effects::failures(stage);
         all.extend(ghosts::deleted_and_shown(stage));
         if let Account::Data(model) = stage.model {
-            all.extend([twins::read_apart, likeness::missing_checks, facts::broken].into_iter().flat_map(|pattern| pattern(stage, model)));
+            all.extend(
+                [twins::read_apart, likeness::missing_checks, facts::broken]
+                    .into_iter()
+                    .flat_map(|pattern| pattern(stage, model)),
+            );
         }
         all.extend(effects::reads(stage).into_iter().chain(likeness::odd_values(stage)));
         if self.evidence.is_right {
@@ -82,7 +90,9 @@ impl Finder<'_> {
 
     fn is_new(&self, run: &Run, expected: Option<&str>) -> bool {
         let new = Mismatch { run: run.clone(), expected: expected.unwrap_or_default().to_owned() };
-        let steps = |own: &Mismatch| own.run.exchanges.iter().map(|own| (own.input.template, shape(own.output.spelt()))).collect_vec();
+        let steps = |own: &Mismatch| {
+            own.run.exchanges.iter().map(|own| (own.input.template, shape(own.output.spelt()))).collect_vec()
+        };
         // All that the shorter does before its last step, the longer does too.
         let goes_through = |short: &Mismatch, long: &Mismatch| {
             let (short, mut long) = (steps(short), steps(long).into_iter());
@@ -91,7 +101,10 @@ impl Finder<'_> {
         let culprit = |own: &Mismatch| steps(own).into_iter().skip(1).rev().nth(1);
         let is_same = |old: &Mismatch| {
             let has_same_culprit = culprit(old).is_some() && culprit(old) == culprit(&new);
-            has_same_culprit || old.is_like(&new, self.stage.model.signature()) || goes_through(old, &new) || steps(old) == steps(&new)
+            has_same_culprit
+                || old.is_like(&new, self.stage.model.signature())
+                || goes_through(old, &new)
+                || steps(old) == steps(&new)
         };
         self.found.len() < MAX_SURPRISES && !self.shown.iter().any(is_same)
     }
@@ -112,7 +125,10 @@ impl Finder<'_> {
         let on_model = |test: &[Step]| shows(&model.play(test));
         let guess = on_model(&run.test).map(|last| cut_down(run.test[..=last].to_vec(), on_model));
         let mut attempt = |cut: Vec<Step>| {
-            let Some(run) = left.checked_sub(1).and_then(|rest| ((self.real)(&cut).ok(), left = rest).0) else { return Ok::<_, Stop>(Cut::Spent) };
+            let Some(run) = left.checked_sub(1).and_then(|rest| ((self.real)(&cut).ok(), left = rest).0)
+            else {
+                return Ok::<_, Stop>(Cut::Spent);
+            };
             let Some(last) = shows(&run) else { return Ok(Cut::Passes) };
             Ok(Cut::Fails(short.insert(run.prefix(last + 1)).test.clone()))
         };
@@ -122,7 +138,13 @@ impl Finder<'_> {
             _ => _ = shorten(run.test.clone(), Pace::Quick, &mut attempt)?,
         }
         // Where no step can go, the run has been made only once so far.
-        short.map_or_else(|| (self.real)(&run.test).map(|again| Some(again).filter(|own| shows(own) == Some(run.test.len() - 1))), |short| Ok(Some(short)))
+        short.map_or_else(
+            || {
+                (self.real)(&run.test)
+                    .map(|again| Some(again).filter(|own| shows(own) == Some(run.test.len() - 1)))
+            },
+            |short| Ok(Some(short)),
+        )
     }
 
     /// Server errors, slips of the program, and errors of a type that their input hardly ever gives.
@@ -130,23 +152,44 @@ impl Finder<'_> {
         let (signature, runs) = (self.stage.model.signature(), self.evidence.runs);
         let kind = |own: &Exchange| (own.input.template, shape(own.output.spelt()));
         let mut types = BTreeMap::<usize, BTreeMap<&str, usize>>::new();
-        for (own, name) in runs.iter().flat_map(|run| &run.exchanges).filter_map(|own| Some((own, error_type(own.output.spelt())?))) {
+        for (own, name) in runs
+            .iter()
+            .flat_map(|run| &run.exchanges)
+            .filter_map(|own| Some((own, error_type(own.output.spelt())?)))
+        {
             *types.entry(own.input.template).or_default().entry(name).or_default() += 1;
         }
-        let what = |Exchange { input, output }: &Exchange| match (status(output.spelt()), error_type(output.spelt())) {
-            (Some(code @ 500..), _) if is_http(signature, input.template) => Some(format!("is answered with {code}, an error of the server")),
-            (_, name) if is_slip(output.spelt()) => Some(name.map_or("crashes".to_owned(), |name| format!("raises {name}, which mostly means a slip in the program"))),
-            (_, Some(name)) if types[&input.template].values().any(|&other| other > RARE_ERROR * types[&input.template][name]) => {
+        let what = |Exchange { input, output }: &Exchange| match (
+            status(output.spelt()),
+            error_type(output.spelt()),
+        ) {
+            (Some(code @ 500..), _) if is_http(signature, input.template) => {
+                Some(format!("is answered with {code}, an error of the server"))
+            }
+            (_, name) if is_slip(output.spelt()) => Some(name.map_or("crashes".to_owned(), |name| {
+                format!("raises {name}, which mostly means a slip in the program")
+            })),
+            (_, Some(name))
+                if types[&input.template]
+                    .values()
+                    .any(|&other| other > RARE_ERROR * types[&input.template][name]) =>
+            {
                 Some(format!("fails with {name}, unlike its usual errors"))
             }
             _ => None,
         };
-        let steps = runs.iter().flat_map(|run| run.exchanges.iter().enumerate().map(move |(at, own)| (at, own, run)));
-        let odd = steps.filter_map(|(at, own, run)| Some((at, own, run, what(own)?))).sorted_by_key(|(at, ..)| *at);
+        let steps =
+            runs.iter().flat_map(|run| run.exchanges.iter().enumerate().map(move |(at, own)| (at, own, run)));
+        let odd =
+            steps.filter_map(|(at, own, run)| Some((at, own, run, what(own)?))).sorted_by_key(|(at, ..)| *at);
         for (at, exchange, run, what) in odd.unique_by(|(_, own, ..)| kind(own)).take(MAX_SURPRISES) {
             let shows = |run: &Run| run.exchanges.iter().position(|own| kind(own) == kind(exchange));
             if let Some(short) = self.cut_down(run.prefix(at + 1), shows)? {
-                self.keep(format!("{} {what}.", named(self.stage.model, exchange.input.template)), short, None);
+                self.keep(
+                    format!("{} {what}.", named(self.stage.model, exchange.input.template)),
+                    short,
+                    None,
+                );
             }
         }
         Ok(())
@@ -154,13 +197,29 @@ impl Finder<'_> {
 
     /// The runs that the simplest model gets wrong, where no model was found that gets all right.
     fn unexplained(&mut self) -> Result<(), Stop> {
-        let plain = self.evidence.thrifty.iter().find(|own| self.says_everything(own)).map_or(self.stage.model, Account::Data);
-        let mismatch = |run: &Run| plain.difference(run).map(|(last, expected)| Mismatch { run: run.prefix(last + 1), expected });
+        let plain = self
+            .evidence
+            .thrifty
+            .iter()
+            .find(|own| self.says_everything(own))
+            .map_or(self.stage.model, Account::Data);
+        let mismatch = |run: &Run| {
+            plain.difference(run).map(|(last, expected)| Mismatch { run: run.prefix(last + 1), expected })
+        };
         let (mut causes, mut tried) = (Causes::default(), 0);
         for wrong in self.evidence.runs.iter().filter_map(mismatch).sorted_by_key(|own| own.run.test.len()) {
-            if tried < REAL_WITNESSES && causes.known_in(&wrong).is_none() && self.is_new(&wrong.run, Some(&wrong.expected)) {
+            if tried < REAL_WITNESSES
+                && causes.known_in(&wrong).is_none()
+                && self.is_new(&wrong.run, Some(&wrong.expected))
+            {
                 tried += 1;
-                let Some(short) = self.cut_down(wrong.run, |run| Some(plain.difference(run)?.0))?.as_ref().and_then(mismatch) else { continue };
+                let Some(short) = self
+                    .cut_down(wrong.run, |run| Some(plain.difference(run)?.0))?
+                    .as_ref()
+                    .and_then(mismatch)
+                else {
+                    continue;
+                };
                 causes.add(short.clone(), plain.signature(), false);
                 self.keep(departure(plain, &short.run), short.run, Some(short.expected));
             }
@@ -175,8 +234,11 @@ impl Finder<'_> {
             let (mut shapes, mut writers) = (BTreeSet::new(), BTreeSet::new());
             for draft in &self.stage.drafts {
                 let mut steps = draft.iter();
-                let run = model.follow(draft, |has_changed| writers.extend(steps.next().filter(|_| has_changed).map(|step| step.template)));
-                shapes.extend(run.exchanges.iter().map(|own| (own.input.template, shape(own.output.spelt()))));
+                let run = model.follow(draft, |has_changed| {
+                    writers.extend(steps.next().filter(|_| has_changed).map(|step| step.template))
+                });
+                shapes
+                    .extend(run.exchanges.iter().map(|own| (own.input.template, shape(own.output.spelt()))));
             }
             (shapes, writers)
         };
@@ -190,14 +252,29 @@ impl Finder<'_> {
     fn exceptions(&self) -> Vec<Suspicion> {
         let own = |thrifty: &DataModel| {
             let (test, expected) = self.stage.difference(Account::Data(thrifty))?;
-            Some(Suspicion { reason: departure(Account::Data(thrifty), &self.stage.model.play(&test)), test, expected: Some(expected) })
+            Some(Suspicion {
+                reason: departure(Account::Data(thrifty), &self.stage.model.play(&test)),
+                test,
+                expected: Some(expected),
+            })
         };
-        self.evidence.thrifty.iter().rev().filter(|own| self.says_everything(own)).filter_map(own).take(1).collect()
+        self.evidence
+            .thrifty
+            .iter()
+            .rev()
+            .filter(|own| self.says_everything(own))
+            .filter_map(own)
+            .take(1)
+            .collect()
     }
 }
 
 fn departure(plain: Account<'_>, run: &Run) -> String {
     let mut names = run.test.iter().rev().map(|step| named(plain, step.template));
-    let (last, before) = (names.next().unwrap_or_default(), names.next().map(|before| format!(" after {before}")));
-    format!("{last}{} departs here from the simple rules that explain nearly all other replies.", before.unwrap_or_default())
+    let (last, before) =
+        (names.next().unwrap_or_default(), names.next().map(|before| format!(" after {before}")));
+    format!(
+        "{last}{} departs here from the simple rules that explain nearly all other replies.",
+        before.unwrap_or_default()
+    )
 }

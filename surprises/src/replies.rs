@@ -4,21 +4,58 @@ use coala_signature::{Signature, Value, words};
 use itertools::Itertools;
 
 const FAILURES: &[&str] = &[
-    "error", "err", "fail", "failed", "failure", "fatal", "denied", "refused", "rejected", "invalid", "illegal", "busy", "conflict",
-    "unknown", "bad", "wrong", "not", "no", "too", "already", "cannot", "insufficient", "full", "taken", "missing", "forbidden",
-    "unauthorized", "exists", "false", "timeout", "wrongtype", "nak",
+    "error",
+    "err",
+    "fail",
+    "failed",
+    "failure",
+    "fatal",
+    "denied",
+    "refused",
+    "rejected",
+    "invalid",
+    "illegal",
+    "busy",
+    "conflict",
+    "unknown",
+    "bad",
+    "wrong",
+    "not",
+    "no",
+    "too",
+    "already",
+    "cannot",
+    "insufficient",
+    "full",
+    "taken",
+    "missing",
+    "forbidden",
+    "unauthorized",
+    "exists",
+    "false",
+    "timeout",
+    "wrongtype",
+    "nak",
 ];
 const READS: &[&str] = &[
-    "get", "peek", "read", "list", "show", "count", "size", "len", "length", "has", "contains", "exists", "is", "find", "select",
-    "status", "stat", "fetch", "lookup", "search", "view", "head", "keys", "values", "items", "balance", "total", "name", "top",
+    "get", "peek", "read", "list", "show", "count", "size", "len", "length", "has", "contains", "exists",
+    "is", "find", "select", "status", "stat", "fetch", "lookup", "search", "view", "head", "keys", "values",
+    "items", "balance", "total", "name", "top",
 ];
 /// Without an argument, these may well take what they show, as a queue's `get` does.
 const TAKERS: &[&str] = &["get", "read", "fetch"];
 /// Any other number that stands alone is likelier to be a count.
-const BARE_STATUSES: &[u16] = &[200, 201, 202, 204, 304, 400, 401, 403, 404, 405, 409, 410, 412, 422, 429, 500, 502, 503];
+const BARE_STATUSES: &[u16] =
+    &[200, 201, 202, 204, 304, 400, 401, 403, 404, 405, 409, 410, 412, 422, 429, 500, 502, 503];
 /// Python raises these where a program is wrong, and not where its caller is.
 const SLIPS: &[&str] = &[
-    "AttributeError", "AssertionError", "NameError", "UnboundLocalError", "RecursionError", "ZeroDivisionError", "SystemError",
+    "AttributeError",
+    "AssertionError",
+    "NameError",
+    "UnboundLocalError",
+    "RecursionError",
+    "ZeroDivisionError",
+    "SystemError",
 ];
 
 /// The words of `text` in lower case. `_` parts them too.
@@ -29,46 +66,66 @@ fn plain_words(text: &str) -> impl Iterator<Item = String> + '_ {
 /// The words of an input that are no values.
 fn own_words(signature: &Signature, template: usize) -> Vec<String> {
     let text = signature.templates()[template].texts().join(" ");
-    plain_words(coala_signature::client_of(&text).map_or(&text, |(_, rest)| rest)).filter(|word| word.len() > 1).collect()
+    plain_words(coala_signature::client_of(&text).map_or(&text, |(_, rest)| rest))
+        .filter(|word| word.len() > 1)
+        .collect()
 }
 
 /// What an input does, alike for all values of an index.
 pub(crate) fn verb(signature: &Signature, template: usize) -> String {
-    own_words(signature, template).first().map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned()).unwrap_or_default()
+    own_words(signature, template)
+        .first()
+        .map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned())
+        .unwrap_or_default()
 }
 
 pub(crate) fn is_http(signature: &Signature, template: usize) -> bool {
-    signature.inputs().names()[template].contains(" /") && ["get", "post", "put", "patch", "delete", "head"].contains(&verb(signature, template).as_str())
+    signature.inputs().names()[template].contains(" /")
+        && ["get", "post", "put", "patch", "delete", "head"].contains(&verb(signature, template).as_str())
 }
 
 pub(crate) fn looks_like_a_read(signature: &Signature, template: usize, reply: &str) -> bool {
-    let (verb, has_argument) = (verb(signature, template), !signature.templates()[template].holes().is_empty());
+    let (verb, has_argument) =
+        (verb(signature, template), !signature.templates()[template].holes().is_empty());
     let shows_something = !["ok", "none"].contains(&reply.trim_start_matches('+').to_lowercase().as_str());
-    let is_alone = own_words(signature, template).iter().skip(1).all(|word| !["or", "and", "set", "del", "next", "pop"].contains(&word.as_str()));
+    let is_alone = own_words(signature, template)
+        .iter()
+        .skip(1)
+        .all(|word| !["or", "and", "set", "del", "next", "pop"].contains(&word.as_str()));
     let may_take = TAKERS.contains(&verb.as_str()) && !has_argument;
-    READS.contains(&verb.as_str()) && (is_http(signature, template) || shows_something && is_alone && !may_take)
+    READS.contains(&verb.as_str())
+        && (is_http(signature, template) || shows_something && is_alone && !may_take)
 }
 
 pub(crate) fn looks_like_a_deletion(signature: &Signature, template: usize) -> bool {
-    ["delete", "del", "drop", "remove", "destroy", "erase", "purge"].contains(&verb(signature, template).as_str())
+    ["delete", "del", "drop", "remove", "destroy", "erase", "purge"]
+        .contains(&verb(signature, template).as_str())
 }
 
 /// The status with which a reply begins, as in HTTP, SMTP and FTP.
 pub(crate) fn status(reply: &str) -> Option<u16> {
     let (code, rest) = reply.split_at_checked(3)?;
-    code.parse().ok().filter(|code| (100..600).contains(code) && rest.starts_with([' ', '-']) || rest.is_empty() && BARE_STATUSES.contains(code))
+    code.parse().ok().filter(|code| {
+        (100..600).contains(code) && rest.starts_with([' ', '-'])
+            || rest.is_empty() && BARE_STATUSES.contains(code)
+    })
 }
 
 /// The name of an exception or of an `errno`, if the reply is one.
 pub(crate) fn error_type(reply: &str) -> Option<&str> {
     let name = reply.split([' ', ':', '(']).next().filter(|name| name.chars().all(char::is_alphabetic))?;
-    let is_errno = name.len() > 4 && name.starts_with('E') && name.chars().all(|c| c.is_ascii_uppercase()) && name == reply;
+    let is_errno = name.len() > 4
+        && name.starts_with('E')
+        && name.chars().all(|c| c.is_ascii_uppercase())
+        && name == reply;
     (name.ends_with("Error") || name.ends_with("Exception") || is_errno).then_some(name)
 }
 
 pub(crate) fn is_slip(reply: &str) -> bool {
     let is_signal = ["exit 134", "exit 136", "exit 139"].iter().any(|own| reply.starts_with(own));
-    error_type(reply).is_some_and(|name| SLIPS.contains(&name)) || is_signal || reply.contains("Traceback (most recent call last)")
+    error_type(reply).is_some_and(|name| SLIPS.contains(&name))
+        || is_signal
+        || reply.contains("Traceback (most recent call last)")
 }
 
 pub(crate) fn looks_like_a_failure(reply: &str) -> bool {

@@ -26,7 +26,11 @@ pub(crate) struct Stage<'a> {
 
 impl<'a> Stage<'a> {
     pub fn new(model: Account<'a>, rng: &mut Rng) -> Self {
-        let mut drafts = if let Account::Data(model) = model { Survey::new(model, &[], rng.fork()).into_drafts() } else { Vec::new() };
+        let mut drafts = if let Account::Data(model) = model {
+            Survey::new(model, &[], rng.fork()).into_drafts()
+        } else {
+            Vec::new()
+        };
         drafts.resize_with(DRAFTS.max(drafts.len()), || draw_narrowly(model.signature(), rng));
         Self { model, drafts }
     }
@@ -43,7 +47,9 @@ impl<'a> Stage<'a> {
         // Nor is the order of a list a surprise.
         let differs = |test: &[Step]| {
             let run = self.model.play(test);
-            let is_reordered = |at: usize, own: &str| own.chars().sorted().eq(run.exchanges[at].output.spelt().chars().sorted());
+            let is_reordered = |at: usize, own: &str| {
+                own.chars().sorted().eq(run.exchanges[at].output.spelt().chars().sorted())
+            };
             other.difference(&run).filter(|(at, own)| !own.contains("nothing") && !is_reordered(*at, own))
         };
         let test = self.shortest(|test| Some(differs(test)?.0))?;
@@ -52,7 +58,10 @@ impl<'a> Stage<'a> {
 }
 
 pub(crate) fn cut_down(test: Vec<Step>, shows: impl Fn(&[Step]) -> Option<usize>) -> Vec<Step> {
-    let attempt = |cut: Vec<Step>| Ok::<_, Infallible>(shows(&cut).map_or(Cut::Passes, |last| Cut::Fails(cut[..=last].to_vec())));
-    let Ok(short) = shorten(test, Pace::Quick, attempt).and_then(|test| shorten(test, Pace::Thorough, attempt));
+    let attempt = |cut: Vec<Step>| {
+        Ok::<_, Infallible>(shows(&cut).map_or(Cut::Passes, |last| Cut::Fails(cut[..=last].to_vec())))
+    };
+    let Ok(short) =
+        shorten(test, Pace::Quick, attempt).and_then(|test| shorten(test, Pace::Thorough, attempt));
     short
 }

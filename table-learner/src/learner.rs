@@ -128,7 +128,9 @@ impl Rounds<'_> {
     /// heeds only the first runs.
     fn thrifty(&mut self, is_right: bool) -> Result<Vec<DataModel>, Stop> {
         let (first, inputs) = (self.first_runs.clone(), self.lexicon.arguments.len());
-        let own = |(at, run): (usize, &Run)| if is_right || first.contains(&at) { run.test.len().min(USUAL_STEPS) } else { 0 };
+        let own = |(at, run): (usize, &Run)| {
+            if is_right || first.contains(&at) { run.test.len().min(USUAL_STEPS) } else { 0 }
+        };
         self.lengths = self.teacher.runs().iter().enumerate().map(own).collect();
         self.search = Search::new(0, inputs / THRIFTY_SHARE, self.teacher.watch());
         self.search.effort = Effort::Usual;
@@ -139,7 +141,9 @@ impl Rounds<'_> {
         }
         let mut models = Vec::new();
         for weight in SURPRISE_WEIGHTS {
-            let fits = starts.iter().map(|tables| self.search.tidy(Fit::new(record.clone(), tables.clone(), weight * scale)));
+            let fits = starts
+                .iter()
+                .map(|tables| self.search.tidy(Fit::new(record.clone(), tables.clone(), weight * scale)));
             let best = fits.process_results(|fits| fits.reduce(cheaper))?;
             models.extend(best.map(|fit| export::model(&polished(fit), self.teacher.has_outputs())));
         }

@@ -74,6 +74,18 @@ pub struct Stats {
     /// With `fitted`: the share of steps predicted in the runs that were held out, if the log had enough.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub held_out_accuracy: Option<f64>,
+    /// The share of those runs in which every step was predicted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_out_run_accuracy: Option<f64>,
+    /// The share of those steps that have the commonest reply to their input.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stateless_accuracy: Option<f64>,
+    /// From a log with data: its inputs, with holes for their values.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub found_inputs: Vec<String>,
+    /// Their parameters, as a system would declare them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub found_parameters: Option<serde_json::Value>,
     /// With `fitted`: how many records cannot be read or contradict the model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stray_records: Option<usize>,

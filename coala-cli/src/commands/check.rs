@@ -43,7 +43,9 @@ impl Check {
             Err(failure) => (failure.status, vec![failure.message.clone()]),
         };
         let case = Case { name: format!("never {}", words(&self.never)), status: Some(status), lines };
-        self.junit.iter().try_for_each(|path| junit::write(path, std::slice::from_ref(&case), start.elapsed()))?;
+        self.junit
+            .iter()
+            .try_for_each(|path| junit::write(path, std::slice::from_ref(&case), start.elapsed()))?;
         print::result(json, &result?.0, &case.lines).map(|()| status)
     }
 
@@ -59,7 +61,11 @@ impl Check {
                 let line = format!(
                     "the model cannot take these steps within {within}; that is no proof beyond those bounds"
                 );
-                return Ok((json!({"holds": true, "trace": null, "within": within}), vec![line], Status::Done));
+                return Ok((
+                    json!({"holds": true, "trace": null, "within": within}),
+                    vec![line],
+                    Status::Done,
+                ));
             }
             other => {
                 let cause = if let Checked::Undecided(Some(limit)) = other {

@@ -28,7 +28,8 @@ pub struct Compare {
 
 /// A shell line may end in the name of such a file too.
 fn file(system: &str) -> Result<Option<SystemFile>, Failure> {
-    let is_file = system.ends_with(".toml") && (std::path::Path::new(system).is_file() || !system.contains(' '));
+    let is_file =
+        system.ends_with(".toml") && (std::path::Path::new(system).is_file() || !system.contains(' '));
     Ok(is_file.then(|| system_file(system)).transpose()?)
 }
 
@@ -39,10 +40,17 @@ fn source(system: &str) -> Result<Source, Failure> {
 impl Compare {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let (start, compared) = (Instant::now(), self.compare());
-        let status = compared.as_ref().map_err(Failure::clone).and_then(|own| Findings::status(&own.differences));
-        let (lines, own) = status.as_ref().map_or_else(|failure| (vec![failure.message.clone()], failure.status), |own| (Vec::new(), *own));
+        let status =
+            compared.as_ref().map_err(Failure::clone).and_then(|own| Findings::status(&own.differences));
+        let (lines, own) = status
+            .as_ref()
+            .map_or_else(|failure| (vec![failure.message.clone()], failure.status), |own| (Vec::new(), *own));
         let whole = Case { name: "the two systems agree".to_owned(), status: Some(own), lines };
-        self.findings.write_junit(whole, compared.as_ref().map_or(&[], |own| &own.differences.list), start.elapsed())?;
+        self.findings.write_junit(
+            whole,
+            compared.as_ref().map_or(&[], |own| &own.differences.list),
+            start.elapsed(),
+        )?;
         self.report(&compared?, json).and(status)
     }
 
@@ -53,14 +61,32 @@ impl Compare {
         Ok(coala_learn::compare([source(&self.first)?, source(&self.second)?], options)?)
     }
 
-    fn report(&self, Compared { differences, tests, steps, seconds, left_out, masked, .. }: &Compared, json: bool) -> Result<(), Failure> {
+    fn report(
+        &self,
+        Compared { differences, tests, steps, seconds, left_out, masked, .. }: &Compared,
+        json: bool,
+    ) -> Result<(), Failure> {
         if !left_out.is_empty() {
-            print::note(&format!("warning: only one system has these, so they were not tested: {}", words(left_out)));
+            print::note(&format!(
+                "warning: only one system has these, so they were not tested: {}",
+                words(left_out)
+            ));
         }
-        let (mut lines, is_same) = (self.findings.record(differences, file(&self.second)?.as_ref())?, differences.list.is_empty());
-        lines.extend((is_same && differences.stop.is_none()).then(|| "no difference was found; that is no proof".to_owned()));
-        lines.extend((!masked.is_empty()).then(|| format!("masked, since they vary from run to run: {}", masked.join(", "))));
-        lines.push(format!("cost: {} of {} on both together, {seconds:.2} s", count(tests, "test"), count(steps, "step")));
+        let (mut lines, is_same) =
+            (self.findings.record(differences, file(&self.second)?.as_ref())?, differences.list.is_empty());
+        lines.extend(
+            (is_same && differences.stop.is_none())
+                .then(|| "no difference was found; that is no proof".to_owned()),
+        );
+        lines.extend(
+            (!masked.is_empty())
+                .then(|| format!("masked, since they vary from run to run: {}", masked.join(", "))),
+        );
+        lines.push(format!(
+            "cost: {} of {} on both together, {seconds:.2} s",
+            count(tests, "test"),
+            count(steps, "step")
+        ));
         let same = Some(is_same).filter(|_| !is_same || differences.stop.is_none());
         let object = json!({
             "same": same, "differences": differences.list, "unsteady": differences.unsteady, "masked": masked,

@@ -58,13 +58,19 @@ impl Init {
         match (&self.openapi, self.driver.or(is_file.then_some(Starter::Http))) {
             (Some(spec), _) => {
                 let draft = from_openapi(&read_text(spec).map_err(Failure::usage)?, &wishes);
-                self.write(&[(out, draft.map_err(|error| Failure::usage(format!("{}: {error}", spec.display())))?)], json)
+                self.write(
+                    &[(out, draft.map_err(|error| Failure::usage(format!("{}: {error}", spec.display())))?)],
+                    json,
+                )
             }
             (None, Some(own)) => self.write(&[(out, starter(own.driver(), &wishes))], json),
             (None, None) => {
                 let file = |own: &Starter| {
                     let name = own.to_possible_value().map(|name| format!("{}.toml", name.get_name()));
-                    (self.out.clone().unwrap_or_default().join(name.unwrap_or_default()), starter(own.driver(), &wishes))
+                    (
+                        self.out.clone().unwrap_or_default().join(name.unwrap_or_default()),
+                        starter(own.driver(), &wishes),
+                    )
                 };
                 self.write(&Vec::from_iter(Starter::value_variants().iter().map(file)), json)
             }
@@ -76,20 +82,41 @@ impl Init {
         if first == Path::new("-") {
             return print::text(&draft.text).map(|()| Status::Done);
         }
-        let is_taken = |(path, draft): &&(PathBuf, Draft)| path.exists() && read_text(path).ok().as_ref() != Some(&draft.text);
+        let is_taken = |(path, draft): &&(PathBuf, Draft)| {
+            path.exists() && read_text(path).ok().as_ref() != Some(&draft.text)
+        };
         if let Some((path, _)) = files.iter().find(is_taken).filter(|_| !self.force) {
-            return Err(Failure::usage(format!("{}: it exists, and may have been edited; choose another with -o, or pass --force", path.display())));
+            return Err(Failure::usage(format!(
+                "{}: it exists, and may have been edited; choose another with -o, or pass --force",
+                path.display()
+            )));
         }
         for (path, draft) in files {
             let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-            folder.map_err(|error| Failure::usage(format!("{}: cannot create its folder: {error}", path.display())))?;
+            folder.map_err(|error| {
+                Failure::usage(format!("{}: cannot create its folder: {error}", path.display()))
+            })?;
             write_atomically(path, &draft.text).map_err(Failure::usage)?;
         }
         let names: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();
-        let mut lines: Vec<String> = draft.left_out.iter().map(|(operation, why)| format!("left out {operation}: {why}")).collect();
-        let size = self.openapi.as_ref().map(|_| format!(", with {}", count(draft.inputs, "input"))).unwrap_or_default();
-        lines.push(format!("written: {}{size}\nnext: coala learn --system {}", names.join(", "), words(&names[..1])));
-        let left_out: Vec<_> = draft.left_out.iter().map(|(operation, why)| json!({"operation": operation, "reason": why})).collect();
-        print::result(json, &json!({"written": names, "inputs": draft.inputs, "left_out": left_out}), &lines).map(|()| Status::Done)
+        let mut lines: Vec<String> =
+            draft.left_out.iter().map(|(operation, why)| format!("left out {operation}: {why}")).collect();
+        let size = self
+            .openapi
+            .as_ref()
+            .map(|_| format!(", with {}", count(draft.inputs, "input")))
+            .unwrap_or_default();
+        lines.push(format!(
+            "written: {}{size}\nnext: coala learn --system {}",
+            names.join(", "),
+            words(&names[..1])
+        ));
+        let left_out: Vec<_> = draft
+            .left_out
+            .iter()
+            .map(|(operation, why)| json!({"operation": operation, "reason": why}))
+            .collect();
+        print::result(json, &json!({"written": names, "inputs": draft.inputs, "left_out": left_out}), &lines)
+            .map(|()| Status::Done)
     }
 }

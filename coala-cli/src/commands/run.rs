@@ -45,22 +45,50 @@ impl Run {
         }
     }
 
-    fn replay(&self, Surprise { reason, trace, outputs: old, expected, .. }: &Surprise, source: Option<Source>, json: bool) -> Result<Status, Failure> {
+    fn replay(
+        &self,
+        Surprise { reason, trace, outputs: old, expected, .. }: &Surprise,
+        source: Option<Source>,
+        json: bool,
+    ) -> Result<Status, Failure> {
         let outputs: Vec<String> = match source {
-            Some(source) => coala_learn::play(source, self.live.treatment.options()?, trace)?.into_iter().map(|own| own.unwrap_or("no".to_owned())).collect(),
-            None => self.input.read(self.file.as_deref().unwrap_or(Path::new("")))?.run(trace)?.answers.into_iter().chain(["no".to_owned()]).take(trace.len()).collect(),
+            Some(source) => coala_learn::play(source, self.live.treatment.options()?, trace)?
+                .into_iter()
+                .map(|own| own.unwrap_or("no".to_owned()))
+                .collect(),
+            None => self
+                .input
+                .read(self.file.as_deref().unwrap_or(Path::new("")))?
+                .run(trace)?
+                .answers
+                .into_iter()
+                .chain(["no".to_owned()])
+                .take(trace.len())
+                .collect(),
         };
-        let is_like = |pattern: Option<&String>| outputs.get(trace.len() - 1).zip(pattern).is_some_and(|(own, pattern)| reads_as(own, pattern));
+        let is_like = |pattern: Option<&String>| {
+            outputs.get(trace.len() - 1).zip(pattern).is_some_and(|(own, pattern)| reads_as(own, pattern))
+        };
         let still = is_like(old.last()) && !(is_like(expected.as_ref()) && outputs.last() != old.last());
-        let mut lines: Vec<String> = trace.iter().zip(&outputs).map(|(input, output)| format!("{input} / {output}")).collect();
-        lines.push(if still { format!("it still happens: {reason}") } else { "it no longer happens".to_owned() });
+        let mut lines: Vec<String> =
+            trace.iter().zip(&outputs).map(|(input, output)| format!("{input} / {output}")).collect();
+        lines.push(if still {
+            format!("it still happens: {reason}")
+        } else {
+            "it no longer happens".to_owned()
+        });
         let accepted = outputs.iter().take_while(|own| *own != "no").count();
-        print::result(json, &json!({"accepted": accepted, "enabled": null, "outputs": outputs, "reproduced": still}), &lines)?;
+        print::result(
+            json,
+            &json!({"accepted": accepted, "enabled": null, "outputs": outputs, "reproduced": still}),
+            &lines,
+        )?;
         Ok(if still { Status::Negative } else { Status::Done })
     }
 
     fn on_system(&self, source: Source, json: bool) -> Result<Status, Failure> {
-        let (trace, answers) = (&self.trace, coala_learn::play(source, self.live.treatment.options()?, &self.trace)?);
+        let (trace, answers) =
+            (&self.trace, coala_learn::play(source, self.live.treatment.options()?, &self.trace)?);
         let outputs: Vec<&String> = answers.iter().flatten().collect();
         let line = |(input, answer): (&String, &Option<String>)| match answer {
             Some(output) => format!("{input} / {output}"),

@@ -31,6 +31,9 @@ pub struct Test {
     input: Input,
     #[command(flatten)]
     logs: Logs,
+    /// Pass a log although some of its records are broken, and were skipped
+    #[arg(long, requires = "logs", help_heading = "Logs")]
+    allow_skipped: bool,
 }
 
 struct Finding {
@@ -49,7 +52,8 @@ impl Finding {
         if let Value::Object(fields) = json!(deviation) {
             fields.into_iter().for_each(|(key, value)| object[key] = value);
         }
-        let (lines, status) = deviation.map_or((Vec::new(), Status::Done), |own| (summary::deviation(own), Status::Negative));
+        let (lines, status) =
+            deviation.map_or((Vec::new(), Status::Done), |own| (summary::deviation(own), Status::Negative));
         Self { object, lines, failure: None, status, differences: Vec::new() }
     }
 }
@@ -58,11 +62,18 @@ impl Test {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let (start, finding) = (Instant::now(), self.find());
         let (status, lines) = match &finding {
-            Err(failure) | Ok(Finding { failure: Some(failure), .. }) => (failure.status, vec![failure.message.clone()]),
+            Err(failure) | Ok(Finding { failure: Some(failure), .. }) => {
+                (failure.status, vec![failure.message.clone()])
+            }
             Ok(finding) => (finding.status, finding.lines.clone()),
         };
-        let whole = Case { name: format!("agrees with {}", self.file.display()), status: Some(status), lines };
-        self.findings.write_junit(whole, finding.as_ref().map_or(&[], |own| &own.differences), start.elapsed())?;
+        let whole =
+            Case { name: format!("agrees with {}", self.file.display()), status: Some(status), lines };
+        self.findings.write_junit(
+            whole,
+            finding.as_ref().map_or(&[], |own| &own.differences),
+            start.elapsed(),
+        )?;
         let finding = finding?;
         print::result(json, &finding.object, &finding.lines)?;
         finding.failure.map_or(Ok(status), Err)
@@ -72,7 +83,11 @@ impl Test {
         let model = self.input.read(&self.file)?;
         match self.testing.live.source(self.testing.jobs.into())? {
             Some(source) => self.against_system(&model, source),
-            None => against_log(&model, &self.logs.read(&self.testing.live.treatment.mask)?.unwrap_or_default()),
+            None => against_log(
+                &model,
+                &self.logs.read(&self.testing.live.treatment.mask, !model.has_outputs())?.unwrap_or_default(),
+                self.allow_skipped,
+            ),
         }
     }
 
@@ -81,7 +96,8 @@ impl Test {
         options.max_states = self.input.max_states();
         let is_all = self.all || self.findings.accept.is_some() || self.findings.keep.is_some();
         (options.all, options.accepted) = (is_all, self.findings.accepted()?);
-        let Tested { deviation, differences, stats, stop, left_out, .. } = model.test(source, options, line.observer())?;
+        let Tested { deviation, differences, stats, stop, left_out, .. } =
+            model.test(source, options, line.observer())?;
         drop(line);
         if !left_out.is_empty() {
             print::note(&format!(
@@ -104,8 +120,10 @@ impl Test {
         }
         if is_all && stop.is_none() {
             finding.lines.extend(self.findings.record(&differences, self.testing.live.file()?.as_ref())?);
-            Findings::status(&differences).map_or_else(|failure| finding.failure = Some(failure), |status| finding.status = status);
-            (finding.object["differences"], finding.differences) = (json!(differences.list), differences.list);
+            Findings::status(&differences)
+                .map_or_else(|failure| finding.failure = Some(failure), |status| finding.status = status);
+            (finding.object["differences"], finding.differences) =
+                (json!(differences.list), differences.list);
         }
         finding.lines.push(format!(
             "cost: {} of {} in all, {:.2} s",
@@ -118,10 +136,10 @@ impl Test {
     }
 }
 
-fn against_log(model: &Specification, file: &LogFile) -> Result<Finding, Failure> {
+fn against_log(model: &Specification, file: &LogFile, allows_skipped: bool) -> Result<Finding, Failure> {
     let (LogTest { differing_runs, deviation, .. }, runs) = (model.test_log(file)?, file.log.runs.len());
     let (deviation, line) = deviation.unzip();
-    let object = json!({"steps": file.log.steps(), "differing_runs": differing_runs, "line": line});
+    let object = json!({"steps": file.log.steps(), "differing_runs": differing_runs, "line": line, "skipped_records": file.unreadable.len() + file.cut_off});
     let mut finding = Finding::new(object, deviation.as_ref(), runs as u64);
     finding.lines.push(match line {
         Some(line) => format!(
@@ -132,5 +150,12 @@ fn against_log(model: &Specification, file: &LogFile) -> Result<Finding, Failure
             format!("no difference in {} of {} in all", count(runs, "run"), count(file.log.steps(), "step"))
         }
     });
+    finding.lines.extend(file.skipped());
+    if let Some(skipped) = file.skipped().filter(|_| line.is_none() && !allows_skipped) {
+        finding.object["same"] = Value::Null;
+        finding.failure = Some(Failure::usage(format!(
+            "not all of the log was tested: {skipped}; mend it, or pass --allow-skipped"
+        )));
+    }
     Ok(finding)
 }

@@ -36,7 +36,13 @@ impl Findings {
     }
 
     pub fn accepted(&self) -> Result<Vec<Deviation>, Failure> {
-        Ok(self.accept.iter().find(|path| path.exists()).map(|path| read_accepted(path)).transpose()?.unwrap_or_default())
+        Ok(self
+            .accept
+            .iter()
+            .find(|path| path.exists())
+            .map(|path| read_accepted(path))
+            .transpose()?
+            .unwrap_or_default())
     }
 
     /// Writes the files that were asked for, and returns the lines that tell of `found`.
@@ -48,19 +54,29 @@ impl Findings {
         }
         if let Some(path) = self.accept.as_ref().filter(|path| !path.exists() && found.stop.is_none()) {
             write_accepted(path, &found.list)?;
-            lines.push(format!("recorded: {} in {}; from now on only others fail", count(found.list.len(), "difference"), path.display()));
+            lines.push(format!(
+                "recorded: {} in {}; from now on only others fail",
+                count(found.list.len(), "difference"),
+                path.display()
+            ));
         }
         Ok(lines)
     }
 
     /// Writes a case for each difference, and `whole` where there is none or the command has failed.
-    pub fn write_junit(&self, whole: Case, differences: &[Difference], time: Duration) -> Result<(), Failure> {
+    pub fn write_junit(
+        &self,
+        whole: Case,
+        differences: &[Difference],
+        time: Duration,
+    ) -> Result<(), Failure> {
         let case = |own: &Difference| Case {
             name: words(&own.deviation.trace),
             status: (!own.accepted).then_some(Status::Negative),
             lines: summary::deviation(&own.deviation),
         };
-        let is_needed = differences.is_empty() || !matches!(whole.status, Some(Status::Done | Status::Negative));
+        let is_needed =
+            differences.is_empty() || !matches!(whole.status, Some(Status::Done | Status::Negative));
         let cases: Vec<Case> = differences.iter().map(case).chain(is_needed.then_some(whole)).collect();
         self.junit.iter().try_for_each(|path| junit::write(path, &cases, time))
     }

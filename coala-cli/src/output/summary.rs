@@ -42,8 +42,15 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
         )
     }));
     lines.extend(stats.reset.iter().map(|manner| format!("reset: {manner}")));
-    lines.extend((!stats.masked.is_empty()).then(|| format!("masked, since they vary from run to run: {}", stats.masked.join(", "))));
+    lines.extend(
+        (!stats.masked.is_empty())
+            .then(|| format!("masked, since they vary from run to run: {}", stats.masked.join(", "))),
+    );
     lines.extend(stats.noise.map(|noise| format!("noise: {} of the answers were outvoted", percent(noise))));
+    if let Some(parameters) = &stats.found_parameters {
+        lines.push(format!("inputs found: {}", stats.found_inputs.join(", ")));
+        lines.push(format!("parameters found: {parameters}; --inputs FILE overrules both"));
+    }
     if let Some(strays @ 1..) = stats.stray_records {
         let first: Vec<String> = stats.stray_lines.iter().take(2 * LISTED).map(usize::to_string).collect();
         let more = if strays > first.len() { ", ..." } else { "" };
@@ -71,7 +78,9 @@ pub fn surprises(all: &[Surprise]) -> Vec<String> {
         let skipped = trace.len().saturating_sub(4 * LISTED);
         lines.push(format!("surprise {number}: {reason}"));
         lines.extend((skipped > 0).then(|| format!("    (after {})", count(skipped, "step"))));
-        lines.extend(trace.iter().zip(outputs).skip(skipped).map(|(input, output)| format!("    {input} / {output}")));
+        lines.extend(
+            trace.iter().zip(outputs).skip(skipped).map(|(input, output)| format!("    {input} / {output}")),
+        );
         lines.extend(expected.iter().map(|expected| format!("  the simpler rule would say: {expected}")));
     }
     lines
@@ -92,11 +101,21 @@ pub fn differences(Differences { list, gone, unsteady, is_full, stop, .. }: &Dif
         text[0] = format!("{number}. {}", text[0]);
         lines.extend(text);
     }
-    lines.extend((!list.is_empty()).then(|| format!("{} of difference, {accepted} of them accepted", count(list.len(), "cause"))));
+    lines.extend(
+        (!list.is_empty())
+            .then(|| format!("{} of difference, {accepted} of them accepted", count(list.len(), "cause"))),
+    );
     lines.extend(gone.iter().map(|trace| format!("an accepted difference has gone: {}", words(trace))));
-    lines.extend((*unsteady > 0).then(|| format!("passed over: {} that did not come again", count(unsteady, "difference"))));
+    lines.extend(
+        (*unsteady > 0)
+            .then(|| format!("passed over: {} that did not come again", count(unsteady, "difference"))),
+    );
     lines.extend(is_full.then(|| "there may be more: the search ends at so many".to_owned()));
-    lines.extend(stop.iter().filter(|_| !list.is_empty()).map(|_| "there may be more: the search was cut short".to_owned()));
+    lines.extend(
+        stop.iter()
+            .filter(|_| !list.is_empty())
+            .map(|_| "there may be more: the search was cut short".to_owned()),
+    );
     lines
 }
 

@@ -61,3 +61,117 @@ fn with_a_system_a_log_is_a_start_that_tests_confirm() {
     );
     sandbox.sh("coala diff later.rules coala-out/model.json").expect(0);
 }
+
+#[test]
+fn an_untidy_file_gives_the_clean_model() {
+    let tables = [
+        "newest-first",
+        "two-run-columns",
+        "two-input-columns",
+        "start-and-complete",
+        "space-before-quote",
+        "joined-exports",
+        "merged-cells",
+    ];
+    let objects = ["banner", "other-lines", "absent-output", "nested"];
+    for name in tables
+        .map(|name| format!("{name}.csv"))
+        .into_iter()
+        .chain(objects.map(|name| format!("{name}.jsonl")))
+    {
+        let sandbox = Sandbox::new();
+        sandbox.sh(&format!("coala learn --logs {FIXTURES}/logs/{name}")).expect(0).says("input from");
+        sandbox.sh(&format!("coala diff {FIXTURES}/logs/shop.rules coala-out/model.rules")).expect(0);
+        sandbox.sh(&format!("coala test {FIXTURES}/logs/shop.rules --logs {FIXTURES}/logs/{name}")).expect(0);
+    }
+}
+
+#[test]
+fn a_bad_byte_or_a_line_break_harms_no_other_field() {
+    for (name, reply) in [("one-bad-byte", "refusé"), ("two-line-reply", "denied")] {
+        let sandbox = Sandbox::new();
+        let stats =
+            sandbox.sh(&format!("coala learn --logs {FIXTURES}/logs/{name}.csv --json")).expect(0).json();
+        assert_eq!((&stats["variables"], &stats["stray_records"]), (&json!(2), &json!(0)));
+        sandbox.sh("coala run coala-out/model.rules logout").expect(0).says(reply);
+    }
+}
+
+#[test]
+fn a_log_that_was_not_read_whole_does_not_pass() {
+    let (sandbox, test) = (Sandbox::new(), format!("coala test {FIXTURES}/logs/shop.rules --logs"));
+    sandbox.sh(&format!("{test} {FIXTURES}/logs/open-quote.csv")).expect(2).says("line 2");
+    let result =
+        sandbox.sh(&format!("{test} {FIXTURES}/logs/short-row.csv --json --junit out.xml")).expect(2).json();
+    assert_eq!((&result["same"], &result["skipped_records"]), (&json!(null), &json!(2)));
+    assert!(sandbox.read("out.xml").contains("2 records skipped"));
+    sandbox.sh(&format!("{test} {FIXTURES}/logs/short-row.csv --allow-skipped")).expect(0);
+    sandbox.write("new.csv", "run,input,output\n1,login,welcome\n1,refund,ok\n");
+    sandbox.sh(&format!("{test} new.csv")).expect(1).says("no such input");
+}
+
+#[test]
+fn against_a_model_without_outputs_a_log_needs_none() {
+    let sandbox = Sandbox::new();
+    sandbox.write("door.aut", "des (0, 2, 2)\n(0, \"open\", 1)\n(1, \"close\", 0)\n");
+    for (second, status) in [("close", 0), ("open", 1)] {
+        sandbox.write("log.csv", &format!("run,input\n1,open\n1,{second}\n"));
+        sandbox.sh("coala test door.aut --logs log.csv").expect(status);
+    }
+}
+
+#[test]
+fn ids_in_paths_are_one_table() {
+    let sandbox = Sandbox::new();
+    let stats =
+        sandbox.sh(&format!("coala learn --logs {FIXTURES}/logs/ids-in-paths.csv --json")).expect(0).json();
+    assert_eq!(stats["found_inputs"][0], "PUT /items/{item}");
+    assert_eq!((&stats["components"], &stats["held_out_run_accuracy"]), (&json!(1), &json!(1.0)));
+    assert!(stats["stateless_accuracy"].as_f64() < Some(0.9));
+    sandbox
+        .write("inputs.toml", r#"inputs = ["PUT /items/{sku}", "GET /items/{sku}", "DELETE /items/{sku}"]"#);
+    sandbox
+        .sh(&format!("coala learn --logs {FIXTURES}/logs/ids-in-paths.csv --inputs inputs.toml"))
+        .expect(0)
+        .says("{sku}");
+}
+
+/// Runs of a service that numbers its notes from 1, so that an id looks like a count, and a text like a status.
+fn notes(seed: u64, runs: usize) -> String {
+    let (mut rng, mut log) = (fastrand::Rng::with_seed(seed), "run,input,output\n".to_owned());
+    for run in 0..runs {
+        let mut notes: Vec<Option<&str>> = Vec::new();
+        for _ in 0..rng.usize(1..30) {
+            let (id, text) =
+                (rng.usize(0..=notes.len()), rng.choice(["ok", "milk", "gone", "eggs", "tea"]).unwrap());
+            let note = id.checked_sub(1).map(|at| &mut notes[at]);
+            let step = match rng.u8(..4) {
+                0 => format!(
+                    "read {id},{}",
+                    note.and_then(|own| *own).map_or("no note".to_owned(), |own| format!("text {own}"))
+                ),
+                1 => format!("drop {id},{}", note.and_then(Option::take).map_or("gone", |_| "ok")),
+                2 => format!("count,{}", notes.iter().flatten().count()),
+                _ => {
+                    notes.push(Some(text));
+                    format!("add {text},made {}", notes.len())
+                }
+            };
+            log += &format!("{run},{step}\n");
+        }
+    }
+    log
+}
+
+#[test]
+fn untidy_values_and_ids_are_found_from_the_log() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log.csv", &notes(0, 200));
+    sandbox.write("fresh.csv", &notes(1, 500));
+    let stats = sandbox.sh("coala learn --logs log.csv --json").expect(0).json();
+    assert_eq!(
+        stats["found_parameters"],
+        json!({"id": {"given_in": ["made {id}"], "unknown": "0"}, "value": "text"})
+    );
+    sandbox.sh("coala test coala-out/model.rules --logs fresh.csv").expect(0);
+}

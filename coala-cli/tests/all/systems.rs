@@ -66,8 +66,14 @@ fn cookies_are_each_clients_own_and_no_redirect_leaves_the_host() {
     edit(&sandbox, "\"GET /notes\",", "'{who}: POST /login', '{who}: GET /me', 'GET /near', 'GET /far',");
     edit(&sandbox, "reply_headers = [\"ETag\"]", "clients = { ann = {}, bob = { Authorization = 'Bob' } }");
     edit(&sandbox, "[parameters]", "[parameters]\nwho = ['ann', 'bob']");
-    let said = outputs(&sandbox, "notes.toml 'ann: POST /login' 'ann: GET /me' 'bob: GET /me' 'GET /near' 'GET /far'");
-    assert_eq!(said.as_array().unwrap()[1..4], [r#"200 ["session=1", "Bearer $TOKEN"]"#, r#"200 [null, "Bob"]"#, "200 []"]);
+    let said = outputs(
+        &sandbox,
+        "notes.toml 'ann: POST /login' 'ann: GET /me' 'bob: GET /me' 'GET /near' 'GET /far'",
+    );
+    assert_eq!(
+        said.as_array().unwrap()[1..4],
+        [r#"200 ["session=1", "Bearer $TOKEN"]"#, r#"200 [null, "Bob"]"#, "200 []"]
+    );
     assert!(said[4].as_str().unwrap().starts_with("307 Location=\"http://localhost:"));
     assert_eq!(sandbox.read("caught"), "");
 }
@@ -78,7 +84,9 @@ fn a_secret_reaches_no_file_and_no_message() {
     edit(&sandbox, "\"GET /notes\",", "'GET /me', 'GET /notes/${TOKEN}',");
     let learned = coala(&sandbox, "", "learn --system notes.toml --max-tests 60").expect(3);
     edit(&sandbox, "'GET /me'", "'GET /crash'");
-    let crashed = coala(&sandbox, "", "run --system notes.toml 'GET /crash'").expect(4).says("no luck with Bearer $TOKEN");
+    let crashed = coala(&sandbox, "", "run --system notes.toml 'GET /crash'")
+        .expect(4)
+        .says("no luck with Bearer $TOKEN");
     let all = [learned.out, learned.err, crashed.err, sandbox.sh("cat coala-out/*.*").out].concat();
     assert!(all.contains("no note $TOKEN") && !all.contains("s3cr3t") && !all.contains("t0ken"));
     sandbox.sh("coala learn --system notes.toml").expect(2).says("line 7").says("export it");
@@ -91,14 +99,19 @@ fn a_host_that_is_not_loopback_is_refused_before_anything_starts() {
     edit(&sandbox, "127.0.0.1", "2130706433");
     coala(&sandbox, "", "learn --system notes.toml").expect(2).says("--allow-remote");
     assert_eq!(sandbox.read("pids"), "");
-    coala(&sandbox, "", "run --system notes.toml --allow-remote --rate 50 'GET /notes'").expect(0).says("200");
+    coala(&sandbox, "", "run --system notes.toml --allow-remote --rate 50 'GET /notes'")
+        .expect(0)
+        .says("200");
 }
 
 #[test]
 fn the_service_ends_however_coala_does() {
     for signal in ["INT", "TERM", "KILL"] {
         let Some(sandbox) = with_servers() else { return };
-        let mut child = sandbox.command("TOKEN=x exec coala learn --system notes.toml --rate 20 >log 2>&1").spawn().unwrap();
+        let mut child = sandbox
+            .command("TOKEN=x exec coala learn --system notes.toml --rate 20 >log 2>&1")
+            .spawn()
+            .unwrap();
         wait_until("a journal", || !sandbox.read("coala-out/journal.jsonl").is_empty());
         sandbox.sh(&format!("kill -{signal} {}", child.id())).expect(0);
         assert!(!child.wait().unwrap().success());
@@ -125,13 +138,22 @@ fn connections_have_names_and_closed_and_silence_are_replies() {
     let Some(sandbox) = with_servers() else { return };
     let file = "start = 'python3 locker.py {port}'\ninputs = ['a: LOCK', 'b: LOCK', 'a: QUIT'] # more\n\
                 [tcp]\naddress = 'localhost:{port}'\nreply_ends = 'end\\n'\nconnections = ['a', 'b']\n";
-    sandbox.write("lock.toml", &file.replace("'a: QUIT'] # more", "'b: QUIT', 'b: NOOP']").replace("'b: LOCK', ", ""));
+    sandbox.write(
+        "lock.toml",
+        &file.replace("'a: QUIT'] # more", "'b: QUIT', 'b: NOOP']").replace("'b: LOCK', ", ""),
+    );
     sandbox.sh("coala learn --system lock.toml").expect(0).says("only new connections");
-    let ran = sandbox.sh("coala run coala-out/model.json 'a: LOCK' 'a: LOCK' 'b: QUIT' 'b: NOOP' --json").expect(0).json();
+    let ran = sandbox
+        .sh("coala run coala-out/model.json 'a: LOCK' 'a: LOCK' 'b: QUIT' 'b: NOOP' --json")
+        .expect(0)
+        .json();
     assert_eq!(ran["outputs"], json!(["locked | ticket # | end", "busy | end", "end", "closed"]));
     sandbox.sh("coala test coala-out/model.json --system lock.toml").expect(0);
     sandbox.write("lock.toml", &(file.replace("] # more", ", 'HUSH']") + "silence = '200ms'"));
-    assert_eq!(outputs(&sandbox, "lock.toml 'a: LOCK' 'b: LOCK' HUSH").as_array().unwrap()[1..], ["busy | end", "silence"]);
+    assert_eq!(
+        outputs(&sandbox, "lock.toml 'a: LOCK' 'b: LOCK' HUSH").as_array().unwrap()[1..],
+        ["busy | end", "silence"]
+    );
     sandbox.write("lock.toml", &file.replace("'b: LOCK', 'a: QUIT'", "'JAM'"));
     sandbox.sh("coala learn --system lock.toml --fresh --max-tests 40").expect(3);
     assert!(sandbox.read("coala-out/stats.json").contains("a restart of the service"));
@@ -141,14 +163,28 @@ fn connections_have_names_and_closed_and_silence_are_replies() {
 #[test]
 fn a_value_is_one_argument_of_a_command_wherever_it_stands() {
     let (sandbox, value) = (Sandbox::new(), r#"a  b'"; touch $COALA_DIR/hit `id` *"#);
-    let inputs = ["printf [%s] {v}", "printf '[%s]' '{v}'", "printf '[%s]' \"{v}\"", "echo \"$(printf [%s] {v})\"; exit 3"];
-    sandbox.write("sh.toml", &format!("inputs = {}\n[shell]\n[parameters]\nv = {}", json!(inputs), json!([value])));
+    let inputs = [
+        "printf [%s] {v}",
+        "printf '[%s]' '{v}'",
+        "printf '[%s]' \"{v}\"",
+        "echo \"$(printf [%s] {v})\"; exit 3",
+    ];
+    sandbox.write(
+        "sh.toml",
+        &format!("inputs = {}\n[shell]\n[parameters]\nv = {}", json!(inputs), json!([value])),
+    );
     for input in inputs {
         let line = coala_learn::wording::words([input.replace("{v}", value)]);
         let status = if input.contains("exit") { 3 } else { 0 };
-        assert_eq!(outputs(&sandbox, &format!("sh.toml {line}"))[0], format!("exit {status}: [{}]", value.replace("  ", " ")));
+        assert_eq!(
+            outputs(&sandbox, &format!("sh.toml {line}"))[0],
+            format!("exit {status}: [{}]", value.replace("  ", " "))
+        );
     }
-    sandbox.sh("test ! -e hit && coala init shell -o dirs.toml && coala learn --system dirs.toml --effort 0.1").expect(0).says("a fresh folder");
+    sandbox
+        .sh("test ! -e hit && coala init shell -o dirs.toml && coala learn --system dirs.toml --effort 0.1")
+        .expect(0)
+        .says("a fresh folder");
 }
 
 #[test]
@@ -176,7 +212,11 @@ fn a_mistake_in_a_file_has_its_line_and_its_cause() {
         ("'text'", "{ given_in = ['POST /a .id'], unknown = '0' }", 5, "no input begins"),
     ] {
         sandbox.write("bad.toml", &file.replace(old, new));
-        sandbox.sh("coala learn --system bad.toml").expect(2).says(&format!("bad.toml: line {line}: ")).says(cause);
+        sandbox
+            .sh("coala learn --system bad.toml")
+            .expect(2)
+            .says(&format!("bad.toml: line {line}: "))
+            .says(cause);
     }
     sandbox.write("bad.toml", file);
     sandbox.sh("coala learn --system bad.toml --jobs 2").expect(2).says("share one server");
@@ -205,11 +245,20 @@ fn a_model_of_any_kind_keeps_its_masks() {
     let hint = sandbox.sh("coala learn --cmd 'sh lamp.sh'").expect(4).err;
     let hint = hint.split("such as ").last().unwrap().lines().next().unwrap();
     for algorithm in ["refusal", "rules", "tables"] {
-        sandbox.sh(&format!("coala learn --cmd 'sh lamp.sh' --fresh --algorithm {algorithm} {hint}")).expect(0);
-        sandbox.sh("coala convert coala-out/model.json lamp.rules && coala run lamp.rules flip flip").expect(0).says("201 é#").says("200 é#");
+        sandbox
+            .sh(&format!("coala learn --cmd 'sh lamp.sh' --fresh --algorithm {algorithm} {hint}"))
+            .expect(0);
+        sandbox
+            .sh("coala convert coala-out/model.json lamp.rules && coala run lamp.rules flip flip")
+            .expect(0)
+            .says("201 é#")
+            .says("200 é#");
         for model in ["lamp.rules", "coala-out/model.json"] {
             sandbox.sh(&format!("coala test {model} --cmd 'sh lamp.sh'")).expect(0);
-            sandbox.sh(&format!("coala check {model} --never 'flip/200*' --cmd 'sh lamp.sh'")).expect(1).says("\nconfirmed");
+            sandbox
+                .sh(&format!("coala check {model} --never 'flip/200*' --cmd 'sh lamp.sh'"))
+                .expect(1)
+                .says("\nconfirmed");
         }
     }
 }

@@ -58,7 +58,9 @@ impl<'a> Survey<'a> {
     fn draft_twins(&mut self) {
         let model = self.model;
         let nested = (0..model.tables().len()).filter(|&table| model.tables()[table].columns.len() >= NESTED);
-        let ways: Vec<_> = nested.flat_map(|table| filling::ways(model, table, self.drafts.iter().map(|(draft, _)| draft))).collect();
+        let ways: Vec<_> = nested
+            .flat_map(|table| filling::ways(model, table, self.drafts.iter().map(|(draft, _)| draft)))
+            .collect();
         for way in ways.iter().cycle().take(TWINS) {
             let draft = Played::new(model, twinned(model.signature(), way, TWIN_STEPS, &mut self.rng));
             let situations = Situations::of(model, &draft);

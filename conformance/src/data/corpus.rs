@@ -28,12 +28,14 @@ impl<'a> Corpus<'a> {
     /// Takes note of a real run.
     pub fn note(&mut self, run: &Run) {
         for (at, exchange) in run.exchanges.iter().enumerate() {
-            let kind = FxBuildHasher.hash_one((exchange.input.template, (self.shape)(exchange.output.spelt())));
+            let kind =
+                FxBuildHasher.hash_one((exchange.input.template, (self.shape)(exchange.output.spelt())));
             let number = *self.numbers.entry(kind).or_insert(self.kinds.len());
             self.kinds.resize_with(self.kinds.len().max(number + 1), Default::default);
             let (count, ways) = &mut self.kinds[number];
             *count += 1;
-            if at < KEPT_STEPS && (ways.len() < WAYS || ways.last().is_some_and(|longest| at < longest.len())) {
+            if at < KEPT_STEPS && (ways.len() < WAYS || ways.last().is_some_and(|longest| at < longest.len()))
+            {
                 ways.insert(ways.partition_point(|own| own.len() <= at), run.test[..=at].to_vec());
                 ways.truncate(WAYS);
             }

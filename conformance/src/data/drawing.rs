@@ -117,8 +117,11 @@ pub(super) fn twinned(signature: &Signature, way: &[Step], steps: usize, rng: &m
     for step in &mut twin {
         // What a step has last is likelier to be what it stores than where.
         let last = step.arguments.len().max(3) - 1;
-        for (at, (argument, &hole)) in step.arguments.iter_mut().zip(signature.templates()[step.template].holes()).enumerate() {
-            if let (Argument::Value(value), Some(new)) = (argument, made_up(&signature.parameters()[hole], rng))
+        for (at, (argument, &hole)) in
+            step.arguments.iter_mut().zip(signature.templates()[step.template].holes()).enumerate()
+        {
+            if let (Argument::Value(value), Some(new)) =
+                (argument, made_up(&signature.parameters()[hole], rng))
                 && (hole == changed || at == last && at > 2)
             {
                 *value = renamed.entry(value.clone()).or_insert(new).clone();
@@ -130,8 +133,12 @@ pub(super) fn twinned(signature: &Signature, way: &[Step], steps: usize, rng: &m
     for _ in 0..steps {
         let (template, end) = (rng.usize(..signature.templates().len()), ends[rng.usize(..2)]);
         let mut argument = |&hole: &usize| {
-            let new = made_up(&signature.parameters()[hole], rng).filter(|_| rng.f64() < STRAY).map(Argument::Value);
-            new.or_else(|| test[..=end].iter().rev().find_map(|step| rng.choice(echoes(signature, step, hole))))
+            let new = made_up(&signature.parameters()[hole], rng)
+                .filter(|_| rng.f64() < STRAY)
+                .map(Argument::Value);
+            new.or_else(|| {
+                test[..=end].iter().rev().find_map(|step| rng.choice(echoes(signature, step, hole)))
+            })
         };
         if let Some(arguments) = signature.templates()[template].holes().iter().map(&mut argument).collect() {
             test.push(Step { label: next_label(&test), template, arguments });
@@ -153,7 +160,12 @@ pub(super) fn inserted(signature: &Signature, way: &[Step], changes: usize, rng:
                 let known = own.iter().flat_map(|step| echoes(signature, step, hole)).collect::<Vec<_>>();
                 rng.choice(known).filter(|_| rng.f64() > STRAY).unwrap_or(argument.clone())
             };
-            let arguments: Vec<_> = new[own.len()].arguments.iter().zip(signature.templates()[template].holes()).map(echo).collect();
+            let arguments: Vec<_> = new[own.len()]
+                .arguments
+                .iter()
+                .zip(signature.templates()[template].holes())
+                .map(echo)
+                .collect();
             for _ in 0..rng.usize(1..=2) {
                 let at = rng.usize(..own.len());
                 // It shares its label for now, so that an id is still named by the step that it came from.
@@ -170,8 +182,14 @@ pub(super) fn inserted(signature: &Signature, way: &[Step], changes: usize, rng:
 }
 
 fn relabelled(step: &Step, new: impl Fn(u32) -> u32) -> Step {
-    let argument = |own: &Argument| if let Argument::Given(label) = own { Argument::Given(new(*label)) } else { own.clone() };
-    Step { label: new(step.label), template: step.template, arguments: step.arguments.iter().map(argument).collect() }
+    let argument = |own: &Argument| {
+        if let Argument::Given(label) = own { Argument::Given(new(*label)) } else { own.clone() }
+    };
+    Step {
+        label: new(step.label),
+        template: step.template,
+        arguments: step.arguments.iter().map(argument).collect(),
+    }
 }
 
 /// Each input is as likely as it is common in `urn`.

@@ -38,7 +38,11 @@ fn is_deep(model: &DataModel, table: usize, run: &Played) -> bool {
 }
 
 /// For each input that makes `table` grow, a few steps that end in that. The shortest come first.
-pub(super) fn ways<'a>(model: &DataModel, table: usize, drafts: impl Iterator<Item = &'a Played>) -> Vec<Vec<Step>> {
+pub(super) fn ways<'a>(
+    model: &DataModel,
+    table: usize,
+    drafts: impl Iterator<Item = &'a Played>,
+) -> Vec<Vec<Step>> {
     let grows = |run: &Played| {
         (0..run.moments.len())
             .rfind(|&at| fill(model, table, &run.states[at + 1]) > fill(model, table, &run.states[at]))

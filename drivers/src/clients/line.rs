@@ -23,7 +23,11 @@ impl Line {
         let line = seat.fill(&self.line);
         self.remote.take_if(|(_, own)| *own != line);
         let (remote, _) = self.remote.get_or_insert_with(|| {
-            let endpoint = Endpoint::Command { line: line.clone(), job: seat.job, folder: Some(file.folder().to_owned()) };
+            let endpoint = Endpoint::Command {
+                line: line.clone(),
+                job: seat.job,
+                folder: Some(file.folder().to_owned()),
+            };
             (Remote::new(endpoint, terms.step_timeout, terms.watch.clone(), None), line)
         });
         remote.set_hasty(patience.is_hasty);

@@ -79,11 +79,21 @@ impl Protocol {
             (None, Some(tcp), None, None) => Self::Tcp(tcp::Settings::of(tcp)?),
             (None, None, Some(shell), None) => Self::Shell(shell::Settings::of(shell)?),
             (None, None, None, Some(line)) => Self::Line(line.as_ref().clone()),
-            _ => return Err(Flaw(None, "it needs just one of [http], [tcp], [shell] and `cmd`; `coala init` writes examples".to_owned())),
+            _ => {
+                return Err(Flaw(
+                    None,
+                    "it needs just one of [http], [tcp], [shell] and `cmd`; `coala init` writes examples"
+                        .to_owned(),
+                ));
+            }
         };
-        let place = layout.http.as_ref().map(|http| &http.base).or(layout.tcp.as_ref().map(|tcp| &tcp.address));
+        let place =
+            layout.http.as_ref().map(|http| &http.base).or(layout.tcp.as_ref().map(|tcp| &tcp.address));
         match place.filter(|place| place.as_ref().contains("{port}") && layout.start.is_none()) {
-            Some(place) => Err(Flaw::at(place, "{port} needs a `start` line that takes it; add one, or write the port's number")),
+            Some(place) => Err(Flaw::at(
+                place,
+                "{port} needs a `start` line that takes it; add one, or write the port's number",
+            )),
             None => Ok(protocol),
         }
     }
@@ -92,7 +102,9 @@ impl Protocol {
     pub fn check(&self, request: &Request) -> Result<(), String> {
         match self {
             Self::Http(settings) => settings.check(request),
-            _ if request.name.trim().is_empty() && !matches!(self, Self::Tcp(_)) => Err("this input is empty; drop it".to_owned()),
+            _ if request.name.trim().is_empty() && !matches!(self, Self::Tcp(_)) => {
+                Err("this input is empty; drop it".to_owned())
+            }
             _ => Ok(()),
         }
     }
@@ -128,22 +140,32 @@ impl Protocol {
 pub fn is_loopback(address: &str) -> bool {
     let host = address.rsplit_once(':').map_or(address, |(host, _)| host);
     let bare = host.strip_prefix('[').and_then(|host| host.strip_suffix(']')).unwrap_or(host);
-    host.eq_ignore_ascii_case("localhost") || bare.parse::<IpAddr>().is_ok_and(|ip| ip.to_canonical().is_loopback())
+    host.eq_ignore_ascii_case("localhost")
+        || bare.parse::<IpAddr>().is_ok_and(|ip| ip.to_canonical().is_loopback())
 }
 
 /// The position among `names` of the one with which `text` begins, as in `alice: GET /`, and the rest.
 fn addressed<'a, 'n>(text: &'a str, names: impl IntoIterator<Item = &'n String>) -> (Option<usize>, &'a str) {
-    let named = client_of(text).and_then(|(name, rest)| Some((names.into_iter().position(|own| own == name)?, rest)));
+    let named =
+        client_of(text).and_then(|(name, rest)| Some((names.into_iter().position(|own| own == name)?, rest)));
     named.map_or((None, text), |(at, rest)| (Some(at), rest))
 }
 
 fn hung(request: &Request, context: &Context<'_>, advice: &str) -> Failure {
-    Failure::Passing(format!("the system hung: no whole reply to {:?} within {:?}; {advice}", request.name, context.patience.limit()))
+    Failure::Passing(format!(
+        "the system hung: no whole reply to {:?} within {:?}; {advice}",
+        request.name,
+        context.patience.limit()
+    ))
 }
 
 fn too_long(request: &Request) -> Failure {
     let limit = crate::channel::MAX_LINE;
-    Stop::Fault(format!("the reply to {:?} is longer than the limit of {limit} bytes; ask for less", request.name)).into()
+    Stop::Fault(format!(
+        "the reply to {:?} is longer than the limit of {limit} bytes; ask for less",
+        request.name
+    ))
+    .into()
 }
 
 #[cfg(test)]
@@ -153,8 +175,18 @@ mod tests {
     #[test]
     fn only_what_is_loopback_by_its_spelling_counts() {
         let host = |base: &str| http::address(base).is_some_and(|address| is_loopback(&address));
-        assert!(["http://127.0.0.1:80", "https://LOCALHOST/v1", "http://[::1]:8", "http://127.9.9.9"].into_iter().all(host));
-        let others = ["http://127.0.0.1@a.invalid", "http://127.0.0.1.a.invalid", "http://localhost.a.invalid", "http://0.0.0.0", "http://[::]"];
+        assert!(
+            ["http://127.0.0.1:80", "https://LOCALHOST/v1", "http://[::1]:8", "http://127.9.9.9"]
+                .into_iter()
+                .all(host)
+        );
+        let others = [
+            "http://127.0.0.1@a.invalid",
+            "http://127.0.0.1.a.invalid",
+            "http://localhost.a.invalid",
+            "http://0.0.0.0",
+            "http://[::]",
+        ];
         assert!(!others.into_iter().any(host));
     }
 }

@@ -25,7 +25,12 @@ pub struct Settings {
 
 impl Settings {
     pub(crate) fn of(layout: &layout::Shell) -> Result<Self, Flaw> {
-        let pair = |(name, value): (&String, _)| Ok((name.clone(), expanded(layout::Text::get_ref(value)).map_err(|cause| Flaw::at(value, cause))?));
+        let pair = |(name, value): (&String, _)| {
+            Ok((
+                name.clone(),
+                expanded(layout::Text::get_ref(value)).map_err(|cause| Flaw::at(value, cause))?,
+            ))
+        };
         Ok(Self { env: layout.env.iter().map(pair).collect::<Result<_, Flaw>>()? })
     }
 }
@@ -59,7 +64,9 @@ fn argument(script: &str, number: usize) -> String {
 }
 
 fn cannot(error: io::Error) -> Failure {
-    Failure::Passing(format!("cannot run a command: {error}; check the room in the folder for temporary files"))
+    Failure::Passing(format!(
+        "cannot run a command: {error}; check the room in the folder for temporary files"
+    ))
 }
 
 impl Shell {
@@ -68,13 +75,21 @@ impl Shell {
     }
 
     /// Its output goes to a file, since a pipe would stay open for as long as anything that it left running.
-    fn spawn(&self, request: &Request, values: &[String], context: &Context<'_>) -> io::Result<(Process, File)> {
+    fn spawn(
+        &self,
+        request: &Request,
+        values: &[String],
+        context: &Context<'_>,
+    ) -> io::Result<(Process, File)> {
         let mut number = 0;
         let script = request.filled(values, |script, _| {
             number += 1;
             argument(script, number)
         });
-        let (mut command, output) = (shell(&script, context.seat.job, self.folder.as_ref().map(TempDir::path)), tempfile::tempfile()?);
+        let (mut command, output) = (
+            shell(&script, context.seat.job, self.folder.as_ref().map(TempDir::path)),
+            tempfile::tempfile()?,
+        );
         command.arg("sh").args(values).env("COALA_DIR", context.file.folder().canonicalize()?);
         command.envs(self.settings.env.iter().map(|(name, value)| (name, context.seat.fill(value))));
         command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output.try_clone()?);
@@ -85,8 +100,13 @@ impl Shell {
         let mut bytes = Vec::new();
         output.rewind()?;
         output.take(MAX_LINE as u64).read_to_end(&mut bytes)?;
-        let folders = self.folder.iter().flat_map(|folder| [folder.path().canonicalize().ok(), Some(folder.path().to_owned())]);
-        Ok(folders.flatten().fold(String::from_utf8_lossy(&bytes).into_owned(), |text, path| text.replace(&*path.to_string_lossy(), ".")))
+        let folders = self
+            .folder
+            .iter()
+            .flat_map(|folder| [folder.path().canonicalize().ok(), Some(folder.path().to_owned())]);
+        Ok(folders.flatten().fold(String::from_utf8_lossy(&bytes).into_owned(), |text, path| {
+            text.replace(&*path.to_string_lossy(), ".")
+        }))
     }
 }
 
@@ -98,14 +118,19 @@ impl Client for Shell {
     }
 
     fn send(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Said, Failure> {
-        let (start, (process, output)) = (Instant::now(), self.spawn(request, values, context).map_err(cannot)?);
+        let (start, (process, output)) =
+            (Instant::now(), self.spawn(request, values, context).map_err(cannot)?);
         let status = loop {
             let status = process.exit_within(SLICE);
             context.terms.watch.check()?;
             match status {
-                _ if output.metadata().is_ok_and(|file| file.len() > MAX_LINE as u64) => return Err(too_long(request)),
+                _ if output.metadata().is_ok_and(|file| file.len() > MAX_LINE as u64) => {
+                    return Err(too_long(request));
+                }
                 Some(status) => break status,
-                None if start.elapsed() > context.patience.limit() => return Err(hung(request, context, "raise the step timeout")),
+                None if start.elapsed() > context.patience.limit() => {
+                    return Err(hung(request, context, "raise the step timeout"));
+                }
                 None => {}
             }
         };
@@ -113,7 +138,11 @@ impl Client for Shell {
         // As the shell has it for a command that a signal ended.
         let code = status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(0);
         let text = one_line(&context.file.secrets.hidden(self.read(output).map_err(cannot)?));
-        Ok(Said::Output(if text.is_empty() { format!("exit {code}") } else { format!("exit {code}: {text}") }))
+        Ok(Said::Output(if text.is_empty() {
+            format!("exit {code}")
+        } else {
+            format!("exit {code}: {text}")
+        }))
     }
 
     fn is_failure(&self, reply: &str) -> bool {

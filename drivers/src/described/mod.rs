@@ -56,14 +56,22 @@ pub struct Described {
 
 /// Refuses a host that may be someone's, and jobs that would share one server.
 fn check(file: &SystemFile, jobs: usize, terms: &Terms) -> Result<(), Error> {
-    let refuse = |cause: String| Err(Error::Unfit(format!("{}: {}", file.path.display(), file.secrets.hidden(cause))));
+    let refuse =
+        |cause: String| Err(Error::Unfit(format!("{}: {}", file.path.display(), file.secrets.hidden(cause))));
     let mut addresses = (0..jobs).filter_map(|job| file.protocol.address(Seat { job, port: 1 }));
     if let Some(address) = addresses.find(|address| !terms.allow_remote && !is_loopback(address)) {
         let host = address.rsplit_once(':').map_or(&*address, |(host, _)| host);
-        return refuse(format!("{host} is not loopback, and tests send thousands of destructive requests; if it is yours to wipe, pass --allow-remote"));
+        return refuse(format!(
+            "{host} is not loopback, and tests send thousands of destructive requests; if it is yours to wipe, pass --allow-remote"
+        ));
     }
-    if jobs > 1 && file.protocol.place().is_some_and(|place| !place.contains("{port}") && !place.contains("{job}")) {
-        return refuse("several jobs would share one server; use `start` with {port}, or put {job} in its address".to_owned());
+    if jobs > 1
+        && file.protocol.place().is_some_and(|place| !place.contains("{port}") && !place.contains("{job}"))
+    {
+        return refuse(
+            "several jobs would share one server; use `start` with {port}, or put {job} in its address"
+                .to_owned(),
+        );
     }
     Ok(())
 }
@@ -73,17 +81,26 @@ impl Described {
     pub fn all(file: &Arc<SystemFile>, jobs: usize, terms: &Terms) -> Result<(Interface, Vec<Self>), Error> {
         check(file, jobs, terms)?;
         let mut all: Vec<Self> = (0..jobs).map(|job| Self::new(file, job, terms)).collect();
-        let greeting = all[0].guarded(|own| own.serve().and_then(|()| own.with(|client, context| client.greet(context))));
+        let greeting = all[0]
+            .guarded(|own| own.serve().and_then(|()| own.with(|client, context| client.greet(context))));
         let listed = Interface::of_inputs(file.signature.inputs().clone(), false);
         let interface = match greeting.map_err(Failure::into_stop)? {
             Some(own) if file.inputs.is_empty() => {
-                let reading = Reading { has_holes: own.signature.has_parameters(), is_shell: true, declared: &|_| true };
+                let reading = Reading {
+                    has_holes: own.signature.has_parameters(),
+                    is_shell: true,
+                    declared: &|_| true,
+                };
                 let requests = own.alphabet.names().iter().map(|name| Request::new(name, reading));
                 let announced = Arc::new(requests.collect::<Result<Vec<_>, _>>().map_err(Error::Unfit)?);
                 all.iter_mut().for_each(|instance| instance.announced = Arc::clone(&announced));
                 own
             }
-            own => Interface { alphabet: listed.alphabet.clone(), signature: file.signature.clone(), ..own.unwrap_or(listed) },
+            own => Interface {
+                alphabet: listed.alphabet.clone(),
+                signature: file.signature.clone(),
+                ..own.unwrap_or(listed)
+            },
         };
         Ok((interface, all))
     }
@@ -105,13 +122,20 @@ impl Described {
     }
 
     fn with<T>(&mut self, work: impl FnOnce(&mut dyn Client, &Context<'_>) -> T) -> T {
-        work(self.client.as_mut(), &Context { file: &self.file, terms: &self.terms, seat: self.seat, patience: &self.patience })
+        work(
+            self.client.as_mut(),
+            &Context { file: &self.file, terms: &self.terms, seat: self.seat, patience: &self.patience },
+        )
     }
 
     /// After a failure nothing is known of the service, so it is ended. No message has a secret.
     fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Failure>) -> Result<T, Failure> {
         work(self).map_err(|failure| {
-            failure.reworded(|cause| self.file.secrets.hidden(cause + &self.service.take().map(Service::obituary).unwrap_or_default()))
+            failure.reworded(|cause| {
+                self.file
+                    .secrets
+                    .hidden(cause + &self.service.take().map(Service::obituary).unwrap_or_default())
+            })
         })
     }
 
@@ -137,7 +161,8 @@ impl Described {
     /// Whether all that the last run created is gone.
     fn undo(&mut self) -> Result<bool, Failure> {
         let (file, mut is_gone) = (Arc::clone(&self.file), true);
-        while let Some((input, values)) = self.undoing.0.last().map(|last| (last.input, last.values.clone())) {
+        while let Some((input, values)) = self.undoing.0.last().map(|last| (last.input, last.values.clone()))
+        {
             is_gone &= self.prepare(&file.inputs[input], &values)?.is_none();
             self.undoing.0.pop();
         }
@@ -145,7 +170,8 @@ impl Described {
     }
 
     fn restore(&mut self) -> Result<(), Failure> {
-        let is_alive = self.service.as_ref().map_or(self.file.start.is_none(), |service| !service.has_ended());
+        let is_alive =
+            self.service.as_ref().map_or(self.file.start.is_none(), |service| !service.has_ended());
         let is_refused = self.manner == Manner::Deleting && is_alive && !self.undo()?;
         self.has_been_refused |= is_refused;
         self.service.take_if(|_| is_refused || self.manner == Manner::Restarting && self.is_used);
@@ -153,7 +179,10 @@ impl Described {
         self.with(|client, context| client.begin(context))?;
         for step in Arc::clone(&self.file).reset.iter().flatten() {
             if let Some(reply) = self.prepare(step, &[])? {
-                return Err(Failure::Passing(format!("the step {:?} of `reset` failed with {reply:?}; correct it", step.name)));
+                return Err(Failure::Passing(format!(
+                    "the step {:?} of `reset` failed with {reply:?}; correct it",
+                    step.name
+                )));
             }
         }
         Ok(())
@@ -161,7 +190,11 @@ impl Described {
 
     fn send(&mut self, input: usize, values: &[String]) -> Result<Said, Failure> {
         let (file, announced, start) = (Arc::clone(&self.file), Arc::clone(&self.announced), Instant::now());
-        let request = file.inputs.get(input).or(announced.get(input)).ok_or_else(|| Stop::Unsuitable("there is no such input".to_owned()))?;
+        let request = file
+            .inputs
+            .get(input)
+            .or(announced.get(input))
+            .ok_or_else(|| Stop::Unsuitable("there is no such input".to_owned()))?;
         self.is_used = true;
         let said = self.with(|client, context| client.send(request, values, context))?;
         self.patience.note(start);
@@ -187,19 +220,30 @@ impl Instance for Described {
     }
 
     fn manner(&self) -> Option<String> {
-        let refused = if self.file.start.is_some() { ", and a restart where that was refused" } else { ", which was at times refused" };
+        let refused = if self.file.start.is_some() {
+            ", and a restart where that was refused"
+        } else {
+            ", which was at times refused"
+        };
         Some(match (self.manner, &self.file.protocol) {
-            (Manner::Steps | Manner::Forgetting, Protocol::Shell(_)) => "a fresh folder for each run".to_owned(),
+            (Manner::Steps | Manner::Forgetting, Protocol::Shell(_)) => {
+                "a fresh folder for each run".to_owned()
+            }
             (Manner::Steps, _) => "the steps of the file's `reset`".to_owned(),
-            (Manner::Deleting, _) => format!("deleting what a run created{}", if self.has_been_refused { refused } else { "" }),
-            (Manner::Restarting, _) => "a restart of the service for each run; a `reset` in the file would be quicker".to_owned(),
+            (Manner::Deleting, _) => {
+                format!("deleting what a run created{}", if self.has_been_refused { refused } else { "" })
+            }
+            (Manner::Restarting, _) => {
+                "a restart of the service for each run; a `reset` in the file would be quicker".to_owned()
+            }
             (Manner::Forgetting, Protocol::Line(_)) => return None,
             (Manner::Forgetting, _) => "only new connections, since the file has no `reset`".to_owned(),
         })
     }
 
     fn reset_harder(&mut self) -> bool {
-        let is_ours = matches!(self.manner, Manner::Deleting | Manner::Forgetting) && self.file.protocol.place().is_some();
+        let is_ours = matches!(self.manner, Manner::Deleting | Manner::Forgetting)
+            && self.file.protocol.place().is_some();
         (is_ours && self.file.start.is_some()).then(|| self.manner = Manner::Restarting).is_some()
     }
 

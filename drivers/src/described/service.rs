@@ -25,7 +25,9 @@ const MOST_PROMISED: usize = 2048;
 
 pub fn free_port() -> Result<u16, Failure> {
     let mut promised = PROMISED.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-    let ports = std::iter::repeat_with(|| TcpListener::bind("127.0.0.1:0")?.local_addr().map(|address| address.port()));
+    let ports = std::iter::repeat_with(|| {
+        TcpListener::bind("127.0.0.1:0")?.local_addr().map(|address| address.port())
+    });
     let port = ports.take(MOST_PROMISED).flatten().find(|port| !promised.contains(port));
     let excess = promised.len().saturating_sub(MOST_PROMISED);
     promised.splice(..excess, []);
@@ -43,19 +45,30 @@ impl Service {
     /// Starts `line`, and waits until `client` can speak to it.
     pub fn start(line: &str, client: &mut dyn Client, context: &Context<'_>) -> Result<Self, Failure> {
         let (seat, watch, start) = (context.seat, &context.terms.watch, Instant::now());
-        let address = context.file.protocol.address(seat).or(line.contains("{port}").then(|| seat.fill("127.0.0.1:{port}")));
+        let address = context
+            .file
+            .protocol
+            .address(seat)
+            .or(line.contains("{port}").then(|| seat.fill("127.0.0.1:{port}")));
         let listens = || address.as_ref().map(|address| connect(address, RELEASE, watch).is_ok());
         while listens() == Some(true) {
             if start.elapsed() > RELEASE {
                 let advice = "stop it, or use {port} in `start` and in the address";
-                return Err(Stop::Unsuitable(format!("another program listens on {}; {advice}", address.unwrap_or_default())).into());
+                return Err(Stop::Unsuitable(format!(
+                    "another program listens on {}; {advice}",
+                    address.unwrap_or_default()
+                ))
+                .into());
             }
             sleep(POLL, watch)?;
         }
-        let service = Self::spawn(line, context).map_err(|error| Failure::Passing(format!("cannot run `start`: {error}")))?;
+        let service = Self::spawn(line, context)
+            .map_err(|error| Failure::Passing(format!("cannot run `start`: {error}")))?;
         while listens() == Some(false) || !client.is_ready(context) {
             let cause = match service.has_ended() {
-                true => "it ended before it listened; check that line, and keep the service in the foreground",
+                true => {
+                    "it ended before it listened; check that line, and keep the service in the foreground"
+                }
                 false if start.elapsed() > context.patience.timeout.saturating_add(START_UP) => {
                     "it does not answer in time; check that it takes {port}, or raise the step timeout"
                 }

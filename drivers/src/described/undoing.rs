@@ -1,8 +1,8 @@
 //! What a run has created over HTTP, and the inputs that delete it again.
 
+use crate::clients::Protocol;
 use crate::clients::http::call::Call;
 use crate::clients::http::status;
-use crate::clients::Protocol;
 use crate::file::SystemFile;
 
 /// An input with its values.
@@ -35,11 +35,14 @@ impl Undoing {
         } else if call.method == "DELETE" {
             return self.0.retain(|own| !is_within(&own.path, call.path()) || call.target.contains('?'));
         }
-        let given = signature.handed_out(input, reply).into_iter().map(|(span, parameter)| (parameter, &reply[span]));
-        let sent = signature.templates()[input].holes().iter().copied().zip(values.iter().map(String::as_str));
+        let given =
+            signature.handed_out(input, reply).into_iter().map(|(span, parameter)| (parameter, &reply[span]));
+        let sent =
+            signature.templates()[input].holes().iter().copied().zip(values.iter().map(String::as_str));
         // Of two values of one parameter, the one that was handed out is new, and else the later, as in a move.
         let known: Vec<(usize, &str)> = sent.chain(given).collect();
-        let mut found: Vec<Deletion> = deleters(file).filter_map(|deleter| Self::deletion(file, deleter, &known, &call)).collect();
+        let mut found: Vec<Deletion> =
+            deleters(file).filter_map(|deleter| Self::deletion(file, deleter, &known, &call)).collect();
         found.sort_by_key(|own| own.path.len());
         for deletion in found {
             if self.0.iter().all(|own| (own.input, &own.values) != (deletion.input, &deletion.values)) {
@@ -49,10 +52,14 @@ impl Undoing {
     }
 
     fn deletion(file: &SystemFile, input: usize, known: &[(usize, &str)], write: &Call) -> Option<Deletion> {
-        let value = |hole: &usize| known.iter().rfind(|(parameter, _)| parameter == hole).map(|(_, value)| value.to_string());
-        let values: Vec<String> = file.signature.templates()[input].holes().iter().map(value).collect::<Option<_>>()?;
+        let value = |hole: &usize| {
+            known.iter().rfind(|(parameter, _)| parameter == hole).map(|(_, value)| value.to_string())
+        };
+        let values: Vec<String> =
+            file.signature.templates()[input].holes().iter().map(value).collect::<Option<_>>()?;
         let call = Call::new(&file.inputs[input], &values);
-        let is_related = call.client == write.client && (!values.is_empty() || is_within(write.path(), call.path()));
+        let is_related =
+            call.client == write.client && (!values.is_empty() || is_within(write.path(), call.path()));
         is_related.then(|| Deletion { input, path: call.path().to_owned(), values })
     }
 }

@@ -36,6 +36,11 @@ pub struct FileError {
 pub(crate) struct Flaw(pub Option<usize>, pub String);
 
 impl Flaw {
+    fn located(self, text: &str, path: &Path) -> FileError {
+        let line = self.0.map(|at| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count());
+        FileError { path: path.to_owned(), line, cause: Secrets::named_in(text).hidden(self.1) }
+    }
+
     pub fn at<T>(place: &Spanned<T>, cause: impl ToString) -> Self {
         Self(Some(place.span().start), cause.to_string())
     }
@@ -43,8 +48,13 @@ impl Flaw {
 
 impl From<toml::de::Error> for Flaw {
     fn from(error: toml::de::Error) -> Self {
-        let is_stray = ["inputs", "start", "reset", "cmd", "noise", "mask"].iter().any(|key| error.message().starts_with(&format!("unknown field `{key}`")));
-        Self(error.span().map(|span| span.start), error.message().to_owned() + if is_stray { "; move it above the first [table]" } else { "" })
+        let is_stray = ["inputs", "start", "reset", "cmd", "noise", "mask"]
+            .iter()
+            .any(|key| error.message().starts_with(&format!("unknown field `{key}`")));
+        Self(
+            error.span().map(|span| span.start),
+            error.message().to_owned() + if is_stray { "; move it above the first [table]" } else { "" },
+        )
     }
 }
 
@@ -63,11 +73,13 @@ pub struct SystemFile {
 impl SystemFile {
     /// Reads the text of the file at `path`, from whose folder its commands start. `${NAME}` is taken from the environment.
     pub fn parse(text: &str, path: &Path) -> Result<Self, FileError> {
-        Self::of(text, path).map_err(|Flaw(at, cause)| FileError {
-            path: path.to_owned(),
-            line: at.map(|at| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count()),
-            cause: Secrets::named_in(text).hidden(cause),
-        })
+        Self::of(text, path).map_err(|flaw| flaw.located(text, path))
+    }
+
+    /// The inputs and parameters alone of such a file, which then needs no way to reach its system.
+    pub fn parse_signature(text: &str, path: &Path) -> Result<Signature, FileError> {
+        let read = |layout: Layout| signature(&layout, &requests(&layout, &layout.inputs, true, None)?);
+        layout(text).and_then(read).map_err(|flaw| flaw.located(text, path))
     }
 
     /// Its inputs and their parameters. It has none if it leaves them to its `cmd`.
@@ -77,7 +89,12 @@ impl SystemFile {
 
     /// A run as a shell script of `curl` lines, if it speaks HTTP. The script fails unless the last reply is the
     /// `expected` one, or without that, if it is an error of the server.
-    pub fn curl_script(&self, trace: &[String], outputs: &[String], expected: Option<&str>) -> Option<String> {
+    pub fn curl_script(
+        &self,
+        trace: &[String],
+        outputs: &[String],
+        expected: Option<&str>,
+    ) -> Option<String> {
         let Protocol::Http(settings) = &self.protocol else { return None };
         crate::clients::http::script::script(self, settings, trace, outputs, expected)
     }
@@ -89,15 +106,12 @@ impl SystemFile {
     fn of(text: &str, path: &Path) -> Result<Self, Flaw> {
         let layout = layout(text)?;
         let protocol = Protocol::of(&layout, folder_of(path))?;
-        let requests = |texts: &[Text], has_holes: bool| -> Result<Vec<Request>, Flaw> {
-            let declared = |name: &str| has_holes && layout.parameters.contains_key(name);
-            let reading = Reading { has_holes, is_shell: layout.shell.is_some(), declared: &declared };
-            let request = |text: &Text| Request::new(text.as_ref(), reading).and_then(|own| protocol.check(&own).map(|()| own));
-            texts.iter().map(|text| request(text).map_err(|cause| Flaw::at(text, cause))).collect()
-        };
-        let inputs = requests(&layout.inputs, true)?;
+        let inputs = requests(&layout, &layout.inputs, true, Some(&protocol))?;
         if inputs.is_empty() && layout.cmd.is_none() {
-            return Err(Flaw(None, "it has no inputs; list them as `inputs = [...]`, above the first [table]".to_owned()));
+            return Err(Flaw(
+                None,
+                "it has no inputs; list them as `inputs = [...]`, above the first [table]".to_owned(),
+            ));
         }
         for mask in &layout.mask {
             regex::Regex::new(mask.as_ref()).map_err(|error| Flaw::at(mask, error))?;
@@ -105,14 +119,38 @@ impl SystemFile {
         Ok(Self {
             path: path.to_owned(),
             start: layout.start.clone().map(Spanned::into_inner),
-            reset: layout.reset.as_deref().map(|steps| requests(steps, false)).transpose()?,
+            reset: layout
+                .reset
+                .as_deref()
+                .map(|steps| requests(&layout, steps, false, Some(&protocol)))
+                .transpose()?,
             signature: signature(&layout, &inputs)?,
             inputs,
-            masks: Masks { masks: layout.mask.iter().map(|mask| mask.as_ref().clone()).collect(), noise: layout.noise.clone() },
+            masks: Masks {
+                masks: layout.mask.iter().map(|mask| mask.as_ref().clone()).collect(),
+                noise: layout.noise.clone(),
+            },
             protocol,
             secrets: Secrets::named_in(text),
         })
     }
+}
+
+fn requests(
+    layout: &Layout,
+    texts: &[Text],
+    has_holes: bool,
+    protocol: Option<&Protocol>,
+) -> Result<Vec<Request>, Flaw> {
+    let declared = |name: &str| has_holes && layout.parameters.contains_key(name);
+    let reading = Reading { has_holes, is_shell: layout.shell.is_some(), declared: &declared };
+    let checked = |own: Request| protocol.map_or(Ok(()), |protocol| protocol.check(&own)).map(|()| own);
+    texts
+        .iter()
+        .map(|text| {
+            Request::new(text.as_ref(), reading).and_then(checked).map_err(|cause| Flaw::at(text, cause))
+        })
+        .collect()
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -126,7 +164,10 @@ fn layout(text: &str) -> Result<Layout, Flaw> {
     match toml::from_str::<Stamp>(text)?.version.filter(|version| *version.as_ref() != VERSION) {
         Some(version) => Err(Flaw::at(
             &version,
-            format!("its version is {}, and this release reads version {VERSION}; upgrade CoalA", version.as_ref()),
+            format!(
+                "its version is {}, and this release reads version {VERSION}; upgrade CoalA",
+                version.as_ref()
+            ),
         )),
         None => Ok(toml::from_str(text)?),
     }
@@ -137,14 +178,18 @@ fn signature(layout: &Layout, inputs: &[Request]) -> Result<Signature, Flaw> {
         inputs.iter().flat_map(|input| &input.holes).map(|name| (name.clone(), "text".into())).collect();
     for (name, sort) in &layout.parameters {
         // An id may be declared only so that replies can be compared.
-        if parameters.insert(name.clone(), sort.as_ref().clone()).is_none() && sort.as_ref().get("given_in").is_none() {
-            let advice = if inputs.is_empty() { "list the inputs too" } else { "check its spelling, or drop it" };
+        if parameters.insert(name.clone(), sort.as_ref().clone()).is_none()
+            && sort.as_ref().get("given_in").is_none()
+        {
+            let advice =
+                if inputs.is_empty() { "list the inputs too" } else { "check its spelling, or drop it" };
             return Err(Flaw::at(sort, format!("no input has {{{name}}}; {advice}")));
         }
     }
     let blame = |error: coala_lts_core::Error| {
         let (cause, mut named) = (error.to_string(), inputs.iter().zip(&layout.inputs));
-        let parameter = layout.parameters.iter().find(|(name, _)| cause.starts_with(&format!("the parameter {name:?}")));
+        let parameter =
+            layout.parameters.iter().find(|(name, _)| cause.starts_with(&format!("the parameter {name:?}")));
         let input = named.rfind(|(input, _)| cause.contains(&format!("{:?}", input.name)));
         Flaw(parameter.map(|(_, sort)| sort.span().start).or(input.map(|(_, text)| text.span().start)), cause)
     };
@@ -152,9 +197,17 @@ fn signature(layout: &Layout, inputs: &[Request]) -> Result<Signature, Flaw> {
     let signature = Signature::declared(names, &parameters.into()).map_err(blame)?;
     for parameter in signature.parameters() {
         let Sort::Id { given_in, .. } = &parameter.sort else { continue };
-        let is_idle = |text: &&String| Selector::of_handout(text).is_some_and(|own| !inputs.iter().any(|input| own.is_about(&input.name)));
-        if let (Some(idle), Some(sort)) = (given_in.iter().find(is_idle), layout.parameters.get(&parameter.name)) {
-            return Err(Flaw::at(sort, format!("no input begins like the given_in {idle:?}; copy an input's method and path")));
+        let is_idle = |text: &&String| {
+            Selector::of_handout(text)
+                .is_some_and(|own| !inputs.iter().any(|input| own.is_about(&input.name)))
+        };
+        if let (Some(idle), Some(sort)) =
+            (given_in.iter().find(is_idle), layout.parameters.get(&parameter.name))
+        {
+            return Err(Flaw::at(
+                sort,
+                format!("no input begins like the given_in {idle:?}; copy an input's method and path"),
+            ));
         }
     }
     Ok(signature)

@@ -41,7 +41,10 @@ pub struct Reading<'a> {
 
 impl Request {
     pub fn new(text: &str, reading: Reading<'_>) -> Result<Self, String> {
-        let (mut own, mut rest) = (Self { name: String::new(), holes: Vec::new(), pieces: Vec::new() }, text.trim_matches(['\r', '\n']));
+        let (mut own, mut rest) = (
+            Self { name: String::new(), holes: Vec::new(), pieces: Vec::new() },
+            text.trim_matches(['\r', '\n']),
+        );
         while let Some((before, name, after)) = Template::first_hole(rest) {
             let whole = &rest[..rest.len() - after.len()];
             match before.strip_suffix('$').filter(|_| !(reading.declared)(name)) {

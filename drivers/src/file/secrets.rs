@@ -17,7 +17,8 @@ impl Secrets {
     pub fn named_in(mut text: &str) -> Self {
         let mut found = Vec::new();
         while let Some((before, name, after)) = Template::first_hole(text) {
-            let value = std::env::var(name).ok().filter(|value| before.ends_with('$') && value.len() >= SHORTEST);
+            let value =
+                std::env::var(name).ok().filter(|value| before.ends_with('$') && value.len() >= SHORTEST);
             let spellings = value.into_iter().flat_map(|value| {
                 [utf8_percent_encode(&value, UNRESERVED).to_string(), json_escaped(&value), value]
             });
@@ -35,7 +36,10 @@ impl Secrets {
     }
 
     pub fn hidden(&self, text: String) -> String {
-        self.0.iter().fold(text, |text, (secret, name)| if text.contains(secret) { text.replace(secret, name) } else { text })
+        self.0.iter().fold(
+            text,
+            |text, (secret, name)| if text.contains(secret) { text.replace(secret, name) } else { text },
+        )
     }
 }
 

@@ -84,7 +84,8 @@ impl Specification {
         source: Source,
         options: Options,
     ) -> Result<Option<Deviation>, Error> {
-        self.kind.confirm(trace, Session::new(source, options.with_masks(&self.masks))?.without_finding_noise())
+        self.kind
+            .confirm(trace, Session::new(source, options.with_masks(&self.masks))?.without_finding_noise())
     }
 }
 

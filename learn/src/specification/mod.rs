@@ -44,11 +44,7 @@ impl From<Arc<dyn Behaviour>> for Specification {
 
 impl From<AnyModel> for Specification {
     fn from(model: AnyModel) -> Self {
-        if let AnyModel::Tables(model) = model {
-            Self::of(Tables(model))
-        } else {
-            model.shared().into()
-        }
+        if let AnyModel::Tables(model) = model { Self::of(Tables(model)) } else { model.shared().into() }
     }
 }
 
@@ -131,7 +127,8 @@ impl Specification {
         on_progress: impl FnMut(Progress) + 'static,
     ) -> Result<Tested, Error> {
         let bounds = Bounds::up_to(options.max_states);
-        self.kind.test(Session::new(source, options.with_masks(&self.masks))?.on_progress(on_progress), &bounds)
+        self.kind
+            .test(Session::new(source, options.with_masks(&self.masks))?.on_progress(on_progress), &bounds)
     }
 }
 

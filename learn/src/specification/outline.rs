@@ -45,7 +45,13 @@ pub(super) fn components(model: &Model) -> Vec<String> {
         let effects: Vec<String> = counter.effects().map(effect).collect();
         format!("  {label}: counter from {} with {}", counter.initial(), effects.join(", "))
     };
-    let mut lines: Vec<String> = model.components().iter().enumerate().filter(|(_, own)| !typed(alphabet, own.actions()).is_empty()).map(describe).collect();
+    let mut lines: Vec<String> = model
+        .components()
+        .iter()
+        .enumerate()
+        .filter(|(_, own)| !typed(alphabet, own.actions()).is_empty())
+        .map(describe)
+        .collect();
     let free: Vec<Action> =
         alphabet.actions().filter(|&action| model.participants(action).next().is_none()).collect();
     if !free.is_empty() {

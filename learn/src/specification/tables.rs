@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
 use coala_lts_core::{Action, Bounded, Extent, Signature, Size, TableModel};
-use coala_signature::{Exchange, Input, Naming, Output, Run, Step};
+use coala_signature::Input;
 use coala_teachers::{Deviation, Session, Source, Stats, Tested};
 
 use super::kind::{Bounds, Earlier, Finite, Kind};
@@ -19,27 +19,6 @@ pub(super) struct Tables(pub TableModel);
 impl Tables {
     fn input(&self, line: &str) -> Result<Input, Error> {
         self.0.data().signature().input(line).map_err(Error::question)
-    }
-
-    /// A logged run, with stable names for its ids.
-    fn logged(&self, file: &LogFile, run: usize) -> Result<Run, Error> {
-        let (signature, (inputs, replies)) = (self.0.data().signature(), &file.log.runs[run]);
-        let mut naming = Naming::new(signature);
-        let exchange = |(step, (&input, &reply)): (usize, (&Action, _))| {
-            let unfit = |error| {
-                Error::Log(format!(
-                    "line {} of the log does not fit the model: {error}",
-                    file.lines[run][step]
-                ))
-            };
-            let input = naming.input(self.input(file.log.inputs.name(input)).map_err(unfit)?);
-            let text = file.log.output(reply);
-            let is_refusal = text == "no" && !self.has_outputs();
-            Ok(Exchange { output: if is_refusal { Output::default() } else { naming.output(input.template, text) }, input })
-        };
-        let exchanges: Vec<Exchange> =
-            inputs.iter().zip(replies).enumerate().map(exchange).collect::<Result<_, Error>>()?;
-        Ok(Run { test: Step::all_of(exchanges.iter().map(|exchange| exchange.input.clone())), exchanges })
     }
 }
 
@@ -113,20 +92,7 @@ impl Kind for Tables {
     }
 
     fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
-        let (model, mut wrong) = (self.0.data(), Vec::new());
-        for number in 0..file.log.runs.len() {
-            let run = self.logged(file, number)?;
-            wrong.extend(
-                model
-                    .first_difference(&run)
-                    .map(|last| (run.prefix(last + 1), file.lines[number][last] as usize)),
-            );
-        }
-        let shortest = wrong.iter().min_by_key(|(run, _)| run.test.len());
-        Ok(LogTest {
-            differing_runs: wrong.len(),
-            deviation: shortest.map(|(run, line)| (Deviation::of_run(model, run), *line)),
-        })
+        Ok(crate::logs::tables::test(self.0.data(), file))
     }
 
     fn source(&self) -> Source {

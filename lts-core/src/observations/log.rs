@@ -14,7 +14,20 @@ pub struct Log {
     pub runs: Vec<(Trace, Vec<Reply>)>,
 }
 
+/// The text of an output that was not recorded. No reader gives it for anything else.
+const UNKNOWN: &str = "\0unknown";
+
 impl Log {
+    /// The reply of a step whose output was not recorded. Any model predicts it.
+    pub fn unknown(&mut self) -> Reply {
+        Reply::new(self.outputs.intern(UNKNOWN).index())
+    }
+
+    /// Whether `reply` is that one.
+    pub fn is_unknown(&self, reply: Reply) -> bool {
+        self.outputs.names().get(reply.index()).is_some_and(|text| text == UNKNOWN)
+    }
+
     /// The text of `reply`.
     pub fn output(&self, reply: Reply) -> &str {
         self.outputs.name(Action::new(reply.index()))
@@ -44,12 +57,13 @@ impl Log {
     pub fn surprises(&self, model: &dyn Behaviour) -> Vec<(usize, usize)> {
         let mut surprises = Vec::new();
         for (run, (predicted, (_, logged))) in self.predictions(model).zip(&self.runs).enumerate() {
-            let steps = predicted.iter().zip(logged).enumerate();
-            surprises.extend(
-                steps
-                    .filter(|(_, (predicted, logged))| **predicted != Some(**logged))
-                    .map(|(step, _)| (run, step)),
-            );
+            let is_known = |step: usize| {
+                model.alphabet().stimuli().find(self.inputs.name(self.runs[run].0[step])).is_some()
+            };
+            let is_wrong = |&step: &usize| {
+                predicted[step] != Some(logged[step]) && !(self.is_unknown(logged[step]) && is_known(step))
+            };
+            surprises.extend((0..predicted.len().min(logged.len())).filter(is_wrong).map(|step| (run, step)));
         }
         surprises
     }

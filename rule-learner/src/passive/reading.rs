@@ -50,7 +50,9 @@ impl<'a> Reader<'a> {
         let mut errors = BTreeMap::<_, Vec<_>>::new();
         for run in 0..self.log.runs.len() {
             self.read(run, usize::MAX, believed, |step, kind| {
-                errors.entry(kind).or_default().push((run, step))
+                if !self.log.is_unknown(kind.2) {
+                    errors.entry(kind).or_default().push((run, step));
+                }
             });
         }
         errors
@@ -63,6 +65,9 @@ impl<'a> Reader<'a> {
         self.read(run, length, believed, |step, kind| {
             mended.replies[step] = kind.1.filter(|_| !believed.contains(&kind)).unwrap_or(kind.2);
         });
-        mended
+        // Where the model has nothing to put in place of an output that was not recorded, the run ends.
+        mended.prefix(
+            mended.replies.iter().take_while(|&&reply| !self.log.is_unknown(reply)).count().min(length),
+        )
     }
 }

@@ -242,9 +242,16 @@ impl<'a> Scope<'a> {
 
     /// Whether a table that this rule fills holds `id`, or if it fills none, any table.
     fn is_in_use(&self, id: &Value) -> bool {
-        let filled = self.statements.iter().filter(|own| matches!(own.effect, Effect::Add { .. } | Effect::Assign { .. }));
+        let filled = self
+            .statements
+            .iter()
+            .filter(|own| matches!(own.effect, Effect::Add { .. } | Effect::Assign { .. }));
         let homes: Vec<usize> = filled.map(|own| own.effect.table()).collect();
-        self.state.cells.iter().enumerate().any(|(table, cells)| (homes.is_empty() || homes.contains(&table)) && cells.contains(id))
+        self.state
+            .cells
+            .iter()
+            .enumerate()
+            .any(|(table, cells)| (homes.is_empty() || homes.contains(&table)) && cells.contains(id))
     }
 
     fn plan(&mut self, Statement { effect, source, condition }: &Statement, edits: &mut Vec<(usize, Edit)>) {

@@ -106,7 +106,9 @@ impl Edit {
                 None => cells.extend(row),
             },
             Self::Update { keys, column, change, value } => {
-                if let (None, Some(default)) = (find(cells, &keys), &table.default) && keys.len() + 1 == width {
+                if let (None, Some(default)) = (find(cells, &keys), &table.default)
+                    && keys.len() + 1 == width
+                {
                     cells.extend(keys.iter().chain([default]).cloned());
                 }
                 let Some(cell) = find(cells, &keys).map(|at| &mut cells[at * width + column]) else { return };

@@ -22,7 +22,8 @@ pub struct Field {
 pub fn fields(reply: &str) -> Vec<Field> {
     let (mut found, mut at) = (Vec::new(), 0);
     while let Some(start) = reply[at..].find(['"', '{', '[']).map(|offset| at + offset) {
-        let Some(name) = reply[at..start].strip_suffix('=').filter(|_| reply[start..].starts_with('"')) else {
+        let Some(name) = reply[at..start].strip_suffix('=').filter(|_| reply[start..].starts_with('"'))
+        else {
             leaves(reply, start, &mut found);
             break;
         };
@@ -92,7 +93,9 @@ impl Selector {
     /// The selector that a `given_in` is, unless it is the beginning of a reply.
     pub fn of_handout(text: &str) -> Option<Self> {
         Some(Self::new(text)).filter(|own| {
-            !own.beginning.is_empty() && !own.path.contains('{') && (own.path.starts_with('.') || own.is_location())
+            !own.beginning.is_empty()
+                && !own.path.contains('{')
+                && (own.path.starts_with('.') || own.is_location())
         })
     }
 
@@ -107,7 +110,8 @@ impl Selector {
 
     /// Whether it is about the input of this name. `POST /orders` is not about `POST /orders/{order}/pay`.
     pub fn is_about(&self, input: &str) -> bool {
-        let ends = |rest: &str| !rest.trim_start_matches('/').starts_with(|c| is_wordy(c) || "{-.:".contains(c));
+        let ends =
+            |rest: &str| !rest.trim_start_matches('/').starts_with(|c| is_wordy(c) || "{-.:".contains(c));
         let begins = |input: &str| input.strip_prefix(&self.beginning).is_some_and(ends);
         self.beginning.is_empty() || begins(input) || client_of(input).is_some_and(|(_, rest)| begins(rest))
     }
@@ -133,17 +137,29 @@ mod tests {
             fields(reply).into_iter().map(|field| format!("{}={}", field.path, &reply[field.span])).collect()
         };
         assert_eq!(
-            read(r#"201 ETag="\"7\"" {"at": #, "rows": [{"id": 1, "a: b": "é]"}, {"id": -2.5}], "tags": ["x"]}"#),
+            read(
+                r#"201 ETag="\"7\"" {"at": #, "rows": [{"id": 1, "a: b": "é]"}, {"id": -2.5}], "tags": ["x"]}"#
+            ),
             [r#"ETag=\"7\""#, ".at=#", ".rows[].id=1", ".rows[].a:_b=é]", ".rows[].id=-2.5", ".tags[]=x"]
         );
         assert_eq!([read(r#"[{"id": 3}] x"#), read(r#"200 "t0k""#)], [[".[].id=3"], [".=t0k"]]);
         let torn = r#"A="\é" {"é": ["\é"#;
-        torn.char_indices().for_each(|(at, _)| assert!(read(&torn[..at]).len() + read(&torn[at..]).len() < 5));
+        torn.char_indices()
+            .for_each(|(at, _)| assert!(read(&torn[..at]).len() + read(&torn[at..]).len() < 5));
     }
 
     #[test]
     fn a_beginning_ends_with_a_whole_path() {
-        let inputs = ["POST /orders {}", "POST /orders/", "ann: POST /orders?x=1", "POST /orders/{o}", "POST /orders2"];
-        assert_eq!(inputs.map(|input| Selector::new("POST /orders .id").is_about(input)), [true, true, true, false, false]);
+        let inputs = [
+            "POST /orders {}",
+            "POST /orders/",
+            "ann: POST /orders?x=1",
+            "POST /orders/{o}",
+            "POST /orders2",
+        ];
+        assert_eq!(
+            inputs.map(|input| Selector::new("POST /orders .id").is_about(input)),
+            [true, true, true, false, false]
+        );
     }
 }

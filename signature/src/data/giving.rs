@@ -38,7 +38,9 @@ impl Giving {
             }
             Self::Field(selector) if selector.is_about(input) && !is_http_error(reply) => {
                 let own = fields(reply).into_iter().filter(|field| selector.names(field));
-                let spans = own.map(|field| if selector.is_location() { last_segment(reply, field.span) } else { field.span });
+                let spans = own.map(|field| {
+                    if selector.is_location() { last_segment(reply, field.span) } else { field.span }
+                });
                 spans.filter(|span| !["", "null", "#"].contains(&&reply[span.clone()])).collect()
             }
             Self::Field(_) => Vec::new(),
@@ -48,7 +50,11 @@ impl Giving {
 
 /// An error may have an `id` of its own.
 fn is_http_error(reply: &str) -> bool {
-    reply.split(' ').next().and_then(|status| status.parse::<u16>().ok()).is_some_and(|status| (400..600).contains(&status))
+    reply
+        .split(' ')
+        .next()
+        .and_then(|status| status.parse::<u16>().ok())
+        .is_some_and(|status| (400..600).contains(&status))
 }
 
 fn last_segment(reply: &str, url: Range<usize>) -> Range<usize> {

@@ -48,7 +48,8 @@ impl<'a> Naming<'a> {
     /// The reply to the input at `template`, with stable names.
     pub fn output(&mut self, template: usize, reply: &str) -> Output {
         let given = self.signature.handed_out(template, reply).into_iter();
-        let mut sure: Vec<_> = given.map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span]))).collect();
+        let mut sure: Vec<_> =
+            given.map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span]))).collect();
         let mut output =
             Output { given: sure.iter().map(|(_, id)| id.clone()).collect(), ..Output::default() };
         let elsewhere = self.sightings(reply).into_iter();
@@ -137,8 +138,13 @@ mod tests {
     #[test]
     fn an_id_is_known_by_its_input_and_its_field() {
         let id = |given_in: &str| Sort::Id { given_in: vec![given_in.to_owned()], unknown: Value::Number(0) };
-        let parameters = vec![Parameter::new("a", id("POST /a .data.id")), Parameter::new("b", id("POST /a/{a} Location"))];
-        let signature = Signature::with_parameters(Alphabet::new(["POST /a", "POST /a/{a}"]).unwrap(), parameters).unwrap();
+        let parameters = vec![
+            Parameter::new("a", id("POST /a .data.id")),
+            Parameter::new("b", id("POST /a/{a} Location")),
+        ];
+        let signature =
+            Signature::with_parameters(Alphabet::new(["POST /a", "POST /a/{a}"]).unwrap(), parameters)
+                .unwrap();
         let mut naming = Naming::new(&signature);
         let reply = r#"201 Location="/b/8/?v=2" {"data": {"id": 7}, "id": 9}"#;
         assert_eq!(naming.output(0, &reply.replace("201", "409")).given, []);

@@ -35,7 +35,8 @@ pub fn json_line(json: &Json) -> String {
     match json {
         Json::Array(items) => format!("[{}]", items.iter().map(json_line).collect::<Vec<_>>().join(", ")),
         Json::Object(fields) => {
-            let field = |(key, value): (&String, _)| format!("{}: {}", Json::from(key.as_str()), json_line(value));
+            let field =
+                |(key, value): (&String, _)| format!("{}: {}", Json::from(key.as_str()), json_line(value));
             let mut fields: Vec<_> = fields.iter().collect();
             fields.sort_by_key(|(key, _)| *key);
             format!("{{{}}}", fields.into_iter().map(field).collect::<Vec<_>>().join(", "))
@@ -55,7 +56,8 @@ pub fn http_reply(status: u16, headers: &[(String, String)], body: &str) -> Stri
         }
         Err(_) => one_line(body),
     };
-    let headers: String = headers.iter().map(|(name, value)| format!(" {name}={}", Json::from(value.as_str()))).collect();
+    let headers: String =
+        headers.iter().map(|(name, value)| format!(" {name}={}", Json::from(value.as_str()))).collect();
     format!("{status}{headers} {body}").trim_end().to_owned()
 }
 
@@ -66,7 +68,10 @@ mod tests {
     #[test]
     fn a_response_is_one_line_however_the_server_lays_it_out() {
         let location = [("Location".to_owned(), "/a/1".to_owned())];
-        assert_eq!(http_reply(201, &location, "{\n \"b\":[1,2],\"a\":\"x\"}"), r#"201 Location="/a/1" {"a": "x", "b": [1, 2]}"#);
+        assert_eq!(
+            http_reply(201, &location, "{\n \"b\":[1,2],\"a\":\"x\"}"),
+            r#"201 Location="/a/1" {"a": "x", "b": [1, 2]}"#
+        );
         assert_eq!(http_reply(500, &[], "<!DOCTYPE html><title>Oh</title>at line 7"), "500 <html> Oh");
         assert_eq!([http_reply(204, &[], ""), http_reply(200, &[], "a  b\r\nc\n")], ["204", "200 a b | c"]);
     }

@@ -6,10 +6,10 @@ use coala_signature::{Exchange, Run, Step};
 use itertools::Itertools;
 
 use super::named;
+use crate::Account;
 use crate::replies::{looks_like_a_failure, looks_like_a_read, shape, verb};
 use crate::tuning::{HABIT, WITNESSES};
 use crate::witness::{Stage, Suspicion, cut_down};
-use crate::Account;
 
 /// The first later step that is answered otherwise without the step with this label, and that other answer.
 fn effect(model: Account<'_>, test: &[Step], label: u32) -> Option<(usize, String)> {
@@ -22,21 +22,31 @@ fn effect(model: Account<'_>, test: &[Step], label: u32) -> Option<(usize, Strin
 
 /// Whether the step at `at` hands out an id for the first time. It then cannot be left out.
 fn is_giving(run: &Run, at: usize) -> bool {
-    run.exchanges[at].output.given.iter().any(|id| run.exchanges[..at].iter().all(|earlier| !earlier.output.given.contains(id)))
+    run.exchanges[at]
+        .output
+        .given
+        .iter()
+        .any(|id| run.exchanges[..at].iter().all(|earlier| !earlier.output.given.contains(id)))
 }
 
 /// For each verb and shape of reply that `is_idle` takes, a short run in which that has an effect, with its step.
 fn with_effects(stage: &Stage<'_>, is_idle: impl Fn(&Exchange) -> bool) -> Vec<(Run, usize, String)> {
     let (model, mut found) = (stage.model, BTreeMap::<_, Vec<(Vec<Step>, u32)>>::new());
-    let kind = |exchange: &Exchange| (verb(model.signature(), exchange.input.template), shape(exchange.output.spelt()));
+    let kind = |exchange: &Exchange| {
+        (verb(model.signature(), exchange.input.template), shape(exchange.output.spelt()))
+    };
     for draft in &stage.drafts {
         let mut changes = Vec::new();
         let run = model.follow(draft, |has_changed| changes.push(has_changed));
-        for at in (0..draft.len()).filter(|&at| changes[at] && is_idle(&run.exchanges[at]) && !is_giving(&run, at)) {
+        for at in
+            (0..draft.len()).filter(|&at| changes[at] && is_idle(&run.exchanges[at]) && !is_giving(&run, at))
+        {
             let (own, label) = (kind(&run.exchanges[at]), draft[at].label);
             let shows = |test: &[Step]| {
                 let at = test.iter().position(|step| step.label == label)?;
-                effect(model, test, label).map(|(last, _)| last).filter(|_| kind(&model.play(&test[..=at]).exchanges[at]) == own)
+                effect(model, test, label)
+                    .map(|(last, _)| last)
+                    .filter(|_| kind(&model.play(&test[..=at]).exchanges[at]) == own)
             };
             let witnesses = found.entry(own.clone()).or_default();
             if let Some(last) = (witnesses.len() < WITNESSES).then(|| shows(draft)).flatten() {
@@ -44,25 +54,37 @@ fn with_effects(stage: &Stage<'_>, is_idle: impl Fn(&Exchange) -> bool) -> Vec<(
             }
         }
     }
-    let shortest = found.into_values().filter_map(|witnesses| witnesses.into_iter().min_by_key(|(test, _)| test.len()));
+    let shortest =
+        found.into_values().filter_map(|witnesses| witnesses.into_iter().min_by_key(|(test, _)| test.len()));
     let described = |(test, label): (Vec<Step>, u32)| {
-        Some((model.play(&test), test.iter().position(|step| step.label == label)?, effect(model, &test, label)?.1))
+        Some((
+            model.play(&test),
+            test.iter().position(|step| step.label == label)?,
+            effect(model, &test, label)?.1,
+        ))
     };
     shortest.filter_map(described).sorted_by_key(|(run, ..)| run.test.len()).collect()
 }
 
 fn suspicion(model: Account<'_>, (run, at, expected): (Run, usize, String), what: String) -> Suspicion {
     let [culprit, reader] = [at, run.test.len() - 1].map(|step| named(model, run.test[step].template));
-    Suspicion { reason: format!("{culprit} {what}, yet it changes what {reader} says later."), test: run.test, expected: Some(expected) }
+    Suspicion {
+        reason: format!("{culprit} {what}, yet it changes what {reader} says later."),
+        test: run.test,
+        expected: Some(expected),
+    }
 }
 
 pub(crate) fn failures(stage: &Stage<'_>) -> Vec<Suspicion> {
-    let found = with_effects(stage, |exchange| exchange.output.text.as_deref().is_some_and(looks_like_a_failure));
-    let found = found.into_iter().unique_by(|(run, at, _)| shape(run.exchanges[*at].output.spelt())).collect_vec();
+    let found =
+        with_effects(stage, |exchange| exchange.output.text.as_deref().is_some_and(looks_like_a_failure));
+    let found =
+        found.into_iter().unique_by(|(run, at, _)| shape(run.exchanges[*at].output.spelt())).collect_vec();
     let shown = if found.len() > HABIT { 1 } else { HABIT };
     let own = |found: (Run, usize, String)| {
         let reply = found.0.exchanges[found.1].output.spelt();
-        let what = crate::replies::status(reply).map_or(format!("fails with `{reply}`"), |status| format!("fails with {status}"));
+        let what = crate::replies::status(reply)
+            .map_or(format!("fails with `{reply}`"), |status| format!("fails with {status}"));
         suspicion(stage.model, found, what)
     };
     found.into_iter().take(shown).map(own).collect()
@@ -70,7 +92,8 @@ pub(crate) fn failures(stage: &Stage<'_>) -> Vec<Suspicion> {
 
 pub(crate) fn reads(stage: &Stage<'_>) -> Vec<Suspicion> {
     let signature = stage.model.signature();
-    let found = with_effects(stage, |own| looks_like_a_read(signature, own.input.template, own.output.spelt()));
+    let found =
+        with_effects(stage, |own| looks_like_a_read(signature, own.input.template, own.output.spelt()));
     let found = found.into_iter().unique_by(|(run, at, _)| verb(signature, run.test[*at].template));
     found.take(HABIT).map(|found| suspicion(stage.model, found, "looks like a read".to_owned())).collect()
 }

@@ -26,9 +26,13 @@ fn rows<'a>(model: &DataModel, state: &'a State, table: usize) -> std::slice::Ch
 impl Fact {
     fn all(model: &DataModel) -> Vec<Self> {
         let (tables, mut facts) = (model.tables(), Vec::new());
-        let sort = |table: usize, column: usize| model.signature().parameter_of(&tables[table].columns[column].name);
-        for (parent, child) in (0..tables.len()).cartesian_product(0..tables.len()).filter(|(one, other)| one != other) {
-            let columns = (0..tables[child].columns.len()).filter(|&column| sort(parent, 0).is_some() && sort(child, column) == sort(parent, 0));
+        let sort =
+            |table: usize, column: usize| model.signature().parameter_of(&tables[table].columns[column].name);
+        for (parent, child) in
+            (0..tables.len()).cartesian_product(0..tables.len()).filter(|(one, other)| one != other)
+        {
+            let columns = (0..tables[child].columns.len())
+                .filter(|&column| sort(parent, 0).is_some() && sort(child, column) == sort(parent, 0));
             facts.extend(columns.map(|column| Self::Refers(parent, child, column)));
         }
         facts.extend((0..tables.len()).map(|table| match tables[table].default {
@@ -52,8 +56,13 @@ impl Fact {
     /// Whether `statement` could break it, so that its input must take care not to.
     fn is_at_risk_in(self, statement: &Statement) -> bool {
         match (self, &statement.effect) {
-            (Self::Refers(_, child, _), effect @ (Effect::Add { .. } | Effect::Assign { .. } | Effect::Update(..))) => effect.table() == child,
-            (Self::NoRowTwice(table), effect @ (Effect::Add { .. } | Effect::Assign { .. })) => effect.table() == table && statement.source.is_none(),
+            (
+                Self::Refers(_, child, _),
+                effect @ (Effect::Add { .. } | Effect::Assign { .. } | Effect::Update(..)),
+            ) => effect.table() == child,
+            (Self::NoRowTwice(table), effect @ (Effect::Add { .. } | Effect::Assign { .. })) => {
+                effect.table() == table && statement.source.is_none()
+            }
             (Self::NotNegative(table), Effect::Update(cell, Change::Lower, _)) => cell.table == table,
             _ => false,
         }
@@ -66,16 +75,25 @@ impl Fact {
             let mut all = vec![own.clone()];
             match (self, &own.effect) {
                 // A thing that is put elsewhere has not gone.
-                (Self::Refers(parent, child, column), Effect::Remove(None, gone)) if gone.table == parent && !rule.statements.iter().any(adds) => {
+                (Self::Refers(parent, child, column), Effect::Remove(None, gone))
+                    if gone.table == parent && !rule.statements.iter().any(adds) =>
+                {
                     let mut terms = vec![Term::Any; model.tables()[child].columns.len()];
                     terms[column] = gone.terms[0].clone();
-                    all.push(Statement { effect: Effect::Remove(None, Pattern { table: child, terms }), ..own.clone() });
+                    all.push(Statement {
+                        effect: Effect::Remove(None, Pattern { table: child, terms }),
+                        ..own.clone()
+                    });
                 }
                 (Self::NoRowTwice(_), Effect::Add { table, values, .. }) if self.is_at_risk_in(own) => {
                     all[0].effect = Effect::Add { table: *table, values: values.clone(), place: Place::Once };
                 }
                 (Self::NotNegative(_), Effect::Update(cell, _, amount)) if self.is_at_risk_in(own) => {
-                    all[0].condition = own.condition.clone().and(&Atom::Below { left: Expr::Lookup(cell.clone()), right: amount.clone(), is: false });
+                    all[0].condition = own.condition.clone().and(&Atom::Below {
+                        left: Expr::Lookup(cell.clone()),
+                        right: amount.clone(),
+                        is: false,
+                    });
                 }
                 _ => {}
             }
@@ -87,7 +105,11 @@ impl Fact {
     fn broken_by(self, model: &DataModel, input: &str) -> String {
         let name = |table: usize| &model.tables()[table].name;
         match self {
-            Self::Refers(parent, child, _) => format!("{input} removes a row of `{}`, but leaves its rows in `{}` behind.", name(parent), name(child)),
+            Self::Refers(parent, child, _) => format!(
+                "{input} removes a row of `{}`, but leaves its rows in `{}` behind.",
+                name(parent),
+                name(child)
+            ),
             Self::NoRowTwice(table) => format!("Only {input} can put a row into `{}` twice.", name(table)),
             Self::NotNegative(table) => format!("Only {input} can take `{}` below zero.", name(table)),
         }
@@ -101,8 +123,11 @@ fn breakers(stage: &Stage<'_>, model: &DataModel, facts: &[Fact]) -> Vec<BTreeSe
         let (mut state, mut handout) = (model.initial(), Handout::default());
         let mut open = (0..facts.len()).filter(|&at| breakers[at].len() < 2).collect_vec();
         for step in draft {
-            handout.note(step, &model.react(&mut state, &handout.resolve(model.signature(), step), None).given);
-            open.retain(|&at| facts[at].holds(model, &state) || (breakers[at].insert(step.template), false).1);
+            handout
+                .note(step, &model.react(&mut state, &handout.resolve(model.signature(), step), None).given);
+            open.retain(|&at| {
+                facts[at].holds(model, &state) || (breakers[at].insert(step.template), false).1
+            });
         }
     }
     breakers
@@ -112,11 +137,26 @@ pub(crate) fn broken(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
     let facts = Fact::all(model);
     let suspicion = |(fact, breakers): (&Fact, BTreeSet<usize>)| {
         let input = breakers.into_iter().exactly_one().ok()?;
-        let takes_care = |other: usize| other != input && model.rules()[other].iter().flat_map(|rule| &rule.statements).any(|own| fact.is_at_risk_in(own));
+        let takes_care = |other: usize| {
+            other != input
+                && model.rules()[other]
+                    .iter()
+                    .flat_map(|rule| &rule.statements)
+                    .any(|own| fact.is_at_risk_in(own))
+        };
         (0..model.rules().len()).any(takes_care).then_some(())?;
-        let mend = |rule: &mut Rule| fact.kept_by(model, rule).into_iter().for_each(|statements| rule.statements = statements);
-        let simpler = Some(changed(model, input, |rules| rules.iter_mut().for_each(mend))).filter(|simpler| simpler != model)?;
+        let mend = |rule: &mut Rule| {
+            fact.kept_by(model, rule).into_iter().for_each(|statements| rule.statements = statements)
+        };
+        let simpler = Some(changed(model, input, |rules| rules.iter_mut().for_each(mend)))
+            .filter(|simpler| simpler != model)?;
         against(stage, &simpler, fact.broken_by(model, &named(stage.model, input))).map(|own| (input, own))
     };
-    facts.iter().zip(breakers(stage, model, &facts)).filter_map(suspicion).unique_by(|(input, _)| *input).map(|(_, own)| own).collect()
+    facts
+        .iter()
+        .zip(breakers(stage, model, &facts))
+        .filter_map(suspicion)
+        .unique_by(|(input, _)| *input)
+        .map(|(_, own)| own)
+        .collect()
 }

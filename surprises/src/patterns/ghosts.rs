@@ -9,15 +9,24 @@ use crate::witness::{Stage, Suspicion};
 /// The step that deletes an id, and a later one that shows it or works on it.
 fn haunting(stage: &Stage<'_>, run: &Run) -> Option<(usize, usize, Value)> {
     let signature = stage.model.signature();
-    let has_worked = |at: usize| run.exchanges[at].output.text.as_deref().is_some_and(|reply| !looks_like_a_failure(reply));
-    let mut deletions = (0..run.test.len()).filter(|&at| looks_like_a_deletion(signature, run.test[at].template) && has_worked(at));
+    let has_worked = |at: usize| {
+        run.exchanges[at].output.text.as_deref().is_some_and(|reply| !looks_like_a_failure(reply))
+    };
+    let mut deletions = (0..run.test.len())
+        .filter(|&at| looks_like_a_deletion(signature, run.test[at].template) && has_worked(at));
     deletions.find_map(|at| {
         let id = run.exchanges[at].input.arguments.last().filter(|own| signature.id_of(own).is_some())?;
         let shows = |later: &usize| {
             let (own, text) = (&run.exchanges[*later], run.exchanges[*later].output.spelt());
             // A write may be given any id, and repeat it.
-            let is_echo = run.exchanges[at + 1..=*later].iter().any(|own| own.input.arguments.contains(id) && !looks_like_a_read(signature, own.input.template, own.output.spelt()));
-            !is_echo && has_worked(*later) && words(text).any(|word| Value::of(&text[word]) == *id) && own.input.template != run.test[at].template
+            let is_echo = run.exchanges[at + 1..=*later].iter().any(|own| {
+                own.input.arguments.contains(id)
+                    && !looks_like_a_read(signature, own.input.template, own.output.spelt())
+            });
+            !is_echo
+                && has_worked(*later)
+                && words(text).any(|word| Value::of(&text[word]) == *id)
+                && own.input.template != run.test[at].template
         };
         Some((at, (at + 1..run.test.len()).find(shows)?, id.clone()))
     })
@@ -29,10 +38,20 @@ pub(crate) fn deleted_and_shown(stage: &Stage<'_>) -> Option<Suspicion> {
     let test = stage.shortest(|test| Some(haunting(stage, &model.play(test))?.1))?;
     let (run, (at, last, id)) = (model.play(&test), haunting(stage, &model.play(&test))?);
     // The simpler rule is that it is as if the thing had never been.
-    let is_about_it = |step: usize| run.exchanges[step].input.arguments.contains(&id) || run.exchanges[step].output.given.iter().any(|own| own.1 == id);
-    let without: Vec<_> = (0..=last).filter(|&step| step == last || !is_about_it(step)).map(|step| test[step].clone()).collect();
+    let is_about_it = |step: usize| {
+        run.exchanges[step].input.arguments.contains(&id)
+            || run.exchanges[step].output.given.iter().any(|own| own.1 == id)
+    };
+    let without: Vec<_> = (0..=last)
+        .filter(|&step| step == last || !is_about_it(step))
+        .map(|step| test[step].clone())
+        .collect();
     let unknown = signature.parameters()[signature.id_of(&id)?].constants().first()?.to_string();
     let expected = model.play(&without).exchanges.last()?.output.spelt().replace(&unknown, &id.to_string());
-    let reason = format!("{} deletes a thing, yet {} still shows it.", named(model, test[at].template), named(model, test[last].template));
+    let reason = format!(
+        "{} deletes a thing, yet {} still shows it.",
+        named(model, test[at].template),
+        named(model, test[last].template)
+    );
     Some(Suspicion { reason, test, expected: Some(expected) })
 }

@@ -26,5 +26,9 @@ fn changed(model: &DataModel, input: usize, change: impl FnOnce(&mut Vec<Rule>))
 
 /// The suspicion that `simpler` is what was meant, if any run shows that it is not what happens.
 fn against(stage: &Stage<'_>, simpler: &DataModel, reason: String) -> Option<Suspicion> {
-    stage.difference(Account::Data(simpler)).map(|(test, expected)| Suspicion { reason, test, expected: Some(expected) })
+    stage.difference(Account::Data(simpler)).map(|(test, expected)| Suspicion {
+        reason,
+        test,
+        expected: Some(expected),
+    })
 }

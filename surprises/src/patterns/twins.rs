@@ -16,16 +16,27 @@ fn row(statement: &Statement) -> Option<(usize, Vec<&Expr>)> {
         Effect::Assign { keys, values, .. } => keys.iter().chain(values).collect(),
         _ => return None,
     };
-    (statement.source.is_none() && row.iter().all(|value| matches!(value, Expr::Local(_)))).then_some((statement.effect.table(), row))
+    (statement.source.is_none() && row.iter().all(|value| matches!(value, Expr::Local(_))))
+        .then_some((statement.effect.table(), row))
 }
 
 /// An input, two tables that it gives the same values, and for each column of the second its place in the first.
 fn twins(model: &DataModel) -> Vec<(usize, [usize; 2], Vec<usize>)> {
     let mut found = Vec::new();
-    for (input, rule) in model.rules().iter().enumerate().flat_map(|(input, rules)| rules.iter().map(move |rule| (input, rule))) {
+    for (input, rule) in model
+        .rules()
+        .iter()
+        .enumerate()
+        .flat_map(|(input, rules)| rules.iter().map(move |rule| (input, rule)))
+    {
         let rows = rule.statements.iter().filter_map(row).collect_vec();
-        for ((one, own), (other, theirs)) in rows.iter().cartesian_product(&rows).filter(|(one, other)| one.0 != other.0 && one.1.len() == other.1.len()) {
-            let columns: Option<Vec<usize>> = theirs.iter().map(|value| own.iter().position(|same| same == value)).collect();
+        for ((one, own), (other, theirs)) in rows
+            .iter()
+            .cartesian_product(&rows)
+            .filter(|(one, other)| one.0 != other.0 && one.1.len() == other.1.len())
+        {
+            let columns: Option<Vec<usize>> =
+                theirs.iter().map(|value| own.iter().position(|same| same == value)).collect();
             found.extend(columns.map(|columns| (input, [*one, *other], columns)));
         }
     }
@@ -37,9 +48,16 @@ fn redirected(model: &DataModel, rule: &Rule, [from, to]: [usize; 2], columns: &
     let mut own = Rule { statements: Vec::new(), ..rule.clone() };
     own.visit(&mut |part| match part {
         Part::Pattern(rows) if rows.table == from => {
-            (rows.table, rows.terms) = (to, columns.iter().map(|&at| rows.terms[at].clone()).collect::<Vec<Term>>());
+            (rows.table, rows.terms) =
+                (to, columns.iter().map(|&at| rows.terms[at].clone()).collect::<Vec<Term>>());
         }
-        Part::Expr(Expr::Lookup(cell)) if cell.table == from && columns.is_sorted() && model.tables()[to].default.as_ref().is_none_or(|own| *own == Value::Nothing) => cell.table = to,
+        Part::Expr(Expr::Lookup(cell))
+            if cell.table == from
+                && columns.is_sorted()
+                && model.tables()[to].default.as_ref().is_none_or(|own| *own == Value::Nothing) =>
+        {
+            cell.table = to
+        }
         _ => {}
     });
     Rule { statements: rule.statements.clone(), ..own }
@@ -47,29 +65,44 @@ fn redirected(model: &DataModel, rule: &Rule, [from, to]: [usize; 2], columns: &
 
 /// Whether a rule shows values of a table, and does not just ask if it has some.
 fn shows(rule: &Rule, table: usize) -> bool {
-    let (mut own, mut shows) = (Rule { statements: Vec::new(), condition: Default::default(), ..rule.clone() }, false);
+    let (mut own, mut shows) =
+        (Rule { statements: Vec::new(), condition: Default::default(), ..rule.clone() }, false);
     own.visit(&mut |part| shows |= matches!(part, Part::Pattern(rows) if rows.table == table));
     own.visit(&mut |part| shows |= matches!(part, Part::Expr(Expr::Lookup(cell)) if cell.table == table));
     shows
 }
 
 pub(crate) fn read_apart(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
-    let readers = |table: usize| (0..model.rules().len()).filter(move |&input| model.rules()[input].iter().any(|rule| shows(rule, table)));
+    let readers = |table: usize| {
+        (0..model.rules().len())
+            .filter(move |&input| model.rules()[input].iter().any(|rule| shows(rule, table)))
+    };
     let mut found = Vec::new();
     for (filler, tables, columns) in twins(model) {
-        for (odd, usual) in readers(tables[0]).filter_map(|odd| Some((odd, readers(tables[1]).find(|&usual| usual != odd)?))) {
-            let redirect = |rule: &Rule| if shows(rule, tables[0]) { redirected(model, rule, tables, &columns) } else { rule.clone() };
+        for (odd, usual) in
+            readers(tables[0]).filter_map(|odd| Some((odd, readers(tables[1]).find(|&usual| usual != odd)?)))
+        {
+            let redirect = |rule: &Rule| {
+                if shows(rule, tables[0]) { redirected(model, rule, tables, &columns) } else { rule.clone() }
+            };
             let simpler = changed(model, odd, |rules| *rules = rules.iter().map(redirect).collect());
             let [odd, usual, filler] = [odd, usual, filler].map(|input| named(stage.model, input));
-            let reason = format!("{odd} and {usual} both show what {filler} has stored, but here they disagree.");
+            let reason =
+                format!("{odd} and {usual} both show what {filler} has stored, but here they disagree.");
             found.extend(against(stage, &simpler, reason).map(|own| (tables, own)));
         }
     }
     // Either may be the odd one. It is likelier to be the one that shows an older value.
     let is_stale = |own: &Suspicion| {
         let run = stage.model.play(&own.test);
-        let latest = |text: &str| run.exchanges.iter().position(|exchange| exchange.input.arguments.last().is_some_and(|value| text.contains(&value.to_string())));
-        run.exchanges.last().is_some_and(|last| latest(last.output.spelt()) < own.expected.as_deref().and_then(latest))
+        let latest = |text: &str| {
+            run.exchanges.iter().position(|exchange| {
+                exchange.input.arguments.last().is_some_and(|value| text.contains(&value.to_string()))
+            })
+        };
+        run.exchanges
+            .last()
+            .is_some_and(|last| latest(last.output.spelt()) < own.expected.as_deref().and_then(latest))
     };
     let ranked = found.into_iter().sorted_by_key(|(_, own)| (own.test.len(), !is_stale(own)));
     ranked.unique_by(|([one, other], _)| (*one.min(other), *one.max(other))).map(|(_, own)| own).collect()

@@ -10,11 +10,17 @@ pub(crate) fn folded(mut model: DataModel, runs: &[Run]) -> DataModel {
     let wrong = |model: &DataModel| runs.iter().filter(|run| model.first_difference(run).is_some()).count();
     for input in 0..model.rules().len() {
         let own = &model.rules()[input];
-        let shorter = (0..own.len()).find_map(|first| Some([&own[..first], &[as_one(&own[first..], model.tables())?]].concat()));
+        let shorter = (0..own.len())
+            .find_map(|first| Some([&own[..first], &[as_one(&own[first..], model.tables())?]].concat()));
         if let Some(shorter) = shorter {
             let mut rules = model.rules().to_vec();
             rules[input] = shorter;
-            let other = DataModel::new(model.signature().clone(), model.has_outputs(), model.tables().to_vec(), rules);
+            let other = DataModel::new(
+                model.signature().clone(),
+                model.has_outputs(),
+                model.tables().to_vec(),
+                rules,
+            );
             model = if wrong(&other) <= wrong(&model) { other } else { model };
         }
     }
@@ -24,7 +30,9 @@ pub(crate) fn folded(mut model: DataModel, runs: &[Run]) -> DataModel {
 /// The cell that a rule tests, and the word.
 fn tested(rule: &Rule) -> Option<(&Expr, String)> {
     match rule.condition.0.iter().flatten().exactly_one().ok()? {
-        Atom::Among { left, right, is: true } if let [Expr::Constant(word)] = &right[..] => Some((left, word.to_string())),
+        Atom::Among { left, right, is: true } if let [Expr::Constant(word)] = &right[..] => {
+            Some((left, word.to_string()))
+        }
         _ => None,
     }
 }
@@ -47,10 +55,23 @@ fn as_one(rules: &[Rule], tables: &[Table]) -> Option<Rule> {
 /// `rule` without its condition, and with `cell` in place of `word`, which its reply must have just once.
 fn showing(rule: &Rule, word: &str, cell: &Expr) -> Option<Rule> {
     let pieces = rule.reply.as_ref()?;
-    let texts = pieces.iter().enumerate().filter_map(|(at, piece)| if let Piece::Text(text) = piece { Some((at, text)) } else { None });
-    let places = texts.flat_map(|(at, text)| words(text).filter(move |own| text[own.clone()] == *word).map(move |own| (at, text, own)));
+    let texts = pieces
+        .iter()
+        .enumerate()
+        .filter_map(|(at, piece)| if let Piece::Text(text) = piece { Some((at, text)) } else { None });
+    let places = texts.flat_map(|(at, text)| {
+        words(text).filter(move |own| text[own.clone()] == *word).map(move |own| (at, text, own))
+    });
     let (at, text, span) = places.exactly_one().ok()?;
-    let parts = [Piece::Text(text[..span.start].to_owned()), Piece::Hole(cell.clone()), Piece::Text(text[span.end..].to_owned())];
+    let parts = [
+        Piece::Text(text[..span.start].to_owned()),
+        Piece::Hole(cell.clone()),
+        Piece::Text(text[span.end..].to_owned()),
+    ];
     let parts = parts.into_iter().filter(|part| *part != Piece::Text(String::new())).collect_vec();
-    Some(Rule { reply: Some([&pieces[..at], &parts, &pieces[at + 1..]].concat()), condition: Condition::default(), ..rule.clone() })
+    Some(Rule {
+        reply: Some([&pieces[..at], &parts, &pieces[at + 1..]].concat()),
+        condition: Condition::default(),
+        ..rule.clone()
+    })
 }

@@ -47,7 +47,13 @@ fn form(fit: &Fit, at: usize) -> Form {
     // A variable is set by all of its keys, and this edit has only the first.
     let sets_a_cell = table.edits.iter().any(|edit| matches!(edit.action, Action::Set(..)));
     match table.columns.len() {
-        3.. if sets_a_cell => if is_key(1) { Form::Records } else { Form::Rows },
+        3.. if sets_a_cell => {
+            if is_key(1) {
+                Form::Records
+            } else {
+                Form::Rows
+            }
+        }
         0 if histories[at].most_rows() < 2 => Form::Flag,
         0 => Form::Count,
         width if is_sum && is_key(width - 1) => Form::Sum,

@@ -59,7 +59,8 @@ pub(super) fn verb(lexicon: &Lexicon, input: usize) -> String {
     let path = text.split_once(" /").filter(|(method, _)| METHODS.contains(&method.to_lowercase().as_str()));
     let last = path.and_then(|(_, path)| plain_words(path.split([' ', '?']).next()?).pop());
     let (own, names) = (plain_words(&text), lexicon.signature.inputs().names());
-    let is_program = own.len() > 1 && names.len() > 1 && names.iter().all(|name| plain_words(name).first() == own.first());
+    let is_program =
+        own.len() > 1 && names.len() > 1 && names.iter().all(|name| plain_words(name).first() == own.first());
     last.or(own.into_iter().nth(is_program.into())).unwrap_or_else(|| "done".to_owned())
 }
 

@@ -76,7 +76,8 @@ fn traced(signature: &Signature, run: &Run) -> FxHashMap<Value, usize> {
 impl<'a> Reader<'a> {
     pub fn new(signature: &'a Signature, runs: &[Run], as_counts: &'a BTreeSet<usize>) -> Self {
         let inputs = signature.templates().len();
-        let constants = signature.parameters().iter().flat_map(|parameter| parameter.constants()).map(Value::to_string);
+        let constants =
+            signature.parameters().iter().flat_map(|parameter| parameter.constants()).map(Value::to_string);
         let mut reader = Self {
             signature,
             compounds: constants.filter(|own| words(own).nth(1).is_some()).collect(),
@@ -133,8 +134,15 @@ impl<'a> Reader<'a> {
     fn spans<'t>(&'t self, text: &'t str) -> impl Iterator<Item = Range<usize>> + 't {
         let mut done = 0;
         words(text).filter_map(move |word| {
-            let stands = |own: &&String| text[word.start..].strip_prefix(*own).is_some_and(|rest| !rest.starts_with(is_wordy));
-            let end = self.compounds.iter().filter(stands).map(|own| word.start + own.len()).fold(word.end, usize::max);
+            let stands = |own: &&String| {
+                text[word.start..].strip_prefix(*own).is_some_and(|rest| !rest.starts_with(is_wordy))
+            };
+            let end = self
+                .compounds
+                .iter()
+                .filter(stands)
+                .map(|own| word.start + own.len())
+                .fold(word.end, usize::max);
             (word.start >= done).then(|| (word.start..end, done = end).0)
         })
     }
@@ -271,8 +279,7 @@ fn statuses(replies: &BTreeSet<String>) -> BTreeSet<String> {
     let lengths: BTreeSet<usize> = replies.iter().map(|reply| sorts(reply).count()).collect();
     for reply in replies.iter().filter(|reply| lengths.len() > 3 && sorts(reply).count() > 1) {
         let own: Vec<&str> = words(reply).map(|word| &reply[word]).collect();
-        let first =
-            firsts.entry((reply.replace(is_wordy, ""), own.len())).or_insert(own.clone());
+        let first = firsts.entry((reply.replace(is_wordy, ""), own.len())).or_insert(own.clone());
         statuses.extend(
             first
                 .iter()

@@ -149,10 +149,13 @@ fn capacities(at: usize, table: &Table, most: usize) -> Vec<Move> {
 
 /// The columns that a new table may take from `offer`. Keys lead, so ids come first, a replied one before all, and numbers last.
 fn column_sets(kind: usize, offer: &Offer<'_>) -> Vec<Vec<(Term, Sort)>> {
-    let (lexicon, arguments) = (offer.lexicon, offer.lexicon.arguments[offer.lexicon.kinds[kind].input].len());
+    let (lexicon, arguments) =
+        (offer.lexicon, offer.lexicon.arguments[offer.lexicon.kinds[kind].input].len());
     let is_replied = |term: Term| matches!(term, Term::Field(field) if usize::from(field) >= arguments);
     let mut terms = offer.terms.iter().copied().take(MAX_COLUMNS).collect_vec();
-    terms.sort_by_key(|&(term, sort)| (sort == Sort::Number, !lexicon.is_id(sort), !(lexicon.is_id(sort) && is_replied(term))));
+    terms.sort_by_key(|&(term, sort)| {
+        (sort == Sort::Number, !lexicon.is_id(sort), !(lexicon.is_id(sort) && is_replied(term)))
+    });
     let few = if terms.len() > FEW_COLUMNS + 2 { FEW_COLUMNS - 1 } else { FEW_COLUMNS };
     let sets = (0..=few).flat_map(|size| terms.iter().copied().combinations(size).collect_vec());
     sets.chain((terms.len() > few).then(|| terms.clone())).collect()
@@ -214,13 +217,18 @@ fn sweeping(fit: &Fit, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
 
 /// The rows of a table that have no partner among the keys of another go: on one kind, or on all whose inputs begin alike.
 fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
-    let (lexicon, tables) = (&fit.record.lexicon, open_tables(fit).filter(|(_, table)| !table.columns.is_empty()));
-    let verb = |kind: &usize| lexicon.signature.inputs().names()[lexicon.kinds[*kind].input].split(' ').next();
+    let (lexicon, tables) =
+        (&fit.record.lexicon, open_tables(fit).filter(|(_, table)| !table.columns.is_empty()));
+    let verb =
+        |kind: &usize| lexicon.signature.inputs().names()[lexicon.kinds[*kind].input].split(' ').next();
     let groups = fit.record.kinds().into_group_map_by(verb).into_values().sorted();
     let groups = groups.chain(kinds.iter().map(|&kind| vec![kind])).collect_vec();
     let mut moves = Vec::new();
-    for ((at, table), (parents, other)) in tables.clone().cartesian_product(tables).filter(|(one, other)| one.0 != other.0) {
-        let refers = |column: &usize| table.columns[*column] == other.columns[0] && lexicon.is_id(other.columns[0]);
+    for ((at, table), (parents, other)) in
+        tables.clone().cartesian_product(tables).filter(|(one, other)| one.0 != other.0)
+    {
+        let refers =
+            |column: &usize| table.columns[*column] == other.columns[0] && lexicon.is_id(other.columns[0]);
         for (column, group) in (0..table.columns.len()).filter(refers).cartesian_product(&groups) {
             let named = |own: usize| Pattern::from_iter([Demand::new(own, Term::Bound(column as u8))]);
             let sweeps = group.iter().map(|&kind| Edit {
@@ -228,7 +236,11 @@ fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
                 guard: vec![(Test::exists(Rows { table: parents, pattern: named(0) }), false)],
                 ..Edit::new(kind, Action::Remove(None, named(column)))
             });
-            let old = table.edits.iter().filter(|edit| group.contains(&edit.kind)).map(|edit| Op::Delete(at, edit.clone()));
+            let old = table
+                .edits
+                .iter()
+                .filter(|edit| group.contains(&edit.kind))
+                .map(|edit| Op::Delete(at, edit.clone()));
             let new = sweeps.map(|edit| Op::Insert(at, edit));
             moves.extend([Move(new.clone().collect()), Move(old.chain(new).collect())]);
         }

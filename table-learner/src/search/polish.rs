@@ -78,7 +78,8 @@ fn merged(fit: &Fit) -> Option<Fit> {
 fn status(fit: &Fit, key: Option<Sort>, sets: &[usize], copies: usize) -> Option<Table> {
     let (record, histories, mut combinations) = (&fit.record, fit.histories(), vec![0]);
     let mut code = |step: usize, value: Cell| {
-        let held = |set: usize| histories[set].at(step).iter().filter(|&&own| own == value).take(copies).count();
+        let held =
+            |set: usize| histories[set].at(step).iter().filter(|&&own| own == value).take(copies).count();
         let combination = sets.iter().fold(0, |sum, &set| sum * (copies + 1) + held(set));
         combinations.extend(Some(combination).filter(|own| !combinations.contains(own)));
         combinations.iter().position(|&own| own == combination).unwrap_or(0)

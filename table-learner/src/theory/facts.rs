@@ -254,7 +254,9 @@ impl<'a> Scene<'a> {
                 let amounts = [Amount::Count(rows)].into_iter().chain(sums(own, rows)).chain(positions);
                 // The sum of just one row is that row's value, which reads better.
                 let is_single = moments.iter().all(|(_, moment)| moment.rows(&rows).count() == 1);
-                let is_bare_sum = |own: &Answer| matches!(own, Answer::Number(Measure { amount: Amount::Sum(..), field: None }, 0));
+                let is_bare_sum = |own: &Answer| {
+                    matches!(own, Answer::Number(Measure { amount: Amount::Sum(..), field: None }, 0))
+                };
                 let own = amounts.flat_map(|amount| numbers(amount, offer, moments, field));
                 answers.extend(own.filter(|own| !is_single || !is_bare_sum(own)));
             }
@@ -268,9 +270,13 @@ impl<'a> Scene<'a> {
         let (lexicon, columns) = (&self.record.lexicon, &self.tables[rows.table].columns);
         let is_replied = |own: &Demand| matches!(own.term, Term::Field(field) if usize::from(field) >= lexicon.arguments[self.input].len());
         let is_idle = |demand: &Demand| {
-            let rest = Rows { pattern: rows.pattern.iter().copied().filter(|other| other != demand).collect(), ..*rows };
+            let rest = Rows {
+                pattern: rows.pattern.iter().copied().filter(|other| other != demand).collect(),
+                ..*rows
+            };
             let has_id = rest.pattern.iter().any(|other| lexicon.is_id(columns[usize::from(other.column)]));
-            (has_id || is_replied(demand)) && moments.iter().all(|(_, moment)| moment.rows(&rest).count() == moment.rows(rows).count())
+            (has_id || is_replied(demand))
+                && moments.iter().all(|(_, moment)| moment.rows(&rest).count() == moment.rows(rows).count())
         };
         rows.pattern.len() > 1 && rows.pattern.iter().any(is_idle)
     }

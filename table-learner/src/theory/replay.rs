@@ -16,7 +16,12 @@ pub(crate) fn replay(
 ) -> Vec<History> {
     let start = |&table: &usize| History {
         width: tables[table].columns.len().max(1),
-        fillers: tables[table].edits.iter().filter(|edit| matches!(edit.action, Action::Add(..))).map(|edit| edit.kind).collect(),
+        fillers: tables[table]
+            .edits
+            .iter()
+            .filter(|edit| matches!(edit.action, Action::Add(..)))
+            .map(|edit| edit.kind)
+            .collect(),
         cells: Vec::new(),
         spans: Vec::with_capacity(record.steps.len()),
     };

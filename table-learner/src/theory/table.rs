@@ -184,11 +184,14 @@ impl Table {
             + if self.role == Role::Lens { LENS_BITS } else { 0.0 };
         let is_sweep_again = |edit: &Edit| {
             let mut before = self.edits.iter().take_while(|own| own.kind < edit.kind);
-            edit.source.is_some() && !edit.guard.is_empty() && before.any(|own| (own.action, &own.guard) == (edit.action, &edit.guard))
+            edit.source.is_some()
+                && !edit.guard.is_empty()
+                && before.any(|own| (own.action, &own.guard) == (edit.action, &edit.guard))
         };
         let is_repeated = |edit: &Edit| {
             matches!(edit.action, Action::Remove(..))
-                && (earlier.iter().any(|table| table.edits.binary_search(edit).is_ok()) || is_sweep_again(edit))
+                && (earlier.iter().any(|table| table.edits.binary_search(edit).is_ok())
+                    || is_sweep_again(edit))
         };
         let edits = self.edits.iter().map(|edit| if is_repeated(edit) { REPEATED_BITS } else { edit.bits() });
         let has = |is_its: fn(Place) -> bool| {

@@ -104,7 +104,8 @@ fn reuse_fitness(moment: &Moment<'_>, id: Cell) -> Fitness {
     let fills_any = moment.histories.iter().any(|history| history.fillers.contains(&kind));
     let mut homes = moment.histories.iter().filter(|history| !fills_any || history.fillers.contains(&kind));
     let may_be_new = lexicon.is_lenient || lexicon.kinds[kind].shape.head.starts_with(CREATED);
-    Fitness::from(may_be_new && !homes.any(|history| history.at(moment.step).contains(&id))).min(Fitness::Weak)
+    Fitness::from(may_be_new && !homes.any(|history| history.at(moment.step).contains(&id)))
+        .min(Fitness::Weak)
 }
 
 fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> Fitness {

@@ -75,7 +75,9 @@ impl<'a> DataSession<'a> {
             }
             (self.runs, self.listed, self.is_close) = Default::default();
             self.rng = Rng::with_seed(self.session.runner.options.seed);
-            let begun = self.check_journal(std::mem::take(&mut journaled)).and_then(|()| self.run(&self.user_tests.clone(), None));
+            let begun = self
+                .check_journal(std::mem::take(&mut journaled))
+                .and_then(|()| self.run(&self.user_tests.clone(), None));
             match begun.and_then(|_| work(self)) {
                 Err(Stop::Revised) => {}
                 result => return result,

@@ -31,11 +31,8 @@ impl DataSession<'_> {
         };
         let said = self.session.runner.send(tests, entry);
         self.session.notify();
-        let runs: Vec<Run> = tests
-            .iter()
-            .zip(said?)
-            .map(|(test, said)| read(&self.signature, &mask, test, &said))
-            .collect();
+        let runs: Vec<Run> =
+            tests.iter().zip(said?).map(|(test, said)| read(&self.signature, &mask, test, &said)).collect();
         if let Some(long) = runs
             .iter()
             .flat_map(|run| &run.exchanges)
@@ -144,7 +141,8 @@ impl DataSession<'_> {
     /// Fills the memory anew with the runs that the runner has kept, and returns them.
     pub(super) fn recall(&mut self) -> Vec<Run> {
         let runner = &mut self.session.runner;
-        let runs: Vec<Run> = runner.entries.iter().map(|entry| entry.read(&self.signature, &runner.mask)).collect();
+        let runs: Vec<Run> =
+            runner.entries.iter().map(|entry| entry.read(&self.signature, &runner.mask)).collect();
         (self.memory, self.revisions) = (Memory::new(runner.options.retries), runner.revisions);
         runs.iter().for_each(|run| self.memory.insert(run));
         runner.stats.contradictions = self.memory.contradictions;

@@ -90,10 +90,15 @@ impl Session {
 
 impl DataSession<'_> {
     fn surprises(&mut self, model: &DataModel) -> Vec<Surprise> {
-        let (runs, thrifty, seed) = (self.runs.clone(), std::mem::take(&mut self.thrifty), self.session.runner.options.seed);
+        let (runs, thrifty, seed) =
+            (self.runs.clone(), std::mem::take(&mut self.thrifty), self.session.runner.options.seed);
         let is_right = self.session.runner.stats.verdict == Verdict::Tested;
         let mut real = |test: &[Step]| Ok(self.run(&[test.to_vec()], None)?.remove(0));
-        find(&Evidence { model: Account::Data(model), is_right, thrifty: &thrifty, runs: &runs }, &mut real, seed)
+        find(
+            &Evidence { model: Account::Data(model), is_right, thrifty: &thrifty, runs: &runs },
+            &mut real,
+            seed,
+        )
     }
 
     fn wrong_runs(&self, model: &DataModel) -> Vec<Run> {

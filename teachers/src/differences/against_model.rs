@@ -40,11 +40,25 @@ impl Session {
         match model {
             Account::Data(model) => {
                 let mut survey = Survey::new(model, &[], rng.fork());
-                Ok([survey.exploring(effort), survey.separating(&[], &self.watch())?, survey.filling()].concat())
+                Ok([survey.exploring(effort), survey.separating(&[], &self.watch())?, survey.filling()]
+                    .concat())
             }
             Account::Finite(model, signature) => {
-                let terms = Terms { signature, ends_at_refusal: self.ends_at_refusal(), user_traces: &[], effort, longest: usize::MAX, stretches: 1 };
-                let steps = |trace: Trace| Step::all_of(trace.into_iter().map(|action| Input { template: action.index(), arguments: Vec::new() }));
+                let terms = Terms {
+                    signature,
+                    ends_at_refusal: self.ends_at_refusal(),
+                    user_traces: &[],
+                    effort,
+                    longest: usize::MAX,
+                    stretches: 1,
+                };
+                let steps = |trace: Trace| {
+                    Step::all_of(
+                        trace
+                            .into_iter()
+                            .map(|action| Input { template: action.index(), arguments: Vec::new() }),
+                    )
+                };
                 plan(model, terms, self.watch(), rng, |planner, rng| {
                     let [aimed, exploring] = planner.quotas().map(|quota| (quota * effort).ceil() as usize);
                     let mut tests: Vec<Trace> = from_fn(|| planner.aimed(rng)).take(aimed).collect();
@@ -59,22 +73,43 @@ impl Session {
     pub(crate) fn all_differences(&mut self, model: Account<'_>, first: Option<&Deviation>) -> Differences {
         let (options, signature) = (self.runner.options.clone(), model.signature().clone());
         let Some(first) = first.filter(|_| options.all || !options.accepted.is_empty()) else {
-            return Differences { gone: options.accepted.iter().map(|own| own.trace.clone()).filter(|_| first.is_none()).collect(), ..Differences::default() };
+            return Differences {
+                gone: options
+                    .accepted
+                    .iter()
+                    .map(|own| own.trace.clone())
+                    .filter(|_| first.is_none())
+                    .collect(),
+                ..Differences::default()
+            };
         };
         if !self.can_reset() || first.trace.is_empty() {
-            return Differences { list: vec![Difference { deviation: first.clone(), outputs: Vec::new(), accepted: false }], ..Differences::default() };
+            return Differences {
+                list: vec![Difference { deviation: first.clone(), outputs: Vec::new(), accepted: false }],
+                ..Differences::default()
+            };
         }
         let mut rng = Rng::with_seed(options.seed);
         let aimed = self.aimed_at(model, &mut rng);
-        let random = (0..(RANDOM_RUNS * options.effort).ceil() as usize).map(|at| [draw, draw_narrowly][at % 2](&signature, &mut rng));
+        let random = (0..(RANDOM_RUNS * options.effort).ceil() as usize)
+            .map(|at| [draw, draw_narrowly][at % 2](&signature, &mut rng));
         let (random, mut sides): (Vec<_>, _) = (random.collect(), AgainstModel(self, model));
         let work = |hunt: &mut Hunt<'_>| {
             for lines in [&first.trace].into_iter().chain(&options.traces) {
                 super::steps(&signature, lines).map(|test| hunt.try_test(test)).transpose()?;
             }
-            aimed?.into_iter().chain(random).try_for_each(|test| if hunt.is_full() { Ok(()) } else { hunt.try_test(test).map(drop) })
+            aimed?
+                .into_iter()
+                .chain(random)
+                .try_for_each(|test| if hunt.is_full() { Ok(()) } else { hunt.try_test(test).map(drop) })
         };
-        let mut found = listed(Hunt::new(&mut sides, signature.clone(), rng), &signature, &options.accepted, work, |own| deviation(model, own));
+        let mut found = listed(
+            Hunt::new(&mut sides, signature.clone(), rng),
+            &signature,
+            &options.accepted,
+            work,
+            |own| deviation(model, own),
+        );
         if found.list.is_empty() {
             found.list.push(Difference { deviation: first.clone(), outputs: Vec::new(), accepted: false });
         }

@@ -42,19 +42,30 @@ impl Sides for Pair {
     fn run(&mut self, test: &[Step]) -> Result<Outcome, Stop> {
         let mut runs = Vec::new();
         for (session, side) in self.sessions.iter_mut().zip(["first", "second"]) {
-            let blame = |stop| if let Stop::Fault(cause) = stop { Stop::Fault(format!("the {side} system: {cause}")) } else { stop };
+            let blame = |stop| {
+                if let Stop::Fault(cause) = stop {
+                    Stop::Fault(format!("the {side} system: {cause}"))
+                } else {
+                    stop
+                }
+            };
             runs.push(session.run_once(test).map_err(blame)?);
             if self.masks.0.add(&session.runner.masks) {
-                self.masks.1 = Mask::of(&self.masks.0).map_err(|error| Stop::Unsuitable(error.to_string()))?;
+                self.masks.1 =
+                    Mask::of(&self.masks.0).map_err(|error| Stop::Unsuitable(error.to_string()))?;
             }
         }
         let differ = |(first, second): (&Exchange, &Exchange)| {
-            let (name, outputs) = (&self.sessions[0].alphabet().names()[first.input.template], [&first.output, &second.output]);
+            let (name, outputs) =
+                (&self.sessions[0].alphabet().names()[first.input.template], [&first.output, &second.output]);
             let spell = |own: &Output| self.masks.1.apply_to(name, with_shared_ids(outputs)(own));
             first.output.text != second.output.text && spell(&first.output) != spell(&second.output)
         };
         let pairs = runs[0].exchanges.iter().zip(&runs[1].exchanges).enumerate();
-        let wrong = pairs.filter(|(_, pair)| differ(*pair)).map(|(at, (first, _))| (at, first.output.spelt().to_owned())).collect();
+        let wrong = pairs
+            .filter(|(_, pair)| differ(*pair))
+            .map(|(at, (first, _))| (at, first.output.spelt().to_owned()))
+            .collect();
         Ok(Outcome { run: runs[1].prefix(runs[0].test.len()), wrong })
     }
 }
@@ -64,15 +75,25 @@ fn aligned(sessions: &mut [Session; 2]) -> Result<Vec<String>, Error> {
     let [first, second] = sessions.each_ref().map(Session::signature);
     let unfit = |cause: &str| Error::Options(format!("the two systems {cause}"));
     let shared = first.inputs().names().iter().filter(|name| second.inputs().find(name).is_some());
-    let shared = Alphabet::new(shared).ok().filter(|own| !own.is_empty()).ok_or_else(|| unfit("have no input in common; name them alike"))?;
+    let shared = Alphabet::new(shared)
+        .ok()
+        .filter(|own| !own.is_empty())
+        .ok_or_else(|| unfit("have no input in common; name them alike"))?;
     let common = |own: &Signature, other: &Signature| {
         let has = |name: &str| other.parameters().iter().any(|same| same.name == name);
-        Signature::with_parameters(shared.clone(), own.parameters().iter().filter(|own| has(&own.name)).cloned().collect())
+        Signature::with_parameters(
+            shared.clone(),
+            own.parameters().iter().filter(|own| has(&own.name)).cloned().collect(),
+        )
     };
-    let (Ok(one), Ok(other)) = (common(&first, &second), common(&second, &first)) else { return Err(unfit("have other parameters; declare them alike")) };
+    let (Ok(one), Ok(other)) = (common(&first, &second), common(&second, &first)) else {
+        return Err(unfit("have other parameters; declare them alike"));
+    };
     if one.parameters().iter().zip(other.parameters()).any(|(one, other)| one.is_id() != other.is_id()) {
         return Err(unfit("differ in which parameters are ids; declare them alike"));
-    } else if sessions.iter().any(|own| !own.can_reset()) || (sessions[0].answers() == Answers::Outputs) != (sessions[1].answers() == Answers::Outputs) {
+    } else if sessions.iter().any(|own| !own.can_reset())
+        || (sessions[0].answers() == Answers::Outputs) != (sessions[1].answers() == Answers::Outputs)
+    {
         return Err(unfit("must both have a reset, and both have outputs or neither"));
     }
     let has_outputs = sessions[0].answers() == Answers::Outputs;
@@ -82,15 +103,19 @@ fn aligned(sessions: &mut [Session; 2]) -> Result<Vec<String>, Error> {
 /// Runs the same tests on two systems. Their ids are matched by the order in which they are handed out.
 pub fn compare(sources: [Source; 2], options: Options) -> Result<Compared, Error> {
     let (start, [first, second]) = (Instant::now(), sources.map(Source::finding_noise));
-    let own = Options { max_tests: options.max_tests.map(|both| both / 2), surprises: false, ..options.clone() };
+    let own =
+        Options { max_tests: options.max_tests.map(|both| both / 2), surprises: false, ..options.clone() };
     let mut sessions = [Session::new(first, own.clone())?, Session::new(second, own)?];
     let (left_out, signature) = (aligned(&mut sessions)?, sessions[0].signature());
     let traces = options.traces.iter().zip(1..).map(|(lines, number)| {
-        steps(&signature, lines).ok_or_else(|| Error::Options(format!("trace {number} has an input that one of the systems lacks")))
+        steps(&signature, lines).ok_or_else(|| {
+            Error::Options(format!("trace {number} has an input that one of the systems lacks"))
+        })
     });
     let (traces, mut rng) = (traces.collect::<Result<Vec<_>, _>>()?, Rng::with_seed(options.seed));
     let runs = (COMPARED_RUNS + COMPARED_RUNS_PER_INPUT * signature.inputs().len() as f64) * options.effort;
-    let (mut pair, mut corpus) = (Pair { sessions, masks: Default::default() }, Corpus::new(&signature, shape, rng.fork()));
+    let (mut pair, mut corpus) =
+        (Pair { sessions, masks: Default::default() }, Corpus::new(&signature, shape, rng.fork()));
     let work = |hunt: &mut Hunt<'_>| {
         let mut traces = traces.into_iter();
         for _ in 0..traces.len() + runs.ceil() as usize {
@@ -103,10 +128,28 @@ pub fn compare(sources: [Source; 2], options: Options) -> Result<Compared, Error
     };
     let deviation = |own: &Mismatch| {
         let got = own.outputs().pop().unwrap_or_default();
-        Deviation { trace: own.run.lines(&signature), expected: own.expected.clone(), got, at_fault: Vec::new() }
+        Deviation {
+            trace: own.run.lines(&signature),
+            expected: own.expected.clone(),
+            got,
+            at_fault: Vec::new(),
+        }
     };
-    let differences = listed(Hunt::new(&mut pair, signature.clone(), rng), &signature, &options.accepted, work, deviation);
+    let differences =
+        listed(Hunt::new(&mut pair, signature.clone(), rng), &signature, &options.accepted, work, deviation);
     let [one, other] = pair.sessions.each_ref().map(|own| &own.runner.stats);
-    let masked = one.masked.iter().chain(other.masked.iter().filter(|own| !one.masked.contains(own))).cloned().collect();
-    Ok(Compared { differences, tests: one.tests + other.tests, steps: one.steps + other.steps, seconds: start.elapsed().as_secs_f64(), left_out, masked })
+    let masked = one
+        .masked
+        .iter()
+        .chain(other.masked.iter().filter(|own| !one.masked.contains(own)))
+        .cloned()
+        .collect();
+    Ok(Compared {
+        differences,
+        tests: one.tests + other.tests,
+        steps: one.steps + other.steps,
+        seconds: start.elapsed().as_secs_f64(),
+        left_out,
+        masked,
+    })
 }

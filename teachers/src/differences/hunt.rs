@@ -53,18 +53,31 @@ pub(super) struct Hunt<'a> {
 
 impl<'a> Hunt<'a> {
     pub fn new(sides: &'a mut dyn Sides, signature: Signature, rng: Rng) -> Self {
-        Self { sides, signature, causes: Causes::default(), agreed: FxHashSet::default(), rewordings: Vec::new(), unsteady: 0, tried: 0, rng }
+        Self {
+            sides,
+            signature,
+            causes: Causes::default(),
+            agreed: FxHashSet::default(),
+            rewordings: Vec::new(),
+            unsteady: 0,
+            tried: 0,
+            rng,
+        }
     }
 
     pub fn is_full(&self) -> bool {
-        self.causes.0.len() >= MAX_CAUSES || self.causes.0.iter().map(Vec::len).sum::<usize>() >= MAX_WITNESSES
+        self.causes.0.len() >= MAX_CAUSES
+            || self.causes.0.iter().map(Vec::len).sum::<usize>() >= MAX_WITNESSES
     }
 
     fn run(&mut self, test: &[Step]) -> Result<Outcome, Stop> {
         let mut outcome = self.sides.run(test)?;
         let reworded: Vec<usize> = outcome.wrong.iter().map(|(at, _)| *at).collect();
-        outcome.wrong.retain(|(at, expected)| !self.rewordings.contains(&Change::between(expected, outcome.run.exchanges[*at].output.spelt())));
-        let right = &outcome.run.exchanges[..outcome.wrong.first().map_or(outcome.run.test.len(), |(at, _)| *at)];
+        outcome.wrong.retain(|(at, expected)| {
+            !self.rewordings.contains(&Change::between(expected, outcome.run.exchanges[*at].output.spelt()))
+        });
+        let right =
+            &outcome.run.exchanges[..outcome.wrong.first().map_or(outcome.run.test.len(), |(at, _)| *at)];
         let right = right.iter().enumerate().filter(|(at, _)| !reworded.contains(at));
         self.agreed.extend(right.map(|(_, own)| (own.input.template, shape(own.output.spelt()))));
         Ok(outcome)
@@ -92,7 +105,11 @@ impl<'a> Hunt<'a> {
                 None => self.cut_down(first)?.unwrap_or_default(),
             };
             // Not the first step, if there is another: without that, the rest may have nothing to work on.
-            let Some(&step) = self.rng.choice(&steps[steps.len().min(2).saturating_sub(1)..]).filter(|_| detour < DETOURS) else { break };
+            let Some(&step) =
+                self.rng.choice(&steps[steps.len().min(2).saturating_sub(1)..]).filter(|_| detour < DETOURS)
+            else {
+                break;
+            };
             test.remove(step);
             outcome = self.run(&test)?;
         }
@@ -105,10 +122,14 @@ impl<'a> Hunt<'a> {
         let mut attempt = |cut: Vec<Step>| {
             left = left.saturating_sub(1);
             let own = if left > 0 { self.run(&cut)?.mismatch() } else { return Ok::<_, Stop>(Cut::Spent) };
-            Ok(own.filter(|own| own.symptom() == symptom).map_or(Cut::Passes, |own| Cut::Fails(short.insert(own).run.test.clone())))
+            Ok(own
+                .filter(|own| own.symptom() == symptom)
+                .map_or(Cut::Passes, |own| Cut::Fails(short.insert(own).run.test.clone())))
         };
         let cut = attempt(long.run.test.clone()).and_then(|again| match again {
-            Cut::Fails(test) => shorten(shorten(test, Pace::Quick, &mut attempt)?, Pace::Thorough, &mut attempt).map(drop),
+            Cut::Fails(test) => {
+                shorten(shorten(test, Pace::Quick, &mut attempt)?, Pace::Thorough, &mut attempt).map(drop)
+            }
             _ => Ok(()),
         });
         // What a side does at random seldom comes out the same twice more.
@@ -116,7 +137,9 @@ impl<'a> Hunt<'a> {
             (Some(short), Ok(())) => self.comes_again(&short)?.then_some(short),
             (short, _) => short,
         };
-        let needs = |short: &Mismatch| (0..long.run.test.len()).filter(|&at| short.run.test.contains(&long.run.test[at])).collect();
+        let needs = |short: &Mismatch| {
+            (0..long.run.test.len()).filter(|&at| short.run.test.contains(&long.run.test[at])).collect()
+        };
         let steps = steady.as_ref().map(needs);
         match steady {
             Some(short) => self.file(short),
@@ -126,13 +149,18 @@ impl<'a> Hunt<'a> {
     }
 
     fn comes_again(&mut self, known: &Mismatch) -> Result<bool, Stop> {
-        let mut again = || Ok::<_, Stop>(self.run(&known.run.test)?.mismatch().is_some_and(|own| own.symptom() == known.symptom()));
+        let mut again = || {
+            Ok::<_, Stop>(
+                self.run(&known.run.test)?.mismatch().is_some_and(|own| own.symptom() == known.symptom()),
+            )
+        };
         Ok(again()? && again()?)
     }
 
     fn file(&mut self, own: Mismatch) {
         let (Symptom { input, change }, expected) = (own.symptom(), shape(&own.expected));
-        let is_always = !self.agreed.contains(&(input, expected)) && change != Change::Words(Default::default());
+        let is_always =
+            !self.agreed.contains(&(input, expected)) && change != Change::Words(Default::default());
         self.rewordings.extend(Some(change).filter(|change| is_always && change.is_rewording()));
         self.causes.add(own, &self.signature, is_always);
     }

@@ -60,7 +60,8 @@ fn listed(
     let (mut known, mut gone) = (Vec::new(), Vec::new());
     let recall = |old: &Deviation| {
         match steps(signature, &old.trace).map(|test| hunt.recall(&test)).transpose()?.flatten() {
-            Some((cause, own)) => known.extend((own.symptom().change == Change::between(&old.expected, &old.got)).then_some(cause)),
+            Some((cause, own)) => known
+                .extend((own.symptom().change == Change::between(&old.expected, &old.got)).then_some(cause)),
             None => gone.push(old.trace.clone()),
         }
         Ok(())
@@ -83,13 +84,19 @@ impl Session {
     fn run_once(&mut self, test: &[Step]) -> Result<Run, Stop> {
         loop {
             let (signature, mask) = (self.signature(), self.runner.mask.clone());
-            let entry = |test: &[Step], said: &[Said]| Some((Entry::of_steps(&signature, &mask, test, said), false));
+            let entry =
+                |test: &[Step], said: &[Said]| Some((Entry::of_steps(&signature, &mask, test, said), false));
             let said = self.runner.send(&[test], entry);
             let disputed = self.runner.sieve.as_ref().and_then(|sieve| sieve.disputed);
             self.notify();
-            match said.and_then(|said| disputed.map_or(Ok(()), |_| self.runner.reset_harder()).map(|()| said)) {
+            match said.and_then(|said| disputed.map_or(Ok(()), |_| self.runner.reset_harder()).map(|()| said))
+            {
                 Err(Stop::Revised) => {}
-                said => return Ok(read(&signature, &mask, test, &said?.concat()).prefix(disputed.unwrap_or(usize::MAX))),
+                said => {
+                    return Ok(
+                        read(&signature, &mask, test, &said?.concat()).prefix(disputed.unwrap_or(usize::MAX))
+                    );
+                }
             }
         }
     }

@@ -80,7 +80,10 @@ pub(crate) fn read(signature: &Signature, mask: &Mask, test: &[Step], said: &[Sa
         handout.note(step, &output.given);
         Exchange { input, output }
     };
-    coala_signature::Run { test: test[..said.len()].to_vec(), exchanges: test.iter().zip(said).map(exchange).collect() }
+    coala_signature::Run {
+        test: test[..said.len()].to_vec(),
+        exchanges: test.iter().zip(said).map(exchange).collect(),
+    }
 }
 
 pub(crate) struct Journal {
@@ -163,7 +166,9 @@ impl Journal {
 
     /// Drops the runs since it was opened.
     pub(crate) fn rewind(&mut self) -> Result<(), Stop> {
-        self.file.set_len(self.opened).map_err(|error| Stop::Storage(format!("cannot write {}: {error}", self.path.display())))
+        self.file
+            .set_len(self.opened)
+            .map_err(|error| Stop::Storage(format!("cannot write {}: {error}", self.path.display())))
     }
 
     pub(crate) fn append(&mut self, Entry { inputs, said }: &Entry) -> Result<(), Stop> {

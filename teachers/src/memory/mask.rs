@@ -15,7 +15,11 @@ pub struct Mask(Arc<(Vec<Regex>, Vec<Selector>)>);
 fn hidden(found: &Captures<'_>) -> String {
     let whole = found.get_match();
     let part = found.name("hide").unwrap_or(whole);
-    format!("{}#{}", &whole.as_str()[..part.start() - whole.start()], &whole.as_str()[part.end() - whole.start()..])
+    format!(
+        "{}#{}",
+        &whole.as_str()[..part.start() - whole.start()],
+        &whole.as_str()[part.end() - whole.start()..]
+    )
 }
 
 impl Mask {
@@ -33,7 +37,8 @@ impl Mask {
                     "the mask {pattern:?}: {cause}; write a regular expression such as [0-9]+"
                 ))
             };
-            let cause = |error: regex::Error| error.to_string().lines().last().unwrap_or("").replace("error: ", "");
+            let cause =
+                |error: regex::Error| error.to_string().lines().last().unwrap_or("").replace("error: ", "");
             let regex = Regex::new(pattern).map_err(|error| wrong(cause(error)))?;
             if regex.is_match("") { Err(wrong("it matches the empty text".to_owned())) } else { Ok(regex) }
         };

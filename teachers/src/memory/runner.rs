@@ -44,18 +44,32 @@ pub(crate) struct Runner {
 }
 
 impl Runner {
-    pub(crate) fn new(pool: Pool, options: Options, (mut masks, finds_noise): (Masks, bool), is_exact: bool) -> Result<Self, Error> {
+    pub(crate) fn new(
+        pool: Pool,
+        options: Options,
+        (mut masks, finds_noise): (Masks, bool),
+        is_exact: bool,
+    ) -> Result<Self, Error> {
         masks.add(&options.masking());
         let (mask, mut entries) = (Mask::of(&masks)?, Vec::new());
-        let open = |path: &std::path::PathBuf| Journal::open(path, pool.interface(), options.resume, |entry| entries.push(entry));
+        let open = |path: &std::path::PathBuf| {
+            Journal::open(path, pool.interface(), options.resume, |entry| entries.push(entry))
+        };
         let journal = options.journal.as_ref().map(open).transpose()?;
         let has_cache = !is_exact || !options.yes_no || journal.is_some();
         let mut runner = Self {
             sieve: (finds_noise && pool.interface().can_reset).then(Sieve::default),
-            cache: has_cache.then(|| Cache::new(pool.interface().answers.refusal(), pool.ends_at_refusal(), options.retries)),
+            cache: has_cache.then(|| {
+                Cache::new(pool.interface().answers.refusal(), pool.ends_at_refusal(), options.retries)
+            }),
             stats: Stats { resumed_tests: entries.len() as u64, ..Stats::default() },
             resumed: entries.iter().map(Entry::trace).collect(),
-            pool, options, mask, journal, masks, is_exact,
+            pool,
+            options,
+            mask,
+            journal,
+            masks,
+            is_exact,
             outputs: Alphabet::default(),
             told: YesNoCache::default(),
             revisions: 0,
@@ -80,7 +94,10 @@ impl Runner {
         let mut cache = Cache::new(refusal, self.pool.ends_at_refusal(), self.options.retries);
         for entry in self.entries.iter().filter(|_| !self.pool.interface().signature.has_parameters()) {
             let test = entry.trace();
-            cache.insert(&test, &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said));
+            cache.insert(
+                &test,
+                &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said),
+            );
         }
         self.stats.contradictions = cache.contradictions();
         self.cache = self.cache.take().map(|_| cache);
@@ -184,7 +201,10 @@ impl Runner {
             open.iter().zip(&replies).for_each(|(test, replies)| cache.insert(test, replies));
             for entry in self.repeated.drain(..) {
                 let test = entry.trace();
-                cache.insert(&test, &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said));
+                cache.insert(
+                    &test,
+                    &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said),
+                );
             }
             let before = std::mem::replace(&mut self.stats.contradictions, cache.contradictions());
             if before < cache.contradictions() && cache.is_nondeterministic() {
@@ -221,12 +241,17 @@ impl Runner {
             false => self.send(tests, |_, _| None),
             true => {
                 // Jobs finish in any order, so the outputs get their lasting numbers only afterwards.
-                let (interface, mask, mut outputs) = (self.pool.interface().clone(), self.mask.clone(), self.outputs.clone());
-                let mut is_kept = |test: &[Action], said: &[Said]| tests.len() > 1 || keep(&number(&mut outputs, &mask, &interface, test, said));
+                let (interface, mask, mut outputs) =
+                    (self.pool.interface().clone(), self.mask.clone(), self.outputs.clone());
+                let mut is_kept = |test: &[Action], said: &[Said]| {
+                    tests.len() > 1 || keep(&number(&mut outputs, &mask, &interface, test, said))
+                };
                 self.send(tests, |test, said| Some((Entry::of(test, said), is_kept(test, said))))
             }
         }?;
-        let replies = |(test, said): (&&[Action], &Vec<Said>)| number(&mut self.outputs, &self.mask, self.pool.interface(), test, said);
+        let replies = |(test, said): (&&[Action], &Vec<Said>)| {
+            number(&mut self.outputs, &self.mask, self.pool.interface(), test, said)
+        };
         Ok(tests.iter().zip(&said).map(replies).collect())
     }
 
@@ -259,7 +284,9 @@ impl Runner {
             self.stats.steps +=
                 if self.options.yes_no { attempts.runs * test.len() as u64 } else { attempts.steps };
             self.stats.failed_tests += attempts.failed;
-            if let (Some(breakdown), Err(stop), true) = (attempts.breakdown, &attempts.result, self.options.surprises) {
+            if let (Some(breakdown), Err(stop), true) =
+                (attempts.breakdown, &attempts.result, self.options.surprises)
+            {
                 self.stats.surprises = vec![crate::session::surprises::of_breakdown(breakdown, stop)];
             }
             let stored = attempts.result.and_then(|said| {
@@ -312,11 +339,19 @@ impl Runner {
     }
 }
 
-fn number(outputs: &mut Alphabet, mask: &Mask, interface: &Interface, test: &[Action], said: &[Said]) -> Vec<Reply> {
+fn number(
+    outputs: &mut Alphabet,
+    mask: &Mask,
+    interface: &Interface,
+    test: &[Action],
+    said: &[Said],
+) -> Vec<Reply> {
     let reply = |(&input, said): (&Action, &Said)| match said {
         Said::Ok => Reply::OK,
         Said::No => interface.answers.refusal(),
-        Said::Output(text) => Reply::new(outputs.intern(&mask.apply_to(interface.alphabet.name(input), text.clone())).index()),
+        Said::Output(text) => {
+            Reply::new(outputs.intern(&mask.apply_to(interface.alphabet.name(input), text.clone())).index())
+        }
     };
     test.iter().zip(said).map(reply).collect()
 }

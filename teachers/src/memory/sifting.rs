@@ -21,7 +21,8 @@ impl Runner {
             }
             let Some(test) = self.sieve.as_mut().and_then(|sieve| sieve.next_repeat(&runs)) else { break };
             let (signature, mask) = (self.pool.interface().signature.clone(), self.mask.clone());
-            let entry = |test: &[Step], said: &[Said]| Some((Entry::of_steps(&signature, &mask, test, said), true));
+            let entry =
+                |test: &[Step], said: &[Said]| Some((Entry::of_steps(&signature, &mask, test, said), true));
             (fresh, is_first) = (self.dispatch(&[&test], entry)?.1, false);
             self.repeated.extend(fresh.iter().map(|(entry, _)| entry.clone()));
         }
@@ -39,10 +40,19 @@ impl Runner {
             if !self.masks.add(&found) {
                 break;
             }
-            self.stats.masked.extend(found.noise.into_iter().chain(found.masks).filter(|new| !self.stats.masked.contains(new)).collect::<Vec<_>>());
+            self.stats.masked.extend(
+                found
+                    .noise
+                    .into_iter()
+                    .chain(found.masks)
+                    .filter(|new| !self.stats.masked.contains(new))
+                    .collect::<Vec<_>>(),
+            );
             self.mask = Mask::of(&self.masks).map_err(|error| Stop::Unsuitable(error.to_string()))?;
             sieve.forget();
-            self.entries.iter().for_each(|earlier| _ = sieve.sift(&signature, &earlier.read(&signature, &self.mask)));
+            self.entries
+                .iter()
+                .for_each(|earlier| _ = sieve.sift(&signature, &earlier.read(&signature, &self.mask)));
             self.revisions += 1;
         }
         Ok(())

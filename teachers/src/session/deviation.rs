@@ -25,6 +25,11 @@ pub struct Deviation {
 }
 
 impl Deviation {
+    /// The last step of `trace` is an input that the model lacks, and was answered by `got`.
+    pub fn of_unknown_input(trace: Vec<String>, got: &str) -> Self {
+        Self { trace, expected: "(no such input)".to_owned(), got: got.to_owned(), at_fault: Vec::new() }
+    }
+
     /// The last step of `trace`, which is in the inputs of `model`, was answered by `got`.
     pub fn new(model: &dyn Behaviour, trace: &[Action], got: &str) -> Self {
         let (alphabet, mut state) = (model.alphabet(), model.initial());
@@ -91,9 +96,16 @@ impl Session {
         result: Result<Option<Deviation>, Stop>,
         left_out: Vec<String>,
     ) -> Tested {
-        let differences = result.as_ref().map(|first| self.all_differences(model, first.as_ref())).unwrap_or_default();
+        let differences =
+            result.as_ref().map(|first| self.all_differences(model, first.as_ref())).unwrap_or_default();
         let stop = result.as_ref().err().cloned();
-        Tested { differences, deviation: result.ok().flatten(), stats: self.finish(start, stop.as_ref()), stop, left_out }
+        Tested {
+            differences,
+            deviation: result.ok().flatten(),
+            stats: self.finish(start, stop.as_ref()),
+            stop,
+            left_out,
+        }
     }
 
     /// From now on tests are over `signature`. Returns the system's inputs that it lacks.

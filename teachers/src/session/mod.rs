@@ -129,7 +129,8 @@ impl Session {
 
     /// Runs `learner` to its end, and starts it again whenever earlier answers are revised.
     pub fn learn(self, mut learner: impl FnMut(&mut dyn Teacher) -> Result<Model, Stop>) -> Outcome {
-        let Outcome { model, stats, stop, masks } = self.learn_any(|teacher| learner(teacher).map(AnyModel::from));
+        let Outcome { model, stats, stop, masks } =
+            self.learn_any(|teacher| learner(teacher).map(AnyModel::from));
         let model = match model {
             AnyModel::Components(model) => model,
             other => Model::unconstrained(other.alphabet().clone()),

@@ -13,14 +13,27 @@ const LEAST_TESTS: u64 = 4;
 
 /// The surprise of a system that dies or hangs on the last of some inputs.
 pub(crate) fn of_breakdown((trace, mut outputs): (Vec<String>, Vec<String>), stop: &Stop) -> Surprise {
-    let (what, output) = if stop.to_string().contains("hung") { ("hangs", "(no answer)") } else { ("fails", "(it died)") };
+    let (what, output) =
+        if stop.to_string().contains("hung") { ("hangs", "(no answer)") } else { ("fails", "(it died)") };
     outputs.push(output.to_owned());
-    Surprise::new(format!("The system {what} on `{}`, each time that it is tried.", trace.last().map_or("", String::as_str)), trace, outputs, None)
+    Surprise::new(
+        format!(
+            "The system {what} on `{}`, each time that it is tried.",
+            trace.last().map_or("", String::as_str)
+        ),
+        trace,
+        outputs,
+        None,
+    )
 }
 
 impl Session {
     /// Lets `work` find the surprises. Nothing that goes wrong meanwhile changes the verdict.
-    pub(crate) fn with_budget_for_surprises<T>(own: &mut T, session: fn(&mut T) -> &mut Self, work: impl FnOnce(&mut T) -> Vec<Surprise>) {
+    pub(crate) fn with_budget_for_surprises<T>(
+        own: &mut T,
+        session: fn(&mut T) -> &mut Self,
+        work: impl FnOnce(&mut T) -> Vec<Surprise>,
+    ) {
         let (runner, start) = (&mut session(own).runner, std::time::Instant::now());
         if !runner.options.surprises {
             return;
@@ -30,31 +43,49 @@ impl Session {
         runner.options.max_tests = Some(most.min(limit.unwrap_or(u64::MAX)));
         let (outside, found) = (session(own).outside, work(own));
         let Self { runner, outside: now, .. } = session(own);
-        (runner.options.max_tests, runner.stats.surprise_tests, *now) = (limit, runner.stats.tests - before, outside + start.elapsed());
+        (runner.options.max_tests, runner.stats.surprise_tests, *now) =
+            (limit, runner.stats.tests - before, outside + start.elapsed());
         runner.stats.surprises.extend(found);
     }
 
     /// Components that only refuse have no failure with an effect, no read and no error to find.
     pub(super) fn find_surprises(&mut self, model: &dyn Behaviour) {
-        if !self.can_reset() || self.runner.options.yes_no || self.answers() != Answers::Outputs && model.as_rules().is_none() {
+        if !self.can_reset()
+            || self.runner.options.yes_no
+            || self.answers() != Answers::Outputs && model.as_rules().is_none()
+        {
             return;
         }
-        let (signature, seed, is_proved) = (self.signature(), self.runner.options.seed, self.runner.stats.verdict == Verdict::Proved);
-        let runs: Vec<Run> = self.runner.history.runs.iter().map(|(test, replies)| self.run_of(test, replies)).collect();
-        let evidence = Evidence { model: Account::Finite(model, &signature), is_right: true, thrifty: &[], runs: &runs };
-        Self::with_budget_for_surprises(self, |own| own, |own| {
-            let mut real = |steps: &[Step]| {
-                let test: Trace = steps.iter().map(|step| Action::new(step.template)).collect();
-                if is_proved { Ok(evidence.model.play(steps)) } else { own.run_one(&test).map(|replies| own.run_of(&test, &replies)) }
-            };
-            find(&evidence, &mut real, seed)
-        });
+        let (signature, seed, is_proved) =
+            (self.signature(), self.runner.options.seed, self.runner.stats.verdict == Verdict::Proved);
+        let runs: Vec<Run> =
+            self.runner.history.runs.iter().map(|(test, replies)| self.run_of(test, replies)).collect();
+        let evidence =
+            Evidence { model: Account::Finite(model, &signature), is_right: true, thrifty: &[], runs: &runs };
+        Self::with_budget_for_surprises(
+            self,
+            |own| own,
+            |own| {
+                let mut real = |steps: &[Step]| {
+                    let test: Trace = steps.iter().map(|step| Action::new(step.template)).collect();
+                    if is_proved {
+                        Ok(evidence.model.play(steps))
+                    } else {
+                        own.run_one(&test).map(|replies| own.run_of(&test, &replies))
+                    }
+                };
+                find(&evidence, &mut real, seed)
+            },
+        );
     }
 
     fn run_of(&self, test: &[Action], replies: &[Reply]) -> Run {
         let exchange = |(action, &reply): (&Action, &Reply)| Exchange {
             input: Input { template: action.index(), arguments: Vec::new() },
-            output: Output { text: (reply != self.answers().refusal()).then(|| self.runner.spell(reply).to_owned()), ..Output::default() },
+            output: Output {
+                text: (reply != self.answers().refusal()).then(|| self.runner.spell(reply).to_owned()),
+                ..Output::default()
+            },
         };
         let exchanges: Vec<Exchange> = test.iter().zip(replies).map(exchange).collect();
         Run { test: Step::all_of(exchanges.iter().map(|own| own.input.clone())), exchanges }

@@ -35,7 +35,9 @@ impl Folder {
 
     pub fn set_journal_aside(&self) -> Result<(), Failure> {
         let aside = coala_learn::set_journal_aside(&self.path)?;
-        aside.iter().for_each(|aside| print::note(&format!("the earlier journal is now {}", aside.display())));
+        aside
+            .iter()
+            .for_each(|aside| print::note(&format!("the earlier journal is now {}", aside.display())));
         Ok(())
     }
 }

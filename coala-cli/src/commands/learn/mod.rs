@@ -5,7 +5,7 @@ mod folder;
 mod options;
 
 use coala_learn::kept::keep_runs;
-use coala_learn::{Algorithm, Error, Learned, Settings, Source, Verdict};
+use coala_learn::{Error, Learned, Settings, Source, Verdict};
 
 use self::folder::Folder;
 pub use self::options::Learn;
@@ -17,7 +17,8 @@ use crate::output::progress::ProgressLine;
 impl Learn {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let (mut settings, source) = (self.settings()?, self.source()?);
-        let (log, folder) = (self.logs.read(&self.testing.live.treatment.mask)?, Folder::claim(&self.out)?);
+        let (log, folder) =
+            (self.logs.read(&self.testing.live.treatment.mask, false)?, Folder::claim(&self.out)?);
         let (earlier, watch, line) =
             (settings.start.clone(), settings.options.watch.clone(), ProgressLine::start());
         let learned = match (source, log) {
@@ -26,12 +27,11 @@ impl Learn {
                 settings.on_progress = Some(Box::new(line.observer()));
                 self.learn(source, settings, &folder)?
             }
-            (None, Some(log)) if matches!(self.algorithm, Algorithm::Auto | Algorithm::Rules) => {
-                line.say("fitting rules to the log");
-                coala_learn::fit(&log, &settings.options)?
-            }
-            (None, _) => {
-                return Err(Failure::usage("from a log alone only rules can be learned; drop --algorithm"));
+            (None, log) => {
+                let mut log = log.unwrap_or_default();
+                log.signature = self.inputs.as_ref().map(coala_learn::declared_inputs).transpose()?;
+                line.say("fitting a model to the log");
+                coala_learn::fit_by(&log, settings.algorithm, &settings.options)?
             }
         };
         drop(line);
@@ -60,7 +60,8 @@ impl Learn {
                 _ => error.into(),
             })?;
         // A crash is worth a report even with no model, unless that would replace an earlier result.
-        let is_worth_saving = learned.has_begun() || !learned.stats.surprises.is_empty() && !self.out.join("model.json").exists();
+        let is_worth_saving = learned.has_begun()
+            || !learned.stats.surprises.is_empty() && !self.out.join("model.json").exists();
         learned.stop.clone().filter(|_| !is_worth_saving).map_or(Ok(learned), |stop| Err(stop.into()))
     }
 

@@ -49,6 +49,9 @@ pub struct Learn {
     pub input: Input,
     #[command(flatten)]
     pub logs: Logs,
+    /// A system file whose inputs and parameters say how to read the log's data
+    #[arg(long, value_name = "FILE", requires = "logs", conflicts_with_all = ["file", "system", "cmd", "connect"], help_heading = "Logs")]
+    pub inputs: Option<PathBuf>,
     /// Go on from DIR's journal
     #[arg(long, help_heading = LIVE)]
     pub resume: bool,

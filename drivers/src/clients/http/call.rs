@@ -24,7 +24,9 @@ fn is_form(body: &str) -> bool {
 
 /// A header's name and value, if `line` is one.
 fn header(line: &str) -> Option<(String, String)> {
-    let (name, value) = line.split_once(':').filter(|(name, _)| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)))?;
+    let (name, value) = line.split_once(':').filter(|(name, _)| {
+        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
+    })?;
     Some((name.to_owned(), value.trim().to_owned()))
 }
 
@@ -37,7 +39,9 @@ fn spelt(text: &str, value: &str) -> String {
         value.replace(['\r', '\n'], " ")
     } else if is_in_target || is_form(&call.body) {
         utf8_percent_encode(value, UNRESERVED).to_string()
-    } else if is_json(&call.body) && call.body.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1 {
+    } else if is_json(&call.body)
+        && call.body.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1
+    {
         json_escaped(value)
     } else {
         value.replace(['\r', '\n'], " ")
@@ -50,7 +54,8 @@ impl Call {
     }
 
     fn of_text(text: &str) -> Self {
-        let (client, text) = client_of(text).map_or((None, text), |(name, rest)| (Some(name.to_owned()), rest));
+        let (client, text) =
+            client_of(text).map_or((None, text), |(name, rest)| (Some(name.to_owned()), rest));
         let (first, lines) = text.split_once('\n').unwrap_or((text, ""));
         let mut words = first.trim_start().splitn(3, ' ').map(str::to_owned);
         let [method, target, body] = [(); 3].map(|()| words.next().unwrap_or_default());
@@ -86,10 +91,13 @@ mod tests {
     #[test]
     fn a_value_stays_one_value_wherever_it_stands() {
         let call = |text: &str| {
-            let request = Request::new(text, Reading { has_holes: true, is_shell: false, declared: &|_| false }).unwrap();
+            let request =
+                Request::new(text, Reading { has_holes: true, is_shell: false, declared: &|_| false })
+                    .unwrap();
             Call::new(&request, &vec!["a/b \"c\"&\nd: e".to_owned(); 3])
         };
-        let (json, encoded) = (call("ann: PUT /x/{v} {\"k\": \"{v}\"}\nX-Token: {v}"), "a%2Fb%20%22c%22%26%0Ad%3A%20e");
+        let (json, encoded) =
+            (call("ann: PUT /x/{v} {\"k\": \"{v}\"}\nX-Token: {v}"), "a%2Fb%20%22c%22%26%0Ad%3A%20e");
         assert_eq!((json.client.as_deref(), json.path()), (Some("ann"), &*format!("/x/{encoded}")));
         assert_eq!(json.body, r#"{"k": "a/b \"c\"&\nd: e"}"#);
         assert_eq!(json.headers, [("X-Token".to_owned(), "a/b \"c\"& d: e".to_owned())]);

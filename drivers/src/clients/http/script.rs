@@ -33,7 +33,11 @@ struct Script<'a> {
 fn filter(path: &str) -> String {
     let step = |step: &str| {
         let key = step.trim_end_matches("[]");
-        format!("{}{}", if key.is_empty() { String::new() } else { format!("[{}]", serde_json::Value::from(key)) }, &step[key.len()..])
+        format!(
+            "{}{}",
+            if key.is_empty() { String::new() } else { format!("[{}]", serde_json::Value::from(key)) },
+            &step[key.len()..]
+        )
     };
     format!(".{}", path.split('.').map(step).collect::<String>())
 }
@@ -42,11 +46,20 @@ impl Script<'_> {
     /// `text` as one word, in which only ids and secrets are expanded.
     fn word(&self, text: &str) -> String {
         let (text, mut out, mut done) = (self.file.secrets.hidden(text.to_owned()), String::new(), 0);
-        let plain = |text: &str| if text.is_empty() { String::new() } else { format!("'{}'", text.replace('\'', r"'\''")) };
-        for span in words(&text).filter(|span| text[span.clone()].chars().all(|c| c.is_ascii() && is_wordy(c))) {
-            let is_secret = text[..span.start].ends_with('$') && self.file.secrets.has(&text[span.start - 1..span.end]);
+        let plain = |text: &str| {
+            if text.is_empty() { String::new() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+        };
+        for span in
+            words(&text).filter(|span| text[span.clone()].chars().all(|c| c.is_ascii() && is_wordy(c)))
+        {
+            let is_secret =
+                text[..span.start].ends_with('$') && self.file.secrets.has(&text[span.start - 1..span.end]);
             if is_secret || self.ids.iter().any(|id| *id == text[span.clone()]) {
-                out += &format!("{}\"${}\"", plain(&text[done..span.start - usize::from(is_secret)]), &text[span.clone()]);
+                out += &format!(
+                    "{}\"${}\"",
+                    plain(&text[done..span.start - usize::from(is_secret)]),
+                    &text[span.clone()]
+                );
                 done = span.end;
             }
         }
@@ -54,10 +67,17 @@ impl Script<'_> {
     }
 
     fn request(&self, settings: &Settings, call: &Call) -> String {
-        let client = call.client.iter().flat_map(|name| settings.clients.keys().position(|own| own == name)).next();
+        let client =
+            call.client.iter().flat_map(|name| settings.clients.keys().position(|own| own == name)).next();
         let method = if call.method == "HEAD" { "--head".to_owned() } else { format!("-X {}", call.method) };
-        let mut line = format!("send {} {method} \"$base\"{}", client.map_or(0, |at| at + 1), self.word(&call.target));
-        line.extend(settings.headers_of(call).iter().map(|(name, value)| format!(" -H {}", self.word(&format!("{name}: {value}")))));
+        let mut line =
+            format!("send {} {method} \"$base\"{}", client.map_or(0, |at| at + 1), self.word(&call.target));
+        line.extend(
+            settings
+                .headers_of(call)
+                .iter()
+                .map(|(name, value)| format!(" -H {}", self.word(&format!("{name}: {value}")))),
+        );
         line.extend((!call.body.is_empty()).then(|| format!(" --data-raw {}", self.word(&call.body))));
         line + "\n"
     }
@@ -67,11 +87,24 @@ impl Script<'_> {
         let (signature, mut lines) = (&self.file.signature, String::new());
         for (span, parameter) in signature.handed_out(template, reply) {
             let Sort::Id { given_in, .. } = &signature.parameters()[parameter].sort else { continue };
-            let (id, selectors) = (&reply[span.clone()], given_in.iter().filter_map(|text| Selector::of_handout(text)));
-            let is_its = |field: &Field| field.span.start <= span.start && span.end <= field.span.end && selectors.clone().any(|own| own.names(field));
-            let Some(field) = fields(reply).into_iter().find(is_its).filter(|_| !self.ids.iter().any(|known| known == id)) else { continue };
-            let row = fields(&reply[..span.start]).iter().filter(|own| own.path == field.path && own.span.end < field.span.start).count();
-            let query = format!("jq -r {} \"$work/body\"", self.word(&format!("[{}][{row}]", filter(&field.path))));
+            let (id, selectors) =
+                (&reply[span.clone()], given_in.iter().filter_map(|text| Selector::of_handout(text)));
+            let is_its = |field: &Field| {
+                field.span.start <= span.start
+                    && span.end <= field.span.end
+                    && selectors.clone().any(|own| own.names(field))
+            };
+            let Some(field) =
+                fields(reply).into_iter().find(is_its).filter(|_| !self.ids.iter().any(|known| known == id))
+            else {
+                continue;
+            };
+            let row = fields(&reply[..span.start])
+                .iter()
+                .filter(|own| own.path == field.path && own.span.end < field.span.start)
+                .count();
+            let query =
+                format!("jq -r {} \"$work/body\"", self.word(&format!("[{}][{row}]", filter(&field.path))));
             lines += &format!("{id}=$({})\n", if field.path.starts_with('.') { &query } else { LOCATION });
             self.ids.push(id.to_owned());
         }
@@ -88,13 +121,31 @@ impl Script<'_> {
             values
         };
         let (wanted, others) = (values(expected), values(got));
-        let is_plain = |path: &&String| [&wanted, &others].iter().flat_map(|own| own.get(*path)).flatten().all(|value| !value.contains(['#', '\\']));
-        match wanted.keys().chain(others.keys()).filter(is_plain).find(|path| wanted.get(*path) != others.get(*path)) {
+        let is_plain = |path: &&String| {
+            [&wanted, &others]
+                .iter()
+                .flat_map(|own| own.get(*path))
+                .flatten()
+                .all(|value| !value.contains(['#', '\\']))
+        };
+        match wanted
+            .keys()
+            .chain(others.keys())
+            .filter(is_plain)
+            .find(|path| wanted.get(*path) != others.get(*path))
+        {
             _ if status(expected) != status(got) => format!("[ \"$status\" = {} ]\n", status(expected)),
             Some(path) => {
-                let (query, wanted) = (format!("[{}? | tostring] | join(\" \")", filter(path)), wanted.get(path).cloned().unwrap_or_default());
+                let (query, wanted) = (
+                    format!("[{}? | tostring] | join(\" \")", filter(path)),
+                    wanted.get(path).cloned().unwrap_or_default(),
+                );
                 let absent = if wanted.is_empty() { " | sub(\"^null$\"; \"\")" } else { "" };
-                format!("[ \"$(jq -r {} \"$work/body\")\" = {} ]\n", self.word(&(query + absent)), self.word(&wanted.join(" ")))
+                format!(
+                    "[ \"$(jq -r {} \"$work/body\")\" = {} ]\n",
+                    self.word(&(query + absent)),
+                    self.word(&wanted.join(" "))
+                )
             }
             None => format!("[ \"$status $(cat \"$work/body\")\" = {} ]\n", self.word(expected)),
         }
@@ -102,7 +153,13 @@ impl Script<'_> {
 }
 
 /// None if a line of `trace` is no input of `file`.
-pub fn script(file: &SystemFile, settings: &Settings, trace: &[String], outputs: &[String], expected: Option<&str>) -> Option<String> {
+pub fn script(
+    file: &SystemFile,
+    settings: &Settings,
+    trace: &[String],
+    outputs: &[String],
+    expected: Option<&str>,
+) -> Option<String> {
     let (mut script, mut text) = (Script { file, ids: Vec::new() }, HEAD.to_owned());
     text.extend(file.reset.iter().flatten().map(|step| script.request(settings, &Call::new(step, &[]))));
     for (line, output) in trace.iter().zip(outputs) {

@@ -5,10 +5,13 @@ use coala_signature::one_line;
 /// The deepest nesting of a reply of Redis.
 const MAX_DEPTH: usize = 32;
 
+/// Whether a line ends its reply.
+type IsLast<'a> = Box<dyn Fn(&[u8]) -> bool + 'a>;
+
 /// The reply with which `bytes` begin and its length, once it is whole. What is like none of them is one line.
 pub fn usual(bytes: &[u8]) -> Option<(String, usize)> {
     let (first, _) = line(bytes, 0)?;
-    let is_last: Box<dyn Fn(&[u8]) -> bool> = match first {
+    let is_last: IsLast<'_> = match first {
         [b'$' | b'*', count @ ..] if number(count).is_some() => return resp(bytes, 0, 0),
         [a, b, c, b'-', ..] if [a, b, c].iter().all(|digit| digit.is_ascii_digit()) => {
             Box::new(|line| line.starts_with(&first[..3]) && matches!(line.get(3), None | Some(b' ')))
@@ -42,7 +45,8 @@ pub fn of_redis(bytes: &[u8]) -> Option<(String, usize)> {
 
 /// The words of `line` as an array of Redis, which some of its imitations take alone.
 pub fn command(line: &str) -> String {
-    let words: Vec<String> = line.split_whitespace().map(|word| format!("${}\r\n{word}\r\n", word.len())).collect();
+    let words: Vec<String> =
+        line.split_whitespace().map(|word| format!("${}\r\n{word}\r\n", word.len())).collect();
     format!("*{}\r\n{}", words.len(), words.concat())
 }
 

@@ -39,11 +39,14 @@ impl Settings {
     pub(crate) fn of(layout: &layout::Tcp) -> Result<Self, Flaw> {
         let text = |text: &layout::Text| expanded(text.as_ref()).map_err(|cause| Flaw::at(text, cause));
         let pattern = |text: &layout::Text| match Regex::new(text.as_ref()) {
-            Ok(regex) if regex.is_match(b"") => Err(Flaw::at(text, "it matches the empty text; end it in \\n")),
+            Ok(regex) if regex.is_match(b"") => {
+                Err(Flaw::at(text, "it matches the empty text; end it in \\n"))
+            }
             regex => regex.map_err(|error| Flaw::at(text, error)),
         };
         let time = |text: &layout::Text| {
-            humantime::parse_duration(text.as_ref()).map_err(|error| Flaw::at(text, format!("{error}; write a time such as \"50ms\"")))
+            humantime::parse_duration(text.as_ref())
+                .map_err(|error| Flaw::at(text, format!("{error}; write a time such as \"50ms\"")))
         };
         let address = text(&layout.address)?;
         if !address.contains(':') || address.contains('/') {
@@ -57,7 +60,11 @@ impl Settings {
             is_resp: layout.resp,
             connections: layout.connections.clone(),
             silence: layout.silence.as_ref().map(time).transpose()?,
-            then: layout.then.iter().map(|(reply, more)| Ok((reply.clone(), text(more)?))).collect::<Result<_, Flaw>>()?,
+            then: layout
+                .then
+                .iter()
+                .map(|(reply, more)| Ok((reply.clone(), text(more)?)))
+                .collect::<Result<_, Flaw>>()?,
         })
     }
 
@@ -78,7 +85,13 @@ struct Connection {
 
 impl Connection {
     /// The next reply, or None if none has begun within `silence`.
-    fn reply(&mut self, settings: &Settings, silence: Option<Duration>, request: &Request, context: &Context<'_>) -> Result<Option<String>, Failure> {
+    fn reply(
+        &mut self,
+        settings: &Settings,
+        silence: Option<Duration>,
+        request: &Request,
+        context: &Context<'_>,
+    ) -> Result<Option<String>, Failure> {
         let (start, mut chunk) = (Instant::now(), [0; 16384]);
         loop {
             if let Some((reply, length)) = settings.whole(&self.unread) {
@@ -95,18 +108,41 @@ impl Connection {
             } else if self.unread.len() > MAX_LINE {
                 return Err(too_long(request));
             } else if start.elapsed() > context.patience.limit() {
-                return Err(hung(request, context, "check `greeting` and `reply_ends`, or set `silence` if no reply is a reply"));
+                return Err(hung(
+                    request,
+                    context,
+                    "check `greeting` and `reply_ends`, or set `silence` if no reply is a reply",
+                ));
             }
             match stream.read(&mut chunk) {
                 Ok(count @ 1..) => self.unread.extend_from_slice(&chunk[..count]),
-                Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted) => {}
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted
+                    ) => {}
                 _ => self.stream = None,
             }
         }
     }
 
-    fn exchange(&mut self, settings: &Settings, text: &str, request: &Request, context: &Context<'_>) -> Result<String, Failure> {
-        let lines: String = text.lines().map(|line| if settings.is_resp { framing::command(line) } else { line.to_owned() + &settings.line_end }).collect();
+    fn exchange(
+        &mut self,
+        settings: &Settings,
+        text: &str,
+        request: &Request,
+        context: &Context<'_>,
+    ) -> Result<String, Failure> {
+        let lines: String =
+            text.lines()
+                .map(|line| {
+                    if settings.is_resp {
+                        framing::command(line)
+                    } else {
+                        line.to_owned() + &settings.line_end
+                    }
+                })
+                .collect();
         // An empty input only listens. If the server has gone, reading will tell.
         let _ = self.stream.as_mut().map(|stream| stream.write_all(lines.as_bytes()));
         Ok(self.reply(settings, settings.silence, request, context)?.unwrap_or_else(|| "silence".to_owned()))
@@ -137,16 +173,28 @@ impl Tcp {
     fn open(&mut self, context: &Context<'_>) -> Result<Connection, Failure> {
         let address = context.seat.fill(&self.settings.address);
         let stream = connect(&address, context.patience.timeout, &context.terms.watch)?;
-        let slice = self.settings.silence.map_or(SLICE, |silence| (silence / 4).clamp(Duration::from_millis(1), SLICE));
-        let timed = stream.set_read_timeout(Some(slice)).and(stream.set_write_timeout(Some(context.patience.timeout)));
-        timed.map_err(|error| Failure::Passing(format!("cannot use the connection to {address}: {error}")))?;
+        let slice = self
+            .settings
+            .silence
+            .map_or(SLICE, |silence| (silence / 4).clamp(Duration::from_millis(1), SLICE));
+        let timed = stream
+            .set_read_timeout(Some(slice))
+            .and(stream.set_write_timeout(Some(context.patience.timeout)));
+        timed
+            .map_err(|error| Failure::Passing(format!("cannot use the connection to {address}: {error}")))?;
         let mut connection = Connection { stream: Some(stream), unread: Vec::new() };
         if self.settings.greeting != Some(false) {
             let reading = Reading { has_holes: false, is_shell: true, declared: &|_| false };
-            let (wait, step) = (self.settings.greeting.is_none().then_some(GREETING_WAIT), Request::new("a new connection", reading).map_err(Failure::Passing)?);
+            let (wait, step) = (
+                self.settings.greeting.is_none().then_some(GREETING_WAIT),
+                Request::new("a new connection", reading).map_err(Failure::Passing)?,
+            );
             let greeting = connection.reply(&self.settings, wait, &step, context)?;
             if connection.stream.is_none() {
-                return Err(Failure::Passing(format!("{address} closed a new connection: {:?}", greeting.unwrap_or_default())));
+                return Err(Failure::Passing(format!(
+                    "{address} closed a new connection: {:?}",
+                    greeting.unwrap_or_default()
+                )));
             }
             self.settings.greeting = Some(greeting.is_some());
         }
@@ -157,12 +205,15 @@ impl Tcp {
 impl Client for Tcp {
     fn begin(&mut self, context: &Context<'_>) -> Result<(), Failure> {
         self.connections.clear();
-        self.connections = (0..self.settings.connections.len().max(1)).map(|_| self.open(context)).collect::<Result<_, _>>()?;
+        self.connections = (0..self.settings.connections.len().max(1))
+            .map(|_| self.open(context))
+            .collect::<Result<_, _>>()?;
         Ok(())
     }
 
     fn send(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Said, Failure> {
-        let (settings, text) = (&self.settings, request.filled(values, |_, value| value.replace(['\r', '\n'], " ")));
+        let (settings, text) =
+            (&self.settings, request.filled(values, |_, value| value.replace(['\r', '\n'], " ")));
         let (at, text) = addressed(&text, &settings.connections);
         let connection = &mut self.connections[at.unwrap_or(0)];
         let mut reply = connection.exchange(settings, text, request, context)?;

@@ -15,12 +15,36 @@ pub const TIMES: [&str; 4] = [
     // Seconds since 1970, or their thousandths or millionths, from 2020 to 2039.
     r"\b(?:1[6-9]|2[01])\d{8}(?:\d{3}){0,3}(?:\.\d+)?\b",
 ];
-static TIME_PATTERNS: LazyLock<Vec<Regex>> = LazyLock::new(|| TIMES.iter().flat_map(|pattern| Regex::new(pattern)).collect());
+static TIME_PATTERNS: LazyLock<Vec<Regex>> =
+    LazyLock::new(|| TIMES.iter().flat_map(|pattern| Regex::new(pattern)).collect());
 
 /// A small number under a name with one of these words is a serial number or a duration.
 const TELLING: &[&str] = &[
-    "id", "etag", "request", "req", "trace", "serial", "seq", "sequence", "revision", "rev", "nonce", "pid", "port", "took",
-    "elapsed", "duration", "latency", "time", "ms", "uptime", "at", "timestamp", "ts", "as", "token",
+    "id",
+    "etag",
+    "request",
+    "req",
+    "trace",
+    "serial",
+    "seq",
+    "sequence",
+    "revision",
+    "rev",
+    "nonce",
+    "pid",
+    "port",
+    "took",
+    "elapsed",
+    "duration",
+    "latency",
+    "time",
+    "ms",
+    "uptime",
+    "at",
+    "timestamp",
+    "ts",
+    "as",
+    "token",
 ];
 /// A number of more digits is no count, and a word of fewer characters is no token.
 const COUNT_DIGITS: usize = 5;
@@ -34,23 +58,35 @@ pub fn time_in(text: &str, sent: &str) -> Option<&'static str> {
 
 /// Whether a name such as `X-Request-Id` or `createdAt` says that its values keep changing.
 fn is_telling(name: &str) -> bool {
-    let apart: String = name.chars().zip(format!(" {name}").chars()).flat_map(|(c, before)| {
-        [(c.is_uppercase() && before.is_lowercase()).then_some(' '), Some(c.to_ascii_lowercase())]
-    }).flatten().collect();
+    let apart: String = name
+        .chars()
+        .zip(format!(" {name}").chars())
+        .flat_map(|(c, before)| {
+            [(c.is_uppercase() && before.is_lowercase()).then_some(' '), Some(c.to_ascii_lowercase())]
+        })
+        .flatten()
+        .collect();
     apart.split(|c: char| !c.is_alphanumeric()).any(|word| TELLING.contains(&word))
 }
 
 fn is_token(word: &str) -> bool {
     let (digits, length) = (word.chars().filter(char::is_ascii_digit).count(), word.chars().count());
-    let is_jumbled = word.chars().skip(1).filter(|c| c.is_uppercase()).count() > 1 && word.contains(char::is_lowercase);
-    if digits == length { digits > COUNT_DIGITS } else { length >= TOKEN_LENGTH && (digits > 0 || is_jumbled) }
+    let is_jumbled =
+        word.chars().skip(1).filter(|c| c.is_uppercase()).count() > 1 && word.contains(char::is_lowercase);
+    if digits == length {
+        digits > COUNT_DIGITS
+    } else {
+        length >= TOKEN_LENGTH && (digits > 0 || is_jumbled)
+    }
 }
 
 /// Whether `word` is an id of this run, or a value that some run has made up.
 fn is_ours(signature: &Signature, word: &str) -> bool {
     let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
     let number = word[stem.len()..].parse().ok().filter(|_| !stem.is_empty());
-    number.is_some_and(|number| signature.parameters().iter().any(|parameter| parameter.numbered(number) == Value::of(word)))
+    number.is_some_and(|number| {
+        signature.parameters().iter().any(|parameter| parameter.numbered(number) == Value::of(word))
+    })
 }
 
 /// Whether two texts that stand in one place, under `name`, differ by noise.
@@ -60,19 +96,31 @@ pub fn is_noise(signature: &Signature, name: &str, [one, other]: [&str; 2]) -> b
         all.filter(|word| !words(other).any(|same| other[same] == **word)).collect()
     };
     let changed = [own(one, other), own(other, one)].concat();
-    let has_fraction = |text: &str| text.as_bytes().windows(3).any(|own| own[0].is_ascii_digit() && own[1] == b'.' && own[2].is_ascii_digit());
-    let is_serial = || is_telling(name) && changed.iter().all(|word| word.starts_with(|c: char| c.is_ascii_digit()));
+    let has_fraction = |text: &str| {
+        text.as_bytes()
+            .windows(3)
+            .any(|own| own[0].is_ascii_digit() && own[1] == b'.' && own[2].is_ascii_digit())
+    };
+    let is_serial =
+        || is_telling(name) && changed.iter().all(|word| word.starts_with(|c: char| c.is_ascii_digit()));
     let is_measure = || [one, other].iter().any(|text| has_fraction(text) && !text.ends_with(".0"));
-    !changed.is_empty() && !changed.iter().any(|word| is_ours(signature, word)) && (changed.iter().any(|word| is_token(word)) || is_serial() || is_measure())
+    !changed.is_empty()
+        && !changed.iter().any(|word| is_ours(signature, word))
+        && (changed.iter().any(|word| is_token(word)) || is_serial() || is_measure())
 }
 
 /// What all `examples` begin with, other than by chance: up to a sign, or up to a number.
 fn stem<'a>(examples: &[&'a str]) -> &'a str {
-    let Some(first) = examples.first().and_then(|first| first.split(|c: char| c.is_ascii_digit()).next()) else { return "" };
+    let Some(first) = examples.first().and_then(|first| first.split(|c: char| c.is_ascii_digit()).next())
+    else {
+        return "";
+    };
     let is_stem = |stem: &&str| {
-        let is_number = |own: &&str| own[stem.len()..].trim_end_matches(|c| !is_wordy(c)).parse::<u64>().is_ok();
+        let is_number =
+            |own: &&str| own[stem.len()..].trim_end_matches(|c| !is_wordy(c)).parse::<u64>().is_ok();
         let is_word = || examples.iter().all(is_number) && stem.contains(|c: char| !c.is_ascii_hexdigit());
-        examples.iter().all(|own| own.len() > stem.len() && own.starts_with(stem)) && (!stem.ends_with(is_wordy) || is_word())
+        examples.iter().all(|own| own.len() > stem.len() && own.starts_with(stem))
+            && (!stem.ends_with(is_wordy) || is_word())
     };
     first.char_indices().rev().map(|(at, c)| &first[..at + c.len_utf8()]).find(is_stem).unwrap_or("")
 }
@@ -80,19 +128,36 @@ fn stem<'a>(examples: &[&'a str]) -> &'a str {
 /// A pattern for the place in which `examples` differ, after the word `lead`. It hides as little else as it can.
 pub fn pattern(lead: &str, examples: &[&str]) -> String {
     let stem = stem(examples);
-    let rests: Vec<&str> = examples.iter().map(|own| own[stem.len()..].trim_end_matches(|c| !is_wordy(c))).collect();
-    let all = |is: fn(&char) -> bool| rests.iter().all(|rest| rest.chars().filter(|&c| is_wordy(c)).all(|c| is(&c)));
-    let signs: BTreeSet<char> = rests.iter().flat_map(|rest| rest.chars()).filter(|&c| !is_wordy(c)).collect();
+    let rests: Vec<&str> =
+        examples.iter().map(|own| own[stem.len()..].trim_end_matches(|c| !is_wordy(c))).collect();
+    let all = |is: fn(&char) -> bool| {
+        rests.iter().all(|rest| rest.chars().filter(|&c| is_wordy(c)).all(|c| is(&c)))
+    };
+    let signs: BTreeSet<char> =
+        rests.iter().flat_map(|rest| rest.chars()).filter(|&c| !is_wordy(c)).collect();
     let lengths: BTreeSet<usize> = rests.iter().map(|rest| rest.chars().count()).collect();
-    let class = if all(char::is_ascii_digit) { "0-9" } else if all(char::is_ascii_hexdigit) { "0-9a-fA-F" } else { r"\w" };
+    let class = if all(char::is_ascii_digit) {
+        "0-9"
+    } else if all(char::is_ascii_hexdigit) {
+        "0-9a-fA-F"
+    } else {
+        r"\w"
+    };
     // A counter grows longer, and a token does not.
-    let length = lengths.first().filter(|_| lengths.len() == 1 && class != "0-9").map_or("+".to_owned(), |own| format!("{{{own}}}"));
+    let length = lengths
+        .first()
+        .filter(|_| lengths.len() == 1 && class != "0-9")
+        .map_or("+".to_owned(), |own| format!("{{{own}}}"));
     let anchor = match lead {
         _ if stem.starts_with(is_wordy) => r"\b".to_owned(),
         "" => "^".to_owned(),
         lead => regex::escape(lead) + " ",
     };
-    format!(r"{anchor}{}(?<hide>[{class}{}]{length})\b", regex::escape(stem), regex::escape(&String::from_iter(signs)))
+    format!(
+        r"{anchor}{}(?<hide>[{class}{}]{length})\b",
+        regex::escape(stem),
+        regex::escape(&String::from_iter(signs))
+    )
 }
 
 #[cfg(test)]
@@ -106,8 +171,18 @@ mod tests {
     fn what_a_leaky_reset_would_show_is_no_noise() {
         let key = vec![Parameter::new("key", Sort::Text(Vec::new()))];
         let signature = Signature::with_parameters(Alphabet::new(["get {key}"]).unwrap(), key).unwrap();
-        let noise = [(".x", ["9f3c-11", "a07e-42"]), (".requestId", ["17", "45"]), (".cost", ["0.013", "0.02"]), ("ETag", ["3", "4"])];
-        let leaks = [(".count", ["3", "7"]), (".status", ["open", "PAID"]), (".id", ["key12345", "key54321"]), (".sum", ["3.0", "7.0"])];
+        let noise = [
+            (".x", ["9f3c-11", "a07e-42"]),
+            (".requestId", ["17", "45"]),
+            (".cost", ["0.013", "0.02"]),
+            ("ETag", ["3", "4"]),
+        ];
+        let leaks = [
+            (".count", ["3", "7"]),
+            (".status", ["open", "PAID"]),
+            (".id", ["key12345", "key54321"]),
+            (".sum", ["3.0", "7.0"]),
+        ];
         assert!(noise.iter().all(|(name, texts)| is_noise(&signature, name, *texts)));
         assert!(!leaks.iter().any(|(name, texts)| is_noise(&signature, name, *texts)));
     }

@@ -30,8 +30,11 @@ fn shapes(exchange: &Exchange) -> impl Iterator<Item = u64> + '_ {
     let text = exchange.output.spelt();
     let paths = fields(text).into_iter().map(|field| field.path.replace(|c: char| c.is_ascii_digit(), ""));
     let words = text.split(['{', '[', '"']).next().unwrap_or("").split(' ').enumerate();
-    let plain = words.filter(|(at, word)| *at == 0 && word.len() <= 3 || !word.contains(|c: char| c.is_ascii_digit()));
-    paths.chain(plain.map(|(_, word)| word.to_owned())).map(|part| FxBuildHasher.hash_one((exchange.input.template, part)))
+    let plain = words
+        .filter(|(at, word)| *at == 0 && word.len() <= 3 || !word.contains(|c: char| c.is_ascii_digit()));
+    paths
+        .chain(plain.map(|(_, word)| word.to_owned()))
+        .map(|part| FxBuildHasher.hash_one((exchange.input.template, part)))
 }
 
 impl Sieve {
@@ -59,9 +62,13 @@ impl Sieve {
     /// A beginning of one of `runs` that is to be made again: the one with the most that is new.
     pub fn next_repeat(&mut self, runs: &[Run]) -> Option<Vec<Step>> {
         let new = |exchange| shapes(exchange).filter(|shape| !self.shapes.contains(shape));
-        let gains = runs.iter().map(|run| (run.exchanges.iter().flat_map(new).collect::<FxHashSet<_>>().len(), run));
+        let gains =
+            runs.iter().map(|run| (run.exchanges.iter().flat_map(new).collect::<FxHashSet<_>>().len(), run));
         let (_, run) = gains.rev().max_by_key(|(gain, _)| *gain).filter(|_| self.repeats < MAX_REPEATS)?;
-        let is_new = run.exchanges.iter().map(|exchange| shapes(exchange).filter(|&shape| self.shapes.insert(shape)).count() > 0);
+        let is_new = run
+            .exchanges
+            .iter()
+            .map(|exchange| shapes(exchange).filter(|&shape| self.shapes.insert(shape)).count() > 0);
         let (last, _) = is_new.enumerate().filter(|(_, is_new)| *is_new).last()?;
         self.repeats += 1;
         Some(run.test[..=last].to_vec())
@@ -84,7 +91,8 @@ fn selector(signature: &Signature, template: usize, path: &str) -> String {
 fn times(signature: &Signature, Exchange { input, output }: &Exchange) -> Masks {
     let (text, mut found) = (output.spelt(), Masks::default());
     // An input's date may come back in the replies to others.
-    let sent = || signature.inputs().names().concat() + &signature.declaration().unwrap_or_default().to_string();
+    let sent =
+        || signature.inputs().names().concat() + &signature.declaration().unwrap_or_default().to_string();
     if looks::time_in(text, "").is_some() {
         let (sent, fields) = (sent(), fields(text).into_iter());
         let timed = fields.filter(|field| looks::time_in(&text[field.span.clone()], &sent).is_some());
@@ -99,7 +107,9 @@ fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Mas
     let (texts, mut found) = (outputs.map(with_shared_ids(outputs)), Masks::default());
     let [ones, others] = texts.each_ref().map(|text| {
         let mut values = BTreeMap::<_, Vec<&str>>::new();
-        fields(text).into_iter().for_each(|field| values.entry(field.path).or_default().push(&text[field.span]));
+        fields(text)
+            .into_iter()
+            .for_each(|field| values.entry(field.path).or_default().push(&text[field.span]));
         values
     });
     for ((path, one), other) in ones.iter().filter_map(|own| Some((own, others.get(own.0)?))) {
@@ -109,10 +119,15 @@ fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Mas
         }
     }
     // A field of an object has a name. In any other reply, only the word before can tell the place.
-    if found.noise.iter().all(|path| path.ends_with(['.', ']'])) && ones.keys().all(|path| path.ends_with(['.', ']'])) {
+    if found.noise.iter().all(|path| path.ends_with(['.', ']']))
+        && ones.keys().all(|path| path.ends_with(['.', ']']))
+    {
         let places = places(&[&texts[0], &texts[1]]).into_iter();
-        let noisy = places.filter(|(lead, own)| looks::is_noise(signature, &format!("{lead} {}", own[0]), [own[0], own[1]]));
-        found = Masks { masks: noisy.map(|(lead, own)| looks::pattern(lead, &own)).collect(), noise: Vec::new() };
+        let noisy = places.filter(|(lead, own)| {
+            looks::is_noise(signature, &format!("{lead} {}", own[0]), [own[0], own[1]])
+        });
+        found =
+            Masks { masks: noisy.map(|(lead, own)| looks::pattern(lead, &own)).collect(), noise: Vec::new() };
     }
     found
 }
@@ -121,7 +136,8 @@ fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Mas
 pub(crate) fn with_shared_ids(outputs: [&Output; 2]) -> impl Fn(&Output) -> String {
     let has = |output: &Output, id: &Id| {
         let text = output.spelt();
-        output.aliases.iter().any(|(_, same)| same == id) || words(text).any(|word| Value::of(&text[word]) == id.1)
+        output.aliases.iter().any(|(_, same)| same == id)
+            || words(text).any(|word| Value::of(&text[word]) == id.1)
     };
     move |output| {
         let mut own = output.clone();
@@ -133,16 +149,26 @@ pub(crate) fn with_shared_ids(outputs: [&Output; 2]) -> impl Fn(&Output) -> Stri
 /// Where texts of equally many words differ: the word before, and what each has there.
 pub(crate) fn places<'a>(texts: &[&'a str]) -> Vec<(&'a str, Vec<&'a str>)> {
     let words: Vec<Vec<&str>> = texts.iter().map(|text| text.split(' ').collect()).collect();
-    let Some(first) = words.first().filter(|first| words.iter().all(|own| own.len() == first.len())) else { return Vec::new() };
+    let Some(first) = words.first().filter(|first| words.iter().all(|own| own.len() == first.len())) else {
+        return Vec::new();
+    };
     let differs = |at: usize| words.iter().any(|own| own[at] != first[at]);
-    let lead = |at: usize| at.checked_sub(1).map_or("", |before| if differs(before) { "#" } else { first[before] });
-    (0..first.len()).filter(|&at| differs(at)).map(|at| (lead(at), words.iter().map(|own| own[at]).collect())).collect()
+    let lead =
+        |at: usize| at.checked_sub(1).map_or("", |before| if differs(before) { "#" } else { first[before] });
+    (0..first.len())
+        .filter(|&at| differs(at))
+        .map(|at| (lead(at), words.iter().map(|own| own[at]).collect()))
+        .collect()
 }
 
 /// What to do about a reply that comes as each of `examples`.
 pub(crate) fn advice(examples: &[&str]) -> String {
-    let places = places(examples).into_iter().filter(|(_, own)| own.iter().any(|word| word.contains(|c: char| c.is_ascii_digit())));
-    let hints: Vec<String> = places.map(|(lead, own)| format!("--mask '{}'", looks::pattern(lead, &own).replace('\'', r"'\''"))).collect();
+    let places = places(examples)
+        .into_iter()
+        .filter(|(_, own)| own.iter().any(|word| word.contains(|c: char| c.is_ascii_digit())));
+    let hints: Vec<String> = places
+        .map(|(lead, own)| format!("--mask '{}'", looks::pattern(lead, &own).replace('\'', r"'\''")))
+        .collect();
     let such = if hints.is_empty() { String::new() } else { format!(", such as {}", hints.join(" ")) };
     format!("hide what varies with --mask REGEX{such}")
 }

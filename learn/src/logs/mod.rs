@@ -1,0 +1,126 @@
+//! Learning from recorded runs.
+
+mod rules;
+mod score;
+pub(crate) mod tables;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::time::Instant;
+
+use coala_formats::{Columns, LogFile};
+use coala_logs::data::{DataLog, signature_of};
+use coala_lts_core::{AnyModel, Log, Reply, Signature};
+use coala_signature::Masks;
+use coala_teachers::{Mask, Options, Verdict};
+
+pub(crate) use self::rules::model_of;
+use self::score::{Fitted, Place};
+use crate::{Algorithm, Error, Learned};
+
+/// One run in so many is held out at first. Of fewer runs, that share of each is.
+const HELD_OUT_ONE_IN: usize = 5;
+/// A parameter with more values is data. With fewer it may be an index, which the rule learner reads too.
+const MAX_INDICES: usize = 64;
+/// The rule learner gets a try after the table learner only if the log has no more inputs.
+const FEW_INPUTS: usize = 200;
+
+/// Reads a log, and hides what `masks` match in its outputs.
+pub fn read_log(path: impl AsRef<Path>, columns: &Columns, masks: &[String]) -> Result<LogFile, Error> {
+    masked(
+        coala_formats::read_log(path.as_ref(), columns)?,
+        &Masks { masks: masks.to_vec(), noise: Vec::new() },
+    )
+}
+
+pub(crate) fn masked(mut file: LogFile, masks: &Masks) -> Result<LogFile, Error> {
+    let (mask, raw_log) = (Mask::of(masks)?, file.log.with_runs(Vec::new()));
+    let Log { inputs, outputs, runs, .. } = &mut file.log;
+    let mut known = BTreeMap::new();
+    *outputs = Default::default();
+    for (&input, reply) in runs.iter_mut().flat_map(|(inputs, replies)| inputs.iter().zip(replies)) {
+        let hide = || {
+            let text = raw_log.output(*reply).to_owned();
+            let text =
+                if raw_log.is_unknown(*reply) { text } else { mask.apply_to(inputs.name(input), text) };
+            Reply::new(outputs.intern(&text).index())
+        };
+        *reply = *known.entry((Some(input).filter(|_| !masks.noise.is_empty()), *reply)).or_insert_with(hide);
+    }
+    Ok(file)
+}
+
+/// Fits variables, tables and rules to a log, without a system. Of `options` it heeds the seed and the watch.
+pub fn fit(file: &LogFile, options: &Options) -> Result<Learned, Error> {
+    fit_by(file, Algorithm::Auto, options)
+}
+
+/// The same with [`Algorithm::Rules`] or [`Algorithm::Tables`] alone, or with whichever suits the log.
+pub fn fit_by(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result<Learned, Error> {
+    let (log, start) = (&file.log, Instant::now());
+    let (training, found) = (training(log), || file.signature.clone().or_else(|| signature_of(log)));
+    let with_rules = || rules::fit(log, &training, options);
+    let with_tables = |signature: &Signature| tables::fit(log, &training, signature, options);
+    let fitted = match algorithm {
+        Algorithm::Rules => with_rules()?,
+        Algorithm::Tables => with_tables(&found().unwrap_or_else(|| Signature::new(log.inputs.clone())))?,
+        Algorithm::Auto => match found()
+            .filter(|own| file.signature.is_some() || has_data(log, own))
+            .map(|own| with_tables(&own))
+        {
+            None => with_rules()?,
+            Some(tables) if file.signature.is_some() || log.inputs.len() > FEW_INPUTS => tables?,
+            Some(Ok(tables)) if tables.wrong.is_empty() || options.watch.check().is_err() => tables,
+            Some(Ok(tables)) => {
+                with_rules().ok().filter(|rules| rules.wrong.len() <= tables.wrong.len()).unwrap_or(tables)
+            }
+            Some(Err(_)) => with_rules()?,
+        },
+        _ => {
+            return Err(Error::Log(
+                "from a log alone only rules and tables can be learned; choose one of those, or auto"
+                    .to_owned(),
+            ));
+        }
+    };
+    let (mut stats, stop) = (fitted.stats(file, &training), options.watch.check().err());
+    stats.verdict = if stop.is_some() { Verdict::Stopped } else { Verdict::Fitted };
+    [stats.seconds, stats.learner_seconds] = [start.elapsed().as_secs_f64(); 2];
+    let algorithm =
+        if matches!(fitted.model, AnyModel::Tables(_)) { Algorithm::Tables } else { Algorithm::Rules };
+    Ok(Learned { model: fitted.model, stats, stop, algorithm, seed: options.seed, masks: options.masking() })
+}
+
+/// Whether the values in its inputs are more than a few indices.
+fn has_data(log: &Log, signature: &Signature) -> bool {
+    let data = DataLog::new(log, signature);
+    let values: BTreeSet<_> = data.inputs.iter().flatten().flat_map(|input| &input.arguments).collect();
+    let is_rich =
+        signature.templates().iter().any(|own| own.holes().len() > 1 || own.texts()[0].ends_with('/'));
+    let recalls = |run: usize| {
+        data.steps(run).any(|(input, reply)| {
+            input.arguments.is_empty()
+                && reply.is_some_and(|text| {
+                    !text.contains(|c: char| c.is_ascii_digit())
+                        && values.contains(&coala_signature::Value::of(text))
+                })
+        })
+    };
+    is_rich
+        || values.len() > MAX_INDICES
+        || signature.parameters().iter().any(|own| own.is_id())
+        || (0..log.runs.len()).any(recalls)
+}
+
+/// The log without what is held out. Each run keeps its number.
+fn training(log: &Log) -> Log {
+    let kept = |(number, (inputs, replies)): (usize, &(Vec<_>, Vec<_>))| {
+        let length = match log.runs.len() < HELD_OUT_ONE_IN {
+            true => inputs.len() - inputs.len() / HELD_OUT_ONE_IN,
+            false if (number + 1) % HELD_OUT_ONE_IN == 0 => 0,
+            false => inputs.len(),
+        };
+        (inputs[..length].to_vec(), replies.iter().take(length).copied().collect())
+    };
+    log.with_runs(log.runs.iter().enumerate().map(kept).collect())
+}

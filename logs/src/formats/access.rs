@@ -1,0 +1,31 @@
+//! The common and the combined access log of web servers. A client's requests are a run.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::Visit;
+use crate::Error;
+
+static LINE: LazyLock<Option<Regex>> =
+    LazyLock::new(|| Regex::new(r#"^(\S+) \S+ (\S+) \[([^\]]+)\] "((?:[^"\\]|\\.)*)" (\d{3}) "#).ok());
+
+pub(super) fn is_one(line: &str) -> bool {
+    LINE.as_ref().is_some_and(|own| own.is_match(line))
+}
+
+pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
+    text.lines().zip(1..).filter(|(row, _)| !row.trim().is_empty()).all(|(row, line)| {
+        let Some(found) = LINE.as_ref().and_then(|own| own.captures(row.trim_start_matches('\u{feff}')))
+        else {
+            return visit(line, None);
+        };
+        let (_, [host, user, time, request, status]) = found.extract();
+        let request = request.rsplit_once(" HTTP/").map_or(request, |(request, _)| request);
+        let fields = [("run", host), ("user", user), ("time", time), ("input", request), ("output", status)];
+        // A connection that has sent no request is logged too.
+        !request.contains(" /")
+            || visit(line, Some(&Vec::from(fields.map(|(name, value)| (name, value.to_owned())))))
+    });
+    Ok(())
+}
