@@ -90,7 +90,7 @@ FAULTS = [
         "Notes",
         "a failed login ends the user's sessions",
         '            return "denied"',
-        '            self.sessions = {t: u for t, u in self.sessions.items() if u != user}\n            '
+        "            self.sessions = {t: u for t, u in self.sessions.items() if u != user}\n            "
         'return "denied"',
     ),
     (

@@ -56,6 +56,11 @@ pub struct LogTest {
 
 /// Replays a log on a model. There `no` stands for a refusal, and `ok` for an action that happens.
 pub fn test_log(model: &dyn Behaviour, file: &LogFile) -> Result<LogTest, Error> {
+    if file.is_shared {
+        return Err(Error::Log(
+            "only a model with data can be held against a shared log; give the log runs".to_owned(),
+        ));
+    }
     let (log, inputs) = (&file.log, model.alphabet().stimuli());
     let line = |run: usize, step: usize| {
         file.lines.get(run).and_then(|lines| lines.get(step)).map_or(0, |&line| line as usize)

@@ -54,6 +54,8 @@ pub struct Columns {
     pub day_first: Option<bool>,
     /// Whether a log without outputs may be read, as one in which every step is `ok`.
     pub may_lack_outputs: bool,
+    /// Whether all records are of one system, which was not reset and may not have been empty. No column then tells runs apart.
+    pub shared: bool,
 }
 
 /// The first records of a log.
@@ -264,6 +266,7 @@ impl Columns {
             && called(&ROLES[2][..2].concat(), &header).is_empty();
         let output = if lacks_outputs { Column::default() } else { self.choose(2, sample, why)? };
         let run = match self.run.as_deref() {
+            _ if self.shared => Column::default(),
             Some("") => Column::default(),
             _ => self.choose(0, sample, ", or pass --run-column '' if the log is one run")?,
         };

@@ -31,6 +31,8 @@ pub struct LogFile {
     pub columns: Vec<(&'static str, String)>,
     /// Its inputs and their parameters, where the user declares them. Otherwise they are found from the log.
     pub signature: Option<Signature>,
+    /// Whether it is of one system, which was not reset and may not have been empty.
+    pub is_shared: bool,
 }
 
 /// Reads the text of a log.
@@ -173,6 +175,7 @@ impl Runs {
             .into_iter()
             .filter(|(role, column)| !column.0.is_empty() && (*role != "time" || orders.is_some()));
         file.columns = used.map(|(role, column)| (role, column.0.join("+"))).collect();
+        file.is_shared = columns.shared;
         Ok(file)
     }
 }

@@ -75,7 +75,9 @@ fn loose(text: &str) -> Option<Time> {
         MONTHS.iter().zip(1..).find(|(name, _)| text.contains(*name)).map(|(_, month)| month),
         &numbers[..],
     ) {
-        (None, []) if start < end => Some(Time::Weak(clock)),
+        (None, []) if start == 0 && text.starts_with(|c: char| c.is_ascii_digit()) && end > 0 => {
+            Some(Time::Weak(clock))
+        }
         (Some(month), &[day]) => at(2000, month, day).map(Time::Sure),
         (Some(month), &[year @ 32..=9999, day] | &[day, year]) => at(year, month, day).map(Time::Sure),
         (None, &[year @ 32..=9999, month, day]) => at(year, month, day).map(Time::Sure),

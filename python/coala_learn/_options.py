@@ -27,6 +27,7 @@ class TestOptions(TypedDict, total=False):
     output_column: str
     time_column: str
     day_first: bool
+    shared: bool
     allow_skipped: bool
     seed: int
     time_limit: float

@@ -39,6 +39,7 @@ pub struct Request {
     output_column: Option<String>,
     time_column: Option<String>,
     day_first: Option<bool>,
+    shared: bool,
     pub allow_skipped: bool,
     pub algorithm: Option<String>,
     seed: u64,
@@ -124,6 +125,7 @@ impl Request {
             (self.run_column.clone(), self.input_column.clone(), self.output_column.clone());
         (columns.time, columns.day_first, columns.may_lack_outputs) =
             (self.time_column.clone(), self.day_first, may_lack_outputs);
+        columns.shared = self.shared;
         self.logs
             .as_ref()
             .map(|path| coala_learn::read_log(path, &columns, &self.masks))

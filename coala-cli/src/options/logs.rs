@@ -27,6 +27,9 @@ pub struct Logs {
     /// The column that the records are sorted by, or '' to leave them in their order
     #[arg(long, value_name = "NAME", requires = "logs", help_heading = LOGS)]
     time_column: Option<String>,
+    /// All records are of one system, which was not reset and may not have been empty at first
+    #[arg(long, requires = "logs", conflicts_with = "run_column", help_heading = LOGS)]
+    shared: bool,
     /// 01/02/2024 is in February
     #[arg(long, requires = "logs", conflicts_with = "month_first", help_heading = LOGS)]
     day_first: bool,
@@ -42,6 +45,7 @@ impl Logs {
         (columns.run, columns.input, columns.output) =
             (self.run_column.clone(), self.input_column.clone(), self.output_column.clone());
         (columns.time, columns.may_lack_outputs) = (self.time_column.clone(), may_lack_outputs);
+        columns.shared = self.shared;
         columns.day_first = (self.day_first || self.month_first).then_some(self.day_first);
         let file = read_log(path, &columns, masks)?;
         let used = file

@@ -73,7 +73,7 @@ fn an_untidy_file_gives_the_clean_model() {
         "joined-exports",
         "merged-cells",
     ];
-    let objects = ["banner", "other-lines", "absent-output", "nested"];
+    let objects = ["banner", "other-lines", "nested"];
     for name in tables
         .map(|name| format!("{name}.csv"))
         .into_iter()
@@ -174,4 +174,44 @@ fn untidy_values_and_ids_are_found_from_the_log() {
         json!({"id": {"given_in": ["made {id}"], "unknown": "0"}, "value": "text"})
     );
     sandbox.sh("coala test coala-out/model.rules --logs fresh.csv").expect(0);
+}
+
+#[test]
+fn a_step_without_an_output_still_counts() {
+    let (sandbox, log) = (Sandbox::new(), format!("--logs {FIXTURES}/logs/absent-output.jsonl"));
+    assert_eq!(sandbox.sh(&format!("coala learn {log} --json")).expect(0).json()["stray_records"], 0);
+    sandbox.sh("coala run coala-out/model.rules login logout pay").expect(0).says("pay / denied");
+    sandbox.sh(&format!("coala test {FIXTURES}/logs/shop.rules {log}")).expect(0);
+}
+
+/// Steps of a store that already holds half of its keys, or of one that `keeps_deleted` keys.
+fn production(keeps_deleted: bool) -> String {
+    let (mut rng, mut log) = (fastrand::Rng::with_seed(0), "input,output\n".to_owned());
+    let mut store: Vec<_> = (0..150).map(|_| rng.bool().then(|| rng.u32(1000..9000))).collect();
+    for _ in 0..2500 {
+        let (key, value) = (rng.usize(..store.len()), rng.u32(1000..9000));
+        let (request, reply) = match rng.u8(..3) {
+            0 => ("GET", store[key].map_or(",404".to_owned(), |own| format!(",200 v{own}"))),
+            1 => ("PUT", format!(" v{value},{}", store[key].replace(value).map_or(201, |_| 204))),
+            _ => (
+                "DELETE",
+                (if keeps_deleted { store[key] } else { store[key].take() })
+                    .map_or(",404", |_| ",204")
+                    .to_owned(),
+            ),
+        };
+        log += &format!("{request} /items/{key}{reply}\n");
+    }
+    log
+}
+
+#[test]
+fn the_first_sight_of_a_thing_in_a_shared_log_is_no_error() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log.csv", &production(false));
+    sandbox.write("broken.csv", &production(true));
+    let stats = sandbox.sh("coala learn --logs log.csv --shared --json").expect(0).json();
+    assert_eq!((&stats["stray_records"], &stats["components"]), (&json!(0), &json!(1)));
+    sandbox.sh("coala test coala-out/model.rules --logs log.csv --shared").expect(0);
+    sandbox.sh("coala test coala-out/model.rules --logs broken.csv --shared").expect(1);
 }

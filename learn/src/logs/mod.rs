@@ -2,7 +2,8 @@
 
 mod rules;
 mod score;
-pub(crate) mod tables;
+mod shared;
+mod tables;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -10,13 +11,13 @@ use std::time::Instant;
 
 use coala_formats::{Columns, LogFile};
 use coala_logs::data::{DataLog, signature_of};
-use coala_lts_core::{AnyModel, Log, Reply, Signature};
+use coala_lts_core::{AnyModel, DataModel, Log, Reply, Signature};
 use coala_signature::Masks;
-use coala_teachers::{Mask, Options, Verdict};
+use coala_teachers::{Mask, Options, Stats, Verdict};
 
 pub(crate) use self::rules::model_of;
 use self::score::{Fitted, Place};
-use crate::{Algorithm, Error, Learned};
+use crate::{Algorithm, Error, Learned, LogTest};
 
 /// One run in so many is held out at first. Of fewer runs, that share of each is.
 const HELD_OUT_ONE_IN: usize = 5;
@@ -24,6 +25,8 @@ const HELD_OUT_ONE_IN: usize = 5;
 const MAX_INDICES: usize = 64;
 /// The rule learner gets a try after the table learner only if the log has no more inputs.
 const FEW_INPUTS: usize = 200;
+/// How often the start of a shared system is guessed anew from the latest model.
+const GUESSES: usize = 2;
 
 /// Reads a log, and hides what `masks` match in its outputs.
 pub fn read_log(path: impl AsRef<Path>, columns: &Columns, masks: &[String]) -> Result<LogFile, Error> {
@@ -57,7 +60,55 @@ pub fn fit(file: &LogFile, options: &Options) -> Result<Learned, Error> {
 
 /// The same with [`Algorithm::Rules`] or [`Algorithm::Tables`] alone, or with whichever suits the log.
 pub fn fit_by(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result<Learned, Error> {
-    let (log, start) = (&file.log, Instant::now());
+    let start = Instant::now();
+    let (fitted, mut stats) =
+        if file.is_shared { fit_shared(file, options)? } else { fit_runs(file, algorithm, options)? };
+    let stop = options.watch.check().err();
+    stats.verdict = if stop.is_some() { Verdict::Stopped } else { Verdict::Fitted };
+    [stats.seconds, stats.learner_seconds] = [start.elapsed().as_secs_f64(); 2];
+    let algorithm =
+        if matches!(fitted.model, AnyModel::Tables(_)) { Algorithm::Tables } else { Algorithm::Rules };
+    Ok(Learned { model: fitted.model, stats, stop, algorithm, seed: options.seed, masks: options.masking() })
+}
+
+fn fit_shared(file: &LogFile, options: &Options) -> Result<(Fitted, Stats), Error> {
+    let lacking = || {
+        Error::Log("the inputs of this log have no values that tell things apart; give it runs, or declare its inputs".to_owned())
+    };
+    let signature = file.signature.clone().or_else(|| signature_of(&file.log)).ok_or_else(lacking)?;
+    let sliced = shared::sliced(file, &signature);
+    let fit = |file: &LogFile| {
+        let training = training(&file.log);
+        tables::fit(&file.log, &training, &signature, options)
+            .map(|fitted| (fitted.stats(file, &training), fitted))
+    };
+    let (mut stats, mut fitted) = fit(&sliced)?;
+    for _ in 0..GUESSES {
+        let (AnyModel::Tables(model), false, Ok(())) =
+            (&fitted.model, fitted.wrong.is_empty(), options.watch.check())
+        else {
+            break;
+        };
+        let Ok(next) = fit(&shared::with_starts(&sliced, model.data())) else { break };
+        (stats, fitted) = next;
+    }
+    let left_out = file.log.steps() - sliced.log.steps();
+    stats.evidence +=
+        &format!(". Each run is about one thing, and {left_out} steps that name none were left out");
+    Ok((fitted, stats))
+}
+
+/// Holds a model with data against a log.
+pub(crate) fn test_tables(model: &DataModel, file: &LogFile) -> LogTest {
+    if file.is_shared {
+        tables::test(model, &shared::with_starts(&shared::sliced(file, model.signature()), model))
+    } else {
+        tables::test(model, file)
+    }
+}
+
+fn fit_runs(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result<(Fitted, Stats), Error> {
+    let log = &file.log;
     let (training, found) = (training(log), || file.signature.clone().or_else(|| signature_of(log)));
     let with_rules = || rules::fit(log, &training, options);
     let with_tables = |signature: &Signature| tables::fit(log, &training, signature, options);
@@ -83,12 +134,8 @@ pub fn fit_by(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result
             ));
         }
     };
-    let (mut stats, stop) = (fitted.stats(file, &training), options.watch.check().err());
-    stats.verdict = if stop.is_some() { Verdict::Stopped } else { Verdict::Fitted };
-    [stats.seconds, stats.learner_seconds] = [start.elapsed().as_secs_f64(); 2];
-    let algorithm =
-        if matches!(fitted.model, AnyModel::Tables(_)) { Algorithm::Tables } else { Algorithm::Rules };
-    Ok(Learned { model: fitted.model, stats, stop, algorithm, seed: options.seed, masks: options.masking() })
+    let stats = fitted.stats(file, &training);
+    Ok((fitted, stats))
 }
 
 /// Whether the values in its inputs are more than a few indices.

@@ -8,6 +8,8 @@ use coala_lts_core::{AnyModel, Log, Reply};
 use coala_teachers::Stats;
 use itertools::Itertools;
 
+use super::shared::HIDDEN;
+
 const LISTED_STRAYS: usize = 100;
 
 /// A run, and a step of it.
@@ -32,13 +34,17 @@ impl Fitted {
 
     pub fn stats(&self, file: &LogFile, training: &Log) -> Stats {
         let (log, mut stats) = (&file.log, Stats::default());
-        let steps = held_out(log, training).count();
-        let runs = held_out(log, training).map(|(run, _)| run).dedup().count();
+        let steps = held_out(file, training).count();
+        let runs = held_out(file, training).map(|(run, _)| run).dedup().count();
         let share = |wrong: usize, all: usize| (all > 0).then(|| 1.0 - wrong as f64 / all as f64);
         stats.held_out_accuracy = share(self.missed.len(), steps);
         stats.held_out_run_accuracy = share(self.missed.iter().map(|(run, _)| run).dedup().count(), runs);
-        stats.stateless_accuracy = share(self.stateless_misses(log, training), steps);
-        stats.evidence = format!("{} runs of {} steps in all", log.runs.len(), log.steps());
+        stats.stateless_accuracy = share(self.stateless_misses(file, training), steps);
+        stats.evidence = format!(
+            "{} runs of {} steps in all",
+            log.runs.len(),
+            log.steps() - file.lines.iter().flatten().filter(|&&line| line == HIDDEN).count()
+        );
         if let [Some(own), Some(whole), Some(stateless)] =
             [stats.held_out_accuracy, stats.held_out_run_accuracy, stats.stateless_accuracy]
                 .map(|share| share.map(|own| (1e4 * own).floor() / 100.0))
@@ -63,7 +69,8 @@ impl Fitted {
     }
 
     /// The held-out steps whose reply is not the commonest one of their input, whatever its values.
-    fn stateless_misses(&self, log: &Log, training: &Log) -> usize {
+    fn stateless_misses(&self, file: &LogFile, training: &Log) -> usize {
+        let log = &file.log;
         let kinds: Vec<usize> = match &self.model {
             AnyModel::Tables(model) => DataLog::new(log, model.data().signature())
                 .inputs
@@ -83,14 +90,19 @@ impl Fitted {
             .iter()
             .map(|own| own.iter().max_by_key(|(_, count)| **count).map(|(reply, _)| *reply))
             .collect_vec();
-        held_out(log, training)
+        held_out(file, training)
             .filter(|&(run, step)| usual[kinds[log.runs[run].0[step].index()]] != Some(log.runs[run].1[step]))
             .count()
     }
 }
 
 /// The steps that `training` lacks, and whose replies were recorded.
-fn held_out<'a>(log: &'a Log, training: &'a Log) -> impl Iterator<Item = Place> + 'a {
+fn held_out<'a>(file: &'a LogFile, training: &'a Log) -> impl Iterator<Item = Place> + 'a {
+    let (log, is_hidden) = (&file.log, |run: usize, step: usize| {
+        file.lines.get(run).and_then(|own| own.get(step)) == Some(&HIDDEN)
+    });
     let own = |run: usize| (training.runs[run].0.len()..log.runs[run].0.len()).map(move |step| (run, step));
-    (0..log.runs.len()).flat_map(own).filter(|&(run, step)| !log.is_unknown(log.runs[run].1[step]))
+    (0..log.runs.len())
+        .flat_map(own)
+        .filter(move |&(run, step)| !log.is_unknown(log.runs[run].1[step]) && !is_hidden(run, step))
 }

@@ -142,7 +142,7 @@ fn wrong_steps<'a>(model: &'a DataModel, run: &'a Run) -> impl Iterator<Item = u
     })
 }
 
-pub(crate) fn test(model: &DataModel, file: &LogFile) -> LogTest {
+pub(super) fn test(model: &DataModel, file: &LogFile) -> LogTest {
     let (log, data) = (&file.log, DataLog::new(&file.log, model.signature()));
     let first_wrong = |number: usize| {
         let run = data.run(number);

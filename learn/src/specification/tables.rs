@@ -92,7 +92,7 @@ impl Kind for Tables {
     }
 
     fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
-        Ok(crate::logs::tables::test(self.0.data(), file))
+        Ok(crate::logs::test_tables(self.0.data(), file))
     }
 
     fn source(&self) -> Source {

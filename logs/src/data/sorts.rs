@@ -9,10 +9,12 @@ use super::holes::{Hole, Holes};
 use super::ids::{self, Giver, Ids};
 use super::is_number;
 
-/// Two holes are one parameter if their values' frequencies have so much in common.
-const ALIKE: f64 = 0.6;
-/// Or if so many values of one are in the other in the same run, and twice as many as in the next run.
-const SHARED: f64 = 0.1;
+/// Two holes are one parameter if a run has so many of one's values in the other too, beyond what chance gives.
+const SHARED: f64 = 0.2;
+/// And that is no accident of a small log, by so many standard deviations.
+const DEVIATIONS: f64 = 5.0;
+/// Where runs do not prefer their own values, the frequencies of those must have so much in common.
+const ALIKE: f64 = 0.7;
 /// A parameter with no more values is a list of those.
 const MAX_CHOICES: usize = 3;
 /// A value that is in this share of the runs, and so many times as common as the middle one, may be special.
@@ -69,25 +71,11 @@ fn id_sort(given_in: Vec<String>, group: &[usize], ids: &[Option<Ids>]) -> Sort 
 }
 
 fn groups(holes: &Holes<'_>, ids: &[Option<Ids>]) -> Vec<Vec<usize>> {
-    let in_runs = holes
-        .runs
-        .iter()
-        .map(|run| run.iter().flat_map(|sent| sent.values.iter().copied()).collect::<BTreeSet<_>>())
-        .collect_vec();
-    let shared = |one: usize, other: usize, shift: usize| {
-        let own = in_runs
-            .iter()
-            .enumerate()
-            .flat_map(|(run, values)| values.range((one, "")..(one + 1, "")).map(move |own| (run, own.1)));
-        let found = own
-            .clone()
-            .filter(|&(run, value)| in_runs[(run + shift) % in_runs.len()].contains(&(other, value)));
-        found.count() as f64 / own.count().max(1) as f64
-    };
+    let kin = kinship(holes);
     let are_one = |one: usize, other: usize| match (&ids[one], &ids[other]) {
         (Some(one), Some(other)) => one.givers[0].0 == other.givers[0].0,
-        _ if shared(one, other, 0) > SHARED.max(2.0 * shared(one, other, 1)) => true,
-        (None, None) => {
+        _ if kin[one].contains(&other) || kin[other].contains(&one) => true,
+        (None, None) if kin[one].is_empty() && kin[other].is_empty() => {
             let (one, other) = (&holes.all[one], &holes.all[other]);
             likeness(one, other) >= ALIKE
                 && label(one).zip(label(other)).is_none_or(|(one, other)| one == other)
@@ -96,13 +84,44 @@ fn groups(holes: &Holes<'_>, ids: &[Option<Ids>]) -> Vec<Vec<usize>> {
     };
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for hole in 0..holes.all.len() {
-        let joined = groups
-            .extract_if(.., |group| group.iter().any(|&other| are_one(hole, other) || are_one(other, hole)));
+        let joined = groups.extract_if(.., |group| group.iter().any(|&other| are_one(hole, other)));
         let group = joined.flatten().chain([hole]).sorted().collect();
         groups.push(group);
     }
     groups.sort();
     groups
+}
+
+/// For each hole, the others that have its values in the same run more often than in another run of that length.
+fn kinship(holes: &Holes<'_>) -> Vec<Vec<usize>> {
+    let runs = holes.runs.iter().sorted_by_key(|run| run.len());
+    let runs = runs
+        .map(|run| {
+            run.iter()
+                .flat_map(|sent| &sent.values)
+                .map(|&(hole, value)| (value, hole))
+                .collect::<BTreeSet<_>>()
+        })
+        .collect_vec();
+    let (mut uses, mut shared) =
+        (vec![0.0; holes.all.len()], vec![BTreeMap::<usize, [f64; 2]>::new(); holes.all.len()]);
+    for (number, &(value, hole)) in
+        runs.iter().enumerate().flat_map(|(number, run)| run.iter().map(move |own| (number, own)))
+    {
+        uses[hole] += 1.0;
+        for (shift, run) in [number, number ^ 1].into_iter().filter_map(|run| runs.get(run)).enumerate() {
+            for &(_, other) in run.range((value, 0)..(value, usize::MAX)).filter(|own| own.1 != hole) {
+                shared[hole].entry(other).or_default()[shift] += 1.0;
+            }
+        }
+    }
+    let is_kin = |[own, chance]: [f64; 2], uses: f64| {
+        own - chance > (SHARED * (uses - chance)).max(DEVIATIONS * chance.min(uses - chance).sqrt())
+    };
+    let kin = |(shared, uses): (BTreeMap<_, _>, f64)| {
+        shared.into_iter().filter(|&(_, counts)| is_kin(counts, uses)).map(|(other, _)| other).collect()
+    };
+    shared.into_iter().zip(uses).map(kin).collect()
 }
 
 fn likeness(one: &Hole<'_>, other: &Hole<'_>) -> f64 {

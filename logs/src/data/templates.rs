@@ -87,6 +87,8 @@ struct Finder<'a> {
     lines: Vec<Line<'a>>,
     /// The words that stand in more than one kind of input, or in a reply to an input that lacks them.
     travellers: FxHashSet<&'a str>,
+    /// The first words that a command follows, as in `git tag` or `alice delete`.
+    leaders: FxHashSet<&'a str>,
     /// The values that an earlier pass has found.
     values: FxHashSet<&'a str>,
     /// For each line, which of its tokens are values.
@@ -101,6 +103,7 @@ pub(super) fn find(log: &Log) -> Found<'_> {
     }
     let mut finder = Finder {
         travellers: travellers(log, &lines),
+        leaders: leaders(&lines),
         lines,
         values: FxHashSet::default(),
         holes: Vec::new(),
@@ -128,6 +131,26 @@ pub(super) fn find(log: &Log) -> Found<'_> {
         found.inputs.push((template, holes.iter().map(|&at| line.token(at)).collect()));
     }
     found
+}
+
+/// A command decides how many words follow it, and a value does not.
+fn leaders<'a>(lines: &[Line<'a>]) -> FxHashSet<&'a str> {
+    let seconds = lines
+        .iter()
+        .filter(|line| line.tokens.len() > 1)
+        .map(|line| (line.token(0), (line.token(1), line.tokens.len())));
+    let leads = |seconds: &Vec<(&str, usize)>| {
+        seconds.len() <= MAX_KEYWORDS
+            && seconds.iter().map(|own| own.0).all_unique()
+            && !seconds.iter().map(|own| own.1).all_equal()
+    };
+    seconds
+        .unique()
+        .into_group_map()
+        .into_iter()
+        .filter(|(_, seconds)| leads(seconds))
+        .map(|(first, _)| first)
+        .collect()
 }
 
 fn travellers<'a>(log: &'a Log, lines: &[Line<'a>]) -> FxHashSet<&'a str> {
@@ -181,7 +204,9 @@ impl<'a> Finder<'a> {
             1 => before.ends_with(['/', '_']) && is_number(tokens[0]) && self.values.contains(tokens[0]),
             count if count > MAX_KEYWORDS || most(&has_digit) => true,
             _ if before.ends_with('/') => before.ends_with("s/") && most(&|token| !token.ends_with('s')),
-            _ if most(&|token| token.starts_with('-')) => false,
+            _ if most(&|token| token.starts_with('-')) || at == 1 && self.leaders.contains(line.token(0)) => {
+                false
+            }
             _ => {
                 before.trim_end_matches([' ', '"']).ends_with(['=', ':'])
                     || most(&|token| self.travellers.contains(token) || self.values.contains(token))

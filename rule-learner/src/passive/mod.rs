@@ -171,6 +171,7 @@ impl<'a> Fit<'a> {
             .flat_map(|(inputs, _)| inputs)
             .for_each(|input| steps[verb_of[input.index()]] += 1);
         let mut errors = reader.errors(&self.believed);
+        let share = if share > 0.0 { share.max(ABOVE_NOISE * noise(&errors, &steps)) } else { share };
         errors.retain(|kind, places| places.len() >= least.max((share * steps[kind.0] as f64) as usize));
         self.believed = errors.keys().copied().collect();
         for places in errors.values_mut() {
@@ -186,4 +187,18 @@ impl<'a> Fit<'a> {
         self.growth.add(self.sample.iter().map(|(&run, &length)| reader.mended(run, length, &self.believed)));
         Ok(errors.values().map(Vec::len).sum())
     }
+}
+
+/// The share of wrong replies of the middle verb, if that is small. Noise spoils all verbs alike, and a flaw only a few.
+fn noise(errors: &BTreeMap<Kind, Vec<(usize, usize)>>, steps: &[usize]) -> f64 {
+    let mut wrong = vec![0; steps.len()];
+    errors.iter().for_each(|(kind, places)| wrong[kind.0] += places.len());
+    let mut shares: Vec<f64> = wrong
+        .iter()
+        .zip(steps)
+        .filter(|(_, all)| **all > 0)
+        .map(|(&wrong, &all)| wrong as f64 / all as f64)
+        .collect();
+    shares.sort_by(f64::total_cmp);
+    shares.get(shares.len().saturating_sub(1) / 2).copied().filter(|&share| share < MOST_NOISE).unwrap_or(0.0)
 }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use coala_conformance::data::Corpus;
 use coala_lts_core::{Alphabet, Answers, Signature, Stop, Teacher};
-use coala_signature::{Exchange, Masks, Output, Step};
+use coala_signature::{Exchange, Masks, Step};
 use coala_surprises::{Mismatch, shape};
 use fastrand::Rng;
 
@@ -58,8 +58,9 @@ impl Sides for Pair {
         let differ = |(first, second): (&Exchange, &Exchange)| {
             let (name, outputs) =
                 (&self.sessions[0].alphabet().names()[first.input.template], [&first.output, &second.output]);
-            let spell = |own: &Output| self.masks.1.apply_to(name, with_shared_ids(outputs)(own));
-            first.output.text != second.output.text && spell(&first.output) != spell(&second.output)
+            let differ = |[one, other]: [String; 2]| one != other;
+            first.output.text != second.output.text
+                && differ(with_shared_ids(outputs).map(|text| self.masks.1.apply_to(name, text)))
         };
         let pairs = runs[0].exchanges.iter().zip(&runs[1].exchanges).enumerate();
         let wrong = pairs

@@ -10,7 +10,7 @@ use coala_lts_core::{Signature, Sort};
 use coala_signature::{Exchange, Id, Masks, Output, Run, Selector, Step, Value, fields, words};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::data::memory::alike;
+use crate::data::memory::{alike, in_place};
 
 /// The most runs that are made twice. A system with more kinds of reply has more in them than noise.
 const MAX_REPEATS: usize = 100;
@@ -104,7 +104,7 @@ fn times(signature: &Signature, Exchange { input, output }: &Exchange) -> Masks 
 
 /// The noise by which two outputs to one input differ.
 fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Masks {
-    let (texts, mut found) = (outputs.map(with_shared_ids(outputs)), Masks::default());
+    let (texts, mut found) = (with_shared_ids(outputs), Masks::default());
     let [ones, others] = texts.each_ref().map(|text| {
         let mut values = BTreeMap::<_, Vec<&str>>::new();
         fields(text)
@@ -132,18 +132,19 @@ fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Mas
     found
 }
 
-/// Spells an output with the names of the small ids that both have in their texts.
-pub(crate) fn with_shared_ids(outputs: [&Output; 2]) -> impl Fn(&Output) -> String {
+/// Both texts, with the names of the small ids that both have.
+pub(crate) fn with_shared_ids(outputs: [&Output; 2]) -> [String; 2] {
     let has = |output: &Output, id: &Id| {
         let text = output.spelt();
         output.aliases.iter().any(|(_, same)| same == id)
             || words(text).any(|word| Value::of(&text[word]) == id.1)
     };
-    move |output| {
+    let anywhere = |output: &Output| {
         let mut own = output.clone();
         own.aliases.retain(|(_, id)| outputs.iter().all(|other| has(other, id)));
         own.as_ids()
-    }
+    };
+    in_place(outputs).filter(|[one, other]| one == other).unwrap_or_else(|| outputs.map(anywhere))
 }
 
 /// Where texts of equally many words differ: the word before, and what each has there.
