@@ -1,4 +1,4 @@
-"""The installed wheel, and the examples of the README and the tutorial."""
+"""The installed wheel, and the examples of the README."""
 
 import json
 import os
@@ -52,7 +52,7 @@ class Package(Sandbox):
         )
         self.assertTrue(self.coala("diff", "readme.rules", "printed.rules")["same"])
 
-    def test_the_tutorial_finds_a_lock_that_is_lost(self):
+    def test_check_finds_a_lock_that_is_lost(self):
         adapter = f"'{sys.executable}' '{EXAMPLES}/file_locks.py'"
         self.coala("learn", "--cmd", adapter)
         never = ["--never", "share_a/ok", "own_b/ok", "--unless", "unlock_a"]

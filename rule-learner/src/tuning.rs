@@ -125,10 +125,10 @@ pub(crate) const STRAY_BITS: f64 = 9.0;
 /// A kind of error is pursued if it comes so often, and in this share of its verb's steps. The levels go from what no
 /// stray records could add up to, down to every error.
 pub(crate) const DOUBTS: [(usize, f64); 3] = [(6, 0.004), (3, 0.001), (1, 0.0)];
-/// But for the last level, a kind of error must be so many times as common as noise, or the search spends its time on that.
-pub(crate) const ABOVE_NOISE: f64 = 1.5;
+/// A kind of error must stand so many standard deviations above noise, or the search spends its time on that.
+pub(crate) const ABOVE_NOISE: f64 = 6.0;
 /// More wrong replies than this share tell of a poor model, and not of noise.
-pub(crate) const MOST_NOISE: f64 = 0.025;
+pub(crate) const MOST_NOISE: f64 = 0.015;
 /// In a log with stray records, fewer steps than this are no reason for a rule.
 pub(crate) const LEAST_SUPPORT: usize = 3;
 /// Other indices are tried if more than this share of the steps is unexplained.

@@ -207,7 +207,10 @@ impl Finder<'_> {
             plain.difference(run).map(|(last, expected)| Mismatch { run: run.prefix(last + 1), expected })
         };
         let (mut causes, mut tried) = (Causes::default(), 0);
-        for wrong in self.evidence.runs.iter().filter_map(mismatch).sorted_by_key(|own| own.run.test.len()) {
+        // What the fuller model explains may be only a rule that the simplest could not pay for.
+        let model = self.stage.model;
+        let rank = |own: &Mismatch| (model.difference(&own.run).is_none(), own.run.test.len());
+        for wrong in self.evidence.runs.iter().filter_map(mismatch).sorted_by_cached_key(rank) {
             if tried < REAL_WITNESSES
                 && causes.known_in(&wrong).is_none()
                 && self.is_new(&wrong.run, Some(&wrong.expected))

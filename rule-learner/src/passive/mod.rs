@@ -37,8 +37,8 @@ pub fn fit(logs: &[&Log], seed: u64, watch: &Watch) -> Result<Vec<RuleModel>, St
         }
         let begin = |symmetry| {
             let fit = Fit::best_start(log, &symmetry, seed, watch)?.complete()?;
-            let errors =
-                log.surprises(&fit.model()?).into_iter().map(|(run, step)| log.runs[run].0[step]).collect();
+            let errors = fit.errors(&fit.model()?, (1, 0.0)).into_values().flatten();
+            let errors = errors.map(|(run, step)| log.runs[run].0[step]).collect();
             Ok((fit, errors))
         };
         let fit = match last.take() {
@@ -54,6 +54,9 @@ pub fn fit(logs: &[&Log], seed: u64, watch: &Watch) -> Result<Vec<RuleModel>, St
     }
     Ok(models)
 }
+
+/// For each kind of error, its runs and steps.
+type Errors = BTreeMap<Kind, Vec<(usize, usize)>>;
 
 /// The level at which every error is taken for a stray record.
 const NO_DOUBT: (usize, f64) = (usize::MAX, 0.0);
@@ -161,18 +164,29 @@ impl<'a> Fit<'a> {
         Ok(first)
     }
 
-    /// Decides anew which errors to believe, and fits the rules to a sample that has some. Returns how many there are.
-    fn reread(&mut self, (least, share): (usize, f64)) -> Result<usize, Stop> {
-        let (model, verb_of) = (self.model()?, self.growth.record.symmetry.verb_of.clone());
-        let (reader, mut steps) = (Reader::new(self.log, &model, &verb_of), vec![0usize; verb_of.len()]);
+    /// The errors of the kinds that come `least` times, in that `share` of their verb's steps, and more often than noise.
+    fn errors(&self, model: &RuleModel, (least, share): (usize, f64)) -> Errors {
+        let verb_of = &self.growth.record.symmetry.verb_of;
+        let mut steps = vec![0usize; verb_of.len()];
         self.log
             .runs
             .iter()
             .flat_map(|(inputs, _)| inputs)
             .for_each(|input| steps[verb_of[input.index()]] += 1);
-        let mut errors = reader.errors(&self.believed);
-        let share = if share > 0.0 { share.max(ABOVE_NOISE * noise(&errors, &steps)) } else { share };
-        errors.retain(|kind, places| places.len() >= least.max((share * steps[kind.0] as f64) as usize));
+        let mut errors = Reader::new(self.log, model, verb_of).errors(&self.believed);
+        let noise = noise(&errors, &steps);
+        errors.retain(|kind, places| {
+            let (steps, strays) = (steps[kind.0] as f64, noise * steps[kind.0] as f64);
+            places.len() >= least.max((share * steps).max(strays + ABOVE_NOISE * strays.sqrt()) as usize)
+        });
+        errors
+    }
+
+    /// Decides anew which errors to believe, and fits the rules to a sample that has some. Returns how many there are.
+    fn reread(&mut self, doubt: (usize, f64)) -> Result<usize, Stop> {
+        let (model, verb_of) = (self.model()?, self.growth.record.symmetry.verb_of.clone());
+        let reader = Reader::new(self.log, &model, &verb_of);
+        let mut errors = self.errors(&model, doubt);
         self.believed = errors.keys().copied().collect();
         for places in errors.values_mut() {
             let is_fitted =
@@ -189,10 +203,10 @@ impl<'a> Fit<'a> {
     }
 }
 
-/// The share of wrong replies of the middle verb, if that is small. Noise spoils all verbs alike, and a flaw only a few.
-fn noise(errors: &BTreeMap<Kind, Vec<(usize, usize)>>, steps: &[usize]) -> f64 {
+/// The share of the commonest kind of error of the middle verb, if small. Noise spoils all verbs alike, and a flaw only a few.
+fn noise(errors: &Errors, steps: &[usize]) -> f64 {
     let mut wrong = vec![0; steps.len()];
-    errors.iter().for_each(|(kind, places)| wrong[kind.0] += places.len());
+    errors.iter().for_each(|(kind, places)| wrong[kind.0] = places.len().max(wrong[kind.0]));
     let mut shares: Vec<f64> = wrong
         .iter()
         .zip(steps)
