@@ -53,3 +53,18 @@ class Spin(Sandbox):
             never = ["--never", "freeze", "insert_1/ok", "--unless", unless]
             self.assertEqual(self.coala("check", "store.rules", *never, status=int(not holds))["holds"], holds)
             self.assertEqual(self.spin("store.rules", claim=claim, flags=["-a"])[1], not holds)
+
+    def test_the_command_in_the_file_reaches_a_deep_error_and_no_name_misleads(self):
+        deep = 'count n = 0 up to 20000\n  inc -> +1\ninc: ok\n"log-in": no\nlog_in:\n  ok if n >= 20000\n  no\n'
+        (self.folder / "deep.rules").write_text("coala-rules 1 refusals\n" + deep)
+        self.coala("convert", "deep.rules", "model.pml")
+        text = (self.folder / "model.pml").read_text()
+        (self.folder / "model.pml").write_text(text + "ltl p { [] (action != a_log_in) }")
+        command = re.search(r"spin -search.*model.pml", text)[0].split()
+        report = subprocess.run(command, cwd=self.folder, capture_output=True, text=True).stdout
+        self.assertIn("assertion violated", report)
+
+    def test_a_step_with_a_thousand_cases_is_taken(self):
+        ring = "".join(f'({state}, "go", {(state + 1) % 1024})\n' for state in range(1024))
+        (self.folder / "ring.aut").write_text("des (0, 1024, 1024)\n" + ring)
+        self.assertEqual(self.spin("ring.aut", define=["-DSTATES_ONLY"]), (1024, False))

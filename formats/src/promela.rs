@@ -1,5 +1,6 @@
 //! Promela, for SPIN: one process that takes one action in each step.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
@@ -12,10 +13,18 @@ use crate::{Error, to_components};
 /// Promela's largest `int`.
 const MAX_INT: u64 = i32::MAX as u64;
 
+/// SPIN takes about 2,000 statements in one `d_step`, and any number in an `atomic`, which is slower.
+const MAX_D_STEP: usize = 500;
+/// The depth of SPIN's search. Its stack then takes about half a GiB.
+const DEPTH: usize = 10_000_000;
+/// What SPIN's state has beside the model's variables, with room for a claim.
+const SPARE_BYTES: usize = 1024;
+
 const HEAD: &str = "\
 /* Written by CoalA. `action` is the last action, and `input` its input: ltl p { [] (action != NAME) }
    With -DSTATES_ONLY neither is kept, and SPIN stores exactly the model's states.
-   A counter is an int here, and so must stay below 2^31. */
+   A counter is an int here, and so must stay below 2^31.
+   This command fits the model. With its -b, a search that is cut off is an error, and no pass:
 ";
 
 /// The system as a Promela model. A file that has neither components nor rules may have `max_states` states.
@@ -31,6 +40,23 @@ pub fn to_promela(system: &dyn Behaviour, max_states: usize) -> Result<String, E
 /// Only letters, digits and `_` come from the user's text, so none can end a comment or start a directive.
 fn word(text: &str) -> String {
     text.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+}
+
+/// The constant of each name. Where several have one spelling, only a name that is spelt just so keeps it.
+fn constants(prefix: &str, names: &[String], taken: &mut Alphabet) -> Vec<String> {
+    let mut sharing = BTreeMap::<String, usize>::new();
+    names.iter().for_each(|name| *sharing.entry(word(name)).or_default() += 1);
+    sharing.keys().for_each(|own| _ = taken.intern(&format!("{prefix}_{own}")));
+    let constant = |name: &String| {
+        let (own, plain) = (word(name), format!("{prefix}_{}", word(name)));
+        if own == *name || sharing[&own] == 1 { plain } else { taken.intern_fresh(&plain) }
+    };
+    names.iter().map(constant).collect()
+}
+
+/// A name as it can stand in a comment.
+fn quoted(name: &str) -> String {
+    format!("{name:?}").replace('*', "\\u{2a}")
 }
 
 fn int(value: u64) -> Result<u64, Error> {
@@ -72,12 +98,11 @@ impl<'a> Program<'a> {
     fn new(alphabet: &'a Alphabet) -> Self {
         let (mut taken, mut declarations) = (Alphabet::default(), String::new());
         let mut define = |prefix: &str, names: &[String]| -> Vec<String> {
-            let constant = |(name, number): (&String, usize)| {
-                let constant = taken.intern_fresh(&format!("{prefix}_{}", word(name)));
-                let _ = writeln!(declarations, "#define {constant} {number}");
-                constant
-            };
-            names.iter().zip(1..).map(constant).collect()
+            let constants = constants(prefix, names, &mut taken);
+            for ((constant, name), number) in constants.iter().zip(names).zip(1..) {
+                let _ = writeln!(declarations, "#define {constant} {number} /* {} */", quoted(name));
+            }
+            constants
         };
         let (actions, inputs) = (define("a", alphabet.names()), define("i", alphabet.stimuli().names()));
         Self { alphabet, taken, actions, inputs, variables: Vec::new(), declarations, options: String::new() }
@@ -99,7 +124,8 @@ impl<'a> Program<'a> {
             (&self.actions[action.index()], &self.inputs[self.alphabet.stimulus(action).index()]);
         let effects: String = effects.iter().map(|effect| format!("{effect}; ")).collect();
         let guard = joined(guards, " && ", "true");
-        let _ = writeln!(self.options, "  :: d_step {{ {guard} -> {effects}TAKE({name}, {input}) }}");
+        let kind = if effects.matches([':', ';']).count() > MAX_D_STEP { "atomic" } else { "d_step" };
+        let _ = writeln!(self.options, "  :: {kind} {{ {guard} -> {effects}TAKE({name}, {input}) }}");
     }
 
     fn add_components(&mut self, model: &Model) -> Result<(), Error> {
@@ -214,8 +240,9 @@ impl<'a> Program<'a> {
 
     fn finish(self) -> String {
         let options = if self.options.is_empty() { "  :: false\n" } else { &self.options };
+        let bytes = SPARE_BYTES + size_of::<i32>() * self.variables.len();
         format!(
-            "{HEAD}\n{}\n#ifdef STATES_ONLY\n#define TAKE(a, i) skip\n#else\nint action = 0;\nint input = 0;\n\
+            "{HEAD}   spin -search -a -b -m{DEPTH} -DVECTORSZ={bytes} model.pml */\n\n{}\n#ifdef STATES_ONLY\n#define TAKE(a, i) skip\n#else\nint action = 0;\nint input = 0;\n\
              #define TAKE(a, i) action = a; input = i\n#endif\n\nactive proctype model() {{\n  do\n{options}  od\n}}\n",
             self.declarations
         )

@@ -118,3 +118,11 @@ fn a_null_run_is_a_broken_record() {
     let file = read(good + "{\"run\": null, \"input\": \"a\", \"output\": \"x\"}\n").unwrap();
     assert_eq!((file.log.runs.len(), file.unreadable), (1, vec![10]));
 }
+
+#[test]
+fn one_empty_object_does_not_make_names_of_the_others() {
+    let file =
+        read(r#"[{"run": 1, "input": "a", "reply": {}}, {"run": 1, "input": "b", "reply": {"text": "x"}}]"#)
+            .unwrap();
+    assert!(file.log.is_unknown(file.log.runs[0].1[0]) && runs(&file)[0][1] == ("b", "x"));
+}

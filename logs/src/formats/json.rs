@@ -12,7 +12,7 @@ struct Object(Map<String, Value>);
 
 fn leaves(object: &Map<String, Value>, path: &str, names: &mut Vec<String>) {
     for (key, value) in object {
-        match value.as_object().filter(|inner| !inner.is_empty()) {
+        match value.as_object() {
             Some(inner) => leaves(inner, &format!("{path}{key}."), names),
             None => names.push(format!("{path}{key}")),
         }
