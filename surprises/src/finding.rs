@@ -62,7 +62,7 @@ impl Finder<'_> {
         all.extend(ghosts::deleted_and_shown(stage));
         if let Account::Data(model) = stage.model {
             all.extend(
-                [twins::read_apart, likeness::missing_checks, facts::broken]
+                [twins::read_apart, twins::stale, likeness::missing_checks, facts::broken]
                     .into_iter()
                     .flat_map(|pattern| pattern(stage, model)),
             );

@@ -241,3 +241,28 @@ fn services_are_compared_across_their_ids_and_a_kept_run_needs_only_curl() {
         }
     }
 }
+
+#[test]
+fn an_input_that_shows_a_stale_value_is_a_surprise() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "stale.rules",
+        r#"coala-rules 2 outputs
+parameter key, value: text
+table values(key, value)
+"put {key} {value}":
+  ok
+    add values(key, value)
+"get {key}":
+  missing if key not in values
+  "{last values(key, ?)}"
+"pop {key}":
+  missing if key not in values
+  "{first values(key, ?)}"
+    remove values(key, _)
+"#,
+    );
+    let stats = sandbox.sh("coala learn stale.rules --black-box --json").expect(0).json();
+    let trace = stats["surprises"][0]["trace"].as_array().unwrap();
+    assert_eq!((trace.len(), &trace[2]), (3, &serde_json::json!("pop key1")));
+}

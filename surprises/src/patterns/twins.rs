@@ -1,8 +1,8 @@
-//! Two tables that one input fills alike, and that different inputs show.
+//! Two tables that one input fills alike, or two ends of one table, that different inputs show.
 
 use coala_lts_core::DataModel;
 use coala_rules::data::Part;
-use coala_rules::data::syntax::{Effect, Expr, Rule, Statement, Term};
+use coala_rules::data::syntax::{Effect, Expr, Rule, Statement, Term, Which};
 use coala_signature::Value;
 use itertools::Itertools;
 
@@ -106,4 +106,49 @@ pub(crate) fn read_apart(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion>
     };
     let ranked = found.into_iter().sorted_by_key(|(_, own)| (own.test.len(), !is_stale(own)));
     ranked.unique_by(|([one, other], _)| (*one.min(other), *one.max(other))).map(|(_, own)| own).collect()
+}
+
+/// The tables of which `rule` shows the row at `end` among those of one key.
+fn ends(rule: &Rule, end: &Which) -> Vec<usize> {
+    let (mut own, mut tables) =
+        (Rule { statements: Vec::new(), condition: Default::default(), ..rule.clone() }, Vec::new());
+    own.visit(&mut |part| match part {
+        Part::Expr(Expr::Pick(which, rows))
+            if which == end && rows.terms.iter().any(|term| matches!(term, Term::Is(_))) =>
+        {
+            tables.push(rows.table)
+        }
+        _ => {}
+    });
+    tables
+}
+
+/// One input shows a key's first value and another its last, although nothing takes its values singly, as from a list.
+pub(crate) fn stale(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
+    let readers = |end: &Which| {
+        let own = |(input, rules): (usize, &Vec<Rule>)| {
+            rules.iter().flat_map(|rule| ends(rule, end)).map(|table| (input, table)).collect_vec()
+        };
+        model.rules().iter().enumerate().flat_map(own).collect_vec()
+    };
+    let is_list = |table: usize| {
+        let mut statements = model.rules().iter().flatten().flat_map(|rule| &rule.statements);
+        statements.any(|own| matches!(&own.effect, Effect::Remove(Some(_), rows) if rows.table == table))
+    };
+    let suspicion = |(odd, table): (usize, usize)| {
+        let (usual, _) =
+            readers(&Which::Last).into_iter().find(|&(usual, same)| same == table && usual != odd)?;
+        let mut mend = |part: Part<'_>| match part {
+            Part::Expr(Expr::Pick(which @ Which::First, rows)) if rows.table == table => *which = Which::Last,
+            _ => {}
+        };
+        let simpler = changed(model, odd, |rules| rules.iter_mut().for_each(|rule| rule.visit(&mut mend)));
+        let [odd, usual] = [odd, usual].map(|input| named(stage.model, input));
+        against(
+            stage,
+            &simpler,
+            format!("{odd} shows the first value that was stored, where {usual} shows the last."),
+        )
+    };
+    readers(&Which::First).into_iter().filter(|&(_, table)| !is_list(table)).filter_map(suspicion).collect()
 }
