@@ -72,8 +72,8 @@ fn each_kind_of_oddity_is_one_surprise_and_a_plain_store_has_none() {
                 "size: \"{count stored}\"",
                 "size:\n  \"{count stored - 1}\" if count stored > 6\n  \"{count stored}\"",
             )],
-            "departs here",
-            8,
+            "`size` after",
+            9,
         ),
     ] {
         sandbox.write("odd.rules", &changed(edits));
