@@ -37,7 +37,8 @@ fn any_actions_survive() {
         let limited = [to_aut(&model, 10), to_pnml(&model)];
         let texts = [to_json(&model), to_dot(&model), to_rules(&model, 10).unwrap()];
         texts.iter().chain(limited.iter().flatten()).for_each(|text| assert_reads_back(&model, text));
-        assert_eq!(to_promela(&model, 10).unwrap().matches("*/").count(), 2);
+        // No name ends a comment: there is one at the top, one for the variable, and two for each name.
+        assert_eq!(to_promela(&model, 10).unwrap().matches("*/").count(), 2 + 2 * model.alphabet().len());
         limited.iter().all(Result::is_ok)
     });
 }
