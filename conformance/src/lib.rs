@@ -9,6 +9,7 @@ mod draft;
 mod guide;
 mod landmarks;
 mod ledger;
+mod looping;
 mod mealy;
 mod novelty;
 mod plan;
@@ -17,13 +18,15 @@ mod position;
 mod push;
 #[doc(hidden)]
 pub mod random_runs;
+#[doc(hidden)]
+pub mod repetition;
 mod shortlist;
 mod sweep;
 mod tuning;
 
 // Shared with the other CoalA crates, and no part of the promised interface.
 #[doc(hidden)]
-pub use {plan::plan, planner::Coverage, planner::Planner, planner::Terms};
+pub use {looping::Listed, plan::plan, planner::Coverage, planner::Planner, planner::Terms};
 
 /// The positions of the bits that are set.
 fn ones(word: u64) -> impl Iterator<Item = usize> {

@@ -89,7 +89,10 @@ impl Driver {
         let (mut said, mut tried) = (Vec::with_capacity(test.len()), 0);
         let outcome =
             if self.phrasing.interface.can_reset { instance.reset() } else { Ok(()) }.and_then(|()| {
-                let mut memory = S::begin(&self.phrasing);
+                let (mut memory, interface) = (S::begin(&self.phrasing), &self.phrasing.interface);
+                if !interface.signature.has_parameters() {
+                    instance.foresee(&mut test.iter().map(|step| interface.alphabet.name(step.input())))?;
+                }
                 for step in test {
                     if tried % 8 == 7 {
                         self.watch.check()?;

@@ -136,7 +136,12 @@ pub trait Instance: Send {
     fn reset(&mut self) -> Result<(), Failure>;
     fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure>;
 
-    /// The same for an input with these values, which `line` has in its holes.
+    /// Tells it the inputs of the run that begins.
+    fn foresee(&mut self, _names: &mut dyn Iterator<Item = &str>) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    /// The same as `step` for an input with these values, which `line` has in its holes.
     fn step_with(&mut self, action: Action, line: &str, _values: &[String]) -> Result<Said, Failure> {
         self.step(action, line)
     }
@@ -173,6 +178,10 @@ impl Instance for Box<dyn System> {
 impl Instance for Box<dyn MealySystem> {
     fn reset(&mut self) -> Result<(), Failure> {
         Ok(MealySystem::reset(self.as_mut())?)
+    }
+
+    fn foresee(&mut self, names: &mut dyn Iterator<Item = &str>) -> Result<(), Failure> {
+        Ok(MealySystem::foresee(self.as_mut(), names)?)
     }
 
     fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
@@ -237,9 +246,4 @@ impl Instance for DataPlayer {
             output => output.is_some().into(),
         })
     }
-}
-
-/// A trace for a message.
-pub fn quote(alphabet: &Alphabet, trace: &[Action]) -> String {
-    format!("{:?}", alphabet.spell(trace.iter().copied()))
 }

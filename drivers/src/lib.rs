@@ -27,7 +27,7 @@ pub use source::Source;
 #[doc(hidden)]
 pub mod session {
     pub use crate::attempt::Attempts;
-    pub use crate::instance::{Interface, Said, quote};
+    pub use crate::instance::{Interface, Said};
     pub use crate::pool::Pool;
     pub use crate::protocol::Greeting;
     pub use crate::serve::serve_data;

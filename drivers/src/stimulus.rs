@@ -20,6 +20,8 @@ pub trait Stimulus: Clone + PartialEq + Sync {
     /// What a run must remember from one step to the next.
     type Memory<'a>;
 
+    /// Its input, among those of the interface.
+    fn input(&self) -> Action;
     fn begin(phrasing: &Phrasing) -> Self::Memory<'_>;
     fn take(
         &self,
@@ -33,6 +35,10 @@ pub trait Stimulus: Clone + PartialEq + Sync {
 
 impl Stimulus for Action {
     type Memory<'a> = ();
+
+    fn input(&self) -> Action {
+        *self
+    }
 
     fn begin(_: &Phrasing) {}
 
@@ -53,6 +59,10 @@ impl Stimulus for Action {
 
 impl Stimulus for Step {
     type Memory<'a> = (Naming<'a>, Handout);
+
+    fn input(&self) -> Action {
+        Action::new(self.template)
+    }
 
     fn begin(phrasing: &Phrasing) -> Self::Memory<'_> {
         (Naming::new(&phrasing.interface.signature), Handout::default())

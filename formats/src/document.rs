@@ -82,6 +82,9 @@ pub struct Document {
     /// What was hidden in the replies that it was learned from.
     #[doc(hidden)]
     pub masks: Masks,
+    /// The text of a `model.rules`, without its masks.
+    #[doc(hidden)]
+    pub text: Option<String>,
 }
 
 impl std::fmt::Debug for Document {
@@ -92,7 +95,7 @@ impl std::fmt::Debug for Document {
 
 impl Document {
     pub(crate) fn new(behaviour: impl Behaviour + 'static, warnings: Vec<String>) -> Self {
-        Self { behaviour: Arc::new(behaviour), warnings, tables: None, masks: Masks::default() }
+        Self { behaviour: Arc::new(behaviour), warnings, tables: None, masks: Masks::default(), text: None }
     }
 
     pub(crate) fn of_data(model: DataModel) -> Self {

@@ -30,12 +30,14 @@ pub(crate) fn taken_from_rules(text: &str) -> Result<(String, Masks), Error> {
     Ok((rest, found))
 }
 
-/// The text of a `model.rules` with `masks` after its first line.
+/// The text of a `model.rules` with `masks` after its first statement.
 pub fn rules_with_masks(text: &str, masks: &Masks) -> String {
     let lines = [("noise", &masks.noise), ("mask", &masks.masks)].map(|(word, list)| {
         list.iter().map(|own| format!("{word} {}\n", Value::from(own.as_str()))).collect::<String>()
     });
-    text.replacen('\n', &format!("\n{}", lines.concat()), 1)
+    let comments = text.split_inclusive('\n').take_while(|line| !line.starts_with("coala-rules"));
+    let (comments, rest) = text.split_at(comments.map(str::len).sum());
+    comments.to_owned() + &rest.replacen('\n', &format!("\n{}", lines.concat()), 1)
 }
 
 /// The text of a `model.json` with `masks` as its last keys.

@@ -13,10 +13,12 @@ pub fn to_rules(system: &dyn Behaviour, max_states: usize) -> Result<String, Err
 }
 
 pub(crate) fn read(text: &str) -> Result<Document, Error> {
-    let (text, masks) = crate::masks::taken_from_rules(text)?;
+    let (written, (text, masks)) = (text, crate::masks::taken_from_rules(text)?);
     let document = match coala_rules::announced_version(&text) {
         Some(coala_rules::data::VERSION) => Document::of_data(coala_rules::data::parse(&text)?),
         _ => Document::new(RuleModel::new(coala_rules::parse(&text)?, None)?, Vec::new()),
     };
-    Ok(Document { masks, ..document })
+    // The masks have left blank lines, so that mistakes keep their places.
+    let kept = written.lines().zip(text.lines()).filter(|(written, read)| written == read);
+    Ok(Document { masks, text: Some(kept.map(|(line, _)| format!("{line}\n")).collect()), ..document })
 }

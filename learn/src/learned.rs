@@ -9,6 +9,7 @@ use coala_signature::Masks;
 use coala_teachers::{Outcome, Session, Source, Stats, SystemFile};
 use serde_json::{Value, json};
 
+use crate::earlier::keeping::dressed;
 use crate::earlier::{Rehearsed, Start};
 use crate::specification::kind::Earlier;
 use crate::{Algorithm, Error, Settings, Specification, Target};
@@ -86,10 +87,7 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     );
     (stats.seconds, stats.learner_seconds) =
         (stats.seconds + preparation, stats.learner_seconds + preparation);
-    let model = match model {
-        AnyModel::Components(components) => components.with_action_names().into(),
-        rules => rules,
-    };
+    let model = dressed(model, settings.start.as_ref(), &settings.options.watch);
     Ok(Learned { model, stats, stop, algorithm: settings.algorithm, seed: settings.options.seed, masks })
 }
 

@@ -98,10 +98,11 @@ impl Settings {
         let components = RefusalLearner::new(seed)
             .with_hint([alphabets, &start.groups].concat())
             .with_suggestions(start.components.clone());
-        let rules = RuleLearner::new(seed).with_lessons(start.lessons.clone());
+        let lessons = start.lessons(teacher.alphabet(), &self.options);
+        let rules = RuleLearner::new(seed).with_lessons(lessons.to_vec());
         let model: Model = match self.algorithm {
             Algorithm::Auto if teacher.can_reset() => {
-                return auto::learn(teacher, &components, &start.lessons, seed);
+                return auto::learn(teacher, &components, lessons, seed);
             }
             Algorithm::Auto | Algorithm::Rules | Algorithm::Tables => {
                 return Ok(rules.learn(teacher)?.into());

@@ -9,6 +9,8 @@ from ._errors import Error
 from ._objects import Objects
 from ._spelling import one_line, spell
 
+LIBRARIES = ("aalpy.", "coala_learn.")
+
 
 class Ambiguous(Error):
     """Two outputs of different types have one text."""
@@ -44,6 +46,10 @@ class Adapter:
         except (TypeError, ValueError) as error:
             raise Error(f"the parameters must be plain text, numbers, lists and dicts: {error}") from None
         self.is_sul = hasattr(system, "pre") and hasattr(system, "post")
+        # A SUL with a `query` of its own gets whole runs. These are the inputs of this one, and the outputs that are known.
+        self.has_query = self.is_sul and not (getattr(system, "query", self).__module__ or "").startswith(LIBRARIES)
+        self.word: list[object] = []
+        self.outputs: list[object] = []
         self.can_reset = bool(getattr(system, "can_reset", True))
         self.refusal_keeps_state = bool(getattr(system, "refusal_keeps_state", False))
         if self.can_reset and not self.is_sul and not hasattr(system, "reset"):
@@ -64,7 +70,9 @@ class Adapter:
             self.awaited(self.system.post())
 
     def reset(self) -> None:
-        if self.is_sul:
+        if self.has_query:
+            self.word, self.outputs = [], []
+        elif self.is_sul:
             self.end_run()
             self.awaited(self.system.pre())
             self.is_running = True
@@ -82,7 +90,22 @@ class Adapter:
 
     def step(self, name: str) -> object:
         """With parameters, a step is a whole line with its values."""
-        return self.awaited(self.system.step(name if self.parameters else self.letters[name]))
+        letter = name if self.parameters else self.letters[name]
+        if not self.has_query:
+            return self.awaited(self.system.step(letter))
+        self.word.append(letter)
+        if len(self.outputs) < len(self.word):
+            self.query(self.word)
+        return self.outputs[len(self.word) - 1]
+
+    def foresee(self, names: Sequence[str]) -> None:
+        if names:
+            self.query([self.letters[name] for name in names])
+
+    def query(self, word: Sequence[object]) -> None:
+        self.outputs = list(self.awaited(self.system.query(tuple(word))))
+        if len(self.outputs) != len(word):
+            raise Error(f"query returned {len(self.outputs)} outputs for {len(word)} inputs; return one for each")
 
     def happens(self, name: str) -> bool:
         answer = self.step(name)

@@ -8,13 +8,16 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _native
 from ._adapter import Adapter, Ambiguous, adapted
 from ._findings import Difference, differences
-from ._options import Path, TestOptions, interruptible, request
+from ._objects import Objects
+from ._options import Path, TestOptions, request
+from ._running import run
 from ._spelling import spell
 
 if TYPE_CHECKING:
@@ -68,8 +71,7 @@ class Model:
 
         With data it holds only within so many `values` of each parameter (2) and `rows` of each table (3).
         """
-        with interruptible() as switch:
-            return self._native.diff(native(other), (values, rows), switch)
+        return run(lambda switch: self._native.diff(native(other), (values, rows), switch))
 
     def check(
         self, never: Sequence[str], unless: Sequence[str] = (), *, values: int | None = None, rows: int | None = None
@@ -80,8 +82,7 @@ class Model:
         With data, `{name}` is one value throughout, and None holds only within the bounds that `diff` has.
         """
         steps = [[given] if isinstance(given, str) else list(given) for given in (never, unless)]
-        with interruptible() as switch:
-            return self._native.check(steps[0], steps[1], (values, rows), switch)
+        return run(lambda switch: self._native.check(steps[0], steps[1], (values, rows), switch))
 
     def test(
         self, system: object = None, inputs: Iterable[object] | None = None, **options: Unpack[TestOptions]
@@ -154,17 +155,20 @@ def on_system(
     """Does `work` on a system, which it returns too. It starts again if outputs such as `1` and `"1"` clash."""
     with opened(system, inputs, options) as subject:
         try:
-            with interruptible() as switch:
-                return work(subject, request(options), switch), subject
+            return run(partial(work, subject, request(options)), is_object(subject)), subject
         except Ambiguous:
             if not isinstance(subject, Adapter) or not subject.can_reset:
                 raise
         subject.quotes_texts = True
-        with interruptible() as switch:
-            return work(subject, request(options, afresh=True), switch), subject
+        return run(partial(work, subject, request(options, afresh=True)), calls_python=True), subject
+
+
+def is_object(subject: object) -> bool:
+    return isinstance(subject, Adapter | Objects)
 
 
 def compare(first: object, second: object, **options: Unpack[TestOptions]) -> list[Difference]:
     """One difference for each cause. A system is whatever `learn` takes, and the first gives the expected replies."""
-    with opened(first, None, options) as one, opened(second, None, options) as other, interruptible() as switch:
-        return differences(json.loads(_native.compare(one, other, request(options), switch)), other)
+    with opened(first, None, options) as one, opened(second, None, options) as other:
+        found = run(partial(_native.compare, one, other, request(options)), is_object(one) or is_object(other))
+        return differences(json.loads(found), other)

@@ -1,15 +1,9 @@
-"""What every long call of the native half needs: its arguments as JSON, and a way for Ctrl-C to end it."""
+"""The options of learning and testing, as JSON for the native half."""
 
 import json
 import os
-import signal
-import socket
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import TypedDict
-
-from ._native import Switch
 
 Path = str | os.PathLike[str]
 
@@ -32,6 +26,8 @@ class TestOptions(TypedDict, total=False):
     seed: int
     time_limit: float
     max_tests: int
+    max_length: int
+    repeat: int
     effort: float
     error_bound: float
     masks: Sequence[str]
@@ -57,28 +53,3 @@ def request(options: TestOptions, afresh: bool = False) -> str:
     native = {key: value for key, value in options.items() if key not in ("calls", "parameters")}
     native |= {"resume": False, "fresh": True} if afresh else {}
     return json.dumps({key: value for key, value in native.items() if value is not None}, default=os.fspath)
-
-
-@contextmanager
-def interruptible() -> Iterator[Switch]:
-    """Python runs a signal's handler only between its own steps, but writes to the wake-up descriptor at once."""
-    switch = Switch()
-    if threading.current_thread() is not threading.main_thread():
-        yield switch
-        return
-    reader, writer = socket.socketpair()
-
-    def watch() -> None:
-        with reader:
-            while numbers := reader.recv(64):
-                if signal.SIGINT in numbers:
-                    switch.interrupt()
-
-    with writer:
-        writer.setblocking(False)
-        threading.Thread(target=watch, daemon=True).start()
-        previous = signal.set_wakeup_fd(writer.fileno())
-        try:
-            yield switch
-        finally:
-            signal.set_wakeup_fd(previous)

@@ -48,6 +48,8 @@ pub struct Request {
     pub fresh: bool,
     time_limit: Option<f64>,
     max_tests: Option<u64>,
+    max_length: Option<usize>,
+    repeat: Option<u16>,
     effort: Option<f64>,
     error_bound: Option<f64>,
     masks: Vec<String>,
@@ -77,6 +79,8 @@ impl Request {
         options.effort = Some(self.effort.unwrap_or(1.0))
             .filter(|&effort| effort > 0.0)
             .ok_or_else(|| usage("the effort must be above 0"))?;
+        (options.repeat, options.max_length) =
+            (self.repeat.map(usize::from), self.max_length.unwrap_or(usize::MAX));
         options.error_bound = self.error_bound;
         options.masks.clone_from(&self.masks);
         (options.noise, options.rate, options.allow_remote) =

@@ -24,6 +24,7 @@ struct Object {
     parameters: Vec<Parameter>,
     refusal_keeps_state: bool,
     can_reset: bool,
+    has_query: bool,
     initial_output: Option<String>,
     raised: Raised,
     watch: Watch,
@@ -40,7 +41,8 @@ pub fn source(adapter: &Bound<'_, PyAny>, raised: &Raised, watch: &Watch) -> PyR
         parameters: signature.parameters().to_vec(),
         refusal_keeps_state: adapter.getattr("refusal_keeps_state")?.extract()?,
         can_reset: adapter.getattr("can_reset")?.extract()?,
-        // The Python half of an earlier release has neither this nor `finds_noise`.
+        // The Python half of an earlier release has neither these two nor `finds_noise`.
+        has_query: adapter.getattr_opt("has_query")?.map_or(Ok(false), |own| own.extract())?,
         initial_output: adapter
             .getattr_opt("initial_output")?
             .map(|own| own.extract())
@@ -108,6 +110,13 @@ impl MealySystem for Object {
 
     fn reset(&mut self) -> Result<(), SystemError> {
         self.call(|adapter| adapter.call_method0("reset").map(drop))
+    }
+
+    fn foresee(&mut self, inputs: &mut dyn Iterator<Item = &str>) -> Result<(), SystemError> {
+        if !self.has_query {
+            return Ok(());
+        }
+        self.call(|adapter| adapter.call_method1("foresee", (inputs.collect::<Vec<_>>(),)).map(drop))
     }
 
     fn step(&mut self, input: &str) -> Result<String, SystemError> {

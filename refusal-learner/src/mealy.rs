@@ -240,7 +240,8 @@ impl Groups<'_> {
     fn walk(&mut self) -> Trace {
         let (owners, rng) = (self.owners(), &mut self.runner.rng);
         let (mut states, mut word) = (vec![0; self.groups.len()], Vec::new());
-        let length = (STEPS_PER_INPUT * owners.len()).min(MAX_MEALY_WALK);
+        let length =
+            (STEPS_PER_INPUT * owners.len()).min(MAX_MEALY_WALK).min(self.runner.teacher.longest_test());
         for _ in 0..8 * length {
             let input = Action::new(rng.usize(..owners.len()));
             let (machine, state) =

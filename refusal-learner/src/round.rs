@@ -54,7 +54,8 @@ impl Search {
     }
 
     /// Runs `tests`, and tells whether they changed the hypothesis.
-    fn run(&mut self, teacher: &mut dyn Teacher, tests: Vec<Trace>) -> Result<bool, Stop> {
+    fn run(&mut self, teacher: &mut dyn Teacher, mut tests: Vec<Trace>) -> Result<bool, Stop> {
+        tests.iter_mut().for_each(|test| test.truncate(teacher.longest_test()));
         self.tests += tests.len();
         let (model, evidence) = self.theory.split();
         if teacher.answers() == Answers::EveryStep {

@@ -2,8 +2,12 @@
 
 #[doc(hidden)]
 pub mod data;
+#[doc(hidden)]
+pub mod editing;
 mod finite;
 mod mistake;
+#[doc(hidden)]
+pub mod wording;
 
 pub use data::DataModel;
 pub use finite::parsing::{announced_version, is_announced, parse};
@@ -12,4 +16,4 @@ pub use finite::variable::{Case, Move, Variable};
 pub use mistake::{Mistake, Place};
 // Shared with the other CoalA crates, and no part of the promised interface.
 #[doc(hidden)]
-pub use {finite::script, finite::variable::MoveKind, mistake::excerpt};
+pub use {finite::script, finite::variable::MoveKind, finite::visiting::Role, mistake::excerpt};

@@ -8,6 +8,8 @@ pub(crate) const QUICK_STATES: usize = 20_000;
 
 /// The nodes that may exist at once. With their tables they take less than 2 GiB.
 pub(crate) const MAX_NODES: usize = 32 << 20;
+/// The addresses that a search may take: those, our stack, and 1 GiB for the stack of the library's worker.
+pub(crate) const ADDRESS_SPACE: usize = 3 << 30;
 /// The entries of the cache of operations. More save little, and take time to set up.
 pub(crate) const CACHE_ENTRIES: usize = 1 << 21;
 /// The work of one search, in nodes made: about half a minute.

@@ -29,6 +29,10 @@ pub struct Options {
     pub effort: f64,
     /// The share of random runs that may still differ from an accepted model. None leaves it to `effort`.
     pub error_bound: Option<f64>,
+    /// How often the loops of a model are repeated, to find a hidden limit. None is 1,030, or with data 105.
+    pub repeat: Option<usize>,
+    /// The most steps of a test that CoalA is free to choose.
+    pub max_length: usize,
     /// Regular expressions whose matches in an output are replaced by `#`.
     pub masks: Vec<String>,
     /// Fields of an output that are replaced too: a header's name, or a path into its JSON such as `.data[].created`.
@@ -68,6 +72,8 @@ impl Default for Options {
             max_states: 2_000_000,
             effort: 1.0,
             error_bound: None,
+            repeat: None,
+            max_length: usize::MAX,
             masks: Vec::new(),
             noise: Vec::new(),
             rate: None,

@@ -1,6 +1,7 @@
 //! What a run cost, and how sure its result is.
 
-use coala_conformance::Coverage;
+use coala_conformance::repetition::Repetitions;
+use coala_conformance::{Coverage, random_runs};
 use coala_lts_core::{Behaviour, Size};
 use coala_surprises::Surprise;
 use serde::{Deserialize, Serialize};
@@ -62,6 +63,12 @@ pub struct Stats {
     /// With `tested`: the highest value to which a test has driven a counter.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub highest_count: Option<u64>,
+    /// With `tested`: how far the model's loops were repeated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repetition: Option<Repetition>,
+    /// With `stopped`: the inputs that kept leading to new states, if a few did.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub growing_inputs: Vec<String>,
     /// The share of the system's answers that were outvoted, if any were.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise: Option<f64>,
@@ -137,6 +144,18 @@ pub struct Stats {
     pub curve: Vec<Progress>,
 }
 
+/// How far tests went round the loops of a model, in search of a hidden limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Repetition {
+    /// How often in a row.
+    pub times: usize,
+    /// The kinds of step, each an input with one of its replies, that were repeated so often.
+    pub repeated: usize,
+    /// The kinds that were found in a loop.
+    pub repeatable: usize,
+}
+
 /// One moment of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -163,6 +182,31 @@ impl Stats {
         (self.verdict, self.evidence, self.error_bound, self.random_runs) =
             (Verdict::Stopped, evidence, None, 0);
         (self.near_misses, self.untested_claims, self.highest_count) = (None, Vec::new(), None);
+        self.repetition = None;
+    }
+
+    pub(crate) fn note_repetition<T>(&mut self, plan: &Repetitions<T>) {
+        let (times, [repeated, repeatable]) = (plan.times, plan.kinds);
+        self.repetition = (repeatable > 0).then_some(Repetition { times, repeated, repeatable });
+    }
+
+    pub(crate) fn note_random_runs(&mut self, runs: usize, attempt: u64) {
+        (self.error_bound, self.random_runs) = (Some(random_runs::shown(runs, attempt)), runs as u64);
+    }
+
+    /// Gives the verdict, and says what it rests on. `counts` says what was done with `highest_count`.
+    pub(crate) fn mark_tested(&mut self, can_reset: bool, user_traces: usize, counts: &str) {
+        let mut evidence = match can_reset {
+            true => format!("no difference in {} tests", self.tests + self.resumed_tests),
+            false => format!("no difference along one run of {} steps", self.steps),
+        };
+        evidence.extend((user_traces > 0).then(|| format!(", your {user_traces} traces among them")));
+        evidence += &format!("; {} near misses ruled out", self.near_misses.unwrap_or(0));
+        evidence.extend(self.highest_count.map(|highest| format!("; {counts} up to {highest}")));
+        evidence.extend(self.repetition.map(|Repetition { times, repeated, repeatable }| {
+            format!("; {repeated} of {repeatable} kinds of step that can repeat were repeated {times} times")
+        }));
+        (self.verdict, self.evidence) = (Verdict::Tested, evidence);
     }
 
     pub(crate) fn cover(&mut self, Coverage { near_misses, untested, highest_count }: Coverage) {

@@ -25,6 +25,9 @@ pub struct Testing {
     /// Test until, with 95% confidence, at most this share of random runs differs from the model
     #[arg(long, value_name = "X", help_heading = LIVE)]
     error_bound: Option<f64>,
+    /// Repeat the model's loops this often, to find a hidden limit [default: 1030, or 105 with data]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=20_000), help_heading = LIVE)]
+    repeat: Option<u16>,
 }
 
 /// Which tests are made, and how many.
@@ -39,6 +42,9 @@ pub struct Extent {
     /// Stop after this many runs of the system
     #[arg(long, value_name = "N")]
     max_tests: Option<u64>,
+    /// Keep tests to this many steps, for a slow system
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(10..))]
+    max_length: Option<u32>,
     /// Traces to run first, one a line: actions between spaces, or a JSON array
     #[arg(long, value_name = "FILE")]
     traces: Option<PathBuf>,
@@ -51,6 +57,7 @@ impl Testing {
     pub fn options(&self) -> Result<Options, Failure> {
         let mut options = self.extent.options(&self.live.treatment)?;
         (options.error_bound, options.retries) = (self.error_bound, self.retries);
+        options.repeat = self.repeat.map(usize::from);
         Ok(options)
     }
 }
@@ -62,6 +69,7 @@ impl Extent {
             options.watch = options.watch.with_time_limit(limit);
         }
         (options.seed, options.max_tests, options.effort) = (self.seed, self.max_tests, self.effort);
+        options.max_length = self.max_length.map_or(usize::MAX, |steps| steps as usize);
         options.traces = self.traces.as_deref().map(read_traces).transpose()?.unwrap_or_default();
         Ok(options)
     }

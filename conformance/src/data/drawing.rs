@@ -99,8 +99,13 @@ pub(super) fn extend(signature: &Signature, test: &mut Vec<Step>, steps: usize, 
 
 /// A run that begins like `witness`, and in which its inputs and its values are common.
 pub fn vary(signature: &Signature, witness: &[Step], rng: &mut Rng) -> Vec<Step> {
-    let (inputs, mut test) =
-        (signature.templates().len(), witness[..rng.usize(..=witness.len().min(VARIED_STEPS))].to_vec());
+    let kept = rng.usize(..=witness.len().min(VARIED_STEPS));
+    prolong(signature, witness, kept, rng)
+}
+
+/// The same with just so many steps of it.
+pub fn prolong(signature: &Signature, witness: &[Step], kept: usize, rng: &mut Rng) -> Vec<Step> {
+    let (inputs, mut test) = (signature.templates().len(), witness[..kept].to_vec());
     let own = witness.iter().map(|step| step.template).cycle().take(FAVOUR * inputs);
     extend_from(signature, &mut test, VARIED_STEPS, &Vec::from_iter(own.chain(0..inputs)), rng);
     test

@@ -7,12 +7,14 @@ mod paused;
 mod prospect;
 mod tuning;
 
-use coala_lts_core::{Answers, AnyModel, Behaviour, Model, Reply, RuleModel, Stop, Teacher, Trace};
+use coala_lts_core::{
+    Answers, AnyModel, Behaviour, Equivalence, Model, Reply, RuleModel, Stop, Teacher, Trace, census,
+};
 use coala_refusal_learner::RefusalLearner;
 use coala_rule_learner::RuleSearch;
 
 use self::paused::{Paused, Request, Response};
-use self::prospect::{Prospect, looks_indexed};
+use self::prospect::{Prospect, is_repetitive, looks_indexed};
 use self::tuning::*;
 
 pub(crate) fn learn(
@@ -28,6 +30,7 @@ pub(crate) fn learn(
         rules: RuleSearch::new(teacher, seed)?,
         is_indexed: looks_indexed(&teacher.signature()),
         is_prepared: !lessons.is_empty(),
+        seems_small: false,
         teacher,
         runs: Vec::new(),
         shared: 0,
@@ -45,8 +48,10 @@ struct Contest<'a> {
     rules: RuleSearch,
     /// Whether the names suggest an index that tests have not refuted.
     is_indexed: bool,
-    /// Whether rules have explained an earlier model of the system.
+    /// Whether rules have explained an earlier model of the system, or it counts.
     is_prepared: bool,
+    /// Whether rules have been slow with a theory of few states.
+    seems_small: bool,
     /// The refusal learner's tests, and how many of them the rule learner has seen.
     runs: Vec<(Trace, Vec<Reply>)>,
     shared: usize,
@@ -81,7 +86,9 @@ impl Contest<'_> {
                     components.reply(replies, self.teacher);
                 }
                 Request::Equivalence(model) => {
-                    components.respond(Response::Equivalence(self.teacher.equivalence(&model)?))
+                    let answer = self.teacher.equivalence(&model)?;
+                    self.note_repetition(&answer)?;
+                    components.respond(Response::Equivalence(answer));
                 }
                 Request::Proposal(model) => {
                     self.teacher.propose(&model);
@@ -90,6 +97,22 @@ impl Contest<'_> {
                 Request::End(model) => return Ok(model?.into()),
             }
         }
+    }
+
+    /// A limit that only many repetitions show is one counter to rules, and as many states to an automaton.
+    fn note_repetition(&mut self, answer: &Equivalence) -> Result<(), Stop> {
+        if let Equivalence::Counterexample(trace) = answer
+            && is_repetitive(trace)
+            && self.needs_automata()
+        {
+            self.runs.push((trace.clone(), self.teacher.run_one(trace)?));
+            self.is_prepared = true;
+        }
+        Ok(())
+    }
+
+    fn needs_automata(&self) -> bool {
+        self.teacher.answers() == Answers::Outputs || self.prospect.has_automata
     }
 
     /// Lets the rule learner work within its budget. Returns its model if the teacher accepts that.
@@ -102,6 +125,8 @@ impl Contest<'_> {
             self.shared = self.runs.len();
             let is_ready = self.rules.round(self.teacher)?;
             self.is_indexed &= self.rules.indexed_share() >= LASTING_SHARE;
+            let is_slow = self.rules.work() as f64 > QUICK_WORK || self.submitted > 0;
+            self.seems_small |= is_slow && !is_ready && census(self.rules.model(), SMALL_STATES).complete;
             let is_shorter = self.rules.bits() < self.prospect.bits;
             if is_ready && !self.is_indexed && !self.is_prepared && !is_shorter {
                 break;
@@ -146,10 +171,11 @@ impl Contest<'_> {
         }
     }
 
-    /// Whether rules are in the lead. An index is not enough against counters that explain all refusals.
+    /// Whether rules are in the lead. An index is not enough against counters that explain all refusals, or against
+    /// small automata where rules do not come quickly.
     fn favours_rules(&self) -> bool {
-        self.is_prepared
-            || self.is_indexed && (self.teacher.answers() == Answers::Outputs || self.prospect.has_automata)
+        let is_outdone = self.seems_small && self.prospect.large_cells == 0;
+        self.is_prepared || self.is_indexed && self.needs_automata() && !is_outdone
     }
 
     /// Leaves the teacher with the model that gets further on the runs of both learners.

@@ -47,6 +47,7 @@ impl Paused {
             ends_at_refusal: teacher.ends_at_refusal(),
             is_exact: teacher.is_exact(),
             batch_size: teacher.batch_size(),
+            longest_test: teacher.longest_test(),
             watch: teacher.watch(),
             outputs: FxHashMap::default(),
         };
@@ -86,6 +87,7 @@ struct StandIn {
     ends_at_refusal: bool,
     is_exact: bool,
     batch_size: usize,
+    longest_test: usize,
     watch: Watch,
     outputs: FxHashMap<Reply, String>,
 }
@@ -138,6 +140,10 @@ impl Teacher for StandIn {
 
     fn batch_size(&self) -> usize {
         self.batch_size
+    }
+
+    fn longest_test(&self) -> usize {
+        self.longest_test
     }
 
     fn watch(&self) -> Watch {

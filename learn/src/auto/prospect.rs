@@ -1,8 +1,8 @@
 //! What can be told early on of where each learner is heading.
 
-use coala_lts_core::{ActionSet, Component, Model, NameIndex, Signature};
+use coala_lts_core::{Action, ActionSet, Component, Model, NameIndex, Signature};
 
-use super::tuning::{EFFECT_BITS, INDEXED_SHARE, LARGE_AUTOMATON, OUTPUT_BITS};
+use super::tuning::{EFFECT_BITS, INDEXED_SHARE, LARGE_AUTOMATON, LONGEST_LOOP, OUTPUT_BITS, REPETITIONS};
 
 pub(super) fn looks_indexed(signature: &Signature) -> bool {
     let inputs = signature.inputs();
@@ -14,6 +14,14 @@ pub(super) fn looks_indexed(signature: &Signature) -> bool {
         .iter()
         .filter(is_likely)
         .any(|index| members(index) as f64 >= INDEXED_SHARE * inputs.len() as f64)
+}
+
+/// Whether most of `trace` is a few steps, again and again.
+pub(super) fn is_repetitive(trace: &[Action]) -> bool {
+    (1..=trace.len() / REPETITIONS).take(LONGEST_LOOP).any(|width| {
+        let repeated = trace.iter().zip(&trace[width..]).filter(|(one, other)| one == other).count();
+        repeated >= REPETITIONS * width && 4 * repeated >= 3 * trace.len()
+    })
 }
 
 /// What the components so far say about where they are heading.

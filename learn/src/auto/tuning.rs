@@ -7,6 +7,12 @@ pub(super) const LASTING_SHARE: f64 = 0.45;
 /// What rules may spend before components have a turn, once tests have borne out an index: tests, and units of work.
 pub(super) const INDEXED_TESTS: f64 = 2500.0;
 pub(super) const INDEXED_WORK: f64 = 5e9;
+/// They lose that lead if after this work, a fifth of a second, their unfinished theory has at most so many states.
+pub(super) const QUICK_WORK: f64 = 3e7;
+pub(super) const SMALL_STATES: usize = 32;
+/// They get it if a counterexample has a loop of up to so many steps, so many times.
+pub(super) const LONGEST_LOOP: usize = 6;
+pub(super) const REPETITIONS: usize = 10;
 
 /// An automaton of so many states is hard to read and dear to test, so rules are worth a try.
 pub(super) const LARGE_AUTOMATON: usize = 20;

@@ -68,7 +68,8 @@ pub fn fit_by(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result
     [stats.seconds, stats.learner_seconds] = [start.elapsed().as_secs_f64(); 2];
     let algorithm =
         if matches!(fitted.model, AnyModel::Tables(_)) { Algorithm::Tables } else { Algorithm::Rules };
-    Ok(Learned { model: fitted.model, stats, stop, algorithm, seed: options.seed, masks: options.masking() })
+    let model = crate::earlier::keeping::dressed(fitted.model, None, &options.watch);
+    Ok(Learned { model, stats, stop, algorithm, seed: options.seed, masks: options.masking() })
 }
 
 fn fit_shared(file: &LogFile, options: &Options) -> Result<(Fitted, Stats), Error> {

@@ -30,6 +30,8 @@ pub struct Specification {
     kind: Arc<dyn Kind>,
     /// What is hidden in a reply before it is held against the model.
     pub(crate) masks: Masks,
+    /// The text of the `model.rules` that it was read from.
+    pub(crate) written: Option<Arc<str>>,
 }
 
 impl From<Arc<dyn Behaviour>> for Specification {
@@ -50,7 +52,7 @@ impl From<AnyModel> for Specification {
 
 impl Specification {
     fn of(kind: impl Kind + 'static) -> Self {
-        Self { kind: Arc::new(kind), masks: Masks::default() }
+        Self { kind: Arc::new(kind), masks: Masks::default(), written: None }
     }
 
     pub(crate) fn with_masks(self, masks: Masks) -> Self {
@@ -62,7 +64,10 @@ impl Specification {
         let document = coala_formats::read(path.as_ref(), options)?;
         let model: Self =
             document.tables.map_or_else(|| document.behaviour.into(), |model| AnyModel::from(model).into());
-        Ok((model.with_masks(document.masks), document.warnings))
+        Ok((
+            Self { masks: document.masks, written: document.text.map(Arc::from), ..model },
+            document.warnings,
+        ))
     }
 
     /// Its inputs, or its actions where it has no outputs.

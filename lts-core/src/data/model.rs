@@ -14,11 +14,11 @@ const STAND_IN_STATES: usize = 20_000;
 
 /// Tables, variables and rules over inputs with parameters. It prints as the text of `model.rules`.
 #[derive(Clone, Debug)]
-pub struct TableModel(Arc<(DataModel, OnceLock<Model>)>);
+pub struct TableModel(Arc<(DataModel, OnceLock<Model>)>, Option<Arc<str>>);
 
 impl From<DataModel> for TableModel {
     fn from(model: DataModel) -> Self {
-        Self(Arc::new((model, OnceLock::new())))
+        Self(Arc::new((model, OnceLock::new())), None)
     }
 }
 
@@ -26,6 +26,12 @@ impl TableModel {
     /// The model itself.
     pub fn data(&self) -> &DataModel {
         &self.0.0
+    }
+
+    /// The same model, which prints as `text`. That must say the same, with other comments and in another layout.
+    #[doc(hidden)]
+    pub fn written_as(self, text: &str) -> Self {
+        Self(self.0, Some(text.into()))
     }
 
     /// Its size. A variable with words has as many states.
@@ -52,7 +58,10 @@ impl TableModel {
 
 impl fmt::Display for TableModel {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.data().fmt(out)
+        match &self.1 {
+            Some(text) => out.write_str(text),
+            None => self.data().fmt(out),
+        }
     }
 }
 

@@ -45,6 +45,12 @@ pub trait MealySystem: Send {
     /// Returns to the initial state.
     fn reset(&mut self) -> Result<(), SystemError>;
 
+    /// Comes after `reset`, with all inputs of the run, unless there are parameters. It is for a system that can only
+    /// answer whole runs, and keeps the outputs for `step`.
+    fn foresee(&mut self, _inputs: &mut dyn Iterator<Item = &str>) -> Result<(), SystemError> {
+        Ok(())
+    }
+
     /// Gives it `input`, and returns its output.
     fn step(&mut self, input: &str) -> Result<String, SystemError>;
 

@@ -106,6 +106,11 @@ pub trait Teacher {
         1
     }
 
+    /// The most steps of a test whose length the learner is free to choose.
+    fn longest_test(&self) -> usize {
+        usize::MAX
+    }
+
     /// What a long computation polls to stop in time.
     fn watch(&self) -> Watch {
         Watch::default()

@@ -1,6 +1,7 @@
 //! A program of the rule language as a [`Behaviour`]. Its meaning is in `coala-rules`.
 
 use std::fmt;
+use std::sync::Arc;
 
 use coala_rules::script::Script;
 use coala_rules::{Mistake, Program};
@@ -12,13 +13,19 @@ use crate::{Action, ActionSet, Alphabet, Behaviour, Rule, Size, Variable};
 ///
 /// As a [`Behaviour`], its state is the list of the variables' values.
 #[derive(Clone, Debug)]
-pub struct RuleModel(pub(super) Program);
+pub struct RuleModel(pub(super) Program, Option<Arc<str>>);
 
 impl RuleModel {
     /// Expands `script`. If `inputs` are given, they must be the script's, and fix their order.
     #[doc(hidden)]
     pub fn new(script: Script, inputs: Option<&Alphabet>) -> Result<Self, Mistake> {
-        Program::new(script, inputs).map(Self)
+        Program::new(script, inputs).map(|program| Self(program, None))
+    }
+
+    /// The same model, which prints as `text`. That must say the same, with other comments and in another layout.
+    #[doc(hidden)]
+    pub fn written_as(self, text: &str) -> Self {
+        Self(self.0, Some(text.into()))
     }
 
     /// The script that it was made from.
@@ -73,7 +80,10 @@ impl RuleModel {
 
 impl fmt::Display for RuleModel {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(out)
+        match &self.1 {
+            Some(text) => out.write_str(text),
+            None => self.0.fmt(out),
+        }
     }
 }
 

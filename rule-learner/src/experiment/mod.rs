@@ -25,7 +25,8 @@ pub(crate) struct Lab<'a> {
 
 impl Lab<'_> {
     pub fn run_all(&mut self, tests: &[Trace]) -> Result<Vec<Run>, Stop> {
-        let replies = self.teacher.run(tests)?;
+        let cut = |test: &Trace| test[..test.len().min(self.teacher.longest_test())].to_vec();
+        let replies = self.teacher.run(&tests.iter().map(cut).collect::<Vec<_>>())?;
         let runs: Vec<Run> =
             tests.iter().zip(&replies).map(|(test, replies)| Run::new(test, replies)).collect();
         self.archive.asked += tests.len();

@@ -1,22 +1,18 @@
 //! Writes a theory as a model for the whole alphabet.
 
 mod moves;
-mod names;
-
-use std::collections::BTreeMap;
 
 use coala_lts_core::script::{
     Block, Clause, Declaration, Index, Pattern, Piece, Place, Reference, RuleLine, Script, Subscript, Test,
 };
 use coala_lts_core::{Alphabet, Reply, RuleModel, Stop};
 
-use self::names::Names;
 use crate::record::Record;
 use crate::record::shape::Stance;
+use crate::theory::Theory;
 use crate::theory::features::Values;
 use crate::theory::list::{Literal, Rule};
 use crate::theory::variable::Variable;
-use crate::theory::{Theory, VariableId};
 use crate::tuning::MAX_SORTS;
 
 /// For each sort, its letter, and the one for a variable that has that index twice.
@@ -28,8 +24,6 @@ pub(crate) struct Exporter<'a> {
     inputs: &'a Alphabet,
     /// The text of a reply, where there are outputs.
     outputs: Option<&'a dyn Fn(Reply) -> String>,
-    /// For each exchange, the fewest steps after which it has come.
-    first_use: Vec<usize>,
 }
 
 pub(crate) fn export(
@@ -38,11 +32,7 @@ pub(crate) fn export(
     inputs: &Alphabet,
     outputs: Option<&dyn Fn(Reply) -> String>,
 ) -> Result<RuleModel, Stop> {
-    let mut first_use = vec![usize::MAX; record.exchanges.len()];
-    for (depth, step) in record.spans.iter().flat_map(|span| record.steps[span.clone()].iter().enumerate()) {
-        first_use[step.exchange as usize] = depth.min(first_use[step.exchange as usize]);
-    }
-    let script = Exporter { record, theory, inputs, outputs, first_use }.script();
+    let script = Exporter { record, theory, inputs, outputs }.script().with_telling_names();
     RuleModel::new(script, Some(inputs)).map_err(|mistake| Stop::Unsuitable(mistake.cause))
 }
 
@@ -53,12 +43,8 @@ impl Exporter<'_> {
             let variable = &self.theory.tracks[id].variable;
             (self.sorts(variable).len(), variable.groups(self.record))
         });
-        let mut taken = Alphabet::default();
-        let names: BTreeMap<VariableId, Names> =
-            order.iter().map(|id| (*id, self.names(&self.theory.tracks[id].variable, &mut taken))).collect();
-        let inputs: Vec<Block> = (0..self.record.verbs.len()).map(|verb| self.block(verb, &names)).collect();
-        let declare = |id: &VariableId| self.declaration(*id, &names, &inputs);
-        let variables: Vec<Declaration> = order.iter().map(declare).collect();
+        let inputs: Vec<Block> = (0..self.record.verbs.len()).map(|verb| self.block(verb)).collect();
+        let variables: Vec<Declaration> = order.iter().map(|&id| self.declaration(id, &inputs)).collect();
         let index = |(sort, letters): (&crate::record::symmetry::Sort, [&str; 2])| {
             let is_paired = variables.iter().any(|variable| has_letter(variable, letters[1]));
             let letters =
@@ -114,14 +100,14 @@ impl Exporter<'_> {
         Pattern(self.pieces(verb).into_iter().map(piece).collect())
     }
 
-    fn block(&self, verb: usize, names: &BTreeMap<VariableId, Names>) -> Block {
+    fn block(&self, verb: usize) -> Block {
         let samples = &self.record.verbs[verb];
         let line = |rule: &Rule| RuleLine {
             output: rule.class(self.record, verb).and_then(|class| self.output(samples.exchanges[class])),
-            conditions: rule
-                .literals
+            conditions: self
+                .joined(verb, &rule.literals)
                 .iter()
-                .map(|literal| self.clause(verb, literal, &names[&literal.variable]))
+                .map(|literal| self.clause(verb, literal))
                 .collect(),
             place: Place::default(),
         };
@@ -132,12 +118,36 @@ impl Exporter<'_> {
         }
     }
 
-    fn clause(
-        &self,
-        verb: usize,
-        &Literal { variable: id, atom, negated }: &Literal,
-        names: &Names,
-    ) -> Clause {
+    /// Whether a literal of `verb` speaks of one copy, and so has nothing to count.
+    fn is_one(&self, verb: usize, literal: &Literal) -> bool {
+        let sorts = self.sorts(&self.theory.tracks[&literal.variable].variable).iter().enumerate();
+        sorts.into_iter().all(|(at, sort)| {
+            self.record.symmetry.verbs[verb].sorts.contains(sort)
+                && literal.atom.relation.stance(at) != Stance::Other
+        })
+    }
+
+    /// `literals` with those about the values of one copy as one.
+    fn joined(&self, verb: usize, literals: &[Literal]) -> Vec<Literal> {
+        let set = |own: &Literal| match own.atom.values {
+            Values::Among(set) if self.is_one(verb, own) => Some(if own.negated { !set } else { set }),
+            _ => None,
+        };
+        let mut joined: Vec<Literal> = Vec::new();
+        for literal in literals {
+            let is_same = |own: &&mut Literal| {
+                (own.variable, own.atom.relation) == (literal.variable, literal.atom.relation)
+            };
+            match joined.iter_mut().find(is_same).and_then(|own| Some((set(own)? & set(literal)?, own))) {
+                Some((both, own)) => (own.atom.values, own.negated) = (Values::Among(both), false),
+                None => joined.push(*literal),
+            }
+        }
+        joined
+    }
+
+    /// Variables and values go by their numbers, until the whole script is there to name them.
+    fn clause(&self, verb: usize, literal @ &Literal { variable: id, atom, negated }: &Literal) -> Clause {
         let variable = &self.theory.tracks[&id].variable;
         let has = |sort: usize| self.record.symmetry.verbs[verb].sorts.contains(&sort);
         let dimensions = self.sorts(variable).iter().enumerate();
@@ -149,27 +159,26 @@ impl Exporter<'_> {
                 (Stance::Next, letter) => Subscript::Next(letter.to_owned()),
                 (Stance::Previous, letter) => Subscript::Previous(letter.to_owned()),
             };
-        let is_one =
-            dimensions.clone().all(|(at, &sort)| has(sort) && atom.relation.stance(at) != Stance::Other);
+        let is_one = self.is_one(verb, literal);
         let (inverted, negated) = (is_one && negated, !is_one && negated);
         let test = match atom.values {
             Values::AtLeast(1) if inverted => Test::Among(vec!["0".to_owned()]),
             Values::AtLeast(least) if inverted => Test::Below(least.into()),
             Values::AtLeast(least) => Test::AtLeast(least.into()),
             Values::Among(_) => {
+                let values = 0..variable.values().unwrap_or(0) as u16;
                 let (inside, outside): (Vec<_>, Vec<_>) =
-                    names.values.iter().zip(0..).partition(|(_, value)| atom.values.has(*value) != inverted);
-                let spell =
-                    |values: Vec<(&String, u16)>| values.into_iter().map(|(name, _)| name.clone()).collect();
-                if inside.len() <= outside.len() {
-                    Test::Among(spell(inside))
-                } else {
-                    Test::NotAmong(spell(outside))
+                    values.partition(|&value| atom.values.has(value) != inverted);
+                let spell = |values: Vec<u16>| values.iter().map(u16::to_string).collect();
+                // "No copy is not so" is hard to read.
+                match !inside.is_empty() && (inside.len() <= outside.len() || negated) || outside.is_empty() {
+                    true => Test::Among(spell(inside)),
+                    false => Test::NotAmong(spell(outside)),
                 }
             }
         };
         let variables =
-            vec![Reference { name: names.name.clone(), subscripts: dimensions.map(subscript).collect() }];
+            vec![Reference { name: id.to_string(), subscripts: dimensions.map(subscript).collect() }];
         Clause { least: (!is_one).then_some(atom.least), negated, variables, test, place: Place::default() }
     }
 }

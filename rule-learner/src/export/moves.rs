@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use coala_lts_core::script::{Block, Change, Clause, Declaration, MoveLine, Place, Subscript, Trigger};
+use coala_lts_core::script::{Block, Change, Clause, Declaration, MoveLine, Place, Subscript, Test, Trigger};
 
-use super::names::Names;
 use super::{Exporter, LETTERS};
 use crate::record::shape::{Relation, Stance};
 use crate::theory::VariableId;
@@ -41,20 +40,15 @@ impl Exporter<'_> {
         self.record.movers(verb).filter(is_given).collect()
     }
 
-    pub(super) fn declaration(
-        &self,
-        id: VariableId,
-        names: &BTreeMap<VariableId, Names>,
-        blocks: &[Block],
-    ) -> Declaration {
-        let (variable, own) = (&self.theory.tracks[&id].variable, &names[&id]);
-        let (initial, ceiling) = match variable.kind {
-            Kind::Automaton { .. } => (own.values[0].clone(), None),
-            Kind::Counter { initial, ceiling } => {
-                (initial.to_string(), (ceiling < u16::MAX).then_some(ceiling.into()))
+    pub(super) fn declaration(&self, id: VariableId, blocks: &[Block]) -> Declaration {
+        let variable = &self.theory.tracks[&id].variable;
+        let (initial, ceiling, wraps) = match variable.kind {
+            Kind::Automaton { .. } => (0, None, false),
+            Kind::Counter { initial, ceiling, wraps } => {
+                (initial, (ceiling < u16::MAX).then_some(ceiling.into()), wraps)
             }
         };
-        let name = |value: u8| own.values[usize::from(value)].clone();
+        let (name, initial) = (|value: u8| value.to_string(), initial.to_string());
         let line = |effect: Effect, triggers: Vec<Trigger>| match effect {
             Effect::From(to, from) => {
                 MoveLine::new(triggers, from.into_iter().map(name).collect(), Change::Set(name(to)))
@@ -71,7 +65,7 @@ impl Exporter<'_> {
         for (&symbol, (guard, column)) in &variable.guarded {
             let Some(trigger) = self.guarded_trigger(variable, symbol, blocks) else { continue };
             for (column, negated) in [(column, false), (&variable.column(symbol), true)] {
-                let conditions = vec![self.guard(variable, symbol, *guard, negated, &names[&guard.source])];
+                let conditions = vec![self.guard(variable, symbol, *guard, negated)];
                 let effects =
                     Some(column).filter(|column| !column.is_idle()).map(effects).unwrap_or_default();
                 moves.extend(effects.into_iter().map(|effect| MoveLine {
@@ -80,20 +74,17 @@ impl Exporter<'_> {
                 }));
             }
         }
-        for value in 1..own.values.len() as u8 {
+        for value in 1..variable.values().unwrap_or(0) as u8 {
             if !moves.iter().any(|line| line.change == Change::Set(name(value))) {
                 moves.push(line(Effect::From(value, Vec::new()), Vec::new()));
             }
         }
-        let mut declaration = Declaration {
-            name: own.name.clone(),
-            letters: (0..self.sorts(variable).len()).map(|at| self.letter(variable, at)).collect(),
-            is_counter: variable.values().is_none(),
-            moves,
-            initial,
-            ceiling,
-            place: Place::default(),
-        };
+        let letters = (0..self.sorts(variable).len()).map(|at| self.letter(variable, at)).collect();
+        let (name, is_counter, place) = (id.to_string(), variable.values().is_none(), Place::default());
+        let mut declaration = Declaration { name, letters, is_counter, moves, initial, ceiling, place };
+        if wraps {
+            declaration.moves.splice(..0, wrapping(&declaration));
+        }
         declaration.keep_idle_lines(self.inputs);
         declaration
     }
@@ -147,16 +138,30 @@ impl Exporter<'_> {
         (exchange, relation): Symbol,
         guard: Guard,
         negated: bool,
-        names: &Names,
     ) -> Clause {
         let atom = Atom { relation: Relation::OWN, values: Values::Among(guard.values), least: 1 };
         let literal = Literal { variable: guard.source, atom, negated };
-        let mut clause = self.clause(self.record.exchanges[exchange].verb, &literal, names);
+        let mut clause = self.clause(self.record.exchanges[exchange].verb, &literal);
         let sorts = self.sorts(&self.theory.tracks[&guard.source].variable);
         clause.variables[0].subscripts =
             sorts.iter().map(|&sort| self.named_mover(variable, relation, sort)).collect();
         clause
     }
+}
+
+/// The lines by which `counter` goes from one of its ends to the other.
+fn wrapping(counter: &Declaration) -> Vec<MoveLine> {
+    let (last, subscripts) =
+        (counter.ceiling.unwrap_or(0), counter.letters.iter().cloned().map(Subscript::Letter));
+    let wrap = |line: &MoveLine| {
+        let Change::Add(amount) = line.change else { return None };
+        let [from, to] = if amount > 0 { [last, 0] } else { [0, last] };
+        let mut end = Clause::on(&counter.name, Test::Among(vec![from.to_string()]));
+        end.variables[0].subscripts.extend(subscripts.clone());
+        let conditions = line.conditions.iter().cloned().chain([end]).collect();
+        Some(MoveLine { change: Change::Set(to.to_string()), conditions, ..line.clone() })
+    };
+    counter.moves.iter().filter_map(wrap).collect()
 }
 
 /// What one line of a variable does, in the order of the lines: exceptions must come before what they except, and

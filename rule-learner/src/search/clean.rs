@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::reshape::{Used, fused};
 use super::unfuse::Unfusing;
 use super::{Search, cheapest};
+use crate::record::shape::Relation;
 use crate::theory::features::Values;
 use crate::theory::variable::{Column, Kind, Variable};
 use crate::theory::{Focus, Theory, VariableId};
@@ -76,6 +77,7 @@ impl Search<'_> {
                     .into_iter()
                     .chain(self.unfused(theory, id))
                     .chain(self.flagged(theory, id))
+                    .chain(self.narrowed(theory, id))
                     .chain([self.dissolved(theory, id)]),
             );
         }
@@ -94,6 +96,21 @@ impl Search<'_> {
             theory.ids().into_iter().filter(|&heir| heir != id && readers().any(|list| list.reads(heir)));
         let without = theory.without(self.record, id);
         heirs.fold(without, |theory, heir| self.polish(theory, heir, Focus::Affected))
+    }
+
+    /// The theories in which the variable has fewer indices, which is as good where its copies always move together.
+    fn narrowed<'t>(&'t self, theory: &'t Theory, id: VariableId) -> impl Iterator<Item = Theory> + 't {
+        let mut variable = theory.tracks[&id].variable.clone();
+        variable.moves.retain(|(_, relation), _| *relation == Relation::OWN);
+        let own =
+            if variable.guarded.is_empty() { &self.record.shape(variable.shape).sorts[..] } else { &[] };
+        let shapes = self
+            .record
+            .shapes()
+            .filter(|(_, sorts)| sorts.len() < own.len() && sorts.iter().all(|sort| own.contains(sort)));
+        shapes.map(move |(shape, _)| {
+            theory.with(self.record, id, Variable { shape, ..variable.clone() }, Focus::Affected)
+        })
     }
 
     /// The theory with a flag in place of a counter, which is as good where nothing takes it down by one.

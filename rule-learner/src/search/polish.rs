@@ -135,11 +135,16 @@ impl Search<'_> {
 /// A counter with each other start or ceiling. Those make sense only once it goes both ways.
 fn other_bounds(variable: &Variable) -> Vec<Variable> {
     let goes_down = variable.moves.values().any(|column| *column == Column::Add(-1));
-    let (Kind::Counter { initial, ceiling }, true) = (variable.kind, goes_down) else { return Vec::new() };
+    let (Kind::Counter { initial, ceiling, wraps: false }, true) = (variable.kind, goes_down) else {
+        return Vec::new();
+    };
     let ceilings = (initial.max(2)..=MAX_CEILING).chain([u16::MAX]).map(|ceiling| (initial, ceiling));
     let bounds = ceilings.chain((0..=ceiling.min(MAX_CEILING)).map(|initial| (initial, ceiling)));
     bounds
-        .map(|(initial, ceiling)| Variable { kind: Kind::Counter { initial, ceiling }, ..variable.clone() })
+        .map(|(initial, ceiling)| Variable {
+            kind: Kind::Counter { initial, ceiling, wraps: false },
+            ..variable.clone()
+        })
         .collect()
 }
 

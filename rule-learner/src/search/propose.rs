@@ -55,7 +55,7 @@ impl Search<'_> {
         starts
     }
 
-    /// New variables: chains along one, two or all steps of the witness, and counters of its repeated steps.
+    /// New variables: chains along one, two or all steps of the witness, and counters of its repeated steps, which may wrap.
     pub(super) fn newcomers(&self, theory: &Theory, witness: &Witness) -> BTreeSet<Start> {
         let mut variables = BTreeSet::new();
         for (shape, copy) in self.copies(witness) {
@@ -76,10 +76,17 @@ impl Search<'_> {
             if witness.is_stubborn && symbols.len() < MAX_VALUES && symbols.first().is_some_and(wakes) {
                 variables.insert(Variable::chain(shape, &symbols));
             }
-            let is_repeated = |symbol: &&Symbol| symbols.iter().filter(|other| other == symbol).count() > 1;
-            for &symbol in symbols.iter().filter(is_repeated).filter(|symbol| wakes(symbol)) {
-                let kind = Kind::Counter { initial: 0, ceiling: u16::MAX };
-                variables.insert(Variable::new(shape, kind, [(symbol, Column::Add(1))].into()));
+            for symbol in symbols.iter().copied().filter(wakes).collect::<BTreeSet<_>>() {
+                let times = symbols.iter().filter(|&&other| other == symbol).count();
+                let counter = |ceiling: u16, wraps: bool| {
+                    Variable::new(
+                        shape,
+                        Kind::Counter { initial: 0, ceiling, wraps },
+                        [(symbol, Column::Add(1))].into(),
+                    )
+                };
+                variables.extend((times > 1).then(|| counter(u16::MAX, false)));
+                variables.extend((times > CAUSES).then(|| counter(times as u16 - 1, true)));
             }
         }
         variables.into_iter().map(|variable| (theory.fresh_id(), variable)).collect()

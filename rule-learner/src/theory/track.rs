@@ -106,10 +106,13 @@ impl Track {
                 let table = rows.table(&variable);
                 run(record, &variable, &rows, 0, |row, value| table[row * values + usize::from(value)].into())
             }
-            Kind::Counter { initial, ceiling } => {
+            Kind::Counter { initial, ceiling, wraps } => {
                 let mut columns = vec![&Column::Add(0); rows.len()];
                 rows.columns(&variable).for_each(|(row, column)| columns[row] = column);
                 run(record, &variable, &rows, initial, |row, value| match columns[row] {
+                    Column::Add(amount) if wraps => {
+                        (i32::from(value) + i32::from(*amount)).rem_euclid(i32::from(ceiling) + 1) as u16
+                    }
                     Column::Add(amount) => value.saturating_add_signed((*amount).into()).min(ceiling),
                     _ => initial,
                 })

@@ -25,12 +25,12 @@ pub(crate) enum Column {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
     /// It starts at value 0.
-    Automaton {
-        values: usize,
-    },
+    Automaton { values: usize },
     Counter {
         initial: u16,
         ceiling: u16,
+        /// Whether a step past one end leads to the other.
+        wraps: bool,
     },
 }
 
@@ -184,7 +184,7 @@ impl Variable {
     pub fn cost(&self, record: &Record) -> f64 {
         let own = match self.kind {
             Kind::Automaton { values } => VALUE_BITS * values as f64,
-            Kind::Counter { initial, ceiling } => {
+            Kind::Counter { initial, ceiling, .. } => {
                 COUNTER_BITS + BOUND_BITS * (f64::from(initial > 0) + f64::from(ceiling < u16::MAX))
             }
         };

@@ -31,7 +31,10 @@ pub(super) enum Head {
     Initially(String),
     Index(Index),
     Variable(Declaration),
-    Input(Block),
+    /// A name, and the output that it stands for.
+    Reply(String, String),
+    /// One for each input that it names.
+    Inputs(Vec<Block>),
 }
 
 type Input<'a> = Stateful<LocatingSlice<&'a str>, Line<'a>>;
@@ -57,8 +60,15 @@ impl<'a> Line<'a> {
 
     pub fn head(self) -> Result<Head, Mistake> {
         let initially = preceded(keyword("initially"), due("an output", word)).map(Head::Initially);
-        let head =
-            alt((initially, index.map(Head::Index), declaration.map(Head::Variable), block.map(Head::Input)));
+        let reply = (keyword("reply"), word, sign("="), due("an output", word));
+        let reply = reply.map(|((), name, (), output)| Head::Reply(name, output));
+        let head = alt((
+            initially,
+            reply,
+            index.map(Head::Index),
+            declaration.map(Head::Variable),
+            blocks.map(Head::Inputs),
+        ));
         self.parse(due("`var`, `count`, `index` or an input", head))
     }
 
@@ -194,11 +204,13 @@ fn trigger(input: &mut Input<'_>) -> ModalResult<Trigger> {
     parts.map(|(place, input, output)| Trigger { input, output, place }).parse_next(input)
 }
 
-fn block(input: &mut Input<'_>) -> ModalResult<Block> {
-    let parts = (place, pattern, preceded(due("`:` after the input's name", sign(":")), opt(rule)));
-    parts
-        .map(|(place, input, rule)| Block { input, rules: rule.into_iter().collect(), place })
-        .parse_next(input)
+fn blocks(input: &mut Input<'_>) -> ModalResult<Vec<Block>> {
+    let inputs: Vec<_> = separated(1.., (place, pattern), sign(",")).parse_next(input)?;
+    let rule = preceded(due("`:` after the input's name", sign(":")), opt(rule)).parse_next(input)?;
+    Ok(inputs
+        .into_iter()
+        .map(|(place, input)| Block { input, rules: Vec::from_iter(rule.clone()), place })
+        .collect())
 }
 
 fn rule(input: &mut Input<'_>) -> ModalResult<RuleLine> {

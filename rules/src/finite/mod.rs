@@ -2,8 +2,10 @@
 
 mod expansion;
 mod grammar;
+mod naming;
 pub(crate) mod parsing;
 mod printing;
 pub(crate) mod program;
 pub mod script;
 pub(crate) mod variable;
+pub(crate) mod visiting;

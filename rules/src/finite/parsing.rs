@@ -1,7 +1,13 @@
 //! A statement starts at the left margin, and the indented lines below belong to it.
 
+use std::collections::BTreeMap;
+
 use super::grammar::{Head, Line};
-use super::script::{Mistake, Place, Script, VERSION};
+use super::script::{Block, Mistake, Place, RuleLine, Script, VERSION};
+use super::visiting::Role;
+
+/// The most rules and conditions that sharing may make.
+const MAX_COPIES: usize = 200_000;
 
 /// Whether the first line that is neither blank nor a comment announces this format.
 pub fn is_announced(text: &str) -> bool {
@@ -31,6 +37,7 @@ pub fn parse(text: &str) -> Result<Script, Mistake> {
         return Err(Mistake { place: Place { line: first.number, column: 1 }, cause });
     }
     let mut script = Script { has_outputs, ..Script::default() };
+    let (mut shared, mut replies) = (Shared::default(), BTreeMap::new());
     while let Some(line) = lines.next() {
         let mut body = std::iter::from_fn(|| lines.next_if(Line::is_indented));
         match line.head()? {
@@ -45,14 +52,64 @@ pub fn parse(text: &str) -> Result<Script, Mistake> {
                 declaration.moves = body.by_ref().map(Line::move_line).collect::<Result<_, _>>()?;
                 script.variables.push(declaration);
             }
-            Head::Input(mut block) => {
-                block.rules.extend(body.by_ref().map(Line::rule_line).collect::<Result<Vec<_>, _>>()?);
-                script.inputs.push(block);
+            Head::Reply(name, output) => {
+                if replies.insert(name, output).is_some() {
+                    return Err(line.mistake("this reply is named twice; rename one"));
+                }
+            }
+            Head::Inputs(blocks) => {
+                let rules = body.by_ref().map(Line::rule_line).collect::<Result<Vec<_>, _>>()?;
+                script.inputs.extend(shared.complete(blocks, &rules)?);
             }
         }
         if let Some(stray) = body.next() {
             return Err(stray.mistake("this line is indented, but follows no variable or input; unindent it"));
         }
     }
+    if let Some(block) = shared.open.values().next() {
+        return Err(Mistake {
+            place: block.place,
+            cause: format!("{} needs a last rule without `if`", block.input),
+        });
+    }
+    script.visit(&mut |role, text| {
+        replies
+            .get(text)
+            .filter(|_| role == Role::Output)
+            .into_iter()
+            .for_each(|output| text.clone_from(output));
+    });
     Ok(script)
+}
+
+/// The rules of inputs that have no last one yet, until the rest of their rules come.
+#[derive(Default)]
+struct Shared {
+    open: BTreeMap<String, Block>,
+    copies: usize,
+}
+
+impl Shared {
+    /// Adds `rules` to each of `blocks`, after those that it shares. Returns the blocks that need no more.
+    fn complete(&mut self, blocks: Vec<Block>, rules: &[RuleLine]) -> Result<Vec<Block>, Mistake> {
+        let (is_shared, mut complete) = (blocks.len() > 1, Vec::new());
+        for mut block in blocks {
+            self.copies +=
+                usize::from(is_shared) * rules.iter().map(|rule| 1 + rule.conditions.len()).sum::<usize>();
+            if self.copies > MAX_COPIES {
+                let cause = format!(
+                    "the inputs share more than {MAX_COPIES} rules and conditions in all; use an index"
+                );
+                return Err(Mistake { place: block.place, cause });
+            }
+            let heading = block.input.to_string();
+            let earlier = self.open.remove(&heading).map(|own| own.rules).unwrap_or_default();
+            block.rules = [earlier, block.rules, rules.to_vec()].concat();
+            match block.rules.iter().all(|rule| !rule.conditions.is_empty()) {
+                true => drop(self.open.insert(heading, block)),
+                false => complete.push(block),
+            }
+        }
+        Ok(complete)
+    }
 }

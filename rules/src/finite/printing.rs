@@ -1,18 +1,28 @@
 //! The text of `model.rules`.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter, Write};
+
+use coala_signature::Alphabet;
 
 use super::script::{
     Block, Change, Clause, Declaration, Index, MoveLine, Pattern, Piece, Reference, RuleLine, Script,
     Subscript, Test, Trigger, VERSION, is_bare,
 };
+use super::visiting::Role;
 use crate::Program;
+use crate::wording::gist;
 
 /// Words that mean something where a name may stand. A value's place is never in doubt.
 const KEYWORDS: [&str; 11] =
     ["and", "any", "at", "count", "fewer", "if", "index", "initially", "no", "other", "var"];
 /// Triggers past this many characters go on a line of their own.
 const LINE_WIDTH: usize = 100;
+/// So many inputs have a common first rule written once, and so many rules are. More would be no help to a reader.
+const SHARERS: std::ops::Range<usize> = 4..200;
+const MAX_SHARED: usize = 20;
+/// An output of more characters gets a name, if it comes more than once.
+const LONG_REPLY: usize = 30;
 
 /// Text in quotes, as in JSON, unless it needs none.
 struct Word<'a>(&'a str);
@@ -114,16 +124,22 @@ fn proviso(conditions: &[Clause]) -> String {
     if conditions.is_empty() { String::new() } else { format!(" if {}", joined(conditions, " and ")) }
 }
 
+/// Joins `items` by commas, in lines that are not too long.
+fn in_lines(items: impl Iterator<Item = String>) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for item in items {
+        match lines.last_mut().filter(|line| line.len() + item.len() < LINE_WIDTH) {
+            Some(line) => *line += &format!(", {item}"),
+            None => lines.push(item),
+        }
+    }
+    lines
+}
+
 impl Display for MoveLine {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let (colon, effect) = (if self.from.is_empty() { "" } else { ":" }, self.effect());
-        let mut lines: Vec<String> = Vec::new();
-        for trigger in self.triggers.iter().map(Trigger::to_string) {
-            match lines.last_mut().filter(|line| line.len() + trigger.len() < LINE_WIDTH) {
-                Some(line) => *line += &format!(", {trigger}"),
-                None => lines.push(trigger),
-            }
-        }
+        let lines = in_lines(self.triggers.iter().map(Trigger::to_string));
         lines.iter().try_for_each(|line| writeln!(out, "  {line}{colon} {effect}"))
     }
 }
@@ -191,9 +207,64 @@ impl Display for Script {
         writeln!(out, "coala-rules {VERSION} {}", if self.has_outputs { "outputs" } else { "refusals" })?;
         self.initial_output.iter().try_for_each(|output| writeln!(out, "initially {}", Word(output)))?;
         self.indices.iter().try_for_each(|index| writeln!(out, "{index}"))?;
-        self.variables.iter().try_for_each(|variable| write!(out, "\n{variable}"))?;
+        let (mut script, shared) = self.without_shared_rules();
+        let names = script.long_replies(&shared);
+        for ((_, output), name) in &names {
+            writeln!(out, "reply {} = {}", Word(name), Word(output))?;
+        }
+        // For a moment the shared rules are inputs too, so that their replies get the names.
+        script
+            .inputs
+            .extend(shared.iter().map(|(_, rule)| Block { rules: vec![rule.clone()], ..Block::default() }));
+        let mut script = script.renamed(&names);
+        let rules = script.inputs.split_off(self.inputs.len());
+        script.variables.iter().try_for_each(|variable| write!(out, "\n{variable}"))?;
+        for ((inputs, _), block) in shared.iter().zip(rules) {
+            writeln!(out)?;
+            let lines = in_lines(inputs.iter().cloned());
+            lines.iter().try_for_each(|line| writeln!(out, "{line}:\n  {}", block.rules[0]))?;
+        }
         writeln!(out)?;
-        self.inputs.iter().try_for_each(|block| block.fmt(out))
+        script.inputs.iter().try_for_each(|block| block.fmt(out))
+    }
+}
+
+/// A rule, and the inputs that have it next.
+type Shared = (Vec<String>, RuleLine);
+
+impl Script {
+    fn without_shared_rules(&self) -> (Self, Vec<Shared>) {
+        let (mut script, mut shared) = (self.clone(), Vec::new());
+        while shared.len() < MAX_SHARED {
+            let mut sharers = BTreeMap::<String, Vec<usize>>::new();
+            for (at, block) in script.inputs.iter().enumerate().filter(|(_, block)| block.rules.len() > 1) {
+                sharers.entry(block.rules[0].to_string()).or_default().push(at);
+            }
+            let most = sharers.into_values().max_by_key(Vec::len);
+            let Some(inputs) = most.filter(|inputs| SHARERS.contains(&inputs.len())) else { break };
+            let mut rules: Vec<_> = inputs.iter().map(|&at| script.inputs[at].rules.remove(0)).collect();
+            shared.push((
+                inputs.iter().map(|&at| self.inputs[at].input.to_string()).collect(),
+                rules.remove(0),
+            ));
+        }
+        (script, shared)
+    }
+
+    /// A name for each long output that would be written several times.
+    fn long_replies(&mut self, shared: &[Shared]) -> BTreeMap<(Role, String), String> {
+        let mut uses = BTreeMap::<String, usize>::new();
+        let mut count = |output: &String| *uses.entry(output.clone()).or_default() += 1;
+        shared.iter().filter_map(|(_, rule)| rule.output.as_ref()).for_each(&mut count);
+        self.visit(&mut |role, text| {
+            Some(&*text).filter(|_| role == Role::Output).into_iter().for_each(&mut count)
+        });
+        let mut taken = Alphabet::default();
+        uses.keys().map(String::as_str).chain(KEYWORDS).for_each(|text| _ = taken.intern(text));
+        let long = uses.into_iter().filter(|(output, uses)| output.len() > LONG_REPLY && *uses > 1);
+        long.map(|(output, _)| (taken.intern_fresh(&gist(&output)), output))
+            .map(|(name, output)| ((Role::Output, output), name))
+            .collect()
     }
 }
 

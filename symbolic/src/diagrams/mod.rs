@@ -13,7 +13,7 @@ use self::bits::Bits;
 use self::plan::Plan;
 pub(crate) use self::space::Space;
 use crate::Limit;
-use crate::limits::{MAX_WIDENINGS, MORE_BITS, STACK_BYTES};
+use crate::limits::{ADDRESS_SPACE, MAX_WIDENINGS, MORE_BITS, STACK_BYTES};
 
 pub(crate) type Set = oxidd::bdd::BDDFunction;
 
@@ -23,11 +23,19 @@ pub(crate) fn explore<T: Send>(
     watch: &Watch,
     ask: impl FnOnce(&Space<'_>, &Set) -> Result<T, Limit> + Send,
 ) -> Result<T, Limit> {
+    has_room().then_some(()).ok_or(Limit::Memory)?;
     std::thread::scope(|scope| {
         let search = || widen_until_all_fits(plan, watch, ask);
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, search);
         thread.map_err(|_| Limit::Memory)?.join().unwrap_or(Err(Limit::Memory))
     })
+}
+
+/// The library aborts where memory is refused, as under `ulimit -v`. So all that it may want is asked for first, and
+/// given back untouched.
+fn has_room() -> bool {
+    let mut pieces = vec![Vec::<u8>::new(); ADDRESS_SPACE / STACK_BYTES];
+    std::hint::black_box(&mut pieces).iter_mut().all(|piece| piece.try_reserve_exact(STACK_BYTES).is_ok())
 }
 
 fn widen_until_all_fits<T>(

@@ -1,5 +1,6 @@
 //! Names for tables and their values, from the words of the inputs and the replies.
 
+use coala_rules::wording::participle;
 use coala_signature::words;
 
 use crate::record::shape::is_mark;
@@ -16,34 +17,6 @@ const BLAND: &[&str] = &[
     "the", "is", "as",
 ];
 const METHODS: &[&str] = &["get", "post", "put", "patch", "delete"];
-const PARTICIPLES: &[(&str, &str)] = &[
-    ("begin", "begun"),
-    ("buy", "bought"),
-    ("freeze", "frozen"),
-    ("hide", "hidden"),
-    ("hold", "held"),
-    ("lend", "lent"),
-    ("login", "logged_in"),
-    ("make", "made"),
-    ("pay", "paid"),
-    ("put", "stored"),
-    ("quit", "quit"),
-    ("sell", "sold"),
-    ("send", "sent"),
-    ("set", "stored"),
-    ("take", "taken"),
-    ("write", "written"),
-    ("open", "opened"),
-    ("stop", "stopped"),
-    ("ship", "shipped"),
-    ("drop", "dropped"),
-    ("pin", "pinned"),
-    ("tag", "tagged"),
-    ("ban", "banned"),
-    ("cancel", "cancelled"),
-    ("submit", "submitted"),
-    ("commit", "committed"),
-];
 /// More phases are numbered, since their names would fill the page.
 const NAMED_PHASES: usize = 8;
 
@@ -62,23 +35,6 @@ pub(super) fn verb(lexicon: &Lexicon, input: usize) -> String {
     let is_program =
         own.len() > 1 && names.len() > 1 && names.iter().all(|name| plain_words(name).first() == own.first());
     last.or(own.into_iter().nth(is_program.into())).unwrap_or_else(|| "done".to_owned())
-}
-
-fn participle(verb: &str) -> String {
-    let known =
-        PARTICIPLES.iter().find(|(own, _)| *own == verb).map(|(_, participle)| participle.to_string());
-    known.unwrap_or_else(|| {
-        match verb.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
-            _ if verb.ends_with("ed")
-                || verb.ends_with('s') && !verb.ends_with("ss")
-                || verb.contains('_') =>
-            {
-                verb.to_owned()
-            }
-            Some(stem) => format!("{stem}ied"),
-            None => format!("{}ed", verb.strip_suffix('e').unwrap_or(verb)),
-        }
-    })
 }
 
 fn plural(noun: &str) -> String {

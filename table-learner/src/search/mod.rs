@@ -212,7 +212,12 @@ impl Search {
             .filter_map(|run| Some(run.start..1 + run.clone().rfind(|&step| fit.is_wrong_at(step))?));
         let right = runs.iter().filter(|&run| !run.clone().any(|step| fit.is_wrong_at(step))).cloned();
         let (mut chosen, mut steps) = (Vec::new(), 0);
-        let filled = if fit.errors() > 0 { LEAST_FOCUS } else { FOCUS_STEPS };
+        // Where the wrong runs all have one rare reply, that looks like the rule unless others stand beside them.
+        let filled = match self.effort {
+            _ if fit.errors() == 0 => FOCUS_STEPS,
+            Effort::Thorough => FOCUS_STEPS + LEAST_FOCUS,
+            _ => LEAST_FOCUS,
+        };
         for (run, enough) in wrong.map(|run| (run, FOCUS_STEPS)).chain(right.map(|run| (run, filled))) {
             if steps < enough {
                 steps += run.len();

@@ -25,8 +25,9 @@ impl Conformance<'_> {
         loop {
             // The longer all goes well, the less a larger batch can waste, and the less instances wait.
             let size = self.session.batch_size();
-            let batch: Vec<Trace> =
+            let mut batch: Vec<Trace> =
                 tests.by_ref().take(if size > 1 { size.max(self.asked / 2) } else { 1 }).collect();
+            batch.iter_mut().for_each(|test| test.truncate(self.session.longest_test()));
             self.session.watch().check()?;
             if batch.is_empty() {
                 return Ok(None);
@@ -74,9 +75,9 @@ impl Conformance<'_> {
     }
 
     /// Cuts ever smaller stretches out of a counterexample, for as long as it stays one.
-    pub(crate) fn shorten(&mut self, trace: Trace) -> Result<Trace, Stop> {
+    pub(crate) fn shorten(&mut self, trace: Trace, pace: Pace) -> Result<Trace, Stop> {
         let mut budget = SHORTENING_TESTS;
-        shorten(trace, Pace::Thorough, |cut| {
+        shorten(trace, pace, |cut| {
             if budget == 0 {
                 return Ok(Cut::Spent);
             }

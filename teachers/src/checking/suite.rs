@@ -2,14 +2,15 @@
 
 use std::iter::{from_fn, repeat_with};
 
-use coala_conformance::{Planner, Terms, plan, random_runs};
+use coala_conformance::{Listed, Planner, Terms, plan, random_runs, repetition};
+use coala_lts_core::shortening::Pace;
 use coala_lts_core::{Answers, Stop, Teacher, Trace};
 use fastrand::Rng;
 
 use super::Conformance;
 use super::tuning::{
     KNOWN_MODEL_ERROR_BOUND, KNOWN_MODEL_EXPLORING, LEARNED_ERROR_BOUND, LEAST_EXPLORING,
-    LONG_TEST_STRETCHES, NOISY_LENGTH, ONE_RUN_STEPS,
+    LONG_TEST_STRETCHES, NOISY_LENGTH, ONE_RUN_STEPS, REPEATS,
 };
 use crate::Session;
 
@@ -38,7 +39,8 @@ impl Conformance<'_> {
             ends_at_refusal: self.session.ends_at_refusal(),
             user_traces: &user_traces,
             effort: self.session.runner.options.effort,
-            longest: if self.has_noisy_refusals() { NOISY_LENGTH } else { usize::MAX },
+            longest: if self.has_noisy_refusals() { NOISY_LENGTH } else { usize::MAX }
+                .min(self.session.longest_test()),
             stretches: if is_known { LONG_TEST_STRETCHES } else { 1 },
         };
         plan(self.hypothesis, terms, self.session.watch(), rng, |planner, rng| {
@@ -86,6 +88,9 @@ impl Conformance<'_> {
         if found.is_none() {
             found = self.random_runs(is_known, rng)?;
         }
+        if found.is_none() && !self.has_noisy_refusals() {
+            found = self.repeat_loops()?;
+        }
         if found.is_none() {
             self.session.runner.stats.cover(planner.coverage());
         }
@@ -99,10 +104,25 @@ impl Conformance<'_> {
         let draw = || random_runs::draw(model, &mut model.initial(), ends_at_refusal, rng);
         let found = self.until_failure(repeat_with(draw).take(runs))?;
         if found.is_none() {
-            let stats = &mut self.session.runner.stats;
-            (stats.error_bound, stats.random_runs) = (Some(random_runs::shown(runs, attempt)), runs as u64);
+            self.session.runner.stats.note_random_runs(runs, attempt);
         }
         Ok(found)
+    }
+
+    /// What this finds is thousands of steps long, so it is cut down at once.
+    fn repeat_loops(&mut self) -> Result<Option<Trace>, Stop> {
+        let (options, history) = (&self.session.runner.options, &self.session.runner.history);
+        let runs: Vec<Trace> = history.runs.iter().map(|(test, _)| test.clone()).collect();
+        let extent = (options.repeat.unwrap_or(REPEATS), options.max_length);
+        let plan = repetition::plan(&Listed::new(self.hypothesis), &runs, extent, options.effort);
+        for test in &plan.tests {
+            if let Some(long) = self.check(&[test.steps()])? {
+                let found = self.check(&[test.narrowed(long.len())])?.unwrap_or(long);
+                return self.shorten(found, Pace::Quick).map(Some);
+            }
+        }
+        self.session.runner.stats.note_repetition(&plan);
+        Ok(None)
     }
 
     /// Goes on with the one run of a system that cannot be reset.

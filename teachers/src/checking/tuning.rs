@@ -19,3 +19,6 @@ pub(super) const ONE_RUN_STEPS: f64 = 30.0;
 
 /// How many tests may go into shortening one counterexample.
 pub(super) const SHORTENING_TESTS: usize = 300;
+
+/// How often a loop is repeated. It is past 1,000 and 1,024, the largest limits that are common.
+pub(super) const REPEATS: usize = 1030;

@@ -1,14 +1,14 @@
 //! The order of the tests for one hypothesis with data.
 
-use coala_conformance::data::{Survey, draw, feasible};
-use coala_conformance::random_runs;
+use coala_conformance::data::{Survey, draw, feasible, prolong};
+use coala_conformance::repetition::{self, FEW_TIMES};
 use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_lts_core::{DataModel, Stop, Teacher};
 use coala_signature::{Run, Step};
 
 use super::DataSession;
-use super::tuning::{FAILURES, SCOUTS, SHORTENING_STEPS};
-use crate::Verdict;
+use super::tuning::{FAILURES, SCOUTS, SHORTENING_STEPS, SHORTENING_TESTS, VARIATIONS};
+use crate::habits::leaky;
 
 impl DataSession<'_> {
     /// Whether `model` passes all tests. If it does, the statistics say what they showed.
@@ -26,9 +26,8 @@ impl DataSession<'_> {
         self.session.runner.stats.conformance_tests += self.session.runner.stats.tests - before;
         if passes? {
             self.ungiven_id().map_or(Ok(()), Err)?;
-            self.check_reset()?;
-            (self.session.runner.stats.verdict, self.session.runner.stats.evidence) =
-                (Verdict::Tested, self.evidence());
+            leaky::check_data(&mut self.session.runner, &self.runs)?;
+            self.session.runner.stats.mark_tested(true, self.user_tests.len(), "tables and counts filled");
             return Ok(true);
         }
         Ok(false)
@@ -49,7 +48,8 @@ impl DataSession<'_> {
             && self.passes_as_machine(model)?
             && self.passes(model, survey.separating(rivals, &self.session.watch())?)?
             && (self.loses_ids() || self.passes(model, survey.filling())?)
-            && self.passes_random_runs(model, is_known)?;
+            && self.passes_random_runs(model, is_known)?
+            && (self.loses_ids() || self.passes_repetition(model)?);
         if passes {
             self.session.runner.stats.cover(survey.coverage());
         }
@@ -70,10 +70,30 @@ impl DataSession<'_> {
             passes = passes && self.passes(model, batch.to_vec())?;
         }
         if passes {
-            let stats = &mut self.session.runner.stats;
-            (stats.error_bound, stats.random_runs) = (Some(random_runs::shown(runs, attempt)), runs as u64);
+            self.session.runner.stats.note_random_runs(runs, attempt);
         }
         Ok(passes)
+    }
+
+    /// A failure is thousands of steps long, so it is cut down at once. One reply would not pay for a counter, so more follow.
+    fn passes_repetition(&mut self, model: &DataModel) -> Result<bool, Stop> {
+        let inputs = |run: &Run| run.exchanges.iter().map(|own| own.input.clone()).collect();
+        let (options, runs) =
+            (&self.session.runner.options, self.runs.iter().map(inputs).collect::<Vec<_>>());
+        let extent = (options.repeat.unwrap_or(FEW_TIMES), options.max_length);
+        let plan = repetition::plan(model, &runs, extent, options.effort);
+        for test in &plan.tests {
+            let long = self.run(&[Step::all_of(test.steps())], Some(model))?.remove(0);
+            if let Some(last) = model.first_difference(&long) {
+                let narrowed = self.run(&[Step::all_of(test.narrowed(last + 1))], Some(model))?.remove(0);
+                let short = self.shortened(model, &narrowed, SHORTENING_TESTS)?.test;
+                let vary = |_| prolong(&self.signature, &short, short.len(), &mut self.rng);
+                let variations: Vec<_> = (0..VARIATIONS).map(vary).collect();
+                return self.passes(model, variations).map(|_| false);
+            }
+        }
+        self.session.runner.stats.note_repetition(&plan);
+        Ok(true)
     }
 
     pub(super) fn draw(&mut self, runs: usize, model: Option<&DataModel>) -> Vec<Vec<Step>> {
@@ -81,8 +101,9 @@ impl DataSession<'_> {
         tests.into_iter().map(|test| self.playable(model, test)).collect()
     }
 
-    /// Where a refusal ends a test, only its last step should be one.
-    fn playable(&self, model: Option<&DataModel>, test: Vec<Step>) -> Vec<Step> {
+    /// A test must not be too long, and where a refusal ends it, only its last step should be one.
+    pub(super) fn playable(&self, model: Option<&DataModel>, mut test: Vec<Step>) -> Vec<Step> {
+        test.truncate(self.session.longest_test());
         match model.filter(|_| self.session.ends_at_refusal()) {
             Some(model) => feasible(model, test),
             None => test,
@@ -146,18 +167,5 @@ impl DataSession<'_> {
         shorten(test, Pace::Quick, attempt)?;
         self.recheck(&short)?;
         Ok(short)
-    }
-
-    fn evidence(&self) -> String {
-        let stats = &self.session.runner.stats;
-        let mut evidence = format!("no difference in {} tests", stats.tests + stats.resumed_tests);
-        evidence.extend(
-            (!self.user_tests.is_empty())
-                .then(|| format!(", your {} traces among them", self.user_tests.len())),
-        );
-        evidence += &format!("; {} near misses ruled out", stats.near_misses.unwrap_or(0));
-        evidence
-            .extend(stats.highest_count.map(|highest| format!("; tables and counts filled up to {highest}")));
-        evidence
     }
 }

@@ -4,15 +4,23 @@ use coala_lts_core::{DataModel, Signature};
 use coala_signature::{Exchange, Handout, Input, Output, Run, Step, words};
 use rustc_hash::FxHashMap;
 
+use crate::habits::broken::Timeline;
+use crate::habits::kind;
+
 /// A winner needs so many votes for each against it. A coin seldom gets there, and noise soon does.
 const MAJORITY: u32 = 3;
 
 /// A trie of the inputs of all runs.
+#[derive(Default)]
 pub(super) struct Memory {
     /// For each node and input, the next node. The root is 0.
     edges: FxHashMap<(usize, Input), usize>,
     /// For each node, the outputs that have led to it, with their votes.
     ballots: Vec<Vec<(Output, u32)>>,
+    /// For each node, the first of those, and the last run that gave it.
+    firsts: Vec<(Output, u32)>,
+    runs: u32,
+    pub timeline: Timeline,
     /// The lead that settles a vote, once the system has contradicted itself.
     lead: u32,
     pub contradictions: u64,
@@ -67,15 +75,30 @@ pub(crate) fn alike(one: &Output, other: &Output) -> bool {
 
 impl Memory {
     pub fn new(lead: u32) -> Self {
-        Self { edges: FxHashMap::default(), ballots: vec![Vec::new()], lead, contradictions: 0 }
+        Self { ballots: vec![Vec::new()], firsts: vec![Default::default()], lead, ..Self::default() }
     }
 
-    pub fn insert(&mut self, run: &Run) {
-        let mut node = 0;
-        for Exchange { input, output } in &run.exchanges {
+    /// Returns the first step that had another output at first, with that output.
+    pub fn insert(&mut self, run: &Run) -> Option<(usize, Output)> {
+        let (mut node, mut dispute) = (0, None);
+        self.runs += 1;
+        for (step, exchange @ Exchange { input, output }) in run.exchanges.iter().enumerate() {
             node = *self.edges.entry((node, input.clone())).or_insert(self.ballots.len());
-            self.ballots.resize(self.ballots.len().max(node + 1), Vec::new());
-            let ballots = &mut self.ballots[node];
+            if node == self.ballots.len() {
+                self.ballots.push(Vec::new());
+                self.firsts.push((output.clone(), self.runs));
+            }
+            let (ballots, (first, last_given)) = (&mut self.ballots[node], &mut self.firsts[node]);
+            let is_first = ballots.is_empty() || alike(first, output);
+            self.timeline.note(kind(exchange), self.runs);
+            if !is_first || ballots.len() > 1 {
+                let old = kind(&Exchange { input: input.clone(), output: first.clone() });
+                self.timeline.note_dispute((old, *last_given), (kind(exchange), self.runs), is_first);
+            }
+            match is_first {
+                true => *last_given = self.runs,
+                false => _ = dispute.get_or_insert_with(|| (step, first.clone())),
+            }
             self.contradictions +=
                 u64::from(ballots.first().is_some_and(|(leader, _)| !alike(leader, output)));
             match ballots.iter_mut().find(|(own, _)| alike(own, output)) {
@@ -84,6 +107,7 @@ impl Memory {
             }
             ballots.sort_by_key(|(_, votes)| std::cmp::Reverse(*votes));
         }
+        dispute
     }
 
     /// The settled beginning of `test`, and the votes on the step that is open, if one is.

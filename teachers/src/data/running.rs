@@ -2,19 +2,14 @@
 
 use std::hash::BuildHasher;
 
-use coala_drivers::session::Said;
 use coala_lts_core::{DataModel, Sort, Stop, Teacher};
 use coala_signature::{Output, Run, Selector, Step};
 use rustc_hash::FxBuildHasher;
 
 use super::DataSession;
-use super::memory::{Memory, alike};
-use super::tuning::{MAX_REPLY, RENEWED, RESUMED, ROUNDS_PER_VOTE};
-use crate::habits::noise;
-use crate::memory::journal::{Entry, read};
-
-/// The most replies that a message lists.
-const LISTED: usize = 4;
+use super::memory::Memory;
+use super::tuning::{MAX_REPLY, MOST_REPLIES, ROUNDS_PER_VOTE};
+use crate::habits::{broken, changed, unsteady};
 
 impl DataSession<'_> {
     /// Runs each test once on the system, past the cache. One that `keep` likes goes to the journal and the vote.
@@ -23,16 +18,9 @@ impl DataSession<'_> {
         tests: &[&[Step]],
         keep: impl Fn(&Run) -> bool,
     ) -> Result<Vec<Run>, Stop> {
-        let (signature, mask) = (&self.signature, self.session.runner.mask.clone());
-        let entry = |test: &[Step], said: &[Said]| {
-            let run = read(signature, &mask, test, said);
-            let (is_kept, inputs) = (keep(&run), run.exchanges.into_iter().map(|exchange| exchange.input));
-            Some((Entry { inputs: inputs.collect(), said: said.to_vec() }, is_kept))
-        };
-        let said = self.session.runner.send(tests, entry);
+        let (runs, mask) = (self.session.runner.run_steps(tests, &keep), self.session.runner.mask.clone());
         self.session.notify();
-        let runs: Vec<Run> =
-            tests.iter().zip(said?).map(|(test, said)| read(&self.signature, &mask, test, &said)).collect();
+        let runs = runs?;
         if let Some(long) = runs
             .iter()
             .flat_map(|run| &run.exchanges)
@@ -43,12 +31,17 @@ impl DataSession<'_> {
                 "the reply to {line:?} is longer than the limit of {MAX_REPLY} bytes; shorten it, or hide most of it with --mask"
             )));
         }
-        runs.iter().filter(|run| keep(run)).for_each(|run| self.memory.insert(run));
+        let disputes =
+            runs.iter().filter(|run| keep(run)).filter_map(|run| Some((run, self.memory.insert(run)?)));
+        let dispute = disputes.min_by_key(|(_, (step, _))| *step);
         for entry in std::mem::take(&mut self.session.runner.repeated) {
             self.memory.insert(&entry.read(&self.signature, &mask));
         }
         let before =
             std::mem::replace(&mut self.session.runner.stats.contradictions, self.memory.contradictions);
+        if let (Some(moment), Some((run, (step, old)))) = (self.memory.timeline.moment(), dispute) {
+            broken::check(&mut self.session.runner, moment, &run.prefix(step + 1), old, before == 0)?;
+        }
         // From the first contradiction on, no answer counts until it is confirmed, the earlier ones included.
         if before == 0 && self.memory.contradictions > 0 { Err(Stop::Revised) } else { Ok(runs) }
     }
@@ -74,10 +67,13 @@ impl DataSession<'_> {
                 .zip(&votes)
                 .filter_map(|(run, votes)| Some((run, votes.filter(|votes| votes.len() > 1)?)));
             let is_hopeless = |(_, votes): &(&Run, &[(Output, u32)])| {
-                retries == 0 || round > ROUNDS_PER_VOTE * (retries + 1) || votes.len() > 2 * LISTED
+                retries == 0 || round > ROUNDS_PER_VOTE * (retries + 1) || votes.len() > MOST_REPLIES
             };
             if let Some((run, votes)) = disputes.filter(is_hopeless).min_by_key(|(run, _)| run.test.len()) {
-                return Err(self.ungiven_id().unwrap_or_else(|| self.nondeterminism(run, votes)));
+                let votes: Vec<_> =
+                    votes.iter().map(|(own, count)| (own.spelt().to_owned(), *count)).collect();
+                let (ungiven, runner) = (self.ungiven_id(), &mut self.session.runner);
+                return Err(ungiven.unwrap_or_else(|| unsteady::fault(runner, run.clone(), &votes)));
             } else if open.is_empty() {
                 self.runs.extend(
                     runs.iter().filter(|run| self.listed.insert(FxBuildHasher.hash_one(&run.test))).cloned(),
@@ -101,21 +97,6 @@ impl DataSession<'_> {
     pub(super) fn recheck(&mut self, run: &Run) -> Result<(), Stop> {
         let is_known = self.memory.contradictions > 0 || self.memory.is_confirmed(run);
         if is_known { Ok(()) } else { self.execute(&[&run.test], |_| true).map(drop) }
-    }
-
-    fn nondeterminism(&self, run: &Run, votes: &[(Output, u32)]) -> Stop {
-        let advice = noise::advice(&votes.iter().map(|(output, _)| output.spelt()).collect::<Vec<_>>());
-        let votes: Vec<String> = votes
-            .iter()
-            .take(LISTED)
-            .map(|(output, votes)| format!("{:?} {votes}x", output.spelt()))
-            .collect();
-        Stop::Fault(format!(
-            "the system is nondeterministic: it contradicted itself on the last step of this trace ({}); check that reset clears \
-             all of its state, declare the ids that it hands out, and {advice}\n  trace: {:?}",
-            votes.join(", "),
-            run.lines(&self.signature)
-        ))
     }
 
     /// The fault of a `given_in` that no reply has matched.
@@ -144,62 +125,15 @@ impl DataSession<'_> {
         let runs: Vec<Run> =
             runner.entries.iter().map(|entry| entry.read(&self.signature, &runner.mask)).collect();
         (self.memory, self.revisions) = (Memory::new(runner.options.retries), runner.revisions);
-        runs.iter().for_each(|run| self.memory.insert(run));
+        runs.iter().for_each(|run| _ = self.memory.insert(run));
         runner.stats.contradictions = self.memory.contradictions;
         runs
     }
 
     /// Makes a few of the journal's `runs` again.
     pub(super) fn check_journal(&mut self, runs: &[Run]) -> Result<(), Stop> {
-        let advice = "the system has changed since the journal was written, which is kept as it is; pass --fresh to start anew, \
-                      with --from and the old model to save tests";
-        runs.iter()
-            .step_by(runs.len().div_ceil(RESUMED).max(1))
-            .try_for_each(|run| self.expect_again(run, false, advice))
-    }
-
-    /// Makes a few runs on newly started processes.
-    pub(super) fn check_reset(&mut self) -> Result<(), Stop> {
-        let advice = "reset does not restore the initial state: a newly started process answers otherwise than one that was \
-                      reset; make reset clear everything, and pass --fresh";
-        let runs: Vec<Run> = self.runs.iter().rev().take(RENEWED).cloned().collect();
-        runs.iter().try_for_each(|run| {
-            if self.session.runner.pool.renew() { self.expect_again(run, true, advice) } else { Ok(()) }
-        })
-    }
-
-    /// Fails if a step of `run` gets another reply now, so often in a row that it is no noise.
-    fn expect_again(&mut self, run: &Run, renews: bool, advice: &str) -> Result<(), Stop> {
-        let (known, _) = self.memory.lookup(&self.signature, &run.test, self.session.ends_at_refusal(), None);
-        let changes = |now: &Run| -> Vec<usize> {
-            now.exchanges
-                .iter()
-                .zip(&known.exchanges)
-                .enumerate()
-                .filter(|(_, (now, known))| !alike(&now.output, &known.output))
-                .map(|(at, _)| at)
-                .collect()
-        };
-        let (mut lasting, mut now): (Vec<usize>, _) = ((0..known.test.len()).collect(), Run::default());
-        for tried in 0..=self.session.runner.options.retries as usize {
-            if renews && tried > 0 {
-                // Its noise may come from a fixed seed, so a few steps shift that first.
-                self.session.runner.pool.renew();
-                self.execute(&[&known.test[..tried.min(known.test.len())]], |_| false)?;
-            }
-            now = self.execute(&[&known.test], |now| changes(now).is_empty())?.remove(0);
-            lasting.retain(|step| changes(&now).contains(step));
-            if lasting.is_empty() {
-                return Ok(());
-            }
-        }
-        if renews {
-            self.session.runner.reset_harder()?;
-        }
-        let (step, trace) = (lasting[0], known.prefix(lasting[0] + 1).lines(&self.signature));
-        let [before, after] = [&known, &now].map(|run| run.exchanges[step].output.spelt());
-        Err(Stop::Fault(format!(
-            "{advice}\n  trace: {trace:?}\n  its last step gave {before:?}, and now gives {after:?}"
-        )))
+        let ends = self.session.ends_at_refusal();
+        let settled = |_: &_, run: &Run| self.memory.lookup(&self.signature, &run.test, ends, None).0;
+        changed::check(&mut self.session.runner, runs, settled)
     }
 }

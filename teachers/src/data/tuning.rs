@@ -2,9 +2,8 @@
 
 /// The first runs that are made twice, to see whether the system answers alike.
 pub(super) const RECHECKED: usize = 2;
-/// The runs of a journal that are made again, and those that each get a new process at the end.
-pub(super) const RESUMED: usize = 4;
-pub(super) const RENEWED: usize = 2;
+/// A step that has had more different replies will never be settled.
+pub(super) const MOST_REPLIES: usize = 8;
 /// Rounds of one batch, for each vote of the lead and beyond, after which an unsettled test is given up.
 pub(super) const ROUNDS_PER_VOTE: u32 = 5;
 

@@ -57,6 +57,12 @@ impl Session {
             }
         });
         data.session.runner.stats.noise = data.memory.noise();
+        // An earlier model stays the best until another gets more runs right.
+        if let (Err(_), Some(earlier), Some(AnyModel::Tables(best))) = (&model, &earlier, &data.session.best)
+            && data.wrong_runs(earlier).len() <= data.wrong_runs(best.data()).len()
+        {
+            data.propose(earlier);
+        }
         let model = model?;
         Session::with_budget_for_surprises(&mut data, |data| data.session, |data| data.surprises(&model));
         Ok(TableModel::from(model).into())

@@ -5,14 +5,12 @@ pub(crate) mod comparing;
 mod hunt;
 mod tuning;
 
-use coala_drivers::session::Said;
 use coala_lts_core::{Signature, Stop, Teacher};
 use coala_signature::{Run, Step};
 use coala_surprises::{Change, Mismatch};
 use serde::Serialize;
 
 use self::hunt::Hunt;
-use crate::memory::journal::{Entry, read};
 use crate::{Deviation, Session};
 
 /// One cause, by its shortest run.
@@ -83,20 +81,12 @@ impl Session {
     /// The run ends before any step to which the system has once said something else.
     fn run_once(&mut self, test: &[Step]) -> Result<Run, Stop> {
         loop {
-            let (signature, mask) = (self.signature(), self.runner.mask.clone());
-            let entry =
-                |test: &[Step], said: &[Said]| Some((Entry::of_steps(&signature, &mask, test, said), false));
-            let said = self.runner.send(&[test], entry);
+            let run = self.runner.run_once(&test[..test.len().min(self.longest_test())], |_| false);
             let disputed = self.runner.sieve.as_ref().and_then(|sieve| sieve.disputed);
             self.notify();
-            match said.and_then(|said| disputed.map_or(Ok(()), |_| self.runner.reset_harder()).map(|()| said))
-            {
+            match run.and_then(|run| disputed.map_or(Ok(()), |_| self.runner.reset_harder()).map(|()| run)) {
                 Err(Stop::Revised) => {}
-                said => {
-                    return Ok(
-                        read(&signature, &mask, test, &said?.concat()).prefix(disputed.unwrap_or(usize::MAX))
-                    );
-                }
+                run => return Ok(run?.prefix(disputed.unwrap_or(usize::MAX))),
             }
         }
     }

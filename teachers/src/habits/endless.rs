@@ -50,7 +50,11 @@ fn examine(
         return Ok(());
     };
     let (cycle, mut outputs) = (&test[first + 1..=last], Vec::new());
+    let room = runner.options.max_length.saturating_sub(first + 1) / cycle.len();
     for repeats in REPEATS {
+        if repeats > room {
+            return Ok(());
+        }
         let long: Trace = [&test[..=first], &cycle.repeat(repeats)].concat();
         let replies = runner.execute(&[&long], |_| true)?.concat();
         outputs = replies.into_iter().skip(first).step_by(cycle.len()).collect();

@@ -1,15 +1,26 @@
 //! Checks for the habits of real systems that would otherwise give a wrong model, or none.
 
+pub(crate) mod broken;
 pub(crate) mod changed;
 pub(crate) mod endless;
+pub(crate) mod growing;
 pub(crate) mod leaky;
 pub(crate) mod noise;
+pub(crate) mod unsteady;
 
-use coala_lts_core::{Action, Reply, Stop};
-use rustc_hash::FxHashSet;
+use std::hash::BuildHasher;
 
+use coala_lts_core::Stop;
+use coala_signature::{Exchange, Run};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::data::memory::alike;
 use crate::memory::runner::Runner;
-use coala_drivers::session::quote;
+
+/// A number for an input, whatever its values, with a reply, whatever its numbers.
+pub(crate) fn kind(Exchange { input, output }: &Exchange) -> u64 {
+    FxBuildHasher.hash_one((input.template, coala_surprises::shape(output.spelt())))
+}
 
 /// The positions of up to `most` sets that between them have the most members, the earlier of two equal ones first.
 fn covering(sets: &[FxHashSet<u64>], most: usize) -> Vec<usize> {
@@ -23,35 +34,31 @@ fn covering(sets: &[FxHashSet<u64>], most: usize) -> Vec<usize> {
     std::iter::from_fn(next).take(most).collect()
 }
 
-/// Runs `test` again, past the cache. If a step gets another reply than `known` has, in so many runs in a row that it
-/// is no noise, describes that step. `prepare` comes before each run, and is told its number.
-fn lasting_change(
-    runner: &mut Runner,
-    test: &[Action],
-    known: &[Reply],
-    prepare: impl Fn(&mut Runner, u32) -> Result<(), Stop>,
-) -> Result<Option<String>, Stop> {
-    let mut changes: Option<Vec<(usize, Reply)>> = None;
-    let runs = 1 + runner.options.retries * if runner.stats.contradictions > 0 { 2 } else { 1 };
-    for run in 0..runs {
-        let length =
-            changes.as_ref().map_or(known.len(), |changes| changes.last().map_or(0, |last| last.0 + 1));
-        if length == 0 {
+/// Makes `known` again, past the cache, and each time on a new process if it `renews`. If a step gets another reply, in so
+/// many runs in a row that it is no noise, describes that step.
+fn lasting_change(runner: &mut Runner, known: &Run, renews: bool) -> Result<Option<String>, Stop> {
+    let differs = |now: &Run, step: usize| !alike(&now.exchanges[step].output, &known.exchanges[step].output);
+    let (mut changes, is_noisy) = (Vec::<(usize, Exchange)>::new(), runner.stats.contradictions > 0);
+    for attempt in 0..1 + runner.options.retries as usize * if is_noisy { 2 } else { 1 } {
+        if renews && runner.pool.renew() && attempt > 0 && is_noisy {
+            // Its noise may come from a fixed seed, so a few steps shift that first.
+            runner.run_once(&vec![known.test[0].clone(); attempt], |_| false)?;
+        }
+        let test = &known.test[..changes.last().map_or(known.test.len(), |(last, _)| last + 1)];
+        let now = runner.run_once(test, |now| (0..now.test.len()).all(|step| !differs(now, step)))?;
+        let stays = |&(step, exchange): &(usize, &Exchange)| {
+            let is_same =
+                |(own, before): &(usize, Exchange)| *own == step && alike(&before.output, &exchange.output);
+            differs(&now, step) && (attempt == 0 || changes.iter().any(is_same))
+        };
+        changes =
+            now.exchanges.iter().enumerate().filter(stays).map(|(step, own)| (step, own.clone())).collect();
+        if changes.is_empty() {
             break;
         }
-        prepare(runner, run)?;
-        let replies = runner.execute(&[&test[..length]], |replies| known.starts_with(replies))?.concat();
-        let now = replies.into_iter().enumerate().filter(|&(step, reply)| reply != known[step]);
-        changes = Some(
-            now.filter(|change| changes.as_ref().is_none_or(|earlier| earlier.contains(change))).collect(),
-        );
     }
-    Ok(changes.unwrap_or_default().first().map(|&(step, reply)| {
-        let trace = quote(&runner.pool.interface().alphabet, &test[..=step]);
-        format!(
-            "\n  trace: {trace}\n  its last step gave {:?}, and now gives {:?}",
-            runner.spell(known[step]),
-            runner.spell(reply)
-        )
+    Ok(changes.first().map(|(step, now)| {
+        let (trace, before) = (runner.quote(&known.prefix(step + 1)), known.exchanges[*step].output.spelt());
+        format!("\n  trace: {trace}\n  its last step gave {before:?}, and now gives {:?}", now.output.spelt())
     }))
 }

@@ -4,6 +4,7 @@ use coala_lts_core::{Action, Reply, Trace};
 use rustc_hash::FxHashMap;
 
 use super::vote::{MAJORITY, Teller, Votes, tally};
+use crate::habits::broken::Timeline;
 
 /// A trie of the steps that happened in all runs. Each step has a vote of its own, so one wrong output in a long run
 /// does not waste the others.
@@ -22,6 +23,7 @@ pub(crate) struct Cache {
     runs: u32,
     /// How many ballots came from the journal.
     resumed: usize,
+    pub timeline: Timeline,
 }
 
 struct Ballot {
@@ -60,6 +62,7 @@ impl Cache {
             contradictions: 0,
             runs: 0,
             resumed: 0,
+            timeline: Timeline::default(),
         }
     }
 
@@ -88,10 +91,13 @@ impl Cache {
         self.resumed = self.ballots.len();
     }
 
-    pub(crate) fn insert(&mut self, test: &[Action], replies: &[Reply]) {
+    /// Returns the first step that had another reply at first, with that reply.
+    pub(crate) fn insert(&mut self, test: &[Action], replies: &[Reply]) -> Option<(usize, Reply)> {
         self.runs = self.runs.wrapping_add(1);
-        let (mut node, voter) = (0, self.runs);
-        for (&action, &reply) in test.iter().zip(replies) {
+        let (mut node, voter, mut dispute) = (0, self.runs, None);
+        for (step, (&action, &reply)) in test.iter().zip(replies).enumerate() {
+            let kind = |reply: Reply| (action.index() as u64) << 32 | reply.index() as u64;
+            self.timeline.note(kind(reply), voter);
             let fresh =
                 Ballot { from: node, action, reply, votes: 1, voter, repeats: 1, rival: None, told: false };
             let first = *self.first.entry((node, action)).or_insert(self.ballots.len() as u32);
@@ -101,18 +107,27 @@ impl Cache {
                 self.contradictions += 1;
                 continue;
             } else {
-                let has_strayed = self.strays(first, reply);
+                let (has_strayed, old) = (self.strays(first, reply), &self.ballots[first as usize]);
+                if old.reply != reply || old.rival.is_some() {
+                    self.timeline.note_dispute(
+                        (kind(old.reply), old.voter),
+                        (kind(reply), voter),
+                        old.reply == reply,
+                    );
+                    dispute = dispute.or((old.reply != reply).then_some((step, old.reply)));
+                }
                 self.vote(first, fresh);
                 if has_strayed {
-                    return;
+                    break;
                 }
             }
             if reply != self.refusal {
                 node = first + 1;
             } else if self.ends_at_refusal {
-                return;
+                break;
             }
         }
+        dispute
     }
 
     /// Whether `reply` goes against a settled vote on whether the step happens. Nobody knows where such a run is then.
@@ -245,7 +260,7 @@ mod tests {
                 [(start, Reply::OK)].into_iter().chain(vec![(next, Reply::NO); repeats]).unzip();
             cache.insert(&test, &replies);
             assert!(!cache.is_nondeterministic());
-            (0..3).for_each(|_| cache.insert(&[start, next], &[Reply::OK; 2]));
+            (0..3).for_each(|_| _ = cache.insert(&[start, next], &[Reply::OK; 2]));
             let settled = cache.lookup(&[start, next], &[]);
             assert!(matches!(settled, Lookup::Known { replies, .. } if replies == [Reply::OK; 2]));
         }
@@ -254,7 +269,7 @@ mod tests {
     #[test]
     fn what_follows_a_false_refusal_is_not_held_against_the_state_before_it() {
         let (mut cache, [start, next]) = (Cache::new(Reply::NO, false, 3), [0, 1].map(Action::new));
-        (0..3).for_each(|_| cache.insert(&[next], &[Reply::NO]));
+        (0..3).for_each(|_| _ = cache.insert(&[next], &[Reply::NO]));
         for run in 1..=2000 {
             let first = if run % 100 == 0 { Reply::NO } else { Reply::OK };
             cache.insert(&[start, next], &[first, Reply::OK]);
@@ -265,7 +280,7 @@ mod tests {
     /// Runs in which one action is refused so many `times`, and then happens.
     fn is_blamed_for_giving_in(times: usize) -> bool {
         let (mut cache, test) = (Cache::new(Reply::NO, false, 3), vec![Action::new(0); times + 1]);
-        (0..20).for_each(|_| cache.insert(&test, &[vec![Reply::NO; times], vec![Reply::OK]].concat()));
+        (0..20).for_each(|_| _ = cache.insert(&test, &[vec![Reply::NO; times], vec![Reply::OK]].concat()));
         assert!(cache.contradictions() > 0);
         cache.is_nondeterministic()
     }

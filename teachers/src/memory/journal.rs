@@ -53,9 +53,8 @@ impl Entry {
         Self { inputs: inputs.collect(), said: said.to_vec() }
     }
 
-    pub fn of_steps(signature: &Signature, mask: &Mask, test: &[Step], said: &[Said]) -> Self {
-        let exchanges = read(signature, mask, test, said).exchanges.into_iter();
-        Self { inputs: exchanges.map(|exchange| exchange.input).collect(), said: said.to_vec() }
+    pub fn of_run(run: &coala_signature::Run, said: &[Said]) -> Self {
+        Self { inputs: run.exchanges.iter().map(|own| own.input.clone()).collect(), said: said.to_vec() }
     }
 
     pub fn trace(&self) -> Trace {

@@ -1,20 +1,19 @@
 //! The way of a test to the system and back: cache, budget, instances, journal and vote.
 
-use coala_drivers::session::{Interface, Pool, Said, Stimulus, quote};
+use coala_drivers::session::{Interface, Pool, Said, Stimulus};
 use coala_lts_core::{Action, Alphabet, Answers, Behaviour, Reply, Stop, Trace};
-use coala_signature::Masks;
+use coala_signature::{Exchange, Input, Masks, Output, Run, Step};
 
 use super::cache::{Cache, Lookup};
 use super::history::History;
-use super::journal::{Entry, Journal};
+use super::journal::{Entry, Journal, read};
 use super::yes_no::YesNoCache;
-use crate::habits::noise::{self, Sieve};
+use crate::habits::noise::Sieve;
+use crate::habits::{broken, unsteady};
 use crate::{Error, Mask, Options, Stats};
 
 /// Rounds of one batch, beyond ten for each vote of the lead, after which an unsettled test is given up.
 const SPARE_ROUNDS: u32 = 70;
-/// The most replies that a message lists.
-const LISTED_VOTES: usize = 4;
 
 pub(crate) struct Runner {
     pub(crate) pool: Pool,
@@ -197,18 +196,7 @@ impl Runner {
                 return Ok(settled.into_iter().flatten().collect());
             }
             let replies = self.execute(&open, |_| true)?;
-            let Some(cache) = &mut self.cache else { break };
-            open.iter().zip(&replies).for_each(|(test, replies)| cache.insert(test, replies));
-            for entry in self.repeated.drain(..) {
-                let test = entry.trace();
-                cache.insert(
-                    &test,
-                    &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said),
-                );
-            }
-            let before = std::mem::replace(&mut self.stats.contradictions, cache.contradictions());
-            if before < cache.contradictions() && cache.is_nondeterministic() {
-                self.reset_harder()?;
+            if !self.vote(&open, &replies)? {
                 break;
             }
             // From the first contradiction on, no answer counts until it is confirmed, the earlier ones included.
@@ -217,6 +205,30 @@ impl Runner {
             }
         }
         Err(self.nondeterminism())
+    }
+
+    /// Counts the votes of runs that have just been made. Returns false if the system is nondeterministic.
+    fn vote(&mut self, tests: &[&[Action]], replies: &[Vec<Reply>]) -> Result<bool, Stop> {
+        let Some(cache) = &mut self.cache else { return Ok(false) };
+        let disputes = tests.iter().zip(replies).filter_map(|own| Some((own, cache.insert(own.0, own.1)?)));
+        let dispute = disputes.min_by_key(|(_, (step, _))| *step);
+        for entry in self.repeated.drain(..) {
+            let test = entry.trace();
+            cache.insert(
+                &test,
+                &number(&mut self.outputs, &self.mask, self.pool.interface(), &test, &entry.said),
+            );
+        }
+        let before = std::mem::replace(&mut self.stats.contradictions, cache.contradictions());
+        let is_nondeterministic = before < cache.contradictions() && cache.is_nondeterministic();
+        if let (Some(moment), Some(((test, replies), (step, old)))) = (cache.timeline.moment(), dispute) {
+            let (now, old) = (self.run_of(&test[..=step], replies), self.output_of(old));
+            broken::check(self, moment, &now, old, before == 0)?;
+        }
+        if is_nondeterministic {
+            self.reset_harder()?;
+        }
+        Ok(!is_nondeterministic)
     }
 
     /// The replies that `model` predicts. An output that has never come gets the next free number.
@@ -324,18 +336,52 @@ impl Runner {
         }
     }
 
-    fn nondeterminism(&self) -> Stop {
+    /// A test with its replies, in the form that runs with data have.
+    pub(crate) fn run_of(&self, test: &[Action], replies: &[Reply]) -> Run {
+        let exchange = |(action, &reply): (&Action, &Reply)| Exchange {
+            input: Input { template: action.index(), arguments: Vec::new() },
+            output: self.output_of(reply),
+        };
+        let exchanges: Vec<Exchange> = test.iter().zip(replies).map(exchange).collect();
+        Run { test: Step::all_of(exchanges.iter().map(|own| own.input.clone())), exchanges }
+    }
+
+    fn output_of(&self, reply: Reply) -> Output {
+        let text = (reply != self.pool.interface().answers.refusal()).then(|| self.spell(reply).to_owned());
+        Output { text, ..Output::default() }
+    }
+
+    /// Runs one test past the cache and the vote. It goes to the journal if `keep` likes it.
+    pub(crate) fn run_once(&mut self, test: &[Step], keep: impl Fn(&Run) -> bool) -> Result<Run, Stop> {
+        Ok(self.run_steps(&[test], keep)?.remove(0))
+    }
+
+    /// The same for several.
+    pub(crate) fn run_steps(
+        &mut self,
+        tests: &[&[Step]],
+        keep: impl Fn(&Run) -> bool,
+    ) -> Result<Vec<Run>, Stop> {
+        let (signature, mask) = (self.pool.interface().signature.clone(), self.mask.clone());
+        let said = self.send(tests, |test, said| {
+            let run = read(&signature, &mask, test, said);
+            Some((Entry::of_run(&run, said), keep(&run)))
+        })?;
+        Ok(tests.iter().zip(said).map(|(test, said)| read(&signature, &mask, test, &said)).collect())
+    }
+
+    /// The inputs of `run` for a message.
+    pub(crate) fn quote(&self, run: &Run) -> String {
+        format!("{:?}", run.lines(&self.pool.interface().signature))
+    }
+
+    fn nondeterminism(&mut self) -> Stop {
         let (trace, votes) = self.cache.as_ref().and_then(Cache::dispute).unwrap_or_default();
-        let vote = |&(reply, count): &(Reply, u32)| format!("{:?} {count}x", self.spell(reply));
-        let advice = noise::advice(&votes.iter().map(|&(reply, _)| self.spell(reply)).collect::<Vec<_>>());
-        let more = (votes.len() > LISTED_VOTES).then(|| "...".to_owned());
-        let votes: Vec<String> = votes.iter().take(LISTED_VOTES).map(vote).chain(more).collect();
-        Stop::Fault(format!(
-            "the system is nondeterministic: it contradicted itself on the last step of this trace ({}); \
-             check that reset clears all of its state, and {advice}\n  trace: {}",
-            votes.join(", "),
-            quote(&self.pool.interface().alphabet, &trace)
-        ))
+        let votes: Vec<_> =
+            votes.iter().map(|&(reply, count)| (self.spell(reply).to_owned(), count)).collect();
+        // Only the inputs of this run count.
+        let run = self.run_of(&trace, &vec![self.pool.interface().answers.refusal(); trace.len()]);
+        unsteady::fault(self, run, &votes)
     }
 }
 

@@ -4,7 +4,7 @@ use coala_drivers::session::Said;
 use coala_lts_core::Stop;
 use coala_signature::{Run, Step};
 
-use super::journal::Entry;
+use super::journal::{Entry, read};
 use super::runner::Runner;
 use crate::Mask;
 
@@ -21,8 +21,9 @@ impl Runner {
             }
             let Some(test) = self.sieve.as_mut().and_then(|sieve| sieve.next_repeat(&runs)) else { break };
             let (signature, mask) = (self.pool.interface().signature.clone(), self.mask.clone());
-            let entry =
-                |test: &[Step], said: &[Said]| Some((Entry::of_steps(&signature, &mask, test, said), true));
+            let entry = |test: &[Step], said: &[Said]| {
+                Some((Entry::of_run(&read(&signature, &mask, test, said), said), true))
+            };
             (fresh, is_first) = (self.dispatch(&[&test], entry)?.1, false);
             self.repeated.extend(fresh.iter().map(|(entry, _)| entry.clone()));
         }

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use coala_lts_core::shortening::Pace;
 use coala_lts_core::{Action, Answers, Behaviour, Signature, Stop, Teacher};
 use coala_surprises::Account;
 use serde::{Deserialize, Serialize};
@@ -138,7 +139,7 @@ impl Session {
                 Ok(None) => return Err(Stop::Revised),
                 Err(stop) => return Err(stop),
             }
-            match self.conform(model, |tests| tests.shorten(trace.clone()).map(Some)) {
+            match self.conform(model, |tests| tests.shorten(trace.clone(), Pace::Thorough).map(Some)) {
                 Err(Stop::TestLimit | Stop::TimeLimit) => {}
                 short => trace = short?.unwrap_or(trace),
             }

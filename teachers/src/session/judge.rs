@@ -1,5 +1,6 @@
 //! Answers an equivalence query, and says what an acceptance rests on.
 
+use coala_lts_core::shortening::Pace;
 use coala_lts_core::{Behaviour, Equivalence, Stop, Teacher, Trace};
 
 use super::Session;
@@ -29,7 +30,7 @@ impl Session {
             (self.runner.stats.tests, self.runner.options.short_counterexamples && self.can_reset());
         let mut conformance = Conformance { session: self, hypothesis, asked: 0 };
         let found = work(&mut conformance).and_then(|found| match found {
-            Some(trace) if shortens => conformance.shorten(trace).map(Some),
+            Some(trace) if shortens => conformance.shorten(trace, Pace::Thorough).map(Some),
             found => Ok(found),
         });
         self.runner.stats.conformance_tests += self.runner.stats.tests.saturating_sub(before);
@@ -70,27 +71,14 @@ impl Session {
             Ok(found)
         })?;
         if found.is_none() {
-            (self.runner.stats.verdict, self.runner.stats.evidence) = (Verdict::Tested, self.evidence());
+            let can_reset = self.can_reset();
+            self.runner.stats.mark_tested(can_reset, user_traces.len(), "counters driven");
         }
         Ok(found)
     }
 
-    fn evidence(&self) -> String {
-        let stats = &self.runner.stats;
-        let mut evidence = match self.can_reset() {
-            true => format!("no difference in {} tests", stats.tests + stats.resumed_tests),
-            false => format!("no difference along one run of {} steps", stats.steps),
-        };
-        if !self.user_traces.is_empty() {
-            evidence += &format!(", your {} traces among them", self.user_traces.len());
-        }
-        evidence += &format!("; {} near misses ruled out", stats.near_misses.unwrap_or(0));
-        evidence.extend(stats.highest_count.map(|highest| format!("; counters driven up to {highest}")));
-        evidence
-    }
-
     /// The share of all steps so far that `earlier` predicts. It skips those that it gets wrong.
-    fn agreement(&self, earlier: &dyn Behaviour) -> f64 {
+    pub(super) fn agreement(&self, earlier: &dyn Behaviour) -> f64 {
         let alphabet = earlier.alphabet();
         let twins: Vec<_> =
             self.alphabet().names().iter().map(|name| alphabet.stimuli().find(name)).collect();

@@ -15,7 +15,7 @@ use coala_signature::Masks;
 use fastrand::Rng;
 
 use crate::data::verdicts::DataLearner;
-use crate::habits::{changed, endless};
+use crate::habits::{changed, endless, growing};
 use crate::memory::runner::Runner;
 use crate::{Error, Options, Progress, Source, Stats};
 
@@ -24,6 +24,10 @@ const BATCH_PER_JOB: usize = 6;
 
 /// A tighter bound would take more than three million runs.
 const LEAST_ERROR_BOUND: f64 = 1e-6;
+
+/// Shorter tests reach too little, and more repetitions would take a third of a million steps.
+const LEAST_LENGTH: usize = 10;
+const MOST_REPEATS: usize = 20_000;
 
 type Learner<'a> = &'a mut dyn FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>;
 type Observer = Box<dyn FnMut(Progress)>;
@@ -36,7 +40,9 @@ pub struct Session {
     exact: Option<Arc<dyn Behaviour>>,
     pub(crate) user_traces: Vec<Trace>,
     rng: Rng,
-    best: Option<AnyModel>,
+    pub(crate) best: Option<AnyModel>,
+    /// The first hypothesis, where that may be the earlier model.
+    first: Option<AnyModel>,
     /// A model that the system is expected to be close to.
     earlier: Option<Arc<dyn Behaviour>>,
     /// The exploring tests so far, and the hypotheses that have got as far as the random runs.
@@ -85,6 +91,11 @@ impl Session {
                 "the error bound must be below 1, and at least {LEAST_ERROR_BOUND}"
             )));
         }
+        if options.max_length < LEAST_LENGTH || options.repeat > Some(MOST_REPEATS) {
+            return Err(Error::Options(format!(
+                "a test needs room for {LEAST_LENGTH} steps, and a loop can be repeated at most {MOST_REPEATS} times"
+            )));
+        }
         let user_traces = if interface.signature.has_parameters() {
             Vec::new()
         } else {
@@ -98,6 +109,7 @@ impl Session {
             user_traces,
             rng,
             best: None,
+            first: None,
             earlier: None,
             explored: 0,
             attempts: 0,
@@ -168,7 +180,7 @@ impl Session {
             (None, None) => Err(Stop::Unsuitable(advice.to_owned())),
         };
         let stop = result.as_ref().err().cloned();
-        let model = result.ok().or(self.best.take()).unwrap_or_else(|| {
+        let model = result.ok().or_else(|| self.best_so_far()).unwrap_or_else(|| {
             let (alphabet, mealy) = (self.alphabet().clone(), self.answers() == Answers::Outputs);
             Model::unconstrained(if mealy { Alphabet::mealy(alphabet) } else { alphabet }).into()
         });
@@ -176,10 +188,22 @@ impl Session {
         Outcome { model, masks: self.runner.masks.clone(), stats: self.finish(start, stop.as_ref()), stop }
     }
 
+    /// An earlier model stays the best until another predicts more.
+    fn best_so_far(&mut self) -> Option<AnyModel> {
+        match (self.best.take()?, self.first.take()) {
+            (best, Some(first)) if self.agreement(&*first) >= self.agreement(&*best) => Some(first),
+            (best, _) => Some(best),
+        }
+    }
+
     fn learn_finite(&mut self, learner: Learner<'_>) -> Result<AnyModel, Stop> {
         loop {
-            let user_traces = self.user_traces.clone();
-            match changed::check(&mut self.runner)
+            let (user_traces, resumed) = (self.user_traces.clone(), std::mem::take(&mut self.runner.resumed));
+            let settled = |runner: &Runner, test: &Trace| {
+                runner
+                    .run_of(test, &runner.cache.as_ref().map(|cache| cache.leading(test)).unwrap_or_default())
+            };
+            match changed::check(&mut self.runner, &resumed, settled)
                 .and_then(|()| self.run(&user_traces))
                 .and_then(|_| learner(self))
             {
@@ -193,6 +217,9 @@ impl Session {
         let mut stats = std::mem::take(&mut self.runner.stats);
         if let Some(stop) = stop {
             stats.mark_stopped(stop.to_string());
+        }
+        if !matches!(stop, Some(Stop::TestLimit | Stop::TimeLimit | Stop::Interrupted)) {
+            stats.growing_inputs.clear();
         }
         stats.reset = self.runner.pool.manner();
         stats.noise = stats.noise.or(self.runner.cache.as_ref().and_then(|cache| cache.noise()));
@@ -231,6 +258,9 @@ impl Session {
     /// Takes `model` as the best so far.
     pub(crate) fn keep(&mut self, model: AnyModel) {
         self.runner.stats.resize(model.size().unwrap_or_default());
+        if let Some(inputs) = model.as_model().and_then(growing::inputs) {
+            self.runner.stats.growing_inputs = inputs;
+        }
         self.best = Some(model);
         self.notify();
     }
@@ -242,6 +272,9 @@ impl Session {
         let (start, before) = (Instant::now(), self.outside);
         self.runner.stats.equivalence_queries += 1;
         self.runner.stats.mark_stopped(String::new());
+        if self.earlier.is_some() {
+            self.first.get_or_insert_with(|| hypothesis.clone());
+        }
         self.keep(hypothesis.clone());
         let answer = self.judge(&*hypothesis);
         self.outside = before + start.elapsed();
@@ -302,6 +335,10 @@ impl Teacher for Session {
 
     fn batch_size(&self) -> usize {
         if self.runner.pool.jobs() == 1 { 1 } else { BATCH_PER_JOB * self.runner.pool.jobs() }
+    }
+
+    fn longest_test(&self) -> usize {
+        self.runner.options.max_length
     }
 
     fn watch(&self) -> Watch {

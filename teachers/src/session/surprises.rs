@@ -1,7 +1,7 @@
 //! Looks for surprises once a model has been learned, within a share of what that cost.
 
-use coala_lts_core::{Action, Answers, Behaviour, Reply, Stop, Teacher, Trace};
-use coala_signature::{Exchange, Input, Output, Run, Step};
+use coala_lts_core::{Action, Answers, Behaviour, Stop, Teacher, Trace};
+use coala_signature::{Run, Step};
 use coala_surprises::{Account, Evidence, Surprise, find};
 
 use super::Session;
@@ -58,8 +58,13 @@ impl Session {
         }
         let (signature, seed, is_proved) =
             (self.signature(), self.runner.options.seed, self.runner.stats.verdict == Verdict::Proved);
-        let runs: Vec<Run> =
-            self.runner.history.runs.iter().map(|(test, replies)| self.run_of(test, replies)).collect();
+        let runs: Vec<Run> = self
+            .runner
+            .history
+            .runs
+            .iter()
+            .map(|(test, replies)| self.runner.run_of(test, replies))
+            .collect();
         let evidence =
             Evidence { model: Account::Finite(model, &signature), is_right: true, thrifty: &[], runs: &runs };
         Self::with_budget_for_surprises(
@@ -71,23 +76,11 @@ impl Session {
                     if is_proved {
                         Ok(evidence.model.play(steps))
                     } else {
-                        own.run_one(&test).map(|replies| own.run_of(&test, &replies))
+                        own.run_one(&test).map(|replies| own.runner.run_of(&test, &replies))
                     }
                 };
                 find(&evidence, &mut real, seed)
             },
         );
-    }
-
-    fn run_of(&self, test: &[Action], replies: &[Reply]) -> Run {
-        let exchange = |(action, &reply): (&Action, &Reply)| Exchange {
-            input: Input { template: action.index(), arguments: Vec::new() },
-            output: Output {
-                text: (reply != self.answers().refusal()).then(|| self.runner.spell(reply).to_owned()),
-                ..Output::default()
-            },
-        };
-        let exchanges: Vec<Exchange> = test.iter().zip(replies).map(exchange).collect();
-        Run { test: Step::all_of(exchanges.iter().map(|own| own.input.clone())), exchanges }
     }
 }

@@ -15,6 +15,13 @@ pub fn lines(learned @ Learned { stats, stop, .. }: &Learned) -> Vec<String> {
         Some(_) => lines.push("stopped: this is the best model so far, and it is unchecked".to_owned()),
         None => lines.extend(summary::assurance(stats)),
     }
+    lines.extend((!stats.growing_inputs.is_empty()).then(|| {
+        format!(
+            "growing: most states are entered by {}. If the system has no bound there, no automaton will do: leave that \
+             out, bound it in the adapter, or try --algorithm tables, which follows counts and lists",
+            words(&stats.growing_inputs)
+        )
+    }));
     lines.extend(summary::surprises(&stats.surprises));
     let extras = [
         (stats.conformance_tests, "of the tests checked a hypothesis"),

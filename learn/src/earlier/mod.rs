@@ -1,5 +1,8 @@
 //! What an earlier model or a log gives a learner to start from. None of it is believed before it is tested.
 
+pub(crate) mod keeping;
+
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use coala_lts_core::{
@@ -12,17 +15,22 @@ use coala_teachers::{Options, Session, Source};
 
 use crate::{Algorithm, Error, Settings};
 
-/// The rounds and the work of a rehearsal: about a minute. A model that takes more has no short rules.
+/// The rounds and the work of a rehearsal: about ten seconds. A model that takes more has no short rules.
 const REHEARSAL_ROUNDS: usize = 200;
-const REHEARSAL_WORK: u64 = 10_000_000_000;
-/// The tests of one with data, after which its theory is given up.
+const REHEARSAL_WORK: u64 = 2_000_000_000;
+/// Nor has one with more states, or more rules as they are written. One round of it could take minutes.
+const REHEARSED_STATES: usize = 64;
+const REHEARSED_RULES: usize = 1000;
+/// The tests of a rehearsal, after which its theory is given up.
 const REHEARSAL_TESTS: u64 = 3000;
 
 #[derive(Default)]
 pub(crate) struct Start {
     /// The earlier model itself, if it has the system's actions and is of the kind that is wanted.
     model: Option<AnyModel>,
-    pub lessons: Vec<Trace>,
+    /// The earlier model, if it is worth a rehearsal, and what has come of that.
+    rehearsed: Option<Arc<dyn Behaviour>>,
+    lessons: OnceCell<Vec<Trace>>,
     pub components: Vec<Component>,
     /// The inputs of each Mealy machine.
     pub groups: Vec<ActionSet>,
@@ -55,9 +63,7 @@ impl Start {
                 start.groups = model.components().iter().map(group).collect();
             }
             _ if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Rules) => {
-                let lessons = rehearse(Arc::clone(&earlier), &settings.options)?;
-                start.lessons =
-                    lessons.into_iter().map(|lesson| lesson.into_iter().filter_map(twin).collect()).collect();
+                start.rehearsed = Some(Arc::clone(&earlier)).filter(|_| is_small(form));
             }
             _ => {}
         }
@@ -67,6 +73,16 @@ impl Start {
             start.model = as_hypothesis(form, inputs, settings.algorithm);
         }
         Ok(start)
+    }
+
+    /// The tests that matter to the earlier model's rules, in these `inputs`.
+    pub fn lessons(&self, inputs: &Alphabet, options: &Options) -> &[Trace] {
+        self.lessons.get_or_init(|| {
+            let Some(earlier) = &self.rehearsed else { return Vec::new() };
+            let twin = |input: Action| inputs.find(earlier.alphabet().stimuli().name(input));
+            let lessons = rehearse(Arc::clone(earlier), options).unwrap_or_default();
+            lessons.into_iter().map(|lesson| lesson.into_iter().filter_map(twin).collect()).collect()
+        })
     }
 
     /// The earlier model, if the teacher accepts it as it is.
@@ -85,6 +101,25 @@ fn shares_inputs(model: &Model) -> bool {
     model.alphabet().actions().any(|action| model.participants(action).nth(1).is_some())
 }
 
+fn is_small(model: Form<'_>) -> bool {
+    match model {
+        Form::Rules(model) => {
+            model.variables().iter().all(|own| own.values.len() <= REHEARSED_STATES)
+                && model.script().inputs.iter().map(|own| own.rules.len()).sum::<usize>() <= REHEARSED_RULES
+        }
+        Form::Components(model) => model.components().iter().all(|own| own.states() <= REHEARSED_STATES),
+        Form::Opaque => false,
+    }
+}
+
+/// The options of a rehearsal.
+fn staged(real: &Options) -> Options {
+    let mut options = Options::default();
+    (options.seed, options.watch, options.max_tests) = (real.seed, real.watch.clone(), Some(REHEARSAL_TESTS));
+    options.surprises = false;
+    options
+}
+
 fn as_hypothesis(earlier: Form<'_>, inputs: &Alphabet, algorithm: Algorithm) -> Option<AnyModel> {
     match earlier {
         Form::Rules(rules) if matches!(algorithm, Algorithm::Auto | Algorithm::Rules) => {
@@ -99,9 +134,7 @@ fn as_hypothesis(earlier: Form<'_>, inputs: &Alphabet, algorithm: Algorithm) -> 
 
 /// Learns `earlier` as if it were the system, which costs no real test, and returns the tests that mattered.
 fn rehearse(earlier: Arc<dyn Behaviour>, real: &Options) -> Result<Vec<Trace>, Error> {
-    let mut options = Options::default();
-    (options.seed, options.watch) = (real.seed, real.watch.clone());
-    let mut stage = Session::new(Source::black_box(earlier, 1), options)?;
+    let mut stage = Session::new(Source::black_box(earlier, 1), staged(real))?;
     let mut search = RuleSearch::new(&stage, real.seed)?;
     for _ in 0..REHEARSAL_ROUNDS {
         // A budget that has run out will end the real run too, and any other failure only ends the rehearsal.
@@ -123,11 +156,7 @@ pub(crate) struct Rehearsed<'a> {
 
 impl<'a> Rehearsed<'a> {
     pub fn new(earlier: Option<&'a TableModel>, real: &Options) -> Self {
-        let mut options = Options::default();
-        (options.seed, options.watch, options.max_tests) =
-            (real.seed, real.watch.clone(), Some(REHEARSAL_TESTS));
-        options.surprises = false;
-        Self { learner: TableLearner::new(real.seed), earlier, options }
+        Self { learner: TableLearner::new(real.seed), earlier, options: staged(real) }
     }
 
     pub fn learn(&mut self, teacher: &mut dyn DataTeacher) -> Result<Ending, Stop> {

@@ -1,0 +1,295 @@
+//! Tests that go round a model's *loops* very often. A loop is one input, or a few, that lead back to the same state. The
+//! model says that it can be repeated for ever, and a quota, a lockout or a counter that wraps says otherwise.
+
+use std::hash::Hash;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The most steps of a loop.
+const LONGEST_LOOP: usize = 6;
+/// Loops are taken from so many of the runs so far, and from so many steps of each. So many runs carry them all.
+const SEARCHED_RUNS: usize = 400;
+const SEARCHED_STEPS: usize = 100;
+const CARRIERS: usize = 6;
+/// All repetitions together may take so many times as many steps as one.
+const BUDGET: f64 = 18.0;
+/// A loop for which that leaves no room is repeated so often, which is past the commonest limits.
+pub const FEW_TIMES: usize = 105;
+/// One loop is repeated in up to so many states.
+const STATES: usize = 3;
+/// The most loops of one step, and of several, that look at the state beside one that is repeated.
+const LOOKS: usize = 6;
+/// Of the times that a loop is repeated in a row, these shares come on top: in turns with its looks, which shows a counter
+/// that wraps at up to 256, and again before each look, since the one before may have set a count back.
+const IN_TURNS: usize = 4;
+const BEFORE_EACH_LOOK: usize = 40;
+
+/// What a step comes to in a model.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Outcome {
+    /// Its input and reply.
+    pub kind: usize,
+    /// The same for all kinds that differ only in an index.
+    pub family: u64,
+}
+
+/// A model, as far as loops need it.
+pub trait Looping {
+    /// What a test is made of.
+    type Input: Clone + PartialEq;
+    /// All that it remembers.
+    type State: Clone + Eq + Hash;
+
+    /// Its first state.
+    fn start(&self) -> Self::State;
+    /// Takes a step. None for a refusal.
+    fn take(&self, state: &mut Self::State, input: &Self::Input) -> Option<Outcome>;
+}
+
+/// A loop, and a place in a run where it starts.
+struct Loop<M: Looping> {
+    run: usize,
+    position: usize,
+    state: M::State,
+    inputs: Vec<M::Input>,
+    outcomes: Vec<Outcome>,
+}
+
+/// A run that has passed, with some of its loops repeated.
+pub struct Repeating<T> {
+    run: Vec<T>,
+    /// Positions in the run, ascending, and the steps that are put in there.
+    detours: Vec<(usize, Vec<T>)>,
+}
+
+/// The tests, and how far they go.
+pub struct Repetitions<T> {
+    /// None is longer than was asked.
+    pub tests: Vec<Repeating<T>>,
+    /// How often they repeat a loop.
+    pub times: usize,
+    /// The kinds of step that they or earlier runs repeat so often, and all that are in some loop.
+    pub kinds: [usize; 2],
+}
+
+impl<T: Clone> Repeating<T> {
+    fn with(&self, detours: &[(usize, Vec<T>)]) -> Vec<T> {
+        let mut test = self.run.clone();
+        detours.iter().rev().for_each(|(at, steps)| drop(test.splice(at..at, steps.iter().cloned())));
+        test
+    }
+
+    /// The whole test.
+    pub fn steps(&self) -> Vec<T> {
+        self.with(&self.detours)
+    }
+
+    /// The test with only the last repetition that begins within its first `length` steps.
+    pub fn narrowed(&self, length: usize) -> Vec<T> {
+        let added = |count: usize| self.detours[..count].iter().map(|own| own.1.len()).sum::<usize>();
+        let last = (0..self.detours.len()).rfind(|&at| self.detours[at].0 + added(at) < length);
+        self.with(last.map_or(&[], |last| &self.detours[last..=last]))
+    }
+}
+
+/// Repeats the loops of `runs` so many `times`, as far as `effort` pays for that, in tests of at most `longest` steps.
+pub fn plan<M: Looping>(
+    model: &M,
+    runs: &[Vec<M::Input>],
+    (times, longest): (usize, usize),
+    effort: f64,
+) -> Repetitions<M::Input> {
+    let (times, carried) = (times.min(longest / 2), SEARCHED_STEPS.min(longest / 4));
+    let carrier = |run: usize| &runs[run][..carried.min(runs[run].len())];
+    let searched = (0..runs.len()).step_by(runs.len().div_ceil(SEARCHED_RUNS).max(1));
+    let found: Vec<_> = searched.map(|run| loops(model, run, carrier(run))).collect();
+    let all: FxHashSet<usize> = found.iter().flatten().flat_map(Loop::kinds).collect();
+    let mut done: FxHashSet<usize> = runs.iter().flat_map(|run| repeated(model, run, times)).collect();
+    let (loops, mut tests) = (chosen(found, &done), Vec::<(usize, Repeating<_>)>::new());
+    let mut detours = detours(model, &loops, times, (BUDGET * effort * times as f64) as usize);
+    detours.sort_by_key(|(own, ..)| (own.run, own.position));
+    for (own, share, detour) in detours {
+        let fits = |test: &Repeating<_>| test.steps().len() + detour.len() <= longest;
+        if !tests.last().is_some_and(|(run, test)| *run == own.run && fits(test)) {
+            tests.push((own.run, Repeating { run: carrier(own.run).to_vec(), detours: Vec::new() }));
+        }
+        if let Some((_, test)) = tests.last_mut().filter(|(_, test)| fits(test)) {
+            test.detours.push((own.position, detour));
+            done.extend(own.kinds().filter(|_| share == times));
+        }
+    }
+    let tests = tests.into_iter().map(|(_, test)| test).filter(|test| !test.detours.is_empty());
+    Repetitions { tests: tests.collect(), times, kinds: [all.intersection(&done).count(), all.len()] }
+}
+
+/// The loops that `inputs` go round, with any smaller ones inside them left out.
+fn loops<M: Looping>(model: &M, run: usize, inputs: &[M::Input]) -> Vec<Loop<M>> {
+    let (mut state, mut path, mut found) = (model.start(), Vec::new(), Vec::new());
+    for (at, input) in inputs.iter().enumerate() {
+        let before = state.clone();
+        let Some(outcome) = model.take(&mut state, input) else { continue };
+        path.push((before, input.clone(), outcome, at));
+        if let Some(back) = path.iter().rev().take(LONGEST_LOOP).position(|step| step.0 == state) {
+            let position = path[path.len() - 1 - back].3;
+            let (inputs, outcomes) = path.drain(path.len() - 1 - back..).map(|step| (step.1, step.2)).unzip();
+            found.push(Loop { run, position, state: state.clone(), inputs, outcomes });
+        }
+    }
+    found
+}
+
+/// The kinds of step that `run` has so many `times`.
+fn repeated<M: Looping>(model: &M, run: &[M::Input], times: usize) -> Vec<usize> {
+    let (mut state, mut counts) = (model.start(), FxHashMap::<usize, usize>::default());
+    for input in run.iter().filter(|_| run.len() >= times) {
+        model.take(&mut state, input).into_iter().for_each(|own| *counts.entry(own.kind).or_default() += 1);
+    }
+    counts.into_iter().filter(|&(_, count)| count >= times).map(|(kind, _)| kind).collect()
+}
+
+/// How much a loop adds to those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Novelty {
+    Family,
+    Kind,
+    State,
+}
+
+/// The loops of the few runs that have the most kinds between them. Those that add the most come first.
+fn chosen<M: Looping>(mut found: Vec<Vec<Loop<M>>>, done: &FxHashSet<usize>) -> Vec<(Novelty, Loop<M>)> {
+    let (mut families, mut kinds, mut loops) = (FxHashSet::default(), done.clone(), Vec::new());
+    for _ in 0..CARRIERS {
+        let gain = |at: &usize| {
+            let new =
+                found[*at].iter().flat_map(|own| &own.outcomes).filter(|own| !kinds.contains(&own.kind));
+            let new_families = new.clone().map(|own| own.family).filter(|own| !families.contains(own));
+            (new_families.collect::<FxHashSet<_>>().len(), new.collect::<FxHashSet<_>>().len())
+        };
+        let Some(best) = (0..found.len()).max_by_key(gain).filter(|best| gain(best).1 > 0) else { break };
+        for own in found.swap_remove(best) {
+            kinds.extend(own.kinds());
+            families.extend(own.outcomes.iter().map(|own| own.family));
+            loops.push(own);
+        }
+    }
+    loops.sort_by_key(|own| (own.inputs.len(), own.position));
+    let (mut families, mut kinds, mut states) =
+        (FxHashSet::default(), done.clone(), FxHashMap::<_, FxHashSet<_>>::default());
+    let rank = |own: Loop<M>| {
+        let is_new_family = own.outcomes.iter().filter(|own| families.insert(own.family)).count() > 0;
+        let is_new_kind = own.kinds().filter(|&kind| kinds.insert(kind)).count() > 0;
+        let known = states.entry(own.outcomes[0].kind).or_default();
+        let is_new_state = own.inputs.len() == 1 && known.len() < STATES && known.insert(own.state.clone());
+        let novelty = [Novelty::Kind, Novelty::Family][usize::from(is_new_family)];
+        is_new_kind
+            .then_some(novelty)
+            .or(is_new_state.then_some(Novelty::State))
+            .map(|novelty| (novelty, own))
+    };
+    let mut ranked: Vec<_> = loops.into_iter().filter_map(rank).collect();
+    ranked.sort_by_key(|(novelty, _)| *novelty);
+    ranked
+}
+
+/// Each loop that is repeated, how often, and the steps. As many as half of the `budget` pays for get a few times, and the
+/// first of those get all.
+fn detours<'a, M: Looping>(
+    model: &M,
+    loops: &'a [(Novelty, Loop<M>)],
+    times: usize,
+    budget: usize,
+) -> Vec<(&'a Loop<M>, usize, Vec<M::Input>)> {
+    let (few, mut left, mut states) = (FEW_TIMES.min(times), budget, FxHashSet::default());
+    let spared = if few < times { budget / 2 } else { 0 };
+    let mut pays = |steps: usize, spared: usize| (left >= steps + spared).then(|| left -= steps).is_some();
+    let short = loops.iter().map(|(_, own)| (own, few, own.detour(few, &own.looks(model, loops), false)));
+    let mut detours: Vec<_> = short.take_while(|(.., steps)| pays(steps.len(), spared)).collect();
+    for ((own, share, steps), _) in detours.iter_mut().zip(loops).filter(|(_, own)| own.0 != Novelty::State) {
+        let long = own.detour(times, &own.looks(model, loops), few < times && !states.contains(&own.state));
+        if pays(long.len() - steps.len(), 0) {
+            (*share, *steps, _) = (times, long, states.insert(&own.state));
+        }
+    }
+    detours
+}
+
+impl<M: Looping> Loop<M> {
+    fn kinds(&self) -> impl Iterator<Item = usize> + '_ {
+        self.outcomes.iter().map(|own| own.kind)
+    }
+
+    /// The other loops that are loops here too, the longer ones first.
+    fn looks<'a>(&self, model: &M, loops: &'a [(Novelty, Self)]) -> Vec<&'a [M::Input]> {
+        let returns = |inputs: &[M::Input]| {
+            let mut state = self.state.clone();
+            inputs.iter().all(|input| model.take(&mut state, input).is_some()) && state == self.state
+        };
+        let mut looks = Vec::new();
+        for inputs in loops.iter().map(|(_, own)| &own.inputs[..]) {
+            let has_room =
+                looks.iter().filter(|own: &&&[_]| (own.len() > 1) == (inputs.len() > 1)).count() < LOOKS;
+            if has_room && inputs != self.inputs && !looks.contains(&inputs) && returns(inputs) {
+                looks.push(inputs);
+            }
+        }
+        looks.sort_by_key(|own| own.len() == 1);
+        looks
+    }
+
+    /// Going `in_turns` serves all single loops of a state at once, so only one of them needs it.
+    fn detour(&self, times: usize, looks: &[&[M::Input]], in_turns: bool) -> Vec<M::Input> {
+        let rounds = |count: usize| std::iter::repeat_n(&self.inputs[..], count);
+        let turn = rounds(1).chain(looks.iter().copied().filter(|own| own.len() == 1));
+        let turns = std::iter::repeat_n(turn, usize::from(in_turns) * times / IN_TURNS).flatten();
+        let last = looks.iter().flat_map(|&look| rounds(times / BEFORE_EACH_LOOK).chain([look]));
+        turns.chain(rounds(times)).chain(last).flatten().cloned().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Input 0 turns a switch over, and each other one tells where it stands.
+    struct Switch;
+
+    impl Looping for Switch {
+        type Input = usize;
+        type State = bool;
+
+        fn start(&self) -> bool {
+            false
+        }
+
+        fn take(&self, state: &mut bool, input: &usize) -> Option<Outcome> {
+            *state ^= *input == 0;
+            Some(Outcome { kind: 2 * input + usize::from(*state), family: *input as u64 })
+        }
+    }
+
+    fn longest_row(tests: &[Repeating<usize>], input: usize) -> usize {
+        let rows = |test: Vec<usize>| test.split(|&own| own != input).map(<[_]>::len).max();
+        tests.iter().filter_map(|test| rows(test.steps())).max().unwrap_or(0)
+    }
+
+    #[test]
+    fn every_loop_of_a_small_model_is_repeated_once_and_for_all() {
+        let mut runs = vec![vec![1, 0, 2, 1, 0, 2]];
+        let first = plan(&Switch, &runs, (1030, usize::MAX), 1.0);
+        assert_eq!(first.kinds, [6, 6]);
+        assert!(longest_row(&first.tests, 0) > 2 * 1024 && longest_row(&first.tests, 2) > 1024);
+        runs.extend(first.tests.iter().map(Repeating::steps));
+        let second = plan(&Switch, &runs, (1030, usize::MAX), 1.0);
+        assert_eq!((second.tests.len(), second.kinds), (0, [6, 6]));
+    }
+
+    #[test]
+    fn the_budget_and_the_length_hold_however_many_loops_there_are() {
+        for longest in [0, 7, 300, usize::MAX] {
+            let Repetitions { tests, kinds, .. } = plan(&Switch, &[(0..90).collect()], (1030, longest), 1.0);
+            let lengths = || tests.iter().map(|test| test.steps().len());
+            assert!(lengths().all(|length| length <= longest) && lengths().sum::<usize>() <= 20_000);
+            assert!(longest < 300 || (1..kinds[1]).contains(&kinds[0]));
+        }
+    }
+}

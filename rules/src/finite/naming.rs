@@ -1,0 +1,188 @@
+//! Names for a learned script. A value is called after a reply that it causes, or else after the input that sets it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use coala_signature::Alphabet;
+
+use super::script::{Block, Change, Clause, Declaration, Pattern, Piece, Script, Subscript, Test, Trigger};
+use super::visiting::Role;
+use crate::wording::{is_error, is_state, is_telling, safe_participle, short, state_in, words};
+
+impl Script {
+    /// The same script with telling names for its variables and their values.
+    pub fn with_telling_names(self) -> Self {
+        let (mut names, mut taken) = (BTreeMap::new(), Alphabet::default());
+        for variable in &self.variables {
+            let values = entered(variable);
+            let (name, wishes) = match &values[..] {
+                _ if variable.is_counter => (counter_name(variable), Vec::new()),
+                [no, yes] => self.flag_names(variable, [no, yes]),
+                _ => (self.variable_name(variable, &values), self.value_names(variable, &values)),
+            };
+            names.insert((Role::Variable, variable.name.clone()), taken.intern_fresh(&name));
+            let mut own = Alphabet::default();
+            for ((value, _), wish) in values.iter().zip(wishes) {
+                names
+                    .insert((Role::Value(variable.name.clone()), value.to_string()), own.intern_fresh(&wish));
+            }
+        }
+        self.renamed(&names)
+    }
+
+    /// A flag is called after whichever of its values has a name, and that one is `yes`.
+    fn flag_names(&self, variable: &Declaration, [first, second]: [&Entry<'_>; 2]) -> (String, Vec<String>) {
+        let caused = [second, first].map(|(value, _)| self.caused_name(variable, value));
+        let (name, is_second) = match caused {
+            [Some(name), _] => (name, true),
+            [_, Some(name)] if name.starts_with("not_") => (name, false),
+            _ => (setter_name(second), true),
+        };
+        let (name, is_second) =
+            name.strip_prefix("not_").map_or((&name[..], is_second), |own| (own, !is_second));
+        (name.to_owned(), if is_second { ["no", "yes"] } else { ["yes", "no"] }.map(str::to_owned).into())
+    }
+
+    fn value_names(&self, variable: &Declaration, values: &[Entry<'_>]) -> Vec<String> {
+        let name = |own: &Entry<'_>| self.caused_name(variable, own.0).unwrap_or_else(|| setter_name(own));
+        values.iter().map(name).collect()
+    }
+
+    /// The noun that most of the replies have which it decides.
+    fn variable_name(&self, variable: &Declaration, values: &[Entry<'_>]) -> String {
+        let reads = |clause: &Clause| clause.variables.iter().any(|own| own.name == variable.name);
+        let blocks = self
+            .inputs
+            .iter()
+            .filter(|block| block.rules.iter().flat_map(|rule| &rule.conditions).any(reads));
+        let replies: BTreeSet<&str> =
+            blocks.flat_map(|block| &block.rules).filter_map(|rule| rule.output.as_deref()).collect();
+        let mut counts = BTreeMap::<String, usize>::new();
+        for word in replies.into_iter().flat_map(|reply| BTreeSet::from_iter(words(reply))) {
+            *counts.entry(word.clone()).or_default() +=
+                usize::from(word.len() > 3 && is_telling(&word) && !is_state(&word));
+        }
+        let noun =
+            counts.into_iter().max_by_key(|(_, count)| *count).filter(|(_, count)| *count >= LEAST_MENTIONS);
+        let is_alone = self.variables.iter().filter(|own| entered(own).len() > 2).count() <= 1;
+        match (noun, values.get(1).and_then(|own| own.1)) {
+            (Some((noun, _)), _) => short(&[noun]),
+            (None, Some(setter)) if !is_alone => format!("{}_state", stem(&setter.input)),
+            _ => "state".to_owned(),
+        }
+    }
+
+    /// The name that most inputs suggest by a reply that only `value` causes.
+    fn caused_name(&self, variable: &Declaration, value: &str) -> Option<String> {
+        let mut votes = BTreeMap::<(bool, String), usize>::new();
+        for block in &self.inputs {
+            for name in caused(block, variable, value).filter_map(|reply| self.name_in(block, reply)) {
+                *votes.entry((is_state(name.trim_start_matches("not_")), name)).or_default() += 1;
+            }
+        }
+        votes.into_iter().max_by_key(|((is_state, _), votes)| (*is_state, *votes)).map(|((_, name), _)| name)
+    }
+
+    /// A reply that comes with a move tells where that leads, so only what it adds to another reply counts.
+    fn name_in(&self, block: &Block, reply: &str) -> Option<String> {
+        let mut triggers = self.variables.iter().flat_map(|own| &own.moves).flat_map(|line| &line.triggers);
+        let moves = triggers.any(|own| {
+            stem(&own.input) == stem(&block.input) && own.output.as_deref().is_none_or(|own| own == reply)
+        });
+        let (all, others) =
+            (words(reply), block.rules.iter().filter_map(|rule| rule.output.as_deref()).map(words));
+        let is_part =
+            |other: &Vec<String>| other.len() < all.len() && other.iter().all(|word| all.contains(word));
+        let known = match moves {
+            true => others.filter(is_part).max_by_key(Vec::len)?,
+            false => words(&stem(&block.input)),
+        };
+        let new: Vec<String> =
+            all.iter().filter(|word| is_telling(word) && !known.contains(word)).cloned().collect();
+        let is_plain = (1..=2).contains(&new.len())
+            && !is_error(reply)
+            && !all.iter().any(|word| word == "no" || word == "not");
+        state_in(reply).filter(|_| !moves).or_else(|| is_plain.then(|| short(&new)))
+    }
+}
+
+/// A noun names a variable if so many replies have it.
+const LEAST_MENTIONS: usize = 2;
+
+/// A value, and the trigger by which a shortest way enters it.
+type Entry<'a> = (&'a str, Option<&'a Trigger>);
+
+/// An automaton's values, the nearest first. An input of its own copy is preferred to any other.
+fn entered(variable: &Declaration) -> Vec<Entry<'_>> {
+    let mut values: Vec<Entry<'_>> = vec![(&variable.initial, None)];
+    let distance = |trigger: &Trigger| {
+        let holes = trigger
+            .input
+            .0
+            .iter()
+            .filter_map(|piece| if let Piece::Hole(own) = piece { Some(own) } else { None });
+        (holes.clone().any(|own| !matches!(own, Subscript::Letter(_))), holes.count() == 0)
+    };
+    loop {
+        let position = |value: &str| values.iter().position(|own| own.0 == value);
+        let entries = variable.moves.iter().filter(|_| !variable.is_counter).filter_map(|line| {
+            let Change::Set(target) = &line.change else { return None };
+            let nearest =
+                line.from.iter().map(|from| position(from).unwrap_or(usize::MAX)).min().unwrap_or(0);
+            let trigger = line.triggers.iter().min_by_key(|own| distance(own));
+            position(target).is_none().then_some(((trigger.map(distance), nearest), (&target[..], trigger)))
+        });
+        let Some((_, entry)) = entries.min_by_key(|(rank, _)| *rank) else { return values };
+        values.push(entry);
+    }
+}
+
+/// The replies of `block` that `variable` gives at `value`, and at no other.
+fn caused<'a>(block: &'a Block, variable: &'a Declaration, value: &'a str) -> impl Iterator<Item = &'a str> {
+    let mut left: Vec<&str> = entered(variable).into_iter().map(|own| own.0).collect();
+    let mut has_just_asked = false;
+    block.rules.iter().filter_map(move |rule| {
+        let is_own = |own: &Clause| !own.negated && own.variables.iter().all(|own| own.name == variable.name);
+        let admitted: Vec<&str> = match &rule.conditions[..] {
+            [] if has_just_asked => left.clone(),
+            [clause] if is_own(clause) => {
+                left.iter().copied().filter(|own| admits(&clause.test, own)).collect()
+            }
+            _ => Vec::new(),
+        };
+        has_just_asked = !admitted.is_empty() && rule.conditions.iter().all(|own| own.least.is_none());
+        left.retain(|own| !has_just_asked || !admitted.contains(own));
+        rule.output.as_deref().filter(|_| admitted == [value])
+    })
+}
+
+fn admits(test: &Test, value: &str) -> bool {
+    match test {
+        Test::Among(values) => values.iter().any(|own| own == value),
+        Test::NotAmong(values) => values.iter().all(|own| own != value),
+        Test::AtLeast(_) | Test::Below(_) => false,
+    }
+}
+
+/// The name of an input, without its indices.
+fn stem(input: &Pattern) -> String {
+    let texts = input.0.iter().map(|piece| if let Piece::Text(text) = piece { text } else { " " });
+    let text: String = texts.collect();
+    let own: Vec<String> = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|own| !own.is_empty())
+        .map(str::to_lowercase)
+        .collect();
+    short(&own)
+}
+
+fn setter_name((_, setter): &Entry<'_>) -> String {
+    setter.map_or("none".to_owned(), |own| safe_participle(&stem(&own.input)))
+}
+
+fn counter_name(counter: &Declaration) -> String {
+    let raising = counter.moves.iter().filter(|line| matches!(line.change, Change::Add(1..)));
+    raising
+        .flat_map(|line| &line.triggers)
+        .next()
+        .map_or("level".to_owned(), |own| format!("{}_count", stem(&own.input)))
+}
