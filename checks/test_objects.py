@@ -149,3 +149,18 @@ class Outputs(Sandbox):
 
         model = coala_learn.learn(sul("off"), ["x"]).model
         self.assertEqual([bool(model.test(sul(first), ["x"])) for first in ("off", "broken")], [True, False])
+
+    def test_a_sul_with_a_query_of_its_own_gets_whole_runs(self):
+        from aalpy.base import SUL
+
+        class Batch(SUL):
+            pre = post = step = None
+            runs = 0
+
+            def query(self, word):
+                self.runs += 1
+                return [word[: at + 1].count("x") % 3 for at in range(len(word))]
+
+        sul = Batch()
+        result = coala_learn.learn(sul, ["x", "y"])
+        self.assertEqual((result.model.run(["x", "y", "x", "x"]), result.tests), (["1", "1", "2", "0"], sul.runs))

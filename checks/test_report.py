@@ -93,7 +93,8 @@ class Report(Sandbox):
         self.assertIn("Error bound", self.texts(".tile p"))
         for label in "freeze / ok", "clear / OperationalError":
             self.find("#enabled button")[self.texts("#enabled button").index(label)].click()
-        self.assertIn("freeze = yes", self.texts(".variable summary"))
+        self.assertIn("frozen = yes", self.texts(".variable summary"))
+        self.assertEqual((self.texts("#cards h3")[0], self.texts(".state.now text")[0]), ("frozen", "yes"))
         self.assertIn("OperationalError", self.texts("#steps li")[-1])
 
     def test_a_move_may_look_at_another_variable(self):
@@ -116,3 +117,12 @@ class Report(Sandbox):
         )
         self.find("#restart")[0].click()
         self.assertEqual(self.texts(".variable td"), [])
+
+    def test_a_variable_with_data_has_a_diagram_and_long_lines_wrap(self):
+        rules = f'coala-rules 2 outputs\nvar door: shut | open = shut\npush:\n  "{"far " * 200}"\n    door = open\n'
+        (self.folder / "door.rules").write_text(rules)
+        self.coala("convert", "door.rules", "page.html")
+        self.open("page.html", width=900)
+        self.find("#enabled button")[0].click()
+        self.assertEqual((self.texts(".state.now text"), self.texts(".label text")), (["open"], ["push"]))
+        self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 900)

@@ -78,7 +78,7 @@ def row(system: str, options: argparse.Namespace) -> list[object]:
 
     cells = [f"`{system}`", middle("tests"), round(middle("steps") / middle("tests"))]
     cells += [f"{middle('learner_seconds'):.1f}", middle("components"), middle("lines") or ""]
-    cells += [sum(result["verdict"] == "stopped" for result in results), max(result["wrong"] for result in results)]
+    cells += [sum(result["verdict"] != "tested" for result in results), max(result["wrong"] for result in results)]
     if options.aalpy:
         from peer import learn_with_aalpy
 
@@ -97,11 +97,12 @@ def main() -> None:
     parser.add_argument("--aalpy", action="store_true", help="run AALpy's KV too")
     parser.add_argument("--keep", help="a folder for the models")
     options = parser.parse_args()
-    heads = ["program", "tests", "steps a test", "learner s", "variables", "lines", "stopped", "most wrong runs"]
+    heads = ["program", "tests", "steps a test", "learner s", "variables", "lines", "not tested", "most wrong runs"]
     heads += ["AALpy's KV"] * options.aalpy
     print(f"| {' | '.join(heads)} |\n{'| --- ' * len(heads)}|")
     for system in options.systems:
-        print(f"| {' | '.join(map(str, row(system, options)))} |", flush=True)
+        own = f"{system} parameters" if options.algorithm == "tables" and "scrambled" not in system else system
+        print(f"| {' | '.join(map(str, row(own, options)))} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,15 @@
 """Plays a real program on the line protocol.
 
-Usage: serve.py NAME SIZE refusals|outputs [scrambled]
+Usage: serve.py NAME SIZE refusals|outputs [scrambled|parameters]
 
 With `refusals` an exception is `no`, and with `outputs` its name is the output. `scrambled` gives each input a name
-that says nothing.
+that says nothing, and `parameters` declares the number in a name as a parameter, for the table learner.
 """
 
 import errno
 import json
 import random
+import re
 import string
 import sys
 
@@ -25,6 +26,12 @@ class Adapter:
             rng = random.Random(0)
             names = ("".join(rng.choices(string.ascii_lowercase, k=SCRAMBLED_LETTERS)) for _ in self.calls)
             self.calls = dict(sorted(zip(names, self.calls.values(), strict=True)))
+        self.greeting: dict[str, object] = {"inputs" if self.has_outputs else "actions": list(self.calls)}
+        if "parameters" in options:
+            self.calls = {re.sub(r"_?(\d+)_?", r" key\1 ", name).strip(): call for name, call in self.calls.items()}
+            names = list(dict.fromkeys(re.sub(r"key\d+", "{key}", name) for name in self.calls))
+            keys = sorted(set(re.findall(r"key\d+", " ".join(self.calls))))
+            self.greeting = dict.fromkeys(self.greeting, names) | {"parameters": {"key": keys}}
 
     def step(self, name: str) -> str:
         call = self.calls[name]
@@ -40,7 +47,7 @@ class Adapter:
     def answer(self, line: str) -> str:
         word, _, name = line.partition(" ")
         if word == "alphabet":
-            return json.dumps({"inputs" if self.has_outputs else "actions": list(self.calls)})
+            return json.dumps(self.greeting)
         if word == "reset":
             self.program.reset()
             return "ok"

@@ -10,7 +10,7 @@ use super::push::push;
 use super::shortlist::Shortlist;
 use super::sweep::Sweep;
 use super::tuning::*;
-use super::{Coverage, Planner, Terms, closest};
+use super::{Coverage, Planner, Terms, closest, records};
 
 pub(super) struct Composer<'a> {
     claims: &'a Claims<'a>,
@@ -32,6 +32,9 @@ pub(super) struct Composer<'a> {
     sweep: Option<Sweep<'a>>,
     /// How many ends of counters have been pushed at.
     pushed: usize,
+    /// For each input, the most times that it has happened in one test, and the inputs that have had no try at more.
+    records: Vec<usize>,
+    unchallenged: Vec<Action>,
 }
 
 impl<'a> Composer<'a> {
@@ -50,6 +53,8 @@ impl<'a> Composer<'a> {
             closest: Vec::new(),
             sweep: None,
             pushed: 0,
+            records: vec![0; claims.inputs().len()],
+            unchallenged: claims.inputs().collect(),
         }
     }
 
@@ -144,6 +149,21 @@ impl<'a> Composer<'a> {
         None
     }
 
+    /// A test in which some input happens more often than ever.
+    fn record_breaking(&mut self) -> Option<Trace> {
+        let inputs = self.records.len();
+        let share = SWEPT_CELLS / (1 + inputs * (inputs + self.claims.parts.len()));
+        while let Some(input) = self.unchallenged.pop().filter(|_| self.watch.check().is_ok()) {
+            let record = self.records[input.index()];
+            if (1..SMALL_POOL).contains(&record)
+                && let Some(test) = records::beat(self.claims.model, input, record, share)
+            {
+                return Some(test);
+            }
+        }
+        None
+    }
+
     fn accept(&mut self, (test, way): (Trace, Trace), rng: &mut Rng) -> Trace {
         self.credit(&test);
         self.guide.remember(way, rng);
@@ -165,6 +185,11 @@ impl Planner for Composer<'_> {
     fn credit(&mut self, test: &[Action]) {
         let happened = self.drafter.ledger.credit(test);
         self.guide.note(&happened);
+        let mut counts = vec![0; self.records.len()];
+        for input in happened.iter().map(|input| input.index()) {
+            counts[input] += 1;
+            self.records[input] = self.records[input].max(counts[input]);
+        }
         self.tests.push(test.to_vec());
     }
 
@@ -213,7 +238,7 @@ impl Planner for Composer<'_> {
                 return Some(test);
             }
         }
-        None
+        self.record_breaking().inspect(|test| self.credit(test))
     }
 
     fn unseen_starts(&self, run: &[Action]) -> Vec<String> {

@@ -18,6 +18,7 @@ mod position;
 mod push;
 #[doc(hidden)]
 pub mod random_runs;
+mod records;
 #[doc(hidden)]
 pub mod repetition;
 mod shortlist;

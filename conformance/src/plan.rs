@@ -29,7 +29,6 @@ pub fn plan<T>(
         }
         Form::Opaque => return Err(Stop::Unsuitable("only components and rules can be tested".to_owned())),
     };
-    let mut claims = Claims::new(subject);
-    claims.signature = terms.signature.clone();
+    let claims = Claims::new(subject);
     follow(&mut Composer::new(&claims, terms, watch, rng), rng)
 }

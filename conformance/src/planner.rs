@@ -1,13 +1,11 @@
 //! What a maker of tests is told, and what it does.
 
-use coala_lts_core::{Action, Signature, Trace};
+use coala_lts_core::{Action, Trace};
 use fastrand::Rng;
 
 /// What the system and the user ask of the tests.
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
-    /// The system's inputs.
-    pub signature: &'a Signature,
     /// Whether a test ends at its first refusal.
     pub ends_at_refusal: bool,
     /// Traces that tests may start with.
@@ -45,7 +43,7 @@ pub trait Planner {
     /// A test that looks for what no near miss describes.
     fn exploring(&mut self, rng: &mut Rng) -> Trace;
 
-    /// A test that takes a counter further than any before, for as long as there is one.
+    /// A test that takes a counter further than any before, or an input more often, for as long as there is one.
     fn pushing(&mut self, _rng: &mut Rng) -> Option<Trace> {
         None
     }

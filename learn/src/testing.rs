@@ -62,9 +62,6 @@ pub fn test_log(model: &dyn Behaviour, file: &LogFile) -> Result<LogTest, Error>
         ));
     }
     let (log, inputs) = (&file.log, model.alphabet().stimuli());
-    let line = |run: usize, step: usize| {
-        file.lines.get(run).and_then(|lines| lines.get(step)).map_or(0, |&line| line as usize)
-    };
     let mut surprises = log.surprises(model);
     surprises.dedup_by_key(|(run, _)| *run);
     let Some(&(run, step)) = surprises.iter().min_by_key(|(_, step)| *step) else {
@@ -76,5 +73,5 @@ pub fn test_log(model: &dyn Behaviour, file: &LogFile) -> Result<LogTest, Error>
         Ok(trace) => Deviation::new(model, &trace, got),
         Err(_) => Deviation::of_unknown_input(names().map(str::to_owned).collect(), got),
     };
-    Ok(LogTest { differing_runs: surprises.len(), deviation: Some((deviation, line(run, step))) })
+    Ok(LogTest { differing_runs: surprises.len(), deviation: Some((deviation, file.line(run, step))) })
 }

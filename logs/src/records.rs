@@ -35,6 +35,13 @@ pub struct LogFile {
     pub is_shared: bool,
 }
 
+impl LogFile {
+    /// The line of a step of a run, or 0 if it has none.
+    pub fn line(&self, run: usize, step: usize) -> usize {
+        self.lines.get(run).and_then(|lines| lines.get(step)).map_or(0, |&line| line as usize)
+    }
+}
+
 /// Reads the text of a log.
 pub fn parse(text: &str, columns: &Columns) -> Result<LogFile, Error> {
     let (format, mut sample, mut first, mut left) = (Format::of(text)?, Sample::default(), None, SAMPLE);

@@ -51,7 +51,10 @@ const cards = data.variables.map((variable) => {
   return [card, value];
 });
 
+const markValues = showDiagrams(data.variables.map((variable) => ({ ...variable, labels: data.actions })));
+
 function render() {
+  markValues((at) => state[at]);
   const before = past.at(-1)?.[0] ?? state;
   cards.forEach(([card, value], at) => {
     value.textContent = spell(data.variables[at], state[at]);

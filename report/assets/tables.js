@@ -47,7 +47,12 @@ function inputButton(input) {
   return button;
 }
 
+const markValues = showDiagrams(data.diagrams);
+/** Only a variable without keys has one value to mark. */
+const present = (at) => (data.tables[at].columns.length > 1 ? -1 : data.diagrams[at].values.indexOf(asText(state.tables[at][0]?.[0] ?? data.tables[at].default)));
+
 function render() {
+  markValues(present);
   replace(byId("variables"), data.tables.map(card));
   const step = ({ line, reply, lines }, at) =>
     html("li", {}, html("strong", {}, line), `: ${reply}`, at === past.length - 1 ? html("pre", { class: "hint" }, lines.join("\n  ")) : []);

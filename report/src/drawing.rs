@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use coala_lts_core::{Alphabet, Lts};
 use dagre::graph::Graph;
 use dagre::layout::types::LabelPos;
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
 use serde::Serialize;
 
-const MAX_STATES: usize = 60;
+pub(crate) const MAX_STATES: usize = 60;
 const MAX_ARROWS: usize = 300;
+/// The arrows of a whole page.
+pub(crate) const PAGE_ARROWS: usize = 3000;
 /// A label shows this many actions, each with this many characters. Its tooltip has the rest.
 const MAX_LINES: usize = 5;
 const MAX_CHARACTERS: usize = 34;
@@ -67,17 +68,21 @@ fn downwards(source: usize, target: usize) -> [String; 3] {
 }
 
 /// None for an automaton that is too large, or that has more arrows than are left in `budget`.
-pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option<Drawing> {
-    (lts.states() <= MAX_STATES).then_some(())?;
+///
+/// A transition is a state, the position of its label among `labels`, and the next state.
+pub(crate) fn draw(
+    states: &[String],
+    labels: &[String],
+    transitions: impl Iterator<Item = [usize; 3]>,
+    budget: &mut usize,
+) -> Option<Drawing> {
+    (states.len() <= MAX_STATES).then_some(())?;
     let mut bundles = BTreeMap::<_, Vec<_>>::new();
-    lts.transitions().for_each(|(source, action, target)| {
-        bundles.entry((source.index(), target.index())).or_default().push(action)
-    });
+    transitions.for_each(|[source, label, target]| bundles.entry((source, target)).or_default().push(label));
     *budget = budget.checked_sub(bundles.len()).filter(|_| bundles.len() <= MAX_ARROWS)?;
     let mut graph =
         Graph::with_options(dagre::graph::GraphOptions { directed: true, multigraph: true, compound: false });
-    let names: Vec<String> =
-        lts.state_names(alphabet).iter().map(|name| shorten(name, MAX_STATE_CHARACTERS)).collect();
+    let names: Vec<String> = states.iter().map(|name| shorten(name, MAX_STATE_CHARACTERS)).collect();
     let widths: Vec<f64> =
         names.iter().map(|name| (width(name) + DIAMETER * 0.6).max(DIAMETER).round()).collect();
     for (state, &width) in widths.iter().enumerate() {
@@ -86,14 +91,13 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
     }
     let mut arrows = Vec::new();
     for ((source, target), actions) in bundles {
-        let lines = label(&alphabet.spell(actions.iter().copied()));
+        let lines = label(&actions.iter().map(|&at| labels[at].clone()).collect::<Vec<_>>());
         let width = lines.iter().map(|line| width(line)).fold(0.0, f64::max) + 6.0;
         let height = LINE_HEIGHT * lines.len() as f64 + 2.0;
         let room = width + if source == target { LOOP_WIDTH } else { 0.0 };
         let edge = EdgeLabel { width: room, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
         let [upper, lower, name] = downwards(source, target);
         graph.set_edge(upper, lower, Some(edge), Some(&name));
-        let actions = actions.iter().map(|action| action.index()).collect();
         arrows.push(Arrow {
             source,
             target,
@@ -127,5 +131,5 @@ pub(crate) fn draw(lts: &Lts, alphabet: &Alphabet, budget: &mut usize) -> Option
             .node(&state.to_string())
             .and_then(|node| Some([node.x?.round(), node.y?.round(), widths[state]]))
     };
-    Some(Drawing { states: (0..lts.states()).map(centre).collect::<Option<_>>()?, names, arrows })
+    Some(Drawing { states: (0..states.len()).map(centre).collect::<Option<_>>()?, names, arrows })
 }

@@ -4,16 +4,16 @@ use coala_lts_core::{Component, ComponentId, Model, RuleModel, TableModel};
 use coala_teachers::Stats;
 use serde_json::{Value, json};
 
-use crate::drawing::draw;
+use crate::drawing::{PAGE_ARROWS, draw};
 
-const MAX_ARROWS: usize = 3000;
 const STYLE: &str = include_str!("../assets/style.css");
 const HEADER: &str = include_str!("../assets/header.html");
 const CURVE: &str = include_str!("../assets/curve.html");
 const COMMON_SCRIPTS: &str = concat!(
     include_str!("../assets/dom.js"),
     include_str!("../assets/summary.js"),
-    include_str!("../assets/curve.js")
+    include_str!("../assets/curve.js"),
+    include_str!("../assets/diagram.js"),
 );
 const COMPONENT_SCRIPTS: &str = concat!(
     include_str!("../assets/components.js"),
@@ -40,7 +40,7 @@ pub fn tables_to_html(model: &TableModel, title: &str, stats: Option<&Stats>) ->
 
 /// The report on `model`, with the verdict and the cost if it was learned.
 pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
-    let (alphabet, mut budget) = (model.alphabet(), MAX_ARROWS);
+    let (alphabet, mut budget) = (model.alphabet(), PAGE_ARROWS);
     let describe = |(index, component): (usize, &Component)| {
         let actions: Vec<usize> = component.actions().iter().map(|action| action.index()).collect();
         let mut part = json!({"name": model.label(ComponentId::new(index)), "actions": actions, "initial": component.initial()});
@@ -54,8 +54,12 @@ pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
             lts.transitions().for_each(|(source, action, target)| {
                 rows[source.index()].extend([action.index(), target.index()])
             });
-            part["states"] = json!(lts.state_names(alphabet));
-            (part["rows"], part["drawing"]) = (json!(rows), json!(draw(lts, alphabet, &mut budget)));
+            let steps = lts
+                .transitions()
+                .map(|(source, action, target)| [source.index(), action.index(), target.index()]);
+            let states = lts.state_names(alphabet);
+            part["drawing"] = json!(draw(&states, alphabet.names(), steps, &mut budget));
+            (part["states"], part["rows"]) = (json!(states), json!(rows));
         }
         part
     };

@@ -4,13 +4,17 @@ mod attempt;
 mod experiment;
 mod export;
 mod fallback;
+mod fitting;
 mod learner;
 mod passive;
 mod record;
 mod rounds;
+#[cfg(test)]
+mod samples;
 mod search;
 mod theory;
 mod tuning;
+mod witnesses;
 
 pub use learner::RuleLearner;
 pub use passive::fit;

@@ -1,16 +1,15 @@
 //! The main loop: find an error, cut it down, explain it; and when none is found, clean up and ask the teacher.
 
-use coala_lts_core::{Action, Answers, Equivalence, Reply, RuleModel, RuleWalker, Stop, Teacher, Trace};
+use coala_lts_core::{Action, Answers, Equivalence, Reply, RuleModel, Stop, Teacher, Trace};
 use fastrand::Rng;
 
 use crate::attempt::Attempt;
 use crate::experiment::{Archive, Lab};
-use crate::export::export;
+use crate::export::model;
+use crate::fitting::Fitting;
+use crate::record::Run;
 use crate::record::symmetry::Symmetry;
-use crate::record::{Record, Run};
-use crate::search::{Search, Witness};
-use crate::theory::Theory;
-use crate::tuning::{MAX_DOUBLINGS, REGROWTH, RESTART_WORK, RESTARTS, SCREENING_WALKS, STALLS, TAIL};
+use crate::tuning::TAIL;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -28,17 +27,10 @@ enum Stage {
 pub struct RuleSearch {
     rng: Rng,
     archive: Archive,
-    record: Record,
-    theory: Theory,
+    fitting: Fitting,
     model: RuleModel,
-    /// The runs of the record that were witnesses, each with how often it has been one.
-    witnesses: Vec<(usize, usize)>,
-    /// How many more rounds have raised the cost than have lowered it, since the theory was last right on the record.
-    stalls: usize,
     attempt: Attempt,
     stage: Stage,
-    /// The theory's cost when it was last derived anew.
-    derived: f64,
     /// Work on records that were given up.
     earlier_work: u64,
     /// Tests that are likely to be witnesses, until they have been run.
@@ -53,19 +45,14 @@ impl RuleSearch {
                 "rules need the answer to each step; drop --answers yes-no".to_owned(),
             ));
         }
-        let record = Record::new(Symmetry::new(teacher.alphabet(), []), teacher.answers().refusal());
-        let theory = Theory::default().rebased(&record);
+        let fitting = Fitting::new(Symmetry::new(teacher.alphabet(), []), teacher.answers().refusal());
         Ok(Self {
             rng: Rng::with_seed(seed),
             archive: Archive::default(),
-            model: model(teacher, &record, &theory)?,
-            record,
-            theory,
-            witnesses: Vec::new(),
-            stalls: 0,
+            model: model(teacher, &fitting.record, &fitting.theory)?,
+            fitting,
             attempt: Attempt::FIRST,
             stage: Stage::Guessing,
-            derived: 0.0,
             earlier_work: 0,
             lessons: Vec::new(),
         })
@@ -73,7 +60,7 @@ impl RuleSearch {
 
     /// The short tests that have shaped its theory. A search of a similar system can [start](Self::prepare) from them.
     pub fn lessons(&self) -> Vec<Trace> {
-        self.witnesses.iter().map(|&(run, _)| self.record.runs[run].inputs.clone()).collect()
+        self.fitting.witnesses.runs(&self.fitting.record).map(|run| run.inputs.clone()).collect()
     }
 
     /// Suggests tests to fit first, which spares it finding and shortening them. It believes only their real replies.
@@ -98,7 +85,7 @@ impl RuleSearch {
 
     /// About the bits that describe that model, and the replies that it gets wrong. An index is paid for once.
     pub fn bits(&self) -> f64 {
-        if self.record.runs.is_empty() { f64::INFINITY } else { self.theory.cost() }
+        if self.fitting.record.runs.is_empty() { f64::INFINITY } else { self.fitting.theory.cost() }
     }
 
     /// How many witnesses in a row have left some reply unexplained. Where rules suit a system, this stays low.
@@ -108,7 +95,7 @@ impl RuleSearch {
 
     /// The share of the inputs with an index that tests have so far borne out.
     pub fn indexed_share(&self) -> f64 {
-        let Symmetry { verbs, verb_of, .. } = &self.record.symmetry;
+        let Symmetry { verbs, verb_of, .. } = &self.fitting.record.symmetry;
         verb_of.iter().filter(|&&verb| !verbs[verb].sorts.is_empty()).count() as f64
             / verb_of.len().max(1) as f64
     }
@@ -120,82 +107,22 @@ impl RuleSearch {
 
     /// Its computation so far, in units of a few nanoseconds that are the same on every machine.
     pub fn work(&self) -> u64 {
-        self.earlier_work + self.record.work()
+        self.earlier_work + self.fitting.record.work()
     }
 
     /// Does a bounded amount of work, and tells whether the model is now fit to be [submitted](Self::submit).
     pub fn round(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
         let result = teacher.watch().check().and_then(|()| self.advance(teacher));
-        if result.is_err() && self.record.runs.is_empty() {
-            self.begin(self.archive.runs.clone());
-        }
         if result.is_err() {
-            // The round may have ended between adding runs and fitting the rules to them.
-            self.theory = self.theory.rebased(&self.record);
+            // The round may have ended before any run was added, or between adding runs and fitting the rules to them.
+            let is_empty = self.fitting.record.runs.is_empty();
+            self.fitting.add(self.archive.runs.iter().filter(|_| is_empty).cloned());
+            self.stage = if is_empty { Stage::Explaining } else { self.stage };
         }
         if result != Ok(true) {
-            self.model = model(teacher, &self.record, &self.theory)?;
+            self.model = model(teacher, &self.fitting.record, &self.fitting.theory)?;
         }
         result
-    }
-
-    fn advance(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
-        let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
-        let error = match self.stage {
-            Stage::Guessing => {
-                return lab.guess_symmetry().map(|symmetry| self.start_again(symmetry)).map(|()| false);
-            }
-            Stage::Starting => {
-                let runs = lab.first_runs(&self.record)?;
-                self.begin(runs);
-                return self.take_lessons(teacher).map(|()| false);
-            }
-            Stage::Explaining => match lab.shortest_error(&self.model) {
-                None => screen(&mut lab, &self.model)?,
-                error => error,
-            },
-            Stage::Clean => match lab.shortest_error(&self.model) {
-                None => return Ok(true),
-                error => error,
-            },
-        };
-        self.stage = if error.is_some() { Stage::Explaining } else { Stage::Clean };
-        match error {
-            Some(error) => self.explain(teacher, error)?,
-            None => self.clean(teacher),
-        }
-        Ok(false)
-    }
-
-    fn begin(&mut self, runs: Vec<Run>) {
-        runs.into_iter().for_each(|run| _ = self.record.add(run));
-        (self.theory, self.stage) = (Theory::default().rebased(&self.record), Stage::Explaining);
-    }
-
-    fn take_lessons(&mut self, teacher: &mut dyn Teacher) -> Result<(), Stop> {
-        if self.lessons.is_empty() {
-            return Ok(());
-        }
-        let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
-        let (lessons, mut variations) = (lab.run_all(&self.lessons)?, Vec::new());
-        for lesson in &lessons {
-            variations.extend(lab.vary(None, &self.record, &lesson.inputs)?);
-        }
-        lessons
-            .into_iter()
-            .filter(|run| !run.inputs.is_empty())
-            .for_each(|run| _ = enter(&mut self.witnesses, &mut self.record, run));
-        variations.retain(|run| self.record.has_room_for(&run.inputs));
-        self.begin(variations);
-        let witnesses = self.known_witnesses();
-        let watch = teacher.watch();
-        let search = Search::new(&self.record, &watch);
-        self.theory = search.derive(&witnesses, u64::MAX).unwrap_or_else(|| self.theory.clone());
-        Ok(())
-    }
-
-    fn known_witnesses(&self) -> Vec<Witness> {
-        self.witnesses.iter().map(|&(run, _)| Witness::of_run(&self.record, run, false)).collect()
     }
 
     /// Shows the model to the teacher, and tells whether it was accepted.
@@ -210,108 +137,72 @@ impl RuleSearch {
         Ok(false)
     }
 
-    fn explain(&mut self, teacher: &mut dyn Teacher, error: Run) -> Result<(), Stop> {
-        let (watch, known) = (teacher.watch(), self.archive.runs.len());
+    fn advance(&mut self, teacher: &mut dyn Teacher) -> Result<bool, Stop> {
         let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
-        let run = lab.shorten(&self.model, &self.record, error)?;
-        let near_misses: Vec<Run> = lab.archive.runs[known..].to_vec();
-        if let Some(symmetry) = lab.challenge_all(&self.record.symmetry, &run)? {
+        match self.stage {
+            Stage::Guessing => lab.guess_symmetry().map(|symmetry| self.start_again(symmetry))?,
+            Stage::Starting => self.begin(teacher)?,
+            Stage::Explaining | Stage::Clean => match lab.shortest_error(&self.model) {
+                Some(error) => self.explain(teacher, error)?,
+                None if self.stage == Stage::Clean => return Ok(true),
+                None => {
+                    self.fitting.clean(&teacher.watch());
+                    self.stage = Stage::Clean;
+                }
+            },
+        }
+        Ok(false)
+    }
+
+    /// Fills the record with random runs, and with any lessons.
+    fn begin(&mut self, teacher: &mut dyn Teacher) -> Result<(), Stop> {
+        let (fitting, watch) = (&mut self.fitting, teacher.watch());
+        let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
+        fitting.add(lab.first_runs(&fitting.record)?);
+        self.stage = Stage::Explaining;
+        if self.lessons.is_empty() {
+            return Ok(());
+        }
+        let mut variations = Vec::new();
+        for lesson in lab.run_all(&self.lessons)?.iter().filter(|run| !run.inputs.is_empty()) {
+            variations.extend(lab.vary(None, &fitting.record, &lesson.inputs)?);
+            fitting.enter(lesson);
+        }
+        variations.retain(|run| fitting.record.has_room_for(&run.inputs));
+        fitting.add(variations);
+        fitting.derive(&watch);
+        Ok(())
+    }
+
+    /// Cuts `error` down to a witness, and fits the theory to that, unless it shows that an index is none.
+    fn explain(&mut self, teacher: &mut dyn Teacher, error: Run) -> Result<(), Stop> {
+        self.stage = Stage::Explaining;
+        let (fitting, watch, known) = (&mut self.fitting, teacher.watch(), self.archive.runs.len());
+        let mut lab = Lab { teacher, archive: &mut self.archive, rng: &mut self.rng };
+        let witness = lab.shorten(&self.model, &fitting.record, error)?;
+        let mut company = lab.archive.runs[known..].to_vec();
+        company.retain(|run| run.inputs.len() <= witness.inputs.len() + TAIL);
+        if let Some(symmetry) = lab.challenge_all(&fitting.record.symmetry, &witness)? {
             self.start_again(symmetry);
             return Ok(());
         }
-        let (number, times) = enter(&mut self.witnesses, &mut self.record, run);
-        let run = self.record.runs[number].clone();
-        let variations = lab.vary(Some(&self.model), &self.record, &run.inputs)?;
-        let is_short = |near: &Run| near.inputs.len() <= run.inputs.len() + TAIL;
-        for near in near_misses.into_iter().filter(is_short).chain(variations) {
-            if self.record.has_room_for(&near.inputs) && !self.record.runs.contains(&near) {
-                self.record.add(near);
-            }
-        }
-        let mut stale = self.theory.rebased(&self.record);
-        // The few values in the record count otherwise than all do.
-        if times > 1 && stale.is_pure() && self.record.widen() {
-            stale = self.theory.rebased(&self.record);
-        }
-        let before = self.theory.cost();
-        let is_stubborn = times > 1 || self.stalls > STALLS || self.attempt.is_doubtful();
-        let witness = Witness::of_run(&self.record, number, is_stubborn);
-        self.theory = Search::new(&self.record, &watch).improve(&stale, &witness);
-        self.attempt.unexplained = if self.theory.is_pure() { 0 } else { self.attempt.unexplained + 1 };
-        self.stalls = match self.theory.cost() < before {
-            _ if self.theory.is_pure() => 0,
-            true => self.stalls.saturating_sub(1),
-            false => self.stalls + 1,
-        };
-        if self.attempt.is_over(self.record.work(), self.record.verbs.len()) {
+        let entry = fitting.enter(&witness);
+        company.extend(lab.vary(Some(&self.model), &fitting.record, &witness.inputs)?);
+        fitting.explain(entry, company, self.attempt.is_doubtful(), &watch);
+        self.attempt.unexplained = if fitting.theory.is_pure() { 0 } else { self.attempt.unexplained + 1 };
+        if self.attempt.is_over(fitting.record.work(), fitting.record.verbs.len()) {
             self.attempt = self.attempt.next();
-            self.start_again(self.record.symmetry.clone());
-        } else if self.stalls > 0 && self.stalls.is_multiple_of(2 * STALLS) {
-            self.clean(teacher);
+            self.start_again(self.fitting.record.symmetry.clone());
+        } else if fitting.is_cluttered() {
+            fitting.clean(&watch);
         }
         watch.check()
     }
 
     /// Gives up the theory and the record, and goes on with `symmetry`. The archive stays.
     fn start_again(&mut self, symmetry: Symmetry) {
-        (self.earlier_work, self.record) = (self.work(), Record::new(symmetry, self.record.refusal));
-        (self.theory, self.stage) = (Theory::default().rebased(&self.record), Stage::Starting);
-        (self.witnesses, self.stalls, self.derived) = (Vec::new(), 0, 0.0);
+        self.earlier_work = self.work();
+        self.fitting = Fitting::new(symmetry, self.fitting.record.refusal);
+        self.stage = Stage::Starting;
     }
-
-    fn clean(&mut self, teacher: &dyn Teacher) {
-        let watch = teacher.watch();
-        let search = Search::new(&self.record, &watch);
-        self.theory = search.clean(std::mem::take(&mut self.theory));
-        if self.theory.cost() < REGROWTH * self.derived {
-            return;
-        }
-        let mut witnesses = self.known_witnesses();
-        let limit = self.record.work() + RESTART_WORK;
-        for _ in 0..RESTARTS {
-            self.rng.shuffle(&mut witnesses);
-            witnesses.sort_by_key(|witness| witness.causes.len());
-            if let Some(derived) = search.derive(&witnesses, limit).filter(|derived| {
-                derived.is_cheaper(&self.theory) && (derived.is_pure() || !self.theory.is_pure())
-            }) {
-                self.theory = derived;
-            }
-        }
-        self.derived = self.theory.cost();
-    }
-}
-
-/// Puts a witness in the record, twice as often as the last time. Returns its run, and how often it has been one.
-fn enter(witnesses: &mut Vec<(usize, usize)>, record: &mut Record, run: Run) -> (usize, usize) {
-    let known = witnesses.iter().position(|&(number, _)| record.runs[number] == run);
-    let at = known.unwrap_or_else(|| {
-        witnesses.push((record.add(run.clone()), 0));
-        witnesses.len() - 1
-    });
-    witnesses[at].1 += 1;
-    if witnesses[at].1 <= MAX_DOUBLINGS {
-        (0..1 << witnesses[at].1).for_each(|_| _ = record.add(run.clone()));
-    }
-    witnesses[at]
-}
-
-/// Runs a few walks of `model`, and returns the first error.
-fn screen(lab: &mut Lab<'_>, model: &RuleModel) -> Result<Option<Run>, Stop> {
-    let mut walker = RuleWalker::new(model, lab.teacher.ends_at_refusal(), lab.rng.u64(..));
-    let batch = lab.teacher.batch_size().max(1);
-    for _ in 0..SCREENING_WALKS.div_ceil(batch) {
-        let tests: Vec<Trace> = (0..batch).map(|_| walker.test(&[])).collect();
-        let runs = lab.run_all(&tests)?;
-        let errors = runs.iter().filter_map(|run| lab.mispredicted(model, run));
-        if let Some(error) = errors.min_by_key(|error| error.inputs.len()) {
-            return Ok(Some(error));
-        }
-    }
-    Ok(None)
-}
-
-pub(crate) fn model(teacher: &dyn Teacher, record: &Record, theory: &Theory) -> Result<RuleModel, Stop> {
-    let text = |reply: Reply| teacher.output(reply).to_owned();
-    let outputs = (teacher.answers() == Answers::Outputs).then_some(&text as &dyn Fn(Reply) -> String);
-    export(record, theory, teacher.alphabet(), outputs)
 }

@@ -56,12 +56,6 @@ pub(crate) const FINALISTS: usize = 3;
 pub(crate) const CAUSES: usize = 6;
 /// The highest ceiling that is tried for a counter which stops without a sign.
 pub(crate) const MAX_CEILING: u16 = 32;
-/// How often a finished theory is derived again from nothing, in search of a cleaner one.
-pub(crate) const RESTARTS: usize = 2;
-/// The work that those may take together: about half a second.
-pub(crate) const RESTART_WORK: u64 = 100_000_000;
-/// That is done again only once the cost has grown by this factor.
-pub(crate) const REGROWTH: f64 = 1.25;
 
 /// Past so many rounds that only add exceptions, rarer kinds of variable are tried, and at twice that the theory is
 /// cleaned. Both are slow, and wasted while the first variables are still being found.
@@ -92,8 +86,6 @@ pub(crate) const SHORTENING_TESTS: usize = 80;
 /// Runs of a witness with other inputs mixed in, and the steps that follow it there.
 pub(crate) const VARIATIONS: usize = 4;
 pub(crate) const TAIL: usize = 24;
-/// Walks that must pass before the theory is cleaned and shown to the teacher. Fewer mean more cleaning.
-pub(crate) const SCREENING_WALKS: usize = 16;
 /// A witness that stays mispredicted counts double each time, at most so often.
 pub(crate) const MAX_DOUBLINGS: usize = 6;
 

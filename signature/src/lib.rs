@@ -19,6 +19,7 @@ pub use signature::Signature;
 pub use {
     data::exchange::{Argument, Exchange, Handout, Id, Input, Output, Run, Step},
     data::fields::{Field, Selector, client_of, fields},
+    data::giving::last_segment,
     data::naming::Naming,
     data::parameter::is_name,
     data::reply::{Masks, http_reply, json_line, one_line},

@@ -6,6 +6,9 @@ use crate::output::print::{count, words};
 
 /// The most items of a list that are printed. The JSON has them all.
 const LISTED: usize = 5;
+/// Up to so many steps are written once if they come so many times in a row.
+const LONGEST_FOLD: usize = 6;
+const FOLDED_TIMES: usize = 16;
 
 /// `3 components with 7 states`, `3 variables and 9 rules`, or `2 tables, 1 variable and 9 rules`.
 pub fn size(Size { parts, states, rules, tables, .. }: Size) -> String {
@@ -86,8 +89,25 @@ pub fn surprises(all: &[Surprise]) -> Vec<String> {
     lines
 }
 
+/// A trace in which steps that come many times in a row are written once, as in `login (fetch) x 100 fetch`.
+fn folded(mut trace: &[String]) -> String {
+    let mut parts = Vec::new();
+    while !trace.is_empty() {
+        let times =
+            |width: usize| trace.chunks_exact(width).take_while(|own| *own == &trace[..width]).count();
+        let (width, times) = (1..=LONGEST_FOLD)
+            .map(|width| (width, times(width)))
+            .find(|own| own.1 >= FOLDED_TIMES)
+            .unwrap_or((1, 1));
+        let own = words(&trace[..width]);
+        parts.push(if times > 1 { format!("({own}) x {times}") } else { own });
+        trace = &trace[width * times..];
+    }
+    parts.join(" ")
+}
+
 pub fn deviation(Deviation { trace, expected, got, at_fault, .. }: &Deviation) -> Vec<String> {
-    let place = if trace.is_empty() { "at the start".to_owned() } else { format!("on: {}", words(trace)) };
+    let place = if trace.is_empty() { "at the start".to_owned() } else { format!("on: {}", folded(trace)) };
     let mut lines =
         vec![format!("they differ {place}"), format!("  expected: {expected}"), format!("  got:      {got}")];
     lines.extend((!at_fault.is_empty()).then(|| format!("  at fault: {}", at_fault.join(", "))));

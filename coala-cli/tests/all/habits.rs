@@ -48,6 +48,17 @@ fn a_reset_that_leaks_is_named() {
 }
 
 #[test]
+fn a_process_that_goes_bad_is_no_noise() {
+    let Some((sandbox, _)) = mailbox() else { return };
+    for (seed, algorithm) in ["auto", "auto", "auto", "rules", "tables"].into_iter().enumerate() {
+        learn(&sandbox, "breaks", &format!("--fresh --seed {seed} --algorithm {algorithm}"))
+            .expect(4)
+            .says("changed between tests")
+            .says("disk error");
+    }
+}
+
+#[test]
 fn outputs_that_never_repeat_are_named_and_can_be_masked() {
     let Some((sandbox, _)) = mailbox() else { return };
     learn(&sandbox, "counting", "--algorithm rules --max-tests 300")
@@ -86,7 +97,12 @@ fn a_fair_coin_is_no_noise_however_deep_it_lies() {
         sandbox
             .sh(&format!("sed '{toss}' \"$ROOT\"/coala-cli/tests/fixtures/awkward.py > coin.py"))
             .expect(0);
-        sandbox.sh("coala learn --cmd 'python3 coin.py none' --fresh").expect(4).says("nondeterministic");
+        for algorithm in ["auto", "rules"] {
+            let ran = sandbox
+                .sh(&format!("coala learn --cmd 'python3 coin.py none' --fresh --algorithm {algorithm}"));
+            let message = ran.expect(4).says("nondeterministic").err;
+            assert!(message.rsplit("trace:").next().unwrap().split(',').count() <= 5, "{message}");
+        }
     }
 }
 

@@ -177,6 +177,24 @@ fn untidy_values_and_ids_are_found_from_the_log() {
 }
 
 #[test]
+fn an_id_is_the_last_segment_of_a_location() {
+    for end in ["", "/", "?v=2", "/?v=2"] {
+        let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(0));
+        let run = |run: usize| {
+            let id = rng.u32(1000..9000);
+            let made = format!("{run},POST /books,\"201 Location=\"\"/books/{id}{end}\"\"\"\n");
+            format!("{made}{run},DELETE /books/{id},204\n{run},DELETE /books/{id},404\n")
+        };
+        sandbox.write("log.csv", &format!("run,input,output\n{}", (0..40).map(run).collect::<String>()));
+        let stats = sandbox.sh("coala learn --logs log.csv --json").expect(0).json();
+        assert_eq!(
+            stats["found_parameters"]["book"]["given_in"][0], "POST /books Location",
+            "{end}: {stats}"
+        );
+    }
+}
+
+#[test]
 fn a_step_without_an_output_still_counts() {
     let (sandbox, log) = (Sandbox::new(), format!("--logs {FIXTURES}/logs/absent-output.jsonl"));
     assert_eq!(sandbox.sh(&format!("coala learn {log} --json")).expect(0).json()["stray_records"], 0);

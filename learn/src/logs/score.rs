@@ -54,8 +54,8 @@ impl Fitted {
                  A model without state predicts {stateless:.2}% of them"
             );
         }
-        let line = |&(run, step): &Place| Some(*file.lines.get(run)?.get(step)? as usize);
-        let strays = self.wrong.iter().filter_map(line).chain(file.unreadable.iter().copied());
+        let strays =
+            self.wrong.iter().map(|&(run, step)| file.line(run, step)).chain(file.unreadable.iter().copied());
         stats.stray_records = Some(strays.clone().count());
         stats.stray_lines = strays.k_smallest(LISTED_STRAYS).collect();
         stats.untested_claims.clone_from(&self.thin_rules);

@@ -163,7 +163,7 @@ pub(super) fn test(model: &DataModel, file: &LogFile) -> LogTest {
                 log.output(replies[step]),
             )
         };
-        (deviation, file.lines.get(number).and_then(|lines| lines.get(step)).map_or(0, |&line| line as usize))
+        (deviation, file.line(number, step))
     };
     LogTest { differing_runs: wrong.len(), deviation: wrong.iter().min().map(deviation) }
 }

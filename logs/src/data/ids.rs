@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use coala_signature::{fields, is_wordy};
+use coala_signature::{fields, is_wordy, last_segment};
 use rustc_hash::FxHashMap;
 
 use super::has_hole;
@@ -33,12 +33,8 @@ type Known<'a> = FxHashMap<&'a str, usize>;
 fn offers<'a>(sent: &Sent<'a>, known: &Known<'a>) -> Vec<(Giver, Vec<usize>, &'a str)> {
     let (reply, mut offers) = (sent.reply, Vec::new());
     for field in fields(reply).into_iter().filter(|field| !field.path.contains('[')) {
-        let value = &reply[field.span];
-        let value = if field.path.eq_ignore_ascii_case("location") {
-            value.rsplit('/').next().unwrap_or(value)
-        } else {
-            value
-        };
+        let is_url = field.path.eq_ignore_ascii_case("location");
+        let value = &reply[if is_url { last_segment(reply, field.span) } else { field.span }];
         offers.push((Giver::Field(sent.template, field.path), Vec::new(), value));
     }
     if !offers.is_empty() || has_hole(reply) {
@@ -79,8 +75,8 @@ struct Votes {
 }
 
 pub(super) struct Ids {
-    /// The places that hand them out, each with the holes of the values before it.
-    pub givers: Vec<(Giver, Vec<usize>)>,
+    /// The place that hands them out, with the holes of the values before it.
+    pub giver: (Giver, Vec<usize>),
     /// The commonest value that was not handed out.
     pub unknown: Option<String>,
 }
@@ -130,6 +126,6 @@ impl Votes {
         let (giver, count) = given.max_by_key(|(_, count)| *count)?;
         (count[0] as f64 >= GIVEN_SHARE * all && count[1] as f64 >= FIRST_SHARE * first).then_some(())?;
         let holes_before = offered[&giver].holes_before.clone();
-        Some(Ids { givers: vec![(giver, holes_before)], unknown: unknown.map(|(value, _)| value) })
+        Some(Ids { giver: (giver, holes_before), unknown: unknown.map(|(value, _)| value) })
     }
 }

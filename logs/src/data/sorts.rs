@@ -57,7 +57,7 @@ pub(super) fn parameters(holes: &Holes<'_>) -> (Vec<Parameter>, Vec<usize>) {
                 .map(|(text, &hole)| format!("{text}{{{}}}", names[hole]))
                 .join(""),
         };
-        let given_in = group.iter().flat_map(|&hole| &ids[hole]).flat_map(|own| &own.givers).map(spell);
+        let given_in = group.iter().flat_map(|&hole| &ids[hole]).map(|own| &own.giver).map(spell);
         parameter.sort = id_sort(given_in.unique().collect(), group, &ids);
     }
     (parameters, of_hole)
@@ -73,7 +73,7 @@ fn id_sort(given_in: Vec<String>, group: &[usize], ids: &[Option<Ids>]) -> Sort 
 fn groups(holes: &Holes<'_>, ids: &[Option<Ids>]) -> Vec<Vec<usize>> {
     let kin = kinship(holes);
     let are_one = |one: usize, other: usize| match (&ids[one], &ids[other]) {
-        (Some(one), Some(other)) => one.givers[0].0 == other.givers[0].0,
+        (Some(one), Some(other)) => one.giver.0 == other.giver.0,
         _ if kin[one].contains(&other) || kin[other].contains(&one) => true,
         (None, None) if kin[one].is_empty() && kin[other].is_empty() => {
             let (one, other) = (&holes.all[one], &holes.all[other]);

@@ -5,7 +5,7 @@ mod moves;
 use coala_lts_core::script::{
     Block, Clause, Declaration, Index, Pattern, Piece, Place, Reference, RuleLine, Script, Subscript, Test,
 };
-use coala_lts_core::{Alphabet, Reply, RuleModel, Stop};
+use coala_lts_core::{Alphabet, Answers, Reply, RuleModel, Stop, Teacher};
 
 use crate::record::Record;
 use crate::record::shape::Stance;
@@ -24,6 +24,13 @@ pub(crate) struct Exporter<'a> {
     inputs: &'a Alphabet,
     /// The text of a reply, where there are outputs.
     outputs: Option<&'a dyn Fn(Reply) -> String>,
+}
+
+/// The model in the words of `teacher`.
+pub(crate) fn model(teacher: &dyn Teacher, record: &Record, theory: &Theory) -> Result<RuleModel, Stop> {
+    let text = |reply: Reply| teacher.output(reply).to_owned();
+    let outputs = (teacher.answers() == Answers::Outputs).then_some(&text as &dyn Fn(Reply) -> String);
+    export(record, theory, teacher.alphabet(), outputs)
 }
 
 pub(crate) fn export(

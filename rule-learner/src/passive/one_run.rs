@@ -5,8 +5,8 @@ use fastrand::Rng;
 
 use super::growth::Growth;
 use super::indices;
+use crate::export::model;
 use crate::record::Run;
-use crate::rounds::model;
 use crate::tuning::{FIRST_LENGTHS, LONGEST_RUN, ONE_RUN_GROWTH, ONE_RUN_STEPS_PER_INPUT};
 
 /// Words in the names of inputs that are likely to look and not to change.

@@ -249,3 +249,18 @@ impl Record {
         self.work.load(Ordering::Relaxed)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::samples::Store;
+
+    #[test]
+    fn it_takes_more_values_into_use_only_for_a_run_that_needs_them() {
+        let store = Store::new(40);
+        let mut record = store.record([store.run("put_7 put_31 put_7")]);
+        let wide = store.run("put_1 put_2 put_3 put_4 put_5");
+        assert!(record.sizes == [4] && !record.has_room_for(&wide.inputs));
+        record.add(wide);
+        assert_eq!((&record.sizes[..], record.steps.len()), (&[6][..], 8));
+    }
+}

@@ -117,3 +117,29 @@ impl Symmetry {
         (images, if gap(widest) < 2 { size } else { next })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samples::Store;
+
+    #[test]
+    fn values_get_small_ones_and_in_a_ring_keep_their_neighbours() {
+        let store = Store::new(40);
+        let (mut symmetry, run) = (store.symmetry(), store.run("put_20 put_39 drop_0 drop_20"));
+        assert_eq!(symmetry.verbs.len(), 2);
+        assert_eq!(symmetry.compacted(0, &run.inputs), (vec![(20, 0), (39, 1), (0, 2)], 4));
+        symmetry.sorts[0].is_ring = true;
+        assert_eq!(symmetry.compacted(0, &run.inputs), (vec![(20, 0), (39, 3), (0, 4)], 7));
+    }
+
+    #[test]
+    fn a_renaming_moves_every_value_to_one_of_its_own() {
+        let sort = &Store::new(7).symmetry().sorts[0];
+        for mut images in (0..50).map(|seed| sort.any_renaming(&mut Rng::with_seed(seed))) {
+            assert!(images.iter().enumerate().all(|(value, &image)| value != image));
+            images.sort_unstable();
+            assert!(images.into_iter().eq(0..7));
+        }
+    }
+}

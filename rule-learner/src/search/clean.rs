@@ -1,15 +1,11 @@
 //! Looks for a shorter theory that explains as much.
 
-use std::collections::BTreeSet;
-
 use rayon::prelude::*;
 
 use super::reshape::{Used, fused};
-use super::unfuse::Unfusing;
 use super::{Search, cheapest};
 use crate::record::shape::Relation;
-use crate::theory::features::Values;
-use crate::theory::variable::{Column, Kind, Variable};
+use crate::theory::variable::Variable;
 use crate::theory::{Focus, Theory, VariableId};
 
 impl Search<'_> {
@@ -50,7 +46,7 @@ impl Search<'_> {
         self.shrink(self.polish(self.shrink(theory, id), id, Focus::Affected), id)
     }
 
-    /// Takes every step that lowers the cost, the dear ones too: dissolving, fusing and factoring variables.
+    /// Takes every step that lowers the cost, the dear ones too: fusing variables, and taking indices from them.
     pub fn clean(&self, mut theory: Theory) -> Theory {
         loop {
             let start = theory.clone();
@@ -67,19 +63,12 @@ impl Search<'_> {
         }
     }
 
-    /// The best that comes of fusing two variables, or where they are one, of dissolving or factoring it.
+    /// The best that comes of fusing two variables, or where they are one, of taking an index from it.
     fn recast(&self, theory: &Theory, id: VariableId, other: VariableId) -> Option<Theory> {
         self.watch.check().ok()?;
         let (one, two) = (theory.tracks.get(&id)?, theory.tracks.get(&other)?);
         if id == other {
-            return cheapest(
-                self.factored(theory, id)
-                    .into_iter()
-                    .chain(self.unfused(theory, id))
-                    .chain(self.flagged(theory, id))
-                    .chain(self.narrowed(theory, id))
-                    .chain([self.dissolved(theory, id)]),
-            );
+            return cheapest(self.narrowed(theory, id));
         }
         let groups = one.variable.groups(self.record);
         let shared = two.variable.groups(self.record).iter().filter(|group| groups.contains(group)).count();
@@ -87,15 +76,6 @@ impl Search<'_> {
         (shared > 1 || shared > 0 && read_together).then_some(())?;
         let both = theory.with(self.record, other, fused(self.record, one, two)?, Focus::Affected);
         Some(self.tidy(self.settle(both.without(self.record, id), other)))
-    }
-
-    /// The theory without a variable, after the others have taken over what they can of its work.
-    fn dissolved(&self, theory: &Theory, id: VariableId) -> Theory {
-        let readers = || theory.lists.iter().filter(|list| list.reads(id));
-        let heirs =
-            theory.ids().into_iter().filter(|&heir| heir != id && readers().any(|list| list.reads(heir)));
-        let without = theory.without(self.record, id);
-        heirs.fold(without, |theory, heir| self.polish(theory, heir, Focus::Affected))
     }
 
     /// The theories in which the variable has fewer indices, which is as good where its copies always move together.
@@ -112,60 +92,28 @@ impl Search<'_> {
             theory.with(self.record, id, Variable { shape, ..variable.clone() }, Focus::Affected)
         })
     }
-
-    /// The theory with a flag in place of a counter, which is as good where nothing takes it down by one.
-    fn flagged(&self, theory: &Theory, id: VariableId) -> Option<Theory> {
-        let counter = &theory.tracks[&id].variable;
-        matches!(counter.kind, Kind::Counter { initial: 0, .. }).then_some(())?;
-        let next = |symbol, _| u8::from(counter.moves.get(&symbol) == Some(&Column::Add(1)));
-        let flag = Variable::tabulated(counter.shape, 2, counter.moves.keys().copied(), next);
-        Some(theory.with(self.record, id, flag, Focus::Affected))
-    }
-
-    /// For each set of values that a rule asks for, the theory with a flag for that set beside what remains.
-    fn factored(&self, theory: &Theory, id: VariableId) -> Vec<Theory> {
-        let track = &theory.tracks[&id];
-        if track.variable.values().is_none_or(|values| values < 3) {
-            return Vec::new();
-        }
-        let (used, flag) = (Used::new(self.record, track), theory.fresh_id());
-        let factor = |set: u32| {
-            let variable = used.quotient(|value| (set >> value & 1) as u8);
-            let both = theory.with(self.record, flag, variable, Focus::Affected).refitted(self.record, false);
-            self.tidy(self.settle(self.settle(both, id), flag))
-        };
-        asked_sets(theory, id).into_iter().map(factor).collect()
-    }
-
-    /// The best theory in which the variable has become a smaller one, and a flag whose moves look at that.
-    fn unfused(&self, theory: &Theory, id: VariableId) -> Option<Theory> {
-        let (track, source) =
-            (theory.tracks.get(&id).filter(|_| theory.dependents(id).is_empty())?, theory.fresh_id());
-        track.variable.values()?;
-        let parts = Unfusing::new(&track.variable, &Used::new(self.record, track))?;
-        let shapes =
-            self.record.shapes().filter(|(shape, sorts)| sorts.is_empty() || *shape == track.variable.shape);
-        let (shapes, mut trials): (Vec<_>, _) = (shapes.collect(), Vec::new());
-        for classes in parts.partitions() {
-            let both = theory.with(self.record, source, parts.source(&classes), Focus::Affected);
-            for (set, &(shape, _)) in asked_sets(theory, id)
-                .into_iter()
-                .flat_map(|set| shapes.iter().map(move |shape| (set, shape)))
-            {
-                let flag = parts.flag(set, shape, source, &classes);
-                if !flag.guarded.is_empty() {
-                    trials
-                        .push(both.with(self.record, id, flag, Focus::Affected).refitted(self.record, false));
-                }
-            }
-        }
-        Some(self.tidy(self.settle(self.settle(cheapest(trials)?, id), source)))
-    }
 }
 
-/// The sets of an automaton's values that rules ask for.
-fn asked_sets(theory: &Theory, id: VariableId) -> BTreeSet<u32> {
-    let literals =
-        theory.lists.iter().flat_map(|list| list.literals()).filter(|literal| literal.variable == id);
-    literals.filter_map(|l| if let Values::Among(set) = l.atom.values { Some(set) } else { None }).collect()
+#[cfg(test)]
+mod tests {
+    use coala_lts_core::Watch;
+
+    use super::*;
+    use crate::samples::Store;
+    use crate::search::Witness;
+
+    #[test]
+    fn a_twin_of_a_variable_goes_and_so_does_a_twin_of_a_value() {
+        let (store, watch) = (Store::new(3), Watch::default());
+        let record = store.record([store.run("put_1 put_1")].into_iter().chain(store.random_runs()));
+        let search = Search::new(&record, &watch);
+        let right = search.derive(&[Witness::of_run(&record, 0, false)]);
+        let (&id, track) = right.tracks.first_key_value().unwrap();
+        let symbol = *track.variable.moves.keys().next().unwrap();
+        let split = crate::search::reshape::split(&track.variable, symbol, 0).unwrap();
+        for (id, variable) in [(right.fresh_id(), track.variable.clone()), (id, split)] {
+            let cluttered = right.with(&record, id, variable, Focus::Affected);
+            assert!(right.is_cheaper(&cluttered) && !right.is_cheaper(&search.clean(cluttered)));
+        }
+    }
 }

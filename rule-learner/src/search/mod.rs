@@ -6,7 +6,6 @@ mod guards;
 mod polish;
 mod propose;
 mod reshape;
-mod unfuse;
 
 use coala_lts_core::Watch;
 use rayon::prelude::*;
@@ -60,11 +59,9 @@ impl<'a> Search<'a> {
         });
         let mut finalists: Vec<(VariableId, Theory)> = edited.collect();
         let focus = Focus::Verb(self.record.verb(self.record.steps[witness.last]));
-        let rivalled = self.rivalled(stale, witness);
-        let fresh = [stale].into_iter().chain(&rivalled).map(|base| (base, self.newcomers(base, witness)));
-        for (base, starts) in [(stale, self.splits(stale, witness))].into_iter().chain(fresh) {
+        for starts in [self.splits(stale, witness), self.newcomers(stale, witness)] {
             let glance = |(id, variable)| {
-                let theory = base.with(self.record, id, variable, focus);
+                let theory = stale.with(self.record, id, variable, focus);
                 (id, self.polish_below(&theory, id, focus, theory.cost(), FIRST_EDITS).unwrap_or(theory))
             };
             let promising = distinct_best(starts.into_par_iter().map(glance).collect(), SEMIFINALISTS);
@@ -79,31 +76,17 @@ impl<'a> Search<'a> {
         cheapest([self.tidy(patched)].into_iter().chain(finished)).unwrap_or_default()
     }
 
-    /// The theory without the dearest variable that the witness's last step reads. One that explains much, but in the
-    /// wrong way, leaves a better one too little to grow on.
-    fn rivalled(&self, stale: &Theory, witness: &Witness) -> Option<Theory> {
-        if !witness.is_stubborn {
-            return None;
-        }
-        let list = &stale.lists[self.record.verb(self.record.steps[witness.last])];
-        let read = stale.tracks.iter().filter(|(id, _)| list.reads(**id));
-        read.max_by(|one, other| one.1.cost.total_cmp(&other.1.cost))
-            .map(|(&id, _)| stale.without(self.record, id))
-    }
-
-    /// A theory made anew from the witnesses that are known, which may be cleaner than one that grew with them.
-    /// None if that is not done before the record's work reaches `limit`.
-    pub fn derive(&self, witnesses: &[Witness], limit: u64) -> Option<Theory> {
+    /// A theory made from nothing, for witnesses that are known in advance.
+    pub fn derive(&self, witnesses: &[Witness]) -> Theory {
         let mut theory = Theory::default().rebased(self.record);
         for is_stubborn in [false, true] {
             for witness in witnesses {
-                (self.watch.check().is_ok() && self.record.work() < limit).then_some(())?;
-                if !theory.predicts(self.record, witness.last) {
+                if self.watch.check().is_ok() && !theory.predicts(self.record, witness.last) {
                     theory = self.improve(&theory, &Witness { is_stubborn, ..witness.clone() });
                 }
             }
         }
-        Some(self.clean(theory))
+        self.clean(theory)
     }
 }
 

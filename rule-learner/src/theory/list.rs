@@ -179,8 +179,7 @@ impl Fitter<'_> {
 
     /// New rules, if they are cheaper than `old`. The first `branchings` choices are tried in every way.
     pub fn refit(&self, old: List, branchings: usize) -> List {
-        let lists = [old, self.extend(List::default(), self.everything(), branchings)];
-        let [old, new] = lists.map(|list| if branchings > 0 { self.pruned(list) } else { list });
+        let new = self.extend(List::default(), self.everything(), branchings);
         if new.cost < old.cost - SAVING { new } else { old }
     }
 
@@ -258,23 +257,14 @@ impl Fitter<'_> {
         }
         best
     }
+}
 
-    /// Drops literals and rules, and moves rules up, while that lowers the cost.
-    fn pruned(&self, list: List) -> List {
-        let rules: Vec<Vec<Literal>> = list.rules.iter().map(|rule| rule.literals.clone()).collect();
-        for (at, rule) in rules.iter().enumerate() {
-            for (literal, place) in
-                (0..rule.len()).flat_map(|literal| (at..rules.len() - 1).map(move |p| (literal, p)))
-            {
-                let mut changed = rules.clone();
-                changed[at].remove(literal);
-                changed[at..=place].rotate_left(1);
-                let trial = self.recount(changed.iter().map(Vec::as_slice));
-                if trial.cost < list.cost - SAVING {
-                    return self.pruned(trial);
-                }
-            }
-        }
-        list
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pure_rule_leaves_nothing_open_and_an_even_one_a_bit_for_each_sample() {
+        assert_eq!([surprise(&[8, 0]), surprise(&[4, 4])], [0.0, 8.0 + MIXED_BITS]);
     }
 }

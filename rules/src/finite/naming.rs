@@ -179,10 +179,16 @@ fn setter_name((_, setter): &Entry<'_>) -> String {
     setter.map_or("none".to_owned(), |own| safe_participle(&stem(&own.input)))
 }
 
+/// What takes it up, less what takes it down.
 fn counter_name(counter: &Declaration) -> String {
-    let raising = counter.moves.iter().filter(|line| matches!(line.change, Change::Add(1..)));
-    raising
-        .flat_map(|line| &line.triggers)
-        .next()
-        .map_or("level".to_owned(), |own| format!("{}_count", stem(&own.input)))
+    let mover = |sign: i64| {
+        let lines =
+            counter.moves.iter().filter(|line| matches!(line.change, Change::Add(by) if by.signum() == sign));
+        lines.flat_map(|line| &line.triggers).next().map(|own| stem(&own.input))
+    };
+    match [1, -1].map(mover) {
+        [Some(up), Some(down)] if up != down => format!("{up}_minus_{down}"),
+        [Some(up), _] => format!("{up}_count"),
+        [None, _] => "level".to_owned(),
+    }
 }

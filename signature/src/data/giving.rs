@@ -57,7 +57,8 @@ fn is_http_error(reply: &str) -> bool {
         .is_some_and(|status| (400..600).contains(&status))
 }
 
-fn last_segment(reply: &str, url: Range<usize>) -> Range<usize> {
+/// Where the last part of the path of `url` stands, which is a span of `reply`.
+pub fn last_segment(reply: &str, url: Range<usize>) -> Range<usize> {
     let path = reply[url.clone()].split(['?', '#']).next().unwrap_or("").trim_end_matches('/');
     url.start + path.rfind('/').map_or(0, |slash| slash + 1)..url.start + path.len()
 }

@@ -43,9 +43,8 @@ impl Session {
                 Ok([survey.exploring(effort), survey.separating(&[], &self.watch())?, survey.filling()]
                     .concat())
             }
-            Account::Finite(model, signature) => {
+            Account::Finite(model, _) => {
                 let terms = Terms {
-                    signature,
                     ends_at_refusal: self.ends_at_refusal(),
                     user_traces: &[],
                     effort,
