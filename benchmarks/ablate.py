@@ -41,7 +41,8 @@ def switched(source: str, function: str, name: str, value: str) -> str:
 
 class Study:
     def __init__(self, options: argparse.Namespace) -> None:
-        self.options, self.out = options, options.out.resolve()
+        self.options = options
+        self.out: Path = options.out.resolve()
         self.coala = str(self.out / "target/release/coala")
 
     def build(self) -> None:
@@ -66,7 +67,7 @@ class Study:
                 for net in sorted(self.options.nets.glob("*.pnml")):
                     vary(net, folder / net.name, "", self.coala)
             return sorted(folder.glob("*.pnml"))
-        return [self.model_of(program) for program in PROGRAMS]
+        return [*map(self.model_of, PROGRAMS), *sorted((ROOT / "benchmarks/models").glob("*.rules"))]
 
     def model_of(self, program: str) -> Path:
         """A program's model stands in for it, since `coala diff` can then judge each result exactly."""
@@ -98,7 +99,8 @@ class Study:
             return {"unfinished": 0, "wrong": numbers[0]}
         return {"tests": numbers[2], "unfinished": 0, "wrong": numbers[1] - numbers[0]}
 
-    def result(self, suite: str, system: Path, seed: int, without: str) -> Result:
+    def result(self, suite: str, case: tuple[Path, int], without: str) -> Result:
+        system, seed = case
         kept = self.out / "results" / f"{f'{suite} {system.stem} {seed} {without}'[:200]}.json"
         if not kept.exists():
             is_planted = suite in ("flaws", "hidden")
@@ -112,9 +114,9 @@ class Study:
         seeds = range(FIRST_SEED, FIRST_SEED + (1 if suite in ("flaws", "hidden") else self.options.seeds))
         runs = [(system, seed) for system in self.systems(suite) for seed in seeds]
         with ThreadPoolExecutor(self.options.parallel) as pool:
-            usual = dict(zip(runs, pool.map(lambda own: self.result(suite, *own, ""), runs), strict=True))
+            usual = dict(zip(runs, pool.map(lambda own: self.result(suite, own, ""), runs), strict=True))
             runs = [own for own in runs if not usual[own]["unfinished"]]
-            pairs = list(pool.map(lambda own: (self.result(suite, *own, without), usual[own]), runs))
+            pairs = list(pool.map(lambda own: (self.result(suite, own, without), usual[own]), runs))
         cells = [without or "nothing", suite, str(len(pairs))]
         for cost in "tests", "seconds", "size":
             ratios = [own[cost] / base[cost] for own, base in pairs if cost in own and not own["unfinished"]]

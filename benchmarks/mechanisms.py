@@ -11,6 +11,7 @@ MECHANISMS = {
     "new values": ("programs", RULES + "search/propose.rs", "splits", "BTreeSet::new()"),
     "conditions on moves": ("programs", RULES + "search/guards.rs", "sources", "Vec::new()"),
     "fusing": ("programs", RULES + "search/reshape.rs", "fused", "None"),
+    "unfusing": ("programs", RULES + "search/clean.rs", "unfused", "None"),
     "slips": ("flaws nets", TESTS + "ledger/slips.rs", "follow", ""),
     "searching states": ("flaws nets", TESTS + "sweep.rs", "next_way", "None"),
     "closest refusals": ("nets resets", TESTS + "closest/causes.rs", "probes", "Vec::new()"),

@@ -29,9 +29,9 @@ class Adapter:
         self.greeting: dict[str, object] = {"inputs" if self.has_outputs else "actions": list(self.calls)}
         if "parameters" in options:
             self.calls = {re.sub(r"_?(\d+)_?", r" key\1 ", name).strip(): call for name, call in self.calls.items()}
-            names = list(dict.fromkeys(re.sub(r"key\d+", "{key}", name) for name in self.calls))
+            templates = list(dict.fromkeys(re.sub(r"key\d+", "{key}", name) for name in self.calls))
             keys = sorted(set(re.findall(r"key\d+", " ".join(self.calls))))
-            self.greeting = dict.fromkeys(self.greeting, names) | {"parameters": {"key": keys}}
+            self.greeting = dict.fromkeys(self.greeting, templates) | {"parameters": {"key": keys}}
 
     def step(self, name: str) -> str:
         call = self.calls[name]

@@ -1,11 +1,12 @@
 //! Chooses the planner that suits a model.
 
-use coala_lts_core::{Behaviour, Form, RuleModel, Stop, Watch};
+use coala_lts_core::{Behaviour, Component, Form, RuleModel, Stop, Watch};
 use fastrand::Rng;
 
 use crate::claims::{Claims, Subject};
 use crate::composer::Composer;
 use crate::mealy::Machines;
+use crate::tuning::MACHINE_STATES;
 use crate::{Planner, Terms};
 
 /// Lends `follow` a planner for `model`, which must be made of components or of rules.
@@ -19,13 +20,21 @@ pub fn plan<T>(
     let converted;
     let subject = match model.form() {
         Form::Rules(rules) => Subject::Rules(rules),
-        Form::Components(model) if model.alphabet().inputs().is_none() => Subject::Components(model),
         Form::Components(model) => {
-            if let Some(mut machines) = Machines::new(model, terms.ends_at_refusal, terms.user_traces, rng) {
+            let has_outputs = model.alphabet().inputs().is_some();
+            let is_large = |own: &Component| own.as_lts().is_some_and(|lts| lts.states() >= MACHINE_STATES);
+            if (has_outputs || model.components().iter().any(is_large))
+                && let Some(mut machines) =
+                    Machines::new(model, terms.ends_at_refusal, terms.user_traces, rng)
+            {
                 return follow(&mut machines, rng);
             }
-            converted = RuleModel::from_components(model)?;
-            Subject::Rules(&converted)
+            if has_outputs {
+                converted = RuleModel::from_components(model)?;
+                Subject::Rules(&converted)
+            } else {
+                Subject::Components(model)
+            }
         }
         Form::Opaque => return Err(Stop::Unsuitable("only components and rules can be tested".to_owned())),
     };

@@ -191,14 +191,16 @@ fn chosen<M: Looping>(mut found: Vec<Vec<Loop<M>>>, done: &FxHashSet<usize>) -> 
     ranked
 }
 
-/// Each loop that is repeated, how often, and the steps. As many as half of the `budget` pays for get a few times, and the
-/// first of those get all.
+/// A loop that is repeated, how often, and the steps.
+type Detour<'a, M> = (&'a Loop<M>, usize, Vec<<M as Looping>::Input>);
+
+/// As many loops as half of the `budget` pays for are repeated a few times, and the first of those all `times`.
 fn detours<'a, M: Looping>(
     model: &M,
     loops: &'a [(Novelty, Loop<M>)],
     times: usize,
     budget: usize,
-) -> Vec<(&'a Loop<M>, usize, Vec<M::Input>)> {
+) -> Vec<Detour<'a, M>> {
     let (few, mut left, mut states) = (FEW_TIMES.min(times), budget, FxHashSet::default());
     let spared = if few < times { budget / 2 } else { 0 };
     let mut pays = |steps: usize, spared: usize| (left >= steps + spared).then(|| left -= steps).is_some();

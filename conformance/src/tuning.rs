@@ -80,6 +80,9 @@ pub(super) const SMALL_POOL: usize = 16;
 
 // Mealy machines, whose claims are their transitions.
 
+/// An automaton of refusals with so many states is tested as a Mealy machine too, if it shares no action. Its states are
+/// told apart by sequences, and claims would try too few of its wrong targets.
+pub(super) const MACHINE_STATES: usize = 20;
 /// The lower of these limits the aimed tests. Only machines with a state that has no way out come near them.
 pub(super) const MEALY_AIMED: [Quota; 2] =
     [Quota { base: 200.0, per_claim: 80.0 }, Quota { base: 5000.0, per_claim: 16.0 }];

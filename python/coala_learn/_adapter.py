@@ -46,7 +46,7 @@ class Adapter:
         except (TypeError, ValueError) as error:
             raise Error(f"the parameters must be plain text, numbers, lists and dicts: {error}") from None
         self.is_sul = hasattr(system, "pre") and hasattr(system, "post")
-        # A SUL with a `query` of its own gets whole runs. These are the inputs of this one, and the outputs that are known.
+        # A SUL with a `query` of its own gets whole runs. These are this run's inputs, and its known outputs.
         self.has_query = self.is_sul and not (getattr(system, "query", self).__module__ or "").startswith(LIBRARIES)
         self.word: list[object] = []
         self.outputs: list[object] = []

@@ -15,7 +15,8 @@ impl Store {
     }
 
     pub fn symmetry(&self) -> Symmetry {
-        let indices = Signature::new(self.0.clone()).indices().to_vec();
+        let mut indices = Signature::new(self.0.clone()).indices().to_vec();
+        indices.retain(|index| index.is_plain());
         Symmetry::new(&self.0, indices.into_iter().map(|index| Sort { index, is_ring: false, splits: 0 }))
     }
 

@@ -11,7 +11,7 @@ const VERDICTS: &str = "accepted allowed bye denied expected failed ignored need
 const STATES: &str = "absent active broken busy dirty empty exists found frozen full gone held idle missing open pending \
     ready stale";
 /// Common verbs with a regular participle. Many inputs, such as `mkdir`, have none.
-const VERBS: &str = "accept acquire add apply attach authenticate block clear close connect create delete disable \
+const VERBS: &str = "accept acquire add apply arm attach authenticate block clear close connect create delete disable \
     disconnect enable fail finish flip insert join load lock mount move pause post publish push queue register release \
     remove reserve save select signal start subscribe update upload watch";
 const PARTICIPLES: &[(&str, &str)] = &[

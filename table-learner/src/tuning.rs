@@ -52,6 +52,8 @@ pub(crate) const MAX_KINDS: usize = 100;
 pub(crate) const MAX_TABLES: usize = 24;
 /// A table is emptied past so many rows for each step of a run. Only a wrong edit takes it so far.
 pub(crate) const ROWS_PER_STEP: usize = 4;
+/// A reply's value may be worked out otherwise from any size of a table up to this one. Random runs seldom fill it further.
+pub(crate) const SMALL_SIZE: i64 = 10;
 pub(crate) const MAX_DEPTH: usize = 10;
 /// The most patterns of one table for one input, and the most rows that one kind may be tried with.
 pub(crate) const MAX_PATTERNS: usize = 48;

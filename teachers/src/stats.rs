@@ -187,7 +187,7 @@ impl Stats {
 
     pub(crate) fn note_repetition<T>(&mut self, plan: &Repetitions<T>) {
         let (times, [repeated, repeatable]) = (plan.times, plan.kinds);
-        self.repetition = (repeatable > 0).then_some(Repetition { times, repeated, repeatable });
+        self.repetition = (repeatable > 0 && times > 0).then_some(Repetition { times, repeated, repeatable });
     }
 
     pub(crate) fn note_random_runs(&mut self, runs: usize, attempt: u64) {

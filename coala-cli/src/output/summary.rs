@@ -90,7 +90,7 @@ pub fn surprises(all: &[Surprise]) -> Vec<String> {
 }
 
 /// A trace in which steps that come many times in a row are written once, as in `login (fetch) x 100 fetch`.
-fn folded(mut trace: &[String]) -> String {
+pub fn folded(mut trace: &[String]) -> String {
     let mut parts = Vec::new();
     while !trace.is_empty() {
         let times =

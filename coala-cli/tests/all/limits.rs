@@ -25,9 +25,7 @@ fn a_limit_is_learned_as_a_counter() {
         ("limits.py guarded 20", "who", "'login x'", 20, "'login secret'", ["ok", "locked"]),
     ];
     for (seed, (system, first, repeated, limit, last, replies)) in cases.into_iter().enumerate() {
-        on(&sandbox, system, &format!("learn --fresh --effort 0.5 --seed {seed}"))
-            .expect(0)
-            .says("were repeated");
+        on(&sandbox, system, &format!("learn --fresh --seed {seed}")).expect(0).says("were repeated");
         assert!(sandbox.read("coala-out/model.rules").lines().count() < 40, "{system}");
         for (times, reply) in [limit - 1, limit].into_iter().zip(replies) {
             let steps = format!("{repeated} ").repeat(times);

@@ -130,10 +130,10 @@ fn a_large_earlier_model_is_tested_at_once_and_stays_the_best() {
         .into_iter()
         .for_each(|(name, odd)| sandbox.write(name, &ring(odd)));
     let stats = sandbox
-        .sh("coala learn new.rules --black-box --from old.rules --max-tests 8 --json")
+        .sh("coala learn new.rules --black-box --from old.rules --max-tests 2 --json")
         .expect(3)
         .json();
-    assert_eq!((&stats["tests"], &stats["component_states"]), (&8.into(), &300.into()));
+    assert_eq!((&stats["tests"], &stats["component_states"]), (&2.into(), &300.into()));
 }
 
 #[test]

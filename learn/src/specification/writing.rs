@@ -104,7 +104,8 @@ impl Specification {
     }
 
     pub(crate) fn own_text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String> {
-        self.kind.text(target, title, stats).map(|text| self.with_its_masks(target, text))
+        let written = self.written.as_deref().filter(|_| target == Target::Rules).map(str::to_owned);
+        written.or_else(|| self.kind.text(target, title, stats)).map(|text| self.with_its_masks(target, text))
     }
 
     fn with_its_masks(&self, target: Target, text: String) -> String {

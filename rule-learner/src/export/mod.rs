@@ -120,7 +120,7 @@ impl Exporter<'_> {
         };
         Block {
             input: self.pattern(verb, |sort| Subscript::Letter(LETTERS[sort][0].to_owned())),
-            rules: self.theory.lists[verb].rules.iter().map(line).collect(),
+            rules: exception_first(self.theory.lists[verb].rules.iter().map(line).collect()),
             place: Place::default(),
         }
     }
@@ -188,6 +188,18 @@ impl Exporter<'_> {
             vec![Reference { name: id.to_string(), subscripts: dimensions.map(subscript).collect() }];
         Clause { least: (!is_one).then_some(atom.least), negated, variables, test, place: Place::default() }
     }
+}
+
+/// Turns a last choice of `A if v != x`, else `B`, into `B if v = x`, else `A`. Inputs that fail alike then look alike.
+fn exception_first(mut rules: Vec<RuleLine>) -> Vec<RuleLine> {
+    if let [.., one, last] = &mut rules[..]
+        && let [Clause { least: None, test, .. }] = &mut one.conditions[..]
+        && let Test::NotAmong(values) = test
+    {
+        *test = Test::Among(std::mem::take(values));
+        std::mem::swap(&mut one.output, &mut last.output);
+    }
+    rules
 }
 
 fn has_letter(variable: &Declaration, letter: &str) -> bool {

@@ -1,10 +1,14 @@
 //! Looks for a shorter theory that explains as much.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::reshape::{Used, fused};
+use super::unfuse::Unfusing;
 use super::{Search, cheapest};
 use crate::record::shape::Relation;
+use crate::theory::features::Values;
 use crate::theory::variable::Variable;
 use crate::theory::{Focus, Theory, VariableId};
 
@@ -46,7 +50,7 @@ impl Search<'_> {
         self.shrink(self.polish(self.shrink(theory, id), id, Focus::Affected), id)
     }
 
-    /// Takes every step that lowers the cost, the dear ones too: fusing variables, and taking indices from them.
+    /// Takes every step that lowers the cost, the dear ones too: fusing variables, taking them apart, and taking indices from them.
     pub fn clean(&self, mut theory: Theory) -> Theory {
         loop {
             let start = theory.clone();
@@ -63,12 +67,12 @@ impl Search<'_> {
         }
     }
 
-    /// The best that comes of fusing two variables, or where they are one, of taking an index from it.
+    /// The best that comes of fusing two variables, or where they are one, of taking it apart or an index from it.
     fn recast(&self, theory: &Theory, id: VariableId, other: VariableId) -> Option<Theory> {
         self.watch.check().ok()?;
         let (one, two) = (theory.tracks.get(&id)?, theory.tracks.get(&other)?);
         if id == other {
-            return cheapest(self.narrowed(theory, id));
+            return cheapest(self.narrowed(theory, id).chain(self.unfused(theory, id)));
         }
         let groups = one.variable.groups(self.record);
         let shared = two.variable.groups(self.record).iter().filter(|group| groups.contains(group)).count();
@@ -92,6 +96,38 @@ impl Search<'_> {
             theory.with(self.record, id, Variable { shape, ..variable.clone() }, Focus::Affected)
         })
     }
+
+    /// The best theory in which the variable has become a smaller one, and a flag whose moves look at that.
+    fn unfused(&self, theory: &Theory, id: VariableId) -> Option<Theory> {
+        let (track, source) =
+            (theory.tracks.get(&id).filter(|_| theory.dependents(id).is_empty())?, theory.fresh_id());
+        track.variable.values()?;
+        let parts = Unfusing::new(&track.variable, &Used::new(self.record, track))?;
+        let shapes =
+            self.record.shapes().filter(|(shape, sorts)| sorts.is_empty() || *shape == track.variable.shape);
+        let (shapes, mut trials): (Vec<_>, _) = (shapes.collect(), Vec::new());
+        for classes in parts.partitions() {
+            let both = theory.with(self.record, source, parts.source(&classes), Focus::Affected);
+            for (set, &(shape, _)) in asked_sets(theory, id)
+                .into_iter()
+                .flat_map(|set| shapes.iter().map(move |shape| (set, shape)))
+            {
+                let flag = parts.flag(set, shape, source, &classes);
+                if !flag.guarded.is_empty() {
+                    trials
+                        .push(both.with(self.record, id, flag, Focus::Affected).refitted(self.record, false));
+                }
+            }
+        }
+        Some(self.tidy(self.settle(self.settle(cheapest(trials)?, id), source)))
+    }
+}
+
+/// The sets of an automaton's values that rules ask for.
+fn asked_sets(theory: &Theory, id: VariableId) -> BTreeSet<u32> {
+    let literals =
+        theory.lists.iter().flat_map(|list| list.literals()).filter(|literal| literal.variable == id);
+    literals.filter_map(|l| if let Values::Among(set) = l.atom.values { Some(set) } else { None }).collect()
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ mod guards;
 mod polish;
 mod propose;
 mod reshape;
+mod unfuse;
 
 use coala_lts_core::Watch;
 use rayon::prelude::*;

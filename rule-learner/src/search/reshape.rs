@@ -40,6 +40,11 @@ impl<'a> Used<'a> {
         Self { record, track, usage: usage(record, track) }
     }
 
+    /// Whether `symbol` has come at the value `from`, where no guard held.
+    pub fn has_taken(&self, symbol: Symbol, from: u8) -> bool {
+        self.usage.get(self.track.rows.plain(symbol), from)[0] > 0
+    }
+
     /// The automaton whose values are classes of this one's, written as simply as the record allows.
     ///
     /// Where the members of a class disagree about a move, the most used decides. Unreached classes go.

@@ -17,7 +17,7 @@ impl Script {
             let (name, wishes) = match &values[..] {
                 _ if variable.is_counter => (counter_name(variable), Vec::new()),
                 [no, yes] => self.flag_names(variable, [no, yes]),
-                _ => (self.variable_name(variable, &values), self.value_names(variable, &values)),
+                _ => self.automaton_names(variable, &values),
             };
             names.insert((Role::Variable, variable.name.clone()), taken.intern_fresh(&name));
             let mut own = Alphabet::default();
@@ -42,9 +42,12 @@ impl Script {
         (name.to_owned(), if is_second { ["no", "yes"] } else { ["yes", "no"] }.map(str::to_owned).into())
     }
 
-    fn value_names(&self, variable: &Declaration, values: &[Entry<'_>]) -> Vec<String> {
-        let name = |own: &Entry<'_>| self.caused_name(variable, own.0).unwrap_or_else(|| setter_name(own));
-        values.iter().map(name).collect()
+    /// A value that would only repeat the variable's name is called after its input too.
+    fn automaton_names(&self, variable: &Declaration, values: &[Entry<'_>]) -> (String, Vec<String>) {
+        let name = self.variable_name(variable, values);
+        let caused = |own: &Entry<'_>| self.caused_name(variable, own.0).filter(|own| *own != name);
+        let values = values.iter().map(|own| caused(own).unwrap_or_else(|| setter_name(own))).collect();
+        (name, values)
     }
 
     /// The noun that most of the replies have which it decides.

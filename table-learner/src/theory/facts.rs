@@ -13,6 +13,7 @@ use super::value::{Answer, Fitness};
 use crate::bits::{self, Bits};
 use crate::record::shape::Sort;
 use crate::record::{Cell, Record, Target};
+use crate::tuning::SMALL_SIZE;
 
 /// The values of a reply that may select the rows for its later ones. In a record, the first names the rest.
 const LEADING_SLOTS: usize = 2;
@@ -135,6 +136,11 @@ impl<'a> Scene<'a> {
                 thresholds.extend(
                     own.clone().min().into_iter().chain(own.max().map(|most| most.saturating_add(1))),
                 );
+            }
+            // With one kind, only a value can change at a bound, and no kind's end tells where.
+            let is_size = matches!(amount, Amount::Count(rows) if rows.pattern == Pattern::EMPTY);
+            if is_size && measure.field.is_none() && samples.kinds.len() == 1 {
+                thresholds.extend(3..=SMALL_SIZE);
             }
             thresholds.sort_unstable();
             thresholds.dedup();

@@ -4,7 +4,7 @@
 use std::iter::from_fn;
 
 use coala_conformance::{Planner, Terms, plan};
-use coala_lts_core::{Action, Bounded, DataModel, Extent, Signature, Stop, Teacher, Trace};
+use coala_lts_core::{Action, Bounded, DataModel, Extent, Stop, Teacher, Trace};
 use coala_signature::{Run, Step};
 use fastrand::Rng;
 

@@ -52,7 +52,8 @@ pub fn since(earlier: &Specification, model: &Specification, watch: &Watch) -> V
     walking.steps = 0;
     match earlier.diff(model, &Bounds::up_to(MAX_STATES), walking, watch) {
         Ok(Diffed { divergence: Some(divergence), .. }) => {
-            let first = format!("changed: a shortest trace that shows it is {}", words(&divergence.trace));
+            let first =
+                format!("changed: a shortest trace that shows it is {}", summary::folded(&divergence.trace));
             [vec![first], summary::changes(&divergence.changes, ["was", "is"])].concat()
         }
         Ok(Diffed { within: Some(within), .. }) => vec![format!("changed: nothing within {within}")],
