@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use coala_lts_core::{Action, ActionSet, Behaviour, Component, ComponentId, Model, RuleModel};
+use coala_lts_core::{Action, ActionSet, Behaviour, Component, ComponentId, Model, RuleModel, Signature};
 
 use super::tuning::{BOLD_WEIGHT, MAX_LEVELS, SMALL_COUNT};
 
@@ -92,6 +92,8 @@ impl Part {
 pub(super) struct Claims<'a> {
     pub subject: Subject<'a>,
     pub model: &'a dyn Behaviour,
+    /// The system's inputs, whose indices tell which actions are kin.
+    pub signature: Signature,
     /// By number. None where a number stands for no claim.
     pub list: Vec<Option<Claim>>,
     /// The first number of each component's refusals, or of each input's rules.
@@ -163,6 +165,7 @@ impl<'a> Claims<'a> {
             reads,
             barred: ActionSet::new(),
             named: OnceCell::new(),
+            signature: Signature::default(),
         }
     }
 
@@ -210,6 +213,7 @@ impl<'a> Claims<'a> {
             touches,
             barred: ActionSet::new(),
             named: OnceCell::new(),
+            signature: Signature::default(),
         }
     }
 

@@ -38,6 +38,7 @@ pub fn plan<T>(
         }
         Form::Opaque => return Err(Stop::Unsuitable("only components and rules can be tested".to_owned())),
     };
-    let claims = Claims::new(subject);
+    let mut claims = Claims::new(subject);
+    claims.signature = terms.signature.clone();
     follow(&mut Composer::new(&claims, terms, watch, rng), rng)
 }

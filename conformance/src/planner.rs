@@ -1,11 +1,13 @@
 //! What a maker of tests is told, and what it does.
 
-use coala_lts_core::{Action, Trace};
+use coala_lts_core::{Action, Signature, Trace};
 use fastrand::Rng;
 
 /// What the system and the user ask of the tests.
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
+    /// The system's inputs.
+    pub signature: &'a Signature,
     /// Whether a test ends at its first refusal.
     pub ends_at_refusal: bool,
     /// Traces that tests may start with.

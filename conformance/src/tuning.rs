@@ -39,10 +39,16 @@ pub(super) const SWEPT_CELLS: usize = 20_000_000;
 pub(super) const LONGEST_DRAFT: usize = 400;
 /// For how many claims one counts that says an action never happens. Nearly every model that passed and was wrong had one.
 pub(super) const BOLD_WEIGHT: usize = 12;
-/// What its near misses are worth. They are so many that at full worth they would crowd out all others.
+/// The kin of such an action have an index within so many values of its own.
+pub(super) const KIN_REACH: isize = 2;
+/// What its near misses are worth: those beside its kin, and those of two facts. They are so many that at full worth they
+/// would crowd out all others.
+pub(super) const KIN_WORTH: f64 = 0.25;
 pub(super) const PAIR_WORTH: f64 = 0.0625;
 /// How many of the closest refusals of one claim are tried. A wrong claim nearly always fails at one of the first.
 pub(super) const CLOSEST_REFUSALS: usize = 4;
+/// In how many deadlocks an action that never happens is tried. Where one is missing, most deadlocks come of that.
+pub(super) const PROBED_DEADLOCKS: usize = 16;
 /// What a near miss of a refusal by two components is worth. Both must be wrong for it to matter.
 pub(super) const JOINT_WORTH: f64 = 0.5;
 /// The chances that a step of a draft leaves its walk for a gain. Each draft takes one of them.

@@ -17,7 +17,7 @@ pub(crate) const MAX_WORK: usize = 100_000_000;
 /// An operation counts as so many nodes, even if it makes none.
 pub(crate) const WORK_PER_OPERATION: usize = 6;
 /// So many nodes that a step reads count as one that is made. With large counters, steps read much and make little.
-pub(crate) const READS_PER_WORK: usize = 16;
+pub(crate) const READS_PER_WORK: usize = 3;
 
 /// The most bits of a state, and the stack that recursion over so many needs.
 pub(crate) const MAX_BITS: usize = 20_000;

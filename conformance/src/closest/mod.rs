@@ -1,9 +1,11 @@
-//! Tests of refusals as close as can be to where their actions happen.
+//! Tests of refusals as close as can be to where their actions happen, or would be missed.
 //!
 //! The *suspects* of a refusal are the facts there with which its action has never happened. It shows only that one of
 //! them is a cause, so it shows the more the fewer they are.
 
 mod causes;
+mod dead_ends;
+mod deadlocks;
 
 use std::collections::BTreeMap;
 
@@ -25,7 +27,9 @@ pub(super) fn tests(
     ends_at_refusal: bool,
 ) -> Vec<Trace> {
     let Subject::Components(_) = claims.subject else { return Vec::new() };
-    let probes = Causes::new(claims, ledger, passed).probes(states).into_iter();
+    let causes = Causes::new(claims, ledger, passed).probes(states);
+    let after_dead_ends = dead_ends::probes(claims, ledger, passed, states);
+    let probes = after_dead_ends.into_iter().chain(deadlocks::probes(claims, states)).chain(causes);
     if ends_at_refusal {
         probes.map(|(way, input)| [way, vec![input]].concat()).collect()
     } else {

@@ -4,6 +4,7 @@
 //! that is only [dormant].
 
 mod dormant;
+mod kin;
 mod rows;
 mod sequels;
 mod sites;
@@ -122,7 +123,7 @@ impl<'a> Ledger<'a> {
                 * f64::from(self.shown.lacks(claim, facts) + u32::from(self.times[claim] < LEAST_STEPS));
         }
         if let Some(dormant) = self.dormant[input.index()].as_mut().filter(|_| is_new) {
-            gain += dormant.gain(&self.position, &mut self.work);
+            gain += dormant.gain(&mut self.position, &mut self.work);
         }
         gain + f64::from(self.slips.gain(&mut self.position, input))
     }
@@ -194,7 +195,7 @@ impl<'a> Ledger<'a> {
             self.recent.push(claim);
         }
         if let Some(dormant) = self.dormant[input.index()].as_mut().filter(|_| is_new) {
-            dormant.note(&self.position);
+            dormant.note(&mut self.position);
         }
         if self.position.depth <= SHALLOW {
             self.by_path.insert(self.position.path, input);

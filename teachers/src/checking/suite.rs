@@ -33,8 +33,9 @@ impl Conformance<'_> {
     ///
     /// A model that `is_known` has been tested before, so it gets all aimed tests but fewer of the others.
     pub(crate) fn suite(&mut self, is_known: bool, rng: &mut Rng) -> Result<Option<Trace>, Stop> {
-        let user_traces = self.session.user_traces.clone();
+        let (user_traces, signature) = (self.session.user_traces.clone(), self.session.signature());
         let terms = Terms {
+            signature: &signature,
             ends_at_refusal: self.session.ends_at_refusal(),
             user_traces: &user_traces,
             effort: self.session.runner.options.effort,

@@ -4,7 +4,7 @@
 use std::iter::from_fn;
 
 use coala_conformance::{Planner, Terms, plan};
-use coala_lts_core::{Action, Bounded, DataModel, Extent, Stop, Teacher, Trace};
+use coala_lts_core::{Action, Bounded, DataModel, Extent, Signature, Stop, Teacher, Trace};
 use coala_signature::{Run, Step};
 use fastrand::Rng;
 
@@ -28,9 +28,16 @@ fn machine(model: &DataModel) -> Option<(Bounded, f64)> {
 impl DataSession<'_> {
     pub(super) fn passes_as_machine(&mut self, model: &DataModel) -> Result<bool, Stop> {
         let Some((machine, share)) = machine(model) else { return Ok(true) };
-        let effort = self.session.runner.options.effort;
-        let terms =
-            Terms { ends_at_refusal: false, user_traces: &[], effort, longest: usize::MAX, stretches: 1 };
+        let (signature, effort) =
+            (Signature::new(machine.model.alphabet().stimuli().clone()), self.session.runner.options.effort);
+        let terms = Terms {
+            signature: &signature,
+            ends_at_refusal: false,
+            user_traces: &[],
+            effort,
+            longest: usize::MAX,
+            stretches: 1,
+        };
         plan(&machine.model, terms, self.session.watch(), &mut self.rng.fork(), |planner, rng| {
             self.follow(model, &machine, share * effort, planner, rng)
         })

@@ -43,8 +43,9 @@ impl Session {
                 Ok([survey.exploring(effort), survey.separating(&[], &self.watch())?, survey.filling()]
                     .concat())
             }
-            Account::Finite(model, _) => {
+            Account::Finite(model, signature) => {
                 let terms = Terms {
+                    signature,
                     ends_at_refusal: self.ends_at_refusal(),
                     user_traces: &[],
                     effort,
