@@ -20,7 +20,7 @@ from varied import vary
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ["store 5", "guarded 5", "sqlite 3", "flock 2", "sockets 2", "cache 4", "folders 2", "workers 2"]
-PROGRAMS += ["epoll 3", "futures 3", "signals 3", "ledger 3"]
+PROGRAMS += ["epoll 4", "futures 3", "signals 3", "ledger 3"]
 FIRST_SEED = 100
 FLAWS = "12"
 # Larger machines take minutes for each planted flaw.

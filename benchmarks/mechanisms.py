@@ -11,6 +11,8 @@ MECHANISMS = {
     "new values": ("programs", RULES + "search/propose.rs", "splits", "BTreeSet::new()"),
     "conditions on moves": ("programs", RULES + "search/guards.rs", "sources", "Vec::new()"),
     "fusing": ("programs", RULES + "search/reshape.rs", "fused", "None"),
+    "deriving anew": ("programs", RULES + "search/mod.rs", "derive", "None"),
+    "factoring": ("programs", RULES + "search/clean.rs", "factored", "Vec::new()"),
     "unfusing": ("programs", RULES + "search/clean.rs", "unfused", "None"),
     "slips": ("flaws nets", TESTS + "ledger/slips.rs", "follow", ""),
     "searching states": ("flaws nets", TESTS + "sweep.rs", "next_way", "None"),

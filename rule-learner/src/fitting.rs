@@ -1,12 +1,13 @@
 //! A theory with the runs that it is fitted to: all that a search gives up when it starts again.
 
 use coala_lts_core::{Reply, Watch};
+use fastrand::Rng;
 
 use crate::record::symmetry::Symmetry;
 use crate::record::{Record, Run};
 use crate::search::{Search, Witness};
 use crate::theory::Theory;
-use crate::tuning::STALLS;
+use crate::tuning::{DERIVATION_WORK, DERIVATIONS, REGROWTH, STALLS};
 use crate::witnesses::{Entry, Witnesses};
 
 pub(crate) struct Fitting {
@@ -15,13 +16,15 @@ pub(crate) struct Fitting {
     pub witnesses: Witnesses,
     /// How many more witnesses have raised the cost than have lowered it, since the theory was last right on the record.
     stalls: usize,
+    /// The theory's cost when it was last derived anew.
+    derived: f64,
 }
 
 impl Fitting {
     pub fn new(symmetry: Symmetry, refusal: Reply) -> Self {
         let record = Record::new(symmetry, refusal);
         let theory = Theory::default().rebased(&record);
-        Self { record, theory, witnesses: Witnesses::default(), stalls: 0 }
+        Self { record, theory, witnesses: Witnesses::default(), stalls: 0, derived: 0.0 }
     }
 
     /// Adds `runs`, and counts the present rules on them.
@@ -62,13 +65,30 @@ impl Fitting {
         self.stalls > 0 && self.stalls.is_multiple_of(2 * STALLS)
     }
 
-    pub fn clean(&mut self, watch: &Watch) {
-        self.theory = Search::new(&self.record, watch).clean(std::mem::take(&mut self.theory));
+    /// A theory that grew with its witnesses keeps their order in it. One that is derived from them all may be cheaper.
+    pub fn clean(&mut self, rng: &mut Rng, watch: &Watch) {
+        let search = Search::new(&self.record, watch);
+        self.theory = search.clean(std::mem::take(&mut self.theory));
+        if self.theory.cost() < REGROWTH * self.derived {
+            return;
+        }
+        let (mut witnesses, limit) = (self.witnesses.all(&self.record), self.record.work() + DERIVATION_WORK);
+        for _ in 0..DERIVATIONS {
+            rng.shuffle(&mut witnesses);
+            witnesses.sort_by_key(|witness| witness.causes.len());
+            let is_better =
+                |own: &Theory| own.is_cheaper(&self.theory) && (own.is_pure() || !self.theory.is_pure());
+            if let Some(derived) = search.derive(&witnesses, limit).filter(is_better) {
+                self.theory = derived;
+            }
+        }
+        self.derived = self.theory.cost();
     }
 
     /// Makes a theory from nothing, for all witnesses in turn.
     pub fn derive(&mut self, watch: &Watch) {
-        self.theory = Search::new(&self.record, watch).derive(&self.witnesses.all(&self.record));
+        let derived = Search::new(&self.record, watch).derive(&self.witnesses.all(&self.record), u64::MAX);
+        self.theory = derived.unwrap_or_else(|| self.theory.rebased(&self.record));
     }
 }
 

@@ -146,7 +146,7 @@ impl RuleSearch {
                 Some(error) => self.explain(teacher, error)?,
                 None if self.stage == Stage::Clean => return Ok(true),
                 None => {
-                    self.fitting.clean(&teacher.watch());
+                    self.fitting.clean(&mut self.rng, &teacher.watch());
                     self.stage = Stage::Clean;
                 }
             },
@@ -194,7 +194,7 @@ impl RuleSearch {
             self.attempt = self.attempt.next();
             self.start_again(self.fitting.record.symmetry.clone());
         } else if fitting.is_cluttered() {
-            fitting.clean(&watch);
+            fitting.clean(&mut self.rng, &watch);
         }
         watch.check()
     }

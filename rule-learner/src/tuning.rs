@@ -56,6 +56,12 @@ pub(crate) const FINALISTS: usize = 3;
 pub(crate) const CAUSES: usize = 6;
 /// The highest ceiling that is tried for a counter which stops without a sign.
 pub(crate) const MAX_CEILING: u16 = 32;
+/// How often a finished theory is derived again from nothing, in search of a cleaner one.
+pub(crate) const DERIVATIONS: usize = 2;
+/// The work that those may take together: about half a second.
+pub(crate) const DERIVATION_WORK: u64 = 100_000_000;
+/// That is done again only once the cost has grown by this factor.
+pub(crate) const REGROWTH: f64 = 1.25;
 
 /// Past so many rounds that only add exceptions, rarer kinds of variable are tried, and at twice that the theory is
 /// cleaned. Both are slow, and wasted while the first variables are still being found.

@@ -77,17 +77,19 @@ impl<'a> Search<'a> {
         cheapest([self.tidy(patched)].into_iter().chain(finished)).unwrap_or_default()
     }
 
-    /// A theory made from nothing, for witnesses that are known in advance.
-    pub fn derive(&self, witnesses: &[Witness]) -> Theory {
+    /// A theory made anew from the witnesses that are known, which may be cleaner than one that grew with them.
+    /// None if that is not done before the record's work reaches `limit`.
+    pub fn derive(&self, witnesses: &[Witness], limit: u64) -> Option<Theory> {
         let mut theory = Theory::default().rebased(self.record);
         for is_stubborn in [false, true] {
             for witness in witnesses {
-                if self.watch.check().is_ok() && !theory.predicts(self.record, witness.last) {
+                (self.watch.check().is_ok() && self.record.work() < limit).then_some(())?;
+                if !theory.predicts(self.record, witness.last) {
                     theory = self.improve(&theory, &Witness { is_stubborn, ..witness.clone() });
                 }
             }
         }
-        self.clean(theory)
+        Some(self.clean(theory))
     }
 }
 
