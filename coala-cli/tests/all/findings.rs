@@ -73,7 +73,7 @@ fn each_kind_of_oddity_is_one_surprise_and_a_plain_store_has_none() {
                 "size:\n  \"{count stored - 1}\" if count stored > 6\n  \"{count stored}\"",
             )],
             "`size` after",
-            9,
+            8,
         ),
     ] {
         sandbox.write("odd.rules", &changed(edits));

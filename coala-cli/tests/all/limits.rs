@@ -49,7 +49,25 @@ fn a_test_sees_a_new_limit_at_a_bounded_cost() {
     assert_eq!(with["repetition"]["times"], 1030);
     for seed in 0..5 {
         let test = format!("test coala-out/model.json --seed {seed}");
-        on(&sandbox, "limits.py pairs 1024", &test).expect(1).says("(open close) x 1024 open");
+        let ran = on(&sandbox, "limits.py pairs 1024", &format!("{test} --json")).expect(1).json();
+        assert!(
+            ran["trace"].as_array().unwrap().len() == 2049 && ran["steps"].as_u64() < Some(200_000),
+            "{seed}"
+        );
+    }
+    on(&sandbox, "limits.py pairs 100", "test coala-out/model.json")
+        .expect(1)
+        .says("(open close) x 100 open");
+}
+
+#[test]
+fn repetition_sends_only_ids_that_the_run_was_given() {
+    let Some(sandbox) = sandbox() else { return };
+    for seed in 0..5 {
+        on(&sandbox, "limits.py tickets 9999", &format!("learn --fresh --seed {seed}")).expect(0);
+        let test = format!("test coala-out/model.rules --seed {seed}");
+        on(&sandbox, "limits.py tickets 60", &test).expect(1).says("worn");
+        assert!(!sandbox.read("coala-out/journal.jsonl").contains("malformed"), "{seed}");
     }
 }
 
@@ -77,7 +95,7 @@ fn the_inputs_that_make_an_automaton_grow_are_named() {
         let ran = on(
             &sandbox,
             &format!("limits.py {system}"),
-            "learn --fresh --algorithm refusal --max-tests 2500 --json",
+            "learn --fresh --algorithm refusal --max-tests 800 --json",
         );
         let inputs = ran.expect(3).json()["growing_inputs"].clone();
         assert!(

@@ -1,7 +1,7 @@
 //! Random runs. They are behind `error_bound`, and their distribution is documented, so it must not be tuned.
 
 use coala_rules::DataModel;
-use coala_signature::{Argument, Handout, Parameter, Signature, Sort, Step, Value};
+use coala_signature::{Argument, Handout, Input, Parameter, Signature, Sort, Step, Value};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
@@ -42,6 +42,28 @@ pub fn feasible(model: &DataModel, mut test: Vec<Step>) -> Vec<Step> {
         answer.output.is_some()
     });
     test.into_iter().chain(last).collect()
+}
+
+/// `inputs` as steps that name each id by the step that hands it out in `model`, so that steps may be cut. An id that no
+/// earlier step hands out stands for the latest.
+pub fn with_given_ids(model: &DataModel, inputs: Vec<Input>) -> Vec<Step> {
+    let (signature, mut steps) = (model.signature(), Step::all_of(inputs));
+    let (mut state, mut handout, mut origins) = (model.initial(), Handout::default(), FxHashMap::default());
+    for step in &mut steps {
+        for (argument, &hole) in step.arguments.iter_mut().zip(signature.templates()[step.template].holes()) {
+            let parameter = &signature.parameters()[hole];
+            if let Argument::Value(id) = argument
+                && parameter.is_id()
+                && !parameter.constants().contains(id)
+            {
+                *argument = Argument::Given(origins.get(&(hole, id.clone())).copied().unwrap_or(step.label));
+            }
+        }
+        let given = model.react(&mut state, &handout.resolve(signature, step), None).given;
+        handout.note(step, &given);
+        given.into_iter().for_each(|id| _ = origins.entry(id).or_insert(step.label));
+    }
+    steps
 }
 
 /// A value that no run is likely to have had, if the parameter has such.

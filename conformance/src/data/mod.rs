@@ -11,4 +11,4 @@ mod tuning;
 
 pub use aiming::Survey;
 pub use corpus::Corpus;
-pub use drawing::{draw, draw_narrowly, feasible, prolong, vary};
+pub use drawing::{draw, draw_narrowly, feasible, prolong, vary, with_given_ids};

@@ -74,6 +74,29 @@ fn any_state_two_inputs_deep_is_found() {
 }
 
 #[test]
+fn a_state_that_a_large_automaton_of_refusals_lacks_is_found() {
+    const STATES: usize = 30;
+    let cells = prop::collection::vec(prop::option::weighted(0.8, 0..STATES), STATES * 4);
+    check(40, (cells, 0..STATES * 4, 0..4usize), |(mut cells, entry, odd)| {
+        let alphabet = Alphabet::new(["a", "b", "c", "d"]).unwrap();
+        let model = |cells: &[Option<usize>]| {
+            let arrows =
+                cells.iter().enumerate().filter_map(|(at, &to)| Some((at / 4, Action::new(at % 4), to?)));
+            let lts = Lts::new(&alphabet.actions().collect(), cells.len() / 4, arrows).unwrap();
+            Model::new(alphabet.clone(), vec![lts.into()]).unwrap()
+        };
+        let plain = model(&cells);
+        // One arrow leads to a copy of its target, in which one action leads elsewhere.
+        let Some(target) = cells[entry].replace(STATES) else { return false };
+        cells.extend_from_within(4 * target..4 * target + 4);
+        cells[4 * STATES + odd] = Some(0);
+        let planted = model(&cells);
+        assert_eq!(finds(&plain, &planted), !same(&plain, &planted));
+        !same(&plain, &planted)
+    });
+}
+
+#[test]
 fn a_join_of_steps_that_leave_no_trace_in_the_model_is_found() {
     for branches in 2..12 {
         // Each branch ends in one of three ways, and the join needs the first way in the first two.

@@ -90,6 +90,14 @@ impl Conformance<'_> {
         })
     }
 
+    /// A trace that stays long at a quick pace repeats a loop. A thorough one would spend all its tests there for nothing.
+    pub(crate) fn shorten_for_people(&mut self, mut trace: Trace) -> Result<Trace, Stop> {
+        if trace.len() > SHORTENING_TESTS {
+            trace = self.shorten(trace, Pace::Quick)?;
+        }
+        if trace.len() > SHORTENING_TESTS { Ok(trace) } else { self.shorten(trace, Pace::Thorough) }
+    }
+
     /// The test up to its first wrong reply, without the refused steps before that, which change nothing.
     fn mismatch(&self, test: &[Action], replies: &[Reply]) -> Option<Trace> {
         let last = self.session.first_difference(self.hypothesis, test, replies)?;

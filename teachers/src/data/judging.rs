@@ -1,6 +1,6 @@
 //! The order of the tests for one hypothesis with data.
 
-use coala_conformance::data::{Survey, draw, feasible, prolong};
+use coala_conformance::data::{Survey, draw, feasible, prolong, with_given_ids};
 use coala_conformance::repetition::{self, FEW_TIMES};
 use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_lts_core::{DataModel, Stop, Teacher};
@@ -83,9 +83,10 @@ impl DataSession<'_> {
         let extent = (options.repeat.unwrap_or(FEW_TIMES), options.max_length);
         let plan = repetition::plan(model, &runs, extent, options.effort);
         for test in &plan.tests {
-            let long = self.run(&[Step::all_of(test.steps())], Some(model))?.remove(0);
+            let long = self.run(&[with_given_ids(model, test.steps())], Some(model))?.remove(0);
             if let Some(last) = model.first_difference(&long) {
-                let narrowed = self.run(&[Step::all_of(test.narrowed(last + 1))], Some(model))?.remove(0);
+                let narrowed =
+                    self.run(&[with_given_ids(model, test.narrowed(last + 1))], Some(model))?.remove(0);
                 let short = self.shortened(model, &narrowed, SHORTENING_TESTS)?.test;
                 let vary = |_| prolong(&self.signature, &short, short.len(), &mut self.rng);
                 let variations: Vec<_> = (0..VARIATIONS).map(vary).collect();

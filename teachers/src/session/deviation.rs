@@ -2,7 +2,6 @@
 
 use std::time::Instant;
 
-use coala_lts_core::shortening::Pace;
 use coala_lts_core::{Action, Answers, Behaviour, Signature, Stop, Teacher};
 use coala_surprises::Account;
 use serde::{Deserialize, Serialize};
@@ -139,7 +138,7 @@ impl Session {
                 Ok(None) => return Err(Stop::Revised),
                 Err(stop) => return Err(stop),
             }
-            match self.conform(model, |tests| tests.shorten(trace.clone(), Pace::Thorough).map(Some)) {
+            match self.conform(model, |tests| tests.shorten_for_people(trace.clone()).map(Some)) {
                 Err(Stop::TestLimit | Stop::TimeLimit) => {}
                 short => trace = short?.unwrap_or(trace),
             }
