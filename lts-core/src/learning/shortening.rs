@@ -22,6 +22,9 @@ pub enum Cut<T> {
 /// At a thorough pace, stretches of up to so many steps narrow by one, and each starts a share of its width further.
 const SMALL_WIDTH: usize = 6;
 const OVERLAPS: usize = 4;
+/// Where up to so many steps come again and again for so long, a quick pace tries cuts only in their first rounds.
+const LONGEST_LOOP: usize = 6;
+const LONG_LOOPING: usize = 64;
 
 /// Cuts ever smaller stretches out of `trace`, for as long as `attempt` finds that it fails. Its last step stays.
 pub fn shorten<T: Clone + PartialEq, E>(
@@ -37,7 +40,10 @@ pub fn shorten<T: Clone + PartialEq, E>(
             match (attempt([&trace[..start], &trace[end..]].concat())?, pace) {
                 (Cut::Fails(shorter), _) => trace = shorter,
                 // Cutting another stretch of the same steps would give the same test.
-                (Cut::Passes, Pace::Quick) => start += width * (1 + repeats(&trace[start..], width)),
+                (Cut::Passes, Pace::Quick) => {
+                    let same = width * (1 + repeats(&trace[start..], width));
+                    start += same.max(looping(&trace, start).saturating_sub(width));
+                }
                 (Cut::Passes, Pace::Thorough) => start += (width / OVERLAPS).max(1),
                 (Cut::Spent, _) => return Ok(trace),
             }
@@ -58,9 +64,31 @@ fn repeats<T: PartialEq>(steps: &[T], width: usize) -> usize {
     stretches.take_while(|&stretch| Some(stretch) == first).count()
 }
 
+/// For how long `steps` go on from `start` with a loop that they have just been round. 0 unless that is long.
+fn looping<T: PartialEq>(steps: &[T], start: usize) -> usize {
+    let length = |period: usize| {
+        steps[start..].iter().zip(&steps[start - period..]).take_while(|(own, before)| own == before).count()
+    };
+    (1..=LONGEST_LOOP.min(start)).map(length).max().filter(|&length| length >= LONG_LOOPING).unwrap_or(0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_loop_that_is_needed_a_thousand_times_takes_few_tries() {
+        for period in 1..=LONGEST_LOOP {
+            let (rounds, mut tries) = ((0..period).cycle().take(1000 * period), 0);
+            let needed: Vec<usize> = rounds.chain([9]).collect();
+            let attempt = |cut: Vec<usize>| {
+                tries += 1;
+                Ok::<_, ()>(if cut.ends_with(&needed) { Cut::Fails(cut) } else { Cut::Passes })
+            };
+            assert!(shorten([&[7, 8, 7], &needed[..]].concat(), Pace::Quick, attempt) == Ok(needed.clone()));
+            assert!(tries < 80, "{period}: {tries}");
+        }
+    }
 
     #[test]
     fn only_the_steps_that_matter_stay() {
