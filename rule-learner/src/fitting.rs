@@ -30,6 +30,10 @@ impl Fitting {
     /// Adds `runs`, and counts the present rules on them.
     pub fn add(&mut self, runs: impl IntoIterator<Item = Run>) {
         runs.into_iter().for_each(|run| _ = self.record.add(run));
+        self.recount();
+    }
+
+    fn recount(&mut self) {
         self.theory = self.theory.rebased(&self.record);
     }
 
@@ -45,10 +49,10 @@ impl Fitting {
                 self.record.add(run);
             }
         }
-        self.add([]);
+        self.recount();
         // The few values in the record count otherwise than all do.
         if entry.times > 1 && self.theory.is_pure() && self.record.widen() {
-            self.add([]);
+            self.recount();
         }
         let is_stubborn = entry.times > 1 || self.stalls > STALLS || is_doubtful;
         let witness = Witness::of_run(&self.record, entry.run, is_stubborn);

@@ -12,11 +12,8 @@ fn notes() -> Sandbox {
 }
 
 fn with_python() -> Option<Sandbox> {
-    let sandbox = Sandbox::new();
-    if sandbox.sh(&format!("cp {FIXTURES}/with_data.py . && python3 --version")).status != 0 {
-        skip("python3 is not installed");
-        return None;
-    }
+    let sandbox = Sandbox::with_python()?;
+    sandbox.sh(&format!("cp {FIXTURES}/with_data.py .")).expect(0);
     Some(sandbox)
 }
 

@@ -1,14 +1,10 @@
 //! A mailbox server with one awkward habit at a time.
 
-use crate::sandbox::{Ran, Sandbox, skip};
+use crate::sandbox::{Ran, Sandbox};
 
 /// A sandbox in which the server without a habit has been learned into `none`, and the tests that this took.
 fn mailbox() -> Option<(Sandbox, u64)> {
-    let sandbox = Sandbox::new();
-    if sandbox.sh("python3 --version").status != 0 {
-        skip("the awkward server needs python3");
-        return None;
-    }
+    let sandbox = Sandbox::with_python()?;
     let tests = learn(&sandbox, "none", "-o none --json").expect(0).json()["tests"].as_u64()?;
     Some((sandbox, tests))
 }

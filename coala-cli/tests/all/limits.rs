@@ -1,15 +1,6 @@
 //! Limits that only repetition shows, and systems that have none.
 
-use crate::sandbox::{FIXTURES, Ran, Sandbox, skip};
-
-fn sandbox() -> Option<Sandbox> {
-    let sandbox = Sandbox::new();
-    if sandbox.sh("python3 --version").status != 0 {
-        skip("these systems need python3");
-        return None;
-    }
-    Some(sandbox)
-}
+use crate::sandbox::{FIXTURES, Ran, Sandbox};
 
 fn on(sandbox: &Sandbox, system: &str, command: &str) -> Ran {
     sandbox.sh(&format!("coala {command} --cmd 'python3 {FIXTURES}/{system}'"))
@@ -17,7 +8,7 @@ fn on(sandbox: &Sandbox, system: &str, command: &str) -> Ran {
 
 #[test]
 fn a_limit_is_learned_as_a_counter() {
-    let Some(sandbox) = sandbox() else { return };
+    let Some(sandbox) = Sandbox::with_python() else { return };
     let cases = [
         ("awkward.py quota", "login", "fetch", 100, "fetch", ["nothing", "denied"]),
         ("limits.py lockout 20", "who", "wrong", 20, "right", ["ok", "locked"]),
@@ -39,7 +30,7 @@ fn a_limit_is_learned_as_a_counter() {
 
 #[test]
 fn a_test_sees_a_new_limit_at_a_bounded_cost() {
-    let Some(sandbox) = sandbox() else { return };
+    let Some(sandbox) = Sandbox::with_python() else { return };
     let learn = |options: &str| {
         on(&sandbox, "limits.py pairs 9999", &format!("learn --fresh --json {options}")).json()
     };
@@ -62,7 +53,7 @@ fn a_test_sees_a_new_limit_at_a_bounded_cost() {
 
 #[test]
 fn repetition_sends_only_ids_that_the_run_was_given() {
-    let Some(sandbox) = sandbox() else { return };
+    let Some(sandbox) = Sandbox::with_python() else { return };
     for seed in 0..5 {
         on(&sandbox, "limits.py tickets 9999", &format!("learn --fresh --seed {seed}")).expect(0);
         let test = format!("test coala-out/model.rules --seed {seed}");
@@ -73,7 +64,7 @@ fn repetition_sends_only_ids_that_the_run_was_given() {
 
 #[test]
 fn no_test_is_longer_than_the_user_allows() {
-    let Some(sandbox) = sandbox() else { return };
+    let Some(sandbox) = Sandbox::with_python() else { return };
     for (system, algorithm) in [("lockout", "refusal"), ("lockout", "rules"), ("guarded", "tables")] {
         let command = format!("learn --fresh --max-length 30 --algorithm {algorithm}");
         on(&sandbox, &format!("limits.py {system} 999"), &command).expect(0);
@@ -90,7 +81,7 @@ fn no_test_is_longer_than_the_user_allows() {
 
 #[test]
 fn the_inputs_that_make_an_automaton_grow_are_named() {
-    let Some(sandbox) = sandbox() else { return };
+    let Some(sandbox) = Sandbox::with_python() else { return };
     for (system, input) in [("nested", "down"), ("multi", "set")] {
         let ran = on(
             &sandbox,

@@ -67,6 +67,16 @@ impl Sandbox {
         sandbox
     }
 
+    /// None, with a word that the test is skipped, where there is no Python.
+    pub fn with_python() -> Option<Self> {
+        let sandbox = Self::new();
+        if sandbox.sh("python3 --version").status != 0 {
+            skip("python3 is not installed");
+            return None;
+        }
+        Some(sandbox)
+    }
+
     pub fn command(&self, line: &str) -> Command {
         let programs = Path::new(env!("CARGO_BIN_EXE_coala")).parent().unwrap();
         let mut shell = Command::new("sh");

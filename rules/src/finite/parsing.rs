@@ -73,11 +73,11 @@ pub fn parse(text: &str) -> Result<Script, Mistake> {
         });
     }
     script.visit(&mut |role, text| {
-        replies
-            .get(text)
-            .filter(|_| role == Role::Output)
-            .into_iter()
-            .for_each(|output| text.clone_from(output));
+        if role == Role::Output
+            && let Some(output) = replies.get(text)
+        {
+            text.clone_from(output);
+        }
     });
     Ok(script)
 }

@@ -257,7 +257,9 @@ impl Script {
         let mut count = |output: &String| *uses.entry(output.clone()).or_default() += 1;
         shared.iter().filter_map(|(_, rule)| rule.output.as_ref()).for_each(&mut count);
         self.visit(&mut |role, text| {
-            Some(&*text).filter(|_| role == Role::Output).into_iter().for_each(&mut count)
+            if role == Role::Output {
+                count(text);
+            }
         });
         let mut taken = Alphabet::default();
         uses.keys().map(String::as_str).chain(KEYWORDS).for_each(|text| _ = taken.intern(text));

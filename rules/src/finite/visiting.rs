@@ -52,7 +52,9 @@ impl Script {
     /// The same script with other names, all changed at once.
     pub fn renamed(mut self, names: &BTreeMap<(Role, String), String>) -> Self {
         self.visit(&mut |role, name| {
-            names.get(&(role, name.clone())).into_iter().for_each(|new| name.clone_from(new))
+            if let Some(new) = names.get(&(role, name.clone())) {
+                name.clone_from(new);
+            }
         });
         self
     }

@@ -65,7 +65,9 @@ pub(crate) fn check(
         return Ok(());
     }
     runner.reset_harder()?;
-    then.exchanges.last_mut().into_iter().for_each(|last| last.output.clone_from(&before));
+    if let Some(last) = then.exchanges.last_mut() {
+        last.output = before;
+    }
     let Some(change) = lasting_change(runner, &then, false)? else { return Ok(()) };
     let cause = match runner.pool.renew() && lasting_change(runner, now, true)?.is_some() {
         true => {

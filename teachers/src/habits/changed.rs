@@ -6,7 +6,7 @@ use coala_lts_core::Stop;
 use coala_signature::Run;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{covering, kind, lasting_change};
+use super::{covering, kind, lasting_change, sample};
 use crate::memory::runner::Runner;
 
 /// The tests that are run again, and those among which they are chosen.
@@ -20,8 +20,7 @@ pub(crate) fn check<T>(
     tests: &[T],
     settled: impl Fn(&Runner, &T) -> Run,
 ) -> Result<(), Stop> {
-    let sample = tests.iter().step_by(tests.len().div_ceil(CANDIDATES).max(1));
-    let runs: Vec<Run> = sample.map(|test| settled(runner, test)).collect();
+    let runs: Vec<Run> = sample(tests, CANDIDATES).map(|test| settled(runner, test)).collect();
     let features = |run: &Run| -> FxHashSet<u64> {
         let steps: Vec<u64> = run.exchanges.iter().map(kind).collect();
         steps.windows(1).chain(steps.windows(2)).map(|steps| FxBuildHasher.hash_one(steps)).collect()

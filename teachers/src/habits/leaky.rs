@@ -6,7 +6,7 @@ use coala_lts_core::{Action, Behaviour, Reply, Stop, Trace};
 use coala_signature::Run;
 use rustc_hash::FxHashSet;
 
-use super::{covering, kind, lasting_change};
+use super::{covering, kind, lasting_change, sample};
 use crate::memory::runner::Runner;
 
 /// The tests that each get a new process, those among which they are chosen, and the most steps of one.
@@ -21,14 +21,10 @@ fn answers(model: &dyn Behaviour, state: &mut Vec<u64>, run: &Run) -> Vec<Option
     run.test.iter().map(|step| model.react(state, Action::new(step.template))).collect()
 }
 
-fn sample<T>(runs: &[T]) -> impl Iterator<Item = &T> {
-    runs.iter().step_by(runs.len().div_ceil(CANDIDATES).max(1))
-}
-
 /// Runs a few tests on newly started processes: those that would best show that one part of `model` starts wrong.
 pub(crate) fn check(runner: &mut Runner, model: &dyn Behaviour) -> Result<(), Stop> {
     let cut = |(test, replies): &(Trace, Vec<Reply>)| runner.run_of(&test[..test.len().min(STEPS)], replies);
-    let runs: Vec<Run> = sample(&runner.history.runs).map(cut).collect();
+    let runs: Vec<Run> = sample(&runner.history.runs, CANDIDATES).map(cut).collect();
     let (initial, mut values, mut usual) = (model.initial(), BTreeSet::new(), Vec::new());
     for run in &runs {
         let mut state = initial.clone();
@@ -48,7 +44,7 @@ pub(crate) fn check(runner: &mut Runner, model: &dyn Behaviour) -> Result<(), St
 
 /// The same for a system with data.
 pub(crate) fn check_data(runner: &mut Runner, runs: &[Run]) -> Result<(), Stop> {
-    renew_for(runner, &sample(runs).map(|run| run.prefix(STEPS)).collect::<Vec<_>>(), |_| {
+    renew_for(runner, &sample(runs, CANDIDATES).map(|run| run.prefix(STEPS)).collect::<Vec<_>>(), |_| {
         FxHashSet::default()
     })
 }

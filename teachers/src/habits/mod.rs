@@ -22,6 +22,11 @@ pub(crate) fn kind(Exchange { input, output }: &Exchange) -> u64 {
     FxBuildHasher.hash_one((input.template, coala_surprises::shape(output.spelt())))
 }
 
+/// At most so many of `runs`, evenly spread.
+fn sample<T>(runs: &[T], most: usize) -> impl Iterator<Item = &T> {
+    runs.iter().step_by(runs.len().div_ceil(most).max(1))
+}
+
 /// The positions of up to `most` sets that between them have the most members, the earlier of two equal ones first.
 fn covering(sets: &[FxHashSet<u64>], most: usize) -> Vec<usize> {
     let mut covered = FxHashSet::default();

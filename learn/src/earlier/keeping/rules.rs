@@ -95,31 +95,23 @@ pub(super) fn with_old_wording(new: RuleModel, old: &RuleModel, watch: &Watch) -
         let is_same = |own: &RuleModel| {
             coala_symbolic::compare(own, &best, MAX_STATES, watch).is_ok_and(|own| own.search == Search::Same)
         };
-        if !trials.is_empty() && script.to_string() != best.script().to_string() && trials.next().is_some() {
-            RuleModel::new(script, Some(best.inputs()))
-                .ok()
-                .filter(is_same)
-                .into_iter()
-                .for_each(|own| best = own);
+        if !trials.is_empty()
+            && script.to_string() != best.script().to_string()
+            && trials.next().is_some()
+            && let Some(own) = RuleModel::new(script, Some(best.inputs())).ok().filter(is_same)
+        {
+            best = own;
         }
     };
     for variable in &old.script().variables {
-        attempt(&|script| {
-            script
-                .variables
-                .iter_mut()
-                .filter(|own| own.name == variable.name)
-                .for_each(|own| *own = variable.clone())
-        });
+        attempt(&|script| put_back(&mut script.variables, variable, |own| own.name == variable.name));
     }
     for block in &old.script().inputs {
-        attempt(&|script| {
-            script
-                .inputs
-                .iter_mut()
-                .filter(|own| own.input == block.input)
-                .for_each(|own| *own = block.clone())
-        });
+        attempt(&|script| put_back(&mut script.inputs, block, |own| own.input == block.input));
     }
     best
+}
+
+fn put_back<T: Clone>(statements: &mut [T], old: &T, is_its_place: impl Fn(&T) -> bool) {
+    statements.iter_mut().filter(|own| is_its_place(own)).for_each(|own| own.clone_from(old));
 }

@@ -92,7 +92,9 @@ fn rename_word(tables: &mut [Table], rules: &mut [Vec<Rule>], [word, wish]: [Val
     }
     *only = wished;
     let rename = |own: &mut Value| {
-        Some(own).filter(|own| **own == word).into_iter().for_each(|own| own.clone_from(&wish))
+        if *own == word {
+            own.clone_from(&wish);
+        }
     };
     tables.iter_mut().flat_map(|own| &mut own.default).for_each(rename);
     for rule in rules.iter_mut().flatten() {
