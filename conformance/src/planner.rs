@@ -20,6 +20,13 @@ pub struct Terms<'a> {
     pub stretches: usize,
 }
 
+impl<'a> Terms<'a> {
+    /// Tests of any length, with no trace of the user's.
+    pub fn new(signature: &'a Signature, ends_at_refusal: bool, effort: f64) -> Self {
+        Self { signature, ends_at_refusal, user_traces: &[], effort, longest: usize::MAX, stretches: 1 }
+    }
+}
+
 /// What the tests have shown of a model, and what they have not.
 #[derive(Default)]
 pub struct Coverage {
@@ -57,4 +64,17 @@ pub trait Planner {
 
     /// What the tests so far have shown.
     fn coverage(&mut self) -> Coverage;
+}
+
+impl dyn Planner + '_ {
+    /// The aimed tests and then the exploring ones, with their quotas scaled by `effort`.
+    pub fn tests(&mut self, effort: f64, rng: &mut Rng) -> impl Iterator<Item = Trace> {
+        let [mut aimed, mut exploring] = self.quotas().map(|quota| 0..(quota * effort).ceil() as usize);
+        std::iter::from_fn(move || {
+            aimed.next().and_then(|_| self.aimed(rng)).or_else(|| {
+                aimed = 0..0;
+                exploring.next().map(|_| self.exploring(rng))
+            })
+        })
+    }
 }

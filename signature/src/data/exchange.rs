@@ -17,7 +17,7 @@ pub struct Input {
 pub type Id = (usize, Value);
 
 /// What a system said. Ids have their stable names, such as `job1`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Output {
     /// None for a refusal.
     pub text: Option<String>,

@@ -58,7 +58,7 @@ impl DataSession<'_> {
 
     /// Noise that hides an id shifts the names of all later ones, so a very long run would never be settled.
     fn loses_ids(&self) -> bool {
-        self.memory.contradictions > 0
+        self.session.runner.stats.contradictions > 0
             && self.signature.parameters().iter().any(|parameter| parameter.is_id())
     }
 

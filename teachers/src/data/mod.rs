@@ -1,7 +1,6 @@
 //! The teacher for a system whose inputs or replies carry data.
 
 mod judging;
-pub(crate) mod memory;
 mod phases;
 mod running;
 mod tuning;
@@ -13,16 +12,13 @@ use coala_signature::Run;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use self::memory::Memory;
+use crate::habits::changed;
 use crate::{Error, Session};
 
 /// A session while it deals in data.
 pub(crate) struct DataSession<'a> {
     session: &'a mut Session,
     signature: Signature,
-    memory: Memory,
-    /// The runner's, when the memory was last filled.
-    revisions: usize,
     /// The settled runs since the learner last started, and their hashes.
     runs: Vec<Run>,
     listed: FxHashSet<u64>,
@@ -49,17 +45,14 @@ impl<'a> DataSession<'a> {
         };
         let user_tests =
             session.runner.options.traces.iter().enumerate().map(test).collect::<Result<_, _>>()?;
-        let (memory, rng) =
-            (Memory::new(session.runner.options.retries), Rng::with_seed(session.runner.options.seed));
+        session.runner.read_as(true);
         Ok(Self {
+            rng: Rng::with_seed(session.runner.options.seed),
             session,
             signature,
-            memory,
-            revisions: 0,
             runs: Vec::new(),
             listed: FxHashSet::default(),
             user_tests,
-            rng,
             is_close: false,
             thrifty: Vec::new(),
         })
@@ -67,16 +60,11 @@ impl<'a> DataSession<'a> {
 
     /// Calls `work` again whenever earlier answers are revised. The same tests then come again, and are mostly known.
     fn until_settled<T>(&mut self, mut work: impl FnMut(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
-        let (runs, resumed) = (self.recall(), self.session.runner.stats.resumed_tests as usize);
-        let mut journaled = &runs[..resumed];
         loop {
-            if self.revisions != self.session.runner.revisions {
-                self.recall();
-            }
+            self.session.runner.restart();
             (self.runs, self.listed, self.is_close) = Default::default();
             self.rng = Rng::with_seed(self.session.runner.options.seed);
-            let begun = self
-                .check_journal(std::mem::take(&mut journaled))
+            let begun = changed::check(&mut self.session.runner)
                 .and_then(|()| self.run(&self.user_tests.clone(), None));
             match begun.and_then(|_| work(self)) {
                 Err(Stop::Revised) => {}

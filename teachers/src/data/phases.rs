@@ -1,8 +1,6 @@
 //! Tests a protocol with many phases as the Mealy machine that it is over a few values. A phase that the model lacks
 //! shows only after just the right steps, which random runs seldom take.
 
-use std::iter::from_fn;
-
 use coala_conformance::{Planner, Terms, plan};
 use coala_lts_core::{Action, Bounded, DataModel, Extent, Signature, Stop, Teacher, Trace};
 use coala_signature::{Run, Step};
@@ -30,14 +28,7 @@ impl DataSession<'_> {
         let Some((machine, share)) = machine(model) else { return Ok(true) };
         let (signature, effort) =
             (Signature::new(machine.model.alphabet().stimuli().clone()), self.session.runner.options.effort);
-        let terms = Terms {
-            signature: &signature,
-            ends_at_refusal: false,
-            user_traces: &[],
-            effort,
-            longest: usize::MAX,
-            stretches: 1,
-        };
+        let terms = Terms::new(&signature, false, effort);
         plan(&machine.model, terms, self.session.watch(), &mut self.rng.fork(), |planner, rng| {
             self.follow(model, &machine, share * effort, planner, rng)
         })
@@ -59,13 +50,7 @@ impl DataSession<'_> {
         let test = |trace: Trace| {
             Step::all_of(trace.into_iter().map(|line: Action| machine.inputs[line.index()].clone()))
         };
-        let [mut aimed, mut exploring] = planner.quotas().map(|quota| 0..(quota * effort).ceil() as usize);
-        let mut tests = from_fn(|| {
-            aimed.next().and_then(|_| planner.aimed(rng)).or_else(|| {
-                aimed = 0..0;
-                exploring.next().map(|_| planner.exploring(rng))
-            })
-        });
+        let mut tests = planner.tests(effort, rng);
         loop {
             let batch: Vec<_> =
                 tests.by_ref().take(self.session.batch_size().max(4 * FAILURES)).map(test).collect();

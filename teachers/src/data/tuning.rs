@@ -2,10 +2,6 @@
 
 /// The first runs that are made twice, to see whether the system answers alike.
 pub(super) const RECHECKED: usize = 2;
-/// A step that has had more different replies will never be settled.
-pub(super) const MOST_REPLIES: usize = 8;
-/// Rounds of one batch, for each vote of the lead and beyond, after which an unsettled test is given up.
-pub(super) const ROUNDS_PER_VOTE: u32 = 5;
 
 /// Random runs that come first, while those still fail often. Choosing tests takes more time than they are worth then.
 pub(super) const SCOUTS: usize = 20;

@@ -56,7 +56,6 @@ impl Session {
                 Ending::Approximate(model) => data.outside(|data| data.measure(&model)).map(|()| model),
             }
         });
-        data.session.runner.stats.noise = data.memory.noise();
         // An earlier model stays the best until another gets more runs right.
         if let (Err(_), Some(earlier), Some(AnyModel::Tables(best))) = (&model, &earlier, &data.session.best)
             && data.wrong_runs(earlier).len() <= data.wrong_runs(best.data()).len()
@@ -76,7 +75,6 @@ impl Session {
         self.runner.stats.resize(model.size());
         let mut data = DataSession::new(&mut self)?;
         let result = data.until_settled(|data| data.deviation(model.data()));
-        data.session.runner.stats.noise = data.memory.noise();
         Ok(self.tested(start, Account::Data(model.data()), result, left_out))
     }
 
@@ -85,10 +83,10 @@ impl Session {
     #[doc(hidden)]
     pub fn play_data(mut self, lines: &[String], model: Option<&DataModel>) -> Result<Run, Error> {
         model.map(|model| self.restrict(model.signature(), model.has_outputs())).transpose()?;
-        let mut data = DataSession::new(&mut self)?;
+        let data = DataSession::new(&mut self)?;
         let inputs = lines.iter().map(|line| data.signature.input(line)).collect::<Result<Vec<_>, _>>();
         let test = Step::all_of(inputs.map_err(|error| Error::Options(format!("the system: {error}")))?);
-        let run = data.execute(&[&test], |_| false)?.remove(0);
+        let run = self.runner.run_once(&test, |_| false)?;
         let refused = run.exchanges.iter().position(|exchange| exchange.output.text.is_none());
         Ok(run.prefix(refused.map_or(lines.len(), |at| at + 1)))
     }

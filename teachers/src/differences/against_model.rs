@@ -1,17 +1,16 @@
 //! Every cause for which a system differs from a model.
 
-use std::iter::from_fn;
-
 use coala_conformance::data::{Survey, draw, draw_narrowly};
 use coala_conformance::{Terms, plan};
 use coala_lts_core::{Action, Stop, Teacher, Trace};
-use coala_signature::{Input, Step};
+use coala_signature::Step;
 use coala_surprises::{Account, Mismatch};
 use fastrand::Rng;
 
 use super::hunt::{Hunt, Outcome, Sides};
 use super::tuning::RANDOM_RUNS;
 use super::{Difference, Differences, listed};
+use crate::memory::journal::plain;
 use crate::{Deviation, Session};
 
 struct AgainstModel<'a>(&'a mut Session, Account<'a>);
@@ -44,26 +43,10 @@ impl Session {
                     .concat())
             }
             Account::Finite(model, signature) => {
-                let terms = Terms {
-                    signature,
-                    ends_at_refusal: self.ends_at_refusal(),
-                    user_traces: &[],
-                    effort,
-                    longest: usize::MAX,
-                    stretches: 1,
-                };
-                let steps = |trace: Trace| {
-                    Step::all_of(
-                        trace
-                            .into_iter()
-                            .map(|action| Input { template: action.index(), arguments: Vec::new() }),
-                    )
-                };
+                let terms = Terms::new(signature, self.ends_at_refusal(), effort);
+                let steps = |trace: Trace| Step::all_of(trace.into_iter().map(plain));
                 plan(model, terms, self.watch(), rng, |planner, rng| {
-                    let [aimed, exploring] = planner.quotas().map(|quota| (quota * effort).ceil() as usize);
-                    let mut tests: Vec<Trace> = from_fn(|| planner.aimed(rng)).take(aimed).collect();
-                    tests.extend((0..exploring).map(|_| planner.exploring(rng)));
-                    Ok(tests.into_iter().map(steps).collect())
+                    Ok(planner.tests(effort, rng).map(steps).collect())
                 })
             }
         }

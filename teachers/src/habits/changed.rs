@@ -14,13 +14,14 @@ const TESTS: usize = 10;
 const CANDIDATES: usize = 2000;
 
 /// Runs a few of the journal's tests again: those that between them have the most steps, and pairs of steps in a row.
-/// `settled` gives the replies that the journal has for one.
-pub(crate) fn check<T>(
-    runner: &mut Runner,
-    tests: &[T],
-    settled: impl Fn(&Runner, &T) -> Run,
-) -> Result<(), Stop> {
-    let runs: Vec<Run> = sample(tests, CANDIDATES).map(|test| settled(runner, test)).collect();
+pub(crate) fn check(runner: &mut Runner) -> Result<(), Stop> {
+    let unchecked = std::mem::take(&mut runner.unchecked);
+    let entries: Vec<_> = sample(&runner.entries[..unchecked], CANDIDATES).cloned().collect();
+    let settled = |entry| {
+        let (test, _) = runner.number(entry);
+        runner.lexicon.run(&test, &runner.cache.leading(&test))
+    };
+    let runs: Vec<Run> = entries.iter().map(settled).collect();
     let features = |run: &Run| -> FxHashSet<u64> {
         let steps: Vec<u64> = run.exchanges.iter().map(kind).collect();
         steps.windows(1).chain(steps.windows(2)).map(|steps| FxBuildHasher.hash_one(steps)).collect()

@@ -56,7 +56,7 @@ fn examine(
             return Ok(());
         }
         let long: Trace = [&test[..=first], &cycle.repeat(repeats)].concat();
-        let replies = runner.execute(&[&long], |_| true)?.concat();
+        let replies = runner.execute(&[&long])?.concat();
         outputs = replies.into_iter().skip(first).step_by(cycle.len()).collect();
         if outputs.iter().collect::<FxHashSet<_>>().len() <= repeats {
             return Ok(());

@@ -23,7 +23,8 @@ fn answers(model: &dyn Behaviour, state: &mut Vec<u64>, run: &Run) -> Vec<Option
 
 /// Runs a few tests on newly started processes: those that would best show that one part of `model` starts wrong.
 pub(crate) fn check(runner: &mut Runner, model: &dyn Behaviour) -> Result<(), Stop> {
-    let cut = |(test, replies): &(Trace, Vec<Reply>)| runner.run_of(&test[..test.len().min(STEPS)], replies);
+    let cut =
+        |(test, replies): &(Trace, Vec<Reply>)| runner.lexicon.run(&test[..test.len().min(STEPS)], replies);
     let runs: Vec<Run> = sample(&runner.history.runs, CANDIDATES).map(cut).collect();
     let (initial, mut values, mut usual) = (model.initial(), BTreeSet::new(), Vec::new());
     for run in &runs {

@@ -14,11 +14,11 @@ use coala_lts_core::Stop;
 use coala_signature::{Exchange, Run};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::data::memory::alike;
+use crate::memory::likeness::alike;
 use crate::memory::runner::Runner;
 
 /// A number for an input, whatever its values, with a reply, whatever its numbers.
-pub(crate) fn kind(Exchange { input, output }: &Exchange) -> u64 {
+fn kind(Exchange { input, output }: &Exchange) -> u64 {
     FxBuildHasher.hash_one((input.template, coala_surprises::shape(output.spelt())))
 }
 

@@ -2,7 +2,7 @@
 
 use coala_lts_core::Stop;
 use coala_lts_core::shortening::{Cut, Pace, shorten};
-use coala_signature::{Run, Step};
+use coala_signature::Step;
 
 use super::noise;
 use crate::memory::runner::Runner;
@@ -13,9 +13,18 @@ const TRIES: usize = 6;
 const TESTS: u64 = 200;
 const LISTED: usize = 4;
 
-/// The fault of a system that has given each of `votes` to the last step of `run`, with a shorter run that shows it.
-pub(crate) fn fault(runner: &mut Runner, mut run: Run, votes: &[(String, u32)]) -> Stop {
-    let limit = runner.stats.tests + TESTS;
+/// The fault of a system whose votes do not settle, with a short run that shows it.
+pub(crate) fn fault(runner: &mut Runner) -> Stop {
+    let Some((trace, votes)) = runner.cache.dispute() else {
+        return Stop::Fault(
+            "the system is nondeterministic: it hands out its ids otherwise on each run of one test"
+                .to_owned(),
+        );
+    };
+    let votes: Vec<_> = votes.iter().map(|&(reply, count)| (runner.spell(reply).to_owned(), count)).collect();
+    // Only the inputs of this run count.
+    let (mut run, limit) =
+        (runner.lexicon.run(&trace, &vec![runner.lexicon.refusal; trace.len()]), runner.stats.tests + TESTS);
     // Where every reply is new, any two will do. Otherwise they must be those in dispute, or noise would pass for them.
     let counts =
         |reply: &str| votes.iter().all(|vote| vote.1 == 1) || votes.iter().any(|vote| vote.0 == reply);

@@ -3,6 +3,7 @@
 use coala_lts_core::{Action, Reply, Trace};
 use rustc_hash::FxHashMap;
 
+use super::lexicon::Lexicon;
 use super::vote::{MAJORITY, Teller, Votes, tally};
 use crate::habits::broken::Timeline;
 
@@ -40,14 +41,17 @@ struct Ballot {
     told: bool,
 }
 
-pub(crate) enum Lookup {
-    /// The replies are unconfirmed if one of them rests on a single run.
-    Known { replies: Vec<Reply>, unconfirmed: bool },
-    /// Some step has no votes, or too close a vote.
+/// Why the cache has no reply to a step.
+pub(crate) enum Unsettled {
+    /// It has no votes, or too close a vote.
     Open,
     /// The vote has turned against a reply that the learner was given.
     Overturned,
 }
+
+/// A place in the trie. The default is the root.
+#[derive(Default)]
+pub(crate) struct Cursor(u32);
 
 impl Cache {
     pub(crate) fn new(refusal: Reply, ends_at_refusal: bool, lead: u32) -> Self {
@@ -92,15 +96,25 @@ impl Cache {
     }
 
     /// Returns the first step that had another reply at first, with that reply.
-    pub(crate) fn insert(&mut self, test: &[Action], replies: &[Reply]) -> Option<(usize, Reply)> {
+    pub(crate) fn insert(
+        &mut self,
+        lexicon: &Lexicon,
+        test: &[Action],
+        replies: &[Reply],
+    ) -> Option<(usize, Reply)> {
         self.runs = self.runs.wrapping_add(1);
         let (mut node, voter, mut dispute) = (0, self.runs, None);
         for (step, (&action, &reply)) in test.iter().zip(replies).enumerate() {
-            let kind = |reply: Reply| (action.index() as u64) << 32 | reply.index() as u64;
+            let first = *self.first.entry((node, action)).or_insert(self.ballots.len() as u32);
+            let reply = self
+                .votes(first)
+                .map(|(own, _)| own)
+                .find(|&own| lexicon.are_alike(own, reply))
+                .unwrap_or(reply);
+            let kind = |reply: Reply| lexicon.kind(action, reply);
             self.timeline.note(kind(reply), voter);
             let fresh =
                 Ballot { from: node, action, reply, votes: 1, voter, repeats: 1, rival: None, told: false };
-            let first = *self.first.entry((node, action)).or_insert(self.ballots.len() as u32);
             if first as usize == self.ballots.len() {
                 self.ballots.push(fresh)
             } else if reply != self.refusal && self.is_outvoted_by_its_run(first) {
@@ -166,43 +180,39 @@ impl Cache {
         }
     }
 
-    /// The replies to `test`. If a model's `expected` replies are given, those of a noisy system end at the first
-    /// that differs, and only that one is sure.
-    pub(crate) fn lookup(&mut self, test: &[Action], expected: &[Reply]) -> Lookup {
-        let (mut node, mut replies, mut unconfirmed) = (0, Vec::new(), false);
-        for (step, &action) in test.iter().enumerate() {
-            let Some(&first) = self.first.get(&(node, action)) else { return Lookup::Open };
-            let expected = expected.get(step).copied();
-            let reply = match expected.filter(|&expected| self.teller.bears_out(self.votes(first), expected))
-            {
-                Some(reply) => reply,
-                None => match self.tell(first) {
-                    Ok(reply) => reply,
-                    Err(unsettled) => return unsettled,
-                },
-            };
-            replies.push(reply);
-            unconfirmed |= self.contradictions == 0
-                && self.ballots[first as usize].votes == 1
-                && first as usize >= self.resumed;
-            if reply == self.refusal && self.ends_at_refusal
-                || expected.is_some_and(|expected| expected != reply)
-            {
-                break;
-            }
-            node = if reply == self.refusal { node } else { first + 1 };
+    /// The reply to `action` at `cursor`, which moves on. A reply that a model has `expected` needs no lead. If it is to
+    /// be `confirmed`, one that rests on a single run is not enough.
+    pub(crate) fn step(
+        &mut self,
+        cursor: &mut Cursor,
+        action: Action,
+        expected: Option<Reply>,
+        confirmed: bool,
+    ) -> Result<Reply, Unsettled> {
+        let first = *self.first.get(&(cursor.0, action)).ok_or(Unsettled::Open)?;
+        let is_lone = self.ballots[first as usize].votes == 1 && first as usize >= self.resumed;
+        if confirmed && is_lone && self.contradictions == 0 && self.teller.lead > 0 {
+            return Err(Unsettled::Open);
         }
-        Lookup::Known { replies, unconfirmed: unconfirmed && self.teller.lead > 0 }
+        let expected = expected.filter(|&expected| self.teller.bears_out(self.votes(first), expected));
+        let reply = expected.map_or_else(|| self.tell(first), Ok)?;
+        cursor.0 = if reply == self.refusal { cursor.0 } else { first + 1 };
+        Ok(reply)
+    }
+
+    /// The reply with the most votes there.
+    pub(crate) fn leader(&self, cursor: &Cursor, action: Action) -> Option<Reply> {
+        tally(self.votes(*self.first.get(&(cursor.0, action))?)).0
     }
 
     /// The settled reply at one step. Until the first contradiction, one vote settles it.
-    fn tell(&mut self, first: u32) -> Result<Reply, Lookup> {
+    fn tell(&mut self, first: u32) -> Result<Reply, Unsettled> {
         let reply = match self.contradictions {
             0 => self.ballots[first as usize].reply,
-            _ => self.teller.winner(self.votes(first)).ok_or(Lookup::Open)?,
+            _ => self.teller.winner(self.votes(first)).ok_or(Unsettled::Open)?,
         };
         if self.rivals(first).any(|at| self.ballots[at].told && self.ballots[at].reply != reply) {
-            return Err(Lookup::Overturned);
+            return Err(Unsettled::Overturned);
         }
         self.ballot(first, reply).into_iter().for_each(|own| self.ballots[own].told = true);
         Ok(reply)
@@ -233,8 +243,8 @@ impl Cache {
     }
 
     fn rivals(&self, first: u32) -> impl Iterator<Item = usize> + Clone + '_ {
-        std::iter::successors(Some(first), |&ballot| self.ballots[ballot as usize].rival)
-            .map(|ballot| ballot as usize)
+        let first = Some(first as usize).filter(|&first| first < self.ballots.len());
+        std::iter::successors(first, |&ballot| Some(self.ballots[ballot].rival? as usize))
     }
 
     fn ballot(&self, first: u32, reply: Reply) -> Option<usize> {
@@ -248,31 +258,40 @@ impl Cache {
 
 #[cfg(test)]
 mod tests {
+    use coala_lts_core::Answers;
+
     use super::*;
+
+    fn insert(cache: &mut Cache, test: &[Action], replies: &[Reply]) {
+        cache.insert(&Lexicon::new(2, Answers::EveryStep), test, replies);
+    }
 
     #[test]
     fn one_run_that_has_lost_its_way_neither_wins_a_vote_nor_blames_the_system() {
         let [start, next] = [0, 1].map(Action::new);
         for repeats in [3, 10, 100] {
             let mut cache = Cache::new(Reply::NO, false, 3);
-            cache.insert(&[start, next], &[Reply::OK; 2]);
+            insert(&mut cache, &[start, next], &[Reply::OK; 2]);
             let (test, replies): (Trace, Vec<_>) =
                 [(start, Reply::OK)].into_iter().chain(vec![(next, Reply::NO); repeats]).unzip();
-            cache.insert(&test, &replies);
+            insert(&mut cache, &test, &replies);
             assert!(!cache.is_nondeterministic());
-            (0..3).for_each(|_| _ = cache.insert(&[start, next], &[Reply::OK; 2]));
-            let settled = cache.lookup(&[start, next], &[]);
-            assert!(matches!(settled, Lookup::Known { replies, .. } if replies == [Reply::OK; 2]));
+            (0..3).for_each(|_| insert(&mut cache, &[start, next], &[Reply::OK; 2]));
+            let mut cursor = Cursor::default();
+            assert_eq!(
+                [start, next].map(|step| cache.step(&mut cursor, step, None, false).ok()),
+                [Some(Reply::OK); 2]
+            );
         }
     }
 
     #[test]
     fn what_follows_a_false_refusal_is_not_held_against_the_state_before_it() {
         let (mut cache, [start, next]) = (Cache::new(Reply::NO, false, 3), [0, 1].map(Action::new));
-        (0..3).for_each(|_| _ = cache.insert(&[next], &[Reply::NO]));
+        (0..3).for_each(|_| insert(&mut cache, &[next], &[Reply::NO]));
         for run in 1..=2000 {
             let first = if run % 100 == 0 { Reply::NO } else { Reply::OK };
-            cache.insert(&[start, next], &[first, Reply::OK]);
+            insert(&mut cache, &[start, next], &[first, Reply::OK]);
         }
         assert_eq!((cache.is_nondeterministic(), cache.leading(&[next])), (false, vec![Reply::NO]));
     }
@@ -280,7 +299,7 @@ mod tests {
     /// Runs in which one action is refused so many `times`, and then happens.
     fn is_blamed_for_giving_in(times: usize) -> bool {
         let (mut cache, test) = (Cache::new(Reply::NO, false, 3), vec![Action::new(0); times + 1]);
-        (0..20).for_each(|_| _ = cache.insert(&test, &[vec![Reply::NO; times], vec![Reply::OK]].concat()));
+        (0..20).for_each(|_| insert(&mut cache, &test, &[vec![Reply::NO; times], vec![Reply::OK]].concat()));
         assert!(cache.contradictions() > 0);
         cache.is_nondeterministic()
     }

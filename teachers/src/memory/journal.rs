@@ -46,21 +46,12 @@ pub(crate) struct Entry {
     pub said: Vec<Said>,
 }
 
+/// The input of an action without parameters.
+pub(crate) fn plain(action: Action) -> Input {
+    Input { template: action.index(), arguments: Vec::new() }
+}
+
 impl Entry {
-    pub fn of(test: &[Action], said: &[Said]) -> Self {
-        let inputs =
-            test[..said.len()].iter().map(|action| Input { template: action.index(), arguments: Vec::new() });
-        Self { inputs: inputs.collect(), said: said.to_vec() }
-    }
-
-    pub fn of_run(run: &coala_signature::Run, said: &[Said]) -> Self {
-        Self { inputs: run.exchanges.iter().map(|own| own.input.clone()).collect(), said: said.to_vec() }
-    }
-
-    pub fn trace(&self) -> Trace {
-        self.inputs.iter().map(|input| Action::new(input.template)).collect()
-    }
-
     pub fn read(&self, signature: &Signature, mask: &Mask) -> coala_signature::Run {
         read(signature, mask, &Step::all_of(self.inputs.iter().cloned()), &self.said)
     }

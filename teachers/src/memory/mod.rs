@@ -1,10 +1,14 @@
 //! Remembering answers, so that no test is paid for twice.
 
-mod cache;
+pub(crate) mod cache;
 mod history;
 pub(crate) mod journal;
+mod lexicon;
+pub(crate) mod likeness;
 pub(crate) mod mask;
 pub(crate) mod runner;
+mod sending;
+mod settling;
 mod sifting;
 mod vote;
 mod yes_no;

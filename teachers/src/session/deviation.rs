@@ -143,9 +143,9 @@ impl Session {
                 short => trace = short?.unwrap_or(trace),
             }
         }
-        let replies = match (&self.runner.cache, self.runner.history.runs.first()) {
-            (Some(cache), _) if self.can_reset() => cache.leading(&trace),
-            (_, run) => run.map(|(_, replies)| replies.clone()).unwrap_or_default(),
+        let replies = match self.runner.history.runs.first() {
+            Some((_, replies)) if !self.can_reset() => replies.clone(),
+            _ => self.runner.cache.leading(&trace),
         };
         let got = replies.get(trace.len() - 1).map_or("", |&reply| self.runner.spell(reply));
         Ok(Some(Deviation::new(model, &trace, got)))

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use coala_lts_core::{
-    Action, Alphabet, Answers, AnyModel, Behaviour, DataModel, Equivalence, Model, Reply, RuleModel,
-    Signature, Stop, Teacher, Trace, Watch,
+    Alphabet, Answers, AnyModel, Behaviour, DataModel, Equivalence, Model, Reply, RuleModel, Signature, Stop,
+    Teacher, Trace, Watch,
 };
 use coala_signature::Masks;
 use fastrand::Rng;
@@ -198,15 +198,8 @@ impl Session {
 
     fn learn_finite(&mut self, learner: Learner<'_>) -> Result<AnyModel, Stop> {
         loop {
-            let (user_traces, resumed) = (self.user_traces.clone(), std::mem::take(&mut self.runner.resumed));
-            let settled = |runner: &Runner, test: &Trace| {
-                runner
-                    .run_of(test, &runner.cache.as_ref().map(|cache| cache.leading(test)).unwrap_or_default())
-            };
-            match changed::check(&mut self.runner, &resumed, settled)
-                .and_then(|()| self.run(&user_traces))
-                .and_then(|_| learner(self))
-            {
+            let begun = changed::check(&mut self.runner).and_then(|()| self.run(&self.user_traces.clone()));
+            match begun.and_then(|_| learner(self)) {
                 Err(Stop::Revised) => self.runner.restart(),
                 result => return result.inspect(|model| self.find_surprises(&**model)),
             }
@@ -222,7 +215,7 @@ impl Session {
             stats.growing_inputs.clear();
         }
         stats.reset = self.runner.pool.manner();
-        stats.noise = stats.noise.or(self.runner.cache.as_ref().and_then(|cache| cache.noise()));
+        stats.noise = self.runner.cache.noise();
         stats.seconds = start.elapsed().as_secs_f64();
         stats.learner_seconds = (stats.seconds - self.outside.as_secs_f64()).max(0.0);
         stats
@@ -330,7 +323,7 @@ impl Teacher for Session {
     }
 
     fn output(&self, reply: Reply) -> &str {
-        self.runner.outputs.name(Action::new(reply.index()))
+        self.runner.spell(reply)
     }
 
     fn batch_size(&self) -> usize {

@@ -63,7 +63,7 @@ impl Session {
             .history
             .runs
             .iter()
-            .map(|(test, replies)| self.runner.run_of(test, replies))
+            .map(|(test, replies)| self.runner.lexicon.run(test, replies))
             .collect();
         let evidence =
             Evidence { model: Account::Finite(model, &signature), is_right: true, thrifty: &[], runs: &runs };
@@ -76,7 +76,7 @@ impl Session {
                     if is_proved {
                         Ok(evidence.model.play(steps))
                     } else {
-                        own.run_one(&test).map(|replies| own.runner.run_of(&test, &replies))
+                        own.run_one(&test).map(|replies| own.runner.lexicon.run(&test, &replies))
                     }
                 };
                 find(&evidence, &mut real, seed)

@@ -10,7 +10,7 @@ use coala_lts_core::{Signature, Sort};
 use coala_signature::{Exchange, Id, Masks, Output, Run, Selector, Step, Value, fields, words};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::data::memory::{alike, in_place};
+use crate::memory::likeness::{alike, in_place};
 
 /// The most runs that are made twice. A system with more kinds of reply has more in them than noise.
 const MAX_REPEATS: usize = 100;

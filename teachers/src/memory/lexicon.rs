@@ -1,0 +1,109 @@
+//! Numbers for inputs and outputs, so that one cache serves systems with data and without.
+
+use std::hash::BuildHasher;
+
+use coala_drivers::session::Said;
+use coala_lts_core::{Action, Answers, Reply, Signature, Trace};
+use coala_signature::{Exchange, Input, Output, Run, Step};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::journal::{Entry, plain};
+use super::likeness::alike;
+use crate::Mask;
+
+static REFUSED: Output = Output { text: None, given: Vec::new(), aliases: Vec::new() };
+
+pub(crate) struct Lexicon {
+    /// Whether replies may name ids, and list things in any order.
+    pub has_data: bool,
+    pub refusal: Reply,
+    /// An input without values has the number of its action.
+    inputs: IndexSet<Input, FxBuildHasher>,
+    /// Each with a hash that ignores its numbers.
+    outputs: IndexMap<Output, u64, FxBuildHasher>,
+}
+
+fn said(text: String) -> Output {
+    Output { text: Some(text), ..Output::default() }
+}
+
+impl Lexicon {
+    pub fn new(actions: usize, answers: Answers) -> Self {
+        let inputs = (0..actions).map(Action::new).map(plain).collect();
+        let mut lexicon =
+            Self { has_data: false, refusal: answers.refusal(), inputs, outputs: IndexMap::default() };
+        if answers != Answers::Outputs {
+            lexicon.outputs.extend([(said("ok".to_owned()), 0), (Output::default(), 1)]);
+        }
+        lexicon
+    }
+
+    /// The steps of a run and their replies, under `mask`.
+    pub fn number(&mut self, entry: &Entry, signature: &Signature, mask: &Mask) -> (Trace, Vec<Reply>) {
+        if self.has_data {
+            let number = |Exchange { input, output }| {
+                (Action::new(self.inputs.insert_full(input).0), self.reply(output))
+            };
+            return entry.read(signature, mask).exchanges.into_iter().map(number).unzip();
+        }
+        let number = |(input, own): (&Input, &Said)| {
+            let action = Action::new(input.template);
+            match own {
+                Said::Ok => (action, Reply::OK),
+                Said::No => (action, self.refusal),
+                Said::Output(text) => {
+                    (action, self.reply(said(mask.apply_to(signature.inputs().name(action), text.clone()))))
+                }
+            }
+        };
+        entry.inputs.iter().zip(&entry.said).map(number).unzip()
+    }
+
+    fn reply(&mut self, output: Output) -> Reply {
+        if output.text.is_none() {
+            return self.refusal;
+        }
+        let entry = self.outputs.entry(output);
+        let reply = Reply::new(entry.index());
+        entry.or_insert_with_key(|output| FxBuildHasher.hash_one(coala_surprises::shape(output.spelt())));
+        reply
+    }
+
+    pub fn find_input(&self, input: &Input) -> Option<Action> {
+        self.inputs.get_index_of(input).map(Action::new)
+    }
+
+    /// An output that has never come gets the next free number.
+    pub fn find_output(&self, text: &str) -> Reply {
+        Reply::new(self.outputs.get_index_of(&said(text.to_owned())).unwrap_or(self.outputs.len()))
+    }
+
+    pub fn output(&self, reply: Reply) -> &Output {
+        self.outputs.get_index(reply.index()).map_or(&REFUSED, |(output, _)| output)
+    }
+
+    pub fn outputs(&self) -> impl Iterator<Item = &Output> + Clone {
+        self.outputs.keys()
+    }
+
+    pub fn are_alike(&self, one: Reply, other: Reply) -> bool {
+        one == other || self.has_data && alike(self.output(one), self.output(other))
+    }
+
+    /// A number for an input, whatever its values, with a reply, whatever its numbers.
+    pub fn kind(&self, action: Action, reply: Reply) -> u64 {
+        let shape = self.outputs.get_index(reply.index()).map(|(_, shape)| *shape);
+        FxBuildHasher.hash_one((self.inputs[action.index()].template, shape))
+    }
+
+    /// A test with its replies, spelt out.
+    pub fn run(&self, test: &[Action], replies: &[Reply]) -> Run {
+        let exchange = |(action, &reply): (&Action, &Reply)| Exchange {
+            input: self.inputs[action.index()].clone(),
+            output: self.output(reply).clone(),
+        };
+        let exchanges: Vec<Exchange> = test.iter().zip(replies).map(exchange).collect();
+        Run { test: Step::all_of(exchanges.iter().map(|own| own.input.clone())), exchanges }
+    }
+}
