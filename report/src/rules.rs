@@ -13,7 +13,7 @@ const MAX_SEARCHED_EACH: usize = 30_000;
 
 pub(crate) fn describe(model: &RuleModel) -> Value {
     let (alphabet, inputs) = (model.alphabet(), model.inputs());
-    let stem = |at: usize| model.variables()[at].name.split('[').next();
+    let stem = |at: usize| model.variables()[at].split_name().0;
     let (mut budget, is_first_copy) = (PAGE_ARROWS, |at: usize| at == 0 || stem(at) != stem(at - 1));
     let variable = |(at, own @ Variable { name, values, initial, ceiling, moves, .. }): (
         usize,

@@ -3,18 +3,16 @@
 //! The refusal learner's turns are never cut short, and so the whole ends on every finite system. Before each, the
 //! rule learner may spend what [`Contest::budget`] gives it.
 
-mod paused;
 mod prospect;
 mod tuning;
 
 use coala_lts_core::{
-    Answers, AnyModel, Behaviour, Equivalence, Model, Reply, RuleModel, Stop, Teacher, Trace, census,
+    Alphabet, Answers, AnyModel, Behaviour, Equivalence, Model, Reply, Stop, Teacher, Trace, Watch,
 };
 use coala_refusal_learner::RefusalLearner;
 use coala_rule_learner::RuleSearch;
 
-use self::paused::{Paused, Request, Response};
-use self::prospect::{Prospect, is_repetitive, looks_indexed};
+use self::prospect::{Prospect, is_repetitive, is_small, looks_indexed};
 use self::tuning::*;
 
 pub(crate) fn learn(
@@ -31,18 +29,23 @@ pub(crate) fn learn(
         is_indexed: looks_indexed(&teacher.signature()),
         is_prepared: !lessons.is_empty(),
         seems_small: false,
+        is_large: false,
         teacher,
         runs: Vec::new(),
         shared: 0,
         components: None,
         prospect: Prospect::default(),
         submitted: 0,
+        has_won: false,
     };
     contest.rules.prepare(lessons.to_vec());
-    let winner = std::thread::scope(|scope| contest.hold(Paused::start(scope, components, contest.teacher)?));
-    winner.inspect_err(|_| contest.propose_the_better())
+    match components.learn(&mut contest) {
+        _ if contest.has_won => Ok(contest.rules.model().clone().into()),
+        model => model.map(AnyModel::from).inspect_err(|_| contest.propose_the_better()),
+    }
 }
 
+/// The refusal learner's teacher. It gives rules a turn before each answer, and ends that learner once they have won.
 struct Contest<'a> {
     teacher: &'a mut dyn Teacher,
     rules: RuleSearch,
@@ -50,8 +53,10 @@ struct Contest<'a> {
     is_indexed: bool,
     /// Whether rules have explained an earlier model of the system, or it counts.
     is_prepared: bool,
-    /// Whether rules have been slow with a theory of few states.
+    /// Whether rules have been slow with a theory of few states. So is any search that has just started again.
     seems_small: bool,
+    /// Whether either learner has needed more states to explain its tests.
+    is_large: bool,
     /// The refusal learner's tests, and how many of them the rule learner has seen.
     runs: Vec<(Trace, Vec<Reply>)>,
     shared: usize,
@@ -59,6 +64,7 @@ struct Contest<'a> {
     prospect: Prospect,
     /// How many models of rules the teacher has been shown.
     submitted: usize,
+    has_won: bool,
 }
 
 /// What the rule learner may have spent in all.
@@ -67,36 +73,65 @@ struct Budget {
     work: f64,
 }
 
-impl Contest<'_> {
-    fn hold(&mut self, mut components: Paused) -> Result<AnyModel, Stop> {
-        loop {
-            let request = components.next();
-            if let Request::Equivalence(model) | Request::Proposal(model) = &request {
-                (self.prospect, self.components) = (Prospect::of(model), Some(model.clone()));
-            }
-            if matches!(request, Request::Tests(_) | Request::Equivalence(_))
-                && let Some(rules) = self.turn_of_rules()?
-            {
-                return Ok(rules.into());
-            }
-            match request {
-                Request::Tests(tests) => {
-                    let replies = self.teacher.run(&tests)?;
-                    self.runs.extend(tests.into_iter().zip(replies.iter().cloned()));
-                    components.reply(replies, self.teacher);
-                }
-                Request::Equivalence(model) => {
-                    let answer = self.teacher.equivalence(&model)?;
-                    self.note_repetition(&answer)?;
-                    components.respond(Response::Equivalence(answer));
-                }
-                Request::Proposal(model) => {
-                    self.teacher.propose(&model);
-                    components.respond(Response::Noted);
-                }
-                Request::End(model) => return Ok(model?.into()),
-            }
+impl Teacher for Contest<'_> {
+    fn run(&mut self, tests: &[Trace]) -> Result<Vec<Vec<Reply>>, Stop> {
+        self.turn_of_rules()?;
+        let replies = self.teacher.run(tests)?;
+        self.runs.extend(tests.iter().cloned().zip(replies.iter().cloned()));
+        Ok(replies)
+    }
+
+    fn equivalence(&mut self, model: &Model) -> Result<Equivalence, Stop> {
+        self.note(model);
+        self.turn_of_rules()?;
+        let answer = self.teacher.equivalence(model)?;
+        self.note_repetition(&answer).map(|()| answer)
+    }
+
+    fn propose(&mut self, model: &Model) {
+        if !self.has_won {
+            self.note(model);
+            self.teacher.propose(model);
         }
+    }
+
+    fn alphabet(&self) -> &Alphabet {
+        self.teacher.alphabet()
+    }
+
+    fn answers(&self) -> Answers {
+        self.teacher.answers()
+    }
+
+    fn ends_at_refusal(&self) -> bool {
+        self.teacher.ends_at_refusal()
+    }
+
+    fn is_exact(&self) -> bool {
+        self.teacher.is_exact()
+    }
+
+    fn output(&self, reply: Reply) -> &str {
+        self.teacher.output(reply)
+    }
+
+    fn batch_size(&self) -> usize {
+        self.teacher.batch_size()
+    }
+
+    fn longest_test(&self) -> usize {
+        self.teacher.longest_test()
+    }
+
+    fn watch(&self) -> Watch {
+        self.teacher.watch()
+    }
+}
+
+impl Contest<'_> {
+    fn note(&mut self, model: &Model) {
+        self.is_large = self.is_large || !is_small(model);
+        (self.prospect, self.components) = (Prospect::of(model), Some(model.clone()));
     }
 
     /// A limit that only many repetitions show is one counter to rules, and as many states to an automaton.
@@ -115,8 +150,8 @@ impl Contest<'_> {
         self.teacher.answers() == Answers::Outputs || self.prospect.has_automata
     }
 
-    /// Lets the rule learner work within its budget. Returns its model if the teacher accepts that.
-    fn turn_of_rules(&mut self) -> Result<Option<RuleModel>, Stop> {
+    /// Lets the rule learner work within its budget. Fails if the teacher accepts its model.
+    fn turn_of_rules(&mut self) -> Result<(), Stop> {
         while let Budget { tests, work } = self.budget()
             && (self.rules.tests() as f64) < tests
             && (self.rules.work() as f64) < work
@@ -126,20 +161,22 @@ impl Contest<'_> {
             let is_ready = self.rules.round(self.teacher)?;
             self.is_indexed &= self.rules.indexed_share() >= LASTING_SHARE;
             let is_slow = self.rules.work() as f64 > QUICK_WORK || self.submitted > 0;
-            self.seems_small |= is_slow && !is_ready && census(self.rules.model(), SMALL_STATES).complete;
+            self.seems_small |= is_slow && !is_ready && is_small(self.rules.model());
+            self.is_large |= is_ready && !is_small(self.rules.model());
             let is_shorter = self.rules.bits() < self.prospect.bits;
             if is_ready && !self.is_indexed && !self.is_prepared && !is_shorter {
                 break;
             }
             self.submitted += usize::from(is_ready);
             if is_ready && self.rules.submit(self.teacher)? {
-                return Ok(Some(self.rules.model().clone()));
+                self.has_won = true;
+                return Err(Stop::Interrupted);
             }
             if self.favours_rules() || self.rules.bits() < self.prospect.bits {
                 self.teacher.propose_rules(self.rules.model());
             }
         }
-        Ok(None)
+        Ok(())
     }
 
     /// The policy: rules get a share of what the components are likely to cost, and a head start if they are favoured.
@@ -163,8 +200,9 @@ impl Contest<'_> {
         let against_large = share * per_cell * self.prospect.large_cells as f64;
 
         let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
-        let (work, head_start) =
-            (if is_stuck { work.min(STUCK_WORK) } else { work }, f64::from(self.favours_rules()));
+        let head_start = f64::from(self.favours_rules());
+        let work =
+            if is_stuck { work.min(STUCK_WORK + head_start * asked * STUCK_WORK_PER_TEST) } else { work };
         Budget {
             tests: against_small.max(against_large) + head_start * INDEXED_TESTS,
             work: work + head_start * INDEXED_WORK,
@@ -174,7 +212,7 @@ impl Contest<'_> {
     /// Whether rules are in the lead. An index is not enough against counters that explain all refusals, or against
     /// small automata where rules do not come quickly.
     fn favours_rules(&self) -> bool {
-        let is_outdone = self.seems_small && self.prospect.large_cells == 0;
+        let is_outdone = self.seems_small && !self.is_large;
         self.is_prepared || self.is_indexed && self.needs_automata() && !is_outdone
     }
 

@@ -1,8 +1,8 @@
 //! What can be told early on of where each learner is heading.
 
-use coala_lts_core::{Action, ActionSet, Component, Model, NameIndex, Signature};
+use coala_lts_core::{Action, ActionSet, Behaviour, Component, Model, NameIndex, Signature, census};
 
-use super::tuning::{EFFECT_BITS, INDEXED_SHARE, LARGE_AUTOMATON, LONGEST_LOOP, OUTPUT_BITS, REPETITIONS};
+use super::tuning::*;
 
 pub(super) fn looks_indexed(signature: &Signature) -> bool {
     let inputs = signature.inputs();
@@ -14,6 +14,10 @@ pub(super) fn looks_indexed(signature: &Signature) -> bool {
         .iter()
         .filter(is_likely)
         .any(|index| members(index) as f64 >= INDEXED_SHARE * inputs.len() as f64)
+}
+
+pub(super) fn is_small(model: &dyn Behaviour) -> bool {
+    census(model, SMALL_STATES).complete
 }
 
 /// Whether most of `trace` is a few steps, again and again.

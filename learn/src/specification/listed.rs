@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
 use coala_formats::{rules_to_json, to_components, to_json};
-use coala_lts_core::{Behaviour, Model, RuleModel, Signature, Size};
+use coala_lts_core::{Behaviour, Form, Signature, Size};
 use coala_teachers::{Deviation, Session, Source, Stats, Tested};
 
 use super::kind::{Bounds, Earlier, Finite, Kind};
@@ -13,103 +13,47 @@ use super::writing::Target;
 use super::{outline, typed};
 use crate::{Error, LogFile, LogTest};
 
-pub(super) struct Components(pub Arc<Model>);
-pub(super) struct Rules(pub Arc<RuleModel>);
-/// A system that shows nothing but its states, such as a net with inhibitor arcs.
-pub(super) struct Graph(pub Arc<dyn Behaviour>);
+/// Components, rules, or a system that shows nothing but its states, such as a net with inhibitor arcs.
+pub(super) struct Listed(pub Arc<dyn Behaviour>);
 
-/// What sets these kinds apart.
-trait Listed: Send + Sync {
-    fn behaviour(&self) -> Arc<dyn Behaviour>;
-
-    fn lines(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    fn own_text(&self, _target: Target, _title: &str, _stats: Option<&Stats>) -> Option<String> {
-        None
-    }
-
-    /// The same with parts, of which tests can be made.
-    fn testable(&self, _bounds: &Bounds) -> Result<Arc<dyn Behaviour>, Error> {
-        Ok(self.behaviour())
-    }
-}
-
-impl Listed for Components {
-    fn behaviour(&self) -> Arc<dyn Behaviour> {
-        self.0.clone()
-    }
-
-    fn lines(&self) -> Vec<String> {
-        outline::components(&self.0)
-    }
-
-    fn own_text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String> {
-        match target {
-            Target::Json => Some(to_json(&self.0)),
-            Target::Html => Some(coala_report::to_html(&self.0, title, stats)),
-            _ => None,
-        }
-    }
-}
-
-impl Listed for Rules {
-    fn behaviour(&self) -> Arc<dyn Behaviour> {
-        self.0.clone()
-    }
-
-    fn lines(&self) -> Vec<String> {
-        outline::rules(&self.0.to_string())
-    }
-
-    fn own_text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String> {
-        match target {
-            Target::Rules => Some(self.0.to_string()),
-            Target::Json => Some(rules_to_json(&self.0)),
-            Target::Html => Some(coala_report::rules_to_html(&self.0, title, stats)),
-            _ => None,
-        }
-    }
-}
-
-impl Listed for Graph {
-    fn behaviour(&self) -> Arc<dyn Behaviour> {
-        self.0.clone()
-    }
-
-    fn testable(&self, bounds: &Bounds) -> Result<Arc<dyn Behaviour>, Error> {
-        Ok(Arc::new(to_components(&*self.0, bounds.max_states)?))
-    }
-}
-
-impl<L: Listed> Kind for L {
+impl Kind for Listed {
     fn signature(&self) -> Signature {
-        Signature::new(self.behaviour().alphabet().stimuli().clone())
+        Signature::new(self.0.alphabet().stimuli().clone())
     }
 
     fn has_outputs(&self) -> bool {
-        self.behaviour().alphabet().inputs().is_some()
+        self.0.alphabet().inputs().is_some()
     }
 
     fn size(&self) -> Option<Size> {
-        self.behaviour().size()
+        self.0.size()
     }
 
     fn outline(&self) -> Vec<String> {
-        self.lines()
+        match self.0.form() {
+            Form::Components(model) => outline::components(model),
+            Form::Rules(model) => outline::rules(&model.to_string()),
+            Form::Opaque => Vec::new(),
+        }
     }
 
     fn finite(&self, _: &Bounds) -> Result<Finite, Error> {
-        Ok(Finite { behaviour: self.behaviour(), within: None, values: Vec::new() })
+        Ok(Finite { behaviour: self.0.clone(), within: None, values: Vec::new() })
     }
 
     fn text(&self, target: Target, title: &str, stats: Option<&Stats>) -> Option<String> {
-        self.own_text(target, title, stats)
+        match (self.0.form(), target) {
+            (Form::Components(model), Target::Json) => Some(to_json(model)),
+            (Form::Components(model), Target::Html) => Some(coala_report::to_html(model, title, stats)),
+            (Form::Rules(model), Target::Rules) => Some(model.to_string()),
+            (Form::Rules(model), Target::Json) => Some(rules_to_json(model)),
+            (Form::Rules(model), Target::Html) => Some(coala_report::rules_to_html(model, title, stats)),
+            _ => None,
+        }
     }
 
     fn run(&self, trace: &[String]) -> Result<Walk, Error> {
-        let model = self.behaviour();
+        let model = &self.0;
         let (alphabet, mut state) = (model.alphabet(), model.initial());
         let mut walk =
             Walk { initial_output: alphabet.initial_output().map(str::to_owned), ..Walk::default() };
@@ -128,26 +72,26 @@ impl<L: Listed> Kind for L {
 
     fn confirm(&self, trace: &[String], session: Session) -> Result<Option<Deviation>, Error> {
         let (model, expected, answers) =
-            (self.behaviour(), self.run(trace)?.answers, crate::testing::answers(session, trace)?);
+            (&*self.0, self.run(trace)?.answers, crate::testing::answers(session, trace)?);
         let test = model.alphabet().stimuli().trace(trace).map_err(Error::question)?;
         let step = (0..answers.len()).find(|&step| answers[step].as_ref() != expected.get(step));
-        Ok(step.map(|step| Deviation::new(&*model, &test[..=step], answers[step].as_deref().unwrap_or("no"))))
+        Ok(step.map(|step| Deviation::new(model, &test[..=step], answers[step].as_deref().unwrap_or("no"))))
     }
 
     fn start(&self) -> Earlier {
-        Earlier::Finite(self.behaviour())
+        Earlier::Finite(self.0.clone())
     }
 
     fn test_log(&self, file: &LogFile) -> Result<LogTest, Error> {
-        crate::test_log(&*self.behaviour(), file)
+        crate::test_log(&*self.0, file)
     }
 
     fn source(&self) -> Source {
-        Source::exact(self.behaviour())
+        Source::exact(self.0.clone())
     }
 
     fn black_box(&self, jobs: usize) -> Source {
-        Source::black_box(self.behaviour(), jobs)
+        Source::black_box(self.0.clone(), jobs)
     }
 
     fn serve(
@@ -156,10 +100,14 @@ impl<L: Listed> Kind for L {
         input: &mut dyn BufRead,
         output: &mut dyn Write,
     ) -> io::Result<()> {
-        coala_teachers::serve(self.behaviour(), refusal_keeps_state, input, output)
+        coala_teachers::serve(self.0.clone(), refusal_keeps_state, input, output)
     }
 
     fn test(&self, session: Session, bounds: &Bounds) -> Result<Tested, Error> {
-        Ok(session.test(&*self.testable(bounds)?)?)
+        Ok(match self.0.form() {
+            // Tests are made from a model's parts.
+            Form::Opaque => session.test(&to_components(&*self.0, bounds.max_states)?),
+            Form::Components(_) | Form::Rules(_) => session.test(&*self.0),
+        }?)
     }
 }

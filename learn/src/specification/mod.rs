@@ -15,12 +15,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use coala_formats::ReadOptions;
-use coala_lts_core::{Action, Alphabet, AnyModel, Behaviour, Form, Signature, Size};
+use coala_lts_core::{Action, Alphabet, AnyModel, Behaviour, Signature, Size};
 use coala_signature::Masks;
 use coala_teachers::{Options, Progress, Session, Source, Tested};
 
 use self::kind::{Bounds, Earlier, Finite, Kind};
-use self::listed::{Components, Graph, Rules};
+use self::listed::Listed;
 use self::tables::Tables;
 use crate::{Error, LogFile, LogTest};
 
@@ -36,11 +36,7 @@ pub struct Specification {
 
 impl From<Arc<dyn Behaviour>> for Specification {
     fn from(behaviour: Arc<dyn Behaviour>) -> Self {
-        match behaviour.form() {
-            Form::Components(model) => Self::of(Components(Arc::new(model.clone()))),
-            Form::Rules(model) => Self::of(Rules(Arc::new(model.clone()))),
-            Form::Opaque => Self::of(Graph(behaviour)),
-        }
+        Self::of(Listed(behaviour))
     }
 }
 

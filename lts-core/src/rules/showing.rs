@@ -22,9 +22,10 @@ impl RuleModel {
     pub fn with_comments(self) -> Self {
         let (mut text, declarations) = (self.to_string(), &self.script().variables);
         for declaration in declarations.iter().filter(|own| !own.is_counter) {
-            let is_copy = |name: &str| name.split('[').next() == Some(&declaration.name);
-            let first =
-                self.variables().iter().position(|own| is_copy(&own.name) && own.values.len() <= MAX_VALUES);
+            let first = self
+                .variables()
+                .iter()
+                .position(|own| own.split_name().0 == declaration.name && own.values.len() <= MAX_VALUES);
             let head = format!("\n{}\n", declaration.to_string().lines().next().unwrap_or(""));
             let comments = first.map(|at| self.comments(at, MAX_SEARCHED / declarations.len()));
             text = text.replacen(&head, &(head.clone() + &comments.unwrap_or_default()), 1);

@@ -84,6 +84,12 @@ pub struct Variable {
 }
 
 impl Variable {
+    /// The name that it is declared by, and what follows that: `key` and `[3]`.
+    #[doc(hidden)]
+    pub fn split_name(&self) -> (&str, &str) {
+        self.name.split_at(self.name.find('[').unwrap_or(self.name.len()))
+    }
+
     /// Whether it is a counter.
     pub fn is_counter(&self) -> bool {
         self.values.is_empty()

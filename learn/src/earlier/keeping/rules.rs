@@ -15,8 +15,7 @@ const MAX_STATES: usize = 100_000;
 
 /// A variable's name, and its subscripts.
 fn name_of(model: &RuleModel, variable: usize) -> (&str, &str) {
-    let name = &model.variables()[variable].name;
-    name.split_once('[').unwrap_or((name, ""))
+    model.variables()[variable].split_name()
 }
 
 /// Tallies the first copy of each new variable against the same copy of each old one.
