@@ -1,8 +1,8 @@
 //! The entry point.
 
+use coala_lsharp::Fallback;
 use coala_lts_core::{ActionSet, Answers, Component, Model, Stop, Teacher};
 
-use crate::fallback::Fallback;
 use crate::last_pass::polish;
 use crate::mealy;
 use crate::round::Search;

@@ -2,7 +2,6 @@
 
 mod counter;
 mod doubt;
-mod fallback;
 mod last_pass;
 mod learner;
 mod mealy;

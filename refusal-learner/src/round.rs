@@ -1,6 +1,6 @@
 //! The main loop: walk, doubt, simplify, and only then ask the teacher.
 
-use coala_lts_core::{Action, Answers, Behaviour, Equivalence, Model, Reply, Stop, Teacher, Trace};
+use coala_lts_core::{Action, Answers, Behaviour, Equivalence, Model, Stop, Teacher, Trace};
 
 use crate::doubt::{self, Doubt};
 use crate::repair::shorten::{Inquiry, Surprise};
@@ -61,7 +61,9 @@ impl Search {
         if teacher.answers() == Answers::EveryStep {
             // A test that has left the hypothesis goes on at random, and what it meets there is hard to explain.
             for (test, mut replies) in tests.iter().zip(teacher.run(&tests)?) {
-                replies.truncate(foreseen(model, test, &replies) + 1);
+                replies.truncate(
+                    teacher.first_difference(model, test, &replies).map_or(usize::MAX, |step| step + 1),
+                );
                 evidence.tree.record(test, replies)?;
             }
         } else {
@@ -186,17 +188,4 @@ fn pack(probes: &mut Vec<(Trace, Action)>) -> Option<Trace> {
         done = lead_in.len();
     }
     Some(test)
-}
-
-/// How many of `replies` are as `model` predicts, before the first that is not.
-fn foreseen(model: &Model, test: &[Action], replies: &[Reply]) -> usize {
-    let mut state = model.initial();
-    let as_predicted = |&(&action, &reply): &(&Action, &Reply)| {
-        let allowed = model.allows(&state, action);
-        if allowed {
-            model.advance(&mut state, action);
-        }
-        allowed == (reply == Reply::OK)
-    };
-    test.iter().zip(replies).take_while(as_predicted).count()
 }

@@ -103,9 +103,6 @@ pub(crate) const WINS: usize = 3;
 pub(crate) const REFUTED: usize = 16;
 /// With more actions, a contest is too slow to hold on suspicion alone.
 pub(crate) const FEW_ACTIONS: usize = 40;
-/// An automaton with so many states, and so many for each action, is likely to be counting with large weights.
-pub(crate) const LONG_AUTOMATON: usize = 16;
-pub(crate) const STATES_PER_ACTION: usize = 4;
 
 // Simplifying.
 
@@ -140,11 +137,6 @@ pub(crate) const SPRINT_TESTS: usize = 1500;
 pub(crate) const MAX_STATES: usize = 24;
 /// A counter that can hold more stays a counter.
 pub(crate) const MAX_VALUE: u64 = 2;
-/// Smaller automata are readable as they are, and larger ones would take too long.
-pub(crate) const MIN_STATES: usize = 12;
-pub(crate) const MAX_CELLS: usize = 20_000;
-/// The most projections that are tried.
-pub(crate) const MAX_VIEWS: usize = 1500;
 
 // Mealy machines.
 

@@ -1,9 +1,9 @@
 //! The entry point.
 
+use coala_lsharp::Fallback;
 use coala_lts_core::{RuleModel, Stop, Teacher, Trace};
 
 use crate::RuleSearch;
-use crate::fallback::Fallback;
 use crate::tuning::{FALLBACK_TESTS, PATIENCE, PATIENCE_PER_INPUT};
 
 /// Learns the shortest variables and rules that it can find for a system's replies.
@@ -32,7 +32,7 @@ impl RuleLearner {
         }
         search.prepare(self.lessons.clone());
         let mut fallback = Fallback::new(teacher.alphabet().actions().collect());
-        let (patience, mut rounds) = (PATIENCE + PATIENCE_PER_INPUT * teacher.alphabet().len(), 0);
+        let (patience, mut rounds) = (PATIENCE + PATIENCE_PER_INPUT * teacher.alphabet().len(), 0usize);
         loop {
             let is_ready = search.round(teacher);
             teacher.propose_rules(search.model());
@@ -41,10 +41,11 @@ impl RuleLearner {
             }
             rounds += 1;
             // The longer the search has failed, the more of the tests go to L#.
-            if rounds > patience
-                && let Some(model) = fallback.turn(teacher, FALLBACK_TESTS * (rounds - patience))?
+            let tests = FALLBACK_TESTS * rounds.saturating_sub(patience);
+            if tests > 0
+                && let Some(model) = fallback.turn(teacher, &Default::default(), tests)?
             {
-                return Ok(model);
+                return Ok(RuleModel::from_components(&model.named([Some("state".to_owned())]))?);
             }
         }
     }

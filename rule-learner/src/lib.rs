@@ -3,7 +3,6 @@
 mod attempt;
 mod experiment;
 mod export;
-mod fallback;
 mod fitting;
 mod learner;
 mod passive;

@@ -3,7 +3,8 @@ use std::sync::Arc;
 use coala_generators::{Topology, cloud_ops, philosophers, producer_consumer, random};
 use coala_lstar_wildcard::LStar;
 use coala_lts_core::{
-    Action, Alphabet, Answers, Behaviour, Equivalence, Model, Reply, Stop, Teacher, Trace, flatten,
+    Action, Alphabet, Answers, Behaviour, Counter, Effect, Equivalence, Model, Reply, Stop, Teacher, Trace,
+    flatten,
 };
 use coala_orchestrator::Orchestrator;
 use coala_proptests::strategies::{self, bounded_net, compose, composition};
@@ -138,9 +139,26 @@ fn a_pool_of_forty_is_a_counter_and_philosophers_are_automata() {
 }
 
 #[test]
+fn an_action_that_gives_many_at_once_is_learned_in_few_tests() {
+    for weight in [24, 50, 100] {
+        let [fill, spend] = [0, 1].map(Action::new);
+        let moving = |start, [from, to]: [Action; 2], [take, give]: [u32; 2]| {
+            Counter::new(start, [(from, Effect { take, give: 0 }), (to, Effect { take: 0, give })]).into()
+        };
+        let places =
+            vec![moving(2 * weight, [fill, spend], [weight, 1]), moving(0, [spend, fill], [1, weight])];
+        let system = Model::new(Alphabet::new(["fill", "spend"]).unwrap(), places).unwrap();
+        let stats = learn_exactly(&system, false, |teacher| RefusalLearner::new(0).learn(teacher)).stats;
+        assert!(stats.tests <= 300, "{weight}: {stats:?}");
+    }
+}
+
+#[test]
 fn counters_that_mimic_automata_give_way_to_them() {
-    for (components, draw) in [(7, 7008), (5, 5001), (6, 6004)] {
-        let system = random(Topology::Ring, components, draw).unwrap();
+    let rings =
+        [(7, 7008), (5, 5001), (6, 6004)].map(|(components, draw)| (Topology::Ring, components, draw));
+    for (topology, components, draw) in rings.into_iter().chain([(Topology::Multiparty, 7, 7002)]) {
+        let system = random(topology, components, draw).unwrap();
         for seed in 0..3 {
             let stats =
                 learn_exactly(&system, false, |teacher| RefusalLearner::new(seed).learn(teacher)).stats;

@@ -1,10 +1,10 @@
-//! Finds a counter by linear programming, and asks for integers only where the relaxation is fractional.
+//! Finds a counter by linear programming.
 
 use coala_lts_core::Action;
 
+use super::CounterFit;
 use super::rows::{GUARD_PRICE, Kind, Point, Row};
 use super::simplex::Simplex;
-use super::{CounterFit, integer};
 
 /// How often one fit may go through the tree for more rows: at most, at least, and for each unit of weight that it may
 /// have. A place with many arcs needs many rows to pin it down.
@@ -30,16 +30,7 @@ pub(super) fn solve(fit: &CounterFit<'_>, rows: &mut Vec<Row>) -> Option<Point> 
         let refused = rows.iter().filter(|row| row.kind == Kind::Refused).all(|row| point.slack(row) < -0.5);
         refused.then_some(point)
     };
-    let rounded = (1..=MAX_SCALE).find_map(multiple);
-    if rounded.as_ref().is_some_and(|point| point.weight() < relaxed.weight() + 0.5) {
-        return rounded;
-    }
-    // Where there is a limit there is an alternative, and branching is not worth its time.
-    if fit.max_weight.is_finite() {
-        return rounded;
-    }
-    rows.retain(|row| row.accepted().is_none() || relaxed.slack(row) < 0.5);
-    integer::solve(fit, rows).or(rounded)
+    (1..=MAX_SCALE).find_map(multiple)
 }
 
 /// One unknown of the program. None is negative, and each has a positive price.

@@ -3,7 +3,6 @@
 //! The unknowns are an initial value, an effect for each action, and for each refused action a guard: the
 //! least value that it may leave behind. Each step of the tree is a linear inequality over them.
 
-mod integer;
 mod linear;
 mod repair;
 mod reuse;

@@ -4,7 +4,6 @@
 //! of values that a proved bound rules out.
 
 pub(crate) mod bounds;
-pub(crate) mod decompose;
 
 use std::collections::BTreeMap;
 
@@ -12,7 +11,6 @@ use coala_lts_core::{ActionSet, Component, Counter, Lts, Model, Stop, Watch};
 use rustc_hash::FxHashMap;
 
 use crate::last_pass::bounds::{Bound, bound};
-use crate::last_pass::decompose::decompose;
 use crate::theory::cost;
 use crate::tuning::{MAX_STATES, MAX_VALUE};
 
@@ -20,10 +18,8 @@ pub(crate) fn polish(model: &Model, watch: &Watch) -> Result<Model, Stop> {
     let automata = model.components().iter().filter_map(Component::as_lts);
     let counters: Vec<Counter> =
         model.components().iter().filter_map(Component::as_counter).cloned().collect();
-    let mut components: Vec<Component> = automata
-        .flat_map(|lts| decompose(lts.minimised(), watch))
-        .map(|lts| lts.without_idle_actions().into())
-        .collect();
+    let mut components: Vec<Component> =
+        automata.map(|lts| lts.minimised().without_idle_actions().into()).collect();
     components.extend(Fuser::new(&counters, watch).fuse());
     // What never happens is said once.
     let mute =

@@ -2,13 +2,9 @@
 
 use coala_lts_core::Stop;
 
-use crate::counter::CounterRepair;
 use crate::repair::replace::Fitter;
 use crate::theory::hypothesis::{Broken, Hypothesis};
-use crate::tuning::{
-    DRIFTING_MEAN, FEW_ACTIONS, FIRST_CONTEST, LONG_AUTOMATON, REFUTED, RIVAL_BUDGET, RIVAL_WINS,
-    STATES_PER_ACTION, WINS,
-};
+use crate::tuning::{DRIFTING_MEAN, FEW_ACTIONS, FIRST_CONTEST, REFUTED, RIVAL_BUDGET, RIVAL_WINS, WINS};
 
 pub(crate) struct Contest {
     actions: usize,
@@ -21,10 +17,6 @@ pub(crate) struct Contest {
     wins: usize,
     /// The automata that last won. Long traces pile up in the tree, and make a fit from scratch ever harder.
     winner: Option<Hypothesis>,
-    /// The states of a long automaton at which counters get their next chance.
-    return_at: usize,
-    /// Whether counters have won that, and so stay for as long as they can explain everything.
-    is_over: bool,
 }
 
 impl Contest {
@@ -37,8 +29,6 @@ impl Contest {
             suspect: false,
             wins: 0,
             winner: None,
-            return_at: LONG_AUTOMATON,
-            is_over: false,
         }
     }
 
@@ -56,7 +46,7 @@ impl Contest {
         cost: f64,
     ) -> Result<Option<Hypothesis>, Stop> {
         self.drifts += broken.iter().filter(|broken| broken.part.mean >= DRIFTING_MEAN).count();
-        if self.is_over || !std::mem::take(&mut self.called) && self.drifts < self.patience {
+        if !std::mem::take(&mut self.called) && self.drifts < self.patience {
             return Ok(None);
         }
         self.patience = self.patience.max(2 * self.drifts);
@@ -67,39 +57,6 @@ impl Contest {
             self.winner = Some(rival);
         }
         Ok(self.winner.take_if(|_| self.suspect || self.wins >= WINS))
-    }
-
-    /// Takes note that some refusal has no counter, which no further evidence can change.
-    pub fn note_no_counter(&mut self) {
-        self.return_at = usize::MAX;
-    }
-
-    /// If an automaton has grown long, lets counters explain the evidence again. Returns them if they are cheaper.
-    pub fn return_match(
-        &mut self,
-        fitter: &Fitter<'_>,
-        automata: &Hypothesis,
-    ) -> Result<Option<(Hypothesis, CounterRepair)>, Stop> {
-        let sizes = automata.parts().map(|(_, part)| (part.component.states(), part.alphabet.len()));
-        let longest = sizes
-            .filter(|&(states, actions)| states >= STATES_PER_ACTION * actions)
-            .max()
-            .unwrap_or_default()
-            .0;
-        if longest < self.return_at {
-            return Ok(None);
-        }
-        self.return_at = 2 * longest;
-        let (mut rival, mut counters) =
-            (Hypothesis::default(), CounterRepair::new(self.actions, fitter.watch.clone()));
-        rival.follow(fitter.evidence);
-        if !counters.repair(&mut rival, fitter.evidence, &[])? {
-            self.note_no_counter();
-            return Ok(None);
-        }
-        counters.simplify(&mut rival, fitter.evidence)?;
-        self.is_over = rival.cost() < automata.cost();
-        Ok(self.is_over.then_some((rival, counters)))
     }
 
     /// Automata that explain the evidence: the last winner mended, or else new ones within `budget`.

@@ -75,10 +75,6 @@ impl Theory {
             .any(|part| part.states() >= ENTANGLED_STATES && 3 * part.actions().len() >= 2 * actions)
     }
 
-    pub fn has_automata(&self) -> bool {
-        self.counters.is_none()
-    }
-
     /// Brings the hypothesis in line with what the tree has gained, and tells whether that changed it.
     pub fn update(&mut self) -> Result<bool, Stop> {
         self.evidence.index();
@@ -91,16 +87,12 @@ impl Theory {
             && !counters.repair(&mut self.hypothesis, &self.evidence, &broken)?
         {
             // Counters that were stretched to fit something else are a poor start.
-            self.contest.note_no_counter();
             self.hypothesis.ids().into_iter().for_each(|id| drop(self.hypothesis.remove(id)));
             (self.counters, broken, self.simplified.0) = (None, Vec::new(), 0.0);
         }
         let fitter = Fitter::new(&self.evidence, &self.hint, &self.projections, &self.watch);
-        if self.has_automata() {
+        if self.counters.is_none() {
             fitter.repair(&mut self.hypothesis, &broken)?;
-            if let Some((rival, counters)) = self.contest.return_match(&fitter, &self.hypothesis)? {
-                (self.hypothesis, self.counters) = (rival, Some(counters));
-            }
         } else if let Some(rival) = self.contest.hold(&fitter, &broken, self.hypothesis.cost())? {
             (self.hypothesis, self.counters) = (rival, None);
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::variable::Variable;
+use super::track::Track;
 use crate::record::Record;
 use crate::record::shape::Relation;
 use crate::tuning::{ALL_PAIRS, ALL_SETS, CHOICE_BITS, CONDITION_BITS, FOREIGN_BITS, QUORUM_BITS};
@@ -40,7 +40,7 @@ pub(crate) struct Feature {
 }
 
 /// Those that tell some samples of `verb` from others.
-pub(super) fn of(track: &Timeline<'_>, record: &Record, verb: usize) -> Vec<Feature> {
+pub(super) fn of(track: &Track, record: &Record, verb: usize) -> Vec<Feature> {
     let (samples, mut features) = (record.verbs[verb].steps.len(), Vec::new());
     let rows = Rows::new(track, record, verb);
     for (relation, slots) in &record.shape(track.variable.shape).groups[verb] {
@@ -60,7 +60,7 @@ struct Rows {
 }
 
 impl Rows {
-    fn new(track: &Timeline<'_>, record: &Record, verb: usize) -> Self {
+    fn new(track: &Track, record: &Record, verb: usize) -> Self {
         let (samples, shape) = (&record.verbs[verb], record.shape(track.variable.shape));
         let thresholds =
             if track.variable.values().is_none() { thresholds(track, record, verb) } else { Vec::new() };
@@ -145,7 +145,7 @@ pub(crate) fn sets(values: usize) -> Vec<u32> {
 }
 
 /// The values of a counter at which some reply of `verb` begins or ends, with 0, 1 and 2.
-fn thresholds(track: &Timeline<'_>, record: &Record, verb: usize) -> Vec<u16> {
+fn thresholds(track: &Track, record: &Record, verb: usize) -> Vec<u16> {
     let (samples, shape) = (&record.verbs[verb], record.shape(track.variable.shape));
     let mut extremes = vec![(u16::MAX, 0); samples.classes.len() * shape.width()];
     for &step in &samples.steps {
@@ -162,17 +162,4 @@ fn thresholds(track: &Timeline<'_>, record: &Record, verb: usize) -> Vec<u16> {
     thresholds.sort_unstable();
     thresholds.dedup();
     thresholds
-}
-
-/// The values of a variable's copies before each step of a record.
-pub(super) struct Timeline<'a> {
-    pub variable: &'a Variable,
-    pub copies: usize,
-    pub values: &'a [u16],
-}
-
-impl Timeline<'_> {
-    fn at(&self, step: usize) -> &[u16] {
-        &self.values[step * self.copies..][..self.copies]
-    }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::features::{self, Feature, Timeline};
+use super::features::{self, Feature};
 use super::variable::VariableId;
 use super::variable::{Column, Kind, Symbol, Variable};
 use crate::record::Record;
@@ -149,8 +149,7 @@ impl Track {
 
     /// The conditions that tell some samples of `verb` from others.
     pub fn features(&self, record: &Record, verb: usize) -> &[Feature] {
-        let timeline = Timeline { variable: &self.variable, copies: self.copies, values: &self.values };
-        self.features[verb].get_or_init(|| features::of(&timeline, record, verb))
+        self.features[verb].get_or_init(|| features::of(self, record, verb))
     }
 }
 
