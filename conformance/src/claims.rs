@@ -112,10 +112,22 @@ pub(super) struct Claims<'a> {
 
 impl<'a> Claims<'a> {
     pub fn new(subject: Subject<'a>) -> Self {
-        let mut claims = match subject {
+        match subject {
             Subject::Components(model) => Self::of_components(model),
             Subject::Rules(model) => Self::of_rules(model),
-        };
+        }
+    }
+
+    fn of_parts(
+        subject: Subject<'a>,
+        model: &'a dyn Behaviour,
+        (list, firsts): (Vec<Option<Claim>>, Vec<usize>),
+        parts: Vec<Part>,
+        [reads, touches]: [Vec<Vec<usize>>; 2],
+    ) -> Self {
+        let (signature, barred, named) = Default::default();
+        let mut claims =
+            Self { subject, model, signature, list, firsts, parts, facts: 0, reads, touches, barred, named };
         for part in &mut claims.parts {
             part.first_fact = claims.facts;
             claims.facts += part.levels();
@@ -154,19 +166,7 @@ impl<'a> Claims<'a> {
         let reads: Vec<Vec<usize>> =
             actions.map(|action| model.participants(action).map(ComponentId::index).collect()).collect();
         let (subject, parts) = (Subject::Components(model), model.components().iter().map(part).collect());
-        Self {
-            subject,
-            model,
-            list,
-            firsts,
-            parts,
-            facts: 0,
-            touches: reads.clone(),
-            reads,
-            barred: ActionSet::new(),
-            named: OnceCell::new(),
-            signature: Signature::default(),
-        }
+        Self::of_parts(subject, model, (list, firsts), parts, [reads.clone(), reads])
     }
 
     fn of_rules(model: &'a RuleModel) -> Self {
@@ -202,19 +202,7 @@ impl<'a> Claims<'a> {
                 touched.extend(Some(part).filter(|part| !touched.contains(part)));
             }
         }
-        Self {
-            subject: Subject::Rules(model),
-            model,
-            list,
-            firsts,
-            parts: parts.collect(),
-            facts: 0,
-            reads,
-            touches,
-            barred: ActionSet::new(),
-            named: OnceCell::new(),
-            signature: Signature::default(),
-        }
+        Self::of_parts(Subject::Rules(model), model, (list, firsts), parts.collect(), [reads, touches])
     }
 
     pub fn inputs(&self) -> impl ExactSizeIterator<Item = Action> + use<> {

@@ -184,7 +184,6 @@ impl Planner for Composer<'_> {
 
     fn credit(&mut self, test: &[Action]) {
         let happened = self.drafter.ledger.credit(test);
-        self.guide.note(&happened);
         let mut counts = vec![0; self.records.len()];
         for input in happened.iter().map(|input| input.index()) {
             counts[input] += 1;

@@ -1,5 +1,6 @@
 //! Goes through the states of the model one by one, for the near misses that no walk has come across.
 
+use std::collections::VecDeque;
 use std::hash::Hasher;
 
 use coala_lts_core::{Action, StateStore, Trace};
@@ -7,7 +8,6 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::claims::Claims;
 use super::ledger::Ledger;
-use super::novelty::{self, Taste};
 use super::tuning::SWEPT_CELLS;
 
 pub(super) struct Sweep<'a> {
@@ -62,20 +62,22 @@ impl<'a> Sweep<'a> {
 }
 
 /// All states of the model, or about `limit` of them. It goes on from those that are not novel only when no other is left.
-fn search(claims: &Claims<'_>, limit: usize, is_novel: impl FnMut(&[u64]) -> bool) -> StateStore {
-    novelty::search(claims.model, &mut UpTo(limit, is_novel))
-}
-
-struct UpTo<F>(usize, F);
-
-impl<F: FnMut(&[u64]) -> bool> Taste for UpTo<F> {
-    fn goes_on(&self, kept: usize) -> bool {
-        kept < self.0
+fn search(claims: &Claims<'_>, limit: usize, mut is_novel: impl FnMut(&[u64]) -> bool) -> StateStore {
+    let (model, mut states) = (claims.model, StateStore::new(claims.model.initial()));
+    let (mut queues, mut state, mut next) = ([VecDeque::from([0]), VecDeque::new()], Vec::new(), Vec::new());
+    while let Some(index) = queues.iter_mut().find_map(VecDeque::pop_front).filter(|_| states.len() < limit) {
+        states.read(index, &mut state);
+        for (input, action) in claims.inputs().filter_map(|input| Some((input, model.answer(&state, input)?)))
+        {
+            next.clone_from(&state);
+            model.advance(&mut next, action);
+            let known = states.len();
+            if states.insert(&next, index, input) == known {
+                queues[usize::from(!is_novel(&next))].push_back(known);
+            }
+        }
     }
-
-    fn is_novel(&mut self, state: &[u64]) -> bool {
-        self.1(state)
-    }
+    states
 }
 
 /// Adds the states that `tests` pass, those of the last one first, until there are about `limit`.

@@ -2,10 +2,12 @@
 
 use coala_lts_core::{Stop, Watch};
 use coala_rules::DataModel;
-use coala_signature::{Run, Step};
+use coala_rules::data::Part;
+use coala_rules::data::syntax::{Effect, Expr, Statement};
+use coala_signature::{Run, Step, Value};
 use fastrand::Rng;
 
-use super::drawing::{append, extend, twinned};
+use super::drawing::{append, extend, in_bursts, twinned};
 use super::filling;
 use super::mutants::Mutant;
 use super::played::Played;
@@ -52,6 +54,7 @@ impl<'a> Survey<'a> {
             survey.drafts.push((draft, situations));
         }
         survey.draft_twins();
+        survey.draft_bursts();
         survey
     }
 
@@ -62,10 +65,24 @@ impl<'a> Survey<'a> {
             .flat_map(|table| filling::ways(model, table, self.drafts.iter().map(|(draft, _)| draft)))
             .collect();
         for way in ways.iter().cycle().take(TWINS) {
-            let draft = Played::new(model, twinned(model.signature(), way, TWIN_STEPS, &mut self.rng));
-            let situations = Situations::of(model, &draft);
-            self.drafts.push((draft, situations));
+            let test = twinned(model.signature(), way, TWIN_STEPS, &mut self.rng);
+            self.draft(test);
         }
+    }
+
+    /// Random steps seldom get to a limit, and still less often show what else holds there.
+    fn draft_bursts(&mut self) {
+        let limits = limits(self.model);
+        for _ in 0..if limits.is_empty() { 0 } else { BURSTY_DRAFTS } {
+            let test = in_bursts(self.model.signature(), &limits, BURSTS, &mut self.rng);
+            self.draft(test);
+        }
+    }
+
+    fn draft(&mut self, test: Vec<Step>) {
+        let draft = Played::new(self.model, test);
+        let situations = Situations::of(self.model, &draft);
+        self.drafts.push((draft, situations));
     }
 
     /// The tests of its runs of the model.
@@ -160,6 +177,20 @@ impl<'a> Survey<'a> {
             highest_count: fills.max().filter(|&rows| rows > 1).map(i64::unsigned_abs),
         }
     }
+}
+
+/// The small numbers in the rules of `model`.
+fn limits(model: &DataModel) -> Vec<usize> {
+    let mut limits = Vec::new();
+    for mut rule in model.rules().iter().flatten().cloned() {
+        rule.visit(&mut |part| match part {
+            Part::Expr(Expr::Constant(Value::Number(number))) => limits.extend(usize::try_from(*number)),
+            Part::Statement(Statement { effect: Effect::Keep { count, .. }, .. }) => limits.push(*count),
+            _ => {}
+        });
+    }
+    limits.retain(|limit| SMALL_LIMITS.contains(limit));
+    limits
 }
 
 /// Adds `way` to the last of `tests` if it still `works` there, and else as a test of its own.

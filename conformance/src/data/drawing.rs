@@ -174,6 +174,19 @@ pub(super) fn twinned(signature: &Signature, way: &[Step], steps: usize, rng: &m
     test
 }
 
+/// A few random steps, half of which come often enough in a row to pass one of `limits`.
+pub(super) fn in_bursts(signature: &Signature, limits: &[usize], steps: usize, rng: &mut Rng) -> Vec<Step> {
+    let (mut few, stride) = (Vec::new(), limits.iter().max().map_or(1, |&most| most as u32 + 1));
+    extend(signature, &mut few, steps, rng);
+    let burst = |step: &Step| {
+        let (step, more) =
+            (relabelled(step, |label| label * stride), rng.choice(limits).filter(|_| rng.bool()));
+        (0..=more.map_or(0, |&limit| limit as u32))
+            .map(move |at| Step { label: step.label + at, ..step.clone() })
+    };
+    few.iter().flat_map(burst).collect()
+}
+
 /// `way` with a few steps put in or replaced, some of them twice, and then again and again with others. All have its values.
 pub(super) fn inserted(signature: &Signature, way: &[Step], changes: usize, rng: &mut Rng) -> Vec<Step> {
     let mut test = Vec::new();

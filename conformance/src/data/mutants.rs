@@ -52,6 +52,16 @@ impl Mutant {
         let mut mutants = Vec::new();
         for (input, rules) in model.rules().iter().enumerate() {
             for (at, rule) in rules.iter().enumerate() {
+                // Where the conditions of two rules hold together, the later one may be right.
+                if at + 2 < rules.len() {
+                    let rules = [
+                        &rules[..at],
+                        &rules[at + 1..rules.len() - 1],
+                        &rules[at..=at],
+                        &rules[rules.len() - 1..],
+                    ];
+                    mutants.push(Self { input, rules: rules.concat(), concerns: at..at + 1 });
+                }
                 let site =
                     Site { model, rule, arguments: model.signature().templates()[input].holes().len() };
                 for other in site.variants().into_iter().filter(|other| other != rule) {

@@ -40,6 +40,12 @@ pub(super) const TWINS: usize = 200;
 pub(super) const TWIN_STEPS: usize = 14;
 pub(super) const STRAY: f64 = 0.15;
 
+/// Where rules have such a number, so many more drafts have so many steps, some of them repeated past it. Random steps
+/// reach a lower one by themselves, and a higher one would make tests long.
+pub(super) const SMALL_LIMITS: std::ops::RangeInclusive<usize> = 4..=32;
+pub(super) const BURSTY_DRAFTS: usize = 200;
+pub(super) const BURSTS: usize = 10;
+
 /// The fewest inputs of a narrow run.
 pub(super) const FEW_INPUTS: usize = 4;
 

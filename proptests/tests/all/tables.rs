@@ -1,7 +1,7 @@
 //! Models with data: the text, the report's JavaScript and the learner, each against the interpreter.
 
 use coala_conformance::data::draw;
-use coala_learn::{Settings, Source, Verdict, learn};
+use coala_learn::{Options, Settings, Source, Specification, Verdict, learn};
 use coala_lts_core::{AnyModel, DataModel, TableModel};
 use coala_rules::data::parse;
 use coala_signature::{Handout, Input, Step};
@@ -212,6 +212,37 @@ fn what_shows_only_by_absence_or_by_order_is_learned_back() {
             &format!("coala-rules 2 outputs\nparameter key: text\ntable keys(key)\n{rules}"),
             seed,
         );
+    }
+}
+
+#[test]
+fn a_capacity_for_each_key_and_a_transfer_between_sums_are_learned_back() {
+    let logs = "parameter key: a | b | c\ntable lines(key)\n\"log {key}\":\n  ok\n    add lines(key)\n    keep last 6 in lines(key)\n\
+                \"pop {key}\":\n  empty if key not in lines\n  ok\n    remove first lines(key)\n";
+    let stock = "parameter key: text\nparameter amount: 1..40\nvar level[key] = 0\n\"level {key}\": \"{level[key]}\"\n\
+                 \"give {key} {amount}\":\n  ok\n    level[key] += amount\n\
+                 \"move {key} {key2} {amount}\":\n  short if level[key] < amount\n  ok\n    level[key] -= amount\n    level[key2] += amount\n";
+    (0..8).into_par_iter().for_each(|seed| {
+        assert_learned_back(&format!("coala-rules 2 outputs\n{}", [logs, stock][seed as usize % 2]), seed)
+    });
+}
+
+#[test]
+fn a_mistake_that_shows_only_at_a_limit_is_found() {
+    let queues = |first: &str, second: &str| {
+        let text = format!(
+            "coala-rules 2 outputs\nparameter key: a | b | c\ntable sent(key)\ntable closed(key)\n\
+             \"send {{key}}\":\n  {first}\n  {second}\n  ok\n    add sent(key)\n\"shut {{key}}\":\n  ok\n    add closed(key)\n\
+             \"take {{key}}\":\n  empty if key not in sent\n  ok\n    remove first sent(key)\n"
+        );
+        Specification::from(AnyModel::from(TableModel::from(parse(&text).unwrap())))
+    };
+    for (limit, seed) in [5, 13, 30].into_iter().cartesian_product(0..3) {
+        let (full, shut, mut options) =
+            (format!("full if count sent(key) >= {limit}"), "shut if key in closed", Options::default());
+        options.seed = seed;
+        let tested = queues(&full, shut).test(queues(shut, &full).source(), options, drop).unwrap();
+        assert!(tested.deviation.is_some(), "{limit}, {seed}");
     }
 }
 

@@ -208,3 +208,22 @@ write_{{k}}:\n  no if view[k] = stale and mode[k] = open\n  no if any mode[other
         assert_ne!(answer.unwrap(), Equivalence::Accepted, "{flaw} {seed}");
     }
 }
+
+#[test]
+fn a_rule_at_the_end_of_a_long_combination_is_tested() {
+    for seed in 0..6 {
+        let (mut rng, mut options) = (fastrand::Rng::with_seed(seed), Options::default());
+        let moves: String =
+            (0..14).map(|at| format!("  {}: s{at} -> s{}\n", rng.char('a'..='f'), at + 1)).collect();
+        let lock = |reply: &str| {
+            let text = format!(
+                "coala-rules 1 outputs\nvar at = s0\n{moves}  a, b, c, d, e, f -> s0\n\
+a: ok\nb: ok\nc: ok\nd: ok\ne: ok\nf: ok\nopen:\n  {reply} if at = s14\n  locked\n"
+            );
+            coala_formats::parse(text.as_bytes(), None, &Default::default()).unwrap().behaviour
+        };
+        options.seed = seed;
+        let tested = test(lock("welcome").as_ref(), Source::black_box(lock("oops"), 1), options).unwrap();
+        assert!(tested.deviation.is_some(), "{seed}");
+    }
+}

@@ -123,7 +123,7 @@ fn capacities(at: usize, table: &Table, most: usize) -> Vec<Move> {
     });
     let mut moves = Vec::new();
     for ((count, drops_oldest), keys) in
-        counts.cartesian_product([true, false]).cartesian_product(0..table.columns.len().clamp(1, 2))
+        counts.cartesian_product([true, false]).cartesian_product(0..=table.columns.len().min(1))
     {
         let keep = |(kind, row, place): (usize, Row, Place)| {
             let action = Action::Keep {
@@ -215,6 +215,32 @@ fn sweeping(fit: &Fit, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
     moves
 }
 
+/// What programs do with an amount: take it from one sum and add it to another. Either edit alone mends little, and a
+/// patch would beat it. The table's other amounts become sums too.
+fn transfers(at: usize, table: &Table, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
+    let summed = |edit: &Edit| match edit.action {
+        Action::Add(row, Place::Back | Place::Front) => {
+            Edit { action: Action::Add(row, Place::Sum(1)), ..edit.clone() }
+        }
+        _ => edit.clone(),
+    };
+    let others = table.edits.iter().filter(|edit| edit.kind != kind).map(summed);
+    let has_amount =
+        |row: &Row| table.columns.last() == Some(&Sort::Number) && matches!(row.last(), Some(Term::Field(_)));
+    let pairs = offer
+        .rows(table)
+        .into_iter()
+        .filter(has_amount)
+        .permutations(2)
+        .filter(|pair| pair[0].last() == pair[1].last());
+    let transfer = |pair: Vec<Row>| {
+        let own = [(pair[0], -1), (pair[1], 1)]
+            .map(|(row, sign)| Edit::new(kind, Action::Add(row, Place::Sum(sign))));
+        Op::Put(at, table.with_edits(others.clone().chain(own))).into()
+    };
+    pairs.map(transfer).collect()
+}
+
 /// The rows of a table that have no partner among the keys of another go: on one kind, or on all whose inputs begin alike.
 fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let (lexicon, tables) =
@@ -248,7 +274,7 @@ fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     moves
 }
 
-/// Edits that read nothing, sweeps, and new tables.
+/// Edits that read nothing, transfers, sweeps, and new tables.
 pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let (mut moves, histories) = (Vec::new(), fit.histories());
     for (kind, offer) in offers(fit, kinds) {
@@ -258,6 +284,7 @@ pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
                     .into_iter()
                     .flat_map(|action| insertions(at, table, Edit::new(kind, action))),
             );
+            moves.extend(transfers(at, table, kind, &offer));
         }
         moves.extend(
             free_place(&fit.tables)
