@@ -25,13 +25,16 @@ FIRST_SEED = 100
 FLAWS = "12"
 # Larger machines take minutes for each planted flaw.
 HIDDEN_TRANSITIONS = 130
+TOPOLOGIES, COMPONENTS = ["multiparty", "ring", "bipartite", "star", "random"], "456"
+# With this switch a refusal ends a test of a file. An adapter would do the same, and take most of the time.
+RESETS = ("", "drivers/src/instance.rs", "of_behaviour", "Self::of_actions(behaviour.alphabet().clone(), false)")
 
 Result = dict[str, Any]
 
 
 def switched(source: str, function: str, name: str, value: str) -> str:
     """`source` with a switch at the start of `function`."""
-    heads = list(re.finditer(rf"\bfn {function}[(<][^{{]*\{{\n", source.partition("#[cfg(test)]")[0]))
+    heads = list(re.finditer(rf"(?s)\bfn {function}[(<].*?\{{\n", source.partition("#[cfg(test)]")[0]))
     if len(heads) != 1:
         raise ValueError(f"{name}: there are {len(heads)} functions named {function}; correct mechanisms.py")
     is_off = f'std::env::var("WITHOUT").is_ok_and(|off| off.split(\',\').any(|own| own == "{name}"))'
@@ -43,18 +46,18 @@ class Study:
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
         self.out: Path = options.out.resolve()
-        self.coala = str(self.out / "target/release/coala")
+        self.coala = str(self.out / "target/debug/coala")
 
     def build(self) -> None:
         names = subprocess.check_output(["git", "ls-files", "-co", "--exclude-standard"], cwd=ROOT, text=True)
         files = {name: (ROOT / name).read_bytes() for name in names.splitlines() if (ROOT / name).is_file()}
-        for name, (_, file, function, value) in MECHANISMS.items():
+        for name, (_, file, function, value) in (MECHANISMS | {"resets": RESETS}).items():
             files[file] = switched(files[file].decode(), function, name, value).encode()
         for name, content in files.items():
             if not (copy := self.out / "source" / name).exists() or copy.read_bytes() != content:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 copy.write_bytes(content)
-        build = ["cargo", "build", "-q", "--release", "-p", "coala-cli", "-p", "coala-benchmarks"]
+        build = ["cargo", "build", "-q", "-p", "coala-cli", "-p", "coala-benchmarks"]
         subprocess.run([*build, "--target-dir", self.out / "target"], cwd=self.out / "source", check=True)
 
     def systems(self, suite: str) -> list[Path]:
@@ -67,7 +70,15 @@ class Study:
                 for net in sorted(self.options.nets.glob("*.pnml")):
                     vary(net, folder / net.name, "", self.coala)
             return sorted(folder.glob("*.pnml"))
+        if suite == "automata":
+            return [self.generated(topology, size) for topology in TOPOLOGIES for size in COMPONENTS]
         return [*map(self.model_of, PROGRAMS), *sorted((ROOT / "benchmarks/models").glob("*.rules"))]
+
+    def generated(self, topology: str, size: str) -> Path:
+        file = self.out / f"{topology} {size}.json"
+        command = [self.coala, "generate", "random", topology, size, "--seed", str(FIRST_SEED), "-o", str(file)]
+        run(command, "").check_returncode()
+        return file
 
     def model_of(self, program: str) -> Path:
         """A program's model stands in for it, since `coala diff` can then judge each result exactly."""
@@ -81,14 +92,12 @@ class Study:
 
     def learn(self, suite: str, system: Path, seed: int, without: str) -> Result:
         folder = self.out / "models" / f"{suite} {system.stem} {seed} {without}"[:200]
-        served = shlex.join([self.coala, "serve", str(system), "--reset-after-refusal"])
-        source = ["--cmd", served, "--fresh"] if suite == "resets" else [str(system), "--black-box"]
-        command = [self.coala, "learn", *source, "--json", "-o", str(folder), "--seed", str(seed), "--no-surprises"]
-        stats = json.loads(run([*command, "--time-limit", str(self.options.time_limit)], without).stdout)
+        command = [self.coala, "learn", str(system), "--black-box", "--json", "-o", str(folder), "--seed", str(seed)]
+        command += ["--no-surprises", "--time-limit", str(self.options.time_limit)]
+        stats = json.loads(run(command, f"{without},resets" if suite == "resets" else without).stdout)
         model = min(folder.glob("model.*"), key=lambda file: file.suffix != ".rules")
         is_done = stats["verdict"] == "tested"
         is_wrong = is_done and run([self.coala, "diff", str(system), str(model)], "").returncode == 1
-        (folder / "journal.jsonl").unlink(missing_ok=True)
         costs = {"tests": stats["tests"], "seconds": stats["seconds"], "size": model.stat().st_size}
         return costs | {"unfinished": int(not is_done), "wrong": int(is_wrong)}
 

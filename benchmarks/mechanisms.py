@@ -1,6 +1,6 @@
 """The mechanisms that ablate.py switches off: a suite, a function, and what that then returns at once."""
 
-RULES, TESTS, AUTO = "rule-learner/src/", "conformance/src/", "learn/src/auto/"
+RULES, REFUSALS, TESTS, AUTO = "rule-learner/src/", "refusal-learner/src/", "conformance/src/", "learn/src/auto/"
 
 MECHANISMS = {
     "rings": ("programs", RULES + "experiment/indices.rs", "turns_freely", "Ok(false)"),
@@ -22,10 +22,20 @@ MECHANISMS = {
     "kin": ("nets resets", TESTS + "ledger/kin.rs", "families", "vec![Vec::new(); claims.inputs().len()]"),
     "dormant actions": ("nets resets", TESTS + "ledger/dormant.rs", "gain", "0.0"),
     "sequels": ("resets", TESTS + "ledger/sequels.rs", "rarity", "0.0"),
-    "landmarks": ("nets resets", TESTS + "landmarks.rs", "next_way", "None"),
     "pushing counters": ("nets", TESTS + "push.rs", "push", "None"),
     "beating records": ("nets resets", TESTS + "records.rs", "beat", "None"),
     "the planner for Mealy machines": ("mealy hidden", TESTS + "mealy/mod.rs", "new", "None"),
-    "turns for rules": ("programs", AUTO + "mod.rs", "turn_of_rules", "Ok(None)"),
-    "doubts": ("nets", "refusal-learner/src/round.rs", "doubt", "Ok(false)"),
+    "turns for rules": ("programs", AUTO + "mod.rs", "turn_of_rules", "Ok(())"),
+    "doubts": ("nets", REFUSALS + "round.rs", "doubt", "Ok(false)"),
+    "read arcs": ("nets", REFUSALS + "counter/reuse.rs", "read_arc", "None"),
+    "uniting counters": ("nets", REFUSALS + "counter/reuse.rs", "unite", "None"),
+    "extending counters": ("nets", REFUSALS + "counter/repair.rs", "extend", "false"),
+    "preferring flags": ("nets", REFUSALS + "counter/repair.rs", "tighten", "found"),
+    "gathering counters": ("nets", REFUSALS + "counter/repair.rs", "gather", ""),
+    "running dry": ("nets", REFUSALS + "repair/shorten.rs", "run_dry", "Ok(())"),
+    "contests of automata": ("automata", REFUSALS + "repair/choose_kind.rs", "hold", "Ok(None)"),
+    "mending automata": ("automata", REFUSALS + "repair/mod.rs", "mend", "Ok(())"),
+    "narrowing automata": ("automata", REFUSALS + "simplify.rs", "narrowings", "Vec::new()"),
+    "fusing automata": ("automata", REFUSALS + "simplify.rs", "fusions", "Vec::new()"),
+    "dissolving automata": ("automata", REFUSALS + "simplify.rs", "dissolve", "Ok(())"),
 }

@@ -7,8 +7,8 @@ import unittest
 from sandbox import EXAMPLES
 
 SWITCH_ALL = """
-from ablate import MECHANISMS, ROOT, switched
-for name, (_, file, function, value) in MECHANISMS.items():
+from ablate import MECHANISMS, RESETS, ROOT, switched
+for name, (_, file, function, value) in (MECHANISMS | {"resets": RESETS}).items():
     switched((ROOT / file).read_text(), function, name, value)
 """
 
