@@ -55,7 +55,7 @@ struct Contest<'a> {
     is_prepared: bool,
     /// Whether rules have been slow with a theory of few states. So is any search that has just started again.
     seems_small: bool,
-    /// Whether either learner has needed more states to explain its tests.
+    /// Whether a theory that explained all tests has had more states, which settles that.
     is_large: bool,
     /// The refusal learner's tests, and how many of them the rule learner has seen.
     runs: Vec<(Trace, Vec<Reply>)>,
@@ -130,7 +130,6 @@ impl Teacher for Contest<'_> {
 
 impl Contest<'_> {
     fn note(&mut self, model: &Model) {
-        self.is_large = self.is_large || !is_small(model);
         (self.prospect, self.components) = (Prospect::of(model), Some(model.clone()));
     }
 
@@ -200,9 +199,8 @@ impl Contest<'_> {
         let against_large = share * per_cell * self.prospect.large_cells as f64;
 
         let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
-        let head_start = f64::from(self.favours_rules());
-        let work =
-            if is_stuck { work.min(STUCK_WORK + head_start * asked * STUCK_WORK_PER_TEST) } else { work };
+        let (work, head_start) =
+            (if is_stuck { work.min(STUCK_WORK) } else { work }, f64::from(self.favours_rules()));
         Budget {
             tests: against_small.max(against_large) + head_start * INDEXED_TESTS,
             work: work + head_start * INDEXED_WORK,
@@ -212,7 +210,7 @@ impl Contest<'_> {
     /// Whether rules are in the lead. An index is not enough against counters that explain all refusals, or against
     /// small automata where rules do not come quickly.
     fn favours_rules(&self) -> bool {
-        let is_outdone = self.seems_small && !self.is_large;
+        let is_outdone = self.seems_small && !self.is_large && self.prospect.large_cells == 0;
         self.is_prepared || self.is_indexed && self.needs_automata() && !is_outdone
     }
 

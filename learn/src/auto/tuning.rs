@@ -7,11 +7,11 @@ pub(super) const LASTING_SHARE: f64 = 0.45;
 /// What rules may spend before components have a turn, once tests have borne out an index: tests, and units of work.
 pub(super) const INDEXED_TESTS: f64 = 2500.0;
 pub(super) const INDEXED_WORK: f64 = 5e9;
-/// They lose that lead if after this work, a fifth of a second, their unfinished theory has at most so many states.
-/// They get it back once a finished one has more, or the components do.
+/// They lose that lead if after this work, a fifth of a second, their unfinished theory has at most so many states,
+/// and no finished one has had more.
 pub(super) const QUICK_WORK: f64 = 3e7;
 pub(super) const SMALL_STATES: usize = 32;
-/// They also get it if a counterexample has a loop of up to so many steps, so many times.
+/// They get it if a counterexample has a loop of up to so many steps, so many times.
 pub(super) const LONGEST_LOOP: usize = 6;
 pub(super) const REPETITIONS: usize = 10;
 
@@ -36,10 +36,7 @@ pub(super) const WINNING: f64 = 0.25;
 /// unfinished theory is always short.
 pub(super) const LAPSE: usize = 3;
 pub(super) const STUCK_WORK: f64 = 8e8;
-/// Rules with the lead get this too for each test of the components, a few milliseconds. An automaton of a system with
-/// an index may never be finished, and rules that get no work stay stuck for ever.
-pub(super) const STUCK_WORK_PER_TEST: f64 = 5e5;
-/// No limit holds for rules that have had so many models fit for the teacher. They suit the system, and only need luck.
+/// That does not hold for rules that have had so many models fit for the teacher. They suit the system, and only need luck.
 pub(super) const CREDIBLE_MODELS: usize = 3;
 /// The bits for a transition's output, beside those for its target, and for a counter's effect.
 pub(super) const OUTPUT_BITS: f64 = 2.0;
