@@ -12,7 +12,7 @@ MECHANISMS = {
     "conditions on moves": ("programs", RULES + "search/guards.rs", "sources", "Vec::new()"),
     "fusing": ("programs", RULES + "search/reshape.rs", "fused", "None"),
     "deriving anew": ("programs", RULES + "search/mod.rs", "derive", "None"),
-    "factoring": ("programs", RULES + "search/clean.rs", "factored", "Vec::new()"),
+    "merging states": ("programs", RULES + "search/merged.rs", "merged", "None"),
     "unfusing": ("programs", RULES + "search/clean.rs", "unfused", "None"),
     "slips": ("flaws nets", TESTS + "ledger/slips.rs", "follow", ""),
     "searching states": ("flaws nets", TESTS + "sweep.rs", "next_way", "None"),

@@ -3,6 +3,9 @@
 mod fallback;
 mod guesses;
 mod learner;
+// Shared with the other CoalA crates, and no part of the promised interface.
+#[doc(hidden)]
+pub mod merging;
 mod model;
 mod tree;
 

@@ -36,6 +36,8 @@ pub(crate) const MAX_VALUES: usize = 16;
 /// second number pairs too.
 pub(crate) const ALL_SETS: usize = 5;
 pub(crate) const ALL_PAIRS: usize = 8;
+/// The most values of a variable that merging guesses. A larger one mostly retells the runs, or stands in for a counter.
+pub(crate) const MAX_MERGED: usize = 8;
 /// The most conditions of a rule, and rules of an input. More are not readable, and hint at a missing variable.
 pub(crate) const MAX_CONDITIONS: usize = 5;
 pub(crate) const MAX_RULES: usize = 48;

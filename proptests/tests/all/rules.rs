@@ -97,6 +97,31 @@ arm_{k}: ok\ndisarm_{k}: ok\nsave_{k}: ok\nwipe: ok\nload:\n  found if saved = y
 }
 
 #[test]
+fn what_a_rollback_restores_is_learned_as_one_variable_for_each_table() {
+    // No value of such a variable explains much before all four are there.
+    let table = |name: &str, add: &str, remove: &str| {
+        format!(
+            "var {name}[k] = absent\n  {add}_{{k}}/ok: absent -> added\n  {remove}_{{k}}/ok: present -> removed\n\
+  {add}_{{k}}/ok, rollback/ok: removed -> present\n  {remove}_{{k}}/ok, rollback/ok: added -> absent\n\
+  begin/ok: added -> present\n  begin/ok: removed -> absent\n"
+        )
+    };
+    let system = read(&format!(
+        "coala-rules 1 outputs\nindex k in 0..3\nvar open = no\n  begin/ok -> yes\n  commit, rollback -> no\n{}{}\
+begin:\n  ok if open = no\n  error\ncommit, rollback:\n  ok if open = yes\n  error\n\
+join_{{k}}:\n  ok if owner[k] = absent | removed\n  error\n\
+leave_{{k}}:\n  error if item[k] = added | present\n  ok if owner[k] = added | present\n  nothing\n\
+buy_{{k}}:\n  ok if owner[k] = added | present and item[k] = absent | removed\n  error\n\
+sell_{{k}}:\n  ok if item[k] = added | present\n  nothing\n",
+        table("owner", "join", "leave"),
+        table("item", "buy", "sell")
+    ));
+    let learned = learned(Source::black_box(system.clone(), 1), Algorithm::Rules, 1500);
+    assert!(learned.stop.is_none() && same(system.as_ref(), &*learned.model));
+    assert_eq!(learned.stats.component_states, 2 + 2 * 4 * 4);
+}
+
+#[test]
 fn a_run_that_is_stopped_has_a_model() {
     for (algorithm, tests) in
         [(Algorithm::Auto, 5), (Algorithm::Auto, 60), (Algorithm::Rules, 5), (Algorithm::Rules, 60)]

@@ -72,8 +72,7 @@ impl Search<'_> {
         self.watch.check().ok()?;
         let (one, two) = (theory.tracks.get(&id)?, theory.tracks.get(&other)?);
         if id == other {
-            let apart = self.factored(theory, id).into_iter().chain(self.unfused(theory, id));
-            return cheapest(apart.chain(self.narrowed(theory, id)));
+            return cheapest(self.unfused(theory, id).into_iter().chain(self.narrowed(theory, id)));
         }
         let groups = one.variable.groups(self.record);
         let shared = two.variable.groups(self.record).iter().filter(|group| groups.contains(group)).count();
@@ -96,21 +95,6 @@ impl Search<'_> {
         shapes.map(move |(shape, _)| {
             theory.with(self.record, id, Variable { shape, ..variable.clone() }, Focus::Affected)
         })
-    }
-
-    /// For each set of values that a rule asks for, the theory with a flag for that set beside what remains.
-    fn factored(&self, theory: &Theory, id: VariableId) -> Vec<Theory> {
-        let track = &theory.tracks[&id];
-        if track.variable.values().is_none_or(|values| values < 3) {
-            return Vec::new();
-        }
-        let (used, flag) = (Used::new(self.record, track), theory.fresh_id());
-        let factor = |set: u32| {
-            let variable = used.quotient(|value| (set >> value & 1) as u8);
-            let both = theory.with(self.record, flag, variable, Focus::Affected).refitted(self.record, false);
-            self.tidy(self.settle(self.settle(both, id), flag))
-        };
-        asked_sets(theory, id).into_iter().map(factor).collect()
     }
 
     /// The best theory in which the variable has become a smaller one, and a flag whose moves look at that.

@@ -3,6 +3,7 @@
 mod clean;
 mod gradient;
 mod guards;
+mod merged;
 mod polish;
 mod propose;
 mod reshape;
@@ -69,6 +70,7 @@ impl<'a> Search<'a> {
             let polished = promising.into_par_iter().map(|(id, theory)| (id, self.polish(theory, id, focus)));
             finalists.extend(distinct_best(polished.collect(), FINALISTS));
         }
+        finalists.extend(self.with_merged(stale, witness));
         let finished = finalists.into_par_iter().map(|(id, theory)| {
             let theory = guarding.polish(theory.refitted(self.record, false), id, Focus::Affected);
             self.tidy(self.shrink(theory, id))

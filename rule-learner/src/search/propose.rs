@@ -6,7 +6,7 @@ use super::reshape::split;
 use super::{Search, Witness};
 use crate::record::shape::{Relation, Stance};
 use crate::theory::variable::{Column, Kind, Symbol, Variable};
-use crate::theory::{Theory, VariableId};
+use crate::theory::{Focus, Theory, VariableId};
 use crate::tuning::{CAUSES, MAX_VALUES};
 
 /// A variable to start a polish from, and the place that it takes in the theory.
@@ -90,6 +90,18 @@ impl Search<'_> {
             }
         }
         variables.into_iter().map(|variable| (theory.fresh_id(), variable)).collect()
+    }
+
+    /// The theories that have gained from a [merged](Self::merged) variable, of any shape that the witness suggests.
+    pub(super) fn with_merged(&self, theory: &Theory, witness: &Witness) -> Vec<(VariableId, Theory)> {
+        let (id, verb) = (theory.fresh_id(), self.record.verb(self.record.steps[witness.last]));
+        let shapes: BTreeSet<usize> = self.copies(witness).into_iter().map(|(shape, _)| shape).collect();
+        let variables = shapes.into_iter().filter_map(|shape| self.merged(shape, verb));
+        let trials = variables.map(|own| self.tidy(theory.with(self.record, id, own, Focus::Affected)));
+        trials
+            .filter(|trial| trial.tracks.contains_key(&id))
+            .map(|trial| (id, self.shrink(trial, id)))
+            .collect()
     }
 
     /// The shapes over the witness's indices, each with the copies that the last step's rules could speak of.

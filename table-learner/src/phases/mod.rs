@@ -1,11 +1,11 @@
 //! The phases of a protocol: a machine whose symbols are the inputs, each split by some tests of its arguments.
 
-mod merging;
 mod probing;
 mod tree;
 
 use std::collections::BTreeMap;
 
+use coala_lsharp::merging;
 use itertools::Itertools;
 
 use self::probing::Finding;
@@ -18,6 +18,7 @@ use crate::theory::options::Offer;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Pattern, Rows, Term};
 use crate::theory::test::Test;
+use crate::tuning::MAX_PHASES;
 
 pub(crate) enum Progress {
     Known(Table),
@@ -39,7 +40,7 @@ pub(crate) fn constant_tests(lexicon: &Lexicon) -> Vec<Vec<Test>> {
 
 /// The likeliest phases for the runs of `fit`, as a table for the place `at`. `tests` are those that matter to each input.
 pub(crate) fn guess(fit: &Fit, at: usize, tests: &[Vec<Test>]) -> Option<Table> {
-    let machine = merging::guess(tree::of_runs(&fit.record, &tree::symbols(fit, tests))?)?;
+    let machine = merging::guess(tree::of_runs(&fit.record, &tree::symbols(fit, tests))?, MAX_PHASES)?;
     (machine.len() > 1).then(|| table(&machine, at, tests))
 }
 
@@ -63,7 +64,7 @@ fn table(machine: &Nodes, at: usize, tests: &[Vec<Test>]) -> Table {
     for (source, edges) in machine.iter().enumerate() {
         edges
             .iter()
-            .for_each(|edge| moves.entry(edge.kind).or_default().push((source, edge.symbol, edge.target)));
+            .for_each(|edge| moves.entry(edge.reply.0).or_default().push((source, edge.symbol, edge.target)));
     }
     let edits = moves
         .iter()

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use coala_lsharp::merging;
 use itertools::{Itertools, izip};
 
 use crate::record::{Record, Step};
@@ -12,18 +13,11 @@ use crate::theory::test::Test;
 /// An input, and a bit for each of its tests.
 pub(super) type Symbol = (usize, u64);
 
-#[derive(Clone, Copy)]
-pub(super) struct Edge {
-    pub symbol: Symbol,
-    pub kind: usize,
-    /// The kind, with those of its values that are always constants.
-    pub reply: usize,
-    pub target: usize,
-    pub visits: usize,
-}
+/// A kind of reply, and a number for it with those of its values that are always constants.
+type Reply = (usize, usize);
 
-/// The edges of each node. Node 0 is the first.
-pub(super) type Nodes = Vec<Vec<Edge>>;
+pub(super) type Edge = merging::Edge<Symbol, Reply>;
+pub(super) type Nodes = merging::Nodes<Symbol, Reply>;
 
 /// For each step, a number for its reply. A value in it counts if it is always a constant, as the bit of a frame is.
 fn replies(record: &Record) -> Vec<usize> {
@@ -62,15 +56,7 @@ pub(super) fn symbols(fit: &Fit, tests: &[Vec<Test>]) -> Vec<Symbol> {
 
 /// None if two runs with the same symbols have different replies.
 pub(super) fn of_runs(record: &Record, symbols: &[Symbol]) -> Option<Nodes> {
-    let (mut nodes, mut node) = (vec![Vec::<Edge>::new()], 0);
-    for (step, &symbol, reply) in izip!(&record.steps, symbols, replies(record)) {
-        let (source, fresh) = (if step.age == 0 { 0 } else { node }, nodes.len());
-        if nodes[source].iter().all(|edge| edge.symbol != symbol) {
-            nodes[source].push(Edge { symbol, kind: step.kind, reply, target: fresh, visits: 0 });
-            nodes.push(Vec::new());
-        }
-        let edge = nodes[source].iter_mut().find(|edge| edge.symbol == symbol && edge.reply == reply)?;
-        (node, edge.visits) = (edge.target, edge.visits + 1);
-    }
-    Some(nodes)
+    let steps = izip!(&record.steps, symbols, replies(record)).collect_vec();
+    let runs = steps.chunk_by(|_, (next, ..)| next.age > 0);
+    merging::tree(runs.map(|run| run.iter().map(|&(step, &symbol, reply)| (symbol, (step.kind, reply)))))
 }
