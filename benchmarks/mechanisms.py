@@ -22,6 +22,7 @@ MECHANISMS = {
     "kin": ("nets resets", TESTS + "ledger/kin.rs", "families", "vec![Vec::new(); claims.inputs().len()]"),
     "dormant actions": ("nets resets", TESTS + "ledger/dormant.rs", "gain", "0.0"),
     "sequels": ("resets", TESTS + "ledger/sequels.rs", "rarity", "0.0"),
+    "ways to rare actions": ("nets resets", TESTS + "guide.rs", "note", ""),
     "pushing counters": ("nets", TESTS + "push.rs", "push", "None"),
     "beating records": ("nets resets", TESTS + "records.rs", "beat", "None"),
     "the planner for Mealy machines": ("mealy hidden", TESTS + "mealy/mod.rs", "new", "None"),

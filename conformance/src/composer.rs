@@ -184,6 +184,7 @@ impl Planner for Composer<'_> {
 
     fn credit(&mut self, test: &[Action]) {
         let happened = self.drafter.ledger.credit(test);
+        self.guide.note(&happened);
         let mut counts = vec![0; self.records.len()];
         for input in happened.iter().map(|input| input.index()) {
             counts[input] += 1;

@@ -9,6 +9,8 @@ use super::tuning::{LONGEST_DRAFT, USER_LEAD_IN_EVERY};
 /// The most ways to rare states that are kept, and the longest one. A new one takes the place of any old one.
 const MAX_WAYS: usize = 512;
 const MAX_WAY: usize = 200;
+/// The ways that are kept for each action.
+const MAX_ARRIVALS: usize = 8;
 /// A walk from a rare state takes from 4 steps to 4 times two to this power.
 const NEAR_DOUBLINGS: u32 = 6;
 
@@ -20,6 +22,8 @@ pub(super) struct Guide<'a> {
     user_traces: &'a [Trace],
     /// The ways to places where earlier tests found something new.
     ways: Vec<Trace>,
+    /// For each action of components, some of the shortest runs that end in it, the longest last.
+    arrivals: Vec<Vec<Trace>>,
 }
 
 enum Source<'a> {
@@ -42,7 +46,20 @@ impl<'a> Guide<'a> {
             Subject::Components(model) => Source::Components(model),
             Subject::Rules(model) => Source::Rules(RuleWalker::new(model, ends_at_refusal, rng.u64(..))),
         };
-        Self { source, user_traces, ways: Vec::new() }
+        let actions = if let Subject::Components(model) = subject { model.alphabet().len() } else { 0 };
+        Self { source, user_traces, ways: Vec::new(), arrivals: vec![Vec::new(); actions] }
+    }
+
+    /// Takes note of the steps that have happened in a test, so that what follows a rare action gets its share of walks.
+    pub fn note(&mut self, run: &[Action]) {
+        for (last, action) in run.iter().enumerate().take(MAX_WAY) {
+            let (Some(known), way) = (self.arrivals.get_mut(action.index()), &run[..=last]) else { return };
+            let place = known.partition_point(|own| own.len() <= way.len());
+            if place < MAX_ARRIVALS && !known.iter().any(|own| own == way) {
+                known.insert(place, way.to_vec());
+                known.truncate(MAX_ARRIVALS);
+            }
+        }
     }
 
     pub fn remember(&mut self, way: Trace, rng: &mut Rng) {
@@ -65,7 +82,11 @@ impl<'a> Guide<'a> {
                 fixed_walk(given, users.map_or(0, <[_]>::len))
             }
             Source::Components(model) => {
-                let rare = rng.choice(&self.ways).filter(|_| rng.bool()).cloned();
+                let rare = match rng.u32(..4) {
+                    0 | 1 => rng.choice(&self.ways).cloned(),
+                    2 => rng.choice(&self.arrivals).and_then(|ways| rng.choice(ways)).cloned(),
+                    _ => None,
+                };
                 let mut length = Bias::walk_length(model, rng.u64(..));
                 if rng.u32(..LONG_WALK_EVERY) > 0 {
                     length = length.min(LONGEST_DRAFT);
