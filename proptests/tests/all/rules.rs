@@ -24,6 +24,47 @@ put_{k}:
   ok
 ";
 
+/// No value of `owner` or `item` explains much before all four are there.
+const TRANSACTIONS: &str = "coala-rules 1 outputs
+index k in 0..3
+var open = no
+  begin/ok -> yes
+  commit, rollback -> no
+var owner[k] = absent
+  join_{k}/ok: absent -> added
+  leave_{k}/ok: present -> removed
+  join_{k}/ok, rollback/ok: removed -> present
+  leave_{k}/ok, rollback/ok: added -> absent
+  begin/ok: added -> present
+  begin/ok: removed -> absent
+var item[k] = absent
+  buy_{k}/ok: absent -> added
+  sell_{k}/ok: present -> removed
+  buy_{k}/ok, rollback/ok: removed -> present
+  sell_{k}/ok, rollback/ok: added -> absent
+  begin/ok: added -> present
+  begin/ok: removed -> absent
+begin:
+  ok if open = no
+  error
+commit, rollback:
+  ok if open = yes
+  error
+join_{k}:
+  ok if owner[k] = absent | removed
+  error
+leave_{k}:
+  error if item[k] = added | present
+  ok if owner[k] = added | present
+  nothing
+buy_{k}:
+  ok if owner[k] = added | present and item[k] = absent | removed
+  error
+sell_{k}:
+  ok if item[k] = added | present
+  nothing
+";
+
 pub fn read(text: &str) -> Arc<dyn Behaviour> {
     parse(text.as_bytes(), None, &Default::default())
         .unwrap_or_else(|error| panic!("{error}\n{text}"))
@@ -98,24 +139,7 @@ arm_{k}: ok\ndisarm_{k}: ok\nsave_{k}: ok\nwipe: ok\nload:\n  found if saved = y
 
 #[test]
 fn what_a_rollback_restores_is_learned_as_one_variable_for_each_table() {
-    // No value of such a variable explains much before all four are there.
-    let table = |name: &str, add: &str, remove: &str| {
-        format!(
-            "var {name}[k] = absent\n  {add}_{{k}}/ok: absent -> added\n  {remove}_{{k}}/ok: present -> removed\n\
-  {add}_{{k}}/ok, rollback/ok: removed -> present\n  {remove}_{{k}}/ok, rollback/ok: added -> absent\n\
-  begin/ok: added -> present\n  begin/ok: removed -> absent\n"
-        )
-    };
-    let system = read(&format!(
-        "coala-rules 1 outputs\nindex k in 0..3\nvar open = no\n  begin/ok -> yes\n  commit, rollback -> no\n{}{}\
-begin:\n  ok if open = no\n  error\ncommit, rollback:\n  ok if open = yes\n  error\n\
-join_{{k}}:\n  ok if owner[k] = absent | removed\n  error\n\
-leave_{{k}}:\n  error if item[k] = added | present\n  ok if owner[k] = added | present\n  nothing\n\
-buy_{{k}}:\n  ok if owner[k] = added | present and item[k] = absent | removed\n  error\n\
-sell_{{k}}:\n  ok if item[k] = added | present\n  nothing\n",
-        table("owner", "join", "leave"),
-        table("item", "buy", "sell")
-    ));
+    let system = read(TRANSACTIONS);
     let learned = learned(Source::black_box(system.clone(), 1), Algorithm::Rules, 1500);
     assert!(learned.stop.is_none() && same(system.as_ref(), &*learned.model));
     assert_eq!(learned.stats.component_states, 2 + 2 * 4 * 4);

@@ -70,7 +70,10 @@ impl<'a> Search<'a> {
             let polished = promising.into_par_iter().map(|(id, theory)| (id, self.polish(theory, id, focus)));
             finalists.extend(distinct_best(polished.collect(), FINALISTS));
         }
-        finalists.extend(self.with_merged(stale, witness));
+        // Merging knows no other variable, so too early it would guess the product of several.
+        if witness.is_stubborn {
+            finalists.extend(self.with_merged(stale, witness));
+        }
         let finished = finalists.into_par_iter().map(|(id, theory)| {
             let theory = guarding.polish(theory.refitted(self.record, false), id, Focus::Affected);
             self.tidy(self.shrink(theory, id))
