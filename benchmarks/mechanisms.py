@@ -35,8 +35,5 @@ MECHANISMS = {
     "gathering counters": ("nets", REFUSALS + "counter/repair.rs", "gather", ""),
     "running dry": ("nets", REFUSALS + "repair/shorten.rs", "run_dry", "Ok(())"),
     "contests of automata": ("automata", REFUSALS + "repair/choose_kind.rs", "hold", "Ok(None)"),
-    "mending automata": ("automata", REFUSALS + "repair/mod.rs", "mend", "Ok(())"),
-    "narrowing automata": ("automata", REFUSALS + "simplify.rs", "narrowings", "Vec::new()"),
-    "fusing automata": ("automata", REFUSALS + "simplify.rs", "fusions", "Vec::new()"),
     "dissolving automata": ("automata", REFUSALS + "simplify.rs", "dissolve", "Ok(())"),
 }

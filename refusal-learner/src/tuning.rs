@@ -56,8 +56,7 @@ pub(crate) const MAX_WALKS: usize = 200;
 /// A counter to which an action gives so much is run dry, in so many steps.
 pub(crate) const LARGE_WEIGHT: u32 = 4;
 pub(crate) const DRY_RUN_STEPS: usize = 400;
-/// A mended part may cost twice the old one and so many bits more, and a refit so many. Dearer ones are no repair.
-pub(crate) const MENDING_BITS: f64 = 60.0;
+/// A refit may add so many bits. A dearer one is no repair.
 pub(crate) const REFIT_BITS: f64 = 200.0;
 /// A repair this cheap is about one new transition and state. It is taken without looking further.
 pub(crate) const SMALL_PRICE: f64 = 12.0;
@@ -108,8 +107,6 @@ pub(crate) const FEW_ACTIONS: usize = 40;
 
 /// The least saving that counts, so that the search ends.
 pub(crate) const SAVING: f64 = 0.1;
-/// How many other merges a refit tries. Each costs as much time as the first.
-pub(crate) const RETRIES: usize = 6;
 /// The hypothesis is simplified whenever its cost has grown by this factor.
 pub(crate) const GROWTH: f64 = 1.1;
 /// An automaton of so many states that has most of the actions suggests a system that does not split.

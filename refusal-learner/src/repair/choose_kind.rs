@@ -59,11 +59,11 @@ impl Contest {
         Ok(self.winner.take_if(|_| self.suspect || self.wins >= WINS))
     }
 
-    /// Automata that explain the evidence: the last winner mended, or else new ones within `budget`.
+    /// Automata that explain the evidence: the last winner repaired, or else new ones within `budget`.
     fn enter(&mut self, fitter: &Fitter<'_>, budget: f64) -> Result<Option<Hypothesis>, Stop> {
         if let Some(mut rival) = self.winner.take_if(|_| self.suspect) {
-            let broken = rival.follow(fitter.evidence);
-            fitter.repair(&mut rival, &broken)?;
+            rival.follow(fitter.evidence);
+            fitter.repair(&mut rival)?;
             return Ok(Some(rival));
         }
         let mut rival = Hypothesis::default();

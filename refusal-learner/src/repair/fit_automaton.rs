@@ -18,7 +18,7 @@ pub(crate) fn fit(
     projection: &Projection,
     evidence: &Evidence,
     targets: &[RefusalId],
-    (bound, retries): (f64, usize),
+    bound: f64,
     watch: &Watch,
 ) -> Option<Lts> {
     let width = projection.alphabet().len();
@@ -31,5 +31,5 @@ pub(crate) fn fit(
     for (node, action) in targets.iter().map(|&id| evidence.refusal(id)) {
         sample.note(projection.image(node), action, false);
     }
-    sample.merged(|states, transitions| cost::of_automaton(width, states, transitions), bound, retries, watch)
+    sample.merged(|states, transitions| cost::of_automaton(width, states, transitions), bound, 0, watch)
 }

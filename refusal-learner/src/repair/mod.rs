@@ -9,50 +9,15 @@ use coala_lts_core::{Action, ActionSet, Stop};
 
 use crate::repair::replace::{Change, Fitter, Move};
 use crate::theory::evidence::RefusalId;
-use crate::theory::hypothesis::{Broken, Hypothesis};
-use crate::tuning::{MENDING_BITS, REFIT_BITS, SMALL_PRICE};
+use crate::theory::hypothesis::Hypothesis;
+use crate::tuning::{REFIT_BITS, SMALL_PRICE};
 
 impl Fitter<'_> {
-    /// Mends the broken parts, then explains every refusal.
-    pub fn repair(&self, hypothesis: &mut Hypothesis, broken: &[Broken]) -> Result<(), Stop> {
-        for broken in broken {
-            self.mend(hypothesis, broken)?;
-        }
+    /// Explains every refusal.
+    pub fn repair(&self, hypothesis: &mut Hypothesis) -> Result<(), Stop> {
         let unexplained = hypothesis.unexplained();
         self.explain_all(hypothesis, unexplained, f64::INFINITY)?;
         hypothesis.drop_idle();
-        Ok(())
-    }
-
-    /// Refits a part, or widens it by a linked action, or leaves to others what it cannot explain.
-    fn mend(&self, hypothesis: &mut Hypothesis, broken: &Broken) -> Result<(), Stop> {
-        let orphans: Vec<_> =
-            broken.orphans.iter().copied().filter(|&id| !hypothesis.is_explained(id)).collect();
-        let (alphabet, old) = (&broken.part.alphabet, broken.part.cost);
-        let same = Move::automaton(alphabet.clone(), Vec::new());
-        let mut best = self.fit(hypothesis, &same, &orphans, (mending_limit(old), 2));
-        let neighbours = self.evidence.neighbours(alphabet);
-        if broken.part.is_counter() {
-            let counter = Move::counter(alphabet.union(&neighbours), Vec::new());
-            best = self.cheapest(hypothesis, &[counter], &orphans, f64::INFINITY, best)?;
-        }
-        if !orphans.is_empty() && best.as_ref().is_none_or(|best| best.price > old + SMALL_PRICE) {
-            let wider: Vec<_> =
-                neighbours.iter().map(|b| Move::automaton(alphabet.with(b), Vec::new())).collect();
-            best = self.cheapest(hypothesis, &wider, &orphans, mending_limit(old), best)?;
-            let (mut shared, kept) = (hypothesis.clone(), self.separable(alphabet, &orphans));
-            if kept.len() < orphans.len() || best.is_none() {
-                let limit = best.as_ref().map_or(f64::INFINITY, |best| best.price);
-                if let Some(change) = self.fit(hypothesis, &same, &kept, (limit.min(mending_limit(old)), 2)) {
-                    change.apply(&mut shared);
-                }
-                if self.explain_all(&mut shared, orphans, hypothesis.cost() + limit)? {
-                    *hypothesis = shared;
-                    return Ok(());
-                }
-            }
-        }
-        best.into_iter().for_each(|change| change.apply(hypothesis));
         Ok(())
     }
 
@@ -141,8 +106,4 @@ impl Fitter<'_> {
         }
         alphabet
     }
-}
-
-fn mending_limit(old: f64) -> f64 {
-    2.0 * old + MENDING_BITS
 }

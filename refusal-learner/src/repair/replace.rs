@@ -14,7 +14,6 @@ use crate::theory::part::Part;
 use crate::tuning::{BITS_PER_WEIGHT, CHUNK, MAX_CACHED};
 
 /// A new part over `alphabet` in place of `victims`, which explains all that they owned.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Move {
     pub alphabet: ActionSet,
     pub victims: Vec<PartId>,
@@ -103,13 +102,7 @@ impl<'a> Fitter<'a> {
     }
 
     /// Fits `step` so that it also explains `extra`, at a price below `limit`.
-    pub fn fit(
-        &self,
-        hypothesis: &Hypothesis,
-        step: &Move,
-        extra: &[RefusalId],
-        (limit, retries): (f64, usize),
-    ) -> Option<Change> {
+    fn fit(&self, hypothesis: &Hypothesis, step: &Move, extra: &[RefusalId], limit: f64) -> Option<Change> {
         let (evidence, watch, refund) = (self.evidence, self.watch, hypothesis.cost_of(&step.victims));
         let mut targets = [extra, &hypothesis.owned(&step.victims)].concat();
         if targets.is_empty() || !targets.iter().all(|&id| step.alphabet.contains(evidence.refusal(id).1)) {
@@ -133,7 +126,7 @@ impl<'a> Fitter<'a> {
             .run()?
             .part
         } else {
-            let lts = fit_automaton::fit(&projection, evidence, &targets, (limit + refund, retries), watch)?;
+            let lts = fit_automaton::fit(&projection, evidence, &targets, limit + refund, watch)?;
             Part::fitted(lts, &projection, evidence)?
         };
         let price = part.cost - refund;
@@ -152,7 +145,7 @@ impl<'a> Fitter<'a> {
         for chunk in steps.chunks(CHUNK) {
             let limit = best.as_ref().map_or(limit, |best| best.price);
             let changes: Vec<_> =
-                chunk.par_iter().filter_map(|step| self.fit(hypothesis, step, extra, (limit, 0))).collect();
+                chunk.par_iter().filter_map(|step| self.fit(hypothesis, step, extra, limit)).collect();
             best = best.into_iter().chain(changes).min_by(|one, other| one.price.total_cmp(&other.price));
             self.watch.check()?;
         }

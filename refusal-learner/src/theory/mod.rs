@@ -78,7 +78,7 @@ impl Theory {
     /// Brings the hypothesis in line with what the tree has gained, and tells whether that changed it.
     pub fn update(&mut self) -> Result<bool, Stop> {
         self.evidence.index();
-        let mut broken = self.hypothesis.follow(&self.evidence);
+        let broken = self.hypothesis.follow(&self.evidence);
         if broken.is_empty() && self.hypothesis.unexplained().is_empty() {
             return Ok(false);
         }
@@ -88,11 +88,11 @@ impl Theory {
         {
             // Counters that were stretched to fit something else are a poor start.
             self.hypothesis.ids().into_iter().for_each(|id| drop(self.hypothesis.remove(id)));
-            (self.counters, broken, self.simplified.0) = (None, Vec::new(), 0.0);
+            (self.counters, self.simplified.0) = (None, 0.0);
         }
         let fitter = Fitter::new(&self.evidence, &self.hint, &self.projections, &self.watch);
         if self.counters.is_none() {
-            fitter.repair(&mut self.hypothesis, &broken)?;
+            fitter.repair(&mut self.hypothesis)?;
         } else if let Some(rival) = self.contest.hold(&fitter, &broken, self.hypothesis.cost())? {
             (self.hypothesis, self.counters) = (rival, None);
         }
