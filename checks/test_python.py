@@ -126,6 +126,8 @@ class Package(Sandbox):
         self.assertEqual(coala_learn.learn(Lamp(), out=self.folder, resume=True).stats["resumed_tests"], 19)
 
     def test_ctrl_c_ends_a_call_that_runs_no_python(self):
+        # A shell's background job starts with this signal ignored.
+        self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
         threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
         with self.assertRaises(KeyboardInterrupt):
             coala_learn.learn(cmd="sleep 600", time_limit=60)
