@@ -7,6 +7,7 @@ pub(crate) mod shorten;
 
 use coala_lts_core::{Action, ActionSet, Stop};
 
+use crate::repair::fit_automaton::separates;
 use crate::repair::replace::{Change, Fitter, Move};
 use crate::theory::evidence::RefusalId;
 use crate::theory::hypothesis::Hypothesis;
@@ -94,7 +95,7 @@ impl Fitter<'_> {
         let order = self.evidence.links(action).iter().chain(recent).chain(self.evidence.actions());
         let mut rest: Vec<Action> = order.filter(|&step| seen.insert(step)).collect();
         let mut alphabet = ActionSet::new().with(action);
-        let enough = |alphabet: &ActionSet| !self.separable(alphabet, &[refusal]).is_empty();
+        let enough = |alphabet: &ActionSet| separates(&self.project(alphabet), self.evidence, refusal);
         // The last action of the shortest sufficient prefix is needed, and none after it is.
         while !enough(&alphabet) && !rest.is_empty() {
             let lengths: Vec<usize> = (1..rest.len()).collect();

@@ -95,12 +95,6 @@ impl<'a> Fitter<'a> {
         projection
     }
 
-    /// Those of `refusals` that an automaton over `alphabet` can explain.
-    pub fn separable(&self, alphabet: &ActionSet, refusals: &[RefusalId]) -> Vec<RefusalId> {
-        let projection = self.project(alphabet);
-        refusals.iter().copied().filter(|&id| separates(&projection, self.evidence, id)).collect()
-    }
-
     /// Fits `step` so that it also explains `extra`, at a price below `limit`.
     fn fit(&self, hypothesis: &Hypothesis, step: &Move, extra: &[RefusalId], limit: f64) -> Option<Change> {
         let (evidence, watch, refund) = (self.evidence, self.watch, hypothesis.cost_of(&step.victims));
