@@ -93,6 +93,7 @@ impl Driver {
                 if !interface.signature.has_parameters() {
                     instance.foresee(&mut test.iter().map(|step| interface.alphabet.name(step.input())))?;
                 }
+                instance.foresee_values(&test.iter().flat_map(S::values).collect::<Vec<_>>());
                 for step in test {
                     if tried % 8 == 7 {
                         self.watch.check()?;

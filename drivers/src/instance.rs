@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use coala_lts_core::{
     Action, Alphabet, Answers, Behaviour, DataModel, MealySystem, Parameter, Signature, Stop, System,
-    SystemError, TableModel,
+    SystemError, TableModel, Value,
 };
 use coala_rules::data::State;
 
@@ -140,6 +140,9 @@ pub trait Instance: Send {
     fn foresee(&mut self, _names: &mut dyn Iterator<Item = &str>) -> Result<(), Failure> {
         Ok(())
     }
+
+    /// Tells it the values that the run which begins will send.
+    fn foresee_values(&mut self, _values: &[&Value]) {}
 
     /// The same as `step` for an input with these values, which `line` has in its holes.
     fn step_with(&mut self, action: Action, line: &str, _values: &[String]) -> Result<Said, Failure> {

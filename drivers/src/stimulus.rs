@@ -1,7 +1,7 @@
 //! The two kinds of step: an action of a fixed alphabet, and an input with values.
 
 use coala_lts_core::Action;
-use coala_signature::{Handout, Naming, Step};
+use coala_signature::{Argument, Handout, Naming, Step, Value};
 
 use crate::instance::{Failure, Instance, Interface, Said};
 
@@ -22,6 +22,10 @@ pub trait Stimulus: Clone + PartialEq + Sync {
 
     /// Its input, among those of the interface.
     fn input(&self) -> Action;
+    /// Its values, but for ids that are still to be handed out.
+    fn values(&self) -> Vec<&Value> {
+        Vec::new()
+    }
     fn begin(phrasing: &Phrasing) -> Self::Memory<'_>;
     fn take(
         &self,
@@ -62,6 +66,13 @@ impl Stimulus for Step {
 
     fn input(&self) -> Action {
         Action::new(self.template)
+    }
+
+    fn values(&self) -> Vec<&Value> {
+        self.arguments
+            .iter()
+            .filter_map(|argument| if let Argument::Value(value) = argument { Some(value) } else { None })
+            .collect()
     }
 
     fn begin(phrasing: &Phrasing) -> Self::Memory<'_> {

@@ -15,7 +15,9 @@ pub fn to_rules(system: &dyn Behaviour, max_states: usize) -> Result<String, Err
 pub(crate) fn read(text: &str) -> Result<Document, Error> {
     let (written, (text, masks)) = (text, crate::masks::taken_from_rules(text)?);
     let document = match coala_rules::announced_version(&text) {
-        Some(coala_rules::data::VERSION) => Document::of_data(coala_rules::data::parse(&text)?),
+        Some(version) if coala_rules::data::VERSIONS.contains(&version) => {
+            Document::of_data(coala_rules::data::parse(&text)?)
+        }
         _ => Document::new(RuleModel::new(coala_rules::parse(&text)?, None)?, Vec::new()),
     };
     // The masks have left blank lines, so that mistakes keep their places.

@@ -18,8 +18,8 @@ pub use coala_formats::{Columns, LogFile, ReadOptions, read_text, write_atomical
 /// The benchmark families.
 pub use coala_generators as generate;
 pub use coala_lts_core::{
-    Alphabet, AnyModel, Behaviour, MealySystem, Model, Parameter, RuleModel, Signature, Size, Sort, Stop,
-    System, SystemError, TableModel, Value, Watch,
+    Alphabet, AnyModel, Behaviour, MealySystem, Model, OpenField, Parameter, RuleModel, Signature, Size,
+    Sort, Stop, System, SystemError, TableModel, Value, Watch,
 };
 /// System files from OpenAPI descriptions, and to start from.
 pub use coala_openapi as init;

@@ -7,7 +7,7 @@ mod observations;
 mod rules;
 mod states;
 
-pub use coala_rules::{Case, Condition, DataModel, Move, Rule, Variable};
+pub use coala_rules::{Case, Condition, DataModel, Move, OpenField, Rule, Variable};
 pub use coala_signature::{
     Action, ActionSet, Alphabet, Error, NameIndex, Parameter, Signature, Sort, Trace, Value,
 };

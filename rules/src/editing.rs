@@ -12,7 +12,7 @@ struct Line<'a> {
 struct Statement<'a>(Vec<Line<'a>>);
 
 /// The position of the first `sign` outside quotes.
-fn outside_quotes(line: &str, sign: char) -> Option<usize> {
+pub(crate) fn outside_quotes(line: &str, sign: char) -> Option<usize> {
     let (mut mark, mut is_escaped) = (None, false);
     line.find(|c: char| {
         match c {
@@ -40,7 +40,8 @@ fn statements(text: &str) -> (Vec<Statement<'_>>, Vec<&str>) {
         }
         let own = Line { above: std::mem::take(&mut above), code, comment: &line[code.len()..] };
         let goes_on = |last: &&mut Statement<'_>| {
-            code.starts_with([' ', '\t']) || last.0.last().is_some_and(|last| last.code.ends_with([',', '|']))
+            code.starts_with([' ', '\t', '}', ']'])
+                || last.0.last().is_some_and(|last| last.code.ends_with([',', '|']))
         };
         match all.last_mut().filter(goes_on) {
             Some(last) => last.0.push(own),
@@ -55,13 +56,16 @@ impl Statement<'_> {
     fn subject(&self) -> String {
         let code: String = self.0.iter().map(|line| line.code).collect();
         match code.split_once(' ') {
-            Some((kind @ ("var" | "count" | "table" | "reply" | "index" | "parameter"), rest)) => {
+            Some((
+                kind @ ("var" | "count" | "table" | "reply" | "index" | "parameter" | "record" | "fields"),
+                rest,
+            )) => {
                 format!(
                     "{kind} {}",
                     rest.trim_start().split(['[', '(', ':', '=', ',', ' ']).next().unwrap_or("")
                 )
             }
-            Some((word @ ("coala-rules" | "initially"), _)) => word.to_owned(),
+            Some((word @ ("coala-rules" | "initially" | "vary" | "dialect"), _)) => word.to_owned(),
             _ => squeezed(&code[..outside_quotes(&code, ':').unwrap_or(code.len())]),
         }
     }

@@ -9,7 +9,7 @@ mod mistake;
 #[doc(hidden)]
 pub mod wording;
 
-pub use data::DataModel;
+pub use data::{DataModel, OpenField};
 pub use finite::parsing::{announced_version, is_announced, parse};
 pub use finite::program::{Condition, Program, Rule};
 pub use finite::variable::{Case, Move, Variable};

@@ -17,13 +17,17 @@ pub use signature::Signature;
 // Shared with the other CoalA crates, and no part of the promised interface.
 #[doc(hidden)]
 pub use {
-    data::exchange::{Argument, Exchange, Handout, Id, Input, Output, Run, Step},
-    data::fields::{Field, Selector, client_of, fields},
+    data::exchange::{Argument, Exchange, Handout, Id, Input, Run, Step},
+    data::fields::{Field, Selector, client_of, fields, inside},
     data::giving::last_segment,
     data::naming::Naming,
+    data::output::Output,
     data::parameter::is_name,
-    data::reply::{Masks, http_reply, json_line, one_line},
+    data::reply::{Masks, http_reply, is_error, json_line, looks_like_an_error, one_line, status},
+    data::request::Request,
     data::template::Template,
+    data::times::{TIMES, clock_readings},
+    data::tree::{Content, Dialect, Member, Node, TUPLE, Tree},
     data::value::{is_wordy, words},
     error::MAX_CELLS,
 };

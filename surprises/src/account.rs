@@ -64,10 +64,7 @@ impl<'a> Account<'a> {
                 Box::new(move |input, observed| {
                     let before = state.clone();
                     let answer = model.react(&mut state, input, observed);
-                    (
-                        Output { text: answer.output, given: answer.given, aliases: Vec::new() },
-                        state != before,
-                    )
+                    (Output::new(answer.output, answer.given), state != before)
                 })
             }
             Self::Finite(model, _) => {
@@ -77,7 +74,7 @@ impl<'a> Account<'a> {
                     let text = model
                         .react(&mut state, Action::new(input.template))
                         .map(|own| model.alphabet().output(own).to_owned());
-                    (Output { text, ..Output::default() }, state != before)
+                    (Output::new(text, Vec::new()), state != before)
                 })
             }
         }

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_lts_core::{DataModel, Stop};
-use coala_signature::{Exchange, Run, Step};
+use coala_signature::{Exchange, Run, Step, status};
 use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::causes::{Causes, Mismatch};
 use crate::patterns::{effects, facts, ghosts, likeness, named, twins};
-use crate::replies::{error_type, is_http, is_slip, shape, status};
+use crate::replies::{error_type, is_http, is_slip, shape};
 use crate::tuning::{MAX_SURPRISES, RARE_ERROR, REAL_CUTS, REAL_WITNESSES};
 use crate::witness::{Stage, Suspicion, cut_down};
 use crate::{Account, Surprise};

@@ -1,6 +1,6 @@
 //! What the words of inputs and replies suggest. They only choose where to look: every surprise is shown by a run.
 
-use coala_signature::{Signature, Value, words};
+use coala_signature::{Request, Signature, Value, status, words};
 use itertools::Itertools;
 
 const FAILURES: &[&str] = &[
@@ -44,9 +44,6 @@ const READS: &[&str] = &[
 ];
 /// Without an argument, these may well take what they show, as a queue's `get` does.
 const TAKERS: &[&str] = &["get", "read", "fetch"];
-/// Any other number that stands alone is likelier to be a count.
-const BARE_STATUSES: &[u16] =
-    &[200, 201, 202, 204, 304, 400, 401, 403, 404, 405, 409, 410, 412, 422, 429, 500, 502, 503];
 /// Python raises these where a program is wrong, and not where its caller is.
 const SLIPS: &[&str] = &[
     "AttributeError",
@@ -80,8 +77,7 @@ pub(crate) fn verb(signature: &Signature, template: usize) -> String {
 }
 
 pub(crate) fn is_http(signature: &Signature, template: usize) -> bool {
-    signature.inputs().names()[template].contains(" /")
-        && ["get", "post", "put", "patch", "delete", "head"].contains(&verb(signature, template).as_str())
+    Request::new(signature, template).is_http()
 }
 
 pub(crate) fn looks_like_a_read(signature: &Signature, template: usize, reply: &str) -> bool {
@@ -100,15 +96,6 @@ pub(crate) fn looks_like_a_read(signature: &Signature, template: usize, reply: &
 pub(crate) fn looks_like_a_deletion(signature: &Signature, template: usize) -> bool {
     ["delete", "del", "drop", "remove", "destroy", "erase", "purge"]
         .contains(&verb(signature, template).as_str())
-}
-
-/// The status with which a reply begins, as in HTTP, SMTP and FTP.
-pub(crate) fn status(reply: &str) -> Option<u16> {
-    let (code, rest) = reply.split_at_checked(3)?;
-    code.parse().ok().filter(|code| {
-        (100..600).contains(code) && rest.starts_with([' ', '-'])
-            || rest.is_empty() && BARE_STATUSES.contains(code)
-    })
 }
 
 /// The name of an exception or of an `errno`, if the reply is one.

@@ -8,16 +8,18 @@ use coala_lts_core::{DataModel, DataTeacher, Ending, Stop};
 use coala_signature::{Run, Step};
 use itertools::Itertools;
 
-use crate::export;
 use crate::phases::{self, Progress};
 use crate::record::reading::Reader;
-use crate::record::{Lexicon, Record};
+use crate::record::{Lexicon, Reading, Record};
 use crate::search::polish::polished;
-use crate::search::{Effort, Search, cheaper};
+use crate::search::{Effort, Search, cheaper, guesses};
+use crate::skeleton::concessions::{Concession, Concessions};
+use crate::skeleton::{self, Skeleton};
 use crate::theory::fit::{Fit, Tables};
 use crate::theory::table::{Role, Table};
 use crate::theory::value::Answer;
 use crate::tuning::*;
+use crate::{conceding, export, fields};
 
 /// Learns the shortest tables and rules that it can find for a system's replies.
 #[derive(Clone, Default)]
@@ -41,6 +43,10 @@ struct Rounds<'a> {
     shaken: f64,
     /// Whether the first table holds phases that are found by probing.
     is_protocol: bool,
+    has_records: bool,
+    concessions: Concessions,
+    /// The teacher's runs as the search sees them, as far as they have been read under the present concessions.
+    readings: Vec<Vec<Reading>>,
 }
 
 impl TableLearner {
@@ -53,10 +59,11 @@ impl TableLearner {
     ///
     /// A later call starts from this one's theory, if the inputs are the same. So it can rehearse on an earlier model.
     pub fn learn(&mut self, teacher: &mut dyn DataTeacher) -> Result<Ending, Stop> {
-        let start = self.start.take().filter(|(lexicon, _)| lexicon.signature == *teacher.signature());
-        let (lexicon, tables) =
+        let start = self.start.take().filter(|(lexicon, _)| lexicon.is_of(teacher.signature()));
+        let (mut lexicon, tables) =
             start.unwrap_or_else(|| (Lexicon::new(teacher.signature().clone()), Tables::new()));
-        let search = Search::new(self.seed, lexicon.arguments.len(), teacher.watch());
+        lexicon.unsure.clear();
+        let search = Search::new(self.seed, lexicon.real_inputs(), teacher.watch());
         let mut rounds = Rounds {
             teacher,
             search,
@@ -67,9 +74,12 @@ impl TableLearner {
             as_counts: BTreeSet::new(),
             shaken: 0.0,
             is_protocol: false,
+            has_records: false,
+            concessions: Concessions::default(),
+            readings: Vec::new(),
         };
         let ending = rounds.learn()?;
-        if rounds.teacher.thrifty_models().is_some() {
+        if rounds.teacher.thrifty_models().is_some() && !rounds.has_records {
             // The model stands, even if the time for these runs out.
             let models = rounds.thrifty(matches!(ending, Ending::Accepted(_))).unwrap_or_default();
             rounds.teacher.thrifty_models().into_iter().for_each(|place| place.clone_from(&models));
@@ -85,17 +95,20 @@ fn phases(tables: &Tables) -> usize {
 
 impl Rounds<'_> {
     fn learn(&mut self) -> Result<Ending, Stop> {
-        let inputs = self.lexicon.arguments.len();
-        self.first_runs.start = self.teacher.runs().len();
-        self.sample(FIRST_RUNS + FIRST_RUNS_PER_INPUT * inputs)?;
-        self.first_runs.end = self.teacher.runs().len();
+        let inputs = self.lexicon.real_inputs();
+        self.begin()?;
         let (mut lapse, mut hypotheses) = (0, 0);
         while lapse < LAPSE
             && hypotheses < HYPOTHESES + inputs + HYPOTHESES_PER_PHASE * phases(&self.tables)
             && !self.search.is_spent()
         {
-            let fit = polished(self.explain(lapse)?);
-            let model = export::folded(export::model(&fit, self.teacher.has_outputs()), self.teacher.runs());
+            let fit = self.explain(lapse)?;
+            if (lapse + 1 >= PATIENT_ROUNDS || self.search.is_spent()) && self.concede(&fit) {
+                lapse = 1;
+                continue;
+            }
+            let fit = polished(fit);
+            let model = self.model(&fit);
             self.teacher.propose(&model);
             let wrong = self.wrong_runs(&model);
             let unexplained =
@@ -107,9 +120,12 @@ impl Rounds<'_> {
             } else if !wrong.is_empty() {
                 self.record_wrong_runs(&wrong);
             } else {
-                if self.teacher.accepts(&model, &rivals(&fit, self.teacher.has_outputs()))? {
+                let rivals =
+                    if self.has_records { Vec::new() } else { rivals(&fit, self.teacher.has_outputs()) };
+                if self.teacher.accepts(&model, &rivals)? {
                     return Ok(Ending::Accepted(model));
                 }
+                self.renew_patience();
                 (lapse, hypotheses) = (0, hypotheses + 1);
                 let wrong = self.wrong_runs(&model);
                 self.record_wrong_runs(&wrong);
@@ -119,7 +135,75 @@ impl Rounds<'_> {
         // The simplest model is the one that only what is common pays for.
         self.lengths = self.teacher.runs().iter().map(|run| run.test.len()).collect();
         let fit = Fit::new(self.record(false)?, self.tables.clone(), THRIFTY_WEIGHT);
-        Ok(Ending::Approximate(export::model(&polished(self.search.tidy(fit)?), self.teacher.has_outputs())))
+        let fit = polished(self.search.tidy(fit)?);
+        Ok(Ending::Approximate(if self.has_records {
+            self.model(&fit)
+        } else {
+            export::model(&fit, self.teacher.has_outputs())
+        }))
+    }
+
+    /// Makes the first random runs.
+    fn begin(&mut self) -> Result<(), Stop> {
+        let inputs = self.lexicon.real_inputs();
+        let (few, usual) = (FIRST_RUNS_WITH_RECORDS + inputs, FIRST_RUNS + FIRST_RUNS_PER_INPUT * inputs);
+        self.first_runs.start = self.teacher.runs().len();
+        self.sample(few)?;
+        if !skeleton::has_records(self.teacher.runs()) {
+            self.sample(usual - few)?;
+        }
+        self.first_runs.end = self.teacher.runs().len();
+        Ok(())
+    }
+
+    fn model(&self, fit: &Fit) -> DataModel {
+        let (signature, runs) = (self.teacher.signature(), self.teacher.runs());
+        if self.has_records {
+            fields::model(fit, &Skeleton::new(signature, runs, &self.concessions), self.teacher.varied())
+        } else {
+            export::folded(export::model(fit, self.teacher.has_outputs()), runs)
+        }
+    }
+
+    /// Lets the search off what `fit` gets wrong. False if nothing is left that it can be let off.
+    fn concede(&mut self, fit: &Fit) -> bool {
+        if !self.has_records || fit.errors() == 0 {
+            return false;
+        }
+        let skeleton = Skeleton::new(self.teacher.signature(), self.teacher.runs(), &self.concessions);
+        let next = conceding::next(fit, &skeleton, &self.concessions);
+        for concession in &next {
+            if let Concession::Status(input) = concession {
+                self.lexicon.unsure.insert(*input);
+            }
+            self.concessions.0.insert(concession.clone());
+        }
+        if !next.is_empty() {
+            self.readings.clear();
+            self.renew_patience();
+        }
+        !next.is_empty()
+    }
+
+    fn renew_patience(&mut self) {
+        if self.has_records {
+            self.search.allow(PATIENCE + PATIENCE_PER_INPUT * self.lexicon.real_inputs() as u64);
+        }
+    }
+
+    /// Reads all runs again if there are new ones, since replies are read in the light of all.
+    fn read(&mut self) {
+        let (signature, runs) = (self.teacher.signature(), self.teacher.runs());
+        if self.readings.len() == runs.len() {
+            return;
+        }
+        let skeleton = Skeleton::new(signature, runs, &self.concessions);
+        let with_records = skeleton.inputs_with_records();
+        let reader = Reader::new(signature, runs, &self.as_counts, &with_records);
+        self.readings = skeleton.readings(&mut self.lexicon, &self.concessions, &reader);
+        if !std::mem::replace(&mut self.has_records, !with_records.is_empty()) {
+            self.renew_patience();
+        }
     }
 
     /// Theories in which every part must explain far more than usual.
@@ -127,7 +211,7 @@ impl Rounds<'_> {
     /// One that is not `is_right` is full of patches for the later runs. So the search then starts from nothing too, and
     /// heeds only the first runs.
     fn thrifty(&mut self, is_right: bool) -> Result<Vec<DataModel>, Stop> {
-        let (first, inputs) = (self.first_runs.clone(), self.lexicon.arguments.len());
+        let (first, inputs) = (self.first_runs.clone(), self.lexicon.real_inputs());
         let own = |(at, run): (usize, &Run)| {
             if is_right || first.contains(&at) { run.test.len().min(USUAL_STEPS) } else { 0 }
         };
@@ -189,15 +273,14 @@ impl Rounds<'_> {
         Ok(())
     }
 
-    /// The record of the steps that the theory is fitted to, or of all. Replies are read in the light of all.
+    /// The record of the steps that the theory is fitted to, or of all.
     fn record(&mut self, is_whole: bool) -> Result<Arc<Record>, Stop> {
-        let (signature, all) = (self.lexicon.signature.clone(), self.teacher.runs());
-        let runs: Vec<Run> = all
-            .iter()
-            .zip(&self.lengths)
-            .map(|(run, &length)| run.prefix(if is_whole { usize::MAX } else { length }))
-            .collect();
-        let record = Record::new(&mut self.lexicon, &Reader::new(&signature, all, &self.as_counts), &runs);
+        self.read();
+        let fitted =
+            self.readings.iter().zip(&self.lengths).map(|(run, &length)| {
+                &run[..run.partition_point(|reading| is_whole || reading.step < length)]
+            });
+        let record = Record::new(&mut self.lexicon, fitted);
         let Some(input) = record.inputs.iter().position(|samples| samples.kinds.len() > MAX_KINDS) else {
             return Ok(Arc::new(record));
         };
@@ -209,7 +292,7 @@ impl Rounds<'_> {
             .map(|(kind, _)| self.lexicon.kinds[*kind].shape.to_string());
         Err(Stop::Fault(format!(
             "the input {:?} has more than {MAX_KINDS} kinds of reply, such as {:?}; declare the ids in them, or hide the part that varies with --mask REGEX",
-            signature.inputs().names()[input],
+            self.lexicon.signature.inputs().names()[input],
             examples.collect_vec()
         )))
     }
@@ -219,9 +302,9 @@ impl Rounds<'_> {
         self.search.effort = [Effort::Hasty, Effort::Usual, Effort::Thorough][lapse.min(2)];
         self.lexicon.is_lenient |= lapse > 1;
         let mut fit = self.descend()?;
-        if fit.errors() > 0 && lapse > 0 {
-            let doubtful =
-                Reader::new(&self.lexicon.signature, self.teacher.runs(), &BTreeSet::new()).doubtful();
+        if fit.errors() > 0 && lapse > 0 && !self.has_records {
+            let none = BTreeSet::new();
+            let doubtful = Reader::new(&self.lexicon.signature, self.teacher.runs(), &none, &none).doubtful();
             let wrong = doubtful
                 .into_iter()
                 .filter(|&input| fit.trees[input][1..].iter().any(|tree| !tree.is_exact))
@@ -229,8 +312,14 @@ impl Rounds<'_> {
             if !wrong.is_empty() {
                 let usual = self.as_counts.clone();
                 self.as_counts = &usual ^ &wrong;
+                self.readings.clear();
                 let other = self.descend()?;
-                if other.errors() < fit.errors() { fit = other } else { self.as_counts = usual }
+                if other.errors() < fit.errors() {
+                    fit = other;
+                } else {
+                    self.as_counts = usual;
+                    self.readings.clear();
+                }
             }
         }
         // A theory that has grown by patches may have a simpler form that no single move reaches.
@@ -299,7 +388,21 @@ impl Rounds<'_> {
         }
     }
 
+    /// Goes on from its tables, or from those that the inputs suggest if they explain more.
+    fn descend_from_guesses(&mut self) -> Result<Fit, Stop> {
+        let record = self.record(false)?;
+        let mut fit = Fit::new(record.clone(), self.tables.clone(), WEIGHT);
+        if fit.errors() > 0 {
+            fit = cheaper(self.search.tidy(Fit::new(record.clone(), guesses::tables(&record), WEIGHT))?, fit);
+        }
+        self.search.descend(fit)
+    }
+
     fn descend(&mut self) -> Result<Fit, Stop> {
+        self.read();
+        if self.has_records {
+            return self.descend_from_guesses();
+        }
         let probed = if self.is_protocol || self.seems_a_protocol()? { self.probe()? } else { None };
         let was_protocol = std::mem::replace(&mut self.is_protocol, probed.is_some());
         if let Some(table) = probed {

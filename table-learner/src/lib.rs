@@ -1,11 +1,16 @@
 #![doc = include_str!("../README.md")]
 
 mod bits;
+mod conceding;
 mod export;
+mod fields;
 mod learner;
 mod phases;
 mod record;
 mod search;
+mod skeleton;
+#[cfg(test)]
+mod testing;
 mod theory;
 mod tuning;
 

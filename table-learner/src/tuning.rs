@@ -47,6 +47,29 @@ pub(crate) const MAX_COLUMNS: usize = 16;
 /// An input with more kinds of reply has something in them that is not understood.
 pub(crate) const MAX_KINDS: usize = 100;
 
+// Replies with records.
+
+/// A record is about a kind of thing if it has this share of that kind's members, or that kind this share of its own.
+pub(crate) const SHARED_MEMBERS: f64 = 0.6;
+/// A reply with so many members is a record of what its input names, or with twice as many, of the system. With fewer,
+/// it tells what became of the input, and its words count for its kind.
+pub(crate) const RECORD_MEMBERS: usize = 3;
+/// Where one status has more wordings, they are fields and no kinds.
+pub(crate) const WORDINGS: usize = 8;
+/// A larger number is a time or a token.
+pub(crate) const LARGEST_AMOUNT: i64 = 1_000_000;
+/// A list that has never been longer than this many items is not taken for a page.
+pub(crate) const LEAST_PAGE: usize = 5;
+/// How many times over the kinds of an input count that has been let off. Only a plain rule, such as a 404, still pays.
+pub(crate) const UNSURE_WEIGHT: f64 = 0.25;
+/// The most inputs that may change a field without naming its thing. With more, it is open.
+pub(crate) const OUTSIDE_WRITES: usize = 3;
+/// The work after which the search is let off what it has not explained: about two seconds, and more for each input.
+pub(crate) const PATIENCE: u64 = 100_000_000;
+pub(crate) const PATIENCE_PER_INPUT: u64 = 8_000_000;
+/// Or the rounds in a row that leave a reply unexplained.
+pub(crate) const PATIENT_ROUNDS: usize = 3;
+
 // The search.
 
 pub(crate) const MAX_TABLES: usize = 24;
@@ -86,6 +109,8 @@ pub(crate) const MAX_PHASES: usize = 64;
 /// The first random runs: a few, and more for each input.
 pub(crate) const FIRST_RUNS: usize = 24;
 pub(crate) const FIRST_RUNS_PER_INPUT: usize = 4;
+/// Where replies have records, names suggest most tables, and one run for each input and these few are enough.
+pub(crate) const FIRST_RUNS_WITH_RECORDS: usize = 8;
 /// Those that are added in each round that leaves a reply unexplained.
 pub(crate) const MORE_RUNS: usize = 8;
 /// The wrong runs that are added to the record at once, and the steps that are kept after the first error of each.

@@ -2,7 +2,7 @@
 
 use coala_conformance::repetition::Repetitions;
 use coala_conformance::{Coverage, random_runs};
-use coala_lts_core::{Behaviour, Size};
+use coala_lts_core::{Behaviour, OpenField, Size};
 use coala_surprises::Surprise;
 use serde::{Deserialize, Serialize};
 
@@ -66,6 +66,12 @@ pub struct Stats {
     /// With `tested`: how far the model's loops were repeated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub repetition: Option<Repetition>,
+    /// Of a model with data: the share of the values in fresh replies that it knew before it saw them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub explained: Option<f64>,
+    /// Of a model with data: what it does not predict.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub open_fields: Option<Vec<OpenField>>,
     /// With `stopped`: the inputs that kept leading to new states, if a few did.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub growing_inputs: Vec<String>,

@@ -105,7 +105,17 @@ impl Test {
                 words(&left_out)
             ));
         }
-        let keys = ["steps", "error_bound", "near_misses", "untested_claims", "noise", "reset", "seconds"];
+        let keys = [
+            "steps",
+            "error_bound",
+            "near_misses",
+            "untested_claims",
+            "noise",
+            "reset",
+            "seconds",
+            "explained",
+            "open_fields",
+        ];
         let figures = json!(stats);
         let mut finding = Finding::new(
             keys.iter().map(|&key| (key, figures[key].clone())).collect(),

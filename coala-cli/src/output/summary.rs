@@ -1,6 +1,8 @@
 //! Models and verdicts in words.
 
-use coala_learn::{Changes, Deviation, Differences, Size, Stats, Surprise, Verdict};
+use std::collections::BTreeMap;
+
+use coala_learn::{Changes, Deviation, Differences, OpenField, Size, Stats, Surprise, Verdict};
 
 use crate::output::print::{count, words};
 
@@ -34,6 +36,27 @@ fn percent(share: f64) -> String {
     format!("{:.*}%", digits as usize, (100.0 * share * scale).ceil() / scale)
 }
 
+/// For each reason, the last keys of the fields that are not predicted.
+fn unchecked(fields: &[OpenField]) -> Vec<String> {
+    let mut reasons = BTreeMap::<&str, Vec<String>>::new();
+    for OpenField { input, path, reason, .. } in fields {
+        let key = path.rsplit('.').next().filter(|key| !["", "status", "[]"].contains(key));
+        let (name, names) =
+            (key.map_or_else(|| words([input]), str::to_owned), reasons.entry(reason).or_default());
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    let lines = reasons
+        .into_iter()
+        .map(|(reason, names)| format!("  {} ({reason})", few(names.into_iter()).join(", ")));
+    (!fields.is_empty())
+        .then(|| "not predicted, and so not checked in full:".to_owned())
+        .into_iter()
+        .chain(lines)
+        .collect()
+}
+
 /// The verdict, and what it leaves open.
 pub fn assurance(stats: &Stats) -> Vec<String> {
     let mut lines = vec![format!("{}: {}", stats.verdict, stats.evidence)];
@@ -44,6 +67,13 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
             stats.random_runs
         )
     }));
+    lines.extend(stats.explained.map(|share| {
+        format!(
+            "explained: the model knew {:.1}% of the values in fresh replies before it saw them",
+            (1000.0 * share).floor() / 10.0
+        )
+    }));
+    lines.extend(unchecked(stats.open_fields.as_deref().unwrap_or_default()));
     lines.extend(stats.reset.iter().map(|manner| format!("reset: {manner}")));
     lines.extend(
         (!stats.masked.is_empty())

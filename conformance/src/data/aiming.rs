@@ -9,6 +9,7 @@ use fastrand::Rng;
 
 use super::drawing::{append, extend, in_bursts, twinned};
 use super::filling;
+use super::looking::Looked;
 use super::mutants::Mutant;
 use super::played::Played;
 use super::situations::{Met, Situations};
@@ -145,6 +146,13 @@ impl<'a> Survey<'a> {
             }
         }
         tests
+    }
+
+    /// Tests that look after each write to each kind of thing, but for those that have been `looked` after.
+    pub fn looking(&mut self, looked: &mut Looked) -> Vec<Vec<Step>> {
+        let drafts: Vec<&Played> = self.drafts.iter().map(|(draft, _)| draft).collect();
+        let tests = looked.tests(self.model, &drafts, &mut self.rng);
+        tests.into_iter().map(|test| self.hand_out(test)).collect()
     }
 
     /// Tests that fill each table far past its usual size, unless a run has.

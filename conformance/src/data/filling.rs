@@ -1,6 +1,7 @@
 //! Tests that fill a table or raise a count far past its usual size, and then look at what it holds.
 
 use coala_rules::DataModel;
+use coala_rules::data::shapes::Shape;
 use coala_rules::data::syntax::{Definition, Effect, Expr, Rule};
 use coala_rules::data::{Part, State};
 use coala_signature::{Argument, Signature, Step, Value};
@@ -120,7 +121,8 @@ fn drained(model: &DataModel, table: usize, mut test: Vec<Step>) -> Option<Vec<S
     let mut is_shown = false;
     for mut rule in model.rules().iter().flatten().cloned() {
         rule.visit(&mut |part| {
-            is_shown |= matches!(part, Part::Expr(Expr::Count(pattern)) | Part::Definition(Definition::List { pattern, .. }) if pattern.table == table);
+            is_shown |= matches!(&part, Part::Expr(Expr::Count(pattern)) | Part::Definition(Definition::List { pattern, .. }) if pattern.table == table)
+                || matches!(part, Part::Shape(Shape::Rows(rows)) if rows.pattern.table == table);
         });
     }
     let takes_one = |rule: &Rule| {

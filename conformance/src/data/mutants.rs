@@ -2,6 +2,7 @@
 
 use coala_rules::DataModel;
 use coala_rules::data::Part;
+use coala_rules::data::shapes::{Rows, Shape};
 use coala_rules::data::syntax::{
     Atom, Cell, Change, Condition, Definition, Effect, Expr, Order, Pattern, Place, Rule, Statement, Term,
     Which,
@@ -103,6 +104,7 @@ impl Site<'_> {
                 Part::Pattern(own) => choose(own, self.patterns(own), &mut nth),
                 Part::Statement(own) => choose(own, self.statements(own), &mut nth),
                 Part::Definition(own) => choose(own, definitions(own), &mut nth),
+                Part::Shape(own) => choose(own, orders(own), &mut nth),
             });
             nth.is_none().then_some(rule)
         };
@@ -259,7 +261,10 @@ impl Site<'_> {
             | Expr::Sum(_)
             | Expr::Position(..)
             | Expr::Plus(..)
-            | Expr::Minus(..) => Vec::new(),
+            | Expr::Minus(..)
+            | Expr::Field(_)
+            | Expr::Call(..)
+            | Expr::Products(..) => Vec::new(),
         }
     }
 
@@ -310,13 +315,24 @@ fn choices(pattern: &Pattern) -> Vec<Which> {
 
 fn definitions(definition: &Definition) -> Vec<Definition> {
     let Definition::List { item, pattern, order, separator } = definition else { return Vec::new() };
-    let orders =
-        [Order::Forwards, Order::Backwards].into_iter().chain((0..pattern.terms.len()).map(Order::Rising));
     let list = |order| Definition::List {
         item: item.clone(),
         pattern: pattern.clone(),
         order,
         separator: separator.clone(),
     };
-    orders.filter(|_| *order != Order::Any).map(list).collect()
+    other_orders(*order, pattern).map(list).collect()
+}
+
+fn orders(shape: &Shape) -> Vec<Shape> {
+    let Shape::Rows(rows) = shape else { return Vec::new() };
+    other_orders(rows.order, &rows.pattern)
+        .map(|order| Shape::Rows(Rows { order, ..(**rows).clone() }.into()))
+        .collect()
+}
+
+fn other_orders(order: Order, pattern: &Pattern) -> impl Iterator<Item = Order> {
+    let all =
+        [Order::Forwards, Order::Backwards].into_iter().chain((0..pattern.terms.len()).map(Order::Rising));
+    all.filter(move |_| order != Order::Any)
 }

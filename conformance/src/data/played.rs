@@ -46,7 +46,7 @@ impl Played {
     fn take(&mut self, model: &DataModel, input: Input, observed: Option<&Output>) -> &[coala_signature::Id] {
         let mut state = self.states[self.moments.len()].clone();
         let answer = model.react(&mut state, &input, observed);
-        let output = Output { text: answer.output, given: answer.given, aliases: Vec::new() };
+        let output = Output::new(answer.output, answer.given);
         self.moments.push(Moment { input, output, rule: answer.rule });
         self.states.push(state);
         &self.moments[self.moments.len() - 1].output.given

@@ -46,6 +46,12 @@ pub(super) const SMALL_LIMITS: std::ops::RangeInclusive<usize> = 4..=32;
 pub(super) const BURSTY_DRAFTS: usize = 200;
 pub(super) const BURSTS: usize = 10;
 
+/// A test that looks after writes ends past so many steps. Each input gets so many of its listed values, and a thing
+/// with more writes than the last number gets each once, not after each other.
+pub(super) const LOOKING_STEPS: usize = 60;
+pub(super) const MOST_VARIANTS: usize = 3;
+pub(super) const PAIRED_WRITES: usize = 10;
+
 /// The fewest inputs of a narrow run.
 pub(super) const FEW_INPUTS: usize = 4;
 

@@ -1,13 +1,15 @@
 //! One instance of the system that a system file describes: its service, its client, and the way back to its start.
 
+mod renaming;
 mod service;
 mod undoing;
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use coala_lts_core::{Action, Stop};
+use coala_lts_core::{Action, Sort, Stop, Value};
 
+use self::renaming::Renaming;
 use self::service::{Service, free_port};
 use self::undoing::{Undoing, deleters};
 use crate::clients::{Client, Context, Protocol, Seat, is_loopback};
@@ -22,6 +24,8 @@ use crate::waiting::Patience;
 enum Manner {
     Steps,
     Deleting,
+    /// Every input names something of its run's own, so what others have left is never met.
+    Naming,
     Restarting,
     Forgetting,
 }
@@ -31,10 +35,21 @@ impl Manner {
         match (&file.reset, &file.protocol) {
             (Some(_), _) => Self::Steps,
             _ if deleters(file).next().is_some() => Self::Deleting,
+            (_, Protocol::Http(_)) if is_all_named(file) => Self::Naming,
             (_, Protocol::Http(_) | Protocol::Shell(_)) if file.start.is_some() => Self::Restarting,
             _ => Self::Forgetting,
         }
     }
+}
+
+fn has_made_up_words(file: &SystemFile) -> bool {
+    file.signature.parameters().iter().any(|parameter| matches!(parameter.sort, Sort::Text(_)))
+}
+
+fn is_all_named(file: &SystemFile) -> bool {
+    let parameters = file.signature.parameters();
+    let is_own = |&hole: &usize| parameters[hole].is_id() || parameters[hole].sort == Sort::Text(Vec::new());
+    file.signature.templates().iter().all(|template| template.holes().iter().any(is_own))
 }
 
 pub struct Described {
@@ -46,6 +61,8 @@ pub struct Described {
     patience: Patience,
     manner: Manner,
     undoing: Undoing,
+    /// Where each run has names of its own.
+    renaming: Option<Renaming>,
     has_been_refused: bool,
     /// Whether the service has had a step since it started.
     is_used: bool,
@@ -114,6 +131,7 @@ impl Described {
             patience: Patience::new(terms.step_timeout),
             manner: Manner::of(file),
             undoing: Undoing::default(),
+            renaming: (Manner::of(file) == Manner::Naming).then(Renaming::default),
             has_been_refused: false,
             is_used: false,
             client: file.protocol.client(),
@@ -196,12 +214,20 @@ impl Described {
             .or(announced.get(input))
             .ok_or_else(|| Stop::Unsuitable("there is no such input".to_owned()))?;
         self.is_used = true;
+        let real = self
+            .renaming
+            .as_ref()
+            .map(|renaming| values.iter().map(|value| renaming.real(value)).collect::<Vec<_>>());
+        let values = real.as_deref().unwrap_or(values);
         let said = self.with(|client, context| client.send(request, values, context))?;
         self.patience.note(start);
         let Said::Output(reply) = said else { return Ok(said) };
         if self.manner == Manner::Deleting {
             self.undoing.note(&file, input, values, &reply);
         }
+        let reply = self.renaming.iter().fold(reply, |reply, renaming| renaming.restored(reply));
+        let reply =
+            self.service.iter().fold(reply, |reply, service| service.impersonal(reply, self.seat.port));
         Ok(Said::Output(file.secrets.hidden(reply)))
     }
 }
@@ -219,6 +245,10 @@ impl Instance for Described {
         self.guarded(|own| own.send(action.index(), values))
     }
 
+    fn foresee_values(&mut self, values: &[&Value]) {
+        self.renaming.iter_mut().for_each(|renaming| renaming.begin(&self.file.signature, values));
+    }
+
     fn manner(&self) -> Option<String> {
         let refused = if self.file.start.is_some() {
             ", and a restart where that was refused"
@@ -231,7 +261,14 @@ impl Instance for Described {
             }
             (Manner::Steps, _) => "the steps of the file's `reset`".to_owned(),
             (Manner::Deleting, _) => {
-                format!("deleting what a run created{}", if self.has_been_refused { refused } else { "" })
+                let names = if self.renaming.is_some() { ", and new names for each run" } else { "" };
+                format!(
+                    "deleting what a run created{}{names}",
+                    if self.has_been_refused { refused } else { "" }
+                )
+            }
+            (Manner::Naming, _) => {
+                "new names for each run; what earlier runs made stays in the service".to_owned()
             }
             (Manner::Restarting, _) => {
                 "a restart of the service for each run; a `reset` in the file would be quicker".to_owned()
@@ -242,7 +279,12 @@ impl Instance for Described {
     }
 
     fn reset_harder(&mut self) -> bool {
-        let is_ours = matches!(self.manner, Manner::Deleting | Manner::Forgetting)
+        // A service may keep the name of what it has deleted.
+        if self.manner == Manner::Deleting && self.renaming.is_none() && has_made_up_words(&self.file) {
+            self.renaming = Some(Renaming::default());
+            return true;
+        }
+        let is_ours = matches!(self.manner, Manner::Deleting | Manner::Naming | Manner::Forgetting)
             && self.file.protocol.place().is_some();
         (is_ours && self.file.start.is_some()).then(|| self.manner = Manner::Restarting).is_some()
     }

@@ -38,7 +38,7 @@ pub fn free_port() -> Result<u16, Failure> {
 /// Dropping it ends the process, and then removes its folder.
 pub struct Service {
     process: Process,
-    _folder: TempDir,
+    folder: TempDir,
 }
 
 impl Service {
@@ -86,7 +86,15 @@ impl Service {
         let folder = tempfile::Builder::new().prefix("coala-").tempdir()?;
         let mut command = shell(&context.seat.fill(line), context.seat.job, Some(context.file.folder()));
         command.env("COALA_TMP", folder.path()).stdin(Stdio::null()).stdout(Stdio::null());
-        Ok(Self { process: Process::spawn(command)?.guarded()?, _folder: folder })
+        Ok(Self { process: Process::spawn(command)?.guarded()?, folder })
+    }
+
+    /// `reply` without the service's folder and its `port`, which differ from one start to the next.
+    pub fn impersonal(&self, reply: String, port: u16) -> String {
+        let reply = reply.replace(&*self.folder.path().to_string_lossy(), "$COALA_TMP");
+        ["127.0.0.1", "localhost"]
+            .iter()
+            .fold(reply, |reply, host| reply.replace(&format!("{host}:{port}"), &format!("{host}:$PORT")))
     }
 
     pub fn has_ended(&self) -> bool {

@@ -2,7 +2,6 @@
 
 use crate::clients::Protocol;
 use crate::clients::http::call::Call;
-use crate::clients::http::status;
 use crate::file::SystemFile;
 
 /// An input with its values.
@@ -30,7 +29,7 @@ impl Undoing {
     /// Takes note of what the input at `input` has created or deleted.
     pub fn note(&mut self, file: &SystemFile, input: usize, values: &[String], reply: &str) {
         let (call, signature) = (Call::new(&file.inputs[input], values), &file.signature);
-        if call.is_read() || status(reply) >= 400 {
+        if call.is_read() || coala_signature::is_error(reply) {
             return;
         } else if call.method == "DELETE" {
             return self.0.retain(|own| !is_within(&own.path, call.path()) || call.target.contains('?'));

@@ -16,6 +16,11 @@ pub trait DataTeacher {
     /// All runs so far, in order.
     fn runs(&self) -> &[Run];
 
+    /// The parameters whose made-up words vary in length and case.
+    fn varied(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
     /// Makes so many random runs.
     fn sample(&mut self, runs: usize) -> Result<(), Stop>;
 

@@ -1,10 +1,13 @@
-//! What a model with data means. Every expression reads the state before the step.
+//! What a model with data means. Every expression reads the state before the step, but for a reply that is a tree.
 
+use std::cell::Cell as Flag;
 use std::fmt::Write;
 
 use coala_signature::{Id, Input, Output, Value, is_wordy};
 
-use super::state::{Choice, Edit, Filter, MAX_ROWS};
+use super::matching::{Matched, Matcher};
+use super::shapes::{Setting, Store};
+use super::state::{Choice, Edit, FieldChange, Filter, MAX_ROWS};
 use super::syntax::{
     Atom, Cell, Condition, Definition, Effect, Expr, Order, Pattern, Piece, Rule, Statement, Term, Which,
 };
@@ -20,6 +23,8 @@ pub struct Answer {
     pub rule: usize,
     /// The ids in it.
     pub given: Vec<Id>,
+    /// How many values of the observed reply it allows without predicting them.
+    pub unknown: usize,
 }
 
 impl DataModel {
@@ -27,7 +32,8 @@ impl DataModel {
     pub fn initial(&self) -> State {
         let (cells, issued) =
             (vec![Vec::new(); self.tables.len()], vec![0; self.signature.parameters().len()]);
-        State { cells, issued, has_overflowed: false }
+        let fields = vec![Default::default(); self.schema.things.len()];
+        State { cells, issued, has_overflowed: false, fields, sent: Default::default() }
     }
 
     /// Takes one step. Where the model leaves a choice, of a new id or of an order, it follows what was `observed`.
@@ -44,21 +50,16 @@ impl DataModel {
         input: &Input,
         observed: Option<&Output>,
     ) -> Answer {
-        let mut scope = Scope {
-            model: self,
-            state,
-            locals: input.arguments.clone(),
-            observed,
-            statements: &[],
-            given: Vec::new(),
-            issued: Vec::new(),
+        let mut scope = Scope::new(self, state, input.arguments.clone(), observed);
+        let is_taken = |rule: &Rule| {
+            scope.holds(&rule.condition) && (!rule.is_maybe || self.is_given(rule, state, input, observed))
         };
-        let at = rules.iter().position(|rule| scope.holds(&rule.condition)).unwrap_or(0);
+        let at = rules.iter().position(is_taken).unwrap_or(0);
+        let mut answer = Answer { output: None, rule: at, given: Vec::new(), unknown: 0 };
         if state.has_overflowed {
             return Answer {
                 output: Some(format!("error: a table has more than {MAX_ROWS} rows")),
-                rule: at,
-                given: Vec::new(),
+                ..answer
             };
         }
         let (rule, mut edits) = (&rules[at], Vec::new());
@@ -67,31 +68,124 @@ impl DataModel {
         for (local, definition) in &rule.definitions {
             scope.locals[*local] = scope.define(definition);
         }
-        let output = rule.reply.as_ref().map(|pieces| scope.spell(pieces));
+        answer.output = rule.reply.as_ref().map(|pieces| scope.spell(pieces));
         rule.statements.iter().for_each(|statement| scope.plan(statement, &mut edits));
-        let Scope { given, issued, .. } = scope;
+        let changes: Vec<_> =
+            rule.settings.iter().filter_map(|setting| scope.field_change(setting)).collect();
+        let Scope { given, issued, locals, .. } = scope;
+        answer.given = given;
         issued.into_iter().for_each(|parameter| state.issued[parameter] += 1);
+        let mut show = |state: &mut State, is_before: bool| {
+            let Some(reply) = rule.tree().filter(|reply| reply.is_before == is_before) else { return };
+            let Matched { text, unknown, sightings } =
+                Matcher::reply(Scope::new(self, state, locals.clone(), observed), reply);
+            (answer.output, answer.unknown) = (Some(text), unknown);
+            sightings.into_iter().for_each(|shown| state.change_field(&self.schema.things, shown, true));
+        };
+        if observed.is_some() && self.lists_others {
+            state.sent.extend(input.arguments.iter().cloned());
+        }
+        show(state, true);
+        self.apply(state, edits);
+        changes
+            .into_iter()
+            .for_each(|change| state.change_field(&self.schema.things, change, observed.is_some()));
+        show(state, false);
+        answer
+    }
+
+    /// The value of `expr` in `state`, unless it rests on a field that is not known.
+    #[doc(hidden)]
+    pub fn evaluate(&self, expr: &Expr, state: &State, locals: &[Value]) -> Option<Value> {
+        Scope::new(self, state, locals.to_vec(), None).known(expr)
+    }
+
+    /// Whether `atom` holds in `state`.
+    #[doc(hidden)]
+    pub fn is_true(&self, atom: &Atom, state: &State, locals: &[Value]) -> bool {
+        Scope::new(self, state, locals.to_vec(), None).is_true(atom)
+    }
+
+    /// Whether the system has given the reply of `rule`. Of a tree, only the status counts.
+    fn is_given(&self, rule: &Rule, state: &State, input: &Input, observed: Option<&Output>) -> bool {
+        observed.is_some_and(|observed| match rule.tree() {
+            Some(reply) => observed.tree().is_some_and(|tree| tree.head == reply.head),
+            None => {
+                let sure = [Rule { is_maybe: false, ..rule.clone() }];
+                observed
+                    .agrees(self.react_by(&sure, &mut state.clone(), input, Some(observed)).output.as_deref())
+            }
+        })
+    }
+
+    fn apply(&self, state: &mut State, edits: Vec<(usize, Edit)>) {
+        let is_edited = |home: &usize| edits.iter().any(|(table, _)| table == home);
+        let homes = self.schema.things.iter().enumerate().filter_map(|(at, thing)| {
+            let home = thing.home.filter(is_edited)?;
+            Some((at, self.tables[home].columns.len(), state.cells[home].clone()))
+        });
+        let homes: Vec<_> = homes.collect();
         for (table, edit) in edits {
             edit.apply(&self.signature, &self.tables[table], &mut state.cells[table]);
             state.has_overflowed |= state.cells[table].len() > MAX_ROWS * self.tables[table].columns.len();
         }
-        Answer { output, rule: at, given }
+        for (at, width, before) in homes {
+            state.follow_home(at, &self.schema.things[at], &before, width);
+        }
     }
 }
 
-struct Scope<'a> {
-    model: &'a DataModel,
-    state: &'a State,
-    locals: Vec<Value>,
-    observed: Option<&'a Output>,
+pub(super) struct Scope<'a> {
+    pub model: &'a DataModel,
+    pub state: &'a State,
+    pub locals: Vec<Value>,
+    pub observed: Option<&'a Output>,
     /// Those of the rule that holds.
     statements: &'a [Statement],
     given: Vec<Id>,
     /// The parameter of each id that is handed out for the first time.
     issued: Vec<usize>,
+    /// Whether a field that is not known has been read.
+    is_unsure: Flag<bool>,
 }
 
 impl<'a> Scope<'a> {
+    fn new(model: &'a DataModel, state: &'a State, locals: Vec<Value>, observed: Option<&'a Output>) -> Self {
+        let (given, issued, is_unsure) = Default::default();
+        Self { model, state, locals, observed, statements: &[], given, issued, is_unsure }
+    }
+
+    /// The value of `expr`, unless it rests on a field that is not known.
+    pub fn known(&self, expr: &Expr) -> Option<Value> {
+        self.is_unsure.set(false);
+        Some(self.value(expr)).filter(|_| !self.is_unsure.get())
+    }
+
+    fn stored(&self, store: Store, keys: &[Value]) -> Value {
+        match store {
+            Store::Column(table, column) => {
+                let declared = &self.model.tables[table];
+                let row =
+                    self.state.cells[table].chunks(declared.columns.len()).find(|row| row.starts_with(keys));
+                row.map(|row| &row[column]).or(declared.default.as_ref()).cloned().unwrap_or_default()
+            }
+            Store::Field(thing, field) => {
+                let initial = &self.model.schema.things[thing].fields[field].initial;
+                let value = self.state.fields[thing].get(keys).map_or(initial, |fields| &fields[field]);
+                self.is_unsure.set(self.is_unsure.get() || value.is_none());
+                value.clone().unwrap_or_default()
+            }
+        }
+    }
+
+    fn field_change(&self, Setting { place, change, condition }: &Setting) -> Option<FieldChange> {
+        let forgetting = FieldChange::setting(place, self.values(&place.keys), None);
+        self.holds(condition).then(|| match change {
+            Some((change, value)) => FieldChange { change: *change, value: self.known(value), ..forgetting },
+            None => forgetting,
+        })
+    }
+
     fn filter(&self, pattern: &Pattern) -> Filter {
         let demand = |(column, term): (usize, &Term)| match term {
             Term::Is(value) => Some((column, self.value(value), true)),
@@ -124,10 +218,19 @@ impl<'a> Scope<'a> {
             Expr::Constant(value) => value.clone(),
             Expr::Local(local) => self.locals[*local].clone(),
             Expr::Lookup(Cell { table, keys, column }) => {
-                let (own, keys) = (&self.model.tables[*table], self.values(keys));
-                let row =
-                    self.state.cells[*table].chunks(own.columns.len()).find(|row| row.starts_with(&keys));
-                row.map(|row| &row[*column]).or(own.default.as_ref()).cloned().unwrap_or_default()
+                self.stored(Store::Column(*table, *column), &self.values(keys))
+            }
+            Expr::Field(place) => {
+                self.stored(Store::Field(place.thing, place.field), &self.values(&place.keys))
+            }
+            Expr::Call(function, value) => function.of(&self.value(value)),
+            Expr::Products(pattern, key, store) => {
+                let product = |(_, row): (usize, &[Value])| {
+                    row[pattern.wanted()]
+                        .number()
+                        .saturating_mul(self.stored(*store, &row[*key..=*key]).number())
+                };
+                Value::Number(self.rows(pattern).map(product).fold(0, i64::saturating_add))
             }
             Expr::Count(pattern) => Value::Number(self.rows(pattern).count() as i64),
             Expr::Sum(pattern) => Value::Number(
@@ -155,12 +258,12 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn values<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Value> {
+    pub fn values<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Value> {
         exprs.into_iter().map(|expr| self.value(expr)).collect()
     }
 
-    fn holds(&self, condition: &Condition) -> bool {
-        let holds = |atom: &Atom| match atom {
+    fn is_true(&self, atom: &Atom) -> bool {
+        match atom {
             Atom::Rows { pattern, exist } => self.rows(pattern).next().is_some() == *exist,
             Atom::Among { left, right, is } => {
                 let left = self.value(left);
@@ -170,11 +273,14 @@ impl<'a> Scope<'a> {
                 (self.model.signature.rank(&self.value(left)) < self.model.signature.rank(&self.value(right)))
                     == *is
             }
-        };
-        condition.0.is_empty() || condition.0.iter().any(|atoms| atoms.iter().all(holds))
+        }
     }
 
-    fn bind(&mut self, pattern: &Pattern, row: &[Value]) {
+    fn holds(&self, condition: &Condition) -> bool {
+        condition.0.is_empty() || condition.0.iter().any(|atoms| atoms.iter().all(|atom| self.is_true(atom)))
+    }
+
+    pub fn bind(&mut self, pattern: &Pattern, row: &[Value]) {
         for (term, value) in pattern.terms.iter().zip(row) {
             if let Term::Bind(local) = term {
                 self.locals[*local] = value.clone();
@@ -182,11 +288,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn define(&mut self, definition: &Definition) -> Value {
-        let (item, pattern, order, separator) = match definition {
-            Definition::Value(expr) => return self.value(expr),
-            Definition::List { item, pattern, order, separator } => (item, pattern, *order, separator),
-        };
+    pub fn ordered(&self, pattern: &Pattern, order: Order) -> Vec<&'a [Value]> {
         let mut rows: Vec<&[Value]> = self.rows(pattern).map(|(_, row)| row).collect();
         match order {
             Order::Forwards | Order::Any => {}
@@ -196,6 +298,20 @@ impl<'a> Scope<'a> {
                 rows.sort_by_key(|row| std::cmp::Reverse(self.model.signature.rank(&row[column])))
             }
         }
+        rows
+    }
+
+    fn define(&mut self, definition: &Definition) -> Value {
+        let (item, pattern, order, separator) = match definition {
+            Definition::Value(expr) => return self.value(expr),
+            Definition::New(parameter) => {
+                let id = self.new_id(*parameter);
+                self.given.push((*parameter, id.clone()));
+                return id;
+            }
+            Definition::List { item, pattern, order, separator } => (item, pattern, *order, separator),
+        };
+        let rows = self.ordered(pattern, order);
         let spell = |row: &&[Value]| {
             self.bind(pattern, row);
             self.spell(item)
@@ -215,6 +331,7 @@ impl<'a> Scope<'a> {
                     text += own;
                     continue;
                 }
+                Piece::Any | Piece::Tree(_) => continue,
                 Piece::Hole(expr) => self.value(expr),
                 Piece::New { local, parameter } => {
                     self.locals[*local] = self.new_id(*parameter);

@@ -2,6 +2,7 @@
 
 use coala_signature::{Run, Signature};
 
+use super::shapes::{Schema, Shape};
 use super::syntax::{Rule, Table};
 
 /// Tables and variables, and for each input an ordered list of rules, of which the first that holds gives the answer
@@ -13,13 +14,46 @@ pub struct DataModel {
     pub(super) tables: Vec<Table>,
     /// For each input. The last has no condition.
     pub(super) rules: Vec<Vec<Rule>>,
+    pub(super) schema: Schema,
+    /// Whether some list passes over the rows of others.
+    pub(super) lists_others: bool,
 }
 
 impl DataModel {
     /// Each input needs rules, the last without a condition, and all positions in them must exist.
     #[doc(hidden)]
     pub fn new(signature: Signature, has_outputs: bool, tables: Vec<Table>, rules: Vec<Vec<Rule>>) -> Self {
-        Self { signature, has_outputs, tables, rules }
+        Self { signature, has_outputs, tables, rules, schema: Schema::default(), lists_others: false }
+            .with_schema(Schema::default())
+    }
+
+    /// The same with these records and fields.
+    #[doc(hidden)]
+    pub fn with_schema(self, schema: Schema) -> Self {
+        let replies = self.rules.iter().flatten().filter_map(Rule::tree).flat_map(|reply| &reply.body);
+        let lists_others =
+            replies.chain(schema.records.iter().map(|record| &record.shape)).any(Shape::lists_others);
+        Self { schema, lists_others, ..self }
+    }
+
+    /// The same with other rules.
+    #[doc(hidden)]
+    pub fn with_rules(&self, rules: Vec<Vec<Rule>>) -> Self {
+        Self::new(self.signature.clone(), self.has_outputs, self.tables.clone(), rules)
+            .with_schema(self.schema.clone())
+    }
+
+    /// Its records and fields.
+    #[doc(hidden)]
+    pub fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    /// Whether it has any construct of version 3.
+    #[doc(hidden)]
+    pub fn has_records(&self) -> bool {
+        let needs_it = |rule: &Rule| rule.tree().is_some() || rule.is_maybe;
+        self.schema != Schema::default() || self.rules.iter().flatten().any(needs_it)
     }
 
     /// Its inputs and their parameters.

@@ -1,7 +1,10 @@
 //! The rows of a model's tables, and the changes to them.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use coala_signature::{Signature, Value};
 
+use super::shapes::{FieldOf, Thing};
 use super::syntax::{Change, Place, Table};
 
 /// The most rows of one table.
@@ -15,6 +18,40 @@ pub struct State {
     pub(super) issued: Vec<u32>,
     /// Once a table has passed [`MAX_ROWS`], every answer says so.
     pub(super) has_overflowed: bool,
+    /// For each kind of thing and each key, its fields. None is a field that is not known.
+    pub(super) fields: Vec<BTreeMap<Vec<Value>, Vec<Option<Value>>>>,
+    /// The values that a real run has sent, by which its rows are told from those of others.
+    pub(super) sent: BTreeSet<Value>,
+}
+
+/// A setting with its values.
+pub(super) struct FieldChange {
+    pub thing: usize,
+    pub field: usize,
+    pub keys: Vec<Value>,
+    pub change: Change,
+    pub value: Option<Value>,
+}
+
+impl FieldChange {
+    pub fn setting(place: &FieldOf, keys: Vec<Value>, value: Option<Value>) -> Self {
+        Self { thing: place.thing, field: place.field, keys, change: Change::Set, value }
+    }
+}
+
+fn afresh(thing: &Thing) -> Vec<Option<Value>> {
+    thing.fields.iter().map(|field| field.initial.clone()).collect()
+}
+
+impl Change {
+    /// What `old` becomes with `value`.
+    pub fn applied(self, old: &Value, value: Value) -> Value {
+        match self {
+            Self::Set => value,
+            Self::Raise => Value::Number(old.number().saturating_add(value.number())),
+            Self::Lower => Value::Number(old.number().saturating_sub(value.number())),
+        }
+    }
 }
 
 impl State {
@@ -26,6 +63,33 @@ impl State {
     /// For each parameter, how many ids it has handed out.
     pub fn issued(&self) -> &[u32] {
         &self.issued
+    }
+
+    /// Whether a row of a table of so many columns begins with `keys`.
+    pub fn has_row(&self, table: usize, width: usize, keys: &[Value]) -> bool {
+        self.cells[table].chunks(width).any(|row| row.starts_with(keys))
+    }
+
+    /// Drops the fields of the things that have left their table, and starts those of the things that have come.
+    pub(super) fn follow_home(&mut self, at: usize, thing: &Thing, before: &[Value], width: usize) {
+        let Some(home) = thing.home else { return };
+        let keys = |cells: &[Value]| -> BTreeSet<Vec<Value>> {
+            cells.chunks(width).map(|row| row[..thing.keys.len()].to_vec()).collect()
+        };
+        let (before, after) = (keys(before), keys(&self.cells[home]));
+        before.difference(&after).for_each(|gone| _ = self.fields[at].remove(gone));
+        self.fields[at].extend(after.difference(&before).map(|new| (new.clone(), afresh(thing))));
+    }
+
+    /// A sum with a part that is not known is not known either. In a model's own run, that part counts as 0.
+    pub(super) fn change_field(&mut self, things: &[Thing], change: FieldChange, is_real: bool) {
+        let FieldChange { thing, field, keys, change, value } = change;
+        if keys.len() < things[thing].keys.len() {
+            return self.fields[thing].values_mut().for_each(|fields| fields[field] = None);
+        }
+        let cell = &mut self.fields[thing].entry(keys).or_insert_with(|| afresh(&things[thing]))[field];
+        let old = cell.take().or((change == Change::Set || !is_real).then_some(Value::Nothing));
+        *cell = old.zip(value).map(|(old, value)| change.applied(&old, value));
     }
 }
 
@@ -112,11 +176,7 @@ impl Edit {
                     cells.extend(keys.iter().chain([default]).cloned());
                 }
                 let Some(cell) = find(cells, &keys).map(|at| &mut cells[at * width + column]) else { return };
-                *cell = match change {
-                    Change::Set => value,
-                    Change::Raise => Value::Number(cell.number().saturating_add(value.number())),
-                    Change::Lower => Value::Number(cell.number().saturating_sub(value.number())),
-                };
+                *cell = change.applied(cell, value);
             }
             Self::Keep { last, count, filter } => {
                 let rows = matching(cells, &filter);

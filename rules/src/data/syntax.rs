@@ -4,6 +4,8 @@
 use coala_signature::Value;
 use serde::Serialize;
 
+use super::shapes::{FieldOf, Function, Setting, Store, TreeReply};
+
 /// An ordered list of rows. A variable is a table whose last column is its value, and whose others are its keys.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Table {
@@ -29,6 +31,10 @@ pub struct Rule {
     pub definitions: Vec<(usize, Definition)>,
     /// They read the state before the step, and take effect in this order.
     pub statements: Vec<Statement>,
+    /// They too read the state before the step, and take effect after the statements.
+    pub settings: Vec<Setting>,
+    /// Whether it holds only where the system gives its reply.
+    pub is_maybe: bool,
     /// The local names. The input's arguments come first.
     pub locals: Vec<String>,
 }
@@ -42,11 +48,16 @@ pub enum Piece {
         local: usize,
         parameter: usize,
     },
+    /// Any text. It stands only in the texts of a tree.
+    Any,
+    Tree(Box<TreeReply>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub enum Definition {
     Value(Expr),
+    /// An id of this parameter that no table holds.
+    New(usize),
     /// The text of `item` for each matching row.
     List {
         item: Vec<Piece>,
@@ -92,6 +103,10 @@ pub enum Expr {
     Position(Box<Expr>, Pattern),
     Plus(Box<Expr>, Box<Expr>),
     Minus(Box<Expr>, Box<Expr>),
+    Field(FieldOf),
+    Call(Function, Box<Expr>),
+    /// The sum of the column that the pattern wants, each times what is stored under the row's value in this column.
+    Products(Pattern, usize, Store),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -183,6 +198,13 @@ impl Table {
     /// The position of its last column.
     pub fn last(&self) -> usize {
         self.columns.len() - 1
+    }
+}
+
+impl Rule {
+    /// Its reply, if that is a tree.
+    pub fn tree(&self) -> Option<&TreeReply> {
+        if let Some([Piece::Tree(reply)]) = self.reply.as_deref() { Some(reply) } else { None }
     }
 }
 

@@ -1,7 +1,8 @@
 //! Goes through every part of a rule, for those that search or rewrite rules.
 
+use super::shapes::{Shape, Store};
 use super::syntax::{
-    Atom, Condition, Definition, Effect, Expr, Pattern, Piece, Rule, Statement, Term, Which,
+    Atom, Cell, Condition, Definition, Effect, Expr, Pattern, Piece, Rule, Statement, Term, Which,
 };
 
 /// A part of a rule.
@@ -12,6 +13,27 @@ pub enum Part<'a> {
     Pattern(&'a mut Pattern),
     Statement(&'a mut Statement),
     Definition(&'a mut Definition),
+    Shape(&'a mut Shape),
+}
+
+impl<'a> Part<'a> {
+    /// The positions of the tables that it names itself, and not through a part of its own.
+    pub fn tables(self) -> Vec<&'a mut usize> {
+        match self {
+            Self::Pattern(Pattern { table, .. })
+            | Self::Expr(Expr::Lookup(Cell { table, .. }) | Expr::Products(_, _, Store::Column(table, _))) => {
+                vec![table]
+            }
+            Self::Statement(statement) => match &mut statement.effect {
+                Effect::Add { table, .. }
+                | Effect::Assign { table, .. }
+                | Effect::Update(Cell { table, .. }, ..) => vec![table],
+                Effect::Copy { from, to } => vec![from, to],
+                Effect::Remove(..) | Effect::Keep { .. } => Vec::new(),
+            },
+            _ => Vec::new(),
+        }
+    }
 }
 
 type Visitor<'v> = &'v mut dyn FnMut(Part<'_>);
@@ -24,6 +46,7 @@ impl Rule {
             visit(Part::Definition(definition));
             match definition {
                 Definition::Value(value) => expr(value, visit),
+                Definition::New(_) => {}
                 Definition::List { item, pattern: rows, .. } => {
                     pattern(rows, visit);
                     pieces(item, visit);
@@ -32,6 +55,33 @@ impl Rule {
         }
         self.reply.iter_mut().for_each(|reply| pieces(reply, visit));
         self.statements.iter_mut().for_each(|own| statement(own, visit));
+        for setting in &mut self.settings {
+            condition(&mut setting.condition, visit);
+            exprs(
+                setting.place.keys.iter_mut().chain(setting.change.iter_mut().map(|(_, value)| value)),
+                visit,
+            );
+        }
+    }
+}
+
+impl Shape {
+    /// The same for a shape.
+    pub fn visit(&mut self, visit: Visitor<'_>) {
+        visit(Part::Shape(self));
+        match self {
+            Self::Value(value) => expr(value, visit),
+            Self::Text(text) => pieces(text, visit),
+            Self::Any(_) => {}
+            Self::Record(_, members) => members.iter_mut().for_each(|member| member.shape.visit(visit)),
+            Self::Named(_, arguments) => exprs(arguments, visit),
+            Self::List(items) => items.iter_mut().for_each(|item| item.visit(visit)),
+            Self::Rows(rows) => {
+                pattern(&mut rows.pattern, visit);
+                rows.item.visit(visit);
+            }
+            Self::OrNull(inner) => inner.visit(visit),
+        }
     }
 }
 
@@ -39,7 +89,11 @@ fn pieces(pieces: &mut [Piece], visit: Visitor<'_>) {
     for piece in pieces {
         match piece {
             Piece::Hole(value) => expr(value, visit),
-            Piece::Text(_) | Piece::New { .. } => {}
+            Piece::Tree(reply) => {
+                let headers = reply.headers.iter_mut().map(|header| &mut header.shape);
+                headers.chain(&mut reply.body).for_each(|shape| shape.visit(visit));
+            }
+            Piece::Text(_) | Piece::New { .. } | Piece::Any => {}
         }
     }
 }
@@ -98,7 +152,9 @@ fn expr(value: &mut Expr, visit: Visitor<'_>) {
     match value {
         Expr::Constant(_) | Expr::Local(_) => {}
         Expr::Lookup(cell) => exprs(&mut cell.keys, visit),
-        Expr::Count(rows) | Expr::Sum(rows) => pattern(rows, visit),
+        Expr::Field(place) => exprs(&mut place.keys, visit),
+        Expr::Call(_, value) => expr(value, visit),
+        Expr::Count(rows) | Expr::Sum(rows) | Expr::Products(rows, ..) => pattern(rows, visit),
         Expr::Pick(which, rows) => picked(Some(which), rows, visit),
         Expr::Position(sought, rows) => {
             expr(sought, visit);

@@ -32,7 +32,7 @@ pub fn parse(text: &str) -> Result<Script, Mistake> {
     if version != VERSION {
         let cause = format!(
             "its version is {version}, and this release reads up to {}; upgrade CoalA",
-            crate::data::VERSION
+            crate::data::VERSIONS[1]
         );
         return Err(Mistake { place: Place { line: first.number, column: 1 }, cause });
     }

@@ -1,8 +1,6 @@
 //! An input with its values, what a system said to it, and tests that are made of such inputs.
 
-use std::ops::Range;
-
-use crate::{Signature, Value, words};
+use crate::{Output, Signature, Value};
 
 /// One of a signature's inputs, with a value for each of its holes. Ids have their stable names.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -15,51 +13,6 @@ pub struct Input {
 
 /// An id, and the position of its parameter.
 pub type Id = (usize, Value);
-
-/// What a system said. Ids have their stable names, such as `job1`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Output {
-    /// None for a refusal.
-    pub text: Option<String>,
-    /// The ids that it hands out, whether or not for the first time.
-    pub given: Vec<Id>,
-    /// Small numbers in the text that are also ids of this run. Only their place can tell which is meant.
-    pub aliases: Vec<(Range<usize>, Id)>,
-}
-
-impl Output {
-    /// As the protocol has it, but without its `out`.
-    pub fn spelt(&self) -> &str {
-        self.text.as_deref().unwrap_or("no")
-    }
-
-    /// Whether it is `predicted`, with each small number taken as a number or as an id.
-    pub fn agrees(&self, predicted: Option<&str>) -> bool {
-        let (Some(text), Some(mut rest)) = (self.text.as_deref(), predicted) else {
-            return self.text.as_deref() == predicted;
-        };
-        let mut done = 0;
-        for aliases in self.aliases.chunk_by(|one, next| one.0 == next.0) {
-            let span = &aliases[0].0;
-            let Some(after) = rest.strip_prefix(&text[done..span.start]) else { return false };
-            let (word, after) = after.split_at(words(after).next().map_or(0, |word| word.end));
-            if word != &text[span.clone()] && !aliases.iter().any(|(_, (_, id))| *id == Value::of(word)) {
-                return false;
-            }
-            (rest, done) = (after, span.end);
-        }
-        rest == &text[done..]
-    }
-
-    /// Its text, with each small number taken as an id wherever it can be one.
-    pub fn as_ids(&self) -> String {
-        let mut text = self.spelt().to_owned();
-        for aliases in self.aliases.chunk_by(|one, next| one.0 == next.0).rev() {
-            text.replace_range(aliases[0].0.clone(), &aliases[0].1.1.to_string());
-        }
-        text
-    }
-}
 
 /// An input with its output.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,11 +1,8 @@
-//! The named values of a reply: its headers, and the leaves of its JSON by their paths.
+//! The named values of a reply: its headers, and the leaves of its body by their paths.
 
 use std::ops::Range;
 
-use crate::is_wordy;
-
-/// JSON that is nested deeper has no fields from there on.
-const MAX_DEPTH: usize = 128;
+use crate::{Node, Tree, is_wordy};
 
 /// One value of a reply.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,63 +13,19 @@ pub struct Field {
     pub span: Range<usize>,
 }
 
-/// The fields of `reply`: each `Name="value"` before its JSON, and each leaf of that.
-///
-/// A mask may have put `#` anywhere, so this takes more than a JSON parser would.
+/// The fields of `reply`: its headers, and each leaf of its body.
 pub fn fields(reply: &str) -> Vec<Field> {
-    let (mut found, mut at) = (Vec::new(), 0);
-    while let Some(start) = reply[at..].find(['"', '{', '[']).map(|offset| at + offset) {
-        let Some(name) = reply[at..start].strip_suffix('=').filter(|_| reply[start..].starts_with('"'))
-        else {
-            leaves(reply, start, &mut found);
-            break;
-        };
-        let span = string(reply, start);
-        at = reply.len().min(span.end + 1);
-        found.push(Field { path: name.rsplit(' ').next().unwrap_or(name).to_owned(), span });
-    }
-    found
+    let Some(tree) = Tree::parse(reply) else { return Vec::new() };
+    let leaves = tree.nodes().into_iter().filter(|(_, node)| node.is_leaf());
+    leaves.map(|(path, node)| Field { path, span: inside(reply, node) }).collect()
 }
 
-/// The inside of the string whose quote is at `start`.
-fn string(text: &str, start: usize) -> Range<usize> {
-    let mut is_escaped = false;
-    let is_end = |c: char| {
-        let is_end = c == '"' && !is_escaped;
-        is_escaped = c == '\\' && !is_escaped;
-        is_end
-    };
-    start + 1..text[start + 1..].find(is_end).map_or(text.len(), |length| start + 1 + length)
-}
-
-fn leaves(text: &str, mut at: usize, found: &mut Vec<Field>) {
-    let is_sign = |c: char| c.is_whitespace() || "{}[],:\"".contains(c);
-    // For each open bracket, its part of the path.
-    let mut parts: Vec<String> = Vec::new();
-    while let Some(c) = text[at..].chars().next().filter(|_| parts.len() <= MAX_DEPTH) {
-        let span = match c {
-            '"' => string(text, at),
-            _ if !is_sign(c) => at..text[at..].find(is_sign).map_or(text.len(), |length| at + length),
-            _ => {
-                match c {
-                    '{' => parts.push(".".to_owned()),
-                    '[' => parts.push(if parts.is_empty() { ".[]" } else { "[]" }.to_owned()),
-                    '}' | ']' if parts.pop().is_none() || parts.is_empty() => return,
-                    _ => {}
-                }
-                at += c.len_utf8();
-                continue;
-            }
-        };
-        at = text.len().min(span.end + usize::from(c == '"'));
-        match parts.last_mut() {
-            Some(key) if text[at..].starts_with(':') => {
-                *key = format!(".{}", text[span].replace(char::is_whitespace, "_"));
-            }
-            Some(_) => found.push(Field { path: parts.concat(), span }),
-            None => return found.push(Field { path: ".".to_owned(), span }),
-        }
-    }
+/// Where `node` stands, without its quotes.
+pub fn inside(reply: &str, node: &Node) -> Range<usize> {
+    let Range { start, end } = node.span;
+    let text = &reply[start..end];
+    let has_quotes = text.len() > 1 && text.starts_with(['"', '\'']) && text.ends_with(&text[..1]);
+    if has_quotes { start + 1..end - 1 } else { start..end }
 }
 
 /// A field of the replies to some inputs: `POST /orders .id`, or for all inputs just `.id`.
@@ -116,9 +69,9 @@ impl Selector {
         self.beginning.is_empty() || begins(input) || client_of(input).is_some_and(|(_, rest)| begins(rest))
     }
 
-    /// Whether it names this field.
-    pub fn names(&self, field: &Field) -> bool {
-        self.path == field.path || !self.path.starts_with('.') && self.path.eq_ignore_ascii_case(&field.path)
+    /// Whether it names the field with this path.
+    pub fn names(&self, path: &str) -> bool {
+        self.path == path || !self.path.starts_with('.') && self.path.eq_ignore_ascii_case(path)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Parameter, Selector, Template, fields};
+use crate::{Parameter, Selector, Template, fields, is_error};
 
 /// One `given_in`.
 #[derive(Debug)]
@@ -36,25 +36,17 @@ impl Giving {
                 let spans = template.spans(reply).into_iter().flatten().zip(template.holes());
                 spans.filter(|(_, hole)| **hole == parameter).map(|(span, _)| span).collect()
             }
-            Self::Field(selector) if selector.is_about(input) && !is_http_error(reply) => {
-                let own = fields(reply).into_iter().filter(|field| selector.names(field));
+            // An error may have an `id` of its own.
+            Self::Field(selector) if selector.is_about(input) && !is_error(reply) => {
+                let own = fields(reply).into_iter().filter(|field| selector.names(&field.path));
                 let spans = own.map(|field| {
                     if selector.is_location() { last_segment(reply, field.span) } else { field.span }
                 });
-                spans.filter(|span| !["", "null", "#"].contains(&&reply[span.clone()])).collect()
+                spans.filter(|span| !["", "null", "None", "#"].contains(&&reply[span.clone()])).collect()
             }
             Self::Field(_) => Vec::new(),
         }
     }
-}
-
-/// An error may have an `id` of its own.
-fn is_http_error(reply: &str) -> bool {
-    reply
-        .split(' ')
-        .next()
-        .and_then(|status| status.parse::<u16>().ok())
-        .is_some_and(|status| (400..600).contains(&status))
 }
 
 /// Where the last part of the path of `url` stands, which is a span of `reply`.

@@ -50,8 +50,7 @@ impl<'a> Naming<'a> {
         let given = self.signature.handed_out(template, reply).into_iter();
         let mut sure: Vec<_> =
             given.map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span]))).collect();
-        let mut output =
-            Output { given: sure.iter().map(|(_, id)| id.clone()).collect(), ..Output::default() };
+        let (given, mut aliases) = (sure.iter().map(|(_, id)| id.clone()).collect(), Vec::new());
         let elsewhere = self.sightings(reply).into_iter();
         let elsewhere: Vec<_> = elsewhere
             .filter(|(span, _)| sure.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start))
@@ -67,11 +66,11 @@ impl<'a> Naming<'a> {
             if is_sure {
                 text += &ids[0].1.to_string();
             } else {
-                output.aliases.extend(ids.into_iter().map(|id| (text.len()..text.len() + span.len(), id)));
+                aliases.extend(ids.into_iter().map(|id| (text.len()..text.len() + span.len(), id)));
                 text += &reply[span];
             }
         }
-        Output { text: Some(text + &reply[done..]), ..output }
+        Output::new(Some(text + &reply[done..]), given).with_aliases(aliases)
     }
 
     fn name(&mut self, parameter: usize, real: &str) -> Id {

@@ -10,6 +10,9 @@ pub(crate) const MAX_VALUE_BYTES: usize = 1000;
 /// A range lies within this and its negative, so that sums stay exact in every encoding.
 const MAX_AMOUNT: i64 = 1_000_000_000;
 
+const MADE_UP_DIGITS: usize = 5;
+const ENDING: &str = "XyZabc";
+
 const FORMS: &str = r#"write "text", "integer", a list of values, {"range": [1, 20]}, {"text": true, "also": [...]} or {"given_in": [...], "unknown": "0"}"#;
 
 /// The values of a parameter.
@@ -74,6 +77,24 @@ impl Parameter {
                 Value::Text(format!("{}{number}", if stem.is_empty() { "word" } else { &stem }).into())
             }
         }
+    }
+
+    /// The stem and the digits of `value`, if it is a word that was made up for a random run.
+    #[doc(hidden)]
+    pub fn made_up_parts<'v>(&self, value: &'v Value) -> Option<(&'v str, &'v str)> {
+        let (Sort::Text(listed), Value::Text(word)) = (&self.sort, value) else { return None };
+        let (stem, rest) = word.split_at(word.find(|c: char| c.is_ascii_digit())?);
+        let (digits, ending) = rest.split_at_checked(MADE_UP_DIGITS)?;
+        let is_made_up = self.numbered(digits.parse().ok()?).to_string() == word[..stem.len() + digits.len()];
+        (is_made_up && ENDING.starts_with(ending) && !listed.contains(value)).then_some((stem, digits))
+    }
+
+    /// Such a word with up to six more letters, in both cases. Its beginning alone decides its order among others.
+    #[doc(hidden)]
+    pub fn varied(&self, value: &Value) -> Value {
+        let Some((stem, digits)) = self.made_up_parts(value) else { return value.clone() };
+        let letters = digits.parse().map_or(0, |number: usize| number % (ENDING.len() + 1));
+        Value::of(&format!("{stem}{digits}{}", &ENDING[..letters]))
     }
 
     /// Whether a line may have `text` in its place.

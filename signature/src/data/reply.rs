@@ -24,6 +24,32 @@ impl Masks {
     }
 }
 
+/// Any other number that stands alone is likelier to be a count.
+const BARE_STATUSES: &[u16] = &[
+    200, 201, 202, 204, 205, 301, 302, 303, 304, 400, 401, 403, 404, 405, 406, 409, 410, 412, 415, 422, 423,
+    429, 500, 501, 502, 503, 504,
+];
+
+/// The status with which a reply begins, as in HTTP, SMTP and FTP.
+pub fn status(reply: &str) -> Option<u16> {
+    let (code, rest) = reply.split_at_checked(3)?;
+    let code = code.parse().ok()?;
+    let is_status =
+        if rest.is_empty() { BARE_STATUSES.contains(&code) } else { rest.starts_with([' ', '-']) };
+    (is_status && (100..600).contains(&code)).then_some(code)
+}
+
+/// Whether a reply has the status of an error.
+pub fn is_error(reply: &str) -> bool {
+    status(reply).is_some_and(|status| status >= 400)
+}
+
+/// The same, or whether it begins with the name of an exception.
+pub fn looks_like_an_error(reply: &str) -> bool {
+    let name = reply.split([' ', ':', '(']).next().unwrap_or("");
+    is_error(reply) || name.ends_with("Error") || name.ends_with("Exception")
+}
+
 /// `text` with ` | ` between its lines, and single spaces between its words.
 pub fn one_line(text: &str) -> String {
     let lines = text.split(['\n', '\r']).map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));

@@ -83,7 +83,7 @@ pub(crate) fn failures(stage: &Stage<'_>) -> Vec<Suspicion> {
     let shown = if found.len() > HABIT { 1 } else { HABIT };
     let own = |found: (Run, usize, String)| {
         let reply = found.0.exchanges[found.1].output.spelt();
-        let what = crate::replies::status(reply)
+        let what = coala_signature::status(reply)
             .map_or(format!("fails with `{reply}`"), |status| format!("fails with {status}"));
         suspicion(stage.model, found, what)
     };

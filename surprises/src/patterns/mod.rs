@@ -21,7 +21,7 @@ pub(crate) fn named(account: Account<'_>, template: usize) -> String {
 fn changed(model: &DataModel, input: usize, change: impl FnOnce(&mut Vec<Rule>)) -> DataModel {
     let mut rules = model.rules().to_vec();
     change(&mut rules[input]);
-    DataModel::new(model.signature().clone(), model.has_outputs(), model.tables().to_vec(), rules)
+    model.with_rules(rules)
 }
 
 /// The suspicion that `simpler` is what was meant, if any run shows that it is not what happens.

@@ -47,6 +47,14 @@ fn form(fit: &Fit, at: usize) -> Form {
     // A variable is set by all of its keys, and this edit has only the first.
     let sets_a_cell = table.edits.iter().any(|edit| matches!(edit.action, Action::Set(..)));
     match table.columns.len() {
+        1 if table.is_guessed() => Form::Rows,
+        2.. if table.is_guessed() && !is_sum => {
+            if is_key(1) {
+                Form::Records
+            } else {
+                Form::Rows
+            }
+        }
         3.. if sets_a_cell => {
             if is_key(1) {
                 Form::Records

@@ -2,7 +2,7 @@
 
 mod folding;
 mod layout;
-mod names;
+pub(crate) mod names;
 mod ordering;
 mod phrasing;
 
@@ -21,7 +21,22 @@ use crate::theory::fit::Fit;
 use crate::theory::table::Action;
 use crate::theory::value::Answer;
 
+/// What a rule has come from.
+pub(crate) struct Origin {
+    pub kind: usize,
+    /// What stands for each field of that kind.
+    pub values: Vec<Expr>,
+}
+
+/// The model of a system whose replies are all plain.
 pub(crate) fn model(fit: &Fit, has_outputs: bool) -> DataModel {
+    let (model, _) = with_origins(fit, has_outputs);
+    model.with_rules(model.rules().iter().map(|rules| rules.iter().cloned().map(inlined).collect()).collect())
+}
+
+/// A model with rules for the views too, and in which every value of a reply has a name. An input that no run has had
+/// has one rule, and no origin.
+pub(crate) fn with_origins(fit: &Fit, has_outputs: bool) -> (DataModel, Vec<Vec<Origin>>) {
     let (layout, lexicon) = (Layout::new(fit), &fit.record.lexicon);
     // Checks come before the work: first those that many inputs share, and then others that change and tell nothing.
     let rank = |reply: &Reply| {
@@ -35,20 +50,16 @@ pub(crate) fn model(fit: &Fit, has_outputs: bool) -> DataModel {
         (!is_idle, std::cmp::Reverse(if is_idle { sharers } else { 0 }))
     };
     let rules = |input: usize| {
-        let own = ordering::rules(fit, input, rank)
-            .into_iter()
-            .map(|(reply, lists)| rule(fit, &layout, &reply, &lists))
-            .collect_vec();
-        // An input that no run has had.
-        let unknown = Rule { locals: Names::of_arguments(&lexicon.signature, input).0, ..Rule::default() };
-        if own.is_empty() { vec![unknown] } else { own }
+        let rules = ordering::rules(fit, input, rank).into_iter();
+        let (mut rules, origins): (Vec<_>, Vec<_>) =
+            rules.map(|(reply, lists)| rule(fit, &layout, &reply, &lists)).unzip();
+        if rules.is_empty() {
+            rules.push(Rule { locals: Names::of_arguments(&lexicon.signature, input).0, ..Rule::default() });
+        }
+        (rules, origins)
     };
-    DataModel::new(
-        lexicon.signature.clone(),
-        has_outputs,
-        layout.tables.clone(),
-        (0..fit.trees.len()).map(rules).collect(),
-    )
+    let (rules, origins) = (0..fit.trees.len()).map(rules).unzip();
+    (DataModel::new(lexicon.signature.clone(), has_outputs, layout.tables.clone(), rules), origins)
 }
 
 /// `marked` with one of `holes` for each mark.
@@ -58,7 +69,7 @@ fn pieces(marked: &str, holes: &mut impl Iterator<Item = Piece>) -> Vec<Piece> {
     texts.interleave(holes).filter(|piece| *piece != Piece::Text(String::new())).collect()
 }
 
-fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> Rule {
+fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> (Rule, Origin) {
     let kind = &fit.record.lexicon.kinds[reply.kind];
     let locals = Names::of_arguments(&fit.record.lexicon.signature, kind.input);
     let mut phraser = Phraser {
@@ -72,6 +83,7 @@ fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> Rule {
         lists.iter().map(|literals| literals.iter().map(|literal| phraser.atom(literal)).collect_vec());
     let mut rule = Rule {
         condition: Condition(lists.sorted_by_key(|atoms| format!("{atoms:?}")).collect()),
+        is_maybe: reply.is_maybe,
         ..Rule::default()
     };
     let (slots, list) = reply.answers.split_at(kind.fields.len() - phraser.fields.len());
@@ -111,10 +123,8 @@ fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> Rule {
         .filter(|statement| !echoes(statement) || rule.statements.len() > 1)
         .cloned()
         .collect();
-    inlined(Rule {
-        locals: phraser.locals.0.iter().map(|name| name.trim_start_matches(RETIRED).to_owned()).collect(),
-        ..rule
-    })
+    rule.locals = phraser.locals.0.iter().map(|name| name.trim_start_matches(RETIRED).to_owned()).collect();
+    (rule, Origin { kind: reply.kind, values: phraser.fields })
 }
 
 /// Whether `statement` gives a variable the value that it has. Its kind needs the edit, but in another rule.
@@ -157,7 +167,7 @@ fn slot(phraser: &mut Phraser<'_>, sorts: &[Sort], answer: &Answer, rule: &mut R
 }
 
 /// `rule` without the names that it uses only once, and with its texts in one piece each.
-fn inlined(mut rule: Rule) -> Rule {
+pub(crate) fn inlined(mut rule: Rule) -> Rule {
     for at in (0..rule.definitions.len()).rev() {
         let ((local, Definition::Value(value)), mut uses) = (rule.definitions[at].clone(), 0) else {
             continue;

@@ -37,8 +37,12 @@ pub(super) fn verb(lexicon: &Lexicon, input: usize) -> String {
     last.or(own.into_iter().nth(is_program.into())).unwrap_or_else(|| "done".to_owned())
 }
 
-fn plural(noun: &str) -> String {
-    if noun.ends_with('s') { noun.to_owned() } else { format!("{noun}s") }
+pub(crate) fn plural(noun: &str) -> String {
+    match noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
+        Some(stem) => format!("{stem}ies"),
+        None if noun.ends_with('s') => noun.to_owned(),
+        None => format!("{noun}s"),
+    }
 }
 
 /// The one word of a reply, if that tells something.

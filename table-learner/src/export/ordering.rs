@@ -18,6 +18,8 @@ pub(super) type Literals = Vec<(Test, bool)>;
 pub(super) struct Reply {
     pub kind: usize,
     pub answers: Vec<Answer>,
+    /// Whether it is only one of several that may come.
+    pub is_maybe: bool,
 }
 
 struct Leaf {
@@ -43,7 +45,7 @@ fn leaves(fit: &Fit, input: usize) -> Vec<Leaf> {
         let mut own = Vec::from_iter(narrowed(
             &Leaf {
                 path: Vec::new(),
-                reply: Reply { kind, answers: Vec::new() },
+                reply: Reply { kind, answers: Vec::new(), is_maybe: false },
                 steps: samples.of(Target::Kind),
             },
             path,
@@ -72,6 +74,8 @@ pub(super) fn rules<R: Ord>(
     rank: impl Fn(&Reply) -> R,
 ) -> Vec<(Reply, Vec<Literals>)> {
     let (mut leaves, mut rules) = (leaves(fit, input), Vec::<(Reply, Vec<Literals>)>::new());
+    // For each rule, the steps that it is for.
+    let mut shares = Vec::<Bits>::new();
     while !leaves.iter().map(|leaf| &leaf.reply).all_equal() {
         let options = leaves.iter().map(|leaf| (leaf, shortest(leaf, &leaves)));
         let is_last = |reply: &Reply| rules.last().is_some_and(|(last, _)| last == reply);
@@ -94,14 +98,49 @@ pub(super) fn rules<R: Ord>(
         );
         let covered =
             covered.into_iter().reduce(|one, other| bits::side(&one, &other, true)).unwrap_or_default();
+        let share = bits::side(&steps_of(&leaves), &covered, true);
         leaves.iter_mut().for_each(|leaf| leaf.steps = bits::side(&leaf.steps, &covered, false));
         leaves.retain(|leaf| bits::count(&leaf.steps) > 0);
-        match rules.last_mut().filter(|(last, _)| *last == reply) {
-            Some((_, lists)) => lists.push(literals),
-            None => rules.push((reply, vec![literals])),
+        match rules.last_mut().filter(|(last, _)| *last == reply).zip(shares.last_mut()) {
+            Some(((_, lists), steps)) => {
+                lists.push(literals);
+                bits::unite(steps, &share);
+            }
+            None => {
+                rules.push((reply, vec![literals]));
+                shares.push(share);
+            }
         }
     }
-    rules.into_iter().chain(leaves.into_iter().next().map(|leaf| (leaf.reply, Vec::new()))).collect()
+    shares.push(steps_of(&leaves));
+    rules.extend(leaves.into_iter().next().map(|leaf| (leaf.reply, Vec::new())));
+    let with_exceptions = |((reply, lists), steps): ((Reply, Vec<Literals>), Bits)| {
+        let replies = exceptions(fit, input, reply.kind, &steps).into_iter().chain([reply]);
+        replies.map(move |reply| (reply, lists.clone()))
+    };
+    rules.into_iter().zip(shares).flat_map(with_exceptions).collect()
+}
+
+fn steps_of(leaves: &[Leaf]) -> Bits {
+    let mut steps = vec![0; leaves.first().map_or(0, |leaf| leaf.steps.len())];
+    leaves.iter().for_each(|leaf| bits::unite(&mut steps, &leaf.steps));
+    steps
+}
+
+/// For an input that has been let off, the other replies than `usual` that some of `steps` have had.
+fn exceptions(fit: &Fit, input: usize, usual: usize, steps: &Bits) -> Vec<Reply> {
+    let (samples, is_unsure) = (&fit.record.inputs[input], fit.record.lexicon.unsure.contains(&input));
+    let kinds = samples
+        .kinds
+        .iter()
+        .filter(|(kind, own)| is_unsure && *kind != usual && bits::common(own, steps) > 0);
+    let reply = |&(kind, _): &(usize, Bits)| {
+        let is_its =
+            |target: &Target| matches!(target, Target::Slot(own, _) | Target::List(own) if *own == kind);
+        let trees = fit.trees[input].iter().zip(&samples.targets).filter(|(_, target)| is_its(target));
+        Reply { kind, answers: trees.map(|(tree, _)| tree.root.paths()[0].1).collect(), is_maybe: true }
+    };
+    kinds.map(reply).collect()
 }
 
 /// The positions of the fewest tests of a leaf's path that keep out the steps of every other reply.

@@ -7,12 +7,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use coala_signature::{Run, Signature, Sort as Declared, Value};
+use coala_signature::{Alphabet, Input, Signature, Sort as Declared, Value};
 use rustc_hash::FxHashSet;
 
-use self::reading::{Reader, Reply};
+use self::reading::Reply;
 use self::shape::{Shape, Sort, sorts};
 use crate::bits::{self, Bits};
+use crate::skeleton::views::View;
 
 /// A value. A number is itself, and texts lie above all numbers, in their order.
 pub(crate) type Cell = i64;
@@ -20,6 +21,13 @@ pub(crate) const NOTHING: Cell = Cell::MIN;
 const FIRST_TEXT: Cell = 1 << 61;
 /// A sum of numbers up to this stays below the texts.
 const LARGEST: Cell = 1 << 50;
+
+/// An input or a view with its reply, and the step of the real run that it is or belongs to.
+pub(crate) struct Reading {
+    pub step: usize,
+    pub input: Input,
+    pub reply: Reply,
+}
 
 /// An input with one shape of reply.
 #[derive(Clone, Debug)]
@@ -37,7 +45,11 @@ pub(crate) struct Kind {
 /// What a theory refers to by position. It only grows, so a theory stays meaningful from one record to the next.
 #[derive(Clone, Default)]
 pub(crate) struct Lexicon {
+    /// The system's inputs, and then one for each view.
     pub signature: Signature,
+    pub views: Vec<View>,
+    /// The inputs that may give one of several replies.
+    pub unsure: BTreeSet<usize>,
     /// For each input, the sorts of its arguments.
     pub arguments: Vec<Vec<Sort>>,
     pub kinds: Vec<Kind>,
@@ -47,25 +59,65 @@ pub(crate) struct Lexicon {
     pub is_lenient: bool,
 }
 
+fn sort_of(signature: &Signature, parameter: usize) -> Sort {
+    if let Declared::Range(..) = signature.parameters()[parameter].sort {
+        Sort::Number
+    } else {
+        Sort::Parameter(parameter)
+    }
+}
+
 impl Lexicon {
     pub fn new(signature: Signature) -> Self {
-        let sort = |at: usize| {
-            if let Declared::Range(..) = signature.parameters()[at].sort {
-                Sort::Number
-            } else {
-                Sort::Parameter(at)
-            }
-        };
+        let sort = |hole: &usize| sort_of(&signature, *hole);
         let arguments = signature
             .templates()
             .iter()
-            .map(|template| template.holes().iter().map(|&hole| sort(hole)).collect())
+            .map(|template| template.holes().iter().map(sort).collect())
             .collect();
         let constants = signature.parameters().iter().enumerate().filter(|(_, parameter)| !parameter.is_id());
         let constants = constants.flat_map(|(at, parameter)| {
             parameter.constants().iter().map(move |value| (Sort::Parameter(at), value.clone()))
         });
         Self { arguments, constants: constants.collect(), signature, ..Self::default() }
+    }
+
+    pub fn sort_of(&self, parameter: usize) -> Sort {
+        sort_of(&self.signature, parameter)
+    }
+
+    /// Whether the system's own inputs are those of `signature`.
+    pub fn is_of(&self, signature: &Signature) -> bool {
+        self.signature.inputs().names()[..self.real_inputs()] == *signature.inputs().names()
+            && self.signature.parameters() == signature.parameters()
+    }
+
+    /// How many of its inputs are the system's own.
+    pub fn real_inputs(&self) -> usize {
+        self.arguments.len() - self.views.len()
+    }
+
+    pub fn input_of(&self, view: &View) -> Option<usize> {
+        Some(self.real_inputs() + self.views.iter().position(|known| known == view)?)
+    }
+
+    /// The input that stands for `view`, which is added if it is new. None if there is no room for it.
+    pub fn view(&mut self, view: View) -> Option<usize> {
+        if let Some(input) = self.input_of(&view) {
+            return Some(input);
+        }
+        // Tables are named after the words of the inputs that read them.
+        let word: String =
+            view.site.path().rsplit('.').next()?.chars().filter(|c| c.is_alphanumeric()).collect();
+        let parameters = self.signature.parameters();
+        let holes: String =
+            view.arguments.iter().map(|&parameter| format!(" {{{}}}", parameters[parameter].name)).collect();
+        let name = format!("{word}{holes} @{}", self.views.len());
+        let inputs = Alphabet::new(self.signature.inputs().names().iter().chain([&name])).ok()?;
+        self.signature = Signature::with_parameters(inputs, parameters.to_vec()).ok()?;
+        self.arguments.push(view.arguments.iter().map(|&parameter| self.sort_of(parameter)).collect());
+        self.views.push(view);
+        Some(self.arguments.len() - 1)
     }
 
     fn kind(&mut self, input: usize, reply: &Reply) -> usize {
@@ -135,6 +187,8 @@ pub(crate) struct Step {
     pub sample: usize,
     /// A bit for each value of its reply that the run has not had before.
     pub unseen: u64,
+    /// Whether its list may be only the first page.
+    pub is_cut: bool,
     fields: Range<usize>,
     listed: Range<usize>,
 }
@@ -180,25 +234,23 @@ pub(crate) struct Record {
 }
 
 impl Record {
-    pub fn new(lexicon: &mut Lexicon, reader: &Reader<'_>, runs: &[Run]) -> Self {
-        let (mut values, mut steps) = (Vec::<Value>::new(), Vec::new());
+    pub fn new<'a>(lexicon: &mut Lexicon, runs: impl Iterator<Item = &'a [Reading]>) -> Self {
+        let (mut values, mut steps) = (Vec::<&Value>::new(), Vec::new());
         for run in runs {
             let mut seen = FxHashSet::default();
-            for (at, (exchange, reply)) in run.exchanges.iter().zip(reader.read(run)).enumerate() {
-                let (input, start, kind) =
-                    (exchange.input.template, values.len(), lexicon.kind(exchange.input.template, &reply));
-                seen.extend(exchange.input.arguments.iter().cloned());
-                let unseen = (0..)
-                    .zip(&reply.slots)
-                    .map(|(slot, value)| u64::from(seen.insert(value.clone())) << slot)
-                    .sum();
-                values.extend(exchange.input.arguments.iter().cloned().chain(reply.slots));
+            for (age, Reading { input, reply, .. }) in run.iter().enumerate() {
+                let (start, kind) = (values.len(), lexicon.kind(input.template, reply));
+                seen.extend(&input.arguments);
+                let unseen =
+                    (0..).zip(&reply.slots).map(|(slot, value)| u64::from(seen.insert(value)) << slot).sum();
+                values.extend(input.arguments.iter().chain(&reply.slots));
                 let (fields, listed) = (start..values.len(), values.len()..values.len() + reply.listed.len());
-                values.extend(reply.listed);
-                steps.push(Step { kind, input, age: at, sample: 0, unseen, fields, listed });
+                values.extend(&reply.listed);
+                let (input, is_cut) = (input.template, reply.is_cut);
+                steps.push(Step { kind, input, age, sample: 0, unseen, is_cut, fields, listed });
             }
         }
-        let all = values.iter().chain(lexicon.constants.iter().map(|(_, value)| value));
+        let all = values.iter().copied().chain(lexicon.constants.iter().map(|(_, value)| value));
         let texts: BTreeSet<_> = all
             .filter(|value| matches!(value, Value::Text(_)))
             .map(|value| lexicon.signature.rank(value))
@@ -211,7 +263,7 @@ impl Record {
             _ => value.number().clamp(-LARGEST, LARGEST),
         };
         let constants = lexicon.constants.iter().map(|(_, value)| cell(value)).collect();
-        let (mut lexicon, cells): (_, Vec<Cell>) = (lexicon.clone(), values.iter().map(cell).collect());
+        let (mut lexicon, cells): (_, Vec<Cell>) = (lexicon.clone(), values.into_iter().map(cell).collect());
         lexicon.find_echoes(&steps, &cells);
         Self::of_steps(Arc::new(lexicon), steps, constants, Arc::new(cells))
     }

@@ -1,4 +1,4 @@
-//! Tells which words of a reply are values. Where a word alone cannot tell, the other words in its place do.
+//! Tells which words of a plain reply are values. Where a word alone cannot tell, the other words in its place do.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -15,6 +15,14 @@ pub(crate) struct Reply {
     /// Its values outside its list, and those inside.
     pub slots: Vec<Value>,
     pub listed: Vec<Value>,
+    /// Whether its list may be only the first page.
+    pub is_cut: bool,
+}
+
+impl Reply {
+    pub fn bare(shape: Shape) -> Self {
+        Self { shape, slots: Vec::new(), listed: Vec::new(), is_cut: false }
+    }
 }
 
 /// A word that may be a value.
@@ -52,6 +60,8 @@ pub(crate) struct Reader<'a> {
     lists: Vec<Vec<Shape>>,
     /// The inputs whose small numbers are read the less likely way: as counts where they could be ids.
     as_counts: &'a BTreeSet<usize>,
+    /// The inputs that give records. Only their other replies are plain.
+    with_records: &'a BTreeSet<usize>,
 }
 
 /// The made-up values and the ids of a run, with their parameters.
@@ -73,8 +83,17 @@ fn traced(signature: &Signature, run: &Run) -> FxHashMap<Value, usize> {
     traced
 }
 
+fn is_plain(exchange: &Exchange, with_records: &BTreeSet<usize>) -> bool {
+    !with_records.contains(&exchange.input.template) || crate::skeleton::body(&exchange.output).is_none()
+}
+
 impl<'a> Reader<'a> {
-    pub fn new(signature: &'a Signature, runs: &[Run], as_counts: &'a BTreeSet<usize>) -> Self {
+    pub fn new(
+        signature: &'a Signature,
+        runs: &[Run],
+        as_counts: &'a BTreeSet<usize>,
+        with_records: &'a BTreeSet<usize>,
+    ) -> Self {
         let inputs = signature.templates().len();
         let constants =
             signature.parameters().iter().flat_map(|parameter| parameter.constants()).map(Value::to_string);
@@ -85,12 +104,14 @@ impl<'a> Reader<'a> {
             statuses: vec![BTreeSet::new(); inputs],
             lists: vec![Vec::new(); inputs],
             as_counts,
+            with_records,
         };
         let traced: Vec<_> = runs.iter().map(|run| traced(signature, run)).collect();
         let exchanges = || {
             runs.iter()
                 .zip(&traced)
                 .flat_map(|(run, traced)| run.exchanges.iter().map(move |exchange| (exchange, traced)))
+                .filter(|(exchange, _)| is_plain(exchange, with_records))
         };
         exchanges().for_each(|(exchange, traced)| reader.sight(exchange, traced));
         let marked = |reader: &Self| {
@@ -233,13 +254,17 @@ impl<'a> Reader<'a> {
         (marked + &text[done..].replace(is_mark, "\u{fffd}"), values)
     }
 
-    pub fn read(&self, run: &Run) -> Vec<Reply> {
+    /// None for each reply that is not plain.
+    pub fn read(&self, run: &Run) -> Vec<Option<Reply>> {
         let traced = traced(self.signature, run);
-        run.exchanges.iter().map(|exchange| self.reply(exchange, &traced)).collect()
+        run.exchanges
+            .iter()
+            .map(|exchange| is_plain(exchange, self.with_records).then(|| self.reply(exchange, &traced)))
+            .collect()
     }
 
     fn reply(&self, exchange: &Exchange, traced: &FxHashMap<Value, usize>) -> Reply {
-        let bare = |shape: Shape| Reply { shape, slots: Vec::new(), listed: Vec::new() };
+        let bare = Reply::bare;
         let Some(text) = &exchange.output.text else {
             return bare(Shape { is_refusal: true, ..Shape::default() });
         };
@@ -249,7 +274,7 @@ impl<'a> Reader<'a> {
             Some((shape, items)) => {
                 let first = sorts(&shape.head).count();
                 let listed = slots.drain(first..first + items * sorts(&shape.item).count()).collect();
-                Reply { shape: shape.clone(), slots, listed }
+                Reply { slots, listed, ..bare(shape.clone()) }
             }
             None => {
                 let (marked, slots) = self.mark(exchange, traced, false);

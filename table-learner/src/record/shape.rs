@@ -42,6 +42,9 @@ pub(crate) fn sorts(marked: &str) -> impl Iterator<Item = Sort> + Clone + '_ {
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Shape {
     pub is_refusal: bool,
+    /// Whether it is the skeleton of a reply with records, or a view of a part of one.
+    pub is_tree: bool,
+    pub is_view: bool,
     /// All of it, or what comes before its list.
     pub head: String,
     /// Empty where there is no list.
@@ -53,6 +56,11 @@ pub(crate) struct Shape {
 impl Shape {
     pub fn plain(head: String) -> Self {
         Self { head, ..Self::default() }
+    }
+
+    /// Whether an exchange with it can have changed anything.
+    pub fn may_edit(&self) -> bool {
+        !self.is_refusal && !self.is_view
     }
 
     /// How many items `marked` has, if it has this shape.
@@ -95,11 +103,11 @@ impl Shape {
         // What opens and closes each record belongs to it, so that the empty list has this shape too.
         let (closing, opening) = brackets(head, between, tail);
         Some(Self {
-            is_refusal: false,
             head: head[..head.len() - opening.len()].to_owned(),
             item: [opening, &marked[marks[first]..end(first + width - 1)], closing].concat(),
             separator: between[closing.len()..between.len() - opening.len()].to_owned(),
             tail: tail[closing.len()..].to_owned(),
+            ..Self::default()
         })
     }
 }

@@ -35,7 +35,7 @@ pub(super) fn offers<'a>(
     let kinds = kinds
         .iter()
         .copied()
-        .filter(|&kind| !lexicon.kinds[kind].shape.is_refusal && fit.record.kinds().contains(&kind));
+        .filter(|&kind| lexicon.kinds[kind].shape.may_edit() && fit.record.kinds().contains(&kind));
     kinds.map(|kind| (kind, Offer::of_kind(lexicon, &fit.tables, kind)))
 }
 

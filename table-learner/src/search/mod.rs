@@ -3,6 +3,7 @@
 
 mod change;
 mod edits;
+pub(crate) mod guesses;
 mod joins;
 pub(crate) mod polish;
 mod reshaping;
@@ -81,6 +82,11 @@ impl Search {
             effort: Effort::Hasty,
             has_lost: Default::default(),
         }
+    }
+
+    /// From now on it may do so much more work.
+    pub fn allow(&mut self, work: u64) {
+        self.most_work = self.work + work;
     }
 
     pub fn is_spent(&self) -> bool {

@@ -25,7 +25,8 @@ const MAX_COPIES: usize = 3;
 
 /// `fit` with as many sets merged as can be, with the key of each table in front, and with rows added at the back.
 pub(crate) fn polished(mut fit: Fit) -> Fit {
-    while let Some(better) = narrowed(&fit)
+    while let Some(better) = plain(&fit)
+        .or_else(|| narrowed(&fit))
         .or_else(|| merged(&fit))
         .or_else(|| overwritten(&fit))
         .or_else(|| keyed(&fit))
@@ -39,6 +40,15 @@ pub(crate) fn polished(mut fit: Fit) -> Fit {
 
 fn no_worse(fit: &Fit, change: &Move) -> Option<Fit> {
     Some(fit.with(change.applied(&fit.tables))).filter(|new| new.errors() <= fit.errors())
+}
+
+/// A guessed table that nothing is looked up through is no lens.
+fn plain(fit: &Fit) -> Option<Fit> {
+    let mut lenses = open_tables(fit)
+        .filter(|(at, table)| table.role == Role::Lens && table.is_guessed() && !is_read(&fit.tables, *at));
+    lenses.find_map(|(at, table)| {
+        no_worse(fit, &Op::Put(at, Table { role: Role::Plain, ..table.clone() }).into())
+    })
 }
 
 /// A column that explains nothing goes.

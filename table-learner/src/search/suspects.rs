@@ -39,5 +39,10 @@ pub(super) fn likeliest(fit: &Fit) -> Vec<usize> {
         }
     }
     let lift = |kind: usize| blame[kind] / f64::sqrt(counts[kind]);
-    record.kinds().sorted_by(|&one, &other| lift(other).total_cmp(&lift(one))).take(SUSPECTS).collect()
+    record
+        .kinds()
+        .filter(|&kind| !kinds[kind].shape.is_view)
+        .sorted_by(|&one, &other| lift(other).total_cmp(&lift(one)))
+        .take(SUSPECTS)
+        .collect()
 }

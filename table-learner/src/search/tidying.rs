@@ -65,7 +65,11 @@ fn variants(fit: &Fit, table: &Table, edit: &Edit) -> Vec<Edit> {
     };
     let unguarded = (0..edit.guard.len())
         .map(|at| Edit { guard: [&edit.guard[..at], &edit.guard[at + 1..]].concat(), ..edit.clone() });
-    actions.into_iter().map(|action| Edit { action, ..edit.clone() }).chain(unguarded).collect()
+    actions
+        .into_iter()
+        .map(|action| Edit { action, is_guessed: edit.is_guessed && action == edit.action, ..edit.clone() })
+        .chain(unguarded)
+        .collect()
 }
 
 /// One table may have taken two roles, or two tables one. The rows that one kind adds go to a twin with the same

@@ -12,6 +12,7 @@ use super::tree::{Grower, Tree};
 use super::value::{Answer, Fitness};
 use crate::bits;
 use crate::record::{Record, Target};
+use crate::tuning::UNSURE_WEIGHT;
 
 pub(crate) type Tables = Vec<Arc<Table>>;
 
@@ -91,7 +92,10 @@ impl Fit {
 
     fn errs(&self, moment: &Moment<'_>) -> bool {
         let own = &moment.record.steps[moment.step];
-        let is_asked = |target: Target| !matches!(target, Target::Slot(kind, _) | Target::List(kind) if kind != own.kind);
+        let is_asked = |target: Target| match target {
+            Target::Kind => !moment.record.lexicon.unsure.contains(&own.input),
+            Target::Slot(kind, _) | Target::List(kind) => kind == own.kind,
+        };
         let mut trees = self.trees[own.input]
             .iter()
             .zip(&self.record.inputs[own.input].targets)
@@ -286,23 +290,30 @@ impl Fit {
             facts.candidates[number].get_or_init(|| scene.candidates(*table, target))
         });
         let answers = own.iter().chain(others).filter(|own| Some(own.answer) != refused).collect();
+        let lexicon = &self.record.lexicon;
+        let is_unsure = target == Target::Kind && lexicon.unsure.contains(&scene.input);
         let mut grower = Grower {
             tests: Vec::new(),
             answers,
             are_kinds: target == Target::Kind,
-            weight: self.weight,
+            weight: if is_unsure { UNSURE_WEIGHT } else { self.weight },
             banned,
         };
         if !grower.are_kinds {
             grower.shortlist(&steps);
         }
-        if grower.answers.len() > 1 {
+        // A view is one value or one list in every state.
+        if grower.answers.len() > 1 && scene.input < lexicon.real_inputs() {
             grower.tests = sources
                 .iter()
                 .map(|(table, facts)| (table.unwrap_or(0), facts.tests.get_or_init(|| scene.tests(*table))))
                 .collect();
         }
-        grower.grow(&steps, 0)
+        let mut tree = grower.grow(&steps, 0);
+        if is_unsure {
+            tree.wrong.fill(0);
+        }
+        tree
     }
 }
 

@@ -48,6 +48,8 @@ pub(crate) struct Edit {
     /// It is done for each of some rows, or for one of them.
     pub source: Option<(Option<Which>, Rows)>,
     pub guard: Vec<(Test, bool)>,
+    /// Whether its input's name suggests it. It then costs nothing, and stays until a reply speaks against it.
+    pub is_guessed: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -112,10 +114,13 @@ impl Action {
 
 impl Edit {
     pub fn new(kind: usize, action: Action) -> Self {
-        Self { kind, rank: 0, action, source: None, guard: Vec::new() }
+        Self { kind, rank: 0, action, source: None, guard: Vec::new(), is_guessed: false }
     }
 
     fn bits(&self) -> f64 {
+        if self.is_guessed && self.guard.is_empty() {
+            return 0.0;
+        }
         let source = self.source.map_or(0.0, |(which, rows)| {
             READING_BITS + rows.bits() + which.map_or(0.0, |which| DETAIL_BITS + which.bits())
         });
@@ -165,6 +170,10 @@ impl Table {
         self.edits.is_empty()
     }
 
+    pub fn is_guessed(&self) -> bool {
+        self.edits.iter().any(|edit| edit.is_guessed && matches!(edit.action, Action::Add(..)))
+    }
+
     pub fn is_coded(&self) -> bool {
         matches!(self.role, Role::Status | Role::Phase)
     }
@@ -181,7 +190,7 @@ impl Table {
     fn bits(&self, earlier: &[Arc<Self>]) -> f64 {
         let own = TABLE_BITS
             + COLUMN_BITS * self.columns.len() as f64
-            + if self.role == Role::Lens { LENS_BITS } else { 0.0 };
+            + if self.role == Role::Lens && !self.is_guessed() { LENS_BITS } else { 0.0 };
         let is_sweep_again = |edit: &Edit| {
             let mut before = self.edits.iter().take_while(|own| own.kind < edit.kind);
             edit.source.is_some()
@@ -193,7 +202,10 @@ impl Table {
                 && (earlier.iter().any(|table| table.edits.binary_search(edit).is_ok())
                     || is_sweep_again(edit))
         };
-        let edits = self.edits.iter().map(|edit| if is_repeated(edit) { REPEATED_BITS } else { edit.bits() });
+        let edits = self
+            .edits
+            .iter()
+            .map(|edit| if is_repeated(edit) { REPEATED_BITS.min(edit.bits()) } else { edit.bits() });
         let has = |is_its: fn(Place) -> bool| {
             self.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, place) if is_its(place)))
         };

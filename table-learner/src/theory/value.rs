@@ -110,7 +110,8 @@ fn reuse_fitness(moment: &Moment<'_>, id: Cell) -> Fitness {
 
 fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> Fitness {
     let listed = moment.record.listed(moment.step).chunks_exact(item.len());
-    if moment.rows(rows).count() != listed.len() {
+    let (step, count) = (&moment.record.steps[moment.step], moment.rows(rows).count());
+    if count < listed.len() || count > listed.len() && !step.is_cut {
         return Fitness::Wrong;
     }
     let is = |row: &[Cell], own: &[Cell]| {
@@ -125,12 +126,16 @@ fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> F
         in_order(&mut rows.into_iter())
     };
     match order {
-        _ if listed.len() < 2 => in_order(&mut moment.rows(rows)),
+        _ if count < 2 => in_order(&mut moment.rows(rows)),
         Order::Forwards => in_order(&mut moment.rows(rows)),
         Order::Backwards => in_order(&mut moment.rows(rows).rev()),
         Order::Rising(column) => sorted(column, 1),
         Order::Falling(column) => sorted(column, -1),
-        Order::Any if !moment.record.lexicon.is_lenient => Fitness::Wrong,
+        Order::Any
+            if !moment.record.lexicon.is_lenient && step.input < moment.record.lexicon.real_inputs() =>
+        {
+            Fitness::Wrong
+        }
         Order::Any => {
             let mut left: Vec<&[Cell]> = moment.rows(rows).collect();
             let mut taken = listed

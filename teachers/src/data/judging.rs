@@ -7,7 +7,10 @@ use coala_lts_core::{DataModel, Stop, Teacher};
 use coala_signature::{Run, Step};
 
 use super::DataSession;
-use super::tuning::{FAILURES, SCOUTS, SHORTENING_STEPS, SHORTENING_TESTS, VARIATIONS};
+use super::strength::explained;
+use super::tuning::{
+    EXPLORING_WITH_RECORDS, FAILURES, SCOUTS, SHORTENING_STEPS, SHORTENING_TESTS, VARIATIONS,
+};
 use crate::habits::leaky;
 
 impl DataSession<'_> {
@@ -21,6 +24,9 @@ impl DataSession<'_> {
         is_known: bool,
     ) -> Result<bool, Stop> {
         let before = self.session.runner.stats.tests;
+        if is_known {
+            self.varied.clone_from(&model.schema().varied);
+        }
         self.session.runner.stats.mark_stopped(String::new());
         let passes = self.stages(model, rivals, is_known);
         self.session.runner.stats.conformance_tests += self.session.runner.stats.tests - before;
@@ -37,23 +43,44 @@ impl DataSession<'_> {
         if self.runs.iter().any(|run| model.first_difference(run).is_some()) {
             return Ok(false);
         }
-        let scouts = self.draw(if self.is_close { 0 } else { SCOUTS }, Some(model));
-        self.is_close = self.passes(model, scouts)?;
-        if !self.is_close {
+        let (skeleton, has_records) = (model.skeleton(), model.has_records());
+        let options = &self.session.runner.options;
+        let effort = options.effort * if has_records { EXPLORING_WITH_RECORDS } else { 1.0 };
+        let repeats = !has_records || options.repeat.is_some();
+        if !has_records && !self.passes_scouts(model)? {
             return Ok(false);
         }
-        let (mut survey, effort) =
-            (Survey::new(model, &self.runs, self.rng.fork()), self.session.runner.options.effort);
-        let passes = self.passes(model, survey.exploring(effort))?
+        let mut survey = Survey::new(&skeleton, &self.runs, self.rng.fork());
+        let passes = (!has_records || self.passes_looks(model, &mut survey)?)
+            && self.passes(model, survey.exploring(effort))?
             && self.passes_as_machine(model)?
             && self.passes(model, survey.separating(rivals, &self.session.watch())?)?
             && (self.loses_ids() || self.passes(model, survey.filling())?)
             && self.passes_random_runs(model, is_known)?
-            && (self.loses_ids() || self.passes_repetition(model)?);
+            && (self.loses_ids() || !repeats || self.passes_repetition(model)?);
         if passes {
             self.session.runner.stats.cover(survey.coverage());
         }
         Ok(passes)
+    }
+
+    fn passes_scouts(&mut self, model: &DataModel) -> Result<bool, Stop> {
+        let scouts = self.draw(if self.is_close { 0 } else { SCOUTS }, Some(model));
+        self.is_close = self.passes(model, scouts)?;
+        Ok(self.is_close)
+    }
+
+    /// All of these are made, since each tells of other fields. The first are made on a new process, which shows what
+    /// only seemed constant, such as the time at which it started.
+    fn passes_looks(&mut self, model: &DataModel, survey: &mut Survey<'_>) -> Result<bool, Stop> {
+        if !std::mem::replace(&mut self.is_close, true) && self.runs.len() > self.user_tests.len() {
+            self.session.runner.pool.renew();
+        }
+        let tests = survey.looking(&mut self.looked).into_iter().map(|test| self.playable(Some(model), test));
+        Ok(self
+            .run(&tests.collect::<Vec<_>>(), Some(model))?
+            .iter()
+            .all(|run| model.first_difference(run).is_none()))
     }
 
     /// Noise that hides an id shifts the names of all later ones, so a very long run would never be settled.
@@ -65,12 +92,14 @@ impl DataSession<'_> {
     fn passes_random_runs(&mut self, model: &DataModel, is_known: bool) -> Result<bool, Stop> {
         let (runs, attempt) = self.session.next_bound(is_known);
         let (tests, mut passes) = (self.draw(runs, Some(model)), true);
+        let known = self.runs.len();
         // One failure ends it, since the next hypothesis needs fresh runs of its own.
         for batch in tests.chunks(self.session.batch_size()) {
             passes = passes && self.passes(model, batch.to_vec())?;
         }
         if passes {
             self.session.runner.stats.note_random_runs(runs, attempt);
+            self.session.runner.stats.explained = explained(model, &self.runs[known..]);
         }
         Ok(passes)
     }

@@ -3,10 +3,12 @@
 mod judging;
 mod phases;
 mod running;
+mod strength;
 mod tuning;
+mod varying;
 pub(crate) mod verdicts;
 
-use coala_conformance::data::vary;
+use coala_conformance::data::{Looked, vary};
 use coala_lts_core::{DataModel, DataTeacher, Signature, Stop, TableModel, Teacher, Watch};
 use coala_signature::Run;
 use fastrand::Rng;
@@ -19,14 +21,17 @@ use crate::{Error, Session};
 pub(crate) struct DataSession<'a> {
     session: &'a mut Session,
     signature: Signature,
-    /// The settled runs since the learner last started, and their hashes.
+    /// The settled runs since the learner last started, and their tests.
     runs: Vec<Run>,
-    listed: FxHashSet<u64>,
+    listed: FxHashSet<Vec<coala_signature::Step>>,
     user_tests: Vec<Vec<coala_signature::Step>>,
     rng: Rng,
     /// Whether random runs have stopped finding differences soon.
     is_close: bool,
     thrifty: Vec<DataModel>,
+    /// The parameters whose made-up words vary in length and case.
+    varied: Vec<usize>,
+    looked: Looked,
 }
 
 impl<'a> DataSession<'a> {
@@ -55,6 +60,8 @@ impl<'a> DataSession<'a> {
             user_tests,
             is_close: false,
             thrifty: Vec::new(),
+            varied: Vec::new(),
+            looked: Looked::default(),
         })
     }
 
@@ -62,7 +69,7 @@ impl<'a> DataSession<'a> {
     fn until_settled<T>(&mut self, mut work: impl FnMut(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
         loop {
             self.session.runner.restart();
-            (self.runs, self.listed, self.is_close) = Default::default();
+            (self.runs, self.listed, self.is_close, self.varied, self.looked) = Default::default();
             self.rng = Rng::with_seed(self.session.runner.options.seed);
             let begun = changed::check(&mut self.session.runner)
                 .and_then(|()| self.run(&self.user_tests.clone(), None));
@@ -95,13 +102,21 @@ impl DataTeacher for DataSession<'_> {
         &self.runs
     }
 
+    fn varied(&self) -> Vec<usize> {
+        self.varied.clone()
+    }
+
     fn sample(&mut self, runs: usize) -> Result<(), Stop> {
         self.outside(|this| {
             let (is_first, tests) = (this.runs.len() <= this.user_tests.len(), this.draw(runs, None));
             let runs = this.run(&tests, None)?;
-            runs.iter()
-                .take(if is_first { tuning::RECHECKED } else { 0 })
-                .try_for_each(|run| this.recheck(run))
+            if !is_first {
+                return Ok(());
+            }
+            runs.iter().take(tuning::RECHECKED).try_for_each(|run| this.recheck(run))?;
+            let has_records =
+                runs.iter().flat_map(|run| &run.exchanges).any(|exchange| exchange.output.has_records());
+            if has_records { this.probe_words() } else { Ok(()) }
         })
     }
 

@@ -1,14 +1,13 @@
 //! The replies to tests with data.
 
-use std::hash::BuildHasher;
-
 use coala_lts_core::{DataModel, Signature, Sort, Stop};
 use coala_signature::{Exchange, Handout, Output, Run, Selector, Step};
-use rustc_hash::FxBuildHasher;
 
 use super::DataSession;
 use super::tuning::MAX_REPLY;
+use super::varying::varied;
 use crate::memory::cache::{Cursor, Unsettled};
+use crate::memory::likeness::same_outcome;
 use crate::memory::runner::Runner;
 
 /// The run of `test` that the cache has. What `model` predicts needs no lead, since noise seldom hits on just that.
@@ -22,20 +21,32 @@ fn look_up(
     let (signature, mut cursor, mut handout) =
         (&pool.interface().signature, Cursor::default(), Handout::default());
     let mut foresight = model.filter(|_| cache.contradictions() > 0).map(|model| (model, model.initial()));
+    let mut replies = Vec::new();
     for step in test {
         let input = handout.resolve(signature, step);
         let action = lexicon.find_input(&input).ok_or(Unsettled::Open)?;
         let expected = foresight.as_mut().and_then(|(model, state)| {
             let leader = cache.leader(&cursor, action)?;
             let own = lexicon.output(leader);
-            own.agrees(model.react(state, &input, Some(own)).output.as_deref()).then_some(leader)
+            let said = Output::new(model.react(state, &input, Some(own)).output, own.given.clone());
+            (own.agrees(said.text.as_deref()) || own.has_records() && same_outcome(own, &said))
+                .then_some(leader)
         });
-        let output = lexicon.output(cache.step(&mut cursor, action, expected, confirms)?);
+        replies.push(cache.step(&mut cursor, action, expected, confirms)?);
+        let output = lexicon.output(replies[replies.len() - 1]);
         handout.note(step, &output.given);
         run.test.push(step.clone());
         run.exchanges.push(Exchange { input, output: output.clone() });
         if output.text.is_none() && pool.ends_at_refusal() {
             break;
+        }
+    }
+    // A time or a hash must be seen with the others of its own run.
+    let witness = replies.last().map_or(&[][..], |&last| cache.witness(&cursor, last));
+    for ((exchange, &settled), &real) in run.exchanges.iter_mut().zip(&replies).zip(witness) {
+        let has_records = exchange.output.has_records() || lexicon.output(real).has_records();
+        if has_records && settled != real && lexicon.are_alike(settled, real) {
+            exchange.output = lexicon.output(real).clone();
         }
     }
     Ok(run)
@@ -54,10 +65,10 @@ fn check_length(signature: &Signature, Exchange { input, output }: &Exchange) ->
 impl DataSession<'_> {
     /// The settled runs of `tests`, which check `model` if one is given.
     pub(super) fn run(&mut self, tests: &[Vec<Step>], model: Option<&DataModel>) -> Result<Vec<Run>, Stop> {
+        let tests: Vec<_> = tests.iter().map(|test| varied(&self.signature, test, &self.varied)).collect();
         let runs = self.settle(&tests.iter().map(Vec::as_slice).collect::<Vec<_>>(), model, false)?;
         runs.iter().flat_map(|run| &run.exchanges).try_for_each(|own| check_length(&self.signature, own))?;
-        self.runs
-            .extend(runs.iter().filter(|run| self.listed.insert(FxBuildHasher.hash_one(&run.test))).cloned());
+        self.runs.extend(runs.iter().filter(|run| self.listed.insert(run.test.clone())).cloned());
         Ok(runs)
     }
 
@@ -67,7 +78,7 @@ impl DataSession<'_> {
         if is_noisy { Ok(()) } else { self.settle(&[&run.test], None, true).map(drop) }
     }
 
-    fn settle(
+    pub(super) fn settle(
         &mut self,
         tests: &[&[Step]],
         model: Option<&DataModel>,

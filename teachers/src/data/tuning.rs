@@ -3,6 +3,12 @@
 /// The first runs that are made twice, to see whether the system answers alike.
 pub(super) const RECHECKED: usize = 2;
 
+/// The most runs that are made again with words of other lengths and cases, to see whether the system takes those.
+pub(super) const PROBING_RUNS: usize = 3;
+
+/// The share of the usual exploring tests that a model with records gets. Looking after each write covers much the same.
+pub(super) const EXPLORING_WITH_RECORDS: f64 = 0.25;
+
 /// Random runs that come first, while those still fail often. Choosing tests takes more time than they are worth then.
 pub(super) const SCOUTS: usize = 20;
 /// A stage ends after so many failures. More tell the learner more at once, but several often have one cause.

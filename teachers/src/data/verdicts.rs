@@ -7,6 +7,7 @@ use coala_signature::{Run, Step};
 use coala_surprises::{Account, Evidence, Surprise, find};
 
 use super::DataSession;
+use super::strength::explained;
 use super::tuning::{MEASURING_RUNS, SHORTENING_TESTS, SHOWN_RUNS};
 use crate::{Deviation, Error, Session, Tested, Verdict};
 
@@ -73,6 +74,7 @@ impl Session {
         let (start, left_out) =
             (Instant::now(), self.restrict(model.data().signature(), model.data().has_outputs())?);
         self.runner.stats.resize(model.size());
+        self.runner.stats.open_fields = Some(model.data().open_fields());
         let mut data = DataSession::new(&mut self)?;
         let result = data.until_settled(|data| data.deviation(model.data()));
         Ok(self.tested(start, Account::Data(model.data()), result, left_out))
@@ -130,8 +132,9 @@ impl DataSession<'_> {
         self.propose(model);
         self.ungiven_id().map_or(Ok(()), Err)?;
         let tests = self.draw(MEASURING_RUNS, Some(model));
-        let right =
-            self.run(&tests, Some(model))?.iter().filter(|run| model.first_difference(run).is_none()).count();
+        let fresh = self.run(&tests, Some(model))?;
+        let right = fresh.iter().filter(|run| model.first_difference(run).is_none()).count();
+        self.session.runner.stats.explained = explained(model, &fresh);
         let (mut shown, mut inputs) = (Vec::new(), Vec::new());
         for run in self.wrong_runs(model) {
             let input = run.test.last().map(|step| step.template);

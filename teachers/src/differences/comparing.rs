@@ -107,6 +107,11 @@ pub fn compare(sources: [Source; 2], options: Options) -> Result<Compared, Error
     let own =
         Options { max_tests: options.max_tests.map(|both| both / 2), surprises: false, ..options.clone() };
     let mut sessions = [Session::new(first, own.clone())?, Session::new(second, own)?];
+    // There is no model to explain their fields.
+    sessions
+        .iter_mut()
+        .flat_map(|session| &mut session.runner.sieve)
+        .for_each(|sieve| sieve.spares_records = false);
     let (left_out, signature) = (aligned(&mut sessions)?, sessions[0].signature());
     let traces = options.traces.iter().zip(1..).map(|(lines, number)| {
         steps(&signature, lines).ok_or_else(|| {

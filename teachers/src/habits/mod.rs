@@ -11,15 +11,23 @@ pub(crate) mod unsteady;
 use std::hash::BuildHasher;
 
 use coala_lts_core::Stop;
-use coala_signature::{Exchange, Run};
+use coala_signature::{Exchange, Output, Run};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::memory::likeness::alike;
+use crate::memory::likeness::same_outcome;
 use crate::memory::runner::Runner;
 
 /// A number for an input, whatever its values, with a reply, whatever its numbers.
 fn kind(Exchange { input, output }: &Exchange) -> u64 {
-    FxBuildHasher.hash_one((input.template, coala_surprises::shape(output.spelt())))
+    FxBuildHasher.hash_one((input.template, outcome(output)))
+}
+
+/// A reply without its values, or of one with records just the status.
+pub(crate) fn outcome(output: &Output) -> String {
+    match output.tree().filter(|tree| tree.has_records()) {
+        Some(tree) => tree.head.clone(),
+        None => coala_surprises::shape(output.spelt()),
+    }
 }
 
 /// At most so many of `runs`, evenly spread.
@@ -28,7 +36,7 @@ fn sample<T>(runs: &[T], most: usize) -> impl Iterator<Item = &T> {
 }
 
 /// The positions of up to `most` sets that between them have the most members, the earlier of two equal ones first.
-fn covering(sets: &[FxHashSet<u64>], most: usize) -> Vec<usize> {
+pub(crate) fn covering(sets: &[FxHashSet<u64>], most: usize) -> Vec<usize> {
     let mut covered = FxHashSet::default();
     let next = || {
         let gains = sets.iter().map(|set| set.difference(&covered).count()).enumerate().rev();
@@ -42,7 +50,8 @@ fn covering(sets: &[FxHashSet<u64>], most: usize) -> Vec<usize> {
 /// Makes `known` again, past the cache, and each time on a new process if it `renews`. If a step gets another reply, in so
 /// many runs in a row that it is no noise, describes that step.
 fn lasting_change(runner: &mut Runner, known: &Run, renews: bool) -> Result<Option<String>, Stop> {
-    let differs = |now: &Run, step: usize| !alike(&now.exchanges[step].output, &known.exchanges[step].output);
+    let differs =
+        |now: &Run, step: usize| !same_outcome(&now.exchanges[step].output, &known.exchanges[step].output);
     let (mut changes, is_noisy) = (Vec::<(usize, Exchange)>::new(), runner.stats.contradictions > 0);
     for attempt in 0..1 + runner.options.retries as usize * if is_noisy { 2 } else { 1 } {
         if renews && runner.pool.renew() && attempt > 0 && is_noisy {
@@ -52,8 +61,9 @@ fn lasting_change(runner: &mut Runner, known: &Run, renews: bool) -> Result<Opti
         let test = &known.test[..changes.last().map_or(known.test.len(), |(last, _)| last + 1)];
         let now = runner.run_once(test, |now| (0..now.test.len()).all(|step| !differs(now, step)))?;
         let stays = |&(step, exchange): &(usize, &Exchange)| {
-            let is_same =
-                |(own, before): &(usize, Exchange)| *own == step && alike(&before.output, &exchange.output);
+            let is_same = |(own, before): &(usize, Exchange)| {
+                *own == step && same_outcome(&before.output, &exchange.output)
+            };
             differs(&now, step) && (attempt == 0 || changes.iter().any(is_same))
         };
         changes =

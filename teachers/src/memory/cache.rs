@@ -25,6 +25,8 @@ pub(crate) struct Cache {
     /// How many ballots came from the journal.
     resumed: usize,
     pub timeline: Timeline,
+    /// With data, the replies of each run as they came. Those of two runs may be alike, and yet not fit together.
+    witnesses: Vec<Vec<Reply>>,
 }
 
 struct Ballot {
@@ -35,6 +37,8 @@ struct Ballot {
     /// The last run that voted for it, and how often that run gave the reply.
     voter: u32,
     repeats: u32,
+    /// The position of the first run that gave it, among the witnesses.
+    witness: u32,
     /// The next ballot for the same step.
     rival: Option<u32>,
     /// Whether the learner has been given this reply since it last started.
@@ -67,6 +71,7 @@ impl Cache {
             runs: 0,
             resumed: 0,
             timeline: Timeline::default(),
+            witnesses: Vec::new(),
         }
     }
 
@@ -104,6 +109,8 @@ impl Cache {
     ) -> Option<(usize, Reply)> {
         self.runs = self.runs.wrapping_add(1);
         let (mut node, voter, mut dispute) = (0, self.runs, None);
+        let witness = self.witnesses.len() as u32;
+        self.witnesses.extend(lexicon.has_data.then(|| replies.to_vec()));
         for (step, (&action, &reply)) in test.iter().zip(replies).enumerate() {
             let first = *self.first.entry((node, action)).or_insert(self.ballots.len() as u32);
             let reply = self
@@ -113,8 +120,17 @@ impl Cache {
                 .unwrap_or(reply);
             let kind = |reply: Reply| lexicon.kind(action, reply);
             self.timeline.note(kind(reply), voter);
-            let fresh =
-                Ballot { from: node, action, reply, votes: 1, voter, repeats: 1, rival: None, told: false };
+            let fresh = Ballot {
+                from: node,
+                action,
+                reply,
+                votes: 1,
+                voter,
+                repeats: 1,
+                witness,
+                rival: None,
+                told: false,
+            };
             if first as usize == self.ballots.len() {
                 self.ballots.push(fresh)
             } else if reply != self.refusal && self.is_outvoted_by_its_run(first) {
@@ -198,6 +214,14 @@ impl Cache {
         let reply = expected.map_or_else(|| self.tell(first), Ok)?;
         cursor.0 = if reply == self.refusal { cursor.0 } else { first + 1 };
         Ok(reply)
+    }
+
+    /// The replies of one real run that has come to `cursor`, whose last reply there was `last`.
+    pub(crate) fn witness(&self, cursor: &Cursor, last: Reply) -> &[Reply] {
+        let ballot = cursor.0.checked_sub(1).and_then(|first| self.ballot(first, last));
+        ballot
+            .and_then(|ballot| self.witnesses.get(self.ballots[ballot].witness as usize))
+            .map_or(&[], Vec::as_slice)
     }
 
     /// The reply with the most votes there.

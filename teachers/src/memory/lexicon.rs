@@ -1,6 +1,7 @@
 //! Numbers for inputs and outputs, so that one cache serves systems with data and without.
 
 use std::hash::BuildHasher;
+use std::sync::LazyLock;
 
 use coala_drivers::session::Said;
 use coala_lts_core::{Action, Answers, Reply, Signature, Trace};
@@ -9,10 +10,10 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::journal::{Entry, plain};
-use super::likeness::alike;
+use super::likeness::same_outcome;
 use crate::Mask;
 
-static REFUSED: Output = Output { text: None, given: Vec::new(), aliases: Vec::new() };
+static REFUSED: LazyLock<Output> = LazyLock::new(Output::default);
 
 pub(crate) struct Lexicon {
     /// Whether replies may name ids, and list things in any order.
@@ -25,7 +26,7 @@ pub(crate) struct Lexicon {
 }
 
 fn said(text: String) -> Output {
-    Output { text: Some(text), ..Output::default() }
+    Output::new(Some(text), Vec::new())
 }
 
 impl Lexicon {
@@ -66,7 +67,7 @@ impl Lexicon {
         }
         let entry = self.outputs.entry(output);
         let reply = Reply::new(entry.index());
-        entry.or_insert_with_key(|output| FxBuildHasher.hash_one(coala_surprises::shape(output.spelt())));
+        entry.or_insert_with_key(|output| FxBuildHasher.hash_one(crate::habits::outcome(output)));
         reply
     }
 
@@ -88,7 +89,7 @@ impl Lexicon {
     }
 
     pub fn are_alike(&self, one: Reply, other: Reply) -> bool {
-        one == other || self.has_data && alike(self.output(one), self.output(other))
+        one == other || self.has_data && same_outcome(self.output(one), self.output(other))
     }
 
     /// A number for an input, whatever its values, with a reply, whatever its numbers.

@@ -47,7 +47,8 @@ impl Runner {
         };
         let mut runner = Self {
             journal: options.journal.as_ref().map(open).transpose()?,
-            sieve: (finds_noise && interface.can_reset).then(Sieve::default),
+            sieve: (finds_noise && interface.can_reset)
+                .then(|| Sieve::new(interface.signature.has_parameters())),
             lexicon: Lexicon::new(interface.alphabet.len(), interface.answers),
             cache: Cache::new(interface.answers.refusal(), pool.ends_at_refusal(), options.retries),
             stats: Stats { resumed_tests: entries.len() as u64, ..Stats::default() },

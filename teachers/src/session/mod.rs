@@ -185,6 +185,9 @@ impl Session {
             Model::unconstrained(if mealy { Alphabet::mealy(alphabet) } else { alphabet }).into()
         });
         self.keep(model.clone());
+        if let AnyModel::Tables(tables) = &model {
+            self.runner.stats.open_fields = Some(tables.data().open_fields());
+        }
         Outcome { model, masks: self.runner.masks.clone(), stats: self.finish(start, stop.as_ref()), stop }
     }
 

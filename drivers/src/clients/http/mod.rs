@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use coala_lts_core::Stop;
-use coala_signature::http_reply;
+use coala_signature::{http_reply, status};
 use ureq::http::{self, HeaderMap, Uri};
 use ureq::tls::{PemItem, RootCerts, TlsConfig};
 use ureq::{Agent, Error};
@@ -282,10 +282,6 @@ fn failure(error: Error, request: &Request, context: &Context<'_>) -> Failure {
     }
 }
 
-pub fn status(reply: &str) -> u16 {
-    reply.get(..3).and_then(|status| status.parse().ok()).unwrap_or(0)
-}
-
 impl Client for Http {
     fn begin(&mut self, _: &Context<'_>) -> Result<(), Failure> {
         self.agents.clear();
@@ -327,6 +323,6 @@ impl Client for Http {
     }
 
     fn is_failure(&self, reply: &str) -> bool {
-        !matches!(status(reply), ..400 | 404 | 410)
+        !matches!(status(reply), None | Some(..400 | 404 | 410))
     }
 }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use coala_signature::{Field, Selector, Sort, fields, is_wordy, words};
+use coala_signature::{Field, Selector, Sort, fields, is_wordy, status, words};
 
+use super::Settings;
 use super::call::Call;
-use super::{Settings, status};
 use crate::file::SystemFile;
 
 const HEAD: &str = r#"#!/bin/sh
@@ -92,7 +92,7 @@ impl Script<'_> {
             let is_its = |field: &Field| {
                 field.span.start <= span.start
                     && span.end <= field.span.end
-                    && selectors.clone().any(|own| own.names(field))
+                    && selectors.clone().any(|own| own.names(&field.path))
             };
             let Some(field) =
                 fields(reply).into_iter().find(is_its).filter(|_| !self.ids.iter().any(|known| known == id))
@@ -134,7 +134,9 @@ impl Script<'_> {
             .filter(is_plain)
             .find(|path| wanted.get(*path) != others.get(*path))
         {
-            _ if status(expected) != status(got) => format!("[ \"$status\" = {} ]\n", status(expected)),
+            _ if status(expected) != status(got) => {
+                format!("[ \"$status\" = {} ]\n", status(expected).unwrap_or(0))
+            }
             Some(path) => {
                 let (query, wanted) = (
                     format!("[{}? | tostring] | join(\" \")", filter(path)),

@@ -75,7 +75,14 @@ pub(super) fn with_old_tables(new: &DataModel, old: &DataModel) -> DataModel {
         }
     }
     // A reply may spell out a word, and a name may clash. So the renamed model is read back, and run.
-    let renamed = DataModel::new(new.signature().clone(), new.has_outputs(), tables, rules);
+    let mut schema = new.schema().clone();
+    for (before, after) in new.tables().iter().zip(&tables) {
+        let things = schema.things.iter_mut().map(|thing| &mut thing.name);
+        let names = things.chain(schema.records.iter_mut().flat_map(|record| &mut record.subject));
+        names.filter(|name| **name == before.name).for_each(|name| name.clone_from(&after.name));
+    }
+    let renamed =
+        DataModel::new(new.signature().clone(), new.has_outputs(), tables, rules).with_schema(schema);
     let Ok(read) = coala_rules::data::parse(&renamed.to_string()) else { return new.clone() };
     let mut agrees = true;
     side_by_side(new, &read, |_, is_same| agrees &= is_same);

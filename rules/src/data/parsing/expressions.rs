@@ -3,12 +3,13 @@
 use coala_signature::Value;
 
 use super::tokens::{Cursor, Token};
+use crate::data::shapes::is_flag;
 use crate::data::syntax::{Atom, Cell, Condition, Expr, Pattern, Term, Which};
 use crate::data::{DataModel, is_keyword};
 use crate::mistake::Mistake;
 
 /// How deep a value may nest, with each `+` and `-` counted as a level.
-const MAX_DEPTH: usize = 32;
+pub(super) const MAX_DEPTH: usize = 32;
 
 /// What a pattern may hold beside values and `_`.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,19 +25,24 @@ pub(super) struct Scope<'a> {
     pub locals: Vec<String>,
     /// The positions of those that can be used here.
     pub visible: Vec<usize>,
-    depth: usize,
+    /// Whether the constructs of version 3 may be used.
+    pub has_records: bool,
+    /// In a record, the table or the thing that it is of, and how many of its names are the keys.
+    pub subject: Option<(String, usize)>,
+    pub depth: usize,
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(model: &'a DataModel, arguments: Vec<String>) -> Self {
-        Self { model, visible: (0..arguments.len()).collect(), locals: arguments, depth: 0 }
+    pub fn new(model: &'a DataModel, arguments: Vec<String>, has_records: bool) -> Self {
+        let visible = (0..arguments.len()).collect();
+        Self { model, visible, locals: arguments, has_records, subject: None, depth: 0 }
     }
 
-    fn local(&self, name: &str) -> Option<usize> {
+    pub fn local(&self, name: &str) -> Option<usize> {
         self.visible.iter().copied().find(|&local| self.locals[local] == name)
     }
 
-    fn table_named(&self, name: &str) -> Option<usize> {
+    pub fn table_named(&self, name: &str) -> Option<usize> {
         self.model.tables.iter().position(|table| table.name == name)
     }
 
@@ -103,6 +109,8 @@ impl<'a> Scope<'a> {
         };
         if let Some((which, pattern)) = self.picked(line, Allows::Wanted)? {
             return Ok(Expr::Pick(which, pattern));
+        } else if let Some(value) = self.field_value(line, &name)? {
+            return Ok(value);
         } else if self.local(&name).is_none() && self.table_named(&name).is_some() {
             let (table, keys) = self.keyed(line)?;
             return self.cell(line, table, keys).map(Expr::Lookup);
@@ -113,13 +121,16 @@ impl<'a> Scope<'a> {
             (_, Some(local)) => Expr::Local(local),
             ("nothing", _) => Expr::Constant(Value::Nothing),
             ("count", _) => Expr::Count(self.pattern(line, Allows::Nothing)?),
-            ("sum", _) => Expr::Sum(self.pattern(line, Allows::Wanted)?),
+            ("sum", _) => self.sum(line)?,
             ("position", _) => {
                 let sought = self.expr(line)?;
                 line.expect("in")?;
                 Expr::Position(sought.into(), self.pattern(line, Allows::Wanted)?)
             }
-            _ if self.is_word(&name) => Expr::Constant(Value::of(&name)),
+            _ if self.is_word(&name) || self.has_records && is_flag(&name) => {
+                Expr::Constant(Value::of(&name))
+            }
+            ("null", _) if self.has_records => Expr::Constant(Value::Nothing),
             _ => {
                 return start.fail(format!(
                     "nothing is called {name:?} here; check its spelling, or put it in quotes"
@@ -238,7 +249,8 @@ impl<'a> Scope<'a> {
 
     fn atom(&mut self, line: &mut Cursor) -> Result<Atom, Mistake> {
         let exist = !line.eat("no");
-        if !exist || line.eat("any") || line.sees(1, "(") {
+        let is_table = line.peek(0).and_then(Token::name).and_then(|name| self.table_named(name)).is_some();
+        if !exist || line.eat("any") || line.sees(1, "(") && (is_table || !self.has_records) {
             return Ok(Atom::Rows { pattern: self.pattern(line, Allows::Nothing)?, exist });
         }
         let left = self.expr(line)?;

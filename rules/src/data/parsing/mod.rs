@@ -3,6 +3,8 @@
 
 mod declarations;
 mod expressions;
+mod fields;
+mod shapes;
 mod statements;
 mod tokens;
 
@@ -11,7 +13,7 @@ use coala_signature::{Alphabet, Parameter, Signature};
 use self::expressions::Scope;
 use self::tokens::Cursor;
 use super::syntax::{Rule, Table};
-use super::{DataModel, Names, VERSION};
+use super::{DataModel, Names, VERSIONS};
 use crate::mistake::{Mistake, Place};
 
 /// The most bytes of a text, and the most tables and variables of a model.
@@ -31,6 +33,8 @@ struct Block {
 struct Outline {
     parameters: Vec<Parameter>,
     tables: Vec<Table>,
+    /// The lines that declare records, fields and the like.
+    schema: Vec<Cursor>,
     blocks: Vec<Block>,
 }
 
@@ -44,8 +48,8 @@ pub fn parse(text: &str) -> Result<DataModel, Mistake> {
     }
     let mut statements = Cursor::statements(text)?.into_iter();
     let mut head = statements.next().unwrap_or_default();
-    let (place, has_outputs) = (head.place(), header(&mut head)?);
-    let Outline { parameters, tables, blocks } = outline(statements)?;
+    let (place, (has_records, has_outputs)) = (head.place(), header(&mut head)?);
+    let Outline { parameters, tables, schema, blocks } = outline(statements, has_records)?;
     let unfit =
         |place: Place| move |error: coala_signature::Error| Mistake { place, cause: error.to_string() };
     let declared = Signature::with_parameters(Alphabet::default(), parameters).map_err(unfit(place))?;
@@ -65,24 +69,28 @@ pub fn parse(text: &str) -> Result<DataModel, Mistake> {
     let inputs = Alphabet::new(inputs.names().iter().rev()).map_err(unfit(place))?;
     let signature =
         Signature::with_parameters(inputs, declared.parameters().to_vec()).map_err(unfit(place))?;
-    let mut model =
-        DataModel { rules: vec![Vec::new(); signature.inputs().len()], signature, has_outputs, tables };
-    add_rules(&mut model, &blocks, &names)?;
-    Ok(model)
+    let rules = vec![Vec::new(); signature.inputs().len()];
+    let mut model = DataModel::new(signature, has_outputs, tables, rules);
+    fields::declare(&mut model, schema)?;
+    add_rules(&mut model, &blocks, &names, has_records)?;
+    let schema = std::mem::take(&mut model.schema);
+    Ok(model.with_schema(schema))
 }
 
-/// Whether there are outputs.
-fn header(line: &mut Cursor) -> Result<bool, Mistake> {
+/// Whether there may be records, and whether there are outputs.
+fn header(line: &mut Cursor) -> Result<(bool, bool), Mistake> {
     ["coala", "-", "rules"].iter().try_for_each(|word| line.expect(word))?;
-    line.take("the version 2", |token| (*token == tokens::Token::Number(VERSION.into())).then_some(()))?;
+    let version = line.take("the version 2 or 3", |token| {
+        VERSIONS.into_iter().find(|&version| *token == tokens::Token::Number(version.into()))
+    })?;
     let has_outputs = line.eat("outputs");
     if !has_outputs && !line.eat("refusals") {
         return line.expected("`outputs` or `refusals`");
     }
-    line.finish().map(|()| has_outputs)
+    line.finish().map(|()| (version == VERSIONS[1], has_outputs))
 }
 
-fn outline(statements: impl Iterator<Item = Cursor>) -> Result<Outline, Mistake> {
+fn outline(statements: impl Iterator<Item = Cursor>, has_records: bool) -> Result<Outline, Mistake> {
     let (mut outline, mut statements, mut declarations) =
         (Outline::default(), statements.peekable(), Vec::new());
     while let Some(mut line) = statements.next() {
@@ -92,6 +100,8 @@ fn outline(statements: impl Iterator<Item = Cursor>) -> Result<Outline, Mistake>
             outline.parameters.extend(declarations::parameters(&mut line)?);
         } else if line.sees(0, "table") || line.sees(0, "var") {
             declarations.push(line);
+        } else if has_records && fields::is_declaration(&line) {
+            outline.schema.push(line);
         } else {
             let inputs = line.list(",", |line| {
                 Ok((line.place(), line.parts("`parameter`, `table`, `var` or an input")?))
@@ -130,7 +140,12 @@ fn template(parts: &[(String, bool)], place: Place, declared: &Signature) -> Res
 }
 
 /// `names` are those of all the blocks' inputs, in order.
-fn add_rules(model: &mut DataModel, blocks: &[Block], names: &[String]) -> Result<(), Mistake> {
+fn add_rules(
+    model: &mut DataModel,
+    blocks: &[Block],
+    names: &[String],
+    has_records: bool,
+) -> Result<(), Mistake> {
     let (mut places, mut total) = (vec![Place::default(); model.rules.len()], 0);
     let headings = blocks.iter().flat_map(|block| block.inputs.iter().map(move |input| (block, input)));
     for ((block, (parts, place)), name) in headings.zip(names) {
@@ -155,7 +170,7 @@ fn add_rules(model: &mut DataModel, blocks: &[Block], names: &[String]) -> Resul
             if total > MAX_RULES {
                 return head.fail(format!("the inputs have more than {MAX_RULES} lines of rules in all"));
             }
-            let rule = Scope::new(model, arguments.clone()).rule(head.clone(), below)?;
+            let rule = Scope::new(model, arguments.clone(), has_records).rule(head.clone(), below)?;
             model.rules[input].push(rule);
             lines = rest;
         }
@@ -171,5 +186,5 @@ fn add_rules(model: &mut DataModel, blocks: &[Block], names: &[String]) -> Resul
 }
 
 fn is_closed(rules: &[Rule]) -> bool {
-    rules.last().is_some_and(|rule| rule.condition.0.is_empty())
+    rules.last().is_some_and(|rule| rule.condition.0.is_empty() && !rule.is_maybe)
 }

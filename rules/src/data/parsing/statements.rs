@@ -9,12 +9,19 @@ impl Scope<'_> {
     pub fn rule(mut self, mut head: Cursor, below: &[Cursor]) -> Result<Rule, Mistake> {
         let mut rule = Rule { condition: self.condition(head.split_off("if"))?, ..Rule::default() };
         let (definitions, statements): (Vec<_>, Vec<_>) =
-            below.iter().cloned().partition(|line| line.sees(0, "let"));
+            below.iter().cloned().partition(|line| line.sees(0, "let") || self.begins(line, "new"));
         for line in definitions {
             rule.definitions.push(self.definition(line)?);
         }
+        rule.is_maybe = self.has_records && head.peek(1).is_some() && head.eat("maybe");
         let start = head.clone();
-        rule.reply = if head.eat("no") { None } else { Some(self.pieces(&mut head, true)?) };
+        rule.reply = if head.eat("no") {
+            None
+        } else if self.has_records && head.peek(1).is_some() {
+            Some(vec![Piece::Tree(self.tree(&mut head)?.into())])
+        } else {
+            Some(self.pieces(&mut head, true)?)
+        };
         head.finish()?;
         match (&rule.reply, statements.first()) {
             (None, Some(line)) => {
@@ -27,12 +34,20 @@ impl Scope<'_> {
             _ => {}
         }
         for line in statements {
-            rule.statements.extend(self.statements(line)?);
+            match self.settings(line.clone())? {
+                Some(settings) => rule.settings.extend(settings),
+                None => rule.statements.extend(self.statements(line)?),
+            }
         }
         Ok(Rule { locals: self.locals, ..rule })
     }
 
-    fn pieces(&mut self, line: &mut Cursor, is_reply: bool) -> Result<Vec<Piece>, Mistake> {
+    /// Whether `line` begins with a word of version 3, and not with a table of that name.
+    pub fn begins(&self, line: &Cursor, word: &str) -> bool {
+        self.has_records && line.sees(0, word) && line.peek(1).and_then(Token::name).is_some()
+    }
+
+    pub fn pieces(&mut self, line: &mut Cursor, is_reply: bool) -> Result<Vec<Piece>, Mistake> {
         let place = line.place();
         let piece = |(text, is_hole): (String, bool)| {
             if !is_hole {
@@ -40,7 +55,10 @@ impl Scope<'_> {
             }
             let mut hole = Cursor::new(&text, place)?;
             let piece = if is_reply && hole.peek(1).and_then(Token::name).is_some() && hole.eat("new") {
-                self.new_id(&mut hole)?
+                let (local, parameter) = self.new_id(&mut hole)?;
+                Piece::New { local, parameter }
+            } else if self.has_records && !is_reply && hole.peek(1).is_none() && hole.eat("any") {
+                Piece::Any
             } else {
                 Piece::Hole(self.expr(&mut hole)?)
             };
@@ -49,15 +67,20 @@ impl Scope<'_> {
         line.parts("a reply or `no`")?.into_iter().map(piece).collect()
     }
 
-    fn new_id(&mut self, hole: &mut Cursor) -> Result<Piece, Mistake> {
+    /// Its local name, and its parameter.
+    fn new_id(&mut self, hole: &mut Cursor) -> Result<(usize, usize), Mistake> {
         let (name, signature) = (hole.name("the name of an id")?, self.model.signature());
         match signature.parameter_of(&name).filter(|&parameter| signature.parameters()[parameter].is_id()) {
-            Some(parameter) => Ok(Piece::New { local: self.declare(hole, name)?, parameter }),
+            Some(parameter) => Ok((self.declare(hole, name)?, parameter)),
             None => hole.fail(format!("{name:?} is no id; declare it with `parameter {name}: id in ...`")),
         }
     }
 
     fn definition(&mut self, mut line: Cursor) -> Result<(usize, Definition), Mistake> {
+        if line.eat("new") {
+            let (local, parameter) = self.new_id(&mut line)?;
+            return line.finish().map(|()| (local, Definition::New(parameter)));
+        }
         line.skip();
         let (start, name, visible) = (line.clone(), line.name("a name")?, self.visible.len());
         line.expect("=")?;
@@ -70,21 +93,25 @@ impl Scope<'_> {
         Ok((self.declare(&start, name)?, definition))
     }
 
+    pub fn order(&self, line: &mut Cursor, table: usize) -> Result<Order, Mistake> {
+        Ok(if line.eat("backwards") {
+            Order::Backwards
+        } else if line.eat("in") {
+            line.expect("any").and_then(|()| line.expect("order")).map(|()| Order::Any)?
+        } else if !line.eat("by") {
+            Order::Forwards
+        } else if line.eat("least") {
+            Order::Rising(self.column(line, table)?)
+        } else {
+            line.expect("greatest")?;
+            Order::Falling(self.column(line, table)?)
+        })
+    }
+
     fn list(&mut self, item: &mut Cursor, mut source: Cursor) -> Result<Definition, Mistake> {
         source.expect("each")?;
         let pattern = self.pattern(&mut source, Allows::NewNames)?;
-        let order = if source.eat("backwards") {
-            Order::Backwards
-        } else if source.eat("in") {
-            source.expect("any").and_then(|()| source.expect("order")).map(|()| Order::Any)?
-        } else if !source.eat("by") {
-            Order::Forwards
-        } else if source.eat("least") {
-            Order::Rising(self.column(&mut source, pattern.table)?)
-        } else {
-            source.expect("greatest")?;
-            Order::Falling(self.column(&mut source, pattern.table)?)
-        };
+        let order = self.order(&mut source, pattern.table)?;
         ["joined", "by"].iter().try_for_each(|word| source.expect(word))?;
         let separator = source.literal("the text between two items")?;
         source.finish()?;

@@ -6,10 +6,12 @@ use winnow::combinator::{alt, not, opt, preceded, repeat};
 use winnow::token::{none_of, one_of, take, take_while};
 use winnow::{ModalResult, Parser};
 
+use crate::editing::outside_quotes;
 use crate::mistake::{Mistake, Place, excerpt};
 
-const SIGNS: [&str; 20] = [
+const SIGNS: [&str; 23] = [
     "..", "!=", "<=", ">=", "+=", "-=", "=", "<", ">", "+", "-", "(", ")", "[", "]", ",", ":", "|", ".", "?",
+    "{", "}", "*",
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +51,23 @@ fn token(input: &mut &str) -> ModalResult<Token> {
     .parse_next(input)
 }
 
+/// The lines of `text` with their numbers. One that ends in `\` goes on after the indent of the next.
+fn whole_lines(text: &str) -> Vec<(String, usize)> {
+    let mut lines: Vec<(String, usize)> = Vec::new();
+    // A comment may end in anything.
+    let is_cut = |line: &str| line.ends_with('\\') && outside_quotes(line, '#').is_none();
+    for (line, number) in text.lines().zip(1..) {
+        match lines.last_mut().filter(|(last, _)| is_cut(last)) {
+            Some((last, _)) => {
+                last.pop();
+                *last += line.trim_start();
+            }
+            None => lines.push((line.to_owned(), number)),
+        }
+    }
+    lines
+}
+
 /// One statement, which may go on over several lines.
 #[derive(Clone, Default)]
 pub(super) struct Cursor {
@@ -59,18 +78,27 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    /// The statements of `text`. One goes on in the next line after a `,` or a `|`.
+    /// The statements of `text`. One goes on in the next line after a `,` or a `|`, and within brackets.
     pub fn statements(text: &str) -> Result<Vec<Self>, Mistake> {
-        let mut statements: Vec<Self> = Vec::new();
-        for (line, number) in text.lines().zip(1..) {
-            let own = Self::new(line, Place { line: number, column: 1 })?;
+        let (mut statements, mut open_brackets) = (Vec::<Self>::new(), 0_usize);
+        for (line, number) in whole_lines(text) {
+            let next = Self::new(&line, Place { line: number, column: 1 })?;
             let is_open = |last: &&mut Self| {
-                last.tokens.last().is_some_and(|(token, _)| [",", "|"].iter().any(|sign| token.is(sign)))
+                let ends_open = |(token, _): &(Token, Place)| token.is(",") || token.is("|");
+                open_brackets > 0 || last.tokens.last().is_some_and(ends_open)
             };
-            match statements.last_mut().filter(is_open) {
-                _ if own.tokens.is_empty() => {}
-                Some(last) => (last.end, _) = (own.end, last.tokens.extend(own.tokens)),
-                None => statements.push(own),
+            let last = statements.last_mut().filter(is_open);
+            for (token, _) in &next.tokens {
+                open_brackets += usize::from(token.is("{") || token.is("["));
+                open_brackets = open_brackets.saturating_sub(usize::from(token.is("}") || token.is("]")));
+            }
+            match last {
+                _ if next.tokens.is_empty() => {}
+                Some(last) => {
+                    last.end = next.end;
+                    last.tokens.extend(next.tokens);
+                }
+                None => statements.push(next),
             }
         }
         Ok(statements)
@@ -105,13 +133,31 @@ impl Cursor {
         self.peek(ahead).is_some_and(|token| token.is(word))
     }
 
+    /// A cursor on nothing but its next token.
+    pub fn clone_next(&self) -> Self {
+        let tokens = self.tokens.get(self.at).cloned().into_iter().collect();
+        Self { tokens, at: 0, end: self.place(), indent: self.indent }
+    }
+
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
+    pub fn go_to(&mut self, position: usize) {
+        self.at = position;
+    }
+
     pub fn skip(&mut self) {
         self.at += 1;
     }
 
-    /// Moves on to `word`, if the statement has it.
+    /// Moves on to `word`, if the statement has it outside all braces.
     pub fn seek(&mut self, word: &str) -> bool {
-        let found = self.tokens[self.at..].iter().position(|(token, _)| token.is(word));
+        let mut braces = 0;
+        let found = self.tokens[self.at..].iter().position(|(token, _)| {
+            braces += i32::from(token.is("{")) - i32::from(token.is("}"));
+            braces == 0 && token.is(word)
+        });
         self.at += found.unwrap_or(0);
         found.is_some()
     }
@@ -183,6 +229,22 @@ impl Cursor {
         let mut items = vec![item(self)?];
         while self.eat(separator) {
             items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    /// The items up to `close`, with commas between them and perhaps after the last.
+    pub fn until<T>(
+        &mut self,
+        close: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T, Mistake>,
+    ) -> Result<Vec<T>, Mistake> {
+        let mut items = Vec::new();
+        while !self.eat(close) {
+            items.push(item(self)?);
+            if !self.eat(",") && !self.sees(0, close) {
+                return self.expected(&format!("`,` or `{close}`"));
+            }
         }
         Ok(items)
     }

@@ -1,22 +1,9 @@
 //! What noise looks like. A count, a plain word and a value of an earlier run do not: those tell of a leaky reset.
 
 use std::collections::BTreeSet;
-use std::sync::LazyLock;
 
 use coala_lts_core::{Signature, Value};
-use coala_signature::{is_wordy, words};
-use regex::Regex;
-
-/// Dates and times. Two runs may well be made within one second, so these are masked at first sight.
-pub const TIMES: [&str; 4] = [
-    r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z| ?[+-]\d\d:?\d\d)?)?",
-    r"(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? )?(?:\d\d? [A-Z][a-z]{2} \d{4}|[A-Z][a-z]{2} \d\d?) \d\d:\d\d(?::\d\d)?",
-    r"\b\d\d:\d\d:\d\d(?:\.\d+)?",
-    // Seconds since 1970, or their thousandths or millionths, from 2020 to 2039.
-    r"\b(?:1[6-9]|2[01])\d{8}(?:\d{3}){0,3}(?:\.\d+)?\b",
-];
-static TIME_PATTERNS: LazyLock<Vec<Regex>> =
-    LazyLock::new(|| TIMES.iter().flat_map(|pattern| Regex::new(pattern)).collect());
+use coala_signature::{clock_readings, is_wordy, words};
 
 /// A small number under a name with one of these words is a serial number or a duration.
 const TELLING: &[&str] = &[
@@ -50,10 +37,12 @@ const TELLING: &[&str] = &[
 const COUNT_DIGITS: usize = 5;
 const TOKEN_LENGTH: usize = 4;
 
-/// The first pattern among [`TIMES`] that `text` has, other than in words that were `sent`.
+/// The pattern of the first reading of a clock in `text`, other than in words that were `sent`.
 pub fn time_in(text: &str, sent: &str) -> Option<&'static str> {
-    let has = |regex: &Regex| regex.find_iter(text).any(|time| !sent.contains(time.as_str()));
-    TIME_PATTERNS.iter().position(has).map(|at| TIMES[at])
+    clock_readings(text)
+        .into_iter()
+        .find(|(span, _)| !sent.contains(&text[span.clone()]))
+        .map(|(_, pattern)| pattern)
 }
 
 /// Whether a name such as `X-Request-Id` or `createdAt` says that its values keep changing.

@@ -4,40 +4,44 @@
 pub(crate) mod looks;
 
 use std::collections::BTreeMap;
-use std::hash::BuildHasher;
 
 use coala_lts_core::{Signature, Sort};
-use coala_signature::{Exchange, Id, Masks, Output, Run, Selector, Step, Value, fields, words};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use coala_signature::{Exchange, Id, Input, Masks, Output, Run, Selector, Step, Value, fields, words};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::memory::likeness::{alike, in_place};
+use crate::memory::likeness::{alike, in_place, same_outcome};
 
 /// The most runs that are made twice. A system with more kinds of reply has more in them than noise.
 const MAX_REPEATS: usize = 100;
 
 #[derive(Default)]
 pub(crate) struct Sieve {
-    /// The first output to each sequence of inputs, by the hash of that.
-    firsts: FxHashMap<u64, Output>,
-    shapes: FxHashSet<u64>,
+    /// A trie of all runs: for a node and an input, the next node and the first output there. The root is 0.
+    firsts: FxHashMap<(usize, Input), (usize, Output)>,
+    shapes: FxHashSet<(usize, String)>,
     repeats: usize,
+    /// Whether records are left as they are, since a model explains their fields.
+    pub spares_records: bool,
     /// The first step of the latest run that an earlier run contradicts.
     pub disputed: Option<usize>,
 }
 
 /// What tells kinds of reply apart: the paths of its fields, and its other words that have no digit.
-fn shapes(exchange: &Exchange) -> impl Iterator<Item = u64> + '_ {
-    let text = exchange.output.spelt();
+fn shapes(exchange: &Exchange, spares_records: bool) -> impl Iterator<Item = (usize, String)> + '_ {
+    let text = if spares_records && exchange.output.has_records() { "" } else { exchange.output.spelt() };
     let paths = fields(text).into_iter().map(|field| field.path.replace(|c: char| c.is_ascii_digit(), ""));
     let words = text.split(['{', '[', '"']).next().unwrap_or("").split(' ').enumerate();
     let plain = words
-        .filter(|(at, word)| *at == 0 && word.len() <= 3 || !word.contains(|c: char| c.is_ascii_digit()));
-    paths
-        .chain(plain.map(|(_, word)| word.to_owned()))
-        .map(|part| FxBuildHasher.hash_one((exchange.input.template, part)))
+        .filter(|(at, word)| *at == 0 && word.len() <= 3 || !word.contains(|c: char| c.is_ascii_digit()))
+        .filter(|_| !text.is_empty());
+    paths.chain(plain.map(|(_, word)| word.to_owned())).map(|part| (exchange.input.template, part))
 }
 
 impl Sieve {
+    pub fn new(spares_records: bool) -> Self {
+        Self { spares_records, ..Self::default() }
+    }
+
     /// Forgets all outputs, since they will read otherwise from now on.
     pub fn forget(&mut self) {
         self.firsts.clear();
@@ -45,15 +49,22 @@ impl Sieve {
 
     /// The noise that `run` shows, by itself or beside an earlier one.
     pub fn sift(&mut self, signature: &Signature, run: &Run) -> Masks {
-        let (mut found, mut key) = (Masks::default(), 0);
+        let (mut found, mut node) = (Masks::default(), 0);
         self.disputed = None;
-        for (at, exchange) in run.exchanges.iter().enumerate() {
-            key = FxBuildHasher.hash_one((key, &exchange.input));
-            found.add(&times(signature, exchange));
-            let first = self.firsts.entry(key).or_insert_with(|| exchange.output.clone());
-            if !alike(first, &exchange.output) {
+        for (at, Exchange { input, output }) in run.exchanges.iter().enumerate() {
+            let fresh = self.firsts.len() + 1;
+            let (next, first) =
+                self.firsts.entry((node, input.clone())).or_insert_with(|| (fresh, output.clone()));
+            let is_spared = self.spares_records && (first.has_records() || output.has_records());
+            node = *next;
+            if !if is_spared { same_outcome(first, output) } else { alike(first, output) } {
                 self.disputed.get_or_insert(at);
-                found.add(&between(signature, exchange.input.template, [first, &exchange.output]));
+                if !is_spared {
+                    found.add(&between(signature, input.template, [first, output]));
+                }
+            }
+            if !is_spared {
+                found.add(&times(signature, &run.exchanges[at]));
             }
         }
         found
@@ -61,14 +72,15 @@ impl Sieve {
 
     /// A beginning of one of `runs` that is to be made again: the one with the most that is new.
     pub fn next_repeat(&mut self, runs: &[Run]) -> Option<Vec<Step>> {
-        let new = |exchange| shapes(exchange).filter(|shape| !self.shapes.contains(shape));
+        let new =
+            |exchange| shapes(exchange, self.spares_records).filter(|shape| !self.shapes.contains(shape));
         let gains =
             runs.iter().map(|run| (run.exchanges.iter().flat_map(new).collect::<FxHashSet<_>>().len(), run));
         let (_, run) = gains.rev().max_by_key(|(gain, _)| *gain).filter(|_| self.repeats < MAX_REPEATS)?;
-        let is_new = run
-            .exchanges
-            .iter()
-            .map(|exchange| shapes(exchange).filter(|&shape| self.shapes.insert(shape)).count() > 0);
+        let is_new = run.exchanges.iter().map(|exchange| {
+            shapes(exchange, self.spares_records).filter(|shape| self.shapes.insert(shape.clone())).count()
+                > 0
+        });
         let (last, _) = is_new.enumerate().filter(|(_, is_new)| *is_new).last()?;
         self.repeats += 1;
         Some(run.test[..=last].to_vec())

@@ -1,14 +1,17 @@
 //! The text of a model with data. A rule with which several inputs begin is written once.
 
-use std::fmt::{self, Display, Formatter};
+mod shapes;
+
+use std::fmt::{self, Display, Formatter, Write};
 
 use coala_signature::{Parameter, Sort, Value, is_name};
 
+use super::shapes::{Record, Store, is_flag};
 use super::syntax::{
     Atom, Cell, Change, Condition, Definition, Effect, Expr, Order, Pattern, Piece, Place, Rule, Statement,
     Table, Term, Which,
 };
-use super::{DataModel, Names, VERSION, is_keyword};
+use super::{DataModel, Names, VERSIONS, is_keyword};
 
 /// The fewest inputs whose common first rule is written once. Two read better apart.
 const LEAST_SHARED: usize = 3;
@@ -114,28 +117,31 @@ impl DataModel {
 
     /// The first line of a rule, after its input.
     pub fn explain(&self, input: usize, rule: usize) -> String {
-        format!("{}: {}", self.heading(input), self.lines(&self.rules[input][rule])[0])
+        let first = &self.lines(&self.rules[input][rule])[0];
+        format!("{}: {}", self.heading(input), joined(first.lines().map(|line| line.trim().to_owned()), " "))
     }
 
     /// A rule's own line, and then those below it.
     #[doc(hidden)]
     pub fn lines(&self, rule: &Rule) -> Vec<String> {
-        let printer = Printer { tables: &self.tables, locals: &rule.locals };
+        let printer = Printer::new(self, &rule.locals);
         let reply = rule.reply.as_ref().map_or("no".to_owned(), |pieces| match &pieces[..] {
             [Piece::Text(text)] => plain(text),
+            [Piece::Tree(reply)] => printer.tree(reply),
             pieces => printer.text(pieces),
         });
-        let mut lines = vec![reply + &printer.proviso(&rule.condition)];
+        let maybe = if rule.is_maybe { "maybe " } else { "" };
+        let mut lines = vec![format!("{maybe}{reply}{}", printer.proviso(&rule.condition))];
         lines.extend(
-            rule.definitions
-                .iter()
-                .map(|(local, own)| format!("let {} = {}", rule.locals[*local], printer.definition(own))),
+            rule.definitions.iter().map(|(local, definition)| printer.definition(*local, definition)),
         );
-        for statement in rule.statements.iter().map(|statement| printer.statement(statement)) {
+        let statements = rule.statements.iter().map(|statement| printer.statement(statement));
+        for statement in statements.chain(rule.settings.iter().map(|setting| printer.setting(setting))) {
             let is_plain = |line: &str, verb: &str| {
                 line.starts_with(verb) && !line.contains(" if ") && !line.contains(" for ")
             };
-            let verb = ["remove ", "add ", "clear "].into_iter().find(|verb| is_plain(&statement, verb));
+            let verb =
+                ["remove ", "add ", "clear ", "forget "].into_iter().find(|verb| is_plain(&statement, verb));
             match (verb, &mut lines[1..]) {
                 (Some(verb), [.., last])
                     if is_plain(last, verb) && last.len() + statement.len() < LINE_WIDTH =>
@@ -164,26 +170,37 @@ impl DataModel {
         } else if value.name != table.name {
             line += &format!(": {}", value.name);
         }
-        let printer = Printer { tables: &self.tables, locals: &[] };
+        let printer = Printer::new(self, &[]);
         line.extend((*default != Value::Nothing).then(|| format!(" = {}", printer.constant(default))));
         line
     }
 }
 
-fn block(out: &mut Formatter<'_>, heading: &str, rules: &[Vec<String>]) -> fmt::Result {
+fn block(out: &mut String, heading: &str, rules: &[Vec<String>], has_records: bool) -> fmt::Result {
     if let [rule] = rules
         && let [line] = &rule[..]
         && !line.contains(" if ")
+        && (!has_records || !line.contains('\n') && heading.len() + line.len() < LINE_WIDTH)
     {
         return writeln!(out, "{heading}: {line}");
     }
     writeln!(out, "{heading}:")?;
-    rules.iter().try_for_each(|lines| writeln!(out, "  {}", lines.join("\n    ")))
+    rules.iter().try_for_each(|lines| writeln!(out, "  {}", lines.join("\n  ").replace('\n', "\n  ")))
 }
 
 impl Display for DataModel {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(out, "coala-rules {VERSION} {}", if self.has_outputs { "outputs" } else { "refusals" })?;
+        let mut text = String::new();
+        self.write_declarations(&mut text)?;
+        self.write_rules(&mut text)?;
+        out.write_str(&if self.has_records() { shapes::within_page(&text) } else { text })
+    }
+}
+
+impl DataModel {
+    fn write_declarations(&self, out: &mut String) -> fmt::Result {
+        let version = VERSIONS[usize::from(self.has_records())];
+        writeln!(out, "coala-rules {version} {}", if self.has_outputs { "outputs" } else { "refusals" })?;
         let parameters = self.signature.parameters();
         for (at, parameter) in parameters.iter().enumerate() {
             let alike = || parameters.iter().filter(|other| other.sort == parameter.sort);
@@ -196,9 +213,22 @@ impl Display for DataModel {
                 )?;
             }
         }
+        self.manners().iter().try_for_each(|line| writeln!(out, "{line}"))?;
         writeln!(out)?;
-        self.tables.iter().try_for_each(|table| writeln!(out, "{}", self.declaration(table)))?;
-        out.write_str(if self.tables.is_empty() { "" } else { "\n" })?;
+        let things_of =
+            |home: Option<usize>| self.schema.things.iter().filter(move |thing| thing.home == home);
+        for (at, table) in self.tables.iter().enumerate() {
+            writeln!(out, "{}", self.declaration(table))?;
+            things_of(Some(at)).try_for_each(|thing| writeln!(out, "{}", self.thing(thing)))?;
+        }
+        things_of(None).try_for_each(|thing| writeln!(out, "{}", self.thing(thing)))?;
+        out.write_str(if self.tables.is_empty() && self.schema.things.is_empty() { "" } else { "\n" })?;
+        self.schema.records.iter().try_for_each(|record| writeln!(out, "{}", self.record(record)))?;
+        out.write_str(if self.schema.records.is_empty() { "" } else { "\n" })
+    }
+
+    fn write_rules(&self, out: &mut String) -> fmt::Result {
+        let has_records = self.has_records();
         let mut rules: Vec<Vec<_>> =
             self.rules.iter().map(|rules| rules.iter().map(|rule| self.lines(rule)).collect()).collect();
         while let Some(inputs) = sharers(&rules) {
@@ -207,10 +237,14 @@ impl Display for DataModel {
                 out,
                 &wrapped(inputs.into_iter().map(|input| self.heading(input)), ", ", ""),
                 &shared[..1],
+                has_records,
             )?;
             writeln!(out)?;
         }
-        rules.iter().enumerate().try_for_each(|(input, rules)| block(out, &self.heading(input), rules))
+        rules
+            .iter()
+            .enumerate()
+            .try_for_each(|(input, rules)| block(out, &self.heading(input), rules, has_records))
     }
 }
 
@@ -222,13 +256,27 @@ fn sharers(rules: &[Vec<Vec<String>>]) -> Option<Vec<usize>> {
 }
 
 struct Printer<'a> {
+    model: &'a DataModel,
     tables: &'a [Table],
     locals: &'a [String],
+    /// The record that is being written, if one is.
+    record: Option<&'a Record>,
+    /// Whether `null`, `true` and `false` are words of the language.
+    has_records: bool,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(model: &'a DataModel, locals: &'a [String]) -> Self {
+        Self { model, tables: &model.tables, locals, record: None, has_records: model.has_records() }
+    }
+
     fn constant(&self, value: &Value) -> String {
-        let Value::Text(text) = value else { return value.to_string() };
+        let text = match value {
+            Value::Text(text) if self.has_records && is_flag(text) => return text.to_string(),
+            Value::Text(text) => text,
+            Value::Nothing if self.has_records => return "null".to_owned(),
+            Value::Nothing | Value::Number(_) => return value.to_string(),
+        };
         let is_word = self
             .tables
             .iter()
@@ -239,7 +287,11 @@ impl Printer<'_> {
             .iter()
             .chain(self.tables.iter().map(|table| &table.name))
             .any(|name| **name == **text);
-        if is_word && !is_hidden { text.to_string() } else { quoted([(&**text, false)]) }
+        if is_word && !is_hidden && self.record.is_none() {
+            text.to_string()
+        } else {
+            quoted([(&**text, false)])
+        }
     }
 
     fn text(&self, pieces: &[Piece]) -> String {
@@ -247,6 +299,7 @@ impl Printer<'_> {
             Piece::Text(text) => (text.clone(), false),
             Piece::Hole(expr) => (self.expr(expr), true),
             Piece::New { local, .. } => (format!("new {}", self.locals[*local]), true),
+            Piece::Any | Piece::Tree(_) => ("any".to_owned(), true),
         };
         let parts: Vec<_> = pieces.iter().map(part).collect();
         quoted(parts.iter().map(|(text, is_hole)| (text.as_str(), *is_hole)))
@@ -276,7 +329,18 @@ impl Printer<'_> {
         match expr {
             Expr::Constant(value) => self.constant(value),
             Expr::Local(local) => self.locals[*local].clone(),
-            Expr::Lookup(cell) => self.cell(cell),
+            Expr::Lookup(cell) => self
+                .of_subject(Store::Column(cell.table, cell.column), &cell.keys)
+                .unwrap_or_else(|| self.cell(cell)),
+            Expr::Field(place) => self
+                .of_subject(Store::Field(place.thing, place.field), &place.keys)
+                .unwrap_or_else(|| self.field(place)),
+            Expr::Call(function, value) => format!("{}({})", function.name(), self.expr(value)),
+            Expr::Products(pattern, key, store) => {
+                let ((owner, name), key) =
+                    (self.names_of(*store), &self.tables[pattern.table].columns[*key].name);
+                format!("sum {} * {owner}[{key}].{name}", self.pattern(pattern))
+            }
             Expr::Count(pattern) => format!("count {}", self.pattern(pattern)),
             Expr::Sum(pattern) => format!("sum {}", self.pattern(pattern)),
             Expr::Pick(which, pattern) => self.picked(which, pattern),
@@ -305,11 +369,13 @@ impl Printer<'_> {
 
     /// A table's name alone stands for all its rows.
     fn pattern(&self, Pattern { table, terms }: &Pattern) -> String {
+        // A name alone would be read as a new one here.
+        let printer = Self { record: None, ..*self };
         let term = |term: &Term| match term {
             Term::Any => "_".to_owned(),
             Term::Wanted => "?".to_owned(),
-            Term::Is(expr) => self.expr(expr),
-            Term::Other(expr) => format!("other {}", self.expr(expr)),
+            Term::Is(expr) => printer.expr(expr),
+            Term::Other(expr) => format!("other {}", printer.expr(expr)),
             Term::Bind(local) => self.locals[*local].clone(),
         };
         let name = &self.tables[*table].name;
@@ -354,25 +420,30 @@ impl Printer<'_> {
         }
     }
 
-    fn definition(&self, definition: &Definition) -> String {
-        let (item, pattern, order, separator) = match definition {
-            Definition::Value(expr) => return self.expr(expr),
-            Definition::List { item, pattern, order, separator } => (item, pattern, order, separator),
-        };
-        let name = |column: &usize| &self.tables[pattern.table].columns[*column].name;
-        let order = match order {
+    fn definition(&self, local: usize, definition: &Definition) -> String {
+        let name = &self.locals[local];
+        match definition {
+            Definition::Value(expr) => format!("let {name} = {}", self.expr(expr)),
+            Definition::New(_) => format!("new {name}"),
+            Definition::List { item, pattern, order, separator } => format!(
+                "let {name} = {} for each {}{} joined by {}",
+                self.text(item),
+                self.pattern(pattern),
+                self.order(*order, pattern.table),
+                quoted([(separator.as_str(), false)])
+            ),
+        }
+    }
+
+    fn order(&self, order: Order, table: usize) -> String {
+        let name = |column: usize| &self.tables[table].columns[column].name;
+        match order {
             Order::Forwards => String::new(),
             Order::Backwards => " backwards".to_owned(),
             Order::Rising(column) => format!(" by least {}", name(column)),
             Order::Falling(column) => format!(" by greatest {}", name(column)),
             Order::Any => " in any order".to_owned(),
-        };
-        format!(
-            "{} for each {}{order} joined by {}",
-            self.text(item),
-            self.pattern(pattern),
-            quoted([(separator.as_str(), false)])
-        )
+        }
     }
 
     fn statement(&self, Statement { effect, source, condition }: &Statement) -> String {

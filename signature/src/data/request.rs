@@ -1,0 +1,87 @@
+//! What an input is about, as far as its text suggests. Tests decide whether that is so.
+
+use crate::{Signature, Sort, client_of};
+
+/// Verbs of inputs whose reply shows a thing as it was before it went.
+const TAKING: [&str; 8] = ["delete", "del", "remove", "pop", "take", "drop", "discard", "popitem"];
+const METHODS: [&str; 7] = ["GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE"];
+
+/// The parts of an input that say what it does.
+pub struct Request<'a> {
+    /// Its first word, which over HTTP is its method.
+    pub verb: &'a str,
+    /// The positions of the holes in its path and its query.
+    pub target: Vec<usize>,
+    /// The positions of the holes that name the thing that it is about.
+    pub key: Vec<usize>,
+}
+
+impl<'a> Request<'a> {
+    /// That of the input at this position.
+    pub fn new(signature: &'a Signature, input: usize) -> Self {
+        let (name, template) = (&signature.inputs().names()[input], &signature.templates()[input]);
+        let line = client_of(name).map_or(name.as_str(), |(_, rest)| rest);
+        let verb = line.split(|c: char| !c.is_alphanumeric()).next().unwrap_or("");
+        let sort = |hole: &usize| &signature.parameters()[template.holes()[*hole]].sort;
+        let in_client = name[..name.len() - line.len()].matches('{').count();
+        let holes = in_client..template.holes().len();
+        let in_target = if METHODS.contains(&verb) {
+            line.split(' ').nth(1).map_or(0, |target| target.matches('{').count())
+        } else {
+            0
+        };
+        let target: Vec<usize> =
+            holes.clone().take(in_target).filter(|hole| !matches!(sort(hole), Sort::Range(..))).collect();
+        let is_id = |hole: &usize| matches!(sort(hole), Sort::Id { .. });
+        let is_name =
+            |hole: &usize| !METHODS.contains(&verb) && matches!(sort(hole), Sort::Text(_) | Sort::Integer(_));
+        let key = match target.iter().rposition(is_id) {
+            // An id needs no parent to say which thing it is.
+            Some(last_id) => target[last_id..].to_vec(),
+            None if target.is_empty() => {
+                Vec::from_iter(holes.clone().find(is_id).or(holes.clone().find(is_name)))
+            }
+            None => target.clone(),
+        };
+        Self { verb, target, key }
+    }
+
+    /// Whether it begins with a method of HTTP.
+    pub fn is_http(&self) -> bool {
+        METHODS.contains(&self.verb)
+    }
+
+    /// Whether that method only reads.
+    pub fn is_read(&self) -> bool {
+        METHODS[..3].contains(&self.verb)
+    }
+
+    /// Whether its verb says that it takes a thing away.
+    pub fn is_taking(&self) -> bool {
+        TAKING.contains(&self.verb.to_lowercase().as_str())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Alphabet;
+
+    #[test]
+    fn the_key_of_an_input_is_the_end_of_its_path_or_else_its_first_id() {
+        let cases: [(&str, &[usize]); 6] = [
+            ("GET /orgs/{name}/items/{item}", &[1]),
+            ("PUT /items/{item}/slots/{name} {\"note\": \"{note}\"}", &[0, 1]),
+            ("POST /items {\"name\": \"{name}\"}", &[]),
+            ("POST /rename {\"name\": \"{name}\", \"id\": {item}}", &[1]),
+            ("put({name}, {note})", &[0]),
+            ("{name}: GET /items/{item}", &[1]),
+        ];
+        let parameters = serde_json::json!({"name": "text", "note": "text", "item": {"given_in": ["made {item}"], "unknown": "0"}});
+        let signature =
+            Signature::declared(Alphabet::new(cases.map(|(input, _)| input)).unwrap(), &parameters).unwrap();
+        for (input, (_, key)) in cases.iter().enumerate() {
+            assert_eq!(Request::new(&signature, input).key, *key);
+        }
+    }
+}
