@@ -10,14 +10,14 @@ const valueOf = (text) => (/^(0|-?[1-9]\d*)$/.test(text) && Number.isSafeInteger
 const asNumber = (value) => (typeof value === "number" ? value : 0);
 const asText = (value) => String(value ?? "nothing");
 const beginsWith = (row, keys) => keys.every((key, at) => row[at] === key);
-const initialState = (model) => ({ tables: model.tables.map(() => []), issued: model.parameters.map(() => 0) });
+const initialState = (model) => ({ tables: model.tables.map(() => []), issued: model.parameters.map(() => 0), fields: model.schema.things.map(() => new Map()) });
+const isId = (model, text) => model.parameters.some(({ name, is_id }) => is_id && text.startsWith(name) && /^\d+$/.test(text.slice(name.length)));
 
 /** Nothing comes first, then numbers, then texts by their characters, and then ids by their age. */
 function compareValues(model, one, other) {
-  const isId = (text) => model.parameters.some(({ name, is_id }) => is_id && text.startsWith(name) && /^\d+$/.test(text.slice(name.length)));
   const rank = (value) => {
     if (typeof value !== "string") return value === null ? [0, 0] : [0, 1, value];
-    return [isId(value) ? value.length : 0, 2, ...[...value].map((character) => character.codePointAt(0))];
+    return [isId(model, value) ? value.length : 0, 2, ...[...value].map((character) => character.codePointAt(0))];
   };
   const [left, right] = [rank(one), rank(other)];
   const at = left.findIndex((part, at) => part !== right[at]);
@@ -48,13 +48,32 @@ function scopeOf(model, state, locals) {
       Greatest: (at) => sorted(rows, at, -1).slice(0, 1),
     });
   };
+  const ordered = (pattern, order) => byCase(order, {
+    Backwards: () => rows(pattern).reverse(),
+    Rising: (at) => sorted(rows(pattern), at, 1),
+    Falling: (at) => sorted(rows(pattern), at, -1),
+  }) ?? rows(pattern);
+  let isUnsure = false;
+  const stored = (store, keys) => byCase(store, {
+    Column: ([table, at]) => {
+      const row = state.tables[table].find((row) => beginsWith(row, keys));
+      return row ? row[at] : model.tables[table].default;
+    },
+    Field: ([thing, at]) => {
+      const field = (state.fields[thing].get(keyOf(keys)) ?? afresh(model.schema.things[thing]))[at];
+      isUnsure ||= field === undefined;
+      return field;
+    },
+  });
+  const called = (name, text) => ({ Upper: valueOf(text.toUpperCase()), Lower: valueOf(text.toLowerCase()), Length: [...text].length })[name];
   const value = (expr) => byCase(expr, {
     Constant: (constant) => constant,
     Local: (local) => locals[local],
-    Lookup: (cell) => {
-      const row = state.tables[cell.table].find((row) => beginsWith(row, cell.keys.map(value)));
-      return row ? row[cell.column] : model.tables[cell.table].default;
-    },
+    Lookup: (cell) => stored({ Column: [cell.table, cell.column] }, cell.keys.map(value)),
+    Field: (place) => stored({ Field: [place.thing, place.field] }, place.keys.map(value)),
+    Call: ([name, inner]) => (value(inner) === null ? null : called(name, asText(value(inner)))),
+    Products: ([pattern, key, store]) =>
+      rows(pattern).reduce((sum, row) => sum + asNumber(column(pattern, [row])[0]) * asNumber(stored(store, [row[key]])), 0),
     Count: (pattern) => rows(pattern).length,
     Sum: (pattern) => column(pattern, rows(pattern)).reduce((sum, own) => sum + asNumber(own), 0),
     Pick: ([which, pattern]) => column(pattern, choice(which)(rows(pattern)))[0],
@@ -62,6 +81,12 @@ function scopeOf(model, state, locals) {
     Plus: ([left, right]) => asNumber(value(left)) + asNumber(value(right)),
     Minus: ([left, right]) => asNumber(value(left)) - asNumber(value(right)),
   }) ?? null;
+  /** Undefined if it rests on a field that is not known. */
+  const known = (expr) => {
+    isUnsure = false;
+    const result = value(expr);
+    return isUnsure ? undefined : result;
+  };
   const isTrue = (atom) => byCase(atom, {
     Rows: ({ pattern, exist }) => rows(pattern).length > 0 === exist,
     Among: ({ left, right, is }) => right.map(value).includes(value(left)) === is,
@@ -69,7 +94,7 @@ function scopeOf(model, state, locals) {
   });
   const holds = (condition) => !condition.length || condition.some((atoms) => atoms.every(isTrue));
   const bind = ({ terms }, row) => terms.forEach((term, at) => byCase(term, { Bind: (local) => (locals[local] = row[at]) }));
-  return { filter, rows, sorted, choice, value, holds, bind };
+  return { filter, rows, ordered, choice, value, known, holds, bind };
 }
 
 /** A function from a table's rows to its new ones. Its values are read now. */
@@ -112,28 +137,22 @@ function editOf(model, state, scope, effect) {
 function react(model, state, input, values) {
   const [locals, issued, given] = [[...values], [...state.issued], []];
   const scope = scopeOf(model, state, locals);
-  const fired = Math.max(0, model.inputs[input].rules.findIndex((rule) => scope.holds(rule.condition)));
+  const fired = Math.max(0, model.inputs[input].rules.findIndex((rule) => !rule.is_maybe && scope.holds(rule.condition)));
   const rule = model.inputs[input].rules[fired];
+  const newId = (parameter) => {
+    given.push([parameter, model.parameters[parameter].name + ++issued[parameter]]);
+    return given.at(-1)[1];
+  };
   const spell = (pieces) => pieces.map((piece) => asText(byCase(piece, {
     Text: (text) => text,
     Hole: scope.value,
-    New: ({ local, parameter }) => {
-      locals[local] = model.parameters[parameter].name + ++issued[parameter];
-      given.push([parameter, locals[local]]);
-      return locals[local];
-    },
+    New: ({ local, parameter }) => (locals[local] = newId(parameter)),
   }))).join("");
-  const list = ({ item, pattern, order, separator }) => {
-    const rows = scope.rows(pattern);
-    const ordered = byCase(order, {
-      Backwards: () => rows.reverse(),
-      Rising: (at) => scope.sorted(rows, at, 1),
-      Falling: (at) => scope.sorted(rows, at, -1),
-    });
-    return (ordered ?? rows).map((row) => (scope.bind(pattern, row), spell(item))).join(separator);
-  };
-  for (const [local, definition] of rule.definitions) locals[local] = byCase(definition, { Value: scope.value, List: list });
-  const reply = rule.reply && spell(rule.reply);
+  const list = ({ item, pattern, order, separator }) =>
+    scope.ordered(pattern, order).map((row) => (scope.bind(pattern, row), spell(item))).join(separator);
+  for (const [local, definition] of rule.definitions) locals[local] = byCase(definition, { Value: scope.value, New: newId, List: list });
+  const tree = rule.reply?.[0]?.Tree;
+  const plain = rule.reply && !tree ? spell(rule.reply) : null;
   const edits = rule.statements.flatMap(({ effect, source, condition }) => {
     const [which, pattern] = source ?? [];
     const rows = source ? scope.rows(pattern) : [[]];
@@ -144,5 +163,8 @@ function react(model, state, input, values) {
   });
   const tables = [...state.tables];
   for (const [at, edit] of edits) tables[at] = edit(tables[at]);
-  return { fired, reply, given, state: { tables, issued } };
+  const settings = rule.settings.filter(({ condition }) => scope.holds(condition)).map(({ place, change }) =>
+    ({ place, keys: place.keys.map(scope.value), change: change?.[0], value: change ? scope.known(change[1]) : undefined }));
+  const after = { tables, issued, fields: fieldsAfter(model, state, tables, settings) };
+  return { fired, reply: tree ? treeText(model, tree.is_before ? state : after, locals, tree) : plain, given, state: after };
 }

@@ -40,6 +40,14 @@ function card({ name, columns, is_variable: isVariable, default: fallback }, at)
   return html("div", { class: kind }, html("strong", {}, name), body, rows.length ? [] : html("p", { class: "hint" }, "empty"));
 }
 
+/** The fields of the things of one kind. */
+function thingCard({ name, keys, fields }, at) {
+  const cells = ([key, values]) => row([...JSON.parse(key), ...values].map((value) => (value === undefined ? "(not known)" : asText(value))));
+  const rows = [...state.fields[at]].map(cells);
+  const body = table([...keys, ...fields.map((field) => field.name)], rows);
+  return html("div", { class: "card variable" }, html("strong", {}, `fields of ${name}`), body, rows.length ? [] : html("p", { class: "hint" }, "empty"));
+}
+
 function inputButton(input) {
   const { reply } = react(data, state, input, valuesOf(input));
   const button = html("button", reply === null ? { class: "refused" } : {}, `${lineOf(input)} / ${shorten(reply ?? "no", 80)}`);
@@ -53,7 +61,7 @@ const present = (at) => (data.tables[at].columns.length > 1 ? -1 : data.diagrams
 
 function render() {
   markValues(present);
-  replace(byId("variables"), data.tables.map(card));
+  replace(byId("variables"), [...data.tables.map(card), ...data.schema.things.map(thingCard)]);
   const step = ({ line, reply, lines }, at) =>
     html("li", {}, html("strong", {}, line), `: ${reply}`, at === past.length - 1 ? html("pre", { class: "hint" }, lines.join("\n  ")) : []);
   replace(byId("steps"), past.length ? past.map(step) : [html("p", {}, "At the start. Click an input.")]);
@@ -67,7 +75,7 @@ function render() {
 
 const variables = data.tables.filter((own) => own.is_variable).length;
 const sizes = [[data.tables.length - variables, "table"], [variables, "variable"]].filter(([number]) => number);
-showSummary(sizes.map(([number, noun]) => count(number, noun)).join(", ") || "no state",
+showSummary(sizes.map(([number, noun]) => count(number, noun)).join(", ") || (data.schema.things.length ? "only fields" : "no state"),
   `${count(data.inputs.reduce((sum, input) => sum + input.rules.length, 0), "rule")}, over ${count(data.inputs.length, "input")}`);
 replace(byId("values"), [
   ...[...boxes].map(([label, box]) => html("label", {}, label, box)),

@@ -34,11 +34,23 @@ pub(crate) fn describe(model: &DataModel) -> Value {
     };
     json!({
         "text": model.to_string(),
+        "schema": schema(model),
         "parameters": signature.parameters().iter().map(parameter).collect::<Value>(),
         "tables": model.tables().iter().map(table).collect::<Value>(),
         "diagrams": diagrams(model),
         "inputs": model.rules().iter().enumerate().map(input).collect::<Value>(),
     })
+}
+
+/// JSON cannot tell a field that starts as nothing from one that is not known, so each says which it is.
+fn schema(model: &DataModel) -> Value {
+    let mut schema = json!(model.schema());
+    for (at, thing) in model.schema().things.iter().enumerate() {
+        for (place, field) in thing.fields.iter().enumerate() {
+            schema["things"][at]["fields"][place]["is_known"] = json!(field.initial.is_some());
+        }
+    }
+    schema
 }
 
 /// For each table, a drawing if it is a variable with named values.

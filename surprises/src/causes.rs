@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use coala_signature::{Argument, Exchange, Run, Signature, Sort, Step, Value, words};
+use coala_signature::{Argument, Exchange, Run, Signature, Sort, Step, Value};
 use itertools::Itertools;
 
 use crate::replies::{looks_like_a_read, shape};
@@ -93,22 +93,13 @@ impl Mismatch {
         };
         let run = if test == self.run.test { None } else { real(&test) };
         let short = run.map(|run| Self { run, expected: renamed(&self.expected) });
-        let without_numbers = |own: Vec<String>| {
-            own.into_iter()
-                .map(|text| {
-                    words(&text)
-                        .map(|at| text[at].to_owned())
-                        .filter(|word| word.parse::<i64>().is_err())
-                        .join(" ")
-                })
-                .collect_vec()
-        };
-        let is_alike = |own: &Self| {
-            let (old, new) = (self.outputs().iter().map(renamed).collect_vec(), own.outputs());
-            // Small ids go on counting from run to run.
+        let is_alike = |short: &Self| {
+            let (old, new) = (self.outputs().iter().map(renamed).collect_vec(), short.outputs());
+            // Small ids go on counting from run to run, and the times and sizes of records change too.
+            let mut outputs = short.run.exchanges.iter().map(|exchange| &exchange.output);
             old == new
-                || own.run.exchanges.iter().any(|own| !own.output.aliases.is_empty())
-                    && without_numbers(old) == without_numbers(new)
+                || outputs.any(|output| !output.aliases.is_empty() || output.has_records())
+                    && old.iter().map(|text| shape(text)).eq(new.iter().map(|text| shape(text)))
         };
         short.filter(is_alike).unwrap_or(self)
     }

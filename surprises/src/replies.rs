@@ -124,12 +124,19 @@ pub(crate) fn looks_like_a_failure(reply: &str) -> bool {
     }
 }
 
+/// A made-up word or an id without its number and what follows that. A hash or a time has no stem.
+fn stem(word: &str) -> &str {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let (stem, rest) = word.split_at(word.find(is_digit).unwrap_or(word.len()));
+    if rest.trim_start_matches(is_digit).contains(is_digit) || stem.is_empty() { "#" } else { stem }
+}
+
 /// A reply without its values and its counts, so that a longer list has the shape of a shorter one.
 pub fn shape(reply: &str) -> String {
     let plain = |at: std::ops::Range<usize>| match (&reply[at.clone()], Value::of(&reply[at.clone()])) {
         (word, _) if at.start == 0 && status(reply).is_some() => word,
         (_, Value::Number(_)) => "#",
-        (word, _) => word.trim_end_matches(|c: char| c.is_ascii_digit()),
+        (word, _) => stem(word),
     };
     reply.contains('[').then_some("[").into_iter().chain(words(reply).map(plain)).unique().join(" ")
 }

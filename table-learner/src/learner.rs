@@ -45,6 +45,8 @@ struct Rounds<'a> {
     is_protocol: bool,
     has_records: bool,
     concessions: Concessions,
+    /// The kinds whose edits have been guessed.
+    guessed: BTreeSet<usize>,
     /// The teacher's runs as the search sees them, as far as they have been read under the present concessions.
     readings: Vec<Vec<Reading>>,
 }
@@ -76,6 +78,7 @@ impl TableLearner {
             is_protocol: false,
             has_records: false,
             concessions: Concessions::default(),
+            guessed: BTreeSet::new(),
             readings: Vec::new(),
         };
         let ending = rounds.learn()?;
@@ -107,6 +110,9 @@ impl Rounds<'_> {
                 lapse = 1;
                 continue;
             }
+            if fit.errors() == 0 {
+                self.renew_patience();
+            }
             let fit = polished(fit);
             let model = self.model(&fit);
             self.teacher.propose(&model);
@@ -119,17 +125,23 @@ impl Rounds<'_> {
                 self.sample(MORE_RUNS)?;
             } else if !wrong.is_empty() {
                 self.record_wrong_runs(&wrong);
+            } else if self.has_records && self.teacher.look(&model)? {
+                // The fields are explained again, as they may now be more strongly.
+                lapse = 0;
+                self.record_new_runs();
             } else {
                 let rivals =
                     if self.has_records { Vec::new() } else { rivals(&fit, self.teacher.has_outputs()) };
                 if self.teacher.accepts(&model, &rivals)? {
                     return Ok(Ending::Accepted(model));
                 }
-                self.renew_patience();
                 (lapse, hypotheses) = (0, hypotheses + 1);
                 let wrong = self.wrong_runs(&model);
                 self.record_wrong_runs(&wrong);
-                self.narrow(&model, &wrong[..if phases(&self.tables) > 0 { 0 } else { wrong.len() }])?;
+                // Where a field is wrong, the run itself shows enough.
+                if phases(&self.tables) == 0 && !self.has_records {
+                    self.narrow(&model, &wrong)?;
+                }
             }
         }
         // The simplest model is the one that only what is common pays for.
@@ -325,7 +337,7 @@ impl Rounds<'_> {
         // A theory that has grown by patches may have a simpler form that no single move reaches.
         let (is_stuck, has_grown) = (
             lapse > 0 && lapse.is_multiple_of(2),
-            !self.is_protocol && self.shaken > 0.0 && fit.cost() > GROWTH * self.shaken,
+            !self.is_protocol && !self.has_records && self.shaken > 0.0 && fit.cost() > GROWTH * self.shaken,
         );
         let needs_shaking = if fit.errors() > 0 { is_stuck } else { has_grown };
         if needs_shaking {
@@ -391,9 +403,17 @@ impl Rounds<'_> {
     /// Goes on from its tables, or from those that the inputs suggest if they explain more.
     fn descend_from_guesses(&mut self) -> Result<Fit, Stop> {
         let record = self.record(false)?;
-        let mut fit = Fit::new(record.clone(), self.tables.clone(), WEIGHT);
+        let tables = guesses::extended(&record, &self.tables, &mut self.guessed);
+        let mut fit = self.search.tidy(Fit::new(record.clone(), tables, WEIGHT))?;
         if fit.errors() > 0 {
             fit = cheaper(self.search.tidy(Fit::new(record.clone(), guesses::tables(&record), WEIGHT))?, fit);
+        }
+        // Most often the tables are right, and only a rare reply does not pay for its rule yet.
+        let eager = Fit::new(record, fit.tables.clone(), EAGER_WEIGHT);
+        if fit.errors() == 0
+            || eager.errors() == 0 && eager.splits() <= fit.splits() + RARE_REPLIES * fit.wrong_kinds()
+        {
+            return Ok(if fit.errors() == 0 { fit } else { eager });
         }
         self.search.descend(fit)
     }

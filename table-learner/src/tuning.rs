@@ -62,6 +62,8 @@ pub(crate) const LARGEST_AMOUNT: i64 = 1_000_000;
 pub(crate) const LEAST_PAGE: usize = 5;
 /// How many times over the kinds of an input count that has been let off. Only a plain rule, such as a 404, still pays.
 pub(crate) const UNSURE_WEIGHT: f64 = 0.25;
+/// A kind of reply that so many more tests explain is rare, and needs no other table.
+pub(crate) const RARE_REPLIES: usize = 1;
 /// The most inputs that may change a field without naming its thing. With more, it is open.
 pub(crate) const OUTSIDE_WRITES: usize = 3;
 /// The work after which the search is let off what it has not explained: about two seconds, and more for each input.

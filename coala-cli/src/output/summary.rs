@@ -8,6 +8,8 @@ use crate::output::print::{count, words};
 
 /// The most items of a list that are printed. The JSON has them all.
 const LISTED: usize = 5;
+/// Of a reply on the way to the one that matters, so much is printed.
+const SHOWN_CHARACTERS: usize = 120;
 /// Up to so many steps are written once if they come so many times in a row.
 const LONGEST_FOLD: usize = 6;
 const FOLDED_TIMES: usize = 16;
@@ -27,6 +29,13 @@ pub fn size(Size { parts, states, rules, tables, .. }: Size) -> String {
 fn few(items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
     let more = items.len().checked_sub(LISTED + 1).map(|more| format!("and {} more", more + 1));
     items.take(LISTED).chain(more).collect()
+}
+
+fn cut(reply: &str) -> String {
+    reply
+        .char_indices()
+        .nth(SHOWN_CHARACTERS)
+        .map_or_else(|| reply.to_owned(), |(end, _)| format!("{} ...", &reply[..end]))
 }
 
 /// A share in per cent, rounded up to two significant digits or more.
@@ -111,9 +120,9 @@ pub fn surprises(all: &[Surprise]) -> Vec<String> {
         let skipped = trace.len().saturating_sub(4 * LISTED);
         lines.push(format!("surprise {number}: {reason}"));
         lines.extend((skipped > 0).then(|| format!("    (after {})", count(skipped, "step"))));
-        lines.extend(
-            trace.iter().zip(outputs).skip(skipped).map(|(input, output)| format!("    {input} / {output}")),
-        );
+        lines.extend(trace.iter().zip(outputs).zip(1..).skip(skipped).map(|((input, output), step)| {
+            format!("    {input} / {}", if step < trace.len() { cut(output) } else { output.clone() })
+        }));
         lines.extend(expected.iter().map(|expected| format!("  the simpler rule would say: {expected}")));
     }
     lines

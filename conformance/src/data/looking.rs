@@ -3,20 +3,29 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use coala_rules::DataModel;
+use coala_rules::data::Part;
+use coala_rules::data::shapes::Shape;
+use coala_rules::data::syntax::{Atom, Expr};
 use coala_signature::{Argument, Request, Sort, Step, Value, looks_like_an_error};
 use fastrand::Rng;
 use itertools::Itertools;
 
 use super::drawing::{echoes, made_up, next_label};
+use super::filling;
 use super::played::Played;
-use super::tuning::{LOOKING_STEPS, MOST_VARIANTS, PAIRED_WRITES};
+use super::tuning::{FULL, LOOKING_STEPS, MOST_VARIANTS, PAIRED_WRITES, SMALL_LIMITS};
 
 /// An input, with one of the listed values for each hole that has those.
 type Write = (usize, Vec<Value>);
 
-/// The writes that have been looked after, each with the one that came before it on the same thing.
+/// What has been looked at so far.
 #[derive(Default)]
-pub struct Looked(BTreeSet<(Option<Write>, Write)>);
+pub struct Looked {
+    /// Each write, with the one that came before it on the same thing.
+    writes: BTreeSet<(Option<Write>, Write)>,
+    /// Each input that fills a table, with a number of rows.
+    sizes: BTreeSet<(usize, usize)>,
+}
 
 /// A test that grows, and the thing that it is about.
 struct Tour<'a> {
@@ -45,6 +54,25 @@ fn is_read(model: &DataModel, input: usize) -> bool {
     } else {
         is_idle && model.rules()[input].iter().any(|rule| rule.tree().is_some())
     }
+}
+
+/// The sizes of pages of `table` in the rules of `input`, and the numbers that its rows are counted against.
+fn limits(model: &DataModel, input: usize, table: usize) -> Vec<usize> {
+    let mut limits = Vec::new();
+    for mut rule in model.rules()[input].iter().cloned() {
+        for atom in rule.condition.0.iter().flatten() {
+            if let Atom::Below { left: Expr::Count(rows), right: Expr::Constant(limit), .. } = atom {
+                limits.extend(usize::try_from(limit.number()).ok().filter(|_| rows.table == table));
+            }
+        }
+        rule.visit(&mut |part| {
+            if let Part::Shape(Shape::Rows(rows)) = part {
+                limits.extend(rows.limit.filter(|_| rows.pattern.table == table));
+            }
+        });
+    }
+    limits.retain(|limit| (*SMALL_LIMITS.start()..FULL as usize).contains(limit));
+    limits
 }
 
 fn variants(model: &DataModel, input: usize) -> Vec<Write> {
@@ -110,6 +138,13 @@ impl<'a> Tour<'a> {
         self.test.truncate(self.test.len() - usize::from(!is_taken));
         is_taken
     }
+
+    /// A write that names a second thing of the same kind may have moved the first there.
+    fn follow(&mut self, write: usize) {
+        let (Some(thing), Some(step)) = (subject(self.model, write), self.test.last()) else { return };
+        let holes = self.model.signature().templates()[write].holes().iter().zip(&step.arguments);
+        self.names.extend(holes.filter(|(hole, _)| **hole == thing).map(|(_, name)| (thing, name.clone())));
+    }
 }
 
 impl Looked {
@@ -140,7 +175,44 @@ impl Looked {
                 tests.push(test);
             }
         }
+        tests.extend(
+            (0..model.tables().len()).filter_map(|table| self.at_limits(model, table, drafts, &reads, rng)),
+        );
         tests
+    }
+
+    /// A test that fills `table`, and reads it just below, at and just above each size that its reads have a rule for.
+    fn at_limits(
+        &mut self,
+        model: &DataModel,
+        table: usize,
+        drafts: &[&Played],
+        reads: &[Write],
+        rng: &mut Rng,
+    ) -> Option<Vec<Step>> {
+        let limited = reads
+            .iter()
+            .map(|read| (read, limits(model, read.0, table)))
+            .filter(|(_, limits)| !limits.is_empty());
+        let (reads, limits): (Vec<_>, Vec<_>) = limited.unzip();
+        reads.first()?;
+        let way = filling::ways(model, table, drafts.iter().copied()).into_iter().next()?;
+        let (filler, mut tour) = (variants(model, way.last()?.template).remove(0), Tour::new(model, &way));
+        let sizes = limits.into_iter().flatten().flat_map(|limit| [limit - 1, limit, limit + 1]);
+        let sizes: BTreeSet<usize> = sizes.filter(|&size| self.sizes.insert((filler.0, size))).collect();
+        // The name at the end of a PUT must be new each time.
+        let last_name =
+            subject(model, filler.0).filter(|_| Request::new(model.signature(), filler.0).verb != "POST");
+        for size in 1..=*sizes.last()? {
+            tour.names.retain(|parameter, _| {
+                Some(*parameter) != last_name || model.signature().parameters()[*parameter].is_id()
+            });
+            tour.test.push(tour.step(&filler, rng));
+            for read in reads.iter().filter(|_| sizes.contains(&size)) {
+                tour.test.push(tour.step(read, rng));
+            }
+        }
+        Some(tour.test)
     }
 
     /// None if it would show nothing new. After each write come the thing's own `reads`, and one of the others.
@@ -151,7 +223,7 @@ impl Looked {
         reads: [&[&Write]; 2],
         rng: &mut Rng,
     ) -> Option<Vec<Step>> {
-        let (known, mut last) = (self.0.len(), None::<Write>);
+        let (known, mut last) = (self.writes.len(), None::<Write>);
         // What takes the thing away comes when nothing else is left.
         let signature = tour.model.signature();
         let order = writes
@@ -163,7 +235,7 @@ impl Looked {
             let is_new = |before: &Option<Write>, write: &Write| {
                 let before =
                     before.clone().filter(|_| is_paired && !Request::new(signature, write.0).is_taking());
-                Some((before, write.clone())).filter(|pair| !self.0.contains(pair))
+                Some((before, write.clone())).filter(|pair| !self.writes.contains(pair))
             };
             let new = order.iter().filter_map(|write| is_new(&last, write));
             // A write that has been looked after may lead to one that has not.
@@ -173,8 +245,9 @@ impl Looked {
             let detours = order.iter().filter(leads_on).map(|write| (None, (*write).clone()));
             let mut options = new.chain(detours).collect_vec().into_iter();
             let Some(pair) = options.find(|(_, write)| tour.take(write, rng)) else { break };
+            tour.follow(pair.1.0);
             last = Some(pair.1.clone());
-            self.0.insert(pair);
+            self.writes.insert(pair);
             for read in reads[0] {
                 tour.test.push(tour.step(read, rng));
             }
@@ -182,6 +255,6 @@ impl Looked {
             rng.shuffle(&mut others);
             others.into_iter().any(|read| tour.take(read, rng));
         }
-        (self.0.len() > known).then_some(tour.test)
+        (self.writes.len() > known).then_some(tour.test)
     }
 }

@@ -27,6 +27,11 @@ pub trait DataTeacher {
     /// Adds these runs.
     fn ask(&mut self, tests: &[Vec<coala_signature::Step>]) -> Result<(), Stop>;
 
+    /// Makes the runs that look after each write of `model`, and at each of its limits. Tells whether any were left to make.
+    fn look(&mut self, _model: &DataModel) -> Result<bool, Stop> {
+        Ok(false)
+    }
+
     /// Tests `model`, first where one of its `rivals` says otherwise. If it is not accepted, some run shows why.
     fn accepts(&mut self, model: &DataModel, rivals: &[DataModel]) -> Result<bool, Stop>;
 

@@ -10,6 +10,7 @@ mod learners;
 mod mealy;
 mod minimality;
 mod names;
+mod records;
 mod rules;
 mod symbolic;
 mod tables;

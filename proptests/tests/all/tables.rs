@@ -89,7 +89,7 @@ fn with_every_construct(seed: usize) -> String {
     text
 }
 
-fn play(model: &DataModel, test: &[Step]) -> Vec<(Input, Option<String>)> {
+pub fn play(model: &DataModel, test: &[Step]) -> Vec<(Input, Option<String>)> {
     let (mut state, mut handout) = (model.initial(), Handout::default());
     let exchange = |step| {
         let input = handout.resolve(model.signature(), step);
@@ -100,36 +100,38 @@ fn play(model: &DataModel, test: &[Step]) -> Vec<(Input, Option<String>)> {
     test.iter().map(exchange).collect()
 }
 
-fn runs(model: &DataModel, count: usize) -> Vec<Vec<Step>> {
+pub fn runs(model: &DataModel, count: usize) -> Vec<Vec<Step>> {
     let rng = &mut Rng::with_seed(99);
     (0..count).map(|_| draw(model.signature(), rng)).collect()
 }
 
+pub fn assert_reads_back(model: &DataModel) {
+    let again = parse(&model.to_string()).unwrap_or_else(|mistake| panic!("{mistake:?}\n{model}"));
+    assert_eq!(again.to_string(), model.to_string());
+    runs(model, 10).iter().for_each(|test| assert_eq!(play(&again, test), play(model, test), "{model}"));
+}
+
+/// Both versions.
+fn samples(seeds: usize) -> impl Iterator<Item = String> {
+    (0..seeds).map(with_every_construct).chain(["json", "python", "xml"].map(crate::records::with_every_construct))
+}
+
 #[test]
 fn a_printed_model_reads_back_as_the_same() {
-    for seed in 0..20 {
-        let model = parse(&with_every_construct(seed)).unwrap();
-        let again = parse(&model.to_string()).unwrap_or_else(|mistake| panic!("{mistake:?}\n{model}"));
-        assert_eq!(again.to_string(), model.to_string());
-        runs(&model, 10)
-            .iter()
-            .for_each(|test| assert_eq!(play(&again, test), play(&model, test), "{model}"));
-    }
+    samples(20).for_each(|text| assert_reads_back(&parse(&text).unwrap()));
 }
 
 #[test]
 fn a_damaged_text_is_read_or_refused_with_a_place_in_it() {
-    let (text, rng) = (with_every_construct(0), &mut Rng::with_seed(0));
-    let words: Vec<&str> = text.split_inclusive([' ', '(', '{', '\n']).collect();
-    for _ in 0..1500 {
-        let mut damaged = words.clone();
-        damaged[rng.usize(..words.len())] = if rng.bool() { "" } else { words[rng.usize(..words.len())] };
-        match parse(&damaged.concat()) {
-            Ok(model) => {
-                runs(&model, 1).iter().for_each(|test| assert_eq!(play(&model, test).len(), test.len()))
-            }
-            Err(mistake) => {
-                assert!(mistake.place.line <= 1 + text.lines().count() && !mistake.cause.is_empty())
+    let rng = &mut Rng::with_seed(0);
+    for text in samples(1).take(2) {
+        let words: Vec<&str> = text.split_inclusive([' ', '(', '{', '[', '\n']).collect();
+        for _ in 0..1500 {
+            let mut damaged = words.clone();
+            damaged[rng.usize(..words.len())] = if rng.bool() { "" } else { words[rng.usize(..words.len())] };
+            match parse(&damaged.concat()) {
+                Ok(model) => runs(&model, 1).iter().for_each(|test| assert_eq!(play(&model, test).len(), test.len())),
+                Err(mistake) => assert!(mistake.place.line <= 1 + text.lines().count() && !mistake.cause.is_empty()),
             }
         }
     }
@@ -137,8 +139,8 @@ fn a_damaged_text_is_read_or_refused_with_a_place_in_it() {
 
 #[test]
 fn the_reports_javascript_agrees_with_the_interpreter() {
-    for seed in 0..6 {
-        let model = parse(&with_every_construct(seed)).unwrap();
+    for text in samples(6) {
+        let model = parse(&text).unwrap();
         let played: Vec<_> = runs(&model, 60).iter().map(|test| play(&model, test)).collect();
         let each = |part: fn(&(Input, Option<String>)) -> Value| -> Value {
             played.iter().map(|run| run.iter().map(part).collect::<Value>()).collect()
@@ -151,11 +153,11 @@ fn the_reports_javascript_agrees_with_the_interpreter() {
             each(|(input, _)| json!([input.template, input.arguments]))
         );
         let page = coala_report::tables_to_html(&TableModel::from(model.clone()), "", None);
-        let Some(got) =
-            in_javascript(&page, include_str!("../../../report/assets/tables-meaning.js"), &script)
-        else {
-            return;
-        };
+        let meaning = concat!(
+            include_str!("../../../report/assets/shapes-meaning.js"),
+            include_str!("../../../report/assets/tables-meaning.js")
+        );
+        let Some(got) = in_javascript(&page, meaning, &script) else { return };
         assert_eq!(got, each(|(_, output)| json!(output)), "{model}");
     }
 }

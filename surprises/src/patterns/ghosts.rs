@@ -15,7 +15,11 @@ fn haunting(stage: &Stage<'_>, run: &Run) -> Option<(usize, usize, Value)> {
     let mut deletions = (0..run.test.len())
         .filter(|&at| looks_like_a_deletion(signature, run.test[at].template) && has_worked(at));
     deletions.find_map(|at| {
-        let id = run.exchanges[at].input.arguments.last().filter(|own| signature.id_of(own).is_some())?;
+        // With two ids it may only take one thing off another.
+        let (id, parents) = run.exchanges[at].input.arguments.split_last()?;
+        if signature.id_of(id).is_none() || parents.iter().any(|parent| signature.id_of(parent).is_some()) {
+            return None;
+        }
         let shows = |later: &usize| {
             let (own, text) = (&run.exchanges[*later], run.exchanges[*later].output.spelt());
             // A write may be given any id, and repeat it.

@@ -6,16 +6,16 @@ use coala_rules::DataModel;
 use coala_rules::data::shapes::{self, Base, Record, Rows, Schema, Setting, Shape, Thing, TreeReply, Type};
 use coala_rules::data::syntax::{Definition, Expr, Pattern, Piece, Rule, Table, Term};
 use coala_rules::data::{Names, Part};
-use coala_signature::{Content, Value};
+use coala_signature::Value;
 use itertools::Itertools;
 
-use super::known::showing;
+use super::known::{needs_quotes, showing};
 use super::replay::Replay;
 use super::wording::without_idle_fields;
 use crate::export::{self, Origin};
-use crate::record::shape::Sort;
-use crate::skeleton::places::{List, Member, Place, Subject};
+use crate::skeleton::places::{Leaf, List, Member, Place, Subject};
 use crate::skeleton::subjects::Entity;
+use crate::skeleton::tracing::Sighting;
 use crate::skeleton::{Skeleton, TreeKind};
 use crate::theory::fit::Fit;
 
@@ -102,26 +102,28 @@ impl<'a> Frame<'a> {
         })
     }
 
-    /// Every field is open but for those of the skeleton.
-    pub fn bare(&self) -> Explanations {
-        let shape = |(number, leaf): (usize, &crate::skeleton::places::Leaf<'_>)| {
-            let nodes = leaf.sightings.iter().map(|sighting| sighting.node);
-            let is_text = |parameter: usize| {
-                matches!(
-                    self.skeleton.tracer.signature.parameters()[parameter].sort,
-                    coala_signature::Sort::Text(_)
-                )
-            };
-            let slot = self.skeleton.kinds[leaf.context.kind].slots.iter().find(|(slot, _)| *slot == number);
-            let is_quoted = matches!(slot, Some((_, Sort::Parameter(parameter))) if !is_text(*parameter))
-                && nodes.clone().all(|node| matches!(node.content, Content::Quoted(_)));
-            self.at_hand(number)
-                .map_or(Shape::Any(Type::of(nodes)), |place| showing(Expr::Local(place), is_quoted))
+    /// The part of its record's key that a leaf repeats. Rows are known by those.
+    fn key_part(&self, leaf: &Leaf<'_>) -> Option<usize> {
+        let is_it = |&part: &usize| {
+            leaf.sightings.iter().all(|Sighting { moment, node, locals }| {
+                self.skeleton.tracer.traced(*moment, node, leaf.context.sorts[part]).as_ref()
+                    == Some(&locals[part])
+            })
         };
-        Explanations {
-            shapes: self.skeleton.leaves.iter().enumerate().map(shape).collect(),
-            ..Explanations::default()
-        }
+        (0..leaf.context.sorts.len()).filter(|_| leaf.context.is_shared()).find(is_it)
+    }
+
+    /// Every field is open but for those of the skeleton, and those that repeat a key.
+    pub fn bare(&self) -> Explanations {
+        let shape = |(number, leaf): (usize, &Leaf<'_>)| {
+            let nodes = leaf.sightings.iter().map(|sighting| sighting.node);
+            let Some(place) = self.at_hand(number).or_else(|| self.key_part(leaf)) else {
+                return Shape::Any(Type::of(nodes));
+            };
+            showing(Expr::Local(place), needs_quotes(self.skeleton.tracer.signature, nodes))
+        };
+        let shapes = self.skeleton.leaves.iter().enumerate().map(shape).collect();
+        Explanations { shapes, ..Explanations::default() }
     }
 
     /// The rule of the view of `list`, and its definition.
@@ -225,6 +227,7 @@ impl Writer<'_> {
                 shape
             }
             Place::List(list) => self.list(*list, values),
+            Place::Items(items) => Shape::List(items.iter().map(|item| self.shape(item, values)).collect()),
             Place::Record { class, members, is_nullable } => {
                 let record = Shape::Record(class.clone(), self.members(members, values));
                 if *is_nullable { Shape::OrNull(record.into()) } else { record }

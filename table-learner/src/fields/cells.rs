@@ -47,6 +47,8 @@ pub(super) struct Step<'a> {
     pub named: Vec<(Vec<usize>, usize)>,
     /// The things that come to be with it.
     pub born: Vec<usize>,
+    /// Those that go with it.
+    pub gone: Vec<usize>,
     /// Whether it is a success that is no read.
     pub is_write: bool,
     pub is_read: bool,
@@ -465,11 +467,20 @@ fn suspects(step: &Step<'_>, thing: usize) -> Vec<Write> {
 
 impl Timeline<'_> {
     /// Whether the thing that `write` names has always come to be with it.
-    pub fn is_making(&self, (kind, key): &Write) -> bool {
-        let makes = |step: &Step<'_>| {
-            step.named.iter().any(|(named, thing)| Some(named) == key.as_ref() && step.born.contains(thing))
+    pub fn is_making(&self, write: &Write) -> bool {
+        self.is_always(write, |step| &step.born)
+    }
+
+    /// Whether it has always gone with it.
+    pub fn is_ending(&self, write: &Write) -> bool {
+        self.is_always(write, |step| &step.gone)
+    }
+
+    fn is_always(&self, (kind, key): &Write, among: impl for<'s> Fn(&'s Step<'_>) -> &'s [usize]) -> bool {
+        let holds = |step: &Step<'_>| {
+            step.named.iter().any(|(named, thing)| Some(named) == key.as_ref() && among(step).contains(thing))
         };
-        self.steps.iter().filter(|step| step.kind == *kind).all(makes)
+        self.steps.iter().filter(|step| step.kind == *kind).all(holds)
     }
 }
 
@@ -495,6 +506,7 @@ mod tests {
             values: &values[..*width],
             named: if KINDS[*kind] == "other" { Vec::new() } else { vec![(vec![0], 0)] },
             born: Vec::from_iter((*kind == 0).then_some(0)),
+            gone: Vec::new(),
             is_write: KINDS[*kind] != "read",
             is_read: KINDS[*kind] == "read",
             choice: None,

@@ -78,7 +78,7 @@ impl<'a> Group<'a> {
     }
 
     fn key(&self) -> &str {
-        self.leaf.context.site.path().rsplit('.').next().unwrap_or("").trim_end_matches("()")
+        self.leaf.context.site.path().rsplit('.').next().unwrap_or("").trim_end_matches(['(', ')', '[', ']'])
     }
 
     fn may_be_constant(&self, frame: &Frame<'_>, sample: usize) -> bool {
@@ -209,7 +209,8 @@ impl<'a> Explainer<'a> {
     fn cell(&mut self, group: &Group<'a>, kind: Type) -> Option<Shape> {
         let (frame, replay, entity) = (self.frame, self.replay, group.leaf.context.entity());
         let history = self.histories.entry(entity.clone()).or_insert_with(|| frame.history(&entity, replay));
-        let is_quoted = group.leaf.names.is_none() && needs_quotes(&self.model, &group.samples);
+        let is_quoted = group.leaf.names.is_none()
+            && needs_quotes(self.model.signature(), group.samples.iter().map(|sample| sample.node));
         let shown =
             |(number, (&(leaf, sighting), sample)): (usize, (&(&Leaf<'_>, &Sighting<'_>), &Sample<'a>))| {
                 let ((run, step), &Sample { node, output, locals, .. }) = (sighting.moment, sample);

@@ -4,7 +4,7 @@ use coala_rules::DataModel;
 use coala_rules::data::shapes::{FieldOf, Function, Shape, Store};
 use coala_rules::data::syntax::{Cell, Expr, Pattern, Piece, Term};
 use coala_rules::data::{State, shows};
-use coala_signature::{Content, Node, Output, Sort, Value};
+use coala_signature::{Content, Node, Output, Signature, Sort, Value};
 use itertools::Itertools;
 
 /// The most values that are tried for one place.
@@ -164,7 +164,7 @@ impl<'a> Known<'a> {
                 shows(samples[place].output, samples[place].node, value, is_quoted)
             })
         };
-        let is_quoted = needs_quotes(self.model, samples);
+        let is_quoted = needs_quotes(self.model.signature(), samples.iter().map(|sample| sample.node));
         shown(is_quoted)
             .map(|value| showing(value, is_quoted))
             .or_else(|| self.count_from(samples).map(Shape::Value))
@@ -190,14 +190,14 @@ impl<'a> Known<'a> {
 }
 
 /// Whether values that would usually stand without quotes have them here.
-pub(super) fn needs_quotes(model: &DataModel, samples: &[Sample<'_>]) -> bool {
+pub(super) fn needs_quotes<'a>(signature: &Signature, nodes: impl Iterator<Item = &'a Node> + Clone) -> bool {
     let is_usually_bare = |text: &str| {
         let value = Value::of(text);
         matches!(value, Value::Number(_))
             || coala_rules::data::shapes::is_flag(text)
-            || model.signature().id_of(&value).is_some()
+            || signature.id_of(&value).is_some()
     };
-    let contents = || samples.iter().map(|sample| &sample.node.content);
+    let contents = || nodes.clone().map(|node| &node.content);
     contents().all(|content| matches!(content, Content::Quoted(_) | Content::Null))
         && contents().any(|content| matches!(content, Content::Quoted(text) if is_usually_bare(text)))
 }

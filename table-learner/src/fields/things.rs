@@ -59,14 +59,32 @@ impl Frame<'_> {
                 !entity.is_empty()
                     && sorts.take(entity.len()).eq(entity.iter().copied().map(Some))
                     && columns.iter().all(|column| column.words.is_empty())
-                    && !matches!(self.tables[table].default, Some(Value::Number(_)))
+                    && self.tables[table].default.as_ref().is_none_or(|default| *default == Value::Nothing)
                     && self.homes.values().all(|(_, other)| *other != Some(table))
                     && leaves.iter().all(has_row)
             };
             let home = (0..self.tables.len()).find(is_home);
+            self.free_name_for(&entity, home);
             let name = self.name_for(&entity, home);
-            home.into_iter().for_each(|home| self.rename_table(home, &name));
+            if let Some(home) = home {
+                self.rename_table(home, &name);
+                // It is never asked for a row that it lacks, so it needs no default.
+                self.tables[home].default = None;
+            }
             self.homes.insert(entity, (name, home));
+        }
+    }
+
+    /// A table that only refers to things of this kind leaves their name to them, and becomes `issue_labels`.
+    fn free_name_for(&mut self, entity: &Entity, home: Option<usize>) {
+        let Some(&last) = entity.last().filter(|_| home.is_some()) else { return };
+        let wish = plural(&self.skeleton.tracer.signature.parameters()[last].name);
+        let is_in_the_way = |&table: &usize| Some(table) != home && self.tables[table].name == wish;
+        let Some(table) = (0..self.tables.len()).find(is_in_the_way) else { return };
+        let longer = format!("{}_{wish}", self.tables[table].columns[0].name);
+        let is_home = self.homes.values().any(|(_, home)| *home == Some(table));
+        if !is_home && self.tables.iter().all(|other| other.name != longer) {
+            self.rename_table(table, &longer);
         }
     }
 
@@ -146,12 +164,14 @@ impl Frame<'_> {
                     (places, number(key))
                 };
                 let named = places.multi_cartesian_product().map(name).collect_vec();
-                let born = match home {
-                    Some(home) if states[0].cells(home) == states[1].cells(home) => Vec::new(),
+                let (born, gone) = match home {
+                    Some(home) if states[0].cells(home) == states[1].cells(home) => Default::default(),
                     Some(_) => {
-                        (&keys_in(&states[1]) - &keys_in(&states[0])).into_iter().map(number).collect()
+                        let (before, after) = (keys_in(&states[0]), keys_in(&states[1]));
+                        let born = (&after - &before).into_iter().map(&mut number).collect();
+                        (born, (&before - &after).into_iter().map(number).collect())
                     }
-                    None => (known..history.things.len()).collect(),
+                    None => ((known..history.things.len()).collect(), Vec::new()),
                 };
                 let (is_read, is_failure) = (is_read[kind.input], looks_like_an_error(&kind.shape.head));
                 let choice = sorts.iter().position(|sort| *sort != Sort::Word && lexicon.is_listed(*sort));
@@ -161,6 +181,7 @@ impl Frame<'_> {
                     values,
                     named,
                     born,
+                    gone,
                     is_write: !is_read && !is_failure,
                     is_read,
                     choice,
@@ -186,7 +207,7 @@ impl History<'_> {
         let is_making = |write: &Write| self.timeline.is_making(write);
         let initial = cell.initial.clone().or_else(|| self.initial_of_makers(cell));
         let mut settings = Vec::new();
-        for (write, effects) in &cell.writes {
+        for (write, effects) in cell.writes.iter().filter(|(write, _)| !self.timeline.is_ending(write)) {
             let cases = match effects {
                 Effects::Always(effect) => vec![(Condition::default(), effect)],
                 Effects::By(choice, effects) => {

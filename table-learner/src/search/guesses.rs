@@ -1,6 +1,7 @@
 //! The tables that the methods and paths of an HTTP service suggest: a POST or a PUT makes a row, an update sets a
 //! column, and a DELETE removes the row and all that lies below it. They are only a start for the search.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use coala_signature::is_error;
@@ -145,4 +146,23 @@ pub(crate) fn tables(record: &Record) -> Tables {
         Arc::new(Table { role, ..Table::new(columns.clone(), edits.collect_vec()) })
     };
     makers.unique_by(|(maker, key)| maker.sorts_of(key)).map(table).take(MAX_TABLES).collect()
+}
+
+/// `known` with the guesses for the kinds that are not among those `guessed` so far, which they join.
+pub(crate) fn extended(record: &Record, known: &Tables, guessed: &mut BTreeSet<usize>) -> Tables {
+    let mut extended = known.clone();
+    for table in tables(record) {
+        let new = table.edits.iter().filter(|edit| !guessed.contains(&edit.kind)).cloned().collect_vec();
+        let is_made_anew = new.iter().any(|edit| matches!(edit.action, Action::Add(..)));
+        let has_room = extended.len() < MAX_TABLES;
+        match extended.iter_mut().find(|other| other.is_guessed() && other.columns == table.columns) {
+            Some(same) if !new.is_empty() => {
+                *same = Arc::new(same.with_edits(same.edits.iter().cloned().chain(new)))
+            }
+            None if is_made_anew && has_room => extended.push(table),
+            _ => {}
+        }
+    }
+    guessed.extend(record.kinds());
+    extended
 }

@@ -25,7 +25,8 @@ const MAX_COPIES: usize = 3;
 
 /// `fit` with as many sets merged as can be, with the key of each table in front, and with rows added at the back.
 pub(crate) fn polished(mut fit: Fit) -> Fit {
-    while let Some(better) = plain(&fit)
+    while let Some(better) = unneeded(&fit)
+        .or_else(|| plain(&fit))
         .or_else(|| narrowed(&fit))
         .or_else(|| merged(&fit))
         .or_else(|| overwritten(&fit))
@@ -40,6 +41,14 @@ pub(crate) fn polished(mut fit: Fit) -> Fit {
 
 fn no_worse(fit: &Fit, change: &Move) -> Option<Fit> {
     Some(fit.with(change.applied(&fit.tables))).filter(|new| new.errors() <= fit.errors())
+}
+
+/// A guessed table that explains nothing goes.
+fn unneeded(fit: &Fit) -> Option<Fit> {
+    let mut guessed = open_tables(fit).filter(|(_, table)| table.is_guessed());
+    guessed.find_map(|(at, _)| {
+        no_worse(fit, &Move::forgetting(at)).filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
+    })
 }
 
 /// A guessed table that nothing is looked up through is no lens.

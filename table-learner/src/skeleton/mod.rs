@@ -129,6 +129,13 @@ impl<'a> Skeleton<'a> {
             for body in bodies.iter().filter(|_| counts_words) {
                 let mut words = Vec::new();
                 wording(body.node, is_failure(bodies), &mut words);
+                // An id that was never handed out may be a plain word.
+                let sent = body.locals.iter().zip(signature.templates()[*input].holes());
+                let ids = sent
+                    .filter(|(_, hole)| signature.parameters()[**hole].is_id())
+                    .map(|(id, _)| id.to_string())
+                    .collect_vec();
+                words.retain(|word| !ids.contains(word));
                 wordings.entry(words).or_default().push(body.clone());
             }
             if wordings.is_empty() || wordings.len() > WORDINGS {

@@ -19,6 +19,8 @@ const MAX_LISTED: usize = 4;
 pub(crate) enum Place {
     Leaf(usize),
     List(usize),
+    /// A list that always has so many items, as in the message of an error.
+    Items(Vec<Place>),
     Record {
         class: String,
         members: Vec<Member>,
@@ -137,6 +139,17 @@ impl<'a> Layer<'_, 'a> {
                 Some(place) => place,
                 None => self.record(&context, class, &present, present.len() < sightings.len()),
             };
+        }
+        let length = |sighting: &Sighting<'a>| sighting.node.items().len();
+        if context.is_failure
+            && let Ok(length @ 1..=MAX_LISTED) = sightings.iter().map(length).all_equal_value()
+        {
+            let item = |place: usize| {
+                let items =
+                    sightings.iter().map(|list| Sighting { node: &list.node.items()[place], ..list.clone() });
+                self.place(context.below("[]"), items.collect())
+            };
+            return Place::Items((0..length).map(item).collect());
         }
         let is_list = present.iter().all(|sighting| matches!(sighting.node.content, Content::List(_)));
         let list = if is_list && !context.is_failure && !self.concessions.is_dropped(&context.site) {

@@ -198,7 +198,7 @@ fn redirect(place: &mut Place, lists: &BTreeMap<usize, usize>) {
                 *place = Place::List(list);
             }
         }
-        Place::List(_) => {}
+        Place::List(_) | Place::Items(_) => {}
         Place::Record { members, .. } => {
             members.iter_mut().for_each(|Member { place, .. }| redirect(place, lists))
         }

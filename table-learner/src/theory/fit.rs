@@ -141,6 +141,17 @@ impl Fit {
         self.all_trees().map(|tree| bits::count(&tree.wrong)).sum()
     }
 
+    /// The splits of all its trees.
+    pub fn splits(&self) -> usize {
+        self.all_trees().map(|tree| tree.root.paths().len() - 1).sum()
+    }
+
+    /// The kinds that it gets a step of wrong.
+    pub fn wrong_kinds(&self) -> usize {
+        let steps = (0..self.record.steps.len()).filter(|&step| self.is_wrong_at(step));
+        steps.map(|step| self.record.steps[step].kind).collect::<std::collections::BTreeSet<_>>().len()
+    }
+
     pub fn is_wrong_at(&self, step: usize) -> bool {
         let own = &self.record.steps[step];
         self.trees[own.input].iter().any(|tree| bits::has(&tree.wrong, own.sample))

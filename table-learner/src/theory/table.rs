@@ -188,7 +188,7 @@ impl Table {
 
     /// An edit that one of the `earlier` tables has too costs little, since programs treat like things alike.
     fn bits(&self, earlier: &[Arc<Self>]) -> f64 {
-        let own = TABLE_BITS
+        let own = if self.is_guessed() { 0.0 } else { TABLE_BITS }
             + COLUMN_BITS * self.columns.len() as f64
             + if self.role == Role::Lens && !self.is_guessed() { LENS_BITS } else { 0.0 };
         let is_sweep_again = |edit: &Edit| {

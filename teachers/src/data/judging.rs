@@ -72,7 +72,7 @@ impl DataSession<'_> {
 
     /// All of these are made, since each tells of other fields. The first are made on a new process, which shows what
     /// only seemed constant, such as the time at which it started.
-    fn passes_looks(&mut self, model: &DataModel, survey: &mut Survey<'_>) -> Result<bool, Stop> {
+    pub(super) fn passes_looks(&mut self, model: &DataModel, survey: &mut Survey<'_>) -> Result<bool, Stop> {
         if !std::mem::replace(&mut self.is_close, true) && self.runs.len() > self.user_tests.len() {
             self.session.runner.pool.renew();
         }

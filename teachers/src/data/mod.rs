@@ -8,7 +8,7 @@ mod tuning;
 mod varying;
 pub(crate) mod verdicts;
 
-use coala_conformance::data::{Looked, vary};
+use coala_conformance::data::{Looked, Survey, vary};
 use coala_lts_core::{DataModel, DataTeacher, Signature, Stop, TableModel, Teacher, Watch};
 use coala_signature::Run;
 use fastrand::Rng;
@@ -122,6 +122,14 @@ impl DataTeacher for DataSession<'_> {
 
     fn ask(&mut self, tests: &[Vec<coala_signature::Step>]) -> Result<(), Stop> {
         self.outside(|this| this.run(tests, None).map(drop))
+    }
+
+    fn look(&mut self, model: &DataModel) -> Result<bool, Stop> {
+        self.outside(|this| {
+            let (known, skeleton) = (this.runs.len(), model.skeleton());
+            let mut survey = Survey::new(&skeleton, &[], this.rng.fork());
+            this.passes_looks(model, &mut survey).map(|_| this.runs.len() > known)
+        })
     }
 
     fn accepts(&mut self, model: &DataModel, rivals: &[DataModel]) -> Result<bool, Stop> {

@@ -129,8 +129,34 @@ fn record(line: &mut Cursor, model: &DataModel) -> Result<Record, Mistake> {
         scope.subject = Some((subject.clone(), parameters));
     }
     line.expect("=")?;
-    let shape = scope.shape(line)?;
+    let shape = if line.sees(1, "with") { variant(line, &mut scope)? } else { scope.shape(line)? };
     Ok(Record { name, locals: scope.locals, parameters, subject, shape })
+}
+
+/// `Other with {...}`: an earlier record with other shapes for some of its members.
+fn variant(line: &mut Cursor, scope: &mut Scope<'_>) -> Result<Shape, Mistake> {
+    let is_fit = |record: &&Record| {
+        record.parameters == scope.locals.len() && record.locals.len() == record.parameters
+    };
+    let records = scope.model.schema.records.iter().filter(is_fit);
+    let (class, mut members) =
+        line.take("an earlier record with the same arguments, and no list of rows", |token| match &records
+            .clone()
+            .find(|record| Some(&*record.name) == token.name())?
+            .shape
+        {
+            Shape::Record(class, members) => Some((class.clone(), members.clone())),
+            _ => None,
+        })?;
+    line.skip();
+    line.expect("{")?;
+    for changed in line.until("}", |line| scope.member(line))? {
+        match members.iter_mut().find(|member| member.key == changed.key) {
+            Some(member) => *member = changed,
+            None => members.push(changed),
+        }
+    }
+    Ok(Shape::Record(class, members))
 }
 
 impl Scope<'_> {

@@ -129,7 +129,7 @@ impl Scope<'_> {
     }
 
     /// A name alone is a key with the value of that name.
-    fn member(&mut self, line: &mut Cursor) -> Result<Member, Mistake> {
+    pub fn member(&mut self, line: &mut Cursor) -> Result<Member, Mistake> {
         let mut start = line.clone_next();
         let (key, is_optional) = (line.literal("a key")?, line.eat("?"));
         let shape = if line.eat(":") { self.shape(line)? } else { Shape::Value(self.outermost(&mut start)?) };

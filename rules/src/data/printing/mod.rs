@@ -320,7 +320,8 @@ impl<'a> Printer<'a> {
 
     fn cell(&self, Cell { table, keys, column }: &Cell) -> String {
         let own = &self.tables[*table];
-        let is_the_rest = keys.len() == own.last() && *column == own.last();
+        let is_the_rest =
+            keys.len() == own.last() && *column == own.last() && (own.default.is_some() || !self.has_records);
         self.keyed(*table, keys)
             + &if is_the_rest { String::new() } else { format!(".{}", own.columns[*column].name) }
     }

@@ -58,6 +58,25 @@ pub(super) fn within_page(text: &str) -> String {
     out
 }
 
+/// The members in which `record` differs from `other`, if it has the same keys, and most of them alike.
+fn changed_members<'a>(other: &Record, record: &'a Record) -> Option<Vec<&'a Member>> {
+    let (Shape::Record(class, members), Shape::Record(other_class, others)) = (&record.shape, &other.shape)
+    else {
+        return None;
+    };
+    let is_like = (class, &record.locals, record.parameters)
+        == (other_class, &other.locals, other.parameters)
+        && record.locals.len() == record.parameters
+        && members.iter().map(|member| &member.key).eq(others.iter().map(|member| &member.key));
+    let changed: Vec<&Member> = members
+        .iter()
+        .zip(others)
+        .filter(|(member, same)| member != same)
+        .map(|(member, _)| member)
+        .collect();
+    (is_like && 2 * changed.len() < members.len()).then_some(changed)
+}
+
 impl DataModel {
     /// The lines after those of the parameters.
     pub(super) fn manners(&self) -> Vec<String> {
@@ -89,7 +108,16 @@ impl DataModel {
         let printer = Printer { record: Some(record), ..Printer::new(self, &record.locals) };
         let parameters = record.locals[..record.parameters].join(", ");
         let subject = record.subject.as_ref().map(|subject| format!(" of {subject}")).unwrap_or_default();
-        format!("record {}({parameters}){subject} = {}", record.name, printer.shape(&record.shape))
+        let earlier = self.schema.records.iter().take_while(|other| other.name != record.name);
+        let variants = earlier.filter_map(|other| Some((other, changed_members(other, record)?)));
+        let shape = match variants.min_by_key(|(_, changed)| changed.len()) {
+            Some((other, changed)) => {
+                let members = changed.into_iter().map(|member| printer.member(member)).collect();
+                bracketed(&format!("{} with {{", other.name), members, "}")
+            }
+            None => printer.shape(&record.shape),
+        };
+        format!("record {}({parameters}){subject} = {shape}", record.name)
     }
 }
 
