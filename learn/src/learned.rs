@@ -60,6 +60,9 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     if let Some(observer) = settings.on_progress.take() {
         session = session.on_progress(observer);
     }
+    if let Some(warner) = settings.on_warning.take() {
+        session = session.on_warning(warner);
+    }
     let alphabets =
         settings.distribution.iter().map(|names| session.alphabet().trace(names).map(ActionSet::from_iter));
     let alphabets = alphabets.collect::<Result<Vec<_>, _>>().map_err(Error::Distribution)?;
@@ -120,35 +123,41 @@ impl Learned {
             .into_iter()
             .filter_map(|(name, target)| Some((name, model.own_text(target, title, stats)?)))
             .collect();
-        if files.iter().all(|(name, _)| *name != "model.rules") {
-            set_rules_aside(folder)?;
-        }
+        self.set_rules_aside(folder)?;
         files.push(("stats.json", format!("{:#}\n", self.stats_json())));
         files.iter().try_for_each(|(name, text)| write_atomically(&folder.join(name), text))?;
         Ok(files.into_iter().map(|(name, _)| name).collect())
     }
-}
 
-/// The rules of an earlier run must not pass for this one's, and may have been edited.
-fn set_rules_aside(folder: &Path) -> Result<(), Error> {
-    if let Ok(stale) = coala_formats::read_text(&folder.join("model.rules")) {
-        let mut names = (1u64..).map(|number| folder.join(format!("model.{number}.rules")));
-        write_atomically(&names.find(|name| !name.exists()).unwrap_or_default(), &stale)?;
-        let _ = std::fs::remove_file(folder.join("model.rules"));
+    /// Renames the `model.rules` in `folder` to the first free `model.N.rules`, and returns that, if it has been edited
+    /// or if it would pass for this run's, which has none.
+    #[doc(hidden)]
+    pub fn set_rules_aside(&self, folder: &Path) -> Result<Option<PathBuf>, Error> {
+        let rules = |model: &Specification| model.own_text(Target::Rules, "", None);
+        let Some(new) = rules(&self.specification()) else { return set_aside(folder, "model", "rules") };
+        let text = coala_formats::read_text(&folder.join("model.rules")).ok();
+        let stored = || Specification::read(folder.join("model.json"), &Default::default()).ok();
+        let is_ours =
+            text.is_some() && (text == Some(new) || text == stored().and_then(|(old, _)| rules(&old)));
+        if is_ours { Ok(None) } else { set_aside(folder, "model", "rules") }
     }
-    Ok(())
 }
 
-/// Renames the journal in `folder`, if there is one, to the first free `journal.N.jsonl`, and returns that.
-#[doc(hidden)]
-pub fn set_journal_aside(folder: &Path) -> Result<Option<PathBuf>, Error> {
-    let (path, mut names) =
-        (folder.join("journal.jsonl"), (1u64..).map(|number| folder.join(format!("journal.{number}.jsonl"))));
-    let aside = names.find(|name| name.symlink_metadata().is_err()).filter(|_| path.exists());
+/// Renames `STEM.ENDING` in `folder`, if it is there, to the first free `STEM.N.ENDING`, and returns that.
+fn set_aside(folder: &Path, stem: &str, ending: &str) -> Result<Option<PathBuf>, Error> {
+    let path = folder.join(format!("{stem}.{ending}"));
+    let mut names = (1u64..).map(|number| folder.join(format!("{stem}.{number}.{ending}")));
+    let aside = names.find(|name| name.symlink_metadata().is_err()).filter(|_| path.is_file());
     let renamed = aside.iter().try_for_each(|aside| std::fs::rename(&path, aside));
     renamed.map_err(|error| coala_teachers::Error::Journal {
         path,
         cause: format!("cannot rename it: {error}"),
     })?;
     Ok(aside)
+}
+
+/// Renames the journal in `folder`, if there is one, to the first free `journal.N.jsonl`, and returns that.
+#[doc(hidden)]
+pub fn set_journal_aside(folder: &Path) -> Result<Option<PathBuf>, Error> {
+    set_aside(folder, "journal", "jsonl")
 }

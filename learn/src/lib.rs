@@ -24,8 +24,8 @@ pub use coala_lts_core::{
 /// System files from OpenAPI descriptions, and to start from.
 pub use coala_openapi as init;
 pub use coala_teachers::{
-    Compared, Deviation, Difference, Differences, Options, Progress, Repetition, Source, Stats, Surprise,
-    SystemFile, Tested, Verdict,
+    Compared, Deviation, Difference, Differences, NeverSucceeded, Options, Outvoted, Progress, Repetition,
+    ReplyAccuracy, Source, Stats, Surprise, SystemFile, Tested, Verdict,
 };
 pub use error::Error;
 pub use learned::{Learned, declared_inputs, file, learn, load, set_journal_aside, system_file};

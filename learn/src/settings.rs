@@ -81,7 +81,11 @@ pub struct Settings {
     pub log: Option<Log>,
     /// Called after every batch of tests and every new hypothesis.
     pub on_progress: Option<Box<dyn FnMut(Progress)>>,
+    /// Called early in the run for each input that has only had errors.
+    pub on_warning: Option<Warner>,
 }
+
+type Warner = Box<dyn FnMut(&str)>;
 
 impl Settings {
     pub(crate) fn run(

@@ -5,6 +5,7 @@ mod columns;
 pub mod data;
 mod error;
 mod formats;
+mod lifecycle;
 mod ordering;
 mod records;
 mod times;

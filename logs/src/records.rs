@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use crate::columns::{Layout, Sample};
 use crate::formats::{Format, Record};
+use crate::lifecycle::{is_broken_off, is_under_way};
 use crate::ordering::Clock;
 use crate::{Columns, Error, times};
 
@@ -101,11 +102,12 @@ impl Runs {
     fn add(&mut self, line: usize, record: Option<&dyn Record>) {
         let Some(record) = record else { return self.lose(line) };
         let Layout { input, output, time, lifecycle, .. } = &self.layout;
-        let said = if output.0.is_empty() { Some("ok".into()) } else { output.of(record) };
-        let (sent, is_end) = (
-            input.of(record),
-            lifecycle.of(record).is_none_or(|own| own.is_empty() || own.eq_ignore_ascii_case("complete")),
-        );
+        let stage = lifecycle.of(record).unwrap_or_default();
+        let (sent, is_end) = (input.of(record), !is_under_way(&stage));
+        let said = match output.0.is_empty() {
+            true => Some(if is_broken_off(&stage) { stage } else { "ok".into() }),
+            false => output.of(record),
+        };
         // A record with neither is about something else.
         let is_other = !record.is_row() && sent.is_none() && (said.is_none() || output.0.is_empty());
         let time = (!time.0.is_empty()).then(|| time.of(record).and_then(|own| times::parse(&own)));

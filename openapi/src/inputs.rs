@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use coala_signature::hazard;
 use serde_json::Value as Json;
 
 use crate::description::{Body, Description, Operation, items, unreachable};
@@ -21,6 +22,8 @@ const RESETS: [&str; 3] = ["reset", "flush", "wipe"];
 #[derive(Default)]
 pub struct Inputs {
     pub lines: Vec<String>,
+    /// Those that the user must let in, each with the reason.
+    pub withheld: Vec<(String, &'static str)>,
     pub reset: Vec<String>,
     pub parameters: BTreeMap<String, Sort>,
     pub headers: BTreeMap<String, String>,
@@ -112,6 +115,15 @@ impl Inputs {
         }
         inputs.link(&resources, left_out);
         inputs
+    }
+
+    /// Holds back the inputs that may harm what a running service holds.
+    pub fn withhold_hazards(&mut self) {
+        let is_listed =
+            |name: &str| matches!(self.parameters.get(name), Some(Sort::Choice(_) | Sort::Range(..)));
+        self.withheld =
+            self.lines.iter().filter_map(|line| Some((line.clone(), hazard(line, is_listed)?))).collect();
+        self.lines.retain(|line| self.withheld.iter().all(|(own, _)| own != line));
     }
 
     /// Makes ids of the resources that an input hands out.

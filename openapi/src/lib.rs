@@ -47,10 +47,18 @@ pub fn from_openapi(text: &str, wishes: &Wishes) -> Result<Draft, Error> {
     let description = Description::parse(text)?;
     let (all, mut left_out) = description.operations();
     let (wanted, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|own| is_wanted(own, &wishes.only));
-    let inputs = Inputs::of(&description, &wanted, &mut left_out);
+    let mut inputs = Inputs::of(&description, &wanted, &mut left_out);
+    if wishes.start.is_none() {
+        inputs.withhold_hazards();
+    }
+    let withheld: Vec<_> =
+        inputs.withheld.iter().map(|(line, why)| (line.clone(), why.to_string())).collect();
     if inputs.lines.is_empty() {
-        let first =
-            left_out.first().map(|(operation, why)| format!("; {operation} is left out, since {why}"));
+        let first = left_out
+            .iter()
+            .chain(&withheld)
+            .next()
+            .map(|(operation, why)| format!("; {operation} is left out, since {why}"));
         let advice = others.first().map(|own| format!("; --only takes patterns such as '{}*'", own.path));
         return Err(Error(format!("no operation can be an input{}", first.or(advice).unwrap_or_default())));
     }
@@ -60,7 +68,7 @@ pub fn from_openapi(text: &str, wishes: &Wishes) -> Result<Draft, Error> {
     Ok(Draft {
         text: writing::file(&description, &inputs, &left_out, wishes),
         inputs: inputs.lines.len(),
-        left_out,
+        left_out: [left_out, withheld].concat(),
     })
 }
 

@@ -72,10 +72,15 @@ pub fn file(
         ),
         false => format!("reset = {}\n", list(&inputs.reset)),
     };
-    text += &format!(
-        "inputs = [\n{}]\n",
-        inputs.lines.iter().map(|line| format!("  {},\n", quoted(line))).collect::<String>()
+    text += "inputs = [\n";
+    text.extend(inputs.lines.iter().map(|line| format!("  {},\n", quoted(line))));
+    text.extend(
+        inputs
+            .withheld
+            .iter()
+            .map(|(line, why)| format!("  {}", comment(&format!("{},  # {why}", quoted(line))))),
     );
+    text += "]\n";
     text += &format!("\n[http]\nbase = {}\n", quoted(&base(wishes, &description.server())));
     let headers: Vec<String> =
         inputs.headers.iter().map(|(name, value)| format!("{} = {}", quoted(name), quoted(value))).collect();
@@ -83,9 +88,11 @@ pub fn file(
         format!("headers = {{ {} }}  # each ${{...}} comes from the environment\n", headers.join(", "))
     }));
     text += "\n[parameters]  # those not named here are made-up words\n";
-    text.extend(
-        inputs.parameters.iter().filter_map(|(name, own)| Some(format!("{name} = {}\n", sort(own)?))),
-    );
+    for (name, own) in &inputs.parameters {
+        let is_used = matches!(own, Sort::Id { .. })
+            || inputs.lines.iter().any(|line| line.contains(&format!("{{{name}}}")));
+        text.extend(sort(own).map(|sort| format!("{}{name} = {sort}\n", if is_used { "" } else { "# " })));
+    }
     text.extend((!left_out.is_empty()).then_some("\n# Left out:\n"));
     text.extend(left_out.iter().map(|(operation, why)| comment(&format!("  {operation}: {why}"))));
     text

@@ -29,6 +29,9 @@ class Result:
         self.tests: int = self.stats["tests"]
         self.steps: int = self.stats["steps"]
         self.error_bound: float | None = self.stats.get("error_bound")
+        self.explained: float | None = self.stats.get("explained")
+        self.open_fields: list[dict[str, str]] = self.stats.get("open_fields", [])
+        self.never_succeeded: list[dict[str, str]] = self.stats["never_succeeded"]
         self.surprises = [Surprise(**own, _system=system) for own in self.stats["surprises"]]
 
     def save(self, folder: Path, title: str = "A system") -> None:
@@ -41,7 +44,8 @@ class Result:
             _native.write(os.path.join(folder, "surprises", f"test_{number}.py"), own.as_pytest())
 
     def __repr__(self) -> str:
-        return f"<coala_learn.Result: {self.verdict} after {self.tests} tests>"
+        failed = "".join(f"; {own['input']} never succeeded" for own in self.never_succeeded)
+        return f"<coala_learn.Result: {self.verdict} after {self.tests} tests{failed}>"
 
     def _repr_html_(self) -> str:
         return f"<p><b>{self.verdict}</b>: {html.escape(self.stats['evidence'])}</p>{self.model._repr_html_()}"

@@ -30,7 +30,8 @@ T = TypeVar("T")
 class TestResult:
     """It is true if no test found a difference that is not accepted. Otherwise the last step of `trace` shows one.
 
-    With `all` or `accept`, `differences` has one for each cause.
+    With `all` or `accept`, `differences` has one for each cause. `doubts` names the inputs that never succeeded or
+    that the model lacks, and the replies that were outvoted. With `strict`, any of those makes it false too.
     """
 
     __test__ = False
@@ -43,9 +44,13 @@ class TestResult:
     got: str | None = None
     at_fault: list[str] = field(default_factory=list)
     differences: list[Difference] = field(default_factory=list)
+    never_succeeded: list[dict[str, str]] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    strict: bool = False
 
     def __bool__(self) -> bool:
-        return self.same or bool(self.differences) and all(own.accepted for own in self.differences)
+        passes = self.same or bool(self.differences) and all(own.accepted for own in self.differences)
+        return passes and not (self.strict and self.doubts)
 
 
 class Model:
@@ -91,7 +96,8 @@ class Model:
         text, subject = on_system(system, inputs, options, self._native.test)
         result = json.loads(text)
         deviation, found = result.pop("deviation"), differences(result.pop("differences", []), subject)
-        return TestResult(same=deviation is None, **result, **deviation or {}, differences=found)
+        strict = options.get("strict", False)
+        return TestResult(same=deviation is None, **result, **deviation or {}, differences=found, strict=strict)
 
     def save(self, path: Path) -> None:
         """Writes .json, .rules, .dot, .aut, .pnml, .pml or .html, as the name ends."""

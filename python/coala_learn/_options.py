@@ -36,6 +36,7 @@ class TestOptions(TypedDict, total=False):
     allow_remote: bool
     step_timeout: float
     all: bool
+    strict: bool
     accept: Path
     traces: Sequence[Sequence[str]]
 
@@ -50,6 +51,6 @@ class LearnOptions(TestOptions, total=False):
 
 def request(options: TestOptions, afresh: bool = False) -> str:
     """`afresh` sets aside the journal of a start that came to nothing."""
-    native = {key: value for key, value in options.items() if key not in ("calls", "parameters")}
+    native = {key: value for key, value in options.items() if key not in ("calls", "parameters", "strict")}
     native |= {"resume": False, "fresh": True} if afresh else {}
     return json.dumps({key: value for key, value in native.items() if value is not None}, default=os.fspath)

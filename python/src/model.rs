@@ -25,7 +25,12 @@ pub fn source_of(
     let source = |system: &Bound<'_, PyAny>| match (system.cast::<Model>(), system.extract::<String>()) {
         (Ok(model), _) => Ok(model.get().0.source()),
         (_, Ok(path)) => {
-            Ok(Source::described(coala_learn::system_file(path).map_err(failed)?, request.jobs()))
+            let (file, warnings) =
+                (coala_learn::system_file(path).map_err(failed)?, system.py().import("warnings")?);
+            file.hazards()
+                .iter()
+                .try_for_each(|hazard| warnings.call_method1("warn", (hazard,)).map(drop))?;
+            Ok(Source::described(file, request.jobs()))
         }
         _ => system::source(system, raised, watch),
     };
@@ -60,6 +65,8 @@ impl Model {
         let (is_all, tested) = (options.all, self.0.test(source, options, |_| {}).map_err(failed)?);
         let (tests, bound) = (tested.stats.tests, tested.stats.error_bound);
         let mut result = json!({"deviation": tested.deviation, "tests": tests, "error_bound": bound});
+        (result["doubts"], result["never_succeeded"]) =
+            (json!(tested.doubts()), json!(tested.stats.never_succeeded));
         tested.stop.map_or(Ok(()), |stop| Err(stopped(stop)))?;
         if is_all {
             result["differences"] = request.record(tested.differences)?;

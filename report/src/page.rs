@@ -34,7 +34,11 @@ pub fn rules_to_html(model: &RuleModel, title: &str, stats: Option<&Stats>) -> S
 pub fn tables_to_html(model: &TableModel, title: &str, stats: Option<&Stats>) -> String {
     let mut data = crate::tables::describe(model.data());
     (data["title"], data["stats"]) = (json!(title), json!(stats));
-    let scripts = concat!(include_str!("../assets/shapes-meaning.js"), include_str!("../assets/tables-meaning.js"), include_str!("../assets/tables.js"));
+    let scripts = concat!(
+        include_str!("../assets/shapes-meaning.js"),
+        include_str!("../assets/tables-meaning.js"),
+        include_str!("../assets/tables.js")
+    );
     page(include_str!("../assets/tables.html"), &data, scripts)
 }
 

@@ -24,7 +24,7 @@ pub use {
     data::output::Output,
     data::parameter::is_name,
     data::reply::{Masks, http_reply, is_error, json_line, looks_like_an_error, one_line, status},
-    data::request::Request,
+    data::request::{Request, hazard},
     data::template::Template,
     data::times::{TIMES, clock_readings},
     data::tree::{Content, Dialect, Member, Node, TUPLE, Tree},

@@ -15,7 +15,7 @@ pub use {
     account::Account,
     causes::{Causes, Change, Mismatch, Symptom},
     finding::{Evidence, find},
-    replies::shape,
+    replies::{is_crash, is_upset, looks_like_a_failure, shape},
 };
 
 /// A place where a system does not do what the rest of its behaviour suggests. It may be a bug, or meant.

@@ -108,6 +108,16 @@ pub(crate) fn error_type(reply: &str) -> Option<&str> {
     (name.ends_with("Error") || name.ends_with("Exception") || is_errno).then_some(name)
 }
 
+/// Whether a reply is an error of a web server or an exception. It may be one that the system gives by design.
+pub fn is_upset(signature: &Signature, template: usize, reply: &str) -> bool {
+    is_crash(signature, template, reply) || error_type(reply).is_some()
+}
+
+/// Whether a reply tells of a fault in the system itself, whatever was asked.
+pub fn is_crash(signature: &Signature, template: usize, reply: &str) -> bool {
+    is_slip(reply) || status(reply).is_some_and(|code| code >= 500) && is_http(signature, template)
+}
+
 pub(crate) fn is_slip(reply: &str) -> bool {
     let is_signal = ["exit 134", "exit 136", "exit 139"].iter().any(|own| reply.starts_with(own));
     error_type(reply).is_some_and(|name| SLIPS.contains(&name))
@@ -115,7 +125,8 @@ pub(crate) fn is_slip(reply: &str) -> bool {
         || reply.contains("Traceback (most recent call last)")
 }
 
-pub(crate) fn looks_like_a_failure(reply: &str) -> bool {
+/// Whether a reply says that its input has not worked.
+pub fn looks_like_a_failure(reply: &str) -> bool {
     match (status(reply), reply.strip_prefix("exit ")) {
         (Some(code), _) => code >= 400,
         (_, Some(code)) => !code.starts_with('0'),

@@ -144,6 +144,7 @@ impl Rounds<'_> {
                 }
             }
         }
+        self.teacher.note_limits(self.limits(lapse, hypotheses));
         // The simplest model is the one that only what is common pays for.
         self.lengths = self.teacher.runs().iter().map(|run| run.test.len()).collect();
         let fit = Fit::new(self.record(false)?, self.tables.clone(), THRIFTY_WEIGHT);
@@ -153,6 +154,21 @@ impl Rounds<'_> {
         } else {
             export::model(&fit, self.teacher.has_outputs())
         }))
+    }
+
+    /// The limits that have been reached, after so many fruitless rounds and so many hypotheses.
+    fn limits(&self, lapse: usize, hypotheses: usize) -> Vec<String> {
+        let (is_spent, is_stuck) = (self.search.is_spent(), lapse >= LAPSE);
+        let is_wide = self.tables.iter().any(|table| table.columns.len() >= MAX_COLUMNS);
+        let limits = [
+            (self.tables.len() >= MAX_TABLES, format!("{MAX_TABLES} tables")),
+            (is_wide, format!("{MAX_COLUMNS} columns in a table")),
+            (phases(&self.tables) >= MAX_PHASES, format!("{MAX_PHASES} phases")),
+            (is_spent, "the work that the search may do without a gain".to_owned()),
+            (is_stuck, format!("{LAPSE} rounds in a row that left some reply unexplained")),
+            (!is_spent && !is_stuck, format!("{hypotheses} hypotheses")),
+        ];
+        limits.into_iter().filter_map(|(is_reached, limit)| is_reached.then_some(limit)).collect()
     }
 
     /// Makes the first random runs.

@@ -72,6 +72,14 @@ pub struct Stats {
     /// Of a model with data: what it does not predict.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub open_fields: Option<Vec<OpenField>>,
+    /// The inputs that only ever failed. The model says nothing of what they do when they work.
+    pub never_succeeded: Vec<NeverSucceeded>,
+    /// The replies that lost a vote, in at most ten kinds, the commonest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub outvoted: Vec<Outvoted>,
+    /// With `approximate`: the learner's limits that were reached.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<String>,
     /// With `stopped`: the inputs that kept leading to new states, if a few did.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub growing_inputs: Vec<String>,
@@ -108,6 +116,9 @@ pub struct Stats {
     /// With `approximate`: the share of fresh random runs that the model gets right.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub accuracy: Option<f64>,
+    /// With `approximate`: how often it is right about each kind of reply in those runs, the worst first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub accuracy_by_reply: Vec<ReplyAccuracy>,
     /// With `approximate`: the shortest runs that it gets wrong.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub wrong_runs: Vec<Deviation>,
@@ -148,6 +159,44 @@ pub struct Stats {
     pub learner_seconds: f64,
     /// How the model grew, in at most 512 points.
     pub curve: Vec<Progress>,
+}
+
+/// An input that only ever failed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NeverSucceeded {
+    /// Its name.
+    pub input: String,
+    /// One of its commonest replies.
+    pub reply: String,
+}
+
+/// A reply that came now and then, where the same steps mostly led to another.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outvoted {
+    /// The name of its input.
+    pub input: String,
+    /// One such reply.
+    pub reply: String,
+    /// The one that won against it.
+    pub usual: String,
+    /// How often such a reply lost.
+    pub times: u64,
+}
+
+/// How well a model predicts one kind of reply to one input.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ReplyAccuracy {
+    /// The input's name.
+    pub input: String,
+    /// One such reply of the system.
+    pub reply: String,
+    /// The steps that had such a reply.
+    pub steps: u64,
+    /// Those of them that the model got right.
+    pub right: u64,
 }
 
 /// How far tests went round the loops of a model, in search of a hidden limit.

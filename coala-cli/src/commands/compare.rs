@@ -7,7 +7,7 @@ use coala_learn::{Compared, Source, SystemFile, system_file};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
-use crate::options::{Extent, Findings, Treatment};
+use crate::options::{Extent, Findings, Treatment, described};
 use crate::output::junit::Case;
 use crate::output::print::{self, count, words};
 use crate::output::progress::ProgressLine;
@@ -34,11 +34,12 @@ fn file(system: &str) -> Result<Option<SystemFile>, Failure> {
 }
 
 fn source(system: &str) -> Result<Source, Failure> {
-    Ok(file(system)?.map_or_else(|| Source::command(system, 1), |file| Source::described(file, 1)))
+    Ok(file(system)?.map_or_else(|| Source::command(system, 1), |file| described(file, 1)))
 }
 
 impl Compare {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
+        self.findings.prepare()?;
         let (start, compared) = (Instant::now(), self.compare());
         let status =
             compared.as_ref().map_err(Failure::clone).and_then(|own| Findings::status(&own.differences));

@@ -25,6 +25,9 @@ pub struct Test {
     /// Go on after a difference, and give one shortest run for each cause; --accept and --keep do too
     #[arg(long)]
     all: bool,
+    /// Fail too if an input never succeeds, the model lacks an input, or a reply is outvoted
+    #[arg(long, conflicts_with = "logs")]
+    strict: bool,
     #[command(flatten)]
     findings: Findings,
     #[command(flatten)]
@@ -60,6 +63,7 @@ impl Finding {
 
 impl Test {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
+        self.findings.prepare()?;
         let (start, finding) = (Instant::now(), self.find());
         let (status, lines) = match &finding {
             Err(failure) | Ok(Finding { failure: Some(failure), .. }) => {
@@ -96,8 +100,9 @@ impl Test {
         options.max_states = self.input.max_states();
         let is_all = self.all || self.findings.accept.is_some() || self.findings.keep.is_some();
         (options.all, options.accepted) = (is_all, self.findings.accepted()?);
-        let Tested { deviation, differences, stats, stop, left_out, .. } =
-            model.test(source, options, line.observer())?;
+        let tested = model.test(source, options, line.observer())?;
+        let doubts = tested.doubts();
+        let Tested { deviation, differences, stats, stop, left_out, .. } = tested;
         drop(line);
         if !left_out.is_empty() {
             print::note(&format!(
@@ -115,6 +120,7 @@ impl Test {
             "seconds",
             "explained",
             "open_fields",
+            "never_succeeded",
         ];
         let figures = json!(stats);
         let mut finding = Finding::new(
@@ -122,9 +128,12 @@ impl Test {
             deviation.as_ref(),
             stats.tests,
         );
+        (finding.object["left_out"], finding.object["outvoted"]) = (json!(left_out), json!(stats.outvoted));
         match (&stop, deviation) {
             (Some(_), _) => finding.object["same"] = Value::Null,
-            (None, None) => finding.lines = summary::assurance(&stats),
+            (None, None) => {
+                finding.lines = [summary::never_succeeded(&stats), summary::assurance(&stats)].concat()
+            }
             (None, Some(_)) if is_all => finding.lines.clear(),
             (None, Some(_)) => {}
         }
@@ -134,6 +143,10 @@ impl Test {
                 .map_or_else(|failure| finding.failure = Some(failure), |status| finding.status = status);
             (finding.object["differences"], finding.differences) =
                 (json!(differences.list), differences.list);
+        }
+        if self.strict && finding.status == Status::Done && stop.is_none() && !doubts.is_empty() {
+            finding.lines.extend(doubts.iter().map(|doubt| format!("strict: {doubt}")));
+            finding.status = Status::Negative;
         }
         finding.lines.push(format!(
             "cost: {} of {} in all, {:.2} s",

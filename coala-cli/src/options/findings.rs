@@ -35,6 +35,16 @@ impl Findings {
         }
     }
 
+    /// Makes the folders of the files to come, so that no result is lost for want of one.
+    pub fn prepare(&self) -> Result<(), Failure> {
+        self.junit.iter().chain(&self.accept).try_for_each(|path| {
+            let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+            made.map_err(|error| {
+                Failure::usage(format!("{}: cannot create its folder: {error}", path.display()))
+            })
+        })
+    }
+
     pub fn accepted(&self) -> Result<Vec<Deviation>, Failure> {
         Ok(self
             .accept

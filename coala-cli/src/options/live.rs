@@ -7,6 +7,7 @@ use clap::Args;
 use coala_learn::{Options, Source, SystemFile, Watch};
 
 use crate::failure::Failure;
+use crate::output::print;
 
 pub const LIVE: &str = "Live systems";
 
@@ -53,11 +54,17 @@ impl Live {
     /// None if no live system was named.
     pub fn source(&self, jobs: usize) -> Result<Option<Source>, Failure> {
         Ok(match (self.file()?, &self.cmd) {
-            (Some(file), _) => Some(Source::described(file, jobs)),
+            (Some(file), _) => Some(described(file, jobs)),
             (_, Some(line)) => Some(Source::command(line, jobs)),
             _ => (!self.connect.is_empty()).then(|| Source::connect(&self.connect, jobs)),
         })
     }
+}
+
+/// Warns of the inputs that may harm what its service holds.
+pub fn described(file: SystemFile, jobs: usize) -> Source {
+    file.hazards().iter().for_each(|hazard| print::note(&format!("warning: {hazard}")));
+    Source::described(file, jobs)
 }
 
 impl Treatment {

@@ -8,6 +8,6 @@ mod testing;
 
 pub use findings::Findings;
 pub use input::Input;
-pub use live::{LIVE, Live, Treatment};
+pub use live::{LIVE, Live, Treatment, described};
 pub use logs::Logs;
 pub use testing::{Extent, Testing};

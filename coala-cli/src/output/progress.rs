@@ -43,6 +43,11 @@ impl ProgressLine {
         self.bar.set_message(message);
     }
 
+    pub fn warner(&self) -> impl FnMut(&str) + 'static {
+        let bar = self.bar.clone();
+        move |warning| bar.suspend(|| print::note(&format!("warning: {warning}")))
+    }
+
     pub fn observer(&self) -> impl FnMut(Progress) + 'static {
         let (bar, mut shown) = (self.bar.clone(), None::<Instant>);
         move |now| {

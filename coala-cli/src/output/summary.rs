@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use coala_learn::{Changes, Deviation, Differences, OpenField, Size, Stats, Surprise, Verdict};
+use coala_learn::{Changes, Deviation, Differences, OpenField, Outvoted, Size, Stats, Surprise, Verdict};
 
 use crate::output::print::{count, words};
 
@@ -66,6 +66,27 @@ fn unchecked(fields: &[OpenField]) -> Vec<String> {
         .collect()
 }
 
+/// A heading with the first few of `items` below it, or nothing.
+fn section(heading: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+    let heading = (items.len() > 0).then(|| format!("{heading}:"));
+    heading.into_iter().chain(few(items).iter().map(|item| format!("  {item}"))).collect()
+}
+
+pub fn never_succeeded(stats: &Stats) -> Vec<String> {
+    let inputs = stats.never_succeeded.iter().map(|own| format!("{} / {}", own.input, cut(&own.reply)));
+    section("never succeeded, so nothing is known of what they do", inputs)
+}
+
+/// What an approximate model gets wrong, and why the learner gave up.
+fn shortfalls(stats: &Stats) -> Vec<String> {
+    let wrong = stats.accuracy_by_reply.iter().filter(|own| own.right < own.steps);
+    let wrong: Vec<_> = wrong
+        .map(|own| format!("{} of {} right: {} / {}", own.right, own.steps, own.input, cut(&own.reply)))
+        .collect();
+    let limits = (!stats.limits.is_empty()).then(|| format!("limits reached: {}", stats.limits.join("; ")));
+    section("replies that it gets wrong", wrong.into_iter()).into_iter().chain(limits).collect()
+}
+
 /// The verdict, and what it leaves open.
 pub fn assurance(stats: &Stats) -> Vec<String> {
     let mut lines = vec![format!("{}: {}", stats.verdict, stats.evidence)];
@@ -89,6 +110,10 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
             .then(|| format!("masked, since they vary from run to run: {}", stats.masked.join(", "))),
     );
     lines.extend(stats.noise.map(|noise| format!("noise: {} of the answers were outvoted", percent(noise))));
+    let outvoted = stats.outvoted.iter().map(|Outvoted { input, reply, usual, times, .. }| {
+        format!("  {input} / {}, {}, against {}", cut(reply), count(*times, "time"), cut(usual))
+    });
+    lines.extend(outvoted.take(LISTED));
     if let Some(parameters) = &stats.found_parameters {
         lines.push(format!("inputs found: {}", stats.found_inputs.join(", ")));
         lines.push(format!("parameters found: {parameters}; --inputs FILE overrules both"));
@@ -102,14 +127,13 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
             first.join(", ")
         ));
     }
+    lines.extend(shortfalls(stats));
     lines.extend(stats.wrong_runs.iter().flat_map(deviation));
-    if !stats.untested_claims.is_empty() {
-        lines.push(match stats.verdict {
-            Verdict::Fitted => "rules that rest on few steps:".to_owned(),
-            _ => "untested claims, some of which no run may reach:".to_owned(),
-        });
-        lines.extend(few(stats.untested_claims.iter().cloned()).iter().map(|claim| format!("  {claim}")));
-    }
+    let heading = match stats.verdict {
+        Verdict::Fitted => "rules that rest on few steps",
+        _ => "untested claims, some of which no run may reach",
+    };
+    lines.extend(section(heading, stats.untested_claims.iter().cloned()));
     lines
 }
 

@@ -12,8 +12,8 @@ use itertools::Itertools;
 
 use super::drawing::{echoes, made_up, next_label};
 use super::filling;
-use super::played::Played;
-use super::tuning::{FULL, LOOKING_STEPS, MOST_VARIANTS, PAIRED_WRITES, SMALL_LIMITS};
+use super::played::{Moment, Played};
+use super::tuning::{FULL, LINKING_ORDER, LOOKING_STEPS, MOST_VARIANTS, PAIRED_WRITES, SMALL_LIMITS};
 
 /// An input, with one of the listed values for each hole that has those.
 type Write = (usize, Vec<Value>);
@@ -25,6 +25,8 @@ pub struct Looked {
     writes: BTreeSet<(Option<Write>, Write)>,
     /// Each input that fills a table, with a number of rows.
     sizes: BTreeSet<(usize, usize)>,
+    /// Each input that links things, once it has linked several to one.
+    links: BTreeSet<usize>,
 }
 
 /// A test that grows, and the thing that it is about.
@@ -178,7 +180,41 @@ impl Looked {
         tests.extend(
             (0..model.tables().len()).filter_map(|table| self.at_limits(model, table, drafts, &reads, rng)),
         );
+        let ways =
+            (0..model.tables().len()).flat_map(|table| filling::ways(model, table, drafts.iter().copied()));
+        tests.extend(ways.filter_map(|way| self.linking(model, &way, &reads, rng)));
         tests
+    }
+
+    /// If `way` ends in a write that links two things, a test that links several to one and then reads. They are linked
+    /// in another order than they were made in, since a list of them may follow either, or their names.
+    fn linking(
+        &mut self,
+        model: &DataModel,
+        way: &[Step],
+        reads: &[Write],
+        rng: &mut Rng,
+    ) -> Option<Vec<Step>> {
+        let (link, signature) = (way.last()?, model.signature());
+        let holes = signature.templates()[link.template].holes();
+        let item =
+            *holes.iter().rfind(|&&hole| signature.parameters()[hole].is_id()).filter(|_| holes.len() > 1)?;
+        let gives = |moment: &&Moment| moment.output.given.iter().any(|id| id.0 == item);
+        let maker = Played::new(model, way.to_vec()).moments.iter().rfind(gives)?.input.template;
+        let is_link = holes.iter().any(|&hole| hole != item && signature.parameters()[hole].is_id());
+        (is_link && self.links.insert(link.template)).then_some(())?;
+        let (mut tour, [maker, link]) =
+            (Tour::new(model, way), [maker, link.template].map(|own| variants(model, own).remove(0)));
+        let made = LINKING_ORDER.map(|_| {
+            tour.test.push(tour.step(&maker, rng));
+            Argument::Given(tour.test[tour.test.len() - 1].label)
+        });
+        for nth in LINKING_ORDER {
+            tour.names.insert(item, made[nth].clone());
+            tour.take(&link, rng);
+        }
+        reads.iter().for_each(|read| _ = tour.take(read, rng));
+        Some(tour.test)
     }
 
     /// A test that fills `table`, and reads it just below, at and just above each size that its reads have a rule for.

@@ -51,6 +51,8 @@ pub(super) const BURSTS: usize = 10;
 pub(super) const LOOKING_STEPS: usize = 60;
 pub(super) const MOST_VARIANTS: usize = 3;
 pub(super) const PAIRED_WRITES: usize = 10;
+/// The order in which things are linked to one. Of five, made-up names are seldom in that order by chance.
+pub(super) const LINKING_ORDER: [usize; 5] = [2, 0, 4, 1, 3];
 
 /// The fewest inputs of a narrow run.
 pub(super) const FEW_INPUTS: usize = 4;

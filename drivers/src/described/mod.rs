@@ -179,11 +179,13 @@ impl Described {
     /// Whether all that the last run created is gone.
     fn undo(&mut self) -> Result<bool, Failure> {
         let (file, mut is_gone) = (Arc::clone(&self.file), true);
-        while let Some((input, values)) = self.undoing.0.last().map(|last| (last.input, last.values.clone()))
+        while let Some((input, values)) =
+            self.undoing.deletions.last().map(|last| (last.input, last.values.clone()))
         {
             is_gone &= self.prepare(&file.inputs[input], &values)?.is_none();
-            self.undoing.0.pop();
+            self.undoing.deletions.pop();
         }
+        self.undoing = Undoing::default();
         Ok(is_gone)
     }
 
@@ -218,12 +220,12 @@ impl Described {
             .renaming
             .as_ref()
             .map(|renaming| values.iter().map(|value| renaming.real(value)).collect::<Vec<_>>());
-        let values = real.as_deref().unwrap_or(values);
-        let said = self.with(|client, context| client.send(request, values, context))?;
+        let real = real.as_deref().unwrap_or(values);
+        let said = self.with(|client, context| client.send(request, real, context))?;
         self.patience.note(start);
         let Said::Output(reply) = said else { return Ok(said) };
         if self.manner == Manner::Deleting {
-            self.undoing.note(&file, input, values, &reply);
+            self.undoing.note(&file, input, [values, real], &reply);
         }
         let reply = self.renaming.iter().fold(reply, |reply, renaming| renaming.restored(reply));
         let reply =

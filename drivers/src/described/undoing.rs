@@ -1,8 +1,15 @@
 //! What a run has created over HTTP, and the inputs that delete it again.
 
+use std::collections::BTreeSet;
+
+use coala_lts_core::{Parameter, Sort, Value};
+use coala_signature::{is_error, status};
+
 use crate::clients::Protocol;
 use crate::clients::http::call::Call;
 use crate::file::SystemFile;
+
+const CREATED: u16 = 201;
 
 /// An input with its values.
 pub struct Deletion {
@@ -11,9 +18,21 @@ pub struct Deletion {
     path: String,
 }
 
-/// The oldest first.
 #[derive(Default)]
-pub struct Undoing(pub Vec<Deletion>);
+pub struct Undoing {
+    /// The oldest first.
+    pub deletions: Vec<Deletion>,
+    /// The ids of the things that the run has created, and the names that were chosen for it alone.
+    names: BTreeSet<String>,
+}
+
+/// A request that has changed something.
+struct Write<'a> {
+    call: Call,
+    says_created: bool,
+    /// Each value that it was sent or handed out, with its parameter.
+    values: Vec<(usize, &'a str)>,
+}
 
 /// The inputs that delete something.
 pub fn deleters(file: &SystemFile) -> impl Iterator<Item = usize> + '_ {
@@ -26,39 +45,76 @@ fn is_within(path: &str, parent: &str) -> bool {
 }
 
 impl Undoing {
-    /// Takes note of what the input at `input` has created or deleted.
-    pub fn note(&mut self, file: &SystemFile, input: usize, values: &[String], reply: &str) {
+    /// Takes note of what the input at `input` has created or deleted. Its made-up words may have been `renamed`.
+    pub fn note(&mut self, file: &SystemFile, input: usize, [values, renamed]: [&[String]; 2], reply: &str) {
+        let made_up = renamed.iter().zip(values).filter(|(real, value)| real != value);
+        self.names.extend(made_up.map(|(real, _)| real.clone()));
+        let values = renamed;
         let (call, signature) = (Call::new(&file.inputs[input], values), &file.signature);
-        if call.is_read() || coala_signature::is_error(reply) {
+        if call.is_read() || is_error(reply) {
             return;
         } else if call.method == "DELETE" {
-            return self.0.retain(|own| !is_within(&own.path, call.path()) || call.target.contains('?'));
+            return self
+                .deletions
+                .retain(|own| !is_within(&own.path, call.path()) || call.target.contains('?'));
         }
-        let given =
-            signature.handed_out(input, reply).into_iter().map(|(span, parameter)| (parameter, &reply[span]));
-        let sent =
-            signature.templates()[input].holes().iter().copied().zip(values.iter().map(String::as_str));
+        let given: Vec<_> = signature
+            .handed_out(input, reply)
+            .into_iter()
+            .map(|(span, parameter)| (parameter, &reply[span]))
+            .collect();
+        let sent: Vec<_> = signature.templates()[input]
+            .holes()
+            .iter()
+            .copied()
+            .zip(values.iter().map(String::as_str))
+            .collect();
+        self.names.extend(given.iter().filter(|id| !sent.contains(id)).map(|(_, id)| id.to_string()));
         // Of two values of one parameter, the one that was handed out is new, and else the later, as in a move.
-        let known: Vec<(usize, &str)> = sent.chain(given).collect();
+        let write =
+            Write { call, says_created: status(reply) == Some(CREATED), values: [sent, given].concat() };
         let mut found: Vec<Deletion> =
-            deleters(file).filter_map(|deleter| Self::deletion(file, deleter, &known, &call)).collect();
+            deleters(file).filter_map(|deleter| self.deletion(file, deleter, &write)).collect();
         found.sort_by_key(|own| own.path.len());
+        // What can be deleted by itself never takes its collection with it.
+        if found.iter().any(|own| !own.values.is_empty()) {
+            found.retain(|own| !own.values.is_empty());
+        }
         for deletion in found {
-            if self.0.iter().all(|own| (own.input, &own.values) != (deletion.input, &deletion.values)) {
-                self.0.push(deletion);
+            if self.deletions.iter().all(|own| (own.input, &own.values) != (deletion.input, &deletion.values))
+            {
+                self.deletions.push(deletion);
             }
         }
     }
 
-    fn deletion(file: &SystemFile, input: usize, known: &[(usize, &str)], write: &Call) -> Option<Deletion> {
+    /// Whether `value` can only name something that a run has made.
+    fn is_own(&self, parameter: &Parameter, value: &str) -> bool {
+        let is_unknown = matches!(&parameter.sort, Sort::Id { unknown, .. } if *unknown == Value::of(value));
+        is_unknown || self.names.contains(value) || parameter.made_up_parts(&Value::of(value)).is_some()
+    }
+
+    /// The request by which the deleter `input` undoes `write`, if that is known to have created its target.
+    fn deletion(&self, file: &SystemFile, input: usize, write: &Write<'_>) -> Option<Deletion> {
+        let holes = file.signature.templates()[input].holes();
         let value = |hole: &usize| {
-            known.iter().rfind(|(parameter, _)| parameter == hole).map(|(_, value)| value.to_string())
+            write.values.iter().rfind(|(own, _)| own == hole).map(|(_, value)| value.to_string())
         };
-        let values: Vec<String> =
-            file.signature.templates()[input].holes().iter().map(value).collect::<Option<_>>()?;
-        let call = Call::new(&file.inputs[input], &values);
-        let is_related =
-            call.client == write.client && (!values.is_empty() || is_within(write.path(), call.path()));
-        is_related.then(|| Deletion { input, path: call.path().to_owned(), values })
+        let values: Vec<String> = holes.iter().map(value).collect::<Option<_>>()?;
+        let (call, parameters) = (Call::new(&file.inputs[input], &values), file.signature.parameters());
+        let is_own = holes.iter().zip(&values).any(|(&hole, value)| self.is_own(&parameters[hole], value));
+        let (path, written) = (call.path(), write.call.path());
+        let is_made = match values.is_empty() {
+            true => write.says_created && write.call.method == "PUT" && path == written,
+            false => is_own || write.says_created && is_within(path, written),
+        };
+        // A service that CoalA has started holds nothing of anyone's, so there a write may well have made its target.
+        let may_be_made = file.start.is_some()
+            && (is_within(path, written) || values.is_empty() && is_within(written, path));
+        (call.client == write.call.client && (is_made || may_be_made)).then(|| Deletion {
+            input,
+            path: path.to_owned(),
+            values,
+        })
     }
 }

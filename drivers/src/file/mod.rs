@@ -7,7 +7,7 @@ pub(crate) mod secrets;
 use std::path::{Path, PathBuf};
 
 use coala_lts_core::{Alphabet, Signature, Sort};
-use coala_signature::{Masks, Selector};
+use coala_signature::{Masks, Selector, hazard};
 use serde_json::{Map, Value as Json};
 use toml::Spanned;
 
@@ -85,6 +85,25 @@ impl SystemFile {
     /// Its inputs and their parameters. It has none if it leaves them to its `cmd`.
     pub fn signature(&self) -> &Signature {
         &self.signature
+    }
+
+    /// A warning for each input that may harm what a web service holds, unless CoalA starts that itself.
+    pub fn hazards(&self) -> Vec<String> {
+        let is_listed = |name: &str| {
+            self.signature.parameters().iter().any(|parameter| match &parameter.sort {
+                _ if parameter.name != name => false,
+                Sort::Text(listed) | Sort::Integer(listed) => !listed.is_empty(),
+                _ => !parameter.is_id(),
+            })
+        };
+        let warning = |input: &Request| {
+            let (path, name, why) = (self.path.display(), &input.name, hazard(&input.name, is_listed)?);
+            Some(format!(
+                "{path}: `{name}` goes to a service that CoalA did not start, and {why}; drop it if that holds real data"
+            ))
+        };
+        let is_foreign = self.start.is_none() && matches!(self.protocol, Protocol::Http(_));
+        self.inputs.iter().filter(|_| is_foreign).filter_map(warning).collect()
     }
 
     /// A run as a shell script of `curl` lines, if it speaks HTTP. The script fails unless the last reply is the

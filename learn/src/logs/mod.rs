@@ -122,9 +122,15 @@ fn fit_runs(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result<(
         {
             None => with_rules()?,
             Some(tables) if file.signature.is_some() || log.inputs.len() > FEW_INPUTS => tables?,
-            Some(Ok(tables)) if tables.wrong.is_empty() || options.watch.check().is_err() => tables,
+            Some(Ok(tables))
+                if tables.wrong.is_empty() && tables.missed.is_empty() || options.watch.check().is_err() =>
+            {
+                tables
+            }
             Some(Ok(tables)) => {
-                with_rules().ok().filter(|rules| rules.wrong.len() <= tables.wrong.len()).unwrap_or(tables)
+                // What was held out tells which predicts better. Either may have learned the rest by heart.
+                let errors = |own: &Fitted| (own.missed.len(), own.wrong.len());
+                with_rules().ok().filter(|rules| errors(rules) <= errors(&tables)).unwrap_or(tables)
             }
             Some(Err(_)) => with_rules()?,
         },

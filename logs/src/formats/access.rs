@@ -7,8 +7,12 @@ use regex::Regex;
 use super::Visit;
 use crate::Error;
 
-static LINE: LazyLock<Option<Regex>> =
-    LazyLock::new(|| Regex::new(r#"^(\S+) \S+ (\S+) \[([^\]]+)\] "((?:[^"\\]|\\.)*)" (\d{3}) "#).ok());
+/// A virtual host may come first, and a user's name may have spaces.
+static LINE: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    Regex::new(r#"^(?:(?:\S+ )??(\S+) -|(\S+) \S+) (.+?) \[([^\]]+)\] "((?:[^"\\]|\\.)*)" (\d{3}) "#).ok()
+});
+/// What stands before the path in a request that was made as to a proxy.
+static ORIGIN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"^(\S+) https?://[^/ ]+/?").ok());
 
 pub(super) fn is_one(line: &str) -> bool {
     LINE.as_ref().is_some_and(|own| own.is_match(line))
@@ -22,6 +26,7 @@ pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
         };
         let (_, [host, user, time, request, status]) = found.extract();
         let request = request.rsplit_once(" HTTP/").map_or(request, |(request, _)| request);
+        let request = &*ORIGIN.as_ref().map_or(request.into(), |origin| origin.replace(request, "$1 /"));
         let fields = [("run", host), ("user", user), ("time", time), ("input", request), ("output", status)];
         // A connection that has sent no request is logged too.
         !request.contains(" /")

@@ -40,10 +40,54 @@ fn parts(entry: &Value) -> (&str, &str) {
     url.split_at(url.match_indices('/').nth(2).map_or(url.len(), |(at, _)| at))
 }
 
+/// The body of a request. That of a form may have been recorded field by field.
+fn sent(entry: &Value) -> String {
+    let data = &entry["request"]["postData"];
+    let pairs = data["params"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .map(|own| (text_of(&own["name"]), text_of(&own["value"])));
+    match text_of(&data["text"]) {
+        "" => one_line(&pairs.map(|(name, value)| format!("{name}={value}")).join("&")),
+        text => json_line(text).unwrap_or_else(|| one_line(text)),
+    }
+}
+
+fn header<'a>(entry: &'a Value, name: &str) -> Option<&'a str> {
+    let mut headers = entry["response"]["headers"].as_array()?.iter();
+    headers.find(|own| text_of(&own["name"]).eq_ignore_ascii_case(name)).map(|own| text_of(&own["value"]))
+}
+
+/// Whether a response may have had a body that the file lacks. Some tools then give its size as 0.
+fn lacks_body(entry: &Value) -> bool {
+    let (content, status) = (&entry["response"]["content"], entry["response"]["status"].as_u64());
+    let is_bare = matches!(status, Some(204 | 300..400)) || entry["request"]["method"] == "HEAD";
+    let has_type =
+        text_of(&content["mimeType"]).contains('/') && header(entry, "content-length") != Some("0");
+    !content["text"].is_string() && !is_bare && (has_type || content["size"].as_i64() > Some(0))
+}
+
+/// Some services give their JSON the type of a script.
+fn is_asset(entry: &Value) -> bool {
+    let content = &entry["response"]["content"];
+    ASSETS.iter().any(|kind| text_of(&content["mimeType"]).contains(kind))
+        && json_line(text_of(&content["text"])).is_none()
+}
+
+/// Whether `next` is the same request again, after a redirect that a live run would have followed.
+fn is_redirected(entry: &Value, next: &Value) -> bool {
+    let (status, method) = (entry["response"]["status"].as_u64(), &entry["request"]["method"]);
+    let is_read = method == "GET" || method == "HEAD";
+    let keeps_request = matches!(status, Some(307 | 308)) || matches!(status, Some(301 | 302)) && is_read;
+    let target = header(entry, "location").unwrap_or(text_of(&entry["response"]["redirectURL"]));
+    keeps_request
+        && next["request"]["method"] == *method
+        && text_of(&next["request"]["url"]).ends_with(target.trim_start_matches(['.', '/']))
+}
+
 fn input(entry: &Value) -> Option<String> {
-    let (method, body) =
-        (entry["request"]["method"].as_str()?, text_of(&entry["request"]["postData"]["text"]));
-    let body = serde_json::from_str(body).map_or_else(|_| one_line(body), |json| json_line(&json));
+    let (method, body) = (entry["request"]["method"].as_str()?, sent(entry));
     Some(
         format!("{method} {} {body}", Some(parts(entry).1).filter(|own| !own.is_empty()).unwrap_or("/"))
             .trim_end()
@@ -51,7 +95,7 @@ fn input(entry: &Value) -> Option<String> {
     )
 }
 
-/// None if there was no response.
+/// None if there was no response, or if its body was not recorded.
 fn output(entry: &Value) -> Option<String> {
     let (response, origin) = (&entry["response"], parts(entry).0);
     let mut body = text_of(&response["content"]["text"]).to_owned();
@@ -59,18 +103,11 @@ fn output(entry: &Value) -> Option<String> {
         body = String::from_utf8_lossy(&base64::engine::general_purpose::STANDARD.decode(&body).ok()?)
             .into_owned();
     }
-    let headers = response["headers"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter(|own| text_of(&own["name"]).eq_ignore_ascii_case("location"));
-    let location = headers
-        .take(1)
-        .map(|own| ("Location".to_owned(), text_of(&own["value"]).replace(origin, "")))
-        .collect_vec();
+    let location =
+        Vec::from_iter(header(entry, "location").map(|own| ("Location".to_owned(), own.replace(origin, ""))));
     let status =
         response["status"].as_u64().and_then(|own| u16::try_from(own).ok()).filter(|&own| own > 0)?;
-    Some(http_reply(status, &location, &body.replace(origin, "")))
+    (!lacks_body(entry)).then(|| http_reply(status, &location, &body.replace(origin, "")))
 }
 
 /// Each page is a run. Only the server with the most requests counts.
@@ -81,9 +118,6 @@ pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
         .entries
         .iter()
         .map(|raw| (lines.of(raw.get()), serde_json::from_str::<Value>(raw.get()).unwrap_or_default()));
-    let is_asset = |entry: &Value| {
-        ASSETS.iter().any(|kind| text_of(&entry["response"]["content"]["mimeType"]).contains(kind))
-    };
     let entries = entries
         .filter(|(_, entry)| !is_asset(entry) && entry["request"]["method"] != "OPTIONS")
         .collect_vec();
@@ -93,15 +127,17 @@ pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
         .counts()
         .into_iter()
         .max_by_key(|&(origin, count)| (count, origin));
-    let mut own = entries
+    let own = entries
         .iter()
-        .filter(|(_, entry)| server.is_some_and(|(origin, _)| [origin, ""].contains(&parts(entry).0)));
-    own.all(|(line, entry)| {
+        .filter(|(_, entry)| server.is_some_and(|(origin, _)| [origin, ""].contains(&parts(entry).0)))
+        .collect_vec();
+    own.chunk_by(|(_, entry), (_, next)| is_redirected(entry, next)).all(|hops| {
+        let ((line, entry), (_, last)) = (hops[0], hops[hops.len() - 1]);
         let page = Some(entry["pageref"].as_str().unwrap_or("all").to_owned());
         let fields = [
             ("run", page),
             ("input", input(entry)),
-            ("output", output(entry)),
+            ("output", output(last)),
             ("time", entry["startedDateTime"].as_str().map(str::to_owned)),
         ];
         visit(*line, Some(&fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect_vec()))

@@ -1,9 +1,11 @@
 //! XES. A trace is a run, and an event's attributes are its fields.
 
+use itertools::Itertools;
 use roxmltree::{Document, Node};
 
 use super::{Lines, Visit};
 use crate::Error;
+use crate::lifecycle::is_stage;
 
 /// The parser goes down by recursion, and XES has only a few levels.
 const MAX_DEPTH: usize = 100;
@@ -22,6 +24,25 @@ fn is_too_deep(text: &str) -> bool {
         .any(|depth| depth > MAX_DEPTH as isize)
 }
 
+/// The keys of a classifier. One with spaces stands in single quotes.
+fn keys(text: &str) -> Vec<&str> {
+    let parts = text.split('\'').zip([false, true].into_iter().cycle());
+    parts
+        .flat_map(|(part, is_quoted)| if is_quoted { vec![part] } else { part.split_whitespace().collect() })
+        .collect()
+}
+
+/// Names an event after all `keys`. A standard step of an activity's life is no part of the name: those are paired.
+fn classify(fields: &mut [(&str, String)], keys: &[&str]) {
+    let value = |key: &&str| fields.iter().find(|(own, _)| own == key).map(|(_, value)| value.clone());
+    let name = keys.iter().filter_map(value).filter(|own| !is_stage(own)).join("+");
+    if let Some((_, own)) =
+        fields.iter_mut().find(|(key, _)| *key == "concept:name").filter(|_| !name.is_empty())
+    {
+        *own = name;
+    }
+}
+
 pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
     if is_too_deep(text) {
         return Err(Error::at(1, format!("it is nested more than {MAX_DEPTH} deep, which XES is not")));
@@ -33,6 +54,8 @@ pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
     }
     let (named, mut lines) =
         (|name: &'static str| move |node: &Node<'_, '_>| node.tag_name().name() == name, Lines::new(text));
+    let classifier = document.root_element().children().find(named("classifier"));
+    let keys = keys(classifier.and_then(|own| own.attribute("keys")).unwrap_or(""));
     let traces = document.root_element().children().filter(named("trace")).zip(1..);
     traces
         .flat_map(|(trace, number): (_, u32)| {
@@ -42,10 +65,9 @@ pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
             let fields = event
                 .children()
                 .filter_map(|own| Some((own.attribute("key")?, own.attribute("value")?.to_owned())));
-            visit(
-                lines.at(event.range().start),
-                Some(&[("run", number.to_string())].into_iter().chain(fields).collect::<Vec<_>>()),
-            )
+            let mut fields: Vec<_> = [("run", number.to_string())].into_iter().chain(fields).collect();
+            classify(&mut fields, &keys);
+            visit(lines.at(event.range().start), Some(&fields))
         });
     Ok(())
 }

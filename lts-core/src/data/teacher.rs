@@ -42,6 +42,9 @@ pub trait DataTeacher {
     /// Takes note of the learner's best model so far, in case the run ends early.
     fn propose(&mut self, model: &DataModel);
 
+    /// Takes note of the limits that the learner has reached as it gives up, each as a phrase.
+    fn note_limits(&mut self, _limits: Vec<String>) {}
+
     /// Where the teacher wants models that keep only what explains much, the place for them, the simplest first.
     fn thrifty_models(&mut self) -> Option<&mut Vec<DataModel>> {
         None

@@ -57,9 +57,11 @@ list:
 /// A resource, in which `#` stands for its letter.
 fn resource(rng: &mut Rng) -> String {
     let mut choose = |options: &[&'static str]| options[rng.usize(..options.len())];
-    let (derived, note) = (choose(&["size: length(name), ", "slug: upper(name), ", ""]), choose(&["note", "note?"]));
+    let (derived, note) =
+        (choose(&["size: length(name), ", "slug: upper(name), ", ""]), choose(&["note", "note?"]));
     let (blank, wipes) = (choose(&["", " = \"\""]), choose(&["", "    things#[id#].on = false\n"]));
-    let (page, order) = (choose(&["each", "first 6", "first 10"]), choose(&["", " backwards", " by least name"]));
+    let (page, order) =
+        (choose(&["each", "first 6", "first 10"]), choose(&["", " backwards", " by least name"]));
     let unique = choose(&["", "  409 {error: \"{name} is taken\"} if things#(_, name)\n"]);
     let (tags, tagging) = match choose(&["", "tags"]) {
         "" => Default::default(),
@@ -84,8 +86,11 @@ fn resource(rng: &mut Rng) -> String {
 
 fn service(seed: u64) -> DataModel {
     let rng = &mut Rng::with_seed(seed);
-    let resources: String = ["a", "b"][..rng.usize(1..=2)].iter().map(|letter| resource(rng).replace('#', letter)).collect();
-    let text = format!("coala-rules 3 outputs\nparameter name, note: text\nparameter flag: true | false\nvary name, note\n{resources}");
+    let resources: String =
+        ["a", "b"][..rng.usize(1..=2)].iter().map(|letter| resource(rng).replace('#', letter)).collect();
+    let text = format!(
+        "coala-rules 3 outputs\nparameter name, note: text\nparameter flag: true | false\nvary name, note\n{resources}"
+    );
     parse(&text).unwrap_or_else(|mistake| panic!("{mistake:?}\n{text}"))
 }
 
@@ -117,7 +122,8 @@ fn random_services_with_records_optional_fields_and_pages_are_learned_back() {
 fn a_model_catches_each_setting_that_is_lost() {
     let system = service(1);
     let specification = Specification::from(AnyModel::from(TableModel::from(system.clone())));
-    let with_settings = (0..system.rules().len()).filter(|&input| system.rules()[input].iter().any(|rule| !rule.settings.is_empty()));
+    let with_settings = (0..system.rules().len())
+        .filter(|&input| system.rules()[input].iter().any(|rule| !rule.settings.is_empty()));
     for input in with_settings {
         let mut rules = system.rules().to_vec();
         rules[input].iter_mut().for_each(|rule| _ = rule.settings.pop());
@@ -141,11 +147,18 @@ fn what_is_opaque_must_stay_and_what_is_open_must_keep_its_type() {
         };
         model.first_difference(&Run { test: Vec::new(), exchanges: steps.iter().map(exchange).collect() })
     };
-    let get = |hash: &str, took: &str, why: &str| format!(r#"200 {{"hash": "{hash}", "took": {took}, "why": "{why}"}}"#);
+    let get = |hash: &str, took: &str, why: &str| {
+        format!(r#"200 {{"hash": "{hash}", "took": {took}, "why": "{why}"}}"#)
+    };
     let (first, changed) = (get("x", "1", "at 7, a"), get("y", "2.5", "at noon, a"));
-    assert_eq!(first_difference(&[("get a", &first), ("put a", "204"), ("get a", &changed), ("get a", &changed)]), None);
+    assert_eq!(
+        first_difference(&[("get a", &first), ("put a", "204"), ("get a", &changed), ("get a", &changed)]),
+        None
+    );
     assert_eq!(first_difference(&[("get a", &first), ("put b", "204"), ("get a", &changed)]), Some(2));
-    for wrong in [get("x", "\"1\"", "at 7, a"), get("x", "1", "at 7, b"), first.replace('}', r#", "more": 1}"#)] {
+    for wrong in
+        [get("x", "\"1\"", "at 7, a"), get("x", "1", "at 7, b"), first.replace('}', r#", "more": 1}"#)]
+    {
         assert_eq!(first_difference(&[("get a", &wrong)]), Some(0), "{wrong}");
     }
     let paths: Vec<String> = model.open_fields().into_iter().map(|field| field.path).collect();

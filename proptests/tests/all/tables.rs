@@ -113,7 +113,9 @@ pub fn assert_reads_back(model: &DataModel) {
 
 /// Both versions.
 fn samples(seeds: usize) -> impl Iterator<Item = String> {
-    (0..seeds).map(with_every_construct).chain(["json", "python", "xml"].map(crate::records::with_every_construct))
+    (0..seeds)
+        .map(with_every_construct)
+        .chain(["json", "python", "xml"].map(crate::records::with_every_construct))
 }
 
 #[test]
@@ -130,8 +132,12 @@ fn a_damaged_text_is_read_or_refused_with_a_place_in_it() {
             let mut damaged = words.clone();
             damaged[rng.usize(..words.len())] = if rng.bool() { "" } else { words[rng.usize(..words.len())] };
             match parse(&damaged.concat()) {
-                Ok(model) => runs(&model, 1).iter().for_each(|test| assert_eq!(play(&model, test).len(), test.len())),
-                Err(mistake) => assert!(mistake.place.line <= 1 + text.lines().count() && !mistake.cause.is_empty()),
+                Ok(model) => {
+                    runs(&model, 1).iter().for_each(|test| assert_eq!(play(&model, test).len(), test.len()))
+                }
+                Err(mistake) => {
+                    assert!(mistake.place.line <= 1 + text.lines().count() && !mistake.cause.is_empty())
+                }
             }
         }
     }

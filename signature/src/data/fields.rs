@@ -69,6 +69,12 @@ impl Selector {
         self.beginning.is_empty() || begins(input) || client_of(input).is_some_and(|(_, rest)| begins(rest))
     }
 
+    /// Whether it names the field with this path, or a record or a list that this is in.
+    pub fn covers(&self, path: &str) -> bool {
+        let is_within = path.strip_prefix(&self.path).is_some_and(|rest| rest.starts_with(['.', '[']));
+        self.names(path) || is_within && self.path != "."
+    }
+
     /// Whether it names the field with this path.
     pub fn names(&self, path: &str) -> bool {
         self.path == path || !self.path.starts_with('.') && self.path.eq_ignore_ascii_case(path)

@@ -1,7 +1,10 @@
 //! Replies as lines, alike for a live system and for a log.
 
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
 use serde_json::Value as Json;
+use serde_json::value::RawValue;
 
 /// What is hidden in a system's replies, since it varies for no reason that matters.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,31 +59,37 @@ pub fn one_line(text: &str) -> String {
     lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" | ")
 }
 
-/// JSON on one line, with its keys in order.
-pub fn json_line(json: &Json) -> String {
-    match json {
-        Json::Array(items) => format!("[{}]", items.iter().map(json_line).collect::<Vec<_>>().join(", ")),
-        Json::Object(fields) => {
-            let field =
-                |(key, value): (&String, _)| format!("{}: {}", Json::from(key.as_str()), json_line(value));
-            let mut fields: Vec<_> = fields.iter().collect();
-            fields.sort_by_key(|(key, _)| *key);
-            format!("{{{}}}", fields.into_iter().map(field).collect::<Vec<_>>().join(", "))
+/// JSON on one line, with its keys in order. None if `text` is no JSON.
+pub fn json_line(text: &str) -> Option<String> {
+    let parts = |items: Vec<String>| items.join(", ");
+    Some(match serde_json::from_str(text).ok()? {
+        Json::Array(_) => {
+            let items: Vec<&RawValue> = serde_json::from_str(text).ok()?;
+            format!("[{}]", parts(items.iter().map(|item| json_line(item.get())).collect::<Option<_>>()?))
         }
+        Json::Object(_) => {
+            let fields: BTreeMap<String, &RawValue> = serde_json::from_str(text).ok()?;
+            let field = |(key, value): (String, &RawValue)| {
+                Some(format!("{}: {}", Json::from(key), json_line(value.get())?))
+            };
+            format!("{{{}}}", parts(fields.into_iter().map(field).collect::<Option<_>>()?))
+        }
+        // A whole number may be too long for any type.
+        Json::Number(_) if !text.contains(['.', 'e', 'E']) => text.trim().to_owned(),
         leaf => leaf.to_string(),
-    }
+    })
 }
 
 /// An HTTP response: its status, each header as `Name="value"`, and its body. Of a web page only the title stays.
 pub fn http_reply(status: u16, headers: &[(String, String)], body: &str) -> String {
     let start: String = body.trim_start().chars().take(9).flat_map(char::to_lowercase).collect();
-    let body = match serde_json::from_str(body.trim_start_matches('\u{feff}')) {
-        Ok(json) => json_line(&json),
-        Err(_) if start == "<!doctype" || start.starts_with("<html") => {
+    let body = match json_line(body.trim_start_matches('\u{feff}')) {
+        Some(line) => line,
+        None if start == "<!doctype" || start.starts_with("<html") => {
             let title = body.split_once("<title>").and_then(|(_, rest)| rest.split_once("</title>"));
             format!("<html> {}", one_line(title.map_or("", |(title, _)| title)))
         }
-        Err(_) => one_line(body),
+        None => one_line(body),
     };
     let headers: String =
         headers.iter().map(|(name, value)| format!(" {name}={}", Json::from(value.as_str()))).collect();
@@ -93,6 +102,10 @@ mod tests {
 
     #[test]
     fn a_response_is_one_line_however_the_server_lays_it_out() {
+        assert_eq!(
+            http_reply(200, &[], "[ 12345678901234567890123,1.50]"),
+            "200 [12345678901234567890123, 1.5]"
+        );
         let location = [("Location".to_owned(), "/a/1".to_owned())];
         assert_eq!(
             http_reply(201, &location, "{\n \"b\":[1,2],\"a\":\"x\"}"),

@@ -16,6 +16,24 @@ pub struct Request<'a> {
     pub key: Vec<usize>,
 }
 
+/// Why the HTTP input `name` may harm what a service holds already, if nothing in its target is a run's own.
+/// `is_listed` tells whether a parameter takes values that no run has made up.
+pub fn hazard(name: &str, is_listed: impl Fn(&str) -> bool) -> Option<&'static str> {
+    let mut words = client_of(name).map_or(name, |(_, rest)| rest).split(' ');
+    let (method, target) = (words.next()?, words.next()?);
+    let holes: Vec<&str> =
+        target.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0)).collect();
+    match method {
+        "DELETE" if holes.is_empty() => Some("it deletes what no run has made, perhaps a whole collection"),
+        "POST" | "PUT" | "PATCH" | "DELETE"
+            if !holes.is_empty() && holes.iter().all(|own| is_listed(own)) =>
+        {
+            Some("it changes what a listed value names, which may be there already")
+        }
+        _ => None,
+    }
+}
+
 impl<'a> Request<'a> {
     /// That of the input at this position.
     pub fn new(signature: &'a Signature, input: usize) -> Self {

@@ -181,9 +181,16 @@ pub(crate) fn inlined(mut rule: Rule) -> Rule {
             rule.definitions.remove(at);
         }
     }
-    let join = |one: Piece, next: Piece| match (one, next) {
-        (Piece::Text(one), Piece::Text(next)) => Ok(Piece::Text(one + &next)),
-        pair => Err(pair),
-    };
-    Rule { reply: rule.reply.take().map(|pieces| pieces.into_iter().coalesce(join).collect()), ..rule }
+    Rule { reply: rule.reply.take().map(with_texts_joined), ..rule }
+}
+
+fn with_texts_joined(pieces: Vec<Piece>) -> Vec<Piece> {
+    let mut joined = Vec::new();
+    for piece in pieces {
+        match (joined.last_mut(), piece) {
+            (Some(Piece::Text(text)), Piece::Text(more)) => *text += &more,
+            (_, piece) => joined.push(piece),
+        }
+    }
+    joined
 }

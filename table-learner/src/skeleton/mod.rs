@@ -304,3 +304,63 @@ impl<'a> Layer<'_, 'a> {
         (!(0..at_hand(&leaf.sightings[0]).len()).any(is_echo)).then_some(sort)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{run, signature};
+
+    const INPUTS: [&str; 3] = [r#"POST /items {"name": "{name}"}"#, "GET /items/{item}", "GET /items"];
+
+    fn runs(signature: &Signature, shown: impl Fn(u32, &str) -> String) -> Vec<Run> {
+        let one = |first: u32| {
+            let rows = [first, first + 1].map(|id| (id, format!("name{id}0000")));
+            let mut steps = vec![("GET /items/0".to_owned(), r#"404 {"error": "not found"}"#.to_owned())];
+            for (id, name) in &rows {
+                steps.push((
+                    format!(r#"POST /items {{"name": "{name}"}}"#),
+                    format!("201 {}", shown(*id, name)),
+                ));
+                steps.push((format!("GET /items/{id}"), format!("200 {}", shown(*id, name))));
+            }
+            let list = rows.iter().map(|(id, name)| shown(*id, name)).join(", ");
+            steps.push(("GET /items".to_owned(), format!("200 [{list}]")));
+            run(signature, &steps.iter().map(|(line, reply)| (line.as_str(), reply.as_str())).collect_vec())
+        };
+        [1, 3, 5].map(one).into()
+    }
+
+    fn kinds(shown: impl Fn(u32, &str) -> String) -> Vec<(usize, String, usize)> {
+        let signature = signature(&INPUTS);
+        let runs = runs(&signature, shown);
+        let skeleton = Skeleton::new(&signature, &runs, &Concessions::default());
+        skeleton.kinds.iter().map(|kind| (kind.input, kind.head.clone(), kind.slots.len())).collect()
+    }
+
+    #[test]
+    fn a_kind_of_reply_is_an_input_and_a_status_with_no_slot_for_a_field() {
+        let plain = kinds(|id, name| format!(r#"{{"id": {id}, "name": "{name}"}}"#));
+        let expected = [(0, "201", 0), (1, "200", 0), (1, "404", 0), (2, "200", 0)];
+        assert_eq!(plain, expected.map(|(input, head, slots)| (input, head.to_owned(), slots)));
+    }
+
+    #[test]
+    fn hashes_optional_fields_and_equal_small_numbers_add_nothing_to_the_search() {
+        let wild = |id: u32, name: &str| {
+            let note = ["null", "\"some words\"", "\"others\""][id as usize % 3];
+            format!(
+                r#"{{"hash": "f{}e", "id": {id}, "name": "{name}", "note": {note}, "owner": {{"id": 1}}}}"#,
+                id * 7919
+            )
+        };
+        assert_eq!(kinds(wild), kinds(|id, name| format!(r#"{{"id": {id}, "name": "{name}"}}"#)));
+    }
+
+    #[test]
+    fn a_dict_whose_keys_are_data_is_no_record() {
+        let signature = signature(&INPUTS);
+        let said = |reply: &str| has_records(&[run(&signature, &[("GET /items", reply)])]);
+        assert!(said(r#"200 {"count": 1, "next": null}"#));
+        assert!(!said(r#"200 {"name10000": 1, "name20000": 2}"#) && !said("200 [1, 2]"));
+    }
+}

@@ -152,6 +152,10 @@ impl DataTeacher for DataSession<'_> {
         self.session.keep(TableModel::from(model.clone()).into());
     }
 
+    fn note_limits(&mut self, limits: Vec<String>) {
+        self.session.runner.stats.limits = limits;
+    }
+
     fn thrifty_models(&mut self) -> Option<&mut Vec<DataModel>> {
         Some(&mut self.thrifty).filter(|_| self.session.runner.options.surprises)
     }

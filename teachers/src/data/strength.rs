@@ -1,7 +1,12 @@
 //! How much a model says. One that allows anything passes every test.
 
+use std::collections::BTreeMap;
+
 use coala_lts_core::DataModel;
 use coala_signature::{Exchange, Node, Output, Run};
+
+use crate::ReplyAccuracy;
+use crate::habits::outcome;
 
 /// The values of a reply: its status, its headers and each leaf of its body. A plain reply is one.
 fn values(output: &Output) -> usize {
@@ -30,4 +35,27 @@ pub(super) fn explained(model: &DataModel, runs: &[Run]) -> Option<f64> {
         }
     }
     (all > 0).then(|| known as f64 / all as f64)
+}
+
+/// How often `model` is right about each kind of reply in `runs`, the worst first. A run counts up to its first error.
+pub(super) fn accuracy_by_reply(model: &DataModel, runs: &[Run]) -> Vec<ReplyAccuracy> {
+    let mut kinds = BTreeMap::new();
+    for run in runs {
+        let wrong = model.first_difference(run).unwrap_or(usize::MAX);
+        for (step, Exchange { input, output }) in
+            run.exchanges.iter().enumerate().take(wrong.saturating_add(1))
+        {
+            let kind = kinds.entry((input.template, outcome(output))).or_insert_with(|| ReplyAccuracy {
+                input: model.signature().inputs().names()[input.template].clone(),
+                reply: output.spelt().to_owned(),
+                steps: 0,
+                right: 0,
+            });
+            kind.steps += 1;
+            kind.right += u64::from(step != wrong);
+        }
+    }
+    let mut kinds: Vec<_> = kinds.into_values().collect();
+    kinds.sort_by(|one, other| (one.right * other.steps).cmp(&(other.right * one.steps)));
+    kinds
 }

@@ -7,7 +7,7 @@ pub(super) const RECHECKED: usize = 2;
 pub(super) const PROBING_RUNS: usize = 3;
 
 /// The share of the usual exploring tests that a model with records gets. Looking after each write covers much the same.
-pub(super) const EXPLORING_WITH_RECORDS: f64 = 0.25;
+pub(super) const EXPLORING_WITH_RECORDS: f64 = 0.1;
 
 /// Random runs that come first, while those still fail often. Choosing tests takes more time than they are worth then.
 pub(super) const SCOUTS: usize = 20;

@@ -7,7 +7,7 @@ use coala_signature::{Run, Step};
 use coala_surprises::{Account, Evidence, Surprise, find};
 
 use super::DataSession;
-use super::strength::explained;
+use super::strength::{accuracy_by_reply, explained};
 use super::tuning::{MEASURING_RUNS, SHORTENING_TESTS, SHOWN_RUNS};
 use crate::{Deviation, Error, Session, Tested, Verdict};
 
@@ -135,6 +135,11 @@ impl DataSession<'_> {
         let fresh = self.run(&tests, Some(model))?;
         let right = fresh.iter().filter(|run| model.first_difference(run).is_none()).count();
         self.session.runner.stats.explained = explained(model, &fresh);
+        // A learner may give up on a model that is right.
+        if self.wrong_runs(model).is_empty() && self.judge(model, &[], false)? {
+            self.session.runner.stats.limits.clear();
+            return Ok(());
+        }
         let (mut shown, mut inputs) = (Vec::new(), Vec::new());
         for run in self.wrong_runs(model) {
             let input = run.test.last().map(|step| step.template);
@@ -146,6 +151,7 @@ impl DataSession<'_> {
         shown.sort_by_key(|deviation| deviation.trace.len());
         shown.dedup();
         let stats = &mut self.session.runner.stats;
+        stats.accuracy_by_reply = accuracy_by_reply(model, &fresh);
         stats.mark_stopped(format!("no model that was found explains every reply; this one gets {right} of {MEASURING_RUNS} fresh runs right"));
         (stats.verdict, stats.accuracy, stats.wrong_runs) =
             (Verdict::Approximate, Some(right as f64 / MEASURING_RUNS as f64), shown);

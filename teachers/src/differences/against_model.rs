@@ -4,14 +4,14 @@ use coala_conformance::data::{Survey, draw, draw_narrowly};
 use coala_conformance::{Terms, plan};
 use coala_lts_core::{Action, Stop, Teacher, Trace};
 use coala_signature::Step;
-use coala_surprises::{Account, Mismatch};
+use coala_surprises::{Account, Mismatch, shape};
 use fastrand::Rng;
 
 use super::hunt::{Hunt, Outcome, Sides};
 use super::tuning::RANDOM_RUNS;
 use super::{Difference, Differences, listed};
 use crate::memory::journal::plain;
-use crate::{Deviation, Session};
+use crate::{Deviation, Options, Session};
 
 struct AgainstModel<'a>(&'a mut Session, Account<'a>);
 
@@ -29,6 +29,23 @@ fn deviation(model: Account<'_>, Mismatch { run, .. }: &Mismatch) -> Deviation {
             let trace: Trace = run.test.iter().map(|step| Action::new(step.template)).collect();
             Deviation::new(model, &trace, run.exchanges.last().map_or("", |last| last.output.spelt()))
         }
+    }
+}
+
+impl Differences {
+    /// Lists an error that may not come again, if all causes are wanted and none ends alike. Returns its deviation.
+    pub(crate) fn add_rare(&mut self, model: Account<'_>, rare: &Mismatch, options: &Options) -> Deviation {
+        let own = deviation(model, rare);
+        let input = |known: &Deviation| Some(model.signature().input(known.trace.last()?).ok()?.template);
+        let ends_alike =
+            |known: &Deviation| input(known) == input(&own) && shape(&known.got) == shape(&own.got);
+        let is_wanted = options.all || !options.accepted.is_empty();
+        if is_wanted && !self.list.iter().any(|known| ends_alike(&known.deviation)) {
+            let accepted = options.accepted.iter().any(ends_alike);
+            let place = if accepted { self.list.len() } else { 0 };
+            self.list.insert(place, Difference { deviation: own.clone(), outputs: rare.outputs(), accepted });
+        }
+        own
     }
 }
 

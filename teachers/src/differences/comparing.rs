@@ -11,6 +11,7 @@ use fastrand::Rng;
 use super::hunt::{Hunt, Outcome, Sides};
 use super::tuning::{COMPARED_RUNS, COMPARED_RUNS_PER_INPUT};
 use super::{Differences, listed, steps};
+use crate::habits::noise::looks::is_telling;
 use crate::habits::noise::with_shared_ids;
 use crate::{Deviation, Error, Mask, Options, Session, Source};
 
@@ -28,14 +29,24 @@ pub struct Compared {
     pub seconds: f64,
     /// The inputs that only one has, which were left out.
     pub left_out: Vec<String>,
-    /// What was found to vary from run to run in either, and was masked in both.
+    /// What was found to vary from run to run in either, and was masked there.
     pub masked: Vec<String>,
 }
 
 struct Pair {
     sessions: [Session; 2],
-    /// Those of both, and what they make.
+    /// Those that hold for both, and what they make.
     masks: (Masks, Mask),
+}
+
+/// The masks of one side that hold for the other too: those that the user gave, and those of serial numbers and
+/// durations, which may seem constant for long. Whatever else varies on one side alone is a difference.
+fn shared_masks(session: &Session) -> Masks {
+    let (mut masks, found) = (session.runner.masks.clone(), &session.runner.stats.masked);
+    for list in [&mut masks.masks, &mut masks.noise] {
+        list.retain(|own| !found.contains(own) || is_telling(own));
+    }
+    masks
 }
 
 impl Sides for Pair {
@@ -50,7 +61,7 @@ impl Sides for Pair {
                 }
             };
             runs.push(session.run_once(test).map_err(blame)?);
-            if self.masks.0.add(&session.runner.masks) {
+            if self.masks.0.add(&shared_masks(session)) {
                 self.masks.1 =
                     Mask::of(&self.masks.0).map_err(|error| Stop::Unsuitable(error.to_string()))?;
             }

@@ -1,5 +1,6 @@
 //! Goes on after a difference, and sorts all that it finds into causes.
 
+use coala_conformance::data::draw;
 use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_lts_core::{Signature, Stop};
 use coala_signature::{Run, Step};
@@ -7,7 +8,7 @@ use coala_surprises::{Causes, Change, Mismatch, Symptom, shape};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::tuning::{DETOURS, MAX_CAUSES, MAX_WITNESSES, MOST_UNSTEADY, SHORTENING_TESTS};
+use super::tuning::{AGREEING_RUNS, DETOURS, MAX_CAUSES, MAX_WITNESSES, MOST_UNSTEADY, SHORTENING_TESTS};
 
 /// A system, and what it is held against.
 pub(super) trait Sides {
@@ -89,6 +90,18 @@ impl<'a> Hunt<'a> {
         Ok(own.map(|own| (self.causes.add(own.clone(), &self.signature, false), own)))
     }
 
+    /// From now on runs go on past those of these `known` differences that are only other words, and always there.
+    pub fn look_past(&mut self, known: &[Mismatch]) -> Result<(), Stop> {
+        let reworded: Vec<_> = known.iter().filter(|own| own.symptom().change.is_rewording()).collect();
+        for _ in 0..if reworded.is_empty() { 0 } else { AGREEING_RUNS } {
+            let test = draw(&self.signature, &mut self.rng);
+            self.run(&test)?;
+        }
+        let always = reworded.into_iter().filter(|own| self.is_always(own)).map(|own| own.symptom().change);
+        self.rewordings.extend(always.collect::<Vec<_>>());
+        Ok(())
+    }
+
     /// Runs `test`, and again without a step of any known cause that it runs into, since that may hide another.
     /// Returns the steps on which the sides first agreed.
     pub fn try_test(&mut self, mut test: Vec<Step>) -> Result<Run, Stop> {
@@ -157,11 +170,16 @@ impl<'a> Hunt<'a> {
         Ok(again()? && again()?)
     }
 
+    /// Whether the two sides have never agreed on the reply that `own` expects.
+    fn is_always(&self, own: &Mismatch) -> bool {
+        let Symptom { input, change } = own.symptom();
+        !self.agreed.contains(&(input, shape(&own.expected))) && change != Change::Words(Default::default())
+    }
+
     fn file(&mut self, own: Mismatch) {
-        let (Symptom { input, change }, expected) = (own.symptom(), shape(&own.expected));
-        let is_always =
-            !self.agreed.contains(&(input, expected)) && change != Change::Words(Default::default());
-        self.rewordings.extend(Some(change).filter(|change| is_always && change.is_rewording()));
+        let is_always = self.is_always(&own);
+        self.rewordings
+            .extend(Some(own.symptom().change).filter(|change| is_always && change.is_rewording()));
         self.causes.add(own, &self.signature, is_always);
     }
 

@@ -55,16 +55,20 @@ fn listed(
     work: impl FnOnce(&mut Hunt<'_>) -> Result<(), Stop>,
     deviation: impl Fn(&Mismatch) -> Deviation,
 ) -> Differences {
-    let (mut known, mut gone) = (Vec::new(), Vec::new());
+    let (mut known, mut shown, mut gone) = (Vec::new(), Vec::new(), Vec::new());
     let recall = |old: &Deviation| {
         match steps(signature, &old.trace).map(|test| hunt.recall(&test)).transpose()?.flatten() {
-            Some((cause, own)) => known
-                .extend((own.symptom().change == Change::between(&old.expected, &old.got)).then_some(cause)),
+            Some((cause, own)) if own.symptom().change == Change::between(&old.expected, &old.got) => {
+                known.push(cause);
+                shown.push(own);
+            }
+            Some(_) => {}
             None => gone.push(old.trace.clone()),
         }
         Ok(())
     };
-    let stop = accepted.iter().try_for_each(recall).and_then(|()| work(&mut hunt)).err();
+    let recalled = accepted.iter().try_for_each(recall);
+    let stop = recalled.and_then(|()| hunt.look_past(&shown)).and_then(|()| work(&mut hunt)).err();
     let causes = hunt.causes.0.len();
     let difference = |cause: usize| {
         let own = if stop.is_some() { hunt.causes.0[cause][0].clone() } else { hunt.shortest(cause) };

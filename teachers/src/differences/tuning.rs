@@ -14,3 +14,5 @@ pub(super) const COMPARED_RUNS: f64 = 200.0;
 pub(super) const COMPARED_RUNS_PER_INPUT: f64 = 100.0;
 /// Past so many differences that do not come again, and half of all runs, a system is too unsteady to tell anything.
 pub(super) const MOST_UNSTEADY: u64 = 20;
+/// The random runs that tell whether an accepted difference is there every time, or only in some states.
+pub(super) const AGREEING_RUNS: usize = 30;

@@ -257,13 +257,30 @@ impl Cache {
     /// The shortest trace whose last step is in serious dispute, with each reply and its votes.
     pub(crate) fn dispute(&self) -> Option<(Trace, Vec<Votes>)> {
         let witness = |&first: &u32| {
-            let chain = std::iter::successors(Some(first), |&b| self.ballots[b as usize].from.checked_sub(1));
-            let mut trace: Trace = chain.map(|ballot| self.ballots[ballot as usize].action).collect();
-            trace.reverse();
+            let (trace, _) = self.way_to(first);
             let (_, most, others) = tally(self.votes(first));
             ((others < 3 || 4 * others < most, trace.len()), (trace, self.votes(first).collect()))
         };
         self.disputed.iter().map(witness).min_by_key(|(rank, _)| *rank).map(|(_, witness)| witness)
+    }
+
+    /// Each reply that has lost a vote, with its votes, after the run that has won.
+    pub(crate) fn outvoted(&self) -> Vec<((Trace, Vec<Reply>), Votes)> {
+        let losers = |&first: &u32| {
+            let (way, leader) = (self.way_to(first), tally(self.votes(first)).0);
+            self.votes(first)
+                .filter(move |&(reply, _)| Some(reply) != leader)
+                .map(move |lost| (way.clone(), lost))
+        };
+        self.disputed.iter().flat_map(losers).collect()
+    }
+
+    /// The steps up to that of a first ballot, and their leading replies.
+    fn way_to(&self, first: u32) -> (Trace, Vec<Reply>) {
+        let chain = std::iter::successors(Some(first), |&own| self.ballots[own as usize].from.checked_sub(1));
+        let step =
+            |own: u32| (self.ballots[own as usize].action, tally(self.votes(own)).0.unwrap_or(self.refusal));
+        chain.map(step).collect::<Vec<_>>().into_iter().rev().unzip()
     }
 
     fn rivals(&self, first: u32) -> impl Iterator<Item = usize> + Clone + '_ {

@@ -3,20 +3,22 @@
 use std::hash::BuildHasher;
 
 use coala_lts_core::{Action, Reply, Trace};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 #[derive(Default)]
 pub(crate) struct History {
     pub runs: Vec<(Trace, Vec<Reply>)>,
-    /// A collision only loses a free check.
-    hashes: FxHashSet<u64>,
+    /// The positions of the runs whose tests have a hash.
+    positions: FxHashMap<u64, Vec<usize>>,
 }
 
 impl History {
     /// Adds `test` as far as it has replies, unless it is there.
     pub fn add(&mut self, test: &[Action], replies: &[Reply]) {
         let test = &test[..replies.len().min(test.len())];
-        if self.hashes.insert(FxBuildHasher.hash_one(test)) {
+        let positions = self.positions.entry(FxBuildHasher.hash_one(test)).or_default();
+        if positions.iter().all(|&known| self.runs[known].0 != test) {
+            positions.push(self.runs.len());
             self.runs.push((test.to_vec(), replies.to_vec()));
         }
     }

@@ -1,6 +1,5 @@
 //! Numbers for inputs and outputs, so that one cache serves systems with data and without.
 
-use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
 use coala_drivers::session::Said;
@@ -21,8 +20,10 @@ pub(crate) struct Lexicon {
     pub refusal: Reply,
     /// An input without values has the number of its action.
     inputs: IndexSet<Input, FxBuildHasher>,
-    /// Each with a hash that ignores its numbers.
-    outputs: IndexMap<Output, u64, FxBuildHasher>,
+    /// Each with the position of its outcome.
+    outputs: IndexMap<Output, usize, FxBuildHasher>,
+    /// What the outputs are without their values.
+    outcomes: IndexSet<String, FxBuildHasher>,
 }
 
 fn said(text: String) -> Output {
@@ -32,9 +33,10 @@ fn said(text: String) -> Output {
 impl Lexicon {
     pub fn new(actions: usize, answers: Answers) -> Self {
         let inputs = (0..actions).map(Action::new).map(plain).collect();
-        let mut lexicon =
-            Self { has_data: false, refusal: answers.refusal(), inputs, outputs: IndexMap::default() };
+        let (outputs, outcomes) = Default::default();
+        let mut lexicon = Self { has_data: false, refusal: answers.refusal(), inputs, outputs, outcomes };
         if answers != Answers::Outputs {
+            lexicon.outcomes.extend(["ok", "no"].map(str::to_owned));
             lexicon.outputs.extend([(said("ok".to_owned()), 0), (Output::default(), 1)]);
         }
         lexicon
@@ -67,7 +69,7 @@ impl Lexicon {
         }
         let entry = self.outputs.entry(output);
         let reply = Reply::new(entry.index());
-        entry.or_insert_with_key(|output| FxBuildHasher.hash_one(crate::habits::outcome(output)));
+        entry.or_insert_with_key(|output| self.outcomes.insert_full(crate::habits::outcome(output)).0);
         reply
     }
 
@@ -94,8 +96,8 @@ impl Lexicon {
 
     /// A number for an input, whatever its values, with a reply, whatever its numbers.
     pub fn kind(&self, action: Action, reply: Reply) -> u64 {
-        let shape = self.outputs.get_index(reply.index()).map(|(_, shape)| *shape);
-        FxBuildHasher.hash_one((self.inputs[action.index()].template, shape))
+        let outcome = self.outputs.get_index(reply.index()).map_or(0, |(_, outcome)| outcome + 1);
+        (self.inputs[action.index()].template as u64) << u32::BITS | outcome as u64
     }
 
     /// A test with its replies, spelt out.

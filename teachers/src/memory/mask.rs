@@ -58,7 +58,8 @@ impl Mask {
         let own: Vec<&Selector> = selectors.iter().filter(|selector| selector.is_about(input)).collect();
         for field in if own.is_empty() { Vec::new() } else { fields(&output) }.into_iter().rev() {
             // Whether there is a value at all is no noise.
-            if own.iter().any(|selector| selector.names(&field.path)) && output[field.span.clone()] != *"null"
+            if own.iter().any(|selector| selector.covers(&field.path))
+                && output[field.span.clone()] != *"null"
             {
                 output.replace_range(field.span, "#");
             }

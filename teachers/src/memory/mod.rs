@@ -10,5 +10,6 @@ pub(crate) mod runner;
 mod sending;
 mod settling;
 mod sifting;
+pub(crate) mod tally;
 mod vote;
 mod yes_no;

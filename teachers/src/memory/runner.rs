@@ -8,6 +8,7 @@ use super::cache::{Cache, Cursor, Unsettled};
 use super::history::History;
 use super::journal::{Entry, Journal};
 use super::lexicon::Lexicon;
+use super::tally::Tally;
 use super::yes_no::YesNoCache;
 use crate::habits::noise::Sieve;
 use crate::{Error, Mask, Options, Stats};
@@ -30,7 +31,8 @@ pub(crate) struct Runner {
     pub(crate) unchecked: usize,
     /// Empty for a file that can be searched, and under yes-no answers. Without a reset, it is the one run.
     pub(crate) history: History,
-    is_exact: bool,
+    pub(crate) tally: Tally,
+    pub(crate) is_exact: bool,
 }
 
 impl Runner {
@@ -61,9 +63,11 @@ impl Runner {
             told: YesNoCache::default(),
             entries: Vec::new(),
             history: History::default(),
+            tally: Tally::default(),
         };
         for entry in entries {
             runner.mask_noise_of(&entry)?;
+            runner.tally.note(&runner.pool.interface().signature, &entry);
             runner.entries.push(entry);
         }
         runner.read_as(runner.pool.interface().signature.has_parameters());

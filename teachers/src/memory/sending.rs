@@ -79,13 +79,14 @@ impl Runner {
             let stored = attempts.result.and_then(|said| {
                 let entry = Entry { inputs: S::inputs(test, &said, &signature, &self.mask), said };
                 let is_kept = keep(&entry);
+                self.tally.note(&signature, &entry);
                 // After a failed write the journal may end in a torn line, which has to stay its last.
                 if let Some(mut journal) = self.journal.take_if(|_| is_kept) {
                     journal.append(&entry)?;
                     self.journal = Some(journal);
                 }
                 results[attempts.index] = Some((entry, is_kept));
-                self.options.watch.check()
+                self.options.watch.check().and_then(|()| self.tally.check_hope(&signature))
             });
             failure = failure.take().or(stored.err());
             failure.is_none()

@@ -64,6 +64,17 @@ pub struct Tested {
     pub left_out: Vec<String>,
 }
 
+impl Tested {
+    /// Why a test that has found no difference still shows less than it seems to, each as a sentence.
+    pub fn doubts(&self) -> Vec<String> {
+        let never = self.stats.never_succeeded.iter().map(|own| format!("`{}` never succeeded", own.input));
+        let lacking = self.left_out.iter().map(|input| format!("the model lacks `{input}`"));
+        let outvoted =
+            self.stats.outvoted.iter().map(|own| format!("`{}` gave {} now and then", own.input, own.reply));
+        never.chain(lacking).chain(outvoted).collect()
+    }
+}
+
 impl Session {
     /// Tests the system against a model of components or of rules, over the model's inputs. It keeps no journal.
     pub fn test(mut self, model: &dyn Behaviour) -> Result<Tested, Error> {
@@ -96,16 +107,15 @@ impl Session {
         result: Result<Option<Deviation>, Stop>,
         left_out: Vec<String>,
     ) -> Tested {
-        let differences =
+        let mut differences =
             result.as_ref().map(|first| self.all_differences(model, first.as_ref())).unwrap_or_default();
-        let stop = result.as_ref().err().cloned();
-        Tested {
-            differences,
-            deviation: result.ok().flatten(),
-            stats: self.finish(start, stop.as_ref()),
-            stop,
-            left_out,
+        let (stop, mut deviation) = (result.as_ref().err().cloned(), result.ok().flatten());
+        if let Some(rare) = self.rare_error(model).filter(|_| stop.is_none()) {
+            let rare = differences.add_rare(model, &rare, &self.runner.options);
+            self.runner.stats.mark_stopped(String::new());
+            deviation.get_or_insert(rare);
         }
+        Tested { differences, deviation, stats: self.finish(start, stop.as_ref()), stop, left_out }
     }
 
     /// From now on tests are over `signature`. Returns the system's inputs that it lacks.
@@ -117,6 +127,10 @@ impl Session {
         let (own, inputs) = (self.alphabet().clone(), signature.inputs());
         if self.runner.options.journal.is_some() {
             return Err(Error::Options("a test of a model keeps no journal; drop that option".to_owned()));
+        } else if inputs.is_empty() {
+            return Err(Error::Options(
+                "the model has no inputs, so nothing can be tested; learn it again".to_owned(),
+            ));
         } else if has_outputs != (self.answers() == Answers::Outputs) {
             return Err(Error::Options(
                 "only one of the model and the system has outputs; give two of one kind".to_owned(),

@@ -1,6 +1,7 @@
 //! One learning run: the teacher that a learner sees, and the figures that come out.
 
 pub(crate) mod deviation;
+mod doubts;
 mod judge;
 pub(crate) mod surprises;
 
@@ -31,6 +32,7 @@ const MOST_REPEATS: usize = 20_000;
 
 type Learner<'a> = &'a mut dyn FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>;
 type Observer = Box<dyn FnMut(Progress)>;
+type Warner = Box<dyn FnMut(&str)>;
 
 /// A [`Teacher`] for one system, which counts, caches and records every run of it.
 ///
@@ -50,6 +52,7 @@ pub struct Session {
     pub(crate) attempts: u64,
     outputs: endless::Outputs,
     observer: Option<Observer>,
+    warner: Option<Warner>,
     /// Time spent in the system and the teacher.
     pub(crate) outside: Duration,
 }
@@ -115,6 +118,7 @@ impl Session {
             attempts: 0,
             outputs: endless::Outputs::default(),
             observer: None,
+            warner: None,
             outside: Duration::ZERO,
         })
     }
@@ -122,6 +126,12 @@ impl Session {
     /// Calls `observer` after every batch of tests and every new hypothesis.
     pub fn on_progress(mut self, observer: impl FnMut(Progress) + 'static) -> Self {
         self.observer = Some(Box::new(observer));
+        self
+    }
+
+    /// Calls `warner` early in the run for each input that has only had errors.
+    pub fn on_warning(mut self, warner: impl FnMut(&str) + 'static) -> Self {
+        self.warner = Some(Box::new(warner));
         self
     }
 
@@ -210,6 +220,7 @@ impl Session {
     }
 
     pub(crate) fn finish(mut self, start: Instant, stop: Option<&Stop>) -> Stats {
+        self.note_doubts(stop.is_some());
         let mut stats = std::mem::take(&mut self.runner.stats);
         if let Some(stop) = stop {
             stats.mark_stopped(stop.to_string());
@@ -246,6 +257,7 @@ impl Session {
     }
 
     pub(crate) fn notify(&mut self) {
+        self.warn_early();
         if let Some(observer) = &mut self.observer {
             observer(self.runner.stats.progress());
         }

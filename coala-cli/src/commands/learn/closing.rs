@@ -9,7 +9,8 @@ use crate::output::summary;
 const MAX_STATES: usize = 200_000;
 
 pub fn lines(learned @ Learned { stats, stop, .. }: &Learned) -> Vec<String> {
-    let mut lines = vec![format!("{}:", summary::size(learned.model.size().unwrap_or_default()))];
+    let mut lines = summary::never_succeeded(stats);
+    lines.push(format!("{}:", summary::size(learned.model.size().unwrap_or_default())));
     lines.extend(learned.specification().outline());
     match stop {
         Some(_) => lines.push("stopped: this is the best model so far, and it is unchecked".to_owned()),

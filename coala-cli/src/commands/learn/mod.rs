@@ -25,6 +25,7 @@ impl Learn {
             (Some(source), log) => {
                 settings.log = log.map(|file| file.log);
                 settings.on_progress = Some(Box::new(line.observer()));
+                settings.on_warning = Some(Box::new(line.warner()));
                 self.learn(source, settings, &folder)?
             }
             (None, log) => {
@@ -98,11 +99,13 @@ impl Learn {
         let name = self.file.as_ref().or(self.logs.logs.as_ref()).and_then(|file| file.file_name());
         // A command line may hold a secret, and a report is made to be passed on.
         let title = name.map_or("A live system".into(), |name| name.to_string_lossy());
+        let aside = learned.set_rules_aside(&self.out)?;
         let mut written = learned.save(&self.out, self.title.as_deref().unwrap_or(&title))?;
         keep_runs(&self.out.join("surprises"), &learned.stats.surprises, self.testing.live.file()?.as_ref())?;
         written.extend((!learned.stats.surprises.is_empty()).then_some("surprises/"));
         let (mut lines, mut object) = (closing::lines(learned), learned.stats_json());
         lines.push(format!("written: {} in {}", written.join(", "), self.out.display()));
+        lines.extend(aside.map(|path| format!("kept: the earlier model.rules is now {}", path.display())));
         if let Some(comparison) = comparison {
             object["changes"] = comparison.iter().map(|line| line.trim()).collect();
             lines.extend(comparison);

@@ -4,15 +4,18 @@ pub mod call;
 pub mod script;
 
 use std::collections::BTreeMap;
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use coala_lts_core::Stop;
 use coala_signature::{http_reply, status};
+use cookie_store::CookieStore;
 use ureq::http::{self, HeaderMap, Uri};
 use ureq::tls::{PemItem, RootCerts, TlsConfig};
 use ureq::{Agent, Error};
+use url::Url;
 
 use self::call::Call;
 use super::{Client, Context, hung, too_long};
@@ -159,24 +162,25 @@ impl Response {
     }
 
     /// Where on the same server the same request is to go. Any other redirect is a reply.
-    fn redirect(&self, call: &Call, origin: &str) -> Option<String> {
+    fn redirect(&self, call: &Call, url: &str) -> Option<String> {
         let keeps_request =
             matches!(self.status, 307 | 308) || matches!(self.status, 301 | 302) && call.is_read();
-        let location = self.header("location").filter(|_| keeps_request)?;
-        let path = location.strip_prefix(origin).unwrap_or(location);
-        (path.starts_with('/') && !path.starts_with("//")).then(|| format!("{origin}{path}"))
+        let url = Url::parse(url).ok().filter(|_| keeps_request)?;
+        let next = url.join(self.header("location")?).ok()?;
+        (next.origin() == url.origin()).then(|| next.into())
     }
 }
 
 pub struct Http {
     settings: Settings,
-    /// Each client's connections and cookies.
+    /// Each client's connections.
     agents: BTreeMap<Option<String>, Agent>,
+    cookies: BTreeMap<Option<String>, CookieStore>,
 }
 
 impl Http {
     pub fn new(settings: Settings) -> Self {
-        Self { settings, agents: BTreeMap::new() }
+        Self { settings, agents: BTreeMap::new(), cookies: BTreeMap::new() }
     }
 
     fn agent(&mut self, call: &Call) -> Agent {
@@ -192,6 +196,27 @@ impl Http {
         self.agents.entry(call.client.clone()).or_insert_with(new).clone()
     }
 
+    /// The headers of `call`, with the cookies that its client has for `url`.
+    fn headers(&self, call: &Call, url: &str) -> Headers {
+        let (mut headers, jar) =
+            (self.settings.headers_of(call), self.cookies.get(&call.client).zip(Url::parse(url).ok()));
+        let written =
+            headers.extract_if(.., |(name, _)| name.eq_ignore_ascii_case("cookie")).map(|(_, value)| value);
+        let stored = jar.iter().flat_map(|(jar, url)| jar.get_request_values(url));
+        let cookies: Vec<String> =
+            written.chain(stored.map(|(name, value)| format!("{name}={value}"))).collect();
+        headers.extend((!cookies.is_empty()).then(|| ("Cookie".to_owned(), cookies.join("; "))));
+        headers
+    }
+
+    /// Like a browser, it passes over a cookie that is broken or not for this server.
+    fn keep_cookies(&mut self, call: &Call, url: &str, response: &Response) {
+        for cookie in response.headers.get_all("set-cookie").iter().flat_map(|value| value.to_str()) {
+            let jar = self.cookies.entry(call.client.clone()).or_default();
+            let _ = Url::parse(url).map(|url| jar.parse(cookie, &url));
+        }
+    }
+
     fn fetch(
         &mut self,
         call: &Call,
@@ -199,11 +224,9 @@ impl Http {
         context: &Context<'_>,
     ) -> Result<Result<Response, Error>, Stop> {
         let start = http::Request::builder().method(call.method.as_str()).uri(url);
-        let head = self
-            .settings
-            .headers_of(call)
-            .into_iter()
-            .fold(start, |head, (name, value)| head.header(name, value));
+        let head =
+            self.headers(call, url).into_iter().fold(start, |head, (name, value)| head.header(name, value));
+        let is_head = call.method == "HEAD";
         let (agent, limit) = (self.agent(call), Some(context.patience.limit()));
         let body = Some(call.body.clone())
             .filter(|body| !body.is_empty() || ["POST", "PUT", "PATCH"].contains(&call.method.as_str()));
@@ -216,10 +239,10 @@ impl Http {
             }?
             .into_parts();
             let mut bytes = Vec::new();
-            std::io::Read::read_to_end(
-                &mut std::io::Read::take(body.as_reader(), MAX_LINE as u64 + 1),
-                &mut bytes,
-            )?;
+            // These have no body, though their headers may say how one would be encoded.
+            if !is_head && !matches!(parts.status.as_u16(), 204 | 304) {
+                body.as_reader().take(MAX_LINE as u64 + 1).read_to_end(&mut bytes)?;
+            }
             if bytes.len() > MAX_LINE {
                 return Err(Error::BodyExceedsLimit(MAX_LINE as u64));
             }
@@ -243,10 +266,8 @@ impl Http {
         loop {
             let response =
                 self.fetch(call, &url, context)?.map_err(|error| failure(error, request, context))?;
-            match (
-                response.wait().filter(|wait| *wait <= LONGEST_WAIT),
-                response.redirect(call, origin(base)),
-            ) {
+            self.keep_cookies(call, &url, &response);
+            match (response.wait().filter(|wait| *wait <= LONGEST_WAIT), response.redirect(call, &url)) {
                 (Some(_), _) if start.elapsed() > LONGEST_WAIT.min(4 * context.patience.timeout) => {
                     let cause = format!(
                         "the system keeps answering {:?} with {}; lower --rate, or raise the step timeout",
@@ -285,6 +306,7 @@ fn failure(error: Error, request: &Request, context: &Context<'_>) -> Failure {
 impl Client for Http {
     fn begin(&mut self, _: &Context<'_>) -> Result<(), Failure> {
         self.agents.clear();
+        self.cookies.clear();
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use coala_signature::{Field, Selector, Sort, fields, is_wordy, status, words};
+use coala_signature::{Field, Selector, Sort, Tree, fields, is_wordy, status, words};
 
 use super::Settings;
 use super::call::Call;
@@ -15,9 +15,18 @@ set -eu
 base=${1:?give the base URL}
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
+origin=$(echo "$base" | cut -d/ -f1-3)
 send() {
-    jar=$work/cookies-$1; shift
-    status=$(curl -sS --globoff -b "$jar" -c "$jar" -D "$work/head" -o "$work/body" -w '%{http_code}' "$@")
+    jar=$work/cookies-$1 method=$2 url=$3; shift 3
+    if [ "$method" = HEAD ]; then set -- --head "$@"; else set -- -X "$method" "$@"; fi
+    for _ in 0 1 2 3 4 5; do
+        : > "$work/body"
+        ending=$(curl -sS --globoff -b "$jar" -c "$jar" -D "$work/head" -o "$work/body" -w '%{http_code} %{redirect_url}' "$@" "$url")
+        status=${ending%% *} url=${ending#* }
+        # A redirect is followed if it keeps the request, and stays on the server.
+        case $status:$method in 30[78]:* | 30[12]:GET | 30[12]:HEAD | 30[12]:OPTIONS) ;; *) break ;; esac
+        case $url in "$origin"/*) ;; *) break ;; esac
+    done
     echo "$status $(cat "$work/body")"
 }
 "#;
@@ -29,13 +38,21 @@ struct Script<'a> {
     ids: Vec<String>,
 }
 
-/// A path for `jq`, with every key in quotes.
-fn filter(path: &str) -> String {
+/// A path for `jq`, with every key in quotes, and with the spaces that it has in one of `replies`.
+fn filter(path: &str, replies: &[&str]) -> String {
+    let trees: Vec<Tree> = replies.iter().filter_map(|reply| Tree::parse(reply)).collect();
+    let records = trees.iter().flat_map(Tree::nodes).flat_map(|(_, node)| node.members());
+    let keys: Vec<&str> = records.map(|(key, _)| &**key).collect();
     let step = |step: &str| {
         let key = step.trim_end_matches("[]");
+        let spaced = keys.iter().copied().find(|own| own.replace(' ', "_") == key && !keys.contains(&key));
         format!(
             "{}{}",
-            if key.is_empty() { String::new() } else { format!("[{}]", serde_json::Value::from(key)) },
+            if key.is_empty() {
+                String::new()
+            } else {
+                format!("[{}]", serde_json::Value::from(spaced.unwrap_or(key)))
+            },
             &step[key.len()..]
         )
     };
@@ -69,7 +86,7 @@ impl Script<'_> {
     fn request(&self, settings: &Settings, call: &Call) -> String {
         let client =
             call.client.iter().flat_map(|name| settings.clients.keys().position(|own| own == name)).next();
-        let method = if call.method == "HEAD" { "--head".to_owned() } else { format!("-X {}", call.method) };
+        let method = &call.method;
         let mut line =
             format!("send {} {method} \"$base\"{}", client.map_or(0, |at| at + 1), self.word(&call.target));
         line.extend(
@@ -103,8 +120,10 @@ impl Script<'_> {
                 .iter()
                 .filter(|own| own.path == field.path && own.span.end < field.span.start)
                 .count();
-            let query =
-                format!("jq -r {} \"$work/body\"", self.word(&format!("[{}][{row}]", filter(&field.path))));
+            let query = format!(
+                "jq -r {} \"$work/body\"",
+                self.word(&format!("[{}][{row}]", filter(&field.path, &[reply])))
+            );
             lines += &format!("{id}=$({})\n", if field.path.starts_with('.') { &query } else { LOCATION });
             self.ids.push(id.to_owned());
         }
@@ -139,7 +158,7 @@ impl Script<'_> {
             }
             Some(path) => {
                 let (query, wanted) = (
-                    format!("[{}? | tostring] | join(\" \")", filter(path)),
+                    format!("[{}? | tostring] | join(\" \")", filter(path, &[expected, got])),
                     wanted.get(path).cloned().unwrap_or_default(),
                 );
                 let absent = if wanted.is_empty() { " | sub(\"^null$\"; \"\")" } else { "" };

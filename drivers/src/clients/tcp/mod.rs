@@ -29,6 +29,8 @@ pub struct Settings {
     reply_ends: Option<Regex>,
     line_end: String,
     is_resp: bool,
+    /// Whether the server has greeted as one of FTP or SMTP does.
+    is_ftp: bool,
     connections: Vec<String>,
     silence: Option<Duration>,
     /// The beginning of a reply, and what is then sent too.
@@ -58,6 +60,7 @@ impl Settings {
             reply_ends: layout.reply_ends.as_ref().map(pattern).transpose()?,
             line_end: layout.line_end.clone().unwrap_or_else(|| "\r\n".to_owned()),
             is_resp: layout.resp,
+            is_ftp: false,
             connections: layout.connections.clone(),
             silence: layout.silence.as_ref().map(time).transpose()?,
             then: layout
@@ -72,6 +75,7 @@ impl Settings {
         match &self.reply_ends {
             Some(pattern) => pattern.find(bytes).map(|end| (framing::text(&bytes[..end.end()]), end.end())),
             None if self.is_resp => framing::of_redis(bytes),
+            None if self.is_ftp => framing::of_ftp(bytes),
             None => framing::usual(bytes),
         }
     }
@@ -126,6 +130,25 @@ impl Connection {
         }
     }
 
+    /// The whole replies that have been read and not yet used.
+    fn further_replies(&mut self, settings: &Settings) -> Vec<String> {
+        let next =
+            || settings.whole(&self.unread).map(|(reply, length)| (reply, self.unread.drain(..length)).0);
+        std::iter::from_fn(next).collect()
+    }
+
+    /// All that has come since the last reply.
+    fn leftovers(&mut self, settings: &Settings) -> Vec<String> {
+        if let Some(stream) = self.stream.as_mut().filter(|stream| stream.set_nonblocking(true).is_ok()) {
+            // It ends in an error as soon as nothing more is there. If the server has gone, the next read will tell.
+            let _ = Read::take(&*stream, MAX_LINE as u64).read_to_end(&mut self.unread);
+            let _ = stream.set_nonblocking(false);
+        }
+        let mut all = self.further_replies(settings);
+        all.extend(Some(framing::text(&std::mem::take(&mut self.unread))).filter(|rest| !rest.is_empty()));
+        all
+    }
+
     fn exchange(
         &mut self,
         settings: &Settings,
@@ -133,19 +156,26 @@ impl Connection {
         request: &Request,
         context: &Context<'_>,
     ) -> Result<String, Failure> {
-        let lines: String =
-            text.lines()
-                .map(|line| {
-                    if settings.is_resp {
-                        framing::command(line)
-                    } else {
-                        line.to_owned() + &settings.line_end
-                    }
-                })
-                .collect();
-        // An empty input only listens. If the server has gone, reading will tell.
-        let _ = self.stream.as_mut().map(|stream| stream.write_all(lines.as_bytes()));
-        Ok(self.reply(settings, settings.silence, request, context)?.unwrap_or_else(|| "silence".to_owned()))
+        let framed = |line: &str| {
+            if settings.is_resp {
+                framing::command(line)
+            } else {
+                [line, &settings.line_end].concat().into_bytes()
+            }
+        };
+        // An empty input only listens, to one message at a time.
+        let (lines, mut parts): (Vec<u8>, _) = (text.lines().flat_map(framed).collect(), Vec::new());
+        if !lines.is_empty() {
+            parts.extend(self.leftovers(settings).iter().map(|own| format!("unasked: {own}")));
+            let _ = self.stream.as_mut().map(|stream| stream.write_all(&lines));
+        }
+        parts.push(
+            self.reply(settings, settings.silence, request, context)?.unwrap_or_else(|| "silence".to_owned()),
+        );
+        if !lines.is_empty() {
+            parts.extend(self.further_replies(settings));
+        }
+        Ok(parts.join(" | "))
     }
 }
 
@@ -196,6 +226,7 @@ impl Tcp {
                     greeting.unwrap_or_default()
                 )));
             }
+            self.settings.is_ftp = greeting.as_ref().is_some_and(|own| own.starts_with("220"));
             self.settings.greeting = Some(greeting.is_some());
         }
         Ok(connection)

@@ -1,9 +1,10 @@
 //! What noise looks like. A count, a plain word and a value of an earlier run do not: those tell of a leaky reset.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use coala_lts_core::{Signature, Value};
-use coala_signature::{clock_readings, is_wordy, words};
+use coala_signature::{is_wordy, words};
 
 /// A small number under a name with one of these words is a serial number or a duration.
 const TELLING: &[&str] = &[
@@ -37,16 +38,17 @@ const TELLING: &[&str] = &[
 const COUNT_DIGITS: usize = 5;
 const TOKEN_LENGTH: usize = 4;
 
-/// The pattern of the first reading of a clock in `text`, other than in words that were `sent`.
-pub fn time_in(text: &str, sent: &str) -> Option<&'static str> {
-    clock_readings(text)
-        .into_iter()
-        .find(|(span, _)| !sent.contains(&text[span.clone()]))
-        .map(|(_, pattern)| pattern)
+/// A pattern for the time at `span` of `text`, which holds only after the same word, so that it spares other dates.
+pub fn time_pattern(text: &str, span: &Range<usize>, time: &str) -> String {
+    let before = &text[..span.start];
+    match words(before).last().filter(|word| !before[word.clone()].contains(|c: char| c.is_ascii_digit())) {
+        Some(word) => format!("{}(?<hide>{time})", regex::escape(&before[word.start..])),
+        None => time.to_owned(),
+    }
 }
 
 /// Whether a name such as `X-Request-Id` or `createdAt` says that its values keep changing.
-fn is_telling(name: &str) -> bool {
+pub fn is_telling(name: &str) -> bool {
     let apart: String = name
         .chars()
         .zip(format!(" {name}").chars())

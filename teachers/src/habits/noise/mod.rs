@@ -6,7 +6,9 @@ pub(crate) mod looks;
 use std::collections::BTreeMap;
 
 use coala_lts_core::{Signature, Sort};
-use coala_signature::{Exchange, Id, Input, Masks, Output, Run, Selector, Step, Value, fields, words};
+use coala_signature::{
+    Exchange, Id, Input, Masks, Output, Run, Selector, Step, Value, clock_readings, fields, words,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::memory::likeness::{alike, in_place, same_outcome};
@@ -57,14 +59,13 @@ impl Sieve {
                 self.firsts.entry((node, input.clone())).or_insert_with(|| (fresh, output.clone()));
             let is_spared = self.spares_records && (first.has_records() || output.has_records());
             node = *next;
+            let has_times = !is_spared && found.add(&times(signature, &run.exchanges[at]));
             if !if is_spared { same_outcome(first, output) } else { alike(first, output) } {
                 self.disputed.get_or_insert(at);
-                if !is_spared {
+                // Once its times are masked, the run is sifted again.
+                if !is_spared && !has_times {
                     found.add(&between(signature, input.template, [first, output]));
                 }
-            }
-            if !is_spared {
-                found.add(&times(signature, &run.exchanges[at]));
             }
         }
         found
@@ -100,16 +101,18 @@ fn selector(signature: &Signature, template: usize, path: &str) -> String {
     }
 }
 
+/// The readings of a clock in a reply. Of a text that has one among other words, only that is noise.
 fn times(signature: &Signature, Exchange { input, output }: &Exchange) -> Masks {
     let (text, mut found) = (output.spelt(), Masks::default());
-    // An input's date may come back in the replies to others.
-    let sent =
-        || signature.inputs().names().concat() + &signature.declaration().unwrap_or_default().to_string();
-    if looks::time_in(text, "").is_some() {
-        let (sent, fields) = (sent(), fields(text).into_iter());
-        let timed = fields.filter(|field| looks::time_in(&text[field.span.clone()], &sent).is_some());
-        found.noise.extend(timed.map(|field| selector(signature, input.template, &field.path)));
-        found.masks.extend(looks::time_in(text, &sent).filter(|_| found.noise.is_empty()).map(str::to_owned));
+    for (span, pattern) in clock_readings(text) {
+        // An input's date may come back in the replies to others.
+        let sent =
+            signature.inputs().names().concat() + &signature.declaration().unwrap_or_default().to_string();
+        match fields(text).into_iter().find(|field| field.span == span) {
+            _ if sent.contains(&text[span.clone()]) => {}
+            Some(field) => found.noise.push(selector(signature, input.template, &field.path)),
+            None => found.masks.push(looks::time_pattern(text, &span, pattern)),
+        }
     }
     found
 }
