@@ -3,6 +3,7 @@
 
 use std::hash::Hash;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The most steps of a loop.
@@ -45,6 +46,9 @@ pub trait Looping {
     /// Takes a step. None for a refusal.
     fn take(&self, state: &mut Self::State, input: &Self::Input) -> Option<Outcome>;
 }
+
+/// A kind of step, and whether it is repeated alone. In a longer loop, another step may undo what it does.
+type Repeat = (usize, bool);
 
 /// A loop, and a place in a run where it starts.
 struct Loop<M: Looping> {
@@ -103,8 +107,8 @@ pub fn plan<M: Looping>(
     let carrier = |run: usize| &runs[run][..carried.min(runs[run].len())];
     let searched = (0..runs.len()).step_by(runs.len().div_ceil(SEARCHED_RUNS).max(1));
     let found: Vec<_> = searched.map(|run| loops(model, run, carrier(run))).collect();
-    let all: FxHashSet<usize> = found.iter().flatten().flat_map(Loop::kinds).collect();
-    let mut done: FxHashSet<usize> = runs.iter().flat_map(|run| repeated(model, run, times)).collect();
+    let all: FxHashSet<Repeat> = found.iter().flatten().flat_map(Loop::kinds).collect();
+    let mut done: FxHashSet<Repeat> = runs.iter().flat_map(|run| repeated(model, run, times)).collect();
     let (loops, mut tests) = (chosen(found, &done), Vec::<(usize, Repeating<_>)>::new());
     let mut detours = detours(model, &loops, times, (BUDGET * effort * times as f64) as usize);
     detours.sort_by_key(|(own, ..)| (own.run, own.position));
@@ -119,7 +123,12 @@ pub fn plan<M: Looping>(
         }
     }
     let tests = tests.into_iter().map(|(_, test)| test).filter(|test| !test.detours.is_empty());
-    Repetitions { tests: tests.collect(), times, kinds: [all.intersection(&done).count(), all.len()] }
+    let kinds = || all.iter().filter(|(_, is_alone)| !is_alone);
+    Repetitions {
+        tests: tests.collect(),
+        times,
+        kinds: [kinds().filter(|own| done.contains(own)).count(), kinds().count()],
+    }
 }
 
 /// The loops that `inputs` go round, with any smaller ones inside them left out.
@@ -138,13 +147,13 @@ fn loops<M: Looping>(model: &M, run: usize, inputs: &[M::Input]) -> Vec<Loop<M>>
     found
 }
 
-/// The kinds of step that `run` has so many `times`.
-fn repeated<M: Looping>(model: &M, run: &[M::Input], times: usize) -> Vec<usize> {
-    let (mut state, mut counts) = (model.start(), FxHashMap::<usize, usize>::default());
-    for input in run.iter().filter(|_| run.len() >= times) {
-        model.take(&mut state, input).into_iter().for_each(|own| *counts.entry(own.kind).or_default() += 1);
-    }
-    counts.into_iter().filter(|&(_, count)| count >= times).map(|(kind, _)| kind).collect()
+/// The kinds of step that `run` has so many `times`, and those that it has so many times in a row.
+fn repeated<M: Looping>(model: &M, run: &[M::Input], times: usize) -> Vec<Repeat> {
+    let (mut state, long) = (model.start(), run.iter().filter(|_| run.len() >= times));
+    let kinds: Vec<usize> = long.filter_map(|input| Some(model.take(&mut state, input)?.kind)).collect();
+    let rows = kinds.chunk_by(usize::eq).filter(|row| row.len() >= times).map(|row| (row[0], true));
+    let often = kinds.iter().counts().into_iter().filter(|&(_, count)| count >= times);
+    rows.chain(often.map(|(&kind, _)| (kind, false))).collect()
 }
 
 /// How much a loop adds to those before it.
@@ -156,14 +165,15 @@ enum Novelty {
 }
 
 /// The loops of the few runs that have the most kinds between them. Those that add the most come first.
-fn chosen<M: Looping>(mut found: Vec<Vec<Loop<M>>>, done: &FxHashSet<usize>) -> Vec<(Novelty, Loop<M>)> {
+fn chosen<M: Looping>(mut found: Vec<Vec<Loop<M>>>, done: &FxHashSet<Repeat>) -> Vec<(Novelty, Loop<M>)> {
     let (mut families, mut kinds, mut loops) = (FxHashSet::default(), done.clone(), Vec::new());
     for _ in 0..CARRIERS {
         let gain = |at: &usize| {
-            let new =
-                found[*at].iter().flat_map(|own| &own.outcomes).filter(|own| !kinds.contains(&own.kind));
-            let new_families = new.clone().map(|own| own.family).filter(|own| !families.contains(own));
-            (new_families.collect::<FxHashSet<_>>().len(), new.collect::<FxHashSet<_>>().len())
+            let outcomes = found[*at].iter().flat_map(|own| &own.outcomes);
+            let new_families =
+                outcomes.filter(|own| !kinds.contains(&(own.kind, false))).map(|own| own.family);
+            let new_kinds = found[*at].iter().flat_map(Loop::kinds).filter(|own| !kinds.contains(own));
+            (new_families.filter(|own| !families.contains(own)).unique().count(), new_kinds.unique().count())
         };
         let Some(best) = (0..found.len()).max_by_key(gain).filter(|best| gain(best).1 > 0) else { break };
         for own in found.swap_remove(best) {
@@ -216,8 +226,9 @@ fn detours<'a, M: Looping>(
 }
 
 impl<M: Looping> Loop<M> {
-    fn kinds(&self) -> impl Iterator<Item = usize> + '_ {
-        self.outcomes.iter().map(|own| own.kind)
+    fn kinds(&self) -> impl Iterator<Item = Repeat> + '_ {
+        let alone = self.outcomes.first().filter(|_| self.outcomes.len() == 1).map(|own| (own.kind, true));
+        self.outcomes.iter().map(|own| (own.kind, false)).chain(alone)
     }
 
     /// The other loops that are loops here too, the longer ones first.
@@ -283,6 +294,29 @@ mod tests {
         runs.extend(first.tests.iter().map(Repeating::steps));
         let second = plan(&Switch, &runs, (1030, usize::MAX), 1.0);
         assert_eq!((second.tests.len(), second.kinds), (0, [6, 6]));
+    }
+
+    /// Input 0 sets a flag, input 1 clears it, and both always say the same.
+    struct Flag;
+
+    impl Looping for Flag {
+        type Input = usize;
+        type State = bool;
+
+        fn start(&self) -> bool {
+            false
+        }
+
+        fn take(&self, state: &mut bool, input: &usize) -> Option<Outcome> {
+            *state = *input == 0;
+            Some(Outcome { kind: *input, family: *input as u64 })
+        }
+    }
+
+    #[test]
+    fn a_step_that_is_a_loop_alone_is_repeated_alone_though_a_longer_loop_has_it() {
+        let runs = [vec![0, 0], vec![1, 0, 1], [0, 1].repeat(2000)];
+        assert!(longest_row(&plan(&Flag, &runs, (1030, usize::MAX), 1.0).tests, 0) > 1024);
     }
 
     #[test]

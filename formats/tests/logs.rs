@@ -126,3 +126,61 @@ fn one_empty_object_does_not_make_names_of_the_others() {
             .unwrap();
     assert!(file.log.is_unknown(file.log.runs[0].1[0]) && runs(&file)[0][1] == ("b", "x"));
 }
+
+fn har(entries: &[serde_json::Value]) -> LogFile {
+    read(serde_json::json!({"log": {"entries": entries}}).to_string()).unwrap()
+}
+
+#[test]
+fn a_browsers_record_reads_as_a_live_run_does() {
+    use serde_json::json;
+    let entry = |method: &str, path: &str, status: u16, content: serde_json::Value| {
+        let request = json!({"method": method, "url": format!("http://a.invalid{path}")});
+        json!({"request": request, "response": {"status": status, "content": content}})
+    };
+    let mut form = entry("POST", "/login", 307, json!({"text": ""}));
+    form["request"]["postData"] =
+        json!({"params": [{"name": "u", "value": "ann"}, {"name": "p", "value": "1"}]});
+    form["response"]["redirectURL"] = json!("/login/");
+    let file = har(&[
+        form,
+        entry("POST", "/login/", 200, json!({"text": "ok"})),
+        entry("GET", "/app.js", 200, json!({"mimeType": "text/javascript", "text": "go()"})),
+        entry("GET", "/a", 200, json!({"mimeType": "text/javascript", "text": "{\"a\":1}"})),
+        entry("DELETE", "/a", 204, json!({"mimeType": "application/json", "size": 0})),
+        entry("GET", "/b", 200, json!({"mimeType": "application/json", "size": 0})),
+    ]);
+    assert_eq!(
+        runs(&file)[0][..3],
+        [("POST /login u=ann&p=1", "200 ok"), ("GET /a", "200 {\"a\": 1}"), ("DELETE /a", "204")]
+    );
+    assert!(file.log.is_unknown(file.log.runs[0].1[3]));
+}
+
+#[test]
+fn an_access_log_may_have_a_virtual_host_a_name_with_spaces_and_whole_urls() {
+    for (start, target) in [
+        ("shop.invalid:80 10.0.0.1 - -", "/a"),
+        ("shop.invalid ::1 - Ann Lee", "/a"),
+        ("10.0.0.1 ident ann", "http://shop.invalid:80/a"),
+    ] {
+        let file =
+            read(format!("{start} [01/Jan/2024:00:00:00 +0000] \"GET {target} HTTP/1.1\" 200 5\n").repeat(2));
+        assert_eq!(runs(&file.unwrap()), [[("GET /a", "200"); 2]], "{start}");
+    }
+}
+
+#[test]
+fn xes_heeds_its_classifier_and_keeps_what_was_broken_off() {
+    let event = |(name, stage): &(&str, &str)| {
+        format!(
+            r#"<event><string key="concept:name" value="{name}"/><string key="lifecycle:transition" value="{stage}"/></event>"#
+        )
+    };
+    let events = [("a", "start"), ("a", "complete"), ("b", "start"), ("b", "ate_abort"), ("c", "Waiting")];
+    let events: String = events.iter().map(event).collect();
+    let file = read(format!(
+        r#"<log><classifier keys="'concept:name' lifecycle:transition"/><trace>{events}</trace></log>"#
+    ));
+    assert_eq!(runs(&file.unwrap()), [[("a", "ok"), ("b", "ate_abort"), ("c+Waiting", "ok")]]);
+}

@@ -21,6 +21,6 @@ fn a_mistake_has_its_line_its_column_and_its_cause() {
         );
     }
     assert!(
-        parse(b"coala-rules 3 outputs\n", None, &Default::default()).unwrap_err().cause.contains("upgrade")
+        parse(b"coala-rules 4 outputs\n", None, &Default::default()).unwrap_err().cause.contains("upgrade")
     );
 }

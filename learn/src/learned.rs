@@ -133,12 +133,15 @@ impl Learned {
     /// or if it would pass for this run's, which has none.
     #[doc(hidden)]
     pub fn set_rules_aside(&self, folder: &Path) -> Result<Option<PathBuf>, Error> {
-        let rules = |model: &Specification| model.own_text(Target::Rules, "", None);
-        let Some(new) = rules(&self.specification()) else { return set_aside(folder, "model", "rules") };
+        let Some(new) = self.specification().own_text(Target::Rules, "", None) else {
+            return set_aside(folder, "model", "rules");
+        };
         let text = coala_formats::read_text(&folder.join("model.rules")).ok();
-        let stored = || Specification::read(folder.join("model.json"), &Default::default()).ok();
-        let is_ours =
-            text.is_some() && (text == Some(new) || text == stored().and_then(|(old, _)| rules(&old)));
+        let stored = || {
+            let (old, _) = Specification::read(folder.join("model.json"), &Default::default()).ok()?;
+            Some(old.text(Target::Rules, &Default::default()).ok()?.0)
+        };
+        let is_ours = text.is_some() && (text == Some(new) || text == stored());
         if is_ours { Ok(None) } else { set_aside(folder, "model", "rules") }
     }
 }

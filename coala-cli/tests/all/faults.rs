@@ -92,3 +92,11 @@ fn an_interrupt_writes_the_model_and_the_journal_and_leaves_no_child() {
         sandbox.assert_none_left();
     }
 }
+
+#[test]
+fn a_model_with_no_inputs_is_no_guard() {
+    let sandbox = Sandbox::new();
+    sandbox.door("");
+    sandbox.write("empty.rules", "coala-rules 1 refusals\n");
+    sandbox.sh("coala test empty.rules --cmd 'sh door.sh'").expect(2).says("no inputs");
+}

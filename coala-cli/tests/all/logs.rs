@@ -233,3 +233,14 @@ fn the_first_sight_of_a_thing_in_a_shared_log_is_no_error() {
     sandbox.sh("coala test coala-out/model.rules --logs log.csv --shared").expect(0);
     sandbox.sh("coala test coala-out/model.rules --logs broken.csv --shared").expect(1);
 }
+
+#[test]
+fn one_odd_reply_is_named_and_leaves_the_model_as_it_is() {
+    let sandbox = Sandbox::new();
+    sandbox.sh(&format!("sed s/MISSING/missing/ {FIXTURES}/logs/one-stray.csv > clean.csv && coala learn --logs clean.csv -o clean")).expect(0);
+    let stats =
+        sandbox.sh(&format!("coala learn --logs {FIXTURES}/logs/one-stray.csv --json")).expect(0).json();
+    let line = sandbox.sh(&format!("grep -n MISSING {FIXTURES}/logs/one-stray.csv | cut -d: -f1")).json();
+    assert_eq!(stats["stray_lines"], serde_json::json!([line]));
+    assert_eq!(sandbox.read("clean/model.rules"), sandbox.read("coala-out/model.rules"));
+}

@@ -34,11 +34,12 @@ fn the_habits_of_real_servers_leave_the_model_as_it_is() {
     let Some(sandbox) = with_servers() else { return };
     let stats = coala(&sandbox, "", "learn --system notes.toml -o plain --json").expect(0).json();
     assert_eq!(stats["reset"], "deleting what a run created");
-    let mut masked: Vec<&str> = stats["masked"].as_array().unwrap().iter().flat_map(Value::as_str).collect();
-    masked.sort_unstable();
-    assert_eq!(masked, [".[].at", ".at", ".request", "ETag"]);
+    // Records need no masks. Only the replies that have none do.
+    assert_eq!(stats["masked"], json!(["ETag"]));
     let plain = sandbox.read("plain/model.rules");
-    assert!(plain.contains("noise \"ETag\"") && plain.contains("no note {note}"), "{plain}");
+    for claim in ["noise \"ETag\"", "no note {note}", "Location: \"/notes/{note}\"", "request: any number"] {
+        assert!(plain.contains(claim), "{claim}\n{plain}");
+    }
     for (habits, jobs) in [("reuse slow busy", 1), ("uuids impatient lossy", 2)] {
         coala(&sandbox, habits, &format!("learn --system notes.toml --fresh --jobs {jobs}")).expect(0);
         sandbox.sh("coala diff plain/model.json coala-out/model.rules").expect(0);

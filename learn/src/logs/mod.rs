@@ -25,6 +25,8 @@ const HELD_OUT_ONE_IN: usize = 5;
 const MAX_INDICES: usize = 64;
 /// The rule learner gets a try after the table learner only if the log has no more inputs.
 const FEW_INPUTS: usize = 200;
+/// Before that try, the table learner may leave some reply unexplained so often. It goes on if rules do no better.
+const FIRST_LAPSES: usize = 2;
 /// How often the start of a shared system is guessed anew from the latest model.
 const GUESSES: usize = 2;
 
@@ -80,7 +82,7 @@ fn fit_shared(file: &LogFile, options: &Options) -> Result<(Fitted, Stats), Erro
     let sliced = shared::sliced(file, &signature);
     let fit = |file: &LogFile| {
         let training = training(&file.log);
-        tables::fit(&file.log, &training, &signature, options)
+        tables::fit(&file.log, &training, &signature, options, usize::MAX)
             .map(|fitted| (fitted.stats(file, &training), fitted))
     };
     let (mut stats, mut fitted) = fit(&sliced)?;
@@ -112,27 +114,21 @@ fn fit_runs(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result<(
     let log = &file.log;
     let (training, found) = (training(log), || file.signature.clone().or_else(|| signature_of(log)));
     let with_rules = || rules::fit(log, &training, options);
-    let with_tables = |signature: &Signature| tables::fit(log, &training, signature, options);
+    let with_tables = |signature: &Signature, lapses| tables::fit(log, &training, signature, options, lapses);
     let fitted = match algorithm {
         Algorithm::Rules => with_rules()?,
-        Algorithm::Tables => with_tables(&found().unwrap_or_else(|| Signature::new(log.inputs.clone())))?,
-        Algorithm::Auto => match found()
-            .filter(|own| file.signature.is_some() || has_data(log, own))
-            .map(|own| with_tables(&own))
-        {
+        Algorithm::Tables => {
+            with_tables(&found().unwrap_or_else(|| Signature::new(log.inputs.clone())), usize::MAX)?
+        }
+        Algorithm::Auto => match found().filter(|own| file.signature.is_some() || has_data(log, own)) {
             None => with_rules()?,
-            Some(tables) if file.signature.is_some() || log.inputs.len() > FEW_INPUTS => tables?,
-            Some(Ok(tables))
-                if tables.wrong.is_empty() && tables.missed.is_empty() || options.watch.check().is_err() =>
-            {
-                tables
+            Some(own) if file.signature.is_some() || log.inputs.len() > FEW_INPUTS => {
+                with_tables(&own, usize::MAX)?
             }
-            Some(Ok(tables)) => {
-                // What was held out tells which predicts better. Either may have learned the rest by heart.
-                let errors = |own: &Fitted| (own.missed.len(), own.wrong.len());
-                with_rules().ok().filter(|rules| errors(rules) <= errors(&tables)).unwrap_or(tables)
-            }
-            Some(Err(_)) => with_rules()?,
+            Some(own) => best_of(
+                [&|| with_tables(&own, FIRST_LAPSES), &with_rules, &|| with_tables(&own, usize::MAX)],
+                options,
+            )?,
         },
         _ => {
             return Err(Error::Log(
@@ -143,6 +139,21 @@ fn fit_runs(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result<(
     };
     let stats = fitted.stats(file, &training);
     Ok((fitted, stats))
+}
+
+/// The first fit that is right but for one stray step, or else the one that best predicts what was held out.
+fn best_of(fits: [&dyn Fn() -> Result<Fitted, Error>; 3], options: &Options) -> Result<Fitted, Error> {
+    let errors = |own: &Result<Fitted, Error>| {
+        own.as_ref().map_or([usize::MAX; 2], |own| [own.missed.len(), own.wrong.len()])
+    };
+    let mut best = fits[0]();
+    for fit in &fits[1..] {
+        if errors(&best).iter().all(|&steps| steps <= 1) || options.watch.check().is_err() {
+            break;
+        }
+        best = std::cmp::min_by_key(best, fit(), errors);
+    }
+    best
 }
 
 /// Whether the values in its inputs are more than a few indices.

@@ -24,6 +24,8 @@ struct Recorded<'a> {
     unshown: Vec<Run>,
     /// The hypothesis with the fewest wrong steps, and their number.
     best: Option<(usize, DataModel)>,
+    /// The rounds that may still leave some reply unexplained.
+    lapses: usize,
     watch: Watch,
 }
 
@@ -57,8 +59,11 @@ impl DataTeacher for Recorded<'_> {
         Ok(self.shown.len() == known)
     }
 
+    /// No rule pays for itself with one step, so a search for one would only run to its limit.
     fn narrow(&mut self, _: &DataModel, _: &Run, _: u64) -> Result<(), Stop> {
-        self.watch.check()
+        self.lapses = self.lapses.saturating_sub(1);
+        let is_done = self.lapses == 0 || self.best.as_ref().is_some_and(|(wrong, _)| *wrong <= 1);
+        if is_done { Err(Stop::TestLimit) } else { self.watch.check() }
     }
 
     fn propose(&mut self, model: &DataModel) {
@@ -88,11 +93,13 @@ impl Recorded<'_> {
 }
 
 /// Fits tables to `training`, which has beginnings of the runs of `log`, and then to all of `log` if they are wrong there.
+/// Each fit ends after so many `lapses`.
 pub(super) fn fit(
     log: &Log,
     training: &Log,
     signature: &Signature,
     options: &Options,
+    lapses: usize,
 ) -> Result<Fitted, Error> {
     let data = DataLog::new(log, signature);
     if let Some(at) = data.inputs.iter().position(Option::is_none) {
@@ -110,8 +117,14 @@ pub(super) fn fit(
         let mut unshown: Vec<Run> =
             lengths.step_by(every).map(|(run, length)| tidying.run(run, length)).collect();
         fastrand::Rng::with_seed(options.seed).shuffle(&mut unshown);
-        let mut teacher =
-            Recorded { signature, shown: Vec::new(), unshown, best: None, watch: options.watch.clone() };
+        let mut teacher = Recorded {
+            signature,
+            shown: Vec::new(),
+            unshown,
+            best: None,
+            lapses,
+            watch: options.watch.clone(),
+        };
         teacher.teach(&mut learner).map(|model| (wrong_places(&model, &data), model))
     };
     let first = teach(training)?;

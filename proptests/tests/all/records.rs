@@ -3,7 +3,7 @@
 use coala_learn::{Learned, Options, Settings, Source, Specification, Verdict, learn};
 use coala_lts_core::{AnyModel, DataModel, TableModel};
 use coala_rules::data::parse;
-use coala_signature::{Exchange, Output, Run};
+use coala_signature::{Exchange, Output, Run, Step, json_line};
 use fastrand::Rng;
 use rayon::prelude::*;
 
@@ -94,6 +94,15 @@ fn service(seed: u64) -> DataModel {
     parse(&text).unwrap_or_else(|mistake| panic!("{mistake:?}\n{text}"))
 }
 
+/// The replies of `model`, with their keys in order.
+fn in_order(model: &DataModel, test: &[Step]) -> Vec<String> {
+    let sorted = |reply: String| match reply.split_once(' ') {
+        Some((status, body)) => format!("{status} {}", json_line(body).unwrap()),
+        None => reply,
+    };
+    play(model, test).into_iter().map(|(_, reply)| sorted(reply.unwrap())).collect()
+}
+
 fn learned(system: &DataModel, seed: u64) -> (Learned, DataModel) {
     let mut settings = Settings::default();
     (settings.options.seed, settings.options.surprises) = (seed, false);
@@ -113,7 +122,7 @@ fn random_services_with_records_optional_fields_and_pages_are_learned_back() {
         assert_reads_back(&found);
         assert!(found.to_string().lines().all(|line| line.chars().count() <= 120));
         for test in runs(&system, 300) {
-            assert_eq!(play(&found, &test), play(&system, &test), "{system}{found}");
+            assert_eq!(in_order(&found, &test), in_order(&system, &test), "{system}{found}");
         }
     });
 }

@@ -114,13 +114,14 @@ impl<'a> Group<'a> {
         let replied = kind.given.iter().copied().map(Some).chain(slots).filter(|_| !context.is_shared());
         let known =
             Known::new(model, &context.sorts.iter().copied().map(Some).chain(replied).collect_vec(), fields);
-        if self.leaf.names.is_some() {
-            return known
+        let whole = match self.leaf.names {
+            Some(_) => known
                 .find(&self.samples, |sample, value| self.named(frame, sample).as_ref() == Some(value))
-                .map(Shape::Value);
-        }
+                .map(Shape::Value),
+            None => known.whole(&self.samples),
+        };
         let is_own = |word: &str| frame.skeleton.tracer.has_own_word(self.sightings[0].1.moment, word);
-        known.whole(&self.samples).or_else(|| texts::pieces(&known, &self.samples, is_own).map(Shape::Text))
+        whole.or_else(|| texts::pieces(&known, &self.samples, is_own).map(Shape::Text))
     }
 
     fn is_clock(&self) -> bool {

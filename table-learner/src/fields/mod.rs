@@ -4,6 +4,7 @@ mod assembly;
 mod cells;
 mod explaining;
 mod known;
+mod merging;
 mod replay;
 mod texts;
 mod things;
@@ -37,7 +38,10 @@ pub(crate) fn model(fit: &Fit, skeleton: &Skeleton<'_>, varied: Vec<usize>) -> D
         let runs = skeleton.tracer.runs.iter().zip(&replay.runs);
         open.extend(runs.flat_map(|(run, played)| wrong_keys(&model, run, played.steps.len())));
         if open.len() == known || correction == CORRECTIONS {
-            return wording::plainer(model, skeleton.tracer.runs);
+            return wording::plainer(
+                merging::with_fewer_records(model, skeleton.tracer.runs),
+                skeleton.tracer.runs,
+            );
         }
     }
     bare

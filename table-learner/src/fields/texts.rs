@@ -9,20 +9,28 @@ use super::known::{Known, Sample};
 /// A word or what stands between two. None is a reading of a clock.
 type Token<'a> = Option<&'a str>;
 
-fn tokens(text: &str, has_clock: bool) -> Vec<Token<'_>> {
-    let (mut tokens, mut done) = (Vec::new(), 0);
+/// A time is one token if the text `has_clock`, and so is each of `values` that has several words, such as a UUID.
+fn tokens<'a>(text: &'a str, has_clock: bool, values: &[Value]) -> Vec<Token<'a>> {
     let clocks = if has_clock { clock_readings(text) } else { Vec::new() };
-    for clock in clocks.into_iter().map(|(span, _)| Some(span)).chain([None]) {
-        let plain = &text[done..clock.as_ref().map_or(text.len(), |span| span.start)];
-        let cuts = words(plain).flat_map(|word| [word.start, word.end]);
-        let cuts = [0].into_iter().chain(cuts).chain([plain.len()]).dedup();
-        tokens.extend(cuts.tuple_windows().map(|(start, end)| Some(&plain[start..end])));
-        if let Some(span) = clock {
-            tokens.push(None);
+    let clocks = clocks.into_iter().map(|(span, _)| (span, None));
+    let long = values.iter().map(Value::to_string).filter(|value| words(value).nth(1).is_some());
+    let echoes = long.filter_map(|value| text.find(&value).map(|start| start..start + value.len()));
+    let echoes = echoes.map(|span| (span.clone(), Some(&text[span])));
+    let (mut tokens, mut done) = (Vec::new(), 0);
+    for (span, token) in clocks.chain(echoes).sorted_by_key(|(span, _)| span.start) {
+        if span.start >= done {
+            tokens.extend(plain_tokens(&text[done..span.start]).chain([token]));
             done = span.end;
         }
     }
+    tokens.extend(plain_tokens(&text[done..]));
     tokens
+}
+
+fn plain_tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+    let cuts = words(text).flat_map(|word| [word.start, word.end]);
+    let cuts = [0].into_iter().chain(cuts).chain([text.len()]).dedup();
+    cuts.tuple_windows().map(|(start, end)| Some(&text[start..end]))
 }
 
 /// The pieces that give the text of each of `samples`, with as little left open as can be. None unless all are texts,
@@ -37,7 +45,8 @@ pub(super) fn pieces(
         .map(|sample| if let Content::Quoted(text) = &sample.node.content { Some(&**text) } else { None });
     let texts: Vec<&str> = texts.collect::<Option<_>>()?;
     let has_clock = !clock_readings(texts.first()?).is_empty();
-    let all = texts.iter().map(|text| tokens(text, has_clock)).collect_vec();
+    let all =
+        texts.iter().zip(samples).map(|(text, sample)| tokens(text, has_clock, sample.locals)).collect_vec();
     let piece = |place: &dyn Fn(usize) -> usize| {
         let Some(words) = all.iter().map(|tokens| tokens[place(tokens.len())]).collect::<Option<Vec<_>>>()
         else {
@@ -98,7 +107,11 @@ mod tests {
 
     #[test]
     fn a_time_is_one_token_and_the_parts_of_a_uuid_are_one_open_part() {
-        assert_eq!(tokens("at 10:00:07; go", true), [Some("at"), Some(" "), None, Some("; "), Some("go")]);
+        assert_eq!(
+            tokens("at 10:00:07; go", true, &[]),
+            [Some("at"), Some(" "), None, Some("; "), Some("go")]
+        );
+        assert_eq!(tokens("no 0-a.", false, &[Value::of("0-a")]), ["no", " ", "0-a", "."].map(Some));
         let text = |text: &str| Piece::Text(text.to_owned());
         let uuid = vec![text("id"), text(" "), Piece::Any, text("-"), Piece::Any, text(" is "), Piece::Any];
         assert_eq!(joined(uuid), [text("id "), Piece::Any, text(" is "), Piece::Any]);

@@ -13,7 +13,7 @@ use itertools::Itertools;
 const MAX_STATUSES: usize = 8;
 
 /// Shows `visit` every part of every rule and record.
-fn visit_all(rules: &mut [Vec<Rule>], schema: &mut Schema, visit: &mut dyn FnMut(Part<'_>)) {
+pub(super) fn visit_all(rules: &mut [Vec<Rule>], schema: &mut Schema, visit: &mut dyn FnMut(Part<'_>)) {
     rules.iter_mut().flatten().for_each(|rule| rule.visit(visit));
     schema.records.iter_mut().for_each(|record| record.shape.visit(visit));
 }

@@ -19,6 +19,8 @@ pub(crate) struct Timeline {
     kinds: FxHashMap<u64, [u32; 2]>,
     /// For each step in dispute, the last run with its first reply.
     overturned: BTreeSet<u32>,
+    /// Those of them whose reply has been contradicted more than once. A single run may be the one with the noise.
+    confirmed: BTreeSet<u32>,
     /// The first dispute: the kinds before and after, and its run.
     first: Option<([u64; 2], u32)>,
     /// Whether a step has had its first reply again after another.
@@ -40,6 +42,11 @@ impl Timeline {
         self.first.get_or_insert(([old, new], run));
     }
 
+    /// Takes note that a reply which was last given in the run `before` has been contradicted again.
+    pub fn confirm(&mut self, before: u32) {
+        self.confirmed.insert(before);
+    }
+
     /// None unless every reply that was contradicted came before every reply that contradicted.
     pub fn moment(&self) -> Option<Moment> {
         let (([old, new], first), &last) =
@@ -47,7 +54,7 @@ impl Timeline {
         // Where one kind has taken the place of another everywhere, that tells the time more closely.
         let closer = [self.kinds.get(&old)?[1], self.kinds.get(&new)?[0]];
         let span = if closer[0] < closer[1] { closer } else { [last, first] };
-        (last < first).then_some(Moment(span, self.overturned.len() >= OVERTURNED_RUNS))
+        (last < first).then_some(Moment(span, self.confirmed.len() >= OVERTURNED_RUNS))
     }
 }
 

@@ -144,6 +144,9 @@ impl Cache {
                         (kind(reply), voter),
                         old.reply == reply,
                     );
+                    if old.reply != reply && old.rival.is_some() {
+                        self.timeline.confirm(old.voter);
+                    }
                     dispute = dispute.or((old.reply != reply).then_some((step, old.reply)));
                 }
                 self.vote(first, fresh);
