@@ -12,12 +12,13 @@ class Unchecked(classes.Session):
 
 
 class Classes(unittest.TestCase):
-    def test_a_shop_has_its_total_as_a_sum_of_products(self):
-        result = coala_learn.learn(classes.Shop)
+    def test_a_dict_is_a_record_whose_fields_are_predicted(self):
+        calls = ["add_product(sku, price)", "restock(sku, quantity)", "product(sku)"]
+        options = {"calls": calls, "parameters": dict.fromkeys(["price", "quantity"], {"range": [1, 9]})}
+        result = coala_learn.learn(classes.Shop, **options)
         self.assertEqual((result.verdict, result.explained, result.never_succeeded), ("tested", 1, []))
-        self.assertLessEqual(result.steps, 8000)
-        self.assertRegex(str(result.model), r"sum .* \* ")
-        self.assertTrue(result.model.test(classes.Shop, seed=1, strict=True))
+        self.assertIn("{price: skus[sku].price, stock: stock[sku]}", str(result.model))
+        self.assertTrue(result.model.test(classes.Shop, seed=1, strict=True, **options))
 
     def test_nothing_is_masked_that_does_not_vary(self):
         for seed in range(5):

@@ -40,7 +40,7 @@ class Protocols(Sandbox):
         )
 
     def test_a_kept_script_follows_redirects_and_spells_keys(self):
-        self.said(MANNERS, HTTP, "GET /a/old")
+        self.said(MANNERS, 'reset = ["GET /me"]\n' + HTTP, "GET /a/old")
         reply = '200 {"full name": "Bob", "user": {"a": 1, "b": [2]}}'
         (self.folder / "m.rules").write_text(f'coala-rules 1 outputs\n"GET /a/old": {json.dumps(reply)}\n')
         self.coala("test", "m.rules", "--system", "system.toml", "--keep", "kept", "--junit", "new/r.xml", status=1)

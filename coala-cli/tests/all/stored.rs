@@ -75,6 +75,25 @@ fn rules_of_version_1_and_models_of_version_2_open_whole() {
 }
 
 #[test]
+fn rules_of_version_3_open_whole() {
+    let sandbox = Sandbox::new();
+    let steps = r#"'POST /items {"name": "a"}' 'POST /items/item1/pay' 'GET /items'"#;
+    let ran = sandbox.sh(&format!("coala run {FIXTURES}/shop-3.rules {steps} --json"));
+    assert_eq!(
+        ran.expect(0).json()["outputs"][2],
+        r#"200 [{"id": item1, "name": "a", "paid": true, "total": 5}]"#
+    );
+    sandbox.sh(&format!("coala convert {FIXTURES}/shop-3.rules shop.json")).expect(0);
+    sandbox.sh(&format!("coala convert shop.json - --to rules | cmp - {FIXTURES}/shop-3.rules")).expect(0);
+    sandbox.sh(&format!("coala diff shop.json {FIXTURES}/shop-3.rules")).expect(0);
+    for command in
+        ["info shop.json", "convert shop.json a.html", "convert shop.json a.dot", "convert shop.json a.pml"]
+    {
+        sandbox.sh(&format!("coala {command}")).expect(0);
+    }
+}
+
+#[test]
 fn rules_of_version_2_models_of_version_3_and_journals_of_version_2_open_whole() {
     let sandbox = Sandbox::new();
     for (name, format) in [("notes-2.rules", "rules"), ("notes-3.json", "json")] {

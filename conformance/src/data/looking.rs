@@ -27,6 +27,8 @@ pub struct Looked {
     sizes: BTreeSet<(usize, usize)>,
     /// Each input that links things, once it has linked several to one.
     links: BTreeSet<usize>,
+    /// Each write that has been sent to a thing under the wrong parent.
+    strayed: BTreeSet<usize>,
 }
 
 /// A test that grows, and the thing that it is about.
@@ -39,6 +41,14 @@ struct Tour<'a> {
 
 fn succeeds(run: &Played, step: usize) -> bool {
     run.moments[step].output.text.as_deref().is_some_and(|reply| !looks_like_an_error(reply))
+}
+
+/// A few steps of some draft, of which the last is a success of an input that `is_wanted`.
+fn way_to(model: &DataModel, drafts: &[&Played], is_wanted: impl Fn(usize) -> bool) -> Option<Vec<Step>> {
+    let reaches = |run: &Played| {
+        (0..run.test.len()).find(|&step| is_wanted(run.test[step].template) && succeeds(run, step))
+    };
+    drafts.iter().find_map(|draft| Some(draft.essence(model, reaches(draft)?, reaches)))
 }
 
 /// The parameter that names what `input` is about.
@@ -159,22 +169,25 @@ impl Looked {
         let mut tests = Vec::new();
         for thing in inputs.filter_map(|input| subject(model, input)).unique() {
             let is_its = |input: usize| subject(model, input) == Some(thing);
-            let reaches = |run: &Played| {
-                (0..run.test.len()).find(|&step| is_its(run.test[step].template) && succeeds(run, step))
-            };
-            let Some(way) =
-                drafts.iter().find_map(|draft| Some(draft.essence(model, reaches(draft)?, reaches)))
-            else {
-                continue;
-            };
+            let Some(way) = way_to(model, drafts, is_its) else { continue };
             let writes = writes
                 .iter()
                 .filter(|&&input| is_its(input))
                 .flat_map(|&input| variants(model, input))
                 .collect_vec();
             let (own, others): (Vec<_>, Vec<_>) = reads.iter().partition(|(input, _)| is_its(*input));
-            while let Some(test) = self.tour(Tour::new(model, &way), &writes, [&own, &others], rng) {
+            while let Some(test) = self.tour(Tour::new(model, &way), None, &writes, [&own, &others], rng) {
                 tests.push(test);
+            }
+            // A write that needs other things too has a way of its own.
+            for write in &writes {
+                let is_seen = self.writes.iter().any(|(_, own)| own == write);
+                let Some(way) = way_to(model, drafts, |input| input == write.0 && !is_seen) else { continue };
+                let after = || Tour { test: way.clone(), ..Tour::new(model, &way) };
+                while let Some(test) = self.tour(after(), Some(write), &writes, [&own, &others], rng) {
+                    tests.push(test);
+                }
+                self.writes.insert((None, write.clone()));
             }
         }
         tests.extend(
@@ -183,7 +196,37 @@ impl Looked {
         let ways =
             (0..model.tables().len()).flat_map(|table| filling::ways(model, table, drafts.iter().copied()));
         tests.extend(ways.filter_map(|way| self.linking(model, &way, &reads, rng)));
+        tests.extend(writes.iter().filter_map(|&write| self.straying(model, write, drafts, &reads, rng)));
         tests
+    }
+
+    /// If `write` names a thing and its parent, a test that names another parent instead, and then reads.
+    fn straying(
+        &mut self,
+        model: &DataModel,
+        write: usize,
+        drafts: &[&Played],
+        reads: &[Write],
+        rng: &mut Rng,
+    ) -> Option<Vec<Step>> {
+        let signature = model.signature();
+        let [parent, _, ..] = Request::new(signature, write).target[..] else { return None };
+        let parent = signature.templates()[write].holes()[parent];
+        let way = way_to(model, drafts, |input| input == write && !self.strayed.contains(&write))?;
+        let names_it = |moment: &&Moment| {
+            signature.templates()[moment.input.template].holes().contains(&parent)
+                || moment.output.given.iter().any(|id| id.0 == parent)
+        };
+        let maker = Played::new(model, way.clone()).moments.iter().find(names_it)?.input.template;
+        let mut tour = Tour::new(model, &way);
+        let right = tour.names.remove(&parent)?;
+        tour.test.push(tour.step(&variants(model, maker).remove(0), rng));
+        tour.names.insert(parent, echoes(signature, tour.test.last()?, parent).pop()?);
+        tour.test.push(tour.step(&variants(model, write).remove(0), rng));
+        tour.names.insert(parent, right);
+        reads.iter().for_each(|read| _ = tour.take(read, rng));
+        self.strayed.insert(write);
+        Some(tour.test)
     }
 
     /// If `way` ends in a write that links two things, a test that links several to one and then reads. They are linked
@@ -251,15 +294,16 @@ impl Looked {
         Some(tour.test)
     }
 
-    /// None if it would show nothing new. After each write come the thing's own `reads`, and one of the others.
+    /// None if it would show nothing new. `tour` may end in a `last` write. After each write come the thing's own `reads`, and one of the others.
     fn tour(
         &mut self,
         mut tour: Tour<'_>,
+        last: Option<&Write>,
         writes: &[Write],
         reads: [&[&Write]; 2],
         rng: &mut Rng,
     ) -> Option<Vec<Step>> {
-        let (known, mut last) = (self.writes.len(), None::<Write>);
+        let (known, mut last) = (self.writes.len(), last.cloned());
         // What takes the thing away comes when nothing else is left.
         let signature = tour.model.signature();
         let order = writes

@@ -266,7 +266,12 @@ impl<'a> Matcher<'a> {
             if is_other(item) {
                 pairings.push((None, Some(item)));
             } else if !left.is_empty() {
-                let place = left.iter().position(|row| rows.order == Order::Any && is_row(item, row));
+                // A database promises no order among rows that are level.
+                let may_be_next = |row: &[Value]| match rows.order {
+                    Order::Rising(column) | Order::Falling(column) => row[column] == left[0][column],
+                    order => order == Order::Any,
+                };
+                let place = left.iter().position(|row| may_be_next(row) && is_row(item, row));
                 let row = left.remove(place.unwrap_or(0));
                 pairings.push((Some(row.to_vec()), Some(item).filter(|item| is_row(item, row))));
             }

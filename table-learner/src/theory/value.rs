@@ -123,7 +123,15 @@ fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> F
     let sorted = |column: usize, sign: Cell| {
         let mut rows: Vec<&[Cell]> = moment.rows(rows).collect();
         rows.sort_by_key(|row| row[column].saturating_mul(sign));
-        in_order(&mut rows.into_iter())
+        if step.input < moment.record.lexicon.real_inputs() {
+            return in_order(&mut rows.into_iter());
+        }
+        // In a list of records, rows that are level may come in any order.
+        let mut taken = listed.clone().map(|own| {
+            let place = rows.iter().position(|row| row[column] == rows[0][column] && is(row, own))?;
+            Some(rows.remove(place))
+        });
+        Fitness::from(taken.all(|row| row.is_some()))
     };
     match order {
         _ if count < 2 => in_order(&mut moment.rows(rows)),

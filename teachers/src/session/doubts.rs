@@ -17,7 +17,7 @@ const LISTED: usize = 10;
 const GATHERED_VOTES: u64 = 5;
 const GATHERED_SHARE: f64 = 0.8;
 /// After so many steps for each input, one that has only had errors is worth a warning.
-const WARNING_STEPS: u64 = 50;
+const WARNING_STEPS: u64 = 100;
 
 impl Session {
     /// Each run that has lost a vote at its last step, with the reply that has won there, and its own votes.
