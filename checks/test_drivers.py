@@ -46,7 +46,8 @@ class Drivers(Sandbox):
         shop = f"{sys.executable} {SERVICES / 'shop.py'}"
         (self.folder / "openapi.json").write_bytes(subprocess.check_output([*shop.split(), "spec"]))
         self.coala("init", "--openapi", "openapi.json", "--start", f"{shop} {{port}}")
-        self.assertEqual(self.coala("learn", "--system", "system.toml")["verdict"], "tested")
+        stats = self.coala("learn", "--system", "system.toml")
+        self.assertEqual((stats["verdict"], stats["tables"], stats["surprises"]), ("tested", 1, []))
         self.coala("test", "coala-out/model.rules", "--system", "system.toml")
         for fault in ["ships-unpaid", "ghost", "wrong-order", "short-list", "refusal-reopens"]:
             self.coala("init", "--openapi", "openapi.json", "--start", f"{shop} {{port}} {fault}", "--force")

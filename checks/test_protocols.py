@@ -57,3 +57,7 @@ class Protocols(Sandbox):
             ]
             service.terminate()
         self.assertEqual([own.returncode for own in endings], [1, 0], endings)
+
+    def test_a_shell_has_a_fresh_folder_beside_the_users_own(self):
+        said = self.said("sleep 60", "[shell]", 'test "$COALA_TMP" -ef .', 'test -f "$COALA_DIR/system.toml"', "ls")
+        self.assertEqual(said, ["exit 0"] * 3)

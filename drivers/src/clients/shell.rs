@@ -91,6 +91,7 @@ impl Shell {
             tempfile::tempfile()?,
         );
         command.arg("sh").args(values).env("COALA_DIR", context.file.folder().canonicalize()?);
+        command.envs(self.folder.iter().map(|folder| ("COALA_TMP", folder.path())));
         command.envs(self.settings.env.iter().map(|(name, value)| (name, context.seat.fill(value))));
         command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output.try_clone()?);
         Ok((Process::plain(command)?, output))

@@ -109,7 +109,9 @@ fn without_idle_names(mut rule: Rule) -> Rule {
 fn subject(atom: &Atom) -> Option<(usize, Vec<Expr>)> {
     match atom {
         Atom::Among { left: Expr::Lookup(cell), .. } => Some((cell.table, cell.keys.clone())),
-        Atom::Rows { pattern, .. } => {
+        Atom::Rows { pattern, .. }
+        | Atom::Among { left: Expr::Count(pattern), .. }
+        | Atom::Below { left: Expr::Count(pattern), .. } => {
             let keys = pattern
                 .terms
                 .iter()
