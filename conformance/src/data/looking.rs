@@ -6,7 +6,7 @@ use coala_rules::DataModel;
 use coala_rules::data::Part;
 use coala_rules::data::shapes::Shape;
 use coala_rules::data::syntax::{Atom, Expr};
-use coala_signature::{Argument, Request, Sort, Step, Value, looks_like_an_error};
+use coala_signature::{Argument, Input, Request, Sort, Step, Value, looks_like_an_error};
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -43,10 +43,22 @@ fn succeeds(run: &Played, step: usize) -> bool {
     run.moments[step].output.text.as_deref().is_some_and(|reply| !looks_like_an_error(reply))
 }
 
-/// A few steps of some draft, of which the last is a success of an input that `is_wanted`.
+/// A deletion may well succeed on an id that was never handed out, and that shows nothing.
+fn names_known_ids(model: &DataModel, input: &Input) -> bool {
+    let (holes, parameters) =
+        (model.signature().templates()[input.template].holes(), model.signature().parameters());
+    let is_unknown = |(&hole, value): (&usize, &Value)| matches!(&parameters[hole].sort, Sort::Id { unknown, .. } if unknown == value);
+    !holes.iter().zip(&input.arguments).any(is_unknown)
+}
+
+/// A few steps of some draft, of which the last is a success of an input that `is_wanted`, on things that are there.
 fn way_to(model: &DataModel, drafts: &[&Played], is_wanted: impl Fn(usize) -> bool) -> Option<Vec<Step>> {
     let reaches = |run: &Played| {
-        (0..run.test.len()).find(|&step| is_wanted(run.test[step].template) && succeeds(run, step))
+        (0..run.test.len()).find(|&step| {
+            is_wanted(run.test[step].template)
+                && succeeds(run, step)
+                && names_known_ids(model, &run.moments[step].input)
+        })
     };
     drafts.iter().find_map(|draft| Some(draft.essence(model, reaches(draft)?, reaches)))
 }
