@@ -18,6 +18,7 @@ from typing import Any
 from learning import HERE, PUBLIC, coala, system_file
 
 KINDS = ["drop", "stale", "swap", "hide"]
+NO_FAULT = {"kind": "drop", "input": "NONE /", "path": [], "keys": []}
 
 
 def places(value: Any, path: list[str]) -> Iterator[tuple[list[str], Any]]:
@@ -84,6 +85,9 @@ def main() -> None:
     parser.add_argument("--each", type=int, default=3, help="faults of each kind for each service")
     options = parser.parse_args()
     folder, verdicts = options.folder.resolve(), []
+    for name in options.names:
+        if (control := verdict(name, folder, NO_FAULT)) != "never came about":
+            sys.exit(f"{name} does not pass behind a proxy with no fault: {control}")
     for name, kind in itertools.product(options.names, KINDS):
         faults = [fault for fault in possible(folder / f"{name}-0/journal.jsonl") if fault["kind"] == kind]
         for fault in random.Random(0).sample(faults, min(options.each, len(faults))):

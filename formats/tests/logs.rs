@@ -174,7 +174,7 @@ fn an_access_log_may_have_a_virtual_host_a_name_with_spaces_and_whole_urls() {
 fn xes_heeds_its_classifier_and_keeps_what_was_broken_off() {
     let event = |(name, stage): &(&str, &str)| {
         format!(
-            r#"<event><string key="concept:name" value="{name}"/><string key="lifecycle:transition" value="{stage}"/></event>"#
+            r#"<event><string key="concept:name" value="{name}"/><string key="lifecycle:transition" value="{stage}"/><string key="result" value="{stage}"/></event>"#
         )
     };
     let events = [("a", "start"), ("a", "complete"), ("b", "start"), ("b", "ate_abort"), ("c", "Waiting")];
@@ -182,5 +182,5 @@ fn xes_heeds_its_classifier_and_keeps_what_was_broken_off() {
     let file = read(format!(
         r#"<log><classifier keys="'concept:name' lifecycle:transition"/><trace>{events}</trace></log>"#
     ));
-    assert_eq!(runs(&file.unwrap()), [[("a", "ok"), ("b", "ate_abort"), ("c+Waiting", "ok")]]);
+    assert_eq!(runs(&file.unwrap()), [[("a", "complete"), ("b", "ate_abort"), ("c+Waiting", "Waiting")]]);
 }

@@ -3,7 +3,7 @@
 use coala_learn::{Learned, Options, Settings, Source, Specification, Verdict, learn};
 use coala_lts_core::{AnyModel, DataModel, TableModel};
 use coala_rules::data::parse;
-use coala_signature::{Exchange, Output, Run, Step, json_line};
+use coala_signature::{Exchange, Output, Run, Step, fields};
 use fastrand::Rng;
 use rayon::prelude::*;
 
@@ -94,11 +94,13 @@ fn service(seed: u64) -> DataModel {
     parse(&text).unwrap_or_else(|mistake| panic!("{mistake:?}\n{text}"))
 }
 
-/// The replies of `model`, with their keys in order.
-fn in_order(model: &DataModel, test: &[Step]) -> Vec<String> {
-    let sorted = |reply: String| match reply.split_once(' ') {
-        Some((status, body)) => format!("{status} {}", json_line(body).unwrap()),
-        None => reply,
+/// The status and the fields of each reply of `model`, with the keys in order.
+fn in_order(model: &DataModel, test: &[Step]) -> Vec<Vec<String>> {
+    let sorted = |reply: String| {
+        let mut fields = fields(&reply);
+        fields.sort_by(|one, other| one.path.cmp(&other.path));
+        let fields = fields.into_iter().map(|field| format!("{}={}", field.path, &reply[field.span]));
+        [reply[..3].to_owned()].into_iter().chain(fields).collect()
     };
     play(model, test).into_iter().map(|(_, reply)| sorted(reply.unwrap())).collect()
 }
