@@ -37,7 +37,7 @@ fn the_habits_of_real_servers_leave_the_model_as_it_is() {
     // Records need no masks. Only the replies that have none do.
     assert_eq!(stats["masked"], json!(["ETag"]));
     let plain = sandbox.read("plain/model.rules");
-    for claim in ["noise \"ETag\"", "no note {note}", "request: any number"] {
+    for claim in ["noise \"ETag\"", "no note {note}", "Location: \"/notes/{note}\"", "request: any number"] {
         assert!(plain.contains(claim), "{claim}\n{plain}");
     }
     for (habits, jobs) in [("reuse slow busy", 1), ("uuids impatient lossy", 2)] {

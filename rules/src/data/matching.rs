@@ -162,23 +162,27 @@ impl<'a> Matcher<'a> {
         correction
     }
 
+    /// A small id stands as its number, but where it is handed out it has its name.
     fn text(&mut self, pieces: &[Piece], observed: Option<&Node>) -> Correction {
-        let mut parts = vec![String::new()];
+        let (mut parts, mut named) = (vec![String::new()], vec![String::new()]);
         for piece in pieces {
-            let text = match piece {
-                Piece::Text(text) => Some(text.clone()),
+            let spellings = match piece {
+                Piece::Text(text) => Some([text.clone(), text.clone()]),
                 Piece::Hole(expr) => self.known(expr).map(|value| {
                     let real = self.scope.observed.and_then(|output| output.spelling_of(&value));
-                    real.map_or_else(|| value.to_string(), str::to_owned)
+                    [real.map_or_else(|| value.to_string(), str::to_owned), value.to_string()]
                 }),
                 Piece::Any | Piece::New { .. } | Piece::Tree(_) => None,
             };
-            match (text, parts.last_mut()) {
-                (Some(text), Some(last)) => *last += &text,
-                _ => parts.push(String::new()),
+            for (way, parts) in [&mut parts, &mut named].into_iter().enumerate() {
+                match (&spellings, parts.last_mut()) {
+                    (Some(spellings), Some(last)) => *last += &spellings[way],
+                    _ => parts.push(String::new()),
+                }
             }
         }
-        if matches!(observed, Some(Node { content: Content::Quoted(text), .. }) if has_parts(text, &parts)) {
+        let fits = |text: &str| has_parts(text, &parts) || has_parts(text, &named);
+        if matches!(observed, Some(Node { content: Content::Quoted(text), .. }) if fits(text)) {
             self.unknown += usize::from(parts.len() > 1);
             return None;
         }
