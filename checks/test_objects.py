@@ -77,7 +77,9 @@ class Objects(Sandbox):
     def test_async_methods_are_awaited_even_inside_a_running_loop(self):
         result = coala_learn.learn(Bank)
         outputs = result.model.run(["deposit(a, 5)", "transfer(a, b, 6)", "transfer(a, b, 2)", "balance(b)"])
-        self.assertEqual((result.verdict, outputs[1:]), ("tested", ["ValueError", "None", "{'request': '#', 'sum': 2}"]))
+        self.assertEqual(
+            (result.verdict, outputs[1:]), ("tested", ["ValueError", "None", "{'request': '#', 'sum': 2}"])
+        )
 
         async def notebook():
             return result.model.test(Bank, effort=0.05)
