@@ -17,7 +17,8 @@ class Classes(unittest.TestCase):
         options = {"calls": calls, "parameters": dict.fromkeys(["price", "quantity"], {"range": [1, 9]})}
         result = coala_learn.learn(classes.Shop, **options)
         self.assertEqual((result.verdict, result.explained, result.never_succeeded), ("tested", 1, []))
-        self.assertIn("{price: skus[sku].price, stock: stock[sku]}", str(result.model))
+        trace = ["add_product(a, 3)", "restock(a, 2)", "restock(a, 5)", "product(a)"]
+        self.assertEqual(result.model.run(trace)[-1], "{'price': 3, 'stock': 7}")
         self.assertTrue(result.model.test(classes.Shop, seed=1, strict=True, **options))
 
     def test_nothing_is_masked_that_does_not_vary(self):
