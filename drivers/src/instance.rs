@@ -132,6 +132,19 @@ impl Interface {
     }
 }
 
+/// One step as it goes to the system.
+pub struct Sending {
+    pub action: Action,
+    pub line: String,
+    /// Those in the holes of `line`.
+    pub values: Vec<String>,
+}
+
+pub fn one_at_a_time() -> Failure {
+    let cause = "this system takes one step at a time; races need a system file with [http], [tcp] or [shell]";
+    Stop::Unsuitable(cause.to_owned()).into()
+}
+
 pub trait Instance: Send {
     fn reset(&mut self) -> Result<(), Failure>;
     fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure>;
@@ -148,6 +161,14 @@ pub trait Instance: Send {
     fn step_with(&mut self, action: Action, line: &str, _values: &[String]) -> Result<Said, Failure> {
         self.step(action, line)
     }
+
+    /// Sends `steps` at the same instant, and returns their replies in that order.
+    fn together(&mut self, _steps: &[Sending]) -> Result<Vec<Said>, Failure> {
+        Err(one_at_a_time())
+    }
+
+    /// Tells it that the runs from now on have just these inputs, and must find nothing of the runs so far.
+    fn narrow(&mut self, _inputs: &[Action]) {}
 
     /// How it is reset, in words, unless that is the system's own business.
     fn manner(&self) -> Option<String> {
@@ -189,6 +210,12 @@ impl Instance for Box<dyn MealySystem> {
 
     fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
         Ok(Said::Output(MealySystem::step(self.as_mut(), name)?))
+    }
+
+    fn together(&mut self, steps: &[Sending]) -> Result<Vec<Said>, Failure> {
+        let lines: Vec<&str> = steps.iter().map(|step| step.line.as_str()).collect();
+        let outputs = MealySystem::together(self.as_mut(), &lines)?.filter(|outputs| outputs.len() == steps.len());
+        Ok(outputs.ok_or_else(one_at_a_time)?.into_iter().map(Said::Output).collect())
     }
 }
 

@@ -10,9 +10,11 @@ mod clients;
 mod described;
 mod file;
 mod instance;
+mod lending;
 mod pool;
 mod process;
 mod protocol;
+mod racing;
 mod serve;
 mod source;
 mod stimulus;
@@ -27,7 +29,10 @@ pub use source::Source;
 #[doc(hidden)]
 pub mod session {
     pub use crate::attempt::Attempts;
+    pub use crate::described::trial::Trial;
+    pub use crate::file::encoding::Encoding;
     pub use crate::instance::{Interface, Said};
+    pub use crate::lending::Lender;
     pub use crate::pool::Pool;
     pub use crate::protocol::Greeting;
     pub use crate::serve::serve_data;

@@ -1,12 +1,15 @@
 //! Runs tests on the instances of a system, side by side, and restarts those that fail.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
-use coala_lts_core::{Signature, Trace};
+use coala_lts_core::{Signature, Stop, Trace};
+use coala_signature::Step;
 
 use crate::attempt::{Attempts, Driver};
-use crate::instance::{Instance, Interface};
+use crate::instance::{Failure, Instance, Interface, Said};
+use crate::lending::Loan;
 use crate::stimulus::{Masking, Phrasing, Stimulus};
 use crate::terms::Terms;
 
@@ -25,6 +28,7 @@ impl Pool {
                 actions: interface.alphabet.actions().collect(),
                 interface,
                 mask: Box::new(|_, text| text),
+                outlined: Vec::new(),
             },
             watch: terms.watch.clone(),
             throttle: terms.throttle.clone(),
@@ -34,8 +38,21 @@ impl Pool {
 
     /// From now on tests are over `signature`, whose inputs are the system's `actions`.
     pub fn restrict(&mut self, signature: Signature, actions: Trace) {
-        let Phrasing { interface, actions: own, .. } = &mut self.driver.phrasing;
+        let Phrasing { interface, actions: own, outlined, .. } = &mut self.driver.phrasing;
+        *outlined = (0..actions.len()).filter(|&input| outlined.contains(&actions[input].index())).collect();
+        let actions = actions.iter().map(|action| own[action.index()]).collect();
         (interface.alphabet, interface.signature, *own) = (signature.inputs().clone(), signature, actions);
+    }
+
+    pub(crate) fn with_loan(mut self, Loan { signature, actions, outlined }: Loan) -> Self {
+        self.restrict(signature, actions);
+        self.driver.phrasing.outlined = outlined;
+        self
+    }
+
+    /// The replies to `test`, whose steps within `together` are sent at the same instant. It is not tried again.
+    pub fn race(&mut self, test: &[Step], together: Range<usize>) -> Result<Vec<Said>, Stop> {
+        self.driver.race(self.instances[0].as_mut(), test, together).map_err(Failure::into_stop)
     }
 
     /// Ids are looked for only in what `mask` leaves.

@@ -9,6 +9,7 @@ use crate::channel::Endpoint;
 use crate::described::Described;
 use crate::file::SystemFile;
 use crate::instance::{DataPlayer, Failure, Instance, Interface, Player};
+use crate::lending::{Lender, Lent, Loan};
 use crate::pool::Pool;
 use crate::protocol::Remote;
 use crate::terms::{Error, Terms};
@@ -27,7 +28,11 @@ enum Kind {
     Machines(Vec<Box<dyn MealySystem>>),
     Remote(Vec<Endpoint>),
     File(Arc<SystemFile>, usize),
+    Lent(Lender, Option<Loan>),
 }
+
+/// What a system says of itself, and its instances.
+type Started = (Interface, Vec<Box<dyn Instance>>);
 
 impl Source {
     fn of(kind: Kind) -> Self {
@@ -77,6 +82,10 @@ impl Source {
         Self::of(Kind::File(Arc::new(file), jobs)).finding_noise()
     }
 
+    pub(crate) fn lent(lender: Lender, loan: Option<Loan>) -> Self {
+        Self { finds_noise: lender.finds_noise, kind: Kind::Lent(lender, loan) }
+    }
+
     /// The same system, in whose replies times, random tokens and the like are found and masked.
     pub fn finding_noise(self) -> Self {
         Self { finds_noise: true, ..self }
@@ -85,25 +94,46 @@ impl Source {
     /// What it is known to need masked, and whether more is to be found.
     #[doc(hidden)]
     pub fn masks(&self) -> (Masks, bool) {
-        (
-            if let Kind::File(file, _) = &self.kind { file.masks.clone() } else { Masks::default() },
-            self.finds_noise,
-        )
+        let masks = match &self.kind {
+            Kind::File(file, _) => file.masks.clone(),
+            Kind::Lent(lender, _) => lender.masks.clone(),
+            _ => Masks::default(),
+        };
+        (masks, self.finds_noise)
+    }
+
+    /// Whether a teacher may search it.
+    #[doc(hidden)]
+    pub fn is_exact(&self) -> bool {
+        matches!(self.kind, Kind::Exact(_))
     }
 
     /// Starts the instances. Also returns the behaviour that an exact teacher may search.
     #[doc(hidden)]
-    pub fn start(self, terms: &Terms) -> Result<(Pool, Option<Arc<dyn Behaviour>>), Error> {
+    pub fn start(mut self, terms: &Terms) -> Result<(Pool, Option<Arc<dyn Behaviour>>), Error> {
+        let exact = if let Kind::Exact(behaviour) = &self.kind { Some(Arc::clone(behaviour)) } else { None };
+        let loan = if let Kind::Lent(_, loan) = &mut self.kind { loan.take() } else { None };
+        let (interface, instances) = self.started(terms)?;
+        Ok((loan.into_iter().fold(Pool::new(interface, instances, terms), Pool::with_loan), exact))
+    }
+
+    /// Starts the instances, for several sessions.
+    #[doc(hidden)]
+    pub fn lender(self, terms: &Terms) -> Result<Lender, Error> {
+        let ((masks, finds_noise), (interface, instances)) = (self.masks(), self.started(terms)?);
+        Ok(Lender { interface, instances: instances.into_iter().map(Lent::new).collect(), masks, finds_noise })
+    }
+
+    fn started(self, terms: &Terms) -> Result<Started, Error> {
         fn boxed<I: Instance + 'static>(instances: impl IntoIterator<Item = I>) -> Vec<Box<dyn Instance>> {
             instances.into_iter().map(|instance| Box::new(instance) as _).collect()
         }
         let none = || Error::Unfit("there is no instance of the system; give at least one".to_owned());
         let unfit = |error: coala_lts_core::Error| Error::Unfit(error.to_string());
         let named = |names| Alphabet::new::<String>(names).map_err(unfit);
-        let mut exact = None;
-        let (interface, instances) = match self.kind {
+        Ok(match self.kind {
+            Kind::Lent(lender, _) => (lender.interface, boxed(lender.instances)),
             Kind::Exact(behaviour) => {
-                exact = Some(Arc::clone(&behaviour));
                 // Tests end at the first refusal, as they do in the learners that we compare with.
                 (Interface::of_behaviour(behaviour.as_ref(), false), boxed([Player::new(behaviour)]))
             }
@@ -159,7 +189,6 @@ impl Source {
                     endpoints.map(|endpoint| remote(endpoint, Some(interface.clone()))).collect();
                 (interface, boxed([first].into_iter().chain(others)))
             }
-        };
-        Ok((Pool::new(interface, instances, terms), exact))
+        })
     }
 }

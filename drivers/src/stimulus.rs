@@ -3,7 +3,7 @@
 use coala_lts_core::Action;
 use coala_signature::{Argument, Handout, Naming, Step, Value};
 
-use crate::instance::{Failure, Instance, Interface, Said};
+use crate::instance::{Failure, Instance, Interface, Said, Sending};
 
 /// Hides what varies in the output to the input of this name.
 pub type Masking = Box<dyn Fn(&str, String) -> String + Send + Sync>;
@@ -14,6 +14,8 @@ pub struct Phrasing {
     /// For each action of a test, the instances' own.
     pub actions: Vec<Action>,
     pub mask: Masking,
+    /// The inputs of whose replies only the outline is shown.
+    pub outlined: Vec<usize>,
 }
 
 pub trait Stimulus: Clone + PartialEq + Sync {
@@ -61,8 +63,30 @@ impl Stimulus for Action {
     }
 }
 
+type Ids<'a> = (Naming<'a>, Handout);
+
+/// What `step` sends now.
+pub fn sending(step: &Step, phrasing: &Phrasing, (naming, handout): &Ids<'_>) -> Sending {
+    let signature = &phrasing.interface.signature;
+    let values = naming.values(&handout.resolve(signature, step));
+    let line = signature.templates()[step.template].fill(&values);
+    Sending { action: phrasing.actions[step.template], line, values }
+}
+
+/// Takes note of the ids in the reply to `step`, and returns as much of that as is shown.
+pub fn heard(step: &Step, said: Said, phrasing: &Phrasing, (naming, handout): &mut Ids<'_>) -> Said {
+    let (signature, Said::Output(mut text)) = (&phrasing.interface.signature, said.clone()) else { return said };
+    if phrasing.outlined.contains(&step.template) {
+        text = signature.outline(step.template, &text);
+    }
+    let masked = (phrasing.mask)(&signature.inputs().names()[step.template], text.clone());
+    let output = naming.reply_to(&handout.resolve(signature, step), &masked);
+    handout.note(step, &output.given);
+    Said::Output(text)
+}
+
 impl Stimulus for Step {
-    type Memory<'a> = (Naming<'a>, Handout);
+    type Memory<'a> = Ids<'a>;
 
     fn input(&self) -> Action {
         Action::new(self.template)
@@ -79,31 +103,20 @@ impl Stimulus for Step {
         (Naming::new(&phrasing.interface.signature), Handout::default())
     }
 
-    fn take(
-        &self,
-        phrasing: &Phrasing,
-        (naming, handout): &mut Self::Memory<'_>,
-        instance: &mut dyn Instance,
-    ) -> Result<Said, Failure> {
-        let signature = &phrasing.interface.signature;
-        let values = naming.values(&handout.resolve(signature, self));
-        let line = signature.templates()[self.template].fill(&values);
-        let said = instance.step_with(phrasing.actions[self.template], &line, &values)?;
-        if let Said::Output(text) = &said {
-            let masked = (phrasing.mask)(&signature.inputs().names()[self.template], text.clone());
-            handout.note(self, &naming.output(self.template, &masked).given);
-        }
-        Ok(said)
+    fn take(&self, phrasing: &Phrasing, ids: &mut Ids<'_>, instance: &mut dyn Instance) -> Result<Said, Failure> {
+        let Sending { action, line, values } = sending(self, phrasing, ids);
+        Ok(heard(self, instance.step_with(action, &line, &values)?, phrasing, ids))
     }
 
     fn transcript(phrasing: &Phrasing, trace: &[Self], said: &[Said]) -> (Vec<String>, Vec<String>) {
         let (signature, (mut naming, mut handout)) = (&phrasing.interface.signature, Self::begin(phrasing));
         let (mut lines, mut outputs) = (Vec::new(), Vec::new());
         for (at, step) in trace.iter().enumerate() {
-            lines.push(signature.line(&handout.resolve(signature, step)));
+            let input = handout.resolve(signature, step);
+            lines.push(signature.line(&input));
             let Some(said) = said.get(at) else { break };
-            let output = naming.output(
-                step.template,
+            let output = naming.reply_to(
+                &input,
                 &(phrasing.mask)(&signature.inputs().names()[step.template], said.spelt().to_owned()),
             );
             handout.note(step, &output.given);

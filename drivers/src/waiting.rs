@@ -1,5 +1,6 @@
 //! Waiting for a system: how long, how often, and always with an eye on the watch.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -11,6 +12,8 @@ pub const SLICE: Duration = Duration::from_millis(20);
 /// In haste, a step may take so many times the slowest one so far, and at least so long.
 const HASTY_FACTOR: u32 = 10;
 const HASTY_LEAST: Duration = Duration::from_millis(200);
+/// A step that takes longer to get to a gate has failed on its way.
+const LONGEST_AT_GATE: Duration = Duration::from_secs(2);
 
 /// Does `work`, which blocks, on another thread.
 pub fn aside<T: Send + 'static>(watch: &Watch, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Stop> {
@@ -32,6 +35,25 @@ pub fn sleep(time: Duration, watch: &Watch) -> Result<(), Stop> {
         std::thread::sleep(left.min(SLICE));
     }
     Ok(())
+}
+
+/// Where steps wait for each other, so that they are sent at the same instant. Once open, it stays so.
+#[derive(Clone, Debug)]
+pub struct Gate(Arc<AtomicUsize>);
+
+impl Gate {
+    pub fn new(steps: usize) -> Self {
+        Self(Arc::new(AtomicUsize::new(steps)))
+    }
+
+    /// It spins, since a thread that sleeps wakes too late.
+    pub fn pass(&self) {
+        let _ = self.0.try_update(Ordering::SeqCst, Ordering::SeqCst, |missing| missing.checked_sub(1));
+        let start = Instant::now();
+        while self.0.load(Ordering::SeqCst) > 0 && start.elapsed() < LONGEST_AT_GATE {
+            std::thread::yield_now();
+        }
+    }
 }
 
 /// How long a step may take.
@@ -75,7 +97,9 @@ impl Throttle {
         Some(Self(Some((gap, Arc::new(Mutex::new(Instant::now()))))))
     }
 
+    /// It comes before every request, so it counts those too.
     pub(crate) fn wait(&self, watch: &Watch) -> Result<(), Stop> {
+        watch.count_request();
         let Some((gap, Ok(mut next))) = self.0.as_ref().map(|(gap, next)| (*gap, next.lock())) else {
             return Ok(());
         };

@@ -6,11 +6,11 @@ use std::sync::{Arc, OnceLock};
 use serde_json::Value as Json;
 
 use crate::data::giving::Giving;
-use crate::{Alphabet, Error, Input, NameIndex, Parameter, Sort, Template, Value};
+use crate::{Alphabet, Error, Input, NameIndex, Parameter, Selector, Sort, Template, Value};
 
 /// The most parameters of a system, and the most inputs of one that has any.
-const MAX_PARAMETERS: usize = 200;
-const MAX_INPUTS: usize = 1000;
+const MAX_PARAMETERS: usize = 5000;
+const MAX_INPUTS: usize = 5000;
 
 /// A system's inputs, with their indices or parameters. It is made once for a system, and is cheap to clone.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +47,7 @@ impl Signature {
         }
         if parameters.len() > MAX_PARAMETERS || inputs.len() > MAX_INPUTS {
             return Err(Error::Declaration(format!(
-                "there are more than {MAX_PARAMETERS} parameters or {MAX_INPUTS} inputs; learn a part of the system"
+                "there are more than {MAX_PARAMETERS} parameters or {MAX_INPUTS} inputs; leave some out"
             )));
         }
         parameters.sort_by(|one, other| one.name.cmp(&other.name));
@@ -73,6 +73,37 @@ impl Signature {
         };
         let parameters = parameters.as_object().ok_or_else(no_object)?.iter().map(parameter);
         Self::with_parameters(inputs, parameters.collect::<Result<_, _>>()?)
+    }
+
+    /// The signature with just the inputs at these positions, and the parameters that they take or hand out.
+    #[doc(hidden)]
+    pub fn part(&self, inputs: &[usize]) -> Result<Self, Error> {
+        let names: Vec<&String> = inputs.iter().map(|&input| &self.inputs().names()[input]).collect();
+        let is_here = |text: &&String| {
+            Selector::of_handout(text).is_none_or(|selector| names.iter().any(|name| selector.is_about(name)))
+        };
+        let kept = |(position, parameter): (usize, &Parameter)| {
+            let is_taken = inputs.iter().any(|&input| self.templates()[input].holes().contains(&position));
+            let Sort::Id { given_in, unknown } = &parameter.sort else { return is_taken.then(|| parameter.clone()) };
+            let here: Vec<String> = given_in.iter().filter(is_here).cloned().collect();
+            if here.is_empty() {
+                return is_taken.then(|| parameter.clone());
+            }
+            let is_given = here.iter().any(|text| Selector::of_handout(text).is_some());
+            let sort = Sort::Id { given_in: here, unknown: unknown.clone() };
+            (is_taken || is_given).then(|| Parameter::new(&parameter.name, sort))
+        };
+        let parameters = self.parameters().iter().enumerate().filter_map(kept).collect();
+        Self::with_parameters(Alphabet::new(names.iter().copied())?, parameters)
+    }
+
+    /// The ids whose `given_in` names the input at `template`.
+    #[doc(hidden)]
+    pub fn given_by(&self, template: usize) -> Vec<usize> {
+        let names_it = |giving: &Giving| matches!(giving, Giving::Field(selector) if selector.is_about(&self.inputs().names()[template]));
+        let mut ids: Vec<usize> = self.0.handouts.iter().filter(|(_, giving)| names_it(giving)).map(|(id, _)| *id).collect();
+        ids.dedup();
+        ids
     }
 
     /// Its parameters as the line protocol declares them, if it has any.

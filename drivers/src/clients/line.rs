@@ -19,7 +19,7 @@ impl Line {
         Self { line, remote: None }
     }
 
-    fn remote(&mut self, Context { file, terms, seat, patience }: &Context<'_>) -> &mut Remote {
+    fn remote(&mut self, Context { file, terms, seat, patience, .. }: &Context<'_>) -> &mut Remote {
         let line = seat.fill(&self.line);
         self.remote.take_if(|(_, own)| *own != line);
         let (remote, _) = self.remote.get_or_insert_with(|| {

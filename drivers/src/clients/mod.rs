@@ -16,7 +16,7 @@ use crate::file::request::Request;
 use crate::file::{Flaw, SystemFile};
 use crate::instance::{Failure, Interface, Said};
 use crate::terms::Terms;
-use crate::waiting::Patience;
+use crate::waiting::{Gate, Patience};
 
 /// Which instance of a system it is, and where that listens.
 #[derive(Clone, Copy)]
@@ -37,12 +37,19 @@ pub struct Context<'a> {
     pub terms: &'a Terms,
     pub seat: Seat,
     pub patience: &'a Patience,
+    /// Where the step waits for the others that are sent with it.
+    pub gate: Option<&'a Gate>,
 }
 
 pub trait Client: Send {
     /// Forgets the last run: its cookies, its connections or its folder.
     fn begin(&mut self, context: &Context<'_>) -> Result<(), Failure>;
     fn send(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Said, Failure>;
+
+    /// A client in the same run that sends this one step, while others send theirs.
+    fn twin(&mut self, _: &Request, _values: &[String], _: &Context<'_>) -> Result<Box<dyn Client>, Failure> {
+        Err(crate::instance::one_at_a_time())
+    }
 
     /// Whether a service that has begun to listen can be spoken to.
     fn is_ready(&mut self, _: &Context<'_>) -> bool {

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
+use std::sync::Arc;
 use std::time::Instant;
 
 use coala_signature::one_line;
@@ -39,7 +40,7 @@ pub struct Shell {
     settings: Settings,
     /// The commands of this run. What they left running ends with the run, and before its folder goes.
     processes: Vec<Process>,
-    folder: Option<TempDir>,
+    folder: Option<Arc<TempDir>>,
 }
 
 /// How `sh` names its argument `number`, as one word, after `script`.
@@ -87,13 +88,14 @@ impl Shell {
             argument(script, number)
         });
         let (mut command, output) = (
-            shell(&script, context.seat.job, self.folder.as_ref().map(TempDir::path)),
+            shell(&script, context.seat.job, self.folder.as_deref().map(TempDir::path)),
             tempfile::tempfile()?,
         );
         command.arg("sh").args(values).env("COALA_DIR", context.file.folder().canonicalize()?);
         command.envs(self.folder.iter().map(|folder| ("COALA_TMP", folder.path())));
         command.envs(self.settings.env.iter().map(|(name, value)| (name, context.seat.fill(value))));
         command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output.try_clone()?);
+        context.gate.inspect(|gate| gate.pass());
         Ok((Process::plain(command)?, output))
     }
 
@@ -114,7 +116,7 @@ impl Shell {
 impl Client for Shell {
     fn begin(&mut self, _: &Context<'_>) -> Result<(), Failure> {
         self.processes.clear();
-        self.folder = Some(tempfile::Builder::new().prefix("coala-").tempdir().map_err(cannot)?);
+        self.folder = Some(tempfile::Builder::new().prefix("coala-").tempdir().map_err(cannot)?.into());
         Ok(())
     }
 
@@ -144,6 +146,10 @@ impl Client for Shell {
         } else {
             format!("exit {code}: {text}")
         }))
+    }
+
+    fn twin(&mut self, _: &Request, _: &[String], _: &Context<'_>) -> Result<Box<dyn Client>, Failure> {
+        Ok(Box::new(Self { folder: self.folder.clone(), ..Self::new(self.settings.clone()) }))
     }
 
     fn is_failure(&self, reply: &str) -> bool {

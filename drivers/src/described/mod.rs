@@ -2,6 +2,7 @@
 
 mod renaming;
 mod service;
+pub(crate) mod trial;
 mod undoing;
 
 use std::sync::Arc;
@@ -14,10 +15,11 @@ use self::service::{Service, free_port};
 use self::undoing::{Undoing, deleters};
 use crate::clients::{Client, Context, Protocol, Seat, is_loopback};
 use crate::file::SystemFile;
+use crate::file::encoding::Encoded;
 use crate::file::request::{Reading, Request};
-use crate::instance::{Failure, Instance, Interface, Said};
+use crate::instance::{Failure, Instance, Interface, Said, Sending};
 use crate::terms::{Error, Terms};
-use crate::waiting::Patience;
+use crate::waiting::{Gate, Patience};
 
 /// How a system gets back to its initial state, beyond what its client forgets.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,7 +36,8 @@ impl Manner {
     fn of(file: &SystemFile) -> Self {
         match (&file.reset, &file.protocol) {
             (Some(_), _) => Self::Steps,
-            _ if deleters(file).next().is_some() => Self::Deleting,
+            _ if !deleters(file).is_empty() => Self::Deleting,
+            (_, Protocol::Http(settings)) if settings.login.is_fresh() => Self::Naming,
             (_, Protocol::Http(_)) if is_all_named(file) => Self::Naming,
             (_, Protocol::Http(_) | Protocol::Shell(_)) if file.start.is_some() => Self::Restarting,
             _ => Self::Forgetting,
@@ -63,6 +66,13 @@ pub struct Described {
     undoing: Undoing,
     /// Where each run has names of its own.
     renaming: Option<Renaming>,
+    encoded: Encoded,
+    /// The inputs that may clean up after a run.
+    deleters: Vec<usize>,
+    /// Whether it is lent to a part, whose runs would take too long with a restart each.
+    is_narrowed: bool,
+    /// Whether other jobs use the same server.
+    is_shared: bool,
     has_been_refused: bool,
     /// Whether the service has had a step since it started.
     is_used: bool,
@@ -71,7 +81,11 @@ pub struct Described {
     service: Option<Service>,
 }
 
-/// Refuses a host that may be someone's, and jobs that would share one server.
+fn shares_a_server(file: &SystemFile, jobs: usize) -> bool {
+    jobs > 1 && file.protocol.place().is_some_and(|place| !place.contains("{port}") && !place.contains("{job}"))
+}
+
+/// Refuses a host that may be someone's, and jobs that would get in each other's way on one server.
 fn check(file: &SystemFile, jobs: usize, terms: &Terms) -> Result<(), Error> {
     let refuse =
         |cause: String| Err(Error::Unfit(format!("{}: {}", file.path.display(), file.secrets.hidden(cause))));
@@ -82,11 +96,11 @@ fn check(file: &SystemFile, jobs: usize, terms: &Terms) -> Result<(), Error> {
             "{host} is not loopback, and tests send thousands of destructive requests; if it is yours to wipe, pass --allow-remote"
         ));
     }
-    if jobs > 1
-        && file.protocol.place().is_some_and(|place| !place.contains("{port}") && !place.contains("{job}"))
-    {
+    let can_share = file.start.is_none() && matches!(Manner::of(file), Manner::Deleting | Manner::Naming);
+    if shares_a_server(file, jobs) && !can_share {
         return refuse(
-            "several jobs would share one server; use `start` with {port}, or put {job} in its address"
+            "several jobs would share one server, and its reset is for all of them; use `start` with {port}, or put \
+             {job} in its address"
                 .to_owned(),
         );
     }
@@ -98,6 +112,10 @@ impl Described {
     pub fn all(file: &Arc<SystemFile>, jobs: usize, terms: &Terms) -> Result<(Interface, Vec<Self>), Error> {
         check(file, jobs, terms)?;
         let mut all: Vec<Self> = (0..jobs).map(|job| Self::new(file, job, terms)).collect();
+        for instance in all.iter_mut().filter(|_| shares_a_server(file, jobs)) {
+            instance.renaming.get_or_insert_default();
+            instance.is_shared = true;
+        }
         let greeting = all[0]
             .guarded(|own| own.serve().and_then(|()| own.with(|client, context| client.greet(context))));
         let listed = Interface::of_inputs(file.signature.inputs().clone(), false);
@@ -132,6 +150,10 @@ impl Described {
             manner: Manner::of(file),
             undoing: Undoing::default(),
             renaming: (Manner::of(file) == Manner::Naming).then(Renaming::default),
+            encoded: Encoded::default(),
+            deleters: deleters(file),
+            is_narrowed: false,
+            is_shared: false,
             has_been_refused: false,
             is_used: false,
             client: file.protocol.client(),
@@ -142,7 +164,7 @@ impl Described {
     fn with<T>(&mut self, work: impl FnOnce(&mut dyn Client, &Context<'_>) -> T) -> T {
         work(
             self.client.as_mut(),
-            &Context { file: &self.file, terms: &self.terms, seat: self.seat, patience: &self.patience },
+            &Context { file: &self.file, terms: &self.terms, seat: self.seat, patience: &self.patience, gate: None },
         )
     }
 
@@ -178,15 +200,14 @@ impl Described {
 
     /// Whether all that the last run created is gone.
     fn undo(&mut self) -> Result<bool, Failure> {
-        let (file, mut is_gone) = (Arc::clone(&self.file), true);
-        while let Some((input, values)) =
-            self.undoing.deletions.last().map(|last| (last.input, last.values.clone()))
-        {
-            is_gone &= self.prepare(&file.inputs[input], &values)?.is_none();
-            self.undoing.deletions.pop();
+        let file = Arc::clone(&self.file);
+        // With new names on a service of our own, what goes with its parent need not be deleted by itself.
+        let trusts_parents = self.is_narrowed && file.start.is_some();
+        while let Some(deletion) = self.undoing.next(trusts_parents) {
+            let is_refused = self.prepare(&file.inputs[deletion.input], &deletion.values)?.is_some();
+            self.undoing.tried(&deletion, is_refused);
         }
-        self.undoing = Undoing::default();
-        Ok(is_gone)
+        Ok(std::mem::take(&mut self.undoing).is_all_gone())
     }
 
     fn restore(&mut self) -> Result<(), Failure> {
@@ -196,6 +217,7 @@ impl Described {
         self.has_been_refused |= is_refused;
         self.service.take_if(|_| is_refused || self.manner == Manner::Restarting && self.is_used);
         self.serve()?;
+        self.encoded = Encoded::default();
         self.with(|client, context| client.begin(context))?;
         for step in Arc::clone(&self.file).reset.iter().flatten() {
             if let Some(reply) = self.prepare(step, &[])? {
@@ -208,29 +230,68 @@ impl Described {
         Ok(())
     }
 
-    fn send(&mut self, input: usize, values: &[String]) -> Result<Said, Failure> {
-        let (file, announced, start) = (Arc::clone(&self.file), Arc::clone(&self.announced), Instant::now());
-        let request = file
-            .inputs
-            .get(input)
-            .or(announced.get(input))
-            .ok_or_else(|| Stop::Unsuitable("there is no such input".to_owned()))?;
+    fn request(&self, input: usize) -> Result<Request, Stop> {
+        let request = self.file.inputs.get(input).or(self.announced.get(input));
+        request.cloned().ok_or_else(|| Stop::Unsuitable("there is no such input".to_owned()))
+    }
+
+    /// `values` as the service gets them: renamed, and then encoded.
+    fn real(&mut self, request: &Request, values: &[String]) -> Vec<String> {
         self.is_used = true;
-        let real = self
-            .renaming
-            .as_ref()
-            .map(|renaming| values.iter().map(|value| renaming.real(value)).collect::<Vec<_>>());
-        let real = real.as_deref().unwrap_or(values);
-        let said = self.with(|client, context| client.send(request, real, context))?;
-        self.patience.note(start);
-        let Said::Output(reply) = said else { return Ok(said) };
+        let real = |(value, parameter): (&String, &String)| {
+            let renamed = self.renaming.as_ref().map_or_else(|| value.clone(), |renaming| renaming.real(value));
+            match self.file.encodings.get(parameter) {
+                Some(&encoding) => self.encoded.note(encoding, &renamed),
+                None => renamed,
+            }
+        };
+        values.iter().zip(&request.holes).map(real).collect()
+    }
+
+    /// `reply` without what differs from one start of the service to the next, and without secrets.
+    fn impersonal(&self, reply: String) -> String {
+        let reply = self.service.iter().fold(reply, |reply, service| service.impersonal(reply, self.seat.port));
+        self.file.secrets.hidden(reply)
+    }
+
+    /// Takes note of what `input` has done with its values, as they were planned and as they were sent.
+    fn heard(&mut self, input: usize, values: [&[String]; 2], said: Said) -> Said {
+        let Said::Output(reply) = said else { return said };
         if self.manner == Manner::Deleting {
-            self.undoing.note(&file, input, [values, real], &reply);
+            self.undoing.note(&self.file, &self.deleters, input, values, &reply);
         }
-        let reply = self.renaming.iter().fold(reply, |reply, renaming| renaming.restored(reply));
-        let reply =
-            self.service.iter().fold(reply, |reply, service| service.impersonal(reply, self.seat.port));
-        Ok(Said::Output(file.secrets.hidden(reply)))
+        let reply = self.encoded.decoded(reply);
+        Said::Output(self.impersonal(self.renaming.iter().fold(reply, |reply, renaming| renaming.restored(reply))))
+    }
+
+    fn send(&mut self, input: usize, values: &[String]) -> Result<Said, Failure> {
+        let (request, start) = (self.request(input)?, Instant::now());
+        let real = self.real(&request, values);
+        let said = self.with(|client, context| client.send(&request, &real, context))?;
+        self.patience.note(start);
+        Ok(self.heard(input, [values, &real], said))
+    }
+
+    fn send_together(&mut self, steps: &[Sending]) -> Result<Vec<Said>, Failure> {
+        let mut senders = Vec::new();
+        for step in steps {
+            let request = self.request(step.action.index())?;
+            let real = self.real(&request, &step.values);
+            senders.push((self.with(|client, context| client.twin(&request, &real, context))?, request, real));
+        }
+        let gate = Some(&Gate::new(steps.len()));
+        let context = &Context { file: &self.file, terms: &self.terms, seat: self.seat, patience: &self.patience, gate };
+        let replies: Vec<_> = std::thread::scope(|scope| {
+            let threads: Vec<_> = senders
+                .iter_mut()
+                .map(|(client, request, real)| scope.spawn(move || client.send(request, real, context)))
+                .collect();
+            threads.into_iter().filter_map(|thread| thread.join().ok()).collect()
+        });
+        let sent = steps.iter().zip(&senders).zip(replies);
+        // Every reply is noted before any failure, so that all that was made is cleaned up.
+        let heard = sent.map(|((step, (_, _, real)), said)| Ok(self.heard(step.action.index(), [&step.values, real], said?)));
+        heard.collect::<Vec<_>>().into_iter().collect()
     }
 }
 
@@ -247,6 +308,20 @@ impl Instance for Described {
         self.guarded(|own| own.send(action.index(), values))
     }
 
+    fn together(&mut self, steps: &[Sending]) -> Result<Vec<Said>, Failure> {
+        self.guarded(|described| described.send_together(steps))
+    }
+
+    fn narrow(&mut self, inputs: &[Action]) {
+        self.deleters = deleters(&self.file);
+        self.deleters.retain(|&deleter| inputs.contains(&Action::new(deleter)));
+        self.is_narrowed = true;
+        if matches!(self.file.protocol, Protocol::Http(_)) && matches!(self.manner, Manner::Deleting | Manner::Naming) {
+            self.renaming.get_or_insert_default();
+        }
+        self.service.take_if(|_| self.is_used);
+    }
+
     fn foresee_values(&mut self, values: &[&Value]) {
         self.renaming.iter_mut().for_each(|renaming| renaming.begin(&self.file.signature, values));
     }
@@ -257,7 +332,8 @@ impl Instance for Described {
         } else {
             ", which was at times refused"
         };
-        Some(match (self.manner, &self.file.protocol) {
+        let shared = if self.is_shared { "; several jobs share the server, so any that see each other's things need --jobs 1" } else { "" };
+        let manner = match (self.manner, &self.file.protocol) {
             (Manner::Steps | Manner::Forgetting, Protocol::Shell(_)) => {
                 "a fresh folder for each run".to_owned()
             }
@@ -277,7 +353,8 @@ impl Instance for Described {
             }
             (Manner::Forgetting, Protocol::Line(_)) => return None,
             (Manner::Forgetting, _) => "only new connections, since the file has no `reset`".to_owned(),
-        })
+        };
+        Some(manner + shared)
     }
 
     fn reset_harder(&mut self) -> bool {
@@ -287,7 +364,8 @@ impl Instance for Described {
             return true;
         }
         let is_ours = matches!(self.manner, Manner::Deleting | Manner::Naming | Manner::Forgetting)
-            && self.file.protocol.place().is_some();
+            && self.file.protocol.place().is_some()
+            && !(self.is_narrowed && self.renaming.is_some());
         (is_ours && self.file.start.is_some()).then(|| self.manner = Manner::Restarting).is_some()
     }
 

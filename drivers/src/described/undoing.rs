@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use coala_lts_core::{Parameter, Sort, Value};
+use coala_lts_core::Value;
 use coala_signature::{is_error, status};
 
 use crate::clients::Protocol;
@@ -12,6 +12,7 @@ use crate::file::SystemFile;
 const CREATED: u16 = 201;
 
 /// An input with its values.
+#[derive(Clone, PartialEq)]
 pub struct Deletion {
     pub input: usize,
     pub values: Vec<String>,
@@ -21,7 +22,9 @@ pub struct Deletion {
 #[derive(Default)]
 pub struct Undoing {
     /// The oldest first.
-    pub deletions: Vec<Deletion>,
+    deletions: Vec<Deletion>,
+    /// Those that the service has refused.
+    refused: Vec<Deletion>,
     /// The ids of the things that the run has created, and the names that were chosen for it alone.
     names: BTreeSet<String>,
 }
@@ -35,9 +38,9 @@ struct Write<'a> {
 }
 
 /// The inputs that delete something.
-pub fn deleters(file: &SystemFile) -> impl Iterator<Item = usize> + '_ {
+pub fn deleters(file: &SystemFile) -> Vec<usize> {
     let is_http = matches!(file.protocol, Protocol::Http(_));
-    (0..file.inputs.len()).filter(move |&at| is_http && Call::new(&file.inputs[at], &[]).method == "DELETE")
+    (0..file.inputs.len()).filter(|&input| is_http && Call::new(&file.inputs[input], &[]).method == "DELETE").collect()
 }
 
 fn is_within(path: &str, parent: &str) -> bool {
@@ -45,12 +48,40 @@ fn is_within(path: &str, parent: &str) -> bool {
 }
 
 impl Undoing {
-    /// Takes note of what the input at `input` has created or deleted. Its made-up words may have been `renamed`.
-    pub fn note(&mut self, file: &SystemFile, input: usize, [values, renamed]: [&[String]; 2], reply: &str) {
-        let made_up = renamed.iter().zip(values).filter(|(real, value)| real != value);
-        self.names.extend(made_up.map(|(real, _)| real.clone()));
-        let values = renamed;
+    /// The newest deletion that is left. If parents are trusted, it is first the newest that lies within no other.
+    pub fn next(&self, trusts_parents: bool) -> Option<Deletion> {
+        let is_below = |child: &Deletion, parent: &Deletion| child.path != parent.path && is_within(&child.path, &parent.path);
+        let is_outermost = |child: &&Deletion| !self.deletions.iter().any(|parent| is_below(child, parent));
+        let mut newest = self.deletions.iter().rev();
+        if trusts_parents { newest.find(is_outermost) } else { newest.next() }.cloned()
+    }
+
+    /// What has been deleted takes all within it along. What is refused is tried once more, after all others.
+    pub fn tried(&mut self, deletion: &Deletion, is_refused: bool) {
+        self.deletions.retain(|other| other != deletion);
+        if !is_refused {
+            self.refused.retain(|other| !is_within(&other.path, &deletion.path));
+            self.deletions.retain(|other| !is_within(&other.path, &deletion.path) || other.path == deletion.path);
+        } else if !self.refused.contains(deletion) {
+            self.refused.push(deletion.clone());
+            if !self.deletions.is_empty() {
+                self.deletions.insert(0, deletion.clone());
+            }
+        }
+    }
+
+    pub fn is_all_gone(&self) -> bool {
+        self.refused.is_empty()
+    }
+
+    /// Takes note of what the input at `input` has created or deleted. Its `planned` values were sent as `values`.
+    pub fn note(&mut self, file: &SystemFile, deleters: &[usize], input: usize, [planned, values]: [&[String]; 2], reply: &str) {
         let (call, signature) = (Call::new(&file.inputs[input], values), &file.signature);
+        for ((planned, real), &hole) in planned.iter().zip(values).zip(signature.templates()[input].holes()) {
+            if signature.parameters()[hole].made_up_parts(&Value::of(planned)).is_some() {
+                self.names.insert(real.clone());
+            }
+        }
         if call.is_read() || is_error(reply) {
             return;
         } else if call.method == "DELETE" {
@@ -74,7 +105,7 @@ impl Undoing {
         let write =
             Write { call, says_created: status(reply) == Some(CREATED), values: [sent, given].concat() };
         let mut found: Vec<Deletion> =
-            deleters(file).filter_map(|deleter| self.deletion(file, deleter, &write)).collect();
+            deleters.iter().filter_map(|&deleter| self.deletion(file, deleter, &write)).collect();
         found.sort_by_key(|own| own.path.len());
         // What can be deleted by itself never takes its collection with it.
         if found.iter().any(|own| !own.values.is_empty()) {
@@ -88,12 +119,6 @@ impl Undoing {
         }
     }
 
-    /// Whether `value` can only name something that a run has made.
-    fn is_own(&self, parameter: &Parameter, value: &str) -> bool {
-        let is_unknown = matches!(&parameter.sort, Sort::Id { unknown, .. } if *unknown == Value::of(value));
-        is_unknown || self.names.contains(value) || parameter.made_up_parts(&Value::of(value)).is_some()
-    }
-
     /// The request by which the deleter `input` undoes `write`, if that is known to have created its target.
     fn deletion(&self, file: &SystemFile, input: usize, write: &Write<'_>) -> Option<Deletion> {
         let holes = file.signature.templates()[input].holes();
@@ -101,9 +126,15 @@ impl Undoing {
             write.values.iter().rfind(|(own, _)| own == hole).map(|(_, value)| value.to_string())
         };
         let values: Vec<String> = holes.iter().map(value).collect::<Option<_>>()?;
-        let (call, parameters) = (Call::new(&file.inputs[input], &values), file.signature.parameters());
-        let is_own = holes.iter().zip(&values).any(|(&hole, value)| self.is_own(&parameters[hole], value));
+        let call = Call::new(&file.inputs[input], &values);
         let (path, written) = (call.path(), write.call.path());
+        // `DELETE /issues/{issue}/pin` does not undo the making of an issue.
+        let template = &file.signature.templates()[input];
+        let is_attribute = template.texts().last().is_some_and(|end| end.split([' ', '?']).next().is_some_and(|end| end.len() > 1 && end.starts_with('/')));
+        if !values.is_empty() && is_attribute && !is_within(written, path) && !path.ends_with("/delete") {
+            return None;
+        }
+        let is_own = values.iter().any(|value| self.names.contains(value));
         let is_made = match values.is_empty() {
             true => write.says_created && write.call.method == "PUT" && path == written,
             false => is_own || write.says_created && is_within(path, written),

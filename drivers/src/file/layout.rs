@@ -42,6 +42,23 @@ pub struct Http {
     #[serde(default)]
     pub clients: BTreeMap<String, Pairs>,
     pub ca: Option<Text>,
+    #[serde(default)]
+    pub login: Vec<Text>,
+    #[serde(default)]
+    pub keep: Pairs,
+    #[serde(default)]
+    pub wait: Vec<Wait>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Wait {
+    pub after: Option<String>,
+    pub poll: Option<Text>,
+    pub field: Option<Text>,
+    pub busy: Vec<String>,
+    pub failed: Vec<String>,
+    pub limit: Option<Text>,
 }
 
 #[derive(Deserialize)]

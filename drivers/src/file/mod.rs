@@ -1,9 +1,11 @@
 //! A system file: how to start, reset and speak to a service, and what its inputs are.
 
+pub(crate) mod encoding;
 pub(crate) mod layout;
 pub(crate) mod request;
 pub(crate) mod secrets;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use coala_lts_core::{Alphabet, Signature, Sort};
@@ -11,6 +13,7 @@ use coala_signature::{Masks, Selector, hazard};
 use serde_json::{Map, Value as Json};
 use toml::Spanned;
 
+use self::encoding::Encoding;
 use self::layout::{Layout, Stamp, Text};
 use self::request::{Reading, Request};
 use self::secrets::Secrets;
@@ -18,6 +21,7 @@ use crate::clients::Protocol;
 
 const VERSION: i64 = 1;
 const MAX_BYTES: usize = 1 << 20;
+const ENCODE: &str = "encode";
 
 /// Why a system file cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -67,6 +71,8 @@ pub struct SystemFile {
     pub(crate) signature: Signature,
     pub(crate) protocol: Protocol,
     pub(crate) masks: Masks,
+    /// By the name of a parameter.
+    pub(crate) encodings: BTreeMap<String, Encoding>,
     pub(crate) secrets: Secrets,
 }
 
@@ -149,6 +155,7 @@ impl SystemFile {
                 masks: layout.mask.iter().map(|mask| mask.as_ref().clone()).collect(),
                 noise: layout.noise.clone(),
             },
+            encodings: encodings(&layout)?,
             protocol,
             secrets: Secrets::named_in(text),
         })
@@ -170,6 +177,14 @@ fn requests(
             Request::new(text.as_ref(), reading).and_then(checked).map_err(|cause| Flaw::at(text, cause))
         })
         .collect()
+}
+
+fn encodings(layout: &Layout) -> Result<BTreeMap<String, Encoding>, Flaw> {
+    let encoding = |(name, sort): (&String, &Spanned<Json>)| {
+        let encoding = serde_json::from_value(sort.as_ref().get(ENCODE)?.clone());
+        Some(encoding.map(|encoding| (name.clone(), encoding)).map_err(|error| Flaw::at(sort, error)))
+    };
+    layout.parameters.iter().filter_map(encoding).collect()
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -196,8 +211,10 @@ fn signature(layout: &Layout, inputs: &[Request]) -> Result<Signature, Flaw> {
     let mut parameters: Map<String, Json> =
         inputs.iter().flat_map(|input| &input.holes).map(|name| (name.clone(), "text".into())).collect();
     for (name, sort) in &layout.parameters {
+        let mut declared = sort.as_ref().clone();
+        declared.as_object_mut().map(|keys| keys.remove(ENCODE));
         // An id may be declared only so that replies can be compared.
-        if parameters.insert(name.clone(), sort.as_ref().clone()).is_none()
+        if parameters.insert(name.clone(), declared).is_none()
             && sort.as_ref().get("given_in").is_none()
         {
             let advice =

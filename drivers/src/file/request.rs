@@ -13,6 +13,7 @@ pub fn json_escaped(text: &str) -> String {
     quoted[1..quoted.len() - 1].to_owned()
 }
 
+#[derive(Clone)]
 enum Piece {
     Text(String),
     /// The value with this position.
@@ -20,6 +21,7 @@ enum Piece {
     Secret(String),
 }
 
+#[derive(Clone)]
 pub struct Request {
     /// On one line, and without its secrets.
     pub name: String,

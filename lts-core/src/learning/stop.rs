@@ -1,7 +1,7 @@
 //! Why learning ends early, and how long computations notice.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 /// Why a learner returned without an accepted model.
@@ -48,6 +48,7 @@ impl From<crate::Error> for Stop {
 #[derive(Clone, Debug, Default)]
 pub struct Watch {
     interrupted: Arc<AtomicBool>,
+    requests: Arc<AtomicU64>,
     deadline: Option<Instant>,
 }
 
@@ -60,6 +61,17 @@ impl Watch {
     /// Makes every later [`check`](Self::check) fail.
     pub fn interrupt(&self) {
         self.interrupted.store(true, Ordering::Relaxed);
+    }
+
+    /// Takes note of a request to a system.
+    #[doc(hidden)]
+    pub fn count_request(&self) {
+        self.requests.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// The requests so far: the steps of tests, and those that reset, log in or wait.
+    pub fn requests(&self) -> u64 {
+        self.requests.load(Ordering::Relaxed)
     }
 
     /// Fails once the deadline has passed or an interrupt has come.

@@ -54,6 +54,11 @@ pub trait MealySystem: Send {
     /// Gives it `input`, and returns its output.
     fn step(&mut self, input: &str) -> Result<String, SystemError>;
 
+    /// Gives it all of `inputs` at the same instant, and returns their outputs in that order. None if it cannot.
+    fn together(&mut self, _inputs: &[&str]) -> Result<Option<Vec<String>>, SystemError> {
+        Ok(None)
+    }
+
     /// What it shows before its first input, if it is a Moore machine.
     fn initial_output(&self) -> Option<String> {
         None

@@ -46,9 +46,8 @@ impl Selector {
     /// The selector that a `given_in` is, unless it is the beginning of a reply.
     pub fn of_handout(text: &str) -> Option<Self> {
         Some(Self::new(text)).filter(|own| {
-            !own.beginning.is_empty()
-                && !own.path.contains('{')
-                && (own.path.starts_with('.') || own.is_location())
+            let is_header = own.is_location() || own.beginning.contains(" /");
+            !own.beginning.is_empty() && !own.path.contains('{') && (own.path.starts_with('.') || is_header)
         })
     }
 

@@ -4,6 +4,7 @@ pub(crate) mod exchange;
 pub(crate) mod fields;
 pub(crate) mod giving;
 pub(crate) mod naming;
+mod outline;
 pub(crate) mod output;
 pub(crate) mod parameter;
 pub(crate) mod reply;

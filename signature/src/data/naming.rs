@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Id, Input, Output, Signature, Value, is_wordy, words};
+use crate::{Id, Input, Output, Request, Signature, Value, is_wordy, words};
 
 /// A number below this may well be a count, and a shorter word may well be a word.
 const SMALL_NUMBER: i64 = 100_000;
@@ -17,19 +17,46 @@ pub struct Naming<'a> {
     names: FxHashMap<String, Vec<Id>>,
     real: FxHashMap<Id, String>,
     counts: Vec<u32>,
+    /// For a small number that a POST has handed out, the things in its path. Under others, the number is another id.
+    parents: FxHashMap<Id, Vec<Id>>,
 }
 
 impl<'a> Naming<'a> {
     /// At the start of a run.
     pub fn new(signature: &'a Signature) -> Self {
         let counts = vec![0; signature.parameters().len()];
-        Self { signature, names: FxHashMap::default(), real: FxHashMap::default(), counts }
+        Self { signature, names: FxHashMap::default(), real: FxHashMap::default(), counts, parents: FxHashMap::default() }
     }
 
-    /// The values to send, with the real ids.
+    /// The things that the path of `input` names.
+    fn path(&self, input: &Input) -> Vec<Id> {
+        let holes = self.signature.templates()[input.template].holes();
+        let target = Request::new(self.signature, input.template).target;
+        target.into_iter().map(|hole| (holes[hole], input.arguments[hole].clone())).collect()
+    }
+
+    /// Whether `id` was handed out under other things than those of `path`.
+    fn is_elsewhere(&self, id: &Id, path: &[Id]) -> bool {
+        let is_other = |parent: &Id| !path.contains(parent) && path.iter().any(|thing| thing.0 == parent.0);
+        self.parents.get(id).is_some_and(|parents| parents.iter().any(is_other))
+    }
+
+    /// Whether the number of `id` means another of its kind under `path`.
+    fn is_shadowed(&self, id: &Id, path: &[Id]) -> bool {
+        let is_here = |twin: &Id| twin.0 == id.0 && !self.is_elsewhere(twin, path);
+        self.is_elsewhere(id, path) && self.names[&self.real[id]].iter().any(is_here)
+    }
+
+    /// The values to send, with the real ids. One that would be taken for another goes as the unknown one.
     pub fn values(&self, input: &Input) -> Vec<String> {
+        let path = if self.parents.is_empty() { Vec::new() } else { self.path(input) };
         let real = |(&parameter, value): (&usize, &Value)| {
-            self.real.get(&(parameter, value.clone())).cloned().unwrap_or_else(|| value.to_string())
+            let id = (parameter, value.clone());
+            match self.real.get(&id) {
+                Some(_) if self.is_shadowed(&id, &path) => self.signature.parameters()[parameter].constants()[0].to_string(),
+                Some(real) => real.clone(),
+                None => value.to_string(),
+            }
         };
         self.signature.templates()[input.template].holes().iter().zip(&input.arguments).map(real).collect()
     }
@@ -47,11 +74,22 @@ impl<'a> Naming<'a> {
 
     /// The reply to the input at `template`, with stable names.
     pub fn output(&mut self, template: usize, reply: &str) -> Output {
+        self.output_under(template, &[], reply)
+    }
+
+    /// The same where the values of the input are known, so that numbers may count within their parents.
+    pub fn reply_to(&mut self, input: &Input, reply: &str) -> Output {
+        self.output_under(input.template, &self.path(input), reply)
+    }
+
+    fn output_under(&mut self, template: usize, path: &[Id], reply: &str) -> Output {
+        let is_post = !path.is_empty() && Request::new(self.signature, template).verb == "POST";
+        let parents = if is_post { path } else { &[] };
         let given = self.signature.handed_out(template, reply).into_iter();
         let mut sure: Vec<_> =
-            given.map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span]))).collect();
+            given.map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span], parents))).collect();
         let (given, mut aliases) = (sure.iter().map(|(_, id)| id.clone()).collect(), Vec::new());
-        let elsewhere = self.sightings(reply).into_iter();
+        let elsewhere = self.sightings(reply, path).into_iter();
         let elsewhere: Vec<_> = elsewhere
             .filter(|(span, _)| sure.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start))
             .collect();
@@ -73,20 +111,23 @@ impl<'a> Naming<'a> {
         Output::new(Some(text + &reply[done..]), given).with_aliases(aliases)
     }
 
-    fn name(&mut self, parameter: usize, real: &str) -> Id {
-        let names = self.names.entry(real.to_owned()).or_default();
-        if let Some(id) = names.iter().find(|id| id.0 == parameter) {
+    fn name(&mut self, parameter: usize, real: &str, parents: &[Id]) -> Id {
+        let mut known = self.names.get(real).into_iter().flatten();
+        if let Some(id) = known.find(|id| id.0 == parameter && !self.is_elsewhere(id, parents)) {
             return id.clone();
         }
         self.counts[parameter] += 1;
         let id = (parameter, self.signature.parameters()[parameter].numbered(self.counts[parameter]));
-        names.push(id.clone());
+        self.names.entry(real.to_owned()).or_default().push(id.clone());
+        if !parents.is_empty() && matches!(Value::of(real), Value::Number(..SMALL_NUMBER)) {
+            self.parents.insert(id.clone(), parents.to_vec());
+        }
         self.real.insert(id.clone(), real.to_owned());
         id
     }
 
     /// Wherever else a known id stands: as a word, or as words with `-` between them.
-    fn sightings(&self, reply: &str) -> Vec<(Range<usize>, Vec<Id>)> {
+    fn sightings(&self, reply: &str, path: &[Id]) -> Vec<(Range<usize>, Vec<Id>)> {
         let mut found: Vec<(Range<usize>, Vec<Id>)> = Vec::new();
         for word in words(reply).take_while(|_| !self.names.is_empty()) {
             let joined = reply[word.start..]
@@ -96,7 +137,10 @@ impl<'a> Naming<'a> {
                 .into_iter()
                 .find_map(|span| Some((span.clone(), self.names.get(&reply[span])?.clone())));
             let is_free = found.last().is_none_or(|(last, _)| last.end <= word.start);
-            found.extend(known.filter(|_| is_free));
+            if let Some((span, mut ids)) = known.filter(|_| is_free) {
+                ids.retain(|id| !self.is_shadowed(id, path));
+                found.push((span, ids));
+            }
         }
         found
     }
@@ -149,6 +193,19 @@ mod tests {
         assert_eq!(naming.output(0, &reply.replace("201", "409")).given, []);
         assert_eq!(naming.output(0, reply).spelt(), reply.replace('7', "a1"));
         assert_eq!(naming.output(1, reply).spelt(), reply.replace('8', "b1"));
+    }
+
+    #[test]
+    fn a_number_within_a_parent_is_another_id_under_another() {
+        let parameters = serde_json::json!({"box": "text", "n": {"given_in": ["POST /{box} .n"], "unknown": "0"}});
+        let inputs = Alphabet::new(["POST /{box}", "GET /{box}/{n}"]).unwrap();
+        let signature = Signature::declared(inputs, &parameters).unwrap();
+        let (mut naming, input) = (Naming::new(&signature), |line| signature.input(line).unwrap());
+        assert_eq!(naming.reply_to(&input("POST /a"), r#"201 {"n": 1}"#).spelt(), r#"201 {"n": n1}"#);
+        assert_eq!(naming.values(&input("GET /b/n1")), ["b", "1"]);
+        assert_eq!(naming.reply_to(&input("POST /b"), r#"201 {"n": 1}"#).spelt(), r#"201 {"n": n2}"#);
+        assert_eq!(["GET /b/n1", "GET /b/n2"].map(|line| naming.values(&input(line))), [["b", "0"], ["b", "1"]]);
+        assert_eq!(naming.reply_to(&input("GET /b/n2"), r#"200 {"n": 1}"#).as_ids(), r#"200 {"n": n2}"#);
     }
 
     #[test]

@@ -63,7 +63,7 @@ pub(crate) fn read(signature: &Signature, mask: &Mask, test: &[Step], said: &[Sa
     let exchange = |(step, said): (&Step, &Said)| {
         let (input, name) = (handout.resolve(signature, step), &signature.inputs().names()[step.template]);
         let output = match said {
-            Said::Output(text) => naming.output(step.template, &mask.apply_to(name, text.clone())),
+            Said::Output(text) => naming.reply_to(&input, &mask.apply_to(name, text.clone())),
             Said::Ok => naming.output(step.template, "ok"),
             Said::No => Output::default(),
         };

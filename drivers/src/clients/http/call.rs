@@ -1,9 +1,15 @@
 //! An input as an HTTP request: `METHOD /target body`, and a header in each further line.
 
+use std::borrow::Cow;
+
 use coala_signature::client_of;
 use percent_encoding::utf8_percent_encode;
 
 use crate::file::request::{Request, UNRESERVED, json_escaped};
+
+const MULTIPART: &str = "multipart/form-data";
+const BOUNDARY: &str = "coala-boundary";
+const SMALL_FILE: &str = "A small file.\n";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Call {
@@ -16,6 +22,11 @@ pub struct Call {
 
 fn is_json(body: &str) -> bool {
     body.starts_with(['{', '[', '"'])
+}
+
+/// As browsers write the name of a part or of its file.
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "%22").replace('\r', "%0D").replace('\n', "%0A"))
 }
 
 fn is_form(body: &str) -> bool {
@@ -50,7 +61,29 @@ fn spelt(text: &str, value: &str) -> String {
 
 impl Call {
     pub fn new(request: &Request, values: &[String]) -> Self {
-        Self::of_text(&request.filled(values, spelt))
+        Self::of_text(&request.filled(values, spelt)).with_parts()
+    }
+
+    /// A read whose URL is known otherwise.
+    pub fn get(client: Option<String>) -> Self {
+        Self { client, ..Self::of_text("GET /") }
+    }
+
+    /// A form that is said to be multipart is sent so. The value `@NAME` is a small file of that name.
+    fn with_parts(mut self) -> Self {
+        let is_multipart =
+            |(name, value): &&mut (String, String)| name.eq_ignore_ascii_case("content-type") && value == MULTIPART;
+        let Some((_, kind)) = self.headers.iter_mut().find(is_multipart) else { return self };
+        *kind = format!("{MULTIPART}; boundary={BOUNDARY}");
+        let part = |(name, value): (Cow<'_, str>, Cow<'_, str>)| {
+            let (file, content) = match value.strip_prefix('@') {
+                Some(file) => (format!("; filename={}\r\nContent-Type: text/plain", quoted(file)), SMALL_FILE),
+                None => (String::new(), &*value),
+            };
+            format!("--{BOUNDARY}\r\nContent-Disposition: form-data; name={}{file}\r\n\r\n{content}\r\n", quoted(&name))
+        };
+        let parts: String = url::form_urlencoded::parse(self.body.as_bytes()).map(part).collect();
+        Self { body: format!("{parts}--{BOUNDARY}--\r\n"), ..self }
     }
 
     fn of_text(text: &str) -> Self {

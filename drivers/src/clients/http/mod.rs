@@ -1,208 +1,92 @@
-//! HTTP. Every run has new connections and no cookies, and no request is sent twice unless the server asks for that.
+//! HTTP. Every run has new connections and no cookies but those of its login. No request is sent twice, unless the
+//! server asks for that or has refused its credentials.
 
 pub mod call;
+mod later;
+pub mod login;
+mod response;
 pub mod script;
+mod settings;
+mod transport;
 
-use std::collections::BTreeMap;
-use std::io::Read;
-use std::path::Path;
-use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 use coala_lts_core::Stop;
 use coala_signature::{http_reply, status};
-use cookie_store::CookieStore;
-use ureq::http::{self, HeaderMap, Uri};
-use ureq::tls::{PemItem, RootCerts, TlsConfig};
 use ureq::{Agent, Error};
 use url::Url;
 
 use self::call::Call;
+use self::login::{Credentials, FRESH, Login};
+use self::response::Response;
+use self::settings::Headers;
+pub use self::settings::{Settings, address};
 use super::{Client, Context, hung, too_long};
-use crate::channel::MAX_LINE;
 use crate::file::request::Request;
-use crate::file::secrets::expanded;
-use crate::file::{Flaw, layout};
 use crate::instance::{Failure, Said};
 use crate::waiting::{aside, sleep};
 
 const MAX_REDIRECTS: usize = 5;
 /// A server that asks for a longer wait means its reply, as with a locked account.
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
-/// One that asks for none is still given a moment.
-const SHORTEST_WAIT: Duration = Duration::from_millis(10);
-
-type Headers = Vec<(String, String)>;
-
-#[derive(Clone)]
-pub struct Settings {
-    pub base: String,
-    headers: Headers,
-    reply_headers: Vec<String>,
-    clients: BTreeMap<String, Headers>,
-    tls: TlsConfig,
-}
-
-/// The `HOST:PORT` of a URL.
-pub fn address(url: &str) -> Option<String> {
-    let uri: Uri = url.parse().ok()?;
-    let usual =
-        [("http", 80), ("https", 443)].into_iter().find(|(scheme, _)| uri.scheme_str() == Some(scheme))?.1;
-    Some(format!("{}:{}", uri.host()?, uri.port_u16().unwrap_or(usual)))
-}
+/// The pause between two polls doubles from the first of these to the second.
+const POLLING: [Duration; 2] = [Duration::from_millis(5), Duration::from_millis(500)];
+const UNAUTHORIZED: u16 = 401;
+/// So many of those in a row are no longer a part of a service's behaviour.
+const REFUSALS_IN_A_ROW: usize = 20;
+/// A kept value that is shorter is no secret, and hiding it would garble replies.
+const SHORTEST_KEPT: usize = 8;
+/// In `reply_headers`, every header and cookie.
+const ALL: &str = "*";
 
 /// A URL up to its path.
 fn origin(url: &str) -> &str {
     &url[..url.match_indices('/').nth(2).map_or(url.len(), |(at, _)| at)]
 }
 
-fn certificates(path: &Path) -> Result<RootCerts, String> {
-    let pem = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-    let items = ureq::tls::parse_pem(&pem).flatten();
-    let roots: Vec<_> = items
-        .filter_map(|item| if let PemItem::Certificate(own) = item { Some(own) } else { None })
-        .collect();
-    (!roots.is_empty())
-        .then(|| RootCerts::new_with_certs(&roots))
-        .ok_or_else(|| format!("{} has no certificate; give a PEM file", path.display()))
-}
-
-impl Settings {
-    pub(crate) fn of(layout: &layout::Http, folder: &Path) -> Result<Self, Flaw> {
-        let text = |text: &layout::Text| expanded(text.as_ref()).map_err(|cause| Flaw::at(text, cause));
-        let header = |(name, value): (&String, &layout::Text)| {
-            let own = text(value)?;
-            let is_fit =
-                http::HeaderName::try_from(name).is_ok() && http::HeaderValue::try_from(&own).is_ok();
-            is_fit.then_some((name.clone(), own)).ok_or_else(|| {
-                Flaw::at(value, "this cannot be a header; check its name, and drop any line break")
-            })
-        };
-        let headers = |pairs: &layout::Pairs| pairs.iter().map(header).collect::<Result<Headers, Flaw>>();
-        let base = text(&layout.base)?.trim_end_matches('/').to_owned();
-        if address(&super::Seat { job: 0, port: 1 }.fill(&base)).is_none() || base.contains(['?', '#']) {
-            return Err(Flaw::at(
-                &layout.base,
-                "this is no base URL; write it as in \"http://127.0.0.1:8000\"",
-            ));
-        }
-        let roots = layout
-            .ca
-            .as_ref()
-            .map(|ca| certificates(&folder.join(ca.as_ref())).map_err(|cause| Flaw::at(ca, cause)));
-        #[allow(
-            deprecated,
-            reason = "its successor is a far larger build of C, and this is a client for tests"
-        )]
-        let tls = TlsConfig::builder()
-            .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
-            .root_certs(roots.transpose()?.unwrap_or(RootCerts::WebPki));
-        Ok(Self {
-            base,
-            headers: headers(&layout.headers)?,
-            reply_headers: layout.reply_headers.clone(),
-            clients: layout
-                .clients
-                .iter()
-                .map(|(name, own)| Ok((name.clone(), headers(own)?)))
-                .collect::<Result<_, Flaw>>()?,
-            tls: tls.build(),
-        })
-    }
-
-    pub fn check(&self, request: &Request) -> Result<(), String> {
-        let call = Call::new(request, &vec!["1".to_owned(); request.holes.len()]);
-        if call.method.is_empty()
-            || !call.method.chars().all(|c| c.is_ascii_uppercase())
-            || !call.target.starts_with('/')
-        {
-            return Err(format!(
-                "{:?} is no request; write a method and a path, as in \"GET /orders\"",
-                request.name
-            ));
-        }
-        match call.client.filter(|name| !self.clients.contains_key(name) && !request.name.starts_with('{')) {
-            Some(name) => Err(format!("there is no client {name:?}; add `clients.{name} = {{}}` to [http]")),
-            None => Ok(()),
-        }
-    }
-
-    /// The headers of `call`. Of two with one name, the more particular counts.
-    pub fn headers_of(&self, call: &Call) -> Headers {
-        let usual = call.content_type().map(|kind| ("Content-Type".to_owned(), kind.to_owned()));
-        let own = call.client.iter().filter_map(|name| self.clients.get(name)).flatten();
-        let all = usual.into_iter().chain(self.headers.iter().chain(own).chain(&call.headers).cloned());
-        all.map(|pair| (pair.0.to_lowercase(), pair)).collect::<BTreeMap<_, _>>().into_values().collect()
-    }
-}
-
-struct Response {
-    status: u16,
-    headers: HeaderMap,
-    body: String,
-}
-
-impl Response {
-    fn header(&self, name: &str) -> Option<&str> {
-        self.headers.get(name)?.to_str().ok()
-    }
-
-    /// How long the server wants to be left alone before it gets the same request again.
-    fn wait(&self) -> Option<Duration> {
-        let asked = self.header("retry-after").filter(|_| [429, 503].contains(&self.status))?.trim();
-        let until = || {
-            Some(httpdate::parse_http_date(asked).ok()?.duration_since(SystemTime::now()).unwrap_or_default())
-        };
-        asked
-            .parse()
-            .ok()
-            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-            .or_else(until)
-            .map(|wait| wait.max(SHORTEST_WAIT))
-    }
-
-    /// Where on the same server the same request is to go. Any other redirect is a reply.
-    fn redirect(&self, call: &Call, url: &str) -> Option<String> {
-        let keeps_request =
-            matches!(self.status, 307 | 308) || matches!(self.status, 301 | 302) && call.is_read();
-        let url = Url::parse(url).ok().filter(|_| keeps_request)?;
-        let next = url.join(self.header("location")?).ok()?;
-        (next.origin() == url.origin()).then(|| next.into())
-    }
-}
-
+#[derive(Clone)]
 pub struct Http {
     settings: Settings,
     /// Each client's connections.
     agents: BTreeMap<Option<String>, Agent>,
-    cookies: BTreeMap<Option<String>, CookieStore>,
+    credentials: BTreeMap<Option<String>, Credentials>,
+    /// What each client knew when it had just logged in.
+    logged_in: BTreeMap<Option<String>, Credentials>,
+    /// The word for `{fresh}` in this run.
+    fresh: String,
+    /// The inputs that a new login has not helped.
+    always_refused: BTreeSet<String>,
+    /// The inputs that have been let in as the first step of a run.
+    let_in: BTreeSet<String>,
+    is_first_step: bool,
+    refusals_in_a_row: usize,
 }
 
 impl Http {
     pub fn new(settings: Settings) -> Self {
-        Self { settings, agents: BTreeMap::new(), cookies: BTreeMap::new() }
+        Self {
+            settings,
+            agents: BTreeMap::new(),
+            credentials: BTreeMap::new(),
+            logged_in: BTreeMap::new(),
+            fresh: String::new(),
+            always_refused: BTreeSet::new(),
+            let_in: BTreeSet::new(),
+            is_first_step: true,
+            refusals_in_a_row: 0,
+        }
     }
 
-    fn agent(&mut self, call: &Call) -> Agent {
-        // No proxy from the environment: it would be another host than the one that was allowed.
-        let config = || {
-            Agent::config_builder()
-                .proxy(None)
-                .max_redirects(0)
-                .http_status_as_error(false)
-                .allow_non_standard_methods(true)
-        };
-        let new = || config().user_agent("coala").tls_config(self.settings.tls.clone()).build().new_agent();
-        self.agents.entry(call.client.clone()).or_insert_with(new).clone()
-    }
-
-    /// The headers of `call`, with the cookies that its client has for `url`.
+    /// The headers of `call`, with what its client has kept, and the cookies that it has for `url`.
     fn headers(&self, call: &Call, url: &str) -> Headers {
-        let (mut headers, jar) =
-            (self.settings.headers_of(call), self.cookies.get(&call.client).zip(Url::parse(url).ok()));
+        let credentials = self.credentials.get(&call.client);
+        let filled = |(name, value)| Some((name, self.settings.login.filled(value, credentials)?));
+        let mut headers: Headers = self.settings.headers_of(call).into_iter().filter_map(filled).collect();
         let written =
             headers.extract_if(.., |(name, _)| name.eq_ignore_ascii_case("cookie")).map(|(_, value)| value);
-        let stored = jar.iter().flat_map(|(jar, url)| jar.get_request_values(url));
+        let jar = credentials.zip(Url::parse(url).ok());
+        let stored = jar.iter().flat_map(|(credentials, url)| credentials.cookies.get_request_values(url));
         let cookies: Vec<String> =
             written.chain(stored.map(|(name, value)| format!("{name}={value}"))).collect();
         headers.extend((!cookies.is_empty()).then(|| ("Cookie".to_owned(), cookies.join("; "))));
@@ -211,10 +95,11 @@ impl Http {
 
     /// Like a browser, it passes over a cookie that is broken or not for this server.
     fn keep_cookies(&mut self, call: &Call, url: &str, response: &Response) {
-        for cookie in response.headers.get_all("set-cookie").iter().flat_map(|value| value.to_str()) {
-            let jar = self.cookies.entry(call.client.clone()).or_default();
-            let _ = Url::parse(url).map(|url| jar.parse(cookie, &url));
+        let credentials = self.credentials.entry(call.client.clone()).or_default();
+        for cookie in response.set_cookies() {
+            let _ = Url::parse(url).map(|url| credentials.cookies.parse(cookie, &url));
         }
+        self.settings.login.note(response, false, credentials);
     }
 
     fn fetch(
@@ -223,51 +108,27 @@ impl Http {
         url: &str,
         context: &Context<'_>,
     ) -> Result<Result<Response, Error>, Stop> {
-        let start = http::Request::builder().method(call.method.as_str()).uri(url);
-        let head =
-            self.headers(call, url).into_iter().fold(start, |head, (name, value)| head.header(name, value));
-        let is_head = call.method == "HEAD";
-        let (agent, limit) = (self.agent(call), Some(context.patience.limit()));
-        let body = Some(call.body.clone())
-            .filter(|body| !body.is_empty() || ["POST", "PUT", "PATCH"].contains(&call.method.as_str()));
-        aside(&context.terms.watch, move || {
-            let (parts, mut body) = match body {
-                Some(body) => {
-                    agent.run(agent.configure_request(head.body(body)?).timeout_global(limit).build())
-                }
-                None => agent.run(agent.configure_request(head.body(())?).timeout_global(limit).build()),
-            }?
-            .into_parts();
-            let mut bytes = Vec::new();
-            // These have no body, though their headers may say how one would be encoded.
-            if !is_head && !matches!(parts.status.as_u16(), 204 | 304) {
-                body.as_reader().take(MAX_LINE as u64 + 1).read_to_end(&mut bytes)?;
-            }
-            if bytes.len() > MAX_LINE {
-                return Err(Error::BodyExceedsLimit(MAX_LINE as u64));
-            }
-            Ok(Response {
-                status: parts.status.as_u16(),
-                headers: parts.headers,
-                body: String::from_utf8_lossy(&bytes).into_owned(),
-            })
-        })
+        let new = || transport::agent(&self.settings.tls, context.gate.cloned());
+        let agent = self.agents.entry(call.client.clone()).or_insert_with(new).clone();
+        let (headers, limit) = (self.headers(call, url), context.patience.limit());
+        let (call, url) = (call.clone(), url.to_owned());
+        aside(&context.terms.watch, move || transport::fetch(&agent, call, &url, headers, limit))
     }
 
-    /// The response, after any redirects and waits.
+    /// The response, after any redirects and any waits that the server asks for.
     fn settled(
         &mut self,
         request: &Request,
         call: &Call,
-        base: &str,
+        mut url: String,
         context: &Context<'_>,
     ) -> Result<Response, Failure> {
-        let (mut url, mut redirects, start) = (format!("{base}{}", call.target), 0, Instant::now());
+        let (mut redirects, start) = (0, Instant::now());
         loop {
             let response =
                 self.fetch(call, &url, context)?.map_err(|error| failure(error, request, context))?;
             self.keep_cookies(call, &url, &response);
-            match (response.wait().filter(|wait| *wait <= LONGEST_WAIT), response.redirect(call, &url)) {
+            match (response.retry_after().filter(|wait| *wait <= LONGEST_WAIT), response.redirect(call, &url)) {
                 (Some(_), _) if start.elapsed() > LONGEST_WAIT.min(4 * context.patience.timeout) => {
                     let cause = format!(
                         "the system keeps answering {:?} with {}; lower --rate, or raise the step timeout",
@@ -281,6 +142,139 @@ impl Http {
             }
             context.terms.throttle.wait(&context.terms.watch)?;
         }
+    }
+
+    /// Only the last step must succeed, since an earlier one may register a user who is there already.
+    fn log_in(&mut self, client: &Option<String>, context: &Context<'_>) -> Result<(), Failure> {
+        let (login, base) = (self.settings.login.clone(), context.seat.fill(&self.settings.base));
+        self.credentials.entry(client.clone()).or_default().kept.clear();
+        let mut last = None;
+        for step in &login.steps {
+            let Some(call) = Login::call(step, client.as_deref(), &self.fresh, &self.credentials[client]) else {
+                continue;
+            };
+            context.terms.throttle.wait(&context.terms.watch)?;
+            let response = self.settled(step, &call, format!("{base}{}", call.target), context)?;
+            login.note(&response, true, self.credentials.entry(client.clone()).or_default());
+            last = Some((step, response));
+        }
+        let credentials = self.credentials[client].clone();
+        if let Some((step, response)) = last {
+            let missing = login.keep.iter().find(|(name, _)| !credentials.kept.contains_key(*name));
+            let cause = match missing {
+                _ if response.status >= 400 => Some("check its credentials".to_owned()),
+                Some((_, place)) => Some(format!("no step has given {place}; correct `keep`")),
+                None => None,
+            };
+            if let Some(cause) = cause {
+                let reply = http_reply(response.status, &[], &self.without_kept(response.body));
+                return Err(Stop::Unsuitable(format!("cannot log in: {:?} gets {reply:?}; {cause}", step.name)).into());
+            }
+        }
+        self.logged_in.insert(client.clone(), credentials);
+        Ok(())
+    }
+
+    /// The response to `call` from a client that is logged in, anew if its token has expired.
+    fn authorized(&mut self, request: &Request, call: &Call, context: &Context<'_>) -> Result<Response, Failure> {
+        let url = context.seat.fill(&self.settings.base) + &call.target;
+        if !self.logged_in.contains_key(&call.client) {
+            self.log_in(&call.client, context)?;
+        }
+        let response = self.settled(request, call, url.clone(), context)?;
+        let may_help = !self.settings.login.steps.is_empty() && !self.always_refused.contains(&request.name);
+        if response.status != UNAUTHORIZED {
+            self.always_refused.remove(&request.name);
+            return Ok(response);
+        } else if !may_help {
+            return Ok(response);
+        }
+        self.log_in(&call.client, context)?;
+        context.terms.throttle.wait(&context.terms.watch)?;
+        let response = self.settled(request, call, url, context)?;
+        if response.status == UNAUTHORIZED && !self.let_in.contains(&request.name) {
+            self.always_refused.insert(request.name.clone());
+        }
+        Ok(response)
+    }
+
+    /// Fails once everything is refused, even a step that has opened an earlier run.
+    fn check_credentials(&mut self, request: &Request, response: &Response) -> Result<(), Stop> {
+        let is_first = std::mem::take(&mut self.is_first_step);
+        if response.status != UNAUTHORIZED {
+            self.refusals_in_a_row = 0;
+            self.let_in.extend(is_first.then(|| request.name.clone()));
+            return Ok(());
+        }
+        self.refusals_in_a_row += 1;
+        let has_changed = is_first && self.let_in.contains(&request.name);
+        if has_changed && self.refusals_in_a_row >= REFUSALS_IN_A_ROW && self.settings.has_credentials() {
+            return Err(Stop::Unsuitable(format!(
+                "the credentials have stopped working: the last {} requests got 401, and {:?} was let in before; \
+                 give `login` steps that renew them, or drop the input that revokes them, and pass --fresh",
+                self.refusals_in_a_row, request.name
+            )));
+        }
+        Ok(())
+    }
+
+    /// The reply once the work that `response` tells of has ended.
+    fn awaited(
+        &mut self,
+        request: &Request,
+        call: &Call,
+        response: Response,
+        context: &Context<'_>,
+    ) -> Result<Response, Failure> {
+        let base = context.seat.fill(&self.settings.base);
+        let mut waits = self.settings.waits.iter();
+        let Some((url, wait)) =
+            waits.find_map(|wait| Some((wait.url(&request.name, [&base, &call.target], &response)?, wait.clone())))
+        else {
+            return Ok(response);
+        };
+        let (poll, start, mut pause) = (Call::get(call.client.clone()), Instant::now(), POLLING[0]);
+        loop {
+            context.terms.throttle.wait(&context.terms.watch)?;
+            let polled = self.settled(request, &poll, url.clone(), context)?;
+            if !wait.is_busy(&polled) {
+                return Ok(wait.outcome(response, polled));
+            } else if start.elapsed() > wait.limit {
+                return Err(Failure::Passing(format!(
+                    "the work that {:?} began has not ended within {:?}; raise the `limit` of [[http.wait]], or check \
+                     its `busy`",
+                    request.name, wait.limit
+                )));
+            }
+            sleep(pause, &context.terms.watch)?;
+            pause = POLLING[1].min(2 * pause);
+        }
+    }
+
+    /// `text` with names for what differs from one login to the next.
+    fn without_kept(&self, text: String) -> String {
+        let kept = self.credentials.values().flat_map(|credentials| &credentials.kept);
+        let named = kept.map(|(name, value)| (name.as_str(), value)).chain([(FRESH, &self.fresh)]);
+        named
+            .filter(|(_, value)| value.len() >= SHORTEST_KEPT)
+            .fold(text, |text, (name, value)| text.replace(value, &format!("${name}")))
+    }
+
+    fn reply(&self, response: &Response, context: &Context<'_>) -> String {
+        let base = context.seat.fill(&self.settings.base);
+        // The port differs from one start to the next.
+        let plain = |text: &str| context.file.secrets.hidden(self.without_kept(text.replace(origin(&base), "")));
+        let mut names: Vec<&str> = self.settings.reply_headers.iter().map(String::as_str).collect();
+        if names == [ALL] {
+            let headers = response.headers.keys().map(|name| name.as_str()).filter(|name| *name != "set-cookie");
+            names = headers.chain(response.cookies().map(|(name, _)| name)).collect();
+            names.sort_unstable();
+        }
+        names.retain(|name| !name.eq_ignore_ascii_case("location"));
+        names.insert(0, "Location");
+        let header = |name: &str| Some((name.to_owned(), plain(response.header_or_cookie(name)?)));
+        let headers: Headers = names.into_iter().filter_map(header).collect();
+        http_reply(response.status, &headers, &plain(&response.body))
     }
 }
 
@@ -306,42 +300,43 @@ fn failure(error: Error, request: &Request, context: &Context<'_>) -> Failure {
 impl Client for Http {
     fn begin(&mut self, _: &Context<'_>) -> Result<(), Failure> {
         self.agents.clear();
-        self.cookies.clear();
+        if self.settings.login.is_fresh() {
+            // It must not follow the seed, since an earlier command may have registered on the same service.
+            self.fresh = std::iter::repeat_with(fastrand::lowercase).take(SHORTEST_KEPT + 2).collect();
+            self.logged_in.clear();
+        }
+        self.credentials.clone_from(&self.logged_in);
+        self.is_first_step = true;
         Ok(())
     }
 
     fn send(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Said, Failure> {
-        let (call, base) = (Call::new(request, values), context.seat.fill(&self.settings.base));
+        let call = Call::new(request, values);
         if let Some(name) = call.client.as_ref().filter(|name| !self.settings.clients.contains_key(*name)) {
             return Err(Stop::Unsuitable(format!(
                 "there is no client {name:?}; add `clients.{name} = {{}}` to [http]"
             ))
             .into());
         }
-        let response = self.settled(request, &call, &base, context)?;
-        // The port differs from one start to the next.
-        let plain = |text: &str| context.file.secrets.hidden(text.replace(origin(&base), ""));
-        let mut names = self.settings.reply_headers.clone();
-        names.retain(|name| !name.eq_ignore_ascii_case("location"));
-        names.insert(0, "Location".to_owned());
-        let headers: Headers = names
-            .into_iter()
-            .filter_map(|name| Some((plain(response.header(&name)?), name)))
-            .map(|(value, name)| (name, value))
-            .collect();
-        Ok(Said::Output(http_reply(response.status, &headers, &plain(&response.body))))
+        let response = self.authorized(request, &call, context)?;
+        self.check_credentials(request, &response)?;
+        let response = self.awaited(request, &call, response, context)?;
+        Ok(Said::Output(self.reply(&response, context)))
+    }
+
+    fn twin(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Box<dyn Client>, Failure> {
+        let client = Call::new(request, values).client;
+        if !self.logged_in.contains_key(&client) {
+            self.log_in(&client, context)?;
+        }
+        Ok(Box::new(Self { agents: BTreeMap::new(), ..self.clone() }))
     }
 
     fn is_ready(&mut self, context: &Context<'_>) -> bool {
-        let call = Call {
-            client: None,
-            method: "GET".to_owned(),
-            target: "/".to_owned(),
-            headers: Vec::new(),
-            body: String::new(),
-        };
+        // A new service knows no token of the last.
+        self.logged_in.clear();
         let url = context.seat.fill(&self.settings.base) + "/";
-        !matches!(self.fetch(&call, &url, context), Ok(Ok(Response { status: 502 | 503, .. })))
+        !matches!(self.fetch(&Call::get(None), &url, context), Ok(Ok(Response { status: 502 | 503, .. })))
     }
 
     fn is_failure(&self, reply: &str) -> bool {

@@ -85,6 +85,8 @@ struct Connection {
     /// None once the server has closed it.
     stream: Option<TcpStream>,
     unread: Vec<u8>,
+    /// Whether it is a second handle of a connection, which stays open when this goes.
+    is_borrowed: bool,
 }
 
 impl Connection {
@@ -167,6 +169,7 @@ impl Connection {
         let (lines, mut parts): (Vec<u8>, _) = (text.lines().flat_map(framed).collect(), Vec::new());
         if !lines.is_empty() {
             parts.extend(self.leftovers(settings).iter().map(|own| format!("unasked: {own}")));
+            context.gate.inspect(|gate| gate.pass());
             let _ = self.stream.as_mut().map(|stream| stream.write_all(&lines));
         }
         parts.push(
@@ -182,6 +185,7 @@ impl Connection {
 impl Drop for Connection {
     fn drop(&mut self) {
         if let Some(stream) = &mut self.stream
+            && !self.is_borrowed
             && stream.shutdown(Shutdown::Write).and(stream.set_read_timeout(Some(CLOSING_WAIT))).is_ok()
         {
             let start = Instant::now();
@@ -193,11 +197,13 @@ impl Drop for Connection {
 pub struct Tcp {
     settings: Settings,
     connections: Vec<Connection>,
+    /// The positions of those that twins have, until its own next step.
+    lent: Vec<usize>,
 }
 
 impl Tcp {
     pub fn new(settings: Settings) -> Self {
-        Self { settings, connections: Vec::new() }
+        Self { settings, connections: Vec::new(), lent: Vec::new() }
     }
 
     fn open(&mut self, context: &Context<'_>) -> Result<Connection, Failure> {
@@ -212,7 +218,7 @@ impl Tcp {
             .and(stream.set_write_timeout(Some(context.patience.timeout)));
         timed
             .map_err(|error| Failure::Passing(format!("cannot use the connection to {address}: {error}")))?;
-        let mut connection = Connection { stream: Some(stream), unread: Vec::new() };
+        let mut connection = Connection { stream: Some(stream), unread: Vec::new(), is_borrowed: false };
         if self.settings.greeting != Some(false) {
             let reading = Reading { has_holes: false, is_shell: true, declared: &|_| false };
             let (wait, step) = (
@@ -236,6 +242,7 @@ impl Tcp {
 impl Client for Tcp {
     fn begin(&mut self, context: &Context<'_>) -> Result<(), Failure> {
         self.connections.clear();
+        self.lent.clear();
         self.connections = (0..self.settings.connections.len().max(1))
             .map(|_| self.open(context))
             .collect::<Result<_, _>>()?;
@@ -246,12 +253,28 @@ impl Client for Tcp {
         let (settings, text) =
             (&self.settings, request.filled(values, |_, value| value.replace(['\r', '\n'], " ")));
         let (at, text) = addressed(&text, &settings.connections);
-        let connection = &mut self.connections[at.unwrap_or(0)];
+        self.lent.clear();
+        // A twin has just one.
+        let position = at.filter(|&at| at < self.connections.len()).unwrap_or(0);
+        let connection = &mut self.connections[position];
         let mut reply = connection.exchange(settings, text, request, context)?;
         if let Some((_, more)) = settings.then.iter().find(|(beginning, _)| reply.starts_with(beginning)) {
             reply = format!("{reply} | {}", connection.exchange(settings, more, request, context)?);
         }
         Ok(Said::Output(reply))
+    }
+
+    /// The first step for a connection goes over that, and any other over a new one.
+    fn twin(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Box<dyn Client>, Failure> {
+        let text = request.filled(values, |_, value| value.to_owned());
+        let position = addressed(&text, &self.settings.connections).0.unwrap_or(0);
+        let stream = self.connections[position].stream.as_ref().and_then(|stream| stream.try_clone().ok());
+        let connection = match stream.filter(|_| !self.lent.contains(&position)) {
+            Some(stream) => Connection { stream: Some(stream), unread: Vec::new(), is_borrowed: true },
+            None => self.open(context)?,
+        };
+        self.lent.push(position);
+        Ok(Box::new(Self { connections: vec![connection], ..Self::new(self.settings.clone()) }))
     }
 
     fn is_failure(&self, reply: &str) -> bool {

@@ -1,0 +1,107 @@
+//! The instances of one system, lent to one session after another, each with some of its inputs.
+
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use coala_lts_core::{Action, Signature, Trace, Value};
+use coala_signature::Masks;
+
+use crate::instance::{Failure, Instance, Interface, Said, Sending};
+use crate::source::Source;
+
+/// A system that has been started.
+#[derive(Clone)]
+pub struct Lender {
+    pub(crate) interface: Interface,
+    pub(crate) instances: Vec<Lent>,
+    pub(crate) masks: Masks,
+    pub(crate) finds_noise: bool,
+}
+
+/// The inputs of one session.
+pub(crate) struct Loan {
+    pub signature: Signature,
+    /// For each, the system's own.
+    pub actions: Trace,
+    /// Those of whose replies only the outline is shown.
+    pub outlined: Vec<usize>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Lent(Arc<Mutex<Box<dyn Instance>>>);
+
+impl Lender {
+    pub fn interface(&self) -> &Interface {
+        &self.interface
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.instances.len()
+    }
+
+    /// The whole system, as it was given.
+    pub fn whole(&self) -> Source {
+        Source::lent(self.clone(), None)
+    }
+
+    /// The instance of `job`, newly started, with the inputs of `signature` alone. The replies to the `outlined` ones are
+    /// cut down to their status and their ids.
+    pub fn part(&self, job: usize, signature: &Signature, outlined: &[usize]) -> Result<Source, coala_lts_core::Error> {
+        let actions = self.interface.alphabet.trace(signature.inputs().names())?;
+        let instance = self.instances[job % self.jobs()].clone();
+        instance.lock().narrow(&actions);
+        let loan = Loan { signature: signature.clone(), actions, outlined: outlined.to_vec() };
+        Ok(Source::lent(Self { instances: vec![instance], ..self.clone() }, Some(loan)))
+    }
+}
+
+impl Lent {
+    pub fn new(instance: Box<dyn Instance>) -> Self {
+        Self(Arc::new(Mutex::new(instance)))
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Box<dyn Instance>> {
+        self.0.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    }
+}
+
+impl Instance for Lent {
+    fn reset(&mut self) -> Result<(), Failure> {
+        self.lock().reset()
+    }
+
+    fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure> {
+        self.lock().step(action, name)
+    }
+
+    fn foresee(&mut self, names: &mut dyn Iterator<Item = &str>) -> Result<(), Failure> {
+        self.lock().foresee(names)
+    }
+
+    fn foresee_values(&mut self, values: &[&Value]) {
+        self.lock().foresee_values(values);
+    }
+
+    fn step_with(&mut self, action: Action, line: &str, values: &[String]) -> Result<Said, Failure> {
+        self.lock().step_with(action, line, values)
+    }
+
+    fn together(&mut self, steps: &[Sending]) -> Result<Vec<Said>, Failure> {
+        self.lock().together(steps)
+    }
+
+    fn manner(&self) -> Option<String> {
+        self.lock().manner()
+    }
+
+    fn reset_harder(&mut self) -> bool {
+        self.lock().reset_harder()
+    }
+
+    fn renew(&mut self) -> bool {
+        self.lock().renew()
+    }
+
+    fn set_hasty(&mut self, is_hasty: bool) {
+        self.lock().set_hasty(is_hasty);
+    }
+}

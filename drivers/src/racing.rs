@@ -1,0 +1,32 @@
+//! A run in which some steps are sent at the same instant.
+
+use std::ops::Range;
+
+use coala_signature::Step;
+
+use crate::attempt::Driver;
+use crate::instance::{Failure, Instance, Said};
+use crate::stimulus::{Stimulus, heard, sending};
+
+impl Driver {
+    /// The replies to `test`, whose steps within `together` are sent at once.
+    pub fn race(&self, instance: &mut dyn Instance, test: &[Step], together: Range<usize>) -> Result<Vec<Said>, Failure> {
+        instance.reset()?;
+        instance.foresee_values(&test.iter().flat_map(Step::values).collect::<Vec<_>>());
+        let (mut memory, mut said) = (Step::begin(&self.phrasing), Vec::new());
+        while let Some(step) = test.get(said.len()) {
+            if said.len() != together.start {
+                self.throttle.wait(&self.watch)?;
+                said.push(step.take(&self.phrasing, &mut memory, instance)?);
+                continue;
+            }
+            let steps = &test[together.clone()];
+            steps.iter().try_for_each(|_| self.throttle.wait(&self.watch))?;
+            let sendings: Vec<_> = steps.iter().map(|step| sending(step, &self.phrasing, &memory)).collect();
+            for (step, reply) in steps.iter().zip(instance.together(&sendings)?) {
+                said.push(heard(step, reply, &self.phrasing, &mut memory));
+            }
+        }
+        Ok(said)
+    }
+}

@@ -1,0 +1,54 @@
+//! A reply cut down to what a part must know of another's input: how it ended, and the ids that it hands out.
+
+use std::ops::Range;
+
+use crate::{Content, Dialect, Node, Signature, Tree, status};
+
+/// `node` with nothing but the way to `ids`. None if it has none of them.
+fn pruned(reply: &str, node: &Node, ids: &[Range<usize>]) -> Option<String> {
+    ids.iter().find(|id| node.span.start <= id.start && id.end <= node.span.end)?;
+    Some(match &node.content {
+        Content::Record(_, members) => {
+            let member = |(key, value): &(_, Node)| {
+                Some(format!("{}: {}", serde_json::Value::from(AsRef::<str>::as_ref(key)), pruned(reply, value, ids)?))
+            };
+            format!("{{{}}}", members.iter().filter_map(member).collect::<Vec<_>>().join(", "))
+        }
+        Content::List(items) => {
+            format!("[{}]", items.iter().filter_map(|item| pruned(reply, item, ids)).collect::<Vec<_>>().join(", "))
+        }
+        _ => reply[node.span.clone()].to_owned(),
+    })
+}
+
+impl Signature {
+    /// The outline of a reply to the input at `template`. Only a reply with a status and with JSON is cut.
+    #[doc(hidden)]
+    pub fn outline(&self, template: usize, reply: &str) -> String {
+        let tree = Tree::parse(reply).filter(|tree| tree.dialect == Dialect::Json);
+        let (Some(status), Some(tree)) = (status(reply), tree) else { return reply.to_owned() };
+        let ids: Vec<_> = self.handed_out(template, reply).into_iter().map(|(span, _)| span).collect();
+        let headers = tree.headers.iter().filter_map(|(name, node)| Some(format!("{name}={}", pruned(reply, node, &ids)?)));
+        let body = tree.body.as_ref().and_then(|body| pruned(reply, body, &ids));
+        [status.to_string()].into_iter().chain(headers).chain(body).collect::<Vec<_>>().join(" ")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Alphabet, Signature};
+
+    #[test]
+    fn only_the_status_and_the_ids_are_left() {
+        let given_in = ["POST /a .data.id", "POST /a Location"];
+        let parameters = serde_json::json!({"a": {"given_in": given_in, "unknown": "0"}});
+        let signature = Signature::declared(Alphabet::new(["POST /a"]).unwrap(), &parameters).unwrap();
+        for (reply, outline) in [
+            (r#"201 Location="/a/7" ETag="x" {"at": 1, "data": {"id": 7, "n": []}}"#, r#"201 Location="/a/7" {"data": {"id": 7}}"#),
+            (r#"409 {"data": {"id": 7}}"#, "409"),
+            ("made it", "made it"),
+        ] {
+            assert_eq!(signature.outline(0, reply), outline);
+        }
+    }
+}
