@@ -32,9 +32,9 @@ pub fn snake(name: &str) -> String {
 
 /// The kind of thing that a field names: `order` for `parentOrderId`. It is empty for `id` and for `from`.
 pub fn thing(name: &str) -> String {
-    let mut own = words(name);
-    own.retain(|word| !ROLES.contains(&word.as_str()) && !HANDLES.contains(&word.as_str()));
-    joined(&own)
+    let mut rest = words(name);
+    rest.retain(|word| !ROLES.contains(&word.as_str()) && !HANDLES.contains(&word.as_str()));
+    joined(&rest)
 }
 
 pub fn has_role(name: &str) -> bool {
@@ -48,8 +48,8 @@ pub fn has_handle(name: &str) -> bool {
 pub fn singular(segment: &str) -> String {
     let name = snake(segment);
     match name.strip_suffix("ies") {
-        Some(stem) if !["mov", "cook"].iter().any(|own| stem.ends_with(own)) => format!("{stem}y"),
-        _ if ["sses", "xes", "ches", "shes", "uses"].iter().any(|end| name.ends_with(end)) => {
+        Some(stem) if !["mov", "cook"].iter().any(|end| stem.ends_with(end)) => format!("{stem}y"),
+        _ if ["sses", "xes", "ches", "shes", "tuses", "buses", "iases"].iter().any(|end| name.ends_with(end)) && !name.ends_with("caches") => {
             name[..name.len() - 2].to_owned()
         }
         _ if name.ends_with("ss") || name.ends_with("us") || name.len() < 3 => name,
@@ -69,15 +69,27 @@ pub fn holes(mut path: &str) -> (Vec<(&str, &str)>, &str) {
     (found, path)
 }
 
-/// What a hole stands for: the singular of the segment before it, or else what its own name says.
+/// What a hole stands for: the singular of the segment before it, or else what its name says.
 pub fn resource(before: &str, name: &str) -> String {
-    let segment = before
-        .strip_suffix('/')
-        .and_then(|before| before.rsplit('/').next())
-        .filter(|segment| !segment.is_empty());
+    let segment = before.strip_suffix('/').and_then(|before| before.rsplit('/').next()).filter(|text| !text.is_empty());
     match (segment.map(singular), thing(name)) {
-        (Some(one), own) if own.is_empty() || Some(&*one) != segment => one,
-        (_, own) if own.is_empty() => snake(name),
-        (_, own) => own,
+        (Some(one), said) if said.is_empty() || Some(&*one) != segment => one,
+        (_, said) if said.is_empty() => snake(name),
+        (_, said) => said,
     }
+}
+
+/// Whether one of the words of `name` is among `wanted`.
+pub fn mentions(name: &str, wanted: &[&str]) -> bool {
+    words(name).iter().any(|word| wanted.contains(&word.as_str()))
+}
+
+/// The words of `text`, each in the singular.
+pub fn stems(text: &str) -> Vec<String> {
+    words(text).iter().map(|word| singular(word)).collect()
+}
+
+/// Whether a header of this name takes an ETag.
+pub fn is_etag(name: &str) -> bool {
+    name.eq_ignore_ascii_case("if-match")
 }

@@ -1,122 +1,179 @@
 //! The values of a field, from its schema.
 
+use rand::{Rng, RngExt, SeedableRng};
 use serde_json::Value as Json;
 
 use crate::description::items;
-use crate::names::words;
+use crate::names::{mentions, words};
+use crate::plan::Filling;
 
 /// An amount has so many values where its schema allows. Few make limits and equal amounts common.
 const AMOUNTS: i64 = 9;
 const MAX_LISTED: usize = 12;
+/// As the system file has it.
+const MAX_AMOUNT: f64 = 1e9;
 /// A made-up word is its parameter's name and so many digits.
 const MADE_UP_DIGITS: usize = 5;
 /// The longest constant that is made up for a field with a least length.
 const MAX_CONSTANT: u64 = 200;
+/// So many texts are drawn for a pattern, since each try of a service may need a new one.
+const SAMPLES: usize = 200;
+/// How often `*` and `+` repeat at most in those.
+const MAX_REPEATS: u32 = 8;
+const UUID: &str = "[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-8[0-9a-f]{3}-[0-9a-f]{12}";
+/// A service may connect to what it is given, so that is a closed port of its own machine.
+pub const CLOSED_URL: &str = "http://127.0.0.1:9/";
+pub const DATE_TIME: &str = "2031-02-03T04:05:06Z";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sort {
     Text,
+    Base64,
     Integer,
     Choice(Vec<String>),
+    /// Texts of a given form, of which a file lists a few.
+    Samples(Vec<String>),
     Range(i64, i64),
     Id { given_in: Vec<String>, unknown: String },
-}
-
-/// What is sent for a field.
-pub enum Filling {
-    /// A value of this sort, and then this text.
-    Varied(Sort, &'static str),
-    Fixed(String),
 }
 
 pub fn plain(json: &Json) -> String {
     json.as_str().map_or_else(|| json.to_string(), str::to_owned)
 }
 
-/// Whether JSON has its values in quotes.
-pub fn is_quoted(schema: &Json) -> bool {
-    let listed = items(&schema["enum"]).chain(schema.get("const")).find(|own| !own.is_null());
-    listed.map_or_else(
-        || !["integer", "number", "boolean"].iter().any(|own| schema["type"] == *own),
-        Json::is_string,
-    )
+/// The values that a schema lists, as far as they are of the type of the first.
+pub fn listed(schema: &Json) -> Vec<&Json> {
+    let all = schema.get("const").map_or_else(|| items(&schema["enum"]).collect(), |only| vec![only]);
+    let is_fit = |value: &&Json| !value.is_null() && *value != "" && !plain(value).contains(char::is_control);
+    let mut fit: Vec<&Json> = Vec::new();
+    for value in all.into_iter().filter(is_fit) {
+        if !fit.contains(&value) && fit.first().is_none_or(|first| first.is_string() == value.is_string()) {
+            fit.push(value);
+        }
+    }
+    fit
 }
 
-fn example(schema: &Json) -> Option<String> {
-    [&schema["example"], &schema["examples"][0], &schema["default"]]
-        .into_iter()
-        .find(|own| !own.is_null())
-        .map(plain)
+/// Whether JSON has its values in quotes.
+pub fn is_quoted(schema: &Json) -> bool {
+    let is_text = !["integer", "number", "boolean", "null"].iter().any(|kind| schema["type"] == *kind);
+    listed(schema).first().map_or(is_text, |first| first.is_string())
+}
+
+/// An example that names a host is never used.
+pub fn example(schema: &Json) -> Option<String> {
+    let examples = [&schema["example"], &schema["examples"][0], &schema["default"]];
+    let scalars = examples.into_iter().filter(|json| json.is_string() || json.is_number() || json.is_boolean());
+    scalars.map(plain).find(|text| !text.is_empty() && !text.contains("://") && !text.contains(char::is_control))
+}
+
+/// Whether the field of this name tells the service where to connect.
+pub fn is_address(schema: &Json, name: &str) -> bool {
+    let format = schema["format"].as_str().unwrap_or("");
+    let last = words(name).pop().unwrap_or_default();
+    ["uri", "url", "iri", "hostname", "ipv4", "ipv6"].contains(&format)
+        || ["url", "uri", "host", "hostname", "endpoint", "website", "addr", "webhook", "callback"].contains(&last.as_str())
 }
 
 /// `name` is the parameter's, and `is_key` whether the field names a thing.
-pub fn filling(schema: &Json, name: &str, is_key: bool) -> Result<Filling, String> {
-    let mut listed: Vec<String> =
-        items(&schema["enum"]).chain(schema.get("const")).filter(|own| !own.is_null()).map(plain).collect();
-    listed.retain(|value| !value.is_empty() && !value.contains(char::is_control));
-    listed.dedup();
-    Ok(match (schema["type"].as_str(), &listed[..]) {
+pub fn filling(schema: &Json, name: &str, is_key: bool) -> Filling {
+    let listed: Vec<String> = listed(schema).into_iter().take(MAX_LISTED).map(plain).collect();
+    match (schema["type"].as_str(), &listed[..]) {
         (_, [only]) => Filling::Fixed(only.clone()),
-        (_, [_, ..]) => Filling::Varied(Sort::Choice(listed.into_iter().take(MAX_LISTED).collect()), ""),
-        (Some("boolean"), _) => {
-            Filling::Varied(Sort::Choice(vec!["true".to_owned(), "false".to_owned()]), "")
-        }
+        (_, [_, ..]) => Filling::Varied(Sort::Choice(listed), ""),
+        (Some("boolean"), _) => Filling::Varied(Sort::Choice(vec!["true".to_owned(), "false".to_owned()]), ""),
+        (Some("null"), _) => Filling::Literal("null".to_owned()),
         (Some("integer" | "number"), _) => number(schema, is_key),
-        _ => text(schema, name)?,
-    })
-}
-
-fn number(schema: &Json, is_key: bool) -> Filling {
-    // Before 3.1 the second key is a flag on the first, and since then a bound of its own.
-    let bound = |key: &str, exclusive: &str, inwards: f64| {
-        let open = schema[exclusive].as_f64().or(schema[key].as_f64().filter(|_| schema[exclusive] == true));
-        let past = |open: f64| (open * inwards).floor() + 1.0;
-        open.map(past)
-            .or(schema[key].as_f64().map(|closed| (closed * inwards).ceil()))
-            .map(|own| (own * inwards).clamp(-1e8, 1e8) as i64)
-    };
-    let (least, most) =
-        (bound("minimum", "exclusiveMinimum", 1.0), bound("maximum", "exclusiveMaximum", -1.0));
-    let low = least.unwrap_or(i64::MIN).max(most.map_or(1, |most| most.min(1)));
-    match most.unwrap_or(i64::MAX) {
-        _ if schema.get("multipleOf").is_some_and(|step| step.as_f64() > Some(1.0)) => {
-            Filling::Fixed(example(schema).unwrap_or(plain(&schema["multipleOf"])))
-        }
-        high if high < low => Filling::Fixed(example(schema).unwrap_or(plain(&schema["maximum"]))),
-        high if is_key && high >= 100_000 && low <= 10_000 => Filling::Varied(Sort::Integer, ""),
-        high => Filling::Varied(Sort::Range(low, high.min(low + AMOUNTS - 1)), ""),
+        _ => text(schema, name),
     }
 }
 
-fn text(schema: &Json, name: &str) -> Result<Filling, String> {
-    let length = (words(name).concat().len() + MADE_UP_DIGITS) as u64;
-    let fixed = |usual: &str| Ok(Filling::Fixed(example(schema).unwrap_or_else(|| usual.to_owned())));
-    let refuses = |pattern: &str| {
-        regex::Regex::new(pattern)
-            .map_or(true, |own| !own.is_match(&format!("{}12345", words(name).concat())))
-    };
-    match (
-        schema["format"].as_str().unwrap_or(""),
-        schema["minLength"].as_u64(),
-        schema["maxLength"].as_u64(),
-    ) {
-        ("email", ..) => Ok(Filling::Varied(Sort::Text, "@example.com")),
-        ("date", ..) => fixed("2001-02-03"),
-        ("date-time", ..) => fixed("2001-02-03T04:05:06Z"),
-        ("time", ..) => fixed("04:05:06"),
-        ("uuid" | "uuid4", ..) => fixed(crate::ids::UNKNOWN_UUID),
-        // A service may fetch it, so it is no one's.
-        ("uri" | "url", ..) => Ok(Filling::Fixed("http://example.invalid/".to_owned())),
-        ("ipv4", ..) => Ok(Filling::Fixed("127.0.0.1".to_owned())),
-        ("binary", ..) => Err(format!("its field {name:?} is a file")),
-        _ if schema["pattern"].as_str().is_some_and(refuses) => example(schema)
-            .map(Filling::Fixed)
-            .ok_or_else(|| format!("its field {name:?} has a pattern and no example; add the input by hand")),
-        (_, Some(least), _) if least > length => fixed(&"x".repeat(least.min(MAX_CONSTANT) as usize)),
-        (_, least, Some(most)) if most < length => {
-            let word = |letter: &str| letter.repeat(least.unwrap_or(0).max(most.min(3)).max(1) as usize);
-            Ok(Filling::Varied(Sort::Choice(["a", "b", "c"].map(word).into()), ""))
+/// One end of a range, and whether it is left out. Before 3.1 the second key is a flag on the first.
+fn bound(schema: &Json, key: &str, exclusive: &str) -> Option<(f64, bool)> {
+    let closed = schema[key].as_f64().map(|end| (end, schema[exclusive] == true));
+    schema[exclusive].as_f64().map(|end| (end, true)).or(closed)
+}
+
+fn number(schema: &Json, is_key: bool) -> Filling {
+    let (least, most) = (bound(schema, "minimum", "exclusiveMinimum"), bound(schema, "maximum", "exclusiveMaximum"));
+    let step = schema["multipleOf"].as_f64().filter(|step| *step > 0.0 && (1.0 / step).fract() != 0.0).unwrap_or(1.0);
+    // Both ends count steps.
+    let first = least.map(|(end, is_open)| if is_open { (end / step).floor() + 1.0 } else { (end / step).ceil() });
+    let last = most.map_or(f64::MAX, |(end, is_open)| if is_open { (end / step).ceil() - 1.0 } else { (end / step).floor() });
+    let first = first.unwrap_or(f64::MIN).max(last.min(1.0));
+    let end = last.min(first + (AMOUNTS - 1) as f64);
+    if first > last {
+        let middle = least.zip(most).map(|((low, _), (high, _))| ((low + high) / 2.0).to_string());
+        Filling::Fixed(example(schema).or(middle).unwrap_or_default())
+    } else if step != 1.0 || first.abs().max(end.abs()) > MAX_AMOUNT {
+        let mut values: Vec<String> =
+            (0..3).map(|more| first + f64::from(more)).filter(|at| *at <= last).map(|at| (at * step).to_string()).collect();
+        values.dedup();
+        Filling::Varied(Sort::Choice(values), "")
+    } else if is_key && last >= 100_000.0 && first <= 10_000.0 {
+        Filling::Varied(Sort::Integer, "")
+    } else {
+        Filling::Varied(Sort::Range(first as i64, end as i64), "")
+    }
+}
+
+/// Different texts that match `pattern`, and have a length that `schema` allows.
+fn samples(pattern: &str, schema: &Json) -> Option<Vec<String>> {
+    let whole = regex::Regex::new(pattern).ok()?;
+    let unanchored = pattern.trim_start_matches('^').trim_end_matches('$').replace("$|^", "|");
+    let parsed = regex_syntax::ParserBuilder::new().unicode(false).utf8(false).build().parse(&unanchored).ok()?;
+    let generator = rand_regex::Regex::with_hir(parsed, MAX_REPEATS).ok().filter(|made| made.capacity() < 1000)?;
+    let lengths = schema["minLength"].as_u64().unwrap_or(1).max(1)..=schema["maxLength"].as_u64().unwrap_or(u64::MAX);
+    let mut random = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(0);
+    let mut found: Vec<String> = Vec::new();
+    for _ in 0..SAMPLES {
+        let text = drawn(&generator, &mut random);
+        if whole.is_match(&text) && lengths.contains(&(text.len() as u64)) && !text.contains("://") && !found.contains(&text) {
+            found.push(text);
         }
-        _ => Ok(Filling::Varied(Sort::Text, "")),
+    }
+    // Plain ones read best.
+    found.sort_by_key(|text| text.contains(|c: char| !c.is_ascii_alphanumeric() && c != '-'));
+    Some(found).filter(|found| !found.is_empty())
+}
+
+/// What `.` or a negated class gives is seldom printable, so a letter stands for it.
+fn drawn(generator: &rand_regex::Regex, random: &mut impl Rng) -> String {
+    let bytes: Vec<u8> = random.sample(generator);
+    bytes.into_iter().map(|byte| char::from(if byte.is_ascii_graphic() { byte } else { b'a' + byte % 26 })).collect()
+}
+
+fn text(schema: &Json, name: &str) -> Filling {
+    let made_up = format!("{}{}", words(name).concat(), "1".repeat(MADE_UP_DIGITS));
+    let length = made_up.len() as u64;
+    let fixed = |usual: &str| Filling::Fixed(example(schema).unwrap_or_else(|| usual.to_owned()));
+    let sampled = |pattern: &str| samples(pattern, schema).map_or_else(|| fixed(&made_up), |texts| Filling::Varied(Sort::Samples(texts), ""));
+    let refuses = |pattern: &&str| !regex::Regex::new(pattern).is_ok_and(|regex| regex.is_match(&made_up));
+    let (least, most) = (schema["minLength"].as_u64().unwrap_or(0), schema["maxLength"].as_u64().unwrap_or(u64::MAX));
+    match (schema["format"].as_str().unwrap_or(""), schema["pattern"].as_str().filter(refuses)) {
+        ("email", _) => Filling::Varied(Sort::Text, "@example.com"),
+        ("date", _) => fixed("2031-02-03"),
+        ("date-time", _) => fixed(DATE_TIME),
+        ("time", _) => fixed("04:05:06Z"),
+        ("duration", _) => fixed("PT1H"),
+        ("uuid" | "uuid4", _) => sampled(UUID),
+        ("byte", _) => Filling::Varied(Sort::Base64, ""),
+        _ if schema["contentEncoding"] == "base64" => Filling::Varied(Sort::Base64, ""),
+        ("ipv6", _) => Filling::Fixed("::1".to_owned()),
+        (format, _) if is_address(schema, name) => {
+            let is_host = ["hostname", "ipv4"].contains(&format) || mentions(name, &["host", "hostname"]);
+            Filling::Fixed(if is_host { "127.0.0.1" } else { CLOSED_URL }.to_owned())
+        }
+        (_, Some(pattern)) => match example(schema) {
+            Some(example) => {
+                let others = samples(pattern, schema).unwrap_or_default().into_iter().filter(|text| *text != example);
+                Filling::Varied(Sort::Samples([example.clone()].into_iter().chain(others).collect()), "")
+            }
+            None => sampled(pattern),
+        },
+        _ if words(name).last().is_some_and(|word| word == "email") => Filling::Varied(Sort::Text, "@example.com"),
+        _ if least > length => sampled(&format!("[a-z]{{{}}}", least.min(MAX_CONSTANT))),
+        _ if most < length => sampled(&format!("[a-z]{{{}}}", least.max(most.min(4)).max(1))),
+        _ => Filling::Varied(Sort::Text, ""),
     }
 }

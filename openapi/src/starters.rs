@@ -1,6 +1,7 @@
 //! A system file to start from, for each driver.
 
-use crate::writing::{base, quoted, start};
+use crate::service::base;
+use crate::writing::{quoted, start};
 use crate::{Draft, Wishes};
 
 /// A way to speak to a system.
@@ -30,5 +31,5 @@ pub fn starter(driver: Driver, wishes: &Wishes) -> Draft {
         .replace("\"ADDRESS\"", &quoted(base.trim_start_matches("http://")))
         .replace("\"BASE\"", &quoted(&base));
     let inputs = text.lines().filter(|line| line.starts_with("  ")).count();
-    Draft { text: text.replacen("# START\n", &start(wishes, example), 1), inputs, left_out: Vec::new() }
+    Draft { text: text.replacen("# START\n", &start(wishes, example), 1), inputs, ..Draft::default() }
 }

@@ -1,9 +1,12 @@
 //! The text of a system file.
 
 use crate::Wishes;
-use crate::description::Description;
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, Line};
+use crate::service::{Headers, Http, Service, Wait};
 use crate::sorts::Sort;
+
+/// So many texts of a given form are listed: enough for two things and one that is missing.
+const LISTED_SAMPLES: usize = 3;
 
 /// `text` as a TOML string on one line.
 pub fn quoted(text: &str) -> String {
@@ -25,7 +28,9 @@ fn sort(sort: &Sort) -> Option<String> {
     Some(match sort {
         Sort::Text => return None,
         Sort::Integer => quoted("integer"),
+        Sort::Base64 => "{ text = true, encode = \"base64\" }".to_owned(),
         Sort::Choice(values) => list(values),
+        Sort::Samples(values) => list(&values[..values.len().min(LISTED_SAMPLES)]),
         Sort::Range(low, high) => format!("{{ range = [{low}, {high}] }}"),
         Sort::Id { given_in, unknown } => {
             format!("{{ given_in = {}, unknown = {} }}", list(given_in), quoted(unknown))
@@ -43,57 +48,95 @@ pub fn start(wishes: &Wishes, example: &str) -> String {
     }
 }
 
-/// Where the service listens. `server` is where its description says that it does, which may well be production.
-pub fn base(wishes: &Wishes, server: &str) -> String {
-    let rest = server.split_once("//").map(|(_, rest)| rest);
-    let (host, path) = rest.map_or(("", server), |rest| rest.split_at(rest.find('/').unwrap_or(rest.len())));
-    let is_local = ["localhost", "127.0.0.1"].contains(&host.split(':').next().unwrap_or(""));
-    wishes.base.clone().unwrap_or_else(|| match &wishes.start {
-        Some(line) if line.contains("{port}") => format!("http://127.0.0.1:{{port}}{path}"),
-        _ if is_local => server.to_owned(),
-        _ => format!("http://127.0.0.1:8000{path}"),
-    })
+fn table(pairs: &Headers) -> String {
+    let pairs: Vec<String> = pairs.iter().map(|(name, value)| format!("{} = {}", quoted(name), quoted(value))).collect();
+    format!("{{ {} }}", pairs.join(", "))
 }
 
-pub fn file(
-    description: &Description,
-    inputs: &Inputs,
-    left_out: &[(String, String)],
-    wishes: &Wishes,
-) -> String {
-    let title = description.0["info"]["title"].as_str().unwrap_or("A service");
-    let mut text = comment(&format!(
-        "{title}, from its OpenAPI description. Edit it freely: fewer inputs are learned sooner."
-    ));
-    text += &format!("version = 1\n{}", start(wishes, "python3 service.py {port}"));
-    text += &match inputs.reset.is_empty() {
-        true => comment(
-            "reset = [\"POST /reset\"]  # without it, CoalA deletes what a run created, or restarts the service",
-        ),
-        false => format!("reset = {}\n", list(&inputs.reset)),
-    };
-    text += "inputs = [\n";
-    text.extend(inputs.lines.iter().map(|line| format!("  {},\n", quoted(line))));
-    text.extend(
-        inputs
-            .withheld
-            .iter()
-            .map(|(line, why)| format!("  {}", comment(&format!("{},  # {why}", quoted(line))))),
-    );
-    text += "]\n";
-    text += &format!("\n[http]\nbase = {}\n", quoted(&base(wishes, &description.server())));
-    let headers: Vec<String> =
-        inputs.headers.iter().map(|(name, value)| format!("{} = {}", quoted(name), quoted(value))).collect();
-    text.extend((!headers.is_empty()).then(|| {
-        format!("headers = {{ {} }}  # each ${{...}} comes from the environment\n", headers.join(", "))
-    }));
-    text += "\n[parameters]  # those not named here are made-up words\n";
-    for (name, own) in &inputs.parameters {
-        let is_used = matches!(own, Sort::Id { .. })
-            || inputs.lines.iter().any(|line| line.contains(&format!("{{{name}}}")));
-        text.extend(sort(own).map(|sort| format!("{}{name} = {sort}\n", if is_used { "" } else { "# " })));
+fn wait(wait: &Wait) -> String {
+    let mut text = "\n[[http.wait]]  # a step ends when the work that it began has ended\n".to_owned();
+    for (key, value) in [("after", &wait.after), ("poll", &wait.poll), ("field", &wait.field)] {
+        text.extend(value.iter().map(|value| format!("{key} = {}\n", quoted(value))));
     }
-    text.extend((!left_out.is_empty()).then_some("\n# Left out:\n"));
-    text.extend(left_out.iter().map(|(operation, why)| comment(&format!("  {operation}: {why}"))));
+    for (key, words) in [("busy", &wait.busy), ("failed", &wait.failed)] {
+        if !words.is_empty() {
+            text += &format!("{key} = {}\n", list(words));
+        }
+    }
+    text
+}
+
+pub fn http(http: &Http) -> String {
+    let mut text = format!("\n[http]\nbase = {}\n", quoted(&http.base));
+    if !http.headers.is_empty() {
+        let has_secrets = http.headers.values().any(|value| value.contains("${"));
+        let note = if has_secrets { "  # each ${...} comes from the environment" } else { "" };
+        text += &format!("headers = {}{note}\n", table(&http.headers));
+    }
+    if !http.unused_headers.is_empty() {
+        text += &comment(&format!("The description asks for these headers too, which were not set: {}", table(&http.unused_headers)));
+    }
+    for (key, items) in [("reply_headers", &http.reply_headers), ("login", &http.login)] {
+        if !items.is_empty() {
+            text += &format!("{key} = {}\n", list(items));
+        }
+    }
+    if !http.keep.is_empty() {
+        text += &format!("keep = {}\n", table(&http.keep));
+    }
+    text + &http.waits.iter().map(wait).collect::<String>()
+}
+
+/// The lines of one resource stand together.
+fn input_list(service: &Service, inputs: &Inputs) -> String {
+    let resource = |line: &Line| {
+        let plan = &service.plans[line.operation];
+        let shape = plan.shape();
+        let is_collection = service.plans.iter().any(|other| other.shape().starts_with(&format!("{shape}/{{}}")));
+        let thing = if is_collection || plan.depth() == 0 { shape } else { plan.shape_within(plan.depth()) };
+        thing.trim_end_matches(['{', '}', '/']).to_owned()
+    };
+    let mut lines: Vec<(String, &Line)> = inputs.lines.iter().map(|line| (resource(line), line)).collect();
+    lines.sort_by(|(one, _), (other, _)| one.cmp(other));
+    let spelt = |(_, line): &(String, &Line)| match &line.excuse {
+        Some(excuse) => format!("  {}", comment(&format!("{},  # {excuse}", quoted(&line.text)))),
+        None => format!("  {},\n", quoted(&line.text)),
+    };
+    let mut text = "inputs = [\n".to_owned();
+    let mut was_long = false;
+    for (at, group) in lines.chunk_by(|(one, _), (other, _)| one == other).enumerate() {
+        let is_long = group.len() > 2;
+        text += if at > 0 && (is_long || was_long) { "\n" } else { "" };
+        text.extend(group.iter().map(spelt));
+        was_long = is_long;
+    }
+    text + "]\n"
+}
+
+fn parameters(inputs: &Inputs) -> String {
+    let mut text = "\n[parameters]  # those not named here are made-up words\n".to_owned();
+    for (name, values) in &inputs.parameters {
+        let hole = format!("{{{name}}}");
+        let is_used = inputs.taken().any(|line| line.text.contains(&hole));
+        text.extend(sort(values).map(|sort| format!("{}{name} = {sort}\n", if is_used { "" } else { "# " })));
+    }
+    text
+}
+
+/// `summary` says how the service was tried.
+pub fn file(service: &Service, inputs: &Inputs, summary: Option<&str>, wishes: &Wishes) -> String {
+    let mut text = comment(&format!("{}, from its OpenAPI description. Edit it freely.", service.title));
+    text += &comment(summary.unwrap_or("Nothing here was tried on the service: the links are guesses."));
+    text += &format!("version = 1\n{}", start(wishes, "python3 service.py {port}"));
+    let resets: Vec<String> = service.resets.iter().map(|plan| plan.text(&mut |_| String::new())).collect();
+    text += &match resets.is_empty() {
+        true => comment("reset = [\"POST /reset\"]  # without it, CoalA deletes what a run created, or restarts the service"),
+        false => format!("reset = {}\n", list(&resets)),
+    };
+    text += &input_list(service, inputs);
+    text += &http(&Http { reply_headers: inputs.headers(service), ..service.http.clone() });
+    text += &parameters(inputs);
+    text.extend((!service.left_out.is_empty()).then_some("\n# Left out:\n"));
+    text.extend(service.left_out.iter().map(|(operation, why)| comment(&format!("  {operation}: {why}"))));
     text
 }

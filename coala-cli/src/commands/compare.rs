@@ -56,7 +56,8 @@ impl Compare {
     }
 
     fn compare(&self) -> Result<Compared, Failure> {
-        let (mut options, line) = (self.extent.options(&self.treatment)?, ProgressLine::start());
+        let mut options = self.extent.options(&self.treatment)?;
+        let line = ProgressLine::start(&options.watch);
         options.accepted = self.findings.accepted()?;
         line.say("running both systems");
         Ok(coala_learn::compare([source(&self.first)?, source(&self.second)?], options)?)

@@ -8,7 +8,9 @@ use coala_learn::{read_text, write_atomically};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
+use crate::options::interruptible;
 use crate::output::print::{self, count, words};
+use crate::output::progress::ProgressLine;
 
 #[derive(Args)]
 pub struct Init {
@@ -27,9 +29,25 @@ pub struct Init {
     /// Where the service listens, such as http://127.0.0.1:{port}/v1
     #[arg(long, value_name = "URL")]
     base: Option<String>,
-    /// Take only the operations whose path, METHOD path, operationId or tag matches; * matches any text; may be given several times
+    /// A header for every request, such as 'Authorization: Bearer ${TOKEN}'; may be given several times
+    #[arg(long, value_name = "NAME: VALUE", value_parser = header, requires = "openapi")]
+    header: Vec<(String, String)>,
+    /// Take only the operations whose path, METHOD path, operationId or tag matches; may be given several times.
+    /// A path matches by its beginning, so /users takes /users/{id} too, and '/users$' does not. * matches any text
     #[arg(long, value_name = "PATTERN", requires = "openapi")]
     only: Vec<String>,
+    /// Leave out the operations that match such a pattern; may be given several times
+    #[arg(long, value_name = "PATTERN", requires = "openapi")]
+    skip: Vec<String>,
+    /// Try the operations on a service that runs already, and write what worked [default with --start]
+    #[arg(long, requires = "openapi")]
+    probe: bool,
+    /// Do not try the operations: write guesses from their names
+    #[arg(long, requires = "openapi", conflicts_with = "probe")]
+    no_probe: bool,
+    /// Try a service that is not on loopback
+    #[arg(long, requires = "openapi")]
+    allow_remote: bool,
     /// Replace a file that exists
     #[arg(long)]
     force: bool,
@@ -49,20 +67,43 @@ impl Starter {
     }
 }
 
+/// So many operations that are left out are listed. The file has them all.
+const LISTED: usize = 20;
+
+fn header(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once(':').ok_or("write a name, a colon and a value")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+fn create_folder_of(path: &Path) -> Result<(), Failure> {
+    let created = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+    created.map_err(|error| Failure::usage(format!("{}: cannot create its folder: {error}", path.display())))
+}
+
 impl Init {
+    fn draft(&self, spec: &Path, out: &Path, mut wishes: Wishes) -> Result<Draft, Failure> {
+        let text = read_text(spec).map_err(Failure::usage)?;
+        (wishes.only, wishes.skip, wishes.headers) = (self.only.clone(), self.skip.clone(), self.header.clone());
+        (wishes.description_path, wishes.file_path) = (Some(spec.to_owned()), out.to_owned());
+        (wishes.allow_remote, wishes.watch) = (self.allow_remote, interruptible()?);
+        wishes.probe = self.probe || self.start.is_some() && !self.no_probe;
+        if wishes.probe {
+            create_folder_of(out)?;
+        }
+        let line = ProgressLine::start(&wishes.watch);
+        line.say("trying the operations");
+        let draft = from_openapi(&text, &wishes).map_err(|error| Failure::usage(format!("{}: {error}", spec.display())))?;
+        draft.warnings.iter().map(String::as_str).for_each(line.warner());
+        Ok(draft)
+    }
+
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let mut wishes = Wishes::default();
-        (wishes.start, wishes.base, wishes.only) = (self.start.clone(), self.base.clone(), self.only.clone());
+        (wishes.start, wishes.base) = (self.start.clone(), self.base.clone());
         let out = self.out.clone().unwrap_or_else(|| "system.toml".into());
         let is_file = self.out.as_ref().is_some_and(|out| out.extension().is_some() || out == Path::new("-"));
         match (&self.openapi, self.driver.or(is_file.then_some(Starter::Http))) {
-            (Some(spec), _) => {
-                let draft = from_openapi(&read_text(spec).map_err(Failure::usage)?, &wishes);
-                self.write(
-                    &[(out, draft.map_err(|error| Failure::usage(format!("{}: {error}", spec.display())))?)],
-                    json,
-                )
-            }
+            (Some(spec), _) => self.write(&[(out.clone(), self.draft(spec, &out, wishes)?)], json),
             (None, Some(own)) => self.write(&[(out, starter(own.driver(), &wishes))], json),
             (None, None) => {
                 let file = |own: &Starter| {
@@ -92,15 +133,16 @@ impl Init {
             )));
         }
         for (path, draft) in files {
-            let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-            folder.map_err(|error| {
-                Failure::usage(format!("{}: cannot create its folder: {error}", path.display()))
-            })?;
+            create_folder_of(path)?;
             write_atomically(path, &draft.text).map_err(Failure::usage)?;
         }
         let names: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();
         let mut lines: Vec<String> =
-            draft.left_out.iter().map(|(operation, why)| format!("left out {operation}: {why}")).collect();
+            draft.left_out.iter().take(LISTED).map(|(operation, why)| format!("left out {operation}: {why}")).collect();
+        if draft.left_out.len() > LISTED {
+            lines.push(format!("and {} more, which the file lists", draft.left_out.len() - LISTED));
+        }
+        lines.extend(draft.tries.iter().map(ToString::to_string));
         let size = self
             .openapi
             .as_ref()
@@ -116,7 +158,12 @@ impl Init {
             .iter()
             .map(|(operation, why)| json!({"operation": operation, "reason": why}))
             .collect();
-        print::result(json, &json!({"written": names, "inputs": draft.inputs, "left_out": left_out}), &lines)
+        let mut result = json!({"written": names, "inputs": draft.inputs, "left_out": left_out});
+        if let Some(tries) = &draft.tries {
+            (result["operations"], result["succeeded"]) = (tries.operations.into(), tries.succeeded.into());
+            result["requests"] = tries.requests.into();
+        }
+        print::result(json, &result, &lines)
             .map(|()| Status::Done)
     }
 }

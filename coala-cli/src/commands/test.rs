@@ -96,7 +96,8 @@ impl Test {
     }
 
     fn against_system(&self, model: &Specification, source: Source) -> Result<Finding, Failure> {
-        let (line, mut options) = (ProgressLine::start(), self.testing.options()?);
+        let mut options = self.testing.options()?;
+        let line = ProgressLine::start(&options.watch);
         options.max_states = self.input.max_states();
         let is_all = self.all || self.findings.accept.is_some() || self.findings.keep.is_some();
         (options.all, options.accepted) = (is_all, self.findings.accepted()?);

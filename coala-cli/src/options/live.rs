@@ -67,15 +67,22 @@ pub fn described(file: SystemFile, jobs: usize) -> Source {
     Source::described(file, jobs)
 }
 
+/// A watch that Ctrl-C interrupts.
+pub fn interruptible() -> Result<Watch, Failure> {
+    let watch = Watch::default();
+    let interrupted = watch.clone();
+    ctrlc::set_handler(move || interrupted.interrupt())
+        .map_err(|error| Failure::usage(format!("cannot catch Ctrl-C: {error}")))?;
+    Ok(watch)
+}
+
 impl Treatment {
     /// Options whose watch Ctrl-C interrupts, so that the system's processes are ended.
     pub fn options(&self) -> Result<Options, Failure> {
-        let (mut options, watch) = (Options::default(), Watch::default());
+        let mut options = Options::default();
         (options.step_timeout, options.restarts) = (self.step_timeout, self.restarts);
-        (options.masks, options.watch) = (self.mask.clone(), watch.clone());
+        (options.masks, options.watch) = (self.mask.clone(), interruptible()?);
         (options.rate, options.allow_remote) = (self.rate, self.allow_remote);
-        ctrlc::set_handler(move || watch.interrupt())
-            .map_err(|error| Failure::usage(format!("cannot catch Ctrl-C: {error}")))?;
         Ok(options)
     }
 }

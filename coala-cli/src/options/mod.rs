@@ -11,3 +11,4 @@ pub use input::Input;
 pub use live::{LIVE, Live, Treatment, described};
 pub use logs::Logs;
 pub use testing::{Extent, Testing};
+pub use live::interruptible;

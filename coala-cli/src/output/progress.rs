@@ -1,10 +1,11 @@
 //! The sign of life on stderr: a live line on a terminal, and elsewhere a plain line now and then.
 
+use std::fmt::Write;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use coala_learn::Progress;
-use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use coala_learn::{Progress, Watch};
+use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 
 use crate::output::print::{self, count};
 
@@ -18,18 +19,29 @@ pub struct ProgressLine {
     _alive: Sender<()>,
 }
 
+fn requests(watch: &Watch, elapsed: Duration) -> String {
+    match watch.requests() {
+        0 => String::new(),
+        sent => format!("{}, {:.0} a second; ", count(sent, "request"), sent as f64 / elapsed.as_secs_f64().max(1.0)),
+    }
+}
+
 impl ProgressLine {
-    pub fn start() -> Self {
-        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
-        let bar =
-            ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    /// It shows the requests that `watch` counts.
+    pub fn start(watch: &Watch) -> Self {
+        let counted = watch.clone();
+        let sent = move |state: &ProgressState, text: &mut dyn Write| _ = text.write_str(&requests(&counted, state.elapsed()));
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {requests}{wide_msg}");
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_spinner()).with_key("requests", sent);
+        let bar = ProgressBar::new_spinner().with_style(style);
         let (alive, ended) = mpsc::channel();
         bar.set_message("waiting for the system's first answers");
         if bar.is_hidden() {
-            let (bar, mut pause) = (bar.clone(), PAUSES[0]);
+            let (bar, watch, mut pause) = (bar.clone(), watch.clone(), PAUSES[0]);
             std::thread::spawn(move || {
                 while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                    print::note(&format!("after {}: {}", HumanDuration(bar.elapsed()), bar.message()));
+                    let sent = requests(&watch, bar.elapsed());
+                    print::note(&format!("after {}: {sent}{}", HumanDuration(bar.elapsed()), bar.message()));
                     pause = PAUSES[1].min(2 * pause);
                 }
             });

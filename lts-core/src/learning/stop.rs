@@ -63,6 +63,12 @@ impl Watch {
         self.interrupted.store(true, Ordering::Relaxed);
     }
 
+    /// A watch that counts the same requests, and never stops anything.
+    #[doc(hidden)]
+    pub fn uninterrupted(&self) -> Self {
+        Self { requests: Arc::clone(&self.requests), ..Self::default() }
+    }
+
     /// Takes note of a request to a system.
     #[doc(hidden)]
     pub fn count_request(&self) {

@@ -20,7 +20,7 @@ impl Learn {
         let (log, folder) =
             (self.logs.read(&self.testing.live.treatment.mask, false)?, Folder::claim(&self.out)?);
         let (earlier, watch, line) =
-            (settings.start.clone(), settings.options.watch.clone(), ProgressLine::start());
+            (settings.start.clone(), settings.options.watch.clone(), ProgressLine::start(&settings.options.watch));
         let learned = match (source, log) {
             (Some(source), log) => {
                 settings.log = log.map(|file| file.log);
