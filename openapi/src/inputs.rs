@@ -75,9 +75,10 @@ impl Inputs {
         }
         inputs.lines.sort_by_key(|line| line.operation);
         for (origin, name) in inputs.kinds.clone() {
-            let places = inputs.places(service, &origin);
+            let (Source::Shown(place), plan) = (&origin.source, &service.plans[origin.operation]) else { continue };
+            let heading = plan.heading(&mut |at| inputs.hole(service, origin.operation, plan, at));
             if let Some(Sort::Id { given_in, .. }) = inputs.parameters.get_mut(&name) {
-                *given_in = if given_in.contains(&places[0]) { std::mem::take(given_in) } else { [&given_in[..], &places].concat() };
+                given_in.push(format!("{heading} {place}"));
             }
         }
         inputs
@@ -87,27 +88,21 @@ impl Inputs {
     fn name_kinds(&mut self, service: &Service, seen: &BTreeMap<Origin, String>) {
         let plans = (0..service.plans.len()).flat_map(|operation| service.plans_of(operation).map(move |plan| (operation, plan)));
         let mut users: Vec<_> = plans.flat_map(|(operation, plan)| plan.sent().map(move |(at, field)| (operation, plan, at, field))).collect();
-        users.sort_by_key(|&(operation, plan, at, _)| (service.absent.contains_key(&operation), at >= plan.depth(), at, plan.path.matches('/').count()));
+        users.retain(|(.., field)| kind_of(field).is_some_and(|origin| service.givers.values().flatten().all(|giver| giver != origin)));
+        users.sort_by_key(|&(operation, plan, at, field)| {
+            let agrees = kind_of(field).is_some_and(|origin| service.plans[origin.operation].noun() == field.label);
+            (service.absent.contains_key(&operation), at >= plan.depth(), !agrees, at, plan.path.matches('/').count())
+        });
         for (_, plan, _, field) in users {
             let Some(origin) = kind_of(field).filter(|origin| !self.kinds.contains_key(origin)) else { continue };
             let name = spellings(&field.label, plan).find(|name| !self.parameters.contains_key(name)).unwrap_or_default();
             let id = || Sort::Id { given_in: Vec::new(), unknown: unknown(field, seen.get(origin).map(String::as_str)) };
             self.parameters.insert(name.clone(), chosen(&service.plans, origin).map_or_else(id, |(sort, _)| sort.clone()));
-            for giver in service.givers.get(origin).into_iter().flatten().filter(|giver| matches!(giver.source, Source::Sent(_))) {
+            for giver in service.givers.get(origin).into_iter().flatten() {
                 self.kinds.entry(giver.clone()).or_insert(name.clone());
             }
             self.kinds.insert(origin.clone(), name);
         }
-    }
-
-    /// The `given_in` of the keys from `origin`.
-    fn places(&mut self, service: &Service, origin: &Origin) -> Vec<String> {
-        let givers = [origin].into_iter().chain(service.givers.get(origin).into_iter().flatten());
-        let place = |giver: &Origin| {
-            let (plan, place) = (&service.plans[giver.operation], if let Source::Shown(place) = &giver.source { place } else { "" });
-            format!("{} {place}", plan.heading(&mut |at| self.hole(service, giver.operation, plan, at)))
-        };
-        givers.map(place).collect()
     }
 
     fn hole(&mut self, service: &Service, operation: usize, plan: &Plan, at: usize) -> String {
@@ -148,12 +143,11 @@ impl Inputs {
     }
 
     /// The headers in which ids are handed out. Replies show only those that are asked for.
-    pub fn headers(&self, service: &Service) -> Vec<String> {
-        let origins = self.kinds.keys().chain(service.givers.values().flatten());
+    pub fn headers(&self) -> Vec<String> {
         let header = |origin: &Origin| match &origin.source {
             Source::Shown(place) if !place.starts_with('.') && place != "Location" => Some(place.clone()),
             _ => None,
         };
-        std::collections::BTreeSet::from_iter(origins.filter_map(header)).into_iter().collect()
+        std::collections::BTreeSet::from_iter(self.kinds.keys().filter_map(header)).into_iter().collect()
     }
 }

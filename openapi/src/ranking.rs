@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::names::{has_role, is_etag, stems, thing};
-use crate::plan::{Field, Origin, Place, Plan};
+use crate::plan::{Field, Origin, Place, Plan, Source};
 use crate::sorts::plain;
 
 /// A link with this score is believed until an experiment says otherwise.
@@ -12,8 +12,13 @@ pub const STRONG: i32 = 10;
 const KEYS: [&str; 15] = [
     "id", "uid", "uuid", "guid", "pk", "slug", "name", "key", "number", "index", "sha", "path", "login", "username", "location",
 ];
+/// Those that say nothing even where two fields share them.
+const BLAND: [&str; 6] = ["id", "uid", "uuid", "name", "key", "path"];
 /// Keys around a record that say nothing of its kind.
 const WRAPPERS: [&str; 7] = ["data", "result", "item", "value", "content", "attribute", "payload"];
+
+/// A description says within so many words what its field is.
+const DESCRIBING_WORDS: usize = 12;
 
 // What each hint is worth. Only their order was tuned: where a value was made says most, then what it belongs to.
 const MADE_HERE: i32 = 6;
@@ -93,11 +98,14 @@ impl Need {
         if is_etag(&field.name) || noun.is_empty() && (has_role(&field.name) || name == ["id"] && plan.method != "POST") {
             noun = stems(&plan.noun());
         }
+        let mut description = field.schema.get("description").map(plain).map(|text| stems(&text)).unwrap_or_default();
+        description.truncate(DESCRIBING_WORDS);
+        description.retain(|word| !stems(&plan.path).contains(word));
         let before = plan.shape_within(at + 1);
         Self {
             name,
             noun,
-            description: field.schema.get("description").map(plain).map(|text| stems(&text)).unwrap_or_default(),
+            description,
             collection: is_in_path.then(|| before.trim_end_matches(['{', '}', '/']).to_owned()),
             shape: plan.shape(),
             is_number: is_number(&field.schema),
@@ -118,7 +126,12 @@ impl Need {
         let is_telling = |word: &&String| !is_key_word(word);
         let key = &candidate.key;
         let shares = key.iter().filter(is_telling).any(|word| self.noun.contains(word) || self.name.contains(word));
-        let agreement = if *key == self.name && (key.iter().any(|word| is_telling(&word)) || key[0].len() > 4 || key[0] == "sha") {
+        let last = key.last().map_or("", String::as_str);
+        // In a body, a `title` is no reference to another's.
+        let may_refer = self.collection.is_some() || is_key_word(last) || last == "etag";
+        let agreement = if !may_refer {
+            SLIGHT * i32::from(*key != self.name && shares)
+        } else if *key == self.name && !matches!(&key[..], [only] if BLAND.contains(&only.as_str())) {
             SAME_NAME + SLIGHT
         } else if shares {
             SHARED_WORD
@@ -127,12 +140,12 @@ impl Need {
         } else {
             0
         };
-        let last = key.last().map_or("", String::as_str);
         let likeness = match (is_key_word(last), agreement) {
             // `owner_id` is the key of something else.
-            (true, _) if key.len() > 1 && !shares => -SLIGHT,
+            (true, _) if key.len() > 1 && !shares && matches!(candidate.origin.source, Source::Shown(_)) => -SLIGHT,
             (true, _) => SLIGHT,
-            (false, 0) => -SHARED_WORD,
+            (false, 0) if matches!(candidate.origin.source, Source::Shown(_)) => -SHARED_WORD,
+            (false, 0) => 0,
             (false, _) if self.noun.last() == key.last() || *key == self.name => 0,
             (false, _) => -SLIGHT,
         };
@@ -178,8 +191,9 @@ impl Ranking {
         let shared = heading.shape.split('/').zip(need.shape.split('/')).take_while(|(one, other)| one == other).count();
         let foreign_holes = heading.shape.split('/').skip(shared).filter(|segment| segment.contains('{')).count();
         let strange_parents = candidate.parents.len() - usize::from(is_subject && !candidate.parents.is_empty());
-        let is_described = subject.iter().chain(&candidate.key).any(|word| !is_key_word(word) && need.description.contains(word));
-        made + SAME_SUBJECT * i32::from(is_subject) + SLIGHT * i32::from(is_described && !is_subject)
+        let is_described = subject.iter().chain(&candidate.key).any(|word| !is_key_word(word) && need.description.contains(word) && !need.name.contains(word));
+        let is_near = need.collection.is_some() && made == 0 && !is_subject && shared > 1 && heading.shape.split('/').nth(shared - 1).is_some_and(|segment| segment != "{}") && heading.shape.contains("{}");
+        made + SAME_SUBJECT * i32::from(is_subject || is_described && need.collection.is_none()) + SLIGHT * i32::from(is_described && !is_subject) + MADE_BELOW * i32::from(is_near)
             - SLIGHT * strange_parents as i32
             - (foreign_holes + candidate.parents.len().min(1)) as i32
             - i32::from(candidate.is_in_list)

@@ -134,7 +134,7 @@ pub fn file(service: &Service, inputs: &Inputs, summary: Option<&str>, wishes: &
         false => format!("reset = {}\n", list(&resets)),
     };
     text += &input_list(service, inputs);
-    text += &http(&Http { reply_headers: inputs.headers(service), ..service.http.clone() });
+    text += &http(&Http { reply_headers: inputs.headers(), ..service.http.clone() });
     text += &parameters(inputs);
     text.extend((!service.left_out.is_empty()).then_some("\n# Left out:\n"));
     text.extend(service.left_out.iter().map(|(operation, why)| comment(&format!("  {operation}: {why}"))));

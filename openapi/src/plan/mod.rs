@@ -186,10 +186,12 @@ impl Plan {
             field.place == Place::Body && !self.sends(field) && !matches!(field.filling, Filling::Literal(_))
         };
         let mut found: Vec<usize> = (0..self.fields.len()).filter(|&at| is_unsent(&self.fields[at])).collect();
+        // A new name may be a rename, so an update had better begin with something else.
+        let first: &[&str] = if self.method == "POST" { &["name", "title"] } else { &["description", "title", "text"] };
         found.sort_by_key(|&at| {
             let field = &self.fields[at];
             let is_word = matches!(field.filling, Filling::Varied(Sort::Text, _));
-            (field.is_flag(), field.keys.len(), !is_word, !mentions(&field.name, &["name", "title", "description", "text"]))
+            (field.is_flag(), field.keys.len(), !is_word, !mentions(&field.name, first))
         });
         found
     }

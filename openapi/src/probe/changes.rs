@@ -18,7 +18,7 @@ const PAIRED: usize = 3;
 /// Fields are changed two at a time only where so few can be the cause.
 const MAX_SUSPECTS: usize = 4;
 // Scores, on the scale of links.
-const ALL_BLAMED: i32 = 4 * STRONG;
+pub const ALL_BLAMED: i32 = 4 * STRONG;
 const BLAMED: i32 = STRONG;
 const HINTED: i32 = STRONG - 2;
 const UNLIKELY: i32 = 1;
@@ -163,7 +163,7 @@ impl Prober<'_> {
         let mut suspects = Vec::new();
         for &at in sent.iter().chain(&unsent) {
             let alternatives = self.alternatives(plan, at, &refusal.text);
-            let bonus = if refusal.blamed.contains(&at) { BLAMED } else if sent.contains(&at) { 0 } else { -ASIDE };
+            let bonus = if !sent.contains(&at) { -ASIDE } else if refusal.blamed.contains(&at) { BLAMED } else { 0 };
             found.extend(alternatives.iter().map(|(score, filling)| Change::new(score + bonus, [(at, filling.clone())])));
             if sent.contains(&at) && plan.fields[at].origin().is_none() && alternatives.first().is_some_and(|(score, _)| *score >= ASIDE) {
                 suspects.push((at, alternatives));

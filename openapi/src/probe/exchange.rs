@@ -9,7 +9,7 @@ use regex::Regex;
 
 use crate::names::words;
 use crate::plan::{Field, Filling, Origin, Plan, Source};
-use crate::ranking::Candidate;
+use crate::ranking::{Candidate, is_key_word};
 
 /// A longer value is no key.
 const LONGEST_KEY: usize = 100;
@@ -97,7 +97,8 @@ impl Exchange {
         for field in fields(&self.reply).into_iter().filter(|field| places.insert(field.path.clone())) {
             let value = &self.reply[if field.path == "Location" { last_segment(&self.reply, field.span) } else { field.span }];
             let is_plain = !value.contains(char::is_whitespace) && !value.contains("://") && value.len() <= LONGEST_KEY;
-            if !is_plain || ["", "null", "true", "false", "[]", "{}"].contains(&value) {
+            let is_telling = field.path.starts_with('.') || words(&field.path).last().is_some_and(|word| is_key_word(word) || word == "etag");
+            if !is_plain || !is_telling || ["", "null", "true", "false", "[]", "{}"].contains(&value) {
                 continue;
             }
             let is_number = value.parse::<i64>().is_ok();

@@ -65,6 +65,8 @@ struct Prober<'a> {
     ranking: Ranking,
     /// For each beginning of a path that ends at a hole, the fillings with which it names something.
     bindings: BTreeMap<String, Vec<Filling>>,
+    /// The other operations that create a kind of thing, by a name at the end of their path.
+    givers: BTreeMap<Origin, Vec<Origin>>,
     /// The first success of each operation, with its smallest request.
     found: BTreeMap<usize, Rc<Exchange>>,
     /// The operations that have succeeded only while flags were on.
@@ -116,6 +118,7 @@ impl<'a> Prober<'a> {
             blank,
             stated: Stated::new(),
             bindings: BTreeMap::new(),
+            givers: BTreeMap::new(),
             found: BTreeMap::new(),
             need_switching: BTreeSet::new(),
             is_switched: false,
@@ -205,6 +208,7 @@ impl<'a> Prober<'a> {
             plans: self.blank.clone(),
             resets: guessed.resets.clone(),
             left_out: guessed.left_out.clone(),
+            givers: self.givers.clone(),
             ..Service::default()
         };
         for is_switched in [false, true] {
@@ -222,8 +226,9 @@ impl<'a> Prober<'a> {
             }
             let in_headers = service.plans.iter().flat_map(|plan| plan.sent()).filter(|(_, field)| field.place == Place::Header);
             for kind in BTreeSet::from_iter(in_headers.filter_map(|(_, field)| field.origin().cloned()).chain(kinds)) {
-                let givers = self.other_givers(&kind);
-                service.givers.entry(kind).or_insert(givers);
+                let others = self.other_givers(&kind);
+                let givers = service.givers.entry(kind).or_default();
+                givers.extend(others.into_iter().filter(|other| !givers.contains(other)).collect::<Vec<_>>());
             }
         }
         service.absent = self.absent.clone();
@@ -344,8 +349,13 @@ impl<'a> Prober<'a> {
             if matches!(filling, Filling::Varied(..)) && field.may_be_key() {
                 break;
             }
-            if let Filling::Thing(origin) = &filling {
-                self.ranking.add_kind(origin, field);
+            let bound = self.bindings.get(&plan.shape_within(at + 1)).and_then(|fillings| fillings.last());
+            match (&filling, bound) {
+                (Filling::Thing(new), Some(Filling::Thing(kind))) if is_created && matches!(kind.source, Source::Sent(_)) => {
+                    self.givers.entry(kind.clone()).or_default().push(new.clone());
+                }
+                (Filling::Thing(origin), _) => self.ranking.add_kind(origin, field),
+                _ => {}
             }
             fillings.push(filling);
             let known = self.bindings.entry(plan.shape_within(at + 1)).or_insert(fillings.clone());

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::changes::Change;
+use super::changes::{ALL_BLAMED, Change};
 use super::exchange::{Exchange, Refusal};
 use super::world::Outcome;
 use super::{Prober, Round};
@@ -12,8 +12,6 @@ use crate::names::has_handle;
 use crate::plan::{Filling, Origin, Place, Plan, Source};
 use crate::ranking::{STRONG, is_number};
 
-/// An operation gets one more try for so many that wait for its thing, up to three times as many as others.
-const WAITING_PER_TRY: usize = 1;
 /// No body is shrunk with more requests.
 const MAX_SHRINKS: usize = 8;
 
@@ -90,8 +88,8 @@ impl Prober<'_> {
     /// A plan that succeeds, if `round` finds one.
     pub(super) fn search(&mut self, operation: usize, round: &Round) -> Option<Rc<Exchange>> {
         let (opening, first) = self.opening(operation).inspect_err(|refusal| self.note(operation, refusal)).ok()?;
-        let waiting = self.waiting_for(operation);
-        let mut tries = round.tries + (waiting / WAITING_PER_TRY).min(2 * round.tries);
+        // It gets one more try for each operation that waits for its thing.
+        let mut tries = round.tries + self.waiting_for(operation).min(2 * round.tries);
         let mut leads: Vec<Lead> = Vec::new();
         let mut next = Some((opening, None::<(usize, Change)>));
         while let Some((plan, parent)) = next.filter(|_| tries > 0 && self.may_search()) {
@@ -103,7 +101,11 @@ impl Prober<'_> {
             };
             self.refusals.insert((operation, round.is_switched, key(&plan)), refusal.clone());
             let is_new = leads.iter().all(|lead| !is_same_error(&lead.refusal, &refusal));
-            if parent.is_none() || is_new && parent.is_some_and(|(lead, change)| !is_setback(&leads[lead], &change, &refusal)) {
+            if parent.as_ref().is_none_or(|(lead, change)| is_new && !is_setback(&leads[*lead], change, &refusal)) {
+                // A lead that only lacked a field has served its purpose.
+                if let Some((lead, _)) = parent.filter(|(_, change)| change.score == ALL_BLAMED) {
+                    leads[lead].changes.clear();
+                }
                 self.note(operation, &refusal);
                 let changes = self.changes(operation, &plan, first, &refusal);
                 let changes = changes.into_iter().filter(|change| change.score >= round.least_score).collect();
@@ -162,7 +164,7 @@ impl Prober<'_> {
         let made_up = self.blank[operation].fields[at].filling.clone();
         let is_word = matches!(made_up, Filling::Varied(crate::sorts::Sort::Text, _));
         if !is_word {
-            self.attempt(operation, &plan.clone().with(at, stranger)).ok()?;
+            self.world.send(operation, &plan.clone().with(at, stranger)).ok()?;
         }
         self.attempt(operation, &plan.clone().with(at, made_up)).ok()
     }

@@ -25,8 +25,12 @@ impl Prober<'_> {
         if base.is_blank() {
             let first = base.unsent().into_iter().take(ALTERNATIVES + 1).find_map(|at| self.with_field(operation, &base, at).map(|plan| (at, plan)));
             if let Some((at, plan)) = first {
-                plans = if base.method == "POST" && self.is_maker(operation) { vec![base.clone(), plan] } else { vec![plan] };
-                base.fields[at].filling = Filling::Literal(String::new());
+                plans = vec![plan.clone()];
+                if base.method == "POST" {
+                    base = plan;
+                } else {
+                    base.fields[at].filling = Filling::Literal(String::new());
+                }
             }
         }
         for group in base.unsent_groups() {
@@ -36,10 +40,6 @@ impl Prober<'_> {
         plans.extend(nulled.filter(|plan| self.attempt(operation, plan).is_ok()));
         plans.retain(|plan| plan.holes() <= MAX_HOLES);
         plans.into_iter().map(|plan| self.with_rename(operation, plan)).collect()
-    }
-
-    fn is_maker(&self, operation: usize) -> bool {
-        self.ranking.kinds().any(|kind| kind.operation == operation)
     }
 
     /// `plan` with as many fields of `group` as the service takes. None if it takes none.
