@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use coala_lts_core::{
     Action, Alphabet, Answers, Behaviour, DataModel, MealySystem, Parameter, Signature, Stop, System,
-    SystemError, TableModel, Value,
+    SystemError, PartsModel, TableModel, Value,
 };
 use coala_rules::data::State;
 
@@ -115,6 +115,11 @@ impl Interface {
             signature: model.signature().clone(),
             ..of(model.signature().inputs().clone(), refusal_keeps_state)
         }
+    }
+
+    pub fn of_parts(model: &PartsModel, refusal_keeps_state: bool) -> Self {
+        let (signature, first) = (model.signature().clone(), model.parts()[0].model.data());
+        Self { alphabet: signature.inputs().clone(), signature, ..Self::of_data(first, refusal_keeps_state) }
     }
 
     /// A system without a reset has to go on after a refusal.
@@ -259,6 +264,32 @@ impl DataPlayer {
     pub fn new(model: TableModel) -> Self {
         let state = model.data().initial();
         Self(model, state)
+    }
+}
+
+/// The same for a model in parts.
+pub struct PartsPlayer(PartsModel, Vec<State>);
+
+impl PartsPlayer {
+    pub fn new(model: PartsModel) -> Self {
+        let states = model.initial();
+        Self(model, states)
+    }
+}
+
+impl Instance for PartsPlayer {
+    fn reset(&mut self) -> Result<(), Failure> {
+        self.1 = self.0.initial();
+        Ok(())
+    }
+
+    fn step(&mut self, _: Action, line: &str) -> Result<Said, Failure> {
+        let input = self.0.signature().input(line).map_err(Stop::from)?;
+        let Some(said) = self.0.react(&mut self.1, &input) else { return Ok(Said::No) };
+        Ok(match said.answer.output {
+            Some(text) if said.part.model.data().has_outputs() => Said::Output(text),
+            output => output.is_some().into(),
+        })
     }
 }
 

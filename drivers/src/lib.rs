@@ -35,7 +35,7 @@ pub mod session {
     pub use crate::lending::Lender;
     pub use crate::pool::Pool;
     pub use crate::protocol::Greeting;
-    pub use crate::serve::serve_data;
+    pub use crate::serve::{serve_data, serve_parts};
     pub use crate::stimulus::Stimulus;
     pub use crate::terms::{Error, Terms};
     pub use crate::waiting::Throttle;

@@ -16,6 +16,7 @@ use crate::terms::Terms;
 pub struct Pool {
     driver: Driver,
     instances: Vec<Box<dyn Instance>>,
+    is_part: bool,
 }
 
 impl Pool {
@@ -33,7 +34,7 @@ impl Pool {
             watch: terms.watch.clone(),
             throttle: terms.throttle.clone(),
         };
-        Self { driver, instances }
+        Self { driver, instances, is_part: false }
     }
 
     /// From now on tests are over `signature`, whose inputs are the system's `actions`.
@@ -46,8 +47,13 @@ impl Pool {
 
     pub(crate) fn with_loan(mut self, Loan { signature, actions, outlined }: Loan) -> Self {
         self.restrict(signature, actions);
-        self.driver.phrasing.outlined = outlined;
+        (self.driver.phrasing.outlined, self.is_part) = (outlined, true);
         self
+    }
+
+    /// If its inputs are those of one part, the ones that the part only follows.
+    pub fn followed(&self) -> Option<&[usize]> {
+        self.is_part.then_some(&self.driver.phrasing.outlined)
     }
 
     /// The replies to `test`, whose steps within `together` are sent at the same instant. It is not tried again.

@@ -3,10 +3,10 @@
 use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
 
-use coala_lts_core::{Action, Behaviour, TableModel};
+use coala_lts_core::{Action, Behaviour, PartsModel, TableModel};
 
 use crate::channel::MAX_LINE;
-use crate::instance::{DataPlayer, Instance, Interface, Player, Said};
+use crate::instance::{DataPlayer, Instance, Interface, PartsPlayer, Player, Said};
 use crate::protocol::{Greeting, multi_line};
 
 /// Plays `behaviour` as a live system, until `quit` or the end of `input`.
@@ -39,6 +39,11 @@ pub fn serve_data(
     output: impl Write,
 ) -> io::Result<()> {
     play(&Interface::of_data(model.data(), refusal_keeps_state), &mut DataPlayer::new(model), input, output)
+}
+
+/// The same for a model in parts.
+pub fn serve_parts(model: PartsModel, refusal_keeps_state: bool, input: impl BufRead, output: impl Write) -> io::Result<()> {
+    play(&Interface::of_parts(&model, refusal_keeps_state), &mut PartsPlayer::new(model), input, output)
 }
 
 fn play(

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use coala_lts_core::{Alphabet, Behaviour, MealySystem, System, TableModel};
+use coala_lts_core::{Alphabet, Behaviour, MealySystem, PartsModel, System, TableModel};
 use coala_signature::Masks;
 
 use crate::channel::Endpoint;
 use crate::described::Described;
 use crate::file::SystemFile;
-use crate::instance::{DataPlayer, Failure, Instance, Interface, Player};
+use crate::instance::{DataPlayer, Failure, Instance, Interface, PartsPlayer, Player};
 use crate::lending::{Lender, Lent, Loan};
 use crate::pool::Pool;
 use crate::protocol::Remote;
@@ -24,6 +24,7 @@ enum Kind {
     Exact(Arc<dyn Behaviour>),
     BlackBox(Arc<dyn Behaviour>, usize),
     Data(TableModel, usize),
+    Parts(PartsModel, usize),
     Systems(Vec<Box<dyn System>>),
     Machines(Vec<Box<dyn MealySystem>>),
     Remote(Vec<Endpoint>),
@@ -52,6 +53,11 @@ impl Source {
     /// A model with data, used only through reset and step, in `jobs` copies.
     pub fn data(model: TableModel, jobs: usize) -> Self {
         Self::of(Kind::Data(model, jobs))
+    }
+
+    /// The same for a model in parts.
+    pub fn parts(model: PartsModel, jobs: usize) -> Self {
+        Self::of(Kind::Parts(model, jobs))
     }
 
     /// One or more instances of a Rust type. Several answer in parallel.
@@ -145,6 +151,9 @@ impl Source {
                 Interface::of_data(model.data(), true),
                 boxed((0..jobs.max(1)).map(|_| DataPlayer::new(model.clone()))),
             ),
+            Kind::Parts(model, jobs) => {
+                (Interface::of_parts(&model, true), boxed((0..jobs.max(1)).map(|_| PartsPlayer::new(model.clone()))))
+            }
             Kind::Systems(systems) => {
                 let first = systems.first().ok_or_else(none)?;
                 let interface = Interface::of_actions(named(first.actions())?, first.refusal_keeps_state());

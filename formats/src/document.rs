@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use coala_lts_core::{Behaviour, DataModel, Form, Model, TableModel, flatten};
+use coala_lts_core::{Behaviour, DataModel, Form, Model, PartsModel, TableModel, flatten};
 use coala_signature::Masks;
 
 use crate::{Error, aut, decode, dot, json, pnml, registers, rules};
@@ -79,6 +79,8 @@ pub struct Document {
     pub warnings: Vec<String>,
     /// The system, if it has data. `behaviour` is then only its part with a few values and rows.
     pub tables: Option<TableModel>,
+    /// The system, if it is in parts. `behaviour` is then only that of the first.
+    pub parts: Option<PartsModel>,
     /// What was hidden in the replies that it was learned from.
     #[doc(hidden)]
     pub masks: Masks,
@@ -95,12 +97,16 @@ impl std::fmt::Debug for Document {
 
 impl Document {
     pub(crate) fn new(behaviour: impl Behaviour + 'static, warnings: Vec<String>) -> Self {
-        Self { behaviour: Arc::new(behaviour), warnings, tables: None, masks: Masks::default(), text: None }
+        Self { behaviour: Arc::new(behaviour), warnings, tables: None, parts: None, masks: Masks::default(), text: None }
     }
 
     pub(crate) fn of_data(model: DataModel) -> Self {
         let model = TableModel::from(model);
         Self { tables: Some(model.clone()), ..Self::new(model, Vec::new()) }
+    }
+
+    pub(crate) fn of_parts(model: PartsModel) -> Self {
+        Self { parts: Some(model.clone()), ..Self::new(model.parts()[0].model.clone(), Vec::new()) }
     }
 
     /// The system as components. Rules become automata, and any other system one automaton, within `max_states`.

@@ -28,6 +28,11 @@ impl Error {
         Self { line: Some(line), ..Self::new(cause) }
     }
 
+    /// The same error in a text that has so many more `lines` before.
+    pub(crate) fn below(self, lines: usize) -> Self {
+        Self { line: self.line.map(|line| line + lines), ..self }
+    }
+
     pub(crate) fn in_column(self, column: usize) -> Self {
         Self { column: Some(column), ..self }
     }

@@ -13,6 +13,9 @@ pub fn to_rules(system: &dyn Behaviour, max_states: usize) -> Result<String, Err
 }
 
 pub(crate) fn read(text: &str) -> Result<Document, Error> {
+    if crate::parts::has_parts(text) {
+        return crate::parts::read(text);
+    }
     let (written, (text, masks)) = (text, crate::masks::taken_from_rules(text)?);
     let document = match coala_rules::announced_version(&text) {
         Some(version) if coala_rules::data::VERSIONS.contains(&version) => {

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::earlier::keeping::dressed;
 use crate::earlier::{Rehearsed, Start};
 use crate::specification::kind::Earlier;
-use crate::{Algorithm, Error, Settings, Specification, Target};
+use crate::{Algorithm, Error, Settings, Specification, Target, parts};
 
 /// A model with what it cost.
 #[derive(Clone, Debug)]
@@ -51,7 +51,25 @@ pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
 
 /// Learns a model of `source`. A budget that runs out, or a system that fails midway, is no error: see
 /// [`Learned::stop`].
-pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
+pub fn learn(mut source: Source, settings: Settings) -> Result<Learned, Error> {
+    if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Parts) && !source.is_exact() {
+        let lender = parts::testing::lender(source, &settings.options)?;
+        if lender.interface().can_reset && parts::learning::is_wanted(&lender.interface().signature, &settings) {
+            return parts::learning::learn(&lender, settings);
+        }
+        source = lender.whole();
+    }
+    if settings.algorithm == Algorithm::Parts || !settings.only.is_empty() {
+        return Err(Error::question("only a live system with a reset is learned in parts, by --algorithm auto or parts"));
+    }
+    let mut learned = learn_whole(source, settings)?;
+    if let AnyModel::Tables(model) = &learned.model {
+        learned.stats.parts = vec![parts::summing::as_one_part(model.data().signature(), &learned.stats)];
+    }
+    Ok(learned)
+}
+
+pub(crate) fn learn_whole(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     settings.options.short_counterexamples |= settings.algorithm.needs_short_counterexamples();
     if let Some(start) = &settings.start {
         settings.options = settings.options.with_masks(&start.masks);
@@ -70,7 +88,7 @@ pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
     match settings.start.as_ref().map(Specification::start) {
         Some(Earlier::Finite(model)) => settings.earlier = Some(model),
         Some(Earlier::Tables(model)) => earlier_tables = Some(model),
-        None => {}
+        Some(Earlier::Parts) | None => {}
     }
     if let Some(earlier) = &settings.earlier {
         session = session.expecting(Arc::clone(earlier));
@@ -150,7 +168,7 @@ impl Learned {
 fn set_aside(folder: &Path, stem: &str, ending: &str) -> Result<Option<PathBuf>, Error> {
     let path = folder.join(format!("{stem}.{ending}"));
     let mut names = (1u64..).map(|number| folder.join(format!("{stem}.{number}.{ending}")));
-    let aside = names.find(|name| name.symlink_metadata().is_err()).filter(|_| path.is_file());
+    let aside = names.find(|name| name.symlink_metadata().is_err()).filter(|_| if ending == "parts" { path.is_dir() } else { path.is_file() });
     let renamed = aside.iter().try_for_each(|aside| std::fs::rename(&path, aside));
     renamed.map_err(|error| coala_teachers::Error::Journal {
         path,
@@ -159,8 +177,9 @@ fn set_aside(folder: &Path, stem: &str, ending: &str) -> Result<Option<PathBuf>,
     Ok(aside)
 }
 
-/// Renames the journal in `folder`, if there is one, to the first free `journal.N.jsonl`, and returns that.
+/// Renames the journal in `folder`, or the folder of its parts' journals, to the first free `journal.N.jsonl` or
+/// `journal.N.parts`, and returns that.
 #[doc(hidden)]
 pub fn set_journal_aside(folder: &Path) -> Result<Option<PathBuf>, Error> {
-    set_aside(folder, "journal", "jsonl")
+    Ok(set_aside(folder, "journal", "parts")?.or(set_aside(folder, "journal", "jsonl")?))
 }

@@ -7,6 +7,7 @@ mod error;
 pub mod kept;
 mod learned;
 mod logs;
+mod parts;
 mod settings;
 mod specification;
 mod testing;
@@ -18,13 +19,13 @@ pub use coala_formats::{Columns, LogFile, ReadOptions, read_text, write_atomical
 /// The benchmark families.
 pub use coala_generators as generate;
 pub use coala_lts_core::{
-    Alphabet, AnyModel, Behaviour, MealySystem, Model, OpenField, Parameter, RuleModel, Signature, Size,
+    Alphabet, AnyModel, Behaviour, MealySystem, Model, OpenField, Parameter, Part, PartsModel, RuleModel, Signature, Size,
     Sort, Stop, System, SystemError, TableModel, Value, Watch,
 };
 /// System files from OpenAPI descriptions, and to start from.
 pub use coala_openapi as init;
 pub use coala_teachers::{
-    Compared, Deviation, Difference, Differences, NeverSucceeded, Options, Outvoted, Progress, Repetition,
+    Compared, Deviation, Difference, Differences, NeverSucceeded, Options, Outvoted, PartStats, Progress, Repetition,
     ReplyAccuracy, Source, Stats, Surprise, SystemFile, Tested, Verdict,
 };
 pub use error::Error;

@@ -10,7 +10,7 @@ use coala_rule_learner::RuleLearner;
 use coala_teachers::{Options, Progress};
 
 use crate::earlier::Start;
-use crate::{Specification, auto};
+use crate::{Learned, Specification, auto};
 
 /// A learner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,18 +31,21 @@ pub enum Algorithm {
     Lstar,
     /// Tables, variables and rules, for inputs and replies with data.
     Tables,
+    /// The same for each part of a system by itself, such as each resource of a service.
+    Parts,
 }
 
 impl Algorithm {
     /// Every learner.
     pub const ALL: &'static [Self] =
-        &[Self::Auto, Self::Tables, Self::Rules, Self::Refusal, Self::Coala, Self::Coal, Self::Lstar];
+        &[Self::Auto, Self::Tables, Self::Parts, Self::Rules, Self::Refusal, Self::Coala, Self::Coal, Self::Lstar];
 
     /// Its name on the command line and in `stats.json`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Tables => "tables",
+            Self::Parts => "parts",
             Self::Rules => "rules",
             Self::Refusal => "refusal",
             Self::Coala => "coala",
@@ -83,8 +86,13 @@ pub struct Settings {
     pub on_progress: Option<Box<dyn FnMut(Progress)>>,
     /// Called early in the run for each input that has only had errors.
     pub on_warning: Option<Warner>,
+    /// The parts to learn, as for [`Specification::only`]. The others of `start` stay as they are. Empty for all.
+    pub only: Vec<String>,
+    /// Called with the model so far, whenever a part has been learned.
+    pub on_part: Option<Keeper>,
 }
 
+type Keeper = Box<dyn FnMut(&Learned)>;
 type Warner = Box<dyn FnMut(&str)>;
 
 impl Settings {
@@ -108,7 +116,7 @@ impl Settings {
             Algorithm::Auto if teacher.can_reset() => {
                 return auto::learn(teacher, &components, lessons, seed);
             }
-            Algorithm::Auto | Algorithm::Rules | Algorithm::Tables => {
+            Algorithm::Auto | Algorithm::Rules | Algorithm::Tables | Algorithm::Parts => {
                 return Ok(rules.learn(teacher)?.into());
             }
             Algorithm::Refusal => components.learn(teacher),

@@ -16,6 +16,7 @@ pub use components::counter::{Counter, Effect};
 pub use components::lts::{Lts, StateId};
 pub use components::model::{ComponentId, Model};
 pub use data::model::TableModel;
+pub use data::parts::{Part, PartAnswer, PartsModel};
 pub use learning::any_model::AnyModel;
 pub use learning::stop::{Stop, Watch};
 pub use learning::system::{MealySystem, System, SystemError};

@@ -2,7 +2,8 @@
 
 mod drawing;
 mod page;
+mod parts;
 mod rules;
 mod tables;
 
-pub use page::{rules_to_html, tables_to_html, to_html};
+pub use page::{parts_to_html, rules_to_html, tables_to_html, to_html};

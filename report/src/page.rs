@@ -1,6 +1,6 @@
 //! Puts the data, the style sheet and the scripts into one file.
 
-use coala_lts_core::{Component, ComponentId, Model, RuleModel, TableModel};
+use coala_lts_core::{Component, ComponentId, Model, PartsModel, RuleModel, TableModel};
 use coala_teachers::Stats;
 use serde_json::{Value, json};
 
@@ -40,6 +40,13 @@ pub fn tables_to_html(model: &TableModel, title: &str, stats: Option<&Stats>) ->
         include_str!("../assets/tables.js")
     );
     page(include_str!("../assets/tables.html"), &data, scripts)
+}
+
+/// The report on a model in parts, with the verdicts and the cost if it was learned.
+pub fn parts_to_html(model: &PartsModel, title: &str, stats: Option<&Stats>) -> String {
+    let mut data = crate::parts::describe(model);
+    (data["title"], data["stats"]) = (json!(title), json!(stats));
+    page(include_str!("../assets/parts.html"), &data, include_str!("../assets/parts.js"))
 }
 
 /// The report on `model`, with the verdict and the cost if it was learned.

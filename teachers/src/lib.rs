@@ -21,4 +21,4 @@ pub use memory::mask::Mask;
 pub use options::Options;
 pub use session::deviation::{Deviation, Tested};
 pub use session::{Outcome, Session};
-pub use stats::{NeverSucceeded, Outvoted, Progress, Repetition, ReplyAccuracy, Stats, Verdict};
+pub use stats::{NeverSucceeded, Outvoted, PartStats, Progress, Repetition, ReplyAccuracy, Stats, Verdict};

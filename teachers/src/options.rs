@@ -92,7 +92,9 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(crate) fn terms(&self) -> Result<Terms, Error> {
+    /// What the instances of a system must know of them.
+    #[doc(hidden)]
+    pub fn terms(&self) -> Result<Terms, Error> {
         let Self { step_timeout, restarts, yes_no, allow_remote, .. } = *self;
         let throttle = self.rate.map_or(Some(Throttle::default()), Throttle::new);
         let throttle = throttle.ok_or_else(|| Error::Options("the rate must be above 0".to_owned()))?;

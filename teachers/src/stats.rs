@@ -72,6 +72,12 @@ pub struct Stats {
     /// Of a model with data: what it does not predict.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub open_fields: Option<Vec<OpenField>>,
+    /// Of a model with data: its parts. One that was learned as a whole has one.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<PartStats>,
+    /// Of a model in parts: the inputs whose replies it predicts only in runs that keep to one part.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shared: Vec<String>,
     /// The inputs that only ever failed. The model says nothing of what they do when they work.
     pub never_succeeded: Vec<NeverSucceeded>,
     /// The replies that lost a vote, in at most ten kinds, the commonest first.
@@ -161,6 +167,40 @@ pub struct Stats {
     pub curve: Vec<Progress>,
 }
 
+/// How sure one part of a model is, and what it cost when it was last learned or tested.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PartStats {
+    /// Its name.
+    pub name: String,
+    /// The inputs that it answers.
+    pub inputs: Vec<String>,
+    /// How sure it is.
+    pub verdict: Verdict,
+    /// What the verdict rests on, as a sentence.
+    pub evidence: String,
+    /// With `tested`: with 95% confidence, at most this share of its random runs differs from it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_bound: Option<f64>,
+    /// The share of the values in fresh replies that it knew before it saw them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub explained: Option<f64>,
+    /// Its runs of the system.
+    pub tests: u64,
+    /// Their steps.
+    pub steps: u64,
+}
+
+impl PartStats {
+    /// Those of the part that answers `inputs`, from its session's `stats`.
+    #[doc(hidden)]
+    pub fn new(name: &str, inputs: Vec<String>, stats: &Stats) -> Self {
+        let Stats { verdict, error_bound, explained, tests, steps, .. } = *stats;
+        Self { name: name.to_owned(), inputs, verdict, evidence: stats.evidence.clone(), error_bound, explained, tests, steps }
+    }
+}
+
 /// An input that only ever failed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -224,12 +264,23 @@ pub struct Progress {
     pub components: usize,
     /// Their states.
     pub component_states: usize,
+    /// Of a system in parts: those that are done in this round, and all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parts: Option<(usize, usize)>,
+}
+
+impl Progress {
+    /// The moment at which `done` of `all` parts have had this `cost`.
+    #[doc(hidden)]
+    pub fn of_parts(cost: &Stats, done: usize, all: usize) -> Self {
+        Self { parts: Some((done, all)), ..cost.progress() }
+    }
 }
 
 impl Stats {
     pub(crate) fn progress(&self) -> Progress {
         let Self { tests, equivalence_queries, components, component_states, .. } = *self;
-        Progress { tests, equivalence_queries, components, component_states }
+        Progress { tests, equivalence_queries, components, component_states, parts: None }
     }
 
     /// Takes back the verdict, and all that tests have shown of the hypothesis.
@@ -274,7 +325,9 @@ impl Stats {
         self.resize(model.size().unwrap_or(Size::new(self.components, self.component_states)));
     }
 
-    pub(crate) fn resize(&mut self, size: Size) {
+    /// Takes a size.
+    #[doc(hidden)]
+    pub fn resize(&mut self, size: Size) {
         (self.components, self.component_states) = (size.parts, size.states);
         (self.variables, self.rules) =
             (size.rules.map(|_| size.parts - size.tables.unwrap_or(0)), size.rules);

@@ -25,6 +25,9 @@ pub struct Input {
     /// The same for the rows of each table [default: 3]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     rows: Option<u16>,
+    /// Of a model in parts, only these: a name, in which * matches any text, or the beginning of a path
+    #[arg(long, value_name = "PART", value_delimiter = ',')]
+    pub only: Vec<String>,
 }
 
 impl Input {
@@ -45,8 +48,14 @@ impl Input {
         options
     }
 
-    /// Reads a file and prints its warnings.
+    /// Reads the chosen parts of a file.
     pub fn read(&self, path: &Path) -> Result<Specification, Failure> {
+        let model = self.read_whole(path)?;
+        if self.only.is_empty() { Ok(model) } else { model.only(&self.only).map_err(|error| Failure::about(path, error)) }
+    }
+
+    /// Reads a file and prints its warnings.
+    pub fn read_whole(&self, path: &Path) -> Result<Specification, Failure> {
         let (model, warnings) = Specification::read(path, &self.options())?;
         warnings.iter().for_each(|warning| print::note(&format!("warning: {}: {warning}", path.display())));
         Ok(model)

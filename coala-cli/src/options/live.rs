@@ -15,7 +15,7 @@ pub const LIVE: &str = "Live systems";
 pub struct Live {
     /// The live system that a system file describes; `coala init` writes one
     #[arg(long, value_name = "FILE.toml", conflicts_with_all = ["cmd", "connect"])]
-    system: Option<PathBuf>,
+    pub system: Option<PathBuf>,
     /// Start a live system with this shell line, and speak to it on its stdin and stdout
     #[arg(long, value_name = "LINE", conflicts_with = "connect")]
     cmd: Option<String>,

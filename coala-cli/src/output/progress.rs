@@ -26,6 +26,23 @@ fn requests(watch: &Watch, elapsed: Duration) -> String {
     }
 }
 
+fn state(now: &Progress, elapsed: Duration) -> String {
+    match now.parts {
+        Some((0, all)) => format!("0 of {} done", count(all, "part")),
+        Some((done, all)) => {
+            let left = elapsed.mul_f64((all - done) as f64 / done as f64);
+            format!("{done} of {} done, about {} left", count(all, "part"), HumanDuration(left))
+        }
+        None => format!(
+            "{}, {}; {} with {}",
+            count(now.tests, "test"),
+            count(now.equivalence_queries, "equivalence query"),
+            count(now.components, "part"),
+            count(now.component_states, "state")
+        ),
+    }
+}
+
 impl ProgressLine {
     /// It shows the requests that `watch` counts.
     pub fn start(watch: &Watch) -> Self {
@@ -62,16 +79,13 @@ impl ProgressLine {
 
     pub fn observer(&self) -> impl FnMut(Progress) + 'static {
         let (bar, mut shown) = (self.bar.clone(), None::<Instant>);
-        move |now| {
+        let mut round = (0, Instant::now());
+        move |now: Progress| {
+            let done = now.parts.map_or(0, |(done, _)| done);
+            round = (done, if done < round.0 { Instant::now() } else { round.1 });
             if shown.is_none_or(|shown| shown.elapsed() >= REFRESH) {
                 shown = Some(Instant::now());
-                bar.set_message(format!(
-                    "{}, {}; {} with {}",
-                    count(now.tests, "test"),
-                    count(now.equivalence_queries, "equivalence query"),
-                    count(now.components, "part"),
-                    count(now.component_states, "state")
-                ));
+                bar.set_message(state(&now, round.1.elapsed()));
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use coala_learn::{Changes, Deviation, Differences, OpenField, Outvoted, Size, Stats, Surprise, Verdict};
+use coala_learn::{Changes, Deviation, Differences, OpenField, Outvoted, PartStats, Size, Stats, Surprise, Verdict};
 
 use crate::output::print::{count, words};
 
@@ -72,6 +72,14 @@ fn section(heading: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<S
     heading.into_iter().chain(few(items).iter().map(|item| format!("  {item}"))).collect()
 }
 
+/// The names of the parts, by verdict, and why some are not tested.
+pub fn parts(parts: &[PartStats]) -> Vec<String> {
+    let (tested, others): (Vec<_>, Vec<_>) = parts.iter().partition(|part| part.verdict == Verdict::Tested);
+    let names = (!tested.is_empty()).then(|| format!("  tested: {}", words(tested.iter().map(|part| &part.name))));
+    let reason = |part: &&PartStats| format!("  {} is {}: {}", part.name, part.verdict, cut(part.evidence.lines().next().unwrap_or("")));
+    names.into_iter().chain(others.iter().map(reason)).collect()
+}
+
 pub fn never_succeeded(stats: &Stats) -> Vec<String> {
     let inputs = stats.never_succeeded.iter().map(|own| format!("{} / {}", own.input, cut(&own.reply)));
     section("never succeeded, so nothing is known of what they do", inputs)
@@ -92,7 +100,8 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
     let mut lines = vec![format!("{}: {}", stats.verdict, stats.evidence)];
     lines.extend(stats.error_bound.map(|bound| {
         format!(
-            "error bound: with 95% confidence, at most {} of random runs differ ({} fresh ones did not)",
+            "error bound{}: with 95% confidence, at most {} of random runs differ ({} fresh ones did not)",
+            if stats.parts.len() > 1 { " of the weakest part" } else { "" },
             percent(bound),
             stats.random_runs
         )
@@ -104,6 +113,7 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
         )
     }));
     lines.extend(unchecked(stats.open_fields.as_deref().unwrap_or_default()));
+    lines.extend(section("changed by other parts too, and so predicted only within their part", stats.shared.iter().cloned()));
     lines.extend(stats.reset.iter().map(|manner| format!("reset: {manner}")));
     lines.extend(
         (!stats.masked.is_empty())
@@ -128,7 +138,7 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
         ));
     }
     lines.extend(shortfalls(stats));
-    lines.extend(stats.wrong_runs.iter().flat_map(deviation));
+    lines.extend(stats.wrong_runs.iter().take(LISTED).flat_map(deviation));
     let heading = match stats.verdict {
         Verdict::Fitted => "rules that rest on few steps",
         _ => "untested claims, some of which no run may reach",

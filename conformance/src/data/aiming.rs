@@ -29,11 +29,17 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// `runs` are the real runs so far, all of which `model` predicts.
     pub fn new(model: &'a DataModel, runs: &[Run], rng: Rng) -> Self {
+        Self::with_drafts(model, runs, Vec::new(), rng)
+    }
+
+    /// The same, where the first drafts are `given`.
+    pub fn with_drafts(model: &'a DataModel, runs: &[Run], given: Vec<Vec<Step>>, rng: Rng) -> Self {
         let mut survey =
             Self { model, drafts: Vec::new(), passed: Vec::new(), met: Met::default(), ruled_out: 0, rng };
         runs.iter().for_each(|run| survey.credit(Played::of(model, run)));
         let (mut drafted, mut lead_ins) = (Met::default(), Vec::<Vec<Step>>::new());
-        for _ in 0..DRAFTS {
+        given.into_iter().for_each(|test| survey.draft(test));
+        for _ in survey.drafts.len()..DRAFTS {
             let rng = &mut survey.rng;
             // Later lead-ins show rarer situations.
             let mut test = rng

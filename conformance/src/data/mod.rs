@@ -7,10 +7,14 @@ mod filling;
 mod looking;
 mod mutants;
 mod played;
+mod scene;
 mod situations;
+mod things;
 mod tuning;
 
 pub use aiming::Survey;
 pub use corpus::Corpus;
 pub use drawing::{draw, draw_narrowly, feasible, prolong, vary, with_given_ids};
 pub use looking::Looked;
+pub use scene::Scene;
+pub use things::Things;

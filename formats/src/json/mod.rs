@@ -11,7 +11,7 @@ use coala_lts_core::{
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-pub use self::tables::tables_to_json;
+pub use self::tables::{parts_to_json, tables_to_json};
 use crate::error::excerpt;
 use crate::{Document, Error};
 

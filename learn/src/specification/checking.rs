@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use coala_lts_core::{Search, Watch};
 use coala_signature::Template;
 use coala_symbolic::Scenario;
-use coala_teachers::{Deviation, Options, Session, Source};
+use coala_teachers::{Deviation, Options, Source};
 
 use super::kind::{Bounds, Finite};
 use super::{Specification, typed};
@@ -40,6 +40,13 @@ impl Specification {
         bounds: &Bounds,
         watch: &Watch,
     ) -> Result<Checked, Error> {
+        if self.parts().is_some_and(|model| model.parts().len() > 1) {
+            let advice = "no one part has all of these steps; ask about one part's inputs, and write each from its beginning";
+            let touched = self.parts_with(never);
+            let mut answers = touched.iter().map(|part| part.check(never, unless, bounds, watch));
+            let first = answers.next().unwrap_or_else(|| Err(Error::question(advice)));
+            return first.or_else(|error| answers.find(Result::is_ok).unwrap_or(Err(error)));
+        }
         let (finite, mut shortest, mut unmatched, mut has_matched) =
             (self.finite(bounds)?, None::<Vec<String>>, None, false);
         for (never, unless) in instances(never, unless, &finite)? {
@@ -84,8 +91,7 @@ impl Specification {
         source: Source,
         options: Options,
     ) -> Result<Option<Deviation>, Error> {
-        self.kind
-            .confirm(trace, Session::new(source, options.with_masks(&self.masks))?.without_finding_noise())
+        self.kind.confirm(trace, source, options.with_masks(&self.masks))
     }
 }
 

@@ -3,8 +3,8 @@
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
-use coala_lts_core::{Behaviour, Extent, Signature, Size, TableModel};
-use coala_teachers::{Deviation, Session, Source, Stats, Tested};
+use coala_lts_core::{Behaviour, Extent, PartsModel, Signature, Size, TableModel};
+use coala_teachers::{Deviation, Options, Progress, Source, Stats, Tested};
 
 use super::running::Walk;
 use super::writing::Target;
@@ -50,13 +50,20 @@ pub struct Finite {
 pub(crate) enum Earlier {
     Finite(Arc<dyn Behaviour>),
     Tables(TableModel),
+    /// Only the learner of parts can start from those.
+    Parts,
 }
+
+pub(crate) type Observer = Box<dyn FnMut(Progress)>;
 
 pub(crate) trait Kind: Send + Sync {
     fn signature(&self) -> Signature;
     fn has_outputs(&self) -> bool;
     fn size(&self) -> Option<Size>;
     fn outline(&self) -> Vec<String>;
+    fn parts(&self) -> Option<&PartsModel> {
+        None
+    }
 
     /// What `check`, `diff`, `info` and most formats work on.
     fn finite(&self, bounds: &Bounds) -> Result<Finite, Error>;
@@ -66,7 +73,7 @@ pub(crate) trait Kind: Send + Sync {
 
     fn run(&self, trace: &[String]) -> Result<Walk, Error>;
     /// Where a real system first answers `trace` otherwise, if it does.
-    fn confirm(&self, trace: &[String], session: Session) -> Result<Option<Deviation>, Error>;
+    fn confirm(&self, trace: &[String], source: Source, options: Options) -> Result<Option<Deviation>, Error>;
     /// What a learner starts from.
     fn start(&self) -> Earlier;
     fn test_log(&self, file: &LogFile) -> Result<LogTest, Error>;
@@ -78,5 +85,5 @@ pub(crate) trait Kind: Send + Sync {
         input: &mut dyn BufRead,
         output: &mut dyn Write,
     ) -> io::Result<()>;
-    fn test(&self, session: Session, bounds: &Bounds) -> Result<Tested, Error>;
+    fn test(&self, source: Source, options: Options, observer: Observer) -> Result<Tested, Error>;
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use coala_formats::{rules_to_json, to_components, to_json};
 use coala_lts_core::{Behaviour, Form, Signature, Size};
-use coala_teachers::{Deviation, Session, Source, Stats, Tested};
+use coala_teachers::{Deviation, Options, Session, Source, Stats, Tested};
 
-use super::kind::{Bounds, Earlier, Finite, Kind};
+use super::kind::{Bounds, Earlier, Finite, Kind, Observer};
 use super::running::Walk;
 use super::writing::Target;
 use super::{outline, typed};
@@ -70,7 +70,8 @@ impl Kind for Listed {
         Ok(walk)
     }
 
-    fn confirm(&self, trace: &[String], session: Session) -> Result<Option<Deviation>, Error> {
+    fn confirm(&self, trace: &[String], source: Source, options: Options) -> Result<Option<Deviation>, Error> {
+        let session = Session::new(source, options)?.without_finding_noise();
         let (model, expected, answers) =
             (&*self.0, self.run(trace)?.answers, crate::testing::answers(session, trace)?);
         let test = model.alphabet().stimuli().trace(trace).map_err(Error::question)?;
@@ -103,10 +104,11 @@ impl Kind for Listed {
         coala_teachers::serve(self.0.clone(), refusal_keeps_state, input, output)
     }
 
-    fn test(&self, session: Session, bounds: &Bounds) -> Result<Tested, Error> {
+    fn test(&self, source: Source, options: Options, observer: Observer) -> Result<Tested, Error> {
+        let (max_states, session) = (options.max_states, Session::new(source, options)?.on_progress(observer));
         Ok(match self.0.form() {
             // Tests are made from a model's parts.
-            Form::Opaque => session.test(&to_components(&*self.0, bounds.max_states)?),
+            Form::Opaque => session.test(&to_components(&*self.0, max_states)?),
             Form::Components(_) | Form::Rules(_) => session.test(&*self.0),
         }?)
     }

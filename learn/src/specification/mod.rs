@@ -5,6 +5,7 @@ pub(crate) mod diffing;
 pub(crate) mod kind;
 mod listed;
 mod outline;
+mod parts;
 pub(crate) mod running;
 pub(crate) mod surveying;
 mod tables;
@@ -17,10 +18,11 @@ use std::sync::Arc;
 use coala_formats::ReadOptions;
 use coala_lts_core::{Action, Alphabet, AnyModel, Behaviour, Signature, Size};
 use coala_signature::Masks;
-use coala_teachers::{Options, Progress, Session, Source, Tested};
+use coala_teachers::{Options, Progress, Source, Tested};
 
 use self::kind::{Bounds, Earlier, Finite, Kind};
 use self::listed::Listed;
+use self::parts::Parts;
 use self::tables::Tables;
 use crate::{Error, LogFile, LogTest};
 
@@ -42,7 +44,11 @@ impl From<Arc<dyn Behaviour>> for Specification {
 
 impl From<AnyModel> for Specification {
     fn from(model: AnyModel) -> Self {
-        if let AnyModel::Tables(model) = model { Self::of(Tables(model)) } else { model.shared().into() }
+        match model {
+            AnyModel::Tables(model) => Self::of(Tables(model)),
+            AnyModel::Parts(model) => Self::of(Parts(model)),
+            model => model.shared().into(),
+        }
     }
 }
 
@@ -58,8 +64,8 @@ impl Specification {
     /// The model in a file of any format, and what the reader ignored, renamed or resolved.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Self, Vec<String>), Error> {
         let document = coala_formats::read(path.as_ref(), options)?;
-        let model: Self =
-            document.tables.map_or_else(|| document.behaviour.into(), |model| AnyModel::from(model).into());
+        let with_data = document.tables.map(AnyModel::from).or(document.parts.map(AnyModel::from));
+        let model: Self = with_data.map_or_else(|| document.behaviour.into(), Self::from);
         Ok((
             Self { masks: document.masks, written: document.text.map(Arc::from), ..model },
             document.warnings,
@@ -127,9 +133,7 @@ impl Specification {
         options: Options,
         on_progress: impl FnMut(Progress) + 'static,
     ) -> Result<Tested, Error> {
-        let bounds = Bounds::up_to(options.max_states);
-        self.kind
-            .test(Session::new(source, options.with_masks(&self.masks))?.on_progress(on_progress), &bounds)
+        self.kind.test(source, options.with_masks(&self.masks), Box::new(on_progress))
     }
 }
 

@@ -3,11 +3,11 @@
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
-use coala_lts_core::{Action, Bounded, Extent, Signature, Size, TableModel};
+use coala_lts_core::{Action, Bounded, DataModel, Extent, Signature, Size, TableModel};
 use coala_signature::Input;
-use coala_teachers::{Deviation, Session, Source, Stats, Tested};
+use coala_teachers::{Deviation, Options, Session, Source, Stats, Tested};
 
-use super::kind::{Bounds, Earlier, Finite, Kind};
+use super::kind::{Bounds, Earlier, Finite, Kind, Observer};
 use super::outline;
 use super::running::Walk;
 use super::writing::Target;
@@ -15,6 +15,12 @@ use crate::wording::count;
 use crate::{Error, LogFile, LogTest};
 
 pub(super) struct Tables(pub TableModel);
+
+/// Where the system of `session` first answers `trace` otherwise than `model`, if it does.
+pub(super) fn first_deviation(model: &DataModel, trace: &[String], session: Session) -> Result<Option<Deviation>, Error> {
+    let run = session.without_finding_noise().play_data(trace, Some(model))?;
+    Ok(model.first_difference(&run).map(|last| Deviation::of_run(model, &run.prefix(last + 1))))
+}
 
 impl Tables {
     fn input(&self, line: &str) -> Result<Input, Error> {
@@ -82,9 +88,8 @@ impl Kind for Tables {
         Ok(walk)
     }
 
-    fn confirm(&self, trace: &[String], session: Session) -> Result<Option<Deviation>, Error> {
-        let (model, run) = (self.0.data(), session.play_data(trace, Some(self.0.data()))?);
-        Ok(model.first_difference(&run).map(|last| Deviation::of_run(model, &run.prefix(last + 1))))
+    fn confirm(&self, trace: &[String], source: Source, options: Options) -> Result<Option<Deviation>, Error> {
+        first_deviation(self.0.data(), trace, Session::new(source, options)?)
     }
 
     fn start(&self) -> Earlier {
@@ -112,7 +117,7 @@ impl Kind for Tables {
         coala_drivers::session::serve_data(self.0.clone(), refusal_keeps_state, input, output)
     }
 
-    fn test(&self, session: Session, _: &Bounds) -> Result<Tested, Error> {
-        Ok(session.test_data(&self.0)?)
+    fn test(&self, source: Source, options: Options, observer: Observer) -> Result<Tested, Error> {
+        Ok(Session::new(source, options)?.on_progress(observer).test_data(&self.0)?)
     }
 }

@@ -2,4 +2,5 @@
 
 pub(crate) mod bounded;
 pub(crate) mod model;
+pub(crate) mod parts;
 pub(crate) mod teacher;

@@ -3,9 +3,10 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::{Behaviour, Model, RuleModel, TableModel};
+use crate::{Behaviour, Model, PartsModel, RuleModel, TableModel};
 
-/// A model of any kind. It dereferences to its [`Behaviour`], which for tables is their part with a few values and rows.
+/// A model of any kind. It dereferences to its [`Behaviour`], which for tables is what a few values and rows
+/// show of them, and for parts what those show of the first.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum AnyModel {
@@ -15,6 +16,8 @@ pub enum AnyModel {
     Rules(RuleModel),
     /// Tables, variables and rules over inputs with parameters.
     Tables(TableModel),
+    /// Several of those, each over some of the inputs.
+    Parts(PartsModel),
 }
 
 impl AnyModel {
@@ -24,6 +27,7 @@ impl AnyModel {
             Self::Components(model) => Arc::new(model),
             Self::Rules(model) => Arc::new(model),
             Self::Tables(model) => Arc::new(model),
+            Self::Parts(model) => Arc::new(model.parts()[0].model.clone()),
         }
     }
 }
@@ -36,6 +40,7 @@ impl Deref for AnyModel {
             Self::Components(model) => model,
             Self::Rules(model) => model,
             Self::Tables(model) => model,
+            Self::Parts(model) => &model.parts()[0].model,
         }
     }
 }
@@ -55,5 +60,11 @@ impl From<RuleModel> for AnyModel {
 impl From<TableModel> for AnyModel {
     fn from(model: TableModel) -> Self {
         Self::Tables(model)
+    }
+}
+
+impl From<PartsModel> for AnyModel {
+    fn from(model: PartsModel) -> Self {
+        Self::Parts(model)
     }
 }

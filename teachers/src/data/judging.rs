@@ -32,7 +32,9 @@ impl DataSession<'_> {
         self.session.runner.stats.conformance_tests += self.session.runner.stats.tests - before;
         if passes? {
             self.ungiven_id().map_or(Ok(()), Err)?;
-            leaky::check_data(&mut self.session.runner, &self.runs)?;
+            if self.part.is_none() {
+                leaky::check_data(&mut self.session.runner, &self.runs)?;
+            }
             self.session.runner.stats.mark_tested(true, self.user_tests.len(), "tables and counts filled");
             return Ok(true);
         }
@@ -45,17 +47,18 @@ impl DataSession<'_> {
         }
         let (skeleton, has_records) = (model.skeleton(), model.has_records());
         let options = &self.session.runner.options;
-        let effort = options.effort * if has_records { EXPLORING_WITH_RECORDS } else { 1.0 };
-        let repeats = !has_records || options.repeat.is_some();
-        if !has_records && !self.passes_scouts(model)? {
+        let effort = options.effort * if has_records || self.part.is_some() { EXPLORING_WITH_RECORDS } else { 1.0 };
+        let repeats = !has_records && self.part.is_none() || options.repeat.is_some();
+        if !has_records && self.part.is_none() && !self.passes_scouts(model)? {
             return Ok(false);
         }
-        let mut survey = Survey::new(&skeleton, &self.runs, self.rng.fork());
+        let rng = self.rng.fork();
+        let mut survey = self.survey(&skeleton, &self.runs, rng);
         let passes = (!has_records || self.passes_looks(model, &mut survey)?)
             && self.passes(model, survey.exploring(effort))?
             && self.passes_as_machine(model)?
             && self.passes(model, survey.separating(rivals, &self.session.watch())?)?
-            && (self.loses_ids() || self.passes(model, survey.filling())?)
+            && (self.loses_ids() || !self.looks_for_limits() || self.passes(model, survey.filling())?)
             && self.passes_random_runs(model, is_known)?
             && (self.loses_ids() || !repeats || self.passes_repetition(model)?);
         if passes {
@@ -90,7 +93,7 @@ impl DataSession<'_> {
     }
 
     fn passes_random_runs(&mut self, model: &DataModel, is_known: bool) -> Result<bool, Stop> {
-        let (runs, attempt) = self.session.next_bound(is_known);
+        let (runs, attempt) = self.next_bound(is_known);
         let (tests, mut passes) = (self.draw(runs, Some(model)), true);
         let known = self.runs.len();
         // One failure ends it, since the next hypothesis needs fresh runs of its own.
@@ -127,7 +130,11 @@ impl DataSession<'_> {
     }
 
     pub(super) fn draw(&mut self, runs: usize, model: Option<&DataModel>) -> Vec<Vec<Step>> {
-        let tests: Vec<_> = (0..runs).map(|_| draw(&self.signature, &mut self.rng)).collect();
+        let one = |_| match &self.part {
+            Some(part) => part.draw(&mut self.rng),
+            None => draw(&self.signature, &mut self.rng),
+        };
+        let tests: Vec<_> = (0..runs).map(one).collect();
         tests.into_iter().map(|test| self.playable(model, test)).collect()
     }
 

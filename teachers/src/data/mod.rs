@@ -1,6 +1,7 @@
 //! The teacher for a system whose inputs or replies carry data.
 
 mod judging;
+mod part;
 mod phases;
 mod running;
 mod strength;
@@ -8,7 +9,7 @@ mod tuning;
 mod varying;
 pub(crate) mod verdicts;
 
-use coala_conformance::data::{Looked, Survey, vary};
+use coala_conformance::data::{Looked, vary};
 use coala_lts_core::{DataModel, DataTeacher, Signature, Stop, TableModel, Teacher, Watch};
 use coala_signature::Run;
 use fastrand::Rng;
@@ -32,6 +33,7 @@ pub(crate) struct DataSession<'a> {
     /// The parameters whose made-up words vary in length and case.
     varied: Vec<usize>,
     looked: Looked,
+    part: Option<part::Part>,
 }
 
 impl<'a> DataSession<'a> {
@@ -53,6 +55,7 @@ impl<'a> DataSession<'a> {
         session.runner.read_as(true);
         Ok(Self {
             rng: Rng::with_seed(session.runner.options.seed),
+            part: part::Part::of(session),
             session,
             signature,
             runs: Vec::new(),
@@ -127,7 +130,8 @@ impl DataTeacher for DataSession<'_> {
     fn look(&mut self, model: &DataModel) -> Result<bool, Stop> {
         self.outside(|this| {
             let (known, skeleton) = (this.runs.len(), model.skeleton());
-            let mut survey = Survey::new(&skeleton, &[], this.rng.fork());
+            let rng = this.rng.fork();
+            let mut survey = this.survey(&skeleton, &[], rng);
             this.passes_looks(model, &mut survey).map(|_| this.runs.len() > known)
         })
     }

@@ -31,3 +31,14 @@ pub(super) const MACHINE_STATES: usize = 300;
 
 /// The most bytes of one reply.
 pub(super) const MAX_REPLY: usize = 1 << 20;
+
+/// A part of a service gets so many random runs for each input that it answers: when it is learned, when it is tested
+/// again, and at least so many in all.
+pub(super) const PART_RUNS: f64 = 2.0;
+pub(super) const PART_RUNS_KNOWN: f64 = 0.5;
+pub(super) const LEAST_PART_RUNS: usize = 3;
+/// So many of its drafts name things that are there. The others are uniform, and show what else may happen.
+pub(super) const PART_DRAFTS: usize = 300;
+/// For a part, in place of the measuring runs and the shortening tests above.
+pub(super) const PART_MEASURING_RUNS: usize = 10;
+pub(super) const PART_SHORTENING_TESTS: u64 = 15;

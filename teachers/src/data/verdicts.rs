@@ -8,7 +8,7 @@ use coala_surprises::{Account, Evidence, Surprise, find};
 
 use super::DataSession;
 use super::strength::{accuracy_by_reply, explained};
-use super::tuning::{MEASURING_RUNS, SHORTENING_TESTS, SHOWN_RUNS};
+use super::tuning::{MEASURING_RUNS, PART_MEASURING_RUNS, PART_SHORTENING_TESTS, SHORTENING_TESTS, SHOWN_RUNS};
 use crate::{Deviation, Error, Session, Tested, Verdict};
 
 /// A learner of tables.
@@ -131,7 +131,8 @@ impl DataSession<'_> {
     fn measure(&mut self, model: &DataModel) -> Result<(), Stop> {
         self.propose(model);
         self.ungiven_id().map_or(Ok(()), Err)?;
-        let tests = self.draw(MEASURING_RUNS, Some(model));
+        let runs = self.thrift(MEASURING_RUNS, PART_MEASURING_RUNS);
+        let tests = self.draw(runs, Some(model));
         let fresh = self.run(&tests, Some(model))?;
         let right = fresh.iter().filter(|run| model.first_difference(run).is_none()).count();
         self.session.runner.stats.explained = explained(model, &fresh);
@@ -145,16 +146,17 @@ impl DataSession<'_> {
             let input = run.test.last().map(|step| step.template);
             if inputs.len() < SHOWN_RUNS && !inputs.contains(&input) {
                 inputs.push(input);
-                shown.push(Deviation::of_run(model, &self.shortened(model, &run, SHORTENING_TESTS)?));
+                let tests = self.thrift(SHORTENING_TESTS, PART_SHORTENING_TESTS);
+                shown.push(Deviation::of_run(model, &self.shortened(model, &run, tests)?));
             }
         }
         shown.sort_by_key(|deviation| deviation.trace.len());
         shown.dedup();
         let stats = &mut self.session.runner.stats;
         stats.accuracy_by_reply = accuracy_by_reply(model, &fresh);
-        stats.mark_stopped(format!("no model that was found explains every reply; this one gets {right} of {MEASURING_RUNS} fresh runs right"));
+        stats.mark_stopped(format!("no model that was found explains every reply; this one gets {right} of {runs} fresh runs right"));
         (stats.verdict, stats.accuracy, stats.wrong_runs) =
-            (Verdict::Approximate, Some(right as f64 / MEASURING_RUNS as f64), shown);
+            (Verdict::Approximate, Some(right as f64 / runs as f64), shown);
         Ok(())
     }
 }

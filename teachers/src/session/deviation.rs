@@ -65,6 +65,12 @@ pub struct Tested {
 }
 
 impl Tested {
+    /// A test that has found nothing.
+    #[doc(hidden)]
+    pub fn new(stats: Stats) -> Self {
+        Self { deviation: None, differences: Differences::default(), stats, stop: None, left_out: Vec::new() }
+    }
+
     /// Why a test that has found no difference still shows less than it seems to, each as a sentence.
     pub fn doubts(&self) -> Vec<String> {
         let never = self.stats.never_succeeded.iter().map(|own| format!("`{}` never succeeded", own.input));

@@ -1,6 +1,6 @@
 //! What `coala learn` says at its end.
 
-use coala_learn::{Bounds, Diffed, Learned, Specification, Verdict, Walking, Watch};
+use coala_learn::{AnyModel, Bounds, Diffed, Learned, Specification, Verdict, Walking, Watch};
 
 use crate::output::print::{count, words};
 use crate::output::summary;
@@ -11,8 +11,10 @@ const MAX_STATES: usize = 200_000;
 pub fn lines(learned @ Learned { stats, stop, .. }: &Learned) -> Vec<String> {
     let mut lines = summary::never_succeeded(stats);
     lines.push(format!("{}:", summary::size(learned.model.size().unwrap_or_default())));
-    lines.extend(learned.specification().outline());
+    let is_in_parts = matches!(learned.model, AnyModel::Parts(_));
+    lines.extend(if is_in_parts { summary::parts(&stats.parts) } else { learned.specification().outline() });
     match stop {
+        Some(_) if is_in_parts => lines.push(format!("stopped: {}", stats.evidence)),
         Some(_) => lines.push("stopped: this is the best model so far, and it is unchecked".to_owned()),
         None => lines.extend(summary::assurance(stats)),
     }

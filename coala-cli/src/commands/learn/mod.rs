@@ -26,6 +26,7 @@ impl Learn {
                 settings.log = log.map(|file| file.log);
                 settings.on_progress = Some(Box::new(line.observer()));
                 settings.on_warning = Some(Box::new(line.warner()));
+                settings.on_part = Some(Box::new(self.keeper(&line)));
                 self.learn(source, settings, &folder)?
             }
             (None, log) => {
@@ -66,11 +67,28 @@ impl Learn {
         learned.stop.clone().filter(|_| !is_worth_saving).map_or(Ok(learned), |stop| Err(stop.into()))
     }
 
+    /// The report's heading. A command line may hold a secret, and a report is made to be passed on.
+    fn title(&self) -> String {
+        let file = self.file.as_ref().or(self.logs.logs.as_ref()).and_then(|file| file.file_name());
+        let name = file.or(self.testing.live.system.as_ref().and_then(|file| file.file_stem()));
+        self.title.clone().or(name.map(|name| name.to_string_lossy().into_owned())).unwrap_or("A live system".to_owned())
+    }
+
+    /// Writes the parts that have been learned so far.
+    fn keeper(&self, line: &ProgressLine) -> impl FnMut(&Learned) + 'static {
+        let (out, title, mut warn) = (self.out.clone(), self.title(), line.warner());
+        move |so_far| match so_far.set_rules_aside(&out).and_then(|aside| so_far.save(&out, &title).map(|_| aside)) {
+            Ok(None) => {}
+            Ok(Some(aside)) => warn(&format!("the earlier model.rules is now {}", aside.display())),
+            Err(error) => warn(&error.to_string()),
+        }
+    }
+
     fn source(&self) -> Result<Option<Source>, Failure> {
         let jobs = usize::from(self.testing.jobs);
         Ok(match &self.file {
-            Some(file) if self.black_box => Some(self.input.read(file)?.black_box(jobs)),
-            Some(file) => Some(self.input.read(file)?.source()),
+            Some(file) if self.black_box => Some(self.input.read_whole(file)?.black_box(jobs)),
+            Some(file) => Some(self.input.read_whole(file)?.source()),
             None => self.testing.live.source(jobs)?,
         })
     }
@@ -85,8 +103,9 @@ impl Learn {
         settings.options.resume = self.resume;
         settings.distribution =
             self.distribution.as_deref().map(read_distribution).transpose()?.unwrap_or_default();
+        settings.only.clone_from(&self.input.only);
         settings.strict_minimality = self.strict_minimality;
-        settings.start = self.from.as_deref().map(|path| self.input.read(path)).transpose()?;
+        settings.start = self.from.as_deref().map(|path| self.input.read_whole(path)).transpose()?;
         Ok(settings)
     }
 
@@ -96,11 +115,8 @@ impl Learn {
         comparison: Option<Vec<String>>,
         json: bool,
     ) -> Result<Status, Failure> {
-        let name = self.file.as_ref().or(self.logs.logs.as_ref()).and_then(|file| file.file_name());
-        // A command line may hold a secret, and a report is made to be passed on.
-        let title = name.map_or("A live system".into(), |name| name.to_string_lossy());
         let aside = learned.set_rules_aside(&self.out)?;
-        let mut written = learned.save(&self.out, self.title.as_deref().unwrap_or(&title))?;
+        let mut written = learned.save(&self.out, &self.title())?;
         keep_runs(&self.out.join("surprises"), &learned.stats.surprises, self.testing.live.file()?.as_ref())?;
         written.extend((!learned.stats.surprises.is_empty()).then_some("surprises/"));
         let (mut lines, mut object) = (closing::lines(learned), learned.stats_json());

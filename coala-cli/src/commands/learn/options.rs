@@ -24,7 +24,7 @@ pub struct Learn {
     /// The report's heading
     #[arg(long, value_name = "TEXT")]
     pub title: Option<String>,
-    /// The learner: tables, rules, components (refusal), whichever suits (auto), or one of the paper's
+    /// The learner: tables, tables for each part (parts), rules, components (refusal), whichever suits (auto), or one of the paper's
     #[arg(long, value_name = "A", default_value = "auto", value_parser = algorithm())]
     pub algorithm: Algorithm,
     /// A JSON array of arrays of actions: required by coal, a starting point for refusal and coala

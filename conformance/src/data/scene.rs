@@ -1,0 +1,153 @@
+//! Tests whose steps mostly name things that are there, since the steps that make those come first.
+//!
+//! The random ones are behind the `error_bound` of a part, and their distribution is documented.
+
+use std::collections::BTreeMap;
+
+use coala_signature::{Argument, Sort, Step, Value};
+use fastrand::Rng;
+
+use super::drawing::{echoes, made_up};
+use super::things::Things;
+
+/// A random run has so many steps of its choice, beside those that make what they need.
+const LENGTHS: std::ops::RangeInclusive<usize> = 8..=20;
+/// The chances that a step names a thing that has gone, or one of another parent, or one that never was.
+const GONE: f64 = 0.3;
+const STRAY: f64 = 0.04;
+const UNKNOWN: f64 = 0.03;
+/// The chance that a step has a value that an earlier one had, such as a name that is taken.
+const REPEATED: f64 = 0.2;
+/// An input that is only followed is drawn so much less often than the others.
+const FOLLOWED_ODDS: usize = 3;
+/// Makers may need each other in a circle. No real chain is so long.
+const MAX_DEPTH: usize = 8;
+
+/// For each parameter, the position of the step that has made the thing which it names.
+type Origins = BTreeMap<usize, usize>;
+
+/// A test that grows.
+#[derive(Clone)]
+pub struct Scene<'a> {
+    things: &'a Things,
+    /// Its steps. The label of each is its position.
+    pub test: Vec<Step>,
+    /// For each step, the positions of those that have made what it names.
+    pub needs: Vec<Vec<usize>>,
+    /// For each step, its origins and all of theirs.
+    lineages: Vec<Origins>,
+    /// The steps whose things have been deleted.
+    deleted: Vec<usize>,
+}
+
+impl<'a> Scene<'a> {
+    /// One without steps.
+    pub fn new(things: &'a Things) -> Self {
+        Self { things, test: Vec::new(), needs: Vec::new(), lineages: Vec::new(), deleted: Vec::new() }
+    }
+
+    /// Adds a step of `input`, on the first things that are there and were made by the inputs of `among`.
+    pub fn play(&mut self, input: usize, among: &[usize], rng: &mut Rng) -> usize {
+        self.play_at(0, input, among, rng)
+    }
+
+    fn play_at(&mut self, depth: usize, input: usize, among: &[usize], rng: &mut Rng) -> usize {
+        let (things, mut origins) = (self.things, BTreeMap::new());
+        for (hole, parameter) in things.needs(input).filter(|_| depth < MAX_DEPTH) {
+            let Some(&maker) = among.iter().find(|input| things.makers(parameter).contains(input)) else { continue };
+            let is_twin = |step: usize| origins.iter().any(|(&other, &origin)| origin == step && things.holes(input)[other] == parameter);
+            let is_among = |step: &usize| among.contains(&self.test[*step].template);
+            let is_fit = |&step: &usize| {
+                self.test[step].template == maker && self.is_there(step) && !is_twin(step) && self.lineages[step].values().all(is_among)
+            };
+            let origin = (0..self.test.len()).find(is_fit).unwrap_or_else(|| self.play_at(depth + 1, maker, among, rng));
+            origins.insert(hole, origin);
+        }
+        self.add(input, &origins, 0.0, rng)
+    }
+
+    /// A random run. The `followed` inputs are rare in it, and those of them that delete come late.
+    pub fn draw(things: &'a Things, followed: &[usize], rng: &mut Rng) -> Vec<Step> {
+        let inputs = 0..things.signature().inputs().len();
+        let mut weighted = |input: usize| vec![input; if followed.contains(&input) { 1 } else { FOLLOWED_ODDS << rng.u32(..2) }];
+        let (urn, mut scene): (Vec<usize>, _) = (inputs.flat_map(&mut weighted).collect(), Self::new(things));
+        let length = rng.usize(LENGTHS);
+        for step in 0..length {
+            let is_early = |input: usize| followed.contains(&input) && things.deleted_by(input).is_some() && 2 * step < length;
+            if let Some(&input) = rng.choice(&urn).filter(|&&input| !is_early(input)) {
+                scene.improvise(0, input, Origins::new(), rng);
+            }
+        }
+        scene.test
+    }
+
+    /// Adds a step of `input` on things at random, which lie within those that are `chosen` already.
+    fn improvise(&mut self, depth: usize, input: usize, mut chosen: Origins, rng: &mut Rng) -> usize {
+        let (things, mut origins) = (self.things, BTreeMap::<usize, usize>::new());
+        for (hole, parameter) in things.needs(input).filter(|_| depth < MAX_DEPTH) {
+            let luck = if depth == 0 { rng.f64() } else { 1.0 };
+            let is_twin = origins.keys().any(|&other| things.holes(input)[other] == parameter);
+            if luck < UNKNOWN {
+                continue;
+            } else if let Some(&origin) = chosen.get(&parameter).filter(|_| !is_twin && luck >= UNKNOWN + STRAY) {
+                origins.insert(hole, origin);
+                continue;
+            }
+            let may_have_gone = luck < UNKNOWN + STRAY + GONE;
+            let is_within = |step: usize| self.lineages[step].iter().all(|(parent, origin)| chosen.get(parent).is_none_or(|known| known == origin));
+            let is_fit = |&step: &usize| {
+                things.makers(parameter).contains(&self.test[step].template)
+                    && (luck < UNKNOWN + STRAY || is_within(step))
+                    && (may_have_gone || self.is_there(step))
+            };
+            let origin = match rng.choice((0..self.test.len()).filter(is_fit).collect::<Vec<_>>()) {
+                Some(origin) => origin,
+                None => {
+                    let maker = things.makers(parameter)[rng.usize(..things.makers(parameter).len())];
+                    self.improvise(depth + 1, maker, chosen.clone(), rng)
+                }
+            };
+            chosen.extend(self.lineages[origin].clone().into_iter().chain([(parameter, origin)]));
+            origins.insert(hole, origin);
+        }
+        self.add(input, &origins, if depth == 0 { REPEATED } else { 0.0 }, rng)
+    }
+
+    /// Whether neither the thing that `step` has made nor any around it has been deleted.
+    fn is_there(&self, step: usize) -> bool {
+        self.lineages[step].values().chain([&step]).all(|origin| !self.deleted.contains(origin))
+    }
+
+    /// Adds the step whose holes name the things of these `origins`, and returns its position.
+    fn add(&mut self, input: usize, origins: &BTreeMap<usize, usize>, repeated: f64, rng: &mut Rng) -> usize {
+        let (signature, holes) = (self.things.signature(), self.things.holes(input));
+        let argument = |(hole, &parameter): (usize, &usize)| match origins.get(&hole) {
+            Some(&origin) => echoes(signature, &self.test[origin], parameter).pop().unwrap_or_else(|| self.value(parameter, 0.0, rng)),
+            None => self.value(parameter, repeated, rng),
+        };
+        let arguments = holes.iter().enumerate().map(argument).collect();
+        let direct = origins.iter().map(|(&hole, &origin)| (holes[hole], origin));
+        let lineage: Origins = origins.values().flat_map(|&origin| self.lineages[origin].clone()).chain(direct).collect();
+        self.deleted.extend(self.things.deleted_by(input).and_then(|parameter| lineage.get(&parameter)));
+        self.test.push(Step { label: self.test.len() as u32, template: input, arguments });
+        self.needs.push(origins.values().copied().collect());
+        self.lineages.push(lineage);
+        self.test.len() - 1
+    }
+
+    /// A value that names no thing, unless it is `repeated` from an earlier step.
+    fn value(&self, position: usize, repeated: f64, rng: &mut Rng) -> Argument {
+        let (signature, parameter) = (self.things.signature(), &self.things.signature().parameters()[position]);
+        if !parameter.is_id() && rng.f64() < repeated {
+            let earlier: Vec<_> = self.test.iter().flat_map(|step| echoes(signature, step, position)).collect();
+            if let Some(value) = rng.choice(earlier) {
+                return value;
+            }
+        }
+        let listed = rng.choice(parameter.constants()).cloned();
+        Argument::Value(match parameter.sort {
+            Sort::Range(low, high) => Value::Number(rng.i64(low..=high)),
+            _ => listed.clone().filter(|_| rng.f64() < repeated).or_else(|| made_up(parameter, rng)).or(listed).unwrap_or_default(),
+        })
+    }
+}

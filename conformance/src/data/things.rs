@@ -1,0 +1,161 @@
+//! The things that a service's inputs make and name, as far as their text suggests. Tests decide whether that is so.
+
+use coala_signature::{Request, Signature, Sort, client_of};
+
+/// The signs that an input makes the thing whose name it is sent, the surest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Sign {
+    /// `POST /orgs {"name": "{org}"}` beside `/orgs/{org}`.
+    PostedToItsCollection,
+    /// `POST /user/repos {"name": "{repo}"}` beside `/repos/demo/{repo}`.
+    PostedToANamesake,
+    /// `PUT /slots/{slot}`.
+    WrittenAtItsPath,
+    Posted,
+}
+
+/// For each parameter that names a thing, the inputs that make one.
+pub struct Things {
+    signature: Signature,
+    /// For each input, the segments of its path. An input of another protocol has none.
+    paths: Vec<Vec<String>>,
+    makers: Vec<Vec<usize>>,
+}
+
+fn path(signature: &Signature, input: usize) -> Vec<String> {
+    let name = &signature.inputs().names()[input];
+    let target = client_of(name).map_or(name.as_str(), |(_, rest)| rest).split(' ').nth(1);
+    let path = target.filter(|_| Request::new(signature, input).is_http()).and_then(|target| target.split('?').next());
+    path.unwrap_or("").split('/').filter(|segment| !segment.is_empty()).map(str::to_owned).collect()
+}
+
+impl Things {
+    /// Those of a service with these inputs.
+    pub fn of(signature: &Signature) -> Self {
+        let paths = (0..signature.inputs().len()).map(|input| path(signature, input)).collect();
+        let mut things = Self { signature: signature.clone(), paths, makers: Vec::new() };
+        things.makers = (0..signature.parameters().len()).map(|parameter| things.find_makers(parameter)).collect();
+        things
+    }
+
+    /// The inputs and their parameters.
+    pub fn signature(&self) -> &Signature {
+        &self.signature
+    }
+
+    /// The segments of the path of `input`.
+    pub fn path(&self, input: usize) -> &[String] {
+        &self.paths[input]
+    }
+
+    /// The verb and the holes of `input`.
+    pub fn request(&self, input: usize) -> Request<'_> {
+        Request::new(&self.signature, input)
+    }
+
+    /// Whether every input is a request of HTTP.
+    pub fn are_on_http(&self) -> bool {
+        (0..self.paths.len()).all(|input| self.request(input).is_http())
+    }
+
+    /// The inputs that make a thing of `parameter`, the plainest first.
+    pub fn makers(&self, parameter: usize) -> &[usize] {
+        &self.makers[parameter]
+    }
+
+    /// The parameter whose thing `input` is about: the one in the last segment of its path.
+    pub fn subject(&self, input: usize) -> Option<usize> {
+        self.parameter_in(self.paths[input].last()?)
+    }
+
+    /// The parameter whose thing `input` deletes.
+    pub fn deleted_by(&self, input: usize) -> Option<usize> {
+        self.subject(input).filter(|_| self.request(input).is_taking())
+    }
+
+    /// The holes of `input` that name a thing which must be there, each with its parameter.
+    pub fn needs(&self, input: usize) -> impl DoubleEndedIterator<Item = (usize, usize)> {
+        let holes = self.holes(input).iter().copied().enumerate();
+        holes.filter(move |&(_, parameter)| !self.makers[parameter].is_empty() && !self.makers[parameter].contains(&input))
+    }
+
+    pub(super) fn holes(&self, input: usize) -> &[usize] {
+        self.signature.templates()[input].holes()
+    }
+
+    fn parameter_in(&self, segment: &str) -> Option<usize> {
+        self.signature.parameter_of(segment.split_once('{')?.1.split_once('}')?.0)
+    }
+
+    fn find_makers(&self, parameter: usize) -> Vec<usize> {
+        let inputs = 0..self.paths.len();
+        match self.signature.parameters()[parameter].sort {
+            Sort::Id { .. } => {
+                let gives = |&input: &usize| self.signature.given_by(input).contains(&parameter);
+                let mut givers: Vec<_> = inputs.filter(gives).filter(|&input| !self.holes(input).contains(&parameter)).collect();
+                givers.sort_by_key(|&input| self.request(input).is_read());
+                givers
+            }
+            Sort::Text(_) | Sort::Integer(_) => {
+                let homes = self.homes(parameter);
+                let signed = |input: usize| Some((self.sign(input, parameter, &homes)?, self.request(input).target.len(), input));
+                let Some((sign, _, first)) = inputs.clone().filter_map(signed).min() else { return Vec::new() };
+                let is_variant = |&input: &usize| {
+                    self.paths[input] == self.paths[first] && self.sign(input, parameter, &homes) == Some(sign)
+                };
+                inputs.filter(is_variant).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The beginnings of paths after which `parameter` stands.
+    fn homes(&self, parameter: usize) -> Vec<&[String]> {
+        let is_it = |segment: &String| self.parameter_in(segment) == Some(parameter);
+        self.paths.iter().filter_map(|path| Some(&path[..path.iter().position(is_it)?])).collect()
+    }
+
+    fn sign(&self, input: usize, parameter: usize, homes: &[&[String]]) -> Option<Sign> {
+        let (request, path) = (self.request(input), &self.paths[input]);
+        if homes.is_empty() || !self.holes(input).contains(&parameter) || !["POST", "PUT"].contains(&request.verb) {
+            return None;
+        }
+        if path.iter().any(|segment| self.parameter_in(segment) == Some(parameter)) {
+            return (self.subject(input) == Some(parameter)).then_some(Sign::WrittenAtItsPath);
+        }
+        if homes.contains(&&path[..]) {
+            Some(Sign::PostedToItsCollection)
+        } else if self.subject(input).is_some() || request.verb == "PUT" {
+            None
+        } else if path.last().is_some_and(|last| homes.iter().any(|home| home.contains(last))) {
+            Some(Sign::PostedToANamesake)
+        } else {
+            Some(Sign::Posted)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use coala_signature::Alphabet;
+
+    use super::*;
+
+    #[test]
+    fn a_thing_is_made_where_its_name_is_posted_or_its_id_handed_out() {
+        let inputs = [
+            "PUT /starred/{repo}",
+            r#"POST /user/repos {"name": "{repo}"}"#,
+            r#"POST /user/repos {"name": "{repo}", "note": "{note}"}"#,
+            r#"POST /repos/me/{repo}/issues {"note": "{note}"}"#,
+            "PUT /repos/me/{repo}/topics/{topic}",
+            "DELETE /repos/me/{repo}/issues/{issue}",
+        ];
+        let issue = serde_json::json!({"given_in": ["POST /repos/me/{repo}/issues .id"], "unknown": "0"});
+        let parameters = serde_json::json!({"issue": issue, "note": "text", "repo": "text", "topic": "text"});
+        let things = Things::of(&Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap());
+        assert_eq!(things.makers, [vec![3], vec![], vec![1, 2], vec![4]]);
+        assert_eq!(things.needs(5).collect::<Vec<_>>(), [(0, 2), (1, 0)]);
+        assert_eq!(things.deleted_by(5), Some(0));
+    }
+}

@@ -1,0 +1,121 @@
+//! A first guess of which inputs belong together. Mixed runs correct it.
+
+use std::collections::BTreeMap;
+
+use coala_conformance::data::Things;
+use itertools::Itertools;
+
+use super::tuning::{BATCH, MOST_ANSWERED};
+
+/// A path, with `{}` for each segment that has a hole.
+type Key = Vec<String>;
+const HOLE: &str = "{}";
+
+/// Some inputs, with a name that no other group has.
+pub(super) struct Group {
+    pub name: String,
+    pub inputs: Vec<usize>,
+}
+
+/// Every input is in one group.
+pub(super) fn groups(things: &Things) -> Vec<Group> {
+    let mut found = if things.are_on_http() { by_resource(things) } else { by_parameters(things) };
+    found.iter_mut().for_each(|(_, inputs)| inputs.sort_unstable());
+    found.sort_by_key(|(_, inputs)| inputs[0]);
+    let names = names(&found.iter().map(|(key, _)| key.clone()).collect_vec());
+    names.into_iter().zip(found).map(|(name, (_, inputs))| Group { name, inputs }).collect()
+}
+
+/// The path of `input` up to its last plain word.
+fn collection(things: &Things, input: usize) -> Key {
+    let mut key: Key = things.path(input).iter().map(|word| if word.contains('{') { HOLE } else { word }.to_owned()).collect();
+    key.truncate(key.iter().rposition(|word| word != HOLE).map_or(0, |last| last + 1));
+    key
+}
+
+/// The collection of the thing that `input` makes, if that lies elsewhere, and else its own.
+fn home(things: &Things, input: usize) -> Key {
+    let made = (0..things.signature().parameters().len()).filter(|&parameter| things.makers(parameter).contains(&input)).collect_vec();
+    let is_about_it = |&other: &usize| {
+        things.subject(other).is_some_and(|subject| made.contains(&subject)) && things.request(other).is_read()
+    };
+    let homes = (0..things.signature().inputs().len()).filter(is_about_it).map(|other| collection(things, other)).collect_vec();
+    let here = collection(things, input);
+    if homes.contains(&here) || things.request(input).is_read() {
+        return here;
+    }
+    let namesake = homes.into_iter().filter(|home| here.last().is_some_and(|last| home.contains(last))).min_by_key(Vec::len);
+    namesake.unwrap_or(here)
+}
+
+fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
+    let mut collections = BTreeMap::<Key, Vec<usize>>::new();
+    (0..things.signature().inputs().len()).for_each(|input| collections.entry(home(things, input)).or_default().push(input));
+    let is_read = |input: &usize| things.request(*input).is_read();
+    let (mut resources, lone): (BTreeMap<_, _>, BTreeMap<_, _>) =
+        collections.into_iter().partition(|(_, inputs)| inputs.iter().any(is_read) && !inputs.iter().all(is_read));
+    let mut below = BTreeMap::<Key, Vec<(Key, Vec<usize>)>>::new();
+    for (key, inputs) in lone {
+        let length = (1..key.len()).rev().find(|&length| resources.contains_key(&key[..length])).unwrap_or(0);
+        below.entry(key[..length].to_vec()).or_default().push((key, inputs));
+    }
+    let mut batches = Vec::new();
+    for (parent, lone) in below {
+        let (reads, writes): (Vec<_>, Vec<_>) = lone.into_iter().partition(|(_, inputs)| is_read(&inputs[0]));
+        for kind in [writes, reads] {
+            let count: usize = kind.iter().map(|(_, inputs)| inputs.len()).sum();
+            match resources.get_mut(&parent).filter(|inputs| inputs.len() + count <= MOST_ANSWERED) {
+                Some(inputs) => inputs.extend(kind.into_iter().flat_map(|(_, inputs)| inputs)),
+                None => batches.extend(batched(kind)),
+            }
+        }
+    }
+    resources.into_iter().chain(batches).collect()
+}
+
+/// Neighbours together, each batch under the key of its first.
+fn batched(lone: Vec<(Key, Vec<usize>)>) -> Vec<(Key, Vec<usize>)> {
+    let joined = lone.into_iter().coalesce(|(key, inputs), next| {
+        if inputs.len() + next.1.len() <= BATCH { Ok((key, [inputs, next.1].concat())) } else { Err(((key, inputs), next)) }
+    });
+    joined.collect()
+}
+
+/// Inputs are together if they share a parameter, or the first of several words of their names.
+fn by_parameters(things: &Things) -> Vec<(Key, Vec<usize>)> {
+    let signature = things.signature();
+    let first_word = |input: usize| {
+        let name = &signature.inputs().names()[input];
+        name.split(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty()).unwrap_or("").to_lowercase()
+    };
+    let parameters = |input: usize| [signature.templates()[input].holes(), &signature.given_by(input)].concat();
+    let are_tied = |one: usize, other: usize| {
+        first_word(one) == first_word(other) || parameters(one).iter().any(|parameter| parameters(other).contains(parameter))
+    };
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for input in 0..signature.inputs().len() {
+        let tied = groups.extract_if(.., |group| group.iter().any(|&other| are_tied(input, other))).concat();
+        groups.push([tied, vec![input]].concat());
+    }
+    // An input with no value and no namesake says nothing of where it belongs.
+    let bare = groups.extract_if(.., |group| group.len() == 1 && parameters(group[0]).is_empty()).concat();
+    groups.extend(Some(bare).filter(|bare| !bare.is_empty()));
+    groups.into_iter().map(|inputs| (vec![first_word(inputs[0])], inputs)).collect()
+}
+
+/// For each key, as few of its last words as set it apart.
+fn names(keys: &[Key]) -> Vec<String> {
+    let name = |key: &Key, length: usize| {
+        let words = key.iter().filter(|word| *word != HOLE).tail(length).join("_");
+        let plain: String = words.chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' }).collect();
+        if plain.is_empty() { "root".to_owned() } else { plain }
+    };
+    let mut taken: Vec<String> = Vec::new();
+    for key in keys {
+        let is_apart = |&length: &usize| keys.iter().all(|other| other == key || name(other, length) != name(key, length));
+        let stem = name(key, (1..key.len()).find(is_apart).unwrap_or(key.len()));
+        let numbered = (2..).map(|number: usize| format!("{stem}{number}"));
+        taken.extend([stem.clone()].into_iter().chain(numbered).find(|name| !taken.contains(name)));
+    }
+    taken
+}

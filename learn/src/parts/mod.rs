@@ -1,0 +1,34 @@
+//! A system that is learned and tested in parts.
+
+mod grouping;
+pub(crate) mod learning;
+mod mixing;
+mod plan;
+mod sharing;
+pub(crate) mod summing;
+pub(crate) mod testing;
+mod touring;
+mod tuning;
+
+use coala_lts_core::Part;
+
+use crate::Error;
+
+/// Whether `pattern` chooses the part with this name and these inputs: it is the name, or begins a path of theirs.
+fn is_chosen<'a>(pattern: &str, name: &str, mut inputs: impl Iterator<Item = &'a String>) -> bool {
+    wildmatch::WildMatch::new(pattern).matches(name)
+        || pattern.starts_with('/') && inputs.any(|input| input.split(' ').any(|word| word.starts_with(pattern)))
+}
+
+fn no_such_part<'a>(pattern: &str, names: impl Iterator<Item = &'a str>) -> Error {
+    Error::question(format!("there is no part {pattern:?}; name one of {}", names.collect::<Vec<_>>().join(", ")))
+}
+
+/// The parts that any of `patterns` chooses.
+pub(crate) fn chosen(parts: &[Part], patterns: &[String]) -> Result<Vec<Part>, Error> {
+    let matches = |pattern: &String, part: &Part| is_chosen(pattern, &part.name, part.answered());
+    match patterns.iter().find(|pattern| !parts.iter().any(|part| matches(pattern, part))) {
+        Some(pattern) => Err(no_such_part(pattern, parts.iter().map(|part| part.name.as_str()))),
+        None => Ok(parts.iter().filter(|part| patterns.iter().any(|pattern| matches(pattern, part))).cloned().collect()),
+    }
+}

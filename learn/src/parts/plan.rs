@@ -1,0 +1,72 @@
+//! The inputs of one part: those that it answers, and those of others that it follows.
+
+use coala_conformance::data::Things;
+use coala_drivers::session::Lender;
+use coala_lts_core::{Part, Signature};
+use coala_teachers::Source;
+
+use crate::Error;
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Plan {
+    pub name: String,
+    /// Positions among the system's inputs.
+    pub answered: Vec<usize>,
+    pub followed: Vec<usize>,
+}
+
+impl Plan {
+    /// That of `part`, if the system has all of its inputs.
+    pub fn of(part: &Part, system: &Signature) -> Option<Self> {
+        let position = |name: &String| Some(system.inputs().find(name)?.index());
+        let answered = part.answered().map(position).collect::<Option<_>>()?;
+        Some(Self { name: part.name.clone(), answered, followed: part.followed.iter().map(position).collect::<Option<_>>()? })
+    }
+
+    pub fn inputs(&self) -> Vec<usize> {
+        [&self.answered[..], &self.followed].concat()
+    }
+
+    pub fn has(&self, input: usize) -> bool {
+        self.answered.contains(&input) || self.followed.contains(&input)
+    }
+
+    /// The same plan, which also follows `more`, and an input that makes and one that deletes each thing that it names.
+    pub fn following(mut self, more: &[usize], things: &Things) -> Self {
+        let mut waiting = [&self.inputs(), more].concat();
+        waiting.reverse();
+        while let Some(input) = waiting.pop() {
+            if !self.has(input) {
+                self.followed.push(input);
+            }
+            for (_, parameter) in things.needs(input) {
+                let makers = things.makers(parameter);
+                let is_made = makers.iter().any(|maker| self.has(*maker) || waiting.contains(maker));
+                let new = [makers.first().copied().filter(|_| !is_made), deleter(things, parameter)];
+                waiting.extend(new.into_iter().flatten().filter(|&input| !self.has(input)));
+            }
+        }
+        self.followed.sort_unstable();
+        self
+    }
+
+    pub fn signature(&self, system: &Signature) -> Result<Signature, Error> {
+        system.part(&self.inputs()).map_err(Error::question)
+    }
+
+    /// The instance of `job`, with the plan's inputs alone.
+    pub fn source(&self, lender: &Lender, job: usize) -> Result<Source, Error> {
+        let (signature, followed) = (self.signature(&lender.interface().signature)?, self.answered.len()..self.inputs().len());
+        lender.part(job, &signature, &Vec::from_iter(followed)).map_err(Error::question)
+    }
+}
+
+/// The input that deletes a thing of `parameter`, and needs nothing that its maker does not.
+fn deleter(things: &Things, parameter: usize) -> Option<usize> {
+    let maker = *things.makers(parameter).first()?;
+    let is_known = |needed: usize| needed == parameter || things.needs(maker).any(|(_, known)| known == needed);
+    let deletes = |&input: &usize| things.deleted_by(input) == Some(parameter) && things.needs(input).all(|(_, needed)| is_known(needed));
+    let shares_a_word = |input: usize| things.path(maker).iter().rfind(|word| !word.contains('{')).is_some_and(|last| things.path(input).contains(last));
+    let all = (0..things.signature().inputs().len()).filter(deletes);
+    all.min_by_key(|&input| (!shares_a_word(input), things.path(input).len()))
+}

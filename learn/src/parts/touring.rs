@@ -1,0 +1,74 @@
+//! Runs over all inputs of a system, outside any part's session, and the choice of set-up that they help with.
+
+use coala_conformance::data::{Scene, Things};
+use coala_drivers::session::{Lender, Pool, Said};
+use coala_lts_core::Stop;
+use coala_signature::{Step, looks_like_an_error};
+use coala_teachers::Options;
+use fastrand::Rng;
+
+use super::plan::Plan;
+use crate::Error;
+
+/// The whole system, and what has been spent on it.
+pub(super) struct Tours {
+    pool: Pool,
+    pub tests: u64,
+    pub steps: u64,
+}
+
+pub(super) fn is_success(said: &Said) -> bool {
+    !matches!(said, Said::No) && !looks_like_an_error(said.spelt())
+}
+
+impl Tours {
+    pub fn new(lender: &Lender, options: &Options) -> Result<Self, Error> {
+        let source = lender.part(0, &lender.interface().signature, &[]).map_err(Error::question)?;
+        let (pool, _) = source.start(&options.terms()?).map_err(coala_teachers::Error::from)?;
+        Ok(Self { pool, tests: 0, steps: 0 })
+    }
+
+    /// The replies to `test`. None if the system keeps failing on it, which a part's own session will report.
+    pub fn run(&mut self, test: &[Step]) -> Result<Option<Vec<Said>>, Stop> {
+        let mut result = Ok(Vec::new());
+        self.pool.run(&[test], |attempts| {
+            (self.tests, self.steps, result) = (self.tests + attempts.runs, self.steps + attempts.steps, attempts.result);
+            true
+        });
+        if let Err(Stop::Fault(_)) = result { Ok(None) } else { result.map(Some) }
+    }
+
+    /// How many of the inputs that `plan` answers succeed, when each is sent once and finds its things.
+    fn successes(&mut self, plan: &Plan, things: &Things, rng: &mut Rng) -> Result<usize, Stop> {
+        let (mut scene, mut order) = (Scene::new(things), plan.answered.clone());
+        order.sort_by_key(|&input| (things.request(input).is_taking(), things.request(input).is_read()));
+        let steps: Vec<usize> = order.iter().map(|&input| scene.play(input, &plan.inputs(), rng)).collect();
+        let replies = self.run(&scene.test)?.unwrap_or_default();
+        Ok(steps.iter().filter(|&&step| replies.get(step).is_some_and(is_success)).count())
+    }
+
+    /// `plan`, with those ways to make its things under which most of its inputs succeed.
+    pub fn with_best_makers(&mut self, mut plan: Plan, things: &Things, rng: &mut Rng) -> Result<Plan, Stop> {
+        let kinds = (0..things.signature().parameters().len()).map(|parameter| things.makers(parameter));
+        let choices: Vec<_> = kinds.filter(|makers| makers.len() > 1 && plan.followed.contains(&makers[0])).collect();
+        if choices.is_empty() {
+            return Ok(plan);
+        }
+        let mut most = self.successes(&plan, things, rng)?;
+        for makers in choices {
+            for &maker in &makers[1..] {
+                if most == plan.answered.len() {
+                    return Ok(plan);
+                }
+                let mut other = plan.clone();
+                other.followed.retain(|input| !makers.contains(input));
+                let other = other.following(&[maker], things);
+                let successes = self.successes(&other, things, rng)?;
+                if successes > most {
+                    (plan, most) = (other, successes);
+                }
+            }
+        }
+        Ok(plan)
+    }
+}
