@@ -2,14 +2,14 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, compare, convert, diff, generate, info, init, learn, run, serve, test};
+use crate::commands::{check, compare, convert, diff, generate, info, init, learn, races, run, serve, test};
 
 const STATUSES: &str = "Example:
   coala generate philosophers 5 -o table.pnml && coala learn table.pnml
 
 Exit status:
   0    done
-  1    diff, test or compare found a difference, run met a refusal, or check found a trace
+  1    diff, test or compare found a difference, races found a race, run met a refusal, or check found a trace
   2    wrong usage, or input that cannot be read
   3    a budget ran out, or the model is approximate
   4    the live system died, hung, broke the protocol or contradicted itself
@@ -44,6 +44,9 @@ pub enum Command {
     /// List every cause for which two live systems differ, with no model
     #[command(after_help = "Example:\n  coala compare old.toml new.toml --accept known.json")]
     Compare(Box<compare::Compare>),
+    /// Find steps whose result, when they are sent at the same instant, no order of them gives
+    #[command(after_help = "Example:\n  coala races --system shop.toml --keep races")]
+    Races(Box<races::Races>),
     /// Prove that a model cannot take some steps in order, or find a shortest trace that does
     #[command(
         after_help = "Example:\n  coala check model.rules --never logout/bye fetch/letter --unless 'login/*'"
@@ -65,9 +68,9 @@ pub enum Command {
         after_help = "Examples:\n  coala convert coala-out/model.json model.dot\n  coala convert sender.aut receiver.aut both.json"
     )]
     Convert(convert::Convert),
-    /// Play a file as a live system
+    /// Play a file as a live system, or as a mock of an HTTP service
     #[command(
-        after_help = "Examples:\n  coala learn --cmd 'coala serve net.pnml'\n  coala serve net.pnml --listen 7000"
+        after_help = "Examples:\n  coala learn --cmd 'coala serve net.pnml'\n  coala serve net.pnml --listen 7000\n  coala serve coala-out/model.rules --http 8000"
     )]
     Serve(serve::Serve),
     /// Write a benchmark system

@@ -32,6 +32,7 @@ fn dispatch(Arguments { command, json }: Arguments) -> Result<Status, Failure> {
         Command::Learn(learn) => learn.execute(json),
         Command::Test(test) => test.execute(json),
         Command::Compare(compare) => compare.execute(json),
+        Command::Races(races) => races.execute(json),
         Command::Check(check) => check.execute(json),
         Command::Info(info) => info.execute(json),
         Command::Run(run) => run.execute(json),

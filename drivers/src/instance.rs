@@ -172,8 +172,11 @@ pub trait Instance: Send {
         Err(one_at_a_time())
     }
 
-    /// Tells it that the runs from now on have just these inputs, and must find nothing of the runs so far.
+    /// Tells it that the runs from now on have just these inputs.
     fn narrow(&mut self, _inputs: &[Action]) {}
+
+    /// Tells it that those must find nothing of the runs so far, if it can see to that.
+    fn freshen(&mut self) {}
 
     /// How it is reset, in words, unless that is the system's own business.
     fn manner(&self) -> Option<String> {

@@ -43,7 +43,12 @@ impl Lender {
         Source::lent(self.clone(), None)
     }
 
-    /// The instance of `job`, newly started, with the inputs of `signature` alone. The replies to the `outlined` ones are
+    /// Has the instance of `job` start anew, if it has been used and is a process of ours.
+    pub fn freshen(&self, job: usize) {
+        self.instances[job % self.jobs()].lock().freshen();
+    }
+
+    /// The instance of `job`, with the inputs of `signature` alone. The replies to the `outlined` ones are
     /// cut down to their status and their ids.
     pub fn part(&self, job: usize, signature: &Signature, outlined: &[usize]) -> Result<Source, coala_lts_core::Error> {
         let actions = self.interface.alphabet.trace(signature.inputs().names())?;

@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![allow(
     missing_docs,
-    reason = "only `Source`, `SystemFile` and `serve` are promised, and those have theirs"
+    reason = "only `Mock`, `Source`, `SystemFile` and `serve` are promised, and those have theirs"
 )]
 
 mod attempt;
@@ -11,6 +11,7 @@ mod described;
 mod file;
 mod instance;
 mod lending;
+mod mock;
 mod pool;
 mod process;
 mod protocol;
@@ -22,6 +23,7 @@ mod terms;
 mod waiting;
 
 pub use file::{FileError, SystemFile};
+pub use mock::Mock;
 pub use serve::serve;
 pub use source::Source;
 
@@ -29,6 +31,7 @@ pub use source::Source;
 #[doc(hidden)]
 pub mod session {
     pub use crate::attempt::Attempts;
+    pub use crate::clients::http::script::Telling;
     pub use crate::described::trial::Trial;
     pub use crate::file::encoding::Encoding;
     pub use crate::instance::{Interface, Said};

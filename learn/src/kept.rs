@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use wildmatch::WildMatchPattern;
 
-use crate::Error;
+use crate::{Error, Race};
 
 const RUN: &str = "coala-run";
 const ACCEPTED: &str = "coala-accepted";
@@ -106,7 +106,30 @@ pub fn read_accepted(path: &Path) -> Result<Vec<Deviation>, Error> {
 
 /// Writes such a file.
 pub fn write_accepted(path: &Path, differences: &[Difference]) -> Result<(), Error> {
-    let entry = |own: &Difference| json!({"trace": own.deviation.trace, "expected": own.deviation.expected, "got": own.deviation.got});
-    let file = json!({"format": ACCEPTED, "version": VERSION, "differences": differences.iter().map(entry).collect::<Value>()});
+    write_deviations(path, differences.iter().map(|difference| &difference.deviation))
+}
+
+/// The same for races.
+pub fn write_accepted_races(path: &Path, races: &[Race]) -> Result<(), Error> {
+    write_deviations(path, races.iter().map(|race| &race.cause))
+}
+
+fn write_deviations<'a>(path: &Path, deviations: impl Iterator<Item = &'a Deviation>) -> Result<(), Error> {
+    let entry = |Deviation { trace, expected, got, .. }: &Deviation| json!({"trace": trace, "expected": expected, "got": got});
+    let file = json!({"format": ACCEPTED, "version": VERSION, "differences": deviations.map(entry).collect::<Value>()});
     Ok(write_atomically(path, &format!("{file:#}\n"))?)
+}
+
+/// Writes a script `race-N.sh` for each race over HTTP into `folder`, under numbers that are free. Returns how many.
+pub fn keep_races(folder: &Path, races: &[Race], system: &SystemFile) -> Result<usize, Error> {
+    let script = |race: &Race| {
+        let (looks, seen): (Vec<_>, Vec<_>) = race.afterwards.iter().cloned().unzip();
+        let (trace, outputs) = ([&race.setup[..], &race.together, &looks].concat(), [&race.setup_outputs[..], &race.outputs, &seen].concat());
+        system.race_script([&trace, &outputs], race.setup.len(), race.telling.as_ref())
+    };
+    let scripts: Vec<String> = races.iter().filter_map(script).collect();
+    std::fs::create_dir_all(folder).map_err(|error| Error::Question(format!("{}: {error}; choose another folder", folder.display())))?;
+    let free = (1..).map(|number: u32| folder.join(format!("race-{number}.sh"))).filter(|path| !path.exists());
+    free.zip(&scripts).try_for_each(|(path, script)| write_atomically(&path, script))?;
+    Ok(scripts.len())
 }

@@ -8,6 +8,7 @@ pub mod kept;
 mod learned;
 mod logs;
 mod parts;
+mod races;
 mod settings;
 mod specification;
 mod testing;
@@ -15,6 +16,7 @@ mod testing;
 pub mod wording;
 
 pub use changes::{Changes, changes};
+pub use coala_drivers::Mock;
 pub use coala_formats::{Columns, LogFile, ReadOptions, read_text, write_atomically};
 /// The benchmark families.
 pub use coala_generators as generate;
@@ -31,6 +33,7 @@ pub use coala_teachers::{
 pub use error::Error;
 pub use learned::{Learned, declared_inputs, file, learn, load, set_journal_aside, system_file};
 pub use logs::{fit, fit_by, read_log};
+pub use races::{Race, Races, races};
 pub use settings::{Algorithm, Settings};
 pub use specification::Specification;
 pub use specification::checking::Checked;

@@ -8,6 +8,7 @@ pub mod generate;
 pub mod info;
 pub mod init;
 pub mod learn;
+pub mod races;
 pub mod run;
 pub mod serve;
 pub mod test;

@@ -17,6 +17,9 @@ pub struct Serve {
     /// Listen on TCP instead of stdio. A bare PORT or :PORT is on loopback, and port 0 is any free one
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<String>,
+    /// Play a model of an HTTP service as a mock of it, on this port of loopback; 0 is any free one
+    #[arg(long, value_name = "PORT", conflicts_with_all = ["listen", "reset_after_refusal"])]
+    http: Option<u16>,
     /// Do not announce that a refusal keeps the state, so that the client resets after each one
     #[arg(long)]
     reset_after_refusal: bool,
@@ -27,6 +30,12 @@ pub struct Serve {
 impl Serve {
     pub fn execute(self) -> Result<Status, Failure> {
         let (system, keeps_state) = (self.input.read(&self.file)?, !self.reset_after_refusal);
+        if let Some(port) = self.http {
+            let mock = system.mock(port).map_err(|error| Failure::about(&self.file, error))?;
+            print::note(&format!("listening on http://{}", mock.address()));
+            mock.run();
+            return Ok(Status::Done);
+        }
         let Some(address) = self.listen else {
             return match system.serve(keeps_state, io::stdin().lock(), io::stdout().lock()) {
                 Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::usage(error)),

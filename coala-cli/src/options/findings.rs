@@ -25,6 +25,14 @@ pub struct Findings {
     junit: Option<PathBuf>,
 }
 
+/// Makes the folders of files to come, so that no result is lost for want of one.
+pub fn make_folders<'a>(files: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Failure> {
+    files.into_iter().try_for_each(|path| {
+        let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+        made.map_err(|error| Failure::usage(format!("{}: cannot create its folder: {error}", path.display())))
+    })
+}
+
 impl Findings {
     /// A budget that runs out after a new difference changes nothing: the command has failed anyway.
     pub fn status(found: &Differences) -> Result<Status, Failure> {
@@ -35,14 +43,8 @@ impl Findings {
         }
     }
 
-    /// Makes the folders of the files to come, so that no result is lost for want of one.
     pub fn prepare(&self) -> Result<(), Failure> {
-        self.junit.iter().chain(&self.accept).try_for_each(|path| {
-            let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-            made.map_err(|error| {
-                Failure::usage(format!("{}: cannot create its folder: {error}", path.display()))
-            })
-        })
+        make_folders(self.junit.iter().chain(&self.accept))
     }
 
     pub fn accepted(&self) -> Result<Vec<Deviation>, Failure> {

@@ -6,7 +6,7 @@ mod live;
 mod logs;
 mod testing;
 
-pub use findings::Findings;
+pub use findings::{Findings, make_folders};
 pub use input::Input;
 pub use live::{LIVE, Live, Treatment, described};
 pub use logs::Logs;

@@ -31,7 +31,7 @@ fn few(items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
     items.take(LISTED).chain(more).collect()
 }
 
-fn cut(reply: &str) -> String {
+pub fn cut(reply: &str) -> String {
     reply
         .char_indices()
         .nth(SHOWN_CHARACTERS)

@@ -10,8 +10,11 @@ use fastrand::Rng;
 use super::drawing::{echoes, made_up};
 use super::things::Things;
 
-/// A random run has so many steps of its choice, beside those that make what they need.
-const LENGTHS: std::ops::RangeInclusive<usize> = 8..=20;
+/// A random run has so many steps of its choice for each input that is not only followed, and a few more, up to a most.
+/// The steps that make what those need come on top.
+const STEPS_PER_INPUT: std::ops::RangeInclusive<usize> = 1..=3;
+const MORE_STEPS: usize = 3;
+const MOST_STEPS: usize = 24;
 /// The chances that a step names a thing that has gone, or one of another parent, or one that never was.
 const GONE: f64 = 0.3;
 const STRAY: f64 = 0.04;
@@ -25,6 +28,16 @@ const MAX_DEPTH: usize = 8;
 
 /// For each parameter, the position of the step that has made the thing which it names.
 type Origins = BTreeMap<usize, usize>;
+
+/// How a step chooses the values that name no thing.
+#[derive(Clone, Copy, PartialEq)]
+enum Values {
+    /// New words, and the first of listed values.
+    Plainest,
+    New,
+    /// Now and then one that an earlier step had.
+    Any,
+}
 
 /// A test that grows.
 #[derive(Clone)]
@@ -51,6 +64,21 @@ impl<'a> Scene<'a> {
         self.play_at(0, input, among, rng)
     }
 
+    /// Adds only the steps that make what `input` needs.
+    pub fn prepare(&mut self, input: usize, among: &[usize], rng: &mut Rng) {
+        let step = self.play_in_vain(input, among, rng);
+        self.test.truncate(step);
+        self.needs.truncate(step);
+        self.lineages.truncate(step);
+    }
+
+    /// As [`play`](Self::play), but later steps name the same things even if this one deletes them.
+    pub fn play_in_vain(&mut self, input: usize, among: &[usize], rng: &mut Rng) -> usize {
+        let (deleted, step) = (self.deleted.len(), self.play(input, among, rng));
+        self.deleted.truncate(deleted);
+        step
+    }
+
     fn play_at(&mut self, depth: usize, input: usize, among: &[usize], rng: &mut Rng) -> usize {
         let (things, mut origins) = (self.things, BTreeMap::new());
         for (hole, parameter) in things.needs(input).filter(|_| depth < MAX_DEPTH) {
@@ -63,7 +91,7 @@ impl<'a> Scene<'a> {
             let origin = (0..self.test.len()).find(is_fit).unwrap_or_else(|| self.play_at(depth + 1, maker, among, rng));
             origins.insert(hole, origin);
         }
-        self.add(input, &origins, 0.0, rng)
+        self.add(input, &origins, if depth == 0 { Values::New } else { Values::Plainest }, rng)
     }
 
     /// A random run. The `followed` inputs are rare in it, and those of them that delete come late.
@@ -71,7 +99,8 @@ impl<'a> Scene<'a> {
         let inputs = 0..things.signature().inputs().len();
         let mut weighted = |input: usize| vec![input; if followed.contains(&input) { 1 } else { FOLLOWED_ODDS << rng.u32(..2) }];
         let (urn, mut scene): (Vec<usize>, _) = (inputs.flat_map(&mut weighted).collect(), Self::new(things));
-        let length = rng.usize(LENGTHS);
+        let answered = things.signature().inputs().len() - followed.len();
+        let length = MOST_STEPS.min(MORE_STEPS + rng.usize(answered * STEPS_PER_INPUT.start()..=answered * STEPS_PER_INPUT.end()));
         for step in 0..length {
             let is_early = |input: usize| followed.contains(&input) && things.deleted_by(input).is_some() && 2 * step < length;
             if let Some(&input) = rng.choice(&urn).filter(|&&input| !is_early(input)) {
@@ -110,7 +139,7 @@ impl<'a> Scene<'a> {
             chosen.extend(self.lineages[origin].clone().into_iter().chain([(parameter, origin)]));
             origins.insert(hole, origin);
         }
-        self.add(input, &origins, if depth == 0 { REPEATED } else { 0.0 }, rng)
+        self.add(input, &origins, if depth == 0 { Values::Any } else { Values::New }, rng)
     }
 
     /// Whether neither the thing that `step` has made nor any around it has been deleted.
@@ -119,11 +148,11 @@ impl<'a> Scene<'a> {
     }
 
     /// Adds the step whose holes name the things of these `origins`, and returns its position.
-    fn add(&mut self, input: usize, origins: &BTreeMap<usize, usize>, repeated: f64, rng: &mut Rng) -> usize {
+    fn add(&mut self, input: usize, origins: &BTreeMap<usize, usize>, values: Values, rng: &mut Rng) -> usize {
         let (signature, holes) = (self.things.signature(), self.things.holes(input));
         let argument = |(hole, &parameter): (usize, &usize)| match origins.get(&hole) {
-            Some(&origin) => echoes(signature, &self.test[origin], parameter).pop().unwrap_or_else(|| self.value(parameter, 0.0, rng)),
-            None => self.value(parameter, repeated, rng),
+            Some(&origin) => echoes(signature, &self.test[origin], parameter).pop().unwrap_or_else(|| self.value(parameter, Values::New, rng)),
+            None => self.value(parameter, values, rng),
         };
         let arguments = holes.iter().enumerate().map(argument).collect();
         let direct = origins.iter().map(|(&hole, &origin)| (holes[hole], origin));
@@ -135,8 +164,9 @@ impl<'a> Scene<'a> {
         self.test.len() - 1
     }
 
-    /// A value that names no thing, unless it is `repeated` from an earlier step.
-    fn value(&self, position: usize, repeated: f64, rng: &mut Rng) -> Argument {
+    /// A value that names no thing, unless it is repeated from an earlier step.
+    fn value(&self, position: usize, values: Values, rng: &mut Rng) -> Argument {
+        let repeated = if values == Values::Any { REPEATED } else { 0.0 };
         let (signature, parameter) = (self.things.signature(), &self.things.signature().parameters()[position]);
         if !parameter.is_id() && rng.f64() < repeated {
             let earlier: Vec<_> = self.test.iter().flat_map(|step| echoes(signature, step, position)).collect();
@@ -144,7 +174,7 @@ impl<'a> Scene<'a> {
                 return value;
             }
         }
-        let listed = rng.choice(parameter.constants()).cloned();
+        let listed = if values == Values::Plainest { parameter.constants().first() } else { rng.choice(parameter.constants()) }.cloned();
         Argument::Value(match parameter.sort {
             Sort::Range(low, high) => Value::Number(rng.i64(low..=high)),
             _ => listed.clone().filter(|_| rng.f64() < repeated).or_else(|| made_up(parameter, rng)).or(listed).unwrap_or_default(),

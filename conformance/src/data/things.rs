@@ -63,6 +63,11 @@ impl Things {
         &self.makers[parameter]
     }
 
+    /// Whether `input` is among the makers of any parameter.
+    pub fn makes_something(&self, input: usize) -> bool {
+        self.makers.iter().any(|makers| makers.contains(&input))
+    }
+
     /// The parameter whose thing `input` is about: the one in the last segment of its path.
     pub fn subject(&self, input: usize) -> Option<usize> {
         self.parameter_in(self.paths[input].last()?)

@@ -319,6 +319,9 @@ impl Instance for Described {
         if matches!(self.file.protocol, Protocol::Http(_)) && matches!(self.manner, Manner::Deleting | Manner::Naming) {
             self.renaming.get_or_insert_default();
         }
+    }
+
+    fn freshen(&mut self) {
         self.service.take_if(|_| self.is_used);
     }
 

@@ -17,6 +17,7 @@ use self::encoding::Encoding;
 use self::layout::{Layout, Stamp, Text};
 use self::request::{Reading, Request};
 use self::secrets::Secrets;
+use crate::clients::http::script::Telling;
 use crate::clients::Protocol;
 
 const VERSION: i64 = 1;
@@ -122,6 +123,14 @@ impl SystemFile {
     ) -> Option<String> {
         let Protocol::Http(settings) = &self.protocol else { return None };
         crate::clients::http::script::script(self, settings, trace, outputs, expected)
+    }
+
+    /// The same for a race, in which the step at `first` and the next are sent at once. The script fails when it sees
+    /// the statuses of `outputs`, and what is `telling` in them.
+    #[doc(hidden)]
+    pub fn race_script(&self, run: [&[String]; 2], first: usize, telling: Option<&Telling>) -> Option<String> {
+        let Protocol::Http(settings) = &self.protocol else { return None };
+        crate::clients::http::script::race_script(self, settings, run, first, telling)
     }
 
     pub(crate) fn folder(&self) -> &Path {

@@ -13,7 +13,7 @@ use itertools::Itertools;
 use super::grouping::{Group, groups};
 use super::mixing::{Cause, Mixed};
 use super::plan::Plan;
-use super::sharing::{Event, share};
+use super::sharing::share;
 use super::summing::{Share, add_cost, summed};
 use super::touring::Tours;
 use super::tuning::*;
@@ -32,6 +32,7 @@ struct Slot {
 }
 
 /// A part to learn, with runs that an earlier model of it got wrong.
+#[derive(Clone)]
 struct Task {
     slot: usize,
     plan: Plan,
@@ -74,7 +75,7 @@ pub(crate) fn learn(lender: &Lender, settings: Settings) -> Result<Learned, Erro
 
 /// The options for learning the part of `task`, in this `round`.
 fn options_for(task: &Task, round: usize, whole: &Options, things: &Things) -> Result<Options, Error> {
-    let (mut options, signature) = (whole.clone(), task.plan.signature(things.signature())?);
+    let (mut options, signature) = (whole.clone(), task.plan.signature(things)?);
     options.traces.retain(|trace| trace.iter().all(|line| signature.input(line).is_ok()));
     options.traces.extend(task.traces.iter().cloned());
     let budget = ((TESTS + TESTS_PER_INPUT * signature.inputs().len() as u64) as f64 * whole.effort.max(1.0)) as u64;
@@ -82,6 +83,19 @@ fn options_for(task: &Task, round: usize, whole: &Options, things: &Things) -> R
     options.max_tests = budget.into_iter().chain(whole.max_tests).min();
     options.journal = journals(whole).map(|folder| folder.join(format!("{}.{round}.jsonl", task.plan.name)));
     Ok(options)
+}
+
+/// Learns one part on the instance of `job`. A new one first finds out how its things are best made.
+fn learn_part(mut task: Task, earlier: Option<&Part>, round: usize, (lender, job): (&Lender, usize), things: &Things, whole: &Options) -> Result<(Task, Learned), Error> {
+    let mut tours = Tours::new(lender, job, whole)?;
+    if round == 0 && earlier.is_none() {
+        task.plan = tours.with_best_makers(task.plan, things, &mut Rng::with_seed(whole.seed))?;
+    }
+    let mut settings = Settings { algorithm: Algorithm::Tables, start: earlier.map(Specification::of_part), ..Settings::default() };
+    settings.options = options_for(&task, round, whole, things)?;
+    let mut learned = learn_whole(task.plan.source(things, lender, job)?, settings)?;
+    tours.charge(&mut learned.stats);
+    Ok((task, learned))
 }
 
 /// The folder of the parts' journals.
@@ -101,22 +115,17 @@ impl Service<'_> {
         self.learn_parts(&tasks, 0)?;
         let most_steps = self.cost.steps + LEAST_REFINING_STEPS.max((self.cost.steps as f64 * REFINING_SHARE) as u64);
         for round in 1.. {
-            let may_refine = round <= REFINEMENTS;
-            tasks = self.touring(|service, tours| service.mix(tours, if may_refine { most_steps } else { 0 }))?;
+            self.lender.freshen(0);
+            let mut tours = Tours::new(self.lender, 0, &self.settings.options)?;
+            let found = self.mix(&mut tours, if round <= REFINEMENTS { most_steps } else { 0 });
+            tours.charge(&mut self.cost);
+            tasks = found?;
             if tasks.is_empty() {
                 break;
             }
             self.learn_parts(&tasks, round)?;
         }
         Ok(())
-    }
-
-    /// Lets `work` make runs of the whole system, and counts those.
-    fn touring<T>(&mut self, work: impl FnOnce(&mut Self, &mut Tours) -> Result<T, Stop>) -> Result<T, Error> {
-        let mut tours = Tours::new(self.lender, &self.settings.options)?;
-        let result = work(self, &mut tours);
-        (self.cost.tests, self.cost.steps) = (self.cost.tests + tours.tests, self.cost.steps + tours.steps);
-        Ok(result?)
     }
 
     /// Fills the slots. A part of the earlier model keeps its inputs, if its group has not changed.
@@ -129,42 +138,28 @@ impl Service<'_> {
         }
         let earlier = self.settings.start.as_ref().and_then(Specification::parts).map_or(Vec::new(), |model| model.parts().to_vec());
         let kept = earlier.iter().filter_map(|part| Some((Plan::of(part, things.signature())?, part))).collect_vec();
-        self.touring(|service, tours| {
-            for group in &groups {
-                let is_wanted = only.is_empty() || only.iter().any(|pattern| is_in(pattern, group));
-                let same = kept.iter().find(|(plan, _)| plan.answered.iter().sorted().eq(&group.inputs));
-                let plan = match same {
-                    Some((plan, _)) => plan.clone(),
-                    None if is_wanted => {
-                        let plan = Plan { name: group.name.clone(), answered: group.inputs.clone(), followed: Vec::new() };
-                        tours.with_best_makers(plan.following(&[], things), things, &mut service.rng)?
-                    }
-                    None => continue,
-                };
-                let mut stats = Stats::default();
-                stats.evidence = "it has not been learned yet".to_owned();
-                service.slots.push(Slot { plan, part: same.map(|(_, part)| (*part).clone()), stats, is_wanted });
+        for group in &groups {
+            let is_wanted = only.is_empty() || only.iter().any(|pattern| is_in(pattern, group));
+            let same = kept.iter().find(|(plan, _)| plan.answered.iter().sorted().eq(&group.inputs));
+            let plan = same.map_or_else(|| Plan::first(group, things), |(plan, _)| plan.clone());
+            let mut stats = Stats::default();
+            stats.evidence = "it has not been learned yet".to_owned();
+            if is_wanted || same.is_some() {
+                self.slots.push(Slot { plan, part: same.map(|(_, part)| (*part).clone()), stats, is_wanted });
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 
     fn learn_parts(&mut self, tasks: &[Task], round: usize) -> Result<(), Error> {
         let (lender, things, whole) = (self.lender, self.things, self.settings.options.clone());
         let earlier = tasks.iter().map(|task| self.slots[task.slot].part.clone().filter(|_| self.slots[task.slot].plan == task.plan)).collect_vec();
-        let work = |job: usize, position: usize| {
-            let (task, mut settings) = (&tasks[position], Settings::default());
-            (settings.algorithm, settings.options) = (Algorithm::Tables, options_for(task, round, &whole, things)?);
-            settings.start = earlier[position].as_ref().map(Specification::of_part);
-            learn_whole(task.plan.source(lender, job)?, settings)
-        };
+        let work = |job: usize, position: usize| learn_part(tasks[position].clone(), earlier[position].as_ref(), round, (lender, job), things, &whole);
         let (mut done, mut failure) = (0, None);
-        share(tasks.len(), lender.jobs(), work, |event| {
-            if let Event::Done(position, learned) = event {
-                done += 1;
-                let taken = learned.and_then(|learned| self.take(&tasks[position], learned, round));
-                failure = failure.take().or(taken.err());
-            }
+        self.settings.on_progress.iter_mut().for_each(|observer| observer(Progress::of_parts(&self.cost, 0, tasks.len())));
+        share(tasks.len(), lender.jobs(), work, |_, learned| {
+            let taken = learned.and_then(|(task, learned)| self.take(&task, learned, round));
+            (done, failure) = (done + 1, failure.take().or(taken.err()));
             let progress = Progress::of_parts(&self.cost, done, tasks.len());
             self.settings.on_progress.iter_mut().for_each(|observer| observer(progress));
             failure.is_none()

@@ -10,9 +10,20 @@ pub(crate) mod testing;
 mod touring;
 mod tuning;
 
+use coala_conformance::data::Things;
 use coala_lts_core::Part;
 
+use self::plan::Plan;
 use crate::Error;
+
+/// For each part that a service would first be given, the inputs that it answers, and all of its inputs.
+pub(crate) fn plans(things: &Things) -> Vec<(Vec<usize>, Vec<usize>)> {
+    let inputs = Vec::from_iter(0..things.signature().inputs().len());
+    if inputs.len() <= tuning::MOST_IN_ONE {
+        return vec![(inputs.clone(), inputs)];
+    }
+    grouping::groups(things).iter().map(|group| (group.inputs.clone(), Plan::first(group, things).inputs())).collect()
+}
 
 /// Whether `pattern` chooses the part with this name and these inputs: it is the name, or begins a path of theirs.
 fn is_chosen<'a>(pattern: &str, name: &str, mut inputs: impl Iterator<Item = &'a String>) -> bool {

@@ -2,9 +2,10 @@
 
 use coala_conformance::data::Things;
 use coala_drivers::session::Lender;
-use coala_lts_core::{Part, Signature};
+use coala_lts_core::{Parameter, Part, Signature, Sort};
 use coala_teachers::Source;
 
+use super::grouping::Group;
 use crate::Error;
 
 #[derive(Clone, PartialEq)]
@@ -16,6 +17,11 @@ pub(super) struct Plan {
 }
 
 impl Plan {
+    /// That of `group`, with the plainest ways to make its things.
+    pub fn first(group: &Group, things: &Things) -> Self {
+        Self { name: group.name.clone(), answered: group.inputs.clone(), followed: Vec::new() }.following(&[], things)
+    }
+
     /// That of `part`, if the system has all of its inputs.
     pub fn of(part: &Part, system: &Signature) -> Option<Self> {
         let position = |name: &String| Some(system.inputs().find(name)?.index());
@@ -50,13 +56,25 @@ impl Plan {
         self
     }
 
-    pub fn signature(&self, system: &Signature) -> Result<Signature, Error> {
-        system.part(&self.inputs()).map_err(Error::question)
+    /// Of a list of values that only set-up takes, the first is enough.
+    pub fn signature(&self, things: &Things) -> Result<Signature, Error> {
+        let (system, part) = (things.signature(), things.signature().part(&self.inputs()).map_err(Error::question)?);
+        let is_set_up = |input: &usize| self.followed.contains(input) && things.makes_something(*input);
+        let varies = |name: &str| {
+            let takes = |input: &usize| system.templates()[*input].holes().iter().any(|&hole| system.parameters()[hole].name == name);
+            self.inputs().iter().any(|input| !is_set_up(input) && takes(input))
+        };
+        let narrowed = |parameter: &Parameter| match &parameter.sort {
+            Sort::Choice(values) if !varies(&parameter.name) => Parameter::new(&parameter.name, Sort::Choice(values[..1].to_vec())),
+            _ => parameter.clone(),
+        };
+        Signature::with_parameters(part.inputs().clone(), part.parameters().iter().map(narrowed).collect()).map_err(Error::question)
     }
 
     /// The instance of `job`, with the plan's inputs alone.
-    pub fn source(&self, lender: &Lender, job: usize) -> Result<Source, Error> {
-        let (signature, followed) = (self.signature(&lender.interface().signature)?, self.answered.len()..self.inputs().len());
+    pub fn source(&self, things: &Things, lender: &Lender, job: usize) -> Result<Source, Error> {
+        let (signature, followed) = (self.signature(things)?, self.answered.len()..self.inputs().len());
+        lender.freshen(job);
         lender.part(job, &signature, &Vec::from_iter(followed)).map_err(Error::question)
     }
 }

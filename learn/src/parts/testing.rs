@@ -6,7 +6,7 @@ use coala_drivers::session::Lender;
 use coala_lts_core::{Part, PartsModel, Stop};
 use coala_teachers::{Options, Progress, Session, Source, Stats, Tested};
 
-use super::sharing::{Event, share};
+use super::sharing::share;
 use super::summing::{Share, add_cost, answered, summed};
 use crate::Error;
 
@@ -18,6 +18,7 @@ pub(crate) fn session(part: &Part, lender: &Lender, job: usize, options: &Option
     let is_within = |trace: &[String]| trace.iter().all(|line| signature.input(line).is_ok());
     options.traces.retain(|trace| is_within(trace));
     options.accepted.retain(|deviation| is_within(&deviation.trace));
+    lender.freshen(job);
     Ok(Session::new(lender.part(job, signature, &followed).map_err(unfit)?, options)?)
 }
 
@@ -34,14 +35,11 @@ pub(crate) fn test(model: &PartsModel, source: Source, options: &Options, mut on
     }
     let (mut results, mut cost, mut is_spent) = (Vec::new(), Stats::default(), false);
     let work = |job, task: usize| Ok(session(parts[task], &lender, job, options)?.test_data(&parts[task].model)?);
-    share(parts.len(), lender.jobs(), work, |event: Event<Result<Tested, Error>>| {
-        let Event::Done(task, result) = event else {
-            on_progress(Progress::of_parts(&cost, results.len(), parts.len()));
-            return true;
-        };
+    share(parts.len(), lender.jobs(), work, |task, result: Result<Tested, Error>| {
         result.iter().for_each(|tested| add_cost(&mut cost, &tested.stats));
         let goes_on = result.as_ref().is_ok_and(|tested| tested.stop.is_none() && (options.all || tested.deviation.is_none()));
         results.push((task, result));
+        on_progress(Progress::of_parts(&cost, results.len(), parts.len()));
         is_spent = options.max_tests.is_some_and(|most| cost.tests >= most);
         goes_on && !is_spent
     });

@@ -4,7 +4,7 @@ use coala_conformance::data::{Scene, Things};
 use coala_drivers::session::{Lender, Pool, Said};
 use coala_lts_core::Stop;
 use coala_signature::{Step, looks_like_an_error};
-use coala_teachers::Options;
+use coala_teachers::{Options, Stats};
 use fastrand::Rng;
 
 use super::plan::Plan;
@@ -13,7 +13,7 @@ use crate::Error;
 /// The whole system, and what has been spent on it.
 pub(super) struct Tours {
     pool: Pool,
-    pub tests: u64,
+    tests: u64,
     pub steps: u64,
 }
 
@@ -22,10 +22,15 @@ pub(super) fn is_success(said: &Said) -> bool {
 }
 
 impl Tours {
-    pub fn new(lender: &Lender, options: &Options) -> Result<Self, Error> {
-        let source = lender.part(0, &lender.interface().signature, &[]).map_err(Error::question)?;
+    pub fn new(lender: &Lender, job: usize, options: &Options) -> Result<Self, Error> {
+        let source = lender.part(job, &lender.interface().signature, &[]).map_err(Error::question)?;
         let (pool, _) = source.start(&options.terms()?).map_err(coala_teachers::Error::from)?;
         Ok(Self { pool, tests: 0, steps: 0 })
+    }
+
+    /// Adds what has been spent to `stats`.
+    pub fn charge(self, stats: &mut Stats) {
+        (stats.tests, stats.steps) = (stats.tests + self.tests, stats.steps + self.steps);
     }
 
     /// The replies to `test`. None if the system keeps failing on it, which a part's own session will report.
@@ -56,7 +61,8 @@ impl Tours {
         }
         let mut most = self.successes(&plan, things, rng)?;
         for makers in choices {
-            for &maker in &makers[1..] {
+            // Variants with flags come last, and are the likeliest to make another kind of thing.
+            for &maker in makers[1..].iter().rev() {
                 if most == plan.answered.len() {
                     return Ok(plan);
                 }

@@ -2,7 +2,8 @@
 
 use std::io::{self, BufRead, Write};
 
-use coala_lts_core::{AnyModel, Part, PartAnswer, PartsModel, Signature, Size};
+use coala_drivers::Mock;
+use coala_lts_core::{AnyModel, Part, PartAnswer, PartsModel, Signature, Size, TableModel};
 use coala_teachers::{Deviation, Options, Source, Stats, Tested};
 use wildmatch::WildMatch;
 
@@ -37,6 +38,24 @@ impl Specification {
     pub fn only(&self, patterns: &[String]) -> Result<Self, Error> {
         let model = self.parts().ok_or_else(|| Error::question("the model has no parts to choose from; drop --only"))?;
         Ok(AnyModel::from(PartsModel::new(chosen(model.parts(), patterns)?).map_err(Error::question)?).into())
+    }
+
+    /// A mock of the HTTP service that it is a model of, on this `port` of loopback.
+    pub fn mock(&self, port: u16) -> Result<Mock, Error> {
+        let model = match (self.start(), self.parts()) {
+            (_, Some(parts)) => parts.clone(),
+            (Earlier::Tables(model), _) => PartsModel::new(vec![Part::new("all", model)]).map_err(Error::question)?,
+            _ => return Err(Error::question("only a model with data can be a mock; serve this one with --listen instead")),
+        };
+        Mock::new(model, port).map_err(|error| Error::question(format!("cannot play a mock on port {port}: {error}")))
+    }
+
+    /// Itself if it has data, or else each of its parts.
+    pub(crate) fn data_models(&self) -> Vec<TableModel> {
+        match (self.start(), self.parts()) {
+            (Earlier::Tables(model), _) => vec![model],
+            (_, parts) => parts.iter().flat_map(|model| model.parts()).map(|part| part.model.clone()).collect(),
+        }
     }
 
     /// One part as a model by itself.

@@ -61,7 +61,7 @@ pub struct PartAnswer<'a> {
     pub answer: Answer,
 }
 
-/// The parameters of all `parts`. Each part knows only its own ways to be given an id.
+/// The parameters of all `parts`. Each part knows only some ways to be given an id, and perhaps few listed values.
 fn parameters(parts: &[Part]) -> Vec<Parameter> {
     let mut all: Vec<Parameter> = Vec::new();
     for parameter in parts.iter().flat_map(|part| part.signature().parameters()) {
@@ -72,6 +72,7 @@ fn parameters(parts: &[Part]) -> Vec<Parameter> {
                 let new: Vec<String> = given_in.iter().filter(|way| !known.contains(way)).cloned().collect();
                 known.extend(new);
             }
+            (Some(Sort::Choice(known)), Sort::Choice(values)) if values.len() > known.len() => known.clone_from(values),
             (Some(_), _) => {}
         }
     }

@@ -110,6 +110,7 @@ impl DataTeacher for DataSession<'_> {
     }
 
     fn sample(&mut self, runs: usize) -> Result<(), Stop> {
+        let runs = self.thrift(runs, tuning::PART_SAMPLE.min(runs / 2));
         self.outside(|this| {
             let (is_first, tests) = (this.runs.len() <= this.user_tests.len(), this.draw(runs, None));
             let runs = this.run(&tests, None)?;

@@ -42,3 +42,5 @@ pub(super) const PART_DRAFTS: usize = 300;
 /// For a part, in place of the measuring runs and the shortening tests above.
 pub(super) const PART_MEASURING_RUNS: usize = 10;
 pub(super) const PART_SHORTENING_TESTS: u64 = 15;
+/// Its runs seldom miss, so it gets half the runs that a learner asks for, and at most so many at a time.
+pub(super) const PART_SAMPLE: usize = 10;

@@ -30,6 +30,12 @@ impl Deviation {
         Self { trace, expected: "(no such input)".to_owned(), got: got.to_owned(), at_fault: Vec::new() }
     }
 
+    /// A race of these inputs, with this kind of `harm`, as it is kept among accepted differences.
+    #[doc(hidden)]
+    pub fn of_race(inputs: Vec<String>, harm: &str) -> Self {
+        Self { trace: inputs, expected: "the result of some order".to_owned(), got: harm.to_owned(), at_fault: Vec::new() }
+    }
+
     /// The last step of `trace`, which is in the inputs of `model`, was answered by `got`.
     pub fn new(model: &dyn Behaviour, trace: &[Action], got: &str) -> Self {
         let (alphabet, mut state) = (model.alphabet(), model.initial());

@@ -10,7 +10,7 @@ const MAX_STATES: usize = 200_000;
 
 pub fn lines(learned @ Learned { stats, stop, .. }: &Learned) -> Vec<String> {
     let mut lines = summary::never_succeeded(stats);
-    lines.push(format!("{}:", summary::size(learned.model.size().unwrap_or_default())));
+    lines.push(format!("{}:", summary::size(learned.specification().size().unwrap_or_default())));
     let is_in_parts = matches!(learned.model, AnyModel::Parts(_));
     lines.extend(if is_in_parts { summary::parts(&stats.parts) } else { learned.specification().outline() });
     match stop {

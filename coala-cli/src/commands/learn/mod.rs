@@ -122,6 +122,9 @@ impl Learn {
         let (mut lines, mut object) = (closing::lines(learned), learned.stats_json());
         lines.push(format!("written: {} in {}", written.join(", "), self.out.display()));
         lines.extend(aside.map(|path| format!("kept: the earlier model.rules is now {}", path.display())));
+        if let Some(system) = self.testing.live.system.as_ref().filter(|_| !learned.stats.parts.is_empty()) {
+            lines.push(format!("next, to look for races: coala races {} --system {}", self.out.join("model.rules").display(), system.display()));
+        }
         if let Some(comparison) = comparison {
             object["changes"] = comparison.iter().map(|line| line.trim()).collect();
             lines.extend(comparison);

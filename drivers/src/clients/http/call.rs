@@ -86,7 +86,7 @@ impl Call {
         Self { body: format!("{parts}--{BOUNDARY}--\r\n"), ..self }
     }
 
-    fn of_text(text: &str) -> Self {
+    pub fn of_text(text: &str) -> Self {
         let (client, text) =
             client_of(text).map_or((None, text), |(name, rest)| (Some(name.to_owned()), rest));
         let (first, lines) = text.split_once('\n').unwrap_or((text, ""));
@@ -99,6 +99,11 @@ impl Call {
 
     pub fn path(&self) -> &str {
         self.target.split('?').next().unwrap_or("").trim_end_matches('/')
+    }
+
+    /// The value of its header `name`, in any case.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.headers.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
     }
 
     pub fn is_read(&self) -> bool {

@@ -1,0 +1,103 @@
+//! `coala races`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use coala_learn::kept::{keep_races, read_accepted, write_accepted_races};
+use coala_learn::{Race, Specification, system_file};
+use serde_json::json;
+
+use crate::failure::{Failure, Status};
+use crate::options::{Extent, Treatment, described};
+use crate::output::junit::{self, Case};
+use crate::output::print::{self, count};
+use crate::output::progress::ProgressLine;
+use crate::output::summary;
+
+#[derive(Args)]
+pub struct Races {
+    /// A model with data, which adds the states in which one step excludes another, such as the last of a capacity
+    file: Option<PathBuf>,
+    /// The live system that a system file describes
+    #[arg(long, value_name = "FILE.toml")]
+    system: PathBuf,
+    /// Fail only on races that FILE does not list. If there is no FILE yet, write today's into it
+    #[arg(long, value_name = "FILE")]
+    accept: Option<PathBuf>,
+    /// Write each race over HTTP into DIR, as a script of curl lines
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+    /// Write the result as JUnit XML too
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    #[command(flatten)]
+    extent: Extent,
+    #[command(flatten)]
+    treatment: Treatment,
+}
+
+fn lines(race: &Race) -> Vec<String> {
+    let step = |word: &str, line: &str, reply: &str| format!("  {word:<8}{line} / {}", summary::cut(reply));
+    let mut lines = vec![format!("{} It happened in {} of {} tries.", race.reason, race.times, race.tries)];
+    lines.extend(race.setup.iter().map(|line| format!("  first   {line}")));
+    lines.extend(race.together.iter().zip(&race.outputs).map(|(line, reply)| step("at once", line, reply)));
+    lines.extend(race.afterwards.iter().map(|(line, reply)| step("then", line, reply)));
+    lines
+}
+
+impl Races {
+    pub fn execute(self, json: bool) -> Result<Status, Failure> {
+        let found = self.search()?;
+        let new: Vec<&Race> = found.races.iter().filter(|race| !race.accepted).collect();
+        let mut text: Vec<String> = Vec::new();
+        for (race, number) in new.iter().zip(1..) {
+            text.extend(lines(race).into_iter().enumerate().map(|(at, line)| if at == 0 { format!("race {number}: {line}") } else { line }));
+        }
+        text.push(match found.races.len() {
+            0 => format!("no race was found in {} of steps; that is no proof", count(found.pairs, "pair")),
+            all => format!("{} in {} of steps, {} of them accepted", count(all, "race"), count(found.pairs, "pair"), all - new.len()),
+        });
+        text.extend(self.record(&found)?);
+        text.push(format!("cost: {} of {} in all, {:.2} s", count(found.tests, "test"), count(found.steps, "step"), found.seconds));
+        let object = json!({"races": found.races, "pairs": found.pairs, "tests": found.tests, "steps": found.steps, "seconds": found.seconds});
+        print::result(json, &object, &text)?;
+        match found.stop.clone().map(Failure::from) {
+            Some(failure) if new.is_empty() || failure.status != Status::Budget => Err(failure),
+            _ => Ok(if new.is_empty() { Status::Done } else { Status::Negative }),
+        }
+    }
+
+    fn search(&self) -> Result<coala_learn::Races, Failure> {
+        let model = self.file.as_ref().map(|path| Specification::read(path, &Default::default())).transpose()?;
+        let mut options = self.extent.options(&self.treatment)?;
+        options.accepted = self.accept.iter().find(|path| path.exists()).map(|path| read_accepted(path)).transpose()?.unwrap_or_default();
+        let (source, line) = (described(system_file(&self.system)?, 1), ProgressLine::start(&options.watch));
+        line.say("sending pairs of steps at once");
+        Ok(coala_learn::races(source, model.as_ref().map(|(model, _)| model), &options)?)
+    }
+
+    /// Writes the files that were asked for, and returns the lines that say so.
+    fn record(&self, found: &coala_learn::Races) -> Result<Vec<String>, Failure> {
+        let mut said = Vec::new();
+        crate::options::make_folders(self.junit.iter().chain(&self.accept))?;
+        if let Some(folder) = &self.keep {
+            let kept = keep_races(folder, &found.races, &system_file(&self.system)?)?;
+            said.push(format!("kept: {} in {}", count(kept, "script"), folder.display()));
+        }
+        if let Some(path) = self.accept.as_ref().filter(|path| !path.exists() && found.stop.is_none()) {
+            write_accepted_races(path, &found.races)?;
+            said.push(format!("recorded: {} in {}; from now on only others fail", count(found.races.len(), "race"), path.display()));
+        }
+        let case = |race: &Race| Case { name: race.together.join(" beside "), status: (!race.accepted).then_some(Status::Negative), lines: lines(race) };
+        let failure = found.stop.clone().map(Failure::from);
+        let whole = (found.races.is_empty() || failure.is_some()).then(|| Case {
+            name: "has no race".to_owned(),
+            status: Some(failure.as_ref().map_or(Status::Done, |failure| failure.status)),
+            lines: failure.iter().map(|failure| failure.message.clone()).collect(),
+        });
+        let cases: Vec<Case> = found.races.iter().map(case).chain(whole).collect();
+        self.junit.iter().try_for_each(|path| junit::write(path, &cases, Duration::from_secs_f64(found.seconds)))?;
+        Ok(said)
+    }
+}

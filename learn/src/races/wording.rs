@@ -1,0 +1,87 @@
+//! How bad a race is, and a sentence that says what happened.
+
+use coala_conformance::data::Things;
+use coala_drivers::session::Telling;
+use coala_signature::status;
+
+use super::candidates::Candidate;
+use super::results::{Orders, Place, Sample, as_telling, outcome};
+
+const SERVER_ERRORS: u16 = 500;
+
+/// The worst first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Harm {
+    Revived,
+    BothWon,
+    LostWrite,
+    ServerError,
+    OtherOutcome,
+    MixedReply,
+    BothDeleted,
+}
+
+impl Harm {
+    /// What stands for it in a file of accepted races.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Revived => "a deleted thing is back",
+            Self::BothWon => "both won",
+            Self::LostWrite => "a write is lost",
+            Self::ServerError => "an error of the server",
+            Self::OtherOutcome => "another outcome",
+            Self::MixedReply => "a reply mixes both",
+            Self::BothDeleted => "both deleted it",
+        }
+    }
+}
+
+/// The name of `input` without its body, which its variants share.
+pub(super) fn operation(things: &Things, input: usize) -> String {
+    let name = &things.signature().inputs().names()[input];
+    let target = name.find(" /").filter(|_| things.request(input).is_http());
+    let end = target.and_then(|start| Some(start + 1 + name[start + 1..].find(char::is_whitespace)?));
+    name[..end.unwrap_or(name.len())].to_owned()
+}
+
+fn shown(sample: &Sample, place: &Place) -> String {
+    let (line, values) = (&sample.lines[place.0], sample.values(place));
+    match as_telling(place.clone()) {
+        Some(Telling { path, is_count: true, .. }) => format!("`{line}` shows {} of `{path}`", values.len()),
+        Some(Telling { path, .. }) => format!("`{line}` shows `{path}` as {values:?}"),
+        None => format!("`{line}` gets {}", values.concat()),
+    }
+}
+
+/// `sample` is a result that neither of `orders` gives.
+pub(super) fn describe(sample: &Sample, orders: &Orders, candidate: &Candidate, things: &Things) -> (Harm, String) {
+    let (pair, steps) = (candidate.pair(), 0..sample.replies.len());
+    let ending = |sample: &Sample, step: usize| outcome(&sample.replies[step]);
+    let is_new = |step: usize| orders.samples().all(|usual| ending(usual, step) != ending(sample, step));
+    let deletes = pair.clone().filter(|&step| things.request(candidate.test[step].template).is_taking()).count();
+    let [first, second] = [pair.start, pair.start + 1].map(|step| ending(sample, step));
+    let both_succeed = pair.clone().all(|step| sample.succeeds(step));
+    if let Some(step) = steps.clone().find(|&step| status(&sample.replies[step]) >= Some(SERVER_ERRORS) && is_new(step)) {
+        return (Harm::ServerError, format!("`{}` fails with {}, which it does in neither order.", sample.lines[step], ending(sample, step)));
+    }
+    let is_back = |&step: &usize| sample.succeeds(step) && orders.samples().all(|usual| !usual.succeeds(step));
+    if let Some(step) = steps.clone().skip(pair.end).find(is_back).filter(|_| deletes == 1 && both_succeed) {
+        return (Harm::Revived, format!("Both succeeded, and what was deleted is back: `{}` finds it.", sample.lines[step]));
+    }
+    if !orders.samples().any(|usual| pair.clone().all(|step| ending(usual, step) == ending(sample, step))) {
+        return match (both_succeed && !pair.clone().any(is_new), deletes) {
+            (true, 2) => (Harm::BothDeleted, "Both succeeded in deleting one thing.".to_owned()),
+            (true, _) => (Harm::BothWon, format!("Both won, with {first} and {second}, though in either order only one does.")),
+            (false, _) => (Harm::OtherOutcome, format!("They got {first} and {second}, which neither order gives.")),
+        };
+    }
+    match orders.telling(sample, pair.end) {
+        Some(place) if place.0 >= pair.end => {
+            (Harm::LostWrite, format!("A write is lost, or mixed with the other: afterwards {}.", shown(sample, &place)))
+        }
+        place => {
+            let detail = place.map(|place| format!(": {}", shown(sample, &place))).unwrap_or_default();
+            (Harm::MixedReply, format!("The state is that of one order, but the replies are not{detail}."))
+        }
+    }
+}
