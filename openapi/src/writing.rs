@@ -125,7 +125,8 @@ fn parameters(inputs: &Inputs) -> String {
 
 /// `summary` says how the service was tried.
 pub fn file(service: &Service, inputs: &Inputs, summary: Option<&str>, wishes: &Wishes) -> String {
-    let mut text = comment(&format!("{}, from its OpenAPI description. Edit it freely.", service.title));
+    let title = Some(service.title.trim()).filter(|title| !title.is_empty()).unwrap_or("A service");
+    let mut text = comment(&format!("{title}, from its OpenAPI description. Edit it freely."));
     text += &comment(summary.unwrap_or("Nothing here was tried on the service: the links are guesses."));
     text += &format!("version = 1\n{}", start(wishes, "python3 service.py {port}"));
     let resets: Vec<String> = service.resets.iter().map(|plan| plan.text(&mut |_| String::new())).collect();

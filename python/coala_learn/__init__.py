@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._errors import Error, Stopped
-from ._findings import Difference, Surprise
+from ._findings import Difference, Race, Surprise
 from ._serving import serve
 
 __all__ = [
     "Difference",
     "Error",
     "Model",
+    "Race",
     "Result",
     "Stopped",
     "Surprise",
@@ -18,12 +19,13 @@ __all__ = [
     "compare",
     "learn",
     "load",
+    "races",
     "serve",
 ]
 
 if TYPE_CHECKING:
     from ._learning import Result, learn
-    from ._model import Model, TestResult, compare, load
+    from ._model import Model, TestResult, compare, load, races
 else:
 
     def __getattr__(name: str) -> object:

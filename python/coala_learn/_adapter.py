@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ._awaiting import Awaiter
 from ._errors import Error
 from ._objects import Objects
+from ._racing import at_once
 from ._spelling import one_line, spell
 
 LIBRARIES = ("aalpy.", "coala_learn.")
@@ -116,6 +118,10 @@ class Adapter:
     def output(self, name: str) -> str:
         return self.text(self.step(name))
 
+    def together(self, names: Sequence[str]) -> list[str]:
+        calls = [partial(self.system.step, name if self.parameters else self.letters[name]) for name in names]
+        return [self.text(result()) for result in at_once(calls, self.awaited)]
+
     def text(self, output: object) -> str:
         is_text = isinstance(output, str)
         text = one_line(spell(output, depth=is_text and self.quotes_texts))
@@ -125,14 +131,14 @@ class Adapter:
 
 
 def adapted(
-    system: Any, inputs: Iterable[object] | None, calls: Sequence[str] | None, parameters: Mapping[str, object] | None
+    system: Any, inputs: Iterable[object] | None, calls: Sequence[str] | None, parameters: Mapping[str, object] | None, names: Mapping[str, object] | None = None
 ) -> Adapter | Objects:
     """What `learn`, `Model.test` and `serve` take, in one form."""
     has_steps = hasattr(system, "step") and (
         inputs is not None or hasattr(system, "inputs") or hasattr(system, "actions")
     )
     if calls is not None or callable(system) and not has_steps:
-        return Objects(system, calls, parameters)
+        return Objects(system, calls, parameters, names)
     if parameters is not None:
         raise Error("parameters=... goes with a class or with calls; a system with `step` has its own `parameters`")
     return Adapter(system() if isinstance(system, type) else system, inputs)

@@ -10,18 +10,21 @@ from ._errors import Error
 from ._sorts import Sort
 
 SELF = "self"
+NO_ID = "_"
 
 
-def parsed(text: str) -> tuple[ast.stmt, str | None]:
-    """Its statement, and the name of the id that it hands out, if it does."""
+def parsed(text: str) -> tuple[ast.stmt, list[str]]:
+    """Its statement, and the names of the ids that it hands out. Of several, `_` is none."""
     try:
         (statement,) = ast.parse(text.strip()).body
     except (SyntaxError, ValueError):
         raise Error(f"cannot read the call {text!r}; write one line of Python, such as 'put(key, value)'") from None
     match statement:
         case ast.Assign(targets=[ast.Name(id=name)], value=value):
-            return ast.Expr(value), name
-    return statement, None
+            return ast.Expr(value), [name]
+        case ast.Assign(targets=[ast.Tuple(elts=targets)], value=value):
+            return ast.Expr(value), [target.id if isinstance(target, ast.Name) else NO_ID for target in targets]
+    return statement, []
 
 
 def names(tree: ast.AST) -> list[ast.Name]:
@@ -41,18 +44,21 @@ def is_member(sample: object, name: str) -> bool:
 
 
 class Call:
-    def __init__(self, text: str, sample: object, ids: Collection[str]) -> None:
+    def __init__(self, text: str, sample: object, ids: Collection[str], passed: Collection[str]) -> None:
         self.tree, self.gives = parsed(text)
         called = heads(self.tree)
-        # For each name of the call, the object's member, a builtin, or else None for a hole.
+        # For each name of the call, the object's member, a builtin, a name that was passed, or else None for a hole.
         self.meanings: list[str | None] = []
         for node in names(self.tree):
-            if node.id == SELF or node not in called or node.id in ids:
+            if node.id in passed:
+                self.meanings.append(node.id)
+            elif node.id == SELF or node not in called or node.id in ids:
                 self.meanings.append(SELF if node.id == SELF else None)
             elif is_member(sample, node.id) or hasattr(builtins, node.id):
                 self.meanings.append(f"{SELF}.{node.id}" if is_member(sample, node.id) else node.id)
             else:
-                raise Error(f"the call {text!r}: {type(sample).__name__} has no {node.id!r}; check its spelling")
+                advice = f"check its spelling, or pass it as names={{{node.id!r}: {node.id}}}"
+                raise Error(f"the call {text!r}: {type(sample).__name__} has no {node.id!r}; {advice}")
         holes = [node.id for node, meaning in zip(names(self.tree), self.meanings, strict=True) if meaning is None]
         # `key2` is a second `key`.
         self.holes = [hole.rstrip("0123456789") for hole in holes]

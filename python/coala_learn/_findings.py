@@ -1,11 +1,11 @@
-"""Surprises and differences."""
+"""Surprises, differences and races."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 from ._errors import Error
 from ._objects import Objects
-from ._standalone import pytest_source
+from ._standalone import pytest_source, race_source
 
 
 @dataclass(frozen=True)
@@ -43,3 +43,33 @@ def differences(found: list[dict[str, Any]], system: object) -> list[Difference]
         Difference(f"The last reply is `{own['got']}`, and `{own['expected']}` was expected.", **own, _system=system)
         for own in found
     ]
+
+
+@dataclass(frozen=True)
+class Race:
+    """Steps that were taken at the same instant, and whose result no order of them gives."""
+
+    reason: str
+    setup: list[str]
+    setup_outputs: list[str]
+    together: list[str]
+    outputs: list[str]
+    afterwards: list[list[str]]
+    times: int
+    tries: int
+    accepted: bool
+    shows_in_outputs: bool
+    _system: object = field(default=None, repr=False, compare=False)
+
+    def as_pytest(self) -> str:
+        """A test that needs no CoalA, and fails when the calls end as they did here."""
+        if not isinstance(self._system, Objects) or not self.shows_in_outputs:
+            raise Error("only a race of a class that shows in what its calls return can be written as a pytest file")
+        setup = list(zip(self.setup, self.setup_outputs, strict=True))
+        return race_source(self._system, self.reason, setup, self.together, self.outputs)
+
+    def __str__(self) -> str:
+        lines = [f"{self.reason} It happened in {self.times} of {self.tries} tries."]
+        lines += [f"  first   {line}" for line in self.setup]
+        lines += [f"  at once {line} / {reply}" for line, reply in zip(self.together, self.outputs, strict=True)]
+        return "\n".join(lines + [f"  then    {line} / {reply}" for line, reply in self.afterwards])

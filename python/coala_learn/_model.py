@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _native
 from ._adapter import Adapter, Ambiguous, adapted
-from ._findings import Difference, differences
+from ._findings import Difference, Race, differences
 from ._objects import Objects
 from ._options import Path, TestOptions, request
 from ._running import run
@@ -149,7 +149,7 @@ def opened(system: object, inputs: Iterable[object] | None, options: TestOptions
         return nullcontext(fspath(system))
     if isinstance(system, Model | str | PathLike):
         return nullcontext(native(system))
-    return nullcontext() if system is None else adapted(system, inputs, options.get("calls"), options.get("parameters"))
+    return nullcontext() if system is None else adapted(system, inputs, options.get("calls"), options.get("parameters"), options.get("names"))
 
 
 def on_system(
@@ -178,3 +178,13 @@ def compare(first: object, second: object, **options: Unpack[TestOptions]) -> li
     with opened(first, None, options) as one, opened(second, None, options) as other:
         found = run(partial(_native.compare, one, other, request(options)), is_object(one) or is_object(other))
         return differences(json.loads(found), other)
+
+
+def races(system: object, model: Model | Path | None = None, **options: Unpack[TestOptions]) -> list[Race]:
+    """One race for each cause, the most harmful first. Calls begin at once on threads, or if `async` as tasks.
+
+    A `model` adds the states in which one call excludes another. That none is found is no proof.
+    """
+    known = None if model is None else native(model)
+    found, subject = on_system(system, None, options, lambda opened, *rest: _native.races(opened, known, *rest))
+    return [Race(**race, _system=subject) for race in json.loads(found)]

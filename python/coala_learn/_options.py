@@ -13,6 +13,7 @@ class TestOptions(TypedDict, total=False):
 
     calls: Sequence[str]
     parameters: Mapping[str, object]
+    names: Mapping[str, object]
     cmd: str
     jobs: int
     logs: Path
@@ -35,6 +36,7 @@ class TestOptions(TypedDict, total=False):
     rate: float
     allow_remote: bool
     step_timeout: float
+    only: Sequence[str]
     all: bool
     strict: bool
     accept: Path
@@ -51,6 +53,6 @@ class LearnOptions(TestOptions, total=False):
 
 def request(options: TestOptions, afresh: bool = False) -> str:
     """`afresh` sets aside the journal of a start that came to nothing."""
-    native = {key: value for key, value in options.items() if key not in ("calls", "parameters", "strict")}
+    native = {key: value for key, value in options.items() if key not in ("calls", "parameters", "names", "strict")}
     native |= {"resume": False, "fresh": True} if afresh else {}
     return json.dumps({key: value for key, value in native.items() if value is not None}, default=os.fspath)

@@ -26,12 +26,24 @@ class Sort:
     def is_id(self) -> bool:
         return isinstance(self.declared, dict) and "given_in" in self.declared
 
+    @property
+    def fields(self) -> list[tuple[str, str]]:
+        """For an id that stands in a record: the beginning of each call that returns one, and the field's path."""
+        ways = (way.rpartition(" ") for way in self.declared["given_in"]) if self.is_id else ()
+        return [(call, path) for call, _, path in ways if path.startswith(".")]
+
     def value(self, text: str) -> object:
         return self.choices[text] if text in self.choices else self.convert(text)
 
 
-def id_sort(name: str, convert: Callable[[str], object] = str) -> Sort:
-    return Sort({"given_in": [f"{name}={{{name}}}"], "unknown": UNKNOWN}, convert)
+def id_sort(given_in: Iterable[str], convert: Callable[[str], object] = str) -> Sort:
+    return Sort({"given_in": list(dict.fromkeys(given_in)), "unknown": UNKNOWN}, convert)
+
+
+def handout(names: Iterable[str], last: str) -> str:
+    """How a reply begins that hands out the ids of these `names`, up to the `last`."""
+    listed = [name for name in names if name != "_"]
+    return " ".join(f"{name}={{{name}}}" for name in listed[: listed.index(last) + 1])
 
 
 def choice(values: Iterable[object]) -> Sort:

@@ -40,6 +40,9 @@ def spell(value: object, depth: int = 0) -> str:
     if type(value) in (list, tuple) and isinstance(value, list | tuple):
         items = ", ".join(spell(item, depth + 1) for item in value)
         return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+    if hasattr(type(value), "model_fields"):
+        # A model of pydantic prints without its class.
+        return repr(value)
     if has_default_text(value):
         if not type(value).__flags__ & HEAP_TYPE or type(value) is object:
             raise Error(f"the output {value!r} has no fields, only an address; return something that can be printed")

@@ -10,10 +10,12 @@ from enum import Enum
 from pathlib import Path
 from typing import Any
 
-from ._call import SELF
+from ._call import NO_ID, SELF, Call
 from ._objects import Objects
 
 SUBJECT = "it"
+# Enough for a window that is hit once in a hundred tries.
+RACE_TRIES = 2000
 
 
 def import_line(name: str, value: Any) -> str:
@@ -72,16 +74,30 @@ class Writer:
     def call(self, line: str) -> str:
         call, texts = self.objects.find(line)
         source = call.written(list(map(self.value, call.holes, texts)))
+        self.imports += [import_line(name, value) for name, value in self.objects.passed.items() if name in call.meanings]
         return "await " * (call.name in self.objects.awaiting) + re.sub(rf"\b{SELF}\b", SUBJECT, source)
 
     def step(self, line: str, reply: str) -> list[str]:
-        source, (_, given, name) = self.call(line), reply.partition("=")
+        source, call = self.call(line), self.objects.find(line)[0]
         if is_exception(reply):
             return ["with suppress(Exception):", f"    {source}"]
-        if given and name.isidentifier() and self.objects.find(line)[0].gives:
-            self.ids.add(name)
-            return [f"{name} = {source}"]
-        return [source]
+        given = [pair.partition("=")[2] for pair in reply.split()] if call.gives else []
+        if given and all(name.isidentifier() for name in given):
+            self.ids.update(given)
+            left = iter(given)
+            return [f"{', '.join(name if name == NO_ID else next(left, NO_ID) for name in call.gives)} = {source}"]
+        return self.with_fields(call, source, reply)
+
+    def with_fields(self, call: Call, source: str, reply: str) -> list[str]:
+        """`source`, and a line for each id that stands in a field of its result."""
+        lines = []
+        for name, sort in self.objects.sorts.items():
+            for key in (path[1:] for beginning, path in sort.fields if call.name.startswith(beginning)):
+                found = re.search(rf"\b{re.escape(key)}\W+({name}\d+)\b", reply)
+                if found and found[1] not in self.ids:
+                    self.ids.add(found[1])
+                    lines.append(f"{found[1]} = result" + (f"[{key!r}]" if reply.startswith("{") else f".{key}"))
+        return [f"result = {source}", *lines] if lines else [source]
 
     def check(self, line: str, expected: str | None) -> list[str]:
         source, call = self.call(line), self.objects.find(line)[0]
@@ -108,6 +124,26 @@ def pytest_source(
     body = [f"{SUBJECT} = {writer.made}"]
     body += [own for line, reply in zip(trace[:-1], outputs, strict=False) for own in writer.step(line, reply)]
     body += writer.check(trace[-1], expected)
+    return as_test(writer, reason, body)
+
+
+def race_source(objects: Objects, reason: str, setup: Sequence[tuple[str, str]], together: Sequence[str], outputs: Sequence[str]) -> str:
+    """A test that makes the calls of `together` at once, again and again, and fails when they end as in `outputs`."""
+    writer = Writer(objects)
+    body = [f"{SUBJECT} = {writer.made}", *(own for line, reply in setup for own in writer.step(line, reply))]
+    calls = [writer.call(line) for line in together]
+    if any(call.startswith("await ") for call in calls):
+        body.append(f"ended = await asyncio.gather({', '.join(call.removeprefix('await ') for call in calls)}, return_exceptions=True)")
+    else:
+        writer.imports.append("from concurrent.futures import ThreadPoolExecutor")
+        body += ["with ThreadPoolExecutor() as pool:", f"    calls = [{', '.join(f'pool.submit(lambda: {call})' for call in calls)}]"]
+        body.append("ended = [call.exception() or call.result() for call in calls]")
+    body.append("texts = [type(end).__name__ if isinstance(end, Exception) else str(end) for end in ended]")
+    body.append(f"assert sorted(texts) != {sorted(outputs)!r}")
+    return as_test(writer, reason, [f"for _ in range({RACE_TRIES}):", *(f"    {line}" for line in body)])
+
+
+def as_test(writer: Writer, reason: str, body: list[str]) -> str:
     if any("await " in line for line in body):
         body = ["async def run():", *(f"    {line}" for line in body), "", "asyncio.run(run())"]
     needs = {"asyncio.": "import asyncio", "suppress(": "from contextlib import suppress", "pytest.": "import pytest"}

@@ -16,7 +16,7 @@ mod _native {
     #[pymodule_export]
     use crate::request::Switch;
     #[pymodule_export]
-    use crate::session::{Learned, compare, learn};
+    use crate::session::{Learned, compare, learn, races};
 
     /// Writes a file atomically.
     #[pyfunction]

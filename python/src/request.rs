@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use coala_learn::kept::{read_accepted, write_accepted};
-use coala_learn::{Columns, Differences, LogFile, Options, Source, Stop, Watch};
+use coala_learn::kept::{read_accepted, write_accepted, write_accepted_races};
+use coala_learn::{Columns, Differences, LogFile, Options, Races, Source, Stop, Watch};
 use pyo3::prelude::*;
 use serde::Deserialize;
 
@@ -58,6 +58,7 @@ pub struct Request {
     allow_remote: bool,
     step_timeout: Option<f64>,
     surprises: Option<bool>,
+    pub only: Vec<String>,
     all: bool,
     accept: Option<PathBuf>,
     traces: Vec<Vec<String>>,
@@ -109,6 +110,16 @@ impl Request {
                 .map_err(failed)?,
         }
         Ok(serde_json::json!(found.list))
+    }
+
+    /// The same for races.
+    pub fn record_races(&self, found: Races) -> PyResult<serde_json::Value> {
+        match found.stop {
+            Some(Stop::TestLimit | Stop::TimeLimit) => {}
+            Some(stop) => return Err(stopped(stop)),
+            None => self.accept.iter().filter(|path| !path.exists()).try_for_each(|path| write_accepted_races(path, &found.races)).map_err(failed)?,
+        }
+        Ok(serde_json::json!(found.races))
     }
 
     pub fn jobs(&self) -> usize {

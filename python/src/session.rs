@@ -66,6 +66,7 @@ pub fn learn(
                 let mut settings = Settings::default();
                 (settings.algorithm, settings.options) = (algorithm, options);
                 (settings.start, settings.log) = (earlier, log.map(|file| file.log));
+                settings.only.clone_from(&request.only);
                 coala_learn::learn(source, settings).map_err(failed)
             }
             (None, Some(log)) => coala_learn::fit_by(&log, algorithm, &options).map_err(failed),
@@ -106,4 +107,14 @@ pub fn compare(
     let compared = py.detach(|| coala_learn::compare(sources, options));
     raised.check()?;
     Ok(request.record(compared.map_err(failed)?.differences)?.to_string())
+}
+
+#[pyfunction]
+pub fn races(py: Python<'_>, system: &Bound<'_, PyAny>, model: Option<&Model>, request: &str, switch: &Switch) -> PyResult<String> {
+    let (request, raised) = (Request::parse(request)?, Raised::default());
+    let (options, model) = (request.options(switch)?, model.map(|model| model.0.clone()));
+    let source = source_of(Some(system), &request, &raised, &options.watch)?.ok_or_else(|| usage("give a system"))?;
+    let found = py.detach(|| coala_learn::races(source, model.as_ref(), &options));
+    raised.check()?;
+    request.record_races(found.map_err(failed)?).map(|races| races.to_string())
 }

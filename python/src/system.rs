@@ -123,6 +123,10 @@ impl MealySystem for Object {
         self.call(|adapter| adapter.call_method1("output", (input,))?.extract())
     }
 
+    fn together(&mut self, inputs: &[&str]) -> Result<Option<Vec<String>>, SystemError> {
+        self.call(|adapter| adapter.call_method1("together", (inputs.to_vec(),))?.extract())
+    }
+
     fn initial_output(&self) -> Option<String> {
         self.initial_output.clone()
     }

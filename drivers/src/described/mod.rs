@@ -288,10 +288,14 @@ impl Described {
                 .collect();
             threads.into_iter().filter_map(|thread| thread.join().ok()).collect()
         });
+        // What one of the steps has deleted, the other may have brought back.
+        let before = self.undoing.clone();
         let sent = steps.iter().zip(&senders).zip(replies);
         // Every reply is noted before any failure, so that all that was made is cleaned up.
         let heard = sent.map(|((step, (_, _, real)), said)| Ok(self.heard(step.action.index(), [&step.values, real], said?)));
-        heard.collect::<Vec<_>>().into_iter().collect()
+        let said = heard.collect::<Vec<_>>().into_iter().collect();
+        self.undoing.recall(before);
+        said
     }
 }
 

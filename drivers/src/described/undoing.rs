@@ -19,7 +19,7 @@ pub struct Deletion {
     path: String,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Undoing {
     /// The oldest first.
     deletions: Vec<Deletion>,
@@ -68,6 +68,12 @@ impl Undoing {
                 self.deletions.insert(0, deletion.clone());
             }
         }
+    }
+
+    /// Takes up again the deletions of `earlier` that it has dropped since.
+    pub fn recall(&mut self, earlier: Self) {
+        self.deletions.retain(|deletion| !earlier.deletions.contains(deletion));
+        self.deletions.splice(..0, earlier.deletions);
     }
 
     pub fn is_all_gone(&self) -> bool {

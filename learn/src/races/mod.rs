@@ -42,9 +42,10 @@ pub struct Race {
     pub tries: u64,
     /// Whether the user has accepted it.
     pub accepted: bool,
+    /// Whether `outputs` alone are what neither order gives.
+    pub shows_in_outputs: bool,
     /// What the system said to the steps before.
-    #[serde(skip)]
-    pub(crate) setup_outputs: Vec<String>,
+    pub setup_outputs: Vec<String>,
     #[serde(skip)]
     pub(crate) telling: Option<Telling>,
     /// The same for every race of this cause: the inputs' names, and the kind of harm.
@@ -120,6 +121,7 @@ fn reports(trial: &Trial, things: &Things) -> Vec<(Harm, Race)> {
             times: odd.iter().filter(|((other, _), _)| other == harm).count() as u64,
             tries: trial.results.len() as u64,
             accepted: false,
+            shows_in_outputs: !trial.orders.have_outcomes_of(sample, pair.clone()),
             telling: trial.orders.telling(sample, pair.end).and_then(results::as_telling).filter(|_| [Harm::LostWrite, Harm::MixedReply].contains(harm)),
             setup_outputs: sample.replies[..pair.start].to_vec(),
             cause: Deviation::of_race(operations.sorted().collect(), harm.name()),

@@ -91,6 +91,11 @@ impl Orders {
         pair.any(|step| !self.samples().map(|sample| outcome(&sample.replies[step])).all_equal())
     }
 
+    /// Whether some order has the outcomes that `sample` has for its pair.
+    pub fn have_outcomes_of(&self, sample: &Sample, pair: Range<usize>) -> bool {
+        self.samples().any(|usual| pair.clone().all(|step| outcome(&usual.replies[step]) == outcome(&sample.replies[step])))
+    }
+
     /// For each order, the places at which `sample` differs from it. What differs among the runs of one order does not count.
     pub fn differences(&self, sample: &Sample) -> [Vec<Place>; 2] {
         let places: BTreeSet<&Place> = self.samples().chain([sample]).flat_map(|sample| sample.values.keys()).collect();

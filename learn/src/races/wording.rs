@@ -68,7 +68,7 @@ pub(super) fn describe(sample: &Sample, orders: &Orders, candidate: &Candidate, 
     if let Some(step) = steps.clone().skip(pair.end).find(is_back).filter(|_| deletes == 1 && both_succeed) {
         return (Harm::Revived, format!("Both succeeded, and what was deleted is back: `{}` finds it.", sample.lines[step]));
     }
-    if !orders.samples().any(|usual| pair.clone().all(|step| ending(usual, step) == ending(sample, step))) {
+    if !orders.have_outcomes_of(sample, pair.clone()) {
         return match (both_succeed && !pair.clone().any(is_new), deletes) {
             (true, 2) => (Harm::BothDeleted, "Both succeeded in deleting one thing.".to_owned()),
             (true, _) => (Harm::BothWon, format!("Both won, with {first} and {second}, though in either order only one does.")),

@@ -5,6 +5,7 @@ mod cleanup;
 mod exchange;
 mod later;
 mod login;
+mod relinking;
 mod search;
 mod variants;
 mod world;
@@ -175,11 +176,14 @@ impl<'a> Prober<'a> {
             if operations.iter().any(|operation| is_open(&self, operation)) {
                 self.switch(round.is_switched);
             }
+            let mut won = Vec::new();
             for &operation in &operations {
                 if is_open(&self, &operation) && let Some(exchange) = self.search(operation, round) {
                     self.accept(&exchange);
+                    won.push(operation);
                 }
             }
+            won.into_iter().for_each(|operation| self.relink(operation));
         }
         if self.found.is_empty() {
             let error = self.errors.values().flatten().next().map_or("", |refusal| &refusal.text);

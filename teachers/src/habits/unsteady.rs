@@ -2,7 +2,7 @@
 
 use coala_lts_core::Stop;
 use coala_lts_core::shortening::{Cut, Pace, shorten};
-use coala_signature::Step;
+use coala_signature::{Step, status};
 
 use super::noise;
 use crate::memory::runner::Runner;
@@ -12,6 +12,8 @@ const TRIES: usize = 6;
 /// The most tests that go into shortening the trace, and the most replies that are listed.
 const TESTS: u64 = 200;
 const LISTED: usize = 4;
+/// The status of work that has only begun.
+const ACCEPTED: u16 = 202;
 
 /// The fault of a system whose votes do not settle, with a short run that shows it.
 pub(crate) fn fault(runner: &mut Runner) -> Stop {
@@ -48,7 +50,13 @@ pub(crate) fn fault(runner: &mut Runner) -> Stop {
     };
     // Whatever ends this only leaves the trace longer.
     let _ = shorten(test, Pace::Quick, attempt);
-    let advice = noise::advice(&votes.iter().map(|(reply, _)| reply.as_str()).collect::<Vec<_>>());
+    let advice = if runner.lexicon.outputs().any(|output| status(output.spelt()) == Some(ACCEPTED)) {
+        "since it answers 202, make such a step wait for the end of its work, as in\n  [[http.wait]]\n  poll = \"/tasks/{.id}\"\n  \
+         field = \".status\"\n  busy = [\"queued\", \"running\"]"
+            .to_owned()
+    } else {
+        noise::advice(&votes.iter().map(|(reply, _)| reply.as_str()).collect::<Vec<_>>())
+    };
     let listed = votes.iter().take(LISTED).map(|(reply, count)| format!("{reply:?} {count}x"));
     let listed: Vec<String> = listed.chain((votes.len() > LISTED).then(|| "...".to_owned())).collect();
     Stop::Fault(format!(
