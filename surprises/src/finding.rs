@@ -9,8 +9,8 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::causes::{Causes, Mismatch};
-use crate::patterns::{effects, facts, ghosts, likeness, named, twins};
-use crate::replies::{error_type, is_http, is_slip, shape};
+use crate::patterns::{effects, facts, fields, ghosts, likeness, named, twins};
+use crate::replies::{changed_field, error_type, is_http, is_slip, shape};
 use crate::tuning::{MAX_SURPRISES, RARE_ERROR, REAL_CUTS, REAL_WITNESSES};
 use crate::witness::{Stage, Suspicion, cut_down};
 use crate::{Account, Surprise};
@@ -62,7 +62,7 @@ impl Finder<'_> {
         all.extend(ghosts::deleted_and_shown(stage));
         if let Account::Data(model) = stage.model {
             all.extend(
-                [twins::read_apart, twins::stale, likeness::missing_checks, facts::broken]
+                [fields::wiped, fields::dropped, twins::read_apart, twins::stale, likeness::missing_checks, facts::broken]
                     .into_iter()
                     .flat_map(|pattern| pattern(stage, model)),
             );
@@ -114,6 +114,7 @@ impl Finder<'_> {
             let own = Mismatch { run, expected: expected.clone().unwrap_or_default() };
             let own = own.with_short_names(self.stage.model.signature(), |test| (self.real)(test).ok());
             let (trace, outputs) = (own.run.lines(self.stage.model.signature()), own.outputs());
+            let reason = reason + &outputs.last().and_then(|reply| changed_field(reply, &own.expected)).unwrap_or_default();
             self.found.push(Surprise::new(reason, trace, outputs, expected.and(Some(own.expected.clone()))));
             self.shown.push(own);
         }

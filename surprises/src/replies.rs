@@ -151,3 +151,16 @@ pub fn shape(reply: &str) -> String {
     };
     reply.contains('[').then_some("[").into_iter().chain(words(reply).map(plain)).unique().join(" ")
 }
+
+/// A sentence that names the first field in which `reply` differs from the `expected` one, if both have the same fields.
+pub(crate) fn changed_field(reply: &str, expected: &str) -> Option<String> {
+    let (got, wanted) = (coala_signature::fields(reply), coala_signature::fields(expected));
+    if !got.iter().map(|field| &field.path).eq(wanted.iter().map(|field| &field.path)) {
+        return None;
+    }
+    // The model has a name where the service has a number.
+    let is_small_id = |value: &str, usual: &str| value.ends_with(|c: char| c.is_ascii_digit()) && usual.ends_with(|c: char| c.is_ascii_digit()) && value.parse::<u32>().is_ok() != usual.parse::<u32>().is_ok();
+    let mut values = got.iter().zip(&wanted).map(|(got, wanted)| (&got.path, &reply[got.span.clone()], &expected[wanted.span.clone()]));
+    let (path, value, usual) = values.find(|(_, value, usual)| value != usual && !usual.contains('#') && !is_small_id(value, usual))?;
+    Some(format!(" In the last reply `{path}` is {value:?}, and not {usual:?}."))
+}

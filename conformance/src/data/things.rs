@@ -11,7 +11,8 @@ enum Sign {
     PostedToANamesake,
     /// `PUT /slots/{slot}`.
     WrittenAtItsPath,
-    Posted,
+    /// `POST /wiki/new {"title": "{page}"}` beside `/wiki/page/{page}`.
+    PostedBeside,
 }
 
 /// For each parameter that names a thing, the inputs that make one.
@@ -135,7 +136,8 @@ impl Things {
         } else if path.last().is_some_and(|last| homes.iter().any(|home| home.contains(last))) {
             Some(Sign::PostedToANamesake)
         } else {
-            Some(Sign::Posted)
+            let parent = &path[..path.len().saturating_sub(1)];
+            homes.iter().any(|home| home.starts_with(parent) && home.len() <= path.len()).then_some(Sign::PostedBeside)
         }
     }
 }

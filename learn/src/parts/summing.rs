@@ -1,7 +1,7 @@
 //! The figures of a whole service, from those of its parts.
 
 use coala_lts_core::{Part, Signature};
-use coala_teachers::{PartStats, Stats, Verdict};
+use coala_teachers::{PartStats, Stats, Surprise, Verdict};
 use itertools::Itertools;
 
 use super::tuning::MOST_SURPRISES;
@@ -49,7 +49,9 @@ pub(super) fn summed(cost: &Stats, shares: &[Share<'_>], system: &Signature) -> 
         total.masked.extend(stats.masked.iter().cloned());
         total.reset = total.reset.take().into_iter().chain(stats.reset.clone()).max_by_key(String::len);
         total.parts.push(PartStats::new(name, inputs.clone(), stats));
-        surprises.extend(stats.surprises.iter().filter(|surprise| ends_here(&surprise.trace)).cloned().enumerate());
+        // What a wrong model expects is no measure, but an error of the server needs none.
+        let is_sound = |surprise: &&Surprise| stats.verdict == Verdict::Tested || surprise.expected.is_none();
+        surprises.extend(stats.surprises.iter().filter(is_sound).filter(|surprise| ends_here(&surprise.trace)).cloned().enumerate());
     }
     total.masked = total.masked.into_iter().unique().collect();
     let ranked = surprises.into_iter().sorted_by_key(|(rank, _)| *rank);

@@ -11,7 +11,17 @@ impl Prober<'_> {
             let plan = self.found[&operation].plan.clone();
             let Some(origin) = self.late_link(operation, &plan, at) else { continue };
             let (within, linked) = (plan.shape_within(at + 1), plan.clone().with(at, Filling::Thing(origin)));
-            let Ok(exchange) = self.confirmed(operation, &linked, at.min(plan.depth())) else { continue };
+            let is_linked_elsewhere = at < plan.depth() && self.bindings.get(&within).is_some_and(|fillings| fillings[at] == linked.fields[at].filling);
+            let exchange = match self.confirmed(operation, &linked, at.min(plan.depth())) {
+                Ok(exchange) => exchange,
+                Err(_) if is_linked_elsewhere => {
+                    // It has succeeded only on a thing that a later run will not find, so it is searched for again.
+                    self.found.remove(&operation);
+                    self.world.available.remove(&operation);
+                    return;
+                }
+                Err(_) => continue,
+            };
             if at < plan.depth() && exchange.plan.fields[at].origin().is_some() {
                 self.bindings.retain(|shape, fillings| !shape.starts_with(&within) || !matches!(fillings[at], Filling::Fixed(_)));
             }

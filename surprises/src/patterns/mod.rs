@@ -2,6 +2,7 @@
 
 pub(crate) mod effects;
 pub(crate) mod facts;
+pub(crate) mod fields;
 pub(crate) mod ghosts;
 pub(crate) mod likeness;
 pub(crate) mod twins;
