@@ -1,15 +1,21 @@
 """Classes and factories, learned with no adapter."""
 
 import asyncio
+import contextlib
 import enum
+import functools
 import io
+import itertools
 import sys
+import threading
 import time
 import uuid
 from collections import deque
+from dataclasses import dataclass
 from typing import Literal, NewType
 
 import coala_learn
+import pydantic
 from sandbox import Sandbox
 
 Ticket = NewType("Ticket", int)
@@ -166,3 +172,147 @@ class Outputs(Sandbox):
         sul = Batch()
         result = coala_learn.learn(sul, ["x", "y"])
         self.assertEqual((result.model.run(["x", "y", "x", "x"]), result.tests), (["1", "1", "2", "0"], sul.runs))
+
+
+Reader, Writer = NewType("Reader", int), NewType("Writer", int)
+
+
+@dataclass
+class Post:
+    id: str
+    title: str
+
+
+class Blog:
+    def __init__(self):
+        self._posts = {}
+
+    def create(self, title: str) -> Post:
+        post = Post(uuid.uuid4().hex, title)
+        return self._posts.setdefault(post.id, post)
+
+    def get(self, post_id: str) -> Post:
+        return self._posts[post_id]
+
+    def delete(self, post_id: str):
+        del self._posts[post_id]
+
+
+class Pipes:
+    def __init__(self):
+        self._next, self._open = 100_000, set()
+
+    def pipe(self) -> tuple[Reader, Writer]:
+        self._next += 2
+        self._open |= {self._next, self._next + 1}
+        return self._next, self._next + 1
+
+    def close_reader(self, reader: Reader):
+        self._open.remove(reader)
+
+    def close_writer(self, writer: Writer):
+        self._open.remove(writer)
+
+
+class Item(pydantic.BaseModel):
+    name: str
+
+
+class Stored(Item):
+    id: int
+
+
+class Store:
+    def __init__(self):
+        self._items, self._ids = {}, itertools.count(100_000)
+
+    def add(self, item: Item) -> Stored:
+        stored = Stored(id=next(self._ids), name=item.name)
+        return self._items.setdefault(stored.id, stored)
+
+    def take(self, stored_id: int) -> Stored:
+        return self._items.pop(stored_id)
+
+
+class Till:
+    def pay(
+        self, how: Literal["cash"] | Literal["card"], tip: int | None, class_: str, *notes: str, times=1
+    ) -> "Money":  # noqa: F821
+        return how, len(notes)
+
+    @functools.cached_property
+    def size(self) -> int:
+        return 1
+
+
+class Signatures(Sandbox):
+    def learned(self, system, **options):
+        result = coala_learn.learn(system, effort=0.1, **options)
+        self.assertEqual((result.verdict, result.never_succeeded), ("tested", []))
+        return result.model
+
+    def test_ids_stand_in_records_and_tuples(self):
+        outputs = self.learned(Blog).run(["create(a)", "get(post1)", "delete(post1)", "get(post1)"])
+        self.assertEqual(outputs[1:], ["Post(id='post1', title='a')", "None", "KeyError"])
+        outputs = self.learned(Pipes).run(
+            ["pipe()", "close_writer(writer1)", "close_writer(writer1)", "close_reader(reader1)"]
+        )
+        self.assertEqual(outputs, ["reader=reader1 writer=writer1", "None", "KeyError", "None"])
+        outputs = self.learned(Store).run(["add(Item(name=a))", "take(stored1)", "take(stored1)"])
+        self.assertEqual(outputs[1:], ["Stored(name='a', id=stored1)", "KeyError"])
+
+    def test_every_kind_of_argument_is_given_and_one_bad_annotation_spoils_no_other(self):
+        calls = [
+            "pay({how}, {tip}, {class_})",
+            "pay({how}, {tip}, {class_}, {notes}, times={times})",
+            "pay({how}, None, {class_})",
+            "size",
+        ]
+        self.assertCountEqual(self.learned(Till).inputs, calls)
+
+    def test_a_call_may_use_a_name_that_is_passed(self):
+        options = {"calls": ["append(item)", "size(self)", "clear()"], "names": {"size": lambda queue: len(queue) > 0}}
+        self.assertEqual(
+            self.learned(deque, **options).run(["size(self)", "append(a)", "size(self)"])[::2], ["False", "True"]
+        )
+
+
+class Seats:
+    def __init__(self):
+        self._taken, self._lock = set(), contextlib.nullcontext()
+
+    def claim(self, seat: str):
+        with self._lock:
+            if seat in self._taken:
+                return False
+            time.sleep(0.001)
+            self._taken.add(seat)
+            return True
+
+
+class LockedSeats(Seats):
+    def __init__(self):
+        self._taken, self._lock = set(), threading.Lock()
+
+
+class AsyncSeats:
+    def __init__(self):
+        self._taken = set()
+
+    async def claim(self, seat: str):
+        if seat in self._taken:
+            return False
+        await asyncio.sleep(0)
+        self._taken.add(seat)
+        return True
+
+
+class Races(Sandbox):
+    def test_two_claims_both_win_on_threads_and_as_tasks_but_not_behind_a_lock(self):
+        for kind in Seats, AsyncSeats:
+            [race] = coala_learn.races(kind)
+            self.assertEqual((race.setup, race.outputs), ([], ["True", "True"]))
+            scope = {}
+            exec(race.as_pytest(), scope)
+            self.assertRaises(AssertionError, scope["test_run"])
+        self.assertEqual(coala_learn.races(LockedSeats), [])

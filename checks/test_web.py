@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shlex
 import socket
 import subprocess
@@ -17,14 +18,14 @@ HABITS = [sys.executable, str(Path(__file__).resolve().parent / "web/habits.py")
 
 
 class Web(Sandbox):
-    def init(self, habit, *options, out="system.toml"):
-        (self.folder / "openapi.json").write_bytes(subprocess.check_output([*HABITS, habit, "spec"]))
+    def init(self, habit, *options, out="system.toml", flags=()):
+        (self.folder / "openapi.json").write_bytes(subprocess.check_output([*HABITS, habit, "spec", *flags]))
         return self.coala("init", "--openapi", "openapi.json", "--force", "-o", out, *options)
 
-    def system(self, habit, *flags):
-        """The name of a system file that starts the habit."""
-        name = "-".join([habit, *flags]) + ".toml"
-        self.init(habit, "--start", " ".join([shlex.join(HABITS), habit, "{port}", *flags]), out=name)
+    def system(self, habit, *flags, options=("--no-probe",)):
+        """The name of a system file that starts the habit. Unprobed, its inputs are the same whatever its faults."""
+        name, start = "-".join([habit, *flags]) + ".toml", " ".join([shlex.join(HABITS), habit, "{port}", *flags])
+        self.init(habit, "--start", start, *options, out=name, flags=flags)
         return name
 
     def learn(self, *habit):
@@ -38,6 +39,19 @@ class Web(Sandbox):
     def text(self, *arguments):
         ran = subprocess.run(["coala", *arguments], cwd=self.folder, capture_output=True, text=True)
         return ran.stderr + ran.stdout
+
+    @contextlib.contextmanager
+    def running(self, habit, *flags):
+        """The base URL of the habit, once it listens."""
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = free.getsockname()[1]
+        with subprocess.Popen([*HABITS, habit, str(port), *flags]) as service, contextlib.ExitStack() as ending:
+            ending.callback(service.terminate)
+            while service.poll() is None:
+                with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                    break
+                time.sleep(0.05)
+            yield f"http://127.0.0.1:{port}"
 
     def rules(self):
         return (self.folder / "coala-out/model.rules").read_text()
@@ -112,12 +126,15 @@ class Assurance(Web):
             self.assertEqual(self.guard("shop", "flaky", options=seed, status=1)["got"][:3], "500")
 
     def test_inputs_that_never_succeed_come_first_and_fail_a_strict_test(self):
-        said = self.text("learn", "--system", self.system("versioned")).splitlines()
+        file = self.folder / self.system("versioned")
+        file.write_text(re.sub(r"If-Match: \{\w+\}", "If-Match: stale", file.read_text()))
+        said = self.text("learn", "--system", file.name).splitlines()
         self.assertIn("has never succeeded", said[0])
         [never] = json.loads((self.folder / "coala-out/stats.json").read_text())["never_succeeded"]
         self.assertEqual((never["input"][:3], never["reply"][:1]), ("PUT", "4"))
-        self.assertEqual(self.guard("versioned")["never_succeeded"][0]["input"], never["input"])
-        self.guard("versioned", options=["--strict"], status=1)
+        guard = "test", "coala-out/model.rules", "--system", file.name
+        self.assertEqual(self.coala(*guard)["never_succeeded"][0]["input"], never["input"])
+        self.coala(*guard, "--strict", status=1)
 
     def test_where_nothing_succeeds_learning_stops_at_once(self):
         file = self.folder / self.system("pages")
@@ -132,25 +149,22 @@ class Assurance(Web):
 
 class Harm(Web):
     @contextlib.contextmanager
-    def stocked(self):
+    def stocked(self, *options):
         """A service that runs already, and that must hold at the end what it held at the start."""
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
-        base, opener = f"http://127.0.0.1:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with subprocess.Popen([*HABITS, "stocked", str(port)]) as service, contextlib.ExitStack() as ending:
-            ending.callback(service.terminate)
-            while service.poll() is None:
-                with contextlib.suppress(OSError):
-                    before = opener.open(f"{base}/dump").read()
-                    break
-                time.sleep(0.05)
-            yield self.init("stocked", "--base", base)
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with self.running("stocked") as base:
+            before = opener.open(f"{base}/dump").read()
+            yield self.init("stocked", "--base", base, *options)
             self.assertEqual(opener.open(f"{base}/dump").read(), before)
 
     def test_what_init_writes_harms_nothing(self):
         with self.stocked() as draft:
             self.assertEqual([own["operation"] for own in draft["left_out"]], ["DELETE /items"])
             self.assertEqual(self.coala("learn", "--system", "system.toml")["verdict"], "tested")
+
+    def test_trying_a_service_that_runs_already_harms_nothing(self):
+        with self.stocked("--probe") as draft:
+            self.assertGreaterEqual(draft["succeeded"], 4)
 
     def test_the_clean_up_deletes_only_what_the_run_has_created(self):
         with self.stocked():

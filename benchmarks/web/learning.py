@@ -29,7 +29,7 @@ def system_file(name: str, folder: Path) -> Path:
     habit, *flags = name.split("-")
     script = [HERE / "django_library.py"] if name == "django" else [HERE.parents[1] / "checks/web/habits.py", habit]
     command, description = [sys.executable, *map(str, script)], folder / f"{name}.json"
-    description.write_bytes(subprocess.check_output([*command, "spec"]))
+    description.write_bytes(subprocess.check_output([*command, "spec", *flags]))
     start = " ".join([shlex.join(command), "{port}", *flags])
     coala("init", "--openapi", description, "--start", start, "-o", folder / f"{name}.toml", "--force")
     return folder / f"{name}.toml"

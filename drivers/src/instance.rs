@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use coala_lts_core::{
-    Action, Alphabet, Answers, Behaviour, DataModel, MealySystem, Parameter, Signature, Stop, System,
-    SystemError, PartsModel, TableModel, Value,
+    Action, Alphabet, Answers, Behaviour, DataModel, MealySystem, Parameter, PartsModel, Signature, Stop,
+    System, SystemError, TableModel, Value,
 };
 use coala_rules::data::State;
 
@@ -146,7 +146,8 @@ pub struct Sending {
 }
 
 pub fn one_at_a_time() -> Failure {
-    let cause = "this system takes one step at a time; races need a system file with [http], [tcp] or [shell]";
+    let cause =
+        "this system takes one step at a time; races need a system file with [http], [tcp] or [shell]";
     Stop::Unsuitable(cause.to_owned()).into()
 }
 
@@ -222,7 +223,8 @@ impl Instance for Box<dyn MealySystem> {
 
     fn together(&mut self, steps: &[Sending]) -> Result<Vec<Said>, Failure> {
         let lines: Vec<&str> = steps.iter().map(|step| step.line.as_str()).collect();
-        let outputs = MealySystem::together(self.as_mut(), &lines)?.filter(|outputs| outputs.len() == steps.len());
+        let outputs =
+            MealySystem::together(self.as_mut(), &lines)?.filter(|outputs| outputs.len() == steps.len());
         Ok(outputs.ok_or_else(one_at_a_time)?.into_iter().map(Said::Output).collect())
     }
 }

@@ -50,7 +50,12 @@ impl Lender {
 
     /// The instance of `job`, with the inputs of `signature` alone. The replies to the `outlined` ones are
     /// cut down to their status and their ids.
-    pub fn part(&self, job: usize, signature: &Signature, outlined: &[usize]) -> Result<Source, coala_lts_core::Error> {
+    pub fn part(
+        &self,
+        job: usize,
+        signature: &Signature,
+        outlined: &[usize],
+    ) -> Result<Source, coala_lts_core::Error> {
         let actions = self.interface.alphabet.trace(signature.inputs().names())?;
         let instance = self.instances[job % self.jobs()].clone();
         instance.lock().narrow(&actions);

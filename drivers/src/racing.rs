@@ -10,7 +10,12 @@ use crate::stimulus::{Stimulus, heard, sending};
 
 impl Driver {
     /// The replies to `test`, whose steps within `together` are sent at once.
-    pub fn race(&self, instance: &mut dyn Instance, test: &[Step], together: Range<usize>) -> Result<Vec<Said>, Failure> {
+    pub fn race(
+        &self,
+        instance: &mut dyn Instance,
+        test: &[Step],
+        together: Range<usize>,
+    ) -> Result<Vec<Said>, Failure> {
         instance.reset()?;
         instance.foresee_values(&test.iter().flat_map(Step::values).collect::<Vec<_>>());
         let (mut memory, mut said) = (Step::begin(&self.phrasing), Vec::new());

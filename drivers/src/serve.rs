@@ -42,7 +42,12 @@ pub fn serve_data(
 }
 
 /// The same for a model in parts.
-pub fn serve_parts(model: PartsModel, refusal_keeps_state: bool, input: impl BufRead, output: impl Write) -> io::Result<()> {
+pub fn serve_parts(
+    model: PartsModel,
+    refusal_keeps_state: bool,
+    input: impl BufRead,
+    output: impl Write,
+) -> io::Result<()> {
     play(&Interface::of_parts(&model, refusal_keeps_state), &mut PartsPlayer::new(model), input, output)
 }
 

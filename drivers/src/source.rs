@@ -127,7 +127,12 @@ impl Source {
     #[doc(hidden)]
     pub fn lender(self, terms: &Terms) -> Result<Lender, Error> {
         let ((masks, finds_noise), (interface, instances)) = (self.masks(), self.started(terms)?);
-        Ok(Lender { interface, instances: instances.into_iter().map(Lent::new).collect(), masks, finds_noise })
+        Ok(Lender {
+            interface,
+            instances: instances.into_iter().map(Lent::new).collect(),
+            masks,
+            finds_noise,
+        })
     }
 
     fn started(self, terms: &Terms) -> Result<Started, Error> {
@@ -151,9 +156,10 @@ impl Source {
                 Interface::of_data(model.data(), true),
                 boxed((0..jobs.max(1)).map(|_| DataPlayer::new(model.clone()))),
             ),
-            Kind::Parts(model, jobs) => {
-                (Interface::of_parts(&model, true), boxed((0..jobs.max(1)).map(|_| PartsPlayer::new(model.clone()))))
-            }
+            Kind::Parts(model, jobs) => (
+                Interface::of_parts(&model, true),
+                boxed((0..jobs.max(1)).map(|_| PartsPlayer::new(model.clone()))),
+            ),
             Kind::Systems(systems) => {
                 let first = systems.first().ok_or_else(none)?;
                 let interface = Interface::of_actions(named(first.actions())?, first.refusal_keeps_state());

@@ -75,7 +75,9 @@ pub fn sending(step: &Step, phrasing: &Phrasing, (naming, handout): &Ids<'_>) ->
 
 /// Takes note of the ids in the reply to `step`, and returns as much of that as is shown.
 pub fn heard(step: &Step, said: Said, phrasing: &Phrasing, (naming, handout): &mut Ids<'_>) -> Said {
-    let (signature, Said::Output(mut text)) = (&phrasing.interface.signature, said.clone()) else { return said };
+    let (signature, Said::Output(mut text)) = (&phrasing.interface.signature, said.clone()) else {
+        return said;
+    };
     if phrasing.outlined.contains(&step.template) {
         text = signature.outline(step.template, &text);
     }
@@ -103,7 +105,12 @@ impl Stimulus for Step {
         (Naming::new(&phrasing.interface.signature), Handout::default())
     }
 
-    fn take(&self, phrasing: &Phrasing, ids: &mut Ids<'_>, instance: &mut dyn Instance) -> Result<Said, Failure> {
+    fn take(
+        &self,
+        phrasing: &Phrasing,
+        ids: &mut Ids<'_>,
+        instance: &mut dyn Instance,
+    ) -> Result<Said, Failure> {
         let Sending { action, line, values } = sending(self, phrasing, ids);
         Ok(heard(self, instance.step_with(action, &line, &values)?, phrasing, ids))
     }

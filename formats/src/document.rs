@@ -97,7 +97,14 @@ impl std::fmt::Debug for Document {
 
 impl Document {
     pub(crate) fn new(behaviour: impl Behaviour + 'static, warnings: Vec<String>) -> Self {
-        Self { behaviour: Arc::new(behaviour), warnings, tables: None, parts: None, masks: Masks::default(), text: None }
+        Self {
+            behaviour: Arc::new(behaviour),
+            warnings,
+            tables: None,
+            parts: None,
+            masks: Masks::default(),
+            text: None,
+        }
     }
 
     pub(crate) fn of_data(model: DataModel) -> Self {

@@ -124,12 +124,17 @@ fn write_deviations<'a>(path: &Path, deviations: impl Iterator<Item = &'a Deviat
 pub fn keep_races(folder: &Path, races: &[Race], system: &SystemFile) -> Result<usize, Error> {
     let script = |race: &Race| {
         let (looks, seen): (Vec<_>, Vec<_>) = race.afterwards.iter().cloned().unzip();
-        let (trace, outputs) = ([&race.setup[..], &race.together, &looks].concat(), [&race.setup_outputs[..], &race.outputs, &seen].concat());
+        let (trace, outputs) = (
+            [&race.setup[..], &race.together, &looks].concat(),
+            [&race.setup_outputs[..], &race.outputs, &seen].concat(),
+        );
         system.race_script([&trace, &outputs], race.setup.len(), race.telling.as_ref())
     };
     let scripts: Vec<String> = races.iter().filter_map(script).collect();
-    std::fs::create_dir_all(folder).map_err(|error| Error::Question(format!("{}: {error}; choose another folder", folder.display())))?;
-    let free = (1..).map(|number: u32| folder.join(format!("race-{number}.sh"))).filter(|path| !path.exists());
+    std::fs::create_dir_all(folder)
+        .map_err(|error| Error::Question(format!("{}: {error}; choose another folder", folder.display())))?;
+    let free =
+        (1..).map(|number: u32| folder.join(format!("race-{number}.sh"))).filter(|path| !path.exists());
     free.zip(&scripts).try_for_each(|(path, script)| write_atomically(&path, script))?;
     Ok(scripts.len())
 }

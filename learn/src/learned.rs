@@ -54,13 +54,17 @@ pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
 pub fn learn(mut source: Source, settings: Settings) -> Result<Learned, Error> {
     if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Parts) && !source.is_exact() {
         let lender = parts::testing::lender(source, &settings.options)?;
-        if lender.interface().can_reset && parts::learning::is_wanted(&lender.interface().signature, &settings) {
+        if lender.interface().can_reset
+            && parts::learning::is_wanted(&lender.interface().signature, &settings)
+        {
             return parts::learning::learn(&lender, settings);
         }
         source = lender.whole();
     }
     if settings.algorithm == Algorithm::Parts || !settings.only.is_empty() {
-        return Err(Error::question("only a live system with a reset is learned in parts, by --algorithm auto or parts"));
+        return Err(Error::question(
+            "only a live system with a reset is learned in parts, by --algorithm auto or parts",
+        ));
     }
     let mut learned = learn_whole(source, settings)?;
     if let AnyModel::Tables(model) = &learned.model {
@@ -168,7 +172,9 @@ impl Learned {
 fn set_aside(folder: &Path, stem: &str, ending: &str) -> Result<Option<PathBuf>, Error> {
     let path = folder.join(format!("{stem}.{ending}"));
     let mut names = (1u64..).map(|number| folder.join(format!("{stem}.{number}.{ending}")));
-    let aside = names.find(|name| name.symlink_metadata().is_err()).filter(|_| if ending == "parts" { path.is_dir() } else { path.is_file() });
+    let aside = names
+        .find(|name| name.symlink_metadata().is_err())
+        .filter(|_| if ending == "parts" { path.is_dir() } else { path.is_file() });
     let renamed = aside.iter().try_for_each(|aside| std::fs::rename(&path, aside));
     renamed.map_err(|error| coala_teachers::Error::Journal {
         path,

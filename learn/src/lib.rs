@@ -21,14 +21,14 @@ pub use coala_formats::{Columns, LogFile, ReadOptions, read_text, write_atomical
 /// The benchmark families.
 pub use coala_generators as generate;
 pub use coala_lts_core::{
-    Alphabet, AnyModel, Behaviour, MealySystem, Model, OpenField, Parameter, Part, PartsModel, RuleModel, Signature, Size,
-    Sort, Stop, System, SystemError, TableModel, Value, Watch,
+    Alphabet, AnyModel, Behaviour, MealySystem, Model, OpenField, Parameter, Part, PartsModel, RuleModel,
+    Signature, Size, Sort, Stop, System, SystemError, TableModel, Value, Watch,
 };
 /// System files from OpenAPI descriptions, and to start from.
 pub use coala_openapi as init;
 pub use coala_teachers::{
-    Compared, Deviation, Difference, Differences, NeverSucceeded, Options, Outvoted, PartStats, Progress, Repetition,
-    ReplyAccuracy, Source, Stats, Surprise, SystemFile, Tested, Verdict,
+    Compared, Deviation, Difference, Differences, NeverSucceeded, Options, Outvoted, PartStats, Progress,
+    Repetition, ReplyAccuracy, Source, Stats, Surprise, SystemFile, Tested, Verdict,
 };
 pub use error::Error;
 pub use learned::{Learned, declared_inputs, file, learn, load, set_journal_aside, system_file};

@@ -37,8 +37,16 @@ pub enum Algorithm {
 
 impl Algorithm {
     /// Every learner.
-    pub const ALL: &'static [Self] =
-        &[Self::Auto, Self::Tables, Self::Parts, Self::Rules, Self::Refusal, Self::Coala, Self::Coal, Self::Lstar];
+    pub const ALL: &'static [Self] = &[
+        Self::Auto,
+        Self::Tables,
+        Self::Parts,
+        Self::Rules,
+        Self::Refusal,
+        Self::Coala,
+        Self::Coal,
+        Self::Lstar,
+    ];
 
     /// Its name on the command line and in `stats.json`.
     pub fn name(self) -> &'static str {

@@ -27,7 +27,9 @@ fn is_target(link: &Json, operation: &Operation<'_>) -> bool {
     let path = operation.path.replace('~', "~0").replace('/', "~1");
     let pointer = format!("#/paths/{path}/{}", operation.method.to_lowercase());
     link.get("operationId").is_some_and(|id| *id == operation.json["operationId"])
-        || link["operationRef"].as_str().is_some_and(|target| percent_decode_str(target).decode_utf8_lossy().ends_with(&pointer))
+        || link["operationRef"]
+            .as_str()
+            .is_some_and(|target| percent_decode_str(target).decode_utf8_lossy().ends_with(&pointer))
 }
 
 /// What a runtime expression such as `$response.body#/id` names in the operation `giver`.
@@ -37,10 +39,14 @@ fn passed(expression: &str, giver: usize, plan: &Plan) -> Option<Origin> {
         return Some(shown(giver, header));
     }
     let (side, pointer) = expression.split_once(".body#/")?;
-    let steps: Vec<String> = pointer.split('/').map(|step| step.replace("~1", "/").replace("~0", "~")).collect();
+    let steps: Vec<String> =
+        pointer.split('/').map(|step| step.replace("~1", "/").replace("~0", "~")).collect();
     // A link also passes on what the client has sent itself.
-    let echoed = plan.sent().find(|(_, field)| field.place == Place::Body && field.has_hole() && Some(&field.name) == steps.last());
-    let step = |step: &String| if step.parse::<usize>().is_ok() { "[]".to_owned() } else { format!(".{step}") };
+    let echoed = plan.sent().find(|(_, field)| {
+        field.place == Place::Body && field.has_hole() && Some(&field.name) == steps.last()
+    });
+    let step =
+        |step: &String| if step.parse::<usize>().is_ok() { "[]".to_owned() } else { format!(".{step}") };
     match echoed {
         Some((at, _)) => Some(Origin { operation: giver, source: Source::Sent(at) }),
         None => (side == "$response").then(|| shown(giver, &steps.iter().map(step).collect::<String>())),
@@ -50,14 +56,24 @@ fn passed(expression: &str, giver: usize, plan: &Plan) -> Option<Origin> {
 /// The `links` of the operations that create something.
 pub fn stated(description: &Description, operations: &[Operation<'_>], plans: &[Plan]) -> Stated {
     let mut found = Stated::new();
-    for (giver, operation) in operations.iter().enumerate().filter(|(_, operation)| operation.method != "GET") {
+    for (giver, operation) in operations.iter().enumerate().filter(|(_, operation)| operation.method != "GET")
+    {
         for link in description.links(operation) {
             let Some(target) = operations.iter().position(|target| is_target(link, target)) else { continue };
             for (name, expression) in entries(&link["parameters"]) {
-                let bare = ["path.", "query.", "header.", "cookie."].iter().find_map(|place| name.strip_prefix(place));
-                let at = plans[target].fields.iter().position(|field| field.place != Place::Body && field.name == bare.unwrap_or(name));
-                let origin = expression.as_str().and_then(|expression| passed(expression, giver, &plans[giver]));
-                let is_echo = |at: usize| at < plans[giver].depth().min(plans[target].depth()) && plans[giver].shape_within(at + 1) == plans[target].shape_within(at + 1);
+                let bare = ["path.", "query.", "header.", "cookie."]
+                    .iter()
+                    .find_map(|place| name.strip_prefix(place));
+                let at = plans[target]
+                    .fields
+                    .iter()
+                    .position(|field| field.place != Place::Body && field.name == bare.unwrap_or(name));
+                let origin =
+                    expression.as_str().and_then(|expression| passed(expression, giver, &plans[giver]));
+                let is_echo = |at: usize| {
+                    at < plans[giver].depth().min(plans[target].depth())
+                        && plans[giver].shape_within(at + 1) == plans[target].shape_within(at + 1)
+                };
                 if let Some((at, origin)) = at.filter(|at| !is_echo(*at)).zip(origin) {
                     found.entry((target, at)).or_insert(origin);
                 }
@@ -93,14 +109,20 @@ struct Guesser<'a> {
 
 pub fn guess(service: &mut Service, description: &Description, operations: &[Operation<'_>]) {
     let stated = stated(description, operations, &service.plans);
-    let mut guesser = Guesser { ranking: Ranking::new(&service.plans), service, silent: Vec::new(), bindings: BTreeMap::new() };
+    let mut guesser = Guesser {
+        ranking: Ranking::new(&service.plans),
+        service,
+        silent: Vec::new(),
+        bindings: BTreeMap::new(),
+    };
     for (at, operation) in operations.iter().enumerate().filter(|(_, operation)| operation.method == "POST") {
         guesser.offer(description, at, operation);
     }
     for (&(operation, at), origin) in &stated {
         guesser.link(operation, at, origin.clone());
     }
-    let mut holes: Vec<(usize, usize)> = guesser.fields().filter(|&(operation, at)| at < guesser.service.plans[operation].depth()).collect();
+    let mut holes: Vec<(usize, usize)> =
+        guesser.fields().filter(|&(operation, at)| at < guesser.service.plans[operation].depth()).collect();
     holes.sort_by_key(|&(_, at)| at);
     for (operation, at) in holes {
         guesser.link_hole(operation, at);
@@ -118,7 +140,9 @@ fn add_optional_fields(service: &mut Service) {
             *plan = plan.clone().choosing(&plan.unsent()[..1]);
         }
         let variants = plan.unsent_groups().into_iter().map(|group| plan.clone().choosing(&group));
-        service.variants.insert(operation, variants.filter(|plan| plan.holes() <= crate::plan::MAX_HOLES).collect());
+        service
+            .variants
+            .insert(operation, variants.filter(|plan| plan.holes() <= crate::plan::MAX_HOLES).collect());
     }
 }
 
@@ -126,7 +150,8 @@ impl Guesser<'_> {
     /// Each field that may hold a key and has no link yet, after its operation.
     fn fields(&self) -> impl Iterator<Item = (usize, usize)> {
         self.service.plans.iter().enumerate().flat_map(|(operation, plan)| {
-            let is_open = move |at: &usize| plan.fields[*at].may_be_key() && plan.fields[*at].origin().is_none();
+            let is_open =
+                move |at: &usize| plan.fields[*at].may_be_key() && plan.fields[*at].origin().is_none();
             (0..plan.fields.len()).filter(is_open).map(move |at| (operation, at))
         })
     }
@@ -137,7 +162,8 @@ impl Guesser<'_> {
         let mut places = Vec::new();
         for response in description.successes(operation) {
             leaves(description, &description.reply_schema(response), "", &mut places);
-            let location = entries(&response["headers"]).find(|(name, _)| name.eq_ignore_ascii_case("location"));
+            let location =
+                entries(&response["headers"]).find(|(name, _)| name.eq_ignore_ascii_case("location"));
             places.extend(location.map(|_| ("Location".to_owned(), Json::Null)));
         }
         if places.is_empty() {
@@ -149,10 +175,16 @@ impl Guesser<'_> {
             if field.may_be_key() && field.has_hole() && (plan.sends(field) || snake(&field.name) != "id") {
                 places.retain(|(path, _)| path.rsplit('.').next() != Some(&field.name));
                 let origin = Origin { operation: at, source: Source::Sent(position) };
-                self.ranking.candidates.push(Candidate::new(origin, at, &field.name, is_number(&field.schema)));
+                self.ranking.candidates.push(Candidate::new(
+                    origin,
+                    at,
+                    &field.name,
+                    is_number(&field.schema),
+                ));
             }
         }
-        let candidate = |(path, schema): (String, Json)| Candidate::new(shown(at, &path), at, &path, is_number(&schema));
+        let candidate =
+            |(path, schema): (String, Json)| Candidate::new(shown(at, &path), at, &path, is_number(&schema));
         self.ranking.candidates.extend(places.into_iter().map(candidate));
     }
 
@@ -166,9 +198,16 @@ impl Guesser<'_> {
             self.ranking.add_kind(&origin, &plans[operation].fields[at]);
             let field = &plans[operation].fields[at];
             // The hole knows the type and the name of its thing best.
-            self.ranking.candidates.retain(|candidate| candidate.origin != origin || candidate.is_number.is_some());
+            self.ranking
+                .candidates
+                .retain(|candidate| candidate.origin != origin || candidate.is_number.is_some());
             let path = format!(".{}.{}", field.label, field.name);
-            self.ranking.candidates.push(Candidate::new(origin.clone(), origin.operation, &path, is_number(&field.schema)));
+            self.ranking.candidates.push(Candidate::new(
+                origin.clone(),
+                origin.operation,
+                &path,
+                is_number(&field.schema),
+            ));
         }
         if origin != (Origin { operation, source: Source::Sent(at) }) {
             plans[operation].fields[at].filling = Filling::Thing(origin);
@@ -181,7 +220,8 @@ impl Guesser<'_> {
             return self.link(operation, at, origin.clone());
         }
         let is_free = |candidate: &Candidate| {
-            candidate.operation != operation && plan.fields[..at].iter().all(|field| field.origin() != Some(&candidate.origin))
+            candidate.operation != operation
+                && plan.fields[..at].iter().all(|field| field.origin() != Some(&candidate.origin))
         };
         let ranked = self.ranking.ranked(plan, at, is_free);
         let Some(&(score, best)) = ranked.first().filter(|(score, _)| *score >= STRONG) else {
@@ -192,7 +232,9 @@ impl Guesser<'_> {
         };
         let mut others: Vec<Origin> = Vec::new();
         if matches!(best.origin.source, Source::Shown(_)) && !self.ranking.is_kind(&best.origin) {
-            let is_twin = |(other_score, other): &&(i32, &Candidate)| *other_score == score && other.origin.source == best.origin.source;
+            let is_twin = |(other_score, other): &&(i32, &Candidate)| {
+                *other_score == score && other.origin.source == best.origin.source
+            };
             others.extend(ranked[1..].iter().filter(is_twin).map(|(_, twin)| twin.origin.clone()));
             if self.silent.contains(&best.operation) {
                 let named = format!(".{}", plan.fields[at].name);
@@ -215,7 +257,11 @@ impl Guesser<'_> {
         let best = ranked.first().filter(|(score, _)| *score >= STRONG).map(|(_, best)| &best.origin);
         // `from` is one of the only kind of thing that there is.
         let name = &plan.fields[at].name;
-        let only = self.ranking.kinds().next().filter(|_| self.ranking.kinds().count() == 1 && has_role(name) && thing(name).is_empty());
+        let only = self
+            .ranking
+            .kinds()
+            .next()
+            .filter(|_| self.ranking.kinds().count() == 1 && has_role(name) && thing(name).is_empty());
         if let Some(origin) = best.or(only).cloned() {
             self.link(operation, at, origin);
         }

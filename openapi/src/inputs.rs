@@ -35,7 +35,9 @@ fn is_uuid(text: &str) -> bool {
 /// A key that no thing has, for a field whose keys look like `seen`.
 pub fn unknown(field: &Field, seen: Option<&str>) -> String {
     let is_hash = |text: &&str| text.len() >= 24 && text.chars().all(|c| c.is_ascii_hexdigit());
-    if field.schema["format"].as_str().is_some_and(|format| format.starts_with("uuid")) || seen.is_some_and(is_uuid) {
+    if field.schema["format"].as_str().is_some_and(|format| format.starts_with("uuid"))
+        || seen.is_some_and(is_uuid)
+    {
         UNKNOWN_UUID.to_owned()
     } else if is_number(&field.schema) == Some(true) || seen.is_some_and(|text| text.parse::<u64>().is_ok()) {
         UNKNOWN_NUMBER.to_owned()
@@ -57,8 +59,14 @@ fn kind_of(field: &Field) -> Option<&Origin> {
 
 /// `label`, then with the nouns of the path before it, the nearest first.
 fn spellings<'a>(label: &'a str, plan: &'a Plan) -> impl Iterator<Item = String> {
-    let nouns = plan.path.rsplit('/').filter(|segment| !segment.is_empty() && !segment.contains('{')).map(crate::names::singular);
-    let longer = nouns.filter(move |noun| !label.contains(noun.as_str())).map(move |noun| snake(&format!("{noun}_{label}")));
+    let nouns = plan
+        .path
+        .rsplit('/')
+        .filter(|segment| !segment.is_empty() && !segment.contains('{'))
+        .map(crate::names::singular);
+    let longer = nouns
+        .filter(move |noun| !label.contains(noun.as_str()))
+        .map(move |noun| snake(&format!("{noun}_{label}")));
     let others = std::iter::successors(Some(format!("other_{label}")), |name| Some(format!("other_{name}")));
     [label.to_owned()].into_iter().chain(longer).chain(others)
 }
@@ -75,7 +83,9 @@ impl Inputs {
         }
         inputs.lines.sort_by_key(|line| line.operation);
         for (origin, name) in inputs.kinds.clone() {
-            let (Source::Shown(place), plan) = (&origin.source, &service.plans[origin.operation]) else { continue };
+            let (Source::Shown(place), plan) = (&origin.source, &service.plans[origin.operation]) else {
+                continue;
+            };
             let heading = plan.heading(&mut |at| inputs.hole(service, origin.operation, plan, at));
             if let Some(Sort::Id { given_in, .. }) = inputs.parameters.get_mut(&name) {
                 given_in.push(format!("{heading} {place}"));
@@ -86,18 +96,41 @@ impl Inputs {
 
     /// Holes of paths come first, and the short paths of those, since they have the best names.
     fn name_kinds(&mut self, service: &Service, seen: &BTreeMap<Origin, String>) {
-        let plans = (0..service.plans.len()).flat_map(|operation| service.plans_of(operation).map(move |plan| (operation, plan)));
-        let mut users: Vec<_> = plans.flat_map(|(operation, plan)| plan.sent().map(move |(at, field)| (operation, plan, at, field))).collect();
-        users.retain(|(.., field)| kind_of(field).is_some_and(|origin| service.givers.values().flatten().all(|giver| giver != origin)));
+        let plans = (0..service.plans.len())
+            .flat_map(|operation| service.plans_of(operation).map(move |plan| (operation, plan)));
+        let mut users: Vec<_> = plans
+            .flat_map(|(operation, plan)| plan.sent().map(move |(at, field)| (operation, plan, at, field)))
+            .collect();
+        users.retain(|(.., field)| {
+            kind_of(field)
+                .is_some_and(|origin| service.givers.values().flatten().all(|giver| giver != origin))
+        });
         users.sort_by_key(|&(operation, plan, at, field)| {
-            let agrees = kind_of(field).is_some_and(|origin| service.plans[origin.operation].noun() == field.label);
-            (service.absent.contains_key(&operation), at >= plan.depth(), !agrees, at, plan.path.matches('/').count())
+            let agrees =
+                kind_of(field).is_some_and(|origin| service.plans[origin.operation].noun() == field.label);
+            (
+                service.absent.contains_key(&operation),
+                at >= plan.depth(),
+                !agrees,
+                at,
+                plan.path.matches('/').count(),
+            )
         });
         for (_, plan, _, field) in users {
-            let Some(origin) = kind_of(field).filter(|origin| !self.kinds.contains_key(origin)) else { continue };
-            let name = spellings(&field.label, plan).find(|name| !self.parameters.contains_key(name)).unwrap_or_default();
-            let id = || Sort::Id { given_in: Vec::new(), unknown: unknown(field, seen.get(origin).map(String::as_str)) };
-            self.parameters.insert(name.clone(), chosen(&service.plans, origin).map_or_else(id, |(sort, _)| sort.clone()));
+            let Some(origin) = kind_of(field).filter(|origin| !self.kinds.contains_key(origin)) else {
+                continue;
+            };
+            let name = spellings(&field.label, plan)
+                .find(|name| !self.parameters.contains_key(name))
+                .unwrap_or_default();
+            let id = || Sort::Id {
+                given_in: Vec::new(),
+                unknown: unknown(field, seen.get(origin).map(String::as_str)),
+            };
+            self.parameters.insert(
+                name.clone(),
+                chosen(&service.plans, origin).map_or_else(id, |(sort, _)| sort.clone()),
+            );
             for giver in service.givers.get(origin).into_iter().flatten() {
                 self.kinds.entry(giver.clone()).or_insert(name.clone());
             }
@@ -114,7 +147,10 @@ impl Inputs {
         }
         let Filling::Varied(sort, ending) = &field.filling else { return String::new() };
         // Another field of this name may have other values.
-        let is_free = |name: &String| !self.kinds.values().any(|kind| kind == name) && self.parameters.get(name).is_none_or(|known| known == sort);
+        let is_free = |name: &String| {
+            !self.kinds.values().any(|kind| kind == name)
+                && self.parameters.get(name).is_none_or(|known| known == sort)
+        };
         let name = spellings(&field.label, plan).find(is_free).unwrap_or_default();
         self.parameters.insert(name.clone(), sort.clone());
         format!("{{{name}}}{ending}")
@@ -133,7 +169,11 @@ impl Inputs {
         };
         match self.lines.iter().find(|line| line.text == text) {
             Some(twin) if twin.operation == operation => {}
-            Some(_) => self.lines.push(Line { operation, text, excuse: Some("another operation has the same request".to_owned()) }),
+            Some(_) => self.lines.push(Line {
+                operation,
+                text,
+                excuse: Some("another operation has the same request".to_owned()),
+            }),
             None => self.lines.push(Line { operation, text, excuse }),
         }
     }

@@ -51,7 +51,9 @@ pub struct Wishes {
 
 impl Wishes {
     fn has_credentials(&self) -> bool {
-        self.headers.iter().any(|(name, _)| names::mentions(name, &["authorization", "auth", "key", "apikey", "token", "cookie"]))
+        self.headers.iter().any(|(name, _)| {
+            names::mentions(name, &["authorization", "auth", "key", "apikey", "token", "cookie"])
+        })
     }
 }
 
@@ -69,7 +71,11 @@ pub struct Tries {
 
 impl std::fmt::Display for Tries {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{} of {} operations succeed, found in {} requests", self.succeeded, self.operations, self.requests)
+        write!(
+            formatter,
+            "{} of {} operations succeed, found in {} requests",
+            self.succeeded, self.operations, self.requests
+        )
     }
 }
 
@@ -98,7 +104,8 @@ pub struct Error(String);
 pub fn from_openapi(text: &str, wishes: &Wishes) -> Result<Draft, Error> {
     let description = Description::parse(text, wishes.description_path.as_deref())?;
     let (all, unreadable) = description.operations();
-    let (wanted, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|operation| is_wanted(operation, wishes));
+    let (wanted, others): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|operation| is_wanted(operation, wishes));
     let count = wanted.len();
     let (mut service, operations) = Service::of(&description, wanted, wishes);
     service.left_out.splice(..0, unreadable);
@@ -107,7 +114,8 @@ pub fn from_openapi(text: &str, wishes: &Wishes) -> Result<Draft, Error> {
     if wishes.probe && !service.plans.is_empty() {
         match probe::probe(&service, &description, &operations, wishes)? {
             Ok(found) => {
-                draft.tries = Some(Tries { operations: count, succeeded: found.succeeded, requests: found.requests });
+                draft.tries =
+                    Some(Tries { operations: count, succeeded: found.succeeded, requests: found.requests });
                 (service, seen, draft.warnings) = (found.service, found.seen, found.warnings);
             }
             Err(cause) => draft.warnings.push(format!("{cause}; so the file has only guesses")),
@@ -117,31 +125,43 @@ pub fn from_openapi(text: &str, wishes: &Wishes) -> Result<Draft, Error> {
         guessing::guess(&mut service, &description, &operations);
     }
     let inputs = Inputs::of(&service, &seen, wishes.start.is_some());
-    let excused = inputs.lines.iter().filter_map(|line| Some((line.text.replace('\n', " | "), line.excuse.clone()?)));
+    let excused =
+        inputs.lines.iter().filter_map(|line| Some((line.text.replace('\n', " | "), line.excuse.clone()?)));
     draft.left_out = service.left_out.iter().cloned().chain(excused).collect();
     draft.inputs = inputs.taken().count();
     if draft.inputs == 0 {
-        let first = draft.left_out.first().map(|(operation, why)| format!("; {operation} is left out, since {why}"));
+        let first =
+            draft.left_out.first().map(|(operation, why)| format!("; {operation} is left out, since {why}"));
         let advice = others.first().map(|other| format!("; --only takes patterns such as '{}*'", other.path));
         return Err(Error(format!("no operation can be an input{}", first.or(advice).unwrap_or_default())));
     }
     if !others.is_empty() {
-        let rest = (format!("{} more", others.len()), if wishes.skip.is_empty() { "no --only matches" } else { "--skip or --only says so" }.to_owned());
+        let rest = (
+            format!("{} more", others.len()),
+            if wishes.skip.is_empty() { "no --only matches" } else { "--skip or --only says so" }.to_owned(),
+        );
         draft.left_out.insert(service.left_out.len(), rest.clone());
         service.left_out.push(rest);
     }
-    let summary = draft.tries.as_ref().map(|tries| format!("{tries}. Any other is a comment, with its commonest error."));
+    let summary = draft
+        .tries
+        .as_ref()
+        .map(|tries| format!("{tries}. Any other is a comment, with its commonest error."));
     Ok(Draft { text: writing::file(&service, &inputs, summary.as_deref(), wishes), ..draft })
 }
 
 fn is_wanted(operation: &Operation<'_>, wishes: &Wishes) -> bool {
     let tags = description::items(&operation.json["tags"]).chain([&operation.json["operationId"]]);
-    let names: Vec<String> =
-        tags.filter_map(|tag| tag.as_str().map(str::to_owned)).chain([operation.path.to_owned(), operation.name()]).collect();
+    let names: Vec<String> = tags
+        .filter_map(|tag| tag.as_str().map(str::to_owned))
+        .chain([operation.path.to_owned(), operation.name()])
+        .collect();
     let matches = |pattern: &String| {
         let ways = match pattern.strip_suffix('$') {
             Some(exact) => vec![exact.to_owned()],
-            None => vec![pattern.clone(), format!("{pattern}/*"), format!("/{pattern}"), format!("/{pattern}/*")],
+            None => {
+                vec![pattern.clone(), format!("{pattern}/*"), format!("/{pattern}"), format!("/{pattern}/*")]
+            }
         };
         ways.iter().any(|way| names.iter().any(|name| WildMatch::new_case_insensitive(way).matches(name)))
     };

@@ -49,7 +49,11 @@ pub fn singular(segment: &str) -> String {
     let name = snake(segment);
     match name.strip_suffix("ies") {
         Some(stem) if !["mov", "cook"].iter().any(|end| stem.ends_with(end)) => format!("{stem}y"),
-        _ if ["sses", "xes", "ches", "shes", "tuses", "buses", "iases"].iter().any(|end| name.ends_with(end)) && !name.ends_with("caches") => {
+        _ if ["sses", "xes", "ches", "shes", "tuses", "buses", "iases"]
+            .iter()
+            .any(|end| name.ends_with(end))
+            && !name.ends_with("caches") =>
+        {
             name[..name.len() - 2].to_owned()
         }
         _ if name.ends_with("ss") || name.ends_with("us") || name.len() < 3 => name,
@@ -71,7 +75,8 @@ pub fn holes(mut path: &str) -> (Vec<(&str, &str)>, &str) {
 
 /// What a hole stands for: the singular of the segment before it, or else what its name says.
 pub fn resource(before: &str, name: &str) -> String {
-    let segment = before.strip_suffix('/').and_then(|before| before.rsplit('/').next()).filter(|text| !text.is_empty());
+    let segment =
+        before.strip_suffix('/').and_then(|before| before.rsplit('/').next()).filter(|text| !text.is_empty());
     match (segment.map(singular), thing(name)) {
         (Some(one), said) if said.is_empty() || Some(&*one) != segment => one,
         (_, said) if said.is_empty() => snake(name),

@@ -10,7 +10,8 @@ use crate::sorts::plain;
 pub const STRONG: i32 = 10;
 /// Words that end the name of a key, whatever it is the key of.
 const KEYS: [&str; 15] = [
-    "id", "uid", "uuid", "guid", "pk", "slug", "name", "key", "number", "index", "sha", "path", "login", "username", "location",
+    "id", "uid", "uuid", "guid", "pk", "slug", "name", "key", "number", "index", "sha", "path", "login",
+    "username", "location",
 ];
 /// Those that say nothing even where two fields share them.
 const BLAND: [&str; 6] = ["id", "uid", "uuid", "name", "key", "path"];
@@ -81,7 +82,8 @@ pub fn is_number(schema: &serde_json::Value) -> Option<bool> {
 impl Candidate {
     /// The value at `path`, such as `.data[].id`, or of a header or a field of that name.
     pub fn new(origin: Origin, operation: usize, path: &str, is_number: Option<bool>) -> Self {
-        let mut steps: Vec<Vec<String>> = path.split('.').map(stems).filter(|words| !words.is_empty()).collect();
+        let mut steps: Vec<Vec<String>> =
+            path.split('.').map(stems).filter(|words| !words.is_empty()).collect();
         let key = steps.pop().unwrap_or_else(|| vec!["id".to_owned()]);
         steps.retain(|words| !matches!(&words[..], [only] if WRAPPERS.contains(&only.as_str())));
         Self { origin, operation, key, parents: steps, is_in_list: path.contains("[]"), is_number }
@@ -95,10 +97,13 @@ impl Need {
         let mut noun = stems(&if is_in_path { field.label.clone() } else { thing(&field.name) });
         noun.retain(|word| !is_key_word(word) || is_in_path && noun_is_only(field, word));
         let name = stems(if is_etag(&field.name) { &field.label } else { &field.name });
-        if is_etag(&field.name) || noun.is_empty() && (has_role(&field.name) || name == ["id"] && plan.method != "POST") {
+        if is_etag(&field.name)
+            || noun.is_empty() && (has_role(&field.name) || name == ["id"] && plan.method != "POST")
+        {
             noun = stems(&plan.noun());
         }
-        let mut description = field.schema.get("description").map(plain).map(|text| stems(&text)).unwrap_or_default();
+        let mut description =
+            field.schema.get("description").map(plain).map(|text| stems(&text)).unwrap_or_default();
         description.truncate(DESCRIBING_WORDS);
         description.retain(|word| !stems(&plan.path).contains(word));
         let before = plan.shape_within(at + 1);
@@ -125,7 +130,8 @@ impl Need {
     fn name_score(&self, candidate: &Candidate) -> i32 {
         let is_telling = |word: &&String| !is_key_word(word);
         let key = &candidate.key;
-        let shares = key.iter().filter(is_telling).any(|word| self.noun.contains(word) || self.name.contains(word));
+        let shares =
+            key.iter().filter(is_telling).any(|word| self.noun.contains(word) || self.name.contains(word));
         let last = key.last().map_or("", String::as_str);
         // In a body, a `title` is no reference to another's.
         let may_refer = self.collection.is_some() || is_key_word(last) || last == "etag";
@@ -142,7 +148,9 @@ impl Need {
         };
         let likeness = match (is_key_word(last), agreement) {
             // `owner_id` is the key of something else.
-            (true, _) if key.len() > 1 && !shares && matches!(candidate.origin.source, Source::Shown(_)) => -SLIGHT,
+            (true, _) if key.len() > 1 && !shares && matches!(candidate.origin.source, Source::Shown(_)) => {
+                -SLIGHT
+            }
             (true, _) => SLIGHT,
             (false, 0) if matches!(candidate.origin.source, Source::Shown(_)) => -SHARED_WORD,
             (false, 0) => 0,
@@ -160,7 +168,8 @@ fn noun_is_only(field: &Field, word: &str) -> bool {
 
 impl Ranking {
     pub fn new(plans: &[Plan]) -> Self {
-        let heading = |plan: &Plan| Heading { shape: plan.shape(), noun: stems(&plan.noun()), is_read: plan.is_read() };
+        let heading =
+            |plan: &Plan| Heading { shape: plan.shape(), noun: stems(&plan.noun()), is_read: plan.is_read() };
         Self { headings: plans.iter().map(heading).collect(), candidates: Vec::new(), kinds: BTreeMap::new() }
     }
 
@@ -184,16 +193,47 @@ impl Ranking {
         let is_subject = !need.noun.is_empty() && subject.last() == need.noun.last();
         let collection = need.collection.as_deref().filter(|_| candidate.parents.is_empty() || is_subject);
         let made = match collection {
-            Some(path) if heading.shape == path => if heading.is_read { LISTED_HERE } else { MADE_HERE },
-            Some(path) if !heading.is_read && heading.shape.rsplit_once('/').is_some_and(|(parent, last)| parent == path && last != "{}") => MADE_BELOW,
+            Some(path) if heading.shape == path => {
+                if heading.is_read {
+                    LISTED_HERE
+                } else {
+                    MADE_HERE
+                }
+            }
+            Some(path)
+                if !heading.is_read
+                    && heading
+                        .shape
+                        .rsplit_once('/')
+                        .is_some_and(|(parent, last)| parent == path && last != "{}") =>
+            {
+                MADE_BELOW
+            }
             _ => 0,
         };
-        let shared = heading.shape.split('/').zip(need.shape.split('/')).take_while(|(one, other)| one == other).count();
-        let foreign_holes = heading.shape.split('/').skip(shared).filter(|segment| segment.contains('{')).count();
-        let strange_parents = candidate.parents.len() - usize::from(is_subject && !candidate.parents.is_empty());
-        let is_described = subject.iter().chain(&candidate.key).any(|word| !is_key_word(word) && need.description.contains(word) && !need.name.contains(word));
-        let is_near = need.collection.is_some() && made == 0 && !is_subject && shared > 1 && heading.shape.split('/').nth(shared - 1).is_some_and(|segment| segment != "{}") && heading.shape.contains("{}");
-        made + SAME_SUBJECT * i32::from(is_subject || is_described && need.collection.is_none()) + SLIGHT * i32::from(is_described && !is_subject) + MADE_BELOW * i32::from(is_near)
+        let shared = heading
+            .shape
+            .split('/')
+            .zip(need.shape.split('/'))
+            .take_while(|(one, other)| one == other)
+            .count();
+        let foreign_holes =
+            heading.shape.split('/').skip(shared).filter(|segment| segment.contains('{')).count();
+        let strange_parents =
+            candidate.parents.len() - usize::from(is_subject && !candidate.parents.is_empty());
+        let is_described = subject
+            .iter()
+            .chain(&candidate.key)
+            .any(|word| !is_key_word(word) && need.description.contains(word) && !need.name.contains(word));
+        let is_near = need.collection.is_some()
+            && made == 0
+            && !is_subject
+            && shared > 1
+            && heading.shape.split('/').nth(shared - 1).is_some_and(|segment| segment != "{}")
+            && heading.shape.contains("{}");
+        made + SAME_SUBJECT * i32::from(is_subject || is_described && need.collection.is_none())
+            + SLIGHT * i32::from(is_described && !is_subject)
+            + MADE_BELOW * i32::from(is_near)
             - SLIGHT * strange_parents as i32
             - (foreign_holes + candidate.parents.len().min(1)) as i32
             - i32::from(candidate.is_in_list)
@@ -201,17 +241,29 @@ impl Ranking {
     }
 
     fn score(&self, need: &Need, candidate: &Candidate) -> i32 {
-        let is_alike = |words: &Vec<String>| (*words == need.name || *words == need.noun) && *words != ["id"] && *words != ["name"];
-        let known = self.kinds.get(&candidate.origin).map_or(0, |names| SLIGHT + SHARED_WORD * i32::from(names.iter().any(is_alike)));
+        let is_alike = |words: &Vec<String>| {
+            (*words == need.name || *words == need.noun) && *words != ["id"] && *words != ["name"]
+        };
+        let known = self
+            .kinds
+            .get(&candidate.origin)
+            .map_or(0, |names| SLIGHT + SHARED_WORD * i32::from(names.iter().any(is_alike)));
         let is_other_type = need.is_number == Some(false) && candidate.is_number == Some(true);
         need.name_score(candidate) + self.place_score(need, candidate) + known - i32::from(is_other_type)
     }
 
     /// The candidates for a field of `plan`, the best first, and each origin once.
-    pub fn ranked(&self, plan: &Plan, at: usize, is_wanted: impl Fn(&Candidate) -> bool) -> Vec<(i32, &Candidate)> {
+    pub fn ranked(
+        &self,
+        plan: &Plan,
+        at: usize,
+        is_wanted: impl Fn(&Candidate) -> bool,
+    ) -> Vec<(i32, &Candidate)> {
         let need = Need::new(plan, at);
-        let admitted = self.candidates.iter().filter(|candidate| need.admits(candidate) && is_wanted(candidate));
-        let mut scored: Vec<_> = admitted.map(|candidate| (self.score(&need, candidate), candidate)).collect();
+        let admitted =
+            self.candidates.iter().filter(|candidate| need.admits(candidate) && is_wanted(candidate));
+        let mut scored: Vec<_> =
+            admitted.map(|candidate| (self.score(&need, candidate), candidate)).collect();
         scored.sort_by_key(|(score, candidate)| (-score, candidate.operation));
         let mut seen = std::collections::BTreeSet::new();
         scored.retain(|(score, candidate)| *score > 0 && seen.insert(&candidate.origin));

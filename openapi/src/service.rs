@@ -101,9 +101,14 @@ fn usual_headers(description: &Description, operations: &[Operation<'_>], wishes
 
 impl Service {
     /// With every value made up. Returns the operations that have a plan too, in the same order.
-    pub fn of<'a>(description: &Description, operations: Vec<Operation<'a>>, wishes: &Wishes) -> (Self, Vec<Operation<'a>>) {
+    pub fn of<'a>(
+        description: &Description,
+        operations: Vec<Operation<'a>>,
+        wishes: &Wishes,
+    ) -> (Self, Vec<Operation<'a>>) {
         let server = operations.first().map_or("", |first| &first.server);
-        let has_one_server = wishes.base.is_some() || operations.iter().all(|operation| operation.server == server);
+        let has_one_server =
+            wishes.base.is_some() || operations.iter().all(|operation| operation.server == server);
         let http = Http {
             base: base(wishes, if has_one_server { server } else { split_url(server).0 }),
             headers: usual_headers(description, &operations, wishes),
@@ -142,7 +147,9 @@ impl Service {
             let has_cookies = plan.sent().any(|(_, field)| field.place == Place::Cookie);
             let is_usual = self.http.headers.get(&name) == Some(&value);
             match value.split_once('=').filter(|_| name == "Cookie") {
-                Some((cookie, value)) if has_cookies || !is_usual => plan.add_literal(Place::Cookie, cookie, value.to_owned()),
+                Some((cookie, value)) if has_cookies || !is_usual => {
+                    plan.add_literal(Place::Cookie, cookie, value.to_owned())
+                }
                 None if !is_usual => plan.add_literal(Place::Header, &name, value),
                 _ => {}
             }
@@ -152,7 +159,8 @@ impl Service {
     /// Takes the described headers that `[http]` sends anyway out of `plan`.
     pub fn drop_usual_headers(&self, plan: &mut Plan) {
         let is_usual = |name: &str| self.http.headers.keys().any(|usual| usual.eq_ignore_ascii_case(name));
-        plan.fields.retain(|field| field.place != Place::Header || field.schema.is_null() || !is_usual(&field.name));
+        plan.fields
+            .retain(|field| field.place != Place::Header || field.schema.is_null() || !is_usual(&field.name));
     }
 
     /// The plans of one operation.

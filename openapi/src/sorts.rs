@@ -34,7 +34,10 @@ pub enum Sort {
     /// Texts of a given form, of which a file lists a few.
     Samples(Vec<String>),
     Range(i64, i64),
-    Id { given_in: Vec<String>, unknown: String },
+    Id {
+        given_in: Vec<String>,
+        unknown: String,
+    },
 }
 
 pub fn plain(json: &Json) -> String {
@@ -63,8 +66,11 @@ pub fn is_quoted(schema: &Json) -> bool {
 /// An example that names a host is never used.
 pub fn example(schema: &Json) -> Option<String> {
     let examples = [&schema["example"], &schema["examples"][0], &schema["default"]];
-    let scalars = examples.into_iter().filter(|json| json.is_string() || json.is_number() || json.is_boolean());
-    scalars.map(plain).find(|text| !text.is_empty() && !text.contains("://") && !text.contains(char::is_control))
+    let scalars =
+        examples.into_iter().filter(|json| json.is_string() || json.is_number() || json.is_boolean());
+    scalars
+        .map(plain)
+        .find(|text| !text.is_empty() && !text.contains("://") && !text.contains(char::is_control))
 }
 
 /// Whether the field of this name tells the service where to connect.
@@ -72,7 +78,8 @@ pub fn is_address(schema: &Json, name: &str) -> bool {
     let format = schema["format"].as_str().unwrap_or("");
     let last = words(name).pop().unwrap_or_default();
     ["uri", "url", "iri", "hostname", "ipv4", "ipv6"].contains(&format)
-        || ["url", "uri", "host", "hostname", "endpoint", "website", "addr", "webhook", "callback"].contains(&last.as_str())
+        || ["url", "uri", "host", "hostname", "endpoint", "website", "addr", "webhook", "callback"]
+            .contains(&last.as_str())
 }
 
 /// `name` is the parameter's, and `is_key` whether the field names a thing.
@@ -81,7 +88,9 @@ pub fn filling(schema: &Json, name: &str, is_key: bool) -> Filling {
     match (schema["type"].as_str(), &listed[..]) {
         (_, [only]) => Filling::Fixed(only.clone()),
         (_, [_, ..]) => Filling::Varied(Sort::Choice(listed), ""),
-        (Some("boolean"), _) => Filling::Varied(Sort::Choice(vec!["true".to_owned(), "false".to_owned()]), ""),
+        (Some("boolean"), _) => {
+            Filling::Varied(Sort::Choice(vec!["true".to_owned(), "false".to_owned()]), "")
+        }
         (Some("null"), _) => Filling::Literal("null".to_owned()),
         (Some("integer" | "number"), _) => number(schema, is_key),
         _ => text(schema, name),
@@ -95,19 +104,30 @@ fn bound(schema: &Json, key: &str, exclusive: &str) -> Option<(f64, bool)> {
 }
 
 fn number(schema: &Json, is_key: bool) -> Filling {
-    let (least, most) = (bound(schema, "minimum", "exclusiveMinimum"), bound(schema, "maximum", "exclusiveMaximum"));
-    let step = schema["multipleOf"].as_f64().filter(|step| *step > 0.0 && (1.0 / step).fract() != 0.0).unwrap_or(1.0);
+    let (least, most) =
+        (bound(schema, "minimum", "exclusiveMinimum"), bound(schema, "maximum", "exclusiveMaximum"));
+    let step = schema["multipleOf"]
+        .as_f64()
+        .filter(|step| *step > 0.0 && (1.0 / step).fract() != 0.0)
+        .unwrap_or(1.0);
     // Both ends count steps.
-    let first = least.map(|(end, is_open)| if is_open { (end / step).floor() + 1.0 } else { (end / step).ceil() });
-    let last = most.map_or(f64::MAX, |(end, is_open)| if is_open { (end / step).ceil() - 1.0 } else { (end / step).floor() });
+    let first =
+        least.map(|(end, is_open)| if is_open { (end / step).floor() + 1.0 } else { (end / step).ceil() });
+    let last = most.map_or(
+        f64::MAX,
+        |(end, is_open)| if is_open { (end / step).ceil() - 1.0 } else { (end / step).floor() },
+    );
     let first = first.unwrap_or(f64::MIN).max(last.min(1.0));
     let end = last.min(first + (AMOUNTS - 1) as f64);
     if first > last {
         let middle = least.zip(most).map(|((low, _), (high, _))| ((low + high) / 2.0).to_string());
         Filling::Fixed(example(schema).or(middle).unwrap_or_default())
     } else if step != 1.0 || first.abs().max(end.abs()) > MAX_AMOUNT {
-        let mut values: Vec<String> =
-            (0..3).map(|more| first + f64::from(more)).filter(|at| *at <= last).map(|at| (at * step).to_string()).collect();
+        let mut values: Vec<String> = (0..3)
+            .map(|more| first + f64::from(more))
+            .filter(|at| *at <= last)
+            .map(|at| (at * step).to_string())
+            .collect();
         values.dedup();
         Filling::Varied(Sort::Choice(values), "")
     } else if is_key && last >= 100_000.0 && first <= 10_000.0 {
@@ -121,14 +141,21 @@ fn number(schema: &Json, is_key: bool) -> Filling {
 fn samples(pattern: &str, schema: &Json) -> Option<Vec<String>> {
     let whole = regex::Regex::new(pattern).ok()?;
     let unanchored = pattern.trim_start_matches('^').trim_end_matches('$').replace("$|^", "|");
-    let parsed = regex_syntax::ParserBuilder::new().unicode(false).utf8(false).build().parse(&unanchored).ok()?;
-    let generator = rand_regex::Regex::with_hir(parsed, MAX_REPEATS).ok().filter(|made| made.capacity() < 1000)?;
-    let lengths = schema["minLength"].as_u64().unwrap_or(1).max(1)..=schema["maxLength"].as_u64().unwrap_or(u64::MAX);
+    let parsed =
+        regex_syntax::ParserBuilder::new().unicode(false).utf8(false).build().parse(&unanchored).ok()?;
+    let generator =
+        rand_regex::Regex::with_hir(parsed, MAX_REPEATS).ok().filter(|made| made.capacity() < 1000)?;
+    let lengths =
+        schema["minLength"].as_u64().unwrap_or(1).max(1)..=schema["maxLength"].as_u64().unwrap_or(u64::MAX);
     let mut random = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(0);
     let mut found: Vec<String> = Vec::new();
     for _ in 0..SAMPLES {
         let text = drawn(&generator, &mut random);
-        if whole.is_match(&text) && lengths.contains(&(text.len() as u64)) && !text.contains("://") && !found.contains(&text) {
+        if whole.is_match(&text)
+            && lengths.contains(&(text.len() as u64))
+            && !text.contains("://")
+            && !found.contains(&text)
+        {
             found.push(text);
         }
     }
@@ -140,16 +167,23 @@ fn samples(pattern: &str, schema: &Json) -> Option<Vec<String>> {
 /// What `.` or a negated class gives is seldom printable, so a letter stands for it.
 fn drawn(generator: &rand_regex::Regex, random: &mut impl Rng) -> String {
     let bytes: Vec<u8> = random.sample(generator);
-    bytes.into_iter().map(|byte| char::from(if byte.is_ascii_graphic() { byte } else { b'a' + byte % 26 })).collect()
+    bytes
+        .into_iter()
+        .map(|byte| char::from(if byte.is_ascii_graphic() { byte } else { b'a' + byte % 26 }))
+        .collect()
 }
 
 fn text(schema: &Json, name: &str) -> Filling {
     let made_up = format!("{}{}", words(name).concat(), "1".repeat(MADE_UP_DIGITS));
     let length = made_up.len() as u64;
     let fixed = |usual: &str| Filling::Fixed(example(schema).unwrap_or_else(|| usual.to_owned()));
-    let sampled = |pattern: &str| samples(pattern, schema).map_or_else(|| fixed(&made_up), |texts| Filling::Varied(Sort::Samples(texts), ""));
+    let sampled = |pattern: &str| {
+        samples(pattern, schema)
+            .map_or_else(|| fixed(&made_up), |texts| Filling::Varied(Sort::Samples(texts), ""))
+    };
     let refuses = |pattern: &&str| !regex::Regex::new(pattern).is_ok_and(|regex| regex.is_match(&made_up));
-    let (least, most) = (schema["minLength"].as_u64().unwrap_or(0), schema["maxLength"].as_u64().unwrap_or(u64::MAX));
+    let (least, most) =
+        (schema["minLength"].as_u64().unwrap_or(0), schema["maxLength"].as_u64().unwrap_or(u64::MAX));
     match (schema["format"].as_str().unwrap_or(""), schema["pattern"].as_str().filter(refuses)) {
         ("email", _) => Filling::Varied(Sort::Text, "@example.com"),
         ("date", _) => fixed("2031-02-03"),
@@ -166,12 +200,15 @@ fn text(schema: &Json, name: &str) -> Filling {
         }
         (_, Some(pattern)) => match example(schema) {
             Some(example) => {
-                let others = samples(pattern, schema).unwrap_or_default().into_iter().filter(|text| *text != example);
+                let others =
+                    samples(pattern, schema).unwrap_or_default().into_iter().filter(|text| *text != example);
                 Filling::Varied(Sort::Samples([example.clone()].into_iter().chain(others).collect()), "")
             }
             None => sampled(pattern),
         },
-        _ if words(name).last().is_some_and(|word| word == "email") => Filling::Varied(Sort::Text, "@example.com"),
+        _ if words(name).last().is_some_and(|word| word == "email") => {
+            Filling::Varied(Sort::Text, "@example.com")
+        }
         _ if least > length => sampled(&format!("[a-z]{{{}}}", least.min(MAX_CONSTANT))),
         _ if most < length => sampled(&format!("[a-z]{{{}}}", least.max(most.min(4)).max(1))),
         _ => Filling::Varied(Sort::Text, ""),

@@ -49,7 +49,8 @@ pub fn start(wishes: &Wishes, example: &str) -> String {
 }
 
 fn table(pairs: &Headers) -> String {
-    let pairs: Vec<String> = pairs.iter().map(|(name, value)| format!("{} = {}", quoted(name), quoted(value))).collect();
+    let pairs: Vec<String> =
+        pairs.iter().map(|(name, value)| format!("{} = {}", quoted(name), quoted(value))).collect();
     format!("{{ {} }}", pairs.join(", "))
 }
 
@@ -74,7 +75,10 @@ pub fn http(http: &Http) -> String {
         text += &format!("headers = {}{note}\n", table(&http.headers));
     }
     if !http.unused_headers.is_empty() {
-        text += &comment(&format!("The description asks for these headers too, which were not set: {}", table(&http.unused_headers)));
+        text += &comment(&format!(
+            "The description asks for these headers too, which were not set: {}",
+            table(&http.unused_headers)
+        ));
     }
     for (key, items) in [("reply_headers", &http.reply_headers), ("login", &http.login)] {
         if !items.is_empty() {
@@ -92,7 +96,8 @@ fn input_list(service: &Service, inputs: &Inputs) -> String {
     let resource = |line: &Line| {
         let plan = &service.plans[line.operation];
         let shape = plan.shape();
-        let is_collection = service.plans.iter().any(|other| other.shape().starts_with(&format!("{shape}/{{}}")));
+        let is_collection =
+            service.plans.iter().any(|other| other.shape().starts_with(&format!("{shape}/{{}}")));
         let thing = if is_collection || plan.depth() == 0 { shape } else { plan.shape_within(plan.depth()) };
         thing.trim_end_matches(['{', '}', '/']).to_owned()
     };
@@ -131,7 +136,9 @@ pub fn file(service: &Service, inputs: &Inputs, summary: Option<&str>, wishes: &
     text += &format!("version = 1\n{}", start(wishes, "python3 service.py {port}"));
     let resets: Vec<String> = service.resets.iter().map(|plan| plan.text(&mut |_| String::new())).collect();
     text += &match resets.is_empty() {
-        true => comment("reset = [\"POST /reset\"]  # without it, CoalA deletes what a run created, or restarts the service"),
+        true => comment(
+            "reset = [\"POST /reset\"]  # without it, CoalA deletes what a run created, or restarts the service",
+        ),
         false => format!("reset = {}\n", list(&resets)),
     };
     text += &input_list(service, inputs);

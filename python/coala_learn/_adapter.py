@@ -131,7 +131,11 @@ class Adapter:
 
 
 def adapted(
-    system: Any, inputs: Iterable[object] | None, calls: Sequence[str] | None, parameters: Mapping[str, object] | None, names: Mapping[str, object] | None = None
+    system: Any,
+    inputs: Iterable[object] | None,
+    calls: Sequence[str] | None,
+    parameters: Mapping[str, object] | None,
+    names: Mapping[str, object] | None = None,
 ) -> Adapter | Objects:
     """What `learn`, `Model.test` and `serve` take, in one form."""
     has_steps = hasattr(system, "step") and (

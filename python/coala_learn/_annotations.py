@@ -40,7 +40,9 @@ def hints(member: Any) -> dict[str, Any]:
     """Those of a method, a property or a class. One that cannot be resolved stays a text, and spoils no other."""
     annotated = member.fget if isinstance(member, property) else member.func if is_property(member) else member
     if isinstance(annotated, type):
-        written = {name: kind for base in reversed(annotated.__mro__) for name, kind in inspect.get_annotations(base).items()}
+        written = {
+            name: kind for base in reversed(annotated.__mro__) for name, kind in inspect.get_annotations(base).items()
+        }
     else:
         written = getattr(annotated, "__annotations__", {})
     module = sys.modules.get(getattr(annotated, "__module__", ""))
@@ -71,4 +73,8 @@ def needed_fields(kind: type) -> dict[str, Any]:
     if is_typeddict(kind):
         return record_fields(kind)
     given = inspect.signature(kind).parameters
-    return {name: field for name, field in record_fields(kind).items() if name in given and given[name].default is inspect.Parameter.empty}
+    return {
+        name: field
+        for name, field in record_fields(kind).items()
+        if name in given and given[name].default is inspect.Parameter.empty
+    }

@@ -69,7 +69,9 @@ def all_arguments(member: Any) -> list[Argument]:
         return []
     listed, kinds = list(inspect.signature(member).parameters.values())[1:], hints(member)
     guessed = {one.name: type(one.default) for one in listed if type(one.default) in (int, str)}
-    return [(one, kinds.get(one.name, guessed.get(one.name, one.empty))) for one in listed if one.kind != one.VAR_KEYWORD]
+    return [
+        (one, kinds.get(one.name, guessed.get(one.name, one.empty))) for one in listed if one.kind != one.VAR_KEYWORD
+    ]
 
 
 def is_always_given(argument: inspect.Parameter, kind: Any) -> bool:
@@ -84,7 +86,9 @@ def is_worth_giving(argument: inspect.Parameter, kind: Any) -> bool:
     if argument.kind == argument.VAR_POSITIONAL:
         return bare(kind) in (int, str) and kind is not argument.empty
     is_plain = kind is not argument.empty and bare(kind) in (int, str) and not isinstance(kind, str)
-    return is_plain and argument.kind != argument.POSITIONAL_ONLY and WAITING.isdisjoint(snake(argument.name).split("_"))
+    return (
+        is_plain and argument.kind != argument.POSITIONAL_ONLY and WAITING.isdisjoint(snake(argument.name).split("_"))
+    )
 
 
 def arguments(member: Any) -> list[Argument]:
@@ -118,11 +122,18 @@ class Offer:
         owners = [("self", kind)]
         for _, owner in owners:
             returned = (part for _, member in members(owner) for part in parts(returned_by(member)))
-            owners += [(self.ids[part], part) for part in returned if self.add_id(part, kind) and isinstance(part, type)]
+            owners += [
+                (self.ids[part], part) for part in returned if self.add_id(part, kind) and isinstance(part, type)
+            ]
         for name, member in members(kind):
             self.add_ids_in_fields(name, member, kind)
         self.keys = Counter(key for _, owner in owners for key in self.first_arguments(owner))
-        self.calls = [call for subject, owner in owners for name, member in members(owner) for call in self.calls_of(subject, name, member)]
+        self.calls = [
+            call
+            for subject, owner in owners
+            for name, member in members(owner)
+            for call in self.calls_of(subject, name, member)
+        ]
 
     def add_id(self, returned: Any, kind: type) -> bool:
         """A `NewType` that a method returns is an id, and so is an object of a class that stands beside its own."""
@@ -136,7 +147,10 @@ class Offer:
 
     def add_ids_in_fields(self, method: str, member: Any, kind: type) -> None:
         """A field of the record that `member` returns is an id if other methods take it, as `post_id` for `Post.id`."""
-        returned, taken = returned_by(member), {name: sort for _, other in members(kind) for name, sort in argument_names(other).items()}
+        returned, taken = (
+            returned_by(member),
+            {name: sort for _, other in members(kind) for name, sort in argument_names(other).items()},
+        )
         if record_fields(returned):
             noun, fields = snake(returned.__name__), record_fields(returned)
         elif (get_origin(returned) or returned) is dict and method.startswith(MAKING):
@@ -147,7 +161,12 @@ class Offer:
             is_typed = isinstance(bare(annotation), NewType) and bare(annotation) in taken.values()
             names = [f"{noun}_id", "id"] if field == "id" else [field] * (field == f"{noun}_id")
             key = bare(annotation) if is_typed else next((name for name in names if name in taken), None)
-            if key is None or key in argument_names(member) or key in argument_names(member).values() or key in self.given:
+            if (
+                key is None
+                or key in argument_names(member)
+                or key in argument_names(member).values()
+                or key in self.given
+            ):
                 continue
             name = self.ids.setdefault(key, snake(key.__name__).removesuffix("_id") if is_typed else noun or "id")
             ways = self.sorts[name].declared["given_in"] if name in self.sorts and self.sorts[name].is_id else []
@@ -171,7 +190,9 @@ class Offer:
         # `src` and `dst` are of the sort that most methods take first.
         usual = (key for (key, other), _ in self.keys.most_common() if other == kind)
         name = snake(kind.__name__) if isinstance(kind, NewType) else thing(argument) or next(usual, "key")
-        sort = of_annotation(name if not isinstance(kind, NewType) else "key", bare(getattr(kind, "__supertype__", kind)))
+        sort = of_annotation(
+            name if not isinstance(kind, NewType) else "key", bare(getattr(kind, "__supertype__", kind))
+        )
         if sort is None:
             raise ValueError(f"no values can be made up for its {argument!r}")
         name += "_" * keyword.iskeyword(name)
@@ -199,7 +220,12 @@ class Offer:
         # Before `*args`, an optional argument can only go by its position.
         has_rest = any(one.kind == one.VAR_POSITIONAL for one, _ in given)
         by_name = [is_named(one) and (one.kind == one.KEYWORD_ONLY or not has_rest) for one, _ in given]
-        listed = ", ".join(f"{one.name}={text}" if named else text for (one, text), named in zip(given, by_name, strict=True))
+        listed = ", ".join(
+            f"{one.name}={text}" if named else text for (one, text), named in zip(given, by_name, strict=True)
+        )
         text = f"{subject}.{name}".removeprefix("self.") + ("" if is_property(member) else f"({listed})")
-        gives = [self.ids.get(part, NO_ID) if isinstance(part, NewType | type) else NO_ID for part in parts(returned_by(member))]
+        gives = [
+            self.ids.get(part, NO_ID) if isinstance(part, NewType | type) else NO_ID
+            for part in parts(returned_by(member))
+        ]
         return f"{', '.join(gives)} = {text}" if set(gives) - {NO_ID} else text

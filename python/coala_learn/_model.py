@@ -149,7 +149,11 @@ def opened(system: object, inputs: Iterable[object] | None, options: TestOptions
         return nullcontext(fspath(system))
     if isinstance(system, Model | str | PathLike):
         return nullcontext(native(system))
-    return nullcontext() if system is None else adapted(system, inputs, options.get("calls"), options.get("parameters"), options.get("names"))
+    return (
+        nullcontext()
+        if system is None
+        else adapted(system, inputs, options.get("calls"), options.get("parameters"), options.get("names"))
+    )
 
 
 def on_system(

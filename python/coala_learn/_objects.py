@@ -23,7 +23,13 @@ class Objects:
     refusal_keeps_state = False
     initial_output = None
 
-    def __init__(self, maker: Any, calls: Sequence[str] | None, parameters: Mapping[str, object] | None, names: Mapping[str, object] | None = None) -> None:
+    def __init__(
+        self,
+        maker: Any,
+        calls: Sequence[str] | None,
+        parameters: Mapping[str, object] | None,
+        names: Mapping[str, object] | None = None,
+    ) -> None:
         self.maker: Callable[[], object] = maker if callable(maker) else lambda: copy.deepcopy(maker)
         self.awaited, self.subject = Awaiter(), object()
         # What this run was handed out, by its parameter and its text.
@@ -55,7 +61,11 @@ class Objects:
         for name in sorted(ids):
             ways = [handout(names, name) for names in gifts if name in names]
             ways += [" ".join(field) for field in known[name].fields] if name in known else []
-            self.sorts[name] = known[name] if name in declared and name in known else id_sort(ways, known.get(name, Sort("text")).convert)
+            self.sorts[name] = (
+                known[name]
+                if name in declared and name in known
+                else id_sort(ways, known.get(name, Sort("text")).convert)
+            )
         if idle := sorted(declared.keys() - self.sorts.keys()):
             raise Error(f"no call has the parameter {idle[0]!r}; check its spelling")
         return calls
@@ -131,7 +141,9 @@ class Objects:
         holes = list(zip(call.holes, texts, strict=True))
         if any(hole in call.subjects and (hole, text) not in self.held for hole, text in holes):
             return None
-        return lambda: eval(call.code, {**self.passed, SELF: self.subject, "values": [self.value(*hole) for hole in holes]})
+        return lambda: eval(
+            call.code, {**self.passed, SELF: self.subject, "values": [self.value(*hole) for hole in holes]}
+        )
 
     def reply(self, line: str, make: Callable[[], object] | None) -> str:
         """The output of `line`, whose call `make` makes or has made."""

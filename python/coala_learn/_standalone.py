@@ -74,7 +74,9 @@ class Writer:
     def call(self, line: str) -> str:
         call, texts = self.objects.find(line)
         source = call.written(list(map(self.value, call.holes, texts)))
-        self.imports += [import_line(name, value) for name, value in self.objects.passed.items() if name in call.meanings]
+        self.imports += [
+            import_line(name, value) for name, value in self.objects.passed.items() if name in call.meanings
+        ]
         return "await " * (call.name in self.objects.awaiting) + re.sub(rf"\b{SELF}\b", SUBJECT, source)
 
     def step(self, line: str, reply: str) -> list[str]:
@@ -127,16 +129,23 @@ def pytest_source(
     return as_test(writer, reason, body)
 
 
-def race_source(objects: Objects, reason: str, setup: Sequence[tuple[str, str]], together: Sequence[str], outputs: Sequence[str]) -> str:
+def race_source(
+    objects: Objects, reason: str, setup: Sequence[tuple[str, str]], together: Sequence[str], outputs: Sequence[str]
+) -> str:
     """A test that makes the calls of `together` at once, again and again, and fails when they end as in `outputs`."""
     writer = Writer(objects)
     body = [f"{SUBJECT} = {writer.made}", *(own for line, reply in setup for own in writer.step(line, reply))]
     calls = [writer.call(line) for line in together]
     if any(call.startswith("await ") for call in calls):
-        body.append(f"ended = await asyncio.gather({', '.join(call.removeprefix('await ') for call in calls)}, return_exceptions=True)")
+        body.append(
+            f"ended = await asyncio.gather({', '.join(call.removeprefix('await ') for call in calls)}, return_exceptions=True)"
+        )
     else:
         writer.imports.append("from concurrent.futures import ThreadPoolExecutor")
-        body += ["with ThreadPoolExecutor() as pool:", f"    calls = [{', '.join(f'pool.submit(lambda: {call})' for call in calls)}]"]
+        body += [
+            "with ThreadPoolExecutor() as pool:",
+            f"    calls = [{', '.join(f'pool.submit(lambda: {call})' for call in calls)}]",
+        ]
         body.append("ended = [call.exception() or call.result() for call in calls]")
     body.append("texts = [type(end).__name__ if isinstance(end, Exception) else str(end) for end in ended]")
     body.append(f"assert sorted(texts) != {sorted(outputs)!r}")

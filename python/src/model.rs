@@ -62,7 +62,11 @@ impl Model {
     }
 
     fn test_live(&self, source: Source, options: Options, request: &Request) -> PyResult<Value> {
-        let model = if request.only.is_empty() { self.0.clone() } else { self.0.only(&request.only).map_err(failed)? };
+        let model = if request.only.is_empty() {
+            self.0.clone()
+        } else {
+            self.0.only(&request.only).map_err(failed)?
+        };
         let (is_all, tested) = (options.all, model.test(source, options, |_| {}).map_err(failed)?);
         let (tests, bound) = (tested.stats.tests, tested.stats.error_bound);
         let mut result = json!({"deviation": tested.deviation, "tests": tests, "error_bound": bound});

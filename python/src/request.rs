@@ -117,7 +117,12 @@ impl Request {
         match found.stop {
             Some(Stop::TestLimit | Stop::TimeLimit) => {}
             Some(stop) => return Err(stopped(stop)),
-            None => self.accept.iter().filter(|path| !path.exists()).try_for_each(|path| write_accepted_races(path, &found.races)).map_err(failed)?,
+            None => self
+                .accept
+                .iter()
+                .filter(|path| !path.exists())
+                .try_for_each(|path| write_accepted_races(path, &found.races))
+                .map_err(failed)?,
         }
         Ok(serde_json::json!(found.races))
     }

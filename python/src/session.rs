@@ -110,10 +110,17 @@ pub fn compare(
 }
 
 #[pyfunction]
-pub fn races(py: Python<'_>, system: &Bound<'_, PyAny>, model: Option<&Model>, request: &str, switch: &Switch) -> PyResult<String> {
+pub fn races(
+    py: Python<'_>,
+    system: &Bound<'_, PyAny>,
+    model: Option<&Model>,
+    request: &str,
+    switch: &Switch,
+) -> PyResult<String> {
     let (request, raised) = (Request::parse(request)?, Raised::default());
     let (options, model) = (request.options(switch)?, model.map(|model| model.0.clone()));
-    let source = source_of(Some(system), &request, &raised, &options.watch)?.ok_or_else(|| usage("give a system"))?;
+    let source =
+        source_of(Some(system), &request, &raised, &options.watch)?.ok_or_else(|| usage("give a system"))?;
     let found = py.detach(|| coala_learn::races(source, model.as_ref(), &options));
     raised.check()?;
     request.record_races(found.map_err(failed)?).map(|races| races.to_string())

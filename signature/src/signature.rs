@@ -84,7 +84,9 @@ impl Signature {
         };
         let kept = |(position, parameter): (usize, &Parameter)| {
             let is_taken = inputs.iter().any(|&input| self.templates()[input].holes().contains(&position));
-            let Sort::Id { given_in, unknown } = &parameter.sort else { return is_taken.then(|| parameter.clone()) };
+            let Sort::Id { given_in, unknown } = &parameter.sort else {
+                return is_taken.then(|| parameter.clone());
+            };
             let here: Vec<String> = given_in.iter().filter(is_here).cloned().collect();
             if here.is_empty() {
                 return is_taken.then(|| parameter.clone());
@@ -101,7 +103,8 @@ impl Signature {
     #[doc(hidden)]
     pub fn given_by(&self, template: usize) -> Vec<usize> {
         let names_it = |giving: &Giving| matches!(giving, Giving::Field(selector) if selector.is_about(&self.inputs().names()[template]));
-        let mut ids: Vec<usize> = self.0.handouts.iter().filter(|(_, giving)| names_it(giving)).map(|(id, _)| *id).collect();
+        let mut ids: Vec<usize> =
+            self.0.handouts.iter().filter(|(_, giving)| names_it(giving)).map(|(id, _)| *id).collect();
         ids.dedup();
         ids
     }

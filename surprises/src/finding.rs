@@ -62,9 +62,16 @@ impl Finder<'_> {
         all.extend(ghosts::deleted_and_shown(stage));
         if let Account::Data(model) = stage.model {
             all.extend(
-                [fields::wiped, fields::dropped, twins::read_apart, twins::stale, likeness::missing_checks, facts::broken]
-                    .into_iter()
-                    .flat_map(|pattern| pattern(stage, model)),
+                [
+                    fields::wiped,
+                    fields::dropped,
+                    twins::read_apart,
+                    twins::stale,
+                    likeness::missing_checks,
+                    facts::broken,
+                ]
+                .into_iter()
+                .flat_map(|pattern| pattern(stage, model)),
             );
         }
         all.extend(effects::reads(stage).into_iter().chain(likeness::odd_values(stage)));
@@ -114,7 +121,8 @@ impl Finder<'_> {
             let own = Mismatch { run, expected: expected.clone().unwrap_or_default() };
             let own = own.with_short_names(self.stage.model.signature(), |test| (self.real)(test).ok());
             let (trace, outputs) = (own.run.lines(self.stage.model.signature()), own.outputs());
-            let reason = reason + &outputs.last().and_then(|reply| changed_field(reply, &own.expected)).unwrap_or_default();
+            let reason = reason
+                + &outputs.last().and_then(|reply| changed_field(reply, &own.expected)).unwrap_or_default();
             self.found.push(Surprise::new(reason, trace, outputs, expected.and(Some(own.expected.clone()))));
             self.shown.push(own);
         }

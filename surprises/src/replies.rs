@@ -159,8 +159,16 @@ pub(crate) fn changed_field(reply: &str, expected: &str) -> Option<String> {
         return None;
     }
     // The model has a name where the service has a number.
-    let is_small_id = |value: &str, usual: &str| value.ends_with(|c: char| c.is_ascii_digit()) && usual.ends_with(|c: char| c.is_ascii_digit()) && value.parse::<u32>().is_ok() != usual.parse::<u32>().is_ok();
-    let mut values = got.iter().zip(&wanted).map(|(got, wanted)| (&got.path, &reply[got.span.clone()], &expected[wanted.span.clone()]));
-    let (path, value, usual) = values.find(|(_, value, usual)| value != usual && !usual.contains('#') && !is_small_id(value, usual))?;
+    let is_small_id = |value: &str, usual: &str| {
+        value.ends_with(|c: char| c.is_ascii_digit())
+            && usual.ends_with(|c: char| c.is_ascii_digit())
+            && value.parse::<u32>().is_ok() != usual.parse::<u32>().is_ok()
+    };
+    let mut values = got
+        .iter()
+        .zip(&wanted)
+        .map(|(got, wanted)| (&got.path, &reply[got.span.clone()], &expected[wanted.span.clone()]));
+    let (path, value, usual) = values
+        .find(|(_, value, usual)| value != usual && !usual.contains('#') && !is_small_id(value, usual))?;
     Some(format!(" In the last reply `{path}` is {value:?}, and not {usual:?}."))
 }

@@ -197,7 +197,16 @@ impl PartStats {
     #[doc(hidden)]
     pub fn new(name: &str, inputs: Vec<String>, stats: &Stats) -> Self {
         let Stats { verdict, error_bound, explained, tests, steps, .. } = *stats;
-        Self { name: name.to_owned(), inputs, verdict, evidence: stats.evidence.clone(), error_bound, explained, tests, steps }
+        Self {
+            name: name.to_owned(),
+            inputs,
+            verdict,
+            evidence: stats.evidence.clone(),
+            error_bound,
+            explained,
+            tests,
+            steps,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use coala_learn::Watch;
+use coala_learn::{PartsModel, Watch};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
@@ -22,6 +22,18 @@ pub struct Info {
 impl Info {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
         let (model, limit) = (self.input.read(&self.file)?, self.input.max_states());
+        if let Some(parts) = model.parts().map(PartsModel::parts).filter(|parts| parts.len() > 1) {
+            let (inputs, size) =
+                (model.signature().inputs().len(), summary::size(model.size().unwrap_or_default()));
+            let lines = [
+                vec![format!("inputs: {inputs}"), format!("{size}:")],
+                model.outline(),
+                vec!["for the states of one part, pass --only PART".to_owned()],
+            ];
+            let names: Vec<&str> = parts.iter().map(|part| part.name.as_str()).collect();
+            let object = json!({"actions": inputs, "mealy": model.has_outputs(), "parts": names, "states": null, "transitions": null, "deadlock": null});
+            return print::result(json, &object, &lines.concat()).map(|()| Status::Done);
+        }
         let (found, signature) = (model.info(&self.input.bounds(), &Watch::default())?, model.signature());
         let components = model.size().filter(|size| size.rules.is_none()).map(|size| size.parts);
         let rules = model.size().and_then(|size| Some((size.parts - size.tables.unwrap_or(0), size.rules?)));

@@ -83,7 +83,8 @@ fn create_folder_of(path: &Path) -> Result<(), Failure> {
 impl Init {
     fn draft(&self, spec: &Path, out: &Path, mut wishes: Wishes) -> Result<Draft, Failure> {
         let text = read_text(spec).map_err(Failure::usage)?;
-        (wishes.only, wishes.skip, wishes.headers) = (self.only.clone(), self.skip.clone(), self.header.clone());
+        (wishes.only, wishes.skip, wishes.headers) =
+            (self.only.clone(), self.skip.clone(), self.header.clone());
         (wishes.description_path, wishes.file_path) = (Some(spec.to_owned()), out.to_owned());
         (wishes.allow_remote, wishes.watch) = (self.allow_remote, interruptible()?);
         wishes.probe = self.probe || self.start.is_some() && !self.no_probe;
@@ -92,7 +93,8 @@ impl Init {
         }
         let line = ProgressLine::start(&wishes.watch);
         line.say("trying the operations");
-        let draft = from_openapi(&text, &wishes).map_err(|error| Failure::usage(format!("{}: {error}", spec.display())))?;
+        let draft = from_openapi(&text, &wishes)
+            .map_err(|error| Failure::usage(format!("{}: {error}", spec.display())))?;
         draft.warnings.iter().map(String::as_str).for_each(line.warner());
         Ok(draft)
     }
@@ -137,8 +139,12 @@ impl Init {
             write_atomically(path, &draft.text).map_err(Failure::usage)?;
         }
         let names: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();
-        let mut lines: Vec<String> =
-            draft.left_out.iter().take(LISTED).map(|(operation, why)| format!("left out {operation}: {why}")).collect();
+        let mut lines: Vec<String> = draft
+            .left_out
+            .iter()
+            .take(LISTED)
+            .map(|(operation, why)| format!("left out {operation}: {why}"))
+            .collect();
         if draft.left_out.len() > LISTED {
             lines.push(format!("and {} more, which the file lists", draft.left_out.len() - LISTED));
         }
@@ -163,7 +169,6 @@ impl Init {
             (result["operations"], result["succeeded"]) = (tries.operations.into(), tries.succeeded.into());
             result["requests"] = tries.requests.into();
         }
-        print::result(json, &result, &lines)
-            .map(|()| Status::Done)
+        print::result(json, &result, &lines).map(|()| Status::Done)
     }
 }

@@ -52,14 +52,29 @@ impl Races {
         let new: Vec<&Race> = found.races.iter().filter(|race| !race.accepted).collect();
         let mut text: Vec<String> = Vec::new();
         for (race, number) in new.iter().zip(1..) {
-            text.extend(lines(race).into_iter().enumerate().map(|(at, line)| if at == 0 { format!("race {number}: {line}") } else { line }));
+            text.extend(
+                lines(race)
+                    .into_iter()
+                    .enumerate()
+                    .map(|(at, line)| if at == 0 { format!("race {number}: {line}") } else { line }),
+            );
         }
         text.push(match found.races.len() {
             0 => format!("no race was found in {} of steps; that is no proof", count(found.pairs, "pair")),
-            all => format!("{} in {} of steps, {} of them accepted", count(all, "race"), count(found.pairs, "pair"), all - new.len()),
+            all => format!(
+                "{} in {} of steps, {} of them accepted",
+                count(all, "race"),
+                count(found.pairs, "pair"),
+                all - new.len()
+            ),
         });
         text.extend(self.record(&found)?);
-        text.push(format!("cost: {} of {} in all, {:.2} s", count(found.tests, "test"), count(found.steps, "step"), found.seconds));
+        text.push(format!(
+            "cost: {} of {} in all, {:.2} s",
+            count(found.tests, "test"),
+            count(found.steps, "step"),
+            found.seconds
+        ));
         let object = json!({"races": found.races, "pairs": found.pairs, "tests": found.tests, "steps": found.steps, "seconds": found.seconds});
         print::result(json, &object, &text)?;
         match found.stop.clone().map(Failure::from) {
@@ -69,9 +84,16 @@ impl Races {
     }
 
     fn search(&self) -> Result<coala_learn::Races, Failure> {
-        let model = self.file.as_ref().map(|path| Specification::read(path, &Default::default())).transpose()?;
+        let model =
+            self.file.as_ref().map(|path| Specification::read(path, &Default::default())).transpose()?;
         let mut options = self.extent.options(&self.treatment)?;
-        options.accepted = self.accept.iter().find(|path| path.exists()).map(|path| read_accepted(path)).transpose()?.unwrap_or_default();
+        options.accepted = self
+            .accept
+            .iter()
+            .find(|path| path.exists())
+            .map(|path| read_accepted(path))
+            .transpose()?
+            .unwrap_or_default();
         let (source, line) = (described(system_file(&self.system)?, 1), ProgressLine::start(&options.watch));
         line.say("sending pairs of steps at once");
         Ok(coala_learn::races(source, model.as_ref().map(|(model, _)| model), &options)?)
@@ -87,9 +109,17 @@ impl Races {
         }
         if let Some(path) = self.accept.as_ref().filter(|path| !path.exists() && found.stop.is_none()) {
             write_accepted_races(path, &found.races)?;
-            said.push(format!("recorded: {} in {}; from now on only others fail", count(found.races.len(), "race"), path.display()));
+            said.push(format!(
+                "recorded: {} in {}; from now on only others fail",
+                count(found.races.len(), "race"),
+                path.display()
+            ));
         }
-        let case = |race: &Race| Case { name: race.together.join(" beside "), status: (!race.accepted).then_some(Status::Negative), lines: lines(race) };
+        let case = |race: &Race| Case {
+            name: race.together.join(" beside "),
+            status: (!race.accepted).then_some(Status::Negative),
+            lines: lines(race),
+        };
         let failure = found.stop.clone().map(Failure::from);
         let whole = (found.races.is_empty() || failure.is_some()).then(|| Case {
             name: "has no race".to_owned(),
@@ -97,7 +127,9 @@ impl Races {
             lines: failure.iter().map(|failure| failure.message.clone()).collect(),
         });
         let cases: Vec<Case> = found.races.iter().map(case).chain(whole).collect();
-        self.junit.iter().try_for_each(|path| junit::write(path, &cases, Duration::from_secs_f64(found.seconds)))?;
+        self.junit
+            .iter()
+            .try_for_each(|path| junit::write(path, &cases, Duration::from_secs_f64(found.seconds)))?;
         Ok(said)
     }
 }

@@ -101,14 +101,15 @@ impl Test {
         options.max_states = self.input.max_states();
         let is_all = self.all || self.findings.accept.is_some() || self.findings.keep.is_some();
         (options.all, options.accepted) = (is_all, self.findings.accepted()?);
-        let tested = model.test(source, options, line.observer())?;
+        let mut tested = model.test(source, options, line.observer())?;
+        tested.left_out.retain(|_| self.input.only.is_empty());
         let doubts = tested.doubts();
         let Tested { deviation, differences, stats, stop, left_out, .. } = tested;
         drop(line);
         if !left_out.is_empty() {
             print::note(&format!(
                 "warning: the model lacks these, so they were not tested: {}",
-                words(&left_out)
+                summary::few(left_out.iter().map(|input| words([input]))).join(" ")
             ));
         }
         let keys = [
@@ -122,6 +123,7 @@ impl Test {
             "explained",
             "open_fields",
             "never_succeeded",
+            "parts",
         ];
         let figures = json!(stats);
         let mut finding = Finding::new(

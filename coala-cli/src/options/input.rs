@@ -51,7 +51,11 @@ impl Input {
     /// Reads the chosen parts of a file.
     pub fn read(&self, path: &Path) -> Result<Specification, Failure> {
         let model = self.read_whole(path)?;
-        if self.only.is_empty() { Ok(model) } else { model.only(&self.only).map_err(|error| Failure::about(path, error)) }
+        if self.only.is_empty() {
+            Ok(model)
+        } else {
+            model.only(&self.only).map_err(|error| Failure::about(path, error))
+        }
     }
 
     /// Reads a file and prints its warnings.

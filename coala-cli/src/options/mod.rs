@@ -8,7 +8,7 @@ mod testing;
 
 pub use findings::{Findings, make_folders};
 pub use input::Input;
+pub use live::interruptible;
 pub use live::{LIVE, Live, Treatment, described};
 pub use logs::Logs;
 pub use testing::{Extent, Testing};
-pub use live::interruptible;

@@ -22,7 +22,11 @@ pub struct ProgressLine {
 fn requests(watch: &Watch, elapsed: Duration) -> String {
     match watch.requests() {
         0 => String::new(),
-        sent => format!("{}, {:.0} a second; ", count(sent, "request"), sent as f64 / elapsed.as_secs_f64().max(1.0)),
+        sent => format!(
+            "{}, {:.0} a second; ",
+            count(sent, "request"),
+            sent as f64 / elapsed.as_secs_f64().max(1.0)
+        ),
     }
 }
 
@@ -47,7 +51,9 @@ impl ProgressLine {
     /// It shows the requests that `watch` counts.
     pub fn start(watch: &Watch) -> Self {
         let counted = watch.clone();
-        let sent = move |state: &ProgressState, text: &mut dyn Write| _ = text.write_str(&requests(&counted, state.elapsed()));
+        let sent = move |state: &ProgressState, text: &mut dyn Write| {
+            _ = text.write_str(&requests(&counted, state.elapsed()))
+        };
         let style = ProgressStyle::with_template("{spinner} {elapsed} {requests}{wide_msg}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_spinner()).with_key("requests", sent);
         let bar = ProgressBar::new_spinner().with_style(style);

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use coala_learn::{Changes, Deviation, Differences, OpenField, Outvoted, PartStats, Size, Stats, Surprise, Verdict};
+use coala_learn::{
+    Changes, Deviation, Differences, OpenField, Outvoted, PartStats, Size, Stats, Surprise, Verdict,
+};
 
 use crate::output::print::{count, words};
 
@@ -26,7 +28,7 @@ pub fn size(Size { parts, states, rules, tables, .. }: Size) -> String {
 }
 
 /// The first few of `items`, and how many more there are.
-fn few(items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+pub fn few(items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
     let more = items.len().checked_sub(LISTED + 1).map(|more| format!("and {} more", more + 1));
     items.take(LISTED).chain(more).collect()
 }
@@ -75,8 +77,11 @@ fn section(heading: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<S
 /// The names of the parts, by verdict, and why some are not tested.
 pub fn parts(parts: &[PartStats]) -> Vec<String> {
     let (tested, others): (Vec<_>, Vec<_>) = parts.iter().partition(|part| part.verdict == Verdict::Tested);
-    let names = (!tested.is_empty()).then(|| format!("  tested: {}", words(tested.iter().map(|part| &part.name))));
-    let reason = |part: &&PartStats| format!("  {} is {}: {}", part.name, part.verdict, cut(part.evidence.lines().next().unwrap_or("")));
+    let names =
+        (!tested.is_empty()).then(|| format!("  tested: {}", words(tested.iter().map(|part| &part.name))));
+    let reason = |part: &&PartStats| {
+        format!("  {} is {}: {}", part.name, part.verdict, cut(part.evidence.lines().next().unwrap_or("")))
+    };
     names.into_iter().chain(others.iter().map(reason)).collect()
 }
 
@@ -113,7 +118,10 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
         )
     }));
     lines.extend(unchecked(stats.open_fields.as_deref().unwrap_or_default()));
-    lines.extend(section("changed by other parts too, and so predicted only within their part", stats.shared.iter().cloned()));
+    lines.extend(section(
+        "changed by other parts too, and so predicted only within their part",
+        stats.shared.iter().cloned(),
+    ));
     lines.extend(stats.reset.iter().map(|manner| format!("reset: {manner}")));
     lines.extend(
         (!stats.masked.is_empty())

@@ -10,6 +10,7 @@ mod limits;
 mod live;
 mod logs;
 mod misread;
+mod parts;
 mod public_models;
 mod reading;
 mod sandbox;

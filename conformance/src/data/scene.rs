@@ -82,13 +82,24 @@ impl<'a> Scene<'a> {
     fn play_at(&mut self, depth: usize, input: usize, among: &[usize], rng: &mut Rng) -> usize {
         let (things, mut origins) = (self.things, BTreeMap::new());
         for (hole, parameter) in things.needs(input).filter(|_| depth < MAX_DEPTH) {
-            let Some(&maker) = among.iter().find(|input| things.makers(parameter).contains(input)) else { continue };
-            let is_twin = |step: usize| origins.iter().any(|(&other, &origin)| origin == step && things.holes(input)[other] == parameter);
+            let Some(&maker) = among.iter().find(|input| things.makers(parameter).contains(input)) else {
+                continue;
+            };
+            let is_twin = |step: usize| {
+                origins
+                    .iter()
+                    .any(|(&other, &origin)| origin == step && things.holes(input)[other] == parameter)
+            };
             let is_among = |step: &usize| among.contains(&self.test[*step].template);
             let is_fit = |&step: &usize| {
-                self.test[step].template == maker && self.is_there(step) && !is_twin(step) && self.lineages[step].values().all(is_among)
+                self.test[step].template == maker
+                    && self.is_there(step)
+                    && !is_twin(step)
+                    && self.lineages[step].values().all(is_among)
             };
-            let origin = (0..self.test.len()).find(is_fit).unwrap_or_else(|| self.play_at(depth + 1, maker, among, rng));
+            let origin = (0..self.test.len())
+                .find(is_fit)
+                .unwrap_or_else(|| self.play_at(depth + 1, maker, among, rng));
             origins.insert(hole, origin);
         }
         self.add(input, &origins, if depth == 0 { Values::New } else { Values::Plainest }, rng)
@@ -97,12 +108,18 @@ impl<'a> Scene<'a> {
     /// A random run. The `followed` inputs are rare in it, and those of them that delete come late.
     pub fn draw(things: &'a Things, followed: &[usize], rng: &mut Rng) -> Vec<Step> {
         let inputs = 0..things.signature().inputs().len();
-        let mut weighted = |input: usize| vec![input; if followed.contains(&input) { 1 } else { FOLLOWED_ODDS << rng.u32(..2) }];
+        let mut weighted = |input: usize| {
+            vec![input; if followed.contains(&input) { 1 } else { FOLLOWED_ODDS << rng.u32(..2) }]
+        };
         let (urn, mut scene): (Vec<usize>, _) = (inputs.flat_map(&mut weighted).collect(), Self::new(things));
         let answered = things.signature().inputs().len() - followed.len();
-        let length = MOST_STEPS.min(MORE_STEPS + rng.usize(answered * STEPS_PER_INPUT.start()..=answered * STEPS_PER_INPUT.end()));
+        let length = MOST_STEPS.min(
+            MORE_STEPS + rng.usize(answered * STEPS_PER_INPUT.start()..=answered * STEPS_PER_INPUT.end()),
+        );
         for step in 0..length {
-            let is_early = |input: usize| followed.contains(&input) && things.deleted_by(input).is_some() && 2 * step < length;
+            let is_early = |input: usize| {
+                followed.contains(&input) && things.deleted_by(input).is_some() && 2 * step < length
+            };
             if let Some(&input) = rng.choice(&urn).filter(|&&input| !is_early(input)) {
                 scene.improvise(0, input, Origins::new(), rng);
             }
@@ -118,12 +135,18 @@ impl<'a> Scene<'a> {
             let is_twin = origins.keys().any(|&other| things.holes(input)[other] == parameter);
             if luck < UNKNOWN {
                 continue;
-            } else if let Some(&origin) = chosen.get(&parameter).filter(|_| !is_twin && luck >= UNKNOWN + STRAY) {
+            } else if let Some(&origin) =
+                chosen.get(&parameter).filter(|_| !is_twin && luck >= UNKNOWN + STRAY)
+            {
                 origins.insert(hole, origin);
                 continue;
             }
             let may_have_gone = luck < UNKNOWN + STRAY + GONE;
-            let is_within = |step: usize| self.lineages[step].iter().all(|(parent, origin)| chosen.get(parent).is_none_or(|known| known == origin));
+            let is_within = |step: usize| {
+                self.lineages[step]
+                    .iter()
+                    .all(|(parent, origin)| chosen.get(parent).is_none_or(|known| known == origin))
+            };
             let is_fit = |&step: &usize| {
                 things.makers(parameter).contains(&self.test[step].template)
                     && (luck < UNKNOWN + STRAY || is_within(step))
@@ -148,15 +171,24 @@ impl<'a> Scene<'a> {
     }
 
     /// Adds the step whose holes name the things of these `origins`, and returns its position.
-    fn add(&mut self, input: usize, origins: &BTreeMap<usize, usize>, values: Values, rng: &mut Rng) -> usize {
+    fn add(
+        &mut self,
+        input: usize,
+        origins: &BTreeMap<usize, usize>,
+        values: Values,
+        rng: &mut Rng,
+    ) -> usize {
         let (signature, holes) = (self.things.signature(), self.things.holes(input));
         let argument = |(hole, &parameter): (usize, &usize)| match origins.get(&hole) {
-            Some(&origin) => echoes(signature, &self.test[origin], parameter).pop().unwrap_or_else(|| self.value(parameter, Values::New, rng)),
+            Some(&origin) => echoes(signature, &self.test[origin], parameter)
+                .pop()
+                .unwrap_or_else(|| self.value(parameter, Values::New, rng)),
             None => self.value(parameter, values, rng),
         };
         let arguments = holes.iter().enumerate().map(argument).collect();
         let direct = origins.iter().map(|(&hole, &origin)| (holes[hole], origin));
-        let lineage: Origins = origins.values().flat_map(|&origin| self.lineages[origin].clone()).chain(direct).collect();
+        let lineage: Origins =
+            origins.values().flat_map(|&origin| self.lineages[origin].clone()).chain(direct).collect();
         self.deleted.extend(self.things.deleted_by(input).and_then(|parameter| lineage.get(&parameter)));
         self.test.push(Step { label: self.test.len() as u32, template: input, arguments });
         self.needs.push(origins.values().copied().collect());
@@ -167,17 +199,29 @@ impl<'a> Scene<'a> {
     /// A value that names no thing, unless it is repeated from an earlier step.
     fn value(&self, position: usize, values: Values, rng: &mut Rng) -> Argument {
         let repeated = if values == Values::Any { REPEATED } else { 0.0 };
-        let (signature, parameter) = (self.things.signature(), &self.things.signature().parameters()[position]);
+        let (signature, parameter) =
+            (self.things.signature(), &self.things.signature().parameters()[position]);
         if !parameter.is_id() && rng.f64() < repeated {
-            let earlier: Vec<_> = self.test.iter().flat_map(|step| echoes(signature, step, position)).collect();
+            let earlier: Vec<_> =
+                self.test.iter().flat_map(|step| echoes(signature, step, position)).collect();
             if let Some(value) = rng.choice(earlier) {
                 return value;
             }
         }
-        let listed = if values == Values::Plainest { parameter.constants().first() } else { rng.choice(parameter.constants()) }.cloned();
+        let listed = if values == Values::Plainest {
+            parameter.constants().first()
+        } else {
+            rng.choice(parameter.constants())
+        }
+        .cloned();
         Argument::Value(match parameter.sort {
             Sort::Range(low, high) => Value::Number(rng.i64(low..=high)),
-            _ => listed.clone().filter(|_| rng.f64() < repeated).or_else(|| made_up(parameter, rng)).or(listed).unwrap_or_default(),
+            _ => listed
+                .clone()
+                .filter(|_| rng.f64() < repeated)
+                .or_else(|| made_up(parameter, rng))
+                .or(listed)
+                .unwrap_or_default(),
         })
     }
 }

@@ -26,7 +26,9 @@ pub struct Things {
 fn path(signature: &Signature, input: usize) -> Vec<String> {
     let name = &signature.inputs().names()[input];
     let target = client_of(name).map_or(name.as_str(), |(_, rest)| rest).split(' ').nth(1);
-    let path = target.filter(|_| Request::new(signature, input).is_http()).and_then(|target| target.split('?').next());
+    let path = target
+        .filter(|_| Request::new(signature, input).is_http())
+        .and_then(|target| target.split('?').next());
     path.unwrap_or("").split('/').filter(|segment| !segment.is_empty()).map(str::to_owned).collect()
 }
 
@@ -35,7 +37,8 @@ impl Things {
     pub fn of(signature: &Signature) -> Self {
         let paths = (0..signature.inputs().len()).map(|input| path(signature, input)).collect();
         let mut things = Self { signature: signature.clone(), paths, makers: Vec::new() };
-        things.makers = (0..signature.parameters().len()).map(|parameter| things.find_makers(parameter)).collect();
+        things.makers =
+            (0..signature.parameters().len()).map(|parameter| things.find_makers(parameter)).collect();
         things
     }
 
@@ -82,7 +85,9 @@ impl Things {
     /// The holes of `input` that name a thing which must be there, each with its parameter.
     pub fn needs(&self, input: usize) -> impl DoubleEndedIterator<Item = (usize, usize)> {
         let holes = self.holes(input).iter().copied().enumerate();
-        holes.filter(move |&(_, parameter)| !self.makers[parameter].is_empty() && !self.makers[parameter].contains(&input))
+        holes.filter(move |&(_, parameter)| {
+            !self.makers[parameter].is_empty() && !self.makers[parameter].contains(&input)
+        })
     }
 
     pub(super) fn holes(&self, input: usize) -> &[usize] {
@@ -98,16 +103,22 @@ impl Things {
         match self.signature.parameters()[parameter].sort {
             Sort::Id { .. } => {
                 let gives = |&input: &usize| self.signature.given_by(input).contains(&parameter);
-                let mut givers: Vec<_> = inputs.filter(gives).filter(|&input| !self.holes(input).contains(&parameter)).collect();
+                let mut givers: Vec<_> =
+                    inputs.filter(gives).filter(|&input| !self.holes(input).contains(&parameter)).collect();
                 givers.sort_by_key(|&input| self.request(input).is_read());
                 givers
             }
             Sort::Text(_) | Sort::Integer(_) => {
                 let homes = self.homes(parameter);
-                let signed = |input: usize| Some((self.sign(input, parameter, &homes)?, self.request(input).target.len(), input));
-                let Some((sign, _, first)) = inputs.clone().filter_map(signed).min() else { return Vec::new() };
+                let signed = |input: usize| {
+                    Some((self.sign(input, parameter, &homes)?, self.request(input).target.len(), input))
+                };
+                let Some((sign, _, first)) = inputs.clone().filter_map(signed).min() else {
+                    return Vec::new();
+                };
                 let is_variant = |&input: &usize| {
-                    self.paths[input] == self.paths[first] && self.sign(input, parameter, &homes) == Some(sign)
+                    self.paths[input] == self.paths[first]
+                        && self.sign(input, parameter, &homes) == Some(sign)
                 };
                 inputs.filter(is_variant).collect()
             }
@@ -123,7 +134,10 @@ impl Things {
 
     fn sign(&self, input: usize, parameter: usize, homes: &[&[String]]) -> Option<Sign> {
         let (request, path) = (self.request(input), &self.paths[input]);
-        if homes.is_empty() || !self.holes(input).contains(&parameter) || !["POST", "PUT"].contains(&request.verb) {
+        if homes.is_empty()
+            || !self.holes(input).contains(&parameter)
+            || !["POST", "PUT"].contains(&request.verb)
+        {
             return None;
         }
         if path.iter().any(|segment| self.parameter_in(segment) == Some(parameter)) {
@@ -137,7 +151,10 @@ impl Things {
             Some(Sign::PostedToANamesake)
         } else {
             let parent = &path[..path.len().saturating_sub(1)];
-            homes.iter().any(|home| home.starts_with(parent) && home.len() <= path.len()).then_some(Sign::PostedBeside)
+            homes
+                .iter()
+                .any(|home| home.starts_with(parent) && home.len() <= path.len())
+                .then_some(Sign::PostedBeside)
         }
     }
 }

@@ -82,7 +82,8 @@ pub struct Described {
 }
 
 fn shares_a_server(file: &SystemFile, jobs: usize) -> bool {
-    jobs > 1 && file.protocol.place().is_some_and(|place| !place.contains("{port}") && !place.contains("{job}"))
+    jobs > 1
+        && file.protocol.place().is_some_and(|place| !place.contains("{port}") && !place.contains("{job}"))
 }
 
 /// Refuses a host that may be someone's, and jobs that would get in each other's way on one server.
@@ -164,7 +165,13 @@ impl Described {
     fn with<T>(&mut self, work: impl FnOnce(&mut dyn Client, &Context<'_>) -> T) -> T {
         work(
             self.client.as_mut(),
-            &Context { file: &self.file, terms: &self.terms, seat: self.seat, patience: &self.patience, gate: None },
+            &Context {
+                file: &self.file,
+                terms: &self.terms,
+                seat: self.seat,
+                patience: &self.patience,
+                gate: None,
+            },
         )
     }
 
@@ -239,7 +246,8 @@ impl Described {
     fn real(&mut self, request: &Request, values: &[String]) -> Vec<String> {
         self.is_used = true;
         let real = |(value, parameter): (&String, &String)| {
-            let renamed = self.renaming.as_ref().map_or_else(|| value.clone(), |renaming| renaming.real(value));
+            let renamed =
+                self.renaming.as_ref().map_or_else(|| value.clone(), |renaming| renaming.real(value));
             match self.file.encodings.get(parameter) {
                 Some(&encoding) => self.encoded.note(encoding, &renamed),
                 None => renamed,
@@ -250,7 +258,8 @@ impl Described {
 
     /// `reply` without what differs from one start of the service to the next, and without secrets.
     fn impersonal(&self, reply: String) -> String {
-        let reply = self.service.iter().fold(reply, |reply, service| service.impersonal(reply, self.seat.port));
+        let reply =
+            self.service.iter().fold(reply, |reply, service| service.impersonal(reply, self.seat.port));
         self.file.secrets.hidden(reply)
     }
 
@@ -261,7 +270,9 @@ impl Described {
             self.undoing.note(&self.file, &self.deleters, input, values, &reply);
         }
         let reply = self.encoded.decoded(reply);
-        Said::Output(self.impersonal(self.renaming.iter().fold(reply, |reply, renaming| renaming.restored(reply))))
+        Said::Output(
+            self.impersonal(self.renaming.iter().fold(reply, |reply, renaming| renaming.restored(reply))),
+        )
     }
 
     fn send(&mut self, input: usize, values: &[String]) -> Result<Said, Failure> {
@@ -277,10 +288,20 @@ impl Described {
         for step in steps {
             let request = self.request(step.action.index())?;
             let real = self.real(&request, &step.values);
-            senders.push((self.with(|client, context| client.twin(&request, &real, context))?, request, real));
+            senders.push((
+                self.with(|client, context| client.twin(&request, &real, context))?,
+                request,
+                real,
+            ));
         }
         let gate = Some(&Gate::new(steps.len()));
-        let context = &Context { file: &self.file, terms: &self.terms, seat: self.seat, patience: &self.patience, gate };
+        let context = &Context {
+            file: &self.file,
+            terms: &self.terms,
+            seat: self.seat,
+            patience: &self.patience,
+            gate,
+        };
         let replies: Vec<_> = std::thread::scope(|scope| {
             let threads: Vec<_> = senders
                 .iter_mut()
@@ -292,7 +313,9 @@ impl Described {
         let before = self.undoing.clone();
         let sent = steps.iter().zip(&senders).zip(replies);
         // Every reply is noted before any failure, so that all that was made is cleaned up.
-        let heard = sent.map(|((step, (_, _, real)), said)| Ok(self.heard(step.action.index(), [&step.values, real], said?)));
+        let heard = sent.map(|((step, (_, _, real)), said)| {
+            Ok(self.heard(step.action.index(), [&step.values, real], said?))
+        });
         let said = heard.collect::<Vec<_>>().into_iter().collect();
         self.undoing.recall(before);
         said
@@ -320,7 +343,9 @@ impl Instance for Described {
         self.deleters = deleters(&self.file);
         self.deleters.retain(|&deleter| inputs.contains(&Action::new(deleter)));
         self.is_narrowed = true;
-        if matches!(self.file.protocol, Protocol::Http(_)) && matches!(self.manner, Manner::Deleting | Manner::Naming) {
+        if matches!(self.file.protocol, Protocol::Http(_))
+            && matches!(self.manner, Manner::Deleting | Manner::Naming)
+        {
             self.renaming.get_or_insert_default();
         }
     }
@@ -339,7 +364,11 @@ impl Instance for Described {
         } else {
             ", which was at times refused"
         };
-        let shared = if self.is_shared { "; several jobs share the server, so any that see each other's things need --jobs 1" } else { "" };
+        let shared = if self.is_shared {
+            "; several jobs share the server, so any that see each other's things need --jobs 1"
+        } else {
+            ""
+        };
         let manner = match (self.manner, &self.file.protocol) {
             (Manner::Steps | Manner::Forgetting, Protocol::Shell(_)) => {
                 "a fresh folder for each run".to_owned()

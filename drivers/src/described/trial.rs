@@ -49,7 +49,8 @@ impl Trial {
         let request = Request::new(input, reading).map_err(Stop::Unsuitable)?;
         self.0.terms.throttle.wait(&self.0.terms.watch)?;
         let said = self.0.with(|client, context| client.send(&request, values, context));
-        let hidden = |failure: Failure| failure.reworded(|cause| self.0.file.secrets.hidden(cause)).into_stop();
+        let hidden =
+            |failure: Failure| failure.reworded(|cause| self.0.file.secrets.hidden(cause)).into_stop();
         Ok(match said.map_err(hidden)? {
             Said::Output(reply) => self.0.impersonal(reply),
             said => said.spelt().to_owned(),

@@ -40,7 +40,9 @@ struct Write<'a> {
 /// The inputs that delete something.
 pub fn deleters(file: &SystemFile) -> Vec<usize> {
     let is_http = matches!(file.protocol, Protocol::Http(_));
-    (0..file.inputs.len()).filter(|&input| is_http && Call::new(&file.inputs[input], &[]).method == "DELETE").collect()
+    (0..file.inputs.len())
+        .filter(|&input| is_http && Call::new(&file.inputs[input], &[]).method == "DELETE")
+        .collect()
 }
 
 fn is_within(path: &str, parent: &str) -> bool {
@@ -50,7 +52,9 @@ fn is_within(path: &str, parent: &str) -> bool {
 impl Undoing {
     /// The newest deletion that is left. If parents are trusted, it is first the newest that lies within no other.
     pub fn next(&self, trusts_parents: bool) -> Option<Deletion> {
-        let is_below = |child: &Deletion, parent: &Deletion| child.path != parent.path && is_within(&child.path, &parent.path);
+        let is_below = |child: &Deletion, parent: &Deletion| {
+            child.path != parent.path && is_within(&child.path, &parent.path)
+        };
         let is_outermost = |child: &&Deletion| !self.deletions.iter().any(|parent| is_below(child, parent));
         let mut newest = self.deletions.iter().rev();
         if trusts_parents { newest.find(is_outermost) } else { newest.next() }.cloned()
@@ -61,7 +65,8 @@ impl Undoing {
         self.deletions.retain(|other| other != deletion);
         if !is_refused {
             self.refused.retain(|other| !is_within(&other.path, &deletion.path));
-            self.deletions.retain(|other| !is_within(&other.path, &deletion.path) || other.path == deletion.path);
+            self.deletions
+                .retain(|other| !is_within(&other.path, &deletion.path) || other.path == deletion.path);
         } else if !self.refused.contains(deletion) {
             self.refused.push(deletion.clone());
             if !self.deletions.is_empty() {
@@ -81,7 +86,14 @@ impl Undoing {
     }
 
     /// Takes note of what the input at `input` has created or deleted. Its `planned` values were sent as `values`.
-    pub fn note(&mut self, file: &SystemFile, deleters: &[usize], input: usize, [planned, values]: [&[String]; 2], reply: &str) {
+    pub fn note(
+        &mut self,
+        file: &SystemFile,
+        deleters: &[usize],
+        input: usize,
+        [planned, values]: [&[String]; 2],
+        reply: &str,
+    ) {
         let (call, signature) = (Call::new(&file.inputs[input], values), &file.signature);
         for ((planned, real), &hole) in planned.iter().zip(values).zip(signature.templates()[input].holes()) {
             if signature.parameters()[hole].made_up_parts(&Value::of(planned)).is_some() {
@@ -136,7 +148,9 @@ impl Undoing {
         let (path, written) = (call.path(), write.call.path());
         // `DELETE /issues/{issue}/pin` does not undo the making of an issue.
         let template = &file.signature.templates()[input];
-        let is_attribute = template.texts().last().is_some_and(|end| end.split([' ', '?']).next().is_some_and(|end| end.len() > 1 && end.starts_with('/')));
+        let is_attribute = template.texts().last().is_some_and(|end| {
+            end.split([' ', '?']).next().is_some_and(|end| end.len() > 1 && end.starts_with('/'))
+        });
         if !values.is_empty() && is_attribute && !is_within(written, path) && !path.ends_with("/delete") {
             return None;
         }

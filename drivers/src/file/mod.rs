@@ -17,8 +17,8 @@ use self::encoding::Encoding;
 use self::layout::{Layout, Stamp, Text};
 use self::request::{Reading, Request};
 use self::secrets::Secrets;
-use crate::clients::http::script::Telling;
 use crate::clients::Protocol;
+use crate::clients::http::script::Telling;
 
 const VERSION: i64 = 1;
 const MAX_BYTES: usize = 1 << 20;
@@ -128,7 +128,12 @@ impl SystemFile {
     /// The same for a race, in which the step at `first` and the next are sent at once. The script fails when it sees
     /// the statuses of `outputs`, and what is `telling` in them.
     #[doc(hidden)]
-    pub fn race_script(&self, run: [&[String]; 2], first: usize, telling: Option<&Telling>) -> Option<String> {
+    pub fn race_script(
+        &self,
+        run: [&[String]; 2],
+        first: usize,
+        telling: Option<&Telling>,
+    ) -> Option<String> {
         let Protocol::Http(settings) = &self.protocol else { return None };
         crate::clients::http::script::race_script(self, settings, run, first, telling)
     }
@@ -223,9 +228,7 @@ fn signature(layout: &Layout, inputs: &[Request]) -> Result<Signature, Flaw> {
         let mut declared = sort.as_ref().clone();
         declared.as_object_mut().map(|keys| keys.remove(ENCODE));
         // An id may be declared only so that replies can be compared.
-        if parameters.insert(name.clone(), declared).is_none()
-            && sort.as_ref().get("given_in").is_none()
-        {
+        if parameters.insert(name.clone(), declared).is_none() && sort.as_ref().get("given_in").is_none() {
             let advice =
                 if inputs.is_empty() { "list the inputs too" } else { "check its spelling, or drop it" };
             return Err(Flaw::at(sort, format!("no input has {{{name}}}; {advice}")));

@@ -41,8 +41,13 @@ pub struct Found {
 
 fn add_json(leaves: &mut Leaves, place: String, json: &Json) {
     match json {
-        Json::Object(members) => members.iter().for_each(|(key, member)| add_json(leaves, format!("{place}.{key:?}"), member)),
-        Json::Array(items) => items.iter().enumerate().for_each(|(index, item)| add_json(leaves, format!("{place}[{index}]"), item)),
+        Json::Object(members) => {
+            members.iter().for_each(|(key, member)| add_json(leaves, format!("{place}.{key:?}"), member))
+        }
+        Json::Array(items) => items
+            .iter()
+            .enumerate()
+            .for_each(|(index, item)| add_json(leaves, format!("{place}[{index}]"), item)),
         Json::String(text) => _ = leaves.insert((Section::Body, place), text.clone()),
         other => _ = leaves.insert((Section::Body, place), other.to_string()),
     }
@@ -51,16 +56,35 @@ fn add_json(leaves: &mut Leaves, place: String, json: &Json) {
 /// The leaves of `call`, with only those of its headers that `pattern` has.
 fn leaves(call: &Call, pattern: &Call) -> Leaves {
     let segments = call.path().split('/').enumerate();
-    let mut leaves: Leaves = segments.map(|(index, text)| ((Section::Path, index.to_string()), percent_decode_str(text).decode_utf8_lossy().into_owned())).collect();
-    let form = |section, text: &str| Vec::from_iter(url::form_urlencoded::parse(text.as_bytes()).map(|(key, value)| ((section, key.into_owned()), value.into_owned())));
+    let mut leaves: Leaves = segments
+        .map(|(index, text)| {
+            ((Section::Path, index.to_string()), percent_decode_str(text).decode_utf8_lossy().into_owned())
+        })
+        .collect();
+    let form = |section, text: &str| {
+        Vec::from_iter(
+            url::form_urlencoded::parse(text.as_bytes())
+                .map(|(key, value)| ((section, key.into_owned()), value.into_owned())),
+        )
+    };
     leaves.extend(form(Section::Query, call.target.split_once('?').map_or("", |(_, query)| query)));
-    for (name, _) in pattern.headers.iter().filter(|(name, value)| value.contains(MARK) || !name.eq_ignore_ascii_case("content-type")) {
-        leaves.extend(call.header(name).map(|value| ((Section::Header, name.clone()), value.trim_matches('"').to_owned())));
+    for (name, _) in pattern
+        .headers
+        .iter()
+        .filter(|(name, value)| value.contains(MARK) || !name.eq_ignore_ascii_case("content-type"))
+    {
+        leaves.extend(
+            call.header(name)
+                .map(|value| ((Section::Header, name.clone()), value.trim_matches('"').to_owned())),
+        );
     }
     match serde_json::from_str(&call.body) {
-        _ if call.body.is_empty() || pattern.header("content-type").is_some_and(|kind| kind.starts_with("multipart/")) => {}
+        _ if call.body.is_empty()
+            || pattern.header("content-type").is_some_and(|kind| kind.starts_with("multipart/")) => {}
         Ok(json) => add_json(&mut leaves, String::new(), &json),
-        Err(_) if pattern.content_type().is_some_and(|kind| kind.ends_with("urlencoded")) => leaves.extend(form(Section::Body, &call.body)),
+        Err(_) if pattern.content_type().is_some_and(|kind| kind.ends_with("urlencoded")) => {
+            leaves.extend(form(Section::Body, &call.body))
+        }
         Err(_) => _ = leaves.insert((Section::Body, String::new()), call.body.clone()),
     }
     leaves
@@ -99,7 +123,10 @@ impl Pattern {
             let call = Call::of_text(&filled.replace(" | ", "\n"));
             Self { input, holes: template.holes().len(), leaves: leaves(&call, &call), call }
         };
-        (0..signature.inputs().len()).filter(|&input| Request::new(signature, input).is_http()).map(pattern).collect()
+        (0..signature.inputs().len())
+            .filter(|&input| Request::new(signature, input).is_http())
+            .map(pattern)
+            .collect()
     }
 
     pub fn holes_in_path(&self) -> usize {
@@ -108,7 +135,8 @@ impl Pattern {
 
     /// The values of `call`, if it is this input. Its keys may come in any order.
     pub fn read(&self, call: &Call) -> Option<Found> {
-        let given = Some(call).filter(|call| call.method == self.call.method).map(|call| leaves(call, &self.call))?;
+        let given =
+            Some(call).filter(|call| call.method == self.call.method).map(|call| leaves(call, &self.call))?;
         let mut found = Found { values: vec![String::new(); self.holes], loose: Vec::new() };
         let client = self.call.client.as_deref().zip(call.client.as_deref());
         let mut bound = client.map_or(Some(Vec::new()), |(pattern, name)| bind(pattern, name))?;
@@ -136,10 +164,19 @@ impl Pattern {
         let given = leaves(call, &self.call);
         let score = |is_wanted: fn(Section) -> bool| {
             let places = self.leaves.keys().chain(given.keys()).filter(|(section, _)| is_wanted(*section));
-            let fits = |place| self.leaves.get(place).zip(given.get(place)).is_some_and(|(pattern, text)| bind(pattern, text).is_some());
+            let fits = |place| {
+                self.leaves
+                    .get(place)
+                    .zip(given.get(place))
+                    .is_some_and(|(pattern, text)| bind(pattern, text).is_some())
+            };
             places.map(|place| if fits(place) { 1 } else { -1 }).sum()
         };
-        (score(|section| section == Section::Path), call.method == self.call.method, score(|section| section != Section::Path))
+        (
+            score(|section| section == Section::Path),
+            call.method == self.call.method,
+            score(|section| section != Section::Path),
+        )
     }
 }
 
@@ -151,12 +188,22 @@ mod tests {
 
     #[test]
     fn a_request_is_known_whatever_its_values_and_the_order_of_its_keys() {
-        let inputs = Alphabet::new([r#"PUT /a/{key}?v={key} {"n": {n}, "to": ["{key}@example.com"]}"#]).unwrap();
-        let signature = Signature::declared(inputs, &serde_json::json!({"key": "text", "n": {"range": [1, 2]}})).unwrap();
-        let read = |text: &str| Pattern::all(&signature)[0].read(&Call::of_text(text)).map(|found| found.values);
-        assert_eq!(read(r#"PUT /a/x%20y/?v=z {"to": ["a \"b@example.com"], "n": 99}"#).unwrap(), ["x y", "z", "99", "a \"b"]);
+        let inputs =
+            Alphabet::new([r#"PUT /a/{key}?v={key} {"n": {n}, "to": ["{key}@example.com"]}"#]).unwrap();
+        let signature =
+            Signature::declared(inputs, &serde_json::json!({"key": "text", "n": {"range": [1, 2]}})).unwrap();
+        let read =
+            |text: &str| Pattern::all(&signature)[0].read(&Call::of_text(text)).map(|found| found.values);
+        assert_eq!(
+            read(r#"PUT /a/x%20y/?v=z {"to": ["a \"b@example.com"], "n": 99}"#).unwrap(),
+            ["x y", "z", "99", "a \"b"]
+        );
         assert_eq!(read(r#"PUT /a/x?v=z {"n": 1, "to": ["a@b.org"]}"#).unwrap()[3], "a@b.org");
-        for other in [r#"PUT /a/x {"n": 1, "to": ["a"]}"#, r#"PUT /a/x?v=z {"n": 1}"#, r#"PUT /b/x?v=z {"n": 1, "to": ["a"]}"#] {
+        for other in [
+            r#"PUT /a/x {"n": 1, "to": ["a"]}"#,
+            r#"PUT /a/x?v=z {"n": 1}"#,
+            r#"PUT /b/x?v=z {"n": 1, "to": ["a"]}"#,
+        ] {
             assert_eq!(read(other), None, "{other}");
         }
     }

@@ -47,12 +47,15 @@ impl Mock {
     pub fn new(model: PartsModel, port: u16) -> io::Result<Self> {
         let patterns = Pattern::all(model.signature());
         if patterns.is_empty() {
-            return Err(io::Error::other("no input of the model is a request of HTTP; serve it with --listen instead"));
+            return Err(io::Error::other(
+                "no input of the model is a request of HTTP; serve it with --listen instead",
+            ));
         }
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         // Connections take this over. Without it, a reply that is written in two pieces waits 40 ms.
         rustix::net::sockopt::set_tcp_nodelay(&listener, true)?;
-        let (address, server) = (listener.local_addr()?, Server::from_listener(listener, None).map_err(io::Error::other)?);
+        let (address, server) =
+            (listener.local_addr()?, Server::from_listener(listener, None).map_err(io::Error::other)?);
         Ok(Self { server, address, service: Service { model, patterns, worlds: BTreeMap::new() } })
     }
 
@@ -66,7 +69,9 @@ impl Mock {
         for mut request in self.server.incoming_requests() {
             let mut body = Vec::new();
             let reply = match request.as_reader().take(MAX_BODY as u64 + 1).read_to_end(&mut body) {
-                Ok(length) if length > MAX_BODY => refusal(413, &format!("a body may have at most {MAX_BODY} bytes")),
+                Ok(length) if length > MAX_BODY => {
+                    refusal(413, &format!("a body may have at most {MAX_BODY} bytes"))
+                }
                 Ok(_) => self.service.answer(&call_of(&request, &body)),
                 Err(error) => refusal(400, &error.to_string()),
             };
@@ -77,9 +82,11 @@ impl Mock {
 }
 
 fn call_of(request: &tiny_http::Request, body: &[u8]) -> Call {
-    let headers = request.headers().iter().map(|header| (header.field.to_string(), header.value.to_string())).collect();
+    let headers =
+        request.headers().iter().map(|header| (header.field.to_string(), header.value.to_string())).collect();
     let (method, target) = (request.method().to_string(), request.url().to_owned());
-    let call = Call { client: None, method, target, headers, body: String::from_utf8_lossy(body).into_owned() };
+    let call =
+        Call { client: None, method, target, headers, body: String::from_utf8_lossy(body).into_owned() };
     Call { client: call.header(CLIENT).map(str::to_owned), ..call }
 }
 
@@ -87,15 +94,23 @@ fn call_of(request: &tiny_http::Request, body: &[u8]) -> Call {
 fn response(reply: &str) -> Response<io::Cursor<Vec<u8>>> {
     let tree = Tree::parse(reply).filter(|tree| tree.is_whole && tree.head.len() == 3);
     let members = tree.iter().flat_map(|tree| &tree.headers);
-    let mut headers: Vec<(&str, String)> = members.map(|(name, value)| (&**name, reply[inside(reply, value)].replace("\\\"", "\""))).collect();
+    let mut headers: Vec<(&str, String)> =
+        members.map(|(name, value)| (&**name, reply[inside(reply, value)].replace("\\\"", "\""))).collect();
     let body = match &tree {
         Some(tree) => tree.body.as_ref().map_or("", |body| &reply[body.span.clone()]),
         None => reply.get(4..).unwrap_or(""),
     };
     let is_json = serde_json::from_str::<serde::de::IgnoredAny>(body).is_ok();
-    headers.push(("Content-Type", if is_json { "application/json" } else { "text/plain; charset=utf-8" }.to_owned()));
-    let headers = headers.iter().filter(|(_, value)| !value.contains(['\r', '\n'])).filter_map(|(name, value)| Header::from_bytes(*name, &**value).ok());
-    headers.fold(Response::from_data(body).with_status_code(status(reply).unwrap_or(500)), Response::with_header)
+    headers.push((
+        "Content-Type",
+        if is_json { "application/json" } else { "text/plain; charset=utf-8" }.to_owned(),
+    ));
+    let headers = headers
+        .iter()
+        .filter(|(_, value)| !value.contains(['\r', '\n']))
+        .filter_map(|(name, value)| Header::from_bytes(*name, &**value).ok());
+    headers
+        .fold(Response::from_data(body).with_status_code(status(reply).unwrap_or(500)), Response::with_header)
 }
 
 impl Service {
@@ -106,15 +121,22 @@ impl Service {
             self.worlds.remove(state);
             return "204".to_owned();
         } else if self.worlds.len() >= MAX_STATES && !self.worlds.contains_key(state) {
-            return refusal(507, &format!("there may be at most {MAX_STATES} states; end one with POST {RESET}"));
+            return refusal(
+                507,
+                &format!("there may be at most {MAX_STATES} states; end one with POST {RESET}"),
+            );
         }
         let matches = self.patterns.iter().filter_map(|pattern| Some((pattern, pattern.read(call)?)));
-        let Some((pattern, found)) = matches.min_by_key(|(pattern, found)| (found.loose.len(), pattern.holes_in_path())) else {
+        let Some((pattern, found)) =
+            matches.min_by_key(|(pattern, found)| (found.loose.len(), pattern.holes_in_path()))
+        else {
             let nearest = self.patterns.iter().rev().max_by_key(|pattern| pattern.likeness(call));
             let nearest = nearest.map(|pattern| &self.model.signature().inputs().names()[pattern.input]);
             return format!("501 {}", json!({"error": "the model has no such input", "nearest": nearest}));
         };
         let world = self.worlds.entry(state.to_owned()).or_insert_with(|| World::new(&self.model));
-        world.answer(&self.model, pattern.input, found).unwrap_or_else(|| refusal(501, "the model refuses this input here"))
+        world
+            .answer(&self.model, pattern.input, found)
+            .unwrap_or_else(|| refusal(501, "the model refuses this input here"))
     }
 }

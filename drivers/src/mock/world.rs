@@ -28,7 +28,10 @@ fn made_up_id(parameter: &Parameter, number: usize) -> String {
     if unknown.chars().all(|c| c.is_ascii_digit()) {
         return number.to_string();
     }
-    let seed = parameter.name.bytes().fold(number as u64, |seed, byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
+    let seed = parameter
+        .name
+        .bytes()
+        .fold(number as u64, |seed, byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
     let mut rng = fastrand::Rng::with_seed(seed);
     format!("{unknown:e<8}").chars().map(|c| if c.is_alphanumeric() { rng.digit(16) } else { c }).collect()
 }
@@ -39,12 +42,17 @@ fn filled_in(reply: &str, sent: &[String]) -> String {
     for field in fields(reply).into_iter().rev() {
         let (value, is_quoted) = (&reply[field.span.clone()], reply[..field.span.start].ends_with('"'));
         let key = field.path.to_lowercase();
-        let is_time = TIMELY.iter().any(|word| key.strip_suffix(word).is_some_and(|rest| word.len() > 2 || rest.ends_with('_') || field.path.ends_with("At")));
+        let is_time = TIMELY.iter().any(|word| {
+            key.strip_suffix(word)
+                .is_some_and(|rest| word.len() > 2 || rest.ends_with('_') || field.path.ends_with("At"))
+        });
         match value {
             "#" if !is_quoted => text.replace_range(field.span, "0"),
             "#" if is_time => text.replace_range(field.span, SOME_TIME),
             "#" if !sent.iter().any(|sent| sent == "#") => text.replace_range(field.span, SOME_TEXT),
-            _ if value.starts_with("http") => text.replace_range(field.span, &value.replace(":#", ":80").replace("/#", "/1")),
+            _ if value.starts_with("http") => {
+                text.replace_range(field.span, &value.replace(":#", ":80").replace("/#", "/1"))
+            }
             _ => {}
         }
     }
@@ -58,13 +66,22 @@ impl World {
 
     /// What the model knows `text` as. Any id that was not handed out is the unknown one.
     fn value(&self, parameter: &Parameter, text: &str) -> Value {
-        let name = self.ids.iter().find(|(_, (kind, real))| *kind == parameter.name && real == text).map(|(name, _)| Value::of(name));
+        let name = self
+            .ids
+            .iter()
+            .find(|(_, (kind, real))| *kind == parameter.name && real == text)
+            .map(|(name, _)| Value::of(name));
         let unknown = parameter.constants().first().filter(|_| parameter.is_id()).cloned();
         name.or(unknown).unwrap_or_else(|| Value::of(text))
     }
 
     /// The reply to `input`. None if the model refuses it.
-    pub fn answer(&mut self, model: &PartsModel, input: usize, Found { values, loose }: Found) -> Option<String> {
+    pub fn answer(
+        &mut self,
+        model: &PartsModel,
+        input: usize,
+        Found { values, loose }: Found,
+    ) -> Option<String> {
         let signature = model.signature();
         let holes = signature.templates()[input].holes().iter().map(|&hole| &signature.parameters()[hole]);
         let arguments = holes.zip(&values).map(|(parameter, text)| self.value(parameter, text)).collect();
@@ -72,7 +89,9 @@ impl World {
         for (parameter, name) in &said.answer.given {
             let parameter = &said.part.signature().parameters()[*parameter];
             let number = 1 + self.ids.values().filter(|(kind, _)| *kind == parameter.name).count();
-            self.ids.entry(name.to_string()).or_insert_with(|| (parameter.name.clone(), made_up_id(parameter, number)));
+            self.ids
+                .entry(name.to_string())
+                .or_insert_with(|| (parameter.name.clone(), made_up_id(parameter, number)));
         }
         self.loose.extend(loose);
         let mut reply = said.answer.output?;
@@ -81,7 +100,10 @@ impl World {
                 reply.replace_range(span, real);
             }
         }
-        let restored = self.loose.iter().fold(reply, |reply, (made, sent)| reply.replace(&json_escaped(made), &json_escaped(sent)));
+        let restored = self
+            .loose
+            .iter()
+            .fold(reply, |reply, (made, sent)| reply.replace(&json_escaped(made), &json_escaped(sent)));
         Some(filled_in(&restored, &values))
     }
 }

@@ -28,32 +28,47 @@ pub(super) fn groups(things: &Things) -> Vec<Group> {
 
 /// The path of `input` up to its last plain word.
 fn collection(things: &Things, input: usize) -> Key {
-    let mut key: Key = things.path(input).iter().map(|word| if word.contains('{') { HOLE } else { word }.to_owned()).collect();
+    let mut key: Key = things
+        .path(input)
+        .iter()
+        .map(|word| if word.contains('{') { HOLE } else { word }.to_owned())
+        .collect();
     key.truncate(key.iter().rposition(|word| word != HOLE).map_or(0, |last| last + 1));
     key
 }
 
 /// The collection of the thing that `input` makes, if that lies elsewhere, and else its own.
 fn home(things: &Things, input: usize) -> Key {
-    let made = (0..things.signature().parameters().len()).filter(|&parameter| things.makers(parameter).contains(&input)).collect_vec();
+    let made = (0..things.signature().parameters().len())
+        .filter(|&parameter| things.makers(parameter).contains(&input))
+        .collect_vec();
     let is_about_it = |&other: &usize| {
-        things.subject(other).is_some_and(|subject| made.contains(&subject)) && things.request(other).is_read()
+        things.subject(other).is_some_and(|subject| made.contains(&subject))
+            && things.request(other).is_read()
     };
-    let homes = (0..things.signature().inputs().len()).filter(is_about_it).map(|other| collection(things, other)).collect_vec();
+    let homes = (0..things.signature().inputs().len())
+        .filter(is_about_it)
+        .map(|other| collection(things, other))
+        .collect_vec();
     let here = collection(things, input);
     if homes.contains(&here) || things.request(input).is_read() {
         return here;
     }
-    let namesake = homes.into_iter().filter(|home| here.last().is_some_and(|last| home.contains(last))).min_by_key(Vec::len);
+    let namesake = homes
+        .into_iter()
+        .filter(|home| here.last().is_some_and(|last| home.contains(last)))
+        .min_by_key(Vec::len);
     namesake.unwrap_or(here)
 }
 
 fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
     let mut collections = BTreeMap::<Key, Vec<usize>>::new();
-    (0..things.signature().inputs().len()).for_each(|input| collections.entry(home(things, input)).or_default().push(input));
+    (0..things.signature().inputs().len())
+        .for_each(|input| collections.entry(home(things, input)).or_default().push(input));
     let is_read = |input: &usize| things.request(*input).is_read();
-    let (mut resources, lone): (BTreeMap<_, _>, BTreeMap<_, _>) =
-        collections.into_iter().partition(|(_, inputs)| inputs.iter().any(is_read) && !inputs.iter().all(is_read));
+    let (mut resources, lone): (BTreeMap<_, _>, BTreeMap<_, _>) = collections
+        .into_iter()
+        .partition(|(_, inputs)| inputs.iter().any(is_read) && !inputs.iter().all(is_read));
     let mut below = BTreeMap::<Key, Vec<(Key, Vec<usize>)>>::new();
     for (key, inputs) in lone {
         let length = (1..key.len()).rev().find(|&length| resources.contains_key(&key[..length])).unwrap_or(0);
@@ -76,7 +91,11 @@ fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
 /// Neighbours together, each batch under the key of its first.
 fn batched(lone: Vec<(Key, Vec<usize>)>) -> Vec<(Key, Vec<usize>)> {
     let joined = lone.into_iter().coalesce(|(key, inputs), next| {
-        if inputs.len() + next.1.len() <= BATCH { Ok((key, [inputs, next.1].concat())) } else { Err(((key, inputs), next)) }
+        if inputs.len() + next.1.len() <= BATCH {
+            Ok((key, [inputs, next.1].concat()))
+        } else {
+            Err(((key, inputs), next))
+        }
     });
     joined.collect()
 }
@@ -88,9 +107,11 @@ fn by_parameters(things: &Things) -> Vec<(Key, Vec<usize>)> {
         let name = &signature.inputs().names()[input];
         name.split(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty()).unwrap_or("").to_lowercase()
     };
-    let parameters = |input: usize| [signature.templates()[input].holes(), &signature.given_by(input)].concat();
+    let parameters =
+        |input: usize| [signature.templates()[input].holes(), &signature.given_by(input)].concat();
     let are_tied = |one: usize, other: usize| {
-        first_word(one) == first_word(other) || parameters(one).iter().any(|parameter| parameters(other).contains(parameter))
+        first_word(one) == first_word(other)
+            || parameters(one).iter().any(|parameter| parameters(other).contains(parameter))
     };
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for input in 0..signature.inputs().len() {
@@ -107,12 +128,17 @@ fn by_parameters(things: &Things) -> Vec<(Key, Vec<usize>)> {
 fn names(keys: &[Key]) -> Vec<String> {
     let name = |key: &Key, length: usize| {
         let words = key.iter().filter(|word| *word != HOLE).tail(length).join("_");
-        let plain: String = words.chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' }).collect();
+        let plain: String = words
+            .chars()
+            .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
+            .collect();
         if plain.is_empty() { "root".to_owned() } else { plain }
     };
     let mut taken: Vec<String> = Vec::new();
     for key in keys {
-        let is_apart = |&length: &usize| keys.iter().all(|other| other == key || name(other, length) != name(key, length));
+        let is_apart = |&length: &usize| {
+            keys.iter().all(|other| other == key || name(other, length) != name(key, length))
+        };
         let stem = name(key, (1..key.len()).find(is_apart).unwrap_or(key.len()));
         let numbered = (2..).map(|number: usize| format!("{stem}{number}"));
         taken.extend([stem.clone()].into_iter().chain(numbered).find(|name| !taken.contains(name)));

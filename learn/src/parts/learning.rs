@@ -53,10 +53,16 @@ struct Service<'a> {
 /// Whether a system with these inputs is learned in parts.
 pub(crate) fn is_wanted(signature: &Signature, settings: &Settings) -> bool {
     let has_earlier_parts = settings.start.as_ref().is_some_and(|earlier| earlier.parts().is_some());
-    let is_large = || settings.start.is_none() && signature.inputs().len() > MOST_IN_ONE && groups(&Things::of(signature)).len() > 1;
+    let is_large = || {
+        settings.start.is_none()
+            && signature.inputs().len() > MOST_IN_ONE
+            && groups(&Things::of(signature)).len() > 1
+    };
     match settings.algorithm {
         Algorithm::Parts => true,
-        Algorithm::Auto => has_earlier_parts || !settings.only.is_empty() || signature.has_parameters() && is_large(),
+        Algorithm::Auto => {
+            has_earlier_parts || !settings.only.is_empty() || signature.has_parameters() && is_large()
+        }
         _ => false,
     }
 }
@@ -78,7 +84,8 @@ fn options_for(task: &Task, round: usize, whole: &Options, things: &Things) -> R
     let (mut options, signature) = (whole.clone(), task.plan.signature(things)?);
     options.traces.retain(|trace| trace.iter().all(|line| signature.input(line).is_ok()));
     options.traces.extend(task.traces.iter().cloned());
-    let budget = ((TESTS + TESTS_PER_INPUT * signature.inputs().len() as u64) as f64 * whole.effort.max(1.0)) as u64;
+    let budget =
+        ((TESTS + TESTS_PER_INPUT * signature.inputs().len() as u64) as f64 * whole.effort.max(1.0)) as u64;
     let budget = Some(budget).filter(|_| things.are_on_http() && whole.error_bound.is_none());
     options.max_tests = budget.into_iter().chain(whole.max_tests).min();
     options.journal = journals(whole).map(|folder| folder.join(format!("{}.{round}.jsonl", task.plan.name)));
@@ -86,12 +93,23 @@ fn options_for(task: &Task, round: usize, whole: &Options, things: &Things) -> R
 }
 
 /// Learns one part on the instance of `job`. A new one first finds out how its things are best made.
-fn learn_part(mut task: Task, earlier: Option<&Part>, round: usize, (lender, job): (&Lender, usize), things: &Things, whole: &Options) -> Result<(Task, Learned), Error> {
+fn learn_part(
+    mut task: Task,
+    earlier: Option<&Part>,
+    round: usize,
+    (lender, job): (&Lender, usize),
+    things: &Things,
+    whole: &Options,
+) -> Result<(Task, Learned), Error> {
     let mut tours = Tours::new(lender, job, whole)?;
     if round == 0 && earlier.is_none() {
         task.plan = tours.with_best_makers(task.plan, things, &mut Rng::with_seed(whole.seed))?;
     }
-    let mut settings = Settings { algorithm: Algorithm::Tables, start: earlier.map(Specification::of_part), ..Settings::default() };
+    let mut settings = Settings {
+        algorithm: Algorithm::Tables,
+        start: earlier.map(Specification::of_part),
+        ..Settings::default()
+    };
     settings.options = options_for(&task, round, whole, things)?;
     let mut learned = learn_whole(task.plan.source(things, lender, job)?, settings)?;
     tours.charge(&mut learned.stats);
@@ -106,14 +124,20 @@ fn journals(options: &Options) -> Option<PathBuf> {
 impl Service<'_> {
     fn learn(&mut self) -> Result<(), Error> {
         if let Some(path) = journals(&self.settings.options) {
-            let cannot = |error| coala_teachers::Error::Journal { path: path.clone(), cause: format!("cannot create the folder: {error}") };
+            let cannot = |error| coala_teachers::Error::Journal {
+                path: path.clone(),
+                cause: format!("cannot create the folder: {error}"),
+            };
             std::fs::create_dir_all(&path).map_err(cannot)?;
         }
         self.plan()?;
         let wanted = self.slots.iter().enumerate().filter(|(_, slot)| slot.is_wanted);
-        let mut tasks = wanted.map(|(slot, Slot { plan, .. })| Task { slot, plan: plan.clone(), traces: Vec::new() }).collect_vec();
+        let mut tasks = wanted
+            .map(|(slot, Slot { plan, .. })| Task { slot, plan: plan.clone(), traces: Vec::new() })
+            .collect_vec();
         self.learn_parts(&tasks, 0)?;
-        let most_steps = self.cost.steps + LEAST_REFINING_STEPS.max((self.cost.steps as f64 * REFINING_SHARE) as u64);
+        let most_steps =
+            self.cost.steps + LEAST_REFINING_STEPS.max((self.cost.steps as f64 * REFINING_SHARE) as u64);
         for round in 1.. {
             self.lender.freshen(0);
             let mut tours = Tours::new(self.lender, 0, &self.settings.options)?;
@@ -132,12 +156,20 @@ impl Service<'_> {
     fn plan(&mut self) -> Result<(), Error> {
         let (things, groups, only) = (self.things, groups(self.things), self.settings.only.clone());
         let names = things.signature().inputs().names();
-        let is_in = |pattern: &String, group: &Group| is_chosen(pattern, &group.name, group.inputs.iter().map(|&input| &names[input]));
+        let is_in = |pattern: &String, group: &Group| {
+            is_chosen(pattern, &group.name, group.inputs.iter().map(|&input| &names[input]))
+        };
         if let Some(pattern) = only.iter().find(|pattern| !groups.iter().any(|group| is_in(pattern, group))) {
             return Err(no_such_part(pattern, groups.iter().map(|group| group.name.as_str())));
         }
-        let earlier = self.settings.start.as_ref().and_then(Specification::parts).map_or(Vec::new(), |model| model.parts().to_vec());
-        let kept = earlier.iter().filter_map(|part| Some((Plan::of(part, things.signature())?, part))).collect_vec();
+        let earlier = self
+            .settings
+            .start
+            .as_ref()
+            .and_then(Specification::parts)
+            .map_or(Vec::new(), |model| model.parts().to_vec());
+        let kept =
+            earlier.iter().filter_map(|part| Some((Plan::of(part, things.signature())?, part))).collect_vec();
         for group in &groups {
             let is_wanted = only.is_empty() || only.iter().any(|pattern| is_in(pattern, group));
             let same = kept.iter().find(|(plan, _)| plan.answered.iter().sorted().eq(&group.inputs));
@@ -153,10 +185,27 @@ impl Service<'_> {
 
     fn learn_parts(&mut self, tasks: &[Task], round: usize) -> Result<(), Error> {
         let (lender, things, whole) = (self.lender, self.things, self.settings.options.clone());
-        let earlier = tasks.iter().map(|task| self.slots[task.slot].part.clone().filter(|_| self.slots[task.slot].plan == task.plan)).collect_vec();
-        let work = |job: usize, position: usize| learn_part(tasks[position].clone(), earlier[position].as_ref(), round, (lender, job), things, &whole);
+        let earlier = tasks
+            .iter()
+            .map(|task| {
+                self.slots[task.slot].part.clone().filter(|_| self.slots[task.slot].plan == task.plan)
+            })
+            .collect_vec();
+        let work = |job: usize, position: usize| {
+            learn_part(
+                tasks[position].clone(),
+                earlier[position].as_ref(),
+                round,
+                (lender, job),
+                things,
+                &whole,
+            )
+        };
         let (mut done, mut failure) = (0, None);
-        self.settings.on_progress.iter_mut().for_each(|observer| observer(Progress::of_parts(&self.cost, 0, tasks.len())));
+        self.settings
+            .on_progress
+            .iter_mut()
+            .for_each(|observer| observer(Progress::of_parts(&self.cost, 0, tasks.len())));
         share(tasks.len(), lender.jobs(), work, |_, learned| {
             let taken = learned.and_then(|(task, learned)| self.take(&task, learned, round));
             (done, failure) = (done + 1, failure.take().or(taken.err()));
@@ -168,15 +217,26 @@ impl Service<'_> {
     }
 
     /// Puts what was learned into its slot, unless a tested part would give way to one that is not.
-    fn take(&mut self, task: &Task, Learned { model, stats, stop, masks, .. }: Learned, round: usize) -> Result<(), Error> {
+    fn take(
+        &mut self,
+        task: &Task,
+        Learned { model, stats, stop, masks, .. }: Learned,
+        round: usize,
+    ) -> Result<(), Error> {
         add_cost(&mut self.cost, &stats);
         let (slot, names) = (&mut self.slots[task.slot], self.things.signature().inputs().names());
         let is_cut_short = matches!(stop, Some(Stop::TimeLimit | Stop::Interrupted | Stop::Storage(_)));
         let is_tested = stats.verdict == Verdict::Tested;
         // With `traces`, the part that is there is known to be wrong.
-        let keeps_its_part = slot.part.is_some() && (is_cut_short || round > 0 && !is_tested && task.traces.is_empty());
+        let keeps_its_part =
+            slot.part.is_some() && (is_cut_short || round > 0 && !is_tested && task.traces.is_empty());
         if !keeps_its_part {
-            let shared = slot.part.take().filter(|_| slot.plan == task.plan).map(|part| part.shared).unwrap_or_default();
+            let shared = slot
+                .part
+                .take()
+                .filter(|_| slot.plan == task.plan)
+                .map(|part| part.shared)
+                .unwrap_or_default();
             if let AnyModel::Tables(model) = model {
                 let mut part = Part::new(&task.plan.name, model);
                 part.followed = task.plan.followed.iter().map(|&input| names[input].clone()).collect();
@@ -185,17 +245,23 @@ impl Service<'_> {
             }
             (slot.plan, slot.stats) = (task.plan.clone(), stats);
         }
-        if let Some(so_far) = self.settings.on_part.is_some().then(|| self.learned(Some(Stop::Interrupted))).flatten() {
+        if let Some(so_far) =
+            self.settings.on_part.is_some().then(|| self.learned(Some(Stop::Interrupted))).flatten()
+        {
             self.settings.on_part.iter_mut().for_each(|observer| observer(&so_far));
         }
         let is_spent = self.settings.options.max_tests.is_some_and(|most| self.cost.tests >= most);
-        stop.filter(|_| is_cut_short).or(is_spent.then_some(Stop::TestLimit)).map_or(Ok(()), |stop| Err(stop.into()))
+        stop.filter(|_| is_cut_short)
+            .or(is_spent.then_some(Stop::TestLimit))
+            .map_or(Ok(()), |stop| Err(stop.into()))
     }
 
     /// Makes mixed runs, and returns the parts to learn again. Once `most_steps` would be passed, a reply that other
     /// parts disturb is marked as shared instead.
     fn mix(&mut self, tours: &mut Tours, most_steps: u64) -> Result<Vec<Task>, Stop> {
-        let tested = (0..self.slots.len()).filter(|&slot| self.slots[slot].stats.verdict == Verdict::Tested).collect_vec();
+        let tested = (0..self.slots.len())
+            .filter(|&slot| self.slots[slot].stats.verdict == Verdict::Tested)
+            .collect_vec();
         let (mut tasks, mut promised) = (Vec::<Task>::new(), self.cost.steps);
         for _ in 0..if tested.len() > 1 { MIXED_RUNS } else { 0 } {
             let plans = tested.iter().map(|&slot| &self.slots[slot].plan).collect_vec();
@@ -204,14 +270,25 @@ impl Service<'_> {
             for &position in &tested {
                 let Slot { plan, part: Some(part), stats, .. } = &mut self.slots[position] else { continue };
                 let name = |step: usize| &self.things.signature().inputs().names()[run.input(step)];
-                let wrong = run.read_by(plan, part).wrong.into_iter().filter(|&step| !part.shared.contains(name(step))).collect_vec();
-                let Some(&first) = wrong.first().filter(|_| tasks.iter().all(|task| task.slot != position)) else { continue };
-                let may_refine = promised + tours.steps + stats.steps <= most_steps;
-                let task = match if may_refine { run.cause(plan, part, first, tours)? } else { Cause::Unknown } {
-                    Cause::Itself(lines) => Some((plan.clone(), vec![lines])),
-                    Cause::Lacks(inputs) => Some((plan.clone().following(&inputs, self.things), Vec::new())),
-                    Cause::Unknown => None,
+                let wrong = run
+                    .read_by(plan, part)
+                    .wrong
+                    .into_iter()
+                    .filter(|&step| !part.shared.contains(name(step)))
+                    .collect_vec();
+                let Some(&first) = wrong.first().filter(|_| tasks.iter().all(|task| task.slot != position))
+                else {
+                    continue;
                 };
+                let may_refine = promised + tours.steps + stats.steps <= most_steps;
+                let task =
+                    match if may_refine { run.cause(plan, part, first, tours)? } else { Cause::Unknown } {
+                        Cause::Itself(lines) => Some((plan.clone(), vec![lines])),
+                        Cause::Lacks(inputs) => {
+                            Some((plan.clone().following(&inputs, self.things), Vec::new()))
+                        }
+                        Cause::Unknown => None,
+                    };
                 match task.filter(|(plan, _)| plan.inputs().len() <= MOST_INPUTS) {
                     Some((plan, traces)) => {
                         promised += stats.steps;

@@ -40,19 +40,28 @@ pub(super) struct Reading {
 
 /// A read of each plan, every write, the reads again, and then the same for what deletes, the deepest things first.
 fn sweep<'a>(things: &'a Things, plans: &[&Plan], rng: &mut Rng) -> Scene<'a> {
-    let mut all = plans.iter().flat_map(|plan| plan.answered.iter().map(move |&input| (input, plan.inputs()))).collect_vec();
+    let mut all = plans
+        .iter()
+        .flat_map(|plan| plan.answered.iter().map(move |&input| (input, plan.inputs())))
+        .collect_vec();
     rng.shuffle(&mut all);
     let mut scene = Scene::new(things);
     if !things.are_on_http() {
         (0..3).flat_map(|_| &all).for_each(|(input, among)| _ = scene.play(*input, among, rng));
         return scene;
     }
-    let (reads, writes): (Vec<_>, Vec<_>) = all.into_iter().partition(|(input, _)| things.request(*input).is_read());
-    let (deletes, writes): (Vec<_>, Vec<_>) = writes.into_iter().partition(|(input, _)| things.request(*input).is_taking());
-    let deletes = deletes.into_iter().sorted_by_key(|(input, _)| std::cmp::Reverse(things.path(*input).len())).collect_vec();
+    let (reads, writes): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|(input, _)| things.request(*input).is_read());
+    let (deletes, writes): (Vec<_>, Vec<_>) =
+        writes.into_iter().partition(|(input, _)| things.request(*input).is_taking());
+    let deletes = deletes
+        .into_iter()
+        .sorted_by_key(|(input, _)| std::cmp::Reverse(things.path(*input).len()))
+        .collect_vec();
     // A read of a thing that has gone would only make it anew.
     let lists = reads.iter().filter(|(input, _)| things.subject(*input).is_none());
-    let (inner, outer) = deletes.split_at(deletes.partition_point(|(input, _)| things.needs(*input).count() > 1));
+    let (inner, outer) =
+        deletes.split_at(deletes.partition_point(|(input, _)| things.needs(*input).count() > 1));
     for (input, among) in reads.iter().chain(&writes).chain(&reads).chain(inner).chain(lists).chain(outer) {
         scene.play(*input, among, rng);
     }
@@ -61,19 +70,31 @@ fn sweep<'a>(things: &'a Things, plans: &[&Plan], rng: &mut Rng) -> Scene<'a> {
 
 impl<'a> Mixed<'a> {
     /// None if the system fails on it.
-    pub fn make(things: &'a Things, plans: &[&Plan], tours: &mut Tours, rng: &mut Rng) -> Result<Option<Self>, Stop> {
+    pub fn make(
+        things: &'a Things,
+        plans: &[&Plan],
+        tours: &mut Tours,
+        rng: &mut Rng,
+    ) -> Result<Option<Self>, Stop> {
         let scene = sweep(things, plans, rng);
         Self::of(things, &scene, (0..scene.test.len()).collect(), tours)
     }
 
     /// Runs the `kept` steps of `scene`, and those that they need.
-    fn of(things: &'a Things, scene: &Scene<'a>, mut kept: BTreeSet<usize>, tours: &mut Tours) -> Result<Option<Self>, Stop> {
+    fn of(
+        things: &'a Things,
+        scene: &Scene<'a>,
+        mut kept: BTreeSet<usize>,
+        tours: &mut Tours,
+    ) -> Result<Option<Self>, Stop> {
         for step in (0..scene.test.len()).rev() {
             if kept.contains(&step) {
                 kept.extend(&scene.needs[step]);
             }
         }
-        let Some(said) = tours.run(&kept.iter().map(|&step| scene.test[step].clone()).collect_vec())? else { return Ok(None) };
+        let Some(said) = tours.run(&kept.iter().map(|&step| scene.test[step].clone()).collect_vec())? else {
+            return Ok(None);
+        };
         let mut replies = vec![None; scene.test.len()];
         kept.into_iter().zip(said).for_each(|(step, reply)| replies[step] = Some(reply));
         Ok(Some(Self { things, scene: scene.clone(), replies }))
@@ -86,8 +107,12 @@ impl<'a> Mixed<'a> {
     /// The steps that `plan` sees: those of its inputs, on things that it has seen made.
     fn seen_by(&self, plan: &Plan) -> BTreeSet<usize> {
         let mut seen = BTreeSet::new();
-        for step in (0..self.replies.len()).filter(|&step| self.replies[step].is_some() && plan.has(self.input(step))) {
-            let is_made = |origin: &usize| seen.contains(origin) && self.replies[*origin].as_ref().is_some_and(is_success);
+        for step in
+            (0..self.replies.len()).filter(|&step| self.replies[step].is_some() && plan.has(self.input(step)))
+        {
+            let is_made = |origin: &usize| {
+                seen.contains(origin) && self.replies[*origin].as_ref().is_some_and(is_success)
+            };
             if self.scene.needs[step].iter().all(is_made) {
                 seen.insert(step);
             }
@@ -97,17 +122,24 @@ impl<'a> Mixed<'a> {
 
     /// Holds `part` against the run. After a write that it gets wrong its state is not known, so that ends it.
     pub fn read_by(&self, plan: &Plan, part: &Part) -> Reading {
-        let (model, signature, mask) = (part.model.data(), part.signature(), Mask::of(&part.masks).unwrap_or_default());
-        let (mut state, mut naming, mut handout) = (model.initial(), Naming::new(signature), Handout::default());
+        let (model, signature, mask) =
+            (part.model.data(), part.signature(), Mask::of(&part.masks).unwrap_or_default());
+        let (mut state, mut naming, mut handout) =
+            (model.initial(), Naming::new(signature), Handout::default());
         let mut reading = Reading::default();
         for position in self.seen_by(plan) {
             let name = &self.things.signature().inputs().names()[self.input(position)];
-            let (Some(template), Some(said)) = (signature.inputs().find(name), &self.replies[position]) else { continue };
+            let (Some(template), Some(said)) = (signature.inputs().find(name), &self.replies[position])
+            else {
+                continue;
+            };
             let step = Step { template: template.index(), ..self.scene.test[position].clone() };
             let input = handout.resolve(signature, &step);
             let output = match said {
                 Said::No => Output::new(None, Vec::new()),
-                _ if part.followed.contains(name) => naming.reply_to(&input, &signature.outline(step.template, said.spelt())),
+                _ if part.followed.contains(name) => {
+                    naming.reply_to(&input, &signature.outline(step.template, said.spelt()))
+                }
                 _ => naming.reply_to(&input, &mask.apply_to(name, said.spelt().to_owned())),
             };
             handout.note(&step, &output.given);
@@ -126,16 +158,25 @@ impl<'a> Mixed<'a> {
     pub fn cause(&self, plan: &Plan, part: &Part, last: usize, tours: &mut Tours) -> Result<Cause, Stop> {
         let seen: BTreeSet<usize> = self.seen_by(plan).into_iter().filter(|&step| step <= last).collect();
         let mut attempt = |others: &[usize]| -> Result<Option<Reading>, Stop> {
-            let again = Self::of(self.things, &self.scene, seen.iter().chain(others).copied().collect(), tours)?;
+            let again =
+                Self::of(self.things, &self.scene, seen.iter().chain(others).copied().collect(), tours)?;
             Ok(again.map(|run| run.read_by(plan, part)).filter(|reading| reading.wrong.contains(&last)))
         };
         if let Some(alone) = attempt(&[])? {
             return Ok(Cause::Itself(alone.lines));
         }
-        let is_write = |&step: &usize| self.replies[step].as_ref().is_some_and(is_success) && !self.things.request(self.input(step)).is_read();
+        let is_write = |&step: &usize| {
+            self.replies[step].as_ref().is_some_and(is_success)
+                && !self.things.request(self.input(step)).is_read()
+        };
         let mut suspects = (0..last).filter(|step| !seen.contains(step)).filter(is_write).collect_vec();
         // What names the same things is the likeliest, and comes first.
-        let is_near = |step: &usize| self.scene.test[*step].arguments.iter().any(|argument: &Argument| self.scene.test[last].arguments.contains(argument));
+        let is_near = |step: &usize| {
+            self.scene.test[*step]
+                .arguments
+                .iter()
+                .any(|argument: &Argument| self.scene.test[last].arguments.contains(argument))
+        };
         suspects.sort_by_key(|step| (!is_near(step), self.scene.needs[*step].len()));
         while suspects.len() > 1 {
             let second = suspects.split_off(suspects.len() / 2);
@@ -143,7 +184,12 @@ impl<'a> Mixed<'a> {
                 suspects = second;
             }
         }
-        let lacking = suspects.iter().map(|&step| self.input(step)).filter(|&input| !plan.has(input)).collect_vec();
-        Ok(if !lacking.is_empty() && attempt(&suspects)?.is_some() { Cause::Lacks(lacking) } else { Cause::Unknown })
+        let lacking =
+            suspects.iter().map(|&step| self.input(step)).filter(|&input| !plan.has(input)).collect_vec();
+        Ok(if !lacking.is_empty() && attempt(&suspects)?.is_some() {
+            Cause::Lacks(lacking)
+        } else {
+            Cause::Unknown
+        })
     }
 }

@@ -22,17 +22,24 @@ pub(crate) fn plans(things: &Things) -> Vec<(Vec<usize>, Vec<usize>)> {
     if inputs.len() <= tuning::MOST_IN_ONE {
         return vec![(inputs.clone(), inputs)];
     }
-    grouping::groups(things).iter().map(|group| (group.inputs.clone(), Plan::first(group, things).inputs())).collect()
+    grouping::groups(things)
+        .iter()
+        .map(|group| (group.inputs.clone(), Plan::first(group, things).inputs()))
+        .collect()
 }
 
 /// Whether `pattern` chooses the part with this name and these inputs: it is the name, or begins a path of theirs.
 fn is_chosen<'a>(pattern: &str, name: &str, mut inputs: impl Iterator<Item = &'a String>) -> bool {
     wildmatch::WildMatch::new(pattern).matches(name)
-        || pattern.starts_with('/') && inputs.any(|input| input.split(' ').any(|word| word.starts_with(pattern)))
+        || pattern.starts_with('/')
+            && inputs.any(|input| input.split(' ').any(|word| word.starts_with(pattern)))
 }
 
 fn no_such_part<'a>(pattern: &str, names: impl Iterator<Item = &'a str>) -> Error {
-    Error::question(format!("there is no part {pattern:?}; name one of {}", names.collect::<Vec<_>>().join(", ")))
+    Error::question(format!(
+        "there is no part {pattern:?}; name one of {}",
+        names.collect::<Vec<_>>().join(", ")
+    ))
 }
 
 /// The parts that any of `patterns` chooses.
@@ -40,6 +47,10 @@ pub(crate) fn chosen(parts: &[Part], patterns: &[String]) -> Result<Vec<Part>, E
     let matches = |pattern: &String, part: &Part| is_chosen(pattern, &part.name, part.answered());
     match patterns.iter().find(|pattern| !parts.iter().any(|part| matches(pattern, part))) {
         Some(pattern) => Err(no_such_part(pattern, parts.iter().map(|part| part.name.as_str()))),
-        None => Ok(parts.iter().filter(|part| patterns.iter().any(|pattern| matches(pattern, part))).cloned().collect()),
+        None => Ok(parts
+            .iter()
+            .filter(|part| patterns.iter().any(|pattern| matches(pattern, part)))
+            .cloned()
+            .collect()),
     }
 }

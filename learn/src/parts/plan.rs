@@ -19,14 +19,19 @@ pub(super) struct Plan {
 impl Plan {
     /// That of `group`, with the plainest ways to make its things.
     pub fn first(group: &Group, things: &Things) -> Self {
-        Self { name: group.name.clone(), answered: group.inputs.clone(), followed: Vec::new() }.following(&[], things)
+        Self { name: group.name.clone(), answered: group.inputs.clone(), followed: Vec::new() }
+            .following(&[], things)
     }
 
     /// That of `part`, if the system has all of its inputs.
     pub fn of(part: &Part, system: &Signature) -> Option<Self> {
         let position = |name: &String| Some(system.inputs().find(name)?.index());
         let answered = part.answered().map(position).collect::<Option<_>>()?;
-        Some(Self { name: part.name.clone(), answered, followed: part.followed.iter().map(position).collect::<Option<_>>()? })
+        Some(Self {
+            name: part.name.clone(),
+            answered,
+            followed: part.followed.iter().map(position).collect::<Option<_>>()?,
+        })
     }
 
     pub fn inputs(&self) -> Vec<usize> {
@@ -58,17 +63,23 @@ impl Plan {
 
     /// Of a list of values that only set-up takes, the first is enough.
     pub fn signature(&self, things: &Things) -> Result<Signature, Error> {
-        let (system, part) = (things.signature(), things.signature().part(&self.inputs()).map_err(Error::question)?);
+        let (system, part) =
+            (things.signature(), things.signature().part(&self.inputs()).map_err(Error::question)?);
         let is_set_up = |input: &usize| self.followed.contains(input) && things.makes_something(*input);
         let varies = |name: &str| {
-            let takes = |input: &usize| system.templates()[*input].holes().iter().any(|&hole| system.parameters()[hole].name == name);
+            let takes = |input: &usize| {
+                system.templates()[*input].holes().iter().any(|&hole| system.parameters()[hole].name == name)
+            };
             self.inputs().iter().any(|input| !is_set_up(input) && takes(input))
         };
         let narrowed = |parameter: &Parameter| match &parameter.sort {
-            Sort::Choice(values) if !varies(&parameter.name) => Parameter::new(&parameter.name, Sort::Choice(values[..1].to_vec())),
+            Sort::Choice(values) if !varies(&parameter.name) => {
+                Parameter::new(&parameter.name, Sort::Choice(values[..1].to_vec()))
+            }
             _ => parameter.clone(),
         };
-        Signature::with_parameters(part.inputs().clone(), part.parameters().iter().map(narrowed).collect()).map_err(Error::question)
+        Signature::with_parameters(part.inputs().clone(), part.parameters().iter().map(narrowed).collect())
+            .map_err(Error::question)
     }
 
     /// The instance of `job`, with the plan's inputs alone.
@@ -82,9 +93,18 @@ impl Plan {
 /// The input that deletes a thing of `parameter`, and needs nothing that its maker does not.
 fn deleter(things: &Things, parameter: usize) -> Option<usize> {
     let maker = *things.makers(parameter).first()?;
-    let is_known = |needed: usize| needed == parameter || things.needs(maker).any(|(_, known)| known == needed);
-    let deletes = |&input: &usize| things.deleted_by(input) == Some(parameter) && things.needs(input).all(|(_, needed)| is_known(needed));
-    let shares_a_word = |input: usize| things.path(maker).iter().rfind(|word| !word.contains('{')).is_some_and(|last| things.path(input).contains(last));
+    let is_known =
+        |needed: usize| needed == parameter || things.needs(maker).any(|(_, known)| known == needed);
+    let deletes = |&input: &usize| {
+        things.deleted_by(input) == Some(parameter) && things.needs(input).all(|(_, needed)| is_known(needed))
+    };
+    let shares_a_word = |input: usize| {
+        things
+            .path(maker)
+            .iter()
+            .rfind(|word| !word.contains('{'))
+            .is_some_and(|last| things.path(input).contains(last))
+    };
     let all = (0..things.signature().inputs().len()).filter(deletes);
     all.min_by_key(|&input| (!shares_a_word(input), things.path(input).len()))
 }

@@ -5,7 +5,12 @@ use std::sync::mpsc;
 
 /// Calls `work` with a job and a position below `tasks`, for each position, and hands each result to `arrive`. Once that
 /// returns false, no further task starts. A single job stays on this thread, since a system may be bound to it.
-pub(super) fn share<T: Send>(tasks: usize, jobs: usize, work: impl Fn(usize, usize) -> T + Sync, mut arrive: impl FnMut(usize, T) -> bool) {
+pub(super) fn share<T: Send>(
+    tasks: usize,
+    jobs: usize,
+    work: impl Fn(usize, usize) -> T + Sync,
+    mut arrive: impl FnMut(usize, T) -> bool,
+) {
     if jobs == 1 {
         (0..tasks).all(|task| arrive(task, work(0, task)));
         return;
@@ -15,7 +20,8 @@ pub(super) fn share<T: Send>(tasks: usize, jobs: usize, work: impl Fn(usize, usi
         for job in 0..jobs.min(tasks) {
             let (sender, next, work) = (sender.clone(), &next, &work);
             scope.spawn(move || {
-                let mut taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&task| task < tasks);
+                let mut taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                    .take_while(|&task| task < tasks);
                 taken.try_for_each(|task| sender.send((task, work(job, task))).ok())
             });
         }

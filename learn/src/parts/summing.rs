@@ -42,7 +42,9 @@ pub(super) fn summed(cost: &Stats, shares: &[Share<'_>], system: &Signature) -> 
         };
         let open = stats.open_fields.iter().flatten().filter(|field| inputs.contains(&field.input));
         total.open_fields.get_or_insert_default().extend(open.cloned());
-        total.never_succeeded.extend(stats.never_succeeded.iter().filter(|never| inputs.contains(&never.input)).cloned());
+        total
+            .never_succeeded
+            .extend(stats.never_succeeded.iter().filter(|never| inputs.contains(&never.input)).cloned());
         total.outvoted.extend(stats.outvoted.iter().cloned());
         total.untested_claims.extend(stats.untested_claims.iter().cloned());
         total.wrong_runs.extend(stats.wrong_runs.first().cloned());
@@ -51,7 +53,15 @@ pub(super) fn summed(cost: &Stats, shares: &[Share<'_>], system: &Signature) -> 
         total.parts.push(PartStats::new(name, inputs.clone(), stats));
         // What a wrong model expects is no measure, but an error of the server needs none.
         let is_sound = |surprise: &&Surprise| stats.verdict == Verdict::Tested || surprise.expected.is_none();
-        surprises.extend(stats.surprises.iter().filter(is_sound).filter(|surprise| ends_here(&surprise.trace)).cloned().enumerate());
+        surprises.extend(
+            stats
+                .surprises
+                .iter()
+                .filter(is_sound)
+                .filter(|surprise| ends_here(&surprise.trace))
+                .cloned()
+                .enumerate(),
+        );
     }
     total.masked = total.masked.into_iter().unique().collect();
     let ranked = surprises.into_iter().sorted_by_key(|(rank, _)| *rank);
@@ -62,18 +72,28 @@ pub(super) fn summed(cost: &Stats, shares: &[Share<'_>], system: &Signature) -> 
 
 fn judge(total: &mut Stats, shares: &[Share<'_>]) {
     let tested = shares.iter().filter(|share| share.stats.verdict == Verdict::Tested).collect_vec();
-    let inputs = |shares: &mut dyn Iterator<Item = &Share<'_>>| shares.map(|share| share.inputs.len()).sum::<usize>();
+    let inputs =
+        |shares: &mut dyn Iterator<Item = &Share<'_>>| shares.map(|share| share.inputs.len()).sum::<usize>();
     let (covered, all) = (inputs(&mut tested.iter().copied()), inputs(&mut shares.iter()));
     let weighted = shares.iter().filter_map(|share| Some(share.stats.explained? * share.inputs.len() as f64));
     total.explained = Some(weighted.sum::<f64>() / all.max(1) as f64);
     total.near_misses = Some(tested.iter().filter_map(|share| share.stats.near_misses).sum());
-    if let Some(weakest) = tested.iter().max_by(|one, other| one.stats.error_bound.unwrap_or(0.0).total_cmp(&other.stats.error_bound.unwrap_or(0.0))) {
+    if let Some(weakest) = tested.iter().max_by(|one, other| {
+        one.stats.error_bound.unwrap_or(0.0).total_cmp(&other.stats.error_bound.unwrap_or(0.0))
+    }) {
         (total.error_bound, total.random_runs) = (weakest.stats.error_bound, weakest.stats.random_runs);
     }
     (total.verdict, total.evidence) = if tested.len() == shares.len() {
         (Verdict::Tested, format!("no difference in the tests of {}", count(shares.len(), "part")))
     } else {
-        (Verdict::Approximate, format!("{} of {} are tested, with {covered} of {all} inputs", tested.len(), count(shares.len(), "part")))
+        (
+            Verdict::Approximate,
+            format!(
+                "{} of {} are tested, with {covered} of {all} inputs",
+                tested.len(),
+                count(shares.len(), "part")
+            ),
+        )
     };
 }
 

@@ -37,7 +37,8 @@ impl Tours {
     pub fn run(&mut self, test: &[Step]) -> Result<Option<Vec<Said>>, Stop> {
         let mut result = Ok(Vec::new());
         self.pool.run(&[test], |attempts| {
-            (self.tests, self.steps, result) = (self.tests + attempts.runs, self.steps + attempts.steps, attempts.result);
+            (self.tests, self.steps, result) =
+                (self.tests + attempts.runs, self.steps + attempts.steps, attempts.result);
             true
         });
         if let Err(Stop::Fault(_)) = result { Ok(None) } else { result.map(Some) }
@@ -55,7 +56,8 @@ impl Tours {
     /// `plan`, with those ways to make its things under which most of its inputs succeed.
     pub fn with_best_makers(&mut self, mut plan: Plan, things: &Things, rng: &mut Rng) -> Result<Plan, Stop> {
         let kinds = (0..things.signature().parameters().len()).map(|parameter| things.makers(parameter));
-        let choices: Vec<_> = kinds.filter(|makers| makers.len() > 1 && plan.followed.contains(&makers[0])).collect();
+        let choices: Vec<_> =
+            kinds.filter(|makers| makers.len() > 1 && plan.followed.contains(&makers[0])).collect();
         if choices.is_empty() {
             return Ok(plan);
         }

@@ -27,9 +27,15 @@ impl Candidate {
 }
 
 pub(super) fn all(things: &Things, model: Option<&Specification>, rng: &mut Rng) -> Vec<Candidate> {
-    let mut all: Vec<_> = model.iter().flat_map(|model| model.data_models()).flat_map(|model| exclusions(model.data(), things, rng)).collect();
+    let mut all: Vec<_> = model
+        .iter()
+        .flat_map(|model| model.data_models())
+        .flat_map(|model| exclusions(model.data(), things, rng))
+        .collect();
     if things.are_on_http() {
-        plans(things).iter().for_each(|(answered, among)| all.extend(on_one_thing(things, answered, among, rng)));
+        plans(things)
+            .iter()
+            .for_each(|(answered, among)| all.extend(on_one_thing(things, answered, among, rng)));
     } else {
         all.extend(with_shared_values(things, rng));
     }
@@ -46,14 +52,21 @@ fn focus(things: &Things, input: usize) -> Option<usize> {
 /// Each write of one resource twice, and each two that name one thing. Only the first variant of an operation is sent
 /// twice or beside a delete.
 fn on_one_thing(things: &Things, answered: &[usize], among: &[usize], rng: &mut Rng) -> Vec<Candidate> {
-    let (reads, writes): (Vec<usize>, Vec<usize>) = answered.iter().partition(|&&input| things.request(input).is_read());
+    let (reads, writes): (Vec<usize>, Vec<usize>) =
+        answered.iter().partition(|&&input| things.request(input).is_read());
     let plain = writes.iter().copied().unique_by(|&input| operation(things, input)).collect_vec();
     let is_pair = |&[one, other]: &[usize; 2]| {
         let has_delete = things.request(one).is_taking() || things.request(other).is_taking();
         let are_plain = plain.contains(&one) && plain.contains(&other);
-        focus(things, one) == focus(things, other) && !things.makes_something(one) && !things.makes_something(other) && (are_plain || !has_delete)
+        focus(things, one) == focus(things, other)
+            && !things.makes_something(one)
+            && !things.makes_something(other)
+            && (are_plain || !has_delete)
     };
-    let pairs = plain.iter().map(|&input| [input; 2]).chain(writes.iter().copied().array_combinations().filter(is_pair));
+    let pairs = plain
+        .iter()
+        .map(|&input| [input; 2])
+        .chain(writes.iter().copied().array_combinations().filter(is_pair));
     let candidate = |[one, other]: [usize; 2]| {
         let mut scene = Scene::new(things);
         [one, other].into_iter().for_each(|input| scene.prepare(input, among, rng));
@@ -78,19 +91,38 @@ fn on_one_thing(things: &Things, answered: &[usize], among: &[usize], rng: &mut 
 fn with_shared_values(things: &Things, rng: &mut Rng) -> Vec<Candidate> {
     let (signature, inputs) = (things.signature(), Vec::from_iter(0..things.signature().inputs().len()));
     let holes = |input: usize| signature.templates()[input].holes();
-    let are_near = |one: usize, other: usize| holes(one).is_empty() || holes(other).is_empty() || holes(one).iter().any(|hole| holes(other).contains(hole));
+    let are_near = |one: usize, other: usize| {
+        holes(one).is_empty()
+            || holes(other).is_empty()
+            || holes(one).iter().any(|hole| holes(other).contains(hole))
+    };
     let mut candidates = Vec::new();
-    for [one, other] in inputs.iter().copied().array_combinations_with_replacement().filter(|&[one, other]| are_near(one, other)) {
-        let befores = inputs.iter().copied().filter(|&before| are_near(before, one) && are_near(before, other) && !things.request(before).is_taking());
+    for [one, other] in inputs
+        .iter()
+        .copied()
+        .array_combinations_with_replacement()
+        .filter(|&[one, other]| are_near(one, other))
+    {
+        let befores = inputs.iter().copied().filter(|&before| {
+            are_near(before, one) && are_near(before, other) && !things.request(before).is_taking()
+        });
         for before in [None].into_iter().chain(befores.take(LOOKS).map(Some)) {
             let mut scene = Scene::new(things);
             [one, other].into_iter().for_each(|input| scene.prepare(input, &inputs, rng));
             before.into_iter().for_each(|input| _ = scene.play_in_vain(input, &inputs, rng));
             let first = scene.test.len();
-            [one, other, one, other].into_iter().take(3 + usize::from(one != other)).for_each(|input| _ = scene.play_in_vain(input, &inputs, rng));
+            [one, other, one, other]
+                .into_iter()
+                .take(3 + usize::from(one != other))
+                .for_each(|input| _ = scene.play_in_vain(input, &inputs, rng));
             let mut values = BTreeMap::new();
             for step in &mut scene.test {
-                for (argument, hole) in step.arguments.iter_mut().zip(holes(step.template)).filter(|(argument, _)| matches!(argument, Argument::Value(_))) {
+                for (argument, hole) in step
+                    .arguments
+                    .iter_mut()
+                    .zip(holes(step.template))
+                    .filter(|(argument, _)| matches!(argument, Argument::Value(_)))
+                {
                     *argument = values.entry(hole).or_insert_with(|| argument.clone()).clone();
                 }
             }
@@ -124,10 +156,13 @@ fn exclusion(model: &DataModel, test: &[Step]) -> Option<usize> {
 fn exclusions(model: &DataModel, system: &Things, rng: &mut Rng) -> Vec<Candidate> {
     let (things, mut shortest) = (Things::of(model.signature()), BTreeMap::<_, Vec<Step>>::new());
     for _ in 0..DRAFTS {
-        let draft = if things.are_on_http() { Scene::draw(&things, &[], rng) } else { draw(model.signature(), rng) };
+        let draft =
+            if things.are_on_http() { Scene::draw(&things, &[], rng) } else { draw(model.signature(), rng) };
         for test in (2..=draft.len()).map(|length| &draft[..length]) {
             let Some(rule) = exclusion(model, test) else { continue };
-            let known = shortest.entry((test[test.len() - 2].template, test[test.len() - 1].template, rule)).or_insert_with(|| test.to_vec());
+            let known = shortest
+                .entry((test[test.len() - 2].template, test[test.len() - 1].template, rule))
+                .or_insert_with(|| test.to_vec());
             if test.len() < known.len() {
                 *known = test.to_vec();
             }
@@ -141,10 +176,14 @@ fn exclusions(model: &DataModel, system: &Things, rng: &mut Rng) -> Vec<Candidat
             }
         }
         let as_known = |step: Step| {
-            let input = system.signature().inputs().find(&model.signature().inputs().names()[step.template])?;
+            let input =
+                system.signature().inputs().find(&model.signature().inputs().names()[step.template])?;
             Some(Step { template: input.index(), ..step })
         };
-        Some(Candidate { first: test.len() - 2, test: test.into_iter().map(as_known).collect::<Option<_>>()? })
+        Some(Candidate {
+            first: test.len() - 2,
+            test: test.into_iter().map(as_known).collect::<Option<_>>()?,
+        })
     };
     shortest.into_iter().filter_map(candidate).collect()
 }

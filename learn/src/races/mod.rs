@@ -97,32 +97,61 @@ pub fn races(source: Source, model: Option<&Specification>, options: &Options) -
     }
     let things = Things::of(&pool.interface().signature);
     let candidates = candidates::all(&things, model, &mut Rng::with_seed(options.seed));
-    let mut hunt = Hunt { signature: things.signature().clone(), pool, mask: Mask::of(&masks)?, options, found: Races::default() };
+    let mut hunt = Hunt {
+        signature: things.signature().clone(),
+        pool,
+        mask: Mask::of(&masks)?,
+        options,
+        found: Races::default(),
+    };
     let mut trials = Vec::new();
     let stop = hunt.search(candidates, &mut trials).err();
-    let reports = trials.iter().flat_map(|trial| reports(trial, &things)).sorted_by_key(|(harm, race)| (*harm, race.setup.len()));
-    let mut races = reports.map(|(_, race)| race).unique_by(|race| (race.cause.trace.clone(), race.cause.got.clone())).collect_vec();
+    let reports = trials
+        .iter()
+        .flat_map(|trial| reports(trial, &things))
+        .sorted_by_key(|(harm, race)| (*harm, race.setup.len()));
+    let mut races = reports
+        .map(|(_, race)| race)
+        .unique_by(|race| (race.cause.trace.clone(), race.cause.got.clone()))
+        .collect_vec();
     races.iter_mut().for_each(|race| race.accepted = options.accepted.contains(&race.cause));
     Ok(Races { races, pairs: trials.len(), seconds: start.elapsed().as_secs_f64(), stop, ..hunt.found })
 }
 
 /// A race for each kind of harm that `trial` has shown.
 fn reports(trial: &Trial, things: &Things) -> Vec<(Harm, Race)> {
-    let (pair, described) = (trial.candidate.pair(), |sample| wording::describe(sample, &trial.orders, &trial.candidate, things));
-    let odd = trial.results.iter().filter(|sample| !trial.orders.explain(sample)).map(|sample| (described(sample), sample)).collect_vec();
+    let (pair, described) =
+        (trial.candidate.pair(), |sample| wording::describe(sample, &trial.orders, &trial.candidate, things));
+    let odd = trial
+        .results
+        .iter()
+        .filter(|sample| !trial.orders.explain(sample))
+        .map(|sample| (described(sample), sample))
+        .collect_vec();
     let race = |((harm, reason), sample): &((Harm, String), &Sample)| {
-        let operations = trial.candidate.test[pair.clone()].iter().map(|step| wording::operation(things, step.template));
+        let operations =
+            trial.candidate.test[pair.clone()].iter().map(|step| wording::operation(things, step.template));
         let race = Race {
             setup: sample.lines[..pair.start].to_vec(),
             together: sample.lines[pair.clone()].to_vec(),
             outputs: sample.replies[pair.clone()].to_vec(),
-            afterwards: sample.lines.iter().cloned().zip(sample.replies.iter().cloned()).skip(pair.end).collect(),
+            afterwards: sample
+                .lines
+                .iter()
+                .cloned()
+                .zip(sample.replies.iter().cloned())
+                .skip(pair.end)
+                .collect(),
             reason: reason.clone(),
             times: odd.iter().filter(|((other, _), _)| other == harm).count() as u64,
             tries: trial.results.len() as u64,
             accepted: false,
             shows_in_outputs: !trial.orders.have_outcomes_of(sample, pair.clone()),
-            telling: trial.orders.telling(sample, pair.end).and_then(results::as_telling).filter(|_| [Harm::LostWrite, Harm::MixedReply].contains(harm)),
+            telling: trial
+                .orders
+                .telling(sample, pair.end)
+                .and_then(results::as_telling)
+                .filter(|_| [Harm::LostWrite, Harm::MixedReply].contains(harm)),
             setup_outputs: sample.replies[..pair.start].to_vec(),
             cause: Deviation::of_race(operations.sorted().collect(), harm.name()),
         };
@@ -144,9 +173,12 @@ impl Hunt<'_> {
             }
         }
         let is_open = |trial: &&mut Trial| {
-            trial.orders.exclude_each_other(trial.candidate.pair()) && trial.results.iter().all(|sample| trial.orders.explain(sample))
+            trial.orders.exclude_each_other(trial.candidate.pair())
+                && trial.results.iter().all(|sample| trial.orders.explain(sample))
         };
-        while (self.found.steps as f64) < STEPS * self.options.effort && trials.iter_mut().any(|trial| is_open(&trial)) {
+        while (self.found.steps as f64) < STEPS * self.options.effort
+            && trials.iter_mut().any(|trial| is_open(&trial))
+        {
             trials.iter_mut().filter(is_open).try_for_each(|trial| self.race(trial, TRIES as usize))?;
         }
         Ok(())

@@ -17,7 +17,11 @@ const COUNT: &str = " count";
 /// None for the outcome of a reply.
 pub(super) fn as_telling((step, path): Place) -> Option<Telling> {
     let counted = path.strip_suffix(COUNT);
-    path.starts_with('.').then(|| Telling { step, is_count: counted.is_some(), path: counted.unwrap_or(&path).to_owned() })
+    path.starts_with('.').then(|| Telling {
+        step,
+        is_count: counted.is_some(),
+        path: counted.unwrap_or(&path).to_owned(),
+    })
 }
 
 /// One run, with its pair in the planned order, whichever came first.
@@ -43,12 +47,19 @@ impl Sample {
         let mut sample = Self { lines: Vec::new(), replies: Vec::new(), values: BTreeMap::new() };
         for (position, (step, said)) in test.iter().zip(said).enumerate() {
             let input = handout.resolve(signature, step);
-            let output = naming.reply_to(&input, &mask.apply_to(&signature.inputs().names()[step.template], said.spelt().to_owned()));
+            let output = naming.reply_to(
+                &input,
+                &mask.apply_to(&signature.inputs().names()[step.template], said.spelt().to_owned()),
+            );
             handout.note(step, &output.given);
             let reply = output.spelt();
             sample.values.insert((position, String::new()), vec![outcome(reply)]);
             for field in fields(reply) {
-                sample.values.entry((position, format!("{}{COUNT}", field.path))).or_default().push(String::new());
+                sample
+                    .values
+                    .entry((position, format!("{}{COUNT}", field.path)))
+                    .or_default()
+                    .push(String::new());
                 sample.values.entry((position, field.path)).or_default().push(reply[field.span].to_owned());
             }
             sample.lines.push(signature.line(&input));
@@ -93,19 +104,33 @@ impl Orders {
 
     /// Whether some order has the outcomes that `sample` has for its pair.
     pub fn have_outcomes_of(&self, sample: &Sample, pair: Range<usize>) -> bool {
-        self.samples().any(|usual| pair.clone().all(|step| outcome(&usual.replies[step]) == outcome(&sample.replies[step])))
+        self.samples().any(|usual| {
+            pair.clone().all(|step| outcome(&usual.replies[step]) == outcome(&sample.replies[step]))
+        })
     }
 
     /// For each order, the places at which `sample` differs from it. What differs among the runs of one order does not count.
     pub fn differences(&self, sample: &Sample) -> [Vec<Place>; 2] {
-        let places: BTreeSet<&Place> = self.samples().chain([sample]).flat_map(|sample| sample.values.keys()).collect();
+        let places: BTreeSet<&Place> =
+            self.samples().chain([sample]).flat_map(|sample| sample.values.keys()).collect();
         // A time that has changed in one reply may do so in any.
-        let is_steady = |place: &Place| self.0.iter().all(|samples| samples.iter().map(|sample| sample.values(place)).all_equal());
+        let is_steady = |place: &Place| {
+            self.0.iter().all(|samples| samples.iter().map(|sample| sample.values(place)).all_equal())
+        };
         let key = |place: &Place| place.1.rsplit('.').next().unwrap_or("").to_owned();
-        let unsteady: BTreeSet<String> = places.iter().filter(|place| !place.1.is_empty() && !is_steady(place)).map(|place| key(place)).collect();
-        let steady = places.into_iter().filter(|place| is_steady(place) && !unsteady.contains(&key(place))).collect_vec();
+        let unsteady: BTreeSet<String> = places
+            .iter()
+            .filter(|place| !place.1.is_empty() && !is_steady(place))
+            .map(|place| key(place))
+            .collect();
+        let steady = places
+            .into_iter()
+            .filter(|place| is_steady(place) && !unsteady.contains(&key(place)))
+            .collect_vec();
         self.0.each_ref().map(|samples| {
-            let differs = |place: &&&Place| samples.first().is_some_and(|usual| usual.values(place) != sample.values(place));
+            let differs = |place: &&&Place| {
+                samples.first().is_some_and(|usual| usual.values(place) != sample.values(place))
+            };
             steady.iter().filter(differs).map(|place| (*place).clone()).collect()
         })
     }
@@ -113,7 +138,8 @@ impl Orders {
     /// A place at which `sample` differs from the order that comes nearest. What is seen from the step `after` on counts most.
     pub fn telling(&self, sample: &Sample, after: usize) -> Option<Place> {
         let later = |places: &[Place]| places.iter().filter(|place| place.0 >= after).count();
-        let nearest = self.differences(sample).into_iter().min_by_key(|places| (later(places), places.len()))?;
+        let nearest =
+            self.differences(sample).into_iter().min_by_key(|places| (later(places), places.len()))?;
         nearest.into_iter().min_by_key(|place| place.0 < after)
     }
 

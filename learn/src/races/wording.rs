@@ -54,31 +54,56 @@ fn shown(sample: &Sample, place: &Place) -> String {
 }
 
 /// `sample` is a result that neither of `orders` gives.
-pub(super) fn describe(sample: &Sample, orders: &Orders, candidate: &Candidate, things: &Things) -> (Harm, String) {
+pub(super) fn describe(
+    sample: &Sample,
+    orders: &Orders,
+    candidate: &Candidate,
+    things: &Things,
+) -> (Harm, String) {
     let (pair, steps) = (candidate.pair(), 0..sample.replies.len());
     let ending = |sample: &Sample, step: usize| outcome(&sample.replies[step]);
     let is_new = |step: usize| orders.samples().all(|usual| ending(usual, step) != ending(sample, step));
-    let deletes = pair.clone().filter(|&step| things.request(candidate.test[step].template).is_taking()).count();
+    let deletes =
+        pair.clone().filter(|&step| things.request(candidate.test[step].template).is_taking()).count();
     let [first, second] = [pair.start, pair.start + 1].map(|step| ending(sample, step));
     let both_succeed = pair.clone().all(|step| sample.succeeds(step));
-    if let Some(step) = steps.clone().find(|&step| status(&sample.replies[step]) >= Some(SERVER_ERRORS) && is_new(step)) {
-        return (Harm::ServerError, format!("`{}` fails with {}, which it does in neither order.", sample.lines[step], ending(sample, step)));
+    if let Some(step) =
+        steps.clone().find(|&step| status(&sample.replies[step]) >= Some(SERVER_ERRORS) && is_new(step))
+    {
+        return (
+            Harm::ServerError,
+            format!(
+                "`{}` fails with {}, which it does in neither order.",
+                sample.lines[step],
+                ending(sample, step)
+            ),
+        );
     }
-    let is_back = |&step: &usize| sample.succeeds(step) && orders.samples().all(|usual| !usual.succeeds(step));
+    let is_back =
+        |&step: &usize| sample.succeeds(step) && orders.samples().all(|usual| !usual.succeeds(step));
     if let Some(step) = steps.clone().skip(pair.end).find(is_back).filter(|_| deletes == 1 && both_succeed) {
-        return (Harm::Revived, format!("Both succeeded, and what was deleted is back: `{}` finds it.", sample.lines[step]));
+        return (
+            Harm::Revived,
+            format!("Both succeeded, and what was deleted is back: `{}` finds it.", sample.lines[step]),
+        );
     }
     if !orders.have_outcomes_of(sample, pair.clone()) {
         return match (both_succeed && !pair.clone().any(is_new), deletes) {
             (true, 2) => (Harm::BothDeleted, "Both succeeded in deleting one thing.".to_owned()),
-            (true, _) => (Harm::BothWon, format!("Both won, with {first} and {second}, though in either order only one does.")),
-            (false, _) => (Harm::OtherOutcome, format!("They got {first} and {second}, which neither order gives.")),
+            (true, _) => (
+                Harm::BothWon,
+                format!("Both won, with {first} and {second}, though in either order only one does."),
+            ),
+            (false, _) => {
+                (Harm::OtherOutcome, format!("They got {first} and {second}, which neither order gives."))
+            }
         };
     }
     match orders.telling(sample, pair.end) {
-        Some(place) if place.0 >= pair.end => {
-            (Harm::LostWrite, format!("A write is lost, or mixed with the other: afterwards {}.", shown(sample, &place)))
-        }
+        Some(place) if place.0 >= pair.end => (
+            Harm::LostWrite,
+            format!("A write is lost, or mixed with the other: afterwards {}.", shown(sample, &place)),
+        ),
         place => {
             let detail = place.map(|place| format!(": {}", shown(sample, &place))).unwrap_or_default();
             (Harm::MixedReply, format!("The state is that of one order, but the replies are not{detail}."))

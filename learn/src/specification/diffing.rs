@@ -1,6 +1,6 @@
 //! Whether two models have the same traces.
 
-use coala_lts_core::{PartsModel, Action, Behaviour, Search, Signature, StateStore, Watch};
+use coala_lts_core::{Action, Behaviour, PartsModel, Search, Signature, StateStore, Watch};
 use coala_teachers::walk_apart;
 
 use super::kind::Bounds;
@@ -93,14 +93,26 @@ impl Specification {
     }
 
     /// Compares the parts that read otherwise, up to the first that differs.
-    fn diff_parts(&self, other: &Self, [left, right]: [&PartsModel; 2], bounds: &Bounds, watch: &Watch) -> Result<Diffed, Error> {
-        let mut diffed = Diffed { divergence: unlike_names(&self.signature(), &other.signature()), ..Diffed::default() };
+    fn diff_parts(
+        &self,
+        other: &Self,
+        [left, right]: [&PartsModel; 2],
+        bounds: &Bounds,
+        watch: &Watch,
+    ) -> Result<Diffed, Error> {
+        let mut diffed =
+            Diffed { divergence: unlike_names(&self.signature(), &other.signature()), ..Diffed::default() };
         for part in left.parts() {
             if diffed.divergence.is_some() {
                 break;
             }
             let twin = right.parts().iter().find(|twin| twin.name == part.name);
-            let twin = twin.ok_or_else(|| Error::question(format!("only the first has a part {}; compare models with the same parts", part.name)))?;
+            let twin = twin.ok_or_else(|| {
+                Error::question(format!(
+                    "only the first has a part {}; compare models with the same parts",
+                    part.name
+                ))
+            })?;
             if twin.model.data() != part.model.data() {
                 diffed = Self::of_part(part).diff(&Self::of_part(twin), bounds, Walking::default(), watch)?;
             }
@@ -122,18 +134,17 @@ impl Specification {
 
 /// The first input that only one side has.
 fn unlike_names(left: &Signature, right: &Signature) -> Option<Divergence> {
-        let only = |own: &Signature, other: &Signature| -> Vec<String> {
-            own.inputs().names().iter().filter(|name| other.inputs().find(name).is_none()).cloned().collect()
-        };
-        let changes =
-            Changes { added: only(right, left), removed: only(left, right), ..Changes::default() };
-        let first = changes.removed.first().or(changes.added.first()).cloned();
-        first.map(|input| Divergence {
-            trace: vec![input],
-            left_accepts: !changes.removed.is_empty(),
-            changes,
-            ..Divergence::default()
-        })
+    let only = |own: &Signature, other: &Signature| -> Vec<String> {
+        own.inputs().names().iter().filter(|name| other.inputs().find(name).is_none()).cloned().collect()
+    };
+    let changes = Changes { added: only(right, left), removed: only(left, right), ..Changes::default() };
+    let first = changes.removed.first().or(changes.added.first()).cloned();
+    first.map(|input| Divergence {
+        trace: vec![input],
+        left_accepts: !changes.removed.is_empty(),
+        changes,
+        ..Divergence::default()
+    })
 }
 
 /// A shortest trace that both parts have, and to whose last input they give different outputs.

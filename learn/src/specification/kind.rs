@@ -73,7 +73,8 @@ pub(crate) trait Kind: Send + Sync {
 
     fn run(&self, trace: &[String]) -> Result<Walk, Error>;
     /// Where a real system first answers `trace` otherwise, if it does.
-    fn confirm(&self, trace: &[String], source: Source, options: Options) -> Result<Option<Deviation>, Error>;
+    fn confirm(&self, trace: &[String], source: Source, options: Options)
+    -> Result<Option<Deviation>, Error>;
     /// What a learner starts from.
     fn start(&self) -> Earlier;
     fn test_log(&self, file: &LogFile) -> Result<LogTest, Error>;

@@ -70,7 +70,12 @@ impl Kind for Listed {
         Ok(walk)
     }
 
-    fn confirm(&self, trace: &[String], source: Source, options: Options) -> Result<Option<Deviation>, Error> {
+    fn confirm(
+        &self,
+        trace: &[String],
+        source: Source,
+        options: Options,
+    ) -> Result<Option<Deviation>, Error> {
         let session = Session::new(source, options)?.without_finding_noise();
         let (model, expected, answers) =
             (&*self.0, self.run(trace)?.answers, crate::testing::answers(session, trace)?);
@@ -105,7 +110,8 @@ impl Kind for Listed {
     }
 
     fn test(&self, source: Source, options: Options, observer: Observer) -> Result<Tested, Error> {
-        let (max_states, session) = (options.max_states, Session::new(source, options)?.on_progress(observer));
+        let (max_states, session) =
+            (options.max_states, Session::new(source, options)?.on_progress(observer));
         Ok(match self.0.form() {
             // Tests are made from a model's parts.
             Form::Opaque => session.test(&to_components(&*self.0, max_states)?),

@@ -23,7 +23,10 @@ fn may_have(part: &Part, step: &str) -> bool {
     let fixed = step.split(['*', '{']).next().unwrap_or(step);
     part.signature().templates().iter().any(|template| {
         let pattern = template.texts().join("*");
-        WildMatch::new(&format!("{pattern}*")).matches(step) || fixed.len() < step.len() && pattern.starts_with(fixed) && WildMatch::new(step).matches(&pattern)
+        WildMatch::new(&format!("{pattern}*")).matches(step)
+            || fixed.len() < step.len()
+                && pattern.starts_with(fixed)
+                && WildMatch::new(step).matches(&pattern)
     })
 }
 
@@ -36,7 +39,9 @@ impl Specification {
     /// The model with only some of its parts. A pattern is a part's name, in which `*` matches any text, or the
     /// beginning of a path.
     pub fn only(&self, patterns: &[String]) -> Result<Self, Error> {
-        let model = self.parts().ok_or_else(|| Error::question("the model has no parts to choose from; drop --only"))?;
+        let model = self
+            .parts()
+            .ok_or_else(|| Error::question("the model has no parts to choose from; drop --only"))?;
         Ok(AnyModel::from(PartsModel::new(chosen(model.parts(), patterns)?).map_err(Error::question)?).into())
     }
 
@@ -44,17 +49,26 @@ impl Specification {
     pub fn mock(&self, port: u16) -> Result<Mock, Error> {
         let model = match (self.start(), self.parts()) {
             (_, Some(parts)) => parts.clone(),
-            (Earlier::Tables(model), _) => PartsModel::new(vec![Part::new("all", model)]).map_err(Error::question)?,
-            _ => return Err(Error::question("only a model with data can be a mock; serve this one with --listen instead")),
+            (Earlier::Tables(model), _) => {
+                PartsModel::new(vec![Part::new("all", model)]).map_err(Error::question)?
+            }
+            _ => {
+                return Err(Error::question(
+                    "only a model with data can be a mock; serve this one with --listen instead",
+                ));
+            }
         };
-        Mock::new(model, port).map_err(|error| Error::question(format!("cannot play a mock on port {port}: {error}")))
+        Mock::new(model, port)
+            .map_err(|error| Error::question(format!("cannot play a mock on port {port}: {error}")))
     }
 
     /// Itself if it has data, or else each of its parts.
     pub(crate) fn data_models(&self) -> Vec<TableModel> {
         match (self.start(), self.parts()) {
             (Earlier::Tables(model), _) => vec![model],
-            (_, parts) => parts.iter().flat_map(|model| model.parts()).map(|part| part.model.clone()).collect(),
+            (_, parts) => {
+                parts.iter().flat_map(|model| model.parts()).map(|part| part.model.clone()).collect()
+            }
         }
     }
 
@@ -67,7 +81,8 @@ impl Specification {
     /// The parts that have all of `steps`, each as a model, the one that answers the last first.
     pub(super) fn parts_with(&self, steps: &[String]) -> Vec<Self> {
         let parts = self.parts().map_or(&[][..], PartsModel::parts).iter();
-        let mut touched: Vec<&Part> = parts.filter(|part| steps.iter().all(|step| may_have(part, step))).collect();
+        let mut touched: Vec<&Part> =
+            parts.filter(|part| steps.iter().all(|step| may_have(part, step))).collect();
         touched.sort_by_key(|part| part.followed.len());
         touched.into_iter().map(Self::of_part).collect()
     }
@@ -128,7 +143,9 @@ impl Kind for Parts {
         let (mut states, mut walk) = (self.0.initial(), Walk::default());
         for line in trace {
             let input = self.0.signature().input(line).map_err(Error::question)?;
-            let Some(PartAnswer { part, template, answer }) = self.0.react(&mut states, &input) else { break };
+            let Some(PartAnswer { part, template, answer }) = self.0.react(&mut states, &input) else {
+                break;
+            };
             let rule = part.model.data().explain(template, answer.rule);
             let Some(output) = answer.output else {
                 walk.refusers.push(format!("the rule `{rule}`"));
@@ -141,7 +158,12 @@ impl Kind for Parts {
         Ok(walk)
     }
 
-    fn confirm(&self, trace: &[String], source: Source, options: Options) -> Result<Option<Deviation>, Error> {
+    fn confirm(
+        &self,
+        trace: &[String],
+        source: Source,
+        options: Options,
+    ) -> Result<Option<Deviation>, Error> {
         let has_all = |part: &&Part| trace.iter().all(|line| part.signature().input(line).is_ok());
         let part = self.0.parts().iter().filter(has_all).min_by_key(|part| part.followed.len());
         let part = part.ok_or_else(|| Error::question("no one part has all steps of the trace"))?;
@@ -165,7 +187,12 @@ impl Kind for Parts {
         Source::parts(self.0.clone(), jobs)
     }
 
-    fn serve(&self, refusal_keeps_state: bool, input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
+    fn serve(
+        &self,
+        refusal_keeps_state: bool,
+        input: &mut dyn BufRead,
+        output: &mut dyn Write,
+    ) -> io::Result<()> {
         coala_drivers::session::serve_parts(self.0.clone(), refusal_keeps_state, input, output)
     }
 

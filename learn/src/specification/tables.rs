@@ -17,7 +17,11 @@ use crate::{Error, LogFile, LogTest};
 pub(super) struct Tables(pub TableModel);
 
 /// Where the system of `session` first answers `trace` otherwise than `model`, if it does.
-pub(super) fn first_deviation(model: &DataModel, trace: &[String], session: Session) -> Result<Option<Deviation>, Error> {
+pub(super) fn first_deviation(
+    model: &DataModel,
+    trace: &[String],
+    session: Session,
+) -> Result<Option<Deviation>, Error> {
     let run = session.without_finding_noise().play_data(trace, Some(model))?;
     Ok(model.first_difference(&run).map(|last| Deviation::of_run(model, &run.prefix(last + 1))))
 }
@@ -88,7 +92,12 @@ impl Kind for Tables {
         Ok(walk)
     }
 
-    fn confirm(&self, trace: &[String], source: Source, options: Options) -> Result<Option<Deviation>, Error> {
+    fn confirm(
+        &self,
+        trace: &[String],
+        source: Source,
+        options: Options,
+    ) -> Result<Option<Deviation>, Error> {
         first_deviation(self.0.data(), trace, Session::new(source, options)?)
     }
 

@@ -72,7 +72,9 @@ fn parameters(parts: &[Part]) -> Vec<Parameter> {
                 let new: Vec<String> = given_in.iter().filter(|way| !known.contains(way)).cloned().collect();
                 known.extend(new);
             }
-            (Some(Sort::Choice(known)), Sort::Choice(values)) if values.len() > known.len() => known.clone_from(values),
+            (Some(Sort::Choice(known)), Sort::Choice(values)) if values.len() > known.len() => {
+                known.clone_from(values)
+            }
             (Some(_), _) => {}
         }
     }
@@ -135,7 +137,8 @@ impl PartsModel {
                 let name = &part.signature().parameters()[*parameter].name;
                 Some((follower.signature().parameter_of(name)?, id.clone()))
             };
-            let outline = answer.output.as_ref().map(|reply| follower.signature().outline(input.template, reply));
+            let outline =
+                answer.output.as_ref().map(|reply| follower.signature().outline(input.template, reply));
             let observed = Output::new(outline, answer.given.iter().filter_map(as_known).collect());
             follower.model.data().react(&mut states[*position], input, Some(&observed));
         }

@@ -33,7 +33,8 @@ pub fn parsed(text: &str) -> Result<Json, Error> {
         },
         alias_limits: serde_saphyr::alias_limits! { max_total_replayed_events: MAX_NODES / 4 },
     };
-    serde_saphyr::from_str_with_options(text, options).map_err(|error| Error(format!("this is not YAML: {error}")))
+    serde_saphyr::from_str_with_options(text, options)
+        .map_err(|error| Error(format!("this is not YAML: {error}")))
 }
 
 /// `root`, which is the file at `path`, with every file that it leads to. What cannot be found stays a reference.

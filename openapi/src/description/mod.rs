@@ -85,11 +85,16 @@ impl Description {
             let choices = || items(&part["oneOf"]).chain(items(&part["anyOf"]));
             let choice = choices().find(|choice| choice["type"] != "null");
             parts.extend(items(&part["allOf"]).chain(choice).chain(target));
-            if choices().any(|choice| choice["type"] == "null") || items(&part["type"]).any(|kind| kind == "null") {
+            if choices().any(|choice| choice["type"] == "null")
+                || items(&part["type"]).any(|kind| kind == "null")
+            {
                 merged.insert("nullable".to_owned(), true.into());
             }
-            let told = choice.and_then(|choice| discriminated(&part["discriminator"], choice)).unwrap_or_default();
-            for (key, value) in entries(part).chain(entries(&told)).filter(|(key, _)| *key != "$ref" || target.is_none()) {
+            let told =
+                choice.and_then(|choice| discriminated(&part["discriminator"], choice)).unwrap_or_default();
+            for (key, value) in
+                entries(part).chain(entries(&told)).filter(|(key, _)| *key != "$ref" || target.is_none())
+            {
                 merge(&mut merged, key, value);
             }
         }
@@ -99,7 +104,8 @@ impl Description {
     /// The schema of a parameter. Swagger 2.0 has it in the parameter itself.
     pub fn schema_of(&self, parameter: &Json) -> Json {
         let content = entries(&parameter["content"]).next().map(|(_, content)| &content["schema"]);
-        let mut schema = self.with_example(self.schema(parameter.get("schema").or(content).unwrap_or(parameter)), parameter);
+        let mut schema = self
+            .with_example(self.schema(parameter.get("schema").or(content).unwrap_or(parameter)), parameter);
         if let Some(text) = parameter.get("description") {
             schema["description"] = text.clone();
         }
@@ -123,7 +129,9 @@ impl Description {
             left_out.extend(item["$ref"].as_str().map(|target| (path.clone(), unreachable(target))));
             for (method, json) in METHODS.iter().filter_map(|method| Some((method, item.get(method)?))) {
                 let mut parameters: Vec<&Json> = Vec::new();
-                for new in items(&json["parameters"]).chain(items(&item["parameters"])).map(|new| self.follow(new)) {
+                for new in
+                    items(&json["parameters"]).chain(items(&item["parameters"])).map(|new| self.follow(new))
+                {
                     if !parameters.iter().any(|old| old["name"] == new["name"] && old["in"] == new["in"]) {
                         parameters.push(new);
                     }
@@ -160,7 +168,8 @@ impl Description {
             url.replace(&format!("{{{name}}}"), &text(&variable["default"]))
         });
         let scheme = self.0["schemes"][0].as_str().unwrap_or("http");
-        let url = self.0["host"].as_str().map_or(url, |host| format!("{scheme}://{host}")) + &text(&self.0["basePath"]);
+        let url = self.0["host"].as_str().map_or(url, |host| format!("{scheme}://{host}"))
+            + &text(&self.0["basePath"]);
         let url = if url.contains("//") { url } else { format!("/{}", url.trim_start_matches(['.', '/'])) };
         url.trim_end_matches('/').to_owned()
     }
@@ -170,21 +179,26 @@ impl Description {
 fn discriminated(discriminator: &Json, choice: &Json) -> Option<Json> {
     let (field, target) = (discriminator["propertyName"].as_str()?, choice["$ref"].as_str()?);
     let name = target.rsplit('/').next()?;
-    let mapped = entries(&discriminator["mapping"]).find(|(_, to)| to.as_str().and_then(|to| to.rsplit('/').next()) == Some(name));
-    Some(json!({"required": [field], "properties": {field: {"const": mapped.map_or(name, |(value, _)| value)}}}))
+    let mapped = entries(&discriminator["mapping"])
+        .find(|(_, to)| to.as_str().and_then(|to| to.rsplit('/').next()) == Some(name));
+    Some(
+        json!({"required": [field], "properties": {field: {"const": mapped.map_or(name, |(value, _)| value)}}}),
+    )
 }
 
 fn merge(merged: &mut Map<String, Json>, key: &str, value: &Json) {
     match (key, merged.get_mut(key), value) {
         ("properties", Some(Json::Object(known)), Json::Object(more)) => {
             for (name, schema) in more {
-                let both = known.remove(name).map_or(schema.clone(), |known| json!({"allOf": [schema, known]}));
+                let both =
+                    known.remove(name).map_or(schema.clone(), |known| json!({"allOf": [schema, known]}));
                 known.insert(name.clone(), both);
             }
         }
         ("required", Some(Json::Array(known)), Json::Array(more)) => known.extend(more.clone()),
         ("type", None, Json::Array(types)) => {
-            merged.extend(types.iter().find(|kind| *kind != "null").map(|kind| (key.to_owned(), kind.clone())));
+            merged
+                .extend(types.iter().find(|kind| *kind != "null").map(|kind| (key.to_owned(), kind.clone())));
         }
         (_, None, _) => _ = merged.insert(key.to_owned(), value.clone()),
         _ => {}

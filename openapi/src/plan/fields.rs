@@ -33,7 +33,13 @@ struct Spot {
 impl Spot {
     fn new(place: Place, name: &str, is_required: bool) -> Self {
         let keys = vec![Key::Name(name.to_owned())];
-        Self { place, keys, name: name.to_owned(), optional_at: (!is_required).then_some(1), within: Vec::new() }
+        Self {
+            place,
+            keys,
+            name: name.to_owned(),
+            optional_at: (!is_required).then_some(1),
+            within: Vec::new(),
+        }
     }
 
     fn inner(&self, key: Key, is_required: bool, schema: &Json) -> Self {
@@ -56,7 +62,9 @@ impl Plan {
     pub fn of(description: &Description, operation: &Operation<'_>, prefix: &str) -> Result<Self, String> {
         if ["HEAD", "OPTIONS", "TRACE"].contains(&operation.method.as_str()) {
             return Err("it neither changes anything nor shows more than a GET".to_owned());
-        } else if let Some(target) = operation.parameters.iter().find_map(|parameter| parameter["$ref"].as_str()) {
+        } else if let Some(target) =
+            operation.parameters.iter().find_map(|parameter| parameter["$ref"].as_str())
+        {
             return Err(unreachable(target));
         }
         let path = format!("{prefix}{}", operation.path).replace(char::is_whitespace, "%20");
@@ -64,9 +72,17 @@ impl Plan {
         collector.path(operation, &path);
         collector.parameters(operation)?;
         let body = collector.body(operation)?;
-        let plan = Self { method: operation.method.clone(), path, fields: collector.fields, body, after: Vec::new() };
+        let plan = Self {
+            method: operation.method.clone(),
+            path,
+            fields: collector.fields,
+            body,
+            after: Vec::new(),
+        };
         if plan.holes() > MAX_HOLES || plan.path.contains("}{") {
-            return Err(format!("it needs more than {MAX_HOLES} values, or two with nothing between; add it by hand"));
+            return Err(format!(
+                "it needs more than {MAX_HOLES} values, or two with nothing between; add it by hand"
+            ));
         }
         Ok(plan)
     }
@@ -105,8 +121,13 @@ impl Collector<'_> {
             let declared = operation.placed("path").find(|parameter| parameter["name"] == name);
             let schema = declared.map_or(Json::Null, |parameter| self.description.schema_of(parameter));
             // In `/repos/{owner}/{repo}`, the segment speaks of the second hole.
-            let is_one_of_two = holes.get(at + 1).is_some_and(|(between, _)| *between == "/") && !thing(name).is_empty();
-            let label = if is_one_of_two || !listed(&schema).is_empty() { snake(name) } else { resource(before, name) };
+            let is_one_of_two =
+                holes.get(at + 1).is_some_and(|(between, _)| *between == "/") && !thing(name).is_empty();
+            let label = if is_one_of_two || !listed(&schema).is_empty() {
+                snake(name)
+            } else {
+                resource(before, name)
+            };
             let filling = filling(&schema, &label, true);
             self.fields.push(Field { label, ..field(&Spot::new(Place::Path, name, true), schema, filling) });
         }
@@ -124,7 +145,8 @@ impl Collector<'_> {
     fn parameter(&mut self, parameter: &Json, place: Place) -> Result<(), String> {
         let (name, schema) = (plain(&parameter["name"]), self.description.schema_of(parameter));
         let spot = Spot::new(place, &name, parameter["required"] == true);
-        let is_secret = mentions(&name, &["authorization", "token", "secret"]) || mentions(&name, &["api"]) && mentions(&name, &["key"]);
+        let is_secret = mentions(&name, &["authorization", "token", "secret"])
+            || mentions(&name, &["api"]) && mentions(&name, &["key"]);
         if place == Place::Header && IGNORED_HEADERS.contains(&name.to_lowercase().as_str()) {
             return Ok(());
         } else if place != Place::Query && is_secret && listed(&schema).is_empty() {
@@ -134,12 +156,19 @@ impl Collector<'_> {
         } else if schema.get("properties").is_some() {
             let is_deep = parameter["style"] == "deepObject";
             for (member, inner) in entries(&schema["properties"]) {
-                let is_required = spot.optional_at.is_none() && items(&schema["required"]).any(|required| required == member);
+                let is_required = spot.optional_at.is_none()
+                    && items(&schema["required"]).any(|required| required == member);
                 let spelt = if is_deep { format!("{name}[{member}]") } else { member.clone() };
-                self.scalar(&Spot { name: member.clone(), ..Spot::new(place, &spelt, is_required) }, self.description.schema(inner));
+                self.scalar(
+                    &Spot { name: member.clone(), ..Spot::new(place, &spelt, is_required) },
+                    self.description.schema(inner),
+                );
             }
         } else {
-            self.scalar(&spot, schema.get("items").map_or(schema.clone(), |item| self.description.schema(item)));
+            self.scalar(
+                &spot,
+                schema.get("items").map_or(schema.clone(), |item| self.description.schema(item)),
+            );
         }
         Ok(())
     }
@@ -157,7 +186,9 @@ impl Collector<'_> {
     }
 
     fn scalar(&mut self, spot: &Spot, schema: Json) {
-        let is_file = schema["type"] == "file" || schema["format"] == "binary" || schema.get("contentMediaType").is_some();
+        let is_file = schema["type"] == "file"
+            || schema["format"] == "binary"
+            || schema.get("contentMediaType").is_some();
         let filling = match is_file {
             true => Filling::Literal("@small.txt".to_owned()),
             false => filling(&schema, &label(&spot.name), has_handle(&spot.name)),
@@ -170,7 +201,8 @@ impl Collector<'_> {
         let is_too_large = spot.keys.len() > MAX_DEPTH || self.fields.len() > MAX_FIELDS;
         let is_unfit = is_too_large || schema.get("$ref").is_some();
         let is_untyped_record = schema.get("type").is_none()
-            && (spot.keys.is_empty() || schema.get("properties").or(schema.get("additionalProperties")).is_some());
+            && (spot.keys.is_empty()
+                || schema.get("properties").or(schema.get("additionalProperties")).is_some());
         if spot.optional_at.is_some_and(|at| is_unfit || at > MAX_OPTIONAL_DEPTH) {
             Ok(())
         } else if let Some(target) = schema["$ref"].as_str() {
@@ -188,8 +220,11 @@ impl Collector<'_> {
     }
 
     fn list(&mut self, spot: &Spot, schema: &Json) -> Result<(), String> {
-        let is_recursive = schema["items"]["$ref"].as_str().is_some_and(|target| spot.within.iter().any(|outer| outer == target));
-        let is_like_parent = self.description.schema(&schema["items"])["properties"].get(&spot.name).is_some();
+        let is_recursive = schema["items"]["$ref"]
+            .as_str()
+            .is_some_and(|target| spot.within.iter().any(|outer| outer == target));
+        let is_like_parent =
+            self.description.schema(&schema["items"])["properties"].get(&spot.name).is_some();
         if is_recursive || is_like_parent || schema["maxItems"] == 0 {
             self.fields.push(field(spot, Json::Null, Filling::Literal("[]".to_owned())));
             return Ok(());
@@ -207,7 +242,9 @@ impl Collector<'_> {
         self.fields.push(field(spot, Json::Null, Filling::Literal("{}".to_owned())));
         let required: Vec<&str> = items(&schema["required"]).filter_map(Json::as_str).collect();
         let mut names: Vec<&str> = Vec::new();
-        for name in required.iter().copied().chain(entries(&schema["properties"]).map(|(name, _)| name.as_str())) {
+        for name in
+            required.iter().copied().chain(entries(&schema["properties"]).map(|(name, _)| name.as_str()))
+        {
             if !names.contains(&name) {
                 names.push(name);
             }
@@ -217,12 +254,18 @@ impl Collector<'_> {
             let member = &schema["properties"][name];
             let member_schema = self.inheriting(member, example.get(name), None);
             if member_schema["readOnly"] != true {
-                self.value(&spot.inner(Key::Name((*name).to_owned()), required.contains(name), member), member_schema)?;
+                self.value(
+                    &spot.inner(Key::Name((*name).to_owned()), required.contains(name), member),
+                    member_schema,
+                )?;
             }
         }
         if names.is_empty() && schema["minProperties"].as_u64() > Some(0) {
             let member = &schema["additionalProperties"];
-            self.value(&spot.inner(Key::Name("key".to_owned()), true, member), self.description.schema(member))?;
+            self.value(
+                &spot.inner(Key::Name("key".to_owned()), true, member),
+                self.description.schema(member),
+            )?;
         }
         Ok(())
     }

@@ -105,7 +105,9 @@ impl Field {
 
     /// Whether its schema lets it hold the key of a thing.
     pub fn may_be_key(&self) -> bool {
-        let is_dated = self.schema["format"].as_str().is_some_and(|format| mentions(format, &["date", "time", "binary"]));
+        let is_dated = self.schema["format"]
+            .as_str()
+            .is_some_and(|format| mentions(format, &["date", "time", "binary"]));
         !matches!(self.filling, Filling::Literal(_))
             && !self.is_flag()
             && !is_dated
@@ -149,14 +151,18 @@ impl Plan {
 
     /// The kind of thing that its path is about.
     pub fn noun(&self) -> String {
-        let is_noun = |segment: &&str| !segment.is_empty() && !segment.contains('{') && !VERBS.contains(&snake(segment).as_str());
+        let is_noun = |segment: &&str| {
+            !segment.is_empty() && !segment.contains('{') && !VERBS.contains(&snake(segment).as_str())
+        };
         self.path.rsplit('/').find(is_noun).map(singular).unwrap_or_default()
     }
 
     /// What must be there for the optional things that were chosen is sent too.
     pub fn sends(&self, field: &Field) -> bool {
         let Some(at) = field.optional_at else { return true };
-        let is_beside = |other: &Field| other.is_chosen && other.place == field.place && other.keys.starts_with(&field.keys[..at]);
+        let is_beside = |other: &Field| {
+            other.is_chosen && other.place == field.place && other.keys.starts_with(&field.keys[..at])
+        };
         field.is_chosen || self.fields.iter().any(is_beside)
     }
 
@@ -185,9 +191,11 @@ impl Plan {
         let is_unsent = |field: &Field| {
             field.place == Place::Body && !self.sends(field) && !matches!(field.filling, Filling::Literal(_))
         };
-        let mut found: Vec<usize> = (0..self.fields.len()).filter(|&at| is_unsent(&self.fields[at])).collect();
+        let mut found: Vec<usize> =
+            (0..self.fields.len()).filter(|&at| is_unsent(&self.fields[at])).collect();
         // A new name may be a rename, so an update had better begin with something else.
-        let first: &[&str] = if self.method == "POST" { &["name", "title"] } else { &["description", "title", "text"] };
+        let first: &[&str] =
+            if self.method == "POST" { &["name", "title"] } else { &["description", "title", "text"] };
         found.sort_by_key(|&at| {
             let field = &self.fields[at];
             let is_word = matches!(field.filling, Filling::Varied(Sort::Text, _));
@@ -200,13 +208,16 @@ impl Plan {
     pub fn unsent_groups(&self) -> Vec<Vec<usize>> {
         let room = MAX_HOLES.saturating_sub(self.holes()).clamp(1, OPTIONAL_HOLES);
         let unsent = self.unsent();
-        let alike = unsent.chunk_by(|&one, &other| self.fields[one].is_flag() == self.fields[other].is_flag());
+        let alike =
+            unsent.chunk_by(|&one, &other| self.fields[one].is_flag() == self.fields[other].is_flag());
         alike.flat_map(|fields| fields.chunks(room)).map(<[usize]>::to_vec).collect()
     }
 
     /// Whether its body says nothing, though it could.
     pub fn is_blank(&self) -> bool {
-        let says = |(_, field): (usize, &Field)| field.place == Place::Body && !matches!(field.filling, Filling::Literal(_));
+        let says = |(_, field): (usize, &Field)| {
+            field.place == Place::Body && !matches!(field.filling, Filling::Literal(_))
+        };
         !self.sent().any(says) && !self.unsent().is_empty()
     }
 
@@ -216,9 +227,12 @@ impl Plan {
             let is_allowed = field.schema["nullable"] == true || field.schema["x-nullable"] == true;
             is_allowed && field.place == Place::Body && field.keys.len() == 1
         };
-        let nullable: Vec<usize> = (0..self.fields.len()).filter(|&at| is_nullable(&self.fields[at])).collect();
+        let nullable: Vec<usize> =
+            (0..self.fields.len()).filter(|&at| is_nullable(&self.fields[at])).collect();
         let is_json = matches!(self.body, Some((Syntax::Json, ..)));
-        let nulled = || nullable.iter().fold(self.clone(), |plan, &at| plan.with(at, Filling::Literal("null".to_owned())));
+        let nulled = || {
+            nullable.iter().fold(self.clone(), |plan, &at| plan.with(at, Filling::Literal("null".to_owned())))
+        };
         (is_json && !nullable.is_empty()).then(nulled)
     }
 }

@@ -8,8 +8,14 @@ use crate::description::{JSON, MULTIPART, Syntax};
 use crate::names::holes;
 
 /// What a constant must not bring into a URL or a form as it is.
-const RESERVED: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'/').remove(b':').remove(b'@');
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'.')
+    .remove(b'_')
+    .remove(b'~')
+    .remove(b'/')
+    .remove(b':')
+    .remove(b'@');
 
 /// Gives the hole for the field at a position. It is asked in the order of the text.
 type Hole<'a> = &'a mut dyn FnMut(usize) -> String;
@@ -62,7 +68,11 @@ fn json(fields: &Fields<'_>, depth: usize, hole: Hole<'_>) -> String {
         _ if is_list => format!("[{}]", parts.join(", ")),
         Some(only @ (_, field)) if parts.is_empty() => {
             let text = value(only, in_json, hole);
-            if field.is_quoted && !matches!(field.filling, Filling::Literal(_)) { format!("\"{text}\"") } else { text }
+            if field.is_quoted && !matches!(field.filling, Filling::Literal(_)) {
+                format!("\"{text}\"")
+            } else {
+                text
+            }
         }
         _ => format!("{{{}}}", parts.join(", ")),
     }
@@ -74,7 +84,10 @@ fn xml(tag: &str, fields: &Fields<'_>, depth: usize, hole: Hole<'_>) -> String {
         is_list = matches!(key, Key::Index(_));
         inner += &xml(if is_list { tag } else { name(key) }, group, depth + 1, hole);
     }
-    if let [only] = fields && inner.is_empty() && !is_placeholder(only.1) {
+    if let [only] = fields
+        && inner.is_empty()
+        && !is_placeholder(only.1)
+    {
         inner = value(only, in_xml, hole);
     }
     if is_list { inner } else { format!("<{0}>{inner}</{0}>", in_xml(tag)) }
@@ -113,7 +126,10 @@ impl Plan {
     pub fn heading(&self, hole: Hole<'_>) -> String {
         let (holes, rest) = holes(&self.path);
         let fields = self.placed(Place::Path);
-        let filled = holes.iter().zip(&fields).map(|((before, _), field)| format!("{before}{}", value(field, in_url, hole)));
+        let filled = holes
+            .iter()
+            .zip(&fields)
+            .map(|((before, _), field)| format!("{before}{}", value(field, in_url, hole)));
         format!("{} {}{rest}", self.method, filled.collect::<String>())
     }
 
@@ -126,9 +142,15 @@ impl Plan {
         text += &self.body_text(hole);
         for field in &self.placed(Place::Header) {
             let quote = if field.1.is_quoted { "\"" } else { "" };
-            text += &format!("\n{}: {quote}{}{quote}", in_line(name(&field.1.keys[0])), value(field, in_line, hole));
+            text += &format!(
+                "\n{}: {quote}{}{quote}",
+                in_line(name(&field.1.keys[0])),
+                value(field, in_line, hole)
+            );
         }
-        let cookie = |field: &(usize, &Field)| format!("{}={}", in_line(name(&field.1.keys[0])), value(field, in_line, hole));
+        let cookie = |field: &(usize, &Field)| {
+            format!("{}={}", in_line(name(&field.1.keys[0])), value(field, in_line, hole))
+        };
         let cookies: Vec<String> = self.placed(Place::Cookie).iter().map(cookie).collect();
         if !cookies.is_empty() {
             text += &format!("\nCookie: {}", cookies.join("; "));
@@ -146,10 +168,14 @@ impl Plan {
             Syntax::Form => (pairs(&fields, hole), true),
             Syntax::Multipart => (pairs(&fields, hole), false),
             Syntax::Xml => (xml(root, &fields, 0, hole), false),
-            Syntax::Text => (fields.iter().map(|field| value(field, in_line, hole)).collect(), media_type.starts_with("text/plain")),
+            Syntax::Text => (
+                fields.iter().map(|field| value(field, in_line, hole)).collect(),
+                media_type.starts_with("text/plain"),
+            ),
         };
         let media_type = if *syntax == Syntax::Multipart { MULTIPART } else { media_type };
-        let header = if is_evident { String::new() } else { format!("\nContent-Type: {}", in_line(media_type)) };
+        let header =
+            if is_evident { String::new() } else { format!("\nContent-Type: {}", in_line(media_type)) };
         format!(" {body}").trim_end().to_owned() + &header
     }
 }

@@ -24,7 +24,8 @@ const HINTED: i32 = STRONG - 2;
 const UNLIKELY: i32 = 1;
 const ASIDE: i32 = 4;
 pub const PASSWORD: &str = "Correct-horse-7";
-static QUOTED_WORD: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"['"`]([A-Za-z][\w-]{0,30})\\?['"`]"#).ok());
+static QUOTED_WORD: LazyLock<Option<Regex>> =
+    LazyLock::new(|| Regex::new(r#"['"`]([A-Za-z][\w-]{0,30})\\?['"`]"#).ok());
 
 #[derive(Clone, Default)]
 pub struct Change {
@@ -39,7 +40,8 @@ impl Change {
     }
 
     pub fn applied(&self, plan: &Plan) -> Plan {
-        let mut plan = self.fields.iter().fold(plan.clone(), |plan, (at, filling)| plan.with(*at, filling.clone()));
+        let mut plan =
+            self.fields.iter().fold(plan.clone(), |plan, (at, filling)| plan.with(*at, filling.clone()));
         plan.after.extend(self.after);
         plan
     }
@@ -62,13 +64,22 @@ fn usual_forms(field: &Field, hints: &str) -> Vec<(i32, Filling)> {
         (&["url"], fixed(CLOSED_URL)),
         (&["number", "integer"], fixed("1")),
     ];
-    let scored = |(words, filling): (&[&str], Filling)| (if mentions(hints, words) { HINTED } else { -ASIDE }, filling);
+    let scored = |(words, filling): (&[&str], Filling)| {
+        (if mentions(hints, words) { HINTED } else { -ASIDE }, filling)
+    };
     forms.into_iter().filter(|_| field.schema["type"] == "string").map(scored).collect()
 }
 
 impl Prober<'_> {
-    pub(super) fn links(&self, plan: &Plan, at: usize, is_wanted: impl Fn(&Candidate) -> bool) -> Vec<(i32, &Candidate)> {
-        let is_usable = |candidate: &Candidate| self.world.available.contains(&candidate.operation) && is_wanted(candidate);
+    pub(super) fn links(
+        &self,
+        plan: &Plan,
+        at: usize,
+        is_wanted: impl Fn(&Candidate) -> bool,
+    ) -> Vec<(i32, &Candidate)> {
+        let is_usable = |candidate: &Candidate| {
+            self.world.available.contains(&candidate.operation) && is_wanted(candidate)
+        };
         if plan.fields[at].may_be_key() { self.ranking.ranked(plan, at, is_usable) } else { Vec::new() }
     }
 
@@ -77,11 +88,13 @@ impl Prober<'_> {
         let field = &plan.fields[at];
         let description = field.schema.get("description").map(plain).unwrap_or_default();
         let links = self.links(plan, at, |_| true).into_iter().take(LINKS);
-        let mut found: Vec<_> = links.map(|(score, link)| (score, Filling::Thing(link.origin.clone()))).collect();
+        let mut found: Vec<_> =
+            links.map(|(score, link)| (score, Filling::Thing(link.origin.clone()))).collect();
         match &field.filling {
             Filling::Literal(_) => {}
             Filling::Varied(Sort::Choice(values), _) => {
-                let turned = |by: usize| Filling::Varied(Sort::Choice([&values[by..], &values[..by]].concat()), "");
+                let turned =
+                    |by: usize| Filling::Varied(Sort::Choice([&values[by..], &values[..by]].concat()), "");
                 found.extend((1..values.len()).map(|by| (ASIDE, turned(by))));
             }
             _ if is_address(&field.schema, &field.name) => {}
@@ -101,27 +114,42 @@ impl Prober<'_> {
 
     /// Ways to fill the holes of a path from `first` on. Holes in a row take their values from one exchange.
     pub(super) fn path_changes(&self, operation: usize, plan: &Plan, first: usize) -> Vec<Change> {
-        let open: Vec<usize> = (first..plan.depth()).filter(|&at| self.blank[operation].fields[at].may_be_key()).collect();
+        let open: Vec<usize> =
+            (first..plan.depth()).filter(|&at| self.blank[operation].fields[at].may_be_key()).collect();
         let Some((&last, earlier)) = open.split_last() else { return Vec::new() };
-        let is_other = |candidate: &Candidate| plan.fields[..first].iter().all(|field| field.origin() != Some(&candidate.origin));
+        let is_other = |candidate: &Candidate| {
+            plan.fields[..first].iter().all(|field| field.origin() != Some(&candidate.origin))
+        };
         let mut found = Vec::new();
         for (score, link) in self.links(plan, last, is_other).into_iter().take(HOLE_LINKS) {
             let mut ways = vec![Change::new(score, [(last, Filling::Thing(link.origin.clone()))])];
             for &at in earlier {
-                let beside = self.links(plan, at, |other| other.operation == link.operation && other.origin != link.origin);
-                let others = if beside.is_empty() { self.links(plan, at, |other| other.origin != link.origin) } else { beside };
+                let beside = self.links(plan, at, |other| {
+                    other.operation == link.operation && other.origin != link.origin
+                });
+                let others = if beside.is_empty() {
+                    self.links(plan, at, |other| other.origin != link.origin)
+                } else {
+                    beside
+                };
                 let extended = |way: &Change, rank: usize, other: &Candidate| {
-                    let fields = way.fields.iter().cloned().chain([(at, Filling::Thing(other.origin.clone()))]);
+                    let fields =
+                        way.fields.iter().cloned().chain([(at, Filling::Thing(other.origin.clone()))]);
                     Change::new(way.score - rank as i32, fields)
                 };
                 let ranks = || others.iter().take(PAIRED).enumerate();
-                ways = ways.iter().flat_map(|way| ranks().map(|(rank, (_, other))| extended(way, rank, other))).take(HOLE_LINKS).collect();
+                ways = ways
+                    .iter()
+                    .flat_map(|way| ranks().map(|(rank, (_, other))| extended(way, rank, other)))
+                    .take(HOLE_LINKS)
+                    .collect();
             }
             found.extend(ways);
         }
         let blank = &self.blank[operation].fields[last];
         let may_create = plan.ends_at_hole() && ["PUT", "POST"].contains(&plan.method.as_str());
-        let made_up = Change::new(if may_create { ALL_BLAMED } else { ASIDE }, [(last, blank.filling.clone())]);
+        let made_up =
+            Change::new(if may_create { ALL_BLAMED } else { ASIDE }, [(last, blank.filling.clone())]);
         found.push(made_up);
         let description = blank.schema.get("description").map(plain).unwrap_or_default();
         let hinted = example(&blank.schema).map(Filling::Fixed).into_iter().chain(quoted_words(&description));
@@ -138,34 +166,64 @@ impl Prober<'_> {
         let is_near = |other: &Plan| folder.as_ref().is_some_and(|folder| other.shape().starts_with(folder));
         let is_enabler = |other: &usize| {
             let other_plan = &self.world.plans[*other];
-            *other != operation && !plan.after.contains(other) && ["POST", "PUT"].contains(&other_plan.method.as_str()) && is_near(other_plan)
+            *other != operation
+                && !plan.after.contains(other)
+                && ["POST", "PUT"].contains(&other_plan.method.as_str())
+                && is_near(other_plan)
         };
         let enablers = self.world.available.iter().copied().filter(is_enabler).take(PAIRED);
-        enablers.filter(|_| plan.depth() > 0).map(|other| Change { score: HINTED, after: Some(other), ..Change::default() }).collect()
+        enablers
+            .filter(|_| plan.depth() > 0)
+            .map(|other| Change { score: HINTED, after: Some(other), ..Change::default() })
+            .collect()
     }
 
     /// The changes to the fields of `plan` outside its path.
     fn field_changes(&self, plan: &Plan, refusal: &Refusal) -> Vec<Change> {
         let as_it_is = |at: &usize| (*at, plan.fields[*at].filling.clone());
-        let is_open = |at: &usize| !matches!(plan.fields[*at].filling, Filling::Literal(_)) && self.may_send(plan, *at);
+        let is_open =
+            |at: &usize| !matches!(plan.fields[*at].filling, Filling::Literal(_)) && self.may_send(plan, *at);
         let (sent, unsent): (Vec<usize>, Vec<usize>) =
             (plan.depth()..plan.fields.len()).filter(is_open).partition(|&at| plan.sends(&plan.fields[at]));
         let is_blamed = |at: &&usize| refusal.blamed.contains(at);
-        let in_body: Vec<usize> = unsent.iter().copied().filter(|&at| plan.fields[at].place == Place::Body && !plan.fields[at].is_flag()).collect();
-        let examples = sent.iter().filter_map(|&at| Some((at, Filling::Fixed(example(&plan.fields[at].schema)?))));
+        let in_body: Vec<usize> = unsent
+            .iter()
+            .copied()
+            .filter(|&at| plan.fields[at].place == Place::Body && !plan.fields[at].is_flag())
+            .collect();
+        let examples =
+            sent.iter().filter_map(|&at| Some((at, Filling::Fixed(example(&plan.fields[at].schema)?))));
         let mut found = vec![
             Change::new(ALL_BLAMED, unsent.iter().filter(is_blamed).map(as_it_is)),
             Change::new(STRONG, examples.filter(|(at, _)| plan.fields[*at].may_be_key())),
             Change::new(STRONG, in_body.iter().filter(|&&at| plan.fields[at].keys.len() == 1).map(as_it_is)),
         ];
         let is_about_content = matches!(refusal.status, Some(400 | 422 | 500));
-        found.extend(unsent.iter().map(|at| Change::new(if is_blamed(&at) { 2 * BLAMED } else { ASIDE + i32::from(is_about_content) }, [as_it_is(at)])));
+        found.extend(unsent.iter().map(|at| {
+            Change::new(
+                if is_blamed(&at) { 2 * BLAMED } else { ASIDE + i32::from(is_about_content) },
+                [as_it_is(at)],
+            )
+        }));
         let mut suspects = Vec::new();
         for &at in sent.iter().chain(&unsent) {
             let alternatives = self.alternatives(plan, at, &refusal.text);
-            let bonus = if !sent.contains(&at) { -ASIDE } else if refusal.blamed.contains(&at) { BLAMED } else { 0 };
-            found.extend(alternatives.iter().map(|(score, filling)| Change::new(score + bonus, [(at, filling.clone())])));
-            if sent.contains(&at) && plan.fields[at].origin().is_none() && alternatives.first().is_some_and(|(score, _)| *score >= ASIDE) {
+            let bonus = if !sent.contains(&at) {
+                -ASIDE
+            } else if refusal.blamed.contains(&at) {
+                BLAMED
+            } else {
+                0
+            };
+            found.extend(
+                alternatives
+                    .iter()
+                    .map(|(score, filling)| Change::new(score + bonus, [(at, filling.clone())])),
+            );
+            if sent.contains(&at)
+                && plan.fields[at].origin().is_none()
+                && alternatives.first().is_some_and(|(score, _)| *score >= ASIDE)
+            {
                 suspects.push((at, alternatives));
             }
         }
@@ -173,9 +231,15 @@ impl Prober<'_> {
         suspects.truncate(MAX_SUSPECTS);
         for (position, (one, ones)) in suspects.iter().enumerate() {
             for (other, others) in &suspects[position + 1..] {
-                let pairs = ones.iter().take(PAIRED).flat_map(|first| others.iter().take(PAIRED).map(move |second| (first, second)));
+                let pairs = ones
+                    .iter()
+                    .take(PAIRED)
+                    .flat_map(|first| others.iter().take(PAIRED).map(move |second| (first, second)));
                 let pair = |(first, second): (&(i32, Filling), &(i32, Filling))| {
-                    Change::new(first.0.midpoint(second.0), [(*one, first.1.clone()), (*other, second.1.clone())])
+                    Change::new(
+                        first.0.midpoint(second.0),
+                        [(*one, first.1.clone()), (*other, second.1.clone())],
+                    )
                 };
                 found.extend(pairs.filter(|(first, second)| first.1 != second.1).map(pair));
             }
@@ -190,12 +254,19 @@ impl Prober<'_> {
     }
 
     /// `first` is the first hole of the path that may get another value.
-    pub(super) fn changes(&self, operation: usize, plan: &Plan, first: usize, refusal: &Refusal) -> Vec<Change> {
+    pub(super) fn changes(
+        &self,
+        operation: usize,
+        plan: &Plan,
+        first: usize,
+        refusal: &Refusal,
+    ) -> Vec<Change> {
         let is_missing = matches!(refusal.status, None | Some(404));
         let mut found = self.path_changes(operation, plan, first);
         let is_bound = self.bindings.contains_key(&plan.shape_within(plan.depth()));
         for change in &mut found {
-            change.score = change.score.min(2 * STRONG) - if is_missing && !is_bound { 0 } else { STRONG - 2 };
+            change.score =
+                change.score.min(2 * STRONG) - if is_missing && !is_bound { 0 } else { STRONG - 2 };
         }
         if refusal.status.is_some() {
             found.extend(self.field_changes(plan, refusal));

@@ -15,8 +15,10 @@ use crate::ranking::{Candidate, is_key_word};
 const LONGEST_KEY: usize = 100;
 const LONGEST_ERROR: usize = 160;
 /// Keys of an error's record that name no field of the request.
-const ERROR_KEYS: [&str; 11] = ["message", "msg", "error", "detail", "code", "status", "reason", "title", "type", "url", "link"];
-static HEADERS: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"^\d+( [\w.-]+="(\\.|[^"\\])*")*"#).ok());
+const ERROR_KEYS: [&str; 11] =
+    ["message", "msg", "error", "detail", "code", "status", "reason", "title", "type", "url", "link"];
+static HEADERS: LazyLock<Option<Regex>> =
+    LazyLock::new(|| Regex::new(r#"^\d+( [\w.-]+="(\\.|[^"\\])*")*"#).ok());
 
 pub struct Exchange {
     pub operation: usize,
@@ -49,7 +51,8 @@ impl Refusal {
 pub fn shown(reply: &str, place: &str) -> Option<String> {
     let field = fields(reply).into_iter().find(|field| field.path.eq_ignore_ascii_case(place))?;
     let span = if place == "Location" { last_segment(reply, field.span) } else { field.span };
-    Some(reply[span].trim_start_matches("W/").replace("\\\"", "")).filter(|value| !value.is_empty() && value != "null")
+    Some(reply[span].trim_start_matches("W/").replace("\\\"", ""))
+        .filter(|value| !value.is_empty() && value != "null")
 }
 
 impl Exchange {
@@ -80,7 +83,9 @@ impl Exchange {
         match &self.plan.fields[at].filling {
             Filling::Thing(origin) => Some(origin.clone()),
             Filling::Varied(crate::sorts::Sort::Range(..), _) => None,
-            Filling::Varied(..) if self.plan.fields[at].may_be_key() => Some(Origin { operation: self.operation, source: Source::Sent(at) }),
+            Filling::Varied(..) if self.plan.fields[at].may_be_key() => {
+                Some(Origin { operation: self.operation, source: Source::Sent(at) })
+            }
             _ => None,
         }
     }
@@ -88,38 +93,63 @@ impl Exchange {
     /// The values that other operations may need. What a reply repeats keeps its origin, under its new name.
     pub fn candidates(&self) -> Vec<Candidate> {
         let mut found = Vec::new();
-        let made_up = self.sent.iter().filter(|(at, _)| !self.plan.is_read() && self.plan.fields[**at].origin().is_none());
+        let made_up = self
+            .sent
+            .iter()
+            .filter(|(at, _)| !self.plan.is_read() && self.plan.fields[**at].origin().is_none());
         for (&at, value) in made_up {
-            let candidate = |origin| Candidate::new(origin, self.operation, &self.plan.fields[at].name, Some(value.parse::<i64>().is_ok()));
+            let candidate = |origin| {
+                Candidate::new(
+                    origin,
+                    self.operation,
+                    &self.plan.fields[at].name,
+                    Some(value.parse::<i64>().is_ok()),
+                )
+            };
             found.extend(self.origin(at).map(candidate));
         }
         let mut places = std::collections::BTreeSet::new();
         for field in fields(&self.reply).into_iter().filter(|field| places.insert(field.path.clone())) {
-            let value = &self.reply[if field.path == "Location" { last_segment(&self.reply, field.span) } else { field.span }];
-            let is_plain = !value.contains(char::is_whitespace) && !value.contains("://") && value.len() <= LONGEST_KEY;
-            let is_telling = field.path.starts_with('.') || words(&field.path).last().is_some_and(|word| is_key_word(word) || word == "etag");
+            let value = &self.reply
+                [if field.path == "Location" { last_segment(&self.reply, field.span) } else { field.span }];
+            let is_plain =
+                !value.contains(char::is_whitespace) && !value.contains("://") && value.len() <= LONGEST_KEY;
+            let is_telling = field.path.starts_with('.')
+                || words(&field.path).last().is_some_and(|word| is_key_word(word) || word == "etag");
             if !is_plain || !is_telling || ["", "null", "true", "false", "[]", "{}"].contains(&value) {
                 continue;
             }
             let is_number = value.parse::<i64>().is_ok();
             // Small numbers are equal by chance.
-            let echoed = self.sent.iter().find(|(_, sent)| sent.eq_ignore_ascii_case(value) && (!is_number || value.len() > 4));
+            let echoed = self
+                .sent
+                .iter()
+                .find(|(_, sent)| sent.eq_ignore_ascii_case(value) && (!is_number || value.len() > 4));
             let shown = Origin { operation: self.operation, source: Source::Shown(field.path.clone()) };
             let origin = echoed.map_or(Some(shown), |(&at, _)| self.origin(at));
-            found.extend(origin.map(|origin| Candidate::new(origin, self.operation, &field.path, Some(is_number))));
+            found.extend(
+                origin.map(|origin| Candidate::new(origin, self.operation, &field.path, Some(is_number))),
+            );
         }
         found
     }
 
     pub fn refusal(&self) -> Refusal {
-        let leaves: Vec<_> = fields(&self.reply).into_iter().filter(|field| field.path.starts_with('.')).collect();
+        let leaves: Vec<_> =
+            fields(&self.reply).into_iter().filter(|field| field.path.starts_with('.')).collect();
         let is_usual = |path: &str| ERROR_KEYS.iter().any(|key| path.rsplit('.').next() == Some(key));
         let leaf = |field: &coala_signature::Field| match &self.reply[field.span.clone()] {
-            text if text.starts_with("http") && !text.contains(' ') || ["", "null", "[]"].contains(&text) => None,
+            text if text.starts_with("http") && !text.contains(' ') || ["", "null", "[]"].contains(&text) => {
+                None
+            }
             text if is_usual(&field.path) || field.path.contains("].") => Some(text.to_owned()),
             text => Some(format!("{}: {text}", field.path.trim_matches(['.', '[', ']']))),
         };
-        let said = if leaves.is_empty() { self.body().to_owned() } else { leaves.iter().filter_map(leaf).collect::<Vec<_>>().join("; ") };
+        let said = if leaves.is_empty() {
+            self.body().to_owned()
+        } else {
+            leaves.iter().filter_map(leaf).collect::<Vec<_>>().join("; ")
+        };
         let said_words = words(&said);
         let is_blamed = |at: &usize| {
             let is_echoed = self.sent.get(at).is_some_and(|value| value.len() > 4 && said.contains(value));
@@ -127,9 +157,15 @@ impl Exchange {
         };
         let blamed = (self.plan.depth()..self.plan.fields.len()).filter(is_blamed).collect();
         let telling = self.sent.iter().filter(|(_, value)| value.len() > 4);
-        let text = telling.fold(said.clone(), |text, (&at, value)| text.replace(value, &format!("<{}>", self.plan.fields[at].label)));
+        let text = telling.fold(said.clone(), |text, (&at, value)| {
+            text.replace(value, &format!("<{}>", self.plan.fields[at].label))
+        });
         let status = status(&self.reply);
-        let text = format!("{} {}", status.unwrap_or_default(), text.chars().take(LONGEST_ERROR).collect::<String>());
+        let text = format!(
+            "{} {}",
+            status.unwrap_or_default(),
+            text.chars().take(LONGEST_ERROR).collect::<String>()
+        );
         Refusal { status, text: text.trim_end().to_owned(), blamed }
     }
 }
@@ -138,5 +174,6 @@ impl Exchange {
 fn is_named(field: &Field, said: &[String]) -> bool {
     let name = words(&field.name);
     let found = name.iter().filter(|word| said.contains(word)).count();
-    !matches!(field.filling, Filling::Literal(_)) && (found >= name.len().clamp(1, 2) || said.contains(&name.concat()))
+    !matches!(field.filling, Filling::Literal(_))
+        && (found >= name.len().clamp(1, 2) || said.contains(&name.concat()))
 }

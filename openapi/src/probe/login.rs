@@ -9,8 +9,10 @@ use crate::plan::{Field, Filling, Place, Plan};
 use crate::service::{Absence, Http, split_url};
 use crate::sorts::{Sort, example};
 
-const LOGINS: [&str; 8] = ["login", "signin", "token", "tokens", "session", "sessions", "authenticate", "authentication"];
-const REGISTRATIONS: [&str; 7] = ["register", "registration", "signup", "users", "user", "accounts", "account"];
+const LOGINS: [&str; 8] =
+    ["login", "signin", "token", "tokens", "session", "sessions", "authenticate", "authentication"];
+const REGISTRATIONS: [&str; 7] =
+    ["register", "registration", "signup", "users", "user", "accounts", "account"];
 const IDENTITIES: [&str; 6] = ["email", "username", "user", "login", "identifier", "identity"];
 const CSRF: [&str; 4] = ["csrf", "xsrf", "csrftoken", "xsrftoken"];
 /// The names of a token in a reply, the best first.
@@ -33,7 +35,8 @@ fn is_password(field: &Field) -> bool {
 
 fn ends_with(plan: &Plan, wanted: &[&str]) -> bool {
     let last = words(plan.path.trim_end_matches('/').rsplit('/').next().unwrap_or(""));
-    wanted.contains(&last.concat().as_str()) || last.last().is_some_and(|word| wanted.contains(&word.as_str()))
+    wanted.contains(&last.concat().as_str())
+        || last.last().is_some_and(|word| wanted.contains(&word.as_str()))
 }
 
 fn takes_password(plan: &Plan) -> bool {
@@ -48,10 +51,16 @@ pub fn is_logout(plan: &Plan) -> bool {
 /// `plan` as a step, with `identity` and `password`. Without them, it has its examples.
 fn step(plan: &Plan, credentials: Option<[&str; 2]>) -> Option<String> {
     let mut plan = plan.clone();
-    let is_identity = |field: &Field| field.place == Place::Body && field.has_hole() && words(&field.name).last().is_some_and(|word| IDENTITIES.contains(&word.as_str()));
+    let is_identity = |field: &Field| {
+        field.place == Place::Body
+            && field.has_hole()
+            && words(&field.name).last().is_some_and(|word| IDENTITIES.contains(&word.as_str()))
+    };
     let needs_identity = !plan.sent().any(|(_, field)| is_identity(field));
     let identity = plan.fields.iter().position(is_identity).filter(|_| needs_identity);
-    let wanted = |at: &usize| is_password(&plan.fields[*at]) || plan.fields[*at].name == "grant_type" || identity == Some(*at);
+    let wanted = |at: &usize| {
+        is_password(&plan.fields[*at]) || plan.fields[*at].name == "grant_type" || identity == Some(*at)
+    };
     let chosen: Vec<usize> = (0..plan.fields.len()).filter(wanted).collect();
     plan = plan.choosing(&chosen);
     let mut is_whole = true;
@@ -60,15 +69,21 @@ fn step(plan: &Plan, credentials: Option<[&str; 2]>) -> Option<String> {
         let ending = if let Filling::Varied(_, ending) = field.filling { ending } else { "" };
         match (credentials, &field.filling) {
             _ if field.name == "grant_type" => "password".to_owned(),
-            (_, Filling::Varied(Sort::Choice(values) | Sort::Samples(values), _)) if !is_password(field) && !is_identity(field) => values[0].clone(),
+            (_, Filling::Varied(Sort::Choice(values) | Sort::Samples(values), _))
+                if !is_password(field) && !is_identity(field) =>
+            {
+                values[0].clone()
+            }
             (_, Filling::Varied(Sort::Range(low, _), _)) => low.to_string(),
             (Some([_, password]), _) if is_password(field) => password.to_owned(),
             (Some([identity, _]), _) if is_identity(field) && identity != FRESH => identity.to_owned(),
             (Some(_), _) => format!("{FRESH}{ending}"),
-            (None, _) => example(&field.schema).filter(|text| !text.contains(['"', '&', '{', '\\'])).unwrap_or_else(|| {
-                is_whole = false;
-                String::new()
-            }),
+            (None, _) => example(&field.schema)
+                .filter(|text| !text.contains(['"', '&', '{', '\\']))
+                .unwrap_or_else(|| {
+                    is_whole = false;
+                    String::new()
+                }),
         }
     });
     is_whole.then_some(text)
@@ -77,20 +92,32 @@ fn step(plan: &Plan, credentials: Option<[&str; 2]>) -> Option<String> {
 /// The path of the token in `reply`.
 fn token_place(reply: &str) -> Option<String> {
     let rank = |path: &String| TOKENS.iter().position(|word| mentions(path, &[word]));
-    let tokens = fields(reply).into_iter().filter(|field| field.span.len() >= 16 && field.path.starts_with('.')).map(|field| field.path);
-    tokens.filter(|path| !mentions(path, &["refresh", "type"])).filter(|path| rank(path).is_some() || path == ".").min_by_key(rank)
+    let tokens = fields(reply)
+        .into_iter()
+        .filter(|field| field.span.len() >= 16 && field.path.starts_with('.'))
+        .map(|field| field.path);
+    tokens
+        .filter(|path| !mentions(path, &["refresh", "type"]))
+        .filter(|path| rank(path).is_some() || path == ".")
+        .min_by_key(rank)
 }
 
 impl Prober<'_> {
     fn ways(&self, description: &Description) -> Vec<Way> {
-        let with = |ends: &'static [&str]| (0..self.blank.len()).filter(move |&at| takes_password(&self.blank[at]) && ends_with(&self.blank[at], ends));
+        let with = |ends: &'static [&str]| {
+            (0..self.blank.len())
+                .filter(move |&at| takes_password(&self.blank[at]) && ends_with(&self.blank[at], ends))
+        };
         let mut ways = Vec::new();
         for login in with(&LOGINS) {
-            let alone = [Some(FROM_ENVIRONMENT), None].into_iter().filter_map(|credentials| step(&self.blank[login], credentials));
+            let alone = [Some(FROM_ENVIRONMENT), None]
+                .into_iter()
+                .filter_map(|credentials| step(&self.blank[login], credentials));
             ways.extend(alone.map(|step| Way { steps: vec![step], operations: vec![login] }));
             for register in with(&REGISTRATIONS) {
                 for identity in [FRESH, "{fresh}@example.com"] {
-                    let steps = [(register, FRESH), (login, identity)].map(|(at, identity)| step(&self.blank[at], Some([identity, FRESH_PASSWORD])));
+                    let steps = [(register, FRESH), (login, identity)]
+                        .map(|(at, identity)| step(&self.blank[at], Some([identity, FRESH_PASSWORD])));
                     ways.push(Way { steps: steps.into_iter().flatten().collect(), operations: vec![login] });
                 }
             }
@@ -100,9 +127,14 @@ impl Prober<'_> {
             let [user, password] = FROM_ENVIRONMENT;
             let step = |url: &str| {
                 let path = if url.contains("//") { split_url(url).1 } else { url };
-                format!("POST /{} grant_type=password&username={user}&password={password}", path.trim_start_matches('/'))
+                format!(
+                    "POST /{} grant_type=password&username={user}&password={password}",
+                    path.trim_start_matches('/')
+                )
             };
-            ways.extend(flow["tokenUrl"].as_str().map(|url| Way { steps: vec![step(url)], operations: Vec::new() }));
+            ways.extend(
+                flow["tokenUrl"].as_str().map(|url| Way { steps: vec![step(url)], operations: Vec::new() }),
+            );
         }
         ways
     }
@@ -119,7 +151,9 @@ impl Prober<'_> {
 
     /// A read that is refused to a stranger.
     fn guarded_read(&mut self) -> Option<usize> {
-        let mut reads: Vec<usize> = (0..self.blank.len()).filter(|&at| self.blank[at].is_read() && self.blank[at].depth() == 0).collect();
+        let mut reads: Vec<usize> = (0..self.blank.len())
+            .filter(|&at| self.blank[at].is_read() && self.blank[at].depth() == 0)
+            .collect();
         reads.sort_by_key(|&at| !ends_with(&self.blank[at], &["me", "user", "profile"]));
         reads.into_iter().take(5).find(|&at| {
             let plan = self.blank[at].clone();
@@ -139,7 +173,9 @@ impl Prober<'_> {
                     && witness.is_none_or(|read| self.world.send(read, &self.blank[read]).is_ok());
                 if is_let_in {
                     self.http = http;
-                    self.absent.extend(way.operations.iter().map(|&operation| (operation, Absence::Serves(IN_LOGIN))));
+                    self.absent.extend(
+                        way.operations.iter().map(|&operation| (operation, Absence::Serves(IN_LOGIN))),
+                    );
                     return;
                 }
             }
@@ -149,15 +185,37 @@ impl Prober<'_> {
 
     /// Looks for a read that sets a cookie which writes must repeat in a header.
     pub(super) fn fetch_csrf(&mut self) {
-        let asked = self.blank.iter().flat_map(|plan| &plan.fields).find(|field| field.place == Place::Header && mentions(&field.name, &CSRF));
+        let asked = self
+            .blank
+            .iter()
+            .flat_map(|plan| &plan.fields)
+            .find(|field| field.place == Place::Header && mentions(&field.name, &CSRF));
         let asked = asked.map(|field| field.name.clone());
-        let mut reads: Vec<usize> = (0..self.blank.len()).filter(|&at| self.blank[at].is_read() && self.blank[at].holes() == 0).collect();
+        let mut reads: Vec<usize> = (0..self.blank.len())
+            .filter(|&at| self.blank[at].is_read() && self.blank[at].holes() == 0)
+            .collect();
         reads.sort_by_key(|&at| !mentions(&self.blank[at].path, &CSRF));
         for at in reads.into_iter().take(2) {
-            let (step, is_named) = (self.blank[at].text(&mut |_| String::new()), mentions(&self.blank[at].path, &CSRF));
-            let Some(reply) = self.world.send_text(&step, &[]).ok().filter(|_| is_named || asked.is_some()) else { return };
-            let Some(place) = fields(&reply).into_iter().map(|field| field.path).find(|path| mentions(path, &CSRF) || is_named && path == ".token") else { continue };
-            let usual = if mentions(&place, &["xsrf"]) { "X-XSRF-TOKEN" } else if place == "csrftoken" { "X-CSRFToken" } else { "X-CSRF-Token" };
+            let (step, is_named) =
+                (self.blank[at].text(&mut |_| String::new()), mentions(&self.blank[at].path, &CSRF));
+            let Some(reply) = self.world.send_text(&step, &[]).ok().filter(|_| is_named || asked.is_some())
+            else {
+                return;
+            };
+            let Some(place) = fields(&reply)
+                .into_iter()
+                .map(|field| field.path)
+                .find(|path| mentions(path, &CSRF) || is_named && path == ".token")
+            else {
+                continue;
+            };
+            let usual = if mentions(&place, &["xsrf"]) {
+                "X-XSRF-TOKEN"
+            } else if place == "csrftoken" {
+                "X-CSRFToken"
+            } else {
+                "X-CSRF-Token"
+            };
             let mut http = self.http.clone();
             http.login.insert(0, step);
             http.keep.insert("csrf".to_owned(), place);

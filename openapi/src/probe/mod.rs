@@ -82,7 +82,12 @@ struct Prober<'a> {
 }
 
 /// The inner error says why the service could not be tried.
-pub fn probe(service: &Service, description: &Description, operations: &[Operation<'_>], wishes: &Wishes) -> Result<Result<Findings, String>, Error> {
+pub fn probe(
+    service: &Service,
+    description: &Description,
+    operations: &[Operation<'_>],
+    wishes: &Wishes,
+) -> Result<Result<Findings, String>, Error> {
     let prober = Prober::start(service, description, operations, wishes);
     let findings = prober.and_then(|prober| prober.run(service));
     wishes.watch.check().map_err(|stop| Error(stop.to_string()))?;
@@ -91,21 +96,35 @@ pub fn probe(service: &Service, description: &Description, operations: &[Operati
 
 /// Whether each `${NAME}` in `text` is in the environment.
 fn is_set(text: &str) -> bool {
-    text.split("${").skip(1).filter_map(|rest| rest.split_once('}')).all(|(name, _)| std::env::var_os(name).is_some())
+    text.split("${")
+        .skip(1)
+        .filter_map(|rest| rest.split_once('}'))
+        .all(|(name, _)| std::env::var_os(name).is_some())
 }
 
 /// Creates come before what needs them. Where a path ends at a hole, a read finds its key at no risk.
 fn order(plan: &Plan) -> impl Ord + use<> {
-    let methods = if plan.ends_at_hole() { ["GET", "PUT", "POST", "PATCH"] } else { ["POST", "PUT", "GET", "PATCH"] };
+    let methods =
+        if plan.ends_at_hole() { ["GET", "PUT", "POST", "PATCH"] } else { ["POST", "PUT", "GET", "PATCH"] };
     let (depth, segments) = (plan.depth() as i32, plan.shape().matches('/').count() as i32);
     let rank = methods.iter().position(|method| *method == plan.method);
     (rank.is_none(), if rank.is_none() { (-depth, -segments) } else { (depth, segments) }, rank)
 }
 
 impl<'a> Prober<'a> {
-    fn start(service: &Service, description: &Description, operations: &[Operation<'_>], wishes: &'a Wishes) -> Result<Self, String> {
+    fn start(
+        service: &Service,
+        description: &Description,
+        operations: &[Operation<'_>],
+        wishes: &'a Wishes,
+    ) -> Result<Self, String> {
         let is_given = |name: &String| wishes.headers.iter().any(|(given, _)| given == name);
-        let (headers, unused_headers) = service.http.headers.clone().into_iter().partition(|(name, value)| is_given(name) || is_set(value));
+        let (headers, unused_headers) = service
+            .http
+            .headers
+            .clone()
+            .into_iter()
+            .partition(|(name, value)| is_given(name) || is_set(value));
         let http = Http { headers, unused_headers, ..service.http.clone() };
         let mut blank = service.plans.clone();
         for plan in &mut blank {
@@ -128,7 +147,9 @@ impl<'a> Prober<'a> {
             absent: BTreeMap::new(),
             lagging: BTreeSet::new(),
         };
-        let is_known = !prober.http.headers.is_empty() && (wishes.has_credentials() || prober.http.unused_headers.is_empty() && wishes.headers.is_empty());
+        let is_known = !prober.http.headers.is_empty()
+            && (wishes.has_credentials()
+                || prober.http.unused_headers.is_empty() && wishes.headers.is_empty());
         prober.fetch_csrf();
         if !is_known {
             prober.log_in(description);
@@ -147,7 +168,12 @@ impl<'a> Prober<'a> {
             let names_a_thing = plan.sent().any(|(_, field)| crate::names::has_handle(&field.name));
             let why = if login::is_logout(plan) {
                 "it would lock CoalA out"
-            } else if !self.world.is_started() && !plan.is_read() && plan.depth() == 0 && !self.adds(plan) && !names_a_thing {
+            } else if !self.world.is_started()
+                && !plan.is_read()
+                && plan.depth() == 0
+                && !self.adds(plan)
+                && !names_a_thing
+            {
                 "not tried, since it may change what the service holds already; --start would try it"
             } else {
                 continue;
@@ -157,7 +183,8 @@ impl<'a> Prober<'a> {
     }
 
     fn budget(&self, each: u64) -> bool {
-        self.world.requests() < each * self.blank.len().max(LEAST_OPERATIONS) as u64 && self.wishes.watch.check().is_ok()
+        self.world.requests() < each * self.blank.len().max(LEAST_OPERATIONS) as u64
+            && self.wishes.watch.check().is_ok()
     }
 
     fn may_search(&self) -> bool {
@@ -172,13 +199,17 @@ impl<'a> Prober<'a> {
         let mut operations: Vec<usize> = (0..self.blank.len()).collect();
         operations.sort_by_key(|&operation| order(&self.blank[operation]));
         for round in &ROUNDS {
-            let is_open = |prober: &Self, operation: &usize| !prober.found.contains_key(operation) && !prober.absent.contains_key(operation);
+            let is_open = |prober: &Self, operation: &usize| {
+                !prober.found.contains_key(operation) && !prober.absent.contains_key(operation)
+            };
             if operations.iter().any(|operation| is_open(&self, operation)) {
                 self.switch(round.is_switched);
             }
             let mut won = Vec::new();
             for &operation in &operations {
-                if is_open(&self, &operation) && let Some(exchange) = self.search(operation, round) {
+                if is_open(&self, &operation)
+                    && let Some(exchange) = self.search(operation, round)
+                {
                     self.accept(&exchange);
                     won.push(operation);
                 }
@@ -193,15 +224,31 @@ impl<'a> Prober<'a> {
         let mut warnings = Vec::new();
         if !self.world.is_started() {
             let left: Vec<String> = self.clean_up(&service).into_iter().collect();
-            warnings.extend((!left.is_empty()).then(|| format!("no operation deletes what these made, so it is still there: {}", left.join(", "))));
+            warnings.extend((!left.is_empty()).then(|| {
+                format!("no operation deletes what these made, so it is still there: {}", left.join(", "))
+            }));
         }
-        let refused = self.errors.iter().filter(|(operation, errors)| !self.found.contains_key(operation) && errors[0].status == Some(401)).count();
+        let refused = self
+            .errors
+            .iter()
+            .filter(|(operation, errors)| {
+                !self.found.contains_key(operation) && errors[0].status == Some(401)
+            })
+            .count();
         if 2 * refused > self.found.len() {
             warnings.push(format!("{refused} operations get 401; pass a credential with --header, or set LOGIN_USER and LOGIN_PASSWORD"));
         }
-        let origins = (0..service.plans.len()).flat_map(|operation| service.plans_of(operation)).flat_map(|plan| &plan.fields).filter_map(|field| field.origin());
-        let seen = BTreeSet::from_iter(origins).into_iter().filter_map(|origin| Some((origin.clone(), self.world.values(origin).pop()?))).collect();
-        let succeeded = (0..self.blank.len()).filter(|at| matches!(service.absent.get(at), None | Some(Absence::Serves(_)))).count();
+        let origins = (0..service.plans.len())
+            .flat_map(|operation| service.plans_of(operation))
+            .flat_map(|plan| &plan.fields)
+            .filter_map(|field| field.origin());
+        let seen = BTreeSet::from_iter(origins)
+            .into_iter()
+            .filter_map(|origin| Some((origin.clone(), self.world.values(origin).pop()?)))
+            .collect();
+        let succeeded = (0..self.blank.len())
+            .filter(|at| matches!(service.absent.get(at), None | Some(Absence::Serves(_))))
+            .count();
         Ok(Findings { seen, succeeded, requests: self.world.requests(), warnings, service })
     }
 
@@ -217,7 +264,8 @@ impl<'a> Prober<'a> {
         };
         for is_switched in [false, true] {
             let is_due = |operation: &usize| self.need_switching.contains(operation) == is_switched;
-            let kinds: Vec<Origin> = self.ranking.kinds().filter(|kind| is_due(&kind.operation)).cloned().collect();
+            let kinds: Vec<Origin> =
+                self.ranking.kinds().filter(|kind| is_due(&kind.operation)).cloned().collect();
             let mut operations: Vec<usize> = self.found.keys().copied().filter(is_due).collect();
             operations.sort_by_key(|&operation| order(&self.blank[operation]));
             if !operations.is_empty() {
@@ -225,11 +273,18 @@ impl<'a> Prober<'a> {
             }
             for operation in operations {
                 let mut plans = self.variants(operation).into_iter();
-                service.plans[operation] = plans.next().unwrap_or_else(|| self.found[&operation].plan.clone());
+                service.plans[operation] =
+                    plans.next().unwrap_or_else(|| self.found[&operation].plan.clone());
                 service.variants.insert(operation, plans.collect());
             }
-            let in_headers = service.plans.iter().flat_map(|plan| plan.sent()).filter(|(_, field)| field.place == Place::Header);
-            for kind in BTreeSet::from_iter(in_headers.filter_map(|(_, field)| field.origin().cloned()).chain(kinds)) {
+            let in_headers = service
+                .plans
+                .iter()
+                .flat_map(|plan| plan.sent())
+                .filter(|(_, field)| field.place == Place::Header);
+            for kind in
+                BTreeSet::from_iter(in_headers.filter_map(|(_, field)| field.origin().cloned()).chain(kinds))
+            {
                 let others = self.other_givers(&kind);
                 let givers = service.givers.entry(kind).or_default();
                 givers.extend(others.into_iter().filter(|other| !givers.contains(other)).collect::<Vec<_>>());
@@ -250,8 +305,13 @@ impl<'a> Prober<'a> {
     /// One that the service has given goes before any other.
     fn commonest_error(&self, operation: usize) -> String {
         let errors = self.errors.get(&operation).map_or(&[][..], Vec::as_slice);
-        let commonness = |error: &&Refusal| (error.status.is_some(), errors.iter().filter(|other| other.text == error.text).count());
-        errors.iter().max_by_key(commonness).map_or("not tried, since the requests ran out".to_owned(), |error| error.text.clone())
+        let commonness = |error: &&Refusal| {
+            (error.status.is_some(), errors.iter().filter(|other| other.text == error.text).count())
+        };
+        errors
+            .iter()
+            .max_by_key(commonness)
+            .map_or("not tried, since the requests ran out".to_owned(), |error| error.text.clone())
     }
 
     /// From now on, things are made with their optional flags on, or with none.
@@ -260,15 +320,23 @@ impl<'a> Prober<'a> {
             return;
         }
         self.world.forget_all();
-        self.world.available = self.found.keys().copied().filter(|operation| is_switched || !self.need_switching.contains(operation)).collect();
+        self.world.available = self
+            .found
+            .keys()
+            .copied()
+            .filter(|operation| is_switched || !self.need_switching.contains(operation))
+            .collect();
         for (&operation, found) in &self.found {
             self.world.plans[operation] = found.plan.clone();
         }
         let makers: BTreeSet<usize> = self.ranking.kinds().map(|kind| kind.operation).collect();
         for maker in makers.into_iter().filter(|maker| is_switched && !self.need_switching.contains(maker)) {
             let plan = self.world.plans[maker].clone();
-            let flags: Vec<usize> = plan.unsent().into_iter().filter(|&at| plan.fields[at].is_flag()).collect();
-            if !flags.is_empty() && let Ok(exchange) = self.world.send(maker, &plan.choosing(&flags)) {
+            let flags: Vec<usize> =
+                plan.unsent().into_iter().filter(|&at| plan.fields[at].is_flag()).collect();
+            if !flags.is_empty()
+                && let Ok(exchange) = self.world.send(maker, &plan.choosing(&flags))
+            {
                 self.world.plans[maker] = exchange.plan.clone();
                 self.world.adopt(&exchange);
             }
@@ -281,14 +349,21 @@ impl<'a> Prober<'a> {
         let parent = shape.rsplit_once('/').map_or("", |(parent, _)| parent);
         let shows_it = |other: &Plan| {
             let other_shape = other.shape();
-            other.is_read() && other_shape == shape || other_shape.starts_with(&format!("{shape}/{{}}")) || plan.depth() == 0 && other_shape == format!("{parent}/{{}}") && !parent.is_empty()
+            other.is_read() && other_shape == shape
+                || other_shape.starts_with(&format!("{shape}/{{}}"))
+                || plan.depth() == 0 && other_shape == format!("{parent}/{{}}") && !parent.is_empty()
         };
         plan.method == "POST" && !plan.ends_at_hole() && self.blank.iter().any(shows_it)
     }
 
     /// Sends `plan` if it is safe, and lets go of what it has used up.
     fn attempt(&mut self, operation: usize, plan: &Plan) -> Outcome {
-        let is_safe = plan.is_read() || if plan.depth() > 0 { self.world.is_within_ours(plan) } else { self.world.is_started() || self.adds(plan) || self.world.names_ours(plan) };
+        let is_safe = plan.is_read()
+            || if plan.depth() > 0 {
+                self.world.is_within_ours(plan)
+            } else {
+                self.world.is_started() || self.adds(plan) || self.world.names_ours(plan)
+            };
         if !is_safe {
             return Err(Refusal::unsent("not tried, since it would change what CoalA has not made"));
         }
@@ -314,10 +389,17 @@ impl<'a> Prober<'a> {
 
     fn use_up(&mut self, plan: &Plan) {
         let target = plan.fields[..plan.depth()].iter().rev().find_map(|field| field.origin());
-        let is_attribute = !plan.ends_at_hole() && self.blank.iter().any(|other| other.is_read() && other.shape() == plan.shape());
+        let is_attribute = !plan.ends_at_hole()
+            && self.blank.iter().any(|other| other.is_read() && other.shape() == plan.shape());
         let named = plan.sent().filter(|(at, _)| *at >= plan.depth()).filter_map(|(_, field)| field.origin());
-        let is_parent = |origin: &&Origin| plan.fields[..plan.depth()].iter().any(|field| field.origin().is_some_and(|other| other.operation == origin.operation));
-        let used = named.filter(|origin| !is_parent(origin)).chain(target.filter(|_| !self.adds(plan) && !is_attribute));
+        let is_parent = |origin: &&Origin| {
+            plan.fields[..plan.depth()]
+                .iter()
+                .any(|field| field.origin().is_some_and(|other| other.operation == origin.operation))
+        };
+        let used = named
+            .filter(|origin| !is_parent(origin))
+            .chain(target.filter(|_| !self.adds(plan) && !is_attribute));
         for origin in used.cloned().collect::<Vec<_>>() {
             self.world.forget(origin.operation);
         }
@@ -331,8 +413,14 @@ impl<'a> Prober<'a> {
 
     fn is_locked_out(&mut self) -> bool {
         let reads = self.found.values().filter(|found| found.plan.is_read() && found.plan.holes() == 0);
-        let witness = reads.min_by_key(|found| (!mentions(&found.plan.path, &["me", "user"]), found.plan.path.len())).cloned();
-        witness.is_some_and(|read| self.world.send(read.operation, &read.plan).is_err_and(|refusal| matches!(refusal.status, None | Some(401 | 403))))
+        let witness = reads
+            .min_by_key(|found| (!mentions(&found.plan.path, &["me", "user"]), found.plan.path.len()))
+            .cloned();
+        witness.is_some_and(|read| {
+            self.world
+                .send(read.operation, &read.plan)
+                .is_err_and(|refusal| matches!(refusal.status, None | Some(401 | 403)))
+        })
     }
 
     /// Takes `exchange` as the way to make its operation succeed.
@@ -342,20 +430,32 @@ impl<'a> Prober<'a> {
         self.need_switching.extend(self.is_switched.then_some(operation));
         self.world.plans[operation] = plan.clone();
         self.world.available.insert(operation);
-        let is_source = plan.is_read() || plan.method == "POST" || plan.method == "PUT" && plan.fields[..plan.depth()].last().is_none_or(|field| field.origin().is_none());
+        let is_source = plan.is_read()
+            || plan.method == "POST"
+            || plan.method == "PUT"
+                && plan.fields[..plan.depth()].last().is_none_or(|field| field.origin().is_none());
         if is_source {
             self.ranking.candidates.extend(exchange.candidates());
         }
         let mut fillings = Vec::new();
         for (at, field) in plan.fields[..plan.depth()].iter().enumerate() {
-            let is_created = !plan.is_read() && plan.method != "DELETE" && field.may_be_key() && matches!(field.filling, Filling::Varied(..));
-            let filling = if is_created { Filling::Thing(Origin { operation, source: Source::Sent(at) }) } else { field.filling.clone() };
+            let is_created = !plan.is_read()
+                && plan.method != "DELETE"
+                && field.may_be_key()
+                && matches!(field.filling, Filling::Varied(..));
+            let filling = if is_created {
+                Filling::Thing(Origin { operation, source: Source::Sent(at) })
+            } else {
+                field.filling.clone()
+            };
             if matches!(filling, Filling::Varied(..)) && field.may_be_key() {
                 break;
             }
             let bound = self.bindings.get(&plan.shape_within(at + 1)).and_then(|fillings| fillings.last());
             match (&filling, bound) {
-                (Filling::Thing(new), Some(Filling::Thing(kind))) if is_created && matches!(kind.source, Source::Sent(_)) => {
+                (Filling::Thing(new), Some(Filling::Thing(kind)))
+                    if is_created && matches!(kind.source, Source::Sent(_)) =>
+                {
                     self.givers.entry(kind.clone()).or_default().push(new.clone());
                 }
                 (Filling::Thing(origin), _) => self.ranking.add_kind(origin, field),

@@ -11,7 +11,11 @@ impl Prober<'_> {
             let plan = self.found[&operation].plan.clone();
             let Some(origin) = self.late_link(operation, &plan, at) else { continue };
             let (within, linked) = (plan.shape_within(at + 1), plan.clone().with(at, Filling::Thing(origin)));
-            let is_linked_elsewhere = at < plan.depth() && self.bindings.get(&within).is_some_and(|fillings| fillings[at] == linked.fields[at].filling);
+            let is_linked_elsewhere = at < plan.depth()
+                && self
+                    .bindings
+                    .get(&within)
+                    .is_some_and(|fillings| fillings[at] == linked.fields[at].filling);
             let exchange = match self.confirmed(operation, &linked, at.min(plan.depth())) {
                 Ok(exchange) => exchange,
                 Err(_) if is_linked_elsewhere => {
@@ -23,7 +27,9 @@ impl Prober<'_> {
                 Err(_) => continue,
             };
             if at < plan.depth() && exchange.plan.fields[at].origin().is_some() {
-                self.bindings.retain(|shape, fillings| !shape.starts_with(&within) || !matches!(fillings[at], Filling::Fixed(_)));
+                self.bindings.retain(|shape, fillings| {
+                    !shape.starts_with(&within) || !matches!(fillings[at], Filling::Fixed(_))
+                });
             }
             self.accept(&exchange);
         }

@@ -23,7 +23,11 @@ impl Prober<'_> {
         let mut plans = vec![base.clone()];
         // An update of one field shows what becomes of the others.
         if base.is_blank() {
-            let first = base.unsent().into_iter().take(ALTERNATIVES + 1).find_map(|at| self.with_field(operation, &base, at).map(|plan| (at, plan)));
+            let first = base
+                .unsent()
+                .into_iter()
+                .take(ALTERNATIVES + 1)
+                .find_map(|at| self.with_field(operation, &base, at).map(|plan| (at, plan)));
             if let Some((at, plan)) = first {
                 plans = vec![plan.clone()];
                 if base.method == "POST" {
@@ -66,13 +70,18 @@ impl Prober<'_> {
 
     /// `plan` with a value at `at` that the service takes.
     fn with_field(&mut self, operation: usize, plan: &Plan, at: usize) -> Option<Plan> {
-        let alternatives = self.alternatives(plan, at, "").into_iter().filter(|(score, _)| *score >= STRONG - 2);
-        let fillings = [plan.fields[at].filling.clone()].into_iter().chain(alternatives.take(ALTERNATIVES).map(|(_, filling)| filling));
+        let alternatives =
+            self.alternatives(plan, at, "").into_iter().filter(|(score, _)| *score >= STRONG - 2);
+        let fillings = [plan.fields[at].filling.clone()]
+            .into_iter()
+            .chain(alternatives.take(ALTERNATIVES).map(|(_, filling)| filling));
         for mut filling in fillings {
             if !self.may_vary() || !self.may_send(plan, at) {
                 break;
             }
-            if let Filling::Thing(origin) = &filling && let Some(value) = self.world.constant(origin) {
+            if let Filling::Thing(origin) = &filling
+                && let Some(value) = self.world.constant(origin)
+            {
                 filling = Filling::Fixed(value);
             }
             if let Ok(exchange) = self.attempt(operation, &plan.clone().with(at, filling)) {
@@ -84,22 +93,35 @@ impl Prober<'_> {
 
     /// The operation that shows the thing whose key comes from `origin`.
     pub(super) fn reader(&self, origin: &Origin) -> Option<(usize, Plan)> {
-        let is_reader = |plan: &Plan| plan.is_read() && plan.ends_at_hole() && plan.fields[plan.depth() - 1].origin() == Some(origin);
-        self.found.iter().map(|(&operation, found)| (operation, &found.plan)).find(|(_, plan)| is_reader(plan)).map(|(at, plan)| (at, plan.clone()))
+        let is_reader = |plan: &Plan| {
+            plan.is_read() && plan.ends_at_hole() && plan.fields[plan.depth() - 1].origin() == Some(origin)
+        };
+        self.found
+            .iter()
+            .map(|(&operation, found)| (operation, &found.plan))
+            .find(|(_, plan)| is_reader(plan))
+            .map(|(at, plan)| (at, plan.clone()))
     }
 
     /// `plan` with the parameter of its target in the field that gives that another name, if it has one.
     fn with_rename(&mut self, operation: usize, mut plan: Plan) -> Plan {
         let target = plan.fields[..plan.depth()].last().and_then(|field| field.origin()).cloned();
-        let Some(target) = target.filter(|origin| chosen(&self.world.plans, origin).is_some() && !self.adds(&plan)) else { return plan };
+        let Some(target) =
+            target.filter(|origin| chosen(&self.world.plans, origin).is_some() && !self.adds(&plan))
+        else {
+            return plan;
+        };
         let is_name = |(at, field): &(usize, &crate::plan::Field)| {
-            *at >= plan.depth() && matches!(field.filling, Filling::Varied(Sort::Text, _)) && stems(&field.name).last().is_some_and(|word| is_key_word(word))
+            *at >= plan.depth()
+                && matches!(field.filling, Filling::Varied(Sort::Text, _))
+                && stems(&field.name).last().is_some_and(|word| is_key_word(word))
         };
         let names: Vec<usize> = plan.sent().filter(is_name).map(|(at, _)| at).collect();
         let Some((reader, reading)) = self.reader(&target).filter(|_| !names.is_empty()) else { return plan };
         let Ok(exchange) = self.attempt(operation, &plan) else { return plan };
         for at in names {
-            let renamed = Plan { after: Vec::new(), ..reading.clone() }.with(reading.depth() - 1, Filling::Fixed(exchange.sent[&at].clone()));
+            let renamed = Plan { after: Vec::new(), ..reading.clone() }
+                .with(reading.depth() - 1, Filling::Fixed(exchange.sent[&at].clone()));
             if self.world.send_with(reader, &renamed, exchange.lineage()).is_ok() {
                 plan.fields[at].filling = Filling::NewName(target);
                 break;
@@ -110,17 +132,34 @@ impl Prober<'_> {
 
     /// The other operations that hand out the same keys as `origin`: their reply is alike, and its reader shows their thing.
     pub(super) fn other_givers(&mut self, origin: &Origin) -> Vec<Origin> {
-        let is_header = matches!(&origin.source, Source::Shown(place) if !place.starts_with('.') && place != "Location");
+        let is_header =
+            matches!(&origin.source, Source::Shown(place) if !place.starts_with('.') && place != "Location");
         let first = std::rc::Rc::clone(&self.found[&origin.operation]);
         let mut givers = Vec::new();
-        for (operation, exchange) in self.found.clone().into_iter().filter(|(operation, _)| *operation != origin.operation) {
+        for (operation, exchange) in
+            self.found.clone().into_iter().filter(|(operation, _)| *operation != origin.operation)
+        {
             let source = match &origin.source {
-                Source::Sent(at) => exchange.sent.keys().find(|other| exchange.plan.fields[**other].name == first.plan.fields[*at].name && exchange.plan.fields[**other].origin().is_none()).map(|at| Source::Sent(*at)),
+                Source::Sent(at) => exchange
+                    .sent
+                    .keys()
+                    .find(|other| {
+                        exchange.plan.fields[**other].name == first.plan.fields[*at].name
+                            && exchange.plan.fields[**other].origin().is_none()
+                    })
+                    .map(|at| Source::Sent(*at)),
                 shown => exchange.value(shown).map(|_| shown.clone()),
             };
-            let Some(other) = source.map(|source| Origin { operation, source }).filter(|other| !self.ranking.is_kind(other)) else { continue };
+            let Some(other) = source
+                .map(|source| Origin { operation, source })
+                .filter(|other| !self.ranking.is_kind(other))
+            else {
+                continue;
+            };
             let is_rival = exchange.plan.method == "POST" && is_alike(&first, &exchange);
-            if is_header && exchange.plan.noun() == first.plan.noun() || is_rival && self.may_vary() && self.is_read_as(origin, &other) {
+            if is_header && exchange.plan.noun() == first.plan.noun()
+                || is_rival && self.may_vary() && self.is_read_as(origin, &other)
+            {
                 givers.push(other);
             }
         }
@@ -130,11 +169,16 @@ impl Prober<'_> {
     /// Small ids are equal by chance, so the reader must also show a word that was made up for the thing.
     fn is_read_as(&mut self, kind: &Origin, other: &Origin) -> bool {
         let Some((reader, reading)) = self.reader(kind) else { return false };
-        let reading = Plan { after: Vec::new(), ..reading.clone() }.with(reading.depth() - 1, Filling::Thing(other.clone()));
-        let (Ok(read), Ok(made)) = (self.world.send(reader, &reading), self.world.ensure(other.operation)) else { return false };
+        let reading = Plan { after: Vec::new(), ..reading.clone() }
+            .with(reading.depth() - 1, Filling::Thing(other.clone()));
+        let (Ok(read), Ok(made)) = (self.world.send(reader, &reading), self.world.ensure(other.operation))
+        else {
+            return false;
+        };
         let is_word = |at: &usize| matches!(made.plan.fields[*at].filling, Filling::Varied(Sort::Text, _));
         let mut words = made.sent.iter().filter(|(at, _)| is_word(at)).peekable();
-        words.peek().is_none() && read.body() == made.body() || words.any(|(_, word)| read.reply.contains(word))
+        words.peek().is_none() && read.body() == made.body()
+            || words.any(|(_, word)| read.reply.contains(word))
     }
 }
 

@@ -43,7 +43,11 @@ pub struct World<'a> {
 fn system_file(http: &Http, wishes: &Wishes) -> Result<SystemFile, String> {
     let http = Http { reply_headers: vec!["*".to_owned()], ..http.clone() };
     let text = format!("{}inputs = [\"GET /\"]\n{}", writing::start(wishes, ""), writing::http(&http));
-    let path = if wishes.file_path.as_os_str().is_empty() { "system.toml".as_ref() } else { wishes.file_path.as_path() };
+    let path = if wishes.file_path.as_os_str().is_empty() {
+        "system.toml".as_ref()
+    } else {
+        wishes.file_path.as_path()
+    };
     SystemFile::parse(&text, path).map_err(|error| error.to_string())
 }
 
@@ -99,7 +103,8 @@ impl<'a> World<'a> {
 
     /// The thing of `operation` is used up, and so is all that builds on it.
     pub fn forget(&mut self, operation: usize) {
-        self.current.retain(|_, exchange| exchange.lineage().iter().all(|ancestor| ancestor.operation != operation));
+        self.current
+            .retain(|_, exchange| exchange.lineage().iter().all(|ancestor| ancestor.operation != operation));
     }
 
     /// All that `plan` builds on is made anew when it is next needed.
@@ -138,7 +143,8 @@ impl<'a> World<'a> {
 
     /// The exchanges that give `plan` its values. Making one may have made another stale, so they are asked for twice.
     fn parents(&mut self, plan: &Plan) -> Result<Vec<Rc<Exchange>>, Refusal> {
-        let makers: Vec<usize> = plan.sent().filter_map(|(_, field)| Some(field.origin()?.operation)).collect();
+        let makers: Vec<usize> =
+            plan.sent().filter_map(|(_, field)| Some(field.origin()?.operation)).collect();
         for &maker in &makers {
             self.ensure(maker)?;
         }
@@ -146,7 +152,8 @@ impl<'a> World<'a> {
             // The operation itself shows whether it can do without.
             let _ = self.ensure(enabler);
         }
-        let mut parents: Vec<Rc<Exchange>> = makers.into_iter().map(|maker| self.ensure(maker)).collect::<Result<_, _>>()?;
+        let mut parents: Vec<Rc<Exchange>> =
+            makers.into_iter().map(|maker| self.ensure(maker)).collect::<Result<_, _>>()?;
         parents.sort_by_key(|parent| parent.operation);
         parents.dedup_by_key(|parent| parent.operation);
         Ok(parents)
@@ -157,7 +164,11 @@ impl<'a> World<'a> {
         match sort {
             Sort::Choice(values) => values[0].clone(),
             Sort::Samples(values) => {
-                let uses = self.history.iter().filter(|exchange| exchange.sent.values().any(|sent| values.contains(sent))).count();
+                let uses = self
+                    .history
+                    .iter()
+                    .filter(|exchange| exchange.sent.values().any(|sent| values.contains(sent)))
+                    .count();
                 values[uses % values.len()].clone()
             }
             Sort::Range(low, _) => low.to_string(),
@@ -170,12 +181,16 @@ impl<'a> World<'a> {
     fn value(&mut self, field: &Field, parents: &[Rc<Exchange>]) -> Result<(String, bool), Refusal> {
         let (sort, ending) = match &field.filling {
             Filling::Varied(sort, ending) => (sort.clone(), *ending),
-            Filling::NewName(origin) => chosen(&self.plans, origin).map_or((Sort::Text, ""), |(sort, ending)| (sort.clone(), ending)),
+            Filling::NewName(origin) => {
+                chosen(&self.plans, origin).map_or((Sort::Text, ""), |(sort, ending)| (sort.clone(), ending))
+            }
             Filling::Thing(origin) => {
                 let parent = parents.iter().find(|parent| parent.operation == origin.operation);
                 let value = parent.and_then(|parent| parent.value(&origin.source));
                 let is_encoded = matches!(chosen(&self.plans, origin), Some((Sort::Base64, _)));
-                return value.map(|value| (value, is_encoded)).ok_or(Refusal::unsent(format!("no reply gives its {}", field.name)));
+                return value
+                    .map(|value| (value, is_encoded))
+                    .ok_or(Refusal::unsent(format!("no reply gives its {}", field.name)));
             }
             Filling::Fixed(text) | Filling::Literal(text) => return Ok((text.clone(), false)),
         };
@@ -236,7 +251,9 @@ impl<'a> World<'a> {
         }
         if only(self).is_some() && self.repeated.insert(origin.operation) {
             let plan = self.plans[origin.operation].clone();
-            if !plan.is_read() && let Ok(exchange) = self.send(origin.operation, &plan) {
+            if !plan.is_read()
+                && let Ok(exchange) = self.send(origin.operation, &plan)
+            {
                 self.adopt(&exchange);
             }
             if only(self).is_none() {
@@ -262,7 +279,8 @@ impl<'a> World<'a> {
     /// Whether `plan` has ids outside its path, and all are ours.
     pub fn names_ours(&mut self, plan: &Plan) -> bool {
         let ids: Vec<_> = plan.sent().filter(|(_, field)| crate::names::has_handle(&field.name)).collect();
-        !ids.is_empty() && ids.iter().all(|(_, field)| field.origin().is_some_and(|origin| self.is_ours(origin)))
+        !ids.is_empty()
+            && ids.iter().all(|(_, field)| field.origin().is_some_and(|origin| self.is_ours(origin)))
     }
 
     /// Whether the first thing that the path of `plan` names is ours. Two holes in a row name one thing.
@@ -271,7 +289,10 @@ impl<'a> World<'a> {
         let first = 1 + between.iter().skip(1).take_while(|(before, _)| *before == "/").count();
         plan.fields[..first.min(plan.depth())].iter().any(|field| match &field.filling {
             Filling::Thing(origin) => self.is_ours(origin),
-            Filling::Varied(sort, _) => matches!(sort, Sort::Text | Sort::Samples(_) | Sort::Base64) || *sort == Sort::Integer && self.is_started(),
+            Filling::Varied(sort, _) => {
+                matches!(sort, Sort::Text | Sort::Samples(_) | Sort::Base64)
+                    || *sort == Sort::Integer && self.is_started()
+            }
             _ => false,
         })
     }

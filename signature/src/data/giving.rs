@@ -40,7 +40,11 @@ impl Giving {
             Self::Field(selector) if selector.is_about(input) && !is_error(reply) => {
                 let own = fields(reply).into_iter().filter(|field| selector.names(&field.path));
                 let spans = own.map(|field| {
-                    if selector.is_location() { last_segment(reply, field.span) } else { unquoted(reply, field.span) }
+                    if selector.is_location() {
+                        last_segment(reply, field.span)
+                    } else {
+                        unquoted(reply, field.span)
+                    }
                 });
                 spans.filter(|span| !["", "null", "None", "#"].contains(&&reply[span.clone()])).collect()
             }
@@ -52,7 +56,10 @@ impl Giving {
 /// `value`, which is a span of `reply`, without the quotes of an ETag.
 fn unquoted(reply: &str, value: Range<usize>) -> Range<usize> {
     const QUOTE: &str = r#"\""#;
-    let inner = reply[value.clone()].trim_start_matches("W/").strip_prefix(QUOTE).and_then(|rest| rest.strip_suffix(QUOTE));
+    let inner = reply[value.clone()]
+        .trim_start_matches("W/")
+        .strip_prefix(QUOTE)
+        .and_then(|rest| rest.strip_suffix(QUOTE));
     inner.map_or(value.clone(), |inner| value.end - QUOTE.len() - inner.len()..value.end - QUOTE.len())
 }
 

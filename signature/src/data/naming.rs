@@ -25,7 +25,13 @@ impl<'a> Naming<'a> {
     /// At the start of a run.
     pub fn new(signature: &'a Signature) -> Self {
         let counts = vec![0; signature.parameters().len()];
-        Self { signature, names: FxHashMap::default(), real: FxHashMap::default(), counts, parents: FxHashMap::default() }
+        Self {
+            signature,
+            names: FxHashMap::default(),
+            real: FxHashMap::default(),
+            counts,
+            parents: FxHashMap::default(),
+        }
     }
 
     /// The things that the path of `input` names.
@@ -53,7 +59,9 @@ impl<'a> Naming<'a> {
         let real = |(&parameter, value): (&usize, &Value)| {
             let id = (parameter, value.clone());
             match self.real.get(&id) {
-                Some(_) if self.is_shadowed(&id, &path) => self.signature.parameters()[parameter].constants()[0].to_string(),
+                Some(_) if self.is_shadowed(&id, &path) => {
+                    self.signature.parameters()[parameter].constants()[0].to_string()
+                }
                 Some(real) => real.clone(),
                 None => value.to_string(),
             }
@@ -86,8 +94,9 @@ impl<'a> Naming<'a> {
         let is_post = !path.is_empty() && Request::new(self.signature, template).verb == "POST";
         let parents = if is_post { path } else { &[] };
         let given = self.signature.handed_out(template, reply).into_iter();
-        let mut sure: Vec<_> =
-            given.map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span], parents))).collect();
+        let mut sure: Vec<_> = given
+            .map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span], parents)))
+            .collect();
         let (given, mut aliases) = (sure.iter().map(|(_, id)| id.clone()).collect(), Vec::new());
         let elsewhere = self.sightings(reply, path).into_iter();
         let elsewhere: Vec<_> = elsewhere
@@ -197,14 +206,18 @@ mod tests {
 
     #[test]
     fn a_number_within_a_parent_is_another_id_under_another() {
-        let parameters = serde_json::json!({"box": "text", "n": {"given_in": ["POST /{box} .n"], "unknown": "0"}});
+        let parameters =
+            serde_json::json!({"box": "text", "n": {"given_in": ["POST /{box} .n"], "unknown": "0"}});
         let inputs = Alphabet::new(["POST /{box}", "GET /{box}/{n}"]).unwrap();
         let signature = Signature::declared(inputs, &parameters).unwrap();
         let (mut naming, input) = (Naming::new(&signature), |line| signature.input(line).unwrap());
         assert_eq!(naming.reply_to(&input("POST /a"), r#"201 {"n": 1}"#).spelt(), r#"201 {"n": n1}"#);
         assert_eq!(naming.values(&input("GET /b/n1")), ["b", "1"]);
         assert_eq!(naming.reply_to(&input("POST /b"), r#"201 {"n": 1}"#).spelt(), r#"201 {"n": n2}"#);
-        assert_eq!(["GET /b/n1", "GET /b/n2"].map(|line| naming.values(&input(line))), [["b", "0"], ["b", "1"]]);
+        assert_eq!(
+            ["GET /b/n1", "GET /b/n2"].map(|line| naming.values(&input(line))),
+            [["b", "0"], ["b", "1"]]
+        );
         assert_eq!(naming.reply_to(&input("GET /b/n2"), r#"200 {"n": 1}"#).as_ids(), r#"200 {"n": n2}"#);
     }
 

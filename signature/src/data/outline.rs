@@ -10,12 +10,19 @@ fn pruned(reply: &str, node: &Node, ids: &[Range<usize>]) -> Option<String> {
     Some(match &node.content {
         Content::Record(_, members) => {
             let member = |(key, value): &(_, Node)| {
-                Some(format!("{}: {}", serde_json::Value::from(AsRef::<str>::as_ref(key)), pruned(reply, value, ids)?))
+                Some(format!(
+                    "{}: {}",
+                    serde_json::Value::from(AsRef::<str>::as_ref(key)),
+                    pruned(reply, value, ids)?
+                ))
             };
             format!("{{{}}}", members.iter().filter_map(member).collect::<Vec<_>>().join(", "))
         }
         Content::List(items) => {
-            format!("[{}]", items.iter().filter_map(|item| pruned(reply, item, ids)).collect::<Vec<_>>().join(", "))
+            format!(
+                "[{}]",
+                items.iter().filter_map(|item| pruned(reply, item, ids)).collect::<Vec<_>>().join(", ")
+            )
         }
         _ => reply[node.span.clone()].to_owned(),
     })
@@ -28,7 +35,10 @@ impl Signature {
         let tree = Tree::parse(reply).filter(|tree| tree.dialect == Dialect::Json);
         let (Some(status), Some(tree)) = (status(reply), tree) else { return reply.to_owned() };
         let ids: Vec<_> = self.handed_out(template, reply).into_iter().map(|(span, _)| span).collect();
-        let headers = tree.headers.iter().filter_map(|(name, node)| Some(format!("{name}={}", pruned(reply, node, &ids)?)));
+        let headers = tree
+            .headers
+            .iter()
+            .filter_map(|(name, node)| Some(format!("{name}={}", pruned(reply, node, &ids)?)));
         let body = tree.body.as_ref().and_then(|body| pruned(reply, body, &ids));
         [status.to_string()].into_iter().chain(headers).chain(body).collect::<Vec<_>>().join(" ")
     }
@@ -44,7 +54,10 @@ mod tests {
         let parameters = serde_json::json!({"a": {"given_in": given_in, "unknown": "0"}});
         let signature = Signature::declared(Alphabet::new(["POST /a"]).unwrap(), &parameters).unwrap();
         for (reply, outline) in [
-            (r#"201 Location="/a/7" ETag="x" {"at": 1, "data": {"id": 7, "n": []}}"#, r#"201 Location="/a/7" {"data": {"id": 7}}"#),
+            (
+                r#"201 Location="/a/7" ETag="x" {"at": 1, "data": {"id": 7, "n": []}}"#,
+                r#"201 Location="/a/7" {"data": {"id": 7}}"#,
+            ),
             (r#"409 {"data": {"id": 7}}"#, "409"),
             ("made it", "made it"),
         ] {

@@ -22,14 +22,22 @@ fn key(model: &DataModel, place: &FieldOf) -> String {
 /// Each rule, with its input and its position there.
 fn rules(model: &DataModel) -> impl Iterator<Item = (usize, usize, &Rule)> {
     let inputs = model.rules().iter().enumerate();
-    inputs.flat_map(|(input, rules)| rules.iter().enumerate().map(move |(position, rule)| (input, position, rule)))
+    inputs.flat_map(|(input, rules)| {
+        rules.iter().enumerate().map(move |(position, rule)| (input, position, rule))
+    })
 }
 
 /// The settings by which some request gives a field the value that it has under that field's name.
 fn settable(model: &DataModel) -> Vec<&Setting> {
-    let is_named = |input: usize, setting: &Setting| model.signature().inputs().names()[input].contains(&key(model, &setting.place));
-    let settings = rules(model).flat_map(|(input, _, rule)| rule.settings.iter().map(move |setting| (input, setting)));
-    settings.filter(|(input, setting)| setting.change.is_some() && is_named(*input, setting)).map(|(_, setting)| setting).collect()
+    let is_named = |input: usize, setting: &Setting| {
+        model.signature().inputs().names()[input].contains(&key(model, &setting.place))
+    };
+    let settings =
+        rules(model).flat_map(|(input, _, rule)| rule.settings.iter().map(move |setting| (input, setting)));
+    settings
+        .filter(|(input, setting)| setting.change.is_some() && is_named(*input, setting))
+        .map(|(_, setting)| setting)
+        .collect()
 }
 
 /// The method and the path of `input`, which its variants share.
@@ -40,25 +48,42 @@ fn operation(model: &DataModel, input: usize) -> Vec<&str> {
 /// A PUT replaces its thing, so only a PATCH should leave alone what it does not name.
 pub(crate) fn wiped(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
     let (settable, mut found) = (settable(model), Vec::new());
-    for (input, position, rule) in rules(model).filter(|(input, ..)| Request::new(model.signature(), *input).verb == "PATCH") {
+    for (input, position, rule) in
+        rules(model).filter(|(input, ..)| Request::new(model.signature(), *input).verb == "PATCH")
+    {
         let is_wipe = |Setting { place, change, .. }: &Setting| {
             matches!(change, Some((_, Expr::Constant(_))))
                 && !model.signature().inputs().names()[input].contains(&key(model, place))
-                && settable.iter().any(|other| (other.place.thing, other.place.field) == (place.thing, place.field))
+                && settable
+                    .iter()
+                    .any(|other| (other.place.thing, other.place.field) == (place.thing, place.field))
         };
-        let fields = rule.settings.iter().filter(|setting| is_wipe(setting)).map(|setting| format!("`{}`", field_name(model, &setting.place))).join(", ");
+        let fields = rule
+            .settings
+            .iter()
+            .filter(|setting| is_wipe(setting))
+            .map(|setting| format!("`{}`", field_name(model, &setting.place)))
+            .join(", ");
         if !fields.is_empty() {
-            let simpler = changed(model, input, |rules| rules[position].settings.retain(|setting| !is_wipe(setting)));
-            found.push((input, simpler, format!("{} also resets {fields}, which it does not name.", named(stage.model, input))));
+            let simpler =
+                changed(model, input, |rules| rules[position].settings.retain(|setting| !is_wipe(setting)));
+            found.push((
+                input,
+                simpler,
+                format!("{} also resets {fields}, which it does not name.", named(stage.model, input)),
+            ));
         }
     }
-    let shown = found.into_iter().filter_map(|(input, simpler, reason)| Some((input, against(stage, &simpler, reason)?)));
+    let shown = found
+        .into_iter()
+        .filter_map(|(input, simpler, reason)| Some((input, against(stage, &simpler, reason)?)));
     shown.unique_by(|(input, _)| operation(model, *input)).map(|(_, suspicion)| suspicion).collect()
 }
 
 fn uses(rule: &Rule, local: usize) -> bool {
     let mut is_used = false;
-    rule.clone().visit(&mut |part| is_used |= matches!(part, Part::Expr(Expr::Local(used)) if *used == local));
+    rule.clone()
+        .visit(&mut |part| is_used |= matches!(part, Part::Expr(Expr::Local(used)) if *used == local));
     is_used
 }
 
@@ -66,7 +91,9 @@ fn uses(rule: &Rule, local: usize) -> bool {
 fn subject(model: &DataModel, rule: &Rule, place: &FieldOf) -> Option<Vec<Expr>> {
     let thing = &model.schema().things[place.thing];
     let added = rule.statements.iter().find_map(|statement| match &statement.effect {
-        Effect::Add { table, values, .. } if Some(*table) == thing.home => values.get(..thing.keys.len()).map(<[Expr]>::to_vec),
+        Effect::Add { table, values, .. } if Some(*table) == thing.home => {
+            values.get(..thing.keys.len()).map(<[Expr]>::to_vec)
+        }
         _ => None,
     });
     let is_beside = |setting: &&Setting| setting.place.thing == place.thing && !setting.place.keys.is_empty();
@@ -76,14 +103,24 @@ fn subject(model: &DataModel, rule: &Rule, place: &FieldOf) -> Option<Vec<Expr>>
 /// A value that one request stores under its name, and another takes and drops.
 pub(crate) fn dropped(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
     let stores_it = |setting: &&Setting| matches!(setting.change, Some((_, Expr::Local(_))));
-    let settable = settable(model).into_iter().filter(stores_it).unique_by(|setting| (setting.place.thing, setting.place.field));
+    let settable = settable(model)
+        .into_iter()
+        .filter(stores_it)
+        .unique_by(|setting| (setting.place.thing, setting.place.field));
     let suspicion = |(like, (input, position, rule)): (&Setting, (usize, usize, &Rule))| {
         let (key, template) = (key(model, &like.place), &model.signature().templates()[input]);
-        let hole = template.texts()[..template.holes().len()].iter().position(|text| text.trim_end_matches('"').ends_with(&key));
+        let hole = template.texts()[..template.holes().len()]
+            .iter()
+            .position(|text| text.trim_end_matches('"').ends_with(&key));
         let (hole, keys) = (hole.filter(|&hole| !uses(rule, hole))?, subject(model, rule, &like.place)?);
         let change = like.change.clone().map(|(change, _)| (change, Expr::Local(hole)));
-        let setting = Setting { place: FieldOf { keys, ..like.place.clone() }, change, condition: Default::default() };
-        let reason = format!("{} accepts a value for `{}`, which never shows.", named(stage.model, input), field_name(model, &like.place));
+        let setting =
+            Setting { place: FieldOf { keys, ..like.place.clone() }, change, condition: Default::default() };
+        let reason = format!(
+            "{} accepts a value for `{}`, which never shows.",
+            named(stage.model, input),
+            field_name(model, &like.place)
+        );
         against(stage, &changed(model, input, |rules| rules[position].settings.push(setting)), reason)
     };
     settable.cartesian_product(rules(model).collect_vec()).filter_map(suspicion).collect()

@@ -47,7 +47,8 @@ impl DataSession<'_> {
         }
         let (skeleton, has_records) = (model.skeleton(), model.has_records());
         let options = &self.session.runner.options;
-        let effort = options.effort * if has_records || self.part.is_some() { EXPLORING_WITH_RECORDS } else { 1.0 };
+        let effort =
+            options.effort * if has_records || self.part.is_some() { EXPLORING_WITH_RECORDS } else { 1.0 };
         let repeats = !has_records && self.part.is_none() || options.repeat.is_some();
         if !has_records && self.part.is_none() && !self.passes_scouts(model)? {
             return Ok(false);

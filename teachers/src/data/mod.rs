@@ -146,8 +146,9 @@ impl DataTeacher for DataSession<'_> {
     fn narrow(&mut self, model: &DataModel, run: &Run, tests: u64) -> Result<(), Stop> {
         self.outside(|this| {
             let witness = this.shortened(model, run, tests)?.test;
-            let variations: Vec<_> =
-                (0..this.thrift(tuning::VARIATIONS, 1)).map(|_| vary(&this.signature, &witness, &mut this.rng)).collect();
+            let variations: Vec<_> = (0..this.thrift(tuning::VARIATIONS, 1))
+                .map(|_| vary(&this.signature, &witness, &mut this.rng))
+                .collect();
             let variations: Vec<_> = variations.into_iter().map(|test| this.playable(None, test)).collect();
             this.run(&variations, Some(model)).map(drop)
         })

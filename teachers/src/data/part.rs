@@ -18,7 +18,8 @@ pub(super) struct Part {
 impl Part {
     pub fn of(session: &Session) -> Option<Self> {
         let pool = &session.runner.pool;
-        let part = Self { followed: pool.followed()?.to_vec(), things: Things::of(&pool.interface().signature) };
+        let part =
+            Self { followed: pool.followed()?.to_vec(), things: Things::of(&pool.interface().signature) };
         part.things.are_on_http().then_some(part)
     }
 
@@ -30,7 +31,12 @@ impl Part {
 impl DataSession<'_> {
     /// `runs` are the real ones that `skeleton` has passed.
     pub(super) fn survey<'m>(&self, skeleton: &'m DataModel, runs: &[Run], mut rng: Rng) -> Survey<'m> {
-        let drafts = self.part.iter().flat_map(|part| std::iter::repeat_n(part, PART_DRAFTS)).map(|part| part.draw(&mut rng)).collect();
+        let drafts = self
+            .part
+            .iter()
+            .flat_map(|part| std::iter::repeat_n(part, PART_DRAFTS))
+            .map(|part| part.draw(&mut rng))
+            .collect();
         Survey::with_drafts(skeleton, runs, drafts, rng)
     }
 
@@ -38,7 +44,9 @@ impl DataSession<'_> {
     pub(super) fn next_bound(&mut self, is_known: bool) -> (usize, u64) {
         let (usual, attempt) = self.session.next_bound(is_known);
         let options = &self.session.runner.options;
-        let Some(part) = self.part.as_ref().filter(|_| options.error_bound.is_none()) else { return (usual, attempt) };
+        let Some(part) = self.part.as_ref().filter(|_| options.error_bound.is_none()) else {
+            return (usual, attempt);
+        };
         let answered = self.signature.inputs().len() - part.followed.len();
         let runs = answered as f64 * options.effort * if is_known { PART_RUNS_KNOWN } else { PART_RUNS };
         (LEAST_PART_RUNS.max(runs.ceil() as usize), attempt)

@@ -46,7 +46,8 @@ impl DataSession<'_> {
             let good = run.exchanges.iter().filter(|exchange| !looks_like_an_error(exchange.output.spelt()));
             good.map(|exchange| exchange.input.template as u64).collect()
         };
-        let chosen = covering(&self.runs.iter().map(successes).collect::<Vec<_>>(), self.thrift(PROBING_RUNS, 1));
+        let chosen =
+            covering(&self.runs.iter().map(successes).collect::<Vec<_>>(), self.thrift(PROBING_RUNS, 1));
         let parameters = self.signature.parameters();
         let mut allowed: Vec<usize> =
             (0..parameters.len()).filter(|&at| matches!(parameters[at].sort, Sort::Text(_))).collect();

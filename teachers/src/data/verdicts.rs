@@ -8,7 +8,9 @@ use coala_surprises::{Account, Evidence, Surprise, find};
 
 use super::DataSession;
 use super::strength::{accuracy_by_reply, explained};
-use super::tuning::{MEASURING_RUNS, PART_MEASURING_RUNS, PART_SHORTENING_TESTS, SHORTENING_TESTS, SHOWN_RUNS};
+use super::tuning::{
+    MEASURING_RUNS, PART_MEASURING_RUNS, PART_SHORTENING_TESTS, SHORTENING_TESTS, SHOWN_RUNS,
+};
 use crate::{Deviation, Error, Session, Tested, Verdict};
 
 /// A learner of tables.
@@ -154,7 +156,9 @@ impl DataSession<'_> {
         shown.dedup();
         let stats = &mut self.session.runner.stats;
         stats.accuracy_by_reply = accuracy_by_reply(model, &fresh);
-        stats.mark_stopped(format!("no model that was found explains every reply; this one gets {right} of {runs} fresh runs right"));
+        stats.mark_stopped(format!(
+            "no model that was found explains every reply; this one gets {right} of {runs} fresh runs right"
+        ));
         (stats.verdict, stats.accuracy, stats.wrong_runs) =
             (Verdict::Approximate, Some(right as f64 / runs as f64), shown);
         Ok(())

@@ -33,7 +33,12 @@ impl Deviation {
     /// A race of these inputs, with this kind of `harm`, as it is kept among accepted differences.
     #[doc(hidden)]
     pub fn of_race(inputs: Vec<String>, harm: &str) -> Self {
-        Self { trace: inputs, expected: "the result of some order".to_owned(), got: harm.to_owned(), at_fault: Vec::new() }
+        Self {
+            trace: inputs,
+            expected: "the result of some order".to_owned(),
+            got: harm.to_owned(),
+            at_fault: Vec::new(),
+        }
     }
 
     /// The last step of `trace`, which is in the inputs of `model`, was answered by `got`.

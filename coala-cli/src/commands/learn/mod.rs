@@ -19,8 +19,11 @@ impl Learn {
         let (mut settings, source) = (self.settings()?, self.source()?);
         let (log, folder) =
             (self.logs.read(&self.testing.live.treatment.mask, false)?, Folder::claim(&self.out)?);
-        let (earlier, watch, line) =
-            (settings.start.clone(), settings.options.watch.clone(), ProgressLine::start(&settings.options.watch));
+        let (earlier, watch, line) = (
+            settings.start.clone(),
+            settings.options.watch.clone(),
+            ProgressLine::start(&settings.options.watch),
+        );
         let learned = match (source, log) {
             (Some(source), log) => {
                 settings.log = log.map(|file| file.log);
@@ -71,13 +74,19 @@ impl Learn {
     fn title(&self) -> String {
         let file = self.file.as_ref().or(self.logs.logs.as_ref()).and_then(|file| file.file_name());
         let name = file.or(self.testing.live.system.as_ref().and_then(|file| file.file_stem()));
-        self.title.clone().or(name.map(|name| name.to_string_lossy().into_owned())).unwrap_or("A live system".to_owned())
+        self.title
+            .clone()
+            .or(name.map(|name| name.to_string_lossy().into_owned()))
+            .unwrap_or("A live system".to_owned())
     }
 
     /// Writes the parts that have been learned so far.
     fn keeper(&self, line: &ProgressLine) -> impl FnMut(&Learned) + 'static {
         let (out, title, mut warn) = (self.out.clone(), self.title(), line.warner());
-        move |so_far| match so_far.set_rules_aside(&out).and_then(|aside| so_far.save(&out, &title).map(|_| aside)) {
+        move |so_far| match so_far
+            .set_rules_aside(&out)
+            .and_then(|aside| so_far.save(&out, &title).map(|_| aside))
+        {
             Ok(None) => {}
             Ok(Some(aside)) => warn(&format!("the earlier model.rules is now {}", aside.display())),
             Err(error) => warn(&error.to_string()),
@@ -123,7 +132,11 @@ impl Learn {
         lines.push(format!("written: {} in {}", written.join(", "), self.out.display()));
         lines.extend(aside.map(|path| format!("kept: the earlier model.rules is now {}", path.display())));
         if let Some(system) = self.testing.live.system.as_ref().filter(|_| !learned.stats.parts.is_empty()) {
-            lines.push(format!("next, to look for races: coala races {} --system {}", self.out.join("model.rules").display(), system.display()));
+            lines.push(format!(
+                "next, to look for races: coala races {} --system {}",
+                self.out.join("model.rules").display(),
+                system.display()
+            ));
         }
         if let Some(comparison) = comparison {
             object["changes"] = comparison.iter().map(|line| line.trim()).collect();

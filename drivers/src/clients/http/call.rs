@@ -71,16 +71,22 @@ impl Call {
 
     /// A form that is said to be multipart is sent so. The value `@NAME` is a small file of that name.
     fn with_parts(mut self) -> Self {
-        let is_multipart =
-            |(name, value): &&mut (String, String)| name.eq_ignore_ascii_case("content-type") && value == MULTIPART;
+        let is_multipart = |(name, value): &&mut (String, String)| {
+            name.eq_ignore_ascii_case("content-type") && value == MULTIPART
+        };
         let Some((_, kind)) = self.headers.iter_mut().find(is_multipart) else { return self };
         *kind = format!("{MULTIPART}; boundary={BOUNDARY}");
         let part = |(name, value): (Cow<'_, str>, Cow<'_, str>)| {
             let (file, content) = match value.strip_prefix('@') {
-                Some(file) => (format!("; filename={}\r\nContent-Type: text/plain", quoted(file)), SMALL_FILE),
+                Some(file) => {
+                    (format!("; filename={}\r\nContent-Type: text/plain", quoted(file)), SMALL_FILE)
+                }
                 None => (String::new(), &*value),
             };
-            format!("--{BOUNDARY}\r\nContent-Disposition: form-data; name={}{file}\r\n\r\n{content}\r\n", quoted(&name))
+            format!(
+                "--{BOUNDARY}\r\nContent-Disposition: form-data; name={}{file}\r\n\r\n{content}\r\n",
+                quoted(&name)
+            )
         };
         let parts: String = url::form_urlencoded::parse(self.body.as_bytes()).map(part).collect();
         Self { body: format!("{parts}--{BOUNDARY}--\r\n"), ..self }
@@ -103,7 +109,10 @@ impl Call {
 
     /// The value of its header `name`, in any case.
     pub fn header(&self, name: &str) -> Option<&str> {
-        self.headers.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
+        self.headers
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|(_, value)| value.as_str())
     }
 
     pub fn is_read(&self) -> bool {

@@ -35,7 +35,8 @@ impl Login {
         let step = |text: &layout::Text| {
             let reading = Reading { has_holes: true, is_shell: false, declared: &|_| false };
             let request = Request::new(text.as_ref(), reading).map_err(|cause| Flaw::at(text, cause))?;
-            let is_known = |hole: &&String| keep.contains_key(*hole) || [FRESH, CLIENT].contains(&hole.as_str());
+            let is_known =
+                |hole: &&String| keep.contains_key(*hole) || [FRESH, CLIENT].contains(&hole.as_str());
             match request.holes.iter().find(|hole| !is_known(hole)) {
                 Some(hole) => Err(Flaw::at(text, format!("nothing fills {{{hole}}}; add it to `keep`"))),
                 None => Ok(request),
@@ -50,7 +51,12 @@ impl Login {
     }
 
     /// `step` as `client` sends it. None if it is another client's.
-    pub fn call(step: &Request, client: Option<&str>, fresh: &str, credentials: &Credentials) -> Option<Call> {
+    pub fn call(
+        step: &Request,
+        client: Option<&str>,
+        fresh: &str,
+        credentials: &Credentials,
+    ) -> Option<Call> {
         let value = |hole: &String| match hole.as_str() {
             FRESH => format!("{}{fresh}", client.unwrap_or("")),
             CLIENT => client.unwrap_or("").to_owned(),

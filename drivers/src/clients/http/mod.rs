@@ -128,7 +128,8 @@ impl Http {
             let response =
                 self.fetch(call, &url, context)?.map_err(|error| failure(error, request, context))?;
             self.keep_cookies(call, &url, &response);
-            match (response.retry_after().filter(|wait| *wait <= LONGEST_WAIT), response.redirect(call, &url)) {
+            match (response.retry_after().filter(|wait| *wait <= LONGEST_WAIT), response.redirect(call, &url))
+            {
                 (Some(_), _) if start.elapsed() > LONGEST_WAIT.min(4 * context.patience.timeout) => {
                     let cause = format!(
                         "the system keeps answering {:?} with {}; lower --rate, or raise the step timeout",
@@ -150,7 +151,8 @@ impl Http {
         self.credentials.entry(client.clone()).or_default().kept.clear();
         let mut last = None;
         for step in &login.steps {
-            let Some(call) = Login::call(step, client.as_deref(), &self.fresh, &self.credentials[client]) else {
+            let Some(call) = Login::call(step, client.as_deref(), &self.fresh, &self.credentials[client])
+            else {
                 continue;
             };
             context.terms.throttle.wait(&context.terms.watch)?;
@@ -168,7 +170,11 @@ impl Http {
             };
             if let Some(cause) = cause {
                 let reply = http_reply(response.status, &[], &self.without_kept(response.body));
-                return Err(Stop::Unsuitable(format!("cannot log in: {:?} gets {reply:?}; {cause}", step.name)).into());
+                return Err(Stop::Unsuitable(format!(
+                    "cannot log in: {:?} gets {reply:?}; {cause}",
+                    step.name
+                ))
+                .into());
             }
         }
         self.logged_in.insert(client.clone(), credentials);
@@ -176,7 +182,12 @@ impl Http {
     }
 
     /// The response to `call` from a client that is logged in, anew if its token has expired.
-    fn authorized(&mut self, request: &Request, call: &Call, context: &Context<'_>) -> Result<Response, Failure> {
+    fn authorized(
+        &mut self,
+        request: &Request,
+        call: &Call,
+        context: &Context<'_>,
+    ) -> Result<Response, Failure> {
         let url = context.seat.fill(&self.settings.base) + &call.target;
         if !self.logged_in.contains_key(&call.client) {
             self.log_in(&call.client, context)?;
@@ -228,9 +239,9 @@ impl Http {
     ) -> Result<Response, Failure> {
         let base = context.seat.fill(&self.settings.base);
         let mut waits = self.settings.waits.iter();
-        let Some((url, wait)) =
-            waits.find_map(|wait| Some((wait.url(&request.name, [&base, &call.target], &response)?, wait.clone())))
-        else {
+        let Some((url, wait)) = waits.find_map(|wait| {
+            Some((wait.url(&request.name, [&base, &call.target], &response)?, wait.clone()))
+        }) else {
             return Ok(response);
         };
         let (poll, start, mut pause) = (Call::get(call.client.clone()), Instant::now(), POLLING[0]);
@@ -263,10 +274,12 @@ impl Http {
     fn reply(&self, response: &Response, context: &Context<'_>) -> String {
         let base = context.seat.fill(&self.settings.base);
         // The port differs from one start to the next.
-        let plain = |text: &str| context.file.secrets.hidden(self.without_kept(text.replace(origin(&base), "")));
+        let plain =
+            |text: &str| context.file.secrets.hidden(self.without_kept(text.replace(origin(&base), "")));
         let mut names: Vec<&str> = self.settings.reply_headers.iter().map(String::as_str).collect();
         if names == [ALL] {
-            let headers = response.headers.keys().map(|name| name.as_str()).filter(|name| *name != "set-cookie");
+            let headers =
+                response.headers.keys().map(|name| name.as_str()).filter(|name| *name != "set-cookie");
             names = headers.chain(response.cookies().map(|(name, _)| name)).collect();
             names.sort_unstable();
         }
@@ -324,7 +337,12 @@ impl Client for Http {
         Ok(Said::Output(self.reply(&response, context)))
     }
 
-    fn twin(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Box<dyn Client>, Failure> {
+    fn twin(
+        &mut self,
+        request: &Request,
+        values: &[String],
+        context: &Context<'_>,
+    ) -> Result<Box<dyn Client>, Failure> {
         let client = Call::new(request, values).client;
         if !self.logged_in.contains_key(&client) {
             self.log_in(&client, context)?;

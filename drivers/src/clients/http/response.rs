@@ -32,7 +32,8 @@ impl Response {
     }
 
     pub fn header_or_cookie(&self, name: &str) -> Option<&str> {
-        self.header(name).or_else(|| self.cookies().find(|(cookie, _)| *cookie == name).map(|(_, value)| value))
+        self.header(name)
+            .or_else(|| self.cookies().find(|(cookie, _)| *cookie == name).map(|(_, value)| value))
     }
 
     /// How long the server wants to be left alone before it gets the same request again.

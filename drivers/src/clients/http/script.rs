@@ -122,8 +122,16 @@ impl Script<'_> {
 
     /// For each value that the client in `seat` has kept so far, the name of its variable.
     fn credentials(&self, settings: &Settings, seat: usize) -> Credentials {
-        let variables = settings.login.keep.keys().zip(0..).map(|(name, number)| (name.clone(), format!("kept{seat}_{number}")));
-        Credentials { kept: variables.filter(|(_, variable)| self.ids.contains(variable)).collect(), ..Credentials::default() }
+        let variables = settings
+            .login
+            .keep
+            .keys()
+            .zip(0..)
+            .map(|(name, number)| (name.clone(), format!("kept{seat}_{number}")));
+        Credentials {
+            kept: variables.filter(|(_, variable)| self.ids.contains(variable)).collect(),
+            ..Credentials::default()
+        }
     }
 
     /// Lines that log each client in, and then take the steps of `reset`.
@@ -139,12 +147,21 @@ impl Script<'_> {
                 self.ids.push(format!("{name}{fresh}"));
             }
             for step in &settings.login.steps {
-                let Some(call) = Login::call(step, client, &fresh, &self.credentials(settings, seat)) else { continue };
+                let Some(call) = Login::call(step, client, &fresh, &self.credentials(settings, seat)) else {
+                    continue;
+                };
                 lines += &self.request(settings, &call);
                 lines += &self.keeping(settings, seat);
             }
         }
-        lines + &self.file.reset.iter().flatten().map(|step| self.request(settings, &Call::new(step, &[]))).collect::<String>()
+        lines
+            + &self
+                .file
+                .reset
+                .iter()
+                .flatten()
+                .map(|step| self.request(settings, &Call::new(step, &[])))
+                .collect::<String>()
     }
 
     /// Lines that keep what the last reply has of the values in `keep`.
@@ -152,7 +169,10 @@ impl Script<'_> {
         let mut lines = String::new();
         for (place, number) in settings.login.keep.values().zip(0..) {
             let query = if place.starts_with('.') {
-                format!("jq -r {} \"$work/body\" 2>/dev/null || true", self.word(&format!("{}? // empty", filter(place, &[]))))
+                format!(
+                    "jq -r {} \"$work/body\" 2>/dev/null || true",
+                    self.word(&format!("{}? // empty", filter(place, &[])))
+                )
             } else {
                 format!("header {}", self.word(place))
             };
@@ -167,7 +187,10 @@ impl Script<'_> {
     fn step(&mut self, settings: &Settings, line: &str, output: &str) -> Option<String> {
         let input = self.file.signature.input(line).ok()?;
         let values: Vec<String> = input.arguments.iter().map(ToString::to_string).collect();
-        Some(self.request(settings, &Call::new(&self.file.inputs[input.template], &values)) + &self.captures(input.template, output))
+        Some(
+            self.request(settings, &Call::new(&self.file.inputs[input.template], &values))
+                + &self.captures(input.template, output),
+        )
     }
 
     /// Lines that give each made-up word of `trace` a new ending in each try.
@@ -176,7 +199,8 @@ impl Script<'_> {
         for input in trace.iter().filter_map(|line| signature.input(line).ok()) {
             for (value, &hole) in input.arguments.iter().zip(signature.templates()[input.template].holes()) {
                 let (word, parameter) = (value.to_string(), &signature.parameters()[hole]);
-                let is_word = matches!(parameter.sort, Sort::Text(_)) && parameter.made_up_parts(value).is_some();
+                let is_word =
+                    matches!(parameter.sort, Sort::Text(_)) && parameter.made_up_parts(value).is_some();
                 if is_word && word.chars().all(|c| c.is_ascii_alphanumeric()) && !self.ids.contains(&word) {
                     lines += &format!("{word}={word}x$$x$try\n");
                     self.ids.push(word);
@@ -188,9 +212,17 @@ impl Script<'_> {
 
     /// A line that adds what is `telling` in the last reply to what has been seen, and that as it is in `reply`.
     fn telling(&self, Telling { path, is_count, .. }: &Telling, reply: &str) -> (String, String) {
-        let mut values: Vec<&str> = fields(reply).into_iter().filter(|field| field.path == *path).map(|field| &reply[field.span]).collect();
+        let mut values: Vec<&str> = fields(reply)
+            .into_iter()
+            .filter(|field| field.path == *path)
+            .map(|field| &reply[field.span])
+            .collect();
         values.sort_unstable();
-        let (ending, seen) = if *is_count { ("length", values.len().to_string()) } else { ("sort | join(\" \")", values.join(" ")) };
+        let (ending, seen) = if *is_count {
+            ("length", values.len().to_string())
+        } else {
+            ("sort | join(\" \")", values.join(" "))
+        };
         let query = format!("[{}? | tostring] | {ending}", filter(path, &[reply]));
         (format!("echo \"$status $(jq -r {} \"$work/body\" 2>/dev/null)\"", self.word(&query)), seen)
     }
@@ -275,7 +307,13 @@ fn begun<'a>(file: &'a SystemFile, settings: &Settings) -> Option<Script<'a>> {
 }
 
 /// None too if a line of `trace` is no input of `file`.
-pub fn script(file: &SystemFile, settings: &Settings, trace: &[String], outputs: &[String], expected: Option<&str>) -> Option<String> {
+pub fn script(
+    file: &SystemFile,
+    settings: &Settings,
+    trace: &[String],
+    outputs: &[String],
+    expected: Option<&str>,
+) -> Option<String> {
     let mut script = begun(file, settings)?;
     let mut text = [REPLAY, HEAD].concat() + &script.beginning(settings);
     for (line, output) in trace.iter().zip(outputs) {
@@ -285,7 +323,13 @@ pub fn script(file: &SystemFile, settings: &Settings, trace: &[String], outputs:
 }
 
 /// The same for a race, in which the step at `first` and the next are sent at once.
-pub fn race_script(file: &SystemFile, settings: &Settings, [trace, outputs]: [&[String]; 2], first: usize, telling: Option<&Telling>) -> Option<String> {
+pub fn race_script(
+    file: &SystemFile,
+    settings: &Settings,
+    [trace, outputs]: [&[String]; 2],
+    first: usize,
+    telling: Option<&Telling>,
+) -> Option<String> {
     let mut script = begun(file, settings)?;
     let (mut body, mut seen) = (script.renaming(trace) + &script.beginning(settings), Vec::new());
     for (step, (line, output)) in trace.iter().zip(outputs).enumerate() {
@@ -303,12 +347,19 @@ pub fn race_script(file: &SystemFile, settings: &Settings, [trace, outputs]: [&[
             None => ("echo \"$status\"".to_owned(), status.to_string()),
         };
         let request = lines.lines().next().unwrap_or("");
-        body += &format!("(side {step}; {request}; {note} > \"$work/seen\"){}\n", if step < first + 2 { " &" } else { "" });
+        body += &format!(
+            "(side {step}; {request}; {note} > \"$work/seen\"){}\n",
+            if step < first + 2 { " &" } else { "" }
+        );
         body.extend((step == first + 1).then_some("wait\n"));
         seen.push((format!("\"$work/{step}/seen\""), value));
     }
     let (files, values): (Vec<_>, Vec<_>) = seen.into_iter().unzip();
-    body += &format!("if [ \"$(cat {} | tr '\\n' ,)\" = {} ]; then\n", files.join(" "), script.word(&(values.join(",") + ",")));
+    body += &format!(
+        "if [ \"$(cat {} | tr '\\n' ,)\" = {} ]; then\n",
+        files.join(" "),
+        script.word(&(values.join(",") + ","))
+    );
     body += "    echo \"the race happened in try $try\"; exit 1\nfi\n";
     let side = "side() { mkdir -p \"$work/$1\"; cp \"$work\"/cookies-* \"$work/$1\" 2>/dev/null || true; work=$work/$1; }\n";
     Some(format!("{RACE}{HEAD}{side}for try in $(seq {RACE_TRIES}); do\n{body}done\n"))

@@ -114,7 +114,8 @@ impl Settings {
         let is_credential = |(name, _): &(String, String)| {
             ["auth", "key", "token", "cookie"].iter().any(|word| name.to_lowercase().contains(word))
         };
-        !self.login.steps.is_empty() || self.headers.iter().chain(self.clients.values().flatten()).any(is_credential)
+        !self.login.steps.is_empty()
+            || self.headers.iter().chain(self.clients.values().flatten()).any(is_credential)
     }
 
     /// The headers of `call`. Of two with one name, the more particular counts.
@@ -125,4 +126,3 @@ impl Settings {
         all.map(|pair| (pair.0.to_lowercase(), pair)).collect::<BTreeMap<_, _>>().into_values().collect()
     }
 }
-

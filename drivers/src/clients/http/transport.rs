@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use ureq::tls::TlsConfig;
 use ureq::unversioned::resolver::DefaultResolver;
-use ureq::unversioned::transport::{Buffers, ConnectionDetails, Connector, DefaultConnector, NextTimeout, Transport};
+use ureq::unversioned::transport::{
+    Buffers, ConnectionDetails, Connector, DefaultConnector, NextTimeout, Transport,
+};
 use ureq::{Agent, Error, http};
 
 use super::call::Call;
@@ -26,12 +28,20 @@ pub fn agent(tls: &TlsConfig, gate: Option<Gate>) -> Agent {
         .tls_config(tls.clone())
         .build();
     match gate {
-        Some(gate) => Agent::with_parts(config, DefaultConnector::new().chain(gate), DefaultResolver::default()),
+        Some(gate) => {
+            Agent::with_parts(config, DefaultConnector::new().chain(gate), DefaultResolver::default())
+        }
         None => config.new_agent(),
     }
 }
 
-pub fn fetch(agent: &Agent, call: Call, url: &str, headers: Headers, limit: Duration) -> Result<Response, Error> {
+pub fn fetch(
+    agent: &Agent,
+    call: Call,
+    url: &str,
+    headers: Headers,
+    limit: Duration,
+) -> Result<Response, Error> {
     let start = http::Request::builder().method(call.method.as_str()).uri(url);
     let head = headers.into_iter().fold(start, |head, (name, value)| head.header(name, value));
     let has_body = !call.body.is_empty() || ["POST", "PUT", "PATCH"].contains(&call.method.as_str());
@@ -64,7 +74,11 @@ pub struct Held {
 impl Connector<Box<dyn Transport>> for Gate {
     type Out = Held;
 
-    fn connect(&self, _: &ConnectionDetails, chained: Option<Box<dyn Transport>>) -> Result<Option<Held>, Error> {
+    fn connect(
+        &self,
+        _: &ConnectionDetails,
+        chained: Option<Box<dyn Transport>>,
+    ) -> Result<Option<Held>, Error> {
         Ok(chained.map(|connection| Held { connection, request: Vec::new(), gate: self.clone() }))
     }
 }

@@ -265,7 +265,12 @@ impl Client for Tcp {
     }
 
     /// The first step for a connection goes over that, and any other over a new one.
-    fn twin(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Box<dyn Client>, Failure> {
+    fn twin(
+        &mut self,
+        request: &Request,
+        values: &[String],
+        context: &Context<'_>,
+    ) -> Result<Box<dyn Client>, Failure> {
         let text = request.filled(values, |_, value| value.to_owned());
         let position = addressed(&text, &self.settings.connections).0.unwrap_or(0);
         let stream = self.connections[position].stream.as_ref().and_then(|stream| stream.try_clone().ok());

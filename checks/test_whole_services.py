@@ -1,0 +1,76 @@
+"""Services from their descriptions, with no edit: every operation, parts, races and mocks."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import test_web
+
+ACCOUNTS = f"{sys.executable} {Path(__file__).resolve().parents[1] / 'benchmarks/web/accounts.py'}"
+
+
+class Whole(test_web.Web):
+    def probed(self, *habit):
+        return self.system(*habit, options=())
+
+
+class Operations(Whole):
+    def test_every_input_succeeds_whatever_the_shape_of_its_keys_and_logins(self):
+        for habit, line in [
+            ("makers", "given_in"),
+            ("bare", 'given_in = ["POST /items ."]'),
+            ("patterned", "[parameters]"),
+            ("versioned", "If-Match: {"),
+            ("csrf", "keep = "),
+            ("login", "login = "),
+            ("queued", "[[http.wait]]"),
+        ]:
+            with self.subTest(habit):
+                file = self.folder / self.probed(habit)
+                self.assertRegex(file.read_text(), r"# (\d+) of \1 operations succeed")
+                self.assertIn(line, file.read_text())
+                stats = self.coala("learn", "--system", file, "--fresh", "--effort", 0.05, "--max-length", 30)
+                self.assertEqual((stats["verdict"], stats["never_succeeded"]), ("tested", []))
+
+    def test_a_user_is_registered_and_logged_in_on_fastapi_users(self):
+        (self.folder / "openapi.json").write_bytes(subprocess.check_output([*ACCOUNTS.split(), "spec"]))
+        draft = self.coala("init", "--openapi", "openapi.json", "--start", ACCOUNTS + " {port}")
+        needs_more = re.compile(r"/users/\{|/auth/(verify|reset-password|jwt/logout)")
+        self.assertEqual([left for left in draft["left_out"] if not needs_more.search(left["operation"])], [])
+        stats = self.coala("learn", "--system", "system.toml", "--effort", 0.05, "--max-length", 30)
+        self.assertEqual((stats["verdict"], stats["never_succeeded"]), ("tested", []))
+
+
+class Parts(Whole):
+    def test_a_service_is_learned_in_parts_and_its_model_passes_against_its_mock(self):
+        file = self.folder / self.probed("many", "3")
+        stats = self.coala("learn", "--system", file, "--jobs", 2)
+        self.assertEqual([part["verdict"] for part in stats["parts"]], ["tested"] * 4)
+        self.assertGreater(stats["explained"], 0.98)
+        self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
+        mock = "start = 'coala serve coala-out/model.rules --http {port}'"
+        file.write_text(re.sub(r"(?m)^start = .*$", mock, file.read_text()))
+        self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 2)
+
+    def test_an_update_that_resets_a_field_is_a_surprise(self):
+        for flags, count in [(["wipes"], 1), ([], 0)]:
+            surprises = self.coala("learn", "--system", self.probed("optional", *flags), "--fresh", "--effort", 0.1)[
+                "surprises"
+            ]
+            self.assertEqual(["which it does not name" in surprise["reason"] for surprise in surprises], [True] * count)
+
+
+class Races(Whole):
+    def test_a_check_and_a_later_write_race_unless_they_are_locked(self):
+        racy = "races", "--system", self.probed("seats"), "--effort", 0.4
+        [race] = self.coala(*racy, "--keep", "kept", "--accept", "known.json", status=1)["races"]
+        self.assertEqual((race["together"], len(race["setup"])), (["POST /items/item1/claim"] * 2, 1))
+        self.assertEqual([output[:3] for output in race["outputs"]], ["200", "200"])
+        self.assertTrue(self.coala(*racy, "--accept", "known.json")["races"][0]["accepted"])
+        self.assertEqual(self.coala("races", "--system", self.probed("seats", "locked"), "--effort", 0.4)["races"], [])
+        for flags, status in [([], 1), (["locked"], 0)]:
+            with self.running("seats", *flags) as base:
+                self.assertEqual(
+                    subprocess.run(["sh", self.folder / "kept/race-1.sh", base], capture_output=True).returncode, status
+                )
