@@ -38,7 +38,7 @@ def is_property(member: Any) -> bool:
 
 def hints(member: Any) -> dict[str, Any]:
     """Those of a method, a property or a class. One that cannot be resolved stays a text, and spoils no other."""
-    annotated = member.fget if isinstance(member, property) else member.func if is_property(member) else member
+    annotated: Any = member.fget if isinstance(member, property) else member.func if is_property(member) else member
     if isinstance(annotated, type):
         written = {
             name: kind for base in reversed(annotated.__mro__) for name, kind in inspect.get_annotations(base).items()

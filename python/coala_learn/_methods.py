@@ -112,7 +112,7 @@ def argument_names(member: Any) -> dict[str, Any]:
 
 
 class Offer:
-    """`calls` are written as `learn` takes them, `sorts` has their parameters, and `records` the classes that they name."""
+    """`calls` are written as `learn` takes them. `sorts` has their parameters, and `records` their classes."""
 
     def __init__(self, kind: type, given: dict[str, Sort]) -> None:
         self.sorts, self.given = dict(given), given
@@ -168,7 +168,9 @@ class Offer:
                 or key in self.given
             ):
                 continue
-            name = self.ids.setdefault(key, snake(key.__name__).removesuffix("_id") if is_typed else noun or "id")
+            name = self.ids.setdefault(
+                key, snake(bare(annotation).__name__).removesuffix("_id") if is_typed else noun or "id"
+            )
             ways = self.sorts[name].declared["given_in"] if name in self.sorts and self.sorts[name].is_id else []
             is_number = int in (taken.get(key), getattr(key, "__supertype__", None))
             self.sorts[name] = id_sort([*ways, f"{method} .{field}"], int if is_number else str)

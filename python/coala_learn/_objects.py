@@ -151,7 +151,7 @@ class Objects:
             return "no such object"
         call = self.find(line)[0]
         try:
-            result = make()
+            result: Any = make()
             self.awaiting.update([call.name] * inspect.isawaitable(result))
             result = self.awaited(result)
             result = result if call.gives else listed(result)

@@ -137,9 +137,8 @@ def race_source(
     body = [f"{SUBJECT} = {writer.made}", *(own for line, reply in setup for own in writer.step(line, reply))]
     calls = [writer.call(line) for line in together]
     if any(call.startswith("await ") for call in calls):
-        body.append(
-            f"ended = await asyncio.gather({', '.join(call.removeprefix('await ') for call in calls)}, return_exceptions=True)"
-        )
+        tasks = ", ".join(call.removeprefix("await ") for call in calls)
+        body.append(f"ended = await asyncio.gather({tasks}, return_exceptions=True)")
     else:
         writer.imports.append("from concurrent.futures import ThreadPoolExecutor")
         body += [

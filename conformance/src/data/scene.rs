@@ -105,6 +105,19 @@ impl<'a> Scene<'a> {
         self.add(input, &origins, if depth == 0 { Values::New } else { Values::Plainest }, rng)
     }
 
+    /// A run with every input on things that are there, the deletes last, and then again on what those have left.
+    pub fn tour(things: &'a Things, rng: &mut Rng) -> Vec<Step> {
+        let (mut scene, mut inputs) =
+            (Self::new(things), Vec::from_iter(0..things.signature().inputs().len()));
+        let among = inputs.clone();
+        inputs.sort_by_key(|&input| {
+            let request = things.request(input);
+            (request.is_taking().then(|| std::cmp::Reverse(things.needs(input).count())), request.is_read())
+        });
+        inputs.repeat(2).into_iter().for_each(|input| _ = scene.play_in_vain(input, &among, rng));
+        scene.test
+    }
+
     /// A random run. The `followed` inputs are rare in it, and those of them that delete come late.
     pub fn draw(things: &'a Things, followed: &[usize], rng: &mut Rng) -> Vec<Step> {
         let inputs = 0..things.signature().inputs().len();

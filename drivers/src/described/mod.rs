@@ -222,7 +222,10 @@ impl Described {
             self.service.as_ref().map_or(self.file.start.is_none(), |service| !service.has_ended());
         let is_refused = self.manner == Manner::Deleting && is_alive && !self.undo()?;
         self.has_been_refused |= is_refused;
-        self.service.take_if(|_| is_refused || self.manner == Manner::Restarting && self.is_used);
+        // The runs of a part have names of their own, so they need not pay for a restart.
+        self.service.take_if(|_| {
+            is_refused && !self.is_narrowed || self.manner == Manner::Restarting && self.is_used
+        });
         self.serve()?;
         self.encoded = Encoded::default();
         self.with(|client, context| client.begin(context))?;
@@ -359,7 +362,7 @@ impl Instance for Described {
     }
 
     fn manner(&self) -> Option<String> {
-        let refused = if self.file.start.is_some() {
+        let refused = if self.file.start.is_some() && !self.is_narrowed {
             ", and a restart where that was refused"
         } else {
             ", which was at times refused"

@@ -61,6 +61,17 @@ fn home(things: &Things, input: usize) -> Key {
     namesake.unwrap_or(here)
 }
 
+/// Those of `inputs` that belong to the outermost resource among them, without the lone reads and writes below it.
+pub(super) fn core(things: &Things, inputs: &[usize]) -> Vec<usize> {
+    let outermost = inputs.iter().map(|&input| home(things, input)).min_by_key(Vec::len);
+    inputs.iter().copied().filter(|&input| Some(home(things, input)) == outermost).collect()
+}
+
+/// Whether `input` names two things of one kind, as a rename does. That is far harder to learn than what lies around it.
+fn is_move(things: &Things, input: usize) -> bool {
+    !things.needs(input).map(|(_, parameter)| parameter).all_unique()
+}
+
 fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
     let mut collections = BTreeMap::<Key, Vec<usize>>::new();
     (0..things.signature().inputs().len())
@@ -76,6 +87,9 @@ fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
     }
     let mut batches = Vec::new();
     for (parent, lone) in below {
+        let (moves, lone): (Vec<_>, Vec<_>) =
+            lone.into_iter().partition(|(_, inputs)| inputs.iter().any(|&input| is_move(things, input)));
+        batches.extend(moves);
         let (reads, writes): (Vec<_>, Vec<_>) = lone.into_iter().partition(|(_, inputs)| is_read(&inputs[0]));
         for kind in [writes, reads] {
             let count: usize = kind.iter().map(|(_, inputs)| inputs.len()).sum();

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use coala_conformance::data::{Scene, Things};
 use coala_drivers::session::Said;
 use coala_lts_core::{Part, Stop};
-use coala_signature::{Argument, Handout, Naming, Output, Step};
+use coala_signature::{Handout, Naming, Output, Step};
 use coala_teachers::Mask;
 use fastrand::Rng;
 use itertools::Itertools;
@@ -27,7 +27,8 @@ pub(super) enum Cause {
     Lacks(Vec<usize>),
     /// It is wrong on this run of its inputs alone, as whole lines.
     Itself(Vec<String>),
-    Unknown,
+    /// Other parts are to blame, but no one input of theirs was found.
+    Others,
 }
 
 /// What a part makes of a run.
@@ -38,7 +39,7 @@ pub(super) struct Reading {
     lines: Vec<String>,
 }
 
-/// A read of each plan, every write, the reads again, and then the same for what deletes, the deepest things first.
+/// Every read, every write, the reads again, the deletes of inner things, the lists again, and the other deletes.
 fn sweep<'a>(things: &'a Things, plans: &[&Plan], rng: &mut Rng) -> Scene<'a> {
     let mut all = plans
         .iter()
@@ -154,42 +155,58 @@ impl<'a> Mixed<'a> {
         reading
     }
 
-    /// Cuts the run down to the steps of others without which `part` would be right about the step at `last`.
-    pub fn cause(&self, plan: &Plan, part: &Part, last: usize, tours: &mut Tours) -> Result<Cause, Stop> {
-        let seen: BTreeSet<usize> = self.seen_by(plan).into_iter().filter(|&step| step <= last).collect();
-        let mut attempt = |others: &[usize]| -> Result<Option<Reading>, Stop> {
-            let again =
-                Self::of(self.things, &self.scene, seen.iter().chain(others).copied().collect(), tours)?;
-            Ok(again.map(|run| run.read_by(plan, part)).filter(|reading| reading.wrong.contains(&last)))
-        };
-        if let Some(alone) = attempt(&[])? {
-            return Ok(Cause::Itself(alone.lines));
-        }
+    /// Runs the steps that `plan` sees up to `last`, and some `others`. Returns their lines if `part` is still wrong at `last`.
+    fn again(
+        &self,
+        plan: &Plan,
+        part: &Part,
+        last: usize,
+        others: &[usize],
+        tours: &mut Tours,
+    ) -> Result<Option<Vec<String>>, Stop> {
+        let kept = self.seen_by(plan).into_iter().filter(|&step| step <= last).chain(others.iter().copied());
+        let reading =
+            Self::of(self.things, &self.scene, kept.collect(), tours)?.map(|run| run.read_by(plan, part));
+        Ok(reading.filter(|reading| reading.wrong.contains(&last)).map(|reading| reading.lines))
+    }
+
+    /// The writes before `last` that `plan` does not see. Those that name the same things are the likeliest, and come first.
+    fn suspects(&self, plan: &Plan, last: usize) -> Vec<usize> {
+        let (seen, test) = (self.seen_by(plan), &self.scene.test);
         let is_write = |&step: &usize| {
             self.replies[step].as_ref().is_some_and(is_success)
                 && !self.things.request(self.input(step)).is_read()
         };
-        let mut suspects = (0..last).filter(|step| !seen.contains(step)).filter(is_write).collect_vec();
-        // What names the same things is the likeliest, and comes first.
-        let is_near = |step: &usize| {
-            self.scene.test[*step]
-                .arguments
-                .iter()
-                .any(|argument: &Argument| self.scene.test[last].arguments.contains(argument))
-        };
-        suspects.sort_by_key(|step| (!is_near(step), self.scene.needs[*step].len()));
+        let is_near =
+            |step: usize| test[step].arguments.iter().any(|argument| test[last].arguments.contains(argument));
+        let unseen = (0..last).filter(|step| !seen.contains(step)).filter(is_write);
+        unseen.sorted_by_key(|&step| (!is_near(step), self.scene.needs[step].len())).collect()
+    }
+
+    /// Why `part` is wrong about the step at `last`. If it `may_search`, the steps of others are halved until one is left.
+    pub fn cause(
+        &self,
+        plan: &Plan,
+        part: &Part,
+        last: usize,
+        may_search: bool,
+        tours: &mut Tours,
+    ) -> Result<Cause, Stop> {
+        if self.again(plan, part, last, &[], tours)?.is_some() {
+            // It may only have met what other parts have left behind.
+            tours.renew();
+            return Ok(self.again(plan, part, last, &[], tours)?.map_or(Cause::Others, Cause::Itself));
+        }
+        let mut suspects = if may_search { self.suspects(plan, last) } else { Vec::new() };
         while suspects.len() > 1 {
             let second = suspects.split_off(suspects.len() / 2);
-            if attempt(&suspects)?.is_none() {
+            if self.again(plan, part, last, &suspects, tours)?.is_none() {
                 suspects = second;
             }
         }
         let lacking =
             suspects.iter().map(|&step| self.input(step)).filter(|&input| !plan.has(input)).collect_vec();
-        Ok(if !lacking.is_empty() && attempt(&suspects)?.is_some() {
-            Cause::Lacks(lacking)
-        } else {
-            Cause::Unknown
-        })
+        let is_found = !lacking.is_empty() && self.again(plan, part, last, &suspects, tours)?.is_some();
+        Ok(if is_found { Cause::Lacks(lacking) } else { Cause::Others })
     }
 }

@@ -38,6 +38,10 @@ impl Plan {
         [&self.answered[..], &self.followed].concat()
     }
 
+    pub fn followed_names(&self, things: &Things) -> Vec<String> {
+        self.followed.iter().map(|&input| things.signature().inputs().names()[input].clone()).collect()
+    }
+
     pub fn has(&self, input: usize) -> bool {
         self.answered.contains(&input) || self.followed.contains(&input)
     }

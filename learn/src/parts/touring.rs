@@ -28,6 +28,11 @@ impl Tours {
         Ok(Self { pool, tests: 0, steps: 0 })
     }
 
+    /// Makes the next run on a newly started service, if it is a process of ours.
+    pub fn renew(&mut self) {
+        self.pool.renew();
+    }
+
     /// Adds what has been spent to `stats`.
     pub fn charge(self, stats: &mut Stats) {
         (stats.tests, stats.steps) = (stats.tests + self.tests, stats.steps + self.steps);

@@ -10,8 +10,8 @@ pub(super) const BATCH: usize = 6;
 pub(super) const MOST_INPUTS: usize = 24;
 
 /// A part over HTTP is given up after so many tests, and so many more for each of its inputs.
-pub(super) const TESTS: u64 = 100;
-pub(super) const TESTS_PER_INPUT: u64 = 25;
+pub(super) const TESTS: u64 = 60;
+pub(super) const TESTS_PER_INPUT: u64 = 12;
 
 /// The rounds of mixed runs after which parts are learned again. Later ones only mark replies as shared.
 pub(super) const REFINEMENTS: usize = 2;

@@ -112,7 +112,11 @@ impl DataTeacher for DataSession<'_> {
     fn sample(&mut self, runs: usize) -> Result<(), Stop> {
         let runs = self.thrift(runs, tuning::PART_SAMPLE.min(runs / 2));
         self.outside(|this| {
-            let (is_first, tests) = (this.runs.len() <= this.user_tests.len(), this.draw(runs, None));
+            let (is_first, mut tests) = (this.runs.len() <= this.user_tests.len(), this.draw(runs, None));
+            // A part has so few random runs that they might all miss an input.
+            if let Some(tour) = this.part.as_ref().filter(|_| is_first).map(|part| part.tour(&mut this.rng)) {
+                tests.push(this.playable(None, tour));
+            }
             let runs = this.run(&tests, None)?;
             if !is_first {
                 return Ok(());

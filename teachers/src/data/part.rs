@@ -23,6 +23,10 @@ impl Part {
         part.things.are_on_http().then_some(part)
     }
 
+    pub fn tour(&self, rng: &mut Rng) -> Vec<Step> {
+        Scene::tour(&self.things, rng)
+    }
+
     pub fn draw(&self, rng: &mut Rng) -> Vec<Step> {
         Scene::draw(&self.things, &self.followed, rng)
     }

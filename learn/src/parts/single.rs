@@ -1,0 +1,69 @@
+//! Learns one part, in a session of its own.
+
+use std::path::PathBuf;
+
+use coala_conformance::data::Things;
+use coala_drivers::session::Lender;
+use coala_lts_core::Part;
+use coala_teachers::Options;
+use fastrand::Rng;
+
+use super::plan::Plan;
+use super::touring::Tours;
+use super::tuning::{TESTS, TESTS_PER_INPUT};
+use crate::learned::learn_whole;
+use crate::{Algorithm, Error, Learned, Settings, Specification};
+
+#[derive(Clone)]
+pub(super) struct Task {
+    /// The position of its slot.
+    pub slot: usize,
+    pub plan: Plan,
+    /// The model to start from.
+    pub earlier: Option<Part>,
+    /// Runs that this gets wrong.
+    pub traces: Vec<Vec<String>>,
+}
+
+/// What all tasks of one round share.
+pub(super) struct Round<'a> {
+    pub number: usize,
+    pub lender: &'a Lender,
+    pub things: &'a Things,
+    pub options: Options,
+}
+
+/// The folder of the parts' journals.
+pub(super) fn journals(options: &Options) -> Option<PathBuf> {
+    options.journal.as_ref().map(|journal| journal.with_extension("parts"))
+}
+
+impl Round<'_> {
+    /// Does `task` on the instance of `job`. A new part first finds out how its things are best made, so its plan may change.
+    pub fn learn(&self, mut task: Task, job: usize) -> Result<(Task, Learned), Error> {
+        let mut tours = Tours::new(self.lender, job, &self.options)?;
+        if self.number == 0 && task.earlier.is_none() {
+            task.plan =
+                tours.with_best_makers(task.plan, self.things, &mut Rng::with_seed(self.options.seed))?;
+        }
+        let (options, start) = (self.options_for(&task)?, task.earlier.as_ref().map(Specification::of_part));
+        let settings = Settings { algorithm: Algorithm::Tables, options, start, ..Settings::default() };
+        let mut learned = learn_whole(task.plan.source(self.things, self.lender, job)?, settings)?;
+        tours.charge(&mut learned.stats);
+        Ok((task, learned))
+    }
+
+    fn options_for(&self, task: &Task) -> Result<Options, Error> {
+        let (mut options, signature) = (self.options.clone(), task.plan.signature(self.things)?);
+        options.traces.retain(|trace| trace.iter().all(|line| signature.input(line).is_ok()));
+        options.traces.extend(task.traces.iter().cloned());
+        if self.things.are_on_http() && options.error_bound.is_none() {
+            let budget =
+                (TESTS + TESTS_PER_INPUT * signature.inputs().len() as u64) as f64 * options.effort.max(1.0);
+            options.max_tests = Some(options.max_tests.unwrap_or(u64::MAX).min(budget as u64));
+        }
+        options.journal =
+            journals(&options).map(|folder| folder.join(format!("{}.{}.jsonl", task.plan.name, self.number)));
+        Ok(options)
+    }
+}
