@@ -6,9 +6,9 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value as Json;
 
 use crate::description::{Description, Operation, entries};
-use crate::names::{has_role, snake, thing};
+use crate::names::{has_role, snake, stems, thing};
 use crate::plan::{Filling, Origin, Place, Plan, Source};
-use crate::ranking::{Candidate, Ranking, STRONG, is_number};
+use crate::ranking::{Candidate, Ranking, STRONG, is_key_word, is_number};
 use crate::service::Service;
 
 /// How deep in a reply an id is looked for.
@@ -201,7 +201,8 @@ impl Guesser<'_> {
             self.ranking
                 .candidates
                 .retain(|candidate| candidate.origin != origin || candidate.is_number.is_some());
-            let path = format!(".{}.{}", field.label, field.name);
+            let is_keyed = stems(&field.name).last().is_some_and(|word| is_key_word(word));
+            let path = format!(".{}.{}", field.label, if is_keyed { &field.name } else { "id" });
             self.ranking.candidates.push(Candidate::new(
                 origin.clone(),
                 origin.operation,

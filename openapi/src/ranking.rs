@@ -148,7 +148,11 @@ impl Need {
         };
         let likeness = match (is_key_word(last), agreement) {
             // `owner_id` is the key of something else.
-            (true, _) if key.len() > 1 && !shares && matches!(candidate.origin.source, Source::Shown(_)) => {
+            (true, _)
+                if key.len() > 1
+                    && !shares
+                    && (last == "id" || matches!(candidate.origin.source, Source::Shown(_))) =>
+            {
                 -SLIGHT
             }
             (true, _) => SLIGHT,

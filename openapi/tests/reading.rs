@@ -92,8 +92,9 @@ fn swagger_has_its_bodies_among_its_parameters() {
 #[test]
 fn only_takes_paths_methods_names_and_tags() {
     for (pattern, inputs) in [
-        ("/accounts", Some(2)),
-        ("POST /acc*", Some(1)),
+        ("/accounts", Some(3)),
+        ("/accounts$", Some(2)),
+        ("POST /acc*", Some(2)),
         ("show", Some(1)),
         ("money", Some(1)),
         ("/acc", None),
@@ -107,4 +108,78 @@ fn only_takes_paths_methods_names_and_tags() {
             .iter()
             .all(|text| from_openapi(text, &Wishes::default()).is_err())
     );
+}
+
+#[test]
+fn each_awkward_description_gives_inputs_that_fit_it() {
+    let cases: [(&str, &[&str]); 17] = [
+        (
+            "compose",
+            &[
+                r#"'POST /c {"kind": "cat"}'"#,
+                r#"'POST /d {"name": "{name}", "children": []}'"#,
+                "n = { range = [50, 58] }",
+            ],
+        ),
+        (
+            "create",
+            &[
+                r#"'POST /rooms {"houseId": {house}}'"#,
+                r#"box = { given_in = ["POST /boxes/create .id"]"#,
+                r#"room = { given_in = ["POST /rooms .id"]"#,
+            ],
+        ),
+        (
+            "examples",
+            &[
+                r#""GET /c?at=2020-01-01T00:00:00%2B02:00&op=a%26b%23c""#,
+                r#"code = ["EUR""#,
+                r#"zip = ["12345""#,
+            ],
+        ),
+        (
+            "from_to",
+            &[r#"'POST /bookings {"from": "2031-02-03", "to": "2031-02-03", "source": "{source}"}'"#],
+        ),
+        ("headers", &[r#""GET /a\nX-API-Version: 2""#]),
+        (
+            "links",
+            &[
+                r#"hs = { given_in = ["POST /mk3 X-Id"]"#,
+                r#""GET /status?job={job}""#,
+                r#"thing = { given_in = ["POST /make .ref"]"#,
+            ],
+        ),
+        ("multipart", &[r#""POST /notes title={title}\nContent-Type: multipart/form-data""#]),
+        ("name_key", &[r#"'POST /boxes {"name": "{box}"}'"#, r#""GET /boxes/{box}""#]),
+        ("numbers", &[r#"step = ["10", "15", "20"]"#, r#"blob = { text = true, encode = "base64" }"#]),
+        ("numbers31", &[r#"'POST /a {"ratio": 0.5, "pair": [{pair}, {pair}], "n": null}'"#]),
+        (
+            "optional",
+            &[
+                r#"'PUT /me {"user": {"bio": "{bio}"}}'"#,
+                r#"'POST /users {"admin": {admin}, "username": "{user}"}'"#,
+            ],
+        ),
+        ("put_id", &[r#"'PUT /cats/{cat} {"id": {cat}, "name": "{name}"}'"#]),
+        ("samehole", &[r#""GET /repos/{owner}/{repo}""#]),
+        ("security", &[r#""GET /a\nAuthorization: Basic ${BASIC_AUTH}""#, r#""GET /b","#]),
+        ("servers", &[r#""GET /api/v1/b""#, r#"base = "http://127.0.0.1:8000""#]),
+        ("sw_consumes", &[r#""POST /o title={title}&pic=@small.txt\nContent-Type: multipart/form-data""#]),
+        ("uuidpath", &[r#""PUT /docs/{doc}""#, r#"doc = [""#]),
+    ];
+    for (name, lines) in cases {
+        let path = format!("{}/tests/descriptions/{name}.json", env!("CARGO_MANIFEST_DIR"));
+        assert_has(
+            &from_openapi(&std::fs::read_to_string(path).unwrap(), &Wishes::default()).unwrap().text,
+            lines,
+        );
+    }
+}
+
+#[test]
+fn yaml_may_repeat_an_alias_many_times() {
+    let paths: String = (1..300).map(|number| format!("  /p{number}: *read\n")).collect();
+    let text = format!("openapi: 3.0.0\npaths:\n  /p0: &read {{get: {{}}}}\n{paths}");
+    assert_eq!(from_openapi(&text, &Wishes::default()).unwrap().inputs, 300);
 }

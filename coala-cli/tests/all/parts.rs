@@ -14,14 +14,16 @@ parameter note, tag: text
 table notes(note)
 table tags(tag)
 "PUT /notes/{note}":
-  204
-    set notes(note)
+  204 if note in notes
+  201
+    add notes(note)
 "GET /notes/{note}":
   404 if note not in notes
   200 {name: note}
 "PUT /tags/{tag}":
-  204
-    set tags(tag)
+  204 if tag in tags
+  201
+    add tags(tag)
 "GET /tags/{tag}":
   404 if tag not in tags
   200 {name: tag, notes: count notes(_)}

@@ -219,7 +219,7 @@ fn a_mistake_in_a_file_has_its_line_and_its_cause() {
             .says(&format!("bad.toml: line {line}: "))
             .says(cause);
     }
-    sandbox.write("bad.toml", file);
+    sandbox.write("bad.toml", &format!("reset = ['POST /reset']\n{file}"));
     sandbox.sh("coala learn --system bad.toml --jobs 2").expect(2).says("share one server");
     sandbox.write("bad.toml", &format!("start = 'echo no room >&2'\n{}", file.replace(":1'", ":{port}'")));
     sandbox.sh("coala learn --system bad.toml").expect(4).says("no room");

@@ -2,6 +2,8 @@
 
 use coala_signature::{Signature, is_name, is_wordy};
 
+/// So many numbers are tried after a name before it gets another ending.
+const USUAL_NUMBERS: usize = 100;
 const KEYWORDS: &[&str] = &[
     "add",
     "and",
@@ -67,10 +69,31 @@ impl Names {
     pub fn add(&mut self, wish: &str, is_fit: impl Fn(&str) -> bool) -> usize {
         let stem: String = wish.chars().map(|c| if is_wordy(c) { c } else { '_' }).collect();
         let stem = if is_name(&stem) { stem } else { format!("v{stem}") };
-        let numbered =
-            (2..).flat_map(|number: usize| [format!("{stem}{number}"), format!("{stem}_{number}")]);
+        // If the stem is a parameter's name, so is the stem with any number. The third form never is.
+        let forms = |number: usize| {
+            let last_resort =
+                (number > USUAL_NUMBERS).then(|| format!("{stem}_no{}", number - USUAL_NUMBERS));
+            [format!("{stem}{number}"), format!("{stem}_{number}")].into_iter().chain(last_resort)
+        };
+        let numbered = (2..).flat_map(forms);
         let mut names = [stem.clone()].into_iter().chain(numbered);
         self.0.extend(names.find(|name| !is_keyword(name) && !self.0.contains(name) && is_fit(name)));
         self.0.len() - 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use coala_signature::{Alphabet, Parameter, Sort};
+
+    use super::*;
+
+    #[test]
+    fn a_name_is_found_however_often_a_parameters_is_wished_for() {
+        let parameters = vec![Parameter::new("org", Sort::Text(Vec::new()))];
+        let (signature, mut names) =
+            (Signature::with_parameters(Alphabet::default(), parameters).unwrap(), Names::default());
+        (0..3).for_each(|_| _ = names.add("org", |name| signature.parameter_of(name).is_none()));
+        assert_eq!(names.0, ["org_no1", "org_no2", "org_no3"]);
     }
 }
