@@ -103,7 +103,7 @@ pub(crate) fn learn_whole(source: Source, mut settings: Settings) -> Result<Lear
     let began = std::time::Instant::now();
     let start = if is_finite { Start::new(&settings, &session)? } else { Start::default() };
     let preparation = began.elapsed().as_secs_f64();
-    let mut tables = Rehearsed::new(earlier_tables.as_ref(), &settings.options);
+    let mut tables = Rehearsed::new(earlier_tables.as_ref(), &settings);
     let Outcome { model, mut stats, stop, masks, .. } = session.learn_either(
         is_finite.then_some(&mut |teacher| settings.run(teacher, &alphabets, &start)),
         matches!(settings.algorithm, Algorithm::Auto | Algorithm::Tables)

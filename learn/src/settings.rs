@@ -98,6 +98,8 @@ pub struct Settings {
     pub only: Vec<String>,
     /// Called with the model so far, whenever a part has been learned.
     pub on_part: Option<Keeper>,
+    /// Whether this is one part of a service, for which the search has only seconds.
+    pub(crate) is_rationed: bool,
 }
 
 type Keeper = Box<dyn FnMut(&Learned)>;

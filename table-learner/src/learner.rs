@@ -25,6 +25,7 @@ use crate::{conceding, export, fields};
 #[derive(Clone, Default)]
 pub struct TableLearner {
     seed: u64,
+    is_rationed: bool,
     /// The theory that it has last held.
     start: Option<(Lexicon, Tables)>,
 }
@@ -54,7 +55,13 @@ struct Rounds<'a> {
 impl TableLearner {
     /// A learner whose random choices follow `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { seed, start: None }
+        Self { seed, is_rationed: false, start: None }
+    }
+
+    /// The same learner for one part of many, which leaves open after seconds what it has not found.
+    #[doc(hidden)]
+    pub fn rationed(self, is_rationed: bool) -> Self {
+        Self { is_rationed, ..self }
     }
 
     /// Learns until `teacher` accepts a hypothesis, or until it is clear that none will do.
@@ -65,7 +72,8 @@ impl TableLearner {
         let (mut lexicon, tables) =
             start.unwrap_or_else(|| (Lexicon::new(teacher.signature().clone()), Tables::new()));
         lexicon.unsure.clear();
-        let search = Search::new(self.seed, lexicon.real_inputs(), teacher.watch());
+        let ration = if self.is_rationed { PART_RATION } else { u64::MAX };
+        let search = Search::new(self.seed, lexicon.real_inputs(), teacher.watch()).rationed(ration);
         let mut rounds = Rounds {
             teacher,
             search,
@@ -82,7 +90,7 @@ impl TableLearner {
             readings: Vec::new(),
         };
         let ending = rounds.learn()?;
-        if rounds.teacher.thrifty_models().is_some() && !rounds.has_records {
+        if rounds.teacher.thrifty_models().is_some() && !rounds.has_records && !self.is_rationed {
             // The model stands, even if the time for these runs out.
             let models = rounds.thrifty(matches!(ending, Ending::Accepted(_))).unwrap_or_default();
             rounds.teacher.thrifty_models().into_iter().for_each(|place| place.clone_from(&models));

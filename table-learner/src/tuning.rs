@@ -138,3 +138,6 @@ pub(crate) const WORK_PER_INPUT: u64 = 60_000_000;
 /// A rival's tree may cost so many bits more than the hypothesis's.
 pub(crate) const RIVAL_BITS: f64 = 12.0;
 pub(crate) const MAX_RIVALS: usize = 40;
+/// The work for one part of many: about three seconds. After that, each concession renews only this part of its patience.
+pub(crate) const PART_RATION: u64 = 100_000_000;
+pub(crate) const SPENT_RATION_SHARE: u64 = 20;

@@ -155,8 +155,12 @@ pub(crate) struct Rehearsed<'a> {
 }
 
 impl<'a> Rehearsed<'a> {
-    pub fn new(earlier: Option<&'a TableModel>, real: &Options) -> Self {
-        Self { learner: TableLearner::new(real.seed), earlier, options: staged(real) }
+    pub fn new(earlier: Option<&'a TableModel>, Settings { options, is_rationed, .. }: &Settings) -> Self {
+        Self {
+            learner: TableLearner::new(options.seed).rationed(*is_rationed),
+            earlier,
+            options: staged(options),
+        }
     }
 
     pub fn learn(&mut self, teacher: &mut dyn DataTeacher) -> Result<Ending, Stop> {

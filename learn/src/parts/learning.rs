@@ -78,13 +78,13 @@ impl Service<'_> {
         self.refine()
     }
 
-    /// A task for each slot that is wanted, from this position on. Those with few writes are quick, and come first.
+    /// A task for each slot that is wanted, from this position on. Those with little set-up and few writes are quick, and come first.
     fn tasks_from(&self, first: usize) -> Vec<Task> {
         let wanted = self.slots.iter().enumerate().skip(first).filter(|(_, slot)| slot.is_wanted);
         let writes = |slot: &Slot| {
             slot.plan.inputs().into_iter().filter(|&input| !self.things.request(input).is_read()).count()
         };
-        let wanted = wanted.sorted_by_key(|(_, slot)| writes(slot));
+        let wanted = wanted.sorted_by_key(|(_, slot)| (slot.plan.followed.len(), writes(slot)));
         wanted
             .map(|(slot, Slot { plan, part, .. })| Task {
                 slot,

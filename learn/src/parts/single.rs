@@ -47,7 +47,13 @@ impl Round<'_> {
                 tours.with_best_makers(task.plan, self.things, &mut Rng::with_seed(self.options.seed))?;
         }
         let (options, start) = (self.options_for(&task)?, task.earlier.as_ref().map(Specification::of_part));
-        let settings = Settings { algorithm: Algorithm::Tables, options, start, ..Settings::default() };
+        let settings = Settings {
+            algorithm: Algorithm::Tables,
+            options,
+            start,
+            is_rationed: self.things.are_on_http(),
+            ..Settings::default()
+        };
         let mut learned = learn_whole(task.plan.source(self.things, self.lender, job)?, settings)?;
         tours.charge(&mut learned.stats);
         Ok((task, learned))

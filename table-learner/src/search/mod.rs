@@ -23,8 +23,8 @@ use crate::record::Record;
 use crate::theory::fit::{Fit, Tables};
 use crate::theory::table::Role;
 use crate::tuning::{
-    ENOUGH, FINALISTS, FOCUS_STEPS, GLIMPSED_RUNS, LEAST_FOCUS, MAX_MOVES, SUSPECTS, TOLERATED, WEIGHT, WORK,
-    WORK_PER_INPUT, WRONG_VALUE_BITS,
+    ENOUGH, FINALISTS, FOCUS_STEPS, GLIMPSED_RUNS, LEAST_FOCUS, MAX_MOVES, SPENT_RATION_SHARE, SUSPECTS,
+    TOLERATED, WEIGHT, WORK, WORK_PER_INPUT, WRONG_VALUE_BITS,
 };
 
 /// Gains below this are rounding.
@@ -67,6 +67,8 @@ pub(crate) struct Search {
     /// The steps that it has looked at, and those at which it stops trying.
     work: u64,
     most_work: u64,
+    /// Past so much in all, it is allowed only a little at a time.
+    ration: u64,
     pub effort: Effort,
     /// For each class, whether its last try was in vain. It then waits until the cheaper ones gain nothing.
     has_lost: [bool; CLASSES.len()],
@@ -79,14 +81,21 @@ impl Search {
             watch,
             work: 0,
             most_work: WORK + WORK_PER_INPUT * inputs as u64,
+            ration: u64::MAX,
             effort: Effort::Hasty,
             has_lost: Default::default(),
         }
     }
 
+    /// The same search, which has about so much work in all.
+    pub fn rationed(self, ration: u64) -> Self {
+        Self { ration, most_work: self.most_work.min(ration), ..self }
+    }
+
     /// From now on it may do so much more work.
     pub fn allow(&mut self, work: u64) {
-        self.most_work = self.work + work;
+        self.most_work =
+            self.work + work.min(self.ration.saturating_sub(self.work)).max(work / SPENT_RATION_SHARE);
     }
 
     pub fn is_spent(&self) -> bool {
@@ -156,8 +165,10 @@ impl Search {
         let mut changes =
             open.iter().map(|&at| Move::forgetting(at)).filter(|_| open.len() > 1).collect_vec();
         self.rng.shuffle(&mut changes);
-        let (all, end) =
-            (Move(open.iter().flat_map(|&at| Move::forgetting(at).0).collect()), self.work + work);
+        let (all, end) = (
+            Move(open.iter().flat_map(|&at| Move::forgetting(at).0).collect()),
+            self.ration.min(self.work + work),
+        );
         let was_wrong = fit.errors() > 0;
         for change in [all].into_iter().chain(changes) {
             if self.work < end && (!was_wrong || fit.errors() > 0) {
