@@ -35,7 +35,7 @@ check_python() {
     python3 -m unittest test_python
 }
 
-for release in 78ab294 52e114e; do
+for release in 78ab294 52e114e be2cfab; do
     if ! git -C "$root" cat-file -e "$release^{commit}" 2>/dev/null; then
         echo "skipped: the released commit $release is not in this clone"
         continue

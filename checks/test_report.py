@@ -2,11 +2,13 @@
 
 import os
 import shutil
+import sys
 
 from sandbox import AWKWARD, EXAMPLES, TEA, Sandbox
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 
+FIXTURES = EXAMPLES.parent / "coala-cli/tests/fixtures"
 FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
 
 
@@ -87,7 +89,7 @@ class Report(Sandbox):
         self.assertTrue(self.find(".card.moved"))
 
     def test_rules_show_their_variables_the_rule_that_fired_and_the_bound(self):
-        self.coala("learn", "--black-box", EXAMPLES.parent / "coala-cli/tests/fixtures/model-1.rules")
+        self.coala("learn", "--black-box", FIXTURES / "model-1.rules")
         self.open("coala-out/report.html")
         self.assertEqual((len(self.find(".variable")), self.texts(".tile strong")[1]), (9, "tested"))
         self.assertIn("Error bound", self.texts(".tile p"))
@@ -98,14 +100,14 @@ class Report(Sandbox):
         self.assertIn("OperationalError", self.texts("#steps li")[-1])
 
     def test_a_move_may_look_at_another_variable(self):
-        self.coala("convert", EXAMPLES.parent / "coala-cli/tests/fixtures/guarded-1.rules", "page.html")
+        self.coala("convert", FIXTURES / "guarded-1.rules", "page.html")
         self.open("page.html")
         for label in "begin_a / ok", "write_b / ok", "write_a / stale", "write_b / ok":
             self.find("#enabled button")[self.texts("#enabled button").index(label)].click()
         self.assertIn("write_c / full", self.texts("#enabled button"))
 
     def test_tables_show_their_rows_and_the_stepper_takes_values(self):
-        self.coala("convert", EXAMPLES.parent / "coala-cli/tests/fixtures/notes-2.rules", "page.html")
+        self.coala("convert", FIXTURES / "notes-2.rules", "page.html")
         self.open("page.html")
         (note,) = self.find("input[name=note]")
         note.clear()
@@ -126,3 +128,36 @@ class Report(Sandbox):
         self.find("#enabled button")[0].click()
         self.assertEqual((self.texts(".state.now text"), self.texts(".label text")), (["open"], ["push"]))
         self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 900)
+
+    def test_the_stepper_keeps_its_buttons_still_and_refuses_values_outside_the_model(self):
+        self.coala("convert", FIXTURES / "shop-3.rules", "page.html")
+        self.open("page.html")
+        places = [button.rect for button in self.find("#enabled button")]
+        create = next(
+            at for at, label in enumerate(self.texts("#enabled button")) if label.startswith("POST /orders {")
+        )
+        for _ in range(2):
+            self.find("#enabled button")[create].click()
+        self.assertEqual([button.rect for button in self.find("#enabled button")], places)
+        self.find("#restart")[0].click()
+        self.assertEqual(self.find("input[name=order]")[0].get_attribute("value"), "order1")
+        self.assertTrue(all("/ 404" not in label for label in self.texts("#enabled button:not(.refused)")))
+        self.find("input[name=quantity]")[0].send_keys("99")
+        self.assertIn("quantity must be from", "".join(self.texts("#enabled button:disabled")))
+
+    def test_a_surprise_is_explained_and_can_be_replayed(self):
+        [surprise] = self.coala("learn", "--cmd", f"{sys.executable} {EXAMPLES / 'refunds.py'}")["surprises"]
+        self.open("coala-out/report.html")
+        self.assertIn("suspected bug", self.texts("#surprises")[0])
+        self.find(".replay")[0].click()
+        steps = [f"{line}: {reply}" for line, reply in zip(surprise["trace"], surprise["outputs"], strict=True)]
+        self.assertEqual(self.texts("#steps summary"), steps)
+
+    def test_parts_can_be_searched_on_a_narrow_screen(self):
+        self.coala("learn", "--black-box", FIXTURES / "parts-3.rules")
+        self.open("coala-out/report.html", width=390)
+        self.assertEqual(self.texts(".tile strong")[:2], ["4 parts", "tested"])
+        self.find("#search")[0].send_keys("PATCH /projects/{project}/notes")
+        self.assertEqual(self.texts(".part:not([hidden]) strong"), ["notes"])
+        self.find(".part:not([hidden]) summary")[0].click()
+        self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 390)

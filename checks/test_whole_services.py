@@ -59,6 +59,7 @@ class Parts(Whole):
                 "surprises"
             ]
             self.assertEqual(["which it does not name" in surprise["reason"] for surprise in surprises], [True] * count)
+            self.assertFalse([surprise for surprise in surprises if re.search(r"[a-z]\d{5}", surprise["expected"])])
 
 
 class Races(Whole):

@@ -5,6 +5,7 @@ possible, with no regard to the model. Each is planted by `proxy.py`, and `coala
 """
 
 import argparse
+import contextlib
 import itertools
 import json
 import random
@@ -57,10 +58,24 @@ def possible(journal: Path) -> list[dict[str, Any]]:
             if name.startswith("DELETE"):
                 earlier.clear()
             if output.startswith("2"):
-                body = json.loads(output[start.start() :]) if start else None
+                body = None
+                with contextlib.suppress(ValueError):
+                    body = json.loads(output[start.start() :]) if start else None
                 for kind, path, keys in faults_of(name, body, earlier.setdefault(f"{step} {arguments}", body)):
                     found.add(json.dumps({"kind": kind, "input": name, "path": path, "keys": keys}))
     return [json.loads(fault) for fault in sorted(found)]
+
+
+def faults_in_parts(out: Path) -> list[dict[str, Any]]:
+    """Those that are possible in the inputs of tested parts, each with the name of its part."""
+    parts = [part for part in json.loads((out / "stats.json").read_text())["parts"] if part["verdict"] == "tested"]
+    journals = [(part, max(out.glob(f"journal.parts/{part['name']}.*.jsonl"))) for part in parts]
+    return [
+        fault | {"part": part["name"]}
+        for part, journal in journals
+        for fault in possible(journal)
+        if fault["input"] in part["inputs"]
+    ]
 
 
 def verdict(name: str, folder: Path, fault: dict[str, Any]) -> str:
@@ -72,7 +87,8 @@ def verdict(name: str, folder: Path, fault: dict[str, Any]) -> str:
     service = shlex.join([str(HERE / "start"), name.partition("-")[0], "INNER"])
     start = "start = " + json.dumps(f"{proxy} {service}")
     system.write_text(re.sub(r"(?m)^start = .*$", lambda _: start, system_file(name, folder).read_text()))
-    same = coala("test", folder / f"{name}-0/model.rules", "--system", system, "--seed", 7).get("same")
+    only = ["--only", fault["part"]] if "part" in fault else []
+    same = coala("test", folder / f"{name}-0/model.rules", "--system", system, "--seed", 7, *only).get("same")
     if not mark.exists():
         return "never came about" if same else "FALSE ALARM"
     return {True: "MISSED", False: "caught", None: "NO VERDICT"}[same]
@@ -85,13 +101,18 @@ def main() -> None:
     parser.add_argument("--each", type=int, default=3, help="faults of each kind for each service")
     options = parser.parse_args()
     folder, verdicts = options.folder.resolve(), []
-    for name in options.names:
-        if (control := verdict(name, folder, NO_FAULT)) != "never came about":
-            sys.exit(f"{name} does not pass behind a proxy with no fault: {control}")
+    controls: dict[tuple[str, str | None], str] = {}
     for name, kind in itertools.product(options.names, KINDS):
-        faults = [fault for fault in possible(folder / f"{name}-0/journal.jsonl") if fault["kind"] == kind]
+        out = folder / f"{name}-0"
+        every = faults_in_parts(out) if (out / "journal.parts").exists() else possible(out / "journal.jsonl")
+        faults = [fault for fault in every if fault["kind"] == kind]
         for fault in random.Random(0).sample(faults, min(options.each, len(faults))):
-            verdicts.append(verdict(name, folder, fault))
+            # What fails behind a proxy with no fault would pass for caught.
+            part = fault.get("part")
+            if (name, part) not in controls:
+                controls[name, part] = verdict(name, folder, fault | NO_FAULT)
+            is_sound = controls[name, part] == "never came about"
+            verdicts.append(verdict(name, folder, fault) if is_sound else controls[name, part])
             print(name, verdicts[-1], kind, fault["input"], *fault["path"], *fault["keys"], sep=" | ", flush=True)
     print(f"caught {verdicts.count('caught')} of {len(verdicts)}")
 

@@ -23,9 +23,14 @@ def coala(*arguments: object) -> dict[str, Any]:
 
 
 def system_file(name: str, folder: Path) -> Path:
-    """The one that stands beside this script, or else what `coala init` makes of the service's description."""
+    """The one that stands beside this script, or else what `coala init` makes of the service's description.
+
+    That of the whole of Gitea is left in `folder` by `operations.py`.
+    """
     if (HERE / f"{name}.toml").exists():
         return HERE / f"{name}.toml"
+    if name == "gitea":
+        return folder / "gitea.toml"
     habit, *flags = name.split("-")
     script = [HERE / "django_library.py"] if name == "django" else [HERE.parents[1] / "checks/web/habits.py", habit]
     command, description = [sys.executable, *map(str, script)], folder / f"{name}.json"
@@ -37,7 +42,17 @@ def system_file(name: str, folder: Path) -> Path:
 
 def row(name: str, seed: int, folder: Path) -> list[object]:
     system, out = system_file(name, folder), folder / f"{name}-{seed}"
-    stats = coala("learn", "--system", system, "-o", out, "--fresh", "--seed", seed, "--time-limit", 300)
+    stats = coala(
+        "learn",
+        "--system",
+        system,
+        "-o",
+        out,
+        "--fresh",
+        "--seed",
+        seed,
+        *([] if name == "gitea" else ["--time-limit", 300]),
+    )
     tested = coala("test", out / "model.rules", "--system", system, "--seed", seed + 100)
     figures = [stats.get(key) for key in ("verdict", "tests", "steps", "learner_seconds", "explained")]
     return [name, seed, *(round(own, 3) if isinstance(own, float) else own for own in figures), tested.get("same")]

@@ -1,6 +1,5 @@
 const figures = new Map((data.stats?.parts ?? []).map((part) => [part.name, part]));
 const never = new Map((data.stats?.never_succeeded ?? []).map(({ input, reply }) => [input, reply]));
-const share = (number) => `${Number((100 * number).toPrecision(3))}%`;
 
 function operation(part, input) {
   const notes = [];
@@ -19,8 +18,8 @@ function trust(part) {
   const { verdict, evidence, explained, error_bound: bound } = figures.get(part.name) ?? {};
   if (!part.is_tested) return `Not to be relied on. ${evidence ? `It ended ${verdict}: ${evidence}.` : ""}`;
   const sentences = [];
-  if (explained !== undefined) sentences.push(`It predicted ${share(explained)} of the values in fresh replies.`);
-  if (bound) sentences.push(`With 95% confidence, at most ${share(bound)} of random runs of this part differ from it.`);
+  if (explained !== undefined) sentences.push(`It predicted ${percent(explained)} of the values in fresh replies.`);
+  if (bound) sentences.push(`With 95% confidence, at most ${percent(bound)} of random runs of this part differ from it.`);
   return sentences.join(" ");
 }
 

@@ -1,14 +1,15 @@
-/** For each step so far: the state before it, its input as a line, its reply, and the lines of the rule that fired. */
+/** For each step so far: the state and the boxes before it, its input as a line, its reply, and the lines of the rule that fired. */
 const past = [];
 let state = initialState(data);
 
 /** A box for each parameter, and one more each time that an input has it again. */
 const boxes = new Map();
 function boxFor(parameter, nth) {
-  const { name, examples } = data.parameters[parameter];
+  const { name, examples, is_id: isId } = data.parameters[parameter];
   const label = nth ? `${name}${nth + 1}` : name;
   if (!boxes.has(label)) {
     const box = html("input", { list: `examples-${parameter}`, name: label, value: examples[nth % examples.length] ?? "" });
+    if (isId) box.dataset.isId = "yes";
     box.addEventListener("input", render);
     boxes.set(label, box);
   }
@@ -17,19 +18,45 @@ function boxFor(parameter, nth) {
 const boxesOf = data.inputs.map(({ holes }) => holes.map((hole, at) => boxFor(hole, holes.slice(0, at).filter((own) => own === hole).length)));
 
 const valuesOf = (input) => boxesOf[input].map((box) => valueOf(box.value.trim()));
-const lineOf = (input) => data.inputs[input].texts.map((text, at) => text + (valuesOf(input)[at] ?? "")).join("");
+const lineWith = (input, values) => data.inputs[input].texts.map((text, at) => text + (values[at] ?? "")).join("");
+const lineOf = (input) => lineWith(input, valuesOf(input));
+const isFailure = (reply) => reply === null || /^([45]\d\d\b|\w*(Error|Exception)\b)/.test(reply);
 
-function take(input) {
-  const answer = react(data, state, input, valuesOf(input));
-  past.push({ state, line: lineOf(input), reply: answer.reply ?? "no", lines: data.inputs[input].lines[answer.fired] });
+/** Why the model says nothing of what is in a box of `parameter`, or nothing if it does. */
+function objection(parameter, box) {
+  const [{ range, choices }, text] = [data.parameters[parameter], box.value.trim()];
+  if (range && !(/^-?\d+$/.test(text) && range[0] <= Number(text) && Number(text) <= range[1])) return `${box.name} must be from ${range[0]} to ${range[1]}`;
+  if (choices && !choices.includes(text)) return `${box.name} must be one of ${choices.join(", ")}`;
+  return text ? "" : `${box.name} needs a value`;
+}
+const objectionTo = (input) => boxesOf[input].map((box, at) => objection(data.inputs[input].holes[at], box)).find(Boolean);
+
+function take(input, values) {
+  const answer = react(data, state, input, values);
+  const ids = [...boxes.values()].filter((box) => box.dataset.isId).map((box) => [box, box.value]);
+  past.push({ state, ids, line: lineWith(input, values), reply: answer.reply ?? "no", lines: data.inputs[input].lines[answer.fired] });
   state = answer.state;
   for (const [parameter, id] of answer.given) boxFor(parameter, 0).value = id;
   render();
 }
 
 function rewind(length) {
-  state = past.splice(length)[0]?.state ?? state;
+  const [first] = past.splice(length);
+  state = first?.state ?? state;
+  for (const [box, value] of first?.ids ?? []) box.value = value;
   render();
+}
+
+/** Starts again, and takes the steps of `trace`. A line is the input that has most text of its own. */
+function replay(trace) {
+  const literal = (text) => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
+  const patterns = data.inputs.map(({ texts }, input) => [input, new RegExp(`^${texts.map(literal).join("(.+?)")}$`), texts.join("").length]);
+  rewind(0);
+  for (const line of trace) {
+    const [best] = patterns.filter(([, pattern]) => pattern.test(line)).sort((one, other) => other[2] - one[2]);
+    if (best) take(best[0], line.match(best[1]).slice(1).map(valueOf));
+  }
+  byId("stepper").scrollIntoView({ block: "nearest" });
 }
 
 function card({ name, columns, is_variable: isVariable, default: fallback }, at) {
@@ -49,9 +76,10 @@ function thingCard({ name, keys, fields }, at) {
 }
 
 function inputButton(input) {
+  if (objectionTo(input)) return html("button", { class: "refused", disabled: "" }, `${lineOf(input)}: ${objectionTo(input)}`);
   const { reply } = react(data, state, input, valuesOf(input));
-  const button = html("button", reply === null ? { class: "refused" } : {}, `${lineOf(input)} / ${shorten(reply ?? "no", 80)}`);
-  button.addEventListener("click", () => take(input));
+  const button = html("button", isFailure(reply) ? { class: "refused" } : {}, `${lineOf(input)} / ${shorten(reply ?? "no", 80)}`);
+  button.addEventListener("click", () => take(input, valuesOf(input)));
   return button;
 }
 
@@ -63,9 +91,10 @@ function render() {
   markValues(present);
   replace(byId("variables"), [...data.tables.map(card), ...data.schema.things.map(thingCard)]);
   const step = ({ line, reply, lines }, at) =>
-    html("li", {}, html("strong", {}, line), `: ${reply}`, at === past.length - 1 ? html("pre", { class: "hint" }, lines.join("\n  ")) : []);
+    html("li", {}, html("details", at === past.length - 1 ? { open: "" } : {},
+      html("summary", {}, html("strong", {}, line), `: ${reply}`), html("pre", { class: "hint" }, lines.join("\n  "))));
   replace(byId("steps"), past.length ? past.map(step) : [html("p", {}, "At the start. Click an input.")]);
-  byId("steps").scrollTop = byId("steps").scrollHeight;
+  byId("steps").scrollTop = byId("steps").lastChild.offsetTop;
   const wanted = byId("filter").value.toLowerCase();
   const focused = [...byId("enabled").children].indexOf(document.activeElement);
   replace(byId("enabled"), [...data.inputs.keys()].filter((input) => lineOf(input).toLowerCase().includes(wanted)).map(inputButton));
@@ -76,7 +105,7 @@ function render() {
 const variables = data.tables.filter((own) => own.is_variable).length;
 const sizes = [[data.tables.length - variables, "table"], [variables, "variable"]].filter(([number]) => number);
 showSummary(sizes.map(([number, noun]) => count(number, noun)).join(", ") || (data.schema.things.length ? "only fields" : "no state"),
-  `${count(data.inputs.reduce((sum, input) => sum + input.rules.length, 0), "rule")}, over ${count(data.inputs.length, "input")}`);
+  `${count(data.inputs.reduce((sum, input) => sum + input.rules.length, 0), "rule")}, over ${count(data.inputs.length, "input")}`, replay);
 replace(byId("values"), [
   ...[...boxes].map(([label, box]) => html("label", {}, label, box)),
   ...data.parameters.map(({ examples }, at) => html("datalist", { id: `examples-${at}` }, examples.map((value) => html("option", { value })))),

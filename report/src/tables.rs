@@ -23,7 +23,13 @@ pub(crate) fn describe(model: &DataModel) -> Value {
         };
         let examples: Vec<String> =
             examples.into_iter().chain(parameter.constants().iter().map(ToString::to_string)).collect();
-        json!({"name": parameter.name, "examples": examples, "is_id": parameter.is_id()})
+        let mut described = json!({"name": parameter.name, "examples": examples, "is_id": parameter.is_id()});
+        match parameter.sort {
+            Sort::Range(low, high) => described["range"] = json!([low, high]),
+            Sort::Choice(_) => described["choices"] = json!(examples),
+            _ => {}
+        }
+        described
     };
     // A variable's default may be nothing, which JSON cannot tell from having none.
     let table = |own: &Table| json!({"name": own.name, "columns": own.columns, "default": own.default, "is_variable": own.default.is_some()});

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_lts_core::{DataModel, Stop};
-use coala_signature::{Exchange, Run, Step, status};
+use coala_signature::{Argument, Exchange, Run, Step, status, words};
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -89,6 +89,7 @@ impl Finder<'_> {
         if self.is_new(&self.stage.model.play(&test), expected.as_deref()) {
             let run = (self.real)(&test)?;
             if self.stage.model.difference(&run).is_none() {
+                let expected = expected.map(|expected| with_words_as_sent(expected, &test, &run));
                 self.keep(reason, run, expected);
             }
         }
@@ -279,6 +280,26 @@ impl Finder<'_> {
             .take(1)
             .collect()
     }
+}
+
+/// `reply` with the words that `run` has sent for those of `test`. A teacher may give made-up words other endings.
+fn with_words_as_sent(mut reply: String, test: &[Step], run: &Run) -> String {
+    let pairs =
+        test.iter().zip(&run.test).flat_map(|(planned, sent)| planned.arguments.iter().zip(&sent.arguments));
+    let sent: BTreeMap<String, String> = pairs
+        .filter_map(|pair| match pair {
+            (Argument::Value(planned), Argument::Value(sent)) => {
+                Some((planned.to_string(), sent.to_string()))
+            }
+            _ => None,
+        })
+        .collect();
+    for word in words(&reply).collect_vec().into_iter().rev() {
+        if let Some(sent) = sent.get(&reply[word.clone()]) {
+            reply.replace_range(word, sent);
+        }
+    }
+    reply
 }
 
 fn departure(plain: Account<'_>, run: &Run) -> String {

@@ -158,7 +158,7 @@ pub(crate) fn changed_field(reply: &str, expected: &str) -> Option<String> {
     if !got.iter().map(|field| &field.path).eq(wanted.iter().map(|field| &field.path)) {
         return None;
     }
-    // The model has a name where the service has a number.
+    // The model has a name where the service has a number, and `#` or 0 for what it does not know.
     let is_small_id = |value: &str, usual: &str| {
         value.ends_with(|c: char| c.is_ascii_digit())
             && usual.ends_with(|c: char| c.is_ascii_digit())
@@ -168,7 +168,8 @@ pub(crate) fn changed_field(reply: &str, expected: &str) -> Option<String> {
         .iter()
         .zip(&wanted)
         .map(|(got, wanted)| (&got.path, &reply[got.span.clone()], &expected[wanted.span.clone()]));
-    let (path, value, usual) = values
-        .find(|(_, value, usual)| value != usual && !usual.contains('#') && !is_small_id(value, usual))?;
+    let (path, value, usual) = values.find(|(_, value, usual)| {
+        value != usual && !usual.contains('#') && *usual != "0" && !is_small_id(value, usual)
+    })?;
     Some(format!(" In the last reply `{path}` is {value:?}, and not {usual:?}."))
 }

@@ -155,12 +155,15 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
     lines
 }
 
-/// Each with its run. Of a long run only the end is printed.
+/// Each with its run, but of very many only the first few. Of a long run only the end is printed.
 pub fn surprises(all: &[Surprise]) -> Vec<String> {
     let mut lines = Vec::new();
     for (Surprise { reason, trace, outputs, expected, .. }, number) in all.iter().zip(1..) {
         let skipped = trace.len().saturating_sub(4 * LISTED);
         lines.push(format!("surprise {number}: {reason}"));
+        if all.len() > 2 * LISTED && number > LISTED {
+            continue;
+        }
         lines.extend((skipped > 0).then(|| format!("    (after {})", count(skipped, "step"))));
         lines.extend(trace.iter().zip(outputs).zip(1..).skip(skipped).map(|((input, output), step)| {
             format!("    {input} / {}", if step < trace.len() { cut(output) } else { output.clone() })

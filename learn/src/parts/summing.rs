@@ -1,6 +1,7 @@
 //! The figures of a whole service, from those of its parts.
 
 use coala_lts_core::{Part, Signature};
+use coala_signature::status;
 use coala_teachers::{PartStats, Stats, Surprise, Verdict};
 use itertools::Itertools;
 
@@ -51,13 +52,11 @@ pub(super) fn summed(cost: &Stats, shares: &[Share<'_>], system: &Signature) -> 
         total.masked.extend(stats.masked.iter().cloned());
         total.reset = total.reset.take().into_iter().chain(stats.reset.clone()).max_by_key(String::len);
         total.parts.push(PartStats::new(name, inputs.clone(), stats));
-        // What a wrong model expects is no measure, but an error of the server needs none.
-        let is_sound = |surprise: &&Surprise| stats.verdict == Verdict::Tested || surprise.expected.is_none();
         surprises.extend(
             stats
                 .surprises
                 .iter()
-                .filter(is_sound)
+                .filter(|surprise| is_sound(surprise, stats))
                 .filter(|surprise| ends_here(&surprise.trace))
                 .cloned()
                 .enumerate(),
@@ -68,6 +67,17 @@ pub(super) fn summed(cost: &Stats, shares: &[Share<'_>], system: &Signature) -> 
     total.surprises = ranked.map(|(_, surprise)| surprise).take(MOST_SURPRISES).collect();
     judge(&mut total, shares);
     total
+}
+
+/// What a wrong model expects is no measure, nor is the bare status that it knows of an input which it only follows. An
+/// error of the server needs neither.
+fn is_sound(surprise: &Surprise, stats: &Stats) -> bool {
+    let (Some(expected), Some(reply)) = (&surprise.expected, surprise.outputs.last()) else { return true };
+    let is_outline = status(expected).is_some()
+        && status(expected) == status(reply)
+        && !expected.contains(['{', '['])
+        && reply.contains('{');
+    stats.verdict == Verdict::Tested && !is_outline
 }
 
 fn judge(total: &mut Stats, shares: &[Share<'_>]) {
