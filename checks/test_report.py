@@ -130,20 +130,21 @@ class Report(Sandbox):
         self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 900)
 
     def test_the_stepper_keeps_its_buttons_still_and_refuses_values_outside_the_model(self):
-        self.coala("convert", FIXTURES / "shop-3.rules", "page.html")
+        rules = (FIXTURES / "shop-3.rules").read_text().replace("parameter name: text", "parameter name: 1..9")
+        (self.folder / "shop.rules").write_text(rules.replace("vary name", ""))
+        self.coala("convert", "shop.rules", "page.html")
         self.open("page.html")
         places = [button.rect for button in self.find("#enabled button")]
-        create = next(
-            at for at, label in enumerate(self.texts("#enabled button")) if label.startswith("POST /orders {")
-        )
         for _ in range(2):
-            self.find("#enabled button")[create].click()
+            self.find("#enabled button")[0].click()
         self.assertEqual([button.rect for button in self.find("#enabled button")], places)
+        self.assertEqual(self.find("input[name=item]")[0].get_attribute("value"), "item2")
         self.find("#restart")[0].click()
-        self.assertEqual(self.find("input[name=order]")[0].get_attribute("value"), "order1")
-        self.assertTrue(all("/ 404" not in label for label in self.texts("#enabled button:not(.refused)")))
-        self.find("input[name=quantity]")[0].send_keys("99")
-        self.assertIn("quantity must be from", "".join(self.texts("#enabled button:disabled")))
+        self.assertEqual(self.find("input[name=item]")[0].get_attribute("value"), "item1")
+        self.assertIn("/ 404", "".join(self.texts("#enabled button.refused")))
+        self.assertNotIn("/ 404", "".join(self.texts("#enabled button:not(.refused)")))
+        self.find("input[name=name]")[0].send_keys("99")
+        self.assertIn("name must be from 1 to 9", "".join(self.texts("#enabled button:disabled")))
 
     def test_a_surprise_is_explained_and_can_be_replayed(self):
         [surprise] = self.coala("learn", "--cmd", f"{sys.executable} {EXAMPLES / 'refunds.py'}")["surprises"]

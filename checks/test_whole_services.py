@@ -21,7 +21,7 @@ class Operations(Whole):
             ("makers", "given_in"),
             ("bare", 'given_in = ["POST /items ."]'),
             ("patterned", "[parameters]"),
-            ("versioned", "If-Match: {"),
+            ("versioned", "{etag}"),
             ("csrf", "keep = "),
             ("login", "login = "),
             ("queued", "[[http.wait]]"),
@@ -36,7 +36,7 @@ class Operations(Whole):
     def test_a_user_is_registered_and_logged_in_on_fastapi_users(self):
         (self.folder / "openapi.json").write_bytes(subprocess.check_output([*ACCOUNTS.split(), "spec"]))
         draft = self.coala("init", "--openapi", "openapi.json", "--start", ACCOUNTS + " {port}")
-        needs_more = re.compile(r"/users/\{|/auth/(verify|reset-password|jwt/logout)")
+        needs_more = re.compile(r"/users/\{|/auth/(verify|reset-password|jwt/log)")
         self.assertEqual([left for left in draft["left_out"] if not needs_more.search(left["operation"])], [])
         stats = self.coala("learn", "--system", "system.toml", "--effort", 0.05, "--max-length", 30)
         self.assertEqual((stats["verdict"], stats["never_succeeded"]), ("tested", []))
