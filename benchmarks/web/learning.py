@@ -36,7 +36,8 @@ def system_file(name: str, folder: Path) -> Path:
     command, description = [sys.executable, *map(str, script)], folder / f"{name}.json"
     description.write_bytes(subprocess.check_output([*command, "spec", *flags]))
     start = " ".join([shlex.join(command), "{port}", *flags])
-    coala("init", "--openapi", description, "--start", start, "-o", folder / f"{name}.toml", "--force")
+    guessed = ["--no-probe"] * (name == "django")
+    coala("init", "--openapi", description, "--start", start, *guessed, "-o", folder / f"{name}.toml", "--force")
     return folder / f"{name}.toml"
 
 

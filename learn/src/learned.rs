@@ -51,7 +51,7 @@ pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
 
 /// Learns a model of `source`. A budget that runs out, or a system that fails midway, is no error: see
 /// [`Learned::stop`].
-pub fn learn(mut source: Source, settings: Settings) -> Result<Learned, Error> {
+pub fn learn(mut source: Source, mut settings: Settings) -> Result<Learned, Error> {
     if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Parts) && !source.is_exact() {
         let lender = parts::testing::lender(source, &settings.options)?;
         if lender.interface().can_reset
@@ -61,10 +61,12 @@ pub fn learn(mut source: Source, settings: Settings) -> Result<Learned, Error> {
         }
         source = lender.whole();
     }
-    if settings.algorithm == Algorithm::Parts || !settings.only.is_empty() {
+    if !settings.only.is_empty() {
         return Err(Error::question(
-            "only a live system with a reset is learned in parts, by --algorithm auto or parts",
+            "only a live system with parameters and a reset is learned in parts; drop --only",
         ));
+    } else if settings.algorithm == Algorithm::Parts {
+        settings.algorithm = Algorithm::Tables;
     }
     let mut learned = learn_whole(source, settings)?;
     if let AnyModel::Tables(model) = &learned.model {

@@ -125,6 +125,28 @@ fn a_mixed_run_finds_the_input_that_a_part_lacks() {
 }
 
 #[test]
+fn inputs_of_any_protocol_are_split_on_request_and_tied_again_where_a_mixed_run_shows_that() {
+    let sandbox = Sandbox::new();
+    let set = |name: &str| {
+        format!(
+            "table {name}s({name})\n\"{name}_add {{{name}}}\":\n  old if {name} in {name}s\n  fresh\n    add {name}s({name})\n"
+        )
+    };
+    let wipe = "\"wipe\":\n  ok\n    clear pens\n";
+    sandbox.write(
+        "sets.rules",
+        &format!("coala-rules 2 outputs\nparameter cup, pen: text\n{}{}{wipe}", set("cup"), set("pen")),
+    );
+    let stats = sandbox.sh("coala learn sets.rules --black-box --algorithm parts --json").expect(0).json();
+    assert_eq!(verdicts(&stats), ["cup", "pen", "wipe"].map(|name| (name, "tested")));
+    let rules = sandbox.read("coala-out/model.rules");
+    assert!(
+        section(&rules, "pen").contains("follows wipe") && !section(&rules, "cup").contains("follows"),
+        "{rules}"
+    );
+}
+
+#[test]
 fn a_question_looks_only_at_the_part_that_it_touches() {
     let sandbox = with_parts();
     plant_a_fault(&sandbox);

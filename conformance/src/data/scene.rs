@@ -59,6 +59,16 @@ impl<'a> Scene<'a> {
         Self { things, test: Vec::new(), needs: Vec::new(), lineages: Vec::new(), deleted: Vec::new() }
     }
 
+    /// One with the steps of `test`, of which nothing more is known. The label of each must be its position.
+    pub fn of(things: &'a Things, test: Vec<Step>) -> Self {
+        Self {
+            needs: vec![Vec::new(); test.len()],
+            lineages: vec![Origins::new(); test.len()],
+            test,
+            ..Self::new(things)
+        }
+    }
+
     /// Adds a step of `input`, on the first things that are there and were made by the inputs of `among`.
     pub fn play(&mut self, input: usize, among: &[usize], rng: &mut Rng) -> usize {
         self.play_at(0, input, among, rng)

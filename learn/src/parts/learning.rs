@@ -33,12 +33,13 @@ struct Service<'a> {
 
 /// Whether a system with these inputs is learned in parts.
 pub(crate) fn is_wanted(signature: &Signature, settings: &Settings) -> bool {
+    // Elsewhere names say too little of what belongs together for that to be done unasked.
     let is_large = || {
-        signature.has_parameters()
-            && signature.inputs().len() > MOST_IN_ONE
-            && groups(&Things::of(signature)).len() > 1
+        let things = Things::of(signature);
+        signature.inputs().len() > MOST_IN_ONE && things.are_on_http() && groups(&things).len() > 1
     };
     match (settings.algorithm, &settings.start) {
+        _ if !signature.has_parameters() => false,
         (Algorithm::Parts, _) => true,
         (Algorithm::Auto, Some(earlier)) => earlier.parts().is_some(),
         (Algorithm::Auto, None) => !settings.only.is_empty() || is_large(),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use coala_conformance::data::{Scene, Things};
+use coala_conformance::data::{Scene, Things, draw};
 use coala_drivers::session::Said;
 use coala_lts_core::{Part, Stop};
 use coala_signature::{Handout, Naming, Output, Step};
@@ -47,10 +47,6 @@ fn sweep<'a>(things: &'a Things, plans: &[&Plan], rng: &mut Rng) -> Scene<'a> {
         .collect_vec();
     rng.shuffle(&mut all);
     let mut scene = Scene::new(things);
-    if !things.are_on_http() {
-        (0..3).flat_map(|_| &all).for_each(|(input, among)| _ = scene.play(*input, among, rng));
-        return scene;
-    }
     let (reads, writes): (Vec<_>, Vec<_>) =
         all.into_iter().partition(|(input, _)| things.request(*input).is_read());
     let (deletes, writes): (Vec<_>, Vec<_>) =
@@ -77,7 +73,11 @@ impl<'a> Mixed<'a> {
         tours: &mut Tours,
         rng: &mut Rng,
     ) -> Result<Option<Self>, Stop> {
-        let scene = sweep(things, plans, rng);
+        let scene = if things.are_on_http() {
+            sweep(things, plans, rng)
+        } else {
+            Scene::of(things, draw(things.signature(), rng))
+        };
         Self::of(things, &scene, (0..scene.test.len()).collect(), tours)
     }
 

@@ -9,7 +9,7 @@ use super::mixing::{Cause, Mixed};
 use super::single::Task;
 use super::slots::Slot;
 use super::touring::Tours;
-use super::tuning::{MIXED_RUNS, MOST_INPUTS};
+use super::tuning::{MIXED_RUNS, MOST_INPUTS, RANDOM_MIXED_RUNS};
 
 /// One round of mixed runs.
 pub(super) struct Refining<'a> {
@@ -24,7 +24,7 @@ pub(super) struct Refining<'a> {
 
 impl Refining<'_> {
     pub fn mix(&mut self, slots: &mut [Slot], rng: &mut Rng) -> Result<(), Stop> {
-        for _ in 0..MIXED_RUNS {
+        for _ in 0..if self.things.are_on_http() { MIXED_RUNS } else { RANDOM_MIXED_RUNS } {
             let plans = slots.iter().filter(|slot| slot.is_tested()).map(|slot| &slot.plan).collect_vec();
             if plans.len() < 2 {
                 break;

@@ -15,8 +15,9 @@ pub(super) const TESTS_PER_INPUT: u64 = 12;
 
 /// The rounds of mixed runs after which parts are learned again. Later ones only mark replies as shared.
 pub(super) const REFINEMENTS: usize = 2;
-/// The mixed runs of one round. Each has every input, so few are needed.
+/// The mixed runs of one round. Over HTTP each has every input, so few are needed. Elsewhere they are random.
 pub(super) const MIXED_RUNS: usize = 2;
+pub(super) const RANDOM_MIXED_RUNS: usize = 60;
 /// Refining may take this share of the steps that the first learning took, or else so many.
 pub(super) const REFINING_SHARE: f64 = 0.2;
 pub(super) const LEAST_REFINING_STEPS: u64 = 10_000;
