@@ -1,22 +1,20 @@
 //! A run as a shell script of `curl` lines, which needs no CoalA.
 
+mod login;
+mod race;
+
 use std::collections::BTreeMap;
 
 use coala_signature::{Field, Selector, Sort, Tree, fields, is_wordy, status, words};
 
+pub use self::race::{Telling, race_script};
 use super::Settings;
 use super::call::Call;
-use super::login::{Credentials, Login};
 use crate::file::SystemFile;
 
 const REPLAY: &str = "#!/bin/sh
 # It fails unless the last reply is the expected one. It needs curl and jq, and the service in its initial state.
 ";
-const RACE: &str = "#!/bin/sh
-# It sends two requests at once, again and again, and fails when it sees what neither order gives. It needs curl and jq.
-";
-/// Two processes start less exactly together than CoalA's requests do, so a script needs more tries.
-const RACE_TRIES: usize = 100;
 const HEAD: &str = r#"# Usage: sh THIS_FILE BASE_URL
 set -eu
 base=${1:?give the base URL}
@@ -48,14 +46,6 @@ struct Script<'a> {
     file: &'a SystemFile,
     /// The stable names of the ids so far, which are also the names of their variables.
     ids: Vec<String>,
-}
-
-/// What tells a race from both orders, beside the statuses: the values at a path in the reply to one step, or their number.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Telling {
-    pub step: usize,
-    pub path: String,
-    pub is_count: bool,
 }
 
 /// The number by which a script knows `client`.
@@ -120,69 +110,6 @@ impl Script<'_> {
         line + "\n"
     }
 
-    /// For each value that the client in `seat` has kept so far, the name of its variable.
-    fn credentials(&self, settings: &Settings, seat: usize) -> Credentials {
-        let variables = settings
-            .login
-            .keep
-            .keys()
-            .zip(0..)
-            .map(|(name, number)| (name.clone(), format!("kept{seat}_{number}")));
-        Credentials {
-            kept: variables.filter(|(_, variable)| self.ids.contains(variable)).collect(),
-            ..Credentials::default()
-        }
-    }
-
-    /// Lines that log each client in, and then take the steps of `reset`.
-    fn beginning(&mut self, settings: &Settings) -> String {
-        let mut lines = String::new();
-        let clients = [None].into_iter().chain(settings.clients.keys().map(|name| Some(name.as_str())));
-        for client in clients.filter(|_| !settings.login.steps.is_empty()) {
-            let (seat, name) = (seat(settings, client), client.unwrap_or(""));
-            // `{fresh}` is the client's name and then a word, so both together name a variable.
-            let fresh = format!("fresh{seat}");
-            if settings.login.is_fresh() && name.chars().all(|c| c.is_ascii_alphabetic()) {
-                lines += &format!("{name}{fresh}={name}coala$$x${{try:-}}\n");
-                self.ids.push(format!("{name}{fresh}"));
-            }
-            for step in &settings.login.steps {
-                let Some(call) = Login::call(step, client, &fresh, &self.credentials(settings, seat)) else {
-                    continue;
-                };
-                lines += &self.request(settings, &call);
-                lines += &self.keeping(settings, seat);
-            }
-        }
-        lines
-            + &self
-                .file
-                .reset
-                .iter()
-                .flatten()
-                .map(|step| self.request(settings, &Call::new(step, &[])))
-                .collect::<String>()
-    }
-
-    /// Lines that keep what the last reply has of the values in `keep`.
-    fn keeping(&mut self, settings: &Settings, seat: usize) -> String {
-        let mut lines = String::new();
-        for (place, number) in settings.login.keep.values().zip(0..) {
-            let query = if place.starts_with('.') {
-                format!(
-                    "jq -r {} \"$work/body\" 2>/dev/null || true",
-                    self.word(&format!("{}? // empty", filter(place, &[])))
-                )
-            } else {
-                format!("header {}", self.word(place))
-            };
-            let variable = format!("kept{seat}_{number}");
-            lines += &format!("found=$({query}); {variable}=${{found:-${{{variable}:-}}}}\n");
-            self.ids.push(variable);
-        }
-        lines
-    }
-
     /// The lines of one step. None if it is no input of the file.
     fn step(&mut self, settings: &Settings, line: &str, output: &str) -> Option<String> {
         let input = self.file.signature.input(line).ok()?;
@@ -191,40 +118,6 @@ impl Script<'_> {
             self.request(settings, &Call::new(&self.file.inputs[input.template], &values))
                 + &self.captures(input.template, output),
         )
-    }
-
-    /// Lines that give each made-up word of `trace` a new ending in each try.
-    fn renaming(&mut self, trace: &[String]) -> String {
-        let (signature, mut lines) = (&self.file.signature, String::new());
-        for input in trace.iter().filter_map(|line| signature.input(line).ok()) {
-            for (value, &hole) in input.arguments.iter().zip(signature.templates()[input.template].holes()) {
-                let (word, parameter) = (value.to_string(), &signature.parameters()[hole]);
-                let is_word =
-                    matches!(parameter.sort, Sort::Text(_)) && parameter.made_up_parts(value).is_some();
-                if is_word && word.chars().all(|c| c.is_ascii_alphanumeric()) && !self.ids.contains(&word) {
-                    lines += &format!("{word}={word}x$$x$try\n");
-                    self.ids.push(word);
-                }
-            }
-        }
-        lines
-    }
-
-    /// A line that adds what is `telling` in the last reply to what has been seen, and that as it is in `reply`.
-    fn telling(&self, Telling { path, is_count, .. }: &Telling, reply: &str) -> (String, String) {
-        let mut values: Vec<&str> = fields(reply)
-            .into_iter()
-            .filter(|field| field.path == *path)
-            .map(|field| &reply[field.span])
-            .collect();
-        values.sort_unstable();
-        let (ending, seen) = if *is_count {
-            ("length", values.len().to_string())
-        } else {
-            ("sort | join(\" \")", values.join(" "))
-        };
-        let query = format!("[{}? | tostring] | {ending}", filter(path, &[reply]));
-        (format!("echo \"$status $(jq -r {} \"$work/body\" 2>/dev/null)\"", self.word(&query)), seen)
     }
 
     /// Lines that keep the ids which `reply` hands out for the first time.
@@ -320,47 +213,4 @@ pub fn script(
         text += &script.step(settings, line, output)?;
     }
     Some(text + &script.check(outputs.last()?, expected))
-}
-
-/// The same for a race, in which the step at `first` and the next are sent at once.
-pub fn race_script(
-    file: &SystemFile,
-    settings: &Settings,
-    [trace, outputs]: [&[String]; 2],
-    first: usize,
-    telling: Option<&Telling>,
-) -> Option<String> {
-    let mut script = begun(file, settings)?;
-    let (mut body, mut seen) = (script.renaming(trace) + &script.beginning(settings), Vec::new());
-    for (step, (line, output)) in trace.iter().zip(outputs).enumerate() {
-        let lines = script.step(settings, line, output)?;
-        if step < first {
-            body += &lines;
-            continue;
-        }
-        let status = status(output).unwrap_or(0);
-        let (note, value) = match telling.filter(|telling| telling.step == step) {
-            Some(telling) => {
-                let (note, value) = script.telling(telling, output);
-                (note, format!("{status} {value}"))
-            }
-            None => ("echo \"$status\"".to_owned(), status.to_string()),
-        };
-        let request = lines.lines().next().unwrap_or("");
-        body += &format!(
-            "(side {step}; {request}; {note} > \"$work/seen\"){}\n",
-            if step < first + 2 { " &" } else { "" }
-        );
-        body.extend((step == first + 1).then_some("wait\n"));
-        seen.push((format!("\"$work/{step}/seen\""), value));
-    }
-    let (files, values): (Vec<_>, Vec<_>) = seen.into_iter().unzip();
-    body += &format!(
-        "if [ \"$(cat {} | tr '\\n' ,)\" = {} ]; then\n",
-        files.join(" "),
-        script.word(&(values.join(",") + ","))
-    );
-    body += "    echo \"the race happened in try $try\"; exit 1\nfi\n";
-    let side = "side() { mkdir -p \"$work/$1\"; cp \"$work\"/cookies-* \"$work/$1\" 2>/dev/null || true; work=$work/$1; }\n";
-    Some(format!("{RACE}{HEAD}{side}for try in $(seq {RACE_TRIES}); do\n{body}done\n"))
 }
