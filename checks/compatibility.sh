@@ -23,7 +23,7 @@ check_rust() {
         case $crate in coala-cli | proptests | python) continue ;; esac
         mkdir -p "$crate/examples"
         names=$(sed '/doc(hidden)/,/;/d' "$library" | sed -n '/^pub use/{:a;/;/!{N;ba};p}' |
-            grep -oE '[A-Za-z_0-9]+[,;}]' | tr -d ',;}' | paste -sd,)
+            grep -oE '[A-Za-z_0-9]+[,;}]' | tr -d ',;}' | paste -sd,) || true  # A crate may promise no name.
         echo "#![allow(unused_imports, missing_docs)] use coala_${crate//-/_}::{$names}; fn main() {}" \
             >"$crate/examples/released_${crate//-/_}.rs"
     done

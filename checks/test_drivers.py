@@ -45,7 +45,7 @@ class Drivers(Sandbox):
     def test_a_fastapi_service_goes_from_its_description_to_a_guard(self):
         shop = f"{sys.executable} {SERVICES / 'shop.py'}"
         (self.folder / "openapi.json").write_bytes(subprocess.check_output([*shop.split(), "spec"]))
-        self.coala("init", "--openapi", "openapi.json", "--start", f"{shop} {{port}}")
+        self.assertEqual(self.coala("init", "--openapi", "openapi.json", "--start", f"{shop} {{port}}")["succeeded"], 6)
         stats = self.coala("learn", "--system", "system.toml")
         self.assertEqual((stats["verdict"], stats["tables"], stats["surprises"]), ("tested", 1, []))
         self.coala("test", "coala-out/model.rules", "--system", "system.toml")

@@ -17,6 +17,8 @@ const HOLE_LINKS: usize = 12;
 const PAIRED: usize = 3;
 /// Fields are changed two at a time only where so few can be the cause.
 const MAX_SUSPECTS: usize = 4;
+/// Among so few actions on one thing, any refusal may mean that another must come first.
+const FEW_ACTIONS: usize = 6;
 // Scores, on the scale of links.
 pub const ALL_BLAMED: i32 = 4 * STRONG;
 const BLAMED: i32 = STRONG;
@@ -159,11 +161,26 @@ impl Prober<'_> {
     }
 
     /// The writes near `plan` that may have to come first.
-    fn enablers(&self, operation: usize, plan: &Plan) -> Vec<Change> {
+    fn enablers(&self, operation: usize, plan: &Plan, refusal: &Refusal) -> Vec<Change> {
         let shape = plan.shape();
         let within = plan.shape_within(plan.depth() - usize::from(plan.ends_at_hole()));
         let folder = shape[within.len()..].split('/').nth(1).map(|segment| format!("{within}/{segment}"));
-        let is_near = |other: &Plan| folder.as_ref().is_some_and(|folder| other.shape().starts_with(folder));
+        // An action that the state of its thing forbids may need another action first, as shipping needs paying.
+        let parent = |plan: &Plan| {
+            plan.shape()
+                .rsplit_once('/')
+                .map(|(parent, _)| parent.to_owned())
+                .filter(|_| !plan.ends_at_hole())
+        };
+        let is_sibling =
+            |other: &Plan| !other.is_read() && parent(plan).is_some() && parent(other) == parent(plan);
+        let has_few_siblings = self.blank.iter().filter(|other| is_sibling(other)).count() <= FEW_ACTIONS;
+        let is_forbidden = refusal.status == Some(409)
+            || has_few_siblings && matches!(refusal.status, Some(400 | 403 | 412 | 422));
+        let is_near = |other: &Plan| {
+            folder.as_ref().is_some_and(|folder| other.shape().starts_with(folder))
+                || is_forbidden && is_sibling(other)
+        };
         let is_enabler = |other: &usize| {
             let other_plan = &self.world.plans[*other];
             *other != operation
@@ -171,7 +188,11 @@ impl Prober<'_> {
                 && ["POST", "PUT"].contains(&other_plan.method.as_str())
                 && is_near(other_plan)
         };
-        let enablers = self.world.available.iter().copied().filter(is_enabler).take(PAIRED);
+        let enablers = self.world.available.iter().copied().filter(is_enabler).take(if is_forbidden {
+            FEW_ACTIONS
+        } else {
+            PAIRED
+        });
         enablers
             .filter(|_| plan.depth() > 0)
             .map(|other| Change { score: HINTED, after: Some(other), ..Change::default() })
@@ -270,7 +291,7 @@ impl Prober<'_> {
         }
         if refusal.status.is_some() {
             found.extend(self.field_changes(plan, refusal));
-            found.extend(self.enablers(operation, plan));
+            found.extend(self.enablers(operation, plan, refusal));
         }
         found.sort_by_key(|change| -change.score);
         found
