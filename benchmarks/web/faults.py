@@ -53,7 +53,9 @@ def possible(journal: Path) -> list[dict[str, Any]]:
     found = set()
     for run in runs:
         earlier: dict[str, Any] = {}
-        for step, arguments, output in zip(run["steps"], run["arguments"], run["outputs"], strict=False):
+        # A part whose inputs have no holes has no arguments.
+        values = run.get("arguments", itertools.repeat([]))
+        for step, arguments, output in zip(run["steps"], values, run["outputs"], strict=False):
             name, start = head["inputs"][step], re.search(r"[{\[]", output)
             if name.startswith("DELETE"):
                 earlier.clear()
