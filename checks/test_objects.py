@@ -181,6 +181,7 @@ Reader, Writer = NewType("Reader", int), NewType("Writer", int)
 class Post:
     id: str
     title: str
+    published: bool = False
 
 
 class Blog:
@@ -253,7 +254,7 @@ class Signatures(Sandbox):
 
     def test_ids_stand_in_records_and_tuples(self):
         outputs = self.learned(Blog).run(["create(a)", "get(post1)", "delete(post1)", "get(post1)"])
-        self.assertEqual(outputs[1:], ["Post(id='post1', title='a')", "None", "KeyError"])
+        self.assertEqual(outputs[1:], ["Post(id='post1', title='a', published=False)", "None", "KeyError"])
         outputs = self.learned(Pipes).run(
             ["pipe()", "close_writer(writer1)", "close_writer(writer1)", "close_reader(reader1)"]
         )

@@ -131,6 +131,12 @@ pub fn looks_like_a_failure(reply: &str) -> bool {
         (Some(code), _) => code >= 400,
         (_, Some(code)) => !code.starts_with('0'),
         _ if reply.contains(['[', '{']) => reply.starts_with("{\"error\""),
+        // A field such as `published=False` says nothing of the call.
+        _ if coala_signature::Tree::parse(reply)
+            .is_some_and(|tree| tree.head.is_empty() && tree.has_records()) =>
+        {
+            error_type(reply).is_some()
+        }
         _ => error_type(reply).is_some() || plain_words(reply).any(|word| FAILURES.contains(&word.as_str())),
     }
 }
