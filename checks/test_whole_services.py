@@ -63,6 +63,10 @@ class Parts(Whole):
 
 
 class Races(Whole):
+    def test_what_a_connection_remembers_is_no_race(self):
+        redis = Path(__file__).resolve().parents[1] / "examples/services/redis.toml"
+        self.assertEqual(self.coala("races", "--system", redis)["races"], [])
+
     def test_a_check_and_a_later_write_race_unless_they_are_locked(self):
         racy = "races", "--system", self.probed("seats"), "--effort", 0.4
         [race] = self.coala(*racy, "--keep", "kept", "--accept", "known.json", status=1)["races"]

@@ -56,9 +56,9 @@ impl Pool {
         self.is_part.then_some(&self.driver.phrasing.outlined)
     }
 
-    /// The replies to `test`, whose steps within `together` are sent at the same instant. It is not tried again.
-    pub fn race(&mut self, test: &[Step], together: Range<usize>) -> Result<Vec<Said>, Stop> {
-        self.driver.race(self.instances[0].as_mut(), test, together).map_err(Failure::into_stop)
+    /// The replies to `test`, whose steps within `apart` are sent so many `at_once`, each on its own connection. It is not tried again.
+    pub fn race(&mut self, test: &[Step], apart: Range<usize>, at_once: usize) -> Result<Vec<Said>, Stop> {
+        self.driver.race(self.instances[0].as_mut(), test, apart, at_once).map_err(Failure::into_stop)
     }
 
     /// Ids are looked for only in what `mask` leaves.

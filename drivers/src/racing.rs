@@ -9,23 +9,24 @@ use crate::instance::{Failure, Instance, Said};
 use crate::stimulus::{Stimulus, heard, sending};
 
 impl Driver {
-    /// The replies to `test`, whose steps within `together` are sent at once.
+    /// The replies to `test`. Its steps within `apart` each have a connection of their own, and go `at_once` so many at a time.
     pub fn race(
         &self,
         instance: &mut dyn Instance,
         test: &[Step],
-        together: Range<usize>,
+        apart: Range<usize>,
+        at_once: usize,
     ) -> Result<Vec<Said>, Failure> {
         instance.reset()?;
         instance.foresee_values(&test.iter().flat_map(Step::values).collect::<Vec<_>>());
         let (mut memory, mut said) = (Step::begin(&self.phrasing), Vec::new());
         while let Some(step) = test.get(said.len()) {
-            if said.len() != together.start {
+            if !apart.contains(&said.len()) {
                 self.throttle.wait(&self.watch)?;
                 said.push(step.take(&self.phrasing, &mut memory, instance)?);
                 continue;
             }
-            let steps = &test[together.clone()];
+            let steps = &test[said.len()..apart.end.min(said.len() + at_once.max(1))];
             steps.iter().try_for_each(|_| self.throttle.wait(&self.watch))?;
             let sendings: Vec<_> = steps.iter().map(|step| sending(step, &self.phrasing, &memory)).collect();
             for (step, reply) in steps.iter().zip(instance.together(&sendings)?) {

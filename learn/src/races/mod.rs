@@ -188,7 +188,7 @@ impl Hunt<'_> {
     fn race(&mut self, trial: &mut Trial, tries: usize) -> Result<(), Stop> {
         let (test, mut results) = (trial.candidate.test.clone(), Vec::new());
         for _ in 0..tries {
-            let said = self.run(&test, Some(trial.candidate.pair()))?;
+            let said = self.run(&test, trial.candidate.pair(), 2)?;
             results.push(Sample::new(&self.signature, &self.mask, &test, &said));
         }
         if !results.iter().all(|sample| trial.orders.explain(sample)) {
@@ -203,19 +203,25 @@ impl Hunt<'_> {
         for order in [0, 1].repeat(times) {
             let mut ordered = test.clone();
             ordered.swap(first, first + order);
-            let mut said = self.run(&ordered, None)?;
+            // They go the way that they do in a race, since a connection may have a state of its own.
+            let mut said = self.run(&ordered, trial.candidate.pair(), 1)?;
             said.swap(first, first + order);
             trial.orders.add(order, Sample::new(&self.signature, &self.mask, test, &said));
         }
         Ok(())
     }
 
-    fn run(&mut self, test: &[Step], together: Option<std::ops::Range<usize>>) -> Result<Vec<Said>, Stop> {
+    fn run(
+        &mut self,
+        test: &[Step],
+        pair: std::ops::Range<usize>,
+        at_once: usize,
+    ) -> Result<Vec<Said>, Stop> {
         self.options.watch.check()?;
         if self.options.max_tests.is_some_and(|most| self.found.tests >= most) {
             return Err(Stop::TestLimit);
         }
         (self.found.tests, self.found.steps) = (self.found.tests + 1, self.found.steps + test.len() as u64);
-        self.pool.race(test, together.unwrap_or(test.len()..test.len()))
+        self.pool.race(test, pair, at_once)
     }
 }
