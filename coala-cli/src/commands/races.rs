@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use coala_learn::kept::{keep_races, read_accepted, write_accepted_races};
+use coala_learn::kept::{keep_races, write_accepted_races};
 use coala_learn::{Race, Specification, system_file};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
-use crate::options::{Extent, Treatment, described};
+use crate::options::{Extent, Treatment, accepted_in, described, status_of_search};
 use crate::output::junit::{self, Case};
 use crate::output::print::{self, count};
 use crate::output::progress::ProgressLine;
@@ -77,23 +77,14 @@ impl Races {
         ));
         let object = json!({"races": found.races, "pairs": found.pairs, "tests": found.tests, "steps": found.steps, "seconds": found.seconds});
         print::result(json, &object, &text)?;
-        match found.stop.clone().map(Failure::from) {
-            Some(failure) if new.is_empty() || failure.status != Status::Budget => Err(failure),
-            _ => Ok(if new.is_empty() { Status::Done } else { Status::Negative }),
-        }
+        status_of_search(!new.is_empty(), found.stop.clone().map(Failure::from))
     }
 
     fn search(&self) -> Result<coala_learn::Races, Failure> {
         let model =
             self.file.as_ref().map(|path| Specification::read(path, &Default::default())).transpose()?;
         let mut options = self.extent.options(&self.treatment)?;
-        options.accepted = self
-            .accept
-            .iter()
-            .find(|path| path.exists())
-            .map(|path| read_accepted(path))
-            .transpose()?
-            .unwrap_or_default();
+        options.accepted = accepted_in(self.accept.as_deref())?;
         let (source, line) = (described(system_file(&self.system)?, 1), ProgressLine::start(&options.watch));
         line.say("sending pairs of steps at once");
         Ok(coala_learn::races(source, model.as_ref().map(|(model, _)| model), &options)?)

@@ -1,6 +1,6 @@
 //! The options of the commands that find differences, and what they do with those.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
@@ -33,14 +33,22 @@ pub fn make_folders<'a>(files: impl IntoIterator<Item = &'a PathBuf>) -> Result<
     })
 }
 
+/// What the file of `--accept` lists, which is nothing until it exists.
+pub fn accepted_in(file: Option<&Path>) -> Result<Vec<Deviation>, Failure> {
+    Ok(file.filter(|path| path.exists()).map(read_accepted).transpose()?.unwrap_or_default())
+}
+
+/// A budget that runs out after a new finding changes nothing: the command has failed anyway.
+pub fn status_of_search(has_new_finding: bool, stop: Option<Failure>) -> Result<Status, Failure> {
+    match stop {
+        Some(failure) if !has_new_finding || failure.status != Status::Budget => Err(failure),
+        _ => Ok(if has_new_finding { Status::Negative } else { Status::Done }),
+    }
+}
+
 impl Findings {
-    /// A budget that runs out after a new difference changes nothing: the command has failed anyway.
     pub fn status(found: &Differences) -> Result<Status, Failure> {
-        let is_new = found.list.iter().any(|own| !own.accepted);
-        match found.stop.clone().map(Failure::from) {
-            Some(failure) if !is_new || failure.status != Status::Budget => Err(failure),
-            _ => Ok(if is_new { Status::Negative } else { Status::Done }),
-        }
+        status_of_search(found.list.iter().any(|own| !own.accepted), found.stop.clone().map(Failure::from))
     }
 
     pub fn prepare(&self) -> Result<(), Failure> {
@@ -48,13 +56,7 @@ impl Findings {
     }
 
     pub fn accepted(&self) -> Result<Vec<Deviation>, Failure> {
-        Ok(self
-            .accept
-            .iter()
-            .find(|path| path.exists())
-            .map(|path| read_accepted(path))
-            .transpose()?
-            .unwrap_or_default())
+        accepted_in(self.accept.as_deref())
     }
 
     /// Writes the files that were asked for, and returns the lines that tell of `found`.

@@ -6,7 +6,7 @@ mod live;
 mod logs;
 mod testing;
 
-pub use findings::{Findings, make_folders};
+pub use findings::{Findings, accepted_in, make_folders, status_of_search};
 pub use input::Input;
 pub use live::interruptible;
 pub use live::{LIVE, Live, Treatment, described};

@@ -34,10 +34,8 @@ struct Service<'a> {
 /// Whether a system with these inputs is learned in parts.
 pub(crate) fn is_wanted(signature: &Signature, settings: &Settings) -> bool {
     // Elsewhere names say too little of what belongs together for that to be done unasked.
-    let is_large = || {
-        let things = Things::of(signature);
-        signature.inputs().len() > MOST_IN_ONE && things.are_on_http() && groups(&things).len() > 1
-    };
+    let splits = |things: Things| things.are_on_http() && groups(&things).len() > 1;
+    let is_large = || signature.inputs().len() > MOST_IN_ONE && splits(Things::of(signature));
     match (settings.algorithm, &settings.start) {
         _ if !signature.has_parameters() => false,
         (Algorithm::Parts, _) => true,

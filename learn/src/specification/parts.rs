@@ -78,7 +78,7 @@ impl Specification {
         Self { masks: part.masks.clone(), written, ..Self::of(Tables(part.model.clone())) }
     }
 
-    /// The parts that have all of `steps`, each as a model, the one that answers the last first.
+    /// The parts that have all of `steps`, each as a model, those that follow the fewest inputs first.
     pub(super) fn parts_with(&self, steps: &[String]) -> Vec<Self> {
         let parts = self.parts().map_or(&[][..], PartsModel::parts).iter();
         let mut touched: Vec<&Part> =
