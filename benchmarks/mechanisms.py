@@ -1,6 +1,6 @@
 """The mechanisms that ablate.py switches off: a suite, a function, and what that then returns at once."""
 
-RULES, REFUSALS, TESTS, AUTO = "rule-learner/src/", "refusal-learner/src/", "conformance/src/", "learn/src/auto/"
+RULES, REFUSALS, TESTS, AUTO = "crates/learners/rule-learner/src/", "crates/learners/refusal-learner/src/", "crates/testing/conformance/src/", "crates/learn/src/auto/"
 
 MECHANISMS = {
     "rings": ("programs", RULES + "experiment/indices.rs", "turns_freely", "Ok(false)"),

@@ -8,6 +8,11 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 git -C "$root" ls-files -z | tar -C "$root" --null --files-from - -cf - | tar -C "$work" -x --one-top-level=today
 
+# The folder of today's crate with the name that a release's folder had. It fails if there is none.
+folder_of() {
+    git -C "$root" grep -l "^name = \"coala-$1\"$" -- '*Cargo.toml' | xargs dirname
+}
+
 check_rust() {
     cd "$work/today"
     rm -rf coala-cli benchmarks proptests python
@@ -21,11 +26,15 @@ check_rust() {
     for library in "$released"/*/src/lib.rs; do
         crate=$(basename "${library%/src/lib.rs}")
         case $crate in coala-cli | proptests | python) continue ;; esac
-        mkdir -p "$crate/examples"
+        folder=$(folder_of "$crate")
+        mkdir -p "$folder/examples"
+        # The releases kept every crate at the top, and their programs name some by path.
+        sed -i "s|\"\.\./$crate\"|\"../$folder\"|" {coala-cli,benchmarks,proptests}/Cargo.toml
+        find proptests -name '*.rs' -exec sed -i "s|\.\./$crate/assets|../$folder/assets|" {} +
         names=$(sed '/doc(hidden)/,/;/d' "$library" | sed -n '/^pub use/{:a;/;/!{N;ba};p}' |
             grep -oE '[A-Za-z_0-9]+[,;}]' | tr -d ',;}' | paste -sd,) || true  # A crate may promise no name.
         echo "#![allow(unused_imports, missing_docs)] use coala_${crate//-/_}::{$names}; fn main() {}" \
-            >"$crate/examples/released_${crate//-/_}.rs"
+            >"$folder/examples/released_${crate//-/_}.rs"
     done
     cargo check --quiet --workspace --all-targets --all-features
 }

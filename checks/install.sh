@@ -42,4 +42,4 @@ outside() {
     cargo run --quiet
 }
 outside independence distribution/examples/independence.rs coala-distribution
-outside own-type learn/examples/own_type.rs coala-learn
+outside own-type crates/learn/examples/own_type.rs coala-learn

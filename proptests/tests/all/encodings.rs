@@ -137,7 +137,7 @@ fn javascript_agrees(model: &RuleModel) -> Option<()> {
         inputs.iter().map(|input| input.index()).collect::<Vec<_>>()
     );
     let page = coala_report::rules_to_html(model, "", None);
-    let got = in_javascript(&page, include_str!("../../../report/assets/rules-meaning.js"), &script)?;
+    let got = in_javascript(&page, include_str!("../../../crates/report/assets/rules-meaning.js"), &script)?;
     assert_eq!(got, expected, "{model}");
     Some(())
 }

@@ -160,8 +160,8 @@ fn the_reports_javascript_agrees_with_the_interpreter() {
         );
         let page = coala_report::tables_to_html(&TableModel::from(model.clone()), "", None);
         let meaning = concat!(
-            include_str!("../../../report/assets/shapes-meaning.js"),
-            include_str!("../../../report/assets/tables-meaning.js")
+            include_str!("../../../crates/report/assets/shapes-meaning.js"),
+            include_str!("../../../crates/report/assets/tables-meaning.js")
         );
         let Some(got) = in_javascript(&page, meaning, &script) else { return };
         assert_eq!(got, each(|(_, output)| json!(output)), "{model}");
