@@ -23,7 +23,7 @@ LONGEST = 60
 def programs(registers: Path | None) -> dict[str, str]:
     """The shell line of each, by its name."""
     lines = {}
-    for script in "services.py", "applications.py":
+    for script in "services.py", "applications.py", "clocks.py":
         for name in re.findall(r"^class (\w+).*\n(?:(?:    .*)?\n)*?    inputs =", (HERE / script).read_text(), re.M):
             lines[name.lower()] = f"{sys.executable} {HERE / script} {name}"
     return lines | {path.stem: f"coala serve {path}" for path in sorted(registers.glob("*.xml") if registers else [])}

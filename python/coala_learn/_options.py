@@ -9,7 +9,7 @@ Path = str | os.PathLike[str]
 
 
 class TestOptions(TypedDict, total=False):
-    """The options of the command, with `_` for `-`. `masks` and `traces` are lists, and `time_limit` is in seconds."""
+    """The options of the command, with `_` for `-`. `masks` and `traces` are lists, and times are in seconds."""
 
     calls: Sequence[str]
     parameters: Mapping[str, object]
@@ -34,6 +34,7 @@ class TestOptions(TypedDict, total=False):
     masks: Sequence[str]
     noise: Sequence[str]
     rate: float
+    tick: float
     allow_remote: bool
     step_timeout: float
     only: Sequence[str]

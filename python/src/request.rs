@@ -55,6 +55,7 @@ pub struct Request {
     masks: Vec<String>,
     noise: Vec<String>,
     rate: Option<f64>,
+    tick: Option<f64>,
     allow_remote: bool,
     step_timeout: Option<f64>,
     surprises: Option<bool>,
@@ -86,6 +87,7 @@ impl Request {
         options.masks.clone_from(&self.masks);
         (options.noise, options.rate, options.allow_remote) =
             (self.noise.clone(), self.rate, self.allow_remote);
+        options.tick = self.tick.map(Duration::try_from_secs_f64).transpose().map_err(usage)?;
         let timeout = self.step_timeout.map(Duration::try_from_secs_f64).transpose().map_err(usage)?;
         options.step_timeout = timeout.unwrap_or(options.step_timeout);
         (options.surprises, options.all) =

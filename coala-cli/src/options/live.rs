@@ -41,6 +41,9 @@ pub struct Treatment {
     /// Send at most this many steps a second
     #[arg(long, value_name = "N", help_heading = LIVE)]
     rate: Option<f64>,
+    /// Add an input that lets this much real time pass, such as 100ms
+    #[arg(long, value_name = "T", value_parser = duration, help_heading = LIVE)]
+    tick: Option<Duration>,
     /// Let a system file name a host that is not loopback; it will get thousands of destructive requests
     #[arg(long, help_heading = LIVE)]
     allow_remote: bool,
@@ -83,6 +86,7 @@ impl Treatment {
         (options.step_timeout, options.restarts) = (self.step_timeout, self.restarts);
         (options.masks, options.watch) = (self.mask.clone(), interruptible()?);
         (options.rate, options.allow_remote) = (self.rate, self.allow_remote);
+        options.tick = self.tick;
         Ok(options)
     }
 }

@@ -127,6 +127,10 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
         (!stats.masked.is_empty())
             .then(|| format!("masked, since they vary from run to run: {}", stats.masked.join(", "))),
     );
+    lines.extend((!stats.choices.is_empty()).then(|| {
+        let inputs = words(&stats.choices);
+        format!("taken for a choice, and not for noise or a leaky reset, since its replies vary often and in no pattern: {inputs}")
+    }));
     lines.extend(stats.noise.map(|noise| format!("noise: {} of the answers were outvoted", percent(noise))));
     let outvoted = stats.outvoted.iter().map(|Outvoted { input, reply, usual, times, .. }| {
         format!("  {input} / {}, {}, against {}", cut(reply), count(*times, "time"), cut(usual))

@@ -78,6 +78,7 @@ function scopeOf(model, state, locals) {
     Sum: (pattern) => column(pattern, rows(pattern)).reduce((sum, own) => sum + asNumber(own), 0),
     Pick: ([which, pattern]) => column(pattern, choice(which)(rows(pattern)))[0],
     Position: ([sought, pattern]) => [column(pattern, rows(pattern)).indexOf(value(sought))].find((at) => at >= 0),
+    Remainder: ([inner, divisor]) => ((asNumber(value(inner)) % divisor) + divisor) % divisor,
     Plus: ([left, right]) => asNumber(value(left)) + asNumber(value(right)),
     Minus: ([left, right]) => asNumber(value(left)) - asNumber(value(right)),
   }) ?? null;
@@ -94,7 +95,12 @@ function scopeOf(model, state, locals) {
   });
   const holds = (condition) => !condition.length || condition.some((atoms) => atoms.every(isTrue));
   const bind = ({ terms }, row) => terms.forEach((term, at) => byCase(term, { Bind: (local) => (locals[local] = row[at]) }));
-  return { filter, rows, ordered, choice, value, known, holds, bind };
+  const storedIn = (pattern) => (pattern ? column(pattern, rows(pattern)) : []);
+  const options = (among) => byCase(among, {
+    Stored: storedIn,
+    Listed: ([listed, except]) => listed.map(value).filter((option) => !storedIn(except).includes(option)),
+  });
+  return { options, filter, rows, ordered, choice, value, known, holds, bind };
 }
 
 /** A function from a table's rows to its new ones. Its values are read now. */
@@ -129,6 +135,11 @@ function editOf(model, state, scope, effect) {
       const excess = (rows) => (last ? rows.slice(0, Math.max(0, rows.length - count)) : rows.slice(count));
       return [pattern.table, (rows) => without(rows, excess(rows.filter(admits)))];
     },
+    Age: ({ table, by }) => {
+      const passed = asNumber(scope.value(by));
+      const older = (row) => (row.at(-1) > passed ? [[...row.slice(0, -1), row.at(-1) - passed]] : []);
+      return [table, (rows) => rows.flatMap((row) => (typeof row.at(-1) === "number" ? older(row) : [row]))];
+    },
     Copy: ({ from, to }) => [to, () => state.tables[from].map((row) => [...row])],
   });
 }
@@ -150,7 +161,7 @@ function react(model, state, input, values) {
   }))).join("");
   const list = ({ item, pattern, order, separator }) =>
     scope.ordered(pattern, order).map((row) => (scope.bind(pattern, row), spell(item))).join(separator);
-  for (const [local, definition] of rule.definitions) locals[local] = byCase(definition, { Value: scope.value, New: newId, List: list });
+  for (const [local, definition] of rule.definitions) locals[local] = byCase(definition, { Value: scope.value, New: newId, List: list, Choice: (among) => scope.options(among)[0] ?? null });
   const tree = rule.reply?.[0]?.Tree;
   const plain = rule.reply && !tree ? spell(rule.reply) : null;
   const edits = rule.statements.flatMap(({ effect, source, condition }) => {

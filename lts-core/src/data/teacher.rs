@@ -21,6 +21,11 @@ pub trait DataTeacher {
         Vec::new()
     }
 
+    /// For each input that chooses its reply, the positions of some runs that differ only in their last reply.
+    fn choices(&self) -> Vec<std::ops::Range<usize>> {
+        Vec::new()
+    }
+
     /// Makes so many random runs.
     fn sample(&mut self, runs: usize) -> Result<(), Stop>;
 

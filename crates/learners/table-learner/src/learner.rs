@@ -72,6 +72,7 @@ impl TableLearner {
         let (mut lexicon, tables) =
             start.unwrap_or_else(|| (Lexicon::new(teacher.signature().clone()), Tables::new()));
         lexicon.unsure.clear();
+        lexicon.choosing.clear();
         let ration = if self.is_rationed { PART_RATION } else { u64::MAX };
         let search = Search::new(self.seed, lexicon.real_inputs(), teacher.watch()).rationed(ration);
         let mut rounds = Rounds {
@@ -237,6 +238,14 @@ impl Rounds<'_> {
         let with_records = skeleton.inputs_with_records();
         let reader = Reader::new(signature, runs, &self.as_counts, &with_records);
         self.readings = skeleton.readings(&mut self.lexicon, &self.concessions, &reader);
+        for choice in self.teacher.choices() {
+            let last = self.readings[choice].iter().filter_map(|run| run.last());
+            let inputs = last.clone().map(|reading| reading.input.template).take(1);
+            self.lexicon.choosing.extend(inputs.clone());
+            if !last.map(|reading| &reading.reply.shape).all_equal() {
+                self.lexicon.unsure.extend(inputs);
+            }
+        }
         if !std::mem::replace(&mut self.has_records, !with_records.is_empty()) {
             self.renew_patience();
         }

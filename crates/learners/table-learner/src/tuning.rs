@@ -16,6 +16,10 @@ pub(crate) const LENS_BITS: f64 = 30.0;
 pub(crate) const SPLIT_BITS: f64 = 20.0;
 /// Anything unusual in a test, a value or an edit. It settles ties in favour of what programs mostly do.
 pub(crate) const DETAIL_BITS: f64 = 1.0;
+/// A fixed time that a row lasts, whatever its length.
+pub(crate) const SPAN_BITS: f64 = 4.0;
+/// A value that the system chooses. Any one row that explains as much costs less.
+pub(crate) const CHOICE_BITS: f64 = 6.0;
 /// A wrong reply, beside the entropy of its leaf, and a wrong value.
 pub(crate) const WRONG_KIND_BITS: f64 = 1.0;
 pub(crate) const WRONG_VALUE_BITS: f64 = 6.0;
@@ -46,6 +50,9 @@ pub(crate) const MAX_SLOTS: usize = 64;
 pub(crate) const MAX_COLUMNS: usize = 16;
 /// An input with more kinds of reply has something in them that is not understood.
 pub(crate) const MAX_KINDS: usize = 100;
+
+/// The most values that are listed as those among which a system chooses.
+pub(crate) const MAX_OPTIONS: usize = 20;
 
 // Replies with records.
 

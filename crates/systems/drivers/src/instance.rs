@@ -1,6 +1,7 @@
 //! One running copy of a system, whatever stands behind it.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use coala_lts_core::{
     Action, Alphabet, Answers, Behaviour, DataModel, MealySystem, Parameter, PartsModel, Signature, Stop,
@@ -181,6 +182,11 @@ pub trait Instance: Send {
 
     /// How it is reset, in words, unless that is the system's own business.
     fn manner(&self) -> Option<String> {
+        None
+    }
+
+    /// The length of its pauses, if it has an input for those.
+    fn tick(&self) -> Option<Duration> {
         None
     }
 

@@ -1,6 +1,7 @@
 //! The instances of one system, lent to one session after another, each with some of its inputs.
 
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
 
 use coala_lts_core::{Action, Signature, Trace, Value};
 use coala_signature::Masks;
@@ -101,6 +102,10 @@ impl Instance for Lent {
 
     fn manner(&self) -> Option<String> {
         self.lock().manner()
+    }
+
+    fn tick(&self) -> Option<Duration> {
+        self.lock().tick()
     }
 
     fn reset_harder(&mut self) -> bool {

@@ -12,6 +12,7 @@ mod file;
 mod instance;
 mod lending;
 mod mock;
+mod pausing;
 mod pool;
 mod process;
 mod protocol;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
+use std::time::Duration;
 
 use coala_lts_core::{Signature, Stop, Trace};
 use coala_signature::Step;
@@ -75,6 +76,11 @@ impl Pool {
     /// How the instances are reset, in words, unless that is the system's own business.
     pub fn manner(&self) -> Option<String> {
         self.instances.iter().filter_map(|instance| instance.manner()).max_by_key(String::len)
+    }
+
+    /// The length of a pause, if there is an input for that.
+    pub fn tick(&self) -> Option<Duration> {
+        self.instances.first()?.tick()
     }
 
     /// Turns to a surer and slower way to reset. False if there is none.

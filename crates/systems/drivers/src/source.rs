@@ -10,6 +10,7 @@ use crate::described::Described;
 use crate::file::SystemFile;
 use crate::instance::{DataPlayer, Failure, Instance, Interface, PartsPlayer, Player};
 use crate::lending::{Lender, Lent, Loan};
+use crate::pausing::with_pauses;
 use crate::pool::Pool;
 use crate::protocol::Remote;
 use crate::terms::{Error, Terms};
@@ -33,7 +34,7 @@ enum Kind {
 }
 
 /// What a system says of itself, and its instances.
-type Started = (Interface, Vec<Box<dyn Instance>>);
+pub(crate) type Started = (Interface, Vec<Box<dyn Instance>>);
 
 impl Source {
     fn of(kind: Kind) -> Self {
@@ -136,6 +137,19 @@ impl Source {
     }
 
     fn started(self, terms: &Terms) -> Result<Started, Error> {
+        let tick = match &self.kind {
+            Kind::Exact(_) | Kind::BlackBox(..) | Kind::Data(..) | Kind::Parts(..) | Kind::Lent(..) => None,
+            Kind::File(file, _) => terms.tick.or(file.tick),
+            _ => terms.tick,
+        };
+        let (interface, instances) = self.instances(terms)?;
+        match tick {
+            Some(tick) => with_pauses(interface, instances, tick, &terms.watch),
+            None => Ok((interface, instances)),
+        }
+    }
+
+    fn instances(self, terms: &Terms) -> Result<Started, Error> {
         fn boxed<I: Instance + 'static>(instances: impl IntoIterator<Item = I>) -> Vec<Box<dyn Instance>> {
             instances.into_iter().map(|instance| Box::new(instance) as _).collect()
         }

@@ -21,6 +21,8 @@ pub struct Terms {
     pub throttle: Throttle,
     /// Whether a system file may name a host that is not loopback.
     pub allow_remote: bool,
+    /// The length of a pause, if the system gets an input for that. It overrules a system file's.
+    pub tick: Option<Duration>,
 }
 
 /// Why a system cannot be started.

@@ -39,6 +39,8 @@ pub struct Options {
     pub noise: Vec<String>,
     /// The most steps a second, of all instances together.
     pub rate: Option<f64>,
+    /// Adds an input that lets so much real time pass. It overrules a system file's.
+    pub tick: Option<Duration>,
     /// Whether a system file may name a host that is not loopback.
     pub allow_remote: bool,
     /// Whether learning ends with a search for surprises.
@@ -77,6 +79,7 @@ impl Default for Options {
             masks: Vec::new(),
             noise: Vec::new(),
             rate: None,
+            tick: None,
             allow_remote: false,
             surprises: true,
             all: false,
@@ -95,10 +98,10 @@ impl Options {
     /// What the instances of a system must know of them.
     #[doc(hidden)]
     pub fn terms(&self) -> Result<Terms, Error> {
-        let Self { step_timeout, restarts, yes_no, allow_remote, .. } = *self;
+        let Self { step_timeout, restarts, yes_no, allow_remote, tick, .. } = *self;
         let throttle = self.rate.map_or(Some(Throttle::default()), Throttle::new);
         let throttle = throttle.ok_or_else(|| Error::Options("the rate must be above 0".to_owned()))?;
-        Ok(Terms { step_timeout, restarts, yes_no, watch: self.watch.clone(), throttle, allow_remote })
+        Ok(Terms { step_timeout, restarts, yes_no, watch: self.watch.clone(), throttle, allow_remote, tick })
     }
 
     /// Its masks and its noise.

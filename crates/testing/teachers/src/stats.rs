@@ -83,6 +83,9 @@ pub struct Stats {
     /// The replies that lost a vote, in at most ten kinds, the commonest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub outvoted: Vec<Outvoted>,
+    /// The inputs that were taken to choose among their replies, and so got no vote.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub choices: Vec<String>,
     /// With `approximate`: the learner's limits that were reached.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub limits: Vec<String>,

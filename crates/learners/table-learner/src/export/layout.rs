@@ -47,6 +47,8 @@ fn form(fit: &Fit, at: usize) -> Form {
     // A variable is set by all of its keys, and this edit has only the first.
     let sets_a_cell = table.edits.iter().any(|edit| matches!(edit.action, Action::Set(..)));
     match table.columns.len() {
+        2.. if table.role == Role::Timed && is_key(1) => Form::Records,
+        _ if table.role == Role::Timed => Form::Rows,
         1 if table.is_guessed() => Form::Rows,
         2.. if table.is_guessed() && !is_sum => {
             if is_key(1) {
@@ -85,6 +87,7 @@ fn columns(fit: &Fit, at: usize) -> Vec<Column> {
     };
     let column = |(column, &sort): (usize, &Sort)| {
         let name = match (sort, amount(column)) {
+            _ if table.timer() == Some(column) => names.add("time_left", |_| true),
             (Sort::Parameter(parameter), _) | (Sort::Number, Some(parameter)) => {
                 names.add_of(signature, parameter)
             }

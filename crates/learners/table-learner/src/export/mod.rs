@@ -7,7 +7,7 @@ mod ordering;
 mod phrasing;
 
 use coala_rules::DataModel;
-use coala_rules::data::syntax::{Condition, Definition, Effect, Expr, Piece, Rule, Statement};
+use coala_rules::data::syntax::{Condition, Definition, Effect, Expr, Options, Piece, Rule, Statement};
 use coala_rules::data::{Names, Part};
 use coala_signature::Value;
 use itertools::Itertools;
@@ -89,7 +89,7 @@ fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> (Rule,
     let (slots, list) = reply.answers.split_at(kind.fields.len() - phraser.fields.len());
     let mut holes = slots
         .iter()
-        .map(|answer| slot(&mut phraser, &kind.fields, answer, &mut rule))
+        .map(|answer| slot(&mut phraser, reply.kind, answer, &mut rule))
         .collect_vec()
         .into_iter();
     let mut text = pieces(&kind.shape.head, &mut holes);
@@ -109,7 +109,8 @@ fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> (Rule,
     // Each table's edits keep their order, and removals from all tables come first where that allows.
     let edits =
         fit.tables.iter().enumerate().flat_map(|(at, table)| table.edits.iter().map(move |edit| (at, edit)));
-    let stage = |action: &Action| u8::from(!matches!(action, Action::Copy(_) | Action::Remove(..)));
+    let stage =
+        |action: &Action| u8::from(!matches!(action, Action::Copy(_) | Action::Age(_) | Action::Remove(..)));
     for (at, edit) in edits
         .filter(|(_, edit)| edit.kind == reply.kind)
         .sorted_by_key(|(at, edit)| (edit.rank, stage(&edit.action), layout.places[*at]))
@@ -136,13 +137,23 @@ fn is_echo(statement: &Statement, definitions: &[(usize, Definition)]) -> bool {
 }
 
 /// The next value of a reply.
-fn slot(phraser: &mut Phraser<'_>, sorts: &[Sort], answer: &Answer, rule: &mut Rule) -> Piece {
-    let sort = sorts[phraser.fields.len()];
+fn slot(phraser: &mut Phraser<'_>, kind: usize, answer: &Answer, rule: &mut Rule) -> Piece {
+    let sort = phraser.fit.record.lexicon.kinds[kind].fields[phraser.fields.len()];
     let value = match (answer, sort) {
         (Answer::New, Sort::Parameter(parameter)) => {
             let local = phraser.add_local(sort, "");
             phraser.fields.push(Expr::Local(local));
             return Piece::New { local, parameter };
+        }
+        (Answer::AnyStored(rows, column), _) => {
+            let options = Options::Stored(phraser.pattern(rows, Some((*column).into())));
+            return choice(phraser, sort, options, rule);
+        }
+        (Answer::AnyListed(except), _) => {
+            let listed = phraser.fit.record.options(kind, phraser.fields.len()).unwrap_or_default();
+            let except = except.map(|(rows, column)| phraser.pattern(&rows, Some(column.into())));
+            let options = Options::Listed(listed.into_iter().map(Expr::Constant).collect(), except);
+            return choice(phraser, sort, options, rule);
         }
         (Answer::Term(term), _) => phraser.term(*term),
         (Answer::Pick(which, rows, column), _) => phraser.pick(*which, rows, (*column).into()),
@@ -164,6 +175,13 @@ fn slot(phraser: &mut Phraser<'_>, sorts: &[Sort], answer: &Answer, rule: &mut R
         Expr::Constant(value) => Piece::Text(value.to_string()),
         named => Piece::Hole(named),
     }
+}
+
+fn choice(phraser: &mut Phraser<'_>, sort: Sort, options: Options, rule: &mut Rule) -> Piece {
+    let local = phraser.add_local(sort, "number");
+    rule.definitions.push((local, Definition::Choice(options)));
+    phraser.fields.push(Expr::Local(local));
+    Piece::Hole(Expr::Local(local))
 }
 
 /// `rule` without the names that it uses only once, and with its texts in one piece each.

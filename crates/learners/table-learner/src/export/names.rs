@@ -7,7 +7,7 @@ use crate::record::shape::is_mark;
 use crate::record::{Lexicon, Target};
 use crate::theory::fit::Fit;
 use crate::theory::table::{Action, Edit, Place, Role};
-use crate::theory::term::{Term, Which};
+use crate::theory::term::{Life, Term, Which};
 use crate::theory::test::Test;
 use crate::theory::value::Answer;
 
@@ -103,15 +103,20 @@ fn quantity(fit: &Fit, at: usize) -> Option<String> {
 /// Names for the table at `at`, the best first. `value` is what it holds if it is a variable.
 pub(super) fn wishes(fit: &Fit, at: usize, columns: &[String], is_variable: bool) -> Vec<String> {
     let (lexicon, table) = (&fit.record.lexicon, &fit.tables[at]);
+    let columns = &columns[..table.timer().unwrap_or(columns.len())];
+    let tells_time = |life: Life| matches!(life, Life::Until(now, _) if usize::from(now) == at);
     let adds = || table.edits.iter().filter(|edit| matches!(edit.action, Action::Add(..)));
     let first = adds().min_by_key(|edit| edit.source.is_some()).map(|edit| edit.kind);
     let (last, made) =
         (columns.last().cloned().unwrap_or_default(), first.map(|kind| outcome(lexicon, kind)));
     let is_sum = adds().any(|edit| matches!(edit.action, Action::Add(_, Place::Sum(_))));
-    let is_queue = readings(fit, at)
-        .any(|(.., answer)| matches!(answer, Answer::Pick(Which::First | Which::Last, ..)))
-        && !is_variable;
+    let is_queue = readings(fit, at).any(|(.., answer)| {
+        matches!(answer, Answer::Pick(Which::First | Which::Last, ..) | Answer::AnyStored(..))
+    }) && !is_variable;
     let wishes = match (table.role, columns.len()) {
+        _ if fit.tables.iter().flat_map(|other| other.lives()).any(tells_time) => {
+            vec![Some("now".to_owned())]
+        }
         (Role::Phase, _) | (Role::Status, 1) => vec![Some("phase".to_owned())],
         (Role::Status, _) => vec![Some("status".to_owned()), Some(format!("{}_status", columns[0]))],
         (_, width) if width == 0 || is_sum => {

@@ -20,6 +20,8 @@ pub(super) struct Reply {
     pub answers: Vec<Answer>,
     /// Whether it is only one of several that may come.
     pub is_maybe: bool,
+    /// Where the system chooses among kinds, all that have come. Two places with other options need two rules.
+    options: Vec<usize>,
 }
 
 struct Leaf {
@@ -45,7 +47,7 @@ fn leaves(fit: &Fit, input: usize) -> Vec<Leaf> {
         let mut own = Vec::from_iter(narrowed(
             &Leaf {
                 path: Vec::new(),
-                reply: Reply { kind, answers: Vec::new(), is_maybe: false },
+                reply: Reply { kind, answers: Vec::new(), is_maybe: false, options: Vec::new() },
                 steps: samples.of(Target::Kind),
             },
             path,
@@ -61,6 +63,13 @@ fn leaves(fit: &Fit, input: usize) -> Vec<Leaf> {
             own = own.iter().cartesian_product(tree.root.paths()).filter_map(finer).collect();
         }
         leaves.extend(own);
+    }
+    let lexicon = &fit.record.lexicon;
+    for leaf in
+        leaves.iter_mut().filter(|_| lexicon.choosing.contains(&input) && lexicon.unsure.contains(&input))
+    {
+        let seen = samples.kinds.iter().filter(|(_, steps)| bits::common(steps, &leaf.steps) > 0);
+        leaf.reply.options = seen.map(|(kind, _)| *kind).collect();
     }
     leaves
 }
@@ -138,7 +147,12 @@ fn exceptions(fit: &Fit, input: usize, usual: usize, steps: &Bits) -> Vec<Reply>
         let is_its =
             |target: &Target| matches!(target, Target::Slot(own, _) | Target::List(own) if *own == kind);
         let trees = fit.trees[input].iter().zip(&samples.targets).filter(|(_, target)| is_its(target));
-        Reply { kind, answers: trees.map(|(tree, _)| tree.root.paths()[0].1).collect(), is_maybe: true }
+        Reply {
+            kind,
+            answers: trees.map(|(tree, _)| tree.root.paths()[0].1).collect(),
+            is_maybe: true,
+            options: Vec::new(),
+        }
     };
     kinds.map(reply).collect()
 }

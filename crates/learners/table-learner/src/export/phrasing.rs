@@ -10,7 +10,7 @@ use crate::bits;
 use crate::record::shape::Sort;
 use crate::theory::fit::Fit;
 use crate::theory::table::{Action, Edit, Place};
-use crate::theory::term::{Demand, Pattern, Row, Rows, Term, Which};
+use crate::theory::term::{Demand, Life, Pattern, Row, Rows, Term, Which};
 use crate::theory::test::{Amount, Measure, Test};
 
 /// One rule in the making.
@@ -49,12 +49,29 @@ impl Phraser<'_> {
                 Expr::Constant(self.fit.record.lexicon.constants[usize::from(at)].1.clone())
             }
             Term::Number(number) => Expr::number(number.into()),
+            Term::Life(life) => self.life(life),
             Term::Via(table, key) => {
                 let rows = Rows {
                     table: table.into(),
                     pattern: Pattern::beginning(key.map(Term::Field).as_slice()),
                 };
                 self.pick(Which::First, &rows, self.fit.tables[rows.table].columns.len() - 1)
+            }
+        }
+    }
+
+    fn life(&self, life: Life) -> Expr {
+        match life {
+            Life::Endless => Expr::Constant(Value::Nothing),
+            Life::Span(span) => Expr::number(span.into()),
+            Life::Argument(field, is_inclusive) => self.term(Term::Field(field)).offset(is_inclusive.into()),
+            Life::Until(clock, period) => {
+                let amount = Amount::Sum(Rows { table: clock.into(), pattern: Pattern::EMPTY }, 0);
+                let now = self.measure(&Measure { amount, field: None }, 0);
+                Expr::Minus(
+                    Expr::number(period.into()).into(),
+                    Expr::Remainder(now.into(), period.into()).into(),
+                )
             }
         }
     }
@@ -295,7 +312,7 @@ impl Phraser<'_> {
             Action::Add(_, Place::Back | Place::Front) if !is_flag => Some((by_one(Change::Raise), None)),
             Action::Add(..) => Some((set(1), None)),
             Action::Keep { count, .. } => (!is_flag).then(|| (set(count), Some(at_least(count)))),
-            Action::Set(..) => None,
+            Action::Set(..) | Action::Age(_) => None,
         })
     }
 
@@ -312,6 +329,7 @@ impl Phraser<'_> {
                 Effect::Remove(which.map(|which| self.which(which)), rows(pattern))
             }
             Action::Keep { last, count, pattern } => Effect::Keep { last, count, pattern: rows(pattern) },
+            Action::Age(by) => Effect::Age { table: self.layout.places[table], by: self.term(by) },
             Action::Add(row, place) => return self.addition(table, row, place),
             Action::Set(key, demand) => return self.setting(table, key, demand),
         }]

@@ -14,6 +14,7 @@ use self::reading::Reply;
 use self::shape::{Shape, Sort, sorts};
 use crate::bits::{self, Bits};
 use crate::skeleton::views::View;
+use crate::tuning::MAX_OPTIONS;
 
 /// A value. A number is itself, and texts lie above all numbers, in their order.
 pub(crate) type Cell = i64;
@@ -50,6 +51,8 @@ pub(crate) struct Lexicon {
     pub views: Vec<View>,
     /// The inputs that may give one of several replies.
     pub unsure: BTreeSet<usize>,
+    /// The inputs that have been seen to choose. Those that choose among kinds are unsure too.
+    pub choosing: BTreeSet<usize>,
     /// For each input, the sorts of its arguments.
     pub arguments: Vec<Vec<Sort>>,
     pub kinds: Vec<Kind>,
@@ -170,6 +173,13 @@ impl Lexicon {
     pub fn is_listed(&self, sort: Sort) -> bool {
         sort == Sort::Word
             || matches!(sort, Sort::Parameter(at) if matches!(self.signature.parameters()[at].sort, Declared::Choice(_)))
+    }
+
+    /// Whether all values of `sort` are numbers that may be counted with.
+    pub fn is_amount(&self, sort: Sort) -> bool {
+        let is_number = |constant: usize| matches!(self.constants[constant].1, Value::Number(_));
+        sort == Sort::Number
+            || sort != Sort::Word && self.is_listed(sort) && self.constants_of(sort).all(is_number)
     }
 
     pub fn constants_of(&self, sort: Sort) -> impl Iterator<Item = usize> + '_ {
@@ -313,6 +323,21 @@ impl Record {
 
     pub fn listed(&self, step: usize) -> &[Cell] {
         &self.cells[self.steps[step].listed.clone()]
+    }
+
+    /// The numbers and listed values that a field of `kind` has had, in order. None if it has had others, or many.
+    pub fn options(&self, kind: usize, field: usize) -> Option<Vec<Value>> {
+        let sort = self.lexicon.kinds[kind].fields[field];
+        let steps = (0..self.steps.len()).filter(|&step| self.steps[step].kind == kind);
+        let cells: BTreeSet<Cell> = steps.map(|step| self.fields(step)[field]).collect();
+        let value = |&cell: &Cell| match sort {
+            Sort::Number => Some(Value::Number(cell)),
+            _ => {
+                let constant = self.lexicon.constants_of(sort).find(|&at| self.constants[at] == cell)?;
+                Some(self.lexicon.constants[constant].1.clone())
+            }
+        };
+        if cells.len() > MAX_OPTIONS { None } else { cells.iter().map(value).collect() }
     }
 
     /// The kinds that it has steps of.

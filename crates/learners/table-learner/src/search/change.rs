@@ -37,7 +37,7 @@ pub(super) fn is_read(tables: &Tables, at: usize) -> bool {
 pub(super) fn is_rearrangeable(tables: &Tables, at: usize) -> bool {
     let mut edits =
         tables.iter().enumerate().flat_map(|(own, table)| table.edits.iter().map(move |edit| (own, edit)));
-    tables[at].role == Role::Plain
+    matches!(tables[at].role, Role::Plain | Role::Timed)
         && edits.all(|(own, edit)| edit.reads() >> at & 1 == 0 || own == at && edit.copies_within(at))
 }
 

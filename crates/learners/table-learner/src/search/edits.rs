@@ -39,7 +39,14 @@ pub(super) fn offers<'a>(
     kinds.map(|kind| (kind, Offer::of_kind(lexicon, &fit.tables, kind)))
 }
 
-pub(super) fn places(columns: &[Sort]) -> Vec<Place> {
+/// Where a row of `table` may go. The time that it has left is no amount to add to.
+pub(super) fn places_in(table: &Table) -> Vec<Place> {
+    let mut places = places(&table.columns);
+    places.retain(|place| table.role != Role::Timed || !matches!(place, Place::Sum(_) | Place::Once));
+    places
+}
+
+fn places(columns: &[Sort]) -> Vec<Place> {
     let keys = (1..columns.len()).filter(|&keys| keys <= 2 || keys + 1 == columns.len() && keys < 4);
     let mut places = vec![Place::Back, Place::Once];
     places.extend(
@@ -92,7 +99,7 @@ fn actions(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
     let additions = offer
         .rows(table)
         .into_iter()
-        .cartesian_product(places(&table.columns))
+        .cartesian_product(places_in(table))
         .filter(|(row, place)| suits(row, *place))
         .map(|(row, place)| Action::Add(row, place));
     let keys = table.columns.first().into_iter().flat_map(|&sort| offer.of(sort));
@@ -295,6 +302,7 @@ pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     moves.extend(offers(fit, kinds).flat_map(|(kind, offer)| sweeping(fit, kind, &offer)));
     moves.extend(orphans(fit, kinds));
     moves.extend(super::joins::joined(fit));
+    moves.extend(super::clocks::timed(fit, kinds));
     moves.extend(open_tables(fit).flat_map(|(at, table)| capacities(at, table, histories[at].most_rows())));
     moves
 }

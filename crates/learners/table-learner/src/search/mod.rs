@@ -2,6 +2,7 @@
 //! ones gain nothing.
 
 mod change;
+mod clocks;
 mod edits;
 pub(crate) mod guesses;
 mod joins;

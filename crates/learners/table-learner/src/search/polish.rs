@@ -36,10 +36,10 @@ pub(crate) fn polished(mut fit: Fit) -> Fit {
     {
         fit = better;
     }
-    fit
+    super::clocks::rounded(fit)
 }
 
-fn no_worse(fit: &Fit, change: &Move) -> Option<Fit> {
+pub(super) fn no_worse(fit: &Fit, change: &Move) -> Option<Fit> {
     Some(fit.with(change.applied(&fit.tables))).filter(|new| new.errors() <= fit.errors())
 }
 

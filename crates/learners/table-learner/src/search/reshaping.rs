@@ -21,8 +21,8 @@ pub(super) fn reshaped(fit: &Fit, _: &[usize]) -> Vec<Move> {
         .chain([Sort::Word])
         .unique()
         .collect_vec();
-    for (at, table) in
-        open_tables(fit).filter(|(at, table)| !is_read(&fit.tables, *at) && table.role == Role::Plain)
+    for (at, table) in open_tables(fit)
+        .filter(|(at, table)| !is_read(&fit.tables, *at) && matches!(table.role, Role::Plain | Role::Timed))
     {
         for (&sort, is_key) in sorts.iter().cartesian_product([true, false]) {
             let term = |edit: &Edit, taken: &[Term]| {
@@ -49,6 +49,9 @@ fn widened(
     is_key: bool,
     term: impl Fn(&Edit, &[Term]) -> Option<Term>,
 ) -> Option<Table> {
+    if table.role == Role::Timed && !is_key {
+        return None;
+    }
     let shift = u8::from(is_key);
     let edit = |edit: &Edit| {
         let pattern = |old: &Pattern| -> Pattern {
@@ -82,6 +85,7 @@ fn widened(
             Action::Keep { last, count, pattern: old } => {
                 Action::Keep { last, count, pattern: pattern(&old) }
             }
+            action @ Action::Age(_) => action,
             action @ Action::Set(..) if !is_key => action,
             Action::Add(..) | Action::Remove(..) | Action::Set(..) | Action::Copy(_) => return None,
         };
@@ -89,7 +93,8 @@ fn widened(
     };
     let columns =
         if is_key { [&[sort], &table.columns[..]].concat() } else { [&table.columns[..], &[sort]].concat() };
-    (columns.len() <= MAX_COLUMNS).then(|| Table::new(columns, table.edits.iter().filter_map(edit)))
+    (columns.len() <= MAX_COLUMNS)
+        .then(|| Table { role: table.role, ..Table::new(columns, table.edits.iter().filter_map(edit)) })
 }
 
 /// Tables with the columns of a listed record, perhaps after a key. A status in them starts as a constant.
@@ -120,7 +125,9 @@ fn listed(fit: &Fit, kinds: &[usize]) -> Vec<Table> {
 /// A table becomes a lens, or a new one is, and another table is kept by what that lens shows.
 pub(super) fn lenses(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let is_lenslike = |table: &Table| {
-        (1..=2).contains(&table.columns.len()) && table.columns.iter().all_unique() && !table.is_coded()
+        (1..=2).contains(&table.columns.len())
+            && table.columns.iter().all_unique()
+            && matches!(table.role, Role::Plain | Role::Lens)
     };
     let mut lenses = open_tables(fit)
         .filter(|(_, table)| is_lenslike(table))
@@ -176,7 +183,7 @@ fn seen_through(table: &Table, at: usize, lens: &Table) -> Option<Table> {
             Action::Keep { last, count, pattern: old } => {
                 Action::Keep { last, count, pattern: pattern(&old)? }
             }
-            Action::Set(..) | Action::Copy(_) => return None,
+            Action::Set(..) | Action::Copy(_) | Action::Age(_) => return None,
         })
     };
     let mut columns = table.columns.clone();
@@ -197,6 +204,7 @@ pub(super) fn paired(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
         };
         tables.extend(starts(kind, &offer).into_iter().filter(is_usual));
     }
+    moves.extend(super::clocks::started(fit, free, &tables));
     for table in tables {
         let with = |more: Vec<Edit>| {
             Move::from(Op::Put(free, table.with_edits(table.edits.iter().cloned().chain(more))))

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::change::{Move, Op, free_place, is_read, is_rearrangeable};
-use super::edits::{open_tables, places, suits};
+use super::edits::{open_tables, places_in, suits};
 use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
 use crate::theory::table::{Action, Edit, Role, Table};
@@ -28,6 +28,7 @@ pub(super) fn moves(fit: &Fit) -> Vec<Move> {
                 .map(|dropped| (0..table.columns.len()).filter(|&column| column != dropped).collect_vec());
             moves.extend(narrower.map(|kept| Op::Put(at, table.rearranged(at, &kept)).into()));
         }
+        moves.extend(super::clocks::adjusted(fit, at, table));
         moves.extend(regroupings(fit, at, table).into_iter().filter(|_| table.role == Role::Plain));
     }
     moves
@@ -35,7 +36,7 @@ pub(super) fn moves(fit: &Fit) -> Vec<Move> {
 
 fn variants(fit: &Fit, table: &Table, edit: &Edit) -> Vec<Edit> {
     let actions: Vec<Action> = match edit.action {
-        Action::Add(row, _) => places(&table.columns)
+        Action::Add(row, _) => places_in(table)
             .into_iter()
             .filter(|&place| suits(&row, place))
             .map(|place| Action::Add(row, place))
@@ -61,7 +62,7 @@ fn variants(fit: &Fit, table: &Table, edit: &Edit) -> Vec<Edit> {
             let counts = (0..6).flat_map(|power| [count + (1 << power), count.saturating_sub(1 << power)]);
             counts.filter(|&count| count > 0).map(|count| Action::Keep { last, count, pattern }).collect()
         }
-        Action::Set(..) | Action::Copy(_) => Vec::new(),
+        Action::Set(..) | Action::Copy(_) | Action::Age(_) => Vec::new(),
     };
     let unguarded = (0..edit.guard.len())
         .map(|at| Edit { guard: [&edit.guard[..at], &edit.guard[at + 1..]].concat(), ..edit.clone() });

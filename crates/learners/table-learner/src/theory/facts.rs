@@ -192,7 +192,35 @@ impl<'a> Scene<'a> {
             (Some(table), _) => answers = self.lists(table, &kind.listed, &offer),
             (None, _) => {}
         }
+        if matches!(target, Target::Slot(..))
+            && lexicon.choosing.contains(&self.input)
+            && known < arguments + LEADING_SLOTS
+        {
+            answers.extend(self.choices(table, (number, known), &offer));
+        }
         answers.into_iter().filter_map(|answer| self.candidate(answer, target, &moments)).collect()
+    }
+
+    /// The ways in which the system may choose a field of `kind`, by `table` or by none.
+    fn choices(&self, table: Option<usize>, (kind, field): (usize, usize), offer: &Offer<'_>) -> Vec<Answer> {
+        let has_options = self.record.options(kind, field).is_some();
+        let Some(table) = table else {
+            return Vec::from_iter(has_options.then_some(Answer::AnyListed(None)));
+        };
+        let (columns, mut answers) = (&self.tables[table].columns, Vec::new());
+        let sort = self.record.lexicon.kinds[kind].fields[field];
+        for pattern in
+            offer.patterns(&self.tables[table], false).into_iter().filter(|_| !self.tables[table].is_coded())
+        {
+            for column in
+                (0..columns.len()).filter(|&column| columns[column] == sort && !pattern.looks_at(column))
+            {
+                let rows = Rows { table, pattern };
+                answers.push(Answer::AnyStored(rows, column as u8));
+                answers.extend(has_options.then_some(Answer::AnyListed(Some((rows, column as u8)))));
+            }
+        }
+        answers
     }
 
     /// A new id, if the system is seen to hand out any here.

@@ -307,7 +307,11 @@ impl Fit {
             tests: Vec::new(),
             answers,
             are_kinds: target == Target::Kind,
-            weight: if is_unsure { UNSURE_WEIGHT } else { self.weight },
+            weight: if is_unsure && !lexicon.choosing.contains(&scene.input) {
+                UNSURE_WEIGHT
+            } else {
+                self.weight
+            },
             banned,
         };
         if !grower.are_kinds {

@@ -1,6 +1,6 @@
 //! The tables as they stand before one step.
 
-use super::term::{Blank, Few, MAX_DEMANDS, Pattern, Rows, Term, Which};
+use super::term::{Blank, Few, Life, MAX_DEMANDS, Pattern, Rows, Term, Which};
 use crate::record::{Cell, NOTHING, Record};
 
 /// A table's rows before each step of a record. A table without columns has rows of one idle cell.
@@ -68,6 +68,7 @@ impl<'a> Moment<'a> {
             Term::Bound(column) => self.bound[usize::from(column)],
             Term::Constant(constant) => self.record.constants[usize::from(constant)],
             Term::Number(number) => number.into(),
+            Term::Life(life) => self.life(life),
             Term::Via(table, key) => {
                 let row = self
                     .all(table.into())
@@ -93,8 +94,23 @@ impl<'a> Moment<'a> {
         self.all(rows.table).filter(move |row| filter.admits(row))
     }
 
+    fn life(&self, life: Life) -> Cell {
+        match life {
+            Life::Endless => NOTHING,
+            Life::Span(span) => span.into(),
+            Life::Argument(field, is_inclusive) => self.fields[usize::from(field)] + Cell::from(is_inclusive),
+            Life::Until(clock, period) => {
+                let now = self.sum(&Rows { table: clock.into(), pattern: Pattern::EMPTY }, 0);
+                Cell::from(period) - now.rem_euclid(period.into())
+            }
+        }
+    }
+
     pub fn sum(&self, rows: &Rows, column: u8) -> Cell {
-        self.rows(rows).map(|row| row[usize::from(column)]).fold(0, Cell::saturating_add)
+        self.rows(rows)
+            .map(|row| row[usize::from(column)])
+            .filter(|&cell| cell != NOTHING)
+            .fold(0, Cell::saturating_add)
     }
 
     /// `row` gives the cells of an item.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::table::{Role, Table};
-use super::term::{Demand, Pattern, Row, Term, Which};
+use super::term::{Demand, Life, Pattern, Row, Term, Which};
 use crate::record::Lexicon;
 use crate::record::shape::Sort;
 use crate::tuning::{MAX_FILLINGS, MAX_PATTERNS};
@@ -90,8 +90,32 @@ impl<'a> Offer<'a> {
         }
     }
 
+    /// The arguments that may be a span of time: amounts, and those whose listed values are all numbers.
+    pub fn spans(&self) -> impl Iterator<Item = u8> + '_ {
+        self.terms.iter().filter_map(|&(term, sort)| match term {
+            Term::Field(field) if self.lexicon.is_amount(sort) => Some(field),
+            _ => None,
+        })
+    }
+
+    /// The times that a row of `table` may get: that of another row, an argument, or one that the table has.
+    fn lives(&self, table: &Table) -> Vec<Term> {
+        let known = table.lives();
+        let is_inclusive = known.iter().any(|life| matches!(life, Life::Argument(_, true)));
+        let fixed = known.iter().copied().filter(|life| matches!(life, Life::Span(_) | Life::Until(..)));
+        let lives =
+            self.spans().map(|field| Life::Argument(field, is_inclusive)).chain(fixed).chain([Life::Endless]);
+        self.of(Sort::Number)
+            .filter(|term| matches!(term, Term::Bound(_)))
+            .chain(lives.map(Term::Life))
+            .collect()
+    }
+
     /// What may be written in a column.
     pub fn values(&self, table: &Table, column: usize) -> Vec<Term> {
+        if table.timer() == Some(column) {
+            return self.lives(table);
+        }
         let numbers = [0, 1].map(Term::Number).into_iter().filter(|_| table.columns[column] == Sort::Number);
         self.of(table.columns[column]).chain(self.constants(table, column, false)).chain(numbers).collect()
     }
@@ -108,7 +132,8 @@ impl<'a> Offer<'a> {
             });
             own.chain(constants.into_iter().map(move |term| Demand::new(column, term))).collect::<Vec<_>>()
         };
-        let demands: Vec<Demand> = (0..table.columns.len()).flat_map(demands).collect();
+        let demands: Vec<Demand> =
+            (0..table.timer().unwrap_or(table.columns.len())).flat_map(demands).collect();
         let (mut patterns, mut next) = (vec![Pattern::EMPTY], 0);
         while let Some(&start) = patterns.get(next).filter(|_| patterns.len() < MAX_PATTERNS) {
             let goes_with = |new: &&Demand| {

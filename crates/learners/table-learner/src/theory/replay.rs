@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::moment::{History, Moment};
 use super::table::{Action, Edit, Place, Table};
-use crate::record::{Cell, Record};
+use crate::record::{Cell, NOTHING, Record};
 use crate::tuning::{MAX_COLUMNS, MAX_TABLES, ROWS_PER_STEP};
 
 /// The histories of the tables at `changed`. `old` has those of the others.
@@ -94,6 +94,13 @@ fn remove(cells: &mut Vec<Cell>, width: usize, mut goes: impl FnMut(usize, &[Cel
 fn act(action: &Action, moment: &Moment<'_>, width: usize, cells: &mut Vec<Cell>) {
     match action {
         Action::Copy(table) => moment.histories[*table].at(moment.step).clone_into(cells),
+        Action::Age(by) => {
+            let timers = cells.chunks_exact_mut(width).map(|row| &mut row[width - 1]);
+            timers
+                .filter(|left| **left != NOTHING)
+                .for_each(|left| *left = (*left - moment.term(*by)).max(0));
+            remove(cells, width, |_, row| row[width - 1] == 0);
+        }
         Action::Remove(None, pattern) => {
             let filter = moment.filter(pattern);
             remove(cells, width, |_, row| filter.admits(row));

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::term::{Demand, Pattern, Row, Rows, Term, Which};
+use itertools::Itertools;
+
+use super::term::{Demand, Life, Pattern, Row, Rows, Term, Which};
 use super::test::{Test, number_bits};
 use crate::record::shape::Sort;
 use crate::tuning::{
@@ -28,6 +30,8 @@ pub(crate) enum Place {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Action {
     Copy(usize),
+    /// So much time passes for each row of a timed table.
+    Age(Term),
     Remove(Option<Which>, Pattern),
     Add(Row, Place),
     /// Sets a column of the row that begins with a key.
@@ -62,6 +66,8 @@ pub(crate) enum Role {
     Status,
     /// Its one row holds a code for the phase of a protocol.
     Phase,
+    /// Its last column holds the time that each row has left.
+    Timed,
 }
 
 /// One without edits is a free place in a theory.
@@ -79,6 +85,7 @@ impl Action {
     pub fn terms(&self) -> Row {
         match self {
             Self::Copy(_) => Row::EMPTY,
+            Self::Age(by) => [*by].into_iter().collect(),
             Self::Remove(_, pattern) | Self::Keep { pattern, .. } => {
                 pattern.iter().map(|demand| demand.term).collect()
             }
@@ -98,7 +105,7 @@ impl Action {
 
     fn bits(&self) -> f64 {
         let details = match self {
-            Self::Add(_, Place::Back | Place::Sum(_)) | Self::Copy(_) => 0.0,
+            Self::Add(_, Place::Back | Place::Sum(_)) | Self::Copy(_) | Self::Age(_) => 0.0,
             Self::Set(..) => 0.5,
             Self::Add(_, Place::Once) => 0.125,
             Self::Add(_, Place::Replace(_) | Place::Bump(0)) => 0.25,
@@ -174,6 +181,20 @@ impl Table {
         self.edits.iter().any(|edit| edit.is_guessed && matches!(edit.action, Action::Add(..)))
     }
 
+    /// The column with the time that each row has left, if it has one.
+    pub fn timer(&self) -> Option<usize> {
+        (self.role == Role::Timed).then(|| self.columns.len() - 1)
+    }
+
+    /// The times that its edits give to rows, without repeats.
+    pub fn lives(&self) -> Vec<Life> {
+        let terms = self.edits.iter().flat_map(|edit| edit.action.terms().to_vec());
+        terms
+            .filter_map(|term| if let Term::Life(life) = term { Some(life) } else { None })
+            .unique()
+            .collect()
+    }
+
     pub fn is_coded(&self) -> bool {
         matches!(self.role, Role::Status | Role::Phase)
     }
@@ -226,8 +247,11 @@ impl Table {
             demands.into_iter().collect()
         };
         let keys = |old: usize| kept.iter().take_while(|&&own| own < old).count();
+        let is_timed = self.timer().is_some_and(|timer| kept.last() == Some(&timer));
         let action = |action: Action| {
             Some(match action {
+                Action::Age(_) if is_timed => action,
+                Action::Age(_) => return None,
                 Action::Copy(_) | Action::Remove(Some(Which::Least(_) | Which::Greatest(_)), _) => {
                     return None;
                 }
@@ -266,6 +290,7 @@ impl Table {
             (_, action) => Some(Edit { action, ..edit.clone() }),
         };
         let edits = self.edits.iter().filter_map(edit);
-        Self::new(kept.iter().map(|&old| self.columns[old]).collect(), edits)
+        let role = if is_timed { Role::Timed } else { Role::Plain };
+        Self { role, ..Self::new(kept.iter().map(|&old| self.columns[old]).collect(), edits) }
     }
 }

@@ -1,6 +1,6 @@
 //! The ways to name a value, and to select rows.
 
-use crate::tuning::{DETAIL_BITS, MAX_COLUMNS};
+use crate::tuning::{DETAIL_BITS, MAX_COLUMNS, SPAN_BITS};
 
 /// The most columns that one pattern looks at.
 pub(crate) const MAX_DEMANDS: usize = 4;
@@ -16,6 +16,19 @@ pub(crate) enum Term {
     /// One of the lexicon's.
     Constant(u16),
     Number(i16),
+    /// It stands only in the last column of a timed table.
+    Life(Life),
+}
+
+/// The time that a row is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Life {
+    Endless,
+    Span(i32),
+    /// An argument, and one more if the row is still there at its deadline.
+    Argument(u8, bool),
+    /// Until the clock, which is the sum in a table, is next at a multiple of this period.
+    Until(u8, i32),
 }
 
 impl Term {
@@ -24,12 +37,16 @@ impl Term {
     }
 
     pub fn bits(self) -> f64 {
-        if matches!(self, Self::Field(_) | Self::Bound(_)) { 0.0 } else { DETAIL_BITS }
+        match self {
+            Self::Field(_) | Self::Bound(_) | Self::Life(Life::Endless | Life::Argument(_, false)) => 0.0,
+            Self::Life(Life::Span(_) | Life::Until(..)) => SPAN_BITS,
+            _ => DETAIL_BITS,
+        }
     }
 
     /// The table that it reads, as a set.
     pub fn reads(self) -> u64 {
-        if let Self::Via(table, _) = self { 1 << table } else { 0 }
+        if let Self::Via(table, _) | Self::Life(Life::Until(table, _)) = self { 1 << table } else { 0 }
     }
 }
 

@@ -4,7 +4,7 @@ use super::moment::Moment;
 use super::term::{Row, Rows, Term, Which};
 use super::test::{Measure, number_bits};
 use crate::record::{Cell, Target};
-use crate::tuning::DETAIL_BITS;
+use crate::tuning::{CHOICE_BITS, DETAIL_BITS};
 use coala_rules::data::syntax::Order;
 
 /// How HTTP says that something is new.
@@ -20,6 +20,10 @@ pub(crate) enum Answer {
     New,
     /// A column of one row.
     Pick(Which, Rows, u8),
+    /// That column of any of the rows.
+    AnyStored(Rows, u8),
+    /// Any value that has come here, but for those in a column of some rows.
+    AnyListed(Option<(Rows, u8)>),
     /// A measure, plus a number.
     Number(Measure, Cell),
     /// These terms for each row.
@@ -60,6 +64,18 @@ impl Answer {
                 .pick(*which, moment.rows(rows), |row| *row)
                 .is_some_and(|row| row[usize::from(*column)] == moment.fields[field])
                 .into(),
+            Self::AnyStored(rows, column) => {
+                let options = || moment.rows(rows).map(|row| row[usize::from(*column)]);
+                let has_others = options().any(|option| option != moment.fields[field]);
+                let best = if has_others { Fitness::Weak } else { Fitness::Right };
+                Fitness::from(options().any(|option| option == moment.fields[field])).min(best)
+            }
+            Self::AnyListed(None) => Fitness::Weak,
+            Self::AnyListed(Some((rows, column))) => {
+                let mut taken = moment.rows(rows).map(|row| row[usize::from(*column)]).peekable();
+                let best = if taken.peek().is_some() { Fitness::Right } else { Fitness::Weak };
+                Fitness::from(taken.all(|value| value != moment.fields[field])).min(best)
+            }
             Self::Number(measure, offset) => {
                 (measure.at(moment).saturating_add(*offset) == moment.fields[field]).into()
             }
@@ -71,6 +87,8 @@ impl Answer {
         match self {
             Self::Unknown | Self::Kind(_) | Self::New => 0.0,
             Self::Term(term) => term.bits(),
+            Self::AnyStored(rows, _) => CHOICE_BITS + rows.bits(),
+            Self::AnyListed(except) => 2.0 * CHOICE_BITS + except.map_or(0.0, |(rows, _)| rows.bits()),
             Self::Pick(which, rows, _) => 2.0 * DETAIL_BITS + which.bits() + rows.bits(),
             Self::Number(measure, offset) => {
                 1.5 * DETAIL_BITS + measure.bits() + f64::from(*offset != 0) + number_bits(*offset)
@@ -89,10 +107,13 @@ impl Answer {
 
     pub fn reads(&self) -> u64 {
         match self {
-            Self::Unknown | Self::Kind(_) => 0,
+            Self::Unknown | Self::Kind(_) | Self::AnyListed(None) => 0,
             Self::New => u64::MAX,
             Self::Term(term) => term.reads(),
-            Self::Pick(_, rows, _) | Self::List(rows, ..) => rows.reads(),
+            Self::Pick(_, rows, _)
+            | Self::List(rows, ..)
+            | Self::AnyStored(rows, _)
+            | Self::AnyListed(Some((rows, _))) => rows.reads(),
             Self::Number(measure, _) => measure.reads(),
         }
     }

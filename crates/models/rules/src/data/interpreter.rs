@@ -9,7 +9,8 @@ use super::matching::{Matched, Matcher};
 use super::shapes::{Setting, Store};
 use super::state::{Choice, Edit, FieldChange, Filter, MAX_ROWS};
 use super::syntax::{
-    Atom, Cell, Condition, Definition, Effect, Expr, Order, Pattern, Piece, Rule, Statement, Term, Which,
+    Atom, Cell, Condition, Definition, Effect, Expr, Options, Order, Pattern, Piece, Rule, Statement, Term,
+    Which,
 };
 use super::{DataModel, State};
 
@@ -36,7 +37,7 @@ impl DataModel {
         State { cells, issued, has_overflowed: false, fields, sent: Default::default() }
     }
 
-    /// Takes one step. Where the model leaves a choice, of a new id or of an order, it follows what was `observed`.
+    /// Takes one step. Where the model leaves a choice, of a new id, an order or a value, it follows what was `observed`.
     pub fn react(&self, state: &mut State, input: &Input, observed: Option<&Output>) -> Answer {
         self.react_by(&self.rules[input.template], state, input, observed)
     }
@@ -65,8 +66,24 @@ impl DataModel {
         let (rule, mut edits) = (&rules[at], Vec::new());
         scope.statements = &rule.statements;
         scope.locals.resize(rule.locals.len(), Value::Nothing);
-        for (local, definition) in &rule.definitions {
-            scope.locals[*local] = scope.define(definition);
+        for (place, (local, definition)) in rule.definitions.iter().enumerate() {
+            scope.locals[*local] = match definition {
+                Definition::Value(expr) => scope.value(expr),
+                Definition::New(parameter) => scope.hand_out(*parameter),
+                Definition::List { item, pattern, order, separator } => {
+                    scope.list(item, pattern, *order, separator)
+                }
+                Definition::Choice(options) => {
+                    let options = scope.options(options);
+                    answer.unknown += usize::from(options.iter().any(|option| *option != options[0]));
+                    let is_shown = |option: &&Value| {
+                        observed.is_some_and(|observed| {
+                            self.shows_option(rule, (place, option), state, input, observed)
+                        })
+                    };
+                    options.iter().find(is_shown).or(options.first()).cloned().unwrap_or_default()
+                }
+            };
         }
         answer.output = rule.reply.as_ref().map(|pieces| scope.spell(pieces));
         rule.statements.iter().for_each(|statement| scope.plan(statement, &mut edits));
@@ -79,7 +96,8 @@ impl DataModel {
             let Some(reply) = rule.tree().filter(|reply| reply.is_before == is_before) else { return };
             let Matched { text, unknown, sightings } =
                 Matcher::reply(Scope::new(self, state, locals.clone(), observed), reply);
-            (answer.output, answer.unknown) = (Some(text), unknown);
+            answer.output = Some(text);
+            answer.unknown += unknown;
             sightings.into_iter().for_each(|shown| state.change_field(&self.schema.things, shown, true));
         };
         if observed.is_some() && self.lists_others {
@@ -116,6 +134,24 @@ impl DataModel {
                     .agrees(self.react_by(&sure, &mut state.clone(), input, Some(observed)).output.as_deref())
             }
         })
+    }
+
+    /// Whether `rule` gives the `observed` reply if its definition at `place` chooses `option`.
+    fn shows_option(
+        &self,
+        rule: &Rule,
+        (place, option): (usize, &Value),
+        state: &State,
+        input: &Input,
+        observed: &Output,
+    ) -> bool {
+        if !observed.spelt().contains(&option.to_string()) && observed.spelling_of(option).is_none() {
+            return false;
+        }
+        let mut decided = Rule { is_maybe: false, ..rule.clone() };
+        decided.definitions[place].1 = Definition::Value(Expr::Constant(option.clone()));
+        observed
+            .agrees(self.react_by(&[decided], &mut state.clone(), input, Some(observed)).output.as_deref())
     }
 
     fn apply(&self, state: &mut State, edits: Vec<(usize, Edit)>) {
@@ -249,6 +285,7 @@ impl<'a> Scope<'a> {
                     .position(|(_, row)| row[pattern.wanted()] == sought)
                     .map_or(Value::Nothing, |at| Value::Number(at as i64))
             }
+            Expr::Remainder(value, divisor) => Value::Number(self.value(value).number().rem_euclid(*divisor)),
             Expr::Plus(left, right) => {
                 Value::Number(self.value(left).number().saturating_add(self.value(right).number()))
             }
@@ -301,16 +338,26 @@ impl<'a> Scope<'a> {
         rows
     }
 
-    fn define(&mut self, definition: &Definition) -> Value {
-        let (item, pattern, order, separator) = match definition {
-            Definition::Value(expr) => return self.value(expr),
-            Definition::New(parameter) => {
-                let id = self.new_id(*parameter);
-                self.given.push((*parameter, id.clone()));
-                return id;
-            }
-            Definition::List { item, pattern, order, separator } => (item, pattern, *order, separator),
+    fn options(&self, options: &Options) -> Vec<Value> {
+        let stored = |pattern: &Pattern| -> Vec<Value> {
+            self.rows(pattern).map(|(_, row)| row[pattern.wanted()].clone()).collect()
         };
+        match options {
+            Options::Stored(pattern) => stored(pattern),
+            Options::Listed(values, except) => {
+                let taken = except.as_ref().map(stored).unwrap_or_default();
+                self.values(values).into_iter().filter(|value| !taken.contains(value)).collect()
+            }
+        }
+    }
+
+    fn hand_out(&mut self, parameter: usize) -> Value {
+        let id = self.new_id(parameter);
+        self.given.push((parameter, id.clone()));
+        id
+    }
+
+    fn list(&mut self, item: &[Piece], pattern: &Pattern, order: Order, separator: &str) -> Value {
         let rows = self.ordered(pattern, order);
         let spell = |row: &&[Value]| {
             self.bind(pattern, row);
@@ -405,6 +452,7 @@ impl<'a> Scope<'a> {
             Effect::Keep { last, count, pattern } => {
                 Edit::Keep { last: *last, count: *count, filter: self.filter(pattern) }
             }
+            Effect::Age { by, .. } => Edit::Age(self.value(by).number()),
             Effect::Copy { from, .. } => Edit::Replace(self.state.cells[*from].clone()),
         }
     }

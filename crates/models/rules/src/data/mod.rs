@@ -1,4 +1,4 @@
-//! Versions 2 and 3: tables, variables and rules over inputs with parameters. Version 3 adds records and fields.
+//! Versions 2 and 3: tables, variables and rules over inputs with parameters. Version 3 adds records, fields, clocks and choices.
 
 mod interpreter;
 mod matching;

@@ -2,8 +2,9 @@
 
 use coala_signature::{Run, Signature};
 
+use super::Part;
 use super::shapes::{Schema, Shape};
-use super::syntax::{Rule, Table};
+use super::syntax::{Effect, Expr, Rule, Statement, Table};
 
 /// Tables and variables, and for each input an ordered list of rules, of which the first that holds gives the answer
 /// and changes them. It prints as the text of `model.rules`.
@@ -17,23 +18,50 @@ pub struct DataModel {
     pub(super) schema: Schema,
     /// Whether some list passes over the rows of others.
     pub(super) lists_others: bool,
+    /// The tables that some rule ages.
+    pub(super) timed: Vec<usize>,
+    /// Whether it has any construct of version 3.
+    pub(super) needs_version_3: bool,
 }
 
 impl DataModel {
     /// Each input needs rules, the last without a condition, and all positions in them must exist.
     #[doc(hidden)]
     pub fn new(signature: Signature, has_outputs: bool, tables: Vec<Table>, rules: Vec<Vec<Rule>>) -> Self {
-        Self { signature, has_outputs, tables, rules, schema: Schema::default(), lists_others: false }
-            .with_schema(Schema::default())
+        let (schema, timed) = Default::default();
+        Self {
+            signature,
+            has_outputs,
+            tables,
+            rules,
+            schema,
+            lists_others: false,
+            timed,
+            needs_version_3: false,
+        }
+        .with_schema(Schema::default())
     }
 
     /// The same with these records and fields.
     #[doc(hidden)]
-    pub fn with_schema(self, schema: Schema) -> Self {
+    pub fn with_schema(mut self, schema: Schema) -> Self {
         let replies = self.rules.iter().flatten().filter_map(Rule::tree).flat_map(|reply| &reply.body);
         let lists_others =
             replies.chain(schema.records.iter().map(|record| &record.shape)).any(Shape::lists_others);
-        Self { schema, lists_others, ..self }
+        let (mut timed, mut has_remainder) = (Vec::new(), false);
+        for rule in self.rules.iter_mut().flatten() {
+            rule.visit(&mut |part| match part {
+                Part::Statement(Statement { effect: Effect::Age { table, .. }, .. }) => timed.push(*table),
+                Part::Expr(Expr::Remainder(..)) => has_remainder = true,
+                _ => {}
+            });
+        }
+        let mut model = Self { schema, lists_others, timed, ..self };
+        model.needs_version_3 = model.has_records()
+            || has_remainder
+            || !model.timed.is_empty()
+            || model.rules.iter().flatten().any(Rule::has_choice);
+        model
     }
 
     /// The same with other rules.
@@ -49,11 +77,22 @@ impl DataModel {
         &self.schema
     }
 
-    /// Whether it has any construct of version 3.
+    /// Whether it has records or fields, or a reply that is a tree.
     #[doc(hidden)]
     pub fn has_records(&self) -> bool {
-        let needs_it = |rule: &Rule| rule.tree().is_some() || rule.is_maybe;
-        self.schema != Schema::default() || self.rules.iter().flatten().any(needs_it)
+        self.schema != Schema::default() || self.rules.iter().flatten().any(|rule| rule.tree().is_some())
+    }
+
+    /// Whether the rows of `table` expire. Its last column then holds the time that each has left.
+    #[doc(hidden)]
+    pub fn is_timed(&self, table: usize) -> bool {
+        self.timed.contains(&table)
+    }
+
+    /// The inputs to which it lets the system choose its reply.
+    #[doc(hidden)]
+    pub fn choosing_inputs(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.rules.len()).filter(|&input| self.rules[input].iter().any(Rule::has_choice))
     }
 
     /// Its inputs and their parameters.

@@ -39,7 +39,9 @@ impl DataModel {
     }
 
     fn open_in_rule(&self, rule: &Rule, found: &mut Vec<(String, String)>) {
-        if rule.is_maybe {
+        if rule.has_choice() {
+            found.push(("status".to_owned(), "a choice: any of the replies that the rule allows".to_owned()));
+        } else if rule.is_maybe {
             found.push((
                 "status".to_owned(),
                 "open: in some states one of several replies may come".to_owned(),

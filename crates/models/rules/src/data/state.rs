@@ -145,6 +145,7 @@ pub(super) enum Edit {
         filter: Filter,
     },
     Replace(Vec<Value>),
+    Age(i64),
 }
 
 impl Edit {
@@ -184,6 +185,16 @@ impl Edit {
                 remove(if last { &rows[..excess] } else { &rows[rows.len() - excess..] }, width, cells);
             }
             Self::Replace(rows) => *cells = rows,
+            Self::Age(by) => {
+                let mut expired = Vec::new();
+                for (at, row) in cells.chunks_mut(width).enumerate() {
+                    if let Value::Number(left) = &mut row[width - 1] {
+                        *left = left.saturating_sub(by);
+                        expired.extend((*left <= 0).then_some(at));
+                    }
+                }
+                remove(&expired, width, cells);
+            }
         }
     }
 }

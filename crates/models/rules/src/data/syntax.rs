@@ -58,6 +58,8 @@ pub enum Definition {
     Value(Expr),
     /// An id of this parameter that no table holds.
     New(usize),
+    /// The one of several values that the reply shows.
+    Choice(Options),
     /// The text of `item` for each matching row.
     List {
         item: Vec<Piece>,
@@ -65,6 +67,15 @@ pub enum Definition {
         order: Order,
         separator: String,
     },
+}
+
+/// The values among which a system may choose.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub enum Options {
+    /// Those in the column that the pattern wants.
+    Stored(Pattern),
+    /// These, but for any in the column that the pattern wants.
+    Listed(Vec<Expr>, Option<Pattern>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -103,6 +114,8 @@ pub enum Expr {
     Position(Box<Expr>, Pattern),
     Plus(Box<Expr>, Box<Expr>),
     Minus(Box<Expr>, Box<Expr>),
+    /// What is left of it after division by a number above 0.
+    Remainder(Box<Expr>, i64),
     Field(FieldOf),
     Call(Function, Box<Expr>),
     /// The sum of the column that the pattern wants, each times what is stored under the row's value in this column.
@@ -177,6 +190,12 @@ pub enum Effect {
         from: usize,
         to: usize,
     },
+    /// Takes so much from the time that each row has left, which is its last column, and removes those with none left.
+    /// A row with nothing there stays.
+    Age {
+        table: usize,
+        by: Expr,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -202,6 +221,12 @@ impl Table {
 }
 
 impl Rule {
+    /// Whether it lets the system choose a plain reply, or a value in its reply.
+    pub fn has_choice(&self) -> bool {
+        self.is_maybe && self.tree().is_none()
+            || self.definitions.iter().any(|(_, definition)| matches!(definition, Definition::Choice(_)))
+    }
+
     /// Its reply, if that is a tree.
     pub fn tree(&self) -> Option<&TreeReply> {
         if let Some([Piece::Tree(reply)]) = self.reply.as_deref() { Some(reply) } else { None }
@@ -256,7 +281,10 @@ impl Effect {
     /// The table that it changes.
     pub fn table(&self) -> usize {
         match self {
-            Self::Add { table, .. } | Self::Assign { table, .. } | Self::Copy { to: table, .. } => *table,
+            Self::Add { table, .. }
+            | Self::Assign { table, .. }
+            | Self::Copy { to: table, .. }
+            | Self::Age { table, .. } => *table,
             Self::Remove(_, pattern) | Self::Keep { pattern, .. } => pattern.table,
             Self::Update(cell, ..) => cell.table,
         }

@@ -2,7 +2,7 @@
 
 use super::shapes::{Shape, Store};
 use super::syntax::{
-    Atom, Cell, Condition, Definition, Effect, Expr, Pattern, Piece, Rule, Statement, Term, Which,
+    Atom, Cell, Condition, Definition, Effect, Expr, Options, Pattern, Piece, Rule, Statement, Term, Which,
 };
 
 /// A part of a rule.
@@ -27,6 +27,7 @@ impl<'a> Part<'a> {
             Self::Statement(statement) => match &mut statement.effect {
                 Effect::Add { table, .. }
                 | Effect::Assign { table, .. }
+                | Effect::Age { table, .. }
                 | Effect::Update(Cell { table, .. }, ..) => vec![table],
                 Effect::Copy { from, to } => vec![from, to],
                 Effect::Remove(..) | Effect::Keep { .. } => Vec::new(),
@@ -47,6 +48,11 @@ impl Rule {
             match definition {
                 Definition::Value(value) => expr(value, visit),
                 Definition::New(_) => {}
+                Definition::Choice(Options::Stored(rows)) => pattern(rows, visit),
+                Definition::Choice(Options::Listed(values, except)) => {
+                    exprs(values, visit);
+                    except.iter_mut().for_each(|rows| pattern(rows, visit));
+                }
                 Definition::List { item, pattern: rows, .. } => {
                     pattern(rows, visit);
                     pieces(item, visit);
@@ -121,6 +127,7 @@ fn statement(statement: &mut Statement, visit: Visitor<'_>) {
         Effect::Assign { keys, values, .. } => exprs(keys.iter_mut().chain(values), visit),
         Effect::Update(cell, _, value) => exprs(cell.keys.iter_mut().chain([value]), visit),
         Effect::Keep { pattern: rows, .. } => pattern(rows, visit),
+        Effect::Age { by, .. } => expr(by, visit),
         Effect::Copy { .. } => {}
     }
 }
@@ -153,7 +160,7 @@ fn expr(value: &mut Expr, visit: Visitor<'_>) {
         Expr::Constant(_) | Expr::Local(_) => {}
         Expr::Lookup(cell) => exprs(&mut cell.keys, visit),
         Expr::Field(place) => exprs(&mut place.keys, visit),
-        Expr::Call(_, value) => expr(value, visit),
+        Expr::Call(_, value) | Expr::Remainder(value, _) => expr(value, visit),
         Expr::Count(rows) | Expr::Sum(rows) | Expr::Products(rows, ..) => pattern(rows, visit),
         Expr::Pick(which, rows) => picked(Some(which), rows, visit),
         Expr::Position(sought, rows) => {

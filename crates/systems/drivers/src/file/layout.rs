@@ -22,6 +22,7 @@ pub struct Layout {
     pub start: Option<Text>,
     pub reset: Option<Vec<Text>>,
     pub inputs: Vec<Text>,
+    pub tick: Option<Text>,
     pub mask: Vec<Text>,
     pub noise: Vec<String>,
     pub cmd: Option<Text>,

@@ -7,6 +7,7 @@ pub(crate) mod secrets;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use coala_lts_core::{Alphabet, Signature, Sort};
 use coala_signature::{Masks, Selector, hazard};
@@ -53,7 +54,7 @@ impl Flaw {
 
 impl From<toml::de::Error> for Flaw {
     fn from(error: toml::de::Error) -> Self {
-        let is_stray = ["inputs", "start", "reset", "cmd", "noise", "mask"]
+        let is_stray = ["inputs", "start", "reset", "cmd", "noise", "mask", "tick"]
             .iter()
             .any(|key| error.message().starts_with(&format!("unknown field `{key}`")));
         Self(
@@ -69,6 +70,7 @@ pub struct SystemFile {
     pub(crate) start: Option<String>,
     pub(crate) reset: Option<Vec<Request>>,
     pub(crate) inputs: Vec<Request>,
+    pub(crate) tick: Option<Duration>,
     pub(crate) signature: Signature,
     pub(crate) protocol: Protocol,
     pub(crate) masks: Masks,
@@ -165,6 +167,7 @@ impl SystemFile {
                 .transpose()?,
             signature: signature(&layout, &inputs)?,
             inputs,
+            tick: layout.tick.as_ref().map(duration).transpose()?,
             masks: Masks {
                 masks: layout.mask.iter().map(|mask| mask.as_ref().clone()).collect(),
                 noise: layout.noise.clone(),
@@ -199,6 +202,11 @@ fn encodings(layout: &Layout) -> Result<BTreeMap<String, Encoding>, Flaw> {
         Some(encoding.map(|encoding| (name.clone(), encoding)).map_err(|error| Flaw::at(sort, error)))
     };
     layout.parameters.iter().filter_map(encoding).collect()
+}
+
+pub(crate) fn duration(text: &Text) -> Result<Duration, Flaw> {
+    humantime::parse_duration(text.as_ref())
+        .map_err(|error| Flaw::at(text, format!("{error}; write a time such as \"100ms\" or \"30s\"")))
 }
 
 fn folder_of(path: &Path) -> &Path {

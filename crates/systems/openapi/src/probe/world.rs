@@ -56,6 +56,7 @@ impl<'a> World<'a> {
         // A service that is not ours is cleaned up even after an interrupt.
         let watch = if wishes.start.is_some() { wishes.watch.clone() } else { wishes.watch.uninterrupted() };
         let terms = Terms {
+            tick: None,
             step_timeout: STEP_TIMEOUT,
             restarts: 0,
             yes_no: false,

@@ -7,6 +7,7 @@ use coala_rules::data::syntax::{Effect, Expr, Statement};
 use coala_signature::{Run, Step, Value};
 use fastrand::Rng;
 
+use super::deadlines::Clock;
 use super::drawing::{append, extend, in_bursts, twinned};
 use super::filling;
 use super::looking::Looked;
@@ -62,6 +63,7 @@ impl<'a> Survey<'a> {
         }
         survey.draft_twins();
         survey.draft_bursts();
+        survey.draft_deadlines();
         survey
     }
 
@@ -83,6 +85,16 @@ impl<'a> Survey<'a> {
         for _ in 0..if limits.is_empty() { 0 } else { BURSTY_DRAFTS } {
             let test = in_bursts(self.model.signature(), &limits, BURSTS, &mut self.rng);
             self.draft(test);
+        }
+    }
+
+    fn draft_deadlines(&mut self) {
+        let known = self.drafts.len();
+        for clock in Clock::all(self.model).iter().cycle().take(DEADLINE_DRAFTS) {
+            let (draft, _) = &self.drafts[self.rng.usize(..known)];
+            if let Some(test) = clock.near_deadline(self.model, draft, &mut self.rng) {
+                self.draft(test);
+            }
         }
     }
 

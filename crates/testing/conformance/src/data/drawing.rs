@@ -233,7 +233,13 @@ fn relabelled(step: &Step, new: impl Fn(u32) -> u32) -> Step {
 }
 
 /// Each input is as likely as it is common in `urn`.
-fn extend_from(signature: &Signature, test: &mut Vec<Step>, steps: usize, urn: &[usize], rng: &mut Rng) {
+pub(super) fn extend_from(
+    signature: &Signature,
+    test: &mut Vec<Step>,
+    steps: usize,
+    urn: &[usize],
+    rng: &mut Rng,
+) {
     let (templates, parameters) = (signature.templates(), signature.parameters());
     let taste = |parameter: usize| {
         let mut used = Vec::new();

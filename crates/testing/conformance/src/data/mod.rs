@@ -2,6 +2,7 @@
 
 mod aiming;
 mod corpus;
+mod deadlines;
 mod drawing;
 mod filling;
 mod looking;

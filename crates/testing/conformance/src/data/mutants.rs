@@ -9,6 +9,7 @@ use coala_rules::data::syntax::{
 };
 use coala_signature::Value;
 
+use super::deadlines::Clock;
 use super::played::Played;
 
 /// Other rules for one input.
@@ -262,10 +263,31 @@ impl Site<'_> {
             | Expr::Position(..)
             | Expr::Plus(..)
             | Expr::Minus(..)
+            | Expr::Remainder(..)
             | Expr::Field(_)
             | Expr::Call(..)
             | Expr::Products(..) => Vec::new(),
         }
+    }
+
+    /// `effect` with a deadline that is one unit earlier, and one later.
+    fn deadlines(&self, effect: &Effect) -> Vec<Effect> {
+        let table = effect.table();
+        if !self.model.is_timed(table) {
+            return Vec::new();
+        }
+        let moved = |by: i64| {
+            let mut other = effect.clone();
+            let life = match &mut other {
+                Effect::Add { values, .. } | Effect::Assign { values, .. } => values.last_mut()?,
+                Effect::Update(cell, _, life) if cell.column == self.model.tables()[table].last() => life,
+                _ => return None,
+            };
+            *life = life.clone().offset(by);
+            Some(other)
+        };
+        let unit = Clock::unit(self.model, table);
+        [-unit, unit].into_iter().filter_map(moved).collect()
     }
 
     fn statements(&self, statement: &Statement) -> Vec<Statement> {
@@ -289,7 +311,7 @@ impl Site<'_> {
                     [(!last, *count), (*last, count.saturating_add(1)), (*last, count.saturating_sub(1))];
                 others.map(|(last, count)| Effect::Keep { last, count, pattern: pattern.clone() }).into()
             }
-            Effect::Copy { .. } => Vec::new(),
+            Effect::Copy { .. } | Effect::Age { .. } => Vec::new(),
         };
         let sources = statement
             .source
@@ -299,13 +321,16 @@ impl Site<'_> {
             .selections()
             .into_iter()
             .flat_map(|pattern| [true, false].map(|exist| Atom::Rows { pattern: pattern.clone(), exist }));
-        (effects.into_iter().map(|effect| Statement { effect, ..statement.clone() }))
-            .chain(sources.map(|source| Statement { source, ..statement.clone() }))
-            .chain(guards.map(|guard| Statement {
-                condition: statement.condition.clone().and(&guard),
-                ..statement.clone()
-            }))
-            .collect()
+        (effects
+            .into_iter()
+            .chain(self.deadlines(&statement.effect))
+            .map(|effect| Statement { effect, ..statement.clone() }))
+        .chain(sources.map(|source| Statement { source, ..statement.clone() }))
+        .chain(guards.map(|guard| Statement {
+            condition: statement.condition.clone().and(&guard),
+            ..statement.clone()
+        }))
+        .collect()
     }
 }
 

@@ -63,3 +63,8 @@ pub(super) const INSERTIONS: usize = 2;
 /// The ways that are kept for each reply, and their most steps.
 pub(super) const WAYS: usize = 8;
 pub(super) const KEPT_STEPS: usize = 16;
+
+/// Where rows expire, so many more drafts go to a deadline in at most so many steps, and then take so many others.
+pub(super) const DEADLINE_DRAFTS: usize = 400;
+pub(super) const MOST_TICKS: usize = 200;
+pub(super) const DEADLINE_TAIL: usize = 10;

@@ -49,7 +49,7 @@ impl DataSession<'_> {
         let options = &self.session.runner.options;
         let effort =
             options.effort * if has_records || self.part.is_some() { EXPLORING_WITH_RECORDS } else { 1.0 };
-        let repeats = !has_records && self.part.is_none() || options.repeat.is_some();
+        let repeats = !has_records && self.looks_for_limits() || options.repeat.is_some();
         if !has_records && self.part.is_none() && !self.passes_scouts(model)? {
             return Ok(false);
         }
@@ -77,7 +77,7 @@ impl DataSession<'_> {
     /// All of these are made, since each tells of other fields. The first are made on a new process, which shows what
     /// only seemed constant, such as the time at which it started.
     pub(super) fn passes_looks(&mut self, model: &DataModel, survey: &mut Survey<'_>) -> Result<bool, Stop> {
-        if !std::mem::replace(&mut self.is_close, true) && self.runs.len() > self.user_tests.len() {
+        if !std::mem::replace(&mut self.is_close, true) && !self.has_only_given_runs() {
             self.session.runner.pool.renew();
         }
         let tests = survey.looking(&mut self.looked).into_iter().map(|test| self.playable(Some(model), test));

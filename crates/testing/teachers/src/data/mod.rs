@@ -9,6 +9,8 @@ mod tuning;
 mod varying;
 pub(crate) mod verdicts;
 
+use std::ops::Range;
+
 use coala_conformance::data::{Looked, vary};
 use coala_lts_core::{DataModel, DataTeacher, Signature, Stop, TableModel, Teacher, Watch};
 use coala_signature::Run;
@@ -74,6 +76,7 @@ impl<'a> DataSession<'a> {
             self.session.runner.restart();
             (self.runs, self.listed, self.is_close, self.varied, self.looked) = Default::default();
             self.rng = Rng::with_seed(self.session.runner.options.seed);
+            self.runs.extend(self.session.runner.choices.shown.concat());
             let begun = changed::check(&mut self.session.runner)
                 .and_then(|()| self.run(&self.user_tests.clone(), None));
             match begun.and_then(|_| work(self)) {
@@ -81,6 +84,17 @@ impl<'a> DataSession<'a> {
                 result => return result,
             }
         }
+    }
+
+    /// Whether the runs so far are just those that show choices, and the user's.
+    fn has_only_given_runs(&self) -> bool {
+        self.runs.len() <= self.user_tests.len() + self.choices().last().map_or(0, |shown| shown.end)
+    }
+
+    /// Takes no vote where `model` lets the system choose.
+    fn allow_choices_of(&mut self, model: &DataModel) {
+        self.session.runner.lexicon.choosing.extend(model.choosing_inputs());
+        self.session.runner.read_as(true);
     }
 
     /// Counts the time of `work` as the teacher's, not the learner's.
@@ -109,10 +123,19 @@ impl DataTeacher for DataSession<'_> {
         self.varied.clone()
     }
 
+    fn choices(&self) -> Vec<Range<usize>> {
+        let mut end = 0;
+        let positions = |runs: &Vec<Run>| {
+            end += runs.len();
+            end - runs.len()..end
+        };
+        self.session.runner.choices.shown.iter().map(positions).collect()
+    }
+
     fn sample(&mut self, runs: usize) -> Result<(), Stop> {
         let runs = self.thrift(runs, tuning::PART_SAMPLE.min(runs / 2));
         self.outside(|this| {
-            let (is_first, mut tests) = (this.runs.len() <= this.user_tests.len(), this.draw(runs, None));
+            let (is_first, mut tests) = (this.has_only_given_runs(), this.draw(runs, None));
             // A part has so few random runs that they might all miss an input.
             if let Some(tour) = this.part.as_ref().filter(|_| is_first).map(|part| part.tour(&mut this.rng)) {
                 tests.push(this.playable(None, tour));

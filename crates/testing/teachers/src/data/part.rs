@@ -58,7 +58,8 @@ impl DataSession<'_> {
 
     /// Whether tests fill tables and repeat loops, which takes hundreds of steps.
     pub(super) fn looks_for_limits(&self) -> bool {
-        self.part.is_none() || self.session.runner.options.repeat.is_some()
+        let runner = &self.session.runner;
+        self.part.is_none() && runner.pool.tick().is_none() || runner.options.repeat.is_some()
     }
 
     /// So many `usual` tests, or for a part so many `few`.

@@ -17,22 +17,38 @@ fn look_up(
     model: Option<&DataModel>,
     confirms: bool,
 ) -> Result<Run, Unsettled> {
+    let mut cursor = Cursor::default();
+    loop {
+        match follow(runner, &mut cursor, test, model, confirms) {
+            Err(Unsettled::Open) if cursor.backtrack() => {}
+            found => return found,
+        }
+    }
+}
+
+/// The same along one way through the system's choices.
+fn follow(
+    runner: &mut Runner,
+    cursor: &mut Cursor,
+    test: &[Step],
+    model: Option<&DataModel>,
+    confirms: bool,
+) -> Result<Run, Unsettled> {
     let (Runner { lexicon, cache, pool, .. }, mut run) = (runner, Run::default());
-    let (signature, mut cursor, mut handout) =
-        (&pool.interface().signature, Cursor::default(), Handout::default());
+    let (signature, mut handout) = (&pool.interface().signature, Handout::default());
     let mut foresight = model.filter(|_| cache.contradictions() > 0).map(|model| (model, model.initial()));
     let mut replies = Vec::new();
     for step in test {
         let input = handout.resolve(signature, step);
         let action = lexicon.find_input(&input).ok_or(Unsettled::Open)?;
         let expected = foresight.as_mut().and_then(|(model, state)| {
-            let leader = cache.leader(&cursor, action)?;
+            let leader = cache.leader(cursor, action)?;
             let own = lexicon.output(leader);
             let said = Output::new(model.react(state, &input, Some(own)).output, own.given.clone());
             (own.agrees(said.text.as_deref()) || own.has_records() && same_outcome(own, &said))
                 .then_some(leader)
         });
-        replies.push(cache.step(&mut cursor, action, expected, confirms)?);
+        replies.push(cache.step(cursor, action, expected, confirms)?);
         let output = lexicon.output(replies[replies.len() - 1]);
         handout.note(step, &output.given);
         run.test.push(step.clone());
@@ -42,7 +58,7 @@ fn look_up(
         }
     }
     // A time or a hash must be seen with the others of its own run.
-    let witness = replies.last().map_or(&[][..], |&last| cache.witness(&cursor, last));
+    let witness = replies.last().map_or(&[][..], |&last| cache.witness(cursor, last));
     for ((exchange, &settled), &real) in run.exchanges.iter_mut().zip(&replies).zip(witness) {
         let has_records = exchange.output.has_records() || lexicon.output(real).has_records();
         if has_records && settled != real && lexicon.are_alike(settled, real) {

@@ -78,6 +78,7 @@ impl Session {
         self.runner.stats.resize(model.size());
         self.runner.stats.open_fields = Some(model.data().open_fields());
         let mut data = DataSession::new(&mut self)?;
+        data.allow_choices_of(model.data());
         let result = data.until_settled(|data| data.deviation(model.data()));
         Ok(self.tested(start, Account::Data(model.data()), result, left_out))
     }

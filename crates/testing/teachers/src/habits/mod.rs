@@ -2,6 +2,7 @@
 
 pub(crate) mod broken;
 pub(crate) mod changed;
+pub(crate) mod choosing;
 pub(crate) mod endless;
 pub(crate) mod growing;
 pub(crate) mod leaky;
@@ -50,8 +51,13 @@ pub(crate) fn covering(sets: &[FxHashSet<u64>], most: usize) -> Vec<usize> {
 /// Makes `known` again, past the cache, and each time on a new process if it `renews`. If a step gets another reply, in so
 /// many runs in a row that it is no noise, describes that step.
 fn lasting_change(runner: &mut Runner, known: &Run, renews: bool) -> Result<Option<String>, Stop> {
-    let differs =
+    let is_other =
         |now: &Run, step: usize| !same_outcome(&now.exchanges[step].output, &known.exchanges[step].output);
+    let choosing = runner.lexicon.choosing.clone();
+    let has_chosen_otherwise =
+        |now: &Run, step: usize| choosing.contains(&now.test[step].template) && is_other(now, step);
+    let differs =
+        |now: &Run, step: usize| is_other(now, step) && !(0..=step).any(|at| has_chosen_otherwise(now, at));
     let (mut changes, is_noisy) = (Vec::<(usize, Exchange)>::new(), runner.stats.contradictions > 0);
     for attempt in 0..1 + runner.options.retries as usize * if is_noisy { 2 } else { 1 } {
         if renews && runner.pool.renew() && attempt > 0 && is_noisy {

@@ -17,7 +17,7 @@ const ACCEPTED: u16 = 202;
 
 /// The fault of a system whose votes do not settle, with a short run that shows it.
 pub(crate) fn fault(runner: &mut Runner) -> Stop {
-    let Some((trace, votes)) = runner.cache.dispute() else {
+    let Some(((trace, _), votes)) = runner.cache.dispute() else {
         return Stop::Fault(
             "the system is nondeterministic: it hands out its ids otherwise on each run of one test"
                 .to_owned(),
@@ -61,7 +61,8 @@ pub(crate) fn fault(runner: &mut Runner) -> Stop {
     let listed: Vec<String> = listed.chain((votes.len() > LISTED).then(|| "...".to_owned())).collect();
     Stop::Fault(format!(
         "the system is nondeterministic: it contradicted itself on the last step of this trace ({}); \
-         check that reset clears all of its state, declare any ids that it hands out, and {advice}\n  trace: {}",
+         a choice is learned only where the reply to that very step shows it. Check that reset clears all of its \
+         state, declare any ids that it hands out, and {advice}\n  trace: {}",
         listed.join(", "),
         runner.quote(&run)
     ))

@@ -43,6 +43,8 @@ struct Ballot {
     rival: Option<u32>,
     /// Whether the learner has been given this reply since it last started.
     told: bool,
+    /// Whether the system chooses here. Then no reply is wrong, and each leads to the node after its own ballot.
+    is_choice: bool,
 }
 
 /// Why the cache has no reply to a step.
@@ -55,7 +57,25 @@ pub(crate) enum Unsettled {
 
 /// A place in the trie. The default is the root.
 #[derive(Default)]
-pub(crate) struct Cursor(u32);
+pub(crate) struct Cursor {
+    node: u32,
+    /// For each choice on its way, which reply it follows, and whether another comes after that.
+    forks: Vec<(usize, bool)>,
+    /// How many of those it has passed.
+    passed: usize,
+}
+
+impl Cursor {
+    /// Goes back to the root, to follow the next way through the choices. False if none is left.
+    pub(crate) fn backtrack(&mut self) -> bool {
+        self.forks.truncate(self.passed);
+        let Some(last) = self.forks.iter().rposition(|&(_, has_more)| has_more) else { return false };
+        self.forks.truncate(last + 1);
+        self.forks[last].0 += 1;
+        (self.node, self.passed) = (0, 0);
+        true
+    }
+}
 
 impl Cache {
     pub(crate) fn new(refusal: Reply, ends_at_refusal: bool, lead: u32) -> Self {
@@ -130,9 +150,13 @@ impl Cache {
                 witness,
                 rival: None,
                 told: false,
+                is_choice: lexicon.chooses(action),
             };
             if first as usize == self.ballots.len() {
                 self.ballots.push(fresh)
+            } else if fresh.is_choice {
+                node = self.branch(first, fresh) + 1;
+                continue;
             } else if reply != self.refusal && self.is_outvoted_by_its_run(first) {
                 self.contradictions += 1;
                 continue;
@@ -161,6 +185,29 @@ impl Cache {
             }
         }
         dispute
+    }
+
+    /// The ballot for a reply that the system has chosen.
+    fn branch(&mut self, first: u32, fresh: Ballot) -> u32 {
+        if let Some(known) = self.ballot(first, fresh.reply) {
+            self.ballots[known].votes += 1;
+            return known as u32;
+        }
+        let (last, position) =
+            (self.rivals(first).last().unwrap_or(first as usize), self.ballots.len() as u32);
+        self.ballots[last].rival = Some(position);
+        self.ballots.push(fresh);
+        position
+    }
+
+    /// The reply that `cursor` follows at a choice.
+    fn follow(&self, cursor: &mut Cursor, first: u32) -> Reply {
+        cursor.forks.resize(cursor.forks.len().max(cursor.passed + 1), (0, false));
+        let (taken, has_more) = &mut cursor.forks[cursor.passed];
+        let ballot = self.rivals(first).nth(*taken).unwrap_or(first as usize);
+        *has_more = self.ballots[ballot].rival.is_some();
+        (cursor.node, cursor.passed) = (ballot as u32 + 1, cursor.passed + 1);
+        self.ballots[ballot].reply
     }
 
     /// Whether `reply` goes against a settled vote on whether the step happens. Nobody knows where such a run is then.
@@ -208,20 +255,23 @@ impl Cache {
         expected: Option<Reply>,
         confirmed: bool,
     ) -> Result<Reply, Unsettled> {
-        let first = *self.first.get(&(cursor.0, action)).ok_or(Unsettled::Open)?;
+        let first = *self.first.get(&(cursor.node, action)).ok_or(Unsettled::Open)?;
+        if self.ballots[first as usize].is_choice {
+            return Ok(self.follow(cursor, first));
+        }
         let is_lone = self.ballots[first as usize].votes == 1 && first as usize >= self.resumed;
         if confirmed && is_lone && self.contradictions == 0 && self.teller.lead > 0 {
             return Err(Unsettled::Open);
         }
         let expected = expected.filter(|&expected| self.teller.bears_out(self.votes(first), expected));
         let reply = expected.map_or_else(|| self.tell(first), Ok)?;
-        cursor.0 = if reply == self.refusal { cursor.0 } else { first + 1 };
+        cursor.node = if reply == self.refusal { cursor.node } else { first + 1 };
         Ok(reply)
     }
 
     /// The replies of one real run that has come to `cursor`, whose last reply there was `last`.
     pub(crate) fn witness(&self, cursor: &Cursor, last: Reply) -> &[Reply] {
-        let ballot = cursor.0.checked_sub(1).and_then(|first| self.ballot(first, last));
+        let ballot = cursor.node.checked_sub(1).and_then(|first| self.ballot(first, last));
         ballot
             .and_then(|ballot| self.witnesses.get(self.ballots[ballot].witness as usize))
             .map_or(&[], Vec::as_slice)
@@ -229,7 +279,7 @@ impl Cache {
 
     /// The reply with the most votes there.
     pub(crate) fn leader(&self, cursor: &Cursor, action: Action) -> Option<Reply> {
-        tally(self.votes(*self.first.get(&(cursor.0, action))?)).0
+        tally(self.votes(*self.first.get(&(cursor.node, action))?)).0
     }
 
     /// The settled reply at one step. Until the first contradiction, one vote settles it.
@@ -250,19 +300,19 @@ impl Cache {
         let (mut node, lead) = (0, if self.contradictions == 0 { 1 } else { 2 });
         let reply = |&action: &Action| {
             let first = *self.first.get(&(node, action))?;
-            let (leader, most, others) = tally(self.votes(first));
+            let (leader, most, others) = tally(self.counted_votes(first));
             node = if leader == Some(self.refusal) { node } else { first + 1 };
             leader.filter(|_| most >= others + lead)
         };
         test.iter().map_while(reply).collect()
     }
 
-    /// The shortest trace whose last step is in serious dispute, with each reply and its votes.
-    pub(crate) fn dispute(&self) -> Option<(Trace, Vec<Votes>)> {
+    /// The shortest trace whose last step is in serious dispute, with its leading replies, and the votes on the last.
+    pub(crate) fn dispute(&self) -> Option<((Trace, Vec<Reply>), Vec<Votes>)> {
         let witness = |&first: &u32| {
-            let (trace, _) = self.way_to(first);
+            let way = self.way_to(first);
             let (_, most, others) = tally(self.votes(first));
-            ((others < 3 || 4 * others < most, trace.len()), (trace, self.votes(first).collect()))
+            ((others < 3 || 4 * others < most, way.0.len()), (way, self.votes(first).collect()))
         };
         self.disputed.iter().map(witness).min_by_key(|(rank, _)| *rank).map(|(_, witness)| witness)
     }
@@ -281,8 +331,9 @@ impl Cache {
     /// The steps up to that of a first ballot, and their leading replies.
     fn way_to(&self, first: u32) -> (Trace, Vec<Reply>) {
         let chain = std::iter::successors(Some(first), |&own| self.ballots[own as usize].from.checked_sub(1));
-        let step =
-            |own: u32| (self.ballots[own as usize].action, tally(self.votes(own)).0.unwrap_or(self.refusal));
+        let step = |own: u32| {
+            (self.ballots[own as usize].action, tally(self.counted_votes(own)).0.unwrap_or(self.refusal))
+        };
         chain.map(step).collect::<Vec<_>>().into_iter().rev().unzip()
     }
 
@@ -293,6 +344,11 @@ impl Cache {
 
     fn ballot(&self, first: u32, reply: Reply) -> Option<usize> {
         self.rivals(first).find(|&at| self.ballots[at].reply == reply)
+    }
+
+    /// The same, but at a choice only those of this very ballot.
+    fn counted_votes(&self, ballot: u32) -> impl Iterator<Item = Votes> + '_ {
+        self.votes(ballot).take(if self.ballots[ballot as usize].is_choice { 1 } else { usize::MAX })
     }
 
     fn votes(&self, first: u32) -> impl Iterator<Item = Votes> + Clone + '_ {

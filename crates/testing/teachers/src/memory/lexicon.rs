@@ -1,5 +1,6 @@
 //! Numbers for inputs and outputs, so that one cache serves systems with data and without.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use coala_drivers::session::Said;
@@ -18,6 +19,8 @@ pub(crate) struct Lexicon {
     /// Whether replies may name ids, and list things in any order.
     pub has_data: bool,
     pub refusal: Reply,
+    /// The inputs that choose their replies, whatever their values.
+    pub choosing: BTreeSet<usize>,
     /// An input without values has the number of its action.
     inputs: IndexSet<Input, FxBuildHasher>,
     /// Each with the position of its outcome.
@@ -33,8 +36,9 @@ fn said(text: String) -> Output {
 impl Lexicon {
     pub fn new(actions: usize, answers: Answers) -> Self {
         let inputs = (0..actions).map(Action::new).map(plain).collect();
-        let (outputs, outcomes) = Default::default();
-        let mut lexicon = Self { has_data: false, refusal: answers.refusal(), inputs, outputs, outcomes };
+        let (choosing, outputs, outcomes) = Default::default();
+        let mut lexicon =
+            Self { has_data: false, refusal: answers.refusal(), choosing, inputs, outputs, outcomes };
         if answers != Answers::Outputs {
             lexicon.outcomes.extend(["ok", "no"].map(str::to_owned));
             lexicon.outputs.extend([(said("ok".to_owned()), 0), (Output::default(), 1)]);
@@ -88,6 +92,10 @@ impl Lexicon {
 
     pub fn outputs(&self) -> impl Iterator<Item = &Output> + Clone {
         self.outputs.keys()
+    }
+
+    pub fn chooses(&self, action: Action) -> bool {
+        self.choosing.contains(&self.inputs[action.index()].template)
     }
 
     pub fn are_alike(&self, one: Reply, other: Reply) -> bool {

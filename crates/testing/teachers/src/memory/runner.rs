@@ -10,6 +10,7 @@ use super::journal::{Entry, Journal};
 use super::lexicon::Lexicon;
 use super::tally::Tally;
 use super::yes_no::YesNoCache;
+use crate::habits::choosing::Choices;
 use crate::habits::noise::Sieve;
 use crate::{Error, Mask, Options, Stats};
 
@@ -25,7 +26,7 @@ pub(crate) struct Runner {
     /// What `mask` is made of, and where more is to be found, what finds it.
     pub(crate) masks: Masks,
     pub(crate) sieve: Option<Sieve>,
-    /// The journal's runs as they came, and where noise is to be found, all later ones too.
+    /// The journal's runs as they came, and with data or where noise is to be found, all later ones too.
     pub(crate) entries: Vec<Entry>,
     /// How many of those are from the journal, until they have been checked.
     pub(crate) unchecked: usize,
@@ -33,6 +34,7 @@ pub(crate) struct Runner {
     pub(crate) history: History,
     pub(crate) tally: Tally,
     pub(crate) is_exact: bool,
+    pub(crate) choices: Choices,
 }
 
 impl Runner {
@@ -64,6 +66,7 @@ impl Runner {
             entries: Vec::new(),
             history: History::default(),
             tally: Tally::default(),
+            choices: Choices::default(),
         };
         for entry in entries {
             runner.mask_noise_of(&entry)?;
@@ -82,7 +85,7 @@ impl Runner {
     }
 
     /// Fills the cache anew from `entries`, under today's mask.
-    pub(super) fn reread(&mut self) -> Stop {
+    pub(crate) fn reread(&mut self) -> Stop {
         let mask = self.mask.clone();
         self.pool.set_mask(Box::new(move |input, text| mask.apply_to(input, text)));
         self.cache = Cache::new(self.lexicon.refusal, self.pool.ends_at_refusal(), self.options.retries);

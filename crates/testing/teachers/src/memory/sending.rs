@@ -52,7 +52,12 @@ impl Runner {
         keep: impl Fn(&Entry) -> bool,
     ) -> Result<Vec<(Entry, bool)>, Stop> {
         let fresh = self.dispatch(tests, keep)?;
-        if self.sieve.is_some() { self.sift(fresh) } else { Ok(fresh) }
+        if self.sieve.is_some() {
+            return self.sift(fresh);
+        }
+        let kept = fresh.iter().filter(|(_, is_kept)| *is_kept && self.lexicon.has_data);
+        self.entries.extend(kept.map(|(entry, _)| entry.clone()));
+        Ok(fresh)
     }
 
     /// Sends each test to the system within the budget, and counts it.

@@ -6,7 +6,7 @@ use super::cache::Unsettled;
 use super::journal::Entry;
 use super::runner::Runner;
 use super::sending::Sent;
-use crate::habits::{broken, unsteady};
+use crate::habits::{broken, choosing, unsteady};
 
 /// Rounds of one batch, beyond ten for each vote of the lead, after which an unsettled test is given up.
 const SPARE_ROUNDS: usize = 70;
@@ -23,6 +23,7 @@ impl Runner {
         for round in 0..(self.options.retries as usize).saturating_mul(10).saturating_add(SPARE_ROUNDS) {
             self.options.watch.check()?;
             if self.stats.contradictions > 0 {
+                choosing::check_once(self)?;
                 self.reset_harder()?;
             }
             let mut open = Vec::new();
@@ -53,11 +54,15 @@ impl Runner {
         };
         let dispute = fresh.iter().filter_map(dispute).min_by_key(|(step, ..)| *step);
         let before = std::mem::replace(&mut self.stats.contradictions, self.cache.contradictions());
+        if before < self.stats.contradictions {
+            choosing::check_once(self)?;
+        }
         if let (Some(moment), Some((step, old, test, replies))) = (self.cache.timeline.moment(), dispute) {
             let (now, old) = (self.lexicon.run(&test[..=step], &replies), self.lexicon.output(old).clone());
             broken::check(self, moment, &now, old, before == 0)?;
         }
         if before < self.stats.contradictions && self.cache.is_nondeterministic() {
+            choosing::check(self)?;
             self.reset_harder()?;
             return Err(unsteady::fault(self));
         }

@@ -16,7 +16,7 @@ use coala_signature::Masks;
 use fastrand::Rng;
 
 use crate::data::verdicts::DataLearner;
-use crate::habits::{changed, endless, growing};
+use crate::habits::{changed, choosing, endless, growing};
 use crate::memory::runner::Runner;
 use crate::{Error, Options, Progress, Source, Stats};
 
@@ -29,6 +29,10 @@ const LEAST_ERROR_BOUND: f64 = 1e-6;
 /// Shorter tests reach too little, and more repetitions would take a third of a million steps.
 const LEAST_LENGTH: usize = 10;
 const MOST_REPEATS: usize = 20_000;
+/// In real time, a longer test would take many pauses, or too long between two.
+const LENGTH_WITH_PAUSES: usize = 60;
+/// The steps of a usual run of the learner, from which the cost of pauses is foretold.
+const USUAL_STEPS: u32 = 8000;
 
 type Learner<'a> = &'a mut dyn FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>;
 type Observer = Box<dyn FnMut(Progress)>;
@@ -81,7 +85,7 @@ fn read_traces(alphabet: &Alphabet, options: &Options) -> Result<Vec<Trace>, Err
 
 impl Session {
     /// Starts the system and opens the journal.
-    pub fn new(source: Source, options: Options) -> Result<Self, Error> {
+    pub fn new(source: Source, mut options: Options) -> Result<Self, Error> {
         let (masks, (pool, exact)) = (source.masks(), source.start(&options.terms()?)?);
         let interface = pool.interface();
         if options.yes_no && interface.answers == Answers::Outputs {
@@ -98,6 +102,9 @@ impl Session {
             return Err(Error::Options(format!(
                 "a test needs room for {LEAST_LENGTH} steps, and a loop can be repeated at most {MOST_REPEATS} times"
             )));
+        }
+        if pool.tick().is_some() && options.max_length == usize::MAX {
+            options.max_length = LENGTH_WITH_PAUSES;
         }
         let user_traces = if interface.signature.has_parameters() {
             Vec::new()
@@ -129,8 +136,15 @@ impl Session {
         self
     }
 
-    /// Calls `warner` early in the run for each input that has only had errors.
-    pub fn on_warning(mut self, warner: impl FnMut(&str) + 'static) -> Self {
+    /// Calls `warner` early in the run for each input that has only had errors, and at once if pauses will take time.
+    pub fn on_warning(mut self, mut warner: impl FnMut(&str) + 'static) -> Self {
+        if let Some(tick) = self.runner.pool.tick() {
+            let wait = tick * (USUAL_STEPS / (self.alphabet().len() * self.runner.pool.jobs()) as u32);
+            let seconds = wait.as_secs().max(1);
+            warner(&format!(
+                "the pauses will take about {seconds} s in all; with more --jobs, more runs share each"
+            ));
+        }
         self.warner = Some(Box::new(warner));
         self
     }
@@ -169,7 +183,7 @@ impl Session {
     }
 
     /// The same with a learner of `tables` too. That one learns where it is alone, where the system has parameters, and
-    /// where a reply turns out to carry a number that keeps changing. An `earlier` model is tested before it starts.
+    /// where a reply turns out to be a choice, or to carry a number that keeps changing. An `earlier` model is tested before it starts.
     #[doc(hidden)]
     pub fn learn_either(
         mut self,
@@ -182,7 +196,7 @@ impl Session {
         let finite =
             finite.filter(|_| !self.signature().has_parameters()).map(|learner| self.learn_finite(learner));
         let result = match (finite, tables) {
-            (Some(Err(Stop::Fault(_))), Some(tables)) if self.outputs.has_endless_numbers => {
+            (Some(Err(Stop::Fault(_))), Some(tables)) if self.needs_tables() => {
                 self.learn_data(earlier, tables)
             }
             (Some(result), _) => result,
@@ -199,6 +213,14 @@ impl Session {
             self.runner.stats.open_fields = Some(tables.data().open_fields());
         }
         Outcome { model, masks: self.runner.masks.clone(), stats: self.finish(start, stop.as_ref()), stop }
+    }
+
+    /// Whether the fault that has ended a learner of finite models is a number without a bound, or a choice.
+    fn needs_tables(&mut self) -> bool {
+        self.outputs.has_endless_numbers
+            || self.can_reset()
+                && self.runner.cache.is_nondeterministic()
+                && choosing::find(&mut self.runner) == Ok(true)
     }
 
     /// An earlier model stays the best until another predicts more.

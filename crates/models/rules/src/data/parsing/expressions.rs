@@ -26,16 +26,16 @@ pub(super) struct Scope<'a> {
     /// The positions of those that can be used here.
     pub visible: Vec<usize>,
     /// Whether the constructs of version 3 may be used.
-    pub has_records: bool,
+    pub is_version_3: bool,
     /// In a record, the table or the thing that it is of, and how many of its names are the keys.
     pub subject: Option<(String, usize)>,
     pub depth: usize,
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(model: &'a DataModel, arguments: Vec<String>, has_records: bool) -> Self {
+    pub fn new(model: &'a DataModel, arguments: Vec<String>, is_version_3: bool) -> Self {
         let visible = (0..arguments.len()).collect();
-        Self { model, visible, locals: arguments, has_records, subject: None, depth: 0 }
+        Self { model, visible, locals: arguments, is_version_3, subject: None, depth: 0 }
     }
 
     pub fn local(&self, name: &str) -> Option<usize> {
@@ -98,6 +98,31 @@ impl<'a> Scope<'a> {
     }
 
     fn operand(&mut self, line: &mut Cursor) -> Result<Expr, Mistake> {
+        let value = self.simple_value(line)?;
+        if !(self.is_version_3 && line.eat("%")) {
+            return Ok(value);
+        }
+        let divisor = line.take("a number above 0", |token| match token {
+            Token::Number(divisor @ 1..) => Some(*divisor),
+            _ => None,
+        })?;
+        Ok(Expr::Remainder(value.into(), divisor))
+    }
+
+    /// The time that `expires after` or `never expires` gives a row, if one of those comes next.
+    pub fn life(&mut self, line: &mut Cursor) -> Result<Option<Expr>, Mistake> {
+        let begins =
+            |first: &str, second: &str| self.is_version_3 && line.sees(0, first) && line.sees(1, second);
+        let (has_span, is_endless) = (begins("expires", "after"), begins("never", "expires"));
+        if !has_span && !is_endless {
+            return Ok(None);
+        }
+        line.skip();
+        line.skip();
+        Ok(Some(if has_span { self.expr(line)? } else { Expr::Constant(Value::Nothing) }))
+    }
+
+    fn simple_value(&mut self, line: &mut Cursor) -> Result<Expr, Mistake> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
             return line.fail(format!(
@@ -127,10 +152,10 @@ impl<'a> Scope<'a> {
                 line.expect("in")?;
                 Expr::Position(sought.into(), self.pattern(line, Allows::Wanted)?)
             }
-            _ if self.is_word(&name) || self.has_records && is_flag(&name) => {
+            _ if self.is_word(&name) || self.is_version_3 && is_flag(&name) => {
                 Expr::Constant(Value::of(&name))
             }
-            ("null", _) if self.has_records => Expr::Constant(Value::Nothing),
+            ("null", _) if self.is_version_3 => Expr::Constant(Value::Nothing),
             _ => {
                 return start.fail(format!(
                     "nothing is called {name:?} here; check its spelling, or put it in quotes"
@@ -250,7 +275,7 @@ impl<'a> Scope<'a> {
     fn atom(&mut self, line: &mut Cursor) -> Result<Atom, Mistake> {
         let exist = !line.eat("no");
         let is_table = line.peek(0).and_then(Token::name).and_then(|name| self.table_named(name)).is_some();
-        if !exist || line.eat("any") || line.sees(1, "(") && (is_table || !self.has_records) {
+        if !exist || line.eat("any") || line.sees(1, "(") && (is_table || !self.is_version_3) {
             return Ok(Atom::Rows { pattern: self.pattern(line, Allows::Nothing)?, exist });
         }
         let left = self.expr(line)?;

@@ -179,7 +179,7 @@ impl Scope<'_> {
 
     /// A value of version 3, if one begins with `name`.
     pub fn field_value(&mut self, line: &mut Cursor, name: &str) -> Result<Option<Expr>, Mistake> {
-        if !self.has_records || is_keyword(name) || self.local(name).is_some() {
+        if !self.is_version_3 || is_keyword(name) || self.local(name).is_some() {
             return Ok(None);
         }
         if let Some(function) =
@@ -241,7 +241,7 @@ impl Scope<'_> {
     /// What follows `sum`: a pattern, and perhaps `* things[column].field`.
     pub fn sum(&mut self, line: &mut Cursor) -> Result<Expr, Mistake> {
         let pattern = self.pattern(line, Allows::Wanted)?;
-        if !self.has_records || !line.eat("*") {
+        if !self.is_version_3 || !line.eat("*") {
             return Ok(Expr::Sum(pattern));
         }
         let owner = line.name("a table, or a thing with fields")?;

@@ -48,8 +48,8 @@ pub fn parse(text: &str) -> Result<DataModel, Mistake> {
     }
     let mut statements = Cursor::statements(text)?.into_iter();
     let mut head = statements.next().unwrap_or_default();
-    let (place, (has_records, has_outputs)) = (head.place(), header(&mut head)?);
-    let Outline { parameters, tables, schema, blocks } = outline(statements, has_records)?;
+    let (place, (is_version_3, has_outputs)) = (head.place(), header(&mut head)?);
+    let Outline { parameters, tables, schema, blocks } = outline(statements, is_version_3)?;
     let unfit =
         |place: Place| move |error: coala_signature::Error| Mistake { place, cause: error.to_string() };
     let declared = Signature::with_parameters(Alphabet::default(), parameters).map_err(unfit(place))?;
@@ -72,12 +72,12 @@ pub fn parse(text: &str) -> Result<DataModel, Mistake> {
     let rules = vec![Vec::new(); signature.inputs().len()];
     let mut model = DataModel::new(signature, has_outputs, tables, rules);
     fields::declare(&mut model, schema)?;
-    add_rules(&mut model, &blocks, &names, has_records)?;
+    add_rules(&mut model, &blocks, &names, is_version_3)?;
     let schema = std::mem::take(&mut model.schema);
     Ok(model.with_schema(schema))
 }
 
-/// Whether there may be records, and whether there are outputs.
+/// Whether it is version 3, and whether there are outputs.
 fn header(line: &mut Cursor) -> Result<(bool, bool), Mistake> {
     ["coala", "-", "rules"].iter().try_for_each(|word| line.expect(word))?;
     let version = line.take("the version 2 or 3", |token| {
@@ -90,7 +90,7 @@ fn header(line: &mut Cursor) -> Result<(bool, bool), Mistake> {
     line.finish().map(|()| (version == VERSIONS[1], has_outputs))
 }
 
-fn outline(statements: impl Iterator<Item = Cursor>, has_records: bool) -> Result<Outline, Mistake> {
+fn outline(statements: impl Iterator<Item = Cursor>, is_version_3: bool) -> Result<Outline, Mistake> {
     let (mut outline, mut statements, mut declarations) =
         (Outline::default(), statements.peekable(), Vec::new());
     while let Some(mut line) = statements.next() {
@@ -100,7 +100,7 @@ fn outline(statements: impl Iterator<Item = Cursor>, has_records: bool) -> Resul
             outline.parameters.extend(declarations::parameters(&mut line)?);
         } else if line.sees(0, "table") || line.sees(0, "var") {
             declarations.push(line);
-        } else if has_records && fields::is_declaration(&line) {
+        } else if is_version_3 && fields::is_declaration(&line) {
             outline.schema.push(line);
         } else {
             let inputs = line.list(",", |line| {
@@ -144,7 +144,7 @@ fn add_rules(
     model: &mut DataModel,
     blocks: &[Block],
     names: &[String],
-    has_records: bool,
+    is_version_3: bool,
 ) -> Result<(), Mistake> {
     let (mut places, mut total) = (vec![Place::default(); model.rules.len()], 0);
     let headings = blocks.iter().flat_map(|block| block.inputs.iter().map(move |input| (block, input)));
@@ -170,7 +170,7 @@ fn add_rules(
             if total > MAX_RULES {
                 return head.fail(format!("the inputs have more than {MAX_RULES} lines of rules in all"));
             }
-            let rule = Scope::new(model, arguments.clone(), has_records).rule(head.clone(), below)?;
+            let rule = Scope::new(model, arguments.clone(), is_version_3).rule(head.clone(), below)?;
             model.rules[input].push(rule);
             lines = rest;
         }

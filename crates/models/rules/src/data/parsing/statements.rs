@@ -2,8 +2,13 @@
 
 use super::expressions::{Allows, Scope};
 use super::tokens::{Cursor, Token};
-use crate::data::syntax::{Change, Definition, Effect, Order, Piece, Place, Rule, Statement};
+use crate::data::syntax::{
+    Cell, Change, Definition, Effect, Expr, Options, Order, Piece, Place, Rule, Statement,
+};
 use crate::mistake::Mistake;
+
+/// A reply is held against each way to make its choices, so more would be slow.
+const MAX_CHOICES: usize = 2;
 
 impl Scope<'_> {
     pub fn rule(mut self, mut head: Cursor, below: &[Cursor]) -> Result<Rule, Mistake> {
@@ -13,11 +18,16 @@ impl Scope<'_> {
         for line in definitions {
             rule.definitions.push(self.definition(line)?);
         }
-        rule.is_maybe = self.has_records && head.peek(1).is_some() && head.eat("maybe");
+        let choices =
+            rule.definitions.iter().filter(|(_, definition)| matches!(definition, Definition::Choice(_)));
+        if choices.count() > MAX_CHOICES {
+            return head.fail(format!("a rule may have `any` in at most {MAX_CHOICES} of its `let` lines"));
+        }
+        rule.is_maybe = self.is_version_3 && head.peek(1).is_some() && head.eat("maybe");
         let start = head.clone();
         rule.reply = if head.eat("no") {
             None
-        } else if self.has_records && head.peek(1).is_some() {
+        } else if self.is_version_3 && head.peek(1).is_some() {
             Some(vec![Piece::Tree(self.tree(&mut head)?.into())])
         } else {
             Some(self.pieces(&mut head, true)?)
@@ -44,7 +54,7 @@ impl Scope<'_> {
 
     /// Whether `line` begins with a word of version 3, and not with a table of that name.
     pub fn begins(&self, line: &Cursor, word: &str) -> bool {
-        self.has_records && line.sees(0, word) && line.peek(1).and_then(Token::name).is_some()
+        self.is_version_3 && line.sees(0, word) && line.peek(1).and_then(Token::name).is_some()
     }
 
     pub fn pieces(&mut self, line: &mut Cursor, is_reply: bool) -> Result<Vec<Piece>, Mistake> {
@@ -57,7 +67,7 @@ impl Scope<'_> {
             let piece = if is_reply && hole.peek(1).and_then(Token::name).is_some() && hole.eat("new") {
                 let (local, parameter) = self.new_id(&mut hole)?;
                 Piece::New { local, parameter }
-            } else if self.has_records && !is_reply && hole.peek(1).is_none() && hole.eat("any") {
+            } else if self.is_version_3 && !is_reply && hole.peek(1).is_none() && hole.eat("any") {
                 Piece::Any
             } else {
                 Piece::Hole(self.expr(&mut hole)?)
@@ -86,11 +96,24 @@ impl Scope<'_> {
         line.expect("=")?;
         let definition = match line.split_off("for") {
             Some(source) => self.list(&mut line, source)?,
+            None if self.is_version_3 && line.eat("any") => Definition::Choice(self.options(&mut line)?),
             None => Definition::Value(self.expr(&mut line)?),
         };
         line.finish()?;
         self.visible.truncate(visible);
         Ok((self.declare(&start, name)?, definition))
+    }
+
+    fn options(&mut self, line: &mut Cursor) -> Result<Options, Mistake> {
+        if line.sees(1, "(") {
+            return self.pattern(line, Allows::Wanted).map(Options::Stored);
+        }
+        let values = line.list("|", |line| self.expr(line))?;
+        if !line.eat("not") {
+            return Ok(Options::Listed(values, None));
+        }
+        line.expect("in")?;
+        Ok(Options::Listed(values, Some(self.pattern(line, Allows::Wanted)?)))
     }
 
     pub fn order(&self, line: &mut Cursor, table: usize) -> Result<Order, Mistake> {
@@ -149,6 +172,11 @@ impl Scope<'_> {
             Ok(vec![self.capacity(line)?])
         } else if line.eat("copy") {
             Ok(vec![self.copy(line)?])
+        } else if self.begins(line, "age") && line.sees(2, "by") {
+            line.skip();
+            let table = self.table(line)?;
+            line.skip();
+            Ok(vec![Effect::Age { table, by: self.expr(line)? }])
         } else if line
             .peek(0)
             .and_then(Token::name)
@@ -169,10 +197,14 @@ impl Scope<'_> {
         }
     }
 
+    fn row(&mut self, line: &mut Cursor) -> Result<Vec<Expr>, Mistake> {
+        line.list(",", |line| self.life(line)?.map_or_else(|| self.expr(line), Ok))
+    }
+
     fn addition(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
         let table = self.table(line)?;
         line.expect("(")?;
-        let values = line.list(",", |line| self.expr(line))?;
+        let values = self.row(line)?;
         self.check_width(line, table, values.len())?;
         line.expect(")")?;
         let place = if line.eat("once") {
@@ -217,8 +249,11 @@ impl Scope<'_> {
 
     fn assignment(&mut self, line: &mut Cursor) -> Result<Effect, Mistake> {
         let (table, keys) = self.keyed(line)?;
-        if line.eat("=") {
-            let values = line.list(",", |line| self.expr(line))?;
+        if let Some(life) = self.life(line)? {
+            let column = self.model.tables()[table].last();
+            return Ok(Effect::Update(Cell { table, keys, column }, Change::Set, life));
+        } else if line.eat("=") {
+            let values = self.row(line)?;
             return self.check_width(line, table, keys.len() + values.len()).map(|()| Effect::Assign {
                 table,
                 keys,

@@ -9,9 +9,9 @@ use winnow::{ModalResult, Parser};
 use crate::editing::outside_quotes;
 use crate::mistake::{Mistake, Place, excerpt};
 
-const SIGNS: [&str; 23] = [
+const SIGNS: [&str; 24] = [
     "..", "!=", "<=", ">=", "+=", "-=", "=", "<", ">", "+", "-", "(", ")", "[", "]", ",", ":", "|", ".", "?",
-    "{", "}", "*",
+    "{", "}", "*", "%",
 ];
 
 #[derive(Clone, Debug, PartialEq)]

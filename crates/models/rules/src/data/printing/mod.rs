@@ -8,8 +8,8 @@ use coala_signature::{Parameter, Sort, Value, is_name};
 
 use super::shapes::{Record, Store, is_flag};
 use super::syntax::{
-    Atom, Cell, Change, Condition, Definition, Effect, Expr, Order, Pattern, Piece, Place, Rule, Statement,
-    Table, Term, Which,
+    Atom, Cell, Change, Condition, Definition, Effect, Expr, Options, Order, Pattern, Piece, Place, Rule,
+    Statement, Table, Term, Which,
 };
 use super::{DataModel, Names, VERSIONS, is_keyword};
 
@@ -176,11 +176,11 @@ impl DataModel {
     }
 }
 
-fn block(out: &mut String, heading: &str, rules: &[Vec<String>], has_records: bool) -> fmt::Result {
+fn block(out: &mut String, heading: &str, rules: &[Vec<String>], is_version_3: bool) -> fmt::Result {
     if let [rule] = rules
         && let [line] = &rule[..]
         && !line.contains(" if ")
-        && (!has_records || !line.contains('\n') && heading.len() + line.len() < LINE_WIDTH)
+        && (!is_version_3 || !line.contains('\n') && heading.len() + line.len() < LINE_WIDTH)
     {
         return writeln!(out, "{heading}: {line}");
     }
@@ -193,13 +193,13 @@ impl Display for DataModel {
         let mut text = String::new();
         self.write_declarations(&mut text)?;
         self.write_rules(&mut text)?;
-        out.write_str(&if self.has_records() { shapes::within_page(&text) } else { text })
+        out.write_str(&if self.needs_version_3 { shapes::within_page(&text) } else { text })
     }
 }
 
 impl DataModel {
     fn write_declarations(&self, out: &mut String) -> fmt::Result {
-        let version = VERSIONS[usize::from(self.has_records())];
+        let version = VERSIONS[usize::from(self.needs_version_3)];
         writeln!(out, "coala-rules {version} {}", if self.has_outputs { "outputs" } else { "refusals" })?;
         let parameters = self.signature.parameters();
         for (at, parameter) in parameters.iter().enumerate() {
@@ -228,7 +228,7 @@ impl DataModel {
     }
 
     fn write_rules(&self, out: &mut String) -> fmt::Result {
-        let has_records = self.has_records();
+        let is_version_3 = self.needs_version_3;
         let mut rules: Vec<Vec<_>> =
             self.rules.iter().map(|rules| rules.iter().map(|rule| self.lines(rule)).collect()).collect();
         while let Some(inputs) = sharers(&rules) {
@@ -237,14 +237,14 @@ impl DataModel {
                 out,
                 &wrapped(inputs.into_iter().map(|input| self.heading(input)), ", ", ""),
                 &shared[..1],
-                has_records,
+                is_version_3,
             )?;
             writeln!(out)?;
         }
         rules
             .iter()
             .enumerate()
-            .try_for_each(|(input, rules)| block(out, &self.heading(input), rules, has_records))
+            .try_for_each(|(input, rules)| block(out, &self.heading(input), rules, is_version_3))
     }
 }
 
@@ -262,19 +262,19 @@ struct Printer<'a> {
     /// The record that is being written, if one is.
     record: Option<&'a Record>,
     /// Whether `null`, `true` and `false` are words of the language.
-    has_records: bool,
+    is_version_3: bool,
 }
 
 impl<'a> Printer<'a> {
     fn new(model: &'a DataModel, locals: &'a [String]) -> Self {
-        Self { model, tables: &model.tables, locals, record: None, has_records: model.has_records() }
+        Self { model, tables: &model.tables, locals, record: None, is_version_3: model.needs_version_3 }
     }
 
     fn constant(&self, value: &Value) -> String {
         let text = match value {
-            Value::Text(text) if self.has_records && is_flag(text) => return text.to_string(),
+            Value::Text(text) if self.is_version_3 && is_flag(text) => return text.to_string(),
             Value::Text(text) => text,
-            Value::Nothing if self.has_records => return "null".to_owned(),
+            Value::Nothing if self.is_version_3 => return "null".to_owned(),
             Value::Nothing | Value::Number(_) => return value.to_string(),
         };
         let is_word = self
@@ -320,8 +320,9 @@ impl<'a> Printer<'a> {
 
     fn cell(&self, Cell { table, keys, column }: &Cell) -> String {
         let own = &self.tables[*table];
-        let is_the_rest =
-            keys.len() == own.last() && *column == own.last() && (own.default.is_some() || !self.has_records);
+        let is_the_rest = keys.len() == own.last()
+            && *column == own.last()
+            && (own.default.is_some() || !self.is_version_3);
         self.keyed(*table, keys)
             + &if is_the_rest { String::new() } else { format!(".{}", own.columns[*column].name) }
     }
@@ -348,6 +349,7 @@ impl<'a> Printer<'a> {
             Expr::Position(sought, pattern) => {
                 format!("position {} in {}", self.expr(sought), self.pattern(pattern))
             }
+            Expr::Remainder(value, divisor) => format!("{} % {divisor}", self.expr(value)),
             Expr::Plus(left, right) => format!("{} + {}", self.expr(left), self.expr(right)),
             Expr::Minus(left, right) => format!("{} - {}", self.expr(left), self.expr(right)),
         }
@@ -425,6 +427,11 @@ impl<'a> Printer<'a> {
         let name = &self.locals[local];
         match definition {
             Definition::Value(expr) => format!("let {name} = {}", self.expr(expr)),
+            Definition::Choice(Options::Stored(rows)) => format!("let {name} = any {}", self.pattern(rows)),
+            Definition::Choice(Options::Listed(values, except)) => {
+                let except = except.as_ref().map(|rows| format!(" not in {}", self.pattern(rows)));
+                format!("let {name} = any {}{}", self.exprs(values, " | "), except.unwrap_or_default())
+            }
             Definition::New(_) => format!("new {name}"),
             Definition::List { item, pattern, order, separator } => format!(
                 "let {name} = {} for each {}{} joined by {}",
@@ -464,7 +471,7 @@ impl<'a> Printer<'a> {
                     Place::Front => " in front",
                     Place::Once => " once",
                 };
-                format!("add {}({}){place}", self.tables[*table].name, self.exprs(values, ", "))
+                format!("add {}({}){place}", self.tables[*table].name, self.row(*table, values))
             }
             Effect::Remove(None, pattern) if is_open(&pattern.terms) => {
                 format!("clear {}", self.pattern(pattern))
@@ -474,8 +481,14 @@ impl<'a> Printer<'a> {
             }
             Effect::Remove(Some(which), pattern) => format!("remove {}", self.picked(which, pattern)),
             Effect::Assign { table, keys, values } => {
-                format!("{} = {}", self.keyed(*table, keys), self.exprs(values, ", "))
+                format!("{} = {}", self.keyed(*table, keys), self.row(*table, values))
             }
+            Effect::Update(cell, Change::Set, life)
+                if self.model.is_timed(cell.table) && cell.column == self.tables[cell.table].last() =>
+            {
+                format!("{} {}", self.keyed(cell.table, &cell.keys), self.life(life))
+            }
+            Effect::Age { table, by } => format!("age {} by {}", self.tables[*table].name, self.expr(by)),
             Effect::Update(cell, change, value) => {
                 let (place, sign) = match change {
                     // Without its column, this would read back as an assignment, which adds a row that is missing.
@@ -498,6 +511,23 @@ impl<'a> Printer<'a> {
             Effect::Copy { from, to } => {
                 format!("copy {} to {}", self.tables[*from].name, self.tables[*to].name)
             }
+        }
+    }
+
+    /// The last `values` of a row of `table`.
+    fn row(&self, table: usize, values: &[Expr]) -> String {
+        match values.split_last().filter(|_| self.model.is_timed(table)) {
+            Some((life, others)) => {
+                joined(others.iter().map(|value| self.expr(value)).chain([self.life(life)]), ", ")
+            }
+            None => self.exprs(values, ", "),
+        }
+    }
+
+    fn life(&self, span: &Expr) -> String {
+        match span {
+            Expr::Constant(Value::Nothing) => "never expires".to_owned(),
+            span => format!("expires after {}", self.expr(span)),
         }
     }
 

@@ -7,7 +7,7 @@ use percent_encoding::utf8_percent_encode;
 
 use super::response::Response;
 use crate::file::request::UNRESERVED;
-use crate::file::{Flaw, layout};
+use crate::file::{Flaw, duration, layout};
 
 pub const ACCEPTED: u16 = 202;
 /// What a step reads as if its task has failed.
@@ -34,10 +34,6 @@ fn field<'a>(body: &'a str, path: &str) -> Option<&'a str> {
 
 impl Wait {
     pub(crate) fn of(layout: &layout::Wait) -> Result<Self, Flaw> {
-        let limit = |text: &layout::Text| {
-            humantime::parse_duration(text.as_ref())
-                .map_err(|error| Flaw::at(text, format!("{error}; write a time such as \"10s\"")))
-        };
         if let Some(poll) = layout.poll.as_ref().filter(|poll| !poll.as_ref().starts_with('/')) {
             return Err(Flaw::at(poll, "this is no path; write it as in \"/tasks/{.id}\""));
         }
@@ -51,7 +47,7 @@ impl Wait {
             field: layout.field.as_ref().map(|field| field.as_ref().clone()),
             busy: if layout.busy.is_empty() { usual() } else { layout.busy.clone() },
             failed: layout.failed.clone(),
-            limit: layout.limit.as_ref().map_or(Ok(USUAL_LIMIT), limit)?,
+            limit: layout.limit.as_ref().map_or(Ok(USUAL_LIMIT), duration)?,
         })
     }
 

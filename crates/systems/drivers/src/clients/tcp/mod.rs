@@ -12,7 +12,7 @@ use super::{Client, Context, addressed, hung, too_long};
 use crate::channel::{MAX_LINE, connect};
 use crate::file::request::{Reading, Request};
 use crate::file::secrets::expanded;
-use crate::file::{Flaw, layout};
+use crate::file::{Flaw, duration, layout};
 use crate::instance::{Failure, Said};
 use crate::waiting::SLICE;
 
@@ -46,10 +46,6 @@ impl Settings {
             }
             regex => regex.map_err(|error| Flaw::at(text, error)),
         };
-        let time = |text: &layout::Text| {
-            humantime::parse_duration(text.as_ref())
-                .map_err(|error| Flaw::at(text, format!("{error}; write a time such as \"50ms\"")))
-        };
         let address = text(&layout.address)?;
         if !address.contains(':') || address.contains('/') {
             return Err(Flaw::at(&layout.address, "this is no HOST:PORT; write it as in \"127.0.0.1:6379\""));
@@ -62,7 +58,7 @@ impl Settings {
             is_resp: layout.resp,
             is_ftp: false,
             connections: layout.connections.clone(),
-            silence: layout.silence.as_ref().map(time).transpose()?,
+            silence: layout.silence.as_ref().map(duration).transpose()?,
             then: layout
                 .then
                 .iter()

@@ -72,7 +72,7 @@ fn is_token(word: &str) -> bool {
 }
 
 /// Whether `word` is an id of this run, or a value that some run has made up.
-fn is_ours(signature: &Signature, word: &str) -> bool {
+pub fn is_ours(signature: &Signature, word: &str) -> bool {
     let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
     let number = word[stem.len()..].parse().ok().filter(|_| !stem.is_empty());
     number.is_some_and(|number| {
