@@ -17,6 +17,8 @@ class Surprise:
     outputs: list[str]
     expected: str | None
     _system: object = field(default=None, repr=False, compare=False)
+    guilty: int | None = field(default=None, kw_only=True)
+    script: str | None = field(default=None, kw_only=True)
 
     def as_pytest(self) -> str:
         """A test that needs no CoalA, and fails for as long as the last reply is not the expected one."""
@@ -25,7 +27,8 @@ class Surprise:
         return pytest_source(self._system, self.reason, self.trace, self.outputs, self.expected)
 
     def __str__(self) -> str:
-        steps = [f"    {line} / {reply}" for line, reply in zip(self.trace, self.outputs, strict=False)]
+        exchanges = enumerate(zip(self.trace, self.outputs, strict=False))
+        steps = [f"  {'!' if at == self.guilty else ' '} {line} / {reply}" for at, (line, reply) in exchanges]
         return "\n".join([self.reason, *steps] + [f"  expected: {self.expected}"] * (self.expected is not None))
 
 

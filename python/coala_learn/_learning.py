@@ -13,6 +13,7 @@ from ._findings import Surprise
 from ._model import Model, native, on_system
 from ._objects import Objects
 from ._options import LearnOptions, Path
+from ._progress import Progress
 
 if TYPE_CHECKING:
     from typing import Unpack
@@ -68,7 +69,12 @@ def learn(
     in that folder as it ends, and `resume=True` goes on from there. A budget that runs out gives the verdict `stopped`.
     """
     earlier = None if start is None else native(start)
-    result = Result(*on_system(system, inputs, options, lambda own, *rest: _native.learn(own, earlier, *rest)))
+    progress = Progress()
+    try:
+        learned = on_system(system, inputs, options, lambda opened, *rest: _native.learn(opened, earlier, progress, *rest))
+    finally:
+        progress.clear()
+    result = Result(*learned)
     if out := options.get("out"):
         result._save_tests(out)
     return result

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import json
+import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -47,10 +48,28 @@ class TestResult:
     never_succeeded: list[dict[str, str]] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     strict: bool = False
+    replies_before: list[str] = field(default_factory=list, repr=False)
+
+    @property
+    def _passes(self) -> bool:
+        passes = self.same or bool(self.differences) and all(cause.accepted for cause in self.differences)
+        return passes and not (self.strict and self.doubts)
 
     def __bool__(self) -> bool:
-        passes = self.same or bool(self.differences) and all(own.accepted for own in self.differences)
-        return passes and not (self.strict and self.doubts)
+        # pytest cuts a value short, but shows in full what a test that fails has printed.
+        if not self._passes and "PYTEST_CURRENT_TEST" in os.environ:
+            print(self)
+        return self._passes
+
+    def __str__(self) -> str:
+        lines = [str(cause) for cause in self.differences if not cause.accepted]
+        if self.trace is not None and not self.differences:
+            replies = [*self.replies_before, self.got]
+            lines = ["The system differs from the model at the last step:"]
+            lines += [f"    {line} / {reply}" for line, reply in zip(self.trace, replies, strict=False)]
+            lines += [f"  expected: {self.expected}", *(f"  at fault: {rule}" for rule in self.at_fault)]
+        lines = lines or [f"No new difference in {self.tests} tests."]
+        return "\n".join(lines + [f"  in doubt: {doubt}" for doubt in self.doubts])
 
 
 class Model:
@@ -97,7 +116,9 @@ class Model:
         result = json.loads(text)
         deviation, found = result.pop("deviation"), differences(result.pop("differences", []), subject)
         strict = options.get("strict", False)
-        return TestResult(same=deviation is None, **result, **deviation or {}, differences=found, strict=strict)
+        if deviation is not None:
+            result |= deviation | {"replies_before": self._native.run(deviation["trace"][:-1])}
+        return TestResult(same=deviation is None, **result, differences=found, strict=strict)
 
     def save(self, path: Path) -> None:
         """Writes .json, .rules, .dot, .aut, .pnml, .pml or .html, as the name ends."""

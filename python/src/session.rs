@@ -1,6 +1,8 @@
 //! Learning and comparing.
 
 use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use coala_learn::kept::keep_runs;
 use coala_learn::{Algorithm, Settings, Stop};
@@ -10,6 +12,9 @@ use crate::error::{failed, stopped, usage};
 use crate::model::{Model, source_of};
 use crate::request::{Request, Switch};
 use crate::system::Raised;
+
+/// Each report of progress takes the interpreter's lock.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
 #[pyclass(frozen)]
 pub struct Learned(coala_learn::Learned, Option<PathBuf>);
@@ -34,11 +39,33 @@ impl Learned {
     }
 }
 
+/// Hands progress and warnings to the `Progress` of the Python half. What that raises does not end the run.
+fn report_to(progress: Py<PyAny>, settings: &mut Settings) {
+    let progress = Rc::new(progress);
+    let tell = move |method: &str, text: &str| {
+        Python::try_attach(|py| {
+            if let Err(error) = progress.call_method1(py, method, (text,)) {
+                error.write_unraisable(py, None);
+            }
+        });
+    };
+    let (warn, mut shown) = (tell.clone(), Instant::now());
+    settings.on_warning = Some(Box::new(move |text| warn("warn", text)));
+    settings.on_progress = Some(Box::new(move |now| {
+        if shown.elapsed() >= PROGRESS_INTERVAL {
+            shown = Instant::now();
+            let parts = now.parts.map(|(done, all)| format!(", {done} of {all} parts")).unwrap_or_default();
+            tell("show", &format!("{} tests, {} models tried{parts}", now.tests, now.equivalence_queries));
+        }
+    }));
+}
+
 #[pyfunction]
 pub fn learn(
     py: Python<'_>,
     system: Option<&Bound<'_, PyAny>>,
     earlier: Option<&Model>,
+    progress: Py<PyAny>,
     request: &str,
     switch: &Switch,
 ) -> PyResult<Learned> {
@@ -67,6 +94,7 @@ pub fn learn(
                 (settings.algorithm, settings.options) = (algorithm, options);
                 (settings.start, settings.log) = (earlier, log.map(|file| file.log));
                 settings.only.clone_from(&request.only);
+                report_to(progress, &mut settings);
                 coala_learn::learn(source, settings).map_err(failed)
             }
             (None, Some(log)) => coala_learn::fit_by(&log, algorithm, &options).map_err(failed),

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use coala_learn::kept::{keep_races, write_accepted_races};
-use coala_learn::{Race, Specification, system_file};
+use coala_learn::kept::{keep_races, write_accepted_races, write_report};
+use coala_learn::{Race, Source, Specification, SystemFile, system_file};
 use serde_json::json;
 
 use crate::failure::{Failure, Status};
@@ -28,6 +28,9 @@ pub struct Races {
     /// Write each race over HTTP into DIR, as a script of curl lines
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
+    /// Write the model's report with the races in it, and with the figures of a stats.json beside the model
+    #[arg(long, value_name = "FILE.html", requires = "file")]
+    report: Option<PathBuf>,
     /// Write the result as JUnit XML too
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -48,7 +51,12 @@ fn lines(race: &Race) -> Vec<String> {
 
 impl Races {
     pub fn execute(self, json: bool) -> Result<Status, Failure> {
-        let found = self.search()?;
+        let (system, model) = (system_file(&self.system)?, self.model()?);
+        crate::options::make_folders(self.junit.iter().chain(&self.accept).chain(&self.report))?;
+        let (source, title) =
+            (described(system, 1), self.system.file_stem().unwrap_or_default().to_string_lossy());
+        let system = source.file();
+        let found = self.search(source, model.as_ref())?;
         let new: Vec<&Race> = found.races.iter().filter(|race| !race.accepted).collect();
         let mut text: Vec<String> = Vec::new();
         for (race, number) in new.iter().zip(1..) {
@@ -68,7 +76,12 @@ impl Races {
                 all - new.len()
             ),
         });
-        text.extend(self.record(&found)?);
+        text.extend(self.record(&found, system.as_deref())?);
+        if let (Some(path), Some(model), Some(file)) = (&self.report, &model, &self.file) {
+            let title = system.as_deref().and_then(SystemFile::title).unwrap_or(&title);
+            write_report(path, model, title, &file.with_file_name("stats.json"), &found.races)?;
+            text.push(format!("written: {}", path.display()));
+        }
         text.push(format!(
             "cost: {} of {} in all, {:.2} s",
             count(found.tests, "test"),
@@ -80,22 +93,28 @@ impl Races {
         status_of_search(!new.is_empty(), found.stop.clone().map(Failure::from))
     }
 
-    fn search(&self) -> Result<coala_learn::Races, Failure> {
-        let model =
-            self.file.as_ref().map(|path| Specification::read(path, &Default::default())).transpose()?;
+    fn model(&self) -> Result<Option<Specification>, Failure> {
+        let read = self.file.as_ref().map(|path| Specification::read(path, &Default::default()));
+        Ok(read.transpose()?.map(|(model, _)| model))
+    }
+
+    fn search(&self, source: Source, model: Option<&Specification>) -> Result<coala_learn::Races, Failure> {
         let mut options = self.extent.options(&self.treatment)?;
         options.accepted = accepted_in(self.accept.as_deref())?;
-        let (source, line) = (described(system_file(&self.system)?, 1), ProgressLine::start(&options.watch));
+        let line = ProgressLine::start(&options.watch);
         line.say("sending pairs of steps at once");
-        Ok(coala_learn::races(source, model.as_ref().map(|(model, _)| model), &options)?)
+        Ok(coala_learn::races(source, model, &options)?)
     }
 
     /// Writes the files that were asked for, and returns the lines that say so.
-    fn record(&self, found: &coala_learn::Races) -> Result<Vec<String>, Failure> {
+    fn record(
+        &self,
+        found: &coala_learn::Races,
+        system: Option<&SystemFile>,
+    ) -> Result<Vec<String>, Failure> {
         let mut said = Vec::new();
-        crate::options::make_folders(self.junit.iter().chain(&self.accept))?;
-        if let Some(folder) = &self.keep {
-            let kept = keep_races(folder, &found.races, &system_file(&self.system)?)?;
+        if let (Some(folder), Some(system)) = (&self.keep, system) {
+            let kept = keep_races(folder, &found.races, system)?;
             said.push(format!("kept: {} in {}", count(kept, "script"), folder.display()));
         }
         if let Some(path) = self.accept.as_ref().filter(|path| !path.exists() && found.stop.is_none()) {

@@ -1,6 +1,6 @@
 //! The options of every command that can speak to a live system.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
@@ -52,6 +52,12 @@ pub struct Treatment {
 impl Live {
     pub fn file(&self) -> Result<Option<SystemFile>, Failure> {
         Ok(self.system.as_ref().map(coala_learn::system_file).transpose()?)
+    }
+
+    /// The name of the last word of the command line that is a file.
+    pub fn program(&self) -> Option<String> {
+        let mut words = self.cmd.as_deref()?.split_whitespace().map(Path::new);
+        Some(words.rfind(|word| word.is_file())?.file_name()?.to_string_lossy().into_owned())
     }
 
     /// None if no live system was named.

@@ -159,10 +159,10 @@ pub fn assurance(stats: &Stats) -> Vec<String> {
     lines
 }
 
-/// Each with its run, but of very many only the first few. Of a long run only the end is printed.
+/// Each with its run, in which `!` marks the guilty step, but of very many only the first few. Of a long run only the end is printed.
 pub fn surprises(all: &[Surprise]) -> Vec<String> {
     let mut lines = Vec::new();
-    for (Surprise { reason, trace, outputs, expected, .. }, number) in all.iter().zip(1..) {
+    for (Surprise { reason, trace, outputs, expected, guilty, .. }, number) in all.iter().zip(1..) {
         let skipped = trace.len().saturating_sub(4 * LISTED);
         lines.push(format!("surprise {number}: {reason}"));
         if all.len() > 2 * LISTED && number > LISTED {
@@ -170,7 +170,8 @@ pub fn surprises(all: &[Surprise]) -> Vec<String> {
         }
         lines.extend((skipped > 0).then(|| format!("    (after {})", count(skipped, "step"))));
         lines.extend(trace.iter().zip(outputs).zip(1..).skip(skipped).map(|((input, output), step)| {
-            format!("    {input} / {}", if step < trace.len() { cut(output) } else { output.clone() })
+            let mark = if *guilty == Some(step - 1) { '!' } else { ' ' };
+            format!("  {mark} {input} / {}", if step < trace.len() { cut(output) } else { output.clone() })
         }));
         lines.extend(expected.iter().map(|expected| format!("  the simpler rule would say: {expected}")));
     }

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use coala_formats::{read_text, write_atomically};
 use coala_signature::fields;
-use coala_teachers::{Deviation, Difference, Surprise, SystemFile};
+use coala_teachers::{Deviation, Difference, Stats, Surprise, SystemFile};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use wildmatch::WildMatchPattern;
 
-use crate::{Error, Race};
+use crate::{Error, Race, Specification, Target};
 
 const RUN: &str = "coala-run";
 const ACCEPTED: &str = "coala-accepted";
@@ -123,12 +123,12 @@ fn write_deviations<'a>(path: &Path, deviations: impl Iterator<Item = &'a Deviat
 /// Writes a script `race-N.sh` for each race over HTTP into `folder`, under numbers that are free. Returns how many.
 pub fn keep_races(folder: &Path, races: &[Race], system: &SystemFile) -> Result<usize, Error> {
     let script = |race: &Race| {
-        let (looks, seen): (Vec<_>, Vec<_>) = race.afterwards.iter().cloned().unzip();
-        let (trace, outputs) = (
-            [&race.setup[..], &race.together, &looks].concat(),
-            [&race.setup_outputs[..], &race.outputs, &seen].concat(),
-        );
-        system.race_script([&trace, &outputs], race.setup.len(), race.telling.as_ref())
+        let (run, first) = (race.as_run(), race.setup.len());
+        system.race_script(
+            [&run.trace, &run.outputs],
+            first..first + race.together.len(),
+            race.telling.as_ref(),
+        )
     };
     let scripts: Vec<String> = races.iter().filter_map(script).collect();
     std::fs::create_dir_all(folder)
@@ -137,4 +137,25 @@ pub fn keep_races(folder: &Path, races: &[Race], system: &SystemFile) -> Result<
         (1..).map(|number: u32| folder.join(format!("race-{number}.sh"))).filter(|path| !path.exists());
     free.zip(&scripts).try_for_each(|(path, script)| write_atomically(&path, script))?;
     Ok(scripts.len())
+}
+
+/// Writes the report of `model` with `races` in it, and with the figures in the file `stats` if that is there.
+pub fn write_report(
+    path: &Path,
+    model: &Specification,
+    title: &str,
+    stats: &Path,
+    races: &[Race],
+) -> Result<(), Error> {
+    let unreadable = |error| Error::Question(format!("{}: this is no stats.json: {error}", stats.display()));
+    let mut stats = match stats.exists() {
+        true => serde_json::from_str(&read_text(stats)?).map_err(unreadable)?,
+        false => Stats::default(),
+    };
+    stats.races = Some(races.iter().map(Race::as_run).collect());
+    let page = model.own_text(Target::Html, title, Some(&stats));
+    Ok(write_atomically(
+        path,
+        &page.ok_or_else(|| Error::question("only a learned model has a report; drop --report"))?,
+    )?)
 }

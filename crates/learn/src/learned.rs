@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use coala_formats::write_atomically;
 use coala_lts_core::{ActionSet, AnyModel, Behaviour, Stop, TableModel, Teacher};
+use coala_openapi::Promises;
 use coala_signature::Masks;
-use coala_teachers::{Outcome, Session, Source, Stats, SystemFile};
+use coala_surprises::Contract;
+use coala_teachers::{Outcome, Session, Source, Stats, Surprise, SystemFile};
 use serde_json::{Value, json};
 
 use crate::earlier::keeping::dressed;
@@ -51,7 +53,34 @@ pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
 
 /// Learns a model of `source`. A budget that runs out, or a system that fails midway, is no error: see
 /// [`Learned::stop`].
-pub fn learn(mut source: Source, mut settings: Settings) -> Result<Learned, Error> {
+pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
+    let file = source.file();
+    if let Some(path) = file.as_deref().and_then(SystemFile::description) {
+        match (contract(path), &mut settings.on_warning) {
+            (Ok(contract), _) => settings.options.contract = Some(contract),
+            (Err(error), Some(warn)) => {
+                warn(&format!("replies are not held against their description: {error}"))
+            }
+            (Err(_), None) => {}
+        }
+    }
+    let mut learned = learn_in_parts_or_whole(source, settings)?;
+    for (surprise, number) in learned.stats.surprises.iter_mut().zip(1..) {
+        let Surprise { trace, outputs, expected, .. } = &*surprise;
+        let script = file.as_ref().and_then(|file| file.curl_script(trace, outputs, expected.as_deref()));
+        surprise.script = script.map(|_| format!("surprises/{number}.sh"));
+    }
+    Ok(learned)
+}
+
+fn contract(description: &Path) -> Result<Contract, Error> {
+    let promises = Promises::parse(&coala_formats::read_text(description)?, description);
+    let promises =
+        promises.map_err(|error| Error::question(format!("{}: {error}", description.display())))?;
+    Ok(Contract(Arc::new(move |signature, exchange| promises.broken_by(signature, exchange))))
+}
+
+fn learn_in_parts_or_whole(mut source: Source, mut settings: Settings) -> Result<Learned, Error> {
     if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Parts) && !source.is_exact() {
         let lender = parts::testing::lender(source, &settings.options)?;
         if lender.interface().can_reset

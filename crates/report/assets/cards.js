@@ -40,7 +40,7 @@
     const [body, show] = (part.effects ? counter : part.drawing ? automaton : listing)(part);
     const kind = part.effects ? `counter from ${part.initial}` : count(part.rows.length, "state");
     const head = html("div", { class: "bar" }, html("h3", {}, part.name), html("span", { class: "hint" }, kind));
-    const card = html("article", { class: "card", id: `component-${index}` }, head, html("div", { class: "scroll" }, body));
+    const card = html("article", { class: "card", id: `component-${index}` }, head, html("div", { class: part.drawing ? "" : "scroll" }, body));
     byId("cards").append(card);
     views.push((position) => {
       card.classList.toggle("moved", part.actions.includes(position.last));

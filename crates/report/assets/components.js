@@ -25,5 +25,5 @@ function after(part, state, column) {
     counters && count(counters, "counter"),
   ].filter(Boolean);
   const over = data.inputs === null ? count(data.actions.length, "action") : count(data.inputs, "input");
-  showSummary(count(data.components.length, "component"), `${kinds.join(" and ") || "no constraint"}, over ${over}`);
+  showSummary(count(data.components.length, "component"), `${kinds.join(" and ") || "no constraint"}, over ${over}`, data.inputs ?? data.actions.length);
 }

@@ -1,4 +1,6 @@
 const RADIUS = 14;
+/** A larger drawing, in pixels, gets buttons that zoom by this factor. */
+const [SMALL_DRAWING, ZOOM] = [340, 1.25];
 
 /** The point on the rim of a state that faces `point`. */
 function rim([x, y, width], point) {
@@ -35,10 +37,11 @@ function diagram(name, drawing, stateNames, actionNames) {
   const labels = arrows.map(({ source, actions, lines: texts, label: [x, y, width, height] }) => {
     const shown = texts.map((text, i) => {
       const word = svg("text", { x, y: y + 13 * (i - (texts.length - 1) / 2) }, text);
-      if (texts.length === actions.length || i + 1 < texts.length) words.push([word, source, actions[i]]);
+      if (!drawing.is_abridged && (texts.length === actions.length || i + 1 < texts.length)) words.push([word, source, actions[i]]);
       return word;
     });
     const all = svg("title", {}, actions.map((action) => actionNames[action]).join("\n"));
+    if (!texts.length) return svg("g", {});
     return svg("g", { class: "label" }, all, svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 3 }), shown);
   });
   const circles = states.map(([x, y, width], state) =>
@@ -47,15 +50,53 @@ function diagram(name, drawing, stateNames, actionNames) {
   const extent = (axis) => [-1, 1].map((side) => side * boxes.reduce((most, box) => Math.max(most, side * box[axis] + box[axis + 2] / 2), -Infinity));
   const [[left, right], [top, bottom]] = [extent(0), extent(1)];
   const [width, height] = [right - left, bottom - top];
-  const picture = svg("svg", { viewBox: `${left} ${top} ${width} ${height}`, width, style: `min-width: ${0.65 * width}px`, role: "img", "aria-label": name }, lines, labels, circles);
-  const mark = (state) => circles.forEach((circle, number) => circle.classList.toggle("now", number === state));
-  return { picture, lines, words, mark };
+  const image = svg("svg", { viewBox: `${left} ${top} ${width} ${height}`, width, role: "img", "aria-label": name }, lines, labels, circles);
+  const frame = html("div", { class: "frame", tabindex: "0", role: "group", "aria-label": name }, image);
+  const listing = transitionTable(drawing, stateNames, actionNames);
+  const mark = (state) => {
+    circles.forEach((circle, number) => circle.classList.toggle("now", number === state));
+    lines.forEach((line, at) => line.classList.toggle("leaving", drawing.is_abridged && arrows[at].source === state));
+    listing.show(state);
+    if (circles[state]) keepInView(circles[state], frame);
+  };
+  const isLarge = width > SMALL_DRAWING || height > SMALL_DRAWING;
+  return { picture: html("div", {}, isLarge ? zoomBar(image, frame) : [], frame, listing.element), lines, words, mark };
 }
 
-/** Shows each variable that has a drawing. Returns a function that marks its value, given that of each variable. */
-function showDiagrams(variables) {
+/** Scrolls `frame` alone, and only if `element` is outside it. */
+function keepInView(element, frame) {
+  const [inner, outer] = [element.getBoundingClientRect(), frame.getBoundingClientRect()];
+  if (inner.left < outer.left || inner.right > outer.right) frame.scrollLeft += inner.left - outer.left - outer.width / 2;
+  if (inner.top < outer.top || inner.bottom > outer.bottom) frame.scrollTop += inner.top - outer.top - outer.height / 2;
+}
+
+function zoomBar(image, frame) {
+  const resize = (width) => image.setAttribute("width", Math.max(100, width()));
+  const present = () => Number(image.getAttribute("width"));
+  return html("div", { class: "zoom" },
+    control({ "aria-label": "Zoom out" }, "−", () => resize(() => present() / ZOOM)),
+    control({ "aria-label": "Zoom in" }, "+", () => resize(() => present() * ZOOM)),
+    control({}, "Fit", () => resize(() => frame.clientWidth)));
+}
+
+/** All transitions as a table that folds away. An abridged drawing also has those of the present state in full. */
+function transitionTable({ transitions, names, is_abridged: isAbridged }, stateNames, actionNames) {
+  const named = (state) => (names[state] === String(state) ? `${state}: ${stateNames[state]}` : stateNames[state]);
+  const [present, whole] = [html("div", { class: "present" }), html("details", {}, html("summary", { class: "hint" }, "As a table"))];
+  const all = () => table(["from", "on", "to"], transitions.map(([from, action, to]) => row([named(from), actionNames[action], named(to)])));
+  whole.addEventListener("toggle", () => whole.append(all()), { once: true });
+  const show = (state) => {
+    const leaving = transitions.filter(([from]) => isAbridged && from === state).map(([, action, to]) => row([actionNames[action], to === state ? "stays" : names[to]]));
+    replace(present, leaving.length ? [table([`from ${named(state)}`, "to"], leaving)] : []);
+  };
+  const note = isAbridged ? html("p", { class: "hint" }, "To fit, the drawing leaves out loops and most labels.") : [];
+  return { element: html("div", {}, note, present, whole), show };
+}
+
+/** Shows in `place` each variable that has a drawing. Returns a function that marks its value, given that of each variable. */
+function showDiagrams(place, variables) {
   const drawn = variables.flatMap(({ name, drawing, values, labels }, at) => (drawing ? [[name, at, diagram(name, drawing, values, labels)]] : []));
-  replace(byId("cards"), drawn.map(([name, , { picture }]) => html("article", { class: "card" }, html("h3", {}, name), html("div", { class: "scroll" }, picture))));
-  byId("cards").parentElement.hidden = !drawn.length;
+  replace(place, drawn.map(([name, , { picture }]) => html("article", { class: "card" }, html("h3", {}, name), picture)));
+  place.parentElement.hidden = !drawn.length;
   return (value) => drawn.forEach(([, at, { mark }]) => mark(value(at)));
 }

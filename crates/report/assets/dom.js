@@ -21,3 +21,11 @@ function replace(element, children) {
 }
 const table = (heads, rows) => html("table", {}, html("tr", {}, heads.map((head) => html("th", {}, head))), rows);
 const row = (cells) => html("tr", {}, cells.map((cell) => html("td", {}, String(cell))));
+const isFailure = (reply) => reply === null || /^([45]\d\d\b|\w*(Error|Exception)\b|E[A-Z]{4,}$|-?ERR\b)/.test(reply);
+
+/** A button that does `action`. */
+function control(attributes, children, action) {
+  const button = html("button", attributes, children);
+  button.addEventListener("click", action);
+  return button;
+}

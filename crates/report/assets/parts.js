@@ -8,11 +8,43 @@ function operation(part, input) {
   return html("li", {}, html("code", {}, input), notes.map((note) => html("span", { class: "note" }, ` ${note}`)));
 }
 
-function link(name) {
-  const anchor = html("a", { href: `#part-${name}` }, name);
-  anchor.addEventListener("click", () => (byId(`part-${name}`).open = true));
-  return [anchor, " "];
+const modelOf = (part) => (part.parsed ??= JSON.parse(part.model));
+
+function link(name, ...more) {
+  const anchor = html("a", { href: `#part-${name}` }, name, ...more);
+  anchor.addEventListener("click", () => Object.assign(byId(`part-${name}`), { open: true, hidden: false }));
+  return anchor;
 }
+
+function playPart(part) {
+  byId("stepper-title").textContent = part.name;
+  play(modelOf(part));
+}
+
+/** Plays a surprise in the first part that has all its steps, and answers its last. */
+function replayInPart(surprise) {
+  const fitting = data.parts.filter((part) => surprise.trace.every((line) => readLine(modelOf(part), line)));
+  const answers = (part) => {
+    const { texts } = modelOf(part).inputs[readLine(modelOf(part), surprise.trace.at(-1))[0]];
+    return part.inputs.some((input) => input.replace(/\{\w+\}/g, "") === texts.join(""));
+  };
+  playPart(fitting.find(answers) ?? fitting[0] ?? data.parts[0]);
+  replay(surprise);
+}
+
+/** The parts that build directly on `parent`, each with its own in turn. */
+function nested(parent) {
+  const children = data.parts.filter((part) => parents.get(part) === parent);
+  const box = (part) => html("li", { class: part.is_tested ? "" : "untested" },
+    link(part.name, html("span", { class: "hint" }, ` ${part.inputs.length}${part.is_tested ? "" : ", untested"}`)), nested(part));
+  return children.length ? html("ul", {}, children.map(box)) : [];
+}
+
+/** For each part, the one among those it uses that itself uses the most, but fewer than it. So there is no circle. */
+const parents = new Map(data.parts.map((part) => {
+  const used = data.parts.filter((other) => part.uses.includes(other.name) && other.uses.length < part.uses.length);
+  return [part, used.sort((one, other) => other.uses.length - one.uses.length)[0]];
+}));
 
 function trust(part) {
   const { verdict, evidence, explained, error_bound: bound } = figures.get(part.name) ?? {};
@@ -23,18 +55,35 @@ function trust(part) {
   return sentences.join(" ");
 }
 
+/** Its operations, its states, its records and its rules. */
+function contents(part) {
+  const uses = part.uses.length ? html("p", { class: "hint" }, "It builds on ", part.uses.flatMap((name) => [link(name), " "])) : [];
+  const cards = html("div", { class: "cards" });
+  const states = html("div", {}, html("h3", {}, "States"), cards);
+  showDiagrams(cards, modelOf(part).diagrams);
+  const paragraphs = part.rules.split("\n\n");
+  const isRecord = (paragraph) => /^(table|var|fields|record) /.test(paragraph);
+  const text = (heading, shown) => (shown.length ? [html("h3", {}, heading), html("pre", {}, shown.join("\n\n"))] : []);
+  const stepping = control({ class: "play" }, "Try it in the stepper", () => (playPart(part), byId("run").scrollIntoView()));
+  return [html("p", { class: "hint" }, trust(part)), uses, stepping, html("div", {}, html("h3", {}, "Operations")),
+    html("ul", {}, part.inputs.map((input) => operation(part, input))), states,
+    ...text("Records", paragraphs.filter(isRecord)), ...text("Rules", paragraphs.filter((paragraph) => !isRecord(paragraph) && !/^parameter /.test(paragraph)))];
+}
+
 function section(part) {
   const verdict = part.is_tested ? "tested" : "untested";
   const heading = html("summary", {}, html("strong", {}, part.name), ` ${count(part.inputs.length, "input")} `, html("span", { class: `badge ${verdict}` }, verdict));
-  const uses = part.uses.length ? html("p", { class: "hint" }, "It builds on ", part.uses.flatMap(link)) : "";
-  return html("details", { id: `part-${part.name}`, class: "card part" }, heading, html("p", { class: "hint" }, trust(part)), uses,
-    html("ul", {}, part.inputs.map((input) => operation(part, input))), html("pre", {}, part.rules));
+  const details = html("details", { id: `part-${part.name}`, class: "card part" }, heading);
+  details.addEventListener("toggle", () => fill(details, {}, contents(part)), { once: true });
+  return details;
 }
 
 const inputs = data.parts.flatMap((part) => part.inputs);
 const guarded = data.parts.filter((part) => part.is_tested).flatMap((part) => part.inputs);
-showSummary(count(data.parts.length, "part"), `${guarded.length} of ${count(inputs.length, "input")} are in tested parts; ${never.size} never succeeded`);
+showSummary(count(data.parts.length, "part"), `${guarded.length} of ${count(inputs.length, "input")} are in tested parts`, inputs.length, replayInPart);
+replace(byId("parts-map"), [nested(undefined)]);
 replace(byId("parts"), data.parts.map(section));
+playPart(data.parts[0]);
 byId("search").addEventListener("input", ({ target }) => {
   const wanted = target.value.toLowerCase();
   const shown = data.parts.filter((part) => `${part.name} ${part.rules}`.toLowerCase().includes(wanted));

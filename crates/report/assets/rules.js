@@ -18,14 +18,7 @@ function rewind(length) {
 }
 
 /** A button that changes the position. */
-function button(attributes, children, change) {
-  const element = html("button", attributes, children);
-  element.addEventListener("click", () => {
-    change();
-    render();
-  });
-  return element;
-}
+const button = (attributes, children, change) => control(attributes, children, () => (change(), render()));
 
 function shortestRun(input, rule) {
   if (!rule.run) return html("span", { class: "hint" }, "no run was found");
@@ -34,6 +27,13 @@ function shortestRun(input, rule) {
     rewind(0);
     run.forEach(take);
   });
+}
+
+function replay({ trace }) {
+  rewind(0);
+  trace.map((line) => data.inputs.findIndex(({ name }) => name === line)).filter((input) => input >= 0).forEach(take);
+  render();
+  byId("stepper").scrollIntoView({ block: "nearest" });
 }
 
 function effect(variable, move) {
@@ -51,7 +51,7 @@ const cards = data.variables.map((variable) => {
   return [card, value];
 });
 
-const markValues = showDiagrams(data.variables.map((variable) => ({ ...variable, labels: data.actions })));
+const markValues = showDiagrams(byId("cards"), data.variables.map((variable) => ({ ...variable, labels: data.actions })));
 
 function render() {
   markValues((at) => state[at]);
@@ -70,7 +70,7 @@ function render() {
   const focused = [...byId("enabled").children].indexOf(document.activeElement);
   replace(byId("enabled"), shown.map((input) => {
     const rule = firing(input);
-    return button(rule.action === null ? { class: "refused" } : {}, [`${data.inputs[input].name} / ${answer(rule)}`], () => take(input));
+    return button(isFailure(rule.action === null ? null : answer(rule)) ? { class: "refused" } : {}, [`${data.inputs[input].name} / ${answer(rule)}`], () => take(input));
   }));
   byId("enabled").children[focused]?.focus({ preventScroll: true });
   const input = Number(byId("chosen").value);
@@ -80,7 +80,7 @@ function render() {
 }
 
 showSummary(count(data.variables.length, "variable"),
-  `${count(data.inputs.reduce((sum, input) => sum + input.rules.length, 0), "rule")}, over ${count(data.inputs.length, "input")}`);
+  `${count(data.inputs.reduce((sum, input) => sum + input.rules.length, 0), "rule")}, over ${count(data.inputs.length, "input")}`, data.inputs.length, replay);
 replace(byId("variables"), cards.map(([card]) => card));
 replace(byId("chosen"), data.inputs.map((input, at) => html("option", { value: at }, input.name)));
 byId("chosen").value = Math.max(0, data.inputs.findIndex((input) => input.rules.length > 1));

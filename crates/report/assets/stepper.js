@@ -19,16 +19,17 @@ function render() {
   views.forEach((view) => view({ state, refusers, before, last }));
 
   const wanted = byId("filter").value.toLowerCase();
-  const all = [...data.actions.keys()];
+  // In the order of the inputs, a Mealy machine's buttons stay where they are.
+  const all = [...data.actions.keys()].sort((one, other) => data.stimuli[one] - data.stimuli[other]);
   const [enabled, refused] = [true, false].map((allowed) => all.filter((action) => !refusers[action].length === allowed));
   const shown = (actions) => actions.filter((action) => data.actions[action].toLowerCase().includes(wanted));
-  const hadFocus = byId("enabled").contains(document.activeElement);
+  const focused = [...byId("enabled").children].indexOf(document.activeElement);
   replace(byId("enabled"), shown(enabled).map((action) => {
     const button = html("button", {}, data.actions[action]);
     button.addEventListener("click", () => take(action));
     return button;
   }));
-  if (hadFocus) byId("enabled").firstChild?.focus({ preventScroll: true });
+  if (focused >= 0) (byId("enabled").children[focused] ?? byId("enabled").lastChild)?.focus({ preventScroll: true });
   const link = (index) => html("a", { href: `#component-${index}` }, data.components[index].name);
   replace(byId("refused"), shown(refused).map((action) =>
     html("li", {}, html("span", {}, data.actions[action]), html("span", {}, refusers[action].map(link)))));
@@ -50,5 +51,6 @@ function rewind(length) {
 byId("back").addEventListener("click", () => rewind(past.length - 1));
 byId("restart").addEventListener("click", () => rewind(0));
 byId("filter").addEventListener("input", render);
+byId("enabled").classList.toggle("steady", data.inputs !== null);
 byId("filter").hidden = data.actions.length <= 30;
 render();

@@ -8,6 +8,8 @@ const MEANINGS = {
 };
 /** A longer list is cut. `stats.json` has all of it. */
 const LISTED = 1000;
+/** So many surprises leave room on the first screen for the rest. */
+const FIRST_RUNS = 5;
 
 const tile = (kind, heading, figure, detail) =>
   html("div", { class: `tile ${kind}` }, html("p", {}, heading), html("strong", {}, figure), html("p", {}, detail));
@@ -43,6 +45,7 @@ function caveats(stats) {
     folded("Runs that it gets wrong", "The shortest that were found.", (stats.wrong_runs ?? []).map(wrongRun), { open: "" }),
     folded("Inputs that never succeeded", "The model says nothing of what these do when they work.", (stats.never_succeeded ?? []).map(failing)),
     folded("Fields that are left open", "The model does not predict these, so tests do not check them in full.", (stats.open_fields ?? []).map(openField)),
+    folded("Choices", "The system was taken to choose its reply to these. Any reply that the model allows passes.", stats.choices ?? []),
     folded("Masked", "These vary from run to run, and were hidden in replies.", stats.masked ?? []),
     stats.verdict === "fitted"
       ? folded("Rules that rest on few steps", "The log seldom shows these.", stats.untested_claims)
@@ -51,29 +54,45 @@ function caveats(stats) {
   ].flat();
 }
 
-/** Fills the heading and the tiles, given the model's size as a figure and in detail. `replay` plays a trace in the stepper. */
-function showSummary(size, detail, replay) {
+/** One sentence on what was found. */
+function findings({ surprises, races, never_succeeded: never = [] }, inputs) {
+  const bugs = [races?.length && count(races.length, "race"), surprises.length && count(surprises.length, "suspected bug")].filter(Boolean);
+  const found = bugs.length ? `CoalA found ${bugs.join(" and ")}.` : "CoalA found nothing suspicious, which is no proof.";
+  const covered = never.length ? `${inputs - never.length} of ${count(inputs, "input")}; the others never succeeded` : `all ${count(inputs, "input")}`;
+  return `${found} Its model of how this system behaves covers ${covered}.`;
+}
+
+/** Fills the first screen, given the model's size as a figure and in detail, and its inputs. `replay` plays a run in the stepper. */
+function showSummary(size, detail, inputs, replay) {
   const { stats } = data;
   byId("title").textContent = data.title;
   document.title = `${data.title} · CoalA`;
-  replace(byId("summary"), [tile("", stats ? "Found" : "Model", size, detail), ...(stats ? verdictTiles(stats) : [])]);
-  if (stats) byId("summary").after(...caveats(stats));
-  if (stats?.surprises?.length) byId("summary").after(surpriseList(stats.surprises, replay));
+  const isLearned = Boolean(stats?.evidence);
+  replace(byId("summary"), [tile("", "Model", size, detail), ...(isLearned ? verdictTiles(stats) : [])]);
+  if (!stats) return;
+  byId("lead").textContent = findings(stats, inputs);
+  const race = "A race is a result of steps that were sent at the same instant, which no order of those steps gives.";
+  const surprise = "A surprise is a suspected bug: a run of the real system that does not fit the rest of its behaviour. It may be intended.";
+  byId("summary").before(...runList("race", race, stats.races ?? [], null), ...runList("surprise", surprise, stats.surprises, replay));
+  if (isLearned) byId("summary").after(...caveats(stats));
 }
 
-/** The surprises, each with its run. */
-function surpriseList(surprises, replay) {
-  const words = (text) => text.split("`").map((part, at) => (at % 2 ? html("code", {}, part) : part));
-  const replayButton = (trace) => {
-    const button = html("button", { class: "replay" }, "Replay in the stepper");
-    button.addEventListener("click", () => replay(trace));
-    return button;
+/** Races or surprises, each with its run folded away. Past the first few, the rest fold away too. */
+function runList(noun, explanation, runs, replay) {
+  const words = (text) => text.split("`").map((part, at) => (at % 2 ? html("code", {}, shorten(part, 90)) : part));
+  const item = (run) => {
+    const { reason, trace, outputs, expected, guilty, script } = run;
+    const step = (input, at) => fill(row([at + 1, input, outputs[at] ?? ""]), at === guilty ? { class: "guilty" } : {}, []);
+    const marked = noun === "race" ? "was sent at once with the next" : "does the damage";
+    return html("details", { class: "run" }, html("summary", {}, ...words(reason)),
+      table(["", "input", "reply"], trace.map(step)),
+      guilty === undefined ? [] : html("p", { class: "hint" }, `Step ${guilty + 1} ${marked}.`),
+      expected === null ? [] : html("p", {}, "Expected at the last step: ", html("code", {}, expected)),
+      html("p", {}, replay ? control({ class: "replay" }, "Replay in the stepper", () => replay(run)) : [], " ",
+        /^surprises\/\d+\.sh$/.test(script) ? html("a", { href: script }, "A script that needs no CoalA") : []));
   };
-  const item = ({ reason, trace, outputs, expected }, at) =>
-    html("details", at ? {} : { open: "" }, html("summary", {}, ...words(reason)),
-      table(["input", "reply"], trace.map((input, step) => row([input, outputs[step] ?? ""]))),
-      expected === null ? "" : html("p", {}, "The simpler rule would say ", html("code", {}, expected)),
-      replay ? replayButton(trace) : "");
-  const explanation = "A surprise is a suspected bug: a run of the real system that does not fit the rest of its behaviour. It may be intended.";
-  return html("section", { id: "surprises" }, html("h2", {}, count(surprises.length, "surprise")), html("p", { class: "hint" }, explanation), ...surprises.map(item));
+  const items = runs.map(item);
+  const rest = items.length > FIRST_RUNS + 1 ? [html("details", {}, html("summary", {}, `${items.length - FIRST_RUNS} more`), items.splice(FIRST_RUNS))] : [];
+  const section = html("section", { id: `${noun}s`, class: "runs" }, html("h2", {}, count(runs.length, noun)), html("p", { class: "hint" }, explanation), items, rest);
+  return runs.length ? [section] : [];
 }

@@ -1,6 +1,6 @@
 //! Where an automaton's states, arrows and labels go. The page's script turns that into SVG.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dagre::graph::Graph;
 use dagre::layout::types::LabelPos;
@@ -14,6 +14,7 @@ pub(crate) const PAGE_ARROWS: usize = 3000;
 /// A label shows this many actions, each with this many characters. Its tooltip has the rest.
 const MAX_LINES: usize = 5;
 const MAX_CHARACTERS: usize = 34;
+const BRIEF_CHARACTERS: usize = 14;
 const MAX_STATE_CHARACTERS: usize = 16;
 /// These match the style sheet's monospaced labels.
 const CHARACTER_WIDTH: f64 = 6.7;
@@ -22,8 +23,25 @@ const DIAMETER: f64 = 28.0;
 /// Room beside a state for an arrow to itself.
 const LOOP_WIDTH: f64 = 19.0;
 
+/// A wider drawing is made again with fewer labels. It is the room beside the stepper on a laptop.
+const ROOMY_WIDTH: f64 = 1000.0;
+
+/// What the arrows of a drawing say.
+#[derive(Clone, Copy, PartialEq)]
+enum Detail {
+    /// Their actions, with loops too.
+    Full,
+    /// Their first input, without loops.
+    Brief,
+    Bare,
+}
+
 #[derive(Serialize)]
 pub(crate) struct Drawing {
+    /// All transitions, for the table beside it.
+    transitions: Vec<[usize; 3]>,
+    /// Whether loops, outputs or labels are left out.
+    is_abridged: bool,
     /// Each state's centre and width, and its name as far as that fits.
     states: Vec<[f64; 3]>,
     names: Vec<String>,
@@ -55,10 +73,24 @@ fn width(text: &str) -> f64 {
     CHARACTER_WIDTH * text.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 2.0 }).sum::<f64>()
 }
 
-fn label(names: &[String]) -> Vec<String> {
+fn label(names: &[&str], detail: Detail) -> Vec<String> {
     let shown = if names.len() > MAX_LINES { MAX_LINES - 1 } else { names.len() };
     let rest = (shown < names.len()).then(|| format!("+ {} more", names.len() - shown));
-    names[..shown].iter().map(|name| shorten(name, MAX_CHARACTERS)).chain(rest).collect()
+    match detail {
+        Detail::Full => names[..shown].iter().map(|name| shorten(name, MAX_CHARACTERS)).chain(rest).collect(),
+        Detail::Brief => {
+            let input = shorten(names[0].split('/').next().unwrap_or(""), BRIEF_CHARACTERS);
+            vec![if names.len() > 1 { format!("{input} +{}", names.len() - 1) } else { input }]
+        }
+        Detail::Bare => Vec::new(),
+    }
+}
+
+/// The names of `states`, or their numbers if two would be cut down to one text.
+fn state_labels(states: &[String]) -> Vec<String> {
+    let names: Vec<String> = states.iter().map(|name| shorten(name, MAX_STATE_CHARACTERS)).collect();
+    let are_distinct = names.iter().collect::<BTreeSet<_>>().len() == names.len();
+    if are_distinct { names } else { (0..states.len()).map(|state| state.to_string()).collect() }
 }
 
 /// An arrow's ends and name in the layout. States are numbered breadth first, so pointing every arrow at the
@@ -76,13 +108,38 @@ pub(crate) fn draw(
     transitions: impl Iterator<Item = [usize; 3]>,
     budget: &mut usize,
 ) -> Option<Drawing> {
-    (states.len() <= MAX_STATES).then_some(())?;
-    let mut bundles = BTreeMap::<_, Vec<_>>::new();
-    transitions.for_each(|[source, label, target]| bundles.entry((source, target)).or_default().push(label));
+    if states.len() > MAX_STATES {
+        return None;
+    }
+    let (transitions, mut bundles) = (Vec::from_iter(transitions), Bundles::new());
+    transitions
+        .iter()
+        .for_each(|&[source, label, target]| bundles.entry((source, target)).or_default().push(label));
     *budget = budget.checked_sub(bundles.len()).filter(|_| bundles.len() <= MAX_ARROWS)?;
+    let names = state_labels(states);
+    let mut drawings = [Detail::Full, Detail::Brief]
+        .into_iter()
+        .filter_map(|detail| lay_out(&names, labels, &bundles, detail));
+    let drawing = drawings
+        .find(|drawing| drawing.width() <= ROOMY_WIDTH)
+        .or_else(|| lay_out(&names, labels, &bundles, Detail::Bare));
+    Some(Drawing { transitions, ..drawing? })
+}
+
+/// For two states, the labels of the transitions from the first to the second.
+type Bundles = BTreeMap<(usize, usize), Vec<usize>>;
+
+impl Drawing {
+    fn width(&self) -> f64 {
+        let boxes = self.states.iter().map(|state| (state[0], state[2]));
+        let boxes = boxes.chain(self.arrows.iter().map(|arrow| (arrow.label[0], arrow.label[2])));
+        boxes.map(|(centre, width)| centre + width / 2.0).fold(0.0, f64::max)
+    }
+}
+
+fn lay_out(names: &[String], labels: &[String], bundles: &Bundles, detail: Detail) -> Option<Drawing> {
     let mut graph =
         Graph::with_options(dagre::graph::GraphOptions { directed: true, multigraph: true, compound: false });
-    let names: Vec<String> = states.iter().map(|name| shorten(name, MAX_STATE_CHARACTERS)).collect();
     let widths: Vec<f64> =
         names.iter().map(|name| (width(name) + DIAMETER * 0.6).max(DIAMETER).round()).collect();
     for (state, &width) in widths.iter().enumerate() {
@@ -90,8 +147,10 @@ pub(crate) fn draw(
             .set_node(state.to_string(), Some(NodeLabel { width, height: DIAMETER, ..NodeLabel::default() }));
     }
     let mut arrows = Vec::new();
-    for ((source, target), actions) in bundles {
-        let lines = label(&actions.iter().map(|&at| labels[at].clone()).collect::<Vec<_>>());
+    for (&(source, target), actions) in
+        bundles.iter().filter(|((source, target), _)| source != target || detail == Detail::Full)
+    {
+        let lines = label(&actions.iter().map(|&at| labels[at].as_str()).collect::<Vec<_>>(), detail);
         let width = lines.iter().map(|line| width(line)).fold(0.0, f64::max) + 6.0;
         let height = LINE_HEIGHT * lines.len() as f64 + 2.0;
         let room = width + if source == target { LOOP_WIDTH } else { 0.0 };
@@ -101,7 +160,7 @@ pub(crate) fn draw(
         arrows.push(Arrow {
             source,
             target,
-            actions,
+            actions: actions.clone(),
             lines,
             label: [0.0, 0.0, width, height],
             points: Vec::new(),
@@ -131,5 +190,12 @@ pub(crate) fn draw(
             .node(&state.to_string())
             .and_then(|node| Some([node.x?.round(), node.y?.round(), widths[state]]))
     };
-    Some(Drawing { states: (0..states.len()).map(centre).collect::<Option<_>>()?, names, arrows })
+    let states = (0..names.len()).map(centre).collect::<Option<_>>()?;
+    Some(Drawing {
+        transitions: Vec::new(),
+        is_abridged: detail != Detail::Full,
+        states,
+        names: names.to_vec(),
+        arrows,
+    })
 }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod drawing;
+mod life_cycles;
 mod page;
 mod parts;
 mod rules;

@@ -15,6 +15,12 @@ const COMMON_SCRIPTS: &str = concat!(
     include_str!("../assets/curve.js"),
     include_str!("../assets/diagram.js"),
 );
+const DATA_STEPPER: &str = include_str!("../assets/tables-stepper.html");
+const DATA_SCRIPTS: &str = concat!(
+    include_str!("../assets/shapes-meaning.js"),
+    include_str!("../assets/tables-meaning.js"),
+    include_str!("../assets/tables-stepper.js"),
+);
 const COMPONENT_SCRIPTS: &str = concat!(
     include_str!("../assets/components.js"),
     include_str!("../assets/map.js"),
@@ -33,20 +39,23 @@ pub fn rules_to_html(model: &RuleModel, title: &str, stats: Option<&Stats>) -> S
 /// The report on a model with data, with the verdict and the cost if it was learned.
 pub fn tables_to_html(model: &TableModel, title: &str, stats: Option<&Stats>) -> String {
     let mut data = crate::tables::describe(model.data());
-    (data["title"], data["stats"]) = (json!(title), json!(stats));
-    let scripts = concat!(
-        include_str!("../assets/shapes-meaning.js"),
-        include_str!("../assets/tables-meaning.js"),
-        include_str!("../assets/tables.js")
-    );
-    page(include_str!("../assets/tables.html"), &data, scripts)
+    (data["title"], data["stats"], data["text"]) = (json!(title), json!(stats), json!(model.to_string()));
+    page(
+        include_str!("../assets/tables.html"),
+        &data,
+        &[DATA_SCRIPTS, include_str!("../assets/tables.js")].concat(),
+    )
 }
 
 /// The report on a model in parts, with the verdicts and the cost if it was learned.
 pub fn parts_to_html(model: &PartsModel, title: &str, stats: Option<&Stats>) -> String {
     let mut data = crate::parts::describe(model);
     (data["title"], data["stats"]) = (json!(title), json!(stats));
-    page(include_str!("../assets/parts.html"), &data, include_str!("../assets/parts.js"))
+    page(
+        include_str!("../assets/parts.html"),
+        &data,
+        &[DATA_SCRIPTS, include_str!("../assets/parts.js")].concat(),
+    )
 }
 
 /// The report on `model`, with the verdict and the cost if it was learned.
@@ -76,12 +85,13 @@ pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
     };
     let components: Value = model.components().iter().enumerate().map(describe).collect();
     let inputs = alphabet.inputs().map(|inputs| inputs.len());
-    let data = json!({"title": title, "actions": alphabet.names(), "inputs": inputs, "components": components, "stats": stats});
+    let stimuli: Value = alphabet.actions().map(|action| alphabet.stimulus(action).index()).collect();
+    let data = json!({"title": title, "actions": alphabet.names(), "stimuli": stimuli, "inputs": inputs, "components": components, "stats": stats});
     page(include_str!("../assets/components.html"), &data, COMPONENT_SCRIPTS)
 }
 
 fn page(body: &str, data: &Value, scripts: &str) -> String {
-    let body = body.replace("    <!-- curve -->\n", CURVE);
+    let body = body.replace("    <!-- curve -->\n", CURVE).replace("  <!-- stepper -->\n", DATA_STEPPER);
     // Without a `<`, no name can end the element or open a comment. The scripts put names only into text nodes.
     let data = data.to_string().replace('<', "\\u003c");
     format!(

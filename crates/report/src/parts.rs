@@ -13,6 +13,8 @@ pub(crate) fn describe(model: &PartsModel) -> Value {
             "inputs": Vec::from_iter(part.answered()),
             "shared": part.shared,
             "uses": Vec::from_iter(model.parts().iter().filter(is_used).map(|other| &other.name)),
+            // As a text, it is parsed only once the part is opened.
+            "model": crate::tables::describe(part.model.data()).to_string(),
             "rules": text.split_once('\n').map_or("", |(_, rules)| rules.trim()),
         })
     };

@@ -5,22 +5,27 @@ use std::collections::BTreeSet;
 use coala_lts_core::{Action, Behaviour, Case, Condition, Move, MoveKind, RuleModel, Variable};
 use serde_json::{Value, json};
 
-use crate::drawing::{MAX_STATES, PAGE_ARROWS, draw};
+use crate::drawing::{PAGE_ARROWS, draw};
 
 /// The states that all searches for shortest runs may visit together, and one of them at most. It keeps a page quick.
 const MAX_SEARCHED: usize = 1_000_000;
 const MAX_SEARCHED_EACH: usize = 30_000;
+/// The random runs from which the moves of variables are taken, their steps, and the fewest inputs of one.
+const RUNS: usize = 1000;
+const STEPS: usize = 200;
+const FEWEST_INPUTS: usize = 4;
 
 pub(crate) fn describe(model: &RuleModel) -> Value {
     let (alphabet, inputs) = (model.alphabet(), model.inputs());
     let stem = |at: usize| model.variables()[at].split_name().0;
     let (mut budget, is_first_copy) = (PAGE_ARROWS, |at: usize| at == 0 || stem(at) != stem(at - 1));
+    let arrows = arrows(model);
     let variable = |(at, own @ Variable { name, values, initial, ceiling, moves, .. }): (
         usize,
         &Variable,
     )| {
         let drawing = (!own.is_counter() && is_first_copy(at))
-            .then(|| draw(values, alphabet.names(), arrows(at, own).into_iter(), &mut budget));
+            .then(|| draw(values, alphabet.names(), arrows[at].iter().copied(), &mut budget));
         let moves: Value = moves
             .iter()
             .map(|(action, own)| json!({"action": action.index(), "change": change(own)}))
@@ -48,33 +53,27 @@ pub(crate) fn describe(model: &RuleModel) -> Value {
     })
 }
 
-/// The moves that change the automaton `at` some position, or may under a condition on others.
-fn arrows(at: usize, variable: &Variable) -> BTreeSet<[usize; 3]> {
-    let (mut arrows, own) = (BTreeSet::new(), |condition: &&Condition| condition.variables.len() == 1);
-    for (action, change) in variable.moves.iter().filter(|_| variable.values.len() <= MAX_STATES) {
-        for value in 0..variable.values.len() as u64 {
-            let targets: Vec<u64> = match change.cases() {
-                [] => vec![variable.after(value, change, &[])],
-                cases => {
-                    let may_hold = |case: &&Case| {
-                        case.conditions
-                            .iter()
-                            .filter(own)
-                            .all(|own| own.variables[0] != at || own.counts(value) != own.negated)
-                    };
-                    cases
-                        .iter()
-                        .filter(may_hold)
-                        .map(|case| variable.after(value, &case.change, &[]))
-                        .collect()
-                }
-            };
-            arrows.extend(
-                targets
-                    .into_iter()
-                    .filter(|&next| next != value)
-                    .map(|next| [value as usize, action.index(), next as usize]),
-            );
+/// For each variable, the value before, the action and the value after, of each move that random runs make. A move that
+/// the variable has may be one that no run can reach.
+fn arrows(model: &RuleModel) -> Vec<BTreeSet<[usize; 3]>> {
+    let (mut arrows, mut rng) = (vec![BTreeSet::new(); model.variables().len()], fastrand::Rng::with_seed(0));
+    let inputs: Vec<Action> = model.inputs().actions().collect();
+    for _ in 0..RUNS {
+        // A run of few inputs gets deeper.
+        let count = rng.usize(..=inputs.len()).max(inputs.len().min(FEWEST_INPUTS));
+        let (chosen, mut state) = (rng.choose_multiple(inputs.iter().copied(), count), model.initial());
+        for &input in std::iter::from_fn(|| rng.choice(&chosen)).take(STEPS) {
+            let before = state.clone();
+            let Some(action) = model.react(&mut state, input) else { continue };
+            for (at, (&old, &new)) in
+                before.iter().zip(&state).enumerate().filter(|(_, (old, new))| old != new)
+            {
+                arrows[at].extend((!model.variables()[at].is_counter()).then_some([
+                    old as usize,
+                    action.index(),
+                    new as usize,
+                ]));
+            }
         }
     }
     arrows

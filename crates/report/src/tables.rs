@@ -1,17 +1,10 @@
 //! The data of a page on a model with data.
 
-use std::collections::BTreeSet;
-
 use coala_lts_core::{DataModel, Parameter, Sort};
-use coala_rules::data::State;
 use coala_rules::data::syntax::Table;
-use coala_signature::Handout;
 use serde_json::{Value, json};
 
-use crate::drawing::{PAGE_ARROWS, draw};
-
-/// The random runs from which the moves of variables are taken.
-const RUNS: usize = 500;
+use crate::life_cycles::diagrams;
 
 pub(crate) fn describe(model: &DataModel) -> Value {
     let signature = model.signature();
@@ -39,7 +32,6 @@ pub(crate) fn describe(model: &DataModel) -> Value {
         json!({"texts": template.texts(), "holes": template.holes(), "rules": rules, "lines": lines})
     };
     json!({
-        "text": model.to_string(),
         "schema": schema(model),
         "parameters": signature.parameters().iter().map(parameter).collect::<Value>(),
         "tables": model.tables().iter().map(table).collect::<Value>(),
@@ -57,56 +49,4 @@ fn schema(model: &DataModel) -> Value {
         }
     }
     schema
-}
-
-/// For each table, a drawing if it is a variable with named values.
-fn diagrams(model: &DataModel) -> Value {
-    let mut budget = PAGE_ARROWS;
-    let diagram = |(table, moves): (&Table, BTreeSet<[usize; 3]>)| {
-        let (values, labels) = (values(table), model.signature().inputs().names());
-        let drawing = (!moves.is_empty()).then(|| draw(&values, labels, moves.into_iter(), &mut budget));
-        json!({"name": table.name, "values": values, "labels": labels, "drawing": drawing})
-    };
-    model.tables().iter().zip(moves(model)).map(diagram).collect()
-}
-
-/// The named values of a variable, the one that it has at first before the others.
-fn values(table: &Table) -> Vec<String> {
-    let words = &table.columns[table.last()].words;
-    let Some(first) = table.default.as_ref().filter(|_| !words.is_empty()).map(ToString::to_string) else {
-        return Vec::new();
-    };
-    [first.clone()].into_iter().chain(words.iter().filter(|word| **word != first).cloned()).collect()
-}
-
-/// For each table, the value before, the input and the value after, of each move that random runs make.
-fn moves(model: &DataModel) -> Vec<BTreeSet<[usize; 3]>> {
-    let (signature, mut rng) = (model.signature(), fastrand::Rng::with_seed(0));
-    let (mut moves, values) =
-        (vec![BTreeSet::new(); model.tables().len()], Vec::from_iter(model.tables().iter().map(values)));
-    for _ in (0..RUNS).filter(|_| values.iter().any(|own| !own.is_empty())) {
-        let (mut state, mut handout) = (model.initial(), Handout::default());
-        for step in coala_conformance::data::draw(signature, &mut rng) {
-            let before = state.clone();
-            let given = model.react(&mut state, &handout.resolve(signature, &step), None).given;
-            handout.note(&step, &given);
-            for (at, table) in model.tables().iter().enumerate().filter(|(at, _)| !values[*at].is_empty()) {
-                let width = table.columns.len();
-                let value = |state: &State, keys: &[_]| {
-                    let row = state.cells(at).chunks(width).find(|row| row.starts_with(keys));
-                    row.and_then(|row| values[at].iter().position(|own| *own == row[width - 1].to_string()))
-                        .unwrap_or(0)
-                };
-                let keys = [&before, &state]
-                    .into_iter()
-                    .flat_map(|own| own.cells(at).chunks(width))
-                    .map(|row| &row[..width - 1]);
-                moves[at].extend(
-                    keys.map(|keys| [value(&before, keys), step.template, value(&state, keys)])
-                        .filter(|own| own[0] != own[2]),
-                );
-            }
-        }
-    }
-    moves
 }

@@ -24,7 +24,7 @@ impl Model {
     /// The same model, in which each component that had no name has one from the actions that move it.
     ///
     /// An automaton is named after its first two moves, and a counter after an action that fills it and one that
-    /// empties it: `open..close`.
+    /// empties it: `open_and_close`.
     pub fn with_action_names(self) -> Self {
         let mut taken = Alphabet::default();
         let name = |(index, component): (usize, &Component)| {
@@ -52,5 +52,8 @@ fn describe(component: &Component, alphabet: &Alphabet) -> String {
     };
     let mut names = moves.iter().chain(component.actions()).map(|&action| input_name(alphabet, action));
     let first = names.next().unwrap_or("idle");
-    names.find(|&name| name != first).map_or_else(|| first.to_owned(), |second| format!("{first}..{second}"))
+    let second = names.find(|&name| name != first).map(|second| format!(" and {second}"));
+    let both = first.to_owned() + &second.unwrap_or_default();
+    let words: Vec<&str> = coala_signature::words(&both).map(|word| &both[word]).collect();
+    if words.is_empty() { both.clone() } else { words.join("_") }
 }

@@ -74,10 +74,9 @@ impl Learn {
     fn title(&self) -> String {
         let file = self.file.as_ref().or(self.logs.logs.as_ref()).and_then(|file| file.file_name());
         let name = file.or(self.testing.live.system.as_ref().and_then(|file| file.file_stem()));
-        self.title
-            .clone()
-            .or(name.map(|name| name.to_string_lossy().into_owned()))
-            .unwrap_or("A live system".to_owned())
+        let stated = self.testing.live.file().ok().flatten().and_then(|file| file.title().map(str::to_owned));
+        let title = self.title.clone().or(stated).or(name.map(|name| name.to_string_lossy().into_owned()));
+        title.or_else(|| self.testing.live.program()).unwrap_or("A live system".to_owned())
     }
 
     /// Writes the parts that have been learned so far.

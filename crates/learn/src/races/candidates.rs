@@ -5,25 +5,68 @@ use std::ops::Range;
 
 use coala_conformance::data::{Scene, Things, draw};
 use coala_lts_core::DataModel;
-use coala_signature::{Argument, Handout, Step, looks_like_an_error};
+use coala_signature::{Argument, Handout, Step, looks_like_an_error, operation};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::tuning::{DRAFTS, LOOKS};
-use super::wording::operation;
+use super::tuning::{DRAFTS, LARGEST_CAPACITY, LEAD_INS, LOOKS};
 use crate::Specification;
 use crate::parts::plans;
 
 pub(super) struct Candidate {
     pub test: Vec<Step>,
-    /// The position of the first step of the pair.
-    first: usize,
+    /// The positions of the steps that are sent at once.
+    pub group: Range<usize>,
 }
 
 impl Candidate {
-    pub fn pair(&self) -> Range<usize> {
-        self.first..self.first + 2
+    fn pair(test: Vec<Step>, first: usize) -> Self {
+        Self { test, group: first..first + 2 }
     }
+
+    /// The same with the step before its pair sent at once too, if that is another of their kind.
+    pub fn widened(&self) -> Option<Self> {
+        let first = self.group.start.checked_sub(1).filter(|_| self.group.len() == 2)?;
+        let (before, pair) = (&self.test[first], &self.test[self.group.clone()]);
+        let is_free = pair.iter().all(|step| !step.arguments.contains(&Argument::Given(before.label)));
+        (is_free && pair.iter().all(|step| step.template == before.template))
+            .then(|| Self { test: self.test.clone(), group: first..self.group.end })
+    }
+}
+
+/// A run that takes one write again and again, to see whether it runs into a limit.
+pub(super) struct Filling {
+    pub test: Vec<Step>,
+    pub first: usize,
+}
+
+impl Filling {
+    /// The two steps that want the last place, if so many of its writes succeed.
+    pub fn at_limit(self, successes: usize) -> Option<Candidate> {
+        let last = self.first + successes;
+        (successes > 1 && last < self.test.len())
+            .then(|| Candidate::pair(self.test[..=last].to_vec(), last - 1))
+    }
+}
+
+/// One for each input that may use something up. Where no model says so, they show the capacities.
+pub(super) fn fillings(things: &Things, rng: &mut Rng) -> Vec<Filling> {
+    let (signature, inputs) = (things.signature(), Vec::from_iter(0..things.signature().inputs().len()));
+    let may_fill = |&input: &usize| !things.are_on_http() || things.request(input).verb == "POST";
+    let filling = |input: usize| {
+        let mut scene = Scene::new(things);
+        scene.prepare(input, &inputs, rng);
+        let first = scene.test.len();
+        (0..=LARGEST_CAPACITY).for_each(|_| _ = scene.play_in_vain(input, &inputs, rng));
+        Filling { test: scene.test, first }
+    };
+    inputs
+        .iter()
+        .copied()
+        .filter(may_fill)
+        .unique_by(|&input| operation(signature, input))
+        .map(filling)
+        .collect()
 }
 
 pub(super) fn all(things: &Things, model: Option<&Specification>, rng: &mut Rng) -> Vec<Candidate> {
@@ -54,7 +97,7 @@ fn focus(things: &Things, input: usize) -> Option<usize> {
 fn on_one_thing(things: &Things, answered: &[usize], among: &[usize], rng: &mut Rng) -> Vec<Candidate> {
     let (reads, writes): (Vec<usize>, Vec<usize>) =
         answered.iter().partition(|&&input| things.request(input).is_read());
-    let plain = writes.iter().copied().unique_by(|&input| operation(things, input)).collect_vec();
+    let plain = writes.iter().copied().unique_by(|&input| operation(things.signature(), input)).collect_vec();
     let is_pair = |&[one, other]: &[usize; 2]| {
         let has_delete = things.request(one).is_taking() || things.request(other).is_taking();
         let are_plain = plain.contains(&one) && plain.contains(&other);
@@ -81,7 +124,7 @@ fn on_one_thing(things: &Things, answered: &[usize], among: &[usize], rng: &mut 
                 scene = longer;
             }
         }
-        Candidate { test: scene.test, first }
+        Candidate::pair(scene.test, first)
     };
     pairs.map(candidate).collect()
 }
@@ -106,7 +149,7 @@ fn with_shared_values(things: &Things, rng: &mut Rng) -> Vec<Candidate> {
         let befores = inputs.iter().copied().filter(|&before| {
             are_near(before, one) && are_near(before, other) && !things.request(before).is_taking()
         });
-        for before in [None].into_iter().chain(befores.take(LOOKS).map(Some)) {
+        for before in [None].into_iter().chain(befores.take(LEAD_INS).map(Some)) {
             let mut scene = Scene::new(things);
             [one, other].into_iter().for_each(|input| scene.prepare(input, &inputs, rng));
             before.into_iter().for_each(|input| _ = scene.play_in_vain(input, &inputs, rng));
@@ -126,7 +169,7 @@ fn with_shared_values(things: &Things, rng: &mut Rng) -> Vec<Candidate> {
                     *argument = values.entry(hole).or_insert_with(|| argument.clone()).clone();
                 }
             }
-            candidates.push(Candidate { test: scene.test, first });
+            candidates.push(Candidate::pair(scene.test, first));
         }
     }
     candidates
@@ -180,10 +223,8 @@ fn exclusions(model: &DataModel, system: &Things, rng: &mut Rng) -> Vec<Candidat
                 system.signature().inputs().find(&model.signature().inputs().names()[step.template])?;
             Some(Step { template: input.index(), ..step })
         };
-        Some(Candidate {
-            first: test.len() - 2,
-            test: test.into_iter().map(as_known).collect::<Option<_>>()?,
-        })
+        let first = test.len() - 2;
+        Some(Candidate::pair(test.into_iter().map(as_known).collect::<Option<_>>()?, first))
     };
     shortest.into_iter().filter_map(candidate).collect()
 }

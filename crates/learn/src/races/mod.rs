@@ -10,19 +10,20 @@ use std::time::Instant;
 use coala_conformance::data::Things;
 use coala_drivers::session::{Pool, Said, Telling};
 use coala_lts_core::Stop;
-use coala_signature::{Signature, Step};
-use coala_teachers::{Deviation, Mask, Options, Source};
+use coala_signature::{Signature, Step, operation};
+use coala_surprises::looks_like_a_failure;
+use coala_teachers::{Deviation, Mask, Options, Source, Surprise};
 use fastrand::Rng;
 use itertools::Itertools;
 use serde::Serialize;
 
-use self::candidates::Candidate;
+use self::candidates::{Candidate, Filling};
 use self::results::{Orders, Sample};
 use self::tuning::*;
 use self::wording::Harm;
 use crate::{Error, Specification};
 
-/// A result that no order of two steps gives.
+/// A result that no order of two or three steps gives.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Race {
@@ -53,6 +54,22 @@ pub struct Race {
     pub(crate) cause: Deviation,
 }
 
+impl Race {
+    /// As one run, in which the guilty step is the first of those that were sent at once.
+    pub fn as_run(&self) -> Surprise {
+        let (looks, seen): (Vec<_>, Vec<_>) = self.afterwards.iter().cloned().unzip();
+        let (steps, times, tries) = (self.together.len(), self.times, self.tries);
+        let mut run = Surprise::new(
+            format!("{} It happened in {times} of {tries} tries of {steps} steps at once.", self.reason),
+            [&self.setup[..], &self.together, &looks].concat(),
+            [&self.setup_outputs[..], &self.outputs, &seen].concat(),
+            None,
+        );
+        run.guilty = Some(self.setup.len());
+        run
+    }
+}
+
 /// What a search for races has found. That it has found none proves nothing.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -79,6 +96,14 @@ struct Trial {
     results: Vec<Sample>,
 }
 
+impl Trial {
+    /// Whether one of its steps excludes another, and no race has shown yet.
+    fn is_open(&self) -> bool {
+        self.orders.exclude_each_other(self.candidate.group.clone())
+            && self.results.iter().all(|sample| self.orders.explain(sample))
+    }
+}
+
 struct Hunt<'a> {
     pool: Pool,
     signature: Signature,
@@ -96,7 +121,9 @@ pub fn races(source: Source, model: Option<&Specification>, options: &Options) -
         return Err(Error::question("races can be found only in a system with a reset"));
     }
     let things = Things::of(&pool.interface().signature);
-    let candidates = candidates::all(&things, model, &mut Rng::with_seed(options.seed));
+    let mut rng = Rng::with_seed(options.seed);
+    let candidates = candidates::all(&things, model, &mut rng);
+    let fillings = if model.is_some() { Vec::new() } else { candidates::fillings(&things, &mut rng) };
     let mut hunt = Hunt {
         signature: things.signature().clone(),
         pool,
@@ -105,7 +132,7 @@ pub fn races(source: Source, model: Option<&Specification>, options: &Options) -
         found: Races::default(),
     };
     let mut trials = Vec::new();
-    let stop = hunt.search(candidates, &mut trials).err();
+    let stop = hunt.search(candidates, fillings, &mut trials).err();
     let reports = trials
         .iter()
         .flat_map(|trial| reports(trial, &things))
@@ -120,8 +147,9 @@ pub fn races(source: Source, model: Option<&Specification>, options: &Options) -
 
 /// A race for each kind of harm that `trial` has shown.
 fn reports(trial: &Trial, things: &Things) -> Vec<(Harm, Race)> {
-    let (pair, described) =
-        (trial.candidate.pair(), |sample| wording::describe(sample, &trial.orders, &trial.candidate, things));
+    let (group, described) = (trial.candidate.group.clone(), |sample| {
+        wording::describe(sample, &trial.orders, &trial.candidate, things)
+    });
     let odd = trial
         .results
         .iter()
@@ -129,31 +157,32 @@ fn reports(trial: &Trial, things: &Things) -> Vec<(Harm, Race)> {
         .map(|sample| (described(sample), sample))
         .collect_vec();
     let race = |((harm, reason), sample): &((Harm, String), &Sample)| {
-        let operations =
-            trial.candidate.test[pair.clone()].iter().map(|step| wording::operation(things, step.template));
+        let operations = trial.candidate.test[group.clone()]
+            .iter()
+            .map(|step| operation(things.signature(), step.template).to_owned());
         let race = Race {
-            setup: sample.lines[..pair.start].to_vec(),
-            together: sample.lines[pair.clone()].to_vec(),
-            outputs: sample.replies[pair.clone()].to_vec(),
+            setup: sample.lines[..group.start].to_vec(),
+            together: sample.lines[group.clone()].to_vec(),
+            outputs: sample.replies[group.clone()].to_vec(),
             afterwards: sample
                 .lines
                 .iter()
                 .cloned()
                 .zip(sample.replies.iter().cloned())
-                .skip(pair.end)
+                .skip(group.end)
                 .collect(),
             reason: reason.clone(),
             times: odd.iter().filter(|((other, _), _)| other == harm).count() as u64,
             tries: trial.results.len() as u64,
             accepted: false,
-            shows_in_outputs: !trial.orders.have_outcomes_of(sample, pair.clone()),
+            shows_in_outputs: !trial.orders.have_outcomes_of(sample, group.clone()),
             telling: trial
                 .orders
-                .telling(sample, pair.end)
+                .telling(sample, group.end)
                 .and_then(results::as_telling)
                 .filter(|_| [Harm::LostWrite, Harm::MixedReply].contains(harm)),
-            setup_outputs: sample.replies[..pair.start].to_vec(),
-            cause: Deviation::of_race(operations.sorted().collect(), harm.name()),
+            setup_outputs: sample.replies[..group.start].to_vec(),
+            cause: Deviation::of_race(operations.sorted().take(2).collect(), harm.name()),
         };
         (*harm, race)
     };
@@ -162,33 +191,49 @@ fn reports(trial: &Trial, things: &Things) -> Vec<(Harm, Race)> {
 
 impl Hunt<'_> {
     /// Gives each candidate a few tries, and then spends what is left on those in which one step excludes the other.
-    fn search(&mut self, candidates: Vec<Candidate>, trials: &mut Vec<Trial>) -> Result<(), Stop> {
-        for candidate in candidates {
-            let mut trial = Trial { candidate, orders: Orders::default(), results: Vec::new() };
-            self.run_orders(&mut trial, 1)?;
-            if trial.orders.is_worth_racing(trial.candidate.pair()) {
-                self.run_orders(&mut trial, 1)?;
-                self.race(&mut trial, (TRIES * self.options.effort).ceil() as usize)?;
-                trials.push(trial);
-            }
+    fn search(
+        &mut self,
+        mut candidates: Vec<Candidate>,
+        fillings: Vec<Filling>,
+        trials: &mut Vec<Trial>,
+    ) -> Result<(), Stop> {
+        for filling in fillings {
+            let said = self.run(&filling.test, 0..0, 1)?;
+            let successes =
+                said[filling.first..].iter().take_while(|said| !looks_like_a_failure(said.spelt())).count();
+            candidates.extend(filling.at_limit(successes));
         }
-        let is_open = |trial: &&mut Trial| {
-            trial.orders.exclude_each_other(trial.candidate.pair())
-                && trial.results.iter().all(|sample| trial.orders.explain(sample))
-        };
-        while (self.found.steps as f64) < STEPS * self.options.effort
-            && trials.iter_mut().any(|trial| is_open(&trial))
-        {
-            trials.iter_mut().filter(is_open).try_for_each(|trial| self.race(trial, TRIES as usize))?;
+        for candidate in candidates {
+            trials.extend(self.begin(candidate)?);
+        }
+        let contested = trials.iter().filter(|trial| trial.is_open());
+        for candidate in contested.filter_map(|trial| trial.candidate.widened()).collect_vec() {
+            trials.extend(self.begin(candidate)?);
+        }
+        while (self.found.steps as f64) < STEPS * self.options.effort && trials.iter().any(Trial::is_open) {
+            let mut open = trials.iter_mut().filter(|trial| trial.is_open());
+            open.try_for_each(|trial| self.race(trial, TRIES as usize))?;
         }
         Ok(())
+    }
+
+    /// The first tries of `candidate`, if each of its steps succeeds where it comes first.
+    fn begin(&mut self, candidate: Candidate) -> Result<Option<Trial>, Stop> {
+        let mut trial = Trial { orders: Orders::of(candidate.group.clone()), candidate, results: Vec::new() };
+        self.run_orders(&mut trial, 1)?;
+        if !trial.orders.is_worth_racing() {
+            return Ok(None);
+        }
+        self.run_orders(&mut trial, 1)?;
+        self.race(&mut trial, (TRIES * self.options.effort).ceil() as usize)?;
+        Ok(Some(trial))
     }
 
     /// A result that no order explains counts only once the orders have been run again, since a clock may have ticked.
     fn race(&mut self, trial: &mut Trial, tries: usize) -> Result<(), Stop> {
         let (test, mut results) = (trial.candidate.test.clone(), Vec::new());
         for _ in 0..tries {
-            let said = self.run(&test, trial.candidate.pair(), 2)?;
+            let said = self.run(&test, trial.candidate.group.clone(), trial.candidate.group.len())?;
             results.push(Sample::new(&self.signature, &self.mask, &test, &said));
         }
         if !results.iter().all(|sample| trial.orders.explain(sample)) {
@@ -199,14 +244,17 @@ impl Hunt<'_> {
     }
 
     fn run_orders(&mut self, trial: &mut Trial, times: usize) -> Result<(), Stop> {
-        let (test, first) = (&trial.candidate.test, trial.candidate.pair().start);
-        for order in [0, 1].repeat(times) {
-            let mut ordered = test.clone();
-            ordered.swap(first, first + order);
-            // They go the way that they do in a race, since a connection may have a state of its own.
-            let mut said = self.run(&ordered, trial.candidate.pair(), 1)?;
-            said.swap(first, first + order);
-            trial.orders.add(order, Sample::new(&self.signature, &self.mask, test, &said));
+        let (test, group) = (&trial.candidate.test, trial.candidate.group.clone());
+        for _ in 0..times {
+            for (order, samples) in &mut trial.orders.0 {
+                let mut ordered = test.clone();
+                group.clone().zip(&*order).for_each(|(place, &step)| ordered[place] = test[step].clone());
+                // They go the way that they do in a race, since a connection may have a state of its own.
+                let heard = self.run(&ordered, group.clone(), 1)?;
+                let mut said = heard.clone();
+                group.clone().zip(&*order).for_each(|(place, &step)| said[step] = heard[place].clone());
+                samples.push(Sample::new(&self.signature, &self.mask, test, &said));
+            }
         }
         Ok(())
     }
@@ -214,7 +262,7 @@ impl Hunt<'_> {
     fn run(
         &mut self,
         test: &[Step],
-        pair: std::ops::Range<usize>,
+        group: std::ops::Range<usize>,
         at_once: usize,
     ) -> Result<Vec<Said>, Stop> {
         self.options.watch.check()?;
@@ -222,6 +270,6 @@ impl Hunt<'_> {
             return Err(Stop::TestLimit);
         }
         (self.found.tests, self.found.steps) = (self.found.tests + 1, self.found.steps + test.len() as u64);
-        self.pool.race(test, pair, at_once)
+        self.pool.race(test, group, at_once)
     }
 }

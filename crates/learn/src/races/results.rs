@@ -1,4 +1,4 @@
-//! What a run has shown, and whether one of the two orders of its pair shows the same.
+//! What a run has shown, and whether some order of its steps shows the same.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -24,7 +24,7 @@ pub(super) fn as_telling((step, path): Place) -> Option<Telling> {
     })
 }
 
-/// One run, with its pair in the planned order, whichever came first.
+/// One run, with its group in the planned order, whichever came first.
 pub(super) struct Sample {
     pub lines: Vec<String>,
     pub replies: Vec<String>,
@@ -79,43 +79,42 @@ impl Sample {
     }
 }
 
-/// The runs in which the first step of the pair came first, and those in which the second did.
-#[derive(Default)]
-pub(super) struct Orders([Vec<Sample>; 2]);
+/// Each order of the steps that are sent at once, by their positions, with its runs.
+pub(super) struct Orders(pub Vec<(Vec<usize>, Vec<Sample>)>);
 
 impl Orders {
-    pub fn add(&mut self, order: usize, sample: Sample) {
-        self.0[order].push(sample);
+    pub fn of(group: Range<usize>) -> Self {
+        Self(group.clone().permutations(group.len()).map(|order| (order, Vec::new())).collect())
     }
 
     pub fn samples(&self) -> impl Iterator<Item = &Sample> + Clone {
-        self.0.iter().flatten()
+        self.0.iter().flat_map(|(_, samples)| samples)
     }
 
-    /// Whether each step of the pair succeeds where it comes first.
-    pub fn is_worth_racing(&self, pair: Range<usize>) -> bool {
-        self.0.iter().zip(pair).all(|(samples, step)| samples.iter().all(|sample| sample.succeeds(step)))
+    /// Whether each step succeeds where it comes first.
+    pub fn is_worth_racing(&self) -> bool {
+        self.0.iter().all(|(order, samples)| samples.iter().all(|sample| sample.succeeds(order[0])))
     }
 
-    /// Whether a step of the pair ends otherwise when it comes second.
-    pub fn exclude_each_other(&self, mut pair: Range<usize>) -> bool {
-        pair.any(|step| !self.samples().map(|sample| outcome(&sample.replies[step])).all_equal())
+    /// Whether a step of the group ends otherwise when it comes later.
+    pub fn exclude_each_other(&self, mut group: Range<usize>) -> bool {
+        group.any(|step| !self.samples().map(|sample| outcome(&sample.replies[step])).all_equal())
     }
 
-    /// Whether some order has the outcomes that `sample` has for its pair.
-    pub fn have_outcomes_of(&self, sample: &Sample, pair: Range<usize>) -> bool {
+    /// Whether some order has the outcomes that `sample` has for its group.
+    pub fn have_outcomes_of(&self, sample: &Sample, group: Range<usize>) -> bool {
         self.samples().any(|usual| {
-            pair.clone().all(|step| outcome(&usual.replies[step]) == outcome(&sample.replies[step]))
+            group.clone().all(|step| outcome(&usual.replies[step]) == outcome(&sample.replies[step]))
         })
     }
 
     /// For each order, the places at which `sample` differs from it. What differs among the runs of one order does not count.
-    pub fn differences(&self, sample: &Sample) -> [Vec<Place>; 2] {
+    pub fn differences(&self, sample: &Sample) -> Vec<Vec<Place>> {
         let places: BTreeSet<&Place> =
             self.samples().chain([sample]).flat_map(|sample| sample.values.keys()).collect();
         // A time that has changed in one reply may do so in any.
         let is_steady = |place: &Place| {
-            self.0.iter().all(|samples| samples.iter().map(|sample| sample.values(place)).all_equal())
+            self.0.iter().all(|(_, samples)| samples.iter().map(|sample| sample.values(place)).all_equal())
         };
         let key = |place: &Place| place.1.rsplit('.').next().unwrap_or("").to_owned();
         let unsteady: BTreeSet<String> = places
@@ -127,12 +126,15 @@ impl Orders {
             .into_iter()
             .filter(|place| is_steady(place) && !unsteady.contains(&key(place)))
             .collect_vec();
-        self.0.each_ref().map(|samples| {
-            let differs = |place: &&&Place| {
-                samples.first().is_some_and(|usual| usual.values(place) != sample.values(place))
-            };
-            steady.iter().filter(differs).map(|place| (*place).clone()).collect()
-        })
+        self.0
+            .iter()
+            .map(|(_, samples)| {
+                let differs = |place: &&&Place| {
+                    samples.first().is_some_and(|usual| usual.values(place) != sample.values(place))
+                };
+                steady.iter().filter(differs).map(|place| (*place).clone()).collect()
+            })
+            .collect()
     }
 
     /// A place at which `sample` differs from the order that comes nearest. What is seen from the step `after` on counts most.

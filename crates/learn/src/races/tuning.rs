@@ -10,3 +10,7 @@ pub(super) const CONFIRMATIONS: usize = 2;
 pub(super) const LOOKS: usize = 2;
 /// The runs of a model that are searched for states in which one step excludes another.
 pub(super) const DRAFTS: usize = 300;
+/// Where nothing tells what a pair needs, it is tried after each of so many other inputs.
+pub(super) const LEAD_INS: usize = 2;
+/// Without a model, a write is taken once more than this, to find a limit. More would cost as many steps for each write.
+pub(super) const LARGEST_CAPACITY: usize = 10;

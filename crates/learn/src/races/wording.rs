@@ -3,6 +3,7 @@
 use coala_conformance::data::Things;
 use coala_drivers::session::Telling;
 use coala_signature::status;
+use itertools::Itertools;
 
 use super::candidates::Candidate;
 use super::results::{Orders, Place, Sample, as_telling, outcome};
@@ -36,14 +37,6 @@ impl Harm {
     }
 }
 
-/// The name of `input` without its body, which its variants share.
-pub(super) fn operation(things: &Things, input: usize) -> String {
-    let name = &things.signature().inputs().names()[input];
-    let target = name.find(" /").filter(|_| things.request(input).is_http());
-    let end = target.and_then(|start| Some(start + 1 + name[start + 1..].find(char::is_whitespace)?));
-    name[..end.unwrap_or(name.len())].to_owned()
-}
-
 fn shown(sample: &Sample, place: &Place) -> String {
     let (line, values) = (&sample.lines[place.0], sample.values(place));
     match as_telling(place.clone()) {
@@ -60,13 +53,13 @@ pub(super) fn describe(
     candidate: &Candidate,
     things: &Things,
 ) -> (Harm, String) {
-    let (pair, steps) = (candidate.pair(), 0..sample.replies.len());
+    let (group, steps) = (candidate.group.clone(), 0..sample.replies.len());
     let ending = |sample: &Sample, step: usize| outcome(&sample.replies[step]);
     let is_new = |step: usize| orders.samples().all(|usual| ending(usual, step) != ending(sample, step));
     let deletes =
-        pair.clone().filter(|&step| things.request(candidate.test[step].template).is_taking()).count();
-    let [first, second] = [pair.start, pair.start + 1].map(|step| ending(sample, step));
-    let both_succeed = pair.clone().all(|step| sample.succeeds(step));
+        group.clone().filter(|&step| things.request(candidate.test[step].template).is_taking()).count();
+    let endings = group.clone().map(|step| ending(sample, step)).join(" and ");
+    let all_succeed = group.clone().all(|step| sample.succeeds(step));
     if let Some(step) =
         steps.clone().find(|&step| status(&sample.replies[step]) >= Some(SERVER_ERRORS) && is_new(step))
     {
@@ -81,26 +74,27 @@ pub(super) fn describe(
     }
     let is_back =
         |&step: &usize| sample.succeeds(step) && orders.samples().all(|usual| !usual.succeeds(step));
-    if let Some(step) = steps.clone().skip(pair.end).find(is_back).filter(|_| deletes == 1 && both_succeed) {
+    if let Some(step) = steps.clone().skip(group.end).find(is_back).filter(|_| deletes == 1 && all_succeed) {
         return (
             Harm::Revived,
             format!("Both succeeded, and what was deleted is back: `{}` finds it.", sample.lines[step]),
         );
     }
-    if !orders.have_outcomes_of(sample, pair.clone()) {
-        return match (both_succeed && !pair.clone().any(is_new), deletes) {
-            (true, 2) => (Harm::BothDeleted, "Both succeeded in deleting one thing.".to_owned()),
+    if !orders.have_outcomes_of(sample, group.clone()) {
+        return match (all_succeed && !group.clone().any(is_new), deletes) {
+            (true, 2..) => (Harm::BothDeleted, "Both succeeded in deleting one thing.".to_owned()),
             (true, _) => (
                 Harm::BothWon,
-                format!("Both won, with {first} and {second}, though in either order only one does."),
+                match group.len() {
+                    2 => format!("Both won, with {endings}, though in either order only one does."),
+                    _ => format!("They got {endings}, so more won than in any order."),
+                },
             ),
-            (false, _) => {
-                (Harm::OtherOutcome, format!("They got {first} and {second}, which neither order gives."))
-            }
+            (false, _) => (Harm::OtherOutcome, format!("They got {endings}, which no order gives.")),
         };
     }
-    match orders.telling(sample, pair.end) {
-        Some(place) if place.0 >= pair.end => (
+    match orders.telling(sample, group.end) {
+        Some(place) if place.0 >= group.end => (
             Harm::LostWrite,
             format!("A write is lost, or mixed with the other: afterwards {}.", shown(sample, &place)),
         ),

@@ -2,7 +2,7 @@
 
 /// Words that say nothing of a system's state.
 const BLAND: &str = "a already an and are as at be been by can cannot could do does done err error exception false for from \
-    has have in is it must nil no none not null of ok okay on only or please success that the there this to true until \
+    has have id in is it must nil no none not null of ok okay on only or please success that the there this to true until \
     value was with yes you your";
 /// Words that tell what became of an input, and not of the state.
 const VERDICTS: &str = "accepted allowed bye denied expected failed ignored need needed permitted refused rejected required \
@@ -11,9 +11,12 @@ const VERDICTS: &str = "accepted allowed bye denied expected failed ignored need
 const STATES: &str = "absent active broken busy dirty empty exists found frozen full gone held idle missing open pending \
     ready stale";
 /// Common verbs with a regular participle. Many inputs, such as `mkdir`, have none.
-const VERBS: &str = "accept acquire add apply arm attach authenticate block clear close connect create delete disable \
-    disconnect enable fail finish flip insert join load lock mount move pause post publish push queue register release \
-    remove reserve save select signal start subscribe update upload watch";
+const VERBS: &str = "accept acquire activate add allocate append apply approve archive arm assign attach authenticate \
+block book borrow cache call charge claim clear close complete confirm connect create delete deliver deposit disable \
+disconnect enable enqueue enter fail finish follow grant insert install invite issue join like link load lock mark mount \
+move offer open pause place post publish push queue register reject release remove rename reserve restore save schedule \
+seal select share signal start store subscribe suspend touch unlock update upload use verify vote watch";
+
 const PARTICIPLES: &[(&str, &str)] = &[
     ("begin", "begun"),
     ("buy", "bought"),
@@ -31,7 +34,7 @@ const PARTICIPLES: &[(&str, &str)] = &[
     ("set", "stored"),
     ("take", "taken"),
     ("write", "written"),
-    ("open", "opened"),
+    ("bind", "bound"),
     ("stop", "stopped"),
     ("ship", "shipped"),
     ("drop", "dropped"),
@@ -50,45 +53,31 @@ fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|own| own == word)
 }
 
-/// What something is once `verb` has been done to it.
-pub fn participle(verb: &str) -> String {
-    let known =
-        PARTICIPLES.iter().find(|(own, _)| *own == verb).map(|(_, participle)| participle.to_string());
-    known.unwrap_or_else(|| {
-        match verb.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
-            _ if verb.ends_with("ed")
-                || verb.ends_with('s') && !verb.ends_with("ss")
-                || verb.contains('_') =>
-            {
-                verb.to_owned()
-            }
-            Some(stem) => format!("{stem}ied"),
-            None => format!("{}ed", verb.strip_suffix('e').unwrap_or(verb)),
-        }
+/// What something is once `verb` has been done to it. None unless that is sure to be a word.
+pub fn participle(verb: &str) -> Option<String> {
+    if let Some((_, irregular)) = PARTICIPLES.iter().find(|(known, _)| *known == verb) {
+        return Some((*irregular).to_owned());
+    }
+    is_among(VERBS, verb).then(|| match verb.strip_suffix('y') {
+        Some(stem) => format!("{stem}ied"),
+        None => format!("{}ed", verb.strip_suffix('e').unwrap_or(verb)),
     })
-}
-
-/// The same where that is sure to be a word, and else `verb` itself.
-pub(crate) fn safe_participle(verb: &str) -> String {
-    let is_known = is_among(VERBS, verb) || PARTICIPLES.iter().any(|(own, _)| *own == verb);
-    if is_known { participle(verb) } else { verb.to_owned() }
 }
 
 /// The words of `text` in lower case, those of `CamelCase` apart.
 pub(crate) fn words(text: &str) -> Vec<String> {
-    let (mut apart, mut before) = (String::new(), ' ');
-    for c in text.chars() {
-        apart.extend(
-            (c.is_uppercase() && before.is_lowercase()).then_some(' ').into_iter().chain(c.to_lowercase()),
-        );
-        before = c;
-    }
-    let all = apart.split(|c: char| !c.is_alphanumeric());
-    all.filter(|word| word.starts_with(char::is_alphabetic)).map(str::to_owned).collect()
+    let mut words = coala_signature::lower_words(text);
+    words.retain(|word| word.starts_with(char::is_alphabetic));
+    words
+}
+
+/// Whether `word` says nothing of a system's state.
+pub fn is_bland(word: &str) -> bool {
+    is_among(BLAND, word)
 }
 
 pub(crate) fn is_telling(word: &str) -> bool {
-    word.chars().count() > 1 && !is_among(BLAND, word) && !is_among(VERDICTS, word)
+    word.chars().count() > 1 && !is_bland(word) && !is_among(VERDICTS, word)
 }
 
 pub(crate) fn is_state(word: &str) -> bool {

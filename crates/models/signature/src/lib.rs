@@ -24,10 +24,10 @@ pub use {
     data::output::Output,
     data::parameter::is_name,
     data::reply::{Masks, http_reply, is_error, json_line, looks_like_an_error, one_line, status},
-    data::request::{Request, hazard},
+    data::request::{Request, hazard, operation},
     data::template::Template,
     data::times::{TIMES, clock_readings},
     data::tree::{Content, Dialect, Member, Node, TUPLE, Tree},
-    data::value::{is_wordy, words},
+    data::value::{is_wordy, lower_words, words},
     error::MAX_CELLS,
 };

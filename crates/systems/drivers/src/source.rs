@@ -109,6 +109,12 @@ impl Source {
         (masks, self.finds_noise)
     }
 
+    /// The system file that describes it, if one does.
+    #[doc(hidden)]
+    pub fn file(&self) -> Option<Arc<SystemFile>> {
+        if let Kind::File(file, _) = &self.kind { Some(Arc::clone(file)) } else { None }
+    }
+
     /// Whether a teacher may search it.
     #[doc(hidden)]
     pub fn is_exact(&self) -> bool {

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod contract;
 mod description;
 mod guessing;
 mod inputs;
@@ -15,6 +16,8 @@ mod writing;
 use std::path::PathBuf;
 
 use coala_lts_core::Watch;
+#[doc(hidden)]
+pub use contract::Promises;
 pub use starters::{Driver, starter};
 use wildmatch::WildMatch;
 

@@ -1,6 +1,6 @@
 //! Names for parameters, from those of fields and of a path's segments.
 
-use coala_signature::is_name;
+use coala_signature::{is_name, lower_words};
 
 /// Words that tell which of two like things is meant, as in `from_account`.
 const ROLES: [&str; 12] =
@@ -8,15 +8,9 @@ const ROLES: [&str; 12] =
 /// Words that only say how a thing is known, as in `orderId`.
 const HANDLES: [&str; 6] = ["id", "ids", "uuid", "guid", "pk", "slug"];
 
-/// The words of `orderId` or `order-id`, in lower case.
+/// The words of `orderId` or `order-id` in lower case, as far as they are ASCII.
 pub fn words(name: &str) -> Vec<String> {
-    let (mut apart, mut before) = (String::new(), ' ');
-    for c in name.chars() {
-        apart.extend((c.is_uppercase() && before.is_lowercase()).then_some(' '));
-        apart.push(if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { ' ' });
-        before = c;
-    }
-    apart.split_whitespace().map(str::to_owned).collect()
+    lower_words(&name.replace(|c: char| !c.is_ascii(), " "))
 }
 
 /// A parameter's name from `words`. It ends in no digit, since `key2` is a second `key`.

@@ -1,5 +1,7 @@
 //! The text of a system file.
 
+use std::path::absolute;
+
 use crate::Wishes;
 use crate::inputs::{Inputs, Line};
 use crate::service::{Headers, Http, Service, Wait};
@@ -128,12 +130,20 @@ fn parameters(inputs: &Inputs) -> String {
     text
 }
 
+/// The path of the description, from the file's folder if it lies in that.
+fn description(wishes: &Wishes) -> Option<String> {
+    let (path, file) = (absolute(wishes.description_path.as_ref()?).ok()?, absolute(&wishes.file_path).ok()?);
+    Some(path.strip_prefix(file.parent()?).unwrap_or(&path).to_str()?.to_owned()).filter(|_| path.is_file())
+}
+
 /// `summary` says how the service was tried.
 pub fn file(service: &Service, inputs: &Inputs, summary: Option<&str>, wishes: &Wishes) -> String {
     let title = Some(service.title.trim()).filter(|title| !title.is_empty()).unwrap_or("A service");
     let mut text = comment(&format!("{title}, from its OpenAPI description. Edit it freely."));
     text += &comment(summary.unwrap_or("Nothing here was tried on the service: the links are guesses."));
-    text += &format!("version = 1\n{}", start(wishes, "python3 service.py {port}"));
+    text += &format!("version = 1\ntitle = {}\n", quoted(title));
+    text.extend(description(wishes).map(|path| format!("openapi = {}\n", quoted(&path))));
+    text += &start(wishes, "python3 service.py {port}");
     let resets: Vec<String> = service.resets.iter().map(|plan| plan.text(&mut |_| String::new())).collect();
     text += &match resets.is_empty() {
         true => comment(

@@ -39,6 +39,14 @@ impl<'a> Account<'a> {
         Run { test: test.to_vec(), exchanges: test.iter().map(exchange).collect() }
     }
 
+    /// What the last step of `test` does to its state, if there are words for that.
+    pub(crate) fn change_by(self, test: &[Step]) -> Option<String> {
+        match self {
+            Self::Data(model) => crate::changes::by_last_step(model, test),
+            Self::Finite(..) => None,
+        }
+    }
+
     /// The first step of `run` that it does not predict, and what it says there.
     pub fn difference(self, run: &Run) -> Option<(usize, String)> {
         self.differences(run).next()

@@ -9,9 +9,10 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::causes::{Causes, Mismatch};
-use crate::patterns::{effects, facts, fields, ghosts, likeness, named, twins};
+use crate::patterns::{effects, facts, fails_either_way, fields, ghosts, likeness, named, reach, twins};
 use crate::replies::{changed_field, error_type, is_http, is_slip, shape};
-use crate::tuning::{MAX_SURPRISES, RARE_ERROR, REAL_CUTS, REAL_WITNESSES};
+use crate::sightings::{Contract, Sight, broken_contract, disagreeing_reads, wrong_counts};
+use crate::tuning::{MAX_SURPRISES, RARE_ERROR, REAL_CUTS, REAL_WITNESSES, SIGHTINGS};
 use crate::witness::{Stage, Suspicion, cut_down};
 use crate::{Account, Surprise};
 
@@ -25,6 +26,8 @@ pub struct Evidence<'a> {
     pub thrifty: &'a [DataModel],
     /// The real runs so far.
     pub runs: &'a [Run],
+    /// What the system has promised of its replies.
+    pub contract: Option<&'a Contract>,
 }
 
 /// Runs a test on the real system. It fails once the budget is spent.
@@ -54,6 +57,38 @@ pub fn find(
 impl Finder<'_> {
     fn search(&mut self) -> Result<(), Stop> {
         self.errors()?;
+        let (signature, runs) = (self.stage.model.signature(), self.evidence.runs);
+        self.sighted(disagreeing_reads(signature, runs))?;
+        self.sighted(wrong_counts(signature, runs))?;
+        // With records, what the learner cannot fit is mostly its own lack.
+        let has_records = matches!(self.stage.model, Account::Data(model) if model.has_records());
+        if self.evidence.is_right || !has_records {
+            self.read_off_the_model()?;
+        }
+        self.evidence.contract.map_or(Ok(()), |contract| self.sighted(broken_contract(signature, contract)))
+    }
+
+    /// The shortest runs in which `sight` finds something.
+    fn sighted(&mut self, sight: Sight<'_>) -> Result<(), Stop> {
+        let odd = self
+            .evidence
+            .runs
+            .iter()
+            .flat_map(|run| sight(run).into_iter().map(move |(at, reason)| (at, reason, run)));
+        let odd = odd
+            .sorted_by_key(|(at, ..)| *at)
+            .unique_by(|(_, reason, _)| reason.rsplit(": ").next().map(str::to_owned));
+        for (at, reason, run) in odd.take(SIGHTINGS) {
+            let shows =
+                |run: &Run| sight(run).into_iter().find(|(_, other)| *other == reason).map(|(at, _)| at);
+            if let Some(short) = self.cut_down(run.prefix(at + 1), shows)? {
+                self.keep(reason, short, None, None);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_off_the_model(&mut self) -> Result<(), Stop> {
         if !self.evidence.is_right {
             self.unexplained()?;
         }
@@ -65,13 +100,15 @@ impl Finder<'_> {
                 [
                     fields::wiped,
                     fields::dropped,
+                    reach::by_another_route,
                     twins::read_apart,
                     twins::stale,
                     likeness::missing_checks,
                     facts::broken,
                 ]
                 .into_iter()
-                .flat_map(|pattern| pattern(stage, model)),
+                .flat_map(|pattern| pattern(stage, model))
+                .filter(|suspicion| !fails_either_way(stage, suspicion)),
             );
         }
         all.extend(effects::reads(stage).into_iter().chain(likeness::odd_values(stage)));
@@ -85,13 +122,22 @@ impl Finder<'_> {
     }
 
     /// Runs its test, which must go as the model says.
-    fn confirm(&mut self, Suspicion { reason, test, expected }: Suspicion) -> Result<(), Stop> {
-        if self.is_new(&self.stage.model.play(&test), expected.as_deref()) {
-            let run = (self.real)(&test)?;
-            if self.stage.model.difference(&run).is_none() {
-                let expected = expected.map(|expected| with_words_as_sent(expected, &test, &run));
-                self.keep(reason, run, expected);
-            }
+    fn confirm(
+        &mut self,
+        Suspicion { reason, test, expected, guilty, needs_control }: Suspicion,
+    ) -> Result<(), Stop> {
+        if !self.is_new(&self.stage.model.play(&test), expected.as_deref()) {
+            return Ok(());
+        }
+        let run = (self.real)(&test)?;
+        let mut is_borne_out = self.stage.model.difference(&run).is_none();
+        if let Some(step) = guilty.filter(|_| needs_control && is_borne_out) {
+            let control = (self.real)(&[&test[..step], &test[step + 1..]].concat())?;
+            is_borne_out = self.stage.model.difference(&control).is_none();
+        }
+        if is_borne_out {
+            let expected = expected.map(|expected| with_words_as_sent(expected, &test, &run));
+            self.keep(reason, run, expected, guilty);
         }
         Ok(())
     }
@@ -117,14 +163,15 @@ impl Finder<'_> {
         self.found.len() < MAX_SURPRISES && !self.shown.iter().any(is_same)
     }
 
-    fn keep(&mut self, reason: String, run: Run, expected: Option<String>) {
+    fn keep(&mut self, reason: String, run: Run, expected: Option<String>, guilty: Option<usize>) {
         if self.is_new(&run, expected.as_deref()) {
             let own = Mismatch { run, expected: expected.clone().unwrap_or_default() };
             let own = own.with_short_names(self.stage.model.signature(), |test| (self.real)(test).ok());
             let (trace, outputs) = (own.run.lines(self.stage.model.signature()), own.outputs());
             let reason = reason
                 + &outputs.last().and_then(|reply| changed_field(reply, &own.expected)).unwrap_or_default();
-            self.found.push(Surprise::new(reason, trace, outputs, expected.and(Some(own.expected.clone()))));
+            let expected = expected.and(Some(own.expected.clone()));
+            self.found.push(Surprise { guilty, ..Surprise::new(reason, trace, outputs, expected) });
             self.shown.push(own);
         }
     }
@@ -199,6 +246,7 @@ impl Finder<'_> {
                     format!("{} {what}.", named(self.stage.model, exchange.input.template)),
                     short,
                     None,
+                    None,
                 );
             }
         }
@@ -234,7 +282,7 @@ impl Finder<'_> {
                     continue;
                 };
                 causes.add(short.clone(), plain.signature(), false);
-                self.keep(departure(plain, &short.run), short.run, Some(short.expected));
+                self.keep(departure(plain, &short.run), short.run, Some(short.expected), None);
             }
         }
         Ok(())
@@ -265,11 +313,8 @@ impl Finder<'_> {
     fn exceptions(&self) -> Vec<Suspicion> {
         let own = |thrifty: &DataModel| {
             let (test, expected) = self.stage.difference(Account::Data(thrifty))?;
-            Some(Suspicion {
-                reason: departure(Account::Data(thrifty), &self.stage.model.play(&test)),
-                test,
-                expected: Some(expected),
-            })
+            let reason = departure(Account::Data(thrifty), &self.stage.model.play(&test));
+            Some(Suspicion::new(reason, test, expected))
         };
         self.evidence
             .thrifty

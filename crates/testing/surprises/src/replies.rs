@@ -175,7 +175,10 @@ pub(crate) fn changed_field(reply: &str, expected: &str) -> Option<String> {
         .zip(&wanted)
         .map(|(got, wanted)| (&got.path, &reply[got.span.clone()], &expected[wanted.span.clone()]));
     let (path, value, usual) = values.find(|(_, value, usual)| {
-        value != usual && !usual.contains('#') && *usual != "0" && !is_small_id(value, usual)
+        // A teacher may give made-up words other endings.
+        let is_same_word = usual.ends_with(|c: char| c.is_ascii_digit())
+            && value.strip_prefix(usual).is_some_and(|ending| ending.starts_with(char::is_alphabetic));
+        value != usual && !is_same_word && !usual.contains('#') && *usual != "0" && !is_small_id(value, usual)
     })?;
     Some(format!(" In the last reply `{path}` is {value:?}, and not {usual:?}."))
 }

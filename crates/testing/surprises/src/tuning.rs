@@ -20,3 +20,13 @@ pub(crate) const LEAST_VALUES: usize = 3;
 pub(crate) const SWAPPED_DRAFTS: usize = 100;
 /// The steps that are tried in looking for a known run within another.
 pub(crate) const EMBEDDING_WORK: usize = 100_000;
+
+/// The drafts in which each success is tried with the siblings of its input.
+pub(crate) const REACHING_DRAFTS: usize = 200;
+
+/// A number is the length of a list beside it if it is that in so many of ten replies.
+pub(crate) const COUNTING_TENTHS: usize = 5;
+/// Two records with one id show one thing if they have so many keys in common.
+pub(crate) const COMMON_KEYS: usize = 3;
+/// The most surprises of each kind that real replies show by themselves.
+pub(crate) const SIGHTINGS: usize = 2;

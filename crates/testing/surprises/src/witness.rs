@@ -16,6 +16,16 @@ pub(crate) struct Suspicion {
     pub reason: String,
     pub test: Vec<Step>,
     pub expected: Option<String>,
+    /// The position of the step that does the damage.
+    pub guilty: Option<usize>,
+    /// Whether the last reply must be another on the real system once that step is left out.
+    pub needs_control: bool,
+}
+
+impl Suspicion {
+    pub fn new(reason: String, test: Vec<Step>, expected: String) -> Self {
+        Self { reason, test, expected: Some(expected), guilty: None, needs_control: false }
+    }
 }
 
 /// A model, and many of its tests.

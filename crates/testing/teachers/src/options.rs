@@ -6,6 +6,7 @@ use std::time::Duration;
 use coala_drivers::session::{Terms, Throttle};
 use coala_lts_core::Watch;
 use coala_signature::Masks;
+use coala_surprises::Contract;
 
 use crate::{Deviation, Error};
 
@@ -45,6 +46,9 @@ pub struct Options {
     pub allow_remote: bool,
     /// Whether learning ends with a search for surprises.
     pub surprises: bool,
+    /// What the system has promised of its replies. One that breaks it is a surprise.
+    #[doc(hidden)]
+    pub contract: Option<Contract>,
     /// Whether a test of a model goes on after a difference, and lists every cause.
     pub all: bool,
     /// Differences that are known. With any, a test goes on too, and marks those of their causes as accepted.
@@ -82,6 +86,7 @@ impl Default for Options {
             tick: None,
             allow_remote: false,
             surprises: true,
+            contract: None,
             all: false,
             accepted: Vec::new(),
             traces: Vec::new(),

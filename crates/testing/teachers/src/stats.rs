@@ -133,7 +133,10 @@ pub struct Stats {
     pub wrong_runs: Vec<Deviation>,
     /// At most ten places where the system does not do what the rest of its behaviour suggests, the likeliest bug first.
     pub surprises: Vec<Surprise>,
-    /// The share of `tests` that went into those.
+    /// In a report of a search for races: each as a run, in which the guilty step is the first of those sent at once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub races: Option<Vec<Surprise>>,
+    /// The share of `tests` that went into surprises.
     pub surprise_tests: u64,
     /// Runs of the system, failed and repeated ones included. What the cache answered is not counted.
     pub tests: u64,

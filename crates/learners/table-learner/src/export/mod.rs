@@ -19,6 +19,7 @@ use self::phrasing::{Phraser, RETIRED};
 use crate::record::shape::{Sort, is_mark};
 use crate::theory::fit::Fit;
 use crate::theory::table::Action;
+use crate::theory::test::Measure;
 use crate::theory::value::Answer;
 
 /// What a rule has come from.
@@ -158,6 +159,10 @@ fn slot(phraser: &mut Phraser<'_>, kind: usize, answer: &Answer, rule: &mut Rule
         (Answer::Term(term), _) => phraser.term(*term),
         (Answer::Pick(which, rows, column), _) => phraser.pick(*which, rows, (*column).into()),
         (Answer::Number(measure, offset), _) => phraser.measure(measure, *offset),
+        (Answer::Rest(whole, amount), _) => {
+            let used = phraser.measure(&Measure { amount: *amount, field: None }, 0);
+            Expr::Minus(Expr::number(*whole).into(), used.into())
+        }
         (Answer::New | Answer::Unknown | Answer::Kind(_) | Answer::List(..), _) => {
             Expr::Constant(Value::of("?"))
         }

@@ -1,6 +1,6 @@
 //! Names for tables and their values, from the words of the inputs and the replies.
 
-use coala_rules::wording::participle;
+use coala_rules::wording::{is_bland, participle};
 use coala_signature::words;
 
 use crate::record::shape::is_mark;
@@ -11,11 +11,6 @@ use crate::theory::term::{Life, Term, Which};
 use crate::theory::test::Test;
 use crate::theory::value::Answer;
 
-/// Replies that say nothing of what was done.
-const BLAND: &[&str] = &[
-    "ok", "ook", "true", "false", "yes", "no", "none", "nil", "null", "done", "success", "value", "id",
-    "the", "is", "as",
-];
 const METHODS: &[&str] = &["get", "post", "put", "patch", "delete"];
 /// More phases are numbered, since their names would fill the page.
 const NAMED_PHASES: usize = 8;
@@ -38,9 +33,12 @@ pub(super) fn verb(lexicon: &Lexicon, input: usize) -> String {
 }
 
 pub(crate) fn plural(noun: &str) -> String {
+    // A second column of one sort ends in a number.
+    let noun = noun.trim_end_matches(|c: char| c.is_ascii_digit());
     match noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u'])) {
         Some(stem) => format!("{stem}ies"),
         None if noun.ends_with('s') => noun.to_owned(),
+        None if ["ch", "sh", "x"].iter().any(|ending| noun.ends_with(ending)) => format!("{noun}es"),
         None => format!("{noun}s"),
     }
 }
@@ -48,15 +46,14 @@ pub(crate) fn plural(noun: &str) -> String {
 /// The one word of a reply, if that tells something.
 fn telling_word(lexicon: &Lexicon, kind: usize) -> Option<String> {
     let mut own = plain_words(&lexicon.kinds[kind].shape.head.replace(is_mark, " "));
-    own.retain(|word| !BLAND.contains(&word.as_str()) && lexicon.signature.parameter_of(word).is_none());
+    own.retain(|word| !is_bland(word) && lexicon.signature.parameter_of(word).is_none());
     own.pop().filter(|_| own.is_empty())
 }
 
-/// What an exchange of this kind makes of a thing.
-fn outcome(lexicon: &Lexicon, kind: usize) -> String {
-    telling_word(lexicon, kind)
-        .filter(|word| word.ends_with(['d', 'n']))
-        .unwrap_or_else(|| participle(&verb(lexicon, lexicon.kinds[kind].input)))
+/// What an exchange of this kind makes of a thing, if there is a word for that.
+fn outcome(lexicon: &Lexicon, kind: usize) -> Option<String> {
+    let said = telling_word(lexicon, kind).filter(|word| word.ends_with(['d', 'n']));
+    said.or_else(|| participle(&verb(lexicon, lexicon.kinds[kind].input)))
 }
 
 /// Each leaf of the trees that reads the table at `at`, with its input and target.
@@ -108,7 +105,8 @@ pub(super) fn wishes(fit: &Fit, at: usize, columns: &[String], is_variable: bool
     let adds = || table.edits.iter().filter(|edit| matches!(edit.action, Action::Add(..)));
     let first = adds().min_by_key(|edit| edit.source.is_some()).map(|edit| edit.kind);
     let (last, made) =
-        (columns.last().cloned().unwrap_or_default(), first.map(|kind| outcome(lexicon, kind)));
+        (columns.last().cloned().unwrap_or_default(), first.and_then(|kind| outcome(lexicon, kind)));
+    let deed = first.map(|kind| verb(lexicon, lexicon.kinds[kind].input));
     let is_sum = adds().any(|edit| matches!(edit.action, Action::Add(_, Place::Sum(_))));
     let is_queue = readings(fit, at).any(|(.., answer)| {
         matches!(answer, Answer::Pick(Which::First | Which::Last, ..) | Answer::AnyStored(..))
@@ -147,11 +145,15 @@ pub(super) fn wishes(fit: &Fit, at: usize, columns: &[String], is_variable: bool
             ]
         }
     };
-    let longer =
-        made.map(|made| format!("{made}_{}", if is_variable { last.clone() } else { plural(&last) }));
+    let longer = made
+        .or(deed.clone())
+        .map(|made| format!("{made}_{}", if is_variable { last.clone() } else { plural(&last) }));
     wishes
         .into_iter()
-        .chain([longer.filter(|_| !columns.is_empty())])
+        .chain([
+            deed.map(|deed| plural(&deed)).filter(|_| !is_variable),
+            longer.filter(|_| !columns.is_empty()),
+        ])
         .flatten()
         .chain(["rows".to_owned()])
         .collect()
@@ -181,7 +183,8 @@ pub(super) fn code(fit: &Fit, at: usize, code: usize) -> String {
             format!("after_{}", verb(lexicon, lexicon.kinds[edit.kind].input))
         }
         (_, Some(edit)) => {
-            fit.trees.iter().enumerate().find_map(shown).unwrap_or_else(|| outcome(lexicon, edit.kind))
+            let word = fit.trees.iter().enumerate().find_map(shown).or_else(|| outcome(lexicon, edit.kind));
+            word.unwrap_or_else(|| format!("after_{}", verb(lexicon, lexicon.kinds[edit.kind].input)))
         }
     }
 }

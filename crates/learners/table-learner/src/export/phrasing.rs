@@ -165,6 +165,7 @@ impl Phraser<'_> {
                     .filter(|_| self.layout.forms[rows.table] == Form::Sum);
                 own.unwrap_or_else(|| Expr::Sum(self.pattern(rows, Some((*column).into()))))
             }
+            Amount::TimeLeft(rows, timer) => self.pick(Which::First, rows, (*timer).into()),
             Amount::Position(rows, demand) => Expr::Position(
                 self.value(rows.table, demand.column.into(), demand.term).into(),
                 self.pattern(rows, Some(demand.column.into())),

@@ -222,6 +222,37 @@ fn sweeping(fit: &Fit, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
     moves
 }
 
+/// A kind that shows one row takes that out, and puts another in. Taking out *all* rows is one edit with the addition, so
+/// it would be found first, and no change of one edit leads from there to here.
+fn exchanges(fit: &Fit, (at, table): (usize, &Table), kind: usize, offer: &Offer<'_>) -> Vec<Move> {
+    let (lexicon, mut moves) = (&fit.record.lexicon, Vec::new());
+    let replied = &lexicon.kinds[kind].fields[lexicon.arguments[lexicon.kinds[kind].input].len()..];
+    if fit.errors() == 0
+        || table.role != Role::Plain
+        || !replied.iter().any(|sort| table.columns.contains(sort))
+    {
+        return moves;
+    }
+    let others = table.edits.iter().filter(|edit| edit.kind != kind).cloned();
+    let picks = offer.picks(table).into_iter().filter(|which| !matches!(which, Which::At(..)));
+    for (row, which) in
+        offer.rows(table).into_iter().filter(|row| suits(row, Place::Back)).cartesian_product(picks)
+    {
+        let actions = [
+            Action::Remove(Some(which), Pattern::beginning(&row[..row.len() - 1])),
+            Action::Add(row, Place::Back),
+        ];
+        moves.push(
+            Op::Put(
+                at,
+                table.with_edits(others.clone().chain(actions.map(|action| Edit::new(kind, action)))),
+            )
+            .into(),
+        );
+    }
+    moves
+}
+
 /// What programs do with an amount: take it from one sum and add it to another. Either edit alone mends little, and a
 /// patch would beat it. The table's other amounts become sums too.
 fn transfers(at: usize, table: &Table, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
@@ -291,6 +322,7 @@ pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
                     .into_iter()
                     .flat_map(|action| insertions(at, table, Edit::new(kind, action))),
             );
+            moves.extend(exchanges(fit, (at, table), kind, &offer));
             moves.extend(transfers(at, table, kind, &offer));
         }
         moves.extend(
@@ -302,6 +334,7 @@ pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     moves.extend(offers(fit, kinds).flat_map(|(kind, offer)| sweeping(fit, kind, &offer)));
     moves.extend(orphans(fit, kinds));
     moves.extend(super::joins::joined(fit));
+    moves.extend(super::undoing::undone(fit, &fit.record.kinds().collect_vec()));
     moves.extend(super::clocks::timed(fit, kinds));
     moves.extend(open_tables(fit).flat_map(|(at, table)| capacities(at, table, histories[at].most_rows())));
     moves

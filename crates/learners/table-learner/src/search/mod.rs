@@ -10,6 +10,7 @@ pub(crate) mod polish;
 mod reshaping;
 mod suspects;
 mod tidying;
+mod undoing;
 
 use std::sync::Arc;
 

@@ -156,10 +156,11 @@ fn status(fit: &Fit, key: Option<Sort>, sets: &[usize], copies: usize) -> Option
 fn overwritten(fit: &Fit) -> Option<Fit> {
     let (histories, mut tables) = (
         fit.histories(),
-        open_tables(fit).filter(|(_, table)| table.role == Role::Plain && table.columns.len() > 1),
+        open_tables(fit)
+            .filter(|(_, table)| matches!(table.role, Role::Plain | Role::Timed) && table.columns.len() > 1),
     );
     tables.find_map(|(at, table)| {
-        let keys = table.columns.len() - 1;
+        let keys = if table.role == Role::Timed { 1 } else { table.columns.len() - 1 };
         let replacing = |edit: &Edit| match edit.action {
             Action::Add(row, Place::Back | Place::Front) => {
                 Edit { action: Action::Add(row, Place::Replace(keys)), ..edit.clone() }

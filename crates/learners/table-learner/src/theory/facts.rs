@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use coala_rules::data::syntax::Order;
+use itertools::Itertools;
 
 use super::moment::{History, Moment};
 use super::options::{Offer, rows};
@@ -361,7 +362,10 @@ pub(crate) fn argument_tests(offer: &Offer<'_>) -> Vec<Test> {
 fn sums(table: &Table, rows: Rows) -> impl Iterator<Item = Amount> {
     let columns = (0..table.columns.len())
         .filter(move |&column| table.columns[column] == Sort::Number && !rows.pattern.looks_at(column));
-    columns.map(move |column| Amount::Sum(rows, column as u8))
+    columns.map(move |column| match table.timer() == Some(column) {
+        true => Amount::TimeLeft(rows, column as u8),
+        false => Amount::Sum(rows, column as u8),
+    })
 }
 
 fn measures<'a>(amount: Amount, offer: &'a Offer<'_>) -> impl Iterator<Item = Measure> + 'a {
@@ -385,6 +389,17 @@ fn numbers(amount: Amount, offer: &Offer<'_>, moments: &[(usize, Moment<'_>)], f
         let small = [0, 1, -1].into_iter().filter(|&small| {
             small != commonest && measure.field.is_none() && offsets.clone().any(|own| own == small)
         });
+        // What is left of a capacity.
+        let rests = moments
+            .iter()
+            .zip(&amounts)
+            .map(|((_, moment), &amount)| moment.fields[field].saturating_add(amount));
+        if measure.field.is_none()
+            && matches!(amount, Amount::Count(_) | Amount::Sum(..))
+            && !amounts.iter().all_equal()
+        {
+            answers.push(Answer::Rest(rests.fold((0, 0), vote).0, amount));
+        }
         answers.extend([commonest].into_iter().chain(small).map(|offset| Answer::Number(measure, offset)));
     }
     answers

@@ -11,6 +11,8 @@ pub(crate) enum Amount {
     Zero,
     Count(Rows),
     Sum(Rows, u8),
+    /// The time that the first of some rows has left, which is in this column.
+    TimeLeft(Rows, u8),
     /// The position of the first of the rows that meets a demand.
     Position(Rows, Demand),
 }
@@ -29,6 +31,9 @@ impl Amount {
             Self::Zero => 0,
             Self::Count(rows) => moment.rows(rows).count() as Cell,
             Self::Sum(rows, column) => moment.sum(rows, *column),
+            Self::TimeLeft(rows, timer) => {
+                moment.rows(rows).next().map_or(0, |row| row[usize::from(*timer)].max(0))
+            }
             Self::Position(rows, demand) => moment
                 .rows(rows)
                 .position(|row| row[usize::from(demand.column)] == moment.term(demand.term))
@@ -39,7 +44,9 @@ impl Amount {
     pub fn rows(&self) -> Option<&Rows> {
         match self {
             Self::Zero => None,
-            Self::Count(rows) | Self::Sum(rows, _) | Self::Position(rows, _) => Some(rows),
+            Self::Count(rows) | Self::Sum(rows, _) | Self::TimeLeft(rows, _) | Self::Position(rows, _) => {
+                Some(rows)
+            }
         }
     }
 }

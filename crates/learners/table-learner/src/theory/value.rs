@@ -2,7 +2,7 @@
 
 use super::moment::Moment;
 use super::term::{Row, Rows, Term, Which};
-use super::test::{Measure, number_bits};
+use super::test::{Amount, Measure, number_bits};
 use crate::record::{Cell, Target};
 use crate::tuning::{CHOICE_BITS, DETAIL_BITS};
 use coala_rules::data::syntax::Order;
@@ -26,6 +26,8 @@ pub(crate) enum Answer {
     AnyListed(Option<(Rows, u8)>),
     /// A measure, plus a number.
     Number(Measure, Cell),
+    /// A number, less an amount.
+    Rest(Cell, Amount),
     /// These terms for each row.
     List(Rows, Row, Order),
 }
@@ -79,6 +81,9 @@ impl Answer {
             Self::Number(measure, offset) => {
                 (measure.at(moment).saturating_add(*offset) == moment.fields[field]).into()
             }
+            Self::Rest(whole, amount) => {
+                (whole.saturating_sub(amount.at(moment)) == moment.fields[field]).into()
+            }
             Self::List(rows, item, order) => list_fitness(moment, rows, item, *order),
         }
     }
@@ -92,6 +97,9 @@ impl Answer {
             Self::Pick(which, rows, _) => 2.0 * DETAIL_BITS + which.bits() + rows.bits(),
             Self::Number(measure, offset) => {
                 1.5 * DETAIL_BITS + measure.bits() + f64::from(*offset != 0) + number_bits(*offset)
+            }
+            Self::Rest(whole, amount) => {
+                4.0 * DETAIL_BITS + amount.rows().map_or(0.0, Rows::bits) + number_bits(*whole)
             }
             Self::List(rows, _, order) => {
                 rows.bits()
@@ -115,6 +123,7 @@ impl Answer {
             | Self::AnyStored(rows, _)
             | Self::AnyListed(Some((rows, _))) => rows.reads(),
             Self::Number(measure, _) => measure.reads(),
+            Self::Rest(_, amount) => amount.rows().map_or(0, Rows::reads),
         }
     }
 }

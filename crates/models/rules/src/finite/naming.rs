@@ -6,7 +6,7 @@ use coala_signature::Alphabet;
 
 use super::script::{Block, Change, Clause, Declaration, Pattern, Piece, Script, Subscript, Test, Trigger};
 use super::visiting::Role;
-use crate::wording::{is_error, is_state, is_telling, safe_participle, short, state_in, words};
+use crate::wording::{is_error, is_state, is_telling, participle, short, state_in, words};
 
 impl Script {
     /// The same script with telling names for its variables and their values.
@@ -179,7 +179,8 @@ fn stem(input: &Pattern) -> String {
 }
 
 fn setter_name((_, setter): &Entry<'_>) -> String {
-    setter.map_or("none".to_owned(), |own| safe_participle(&stem(&own.input)))
+    let verb = setter.map_or("none".to_owned(), |setter| stem(&setter.input));
+    participle(&verb).unwrap_or(verb)
 }
 
 /// What takes it up, less what takes it down.

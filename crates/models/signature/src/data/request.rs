@@ -80,6 +80,14 @@ impl<'a> Request<'a> {
     }
 }
 
+/// The name of `input` without its body, which the variants of an operation of HTTP share.
+pub fn operation(signature: &Signature, input: usize) -> &str {
+    let name = &signature.inputs().names()[input];
+    let target = name.find(" /").filter(|_| Request::new(signature, input).is_http());
+    let end = target.and_then(|start| Some(start + 1 + name[start + 1..].find(char::is_whitespace)?));
+    &name[..end.unwrap_or(name.len())]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -60,6 +60,19 @@ pub fn words(text: &str) -> impl Iterator<Item = Range<usize>> + '_ {
     })
 }
 
+/// The words of a name or a sentence, such as `orderId` or `order-id`, in lower case.
+pub fn lower_words(text: &str) -> Vec<String> {
+    let (mut apart, mut before) = (String::new(), ' ');
+    for c in text.chars() {
+        if c.is_uppercase() && before.is_lowercase() {
+            apart.push(' ');
+        }
+        apart.extend(c.to_lowercase());
+        before = c;
+    }
+    apart.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

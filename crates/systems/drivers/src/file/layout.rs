@@ -19,6 +19,8 @@ pub struct Stamp {
 pub struct Layout {
     #[serde(rename = "version")]
     _version: Option<i64>,
+    pub title: Option<String>,
+    pub openapi: Option<String>,
     pub start: Option<Text>,
     pub reset: Option<Vec<Text>>,
     pub inputs: Vec<Text>,

@@ -54,7 +54,7 @@ impl Flaw {
 
 impl From<toml::de::Error> for Flaw {
     fn from(error: toml::de::Error) -> Self {
-        let is_stray = ["inputs", "start", "reset", "cmd", "noise", "mask", "tick"]
+        let is_stray = ["inputs", "start", "reset", "cmd", "noise", "mask", "tick", "title", "openapi"]
             .iter()
             .any(|key| error.message().starts_with(&format!("unknown field `{key}`")));
         Self(
@@ -67,6 +67,8 @@ impl From<toml::de::Error> for Flaw {
 /// A system that needs no adapter. [`Source::described`](crate::Source::described) makes it one to learn or to test.
 pub struct SystemFile {
     pub(crate) path: PathBuf,
+    title: Option<String>,
+    description: Option<PathBuf>,
     pub(crate) start: Option<String>,
     pub(crate) reset: Option<Vec<Request>>,
     pub(crate) inputs: Vec<Request>,
@@ -94,6 +96,16 @@ impl SystemFile {
     /// Its inputs and their parameters. It has none if it leaves them to its `cmd`.
     pub fn signature(&self) -> &Signature {
         &self.signature
+    }
+
+    /// What its service is called, if it says so.
+    pub fn title(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
+    /// The file with its service's OpenAPI description, if it names one.
+    pub fn description(&self) -> Option<&Path> {
+        self.description.as_deref()
     }
 
     /// A warning for each input that may harm what a web service holds, unless CoalA starts that itself.
@@ -127,17 +139,17 @@ impl SystemFile {
         crate::clients::http::script::script(self, settings, trace, outputs, expected)
     }
 
-    /// The same for a race, in which the step at `first` and the next are sent at once. The script fails when it sees
+    /// The same for a race, in which the steps of `group` are sent at once. The script fails when it sees
     /// the statuses of `outputs`, and what is `telling` in them.
     #[doc(hidden)]
     pub fn race_script(
         &self,
         run: [&[String]; 2],
-        first: usize,
+        group: std::ops::Range<usize>,
         telling: Option<&Telling>,
     ) -> Option<String> {
         let Protocol::Http(settings) = &self.protocol else { return None };
-        crate::clients::http::script::race_script(self, settings, run, first, telling)
+        crate::clients::http::script::race_script(self, settings, run, group, telling)
     }
 
     pub(crate) fn folder(&self) -> &Path {
@@ -159,6 +171,8 @@ impl SystemFile {
         }
         Ok(Self {
             path: path.to_owned(),
+            title: layout.title.clone(),
+            description: layout.openapi.as_ref().map(|name| folder_of(path).join(name)),
             start: layout.start.clone().map(Spanned::into_inner),
             reset: layout
                 .reset

@@ -39,6 +39,10 @@ pub struct Found {
     pub loose: Vec<(String, String)>,
 }
 
+pub fn object(text: &str) -> Option<serde_json::Map<String, Json>> {
+    serde_json::from_str(text).ok()
+}
+
 fn add_json(leaves: &mut Leaves, place: String, json: &Json) {
     match json {
         Json::Object(members) => {
@@ -157,6 +161,11 @@ impl Pattern {
             *found.values.get_mut(hole)? = value.to_owned();
         }
         Some(found)
+    }
+
+    /// The keys of its body, if that is an object of JSON.
+    pub fn keys(&self) -> Vec<String> {
+        object(&self.call.body).map(|members| members.keys().cloned().collect()).unwrap_or_default()
     }
 
     /// Greater for the input that `call` more likely meant.

@@ -8,11 +8,11 @@ use std::io::{self, Read};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 
 use coala_lts_core::PartsModel;
-use coala_signature::{Tree, inside, status};
-use serde_json::json;
+use coala_signature::{Tree, inside, is_error, status};
+use serde_json::{Map, json};
 use tiny_http::{Header, Response, Server};
 
-use self::matching::Pattern;
+use self::matching::{Pattern, object};
 use self::world::World;
 use crate::clients::http::call::Call;
 
@@ -126,17 +126,60 @@ impl Service {
                 &format!("there may be at most {MAX_STATES} states; end one with POST {RESET}"),
             );
         }
-        let matches = self.patterns.iter().filter_map(|pattern| Some((pattern, pattern.read(call)?)));
-        let Some((pattern, found)) =
-            matches.min_by_key(|(pattern, found)| (found.loose.len(), pattern.holes_in_path()))
-        else {
+        let world = self.worlds.entry(state.to_owned()).or_insert_with(|| World::new(&self.model));
+        let routes = Routes { model: &self.model, patterns: &self.patterns };
+        routes.answer(world, call).or_else(|| routes.patch(world, call)).unwrap_or_else(|| {
             let nearest = self.patterns.iter().rev().max_by_key(|pattern| pattern.likeness(call));
             let nearest = nearest.map(|pattern| &self.model.signature().inputs().names()[pattern.input]);
-            return format!("501 {}", json!({"error": "the model has no such input", "nearest": nearest}));
-        };
-        let world = self.worlds.entry(state.to_owned()).or_insert_with(|| World::new(&self.model));
-        world
-            .answer(&self.model, pattern.input, found)
-            .unwrap_or_else(|| refusal(501, "the model refuses this input here"))
+            format!("501 {}", json!({"error": "the model has no such input", "nearest": nearest}))
+        })
+    }
+}
+
+struct Routes<'a> {
+    model: &'a PartsModel,
+    patterns: &'a [Pattern],
+}
+
+impl Routes<'_> {
+    /// None if `call` is no input.
+    fn answer(&self, world: &mut World, call: &Call) -> Option<String> {
+        let matches = self.patterns.iter().filter_map(|pattern| Some((pattern, pattern.read(call)?)));
+        let (pattern, found) =
+            matches.min_by_key(|(pattern, found)| (found.loose.len(), pattern.holes_in_path()))?;
+        let reply = world.answer(self.model, pattern.input, found);
+        Some(reply.unwrap_or_else(|| refusal(501, "the model refuses this input here")))
+    }
+
+    /// A PATCH whose keys are those of no one input. It becomes one for each input that has some of them, in which the other
+    /// keys have the values that a GET of the thing shows.
+    fn patch(&self, world: &mut World, call: &Call) -> Option<String> {
+        let sent = object(&call.body).filter(|_| call.method == "PATCH")?;
+        let shown = self.answer(
+            &mut world.clone(),
+            &Call { method: "GET".to_owned(), body: String::new(), ..call.clone() },
+        )?;
+        if is_error(&shown) {
+            return Some(shown);
+        }
+        let mut wanted = object(&shown[shown.find('{')?..])?;
+        wanted.extend(sent.clone());
+        let (mut patched, mut left, mut reply) = (world.clone(), Vec::from_iter(sent.keys()), None);
+        while let Some(&key) = left.first() {
+            let (keys, piece) = self.patterns.iter().find_map(|pattern| {
+                let keys = Some(pattern.keys()).filter(|keys| keys.contains(key))?;
+                let body: Option<Map<_, _>> =
+                    keys.iter().map(|key| Some((key.clone(), wanted.get(key)?.clone()))).collect();
+                let piece = Call { body: json!(body?).to_string(), ..call.clone() };
+                pattern.read(&piece).map(|_| (keys, piece))
+            })?;
+            reply = self.answer(&mut patched, &piece);
+            if reply.as_deref().is_some_and(is_error) {
+                return reply;
+            }
+            left.retain(|key| !keys.contains(key));
+        }
+        *world = patched;
+        reply
     }
 }

@@ -14,6 +14,7 @@ const TIMELY: [&str; 8] = ["at", "on", "date", "time", "created", "updated", "mo
 const SOME_TIME: &str = "2030-01-02T03:04:05Z";
 const SOME_TEXT: &str = "5f3a9c1e";
 
+#[derive(Clone)]
 pub struct World {
     states: Vec<State>,
     /// For each id that has been handed out, by its name in the model, its parameter and what clients see.

@@ -68,11 +68,11 @@ fn with_effects(stage: &Stage<'_>, is_idle: impl Fn(&Exchange) -> bool) -> Vec<(
 
 fn suspicion(model: Account<'_>, (run, at, expected): (Run, usize, String), what: String) -> Suspicion {
     let [culprit, reader] = [at, run.test.len() - 1].map(|step| named(model, run.test[step].template));
-    Suspicion {
-        reason: format!("{culprit} {what}, yet it changes what {reader} says later."),
-        test: run.test,
-        expected: Some(expected),
-    }
+    let reason = match model.change_by(&run.test[..=at]) {
+        Some(change) => format!("{culprit} {what}, yet it {change}, as {reader} shows later."),
+        None => format!("{culprit} {what}, yet it changes what {reader} says later."),
+    };
+    Suspicion { guilty: Some(at), needs_control: true, ..Suspicion::new(reason, run.test, expected) }
 }
 
 pub(crate) fn failures(stage: &Stage<'_>) -> Vec<Suspicion> {

@@ -4,7 +4,7 @@ use coala_lts_core::DataModel;
 use coala_rules::data::Part;
 use coala_rules::data::shapes::{FieldOf, Setting};
 use coala_rules::data::syntax::{Effect, Expr, Rule};
-use coala_signature::Request;
+use coala_signature::{Request, operation};
 use itertools::Itertools;
 
 use super::{against, changed, named};
@@ -40,11 +40,6 @@ fn settable(model: &DataModel) -> Vec<&Setting> {
         .collect()
 }
 
-/// The method and the path of `input`, which its variants share.
-fn operation(model: &DataModel, input: usize) -> Vec<&str> {
-    model.signature().inputs().names()[input].split(' ').take_while(|word| !word.starts_with('{')).collect()
-}
-
 /// A PUT replaces its thing, so only a PATCH should leave alone what it does not name.
 pub(crate) fn wiped(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
     let (settable, mut found) = (settable(model), Vec::new());
@@ -77,7 +72,10 @@ pub(crate) fn wiped(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
     let shown = found
         .into_iter()
         .filter_map(|(input, simpler, reason)| Some((input, against(stage, &simpler, reason)?)));
-    shown.unique_by(|(input, _)| operation(model, *input)).map(|(_, suspicion)| suspicion).collect()
+    shown
+        .unique_by(|(input, _)| operation(model.signature(), *input))
+        .map(|(_, suspicion)| suspicion)
+        .collect()
 }
 
 fn uses(rule: &Rule, local: usize) -> bool {

@@ -7,7 +7,7 @@ use crate::replies::{looks_like_a_deletion, looks_like_a_failure, looks_like_a_r
 use crate::witness::{Stage, Suspicion};
 
 /// The step that deletes an id, and a later one that shows it or works on it.
-fn haunting(stage: &Stage<'_>, run: &Run) -> Option<(usize, usize, Value)> {
+fn shown_after_deletion(stage: &Stage<'_>, run: &Run) -> Option<(usize, usize, Value)> {
     let signature = stage.model.signature();
     let has_worked = |at: usize| {
         run.exchanges[at].output.text.as_deref().is_some_and(|reply| !looks_like_a_failure(reply))
@@ -39,8 +39,8 @@ fn haunting(stage: &Stage<'_>, run: &Run) -> Option<(usize, usize, Value)> {
 pub(crate) fn deleted_and_shown(stage: &Stage<'_>) -> Option<Suspicion> {
     let (model, signature) = (stage.model, stage.model.signature());
     signature.parameters().iter().any(|parameter| parameter.is_id()).then_some(())?;
-    let test = stage.shortest(|test| Some(haunting(stage, &model.play(test))?.1))?;
-    let (run, (at, last, id)) = (model.play(&test), haunting(stage, &model.play(&test))?);
+    let test = stage.shortest(|test| Some(shown_after_deletion(stage, &model.play(test))?.1))?;
+    let (run, (at, last, id)) = (model.play(&test), shown_after_deletion(stage, &model.play(&test))?);
     // The simpler rule is that it is as if the thing had never been.
     let is_about_it = |step: usize| {
         run.exchanges[step].input.arguments.contains(&id)
@@ -57,5 +57,5 @@ pub(crate) fn deleted_and_shown(stage: &Stage<'_>) -> Option<Suspicion> {
         named(model, test[at].template),
         named(model, test[last].template)
     );
-    Some(Suspicion { reason, test, expected: Some(expected) })
+    Some(Suspicion { guilty: Some(at), ..Suspicion::new(reason, test, expected) })
 }

@@ -2,7 +2,7 @@
 
 use coala_lts_core::{Action, DataModel, Sort, Value};
 use coala_rules::data::Part;
-use coala_rules::data::syntax::{Effect, Expr, Rule};
+use coala_rules::data::syntax::{Atom, Effect, Expr, Rule};
 use coala_signature::{Argument, Step, words};
 use itertools::Itertools;
 
@@ -58,10 +58,15 @@ pub(crate) fn missing_checks(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspic
                 rules.iter().flat_map(|rule| &rule.statements).map(|own| &own.effect).peekable();
             let is_harmless = effects.peek().is_none()
                 && (has_argument || tables.iter().any(|&own| model.tables()[own].default.is_none()));
+            let wants_fewer =
+                check.condition.0.concat().iter().all(|atom| {
+                    matches!(atom, Atom::Rows { exist: true, .. } | Atom::Below { is: false, .. })
+                });
             // The inputs that make the check pass cannot have it themselves.
             let opens = effects.any(|own| {
                 matches!(own, Effect::Add { .. } | Effect::Assign { .. } | Effect::Copy { .. })
                     && tables.contains(&own.table())
+                    || matches!(own, Effect::Remove(..)) && wants_fewer && tables.contains(&own.table())
             });
             let negated = coala_rules::data::syntax::Condition::all(
                 check.condition.0.concat().into_iter().map(|atom| atom.negated()).collect(),
@@ -194,11 +199,7 @@ pub(crate) fn odd_values(stage: &Stage<'_>) -> Vec<Suspicion> {
             index.values[odd],
             index.values.len() - 1
         );
-        index.unlike(stage, &test, [usual, odd]).map(|(_, expected)| Suspicion {
-            reason,
-            test,
-            expected: Some(expected),
-        })
+        index.unlike(stage, &test, [usual, odd]).map(|(_, expected)| Suspicion::new(reason, test, expected))
     };
     indices(stage).into_iter().filter_map(suspicion).collect()
 }

@@ -5,10 +5,13 @@ pub(crate) mod facts;
 pub(crate) mod fields;
 pub(crate) mod ghosts;
 pub(crate) mod likeness;
+pub(crate) mod reach;
 pub(crate) mod twins;
 
 use coala_lts_core::DataModel;
 use coala_rules::data::syntax::Rule;
+
+use coala_signature::status;
 
 use crate::Account;
 use crate::witness::{Stage, Suspicion};
@@ -27,9 +30,19 @@ fn changed(model: &DataModel, input: usize, change: impl FnOnce(&mut Vec<Rule>))
 
 /// The suspicion that `simpler` is what was meant, if any run shows that it is not what happens.
 fn against(stage: &Stage<'_>, simpler: &DataModel, reason: String) -> Option<Suspicion> {
-    stage.difference(Account::Data(simpler)).map(|(test, expected)| Suspicion {
-        reason,
-        test,
-        expected: Some(expected),
-    })
+    let (Account::Data(model), (test, expected)) = (stage.model, stage.difference(Account::Data(simpler))?)
+    else {
+        return None;
+    };
+    let guilty = test.iter().rposition(|step| model.rules()[step.template] != simpler.rules()[step.template]);
+    Some(Suspicion { guilty, ..Suspicion::new(reason, test, expected) })
+}
+
+/// Whether the last step is turned away either way, so that `suspicion` is only about the words of an error.
+pub(crate) fn fails_either_way(stage: &Stage<'_>, suspicion: &Suspicion) -> bool {
+    let run = stage.model.play(&suspicion.test);
+    let last = run.exchanges.last().map(|exchange| exchange.output.spelt());
+    last.into_iter()
+        .chain(suspicion.expected.as_deref())
+        .all(|reply| status(reply).is_some_and(|code| code >= 400))
 }

@@ -102,9 +102,16 @@ impl DataSession<'_> {
         let (runs, thrifty, seed) =
             (self.runs.clone(), std::mem::take(&mut self.thrifty), self.session.runner.options.seed);
         let is_right = self.session.runner.stats.verdict == Verdict::Tested;
+        let contract = self.session.runner.options.contract.clone();
         let mut real = |test: &[Step]| Ok(self.run(&[test.to_vec()], None)?.remove(0));
         find(
-            &Evidence { model: Account::Data(model), is_right, thrifty: &thrifty, runs: &runs },
+            &Evidence {
+                model: Account::Data(model),
+                is_right,
+                thrifty: &thrifty,
+                runs: &runs,
+                contract: contract.as_ref(),
+            },
             &mut real,
             seed,
         )

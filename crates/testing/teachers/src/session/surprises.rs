@@ -65,8 +65,13 @@ impl Session {
             .iter()
             .map(|(test, replies)| self.runner.lexicon.run(test, replies))
             .collect();
-        let evidence =
-            Evidence { model: Account::Finite(model, &signature), is_right: true, thrifty: &[], runs: &runs };
+        let evidence = Evidence {
+            model: Account::Finite(model, &signature),
+            is_right: true,
+            thrifty: &[],
+            runs: &runs,
+            contract: None,
+        };
         Self::with_budget_for_surprises(
             self,
             |own| own,

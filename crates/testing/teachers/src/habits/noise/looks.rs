@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use coala_lts_core::{Signature, Value};
-use coala_signature::{is_wordy, words};
+use coala_signature::{is_wordy, lower_words, words};
 
 /// A small number under a name with one of these words is a serial number or a duration.
 const TELLING: &[&str] = &[
@@ -49,15 +49,7 @@ pub fn time_pattern(text: &str, span: &Range<usize>, time: &str) -> String {
 
 /// Whether a name such as `X-Request-Id` or `createdAt` says that its values keep changing.
 pub fn is_telling(name: &str) -> bool {
-    let apart: String = name
-        .chars()
-        .zip(format!(" {name}").chars())
-        .flat_map(|(c, before)| {
-            [(c.is_uppercase() && before.is_lowercase()).then_some(' '), Some(c.to_ascii_lowercase())]
-        })
-        .flatten()
-        .collect();
-    apart.split(|c: char| !c.is_alphanumeric()).any(|word| TELLING.contains(&word))
+    lower_words(name).iter().any(|word| TELLING.contains(&word.as_str()))
 }
 
 fn is_token(word: &str) -> bool {

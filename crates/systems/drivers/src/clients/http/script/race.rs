@@ -1,5 +1,7 @@
 //! A race as a script, which tries it again and again with new names.
 
+use std::ops::Range;
+
 use coala_signature::{Sort, fields, status};
 
 use super::{HEAD, Script, begun, filter};
@@ -7,7 +9,7 @@ use crate::clients::http::Settings;
 use crate::file::SystemFile;
 
 const RACE: &str = "#!/bin/sh
-# It sends two requests at once, again and again, and fails when it sees what neither order gives. It needs curl and jq.
+# It sends requests at once, again and again, and fails when it sees what no order gives. It needs curl and jq.
 ";
 
 /// Two processes start less exactly together than CoalA's requests do, so a script needs more tries.
@@ -57,19 +59,19 @@ impl Script<'_> {
     }
 }
 
-/// The script of a race, in which the step at `first` and the next are sent at once.
+/// The script of a race, in which the steps of `group` are sent at once.
 pub fn race_script(
     file: &SystemFile,
     settings: &Settings,
     [trace, outputs]: [&[String]; 2],
-    first: usize,
+    group: Range<usize>,
     telling: Option<&Telling>,
 ) -> Option<String> {
     let mut script = begun(file, settings)?;
     let (mut body, mut seen) = (script.renaming(trace) + &script.beginning(settings), Vec::new());
     for (step, (line, output)) in trace.iter().zip(outputs).enumerate() {
         let lines = script.step(settings, line, output)?;
-        if step < first {
+        if step < group.start {
             body += &lines;
             continue;
         }
@@ -84,9 +86,9 @@ pub fn race_script(
         let request = lines.lines().next().unwrap_or("");
         body += &format!(
             "(side {step}; {request}; {note} > \"$work/seen\"){}\n",
-            if step < first + 2 { " &" } else { "" }
+            if step < group.end { " &" } else { "" }
         );
-        body.extend((step == first + 1).then_some("wait\n"));
+        body.extend((step + 1 == group.end).then_some("wait\n"));
         seen.push((format!("\"$work/{step}/seen\""), value));
     }
     let (files, values): (Vec<_>, Vec<_>) = seen.into_iter().unzip();
