@@ -1,20 +1,14 @@
-//! The one call, and what it returns.
+//! What learning returns, and how that is saved.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use coala_formats::write_atomically;
-use coala_lts_core::{ActionSet, AnyModel, Behaviour, Stop, TableModel, Teacher};
-use coala_openapi::Promises;
+use coala_lts_core::{AnyModel, Stop};
 use coala_signature::Masks;
-use coala_surprises::Contract;
-use coala_teachers::{Outcome, Session, Source, Stats, Surprise, SystemFile};
+use coala_teachers::Stats;
 use serde_json::{Value, json};
 
-use crate::earlier::keeping::dressed;
-use crate::earlier::{Rehearsed, Start};
-use crate::specification::kind::Earlier;
-use crate::{Algorithm, Error, Settings, Specification, Target, parts};
+use crate::{Algorithm, Error, Specification, Target};
 
 /// A model with what it cost.
 #[derive(Clone, Debug)]
@@ -29,122 +23,6 @@ pub struct Learned {
     pub(crate) algorithm: Algorithm,
     pub(crate) seed: u64,
     pub(crate) masks: Masks,
-}
-
-/// The system that a file describes, with a teacher that may search it.
-pub fn file(path: impl AsRef<Path>) -> Result<Source, Error> {
-    Ok(Specification::read(path, &Default::default())?.0.source())
-}
-
-/// Reads a system file, for [`Source::described`].
-pub fn system_file(path: impl AsRef<Path>) -> Result<SystemFile, Error> {
-    Ok(SystemFile::parse(&coala_formats::read_text(path.as_ref())?, path.as_ref())?)
-}
-
-/// The inputs and parameters of a system file, for [`LogFile::signature`](crate::LogFile::signature).
-pub fn declared_inputs(path: impl AsRef<Path>) -> Result<coala_lts_core::Signature, Error> {
-    Ok(SystemFile::parse_signature(&coala_formats::read_text(path.as_ref())?, path.as_ref())?)
-}
-
-/// The model in a file of any format. Of one with data it is only a part; [`Specification::read`] gives the whole.
-pub fn load(path: impl AsRef<Path>) -> Result<Arc<dyn Behaviour>, Error> {
-    Ok(coala_formats::read(path.as_ref(), &Default::default())?.behaviour)
-}
-
-/// Learns a model of `source`. A budget that runs out, or a system that fails midway, is no error: see
-/// [`Learned::stop`].
-pub fn learn(source: Source, mut settings: Settings) -> Result<Learned, Error> {
-    let file = source.file();
-    if let Some(path) = file.as_deref().and_then(SystemFile::description) {
-        match (contract(path), &mut settings.on_warning) {
-            (Ok(contract), _) => settings.options.contract = Some(contract),
-            (Err(error), Some(warn)) => {
-                warn(&format!("replies are not held against their description: {error}"))
-            }
-            (Err(_), None) => {}
-        }
-    }
-    let mut learned = learn_in_parts_or_whole(source, settings)?;
-    for (surprise, number) in learned.stats.surprises.iter_mut().zip(1..) {
-        let Surprise { trace, outputs, expected, .. } = &*surprise;
-        let script = file.as_ref().and_then(|file| file.curl_script(trace, outputs, expected.as_deref()));
-        surprise.script = script.map(|_| format!("surprises/{number}.sh"));
-    }
-    Ok(learned)
-}
-
-fn contract(description: &Path) -> Result<Contract, Error> {
-    let promises = Promises::parse(&coala_formats::read_text(description)?, description);
-    let promises =
-        promises.map_err(|error| Error::question(format!("{}: {error}", description.display())))?;
-    Ok(Contract(Arc::new(move |signature, exchange| promises.broken_by(signature, exchange))))
-}
-
-fn learn_in_parts_or_whole(mut source: Source, mut settings: Settings) -> Result<Learned, Error> {
-    if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Parts) && !source.is_exact() {
-        let lender = parts::testing::lender(source, &settings.options)?;
-        if lender.interface().can_reset
-            && parts::learning::is_wanted(&lender.interface().signature, &settings)
-        {
-            return parts::learning::learn(&lender, settings);
-        }
-        source = lender.whole();
-    }
-    if !settings.only.is_empty() {
-        return Err(Error::question(
-            "only a live system with parameters and a reset is learned in parts; drop --only",
-        ));
-    } else if settings.algorithm == Algorithm::Parts {
-        settings.algorithm = Algorithm::Tables;
-    }
-    let mut learned = learn_whole(source, settings)?;
-    if let AnyModel::Tables(model) = &learned.model {
-        learned.stats.parts = vec![parts::summing::as_one_part(model.data().signature(), &learned.stats)];
-    }
-    Ok(learned)
-}
-
-pub(crate) fn learn_whole(source: Source, mut settings: Settings) -> Result<Learned, Error> {
-    settings.options.short_counterexamples |= settings.algorithm.needs_short_counterexamples();
-    if let Some(start) = &settings.start {
-        settings.options = settings.options.with_masks(&start.masks);
-    }
-    let mut session = Session::new(source, settings.options.clone())?;
-    if let Some(observer) = settings.on_progress.take() {
-        session = session.on_progress(observer);
-    }
-    if let Some(warner) = settings.on_warning.take() {
-        session = session.on_warning(warner);
-    }
-    let alphabets =
-        settings.distribution.iter().map(|names| session.alphabet().trace(names).map(ActionSet::from_iter));
-    let alphabets = alphabets.collect::<Result<Vec<_>, _>>().map_err(Error::Distribution)?;
-    let mut earlier_tables = None;
-    match settings.start.as_ref().map(Specification::start) {
-        Some(Earlier::Finite(model)) => settings.earlier = Some(model),
-        Some(Earlier::Tables(model)) => earlier_tables = Some(model),
-        Some(Earlier::Parts) | None => {}
-    }
-    if let Some(earlier) = &settings.earlier {
-        session = session.expecting(Arc::clone(earlier));
-    }
-    let is_finite = settings.algorithm != Algorithm::Tables
-        && earlier_tables.is_none()
-        && !session.signature().has_parameters();
-    let began = std::time::Instant::now();
-    let start = if is_finite { Start::new(&settings, &session)? } else { Start::default() };
-    let preparation = began.elapsed().as_secs_f64();
-    let mut tables = Rehearsed::new(earlier_tables.as_ref(), &settings);
-    let Outcome { model, mut stats, stop, masks, .. } = session.learn_either(
-        is_finite.then_some(&mut |teacher| settings.run(teacher, &alphabets, &start)),
-        matches!(settings.algorithm, Algorithm::Auto | Algorithm::Tables)
-            .then_some(&mut |teacher| tables.learn(teacher)),
-        earlier_tables.as_ref().map(TableModel::data),
-    );
-    (stats.seconds, stats.learner_seconds) =
-        (stats.seconds + preparation, stats.learner_seconds + preparation);
-    let model = dressed(model, settings.start.as_ref(), &settings.options.watch);
-    Ok(Learned { model, stats, stop, algorithm: settings.algorithm, seed: settings.options.seed, masks })
 }
 
 impl Learned {
@@ -187,7 +65,7 @@ impl Learned {
     #[doc(hidden)]
     pub fn set_rules_aside(&self, folder: &Path) -> Result<Option<PathBuf>, Error> {
         let Some(new) = self.specification().own_text(Target::Rules, "", None) else {
-            return set_aside(folder, "model", "rules");
+            return set_aside(folder, "model", "rules", Path::is_file);
         };
         let text = coala_formats::read_text(&folder.join("model.rules")).ok();
         let stored = || {
@@ -195,17 +73,20 @@ impl Learned {
             Some(old.text(Target::Rules, &Default::default()).ok()?.0)
         };
         let is_ours = text.is_some() && (text == Some(new) || text == stored());
-        if is_ours { Ok(None) } else { set_aside(folder, "model", "rules") }
+        if is_ours { Ok(None) } else { set_aside(folder, "model", "rules", Path::is_file) }
     }
 }
 
 /// Renames `STEM.ENDING` in `folder`, if it is there, to the first free `STEM.N.ENDING`, and returns that.
-fn set_aside(folder: &Path, stem: &str, ending: &str) -> Result<Option<PathBuf>, Error> {
+fn set_aside(
+    folder: &Path,
+    stem: &str,
+    ending: &str,
+    is_there: fn(&Path) -> bool,
+) -> Result<Option<PathBuf>, Error> {
     let path = folder.join(format!("{stem}.{ending}"));
     let mut names = (1u64..).map(|number| folder.join(format!("{stem}.{number}.{ending}")));
-    let aside = names
-        .find(|name| name.symlink_metadata().is_err())
-        .filter(|_| if ending == "parts" { path.is_dir() } else { path.is_file() });
+    let aside = names.find(|name| name.symlink_metadata().is_err()).filter(|_| is_there(&path));
     let renamed = aside.iter().try_for_each(|aside| std::fs::rename(&path, aside));
     renamed.map_err(|error| coala_teachers::Error::Journal {
         path,
@@ -218,5 +99,10 @@ fn set_aside(folder: &Path, stem: &str, ending: &str) -> Result<Option<PathBuf>,
 /// `journal.N.parts`, and returns that.
 #[doc(hidden)]
 pub fn set_journal_aside(folder: &Path) -> Result<Option<PathBuf>, Error> {
-    Ok(set_aside(folder, "journal", "parts")?.or(set_aside(folder, "journal", "jsonl")?))
+    Ok(set_aside(folder, "journal", "parts", Path::is_dir)?.or(set_aside(
+        folder,
+        "journal",
+        "jsonl",
+        Path::is_file,
+    )?))
 }

@@ -4,14 +4,17 @@ mod auto;
 mod changes;
 mod earlier;
 mod error;
+mod keeping;
 pub mod kept;
 mod learned;
+mod learning;
 mod logs;
 mod parts;
 mod races;
 mod settings;
 mod specification;
 mod testing;
+mod whole;
 #[doc(hidden)]
 pub mod wording;
 
@@ -31,8 +34,9 @@ pub use coala_teachers::{
     Repetition, ReplyAccuracy, Source, Stats, Surprise, SystemFile, Tested, Verdict,
 };
 pub use error::Error;
-pub use learned::{Learned, declared_inputs, file, learn, load, set_journal_aside, system_file};
-pub use logs::{fit, fit_by, read_log};
+pub use learned::{Learned, set_journal_aside};
+pub use learning::{declared_inputs, file, fit, fit_by, learn, load, system_file};
+pub use logs::read_log;
 pub use races::{Race, Races, races};
 pub use settings::{Algorithm, Settings};
 pub use specification::Specification;

@@ -55,26 +55,7 @@ pub(crate) fn masked(mut file: LogFile, masks: &Masks) -> Result<LogFile, Error>
     Ok(file)
 }
 
-/// Fits variables, tables and rules to a log, without a system. Of `options` it heeds the seed and the watch.
-pub fn fit(file: &LogFile, options: &Options) -> Result<Learned, Error> {
-    fit_by(file, Algorithm::Auto, options)
-}
-
-/// The same with [`Algorithm::Rules`] or [`Algorithm::Tables`] alone, or with whichever suits the log.
-pub fn fit_by(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result<Learned, Error> {
-    let start = Instant::now();
-    let (fitted, mut stats) =
-        if file.is_shared { fit_shared(file, options)? } else { fit_runs(file, algorithm, options)? };
-    let stop = options.watch.check().err();
-    stats.verdict = if stop.is_some() { Verdict::Stopped } else { Verdict::Fitted };
-    [stats.seconds, stats.learner_seconds] = [start.elapsed().as_secs_f64(); 2];
-    let algorithm =
-        if matches!(fitted.model, AnyModel::Tables(_)) { Algorithm::Tables } else { Algorithm::Rules };
-    let model = crate::earlier::keeping::dressed(fitted.model, None, &options.watch);
-    Ok(Learned { model, stats, stop, algorithm, seed: options.seed, masks: options.masking() })
-}
-
-fn fit_shared(file: &LogFile, options: &Options) -> Result<(Fitted, Stats), Error> {
+pub(crate) fn fit_shared(file: &LogFile, options: &Options) -> Result<(Fitted, Stats), Error> {
     let lacking = || {
         Error::Log("the inputs of this log have no values that tell things apart; give it runs, or declare its inputs".to_owned())
     };
@@ -110,7 +91,11 @@ pub(crate) fn test_tables(model: &DataModel, file: &LogFile) -> LogTest {
     }
 }
 
-fn fit_runs(file: &LogFile, algorithm: Algorithm, options: &Options) -> Result<(Fitted, Stats), Error> {
+pub(crate) fn fit_runs(
+    file: &LogFile,
+    algorithm: Algorithm,
+    options: &Options,
+) -> Result<(Fitted, Stats), Error> {
     let log = &file.log;
     let (training, found) = (training(log), || file.signature.clone().or_else(|| signature_of(log)));
     let with_rules = || rules::fit(log, &training, options);

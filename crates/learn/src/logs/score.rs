@@ -15,7 +15,7 @@ const LISTED_STRAYS: usize = 100;
 /// A run, and a step of it.
 pub(super) type Place = (usize, usize);
 
-pub(super) struct Fitted {
+pub(crate) struct Fitted {
     pub model: AnyModel,
     /// The steps that it gets wrong.
     pub wrong: Vec<Place>,

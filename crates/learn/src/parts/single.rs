@@ -11,7 +11,7 @@ use fastrand::Rng;
 use super::plan::Plan;
 use super::touring::Tours;
 use super::tuning::{TESTS, TESTS_PER_INPUT};
-use crate::learned::learn_whole;
+use crate::whole::learn_whole;
 use crate::{Algorithm, Error, Learned, Settings, Specification};
 
 #[derive(Clone)]

@@ -2,6 +2,7 @@
 
 mod counter;
 mod doubt;
+mod knowledge;
 mod last_pass;
 mod learner;
 mod mealy;

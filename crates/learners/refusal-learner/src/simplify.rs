@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use coala_lts_core::Stop;
 
+use crate::knowledge::hypothesis::{Hypothesis, PartId};
 use crate::repair::replace::Fitter;
-use crate::theory::hypothesis::{Hypothesis, PartId};
 use crate::tuning::SAVING;
 
 impl Fitter<'_> {

@@ -3,8 +3,9 @@
 
 use crate::bits;
 use crate::record::Target;
+use crate::record::view::Site;
 use crate::skeleton::Skeleton;
-use crate::skeleton::concessions::{Concession, Concessions, Site};
+use crate::skeleton::concessions::{Concession, Concessions};
 use crate::theory::fit::Fit;
 use coala_signature::Request;
 

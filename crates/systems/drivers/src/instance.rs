@@ -152,6 +152,9 @@ pub fn one_at_a_time() -> Failure {
     Stop::Unsuitable(cause.to_owned()).into()
 }
 
+/// What a system says of itself, and its instances.
+pub(crate) type Started = (Interface, Vec<Box<dyn Instance>>);
+
 pub trait Instance: Send {
     fn reset(&mut self) -> Result<(), Failure>;
     fn step(&mut self, action: Action, name: &str) -> Result<Said, Failure>;

@@ -3,11 +3,10 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
-use coala_lts_core::{Action, Signature, Trace, Value};
+use coala_lts_core::{Action, Value};
 use coala_signature::Masks;
 
 use crate::instance::{Failure, Instance, Interface, Said, Sending};
-use crate::source::Source;
 
 /// A system that has been started.
 #[derive(Clone)]
@@ -16,15 +15,6 @@ pub struct Lender {
     pub(crate) instances: Vec<Lent>,
     pub(crate) masks: Masks,
     pub(crate) finds_noise: bool,
-}
-
-/// The inputs of one session.
-pub(crate) struct Loan {
-    pub signature: Signature,
-    /// For each, the system's own.
-    pub actions: Trace,
-    /// Those of whose replies only the outline is shown.
-    pub outlined: Vec<usize>,
 }
 
 #[derive(Clone)]
@@ -39,29 +29,9 @@ impl Lender {
         self.instances.len()
     }
 
-    /// The whole system, as it was given.
-    pub fn whole(&self) -> Source {
-        Source::lent(self.clone(), None)
-    }
-
     /// Has the instance of `job` start anew, if it has been used and is a process of ours.
     pub fn freshen(&self, job: usize) {
         self.instances[job % self.jobs()].lock().freshen();
-    }
-
-    /// The instance of `job`, with the inputs of `signature` alone. The replies to the `outlined` ones are
-    /// cut down to their status and their ids.
-    pub fn part(
-        &self,
-        job: usize,
-        signature: &Signature,
-        outlined: &[usize],
-    ) -> Result<Source, coala_lts_core::Error> {
-        let actions = self.interface.alphabet.trace(signature.inputs().names())?;
-        let instance = self.instances[job % self.jobs()].clone();
-        instance.lock().narrow(&actions);
-        let loan = Loan { signature: signature.clone(), actions, outlined: outlined.to_vec() };
-        Ok(Source::lent(Self { instances: vec![instance], ..self.clone() }, Some(loan)))
     }
 }
 
@@ -70,7 +40,7 @@ impl Lent {
         Self(Arc::new(Mutex::new(instance)))
     }
 
-    fn lock(&self) -> MutexGuard<'_, Box<dyn Instance>> {
+    pub fn lock(&self) -> MutexGuard<'_, Box<dyn Instance>> {
         self.0.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 }

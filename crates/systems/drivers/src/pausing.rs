@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 
 use coala_lts_core::{Action, Alphabet, Answers, Signature, Value, Watch};
 
-use crate::instance::{Failure, Instance, Interface, Said, Sending};
-use crate::source::Started;
+use crate::instance::{Failure, Instance, Interface, Said, Sending, Started};
 use crate::terms::Error;
 
 /// No step would fit into half of a shorter tick, and a longer one would take days.

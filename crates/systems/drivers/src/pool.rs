@@ -10,9 +10,17 @@ use coala_signature::Step;
 
 use crate::attempt::{Attempts, Driver};
 use crate::instance::{Failure, Instance, Interface, Said};
-use crate::lending::Loan;
 use crate::stimulus::{Masking, Phrasing, Stimulus};
 use crate::terms::Terms;
+
+/// The inputs of one session.
+pub(crate) struct Loan {
+    pub signature: Signature,
+    /// For each, the system's own.
+    pub actions: Trace,
+    /// Those of whose replies only the outline is shown.
+    pub outlined: Vec<usize>,
+}
 
 pub struct Pool {
     driver: Driver,

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use coala_lts_core::{Alphabet, Behaviour, MealySystem, PartsModel, System, TableModel};
+use coala_lts_core::{Alphabet, Behaviour, MealySystem, PartsModel, Signature, System, TableModel};
 use coala_signature::Masks;
 
 use crate::channel::Endpoint;
 use crate::described::Described;
-use crate::file::SystemFile;
-use crate::instance::{DataPlayer, Failure, Instance, Interface, PartsPlayer, Player};
-use crate::lending::{Lender, Lent, Loan};
+use crate::instance::{DataPlayer, Failure, Instance, Interface, PartsPlayer, Player, Started};
+use crate::lending::{Lender, Lent};
 use crate::pausing::with_pauses;
-use crate::pool::Pool;
+use crate::pool::{Loan, Pool};
 use crate::protocol::Remote;
+use crate::system_file::SystemFile;
 use crate::terms::{Error, Terms};
 
 /// A system to learn.
@@ -32,9 +32,6 @@ enum Kind {
     File(Arc<SystemFile>, usize),
     Lent(Lender, Option<Loan>),
 }
-
-/// What a system says of itself, and its instances.
-pub(crate) type Started = (Interface, Vec<Box<dyn Instance>>);
 
 impl Source {
     fn of(kind: Kind) -> Self {
@@ -89,7 +86,7 @@ impl Source {
         Self::of(Kind::File(Arc::new(file), jobs)).finding_noise()
     }
 
-    pub(crate) fn lent(lender: Lender, loan: Option<Loan>) -> Self {
+    fn lent(lender: Lender, loan: Option<Loan>) -> Self {
         Self { finds_noise: lender.finds_noise, kind: Kind::Lent(lender, loan) }
     }
 
@@ -225,5 +222,27 @@ impl Source {
                 (interface, boxed([first].into_iter().chain(others)))
             }
         })
+    }
+}
+
+impl Lender {
+    /// The whole system, as it was given.
+    pub fn whole(&self) -> Source {
+        Source::lent(self.clone(), None)
+    }
+
+    /// The instance of `job`, with the inputs of `signature` alone. The replies to the `outlined` ones are
+    /// cut down to their status and their ids.
+    pub fn part(
+        &self,
+        job: usize,
+        signature: &Signature,
+        outlined: &[usize],
+    ) -> Result<Source, coala_lts_core::Error> {
+        let actions = self.interface.alphabet.trace(signature.inputs().names())?;
+        let instance = self.instances[job % self.jobs()].clone();
+        instance.lock().narrow(&actions);
+        let loan = Loan { signature: signature.clone(), actions, outlined: outlined.to_vec() };
+        Ok(Source::lent(Self { instances: vec![instance], ..self.clone() }, Some(loan)))
     }
 }

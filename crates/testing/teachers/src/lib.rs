@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod answering;
 mod checking;
 mod data;
 mod differences;
@@ -9,6 +10,7 @@ mod habits;
 mod memory;
 mod options;
 mod session;
+mod stages;
 mod stats;
 
 pub use coala_drivers::{FileError, Source, SystemFile, serve};

@@ -13,8 +13,8 @@ mod sparse;
 use coala_lts_core::{ActionSet, Counter, NodeId, Watch};
 
 pub(crate) use self::repair::CounterRepair;
-use crate::theory::evidence::{Evidence, RefusalId};
-use crate::theory::part::Part;
+use crate::knowledge::evidence::{Evidence, RefusalId};
+use crate::knowledge::part::Part;
 
 /// A request for the lightest counter that explains all of `targets`.
 #[derive(Clone, Copy)]

@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reuse::{read_arc, unite};
 use super::{CounterFit, Fitted};
-use crate::theory::evidence::{Evidence, RefusalId};
-use crate::theory::hypothesis::{Broken, Hypothesis, PartId};
-use crate::theory::part::Part;
+use crate::knowledge::evidence::{Evidence, RefusalId};
+use crate::knowledge::hypothesis::{Broken, Hypothesis, PartId};
+use crate::knowledge::part::Part;
 use crate::tuning::{
     DOUBTFUL, EXTENSIONS, GATHER_EVERY, GATHER_FROM, IMPLAUSIBLE, LIGHT, MAX_HINTS, REACH, TIGHT,
 };

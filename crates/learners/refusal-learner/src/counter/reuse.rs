@@ -2,9 +2,9 @@
 
 use coala_lts_core::{Action, Counter, Effect, NodeId};
 
-use crate::theory::evidence::{Evidence, RefusalId};
-use crate::theory::hypothesis::{Hypothesis, PartId};
-use crate::theory::part::Part;
+use crate::knowledge::evidence::{Evidence, RefusalId};
+use crate::knowledge::hypothesis::{Hypothesis, PartId};
+use crate::knowledge::part::Part;
 
 /// A counter with the effects of `part` and of another one, which can take the place of both.
 pub(super) fn unite(hypothesis: &Hypothesis, evidence: &Evidence, part: &Part) -> Option<(PartId, Part)> {

@@ -3,7 +3,7 @@
 use coala_lts_core::{Action, ActionSet, Counter, Effect, NodeId};
 
 use super::CounterFit;
-use crate::theory::evidence::RefusalId;
+use crate::knowledge::evidence::RefusalId;
 
 pub(super) const TOLERANCE: f64 = 1e-6;
 /// What a unit weighs, where a linked action's effect weighs 1. Taking is the bolder guess, so a guard is dearer.

@@ -9,7 +9,7 @@ use coala_lts_core::{Action, Model, NodeId, Trace};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::doubt::features::{Claim, Features, Layout, Situation};
-use crate::theory::evidence::Evidence;
+use crate::knowledge::evidence::Evidence;
 use crate::tuning::{AUTOMATON_DIVISOR, JOINT_DIVISOR, SAMPLE, SAMPLED_OFFERS, UNSEEN_FACTOR};
 
 /// One planned test: `action` after `length` steps of one of the paths.

@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 use coala_lts_core::{ActionSet, Component, Counter, Lts, Model, Stop, Watch};
 use rustc_hash::FxHashMap;
 
+use crate::knowledge::cost;
 use crate::last_pass::bounds::{Bound, bound};
-use crate::theory::cost;
 use crate::tuning::{MAX_STATES, MAX_VALUE};
 
 pub(crate) fn polish(model: &Model, watch: &Watch) -> Result<Model, Stop> {

@@ -2,8 +2,8 @@
 
 use coala_lts_core::Stop;
 
+use crate::knowledge::hypothesis::{Broken, Hypothesis};
 use crate::repair::replace::Fitter;
-use crate::theory::hypothesis::{Broken, Hypothesis};
 use crate::tuning::{DRIFTING_MEAN, FEW_ACTIONS, FIRST_CONTEST, REFUTED, RIVAL_BUDGET, RIVAL_WINS, WINS};
 
 pub(crate) struct Contest {

@@ -4,8 +4,8 @@
 
 use coala_lts_core::{Lts, Projection, Sample, Watch};
 
-use crate::theory::cost;
-use crate::theory::evidence::{Evidence, RefusalId};
+use crate::knowledge::cost;
+use crate::knowledge::evidence::{Evidence, RefusalId};
 
 /// Whether no accepted trace has the projection of `refusal`, so that an automaton can explain it.
 pub(crate) fn separates(projection: &Projection, evidence: &Evidence, refusal: RefusalId) -> bool {

@@ -7,10 +7,10 @@ pub(crate) mod shorten;
 
 use coala_lts_core::{Action, ActionSet, Stop};
 
+use crate::knowledge::evidence::RefusalId;
+use crate::knowledge::hypothesis::Hypothesis;
 use crate::repair::fit_automaton::separates;
 use crate::repair::replace::{Change, Fitter, Move};
-use crate::theory::evidence::RefusalId;
-use crate::theory::hypothesis::Hypothesis;
 use crate::tuning::{REFIT_BITS, SMALL_PRICE};
 
 impl Fitter<'_> {

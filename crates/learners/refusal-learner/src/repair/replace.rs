@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::counter::CounterFit;
+use crate::knowledge::evidence::{Evidence, RefusalId};
+use crate::knowledge::hypothesis::{Hypothesis, PartId};
+use crate::knowledge::part::Part;
 use crate::repair::fit_automaton::{self, separates};
-use crate::theory::evidence::{Evidence, RefusalId};
-use crate::theory::hypothesis::{Hypothesis, PartId};
-use crate::theory::part::Part;
 use crate::tuning::{BITS_PER_WEIGHT, CHUNK, MAX_CACHED};
 
 /// A new part over `alphabet` in place of `victims`, which explains all that they owned.

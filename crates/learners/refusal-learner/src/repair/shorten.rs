@@ -4,7 +4,7 @@ use coala_lts_core::{
     Action, ActionSet, Behaviour, ComponentId, Model, NodeId, ObservationTree, Stop, Teacher, Trace,
 };
 
-use crate::theory::evidence::Evidence;
+use crate::knowledge::evidence::Evidence;
 use crate::tuning::{DRY_RUN_STEPS, LARGE_WEIGHT};
 
 /// A trace that the system and a model both accept, and an action on which they then differ.

@@ -1,18 +1,14 @@
 //! The evidence together with the hypothesis that explains it.
 
-pub(crate) mod cost;
-pub(crate) mod evidence;
-pub(crate) mod hypothesis;
-pub(crate) mod part;
 mod suggestions;
 
 use coala_lts_core::{ActionSet, Alphabet, Model, Stop, Watch};
 
 use crate::counter::CounterRepair;
+use crate::knowledge::evidence::Evidence;
+use crate::knowledge::hypothesis::{Hypothesis, PartId};
 use crate::repair::choose_kind::Contest;
 use crate::repair::replace::{Fitter, Projections};
-use crate::theory::evidence::Evidence;
-use crate::theory::hypothesis::{Hypothesis, PartId};
 use crate::theory::suggestions::Suggestions;
 use crate::tuning::{ENTANGLED_STATES, GROWTH};
 

@@ -2,9 +2,9 @@
 
 use coala_lts_core::Component;
 
-use super::evidence::{Evidence, RefusalId};
-use super::hypothesis::Hypothesis;
-use super::part::Part;
+use crate::knowledge::evidence::{Evidence, RefusalId};
+use crate::knowledge::hypothesis::Hypothesis;
+use crate::knowledge::part::Part;
 
 #[derive(Default)]
 pub(crate) struct Suggestions(Vec<Component>);

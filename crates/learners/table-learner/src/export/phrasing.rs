@@ -66,7 +66,7 @@ impl Phraser<'_> {
             Life::Span(span) => Expr::number(span.into()),
             Life::Argument(field, is_inclusive) => self.term(Term::Field(field)).offset(is_inclusive.into()),
             Life::Until(clock, period) => {
-                let amount = Amount::Sum(Rows { table: clock.into(), pattern: Pattern::EMPTY }, 0);
+                let amount = Amount::Sum(Rows { table: clock.into(), pattern: Pattern::empty() }, 0);
                 let now = self.measure(&Measure { amount, field: None }, 0);
                 Expr::Minus(
                     Expr::number(period.into()).into(),
@@ -372,13 +372,9 @@ impl Phraser<'_> {
             }
             Place::Bump(0) if last == 0 && matches!(form, Form::Variable | Form::Sum) => assign(0),
             Place::Replace(keys) | Place::Bump(keys) => {
-                return vec![
-                    Effect::Remove(
-                        None,
-                        self.pattern(&Rows { table, pattern: Pattern::beginning(&row[..keys]) }, None),
-                    ),
-                    plain,
-                ];
+                let mut terms = values[..keys].iter().cloned().map(syntax::Term::Is).collect_vec();
+                terms.resize(row.len(), syntax::Term::Any);
+                return vec![Effect::Remove(None, syntax::Pattern { table: own, terms }), plain];
             }
             Place::Front => add(syntax::Place::Front),
             Place::Once if form != Form::Variable => add(syntax::Place::Once),

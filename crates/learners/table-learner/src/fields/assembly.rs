@@ -1,5 +1,6 @@
 //! Puts the rules of the skeleton and the explanations of the fields together as one model.
 
+use crate::record::view::Entity;
 use std::collections::BTreeMap;
 
 use coala_rules::DataModel;
@@ -14,7 +15,6 @@ use super::replay::Replay;
 use super::wording::without_idle_fields;
 use crate::export::{self, Origin};
 use crate::skeleton::places::{Leaf, List, Member, Place, Subject};
-use crate::skeleton::subjects::Entity;
 use crate::skeleton::tracing::Sighting;
 use crate::skeleton::{Skeleton, TreeKind};
 use crate::theory::fit::Fit;

@@ -1,5 +1,6 @@
 //! Gives each field the strongest explanation that fits: a constant, a known value, a text of those, a cell, or its type.
 
+use crate::record::view::Entity;
 use std::collections::{BTreeMap, BTreeSet};
 
 use coala_rules::DataModel;
@@ -17,7 +18,6 @@ use super::texts;
 use super::things::History;
 use crate::record::shape::Sort;
 use crate::skeleton::places::Leaf;
-use crate::skeleton::subjects::Entity;
 use crate::skeleton::tracing::Sighting;
 
 /// A time with one of these in its name tells when its thing began, and tests may show that writes keep it. Of any

@@ -1,5 +1,6 @@
 //! The things that have fields: their tables, their steps, and what the learned cells come to in a model.
 
+use crate::record::view::Entity;
 use std::collections::{BTreeMap, BTreeSet};
 
 use coala_rules::DataModel;
@@ -14,7 +15,6 @@ use super::cells::{Cell, Effect, Effects, Step, Timeline, Write};
 use super::replay::Replay;
 use crate::export::names::plural;
 use crate::record::shape::Sort;
-use crate::skeleton::subjects::Entity;
 use coala_signature::Request;
 
 /// The steps of all runs, as they bear on one kind of thing.

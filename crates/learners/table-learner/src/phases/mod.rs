@@ -68,7 +68,7 @@ fn table(machine: &Nodes, at: usize, tests: &[Vec<Test>]) -> Table {
     }
     let edits = moves
         .iter()
-        .flat_map(|(&kind, moves)| edits(kind, moves, Rows { table: at, pattern: Pattern::EMPTY }, tests));
+        .flat_map(|(&kind, moves)| edits(kind, moves, Rows { table: at, pattern: Pattern::empty() }, tests));
     Table { role: Role::Phase, ..Table::new(vec![Sort::Word], edits) }
 }
 

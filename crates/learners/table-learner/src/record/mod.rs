@@ -2,6 +2,7 @@
 
 pub(crate) mod reading;
 pub(crate) mod shape;
+pub(crate) mod view;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -12,8 +13,8 @@ use rustc_hash::FxHashSet;
 
 use self::reading::Reply;
 use self::shape::{Shape, Sort, sorts};
+use self::view::View;
 use crate::bits::{self, Bits};
-use crate::skeleton::views::View;
 use crate::tuning::MAX_OPTIONS;
 
 /// A value. A number is itself, and texts lie above all numbers, in their order.

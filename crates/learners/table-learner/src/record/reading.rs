@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use coala_signature::{Exchange, Run, Signature, Sort as Declared, Value, is_wordy, words};
+use coala_signature::{Exchange, Node, Output, Run, Signature, Sort as Declared, Value, is_wordy, words};
 use rustc_hash::FxHashMap;
 
 use super::shape::{Shape, Sort, is_mark, sorts};
@@ -83,8 +83,13 @@ fn traced(signature: &Signature, run: &Run) -> FxHashMap<Value, usize> {
     traced
 }
 
+/// The record or the list that a reply is.
+pub(crate) fn body(output: &Output) -> Option<&Node> {
+    output.tree().filter(|tree| tree.is_plain())?.body.as_ref().filter(|body| !body.is_leaf())
+}
+
 fn is_plain(exchange: &Exchange, with_records: &BTreeSet<usize>) -> bool {
-    !with_records.contains(&exchange.input.template) || crate::skeleton::body(&exchange.output).is_none()
+    !with_records.contains(&exchange.input.template) || body(&exchange.output).is_none()
 }
 
 impl<'a> Reader<'a> {

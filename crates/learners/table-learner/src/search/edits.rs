@@ -8,7 +8,7 @@ use crate::theory::facts::argument_tests;
 use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
-use crate::theory::term::{Demand, Pattern, Row, Rows, Term, Which};
+use crate::theory::term::{Demand, MAX_DEMANDS, Pattern, Row, Rows, Term, Which};
 use crate::theory::test::Test;
 use crate::tuning::MAX_COLUMNS;
 
@@ -235,8 +235,11 @@ fn exchanges(fit: &Fit, (at, table): (usize, &Table), kind: usize, offer: &Offer
     }
     let others = table.edits.iter().filter(|edit| edit.kind != kind).cloned();
     let picks = offer.picks(table).into_iter().filter(|which| !matches!(which, Which::At(..)));
-    for (row, which) in
-        offer.rows(table).into_iter().filter(|row| suits(row, Place::Back)).cartesian_product(picks)
+    for (row, which) in offer
+        .rows(table)
+        .into_iter()
+        .filter(|row| row.len() <= MAX_DEMANDS && suits(row, Place::Back))
+        .cartesian_product(picks)
     {
         let actions = [
             Action::Remove(Some(which), Pattern::beginning(&row[..row.len() - 1])),
@@ -296,7 +299,7 @@ fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
         for (column, group) in (0..table.columns.len()).filter(refers).cartesian_product(&groups) {
             let named = |own: usize| Pattern::from_iter([Demand::new(own, Term::Bound(column as u8))]);
             let sweeps = group.iter().map(|&kind| Edit {
-                source: Some((None, Rows { table: at, pattern: Pattern::EMPTY })),
+                source: Some((None, Rows { table: at, pattern: Pattern::empty() })),
                 guard: vec![(Test::exists(Rows { table: parents, pattern: named(0) }), false)],
                 ..Edit::new(kind, Action::Remove(None, named(column)))
             });

@@ -12,7 +12,7 @@ use crate::record::shape::Sort;
 use crate::theory::fit::Tables;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Demand, MAX_DEMANDS, Term};
-use crate::tuning::MAX_TABLES;
+use crate::tuning::{MAX_COLUMNS, MAX_TABLES};
 use coala_signature::Request;
 
 /// More columns make every later move dearer, and few of them decide a reply.
@@ -136,7 +136,13 @@ pub(crate) fn tables(record: &Record) -> Tables {
         let (parents, values): (Vec<_>, Vec<_>) = others
             .partition(|field| maker.request.target.contains(field) || lexicon.is_id(maker.sorts[*field]));
         let room = MOST_COLUMNS.saturating_sub(key.len() + parents.len());
-        let fields = key.iter().chain(values.iter().take(room)).chain(&parents).copied().collect_vec();
+        let fields = key
+            .iter()
+            .chain(values.iter().take(room))
+            .chain(&parents)
+            .copied()
+            .take(MAX_COLUMNS)
+            .collect_vec();
         let columns = maker.sorts_of(&fields);
         let edits = writes
             .iter()

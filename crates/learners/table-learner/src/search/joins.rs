@@ -2,6 +2,7 @@
 //!
 //! Such a table is filled from both sides and emptied by a third kind, and no part of that gains much alone.
 
+use crate::tuning::MAX_COLUMNS;
 use itertools::Itertools;
 
 use super::change::{Move, Op, free_place};
@@ -27,6 +28,9 @@ pub(super) fn joined(fit: &Fit) -> Vec<Move> {
             continue;
         }
         let join = Table::new(one.columns.iter().chain(&other.columns).copied().unique().collect(), []);
+        if join.columns.len() > MAX_COLUMNS {
+            continue;
+        }
         let adds_to = |table: &Table, kind: usize| {
             table.edits.iter().any(|edit| edit.kind == kind && matches!(edit.action, Action::Add(..)))
         };

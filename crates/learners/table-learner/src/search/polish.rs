@@ -116,14 +116,14 @@ fn status(fit: &Fit, key: Option<Sort>, sets: &[usize], copies: usize) -> Option
         }
     }
     let clears = |kind: usize, set: usize| {
-        fit.tables[set].edits.contains(&Edit::new(kind, Action::Remove(None, Pattern::EMPTY)))
+        fit.tables[set].edits.contains(&Edit::new(kind, Action::Remove(None, Pattern::empty())))
     };
     let clearing = record
         .kinds()
         .filter(|&kind| key.is_some() && sets.iter().all(|&set| clears(kind, set)))
         .collect_vec();
     let mut edits =
-        clearing.iter().map(|&kind| Edit::new(kind, Action::Remove(None, Pattern::EMPTY))).collect_vec();
+        clearing.iter().map(|&kind| Edit::new(kind, Action::Remove(None, Pattern::empty()))).collect_vec();
     for (&(kind, field), moves) in moves.iter().filter(|((kind, _), _)| !clearing.contains(kind)) {
         let keys = field.map(Term::field);
         for target in moves.iter().filter(|(from, to)| from != to).map(|(_, to)| *to).unique() {

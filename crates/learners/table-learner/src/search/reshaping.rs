@@ -8,7 +8,7 @@ use crate::record::shape::Sort;
 use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
-use crate::theory::term::{Demand, Pattern, Term, Which};
+use crate::theory::term::{Demand, MAX_DEMANDS, Pattern, Term, Which};
 use crate::tuning::MAX_COLUMNS;
 
 /// Tables that get a column, and tables for the records of a list.
@@ -49,7 +49,10 @@ fn widened(
     is_key: bool,
     term: impl Fn(&Edit, &[Term]) -> Option<Term>,
 ) -> Option<Table> {
-    if table.role == Role::Timed && !is_key {
+    let is_full = |edit: &Edit| matches!(edit.action, Action::Remove(_, pattern) | Action::Keep { pattern, .. } if pattern.len() == MAX_DEMANDS);
+    if table.columns.len() == MAX_COLUMNS
+        || if is_key { table.edits.iter().any(is_full) } else { table.role == Role::Timed }
+    {
         return None;
     }
     let shift = u8::from(is_key);
@@ -93,8 +96,7 @@ fn widened(
     };
     let columns =
         if is_key { [&[sort], &table.columns[..]].concat() } else { [&table.columns[..], &[sort]].concat() };
-    (columns.len() <= MAX_COLUMNS)
-        .then(|| Table { role: table.role, ..Table::new(columns, table.edits.iter().filter_map(edit)) })
+    Some(Table { role: table.role, ..Table::new(columns, table.edits.iter().filter_map(edit)) })
 }
 
 /// Tables with the columns of a listed record, perhaps after a key. A status in them starts as a constant.

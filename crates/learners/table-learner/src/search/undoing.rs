@@ -1,6 +1,7 @@
 //! A kind that takes back what others have added to a sum, as cancelling an order puts its lines back in stock. Neither
 //! the table that remembers those amounts nor the edit for each of its rows gains anything alone.
 
+use crate::tuning::MAX_COLUMNS;
 use itertools::Itertools;
 
 use super::change::{Move, Op, free_place};
@@ -15,7 +16,7 @@ use crate::theory::term::{Pattern, Row, Rows, Term};
 pub(super) fn undone(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let Some(free) = free_place(&fit.tables) else { return Vec::new() };
     let mut moves = Vec::new();
-    for (at, table) in open_tables(fit) {
+    for (at, table) in open_tables(fit).filter(|(_, table)| table.columns.len() < MAX_COLUMNS) {
         for edit in table.edits.iter().filter(|edit| edit.source.is_none()) {
             let Action::Add(row, Place::Sum(sign)) = edit.action else { continue };
             let offer = Offer::of_kind(&fit.record.lexicon, &[], edit.kind);

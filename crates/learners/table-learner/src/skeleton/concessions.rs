@@ -2,30 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::subjects::Entity;
-
-/// A place in replies. It stays the same from one round to the next.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Site {
-    /// A path in the replies to one input, outside any record about a thing.
-    In(usize, String),
-    /// A path in the records about one kind of thing, whichever input shows them.
-    Of(Entity, String),
-}
-
-impl Site {
-    pub fn path(&self) -> &str {
-        let (Self::In(_, path) | Self::Of(_, path)) = self;
-        path
-    }
-
-    pub fn below(&self, step: &str) -> Self {
-        let mut site = self.clone();
-        let (Self::In(_, path) | Self::Of(_, path)) = &mut site;
-        *path += step;
-        site
-    }
-}
+use crate::record::view::Site;
 
 /// One thing that the search is not to explain as it stands.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,15 +7,16 @@ pub(crate) mod subjects;
 pub(crate) mod tracing;
 pub(crate) mod views;
 
+use crate::record::reading::body;
+use crate::record::view::Site;
 use std::collections::{BTreeMap, BTreeSet};
 
 use coala_signature::{
-    Content, Dialect, Exchange, Node, Output, Run, Signature, Sort as Declared, Tree, Value, is_error,
-    status, words,
+    Content, Dialect, Exchange, Node, Run, Signature, Sort as Declared, Tree, Value, is_error, status, words,
 };
 use itertools::Itertools;
 
-use self::concessions::{Concession, Concessions, Site};
+use self::concessions::{Concession, Concessions};
 use self::places::{Context, Layer, Leaf, List, Member, Place, has_data_keys};
 use self::subjects::{Prototype, outer_records, prototypes, subject};
 use self::tracing::{Moment, Sighting, Tracer};
@@ -54,11 +55,6 @@ type Group<'a> = (usize, &'a str, Vec<&'a str>);
 
 fn is_map(tree: &Tree) -> bool {
     tree.body.as_ref().is_some_and(has_data_keys)
-}
-
-/// The record or the list that a reply is.
-pub(crate) fn body(output: &Output) -> Option<&Node> {
-    output.tree().filter(|tree| tree.is_plain())?.body.as_ref().filter(|body| !body.is_leaf())
 }
 
 /// Whether any reply of `runs` has records.

@@ -1,12 +1,13 @@
 //! Lays all replies of one kind over each other, so that each place has every value that has stood there.
 
+use crate::record::view::{Entity, Site};
 use std::sync::Arc;
 
 use coala_signature::{Content, Node, Sort, Value};
 use itertools::Itertools;
 
-use super::concessions::{Concessions, Site};
-use super::subjects::{Entity, Prototype, subject};
+use super::concessions::Concessions;
+use super::subjects::{Prototype, subject};
 use super::tracing::{Moment, Sighting, Tracer};
 
 /// What stands for a member that a record lacks.

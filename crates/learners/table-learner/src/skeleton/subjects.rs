@@ -1,5 +1,6 @@
 //! Which thing a record is about. A kind of thing is known by the record that its own inputs show.
 
+use crate::record::view::Entity;
 use std::collections::BTreeSet;
 
 use coala_signature::{Node, Selector, Sort};
@@ -8,9 +9,6 @@ use itertools::Itertools;
 use super::tracing::{Sighting, Tracer};
 use crate::tuning::SHARED_MEMBERS;
 use coala_signature::Request;
-
-/// A kind of thing: the parameters of its key.
-pub(crate) type Entity = Vec<usize>;
 
 /// A record that shows a thing of one kind.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

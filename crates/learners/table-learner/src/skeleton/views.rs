@@ -1,27 +1,20 @@
 //! What the search is shown. Each list, and each amount in a record, is the reply to a read of its own: a *view*. That
 //! read is taken to follow the step whose reply has it, or to come just before a step that takes a thing away.
 
+use crate::record::view::{Site, View};
 use std::collections::BTreeMap;
 
 use coala_signature::{Content, Input, Sort as Declared, Value};
 use itertools::Itertools;
 
 use super::Skeleton;
-use super::concessions::{Concessions, Site};
+use super::concessions::Concessions;
 use super::places::{Leaf, List, Member, Place, Showing};
 use super::tracing::Moment;
 use crate::record::reading::{Reader, Reply};
 use crate::record::shape::{Shape, Sort};
 use crate::record::{Lexicon, Reading};
 use crate::tuning::{LARGEST_AMOUNT, LEAST_PAGE};
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct View {
-    pub site: Site,
-    /// The parameters of its arguments, and of the values of a row. An amount has no rows.
-    pub arguments: Vec<usize>,
-    pub listed: Vec<usize>,
-}
 
 impl List {
     pub fn view(&self) -> View {

@@ -73,7 +73,7 @@ impl<'a> Scene<'a> {
         if own.role == Role::Phase {
             let codes: Vec<usize> = self
                 .moments()
-                .map(|moment| code(&moment, &Rows { table, pattern: Pattern::EMPTY }))
+                .map(|moment| code(&moment, &Rows { table, pattern: Pattern::empty() }))
                 .collect();
             found.phases =
                 (0..own.codes()).map(|phase| bits::of(codes.iter().map(|&own| own == phase))).collect();
@@ -139,7 +139,7 @@ impl<'a> Scene<'a> {
                 );
             }
             // With one kind, only a value can change at a bound, and no kind's end tells where.
-            let is_size = matches!(amount, Amount::Count(rows) if rows.pattern == Pattern::EMPTY);
+            let is_size = matches!(amount, Amount::Count(rows) if rows.pattern == Pattern::empty());
             if is_size && measure.field.is_none() && samples.kinds.len() == 1 {
                 thresholds.extend(3..=SMALL_SIZE);
             }

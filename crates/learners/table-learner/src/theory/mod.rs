@@ -1,6 +1,7 @@
 //! Tables with the trees that are fitted to them, and what all that costs.
 
 pub(crate) mod facts;
+mod few;
 pub(crate) mod fit;
 pub(crate) mod moment;
 pub(crate) mod options;

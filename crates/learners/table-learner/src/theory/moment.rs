@@ -1,6 +1,7 @@
 //! The tables as they stand before one step.
 
-use super::term::{Blank, Few, Life, MAX_DEMANDS, Pattern, Rows, Term, Which};
+use super::few::Few;
+use super::term::{Life, MAX_DEMANDS, Pattern, Rows, Term, Which};
 use crate::record::{Cell, NOTHING, Record};
 
 /// A table's rows before each step of a record. A table without columns has rows of one idle cell.
@@ -30,10 +31,6 @@ impl History {
     pub fn most_rows(&self) -> usize {
         self.spans.iter().map(|(start, end)| (end - start) as usize).max().unwrap_or(0) / self.width.max(1)
     }
-}
-
-impl Blank for (u8, bool, Cell) {
-    const BLANK: Self = (0, true, 0);
 }
 
 /// A pattern with its values.
@@ -85,7 +82,7 @@ impl<'a> Moment<'a> {
 
     #[inline]
     pub fn filter(&self, pattern: &Pattern) -> Filter {
-        Filter(Few::mapped(pattern, |demand| (demand.column, demand.is, self.term(demand.term))))
+        Filter(pattern.iter().map(|demand| (demand.column, demand.is, self.term(demand.term))).collect())
     }
 
     #[inline]
@@ -100,7 +97,7 @@ impl<'a> Moment<'a> {
             Life::Span(span) => span.into(),
             Life::Argument(field, is_inclusive) => self.fields[usize::from(field)] + Cell::from(is_inclusive),
             Life::Until(clock, period) => {
-                let now = self.sum(&Rows { table: clock.into(), pattern: Pattern::EMPTY }, 0);
+                let now = self.sum(&Rows { table: clock.into(), pattern: Pattern::empty() }, 0);
                 Cell::from(period) - now.rem_euclid(period.into())
             }
         }

@@ -134,7 +134,7 @@ impl<'a> Offer<'a> {
         };
         let demands: Vec<Demand> =
             (0..table.timer().unwrap_or(table.columns.len())).flat_map(demands).collect();
-        let (mut patterns, mut next) = (vec![Pattern::EMPTY], 0);
+        let (mut patterns, mut next) = (vec![Pattern::empty()], 0);
         while let Some(&start) = patterns.get(next).filter(|_| patterns.len() < MAX_PATTERNS) {
             let goes_with = |new: &&Demand| {
                 start.iter().all(|old| old.column < new.column && old.term != new.term && (old.is || new.is))
@@ -164,7 +164,7 @@ impl<'a> Offer<'a> {
 
 /// The first few ways to take one term from each list.
 pub(crate) fn rows(columns: impl Iterator<Item = Vec<Term>>) -> Vec<Row> {
-    columns.fold(vec![Row::EMPTY], |starts, terms| {
+    columns.fold(vec![Row::empty()], |starts, terms| {
         let longer = |start: Row| {
             terms
                 .iter()

@@ -84,7 +84,7 @@ pub(crate) struct Table {
 impl Action {
     pub fn terms(&self) -> Row {
         match self {
-            Self::Copy(_) => Row::EMPTY,
+            Self::Copy(_) => Row::empty(),
             Self::Age(by) => [*by].into_iter().collect(),
             Self::Remove(_, pattern) | Self::Keep { pattern, .. } => {
                 pattern.iter().map(|demand| demand.term).collect()

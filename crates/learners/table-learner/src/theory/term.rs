@@ -1,5 +1,6 @@
 //! The ways to name a value, and to select rows.
 
+use super::few::Few;
 use crate::tuning::{DETAIL_BITS, MAX_COLUMNS, SPAN_BITS};
 
 /// The most columns that one pattern looks at.
@@ -50,49 +51,8 @@ impl Term {
     }
 }
 
-/// A few things, without an allocation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Few<T, const N: usize>(u8, [T; N]);
-
-pub(crate) trait Blank: Copy {
-    const BLANK: Self;
-}
-
-impl<T: Blank, const N: usize> Few<T, N> {
-    pub const EMPTY: Self = Self(0, [T::BLANK; N]);
-
-    #[inline]
-    pub fn mapped<S>(items: &Few<S, N>, map: impl Fn(&S) -> T) -> Self {
-        let mut few = Self(items.0, [T::BLANK; N]);
-        few.1.iter_mut().zip(items.iter()).for_each(|(own, item)| *own = map(item));
-        few
-    }
-
-    /// None if there is no room.
-    pub fn with(mut self, item: T) -> Option<Self> {
-        *self.1.get_mut(usize::from(self.0))? = item;
-        Some(Self(self.0 + 1, self.1))
-    }
-}
-
-impl<T, const N: usize> std::ops::Deref for Few<T, N> {
-    type Target = [T];
-
-    #[inline]
-    fn deref(&self) -> &[T] {
-        &self.1[..usize::from(self.0)]
-    }
-}
-
-/// Takes as many as there is room for.
-impl<T: Blank, const N: usize> FromIterator<T> for Few<T, N> {
-    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
-        items.into_iter().fold(Self::EMPTY, |few, item| few.with(item).unwrap_or(few))
-    }
-}
-
 /// That a column has a value, or that it has another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Default, PartialOrd, Ord, Hash)]
 pub(crate) struct Demand {
     pub column: u8,
     pub term: Term,
@@ -105,19 +65,17 @@ impl Demand {
     }
 }
 
-impl Blank for Term {
-    const BLANK: Self = Self::Field(0);
-}
-
-impl Blank for Demand {
-    const BLANK: Self = Self { column: 0, term: Term::BLANK, is: true };
+impl Default for Term {
+    fn default() -> Self {
+        Self::Field(0)
+    }
 }
 
 pub(crate) type Row = Few<Term, MAX_COLUMNS>;
 pub(crate) type Pattern = Few<Demand, MAX_DEMANDS>;
 
 impl Pattern {
-    /// The rows that begin with `keys`.
+    /// The rows that begin with `keys`, of which there are at most [`MAX_DEMANDS`].
     pub fn beginning(keys: &[Term]) -> Self {
         keys.iter().enumerate().map(|(column, &term)| Demand::new(column, term)).collect()
     }

@@ -189,7 +189,7 @@ impl<'a> Grower<'a> {
             let set = sets.iter().copied().min_by_key(|set| set.count_ones()).filter(|_| sets.len() > 1)?;
             let mut members = vec![0; steps.len()];
             bits::members(&[set]).for_each(|phase| bits::unite(&mut members, &phases[phase]));
-            Some((Test::Among(Rows { table, pattern: Pattern::EMPTY }, set), members))
+            Some((Test::Among(Rows { table, pattern: Pattern::empty() }, set), members))
         })
     }
 }

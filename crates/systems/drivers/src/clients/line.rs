@@ -19,15 +19,12 @@ impl Line {
         Self { line, remote: None }
     }
 
-    fn remote(&mut self, Context { file, terms, seat, patience, .. }: &Context<'_>) -> &mut Remote {
+    fn remote(&mut self, Context { folder, terms, seat, patience, .. }: &Context<'_>) -> &mut Remote {
         let line = seat.fill(&self.line);
         self.remote.take_if(|(_, own)| *own != line);
         let (remote, _) = self.remote.get_or_insert_with(|| {
-            let endpoint = Endpoint::Command {
-                line: line.clone(),
-                job: seat.job,
-                folder: Some(file.folder().to_owned()),
-            };
+            let endpoint =
+                Endpoint::Command { line: line.clone(), job: seat.job, folder: Some(folder.to_path_buf()) };
             (Remote::new(endpoint, terms.step_timeout, terms.watch.clone(), None), line)
         });
         remote.set_hasty(patience.is_hasty);

@@ -11,9 +11,10 @@ use std::path::Path;
 use coala_lts_core::Stop;
 use coala_signature::client_of;
 
+use crate::file::Flaw;
 use crate::file::layout::Layout;
 use crate::file::request::Request;
-use crate::file::{Flaw, SystemFile};
+use crate::file::secrets::Secrets;
 use crate::instance::{Failure, Interface, Said};
 use crate::terms::Terms;
 use crate::waiting::{Gate, Patience};
@@ -33,7 +34,10 @@ impl Seat {
 
 /// What a client works with.
 pub struct Context<'a> {
-    pub file: &'a SystemFile,
+    /// The system file's folder, and its secrets.
+    pub folder: &'a std::path::Path,
+    pub secrets: &'a Secrets,
+    pub protocol: &'a Protocol,
     pub terms: &'a Terms,
     pub seat: Seat,
     pub patience: &'a Patience,

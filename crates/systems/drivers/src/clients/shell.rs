@@ -91,7 +91,7 @@ impl Shell {
             shell(&script, context.seat.job, self.folder.as_deref().map(TempDir::path)),
             tempfile::tempfile()?,
         );
-        command.arg("sh").args(values).env("COALA_DIR", context.file.folder().canonicalize()?);
+        command.arg("sh").args(values).env("COALA_DIR", context.folder.canonicalize()?);
         command.envs(self.folder.iter().map(|folder| ("COALA_TMP", folder.path())));
         command.envs(self.settings.env.iter().map(|(name, value)| (name, context.seat.fill(value))));
         command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output.try_clone()?);
@@ -140,7 +140,7 @@ impl Client for Shell {
         self.processes.push(process);
         // As the shell has it for a command that a signal ended.
         let code = status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(0);
-        let text = one_line(&context.file.secrets.hidden(self.read(output).map_err(cannot)?));
+        let text = one_line(&context.secrets.hidden(self.read(output).map_err(cannot)?));
         Ok(Said::Output(if text.is_empty() {
             format!("exit {code}")
         } else {

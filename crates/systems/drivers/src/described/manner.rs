@@ -4,7 +4,7 @@ use coala_lts_core::Sort;
 
 use super::undoing::deleters;
 use crate::clients::{Protocol, Seat, is_loopback};
-use crate::file::SystemFile;
+use crate::system_file::SystemFile;
 use crate::terms::{Error, Terms};
 
 /// How a system gets back to its initial state, beyond what its client forgets.

@@ -16,10 +16,10 @@ use self::renaming::Renaming;
 use self::service::{Service, free_port};
 use self::undoing::{Undoing, deleters};
 use crate::clients::{Client, Context, Protocol, Seat};
-use crate::file::SystemFile;
 use crate::file::encoding::Encoded;
 use crate::file::request::{Reading, Request};
 use crate::instance::{Failure, Instance, Interface, Said, Sending};
+use crate::system_file::SystemFile;
 use crate::terms::{Error, Terms};
 use crate::waiting::{Gate, Patience};
 
@@ -107,7 +107,9 @@ impl Described {
         work(
             self.client.as_mut(),
             &Context {
-                file: &self.file,
+                folder: self.file.folder(),
+                secrets: &self.file.secrets,
+                protocol: &self.file.protocol,
                 terms: &self.terms,
                 seat: self.seat,
                 patience: &self.patience,
@@ -240,7 +242,9 @@ impl Described {
         }
         let gate = Some(&Gate::new(steps.len()));
         let context = &Context {
-            file: &self.file,
+            folder: self.file.folder(),
+            secrets: &self.file.secrets,
+            protocol: &self.file.protocol,
             terms: &self.terms,
             seat: self.seat,
             patience: &self.patience,

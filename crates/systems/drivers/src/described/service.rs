@@ -45,11 +45,8 @@ impl Service {
     /// Starts `line`, and waits until `client` can speak to it.
     pub fn start(line: &str, client: &mut dyn Client, context: &Context<'_>) -> Result<Self, Failure> {
         let (seat, watch, start) = (context.seat, &context.terms.watch, Instant::now());
-        let address = context
-            .file
-            .protocol
-            .address(seat)
-            .or(line.contains("{port}").then(|| seat.fill("127.0.0.1:{port}")));
+        let address =
+            context.protocol.address(seat).or(line.contains("{port}").then(|| seat.fill("127.0.0.1:{port}")));
         let listens = || address.as_ref().map(|address| connect(address, RELEASE, watch).is_ok());
         while listens() == Some(true) {
             if start.elapsed() > RELEASE {
@@ -84,7 +81,7 @@ impl Service {
 
     fn spawn(line: &str, context: &Context<'_>) -> std::io::Result<Self> {
         let folder = tempfile::Builder::new().prefix("coala-").tempdir()?;
-        let mut command = shell(&context.seat.fill(line), context.seat.job, Some(context.file.folder()));
+        let mut command = shell(&context.seat.fill(line), context.seat.job, Some(context.folder));
         command.env("COALA_TMP", folder.path()).stdin(Stdio::null()).stdout(Stdio::null());
         Ok(Self { process: Process::spawn(command)?.guarded()?, folder })
     }

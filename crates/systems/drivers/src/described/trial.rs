@@ -5,9 +5,9 @@ use std::sync::Arc;
 use coala_lts_core::Stop;
 
 use super::{Described, check};
-use crate::file::SystemFile;
 use crate::file::request::{Reading, Request};
 use crate::instance::{Failure, Said};
+use crate::system_file::SystemFile;
 use crate::terms::{Error, Terms};
 
 /// The service of a system file, in one long run.

@@ -7,7 +7,7 @@ use coala_signature::{is_error, status};
 
 use crate::clients::Protocol;
 use crate::clients::http::call::Call;
-use crate::file::SystemFile;
+use crate::system_file::SystemFile;
 
 const CREATED: u16 = 201;
 

@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use serde_json::Value as Json;
 
+use super::filling::filling;
 use super::{Field, Filling, Key, MAX_HOLES, Place, Plan};
 use crate::description::{Description, Operation, Syntax, entries, items, secret, unreachable};
 use crate::names::{has_handle, has_role, holes, is_etag, mentions, resource, singular, snake, thing};
-use crate::sorts::{filling, is_quoted, listed, plain};
+use crate::sorts::{is_quoted, listed, plain};
 
 const MAX_DEPTH: usize = 6;
 /// Optional fields are followed so deep.

@@ -1,6 +1,7 @@
 //! A way to send an operation: which of its fields go, and where their values come from.
 
 mod fields;
+pub(crate) mod filling;
 mod text;
 
 use serde_json::Value as Json;

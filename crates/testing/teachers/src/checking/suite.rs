@@ -1,5 +1,6 @@
-//! The order of the tests for one hypothesis, and how many there are of each kind.
+//! The stages of tests for one hypothesis without data, and how many there are of each kind.
 
+use crate::stages::{STAGES, Stage};
 use std::iter::{from_fn, repeat_with};
 
 use coala_conformance::{Listed, Planner, Terms, plan, random_runs, repetition};
@@ -70,30 +71,39 @@ impl Conformance<'_> {
         for (test, replies) in &self.session.runner.history.runs {
             planner.credit(&test[..replies.len()]);
         }
-        if let Some(found) = self.aim(planner, rng)? {
-            return Ok(Some(found));
+        for stage in STAGES {
+            let found = match stage {
+                Stage::Aimed => self.aim(planner, rng)?,
+                Stage::Exploring => self.explore(planner, is_known, rng)?,
+                // The aimed tests have done that.
+                Stage::Separating => None,
+                Stage::Limits | Stage::Repetition if self.has_noisy_refusals() => None,
+                Stage::Limits => self.until_failure(from_fn(|| planner.pushing(rng)))?,
+                Stage::Random => self.random_runs(is_known, rng)?,
+                Stage::Repetition => self.repeat_loops()?,
+            };
+            if found.is_some() {
+                return Ok(found);
+            }
         }
+        self.session.runner.stats.cover(planner.coverage());
+        Ok(None)
+    }
+
+    fn explore(
+        &mut self,
+        planner: &mut dyn Planner,
+        is_known: bool,
+        rng: &mut Rng,
+    ) -> Result<Option<Trace>, Stop> {
         let exploring = planner.quotas()[1] * self.session.runner.options.effort;
         let due = match is_known {
             true => KNOWN_MODEL_EXPLORING * exploring,
             false => (exploring - self.session.explored as f64).max(LEAST_EXPLORING * exploring),
         };
         let before = self.asked;
-        let mut found =
-            self.until_failure(repeat_with(|| planner.exploring(rng)).take(due.ceil() as usize))?;
+        let found = self.until_failure(repeat_with(|| planner.exploring(rng)).take(due.ceil() as usize))?;
         self.session.explored += self.asked - before;
-        if found.is_none() && !self.has_noisy_refusals() {
-            found = self.until_failure(from_fn(|| planner.pushing(rng)))?;
-        }
-        if found.is_none() {
-            found = self.random_runs(is_known, rng)?;
-        }
-        if found.is_none() && !self.has_noisy_refusals() {
-            found = self.repeat_loops()?;
-        }
-        if found.is_none() {
-            self.session.runner.stats.cover(planner.coverage());
-        }
         Ok(found)
     }
 

@@ -1,5 +1,6 @@
-//! The order of the tests for one hypothesis with data.
+//! The stages of tests for one hypothesis with data.
 
+use crate::stages::{STAGES, Stage};
 use coala_conformance::data::{Survey, draw, feasible, prolong, with_given_ids};
 use coala_conformance::repetition::{self, FEW_TIMES};
 use coala_lts_core::shortening::{Cut, Pace, shorten};
@@ -55,17 +56,24 @@ impl DataSession<'_> {
         }
         let rng = self.rng.fork();
         let mut survey = self.survey(&skeleton, &self.runs, rng);
-        let passes = (!has_records || self.passes_looks(model, &mut survey)?)
-            && self.passes(model, survey.exploring(effort))?
-            && self.passes_as_machine(model)?
-            && self.passes(model, survey.separating(rivals, &self.session.watch())?)?
-            && (self.loses_ids() || !self.looks_for_limits() || self.passes(model, survey.filling())?)
-            && self.passes_random_runs(model, is_known)?
-            && (self.loses_ids() || !repeats || self.passes_repetition(model)?);
-        if passes {
-            self.session.runner.stats.cover(survey.coverage());
+        for stage in STAGES {
+            let passes = match stage {
+                Stage::Aimed => !has_records || self.passes_looks(model, &mut survey)?,
+                Stage::Exploring => {
+                    self.passes(model, survey.exploring(effort))? && self.passes_as_machine(model)?
+                }
+                Stage::Separating => self.passes(model, survey.separating(rivals, &self.session.watch())?)?,
+                Stage::Limits | Stage::Repetition if self.loses_ids() => true,
+                Stage::Limits => !self.looks_for_limits() || self.passes(model, survey.filling())?,
+                Stage::Random => self.passes_random_runs(model, is_known)?,
+                Stage::Repetition => !repeats || self.passes_repetition(model)?,
+            };
+            if !passes {
+                return Ok(false);
+            }
         }
-        Ok(passes)
+        self.session.runner.stats.cover(survey.coverage());
+        Ok(true)
     }
 
     fn passes_scouts(&mut self, model: &DataModel) -> Result<bool, Stop> {

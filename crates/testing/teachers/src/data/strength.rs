@@ -6,7 +6,7 @@ use coala_lts_core::DataModel;
 use coala_signature::{Exchange, Node, Output, Run};
 
 use crate::ReplyAccuracy;
-use crate::habits::outcome;
+use crate::memory::likeness::outcome;
 
 /// The values of a reply: its status, its headers and each leaf of its body. A plain reply is one.
 fn values(output: &Output) -> usize {

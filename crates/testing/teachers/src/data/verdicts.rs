@@ -1,5 +1,6 @@
 //! How a session with data begins and ends: learning, testing a given model, and playing one trace.
 
+use crate::session::DataLearner;
 use std::time::Instant;
 
 use coala_lts_core::{AnyModel, DataModel, DataTeacher, Ending, Stop, TableModel};
@@ -12,9 +13,6 @@ use super::tuning::{
     MEASURING_RUNS, PART_MEASURING_RUNS, PART_SHORTENING_TESTS, SHORTENING_TESTS, SHOWN_RUNS,
 };
 use crate::{Deviation, Error, Session, Tested, Verdict};
-
-/// A learner of tables.
-pub type DataLearner<'a> = &'a mut dyn FnMut(&mut dyn DataTeacher) -> Result<Ending, Stop>;
 
 impl Deviation {
     /// The last step of `run` is the first that `model` gets wrong.

@@ -11,8 +11,8 @@ use fastrand::Rng;
 use super::hunt::{Hunt, Outcome, Sides};
 use super::tuning::{COMPARED_RUNS, COMPARED_RUNS_PER_INPUT};
 use super::{Differences, listed, steps};
-use crate::habits::noise::looks::is_telling;
-use crate::habits::noise::with_shared_ids;
+use crate::memory::noise::looks::is_telling;
+use crate::memory::noise::with_shared_ids;
 use crate::{Deviation, Error, Mask, Options, Session, Source};
 
 /// How two systems compare.

@@ -5,8 +5,8 @@ use coala_lts_core::{Answers, Signature, Stop};
 use coala_signature::{Exchange, Run, Step, Value, words};
 use coala_surprises::is_upset;
 
-use super::noise::looks::is_ours;
 use crate::memory::likeness::same_outcome;
+use crate::memory::noise::looks::is_ours;
 use crate::memory::runner::Runner;
 
 /// The most runs for one step in dispute. Some make another choice on the way, and then do not count.
@@ -19,14 +19,6 @@ const DISSENT: usize = 5;
 const DISSENT_ODDS: usize = 5;
 /// The step is taken so many more times in each run. If that never changes its reply, an earlier step has chosen.
 const REPEATS: usize = 2;
-
-#[derive(Default)]
-pub(crate) struct Choices {
-    /// For each input that has been seen to choose, runs that differ only in their last reply.
-    pub shown: Vec<Vec<Run>>,
-    /// Whether a dispute has turned out to be no choice.
-    has_other_cause: bool,
-}
 
 /// The same as [`check`], unless an earlier dispute was no choice.
 pub(crate) fn check_once(runner: &mut Runner) -> Result<(), Stop> {

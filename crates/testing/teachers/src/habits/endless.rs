@@ -94,6 +94,8 @@ fn examine(
         outputs.len(),
         runner.spell(outputs[1]),
         runner.spell(outputs[2]),
-        super::noise::advice(&outputs[1..].iter().map(|&reply| runner.spell(reply)).collect::<Vec<_>>()),
+        crate::memory::noise::advice(
+            &outputs[1..].iter().map(|&reply| runner.spell(reply)).collect::<Vec<_>>()
+        ),
     )))
 }

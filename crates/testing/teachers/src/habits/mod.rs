@@ -6,29 +6,20 @@ pub(crate) mod choosing;
 pub(crate) mod endless;
 pub(crate) mod growing;
 pub(crate) mod leaky;
-pub(crate) mod noise;
 pub(crate) mod unsteady;
 
 use std::hash::BuildHasher;
 
 use coala_lts_core::Stop;
-use coala_signature::{Exchange, Output, Run};
+use coala_signature::{Exchange, Run};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::memory::likeness::same_outcome;
+use crate::memory::likeness::{outcome, same_outcome};
 use crate::memory::runner::Runner;
 
 /// A number for an input, whatever its values, with a reply, whatever its numbers.
 fn kind(Exchange { input, output }: &Exchange) -> u64 {
     FxBuildHasher.hash_one((input.template, outcome(output)))
-}
-
-/// A reply without its values, or of one with records just the status.
-pub(crate) fn outcome(output: &Output) -> String {
-    match output.tree().filter(|tree| tree.has_records()) {
-        Some(tree) => tree.head.clone(),
-        None => coala_surprises::shape(output.spelt()),
-    }
 }
 
 /// At most so many of `runs`, evenly spread.

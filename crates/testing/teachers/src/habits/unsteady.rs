@@ -4,7 +4,7 @@ use coala_lts_core::Stop;
 use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_signature::{Step, status};
 
-use super::noise;
+use crate::memory::noise;
 use crate::memory::runner::Runner;
 
 /// A shorter trace is run up to so often. A fair coin comes out the same each time once in thirty.

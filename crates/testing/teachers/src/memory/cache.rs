@@ -4,8 +4,8 @@ use coala_lts_core::{Action, Reply, Trace};
 use rustc_hash::FxHashMap;
 
 use super::lexicon::Lexicon;
+use super::timeline::Timeline;
 use super::vote::{MAJORITY, Teller, Votes, tally};
-use crate::habits::broken::Timeline;
 
 /// A trie of the steps that happened in all runs. Each step has a vote of its own, so one wrong output in a long run
 /// does not waste the others.

@@ -73,7 +73,9 @@ impl Lexicon {
         }
         let entry = self.outputs.entry(output);
         let reply = Reply::new(entry.index());
-        entry.or_insert_with_key(|output| self.outcomes.insert_full(crate::habits::outcome(output)).0);
+        entry.or_insert_with_key(|output| {
+            self.outcomes.insert_full(crate::memory::likeness::outcome(output)).0
+        });
         reply
     }
 

@@ -41,6 +41,14 @@ pub(crate) fn same_outcome(one: &Output, other: &Output) -> bool {
         && (status(one.spelt()).is_some() || keys.eq(other_keys))
 }
 
+/// A reply without its values, or of one with records just the status.
+pub(crate) fn outcome(output: &Output) -> String {
+    match output.tree().filter(|tree| tree.has_records()) {
+        Some(tree) => tree.head.clone(),
+        None => coala_surprises::shape(output.spelt()),
+    }
+}
+
 fn alike_nodes(outputs: [&Output; 2], one: &Node, other: &Node) -> bool {
     match (&one.content, &other.content) {
         (Content::Record(class, members), Content::Record(other_class, others)) => {

@@ -3,11 +3,11 @@
 use coala_drivers::session::{Said, Stimulus};
 use coala_lts_core::{Action, Reply, Signature, Stop};
 use coala_signature::{Input, Run, Step};
+use coala_surprises::Surprise;
 
 use super::journal::{Entry, plain, read};
 use super::runner::Runner;
 use crate::Mask;
-use crate::session::surprises::of_breakdown;
 
 /// A step of a test.
 pub(crate) trait Sent: Stimulus {
@@ -46,7 +46,7 @@ impl Runner {
     }
 
     /// The run of each test, and then any that were made to find noise, each with whether it is kept.
-    pub(super) fn send<S: Sent>(
+    pub(crate) fn send<S: Sent>(
         &mut self,
         tests: &[&[S]],
         keep: impl Fn(&Entry) -> bool,
@@ -99,4 +99,20 @@ impl Runner {
         let failure = failure.or((allowed.len() < tests.len()).then_some(Stop::TestLimit));
         failure.map_or_else(|| Ok(results.into_iter().flatten().collect()), Err)
     }
+}
+
+/// The surprise of a system that dies or hangs on the last of some inputs.
+fn of_breakdown((trace, mut outputs): (Vec<String>, Vec<String>), stop: &Stop) -> Surprise {
+    let (what, output) =
+        if stop.to_string().contains("hung") { ("hangs", "(no answer)") } else { ("fails", "(it died)") };
+    outputs.push(output.to_owned());
+    Surprise::new(
+        format!(
+            "The system {what} on `{}`, each time that it is tried.",
+            trace.last().map_or("", String::as_str)
+        ),
+        trace,
+        outputs,
+        None,
+    )
 }

@@ -9,7 +9,7 @@ use coala_surprises::{Account, Mismatch, Surprise, is_crash, is_upset};
 
 use super::Session;
 use crate::Outvoted;
-use crate::habits::outcome;
+use crate::memory::likeness::outcome;
 
 /// The most kinds of outvoted reply that are kept, and the most surprises.
 const LISTED: usize = 10;

@@ -9,13 +9,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use coala_lts_core::{
-    Alphabet, Answers, AnyModel, Behaviour, DataModel, Equivalence, Model, Reply, RuleModel, Signature, Stop,
-    Teacher, Trace, Watch,
+    Alphabet, Answers, AnyModel, Behaviour, DataModel, DataTeacher, Ending, Equivalence, Model, Reply,
+    RuleModel, Signature, Stop, Teacher, Trace, Watch,
 };
 use coala_signature::Masks;
 use fastrand::Rng;
 
-use crate::data::verdicts::DataLearner;
 use crate::habits::{changed, choosing, endless, growing};
 use crate::memory::runner::Runner;
 use crate::{Error, Options, Progress, Source, Stats};
@@ -35,6 +34,8 @@ const LENGTH_WITH_PAUSES: usize = 60;
 const USUAL_STEPS: u32 = 8000;
 
 type Learner<'a> = &'a mut dyn FnMut(&mut dyn Teacher) -> Result<AnyModel, Stop>;
+/// A learner of tables.
+pub type DataLearner<'a> = &'a mut dyn FnMut(&mut dyn DataTeacher) -> Result<Ending, Stop>;
 type Observer = Box<dyn FnMut(Progress)>;
 type Warner = Box<dyn FnMut(&str)>;
 

@@ -1,6 +1,6 @@
 //! Looks for surprises once a model has been learned, within a share of what that cost.
 
-use coala_lts_core::{Action, Answers, Behaviour, Stop, Teacher, Trace};
+use coala_lts_core::{Action, Answers, Behaviour, Teacher, Trace};
 use coala_signature::{Run, Step};
 use coala_surprises::{Account, Evidence, Surprise, find};
 
@@ -10,22 +10,6 @@ use crate::Verdict;
 /// Surprises may take one test for so many that learning took, and always a few.
 const SHARE: u64 = 4;
 const LEAST_TESTS: u64 = 4;
-
-/// The surprise of a system that dies or hangs on the last of some inputs.
-pub(crate) fn of_breakdown((trace, mut outputs): (Vec<String>, Vec<String>), stop: &Stop) -> Surprise {
-    let (what, output) =
-        if stop.to_string().contains("hung") { ("hangs", "(no answer)") } else { ("fails", "(it died)") };
-    outputs.push(output.to_owned());
-    Surprise::new(
-        format!(
-            "The system {what} on `{}`, each time that it is tried.",
-            trace.last().map_or("", String::as_str)
-        ),
-        trace,
-        outputs,
-        None,
-    )
-}
 
 impl Session {
     /// Lets `work` find the surprises. Nothing that goes wrong meanwhile changes the verdict.

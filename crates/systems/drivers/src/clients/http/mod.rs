@@ -5,7 +5,6 @@ pub mod call;
 mod later;
 pub mod login;
 mod response;
-pub mod script;
 mod settings;
 mod transport;
 
@@ -274,8 +273,7 @@ impl Http {
     fn reply(&self, response: &Response, context: &Context<'_>) -> String {
         let base = context.seat.fill(&self.settings.base);
         // The port differs from one start to the next.
-        let plain =
-            |text: &str| context.file.secrets.hidden(self.without_kept(text.replace(origin(&base), "")));
+        let plain = |text: &str| context.secrets.hidden(self.without_kept(text.replace(origin(&base), "")));
         let mut names: Vec<&str> = self.settings.reply_headers.iter().map(String::as_str).collect();
         if names == [ALL] {
             let headers =

@@ -7,10 +7,11 @@ use std::collections::BTreeMap;
 
 use coala_signature::{Field, Selector, Sort, Tree, fields, is_wordy, status, words};
 
-pub use self::race::{Telling, race_script};
-use super::Settings;
-use super::call::Call;
-use crate::file::SystemFile;
+pub use self::race::Telling;
+use crate::clients::Protocol;
+use crate::clients::http::Settings;
+use crate::clients::http::call::Call;
+use crate::system_file::SystemFile;
 
 const REPLAY: &str = "#!/bin/sh
 # It fails unless the last reply is the expected one. It needs curl and jq, and the service in its initial state.
@@ -213,4 +214,31 @@ pub fn script(
         text += &script.step(settings, line, output)?;
     }
     Some(text + &script.check(outputs.last()?, expected))
+}
+
+impl SystemFile {
+    /// A run as a shell script of `curl` lines, if it speaks HTTP. The script fails unless the last reply is the
+    /// `expected` one, or without that, if it is an error of the server.
+    pub fn curl_script(
+        &self,
+        trace: &[String],
+        outputs: &[String],
+        expected: Option<&str>,
+    ) -> Option<String> {
+        let Protocol::Http(settings) = &self.protocol else { return None };
+        script(self, settings, trace, outputs, expected)
+    }
+
+    /// The same for a race, in which the steps of `group` are sent at once. The script fails when it sees
+    /// the statuses of `outputs`, and what is `telling` in them.
+    #[doc(hidden)]
+    pub fn race_script(
+        &self,
+        run: [&[String]; 2],
+        group: std::ops::Range<usize>,
+        telling: Option<&Telling>,
+    ) -> Option<String> {
+        let Protocol::Http(settings) = &self.protocol else { return None };
+        race::race_script(self, settings, run, group, telling)
+    }
 }

@@ -6,7 +6,7 @@ use coala_signature::{Sort, fields, status};
 
 use super::{HEAD, Script, begun, filter};
 use crate::clients::http::Settings;
-use crate::file::SystemFile;
+use crate::system_file::SystemFile;
 
 const RACE: &str = "#!/bin/sh
 # It sends requests at once, again and again, and fails when it sees what no order gives. It needs curl and jq.

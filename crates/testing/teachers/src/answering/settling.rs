@@ -2,11 +2,11 @@
 
 use coala_lts_core::Stop;
 
-use super::cache::Unsettled;
-use super::journal::Entry;
-use super::runner::Runner;
-use super::sending::Sent;
 use crate::habits::{broken, choosing, unsteady};
+use crate::memory::cache::Unsettled;
+use crate::memory::journal::Entry;
+use crate::memory::runner::Runner;
+use crate::memory::sending::Sent;
 
 /// Rounds of one batch, beyond ten for each vote of the lead, after which an unsettled test is given up.
 const SPARE_ROUNDS: usize = 70;

@@ -1,7 +1,5 @@
 //! What an earlier model or a log gives a learner to start from. None of it is believed before it is tested.
 
-pub(crate) mod keeping;
-
 use std::cell::OnceCell;
 use std::sync::Arc;
 

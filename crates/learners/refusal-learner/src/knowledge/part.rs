@@ -2,8 +2,8 @@
 
 use coala_lts_core::{ActionSet, Component, Lts, Projection, StateId};
 
-use crate::theory::cost;
-use crate::theory::evidence::{Evidence, RefusalId};
+use crate::knowledge::cost;
+use crate::knowledge::evidence::{Evidence, RefusalId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Part {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use coala_lts_core::{Action, ActionSet, Alphabet, Component, Model, NodeId, Stop};
 
-use crate::theory::evidence::{Evidence, RefusalId};
-use crate::theory::part::Part;
+use crate::knowledge::evidence::{Evidence, RefusalId};
+use crate::knowledge::part::Part;
 
 /// Names a part for as long as it is in a hypothesis. Older parts have lower numbers.
 pub(crate) type PartId = u32;
