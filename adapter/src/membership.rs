@@ -23,7 +23,8 @@ impl Adapter {
 
     fn over(distribution: Distribution, tree: ObservationTree) -> Self {
         let alphabets = distribution.alphabets();
-        let witnesses = (0..alphabets.len()).map(|own| Witnesses::new(alphabets, own, &tree)).collect();
+        let witnesses =
+            (0..alphabets.len()).map(|component| Witnesses::new(alphabets, component, &tree)).collect();
         Self { monitor: Monitor::new(&distribution, &tree), distribution, tree, witnesses }
     }
 

@@ -15,7 +15,7 @@ const MAX_STARTS: usize = 100;
 /// Only its synchronising actions matter to them, so words that agree on those share their witnesses.
 #[derive(Clone, Debug)]
 pub(crate) struct Witnesses {
-    own: usize,
+    component: usize,
     alphabet: ActionSet,
     shared: Projection,
     /// For each word of `shared`, the nodes whose last step completes it.
@@ -26,13 +26,15 @@ pub(crate) struct Witnesses {
 }
 
 impl Witnesses {
-    pub(crate) fn new(alphabets: &[ActionSet], own: usize, tree: &ObservationTree) -> Self {
-        let others = alphabets.iter().enumerate().filter(|&(index, _)| index != own);
-        let shared =
-            others.flat_map(|(_, other)| other.iter()).collect::<ActionSet>().intersection(&alphabets[own]);
-        let (alphabet, shared) = (alphabets[own].clone(), Projection::new(tree, &shared));
+    pub(crate) fn new(alphabets: &[ActionSet], component: usize, tree: &ObservationTree) -> Self {
+        let others = alphabets.iter().enumerate().filter(|&(index, _)| index != component);
+        let shared = others
+            .flat_map(|(_, other)| other.iter())
+            .collect::<ActionSet>()
+            .intersection(&alphabets[component]);
+        let (alphabet, shared) = (alphabets[component].clone(), Projection::new(tree, &shared));
         Self {
-            own,
+            component,
             alphabet,
             shared,
             entries: vec![vec![NodeId::ROOT]],
@@ -100,8 +102,13 @@ impl Witnesses {
         projections: &[Projection],
         tree: &ObservationTree,
     ) -> Option<Trace> {
-        let others =
-            || projections.iter().enumerate().filter(|&(index, _)| index != self.own).map(|(_, other)| other);
+        let others = || {
+            projections
+                .iter()
+                .enumerate()
+                .filter(|&(index, _)| index != self.component)
+                .map(|(_, other)| other)
+        };
         let others: Vec<&Projection> = others().collect();
         let blocker = |words: &[usize], action| {
             others.iter().zip(words).position(|(other, &word)| other.step(word, action).is_none())

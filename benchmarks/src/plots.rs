@@ -41,9 +41,9 @@ pub fn draw(records: &[Record], out: &Path) -> Result<()> {
             algorithms.iter().map(|&name| (name, points(name))).collect()
         };
         let ours = |run: &Record| {
-            suite
-                .iter()
-                .find(|own| own.algorithm == "auto" && own.system == run.system && run.algorithm != "auto")
+            suite.iter().find(|candidate| {
+                candidate.algorithm == "auto" && candidate.system == run.system && run.algorithm != "auto"
+            })
         };
         let plots = [
             (

@@ -82,15 +82,15 @@ fn totals(runs: &[Record], systems: &[Record]) -> String {
     let mut text = "| algorithm | systems right | runs | tests | equivalence queries | s | components per part | states per part | longest s | most tests | most MiB |\n".to_owned();
     text += &format!("{}|\n", "| --- ".repeat(11));
     for algorithm in systems.iter().map(|record| &record.algorithm).unique() {
-        let [runs, own] = [runs, systems]
+        let [runs, our_runs] = [runs, systems]
             .map(|records| records.iter().filter(|record| record.algorithm == *algorithm).collect_vec());
         let verdicts: BTreeMap<_, _> = runs.iter().counts_by(|run| &run.verdict).into_iter().collect();
-        let middle = |figure: Figure| median(own.iter().copied(), figure);
-        let most = |figure: Figure| own.iter().copied().map(figure).fold(0.0, f64::max);
+        let middle = |figure: Figure| median(our_runs.iter().copied(), figure);
+        let most = |figure: Figure| our_runs.iter().copied().map(figure).fold(0.0, f64::max);
         text += &format!(
             "| {algorithm} | {} of {} | {} | {:.0} | {} | {:.2} | {:.2} | {:.2} | {:.1} | {} | {} |\n",
-            own.iter().filter(|record| record.is_right()).count(),
-            own.len(),
+            our_runs.iter().filter(|record| record.is_right()).count(),
+            our_runs.len(),
             verdicts.iter().map(|(verdict, count)| format!("{count} {verdict}")).join(", "),
             middle(|run| run.tests as f64),
             middle(|run| run.equivalence_queries as f64),

@@ -100,7 +100,7 @@ impl Request {
 
     /// `found` as JSON. It goes into the file of accepted differences, if one was named and there is none yet.
     pub fn record(&self, found: Differences) -> PyResult<serde_json::Value> {
-        let is_new = found.list.iter().any(|own| !own.accepted);
+        let is_new = found.list.iter().any(|difference| !difference.accepted);
         match found.stop {
             Some(Stop::TestLimit | Stop::TimeLimit) if is_new => {}
             Some(stop) => return Err(stopped(stop)),

@@ -42,10 +42,10 @@ pub fn source(adapter: &Bound<'_, PyAny>, raised: &Raised, watch: &Watch) -> PyR
         refusal_keeps_state: adapter.getattr("refusal_keeps_state")?.extract()?,
         can_reset: adapter.getattr("can_reset")?.extract()?,
         // The Python half of an earlier release has neither these two nor `finds_noise`.
-        has_query: adapter.getattr_opt("has_query")?.map_or(Ok(false), |own| own.extract())?,
+        has_query: adapter.getattr_opt("has_query")?.map_or(Ok(false), |flag| flag.extract())?,
         initial_output: adapter
             .getattr_opt("initial_output")?
-            .map(|own| own.extract())
+            .map(|output| output.extract())
             .transpose()?
             .flatten(),
         adapter: adapter.clone().unbind(),
@@ -57,7 +57,7 @@ pub fn source(adapter: &Bound<'_, PyAny>, raised: &Raised, watch: &Watch) -> PyR
     } else {
         Source::systems([object])
     };
-    let finds_noise = adapter.getattr_opt("finds_noise")?.map_or(Ok(false), |own| own.extract())?;
+    let finds_noise = adapter.getattr_opt("finds_noise")?.map_or(Ok(false), |flag| flag.extract())?;
     Ok(if finds_noise { source.finding_noise() } else { source })
 }
 

@@ -51,9 +51,9 @@ fn true_error(system: &dyn Behaviour, model: &dyn Behaviour, rng: &mut Rng) -> f
     let differs = |_: &usize| {
         let inputs = system.alphabet().stimuli().actions();
         let weighted: Vec<Action> = inputs.flat_map(|input| vec![input; 1 << rng.u32(..5)]).collect();
-        let (mut own, mut other, length) = (system.initial(), model.initial(), rng.usize(1..=200));
+        let (mut state, mut other, length) = (system.initial(), model.initial(), rng.usize(1..=200));
         let mut run = (0..length).filter_map(|_| rng.choice(&weighted).copied());
-        run.any(|input| output(system, &mut own, input) != output(model, &mut other, input))
+        run.any(|input| output(system, &mut state, input) != output(model, &mut other, input))
     };
     (0..ESTIMATE_RUNS).filter(differs).count() as f64 / ESTIMATE_RUNS as f64
 }

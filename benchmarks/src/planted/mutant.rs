@@ -27,14 +27,15 @@ impl Mutant {
     pub fn plant(model: &RuleModel, rng: &mut Rng) -> Self {
         let (mut input, variable) =
             (Action::new(rng.usize(..model.inputs().len())), rng.usize(..model.variables().len()));
-        let (own, rules) = (&model.variables()[variable], model.rules(input));
-        let (rule, value) = (rng.usize(..rules.len()), rng.u64(..own.values.len().max(2) as u64));
+        let (changed, rules) = (&model.variables()[variable], model.rules(input));
+        let (rule, value) = (rng.usize(..rules.len()), rng.u64(..changed.values.len().max(2) as u64));
         let change = match rng.u32(..5) {
             kind @ (0 | 1) => Change::Answer { rule, other: (rule + 1) % rules.len(), always: kind == 0 },
             2 => Change::Condition { rule, condition: rng.usize(..rules[rule].conditions.len().max(1)) },
             3 => {
-                input =
-                    rng.choice(&own.moves).map_or(input, |(action, _)| model.alphabet().stimulus(*action));
+                input = rng
+                    .choice(&changed.moves)
+                    .map_or(input, |(action, _)| model.alphabet().stimulus(*action));
                 Change::LostMove
             }
             _ => Change::ExtraMove,

@@ -42,14 +42,15 @@ impl Compare {
         self.findings.prepare()?;
         let (start, compared) = (Instant::now(), self.compare());
         let status =
-            compared.as_ref().map_err(Failure::clone).and_then(|own| Findings::status(&own.differences));
-        let (lines, own) = status
-            .as_ref()
-            .map_or_else(|failure| (vec![failure.message.clone()], failure.status), |own| (Vec::new(), *own));
-        let whole = Case { name: "the two systems agree".to_owned(), status: Some(own), lines };
+            compared.as_ref().map_err(Failure::clone).and_then(|found| Findings::status(&found.differences));
+        let (lines, outcome) = status.as_ref().map_or_else(
+            |failure| (vec![failure.message.clone()], failure.status),
+            |code| (Vec::new(), *code),
+        );
+        let whole = Case { name: "the two systems agree".to_owned(), status: Some(outcome), lines };
         self.findings.write_junit(
             whole,
-            compared.as_ref().map_or(&[], |own| &own.differences.list),
+            compared.as_ref().map_or(&[], |found| &found.differences.list),
             start.elapsed(),
         )?;
         self.report(&compared?, json).and(status)

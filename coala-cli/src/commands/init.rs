@@ -106,13 +106,13 @@ impl Init {
         let is_file = self.out.as_ref().is_some_and(|out| out.extension().is_some() || out == Path::new("-"));
         match (&self.openapi, self.driver.or(is_file.then_some(Starter::Http))) {
             (Some(spec), _) => self.write(&[(out.clone(), self.draft(spec, &out, wishes)?)], json),
-            (None, Some(own)) => self.write(&[(out, starter(own.driver(), &wishes))], json),
+            (None, Some(kind)) => self.write(&[(out, starter(kind.driver(), &wishes))], json),
             (None, None) => {
-                let file = |own: &Starter| {
-                    let name = own.to_possible_value().map(|name| format!("{}.toml", name.get_name()));
+                let file = |kind: &Starter| {
+                    let name = kind.to_possible_value().map(|name| format!("{}.toml", name.get_name()));
                     (
                         self.out.clone().unwrap_or_default().join(name.unwrap_or_default()),
-                        starter(own.driver(), &wishes),
+                        starter(kind.driver(), &wishes),
                     )
                 };
                 self.write(&Vec::from_iter(Starter::value_variants().iter().map(file)), json)

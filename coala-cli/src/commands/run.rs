@@ -54,7 +54,7 @@ impl Run {
         let outputs: Vec<String> = match source {
             Some(source) => coala_learn::play(source, self.live.treatment.options()?, trace)?
                 .into_iter()
-                .map(|own| own.unwrap_or("no".to_owned()))
+                .map(|reply| reply.unwrap_or("no".to_owned()))
                 .collect(),
             None => self
                 .input
@@ -67,7 +67,7 @@ impl Run {
                 .collect(),
         };
         let is_like = |pattern: Option<&String>| {
-            outputs.get(trace.len() - 1).zip(pattern).is_some_and(|(own, pattern)| reads_as(own, pattern))
+            outputs.get(trace.len() - 1).zip(pattern).is_some_and(|(reply, pattern)| reads_as(reply, pattern))
         };
         let still = is_like(old.last()) && !(is_like(expected.as_ref()) && outputs.last() != old.last());
         let mut lines: Vec<String> =
@@ -77,7 +77,7 @@ impl Run {
         } else {
             "it no longer happens".to_owned()
         });
-        let accepted = outputs.iter().take_while(|own| *own != "no").count();
+        let accepted = outputs.iter().take_while(|reply| *reply != "no").count();
         print::result(
             json,
             &json!({"accepted": accepted, "enabled": null, "outputs": outputs, "reproduced": still}),

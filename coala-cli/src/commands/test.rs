@@ -55,8 +55,8 @@ impl Finding {
         if let Value::Object(fields) = json!(deviation) {
             fields.into_iter().for_each(|(key, value)| object[key] = value);
         }
-        let (lines, status) =
-            deviation.map_or((Vec::new(), Status::Done), |own| (summary::deviation(own), Status::Negative));
+        let (lines, status) = deviation
+            .map_or((Vec::new(), Status::Done), |found| (summary::deviation(found), Status::Negative));
         Self { object, lines, failure: None, status, differences: Vec::new() }
     }
 }
@@ -75,7 +75,7 @@ impl Test {
             Case { name: format!("agrees with {}", self.file.display()), status: Some(status), lines };
         self.findings.write_junit(
             whole,
-            finding.as_ref().map_or(&[], |own| &own.differences),
+            finding.as_ref().map_or(&[], |found| &found.differences),
             start.elapsed(),
         )?;
         let finding = finding?;

@@ -48,7 +48,10 @@ pub fn status_of_search(has_new_finding: bool, stop: Option<Failure>) -> Result<
 
 impl Findings {
     pub fn status(found: &Differences) -> Result<Status, Failure> {
-        status_of_search(found.list.iter().any(|own| !own.accepted), found.stop.clone().map(Failure::from))
+        status_of_search(
+            found.list.iter().any(|difference| !difference.accepted),
+            found.stop.clone().map(Failure::from),
+        )
     }
 
     pub fn prepare(&self) -> Result<(), Failure> {
@@ -84,10 +87,10 @@ impl Findings {
         differences: &[Difference],
         time: Duration,
     ) -> Result<(), Failure> {
-        let case = |own: &Difference| Case {
-            name: words(&own.deviation.trace),
-            status: (!own.accepted).then_some(Status::Negative),
-            lines: summary::deviation(&own.deviation),
+        let case = |difference: &Difference| Case {
+            name: words(&difference.deviation.trace),
+            status: (!difference.accepted).then_some(Status::Negative),
+            lines: summary::deviation(&difference.deviation),
         };
         let is_needed =
             differences.is_empty() || !matches!(whole.status, Some(Status::Done | Status::Negative));

@@ -86,15 +86,16 @@ pub fn parts(parts: &[PartStats]) -> Vec<String> {
 }
 
 pub fn never_succeeded(stats: &Stats) -> Vec<String> {
-    let inputs = stats.never_succeeded.iter().map(|own| format!("{} / {}", own.input, cut(&own.reply)));
+    let inputs =
+        stats.never_succeeded.iter().map(|failing| format!("{} / {}", failing.input, cut(&failing.reply)));
     section("never succeeded, so nothing is known of what they do", inputs)
 }
 
 /// What an approximate model gets wrong, and why the learner gave up.
 fn shortfalls(stats: &Stats) -> Vec<String> {
-    let wrong = stats.accuracy_by_reply.iter().filter(|own| own.right < own.steps);
+    let wrong = stats.accuracy_by_reply.iter().filter(|row| row.right < row.steps);
     let wrong: Vec<_> = wrong
-        .map(|own| format!("{} of {} right: {} / {}", own.right, own.steps, own.input, cut(&own.reply)))
+        .map(|row| format!("{} of {} right: {} / {}", row.right, row.steps, row.input, cut(&row.reply)))
         .collect();
     let limits = (!stats.limits.is_empty()).then(|| format!("limits reached: {}", stats.limits.join("; ")));
     section("replies that it gets wrong", wrong.into_iter()).into_iter().chain(limits).collect()
@@ -183,13 +184,13 @@ pub fn folded(mut trace: &[String]) -> String {
     let mut parts = Vec::new();
     while !trace.is_empty() {
         let times =
-            |width: usize| trace.chunks_exact(width).take_while(|own| *own == &trace[..width]).count();
+            |width: usize| trace.chunks_exact(width).take_while(|chunk| *chunk == &trace[..width]).count();
         let (width, times) = (1..=LONGEST_FOLD)
             .map(|width| (width, times(width)))
-            .find(|own| own.1 >= FOLDED_TIMES)
+            .find(|fold| fold.1 >= FOLDED_TIMES)
             .unwrap_or((1, 1));
-        let own = words(&trace[..width]);
-        parts.push(if times > 1 { format!("({own}) x {times}") } else { own });
+        let block = words(&trace[..width]);
+        parts.push(if times > 1 { format!("({block}) x {times}") } else { block });
         trace = &trace[width * times..];
     }
     parts.join(" ")
@@ -204,9 +205,9 @@ pub fn deviation(Deviation { trace, expected, got, at_fault, .. }: &Deviation) -
 }
 
 pub fn differences(Differences { list, gone, unsteady, is_full, stop, .. }: &Differences) -> Vec<String> {
-    let (accepted, mut lines) = (list.iter().filter(|own| own.accepted).count(), Vec::new());
-    for (own, number) in list.iter().filter(|own| !own.accepted).zip(1..) {
-        let mut text = deviation(&own.deviation);
+    let (accepted, mut lines) = (list.iter().filter(|difference| difference.accepted).count(), Vec::new());
+    for (difference, number) in list.iter().filter(|difference| !difference.accepted).zip(1..) {
+        let mut text = deviation(&difference.deviation);
         text[0] = format!("{number}. {}", text[0]);
         lines.extend(text);
     }

@@ -45,7 +45,7 @@ fn lengths(differences: &Value) -> Vec<usize> {
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| own["trace"].as_array().unwrap().len())
+        .map(|difference| difference["trace"].as_array().unwrap().len())
         .collect()
 }
 

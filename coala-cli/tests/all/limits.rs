@@ -90,7 +90,7 @@ fn the_inputs_that_make_an_automaton_grow_are_named() {
         );
         let inputs = ran.expect(3).json()["growing_inputs"].clone();
         assert!(
-            inputs.as_array().is_some_and(|own| own.contains(&input.into()) && own.len() <= 2),
+            inputs.as_array().is_some_and(|names| names.contains(&input.into()) && names.len() <= 2),
             "{inputs}"
         );
     }

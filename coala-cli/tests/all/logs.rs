@@ -148,7 +148,8 @@ fn notes(seed: u64, runs: usize) -> String {
             let step = match rng.u8(..4) {
                 0 => format!(
                     "read {id},{}",
-                    note.and_then(|own| *own).map_or("no note".to_owned(), |own| format!("text {own}"))
+                    note.and_then(|stored| *stored)
+                        .map_or("no note".to_owned(), |stored| format!("text {stored}"))
                 ),
                 1 => format!("drop {id},{}", note.and_then(Option::take).map_or("gone", |_| "ok")),
                 2 => format!("count,{}", notes.iter().flatten().count()),
@@ -209,7 +210,7 @@ fn production(keeps_deleted: bool) -> String {
     for _ in 0..2500 {
         let (key, value) = (rng.usize(..store.len()), rng.u32(1000..9000));
         let (request, reply) = match rng.u8(..3) {
-            0 => ("GET", store[key].map_or(",404".to_owned(), |own| format!(",200 v{own}"))),
+            0 => ("GET", store[key].map_or(",404".to_owned(), |stored| format!(",200 v{stored}"))),
             1 => ("PUT", format!(" v{value},{}", store[key].replace(value).map_or(201, |_| 204))),
             _ => (
                 "DELETE",

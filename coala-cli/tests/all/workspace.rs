@@ -57,15 +57,15 @@ fn crates_keep_their_dependency_order() {
     let rank = |package: &Value| ORDER.iter().position(|name| package["name"] == format!("coala-{name}"));
     assert_eq!(metadata["packages"].as_array().unwrap().len(), ORDER.len());
     for package in metadata["packages"].as_array().unwrap() {
-        let own = rank(package).unwrap();
-        let may_use = |other: usize| match (ORDER[own], ORDER[other]) {
+        let user = rank(package).unwrap();
+        let may_use = |other: usize| match (ORDER[user], ORDER[other]) {
             ("python", "cli") => true,
             ("cli" | "python", other) => other == "learn",
             (_, "benchmarks" | "proptests") => false,
             ("symbolic" | "logs" | "formats" | "drivers" | "conformance" | "teachers", name) => {
-                other < own && !LEARNERS.contains(&name)
+                other < user && !LEARNERS.contains(&name)
             }
-            _ => other < own,
+            _ => other < user,
         };
         for dependency in package["dependencies"]
             .as_array()

@@ -21,8 +21,8 @@ pub struct Changes {
 
 /// Compares two models. The rules are left out where decision diagrams cannot hold the two.
 pub fn changes(earlier: &dyn Behaviour, later: &dyn Behaviour, watch: &Watch) -> Changes {
-    let only = |own: &dyn Behaviour, other: &dyn Behaviour| {
-        let names = own.alphabet().stimuli().names().iter();
+    let only = |one: &dyn Behaviour, other: &dyn Behaviour| {
+        let names = one.alphabet().stimuli().names().iter();
         names.filter(|name| other.alphabet().stimuli().find(name).is_none()).cloned().collect()
     };
     let mut changes =
@@ -39,12 +39,12 @@ pub fn changes(earlier: &dyn Behaviour, later: &dyn Behaviour, watch: &Watch) ->
 }
 
 fn redeclared<'a>(earlier: &'a RuleModel, later: &'a RuleModel) -> impl Iterator<Item = String> + 'a {
-    let differs = |own: &&coala_lts_core::script::Declaration| {
+    let differs = |declared: &&coala_lts_core::script::Declaration| {
         later
             .script()
             .variables
             .iter()
-            .any(|other| other.name == own.name && other.to_string() != own.to_string())
+            .any(|other| other.name == declared.name && other.to_string() != declared.to_string())
     };
     earlier.script().variables.iter().filter(differs).map(|declaration| declaration.name.clone())
 }

@@ -41,7 +41,8 @@ impl Start {
             (None, Some(log)) => Arc::new(crate::logs::model_of(log, &settings.options)?),
             (None, None) => return Ok(Self::default()),
         };
-        let (inputs, has_outputs) = (system.alphabet(), system.answers() == Answers::Outputs);
+        let inputs = system.alphabet();
+        let has_outputs = system.answers() == Answers::Outputs;
         let twin = |input: Action| inputs.find(earlier.alphabet().stimuli().name(input));
         let mut start = Self::default();
         let form = earlier.form();
@@ -102,10 +103,13 @@ fn shares_inputs(model: &Model) -> bool {
 fn is_small(model: Form<'_>) -> bool {
     match model {
         Form::Rules(model) => {
-            model.variables().iter().all(|own| own.values.len() <= REHEARSED_STATES)
-                && model.script().inputs.iter().map(|own| own.rules.len()).sum::<usize>() <= REHEARSED_RULES
+            model.variables().iter().all(|variable| variable.values.len() <= REHEARSED_STATES)
+                && model.script().inputs.iter().map(|block| block.rules.len()).sum::<usize>()
+                    <= REHEARSED_RULES
         }
-        Form::Components(model) => model.components().iter().all(|own| own.states() <= REHEARSED_STATES),
+        Form::Components(model) => {
+            model.components().iter().all(|component| component.states() <= REHEARSED_STATES)
+        }
         Form::Opaque => false,
     }
 }

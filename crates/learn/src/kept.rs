@@ -18,8 +18,8 @@ const ACCEPTED: &str = "coala-accepted";
 const VERSION: u64 = 1;
 
 fn read<T: DeserializeOwned>(path: &Path, format: &str) -> Result<T, Error> {
-    let (text, fail) =
-        (read_text(path)?, |cause: String| Error::Question(format!("{}: {cause}", path.display())));
+    let text = read_text(path)?;
+    let fail = |cause: String| Error::Question(format!("{}: {cause}", path.display()));
     let json: Value =
         serde_json::from_str(&text).map_err(|error| fail(format!("this is not JSON: {error}")))?;
     match json.get("version").map_or(Some(VERSION), Value::as_u64) {
@@ -74,7 +74,7 @@ pub fn keep_runs(folder: &Path, runs: &[Surprise], system: Option<&SystemFile>) 
         .flat_map(|number| [format!("{number}.json"), format!("{number}.sh"), format!("test_{number}.py")]);
     let aside = (1..)
         .map(|number: u32| folder.join(format!("earlier/{number}")))
-        .find(|own| !own.exists())
+        .find(|place| !place.exists())
         .unwrap_or_default();
     for name in names.filter(|name| folder.join(name).exists()) {
         std::fs::create_dir_all(&aside)
@@ -123,7 +123,8 @@ fn write_deviations<'a>(path: &Path, deviations: impl Iterator<Item = &'a Deviat
 /// Writes a script `race-N.sh` for each race over HTTP into `folder`, under numbers that are free. Returns how many.
 pub fn keep_races(folder: &Path, races: &[Race], system: &SystemFile) -> Result<usize, Error> {
     let script = |race: &Race| {
-        let (run, first) = (race.as_run(), race.setup.len());
+        let run = race.as_run();
+        let first = race.setup.len();
         system.race_script(
             [&run.trace, &run.outputs],
             first..first + race.together.len(),

@@ -47,10 +47,11 @@ impl Learned {
     /// Writes `model.json`, `stats.json`, `report.html` and for rules `model.rules` into `folder`, which must exist.
     /// Returns their names.
     pub fn save(&self, folder: &Path, title: &str) -> Result<Vec<&'static str>, Error> {
-        let (model, stats) = (self.specification(), Some(&self.stats));
-        let own =
+        let model = self.specification();
+        let stats = Some(&self.stats);
+        let outputs =
             [("model.rules", Target::Rules), ("model.json", Target::Json), ("report.html", Target::Html)];
-        let mut files: Vec<_> = own
+        let mut files: Vec<_> = outputs
             .into_iter()
             .filter_map(|(name, target)| Some((name, model.own_text(target, title, stats)?)))
             .collect();

@@ -13,7 +13,7 @@ use coala_teachers::{Options, Source, Surprise, SystemFile, Verdict};
 use crate::keeping::dressed;
 use crate::logs::{fit_runs, fit_shared};
 use crate::whole::learn_whole;
-use crate::{Algorithm, Error, Learned, Settings, Specification, parts};
+use crate::{Algorithm, Error, Learned, Settings, Specification, in_parts, parts};
 
 /// The system that a file describes, with a teacher that may search it.
 pub fn file(path: impl AsRef<Path>) -> Result<Source, Error> {
@@ -67,10 +67,8 @@ fn contract(description: &Path) -> Result<Contract, Error> {
 fn learn_in_parts_or_whole(mut source: Source, mut settings: Settings) -> Result<Learned, Error> {
     if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Parts) && !source.is_exact() {
         let lender = parts::testing::lender(source, &settings.options)?;
-        if lender.interface().can_reset
-            && parts::learning::is_wanted(&lender.interface().signature, &settings)
-        {
-            return parts::learning::learn(&lender, settings);
+        if lender.interface().can_reset && in_parts::is_wanted(&lender.interface().signature, &settings) {
+            return in_parts::learn(&lender, settings);
         }
         source = lender.whole();
     }

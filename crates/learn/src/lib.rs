@@ -4,6 +4,7 @@ mod auto;
 mod changes;
 mod earlier;
 mod error;
+mod in_parts;
 mod keeping;
 pub mod kept;
 mod learned;

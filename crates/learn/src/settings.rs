@@ -116,7 +116,8 @@ impl Settings {
             return Ok(model);
         }
         let minimality = if self.strict_minimality { Minimality::Strict } else { Minimality::Bounded };
-        let (seed, distribution) = (self.options.seed, || alphabets.iter().cloned().collect());
+        let seed = self.options.seed;
+        let distribution = || alphabets.iter().cloned().collect();
         let components = RefusalLearner::new(seed)
             .with_hint([alphabets, &start.groups].concat())
             .with_suggestions(start.components.clone());

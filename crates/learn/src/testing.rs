@@ -34,7 +34,8 @@ pub(crate) fn answers(mut session: Session, trace: &[String]) -> Result<Vec<Opti
         .alphabet()
         .trace(trace)
         .map_err(|error| coala_teachers::Error::Options(format!("the system: {error}")))?;
-    let (replies, answers) = (session.run_one(&test)?, session.answers());
+    let replies = session.run_one(&test)?;
+    let answers = session.answers();
     let length =
         replies.iter().position(|&reply| reply == answers.refusal()).map_or(replies.len(), |at| at + 1);
     let spell = |&reply: &Reply| {
@@ -61,7 +62,8 @@ pub fn test_log(model: &dyn Behaviour, file: &LogFile) -> Result<LogTest, Error>
             "only a model with data can be held against a shared log; give the log runs".to_owned(),
         ));
     }
-    let (log, inputs) = (&file.log, model.alphabet().stimuli());
+    let log = &file.log;
+    let inputs = model.alphabet().stimuli();
     let mut surprises = log.surprises(model);
     surprises.dedup_by_key(|(run, _)| *run);
     let Some(&(run, step)) = surprises.iter().min_by_key(|(_, step)| *step) else {

@@ -111,7 +111,8 @@ pub(crate) fn draw(
     if states.len() > MAX_STATES {
         return None;
     }
-    let (transitions, mut bundles) = (Vec::from_iter(transitions), Bundles::new());
+    let transitions = Vec::from_iter(transitions);
+    let mut bundles = Bundles::new();
     transitions
         .iter()
         .for_each(|&[source, label, target]| bundles.entry((source, target)).or_default().push(label));

@@ -28,7 +28,8 @@ struct Status {
 
 fn variables(model: &DataModel) -> impl Iterator<Item = Status> {
     model.tables().iter().enumerate().filter_map(|(at, table)| {
-        let (first, words) = (table.default.as_ref()?.to_string(), &table.columns[table.last()].words);
+        let first = table.default.as_ref()?.to_string();
+        let words = &table.columns[table.last()].words;
         let values =
             [first.clone()].into_iter().chain(words.iter().filter(|word| **word != first).cloned()).collect();
         Some(Status { name: table.name.clone(), values, table: at, keys: table.last(), field: None })
@@ -38,7 +39,8 @@ fn variables(model: &DataModel) -> impl Iterator<Item = Status> {
 
 /// The fields that begin as a word, and are only ever set to fixed or listed ones. A flag is too plain to draw.
 fn fields(model: &DataModel) -> Vec<Status> {
-    let (signature, mut set_to) = (model.signature(), BTreeMap::<_, Vec<Option<Vec<Value>>>>::new());
+    let signature = model.signature();
+    let mut set_to = BTreeMap::<_, Vec<Option<Vec<Value>>>>::new();
     for rule in model.rules().iter().flatten() {
         for Setting { place, change, .. } in &rule.settings {
             set_to.entry((place.thing, place.field)).or_default().push(match change {
@@ -58,7 +60,8 @@ fn fields(model: &DataModel) -> Vec<Status> {
         value.starts_with(char::is_alphabetic) && !["true", "false"].contains(&value.to_lowercase().as_str())
     };
     let status = |((thing, field), values): ((usize, usize), Vec<Option<Vec<Value>>>)| {
-        let (owner, later) = (&model.schema().things[thing], values.into_iter().collect::<Option<Vec<_>>>()?);
+        let owner = &model.schema().things[thing];
+        let later = values.into_iter().collect::<Option<Vec<_>>>()?;
         let mut values = vec![owner.fields[field].initial.as_ref()?.to_string()];
         for value in later.concat().iter().map(Value::to_string) {
             values.extend(Some(value).filter(|value| !values.contains(value)));
@@ -113,9 +116,11 @@ fn mute(model: &DataModel) -> DataModel {
 
 /// For each status, the value before, the first input of an operation and the value after, of each move that random runs make.
 fn moves(model: &DataModel, statuses: &[Status]) -> Vec<BTreeSet<[usize; 3]>> {
-    let (model, mut moves) = (mute(model), vec![BTreeSet::new(); statuses.len()]);
-    let (signature, things, mut rng) =
-        (model.signature(), Things::of(model.signature()), fastrand::Rng::with_seed(0));
+    let model = mute(model);
+    let mut moves = vec![BTreeSet::new(); statuses.len()];
+    let signature = model.signature();
+    let things = Things::of(model.signature());
+    let mut rng = fastrand::Rng::with_seed(0);
     let first_variant =
         |input: usize| (0..input).find(|&other| operation(signature, other) == operation(signature, input));
     for _ in (0..RUNS).filter(|_| !statuses.is_empty()) {
@@ -124,7 +129,8 @@ fn moves(model: &DataModel, statuses: &[Status]) -> Vec<BTreeSet<[usize; 3]>> {
         } else {
             random_run(signature, &mut rng)
         };
-        let (mut state, mut handout) = (model.initial(), Handout::default());
+        let mut state = model.initial();
+        let mut handout = Handout::default();
         for step in test {
             let before = state.clone();
             handout.note(&step, &model.react(&mut state, &handout.resolve(signature, &step), None).given);
@@ -141,7 +147,8 @@ fn moves(model: &DataModel, statuses: &[Status]) -> Vec<BTreeSet<[usize; 3]>> {
 
 /// One for each status that moves. `variable` is the position of its table if it has no keys, and so one present value.
 pub(crate) fn diagrams(model: &DataModel) -> serde_json::Value {
-    let (statuses, mut budget) = (Vec::from_iter(variables(model).chain(fields(model))), PAGE_ARROWS);
+    let statuses = Vec::from_iter(variables(model).chain(fields(model)));
+    let mut budget = PAGE_ARROWS;
     let labels: Vec<String> =
         (0..model.rules().len()).map(|input| operation(model.signature(), input).to_owned()).collect();
     let diagram = |(status, moves): (&Status, BTreeSet<[usize; 3]>)| {

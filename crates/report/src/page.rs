@@ -60,7 +60,8 @@ pub fn parts_to_html(model: &PartsModel, title: &str, stats: Option<&Stats>) -> 
 
 /// The report on `model`, with the verdict and the cost if it was learned.
 pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
-    let (alphabet, mut budget) = (model.alphabet(), PAGE_ARROWS);
+    let alphabet = model.alphabet();
+    let mut budget = PAGE_ARROWS;
     let describe = |(index, component): (usize, &Component)| {
         let actions: Vec<usize> = component.actions().iter().map(|action| action.index()).collect();
         let mut part = json!({"name": model.label(ComponentId::new(index)), "actions": actions, "initial": component.initial()});

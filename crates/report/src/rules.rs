@@ -18,17 +18,18 @@ const FEWEST_INPUTS: usize = 4;
 pub(crate) fn describe(model: &RuleModel) -> Value {
     let (alphabet, inputs) = (model.alphabet(), model.inputs());
     let stem = |at: usize| model.variables()[at].split_name().0;
-    let (mut budget, is_first_copy) = (PAGE_ARROWS, |at: usize| at == 0 || stem(at) != stem(at - 1));
+    let mut budget = PAGE_ARROWS;
+    let is_first_copy = |at: usize| at == 0 || stem(at) != stem(at - 1);
     let arrows = arrows(model);
-    let variable = |(at, own @ Variable { name, values, initial, ceiling, moves, .. }): (
+    let variable = |(at, declared @ Variable { name, values, initial, ceiling, moves, .. }): (
         usize,
         &Variable,
     )| {
-        let drawing = (!own.is_counter() && is_first_copy(at))
+        let drawing = (!declared.is_counter() && is_first_copy(at))
             .then(|| draw(values, alphabet.names(), arrows[at].iter().copied(), &mut budget));
         let moves: Value = moves
             .iter()
-            .map(|(action, own)| json!({"action": action.index(), "change": change(own)}))
+            .map(|(action, moving)| json!({"action": action.index(), "change": change(moving)}))
             .collect();
         json!({"name": name, "values": values, "initial": initial, "ceiling": ceiling, "moves": moves, "drawing": drawing})
     };
@@ -56,12 +57,14 @@ pub(crate) fn describe(model: &RuleModel) -> Value {
 /// For each variable, the value before, the action and the value after, of each move that random runs make. A move that
 /// the variable has may be one that no run can reach.
 fn arrows(model: &RuleModel) -> Vec<BTreeSet<[usize; 3]>> {
-    let (mut arrows, mut rng) = (vec![BTreeSet::new(); model.variables().len()], fastrand::Rng::with_seed(0));
+    let mut arrows = vec![BTreeSet::new(); model.variables().len()];
+    let mut rng = fastrand::Rng::with_seed(0);
     let inputs: Vec<Action> = model.inputs().actions().collect();
     for _ in 0..RUNS {
         // A run of few inputs gets deeper.
         let count = rng.usize(..=inputs.len()).max(inputs.len().min(FEWEST_INPUTS));
-        let (chosen, mut state) = (rng.choose_multiple(inputs.iter().copied(), count), model.initial());
+        let chosen = rng.choose_multiple(inputs.iter().copied(), count);
+        let mut state = model.initial();
         for &input in std::iter::from_fn(|| rng.choice(&chosen)).take(STEPS) {
             let before = state.clone();
             let Some(action) = model.react(&mut state, input) else { continue };
@@ -79,9 +82,9 @@ fn arrows(model: &RuleModel) -> Vec<BTreeSet<[usize; 3]>> {
     arrows
 }
 
-fn change(own: &Move) -> Value {
+fn change(moving: &Move) -> Value {
     let case = |case: &Case| json!({"text": *case.text, "conditions": conditions(&case.conditions), "change": change(&case.change)});
-    match own.kind() {
+    match moving.kind() {
         MoveKind::Set(value) => json!({"set": value}),
         MoveKind::Add(amount) => json!({"add": amount}),
         MoveKind::Map(targets) => json!({"map": targets}),

@@ -25,10 +25,10 @@ pub(crate) fn describe(model: &DataModel) -> Value {
         described
     };
     // A variable's default may be nothing, which JSON cannot tell from having none.
-    let table = |own: &Table| json!({"name": own.name, "columns": own.columns, "default": own.default, "is_variable": own.default.is_some()});
+    let table = |declared: &Table| json!({"name": declared.name, "columns": declared.columns, "default": declared.default, "is_variable": declared.default.is_some()});
     let input = |(at, rules): (usize, &Vec<_>)| {
-        let (template, lines): (_, Vec<_>) =
-            (&signature.templates()[at], rules.iter().map(|rule| model.lines(rule)).collect());
+        let template = &signature.templates()[at];
+        let lines: Vec<_> = rules.iter().map(|rule| model.lines(rule)).collect();
         json!({"texts": template.texts(), "holes": template.holes(), "rules": rules, "lines": lines})
     };
     json!({

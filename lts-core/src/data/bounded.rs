@@ -46,7 +46,7 @@ pub struct Bounded {
 
 fn domain(parameter: &Parameter, count: usize) -> Vec<Value> {
     let made_up = |first: u32| (first + 1..).take(count).map(|number| parameter.numbered(number)).collect();
-    let own: Vec<Value> = match parameter.sort {
+    let fresh: Vec<Value> = match parameter.sort {
         Sort::Choice(_) => Vec::new(),
         Sort::Range(low, high) => {
             (low..high).take(count.saturating_sub(1)).chain([high]).map(Value::Number).collect()
@@ -54,7 +54,8 @@ fn domain(parameter: &Parameter, count: usize) -> Vec<Value> {
         Sort::Integer(_) => made_up(FIRST_INTEGER),
         _ => made_up(0),
     };
-    own.into_iter()
+    fresh
+        .into_iter()
         .filter(|value| !parameter.constants().contains(value))
         .chain(parameter.constants().iter().cloned())
         .collect()
@@ -120,7 +121,8 @@ impl Bounded {
             let number = |(&hole, value): (&usize, &Value)| {
                 Some((
                     hole,
-                    values[hole][..values[hole].len() - 1].iter().position(|own| own == value)? as u32 + 1,
+                    values[hole][..values[hole].len() - 1].iter().position(|listed| listed == value)? as u32
+                        + 1,
                 ))
             };
             holes.filter(|(hole, _)| signature.parameters()[**hole].is_id()).filter_map(number).collect()
@@ -172,7 +174,7 @@ impl Bounded {
 }
 
 fn all_inputs(model: &DataModel, values: &[Vec<Value>]) -> Vec<Input> {
-    let filled = |(template, own): (usize, &coala_signature::Template)| {
+    let filled = |(template, declared): (usize, &coala_signature::Template)| {
         let longer = |starts: Vec<Vec<Value>>, &hole: &usize| {
             starts
                 .iter()
@@ -182,7 +184,8 @@ fn all_inputs(model: &DataModel, values: &[Vec<Value>]) -> Vec<Input> {
                 .take(MAX_LINES)
                 .collect()
         };
-        own.holes()
+        declared
+            .holes()
             .iter()
             .fold(vec![Vec::new()], longer)
             .into_iter()

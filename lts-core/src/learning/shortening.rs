@@ -67,7 +67,11 @@ fn repeats<T: PartialEq>(steps: &[T], width: usize) -> usize {
 /// For how long `steps` go on from `start` with a loop that they have just been round. 0 unless that is long.
 fn looping<T: PartialEq>(steps: &[T], start: usize) -> usize {
     let length = |period: usize| {
-        steps[start..].iter().zip(&steps[start - period..]).take_while(|(own, before)| own == before).count()
+        steps[start..]
+            .iter()
+            .zip(&steps[start - period..])
+            .take_while(|(step, before)| step == before)
+            .count()
     };
     (1..=LONGEST_LOOP.min(start)).map(length).max().filter(|&length| length >= LONG_LOOPING).unwrap_or(0)
 }

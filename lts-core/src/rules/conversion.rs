@@ -57,7 +57,9 @@ impl RuleModel {
         let mut numbers = FxHashMap::from_iter([(states[0].clone(), 0)]);
         for source in 0.. {
             let Some(values) = states.get(source).cloned() else { break };
-            (states.len() <= max_states).then_some(())?;
+            if states.len() > max_states {
+                return None;
+            }
             for action in alphabet.iter() {
                 support.iter().zip(&values).for_each(|(&variable, &value)| state[variable] = value);
                 if !answered.contains(self.alphabet().stimulus(action)) || self.allows(&state, action) {

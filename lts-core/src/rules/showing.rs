@@ -21,11 +21,10 @@ impl RuleModel {
     #[doc(hidden)]
     pub fn with_comments(self) -> Self {
         let (mut text, declarations) = (self.to_string(), &self.script().variables);
-        for declaration in declarations.iter().filter(|own| !own.is_counter) {
-            let first = self
-                .variables()
-                .iter()
-                .position(|own| own.split_name().0 == declaration.name && own.values.len() <= MAX_VALUES);
+        for declaration in declarations.iter().filter(|declared| !declared.is_counter) {
+            let first = self.variables().iter().position(|variable| {
+                variable.split_name().0 == declaration.name && variable.values.len() <= MAX_VALUES
+            });
             let head = format!("\n{}\n", declaration.to_string().lines().next().unwrap_or(""));
             let comments = first.map(|at| self.comments(at, MAX_SEARCHED / declarations.len()));
             text = text.replacen(&head, &(head.clone() + &comments.unwrap_or_default()), 1);
@@ -39,7 +38,7 @@ impl RuleModel {
         let comment = |(value, way): (&String, Option<Trace>)| {
             let way = way.filter(|way| (1..=LONGEST_RUN).contains(&way.len()))?;
             let steps: Vec<String> =
-                way.iter().map(|&own| Pattern::plain(self.inputs().name(own)).to_string()).collect();
+                way.iter().map(|&input| Pattern::plain(self.inputs().name(input)).to_string()).collect();
             Some(format!("  # {} after {}\n", value.escape_debug(), steps.join(", ")))
         };
         values.iter().zip(ways).filter_map(comment).collect()

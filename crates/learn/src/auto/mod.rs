@@ -180,15 +180,17 @@ impl Contest<'_> {
 
     /// The policy: rules get a share of what the components are likely to cost, and a head start if they are favoured.
     fn budget(&self) -> Budget {
-        let (inputs, asked, is_exact) =
-            (self.teacher.alphabet().len() as f64, self.runs.len() as f64, self.teacher.is_exact());
+        let inputs = self.teacher.alphabet().len() as f64;
+        let asked = self.runs.len() as f64;
+        let is_exact = self.teacher.is_exact();
         let (per_cell, per_action) = match is_exact {
             true => (EXACT_TESTS_PER_CELL, EXACT_TESTS_PER_ACTION),
             false => (LIVE_TESTS_PER_CELL, LIVE_TESTS_PER_ACTION),
         };
 
         // The share is small, unless rules are far shorter and not stuck.
-        let is_stuck = self.rules.unexplained_rounds() > LAPSE && self.submitted < CREDIBLE_MODELS;
+        let is_stuck =
+            self.rules.unexplained_rounds() > UNEXPLAINED_ROUNDS && self.submitted < CREDIBLE_MODELS;
         let is_winning = self.rules.bits() < WINNING * self.prospect.bits && !(is_stuck && is_exact);
         let share = if is_winning { 1.0 } else { SHARE };
 
@@ -199,8 +201,8 @@ impl Contest<'_> {
         let against_large = share * per_cell * self.prospect.large_cells as f64;
 
         let work = (against_small * WORK_PER_TEST).max(against_large * per_cell * WORK_PER_TEST);
-        let (work, head_start) =
-            (if is_stuck { work.min(STUCK_WORK) } else { work }, f64::from(self.favours_rules()));
+        let work = if is_stuck { work.min(STUCK_WORK) } else { work };
+        let head_start = f64::from(self.favours_rules());
         Budget {
             tests: against_small.max(against_large) + head_start * INDEXED_TESTS,
             work: work + head_start * INDEXED_WORK,

@@ -34,7 +34,7 @@ pub(super) const WINNING: f64 = 0.25;
 
 /// After so many rounds that leave a reply unexplained, they get no more than this work: about four seconds. An
 /// unfinished theory is always short.
-pub(super) const LAPSE: usize = 3;
+pub(super) const UNEXPLAINED_ROUNDS: usize = 3;
 pub(super) const STUCK_WORK: f64 = 8e8;
 /// That does not hold for rules that have had so many models fit for the teacher. They suit the system, and only need luck.
 pub(super) const CREDIBLE_MODELS: usize = 3;

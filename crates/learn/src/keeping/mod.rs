@@ -21,8 +21,8 @@ const AGREEMENT: f64 = 0.6;
 
 /// `model` as people will read it.
 pub(crate) fn dressed(model: AnyModel, earlier: Option<&Specification>, watch: &Watch) -> AnyModel {
-    let (written, earlier) =
-        (earlier.and_then(|own| own.written.as_deref()), earlier.map(Specification::start));
+    let written = earlier.and_then(|specification| specification.written.as_deref());
+    let earlier = earlier.map(Specification::start);
     match (model, earlier) {
         (AnyModel::Components(model), _) => model.with_action_names().into(),
         (AnyModel::Rules(new), Some(Earlier::Finite(old))) => {
@@ -53,7 +53,7 @@ fn with_old_text(
     print: impl Fn(&str) -> Option<String>,
 ) -> String {
     let texts = [Some(old), None].into_iter().filter_map(|old| Some(carried_over(written?, old, &new)));
-    texts.into_iter().find(|text| print(text).is_some_and(|own| are_alike(&own, &new))).unwrap_or(new)
+    texts.into_iter().find(|text| print(text).is_some_and(|printed| are_alike(&printed, &new))).unwrap_or(new)
 }
 
 /// How often a new variable and an old one have had which values, and how often they were past comparing.
@@ -63,9 +63,10 @@ struct Tally<V>(BTreeMap<[V; 2], usize>, usize);
 impl<V: Clone + Ord> Tally<V> {
     /// The values that go together, one to one, and the share of the steps that bear that out.
     fn pairs(&self) -> (Vec<[V; 2]>, f64) {
-        let (mut pairs, mut agreeing) = (Vec::<[V; 2]>::new(), 0);
+        let mut pairs = Vec::<[V; 2]>::new();
+        let mut agreeing = 0;
         for (pair, count) in self.0.iter().sorted_by_key(|(_, count)| std::cmp::Reverse(**count)) {
-            if pairs.iter().all(|own| own[0] != pair[0] && own[1] != pair[1]) {
+            if pairs.iter().all(|taken| taken[0] != pair[0] && taken[1] != pair[1]) {
                 pairs.push(pair.clone());
                 agreeing += count;
             }
@@ -76,11 +77,13 @@ impl<V: Clone + Ord> Tally<V> {
 
 /// The pairs of a new variable and an old one that are the same, each with the values that go together.
 fn matched<V: Clone + Ord>(tallies: &BTreeMap<[usize; 2], Tally<V>>) -> Vec<([usize; 2], Vec<[V; 2]>)> {
-    let all =
-        tallies.iter().map(|(&pair, tally)| (pair, tally.pairs())).filter(|(_, own)| own.1 >= AGREEMENT);
+    let all = tallies
+        .iter()
+        .map(|(&pair, tally)| (pair, tally.pairs()))
+        .filter(|(_, agreeing)| agreeing.1 >= AGREEMENT);
     let mut matched: Vec<([usize; 2], _)> = Vec::new();
     for (pair, (values, _)) in all.sorted_by(|one, other| other.1.1.total_cmp(&one.1.1)) {
-        if matched.iter().all(|(own, _)| own[0] != pair[0] && own[1] != pair[1]) {
+        if matched.iter().all(|(taken, _)| taken[0] != pair[0] && taken[1] != pair[1]) {
             matched.push((pair, values));
         }
     }

@@ -28,11 +28,13 @@ fn side_by_side(new: &RuleModel, old: &RuleModel) -> BTreeMap<[usize; 2], Tally<
     let pairs = iproduct!(firsts, 0..old.variables().len()).filter(is_like);
     let mut tallies: BTreeMap<[usize; 2], Tally<u64>> =
         pairs.map(|pair| (pair.into(), Tally::default())).collect();
-    let (mut walker, initial) = (RuleWalker::new(new, false, 0), [new, old].map(Behaviour::initial));
+    let mut walker = RuleWalker::new(new, false, 0);
+    let initial = [new, old].map(Behaviour::initial);
     for test in (0..RUNS).map(|_| walker.test(&[])) {
         let mut states = initial.clone();
-        for (input, twin) in
-            test.into_iter().filter_map(|own| Some((own, old.inputs().find(new.inputs().name(own))?)))
+        for (input, twin) in test
+            .into_iter()
+            .filter_map(|action| Some((action, old.inputs().find(new.inputs().name(action))?)))
         {
             new.react(&mut states[0], input);
             old.react(&mut states[1], twin);
@@ -49,24 +51,29 @@ fn side_by_side(new: &RuleModel, old: &RuleModel) -> BTreeMap<[usize; 2], Tally<
 pub(super) fn with_old_names(new: RuleModel, old: &RuleModel) -> RuleModel {
     let mut names = BTreeMap::new();
     for ([one, other], values) in matched(&side_by_side(&new, old)) {
-        let (name, variables) =
-            (name_of(&new, one).0.to_owned(), [&new.variables()[one], &old.variables()[other]]);
+        let name = name_of(&new, one).0.to_owned();
+        let variables = [&new.variables()[one], &old.variables()[other]];
         let values = values.into_iter().filter(|_| !variables[0].is_counter());
-        let wishes = values.map(|[own, same]| [variables[0].spell(own), variables[1].spell(same)]);
+        let wishes = values.map(|[value, same]| [variables[0].spell(value), variables[1].spell(same)]);
         rename(&mut names, &Role::Value(name), variables[0].values.iter(), wishes.collect());
         names.insert((Role::Variable, name_of(&new, one).0.to_owned()), name_of(old, other).0.to_owned());
     }
     let wishes = names
         .extract_if(.., |(role, _), _| *role == Role::Variable)
-        .map(|((_, own), wish)| [own, wish])
+        .map(|((_, name), wish)| [name, wish])
         .collect();
-    rename(&mut names, &Role::Variable, new.script().variables.iter().map(|own| &own.name), wishes);
+    rename(&mut names, &Role::Variable, new.script().variables.iter().map(|variable| &variable.name), wishes);
     let indices = iproduct!(&new.script().indices, &old.script().indices)
         .filter(|(one, other)| one.values[0] == other.values[0]);
     let letters = indices
         .flat_map(|(one, other)| one.letters.iter().cloned().zip(other.letters.clone()).map(<[_; 2]>::from));
-    let letters = letters.unique_by(|own| own[0].clone()).unique_by(|own| own[1].clone()).collect();
-    rename(&mut names, &Role::Subscript, new.script().indices.iter().flat_map(|own| &own.letters), letters);
+    let letters = letters.unique_by(|pair| pair[0].clone()).unique_by(|pair| pair[1].clone()).collect();
+    rename(
+        &mut names,
+        &Role::Subscript,
+        new.script().indices.iter().flat_map(|index| &index.letters),
+        letters,
+    );
     RuleModel::new(new.script().clone().renamed(&names), Some(new.inputs())).unwrap_or(new)
 }
 
@@ -78,8 +85,9 @@ fn rename<'a>(
     wishes: Vec<[String; 2]>,
 ) {
     let mut taken = Alphabet::default();
-    let others =
-        all.filter(|name| wishes.iter().all(|own| own[0] != **name)).map(|name| [name.clone(), name.clone()]);
+    let others = all
+        .filter(|name| wishes.iter().all(|wish| wish[0] != **name))
+        .map(|name| [name.clone(), name.clone()]);
     for [name, wish] in wishes.iter().cloned().chain(others) {
         names.insert((role.clone(), name), taken.intern_fresh(&wish));
     }
@@ -87,30 +95,37 @@ fn rename<'a>(
 
 /// Puts each statement of `old` back in place of the new one, where a search shows that this changes nothing.
 pub(super) fn with_old_wording(new: RuleModel, old: &RuleModel, watch: &Watch) -> RuleModel {
-    let (mut best, mut trials) = (new, 0..MAX_TRIALS);
+    let mut best = new;
+    let mut trials = 0..MAX_TRIALS;
     let mut attempt = |change: &dyn Fn(&mut Script)| {
         let mut script = best.script().clone();
         change(&mut script);
-        let is_same = |own: &RuleModel| {
-            coala_symbolic::compare(own, &best, MAX_STATES, watch).is_ok_and(|own| own.search == Search::Same)
+        let is_same = |changed: &RuleModel| {
+            coala_symbolic::compare(changed, &best, MAX_STATES, watch)
+                .is_ok_and(|comparison| comparison.search == Search::Same)
         };
         if !trials.is_empty()
             && script.to_string() != best.script().to_string()
             && trials.next().is_some()
-            && let Some(own) = RuleModel::new(script, Some(best.inputs())).ok().filter(is_same)
+            && let Some(changed) = RuleModel::new(script, Some(best.inputs())).ok().filter(is_same)
         {
-            best = own;
+            best = changed;
         }
     };
     for variable in &old.script().variables {
-        attempt(&|script| put_back(&mut script.variables, variable, |own| own.name == variable.name));
+        attempt(&|script| {
+            put_back(&mut script.variables, variable, |declared| declared.name == variable.name)
+        });
     }
     for block in &old.script().inputs {
-        attempt(&|script| put_back(&mut script.inputs, block, |own| own.input == block.input));
+        attempt(&|script| put_back(&mut script.inputs, block, |written| written.input == block.input));
     }
     best
 }
 
 fn put_back<T: Clone>(statements: &mut [T], old: &T, is_its_place: impl Fn(&T) -> bool) {
-    statements.iter_mut().filter(|own| is_its_place(own)).for_each(|own| own.clone_from(old));
+    statements
+        .iter_mut()
+        .filter(|statement| is_its_place(statement))
+        .for_each(|statement| statement.clone_from(old));
 }

@@ -13,9 +13,11 @@ use super::{RUNS, Tally, matched};
 
 /// Gives both the same random runs, and shows `visit` their states after each step, and whether their replies agree.
 fn side_by_side(one: &DataModel, other: &DataModel, mut visit: impl FnMut(&[State; 2], bool)) {
-    let (signature, mut rng) = (one.signature(), fastrand::Rng::with_seed(0));
+    let signature = one.signature();
+    let mut rng = fastrand::Rng::with_seed(0);
     for test in (0..RUNS).map(|_| draw(signature, &mut rng)) {
-        let (mut states, mut handout) = ([one, other].map(DataModel::initial), Handout::default());
+        let mut states = [one, other].map(DataModel::initial);
+        let mut handout = Handout::default();
         for step in &test {
             let input = handout.resolve(signature, step);
             let Ok(twin) = other.signature().input(&signature.line(&input)) else { continue };
@@ -28,7 +30,7 @@ fn side_by_side(one: &DataModel, other: &DataModel, mut visit: impl FnMut(&[Stat
 
 /// Tallies each new table against each old one of its shape, by their words. All other cells must be equal.
 fn tallies(new: &DataModel, old: &DataModel) -> BTreeMap<[usize; 2], Tally<Value>> {
-    let shape = |own: &Table| (own.columns.len(), own.default.is_some());
+    let shape = |table: &Table| (table.columns.len(), table.default.is_some());
     let pairs = iproduct!(0..new.tables().len(), 0..old.tables().len());
     let pairs = pairs.filter(|&(one, other)| shape(&new.tables()[one]) == shape(&old.tables()[other]));
     let mut tallies: BTreeMap<[usize; 2], Tally<Value>> =
@@ -37,13 +39,13 @@ fn tallies(new: &DataModel, old: &DataModel) -> BTreeMap<[usize; 2], Tally<Value
         for (&[one, other], tally) in &mut tallies {
             let cells = [states[0].cells(one), states[1].cells(other)];
             tally.1 += cells[0].len().abs_diff(cells[1].len());
-            for (column, (own, same)) in
+            for (column, (cell, same)) in
                 new.tables()[one].columns.iter().cycle().zip(cells[0].iter().zip(cells[1]))
             {
                 match column.words.is_empty() {
-                    true if own != same => tally.1 += 1,
+                    true if cell != same => tally.1 += 1,
                     true => *tally.0.entry(Default::default()).or_default() += 1,
-                    false => *tally.0.entry([own.clone(), same.clone()]).or_default() += 1,
+                    false => *tally.0.entry([cell.clone(), same.clone()]).or_default() += 1,
                 }
             }
         }
@@ -57,15 +59,17 @@ pub(super) fn with_old_tables(new: &DataModel, old: &DataModel) -> DataModel {
     let matched = matched(&tallies(new, old));
     for at in matched.iter().map(|(pair, _)| pair[0]).chain(0..tables.len()).unique() {
         let same = matched.iter().find(|(pair, _)| pair[0] == at).map(|(pair, _)| &old.tables()[pair[1]]);
-        let (name, Table { name: own, columns, .. }) =
-            (taken.add(&same.unwrap_or(&tables[at]).name, |_| true), &mut tables[at]);
+        let name = taken.add(&same.unwrap_or(&tables[at]).name, |_| true);
+        let Table { name: old_name, columns, .. } = &mut tables[at];
         columns
             .iter_mut()
-            .filter(|column| column.name == *own)
+            .filter(|column| column.name == *old_name)
             .for_each(|column| column.name.clone_from(&taken.0[name]));
-        own.clone_from(&taken.0[name]);
+        old_name.clone_from(&taken.0[name]);
     }
-    taken.0.extend(new.signature().parameters().iter().flat_map(|own| own.constants()).map(Value::to_string));
+    taken.0.extend(
+        new.signature().parameters().iter().flat_map(|parameter| parameter.constants()).map(Value::to_string),
+    );
     let defaults = |[one, other]: [usize; 2]| {
         Some([new.tables()[one].default.clone()?, old.tables()[other].default.clone()?])
     };
@@ -92,22 +96,24 @@ pub(super) fn with_old_tables(new: &DataModel, old: &DataModel) -> DataModel {
 /// A word is known by its text alone, so this is done only where no other has either text.
 fn rename_word(tables: &mut [Table], rules: &mut [Vec<Rule>], [word, wish]: [Value; 2]) {
     let [text, wished] = [&word, &wish].map(Value::to_string);
-    let words = tables.iter_mut().flat_map(|own| &mut own.columns).flat_map(|own| &mut own.words);
-    let Ok(only) = words.filter(|own| **own == text || **own == wished).exactly_one() else { return };
+    let words = tables.iter_mut().flat_map(|table| &mut table.columns).flat_map(|column| &mut column.words);
+    let Ok(only) = words.filter(|listed| **listed == text || **listed == wished).exactly_one() else {
+        return;
+    };
     if *only != text || !is_name(&wished) {
         return;
     }
     *only = wished;
-    let rename = |own: &mut Value| {
-        if *own == word {
-            own.clone_from(&wish);
+    let rename = |value: &mut Value| {
+        if *value == word {
+            value.clone_from(&wish);
         }
     };
-    tables.iter_mut().flat_map(|own| &mut own.default).for_each(rename);
+    tables.iter_mut().flat_map(|table| &mut table.default).for_each(rename);
     for rule in rules.iter_mut().flatten() {
         rule.visit(&mut |part| {
-            if let Part::Expr(Expr::Constant(own)) = part {
-                rename(own);
+            if let Part::Expr(Expr::Constant(constant)) = part {
+                rename(constant);
             }
         });
     }

@@ -7,17 +7,16 @@ mod tables;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::time::Instant;
 
 use coala_formats::{Columns, LogFile};
 use coala_logs::data::{DataLog, signature_of};
 use coala_lts_core::{AnyModel, DataModel, Log, Reply, Signature};
 use coala_signature::Masks;
-use coala_teachers::{Mask, Options, Stats, Verdict};
+use coala_teachers::{Mask, Options, Stats};
 
 pub(crate) use self::rules::model_of;
-use self::score::{Fitted, Place};
-use crate::{Algorithm, Error, Learned, LogTest};
+use self::score::{Fitted, StepOfRun};
+use crate::{Algorithm, Error, LogTest};
 
 /// One run in so many is held out at first. Of fewer runs, that share of each is.
 const HELD_OUT_ONE_IN: usize = 5;
@@ -26,7 +25,7 @@ const MAX_INDICES: usize = 64;
 /// The rule learner gets a try after the table learner only if the log has no more inputs.
 const FEW_INPUTS: usize = 200;
 /// Before that try, the table learner may leave some reply unexplained so often. It goes on if rules do no better.
-const FIRST_LAPSES: usize = 2;
+const FIRST_FAILED_ROUNDS: usize = 2;
 /// How often the start of a shared system is guessed anew from the latest model.
 const GUESSES: usize = 2;
 
@@ -39,7 +38,8 @@ pub fn read_log(path: impl AsRef<Path>, columns: &Columns, masks: &[String]) -> 
 }
 
 pub(crate) fn masked(mut file: LogFile, masks: &Masks) -> Result<LogFile, Error> {
-    let (mask, raw_log) = (Mask::of(masks)?, file.log.with_runs(Vec::new()));
+    let mask = Mask::of(masks)?;
+    let raw_log = file.log.with_runs(Vec::new());
     let Log { inputs, outputs, runs, .. } = &mut file.log;
     let mut known = BTreeMap::new();
     *outputs = Default::default();
@@ -97,24 +97,30 @@ pub(crate) fn fit_runs(
     options: &Options,
 ) -> Result<(Fitted, Stats), Error> {
     let log = &file.log;
-    let (training, found) = (training(log), || file.signature.clone().or_else(|| signature_of(log)));
+    let training = training(log);
+    let found = || file.signature.clone().or_else(|| signature_of(log));
     let with_rules = || rules::fit(log, &training, options);
-    let with_tables = |signature: &Signature, lapses| tables::fit(log, &training, signature, options, lapses);
+    let with_tables =
+        |signature: &Signature, failed_rounds| tables::fit(log, &training, signature, options, failed_rounds);
     let fitted = match algorithm {
         Algorithm::Rules => with_rules()?,
         Algorithm::Tables => {
             with_tables(&found().unwrap_or_else(|| Signature::new(log.inputs.clone())), usize::MAX)?
         }
-        Algorithm::Auto => match found().filter(|own| file.signature.is_some() || has_data(log, own)) {
-            None => with_rules()?,
-            Some(own) if file.signature.is_some() || log.inputs.len() > FEW_INPUTS => {
-                with_tables(&own, usize::MAX)?
+        Algorithm::Auto => {
+            match found().filter(|signature| file.signature.is_some() || has_data(log, signature)) {
+                None => with_rules()?,
+                Some(signature) if file.signature.is_some() || log.inputs.len() > FEW_INPUTS => {
+                    with_tables(&signature, usize::MAX)?
+                }
+                Some(signature) => best_of(
+                    [&|| with_tables(&signature, FIRST_FAILED_ROUNDS), &with_rules, &|| {
+                        with_tables(&signature, usize::MAX)
+                    }],
+                    options,
+                )?,
             }
-            Some(own) => best_of(
-                [&|| with_tables(&own, FIRST_LAPSES), &with_rules, &|| with_tables(&own, usize::MAX)],
-                options,
-            )?,
-        },
+        }
         _ => {
             return Err(Error::Log(
                 "from a log alone only rules and tables can be learned; choose one of those, or auto"
@@ -128,8 +134,8 @@ pub(crate) fn fit_runs(
 
 /// The first fit that is right but for one stray step, or else the one that best predicts what was held out.
 fn best_of(fits: [&dyn Fn() -> Result<Fitted, Error>; 3], options: &Options) -> Result<Fitted, Error> {
-    let errors = |own: &Result<Fitted, Error>| {
-        own.as_ref().map_or([usize::MAX; 2], |own| [own.missed.len(), own.wrong.len()])
+    let errors = |result: &Result<Fitted, Error>| {
+        result.as_ref().map_or([usize::MAX; 2], |fitted| [fitted.missed.len(), fitted.wrong.len()])
     };
     let mut best = fits[0]();
     for fit in &fits[1..] {
@@ -145,8 +151,10 @@ fn best_of(fits: [&dyn Fn() -> Result<Fitted, Error>; 3], options: &Options) -> 
 fn has_data(log: &Log, signature: &Signature) -> bool {
     let data = DataLog::new(log, signature);
     let values: BTreeSet<_> = data.inputs.iter().flatten().flat_map(|input| &input.arguments).collect();
-    let is_rich =
-        signature.templates().iter().any(|own| own.holes().len() > 1 || own.texts()[0].ends_with('/'));
+    let is_rich = signature
+        .templates()
+        .iter()
+        .any(|template| template.holes().len() > 1 || template.texts()[0].ends_with('/'));
     let recalls = |run: usize| {
         data.steps(run).any(|(input, reply)| {
             input.arguments.is_empty()
@@ -158,7 +166,7 @@ fn has_data(log: &Log, signature: &Signature) -> bool {
     };
     is_rich
         || values.len() > MAX_INDICES
-        || signature.parameters().iter().any(|own| own.is_id())
+        || signature.parameters().iter().any(|parameter| parameter.is_id())
         || (0..log.runs.len()).any(recalls)
 }
 

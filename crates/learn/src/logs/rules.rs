@@ -37,14 +37,14 @@ pub(super) fn fit(log: &Log, training: &Log, options: &Options) -> Result<Fitted
 }
 
 fn part(log: &Log, numbers: &[usize]) -> Log {
-    let own = |&run: &usize| {
+    let steps_of = |&run: &usize| {
         let (inputs, replies) = &log.runs[run];
         (
             inputs.iter().take(POOL_STEPS).copied().collect(),
             replies.iter().take(POOL_STEPS).copied().collect(),
         )
     };
-    log.with_runs(numbers.iter().map(own).collect())
+    log.with_runs(numbers.iter().map(steps_of).collect())
 }
 
 /// The model alone.
@@ -62,8 +62,8 @@ fn check_size(log: &Log) -> Result<(), Error> {
     }
     let mut outputs = BTreeMap::<_, BTreeSet<Reply>>::new();
     for (&input, &reply) in log.runs.iter().flat_map(|(inputs, replies)| inputs.iter().zip(replies)) {
-        let own = outputs.entry(input).or_default();
-        if own.insert(reply) && own.len() > MAX_OUTPUTS_PER_INPUT {
+        let seen = outputs.entry(input).or_default();
+        if seen.insert(reply) && seen.len() > MAX_OUTPUTS_PER_INPUT {
             return Err(Error::Log(format!(
                 "the input {:?} has more than {MAX_OUTPUTS_PER_INPUT} different outputs, such as {:?}; \
                  hide the part that varies with --mask REGEX",

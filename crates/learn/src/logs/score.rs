@@ -13,27 +13,28 @@ use super::shared::HIDDEN;
 const LISTED_STRAYS: usize = 100;
 
 /// A run, and a step of it.
-pub(super) type Place = (usize, usize);
+pub(super) type StepOfRun = (usize, usize);
 
 pub(crate) struct Fitted {
     pub model: AnyModel,
     /// The steps that it gets wrong.
-    pub wrong: Vec<Place>,
+    pub wrong: Vec<StepOfRun>,
     /// The steps that were held out of a first fit, and that this got wrong.
-    pub missed: Vec<Place>,
+    pub missed: Vec<StepOfRun>,
     pub thin_rules: Vec<String>,
 }
 
 impl Fitted {
     /// `first_wrong` are the steps that the fit to `training` gets wrong.
-    pub fn new(model: AnyModel, wrong: Vec<Place>, first_wrong: &[Place], training: &Log) -> Self {
+    pub fn new(model: AnyModel, wrong: Vec<StepOfRun>, first_wrong: &[StepOfRun], training: &Log) -> Self {
         let missed =
             first_wrong.iter().copied().filter(|&(run, step)| step >= training.runs[run].0.len()).collect();
         Self { model, wrong, missed, thin_rules: Vec::new() }
     }
 
     pub fn stats(&self, file: &LogFile, training: &Log) -> Stats {
-        let (log, mut stats) = (&file.log, Stats::default());
+        let log = &file.log;
+        let mut stats = Stats::default();
         let steps = held_out(file, training).count();
         let runs = held_out(file, training).map(|(run, _)| run).dedup().count();
         let share = |wrong: usize, all: usize| (all > 0).then(|| 1.0 - wrong as f64 / all as f64);
@@ -45,12 +46,12 @@ impl Fitted {
             log.runs.len(),
             log.steps() - file.lines.iter().flatten().filter(|&&line| line == HIDDEN).count()
         );
-        if let [Some(own), Some(whole), Some(stateless)] =
+        if let [Some(of_steps), Some(whole), Some(stateless)] =
             [stats.held_out_accuracy, stats.held_out_run_accuracy, stats.stateless_accuracy]
-                .map(|share| share.map(|own| (1e4 * own).floor() / 100.0))
+                .map(|share| share.map(|fraction| (1e4 * fraction).floor() / 100.0))
         {
             stats.evidence += &format!(
-                "; a fit without {steps} of those steps predicted {own:.2}% of them, and {whole:.2}% of their runs in full. \
+                "; a fit without {steps} of those steps predicted {of_steps:.2}% of them, and {whole:.2}% of their runs in full. \
                  A model without state predicts {stateless:.2}% of them"
             );
         }
@@ -75,7 +76,7 @@ impl Fitted {
             AnyModel::Tables(model) => DataLog::new(log, model.data().signature())
                 .inputs
                 .iter()
-                .map(|own| own.as_ref().map_or(0, |own| own.template))
+                .map(|input| input.as_ref().map_or(0, |filled| filled.template))
                 .collect(),
             _ => (0..log.inputs.len()).collect(),
         };
@@ -88,7 +89,7 @@ impl Fitted {
         }
         let usual = counts
             .iter()
-            .map(|own| own.iter().max_by_key(|(_, count)| **count).map(|(reply, _)| *reply))
+            .map(|tally| tally.iter().max_by_key(|(_, count)| **count).map(|(reply, _)| *reply))
             .collect_vec();
         held_out(file, training)
             .filter(|&(run, step)| usual[kinds[log.runs[run].0[step].index()]] != Some(log.runs[run].1[step]))
@@ -97,12 +98,13 @@ impl Fitted {
 }
 
 /// The steps that `training` lacks, and whose replies were recorded.
-fn held_out<'a>(file: &'a LogFile, training: &'a Log) -> impl Iterator<Item = Place> + 'a {
-    let (log, is_hidden) = (&file.log, |run: usize, step: usize| {
-        file.lines.get(run).and_then(|own| own.get(step)) == Some(&HIDDEN)
-    });
-    let own = |run: usize| (training.runs[run].0.len()..log.runs[run].0.len()).map(move |step| (run, step));
+fn held_out<'a>(file: &'a LogFile, training: &'a Log) -> impl Iterator<Item = StepOfRun> + 'a {
+    let log = &file.log;
+    let is_hidden =
+        |run: usize, step: usize| file.lines.get(run).and_then(|lines| lines.get(step)) == Some(&HIDDEN);
+    let held_out =
+        |run: usize| (training.runs[run].0.len()..log.runs[run].0.len()).map(move |step| (run, step));
     (0..log.runs.len())
-        .flat_map(own)
+        .flat_map(held_out)
         .filter(move |&(run, step)| !log.is_unknown(log.runs[run].1[step]) && !is_hidden(run, step))
 }

@@ -29,8 +29,10 @@ fn things(signature: &Signature, input: &Input, reply: &str) -> Vec<Thing> {
         signature.templates()[template].holes().iter().any(|&hole| signature.parameters()[hole].is_id())
     };
     let names_things = |hole: usize| {
-        let mut firsts =
-            signature.templates().iter().filter_map(|own| own.holes().iter().copied().find(is_name));
+        let mut firsts = signature
+            .templates()
+            .iter()
+            .filter_map(|template| template.holes().iter().copied().find(is_name));
         signature.parameters()[hole].is_id() || firsts.contains(&hole)
     };
     let given = signature
@@ -47,26 +49,29 @@ fn things(signature: &Signature, input: &Input, reply: &str) -> Vec<Thing> {
 
 /// One run for each set of things that steps connect. A step that names no thing is left out.
 pub(super) fn sliced(file: &LogFile, signature: &Signature) -> LogFile {
-    let (data, mut numbers, mut parents) = (DataLog::new(&file.log, signature), BTreeMap::new(), Vec::new());
+    let data = DataLog::new(&file.log, signature);
+    let mut numbers = BTreeMap::new();
+    let mut parents = Vec::new();
     let mut firsts = Vec::new();
     for run in 0..file.log.runs.len() {
         for (step, (&input, &reply)) in file.log.runs[run].0.iter().zip(&file.log.runs[run].1).enumerate() {
             // An input that the signature lacks is a thing of its own, so that it is reported.
-            let own = data.inputs[input.index()]
+            let named = data.inputs[input.index()]
                 .as_ref()
-                .map_or(vec![Thing::default()], |own| things(signature, own, file.log.output(reply)));
+                .map_or(vec![Thing::default()], |filled| things(signature, filled, file.log.output(reply)));
             let mut number = |thing| {
                 *numbers.entry(thing).or_insert_with(|| {
                     parents.push(parents.len());
                     parents.len() - 1
                 })
             };
-            let own = own.into_iter().map(&mut number).collect_vec();
-            for &other in own.iter().skip(1) {
-                let (first, other) = (root(&mut parents, own[0]), root(&mut parents, other));
+            let members = named.into_iter().map(&mut number).collect_vec();
+            for &other in members.iter().skip(1) {
+                let first = root(&mut parents, members[0]);
+                let other = root(&mut parents, other);
                 parents[first.max(other)] = first.min(other);
             }
-            firsts.extend(own.first().map(|&thing| (thing, run, step)));
+            firsts.extend(members.first().map(|&thing| (thing, run, step)));
         }
     }
     let mut slices = BTreeMap::<usize, Vec<(usize, usize)>>::new();
@@ -75,9 +80,11 @@ pub(super) fn sliced(file: &LogFile, signature: &Signature) -> LogFile {
     });
     let mut sliced = file.clone();
     let step = |&(run, step): &(usize, usize)| (file.log.runs[run].0[step], file.log.runs[run].1[step]);
-    sliced.log.runs = slices.values().map(|own| own.iter().map(step).unzip()).collect();
-    sliced.lines =
-        slices.values().map(|own| own.iter().map(|&(run, step)| file.lines[run][step]).collect()).collect();
+    sliced.log.runs = slices.values().map(|slice| slice.iter().map(step).unzip()).collect();
+    sliced.lines = slices
+        .values()
+        .map(|slice| slice.iter().map(|&(run, step)| file.lines[run][step]).collect())
+        .collect();
     sliced
 }
 
@@ -91,13 +98,14 @@ fn root(parents: &mut [usize], mut thing: usize) -> usize {
 
 /// Each run of `sliced` after the fewest hidden steps with which `model` gets furthest in it.
 pub(super) fn with_starts(sliced: &LogFile, model: &DataModel) -> LogFile {
-    let (data, mut file) = (DataLog::new(&sliced.log, model.signature()), sliced.clone());
+    let data = DataLog::new(&sliced.log, model.signature());
+    let mut file = sliced.clone();
     for run in 0..sliced.log.runs.len() {
         for (input, reply) in
             (Start { model, steps: data.steps(run).take(JUDGED_STEPS).collect() }).best().into_iter().rev()
         {
-            let (input, reply) =
-                (file.log.inputs.intern(&model.signature().line(&input)), file.log.outputs.intern(&reply));
+            let input = file.log.inputs.intern(&model.signature().line(&input));
+            let reply = file.log.outputs.intern(&reply);
             file.log.runs[run].0.insert(0, input);
             file.log.runs[run].1.insert(0, Reply::new(reply.index()));
             file.lines[run].insert(0, HIDDEN);
@@ -113,7 +121,8 @@ struct Start<'a> {
 
 impl Start<'_> {
     fn best(&self) -> Vec<(Input, String)> {
-        let (mut best, inputs) = (self.play(&[]), self.inputs());
+        let mut best = self.play(&[]);
+        let inputs = self.inputs();
         for length in 1..=MAX_HIDDEN {
             for hidden in itertools::repeat_n(inputs.iter(), length).multi_cartesian_product().take(MAX_TRIES)
             {
@@ -128,11 +137,12 @@ impl Start<'_> {
 
     /// The values of a parameter in the first steps. One that no input has there may be any word of their replies.
     fn values(&self, parameter: usize) -> Vec<Value> {
-        let (signature, first) = (self.model.signature(), || self.steps.iter().take(FIRST_SIGHT));
+        let signature = self.model.signature();
+        let first = || self.steps.iter().take(FIRST_SIGHT);
         let sent = first()
             .flat_map(|(input, _)| input.arguments.iter().zip(signature.templates()[input.template].holes()));
         let sent = sent.filter(|(_, hole)| **hole == parameter).map(|(value, _)| value.clone());
-        let own = &signature.parameters()[parameter];
+        let declared = &signature.parameters()[parameter];
         let is_thing = first().any(|(input, reply)| {
             things(signature, input, reply.unwrap_or("")).iter().any(|thing| thing.0 == parameter)
         });
@@ -140,13 +150,13 @@ impl Start<'_> {
             .filter_map(|(_, reply)| *reply)
             .flat_map(|reply| words(reply).map(|span| Value::of(&reply[span])));
         let is_fit = |value: &Value| {
-            matches!(own.sort, Sort::Text(_))
-                || !matches!(own.sort, Sort::Choice(_)) && matches!(value, Value::Number(_))
+            matches!(declared.sort, Sort::Text(_))
+                || !matches!(declared.sort, Sort::Choice(_)) && matches!(value, Value::Number(_))
         };
         let said = said.filter(|value| !is_thing && is_fit(value));
         sent.chain(said)
-            .chain(own.constants().iter().filter(|_| !own.is_id()).cloned())
-            .chain((!is_thing).then(|| own.numbered(1)))
+            .chain(declared.constants().iter().filter(|_| !declared.is_id()).cloned())
+            .chain((!is_thing).then(|| declared.numbered(1)))
             .unique()
             .collect()
     }
@@ -156,8 +166,9 @@ impl Start<'_> {
         let templates = self.model.signature().templates().iter().enumerate();
         let writers = templates
             .filter(|(at, _)| self.model.rules()[*at].iter().any(|rule| !rule.statements.is_empty()));
-        let filled = writers.flat_map(|(template, own)| {
-            own.holes()
+        let filled = writers.flat_map(|(template, writer)| {
+            writer
+                .holes()
                 .iter()
                 .map(|&hole| self.values(hole))
                 .multi_cartesian_product()
@@ -168,8 +179,9 @@ impl Start<'_> {
 
     /// How many steps the model gets right in a row after `hidden`, and those with its replies.
     fn play(&self, hidden: &[&Input]) -> (usize, Vec<(Input, String)>) {
-        let (model, mut state, mut naming) =
-            (self.model, self.model.initial(), Naming::new(self.model.signature()));
+        let model = self.model;
+        let mut state = self.model.initial();
+        let mut naming = Naming::new(self.model.signature());
         let mut played = Vec::new();
         for &input in hidden {
             let answer = model.react(&mut state, &naming.input(input.clone()), None);
@@ -177,7 +189,7 @@ impl Start<'_> {
             let real = |text: String, (hole, name): &Thing| {
                 self.values(*hole)
                     .first()
-                    .map_or(text.clone(), |own| text.replace(&name.to_string(), &own.to_string()))
+                    .map_or(text.clone(), |value| text.replace(&name.to_string(), &value.to_string()))
             };
             let reply = answer.given.iter().fold(answer.output.unwrap_or_else(|| "no".to_owned()), real);
             naming.output(input.template, &reply);
@@ -187,7 +199,7 @@ impl Start<'_> {
             let (input, output) =
                 (naming.input(input.clone()), reply.map(|text| naming.output(input.template, text)));
             let said = model.react(&mut state, &input, output.as_ref()).output;
-            output.is_none_or(|own| own.agrees(said.as_deref()))
+            output.is_none_or(|logged| logged.agrees(said.as_deref()))
         };
         (self.steps.iter().take_while(is_right).count(), played)
     }

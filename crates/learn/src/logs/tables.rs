@@ -7,7 +7,7 @@ use coala_signature::{Output, Run, Step};
 use coala_table_learner::TableLearner;
 use coala_teachers::{Deviation, Options};
 
-use super::{Error, Fitted, Place};
+use super::{Error, Fitted, StepOfRun};
 use crate::LogTest;
 
 /// The learner reads so many steps of a run, and chooses among runs with so many steps in all.
@@ -25,7 +25,7 @@ struct Recorded<'a> {
     /// The hypothesis with the fewest wrong steps, and their number.
     best: Option<(usize, DataModel)>,
     /// The rounds that may still leave some reply unexplained.
-    lapses: usize,
+    failed_rounds: usize,
     watch: Watch,
 }
 
@@ -61,8 +61,8 @@ impl DataTeacher for Recorded<'_> {
 
     /// No rule pays for itself with one step, so a search for one would only run to its limit.
     fn narrow(&mut self, _: &DataModel, _: &Run, _: u64) -> Result<(), Stop> {
-        self.lapses = self.lapses.saturating_sub(1);
-        let is_done = self.lapses == 0 || self.best.as_ref().is_some_and(|(wrong, _)| *wrong <= 1);
+        self.failed_rounds = self.failed_rounds.saturating_sub(1);
+        let is_done = self.failed_rounds == 0 || self.best.as_ref().is_some_and(|(wrong, _)| *wrong <= 1);
         if is_done { Err(Stop::TestLimit) } else { self.watch.check() }
     }
 
@@ -93,19 +93,20 @@ impl Recorded<'_> {
 }
 
 /// Fits tables to `training`, which has beginnings of the runs of `log`, and then to all of `log` if they are wrong there.
-/// Each fit ends after so many `lapses`.
+/// Each fit ends after so many `failed_rounds`.
 pub(super) fn fit(
     log: &Log,
     training: &Log,
     signature: &Signature,
     options: &Options,
-    lapses: usize,
+    failed_rounds: usize,
 ) -> Result<Fitted, Error> {
     let data = DataLog::new(log, signature);
     if let Some(at) = data.inputs.iter().position(Option::is_none) {
         return Err(Error::Log(format!("no declared input fits {:?}; add one", log.inputs.names()[at])));
     }
-    let (tidying, mut learner) = (Tidying::new(&data), TableLearner::new(options.seed));
+    let tidying = Tidying::new(&data);
+    let mut learner = TableLearner::new(options.seed);
     let mut teach = |part: &Log| {
         let lengths = part
             .runs
@@ -122,7 +123,7 @@ pub(super) fn fit(
             shown: Vec::new(),
             unshown,
             best: None,
-            lapses,
+            failed_rounds,
             watch: options.watch.clone(),
         };
         teacher.teach(&mut learner).map(|model| (wrong_places(&model, &data), model))
@@ -139,10 +140,10 @@ pub(super) fn fit(
     Ok(fitted)
 }
 
-fn wrong_places(model: &DataModel, data: &DataLog<'_>) -> Vec<Place> {
-    let own =
+fn wrong_places(model: &DataModel, data: &DataLog<'_>) -> Vec<StepOfRun> {
+    let wrong_in =
         |number: usize| wrong_steps(model, &data.run(number)).map(|step| (number, step)).collect::<Vec<_>>();
-    (0..data.log.runs.len()).flat_map(own).collect()
+    (0..data.log.runs.len()).flat_map(wrong_in).collect()
 }
 
 /// The steps of a logged run whose replies were recorded, and are not those of `model`.
@@ -150,13 +151,14 @@ fn wrong_steps<'a>(model: &'a DataModel, run: &'a Run) -> impl Iterator<Item = u
     let mut state = model.initial();
     (0..run.exchanges.len()).filter(move |&step| {
         let (input, output) = (&run.exchanges[step].input, &run.exchanges[step].output);
-        let said = model.react(&mut state, input, Some(output).filter(|own| own.text.is_some())).output;
+        let said = model.react(&mut state, input, Some(output).filter(|logged| logged.text.is_some())).output;
         output.text.is_some() && !output.agrees(said.as_deref().or((!model.has_outputs()).then_some("no")))
     })
 }
 
 pub(super) fn test(model: &DataModel, file: &LogFile) -> LogTest {
-    let (log, data) = (&file.log, DataLog::new(&file.log, model.signature()));
+    let log = &file.log;
+    let data = DataLog::new(&file.log, model.signature());
     let first_wrong = |number: usize| {
         let run = data.run(number);
         let unknown_input = Some(run.exchanges.len()).filter(|&known| known < log.runs[number].0.len());
@@ -164,11 +166,14 @@ pub(super) fn test(model: &DataModel, file: &LogFile) -> LogTest {
     };
     let wrong: Vec<_> = (0..log.runs.len()).filter_map(first_wrong).collect();
     let deviation = |&(step, number): &(usize, usize)| {
-        let (mut run, (inputs, replies)) = (data.run(number).prefix(step + 1), &log.runs[number]);
+        let mut run = data.run(number).prefix(step + 1);
+        let (inputs, replies) = &log.runs[number];
         let deviation = if step < run.exchanges.len() {
-            let refusals =
-                run.exchanges.iter_mut().filter(|own| !model.has_outputs() && own.output.spelt() == "no");
-            refusals.for_each(|own| own.output = Output::default());
+            let refusals = run
+                .exchanges
+                .iter_mut()
+                .filter(|exchange| !model.has_outputs() && exchange.output.spelt() == "no");
+            refusals.for_each(|exchange| exchange.output = Output::default());
             Deviation::of_run(model, &run)
         } else {
             Deviation::of_unknown_input(

@@ -12,13 +12,13 @@ type Key = Vec<String>;
 const HOLE: &str = "{}";
 
 /// Some inputs, with a name that no other group has.
-pub(super) struct Group {
+pub(crate) struct Group {
     pub name: String,
     pub inputs: Vec<usize>,
 }
 
 /// Every input is in one group.
-pub(super) fn groups(things: &Things) -> Vec<Group> {
+pub(crate) fn groups(things: &Things) -> Vec<Group> {
     let mut found = if things.are_on_http() { by_resource(things) } else { by_parameters(things) };
     found.iter_mut().for_each(|(_, inputs)| inputs.sort_unstable());
     found.sort_by_key(|(_, inputs)| inputs[0]);
@@ -62,7 +62,7 @@ fn home(things: &Things, input: usize) -> Key {
 }
 
 /// Those of `inputs` that belong to the outermost resource among them, without the lone reads and writes below it.
-pub(super) fn core(things: &Things, inputs: &[usize]) -> Vec<usize> {
+pub(crate) fn core(things: &Things, inputs: &[usize]) -> Vec<usize> {
     let outermost = inputs.iter().map(|&input| home(things, input)).min_by_key(Vec::len);
     inputs.iter().copied().filter(|&input| Some(home(things, input)) == outermost).collect()
 }

@@ -1,17 +1,11 @@
-//! A system that is learned and tested in parts.
+//! What learning and testing in parts share: which inputs belong together, the plan of a part, and the sum of all.
 
-mod grouping;
-pub(crate) mod learning;
-mod mixing;
-mod plan;
-mod refining;
-mod sharing;
-mod single;
-mod slots;
+pub(crate) mod grouping;
+pub(crate) mod plan;
+pub(crate) mod sharing;
 pub(crate) mod summing;
 pub(crate) mod testing;
-mod touring;
-mod tuning;
+pub(crate) mod tuning;
 
 use coala_conformance::data::Things;
 use coala_lts_core::Part;
@@ -32,13 +26,13 @@ pub(crate) fn plans(things: &Things) -> Vec<(Vec<usize>, Vec<usize>)> {
 }
 
 /// Whether `pattern` chooses the part with this name and these inputs: it is the name, or begins a path of theirs.
-fn is_chosen<'a>(pattern: &str, name: &str, mut inputs: impl Iterator<Item = &'a String>) -> bool {
+pub(crate) fn is_chosen<'a>(pattern: &str, name: &str, mut inputs: impl Iterator<Item = &'a String>) -> bool {
     wildmatch::WildMatch::new(pattern).matches(name)
         || pattern.starts_with('/')
             && inputs.any(|input| input.split(' ').any(|word| word.starts_with(pattern)))
 }
 
-fn no_such_part<'a>(pattern: &str, names: impl Iterator<Item = &'a str>) -> Error {
+pub(crate) fn no_such_part<'a>(pattern: &str, names: impl Iterator<Item = &'a str>) -> Error {
     Error::question(format!(
         "there is no part {pattern:?}; name one of {}",
         names.collect::<Vec<_>>().join(", ")

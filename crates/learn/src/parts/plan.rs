@@ -9,7 +9,7 @@ use super::grouping::Group;
 use crate::Error;
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub name: String,
     /// Positions among the system's inputs.
     pub answered: Vec<usize>,
@@ -67,8 +67,8 @@ impl Plan {
 
     /// Of a list of values that only set-up takes, the first is enough.
     pub fn signature(&self, things: &Things) -> Result<Signature, Error> {
-        let (system, part) =
-            (things.signature(), things.signature().part(&self.inputs()).map_err(Error::question)?);
+        let system = things.signature();
+        let part = things.signature().part(&self.inputs()).map_err(Error::question)?;
         let is_set_up = |input: &usize| self.followed.contains(input) && things.makes_something(*input);
         let varies = |name: &str| {
             let takes = |input: &usize| {
@@ -88,7 +88,8 @@ impl Plan {
 
     /// The instance of `job`, with the plan's inputs alone.
     pub fn source(&self, things: &Things, lender: &Lender, job: usize) -> Result<Source, Error> {
-        let (signature, followed) = (self.signature(things)?, self.answered.len()..self.inputs().len());
+        let signature = self.signature(things)?;
+        let followed = self.answered.len()..self.inputs().len();
         lender.freshen(job);
         lender.part(job, &signature, &Vec::from_iter(followed)).map_err(Error::question)
     }

@@ -5,7 +5,7 @@ use std::sync::mpsc;
 
 /// Calls `work` with a job and a position below `tasks`, for each position, and hands each result to `arrive`. Once that
 /// returns false, no further task starts. A single job stays on this thread, since a system may be bound to it.
-pub(super) fn share<T: Send>(
+pub(crate) fn share<T: Send>(
     tasks: usize,
     jobs: usize,
     work: impl Fn(usize, usize) -> T + Sync,
@@ -15,10 +15,13 @@ pub(super) fn share<T: Send>(
         (0..tasks).all(|task| arrive(task, work(0, task)));
         return;
     }
-    let (next, (sender, receiver)) = (AtomicUsize::new(0), mpsc::channel());
+    let next = AtomicUsize::new(0);
+    let (sender, receiver) = mpsc::channel();
     std::thread::scope(|scope| {
         for job in 0..jobs.min(tasks) {
-            let (sender, next, work) = (sender.clone(), &next, &work);
+            let sender = sender.clone();
+            let next = &next;
+            let work = &work;
             scope.spawn(move || {
                 let mut taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
                     .take_while(|&task| task < tasks);

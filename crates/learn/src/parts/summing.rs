@@ -9,14 +9,14 @@ use super::tuning::MOST_SURPRISES;
 use crate::wording::count;
 
 /// What one session has shown of the part with this name, which answers these inputs.
-pub(super) struct Share<'a> {
+pub(crate) struct Share<'a> {
     pub name: &'a str,
     pub inputs: Vec<String>,
     pub stats: &'a Stats,
 }
 
 /// Adds what `more` has cost to `total`.
-pub(super) fn add_cost(total: &mut Stats, more: &Stats) {
+pub(crate) fn add_cost(total: &mut Stats, more: &Stats) {
     total.tests += more.tests;
     total.steps += more.steps;
     total.surprise_tests += more.surprise_tests;
@@ -34,8 +34,9 @@ pub(crate) fn as_one_part(signature: &Signature, stats: &Stats) -> PartStats {
 }
 
 /// `cost` with all that the parts have shown. Each speaks only of the inputs that it answers.
-pub(super) fn summed(cost: &Stats, shares: &[Share<'_>], system: &Signature) -> Stats {
-    let (mut total, mut surprises) = (cost.clone(), Vec::new());
+pub(crate) fn summed(cost: &Stats, shares: &[Share<'_>], system: &Signature) -> Stats {
+    let mut total = cost.clone();
+    let mut surprises = Vec::new();
     for Share { name, inputs, stats } in shares {
         let ends_here = |trace: &[String]| {
             let last = trace.last().and_then(|line| system.input(line).ok());
@@ -84,7 +85,8 @@ fn judge(total: &mut Stats, shares: &[Share<'_>]) {
     let tested = shares.iter().filter(|share| share.stats.verdict == Verdict::Tested).collect_vec();
     let inputs =
         |shares: &mut dyn Iterator<Item = &Share<'_>>| shares.map(|share| share.inputs.len()).sum::<usize>();
-    let (covered, all) = (inputs(&mut tested.iter().copied()), inputs(&mut shares.iter()));
+    let covered = inputs(&mut tested.iter().copied());
+    let all = inputs(&mut shares.iter());
     let weighted = shares.iter().filter_map(|share| Some(share.stats.explained? * share.inputs.len() as f64));
     total.explained = Some(weighted.sum::<f64>() / all.max(1) as f64);
     total.near_misses = Some(tested.iter().filter_map(|share| share.stats.near_misses).sum());
@@ -108,6 +110,6 @@ fn judge(total: &mut Stats, shares: &[Share<'_>]) {
 }
 
 /// The names of the inputs that `part` answers.
-pub(super) fn answered(part: &Part) -> Vec<String> {
+pub(crate) fn answered(part: &Part) -> Vec<String> {
     part.answered().cloned().collect()
 }

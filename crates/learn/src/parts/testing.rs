@@ -12,7 +12,8 @@ use crate::Error;
 
 /// A session on the instance of `job`, with the inputs of `part` alone.
 pub(crate) fn session(part: &Part, lender: &Lender, job: usize, options: &Options) -> Result<Session, Error> {
-    let (signature, mut options) = (part.signature(), options.clone().with_masks(&part.masks));
+    let signature = part.signature();
+    let mut options = options.clone().with_masks(&part.masks);
     let followed: Vec<usize> =
         part.followed.iter().filter_map(|name| Some(signature.inputs().find(name)?.index())).collect();
     let unfit = |error| {
@@ -36,14 +37,17 @@ pub(crate) fn test(
     options: &Options,
     mut on_progress: impl FnMut(Progress),
 ) -> Result<Tested, Error> {
-    let (start, lender) = (Instant::now(), lender(source, options)?);
+    let start = Instant::now();
+    let lender = lender(source, options)?;
     let parts: Vec<&Part> = model.parts().iter().filter(|part| part.is_tested).collect();
     if parts.is_empty() {
         return Err(Error::question(
             "every part of the model is `untested`, so none can guard; learn it again",
         ));
     }
-    let (mut results, mut cost, mut is_spent) = (Vec::new(), Stats::default(), false);
+    let mut results = Vec::new();
+    let mut cost = Stats::default();
+    let mut is_spent = false;
     let work =
         |job, task: usize| Ok(session(parts[task], &lender, job, options)?.test_data(&parts[task].model)?);
     share(parts.len(), lender.jobs(), work, |task, result: Result<Tested, Error>| {

@@ -1,26 +1,26 @@
 //! The tuned numbers of learning in parts, and what each trades.
 
 /// Up to so many inputs are learned as one. That takes seconds, and gives one set of tables.
-pub(super) const MOST_IN_ONE: usize = 16;
+pub(crate) const MOST_IN_ONE: usize = 16;
 /// A resource takes in the lone reads and writes below it while it then has at most so many inputs.
-pub(super) const MOST_ANSWERED: usize = 12;
+pub(crate) const MOST_ANSWERED: usize = 12;
 /// Lone reads or writes that it cannot take in are put together, so many at a time. They share their set-up, and their fate.
-pub(super) const BATCH: usize = 6;
+pub(crate) const BATCH: usize = 6;
 /// A part follows no further input once it has so many in all.
-pub(super) const MOST_INPUTS: usize = 24;
+pub(crate) const MOST_INPUTS: usize = 24;
 
 /// A part over HTTP is given up after so many tests, and so many more for each of its inputs.
-pub(super) const TESTS: u64 = 60;
-pub(super) const TESTS_PER_INPUT: u64 = 12;
+pub(crate) const TESTS: u64 = 60;
+pub(crate) const TESTS_PER_INPUT: u64 = 12;
 
 /// The rounds of mixed runs after which parts are learned again. Later ones only mark replies as shared.
-pub(super) const REFINEMENTS: usize = 2;
+pub(crate) const REFINEMENTS: usize = 2;
 /// The mixed runs of one round. Over HTTP each has every input, so few are needed. Elsewhere they are random.
-pub(super) const MIXED_RUNS: usize = 2;
-pub(super) const RANDOM_MIXED_RUNS: usize = 60;
+pub(crate) const MIXED_RUNS: usize = 2;
+pub(crate) const RANDOM_MIXED_RUNS: usize = 60;
 /// Refining may take this share of the steps that the first learning took, or else so many.
-pub(super) const REFINING_SHARE: f64 = 0.2;
-pub(super) const LEAST_REFINING_STEPS: u64 = 10_000;
+pub(crate) const REFINING_SHARE: f64 = 0.2;
+pub(crate) const LEAST_REFINING_STEPS: u64 = 10_000;
 
 /// The most surprises of a whole service. Each part's likeliest come first.
-pub(super) const MOST_SURPRISES: usize = 50;
+pub(crate) const MOST_SURPRISES: usize = 50;

@@ -27,7 +27,8 @@ impl Candidate {
     /// The same with the step before its pair sent at once too, if that is another of their kind.
     pub fn widened(&self) -> Option<Self> {
         let first = self.group.start.checked_sub(1).filter(|_| self.group.len() == 2)?;
-        let (before, pair) = (&self.test[first], &self.test[self.group.clone()]);
+        let before = &self.test[first];
+        let pair = &self.test[self.group.clone()];
         let is_free = pair.iter().all(|step| !step.arguments.contains(&Argument::Given(before.label)));
         (is_free && pair.iter().all(|step| step.template == before.template))
             .then(|| Self { test: self.test.clone(), group: first..self.group.end })
@@ -51,7 +52,8 @@ impl Filling {
 
 /// One for each input that may use something up. Where no model says so, they show the capacities.
 pub(super) fn fillings(things: &Things, rng: &mut Rng) -> Vec<Filling> {
-    let (signature, inputs) = (things.signature(), Vec::from_iter(0..things.signature().inputs().len()));
+    let signature = things.signature();
+    let inputs = Vec::from_iter(0..things.signature().inputs().len());
     let may_fill = |&input: &usize| !things.are_on_http() || things.request(input).verb == "POST";
     let filling = |input: usize| {
         let mut scene = Scene::new(things);
@@ -132,7 +134,8 @@ fn on_one_thing(things: &Things, answered: &[usize], among: &[usize], rng: &mut 
 /// Where nothing tells reads from writes: each two inputs that share a parameter or have none, with one value for each
 /// parameter, at the start and after each input that could lead there. The two are then taken again, to look.
 fn with_shared_values(things: &Things, rng: &mut Rng) -> Vec<Candidate> {
-    let (signature, inputs) = (things.signature(), Vec::from_iter(0..things.signature().inputs().len()));
+    let signature = things.signature();
+    let inputs = Vec::from_iter(0..things.signature().inputs().len());
     let holes = |input: usize| signature.templates()[input].holes();
     let are_near = |one: usize, other: usize| {
         holes(one).is_empty()
@@ -177,7 +180,8 @@ fn with_shared_values(things: &Things, rng: &mut Rng) -> Vec<Candidate> {
 
 /// The rules by which `model` answers the steps of `test`, each with whether it is a success that changes something.
 fn rules(model: &DataModel, test: &[Step]) -> Vec<(usize, bool)> {
-    let (mut state, mut handout) = (model.initial(), Handout::default());
+    let mut state = model.initial();
+    let mut handout = Handout::default();
     let take = |step: &Step| {
         let answer = model.react(&mut state, &handout.resolve(model.signature(), step), None);
         handout.note(step, &answer.given);
@@ -197,7 +201,8 @@ fn exclusion(model: &DataModel, test: &[Step]) -> Option<usize> {
 
 /// The shortest set-ups in which one step of `model` excludes another, such as two that want the last of a capacity.
 fn exclusions(model: &DataModel, system: &Things, rng: &mut Rng) -> Vec<Candidate> {
-    let (things, mut shortest) = (Things::of(model.signature()), BTreeMap::<_, Vec<Step>>::new());
+    let things = Things::of(model.signature());
+    let mut shortest = BTreeMap::<_, Vec<Step>>::new();
     for _ in 0..DRAFTS {
         let draft =
             if things.are_on_http() { Scene::draw(&things, &[], rng) } else { draw(model.signature(), rng) };

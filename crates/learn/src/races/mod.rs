@@ -58,7 +58,9 @@ impl Race {
     /// As one run, in which the guilty step is the first of those that were sent at once.
     pub fn as_run(&self) -> Surprise {
         let (looks, seen): (Vec<_>, Vec<_>) = self.afterwards.iter().cloned().unzip();
-        let (steps, times, tries) = (self.together.len(), self.times, self.tries);
+        let steps = self.together.len();
+        let times = self.times;
+        let tries = self.tries;
         let mut run = Surprise::new(
             format!("{} It happened in {times} of {tries} tries of {steps} steps at once.", self.reason),
             [&self.setup[..], &self.together, &looks].concat(),
@@ -114,7 +116,8 @@ struct Hunt<'a> {
 
 /// Looks for races in a live system. A `model` of it adds the states in which one step excludes another.
 pub fn races(source: Source, model: Option<&Specification>, options: &Options) -> Result<Races, Error> {
-    let (start, (mut masks, _)) = (Instant::now(), source.masks());
+    let start = Instant::now();
+    let (mut masks, _) = source.masks();
     masks.add(&options.masking());
     let (pool, _) = source.start(&options.terms()?).map_err(coala_teachers::Error::from)?;
     if !pool.interface().can_reset {
@@ -147,9 +150,8 @@ pub fn races(source: Source, model: Option<&Specification>, options: &Options) -
 
 /// A race for each kind of harm that `trial` has shown.
 fn reports(trial: &Trial, things: &Things) -> Vec<(Harm, Race)> {
-    let (group, described) = (trial.candidate.group.clone(), |sample| {
-        wording::describe(sample, &trial.orders, &trial.candidate, things)
-    });
+    let group = trial.candidate.group.clone();
+    let described = |sample| wording::describe(sample, &trial.orders, &trial.candidate, things);
     let odd = trial
         .results
         .iter()
@@ -231,7 +233,8 @@ impl Hunt<'_> {
 
     /// A result that no order explains counts only once the orders have been run again, since a clock may have ticked.
     fn race(&mut self, trial: &mut Trial, tries: usize) -> Result<(), Stop> {
-        let (test, mut results) = (trial.candidate.test.clone(), Vec::new());
+        let test = trial.candidate.test.clone();
+        let mut results = Vec::new();
         for _ in 0..tries {
             let said = self.run(&test, trial.candidate.group.clone(), trial.candidate.group.len())?;
             results.push(Sample::new(&self.signature, &self.mask, &test, &said));
@@ -244,7 +247,8 @@ impl Hunt<'_> {
     }
 
     fn run_orders(&mut self, trial: &mut Trial, times: usize) -> Result<(), Stop> {
-        let (test, group) = (&trial.candidate.test, trial.candidate.group.clone());
+        let test = &trial.candidate.test;
+        let group = trial.candidate.group.clone();
         for _ in 0..times {
             for (order, samples) in &mut trial.orders.0 {
                 let mut ordered = test.clone();

@@ -9,13 +9,13 @@ use coala_teachers::Mask;
 use itertools::Itertools;
 
 /// A step's position, and a path in its reply. The empty path is the reply's outcome.
-pub(super) type Place = (usize, String);
+pub(super) type FieldOfStep = (usize, String);
 
 /// What ends the path of a place that holds one empty value for each leaf.
 const COUNT: &str = " count";
 
 /// None for the outcome of a reply.
-pub(super) fn as_telling((step, path): Place) -> Option<Telling> {
+pub(super) fn as_telling((step, path): FieldOfStep) -> Option<Telling> {
     let counted = path.strip_suffix(COUNT);
     path.starts_with('.').then(|| Telling {
         step,
@@ -29,7 +29,7 @@ pub(super) struct Sample {
     pub lines: Vec<String>,
     pub replies: Vec<String>,
     /// Each leaf, and for each path how many leaves it has.
-    values: BTreeMap<Place, Vec<String>>,
+    values: BTreeMap<FieldOfStep, Vec<String>>,
 }
 
 /// The status of a reply, or all of one without fields.
@@ -43,7 +43,8 @@ pub(super) fn outcome(reply: &str) -> String {
 
 impl Sample {
     pub fn new(signature: &Signature, mask: &Mask, test: &[Step], said: &[Said]) -> Self {
-        let (mut naming, mut handout) = (Naming::new(signature), Handout::default());
+        let mut naming = Naming::new(signature);
+        let mut handout = Handout::default();
         let mut sample = Self { lines: Vec::new(), replies: Vec::new(), values: BTreeMap::new() };
         for (position, (step, said)) in test.iter().zip(said).enumerate() {
             let input = handout.resolve(signature, step);
@@ -74,7 +75,7 @@ impl Sample {
         !looks_like_an_error(&self.replies[step])
     }
 
-    pub fn values(&self, place: &Place) -> &[String] {
+    pub fn values(&self, place: &FieldOfStep) -> &[String] {
         self.values.get(place).map_or(&[], Vec::as_slice)
     }
 }
@@ -109,14 +110,14 @@ impl Orders {
     }
 
     /// For each order, the places at which `sample` differs from it. What differs among the runs of one order does not count.
-    pub fn differences(&self, sample: &Sample) -> Vec<Vec<Place>> {
-        let places: BTreeSet<&Place> =
+    pub fn differences(&self, sample: &Sample) -> Vec<Vec<FieldOfStep>> {
+        let places: BTreeSet<&FieldOfStep> =
             self.samples().chain([sample]).flat_map(|sample| sample.values.keys()).collect();
         // A time that has changed in one reply may do so in any.
-        let is_steady = |place: &Place| {
+        let is_steady = |place: &FieldOfStep| {
             self.0.iter().all(|(_, samples)| samples.iter().map(|sample| sample.values(place)).all_equal())
         };
-        let key = |place: &Place| place.1.rsplit('.').next().unwrap_or("").to_owned();
+        let key = |place: &FieldOfStep| place.1.rsplit('.').next().unwrap_or("").to_owned();
         let unsteady: BTreeSet<String> = places
             .iter()
             .filter(|place| !place.1.is_empty() && !is_steady(place))
@@ -129,7 +130,7 @@ impl Orders {
         self.0
             .iter()
             .map(|(_, samples)| {
-                let differs = |place: &&&Place| {
+                let differs = |place: &&&FieldOfStep| {
                     samples.first().is_some_and(|usual| usual.values(place) != sample.values(place))
                 };
                 steady.iter().filter(differs).map(|place| (*place).clone()).collect()
@@ -138,8 +139,8 @@ impl Orders {
     }
 
     /// A place at which `sample` differs from the order that comes nearest. What is seen from the step `after` on counts most.
-    pub fn telling(&self, sample: &Sample, after: usize) -> Option<Place> {
-        let later = |places: &[Place]| places.iter().filter(|place| place.0 >= after).count();
+    pub fn telling(&self, sample: &Sample, after: usize) -> Option<FieldOfStep> {
+        let later = |places: &[FieldOfStep]| places.iter().filter(|place| place.0 >= after).count();
         let nearest =
             self.differences(sample).into_iter().min_by_key(|places| (later(places), places.len()))?;
         nearest.into_iter().min_by_key(|place| place.0 < after)

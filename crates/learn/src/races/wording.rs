@@ -6,7 +6,7 @@ use coala_signature::status;
 use itertools::Itertools;
 
 use super::candidates::Candidate;
-use super::results::{Orders, Place, Sample, as_telling, outcome};
+use super::results::{FieldOfStep, Orders, Sample, as_telling, outcome};
 
 const SERVER_ERRORS: u16 = 500;
 
@@ -37,8 +37,9 @@ impl Harm {
     }
 }
 
-fn shown(sample: &Sample, place: &Place) -> String {
-    let (line, values) = (&sample.lines[place.0], sample.values(place));
+fn shown(sample: &Sample, place: &FieldOfStep) -> String {
+    let line = &sample.lines[place.0];
+    let values = sample.values(place);
     match as_telling(place.clone()) {
         Some(Telling { path, is_count: true, .. }) => format!("`{line}` shows {} of `{path}`", values.len()),
         Some(Telling { path, .. }) => format!("`{line}` shows `{path}` as {values:?}"),
@@ -53,7 +54,8 @@ pub(super) fn describe(
     candidate: &Candidate,
     things: &Things,
 ) -> (Harm, String) {
-    let (group, steps) = (candidate.group.clone(), 0..sample.replies.len());
+    let group = candidate.group.clone();
+    let steps = 0..sample.replies.len();
     let ending = |sample: &Sample, step: usize| outcome(&sample.replies[step]);
     let is_new = |step: usize| orders.samples().all(|usual| ending(usual, step) != ending(sample, step));
     let deletes =

@@ -47,8 +47,10 @@ impl Specification {
             let first = answers.next().unwrap_or_else(|| Err(Error::question(advice)));
             return first.or_else(|error| answers.find(Result::is_ok).unwrap_or(Err(error)));
         }
-        let (finite, mut shortest, mut unmatched, mut has_matched) =
-            (self.finite(bounds)?, None::<Vec<String>>, None, false);
+        let finite = self.finite(bounds)?;
+        let mut shortest = None::<Vec<String>>;
+        let mut unmatched = None;
+        let mut has_matched = false;
         for (never, unless) in instances(never, unless, &finite)? {
             let scenario = match Scenario::new(&*finite.behaviour, &never, &unless) {
                 Ok(scenario) => scenario,
@@ -57,8 +59,8 @@ impl Specification {
                     let matches = |step: &&String| {
                         Scenario::new(&*finite.behaviour, std::slice::from_ref(*step), &[]).is_ok()
                     };
-                    let own = (never.iter().chain(&unless).filter(matches).count(), error);
-                    unmatched = [own].into_iter().chain(unmatched).max_by_key(|(matching, _)| *matching);
+                    let mistake = (never.iter().chain(&unless).filter(matches).count(), error);
+                    unmatched = [mistake].into_iter().chain(unmatched).max_by_key(|(matching, _)| *matching);
                     continue;
                 }
             };
@@ -100,8 +102,8 @@ type Steps = (Vec<String>, Vec<String>);
 
 /// The steps and those that are ruled out, for each way to give their names values.
 fn instances(never: &[String], unless: &[String], finite: &Finite) -> Result<Vec<Steps>, Error> {
-    let (mut instances, lines) =
-        (vec![(never.to_vec(), unless.to_vec())], finite.behaviour.alphabet().names());
+    let mut instances = vec![(never.to_vec(), unless.to_vec())];
+    let lines = finite.behaviour.alphabet().names();
     let first_name = |(never, unless): &(Vec<String>, Vec<String>)| {
         never
             .iter()

@@ -134,8 +134,8 @@ impl Specification {
 
 /// The first input that only one side has.
 fn unlike_names(left: &Signature, right: &Signature) -> Option<Divergence> {
-    let only = |own: &Signature, other: &Signature| -> Vec<String> {
-        own.inputs().names().iter().filter(|name| other.inputs().find(name).is_none()).cloned().collect()
+    let only = |one: &Signature, other: &Signature| -> Vec<String> {
+        one.inputs().names().iter().filter(|name| other.inputs().find(name).is_none()).cloned().collect()
     };
     let changes = Changes { added: only(right, left), removed: only(left, right), ..Changes::default() };
     let first = changes.removed.first().or(changes.added.first()).cloned();
@@ -153,9 +153,11 @@ fn overlap(
     max_states: usize,
     watch: &Watch,
 ) -> Result<Option<Divergence>, Error> {
-    let (inputs, split) = (sides[0].alphabet().stimuli(), sides[0].initial().len());
-    let (mut states, mut state, mut next) =
-        (StateStore::new(sides.map(Behaviour::initial).concat()), Vec::new(), 0);
+    let inputs = sides[0].alphabet().stimuli();
+    let split = sides[0].initial().len();
+    let mut states = StateStore::new(sides.map(Behaviour::initial).concat());
+    let mut state = Vec::new();
+    let mut next = 0;
     while next < states.len() {
         watch.check()?;
         if states.len() > max_states {
@@ -175,10 +177,8 @@ fn overlap(
                 continue;
             };
             if left != right {
-                let (trace, outputs) = (
-                    inputs.spell(states.trace(next).into_iter().chain([input])),
-                    [left, right].map(|own| Some(own.to_owned())),
-                );
+                let trace = inputs.spell(states.trace(next).into_iter().chain([input]));
+                let outputs = [left, right].map(|reply| Some(reply.to_owned()));
                 return Ok(Some(Divergence { trace, outputs: Some(outputs), ..Divergence::default() }));
             }
             states.insert(&after.concat(), next, input);
@@ -192,7 +192,9 @@ fn overlap(
 type Found = Option<(Vec<Action>, bool)>;
 
 fn walk([left, right]: [&dyn Behaviour; 2], walking: Walking, watch: &Watch) -> Result<(Found, u64), Error> {
-    let (mut steps, mut batch, mut found) = (0, 0, None);
+    let mut steps = 0;
+    let mut batch = 0;
+    let mut found = None;
     while steps < walking.steps && found.is_none() {
         let walks = walk_apart(left, right, WALKS, walking.seed.rotate_left(32) ^ batch, watch)?;
         (steps, batch, found) = (steps + walks.steps.max(1), batch + 1, walks.difference);
@@ -201,12 +203,15 @@ fn walk([left, right]: [&dyn Behaviour; 2], walking: Walking, watch: &Watch) -> 
 }
 
 fn describe(sides: [&dyn Behaviour; 2], trace: &[Action], left_accepts: bool, watch: &Watch) -> Divergence {
-    let (yes, no) = (usize::from(!left_accepts), usize::from(left_accepts));
-    let (alphabet, other) = (sides[yes].alphabet(), sides[no]);
+    let yes = usize::from(!left_accepts);
+    let no = usize::from(left_accepts);
+    let alphabet = sides[yes].alphabet();
+    let other = sides[no];
     let translated: Vec<Action> =
         trace.iter().map_while(|&step| other.alphabet().find(alphabet.name(step))).collect();
     let (accepted, state) = other.run(&translated);
-    let (changes, names) = (changes(sides[0], sides[1], watch), typed(alphabet, trace));
+    let changes = changes(sides[0], sides[1], watch);
+    let names = typed(alphabet, trace);
     let mut divergence = Divergence { trace: names, left_accepts, changes, ..Divergence::default() };
     match (trace.last().map(|&last| alphabet.exchange(last)), divergence.trace.last()) {
         (Some(Some((_, output))), Some(name)) => {

@@ -77,8 +77,9 @@ impl Kind for Listed {
         options: Options,
     ) -> Result<Option<Deviation>, Error> {
         let session = Session::new(source, options)?.without_finding_noise();
-        let (model, expected, answers) =
-            (&*self.0, self.run(trace)?.answers, crate::testing::answers(session, trace)?);
+        let model = &*self.0;
+        let expected = self.run(trace)?.answers;
+        let answers = crate::testing::answers(session, trace)?;
         let test = model.alphabet().stimuli().trace(trace).map_err(Error::question)?;
         let step = (0..answers.len()).find(|&step| answers[step].as_ref() != expected.get(step));
         Ok(step.map(|step| Deviation::new(model, &test[..=step], answers[step].as_deref().unwrap_or("no"))))
@@ -110,8 +111,8 @@ impl Kind for Listed {
     }
 
     fn test(&self, source: Source, options: Options, observer: Observer) -> Result<Tested, Error> {
-        let (max_states, session) =
-            (options.max_states, Session::new(source, options)?.on_progress(observer));
+        let max_states = options.max_states;
+        let session = Session::new(source, options)?.on_progress(observer);
         Ok(match self.0.form() {
             // Tests are made from a model's parts.
             Form::Opaque => session.test(&to_components(&*self.0, max_states)?),

@@ -49,7 +49,7 @@ pub(super) fn components(model: &Model) -> Vec<String> {
         .components()
         .iter()
         .enumerate()
-        .filter(|(_, own)| !typed(alphabet, own.actions()).is_empty())
+        .filter(|(_, component)| !typed(alphabet, component.actions()).is_empty())
         .map(describe)
         .collect();
     let free: Vec<Action> =

@@ -140,7 +140,8 @@ impl Kind for Parts {
     }
 
     fn run(&self, trace: &[String]) -> Result<Walk, Error> {
-        let (mut states, mut walk) = (self.0.initial(), Walk::default());
+        let mut states = self.0.initial();
+        let mut walk = Walk::default();
         for line in trace {
             let input = self.0.signature().input(line).map_err(Error::question)?;
             let Some(PartAnswer { part, template, answer }) = self.0.react(&mut states, &input) else {

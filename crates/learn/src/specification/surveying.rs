@@ -49,8 +49,8 @@ impl Specification {
     /// The transitions of one minimal automaton with its traces, which starts in state 0.
     pub fn transitions(&self, bounds: &Bounds) -> Result<Vec<Transition>, Error> {
         let model = self.finite(bounds)?.behaviour;
-        let (alphabet, whole) =
-            (model.alphabet(), flatten(&*model, bounds.max_states).map_err(Error::question)?);
+        let alphabet = model.alphabet();
+        let whole = flatten(&*model, bounds.max_states).map_err(Error::question)?;
         let name = |action| alphabet.stimuli().name(alphabet.stimulus(action)).to_owned();
         let output = |action| alphabet.exchange(action).map(|(_, output)| output.to_owned());
         let whole = whole.minimised();

@@ -72,9 +72,10 @@ impl Kind for Tables {
     }
 
     fn run(&self, trace: &[String]) -> Result<Walk, Error> {
-        let (model, mut walk) = (self.0.data(), Walk::default());
-        let (inputs, mut state) =
-            (trace.iter().map(|line| self.input(line)).collect::<Result<Vec<_>, _>>()?, model.initial());
+        let model = self.0.data();
+        let mut walk = Walk::default();
+        let inputs = trace.iter().map(|line| self.input(line)).collect::<Result<Vec<_>, _>>()?;
+        let mut state = model.initial();
         for input in inputs {
             let answer = model.react(&mut state, &input, None);
             let rule = model.explain(input.template, answer.rule);

@@ -74,9 +74,11 @@ impl Specification {
         if let Some(text) = self.own_text(target, &writing.title, None) {
             return Ok((text, Vec::new()));
         }
-        let (finite, max_states) = (self.finite(&writing.bounds)?, writing.bounds.max_states);
+        let finite = self.finite(&writing.bounds)?;
+        let max_states = writing.bounds.max_states;
         let note = finite.within.map(|within| format!("this is only the model's part within {within}"));
-        let (model, mut warnings) = (&*finite.behaviour, Vec::from_iter(note.clone()));
+        let model = &*finite.behaviour;
+        let mut warnings = Vec::from_iter(note.clone());
         let components = || to_components(model, max_states);
         let text = match target {
             Target::Json => to_json(&components()?),

@@ -55,15 +55,17 @@ impl<S: Copy + Eq, R: Copy + Eq> Machine<S, R> {
         while let Some((into, from)) = pairs.pop() {
             for at in 0..self.nodes[from].len() {
                 let edge = self.nodes[from][at];
-                let Some(own) = self.nodes[into].iter().position(|own| own.symbol == edge.symbol) else {
+                let Some(twin) = self.nodes[into].iter().position(|other| other.symbol == edge.symbol) else {
                     self.nodes[into].push(edge);
                     self.trail.push((into, None));
                     continue;
                 };
-                (self.nodes[into][own].reply == edge.reply).then_some(())?;
-                self.nodes[into][own].visits += edge.visits;
-                self.trail.push((into, Some((own, edge.visits))));
-                pairs.push((self.nodes[into][own].target, edge.target));
+                if self.nodes[into][twin].reply != edge.reply {
+                    return None;
+                }
+                self.nodes[into][twin].visits += edge.visits;
+                self.trail.push((into, Some((twin, edge.visits))));
+                pairs.push((self.nodes[into][twin].target, edge.target));
                 agreed += 1;
             }
         }

@@ -53,11 +53,11 @@ impl Oracle for Runner<'_> {
     /// A longer test is still one test, so short ones get a random tail.
     fn ask(&mut self, mut words: Vec<Trace>, inputs: &ActionSet) -> Result<(), Stop> {
         words.retain(|word| !self.knows(word));
-        let (own, all) = (inputs.iter().collect::<Vec<_>>(), self.teacher.alphabet().len());
+        let (actions, all) = (inputs.iter().collect::<Vec<_>>(), self.teacher.alphabet().len());
         for word in &mut words {
             let tail = (SHORTEST_TEST).saturating_sub(word.len());
-            word.extend((0..tail).filter_map(|_| self.rng.choice(&own)));
-            if own.len() < all {
+            word.extend((0..tail).filter_map(|_| self.rng.choice(&actions)));
+            if actions.len() < all {
                 word.extend((0..FOREIGN_INPUTS).map(|_| Action::new(self.rng.usize(..all))));
             }
         }
@@ -200,13 +200,13 @@ impl Groups<'_> {
         for owner in word.iter().rev().map(|input| owners[input.index()]) {
             involved.extend(Some(owner).filter(|owner| !involved.contains(owner)));
         }
-        let (own, inputs) = (involved[0], self.groups[involved[0]].learner.inputs().clone());
+        let (owner, inputs) = (involved[0], self.groups[involved[0]].learner.inputs().clone());
         let keeping = |count: usize| -> Trace {
             word.iter().copied().filter(|input| involved[..count].contains(&owners[input.index()])).collect()
         };
         let mut alone = keeping(1);
         let expected = self.runner.last_reply(&alone, &inputs)?;
-        let (group, mut state) = (&mut self.groups[own], 0);
+        let (group, mut state) = (&mut self.groups[owner], 0);
         let wrong = self.runner.tree.path(0, &alone).position(|edge| {
             let (reply, target) = group.machine[state][&edge.input];
             state = target;
@@ -226,12 +226,12 @@ impl Groups<'_> {
             }
         }
         let other = involved[harmless];
-        if self.groups[other].learner.states() > self.groups[own].learner.states() {
-            self.groups.swap(own, other);
+        if self.groups[other].learner.states() > self.groups[owner].learner.states() {
+            self.groups.swap(owner, other);
         }
         let more = self.groups[other].learner.inputs().clone();
-        self.groups[own].learner.widen(&more);
-        self.groups[own].machine.clear();
+        self.groups[owner].learner.widen(&more);
+        self.groups[owner].machine.clear();
         self.groups.remove(other);
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! When a search should give up its theory, and start afresh from the tests so far.
 
-use crate::tuning::{ATTEMPT_GROWTH, ATTEMPT_LAPSE, ATTEMPT_VERBS, ATTEMPT_WORK, REFUTATIONS};
+use crate::tuning::{ATTEMPT_GROWTH, ATTEMPT_UNEXPLAINED, ATTEMPT_VERBS, ATTEMPT_WORK, REFUTATIONS};
 
 /// How the search has fared since it last started.
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ impl Attempt {
     /// `verbs` are the inputs that differ in more than an index.
     pub fn is_over(self, work: u64, verbs: usize) -> bool {
         let scale = self.patience * (verbs as f64 / ATTEMPT_VERBS).max(1.0);
-        self.unexplained as f64 >= scale * ATTEMPT_LAPSE
+        self.unexplained as f64 >= scale * ATTEMPT_UNEXPLAINED
             || self.is_doubtful() && work as f64 > scale * ATTEMPT_WORK
     }
 }
@@ -48,8 +48,8 @@ mod tests {
     }
 
     #[test]
-    fn more_verbs_allow_a_longer_lapse() {
-        let lapsed = Attempt { unexplained: 20, ..Attempt::FIRST };
-        assert_eq!([5, 40].map(|verbs| lapsed.is_over(0, verbs)), [true, false]);
+    fn more_verbs_allow_more_unexplained_rounds() {
+        let stuck = Attempt { unexplained: 20, ..Attempt::FIRST };
+        assert_eq!([5, 40].map(|verbs| stuck.is_over(0, verbs)), [true, false]);
     }
 }

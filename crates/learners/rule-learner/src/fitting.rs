@@ -80,8 +80,9 @@ impl Fitting {
         for _ in 0..DERIVATIONS {
             rng.shuffle(&mut witnesses);
             witnesses.sort_by_key(|witness| witness.causes.len());
-            let is_better =
-                |own: &Theory| own.is_cheaper(&self.theory) && (own.is_pure() || !self.theory.is_pure());
+            let is_better = |candidate: &Theory| {
+                candidate.is_cheaper(&self.theory) && (candidate.is_pure() || !self.theory.is_pure())
+            };
             if let Some(derived) = search.derive(&witnesses, limit).filter(is_better) {
                 self.theory = derived;
             }

@@ -145,7 +145,7 @@ pub(crate) const REFUTATIONS: usize = 2;
 /// Such an attempt is given up after this work, about two seconds, since its rounds get ever slower.
 pub(crate) const ATTEMPT_WORK: f64 = 4e8;
 /// Any attempt is given up after so many witnesses in a row that leave a reply unexplained.
-pub(crate) const ATTEMPT_LAPSE: f64 = 12.0;
+pub(crate) const ATTEMPT_UNEXPLAINED: f64 = 12.0;
 /// Both hold for up to so many verbs, and grow in step with more, as the theory does.
 pub(crate) const ATTEMPT_VERBS: f64 = 5.0;
 /// Each attempt gets so many times what the last one had of both, so that a large theory is reached too.

@@ -17,7 +17,7 @@ use crate::skeleton::concessions::{Concession, Concessions};
 use crate::skeleton::{self, Skeleton};
 use crate::theory::fit::{Fit, Tables};
 use crate::theory::table::{Role, Table};
-use crate::theory::value::Answer;
+use crate::theory::value::Predictor;
 use crate::tuning::*;
 use crate::{conceding, export, fields};
 
@@ -93,7 +93,7 @@ impl TableLearner {
         let ending = rounds.learn()?;
         if rounds.teacher.thrifty_models().is_some() && !rounds.has_records && !self.is_rationed {
             // The model stands, even if the time for these runs out.
-            let models = rounds.thrifty(matches!(ending, Ending::Accepted(_))).unwrap_or_default();
+            let models = rounds.simplified(matches!(ending, Ending::Accepted(_))).unwrap_or_default();
             rounds.teacher.thrifty_models().into_iter().for_each(|place| place.clone_from(&models));
         }
         self.start = Some((rounds.lexicon, rounds.tables));
@@ -109,14 +109,15 @@ impl Rounds<'_> {
     fn learn(&mut self) -> Result<Ending, Stop> {
         let inputs = self.lexicon.real_inputs();
         self.begin()?;
-        let (mut lapse, mut hypotheses) = (0, 0);
-        while lapse < LAPSE
+        let mut failed_rounds = 0;
+        let mut hypotheses = 0;
+        while failed_rounds < UNEXPLAINED_ROUNDS
             && hypotheses < HYPOTHESES + inputs + HYPOTHESES_PER_PHASE * phases(&self.tables)
             && !self.search.is_spent()
         {
-            let fit = self.explain(lapse)?;
-            if (lapse + 1 >= PATIENT_ROUNDS || self.search.is_spent()) && self.concede(&fit) {
-                lapse = 1;
+            let fit = self.explain(failed_rounds)?;
+            if (failed_rounds + 1 >= PATIENT_ROUNDS || self.search.is_spent()) && self.concede(&fit) {
+                failed_rounds = 1;
                 continue;
             }
             if fit.errors() == 0 {
@@ -129,14 +130,14 @@ impl Rounds<'_> {
             let unexplained =
                 wrong.iter().copied().filter(|&(run, step)| step < self.lengths[run]).collect_vec();
             if !unexplained.is_empty() {
-                lapse += 1;
+                failed_rounds += 1;
                 self.narrow(&model, &unexplained)?;
                 self.sample(MORE_RUNS)?;
             } else if !wrong.is_empty() {
                 self.record_wrong_runs(&wrong);
             } else if self.has_records && self.teacher.look(&model)? {
                 // The fields are explained again, as they may now be more strongly.
-                lapse = 0;
+                failed_rounds = 0;
                 self.record_new_runs();
             } else {
                 let rivals =
@@ -144,7 +145,7 @@ impl Rounds<'_> {
                 if self.teacher.accepts(&model, &rivals)? {
                     return Ok(Ending::Accepted(model));
                 }
-                (lapse, hypotheses) = (0, hypotheses + 1);
+                (failed_rounds, hypotheses) = (0, hypotheses + 1);
                 let wrong = self.wrong_runs(&model);
                 self.record_wrong_runs(&wrong);
                 // Where a field is wrong, the run itself shows enough.
@@ -153,10 +154,10 @@ impl Rounds<'_> {
                 }
             }
         }
-        self.teacher.note_limits(self.limits(lapse, hypotheses));
+        self.teacher.note_limits(self.limits(failed_rounds, hypotheses));
         // The simplest model is the one that only what is common pays for.
         self.lengths = self.teacher.runs().iter().map(|run| run.test.len()).collect();
-        let fit = Fit::new(self.record(false)?, self.tables.clone(), THRIFTY_WEIGHT);
+        let fit = Fit::new(self.record(false)?, self.tables.clone(), SIMPLIFIED_WEIGHT);
         let fit = polished(self.search.tidy(fit)?);
         Ok(Ending::Approximate(if self.has_records {
             self.model(&fit)
@@ -166,15 +167,16 @@ impl Rounds<'_> {
     }
 
     /// The limits that have been reached, after so many fruitless rounds and so many hypotheses.
-    fn limits(&self, lapse: usize, hypotheses: usize) -> Vec<String> {
-        let (is_spent, is_stuck) = (self.search.is_spent(), lapse >= LAPSE);
+    fn limits(&self, failed_rounds: usize, hypotheses: usize) -> Vec<String> {
+        let is_spent = self.search.is_spent();
+        let is_stuck = failed_rounds >= UNEXPLAINED_ROUNDS;
         let is_wide = self.tables.iter().any(|table| table.columns.len() >= MAX_COLUMNS);
         let limits = [
             (self.tables.len() >= MAX_TABLES, format!("{MAX_TABLES} tables")),
             (is_wide, format!("{MAX_COLUMNS} columns in a table")),
             (phases(&self.tables) >= MAX_PHASES, format!("{MAX_PHASES} phases")),
             (is_spent, "the work that the search may do without a gain".to_owned()),
-            (is_stuck, format!("{LAPSE} rounds in a row that left some reply unexplained")),
+            (is_stuck, format!("{UNEXPLAINED_ROUNDS} rounds in a row that left some reply unexplained")),
             (!is_spent && !is_stuck, format!("{hypotheses} hypotheses")),
         ];
         limits.into_iter().filter_map(|(is_reached, limit)| is_reached.then_some(limit)).collect()
@@ -183,7 +185,8 @@ impl Rounds<'_> {
     /// Makes the first random runs.
     fn begin(&mut self) -> Result<(), Stop> {
         let inputs = self.lexicon.real_inputs();
-        let (few, usual) = (FIRST_RUNS_WITH_RECORDS + inputs, FIRST_RUNS + FIRST_RUNS_PER_INPUT * inputs);
+        let few = FIRST_RUNS_WITH_RECORDS + inputs;
+        let usual = FIRST_RUNS + FIRST_RUNS_PER_INPUT * inputs;
         self.first_runs.start = self.teacher.runs().len();
         self.sample(few)?;
         if !skeleton::has_records(self.teacher.runs()) {
@@ -255,16 +258,18 @@ impl Rounds<'_> {
     ///
     /// One that is not `is_right` is full of patches for the later runs. So the search then starts from nothing too, and
     /// heeds only the first runs.
-    fn thrifty(&mut self, is_right: bool) -> Result<Vec<DataModel>, Stop> {
-        let (first, inputs) = (self.first_runs.clone(), self.lexicon.real_inputs());
-        let own = |(at, run): (usize, &Run)| {
+    fn simplified(&mut self, is_right: bool) -> Result<Vec<DataModel>, Stop> {
+        let first = self.first_runs.clone();
+        let inputs = self.lexicon.real_inputs();
+        let evidence_of = |(at, run): (usize, &Run)| {
             if is_right || first.contains(&at) { run.test.len().min(USUAL_STEPS) } else { 0 }
         };
-        self.lengths = self.teacher.runs().iter().enumerate().map(own).collect();
-        self.search = Search::new(0, inputs / THRIFTY_SHARE, self.teacher.watch());
+        self.lengths = self.teacher.runs().iter().enumerate().map(evidence_of).collect();
+        self.search = Search::new(0, inputs / SIMPLIFIED_SHARE, self.teacher.watch());
         self.search.effort = Effort::Usual;
-        let (record, mut starts) = (self.record(false)?, vec![self.tables.clone()]);
-        let scale = (THRIFTY_STEPS_PER_INPUT * inputs) as f64 / record.steps.len().max(1) as f64;
+        let record = self.record(false)?;
+        let mut starts = vec![self.tables.clone()];
+        let scale = (SIMPLIFIED_STEPS_PER_INPUT * inputs) as f64 / record.steps.len().max(1) as f64;
         if !is_right {
             starts.push(self.search.descend(Fit::new(record.clone(), Tables::new(), WEIGHT))?.tables);
         }
@@ -342,12 +347,12 @@ impl Rounds<'_> {
         )))
     }
 
-    /// The best theory that it finds for the record. After a `lapse`, it tries harder.
-    fn explain(&mut self, lapse: usize) -> Result<Fit, Stop> {
-        self.search.effort = [Effort::Hasty, Effort::Usual, Effort::Thorough][lapse.min(2)];
-        self.lexicon.is_lenient |= lapse > 1;
+    /// The best theory that it finds for the record. After `failed_rounds`, it tries harder.
+    fn explain(&mut self, failed_rounds: usize) -> Result<Fit, Stop> {
+        self.search.effort = [Effort::Hasty, Effort::Usual, Effort::Thorough][failed_rounds.min(2)];
+        self.lexicon.is_lenient |= failed_rounds > 1;
         let mut fit = self.descend()?;
-        if fit.errors() > 0 && lapse > 0 && !self.has_records {
+        if fit.errors() > 0 && failed_rounds > 0 && !self.has_records {
             let none = BTreeSet::new();
             let doubtful = Reader::new(&self.lexicon.signature, self.teacher.runs(), &none, &none).doubtful();
             let wrong = doubtful
@@ -368,10 +373,9 @@ impl Rounds<'_> {
             }
         }
         // A theory that has grown by patches may have a simpler form that no single move reaches.
-        let (is_stuck, has_grown) = (
-            lapse > 0 && lapse.is_multiple_of(2),
-            !self.is_protocol && !self.has_records && self.shaken > 0.0 && fit.cost() > GROWTH * self.shaken,
-        );
+        let is_stuck = failed_rounds > 0 && failed_rounds.is_multiple_of(2);
+        let has_grown =
+            !self.is_protocol && !self.has_records && self.shaken > 0.0 && fit.cost() > GROWTH * self.shaken;
         let needs_shaking = if fit.errors() > 0 { is_stuck } else { has_grown };
         if needs_shaking {
             fit = self.search.shake(fit, SHAKE_WORK)?;
@@ -381,7 +385,7 @@ impl Rounds<'_> {
             self.shaken = fit.cost();
         }
         self.tables.clone_from(&fit.tables);
-        if fit.errors() == 0 || lapse == 0 && phases(&fit.tables) == 0 {
+        if fit.errors() == 0 || failed_rounds == 0 && phases(&fit.tables) == 0 {
             return Ok(fit);
         }
         // What is still unexplained may be a rare case. If it is not, tests will soon show that.
@@ -395,7 +399,8 @@ impl Rounds<'_> {
 
     /// Whether a small machine explains every reply, as the tables do not. Deep phases show too seldom to pay in bits.
     fn seems_a_protocol(&mut self) -> Result<bool, Stop> {
-        let (record, bare) = (self.record(false)?, Fit::unexplained(self.record(true)?));
+        let record = self.record(false)?;
+        let bare = Fit::unexplained(self.record(true)?);
         let has_ids = self.lexicon.signature.parameters().iter().any(|parameter| parameter.is_id());
         let has_wrong_kinds =
             || Fit::new(record, self.tables.clone(), WEIGHT).trees.iter().any(|trees| !trees[0].is_exact);
@@ -408,7 +413,8 @@ impl Rounds<'_> {
     /// Sends runs until the phases are known, as a table for the first place. None if constants alone do not decide them.
     fn probe(&mut self) -> Result<Option<Table>, Stop> {
         loop {
-            let (bare, known) = (Fit::unexplained(self.record(true)?), self.teacher.runs().len());
+            let bare = Fit::unexplained(self.record(true)?);
+            let known = self.teacher.runs().len();
             let probes = match phases::probe(&bare, 0) {
                 Some(Progress::Needs(probes)) => probes,
                 Some(Progress::Known(table)) => return Ok(Some(table)),
@@ -501,7 +507,8 @@ fn without_phases(fit: &Fit) -> Fit {
 
 /// Models whose trees fit as well and cost little more, each without one of the tests or answers of `fit`.
 fn rivals(fit: &Fit, has_outputs: bool) -> Vec<DataModel> {
-    let (histories, mut rivals) = (fit.histories(), Vec::new());
+    let histories = fit.histories();
+    let mut rivals = Vec::new();
     for (input, number, tree) in
         fit.trees.iter().enumerate().flat_map(|(input, trees)| {
             trees.iter().enumerate().map(move |(number, tree)| (input, number, tree))
@@ -516,7 +523,7 @@ fn rivals(fit: &Fit, has_outputs: bool) -> Vec<DataModel> {
             .map(|test| (Some(test), None));
         let answers = paths
             .iter()
-            .filter(|(_, answer)| !matches!(answer, Answer::Kind(_)))
+            .filter(|(_, answer)| !matches!(answer, Predictor::Kind(_)))
             .map(|(_, answer)| (None, Some(*answer)));
         for (banned, refused) in tests.chain(answers) {
             let other = fit.tree(&fit.scene(&histories, input), number, banned, refused);

@@ -30,14 +30,14 @@ pub(crate) const WEIGHT: f64 = 2.0;
 /// The same where trees must explain what the search has left, however rare it is.
 pub(crate) const EAGER_WEIGHT: f64 = 32.0;
 /// The same for a model that only nearly fits, which should keep no part that explains a few replies by chance.
-pub(crate) const THRIFTY_WEIGHT: f64 = 0.25;
+pub(crate) const SIMPLIFIED_WEIGHT: f64 = 0.25;
 /// The same for the models that surprises are measured against, as if a theory's bits counted 12 and 4 times over.
 pub(crate) const SURPRISE_WEIGHTS: [f64; 2] = [WEIGHT / 12.0, WEIGHT / 4.0];
 /// Those weights are for so many steps, of runs that are cut to the length of random ones.
-pub(crate) const THRIFTY_STEPS_PER_INPUT: usize = 400;
+pub(crate) const SIMPLIFIED_STEPS_PER_INPUT: usize = 400;
 pub(crate) const USUAL_STEPS: usize = 40;
 /// Their search may do the work that one input in so many would get.
-pub(crate) const THRIFTY_SHARE: usize = 4;
+pub(crate) const SIMPLIFIED_SHARE: usize = 4;
 
 // Reading replies.
 
@@ -95,7 +95,7 @@ pub(crate) const FOCUS_STEPS: usize = 450;
 /// Where errors are few, runs without any make up only so many.
 pub(crate) const LEAST_FOCUS: usize = 200;
 /// A move of the largest class must first mend one of so many runs.
-pub(crate) const GLIMPSED_RUNS: usize = 6;
+pub(crate) const EXCERPT_RUNS: usize = 6;
 /// A move is given up if the old trees then get more steps wrong than so many, and so many times those that they did.
 pub(crate) const TOLERATED: [usize; 2] = [4, 2];
 /// The best so many are then scored on all steps.
@@ -135,7 +135,7 @@ pub(crate) const FEW_FLAGS: usize = 2;
 /// A guessed machine with more phases may just have learned the runs by heart, and so is not worth probing.
 pub(crate) const TRUSTED_PHASES: usize = 12;
 /// The learner gives up after so many rounds in a row that leave a reply unexplained.
-pub(crate) const LAPSE: usize = 6;
+pub(crate) const UNEXPLAINED_ROUNDS: usize = 6;
 /// Or after so many hypotheses, and more for each input and each phase: a theory can grow for ever to fit.
 pub(crate) const HYPOTHESES: usize = 24;
 pub(crate) const HYPOTHESES_PER_PHASE: usize = 6;

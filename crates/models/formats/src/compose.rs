@@ -28,15 +28,15 @@ pub fn compose(models: &[Model]) -> Result<Model, Error> {
     }
     let (mut components, mut names) = (Vec::new(), Vec::new());
     for model in models {
-        let own = model.alphabet();
+        let names_there = model.alphabet();
         let mut images = Vec::new();
-        for action in own.actions() {
-            let exchange = own.exchange(action).and_then(|(input, output)| {
-                Some((alphabet.inputs()?.find(own.inputs()?.name(input))?, output))
+        for action in names_there.actions() {
+            let exchange = names_there.exchange(action).and_then(|(input, output)| {
+                Some((alphabet.inputs()?.find(names_there.inputs()?.name(input))?, output))
             });
             images.push(match exchange {
                 Some((input, output)) => alphabet.intern_exchange(input, output),
-                None => alphabet.intern(own.name(action)),
+                None => alphabet.intern(names_there.name(action)),
             });
         }
         for (index, component) in model.components().iter().enumerate() {

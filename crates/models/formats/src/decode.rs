@@ -29,7 +29,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let unreadable = |error| Error::new(format!("cannot read: {error}; check the path"));
     let file = std::fs::File::open(path).map_err(unreadable)?;
     let mut bytes =
-        Vec::with_capacity(file.metadata().map_or(0, |own| own.len()).min(MAX_BYTES) as usize + 1);
+        Vec::with_capacity(file.metadata().map_or(0, |metadata| metadata.len()).min(MAX_BYTES) as usize + 1);
     let too_large = file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES);
     if too_large || file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_BYTES {
         return Err(Error::new("it is larger than the limit of 1 GiB"));

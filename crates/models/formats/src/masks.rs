@@ -18,12 +18,13 @@ pub(crate) fn taken_from_rules(text: &str) -> Result<(String, Masks), Error> {
             }
         };
         let mut strings = serde_json::Deserializer::from_str(quoted).into_iter::<String>();
-        let own = strings
+        let decoded = strings
             .next()
             .and_then(Result::ok)
             .filter(|_| quoted[strings.byte_offset()..].trim_start().chars().next().is_none_or(|c| c == '#'));
         list.push(
-            own.ok_or_else(|| Error::at(number, "this needs one string as in JSON, with each \\ doubled"))?,
+            decoded
+                .ok_or_else(|| Error::at(number, "this needs one string as in JSON, with each \\ doubled"))?,
         );
         rest.push('\n');
     }
@@ -33,7 +34,7 @@ pub(crate) fn taken_from_rules(text: &str) -> Result<(String, Masks), Error> {
 /// The text of a `model.rules` with `masks` after its first statement.
 pub fn rules_with_masks(text: &str, masks: &Masks) -> String {
     let lines = [("noise", &masks.noise), ("mask", &masks.masks)].map(|(word, list)| {
-        list.iter().map(|own| format!("{word} {}\n", Value::from(own.as_str()))).collect::<String>()
+        list.iter().map(|pattern| format!("{word} {}\n", Value::from(pattern.as_str()))).collect::<String>()
     });
     let comments = text.split_inclusive('\n').take_while(|line| !line.starts_with("coala-rules"));
     let (comments, rest) = text.split_at(comments.map(str::len).sum());

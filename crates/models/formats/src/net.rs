@@ -146,10 +146,10 @@ impl Net {
         state: &'a [u64],
         action: Action,
     ) -> impl Iterator<Item = (&'a [u64], &'a Transition)> {
-        let own = self.by_action.get(action.index()).map_or(&[][..], Vec::as_slice);
+        let labelled = self.by_action.get(action.index()).map_or(&[][..], Vec::as_slice);
         state
             .chunks_exact(self.places.len())
-            .flat_map(move |marking| own.iter().map(move |&t| (marking, &self.transitions[t])))
+            .flat_map(move |marking| labelled.iter().map(move |&t| (marking, &self.transitions[t])))
     }
 }
 

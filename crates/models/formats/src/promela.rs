@@ -46,10 +46,10 @@ fn word(text: &str) -> String {
 fn constants(prefix: &str, names: &[String], taken: &mut Alphabet) -> Vec<String> {
     let mut sharing = BTreeMap::<String, usize>::new();
     names.iter().for_each(|name| *sharing.entry(word(name)).or_default() += 1);
-    sharing.keys().for_each(|own| _ = taken.intern(&format!("{prefix}_{own}")));
+    sharing.keys().for_each(|shared| _ = taken.intern(&format!("{prefix}_{shared}")));
     let constant = |name: &String| {
-        let (own, plain) = (word(name), format!("{prefix}_{}", word(name)));
-        if own == *name || sharing[&own] == 1 { plain } else { taken.intern_fresh(&plain) }
+        let (bare, plain) = (word(name), format!("{prefix}_{}", word(name)));
+        if bare == *name || sharing[&bare] == 1 { plain } else { taken.intern_fresh(&plain) }
     };
     names.iter().map(constant).collect()
 }
@@ -166,16 +166,16 @@ impl<'a> Program<'a> {
         for input in model.inputs().actions() {
             let mut earlier = Vec::new();
             for rule in model.rules(input) {
-                let own =
+                let guard =
                     joined(rule.conditions.iter().map(|condition| self.condition(condition)), " && ", "true");
                 if let Some(action) = rule.action {
                     self.option(
                         action,
-                        [&earlier[..], std::slice::from_ref(&own)].concat(),
+                        [&earlier[..], std::slice::from_ref(&guard)].concat(),
                         effects[action.index()].clone(),
                     );
                 }
-                earlier.push(format!("!({own})"));
+                earlier.push(format!("!({guard})"));
             }
         }
         Ok(())

@@ -13,7 +13,8 @@ struct Statement<'a>(Vec<Line<'a>>);
 
 /// The position of the first `sign` outside quotes.
 pub(crate) fn outside_quotes(line: &str, sign: char) -> Option<usize> {
-    let (mut mark, mut is_escaped) = (None, false);
+    let mut mark = None;
+    let mut is_escaped = false;
     line.find(|c: char| {
         match c {
             _ if std::mem::take(&mut is_escaped) => {}
@@ -31,21 +32,22 @@ fn squeezed(code: &str) -> String {
 
 /// The statements, and the comments after the last.
 fn statements(text: &str) -> (Vec<Statement<'_>>, Vec<&str>) {
-    let (mut all, mut above) = (Vec::<Statement<'_>>::new(), Vec::new());
+    let mut all = Vec::<Statement<'_>>::new();
+    let mut above = Vec::new();
     for line in text.lines() {
         let code = line[..outside_quotes(line, '#').unwrap_or(line.len())].trim_end();
         if code.is_empty() {
             above.push(line);
             continue;
         }
-        let own = Line { above: std::mem::take(&mut above), code, comment: &line[code.len()..] };
+        let parsed = Line { above: std::mem::take(&mut above), code, comment: &line[code.len()..] };
         let goes_on = |last: &&mut Statement<'_>| {
             code.starts_with([' ', '\t', '}', ']'])
                 || last.0.last().is_some_and(|last| last.code.ends_with([',', '|']))
         };
         match all.last_mut().filter(goes_on) {
-            Some(last) => last.0.push(own),
-            None => all.push(Statement(vec![own])),
+            Some(last) => last.0.push(parsed),
+            None => all.push(Statement(vec![parsed])),
         }
     }
     (all, above)
@@ -80,16 +82,18 @@ impl Statement<'_> {
 
     fn comments(lines: &[&Line<'_>]) -> String {
         let all = lines.iter().flat_map(|line| line.above.iter().copied().chain([line.comment.trim_start()]));
-        all.filter(|own| !own.trim().is_empty()).map(|own| format!("{own}\n")).collect()
+        all.filter(|comment| !comment.trim().is_empty()).map(|comment| format!("{comment}\n")).collect()
     }
 
     /// Its text with the comments of `old`. Those of lines that have gone come first.
     fn with_comments_of(&self, old: &Self) -> String {
-        let (mut text, mut left): (_, Vec<&Line<'_>>) = (String::new(), old.0[1..].iter().collect());
+        let mut text = String::new();
+        let mut left: Vec<&Line<'_>> = old.0[1..].iter().collect();
         for line in &self.0[1..] {
-            let same = left.iter().position(|own| squeezed(own.code) == squeezed(line.code));
-            let own = same.map_or(line, |at| left.remove(at));
-            text += &written(if same.is_some() { &own.above } else { &[] }, line.code, own.comment);
+            let same = left.iter().position(|old_line| squeezed(old_line.code) == squeezed(line.code));
+            let commented = same.map_or(line, |at| left.remove(at));
+            text +=
+                &written(if same.is_some() { &commented.above } else { &[] }, line.code, commented.comment);
         }
         written(&old.0[0].above, self.0[0].code, old.0[0].comment) + &Self::comments(&left) + &text
     }
@@ -112,18 +116,25 @@ pub fn are_alike(one: &str, other: &str) -> bool {
 /// The text `new` with the comments of `old`. If the model of `old` is given as it prints, the statements that have not
 /// changed stay as they were written, and where they were. That can change the meaning, so it must be checked.
 pub fn carried_over(old: &str, printed: Option<&str>, new: &str) -> String {
-    let ((old, last_comments), new) = (statements(old), statements(new).0);
+    let (old, last_comments) = statements(old);
+    let new = statements(new).0;
     let before = statements(printed.unwrap_or("")).0;
-    let (mut left, mut place): (Vec<_>, _) =
-        (old.iter().map(|own| (own.subject(), own)).enumerate().collect(), 0);
+    let mut left: Vec<_> =
+        old.iter().map(|old_statement| (old_statement.subject(), old_statement)).enumerate().collect();
+    let mut place = 0;
     let mut texts = Vec::new();
     for statement in &new {
         let subject = statement.subject();
-        let same = left.iter().position(|(_, (own, _))| *own == subject).map(|at| left.remove(at));
-        place = same.as_ref().filter(|_| printed.is_some()).map_or(place, |own| own.0);
+        let same =
+            left.iter().position(|(_, (old_subject, _))| *old_subject == subject).map(|at| left.remove(at));
+        place = same.as_ref().filter(|_| printed.is_some()).map_or(place, |found| found.0);
         let text = match same {
-            Some((_, (_, own))) if before.iter().any(|own| own.code() == statement.code()) => own.text(),
-            Some((_, (_, own))) => statement.with_comments_of(own),
+            Some((_, (_, old_statement)))
+                if before.iter().any(|printed_before| printed_before.code() == statement.code()) =>
+            {
+                old_statement.text()
+            }
+            Some((_, (_, old_statement))) => statement.with_comments_of(old_statement),
             None => statement.text(),
         };
         texts.push((place, text));

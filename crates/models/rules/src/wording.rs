@@ -50,7 +50,7 @@ const PARTICIPLES: &[(&str, &str)] = &[
 const LONGEST_NAME: usize = 16;
 
 fn is_among(list: &str, word: &str) -> bool {
-    list.split(' ').any(|own| own == word)
+    list.split(' ').any(|listed| listed == word)
 }
 
 /// What something is once `verb` has been done to it. None unless that is sure to be a word.
@@ -107,7 +107,7 @@ pub(crate) fn state_in(reply: &str) -> Option<String> {
 
 /// A name for a long reply. It has capitals, so that it is not taken for the reply itself.
 pub(crate) fn gist(reply: &str) -> String {
-    let own: Vec<String> =
+    let telling: Vec<String> =
         words(reply).into_iter().filter(|word| is_telling(word) || is_among("no not", word)).collect();
-    state_in(reply).unwrap_or_else(|| short(&own)).to_uppercase()
+    state_in(reply).unwrap_or_else(|| short(&telling)).to_uppercase()
 }

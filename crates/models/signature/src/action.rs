@@ -57,7 +57,8 @@ impl ActionSet {
 
     /// Adds `action`, and tells whether it was new.
     pub fn insert(&mut self, action: Action) -> bool {
-        let (new, word) = (!self.contains(action), action.index() / 64);
+        let new = !self.contains(action);
+        let word = action.index() / 64;
         if self.words.len() <= word {
             self.words.resize(word + 1, 0);
         }

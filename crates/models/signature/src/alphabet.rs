@@ -62,7 +62,8 @@ impl Alphabet {
     pub fn intern_fresh(&mut self, name: &str) -> String {
         // Doubling and then bisecting finds a free number quickly, also among thousands of namesakes.
         let numbered = |number: usize| if number == 1 { name.to_owned() } else { format!("{name}_{number}") };
-        let (mut taken, mut free) = (0, 1);
+        let mut taken = 0;
+        let mut free = 1;
         while self.find(&numbered(free)).is_some() {
             (taken, free) = (free, 2 * free);
         }

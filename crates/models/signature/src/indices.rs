@@ -106,7 +106,8 @@ impl NameIndex {
 
 /// The runs of digits and of letters. A capital after a small letter starts a new one.
 fn words(name: &str) -> Vec<Range<usize>> {
-    let (mut words, mut last) = (Vec::<Range<usize>>::new(), ' ');
+    let mut words = Vec::<Range<usize>>::new();
+    let mut last = ' ';
     for (at, c) in name.char_indices() {
         let continues = last.is_alphanumeric()
             && last.is_numeric() == c.is_numeric()

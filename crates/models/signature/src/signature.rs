@@ -55,8 +55,8 @@ impl Signature {
         for (at, parameter) in parameters.iter().enumerate() {
             let twice = (at > 0 && parameters[at - 1].name == parameter.name)
                 .then(|| "it is declared twice; drop one".to_owned());
-            let own = twice.or(parameter.fault()).map_or_else(|| given_in(at, &parameters), Err);
-            handouts.extend(own.map_err(|cause| blame("parameter", &parameter.name, &cause))?);
+            let fault = twice.or(parameter.fault()).map_or_else(|| given_in(at, &parameters), Err);
+            handouts.extend(fault.map_err(|cause| blame("parameter", &parameter.name, &cause))?);
         }
         let template =
             |name: &String| Template::new(name, &parameters).map_err(|cause| blame("input", name, &cause));
@@ -179,7 +179,8 @@ impl Signature {
             for span in giving.spans(*parameter, &self.inputs().names()[template], reply) {
                 let is_unknown =
                     self.parameters()[*parameter].constants().contains(&Value::of(&reply[span.clone()]));
-                let is_free = found.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start);
+                let is_free =
+                    found.iter().all(|(taken, _)| taken.end <= span.start || span.end <= taken.start);
                 found.extend((is_free && !is_unknown).then_some((span, *parameter)));
             }
         }
@@ -193,9 +194,9 @@ impl Signature {
 
     /// The input that a whole line is. Of several, it is the one with the most text of its own.
     pub fn input(&self, line: &str) -> Result<Input, Error> {
-        let read = |(template, own): (usize, &Template)| {
-            let length: usize = own.texts().iter().map(String::len).sum();
-            Some((length, Input { template, arguments: own.read(line, self.parameters())? }))
+        let read = |(template, candidate): (usize, &Template)| {
+            let length: usize = candidate.texts().iter().map(String::len).sum();
+            Some((length, Input { template, arguments: candidate.read(line, self.parameters())? }))
         };
         let best =
             self.templates().iter().enumerate().rev().filter_map(read).max_by_key(|(length, _)| *length);

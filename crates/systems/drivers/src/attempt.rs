@@ -49,7 +49,8 @@ impl Driver {
             Attempts { index, runs: 0, steps: 0, failed: 0, result: Ok(Vec::new()), breakdown: None };
         let spell = |stump: &Stump<S>| S::transcript(&self.phrasing, &stump.tried, &stump.said);
         cost.result = loop {
-            let (outcome, tries) = (self.run(instance, test, &mut cost), cost.runs);
+            let outcome = self.run(instance, test, &mut cost);
+            let tries = cost.runs;
             match outcome {
                 Ok(said) => break Ok(said),
                 Err((Failure::Passing(_), _)) if tries <= self.restarts.into() => {
@@ -60,8 +61,8 @@ impl Driver {
                     }
                 }
                 Err((Failure::Passing(cause), stump)) => {
-                    let (tried, (lines, outputs)) =
-                        (stump.tried.len(), spell(&self.shorten(instance, stump, &mut cost)));
+                    let tried = stump.tried.len();
+                    let (lines, outputs) = spell(&self.shorten(instance, stump, &mut cost));
                     let note = if lines.len() < tried {
                         format!(", shortened from {tried} steps")
                     } else {
@@ -86,10 +87,12 @@ impl Driver {
         test: &[S],
         cost: &mut Attempts,
     ) -> Result<Vec<Said>, (Failure, Stump<S>)> {
-        let (mut said, mut tried) = (Vec::with_capacity(test.len()), 0);
+        let mut said = Vec::with_capacity(test.len());
+        let mut tried = 0;
         let outcome =
             if self.phrasing.interface.can_reset { instance.reset() } else { Ok(()) }.and_then(|()| {
-                let (mut memory, interface) = (S::begin(&self.phrasing), &self.phrasing.interface);
+                let mut memory = S::begin(&self.phrasing);
+                let interface = &self.phrasing.interface;
                 if !interface.signature.has_parameters() {
                     instance.foresee(&mut test.iter().map(|step| interface.alphabet.name(step.input())))?;
                 }
@@ -126,7 +129,8 @@ impl Driver {
         cost: &mut Attempts,
     ) -> Stump<S> {
         let trace = short.tried.clone();
-        let (deadline, last_run) = (Instant::now() + SHORTENING_TIME, cost.runs + SHORTENING_RUNS);
+        let deadline = Instant::now() + SHORTENING_TIME;
+        let last_run = cost.runs + SHORTENING_RUNS;
         let attempt = |cut: Vec<S>| -> Result<_, Infallible> {
             if self.restarts == 0
                 || Instant::now() > deadline

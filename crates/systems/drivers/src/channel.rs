@@ -50,7 +50,8 @@ impl Channel {
     }
 
     fn spawn(mut command: std::process::Command) -> io::Result<Self> {
-        let ((reader, stdout), (stdin, writer)) = (io::pipe()?, io::pipe()?);
+        let (reader, stdout) = io::pipe()?;
+        let (stdin, writer) = io::pipe()?;
         let mut channel = Self::over(reader.into(), writer.into())?;
         command.stdin(stdin).stdout(stdout);
         channel.process = Some(Process::spawn(command)?);
@@ -59,13 +60,15 @@ impl Channel {
 
     fn over(reader: OwnedFd, writer: OwnedFd) -> io::Result<Self> {
         rustix::fs::fcntl_setfl(&writer, rustix::fs::OFlags::NONBLOCK)?;
-        let (reader, writer) = (reader.into(), Some(writer.into()));
+        let reader = reader.into();
+        let writer = Some(writer.into());
         Ok(Self { reader, writer, unread: Vec::new(), chunk: vec![0; 16384].into(), process: None })
     }
 
     /// Sends `request`, which ends in a line feed, and returns the line that answers it.
     pub fn ask(&mut self, request: &str, timeout: Duration, watch: &Watch) -> Result<String, Failure> {
-        let (start, name) = (Instant::now(), request.trim_end());
+        let start = Instant::now();
+        let name = request.trim_end();
         let wait = |file: &File, flags: PollFlags| loop {
             if poll(&mut [PollFd::new(file, flags)], Some(&SLICE)).is_ok_and(|ready| ready > 0) {
                 return Ok(());

@@ -119,7 +119,8 @@ impl Interface {
     }
 
     pub fn of_parts(model: &PartsModel, refusal_keeps_state: bool) -> Self {
-        let (signature, first) = (model.signature().clone(), model.parts()[0].model.data());
+        let signature = model.signature().clone();
+        let first = model.parts()[0].model.data();
         Self { alphabet: signature.inputs().clone(), signature, ..Self::of_data(first, refusal_keeps_state) }
     }
 

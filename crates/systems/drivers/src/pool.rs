@@ -48,10 +48,11 @@ impl Pool {
 
     /// From now on tests are over `signature`, whose inputs are the system's `actions`.
     pub fn restrict(&mut self, signature: Signature, actions: Trace) {
-        let Phrasing { interface, actions: own, outlined, .. } = &mut self.driver.phrasing;
+        let Phrasing { interface, actions: renumbered, outlined, .. } = &mut self.driver.phrasing;
         *outlined = (0..actions.len()).filter(|&input| outlined.contains(&actions[input].index())).collect();
-        let actions = actions.iter().map(|action| own[action.index()]).collect();
-        (interface.alphabet, interface.signature, *own) = (signature.inputs().clone(), signature, actions);
+        let actions = actions.iter().map(|action| renumbered[action.index()]).collect();
+        (interface.alphabet, interface.signature, *renumbered) =
+            (signature.inputs().clone(), signature, actions);
     }
 
     pub(crate) fn with_loan(mut self, Loan { signature, actions, outlined }: Loan) -> Self {
@@ -121,10 +122,13 @@ impl Pool {
         // The longest start first, so that the instances finish together.
         let mut order: Vec<usize> = (0..tests.len()).collect();
         order.sort_by_key(|&index| std::cmp::Reverse(tests[index].len()));
-        let (next, (sender, receiver)) = (AtomicUsize::new(0), mpsc::channel());
+        let next = AtomicUsize::new(0);
+        let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
             for instance in self.instances.iter_mut().take(tests.len()) {
-                let (sender, next, order) = (sender.clone(), &next, &order);
+                let sender = sender.clone();
+                let next = &next;
+                let order = &order;
                 scope.spawn(move || {
                     while let Some(&index) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
                         let attempts = driver.attempt(instance.as_mut(), index, tests[index]);

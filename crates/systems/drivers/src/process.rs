@@ -43,9 +43,11 @@ impl Process {
 
     /// Starts `command`, and keeps the end of its stderr.
     pub fn spawn(mut command: Command) -> io::Result<Self> {
-        let ((mut errors, stderr), kept) = (io::pipe()?, Arc::new(Mutex::new(Vec::new())));
+        let (mut errors, stderr) = io::pipe()?;
+        let kept = Arc::new(Mutex::new(Vec::new()));
         command.stderr(stderr);
-        let (mut process, tail) = (Self::plain(command)?, Arc::clone(&kept));
+        let mut process = Self::plain(command)?;
+        let tail = Arc::clone(&kept);
         let drain = thread::spawn(move || {
             let mut chunk = [0; 4096];
             while let (Ok(count @ 1..), Ok(mut tail)) = (errors.read(&mut chunk), tail.lock()) {
@@ -68,8 +70,8 @@ impl Process {
 
     /// Its status, once it has ended. This does not reap it, so the number of its group cannot pass to a stranger.
     pub fn exit_within(&self, limit: Duration) -> Option<ExitStatus> {
-        let (options, start) =
-            (WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT, Instant::now());
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        let start = Instant::now();
         loop {
             match waitid(WaitId::Pid(Pid::from_child(&self.child)), options) {
                 Ok(None) if start.elapsed() >= limit => return None,

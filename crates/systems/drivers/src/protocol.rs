@@ -60,7 +60,8 @@ impl Greeting {
 
     /// The same with its parameters. The outer error is one of the protocol, and the inner one of a declaration.
     pub fn interface(mut self) -> Result<Result<Interface, coala_lts_core::Error>, String> {
-        let (parameters, interface) = (self.parameters.take(), self.bare()?);
+        let parameters = self.parameters.take();
+        let interface = self.bare()?;
         let signature = parameters.map_or(Ok(interface.signature.clone()), |declared| {
             Signature::declared(interface.alphabet.clone(), &declared)
         });
@@ -151,7 +152,8 @@ impl Instance for Remote {
 
     fn step(&mut self, _: Action, name: &str) -> Result<Said, Failure> {
         let mealy = self.interface.as_ref().is_some_and(|interface| interface.answers == Answers::Outputs);
-        let (start, timeout) = (Instant::now(), self.patience.limit());
+        let start = Instant::now();
+        let timeout = self.patience.limit();
         let said = self.ask(&format!("step {name}\n"), timeout, |line| match (mealy, line) {
             (false, "ok" | "no") => Ok((line == "ok").into()),
             (false, _) => Err("\"ok\" or \"no\" was due".into()),

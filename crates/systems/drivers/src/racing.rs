@@ -19,7 +19,8 @@ impl Driver {
     ) -> Result<Vec<Said>, Failure> {
         instance.reset()?;
         instance.foresee_values(&test.iter().flat_map(Step::values).collect::<Vec<_>>());
-        let (mut memory, mut said) = (Step::begin(&self.phrasing), Vec::new());
+        let mut memory = Step::begin(&self.phrasing);
+        let mut said = Vec::new();
         while let Some(step) = test.get(said.len()) {
             if !apart.contains(&said.len()) {
                 self.throttle.wait(&self.watch)?;

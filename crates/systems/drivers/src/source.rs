@@ -17,11 +17,11 @@ use crate::terms::{Error, Terms};
 
 /// A system to learn.
 pub struct Source {
-    kind: Kind,
+    kind: Origin,
     finds_noise: bool,
 }
 
-enum Kind {
+enum Origin {
     Exact(Arc<dyn Behaviour>),
     BlackBox(Arc<dyn Behaviour>, usize),
     Data(TableModel, usize),
@@ -34,43 +34,43 @@ enum Kind {
 }
 
 impl Source {
-    fn of(kind: Kind) -> Self {
+    fn of(kind: Origin) -> Self {
         Self { kind, finds_noise: false }
     }
 
     /// A system whose states the teacher may search, so that a result can be proved.
     pub fn exact(behaviour: Arc<dyn Behaviour>) -> Self {
-        Self::of(Kind::Exact(behaviour))
+        Self::of(Origin::Exact(behaviour))
     }
 
     /// The same, used only through reset and step, in `jobs` copies.
     pub fn black_box(behaviour: Arc<dyn Behaviour>, jobs: usize) -> Self {
-        Self::of(Kind::BlackBox(behaviour, jobs))
+        Self::of(Origin::BlackBox(behaviour, jobs))
     }
 
     /// A model with data, used only through reset and step, in `jobs` copies.
     pub fn data(model: TableModel, jobs: usize) -> Self {
-        Self::of(Kind::Data(model, jobs))
+        Self::of(Origin::Data(model, jobs))
     }
 
     /// The same for a model in parts.
     pub fn parts(model: PartsModel, jobs: usize) -> Self {
-        Self::of(Kind::Parts(model, jobs))
+        Self::of(Origin::Parts(model, jobs))
     }
 
     /// One or more instances of a Rust type. Several answer in parallel.
     pub fn systems<S: System + 'static>(instances: impl IntoIterator<Item = S>) -> Self {
-        Self::of(Kind::Systems(instances.into_iter().map(|system| Box::new(system) as _).collect()))
+        Self::of(Origin::Systems(instances.into_iter().map(|system| Box::new(system) as _).collect()))
     }
 
     /// One or more instances of a Rust type with inputs and outputs.
     pub fn mealy_systems<S: MealySystem + 'static>(instances: impl IntoIterator<Item = S>) -> Self {
-        Self::of(Kind::Machines(instances.into_iter().map(|system| Box::new(system) as _).collect()))
+        Self::of(Origin::Machines(instances.into_iter().map(|system| Box::new(system) as _).collect()))
     }
 
     /// `jobs` processes that `sh` starts from `line`. Each finds its number, from 0, in `COALA_JOB`.
     pub fn command(line: &str, jobs: usize) -> Self {
-        Self::of(Kind::Remote(
+        Self::of(Origin::Remote(
             (0..jobs).map(|job| Endpoint::Command { line: line.to_owned(), job, folder: None }).collect(),
         ))
     }
@@ -78,16 +78,16 @@ impl Source {
     /// `jobs` TCP connections, dealt out over `addresses` in turn, and at least one to each.
     pub fn connect(addresses: &[String], jobs: usize) -> Self {
         let dealt = addresses.iter().cycle().take(jobs.max(addresses.len()));
-        Self::of(Kind::Remote(dealt.cloned().map(Endpoint::Address).collect()))
+        Self::of(Origin::Remote(dealt.cloned().map(Endpoint::Address).collect()))
     }
 
     /// The system that a system file describes, in `jobs` instances.
     pub fn described(file: SystemFile, jobs: usize) -> Self {
-        Self::of(Kind::File(Arc::new(file), jobs)).finding_noise()
+        Self::of(Origin::File(Arc::new(file), jobs)).finding_noise()
     }
 
     fn lent(lender: Lender, loan: Option<Loan>) -> Self {
-        Self { finds_noise: lender.finds_noise, kind: Kind::Lent(lender, loan) }
+        Self { finds_noise: lender.finds_noise, kind: Origin::Lent(lender, loan) }
     }
 
     /// The same system, in whose replies times, random tokens and the like are found and masked.
@@ -99,8 +99,8 @@ impl Source {
     #[doc(hidden)]
     pub fn masks(&self) -> (Masks, bool) {
         let masks = match &self.kind {
-            Kind::File(file, _) => file.masks.clone(),
-            Kind::Lent(lender, _) => lender.masks.clone(),
+            Origin::File(file, _) => file.masks.clone(),
+            Origin::Lent(lender, _) => lender.masks.clone(),
             _ => Masks::default(),
         };
         (masks, self.finds_noise)
@@ -109,20 +109,21 @@ impl Source {
     /// The system file that describes it, if one does.
     #[doc(hidden)]
     pub fn file(&self) -> Option<Arc<SystemFile>> {
-        if let Kind::File(file, _) = &self.kind { Some(Arc::clone(file)) } else { None }
+        if let Origin::File(file, _) = &self.kind { Some(Arc::clone(file)) } else { None }
     }
 
     /// Whether a teacher may search it.
     #[doc(hidden)]
     pub fn is_exact(&self) -> bool {
-        matches!(self.kind, Kind::Exact(_))
+        matches!(self.kind, Origin::Exact(_))
     }
 
     /// Starts the instances. Also returns the behaviour that an exact teacher may search.
     #[doc(hidden)]
     pub fn start(mut self, terms: &Terms) -> Result<(Pool, Option<Arc<dyn Behaviour>>), Error> {
-        let exact = if let Kind::Exact(behaviour) = &self.kind { Some(Arc::clone(behaviour)) } else { None };
-        let loan = if let Kind::Lent(_, loan) = &mut self.kind { loan.take() } else { None };
+        let exact =
+            if let Origin::Exact(behaviour) = &self.kind { Some(Arc::clone(behaviour)) } else { None };
+        let loan = if let Origin::Lent(_, loan) = &mut self.kind { loan.take() } else { None };
         let (interface, instances) = self.started(terms)?;
         Ok((loan.into_iter().fold(Pool::new(interface, instances, terms), Pool::with_loan), exact))
     }
@@ -130,7 +131,8 @@ impl Source {
     /// Starts the instances, for several sessions.
     #[doc(hidden)]
     pub fn lender(self, terms: &Terms) -> Result<Lender, Error> {
-        let ((masks, finds_noise), (interface, instances)) = (self.masks(), self.started(terms)?);
+        let (masks, finds_noise) = self.masks();
+        let (interface, instances) = self.started(terms)?;
         Ok(Lender {
             interface,
             instances: instances.into_iter().map(Lent::new).collect(),
@@ -141,8 +143,12 @@ impl Source {
 
     fn started(self, terms: &Terms) -> Result<Started, Error> {
         let tick = match &self.kind {
-            Kind::Exact(_) | Kind::BlackBox(..) | Kind::Data(..) | Kind::Parts(..) | Kind::Lent(..) => None,
-            Kind::File(file, _) => terms.tick.or(file.tick),
+            Origin::Exact(_)
+            | Origin::BlackBox(..)
+            | Origin::Data(..)
+            | Origin::Parts(..)
+            | Origin::Lent(..) => None,
+            Origin::File(file, _) => terms.tick.or(file.tick),
             _ => terms.tick,
         };
         let (interface, instances) = self.instances(terms)?;
@@ -160,24 +166,24 @@ impl Source {
         let unfit = |error: coala_lts_core::Error| Error::Unfit(error.to_string());
         let named = |names| Alphabet::new::<String>(names).map_err(unfit);
         Ok(match self.kind {
-            Kind::Lent(lender, _) => (lender.interface, boxed(lender.instances)),
-            Kind::Exact(behaviour) => {
+            Origin::Lent(lender, _) => (lender.interface, boxed(lender.instances)),
+            Origin::Exact(behaviour) => {
                 // Tests end at the first refusal, as they do in the learners that we compare with.
                 (Interface::of_behaviour(behaviour.as_ref(), false), boxed([Player::new(behaviour)]))
             }
-            Kind::BlackBox(behaviour, jobs) => {
+            Origin::BlackBox(behaviour, jobs) => {
                 let players = (0..jobs.max(1)).map(|_| Player::new(Arc::clone(&behaviour)));
                 (Interface::of_behaviour(behaviour.as_ref(), true), boxed(players))
             }
-            Kind::Data(model, jobs) => (
+            Origin::Data(model, jobs) => (
                 Interface::of_data(model.data(), true),
                 boxed((0..jobs.max(1)).map(|_| DataPlayer::new(model.clone()))),
             ),
-            Kind::Parts(model, jobs) => (
+            Origin::Parts(model, jobs) => (
                 Interface::of_parts(&model, true),
                 boxed((0..jobs.max(1)).map(|_| PartsPlayer::new(model.clone()))),
             ),
-            Kind::Systems(systems) => {
+            Origin::Systems(systems) => {
                 let first = systems.first().ok_or_else(none)?;
                 let interface = Interface::of_actions(named(first.actions())?, first.refusal_keeps_state());
                 (
@@ -188,7 +194,7 @@ impl Source {
                     boxed(systems),
                 )
             }
-            Kind::Machines(machines) => {
+            Origin::Machines(machines) => {
                 let first = machines.first().ok_or_else(none)?;
                 (
                     Interface::of_inputs(
@@ -201,11 +207,11 @@ impl Source {
                     boxed(machines),
                 )
             }
-            Kind::File(file, jobs) => {
+            Origin::File(file, jobs) => {
                 let (interface, instances) = Described::all(&file, jobs.max(1), terms)?;
                 (interface, boxed(instances))
             }
-            Kind::Remote(endpoints) => {
+            Origin::Remote(endpoints) => {
                 let remote =
                     |endpoint, known| Remote::new(endpoint, terms.step_timeout, terms.watch.clone(), known);
                 let mut endpoints = endpoints.into_iter();

@@ -116,8 +116,10 @@ impl Stimulus for Step {
     }
 
     fn transcript(phrasing: &Phrasing, trace: &[Self], said: &[Said]) -> (Vec<String>, Vec<String>) {
-        let (signature, (mut naming, mut handout)) = (&phrasing.interface.signature, Self::begin(phrasing));
-        let (mut lines, mut outputs) = (Vec::new(), Vec::new());
+        let signature = &phrasing.interface.signature;
+        let (mut naming, mut handout) = Self::begin(phrasing);
+        let mut lines = Vec::new();
+        let mut outputs = Vec::new();
         for (at, step) in trace.iter().enumerate() {
             let input = handout.resolve(signature, step);
             lines.push(signature.line(&input));

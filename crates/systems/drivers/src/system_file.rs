@@ -74,7 +74,9 @@ impl SystemFile {
             })
         };
         let warning = |input: &Request| {
-            let (path, name, why) = (self.path.display(), &input.name, hazard(&input.name, is_listed)?);
+            let path = self.path.display();
+            let name = &input.name;
+            let why = hazard(&input.name, is_listed)?;
             Some(format!(
                 "{path}: `{name}` goes to a service that CoalA did not start, and {why}; drop it if that holds real data"
             ))
@@ -132,7 +134,8 @@ fn requests(
 ) -> Result<Vec<Request>, Flaw> {
     let declared = |name: &str| has_holes && layout.parameters.contains_key(name);
     let reading = Reading { has_holes, is_shell: layout.shell.is_some(), declared: &declared };
-    let checked = |own: Request| protocol.map_or(Ok(()), |protocol| protocol.check(&own)).map(|()| own);
+    let checked =
+        |request: Request| protocol.map_or(Ok(()), |protocol| protocol.check(&request)).map(|()| request);
     texts
         .iter()
         .map(|text| {
@@ -183,7 +186,8 @@ fn signature(layout: &Layout, inputs: &[Request]) -> Result<Signature, Flaw> {
         }
     }
     let blame = |error: coala_lts_core::Error| {
-        let (cause, mut named) = (error.to_string(), inputs.iter().zip(&layout.inputs));
+        let cause = error.to_string();
+        let mut named = inputs.iter().zip(&layout.inputs);
         let parameter =
             layout.parameters.iter().find(|(name, _)| cause.starts_with(&format!("the parameter {name:?}")));
         let input = named.rfind(|(input, _)| cause.contains(&format!("{:?}", input.name)));
@@ -195,7 +199,7 @@ fn signature(layout: &Layout, inputs: &[Request]) -> Result<Signature, Flaw> {
         let Sort::Id { given_in, .. } = &parameter.sort else { continue };
         let is_idle = |text: &&String| {
             Selector::of_handout(text)
-                .is_some_and(|own| !inputs.iter().any(|input| own.is_about(&input.name)))
+                .is_some_and(|selector| !inputs.iter().any(|input| selector.is_about(&input.name)))
         };
         if let (Some(idle), Some(sort)) =
             (given_in.iter().find(is_idle), layout.parameters.get(&parameter.name))

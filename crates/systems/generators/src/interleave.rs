@@ -15,11 +15,11 @@ pub fn interleave(machines: &[Model], shared: &[String]) -> Result<Model, Error>
     // For each input of the result, the machines that get it, each with its actions for that input.
     let mut receivers: Vec<Vec<(usize, Vec<Action>)>> = Vec::new();
     for (index, machine) in machines.iter().enumerate() {
-        let own =
+        let its_inputs =
             machine.alphabet().inputs().filter(|_| machine.components().iter().all(|c| c.as_lts().is_some()));
-        let own =
-            own.ok_or_else(|| Error::Machines(format!("system {} is not a Mealy machine", index + 1)))?;
-        for (name, actions) in own.names().iter().zip(machine.alphabet().actions_by_input()) {
+        let its_inputs = its_inputs
+            .ok_or_else(|| Error::Machines(format!("system {} is not a Mealy machine", index + 1)))?;
+        for (name, actions) in its_inputs.names().iter().zip(machine.alphabet().actions_by_input()) {
             let input = inputs.intern(&if shared.contains(name) {
                 name.clone()
             } else {

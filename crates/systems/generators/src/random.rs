@@ -65,8 +65,8 @@ impl Topology {
 pub fn random(topology: Topology, components: usize, seed: u64) -> Result<Model, Error> {
     within("the number of components", components, 2, 200)?;
     let (mut rng, mut alphabet) = (Rng::with_seed(seed), Alphabet::default());
-    let own = |i| ["a", "b"].map(|letter| alphabet.intern(&format!("{letter}{i}"))).to_vec();
-    let mut alphabets: Vec<Vec<Action>> = (1..=components).map(own).collect();
+    let local = |i| ["a", "b"].map(|letter| alphabet.intern(&format!("{letter}{i}"))).to_vec();
+    let mut alphabets: Vec<Vec<Action>> = (1..=components).map(local).collect();
     for (number, channel) in topology.channels(components, &mut rng).into_iter().enumerate() {
         let action = alphabet.intern(&format!("s{}", number + 1));
         channel.into_iter().for_each(|component| alphabets[component].push(action));

@@ -77,7 +77,7 @@ impl Sample {
             .next()
             .cloned());
         for name in names {
-            let at = self.names.iter().position(|own| *own == name).unwrap_or(self.names.len());
+            let at = self.names.iter().position(|known| *known == name).unwrap_or(self.names.len());
             if at == self.names.len() && at < MAX_COLUMNS {
                 self.names.push(name.clone());
                 self.values.push(Vec::new());
@@ -85,17 +85,17 @@ impl Sample {
             self.values
                 .get_mut(at)
                 .into_iter()
-                .for_each(|own| own.extend(record.get(&name).map(Cow::into_owned)));
+                .for_each(|column| column.extend(record.get(&name).map(Cow::into_owned)));
         }
     }
 
     pub fn of(&self, name: &str) -> &[String] {
-        self.names.iter().position(|own| own == name).map_or(&[], |at| &self.values[at])
+        self.names.iter().position(|known| known == name).map_or(&[], |at| &self.values[at])
     }
 
     /// 0 for a column that may tell something, 1 for a constant one, and 2 for one that never repeats.
     fn idleness(&self, name: &str) -> u8 {
-        let values = || self.of(name).iter().filter(|own| !own.is_empty());
+        let values = || self.of(name).iter().filter(|value| !value.is_empty());
         if values().all_equal() {
             1
         } else {
@@ -158,7 +158,7 @@ fn called<'a>(wanted: &[&str], header: &[&'a str]) -> Vec<&'a str> {
         header
             .iter()
             .copied()
-            .filter(|name| part(name).is_some_and(|own| wanted.contains(&&*plain(own))))
+            .filter(|name| part(name).is_some_and(|piece| wanted.contains(&&*plain(piece))))
             .collect_vec()
     };
     parts.into_iter().map(by).find(|found| !found.is_empty()).unwrap_or_default()
@@ -167,19 +167,19 @@ fn called<'a>(wanted: &[&str], header: &[&'a str]) -> Vec<&'a str> {
 /// The column that the user has named, or the columns that it joins.
 fn named(name: &str, header: &[&str]) -> Option<Column> {
     let one = |name: &str| {
-        let is_there = header
-            .iter()
-            .any(|own| own.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.')));
+        let is_there = header.iter().any(|column| {
+            column.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        });
         is_there.then(|| name.to_owned()).or_else(|| {
             header
                 .iter()
-                .filter(|own| plain(own) == plain(name))
+                .filter(|column| plain(column) == plain(name))
                 .exactly_one()
                 .ok()
-                .map(|own| own.to_string())
+                .map(|column| column.to_string())
         })
     };
-    one(name).map(|own| vec![own]).or_else(|| name.split('+').map(one).collect()).map(Column)
+    one(name).map(|column| vec![column]).or_else(|| name.split('+').map(one).collect()).map(Column)
 }
 
 impl Columns {
@@ -199,7 +199,8 @@ impl Columns {
     }
 
     fn choose(&self, role: usize, sample: &Sample, why: &str) -> Result<Column, String> {
-        let (header, option) = (sample.names.iter().map(String::as_str).collect_vec(), ROLES[role][0][0]);
+        let header = sample.names.iter().map(String::as_str).collect_vec();
+        let option = ROLES[role][0][0];
         let listed = |names: &[&str]| names.iter().take(LISTED).map(|name| excerpt(name)).join(", ");
         let lacking = || {
             format!(
@@ -211,7 +212,7 @@ impl Columns {
             return named(name, &header).ok_or_else(lacking);
         }
         let request = [&["method", "httpmethod"][..], &["path", "url", "uri"]]
-            .map(|names| called(names, &header).first().map(|own| own.to_string()));
+            .map(|names| called(names, &header).first().map(|column| column.to_string()));
         let found = ROLES[role]
             .iter()
             .map(|names| called(names, &header))
@@ -244,8 +245,8 @@ impl Columns {
         let first = |names: &[&str]| {
             names
                 .iter()
-                .find_map(|name| header.iter().find(|own| plain(own) == *name))
-                .map(|own| own.to_string())
+                .find_map(|name| header.iter().find(|column| plain(column) == *name))
+                .map(|column| column.to_string())
         };
         match (self.time.as_deref(), first(&["date"]).zip(first(&["time"]))) {
             (Some(""), _) => Ok(Column::default()),
@@ -257,8 +258,8 @@ impl Columns {
     }
 
     pub(crate) fn layout(&self, sample: &Sample) -> Result<Layout, String> {
-        let (header, input) =
-            (sample.names.iter().map(String::as_str).collect_vec(), self.choose(1, sample, "")?);
+        let header = sample.names.iter().map(String::as_str).collect_vec();
+        let input = self.choose(1, sample, "")?;
         let why = ". A log of inputs alone shows what happened but never what could not, so any model that allows everything \
                    fits it. Record each answer too, even if only as ok or no";
         let lacks_outputs = self.may_lack_outputs
@@ -270,7 +271,8 @@ impl Columns {
             Some("") => Column::default(),
             _ => self.choose(0, sample, ", or pass --run-column '' if the log is one run")?,
         };
-        let is_paired = |name: &&str| sample.of(name).iter().any(|own| own.eq_ignore_ascii_case("complete"));
+        let is_paired =
+            |name: &&str| sample.of(name).iter().any(|value| value.eq_ignore_ascii_case("complete"));
         let lifecycle = Column(
             called(&LIFECYCLES, &header).into_iter().filter(is_paired).take(1).map(str::to_owned).collect(),
         );

@@ -4,7 +4,7 @@ const UNDER_WAY: [&str; 6] = ["schedule", "assign", "reassign", "start", "suspen
 const BROKEN_OFF: [&str; 5] = ["ate_abort", "pi_abort", "withdraw", "autoskip", "manualskip"];
 
 fn is_among(stages: &[&str], stage: &str) -> bool {
-    stages.iter().any(|own| own.eq_ignore_ascii_case(stage))
+    stages.iter().any(|listed| listed.eq_ignore_ascii_case(stage))
 }
 
 pub(crate) fn is_under_way(stage: &str) -> bool {

@@ -52,9 +52,9 @@ impl Clock {
                 if self.first_ambiguous.is_none() {
                     (self.first_ambiguous, self.readings[1]) = (Some(line), self.readings[0].clone());
                 }
-                for (way, own) in both.into_iter().enumerate().filter(|_| both != [None; 2]) {
+                for (way, reading) in both.into_iter().enumerate().filter(|_| both != [None; 2]) {
                     (self.last[way], self.is_impossible[way]) =
-                        (own.unwrap_or(self.last[way]), self.is_impossible[way] || own.is_none());
+                        (reading.unwrap_or(self.last[way]), self.is_impossible[way] || reading.is_none());
                 }
             }
             None => {}
@@ -69,7 +69,8 @@ impl Clock {
 
     /// The orders, or None if the column is not to be trusted.
     pub fn settled(self, columns: &Columns) -> Result<Option<Orders>, Error> {
-        let ([day_first, month_first], is_named) = (self.readings, columns.time.is_some());
+        let [day_first, month_first] = self.readings;
+        let is_named = columns.time.is_some();
         let [forwards, backwards] = directions(&day_first);
         let is_doubtful = self.weak > 0 && AGAINST_ONE_IN * forwards >= backwards;
         if AGAINST_ONE_IN * self.unread > self.read {

@@ -45,7 +45,10 @@ impl LogFile {
 
 /// Reads the text of a log.
 pub fn parse(text: &str, columns: &Columns) -> Result<LogFile, Error> {
-    let (format, mut sample, mut first, mut left) = (Format::of(text)?, Sample::default(), None, SAMPLE);
+    let format = Format::of(text)?;
+    let mut sample = Sample::default();
+    let mut first = None;
+    let mut left = SAMPLE;
     format.each(text, columns, &mut |line, record| {
         first.get_or_insert(line);
         record.into_iter().for_each(|record| sample.add(record));
@@ -61,7 +64,7 @@ pub fn parse(text: &str, columns: &Columns) -> Result<LogFile, Error> {
         .map_err(|cause| Error::at(if format == Format::Table { first - 1 } else { first }, cause))?;
     let runs = layout.run.0.first().map_or(&[][..], |name| sample.of(name));
     // A spreadsheet gives a merged cell's value in its first row alone.
-    let has_merged_cells = format == Format::Table && runs.iter().filter(|own| !own.is_empty()).all_unique();
+    let has_merged_cells = format == Format::Table && runs.iter().filter(|run| !run.is_empty()).all_unique();
     let mut runs = Runs {
         file: LogFile::default(),
         names: Alphabet::default(),
@@ -103,25 +106,27 @@ impl Runs {
         let Some(record) = record else { return self.lose(line) };
         let Layout { input, output, time, lifecycle, .. } = &self.layout;
         let stage = lifecycle.of(record).unwrap_or_default();
-        let (sent, is_end) = (input.of(record), !is_under_way(&stage));
+        let sent = input.of(record);
+        let is_end = !is_under_way(&stage);
         let said = match output.0.is_empty() {
             true => Some(if is_broken_off(&stage) { stage } else { "ok".into() }),
             false => output.of(record),
         };
         // A record with neither is about something else.
         let is_other = !record.is_row() && sent.is_none() && (said.is_none() || output.0.is_empty());
-        let time = (!time.0.is_empty()).then(|| time.of(record).and_then(|own| times::parse(&own)));
+        let time = (!time.0.is_empty()).then(|| time.of(record).and_then(|text| times::parse(&text)));
         match self.run_of(record) {
             _ if is_other => {}
             None => self.lose(line),
             Some(run) if !is_end => self.last = Some(run),
             Some(run) => {
-                let step =
-                    sent.filter(|own| !own.is_empty() && (said.is_some() || !record.is_row())).map(|sent| {
+                let step = sent.filter(|text| !text.is_empty() && (said.is_some() || !record.is_row())).map(
+                    |sent| {
                         let log = &mut self.file.log;
                         let known = said.map(|said| Reply::new(log.outputs.intern(&said).index()));
                         (log.inputs.intern(&sent), known.unwrap_or_else(|| log.unknown()))
-                    });
+                    },
+                );
                 self.file.unreadable.extend(step.is_none().then_some(line));
                 // A broken record between two of one run is most likely that run's.
                 if let Some(line) = self.orphan.take().filter(|_| self.last == Some(run)) {
@@ -173,7 +178,7 @@ impl Runs {
         }
         let orders = if layout.time.0.is_empty() { None } else { clock.settled(columns)? };
         (0..file.lines.len())
-            .for_each(|run| file.arrange(run, orders.as_ref().and_then(|own| own.get(run)?.as_deref())));
+            .for_each(|run| file.arrange(run, orders.as_ref().and_then(|all| all.get(run)?.as_deref())));
         let used = [
             ("run", &layout.run),
             ("input", &layout.input),
@@ -192,7 +197,8 @@ impl Runs {
 impl LogFile {
     /// A sentence on the records that were skipped, if any were.
     pub fn skipped(&self) -> Option<String> {
-        let (first, count) = (self.unreadable.first()?, self.unreadable.len() + self.cut_off);
+        let first = self.unreadable.first()?;
+        let count = self.unreadable.len() + self.cut_off;
         let records = if count == 1 { "record" } else { "records" };
         Some(format!(
             "line {first}: this lacks a run, an input or an output, so its run ends there; {count} {records} skipped"

@@ -23,7 +23,7 @@ fn micros(time: DateTime, offset: i32) -> Option<i64> {
 }
 
 pub(crate) fn parse(text: &str) -> Option<Time> {
-    if let Some(number) = text.parse::<f64>().ok().filter(|own| own.is_finite()) {
+    if let Some(number) = text.parse::<f64>().ok().filter(|number| number.is_finite()) {
         // Seconds, or their thousandths, millionths or billionths.
         let scale =
             [1e6, 1e3, 1.0, 1e-3].into_iter().find(|scale| number * scale < 1e3 * LEAST_EPOCH * 1e5)?;
@@ -31,7 +31,7 @@ pub(crate) fn parse(text: &str) -> Option<Time> {
     }
     let iso = || {
         text.parse::<Timestamp>()
-            .map(|own| own.as_microsecond())
+            .map(|stamp| stamp.as_microsecond())
             .ok()
             .or_else(|| micros(text.parse().ok()?, 0))
     };
@@ -57,11 +57,12 @@ fn loose(text: &str) -> Option<Time> {
     let end = text[start..]
         .find(|c: char| !c.is_ascii_digit() && !":.,".contains(c))
         .map_or(text.len(), |length| start + length);
-    let (clock, offset) = (clock(&text[start..end], &text[end..])?, offset(&text[end..]));
+    let clock = clock(&text[start..end], &text[end..])?;
+    let offset = offset(&text[end..]);
     let late_year = text[end..].split(' ').filter(|word| word.len() == 4 && word.starts_with(['1', '2']));
     let parts =
-        text[..start].split(|c: char| !c.is_ascii_digit()).chain(late_year).filter(|own| !own.is_empty());
-    let numbers: Vec<i16> = parts.map(|own| own.parse().ok()).collect::<Option<_>>()?;
+        text[..start].split(|c: char| !c.is_ascii_digit()).chain(late_year).filter(|part| !part.is_empty());
+    let numbers: Vec<i16> = parts.map(|part| part.parse().ok()).collect::<Option<_>>()?;
     let at = |year: i16, month: i16, day: i16| {
         let date = Date::new(
             if year < 100 { year + 2000 } else { year },
@@ -88,9 +89,12 @@ fn loose(text: &str) -> Option<Time> {
 }
 
 fn clock(text: &str, after: &str) -> Option<i64> {
-    let parts =
-        text.split(':').filter(|own| !own.is_empty()).map(|own| own.replace(',', ".").parse::<f64>().ok());
-    let mut parts = parts.collect::<Option<Vec<_>>>().filter(|own| own.iter().all(|part| *part < 100.0))?;
+    let parts = text
+        .split(':')
+        .filter(|part| !part.is_empty())
+        .map(|part| part.replace(',', ".").parse::<f64>().ok());
+    let mut parts =
+        parts.collect::<Option<Vec<_>>>().filter(|numbers| numbers.iter().all(|part| *part < 100.0))?;
     if let (Some(hour), Some(half)) =
         (parts.first_mut(), ["am", "pm"].iter().position(|half| after.trim_start().starts_with(half)))
     {

@@ -45,7 +45,8 @@ impl Promises {
     /// The first way in which the reply of `exchange` breaks the schema for its status.
     pub fn broken_by(&self, signature: &Signature, exchange: &Exchange) -> Option<String> {
         let (before, target) = operation(signature, exchange.input.template).rsplit_once(' ')?;
-        let (method, sent) = (before.rsplit(' ').next()?.to_lowercase(), segments(target));
+        let method = before.rsplit(' ').next()?.to_lowercase();
+        let sent = segments(target);
         let fits = |path: &[&str]| {
             path.len() == sent.len()
                 && path.iter().zip(&sent).all(|(segment, sent)| segment.is_empty() || segment == sent)
@@ -63,7 +64,8 @@ impl Promises {
     }
 
     fn check(&self, schema: &Json, node: &Node, path: &str, depth: usize) -> Option<String> {
-        let (schema, kind) = (self.0.follow(schema), type_of(node).filter(|_| depth < MAX_DEPTH)?);
+        let schema = self.0.follow(schema);
+        let kind = type_of(node).filter(|_| depth < MAX_DEPTH)?;
         // Swagger 2.0 has no way to allow null.
         if kind == "null" && (schema["nullable"] == true || self.0.0["openapi"].is_null()) {
             return None;

@@ -7,7 +7,7 @@ use serde_json::Value as Json;
 
 use crate::description::{Description, Operation, entries};
 use crate::names::{has_role, snake, stems, thing};
-use crate::plan::{Filling, Origin, Place, Plan, Source};
+use crate::plan::{Filling, Location, Origin, Plan, Source};
 use crate::ranking::{Candidate, Ranking, STRONG, is_key_word, is_number};
 use crate::service::Service;
 
@@ -43,7 +43,7 @@ fn passed(expression: &str, giver: usize, plan: &Plan) -> Option<Origin> {
         pointer.split('/').map(|step| step.replace("~1", "/").replace("~0", "~")).collect();
     // A link also passes on what the client has sent itself.
     let echoed = plan.sent().find(|(_, field)| {
-        field.place == Place::Body && field.has_hole() && Some(&field.name) == steps.last()
+        field.place == Location::Body && field.has_hole() && Some(&field.name) == steps.last()
     });
     let step =
         |step: &String| if step.parse::<usize>().is_ok() { "[]".to_owned() } else { format!(".{step}") };
@@ -67,7 +67,7 @@ pub fn stated(description: &Description, operations: &[Operation<'_>], plans: &[
                 let at = plans[target]
                     .fields
                     .iter()
-                    .position(|field| field.place != Place::Body && field.name == bare.unwrap_or(name));
+                    .position(|field| field.place != Location::Body && field.name == bare.unwrap_or(name));
                 let origin =
                     expression.as_str().and_then(|expression| passed(expression, giver, &plans[giver]));
                 let is_echo = |at: usize| {
@@ -86,7 +86,8 @@ pub fn stated(description: &Description, operations: &[Operation<'_>], plans: &[
 /// The path and the schema of each scalar that a reply is said to have.
 fn leaves(description: &Description, schema: &Json, path: &str, found: &mut Vec<(String, Json)>) {
     for (name, member) in entries(&schema["properties"]) {
-        let (member, path) = (description.schema(member), format!("{path}.{name}"));
+        let member = description.schema(member);
+        let path = format!("{path}.{name}");
         if member.get("properties").is_none() && member["type"] != "array" && member["type"] != "boolean" {
             found.push((path, member));
         } else if path.matches('.').count() <= MAX_WRAPPERS {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::names::{has_role, is_etag, stems, thing};
-use crate::plan::{Field, Origin, Place, Plan, Source};
+use crate::plan::{Field, Location, Origin, Plan, Source};
 use crate::sorts::plain;
 
 /// A link with this score is believed until an experiment says otherwise.
@@ -93,7 +93,7 @@ impl Candidate {
 impl Need {
     fn new(plan: &Plan, at: usize) -> Self {
         let field = &plan.fields[at];
-        let is_in_path = field.place == Place::Path;
+        let is_in_path = field.place == Location::Path;
         let mut noun = stems(&if is_in_path { field.label.clone() } else { thing(&field.name) });
         noun.retain(|word| !is_key_word(word) || is_in_path && noun_is_only(field, word));
         let name = stems(if is_etag(&field.name) { &field.label } else { &field.name });

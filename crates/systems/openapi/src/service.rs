@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::Wishes;
 use crate::description::{Description, Operation, secret};
 use crate::names::snake;
-use crate::plan::{Origin, Place, Plan};
+use crate::plan::{Location, Origin, Plan};
 use crate::sorts::plain;
 
 const RESETS: [&str; 3] = ["reset", "flush", "wipe"];
@@ -115,7 +115,8 @@ impl Service {
             ..Http::default()
         };
         let title = description.0["info"]["title"].as_str().unwrap_or("A service").to_owned();
-        let (mut service, mut planned) = (Self { title, http, ..Self::default() }, Vec::new());
+        let mut service = Self { title, http, ..Self::default() };
+        let mut planned = Vec::new();
         for operation in operations {
             let prefix = if has_one_server { "" } else { split_url(&operation.server).1 };
             match Plan::of(description, &operation, prefix) {
@@ -141,16 +142,16 @@ impl Service {
     fn authenticate(&self, plan: &mut Plan, description: &Description, operation: &Operation<'_>) {
         for scheme in description.security(operation).into_iter().filter(|scheme| scheme["in"] == "query") {
             let name = plain(&scheme["name"]);
-            plan.add_literal(Place::Query, &name, secret(&name));
+            plan.add_literal(Location::Query, &name, secret(&name));
         }
         for (name, value) in description.credentials(operation) {
-            let has_cookies = plan.sent().any(|(_, field)| field.place == Place::Cookie);
+            let has_cookies = plan.sent().any(|(_, field)| field.place == Location::Cookie);
             let is_usual = self.http.headers.get(&name) == Some(&value);
             match value.split_once('=').filter(|_| name == "Cookie") {
                 Some((cookie, value)) if has_cookies || !is_usual => {
-                    plan.add_literal(Place::Cookie, cookie, value.to_owned())
+                    plan.add_literal(Location::Cookie, cookie, value.to_owned())
                 }
-                None if !is_usual => plan.add_literal(Place::Header, &name, value),
+                None if !is_usual => plan.add_literal(Location::Header, &name, value),
                 _ => {}
             }
         }
@@ -159,8 +160,9 @@ impl Service {
     /// Takes the described headers that `[http]` sends anyway out of `plan`.
     pub fn drop_usual_headers(&self, plan: &mut Plan) {
         let is_usual = |name: &str| self.http.headers.keys().any(|usual| usual.eq_ignore_ascii_case(name));
-        plan.fields
-            .retain(|field| field.place != Place::Header || field.schema.is_null() || !is_usual(&field.name));
+        plan.fields.retain(|field| {
+            field.place != Location::Header || field.schema.is_null() || !is_usual(&field.name)
+        });
     }
 
     /// The plans of one operation.

@@ -132,7 +132,8 @@ fn parameters(inputs: &Inputs) -> String {
 
 /// The path of the description, from the file's folder if it lies in that.
 fn description(wishes: &Wishes) -> Option<String> {
-    let (path, file) = (absolute(wishes.description_path.as_ref()?).ok()?, absolute(&wishes.file_path).ok()?);
+    let path = absolute(wishes.description_path.as_ref()?).ok()?;
+    let file = absolute(&wishes.file_path).ok()?;
     Some(path.strip_prefix(file.parent()?).unwrap_or(&path).to_str()?.to_owned()).filter(|_| path.is_file())
 }
 

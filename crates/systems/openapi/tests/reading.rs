@@ -50,7 +50,7 @@ const TWO: &str = r##"{"swagger": "2.0", "host": "localhost:9", "basePath": "/ap
 
 fn assert_has(text: &str, lines: &[&str]) {
     lines.iter().for_each(|line| {
-        assert!(text.lines().any(|own| own.trim().starts_with(line)), "no {line} in\n{text}")
+        assert!(text.lines().any(|written| written.trim().starts_with(line)), "no {line} in\n{text}")
     });
 }
 

@@ -142,7 +142,8 @@ impl<'a> Claims<'a> {
     fn of_components(model: &'a Model) -> Self {
         let actions = model.alphabet().actions();
         let common = |action| [Some(Claim::Allowed(action)), Some(Claim::Joint)];
-        let (mut list, mut firsts): (Vec<_>, _) = (actions.clone().flat_map(common).collect(), Vec::new());
+        let mut list: Vec<_> = actions.clone().flat_map(common).collect();
+        let mut firsts = Vec::new();
         for (part, component) in model.components().iter().enumerate() {
             firsts.push(list.len());
             for state in 0..component.states() {
@@ -165,12 +166,14 @@ impl<'a> Claims<'a> {
         };
         let reads: Vec<Vec<usize>> =
             actions.map(|action| model.participants(action).map(ComponentId::index).collect()).collect();
-        let (subject, parts) = (Subject::Components(model), model.components().iter().map(part).collect());
+        let subject = Subject::Components(model);
+        let parts = model.components().iter().map(part).collect();
         Self::of_parts(subject, model, (list, firsts), parts, [reads.clone(), reads])
     }
 
     fn of_rules(model: &'a RuleModel) -> Self {
-        let (mut list, mut firsts) = (Vec::new(), Vec::new());
+        let mut list = Vec::new();
+        let mut firsts = Vec::new();
         let mut bounds: Vec<Vec<u64>> = model.variables().iter().map(|v| Vec::from_iter(v.ceiling)).collect();
         for input in model.inputs().actions() {
             firsts.push(list.len());
@@ -278,7 +281,8 @@ impl<'a> Claims<'a> {
             return Some(input);
         };
         if refusers.next().is_none() {
-            let (component, value) = (&model.components()[part], state[part]);
+            let component = &model.components()[part];
+            let value = state[part];
             let actions = component.actions();
             let first = self.firsts[part] + actions.partition_point(|&action| action < input);
             match component.as_counter() {
@@ -346,11 +350,13 @@ mod tests {
     #[test]
     fn a_counter_that_is_just_short_of_several_shows_a_claim_of_its_own() {
         for take in 1..5 {
-            let (give, need) = (Action::new(0), Action::new(1));
+            let give = Action::new(0);
+            let need = Action::new(1);
             let counter =
                 Counter::new(0, [(give, Effect { take: 0, give: 1 }), (need, Effect { take, give: 0 })]);
             let model = Model::new(Alphabet::new(["give", "need"]).unwrap(), vec![counter.into()]).unwrap();
-            let (claims, mut shown) = (Claims::new(Subject::Components(&model)), Vec::new());
+            let claims = Claims::new(Subject::Components(&model));
+            let mut shown = Vec::new();
             for value in 0..take {
                 assert_eq!(claims.answer(&[value.into()], need, &mut shown), None);
                 assert!(

@@ -89,7 +89,8 @@ impl<'a> Composer<'a> {
 
     /// The best of some drafts from anywhere, if one gains.
     fn best_walk(&mut self, rng: &mut Rng) -> Option<Draft> {
-        let (mut best, mut idle) = (Draft::default(), 0);
+        let mut best = Draft::default();
+        let mut idle = 0;
         self.drafter.ledger.work = 0;
         let has_time = |work: usize, gain: f64| work < if gain == 0.0 { LAST_WORK } else { WORK_PER_TEST };
         while best.gain < self.bar
@@ -200,7 +201,8 @@ impl Planner for Composer<'_> {
             }
             self.watch.check().ok()?;
             let sweep = self.sweep.insert(Sweep::new(self.claims, &mut self.drafter.ledger, &self.tests));
-            let (ledger, ends_at_refusal) = (&self.drafter.ledger, self.terms.ends_at_refusal);
+            let ledger = &self.drafter.ledger;
+            let ends_at_refusal = self.terms.ends_at_refusal;
             self.closest = closest::tests(self.claims, ledger, &self.tests, &sweep.states, ends_at_refusal);
         }
         match self.closest.pop() {
@@ -229,7 +231,8 @@ impl Planner for Composer<'_> {
 
     fn pushing(&mut self, rng: &mut Rng) -> Option<Trace> {
         while self.pushed < 2 * self.claims.parts.len() && self.watch.check().is_ok() {
-            let (part, up) = (self.pushed / 2, self.pushed.is_multiple_of(2));
+            let part = self.pushed / 2;
+            let up = self.pushed.is_multiple_of(2);
             self.pushed += 1;
             if let Some(test) =
                 push(self.claims, part, up, self.drafter.ledger.extremes[part][usize::from(up)], rng)
@@ -253,10 +256,11 @@ impl Planner for Composer<'_> {
 /// The variables that `run` sets before it reads them, so that they could have started with another value.
 fn unseen_first_values(model: &RuleModel, run: &[Action]) -> Vec<String> {
     let could_start = |variable: usize, value: u64| {
-        let (mut own, mut other) = (model.initial(), model.initial());
+        let mut one = model.initial();
+        let mut other = model.initial();
         other[variable] = value;
         run.iter().all(|&input| {
-            let answers = [&mut own, &mut other].map(|state| model.react(state, input));
+            let answers = [&mut one, &mut other].map(|state| model.react(state, input));
             answers[0] == answers[1]
         })
     };

@@ -53,7 +53,9 @@ impl<'a> Drafter<'a> {
         self.ledger.start_run();
         let inputs = if self.ends_at_refusal { self.claims.inputs().len() } else { 0 };
         let mut draft = Draft { endings: vec![(0.0, 0); inputs], ..Draft::default() };
-        let (mut gain, mut refusals, mut ending) = (0.0, Vec::new(), None);
+        let mut gain = 0.0;
+        let mut refusals = Vec::new();
+        let mut ending = None;
         let greed = GREEDS[rng.usize(..GREEDS.len())];
         // A test with one refusal gains little from a long look for the best one.
         let limit = if self.ends_at_refusal { self.ledger.work + WORK_PER_TEST } else { usize::MAX };

@@ -54,8 +54,8 @@ impl<'a> Guide<'a> {
     pub fn note(&mut self, run: &[Action]) {
         for (last, action) in run.iter().enumerate().take(MAX_WAY) {
             let (Some(known), way) = (self.arrivals.get_mut(action.index()), &run[..=last]) else { return };
-            let place = known.partition_point(|own| own.len() <= way.len());
-            if place < MAX_ARRIVALS && !known.iter().any(|own| own == way) {
+            let place = known.partition_point(|arrival| arrival.len() <= way.len());
+            if place < MAX_ARRIVALS && !known.iter().any(|arrival| arrival == way) {
                 known.insert(place, way.to_vec());
                 known.truncate(MAX_ARRIVALS);
             }

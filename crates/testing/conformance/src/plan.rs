@@ -22,7 +22,8 @@ pub fn plan<T>(
         Form::Rules(rules) => Subject::Rules(rules),
         Form::Components(model) => {
             let has_outputs = model.alphabet().inputs().is_some();
-            let is_large = |own: &Component| own.as_lts().is_some_and(|lts| lts.states() >= MACHINE_STATES);
+            let is_large =
+                |component: &Component| component.as_lts().is_some_and(|lts| lts.states() >= MACHINE_STATES);
             if (has_outputs || model.components().iter().any(is_large))
                 && let Some(mut machines) =
                     Machines::new(model, terms.ends_at_refusal, terms.user_traces, rng)

@@ -102,21 +102,22 @@ impl<'a> Position<'a> {
             return match self.outlook(input).claims[..] {
                 _ if answer.is_some() => !allows(value),
                 [claim, ..] => {
-                    matches!(self.claims.list[claim], Some(Claim::Refusal(_, own, _)) if own == part)
+                    matches!(self.claims.list[claim], Some(Claim::Refusal(_, refuser, _)) if refuser == part)
                         && allows(value)
                 }
                 _ => false,
             };
         }
-        let own = std::mem::replace(&mut self.state[part], value);
+        let old_value = std::mem::replace(&mut self.state[part], value);
         let differs = self.claims.model.answer(&self.state, input) != answer;
-        self.state[part] = own;
+        self.state[part] = old_value;
         differs
     }
 
     pub fn advance(&mut self, action: Action) {
         (self.depth, self.path) = (self.depth + 1, mix(self.path, !(action.index() as u64)));
-        let (claims, touched) = (self.claims, &self.claims.touches[action.index()]);
+        let claims = self.claims;
+        let touched = &self.claims.touches[action.index()];
         let mut next = std::mem::take(&mut self.next);
         next.extend(touched.iter().map(|&part| claims.after(&self.state, part, self.state[part], action)));
         for (&part, value) in touched.iter().zip(next.drain(..)) {
@@ -151,8 +152,9 @@ impl<'a> Position<'a> {
 
     fn toggle_value(&mut self, part: usize) {
         self.fingerprint ^= mix(mix(part as u64, 1), self.state[part]);
-        let (own, value) = (&self.claims.parts[part], self.state[part]);
-        self.toggle(own.fact(value), own.states.is_some() || value > 0);
+        let claimed = &self.claims.parts[part];
+        let value = self.state[part];
+        self.toggle(claimed.fact(value), claimed.states.is_some() || value > 0);
     }
 
     fn toggle(&mut self, fact: usize, is_positive: bool) {

@@ -20,10 +20,14 @@ pub(super) fn push(claims: &Claims<'_>, part: usize, up: bool, reached: u64, rng
         return None;
     }
     let onwards = if up { Ordering::Greater } else { Ordering::Less };
-    let (mut position, mut test) = (Position::new(claims), Trace::new());
-    let (mut furthest, mut length) = (position.state[part], 0);
+    let mut position = Position::new(claims);
+    let mut test = Trace::new();
+    let mut furthest = position.state[part];
+    let mut length = 0;
     while test.len() < PUSH_STEPS.min(length + PUSH_STALL) && !is_done(furthest) {
-        let (mut total, mut chosen, value) = (0.0, None::<(Action, Action)>, position.state[part]);
+        let mut total = 0.0;
+        let mut chosen = None::<(Action, Action)>;
+        let value = position.state[part];
         for input in claims.inputs() {
             let Some(action) = position.look(input) else { continue };
             let weight = match claims.after(&position.state, part, value, action).unwrap_or(value).cmp(&value)

@@ -11,7 +11,9 @@ use coala_lts_core::{Action, Behaviour, StateStore, Trace};
 pub(super) fn beat(model: &dyn Behaviour, input: Action, record: usize, limit: usize) -> Option<Trace> {
     // Each state ends in the count, and the search goes on from the highest.
     let mut states = StateStore::new([model.initial(), vec![0]].concat());
-    let (mut queue, mut state, mut next) = (BinaryHeap::from([(0, Reverse(0))]), Vec::new(), Vec::new());
+    let mut queue = BinaryHeap::from([(0, Reverse(0))]);
+    let mut state = Vec::new();
+    let mut next = Vec::new();
     let mut best = (record, None);
     while let Some((count, Reverse(index))) = queue.pop() {
         best = if count > best.0 { (count, Some(index)) } else { best };
@@ -22,7 +24,8 @@ pub(super) fn beat(model: &dyn Behaviour, input: Action, record: usize, limit: u
         state.pop();
         for step in model.alphabet().stimuli().actions() {
             let Some(action) = model.answer(&state, step) else { continue };
-            let (count, known) = (count + usize::from(step == input), states.len());
+            let count = count + usize::from(step == input);
+            let known = states.len();
             next.clone_from(&state);
             model.advance(&mut next, action);
             next.push(count as u64);
@@ -42,7 +45,8 @@ mod tests {
 
     #[test]
     fn a_run_avoids_what_would_waste_the_pool() {
-        let ([spend, waste], take) = ([0, 1].map(Action::new), Effect { take: 1, give: 0 });
+        let [spend, waste] = [0, 1].map(Action::new);
+        let take = Effect { take: 1, give: 0 };
         let pool = Counter::new(7, [(spend, take), (waste, take)]).into();
         let model = Model::new(Alphabet::new(["spend", "waste"]).unwrap(), vec![pool]).unwrap();
         let runs = [2, 5, 7].map(|record| beat(&model, spend, record, 1000));

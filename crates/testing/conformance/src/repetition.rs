@@ -90,7 +90,7 @@ impl<T: Clone> Repeating<T> {
 
     /// The test with only the last repetition that begins within its first `length` steps.
     pub fn narrowed(&self, length: usize) -> Vec<T> {
-        let added = |count: usize| self.detours[..count].iter().map(|own| own.1.len()).sum::<usize>();
+        let added = |count: usize| self.detours[..count].iter().map(|detour| detour.1.len()).sum::<usize>();
         let last = (0..self.detours.len()).rfind(|&at| self.detours[at].0 + added(at) < length);
         self.with(last.map_or(&[], |last| &self.detours[last..=last]))
     }
@@ -103,23 +103,26 @@ pub fn plan<M: Looping>(
     (times, longest): (usize, usize),
     effort: f64,
 ) -> Repetitions<M::Input> {
-    let (times, carried) = (times.min(longest / 2), SEARCHED_STEPS.min(longest / 4));
+    let times = times.min(longest / 2);
+    let carried = SEARCHED_STEPS.min(longest / 4);
     let carrier = |run: usize| &runs[run][..carried.min(runs[run].len())];
     let searched = (0..runs.len()).step_by(runs.len().div_ceil(SEARCHED_RUNS).max(1));
     let found: Vec<_> = searched.map(|run| loops(model, run, carrier(run))).collect();
     let all: FxHashSet<Repeat> = found.iter().flatten().flat_map(Loop::kinds).collect();
     let mut done: FxHashSet<Repeat> = runs.iter().flat_map(|run| repeated(model, run, times)).collect();
-    let (loops, mut tests) = (chosen(found, &done), Vec::<(usize, Repeating<_>)>::new());
+    let loops = chosen(found, &done);
+    let mut tests = Vec::<(usize, Repeating<_>)>::new();
     let mut detours = detours(model, &loops, times, (BUDGET * effort * times as f64) as usize);
-    detours.sort_by_key(|(own, ..)| (own.run, own.position));
-    for (own, share, detour) in detours {
+    detours.sort_by_key(|(repeated, ..)| (repeated.run, repeated.position));
+    for (repeated, share, detour) in detours {
         let fits = |test: &Repeating<_>| test.steps().len() + detour.len() <= longest;
-        if !tests.last().is_some_and(|(run, test)| *run == own.run && fits(test)) {
-            tests.push((own.run, Repeating { run: carrier(own.run).to_vec(), detours: Vec::new() }));
+        if !tests.last().is_some_and(|(run, test)| *run == repeated.run && fits(test)) {
+            tests
+                .push((repeated.run, Repeating { run: carrier(repeated.run).to_vec(), detours: Vec::new() }));
         }
         if let Some((_, test)) = tests.last_mut().filter(|(_, test)| fits(test)) {
-            test.detours.push((own.position, detour));
-            done.extend(own.kinds().filter(|_| share == times));
+            test.detours.push((repeated.position, detour));
+            done.extend(repeated.kinds().filter(|_| share == times));
         }
     }
     let tests = tests.into_iter().map(|(_, test)| test).filter(|test| !test.detours.is_empty());
@@ -127,13 +130,15 @@ pub fn plan<M: Looping>(
     Repetitions {
         tests: tests.collect(),
         times,
-        kinds: [kinds().filter(|own| done.contains(own)).count(), kinds().count()],
+        kinds: [kinds().filter(|kind| done.contains(kind)).count(), kinds().count()],
     }
 }
 
 /// The loops that `inputs` go round, with any smaller ones inside them left out.
 fn loops<M: Looping>(model: &M, run: usize, inputs: &[M::Input]) -> Vec<Loop<M>> {
-    let (mut state, mut path, mut found) = (model.start(), Vec::new(), Vec::new());
+    let mut state = model.start();
+    let mut path = Vec::new();
+    let mut found = Vec::new();
     for (at, input) in inputs.iter().enumerate() {
         let before = state.clone();
         let Some(outcome) = model.take(&mut state, input) else { continue };
@@ -149,7 +154,8 @@ fn loops<M: Looping>(model: &M, run: usize, inputs: &[M::Input]) -> Vec<Loop<M>>
 
 /// The kinds of step that `run` has so many `times`, and those that it has so many times in a row.
 fn repeated<M: Looping>(model: &M, run: &[M::Input], times: usize) -> Vec<Repeat> {
-    let (mut state, long) = (model.start(), run.iter().filter(|_| run.len() >= times));
+    let mut state = model.start();
+    let long = run.iter().filter(|_| run.len() >= times);
     let kinds: Vec<usize> = long.filter_map(|input| Some(model.take(&mut state, input)?.kind)).collect();
     let rows = kinds.chunk_by(usize::eq).filter(|row| row.len() >= times).map(|row| (row[0], true));
     let often = kinds.iter().counts().into_iter().filter(|&(_, count)| count >= times);
@@ -166,35 +172,44 @@ enum Novelty {
 
 /// The loops of the few runs that have the most kinds between them. Those that add the most come first.
 fn chosen<M: Looping>(mut found: Vec<Vec<Loop<M>>>, done: &FxHashSet<Repeat>) -> Vec<(Novelty, Loop<M>)> {
-    let (mut families, mut kinds, mut loops) = (FxHashSet::default(), done.clone(), Vec::new());
+    let mut families = FxHashSet::default();
+    let mut kinds = done.clone();
+    let mut loops = Vec::new();
     for _ in 0..CARRIERS {
         let gain = |at: &usize| {
-            let outcomes = found[*at].iter().flat_map(|own| &own.outcomes);
-            let new_families =
-                outcomes.filter(|own| !kinds.contains(&(own.kind, false))).map(|own| own.family);
-            let new_kinds = found[*at].iter().flat_map(Loop::kinds).filter(|own| !kinds.contains(own));
-            (new_families.filter(|own| !families.contains(own)).unique().count(), new_kinds.unique().count())
+            let outcomes = found[*at].iter().flat_map(|candidate| &candidate.outcomes);
+            let new_families = outcomes
+                .filter(|outcome| !kinds.contains(&(outcome.kind, false)))
+                .map(|outcome| outcome.family);
+            let new_kinds = found[*at].iter().flat_map(Loop::kinds).filter(|kind| !kinds.contains(kind));
+            (
+                new_families.filter(|family| !families.contains(family)).unique().count(),
+                new_kinds.unique().count(),
+            )
         };
         let Some(best) = (0..found.len()).max_by_key(gain).filter(|best| gain(best).1 > 0) else { break };
-        for own in found.swap_remove(best) {
-            kinds.extend(own.kinds());
-            families.extend(own.outcomes.iter().map(|own| own.family));
-            loops.push(own);
+        for chosen in found.swap_remove(best) {
+            kinds.extend(chosen.kinds());
+            families.extend(chosen.outcomes.iter().map(|outcome| outcome.family));
+            loops.push(chosen);
         }
     }
-    loops.sort_by_key(|own| (own.inputs.len(), own.position));
-    let (mut families, mut kinds, mut states) =
-        (FxHashSet::default(), done.clone(), FxHashMap::<_, FxHashSet<_>>::default());
-    let rank = |own: Loop<M>| {
-        let is_new_family = own.outcomes.iter().filter(|own| families.insert(own.family)).count() > 0;
-        let is_new_kind = own.kinds().filter(|&kind| kinds.insert(kind)).count() > 0;
-        let known = states.entry(own.outcomes[0].kind).or_default();
-        let is_new_state = own.inputs.len() == 1 && known.len() < STATES && known.insert(own.state.clone());
+    loops.sort_by_key(|chosen| (chosen.inputs.len(), chosen.position));
+    let mut families = FxHashSet::default();
+    let mut kinds = done.clone();
+    let mut states = FxHashMap::<_, FxHashSet<_>>::default();
+    let rank = |ranked: Loop<M>| {
+        let is_new_family =
+            ranked.outcomes.iter().filter(|outcome| families.insert(outcome.family)).count() > 0;
+        let is_new_kind = ranked.kinds().filter(|&kind| kinds.insert(kind)).count() > 0;
+        let known = states.entry(ranked.outcomes[0].kind).or_default();
+        let is_new_state =
+            ranked.inputs.len() == 1 && known.len() < STATES && known.insert(ranked.state.clone());
         let novelty = [Novelty::Kind, Novelty::Family][usize::from(is_new_family)];
         is_new_kind
             .then_some(novelty)
             .or(is_new_state.then_some(Novelty::State))
-            .map(|novelty| (novelty, own))
+            .map(|novelty| (novelty, ranked))
     };
     let mut ranked: Vec<_> = loops.into_iter().filter_map(rank).collect();
     ranked.sort_by_key(|(novelty, _)| *novelty);
@@ -211,15 +226,25 @@ fn detours<'a, M: Looping>(
     times: usize,
     budget: usize,
 ) -> Vec<Detour<'a, M>> {
-    let (few, mut left, mut states) = (FEW_TIMES.min(times), budget, FxHashSet::default());
+    let few = FEW_TIMES.min(times);
+    let mut left = budget;
+    let mut states = FxHashSet::default();
     let spared = if few < times { budget / 2 } else { 0 };
     let mut pays = |steps: usize, spared: usize| (left >= steps + spared).then(|| left -= steps).is_some();
-    let short = loops.iter().map(|(_, own)| (own, few, own.detour(few, &own.looks(model, loops), false)));
+    let short = loops
+        .iter()
+        .map(|(_, repeated)| (repeated, few, repeated.detour(few, &repeated.looks(model, loops), false)));
     let mut detours: Vec<_> = short.take_while(|(.., steps)| pays(steps.len(), spared)).collect();
-    for ((own, share, steps), _) in detours.iter_mut().zip(loops).filter(|(_, own)| own.0 != Novelty::State) {
-        let long = own.detour(times, &own.looks(model, loops), few < times && !states.contains(&own.state));
+    for ((repeated, share, steps), _) in
+        detours.iter_mut().zip(loops).filter(|(_, ranked)| ranked.0 != Novelty::State)
+    {
+        let long = repeated.detour(
+            times,
+            &repeated.looks(model, loops),
+            few < times && !states.contains(&repeated.state),
+        );
         if pays(long.len() - steps.len(), 0) {
-            (*share, *steps, _) = (times, long, states.insert(&own.state));
+            (*share, *steps, _) = (times, long, states.insert(&repeated.state));
         }
     }
     detours
@@ -227,8 +252,9 @@ fn detours<'a, M: Looping>(
 
 impl<M: Looping> Loop<M> {
     fn kinds(&self) -> impl Iterator<Item = Repeat> + '_ {
-        let alone = self.outcomes.first().filter(|_| self.outcomes.len() == 1).map(|own| (own.kind, true));
-        self.outcomes.iter().map(|own| (own.kind, false)).chain(alone)
+        let alone =
+            self.outcomes.first().filter(|_| self.outcomes.len() == 1).map(|outcome| (outcome.kind, true));
+        self.outcomes.iter().map(|outcome| (outcome.kind, false)).chain(alone)
     }
 
     /// The other loops that are loops here too, the longer ones first.
@@ -238,21 +264,21 @@ impl<M: Looping> Loop<M> {
             inputs.iter().all(|input| model.take(&mut state, input).is_some()) && state == self.state
         };
         let mut looks = Vec::new();
-        for inputs in loops.iter().map(|(_, own)| &own.inputs[..]) {
+        for inputs in loops.iter().map(|(_, other)| &other.inputs[..]) {
             let has_room =
-                looks.iter().filter(|own: &&&[_]| (own.len() > 1) == (inputs.len() > 1)).count() < LOOKS;
+                looks.iter().filter(|look: &&&[_]| (look.len() > 1) == (inputs.len() > 1)).count() < LOOKS;
             if has_room && inputs != self.inputs && !looks.contains(&inputs) && returns(inputs) {
                 looks.push(inputs);
             }
         }
-        looks.sort_by_key(|own| own.len() == 1);
+        looks.sort_by_key(|look| look.len() == 1);
         looks
     }
 
     /// Going `in_turns` serves all single loops of a state at once, so only one of them needs it.
     fn detour(&self, times: usize, looks: &[&[M::Input]], in_turns: bool) -> Vec<M::Input> {
         let rounds = |count: usize| std::iter::repeat_n(&self.inputs[..], count);
-        let turn = rounds(1).chain(looks.iter().copied().filter(|own| own.len() == 1));
+        let turn = rounds(1).chain(looks.iter().copied().filter(|look| look.len() == 1));
         let turns = std::iter::repeat_n(turn, usize::from(in_turns) * times / IN_TURNS).flatten();
         let last = looks.iter().flat_map(|&look| rounds(times / BEFORE_EACH_LOOK).chain([look]));
         turns.chain(rounds(times)).chain(last).flatten().cloned().collect()
@@ -281,7 +307,7 @@ mod tests {
     }
 
     fn longest_row(tests: &[Repeating<usize>], input: usize) -> usize {
-        let rows = |test: Vec<usize>| test.split(|&own| own != input).map(<[_]>::len).max();
+        let rows = |test: Vec<usize>| test.split(|&sent| sent != input).map(<[_]>::len).max();
         tests.iter().filter_map(|test| rows(test.steps())).max().unwrap_or(0)
     }
 

@@ -61,7 +61,8 @@ mod tests {
         let ring = Lts::new(&steps.iter().map(|step| step.1).collect(), 3, steps.clone()).unwrap();
         let model = Model::new(Alphabet::new(["a", "b", "c"]).unwrap(), vec![ring.into()]).unwrap();
         let claims = Claims::new(Subject::Components(&model));
-        let (mut ledger, mut list) = (Ledger::new(&claims), Shortlist::default());
+        let mut ledger = Ledger::new(&claims);
+        let mut list = Shortlist::default();
         let round: Rc<[Action]> = steps.iter().map(|step| step.1).collect();
         list.add(1000.0, &round, 1, None);
         list.add(900.0, &round, 3, None);

@@ -26,7 +26,8 @@ impl<'a> Sweep<'a> {
     /// Where the model has too many states, those of the latest of `tests` are added, since they lie deeper.
     pub fn new(claims: &'a Claims<'a>, ledger: &mut Ledger<'_>, tests: &[Trace]) -> Self {
         let limit = SWEPT_CELLS / (1 + claims.inputs().len() + claims.parts.len());
-        let (mut states, mut unshown) = (search(claims, limit, apart_from_plenty(claims)), Vec::new());
+        let mut states = search(claims, limit, apart_from_plenty(claims));
+        let mut unshown = Vec::new();
         if states.len() >= limit {
             unshown = ledger.inputs_with_unshown_claims();
             add_states_of(claims, tests, &mut states, 2 * limit);
@@ -63,8 +64,11 @@ impl<'a> Sweep<'a> {
 
 /// All states of the model, or about `limit` of them. It goes on from those that are not novel only when no other is left.
 fn search(claims: &Claims<'_>, limit: usize, mut is_novel: impl FnMut(&[u64]) -> bool) -> StateStore {
-    let (model, mut states) = (claims.model, StateStore::new(claims.model.initial()));
-    let (mut queues, mut state, mut next) = ([VecDeque::from([0]), VecDeque::new()], Vec::new(), Vec::new());
+    let model = claims.model;
+    let mut states = StateStore::new(claims.model.initial());
+    let mut queues = [VecDeque::from([0]), VecDeque::new()];
+    let mut state = Vec::new();
+    let mut next = Vec::new();
     while let Some(index) = queues.iter_mut().find_map(VecDeque::pop_front).filter(|_| states.len() < limit) {
         states.read(index, &mut state);
         for (input, action) in claims.inputs().filter_map(|input| Some((input, model.answer(&state, input)?)))
@@ -86,7 +90,8 @@ fn add_states_of(claims: &Claims<'_>, tests: &[Trace], states: &mut StateStore, 
         if states.len() >= limit {
             return;
         }
-        let (mut state, mut index) = (claims.model.initial(), 0);
+        let mut state = claims.model.initial();
+        let mut index = 0;
         for &input in test {
             if claims.model.react(&mut state, input).is_some() {
                 index = states.insert(&state, index, input);
@@ -106,8 +111,8 @@ fn new_to(claims: &Claims<'_>, input: Action) -> impl FnMut(&[u64]) -> bool {
     let mut seen = FxHashMap::default();
     move |state| {
         let read = view(claims, state, claims.reads[input.index()].iter().copied());
-        let own = seen.entry(read).or_insert_with(|| vec![false; claims.facts]);
-        claims.facts_of(state).filter(|&fact| !std::mem::replace(&mut own[fact], true)).count() > 0
+        let facts = seen.entry(read).or_insert_with(|| vec![false; claims.facts]);
+        claims.facts_of(state).filter(|&fact| !std::mem::replace(&mut facts[fact], true)).count() > 0
     }
 }
 
@@ -150,7 +155,8 @@ mod tests {
         let model = rings(5, None);
         let claims = Claims::new(Subject::Components(&model));
         let mut ledger = Ledger::new(&claims);
-        let (mut sweep, mut shown) = (Sweep::new(&claims, &mut ledger, &[]), FxHashSet::default());
+        let mut sweep = Sweep::new(&claims, &mut ledger, &[]);
+        let mut shown = FxHashSet::default();
         while let Some(way) = sweep.next_way(&mut ledger) {
             if ledger.credit(&way).last() == Some(&Action::new(5)) {
                 shown.extend(claims.facts_of(&claims.model.run(&way).1));
@@ -171,7 +177,8 @@ mod tests {
     #[test]
     fn a_search_for_one_input_gets_deep_into_a_large_model() {
         let model = rings(8, None);
-        let (claims, open) = (Claims::new(Subject::Components(&model)), Action::new(8));
+        let claims = Claims::new(Subject::Components(&model));
+        let open = Action::new(8);
         let opens = |states: StateStore| all(&states).any(|state| claims.model.allows(&state, open));
         assert!(opens(search(&claims, 20_000, new_to(&claims, open))));
         assert!(!opens(search(&claims, 20_000, apart_from_plenty(&claims))));

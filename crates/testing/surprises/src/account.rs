@@ -28,7 +28,8 @@ impl<'a> Account<'a> {
 
     /// The same. `note` hears for each step whether it has changed the state.
     pub(crate) fn follow(self, test: &[Step], mut note: impl FnMut(bool)) -> Run {
-        let (mut handout, mut stepper) = (Handout::default(), self.stepper());
+        let mut handout = Handout::default();
+        let mut stepper = self.stepper();
         let exchange = |step: &Step| {
             let input = handout.resolve(self.signature(), step);
             let (output, has_changed) = stepper(&input, None);
@@ -56,8 +57,8 @@ impl<'a> Account<'a> {
     pub fn differences(self, run: &Run) -> impl Iterator<Item = (usize, String)> {
         let mut stepper = self.stepper();
         run.exchanges.iter().enumerate().filter_map(move |(at, Exchange { input, output })| {
-            let (own, _) = stepper(input, Some(output));
-            (!output.agrees(own.text.as_deref())).then(|| (at, own.spelt().to_owned()))
+            let (predicted, _) = stepper(input, Some(output));
+            (!output.agrees(predicted.text.as_deref())).then(|| (at, predicted.spelt().to_owned()))
         })
     }
 
@@ -81,7 +82,7 @@ impl<'a> Account<'a> {
                     let before = state.clone();
                     let text = model
                         .react(&mut state, Action::new(input.template))
-                        .map(|own| model.alphabet().output(own).to_owned());
+                        .map(|reply| model.alphabet().output(reply).to_owned());
                     (Output::new(text, Vec::new()), state != before)
                 })
             }

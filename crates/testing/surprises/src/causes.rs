@@ -41,7 +41,7 @@ impl Change {
 
     /// Whether it may be no more than other words for the same thing.
     pub fn is_rewording(&self) -> bool {
-        matches!(self, Self::Words(words) if words.iter().any(|own| !own.is_empty()))
+        matches!(self, Self::Words(words) if words.iter().any(|side| !side.is_empty()))
     }
 }
 
@@ -69,14 +69,15 @@ impl Mismatch {
 
     /// The same with `key1` for `key48213`, if `real` shows that the system answers alike.
     pub fn with_short_names(self, signature: &Signature, real: impl FnOnce(&[Step]) -> Option<Run>) -> Self {
-        let sent = self.run.exchanges.iter().flat_map(|own| {
-            signature.templates()[own.input.template].holes().iter().zip(&own.input.arguments)
+        let sent = self.run.exchanges.iter().flat_map(|exchange| {
+            signature.templates()[exchange.input.template].holes().iter().zip(&exchange.input.arguments)
         });
         let is_made_up = |&(&hole, value): &(&usize, &Value)| matches!(&signature.parameters()[hole].sort, Sort::Text(listed) if !listed.contains(value));
-        let (mut names, mut test) = (BTreeMap::new(), self.run.test.clone());
-        for (&hole, own) in &sent.filter(is_made_up).sorted().dedup().chunk_by(|(hole, _)| *hole) {
+        let mut names = BTreeMap::new();
+        let mut test = self.run.test.clone();
+        for (&hole, of_hole) in &sent.filter(is_made_up).sorted().dedup().chunk_by(|(hole, _)| *hole) {
             names.extend(
-                own.zip(1..).map(|((_, value), number)| {
+                of_hole.zip(1..).map(|((_, value), number)| {
                     (value.clone(), signature.parameters()[hole].numbered(number))
                 }),
             );
@@ -94,7 +95,8 @@ impl Mismatch {
         let run = if test == self.run.test { None } else { real(&test) };
         let short = run.map(|run| Self { run, expected: renamed(&self.expected) });
         let is_alike = |short: &Self| {
-            let (old, new) = (self.outputs().iter().map(renamed).collect_vec(), short.outputs());
+            let old = self.outputs().iter().map(renamed).collect_vec();
+            let new = short.outputs();
             // Small ids go on counting from run to run, and the times and sizes of records change too.
             let mut outputs = short.run.exchanges.iter().map(|exchange| &exchange.output);
             old == new
@@ -110,23 +112,24 @@ impl Mismatch {
 
     /// Whether the two, which have both been cut down, are likely to have one cause.
     pub(crate) fn is_like(&self, other: &Self, signature: &Signature) -> bool {
-        let (own, others) = (self.inputs(), other.inputs());
+        let (its_inputs, others) = (self.inputs(), other.inputs());
         // A first step mostly just makes the thing that the rest is about, and there may be several ways to.
         let later = |inputs: &[usize]| BTreeSet::from_iter(inputs.iter().skip(1).copied());
         let is_within = |one: &[usize], other: &[usize]| {
             later(one).iter().all(|input| other.contains(input)) && later(one).len() > 1
         };
-        let is_same_way =
-            later(&own) == later(&others) || is_within(&own, &others) || is_within(&others, &own);
+        let is_same_way = later(&its_inputs) == later(&others)
+            || is_within(&its_inputs, &others)
+            || is_within(&others, &its_inputs);
         // What one write has spoilt may be seen through several reads.
-        let ends_in_a_read = |own: &Self| {
-            own.run
-                .exchanges
-                .last()
-                .is_some_and(|last| looks_like_a_read(signature, last.input.template, last.output.spelt()))
-        };
-        let is_same_damage = own.len() > 2
-            && own[..own.len() - 1] == others[..others.len() - 1]
+        let ends_in_a_read =
+            |mismatch: &Self| {
+                mismatch.run.exchanges.last().is_some_and(|last| {
+                    looks_like_a_read(signature, last.input.template, last.output.spelt())
+                })
+            };
+        let is_same_damage = its_inputs.len() > 2
+            && its_inputs[..its_inputs.len() - 1] == others[..others.len() - 1]
             && ends_in_a_read(self)
             && ends_in_a_read(other);
         self.symptom() == other.symptom() && is_same_way || is_same_damage
@@ -142,14 +145,15 @@ impl Causes {
     /// expected reply has never come, whatever went before.
     pub fn add(&mut self, new: Mismatch, signature: &Signature, is_always: bool) -> usize {
         let symptom = new.symptom();
-        let is_alike =
-            |own: Symptom| own == symptom || own.change == symptom.change && own.change.is_rewording();
+        let is_alike = |known: Symptom| {
+            known == symptom || known.change == symptom.change && known.change.is_rewording()
+        };
         let is_its =
             |known: &Mismatch| known.is_like(&new, signature) || is_always && is_alike(known.symptom());
         let at = self.0.iter().position(|cause| cause.iter().any(is_its)).unwrap_or(self.0.len());
         self.0.resize_with(self.0.len().max(at + 1), Vec::new);
         self.0[at].push(new);
-        self.0[at].sort_by_key(|own| own.run.test.len());
+        self.0[at].sort_by_key(|mismatch| mismatch.run.test.len());
         at
     }
 
@@ -172,14 +176,14 @@ struct Embedding<'a> {
 
 impl<'a> Embedding<'a> {
     fn embeds(&mut self, short: &'a [Exchange], long: &'a [Exchange], is_last: bool) -> bool {
-        let Some((own, before)) = short.split_last() else { return true };
+        let Some((step, before)) = short.split_last() else { return true };
         for at in (0..long.len())
             .rev()
             .take(if is_last { 1 } else { usize::MAX })
-            .filter(|&at| long[at].input.template == own.input.template)
+            .filter(|&at| long[at].input.template == step.input.template)
         {
-            let (known, values) =
-                (self.pairs.len(), own.input.arguments.iter().zip(&long[at].input.arguments));
+            let known = self.pairs.len();
+            let values = step.input.arguments.iter().zip(&long[at].input.arguments);
             self.work += 1;
             // Two amounts are equal only by chance.
             self.pairs.extend(values.filter(|(value, _)| !matches!(value, Value::Number(..100))));

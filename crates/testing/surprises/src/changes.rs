@@ -50,7 +50,8 @@ fn cells(model: &DataModel, rows: &State, state: &State) -> Vec<Cell> {
 
 /// Such as "sets `status` from paid back to open", for the last step of `test`.
 pub(crate) fn by_last_step(model: &DataModel, test: &[Step]) -> Option<String> {
-    let (mut states, mut handout) = (vec![model.initial()], Handout::default());
+    let mut states = vec![model.initial()];
+    let mut handout = Handout::default();
     for step in test {
         let mut state = states.last()?.clone();
         handout.note(step, &model.react(&mut state, &handout.resolve(model.signature(), step), None).given);

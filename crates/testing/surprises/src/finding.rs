@@ -23,7 +23,7 @@ pub struct Evidence<'a> {
     /// Whether it has passed its tests. If not, runs are cut down on the real system.
     pub is_right: bool,
     /// Models that keep only what explains much, the simplest first.
-    pub thrifty: &'a [DataModel],
+    pub simplified: &'a [DataModel],
     /// The real runs so far.
     pub runs: &'a [Run],
     /// What the system has promised of its replies.
@@ -57,7 +57,8 @@ pub fn find(
 impl Finder<'_> {
     fn search(&mut self) -> Result<(), Stop> {
         self.errors()?;
-        let (signature, runs) = (self.stage.model.signature(), self.evidence.runs);
+        let signature = self.stage.model.signature();
+        let runs = self.evidence.runs;
         self.sighted(disagreeing_reads(signature, runs))?;
         self.sighted(wrong_counts(signature, runs))?;
         // With records, what the learner cannot fit is mostly its own lack.
@@ -144,15 +145,21 @@ impl Finder<'_> {
 
     fn is_new(&self, run: &Run, expected: Option<&str>) -> bool {
         let new = Mismatch { run: run.clone(), expected: expected.unwrap_or_default().to_owned() };
-        let steps = |own: &Mismatch| {
-            own.run.exchanges.iter().map(|own| (own.input.template, shape(own.output.spelt()))).collect_vec()
+        let steps = |mismatch: &Mismatch| {
+            mismatch
+                .run
+                .exchanges
+                .iter()
+                .map(|exchange| (exchange.input.template, shape(exchange.output.spelt())))
+                .collect_vec()
         };
         // All that the shorter does before its last step, the longer does too.
         let goes_through = |short: &Mismatch, long: &Mismatch| {
-            let (short, mut long) = (steps(short), steps(long).into_iter());
-            short.len() > 2 && short[..short.len() - 1].iter().all(|step| long.any(|own| own == *step))
+            let short = steps(short);
+            let mut long = steps(long).into_iter();
+            short.len() > 2 && short[..short.len() - 1].iter().all(|step| long.any(|later| later == *step))
         };
-        let culprit = |own: &Mismatch| steps(own).into_iter().skip(1).rev().nth(1);
+        let culprit = |mismatch: &Mismatch| steps(mismatch).into_iter().skip(1).rev().nth(1);
         let is_same = |old: &Mismatch| {
             let has_same_culprit = culprit(old).is_some() && culprit(old) == culprit(&new);
             has_same_culprit
@@ -165,27 +172,35 @@ impl Finder<'_> {
 
     fn keep(&mut self, reason: String, run: Run, expected: Option<String>, guilty: Option<usize>) {
         if self.is_new(&run, expected.as_deref()) {
-            let own = Mismatch { run, expected: expected.clone().unwrap_or_default() };
-            let own = own.with_short_names(self.stage.model.signature(), |test| (self.real)(test).ok());
-            let (trace, outputs) = (own.run.lines(self.stage.model.signature()), own.outputs());
+            let mismatch = Mismatch { run, expected: expected.clone().unwrap_or_default() };
+            let renamed =
+                mismatch.with_short_names(self.stage.model.signature(), |test| (self.real)(test).ok());
+            let trace = renamed.run.lines(self.stage.model.signature());
+            let outputs = renamed.outputs();
             let reason = reason
-                + &outputs.last().and_then(|reply| changed_field(reply, &own.expected)).unwrap_or_default();
-            let expected = expected.and(Some(own.expected.clone()));
+                + &outputs
+                    .last()
+                    .and_then(|reply| changed_field(reply, &renamed.expected))
+                    .unwrap_or_default();
+            let expected = expected.and(Some(renamed.expected.clone()));
             self.found.push(Surprise { guilty, ..Surprise::new(reason, trace, outputs, expected) });
-            self.shown.push(own);
+            self.shown.push(renamed);
         }
     }
 
     /// The few steps of `run` with which `shows` still finds a step on the real system.
     fn cut_down(&mut self, run: Run, shows: impl Fn(&Run) -> Option<usize>) -> Result<Option<Run>, Stop> {
-        let (model, mut short, mut left) = (self.stage.model, None, REAL_CUTS);
+        let model = self.stage.model;
+        let mut short = None;
+        let mut left = REAL_CUTS;
         let on_model = |test: &[Step]| shows(&model.play(test));
         let guess = on_model(&run.test).map(|last| cut_down(run.test[..=last].to_vec(), on_model));
         let mut attempt = |cut: Vec<Step>| {
-            let Some(run) = left.checked_sub(1).and_then(|rest| ((self.real)(&cut).ok(), left = rest).0)
-            else {
+            if left == 0 {
                 return Ok::<_, Stop>(Cut::Spent);
-            };
+            }
+            left -= 1;
+            let Ok(run) = (self.real)(&cut) else { return Ok(Cut::Spent) };
             let Some(last) = shows(&run) else { return Ok(Cut::Passes) };
             Ok(Cut::Fails(short.insert(run.prefix(last + 1)).test.clone()))
         };
@@ -198,7 +213,7 @@ impl Finder<'_> {
         short.map_or_else(
             || {
                 (self.real)(&run.test)
-                    .map(|again| Some(again).filter(|own| shows(own) == Some(run.test.len() - 1)))
+                    .map(|again| Some(again).filter(|rerun| shows(rerun) == Some(run.test.len() - 1)))
             },
             |short| Ok(Some(short)),
         )
@@ -206,15 +221,16 @@ impl Finder<'_> {
 
     /// Server errors, slips of the program, and errors of a type that their input hardly ever gives.
     fn errors(&mut self) -> Result<(), Stop> {
-        let (signature, runs) = (self.stage.model.signature(), self.evidence.runs);
-        let kind = |own: &Exchange| (own.input.template, shape(own.output.spelt()));
+        let signature = self.stage.model.signature();
+        let runs = self.evidence.runs;
+        let kind = |exchange: &Exchange| (exchange.input.template, shape(exchange.output.spelt()));
         let mut types = BTreeMap::<usize, BTreeMap<&str, usize>>::new();
-        for (own, name) in runs
+        for (exchange, name) in runs
             .iter()
             .flat_map(|run| &run.exchanges)
-            .filter_map(|own| Some((own, error_type(own.output.spelt())?)))
+            .filter_map(|exchange| Some((exchange, error_type(exchange.output.spelt())?)))
         {
-            *types.entry(own.input.template).or_default().entry(name).or_default() += 1;
+            *types.entry(exchange.input.template).or_default().entry(name).or_default() += 1;
         }
         let what = |Exchange { input, output }: &Exchange| match (
             status(output.spelt()),
@@ -235,12 +251,14 @@ impl Finder<'_> {
             }
             _ => None,
         };
-        let steps =
-            runs.iter().flat_map(|run| run.exchanges.iter().enumerate().map(move |(at, own)| (at, own, run)));
-        let odd =
-            steps.filter_map(|(at, own, run)| Some((at, own, run, what(own)?))).sorted_by_key(|(at, ..)| *at);
-        for (at, exchange, run, what) in odd.unique_by(|(_, own, ..)| kind(own)).take(MAX_SURPRISES) {
-            let shows = |run: &Run| run.exchanges.iter().position(|own| kind(own) == kind(exchange));
+        let steps = runs
+            .iter()
+            .flat_map(|run| run.exchanges.iter().enumerate().map(move |(at, exchange)| (at, exchange, run)));
+        let odd = steps
+            .filter_map(|(at, exchange, run)| Some((at, exchange, run, what(exchange)?)))
+            .sorted_by_key(|(at, ..)| *at);
+        for (at, exchange, run, what) in odd.unique_by(|(_, odd_one, ..)| kind(odd_one)).take(MAX_SURPRISES) {
+            let shows = |run: &Run| run.exchanges.iter().position(|step| kind(step) == kind(exchange));
             if let Some(short) = self.cut_down(run.prefix(at + 1), shows)? {
                 self.keep(
                     format!("{} {what}.", named(self.stage.model, exchange.input.template)),
@@ -257,17 +275,18 @@ impl Finder<'_> {
     fn unexplained(&mut self) -> Result<(), Stop> {
         let plain = self
             .evidence
-            .thrifty
+            .simplified
             .iter()
-            .find(|own| self.says_everything(own))
+            .find(|model| self.says_everything(model))
             .map_or(self.stage.model, Account::Data);
         let mismatch = |run: &Run| {
             plain.difference(run).map(|(last, expected)| Mismatch { run: run.prefix(last + 1), expected })
         };
-        let (mut causes, mut tried) = (Causes::default(), 0);
+        let mut causes = Causes::default();
+        let mut tried = 0;
         // What the fuller model explains may be only a rule that the simplest could not pay for.
         let model = self.stage.model;
-        let rank = |own: &Mismatch| (model.difference(&own.run).is_none(), own.run.test.len());
+        let rank = |mismatch: &Mismatch| (model.difference(&mismatch.run).is_none(), mismatch.run.test.len());
         for wrong in self.evidence.runs.iter().filter_map(mismatch).sorted_by_cached_key(rank) {
             if tried < REAL_WITNESSES
                 && causes.known_in(&wrong).is_none()
@@ -288,40 +307,45 @@ impl Finder<'_> {
         Ok(())
     }
 
-    /// Whether `thrifty` gives every shape of reply that the model does, and lets every input do something that does
+    /// Whether `simplified` gives every shape of reply that the model does, and lets every input do something that does
     /// there. A case with a reply of its own was meant, and so was an input's whole effect.
-    fn says_everything(&self, thrifty: &DataModel) -> bool {
+    fn says_everything(&self, simplified: &DataModel) -> bool {
         let kinds = |model: Account<'_>| {
-            let (mut shapes, mut writers) = (BTreeSet::new(), BTreeSet::new());
+            let mut shapes = BTreeSet::new();
+            let mut writers = BTreeSet::new();
             for draft in &self.stage.drafts {
                 let mut steps = draft.iter();
                 let run = model.follow(draft, |has_changed| {
                     writers.extend(steps.next().filter(|_| has_changed).map(|step| step.template))
                 });
-                shapes
-                    .extend(run.exchanges.iter().map(|own| (own.input.template, shape(own.output.spelt()))));
+                shapes.extend(
+                    run.exchanges
+                        .iter()
+                        .map(|exchange| (exchange.input.template, shape(exchange.output.spelt()))),
+                );
             }
             (shapes, writers)
         };
-        let (own, all) = (kinds(Account::Data(thrifty)), kinds(self.stage.model));
+        let kept = kinds(Account::Data(simplified));
+        let all = kinds(self.stage.model);
         // A wrong model may have effects and replies that the system has not.
         let is_real = |kind: &&(usize, String)| self.evidence.is_right || !kind.1.contains("nothing");
-        all.0.iter().filter(is_real).all(|kind| own.0.contains(kind)) && own.1.is_superset(&all.1)
+        all.0.iter().filter(is_real).all(|kind| kept.0.contains(kind)) && kept.1.is_superset(&all.1)
     }
 
     /// The rare cases that the model has rules for, and a thriftier one does without.
     fn exceptions(&self) -> Vec<Suspicion> {
-        let own = |thrifty: &DataModel| {
-            let (test, expected) = self.stage.difference(Account::Data(thrifty))?;
-            let reason = departure(Account::Data(thrifty), &self.stage.model.play(&test));
+        let exception_in = |simplified: &DataModel| {
+            let (test, expected) = self.stage.difference(Account::Data(simplified))?;
+            let reason = departure(Account::Data(simplified), &self.stage.model.play(&test));
             Some(Suspicion::new(reason, test, expected))
         };
         self.evidence
-            .thrifty
+            .simplified
             .iter()
             .rev()
-            .filter(|own| self.says_everything(own))
-            .filter_map(own)
+            .filter(|model| self.says_everything(model))
+            .filter_map(exception_in)
             .take(1)
             .collect()
     }
@@ -349,8 +373,8 @@ fn with_words_as_sent(mut reply: String, test: &[Step], run: &Run) -> String {
 
 fn departure(plain: Account<'_>, run: &Run) -> String {
     let mut names = run.test.iter().rev().map(|step| named(plain, step.template));
-    let (last, before) =
-        (names.next().unwrap_or_default(), names.next().map(|before| format!(" after {before}")));
+    let last = names.next().unwrap_or_default();
+    let before = names.next().map(|before| format!(" after {before}"));
     format!(
         "{last}{} departs here from the simple rules that explain nearly all other replies.",
         before.unwrap_or_default()

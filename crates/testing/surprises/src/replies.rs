@@ -81,8 +81,8 @@ pub(crate) fn is_http(signature: &Signature, template: usize) -> bool {
 }
 
 pub(crate) fn looks_like_a_read(signature: &Signature, template: usize, reply: &str) -> bool {
-    let (verb, has_argument) =
-        (verb(signature, template), !signature.templates()[template].holes().is_empty());
+    let verb = verb(signature, template);
+    let has_argument = !signature.templates()[template].holes().is_empty();
     let shows_something = !["ok", "none"].contains(&reply.trim_start_matches('+').to_lowercase().as_str());
     let is_alone = own_words(signature, template)
         .iter()
@@ -119,7 +119,7 @@ pub fn is_crash(signature: &Signature, template: usize, reply: &str) -> bool {
 }
 
 pub(crate) fn is_slip(reply: &str) -> bool {
-    let is_signal = ["exit 134", "exit 136", "exit 139"].iter().any(|own| reply.starts_with(own));
+    let is_signal = ["exit 134", "exit 136", "exit 139"].iter().any(|code| reply.starts_with(code));
     error_type(reply).is_some_and(|name| SLIPS.contains(&name))
         || is_signal
         || reply.contains("Traceback (most recent call last)")
@@ -160,7 +160,8 @@ pub fn shape(reply: &str) -> String {
 
 /// A sentence that names the first field in which `reply` differs from the `expected` one, if both have the same fields.
 pub(crate) fn changed_field(reply: &str, expected: &str) -> Option<String> {
-    let (got, wanted) = (coala_signature::fields(reply), coala_signature::fields(expected));
+    let got = coala_signature::fields(reply);
+    let wanted = coala_signature::fields(expected);
     if !got.iter().map(|field| &field.path).eq(wanted.iter().map(|field| &field.path)) {
         return None;
     }

@@ -13,7 +13,10 @@ const COUNTS: [&str; 4] = ["count", "total", "length", "size"];
 
 /// Says how the reply of an exchange breaks what its service has promised, in words that are the same for each such reply.
 #[derive(Clone)]
-pub struct Contract(pub Arc<dyn Fn(&Signature, &Exchange) -> Option<String> + Send + Sync>);
+pub struct Contract(pub Arc<Breach>);
+
+/// Says how an exchange breaks a contract, if it does.
+pub type Breach = dyn Fn(&Signature, &Exchange) -> Option<String> + Send + Sync;
 
 impl std::fmt::Debug for Contract {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -35,7 +38,8 @@ fn name(signature: &Signature, exchange: &Exchange) -> String {
 pub(crate) fn broken_contract<'a>(signature: &'a Signature, Contract(check): &'a Contract) -> Sight<'a> {
     Box::new(move |run| {
         let broken = |(at, exchange): (usize, &Exchange)| {
-            let (input, cause) = (name(signature, exchange), check(signature, exchange)?);
+            let input = name(signature, exchange);
+            let cause = check(signature, exchange)?;
             Some((at, format!("The reply to {input} breaks the service's own OpenAPI description: {cause}.")))
         };
         run.exchanges.iter().enumerate().filter_map(broken).collect()
@@ -44,7 +48,8 @@ pub(crate) fn broken_contract<'a>(signature: &'a Signature, Contract(check): &'a
 
 /// The key of a number that is named like a count, that number, and the length of the one list beside it.
 fn count_and_length(exchange: &Exchange) -> Option<(String, i64, i64)> {
-    let (tree, body) = (exchange.output.tree()?, body(exchange)?);
+    let tree = exchange.output.tree()?;
+    let body = body(exchange)?;
     let lists = [body].into_iter().chain(body.members().iter().map(|(_, node)| node));
     let list = lists.filter(|node| matches!(node.content, Content::List(_))).exactly_one().ok()?;
     tree.headers.iter().chain(body.members()).find_map(|(key, node)| {
@@ -69,8 +74,8 @@ pub(crate) fn wrong_counts<'a>(signature: &'a Signature, runs: &[Run]) -> Sight<
     let longest: BTreeMap<usize, i64> = seen.into_iter().filter_map(longest).collect();
     Box::new(move |run| {
         let wrong = |(at, exchange): (usize, &Exchange)| {
-            let (page, (key, count, length)) =
-                (longest.get(&exchange.input.template)?, count_and_length(exchange)?);
+            let page = longest.get(&exchange.input.template)?;
+            let (key, count, length) = count_and_length(exchange)?;
             (count < length || count > length && length < *page).then(|| {
                 (
                     at,
@@ -93,7 +98,8 @@ fn things<'a>(node: &'a Node, found: &mut Vec<&'a Node>) {
 
 /// Each two reads of `run` with no write between, by their positions, and a key that they show differently for one thing.
 fn disagreements(signature: &Signature, run: &Run) -> Vec<([usize; 2], String)> {
-    let (mut shown, mut found) = (Vec::<(usize, &Node)>::new(), Vec::new());
+    let mut shown = Vec::<(usize, &Node)>::new();
+    let mut found = Vec::new();
     let text = |at: usize, node: &Node| node.value(run.exchanges[at].output.spelt());
     for (at, exchange) in run.exchanges.iter().enumerate() {
         if !Request::new(signature, exchange.input.template).is_read() {

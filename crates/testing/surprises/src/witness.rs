@@ -57,10 +57,12 @@ impl<'a> Stage<'a> {
         // Nor is the order of a list a surprise.
         let differs = |test: &[Step]| {
             let run = self.model.play(test);
-            let is_reordered = |at: usize, own: &str| {
-                own.chars().sorted().eq(run.exchanges[at].output.spelt().chars().sorted())
+            let is_reordered = |at: usize, reply: &str| {
+                reply.chars().sorted().eq(run.exchanges[at].output.spelt().chars().sorted())
             };
-            other.difference(&run).filter(|(at, own)| !own.contains("nothing") && !is_reordered(*at, own))
+            other
+                .difference(&run)
+                .filter(|(at, reply)| !reply.contains("nothing") && !is_reordered(*at, reply))
         };
         let test = self.shortest(|test| Some(differs(test)?.0))?;
         differs(&test).map(|(_, expected)| (test, expected))

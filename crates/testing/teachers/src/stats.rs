@@ -307,7 +307,8 @@ impl Stats {
     }
 
     pub(crate) fn note_repetition<T>(&mut self, plan: &Repetitions<T>) {
-        let (times, [repeated, repeatable]) = (plan.times, plan.kinds);
+        let times = plan.times;
+        let [repeated, repeatable] = plan.kinds;
         self.repetition = (repeatable > 0 && times > 0).then_some(Repetition { times, repeated, repeatable });
     }
 

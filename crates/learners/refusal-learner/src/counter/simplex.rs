@@ -71,20 +71,20 @@ impl Simplex {
 
     /// Exchanges the variables of `row` and `column`.
     fn pivot(&mut self, row: usize, column: usize) {
-        let mut own = self.lines.swap_remove(row);
-        let scale = -1.0 / std::mem::replace(&mut own.factors[column], -1.0);
-        own.constant *= scale;
-        own.factors.iter_mut().for_each(|factor| *factor *= scale);
-        std::mem::swap(&mut own.variable, &mut self.columns[column]);
+        let mut pivot_line = self.lines.swap_remove(row);
+        let scale = -1.0 / std::mem::replace(&mut pivot_line.factors[column], -1.0);
+        pivot_line.constant *= scale;
+        pivot_line.factors.iter_mut().for_each(|factor| *factor *= scale);
+        std::mem::swap(&mut pivot_line.variable, &mut self.columns[column]);
         for line in &mut self.lines {
             let times = std::mem::take(&mut line.factors[column]);
-            line.add(&own, times);
+            line.add(&pivot_line, times);
         }
         let times = std::mem::take(&mut self.prices[column]);
-        for (price, factor) in self.prices.iter_mut().zip(&own.factors) {
+        for (price, factor) in self.prices.iter_mut().zip(&pivot_line.factors) {
             *price = (*price + times * factor).max(0.0);
         }
-        self.lines.push(own);
+        self.lines.push(pivot_line);
     }
 }
 
@@ -92,7 +92,7 @@ impl Line {
     fn add(&mut self, other: &Self, times: f64) {
         if times.abs() > 1e-12 {
             self.constant += times * other.constant;
-            self.factors.iter_mut().zip(&other.factors).for_each(|(own, other)| *own += times * other);
+            self.factors.iter_mut().zip(&other.factors).for_each(|(factor, other)| *factor += times * other);
         }
     }
 

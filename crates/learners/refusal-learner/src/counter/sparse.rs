@@ -110,7 +110,10 @@ impl Search<'_> {
 
     fn require(&mut self, mut coefficients: Vec<i32>, accepted: bool) {
         let sign = if accepted { 1 } else { -1 };
-        coefficients.iter_mut().zip(&self.target).for_each(|(own, target)| *own = sign * (*own - target));
+        coefficients
+            .iter_mut()
+            .zip(&self.target)
+            .for_each(|(coefficient, target)| *coefficient = sign * (*coefficient - target));
         let mut support = Vec::with_capacity(self.by_price.len());
         support.extend(self.by_price.iter().filter(|&&unknown| coefficients[unknown] != 0));
         let place = self.conditions.partition_point(|condition| condition.support.len() <= support.len());

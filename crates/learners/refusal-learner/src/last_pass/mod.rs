@@ -141,7 +141,9 @@ impl<'a> Fuser<'a> {
                 transitions.push((done, action, target));
             }
             done += 1;
-            (states.len() <= MAX_STATES).then_some(())?;
+            if states.len() > MAX_STATES {
+                return None;
+            }
         }
         Some(Lts::new(&alphabet, states.len(), transitions).ok()?.minimised().without_idle_actions())
     }

@@ -104,7 +104,9 @@ impl<'a> Fitter<'a> {
         }
         let projection = self.project(&step.alphabet);
         let part = if step.counter {
-            targets.iter().all(|&id| separates(&projection, evidence, id)).then_some(())?;
+            if !targets.iter().all(|&id| separates(&projection, evidence, id)) {
+                return None;
+            }
             evidence.sort(&mut targets);
             let max_weight = ((limit + refund) / BITS_PER_WEIGHT).min(2.0 * step.alphabet.len() as f64 + 8.0);
             let alphabet = Some(&step.alphabet);

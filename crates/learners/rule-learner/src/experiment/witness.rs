@@ -13,9 +13,12 @@ impl Lab<'_> {
         let budget = self.archive.asked + SHORTENING_TESTS;
         // Most steps have other indices than the last, and most of those do not matter.
         for sort in &record.symmetry.sorts {
-            let own = run.inputs.iter().rev().find_map(|&input| sort.index.value(input));
-            let kept =
-                run.inputs.iter().copied().filter(|&i| sort.index.value(i).is_none_or(|v| Some(v) == own));
+            let last_value = run.inputs.iter().rev().find_map(|&input| sort.index.value(input));
+            let kept = run
+                .inputs
+                .iter()
+                .copied()
+                .filter(|&i| sort.index.value(i).is_none_or(|v| Some(v) == last_value));
             run = self.attempt(model, kept.collect(), &run)?.unwrap_or(run);
         }
         shorten(run.inputs.clone(), Pace::Quick, |cut| {

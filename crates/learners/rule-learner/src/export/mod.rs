@@ -136,17 +136,25 @@ impl Exporter<'_> {
 
     /// `literals` with those about the values of one copy as one.
     fn joined(&self, verb: usize, literals: &[Literal]) -> Vec<Literal> {
-        let set = |own: &Literal| match own.atom.values {
-            Values::Among(set) if self.is_one(verb, own) => Some(if own.negated { !set } else { set }),
+        let set = |allowed: &Literal| match allowed.atom.values {
+            Values::Among(set) if self.is_one(verb, allowed) => {
+                Some(if allowed.negated { !set } else { set })
+            }
             _ => None,
         };
         let mut joined: Vec<Literal> = Vec::new();
         for literal in literals {
-            let is_same = |own: &&mut Literal| {
-                (own.variable, own.atom.relation) == (literal.variable, literal.atom.relation)
+            let is_same = |earlier: &&mut Literal| {
+                (earlier.variable, earlier.atom.relation) == (literal.variable, literal.atom.relation)
             };
-            match joined.iter_mut().find(is_same).and_then(|own| Some((set(own)? & set(literal)?, own))) {
-                Some((both, own)) => (own.atom.values, own.negated) = (Values::Among(both), false),
+            match joined
+                .iter_mut()
+                .find(is_same)
+                .and_then(|earlier| Some((set(earlier)? & set(literal)?, earlier)))
+            {
+                Some((both, earlier)) => {
+                    (earlier.atom.values, earlier.negated) = (Values::Among(both), false)
+                }
                 None => joined.push(*literal),
             }
         }
@@ -205,6 +213,6 @@ fn exception_first(mut rules: Vec<RuleLine>) -> Vec<RuleLine> {
 fn has_letter(variable: &Declaration, letter: &str) -> bool {
     let hole = Piece::Hole(Subscript::Letter(letter.to_owned()));
     let mut triggers = variable.moves.iter().flat_map(|line| &line.triggers);
-    variable.letters.iter().any(|own| own == letter)
+    variable.letters.iter().any(|index_letter| index_letter == letter)
         || triggers.any(|trigger| trigger.input.0.contains(&hole))
 }

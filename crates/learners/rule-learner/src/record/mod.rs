@@ -131,10 +131,10 @@ impl Record {
     /// Numbers the cases for the present sizes, and writes the runs in them. Exchanges keep their numbers.
     fn lay_out(&mut self) {
         self.cases.clear();
-        for (verb, own) in self.symmetry.verbs.iter().enumerate() {
-            for tuple in tuples(own.sorts.iter().map(|&sort| self.sizes[sort])) {
+        for (verb, declared) in self.symmetry.verbs.iter().enumerate() {
+            for tuple in tuples(declared.sorts.iter().map(|&sort| self.sizes[sort])) {
                 let mut values = vec![None; self.sizes.len()];
-                own.sorts.iter().zip(tuple).for_each(|(&sort, value)| values[sort] = Some(value));
+                declared.sorts.iter().zip(tuple).for_each(|(&sort, value)| values[sort] = Some(value));
                 self.cases.push(Case { verb, values });
             }
         }

@@ -47,9 +47,11 @@ impl Shape {
         let mut copies = super::tuples(sorts.iter().map(|&sort| sizes[sort]));
         copies.retain(|copy| sorts.len() != 2 || sorts[0] != sorts[1] || copy[0] != copy[1]);
         let stance = |sort: usize, value: usize, case: &Case| match case.values[sort] {
-            Some(own) if own == value => Stance::Own,
-            Some(own) if symmetry.sorts[sort].is_ring && (own + 1) % sizes[sort] == value => Stance::Next,
-            Some(own) if symmetry.sorts[sort].is_ring && (value + 1) % sizes[sort] == own => Stance::Previous,
+            Some(held) if held == value => Stance::Own,
+            Some(held) if symmetry.sorts[sort].is_ring && (held + 1) % sizes[sort] == value => Stance::Next,
+            Some(held) if symmetry.sorts[sort].is_ring && (value + 1) % sizes[sort] == held => {
+                Stance::Previous
+            }
             Some(_) => Stance::Other,
             None => Stance::Own,
         };
@@ -66,18 +68,20 @@ impl Shape {
                     (0..sorts.len()).map(|at| (stance(sorts[at], copy[at], case) as u8) << (2 * at)).sum(),
                 )
             };
-            let own: Vec<Relation> = copies.iter().map(relation).collect();
-            let mut order: Vec<usize> = (0..own.len()).collect();
-            order.sort_by_key(|&copy| own[copy]);
+            let of_copies: Vec<Relation> = copies.iter().map(relation).collect();
+            let mut order: Vec<usize> = (0..of_copies.len()).collect();
+            order.sort_by_key(|&copy| of_copies[copy]);
             let first = slots.len();
-            slots.resize(first + own.len(), 0);
+            slots.resize(first + of_copies.len(), 0);
             order.iter().enumerate().for_each(|(slot, &copy)| slots[first + copy] = slot);
             groups[case.verb] = order
-                .chunk_by(|&one, &other| own[one] == own[other])
-                .map(|group| (own[group[0]], slots[first + group[0]]..slots[first + group[0]] + group.len()))
+                .chunk_by(|&one, &other| of_copies[one] == of_copies[other])
+                .map(|group| {
+                    (of_copies[group[0]], slots[first + group[0]]..slots[first + group[0]] + group.len())
+                })
                 .filter(|(relation, _)| !is_far(*relation))
                 .collect();
-            relations.extend(own);
+            relations.extend(of_copies);
         }
         Self { sorts: sorts.to_vec(), copies: copies.len(), relations, slots, groups }
     }
@@ -103,6 +107,6 @@ impl Shape {
     }
 
     pub fn can_name(&self, verb: usize, relation: Relation) -> bool {
-        self.groups[verb].iter().any(|(own, _)| *own == relation)
+        self.groups[verb].iter().any(|(known, _)| *known == relation)
     }
 }

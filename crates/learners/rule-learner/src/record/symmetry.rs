@@ -77,8 +77,8 @@ impl Symmetry {
         for input in inputs.actions() {
             let first = sorts.iter().fold(input, |input, sort| sort.index.moved(input, |_| 0));
             verb_of.push(verbs.iter().position(|verb| verb.first == first).unwrap_or_else(|| {
-                let own = (0..sorts.len()).filter(|&sort| sorts[sort].index.value(first).is_some());
-                verbs.push(Verb { first, sorts: own.collect() });
+                let its_sorts = (0..sorts.len()).filter(|&sort| sorts[sort].index.value(first).is_some());
+                verbs.push(Verb { first, sorts: its_sorts.collect() });
                 verbs.len() - 1
             }));
         }

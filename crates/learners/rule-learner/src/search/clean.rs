@@ -77,7 +77,9 @@ impl Search<'_> {
         let groups = one.variable.groups(self.record);
         let shared = two.variable.groups(self.record).iter().filter(|group| groups.contains(group)).count();
         let read_together = theory.lists.iter().any(|list| list.reads(id) && list.reads(other));
-        (shared > 1 || shared > 0 && read_together).then_some(())?;
+        if shared <= 1 && (shared == 0 || !read_together) {
+            return None;
+        }
         let both = theory.with(self.record, other, fused(self.record, one, two)?, Focus::Affected);
         Some(self.tidy(self.settle(both.without(self.record, id), other)))
     }
@@ -86,12 +88,11 @@ impl Search<'_> {
     fn narrowed<'t>(&'t self, theory: &'t Theory, id: VariableId) -> impl Iterator<Item = Theory> + 't {
         let mut variable = theory.tracks[&id].variable.clone();
         variable.moves.retain(|(_, relation), _| *relation == Relation::OWN);
-        let own =
+        let relevant =
             if variable.guarded.is_empty() { &self.record.shape(variable.shape).sorts[..] } else { &[] };
-        let shapes = self
-            .record
-            .shapes()
-            .filter(|(_, sorts)| sorts.len() < own.len() && sorts.iter().all(|sort| own.contains(sort)));
+        let shapes = self.record.shapes().filter(|(_, sorts)| {
+            sorts.len() < relevant.len() && sorts.iter().all(|sort| relevant.contains(sort))
+        });
         shapes.map(move |(shape, _)| {
             theory.with(self.record, id, Variable { shape, ..variable.clone() }, Focus::Affected)
         })

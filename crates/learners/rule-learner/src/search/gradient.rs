@@ -176,10 +176,10 @@ impl<'a> Replies<'a> {
     fn price(&self, bits: &mut [f32]) {
         let (samples, shape) = (&self.record.verbs[self.verb], self.record.shape(self.track.variable.shape));
         let (odds, classes) = (self.odds(), samples.classes.len());
-        let own =
+        let literals_of =
             |rule: usize| self.list.rules[rule].literals.iter().filter(|literal| literal.variable == self.id);
-        let own: Vec<Vec<_>> = (0..self.open.len()).map(|rule| own(rule).collect()).collect();
-        let is_read = own.iter().flatten().fold(0u64, |set, literal| set | 1 << literal.atom.relation.0);
+        let literals: Vec<Vec<_>> = (0..self.open.len()).map(|rule| literals_of(rule).collect()).collect();
+        let is_read = literals.iter().flatten().fold(0u64, |set, literal| set | 1 << literal.atom.relation.0);
         // The rules that could fire, each with its range in `tallies`: its literals, and the copies that pass them.
         let (mut rules, mut tallies) = (Vec::new(), Vec::new());
         for (sample, &at) in samples.steps.iter().enumerate() {
@@ -188,9 +188,9 @@ impl<'a> Replies<'a> {
             let fired = self.list.rules.iter().position(|rule| has(&rule.bits, sample)).unwrap_or(0);
             rules.clear();
             tallies.clear();
-            for rule in (0..own.len()).filter(|&rule| has(&self.open[rule], sample)) {
-                rules.push((rule, tallies.len()..tallies.len() + own[rule].len()));
-                tallies.extend(own[rule].iter().map(|&literal| {
+            for rule in (0..literals.len()).filter(|&rule| has(&self.open[rule], sample)) {
+                rules.push((rule, tallies.len()..tallies.len() + literals[rule].len()));
+                tallies.extend(literals[rule].iter().map(|&literal| {
                     let passes =
                         |(v, r): &(&u16, &_)| **r == literal.atom.relation && literal.atom.values.has(**v);
                     (literal, held.iter().zip(relations).filter(passes).count())

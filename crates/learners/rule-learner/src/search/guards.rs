@@ -11,10 +11,10 @@ use crate::tuning::EXACT_GUARDS;
 impl Search<'_> {
     /// The automata that a guard of `id` could look at. None unless guards are wanted, and could mend something.
     fn sources<'a>(&self, theory: &'a Theory, id: VariableId) -> Vec<(VariableId, &'a Track)> {
-        let own = &theory.tracks[&id].variable;
+        let guarded = &theory.tracks[&id].variable;
         // A guard needs a letter for the input's index, and a variable with one index twice has none to spare.
-        let is_open = (self.may_guard || !own.guarded.is_empty())
-            && !self.record.shape(own.shape).is_paired()
+        let is_open = (self.may_guard || !guarded.guarded.is_empty())
+            && !self.record.shape(guarded.shape).is_paired()
             && theory.dependents(id).is_empty();
         let others = theory
             .tracks
@@ -93,7 +93,7 @@ fn choices(track: &Track, tables: &[Table<f32>], symbol: Symbol, guard: Guard) -
     let (plain, old) = (track.variable.targets(symbol), track.variable.guarded.get(&symbol));
     let values = 0..plain.len() as u8;
     let present = match old {
-        Some((own, Column::Map(targets))) if *own == guard => targets,
+        Some((old_guard, Column::Map(targets))) if *old_guard == guard => targets,
         _ => &plain,
     };
     let cell = |seen: u16, from: u8, to: u8| {

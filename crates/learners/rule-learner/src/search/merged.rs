@@ -30,6 +30,6 @@ impl Search<'_> {
             let edge = machine[usize::from(from)].iter().find(|edge| edge.reply == exchange);
             edge.map_or(from, |edge| edge.target as u8)
         };
-        Some(Variable::tabulated(shape, machine.len(), movers.map(|own| (own, Relation::OWN)), next))
+        Some(Variable::tabulated(shape, machine.len(), movers.map(|mover| (mover, Relation::OWN)), next))
     }
 }

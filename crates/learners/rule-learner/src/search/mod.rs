@@ -88,7 +88,9 @@ impl<'a> Search<'a> {
         let mut theory = Theory::default().rebased(self.record);
         for is_stubborn in [false, true] {
             for witness in witnesses {
-                (self.watch.check().is_ok() && self.record.work() < limit).then_some(())?;
+                if self.watch.check().is_err() || self.record.work() >= limit {
+                    return None;
+                }
                 if !theory.predicts(self.record, witness.last) {
                     theory = self.improve(&theory, &Witness { is_stubborn, ..witness.clone() });
                 }

@@ -108,7 +108,7 @@ impl Search<'_> {
     /// How many more bits `variable` takes to describe after `edit`.
     fn description_price(&self, variable: &Variable, verb: usize, edit: &Edit) -> f64 {
         let old = |exchange: usize| variable.moves.get(&(exchange, edit.relation));
-        let new = |exchange: usize| match edit.columns.iter().find(|(own, _)| *own == exchange) {
+        let new = |exchange: usize| match edit.columns.iter().find(|(edited, _)| *edited == exchange) {
             Some((_, column)) => Some(column).filter(|column| !column.is_idle()),
             None => old(exchange),
         };

@@ -97,7 +97,8 @@ impl Search<'_> {
         let (id, verb) = (theory.fresh_id(), self.record.verb(self.record.steps[witness.last]));
         let shapes: BTreeSet<usize> = self.copies(witness).into_iter().map(|(shape, _)| shape).collect();
         let variables = shapes.into_iter().filter_map(|shape| self.merged(shape, verb));
-        let trials = variables.map(|own| self.tidy(theory.with(self.record, id, own, Focus::Affected)));
+        let trials =
+            variables.map(|variable| self.tidy(theory.with(self.record, id, variable, Focus::Affected)));
         trials
             .filter(|trial| trial.tracks.contains_key(&id))
             .map(|trial| (id, self.shrink(trial, id)))

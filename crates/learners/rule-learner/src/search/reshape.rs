@@ -54,11 +54,11 @@ impl<'a> Used<'a> {
             (variable.values().unwrap_or(1), rows.table(variable), variable.groups(self.record));
         let symbols =
             groups.iter().flat_map(|&(verb, relation)| self.record.movers(verb).map(move |e| (e, relation)));
-        let own = symbols
+        let columns_so_far = symbols
             .map(|symbol| rows.plain(symbol))
             .chain(variable.guarded.keys().map(|&symbol| rows.guarded(symbol)));
         let mut known = BTreeMap::<(usize, u8), (u32, u8)>::new();
-        for (row, value) in own.flat_map(|row| (0..values as u8).map(move |value| (row, value))) {
+        for (row, value) in columns_so_far.flat_map(|row| (0..values as u8).map(move |value| (row, value))) {
             let taken = (self.usage.get(row, value)[0], class(table[row * values + usize::from(value)]));
             if taken.0 > known.get(&(row, class(value))).map_or(0, |most| most.0) {
                 known.insert((row, class(value)), taken);
@@ -71,7 +71,7 @@ impl<'a> Used<'a> {
                 known.iter().filter(|(key, _)| key.1 == from).map(|(_, to)| to.1).collect();
             order.extend(targets.into_iter().filter(|target| !order.contains(target)).collect::<Vec<_>>());
         }
-        let number = |class: u8| order.iter().position(|&own| own == class).unwrap_or(0) as u8;
+        let number = |class: u8| order.iter().position(|&ordered| ordered == class).unwrap_or(0) as u8;
         let seen =
             |row: usize| order.iter().map(|&from| known.get(&(row, from)).map(|to| number(to.1))).collect();
         let mut result =
@@ -97,7 +97,8 @@ fn completed(known: &[Vec<Option<u8>>]) -> Vec<Column> {
     let complete = |known: &[Option<u8>]| {
         let staying =
             known.iter().zip(0..).map(|(target, value)| target.unwrap_or(value)).collect::<Vec<u8>>();
-        let constants = known.iter().flatten().map(|&to| known.iter().map(|own| own.unwrap_or(to)).collect());
+        let constants =
+            known.iter().flatten().map(|&to| known.iter().map(|target| target.unwrap_or(to)).collect());
         let columns = [staying].into_iter().chain(constants).map(Column::Map);
         columns
             .min_by(|one, other| {
@@ -131,12 +132,14 @@ pub(super) fn fused(record: &Record, one: &Track, other: &Track) -> Option<Varia
         let pair = (*pair.0 as u8, *pair.1 as u8);
         if !pairs.contains(&pair) {
             pairs.push(pair);
-            (pairs.len() <= MAX_VALUES).then_some(())?;
+            if pairs.len() > MAX_VALUES {
+                return None;
+            }
         }
     }
     let next = |symbol: Symbol, value: u8| {
-        let (own, others) = pairs[usize::from(value)];
-        let target = (left.next(symbol, own), right.next(symbol, others));
+        let (mine, others) = pairs[usize::from(value)];
+        let target = (left.next(symbol, mine), right.next(symbol, others));
         pairs.iter().position(|&pair| pair == target).map_or(value, |at| at as u8)
     };
     Some(Variable::tabulated(

@@ -71,8 +71,10 @@ impl Unfusing {
     /// The automaton that moves by itself.
     pub fn source(&self, classes: &Classes) -> Variable {
         let class = |value: u8| classes[usize::from(value)];
-        let next = |symbol, own| {
-            self.moves(symbol).find(|&(from, _)| class(from) == own).map_or(own, |(_, to)| class(to))
+        let next = |symbol, from_class| {
+            self.moves(symbol)
+                .find(|&(from, _)| class(from) == from_class)
+                .map_or(from_class, |(_, to)| class(to))
         };
         let count = classes.iter().max().map_or(1, |&last| usize::from(last) + 1);
         Variable::tabulated(self.shape, count, self.symbols.iter().copied(), next)
@@ -82,7 +84,7 @@ impl Unfusing {
     /// automaton's own, the flag has no index, and all copies share it.
     pub fn flag(&self, set: u32, shape: usize, source: VariableId, classes: &Classes) -> Variable {
         let flag = |value: u8| ((set >> value ^ set) & 1) as u8;
-        let mut variable = Variable::tabulated(shape, 2, [], |_, own| own);
+        let mut variable = Variable::tabulated(shape, 2, [], |_, value| value);
         for &symbol in self.symbols.iter().filter(|symbol| shape == self.shape || symbol.1 == Relation::OWN) {
             let changes = || self.moves(symbol).filter(|&(from, to)| flag(from) != flag(to));
             let mut targets = vec![0, 1];

@@ -115,7 +115,7 @@ fn surprise(counts: &[usize]) -> f64 {
 
 /// The bits that it saves to tell `part` from the rest of `whole`.
 fn saving(whole: &Rule, part: &Rule) -> f64 {
-    let left: Vec<usize> = whole.counts.iter().zip(&part.counts).map(|(all, own)| all - own).collect();
+    let left: Vec<usize> = whole.counts.iter().zip(&part.counts).map(|(all, inside)| all - inside).collect();
     surprise(&whole.counts) - surprise(&part.counts) - surprise(&left)
 }
 

@@ -83,7 +83,9 @@ impl Theory {
     /// Runs the dependents of a variable that has changed again, and returns them with that one.
     fn follow(&mut self, record: &Record, id: VariableId) -> Vec<VariableId> {
         let mut changed = self.dependents(id);
-        changed.iter().for_each(|own| self.put(record, *own, self.tracks[own].variable.clone()));
+        changed
+            .iter()
+            .for_each(|dependent| self.put(record, *dependent, self.tracks[dependent].variable.clone()));
         changed.push(id);
         changed
     }
@@ -95,10 +97,10 @@ impl Theory {
         let changed = theory.follow(record, id);
         for (verb, list) in self.lists.iter().enumerate() {
             let is_focused = [Focus::Verb(verb), Focus::Affected].contains(&focus);
-            if changed.iter().any(|&own| list.reads(own))
-                || is_focused && !list.is_pure() && theory.fitter(record, verb, |own| own == id).tells(list)
+            if changed.iter().any(|&affected| list.reads(affected))
+                || is_focused && !list.is_pure() && theory.fitter(record, verb, |read| read == id).tells(list)
             {
-                let fitter = theory.fitter(record, verb, |own| own == id || list.reads(own));
+                let fitter = theory.fitter(record, verb, |read| read == id || list.reads(read));
                 let kept = fitter.recount(list.conditions());
                 theory.lists[verb] =
                     Arc::new(if is_focused && !kept.is_pure() { fitter.refit(kept, 0) } else { kept });
@@ -113,7 +115,7 @@ impl Theory {
         theory.tracks.remove(&id);
         let changed = theory.follow(record, id);
         (0..self.lists.len())
-            .filter(|&verb| changed.iter().any(|&own| self.lists[verb].reads(own)))
+            .filter(|&verb| changed.iter().any(|&affected| self.lists[verb].reads(affected)))
             .for_each(|verb| theory.refit(record, verb, 0));
         theory
     }
@@ -129,7 +131,7 @@ impl Theory {
     pub fn reread(mut self, record: &Record, id: VariableId) -> Self {
         for (verb, list) in self.lists.clone().iter().enumerate().filter(|(_, list)| list.reads(id)) {
             self.lists[verb] =
-                Arc::new(self.fitter(record, verb, |own| list.reads(own)).refit(List::clone(list), 0));
+                Arc::new(self.fitter(record, verb, |read| list.reads(read)).refit(List::clone(list), 0));
         }
         self
     }

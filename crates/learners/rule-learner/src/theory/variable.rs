@@ -182,7 +182,7 @@ impl Variable {
     }
 
     pub fn cost(&self, record: &Record) -> f64 {
-        let own = match self.kind {
+        let of_kind = match self.kind {
             Kind::Automaton { values } => VALUE_BITS * values as f64,
             Kind::Counter { initial, ceiling, .. } => {
                 COUNTER_BITS + BOUND_BITS * (f64::from(initial > 0) + f64::from(ceiling < u16::MAX))
@@ -194,7 +194,8 @@ impl Variable {
                 record.movers(verb).map(move |exchange| self.moves.get(&(exchange, relation))),
             )
         };
-        own + INDEX_BITS * record.shape(self.shape).sorts.len() as f64
+        of_kind
+            + INDEX_BITS * record.shape(self.shape).sorts.len() as f64
             + self.groups(record).into_iter().map(of_group).sum::<f64>()
             + self.guarded.values().map(|(_, column)| column.guarded_cost()).sum::<f64>()
     }

@@ -9,9 +9,10 @@ use itertools::Itertools;
 pub(crate) fn folded(mut model: DataModel, runs: &[Run]) -> DataModel {
     let wrong = |model: &DataModel| runs.iter().filter(|run| model.first_difference(run).is_some()).count();
     for input in 0..model.rules().len() {
-        let own = &model.rules()[input];
-        let shorter = (0..own.len())
-            .find_map(|first| Some([&own[..first], &[as_one(&own[first..], model.tables())?]].concat()));
+        let written = &model.rules()[input];
+        let shorter = (0..written.len()).find_map(|first| {
+            Some([&written[..first], &[as_one(&written[first..], model.tables())?]].concat())
+        });
         if let Some(shorter) = shorter {
             let mut rules = model.rules().to_vec();
             rules[input] = shorter;
@@ -41,9 +42,10 @@ fn tested(rule: &Rule) -> Option<(&Expr, String)> {
 fn as_one(rules: &[Rule], tables: &[Table]) -> Option<Rule> {
     let (last, others) = rules.split_last()?;
     let (cell @ Expr::Lookup(place), _) = tested(others.first()?)? else { return None };
-    let (mut all, mut named) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut named = Vec::new();
     for rule in others {
-        let (_, word) = tested(rule).filter(|(own, _)| *own == cell)?;
+        let (_, word) = tested(rule).filter(|(tested_cell, _)| *tested_cell == cell)?;
         all.push(showing(rule, &word, cell)?);
         named.push(word);
     }
@@ -60,7 +62,7 @@ fn showing(rule: &Rule, word: &str, cell: &Expr) -> Option<Rule> {
         .enumerate()
         .filter_map(|(at, piece)| if let Piece::Text(text) = piece { Some((at, text)) } else { None });
     let places = texts.flat_map(|(at, text)| {
-        words(text).filter(move |own| text[own.clone()] == *word).map(move |own| (at, text, own))
+        words(text).filter(move |range| text[range.clone()] == *word).map(move |range| (at, text, range))
     });
     let (at, text, span) = places.exactly_one().ok()?;
     let parts = [

@@ -40,7 +40,8 @@ pub(super) struct Layout {
 }
 
 fn form(fit: &Fit, at: usize) -> Form {
-    let (table, histories) = (&fit.tables[at], fit.histories());
+    let table = &fit.tables[at];
+    let histories = fit.histories();
     let is_key =
         |keys: usize| histories[at].snapshots().all(|rows| rows.map(|row| &row[..keys]).all_unique());
     let is_sum = table.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, Place::Sum(_))));
@@ -75,7 +76,9 @@ fn form(fit: &Fit, at: usize) -> Form {
 }
 
 fn columns(fit: &Fit, at: usize) -> Vec<Column> {
-    let (lexicon, table, mut names) = (&fit.record.lexicon, &fit.tables[at], Names::default());
+    let lexicon = &fit.record.lexicon;
+    let table = &fit.tables[at];
+    let mut names = Names::default();
     let signature = &lexicon.signature;
     let amount = |column: usize| {
         table.edits.iter().find_map(|edit| match edit.action {
@@ -136,8 +139,9 @@ impl Layout {
     /// `original` is the table of which this one is only ever a copy.
     fn declare(&mut self, fit: &Fit, at: usize, original: Option<usize>) -> Table {
         self.forms[at] = self.forms[original.unwrap_or(at)];
-        let (signature, form, mut columns) =
-            (&fit.record.lexicon.signature, self.forms[at], columns(fit, at));
+        let signature = &fit.record.lexicon.signature;
+        let form = self.forms[at];
+        let mut columns = columns(fit, at);
         let mut wishes = names::wishes(
             fit,
             at,
@@ -152,7 +156,8 @@ impl Layout {
         let wish =
             wishes.iter().find(|wish| !is_keyword(wish) && is_fit(wish) && !self.taken.0.contains(wish));
         let name = self.taken.add(wish.unwrap_or(&wishes[0]), |name| name.ends_with("_2") || is_fit(name));
-        let (name, own) = (self.taken.0[name].clone(), &fit.tables[at]);
+        let name = self.taken.0[name].clone();
+        let table = &fit.tables[at];
         let mut default = match form {
             Form::Flag => Some(Value::of(FLAG[0])),
             Form::Count | Form::Sum | Form::Entries => Some(Value::Number(0)),
@@ -167,9 +172,9 @@ impl Layout {
         }
         let is_keyless = columns.len() == 1;
         let Some(value) = columns.last_mut() else { return Table { name, columns, default } };
-        if own.is_coded() {
-            let first = usize::from(own.role == Role::Status && !is_keyless);
-            let words = (first..own.codes())
+        if table.is_coded() {
+            let first = usize::from(table.role == Role::Status && !is_keyless);
+            let words = (first..table.codes())
                 .map(|code| self.taken.add(&names::code(fit, at, code), is_fit))
                 .collect_vec();
             value.words = words.into_iter().map(|word| self.taken.0[word].clone()).collect();

@@ -20,7 +20,7 @@ use crate::record::shape::{Sort, is_mark};
 use crate::theory::fit::Fit;
 use crate::theory::table::Action;
 use crate::theory::test::Measure;
-use crate::theory::value::Answer;
+use crate::theory::value::Predictor;
 
 /// What a rule has come from.
 pub(crate) struct Origin {
@@ -38,7 +38,8 @@ pub(crate) fn model(fit: &Fit, has_outputs: bool) -> DataModel {
 /// A model with rules for the views too, and in which every value of a reply has a name. An input that no run has had
 /// has one rule, and no origin.
 pub(crate) fn with_origins(fit: &Fit, has_outputs: bool) -> (DataModel, Vec<Vec<Origin>>) {
-    let (layout, lexicon) = (Layout::new(fit), &fit.record.lexicon);
+    let layout = Layout::new(fit);
+    let lexicon = &fit.record.lexicon;
     // Checks come before the work: first those that many inputs share, and then others that change and tell nothing.
     let rank = |reply: &Reply| {
         let is_idle = reply.answers.is_empty()
@@ -94,8 +95,9 @@ fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> (Rule,
         .collect_vec()
         .into_iter();
     let mut text = pieces(&kind.shape.head, &mut holes);
-    if let [Answer::List(rows, item, order)] = list {
-        let (local, visible) = (phraser.add_local(Sort::Word, "all"), phraser.locals.0.len());
+    if let [Predictor::List(rows, item, order)] = list {
+        let local = phraser.add_local(Sort::Word, "all");
+        let visible = phraser.locals.0.len();
         let pattern = phraser.binding(rows, item);
         let item = pieces(&kind.shape.item, &mut item.iter().map(|&term| Piece::Hole(phraser.term(term))));
         phraser.locals.0[visible..].iter_mut().for_each(|name| name.insert(0, RETIRED));
@@ -132,38 +134,38 @@ fn rule(fit: &Fit, layout: &Layout, reply: &Reply, lists: &[Literals]) -> (Rule,
 /// Whether `statement` gives a variable the value that it has. Its kind needs the edit, but in another rule.
 fn is_echo(statement: &Statement, definitions: &[(usize, Definition)]) -> bool {
     let Effect::Assign { table, keys, values } = &statement.effect else { return false };
-    definitions.iter().any(|(local, own)| {
-        *values == [Expr::Local(*local)] && matches!(own, Definition::Value(Expr::Lookup(cell)) if cell.table == *table && cell.keys == *keys)
+    definitions.iter().any(|(local, definition)| {
+        *values == [Expr::Local(*local)] && matches!(definition, Definition::Value(Expr::Lookup(cell)) if cell.table == *table && cell.keys == *keys)
     })
 }
 
 /// The next value of a reply.
-fn slot(phraser: &mut Phraser<'_>, kind: usize, answer: &Answer, rule: &mut Rule) -> Piece {
+fn slot(phraser: &mut Phraser<'_>, kind: usize, answer: &Predictor, rule: &mut Rule) -> Piece {
     let sort = phraser.fit.record.lexicon.kinds[kind].fields[phraser.fields.len()];
     let value = match (answer, sort) {
-        (Answer::New, Sort::Parameter(parameter)) => {
+        (Predictor::New, Sort::Parameter(parameter)) => {
             let local = phraser.add_local(sort, "");
             phraser.fields.push(Expr::Local(local));
             return Piece::New { local, parameter };
         }
-        (Answer::AnyStored(rows, column), _) => {
+        (Predictor::AnyStored(rows, column), _) => {
             let options = Options::Stored(phraser.pattern(rows, Some((*column).into())));
             return choice(phraser, sort, options, rule);
         }
-        (Answer::AnyListed(except), _) => {
+        (Predictor::AnyListed(except), _) => {
             let listed = phraser.fit.record.options(kind, phraser.fields.len()).unwrap_or_default();
             let except = except.map(|(rows, column)| phraser.pattern(&rows, Some(column.into())));
             let options = Options::Listed(listed.into_iter().map(Expr::Constant).collect(), except);
             return choice(phraser, sort, options, rule);
         }
-        (Answer::Term(term), _) => phraser.term(*term),
-        (Answer::Pick(which, rows, column), _) => phraser.pick(*which, rows, (*column).into()),
-        (Answer::Number(measure, offset), _) => phraser.measure(measure, *offset),
-        (Answer::Rest(whole, amount), _) => {
+        (Predictor::Term(term), _) => phraser.term(*term),
+        (Predictor::Pick(which, rows, column), _) => phraser.pick(*which, rows, (*column).into()),
+        (Predictor::Number(measure, offset), _) => phraser.measure(measure, *offset),
+        (Predictor::Rest(whole, amount), _) => {
             let used = phraser.measure(&Measure { amount: *amount, field: None }, 0);
             Expr::Minus(Expr::number(*whole).into(), used.into())
         }
-        (Answer::New | Answer::Unknown | Answer::Kind(_) | Answer::List(..), _) => {
+        (Predictor::New | Predictor::Unknown | Predictor::Kind(_) | Predictor::List(..), _) => {
             Expr::Constant(Value::of("?"))
         }
     };
@@ -196,7 +198,7 @@ pub(crate) fn inlined(mut rule: Rule) -> Rule {
             continue;
         };
         rule.visit(&mut |part| {
-            uses += usize::from(matches!(part, Part::Expr(Expr::Local(own)) if *own == local))
+            uses += usize::from(matches!(part, Part::Expr(Expr::Local(used)) if *used == local))
         });
         let hole = rule.reply.iter_mut().flatten().find(|piece| **piece == Piece::Hole(Expr::Local(local)));
         if let Some(hole) = hole.filter(|_| uses == 1) {

@@ -9,7 +9,7 @@ use crate::theory::fit::Fit;
 use crate::theory::table::{Action, Edit, Place, Role};
 use crate::theory::term::{Life, Term, Which};
 use crate::theory::test::Test;
-use crate::theory::value::Answer;
+use crate::theory::value::Predictor;
 
 const METHODS: &[&str] = &["get", "post", "put", "patch", "delete"];
 /// More phases are numbered, since their names would fill the page.
@@ -17,8 +17,8 @@ const NAMED_PHASES: usize = 8;
 
 /// The words of more than one letter, in lower case.
 fn plain_words(text: &str) -> Vec<String> {
-    let own = words(text).map(|word| text[word].trim_matches('_').to_lowercase());
-    own.filter(|word| word.chars().count() > 1 && word.starts_with(char::is_alphabetic)).collect()
+    let lowered = words(text).map(|word| text[word].trim_matches('_').to_lowercase());
+    lowered.filter(|word| word.chars().count() > 1 && word.starts_with(char::is_alphabetic)).collect()
 }
 
 /// What an input does: its first word that not all inputs begin with, or after an HTTP method the last of its path.
@@ -26,10 +26,12 @@ pub(super) fn verb(lexicon: &Lexicon, input: usize) -> String {
     let text = lexicon.signature.templates()[input].texts().join("/");
     let path = text.split_once(" /").filter(|(method, _)| METHODS.contains(&method.to_lowercase().as_str()));
     let last = path.and_then(|(_, path)| plain_words(path.split([' ', '?']).next()?).pop());
-    let (own, names) = (plain_words(&text), lexicon.signature.inputs().names());
-    let is_program =
-        own.len() > 1 && names.len() > 1 && names.iter().all(|name| plain_words(name).first() == own.first());
-    last.or(own.into_iter().nth(is_program.into())).unwrap_or_else(|| "done".to_owned())
+    let said = plain_words(&text);
+    let names = lexicon.signature.inputs().names();
+    let is_program = said.len() > 1
+        && names.len() > 1
+        && names.iter().all(|name| plain_words(name).first() == said.first());
+    last.or(said.into_iter().nth(is_program.into())).unwrap_or_else(|| "done".to_owned())
 }
 
 pub(crate) fn plural(noun: &str) -> String {
@@ -45,9 +47,9 @@ pub(crate) fn plural(noun: &str) -> String {
 
 /// The one word of a reply, if that tells something.
 fn telling_word(lexicon: &Lexicon, kind: usize) -> Option<String> {
-    let mut own = plain_words(&lexicon.kinds[kind].shape.head.replace(is_mark, " "));
-    own.retain(|word| !is_bland(word) && lexicon.signature.parameter_of(word).is_none());
-    own.pop().filter(|_| own.is_empty())
+    let mut head = plain_words(&lexicon.kinds[kind].shape.head.replace(is_mark, " "));
+    head.retain(|word| !is_bland(word) && lexicon.signature.parameter_of(word).is_none());
+    head.pop().filter(|_| head.is_empty())
 }
 
 /// What an exchange of this kind makes of a thing, if there is a word for that.
@@ -57,9 +59,9 @@ fn outcome(lexicon: &Lexicon, kind: usize) -> Option<String> {
 }
 
 /// Each leaf of the trees that reads the table at `at`, with its input and target.
-fn readings(fit: &Fit, at: usize) -> impl Iterator<Item = (usize, Target, Answer)> {
+fn readings(fit: &Fit, at: usize) -> impl Iterator<Item = (usize, Target, Predictor)> {
     let trees = fit.trees.iter().enumerate().flat_map(|(input, trees)| {
-        trees.iter().zip(&fit.record.inputs[input].targets).map(move |own| (input, own))
+        trees.iter().zip(&fit.record.inputs[input].targets).map(move |found| (input, found))
     });
     let leaves = trees.flat_map(|(input, (tree, &target))| {
         tree.root.paths().into_iter().map(move |(_, answer)| (input, target, answer))
@@ -69,15 +71,17 @@ fn readings(fit: &Fit, at: usize) -> impl Iterator<Item = (usize, Target, Answer
 
 /// What an input that only tells things apart, such as `TYPE`, calls those in this table.
 fn category(fit: &Fit, at: usize) -> Option<String> {
-    let (lexicon, has_edits) = (&fit.record.lexicon, |kind: usize| {
-        fit.tables.iter().any(|table| table.edits.iter().any(|edit| edit.kind == kind))
-    });
-    let inputs = fit.record.inputs.iter().zip(&fit.trees).filter(|(own, _)| {
-        own.kinds.len() > 2 && own.targets.len() == 1 && !own.kinds.iter().any(|own| has_edits(own.0))
+    let lexicon = &fit.record.lexicon;
+    let has_edits =
+        |kind: usize| fit.tables.iter().any(|table| table.edits.iter().any(|edit| edit.kind == kind));
+    let inputs = fit.record.inputs.iter().zip(&fit.trees).filter(|(sampled, _)| {
+        sampled.kinds.len() > 2
+            && sampled.targets.len() == 1
+            && !sampled.kinds.iter().any(|replied| has_edits(replied.0))
     });
     let mut paths = inputs.flat_map(|(_, trees)| trees[0].root.paths());
     paths.find_map(|(path, answer)| match (path.last()?, answer) {
-        ((test @ Test::AtLeast(_, 1), true), Answer::Kind(kind)) if test.reads() == 1 << at => {
+        ((test @ Test::AtLeast(_, 1), true), Predictor::Kind(kind)) if test.reads() == 1 << at => {
             telling_word(lexicon, kind)
         }
         _ => None,
@@ -99,17 +103,18 @@ fn quantity(fit: &Fit, at: usize) -> Option<String> {
 
 /// Names for the table at `at`, the best first. `value` is what it holds if it is a variable.
 pub(super) fn wishes(fit: &Fit, at: usize, columns: &[String], is_variable: bool) -> Vec<String> {
-    let (lexicon, table) = (&fit.record.lexicon, &fit.tables[at]);
+    let lexicon = &fit.record.lexicon;
+    let table = &fit.tables[at];
     let columns = &columns[..table.timer().unwrap_or(columns.len())];
     let tells_time = |life: Life| matches!(life, Life::Until(now, _) if usize::from(now) == at);
     let adds = || table.edits.iter().filter(|edit| matches!(edit.action, Action::Add(..)));
     let first = adds().min_by_key(|edit| edit.source.is_some()).map(|edit| edit.kind);
-    let (last, made) =
-        (columns.last().cloned().unwrap_or_default(), first.and_then(|kind| outcome(lexicon, kind)));
+    let last = columns.last().cloned().unwrap_or_default();
+    let made = first.and_then(|kind| outcome(lexicon, kind));
     let deed = first.map(|kind| verb(lexicon, lexicon.kinds[kind].input));
     let is_sum = adds().any(|edit| matches!(edit.action, Action::Add(_, Place::Sum(_))));
     let is_queue = readings(fit, at).any(|(.., answer)| {
-        matches!(answer, Answer::Pick(Which::First | Which::Last, ..) | Answer::AnyStored(..))
+        matches!(answer, Predictor::Pick(Which::First | Which::Last, ..) | Predictor::AnyStored(..))
     }) && !is_variable;
     let wishes = match (table.role, columns.len()) {
         _ if fit.tables.iter().flat_map(|other| other.lives()).any(tells_time) => {
@@ -161,18 +166,19 @@ pub(super) fn wishes(fit: &Fit, at: usize, columns: &[String], is_variable: bool
 
 /// A name for a code of a status or a phase.
 pub(super) fn code(fit: &Fit, at: usize, code: usize) -> String {
-    let (lexicon, table) = (&fit.record.lexicon, &fit.tables[at]);
+    let lexicon = &fit.record.lexicon;
+    let table = &fit.tables[at];
     let sets = |edit: &&Edit| matches!(edit.action, Action::Add(row, _) if row.last() == Some(&Term::Number(code as i16)));
     let shown = |(input, trees): (usize, &std::sync::Arc<Vec<crate::theory::tree::Tree>>)| {
         let is_pure = fit.record.inputs[input].kinds.len() >= table.codes()
             && table.edits.iter().all(|edit| lexicon.kinds[edit.kind].input != input);
         let fits = |(test, is): &(Test, bool)| !matches!(test, Test::Among(rows, set) if rows.table == at && (set >> code & 1 == 1) != *is);
-        let mut own = trees[0].root.paths().into_iter().filter(|(path, _)| {
+        let mut paths = trees[0].root.paths().into_iter().filter(|(path, _)| {
             path.iter().all(fits)
                 && path.iter().any(|(test, _)| matches!(test, Test::Among(rows, _) if rows.table == at))
         });
-        match (own.next()?, own.next()) {
-            ((_, Answer::Kind(kind)), None) if is_pure => distinct_word(fit, kind),
+        match (paths.next()?, paths.next()) {
+            ((_, Predictor::Kind(kind)), None) if is_pure => distinct_word(fit, kind),
             _ => None,
         }
     };
@@ -195,8 +201,8 @@ fn distinct_word(fit: &Fit, kind: usize) -> Option<String> {
     let others: Vec<String> = fit.record.inputs[kinds[kind].input]
         .kinds
         .iter()
-        .filter(|own| own.0 != kind)
-        .flat_map(|own| plain_words(&kinds[own.0].shape.head))
+        .filter(|replied| replied.0 != kind)
+        .flat_map(|replied| plain_words(&kinds[replied.0].shape.head))
         .collect();
     plain_words(&kinds[kind].shape.head).into_iter().find(|word| !others.contains(word))
 }

@@ -6,7 +6,7 @@ use crate::bits::{self, Bits};
 use crate::record::Target;
 use crate::theory::fit::Fit;
 use crate::theory::test::Test;
-use crate::theory::value::Answer;
+use crate::theory::value::Predictor;
 
 /// Conditions of more tests are not searched for a shorter one.
 const SHORT: usize = 3;
@@ -17,7 +17,7 @@ pub(super) type Literals = Vec<(Test, bool)>;
 #[derive(Clone, PartialEq)]
 pub(super) struct Reply {
     pub kind: usize,
-    pub answers: Vec<Answer>,
+    pub answers: Vec<Predictor>,
     /// Whether it is only one of several that may come.
     pub is_maybe: bool,
     /// Where the system chooses among kinds, all that have come. Two places with other options need two rules.
@@ -31,20 +31,22 @@ struct Leaf {
 }
 
 fn leaves(fit: &Fit, input: usize) -> Vec<Leaf> {
-    let (histories, samples) = (fit.histories(), &fit.record.inputs[input]);
-    let (scene, mut leaves) = (fit.scene(&histories, input), Vec::new());
+    let histories = fit.histories();
+    let samples = &fit.record.inputs[input];
+    let scene = fit.scene(&histories, input);
+    let mut leaves = Vec::new();
     let narrowed = |leaf: &Leaf, path: Literals| {
-        let own = path
+        let literals = path
             .into_iter()
             .map(|(test, is)| ((test, is), bits::side(&samples.of(Target::Kind), &scene.set_of(&test), is)))
             .collect_vec();
-        let steps = own.iter().fold(leaf.steps.clone(), |steps, (_, set)| bits::side(&steps, set, true));
-        Some(Leaf { path: [leaf.path.clone(), own].concat(), reply: leaf.reply.clone(), steps })
+        let steps = literals.iter().fold(leaf.steps.clone(), |steps, (_, set)| bits::side(&steps, set, true));
+        Some(Leaf { path: [leaf.path.clone(), literals].concat(), reply: leaf.reply.clone(), steps })
             .filter(|leaf| bits::count(&leaf.steps) > 0)
     };
     for (path, answer) in fit.trees[input][0].root.paths() {
-        let Answer::Kind(kind) = answer else { continue };
-        let mut own = Vec::from_iter(narrowed(
+        let Predictor::Kind(kind) = answer else { continue };
+        let mut narrower = Vec::from_iter(narrowed(
             &Leaf {
                 path: Vec::new(),
                 reply: Reply { kind, answers: Vec::new(), is_maybe: false, options: Vec::new() },
@@ -55,14 +57,14 @@ fn leaves(fit: &Fit, input: usize) -> Vec<Leaf> {
         let trees = fit.trees[input]
             .iter()
             .zip(&samples.targets)
-            .filter(|(_, target)| matches!(target, Target::Slot(own, _) | Target::List(own) if *own == kind));
+            .filter(|(_, target)| matches!(target, Target::Slot(of, _) | Target::List(of) if *of == kind));
         for (tree, _) in trees {
-            let finer = |(leaf, (path, answer)): (&Leaf, (Literals, Answer))| {
+            let finer = |(leaf, (path, answer)): (&Leaf, (Literals, Predictor))| {
                 narrowed(leaf, path).map(|mut leaf| (leaf.reply.answers.push(answer), leaf).1)
             };
-            own = own.iter().cartesian_product(tree.root.paths()).filter_map(finer).collect();
+            narrower = narrower.iter().cartesian_product(tree.root.paths()).filter_map(finer).collect();
         }
-        leaves.extend(own);
+        leaves.extend(narrower);
     }
     let lexicon = &fit.record.lexicon;
     for leaf in
@@ -82,29 +84,35 @@ pub(super) fn rules<R: Ord>(
     input: usize,
     rank: impl Fn(&Reply) -> R,
 ) -> Vec<(Reply, Vec<Literals>)> {
-    let (mut leaves, mut rules) = (leaves(fit, input), Vec::<(Reply, Vec<Literals>)>::new());
+    let mut leaves = leaves(fit, input);
+    let mut rules = Vec::<(Reply, Vec<Literals>)>::new();
     // For each rule, the steps that it is for.
     let mut shares = Vec::<Bits>::new();
     while !leaves.iter().map(|leaf| &leaf.reply).all_equal() {
         let options = leaves.iter().map(|leaf| (leaf, shortest(leaf, &leaves)));
         let is_last = |reply: &Reply| rules.last().is_some_and(|(last, _)| last == reply);
         let size = |reply: &Reply| leaves.iter().filter(|leaf| leaf.reply == *reply).count();
-        let key = |(leaf, own): &(&Leaf, Vec<usize>)| {
-            let negated = own.iter().filter(|&&at| !leaf.path[at].0.1).count();
+        let key = |(leaf, needed): &(&Leaf, Vec<usize>)| {
+            let negated = needed.iter().filter(|&&at| !leaf.path[at].0.1).count();
             let listed: u32 =
-                own.iter()
+                needed
+                    .iter()
                     .map(|&at| {
                         if let (Test::Among(_, set), _) = leaf.path[at].0 { set.count_ones() / 4 } else { 0 }
                     })
                     .sum();
-            (!is_last(&leaf.reply), own.len() as u32 + listed, rank(&leaf.reply), size(&leaf.reply), negated)
+            (
+                !is_last(&leaf.reply),
+                needed.len() as u32 + listed,
+                rank(&leaf.reply),
+                size(&leaf.reply),
+                negated,
+            )
         };
-        let Some((leaf, own)) = options.min_by_key(key) else { break };
-        let (reply, literals, covered) = (
-            leaf.reply.clone(),
-            own.iter().map(|&at| leaf.path[at].0).collect(),
-            own.iter().map(|&at| leaf.path[at].1.clone()).collect_vec(),
-        );
+        let Some((leaf, needed)) = options.min_by_key(key) else { break };
+        let reply = leaf.reply.clone();
+        let literals = needed.iter().map(|&at| leaf.path[at].0).collect();
+        let covered = needed.iter().map(|&at| leaf.path[at].1.clone()).collect_vec();
         let covered =
             covered.into_iter().reduce(|one, other| bits::side(&one, &other, true)).unwrap_or_default();
         let share = bits::side(&steps_of(&leaves), &covered, true);
@@ -138,14 +146,14 @@ fn steps_of(leaves: &[Leaf]) -> Bits {
 
 /// For an input that has been let off, the other replies than `usual` that some of `steps` have had.
 fn exceptions(fit: &Fit, input: usize, usual: usize, steps: &Bits) -> Vec<Reply> {
-    let (samples, is_unsure) = (&fit.record.inputs[input], fit.record.lexicon.unsure.contains(&input));
+    let samples = &fit.record.inputs[input];
+    let is_unsure = fit.record.lexicon.unsure.contains(&input);
     let kinds = samples
         .kinds
         .iter()
-        .filter(|(kind, own)| is_unsure && *kind != usual && bits::common(own, steps) > 0);
+        .filter(|(kind, of_kind)| is_unsure && *kind != usual && bits::common(of_kind, steps) > 0);
     let reply = |&(kind, _): &(usize, Bits)| {
-        let is_its =
-            |target: &Target| matches!(target, Target::Slot(own, _) | Target::List(own) if *own == kind);
+        let is_its = |target: &Target| matches!(target, Target::Slot(of_kind, _) | Target::List(of_kind) if *of_kind == kind);
         let trees = fit.trees[input].iter().zip(&samples.targets).filter(|(_, target)| is_its(target));
         Reply {
             kind,
@@ -164,11 +172,14 @@ fn shortest(leaf: &Leaf, leaves: &[Leaf]) -> Vec<usize> {
         .iter()
         .filter(|other| other.reply != leaf.reply)
         .for_each(|other| bits::unite(&mut others, &other.steps));
-    let is_enough = |own: &Vec<usize>| {
-        bits::count(&own.iter().fold(others.clone(), |left, &at| bits::side(&left, &leaf.path[at].1, true)))
-            == 0
+    let is_enough = |subset: &Vec<usize>| {
+        bits::count(
+            &subset.iter().fold(others.clone(), |left, &at| bits::side(&left, &leaf.path[at].1, true)),
+        ) == 0
     };
     // Later tests are the more particular.
     let mut subsets = (1..=SHORT).flat_map(|size| (0..leaf.path.len()).rev().combinations(size));
-    subsets.find(is_enough).map_or((0..leaf.path.len()).collect(), |own| own.into_iter().rev().collect())
+    subsets
+        .find(is_enough)
+        .map_or((0..leaf.path.len()).collect(), |subset| subset.into_iter().rev().collect())
 }

@@ -29,14 +29,15 @@ fn word(text: &str) -> Expr {
 
 impl Phraser<'_> {
     pub fn add_local(&mut self, sort: Sort, wish: &str) -> usize {
-        let (signature, taken) = (&self.fit.record.lexicon.signature, &self.layout.taken.0);
+        let signature = &self.fit.record.lexicon.signature;
+        let taken = &self.layout.taken.0;
         let (wish, parameter) = if let Sort::Parameter(at) = sort {
             (signature.parameters()[at].name.as_str(), Some(at))
         } else {
             (wish, None)
         };
         self.locals.add(wish, |name| {
-            !taken.iter().any(|own| own == name)
+            !taken.iter().any(|used| used == name)
                 && parameter.is_none_or(|at| signature.parameter_of(name) == Some(at))
         })
     }
@@ -106,7 +107,8 @@ impl Phraser<'_> {
 
     /// The same, with a new name for each column that `terms` use.
     pub fn binding(&mut self, rows: &Rows, terms: &[Term]) -> syntax::Pattern {
-        let (mut pattern, sorts) = (self.pattern(rows, None), &self.fit.tables[rows.table].columns);
+        let mut pattern = self.pattern(rows, None);
+        let sorts = &self.fit.tables[rows.table].columns;
         self.bound = vec![Expr::number(0); sorts.len()];
         for column in (0..sorts.len()).filter(|&column| terms.contains(&Term::Bound(column as u8))) {
             let local =
@@ -160,10 +162,10 @@ impl Phraser<'_> {
                 _ => Expr::Count(self.rows_of(rows)),
             },
             Amount::Sum(rows, column) => {
-                let own = self
+                let lookup = self
                     .lookup(rows, (*column).into())
                     .filter(|_| self.layout.forms[rows.table] == Form::Sum);
-                own.unwrap_or_else(|| Expr::Sum(self.pattern(rows, Some((*column).into()))))
+                lookup.unwrap_or_else(|| Expr::Sum(self.pattern(rows, Some((*column).into()))))
             }
             Amount::TimeLeft(rows, timer) => self.pick(Which::First, rows, (*timer).into()),
             Amount::Position(rows, demand) => Expr::Position(
@@ -185,7 +187,7 @@ impl Phraser<'_> {
     pub fn measure(&self, Measure { amount, field }: &Measure, offset: i64) -> Expr {
         match (self.amount(amount), field.map(|(field, sign)| (self.term(Term::Field(field)), sign))) {
             (None, None) => Expr::number(offset),
-            (Some(own), None) | (None, Some((own, 1))) => own.offset(offset),
+            (Some(amount), None) | (None, Some((amount, 1))) => amount.offset(offset),
             (None, Some((field, _))) => Expr::Minus(Expr::number(offset).into(), field.into()),
             (Some(amount), Some((field, 1))) => Expr::Plus(amount.into(), field.into()).offset(offset),
             (Some(amount), Some((field, _))) => Expr::Minus(amount.into(), field.into()).offset(offset),
@@ -220,14 +222,12 @@ impl Phraser<'_> {
         let atom = match test {
             Test::AtLeast(Measure { amount: Amount::Count(rows), field: None }, 1) => self.exists(rows),
             Test::AtLeast(Measure { amount, field: Some((field, -1)) }, least) => {
-                let (own, field) = (
-                    self.measure(&Measure { amount: *amount, field: None }, 0),
-                    self.term(Term::Field(*field)),
-                );
+                let measured = self.measure(&Measure { amount: *amount, field: None }, 0);
+                let field = self.term(Term::Field(*field));
                 if *least == 1 {
-                    Atom::Below { left: field, right: own, is: true }
+                    Atom::Below { left: field, right: measured, is: true }
                 } else {
-                    Atom::Below { left: own, right: field.offset(*least), is: false }
+                    Atom::Below { left: measured, right: field.offset(*least), is: false }
                 }
             }
             Test::AtLeast(measure, least) => {
@@ -259,21 +259,23 @@ impl Phraser<'_> {
     /// By the codes in `set`, or by the others if those are fewer.
     fn among(&self, rows: &Rows, set: u64) -> Atom {
         let codes = &self.layout.codes[rows.table];
-        let own = |set: u64| {
+        let values_of = |set: u64| {
             bits::members(&[set])
                 .filter_map(|code| codes.get(code).cloned().map(Expr::Constant))
                 .collect_vec()
         };
-        let is = own(set).len() <= own(!set).len() && !own(set).is_empty() || own(!set).is_empty();
+        let is = values_of(set).len() <= values_of(!set).len() && !values_of(set).is_empty()
+            || values_of(!set).is_empty();
         Atom::Among {
             left: self.pick(Which::First, rows, self.width(rows.table) - 1),
-            right: own(if is { set } else { !set }),
+            right: values_of(if is { set } else { !set }),
             is,
         }
     }
 
     pub fn statements(&mut self, table: usize, edit: &Edit) -> Vec<Statement> {
-        let (visible, terms) = (self.locals.0.len(), edit.action.terms());
+        let visible = self.locals.0.len();
+        let terms = edit.action.terms();
         let source = edit
             .source
             .map(|(which, rows)| (which.map(|which| self.which(which)), self.binding(&rows, &terms)));
@@ -281,7 +283,7 @@ impl Phraser<'_> {
         let effects = if self.fit.tables[table].columns.is_empty() {
             self.tally(table, &edit.action)
         } else {
-            self.effects(table, &edit.action).into_iter().map(|own| (own, None)).collect()
+            self.effects(table, &edit.action).into_iter().map(|effect| (effect, None)).collect()
         };
         // The names of one source are free again for the next.
         self.locals.0[visible..].iter_mut().for_each(|name| name.insert(0, RETIRED));
@@ -295,7 +297,8 @@ impl Phraser<'_> {
 
     /// An edit of a table without columns, with any condition that it needs as a flag or a count.
     fn tally(&self, table: usize, action: &Action) -> Vec<(Effect, Option<Atom>)> {
-        let (cell, is_flag) = (self.cell(table, &[], 0), self.layout.forms[table] == Form::Flag);
+        let cell = self.cell(table, &[], 0);
+        let is_flag = self.layout.forms[table] == Form::Flag;
         let level =
             |count: usize| if is_flag { word(FLAG[count.min(1)]) } else { Expr::number(count as i64) };
         let set =
@@ -338,8 +341,8 @@ impl Phraser<'_> {
 
     /// A variable would get a row where it has none, which this edit must not give it.
     fn setting(&self, table: usize, key: Term, demand: Demand) -> Vec<Effect> {
-        let (column, value) =
-            (usize::from(demand.column), self.value(table, demand.column.into(), demand.term));
+        let column = usize::from(demand.column);
+        let value = self.value(table, demand.column.into(), demand.term);
         match self.layout.forms[table] {
             Form::Variable | Form::Sum => vec![Effect::Assign {
                 table: self.layout.places[table],
@@ -351,15 +354,17 @@ impl Phraser<'_> {
     }
 
     fn addition(&self, table: usize, row: Row, place: Place) -> Vec<Effect> {
-        let (own, last, form) = (self.layout.places[table], row.len() - 1, self.layout.forms[table]);
+        let target = self.layout.places[table];
+        let last = row.len() - 1;
+        let form = self.layout.forms[table];
         let values =
             row.iter().enumerate().map(|(column, &term)| self.value(table, column, term)).collect_vec();
         let assign = |keys: usize| Effect::Assign {
-            table: own,
+            table: target,
             keys: values[..keys].to_vec(),
             values: values[keys..].to_vec(),
         };
-        let add = |place| Effect::Add { table: own, values: values.clone(), place };
+        let add = |place| Effect::Add { table: target, values: values.clone(), place };
         let plain = if form == Form::Variable { assign(last) } else { add(syntax::Place::Back) };
         vec![match place {
             Place::Sum(sign) => Effect::Update(
@@ -374,7 +379,7 @@ impl Phraser<'_> {
             Place::Replace(keys) | Place::Bump(keys) => {
                 let mut terms = values[..keys].iter().cloned().map(syntax::Term::Is).collect_vec();
                 terms.resize(row.len(), syntax::Term::Any);
-                return vec![Effect::Remove(None, syntax::Pattern { table: own, terms }), plain];
+                return vec![Effect::Remove(None, syntax::Pattern { table: target, terms }), plain];
             }
             Place::Front => add(syntax::Place::Front),
             Place::Once if form != Form::Variable => add(syntax::Place::Once),

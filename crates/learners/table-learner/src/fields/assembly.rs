@@ -14,7 +14,7 @@ use super::known::{needs_quotes, showing};
 use super::replay::Replay;
 use super::wording::without_idle_fields;
 use crate::export::{self, Origin};
-use crate::skeleton::places::{Leaf, List, Member, Place, Subject};
+use crate::skeleton::places::{Leaf, List, Member, Spot, Subject};
 use crate::skeleton::tracing::Sighting;
 use crate::skeleton::{Skeleton, TreeKind};
 use crate::theory::fit::Fit;
@@ -86,7 +86,8 @@ impl<'a> Frame<'a> {
 
     /// The position of a leaf's value among those of its step, if it is a slot, or the key of a record that is one of those.
     pub fn at_hand(&self, number: usize) -> Option<usize> {
-        let (leaf, tracer) = (&self.skeleton.leaves[number], &self.skeleton.tracer);
+        let leaf = &self.skeleton.leaves[number];
+        let tracer = &self.skeleton.tracer;
         let kind = &self.skeleton.kinds[leaf.context.kind];
         let known = leaf.context.sorts.len() + kind.given.len();
         if let Some(slot) = kind.slots.iter().position(|(slot, _)| *slot == number) {
@@ -136,8 +137,8 @@ impl<'a> Frame<'a> {
     pub fn drop_idle_pages(&mut self, model: &DataModel, replay: &Replay) {
         let leaves_out = |list: &List| {
             let Some((_, Definition::List { pattern, .. })) = self.listing(list) else { return false };
-            let (count, is_before) =
-                (Expr::Count(pattern.clone()), self.skeleton.kinds[list.context.kind].is_before);
+            let count = Expr::Count(pattern.clone());
+            let is_before = self.skeleton.kinds[list.context.kind].is_before;
             list.showings.iter().any(|showing| {
                 let rows = replay
                     .state(showing.moment, is_before)
@@ -157,18 +158,19 @@ impl<'a> Frame<'a> {
 
     /// The fields keep their positions.
     pub fn assemble_with_all_fields(&self, explanations: &Explanations) -> DataModel {
-        let (signature, mut records) = (self.skeleton.tracer.signature, Vec::new());
+        let signature = self.skeleton.tracer.signature;
+        let mut records = Vec::new();
         let mut rules = self.base.rules()[..signature.templates().len()].to_vec();
         for (rule, origin) in
             rules.iter_mut().zip(&self.origins).flat_map(|(rules, origins)| rules.iter_mut().zip(origins))
         {
             let mut settings = explanations.settings.iter().filter(|(kind, _)| *kind == origin.kind);
-            let mut own = Rule {
+            let mut assembled = Rule {
                 settings: settings.by_ref().map(|(_, setting)| setting.clone()).collect(),
                 ..Rule::default()
             };
-            own.visit(&mut substitute(&origin.values));
-            rule.settings = own.settings;
+            assembled.visit(&mut substitute(&origin.values));
+            rule.settings = assembled.settings;
             let known = &self.fit.record.lexicon.kinds[origin.kind];
             match self
                 .skeleton
@@ -202,7 +204,8 @@ impl Writer<'_> {
                 rule.definitions.insert(place, (*local, Definition::New(*parameter)));
             }
         }
-        let (headers, body) = (self.members(&kind.headers, values), Some(self.shape(&kind.body, values)));
+        let headers = self.members(&kind.headers, values);
+        let body = Some(self.shape(&kind.body, values));
         let is_before = kind.is_before && !(rule.statements.is_empty() && rule.settings.is_empty());
         rule.reply =
             Some(vec![Piece::Tree(TreeReply { head: kind.head.clone(), headers, body, is_before }.into())]);
@@ -219,20 +222,20 @@ impl Writer<'_> {
     }
 
     /// `values` are what the values at hand at `place` are called here.
-    fn shape(&mut self, place: &Place, values: &[Expr]) -> Shape {
+    fn shape(&mut self, place: &Spot, values: &[Expr]) -> Shape {
         match place {
-            Place::Leaf(leaf) => {
+            Spot::Leaf(leaf) => {
                 let mut shape = self.explanations.shapes[*leaf].clone();
                 shape.visit(&mut substitute(values));
                 shape
             }
-            Place::List(list) => self.list(*list, values),
-            Place::Items(items) => Shape::List(items.iter().map(|item| self.shape(item, values)).collect()),
-            Place::Record { class, members, is_nullable } => {
+            Spot::List(list) => self.list(*list, values),
+            Spot::Items(items) => Shape::List(items.iter().map(|item| self.shape(item, values)).collect()),
+            Spot::Record { class, members, is_nullable } => {
                 let record = Shape::Record(class.clone(), self.members(members, values));
                 if *is_nullable { Shape::OrNull(record.into()) } else { record }
             }
-            Place::Subject { key, subject } => match self.shape(&Place::Leaf(*key), values) {
+            Spot::Subject { key, subject } => match self.shape(&Spot::Leaf(*key), values) {
                 Shape::Any(kind) => Shape::Any(Type { base: Base::Record, ..kind }),
                 key => self.subject(subject, values, key.sole_value().cloned().into_iter().collect()),
             },
@@ -244,7 +247,7 @@ impl Writer<'_> {
         let key = subject.parents.iter().map(|&local| values[local].clone()).chain(rest).collect_vec();
         let is_plain = key.iter().all(|part| matches!(part, Expr::Local(_)));
         let class = match &*subject.place {
-            Place::Record { class, members, .. } if members.len() > INLINE_MEMBERS || !is_plain => class,
+            Spot::Record { class, members, .. } if members.len() > INLINE_MEMBERS || !is_plain => class,
             place => return self.shape(place, &key),
         };
         let locals = self.frame.key_names(&subject.entity);
@@ -273,7 +276,8 @@ impl Writer<'_> {
     }
 
     fn list(&mut self, number: usize, values: &[Expr]) -> Shape {
-        let (frame, list) = (self.frame, &self.frame.skeleton.lists[number]);
+        let frame = self.frame;
+        let list = &self.frame.skeleton.lists[number];
         let Some((view, Definition::List { item, pattern, order, .. })) = frame.listing(list) else {
             return Shape::List(Vec::new());
         };
@@ -288,10 +292,9 @@ impl Writer<'_> {
             }
         }
         let holes = item.iter().filter(|piece| **piece != Piece::Text(" ".to_owned())).cloned().collect();
-        let (pattern, has_others) = (
-            Pattern { terms, ..*pattern },
-            list.showings.iter().any(|shown| shown.length * list.listed.len() > shown.rows.len()),
-        );
+        let pattern = Pattern { terms, ..*pattern };
+        let has_others =
+            list.showings.iter().any(|shown| shown.length * list.listed.len() > shown.rows.len());
         let mut rows = Shape::Rows(
             Rows { item: Shape::Text(holes), pattern, order: *order, limit: frame.pages[number], has_others }
                 .into(),

@@ -273,7 +273,8 @@ impl Learner<'_> {
 
     /// The write that best accounts for the changes that no write has made, if there are any. None if nothing can.
     fn missing_write(&self) -> Option<Option<Write>> {
-        let (mut latest, mut blame) = (BTreeMap::<usize, &Shown<'_>>::new(), BTreeMap::<Write, usize>::new());
+        let mut latest = BTreeMap::<usize, &Shown<'_>>::new();
+        let mut blame = BTreeMap::<Write, usize>::new();
         for event in &self.events {
             let Happening::Sighting(sighting) = event.happening else {
                 latest.remove(&event.thing);
@@ -310,7 +311,8 @@ impl Learner<'_> {
 
     /// For each write and for the births, the first few sightings that came next.
     fn witnesses(&self, is_wanted: impl Fn(&Event) -> bool) -> Vec<Witness> {
-        let (mut pending, mut found) = (BTreeMap::new(), Vec::new());
+        let mut pending = BTreeMap::new();
+        let mut found = Vec::new();
         self.play(|event, field| {
             let step = &self.timeline.steps[event.step];
             match event.happening {
@@ -344,7 +346,8 @@ impl Learner<'_> {
     ) -> Vec<Effect> {
         let mut effects = vec![Effect::Keep];
         for Witness { step, before, sighting } in witnesses {
-            let (step, shown) = (&self.timeline.steps[*step], &self.shown[*sighting]);
+            let step = &self.timeline.steps[*step];
+            let shown = &self.shown[*sighting];
             for function in [None].into_iter().chain(Function::ALL.map(Some)) {
                 let is_shown = |value: &Value| {
                     (shown.shows)(&function.map_or_else(|| value.clone(), |function| function.of(value)))
@@ -412,7 +415,8 @@ impl Learner<'_> {
 
     /// Takes the first of the `candidates` that predict the most, unless that is less than now.
     fn choose(&mut self, write: usize, predicted: usize, candidates: impl Iterator<Item = Effects>) -> usize {
-        let (present, mut best) = (self.effects[write].clone(), None::<(usize, Effects)>);
+        let present = self.effects[write].clone();
+        let mut best = None::<(usize, Effects)>;
         for candidate in candidates {
             self.effects[write] = candidate;
             let count = self
@@ -433,7 +437,9 @@ impl Learner<'_> {
         before: usize,
         may_be_constant: &dyn Fn(usize) -> bool,
     ) -> usize {
-        let (timeline, whole, mut predicted) = (self.timeline, self.effects[write].clone(), before);
+        let timeline = self.timeline;
+        let whole = self.effects[write].clone();
+        let mut predicted = before;
         let steps = timeline.steps.iter().filter(|step| step.kind == self.writes[write].0);
         let mut effects: BTreeMap<Value, Effect> =
             steps.map(|step| (step.values[choice].clone(), whole.of(step.values).clone())).collect();

@@ -106,7 +106,8 @@ impl<'a> Group<'a> {
 
     /// A shape of the values that `model` knows, and of these `fields`. It may leave a part of a text open.
     fn by_known(&self, frame: &Frame<'_>, model: &DataModel, fields: &[(usize, usize)]) -> Option<Shape> {
-        let (context, kind) = (&self.leaf.context, &frame.skeleton.kinds[self.leaf.context.kind]);
+        let context = &self.leaf.context;
+        let kind = &frame.skeleton.kinds[self.leaf.context.kind];
         let slots = kind
             .slots
             .iter()
@@ -193,7 +194,8 @@ impl<'a> Explainer<'a> {
             .iter()
             .flat_map(|&leaf| &self.frame.skeleton.leaves[leaf].sightings)
             .map(|sighting| sighting.node);
-        let (kind, is_open) = (Type::of(nodes), group.samples.is_empty() || self.open.contains(group.key()));
+        let kind = Type::of(nodes);
+        let is_open = group.samples.is_empty() || self.open.contains(group.key());
         let shape = if is_open { None } else { self.strongest(&group, kind) }.unwrap_or(Shape::Any(kind));
         leaves.iter().for_each(|&leaf| self.found.shapes[leaf] = shape.clone());
         is_whole(&shape) || is_open
@@ -208,13 +210,16 @@ impl<'a> Explainer<'a> {
     }
 
     fn cell(&mut self, group: &Group<'a>, kind: Type) -> Option<Shape> {
-        let (frame, replay, entity) = (self.frame, self.replay, group.leaf.context.entity());
+        let frame = self.frame;
+        let replay = self.replay;
+        let entity = group.leaf.context.entity();
         let history = self.histories.entry(entity.clone()).or_insert_with(|| frame.history(&entity, replay));
         let is_quoted = group.leaf.names.is_none()
             && needs_quotes(self.model.signature(), group.samples.iter().map(|sample| sample.node));
         let shown =
             |(number, (&(leaf, sighting), sample)): (usize, (&(&Leaf<'_>, &Sighting<'_>), &Sample<'a>))| {
-                let ((run, step), &Sample { node, output, locals, .. }) = (sighting.moment, sample);
+                let (run, step) = sighting.moment;
+                let &Sample { node, output, locals, .. } = sample;
                 let key = leaf.context.key.iter().map(|&local| locals[local].clone()).collect();
                 let named = group.named(frame, number);
                 Shown {
@@ -296,7 +301,8 @@ impl<'a> Explainer<'a> {
             return;
         }
         let model = frame.assemble_with_all_fields(&self.found);
-        let (replay, mut exact) = (Replay::new(frame, &model), Vec::new());
+        let replay = Replay::new(frame, &model);
+        let mut exact = Vec::new();
         for leaves in groups {
             let group = Group::new(frame, &replay, &leaves);
             let is_open = exact.is_empty() || group.samples.is_empty() || self.open.contains(group.key());

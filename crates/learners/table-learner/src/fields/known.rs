@@ -37,7 +37,7 @@ fn keys(values: &[Typed], sorts: &[Option<usize>]) -> Vec<Vec<Expr>> {
     let fitting = |sort: &Option<usize>| {
         values
             .iter()
-            .filter(|(_, own)| own.is_some() && own == sort)
+            .filter(|(_, its_sort)| its_sort.is_some() && its_sort == sort)
             .map(|(value, _)| value.clone())
             .collect_vec()
     };
@@ -79,7 +79,8 @@ fn totals(model: &DataModel, values: &[Typed], fields: &[(usize, usize)]) -> Vec
     };
     let mut found = Vec::new();
     for (table, declared) in model.tables().iter().enumerate() {
-        let (columns, sort) = (0..declared.columns.len(), |column: usize| column_sort(model, table, column));
+        let columns = 0..declared.columns.len();
+        let sort = |column: usize| column_sort(model, table, column);
         let all = Pattern { table, terms: vec![Term::Any; declared.columns.len()] };
         let with = |pattern: &Pattern, column: usize, term: Term| {
             let mut narrower = pattern.clone();

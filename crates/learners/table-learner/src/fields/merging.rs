@@ -17,14 +17,17 @@ fn covers(wide: &Record, narrow: &Record) -> bool {
     let is_like = |one: &Member, other: &Member| one.key == other.key && one.shape == other.shape;
     (class, &wide.locals, &wide.subject) == (same_class, &narrow.locals, &narrow.subject)
         && others.iter().all(|other| {
-            members.iter().any(|own| is_like(own, other) && own.is_optional >= other.is_optional)
+            members.iter().any(|member| is_like(member, other) && member.is_optional >= other.is_optional)
         })
-        && members.iter().all(|own| own.is_optional || others.iter().any(|other| is_like(own, other)))
+        && members
+            .iter()
+            .all(|member| member.is_optional || others.iter().any(|other| is_like(member, other)))
 }
 
 /// `model` with the record `kept` in the place of `dropped`, under the earlier name of the two.
 fn replaced(model: &DataModel, kept: usize, dropped: usize) -> DataModel {
-    let (mut rules, mut schema) = (model.rules().to_vec(), model.schema().clone());
+    let mut rules = model.rules().to_vec();
+    let mut schema = model.schema().clone();
     let (earlier, later) = (kept.min(dropped), kept.max(dropped));
     schema.records[earlier].shape = schema.records[kept].shape.clone();
     schema.records.remove(later);
@@ -64,10 +67,8 @@ mod tests {
              \"peek {key}\": 200 Short(key)\n\"set {key} {note}\":\n  200 Long(key)\n    things[key].note = note\n",
         )
         .unwrap();
-        let (peek, set) = (
-            ("peek k", r#"200 {"a": 1, "key": "k"}"#),
-            ("set k n", r#"200 {"a": 1, "key": "k", "note": "n"}"#),
-        );
+        let peek = ("peek k", r#"200 {"a": 1, "key": "k"}"#);
+        let set = ("set k n", r#"200 {"a": 1, "key": "k", "note": "n"}"#);
         let records = |steps: &[_]| {
             with_fewer_records(model.clone(), &[run(model.signature(), steps)]).schema().records.len()
         };

@@ -38,8 +38,8 @@ impl Replay {
             }
         }
         let play = |(run, slots): (&coala_signature::Run, Vec<Option<Vec<Value>>>)| {
-            let (mut state, mut played) =
-                (model.initial(), Played { steps: Vec::new(), states: vec![model.initial()] });
+            let mut state = model.initial();
+            let mut played = Played { steps: Vec::new(), states: vec![model.initial()] };
             for (exchange @ Exchange { input, output }, slots) in run.exchanges.iter().zip(slots) {
                 let answer = model.react(&mut state, input, Some(output));
                 let origin = frame.origins[input.template]
@@ -71,8 +71,8 @@ impl Replay {
     ) -> impl Iterator<Item = (&'a Sighting<'a>, Sample<'a>)> {
         let is_before = frame.skeleton.kinds[leaf.context.kind].is_before;
         let sample = move |sighting @ &Sighting { moment, node, ref locals }: &'a Sighting<'a>| {
-            let (state, output) =
-                (self.state(moment, is_before)?, &frame.skeleton.tracer.exchange(moment).output);
+            let state = self.state(moment, is_before)?;
+            let output = &frame.skeleton.tracer.exchange(moment).output;
             let locals = if leaf.context.is_shared() {
                 locals
             } else {

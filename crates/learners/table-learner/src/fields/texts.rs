@@ -16,7 +16,8 @@ fn tokens<'a>(text: &'a str, has_clock: bool, values: &[Value]) -> Vec<Token<'a>
     let long = values.iter().map(Value::to_string).filter(|value| words(value).nth(1).is_some());
     let echoes = long.filter_map(|value| text.find(&value).map(|start| start..start + value.len()));
     let echoes = echoes.map(|span| (span.clone(), Some(&text[span])));
-    let (mut tokens, mut done) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut done = 0;
     for (span, token) in clocks.chain(echoes).sorted_by_key(|(span, _)| span.start) {
         if span.start >= done {
             tokens.extend(plain_tokens(&text[done..span.start]).chain([token]));

@@ -139,7 +139,8 @@ impl Frame<'_> {
     }
 
     pub fn history<'r>(&self, entity: &Entity, replay: &'r Replay) -> History<'r> {
-        let (lexicon, home) = (&self.fit.record.lexicon, self.homes.get(entity).and_then(|(_, home)| *home));
+        let lexicon = &self.fit.record.lexicon;
+        let home = self.homes.get(entity).and_then(|(_, home)| *home);
         let keys_in = |state: &State| -> BTreeSet<Vec<Value>> {
             let rows =
                 home.into_iter().flat_map(|home| state.cells(home).chunks(self.tables[home].columns.len()));
@@ -153,7 +154,8 @@ impl Frame<'_> {
         for (run, played) in replay.runs.iter().enumerate() {
             history.starts.push(history.timeline.steps.len());
             for (step, states) in played.steps.iter().zip(played.states.windows(2)) {
-                let (kind, known) = (&lexicon.kinds[step.kind], history.things.len());
+                let kind = &lexicon.kinds[step.kind];
+                let known = history.things.len();
                 let sorts = &kind.fields[..step.values.len()];
                 let places = entity.iter().map(|&parameter| {
                     sorts.iter().positions(|sort| *sort == lexicon.sort_of(parameter)).collect_vec()
@@ -173,9 +175,11 @@ impl Frame<'_> {
                     }
                     None => ((known..history.things.len()).collect(), Vec::new()),
                 };
-                let (is_read, is_failure) = (is_read[kind.input], looks_like_an_error(&kind.shape.head));
+                let is_read = is_read[kind.input];
+                let is_failure = looks_like_an_error(&kind.shape.head);
                 let choice = sorts.iter().position(|sort| *sort != Sort::Word && lexicon.is_listed(*sort));
-                let (kind, values) = (step.kind, &step.values[..]);
+                let kind = step.kind;
+                let values = &step.values[..];
                 history.timeline.steps.push(Step {
                     kind,
                     values,

@@ -30,7 +30,9 @@ fn field_in<'p>(part: &'p mut Part<'_>) -> Option<(&'p mut usize, &'p mut usize)
 
 /// `model` without the fields that no reply shows.
 pub(super) fn without_idle_fields(model: DataModel) -> DataModel {
-    let (mut rules, mut schema, mut used) = (model.rules().to_vec(), model.schema().clone(), BTreeSet::new());
+    let mut rules = model.rules().to_vec();
+    let mut schema = model.schema().clone();
+    let mut used = BTreeSet::new();
     let settings = rules.iter_mut().flatten().map(|rule| std::mem::take(&mut rule.settings)).collect_vec();
     visit_all(&mut rules, &mut schema, &mut |mut part| {
         used.extend(field_in(&mut part).map(|(thing, field)| (*thing, *field)))
@@ -124,7 +126,8 @@ fn subject(atom: &Atom) -> Option<(usize, Vec<Expr>)> {
 
 /// `model` without `table`, if every condition on that can be one on a field instead.
 fn by_fields(model: &DataModel, table: usize, runs: &[Run]) -> Option<DataModel> {
-    let (mut rules, mut schema) = (model.rules().to_vec(), model.schema().clone());
+    let mut rules = model.rules().to_vec();
+    let mut schema = model.schema().clone();
     let is_status = model.tables()[table].columns.len() == 1 || model.tables()[table].default.is_some();
     if !is_status || schema.things.is_empty() || schema.things.iter().any(|thing| thing.home == Some(table)) {
         return None;
@@ -133,7 +136,8 @@ fn by_fields(model: &DataModel, table: usize, runs: &[Run]) -> Option<DataModel>
     for run in runs {
         let mut state = model.initial();
         for exchange in &run.exchanges[..model.first_difference(run).unwrap_or(run.exchanges.len())] {
-            let (before, input) = (state.clone(), &exchange.input);
+            let before = state.clone();
+            let input = &exchange.input;
             let rule = model.react(&mut state, input, Some(&exchange.output)).rule;
             steps.entry(input.template).or_default().push((before, &input.arguments, rule));
         }
@@ -173,8 +177,8 @@ fn on_a_field(model: &DataModel, atom: &Atom, steps: &[&(State, &[Value], usize)
         declared.fields.iter().positions(|field| field.opaque.is_none()).map(move |field| (thing, field))
     });
     fields.into_iter().find_map(|(thing, field)| {
-        let (left, mut sides) =
-            (Expr::Field(FieldOf { thing, keys: keys.clone(), field }), [BTreeSet::new(), BTreeSet::new()]);
+        let left = Expr::Field(FieldOf { thing, keys: keys.clone(), field });
+        let mut sides = [BTreeSet::new(), BTreeSet::new()];
         for (state, arguments, _) in steps {
             sides[usize::from(model.is_true(atom, state, arguments))]
                 .insert(model.evaluate(&left, state, arguments)?);

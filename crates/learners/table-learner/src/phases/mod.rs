@@ -80,20 +80,21 @@ fn edits(kind: usize, moves: &[(usize, Symbol, usize)], phase: Rows, tests: &[Ve
     let count = |usual: Option<usize>| {
         moves.iter().filter(|(source, _, target)| *target == usual.unwrap_or(*source)).count()
     };
-    let usual = moves.iter().map(|own| Some(own.2)).chain([None]).max_by_key(|&usual| count(usual)).flatten();
+    let usual =
+        moves.iter().map(|moving| Some(moving.2)).chain([None]).max_by_key(|&usual| count(usual)).flatten();
     let mut exceptions = BTreeMap::<(usize, Vec<(Test, bool)>), u64>::new();
     let mut written = Vec::<(usize, u64, u64)>::new();
     for &(source, (input, bits), target) in
         moves.iter().filter(|(source, _, target)| *target != usual.unwrap_or(*source)).sorted()
     {
-        if written.iter().any(|&(own, needed, known)| own == source && (known ^ bits) & needed == 0) {
+        if written.iter().any(|&(from, needed, known)| from == source && (known ^ bits) & needed == 0) {
             continue;
         }
         // A test may go if it sets this move apart from none with another target.
         let rivals = moves
             .iter()
-            .filter(|own| own.0 == source && own.2 != target)
-            .map(|own| own.1.1 ^ bits)
+            .filter(|moving| moving.0 == source && moving.2 != target)
+            .map(|moving| moving.1.1 ^ bits)
             .collect_vec();
         let order = (0..tests[input].len().min(64)).sorted_by_key(|&test| bits >> test & 1);
         let needed = order.fold(u64::MAX, |needed, test| {

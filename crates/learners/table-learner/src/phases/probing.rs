@@ -22,13 +22,14 @@ fn edge(nodes: &Nodes, node: usize, symbol: Symbol) -> Option<&Edge> {
 fn difference(tree: &Nodes, node: usize, others: &Nodes, other: usize) -> Option<Path> {
     let mut queue = VecDeque::from([(node, other, Path::new())]);
     while let Some((node, other, path)) = queue.pop_front() {
-        for (own, theirs) in tree[node].iter().filter_map(|own| Some((own, edge(others, other, own.symbol)?)))
+        for (outgoing, theirs) in
+            tree[node].iter().filter_map(|outgoing| Some((outgoing, edge(others, other, outgoing.symbol)?)))
         {
-            let path = [&path[..], &[own.symbol]].concat();
-            if own.reply != theirs.reply {
+            let path = [&path[..], &[outgoing.symbol]].concat();
+            if outgoing.reply != theirs.reply {
                 return Some(path);
             }
-            queue.push_back((own.target, theirs.target, path));
+            queue.push_back((outgoing.target, theirs.target, path));
         }
     }
     None
@@ -36,14 +37,17 @@ fn difference(tree: &Nodes, node: usize, others: &Nodes, other: usize) -> Option
 
 /// Nodes that are known to differ, each with its path. None if there are too many.
 fn basis(tree: &Nodes) -> Option<Vec<(usize, Path)>> {
-    let (mut basis, mut next) = (vec![(0, Path::new())], 0);
+    let mut basis = vec![(0, Path::new())];
+    let mut next = 0;
     while let Some((node, path)) = basis.get(next).cloned() {
         for edge in tree[node].iter().sorted_by_key(|edge| edge.symbol) {
             if basis.iter().all(|(known, _)| difference(tree, edge.target, tree, *known).is_some()) {
                 basis.push((edge.target, [&path[..], &[edge.symbol]].concat()));
             }
         }
-        (basis.len() <= MAX_PHASES).then_some(())?;
+        if basis.len() > MAX_PHASES {
+            return None;
+        }
         next += 1;
     }
     Some(basis)
@@ -51,7 +55,8 @@ fn basis(tree: &Nodes) -> Option<Vec<(usize, Path)>> {
 
 pub(super) fn examine(tree: &Nodes, symbols: &[Symbol]) -> Option<Finding> {
     let basis = basis(tree)?;
-    let (mut machine, mut probes) = (vec![Vec::new(); basis.len()], Vec::new());
+    let mut machine = vec![Vec::new(); basis.len()];
+    let mut probes = Vec::new();
     for ((state, (node, path)), &symbol) in basis.iter().enumerate().cartesian_product(symbols) {
         let Some(&edge) = edge(tree, *node, symbol) else {
             probes.push([&path[..], &[symbol]].concat());

@@ -28,7 +28,8 @@ fn replies(record: &Record) -> Vec<usize> {
     let free = steps().flat_map(|(at, step)| {
         values(at).filter(|(_, cell)| !record.constants.contains(cell)).map(|(field, _)| (step.kind, field))
     });
-    let (free, mut numbers): (BTreeSet<_>, _) = (free.collect(), BTreeMap::new());
+    let free: BTreeSet<_> = free.collect();
+    let mut numbers = BTreeMap::new();
     let number = |(at, step): (usize, &Step)| {
         let constants = values(at).filter(|(field, _)| !free.contains(&(step.kind, *field))).collect_vec();
         let next = numbers.len();

@@ -125,7 +125,8 @@ impl Lexicon {
     }
 
     fn kind(&mut self, input: usize, reply: &Reply) -> usize {
-        let (shape, number) = (&reply.shape, self.kinds.len());
+        let shape = &reply.shape;
+        let number = self.kinds.len();
         let words = sorts(&shape.item)
             .cycle()
             .zip(&reply.listed)
@@ -225,12 +226,16 @@ pub(crate) struct Samples {
 impl Samples {
     /// The steps at which `target` is to be predicted.
     pub fn of(&self, target: Target) -> Bits {
-        let own = |kind: usize| {
-            self.kinds.iter().find(|own| own.0 == kind).map(|own| own.1.clone()).unwrap_or_default()
+        let steps_of = |kind: usize| {
+            self.kinds
+                .iter()
+                .find(|replied| replied.0 == kind)
+                .map(|replied| replied.1.clone())
+                .unwrap_or_default()
         };
         match target {
             Target::Kind => bits::of(self.steps.iter().map(|_| true)),
-            Target::Slot(kind, _) | Target::List(kind) => own(kind),
+            Target::Slot(kind, _) | Target::List(kind) => steps_of(kind),
         }
     }
 }
@@ -246,18 +251,22 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn new<'a>(lexicon: &mut Lexicon, runs: impl Iterator<Item = &'a [Reading]>) -> Self {
-        let (mut values, mut steps) = (Vec::<&Value>::new(), Vec::new());
+        let mut values = Vec::<&Value>::new();
+        let mut steps = Vec::new();
         for run in runs {
             let mut seen = FxHashSet::default();
             for (age, Reading { input, reply, .. }) in run.iter().enumerate() {
-                let (start, kind) = (values.len(), lexicon.kind(input.template, reply));
+                let start = values.len();
+                let kind = lexicon.kind(input.template, reply);
                 seen.extend(&input.arguments);
                 let unseen =
                     (0..).zip(&reply.slots).map(|(slot, value)| u64::from(seen.insert(value)) << slot).sum();
                 values.extend(input.arguments.iter().chain(&reply.slots));
-                let (fields, listed) = (start..values.len(), values.len()..values.len() + reply.listed.len());
+                let fields = start..values.len();
+                let listed = values.len()..values.len() + reply.listed.len();
                 values.extend(&reply.listed);
-                let (input, is_cut) = (input.template, reply.is_cut);
+                let input = input.template;
+                let is_cut = reply.is_cut;
                 steps.push(Step { kind, input, age, sample: 0, unseen, is_cut, fields, listed });
             }
         }
@@ -269,12 +278,13 @@ impl Record {
         let texts = Vec::from_iter(texts);
         let cell = |value: &Value| match value {
             Value::Text(_) => {
-                FIRST_TEXT + texts.partition_point(|own| *own < lexicon.signature.rank(value)) as Cell
+                FIRST_TEXT + texts.partition_point(|rank| *rank < lexicon.signature.rank(value)) as Cell
             }
             _ => value.number().clamp(-LARGEST, LARGEST),
         };
         let constants = lexicon.constants.iter().map(|(_, value)| cell(value)).collect();
-        let (mut lexicon, cells): (_, Vec<Cell>) = (lexicon.clone(), values.into_iter().map(cell).collect());
+        let mut lexicon = lexicon.clone();
+        let cells: Vec<Cell> = values.into_iter().map(cell).collect();
         lexicon.find_echoes(&steps, &cells);
         Self::of_steps(Arc::new(lexicon), steps, constants, Arc::new(cells))
     }
@@ -291,8 +301,8 @@ impl Record {
         constants: Vec<Cell>,
         cells: Arc<Vec<Cell>>,
     ) -> Self {
-        let (mut inputs, mut runs): (Vec<Samples>, Vec<Range<usize>>) =
-            (lexicon.arguments.iter().map(|_| Samples::default()).collect(), Vec::new());
+        let mut inputs: Vec<Samples> = lexicon.arguments.iter().map(|_| Samples::default()).collect();
+        let mut runs: Vec<Range<usize>> = Vec::new();
         for (at, step) in steps.iter_mut().enumerate() {
             step.sample = inputs[step.input].steps.len();
             inputs[step.input].steps.push(at);

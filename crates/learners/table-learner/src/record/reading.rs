@@ -37,7 +37,7 @@ struct Suspect {
 }
 
 /// An input, the text before a word, and whether no suspect comes before that.
-type Place = (usize, String, bool);
+type Context = (usize, String, bool);
 
 #[derive(Default)]
 struct Sightings {
@@ -54,7 +54,7 @@ pub(crate) struct Reader<'a> {
     signature: &'a Signature,
     /// The declared values that are more than one word.
     compounds: Vec<String>,
-    places: FxHashMap<Place, Sightings>,
+    places: FxHashMap<Context, Sightings>,
     /// For each input, the words that vary within its records, and its lists.
     statuses: Vec<BTreeSet<String>>,
     lists: Vec<Vec<Shape>>,
@@ -104,7 +104,7 @@ impl<'a> Reader<'a> {
             signature.parameters().iter().flat_map(|parameter| parameter.constants()).map(Value::to_string);
         let mut reader = Self {
             signature,
-            compounds: constants.filter(|own| words(own).nth(1).is_some()).collect(),
+            compounds: constants.filter(|constant| words(constant).nth(1).is_some()).collect(),
             places: FxHashMap::default(),
             statuses: vec![BTreeSet::new(); inputs],
             lists: vec![Vec::new(); inputs],
@@ -135,8 +135,9 @@ impl<'a> Reader<'a> {
         &self,
         Exchange { input, output }: &Exchange,
         traced: &FxHashMap<Value, usize>,
-    ) -> Vec<(Place, Suspect)> {
-        let (text, mut done) = (output.text.as_deref().unwrap_or(""), 0);
+    ) -> Vec<(Context, Suspect)> {
+        let text = output.text.as_deref().unwrap_or("");
+        let mut done = 0;
         let suspect = |span: Range<usize>| {
             let value = Value::of(&text[span.clone()]);
             let listing = self
@@ -145,10 +146,13 @@ impl<'a> Reader<'a> {
                 .iter()
                 .enumerate()
                 .filter(|(_, parameter)| parameter.constants().contains(&value));
-            let aliases = output.aliases.iter().filter(|(own, _)| *own == span).map(|(_, id)| id.clone());
+            let aliases =
+                output.aliases.iter().filter(|(aliased, _)| *aliased == span).map(|(_, id)| id.clone());
             let maybe: Vec<_> = listing.map(|(at, _)| (at, value.clone())).chain(aliases).collect();
             let sure = traced.get(&value).map(|&parameter| Sort::Parameter(parameter));
-            (sure.is_some() || !maybe.is_empty() || matches!(value, Value::Number(_))).then_some(())?;
+            if sure.is_none() && maybe.is_empty() && !matches!(value, Value::Number(_)) {
+                return None;
+            }
             let place = (input.template, text[done..span.start].to_owned(), done == 0);
             done = span.end;
             Some((place, Suspect { span, is_echo: input.arguments.contains(&value), value, sure, maybe }))
@@ -160,35 +164,39 @@ impl<'a> Reader<'a> {
     fn spans<'t>(&'t self, text: &'t str) -> impl Iterator<Item = Range<usize>> + 't {
         let mut done = 0;
         words(text).filter_map(move |word| {
-            let stands = |own: &&String| {
-                text[word.start..].strip_prefix(*own).is_some_and(|rest| !rest.starts_with(is_wordy))
+            let stands = |compound: &&String| {
+                text[word.start..].strip_prefix(*compound).is_some_and(|rest| !rest.starts_with(is_wordy))
             };
             let end = self
                 .compounds
                 .iter()
                 .filter(stands)
-                .map(|own| word.start + own.len())
+                .map(|compound| word.start + compound.len())
                 .fold(word.end, usize::max);
-            (word.start >= done).then(|| (word.start..end, done = end).0)
+            if word.start < done {
+                return None;
+            }
+            done = end;
+            Some(word.start..end)
         })
     }
 
     fn sight(&mut self, exchange: &Exchange, traced: &FxHashMap<Value, usize>) {
         for (place, suspect) in self.suspects(exchange, traced) {
             let names_an_id = place.1.trim_end_matches(['"', ':', ' ', '=']).to_lowercase().ends_with("id");
-            let own = self.places.entry(place).or_default();
-            own.sure.extend(suspect.sure);
+            let sightings = self.places.entry(place).or_default();
+            sightings.sure.extend(suspect.sure);
             if suspect.sure.is_none() {
-                own.unsure += 1;
-                own.numbers.extend(if let Value::Number(number) = suspect.value {
+                sightings.unsure += 1;
+                sightings.numbers.extend(if let Value::Number(number) = suspect.value {
                     Some(number)
                 } else {
                     None
                 });
                 let is_constant = suspect.maybe.iter().all(|(_, value)| *value == suspect.value);
-                own.has_plain_number |= is_constant && !suspect.is_echo && !names_an_id;
+                sightings.has_plain_number |= is_constant && !suspect.is_echo && !names_an_id;
                 for (parameter, value) in suspect.maybe {
-                    let (count, values) = own.maybe.entry(parameter).or_default();
+                    let (count, values) = sightings.maybe.entry(parameter).or_default();
                     (*count, _) = (*count + 1, values.insert(value));
                 }
             }
@@ -196,29 +204,32 @@ impl<'a> Reader<'a> {
     }
 
     /// The sort and the value of a suspect, unless it is plain text.
-    fn judge(&self, place: &Place, suspect: Suspect) -> Option<(Sort, Value)> {
-        let (Some(own), None) = (self.places.get(place), suspect.sure) else {
+    fn judge(&self, place: &Context, suspect: Suspect) -> Option<(Sort, Value)> {
+        let (Some(sightings), None) = (self.places.get(place), suspect.sure) else {
             return Some((suspect.sure?, suspect.value));
         };
         let is_its = |(parameter, _): &&(usize, Value)| {
-            let Some((count, values)) = own.maybe.get(parameter) else { return false };
-            own.sure.contains(&Sort::Parameter(*parameter))
+            let Some((count, values)) = sightings.maybe.get(parameter) else { return false };
+            sightings.sure.contains(&Sort::Parameter(*parameter))
                 || match self.signature.parameters()[*parameter].sort {
                     Declared::Id { .. } => {
-                        *count == own.unsure && !own.has_plain_number && !self.as_counts.contains(&place.0)
+                        *count == sightings.unsure
+                            && !sightings.has_plain_number
+                            && !self.as_counts.contains(&place.0)
                     }
                     Declared::Choice(_) => {
                         values.len() > 1
-                            && (own.numbers.is_empty() || *count == own.unsure && values.len() > FEW_NUMBERS)
+                            && (sightings.numbers.is_empty()
+                                || *count == sightings.unsure && values.len() > FEW_NUMBERS)
                     }
                     _ => false,
                 }
         };
-        let are_codes = own.numbers.len() <= FEW_CODES
-            && (place.1 == "exit " || own.numbers.iter().all(|number| (100..600).contains(number)))
+        let are_codes = sightings.numbers.len() <= FEW_CODES
+            && (place.1 == "exit " || sightings.numbers.iter().all(|number| (100..600).contains(number)))
             && place.2;
         let is_number =
-            matches!(suspect.value, Value::Number(_)) && own.numbers.len() > FEW_NUMBERS && !are_codes;
+            matches!(suspect.value, Value::Number(_)) && sightings.numbers.len() > FEW_NUMBERS && !are_codes;
         let value = suspect
             .maybe
             .iter()
@@ -235,7 +246,7 @@ impl<'a> Reader<'a> {
         with_statuses: bool,
     ) -> (String, Vec<Value>) {
         let text = exchange.output.text.as_deref().unwrap_or("");
-        let judged = |(place, suspect): (Place, Suspect)| {
+        let judged = |(place, suspect): (Context, Suspect)| {
             Some((suspect.span.start, (suspect.span.end, self.judge(&place, suspect)?)))
         };
         let mut found: BTreeMap<_, _> =
@@ -248,7 +259,9 @@ impl<'a> Reader<'a> {
         {
             found.entry(word.start).or_insert((word.end, (Sort::Word, Value::of(&text[word]))));
         }
-        let (mut marked, mut values, mut done) = (String::new(), Vec::new(), 0);
+        let mut marked = String::new();
+        let mut values = Vec::new();
+        let mut done = 0;
         for (start, (end, (sort, value))) in found {
             marked.extend([
                 text[std::mem::replace(&mut done, end)..start].replace(is_mark, "\u{fffd}"),
@@ -295,25 +308,27 @@ impl<'a> Reader<'a> {
 
     /// The inputs with a place whose small numbers have been taken for ids.
     pub fn doubtful(&self) -> BTreeSet<usize> {
-        let is_doubtful = |own: &Sightings| {
-            !own.has_plain_number
-                && own.maybe.keys().any(|&parameter| self.signature.parameters()[parameter].is_id())
+        let is_doubtful = |sightings: &Sightings| {
+            !sightings.has_plain_number
+                && sightings.maybe.keys().any(|&parameter| self.signature.parameters()[parameter].is_id())
         };
-        self.places.iter().filter(|(_, own)| is_doubtful(own)).map(|(place, _)| place.0).collect()
+        self.places.iter().filter(|(_, sightings)| is_doubtful(sightings)).map(|(place, _)| place.0).collect()
     }
 }
 
 /// Where replies have many lengths, the words in which two with the same values differ.
 fn statuses(replies: &BTreeSet<String>) -> BTreeSet<String> {
-    let (mut firsts, mut statuses) = (BTreeMap::new(), BTreeSet::new());
+    let mut firsts = BTreeMap::new();
+    let mut statuses = BTreeSet::new();
     let lengths: BTreeSet<usize> = replies.iter().map(|reply| sorts(reply).count()).collect();
     for reply in replies.iter().filter(|reply| lengths.len() > 3 && sorts(reply).count() > 1) {
-        let own: Vec<&str> = words(reply).map(|word| &reply[word]).collect();
-        let first = firsts.entry((reply.replace(is_wordy, ""), own.len())).or_insert(own.clone());
+        let reply_words: Vec<&str> = words(reply).map(|word| &reply[word]).collect();
+        let first =
+            firsts.entry((reply.replace(is_wordy, ""), reply_words.len())).or_insert(reply_words.clone());
         statuses.extend(
             first
                 .iter()
-                .zip(&own)
+                .zip(&reply_words)
                 .filter(|(one, other)| one != other)
                 .flat_map(|(one, other)| [one.to_string(), other.to_string()]),
         );

@@ -95,11 +95,9 @@ impl Shape {
             }
         }
         let (covered, first, width) = best?;
-        let (head, between, tail) = (
-            &marked[..marks[first]],
-            &marked[end(first + width - 1)..marks[first + width]],
-            &marked[end(first + covered - 1)..],
-        );
+        let head = &marked[..marks[first]];
+        let between = &marked[end(first + width - 1)..marks[first + width]];
+        let tail = &marked[end(first + covered - 1)..];
         // What opens and closes each record belongs to it, so that the empty list has this shape too.
         let (closing, opening) = brackets(head, between, tail);
         Some(Self {
@@ -124,12 +122,15 @@ fn brackets<'a>(head: &str, between: &'a str, tail: &str) -> (&'a str, &'a str) 
     let is_spacing = |c: char| c.is_whitespace() || c == ',' || c == ';';
     let closing = cuts()
         .map(|at| &between[..at])
-        .rfind(|own| tail.starts_with(own) && !own.ends_with(is_spacing))
+        .rfind(|ending| tail.starts_with(ending) && !ending.ends_with(is_spacing))
         .unwrap_or("");
     let openings = cuts().filter(|&at| at > closing.len()).map(|at| &between[at..]);
     (
         closing,
-        openings.into_iter().find(|own| head.ends_with(own) && !own.starts_with(is_spacing)).unwrap_or(""),
+        openings
+            .into_iter()
+            .find(|opening| head.ends_with(opening) && !opening.starts_with(is_spacing))
+            .unwrap_or(""),
     )
 }
 

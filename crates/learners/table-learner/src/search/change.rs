@@ -35,10 +35,12 @@ pub(super) fn is_read(tables: &Tables, at: usize) -> bool {
 
 /// Whether the columns of the table at `at` may be dropped or reordered.
 pub(super) fn is_rearrangeable(tables: &Tables, at: usize) -> bool {
-    let mut edits =
-        tables.iter().enumerate().flat_map(|(own, table)| table.edits.iter().map(move |edit| (own, edit)));
+    let mut edits = tables
+        .iter()
+        .enumerate()
+        .flat_map(|(edited, table)| table.edits.iter().map(move |edit| (edited, edit)));
     matches!(tables[at].role, Role::Plain | Role::Timed)
-        && edits.all(|(own, edit)| edit.reads() >> at & 1 == 0 || own == at && edit.copies_within(at))
+        && edits.all(|(edited, edit)| edit.reads() >> at & 1 == 0 || edited == at && edit.copies_within(at))
 }
 
 impl Move {

@@ -297,8 +297,8 @@ pub(super) fn rounded(mut fit: Fit) -> Fit {
                     .filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
             };
             let (units, fits) = (span / unit, |units: i32| with(units).is_some());
-            let (low, high) =
-                (edge(units, 0, fits), edge(units, units.saturating_mul(LONGEST_STRETCH), fits));
+            let low = edge(units, 0, fits);
+            let high = edge(units, units.saturating_mul(LONGEST_STRETCH), fits);
             fit = with(roundest(low, high)).unwrap_or(fit);
         }
     }

@@ -62,7 +62,7 @@ fn places(columns: &[Sort]) -> Vec<Place> {
 }
 
 fn removals(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
-    let own = |pattern: Pattern| {
+    let actions_on = |pattern: Pattern| {
         let is_amount = |column: usize| table.columns[column] == Sort::Number && !pattern.looks_at(column);
         let is_open = |which: &Which| !matches!(which, Which::Least(column) | Which::Greatest(column) if !is_amount((*column).into()));
         let picks = offer.picks(table).into_iter().filter(is_open).take(if table.columns.is_empty() {
@@ -72,7 +72,7 @@ fn removals(table: &Table, offer: &Offer<'_>) -> Vec<Action> {
         });
         [None].into_iter().chain(picks.map(Some)).map(|which| Action::Remove(which, pattern)).collect_vec()
     };
-    offer.patterns(table, false).into_iter().flat_map(own).collect()
+    offer.patterns(table, false).into_iter().flat_map(actions_on).collect()
 }
 
 /// The removals, of all rows or of the first, that use the most of what a kind has.
@@ -156,8 +156,8 @@ fn capacities(at: usize, table: &Table, most: usize) -> Vec<Move> {
 
 /// The columns that a new table may take from `offer`. Keys lead, so ids come first, a replied one before all, and numbers last.
 fn column_sets(kind: usize, offer: &Offer<'_>) -> Vec<Vec<(Term, Sort)>> {
-    let (lexicon, arguments) =
-        (offer.lexicon, offer.lexicon.arguments[offer.lexicon.kinds[kind].input].len());
+    let lexicon = offer.lexicon;
+    let arguments = offer.lexicon.arguments[offer.lexicon.kinds[kind].input].len();
     let is_replied = |term: Term| matches!(term, Term::Field(field) if usize::from(field) >= arguments);
     let mut terms = offer.terms.iter().copied().take(MAX_COLUMNS).collect_vec();
     terms.sort_by_key(|&(term, sort)| {
@@ -175,13 +175,13 @@ fn started(kind: usize, columns: &[(Term, Sort)], place: Place) -> Table {
 
 /// The tables that one edit of `kind` can start.
 pub(super) fn starts(kind: usize, offer: &Offer<'_>) -> Vec<Table> {
-    let own = |columns: Vec<(Term, Sort)>| {
+    let table_of = |columns: Vec<(Term, Sort)>| {
         let sorts = columns.iter().map(|(_, sort)| *sort).collect_vec();
         let places =
             places(&sorts).into_iter().filter(|place| !matches!(place, Place::Front | Place::Bump(1..)));
         places.map(|place| started(kind, &columns, place)).collect_vec()
     };
-    column_sets(kind, offer).into_iter().flat_map(own).collect()
+    column_sets(kind, offer).into_iter().flat_map(table_of).collect()
 }
 
 /// What programs do to all rows with some name, in one table or in each: remove them, or give them another name.
@@ -195,9 +195,9 @@ fn sweeping(fit: &Fit, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
     {
         let named = |column: usize, name: Term| Pattern::from_iter([Demand::new(column, name)]);
         let ops = |(at, table): (usize, &Table), gone: &[Term]| {
-            let column = table.columns.iter().position(|&own| own == sort)?;
+            let column = table.columns.iter().position(|&column_sort| column_sort == sort)?;
             let row = (0..table.columns.len())
-                .map(|own| if own == column { new } else { Term::Bound(own as u8) })
+                .map(|at| if at == column { new } else { Term::Bound(at as u8) })
                 .collect();
             let renamed = Edit {
                 source: Some((None, Rows { table: at, pattern: named(column, old) })),
@@ -225,7 +225,8 @@ fn sweeping(fit: &Fit, kind: usize, offer: &Offer<'_>) -> Vec<Move> {
 /// A kind that shows one row takes that out, and puts another in. Taking out *all* rows is one edit with the addition, so
 /// it would be found first, and no change of one edit leads from there to here.
 fn exchanges(fit: &Fit, (at, table): (usize, &Table), kind: usize, offer: &Offer<'_>) -> Vec<Move> {
-    let (lexicon, mut moves) = (&fit.record.lexicon, Vec::new());
+    let lexicon = &fit.record.lexicon;
+    let mut moves = Vec::new();
     let replied = &lexicon.kinds[kind].fields[lexicon.arguments[lexicon.kinds[kind].input].len()..];
     if fit.errors() == 0
         || table.role != Role::Plain
@@ -275,17 +276,17 @@ fn transfers(at: usize, table: &Table, kind: usize, offer: &Offer<'_>) -> Vec<Mo
         .permutations(2)
         .filter(|pair| pair[0].last() == pair[1].last());
     let transfer = |pair: Vec<Row>| {
-        let own = [(pair[0], -1), (pair[1], 1)]
+        let edits = [(pair[0], -1), (pair[1], 1)]
             .map(|(row, sign)| Edit::new(kind, Action::Add(row, Place::Sum(sign))));
-        Op::Put(at, table.with_edits(others.clone().chain(own))).into()
+        Op::Put(at, table.with_edits(others.clone().chain(edits))).into()
     };
     pairs.map(transfer).collect()
 }
 
 /// The rows of a table that have no partner among the keys of another go: on one kind, or on all whose inputs begin alike.
 fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
-    let (lexicon, tables) =
-        (&fit.record.lexicon, open_tables(fit).filter(|(_, table)| !table.columns.is_empty()));
+    let lexicon = &fit.record.lexicon;
+    let tables = open_tables(fit).filter(|(_, table)| !table.columns.is_empty());
     let verb =
         |kind: &usize| lexicon.signature.inputs().names()[lexicon.kinds[*kind].input].split(' ').next();
     let groups = fit.record.kinds().into_group_map_by(verb).into_values().sorted();
@@ -297,7 +298,7 @@ fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
         let refers =
             |column: &usize| table.columns[*column] == other.columns[0] && lexicon.is_id(other.columns[0]);
         for (column, group) in (0..table.columns.len()).filter(refers).cartesian_product(&groups) {
-            let named = |own: usize| Pattern::from_iter([Demand::new(own, Term::Bound(column as u8))]);
+            let named = |at: usize| Pattern::from_iter([Demand::new(at, Term::Bound(column as u8))]);
             let sweeps = group.iter().map(|&kind| Edit {
                 source: Some((None, Rows { table: at, pattern: Pattern::empty() })),
                 guard: vec![(Test::exists(Rows { table: parents, pattern: named(0) }), false)],
@@ -317,7 +318,8 @@ fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
 
 /// Edits that read nothing, transfers, sweeps, and new tables.
 pub(super) fn plain(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
-    let (mut moves, histories) = (Vec::new(), fit.histories());
+    let mut moves = Vec::new();
+    let histories = fit.histories();
     for (kind, offer) in offers(fit, kinds) {
         for (at, table) in open_tables(fit) {
             moves.extend(
@@ -354,16 +356,21 @@ fn sources<'a>(fit: &'a Fit, offer: &'a Offer<'a>) -> impl Iterator<Item = (Rows
 
 /// Edits that are done for rows of a table, that have a condition, or that copy.
 pub(super) fn reading(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
-    let (mut moves, histories) = (Vec::new(), fit.histories());
+    let mut moves = Vec::new();
+    let histories = fit.histories();
     for (kind, offer) in offers(fit, kinds) {
         let scene = fit.scene(&histories, fit.record.lexicon.kinds[kind].input);
-        let exists = open_tables(fit).flat_map(|(table, own)| {
-            offer.patterns(own, false).into_iter().map(move |pattern| Test::exists(Rows { table, pattern }))
+        let exists = open_tables(fit).flat_map(|(table, searched)| {
+            offer
+                .patterns(searched, false)
+                .into_iter()
+                .map(move |pattern| Test::exists(Rows { table, pattern }))
         });
         let steps = &fit.record.inputs[scene.input].steps;
         let varies = |test: &Test| {
-            let own = steps.iter().filter(|&&step| fit.record.steps[step].kind == kind);
-            !own.map(|&step| test.holds(&crate::theory::moment::Moment::new(&fit.record, &histories, step)))
+            let of_kind = steps.iter().filter(|&&step| fit.record.steps[step].kind == kind);
+            !of_kind
+                .map(|&step| test.holds(&crate::theory::moment::Moment::new(&fit.record, &histories, step)))
                 .all_equal()
         };
         let guards = exists.chain(argument_tests(&offer)).filter(varies).collect_vec();
@@ -380,11 +387,11 @@ pub(super) fn reading(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
                     rows.table != at
                         || !matches!(action, Action::Add(row, _) if is_same_row(row, &rows.pattern))
                 };
-                let own = actions(table, &bound)
+                let per_row = actions(table, &bound)
                     .into_iter()
                     .filter(|action| action.uses_source() && is_new(action))
                     .cartesian_product([None, Some(Which::First), Some(Which::Last)]);
-                moves.extend(own.flat_map(|(action, which)| {
+                moves.extend(per_row.flat_map(|(action, which)| {
                     insertions(at, table, Edit { source: Some((which, rows)), ..Edit::new(kind, action) })
                 }));
             }
@@ -432,13 +439,13 @@ fn snapshots(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
         .collect_vec()
         .into_iter()
         .permutations(2);
-    let own = |((at, table), pair): ((usize, &Table), Vec<usize>)| {
+    let snapshot = |((at, table), pair): ((usize, &Table), Vec<usize>)| {
         let saved = Table::new(table.columns.clone(), [Edit::new(pair[0], Action::Copy(at))]);
         Move(vec![Op::Put(free, saved), Op::Insert(at, Edit::new(pair[1], Action::Copy(free)))])
     };
     open_tables(fit)
         .filter(|(_, table)| !table.is_coded())
         .cartesian_product(pairs.collect_vec())
-        .map(own)
+        .map(snapshot)
         .collect()
 }

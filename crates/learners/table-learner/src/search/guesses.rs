@@ -89,10 +89,8 @@ impl Write<'_> {
                 )
             }
             (_, None) if keys == 1 && self.sorts_of(&self.request.key) == columns[..1] => {
-                let (key, named) = (
-                    Term::field(self.request.key[0]),
-                    [&self.request.target[..], &self.request.key].concat(),
-                );
+                let key = Term::field(self.request.key[0]);
+                let named = [&self.request.target[..], &self.request.key].concat();
                 let demand = |field: usize| {
                     Some(Demand::new(column_of(field).filter(|&column| column > 0)?, Term::field(field)))
                 };
@@ -108,23 +106,27 @@ impl Write<'_> {
 }
 
 pub(crate) fn tables(record: &Record) -> Tables {
-    let (lexicon, signature) = (&record.lexicon, &record.lexicon.signature);
+    let lexicon = &record.lexicon;
+    let signature = &record.lexicon.signature;
     let write = |kind: usize| {
-        let (own, request) = (&lexicon.kinds[kind], Request::new(signature, lexicon.kinds[kind].input));
-        let is_write =
-            request.is_http() && !request.is_read() && own.shape.may_edit() && !is_error(&own.shape.head);
+        let replied = &lexicon.kinds[kind];
+        let request = Request::new(signature, lexicon.kinds[kind].input);
+        let is_write = request.is_http()
+            && !request.is_read()
+            && replied.shape.may_edit()
+            && !is_error(&replied.shape.head);
         is_write.then(|| Write {
             kind,
             request,
-            sorts: &own.fields,
-            arguments: lexicon.arguments[own.input].len(),
+            sorts: &replied.fields,
+            arguments: lexicon.arguments[replied.input].len(),
         })
     };
     let key = |input: usize| {
         Request::new(signature, input).key.iter().map(|&hole| lexicon.arguments[input][hole]).collect()
     };
-    let (writes, keys) =
-        (record.kinds().filter_map(write).collect_vec(), (0..lexicon.real_inputs()).map(key).collect_vec());
+    let writes = record.kinds().filter_map(write).collect_vec();
+    let keys = (0..lexicon.real_inputs()).map(key).collect_vec();
     let made = writes.iter().map(|write| write.made(record, &keys)).collect_vec();
     let makers = writes.iter().zip(&made).filter_map(|(write, key)| Some((write, key.as_ref()?)));
     let table = |(maker, key): (&Write<'_>, &Vec<usize>)| {

@@ -15,7 +15,8 @@ use crate::theory::term::{Demand, Rows, Term};
 
 /// Each takes the rows that either of two tables gains, perhaps those of one more kind, and loses those that a kind shows.
 pub(super) fn joined(fit: &Fit) -> Vec<Move> {
-    let (kinds, mut moves) = (fit.record.kinds().collect_vec(), Vec::new());
+    let kinds = fit.record.kinds().collect_vec();
+    let mut moves = Vec::new();
     let Some(free) = free_place(&fit.tables).filter(|_| fit.errors() > 0) else { return moves };
     let sides = open_tables(fit).filter(|(_, table)| {
         table.role == Role::Plain && table.columns.len() > 1 && table.columns.iter().all_unique()
@@ -35,8 +36,8 @@ pub(super) fn joined(fit: &Fit) -> Vec<Move> {
             table.edits.iter().any(|edit| edit.kind == kind && matches!(edit.action, Action::Add(..)))
         };
         let fillings = offers(fit, &kinds).cartesian_product([(one, right), (other, left)]);
-        let fillings = fillings.filter_map(|((kind, offer), (own, source))| {
-            Some((adds_to(own, kind), filling(fit, &join, shared, source, kind, &offer)?))
+        let fillings = fillings.filter_map(|((kind, offer), (added, source))| {
+            Some((adds_to(added, kind), filling(fit, &join, shared, source, kind, &offer)?))
         });
         let (sure, possible): (Vec<_>, Vec<_>) = fillings.partition(|(is_sure, _)| *is_sure);
         let shows_rows = |(_, offer): &(usize, Offer<'_>)| {
@@ -65,7 +66,7 @@ fn filling(
     kind: usize,
     offer: &Offer<'_>,
 ) -> Option<Edit> {
-    let column = |sort: Sort| fit.tables[source].columns.iter().position(|&own| own == sort);
+    let column = |sort: Sort| fit.tables[source].columns.iter().position(|&column_sort| column_sort == sort);
     let term = |&sort: &Sort| {
         column(sort).filter(|_| sort != shared).map(|at| Term::Bound(at as u8)).or(offer.of(sort).next())
     };

@@ -25,7 +25,7 @@ use crate::record::Record;
 use crate::theory::fit::{Fit, Tables};
 use crate::theory::table::Role;
 use crate::tuning::{
-    ENOUGH, FINALISTS, FOCUS_STEPS, GLIMPSED_RUNS, LEAST_FOCUS, MAX_MOVES, SPENT_RATION_SHARE, SUSPECTS,
+    ENOUGH, EXCERPT_RUNS, FINALISTS, FOCUS_STEPS, LEAST_FOCUS, MAX_MOVES, SPENT_RATION_SHARE, SUSPECTS,
     TOLERATED, WEIGHT, WORK, WORK_PER_INPUT, WRONG_VALUE_BITS,
 };
 
@@ -133,7 +133,8 @@ impl Search {
 
     /// The best of the moves that give edits to the suspects, or to any kind. A class whose best gains much ends the search.
     fn step(&mut self, fit: &Fit, is_narrow: bool) -> Result<Option<Fit>, Stop> {
-        let (focus, mut best) = (self.focus(fit), None);
+        let focus = self.focus(fit);
+        let mut best = None;
         let kinds = if fit.errors() > 0 && is_narrow {
             suspects::likeliest(fit)
         } else {
@@ -150,11 +151,11 @@ impl Search {
                 continue;
             }
             let finalists = self.rank(&focus, class(&focus, &kinds), sieve)?;
-            let own = self
+            let found = self
                 .take_best(fit, finalists)?
-                .filter(|own| best.as_ref().is_none_or(|best| own.cost() < best.cost()));
-            self.has_lost[at] = own.is_none();
-            best = own.or(best);
+                .filter(|found| best.as_ref().is_none_or(|best| found.cost() < best.cost()));
+            self.has_lost[at] = found.is_none();
+            best = found.or(best);
         }
         Ok(best.filter(|best| self.effort != Effort::Hasty || best.cost() < enough))
     }
@@ -167,14 +168,13 @@ impl Search {
         let mut changes =
             open.iter().map(|&at| Move::forgetting(at)).filter(|_| open.len() > 1).collect_vec();
         self.rng.shuffle(&mut changes);
-        let (all, end) = (
-            Move(open.iter().flat_map(|&at| Move::forgetting(at).0).collect()),
-            self.ration.min(self.work + work),
-        );
+        let all = Move(open.iter().flat_map(|&at| Move::forgetting(at).0).collect());
+        let end = self.ration.min(self.work + work);
         let was_wrong = fit.errors() > 0;
         for change in [all].into_iter().chain(changes) {
             if self.work < end && (!was_wrong || fit.errors() > 0) {
-                let (other, before) = (self.descend(fit.with(change.applied(&fit.tables)))?, fit.errors());
+                let other = self.descend(fit.with(change.applied(&fit.tables)))?;
+                let before = fit.errors();
                 fit = if other.errors() > 0 && before == 0 { fit } else { cheaper(other, fit) };
             }
         }
@@ -207,7 +207,7 @@ impl Search {
             constants
                 .iter()
                 .enumerate()
-                .map(|(input, own)| own.iter().copied().chain(asked(input)).unique().collect())
+                .map(|(input, known)| known.iter().copied().chain(asked(input)).unique().collect())
                 .collect(),
         ];
         for tests in variants.iter().dedup() {
@@ -230,7 +230,8 @@ impl Search {
             .iter()
             .filter_map(|run| Some(run.start..1 + run.clone().rfind(|&step| fit.is_wrong_at(step))?));
         let right = runs.iter().filter(|&run| !run.clone().any(|step| fit.is_wrong_at(step))).cloned();
-        let (mut chosen, mut steps) = (Vec::new(), 0);
+        let mut chosen = Vec::new();
+        let mut steps = 0;
         // Where the wrong runs all have one rare reply, that looks like the rule unless others stand beside them.
         let filled = match self.effort {
             _ if fit.errors() == 0 => FOCUS_STEPS,
@@ -260,11 +261,11 @@ impl Search {
             .runs
             .iter()
             .filter_map(|run| Some(run.start..1 + run.clone().find(|&step| focus.is_wrong_at(step))?));
-        let glimpse = focus.glimpse(&wrong.take(GLIMPSED_RUNS).collect_vec());
-        self.work += (glimpse.record.steps.len() * moves.len()) as u64;
+        let excerpt = focus.excerpt(&wrong.take(EXCERPT_RUNS).collect_vec());
+        self.work += (excerpt.record.steps.len() * moves.len()) as u64;
         moves
             .into_par_iter()
-            .filter(|change| focus.is_mended_in(&glimpse, change.applied(&focus.tables)))
+            .filter(|change| focus.is_mended_in(&excerpt, change.applied(&focus.tables)))
             .collect()
     }
 
@@ -277,19 +278,25 @@ impl Search {
         if sieve == Sieve::Mending {
             moves = self.mending(focus, moves);
         }
-        let (steps, errors, mut distinct) = (focus.record.steps.len() as u64, focus.errors(), Vec::new());
+        let steps = focus.record.steps.len() as u64;
+        let errors = focus.errors();
+        let mut distinct = Vec::new();
         for chunk in moves.chunks(CHUNK) {
             self.watch.check()?;
             let glance = |change| {
                 let replayed = Some(focus.replay(Move::applied(change, &focus.tables)))
                     .filter(|replayed| !replayed.is_idle())?;
-                (errors == 0 || focus.is_touched_by(&replayed)).then_some(())?;
+                if errors != 0 && !focus.is_touched_by(&replayed) {
+                    return None;
+                }
                 let tolerated = |mended| {
                     if sieve == Sieve::Mending { mended } else { TOLERATED[0] + TOLERATED[1] * errors }
                 };
                 let is_held = sieve == Sieve::Mending || change.keeps_columns();
                 let (mended, broken) = if is_held { focus.held_still(&replayed, tolerated) } else { (0, 0) };
-                (broken <= tolerated(mended) && (mended > 0 || sieve == Sieve::Gain)).then_some(())?;
+                if broken > tolerated(mended) || (mended == 0 && sieve != Sieve::Gain) {
+                    return None;
+                }
                 let gain = if sieve == Sieve::Mending {
                     focus.weight * WRONG_VALUE_BITS * (mended - broken) as f64
                 } else {
@@ -301,7 +308,8 @@ impl Search {
         }
         distinct.sort_by(|one, other| one.1.total_cmp(&other.1));
         let most = if sieve == Sieve::Mending { 4 * FINALISTS } else { usize::MAX };
-        let distinct = distinct.into_iter().unique_by(|own| own.0).map(|own| own.2).take(most).collect_vec();
+        let distinct =
+            distinct.into_iter().unique_by(|ranked| ranked.0).map(|ranked| ranked.2).take(most).collect_vec();
         self.work += steps * (moves.len() as u64 + REFIT_WORK * distinct.len() as u64);
         let mut scored = Vec::new();
         for chunk in distinct.chunks(CHUNK) {

@@ -14,7 +14,7 @@ use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Pattern, Rows, Term, Which};
 use crate::theory::test::Test;
 use crate::theory::tree::Node;
-use crate::theory::value::Answer;
+use crate::theory::value::Predictor;
 use crate::tuning::DETAIL_BITS;
 
 /// The most tables that become one status, and the most values of that.
@@ -95,22 +95,25 @@ fn merged(fit: &Fit) -> Option<Fit> {
 /// A status is a combination of `sets` that occurs, with up to so many `copies` of its key in each. None if they take
 /// more edits as one.
 fn status(fit: &Fit, key: Option<Sort>, sets: &[usize], copies: usize) -> Option<Table> {
-    let (record, histories, mut combinations) = (&fit.record, fit.histories(), vec![0]);
+    let record = &fit.record;
+    let histories = fit.histories();
+    let mut combinations = vec![0];
     let mut code = |step: usize, value: Cell| {
         let held =
-            |set: usize| histories[set].at(step).iter().filter(|&&own| own == value).take(copies).count();
+            |set: usize| histories[set].at(step).iter().filter(|&&cell| cell == value).take(copies).count();
         let combination = sets.iter().fold(0, |sum, &set| sum * (copies + 1) + held(set));
-        combinations.extend(Some(combination).filter(|own| !combinations.contains(own)));
-        combinations.iter().position(|&own| own == combination).unwrap_or(0)
+        combinations.extend(Some(combination).filter(|new| !combinations.contains(new)));
+        combinations.iter().position(|&known| known == combination).unwrap_or(0)
     };
     let mut moves = BTreeMap::<(usize, Option<usize>), BTreeSet<(usize, usize)>>::new();
     for step in record.runs.iter().flat_map(|run| run.start..run.end - 1) {
-        let (kind, fields) = (record.steps[step].kind, &record.lexicon.kinds[record.steps[step].kind].fields);
-        let own = (0..fields.len())
+        let kind = record.steps[step].kind;
+        let fields = &record.lexicon.kinds[record.steps[step].kind].fields;
+        let by_field = (0..fields.len())
             .filter(|&field| Some(fields[field]) == key)
             .map(Some)
             .chain(key.is_none().then_some(None));
-        for field in own {
+        for field in by_field {
             let value = field.map_or(0, |field| record.fields(step)[field]);
             moves.entry((kind, field)).or_default().insert((code(step, value), code(step + 1, value)));
         }
@@ -154,11 +157,9 @@ fn status(fit: &Fit, key: Option<Sort>, sets: &[usize], copies: usize) -> Option
 
 /// A table of which only the latest row with each key matters keeps only that.
 fn overwritten(fit: &Fit) -> Option<Fit> {
-    let (histories, mut tables) = (
-        fit.histories(),
-        open_tables(fit)
-            .filter(|(_, table)| matches!(table.role, Role::Plain | Role::Timed) && table.columns.len() > 1),
-    );
+    let histories = fit.histories();
+    let mut tables = open_tables(fit)
+        .filter(|(_, table)| matches!(table.role, Role::Plain | Role::Timed) && table.columns.len() > 1);
     tables.find_map(|(at, table)| {
         let keys = if table.role == Role::Timed { 1 } else { table.columns.len() - 1 };
         let replacing = |edit: &Edit| match edit.action {
@@ -218,7 +219,7 @@ fn mirrored(fit: &Fit) -> Option<Fit> {
         fit.trees
             .iter()
             .flat_map(|trees| trees.iter())
-            .any(|tree| matches!(tree.root, Node::Leaf(Answer::List(_, _, Order::Backwards))))
+            .any(|tree| matches!(tree.root, Node::Leaf(Predictor::List(_, _, Order::Backwards))))
     };
     let has_two_ends =
         |table: &Table| table.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, Place::Front)));
@@ -238,7 +239,9 @@ fn loosened(fit: &Fit) -> Option<Fit> {
         let (last, rest) = pattern.split_last()?;
         let arguments = fit.record.lexicon.arguments[fit.record.lexicon.kinds[edit.kind].input].len();
         let is_from_reply = matches!(last.term, Term::Field(field) if usize::from(field) >= arguments);
-        (if which.is_some() { is_from_reply } else { !rest.is_empty() }).then_some(())?;
+        if !(if which.is_some() { is_from_reply } else { !rest.is_empty() }) {
+            return None;
+        }
         // The first row with the value that was replied may have been the last of all.
         [which, which.and(Some(Which::First)), which.and(Some(Which::Last))].into_iter().unique().find_map(
             |which| {

@@ -101,7 +101,8 @@ fn widened(
 
 /// Tables with the columns of a listed record, perhaps after a key. A status in them starts as a constant.
 fn listed(fit: &Fit, kinds: &[usize]) -> Vec<Table> {
-    let (lexicon, mut tables) = (&fit.record.lexicon, Vec::new());
+    let lexicon = &fit.record.lexicon;
+    let mut tables = Vec::new();
     for item in
         fit.record.kinds().map(|kind| &lexicon.kinds[kind].listed).filter(|item| item.len() > 1).unique()
     {
@@ -165,8 +166,8 @@ fn seen_through(table: &Table, at: usize, lens: &Table) -> Option<Table> {
         _ => return None,
     };
     let column = table.columns.iter().position(|&sort| sort == from)?;
-    let term = |own: usize, term: Term| match term {
-        _ if own != column => Some(term),
+    let term = |position: usize, term: Term| match term {
+        _ if position != column => Some(term),
         Term::Field(field) => Some(Term::Via(at as u8, Some(field))),
         _ => None,
     };
@@ -178,7 +179,7 @@ fn seen_through(table: &Table, at: usize, lens: &Table) -> Option<Table> {
     let action = |action: Action| {
         Some(match action {
             Action::Add(row, place) => Action::Add(
-                row.iter().enumerate().map(|(own, &old)| term(own, old)).collect::<Option<_>>()?,
+                row.iter().enumerate().map(|(position, &old)| term(position, old)).collect::<Option<_>>()?,
                 place,
             ),
             Action::Remove(which, old) => Action::Remove(which, pattern(&old)?),
@@ -199,7 +200,8 @@ fn seen_through(table: &Table, at: usize, lens: &Table) -> Option<Table> {
 /// A new table, with a kind that empties it or with the removals of a like table.
 pub(super) fn paired(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let Some(free) = free_place(&fit.tables) else { return Vec::new() };
-    let (mut tables, mut moves) = (Vec::new(), Vec::new());
+    let mut tables = Vec::new();
+    let mut moves = Vec::new();
     for (kind, offer) in offers(fit, kinds) {
         let is_usual = |table: &Table| {
             matches!(table.edits[0].action, Action::Add(_, Place::Back | Place::Once | Place::Replace(1)))

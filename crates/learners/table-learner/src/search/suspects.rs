@@ -13,7 +13,8 @@ const ERRORS_PER_RUN: usize = 2;
 ///
 /// Others fill any places that are left, since an error may come just where a kind has not.
 pub(super) fn likeliest(fit: &Fit) -> Vec<usize> {
-    let (record, kinds) = (&fit.record, &fit.record.lexicon.kinds);
+    let record = &fit.record;
+    let kinds = &fit.record.lexicon.kinds;
     let names = |step: usize| {
         record
             .fields(step)
@@ -23,15 +24,16 @@ pub(super) fn likeliest(fit: &Fit) -> Vec<usize> {
             .map(|(cell, _)| *cell)
             .collect_vec()
     };
-    let (mut blame, mut counts) = (vec![0.0; kinds.len()], vec![0.0; kinds.len()]);
+    let mut blame = vec![0.0; kinds.len()];
+    let mut counts = vec![0.0; kinds.len()];
     record.steps.iter().for_each(|step| counts[step.kind] += 1.0);
     for run in &record.runs {
         for error in run.clone().filter(|&step| fit.is_wrong_at(step)).take(ERRORS_PER_RUN) {
-            let own = names(error);
+            let named = names(error);
             let is_related = |step: &usize| {
-                own.is_empty()
+                named.is_empty()
                     || names(*step).is_empty()
-                    || names(*step).iter().any(|name| own.contains(name))
+                    || names(*step).iter().any(|name| named.contains(name))
             };
             (run.start..error).rev().filter(is_related).zip(1..).for_each(|(step, distance)| {
                 blame[record.steps[step].kind] += 1.0 / f64::from(distance).sqrt()

@@ -29,8 +29,8 @@ pub(super) fn undone(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
                     Action::Add([owner].into_iter().chain(row.iter().copied()).collect(), Place::Back);
                 let ledger =
                     Table::new([&[sort], &table.columns[..]].concat(), [Edit::new(edit.kind, remembered)]);
-                let (rows, each) =
-                    (Pattern::beginning(&[key]), Row::from_iter((1..=row.len() as u8).map(Term::Bound)));
+                let rows = Pattern::beginning(&[key]);
+                let each = Row::from_iter((1..=row.len() as u8).map(Term::Bound));
                 let back = Edit {
                     source: Some((None, Rows { table: free, pattern: rows })),
                     ..Edit::new(kind, Action::Add(each, Place::Sum(-sign)))

@@ -17,7 +17,7 @@ use coala_signature::{
 use itertools::Itertools;
 
 use self::concessions::{Concession, Concessions};
-use self::places::{Context, Layer, Leaf, List, Member, Place, has_data_keys};
+use self::places::{Context, Layer, Leaf, List, Member, Spot, has_data_keys};
 use self::subjects::{Prototype, outer_records, prototypes, subject};
 use self::tracing::{Moment, Sighting, Tracer};
 use crate::record::shape::{Shape, Sort, is_mark};
@@ -34,7 +34,7 @@ pub(crate) struct TreeKind {
     /// Whether it shows the state before its step.
     pub is_before: bool,
     pub headers: Vec<Member>,
-    pub body: Place,
+    pub body: Spot,
     pub moments: Vec<Moment>,
     /// The parameters of the ids that it hands out. They are its first slots.
     pub given: Vec<usize>,
@@ -65,8 +65,9 @@ pub(crate) fn has_records(runs: &[Run]) -> bool {
 
 /// The bodies of the inputs that give records. One that gives a dict with data for its keys is read as plain text.
 fn groups<'a>(runs: &'a [Run]) -> BTreeMap<Group<'a>, Vec<Sighting<'a>>> {
-    let (mut groups, mut with_records, mut with_maps) =
-        (BTreeMap::<_, Vec<_>>::new(), BTreeSet::new(), BTreeSet::new());
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    let mut with_records = BTreeSet::new();
+    let mut with_maps = BTreeSet::new();
     for (number, run) in runs.iter().enumerate() {
         for (step, Exchange { input, output }) in run.exchanges.iter().enumerate() {
             let Some((tree, node)) = output.tree().zip(body(output)) else { continue };
@@ -106,7 +107,8 @@ fn wording(node: &Node, with_lists: bool, out: &mut Vec<String>) {
 
 impl<'a> Skeleton<'a> {
     pub fn new(signature: &'a Signature, runs: &'a [Run], concessions: &Concessions) -> Self {
-        let (tracer, groups) = (Tracer::new(signature, runs), groups(runs));
+        let tracer = Tracer::new(signature, runs);
+        let groups = groups(runs);
         let is_failure = |bodies: &[Sighting<'_>]| is_error(tracer.exchange(bodies[0].moment).output.spelt());
         let successes = groups.iter().filter(|(_, bodies)| !is_failure(bodies));
         let prototypes: Vec<Prototype<'a>> = successes
@@ -114,7 +116,9 @@ impl<'a> Skeleton<'a> {
             .sorted()
             .dedup()
             .collect();
-        let (leaves, lists, mut kinds) = (Vec::new(), Vec::new(), Vec::new());
+        let leaves = Vec::new();
+        let lists = Vec::new();
+        let mut kinds = Vec::new();
         let mut layer = Layer { tracer: &tracer, prototypes: &prototypes, concessions, leaves, lists };
         let trees = groups.values().flatten().filter_map(|body| tracer.exchange(body.moment).output.tree());
         let dialect = trees.map(|tree| tree.dialect).max().unwrap_or_default();
@@ -208,11 +212,13 @@ impl<'a> Layer<'_, 'a> {
         bodies: Vec<Sighting<'a>>,
         is_about_a_thing: bool,
     ) -> TreeKind {
-        let (tracer, first_leaf) = (self.tracer, self.leaves.len());
+        let tracer = self.tracer;
+        let first_leaf = self.leaves.len();
         let Exchange { input, output } = tracer.exchange(bodies[0].moment);
-        let (input, is_failure) = (input.template, is_error(output.spelt()));
-        let (request, sorts) =
-            (Request::new(tracer.signature, input), tracer.signature.templates()[input].holes().to_vec());
+        let input = input.template;
+        let is_failure = is_error(output.spelt());
+        let request = Request::new(tracer.signature, input);
+        let sorts = tracer.signature.templates()[input].holes().to_vec();
         let site = Site::In(input, if is_failure { "error" } else { "" }.to_owned());
         let context = Context { kind: number, site, sorts, key: request.key.clone(), is_failure };
         let tree = |body: &Sighting<'a>| tracer.exchange(body.moment).output.tree();

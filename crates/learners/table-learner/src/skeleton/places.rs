@@ -17,11 +17,11 @@ const DATA_DIGITS: usize = 4;
 /// The most values of a row that the search is shown.
 const MAX_LISTED: usize = 4;
 
-pub(crate) enum Place {
+pub(crate) enum Spot {
     Leaf(usize),
     List(usize),
     /// A list that always has so many items, as in the message of an error.
-    Items(Vec<Place>),
+    Items(Vec<Spot>),
     Record {
         class: String,
         members: Vec<Member>,
@@ -36,7 +36,7 @@ pub(crate) enum Place {
 
 pub(crate) struct Member {
     pub key: String,
-    pub place: Place,
+    pub place: Spot,
     pub is_optional: bool,
 }
 
@@ -45,7 +45,7 @@ pub(crate) struct Subject {
     pub entity: Entity,
     /// The first parts of its key, among the values at hand around it.
     pub parents: Vec<usize>,
-    pub place: Box<Place>,
+    pub place: Box<Spot>,
 }
 
 /// Where a place is.
@@ -117,7 +117,8 @@ impl Context {
     }
 
     fn about(&self, entity: &Entity) -> Self {
-        let (site, key) = (Site::Of(entity.clone(), String::new()), (0..entity.len()).collect());
+        let site = Site::Of(entity.clone(), String::new());
+        let key = (0..entity.len()).collect();
         Self { kind: self.kind, site, sorts: entity.clone(), key, is_failure: false }
     }
 
@@ -128,7 +129,7 @@ impl Context {
 }
 
 impl<'a> Layer<'_, 'a> {
-    pub fn place(&mut self, context: Context, sightings: Vec<Sighting<'a>>) -> Place {
+    pub fn place(&mut self, context: Context, sightings: Vec<Sighting<'a>>) -> Spot {
         let present: Vec<_> =
             sightings.iter().filter(|sighting| sighting.node.content != Content::Null).cloned().collect();
         let class = |sighting: &Sighting<'a>| match &sighting.node.content {
@@ -150,7 +151,7 @@ impl<'a> Layer<'_, 'a> {
                     sightings.iter().map(|list| Sighting { node: &list.node.items()[place], ..list.clone() });
                 self.place(context.below("[]"), items.collect())
             };
-            return Place::Items((0..length).map(item).collect());
+            return Spot::Items((0..length).map(item).collect());
         }
         let is_list = present.iter().all(|sighting| matches!(sighting.node.content, Content::List(_)));
         let list = if is_list && !context.is_failure && !self.concessions.is_dropped(&context.site) {
@@ -158,7 +159,7 @@ impl<'a> Layer<'_, 'a> {
         } else {
             None
         };
-        list.unwrap_or_else(|| Place::Leaf(self.leaf(context, sightings, None)))
+        list.unwrap_or_else(|| Spot::Leaf(self.leaf(context, sightings, None)))
     }
 
     fn leaf(&mut self, context: Context, sightings: Vec<Sighting<'a>>, names: Option<usize>) -> usize {
@@ -176,7 +177,8 @@ impl<'a> Layer<'_, 'a> {
         let keys: Vec<&str> = records.iter().flat_map(&parts).map(|(key, _)| &**key).unique().collect();
         let member = |(place, key): (usize, &str)| {
             let found = |record: &Sighting<'a>| {
-                let (all, is_its) = (parts(record), |member: &&coala_signature::Member| *member.0 == *key);
+                let all = parts(record);
+                let is_its = |member: &&coala_signature::Member| *member.0 == *key;
                 let node = all.get(place).filter(is_its).or_else(|| all.iter().find(is_its));
                 Sighting { node: node.map_or(&ABSENT, |(_, node)| node), ..record.clone() }
             };
@@ -197,9 +199,9 @@ impl<'a> Layer<'_, 'a> {
         class: &str,
         records: &[Sighting<'a>],
         is_nullable: bool,
-    ) -> Place {
+    ) -> Spot {
         let members = self.members(context, records, |record| record.node.members());
-        Place::Record { class: class.to_owned(), members, is_nullable }
+        Spot::Record { class: class.to_owned(), members, is_nullable }
     }
 
     fn of_another_subject(
@@ -208,7 +210,7 @@ impl<'a> Layer<'_, 'a> {
         all: &[Sighting<'a>],
         records: &[Sighting<'a>],
         class: &str,
-    ) -> Option<Place> {
+    ) -> Option<Spot> {
         let at_hand = |parents: &[usize]| !context.is_failure && context.locals_of(parents).is_some();
         let Prototype { entity, member, .. } =
             subject(self.tracer, self.prototypes, records, false, at_hand)?;
@@ -226,10 +228,10 @@ impl<'a> Layer<'_, 'a> {
         };
         let key = self.leaf(context.below("()"), all.iter().map(name).collect(), Some(parameter));
         let place = self.record(&context.about(entity), class, &keyed, false).into();
-        Some(Place::Subject { key, subject: Subject { entity: entity.clone(), parents, place } })
+        Some(Spot::Subject { key, subject: Subject { entity: entity.clone(), parents, place } })
     }
 
-    fn list(&mut self, context: &Context, lists: &[Sighting<'a>]) -> Option<Place> {
+    fn list(&mut self, context: &Context, lists: &[Sighting<'a>]) -> Option<Spot> {
         let items_of = |list: &Sighting<'a>| {
             list.node.items().iter().map(|node| Sighting { node, ..list.clone() }).collect_vec()
         };
@@ -242,7 +244,8 @@ impl<'a> Layer<'_, 'a> {
             }
             None => (context.key.clone(), self.columns(&items)?),
         };
-        let (mut ours, mut showings) = (Vec::new(), Vec::new());
+        let mut ours = Vec::new();
+        let mut showings = Vec::new();
         for list in lists {
             let mut rows = Vec::new();
             for item in items_of(list) {
@@ -271,7 +274,7 @@ impl<'a> Layer<'_, 'a> {
             parents.iter().map(|&local| context.sorts[local]).chain(listed.iter().copied()).collect();
         let place = match &ours.first()?.node.content {
             Content::Record(class, _) => self.record(&context.about(&entity), class, &ours, false),
-            _ => Place::Leaf(self.leaf(context.about(&entity), ours, None)),
+            _ => Spot::Leaf(self.leaf(context.about(&entity), ours, None)),
         };
         self.lists.push(List {
             context: context.clone(),
@@ -279,7 +282,7 @@ impl<'a> Layer<'_, 'a> {
             item: Subject { entity, parents, place: place.into() },
             showings,
         });
-        Some(Place::List(self.lists.len() - 1))
+        Some(Spot::List(self.lists.len() - 1))
     }
 
     fn cell(&self, item: &Sighting<'a>, (member, parameter): Column<'_>) -> Option<Value> {

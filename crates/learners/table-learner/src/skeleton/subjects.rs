@@ -44,7 +44,8 @@ pub(super) fn prototypes<'a>(
     input: usize,
     bodies: &[Sighting<'a>],
 ) -> Vec<Prototype<'a>> {
-    let (signature, request) = (tracer.signature, Request::new(tracer.signature, input));
+    let signature = tracer.signature;
+    let request = Request::new(tracer.signature, input);
     let asked: Entity = request.key.iter().map(|&hole| signature.templates()[input].holes()[hole]).collect();
     let mut found = Vec::new();
     for records in outer_records(bodies) {
@@ -80,8 +81,8 @@ pub(super) fn prototypes<'a>(
             Some((asked.clone(), member))
         });
         // A new thing's record may well name its parent too.
-        let own = given.or(named.filter(|_| first.output.given.is_empty()));
-        found.extend(own.map(|(entity, member)| Prototype { entity, member, members: members.clone() }));
+        let subject = given.or(named.filter(|_| first.output.given.is_empty()));
+        found.extend(subject.map(|(entity, member)| Prototype { entity, member, members: members.clone() }));
     }
     found
 }

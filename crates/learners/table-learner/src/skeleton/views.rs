@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::Skeleton;
 use super::concessions::Concessions;
-use super::places::{Leaf, List, Member, Place, Showing};
+use super::places::{Leaf, List, Member, Showing, Spot};
 use super::tracing::Moment;
 use crate::record::reading::{Reader, Reply};
 use crate::record::shape::{Shape, Sort};
@@ -92,23 +92,17 @@ impl<'a> Skeleton<'a> {
             }
         }
         let mut show = |(run, step): Moment, template: usize, locals: &[Value], reply: Reply| {
-            let (views, input) = (
-                &mut steps[run][step][if is_before[run][step] { 0 } else { 2 }],
-                Input { template, arguments: locals.to_vec() },
-            );
+            let views = &mut steps[run][step][if is_before[run][step] { 0 } else { 2 }];
+            let input = Input { template, arguments: locals.to_vec() };
             if views.iter().all(|(other, _)| *other != input) {
                 views.push((input, reply));
             }
         };
         for list in &self.lists {
-            let (view, item) = (
-                list.view(),
-                list.listed.iter().map(|&parameter| lexicon.sort_of(parameter).mark()).join(" "),
-            );
-            let (page, shape) = (
-                self.page(&view),
-                Shape { is_view: true, item, separator: ", ".to_owned(), ..Shape::default() },
-            );
+            let view = list.view();
+            let item = list.listed.iter().map(|&parameter| lexicon.sort_of(parameter).mark()).join(" ");
+            let page = self.page(&view);
+            let shape = Shape { is_view: true, item, separator: ", ".to_owned(), ..Shape::default() };
             let Some(input) = lexicon.view(view) else { continue };
             for showing in &list.showings {
                 let reply = Reply {
@@ -153,7 +147,8 @@ impl<'a> Skeleton<'a> {
             .iter()
             .any(|parameter| matches!(parameter.sort, Declared::Range(..)));
         let is_amount = |leaves: &[&Leaf<'a>]| {
-            let (mut latest, mut changes) = (BTreeMap::new(), false);
+            let mut latest = BTreeMap::new();
+            let mut changes = false;
             for (leaf, sighting) in
                 leaves.iter().flat_map(|leaf| leaf.sightings.iter().map(move |sighting| (leaf, sighting)))
             {
@@ -184,17 +179,17 @@ impl<'a> Skeleton<'a> {
 }
 
 /// Puts a list in the place of each leaf that `lists` has one for.
-fn redirect(place: &mut Place, lists: &BTreeMap<usize, usize>) {
+fn redirect(place: &mut Spot, lists: &BTreeMap<usize, usize>) {
     match place {
-        Place::Leaf(leaf) => {
+        Spot::Leaf(leaf) => {
             if let Some(&list) = lists.get(leaf) {
-                *place = Place::List(list);
+                *place = Spot::List(list);
             }
         }
-        Place::List(_) | Place::Items(_) => {}
-        Place::Record { members, .. } => {
+        Spot::List(_) | Spot::Items(_) => {}
+        Spot::Record { members, .. } => {
             members.iter_mut().for_each(|Member { place, .. }| redirect(place, lists))
         }
-        Place::Subject { subject, .. } => redirect(&mut subject.place, lists),
+        Spot::Subject { subject, .. } => redirect(&mut subject.place, lists),
     }
 }

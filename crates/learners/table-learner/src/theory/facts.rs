@@ -10,7 +10,7 @@ use super::options::{Offer, rows};
 use super::table::{Role, Table};
 use super::term::{Demand, Pattern, Rows, Term, Which};
 use super::test::{Amount, Measure, Test, code};
-use super::value::{Answer, Fitness};
+use super::value::{Fitness, Predictor};
 use crate::bits::{self, Bits};
 use crate::record::shape::Sort;
 use crate::record::{Cell, Record, Target};
@@ -33,7 +33,7 @@ pub(crate) struct Tests {
 
 #[derive(Clone)]
 pub(crate) struct Candidate {
-    pub answer: Answer,
+    pub answer: Predictor,
     /// The steps that it allows, and those among them where it says little.
     pub right: Bits,
     pub weak: Option<Bits>,
@@ -49,7 +49,8 @@ pub(crate) struct Scene<'a> {
 
 impl<'a> Scene<'a> {
     fn moments(&self) -> impl ExactSizeIterator<Item = Moment<'a>> + use<'a> {
-        let (record, histories) = (self.record, self.histories);
+        let record = self.record;
+        let histories = self.histories;
         record.inputs[self.input].steps.iter().map(move |&step| Moment::new(record, histories, step))
     }
 
@@ -59,33 +60,36 @@ impl<'a> Scene<'a> {
 
     /// The tests of `table`, or without one those of the arguments alone.
     pub fn tests(&self, table: Option<usize>) -> Tests {
-        let (lexicon, mut found) = (&self.record.lexicon, Tests::default());
+        let lexicon = &self.record.lexicon;
+        let mut found = Tests::default();
         let offer = Offer::new(
             lexicon,
             if table.is_some() { self.tables } else { &[] },
             &lexicon.arguments[self.input],
         );
-        let Some((table, own)) = table.map(|table| (table, &self.tables[table])) else {
+        let Some((table, declared)) = table.map(|table| (table, &self.tables[table])) else {
             argument_tests(&offer).iter().for_each(|test| self.add(&mut found, *test, self.set_of(test)));
             self.add_thresholds(&mut found, Amount::Zero, &offer);
             return found;
         };
-        if own.role == Role::Phase {
+        if declared.role == Role::Phase {
             let codes: Vec<usize> = self
                 .moments()
                 .map(|moment| code(&moment, &Rows { table, pattern: Pattern::empty() }))
                 .collect();
-            found.phases =
-                (0..own.codes()).map(|phase| bits::of(codes.iter().map(|&own| own == phase))).collect();
+            found.phases = (0..declared.codes())
+                .map(|phase| bits::of(codes.iter().map(|&code| code == phase)))
+                .collect();
             return found;
         }
         let has_order =
-            own.columns.len() <= NARROW && self.moments().any(|moment| moment.all(table).len() > 1);
-        for pattern in offer.patterns(own, true) {
-            let (rows, is_plain) = (Rows { table, pattern }, pattern.iter().all(|demand| demand.is));
-            let is_keyed = own.role == Role::Status
-                && pattern.keys().is_some_and(|keys| keys.len() + 1 == own.columns.len());
-            let mut tests: Vec<Test> = (1..1 << own.codes().min(8))
+            declared.columns.len() <= NARROW && self.moments().any(|moment| moment.all(table).len() > 1);
+        for pattern in offer.patterns(declared, true) {
+            let rows = Rows { table, pattern };
+            let is_plain = pattern.iter().all(|demand| demand.is);
+            let is_keyed = declared.role == Role::Status
+                && pattern.keys().is_some_and(|keys| keys.len() + 1 == declared.columns.len());
+            let mut tests: Vec<Test> = (1..1 << declared.codes().min(8))
                 .filter(|set| is_keyed && set & 1 == 0)
                 .map(|set| Test::Among(rows, set))
                 .collect();
@@ -98,7 +102,9 @@ impl<'a> Scene<'a> {
             }
             tests.iter().for_each(|test| self.add(&mut found, *test, self.set_of(test)));
             self.add_thresholds(&mut found, Amount::Count(rows), &offer);
-            sums(own, rows).filter(|_| is_plain).for_each(|sum| self.add_thresholds(&mut found, sum, &offer));
+            sums(declared, rows)
+                .filter(|_| is_plain)
+                .for_each(|sum| self.add_thresholds(&mut found, sum, &offer));
         }
         found
     }
@@ -112,8 +118,8 @@ impl<'a> Scene<'a> {
 
     /// Adds the comparisons of `amount` with an argument, with small numbers, and with those where a kind begins or ends.
     fn add_thresholds(&self, found: &mut Tests, amount: Amount, offer: &Offer<'_>) {
-        let (samples, amounts): (_, Vec<Cell>) =
-            (&self.record.inputs[self.input], self.moments().map(|moment| amount.at(&moment)).collect());
+        let samples = &self.record.inputs[self.input];
+        let amounts: Vec<Cell> = self.moments().map(|moment| amount.at(&moment)).collect();
         for measure in measures(amount, offer)
             .filter(|measure| amount != Amount::Zero || matches!(measure.field, Some((_, 1))))
         {
@@ -133,9 +139,9 @@ impl<'a> Scene<'a> {
                 .filter(|_| high > 2 && thresholds[0] == 1 && samples.kinds.len() > 1)
                 .collect::<Vec<_>>()
             {
-                let own = bits::members(steps).map(|sample| values[sample]);
+                let of_kind = bits::members(steps).map(|sample| values[sample]);
                 thresholds.extend(
-                    own.clone().min().into_iter().chain(own.max().map(|most| most.saturating_add(1))),
+                    of_kind.clone().min().into_iter().chain(of_kind.max().map(|most| most.saturating_add(1))),
                 );
             }
             // With one kind, only a value can change at a bound, and no kind's end tells where.
@@ -158,8 +164,11 @@ impl<'a> Scene<'a> {
     /// What `table`, or without one the fields alone, can say of a value or a list.
     pub fn candidates(&self, table: Option<usize>, target: Target) -> Vec<Candidate> {
         let (Target::Slot(kind, _) | Target::List(kind)) = target else { return Vec::new() };
-        let (lexicon, samples) = (&self.record.lexicon, &self.record.inputs[self.input]);
-        let (number, kind, arguments) = (kind, &lexicon.kinds[kind], lexicon.arguments[self.input].len());
+        let lexicon = &self.record.lexicon;
+        let samples = &self.record.inputs[self.input];
+        let number = kind;
+        let kind = &lexicon.kinds[kind];
+        let arguments = lexicon.arguments[self.input].len();
         let known = if let Target::Slot(_, field) = target { field } else { arguments };
         let offer = Offer::new(
             lexicon,
@@ -178,9 +187,10 @@ impl<'a> Scene<'a> {
                 answers.extend(
                     (0..known)
                         .filter(|&field| kind.fields[field] == sort)
-                        .map(|field| Answer::Term(Term::field(field))),
+                        .map(|field| Predictor::Term(Term::field(field))),
                 );
-                answers.extend(lexicon.constants_of(sort).map(|at| Answer::Term(Term::Constant(at as u16))));
+                answers
+                    .extend(lexicon.constants_of(sort).map(|at| Predictor::Term(Term::Constant(at as u16))));
                 answers.extend(
                     numbers(Amount::Zero, &offer, &moments, known)
                         .into_iter()
@@ -203,12 +213,18 @@ impl<'a> Scene<'a> {
     }
 
     /// The ways in which the system may choose a field of `kind`, by `table` or by none.
-    fn choices(&self, table: Option<usize>, (kind, field): (usize, usize), offer: &Offer<'_>) -> Vec<Answer> {
+    fn choices(
+        &self,
+        table: Option<usize>,
+        (kind, field): (usize, usize),
+        offer: &Offer<'_>,
+    ) -> Vec<Predictor> {
         let has_options = self.record.options(kind, field).is_some();
         let Some(table) = table else {
-            return Vec::from_iter(has_options.then_some(Answer::AnyListed(None)));
+            return Vec::from_iter(has_options.then_some(Predictor::AnyListed(None)));
         };
-        let (columns, mut answers) = (&self.tables[table].columns, Vec::new());
+        let columns = &self.tables[table].columns;
+        let mut answers = Vec::new();
         let sort = self.record.lexicon.kinds[kind].fields[field];
         for pattern in
             offer.patterns(&self.tables[table], false).into_iter().filter(|_| !self.tables[table].is_coded())
@@ -217,8 +233,8 @@ impl<'a> Scene<'a> {
                 (0..columns.len()).filter(|&column| columns[column] == sort && !pattern.looks_at(column))
             {
                 let rows = Rows { table, pattern };
-                answers.push(Answer::AnyStored(rows, column as u8));
-                answers.extend(has_options.then_some(Answer::AnyListed(Some((rows, column as u8)))));
+                answers.push(Predictor::AnyStored(rows, column as u8));
+                answers.extend(has_options.then_some(Predictor::AnyListed(Some((rows, column as u8)))));
             }
         }
         answers
@@ -229,20 +245,24 @@ impl<'a> Scene<'a> {
         let (Target::Slot(kind, field), samples) = (target, &self.record.inputs[self.input]) else {
             return None;
         };
-        self.record.lexicon.is_id(self.record.lexicon.kinds[kind].fields[field]).then_some(())?;
+        if !self.record.lexicon.is_id(self.record.lexicon.kinds[kind].fields[field]) {
+            return None;
+        }
         let moments: Vec<_> = bits::members(&samples.of(target))
             .map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at])))
             .collect();
-        self.candidate(Answer::New, target, &moments).filter(|own| own.weak.as_ref() != Some(&own.right))
+        self.candidate(Predictor::New, target, &moments)
+            .filter(|candidate| candidate.weak.as_ref() != Some(&candidate.right))
     }
 
     fn candidate(
         &self,
-        answer: Answer,
+        answer: Predictor,
         target: Target,
         moments: &[(usize, Moment<'_>)],
     ) -> Option<Candidate> {
-        let (mut right, mut weak) = (vec![0; self.record.inputs[self.input].steps.len().div_ceil(64)], None);
+        let mut right = vec![0; self.record.inputs[self.input].steps.len().div_ceil(64)];
+        let mut weak = None;
         for (at, moment) in moments {
             match answer.fitness(moment, target) {
                 Fitness::Wrong => continue,
@@ -261,39 +281,40 @@ impl<'a> Scene<'a> {
         offer: &Offer<'_>,
         moments: &[(usize, Moment<'_>)],
         field: usize,
-    ) -> Vec<Answer> {
-        let (own, mut answers) = (&self.tables[table], Vec::new());
-        if sort != Sort::Number && !own.columns.contains(&sort) || own.is_coded() && sort == Sort::Word {
+    ) -> Vec<Predictor> {
+        let declared = &self.tables[table];
+        let mut answers = Vec::new();
+        if sort != Sort::Number && !declared.columns.contains(&sort)
+            || declared.is_coded() && sort == Sort::Word
+        {
             return answers;
         }
-        let all = offer.patterns(own, false).into_iter().map(|pattern| Rows { table, pattern });
+        let all = offer.patterns(declared, false).into_iter().map(|pattern| Rows { table, pattern });
         for rows in all.filter(|rows| !self.says_too_much(rows, moments)) {
             let columns = || {
-                (0..own.columns.len())
-                    .filter(|&column| own.columns[column] == sort && !rows.pattern.looks_at(column))
+                (0..declared.columns.len())
+                    .filter(|&column| declared.columns[column] == sort && !rows.pattern.looks_at(column))
             };
             let has_choice = columns().next().is_some()
                 && moments.iter().any(|(_, moment)| moment.rows(&rows).nth(1).is_some());
-            let picks = if has_choice { offer.picks(own) } else { vec![Which::First] };
-            answers.extend(
-                columns().flat_map(|column| {
-                    picks.iter().map(move |&which| Answer::Pick(which, rows, column as u8))
-                }),
-            );
+            let picks = if has_choice { offer.picks(declared) } else { vec![Which::First] };
+            answers.extend(columns().flat_map(|column| {
+                picks.iter().map(move |&which| Predictor::Pick(which, rows, column as u8))
+            }));
             if sort == Sort::Number {
                 let rest = |demand| Rows {
                     table,
                     pattern: rows.pattern.iter().copied().filter(|other| other != demand).collect(),
                 };
                 let positions = rows.pattern.iter().map(|demand| Amount::Position(rest(demand), *demand));
-                let amounts = [Amount::Count(rows)].into_iter().chain(sums(own, rows)).chain(positions);
+                let amounts = [Amount::Count(rows)].into_iter().chain(sums(declared, rows)).chain(positions);
                 // The sum of just one row is that row's value, which reads better.
                 let is_single = moments.iter().all(|(_, moment)| moment.rows(&rows).count() == 1);
-                let is_bare_sum = |own: &Answer| {
-                    matches!(own, Answer::Number(Measure { amount: Amount::Sum(..), field: None }, 0))
+                let is_bare_sum = |answer: &Predictor| {
+                    matches!(answer, Predictor::Number(Measure { amount: Amount::Sum(..), field: None }, 0))
                 };
-                let own = amounts.flat_map(|amount| numbers(amount, offer, moments, field));
-                answers.extend(own.filter(|own| !is_single || !is_bare_sum(own)));
+                let measured = amounts.flat_map(|amount| numbers(amount, offer, moments, field));
+                answers.extend(measured.filter(|answer| !is_single || !is_bare_sum(answer)));
             }
         }
         answers
@@ -302,8 +323,9 @@ impl<'a> Scene<'a> {
     /// Whether `rows` asks for an id, or for a value of the reply, and for more than it needs beside that. Names are
     /// another matter: a record's name may well come again in another folder.
     fn says_too_much(&self, rows: &Rows, moments: &[(usize, Moment<'_>)]) -> bool {
-        let (lexicon, columns) = (&self.record.lexicon, &self.tables[rows.table].columns);
-        let is_replied = |own: &Demand| matches!(own.term, Term::Field(field) if usize::from(field) >= lexicon.arguments[self.input].len());
+        let lexicon = &self.record.lexicon;
+        let columns = &self.tables[rows.table].columns;
+        let is_replied = |demand: &Demand| matches!(demand.term, Term::Field(field) if usize::from(field) >= lexicon.arguments[self.input].len());
         let is_idle = |demand: &Demand| {
             let rest = Rows {
                 pattern: rows.pattern.iter().copied().filter(|other| other != demand).collect(),
@@ -316,16 +338,17 @@ impl<'a> Scene<'a> {
         rows.pattern.len() > 1 && rows.pattern.iter().any(is_idle)
     }
 
-    fn lists(&self, table: usize, listed: &[Sort], offer: &Offer<'_>) -> Vec<Answer> {
-        let (own, mut answers) = (&self.tables[table], Vec::new());
-        for pattern in offer.patterns(own, false) {
-            let terms = offer.with_bound(&own.columns, &pattern);
-            for item in rows(
-                listed
-                    .iter()
-                    .map(|&sort| terms.of(sort).filter(|_| sort != Sort::Word || !own.is_coded()).collect()),
-            ) {
-                let sorted = offer.picks(own).into_iter().filter_map(|which| match which {
+    fn lists(&self, table: usize, listed: &[Sort], offer: &Offer<'_>) -> Vec<Predictor> {
+        let declared = &self.tables[table];
+        let mut answers = Vec::new();
+        for pattern in offer.patterns(declared, false) {
+            let terms = offer.with_bound(&declared.columns, &pattern);
+            for item in
+                rows(listed.iter().map(|&sort| {
+                    terms.of(sort).filter(|_| sort != Sort::Word || !declared.is_coded()).collect()
+                }))
+            {
+                let sorted = offer.picks(declared).into_iter().filter_map(|which| match which {
                     Which::Least(column) if !pattern.looks_at(column.into()) => {
                         Some(Order::Rising(column.into()))
                     }
@@ -335,7 +358,7 @@ impl<'a> Scene<'a> {
                     _ => None,
                 });
                 let orders = [Order::Forwards, Order::Backwards, Order::Any].into_iter().chain(sorted);
-                answers.extend(orders.map(|order| Answer::List(Rows { table, pattern }, item, order)));
+                answers.extend(orders.map(|order| Predictor::List(Rows { table, pattern }, item, order)));
             }
         }
         answers
@@ -344,7 +367,7 @@ impl<'a> Scene<'a> {
 
 /// That two arguments are equal, or that one is a constant.
 pub(crate) fn argument_tests(offer: &Offer<'_>) -> Vec<Test> {
-    let own = |(at, &(term, sort)): (usize, &(Term, Sort))| {
+    let tests_of = |(at, &(term, sort)): (usize, &(Term, Sort))| {
         let earlier = offer.terms[..at]
             .iter()
             .filter(move |other| other.1 == sort)
@@ -356,7 +379,7 @@ pub(crate) fn argument_tests(offer: &Offer<'_>) -> Vec<Test> {
                 .map(move |constant| Test::Equal(term, Term::Constant(constant as u16))),
         )
     };
-    offer.terms.iter().enumerate().flat_map(own).collect()
+    offer.terms.iter().enumerate().flat_map(tests_of).collect()
 }
 
 fn sums(table: &Table, rows: Rows) -> impl Iterator<Item = Amount> {
@@ -374,9 +397,14 @@ fn measures<'a>(amount: Amount, offer: &'a Offer<'_>) -> impl Iterator<Item = Me
 }
 
 /// The measures of `amount`, as they are and with the offset that most often gives `field`.
-fn numbers(amount: Amount, offer: &Offer<'_>, moments: &[(usize, Moment<'_>)], field: usize) -> Vec<Answer> {
-    let (amounts, mut answers): (Vec<Cell>, _) =
-        (moments.iter().map(|(_, moment)| amount.at(moment)).collect(), Vec::new());
+fn numbers(
+    amount: Amount,
+    offer: &Offer<'_>,
+    moments: &[(usize, Moment<'_>)],
+    field: usize,
+) -> Vec<Predictor> {
+    let amounts: Vec<Cell> = moments.iter().map(|(_, moment)| amount.at(moment)).collect();
+    let mut answers = Vec::new();
     for measure in measures(amount, offer) {
         let offsets = moments.iter().zip(&amounts).map(|((_, moment), &amount)| {
             moment.fields[field].saturating_sub(measure.with(amount, moment.fields))
@@ -387,7 +415,7 @@ fn numbers(amount: Amount, offer: &Offer<'_>, moments: &[(usize, Moment<'_>)], f
         };
         let commonest = offsets.clone().fold((0, 0), vote).0;
         let small = [0, 1, -1].into_iter().filter(|&small| {
-            small != commonest && measure.field.is_none() && offsets.clone().any(|own| own == small)
+            small != commonest && measure.field.is_none() && offsets.clone().any(|offset| offset == small)
         });
         // What is left of a capacity.
         let rests = moments
@@ -398,9 +426,9 @@ fn numbers(amount: Amount, offer: &Offer<'_>, moments: &[(usize, Moment<'_>)], f
             && matches!(amount, Amount::Count(_) | Amount::Sum(..))
             && !amounts.iter().all_equal()
         {
-            answers.push(Answer::Rest(rests.fold((0, 0), vote).0, amount));
+            answers.push(Predictor::Rest(rests.fold((0, 0), vote).0, amount));
         }
-        answers.extend([commonest].into_iter().chain(small).map(|offset| Answer::Number(measure, offset)));
+        answers.extend([commonest].into_iter().chain(small).map(|offset| Predictor::Number(measure, offset)));
     }
     answers
 }

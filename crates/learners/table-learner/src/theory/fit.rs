@@ -9,7 +9,7 @@ use super::replay::replay;
 use super::table::{self, Role, Table};
 use super::test::Test;
 use super::tree::{Grower, Tree};
-use super::value::{Answer, Fitness};
+use super::value::{Fitness, Predictor};
 use crate::bits;
 use crate::record::{Record, Target};
 use crate::tuning::UNSURE_WEIGHT;
@@ -70,7 +70,7 @@ impl Fit {
     }
 
     /// Its tables on the beginnings of some of its runs, without trees.
-    pub fn glimpse(&self, runs: &[Range<usize>]) -> Self {
+    pub fn excerpt(&self, runs: &[Range<usize>]) -> Self {
         let record = Arc::new(self.record.part(runs));
         let histories = replay(&record, &self.tables, &Vec::from_iter(0..self.tables.len()), &[])
             .into_iter()
@@ -79,26 +79,26 @@ impl Fit {
         Self { tables: self.tables.clone(), histories, ..Self::unexplained(record) }
     }
 
-    /// Whether its trees get the last step of a run of `glimpse` right once that has these `tables`.
-    pub fn is_mended_in(&self, glimpse: &Self, tables: Tables) -> bool {
-        let replayed = glimpse.replay(tables);
-        let (histories, mut ends) =
-            (view(&replayed.histories), glimpse.record.runs.iter().map(|run| run.end - 1));
+    /// Whether its trees get the last step of a run of `excerpt` right once that has these `tables`.
+    pub fn is_mended_in(&self, excerpt: &Self, tables: Tables) -> bool {
+        let replayed = excerpt.replay(tables);
+        let histories = view(&replayed.histories);
+        let mut ends = excerpt.record.runs.iter().map(|run| run.end - 1);
         ends.any(|end| {
             replayed.steps.binary_search(&end).is_ok()
-                && !self.errs(&Moment::new(&glimpse.record, &histories, end))
+                && !self.errs(&Moment::new(&excerpt.record, &histories, end))
         })
     }
 
     fn errs(&self, moment: &Moment<'_>) -> bool {
-        let own = &moment.record.steps[moment.step];
+        let recorded = &moment.record.steps[moment.step];
         let is_asked = |target: Target| match target {
-            Target::Kind => !moment.record.lexicon.unsure.contains(&own.input),
-            Target::Slot(kind, _) | Target::List(kind) => kind == own.kind,
+            Target::Kind => !moment.record.lexicon.unsure.contains(&recorded.input),
+            Target::Slot(kind, _) | Target::List(kind) => kind == recorded.kind,
         };
-        let mut trees = self.trees[own.input]
+        let mut trees = self.trees[recorded.input]
             .iter()
-            .zip(&self.record.inputs[own.input].targets)
+            .zip(&self.record.inputs[recorded.input].targets)
             .filter(|(_, target)| is_asked(**target));
         trees.any(|(tree, &target)| tree.root.answer(moment).fitness(moment, target) == Fitness::Wrong)
     }
@@ -153,13 +153,13 @@ impl Fit {
     }
 
     pub fn is_wrong_at(&self, step: usize) -> bool {
-        let own = &self.record.steps[step];
-        self.trees[own.input].iter().any(|tree| bits::has(&tree.wrong, own.sample))
+        let recorded = &self.record.steps[step];
+        self.trees[recorded.input].iter().any(|tree| bits::has(&tree.wrong, recorded.sample))
     }
 
     /// Replays the tables that differ from its own, and those that read them.
     pub fn replay(&self, tables: Tables) -> Replayed {
-        let is_same = |at: usize| self.tables.get(at).is_some_and(|own| Arc::ptr_eq(own, &tables[at]));
+        let is_same = |at: usize| self.tables.get(at).is_some_and(|old| Arc::ptr_eq(old, &tables[at]));
         let mut stale: u64 = (0..tables.len()).filter(|&at| !is_same(at)).map(|at| 1 << at).sum();
         let reads: Vec<u64> = tables.iter().map(|table| table.reads).collect();
         while let Some(reader) = (0..tables.len()).find(|&at| stale >> at & 1 == 0 && reads[at] & stale != 0)
@@ -167,8 +167,9 @@ impl Fit {
             stale |= 1 << reader;
         }
         let stale: Vec<usize> = bits::members(&[stale]).collect();
-        let (mut histories, mut changed, mut differs) =
-            (self.histories.clone(), 0, vec![false; self.record.steps.len()]);
+        let mut histories = self.histories.clone();
+        let mut changed = 0;
+        let mut differs = vec![false; self.record.steps.len()];
         histories.resize(tables.len(), Arc::default());
         for (&at, new) in stale.iter().zip(replay(&self.record, &tables, &stale, &self.histories())) {
             let face = |table: &Table| (table.columns.clone(), table.role, table.is_free());
@@ -206,14 +207,14 @@ impl Fit {
         let mut fit = Self { tables, histories, ..self.clone() };
         fit.facts.resize(1 + fit.tables.len(), Arc::default());
         for at in bits::members(&[changed]) {
-            let own = |input: usize| {
+            let facts_of = |input: usize| {
                 fit.facts[1 + at]
                     .get(input)
                     .filter(|_| !touched[input])
                     .cloned()
                     .unwrap_or_else(|| blank(&fit.record, input))
             };
-            fit.facts[1 + at] = Arc::new((0..touched.len()).map(own).collect());
+            fit.facts[1 + at] = Arc::new((0..touched.len()).map(facts_of).collect());
         }
         for input in (0..touched.len()).filter(|&input| touched[input]) {
             let is_open = |tree: &Tree| !tree.is_exact || tree.reads & changed != 0;
@@ -276,21 +277,22 @@ impl Fit {
         scene: &Scene<'_>,
         number: usize,
         banned: Option<Test>,
-        refused: Option<Answer>,
+        refused: Option<Predictor>,
     ) -> Tree {
         let samples = &self.record.inputs[scene.input];
-        let (target, steps) = (samples.targets[number], samples.of(samples.targets[number]));
+        let target = samples.targets[number];
+        let steps = samples.of(samples.targets[number]);
         let sources = [None]
             .into_iter()
             .chain((0..self.tables.len()).filter(|&at| !self.tables[at].is_free()).map(Some));
         let sources: Vec<_> =
             sources.map(|table| (table, &self.facts[table.map_or(0, |at| 1 + at)][scene.input])).collect();
-        let own: Vec<Candidate> = match target {
+        let direct: Vec<Candidate> = match target {
             Target::Kind => samples
                 .kinds
                 .iter()
                 .map(|(kind, right)| Candidate {
-                    answer: Answer::Kind(*kind),
+                    answer: Predictor::Kind(*kind),
                     right: right.clone(),
                     weak: None,
                 })
@@ -300,7 +302,8 @@ impl Fit {
         let others = sources.iter().flat_map(|(table, facts)| {
             facts.candidates[number].get_or_init(|| scene.candidates(*table, target))
         });
-        let answers = own.iter().chain(others).filter(|own| Some(own.answer) != refused).collect();
+        let answers =
+            direct.iter().chain(others).filter(|candidate| Some(candidate.answer) != refused).collect();
         let lexicon = &self.record.lexicon;
         let is_unsure = target == Target::Kind && lexicon.unsure.contains(&scene.input);
         let mut grower = Grower {

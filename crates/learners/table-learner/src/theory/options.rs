@@ -26,7 +26,7 @@ impl<'a> Offer<'a> {
                 [key, .., sort] => terms.extend(
                     (0..)
                         .zip(fields)
-                        .filter(|(_, own)| **own == key)
+                        .filter(|(_, field_sort)| **field_sort == key)
                         .map(|(field, _)| (Term::Via(at as u8, Some(field)), sort)),
                 ),
                 [] => {}
@@ -37,8 +37,9 @@ impl<'a> Offer<'a> {
 
     /// What an edit of `kind` may use. A number in a reply follows from the tables, and so is nothing to keep.
     pub fn of_kind(lexicon: &'a Lexicon, tables: &[Arc<Table>], kind: usize) -> Self {
-        let (own, arguments) = (&lexicon.kinds[kind], lexicon.arguments[lexicon.kinds[kind].input].len());
-        let mut offer = Self::new(lexicon, tables, &own.fields);
+        let replied = &lexicon.kinds[kind];
+        let arguments = lexicon.arguments[lexicon.kinds[kind].input].len();
+        let mut offer = Self::new(lexicon, tables, &replied.fields);
         offer.terms.retain(|&(term, sort)| {
             sort != Sort::Number || !matches!(term, Term::Field(field) if usize::from(field) >= arguments)
         });
@@ -64,7 +65,7 @@ impl<'a> Offer<'a> {
     }
 
     pub fn of(&self, sort: Sort) -> impl Iterator<Item = Term> + '_ {
-        self.terms.iter().filter(move |(_, own)| *own == sort).map(|(term, _)| *term)
+        self.terms.iter().filter(move |(_, term_sort)| *term_sort == sort).map(|(term, _)| *term)
     }
 
     /// The fields that are numbers.
@@ -123,18 +124,19 @@ impl<'a> Offer<'a> {
     /// Patterns with few demands first. With `others`, they are for tests, and one demand may be for another value.
     pub fn patterns(&self, table: &Table, others: bool) -> Vec<Pattern> {
         let demands = |column: usize| {
-            let (own, constants) = (
-                self.of(table.columns[column]).map(move |term| Demand::new(column, term)),
-                self.constants(table, column, others),
-            );
-            let own = own.flat_map(|demand| {
+            let equal = self.of(table.columns[column]).map(move |term| Demand::new(column, term));
+            let constants = self.constants(table, column, others);
+            let either_way = equal.flat_map(|demand| {
                 [demand, Demand { is: false, ..demand }].into_iter().take(1 + usize::from(others))
             });
-            own.chain(constants.into_iter().map(move |term| Demand::new(column, term))).collect::<Vec<_>>()
+            either_way
+                .chain(constants.into_iter().map(move |term| Demand::new(column, term)))
+                .collect::<Vec<_>>()
         };
         let demands: Vec<Demand> =
             (0..table.timer().unwrap_or(table.columns.len())).flat_map(demands).collect();
-        let (mut patterns, mut next) = (vec![Pattern::empty()], 0);
+        let mut patterns = vec![Pattern::empty()];
+        let mut next = 0;
         while let Some(&start) = patterns.get(next).filter(|_| patterns.len() < MAX_PATTERNS) {
             let goes_with = |new: &&Demand| {
                 start.iter().all(|old| old.column < new.column && old.term != new.term && (old.is || new.is))

@@ -27,31 +27,34 @@ pub(crate) fn replay(
     };
     let mut histories: Vec<History> = changed.iter().map(start).collect();
     let mut edits: Vec<Vec<&[Edit]>> = vec![vec![&[]; record.lexicon.kinds.len()]; changed.len()];
-    for (own, &table) in edits.iter_mut().zip(changed) {
+    for (by_kind, &table) in edits.iter_mut().zip(changed) {
         tables[table]
             .edits
             .chunk_by(|one, next| one.kind == next.kind)
-            .for_each(|edits| own[edits[0].kind] = edits);
+            .for_each(|edits| by_kind[edits[0].kind] = edits);
     }
-    let (mut spans, mut rows, blank) = (vec![(0, 0); changed.len()], Vec::new(), History::default());
-    for (step, own) in record.steps.iter().enumerate() {
+    let mut spans = vec![(0, 0); changed.len()];
+    let mut rows = Vec::new();
+    let blank = History::default();
+    for (step, recorded) in record.steps.iter().enumerate() {
         histories
             .iter_mut()
             .zip(&spans)
-            .for_each(|(history, &span)| history.spans.push(if own.age == 0 { (0, 0) } else { span }));
+            .for_each(|(history, &span)| history.spans.push(if recorded.age == 0 { (0, 0) } else { span }));
         for at in 0..changed.len() {
             spans[at] = histories[at].spans[step];
-            if edits[at][own.kind].is_empty() {
+            if edits[at][recorded.kind].is_empty() {
                 continue;
             }
             let mut view = [&blank; MAX_TABLES];
             view[..old.len()].copy_from_slice(old);
             changed.iter().zip(&histories).for_each(|(&table, history)| view[table] = history);
-            let (moment, history) = (Moment::new(record, &view[..tables.len()], step), &histories[at]);
+            let moment = Moment::new(record, &view[..tables.len()], step);
+            let history = &histories[at];
             rows.clear();
             rows.extend_from_slice(history.at(step));
-            edits[at][own.kind].iter().for_each(|edit| make(edit, moment, history.width, &mut rows));
-            if rows.len() > ROWS_PER_STEP * (own.age + 2) * history.width {
+            edits[at][recorded.kind].iter().for_each(|edit| make(edit, moment, history.width, &mut rows));
+            if rows.len() > ROWS_PER_STEP * (recorded.age + 2) * history.width {
                 rows.clear();
             }
             if rows != history.at(step) {
@@ -122,7 +125,8 @@ fn act(action: &Action, moment: &Moment<'_>, width: usize, cells: &mut Vec<Cell>
         }
         Action::Keep { last, count, pattern } => {
             let filter = moment.filter(pattern);
-            let (all, mut seen) = (cells.chunks_exact(width).filter(|row| filter.admits(row)).count(), 0);
+            let all = cells.chunks_exact(width).filter(|row| filter.admits(row)).count();
+            let mut seen = 0;
             remove(cells, width, |_, row| {
                 seen += usize::from(filter.admits(row));
                 filter.admits(row) && if *last { seen + count <= all } else { seen > *count }
@@ -134,14 +138,14 @@ fn act(action: &Action, moment: &Moment<'_>, width: usize, cells: &mut Vec<Cell>
 fn add(row: &mut [Cell], place: Place, cells: &mut Vec<Cell>) {
     let width = row.len();
     let find = |cells: &[Cell], keys: &[Cell]| {
-        cells.chunks_exact(width).position(|own| own.starts_with(keys)).map(|at| at * width)
+        cells.chunks_exact(width).position(|stored| stored.starts_with(keys)).map(|at| at * width)
     };
     match place {
         Place::Back => {}
         Place::Front => return drop(cells.splice(..0, row.iter().copied())),
         Place::Once if find(cells, row).is_some() => return,
         Place::Once => {}
-        Place::Bump(keys) => remove(cells, width, |_, own| own.starts_with(&row[..keys])),
+        Place::Bump(keys) => remove(cells, width, |_, stored| stored.starts_with(&row[..keys])),
         Place::Replace(keys) => {
             if let Some(at) = find(cells, &row[..keys]) {
                 return cells[at..at + width].copy_from_slice(row);

@@ -147,7 +147,7 @@ impl Edit {
         let copied = if let Action::Copy(table) = self.action { 1 << table } else { 0 };
         let others =
             self.guard.iter().map(|(test, _)| test.reads()).chain(self.source.map(|(_, rows)| rows.reads()));
-        others.chain(self.action.terms().iter().map(|term| term.reads())).fold(copied, |all, own| all | own)
+        others.chain(self.action.terms().iter().map(|term| term.reads())).fold(copied, |all, read| all | read)
     }
 }
 
@@ -209,14 +209,14 @@ impl Table {
 
     /// An edit that one of the `earlier` tables has too costs little, since programs treat like things alike.
     fn bits(&self, earlier: &[Arc<Self>]) -> f64 {
-        let own = if self.is_guessed() { 0.0 } else { TABLE_BITS }
+        let declaring = if self.is_guessed() { 0.0 } else { TABLE_BITS }
             + COLUMN_BITS * self.columns.len() as f64
             + if self.role == Role::Lens && !self.is_guessed() { LENS_BITS } else { 0.0 };
         let is_sweep_again = |edit: &Edit| {
-            let mut before = self.edits.iter().take_while(|own| own.kind < edit.kind);
+            let mut before = self.edits.iter().take_while(|other| other.kind < edit.kind);
             edit.source.is_some()
                 && !edit.guard.is_empty()
-                && before.any(|own| (own.action, &own.guard) == (edit.action, &edit.guard))
+                && before.any(|other| (other.action, &other.guard) == (edit.action, &edit.guard))
         };
         let is_repeated = |edit: &Edit| {
             matches!(edit.action, Action::Remove(..))
@@ -232,12 +232,17 @@ impl Table {
         };
         let is_mixed = has(|place| matches!(place, Place::Sum(_)))
             && has(|place| matches!(place, Place::Back | Place::Front | Place::Once));
-        if self.is_free() { 0.0 } else { own + edits.sum::<f64>() + if is_mixed { DETAIL_BITS } else { 0.0 } }
+        if self.is_free() {
+            0.0
+        } else {
+            declaring + edits.sum::<f64>() + if is_mixed { DETAIL_BITS } else { 0.0 }
+        }
     }
 
     /// The same table, whose place is `at`, with just these of its columns, in this order. Edits that make no sense then are dropped.
     pub fn rearranged(&self, at: usize, kept: &[usize]) -> Self {
-        let column = |old: u8| kept.iter().position(|&own| own == usize::from(old)).map(|new| new as u8);
+        let column =
+            |old: u8| kept.iter().position(|&position| position == usize::from(old)).map(|new| new as u8);
         let pattern = |old: &Pattern| {
             let mut demands: Vec<Demand> = old
                 .iter()
@@ -246,7 +251,7 @@ impl Table {
             demands.sort();
             demands.into_iter().collect()
         };
-        let keys = |old: usize| kept.iter().take_while(|&&own| own < old).count();
+        let keys = |old: usize| kept.iter().take_while(|&&position| position < old).count();
         let is_timed = self.timer().is_some_and(|timer| kept.last() == Some(&timer));
         let action = |action: Action| {
             Some(match action {

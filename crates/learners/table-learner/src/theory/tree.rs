@@ -6,7 +6,7 @@ use super::facts::{Candidate, Tests};
 use super::moment::Moment;
 use super::term::{Pattern, Rows};
 use super::test::Test;
-use super::value::Answer;
+use super::value::Predictor;
 use crate::bits::{self, Bits};
 use crate::tuning::{MAX_DEPTH, WEAK_BITS, WRONG_KIND_BITS, WRONG_VALUE_BITS};
 
@@ -15,13 +15,13 @@ const MAX_ANSWERS: usize = 6;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Node {
-    Leaf(Answer),
+    Leaf(Predictor),
     /// The side where the test holds comes first.
     Split(Test, Box<[Node; 2]>),
 }
 
 impl Node {
-    pub fn answer(&self, moment: &Moment<'_>) -> &Answer {
+    pub fn answer(&self, moment: &Moment<'_>) -> &Predictor {
         match self {
             Self::Leaf(answer) => answer,
             Self::Split(test, sides) => sides[usize::from(!test.holds(moment))].answer(moment),
@@ -29,7 +29,7 @@ impl Node {
     }
 
     /// Each leaf, with the tests on the way to it.
-    pub fn paths(&self) -> Vec<(Vec<(Test, bool)>, Answer)> {
+    pub fn paths(&self) -> Vec<(Vec<(Test, bool)>, Predictor)> {
         let (test, sides) = match self {
             Self::Leaf(answer) => return vec![(Vec::new(), *answer)],
             Self::Split(test, sides) => (*test, sides),
@@ -76,39 +76,44 @@ pub(crate) struct Grower<'a> {
 impl<'a> Grower<'a> {
     /// Keeps the best answer, the best for what that gets wrong, and so on, each with its best plain rival.
     pub fn shortlist(&mut self, steps: &[u64]) {
-        let (mut left, mut chosen) = (steps.to_vec(), Vec::<&Candidate>::new());
+        let mut left = steps.to_vec();
+        let mut chosen = Vec::<&Candidate>::new();
         while chosen.len() < MAX_ANSWERS && bits::count(&left) > 0 {
             let size = bits::count(&left);
-            let cost = |own: &&&Candidate| {
-                (self.value_cost(own, bits::common(&left, &own.right), size, &left) * 64.0) as i64
+            let cost = |candidate: &&&Candidate| {
+                (self.value_cost(candidate, bits::common(&left, &candidate.right), size, &left) * 64.0) as i64
             };
-            let Some(&best) =
-                self.answers.iter().filter(|own| bits::common(&left, &own.right) > 0).min_by_key(cost)
+            let Some(&best) = self
+                .answers
+                .iter()
+                .filter(|candidate| bits::common(&left, &candidate.right) > 0)
+                .min_by_key(cost)
             else {
                 break;
             };
             left = bits::side(&left, &best.right, false);
             best.weak
                 .iter()
-                .filter(|_| chosen.iter().all(|own| own.answer != best.answer))
+                .filter(|_| chosen.iter().all(|taken| taken.answer != best.answer))
                 .for_each(|weak| bits::unite(&mut left, weak));
             chosen.push(best);
         }
         self.answers = chosen;
     }
 
-    fn value_cost(&self, own: &Candidate, right: usize, size: usize, steps: &[u64]) -> f64 {
-        let weak = own.weak.as_ref().map_or(0, |weak| bits::common(weak, steps));
-        own.answer.bits() + self.weight * (WRONG_VALUE_BITS * (size - right) as f64 + WEAK_BITS * weak as f64)
+    fn value_cost(&self, candidate: &Candidate, right: usize, size: usize, steps: &[u64]) -> f64 {
+        let weak = candidate.weak.as_ref().map_or(0, |weak| bits::common(weak, steps));
+        candidate.answer.bits()
+            + self.weight * (WRONG_VALUE_BITS * (size - right) as f64 + WEAK_BITS * weak as f64)
     }
 
     /// The cost of a leaf for `steps`, and the position of its answer.
     fn leaf(&self, steps: &[u64]) -> (f64, usize) {
-        let (size, rights) =
-            (bits::count(steps), self.answers.iter().map(|own| bits::common(&own.right, steps)).enumerate());
+        let size = bits::count(steps);
+        let rights = self.answers.iter().map(|candidate| bits::common(&candidate.right, steps)).enumerate();
         if self.are_kinds {
-            let (known, (best, most)) = rights.fold((0.0, (0, 0)), |(sum, best), own| {
-                (sum + weighed(own.1), if own.1 > best.1 { own } else { best })
+            let (known, (best, most)) = rights.fold((0.0, (0, 0)), |(sum, best), right| {
+                (sum + weighed(right.1), if right.1 > best.1 { right } else { best })
             });
             return (self.weight * (weighed(size) - known + WRONG_KIND_BITS * (size - most) as f64), best);
         }
@@ -120,25 +125,29 @@ impl<'a> Grower<'a> {
 
     pub fn grow(&self, steps: &[u64], depth: usize) -> Tree {
         let (cost, best) = self.leaf(steps);
-        let own = self.answers.get(best);
-        let wrong = own.map_or(steps.to_vec(), |own| bits::side(steps, &own.right, false));
+        let winner = self.answers.get(best);
+        let wrong = winner.map_or(steps.to_vec(), |candidate| bits::side(steps, &candidate.right, false));
         let is_exact = bits::count(&wrong) == 0
-            && own.and_then(|own| own.weak.as_ref()).is_none_or(|weak| bits::common(weak, steps) == 0);
-        let answer = own.map_or(Answer::Unknown, |own| own.answer);
+            && winner
+                .and_then(|candidate| candidate.weak.as_ref())
+                .is_none_or(|weak| bits::common(weak, steps) == 0);
+        let answer = winner.map_or(Predictor::Unknown, |candidate| candidate.answer);
         let leaf = Tree { root: Node::Leaf(answer), cost, wrong, is_exact, reads: answer.reads() };
-        let phases = self.tests.iter().find(|(_, own)| !own.phases.is_empty());
+        let phases = self.tests.iter().find(|(_, facts)| !facts.phases.is_empty());
         if is_exact || self.answers.len() < 2 || depth >= MAX_DEPTH * (1 + usize::from(phases.is_some())) {
             return leaf;
         }
-        let split = phases.and_then(|(table, own)| self.split_by_phase(steps, *table, &own.phases));
+        let split = phases.and_then(|(table, facts)| self.split_by_phase(steps, *table, &facts.phases));
         let Some((test, set)) = split.or_else(|| self.best_test(steps, cost, |side| self.leaf(side).0))
         else {
             return leaf;
         };
         let [yes, no] = [true, false].map(|is| self.grow(&bits::side(steps, &set, is), depth + 1));
-        let (cost, mut wrong) = (test.bits() + yes.cost + no.cost, yes.wrong);
+        let cost = test.bits() + yes.cost + no.cost;
+        let mut wrong = yes.wrong;
         bits::unite(&mut wrong, &no.wrong);
-        let (is_exact, reads) = (yes.is_exact && no.is_exact, test.reads() | yes.reads | no.reads);
+        let is_exact = yes.is_exact && no.is_exact;
+        let reads = test.reads() | yes.reads | no.reads;
         if cost < leaf.cost {
             Tree { root: Node::Split(test, Box::new([yes.root, no.root])), cost, wrong, is_exact, reads }
         } else {
@@ -148,10 +157,13 @@ impl<'a> Grower<'a> {
 
     /// The test whose sides cost least, if it gains half of what it costs. Its sides may gain the rest.
     fn best_test(&self, steps: &[u64], before: f64, cost: impl Fn(&[u64]) -> f64) -> Option<(Test, Bits)> {
-        let (size, mut best, mut sides) =
-            (bits::count(steps), None::<(f64, Test, &[u64])>, [steps.to_vec(), steps.to_vec()]);
-        for (&(test, own), set) in
-            self.tests.iter().flat_map(|(_, own)| own.tests.iter().zip(own.sets.chunks_exact(steps.len())))
+        let size = bits::count(steps);
+        let mut best = None::<(f64, Test, &[u64])>;
+        let mut sides = [steps.to_vec(), steps.to_vec()];
+        for (&(test, test_cost), set) in self
+            .tests
+            .iter()
+            .flat_map(|(_, facts)| facts.tests.iter().zip(facts.sets.chunks_exact(steps.len())))
         {
             if !(1..size).contains(&bits::common(steps, set)) {
                 continue;
@@ -160,11 +172,11 @@ impl<'a> Grower<'a> {
                 (sides[0][at], sides[1][at]) = (step & word, step & !word);
             }
             let after = cost(&sides[0]) + cost(&sides[1]);
-            if after + own / 2.0 < before
-                && best.is_none_or(|(least, ..)| after + own < least)
+            if after + test_cost / 2.0 < before
+                && best.is_none_or(|(least, ..)| after + test_cost < least)
                 && Some(test) != self.banned
             {
-                best = Some((after + own, test, set));
+                best = Some((after + test_cost, test, set));
             }
         }
         best.map(|(_, test, set)| (test, set.to_vec()))
@@ -173,17 +185,19 @@ impl<'a> Grower<'a> {
     /// First the tests that matter within phases, and then the phases of the answer that has the fewest.
     fn split_by_phase(&self, steps: &[u64], table: usize, phases: &[Bits]) -> Option<(Test, Bits)> {
         let within = |steps: &[u64]| {
-            let own = phases
+            let present = phases
                 .iter()
                 .filter(|phase| bits::common(steps, phase) > 0)
                 .map(|phase| self.leaf(&bits::side(steps, phase, true)));
-            own.map(|(cost, best)| cost - self.answers[best].answer.bits()).sum()
+            present.map(|(cost, best)| cost - self.answers[best].answer.bits()).sum()
         };
         let test = self.best_test(steps, within(steps), within);
         test.or_else(|| {
             let mut sets = vec![0u64; self.answers.len()];
-            for (phase, own) in phases.iter().enumerate().filter(|(_, own)| bits::common(steps, own) > 0) {
-                sets[self.leaf(&bits::side(steps, own, true)).1] |= 1 << phase;
+            for (phase, in_phase) in
+                phases.iter().enumerate().filter(|(_, in_phase)| bits::common(steps, in_phase) > 0)
+            {
+                sets[self.leaf(&bits::side(steps, in_phase, true)).1] |= 1 << phase;
             }
             sets.retain(|&set| set != 0);
             let set = sets.iter().copied().min_by_key(|set| set.count_ones()).filter(|_| sets.len() > 1)?;

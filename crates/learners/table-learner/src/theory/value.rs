@@ -11,7 +11,7 @@ use coala_rules::data::syntax::Order;
 const CREATED: &str = "201 ";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Answer {
+pub(crate) enum Predictor {
     /// No answer has ever been right.
     Unknown,
     Kind(usize),
@@ -47,11 +47,11 @@ impl From<bool> for Fitness {
     }
 }
 
-impl Answer {
+impl Predictor {
     #[inline]
     pub fn fitness(&self, moment: &Moment<'_>, target: Target) -> Fitness {
-        let (step, field) =
-            (&moment.record.steps[moment.step], if let Target::Slot(_, field) = target { field } else { 0 });
+        let step = &moment.record.steps[moment.step];
+        let field = if let Target::Slot(_, field) = target { field } else { 0 };
         match self {
             Self::Unknown => Fitness::Wrong,
             Self::Kind(kind) => (step.kind == *kind).into(),
@@ -130,7 +130,8 @@ impl Answer {
 
 /// An id may come back once it has left the tables that its kind fills. Others may still refer to it.
 fn reuse_fitness(moment: &Moment<'_>, id: Cell) -> Fitness {
-    let (lexicon, kind) = (&moment.record.lexicon, moment.record.steps[moment.step].kind);
+    let lexicon = &moment.record.lexicon;
+    let kind = moment.record.steps[moment.step].kind;
     let fills_any = moment.histories.iter().any(|history| history.fillers.contains(&kind));
     let mut homes = moment.histories.iter().filter(|history| !fills_any || history.fillers.contains(&kind));
     let may_be_new = lexicon.is_lenient || lexicon.kinds[kind].shape.head.starts_with(CREATED);
@@ -140,15 +141,18 @@ fn reuse_fitness(moment: &Moment<'_>, id: Cell) -> Fitness {
 
 fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> Fitness {
     let listed = moment.record.listed(moment.step).chunks_exact(item.len());
-    let (step, count) = (&moment.record.steps[moment.step], moment.rows(rows).count());
+    let step = &moment.record.steps[moment.step];
+    let count = moment.rows(rows).count();
     if count < listed.len() || count > listed.len() && !step.is_cut {
         return Fitness::Wrong;
     }
-    let is = |row: &[Cell], own: &[Cell]| {
-        item.iter().zip(own).all(|(&term, &value)| Moment { bound: row, ..*moment }.term(term) == value)
+    let is = |row: &[Cell], item_cells: &[Cell]| {
+        item.iter()
+            .zip(item_cells)
+            .all(|(&term, &value)| Moment { bound: row, ..*moment }.term(term) == value)
     };
     let in_order = |rows: &mut dyn Iterator<Item = &[Cell]>| {
-        rows.zip(listed.clone()).all(|(row, own)| is(row, own)).into()
+        rows.zip(listed.clone()).all(|(row, shown)| is(row, shown)).into()
     };
     let sorted = |column: usize, sign: Cell| {
         let mut rows: Vec<&[Cell]> = moment.rows(rows).collect();
@@ -157,8 +161,8 @@ fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> F
             return in_order(&mut rows.into_iter());
         }
         // In a list of records, rows that are level may come in any order.
-        let mut taken = listed.clone().map(|own| {
-            let place = rows.iter().position(|row| row[column] == rows[0][column] && is(row, own))?;
+        let mut taken = listed.clone().map(|shown| {
+            let place = rows.iter().position(|row| row[column] == rows[0][column] && is(row, shown))?;
             Some(rows.remove(place))
         });
         Fitness::from(taken.all(|row| row.is_some()))
@@ -178,7 +182,7 @@ fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> F
             let mut left: Vec<&[Cell]> = moment.rows(rows).collect();
             let mut taken = listed
                 .clone()
-                .map(|own| left.iter().position(|row| is(row, own)).map(|at| left.swap_remove(at)));
+                .map(|shown| left.iter().position(|row| is(row, shown)).map(|at| left.swap_remove(at)));
             Fitness::from(taken.all(|row| row.is_some())).min(Fitness::Weak)
         }
     }

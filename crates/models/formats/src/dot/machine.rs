@@ -65,8 +65,10 @@ fn build(
     initial_output: Option<String>,
 ) -> Result<Model, Error> {
     let mut names = Alphabet::default().with_initial_output(initial_output.clone());
-    let inputs: Vec<Vec<Action>> =
-        inputs.iter().map(|own| own.iter().map(|name| names.intern(name)).collect()).collect();
+    let inputs: Vec<Vec<Action>> = inputs
+        .iter()
+        .map(|edge_inputs| edge_inputs.iter().map(|name| names.intern(name)).collect())
+        .collect();
     let mut numbers = vec![None; graph.nodes.len()];
     steps.order.iter().enumerate().for_each(|(number, &node)| numbers[node] = Some(number));
     let (mut alphabet, mut actions, mut bytes) = (Alphabet::mealy(names.clone()), FxHashMap::default(), 0);

@@ -219,12 +219,12 @@ impl File {
                     [("states", part.states.is_some()), ("transitions", part.transitions.is_some())]
                 }
             };
-            let own = part
+            let misplaced = part
                 .unknown
                 .keys()
                 .map(String::as_str)
                 .chain(foreign.iter().filter(|key| key.1).map(|key| key.0));
-            keys.extend(own.map(|key| (format!("component {number}: "), key)));
+            keys.extend(misplaced.map(|key| (format!("component {number}: "), key)));
         }
         let warning = |(place, key)| {
             format!("{place}the key {} means nothing here, and is ignored; check its spelling", excerpt(key))
@@ -277,15 +277,15 @@ impl Mealy {
 
 impl Part {
     fn component(&self, names: &Alphabet) -> Result<Component, Error> {
-        let own: ActionSet = names.trace(&self.alphabet)?.into_iter().collect();
+        let actions: ActionSet = names.trace(&self.alphabet)?.into_iter().collect();
         let find = |name: &str| {
             let stray =
                 || Error::new(format!("it uses {name:?}, which is not in its own alphabet; add it there"));
-            names.find(name).filter(|&action| own.contains(action)).ok_or_else(stray)
+            names.find(name).filter(|&action| actions.contains(action)).ok_or_else(stray)
         };
         if self.kind == Kind::Counter {
             let mut effects: Vec<(Action, Effect)> =
-                own.iter().map(|action| (action, Effect::default())).collect();
+                actions.iter().map(|action| (action, Effect::default())).collect();
             for (name, &take) in self.take.iter().flatten() {
                 effects.push((find(name)?, Effect { take, give: 0 }));
             }
@@ -321,6 +321,6 @@ impl Part {
         };
         let transitions =
             listed.iter().map(|(source, name, target)| Ok((swap(*source), find(name)?, swap(*target))));
-        Ok(Lts::new(&own, states, transitions.collect::<Result<Vec<_>, Error>>()?)?.into())
+        Ok(Lts::new(&actions, states, transitions.collect::<Result<Vec<_>, Error>>()?)?.into())
     }
 }

@@ -45,19 +45,21 @@ pub(super) fn both(
     let Some(text) = text.filter(|text| !text.is_empty()) else { return Ok(condition.clone()) };
     let all =
         |text: &str| text.split("&&").map(|text| comparison(text, scope)).collect::<Result<Vec<_>, _>>();
-    let own = text
+    let alternatives = text
         .split("||")
         .map(all)
         .collect::<Result<Vec<_>, _>>()
         .map_err(|cause| fail(transition, format!("in its guard, {cause}")))?;
-    if own.len() * condition.0.len() > MAX_ALTERNATIVES {
+    if alternatives.len() * condition.0.len() > MAX_ALTERNATIVES {
         return Err(fail(transition, format!("its guard has more than {MAX_ALTERNATIVES} alternatives")));
     }
     Ok(Condition(
         condition
             .0
             .iter()
-            .flat_map(|earlier| own.iter().map(move |own| [&earlier[..], own].concat()))
+            .flat_map(|earlier| {
+                alternatives.iter().map(move |alternative| [&earlier[..], alternative].concat())
+            })
             .collect(),
     ))
 }

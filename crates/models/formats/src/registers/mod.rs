@@ -82,24 +82,24 @@ pub(crate) fn read(text: &str) -> Result<DataModel, Error> {
     }
     let (waiting, mut rules) = (automaton.waiting(root)?, Vec::new());
     for (input, &symbol) in inputs.iter().enumerate() {
-        let (locals, mut own) = (Names::of_arguments(&automaton.signature, input).0, Vec::new());
+        let (locals, mut its_rules) = (Names::of_arguments(&automaton.signature, input).0, Vec::new());
         for &transition in waiting
             .iter()
             .flat_map(|from| automaton.leaving(from))
-            .filter(|own| own.attribute("symbol") == symbol.attribute("name"))
+            .filter(|transition| transition.attribute("symbol") == symbol.attribute("name"))
         {
-            own.extend(
+            its_rules.extend(
                 automaton
                     .rules(symbol, transition)?
                     .into_iter()
                     .map(|rule| Rule { locals: locals.clone(), ..rule }),
             );
-            if own.len() > MAX_RULES {
+            if its_rules.len() > MAX_RULES {
                 return Err(fail(transition, format!("this input comes to more than {MAX_RULES} rules")));
             }
         }
         // An input without a transition is refused.
-        rules.push([own, vec![Rule { locals, ..Rule::default() }]].concat());
+        rules.push([its_rules, vec![Rule { locals, ..Rule::default() }]].concat());
     }
     Ok(DataModel::new(automaton.signature, true, automaton.tables, rules))
 }
@@ -111,10 +111,10 @@ fn signature(root: Node<'_, '_>, inputs: &[Node<'_, '_>]) -> Result<Signature, E
         for sort in elements(symbol).map(|parameter| attribute(parameter, "type")) {
             let (sort, mut names) = (sort?, Names::default());
             names.add(&sort.to_lowercase(), |_| true);
-            let own = children(root, "constants")
+            let listed = children(root, "constants")
                 .into_iter()
                 .filter(|constant| constant.attribute("type") == Some(sort));
-            let mut constants = own.map(number).collect::<Result<Vec<_>, _>>()?;
+            let mut constants = listed.map(number).collect::<Result<Vec<_>, _>>()?;
             constants.sort();
             constants.dedup();
             line += &format!(" {{{}}}", names.0[0]);

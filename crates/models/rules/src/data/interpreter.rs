@@ -31,8 +31,8 @@ pub struct Answer {
 impl DataModel {
     /// Its first state, in which every table is empty.
     pub fn initial(&self) -> State {
-        let (cells, issued) =
-            (vec![Vec::new(); self.tables.len()], vec![0; self.signature.parameters().len()]);
+        let cells = vec![Vec::new(); self.tables.len()];
+        let issued = vec![0; self.signature.parameters().len()];
         let fields = vec![Default::default(); self.schema.things.len()];
         State { cells, issued, has_overflowed: false, fields, sent: Default::default() }
     }
@@ -63,7 +63,8 @@ impl DataModel {
                 ..answer
             };
         }
-        let (rule, mut edits) = (&rules[at], Vec::new());
+        let rule = &rules[at];
+        let mut edits = Vec::new();
         scope.statements = &rule.statements;
         scope.locals.resize(rule.locals.len(), Value::Nothing);
         for (place, (local, definition)) in rule.definitions.iter().enumerate() {
@@ -374,8 +375,8 @@ impl<'a> Scope<'a> {
         let mut text = String::new();
         for piece in pieces {
             let value = match piece {
-                Piece::Text(own) => {
-                    text += own;
+                Piece::Text(literal) => {
+                    text += literal;
                     continue;
                 }
                 Piece::Any | Piece::Tree(_) => continue,
@@ -394,8 +395,8 @@ impl<'a> Scope<'a> {
 
     /// The next id, unless the system has handed out one again that is not in use.
     fn new_id(&mut self, parameter: usize) -> Value {
-        let number =
-            self.state.issued[parameter] + self.issued.iter().filter(|&&own| own == parameter).count() as u32;
+        let number = self.state.issued[parameter]
+            + self.issued.iter().filter(|&&issued| issued == parameter).count() as u32;
         let next = self.model.signature.parameters()[parameter].numbered(number + 1);
         let mut free = self.observed.iter().flat_map(|observed| &observed.given);
         let id = free.find(|id| id.0 == parameter && !self.given.contains(id) && !self.is_in_use(&id.1));
@@ -409,8 +410,8 @@ impl<'a> Scope<'a> {
         let filled = self
             .statements
             .iter()
-            .filter(|own| matches!(own.effect, Effect::Add { .. } | Effect::Assign { .. }));
-        let homes: Vec<usize> = filled.map(|own| own.effect.table()).collect();
+            .filter(|statement| matches!(statement.effect, Effect::Add { .. } | Effect::Assign { .. }));
+        let homes: Vec<usize> = filled.map(|statement| statement.effect.table()).collect();
         self.state
             .cells
             .iter()
@@ -460,7 +461,8 @@ impl<'a> Scope<'a> {
 
 /// Puts `items` in the order in which they stand in `observed`, as far as they do.
 fn arrange(items: &mut [String], observed: &Output) {
-    let (texts, mut taken) = ([observed.spelt().to_owned(), observed.as_ids()], Vec::new());
+    let texts = [observed.spelt().to_owned(), observed.as_ids()];
+    let mut taken = Vec::new();
     let text = texts
         .iter()
         .max_by_key(|text| items.iter().filter(|item| text.contains(*item)).count())

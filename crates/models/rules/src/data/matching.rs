@@ -53,10 +53,12 @@ fn has_parts(text: &str, parts: &[String]) -> bool {
 
 impl<'a> Matcher<'a> {
     pub fn reply(scope: Scope<'a>, reply: &'a TreeReply) -> Matched {
-        let (observed, dialect) = (scope.observed, scope.model.schema.dialect);
+        let observed = scope.observed;
+        let dialect = scope.model.schema.dialect;
         let tree = observed.and_then(Output::tree).filter(|tree| tree.head == reply.head && tree.is_whole);
         let mut matcher = Self { scope, unknown: 0, sightings: Vec::new() };
-        let (headers, body) = (tree.map(|tree| &tree.headers[..]), tree.and_then(|tree| tree.body.as_ref()));
+        let headers = tree.map(|tree| &tree.headers[..]);
+        let body = tree.and_then(|tree| tree.body.as_ref());
         let other_headers = matcher.members(&reply.headers, headers);
         let other_body = reply.body.as_ref().map(|shape| matcher.shape(shape, body));
         let is_body_right = other_body.as_ref().map_or(body.is_none(), Option::is_none);
@@ -123,7 +125,8 @@ impl<'a> Matcher<'a> {
 
     fn value(&mut self, expr: &Expr, is_quoted: bool, observed: Option<&Node>) -> Correction {
         let Some(value) = self.known(expr) else { return self.opaque(expr, observed) };
-        let (signature, output) = (self.scope.model.signature(), self.scope.observed);
+        let signature = self.scope.model.signature();
+        let output = self.scope.observed;
         if observed.zip(output).is_some_and(|(node, output)| shows(output, node, &value, is_quoted)) {
             return None;
         }
@@ -156,7 +159,8 @@ impl<'a> Matcher<'a> {
         let kind = self.scope.model.schema.things[place.thing].fields[place.field].opaque;
         let correction = self.any(kind.unwrap_or(anything), observed);
         if let (None, Some(node), Some(output)) = (&correction, observed, self.scope.observed) {
-            let (keys, value) = (self.scope.values(&place.keys), Some(node.value(output.spelt())));
+            let keys = self.scope.values(&place.keys);
+            let value = Some(node.value(output.spelt()));
             self.sightings.push(FieldChange::setting(place, keys, value));
         }
         correction
@@ -164,7 +168,8 @@ impl<'a> Matcher<'a> {
 
     /// A small id stands as its number, but where it is handed out it has its name.
     fn text(&mut self, pieces: &[Piece], observed: Option<&Node>) -> Correction {
-        let (mut parts, mut named) = (vec![String::new()], vec![String::new()]);
+        let mut parts = vec![String::new()];
+        let mut named = vec![String::new()];
         for piece in pieces {
             let spellings = match piece {
                 Piece::Text(text) => Some([text.clone(), text.clone()]),
@@ -194,7 +199,8 @@ impl<'a> Matcher<'a> {
         members: &'a [Member],
         observed: Option<&[coala_signature::Member]>,
     ) -> Option<Vec<coala_signature::Member>> {
-        let (mut corrections, mut found) = (Vec::with_capacity(members.len()), 0);
+        let mut corrections = Vec::with_capacity(members.len());
+        let mut found = 0;
         for (place, member) in members.iter().enumerate() {
             let is_its = |(key, _): &&coala_signature::Member| **key == *member.key;
             let shown =
@@ -323,10 +329,12 @@ impl<'a> Matcher<'a> {
 
     /// Whether an item has an id that this run was given, or a name that it has sent.
     fn is_ours(&self, item: &Node, rows: &Rows, identities: &[Identity<'_>]) -> bool {
-        let (signature, table) = (self.scope.model.signature(), &self.scope.model.tables[rows.pattern.table]);
+        let signature = self.scope.model.signature();
+        let table = &self.scope.model.tables[rows.pattern.table];
         let is_ours = |&(key, column): &Identity<'_>| {
             let parameter = signature.parameter_of(&table.columns[column].name)?;
-            let (word, output) = (self.word_of(item, key).unwrap_or_default(), self.scope.observed?);
+            let word = self.word_of(item, key).unwrap_or_default();
+            let output = self.scope.observed?;
             match signature.parameters()[parameter].sort {
                 Sort::Id { .. } => Some(output.id_in(&word, parameter, signature).is_some()),
                 Sort::Text(_) | Sort::Integer(_) => Some(self.scope.state.sent.contains(&Value::of(&word))),

@@ -48,7 +48,8 @@ impl DataModel {
         let replies = self.rules.iter().flatten().filter_map(Rule::tree).flat_map(|reply| &reply.body);
         let lists_others =
             replies.chain(schema.records.iter().map(|record| &record.shape)).any(Shape::lists_others);
-        let (mut timed, mut has_remainder) = (Vec::new(), false);
+        let mut timed = Vec::new();
+        let mut has_remainder = false;
         for rule in self.rules.iter_mut().flatten() {
             rule.visit(&mut |part| match part {
                 Part::Statement(Statement { effect: Effect::Age { table, .. }, .. }) => timed.push(*table),

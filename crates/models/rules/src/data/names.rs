@@ -91,8 +91,8 @@ mod tests {
     #[test]
     fn a_name_is_found_however_often_a_parameters_is_wished_for() {
         let parameters = vec![Parameter::new("org", Sort::Text(Vec::new()))];
-        let (signature, mut names) =
-            (Signature::with_parameters(Alphabet::default(), parameters).unwrap(), Names::default());
+        let signature = Signature::with_parameters(Alphabet::default(), parameters).unwrap();
+        let mut names = Names::default();
         (0..3).for_each(|_| _ = names.add("org", |name| signature.parameter_of(name).is_none()));
         assert_eq!(names.0, ["org_no1", "org_no2", "org_no3"]);
     }

@@ -8,7 +8,8 @@ impl DataModel {
     /// Its replies keep only what shows a table.
     #[doc(hidden)]
     pub fn skeleton(&self) -> Self {
-        let (mut model, mut deciding) = (self.clone(), Vec::new());
+        let mut model = self.clone();
+        let mut deciding = Vec::new();
         for record in 0..model.schema.records.len() {
             let (earlier, rest) = model.schema.records.split_at_mut(record);
             prune(&mut rest[0].shape, earlier);

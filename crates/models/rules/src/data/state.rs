@@ -76,7 +76,8 @@ impl State {
         let keys = |cells: &[Value]| -> BTreeSet<Vec<Value>> {
             cells.chunks(width).map(|row| row[..thing.keys.len()].to_vec()).collect()
         };
-        let (before, after) = (keys(before), keys(&self.cells[home]));
+        let before = keys(before);
+        let after = keys(&self.cells[home]);
         before.difference(&after).for_each(|gone| _ = self.fields[at].remove(gone));
         self.fields[at].extend(after.difference(&before).map(|new| (new.clone(), afresh(thing))));
     }

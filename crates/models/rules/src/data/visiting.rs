@@ -60,7 +60,7 @@ impl Rule {
             }
         }
         self.reply.iter_mut().for_each(|reply| pieces(reply, visit));
-        self.statements.iter_mut().for_each(|own| statement(own, visit));
+        self.statements.iter_mut().for_each(|inner| statement(inner, visit));
         for setting in &mut self.settings {
             condition(&mut setting.condition, visit);
             exprs(

@@ -11,7 +11,8 @@ use crate::wording::{is_error, is_state, is_telling, participle, short, state_in
 impl Script {
     /// The same script with telling names for its variables and their values.
     pub fn with_telling_names(self) -> Self {
-        let (mut names, mut taken) = (BTreeMap::new(), Alphabet::default());
+        let mut names = BTreeMap::new();
+        let mut taken = Alphabet::default();
         for variable in &self.variables {
             let values = entered(variable);
             let (name, wishes) = match &values[..] {
@@ -20,10 +21,12 @@ impl Script {
                 _ => self.automaton_names(variable, &values),
             };
             names.insert((Role::Variable, variable.name.clone()), taken.intern_fresh(&name));
-            let mut own = Alphabet::default();
+            let mut spellings = Alphabet::default();
             for ((value, _), wish) in values.iter().zip(wishes) {
-                names
-                    .insert((Role::Value(variable.name.clone()), value.to_string()), own.intern_fresh(&wish));
+                names.insert(
+                    (Role::Value(variable.name.clone()), value.to_string()),
+                    spellings.intern_fresh(&wish),
+                );
             }
         }
         self.renamed(&names)
@@ -38,21 +41,21 @@ impl Script {
             _ => (setter_name(second), true),
         };
         let (name, is_second) =
-            name.strip_prefix("not_").map_or((&name[..], is_second), |own| (own, !is_second));
+            name.strip_prefix("not_").map_or((&name[..], is_second), |positive| (positive, !is_second));
         (name.to_owned(), if is_second { ["no", "yes"] } else { ["yes", "no"] }.map(str::to_owned).into())
     }
 
     /// A value that would only repeat the variable's name is called after its input too.
     fn automaton_names(&self, variable: &Declaration, values: &[Entry<'_>]) -> (String, Vec<String>) {
         let name = self.variable_name(variable, values);
-        let caused = |own: &Entry<'_>| self.caused_name(variable, own.0).filter(|own| *own != name);
-        let values = values.iter().map(|own| caused(own).unwrap_or_else(|| setter_name(own))).collect();
+        let caused = |entry: &Entry<'_>| self.caused_name(variable, entry.0).filter(|wish| *wish != name);
+        let values = values.iter().map(|entry| caused(entry).unwrap_or_else(|| setter_name(entry))).collect();
         (name, values)
     }
 
     /// The noun that most of the replies have which it decides.
     fn variable_name(&self, variable: &Declaration, values: &[Entry<'_>]) -> String {
-        let reads = |clause: &Clause| clause.variables.iter().any(|own| own.name == variable.name);
+        let reads = |clause: &Clause| clause.variables.iter().any(|read| read.name == variable.name);
         let blocks = self
             .inputs
             .iter()
@@ -66,8 +69,8 @@ impl Script {
         }
         let noun =
             counts.into_iter().max_by_key(|(_, count)| *count).filter(|(_, count)| *count >= LEAST_MENTIONS);
-        let is_alone = self.variables.iter().filter(|own| entered(own).len() > 2).count() <= 1;
-        match (noun, values.get(1).and_then(|own| own.1)) {
+        let is_alone = self.variables.iter().filter(|other| entered(other).len() > 2).count() <= 1;
+        match (noun, values.get(1).and_then(|entry| entry.1)) {
             (Some((noun, _)), _) => short(&[noun]),
             (None, Some(setter)) if !is_alone => format!("{}_state", stem(&setter.input)),
             _ => "state".to_owned(),
@@ -87,12 +90,14 @@ impl Script {
 
     /// A reply that comes with a move tells where that leads, so only what it adds to another reply counts.
     fn name_in(&self, block: &Block, reply: &str) -> Option<String> {
-        let mut triggers = self.variables.iter().flat_map(|own| &own.moves).flat_map(|line| &line.triggers);
-        let moves = triggers.any(|own| {
-            stem(&own.input) == stem(&block.input) && own.output.as_deref().is_none_or(|own| own == reply)
+        let mut triggers =
+            self.variables.iter().flat_map(|moved| &moved.moves).flat_map(|line| &line.triggers);
+        let moves = triggers.any(|trigger| {
+            stem(&trigger.input) == stem(&block.input)
+                && trigger.output.as_deref().is_none_or(|answered| answered == reply)
         });
-        let (all, others) =
-            (words(reply), block.rules.iter().filter_map(|rule| rule.output.as_deref()).map(words));
+        let all = words(reply);
+        let others = block.rules.iter().filter_map(|rule| rule.output.as_deref()).map(words);
         let is_part =
             |other: &Vec<String>| other.len() < all.len() && other.iter().all(|word| all.contains(word));
         let known = match moves {
@@ -122,16 +127,16 @@ fn entered(variable: &Declaration) -> Vec<Entry<'_>> {
             .input
             .0
             .iter()
-            .filter_map(|piece| if let Piece::Hole(own) = piece { Some(own) } else { None });
-        (holes.clone().any(|own| !matches!(own, Subscript::Letter(_))), holes.count() == 0)
+            .filter_map(|piece| if let Piece::Hole(subscript) = piece { Some(subscript) } else { None });
+        (holes.clone().any(|subscript| !matches!(subscript, Subscript::Letter(_))), holes.count() == 0)
     };
     loop {
-        let position = |value: &str| values.iter().position(|own| own.0 == value);
+        let position = |value: &str| values.iter().position(|entry| entry.0 == value);
         let entries = variable.moves.iter().filter(|_| !variable.is_counter).filter_map(|line| {
             let Change::Set(target) = &line.change else { return None };
             let nearest =
                 line.from.iter().map(|from| position(from).unwrap_or(usize::MAX)).min().unwrap_or(0);
-            let trigger = line.triggers.iter().min_by_key(|own| distance(own));
+            let trigger = line.triggers.iter().min_by_key(|candidate| distance(candidate));
             position(target).is_none().then_some(((trigger.map(distance), nearest), (&target[..], trigger)))
         });
         let Some((_, entry)) = entries.min_by_key(|(rank, _)| *rank) else { return values };
@@ -141,27 +146,29 @@ fn entered(variable: &Declaration) -> Vec<Entry<'_>> {
 
 /// The replies of `block` that `variable` gives at `value`, and at no other.
 fn caused<'a>(block: &'a Block, variable: &'a Declaration, value: &'a str) -> impl Iterator<Item = &'a str> {
-    let mut left: Vec<&str> = entered(variable).into_iter().map(|own| own.0).collect();
+    let mut left: Vec<&str> = entered(variable).into_iter().map(|entry| entry.0).collect();
     let mut has_just_asked = false;
     block.rules.iter().filter_map(move |rule| {
-        let is_own = |own: &Clause| !own.negated && own.variables.iter().all(|own| own.name == variable.name);
+        let is_own =
+            |asked: &Clause| !asked.negated && asked.variables.iter().all(|read| read.name == variable.name);
         let admitted: Vec<&str> = match &rule.conditions[..] {
             [] if has_just_asked => left.clone(),
             [clause] if is_own(clause) => {
-                left.iter().copied().filter(|own| admits(&clause.test, own)).collect()
+                left.iter().copied().filter(|value| admits(&clause.test, value)).collect()
             }
             _ => Vec::new(),
         };
-        has_just_asked = !admitted.is_empty() && rule.conditions.iter().all(|own| own.least.is_none());
-        left.retain(|own| !has_just_asked || !admitted.contains(own));
+        has_just_asked =
+            !admitted.is_empty() && rule.conditions.iter().all(|condition| condition.least.is_none());
+        left.retain(|value| !has_just_asked || !admitted.contains(value));
         rule.output.as_deref().filter(|_| admitted == [value])
     })
 }
 
 fn admits(test: &Test, value: &str) -> bool {
     match test {
-        Test::Among(values) => values.iter().any(|own| own == value),
-        Test::NotAmong(values) => values.iter().all(|own| own != value),
+        Test::Among(values) => values.iter().any(|listed| listed == value),
+        Test::NotAmong(values) => values.iter().all(|listed| listed != value),
         Test::AtLeast(_) | Test::Below(_) => false,
     }
 }
@@ -170,12 +177,12 @@ fn admits(test: &Test, value: &str) -> bool {
 fn stem(input: &Pattern) -> String {
     let texts = input.0.iter().map(|piece| if let Piece::Text(text) = piece { text } else { " " });
     let text: String = texts.collect();
-    let own: Vec<String> = text
+    let plain: Vec<String> = text
         .split(|c: char| !c.is_alphanumeric())
-        .filter(|own| !own.is_empty())
+        .filter(|word| !word.is_empty())
         .map(str::to_lowercase)
         .collect();
-    short(&own)
+    short(&plain)
 }
 
 fn setter_name((_, setter): &Entry<'_>) -> String {
@@ -188,7 +195,7 @@ fn counter_name(counter: &Declaration) -> String {
     let mover = |sign: i64| {
         let lines =
             counter.moves.iter().filter(|line| matches!(line.change, Change::Add(by) if by.signum() == sign));
-        lines.flat_map(|line| &line.triggers).next().map(|own| stem(&own.input))
+        lines.flat_map(|line| &line.triggers).next().map(|trigger| stem(&trigger.input))
     };
     match [1, -1].map(mover) {
         [Some(up), Some(down)] if up != down => format!("{up}_minus_{down}"),

@@ -37,7 +37,8 @@ pub fn parse(text: &str) -> Result<Script, Mistake> {
         return Err(Mistake { place: Place { line: first.number, column: 1 }, cause });
     }
     let mut script = Script { has_outputs, ..Script::default() };
-    let (mut shared, mut replies) = (Shared::default(), BTreeMap::new());
+    let mut shared = Shared::default();
+    let mut replies = BTreeMap::new();
     while let Some(line) = lines.next() {
         let mut body = std::iter::from_fn(|| lines.next_if(Line::is_indented));
         match line.head()? {
@@ -92,7 +93,8 @@ struct Shared {
 impl Shared {
     /// Adds `rules` to each of `blocks`, after those that it shares. Returns the blocks that need no more.
     fn complete(&mut self, blocks: Vec<Block>, rules: &[RuleLine]) -> Result<Vec<Block>, Mistake> {
-        let (is_shared, mut complete) = (blocks.len() > 1, Vec::new());
+        let is_shared = blocks.len() > 1;
+        let mut complete = Vec::new();
         for mut block in blocks {
             self.copies +=
                 usize::from(is_shared) * rules.iter().map(|rule| 1 + rule.conditions.len()).sum::<usize>();
@@ -103,7 +105,7 @@ impl Shared {
                 return Err(Mistake { place: block.place, cause });
             }
             let heading = block.input.to_string();
-            let earlier = self.open.remove(&heading).map(|own| own.rules).unwrap_or_default();
+            let earlier = self.open.remove(&heading).map(|opened| opened.rules).unwrap_or_default();
             block.rules = [earlier, block.rules, rules.to_vec()].concat();
             match block.rules.iter().all(|rule| !rule.conditions.is_empty()) {
                 true => drop(self.open.insert(heading, block)),

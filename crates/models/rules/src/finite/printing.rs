@@ -138,7 +138,8 @@ fn in_lines(items: impl Iterator<Item = String>) -> Vec<String> {
 
 impl Display for MoveLine {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let (colon, effect) = (if self.from.is_empty() { "" } else { ":" }, self.effect());
+        let colon = if self.from.is_empty() { "" } else { ":" };
+        let effect = self.effect();
         let lines = in_lines(self.triggers.iter().map(Trigger::to_string));
         lines.iter().try_for_each(|line| writeln!(out, "  {line}{colon} {effect}"))
     }
@@ -147,10 +148,8 @@ impl Display for MoveLine {
 impl Display for Declaration {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let subscripts = self.letters.iter().cloned().map(Subscript::Letter).collect();
-        let (keyword, head) = (
-            if self.is_counter { "count" } else { "var" },
-            Reference { name: self.name.clone(), subscripts },
-        );
+        let keyword = if self.is_counter { "count" } else { "var" };
+        let head = Reference { name: self.name.clone(), subscripts };
         let ceiling = self.ceiling.map(|ceiling| format!(" up to {ceiling}")).unwrap_or_default();
         writeln!(out, "{keyword} {head} = {}{ceiling}", Word(&self.initial))?;
         self.moves.iter().try_for_each(|line| line.fmt(out))
@@ -234,7 +233,8 @@ type Shared = (Vec<String>, RuleLine);
 
 impl Script {
     fn without_shared_rules(&self) -> (Self, Vec<Shared>) {
-        let (mut script, mut shared) = (self.clone(), Vec::new());
+        let mut script = self.clone();
+        let mut shared = Vec::new();
         while shared.len() < MAX_SHARED {
             let mut sharers = BTreeMap::<String, Vec<usize>>::new();
             for (at, block) in script.inputs.iter().enumerate().filter(|(_, block)| block.rules.len() > 1) {

@@ -73,7 +73,8 @@ impl Program {
     /// Expands `script`. If `inputs` are given, they must be the script's, and fix their order.
     pub fn new(script: Script, inputs: Option<&Alphabet>) -> Result<Self, Mistake> {
         let (alphabet, variables, rules, blocks) = expand(&script, inputs)?;
-        let (mut moved, mut has_cases) = (vec![Vec::new(); alphabet.len()], ActionSet::new());
+        let mut moved = vec![Vec::new(); alphabet.len()];
+        let mut has_cases = ActionSet::new();
         for (index, variable) in variables.iter().enumerate() {
             for (position, (action, change)) in variable.moves.iter().enumerate() {
                 moved[action.index()].push((index, position));
@@ -193,7 +194,8 @@ impl Program {
     pub fn advance(&self, state: &mut [u64], action: Action) {
         let before = self.has_cases.contains(action).then(|| state.to_vec());
         for &(index, position) in self.moved.get(action.index()).into_iter().flatten() {
-            let (variable, seen) = (&self.variables[index], before.as_deref().unwrap_or(state));
+            let variable = &self.variables[index];
+            let seen = before.as_deref().unwrap_or(state);
             state[index] = variable.after(state[index], &variable.moves[position].1, seen);
         }
     }

@@ -24,7 +24,7 @@ impl Script {
         self.indices
             .iter_mut()
             .flat_map(|index| &mut index.letters)
-            .for_each(|own| visit(Role::Subscript, own));
+            .for_each(|letter| visit(Role::Subscript, letter));
         for variable in &mut self.variables {
             let role = Role::Value(variable.name.clone());
             visit(Role::Variable, &mut variable.name);
@@ -37,14 +37,14 @@ impl Script {
                     pattern(&mut trigger.input, visit);
                     trigger.output.iter_mut().for_each(|output| visit(Role::Output, output));
                 }
-                line.conditions.iter_mut().for_each(|own| clause(own, visit));
+                line.conditions.iter_mut().for_each(|condition| clause(condition, visit));
             }
         }
         for block in &mut self.inputs {
             pattern(&mut block.input, visit);
             for rule in &mut block.rules {
                 rule.output.iter_mut().for_each(|output| visit(Role::Output, output));
-                rule.conditions.iter_mut().for_each(|own| clause(own, visit));
+                rule.conditions.iter_mut().for_each(|condition| clause(condition, visit));
             }
         }
     }
@@ -60,30 +60,30 @@ impl Script {
     }
 }
 
-fn subscript(own: &mut Subscript, visit: Visitor<'_>) {
+fn subscript(visited: &mut Subscript, visit: Visitor<'_>) {
     let (Subscript::Letter(name)
     | Subscript::Other(name)
     | Subscript::Next(name)
-    | Subscript::Previous(name)) = own;
+    | Subscript::Previous(name)) = visited;
     visit(Role::Subscript, name);
 }
 
-fn pattern(own: &mut Pattern, visit: Visitor<'_>) {
-    for piece in &mut own.0 {
+fn pattern(visited: &mut Pattern, visit: Visitor<'_>) {
+    for piece in &mut visited.0 {
         if let Piece::Hole(hole) = piece {
             subscript(hole, visit);
         }
     }
 }
 
-fn clause(own: &mut Clause, visit: Visitor<'_>) {
+fn clause(visited: &mut Clause, visit: Visitor<'_>) {
     if let (Test::Among(values) | Test::NotAmong(values), Some(first)) =
-        (&mut own.test, own.variables.first())
+        (&mut visited.test, visited.variables.first())
     {
         values.iter_mut().for_each(|value| visit(Role::Value(first.name.clone()), value));
     }
-    for reference in &mut own.variables {
+    for reference in &mut visited.variables {
         visit(Role::Variable, &mut reference.name);
-        reference.subscripts.iter_mut().for_each(|own| subscript(own, visit));
+        reference.subscripts.iter_mut().for_each(|inner| subscript(inner, visit));
     }
 }

@@ -70,8 +70,11 @@ impl Handout {
         let value = |(argument, &parameter): (&Argument, &usize)| match argument {
             Argument::Value(value) => value.clone(),
             Argument::Given(label) => {
-                let given =
-                    self.0.iter().rfind(|(own, id)| own <= label && id.0 == parameter).map(|(_, id)| &id.1);
+                let given = self
+                    .0
+                    .iter()
+                    .rfind(|(giver, id)| giver <= label && id.0 == parameter)
+                    .map(|(_, id)| &id.1);
                 given.or(signature.parameters()[parameter].constants().first()).cloned().unwrap_or_default()
             }
         };

@@ -45,9 +45,11 @@ impl Selector {
 
     /// The selector that a `given_in` is, unless it is the beginning of a reply.
     pub fn of_handout(text: &str) -> Option<Self> {
-        Some(Self::new(text)).filter(|own| {
-            let is_header = own.is_location() || own.beginning.contains(" /");
-            !own.beginning.is_empty() && !own.path.contains('{') && (own.path.starts_with('.') || is_header)
+        Some(Self::new(text)).filter(|parsed| {
+            let is_header = parsed.is_location() || parsed.beginning.contains(" /");
+            !parsed.beginning.is_empty()
+                && !parsed.path.contains('{')
+                && (parsed.path.starts_with('.') || is_header)
         })
     }
 

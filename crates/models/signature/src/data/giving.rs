@@ -38,8 +38,8 @@ impl Giving {
             }
             // An error may have an `id` of its own.
             Self::Field(selector) if selector.is_about(input) && !is_error(reply) => {
-                let own = fields(reply).into_iter().filter(|field| selector.names(&field.path));
-                let spans = own.map(|field| {
+                let selected = fields(reply).into_iter().filter(|field| selector.names(&field.path));
+                let spans = selected.map(|field| {
                     if selector.is_location() {
                         last_segment(reply, field.span)
                     } else {

@@ -97,17 +97,21 @@ impl<'a> Naming<'a> {
         let mut sure: Vec<_> = given
             .map(|(span, parameter)| (span.clone(), self.name(parameter, &reply[span], parents)))
             .collect();
-        let (given, mut aliases) = (sure.iter().map(|(_, id)| id.clone()).collect(), Vec::new());
+        let given = sure.iter().map(|(_, id)| id.clone()).collect();
+        let mut aliases = Vec::new();
         let elsewhere = self.sightings(reply, path).into_iter();
         let elsewhere: Vec<_> = elsewhere
-            .filter(|(span, _)| sure.iter().all(|(own, _)| own.end <= span.start || span.end <= own.start))
+            .filter(|(span, _)| {
+                sure.iter().all(|(taken, _)| taken.end <= span.start || span.end <= taken.start)
+            })
             .collect();
         let mut found: Vec<_> = sure.drain(..).map(|(span, id)| (span, vec![id], true)).collect();
         found.extend(
             elsewhere.into_iter().map(|(span, ids)| (span.clone(), ids, is_distinctive(&reply[span]))),
         );
         found.sort_by_key(|(span, ..)| span.start);
-        let (mut text, mut done) = (String::new(), 0);
+        let mut text = String::new();
+        let mut done = 0;
         for (span, ids, is_sure) in found {
             text += &reply[std::mem::replace(&mut done, span.end)..span.start];
             if is_sure {
@@ -210,7 +214,8 @@ mod tests {
             serde_json::json!({"box": "text", "n": {"given_in": ["POST /{box} .n"], "unknown": "0"}});
         let inputs = Alphabet::new(["POST /{box}", "GET /{box}/{n}"]).unwrap();
         let signature = Signature::declared(inputs, &parameters).unwrap();
-        let (mut naming, input) = (Naming::new(&signature), |line| signature.input(line).unwrap());
+        let mut naming = Naming::new(&signature);
+        let input = |line| signature.input(line).unwrap();
         assert_eq!(naming.reply_to(&input("POST /a"), r#"201 {"n": 1}"#).spelt(), r#"201 {"n": n1}"#);
         assert_eq!(naming.values(&input("GET /b/n1")), ["b", "1"]);
         assert_eq!(naming.reply_to(&input("POST /b"), r#"201 {"n": 1}"#).spelt(), r#"201 {"n": n2}"#);

@@ -85,7 +85,8 @@ impl Output {
         if part == predicted || self.aliases.is_empty() {
             return part == predicted;
         }
-        let (mut rest, mut done) = (predicted, 0);
+        let mut rest = predicted;
+        let mut done = 0;
         for span in words(part) {
             let Some(after) = rest.strip_prefix(&part[done..span.start]) else { return false };
             let (word, after) = after.split_at(words(after).next().map_or(0, |word| word.end));

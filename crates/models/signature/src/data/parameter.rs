@@ -110,10 +110,11 @@ impl Parameter {
 
     /// What is wrong with it, if anything.
     pub(crate) fn fault(&self) -> Option<String> {
-        let (values, is_unfit) = (self.constants(), |value: &&Value| {
+        let values = self.constants();
+        let is_unfit = |value: &&Value| {
             let text = value.to_string();
             text.is_empty() || text.len() > MAX_VALUE_BYTES || text.contains(['\n', '\r'])
-        });
+        };
         Some(match &self.sort {
             _ if !is_name(&self.name) => {
                 "its name may hold only letters, digits and _, and must not start with a digit".to_owned()

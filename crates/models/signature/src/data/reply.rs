@@ -20,8 +20,8 @@ impl Masks {
     /// Takes those of `other` that it lacks. Returns whether there were any.
     pub fn add(&mut self, other: &Self) -> bool {
         let before = self.masks.len() + self.noise.len();
-        for (own, others) in [(&mut self.masks, &other.masks), (&mut self.noise, &other.noise)] {
-            others.iter().for_each(|new| own.extend(Some(new.clone()).filter(|new| !own.contains(new))));
+        for (list, others) in [(&mut self.masks, &other.masks), (&mut self.noise, &other.noise)] {
+            others.iter().for_each(|new| list.extend(Some(new.clone()).filter(|new| !list.contains(new))));
         }
         self.masks.len() + self.noise.len() > before
     }

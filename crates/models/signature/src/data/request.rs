@@ -20,13 +20,14 @@ pub struct Request<'a> {
 /// `is_listed` tells whether a parameter takes values that no run has made up.
 pub fn hazard(name: &str, is_listed: impl Fn(&str) -> bool) -> Option<&'static str> {
     let mut words = client_of(name).map_or(name, |(_, rest)| rest).split(' ');
-    let (method, target) = (words.next()?, words.next()?);
+    let method = words.next()?;
+    let target = words.next()?;
     let holes: Vec<&str> =
         target.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0)).collect();
     match method {
         "DELETE" if holes.is_empty() => Some("it deletes what no run has made, perhaps a whole collection"),
         "POST" | "PUT" | "PATCH" | "DELETE"
-            if !holes.is_empty() && holes.iter().all(|own| is_listed(own)) =>
+            if !holes.is_empty() && holes.iter().all(|hole| is_listed(hole)) =>
         {
             Some("it changes what a listed value names, which may be there already")
         }
@@ -37,7 +38,8 @@ pub fn hazard(name: &str, is_listed: impl Fn(&str) -> bool) -> Option<&'static s
 impl<'a> Request<'a> {
     /// That of the input at this position.
     pub fn new(signature: &'a Signature, input: usize) -> Self {
-        let (name, template) = (&signature.inputs().names()[input], &signature.templates()[input]);
+        let name = &signature.inputs().names()[input];
+        let template = &signature.templates()[input];
         let line = client_of(name).map_or(name.as_str(), |(_, rest)| rest);
         let verb = line.split(|c: char| !c.is_alphanumeric()).next().unwrap_or("");
         let sort = |hole: &usize| &signature.parameters()[template.holes()[*hole]].sort;

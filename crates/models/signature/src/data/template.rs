@@ -20,7 +20,9 @@ pub struct Template {
 
 impl Template {
     pub(crate) fn new(line: &str, parameters: &[Parameter]) -> Result<Self, String> {
-        let (mut texts, mut holes, mut rest) = (Vec::new(), Vec::new(), line);
+        let mut texts = Vec::new();
+        let mut holes = Vec::new();
+        let mut rest = line;
         while let Some((before, name, after)) = Self::first_hole(rest) {
             let undeclared = || {
                 format!("it has {{{name}}}, which \"parameters\" lacks; declare it, or check its spelling")

@@ -62,7 +62,8 @@ pub fn words(text: &str) -> impl Iterator<Item = Range<usize>> + '_ {
 
 /// The words of a name or a sentence, such as `orderId` or `order-id`, in lower case.
 pub fn lower_words(text: &str) -> Vec<String> {
-    let (mut apart, mut before) = (String::new(), ' ');
+    let mut apart = String::new();
+    let mut before = ' ';
     for c in text.chars() {
         if c.is_uppercase() && before.is_lowercase() {
             apart.push(' ');

@@ -23,7 +23,9 @@ pub(crate) fn explore<T: Send>(
     watch: &Watch,
     ask: impl FnOnce(&Space<'_>, &Set) -> Result<T, Limit> + Send,
 ) -> Result<T, Limit> {
-    has_room().then_some(()).ok_or(Limit::Memory)?;
+    if !has_room() {
+        return Err(Limit::Memory);
+    }
     std::thread::scope(|scope| {
         let search = || widen_until_all_fits(plan, watch, ask);
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, search);

@@ -69,7 +69,7 @@ impl<'a> Space<'a> {
         let guard = bits.all(self.allowed.iter().map(|side| Ok(side[event].clone())))?;
         let mut relation = guard.clone();
         for &(slot, change) in moves {
-            let (ceiling, mut own) = (plan.slots[slot].ceiling, bits.constant(false));
+            let (ceiling, mut reached) = (plan.slots[slot].ceiling, bits.constant(false));
             for (applies, change) in self.cases(change)? {
                 let mut changed = applies.and(&self.changed(slot, ceiling, change)?)?;
                 if let (&Move::Add(amount @ 1..), None) = (change, ceiling) {
@@ -77,9 +77,9 @@ impl<'a> Space<'a> {
                     changed = full.imp_strict(&changed)?;
                     self.overflows.push((slot, guard.and(&full)?.and(&applies)?));
                 }
-                own = own.or(&changed)?;
+                reached = reached.or(&changed)?;
             }
-            relation = relation.and(&own)?;
+            relation = relation.and(&reached)?;
         }
         let moved: Vec<usize> = moves.iter().map(|&(slot, _)| slot).collect();
         let (next, present) = moved

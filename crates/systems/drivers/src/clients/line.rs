@@ -21,7 +21,7 @@ impl Line {
 
     fn remote(&mut self, Context { folder, terms, seat, patience, .. }: &Context<'_>) -> &mut Remote {
         let line = seat.fill(&self.line);
-        self.remote.take_if(|(_, own)| *own != line);
+        self.remote.take_if(|(_, connected)| *connected != line);
         let (remote, _) = self.remote.get_or_insert_with(|| {
             let endpoint =
                 Endpoint::Command { line: line.clone(), job: seat.job, folder: Some(folder.to_path_buf()) };

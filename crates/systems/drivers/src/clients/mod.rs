@@ -157,8 +157,8 @@ pub fn is_loopback(address: &str) -> bool {
 
 /// The position among `names` of the one with which `text` begins, as in `alice: GET /`, and the rest.
 fn addressed<'a, 'n>(text: &'a str, names: impl IntoIterator<Item = &'n String>) -> (Option<usize>, &'a str) {
-    let named =
-        client_of(text).and_then(|(name, rest)| Some((names.into_iter().position(|own| own == name)?, rest)));
+    let named = client_of(text)
+        .and_then(|(name, rest)| Some((names.into_iter().position(|known| known == name)?, rest)));
     named.map_or((None, text), |(at, rest)| (Some(at), rest))
 }
 

@@ -46,7 +46,8 @@ pub struct Shell {
 /// How `sh` names its argument `number`, as one word, after `script`.
 fn argument(script: &str, number: usize) -> String {
     // The quotes that are open, and `(` for each substitution, inside which quoting starts anew.
-    let (mut open, mut chars) = (Vec::new(), script.chars().peekable());
+    let mut open = Vec::new();
+    let mut chars = script.chars().peekable();
     while let Some(c) = chars.next() {
         match (open.last().copied(), c) {
             (Some('\''), '\'') | (Some('"'), '"') | (Some('('), ')') => _ = open.pop(),
@@ -87,10 +88,8 @@ impl Shell {
             number += 1;
             argument(script, number)
         });
-        let (mut command, output) = (
-            shell(&script, context.seat.job, self.folder.as_deref().map(TempDir::path)),
-            tempfile::tempfile()?,
-        );
+        let mut command = shell(&script, context.seat.job, self.folder.as_deref().map(TempDir::path));
+        let output = tempfile::tempfile()?;
         command.arg("sh").args(values).env("COALA_DIR", context.folder.canonicalize()?);
         command.envs(self.folder.iter().map(|folder| ("COALA_TMP", folder.path())));
         command.envs(self.settings.env.iter().map(|(name, value)| (name, context.seat.fill(value))));
@@ -121,8 +120,8 @@ impl Client for Shell {
     }
 
     fn send(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Said, Failure> {
-        let (start, (process, output)) =
-            (Instant::now(), self.spawn(request, values, context).map_err(cannot)?);
+        let start = Instant::now();
+        let (process, output) = self.spawn(request, values, context).map_err(cannot)?;
         let status = loop {
             let status = process.exit_within(SLICE);
             context.terms.watch.check()?;

@@ -58,25 +58,26 @@ impl Described {
             instance.renaming.get_or_insert_default();
             instance.is_shared = true;
         }
-        let greeting = all[0]
-            .guarded(|own| own.serve().and_then(|()| own.with(|client, context| client.greet(context))));
+        let greeting = all[0].guarded(|instance| {
+            instance.serve().and_then(|()| instance.with(|client, context| client.greet(context)))
+        });
         let listed = Interface::of_inputs(file.signature.inputs().clone(), false);
         let interface = match greeting.map_err(Failure::into_stop)? {
-            Some(own) if file.inputs.is_empty() => {
+            Some(greeted) if file.inputs.is_empty() => {
                 let reading = Reading {
-                    has_holes: own.signature.has_parameters(),
+                    has_holes: greeted.signature.has_parameters(),
                     is_shell: true,
                     declared: &|_| true,
                 };
-                let requests = own.alphabet.names().iter().map(|name| Request::new(name, reading));
+                let requests = greeted.alphabet.names().iter().map(|name| Request::new(name, reading));
                 let announced = Arc::new(requests.collect::<Result<Vec<_>, _>>().map_err(Error::Unfit)?);
                 all.iter_mut().for_each(|instance| instance.announced = Arc::clone(&announced));
-                own
+                greeted
             }
-            own => Interface {
+            greeted => Interface {
                 alphabet: listed.alphabet.clone(),
                 signature: file.signature.clone(),
-                ..own.unwrap_or(listed)
+                ..greeted.unwrap_or(listed)
             },
         };
         Ok((interface, all))
@@ -222,7 +223,8 @@ impl Described {
     }
 
     fn send(&mut self, input: usize, values: &[String]) -> Result<Said, Failure> {
-        let (request, start) = (self.request(input)?, Instant::now());
+        let request = self.request(input)?;
+        let start = Instant::now();
         let real = self.real(&request, values);
         let said = self.with(|client, context| client.send(&request, &real, context))?;
         self.patience.note(start);
@@ -280,7 +282,7 @@ impl Instance for Described {
     }
 
     fn step_with(&mut self, action: Action, _: &str, values: &[String]) -> Result<Said, Failure> {
-        self.guarded(|own| own.send(action.index(), values))
+        self.guarded(|instance| instance.send(action.index(), values))
     }
 
     fn together(&mut self, steps: &[Sending]) -> Result<Vec<Said>, Failure> {

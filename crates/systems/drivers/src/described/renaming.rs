@@ -70,7 +70,8 @@ mod tests {
     fn names_are_new_in_each_run_and_keep_their_order_and_length() {
         let name = vec![Parameter::new("name", Sort::Text(Vec::new()))];
         let signature = Signature::with_parameters(Alphabet::new(["get {name}"]).unwrap(), name).unwrap();
-        let (words, mut renaming) = (["name10001Xy", "name10002", "name99999X"], Renaming::default());
+        let words = ["name10001Xy", "name10002", "name99999X"];
+        let mut renaming = Renaming::default();
         let mut all = BTreeSet::new();
         for _ in 0..100 {
             renaming.begin(&signature, &words.map(Value::of).each_ref());

@@ -44,7 +44,9 @@ pub struct Service {
 impl Service {
     /// Starts `line`, and waits until `client` can speak to it.
     pub fn start(line: &str, client: &mut dyn Client, context: &Context<'_>) -> Result<Self, Failure> {
-        let (seat, watch, start) = (context.seat, &context.terms.watch, Instant::now());
+        let seat = context.seat;
+        let watch = &context.terms.watch;
+        let start = Instant::now();
         let address =
             context.protocol.address(seat).or(line.contains("{port}").then(|| seat.fill("127.0.0.1:{port}")));
         let listens = || address.as_ref().map(|address| connect(address, RELEASE, watch).is_ok());

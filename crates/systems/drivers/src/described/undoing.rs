@@ -94,7 +94,8 @@ impl Undoing {
         [planned, values]: [&[String]; 2],
         reply: &str,
     ) {
-        let (call, signature) = (Call::new(&file.inputs[input], values), &file.signature);
+        let call = Call::new(&file.inputs[input], values);
+        let signature = &file.signature;
         for ((planned, real), &hole) in planned.iter().zip(values).zip(signature.templates()[input].holes()) {
             if signature.parameters()[hole].made_up_parts(&Value::of(planned)).is_some() {
                 self.names.insert(real.clone());
@@ -105,7 +106,7 @@ impl Undoing {
         } else if call.method == "DELETE" {
             return self
                 .deletions
-                .retain(|own| !is_within(&own.path, call.path()) || call.target.contains('?'));
+                .retain(|pending| !is_within(&pending.path, call.path()) || call.target.contains('?'));
         }
         let given: Vec<_> = signature
             .handed_out(input, reply)
@@ -124,13 +125,16 @@ impl Undoing {
             Write { call, says_created: status(reply) == Some(CREATED), values: [sent, given].concat() };
         let mut found: Vec<Deletion> =
             deleters.iter().filter_map(|&deleter| self.deletion(file, deleter, &write)).collect();
-        found.sort_by_key(|own| own.path.len());
+        found.sort_by_key(|deletion| deletion.path.len());
         // What can be deleted by itself never takes its collection with it.
-        if found.iter().any(|own| !own.values.is_empty()) {
-            found.retain(|own| !own.values.is_empty());
+        if found.iter().any(|deletion| !deletion.values.is_empty()) {
+            found.retain(|deletion| !deletion.values.is_empty());
         }
         for deletion in found {
-            if self.deletions.iter().all(|own| (own.input, &own.values) != (deletion.input, &deletion.values))
+            if self
+                .deletions
+                .iter()
+                .all(|pending| (pending.input, &pending.values) != (deletion.input, &deletion.values))
             {
                 self.deletions.push(deletion);
             }
@@ -141,11 +145,12 @@ impl Undoing {
     fn deletion(&self, file: &SystemFile, input: usize, write: &Write<'_>) -> Option<Deletion> {
         let holes = file.signature.templates()[input].holes();
         let value = |hole: &usize| {
-            write.values.iter().rfind(|(own, _)| own == hole).map(|(_, value)| value.to_string())
+            write.values.iter().rfind(|(filled, _)| filled == hole).map(|(_, value)| value.to_string())
         };
         let values: Vec<String> = holes.iter().map(value).collect::<Option<_>>()?;
         let call = Call::new(&file.inputs[input], &values);
-        let (path, written) = (call.path(), write.call.path());
+        let path = call.path();
+        let written = write.call.path();
         // `DELETE /issues/{issue}/pin` does not undo the making of an issue.
         let template = &file.signature.templates()[input];
         let is_attribute = template.texts().last().is_some_and(|end| {

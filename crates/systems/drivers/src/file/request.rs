@@ -43,32 +43,30 @@ pub struct Reading<'a> {
 
 impl Request {
     pub fn new(text: &str, reading: Reading<'_>) -> Result<Self, String> {
-        let (mut own, mut rest) = (
-            Self { name: String::new(), holes: Vec::new(), pieces: Vec::new() },
-            text.trim_matches(['\r', '\n']),
-        );
+        let mut request = Self { name: String::new(), holes: Vec::new(), pieces: Vec::new() };
+        let mut rest = text.trim_matches(['\r', '\n']);
         while let Some((before, name, after)) = Template::first_hole(rest) {
             let whole = &rest[..rest.len() - after.len()];
             match before.strip_suffix('$').filter(|_| !(reading.declared)(name)) {
                 Some(before) => {
-                    own.name += &format!("{before}${name}");
-                    own.pieces.extend(match reading.is_shell {
+                    request.name += &format!("{before}${name}");
+                    request.pieces.extend(match reading.is_shell {
                         true => vec![Piece::Text(whole.to_owned())],
                         false => vec![Piece::Text(before.to_owned()), Piece::Secret(value_of(name)?)],
                     });
                 }
                 None if reading.has_holes => {
-                    own.name += whole;
-                    own.pieces.extend([Piece::Text(before.to_owned()), Piece::Hole(own.holes.len())]);
-                    own.holes.push(name.to_owned());
+                    request.name += whole;
+                    request.pieces.extend([Piece::Text(before.to_owned()), Piece::Hole(request.holes.len())]);
+                    request.holes.push(name.to_owned());
                 }
-                None => own.push_text(whole),
+                None => request.push_text(whole),
             }
             rest = after;
         }
-        own.push_text(rest);
-        own.name = own.name.lines().collect::<Vec<_>>().join(" | ").replace('\r', " ");
-        Ok(own)
+        request.push_text(rest);
+        request.name = request.name.lines().collect::<Vec<_>>().join(" | ").replace('\r', " ");
+        Ok(request)
     }
 
     fn push_text(&mut self, text: &str) {
@@ -80,7 +78,7 @@ impl Request {
     pub fn filled(&self, values: &[String], mut spell: impl FnMut(&str, &str) -> String) -> String {
         self.pieces.iter().fold(String::new(), |text, piece| {
             let next = match piece {
-                Piece::Text(own) => own.clone(),
+                Piece::Text(literal) => literal.clone(),
                 Piece::Hole(at) => spell(&text, values.get(*at).map_or("", String::as_str)),
                 Piece::Secret(value) => spell(&text, value),
             };

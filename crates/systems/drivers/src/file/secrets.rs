@@ -19,14 +19,15 @@ pub struct Secrets(Vec<(Regex, String)>);
 
 /// A pattern for `sign` as it is, percent-encoded, escaped for JSON, or as an entity of HTML.
 fn spellings(sign: char) -> String {
-    let (text, code) = (sign.to_string(), u32::from(sign));
+    let text = sign.to_string();
+    let code = u32::from(sign);
     let percent: String = text.bytes().map(|byte| format!("%{byte:02x}")).collect();
     let units: String = text.encode_utf16().map(|unit| format!(r"\\u{unit:04x}")).collect();
     let ampersand = r"(?:&|\\u0026)";
     let mut ways =
         vec![regex::escape(&text), format!("(?i-u:{percent}|{units}|{ampersand}#(?:0*{code}|x0*{code:x});)")];
     if !sign.is_ascii_alphanumeric() {
-        let escaped = [json_escaped(&text), format!("\\{sign}")].map(|own| regex::escape(&own));
+        let escaped = [json_escaped(&text), format!("\\{sign}")].map(|spelling| regex::escape(&spelling));
         ways.splice(0..0, escaped.into_iter().chain([format!("{ampersand}[A-Za-z]+;")]));
         ways.extend((sign == ' ').then(|| r"\+".to_owned()));
         // The longer way first, so that the end of a secret is not left behind.
@@ -84,7 +85,7 @@ impl Secrets {
 
     /// Whether `$NAME` stands for one.
     pub fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|(_, own)| own == name)
+        self.0.iter().any(|(_, secret)| secret == name)
     }
 
     pub fn hidden(&self, text: String) -> String {
@@ -132,7 +133,7 @@ mod tests {
             assert_eq!(hidden(spelt), "($KEY)", "{spelt}");
         }
         for (before, engine) in
-            ["", "a", "ab", "ann:"].into_iter().flat_map(|own| [(own, STANDARD), (own, URL_SAFE)])
+            ["", "a", "ab", "ann:"].into_iter().flat_map(|lead| [(lead, STANDARD), (lead, URL_SAFE)])
         {
             assert_eq!(hidden(&engine.encode(format!("{before}{secret}."))), "(base64-of-KEY)");
         }

@@ -54,8 +54,8 @@ impl Mock {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         // Connections take this over. Without it, a reply that is written in two pieces waits 40 ms.
         rustix::net::sockopt::set_tcp_nodelay(&listener, true)?;
-        let (address, server) =
-            (listener.local_addr()?, Server::from_listener(listener, None).map_err(io::Error::other)?);
+        let address = listener.local_addr()?;
+        let server = Server::from_listener(listener, None).map_err(io::Error::other)?;
         Ok(Self { server, address, service: Service { model, patterns, worlds: BTreeMap::new() } })
     }
 
@@ -84,7 +84,8 @@ impl Mock {
 fn call_of(request: &tiny_http::Request, body: &[u8]) -> Call {
     let headers =
         request.headers().iter().map(|header| (header.field.to_string(), header.value.to_string())).collect();
-    let (method, target) = (request.method().to_string(), request.url().to_owned());
+    let method = request.method().to_string();
+    let target = request.url().to_owned();
     let call =
         Call { client: None, method, target, headers, body: String::from_utf8_lossy(body).into_owned() };
     Call { client: call.header(CLIENT).map(str::to_owned), ..call }
@@ -164,7 +165,9 @@ impl Routes<'_> {
         }
         let mut wanted = object(&shown[shown.find('{')?..])?;
         wanted.extend(sent.clone());
-        let (mut patched, mut left, mut reply) = (world.clone(), Vec::from_iter(sent.keys()), None);
+        let mut patched = world.clone();
+        let mut left = Vec::from_iter(sent.keys());
+        let mut reply = None;
         while let Some(&key) = left.first() {
             let (keys, piece) = self.patterns.iter().find_map(|pattern| {
                 let keys = Some(pattern.keys()).filter(|keys| keys.contains(key))?;

@@ -41,7 +41,8 @@ fn made_up_id(parameter: &Parameter, number: usize) -> String {
 fn filled_in(reply: &str, sent: &[String]) -> String {
     let mut text = reply.to_owned();
     for field in fields(reply).into_iter().rev() {
-        let (value, is_quoted) = (&reply[field.span.clone()], reply[..field.span.start].ends_with('"'));
+        let value = &reply[field.span.clone()];
+        let is_quoted = reply[..field.span.start].ends_with('"');
         let key = field.path.to_lowercase();
         let is_time = TIMELY.iter().any(|word| {
             key.strip_suffix(word)

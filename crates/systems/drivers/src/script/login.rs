@@ -25,7 +25,8 @@ impl Script<'_> {
         let mut lines = String::new();
         let clients = [None].into_iter().chain(settings.clients.keys().map(|name| Some(name.as_str())));
         for client in clients.filter(|_| !settings.login.steps.is_empty()) {
-            let (seat, name) = (seat(settings, client), client.unwrap_or(""));
+            let seat = seat(settings, client);
+            let name = client.unwrap_or("");
             // `{fresh}` is the client's name and then a word, so both together name a variable.
             let fresh = format!("fresh{seat}");
             if settings.login.is_fresh() && name.chars().all(|c| c.is_ascii_alphabetic()) {

@@ -61,7 +61,8 @@ fn filter(path: &str, replies: &[&str]) -> String {
     let keys: Vec<&str> = records.map(|(key, _)| &**key).collect();
     let step = |step: &str| {
         let key = step.trim_end_matches("[]");
-        let spaced = keys.iter().copied().find(|own| own.replace(' ', "_") == key && !keys.contains(&key));
+        let spaced =
+            keys.iter().copied().find(|spelt| spelt.replace(' ', "_") == key && !keys.contains(&key));
         format!(
             "{}{}",
             if key.is_empty() {
@@ -78,7 +79,9 @@ fn filter(path: &str, replies: &[&str]) -> String {
 impl Script<'_> {
     /// `text` as one word, in which only ids and secrets are expanded.
     fn word(&self, text: &str) -> String {
-        let (text, mut out, mut done) = (self.file.secrets.hidden(text.to_owned()), String::new(), 0);
+        let text = self.file.secrets.hidden(text.to_owned());
+        let mut out = String::new();
+        let mut done = 0;
         let plain = |text: &str| {
             if text.is_empty() { String::new() } else { format!("'{}'", text.replace('\'', r"'\''")) }
         };
@@ -96,11 +99,14 @@ impl Script<'_> {
                 done = span.end;
             }
         }
-        Some(out + &plain(&text[done..])).filter(|own| !own.is_empty()).unwrap_or_else(|| "''".to_owned())
+        Some(out + &plain(&text[done..]))
+            .filter(|quoted| !quoted.is_empty())
+            .unwrap_or_else(|| "''".to_owned())
     }
 
     fn request(&self, settings: &Settings, call: &Call) -> String {
-        let (seat, method) = (seat(settings, call.client.as_deref()), &call.method);
+        let seat = seat(settings, call.client.as_deref());
+        let method = &call.method;
         let mut line = format!("send {seat} {method} \"$base\"{}", self.word(&call.target));
         let kept = self.credentials(settings, seat);
         for (name, value) in settings.headers_of(call) {
@@ -123,15 +129,16 @@ impl Script<'_> {
 
     /// Lines that keep the ids which `reply` hands out for the first time.
     fn captures(&mut self, template: usize, reply: &str) -> String {
-        let (signature, mut lines) = (&self.file.signature, String::new());
+        let signature = &self.file.signature;
+        let mut lines = String::new();
         for (span, parameter) in signature.handed_out(template, reply) {
             let Sort::Id { given_in, .. } = &signature.parameters()[parameter].sort else { continue };
-            let (id, selectors) =
-                (&reply[span.clone()], given_in.iter().filter_map(|text| Selector::of_handout(text)));
+            let id = &reply[span.clone()];
+            let selectors = given_in.iter().filter_map(|text| Selector::of_handout(text));
             let is_its = |field: &Field| {
                 field.span.start <= span.start
                     && span.end <= field.span.end
-                    && selectors.clone().any(|own| own.names(&field.path))
+                    && selectors.clone().any(|selector| selector.names(&field.path))
             };
             let Some(field) =
                 fields(reply).into_iter().find(is_its).filter(|_| !self.ids.iter().any(|known| known == id))
@@ -140,7 +147,7 @@ impl Script<'_> {
             };
             let row = fields(&reply[..span.start])
                 .iter()
-                .filter(|own| own.path == field.path && own.span.end < field.span.start)
+                .filter(|earlier| earlier.path == field.path && earlier.span.end < field.span.start)
                 .count();
             let query = format!(
                 "jq -r {} \"$work/body\"",
@@ -165,7 +172,7 @@ impl Script<'_> {
         let is_plain = |path: &&String| {
             [&wanted, &others]
                 .iter()
-                .flat_map(|own| own.get(*path))
+                .flat_map(|by_path| by_path.get(*path))
                 .flatten()
                 .all(|value| !value.contains(['#', '\\']))
         };
@@ -179,10 +186,8 @@ impl Script<'_> {
                 format!("[ \"$status\" = {} ]\n", status(expected).unwrap_or(0))
             }
             Some(path) => {
-                let (query, wanted) = (
-                    format!("[{}? | tostring] | join(\" \")", filter(path, &[expected, got])),
-                    wanted.get(path).cloned().unwrap_or_default(),
-                );
+                let query = format!("[{}? | tostring] | join(\" \")", filter(path, &[expected, got]));
+                let wanted = wanted.get(path).cloned().unwrap_or_default();
                 let absent = if wanted.is_empty() { " | sub(\"^null$\"; \"\")" } else { "" };
                 format!(
                     "[ \"$(jq -r {} \"$work/body\")\" = {} ]\n",

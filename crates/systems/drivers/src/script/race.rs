@@ -26,10 +26,12 @@ pub struct Telling {
 impl Script<'_> {
     /// Lines that give each made-up word of `trace` a new ending in each try.
     fn renaming(&mut self, trace: &[String]) -> String {
-        let (signature, mut lines) = (&self.file.signature, String::new());
+        let signature = &self.file.signature;
+        let mut lines = String::new();
         for input in trace.iter().filter_map(|line| signature.input(line).ok()) {
             for (value, &hole) in input.arguments.iter().zip(signature.templates()[input.template].holes()) {
-                let (word, parameter) = (value.to_string(), &signature.parameters()[hole]);
+                let word = value.to_string();
+                let parameter = &signature.parameters()[hole];
                 let is_word =
                     matches!(parameter.sort, Sort::Text(_)) && parameter.made_up_parts(value).is_some();
                 if is_word && word.chars().all(|c| c.is_ascii_alphanumeric()) && !self.ids.contains(&word) {
@@ -68,7 +70,8 @@ pub fn race_script(
     telling: Option<&Telling>,
 ) -> Option<String> {
     let mut script = begun(file, settings)?;
-    let (mut body, mut seen) = (script.renaming(trace) + &script.beginning(settings), Vec::new());
+    let mut body = script.renaming(trace) + &script.beginning(settings);
+    let mut seen = Vec::new();
     for (step, (line, output)) in trace.iter().zip(outputs).enumerate() {
         let lines = script.step(settings, line, output)?;
         if step < group.start {

@@ -31,7 +31,8 @@ type Known<'a> = FxHashMap<&'a str, usize>;
 
 /// The words of a reply that may be ids, each with its place and the holes of the values before it.
 fn offers<'a>(sent: &Sent<'a>, known: &Known<'a>) -> Vec<(Giver, Vec<usize>, &'a str)> {
-    let (reply, mut offers) = (sent.reply, Vec::new());
+    let reply = sent.reply;
+    let mut offers = Vec::new();
     for field in fields(reply).into_iter().filter(|field| !field.path.contains('[')) {
         let is_url = field.path.eq_ignore_ascii_case("location");
         let value = &reply[if is_url { last_segment(reply, field.span) } else { field.span }];
@@ -40,8 +41,9 @@ fn offers<'a>(sent: &Sent<'a>, known: &Known<'a>) -> Vec<(Giver, Vec<usize>, &'a
     if !offers.is_empty() || has_hole(reply) {
         return offers;
     }
-    let (mut texts, mut holes, is_sign) =
-        (vec![String::new()], Vec::new(), |c: char| !is_wordy(c) && c != '-');
+    let mut texts = vec![String::new()];
+    let mut holes = Vec::new();
+    let is_sign = |c: char| !is_wordy(c) && c != '-';
     for piece in reply.split_inclusive(is_sign).take(FIRST_WORDS) {
         let word = piece.trim_end_matches(is_sign);
         if !word.is_empty() && !texts[0].is_empty() {
@@ -83,10 +85,11 @@ pub(super) struct Ids {
 
 /// For each hole, its ids if it takes any.
 pub(super) fn find(holes: &Holes<'_>) -> Vec<Option<Ids>> {
-    let (mut offered, mut votes) =
-        (BTreeMap::<Giver, Offered>::new(), vec![Votes::default(); holes.all.len()]);
+    let mut offered = BTreeMap::<Giver, Offered>::new();
+    let mut votes = vec![Votes::default(); holes.all.len()];
     for run in &holes.runs {
-        let (mut known, mut seen) = (Known::default(), BTreeSet::new());
+        let mut known = Known::default();
+        let mut seen = BTreeSet::new();
         let mut given = FxHashMap::<&str, BTreeSet<Giver>>::default();
         for sent in run {
             for &(hole, value) in &sent.values {
@@ -94,21 +97,22 @@ pub(super) fn find(holes: &Holes<'_>) -> Vec<Option<Ids>> {
                 known.entry(value).or_insert(hole);
             }
             for (giver, holes_before, word) in offers(sent, &known) {
-                let own = offered
+                let tally = offered
                     .entry(giver.clone())
                     .or_insert_with(|| Offered { holes_before, ..Offered::default() });
-                (own.words, own.new) = (own.words + 1, own.new + usize::from(!known.contains_key(word)));
+                (tally.words, tally.new) =
+                    (tally.words + 1, tally.new + usize::from(!known.contains_key(word)));
                 given.entry(word).or_default().insert(giver);
             }
         }
     }
-    offered.retain(|_, own| own.new as f64 >= NEW_SHARE * own.words as f64);
+    offered.retain(|_, tally| tally.new as f64 >= NEW_SHARE * tally.words as f64);
     votes.into_iter().map(|votes| votes.ids(&offered)).collect()
 }
 
 impl Votes {
     fn add(&mut self, value: &str, is_first: bool, givers: Option<&BTreeSet<Giver>>) {
-        let count = |own: &mut [usize; 2]| *own = [own[0] + 1, own[1] + usize::from(is_first)];
+        let count = |tally: &mut [usize; 2]| *tally = [tally[0] + 1, tally[1] + usize::from(is_first)];
         count(&mut self.all);
         match givers {
             None => count(self.ungiven.entry(value.to_owned()).or_default()),
@@ -124,7 +128,9 @@ impl Votes {
             [0, 1].map(|at| (self.all[at] - unknown.as_ref().map_or(0, |(_, count)| count[at])) as f64);
         let given = self.given.into_iter().filter(|(giver, _)| offered.contains_key(giver));
         let (giver, count) = given.max_by_key(|(_, count)| *count)?;
-        (count[0] as f64 >= GIVEN_SHARE * all && count[1] as f64 >= FIRST_SHARE * first).then_some(())?;
+        if (count[0] as f64) < GIVEN_SHARE * all || (count[1] as f64) < FIRST_SHARE * first {
+            return None;
+        }
         let holes_before = offered[&giver].holes_before.clone();
         Some(Ids { giver: (giver, holes_before), unknown: unknown.map(|(value, _)| value) })
     }

@@ -49,7 +49,8 @@ impl<'a> DataLog<'a> {
 
     /// The inputs and replies of a run, up to the first input that the signature lacks. A reply may not have been recorded.
     pub fn steps(&self, run: usize) -> impl Iterator<Item = (&Input, Option<&'a str>)> {
-        let (log, (inputs, replies)) = (self.log, &self.log.runs[run]);
+        let log = self.log;
+        let (inputs, replies) = &self.log.runs[run];
         inputs.iter().zip(replies).map_while(move |(input, &reply)| {
             Some((self.inputs[input.index()].as_ref()?, (!log.is_unknown(reply)).then(|| log.output(reply))))
         })

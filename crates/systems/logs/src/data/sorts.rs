@@ -26,8 +26,9 @@ const MAX_AMOUNT: i64 = 1_000_000;
 /// The parameters, and for each hole its own.
 pub(super) fn parameters(holes: &Holes<'_>) -> (Vec<Parameter>, Vec<usize>) {
     let ids = ids::find(holes);
-    let (groups, mut parameters, mut of_hole) =
-        (groups(holes, &ids), Vec::<Parameter>::new(), vec![0; holes.all.len()]);
+    let groups = groups(holes, &ids);
+    let mut parameters = Vec::<Parameter>::new();
+    let mut of_hole = vec![0; holes.all.len()];
     for group in &groups {
         let sort = if group.iter().any(|&hole| ids[hole].is_some()) {
             id_sort(Vec::new(), group, &ids)
@@ -42,7 +43,7 @@ pub(super) fn parameters(holes: &Holes<'_>) -> (Vec<Parameter>, Vec<usize>) {
         parameters.push(Parameter::new(name, sort));
     }
     let names = of_hole.iter().map(|&parameter| parameters[parameter].name.clone()).collect_vec();
-    for (group, parameter) in groups.iter().zip(&mut parameters).filter(|(_, own)| own.is_id()) {
+    for (group, parameter) in groups.iter().zip(&mut parameters).filter(|(_, declared)| declared.is_id()) {
         let spell = |(giver, before): &(Giver, Vec<usize>)| match giver {
             Giver::Field(template, path) => {
                 format!(
@@ -57,7 +58,7 @@ pub(super) fn parameters(holes: &Holes<'_>) -> (Vec<Parameter>, Vec<usize>) {
                 .map(|(text, &hole)| format!("{text}{{{}}}", names[hole]))
                 .join(""),
         };
-        let given_in = group.iter().flat_map(|&hole| &ids[hole]).map(|own| &own.giver).map(spell);
+        let given_in = group.iter().flat_map(|&hole| &ids[hole]).map(|id| &id.giver).map(spell);
         parameter.sort = id_sort(given_in.unique().collect(), group, &ids);
     }
     (parameters, of_hole)
@@ -66,7 +67,7 @@ pub(super) fn parameters(holes: &Holes<'_>) -> (Vec<Parameter>, Vec<usize>) {
 fn id_sort(given_in: Vec<String>, group: &[usize], ids: &[Option<Ids>]) -> Sort {
     let unknown = group.iter().find_map(|&hole| ids[hole].as_ref()?.unknown.as_deref());
     // A small number that one run has guessed is handed out in another.
-    let unknown = unknown.map(Value::of).filter(|own| !(1..=MAX_AMOUNT).contains(&own.number()));
+    let unknown = unknown.map(Value::of).filter(|value| !(1..=MAX_AMOUNT).contains(&value.number()));
     Sort::Id { given_in, unknown: unknown.unwrap_or(Value::Number(0)) }
 }
 
@@ -103,20 +104,20 @@ fn kinship(holes: &Holes<'_>) -> Vec<Vec<usize>> {
                 .collect::<BTreeSet<_>>()
         })
         .collect_vec();
-    let (mut uses, mut shared) =
-        (vec![0.0; holes.all.len()], vec![BTreeMap::<usize, [f64; 2]>::new(); holes.all.len()]);
+    let mut uses = vec![0.0; holes.all.len()];
+    let mut shared = vec![BTreeMap::<usize, [f64; 2]>::new(); holes.all.len()];
     for (number, &(value, hole)) in
-        runs.iter().enumerate().flat_map(|(number, run)| run.iter().map(move |own| (number, own)))
+        runs.iter().enumerate().flat_map(|(number, run)| run.iter().map(move |filled| (number, filled)))
     {
         uses[hole] += 1.0;
         for (shift, run) in [number, number ^ 1].into_iter().filter_map(|run| runs.get(run)).enumerate() {
-            for &(_, other) in run.range((value, 0)..(value, usize::MAX)).filter(|own| own.1 != hole) {
+            for &(_, other) in run.range((value, 0)..(value, usize::MAX)).filter(|usage| usage.1 != hole) {
                 shared[hole].entry(other).or_default()[shift] += 1.0;
             }
         }
     }
-    let is_kin = |[own, chance]: [f64; 2], uses: f64| {
-        own - chance > (SHARED * (uses - chance)).max(DEVIATIONS * chance.min(uses - chance).sqrt())
+    let is_kin = |[in_run, chance]: [f64; 2], uses: f64| {
+        in_run - chance > (SHARED * (uses - chance)).max(DEVIATIONS * chance.min(uses - chance).sqrt())
     };
     let kin = |(shared, uses): (BTreeMap<_, _>, f64)| {
         shared.into_iter().filter(|&(_, counts)| is_kin(counts, uses)).map(|(other, _)| other).collect()
@@ -154,8 +155,8 @@ fn values<'a>(holes: &Holes<'a>, group: &[usize]) -> BTreeSet<&'a str> {
 /// Whether it is what some input is about: in a path, or the first of several.
 fn is_key(holes: &Holes<'_>, group: &[usize]) -> bool {
     group.iter().any(|&hole| {
-        let own = holes.of_template(holes.all[hole].template);
-        holes.all[hole].before.ends_with(['/', '_']) || own.start == hole && own.len() > 1
+        let siblings = holes.of_template(holes.all[hole].template);
+        holes.all[hole].before.ends_with(['/', '_']) || siblings.start == hole && siblings.len() > 1
     })
 }
 
@@ -183,7 +184,8 @@ fn name(holes: &Holes<'_>, group: &[usize], sort: &Sort) -> String {
 fn sort(holes: &Holes<'_>, group: &[usize]) -> Sort {
     let texts = values(holes, group);
     let values = texts.iter().map(|text| Value::of(text)).sorted().collect_vec();
-    let (low, high) = (values.first().map_or(0, Value::number), values.last().map_or(0, Value::number));
+    let low = values.first().map_or(0, Value::number);
+    let high = values.last().map_or(0, Value::number);
     match texts.iter().all(|text| is_number(text)) {
         false if values.len() <= MAX_CHOICES => Sort::Choice(values),
         false => Sort::Text(special(holes, group)),
@@ -195,7 +197,8 @@ fn sort(holes: &Holes<'_>, group: &[usize]) -> Sort {
 }
 
 fn has_sums(holes: &Holes<'_>, high: i64) -> bool {
-    let (mut numbers, mut larger) = (0, BTreeMap::<i64, usize>::new());
+    let mut numbers = 0;
+    let mut larger = BTreeMap::<i64, usize>::new();
     for reply in holes.runs.iter().flatten().map(|sent| sent.reply) {
         for number in words(reply)
             .filter(|span| is_number(&reply[span.clone()]))
@@ -209,14 +212,14 @@ fn has_sums(holes: &Holes<'_>, high: i64) -> bool {
 }
 
 fn special(holes: &Holes<'_>, group: &[usize]) -> Vec<Value> {
-    let own = holes.runs.iter().flat_map(|run| {
+    let values = holes.runs.iter().flat_map(|run| {
         run.iter()
             .flat_map(|sent| &sent.values)
             .filter(|(hole, _)| group.contains(hole))
-            .map(|own| own.1)
+            .map(|filled| filled.1)
             .unique()
     });
-    let runs = own.counts();
+    let runs = values.counts();
     let middle = runs.values().copied().sorted().nth(runs.len() / 2).unwrap_or(0);
     let is_special =
         |count: usize| count as f64 >= SPECIAL.0 * holes.runs.len() as f64 && count >= SPECIAL.1 * middle;

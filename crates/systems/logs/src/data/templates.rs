@@ -42,7 +42,8 @@ struct Line<'a> {
 
 impl<'a> Line<'a> {
     fn new(text: &'a str) -> Self {
-        let (mut tokens, mut at) = (Vec::new(), 0);
+        let mut tokens = Vec::new();
+        let mut at = 0;
         for token in text.split_inclusive(is_sign) {
             let mut stem = token.trim_end_matches(is_sign);
             let first = tokens.len();
@@ -122,7 +123,8 @@ pub(super) fn find(log: &Log) -> Found<'_> {
             .flat_map(|(line, holes)| holes.iter().map(|&at| line.token(at)))
             .collect();
     }
-    let (mut known, mut found) = (FxHashMap::default(), Found { templates: Vec::new(), inputs: Vec::new() });
+    let mut known = FxHashMap::default();
+    let mut found = Found { templates: Vec::new(), inputs: Vec::new() };
     for (line, holes) in finder.lines.iter().zip(&finder.holes) {
         let template = *known.entry(line.around(holes)).or_insert_with_key(|texts| {
             found.templates.push(Pattern { texts: texts.iter().map(|&text| text.to_owned()).collect() });
@@ -141,8 +143,8 @@ fn leaders<'a>(lines: &[Line<'a>]) -> FxHashSet<&'a str> {
         .map(|line| (line.token(0), (line.token(1), line.tokens.len())));
     let leads = |seconds: &Vec<(&str, usize)>| {
         seconds.len() <= MAX_KEYWORDS
-            && seconds.iter().map(|own| own.0).all_unique()
-            && !seconds.iter().map(|own| own.1).all_equal()
+            && seconds.iter().map(|second| second.0).all_unique()
+            && !seconds.iter().map(|second| second.1).all_equal()
     };
     seconds
         .unique()
@@ -154,7 +156,8 @@ fn leaders<'a>(lines: &[Line<'a>]) -> FxHashSet<&'a str> {
 }
 
 fn travellers<'a>(log: &'a Log, lines: &[Line<'a>]) -> FxHashSet<&'a str> {
-    let (mut homes, mut travellers) = (FxHashMap::default(), FxHashSet::default());
+    let mut homes = FxHashMap::default();
+    let mut travellers = FxHashSet::default();
     for line in lines {
         for at in 1..line.tokens.len() {
             if *homes.entry(line.token(at)).or_insert(line.token(0)) != line.token(0) {
@@ -198,7 +201,8 @@ impl<'a> Finder<'a> {
     fn are_values(&self, tokens: &[&'a str], line: &Line<'a>, at: usize) -> bool {
         let most =
             |is: &dyn Fn(&str) -> bool| 2 * tokens.iter().filter(|token| is(token)).count() > tokens.len();
-        let (before, after) = (&line.text[..line.tokens[at].start], &line.text[line.tokens[at].end..]);
+        let before = &line.text[..line.tokens[at].start];
+        let after = &line.text[line.tokens[at].end..];
         match tokens.len() {
             _ if after.starts_with('=') || after.starts_with("\":") => false,
             1 => before.ends_with(['/', '_']) && is_number(tokens[0]) && self.values.contains(tokens[0]),

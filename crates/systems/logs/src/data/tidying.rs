@@ -15,7 +15,7 @@ const FIRST_NUMBER: i64 = 100_000_000;
 
 /// An input's template, the text since the last word that may be a value, whether there is one, and the word itself
 /// unless it is a number.
-type Place<'a> = (usize, &'a str, bool, Option<&'a str>);
+type Context<'a> = (usize, &'a str, bool, Option<&'a str>);
 
 /// The values that a run has sent, each with its parameter.
 type Sent = BTreeSet<(Value, usize)>;
@@ -26,7 +26,7 @@ pub struct Tidying<'a> {
     /// For each value and parameter, its name.
     names: BTreeMap<(Value, usize), Value>,
     /// For each place, its words, and how many of them had been sent as each parameter.
-    places: FxHashMap<Place<'a>, (usize, BTreeMap<usize, usize>)>,
+    places: FxHashMap<Context<'a>, (usize, BTreeMap<usize, usize>)>,
 }
 
 impl<'a> Tidying<'a> {
@@ -87,14 +87,15 @@ impl<'a> Tidying<'a> {
     }
 
     /// The numbers of a reply and its words that are values somewhere, each with its place, without and with itself.
-    fn suspects(&self, template: usize, reply: &'a str) -> Vec<(Range<usize>, Value, Vec<Place<'a>>)> {
+    fn suspects(&self, template: usize, reply: &'a str) -> Vec<(Range<usize>, Value, Vec<Context<'a>>)> {
         let is_value = |text: &str| {
             self.names
                 .range((Value::of(text), 0)..)
                 .next()
-                .is_some_and(|((own, _), _)| *own == Value::of(text))
+                .is_some_and(|((first, _), _)| *first == Value::of(text))
         };
-        let (mut found, mut done) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut done = 0;
         for word in words(reply) {
             let whole = reply[word.end..]
                 .find(|c| !is_wordy(c) && !"-.@+".contains(c))
@@ -113,15 +114,17 @@ impl<'a> Tidying<'a> {
     }
 
     fn reply(&self, template: usize, reply: &'a str, sent: &Sent) -> String {
-        let (mut text, mut done) = (String::new(), 0);
+        let mut text = String::new();
+        let mut done = 0;
         for (span, value, places) in self.suspects(template, reply) {
-            let share = |place: &Place<'a>, parameter: usize| {
+            let share = |place: &Context<'a>, parameter: usize| {
                 self.places.get(place).map_or(1.0, |(all, known)| {
-                    known.get(&parameter).map_or(0.0, |&own| own as f64 / *all as f64)
+                    known.get(&parameter).map_or(0.0, |&times| times as f64 / *all as f64)
                 })
             };
-            let fitting = parameters_of(sent, &value)
-                .filter(|&own| places.last().is_some_and(|place| share(place, own) >= SENT_SHARE));
+            let fitting = parameters_of(sent, &value).filter(|&parameter| {
+                places.last().is_some_and(|place| share(place, parameter) >= SENT_SHARE)
+            });
             if let Some(parameter) =
                 fitting.max_by(|&one, &other| share(&places[0], one).total_cmp(&share(&places[0], other)))
             {

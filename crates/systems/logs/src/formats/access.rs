@@ -15,12 +15,12 @@ static LINE: LazyLock<Option<Regex>> = LazyLock::new(|| {
 static ORIGIN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"^(\S+) https?://[^/ ]+/?").ok());
 
 pub(super) fn is_one(line: &str) -> bool {
-    LINE.as_ref().is_some_and(|own| own.is_match(line))
+    LINE.as_ref().is_some_and(|regex| regex.is_match(line))
 }
 
 pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
     text.lines().zip(1..).filter(|(row, _)| !row.trim().is_empty()).all(|(row, line)| {
-        let Some(found) = LINE.as_ref().and_then(|own| own.captures(row.trim_start_matches('\u{feff}')))
+        let Some(found) = LINE.as_ref().and_then(|regex| regex.captures(row.trim_start_matches('\u{feff}')))
         else {
             return visit(line, None);
         };

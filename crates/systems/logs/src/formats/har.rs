@@ -47,7 +47,7 @@ fn sent(entry: &Value) -> String {
         .as_array()
         .into_iter()
         .flatten()
-        .map(|own| (text_of(&own["name"]), text_of(&own["value"])));
+        .map(|field| (text_of(&field["name"]), text_of(&field["value"])));
     match text_of(&data["text"]) {
         "" => one_line(&pairs.map(|(name, value)| format!("{name}={value}")).join("&")),
         text => json_line(text).unwrap_or_else(|| one_line(text)),
@@ -56,12 +56,15 @@ fn sent(entry: &Value) -> String {
 
 fn header<'a>(entry: &'a Value, name: &str) -> Option<&'a str> {
     let mut headers = entry["response"]["headers"].as_array()?.iter();
-    headers.find(|own| text_of(&own["name"]).eq_ignore_ascii_case(name)).map(|own| text_of(&own["value"]))
+    headers
+        .find(|header| text_of(&header["name"]).eq_ignore_ascii_case(name))
+        .map(|header| text_of(&header["value"]))
 }
 
 /// Whether a response may have had a body that the file lacks. Some tools then give its size as 0.
 fn lacks_body(entry: &Value) -> bool {
-    let (content, status) = (&entry["response"]["content"], entry["response"]["status"].as_u64());
+    let content = &entry["response"]["content"];
+    let status = entry["response"]["status"].as_u64();
     let is_bare = matches!(status, Some(204 | 300..400)) || entry["request"]["method"] == "HEAD";
     let has_type =
         text_of(&content["mimeType"]).contains('/') && header(entry, "content-length") != Some("0");
@@ -77,7 +80,8 @@ fn is_asset(entry: &Value) -> bool {
 
 /// Whether `next` is the same request again, after a redirect that a live run would have followed.
 fn is_redirected(entry: &Value, next: &Value) -> bool {
-    let (status, method) = (entry["response"]["status"].as_u64(), &entry["request"]["method"]);
+    let status = entry["response"]["status"].as_u64();
+    let method = &entry["request"]["method"];
     let is_read = method == "GET" || method == "HEAD";
     let keeps_request = matches!(status, Some(307 | 308)) || matches!(status, Some(301 | 302)) && is_read;
     let target = header(entry, "location").unwrap_or(text_of(&entry["response"]["redirectURL"]));
@@ -87,9 +91,10 @@ fn is_redirected(entry: &Value, next: &Value) -> bool {
 }
 
 fn input(entry: &Value) -> Option<String> {
-    let (method, body) = (entry["request"]["method"].as_str()?, sent(entry));
+    let method = entry["request"]["method"].as_str()?;
+    let body = sent(entry);
     Some(
-        format!("{method} {} {body}", Some(parts(entry).1).filter(|own| !own.is_empty()).unwrap_or("/"))
+        format!("{method} {} {body}", Some(parts(entry).1).filter(|path| !path.is_empty()).unwrap_or("/"))
             .trim_end()
             .to_owned(),
     )
@@ -97,22 +102,24 @@ fn input(entry: &Value) -> Option<String> {
 
 /// None if there was no response, or if its body was not recorded.
 fn output(entry: &Value) -> Option<String> {
-    let (response, origin) = (&entry["response"], parts(entry).0);
+    let response = &entry["response"];
+    let origin = parts(entry).0;
     let mut body = text_of(&response["content"]["text"]).to_owned();
     if response["content"]["encoding"] == "base64" {
         body = String::from_utf8_lossy(&base64::engine::general_purpose::STANDARD.decode(&body).ok()?)
             .into_owned();
     }
     let location =
-        Vec::from_iter(header(entry, "location").map(|own| ("Location".to_owned(), own.replace(origin, ""))));
+        Vec::from_iter(header(entry, "location").map(|url| ("Location".to_owned(), url.replace(origin, ""))));
     let status =
-        response["status"].as_u64().and_then(|own| u16::try_from(own).ok()).filter(|&own| own > 0)?;
+        response["status"].as_u64().and_then(|code| u16::try_from(code).ok()).filter(|&code| code > 0)?;
     (!lacks_body(entry)).then(|| http_reply(status, &location, &body.replace(origin, "")))
 }
 
 /// Each page is a run. Only the server with the most requests counts.
 pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
-    let (file, mut lines) = (serde_json::from_str::<File<'_>>(text).map_err(not_json)?, Lines::new(text));
+    let file = serde_json::from_str::<File<'_>>(text).map_err(not_json)?;
+    let mut lines = Lines::new(text);
     let entries = file
         .log
         .entries
@@ -127,12 +134,13 @@ pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
         .counts()
         .into_iter()
         .max_by_key(|&(origin, count)| (count, origin));
-    let own = entries
+    let of_server = entries
         .iter()
         .filter(|(_, entry)| server.is_some_and(|(origin, _)| [origin, ""].contains(&parts(entry).0)))
         .collect_vec();
-    own.chunk_by(|(_, entry), (_, next)| is_redirected(entry, next)).all(|hops| {
-        let ((line, entry), (_, last)) = (hops[0], hops[hops.len() - 1]);
+    of_server.chunk_by(|(_, entry), (_, next)| is_redirected(entry, next)).all(|hops| {
+        let (line, entry) = hops[0];
+        let (_, last) = hops[hops.len() - 1];
         let page = Some(entry["pageref"].as_str().unwrap_or("all").to_owned());
         let fields = [
             ("run", page),

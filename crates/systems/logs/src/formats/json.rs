@@ -56,8 +56,8 @@ pub(super) fn not_json(error: serde_json::Error) -> Error {
 }
 
 pub(super) fn each_item(text: &str, visit: Visit<'_>) -> Result<(), Error> {
-    let (items, mut lines) =
-        (serde_json::from_str::<Vec<&RawValue>>(text).map_err(not_json)?, Lines::new(text));
+    let items = serde_json::from_str::<Vec<&RawValue>>(text).map_err(not_json)?;
+    let mut lines = Lines::new(text);
     items.into_iter().all(|item| visit_text(lines.of(item.get()), item.get(), visit));
     Ok(())
 }

@@ -27,7 +27,7 @@ impl Record for Vec<(&str, String)> {
     }
 
     fn get(&self, name: &str) -> Option<Cow<'_, str>> {
-        self.iter().find(|(own, _)| *own == name).map(|(_, value)| value.into())
+        self.iter().find(|(key, _)| *key == name).map(|(_, value)| value.into())
     }
 }
 
@@ -74,8 +74,8 @@ const FIRST_LINES: usize = 200;
 
 impl Format {
     pub fn of(text: &str) -> Result<Self, Error> {
-        let (start, firsts) =
-            (text.trim_start(), text.lines().filter(|line| !line.trim().is_empty()).take(FIRST_LINES));
+        let start = text.trim_start();
+        let firsts = text.lines().filter(|line| !line.trim().is_empty()).take(FIRST_LINES);
         let most = |is: fn(&str) -> bool| {
             2 * firsts.clone().filter(|line| is(line.trim())).count() >= firsts.clone().count()
         };
@@ -112,7 +112,7 @@ fn unusable(text: &str) -> Option<&'static str> {
     let numbers =
         |line: &str| line.split_whitespace().map(|word| word.parse::<i64>().ok()).collect::<Vec<_>>();
     let mut lines = text.lines().map(numbers);
-    let is_word = |own: Vec<Option<i64>>| matches!(own[..], [Some(-1..=1), Some(length), ..] if length + 2 == own.len() as i64);
+    let is_word = |row: Vec<Option<i64>>| matches!(row[..], [Some(-1..=1), Some(length), ..] if length + 2 == row.len() as i64);
     let head: String = text.chars().take(2000).collect();
     Some(match lines.next()?[..] {
         [Some(_), Some(_)] if lines.next().is_some_and(is_word) => {

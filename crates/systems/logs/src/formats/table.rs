@@ -22,7 +22,7 @@ fn fields(record: &StringRecord) -> Vec<&str> {
 
 /// An export that was joined to another begins with its own byte-order mark.
 fn bare(field: &str) -> &str {
-    field.strip_prefix('\u{feff}').map_or(field, |own| own.trim_matches('"')).trim()
+    field.strip_prefix('\u{feff}').map_or(field, |rest| rest.trim_matches('"')).trim()
 }
 
 struct Row<'a>(&'a [String], &'a StringRecord);
@@ -34,11 +34,10 @@ impl Record for Row<'_> {
 
     /// A row with too many fields has a separator in one of them, and only its first is sure.
     fn get(&self, name: &str) -> Option<Cow<'_, str>> {
-        let at = self
-            .0
-            .iter()
-            .position(|own| own == name)
-            .filter(|&at| at == 0 || self.1.iter().skip(self.0.len()).all(|own| own.trim().is_empty()))?;
+        let at =
+            self.0.iter().position(|column| column == name).filter(|&at| {
+                at == 0 || self.1.iter().skip(self.0.len()).all(|extra| extra.trim().is_empty())
+            })?;
         self.1
             .get(at)
             .map(bare)
@@ -52,7 +51,8 @@ impl Record for Row<'_> {
 
 /// `text` without the spaces before a quote that opens a field, which the reader would take as text.
 fn tightened(text: &str, separator: char) -> String {
-    let (mut out, mut is_quoted) = (String::with_capacity(text.len()), false);
+    let mut out = String::with_capacity(text.len());
+    let mut is_quoted = false;
     for c in text.chars() {
         let start = out.trim_end_matches(' ').len();
         if c == '"'
@@ -76,7 +76,8 @@ struct Header {
 
 /// The first line that names the most of the columns.
 fn header(text: &str, columns: &Columns) -> Option<Header> {
-    let (mut best, mut end) = (None::<((usize, bool), Header)>, 0);
+    let mut best = None::<((usize, bool), Header)>;
+    let mut end = 0;
     for (row, line) in text.split_inclusive('\n').zip(1..=MAX_TITLE_LINES) {
         end += row.len();
         for separator in SEPARATORS {
@@ -96,7 +97,10 @@ fn header(text: &str, columns: &Columns) -> Option<Header> {
 /// Whether a quote in `raw`, the text of one record, has taken in further rows of so many fields, or the rest of the file.
 fn is_open(raw: &str, record: &StringRecord, separator: u8, fields: usize) -> bool {
     let is_row = |line: &str| {
-        reader(line, separator).records().next().is_some_and(|own| own.is_ok_and(|own| own.len() == fields))
+        reader(line, separator)
+            .records()
+            .next()
+            .is_some_and(|first| first.is_ok_and(|row| row.len() == fields))
     };
     let spans_lines = record.iter().any(|field| field.contains('\n'));
     spans_lines && (raw.matches('"').count() % 2 == 1 || fields > 2 && raw.lines().skip(1).any(is_row))
@@ -105,18 +109,17 @@ fn is_open(raw: &str, record: &StringRecord, separator: u8, fields: usize) -> bo
 pub(super) fn each(text: &str, columns: &Columns, visit: Visit<'_>) -> Result<(), Error> {
     let header = header(text, columns)
         .ok_or_else(|| Error::at(1, "there is no header; start with run,input,output"))?;
-    let (mut names, separator) = (
-        fields(&header.names).into_iter().map(str::to_owned).collect::<Vec<_>>(),
-        char::from(header.separator),
-    );
+    let mut names = fields(&header.names).into_iter().map(str::to_owned).collect::<Vec<_>>();
+    let separator = char::from(header.separator);
     let body = &text[header.end..];
     let body: Cow<'_, str> = if body.contains(&format!("{separator} \"")) {
         tightened(body, separator).into()
     } else {
         body.into()
     };
-    let (mut reader, mut record, mut lines) =
-        (reader(&body, header.separator), StringRecord::new(), Lines::new(&body));
+    let mut reader = reader(&body, header.separator);
+    let mut record = StringRecord::new();
+    let mut lines = Lines::new(&body);
     let mut goes_on = true;
     while goes_on
         && reader
@@ -134,7 +137,7 @@ pub(super) fn each(text: &str, columns: &Columns, visit: Visit<'_>) -> Result<()
                 "a quote here is not closed, and takes in the lines below; close it",
             ));
         }
-        let is_header = || names.iter().all(|name| record.iter().any(|own| bare(own) == name));
+        let is_header = || names.iter().all(|name| record.iter().any(|field| bare(field) == name));
         if record.len() == names.len() && is_header() {
             names = fields(&record).into_iter().map(str::to_owned).collect();
         } else if record.iter().any(|field| !field.trim().is_empty()) {

@@ -14,7 +14,7 @@ fn is_too_deep(text: &str) -> bool {
     let steps = text.split('<').skip(1).map(|tag| match (tag.chars().next(), tag.rsplit_once('>')) {
         (Some('/'), _) => -1,
         (Some('?' | '!'), _) => 0,
-        (_, ending) => isize::from(!ending.is_some_and(|(own, _)| own.ends_with('/'))),
+        (_, ending) => isize::from(!ending.is_some_and(|(tag, _)| tag.ends_with('/'))),
     });
     steps
         .scan(0, |depth, step| {
@@ -34,12 +34,12 @@ fn keys(text: &str) -> Vec<&str> {
 
 /// Names an event after all `keys`. A standard step of an activity's life is no part of the name: those are paired.
 fn classify(fields: &mut [(&str, String)], keys: &[&str]) {
-    let value = |key: &&str| fields.iter().find(|(own, _)| own == key).map(|(_, value)| value.clone());
-    let name = keys.iter().filter_map(value).filter(|own| !is_stage(own)).join("+");
-    if let Some((_, own)) =
+    let value = |key: &&str| fields.iter().find(|(field, _)| field == key).map(|(_, value)| value.clone());
+    let name = keys.iter().filter_map(value).filter(|part| !is_stage(part)).join("+");
+    if let Some((_, activity)) =
         fields.iter_mut().find(|(key, _)| *key == "concept:name").filter(|_| !name.is_empty())
     {
-        *own = name;
+        *activity = name;
     }
 }
 
@@ -52,19 +52,19 @@ pub(super) fn each(text: &str, visit: Visit<'_>) -> Result<(), Error> {
     if document.root_element().tag_name().name() != "log" {
         return Err(Error::at(1, "this XML is not XES: it has no <log>"));
     }
-    let (named, mut lines) =
-        (|name: &'static str| move |node: &Node<'_, '_>| node.tag_name().name() == name, Lines::new(text));
+    let named = |name: &'static str| move |node: &Node<'_, '_>| node.tag_name().name() == name;
+    let mut lines = Lines::new(text);
     let classifier = document.root_element().children().find(named("classifier"));
-    let keys = keys(classifier.and_then(|own| own.attribute("keys")).unwrap_or(""));
+    let keys = keys(classifier.and_then(|node| node.attribute("keys")).unwrap_or(""));
     let traces = document.root_element().children().filter(named("trace")).zip(1..);
     traces
         .flat_map(|(trace, number): (_, u32)| {
             trace.children().filter(named("event")).map(move |event| (number, event))
         })
         .all(|(number, event)| {
-            let fields = event
-                .children()
-                .filter_map(|own| Some((own.attribute("key")?, own.attribute("value")?.to_owned())));
+            let fields = event.children().filter_map(|attribute| {
+                Some((attribute.attribute("key")?, attribute.attribute("value")?.to_owned()))
+            });
             let mut fields: Vec<_> = [("run", number.to_string())].into_iter().chain(fields).collect();
             classify(&mut fields, &keys);
             visit(lines.at(event.range().start), Some(&fields))

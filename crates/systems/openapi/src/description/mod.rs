@@ -37,7 +37,7 @@ impl Operation<'_> {
     }
 
     pub fn placed(&self, place: &str) -> impl Iterator<Item = &Json> {
-        self.parameters.iter().copied().filter(move |own| own["in"] == place)
+        self.parameters.iter().copied().filter(move |parameter| parameter["in"] == place)
     }
 }
 
@@ -78,7 +78,8 @@ impl Description {
 
     /// A schema with all that it is composed of. Of alternatives, the first that is not null counts.
     pub fn schema(&self, json: &Json) -> Json {
-        let (mut merged, mut parts) = (Map::new(), vec![json]);
+        let mut merged = Map::new();
+        let mut parts = vec![json];
         for _ in 0..MAX_HOPS {
             let Some(part) = parts.pop() else { break };
             let target = Some(self.follow(part)).filter(|target| !std::ptr::eq(*target, part));
@@ -123,7 +124,8 @@ impl Description {
 
     /// All operations, and the paths that cannot be read with the reason.
     pub fn operations(&self) -> (Vec<Operation<'_>>, Vec<(String, String)>) {
-        let (mut found, mut left_out) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
+        let mut left_out = Vec::new();
         for (path, item) in entries(&self.0["paths"]).filter(|(path, _)| path.starts_with('/')) {
             let item = self.follow(item);
             left_out.extend(item["$ref"].as_str().map(|target| (path.clone(), unreachable(target))));
@@ -177,7 +179,8 @@ impl Description {
 
 /// What a discriminator adds to the alternative that was chosen.
 fn discriminated(discriminator: &Json, choice: &Json) -> Option<Json> {
-    let (field, target) = (discriminator["propertyName"].as_str()?, choice["$ref"].as_str()?);
+    let field = discriminator["propertyName"].as_str()?;
+    let target = choice["$ref"].as_str()?;
     let name = target.rsplit('/').next()?;
     let mapped = entries(&discriminator["mapping"])
         .find(|(_, to)| to.as_str().and_then(|to| to.rsplit('/').next()) == Some(name));

@@ -12,7 +12,8 @@ pub fn secret(name: &str) -> String {
 
 /// The header that a security scheme asks for.
 fn header(scheme: &Json) -> Option<(String, String)> {
-    let (kind, name) = (scheme["type"].as_str()?, scheme["name"].as_str().unwrap_or("key"));
+    let kind = scheme["type"].as_str()?;
+    let name = scheme["name"].as_str().unwrap_or("key");
     let is_basic =
         kind == "basic" || scheme["scheme"].as_str().is_some_and(|word| word.eq_ignore_ascii_case("basic"));
     Some(match (kind, scheme["in"].as_str()) {

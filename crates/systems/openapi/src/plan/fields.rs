@@ -5,7 +5,7 @@ use std::rc::Rc;
 use serde_json::Value as Json;
 
 use super::filling::filling;
-use super::{Field, Filling, Key, MAX_HOLES, Place, Plan};
+use super::{Field, Filling, Key, Location, MAX_HOLES, Plan};
 use crate::description::{Description, Operation, Syntax, entries, items, secret, unreachable};
 use crate::names::{has_handle, has_role, holes, is_etag, mentions, resource, singular, snake, thing};
 use crate::sorts::{is_quoted, listed, plain};
@@ -23,7 +23,7 @@ const IGNORED_HEADERS: [&str; 2] = ["accept", "content-type"];
 /// Where in a request a schema stands.
 #[derive(Clone)]
 struct Spot {
-    place: Place,
+    place: Location,
     keys: Vec<Key>,
     name: String,
     optional_at: Option<usize>,
@@ -32,7 +32,7 @@ struct Spot {
 }
 
 impl Spot {
-    fn new(place: Place, name: &str, is_required: bool) -> Self {
+    fn new(place: Location, name: &str, is_required: bool) -> Self {
         let keys = vec![Key::Name(name.to_owned())];
         Self {
             place,
@@ -89,7 +89,7 @@ impl Plan {
     }
 
     /// With this header or cookie as it is.
-    pub fn add_literal(&mut self, place: Place, name: &str, text: String) {
+    pub fn add_literal(&mut self, place: Location, name: &str, text: String) {
         self.fields.push(field(&Spot::new(place, name, true), Json::Null, Filling::Literal(text)));
     }
 }
@@ -107,7 +107,7 @@ fn field(spot: &Spot, schema: Json, filling: Filling) -> Field {
         keys: spot.keys.clone(),
         name: spot.name.clone(),
         label: label(&spot.name),
-        is_quoted: if spot.place == Place::Header { is_etag(&spot.name) } else { is_quoted(&schema) },
+        is_quoted: if spot.place == Location::Header { is_etag(&spot.name) } else { is_quoted(&schema) },
         schema: Rc::new(schema),
         filling,
         optional_at: spot.optional_at,
@@ -130,12 +130,15 @@ impl Collector<'_> {
                 resource(before, name)
             };
             let filling = filling(&schema, &label, true);
-            self.fields.push(Field { label, ..field(&Spot::new(Place::Path, name, true), schema, filling) });
+            self.fields
+                .push(Field { label, ..field(&Spot::new(Location::Path, name, true), schema, filling) });
         }
     }
 
     fn parameters(&mut self, operation: &Operation<'_>) -> Result<(), String> {
-        for (word, place) in [("query", Place::Query), ("header", Place::Header), ("cookie", Place::Cookie)] {
+        for (word, place) in
+            [("query", Location::Query), ("header", Location::Header), ("cookie", Location::Cookie)]
+        {
             for parameter in operation.placed(word) {
                 self.parameter(parameter, place)?;
             }
@@ -143,14 +146,15 @@ impl Collector<'_> {
         Ok(())
     }
 
-    fn parameter(&mut self, parameter: &Json, place: Place) -> Result<(), String> {
-        let (name, schema) = (plain(&parameter["name"]), self.description.schema_of(parameter));
+    fn parameter(&mut self, parameter: &Json, place: Location) -> Result<(), String> {
+        let name = plain(&parameter["name"]);
+        let schema = self.description.schema_of(parameter);
         let spot = Spot::new(place, &name, parameter["required"] == true);
         let is_secret = mentions(&name, &["authorization", "token", "secret"])
             || mentions(&name, &["api"]) && mentions(&name, &["key"]);
-        if place == Place::Header && IGNORED_HEADERS.contains(&name.to_lowercase().as_str()) {
+        if place == Location::Header && IGNORED_HEADERS.contains(&name.to_lowercase().as_str()) {
             return Ok(());
-        } else if place != Place::Query && is_secret && listed(&schema).is_empty() {
+        } else if place != Location::Query && is_secret && listed(&schema).is_empty() {
             self.fields.push(field(&spot, schema, Filling::Literal(secret(&name))));
         } else if parameter.get("content").is_some() {
             self.value(&spot, schema)?;
@@ -177,7 +181,7 @@ impl Collector<'_> {
     fn body(&mut self, operation: &Operation<'_>) -> Result<Option<(Syntax, String, String)>, String> {
         let Some(body) = self.description.body(operation) else { return Ok(None) };
         let syntax = body.syntax.ok_or(format!("its body is {}; add it by hand", body.media_type))?;
-        let spot = Spot { keys: Vec::new(), ..Spot::new(Place::Body, "value", true) };
+        let spot = Spot { keys: Vec::new(), ..Spot::new(Location::Body, "value", true) };
         let root = body.schema["xml"]["name"].as_str().unwrap_or("request").to_owned();
         match syntax {
             Syntax::Text => self.scalar(&spot, Json::Null),

@@ -44,8 +44,8 @@ fn bound(schema: &Json, key: &str, exclusive: &str) -> Option<(f64, bool)> {
 }
 
 fn number(schema: &Json, is_key: bool) -> Filling {
-    let (least, most) =
-        (bound(schema, "minimum", "exclusiveMinimum"), bound(schema, "maximum", "exclusiveMaximum"));
+    let least = bound(schema, "minimum", "exclusiveMinimum");
+    let most = bound(schema, "maximum", "exclusiveMaximum");
     let step = schema["multipleOf"]
         .as_f64()
         .filter(|step| *step > 0.0 && (1.0 / step).fract() != 0.0)
@@ -122,8 +122,8 @@ fn text(schema: &Json, name: &str) -> Filling {
             .map_or_else(|| fixed(&made_up), |texts| Filling::Varied(Sort::Samples(texts), ""))
     };
     let refuses = |pattern: &&str| !regex::Regex::new(pattern).is_ok_and(|regex| regex.is_match(&made_up));
-    let (least, most) =
-        (schema["minLength"].as_u64().unwrap_or(0), schema["maxLength"].as_u64().unwrap_or(u64::MAX));
+    let least = schema["minLength"].as_u64().unwrap_or(0);
+    let most = schema["maxLength"].as_u64().unwrap_or(u64::MAX);
     match (schema["format"].as_str().unwrap_or(""), schema["pattern"].as_str().filter(refuses)) {
         ("email", _) => Filling::Varied(Sort::Text, "@example.com"),
         ("date", _) => fixed("2031-02-03"),

@@ -18,7 +18,7 @@ pub const MAX_HOLES: usize = 16;
 const VERBS: [&str; 4] = ["create", "new", "add", "register"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum Location {
     Path,
     Query,
     Header,
@@ -64,7 +64,7 @@ pub enum Filling {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
-    pub place: Place,
+    pub place: Location,
     /// Outside a body, just its name. Within a query's JSON, that and then the way to it.
     pub keys: Vec<Key>,
     /// As the description spells it.
@@ -132,7 +132,7 @@ impl Plan {
 
     /// How many holes its path has.
     pub fn depth(&self) -> usize {
-        self.fields.iter().take_while(|field| field.place == Place::Path).count()
+        self.fields.iter().take_while(|field| field.place == Location::Path).count()
     }
 
     /// Its path, with no names in the holes and no slash at the end.
@@ -190,7 +190,9 @@ impl Plan {
     /// The fields of its body that do not go, those that say most about a thing first.
     pub fn unsent(&self) -> Vec<usize> {
         let is_unsent = |field: &Field| {
-            field.place == Place::Body && !self.sends(field) && !matches!(field.filling, Filling::Literal(_))
+            field.place == Location::Body
+                && !self.sends(field)
+                && !matches!(field.filling, Filling::Literal(_))
         };
         let mut found: Vec<usize> =
             (0..self.fields.len()).filter(|&at| is_unsent(&self.fields[at])).collect();
@@ -217,7 +219,7 @@ impl Plan {
     /// Whether its body says nothing, though it could.
     pub fn is_blank(&self) -> bool {
         let says = |(_, field): (usize, &Field)| {
-            field.place == Place::Body && !matches!(field.filling, Filling::Literal(_))
+            field.place == Location::Body && !matches!(field.filling, Filling::Literal(_))
         };
         !self.sent().any(says) && !self.unsent().is_empty()
     }
@@ -226,7 +228,7 @@ impl Plan {
     pub fn with_nulls(&self) -> Option<Self> {
         let is_nullable = |field: &Field| {
             let is_allowed = field.schema["nullable"] == true || field.schema["x-nullable"] == true;
-            is_allowed && field.place == Place::Body && field.keys.len() == 1
+            is_allowed && field.place == Location::Body && field.keys.len() == 1
         };
         let nullable: Vec<usize> =
             (0..self.fields.len()).filter(|&at| is_nullable(&self.fields[at])).collect();

@@ -3,7 +3,7 @@
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value as Json;
 
-use super::{Field, Filling, Key, Place, Plan};
+use super::{Field, Filling, Key, Location, Plan};
 use crate::description::{JSON, MULTIPART, Syntax};
 use crate::names::holes;
 
@@ -79,7 +79,8 @@ fn json(fields: &Fields<'_>, depth: usize, hole: Hole<'_>) -> String {
 }
 
 fn xml(tag: &str, fields: &Fields<'_>, depth: usize, hole: Hole<'_>) -> String {
-    let (mut inner, mut is_list) = (String::new(), false);
+    let mut inner = String::new();
+    let mut is_list = false;
     for (key, group) in members(fields, depth) {
         is_list = matches!(key, Key::Index(_));
         inner += &xml(if is_list { tag } else { name(key) }, group, depth + 1, hole);
@@ -118,14 +119,14 @@ fn pairs(fields: &Fields<'_>, hole: Hole<'_>) -> String {
 }
 
 impl Plan {
-    fn placed(&self, place: Place) -> Vec<(usize, &Field)> {
+    fn placed(&self, place: Location) -> Vec<(usize, &Field)> {
         self.sent().filter(|(_, field)| field.place == place).collect()
     }
 
     /// Its method and its path.
     pub fn heading(&self, hole: Hole<'_>) -> String {
         let (holes, rest) = holes(&self.path);
-        let fields = self.placed(Place::Path);
+        let fields = self.placed(Location::Path);
         let filled = holes
             .iter()
             .zip(&fields)
@@ -135,12 +136,12 @@ impl Plan {
 
     pub fn text(&self, hole: Hole<'_>) -> String {
         let mut text = self.heading(hole);
-        let query = pairs(&self.placed(Place::Query), hole);
+        let query = pairs(&self.placed(Location::Query), hole);
         if !query.is_empty() {
             text += &format!("?{query}");
         }
         text += &self.body_text(hole);
-        for field in &self.placed(Place::Header) {
+        for field in &self.placed(Location::Header) {
             let quote = if field.1.is_quoted { "\"" } else { "" };
             text += &format!(
                 "\n{}: {quote}{}{quote}",
@@ -151,7 +152,7 @@ impl Plan {
         let cookie = |field: &(usize, &Field)| {
             format!("{}={}", in_line(name(&field.1.keys[0])), value(field, in_line, hole))
         };
-        let cookies: Vec<String> = self.placed(Place::Cookie).iter().map(cookie).collect();
+        let cookies: Vec<String> = self.placed(Location::Cookie).iter().map(cookie).collect();
         if !cookies.is_empty() {
             text += &format!("\nCookie: {}", cookies.join("; "));
         }
@@ -161,7 +162,7 @@ impl Plan {
     /// With its `Content-Type`, where the body does not tell that.
     fn body_text(&self, hole: Hole<'_>) -> String {
         let Some((syntax, media_type, root)) = &self.body else { return String::new() };
-        let fields = self.placed(Place::Body);
+        let fields = self.placed(Location::Body);
         let is_scalar = matches!(fields[..], [(_, only)] if only.keys.is_empty() && only.has_hole());
         let (body, is_evident) = match syntax {
             Syntax::Json => (json(&fields, 0, hole), media_type.starts_with(JSON) && !is_scalar),

@@ -7,7 +7,7 @@ use regex::Regex;
 use super::Prober;
 use super::exchange::Refusal;
 use crate::names::mentions;
-use crate::plan::{Field, Filling, Place, Plan};
+use crate::plan::{Field, Filling, Location, Plan};
 use crate::ranking::{Candidate, STRONG};
 use crate::sorts::{CLOSED_URL, DATE_TIME, Sort, example, is_address, plain};
 
@@ -210,7 +210,7 @@ impl Prober<'_> {
         let in_body: Vec<usize> = unsent
             .iter()
             .copied()
-            .filter(|&at| plan.fields[at].place == Place::Body && !plan.fields[at].is_flag())
+            .filter(|&at| plan.fields[at].place == Location::Body && !plan.fields[at].is_flag())
             .collect();
         let examples =
             sent.iter().filter_map(|&at| Some((at, Filling::Fixed(example(&plan.fields[at].schema)?))));

@@ -28,7 +28,8 @@ impl Prober<'_> {
         let is_deleter = |plan: &Plan| plan.method == "DELETE" && plan.ends_at_hole();
         let deleters: Vec<Rc<Exchange>> =
             self.found.values().filter(|found| is_deleter(&found.plan)).cloned().collect();
-        let (mut done, mut left) = (BTreeSet::new(), BTreeSet::new());
+        let mut done = BTreeSet::new();
+        let mut left = BTreeSet::new();
         for made in self
             .world
             .history

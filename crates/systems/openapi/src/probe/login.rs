@@ -5,7 +5,7 @@ use coala_signature::{fields, status};
 use super::Prober;
 use crate::description::{Description, entries};
 use crate::names::{mentions, words};
-use crate::plan::{Field, Filling, Place, Plan};
+use crate::plan::{Field, Filling, Location, Plan};
 use crate::service::{Absence, Http, split_url};
 use crate::sorts::{Sort, example};
 
@@ -52,7 +52,7 @@ pub fn is_logout(plan: &Plan) -> bool {
 fn step(plan: &Plan, credentials: Option<[&str; 2]>) -> Option<String> {
     let mut plan = plan.clone();
     let is_identity = |field: &Field| {
-        field.place == Place::Body
+        field.place == Location::Body
             && field.has_hole()
             && words(&field.name).last().is_some_and(|word| IDENTITIES.contains(&word.as_str()))
     };
@@ -189,15 +189,15 @@ impl Prober<'_> {
             .blank
             .iter()
             .flat_map(|plan| &plan.fields)
-            .find(|field| field.place == Place::Header && mentions(&field.name, &CSRF));
+            .find(|field| field.place == Location::Header && mentions(&field.name, &CSRF));
         let asked = asked.map(|field| field.name.clone());
         let mut reads: Vec<usize> = (0..self.blank.len())
             .filter(|&at| self.blank[at].is_read() && self.blank[at].holes() == 0)
             .collect();
         reads.sort_by_key(|&at| !mentions(&self.blank[at].path, &CSRF));
         for at in reads.into_iter().take(2) {
-            let (step, is_named) =
-                (self.blank[at].text(&mut |_| String::new()), mentions(&self.blank[at].path, &CSRF));
+            let step = self.blank[at].text(&mut |_| String::new());
+            let is_named = mentions(&self.blank[at].path, &CSRF);
             let Some(reply) = self.world.send_text(&step, &[]).ok().filter(|_| is_named || asked.is_some())
             else {
                 return;

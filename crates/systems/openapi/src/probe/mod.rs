@@ -18,7 +18,7 @@ use self::exchange::{Exchange, Refusal};
 use self::world::World;
 use crate::description::{Description, Operation};
 use crate::guessing::{Stated, stated};
-use crate::plan::{Filling, Origin, Place, Plan, Source};
+use crate::plan::{Filling, Location, Origin, Plan, Source};
 use crate::ranking::{Ranking, STRONG};
 use crate::service::{Absence, Http, Service};
 use crate::{Error, Wishes};
@@ -106,7 +106,8 @@ fn is_set(text: &str) -> bool {
 fn order(plan: &Plan) -> impl Ord + use<> {
     let methods =
         if plan.ends_at_hole() { ["GET", "PUT", "POST", "PATCH"] } else { ["POST", "PUT", "GET", "PATCH"] };
-    let (depth, segments) = (plan.depth() as i32, plan.shape().matches('/').count() as i32);
+    let depth = plan.depth() as i32;
+    let segments = plan.shape().matches('/').count() as i32;
     let rank = methods.iter().position(|method| *method == plan.method);
     (rank.is_none(), if rank.is_none() { (-depth, -segments) } else { (depth, segments) }, rank)
 }
@@ -261,7 +262,7 @@ impl<'a> Prober<'a> {
                 .plans
                 .iter()
                 .flat_map(|plan| plan.sent())
-                .filter(|(_, field)| field.place == Place::Header);
+                .filter(|(_, field)| field.place == Location::Header);
             for kind in
                 BTreeSet::from_iter(in_headers.filter_map(|(_, field)| field.origin().cloned()).chain(kinds))
             {
@@ -325,7 +326,8 @@ impl<'a> Prober<'a> {
 
     /// Takes `exchange` as the way to make its operation succeed.
     fn accept(&mut self, exchange: &Rc<Exchange>) {
-        let (operation, plan) = (exchange.operation, &exchange.plan);
+        let operation = exchange.operation;
+        let plan = &exchange.plan;
         self.found.insert(operation, Rc::clone(exchange));
         self.need_switching.extend(self.is_switched.then_some(operation));
         self.world.plans[operation] = plan.clone();

@@ -10,7 +10,8 @@ impl Prober<'_> {
         for at in 0..self.blank[operation].fields.len() {
             let plan = self.found[&operation].plan.clone();
             let Some(origin) = self.late_link(operation, &plan, at) else { continue };
-            let (within, linked) = (plan.shape_within(at + 1), plan.clone().with(at, Filling::Thing(origin)));
+            let within = plan.shape_within(at + 1);
+            let linked = plan.clone().with(at, Filling::Thing(origin));
             let is_linked_elsewhere = at < plan.depth()
                 && self
                     .bindings

@@ -9,7 +9,7 @@ use super::world::Outcome;
 use super::{Prober, Round};
 use crate::inputs::unknown;
 use crate::names::has_handle;
-use crate::plan::{Filling, Origin, Place, Plan, Source};
+use crate::plan::{Filling, Location, Origin, Plan, Source};
 use crate::ranking::{STRONG, is_number};
 
 /// No body is shrunk with more requests.
@@ -94,14 +94,16 @@ impl Prober<'_> {
             .stated
             .get(&(operation, at))
             .filter(|origin| self.world.available.contains(&origin.operation));
-        let is_id =
-            has_handle(&field.name) || is_number(&field.schema) == Some(true) || field.place == Place::Header;
+        let is_id = has_handle(&field.name)
+            || is_number(&field.schema) == Some(true)
+            || field.place == Location::Header;
         let named = || {
-            let links = self
-                .links(plan, at, |link| self.ranking.is_kind(&link.origin) || field.place == Place::Header);
+            let links = self.links(plan, at, |link| {
+                self.ranking.is_kind(&link.origin) || field.place == Location::Header
+            });
             links.first().filter(|(score, _)| *score >= STRONG).map(|(_, link)| link.origin.clone())
         };
-        stated.cloned().or_else(|| if is_id && field.place != Place::Path { named() } else { None })
+        stated.cloned().or_else(|| if is_id && field.place != Location::Path { named() } else { None })
     }
 
     /// A plan that succeeds, if `round` finds one.
@@ -192,7 +194,8 @@ impl Prober<'_> {
 
     /// The exchange with a made-up value at `at`, if even a key that no thing has succeeds there.
     fn without_link(&mut self, exchange: &Exchange, at: usize) -> Option<Rc<Exchange>> {
-        let (operation, plan) = (exchange.operation, &exchange.plan);
+        let operation = exchange.operation;
+        let plan = &exchange.plan;
         let origin = plan.fields[at].origin()?;
         let is_strong = self
             .links(plan, at, |link| link.origin == *origin)
@@ -215,7 +218,8 @@ impl Prober<'_> {
 
     /// `exchange` without the optional fields and the examples that it does not need.
     fn shrunk(&mut self, mut exchange: Rc<Exchange>) -> Rc<Exchange> {
-        let (operation, plan) = (exchange.operation, exchange.plan.clone());
+        let operation = exchange.operation;
+        let plan = exchange.plan.clone();
         let blank = self.blank[operation].clone();
         let is_optional = |at: &usize| plan.fields[*at].is_chosen && !blank.sends(&blank.fields[*at]);
         let is_example = |at: &usize| {

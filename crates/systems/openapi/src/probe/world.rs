@@ -210,7 +210,8 @@ impl<'a> World<'a> {
             holes.push(at);
             "{value}".to_owned()
         });
-        let (mut sent, mut values) = (BTreeMap::new(), Vec::new());
+        let mut sent = BTreeMap::new();
+        let mut values = Vec::new();
         for at in holes {
             let (value, is_encoded) = self.value(&plan.fields[at], &parents)?;
             values.push(if is_encoded { Encoding::Base64.apply(&value) } else { value.clone() });

@@ -61,7 +61,9 @@ impl<'a> Causes<'a> {
         let mut untried = Vec::new();
         for (input, file) in self.claims.inputs().zip(&self.files) {
             let refusals = file.iter().flat_map(|file| &file.refusals);
-            untried.extend(refusals.filter_map(|own| Some((own.suspects.len(), own.untried?, input))));
+            untried.extend(
+                refusals.filter_map(|refusal| Some((refusal.suspects.len(), refusal.untried?, input))),
+            );
         }
         untried.sort_unstable();
         untried.into_iter().rev().map(|(_, state, input)| (states.trace(state), input)).collect()
@@ -140,7 +142,8 @@ mod tests {
 
     #[test]
     fn a_refusal_is_tried_where_all_else_is_as_when_the_action_happened() {
-        let (model, happened) = (switches(1), trace(&[0, 1, 2, 3, 4, 5, 6]));
+        let model = switches(1);
+        let happened = trace(&[0, 1, 2, 3, 4, 5, 6]);
         let tests = closest(&model, &[happened]);
         let ends: Vec<_> = tests.iter().map(|test| (model.run(test).1, test.last().copied())).collect();
         assert_eq!(ends, [(vec![0, 1, 1, 1, 1, 1], Some(Action::new(SWITCHES)))]);

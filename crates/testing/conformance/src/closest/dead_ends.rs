@@ -36,9 +36,11 @@ pub(super) fn probes(
 
 /// The actions that happen in some of `states`, and make no other possible in any.
 fn dead_ends(claims: &Claims<'_>, states: &StateStore) -> Vec<Action> {
-    let (model, mut state, mut next) = (claims.model, Vec::new(), Vec::new());
-    let (mut open, mut happens): (Vec<_>, _) =
-        (claims.inputs().collect(), vec![false; claims.inputs().len()]);
+    let model = claims.model;
+    let mut state = Vec::new();
+    let mut next = Vec::new();
+    let mut open: Vec<_> = claims.inputs().collect();
+    let mut happens = vec![false; claims.inputs().len()];
     open.retain(|&action| !claims.barred.contains(action));
     for index in 0..states.len() {
         states.read(index, &mut state);
@@ -97,7 +99,8 @@ impl<'a> Table<'a> {
 
     /// Looks at all inputs after `end`, in the first `share` of the `states` that allow it.
     fn search(&mut self, end: Action, states: &StateStore, mut share: usize) {
-        let (claims, mut state) = (self.claims, Vec::new());
+        let claims = self.claims;
+        let mut state = Vec::new();
         for index in 0..states.len() {
             states.read(index, &mut state);
             if claims.model.allows(&state, end) {

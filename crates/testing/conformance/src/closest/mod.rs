@@ -39,7 +39,8 @@ pub(super) fn tests(
 
 /// Tests that try each input after its way, where a refusal changes nothing. One serves all the ways that it passes.
 fn pack(probes: impl Iterator<Item = Probe>) -> Vec<Trace> {
-    let (mut inputs, mut tests) = (BTreeMap::<Trace, Vec<Action>>::new(), Vec::new());
+    let mut inputs = BTreeMap::<Trace, Vec<Action>>::new();
+    let mut tests = Vec::new();
     probes.for_each(|(way, input)| inputs.entry(way).or_default().push(input));
     while let Some(way) = inputs.keys().next_back().cloned() {
         let mut test = Trace::new();

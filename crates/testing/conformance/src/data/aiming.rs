@@ -38,7 +38,8 @@ impl<'a> Survey<'a> {
         let mut survey =
             Self { model, drafts: Vec::new(), passed: Vec::new(), met: Met::default(), ruled_out: 0, rng };
         runs.iter().for_each(|run| survey.credit(Played::of(model, run)));
-        let (mut drafted, mut lead_ins) = (Met::default(), Vec::<Vec<Step>>::new());
+        let mut drafted = Met::default();
+        let mut lead_ins = Vec::<Vec<Step>>::new();
         given.into_iter().for_each(|test| survey.draft(test));
         for _ in survey.drafts.len()..DRAFTS {
             let rng = &mut survey.rng;
@@ -121,7 +122,9 @@ impl<'a> Survey<'a> {
 
     /// Tests on which the model differs from each rival and mutant that no run has ruled out.
     pub fn separating(&mut self, rivals: &[DataModel], watch: &Watch) -> Result<Vec<Vec<Step>>, Stop> {
-        let (model, mut mutants, mut work) = (self.model, Mutant::all(self.model), 0);
+        let model = self.model;
+        let mut mutants = Mutant::all(self.model);
+        let mut work = 0;
         self.rng.shuffle(&mut mutants);
         mutants.splice(..0, rivals.iter().flat_map(|rival| Mutant::of_rival(model, rival)));
         let mut tests: Vec<Played> = Vec::new();
@@ -153,7 +156,8 @@ impl<'a> Survey<'a> {
             self.drafts.iter().map(|(_, situations)| self.met.gain(situations)).collect();
         while let Some(best) = (0..gains.len()).max_by_key(|&at| gains[at]).filter(|&best| gains[best] > 0) {
             // A gain only ever falls, so only the leader's needs to be worked out again.
-            let (gain, (draft, situations)) = (gains[best], &self.drafts[best]);
+            let gain = gains[best];
+            let (draft, situations) = &self.drafts[best];
             gains[best] = self.met.gain(situations);
             if gains[best] == gain {
                 let quota = EXPLORING[usize::from(self.met.novel(situations).next().is_some())];
@@ -178,8 +182,8 @@ impl<'a> Survey<'a> {
         let mut tests = Vec::new();
         for table in 0..self.model.tables().len() {
             let drafts = self.drafts.iter().map(|(draft, _)| draft);
-            let own = filling::tests(self.model, table, drafts, &self.passed, &mut self.rng);
-            tests.extend(own.into_iter().map(|test| self.hand_out(test)));
+            let fillings = filling::tests(self.model, table, drafts, &self.passed, &mut self.rng);
+            tests.extend(fillings.into_iter().map(|test| self.hand_out(test)));
         }
         tests
     }
@@ -192,8 +196,8 @@ impl<'a> Survey<'a> {
             .iter()
             .flat_map(|run| &run.moments)
             .for_each(|moment| fired[moment.input.template][moment.rule] = true);
-        let rules = fired.iter().enumerate().flat_map(|(input, own)| {
-            (0..own.len()).filter(|&rule| !own[rule]).map(move |rule| (input, rule))
+        let rules = fired.iter().enumerate().flat_map(|(input, by_rule)| {
+            (0..by_rule.len()).filter(|&rule| !by_rule[rule]).map(move |rule| (input, rule))
         });
         let fills = (0..self.model.tables().len())
             .flat_map(|table| self.passed.iter().map(move |run| filling::highest(self.model, table, run)));

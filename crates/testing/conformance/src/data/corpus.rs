@@ -36,7 +36,7 @@ impl<'a> Corpus<'a> {
             *count += 1;
             if at < KEPT_STEPS && (ways.len() < WAYS || ways.last().is_some_and(|longest| at < longest.len()))
             {
-                ways.insert(ways.partition_point(|own| own.len() <= at), run.test[..=at].to_vec());
+                ways.insert(ways.partition_point(|way| way.len() <= at), run.test[..=at].to_vec());
                 ways.truncate(WAYS);
             }
         }

@@ -64,7 +64,8 @@ impl Clock {
 
     /// A beginning of `draft`, then time up to a deadline or nearly, and then a few other steps.
     pub fn near_deadline(&self, model: &DataModel, draft: &Played, rng: &mut Rng) -> Option<Vec<Step>> {
-        let (steps, width) = (rng.usize(..draft.states.len()), model.tables()[self.table].columns.len());
+        let steps = rng.usize(..draft.states.len());
+        let width = model.tables()[self.table].columns.len();
         let row = rng.choice(draft.states[steps].cells(self.table).chunks(width))?;
         let Value::Number(left) = row[width - 1] else { return None };
         let mut time = left - rng.i64(0..=1) * self.fixed.unwrap_or(1);

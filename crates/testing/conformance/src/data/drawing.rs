@@ -26,7 +26,8 @@ pub fn draw(signature: &Signature, rng: &mut Rng) -> Vec<Step> {
 
 /// A random run of only a few of the inputs. What needs several particular steps in a row is then far likelier.
 pub fn draw_narrowly(signature: &Signature, rng: &mut Rng) -> Vec<Step> {
-    let (inputs, mut test) = (signature.templates().len(), Vec::new());
+    let inputs = signature.templates().len();
+    let mut test = Vec::new();
     let kept = rng.usize(FEW_INPUTS.min(inputs)..=inputs.min(FEW_INPUTS + inputs / 2));
     let urn = rng.choose_multiple(0..inputs, kept);
     extend_from(signature, &mut test, rng.usize(VARIED_STEPS..=*LENGTHS.end()), &urn, rng);
@@ -35,7 +36,9 @@ pub fn draw_narrowly(signature: &Signature, rng: &mut Rng) -> Vec<Step> {
 
 /// `test` without the steps that `model` refuses, but for its last. It is for a system where a refusal ends a test.
 pub fn feasible(model: &DataModel, mut test: Vec<Step>) -> Vec<Step> {
-    let (mut state, mut handout, last) = (model.initial(), Handout::default(), test.pop());
+    let mut state = model.initial();
+    let mut handout = Handout::default();
+    let last = test.pop();
     test.retain(|step| {
         let answer = model.react(&mut state, &handout.resolve(model.signature(), step), None);
         handout.note(step, &answer.given);
@@ -47,8 +50,11 @@ pub fn feasible(model: &DataModel, mut test: Vec<Step>) -> Vec<Step> {
 /// `inputs` as steps that name each id by the step that hands it out in `model`, so that steps may be cut. An id that no
 /// earlier step hands out stands for the latest.
 pub fn with_given_ids(model: &DataModel, inputs: Vec<Input>) -> Vec<Step> {
-    let (signature, mut steps) = (model.signature(), Step::all_of(inputs));
-    let (mut state, mut handout, mut origins) = (model.initial(), Handout::default(), FxHashMap::default());
+    let signature = model.signature();
+    let mut steps = Step::all_of(inputs);
+    let mut state = model.initial();
+    let mut handout = Handout::default();
+    let mut origins = FxHashMap::default();
     for step in &mut steps {
         for (argument, &hole) in step.arguments.iter_mut().zip(signature.templates()[step.template].holes()) {
             let parameter = &signature.parameters()[hole];
@@ -108,8 +114,8 @@ pub(super) fn next_label(test: &[Step]) -> u32 {
 /// What `step` has for `parameter`: its arguments, and for an id what it was given.
 pub(super) fn echoes(signature: &Signature, step: &Step, parameter: usize) -> Vec<Argument> {
     let holes = signature.templates()[step.template].holes().iter().zip(&step.arguments);
-    let own = holes.filter(|(hole, _)| **hole == parameter).map(|(_, argument)| argument.clone());
-    own.chain(signature.parameters()[parameter].is_id().then_some(Argument::Given(step.label))).collect()
+    let used = holes.filter(|(hole, _)| **hole == parameter).map(|(_, argument)| argument.clone());
+    used.chain(signature.parameters()[parameter].is_id().then_some(Argument::Given(step.label))).collect()
 }
 
 /// Adds random steps, with weights and tastes of their own.
@@ -127,9 +133,10 @@ pub fn vary(signature: &Signature, witness: &[Step], rng: &mut Rng) -> Vec<Step>
 
 /// The same with just so many steps of it.
 pub fn prolong(signature: &Signature, witness: &[Step], kept: usize, rng: &mut Rng) -> Vec<Step> {
-    let (inputs, mut test) = (signature.templates().len(), witness[..kept].to_vec());
-    let own = witness.iter().map(|step| step.template).cycle().take(FAVOUR * inputs);
-    extend_from(signature, &mut test, VARIED_STEPS, &Vec::from_iter(own.chain(0..inputs)), rng);
+    let inputs = signature.templates().len();
+    let mut test = witness[..kept].to_vec();
+    let favoured = witness.iter().map(|step| step.template).cycle().take(FAVOUR * inputs);
+    extend_from(signature, &mut test, VARIED_STEPS, &Vec::from_iter(favoured.chain(0..inputs)), rng);
     test
 }
 
@@ -137,7 +144,8 @@ pub fn prolong(signature: &Signature, witness: &[Step], kept: usize, rng: &mut R
 /// shows whether a record's name counts in its folder alone.
 pub(super) fn twinned(signature: &Signature, way: &[Step], steps: usize, rng: &mut Rng) -> Vec<Step> {
     let holes = |step: &Step| signature.templates()[step.template].holes();
-    let (mut test, mut twin) = (way.to_vec(), way.to_vec());
+    let mut test = way.to_vec();
+    let mut twin = way.to_vec();
     let named: Vec<_> = way.iter().flat_map(|step| holes(step).iter().zip(&step.arguments)).collect();
     let Some(&(&changed, _)) = rng.choice(&named) else { return test };
     let mut renamed = FxHashMap::default();
@@ -158,7 +166,8 @@ pub(super) fn twinned(signature: &Signature, way: &[Step], steps: usize, rng: &m
     append(&mut test, &twin);
     let ends = [way.len() - 1, test.len() - 1];
     for _ in 0..steps {
-        let (template, end) = (rng.usize(..signature.templates().len()), ends[rng.usize(..2)]);
+        let template = rng.usize(..signature.templates().len());
+        let end = ends[rng.usize(..2)];
         let mut argument = |&hole: &usize| {
             let new = made_up(&signature.parameters()[hole], rng)
                 .filter(|_| rng.f64() < STRAY)
@@ -176,11 +185,12 @@ pub(super) fn twinned(signature: &Signature, way: &[Step], steps: usize, rng: &m
 
 /// A few random steps, half of which come often enough in a row to pass one of `limits`.
 pub(super) fn in_bursts(signature: &Signature, limits: &[usize], steps: usize, rng: &mut Rng) -> Vec<Step> {
-    let (mut few, stride) = (Vec::new(), limits.iter().max().map_or(1, |&most| most as u32 + 1));
+    let mut few = Vec::new();
+    let stride = limits.iter().max().map_or(1, |&most| most as u32 + 1);
     extend(signature, &mut few, steps, rng);
     let burst = |step: &Step| {
-        let (step, more) =
-            (relabelled(step, |label| label * stride), rng.choice(limits).filter(|_| rng.bool()));
+        let step = relabelled(step, |label| label * stride);
+        let more = rng.choice(limits).filter(|_| rng.bool());
         (0..=more.map_or(0, |&limit| limit as u32))
             .map(move |at| Step { label: step.label + at, ..step.clone() })
     };
@@ -191,39 +201,39 @@ pub(super) fn in_bursts(signature: &Signature, limits: &[usize], steps: usize, r
 pub(super) fn inserted(signature: &Signature, way: &[Step], changes: usize, rng: &mut Rng) -> Vec<Step> {
     let mut test = Vec::new();
     while test.len() < *LENGTHS.end() {
-        let mut own = way.to_vec();
+        let mut round = way.to_vec();
         for _ in 0..changes {
             let template = rng.usize(..signature.templates().len());
-            let mut new = own.clone();
+            let mut new = round.clone();
             extend_from(signature, &mut new, 1, &[template], rng);
             let echo = |(argument, &hole): (&Argument, &usize)| {
-                let known = own.iter().flat_map(|step| echoes(signature, step, hole)).collect::<Vec<_>>();
+                let known = round.iter().flat_map(|step| echoes(signature, step, hole)).collect::<Vec<_>>();
                 rng.choice(known).filter(|_| rng.f64() > STRAY).unwrap_or(argument.clone())
             };
-            let arguments: Vec<_> = new[own.len()]
+            let arguments: Vec<_> = new[round.len()]
                 .arguments
                 .iter()
                 .zip(signature.templates()[template].holes())
                 .map(echo)
                 .collect();
             for _ in 0..rng.usize(1..=2) {
-                let at = rng.usize(..own.len());
+                let at = rng.usize(..round.len());
                 // It shares its label for now, so that an id is still named by the step that it came from.
-                let label = own[at].label;
-                let replaced = usize::from(at + 1 < own.len() && rng.bool());
-                own.splice(at..at + replaced, [Step { label, template, arguments: arguments.clone() }]);
+                let label = round[at].label;
+                let replaced = usize::from(at + 1 < round.len() && rng.bool());
+                round.splice(at..at + replaced, [Step { label, template, arguments: arguments.clone() }]);
             }
         }
-        append(&mut test, &own);
+        append(&mut test, &round);
     }
     let labels: Vec<u32> = test.iter().map(|step| step.label).collect();
-    let position = |label: u32| labels.partition_point(|&own| own <= label).saturating_sub(1) as u32;
+    let position = |label: u32| labels.partition_point(|&kept| kept <= label).saturating_sub(1) as u32;
     (0..).zip(&test).map(|(label, step)| Step { label, ..relabelled(step, position) }).collect()
 }
 
 fn relabelled(step: &Step, new: impl Fn(u32) -> u32) -> Step {
-    let argument = |own: &Argument| {
-        if let Argument::Given(label) = own { Argument::Given(new(*label)) } else { own.clone() }
+    let argument = |old: &Argument| {
+        if let Argument::Given(label) = old { Argument::Given(new(*label)) } else { old.clone() }
     };
     Step {
         label: new(step.label),
@@ -257,8 +267,8 @@ pub(super) fn extend_from(
         let Some(&template) = rng.choice(urn) else { return };
         let earlier = rng.choice(&test[..]).filter(|_| rng.f64() < ECHO);
         let argument = |&hole: &usize| {
-            let (parameter, echo) =
-                (&parameters[hole], earlier.and_then(|step| rng.choice(echoes(signature, step, hole))));
+            let parameter = &parameters[hole];
+            let echo = earlier.and_then(|step| rng.choice(echoes(signature, step, hole)));
             echo.unwrap_or_else(|| {
                 match rng.choice(&test[..]).filter(|_| parameter.is_id() && rng.f64() > UNKNOWN_ID) {
                     Some(step) => Argument::Given(step.label),

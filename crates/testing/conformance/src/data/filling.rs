@@ -14,12 +14,12 @@ use super::tuning::{FILLING_STEPS, FULL, TAIL};
 
 /// A table's rows, or if that is more, the highest count in it.
 fn fill(model: &DataModel, table: usize, state: &State) -> i64 {
-    let own = &model.tables()[table];
-    let rows = state.cells(table).chunks(own.columns.len());
+    let declared = &model.tables()[table];
+    let rows = state.cells(table).chunks(declared.columns.len());
     let counts = rows
         .clone()
-        .filter(|_| matches!(own.default, Some(Value::Number(_))))
-        .map(|row| row[own.last()].number());
+        .filter(|_| matches!(declared.default, Some(Value::Number(_))))
+        .map(|row| row[declared.last()].number());
     counts.fold(rows.len() as i64, i64::max)
 }
 
@@ -29,10 +29,8 @@ pub(super) fn highest(model: &DataModel, table: usize, run: &Played) -> i64 {
 
 /// Whether most rows of the fullest state begin alike, as those of one list do.
 fn is_deep(model: &DataModel, table: usize, run: &Played) -> bool {
-    let (width, fullest) = (
-        model.tables()[table].columns.len(),
-        run.states.iter().max_by_key(|state| fill(model, table, state)),
-    );
+    let width = model.tables()[table].columns.len();
+    let fullest = run.states.iter().max_by_key(|state| fill(model, table, state));
     let cells = fullest.map_or(&[][..], |state| state.cells(table));
     2 * cells.chunks(width).filter(|row| row[0] == cells[cells.len() / width / 2 * width]).count()
         > cells.len() / width
@@ -95,7 +93,8 @@ fn repeated(signature: &Signature, way: &[Step], is_whole: bool, kept: usize, rn
     let mut test = way.to_vec();
     let cycle = if is_whole { way } else { &way[way.len() - 1..] };
     for _ in 0..(FULL as usize).min(FILLING_STEPS / cycle.len()) {
-        let (mut steps, mut renamed) = (cycle.to_vec(), FxHashMap::default());
+        let mut steps = cycle.to_vec();
+        let mut renamed = FxHashMap::default();
         for step in &mut steps {
             for (argument, &hole) in
                 step.arguments.iter_mut().zip(signature.templates()[step.template].holes()).skip(kept)
@@ -126,9 +125,9 @@ fn drained(model: &DataModel, table: usize, mut test: Vec<Step>) -> Option<Vec<S
         });
     }
     let takes_one = |rule: &Rule| {
-        rule.statements
-            .iter()
-            .any(|own| matches!(&own.effect, Effect::Remove(Some(_), rows) if rows.table == table))
+        rule.statements.iter().any(
+            |statement| matches!(&statement.effect, Effect::Remove(Some(_), rows) if rows.table == table),
+        )
     };
     let template =
         model.rules().iter().position(|rules| rules.iter().any(takes_one)).filter(|_| !is_shown)?;
@@ -143,7 +142,8 @@ fn drained(model: &DataModel, table: usize, mut test: Vec<Step>) -> Option<Vec<S
 
 /// Gives each input the values of the first step, of the last, and of one between. Those that change least come first.
 fn with_tail(model: &DataModel, mut test: Vec<Step>, rng: &mut Rng) -> Vec<Step> {
-    let (signature, filled) = (model.signature(), test.len());
+    let signature = model.signature();
+    let filled = test.len();
     let mut inputs: Vec<usize> = (0..signature.templates().len()).collect();
     inputs.sort_by_key(|&input| model.rules()[input].iter().map(|rule| rule.statements.len()).max());
     for template in inputs {

@@ -45,8 +45,8 @@ fn succeeds(run: &Played, step: usize) -> bool {
 
 /// A deletion may well succeed on an id that was never handed out, and that shows nothing.
 fn names_known_ids(model: &DataModel, input: &Input) -> bool {
-    let (holes, parameters) =
-        (model.signature().templates()[input.template].holes(), model.signature().parameters());
+    let holes = model.signature().templates()[input.template].holes();
+    let parameters = model.signature().parameters();
     let is_unknown = |(&hole, value): (&usize, &Value)| matches!(&parameters[hole].sort, Sort::Id { unknown, .. } if unknown == value);
     !holes.iter().zip(&input.arguments).any(is_unknown)
 }
@@ -117,7 +117,8 @@ fn variants(model: &DataModel, input: usize) -> Vec<Write> {
 impl<'a> Tour<'a> {
     /// It begins with `way`, whose last step names the thing and is left out.
     fn new(model: &'a DataModel, way: &[Step]) -> Self {
-        let (signature, mut names) = (model.signature(), BTreeMap::new());
+        let signature = model.signature();
+        let mut names = BTreeMap::new();
         for step in way {
             let holes = signature.templates()[step.template].holes();
             names.extend(holes.iter().copied().zip(step.arguments.iter().cloned()));
@@ -134,7 +135,8 @@ impl<'a> Tour<'a> {
 
     /// The step that names the thing, and has new values otherwise.
     fn step(&self, (input, listed): &Write, rng: &mut Rng) -> Step {
-        let (signature, mut listed) = (self.model.signature(), listed.iter());
+        let signature = self.model.signature();
+        let mut listed = listed.iter();
         let request = Request::new(signature, *input);
         let argument = |(place, &hole): (usize, &usize)| {
             let parameter = &signature.parameters()[hole];
@@ -187,16 +189,18 @@ impl Looked {
                 .filter(|&&input| is_its(input))
                 .flat_map(|&input| variants(model, input))
                 .collect_vec();
-            let (own, others): (Vec<_>, Vec<_>) = reads.iter().partition(|(input, _)| is_its(*input));
-            while let Some(test) = self.tour(Tour::new(model, &way), None, &writes, [&own, &others], rng) {
+            let (its_reads, others): (Vec<_>, Vec<_>) = reads.iter().partition(|(input, _)| is_its(*input));
+            while let Some(test) =
+                self.tour(Tour::new(model, &way), None, &writes, [&its_reads, &others], rng)
+            {
                 tests.push(test);
             }
             // A write that needs other things too has a way of its own.
             for write in &writes {
-                let is_seen = self.writes.iter().any(|(_, own)| own == write);
+                let is_seen = self.writes.iter().any(|(_, seen)| seen == write);
                 let Some(way) = way_to(model, drafts, |input| input == write.0 && !is_seen) else { continue };
                 let after = || Tour { test: way.clone(), ..Tour::new(model, &way) };
-                while let Some(test) = self.tour(after(), Some(write), &writes, [&own, &others], rng) {
+                while let Some(test) = self.tour(after(), Some(write), &writes, [&its_reads, &others], rng) {
                     tests.push(test);
                 }
                 self.writes.insert((None, write.clone()));
@@ -250,16 +254,19 @@ impl Looked {
         reads: &[Write],
         rng: &mut Rng,
     ) -> Option<Vec<Step>> {
-        let (link, signature) = (way.last()?, model.signature());
+        let link = way.last()?;
+        let signature = model.signature();
         let holes = signature.templates()[link.template].holes();
         let item =
             *holes.iter().rfind(|&&hole| signature.parameters()[hole].is_id()).filter(|_| holes.len() > 1)?;
         let gives = |moment: &&Moment| moment.output.given.iter().any(|id| id.0 == item);
         let maker = Played::new(model, way.to_vec()).moments.iter().rfind(gives)?.input.template;
         let is_link = holes.iter().any(|&hole| hole != item && signature.parameters()[hole].is_id());
-        (is_link && self.links.insert(link.template)).then_some(())?;
-        let (mut tour, [maker, link]) =
-            (Tour::new(model, way), [maker, link.template].map(|own| variants(model, own).remove(0)));
+        if !is_link || !self.links.insert(link.template) {
+            return None;
+        }
+        let mut tour = Tour::new(model, way);
+        let [maker, link] = [maker, link.template].map(|template| variants(model, template).remove(0));
         let made = LINKING_ORDER.map(|_| {
             tour.test.push(tour.step(&maker, rng));
             Argument::Given(tour.test[tour.test.len() - 1].label)
@@ -288,7 +295,8 @@ impl Looked {
         let (reads, limits): (Vec<_>, Vec<_>) = limited.unzip();
         reads.first()?;
         let way = filling::ways(model, table, drafts.iter().copied()).into_iter().next()?;
-        let (filler, mut tour) = (variants(model, way.last()?.template).remove(0), Tour::new(model, &way));
+        let filler = variants(model, way.last()?.template).remove(0);
+        let mut tour = Tour::new(model, &way);
         let sizes = limits.into_iter().flatten().flat_map(|limit| [limit - 1, limit, limit + 1]);
         let sizes: BTreeSet<usize> = sizes.filter(|&size| self.sizes.insert((filler.0, size))).collect();
         // The name at the end of a PUT must be new each time.
@@ -315,7 +323,8 @@ impl Looked {
         reads: [&[&Write]; 2],
         rng: &mut Rng,
     ) -> Option<Vec<Step>> {
-        let (known, mut last) = (self.writes.len(), last.cloned());
+        let known = self.writes.len();
+        let mut last = last.cloned();
         // What takes the thing away comes when nothing else is left.
         let signature = tour.model.signature();
         let order = writes

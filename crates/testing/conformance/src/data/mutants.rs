@@ -23,19 +23,17 @@ pub(super) struct Mutant {
 impl Mutant {
     /// The first step of `run` to which it gives another answer. `work` counts the steps that it takes.
     pub fn strays(&self, model: &DataModel, run: &Played, work: &mut usize) -> Option<usize> {
-        let mut own = None;
+        let mut diverged = None;
         run.moments.iter().enumerate().position(|(at, moment)| {
             let is_mutated = moment.input.template == self.input;
-            if own.is_none() && !(is_mutated && self.concerns.contains(&moment.rule)) {
+            if diverged.is_none() && !(is_mutated && self.concerns.contains(&moment.rule)) {
                 return false;
             }
             *work += 1;
-            let (mut state, rules) = (
-                own.take().unwrap_or_else(|| run.states[at].clone()),
-                if is_mutated { &self.rules } else { &model.rules()[moment.input.template] },
-            );
+            let mut state = diverged.take().unwrap_or_else(|| run.states[at].clone());
+            let rules = if is_mutated { &self.rules } else { &model.rules()[moment.input.template] };
             let output = model.react_by(rules, &mut state, &moment.input, Some(&moment.output)).output;
-            own = Some(state).filter(|state| *state != run.states[at + 1]);
+            diverged = Some(state).filter(|state| *state != run.states[at + 1]);
             output != moment.output.text
         })
     }
@@ -97,32 +95,34 @@ fn choose<T>(place: &mut T, others: Vec<T>, nth: &mut Option<usize>) {
 impl Site<'_> {
     fn variants(&self) -> Vec<Rule> {
         let variant = |nth: usize| {
-            let (mut rule, mut nth) = (self.rule.clone(), Some(nth));
+            let mut rule = self.rule.clone();
+            let mut nth = Some(nth);
             rule.visit(&mut |part| match part {
                 _ if nth.is_none() => {}
-                Part::Condition(own) => choose(own, self.conditions(own), &mut nth),
-                Part::Expr(own) => choose(own, self.exprs(own), &mut nth),
-                Part::Pattern(own) => choose(own, self.patterns(own), &mut nth),
-                Part::Statement(own) => choose(own, self.statements(own), &mut nth),
-                Part::Definition(own) => choose(own, definitions(own), &mut nth),
-                Part::Shape(own) => choose(own, orders(own), &mut nth),
+                Part::Condition(condition) => choose(condition, self.conditions(condition), &mut nth),
+                Part::Expr(expr) => choose(expr, self.exprs(expr), &mut nth),
+                Part::Pattern(pattern) => choose(pattern, self.patterns(pattern), &mut nth),
+                Part::Statement(statement) => choose(statement, self.statements(statement), &mut nth),
+                Part::Definition(definition) => choose(definition, definitions(definition), &mut nth),
+                Part::Shape(shape) => choose(shape, orders(shape), &mut nth),
             });
             nth.is_none().then_some(rule)
         };
         let with = |statements: Vec<Statement>| Rule { statements, ..self.rule.clone() };
-        let own = &self.rule.statements;
-        let dropped = (0..own.len()).map(|at| with([&own[..at], &own[at + 1..]].concat()));
+        let written = &self.rule.statements;
+        let dropped = (0..written.len()).map(|at| with([&written[..at], &written[at + 1..]].concat()));
         let added = self
             .extras()
             .into_iter()
             .filter(|_| self.rule.reply.is_some())
-            .map(|extra| with([&extra[..], own].concat()));
+            .map(|extra| with([&extra[..], written].concat()));
         (0..).map_while(variant).chain(dropped).chain(added).collect()
     }
 
     /// The arguments that may stand in a column. One that is named after no parameter takes any.
     fn fitting(&self, table: usize, column: usize) -> Vec<Expr> {
-        let (signature, column) = (self.model.signature(), &self.model.tables()[table].columns[column]);
+        let signature = self.model.signature();
+        let column = &self.model.tables()[table].columns[column];
         let sort = signature.parameter_of(&column.name);
         let fits = |&local: &usize| {
             column.words.is_empty()
@@ -133,9 +133,9 @@ impl Site<'_> {
 
     /// For each table, all rows, and those with one argument in one column.
     fn selections(&self) -> Vec<Pattern> {
-        let open = |(table, own): (usize, &coala_rules::data::syntax::Table)| Pattern {
+        let open = |(table, declared): (usize, &coala_rules::data::syntax::Table)| Pattern {
             table,
-            terms: vec![Term::Any; own.columns.len()],
+            terms: vec![Term::Any; declared.columns.len()],
         };
         self.model
             .tables()
@@ -150,17 +150,18 @@ impl Site<'_> {
     fn extras(&self) -> Vec<Vec<Statement>> {
         let mut extras: Vec<Vec<Statement>> =
             self.selections().into_iter().map(|rows| vec![Effect::Remove(None, rows).into()]).collect();
-        for (table, own) in self.model.tables().iter().enumerate() {
+        for (table, declared) in self.model.tables().iter().enumerate() {
             let choices = |column: usize| {
-                let words = own.columns[column].words.iter().map(|word| Expr::Constant(Value::of(word)));
+                let words = declared.columns[column].words.iter().map(|word| Expr::Constant(Value::of(word)));
                 words.chain(self.fitting(table, column)).collect::<Vec<_>>()
             };
-            let Some(keys) =
-                (0..own.last()).map(|column| choices(column).into_iter().next()).collect::<Option<Vec<_>>>()
+            let Some(keys) = (0..declared.last())
+                .map(|column| choices(column).into_iter().next())
+                .collect::<Option<Vec<_>>>()
             else {
                 continue;
             };
-            extras.extend(choices(own.last()).into_iter().map(|value| match own.default {
+            extras.extend(choices(declared.last()).into_iter().map(|value| match declared.default {
                 Some(_) => vec![Effect::Assign { table, keys: keys.clone(), values: vec![value] }.into()],
                 None => vec![
                         Effect::Add {
@@ -171,8 +172,8 @@ impl Site<'_> {
                         .into(),
                     ],
             }));
-            let cell = Cell { table, keys: keys.clone(), column: own.last() };
-            if let Some(Value::Number(_)) = own.default {
+            let cell = Cell { table, keys: keys.clone(), column: declared.last() };
+            if let Some(Value::Number(_)) = declared.default {
                 extras.extend(
                     [Change::Raise, Change::Lower]
                         .map(|change| vec![Effect::Update(cell.clone(), change, Expr::number(1)).into()]),
@@ -187,7 +188,8 @@ impl Site<'_> {
                 (true, Some(only)) => (vec![Term::Is(only.clone())], vec![only]),
                 (true, None) => continue,
             };
-            let (rows, again) = (Pattern { table, terms }, Effect::Add { table, values, place: Place::Back });
+            let rows = Pattern { table, terms };
+            let again = Effect::Add { table, values, place: Place::Back };
             let condition = Condition::all(vec![Atom::Rows { pattern: rows.clone(), exist: true }]);
             extras.push(vec![
                 Effect::Remove(Some(Which::First), rows).into(),

@@ -22,7 +22,8 @@ pub(super) struct Moment {
 
 impl Played {
     pub fn new(model: &DataModel, test: Vec<Step>) -> Self {
-        let (mut played, mut handout) = (Self::start(model), Handout::default());
+        let mut played = Self::start(model);
+        let mut handout = Handout::default();
         for step in &test {
             let given = played.take(model, handout.resolve(model.signature(), step), None);
             handout.note(step, given);

@@ -84,13 +84,15 @@ impl<'a> Scene<'a> {
 
     /// As [`play`](Self::play), but later steps name the same things even if this one deletes them.
     pub fn play_in_vain(&mut self, input: usize, among: &[usize], rng: &mut Rng) -> usize {
-        let (deleted, step) = (self.deleted.len(), self.play(input, among, rng));
+        let deleted = self.deleted.len();
+        let step = self.play(input, among, rng);
         self.deleted.truncate(deleted);
         step
     }
 
     fn play_at(&mut self, depth: usize, input: usize, among: &[usize], rng: &mut Rng) -> usize {
-        let (things, mut origins) = (self.things, BTreeMap::new());
+        let things = self.things;
+        let mut origins = BTreeMap::new();
         for (hole, parameter) in things.needs(input).filter(|_| depth < MAX_DEPTH) {
             let Some(&maker) = among.iter().find(|input| things.makers(parameter).contains(input)) else {
                 continue;
@@ -117,8 +119,8 @@ impl<'a> Scene<'a> {
 
     /// A run with every input on things that are there, the deletes last, and then again on what those have left.
     pub fn tour(things: &'a Things, rng: &mut Rng) -> Vec<Step> {
-        let (mut scene, mut inputs) =
-            (Self::new(things), Vec::from_iter(0..things.signature().inputs().len()));
+        let mut scene = Self::new(things);
+        let mut inputs = Vec::from_iter(0..things.signature().inputs().len());
         let among = inputs.clone();
         inputs.sort_by_key(|&input| {
             let request = things.request(input);
@@ -134,7 +136,8 @@ impl<'a> Scene<'a> {
         let mut weighted = |input: usize| {
             vec![input; if followed.contains(&input) { 1 } else { FOLLOWED_ODDS << rng.u32(..2) }]
         };
-        let (urn, mut scene): (Vec<usize>, _) = (inputs.flat_map(&mut weighted).collect(), Self::new(things));
+        let urn: Vec<usize> = inputs.flat_map(&mut weighted).collect();
+        let mut scene = Self::new(things);
         let answered = things.signature().inputs().len() - followed.len();
         let length = MOST_STEPS.min(
             MORE_STEPS + rng.usize(answered * STEPS_PER_INPUT.start()..=answered * STEPS_PER_INPUT.end()),
@@ -152,7 +155,8 @@ impl<'a> Scene<'a> {
 
     /// Adds a step of `input` on things at random, which lie within those that are `chosen` already.
     fn improvise(&mut self, depth: usize, input: usize, mut chosen: Origins, rng: &mut Rng) -> usize {
-        let (things, mut origins) = (self.things, BTreeMap::<usize, usize>::new());
+        let things = self.things;
+        let mut origins = BTreeMap::<usize, usize>::new();
         for (hole, parameter) in things.needs(input).filter(|_| depth < MAX_DEPTH) {
             let luck = if depth == 0 { rng.f64() } else { 1.0 };
             let is_twin = origins.keys().any(|&other| things.holes(input)[other] == parameter);
@@ -201,7 +205,8 @@ impl<'a> Scene<'a> {
         values: Values,
         rng: &mut Rng,
     ) -> usize {
-        let (signature, holes) = (self.things.signature(), self.things.holes(input));
+        let signature = self.things.signature();
+        let holes = self.things.holes(input);
         let argument = |(hole, &parameter): (usize, &usize)| match origins.get(&hole) {
             Some(&origin) => echoes(signature, &self.test[origin], parameter)
                 .pop()
@@ -222,8 +227,8 @@ impl<'a> Scene<'a> {
     /// A value that names no thing, unless it is repeated from an earlier step.
     fn value(&self, position: usize, values: Values, rng: &mut Rng) -> Argument {
         let repeated = if values == Values::Any { REPEATED } else { 0.0 };
-        let (signature, parameter) =
-            (self.things.signature(), &self.things.signature().parameters()[position]);
+        let signature = self.things.signature();
+        let parameter = &self.things.signature().parameters()[position];
         if !parameter.is_id() && rng.f64() < repeated {
             let earlier: Vec<_> =
                 self.test.iter().flat_map(|step| echoes(signature, step, position)).collect();

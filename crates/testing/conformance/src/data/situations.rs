@@ -19,7 +19,9 @@ fn hash(fact: impl std::hash::Hash) -> u64 {
 
 /// How the arguments stand to each other and to the tables.
 fn facts(model: &DataModel, state: &State, moment: &Moment) -> Vec<u64> {
-    let (signature, arguments, mut facts) = (model.signature(), &moment.input.arguments, vec![0]);
+    let signature = model.signature();
+    let arguments = &moment.input.arguments;
+    let mut facts = vec![0];
     for (at, (argument, &hole)) in
         arguments.iter().zip(signature.templates()[moment.input.template].holes()).enumerate()
     {
@@ -46,15 +48,15 @@ fn facts(model: &DataModel, state: &State, moment: &Moment) -> Vec<u64> {
             .map(|row| (word(row), row[0].number().clamp(0, MANY as i64)));
         facts.push(hash((3, number, rows().len().min(MANY), level.filter(|_| table.default.is_some()))));
         for (at, argument) in arguments.iter().enumerate() {
-            let own: Vec<_> = rows().enumerate().filter(|(_, row)| row.contains(argument)).collect();
-            let Some(&(first, row)) = own.first() else { continue };
+            let holding: Vec<_> = rows().enumerate().filter(|(_, row)| row.contains(argument)).collect();
+            let Some(&(first, row)) = holding.first() else { continue };
             let company: u32 = (0..)
                 .zip(arguments)
                 .filter(|(_, other)| row.contains(other))
                 .map(|(other, _)| 1 << other)
                 .sum();
             facts.push(hash((4, number, at, word(row), company)));
-            facts.push(hash((5, number, at, own.len().min(MANY), first == 0)));
+            facts.push(hash((5, number, at, holding.len().min(MANY), first == 0)));
         }
     }
     facts
@@ -68,15 +70,16 @@ pub(super) struct Situations {
 
 impl Situations {
     pub fn of(model: &DataModel, run: &Played) -> Self {
-        let mut own = Self { singles: Vec::new(), pairs: FxHashSet::default() };
+        let mut situations = Self { singles: Vec::new(), pairs: FxHashSet::default() };
         for (moment, state) in run.moments.iter().zip(&run.states) {
-            let (rule, facts) = ((moment.input.template, moment.rule), facts(model, state, moment));
+            let rule = (moment.input.template, moment.rule);
+            let facts = facts(model, state, moment);
             for (at, one) in facts.iter().enumerate().take(PAIRED_FACTS) {
-                own.pairs.extend(facts[..at].iter().map(|other| hash((rule, one, other))));
+                situations.pairs.extend(facts[..at].iter().map(|other| hash((rule, one, other))));
             }
-            own.singles.push(facts.iter().map(|fact| hash((rule, fact))).collect());
+            situations.singles.push(facts.iter().map(|fact| hash((rule, fact))).collect());
         }
-        own
+        situations
     }
 }
 

@@ -133,7 +133,8 @@ impl Things {
     }
 
     fn sign(&self, input: usize, parameter: usize, homes: &[&[String]]) -> Option<Sign> {
-        let (request, path) = (self.request(input), &self.paths[input]);
+        let request = self.request(input);
+        let path = &self.paths[input];
         if homes.is_empty()
             || !self.holes(input).contains(&parameter)
             || !["POST", "PUT"].contains(&request.verb)

@@ -49,7 +49,8 @@ pub(super) struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     pub fn new(claims: &'a Claims<'a>) -> Self {
-        let (position, inputs) = (Position::new(claims), claims.inputs().len());
+        let position = Position::new(claims);
+        let inputs = claims.inputs().len();
         Self {
             claims,
             shown: Rows::new(claims.list.len(), position.facts.len()),
@@ -77,7 +78,8 @@ impl<'a> Ledger<'a> {
             };
             happened.push(input);
             for &part in &self.claims.touches[action.index()] {
-                let ([lowest, highest], value) = (self.extremes[part], self.position.state[part]);
+                let [lowest, highest] = self.extremes[part];
+                let value = self.position.state[part];
                 self.extremes[part] = [lowest.min(value), highest.max(value)];
             }
         }
@@ -115,7 +117,8 @@ impl<'a> Ledger<'a> {
         if self.position.outlook(input).claims.is_empty() && self.dormant[input.index()].is_none() {
             return 0.0;
         }
-        let (is_new, mut gain) = (!self.by_state.has(self.position.fingerprint, input), 0.0);
+        let is_new = !self.by_state.has(self.position.fingerprint, input);
+        let mut gain = 0.0;
         for &claim in &self.position.outlook(input).claims {
             let facts = if is_new { &self.position.facts[..] } else { &[] };
             self.work += facts.len();
@@ -153,9 +156,11 @@ impl<'a> Ledger<'a> {
     /// Where a test `ends_at_refusal`, it also counts how seldom that was tried after the latest actions. That falls
     /// faster, since such pairs are many.
     pub fn novelty(&mut self, input: Action, ends_at_refusal: bool) -> f64 {
-        let (is_refused, position) = (self.position.look(input).is_none(), &self.position);
+        let is_refused = self.position.look(input).is_none();
+        let position = &self.position;
         let novelty = |&claim: &usize| {
-            let (worth, times) = (self.worth(claim), f64::from(1 + self.times[claim]));
+            let worth = self.worth(claim);
+            let times = f64::from(1 + self.times[claim]);
             match self.dormant[input.index()] {
                 Some(_) => BOLD_WEIGHT as f64 / times,
                 None if is_refused && ends_at_refusal => {

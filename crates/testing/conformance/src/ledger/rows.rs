@@ -26,8 +26,8 @@ impl Rows {
     pub fn lacks(&self, row: usize, facts: &[u64]) -> u32 {
         match &self.rows[row][..] {
             [] => facts.iter().map(|facts| facts.count_ones()).sum(),
-            own => {
-                let new = || facts.iter().zip(own).map(|(facts, own)| facts & !own);
+            credited => {
+                let new = || facts.iter().zip(credited).map(|(facts, had)| facts & !had);
                 // Most rows lack nothing, which a pass without branches finds soonest.
                 if new().fold(0, |any, new| any | new) == 0 {
                     0
@@ -42,20 +42,20 @@ impl Rows {
     #[inline]
     pub fn add(&mut self, row: usize, facts: &[u64], mut visit: impl FnMut(usize)) {
         self.rows[row].resize(self.width, 0);
-        for (word, (own, &facts)) in
-            self.rows[row].iter_mut().zip(facts).enumerate().filter(|(_, (own, facts))| **facts & !**own != 0)
+        for (word, (had, &facts)) in
+            self.rows[row].iter_mut().zip(facts).enumerate().filter(|(_, (had, facts))| **facts & !**had != 0)
         {
-            self.changes.push((row, word, *own));
-            ones(facts & !*own).for_each(|bit| visit(64 * word + bit));
-            *own |= facts;
+            self.changes.push((row, word, *had));
+            ones(facts & !*had).for_each(|bit| visit(64 * word + bit));
+            *had |= facts;
         }
     }
 
     pub fn add_one(&mut self, row: usize, fact: usize) {
         self.rows[row].resize(self.width, 0);
-        let own = &mut self.rows[row][fact / 64];
-        self.changes.push((row, fact / 64, *own));
-        *own |= 1 << (fact % 64);
+        let bits = &mut self.rows[row][fact / 64];
+        self.changes.push((row, fact / 64, *bits));
+        *bits |= 1 << (fact % 64);
     }
 
     pub fn total(&self) -> u64 {

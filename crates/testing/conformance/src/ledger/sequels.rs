@@ -46,8 +46,10 @@ mod tests {
     fn a_refusal_is_as_rare_as_after_the_rarest_of_the_latest_actions() {
         let once = |at: usize| Counter::new(1, [(Action::new(at), Effect { take: 1, give: 0 })]).into();
         let model = Model::new(Alphabet::new(["a", "b"]).unwrap(), vec![once(0), once(1)]).unwrap();
-        let (claims, [a, b]) = (Claims::new(Subject::Components(&model)), [0, 1].map(Action::new));
-        let (mut sequels, mut position) = (Sequels::new(&claims), Position::new(&claims));
+        let claims = Claims::new(Subject::Components(&model));
+        let [a, b] = [0, 1].map(Action::new);
+        let mut sequels = Sequels::new(&claims);
+        let mut position = Position::new(&claims);
         position.advance(a);
         position.look(a);
         let claim = position.sole_refusal(a).unwrap();

@@ -32,9 +32,9 @@ impl<'a> Slips<'a> {
     pub fn new(claims: &'a Claims<'a>) -> Self {
         let mut slips = 0;
         let mut first = |&part: &usize| {
-            let own = claims.parts[part].states.map_or(2, |states| states * states.min(WRONG_TARGETS));
-            slips += own;
-            slips - own
+            let count = claims.parts[part].states.map_or(2, |states| states * states.min(WRONG_TARGETS));
+            slips += count;
+            slips - count
         };
         let firsts = claims.touches.iter().map(|parts| parts.iter().map(&mut first).collect()).collect();
         let mut variables = claims.subject.rules().into_iter().flat_map(RuleModel::variables);
@@ -100,7 +100,9 @@ impl<'a> Slips<'a> {
 
     /// Moves the doubts about `part` along with `action`, and adds the slips of that transition.
     fn raise_doubts(&mut self, state: &[u64], part: usize, action: Action, first: Slip) {
-        let (claims, value, doubts) = (self.claims, state[part], &mut self.doubts[part]);
+        let claims = self.claims;
+        let value = state[part];
+        let doubts = &mut self.doubts[part];
         let next = claims.after(state, part, value, action).unwrap_or(value);
         doubts.retain_mut(|(wrong, _)| {
             *wrong = claims.after(state, part, *wrong, action).unwrap_or(next);

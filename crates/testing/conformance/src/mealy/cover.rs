@@ -195,7 +195,8 @@ impl Cover {
     ///
     /// Inputs that seem to change nothing go in between: they may hide a state, and they do not lead the check away.
     pub fn explore(&mut self, rng: &mut Rng) {
-        let (states, width) = (self.machine.states, self.machine.inputs.len());
+        let states = self.machine.states;
+        let width = self.machine.inputs.len();
         let length = MEALY_LENGTH >> rng.u32(..=HALVINGS);
         while self.added.len() < length && !self.machine.is_trap(self.state) {
             let goal = rng.usize(..states);
@@ -214,7 +215,8 @@ impl Cover {
 
     /// The transitions that have a near miss left, each as its state and input.
     pub fn untested(&self) -> impl Iterator<Item = (usize, Action)> + '_ {
-        let (width, cells) = (self.machine.inputs.len(), self.tiers[0].left.iter().enumerate());
+        let width = self.machine.inputs.len();
+        let cells = self.tiers[0].left.iter().enumerate();
         cells
             .filter(|(_, left)| **left != 0)
             .map(move |(cell, _)| (cell / width, self.machine.inputs[cell % width]))

@@ -19,13 +19,17 @@ impl Machine {
         inputs.sort();
         inputs.dedup();
         let actions = inputs.iter().flat_map(|&input| alphabet.answers_to(input)).count();
-        (actions == lts.actions().len() && actions > 0).then_some(())?;
+        if actions != lts.actions().len() || actions == 0 {
+            return None;
+        }
         let mut table: Vec<_> =
             (0..lts.states() * inputs.len()).map(|cell| (None, cell / inputs.len())).collect();
         for (source, action, target) in lts.transitions() {
             let cell =
                 source.index() * inputs.len() + inputs.binary_search(&alphabet.stimulus(action)).ok()?;
-            std::mem::replace(&mut table[cell], (Some(action), target.index())).0.is_none().then_some(())?;
+            if std::mem::replace(&mut table[cell], (Some(action), target.index())).0.is_some() {
+                return None;
+            }
         }
         Some(Self { inputs, states: lts.states(), table })
     }
@@ -83,7 +87,8 @@ impl Machine {
         let mut columns: Vec<usize> = (0..self.inputs.len()).collect();
         rng.shuffle(&mut columns);
         // Each pair with the position of the one before it, and the column between.
-        let (mut found, mut seen) = (vec![(start, 0, 0)], FxHashSet::from_iter([start]));
+        let mut found = vec![(start, 0, 0)];
+        let mut seen = FxHashSet::from_iter([start]);
         for at in 0.. {
             let pair = found.get(at)?.0;
             if let Some(&last) = columns.iter().find(|&&column| goal(pair, column)) {

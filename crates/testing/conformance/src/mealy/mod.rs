@@ -47,14 +47,14 @@ impl<'a> Machines<'a> {
 
     /// One test, in which each machine gets the steps that `extend` adds for it.
     fn shuffled(&mut self, lead_in: &[Action], rng: &mut Rng, extend: fn(&mut Cover, &mut Rng)) -> Trace {
-        let own = |cover: &mut Cover| {
+        let attempt = |cover: &mut Cover| {
             cover.credit(lead_in);
             cover.added.clear();
             extend(cover, rng);
             std::mem::take(&mut cover.added).into_iter()
         };
-        let (mut parts, mut test): (Vec<_>, _) =
-            (self.covers.iter_mut().map(own).collect(), lead_in.to_vec());
+        let mut parts: Vec<_> = self.covers.iter_mut().map(attempt).collect();
+        let mut test = lead_in.to_vec();
         while let Some(part) = rng.choice(0..parts.len()) {
             match parts[part].next() {
                 Some(input) => test.push(input),

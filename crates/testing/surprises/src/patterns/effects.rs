@@ -13,11 +13,12 @@ use crate::witness::{Stage, Suspicion, cut_down};
 
 /// The first later step that is answered otherwise without the step with this label, and that other answer.
 fn effect(model: Account<'_>, test: &[Step], label: u32) -> Option<(usize, String)> {
-    let (run, at) = (model.play(test), test.iter().position(|step| step.label == label)?);
+    let run = model.play(test);
+    let at = test.iter().position(|step| step.label == label)?;
     let without = model.play(&[&test[..at], &test[at + 1..]].concat());
     let mut later = run.exchanges[at + 1..].iter().zip(&without.exchanges[at..]).zip(at + 1..);
-    let ((own, other), last) = later.find(|((own, other), _)| own != other)?;
-    (own.input == other.input).then(|| (last, other.output.spelt().to_owned()))
+    let ((with, other), last) = later.find(|((with, other), _)| with != other)?;
+    (with.input == other.input).then(|| (last, other.output.spelt().to_owned()))
 }
 
 /// Whether the step at `at` hands out an id for the first time. It then cannot be left out.
@@ -31,7 +32,8 @@ fn is_giving(run: &Run, at: usize) -> bool {
 
 /// For each verb and shape of reply that `is_idle` takes, a short run in which that has an effect, with its step.
 fn with_effects(stage: &Stage<'_>, is_idle: impl Fn(&Exchange) -> bool) -> Vec<(Run, usize, String)> {
-    let (model, mut found) = (stage.model, BTreeMap::<_, Vec<(Vec<Step>, u32)>>::new());
+    let model = stage.model;
+    let mut found = BTreeMap::<_, Vec<(Vec<Step>, u32)>>::new();
     let kind = |exchange: &Exchange| {
         (verb(model.signature(), exchange.input.template), shape(exchange.output.spelt()))
     };
@@ -41,14 +43,15 @@ fn with_effects(stage: &Stage<'_>, is_idle: impl Fn(&Exchange) -> bool) -> Vec<(
         for at in
             (0..draft.len()).filter(|&at| changes[at] && is_idle(&run.exchanges[at]) && !is_giving(&run, at))
         {
-            let (own, label) = (kind(&run.exchanges[at]), draft[at].label);
+            let its_kind = kind(&run.exchanges[at]);
+            let label = draft[at].label;
             let shows = |test: &[Step]| {
                 let at = test.iter().position(|step| step.label == label)?;
                 effect(model, test, label)
                     .map(|(last, _)| last)
-                    .filter(|_| kind(&model.play(&test[..=at]).exchanges[at]) == own)
+                    .filter(|_| kind(&model.play(&test[..=at]).exchanges[at]) == its_kind)
             };
-            let witnesses = found.entry(own.clone()).or_default();
+            let witnesses = found.entry(its_kind.clone()).or_default();
             if let Some(last) = (witnesses.len() < WITNESSES).then(|| shows(draft)).flatten() {
                 witnesses.push((cut_down(draft[..=last].to_vec(), shows), label));
             }
@@ -81,19 +84,20 @@ pub(crate) fn failures(stage: &Stage<'_>) -> Vec<Suspicion> {
     let found =
         found.into_iter().unique_by(|(run, at, _)| shape(run.exchanges[*at].output.spelt())).collect_vec();
     let shown = if found.len() > HABIT { 1 } else { HABIT };
-    let own = |found: (Run, usize, String)| {
+    let suspicion_of = |found: (Run, usize, String)| {
         let reply = found.0.exchanges[found.1].output.spelt();
         let what = coala_signature::status(reply)
             .map_or(format!("fails with `{reply}`"), |status| format!("fails with {status}"));
         suspicion(stage.model, found, what)
     };
-    found.into_iter().take(shown).map(own).collect()
+    found.into_iter().take(shown).map(suspicion_of).collect()
 }
 
 pub(crate) fn reads(stage: &Stage<'_>) -> Vec<Suspicion> {
     let signature = stage.model.signature();
-    let found =
-        with_effects(stage, |own| looks_like_a_read(signature, own.input.template, own.output.spelt()));
+    let found = with_effects(stage, |exchange| {
+        looks_like_a_read(signature, exchange.input.template, exchange.output.spelt())
+    });
     let found = found.into_iter().unique_by(|(run, at, _)| verb(signature, run.test[*at].template));
     found.take(HABIT).map(|found| suspicion(stage.model, found, "looks like a read".to_owned())).collect()
 }

@@ -25,7 +25,8 @@ fn rows<'a>(model: &DataModel, state: &'a State, table: usize) -> std::slice::Ch
 
 impl Fact {
     fn all(model: &DataModel) -> Vec<Self> {
-        let (tables, mut facts) = (model.tables(), Vec::new());
+        let tables = model.tables();
+        let mut facts = Vec::new();
         let sort =
             |table: usize, column: usize| model.signature().parameter_of(&tables[table].columns[column].name);
         for (parent, child) in
@@ -70,10 +71,11 @@ impl Fact {
 
     /// The statements with which `rule` would keep it, if that is plain.
     fn kept_by(self, model: &DataModel, rule: &Rule) -> Option<Vec<Statement>> {
-        let adds = |own: &Statement| matches!(own.effect, Effect::Add { .. } | Effect::Assign { .. });
-        let kept = |own: &Statement| {
-            let mut all = vec![own.clone()];
-            match (self, &own.effect) {
+        let adds =
+            |statement: &Statement| matches!(statement.effect, Effect::Add { .. } | Effect::Assign { .. });
+        let kept = |statement: &Statement| {
+            let mut all = vec![statement.clone()];
+            match (self, &statement.effect) {
                 // A thing that is put elsewhere has not gone.
                 (Self::Refers(parent, child, column), Effect::Remove(None, gone))
                     if gone.table == parent && !rule.statements.iter().any(adds) =>
@@ -82,14 +84,14 @@ impl Fact {
                     terms[column] = gone.terms[0].clone();
                     all.push(Statement {
                         effect: Effect::Remove(None, Pattern { table: child, terms }),
-                        ..own.clone()
+                        ..statement.clone()
                     });
                 }
-                (Self::NoRowTwice(_), Effect::Add { table, values, .. }) if self.is_at_risk_in(own) => {
+                (Self::NoRowTwice(_), Effect::Add { table, values, .. }) if self.is_at_risk_in(statement) => {
                     all[0].effect = Effect::Add { table: *table, values: values.clone(), place: Place::Once };
                 }
-                (Self::NotNegative(_), Effect::Update(cell, _, amount)) if self.is_at_risk_in(own) => {
-                    all[0].condition = own.condition.clone().and(&Atom::Below {
+                (Self::NotNegative(_), Effect::Update(cell, _, amount)) if self.is_at_risk_in(statement) => {
+                    all[0].condition = statement.condition.clone().and(&Atom::Below {
                         left: Expr::Lookup(cell.clone()),
                         right: amount.clone(),
                         is: false,
@@ -99,7 +101,8 @@ impl Fact {
             }
             all
         };
-        Some(rule.statements.iter().flat_map(kept).collect_vec()).filter(|own| *own != rule.statements)
+        Some(rule.statements.iter().flat_map(kept).collect_vec())
+            .filter(|changed| *changed != rule.statements)
     }
 
     fn broken_by(self, model: &DataModel, input: &str) -> String {
@@ -120,7 +123,8 @@ impl Fact {
 fn breakers(stage: &Stage<'_>, model: &DataModel, facts: &[Fact]) -> Vec<BTreeSet<usize>> {
     let mut breakers = vec![BTreeSet::new(); facts.len()];
     for draft in &stage.drafts {
-        let (mut state, mut handout) = (model.initial(), Handout::default());
+        let mut state = model.initial();
+        let mut handout = Handout::default();
         let mut open = (0..facts.len()).filter(|&at| breakers[at].len() < 2).collect_vec();
         for step in draft {
             handout
@@ -142,21 +146,24 @@ pub(crate) fn broken(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
                 && model.rules()[other]
                     .iter()
                     .flat_map(|rule| &rule.statements)
-                    .any(|own| fact.is_at_risk_in(own))
+                    .any(|statement| fact.is_at_risk_in(statement))
         };
-        (0..model.rules().len()).any(takes_care).then_some(())?;
+        if !(0..model.rules().len()).any(takes_care) {
+            return None;
+        }
         let mend = |rule: &mut Rule| {
             fact.kept_by(model, rule).into_iter().for_each(|statements| rule.statements = statements)
         };
         let simpler = Some(changed(model, input, |rules| rules.iter_mut().for_each(mend)))
             .filter(|simpler| simpler != model)?;
-        against(stage, &simpler, fact.broken_by(model, &named(stage.model, input))).map(|own| (input, own))
+        against(stage, &simpler, fact.broken_by(model, &named(stage.model, input)))
+            .map(|suspicion| (input, suspicion))
     };
     facts
         .iter()
         .zip(breakers(stage, model, &facts))
         .filter_map(suspicion)
         .unique_by(|(input, _)| *input)
-        .map(|(_, own)| own)
+        .map(|(_, found)| found)
         .collect()
 }

@@ -42,7 +42,8 @@ fn settable(model: &DataModel) -> Vec<&Setting> {
 
 /// A PUT replaces its thing, so only a PATCH should leave alone what it does not name.
 pub(crate) fn wiped(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
-    let (settable, mut found) = (settable(model), Vec::new());
+    let settable = settable(model);
+    let mut found = Vec::new();
     for (input, position, rule) in
         rules(model).filter(|(input, ..)| Request::new(model.signature(), *input).verb == "PATCH")
     {
@@ -106,11 +107,13 @@ pub(crate) fn dropped(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
         .filter(stores_it)
         .unique_by(|setting| (setting.place.thing, setting.place.field));
     let suspicion = |(like, (input, position, rule)): (&Setting, (usize, usize, &Rule))| {
-        let (key, template) = (key(model, &like.place), &model.signature().templates()[input]);
+        let key = key(model, &like.place);
+        let template = &model.signature().templates()[input];
         let hole = template.texts()[..template.holes().len()]
             .iter()
             .position(|text| text.trim_end_matches('"').ends_with(&key));
-        let (hole, keys) = (hole.filter(|&hole| !uses(rule, hole))?, subject(model, rule, &like.place)?);
+        let hole = hole.filter(|&hole| !uses(rule, hole))?;
+        let keys = subject(model, rule, &like.place)?;
         let change = like.change.clone().map(|(change, _)| (change, Expr::Local(hole)));
         let setting =
             Setting { place: FieldOf { keys, ..like.place.clone() }, change, condition: Default::default() };

@@ -21,30 +21,35 @@ fn shown_after_deletion(stage: &Stage<'_>, run: &Run) -> Option<(usize, usize, V
             return None;
         }
         let shows = |later: &usize| {
-            let (own, text) = (&run.exchanges[*later], run.exchanges[*later].output.spelt());
+            let exchange = &run.exchanges[*later];
+            let text = run.exchanges[*later].output.spelt();
             // A write may be given any id, and repeat it.
-            let is_echo = run.exchanges[at + 1..=*later].iter().any(|own| {
-                own.input.arguments.contains(id)
-                    && !looks_like_a_read(signature, own.input.template, own.output.spelt())
+            let is_echo = run.exchanges[at + 1..=*later].iter().any(|step| {
+                step.input.arguments.contains(id)
+                    && !looks_like_a_read(signature, step.input.template, step.output.spelt())
             });
             !is_echo
                 && has_worked(*later)
                 && words(text).any(|word| Value::of(&text[word]) == *id)
-                && own.input.template != run.test[at].template
+                && exchange.input.template != run.test[at].template
         };
         Some((at, (at + 1..run.test.len()).find(shows)?, id.clone()))
     })
 }
 
 pub(crate) fn deleted_and_shown(stage: &Stage<'_>) -> Option<Suspicion> {
-    let (model, signature) = (stage.model, stage.model.signature());
-    signature.parameters().iter().any(|parameter| parameter.is_id()).then_some(())?;
+    let model = stage.model;
+    let signature = stage.model.signature();
+    if !signature.parameters().iter().any(|parameter| parameter.is_id()) {
+        return None;
+    }
     let test = stage.shortest(|test| Some(shown_after_deletion(stage, &model.play(test))?.1))?;
-    let (run, (at, last, id)) = (model.play(&test), shown_after_deletion(stage, &model.play(&test))?);
+    let run = model.play(&test);
+    let (at, last, id) = shown_after_deletion(stage, &model.play(&test))?;
     // The simpler rule is that it is as if the thing had never been.
     let is_about_it = |step: usize| {
         run.exchanges[step].input.arguments.contains(&id)
-            || run.exchanges[step].output.given.iter().any(|own| own.1 == id)
+            || run.exchanges[step].output.given.iter().any(|given| given.1 == id)
     };
     let without: Vec<_> = (0..=last)
         .filter(|&step| step == last || !is_about_it(step))

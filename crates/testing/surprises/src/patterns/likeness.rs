@@ -17,15 +17,17 @@ fn is_check(model: &DataModel, rule: &Rule) -> bool {
         || model.lines(rule)[0]
             .split(" if ")
             .next()
-            .is_some_and(|own| looks_like_a_failure(own.trim_matches(['"', '`'])));
+            .is_some_and(|reply| looks_like_a_failure(reply.trim_matches(['"', '`'])));
     is_failure && !rule.condition.0.is_empty() && rule.statements.is_empty() && rule.definitions.is_empty()
 }
 
 /// `check` over the arguments of `target`, if that has all which it needs, with the tables that it reads.
 fn transplanted(check: &Rule, target: &[String]) -> Option<(Rule, Vec<usize>, bool)> {
-    let (mut own, mut tables, mut fits, mut has_argument) =
-        (Rule { locals: target.to_vec(), ..check.clone() }, Vec::new(), true, false);
-    own.visit(&mut |part| match part {
+    let mut moved = Rule { locals: target.to_vec(), ..check.clone() };
+    let mut tables = Vec::new();
+    let mut fits = true;
+    let mut has_argument = false;
+    moved.visit(&mut |part| match part {
         Part::Expr(Expr::Local(local)) => {
             let place = target.iter().position(|name| *name == check.locals[*local]);
             (fits, has_argument, *local) = (fits && place.is_some(), true, place.unwrap_or(0));
@@ -34,7 +36,7 @@ fn transplanted(check: &Rule, target: &[String]) -> Option<(Rule, Vec<usize>, bo
         Part::Pattern(rows) => tables.push(rows.table),
         _ => {}
     });
-    fits.then_some((own, tables, has_argument))
+    fits.then_some((moved, tables, has_argument))
 }
 
 /// A check that several inputs make, and that just one other, which could, does not.
@@ -55,18 +57,18 @@ pub(crate) fn missing_checks(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspic
                 &rules[0].locals[..model.signature().templates()[input].holes().len()],
             )?;
             let mut effects =
-                rules.iter().flat_map(|rule| &rule.statements).map(|own| &own.effect).peekable();
+                rules.iter().flat_map(|rule| &rule.statements).map(|statement| &statement.effect).peekable();
             let is_harmless = effects.peek().is_none()
-                && (has_argument || tables.iter().any(|&own| model.tables()[own].default.is_none()));
+                && (has_argument || tables.iter().any(|&table| model.tables()[table].default.is_none()));
             let wants_fewer =
                 check.condition.0.concat().iter().all(|atom| {
                     matches!(atom, Atom::Rows { exist: true, .. } | Atom::Below { is: false, .. })
                 });
             // The inputs that make the check pass cannot have it themselves.
-            let opens = effects.any(|own| {
-                matches!(own, Effect::Add { .. } | Effect::Assign { .. } | Effect::Copy { .. })
-                    && tables.contains(&own.table())
-                    || matches!(own, Effect::Remove(..)) && wants_fewer && tables.contains(&own.table())
+            let opens = effects.any(|effect| {
+                matches!(effect, Effect::Add { .. } | Effect::Assign { .. } | Effect::Copy { .. })
+                    && tables.contains(&effect.table())
+                    || matches!(effect, Effect::Remove(..)) && wants_fewer && tables.contains(&effect.table())
             });
             let negated = coala_rules::data::syntax::Condition::all(
                 check.condition.0.concat().into_iter().map(|atom| atom.negated()).collect(),
@@ -95,13 +97,13 @@ struct Index<'a> {
 
 type Swap<'a> = Box<dyn Fn(&Step, [usize; 2]) -> Step + 'a>;
 
-fn other_of<T: PartialEq + Clone>(own: &T, [one, other]: [&T; 2]) -> T {
-    if own == one {
+fn other_of<T: PartialEq + Clone>(value: &T, [one, other]: [&T; 2]) -> T {
+    if value == one {
         other
-    } else if own == other {
+    } else if value == other {
         one
     } else {
-        own
+        value
     }
     .clone()
 }
@@ -113,7 +115,7 @@ fn indices<'a>(stage: &Stage<'a>) -> Vec<Index<'a>> {
             |index| {
                 let swap = move |step: &Step, [one, other]: [usize; 2]| Step {
                     template: index
-                        .moved(Action::new(step.template), |own| other_of(&own, [&one, &other]))
+                        .moved(Action::new(step.template), |value| other_of(&value, [&one, &other]))
                         .index(),
                     ..step.clone()
                 };
@@ -123,9 +125,9 @@ fn indices<'a>(stage: &Stage<'a>) -> Vec<Index<'a>> {
     let in_parameters = signature.parameters().iter().enumerate().filter_map(|(at, parameter)| {
         let Sort::Choice(values) = &parameter.sort else { return None };
         let swap = move |step: &Step, pair: [usize; 2]| {
-            let own = |(argument, &hole): (&Argument, &usize)| match argument {
+            let swapped = |(argument, &hole): (&Argument, &usize)| match argument {
                 Argument::Value(value) if hole == at => {
-                    Argument::Value(other_of(value, pair.map(|own| &values[own])))
+                    Argument::Value(other_of(value, pair.map(|at| &values[at])))
                 }
                 _ => argument.clone(),
             };
@@ -134,7 +136,7 @@ fn indices<'a>(stage: &Stage<'a>) -> Vec<Index<'a>> {
                     .arguments
                     .iter()
                     .zip(signature.templates()[step.template].holes())
-                    .map(own)
+                    .map(swapped)
                     .collect(),
                 ..step.clone()
             }
@@ -150,22 +152,22 @@ impl Index<'_> {
         let image = stage.model.play(&test.iter().map(|step| (self.swap)(step, pair)).collect_vec());
         let swapped = |text: &str| {
             let names = pair.map(|at| self.values[at].as_str());
-            words(text).collect_vec().into_iter().rev().fold(text.to_owned(), |mut own, word| {
-                own.replace_range(word.clone(), other_of(&&text[word], [&names[0], &names[1]]));
-                own
+            words(text).collect_vec().into_iter().rev().fold(text.to_owned(), |mut swapping, word| {
+                swapping.replace_range(word.clone(), other_of(&&text[word], [&names[0], &names[1]]));
+                swapping
             })
         };
         let is_alike =
-            |own: &str, other: &str| own == other || own.chars().sorted().eq(swapped(other).chars().sorted());
+            |one: &str, other: &str| one == other || one.chars().sorted().eq(swapped(other).chars().sorted());
         let run = stage.model.play(test);
         let pairs = run
             .exchanges
             .iter()
             .zip(&image.exchanges)
-            .map(|(own, other)| (own.output.spelt(), other.output.spelt()));
+            .map(|(exchange, other)| (exchange.output.spelt(), other.output.spelt()));
         pairs
             .enumerate()
-            .find(|(_, (own, other))| !is_alike(own, other))
+            .find(|(_, (one, other))| !is_alike(one, other))
             .map(|(at, (_, other))| (at, swapped(other)))
     }
 }
@@ -184,7 +186,7 @@ pub(crate) fn odd_values(stage: &Stage<'_>) -> Vec<Suspicion> {
             .ok()?;
         let has_odd = |test: &[Step]| {
             test.iter().any(|step| {
-                let third = (0..LEAST_VALUES).find(|own| ![odd, usual].contains(own)).unwrap_or(0);
+                let third = (0..LEAST_VALUES).find(|value| ![odd, usual].contains(value)).unwrap_or(0);
                 [usual, third].iter().all(|&other| (index.swap)(step, [odd, other]) != *step)
             })
         };

@@ -14,8 +14,10 @@ const TURNED_AWAY: [u16; 3] = [401, 403, 404];
 
 /// The parameters of the client of `input`, if it has one, and of its path. The last is an id, and at least one comes before.
 fn route(model: &DataModel, input: usize) -> Option<Vec<usize>> {
-    let (signature, request) = (model.signature(), Request::new(model.signature(), input));
-    let (holes, last) = (signature.templates()[input].holes(), *request.target.last()?);
+    let signature = model.signature();
+    let request = Request::new(model.signature(), input);
+    let holes = signature.templates()[input].holes();
+    let last = *request.target.last()?;
     (last > 0 && signature.parameters()[holes[last]].is_id()).then(|| holes[..=last].to_vec())
 }
 
@@ -34,7 +36,8 @@ fn objector(
     input: &Input,
     sent: &[(usize, Value)],
 ) -> Option<(usize, String)> {
-    let (signature, route) = (model.signature(), route(model, input.template)?);
+    let signature = model.signature();
+    let route = route(model, input.template)?;
     let siblings =
         (0..model.rules().len()).filter(|&other| self::route(model, other).as_ref() == Some(&route));
     let like = |template: usize| {
@@ -54,7 +57,8 @@ fn objector(
             })
         })
     };
-    let (mut objectors, mut lenient) = (Vec::new(), 0);
+    let mut objectors = Vec::new();
+    let mut lenient = 0;
     for sibling in siblings.unique_by(|&other| operation(signature, other)).map(like) {
         let said = reply(model, state, &sibling);
         lenient += usize::from(succeeds(&said));
@@ -71,10 +75,13 @@ fn objector(
 
 /// Each step of `test` that succeeds against an objector, with that.
 fn trespasses(model: &DataModel, test: &[Step]) -> Vec<(usize, (usize, String))> {
-    let (mut state, mut handout, mut sent) = (model.initial(), Handout::default(), Vec::new());
+    let mut state = model.initial();
+    let mut handout = Handout::default();
+    let mut sent = Vec::new();
     let mut found = Vec::new();
     for (at, step) in test.iter().enumerate() {
-        let (input, before) = (handout.resolve(model.signature(), step), state.clone());
+        let input = handout.resolve(model.signature(), step);
+        let before = state.clone();
         let answer = model.react(&mut state, &input, None);
         handout.note(step, &answer.given);
         if succeeds(answer.output.as_deref().unwrap_or("")) {
@@ -88,8 +95,8 @@ fn trespasses(model: &DataModel, test: &[Step]) -> Vec<(usize, (usize, String))>
 
 pub(crate) fn by_another_route(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
     let has_routes = (0..model.rules().len()).any(|input| route(model, input).is_some());
-    let (drafts, skeleton) =
-        (stage.drafts.iter().take(if has_routes { REACHING_DRAFTS } else { 0 }), model.skeleton());
+    let drafts = stage.drafts.iter().take(if has_routes { REACHING_DRAFTS } else { 0 });
+    let skeleton = model.skeleton();
     let tests =
         drafts.flat_map(|draft| trespasses(&skeleton, draft).into_iter().map(|(at, _)| &draft[..=at]));
     let suspicion = |test: &[Step]| {

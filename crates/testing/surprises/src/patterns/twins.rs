@@ -30,13 +30,13 @@ fn twins(model: &DataModel) -> Vec<(usize, [usize; 2], Vec<usize>)> {
         .flat_map(|(input, rules)| rules.iter().map(move |rule| (input, rule)))
     {
         let rows = rule.statements.iter().filter_map(row).collect_vec();
-        for ((one, own), (other, theirs)) in rows
+        for ((one, ours), (other, theirs)) in rows
             .iter()
             .cartesian_product(&rows)
             .filter(|(one, other)| one.0 != other.0 && one.1.len() == other.1.len())
         {
             let columns: Option<Vec<usize>> =
-                theirs.iter().map(|value| own.iter().position(|same| same == value)).collect();
+                theirs.iter().map(|value| ours.iter().position(|same| same == value)).collect();
             found.extend(columns.map(|columns| (input, [*one, *other], columns)));
         }
     }
@@ -45,8 +45,8 @@ fn twins(model: &DataModel) -> Vec<(usize, [usize; 2], Vec<usize>)> {
 
 /// `rule` with the twin `to` wherever it only looks at `from`.
 fn redirected(model: &DataModel, rule: &Rule, [from, to]: [usize; 2], columns: &[usize]) -> Rule {
-    let mut own = Rule { statements: Vec::new(), ..rule.clone() };
-    own.visit(&mut |part| match part {
+    let mut copy = Rule { statements: Vec::new(), ..rule.clone() };
+    copy.visit(&mut |part| match part {
         Part::Pattern(rows) if rows.table == from => {
             (rows.table, rows.terms) =
                 (to, columns.iter().map(|&at| rows.terms[at].clone()).collect::<Vec<Term>>());
@@ -54,21 +54,21 @@ fn redirected(model: &DataModel, rule: &Rule, [from, to]: [usize; 2], columns: &
         Part::Expr(Expr::Lookup(cell))
             if cell.table == from
                 && columns.is_sorted()
-                && model.tables()[to].default.as_ref().is_none_or(|own| *own == Value::Nothing) =>
+                && model.tables()[to].default.as_ref().is_none_or(|default| *default == Value::Nothing) =>
         {
             cell.table = to
         }
         _ => {}
     });
-    Rule { statements: rule.statements.clone(), ..own }
+    Rule { statements: rule.statements.clone(), ..copy }
 }
 
 /// Whether a rule shows values of a table, and does not just ask if it has some.
 fn shows(rule: &Rule, table: usize) -> bool {
-    let (mut own, mut shows) =
-        (Rule { statements: Vec::new(), condition: Default::default(), ..rule.clone() }, false);
-    own.visit(&mut |part| shows |= matches!(part, Part::Pattern(rows) if rows.table == table));
-    own.visit(&mut |part| shows |= matches!(part, Part::Expr(Expr::Lookup(cell)) if cell.table == table));
+    let mut copy = Rule { statements: Vec::new(), condition: Default::default(), ..rule.clone() };
+    let mut shows = false;
+    copy.visit(&mut |part| shows |= matches!(part, Part::Pattern(rows) if rows.table == table));
+    copy.visit(&mut |part| shows |= matches!(part, Part::Expr(Expr::Lookup(cell)) if cell.table == table));
     shows
 }
 
@@ -89,12 +89,12 @@ pub(crate) fn read_apart(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion>
             let [odd, usual, filler] = [odd, usual, filler].map(|input| named(stage.model, input));
             let reason =
                 format!("{odd} and {usual} both show what {filler} has stored, but here they disagree.");
-            found.extend(against(stage, &simpler, reason).map(|own| (tables, own)));
+            found.extend(against(stage, &simpler, reason).map(|suspicion| (tables, suspicion)));
         }
     }
     // Either may be the odd one. It is likelier to be the one that shows an older value.
-    let is_stale = |own: &Suspicion| {
-        let run = stage.model.play(&own.test);
+    let is_stale = |suspicion: &Suspicion| {
+        let run = stage.model.play(&suspicion.test);
         let latest = |text: &str| {
             run.exchanges.iter().position(|exchange| {
                 exchange.input.arguments.last().is_some_and(|value| text.contains(&value.to_string()))
@@ -102,17 +102,21 @@ pub(crate) fn read_apart(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion>
         };
         run.exchanges
             .last()
-            .is_some_and(|last| latest(last.output.spelt()) < own.expected.as_deref().and_then(latest))
+            .is_some_and(|last| latest(last.output.spelt()) < suspicion.expected.as_deref().and_then(latest))
     };
-    let ranked = found.into_iter().sorted_by_key(|(_, own)| (own.test.len(), !is_stale(own)));
-    ranked.unique_by(|([one, other], _)| (*one.min(other), *one.max(other))).map(|(_, own)| own).collect()
+    let ranked =
+        found.into_iter().sorted_by_key(|(_, suspicion)| (suspicion.test.len(), !is_stale(suspicion)));
+    ranked
+        .unique_by(|([one, other], _)| (*one.min(other), *one.max(other)))
+        .map(|(_, suspicion)| suspicion)
+        .collect()
 }
 
 /// The tables of which `rule` shows the row at `end` among those of one key.
 fn ends(rule: &Rule, end: &Which) -> Vec<usize> {
-    let (mut own, mut tables) =
-        (Rule { statements: Vec::new(), condition: Default::default(), ..rule.clone() }, Vec::new());
-    own.visit(&mut |part| match part {
+    let mut copy = Rule { statements: Vec::new(), condition: Default::default(), ..rule.clone() };
+    let mut tables = Vec::new();
+    copy.visit(&mut |part| match part {
         Part::Expr(Expr::Pick(which, rows))
             if which == end && rows.terms.iter().any(|term| matches!(term, Term::Is(_))) =>
         {
@@ -126,14 +130,16 @@ fn ends(rule: &Rule, end: &Which) -> Vec<usize> {
 /// One input shows a key's first value and another its last, although nothing takes its values singly, as from a list.
 pub(crate) fn stale(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
     let readers = |end: &Which| {
-        let own = |(input, rules): (usize, &Vec<Rule>)| {
+        let reading = |(input, rules): (usize, &Vec<Rule>)| {
             rules.iter().flat_map(|rule| ends(rule, end)).map(|table| (input, table)).collect_vec()
         };
-        model.rules().iter().enumerate().flat_map(own).collect_vec()
+        model.rules().iter().enumerate().flat_map(reading).collect_vec()
     };
     let is_list = |table: usize| {
         let mut statements = model.rules().iter().flatten().flat_map(|rule| &rule.statements);
-        statements.any(|own| matches!(&own.effect, Effect::Remove(Some(_), rows) if rows.table == table))
+        statements.any(
+            |statement| matches!(&statement.effect, Effect::Remove(Some(_), rows) if rows.table == table),
+        )
     };
     let suspicion = |(odd, table): (usize, usize)| {
         let (usual, _) =

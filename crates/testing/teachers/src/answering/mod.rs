@@ -29,10 +29,10 @@ impl Runner {
         }
         // One wrong refusal can hide all that follows it, and then no other test would contradict it. So a test of a
         // hypothesis that the cache knows from a single run is run again.
-        let (tests, confirms) =
-            (Vec::from_iter(tests.iter().map(Vec::as_slice)), hypothesis.is_some() && !self.is_exact);
-        let replies =
-            self.settle(&tests, confirms, |own, test, confirms| own.look_up(test, hypothesis, confirms))?;
+        let tests = Vec::from_iter(tests.iter().map(Vec::as_slice));
+        let confirms = hypothesis.is_some() && !self.is_exact;
+        let replies = self
+            .settle(&tests, confirms, |runner, test, confirms| runner.look_up(test, hypothesis, confirms))?;
         if !self.is_exact {
             tests.iter().zip(&replies).for_each(|(test, replies)| self.history.add(test, replies));
         }
@@ -45,7 +45,7 @@ impl Runner {
         // A file has no votes to count, and the cache would tell more than was asked.
         let replies = match self.is_exact && self.options.journal.is_none() {
             true => self.execute(&open)?,
-            false => self.settle(&open, false, |own, test, _| own.look_up(test, None, false))?,
+            false => self.settle(&open, false, |runner, test, _| runner.look_up(test, None, false))?,
         };
         for (test, replies) in open.iter().zip(replies) {
             self.told.insert(test, !replies.contains(&Reply::NO));
@@ -79,7 +79,9 @@ impl Runner {
     ) -> Result<Vec<Reply>, Unsettled> {
         let mut foresight =
             model.filter(|_| self.stats.contradictions > 0).map(|model| (model, model.initial()));
-        let (mut cursor, mut replies, refusal) = (Cursor::default(), Vec::new(), self.lexicon.refusal);
+        let mut cursor = Cursor::default();
+        let mut replies = Vec::new();
+        let refusal = self.lexicon.refusal;
         for &input in test {
             let expected = foresight.as_mut().map(|(model, state)| {
                 let answer = model.react(state, input).map(|action| model.alphabet().output(action));
@@ -87,7 +89,9 @@ impl Runner {
             });
             let reply = self.cache.step(&mut cursor, input, expected, confirms)?;
             replies.push(reply);
-            if reply == refusal && self.pool.ends_at_refusal() || expected.is_some_and(|own| own != reply) {
+            if reply == refusal && self.pool.ends_at_refusal()
+                || expected.is_some_and(|foreseen| foreseen != reply)
+            {
                 break;
             }
         }

@@ -58,7 +58,8 @@ impl Runner {
             choosing::check_once(self)?;
         }
         if let (Some(moment), Some((step, old, test, replies))) = (self.cache.timeline.moment(), dispute) {
-            let (now, old) = (self.lexicon.run(&test[..=step], &replies), self.lexicon.output(old).clone());
+            let now = self.lexicon.run(&test[..=step], &replies);
+            let old = self.lexicon.output(old).clone();
             broken::check(self, moment, &now, old, before == 0)?;
         }
         if before < self.stats.contradictions && self.cache.is_nondeterministic() {

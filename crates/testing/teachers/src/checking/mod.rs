@@ -117,7 +117,8 @@ impl Conformance<'_> {
         if accepts(expected)? {
             return Ok((expected < test.len() && accepts(expected + 1)?).then(|| test[..=expected].to_vec()));
         }
-        let (mut accepted, mut refused) = (0, expected);
+        let mut accepted = 0;
+        let mut refused = expected;
         while refused - accepted > 1 {
             let middle = (accepted + refused) / 2;
             if accepts(middle)? { accepted = middle } else { refused = middle }

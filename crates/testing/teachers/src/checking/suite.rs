@@ -21,8 +21,8 @@ const WEAKEST_BOUND: f64 = 0.5;
 impl Session {
     /// The random runs that the next hypothesis needs for its error bound, and its number among those that got any.
     pub(crate) fn next_bound(&mut self, is_known: bool) -> (usize, u64) {
-        let (options, usual) =
-            (&self.runner.options, if is_known { KNOWN_MODEL_ERROR_BOUND } else { LEARNED_ERROR_BOUND });
+        let options = &self.runner.options;
+        let usual = if is_known { KNOWN_MODEL_ERROR_BOUND } else { LEARNED_ERROR_BOUND };
         let bound = options.error_bound.unwrap_or((usual / options.effort).min(WEAKEST_BOUND));
         self.attempts += 1;
         (random_runs::needed(bound, self.attempts), self.attempts)
@@ -34,7 +34,8 @@ impl Conformance<'_> {
     ///
     /// A model that `is_known` has been tested before, so it gets all aimed tests but fewer of the others.
     pub(crate) fn suite(&mut self, is_known: bool, rng: &mut Rng) -> Result<Option<Trace>, Stop> {
-        let (user_traces, signature) = (self.session.user_traces.clone(), self.session.signature());
+        let user_traces = self.session.user_traces.clone();
+        let signature = self.session.signature();
         let terms = Terms {
             signature: &signature,
             ends_at_refusal: self.session.ends_at_refusal(),
@@ -110,7 +111,8 @@ impl Conformance<'_> {
     /// Fresh random runs, as many as the error bound needs.
     pub(crate) fn random_runs(&mut self, is_known: bool, rng: &mut Rng) -> Result<Option<Trace>, Stop> {
         let (runs, attempt) = self.session.next_bound(is_known);
-        let (model, ends_at_refusal) = (self.hypothesis, self.session.ends_at_refusal());
+        let model = self.hypothesis;
+        let ends_at_refusal = self.session.ends_at_refusal();
         let draw = || random_runs::draw(model, &mut model.initial(), ends_at_refusal, rng);
         let found = self.until_failure(repeat_with(draw).take(runs))?;
         if found.is_none() {
@@ -137,12 +139,11 @@ impl Conformance<'_> {
 
     /// Goes on with the one run of a system that cannot be reset.
     fn go_on(&mut self, planner: &mut dyn Planner, rng: &mut Rng) -> Result<Option<Trace>, Stop> {
-        let (model, runner) = (self.hypothesis, &self.session.runner);
+        let model = self.hypothesis;
+        let runner = &self.session.runner;
         let mut run = self.session.run_so_far();
-        let (mut state, end) = (
-            model.initial(),
-            run.len() + (runner.options.effort * ONE_RUN_STEPS * planner.quotas()[1]) as usize,
-        );
+        let mut state = model.initial();
+        let end = run.len() + (runner.options.effort * ONE_RUN_STEPS * planner.quotas()[1]) as usize;
         for &input in &run {
             model.react(&mut state, input);
         }

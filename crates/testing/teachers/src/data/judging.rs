@@ -103,7 +103,8 @@ impl DataSession<'_> {
 
     fn passes_random_runs(&mut self, model: &DataModel, is_known: bool) -> Result<bool, Stop> {
         let (runs, attempt) = self.next_bound(is_known);
-        let (tests, mut passes) = (self.draw(runs, Some(model)), true);
+        let tests = self.draw(runs, Some(model));
+        let mut passes = true;
         let known = self.runs.len();
         // One failure ends it, since the next hypothesis needs fresh runs of its own.
         for batch in tests.chunks(self.session.batch_size()) {
@@ -118,9 +119,9 @@ impl DataSession<'_> {
 
     /// A failure is thousands of steps long, so it is cut down at once. One reply would not pay for a counter, so more follow.
     fn passes_repetition(&mut self, model: &DataModel) -> Result<bool, Stop> {
-        let inputs = |run: &Run| run.exchanges.iter().map(|own| own.input.clone()).collect();
-        let (options, runs) =
-            (&self.session.runner.options, self.runs.iter().map(inputs).collect::<Vec<_>>());
+        let inputs = |run: &Run| run.exchanges.iter().map(|exchange| exchange.input.clone()).collect();
+        let options = &self.session.runner.options;
+        let runs = self.runs.iter().map(inputs).collect::<Vec<_>>();
         let extent = (options.repeat.unwrap_or(FEW_TIMES), options.max_length);
         let plan = repetition::plan(model, &runs, extent, options.effort);
         for test in &plan.tests {
@@ -158,8 +159,8 @@ impl DataSession<'_> {
 
     /// Runs `tests` until a few have failed.
     pub(super) fn passes(&mut self, model: &DataModel, tests: Vec<Vec<Step>>) -> Result<bool, Stop> {
-        let (tests, mut failures): (Vec<_>, _) =
-            (tests.into_iter().map(|test| self.playable(Some(model), test)).collect(), 0);
+        let tests: Vec<_> = tests.into_iter().map(|test| self.playable(Some(model), test)).collect();
+        let mut failures = 0;
         for batch in tests.chunks(self.session.batch_size()) {
             failures += self
                 .run(batch, Some(model))?
@@ -192,17 +193,22 @@ impl DataSession<'_> {
         // Most steps have other values than the last, and most of those do not matter.
         let mut test = run.test[..=model.first_difference(run).unwrap_or(0)].to_vec();
         let last = &run.exchanges[test.len() - 1];
-        let is_related = |own: &coala_signature::Exchange| {
+        let is_related = |earlier: &coala_signature::Exchange| {
             let shared = |value| {
                 last.input.arguments.contains(value) || last.output.spelt().contains(&value.to_string())
             };
-            own.input.arguments.is_empty()
-                || own.input.arguments.iter().chain(own.output.given.iter().map(|id| &id.1)).any(shared)
+            earlier.input.arguments.is_empty()
+                || earlier
+                    .input
+                    .arguments
+                    .iter()
+                    .chain(earlier.output.given.iter().map(|id| &id.1))
+                    .any(shared)
         };
         let related: Vec<Step> = test
             .iter()
             .zip(&run.exchanges)
-            .filter(|(_, own)| is_related(own))
+            .filter(|(_, earlier)| is_related(earlier))
             .map(|(step, _)| step.clone())
             .collect();
         if related.len() < test.len()

@@ -31,7 +31,7 @@ pub(crate) struct DataSession<'a> {
     rng: Rng,
     /// Whether random runs have stopped finding differences soon.
     is_close: bool,
-    thrifty: Vec<DataModel>,
+    simplified: Vec<DataModel>,
     /// The parameters whose made-up words vary in length and case.
     varied: Vec<usize>,
     looked: Looked,
@@ -64,7 +64,7 @@ impl<'a> DataSession<'a> {
             listed: FxHashSet::default(),
             user_tests,
             is_close: false,
-            thrifty: Vec::new(),
+            simplified: Vec::new(),
             varied: Vec::new(),
             looked: Looked::default(),
         })
@@ -135,7 +135,8 @@ impl DataTeacher for DataSession<'_> {
     fn sample(&mut self, runs: usize) -> Result<(), Stop> {
         let runs = self.thrift(runs, tuning::PART_SAMPLE.min(runs / 2));
         self.outside(|this| {
-            let (is_first, mut tests) = (this.has_only_given_runs(), this.draw(runs, None));
+            let is_first = this.has_only_given_runs();
+            let mut tests = this.draw(runs, None);
             // A part has so few random runs that they might all miss an input.
             if let Some(tour) = this.part.as_ref().filter(|_| is_first).map(|part| part.tour(&mut this.rng)) {
                 tests.push(this.playable(None, tour));
@@ -157,7 +158,8 @@ impl DataTeacher for DataSession<'_> {
 
     fn look(&mut self, model: &DataModel) -> Result<bool, Stop> {
         self.outside(|this| {
-            let (known, skeleton) = (this.runs.len(), model.skeleton());
+            let known = this.runs.len();
+            let skeleton = model.skeleton();
             let rng = this.rng.fork();
             let mut survey = this.survey(&skeleton, &[], rng);
             this.passes_looks(model, &mut survey).map(|_| this.runs.len() > known)
@@ -190,7 +192,7 @@ impl DataTeacher for DataSession<'_> {
     }
 
     fn thrifty_models(&mut self) -> Option<&mut Vec<DataModel>> {
-        Some(&mut self.thrifty).filter(|_| self.session.runner.options.surprises)
+        Some(&mut self.simplified).filter(|_| self.session.runner.options.surprises)
     }
 
     fn watch(&self) -> Watch {

@@ -26,8 +26,8 @@ fn machine(model: &DataModel) -> Option<(Bounded, f64)> {
 impl DataSession<'_> {
     pub(super) fn passes_as_machine(&mut self, model: &DataModel) -> Result<bool, Stop> {
         let Some((machine, share)) = machine(model) else { return Ok(true) };
-        let (signature, effort) =
-            (Signature::new(machine.model.alphabet().stimuli().clone()), self.session.runner.options.effort);
+        let signature = Signature::new(machine.model.alphabet().stimuli().clone());
+        let effort = self.session.runner.options.effort;
         let terms = Terms::new(&signature, false, effort);
         plan(&machine.model, terms, self.session.watch(), &mut self.rng.fork(), |planner, rng| {
             self.follow(model, &machine, share * effort, planner, rng)

@@ -34,8 +34,10 @@ fn follow(
     model: Option<&DataModel>,
     confirms: bool,
 ) -> Result<Run, Unsettled> {
-    let (Runner { lexicon, cache, pool, .. }, mut run) = (runner, Run::default());
-    let (signature, mut handout) = (&pool.interface().signature, Handout::default());
+    let Runner { lexicon, cache, pool, .. } = runner;
+    let mut run = Run::default();
+    let signature = &pool.interface().signature;
+    let mut handout = Handout::default();
     let mut foresight = model.filter(|_| cache.contradictions() > 0).map(|model| (model, model.initial()));
     let mut replies = Vec::new();
     for step in test {
@@ -43,10 +45,12 @@ fn follow(
         let action = lexicon.find_input(&input).ok_or(Unsettled::Open)?;
         let expected = foresight.as_mut().and_then(|(model, state)| {
             let leader = cache.leader(cursor, action)?;
-            let own = lexicon.output(leader);
-            let said = Output::new(model.react(state, &input, Some(own)).output, own.given.clone());
-            (own.agrees(said.text.as_deref()) || own.has_records() && same_outcome(own, &said))
-                .then_some(leader)
+            let remembered = lexicon.output(leader);
+            let said =
+                Output::new(model.react(state, &input, Some(remembered)).output, remembered.given.clone());
+            (remembered.agrees(said.text.as_deref())
+                || remembered.has_records() && same_outcome(remembered, &said))
+            .then_some(leader)
         });
         replies.push(cache.step(cursor, action, expected, confirms)?);
         let output = lexicon.output(replies[replies.len() - 1]);
@@ -83,7 +87,9 @@ impl DataSession<'_> {
     pub(super) fn run(&mut self, tests: &[Vec<Step>], model: Option<&DataModel>) -> Result<Vec<Run>, Stop> {
         let tests: Vec<_> = tests.iter().map(|test| varied(&self.signature, test, &self.varied)).collect();
         let runs = self.settle(&tests.iter().map(Vec::as_slice).collect::<Vec<_>>(), model, false)?;
-        runs.iter().flat_map(|run| &run.exchanges).try_for_each(|own| check_length(&self.signature, own))?;
+        runs.iter()
+            .flat_map(|run| &run.exchanges)
+            .try_for_each(|exchange| check_length(&self.signature, exchange))?;
         self.runs.extend(runs.iter().filter(|run| self.listed.insert(run.test.clone())).cloned());
         Ok(runs)
     }
@@ -103,7 +109,7 @@ impl DataSession<'_> {
         let runs = self
             .session
             .runner
-            .settle(tests, confirms, |own, test, confirms| look_up(own, test, model, confirms));
+            .settle(tests, confirms, |runner, test, confirms| look_up(runner, test, model, confirms));
         self.session.notify();
         let is_unsteady =
             matches!(runs, Err(Stop::Fault(_))) && self.session.runner.cache.is_nondeterministic();
@@ -115,9 +121,9 @@ impl DataSession<'_> {
         self.signature.parameters().iter().enumerate().find_map(|(at, parameter)| {
             let Sort::Id { given_in, .. } = &parameter.sort else { return None };
             let mut outputs = self.session.runner.lexicon.outputs();
-            let shared = |output: &&Output| given_in.iter().map(|own| own.chars().zip(output.spelt().chars()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()).max();
+            let shared = |output: &&Output| given_in.iter().map(|selector| selector.chars().zip(output.spelt().chars()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()).max();
             let selectors: Vec<_> = given_in.iter().filter_map(|text| Selector::of_handout(text)).collect();
-            let is_asked = |template: usize| selectors.iter().any(|own| own.is_about(&self.signature.inputs().names()[template]));
+            let is_asked = |template: usize| selectors.iter().any(|selector| selector.is_about(&self.signature.inputs().names()[template]));
             let asked = self.runs.iter().flat_map(|run| &run.exchanges).filter(|exchange| is_asked(exchange.input.template));
             let closest = asked.map(|exchange| exchange.output.spelt()).min().or(outputs.clone().max_by_key(shared).map(Output::spelt))?;
             outputs.all(|output| output.given.iter().all(|id| id.0 != at)).then(|| {

@@ -17,7 +17,8 @@ fn values(output: &Output) -> usize {
 /// Of the values in the replies of `runs`, the share that `model` knew before it saw them. A new id counts as known. A
 /// reply that it gets wrong has none that it knew, and a plain one with a mask is not known.
 pub(super) fn explained(model: &DataModel, runs: &[Run]) -> Option<f64> {
-    let (mut known, mut all) = (0, 0);
+    let mut known = 0;
+    let mut all = 0;
     for run in runs {
         let mut state = model.initial();
         for Exchange { input, output } in &run.exchanges {

@@ -71,8 +71,8 @@ impl Session {
     /// Tests the system against a model with data, over the model's inputs. It keeps no journal.
     #[doc(hidden)]
     pub fn test_data(mut self, model: &TableModel) -> Result<Tested, Error> {
-        let (start, left_out) =
-            (Instant::now(), self.restrict(model.data().signature(), model.data().has_outputs())?);
+        let start = Instant::now();
+        let left_out = self.restrict(model.data().signature(), model.data().has_outputs())?;
         self.runner.stats.resize(model.size());
         self.runner.stats.open_fields = Some(model.data().open_fields());
         let mut data = DataSession::new(&mut self)?;
@@ -97,8 +97,9 @@ impl Session {
 
 impl DataSession<'_> {
     fn surprises(&mut self, model: &DataModel) -> Vec<Surprise> {
-        let (runs, thrifty, seed) =
-            (self.runs.clone(), std::mem::take(&mut self.thrifty), self.session.runner.options.seed);
+        let runs = self.runs.clone();
+        let simplified = std::mem::take(&mut self.simplified);
+        let seed = self.session.runner.options.seed;
         let is_right = self.session.runner.stats.verdict == Verdict::Tested;
         let contract = self.session.runner.options.contract.clone();
         let mut real = |test: &[Step]| Ok(self.run(&[test.to_vec()], None)?.remove(0));
@@ -106,7 +107,7 @@ impl DataSession<'_> {
             &Evidence {
                 model: Account::Data(model),
                 is_right,
-                thrifty: &thrifty,
+                simplified: &simplified,
                 runs: &runs,
                 contract: contract.as_ref(),
             },
@@ -149,7 +150,8 @@ impl DataSession<'_> {
             self.session.runner.stats.limits.clear();
             return Ok(());
         }
-        let (mut shown, mut inputs) = (Vec::new(), Vec::new());
+        let mut shown = Vec::new();
+        let mut inputs = Vec::new();
         for run in self.wrong_runs(model) {
             let input = run.test.last().map(|step| step.template);
             if inputs.len() < SHOWN_RUNS && !inputs.contains(&input) {

@@ -35,17 +35,18 @@ fn deviation(model: Account<'_>, Mismatch { run, .. }: &Mismatch) -> Deviation {
 impl Differences {
     /// Lists an error that may not come again, if all causes are wanted and none ends alike. Returns its deviation.
     pub(crate) fn add_rare(&mut self, model: Account<'_>, rare: &Mismatch, options: &Options) -> Deviation {
-        let own = deviation(model, rare);
+        let found = deviation(model, rare);
         let input = |known: &Deviation| Some(model.signature().input(known.trace.last()?).ok()?.template);
         let ends_alike =
-            |known: &Deviation| input(known) == input(&own) && shape(&known.got) == shape(&own.got);
+            |known: &Deviation| input(known) == input(&found) && shape(&known.got) == shape(&found.got);
         let is_wanted = options.all || !options.accepted.is_empty();
         if is_wanted && !self.list.iter().any(|known| ends_alike(&known.deviation)) {
             let accepted = options.accepted.iter().any(ends_alike);
             let place = if accepted { self.list.len() } else { 0 };
-            self.list.insert(place, Difference { deviation: own.clone(), outputs: rare.outputs(), accepted });
+            self.list
+                .insert(place, Difference { deviation: found.clone(), outputs: rare.outputs(), accepted });
         }
-        own
+        found
     }
 }
 
@@ -71,13 +72,14 @@ impl Session {
 
     /// Goes on from the `first` difference, if that is wanted and can be done.
     pub(crate) fn all_differences(&mut self, model: Account<'_>, first: Option<&Deviation>) -> Differences {
-        let (options, signature) = (self.runner.options.clone(), model.signature().clone());
+        let options = self.runner.options.clone();
+        let signature = model.signature().clone();
         let Some(first) = first.filter(|_| options.all || !options.accepted.is_empty()) else {
             return Differences {
                 gone: options
                     .accepted
                     .iter()
-                    .map(|own| own.trace.clone())
+                    .map(|accepted| accepted.trace.clone())
                     .filter(|_| first.is_none())
                     .collect(),
                 ..Differences::default()
@@ -93,7 +95,8 @@ impl Session {
         let aimed = self.aimed_at(model, &mut rng);
         let random = (0..(RANDOM_RUNS * options.effort).ceil() as usize)
             .map(|at| [draw, draw_narrowly][at % 2](&signature, &mut rng));
-        let (random, mut sides): (Vec<_>, _) = (random.collect(), AgainstModel(self, model));
+        let random: Vec<_> = random.collect();
+        let mut sides = AgainstModel(self, model);
         let work = |hunt: &mut Hunt<'_>| {
             for lines in [&first.trace].into_iter().chain(&options.traces) {
                 super::steps(&signature, lines).map(|test| hunt.try_test(test)).transpose()?;
@@ -108,7 +111,7 @@ impl Session {
             &signature,
             &options.accepted,
             work,
-            |own| deviation(model, own),
+            |mismatch| deviation(model, mismatch),
         );
         if found.list.is_empty() {
             found.list.push(Difference { deviation: first.clone(), outputs: Vec::new(), accepted: false });

@@ -42,9 +42,10 @@ struct Pair {
 /// The masks of one side that hold for the other too: those that the user gave, and those of serial numbers and
 /// durations, which may seem constant for long. Whatever else varies on one side alone is a difference.
 fn shared_masks(session: &Session) -> Masks {
-    let (mut masks, found) = (session.runner.masks.clone(), &session.runner.stats.masked);
+    let mut masks = session.runner.masks.clone();
+    let found = &session.runner.stats.masked;
     for list in [&mut masks.masks, &mut masks.noise] {
-        list.retain(|own| !found.contains(own) || is_telling(own));
+        list.retain(|mask| !found.contains(mask) || is_telling(mask));
     }
     masks
 }
@@ -67,8 +68,8 @@ impl Sides for Pair {
             }
         }
         let differ = |(first, second): (&Exchange, &Exchange)| {
-            let (name, outputs) =
-                (&self.sessions[0].alphabet().names()[first.input.template], [&first.output, &second.output]);
+            let name = &self.sessions[0].alphabet().names()[first.input.template];
+            let outputs = [&first.output, &second.output];
             let differ = |[one, other]: [String; 2]| one != other;
             first.output.text != second.output.text
                 && differ(with_shared_ids(outputs).map(|text| self.masks.1.apply_to(name, text)))
@@ -89,13 +90,13 @@ fn aligned(sessions: &mut [Session; 2]) -> Result<Vec<String>, Error> {
     let shared = first.inputs().names().iter().filter(|name| second.inputs().find(name).is_some());
     let shared = Alphabet::new(shared)
         .ok()
-        .filter(|own| !own.is_empty())
+        .filter(|inputs| !inputs.is_empty())
         .ok_or_else(|| unfit("have no input in common; name them alike"))?;
-    let common = |own: &Signature, other: &Signature| {
+    let common = |one: &Signature, other: &Signature| {
         let has = |name: &str| other.parameters().iter().any(|same| same.name == name);
         Signature::with_parameters(
             shared.clone(),
-            own.parameters().iter().filter(|own| has(&own.name)).cloned().collect(),
+            one.parameters().iter().filter(|parameter| has(&parameter.name)).cloned().collect(),
         )
     };
     let (Ok(one), Ok(other)) = (common(&first, &second), common(&second, &first)) else {
@@ -103,7 +104,7 @@ fn aligned(sessions: &mut [Session; 2]) -> Result<Vec<String>, Error> {
     };
     if one.parameters().iter().zip(other.parameters()).any(|(one, other)| one.is_id() != other.is_id()) {
         return Err(unfit("differ in which parameters are ids; declare them alike"));
-    } else if sessions.iter().any(|own| !own.can_reset())
+    } else if sessions.iter().any(|session| !session.can_reset())
         || (sessions[0].answers() == Answers::Outputs) != (sessions[1].answers() == Answers::Outputs)
     {
         return Err(unfit("must both have a reset, and both have outputs or neither"));
@@ -114,25 +115,28 @@ fn aligned(sessions: &mut [Session; 2]) -> Result<Vec<String>, Error> {
 
 /// Runs the same tests on two systems. Their ids are matched by the order in which they are handed out.
 pub fn compare(sources: [Source; 2], options: Options) -> Result<Compared, Error> {
-    let (start, [first, second]) = (Instant::now(), sources.map(Source::finding_noise));
-    let own =
+    let start = Instant::now();
+    let [first, second] = sources.map(Source::finding_noise);
+    let halved =
         Options { max_tests: options.max_tests.map(|both| both / 2), surprises: false, ..options.clone() };
-    let mut sessions = [Session::new(first, own.clone())?, Session::new(second, own)?];
+    let mut sessions = [Session::new(first, halved.clone())?, Session::new(second, halved)?];
     // There is no model to explain their fields.
     sessions
         .iter_mut()
         .flat_map(|session| &mut session.runner.sieve)
         .for_each(|sieve| sieve.spares_records = false);
-    let (left_out, signature) = (aligned(&mut sessions)?, sessions[0].signature());
+    let left_out = aligned(&mut sessions)?;
+    let signature = sessions[0].signature();
     let traces = options.traces.iter().zip(1..).map(|(lines, number)| {
         steps(&signature, lines).ok_or_else(|| {
             Error::Options(format!("trace {number} has an input that one of the systems lacks"))
         })
     });
-    let (traces, mut rng) = (traces.collect::<Result<Vec<_>, _>>()?, Rng::with_seed(options.seed));
+    let traces = traces.collect::<Result<Vec<_>, _>>()?;
+    let mut rng = Rng::with_seed(options.seed);
     let runs = (COMPARED_RUNS + COMPARED_RUNS_PER_INPUT * signature.inputs().len() as f64) * options.effort;
-    let (mut pair, mut corpus) =
-        (Pair { sessions, masks: Default::default() }, Corpus::new(&signature, shape, rng.fork()));
+    let mut pair = Pair { sessions, masks: Default::default() };
+    let mut corpus = Corpus::new(&signature, shape, rng.fork());
     let work = |hunt: &mut Hunt<'_>| {
         let mut traces = traces.into_iter();
         for _ in 0..traces.len() + runs.ceil() as usize {
@@ -143,22 +147,22 @@ pub fn compare(sources: [Source; 2], options: Options) -> Result<Compared, Error
         }
         Ok(())
     };
-    let deviation = |own: &Mismatch| {
-        let got = own.outputs().pop().unwrap_or_default();
+    let deviation = |mismatch: &Mismatch| {
+        let got = mismatch.outputs().pop().unwrap_or_default();
         Deviation {
-            trace: own.run.lines(&signature),
-            expected: own.expected.clone(),
+            trace: mismatch.run.lines(&signature),
+            expected: mismatch.expected.clone(),
             got,
             at_fault: Vec::new(),
         }
     };
     let differences =
         listed(Hunt::new(&mut pair, signature.clone(), rng), &signature, &options.accepted, work, deviation);
-    let [one, other] = pair.sessions.each_ref().map(|own| &own.runner.stats);
+    let [one, other] = pair.sessions.each_ref().map(|session| &session.runner.stats);
     let masked = one
         .masked
         .iter()
-        .chain(other.masked.iter().filter(|own| !one.masked.contains(own)))
+        .chain(other.masked.iter().filter(|mask| !one.masked.contains(mask)))
         .cloned()
         .collect();
     Ok(Compared {

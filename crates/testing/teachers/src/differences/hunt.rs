@@ -29,12 +29,12 @@ impl Outcome {
     }
 
     fn mismatch(&self) -> Option<Mismatch> {
-        self.wrong.first().map(|own| self.at(own))
+        self.wrong.first().map(|first| self.at(first))
     }
 
     /// The mismatch at the last of so many steps.
     fn last(&self, steps: usize) -> Option<Mismatch> {
-        self.wrong.last().filter(|(at, _)| at + 1 == steps).map(|own| self.at(own))
+        self.wrong.last().filter(|(at, _)| at + 1 == steps).map(|last| self.at(last))
     }
 }
 
@@ -80,24 +80,29 @@ impl<'a> Hunt<'a> {
         let right =
             &outcome.run.exchanges[..outcome.wrong.first().map_or(outcome.run.test.len(), |(at, _)| *at)];
         let right = right.iter().enumerate().filter(|(at, _)| !reworded.contains(at));
-        self.agreed.extend(right.map(|(_, own)| (own.input.template, shape(own.output.spelt()))));
+        self.agreed
+            .extend(right.map(|(_, exchange)| (exchange.input.template, shape(exchange.output.spelt()))));
         Ok(outcome)
     }
 
     /// Files a run that is short already, if its last step still goes wrong. Returns it then.
     pub fn recall(&mut self, test: &[Step]) -> Result<Option<(usize, Mismatch)>, Stop> {
-        let own = self.sides.run(test)?.last(test.len());
-        Ok(own.map(|own| (self.causes.add(own.clone(), &self.signature, false), own)))
+        let found = self.sides.run(test)?.last(test.len());
+        Ok(found.map(|mismatch| (self.causes.add(mismatch.clone(), &self.signature, false), mismatch)))
     }
 
     /// From now on runs go on past those of these `known` differences that are only other words, and always there.
     pub fn look_past(&mut self, known: &[Mismatch]) -> Result<(), Stop> {
-        let reworded: Vec<_> = known.iter().filter(|own| own.symptom().change.is_rewording()).collect();
+        let reworded: Vec<_> =
+            known.iter().filter(|mismatch| mismatch.symptom().change.is_rewording()).collect();
         for _ in 0..if reworded.is_empty() { 0 } else { AGREEING_RUNS } {
             let test = draw(&self.signature, &mut self.rng);
             self.run(&test)?;
         }
-        let always = reworded.into_iter().filter(|own| self.is_always(own)).map(|own| own.symptom().change);
+        let always = reworded
+            .into_iter()
+            .filter(|mismatch| self.is_always(mismatch))
+            .map(|mismatch| mismatch.symptom().change);
         self.rewordings.extend(always.collect::<Vec<_>>());
         Ok(())
     }
@@ -131,13 +136,15 @@ impl<'a> Hunt<'a> {
 
     /// Files a new mismatch if it comes again, and returns the positions of the steps that it needs.
     fn cut_down(&mut self, long: Mismatch) -> Result<Option<Vec<usize>>, Stop> {
-        let (mut short, mut left, symptom) = (None, SHORTENING_TESTS, long.symptom());
+        let mut short = None;
+        let mut left = SHORTENING_TESTS;
+        let symptom = long.symptom();
         let mut attempt = |cut: Vec<Step>| {
             left = left.saturating_sub(1);
-            let own = if left > 0 { self.run(&cut)?.mismatch() } else { return Ok::<_, Stop>(Cut::Spent) };
-            Ok(own
-                .filter(|own| own.symptom() == symptom)
-                .map_or(Cut::Passes, |own| Cut::Fails(short.insert(own).run.test.clone())))
+            let found = if left > 0 { self.run(&cut)?.mismatch() } else { return Ok::<_, Stop>(Cut::Spent) };
+            Ok(found
+                .filter(|mismatch| mismatch.symptom() == symptom)
+                .map_or(Cut::Passes, |mismatch| Cut::Fails(short.insert(mismatch).run.test.clone())))
         };
         let cut = attempt(long.run.test.clone()).and_then(|again| match again {
             Cut::Fails(test) => {
@@ -164,29 +171,36 @@ impl<'a> Hunt<'a> {
     fn comes_again(&mut self, known: &Mismatch) -> Result<bool, Stop> {
         let mut again = || {
             Ok::<_, Stop>(
-                self.run(&known.run.test)?.mismatch().is_some_and(|own| own.symptom() == known.symptom()),
+                self.run(&known.run.test)?
+                    .mismatch()
+                    .is_some_and(|mismatch| mismatch.symptom() == known.symptom()),
             )
         };
         Ok(again()? && again()?)
     }
 
     /// Whether the two sides have never agreed on the reply that `own` expects.
-    fn is_always(&self, own: &Mismatch) -> bool {
-        let Symptom { input, change } = own.symptom();
-        !self.agreed.contains(&(input, shape(&own.expected))) && change != Change::Words(Default::default())
+    fn is_always(&self, mismatch: &Mismatch) -> bool {
+        let Symptom { input, change } = mismatch.symptom();
+        !self.agreed.contains(&(input, shape(&mismatch.expected)))
+            && change != Change::Words(Default::default())
     }
 
-    fn file(&mut self, own: Mismatch) {
-        let is_always = self.is_always(&own);
+    fn file(&mut self, mismatch: Mismatch) {
+        let is_always = self.is_always(&mismatch);
         self.rewordings
-            .extend(Some(own.symptom().change).filter(|change| is_always && change.is_rewording()));
-        self.causes.add(own, &self.signature, is_always);
+            .extend(Some(mismatch.symptom().change).filter(|change| is_always && change.is_rewording()));
+        self.causes.add(mismatch, &self.signature, is_always);
     }
 
     /// The shortest run of the cause at `at`, as people read it.
     pub fn shortest(&mut self, at: usize) -> Mismatch {
-        let (own, signature) = (self.causes.0[at][0].clone(), self.signature.clone());
-        let (length, sides) = (own.run.test.len(), &mut self.sides);
-        own.with_short_names(&signature, |test| sides.run(test).ok()?.last(length).map(|own| own.run))
+        let known = self.causes.0[at][0].clone();
+        let signature = self.signature.clone();
+        let length = known.run.test.len();
+        let sides = &mut self.sides;
+        known.with_short_names(&signature, |test| {
+            sides.run(test).ok()?.last(length).map(|mismatch| mismatch.run)
+        })
     }
 }

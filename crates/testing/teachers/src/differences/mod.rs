@@ -55,12 +55,16 @@ fn listed(
     work: impl FnOnce(&mut Hunt<'_>) -> Result<(), Stop>,
     deviation: impl Fn(&Mismatch) -> Deviation,
 ) -> Differences {
-    let (mut known, mut shown, mut gone) = (Vec::new(), Vec::new(), Vec::new());
+    let mut known = Vec::new();
+    let mut shown = Vec::new();
+    let mut gone = Vec::new();
     let recall = |old: &Deviation| {
         match steps(signature, &old.trace).map(|test| hunt.recall(&test)).transpose()?.flatten() {
-            Some((cause, own)) if own.symptom().change == Change::between(&old.expected, &old.got) => {
+            Some((cause, mismatch))
+                if mismatch.symptom().change == Change::between(&old.expected, &old.got) =>
+            {
                 known.push(cause);
-                shown.push(own);
+                shown.push(mismatch);
             }
             Some(_) => {}
             None => gone.push(old.trace.clone()),
@@ -71,11 +75,15 @@ fn listed(
     let stop = recalled.and_then(|()| hunt.look_past(&shown)).and_then(|()| work(&mut hunt)).err();
     let causes = hunt.causes.0.len();
     let difference = |cause: usize| {
-        let own = if stop.is_some() { hunt.causes.0[cause][0].clone() } else { hunt.shortest(cause) };
-        Difference { deviation: deviation(&own), outputs: own.outputs(), accepted: known.contains(&cause) }
+        let mismatch = if stop.is_some() { hunt.causes.0[cause][0].clone() } else { hunt.shortest(cause) };
+        Difference {
+            deviation: deviation(&mismatch),
+            outputs: mismatch.outputs(),
+            accepted: known.contains(&cause),
+        }
     };
     let mut list: Vec<Difference> = (0..causes).map(difference).collect();
-    list.sort_by_key(|own| (own.accepted, own.deviation.trace.len()));
+    list.sort_by_key(|listed| (listed.accepted, listed.deviation.trace.len()));
     Differences { list, gone, unsteady: hunt.unsteady, is_full: hunt.is_full(), stop }
 }
 

@@ -37,9 +37,11 @@ pub fn walk_apart(
     seed: u64,
     watch: &Watch,
 ) -> Result<Walks, Stop> {
-    let (sides, mut rng, mut result) = ([left, right], Rng::with_seed(seed), Walks::default());
-    let twins = [(left, right), (right, left)].map(|(own, other)| -> Vec<Option<Action>> {
-        own.alphabet().names().iter().map(|name| other.alphabet().find(name)).collect()
+    let sides = [left, right];
+    let mut rng = Rng::with_seed(seed);
+    let mut result = Walks::default();
+    let twins = [(left, right), (right, left)].map(|(one, other)| -> Vec<Option<Action>> {
+        one.alphabet().names().iter().map(|name| other.alphabet().find(name)).collect()
     });
     while result.walks < walks {
         watch.check()?;
@@ -50,8 +52,9 @@ pub fn walk_apart(
         let mut guide = leader.map(|(_, model)| (Stepper::new(model), Bias::random(model, rng.u64(..))));
         let length =
             guide.as_ref().map_or(1000, |(stepper, _)| 4 * Bias::walk_length(stepper.model(), rng.u64(..)));
-        let (leader, mut states, mut traces) =
-            (leader.map_or(0, |(side, _)| side), sides.map(Behaviour::initial), [vec![], vec![]]);
+        let leader = leader.map_or(0, |(side, _)| side);
+        let mut states = sides.map(Behaviour::initial);
+        let mut traces = [vec![], vec![]];
         for step in 0..=length {
             let enabled = [0, 1].map(|side| sides[side].enabled(&states[side]));
             for side in 0..2 {
@@ -98,11 +101,14 @@ pub(crate) fn judge(
     };
     let mut comparison = Comparison::new(system, hypothesis);
     let stages = STAGES.map(|(limit, walks)| (limit.min(options.max_states), walks));
-    let (mut walks, mut steps, mut limit_met) = (0, 0, String::new());
+    let mut walks = 0;
+    let mut steps = 0;
+    let mut limit_met = String::new();
     for (stage, (limit, quota)) in
         stages.into_iter().enumerate().skip(if options.short_counterexamples { 2 } else { 0 })
     {
-        let (mut search, mut states) = (Search::Unfinished, 0);
+        let mut search = Search::Unfinished;
+        let mut states = 0;
         // The product is large, so if the system is small, it is the hypothesis that has too many states.
         let has_counters = |model: &&Model| model.components().iter().any(|part| part.as_counter().is_some());
         if stage == 2

@@ -50,7 +50,8 @@ pub(crate) fn search(
         };
         let names = if difference.left_accepts { system.alphabet() } else { hypothesis.alphabet() };
         let trace = hypothesis.alphabet().trace(names.spell(difference.trace.iter().copied()))?;
-        let (mut state, mut passed) = (hypothesis.initial(), vec![false; components.len()]);
+        let mut state = hypothesis.initial();
+        let mut passed = vec![false; components.len()];
         let Some((&last, before)) = trace.split_last() else { break };
         for &action in before {
             hypothesis.advance(&mut state, action);

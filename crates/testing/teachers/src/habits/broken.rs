@@ -16,7 +16,8 @@ pub(crate) fn check(
     before: Output,
     is_first: bool,
 ) -> Result<(), Stop> {
-    let (Moment([from, to], is_sure), mut then) = (moment, now.clone());
+    let Moment([from, to], is_sure) = moment;
+    let mut then = now.clone();
     if !is_first && !is_sure || runner.options.retries == 0 {
         return Ok(());
     }

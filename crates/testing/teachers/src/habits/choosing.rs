@@ -35,10 +35,8 @@ pub(crate) fn check(runner: &mut Runner) -> Result<(), Stop> {
 
 /// Whether the step that is most in dispute is a choice. If so, it takes note of that.
 pub(crate) fn find(runner: &mut Runner) -> Result<bool, Stop> {
-    let (signature, may_choose) = (
-        runner.pool.interface().signature.clone(),
-        runner.options.retries > 0 && runner.pool.interface().answers == Answers::Outputs,
-    );
+    let signature = runner.pool.interface().signature.clone();
+    let may_choose = runner.options.retries > 0 && runner.pool.interface().answers == Answers::Outputs;
     let Some(((trace, replies), votes)) = runner.cache.dispute().filter(|_| may_choose) else {
         return Ok(false);
     };
@@ -64,7 +62,9 @@ fn examine(runner: &mut Runner, signature: &Signature, disputed: &Run) -> Result
     let inputs = disputed.exchanges.iter().chain(std::iter::repeat_n(&disputed.exchanges[last], REPEATS));
     let test = Step::all_of(inputs.map(|exchange| exchange.input.clone()));
     let is_same = |one: &Exchange, other: &Exchange| same_outcome(&one.output, &other.output);
-    let (mut options, mut chosen, mut is_made_here) = (Vec::<Run>::new(), Vec::new(), false);
+    let mut options = Vec::<Run>::new();
+    let mut chosen = Vec::new();
+    let mut is_made_here = false;
     for _ in 0..MOST_RUNS {
         runner.pool.renew();
         let run = runner.run_once(&test, |_| false)?;
@@ -73,7 +73,8 @@ fn examine(runner: &mut Runner, signature: &Signature, disputed: &Run) -> Result
         } else if shows_another_run(signature, &run.prefix(last + 1)) {
             break;
         }
-        let (reply, repeats) = (&run.exchanges[last], &run.exchanges[last + 1..]);
+        let reply = &run.exchanges[last];
+        let repeats = &run.exchanges[last + 1..];
         is_made_here |= repeats.iter().any(|again| !is_same(again, reply));
         let known = options.iter().position(|option| is_same(&option.exchanges[last], reply));
         chosen.push(known.unwrap_or(options.len()));

@@ -49,8 +49,8 @@ fn endless_outputs(
     start: &[Action],
     cycle: &[Action],
 ) -> Result<Option<Vec<Reply>>, Stop> {
-    let (room, mut outputs) =
-        (runner.options.max_length.saturating_sub(start.len()) / cycle.len(), Vec::new());
+    let room = runner.options.max_length.saturating_sub(start.len()) / cycle.len();
+    let mut outputs = Vec::new();
     for repeats in [FEW_REPEATS, MANY_REPEATS.min(LONGEST_TEST / cycle.len()).max(FEW_REPEATS)] {
         if repeats > room {
             return Ok(None);

@@ -14,12 +14,15 @@ const SHARE: f64 = 0.7;
 pub(crate) fn inputs(model: &Model) -> Option<Vec<String>> {
     let automata = model.components().iter().filter_map(Component::as_lts);
     let lts = automata.max_by_key(|lts| lts.states()).filter(|lts| lts.states() >= LEAST_STATES)?;
-    let (alphabet, mut entries) = (model.alphabet(), BTreeMap::<_, usize>::new());
-    let (mut order, mut is_seen) = (vec![StateId::INITIAL], vec![false; lts.states()]);
+    let alphabet = model.alphabet();
+    let mut entries = BTreeMap::<_, usize>::new();
+    let mut order = vec![StateId::INITIAL];
+    let mut is_seen = vec![false; lts.states()];
     is_seen[StateId::INITIAL.index()] = true;
     for at in 0.. {
         let Some(&state) = order.get(at) else { break };
-        for (action, next) in lts.actions().iter().filter_map(|&own| Some((own, lts.step(state, own)?))) {
+        for (action, next) in lts.actions().iter().filter_map(|&taken| Some((taken, lts.step(state, taken)?)))
+        {
             if !std::mem::replace(&mut is_seen[next.index()], true) {
                 *entries.entry(alphabet.stimulus(action)).or_default() += 1;
                 order.push(next);

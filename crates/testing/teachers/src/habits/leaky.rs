@@ -26,7 +26,9 @@ pub(crate) fn check(runner: &mut Runner, model: &dyn Behaviour) -> Result<(), St
     let cut =
         |(test, replies): &(Trace, Vec<Reply>)| runner.lexicon.run(&test[..test.len().min(STEPS)], replies);
     let runs: Vec<Run> = sample(&runner.history.runs, CANDIDATES).map(cut).collect();
-    let (initial, mut values, mut usual) = (model.initial(), BTreeSet::new(), Vec::new());
+    let initial = model.initial();
+    let mut values = BTreeSet::new();
+    let mut usual = Vec::new();
     for run in &runs {
         let mut state = initial.clone();
         usual.push(answers(model, &mut state, run));

@@ -49,7 +49,8 @@ fn lasting_change(runner: &mut Runner, known: &Run, renews: bool) -> Result<Opti
         |now: &Run, step: usize| choosing.contains(&now.test[step].template) && is_other(now, step);
     let differs =
         |now: &Run, step: usize| is_other(now, step) && !(0..=step).any(|at| has_chosen_otherwise(now, at));
-    let (mut changes, is_noisy) = (Vec::<(usize, Exchange)>::new(), runner.stats.contradictions > 0);
+    let mut changes = Vec::<(usize, Exchange)>::new();
+    let is_noisy = runner.stats.contradictions > 0;
     for attempt in 0..1 + runner.options.retries as usize * if is_noisy { 2 } else { 1 } {
         if renews && runner.pool.renew() && attempt > 0 && is_noisy {
             // Its noise may come from a fixed seed, so a few steps shift that first.
@@ -58,19 +59,25 @@ fn lasting_change(runner: &mut Runner, known: &Run, renews: bool) -> Result<Opti
         let test = &known.test[..changes.last().map_or(known.test.len(), |(last, _)| last + 1)];
         let now = runner.run_once(test, |now| (0..now.test.len()).all(|step| !differs(now, step)))?;
         let stays = |&(step, exchange): &(usize, &Exchange)| {
-            let is_same = |(own, before): &(usize, Exchange)| {
-                *own == step && same_outcome(&before.output, &exchange.output)
+            let is_same = |(at, before): &(usize, Exchange)| {
+                *at == step && same_outcome(&before.output, &exchange.output)
             };
             differs(&now, step) && (attempt == 0 || changes.iter().any(is_same))
         };
-        changes =
-            now.exchanges.iter().enumerate().filter(stays).map(|(step, own)| (step, own.clone())).collect();
+        changes = now
+            .exchanges
+            .iter()
+            .enumerate()
+            .filter(stays)
+            .map(|(step, exchange)| (step, exchange.clone()))
+            .collect();
         if changes.is_empty() {
             break;
         }
     }
     Ok(changes.first().map(|(step, now)| {
-        let (trace, before) = (runner.quote(&known.prefix(step + 1)), known.exchanges[*step].output.spelt());
+        let trace = runner.quote(&known.prefix(step + 1));
+        let before = known.exchanges[*step].output.spelt();
         format!("\n  trace: {trace}\n  its last step gave {before:?}, and now gives {:?}", now.output.spelt())
     }))
 }

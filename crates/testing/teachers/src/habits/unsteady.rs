@@ -25,8 +25,8 @@ pub(crate) fn fault(runner: &mut Runner) -> Stop {
     };
     let votes: Vec<_> = votes.iter().map(|&(reply, count)| (runner.spell(reply).to_owned(), count)).collect();
     // Only the inputs of this run count.
-    let (mut run, limit) =
-        (runner.lexicon.run(&trace, &vec![runner.lexicon.refusal; trace.len()]), runner.stats.tests + TESTS);
+    let mut run = runner.lexicon.run(&trace, &vec![runner.lexicon.refusal; trace.len()]);
+    let limit = runner.stats.tests + TESTS;
     // Where every reply is new, any two will do. Otherwise they must be those in dispute, or noise would pass for them.
     let counts =
         |reply: &str| votes.iter().all(|vote| vote.1 == 1) || votes.iter().any(|vote| vote.0 == reply);
@@ -37,12 +37,12 @@ pub(crate) fn fault(runner: &mut Runner) -> Stop {
             if runner.stats.tests >= limit {
                 return Ok(Cut::Spent);
             }
-            let own = runner.run_once(&cut, |_| false)?;
-            replies.push(own.exchanges.get(cut.len() - 1).map(|last| last.output.spelt().to_owned()));
+            let rerun = runner.run_once(&cut, |_| false)?;
+            replies.push(rerun.exchanges.get(cut.len() - 1).map(|last| last.output.spelt().to_owned()));
             if !replies.iter().all(|reply| reply.as_deref().is_some_and(counts)) {
                 break;
             } else if replies.first() != replies.last() {
-                run = own;
+                run = rerun;
                 return Ok(Cut::Fails(cut));
             }
         }

@@ -7,6 +7,9 @@ use super::lexicon::Lexicon;
 use super::timeline::Timeline;
 use super::vote::{MAJORITY, Teller, Votes, tally};
 
+/// Inputs, and the replies to them.
+type Replied = (Trace, Vec<Reply>);
+
 /// A trie of the steps that happened in all runs. Each step has a vote of its own, so one wrong output in a long run
 /// does not waste the others.
 pub(crate) struct Cache {
@@ -128,15 +131,17 @@ impl Cache {
         replies: &[Reply],
     ) -> Option<(usize, Reply)> {
         self.runs = self.runs.wrapping_add(1);
-        let (mut node, voter, mut dispute) = (0, self.runs, None);
+        let mut node = 0;
+        let voter = self.runs;
+        let mut dispute = None;
         let witness = self.witnesses.len() as u32;
         self.witnesses.extend(lexicon.has_data.then(|| replies.to_vec()));
         for (step, (&action, &reply)) in test.iter().zip(replies).enumerate() {
             let first = *self.first.entry((node, action)).or_insert(self.ballots.len() as u32);
             let reply = self
                 .votes(first)
-                .map(|(own, _)| own)
-                .find(|&own| lexicon.are_alike(own, reply))
+                .map(|(voted, _)| voted)
+                .find(|&voted| lexicon.are_alike(voted, reply))
                 .unwrap_or(reply);
             let kind = |reply: Reply| lexicon.kind(action, reply);
             self.timeline.note(kind(reply), voter);
@@ -161,7 +166,8 @@ impl Cache {
                 self.contradictions += 1;
                 continue;
             } else {
-                let (has_strayed, old) = (self.strays(first, reply), &self.ballots[first as usize]);
+                let has_strayed = self.strays(first, reply);
+                let old = &self.ballots[first as usize];
                 if old.reply != reply || old.rival.is_some() {
                     self.timeline.note_dispute(
                         (kind(old.reply), old.voter),
@@ -193,8 +199,8 @@ impl Cache {
             self.ballots[known].votes += 1;
             return known as u32;
         }
-        let (last, position) =
-            (self.rivals(first).last().unwrap_or(first as usize), self.ballots.len() as u32);
+        let last = self.rivals(first).last().unwrap_or(first as usize);
+        let position = self.ballots.len() as u32;
         self.ballots[last].rival = Some(position);
         self.ballots.push(fresh);
         position
@@ -225,13 +231,14 @@ impl Cache {
 
     /// A run has one vote for a refusal, however often it repeats that. One wrong answer before may have caused them all.
     fn vote(&mut self, first: u32, mut fresh: Ballot) {
-        let (reply, (leader, most, _)) = (fresh.reply, tally(self.votes(first)));
-        match self.ballot(first, reply).map(|own| &mut self.ballots[own]) {
-            Some(own) if own.voter == fresh.voter => {
-                own.repeats += 1;
+        let reply = fresh.reply;
+        let (leader, most, _) = tally(self.votes(first));
+        match self.ballot(first, reply).map(|at| &mut self.ballots[at]) {
+            Some(ballot) if ballot.voter == fresh.voter => {
+                ballot.repeats += 1;
                 return;
             }
-            Some(own) => (own.votes, own.voter, own.repeats) = (own.votes + 1, fresh.voter, 1),
+            Some(ballot) => (ballot.votes, ballot.voter, ballot.repeats) = (ballot.votes + 1, fresh.voter, 1),
             None => {
                 let position = self.ballots.len() as u32;
                 fresh.rival = self.ballots[first as usize].rival.replace(position);
@@ -291,13 +298,14 @@ impl Cache {
         if self.rivals(first).any(|at| self.ballots[at].told && self.ballots[at].reply != reply) {
             return Err(Unsettled::Overturned);
         }
-        self.ballot(first, reply).into_iter().for_each(|own| self.ballots[own].told = true);
+        self.ballot(first, reply).into_iter().for_each(|at| self.ballots[at].told = true);
         Ok(reply)
     }
 
     /// The leading replies to `test`, as far as each leads by two votes or, without any noise, has one.
     pub(crate) fn leading(&self, test: &[Action]) -> Vec<Reply> {
-        let (mut node, lead) = (0, if self.contradictions == 0 { 1 } else { 2 });
+        let mut node = 0;
+        let lead = if self.contradictions == 0 { 1 } else { 2 };
         let reply = |&action: &Action| {
             let first = *self.first.get(&(node, action))?;
             let (leader, most, others) = tally(self.counted_votes(first));
@@ -308,7 +316,7 @@ impl Cache {
     }
 
     /// The shortest trace whose last step is in serious dispute, with its leading replies, and the votes on the last.
-    pub(crate) fn dispute(&self) -> Option<((Trace, Vec<Reply>), Vec<Votes>)> {
+    pub(crate) fn dispute(&self) -> Option<(Replied, Vec<Votes>)> {
         let witness = |&first: &u32| {
             let way = self.way_to(first);
             let (_, most, others) = tally(self.votes(first));
@@ -320,7 +328,8 @@ impl Cache {
     /// Each reply that has lost a vote, with its votes, after the run that has won.
     pub(crate) fn outvoted(&self) -> Vec<((Trace, Vec<Reply>), Votes)> {
         let losers = |&first: &u32| {
-            let (way, leader) = (self.way_to(first), tally(self.votes(first)).0);
+            let way = self.way_to(first);
+            let leader = tally(self.votes(first)).0;
             self.votes(first)
                 .filter(move |&(reply, _)| Some(reply) != leader)
                 .map(move |lost| (way.clone(), lost))
@@ -330,9 +339,9 @@ impl Cache {
 
     /// The steps up to that of a first ballot, and their leading replies.
     fn way_to(&self, first: u32) -> (Trace, Vec<Reply>) {
-        let chain = std::iter::successors(Some(first), |&own| self.ballots[own as usize].from.checked_sub(1));
-        let step = |own: u32| {
-            (self.ballots[own as usize].action, tally(self.counted_votes(own)).0.unwrap_or(self.refusal))
+        let chain = std::iter::successors(Some(first), |&at| self.ballots[at as usize].from.checked_sub(1));
+        let step = |at: u32| {
+            (self.ballots[at as usize].action, tally(self.counted_votes(at)).0.unwrap_or(self.refusal))
         };
         chain.map(step).collect::<Vec<_>>().into_iter().rev().unzip()
     }
@@ -387,7 +396,8 @@ mod tests {
 
     #[test]
     fn what_follows_a_false_refusal_is_not_held_against_the_state_before_it() {
-        let (mut cache, [start, next]) = (Cache::new(Reply::NO, false, 3), [0, 1].map(Action::new));
+        let mut cache = Cache::new(Reply::NO, false, 3);
+        let [start, next] = [0, 1].map(Action::new);
         (0..3).for_each(|_| insert(&mut cache, &[next], &[Reply::NO]));
         for run in 1..=2000 {
             let first = if run % 100 == 0 { Reply::NO } else { Reply::OK };
@@ -398,7 +408,8 @@ mod tests {
 
     /// Runs in which one action is refused so many `times`, and then happens.
     fn is_blamed_for_giving_in(times: usize) -> bool {
-        let (mut cache, test) = (Cache::new(Reply::NO, false, 3), vec![Action::new(0); times + 1]);
+        let mut cache = Cache::new(Reply::NO, false, 3);
+        let test = vec![Action::new(0); times + 1];
         (0..20).for_each(|_| insert(&mut cache, &test, &[vec![Reply::NO; times], vec![Reply::OK]].concat()));
         assert!(cache.contradictions() > 0);
         cache.is_nondeterministic()

@@ -59,9 +59,11 @@ impl Entry {
 
 /// Masks what was `said`, and gives its ids their stable names.
 pub(crate) fn read(signature: &Signature, mask: &Mask, test: &[Step], said: &[Said]) -> coala_signature::Run {
-    let (mut naming, mut handout) = (Naming::new(signature), Handout::default());
+    let mut naming = Naming::new(signature);
+    let mut handout = Handout::default();
     let exchange = |(step, said): (&Step, &Said)| {
-        let (input, name) = (handout.resolve(signature, step), &signature.inputs().names()[step.template]);
+        let input = handout.resolve(signature, step);
+        let name = &signature.inputs().names()[step.template];
         let output = match said {
             Said::Output(text) => naming.reply_to(&input, &mask.apply_to(name, text.clone())),
             Said::Ok => naming.output(step.template, "ok"),
@@ -99,7 +101,9 @@ impl Journal {
         let file = OpenOptions::new().read(true).append(true).create(true).open(path).map_err(io)?;
         file.try_lock().map_err(|_| fail("another run is using it; choose another folder".to_owned()))?;
         let mut reader = BufReader::new(&file);
-        let (mut line, mut whole, mut order) = (Vec::new(), 0, None);
+        let mut line = Vec::new();
+        let mut whole = 0;
+        let mut order = None;
         for number in 1.. {
             line.clear();
             reader.read_until(b'\n', &mut line).map_err(io)?;
@@ -222,7 +226,8 @@ fn align(stored: &Interface, current: &Interface) -> Result<Trace, String> {
 fn read_run(line: &[u8], actions: &[Action], interface: &Interface) -> Option<Entry> {
     let run: Run = serde_json::from_slice(line).ok()?;
     let test: Trace = run.steps.iter().map(|&step| actions.get(step).copied()).collect::<Option<_>>()?;
-    let (mut said, mut outputs) = (vec![Said::Ok; test.len()], run.outputs.into_iter());
+    let mut said = vec![Said::Ok; test.len()];
+    let mut outputs = run.outputs.into_iter();
     for position in run.refused {
         *said.get_mut(position)? = Said::No;
     }

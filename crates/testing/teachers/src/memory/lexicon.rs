@@ -54,9 +54,9 @@ impl Lexicon {
             };
             return entry.read(signature, mask).exchanges.into_iter().map(number).unzip();
         }
-        let number = |(input, own): (&Input, &Said)| {
+        let number = |(input, told): (&Input, &Said)| {
             let action = Action::new(input.template);
-            match own {
+            match told {
                 Said::Ok => (action, Reply::OK),
                 Said::No => (action, self.refusal),
                 Said::Output(text) => {
@@ -117,6 +117,6 @@ impl Lexicon {
             output: self.output(reply).clone(),
         };
         let exchanges: Vec<Exchange> = test.iter().zip(replies).map(exchange).collect();
-        Run { test: Step::all_of(exchanges.iter().map(|own| own.input.clone())), exchanges }
+        Run { test: Step::all_of(exchanges.iter().map(|exchange| exchange.input.clone())), exchanges }
     }
 }

@@ -94,8 +94,8 @@ pub(crate) fn alike(one: &Output, other: &Output) -> bool {
         let is_framed_alike = tree.head == other_tree.head && tree.headers.len() == other_tree.headers.len();
         return is_framed_alike && pairs.all(|(node, same)| alike_nodes([one, other], node, same));
     }
-    let pieces = |own: &Output, other: &Output| {
-        let text = own.spelt();
+    let pieces = |one: &Output, other: &Output| {
+        let text = one.spelt();
         let piece = |word: std::ops::Range<usize>| {
             let is_shared = |id| {
                 other
@@ -103,7 +103,7 @@ pub(crate) fn alike(one: &Output, other: &Output) -> bool {
                     .iter()
                     .any(|(span, same)| same == id && other.spelt()[span.clone()] != text[word.clone()])
             };
-            own.aliases
+            one.aliases
                 .iter()
                 .find(|(span, id)| *span == word && is_shared(id))
                 .map_or(text[word.clone()].to_owned(), |(_, id)| id.1.to_string())
@@ -143,7 +143,7 @@ mod tests {
             naming.output(0, &format!("made {id}"));
             naming.output(0, &format!("id {id}, amount {amount}"))
         };
-        for (one, other, amount) in (0..27).map(|own| (1 + own % 3, 1 + own / 3 % 3, 1 + own / 9)) {
+        for (one, other, amount) in (0..27).map(|case| (1 + case % 3, 1 + case / 3 % 3, 1 + case / 9)) {
             assert!(alike(&shown(one, amount), &shown(other, amount)));
             assert!(!alike(&shown(one, amount), &shown(other, 9)));
         }

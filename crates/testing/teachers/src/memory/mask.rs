@@ -55,10 +55,10 @@ impl Mask {
     #[doc(hidden)]
     pub fn apply_to(&self, input: &str, mut output: String) -> String {
         let (patterns, selectors) = &*self.0;
-        let own: Vec<&Selector> = selectors.iter().filter(|selector| selector.is_about(input)).collect();
-        for field in if own.is_empty() { Vec::new() } else { fields(&output) }.into_iter().rev() {
+        let about: Vec<&Selector> = selectors.iter().filter(|selector| selector.is_about(input)).collect();
+        for field in if about.is_empty() { Vec::new() } else { fields(&output) }.into_iter().rev() {
             // Whether there is a value at all is no noise.
-            if own.iter().any(|selector| selector.covers(&field.path))
+            if about.iter().any(|selector| selector.covers(&field.path))
                 && output[field.span.clone()] != *"null"
             {
                 output.replace_range(field.span, "#");

@@ -52,7 +52,9 @@ impl Runner {
         is_exact: bool,
     ) -> Result<Self, Error> {
         masks.add(&options.masking());
-        let (mask, interface, mut entries) = (Mask::of(&masks)?, pool.interface(), Vec::new());
+        let mask = Mask::of(&masks)?;
+        let interface = pool.interface();
+        let mut entries = Vec::new();
         let open = |path: &std::path::PathBuf| {
             Journal::open(path, interface, options.resume, |entry| entries.push(entry))
         };

@@ -23,7 +23,7 @@ impl Sent for Action {
 
 impl Sent for Step {
     fn inputs(test: &[Self], said: &[Said], signature: &Signature, mask: &Mask) -> Vec<Input> {
-        read(signature, mask, test, said).exchanges.into_iter().map(|own| own.input).collect()
+        read(signature, mask, test, said).exchanges.into_iter().map(|exchange| exchange.input).collect()
     }
 }
 
@@ -40,7 +40,8 @@ impl Runner {
 
     /// Runs one test. It goes to the journal if `keep` likes it.
     pub(crate) fn run_once(&mut self, test: &[Step], keep: impl Fn(&Run) -> bool) -> Result<Run, Stop> {
-        let (signature, mask) = (self.pool.interface().signature.clone(), self.mask.clone());
+        let signature = self.pool.interface().signature.clone();
+        let mask = self.mask.clone();
         let run = |entry: &Entry| read(&signature, &mask, test, &entry.said);
         Ok(run(&self.send(&[test], |entry| keep(&run(entry)))?[0].0))
     }
@@ -67,9 +68,10 @@ impl Runner {
         keep: impl Fn(&Entry) -> bool,
     ) -> Result<Vec<(Entry, bool)>, Stop> {
         let left = self.options.max_tests.map_or(u64::MAX, |limit| limit.saturating_sub(self.stats.tests));
-        let (allowed, signature) =
-            (&tests[..left.min(tests.len() as u64) as usize], self.pool.interface().signature.clone());
-        let (mut results, mut failure) = (vec![None; allowed.len()], None);
+        let allowed = &tests[..left.min(tests.len() as u64) as usize];
+        let signature = self.pool.interface().signature.clone();
+        let mut results = vec![None; allowed.len()];
+        let mut failure = None;
         self.pool.run(allowed, |attempts| {
             let test = allowed[attempts.index];
             self.stats.tests += attempts.runs;

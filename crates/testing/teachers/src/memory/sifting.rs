@@ -10,7 +10,9 @@ impl Runner {
     /// Looks for noise in runs that have just been made, each with whether it counts, and adds those that it makes
     /// again. Fails with [`Stop::Revised`] if there is any.
     pub(super) fn sift(&mut self, mut fresh: Vec<(Entry, bool)>) -> Result<Vec<(Entry, bool)>, Stop> {
-        let (tests, mut runs, mut has_noise) = (fresh.len(), Vec::new(), false);
+        let tests = fresh.len();
+        let mut runs = Vec::new();
+        let mut has_noise = false;
         for at in 0.. {
             if at == fresh.len() {
                 let Some(test) = self.sieve.as_mut().and_then(|sieve| sieve.next_repeat(&runs)) else {
@@ -30,7 +32,8 @@ impl Runner {
 
     /// Tells whether there was any.
     pub(super) fn mask_noise_of(&mut self, entry: &Entry) -> Result<bool, Stop> {
-        let (signature, mut has_noise) = (&self.pool.interface().signature, false);
+        let signature = &self.pool.interface().signature;
+        let mut has_noise = false;
         while let Some(sieve) = &mut self.sieve {
             let found = sieve.sift(signature, &entry.read(signature, &self.mask));
             if !self.masks.add(&found) {

@@ -42,13 +42,13 @@ impl Luck {
 }
 
 /// A run, and a step of it.
-type Place = (Arc<Entry>, usize);
+type StepOfRun = (Arc<Entry>, usize);
 
 #[derive(Default)]
 pub(crate) struct Tally {
     inputs: Vec<Luck>,
     /// For an input and the status or exception of an error, its earliest place in any run, and its latest run.
-    upsets: BTreeMap<(usize, String), [Place; 2]>,
+    upsets: BTreeMap<(usize, String), [StepOfRun; 2]>,
 }
 
 impl Tally {
@@ -99,7 +99,7 @@ impl Tally {
 
     /// For each kind of error, the shortest run that ends in it, and the latest.
     pub fn upsets(&self, signature: &Signature, mask: &Mask) -> Vec<[Run; 2]> {
-        let run = |(entry, step): &Place| entry.read(signature, mask).prefix(step + 1);
+        let run = |(entry, step): &StepOfRun| entry.read(signature, mask).prefix(step + 1);
         self.upsets.values().map(|places| places.each_ref().map(run)).collect()
     }
 }

@@ -44,8 +44,8 @@ impl Timeline {
 
     /// None unless every reply that was contradicted came before every reply that contradicted.
     pub fn moment(&self) -> Option<Moment> {
-        let (([old, new], first), &last) =
-            (self.first.filter(|_| !self.has_returned)?, self.overturned.last()?);
+        let ([old, new], first) = self.first.filter(|_| !self.has_returned)?;
+        let &last = self.overturned.last()?;
         // Where one kind has taken the place of another everywhere, that tells the time more closely.
         let closer = [self.kinds.get(&old)?[1], self.kinds.get(&new)?[0]];
         let span = if closer[0] < closer[1] { closer } else { [last, first] };

@@ -58,8 +58,9 @@ impl Teller {
 
     /// Whether a reply that a model predicts can go unconfirmed: noise seldom hits on just that one.
     pub fn bears_out(&self, votes: impl Iterator<Item = Votes> + Clone, expected: Reply) -> bool {
-        let own = votes.clone().find(|&(reply, _)| reply == expected).map_or(0, |(_, votes)| votes);
-        own > 0 && votes.filter(|&(reply, _)| !self.is_glitch(reply)).all(|(_, votes)| votes <= own)
+        let for_expected = votes.clone().find(|&(reply, _)| reply == expected).map_or(0, |(_, votes)| votes);
+        for_expected > 0
+            && votes.filter(|&(reply, _)| !self.is_glitch(reply)).all(|(_, votes)| votes <= for_expected)
     }
 
     pub fn is_lasting_dissent(&self, votes: impl Iterator<Item = Votes>) -> bool {

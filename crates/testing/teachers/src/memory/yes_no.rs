@@ -13,7 +13,8 @@ pub(crate) struct YesNoCache {
 
 impl YesNoCache {
     pub(crate) fn lookup(&self, test: &[Action]) -> Option<bool> {
-        let (mut node, mut known) = (0, Some(true));
+        let mut node = 0;
+        let mut known = Some(true);
         for &action in test {
             (node, known) = *self.nodes.get(&(node, action))?;
             if known == Some(false) {

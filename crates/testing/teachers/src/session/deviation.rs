@@ -44,7 +44,8 @@ impl Deviation {
     /// The last step of `trace`, which is in the inputs of `model`, was answered by `got`.
     pub fn new(model: &dyn Behaviour, trace: &[Action], got: &str) -> Self {
         let (alphabet, mut state) = (model.alphabet(), model.initial());
-        let (mut expected, mut at_fault) = (alphabet.initial_output().unwrap_or_default(), Vec::new());
+        let mut expected = alphabet.initial_output().unwrap_or_default();
+        let mut at_fault = Vec::new();
         if let Some((&last, before)) = trace.split_last() {
             for &input in before {
                 model.react(&mut state, input);
@@ -84,10 +85,14 @@ impl Tested {
 
     /// Why a test that has found no difference still shows less than it seems to, each as a sentence.
     pub fn doubts(&self) -> Vec<String> {
-        let never = self.stats.never_succeeded.iter().map(|own| format!("`{}` never succeeded", own.input));
+        let never =
+            self.stats.never_succeeded.iter().map(|failing| format!("`{}` never succeeded", failing.input));
         let lacking = self.left_out.iter().map(|input| format!("the model lacks `{input}`"));
-        let outvoted =
-            self.stats.outvoted.iter().map(|own| format!("`{}` gave {} now and then", own.input, own.reply));
+        let outvoted = self
+            .stats
+            .outvoted
+            .iter()
+            .map(|rare| format!("`{}` gave {} now and then", rare.input, rare.reply));
         never.chain(lacking).chain(outvoted).collect()
     }
 }
@@ -95,7 +100,9 @@ impl Tested {
 impl Session {
     /// Tests the system against a model of components or of rules, over the model's inputs. It keeps no journal.
     pub fn test(mut self, model: &dyn Behaviour) -> Result<Tested, Error> {
-        let (start, inputs, own) = (Instant::now(), model.alphabet().stimuli(), self.alphabet().clone());
+        let start = Instant::now();
+        let inputs = model.alphabet().stimuli();
+        let offered = self.alphabet().clone();
         if self.signature().has_parameters() {
             return Err(Error::Options(
                 "the system has parameters, and the model has none; give a model with data".to_owned(),
@@ -104,7 +111,7 @@ impl Session {
         let left_out = self.restrict(&Signature::new(inputs.clone()), model.alphabet().inputs().is_some())?;
         self.user_traces = read_traces(inputs, &self.runner.options)?;
         self.runner.stats.measure(model);
-        let result = match (inputs.initial_output(), own.initial_output()) {
+        let result = match (inputs.initial_output(), offered.initial_output()) {
             (Some(expected), Some(got)) if expected != got => Ok(Some(Deviation::new(model, &[], got))),
             _ => loop {
                 match self.deviation(model) {
@@ -126,7 +133,8 @@ impl Session {
     ) -> Tested {
         let mut differences =
             result.as_ref().map(|first| self.all_differences(model, first.as_ref())).unwrap_or_default();
-        let (stop, mut deviation) = (result.as_ref().err().cloned(), result.ok().flatten());
+        let stop = result.as_ref().err().cloned();
+        let mut deviation = result.ok().flatten();
         if let Some(rare) = self.rare_error(model).filter(|_| stop.is_none()) {
             let rare = differences.add_rare(model, &rare, &self.runner.options);
             self.runner.stats.mark_stopped(String::new());
@@ -141,7 +149,8 @@ impl Session {
         signature: &Signature,
         has_outputs: bool,
     ) -> Result<Vec<String>, Error> {
-        let (own, inputs) = (self.alphabet().clone(), signature.inputs());
+        let offered = self.alphabet().clone();
+        let inputs = signature.inputs();
         if self.runner.options.journal.is_some() {
             return Err(Error::Options("a test of a model keeps no journal; drop that option".to_owned()));
         } else if inputs.is_empty() {
@@ -153,11 +162,11 @@ impl Session {
                 "only one of the model and the system has outputs; give two of one kind".to_owned(),
             ));
         }
-        let actions = own
+        let actions = offered
             .trace(inputs.names())
             .map_err(|error| Error::Options(format!("the model does not fit the system: {error}")))?;
         self.runner.pool.restrict(signature.clone(), actions);
-        Ok(own.names().iter().filter(|name| inputs.find(name).is_none()).cloned().collect())
+        Ok(offered.names().iter().filter(|name| inputs.find(name).is_none()).cloned().collect())
     }
 
     fn deviation(&mut self, model: &dyn Behaviour) -> Result<Option<Deviation>, Stop> {

@@ -34,14 +34,15 @@ impl Session {
 
     /// The kinds of outvoted reply, the commonest first. Each has its shortest run, as the surprise that it may be.
     fn outvoted(&self) -> Vec<(Outvoted, Surprise)> {
-        let (signature, mut kinds) = (self.signature(), BTreeMap::new());
+        let signature = self.signature();
+        let mut kinds = BTreeMap::new();
         for (run, usual, votes) in self.lost_runs() {
             let (Some(last), usual) = (run.exchanges.last(), self.runner.lexicon.output(usual)) else {
                 continue;
             };
             let first = || {
-                let (input, reply) =
-                    (signature.inputs().names()[last.input.template].clone(), last.output.spelt().to_owned());
+                let input = signature.inputs().names()[last.input.template].clone();
+                let reply = last.output.spelt().to_owned();
                 let reason = format!(
                     "`{input}` now and then gives `{reply}`, after the very steps after which it mostly does not."
                 );
@@ -52,7 +53,7 @@ impl Session {
             kinds.entry(kind).or_insert_with(first).0.times += u64::from(votes);
         }
         let mut kinds: Vec<_> = kinds.into_values().collect();
-        kinds.sort_by_key(|(own, _)| Reverse(own.times));
+        kinds.sort_by_key(|(rare, _)| Reverse(rare.times));
         kinds
     }
 
@@ -71,20 +72,20 @@ impl Session {
     /// Puts all this into the statistics of a run that has ended, or that `is_stopped`.
     pub(super) fn note_doubts(&mut self, is_stopped: bool) {
         let (signature, outvoted) = (self.signature(), self.outvoted());
-        let all_votes: u64 = outvoted.iter().map(|(own, _)| own.times).sum();
-        let is_gathered = |own: &Outvoted| {
-            own.times >= GATHERED_VOTES
-                && own.times as f64 >= GATHERED_SHARE * all_votes as f64
+        let all_votes: u64 = outvoted.iter().map(|(rare, _)| rare.times).sum();
+        let is_gathered = |rare: &Outvoted| {
+            rare.times >= GATHERED_VOTES
+                && rare.times as f64 >= GATHERED_SHARE * all_votes as f64
                 && signature.inputs().len() > 1
         };
         let gathered =
-            outvoted.iter().filter(|(own, _)| is_gathered(own)).map(|(_, surprise)| surprise.clone());
+            outvoted.iter().filter(|(rare, _)| is_gathered(rare)).map(|(_, surprise)| surprise.clone());
         let surprises: Vec<_> =
             is_stopped.then(|| self.crashes()).into_iter().flatten().chain(gathered).collect();
         let runner = &mut self.runner;
         runner.stats.surprises.extend(surprises.into_iter().filter(|_| runner.options.surprises));
         runner.stats.surprises.truncate(LISTED);
-        runner.stats.outvoted = outvoted.into_iter().take(LISTED).map(|(own, _)| own).collect();
+        runner.stats.outvoted = outvoted.into_iter().take(LISTED).map(|(rare, _)| rare).collect();
         if !runner.is_exact {
             runner.stats.never_succeeded = runner.tally.never_succeeded(&signature, &runner.mask);
         }
@@ -96,8 +97,11 @@ impl Session {
         let is_live = self.answers() == Answers::Outputs && !self.runner.is_exact;
         let Some(mut warn) = self.warner.take_if(|_| is_due && is_live) else { return };
         let failed = self.runner.tally.never_succeeded(&self.signature(), &self.runner.mask);
-        for own in failed.iter().filter(|own| looks_like_an_error(&own.reply)).take(LISTED) {
-            warn(&format!("so far `{}` has never succeeded; it mostly gets {}", own.input, own.reply));
+        for failing in failed.iter().filter(|failing| looks_like_an_error(&failing.reply)).take(LISTED) {
+            warn(&format!(
+                "so far `{}` has never succeeded; it mostly gets {}",
+                failing.input, failing.reply
+            ));
         }
     }
 
@@ -116,7 +120,7 @@ impl Session {
         let upsets =
             self.runner.tally.upsets(signature, &self.runner.mask).into_iter().filter_map(unforeseen);
         let lost = self.lost_runs().into_iter().filter_map(|(run, ..)| mismatch(run));
-        upsets.chain(lost).min_by_key(|own| own.run.test.len())
+        upsets.chain(lost).min_by_key(|found| found.run.test.len())
     }
 }
 

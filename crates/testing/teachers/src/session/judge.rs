@@ -26,8 +26,8 @@ impl Session {
         hypothesis: &dyn Behaviour,
         work: impl FnOnce(&mut Conformance<'_>) -> Result<Option<Trace>, Stop>,
     ) -> Result<Option<Trace>, Stop> {
-        let (before, shortens) =
-            (self.runner.stats.tests, self.runner.options.short_counterexamples && self.can_reset());
+        let before = self.runner.stats.tests;
+        let shortens = self.runner.options.short_counterexamples && self.can_reset();
         let mut conformance = Conformance { session: self, hypothesis, asked: 0 };
         let found = work(&mut conformance).and_then(|found| match found {
             Some(trace) if shortens => conformance.shorten(trace, Pace::Thorough).map(Some),
@@ -39,7 +39,8 @@ impl Session {
 
     /// Looks for a counterexample among the states of a file.
     fn search(&mut self, system: &dyn Behaviour, hypothesis: &dyn Behaviour) -> Result<Option<Trace>, Stop> {
-        let (user_traces, mut rng) = (self.user_traces.clone(), self.rng.fork());
+        let user_traces = self.user_traces.clone();
+        let mut rng = self.rng.fork();
         if let Some(found) = self.conform(hypothesis, |tests| tests.check(&user_traces))? {
             return Ok(Some(found));
         }
@@ -56,7 +57,8 @@ impl Session {
         hypothesis: &dyn Behaviour,
         is_known: bool,
     ) -> Result<Option<Trace>, Stop> {
-        let (user_traces, mut rng) = (self.user_traces.clone(), self.rng.fork());
+        let user_traces = self.user_traces.clone();
+        let mut rng = self.rng.fork();
         let found = self.conform(hypothesis, |tests| {
             let mut found = tests.among_earlier_runs()?;
             if found.is_none() {
@@ -82,7 +84,8 @@ impl Session {
         let alphabet = earlier.alphabet();
         let twins: Vec<_> =
             self.alphabet().names().iter().map(|name| alphabet.stimuli().find(name)).collect();
-        let (mut right, mut all) = (0usize, 0usize);
+        let mut right = 0usize;
+        let mut all = 0usize;
         for (test, replies) in &self.runner.history.runs {
             let mut state = earlier.initial();
             for (input, &reply) in test.iter().zip(replies) {

@@ -87,7 +87,8 @@ fn read_traces(alphabet: &Alphabet, options: &Options) -> Result<Vec<Trace>, Err
 impl Session {
     /// Starts the system and opens the journal.
     pub fn new(source: Source, mut options: Options) -> Result<Self, Error> {
-        let (masks, (pool, exact)) = (source.masks(), source.start(&options.terms()?)?);
+        let masks = source.masks();
+        let (pool, exact) = source.start(&options.terms()?)?;
         let interface = pool.interface();
         if options.yes_no && interface.answers == Answers::Outputs {
             return Err(Error::Options(
@@ -192,8 +193,8 @@ impl Session {
         tables: Option<DataLearner<'_>>,
         earlier: Option<&DataModel>,
     ) -> Outcome<AnyModel> {
-        let (start, advice) =
-            (Instant::now(), "the system has parameters, which only tables can follow; use --algorithm auto");
+        let start = Instant::now();
+        let advice = "the system has parameters, which only tables can follow; use --algorithm auto";
         let finite =
             finite.filter(|_| !self.signature().has_parameters()).map(|learner| self.learn_finite(learner));
         let result = match (finite, tables) {
@@ -206,7 +207,8 @@ impl Session {
         };
         let stop = result.as_ref().err().cloned();
         let model = result.ok().or_else(|| self.best_so_far()).unwrap_or_else(|| {
-            let (alphabet, mealy) = (self.alphabet().clone(), self.answers() == Answers::Outputs);
+            let alphabet = self.alphabet().clone();
+            let mealy = self.answers() == Answers::Outputs;
             Model::unconstrained(if mealy { Alphabet::mealy(alphabet) } else { alphabet }).into()
         });
         self.keep(model.clone());
@@ -300,7 +302,8 @@ impl Session {
         if hypothesis.alphabet().stimuli() != self.alphabet() {
             return Err(Stop::Unsuitable("the hypothesis has another alphabet than the system".to_owned()));
         }
-        let (start, before) = (Instant::now(), self.outside);
+        let start = Instant::now();
+        let before = self.outside;
         self.runner.stats.equivalence_queries += 1;
         self.runner.stats.mark_stopped(String::new());
         if self.earlier.is_some() {

@@ -14,19 +14,22 @@ const LEAST_TESTS: u64 = 4;
 impl Session {
     /// Lets `work` find the surprises. Nothing that goes wrong meanwhile changes the verdict.
     pub(crate) fn with_budget_for_surprises<T>(
-        own: &mut T,
+        teacher: &mut T,
         session: fn(&mut T) -> &mut Self,
         work: impl FnOnce(&mut T) -> Vec<Surprise>,
     ) {
-        let (runner, start) = (&mut session(own).runner, std::time::Instant::now());
+        let runner = &mut session(teacher).runner;
+        let start = std::time::Instant::now();
         if !runner.options.surprises {
             return;
         }
-        let (before, limit) = (runner.stats.tests, runner.options.max_tests);
+        let before = runner.stats.tests;
+        let limit = runner.options.max_tests;
         let most = before + LEAST_TESTS.max((before + runner.stats.resumed_tests) / SHARE);
         runner.options.max_tests = Some(most.min(limit.unwrap_or(u64::MAX)));
-        let (outside, found) = (session(own).outside, work(own));
-        let Self { runner, outside: now, .. } = session(own);
+        let outside = session(teacher).outside;
+        let found = work(teacher);
+        let Self { runner, outside: now, .. } = session(teacher);
         (runner.options.max_tests, runner.stats.surprise_tests, *now) =
             (limit, runner.stats.tests - before, outside + start.elapsed());
         runner.stats.surprises.extend(found);
@@ -40,8 +43,9 @@ impl Session {
         {
             return;
         }
-        let (signature, seed, is_proved) =
-            (self.signature(), self.runner.options.seed, self.runner.stats.verdict == Verdict::Proved);
+        let signature = self.signature();
+        let seed = self.runner.options.seed;
+        let is_proved = self.runner.stats.verdict == Verdict::Proved;
         let runs: Vec<Run> = self
             .runner
             .history
@@ -52,20 +56,20 @@ impl Session {
         let evidence = Evidence {
             model: Account::Finite(model, &signature),
             is_right: true,
-            thrifty: &[],
+            simplified: &[],
             runs: &runs,
             contract: None,
         };
         Self::with_budget_for_surprises(
             self,
-            |own| own,
-            |own| {
+            |itself| itself,
+            |teacher| {
                 let mut real = |steps: &[Step]| {
                     let test: Trace = steps.iter().map(|step| Action::new(step.template)).collect();
                     if is_proved {
                         Ok(evidence.model.play(steps))
                     } else {
-                        own.run_one(&test).map(|replies| own.runner.lexicon.run(&test, &replies))
+                        teacher.run_one(&test).map(|replies| teacher.runner.lexicon.run(&test, &replies))
                     }
                 };
                 find(&evidence, &mut real, seed)

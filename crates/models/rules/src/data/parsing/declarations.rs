@@ -69,7 +69,8 @@ pub(super) fn table(
 ) -> Result<Table, Mistake> {
     let is_variable = line.sees(0, "var");
     line.skip();
-    let (start, name) = (line.clone(), free_name(line, "a name")?);
+    let start = line.clone();
+    let name = free_name(line, "a name")?;
     if earlier
         .iter()
         .map(|table| &table.name)

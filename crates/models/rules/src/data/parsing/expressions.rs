@@ -75,9 +75,9 @@ impl<'a> Scope<'a> {
     }
 
     pub fn column(&self, line: &mut Cursor, table: usize) -> Result<usize, Mistake> {
-        let own = &self.model.tables[table];
-        line.take(&format!("a column of {}", own.name), |token| {
-            own.columns.iter().position(|column| Some(&*column.name) == token.name())
+        let declared = &self.model.tables[table];
+        line.take(&format!("a column of {}", declared.name), |token| {
+            declared.columns.iter().position(|column| Some(&*column.name) == token.name())
         })
     }
 
@@ -113,7 +113,8 @@ impl<'a> Scope<'a> {
     pub fn life(&mut self, line: &mut Cursor) -> Result<Option<Expr>, Mistake> {
         let begins =
             |first: &str, second: &str| self.is_version_3 && line.sees(0, first) && line.sees(1, second);
-        let (has_span, is_endless) = (begins("expires", "after"), begins("never", "expires"));
+        let has_span = begins("expires", "after");
+        let is_endless = begins("never", "expires");
         if !has_span && !is_endless {
             return Ok(None);
         }
@@ -166,18 +167,21 @@ impl<'a> Scope<'a> {
 
     /// A table's name, and any keys after it.
     pub fn keyed(&mut self, line: &mut Cursor) -> Result<(usize, Vec<Expr>), Mistake> {
-        let (table, mut keys) = (self.table(line)?, Vec::new());
+        let table = self.table(line)?;
+        let mut keys = Vec::new();
         if line.eat("[") && !line.eat("]") {
             keys = line.list(",", |line| self.expr(line))?;
             line.expect("]")?;
         }
-        let own = &self.model.tables[table];
-        match own.default.is_some() {
-            true if keys.len() != own.last() => {
-                line.fail(format!("{} is declared with {} keys; give it as many", own.name, own.last()))
-            }
-            false if keys.len() > own.last() => {
-                line.fail(format!("{} has no column after so many keys", own.name))
+        let declared = &self.model.tables[table];
+        match declared.default.is_some() {
+            true if keys.len() != declared.last() => line.fail(format!(
+                "{} is declared with {} keys; give it as many",
+                declared.name,
+                declared.last()
+            )),
+            false if keys.len() > declared.last() => {
+                line.fail(format!("{} has no column after so many keys", declared.name))
             }
             _ => Ok((table, keys)),
         }
@@ -220,15 +224,17 @@ impl<'a> Scope<'a> {
     }
 
     pub fn pattern(&mut self, line: &mut Cursor, allows: Allows) -> Result<Pattern, Mistake> {
-        let (start, table, mut names) = (line.place(), self.table(line)?, Vec::new());
-        let own = &self.model.tables[table];
-        let mut terms = vec![Term::Any; own.columns.len()];
+        let start = line.place();
+        let table = self.table(line)?;
+        let mut names = Vec::new();
+        let declared = &self.model.tables[table];
+        let mut terms = vec![Term::Any; declared.columns.len()];
         if line.eat("(") {
             terms = line.list(",", |line| self.term(line, allows, &mut names))?;
             line.expect(")")?;
         }
-        let cause = if terms.len() != own.columns.len() {
-            format!("{} has {} columns; write one value or _ for each", own.name, own.columns.len())
+        let cause = if terms.len() != declared.columns.len() {
+            format!("{} has {} columns; write one value or _ for each", declared.name, declared.columns.len())
         } else if allows == Allows::Wanted && terms.iter().filter(|term| **term == Term::Wanted).count() != 1
         {
             "write ? in the one column that is wanted".to_owned()

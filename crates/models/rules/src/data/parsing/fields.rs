@@ -44,7 +44,8 @@ pub(super) fn declare(model: &mut DataModel, lines: Vec<Cursor>) -> Result<(), M
             let thing = thing(&mut line, model)?;
             model.schema.things.push(thing);
         } else {
-            let (start, record) = (line.clone_next(), record(&mut line, model)?);
+            let start = line.clone_next();
+            let record = record(&mut line, model)?;
             let (shapes, depth) = extent(&record.shape, &extents);
             if shapes > MAX_SHAPES || depth > 4 * MAX_DEPTH {
                 return start.fail(format!(
@@ -72,8 +73,10 @@ fn names(line: &mut Cursor, [open, close]: [&str; 2]) -> Result<Vec<String>, Mis
 }
 
 fn thing(line: &mut Cursor, model: &DataModel) -> Result<Thing, Mistake> {
-    let (start, name) = (line.clone_next(), line.name("a name")?);
-    let (keys, home) = (names(line, ["[", "]"])?, model.tables.iter().position(|table| table.name == name));
+    let start = line.clone_next();
+    let name = line.name("a name")?;
+    let keys = names(line, ["[", "]"])?;
+    let home = model.tables.iter().position(|table| table.name == name);
     if is_keyword(&name) || model.schema.things.iter().any(|thing| thing.name == name) {
         return start.fail(format!("the name {name:?} is taken; choose another"));
     } else if home.is_some_and(|home| keys.is_empty() || model.tables[home].columns.len() < keys.len()) {
@@ -85,7 +88,8 @@ fn thing(line: &mut Cursor, model: &DataModel) -> Result<Thing, Mistake> {
     let mut taken: Vec<String> =
         home.iter().flat_map(|&home| &model.tables[home].columns).map(|column| column.name.clone()).collect();
     let fields = line.until("}", |line| {
-        let (start, field) = (line.clone_next(), field(line, model)?);
+        let start = line.clone_next();
+        let field = field(line, model)?;
         if taken.contains(&field.name) {
             return start.fail(format!("{name} has {:?} already; rename one", field.name));
         }
@@ -111,12 +115,14 @@ fn field(line: &mut Cursor, model: &DataModel) -> Result<Field, Mistake> {
 
 fn record(line: &mut Cursor, model: &DataModel) -> Result<Record, Mistake> {
     line.skip();
-    let (start, name) = (line.clone_next(), line.name("a name")?);
+    let start = line.clone_next();
+    let name = line.name("a name")?;
     if model.schema.records.iter().any(|record| record.name == name) {
         return start.fail(format!("the name {name:?} is declared twice; rename one"));
     }
     let locals = names(line, ["(", ")"])?;
-    let (parameters, mut scope) = (locals.len(), Scope::new(model, locals, true));
+    let parameters = locals.len();
+    let mut scope = Scope::new(model, locals, true);
     let subject = if line.eat("of") { Some(line.name("a table, or a thing with fields")?) } else { None };
     if let Some(subject) = &subject {
         let keys = scope.thing_named(subject).map(|thing| model.schema.things[thing].keys.len());
@@ -208,7 +214,8 @@ impl Scope<'_> {
     fn field_of(&mut self, line: &mut Cursor, may_be_all: bool) -> Result<Option<FieldOf>, Mistake> {
         let name = line.peek(0).and_then(Token::name).unwrap_or("");
         let Some(thing) = self.thing_named(name) else { return Ok(None) };
-        let (declared, mut dot) = (&self.model.schema.things[thing], 1);
+        let declared = &self.model.schema.things[thing];
+        let mut dot = 1;
         let mut open = usize::from(line.sees(1, "["));
         while open > 0 && line.peek(dot).is_some() {
             dot += 1;

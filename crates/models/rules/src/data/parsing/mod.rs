@@ -48,7 +48,8 @@ pub fn parse(text: &str) -> Result<DataModel, Mistake> {
     }
     let mut statements = Cursor::statements(text)?.into_iter();
     let mut head = statements.next().unwrap_or_default();
-    let (place, (is_version_3, has_outputs)) = (head.place(), header(&mut head)?);
+    let place = head.place();
+    let (is_version_3, has_outputs) = header(&mut head)?;
     let Outline { parameters, tables, schema, blocks } = outline(statements, is_version_3)?;
     let unfit =
         |place: Place| move |error: coala_signature::Error| Mistake { place, cause: error.to_string() };
@@ -91,8 +92,9 @@ fn header(line: &mut Cursor) -> Result<(bool, bool), Mistake> {
 }
 
 fn outline(statements: impl Iterator<Item = Cursor>, is_version_3: bool) -> Result<Outline, Mistake> {
-    let (mut outline, mut statements, mut declarations) =
-        (Outline::default(), statements.peekable(), Vec::new());
+    let mut outline = Outline::default();
+    let mut statements = statements.peekable();
+    let mut declarations = Vec::new();
     while let Some(mut line) = statements.next() {
         if line.indent > 0 {
             return line.fail("this line is indented, but follows no input; unindent it");
@@ -146,7 +148,8 @@ fn add_rules(
     names: &[String],
     is_version_3: bool,
 ) -> Result<(), Mistake> {
-    let (mut places, mut total) = (vec![Place::default(); model.rules.len()], 0);
+    let mut places = vec![Place::default(); model.rules.len()];
+    let mut total = 0;
     let headings = blocks.iter().flat_map(|block| block.inputs.iter().map(move |input| (block, input)));
     for ((block, (parts, place)), name) in headings.zip(names) {
         let input = model.signature.inputs().find(name).map_or(0, |input| input.index());

@@ -117,8 +117,8 @@ impl Scope<'_> {
     fn named(&mut self, line: &mut Cursor, record: usize) -> Result<Shape, Mistake> {
         line.skip();
         line.skip();
-        let (arguments, declared) =
-            (line.until(")", |line| self.outermost(line))?, &self.model.schema.records[record]);
+        let arguments = line.until(")", |line| self.outermost(line))?;
+        let declared = &self.model.schema.records[record];
         if arguments.len() != declared.parameters {
             return line.fail(format!(
                 "{} is declared with {} arguments; give it as many",
@@ -131,14 +131,16 @@ impl Scope<'_> {
     /// A name alone is a key with the value of that name.
     pub fn member(&mut self, line: &mut Cursor) -> Result<Member, Mistake> {
         let mut start = line.clone_next();
-        let (key, is_optional) = (line.literal("a key")?, line.eat("?"));
+        let key = line.literal("a key")?;
+        let is_optional = line.eat("?");
         let shape = if line.eat(":") { self.shape(line)? } else { Shape::Value(self.outermost(&mut start)?) };
         Ok(Member { key, shape, is_optional })
     }
 
     /// The item comes first, but uses the names that the pattern gives.
     fn rows(&mut self, line: &mut Cursor) -> Result<Shape, Mistake> {
-        let (item_at, visible) = (line.position(), self.visible.len());
+        let item_at = line.position();
+        let visible = self.visible.len();
         skip_item(line);
         let limit = if line.eat("first") {
             Some(usize::try_from(line.number()?).or_else(|_| line.fail("a list cannot be so short"))?)

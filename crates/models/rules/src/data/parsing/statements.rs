@@ -79,7 +79,8 @@ impl Scope<'_> {
 
     /// Its local name, and its parameter.
     fn new_id(&mut self, hole: &mut Cursor) -> Result<(usize, usize), Mistake> {
-        let (name, signature) = (hole.name("the name of an id")?, self.model.signature());
+        let name = hole.name("the name of an id")?;
+        let signature = self.model.signature();
         match signature.parameter_of(&name).filter(|&parameter| signature.parameters()[parameter].is_id()) {
             Some(parameter) => Ok((self.declare(hole, name)?, parameter)),
             None => hole.fail(format!("{name:?} is no id; declare it with `parameter {name}: id in ...`")),
@@ -92,7 +93,9 @@ impl Scope<'_> {
             return line.finish().map(|()| (local, Definition::New(parameter)));
         }
         line.skip();
-        let (start, name, visible) = (line.clone(), line.name("a name")?, self.visible.len());
+        let start = line.clone();
+        let name = line.name("a name")?;
+        let visible = self.visible.len();
         line.expect("=")?;
         let definition = match line.split_off("for") {
             Some(source) => self.list(&mut line, source)?,
@@ -142,7 +145,9 @@ impl Scope<'_> {
     }
 
     fn statements(&mut self, mut line: Cursor) -> Result<Vec<Statement>, Mistake> {
-        let (visible, condition, mut source) = (self.visible.len(), line.split_off("if"), None);
+        let visible = self.visible.len();
+        let condition = line.split_off("if");
+        let mut source = None;
         if let Some(mut rows) = line.split_off("for") {
             source = match self.picked(&mut rows, Allows::NewNames)? {
                 Some((which, pattern)) => Some((Some(which), pattern)),
@@ -152,7 +157,8 @@ impl Scope<'_> {
             };
             rows.finish()?;
         }
-        let (condition, effects) = (self.condition(condition)?, self.effects(&mut line)?);
+        let condition = self.condition(condition)?;
+        let effects = self.effects(&mut line)?;
         line.finish()?;
         self.visible.truncate(visible);
         Ok(effects
@@ -189,11 +195,15 @@ impl Scope<'_> {
     }
 
     fn check_width(&self, line: &Cursor, table: usize, values: usize) -> Result<(), Mistake> {
-        let own = &self.model.tables()[table];
-        if values == own.columns.len() {
+        let declared = &self.model.tables()[table];
+        if values == declared.columns.len() {
             Ok(())
         } else {
-            line.fail(format!("{} has {} columns; give each one value", own.name, own.columns.len()))
+            line.fail(format!(
+                "{} has {} columns; give each one value",
+                declared.name,
+                declared.columns.len()
+            ))
         }
     }
 
@@ -260,10 +270,8 @@ impl Scope<'_> {
                 values,
             });
         }
-        let (cell, changes) = (
-            self.cell(line, table, keys)?,
-            [("=", Change::Set), ("+=", Change::Raise), ("-=", Change::Lower)],
-        );
+        let cell = self.cell(line, table, keys)?;
+        let changes = [("=", Change::Set), ("+=", Change::Raise), ("-=", Change::Lower)];
         match changes.into_iter().find(|(sign, _)| line.eat(sign)) {
             Some((_, change)) => Ok(Effect::Update(cell, change, self.expr(line)?)),
             None => line.expected("`=`, `+=` or `-=`"),

@@ -80,7 +80,8 @@ pub(super) struct Cursor {
 impl Cursor {
     /// The statements of `text`. One goes on in the next line after a `,` or a `|`, and within brackets.
     pub fn statements(text: &str) -> Result<Vec<Self>, Mistake> {
-        let (mut statements, mut open_brackets) = (Vec::<Self>::new(), 0_usize);
+        let mut statements = Vec::<Self>::new();
+        let mut open_brackets = 0_usize;
         for (line, number) in whole_lines(text) {
             let next = Self::new(&line, Place { line: number, column: 1 })?;
             let is_open = |last: &&mut Self| {
@@ -105,7 +106,9 @@ impl Cursor {
     }
 
     pub fn new(line: &str, mut place: Place) -> Result<Self, Mistake> {
-        let (mut rest, mut tokens, indent) = (line, Vec::new(), line.len() - line.trim_start().len());
+        let mut rest = line;
+        let mut tokens = Vec::new();
+        let indent = line.len() - line.trim_start().len();
         loop {
             let start = rest.trim_start();
             place.column += rest[..rest.len() - start.len()].chars().count();
@@ -266,7 +269,7 @@ impl Cursor {
 
 impl Token {
     fn is(&self, word: &str) -> bool {
-        matches!(self, Self::Word(own) if own == word)
+        matches!(self, Self::Word(found) if found == word)
     }
 
     pub fn name(&self) -> Option<&str> {

@@ -94,8 +94,8 @@ fn with_holes(mut template: &str) -> String {
 impl DataModel {
     /// An input as the head of its rules.
     pub fn heading(&self, input: usize) -> String {
-        let (template, names) =
-            (&self.signature.templates()[input], Names::of_arguments(&self.signature, input));
+        let template = &self.signature.templates()[input];
+        let names = Names::of_arguments(&self.signature, input);
         let holes = names
             .0
             .iter()
@@ -319,12 +319,12 @@ impl<'a> Printer<'a> {
     }
 
     fn cell(&self, Cell { table, keys, column }: &Cell) -> String {
-        let own = &self.tables[*table];
-        let is_the_rest = keys.len() == own.last()
-            && *column == own.last()
-            && (own.default.is_some() || !self.is_version_3);
+        let declared = &self.tables[*table];
+        let is_the_rest = keys.len() == declared.last()
+            && *column == declared.last()
+            && (declared.default.is_some() || !self.is_version_3);
         self.keyed(*table, keys)
-            + &if is_the_rest { String::new() } else { format!(".{}", own.columns[*column].name) }
+            + &if is_the_rest { String::new() } else { format!(".{}", declared.columns[*column].name) }
     }
 
     fn expr(&self, expr: &Expr) -> String {
@@ -339,8 +339,8 @@ impl<'a> Printer<'a> {
                 .unwrap_or_else(|| self.field(place)),
             Expr::Call(function, value) => format!("{}({})", function.name(), self.expr(value)),
             Expr::Products(pattern, key, store) => {
-                let ((owner, name), key) =
-                    (self.names_of(*store), &self.tables[pattern.table].columns[*key].name);
+                let (owner, name) = self.names_of(*store);
+                let key = &self.tables[pattern.table].columns[*key].name;
                 format!("sum {} * {owner}[{key}].{name}", self.pattern(pattern))
             }
             Expr::Count(pattern) => format!("count {}", self.pattern(pattern)),

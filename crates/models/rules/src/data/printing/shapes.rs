@@ -38,7 +38,8 @@ pub(super) fn within_page(text: &str) -> String {
     let mut out = String::new();
     for line in text.lines() {
         let indent = " ".repeat((line.len() - line.trim_start().len()).min(PAGE_WIDTH / 2) + 4);
-        let (mut rest, mut room) = (line, PAGE_WIDTH);
+        let mut rest = line;
+        let mut room = PAGE_WIDTH;
         while let Some((end, _)) =
             rest.char_indices().nth(room - 1).filter(|_| rest.chars().nth(room).is_some())
         {
@@ -176,7 +177,8 @@ impl Printer<'_> {
 
     fn rows(&self, Rows { item, pattern, order, limit, has_others }: &Rows) -> String {
         let which = limit.map_or("each".to_owned(), |limit| format!("first {limit}"));
-        let (rows, order) = (self.pattern(pattern), self.order(*order, pattern.table));
+        let rows = self.pattern(pattern);
+        let order = self.order(*order, pattern.table);
         format!(
             "[{} for {which} {rows}{order}{}]",
             self.shape(item),
@@ -199,7 +201,8 @@ impl Printer<'_> {
 
     /// In a record, the name alone of what its subject stores.
     pub(super) fn of_subject(&self, store: Store, keys: &[Expr]) -> Option<String> {
-        let (record, (owner, name)) = (self.record?, self.names_of(store));
+        let record = self.record?;
+        let (owner, name) = self.names_of(store);
         let is_subject = record.subject.as_deref() == Some(owner)
             && keys.iter().cloned().eq((0..record.parameters).map(Expr::Local));
         let is_free = !is_keyword(name)

@@ -17,7 +17,9 @@ impl<'a> Expander<'a> {
     }
 
     fn condition(&mut self, clause: &Clause, binding: &Binding<'a>) -> Result<Condition, Mistake> {
-        let (place, mut variables, mut values) = (clause.place, Vec::new(), None);
+        let place = clause.place;
+        let mut variables = Vec::new();
+        let mut values = None;
         for reference in &clause.variables {
             let Some((declaration, names)) = self.declarations.get(reference.name.as_str()).cloned() else {
                 return mistake(
@@ -26,12 +28,13 @@ impl<'a> Expander<'a> {
                 );
             };
             if declaration.letters.len() != reference.subscripts.len() {
-                let (name, count) = (&reference.name, declaration.letters.len());
+                let name = &reference.name;
+                let count = declaration.letters.len();
                 return mistake(place, format!("{name:?} is declared with {count} indices; give it as many"));
             }
-            let own = passing(&clause.test, &names, place)?;
-            self.charge(1 + own.len(), place)?;
-            if values.replace(own.clone()).is_some_and(|others| others != own) {
+            let passes = passing(&clause.test, &names, place)?;
+            self.charge(1 + passes.len(), place)?;
+            if values.replace(passes.clone()).is_some_and(|others| others != passes) {
                 return mistake(
                     place,
                     "variables that are counted together need the same values in the same order".into(),
@@ -49,7 +52,8 @@ impl<'a> Expander<'a> {
                 format!("this names {} variables; put `any` or `no` before it", variables.len()),
             );
         }
-        let (least, negated) = (clause.least.unwrap_or(1), clause.negated);
+        let least = clause.least.unwrap_or(1);
+        let negated = clause.negated;
         Ok(Condition { variables, values: values.unwrap_or_default(), least, negated })
     }
 }

@@ -182,7 +182,8 @@ impl<'a> Expander<'a> {
 
     /// Fills the alphabet, and returns each input's block. A plain name takes the place of one from an index.
     fn name_inputs(&mut self, order: Option<&Alphabet>) -> Result<Vec<(&'a Block, Binding<'a>)>, Mistake> {
-        let (mut inputs, mut blocks) = (order.cloned().unwrap_or_default(), BTreeMap::new());
+        let mut inputs = order.cloned().unwrap_or_default();
+        let mut blocks = BTreeMap::new();
         for block in &self.script.inputs {
             for (values, binding) in self.choices(&holes(&block.input), &Vec::new(), block.place)? {
                 let name = fill(&block.input, &values);

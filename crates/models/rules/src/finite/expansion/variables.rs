@@ -18,7 +18,8 @@ struct Applied<'a> {
 impl<'a> Expander<'a> {
     /// Adds its variables, without moves yet, and returns the binding of each.
     pub(super) fn declare(&mut self, declaration: &'a Declaration) -> Result<Vec<Binding<'a>>, Mistake> {
-        let (Declaration { name, is_counter, place, .. }, mut values) = (declaration, Alphabet::default());
+        let Declaration { name, is_counter, place, .. } = declaration;
+        let mut values = Alphabet::default();
         if !is_counter {
             // Lines with conditions come last, so that their order, which matters, leaves that of the values alone.
             let (plain, guarded): (Vec<_>, Vec<_>) =
@@ -127,10 +128,11 @@ impl<'a> Expander<'a> {
         values: &Alphabet,
         applied: &Applied<'a>,
     ) -> Result<Case, Mistake> {
-        let (Applied { line, binding, place }, text) = (applied, applied.line.effect());
+        let Applied { line, binding, place } = applied;
+        let text = applied.line.effect();
         self.charge(1 + text.len() / BYTES_PER_UNIT, *place)?;
-        let (change, mut conditions) =
-            (change(declaration, values, line, *place)?, self.conditions(&line.conditions, binding)?);
+        let change = change(declaration, values, line, *place)?;
+        let mut conditions = self.conditions(&line.conditions, binding)?;
         if !line.from.is_empty() {
             let values = passing(&Test::Among(line.from.clone()), values, *place)?;
             conditions.push(Condition { variables: vec![variable], values, least: 1, negated: false });

@@ -157,7 +157,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn quoted(&mut self) -> Option<Arc<str>> {
-        let (rest, mut is_escaped) = (self.rest(), false);
+        let rest = self.rest();
+        let mut is_escaped = false;
         let mark = rest.chars().next()?;
         let length = rest[1..].find(|c| {
             let is_end = c == mark && !is_escaped;
@@ -174,7 +175,8 @@ impl<'a> Scanner<'a> {
 
     /// All up to the comma or the bracket that ends it, with any brackets and quotes of its own.
     fn bare(&mut self) -> Option<Content> {
-        let (start, mut open) = (self.at, 0_usize);
+        let start = self.at;
+        let mut open = 0_usize;
         while let Some(c) = self.rest().chars().next() {
             match c {
                 '"' | '\'' => {

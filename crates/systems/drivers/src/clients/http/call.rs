@@ -143,8 +143,8 @@ mod tests {
                     .unwrap();
             Call::new(&request, &vec!["a/b \"c\"&\nd: e".to_owned(); 3])
         };
-        let (json, encoded) =
-            (call("ann: PUT /x/{v} {\"k\": \"{v}\"}\nX-Token: {v}"), "a%2Fb%20%22c%22%26%0Ad%3A%20e");
+        let json = call("ann: PUT /x/{v} {\"k\": \"{v}\"}\nX-Token: {v}");
+        let encoded = "a%2Fb%20%22c%22%26%0Ad%3A%20e";
         assert_eq!((json.client.as_deref(), json.path()), (Some("ann"), &*format!("/x/{encoded}")));
         assert_eq!(json.body, r#"{"k": "a/b \"c\"&\nd: e"}"#);
         assert_eq!(json.headers, [("X-Token".to_owned(), "a/b \"c\"& d: e".to_owned())]);

@@ -61,8 +61,8 @@ impl Wait {
             return None;
         }
         let Some(mut rest) = self.poll.as_deref() else {
-            let own = format!("{base}{target}");
-            return response.location(&own).or(self.after.is_some().then_some(own));
+            let url = format!("{base}{target}");
+            return response.location(&url).or(self.after.is_some().then_some(url));
         };
         let mut url = base.to_owned();
         while let Some((before, after)) = rest.split_once('{') {

@@ -109,8 +109,10 @@ impl Http {
     ) -> Result<Result<Response, Error>, Stop> {
         let new = || transport::agent(&self.settings.tls, context.gate.cloned());
         let agent = self.agents.entry(call.client.clone()).or_insert_with(new).clone();
-        let (headers, limit) = (self.headers(call, url), context.patience.limit());
-        let (call, url) = (call.clone(), url.to_owned());
+        let headers = self.headers(call, url);
+        let limit = context.patience.limit();
+        let call = call.clone();
+        let url = url.to_owned();
         aside(&context.terms.watch, move || transport::fetch(&agent, call, &url, headers, limit))
     }
 
@@ -122,7 +124,8 @@ impl Http {
         mut url: String,
         context: &Context<'_>,
     ) -> Result<Response, Failure> {
-        let (mut redirects, start) = (0, Instant::now());
+        let mut redirects = 0;
+        let start = Instant::now();
         loop {
             let response =
                 self.fetch(call, &url, context)?.map_err(|error| failure(error, request, context))?;
@@ -146,7 +149,8 @@ impl Http {
 
     /// Only the last step must succeed, since an earlier one may register a user who is there already.
     fn log_in(&mut self, client: &Option<String>, context: &Context<'_>) -> Result<(), Failure> {
-        let (login, base) = (self.settings.login.clone(), context.seat.fill(&self.settings.base));
+        let login = self.settings.login.clone();
+        let base = context.seat.fill(&self.settings.base);
         self.credentials.entry(client.clone()).or_default().kept.clear();
         let mut last = None;
         for step in &login.steps {
@@ -243,7 +247,9 @@ impl Http {
         }) else {
             return Ok(response);
         };
-        let (poll, start, mut pause) = (Call::get(call.client.clone()), Instant::now(), POLLING[0]);
+        let poll = Call::get(call.client.clone());
+        let start = Instant::now();
+        let mut pause = POLLING[0];
         loop {
             context.terms.throttle.wait(&context.terms.watch)?;
             let polled = self.settled(request, &poll, url.clone(), context)?;

@@ -40,7 +40,9 @@ fn certificates(path: &Path) -> Result<RootCerts, String> {
     let pem = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let items = ureq::tls::parse_pem(&pem).flatten();
     let roots: Vec<_> = items
-        .filter_map(|item| if let PemItem::Certificate(own) = item { Some(own) } else { None })
+        .filter_map(
+            |item| if let PemItem::Certificate(certificate) = item { Some(certificate) } else { None },
+        )
         .collect();
     (!roots.is_empty())
         .then(|| RootCerts::new_with_certs(&roots))
@@ -51,10 +53,10 @@ impl Settings {
     pub(crate) fn of(layout: &layout::Http, folder: &Path) -> Result<Self, Flaw> {
         let text = |text: &layout::Text| expanded(text.as_ref()).map_err(|cause| Flaw::at(text, cause));
         let header = |(name, value): (&String, &layout::Text)| {
-            let own = text(value)?;
+            let header = text(value)?;
             let is_fit =
-                http::HeaderName::try_from(name).is_ok() && http::HeaderValue::try_from(&own).is_ok();
-            is_fit.then_some((name.clone(), own)).ok_or_else(|| {
+                http::HeaderName::try_from(name).is_ok() && http::HeaderValue::try_from(&header).is_ok();
+            is_fit.then_some((name.clone(), header)).ok_or_else(|| {
                 Flaw::at(value, "this cannot be a header; check its name, and drop any line break")
             })
         };
@@ -84,7 +86,7 @@ impl Settings {
             clients: layout
                 .clients
                 .iter()
-                .map(|(name, own)| Ok((name.clone(), headers(own)?)))
+                .map(|(name, table)| Ok((name.clone(), headers(table)?)))
                 .collect::<Result<_, Flaw>>()?,
             login: Login::of(layout)?,
             waits: layout.wait.iter().map(Wait::of).collect::<Result<_, _>>()?,
@@ -121,8 +123,8 @@ impl Settings {
     /// The headers of `call`. Of two with one name, the more particular counts.
     pub fn headers_of(&self, call: &Call) -> Headers {
         let usual = call.content_type().map(|kind| ("Content-Type".to_owned(), kind.to_owned()));
-        let own = call.client.iter().filter_map(|name| self.clients.get(name)).flatten();
-        let all = usual.into_iter().chain(self.headers.iter().chain(own).chain(&call.headers).cloned());
+        let of_client = call.client.iter().filter_map(|name| self.clients.get(name)).flatten();
+        let all = usual.into_iter().chain(self.headers.iter().chain(of_client).chain(&call.headers).cloned());
         all.map(|pair| (pair.0.to_lowercase(), pair)).collect::<BTreeMap<_, _>>().into_values().collect()
     }
 }

@@ -49,9 +49,9 @@ pub fn of_ftp(bytes: &[u8]) -> Option<(String, usize)> {
 fn end_of_lines(bytes: &[u8], is_last: impl Fn(&[u8]) -> bool) -> Option<usize> {
     let mut end = 0;
     loop {
-        let (own, next) = line(bytes, end)?;
-        end = after_data(bytes, own, next)?;
-        if is_last(own) {
+        let (read, next) = line(bytes, end)?;
+        end = after_data(bytes, read, next)?;
+        if is_last(read) {
             return Some(end);
         }
     }
@@ -71,8 +71,8 @@ fn data_length(line: &[u8]) -> Option<usize> {
 }
 
 /// Where what `own` announces ends, if that begins at `start`.
-fn after_data(bytes: &[u8], own: &[u8], start: usize) -> Option<usize> {
-    data_length(own).map_or(Some(start), |length| Some(line(bytes, start.checked_add(length)?)?.1))
+fn after_data(bytes: &[u8], header: &[u8], start: usize) -> Option<usize> {
+    data_length(header).map_or(Some(start), |length| Some(line(bytes, start.checked_add(length)?)?.1))
 }
 
 /// The same for a server that is known to speak as Redis does. Its two kinds of string then read alike.
@@ -96,7 +96,7 @@ pub fn command(line: &str) -> Vec<u8> {
         _ => found[0].to_vec(),
     };
     let words: Vec<Vec<u8>> =
-        WORD.iter().flat_map(|own| own.captures_iter(line.as_bytes())).map(word).collect();
+        WORD.iter().flat_map(|regex| regex.captures_iter(line.as_bytes())).map(word).collect();
     let framed =
         words.iter().flat_map(|word| [format!("${}\r\n", word.len()).as_bytes(), word, b"\r\n"].concat());
     format!("*{}\r\n", words.len()).bytes().chain(framed).collect()
@@ -132,7 +132,11 @@ fn resp(bytes: &[u8], start: usize, depth: usize) -> Option<(String, usize)> {
         (Some(&kind @ (b'*' | b'~' | b'>' | b'%' | b'|')), Some(Ok(count))) if depth < MAX_DEPTH => {
             // A map has two values for each entry. Attributes are such a map, and the reply itself follows them.
             let values = count.checked_mul(if b"%|".contains(&kind) { 2 } else { 1 })?;
-            let item = |_| resp(bytes, end, depth + 1).map(|(item, next)| (item, end = next).0);
+            let item = |_| {
+                let (item, next) = resp(bytes, end, depth + 1)?;
+                end = next;
+                Some(item)
+            };
             let items = (0..values).map(item).collect::<Option<Vec<_>>>()?;
             if kind == b'|' {
                 resp(bytes, end, depth + 1)

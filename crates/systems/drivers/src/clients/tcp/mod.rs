@@ -94,7 +94,8 @@ impl Connection {
         request: &Request,
         context: &Context<'_>,
     ) -> Result<Option<String>, Failure> {
-        let (start, mut chunk) = (Instant::now(), [0; 16384]);
+        let start = Instant::now();
+        let mut chunk = [0; 16384];
         loop {
             if let Some((reply, length)) = settings.whole(&self.unread) {
                 self.unread.drain(..length);
@@ -162,9 +163,10 @@ impl Connection {
             }
         };
         // An empty input only listens, to one message at a time.
-        let (lines, mut parts): (Vec<u8>, _) = (text.lines().flat_map(framed).collect(), Vec::new());
+        let lines: Vec<u8> = text.lines().flat_map(framed).collect();
+        let mut parts = Vec::new();
         if !lines.is_empty() {
-            parts.extend(self.leftovers(settings).iter().map(|own| format!("unasked: {own}")));
+            parts.extend(self.leftovers(settings).iter().map(|leftover| format!("unasked: {leftover}")));
             context.gate.inspect(|gate| gate.pass());
             let _ = self.stream.as_mut().map(|stream| stream.write_all(&lines));
         }
@@ -217,10 +219,8 @@ impl Tcp {
         let mut connection = Connection { stream: Some(stream), unread: Vec::new(), is_borrowed: false };
         if self.settings.greeting != Some(false) {
             let reading = Reading { has_holes: false, is_shell: true, declared: &|_| false };
-            let (wait, step) = (
-                self.settings.greeting.is_none().then_some(GREETING_WAIT),
-                Request::new("a new connection", reading).map_err(Failure::Passing)?,
-            );
+            let wait = self.settings.greeting.is_none().then_some(GREETING_WAIT);
+            let step = Request::new("a new connection", reading).map_err(Failure::Passing)?;
             let greeting = connection.reply(&self.settings, wait, &step, context)?;
             if connection.stream.is_none() {
                 return Err(Failure::Passing(format!(
@@ -228,7 +228,7 @@ impl Tcp {
                     greeting.unwrap_or_default()
                 )));
             }
-            self.settings.is_ftp = greeting.as_ref().is_some_and(|own| own.starts_with("220"));
+            self.settings.is_ftp = greeting.as_ref().is_some_and(|line| line.starts_with("220"));
             self.settings.greeting = Some(greeting.is_some());
         }
         Ok(connection)
@@ -246,8 +246,8 @@ impl Client for Tcp {
     }
 
     fn send(&mut self, request: &Request, values: &[String], context: &Context<'_>) -> Result<Said, Failure> {
-        let (settings, text) =
-            (&self.settings, request.filled(values, |_, value| value.replace(['\r', '\n'], " ")));
+        let settings = &self.settings;
+        let text = request.filled(values, |_, value| value.replace(['\r', '\n'], " "));
         let (at, text) = addressed(&text, &settings.connections);
         self.lent.clear();
         // A twin has just one.

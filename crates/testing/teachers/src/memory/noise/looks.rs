@@ -53,7 +53,8 @@ pub fn is_telling(name: &str) -> bool {
 }
 
 fn is_token(word: &str) -> bool {
-    let (digits, length) = (word.chars().filter(char::is_ascii_digit).count(), word.chars().count());
+    let digits = word.chars().filter(char::is_ascii_digit).count();
+    let length = word.chars().count();
     let is_jumbled =
         word.chars().skip(1).filter(|c| c.is_uppercase()).count() > 1 && word.contains(char::is_lowercase);
     if digits == length {
@@ -74,15 +75,15 @@ pub fn is_ours(signature: &Signature, word: &str) -> bool {
 
 /// Whether two texts that stand in one place, under `name`, differ by noise.
 pub fn is_noise(signature: &Signature, name: &str, [one, other]: [&str; 2]) -> bool {
-    let own = |text: &'_ str, other: &str| -> Vec<String> {
+    let only_in = |text: &'_ str, other: &str| -> Vec<String> {
         let all = words(text).map(|word| text[word].to_owned());
         all.filter(|word| !words(other).any(|same| other[same] == **word)).collect()
     };
-    let changed = [own(one, other), own(other, one)].concat();
+    let changed = [only_in(one, other), only_in(other, one)].concat();
     let has_fraction = |text: &str| {
         text.as_bytes()
             .windows(3)
-            .any(|own| own[0].is_ascii_digit() && own[1] == b'.' && own[2].is_ascii_digit())
+            .any(|bytes| bytes[0].is_ascii_digit() && bytes[1] == b'.' && bytes[2].is_ascii_digit())
     };
     let is_serial =
         || is_telling(name) && changed.iter().all(|word| word.starts_with(|c: char| c.is_ascii_digit()));
@@ -100,9 +101,9 @@ fn stem<'a>(examples: &[&'a str]) -> &'a str {
     };
     let is_stem = |stem: &&str| {
         let is_number =
-            |own: &&str| own[stem.len()..].trim_end_matches(|c| !is_wordy(c)).parse::<u64>().is_ok();
+            |example: &&str| example[stem.len()..].trim_end_matches(|c| !is_wordy(c)).parse::<u64>().is_ok();
         let is_word = || examples.iter().all(is_number) && stem.contains(|c: char| !c.is_ascii_hexdigit());
-        examples.iter().all(|own| own.len() > stem.len() && own.starts_with(stem))
+        examples.iter().all(|example| example.len() > stem.len() && example.starts_with(stem))
             && (!stem.ends_with(is_wordy) || is_word())
     };
     first.char_indices().rev().map(|(at, c)| &first[..at + c.len_utf8()]).find(is_stem).unwrap_or("")
@@ -112,7 +113,7 @@ fn stem<'a>(examples: &[&'a str]) -> &'a str {
 pub fn pattern(lead: &str, examples: &[&str]) -> String {
     let stem = stem(examples);
     let rests: Vec<&str> =
-        examples.iter().map(|own| own[stem.len()..].trim_end_matches(|c| !is_wordy(c))).collect();
+        examples.iter().map(|example| example[stem.len()..].trim_end_matches(|c| !is_wordy(c))).collect();
     let all = |is: fn(&char) -> bool| {
         rests.iter().all(|rest| rest.chars().filter(|&c| is_wordy(c)).all(|c| is(&c)))
     };
@@ -130,7 +131,7 @@ pub fn pattern(lead: &str, examples: &[&str]) -> String {
     let length = lengths
         .first()
         .filter(|_| lengths.len() == 1 && class != "0-9")
-        .map_or("+".to_owned(), |own| format!("{{{own}}}"));
+        .map_or("+".to_owned(), |count| format!("{{{count}}}"));
     let anchor = match lead {
         _ if stem.starts_with(is_wordy) => r"\b".to_owned(),
         "" => "^".to_owned(),

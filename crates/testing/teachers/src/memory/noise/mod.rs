@@ -51,7 +51,8 @@ impl Sieve {
 
     /// The noise that `run` shows, by itself or beside an earlier one.
     pub fn sift(&mut self, signature: &Signature, run: &Run) -> Masks {
-        let (mut found, mut node) = (Masks::default(), 0);
+        let mut found = Masks::default();
+        let mut node = 0;
         self.disputed = None;
         for (at, Exchange { input, output }) in run.exchanges.iter().enumerate() {
             let fresh = self.firsts.len() + 1;
@@ -103,7 +104,8 @@ fn selector(signature: &Signature, template: usize, path: &str) -> String {
 
 /// The readings of a clock in a reply. Of a text that has one among other words, only that is noise.
 fn times(signature: &Signature, Exchange { input, output }: &Exchange) -> Masks {
-    let (text, mut found) = (output.spelt(), Masks::default());
+    let text = output.spelt();
+    let mut found = Masks::default();
     for (span, pattern) in clock_readings(text) {
         // An input's date may come back in the replies to others.
         let sent =
@@ -119,7 +121,8 @@ fn times(signature: &Signature, Exchange { input, output }: &Exchange) -> Masks 
 
 /// The noise by which two outputs to one input differ.
 fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Masks {
-    let (texts, mut found) = (with_shared_ids(outputs), Masks::default());
+    let texts = with_shared_ids(outputs);
+    let mut found = Masks::default();
     let [ones, others] = texts.each_ref().map(|text| {
         let mut values = BTreeMap::<_, Vec<&str>>::new();
         fields(text)
@@ -127,7 +130,7 @@ fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Mas
             .for_each(|field| values.entry(field.path).or_default().push(&text[field.span]));
         values
     });
-    for ((path, one), other) in ones.iter().filter_map(|own| Some((own, others.get(own.0)?))) {
+    for ((path, one), other) in ones.iter().filter_map(|field| Some((field, others.get(field.0)?))) {
         let name = path.rsplit('.').next().unwrap_or("");
         if one.len() == other.len() && looks::is_noise(signature, name, [&one.join(" "), &other.join(" ")]) {
             found.noise.push(selector(signature, template, path));
@@ -138,11 +141,13 @@ fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Mas
         && ones.keys().all(|path| path.ends_with(['.', ']']))
     {
         let places = places(&[&texts[0], &texts[1]]).into_iter();
-        let noisy = places.filter(|(lead, own)| {
-            looks::is_noise(signature, &format!("{lead} {}", own[0]), [own[0], own[1]])
+        let noisy = places.filter(|(lead, seen)| {
+            looks::is_noise(signature, &format!("{lead} {}", seen[0]), [seen[0], seen[1]])
         });
-        found =
-            Masks { masks: noisy.map(|(lead, own)| looks::pattern(lead, &own)).collect(), noise: Vec::new() };
+        found = Masks {
+            masks: noisy.map(|(lead, seen)| looks::pattern(lead, &seen)).collect(),
+            noise: Vec::new(),
+        };
     }
     found
 }
@@ -155,9 +160,9 @@ pub(crate) fn with_shared_ids(outputs: [&Output; 2]) -> [String; 2] {
             || words(text).any(|word| Value::of(&text[word]) == id.1)
     };
     let anywhere = |output: &Output| {
-        let mut own = output.clone();
-        own.aliases.retain(|(_, id)| outputs.iter().all(|other| has(other, id)));
-        own.as_ids()
+        let mut copy = output.clone();
+        copy.aliases.retain(|(_, id)| outputs.iter().all(|other| has(other, id)));
+        copy.as_ids()
     };
     in_place(outputs).filter(|[one, other]| one == other).unwrap_or_else(|| outputs.map(anywhere))
 }
@@ -165,15 +170,16 @@ pub(crate) fn with_shared_ids(outputs: [&Output; 2]) -> [String; 2] {
 /// Where texts of equally many words differ: the word before, and what each has there.
 pub(crate) fn places<'a>(texts: &[&'a str]) -> Vec<(&'a str, Vec<&'a str>)> {
     let words: Vec<Vec<&str>> = texts.iter().map(|text| text.split(' ').collect()).collect();
-    let Some(first) = words.first().filter(|first| words.iter().all(|own| own.len() == first.len())) else {
+    let Some(first) = words.first().filter(|first| words.iter().all(|reply| reply.len() == first.len()))
+    else {
         return Vec::new();
     };
-    let differs = |at: usize| words.iter().any(|own| own[at] != first[at]);
+    let differs = |at: usize| words.iter().any(|reply| reply[at] != first[at]);
     let lead =
         |at: usize| at.checked_sub(1).map_or("", |before| if differs(before) { "#" } else { first[before] });
     (0..first.len())
         .filter(|&at| differs(at))
-        .map(|at| (lead(at), words.iter().map(|own| own[at]).collect()))
+        .map(|at| (lead(at), words.iter().map(|reply| reply[at]).collect()))
         .collect()
 }
 
@@ -181,9 +187,9 @@ pub(crate) fn places<'a>(texts: &[&'a str]) -> Vec<(&'a str, Vec<&'a str>)> {
 pub(crate) fn advice(examples: &[&str]) -> String {
     let places = places(examples)
         .into_iter()
-        .filter(|(_, own)| own.iter().any(|word| word.contains(|c: char| c.is_ascii_digit())));
+        .filter(|(_, seen)| seen.iter().any(|word| word.contains(|c: char| c.is_ascii_digit())));
     let hints: Vec<String> = places
-        .map(|(lead, own)| format!("--mask '{}'", looks::pattern(lead, &own).replace('\'', r"'\''")))
+        .map(|(lead, seen)| format!("--mask '{}'", looks::pattern(lead, &seen).replace('\'', r"'\''")))
         .collect();
     let such = if hints.is_empty() { String::new() } else { format!(", such as {}", hints.join(" ")) };
     format!("hide what varies with --mask REGEX{such}")

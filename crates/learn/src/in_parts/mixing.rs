@@ -10,8 +10,8 @@ use coala_teachers::Mask;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::plan::Plan;
 use super::touring::{Tours, is_success};
+use crate::parts::plan::Plan;
 
 /// A run, with the replies that it got.
 pub(super) struct Mixed<'a> {
@@ -123,10 +123,12 @@ impl<'a> Mixed<'a> {
 
     /// Holds `part` against the run. After a write that it gets wrong its state is not known, so that ends it.
     pub fn read_by(&self, plan: &Plan, part: &Part) -> Reading {
-        let (model, signature, mask) =
-            (part.model.data(), part.signature(), Mask::of(&part.masks).unwrap_or_default());
-        let (mut state, mut naming, mut handout) =
-            (model.initial(), Naming::new(signature), Handout::default());
+        let model = part.model.data();
+        let signature = part.signature();
+        let mask = Mask::of(&part.masks).unwrap_or_default();
+        let mut state = model.initial();
+        let mut naming = Naming::new(signature);
+        let mut handout = Handout::default();
         let mut reading = Reading::default();
         for position in self.seen_by(plan) {
             let name = &self.things.signature().inputs().names()[self.input(position)];
@@ -172,7 +174,8 @@ impl<'a> Mixed<'a> {
 
     /// The writes before `last` that `plan` does not see. Those that name the same things are the likeliest, and come first.
     fn suspects(&self, plan: &Plan, last: usize) -> Vec<usize> {
-        let (seen, test) = (self.seen_by(plan), &self.scene.test);
+        let seen = self.seen_by(plan);
+        let test = &self.scene.test;
         let is_write = |&step: &usize| {
             self.replies[step].as_ref().is_some_and(is_success)
                 && !self.things.request(self.input(step)).is_read()

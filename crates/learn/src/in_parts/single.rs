@@ -8,9 +8,9 @@ use coala_lts_core::Part;
 use coala_teachers::Options;
 use fastrand::Rng;
 
-use super::plan::Plan;
 use super::touring::Tours;
-use super::tuning::{TESTS, TESTS_PER_INPUT};
+use crate::parts::plan::Plan;
+use crate::parts::tuning::{TESTS, TESTS_PER_INPUT};
 use crate::whole::learn_whole;
 use crate::{Algorithm, Error, Learned, Settings, Specification};
 
@@ -46,7 +46,8 @@ impl Round<'_> {
             task.plan =
                 tours.with_best_makers(task.plan, self.things, &mut Rng::with_seed(self.options.seed))?;
         }
-        let (options, start) = (self.options_for(&task)?, task.earlier.as_ref().map(Specification::of_part));
+        let options = self.options_for(&task)?;
+        let start = task.earlier.as_ref().map(Specification::of_part);
         let settings = Settings {
             algorithm: Algorithm::Tables,
             options,
@@ -60,7 +61,8 @@ impl Round<'_> {
     }
 
     fn options_for(&self, task: &Task) -> Result<Options, Error> {
-        let (mut options, signature) = (self.options.clone(), task.plan.signature(self.things)?);
+        let mut options = self.options.clone();
+        let signature = task.plan.signature(self.things)?;
         options.traces.retain(|trace| trace.iter().all(|line| signature.input(line).is_ok()));
         options.traces.extend(task.traces.iter().cloned());
         if self.things.are_on_http() && options.error_bound.is_none() {

@@ -9,7 +9,7 @@ use super::mixing::{Cause, Mixed};
 use super::single::Task;
 use super::slots::Slot;
 use super::touring::Tours;
-use super::tuning::{MIXED_RUNS, MOST_INPUTS, RANDOM_MIXED_RUNS};
+use crate::parts::tuning::{MIXED_RUNS, MOST_INPUTS, RANDOM_MIXED_RUNS};
 
 /// One round of mixed runs.
 pub(super) struct Refining<'a> {

@@ -5,10 +5,10 @@ use coala_lts_core::{AnyModel, Part, Stop};
 use coala_teachers::{Stats, Verdict};
 use itertools::Itertools;
 
-use super::grouping::{Group, core, groups};
-use super::plan::Plan;
 use super::single::Task;
-use super::{is_chosen, no_such_part};
+use crate::parts::grouping::{Group, core, groups};
+use crate::parts::plan::Plan;
+use crate::parts::{is_chosen, no_such_part};
 use crate::{Error, Learned};
 
 pub(super) struct Slot {
@@ -21,7 +21,8 @@ pub(super) struct Slot {
 
 /// A slot for each group of inputs that `only` chooses, and for each part of the `earlier` model that still fits.
 pub(super) fn first(things: &Things, earlier: &[Part], only: &[String]) -> Result<Vec<Slot>, Error> {
-    let (groups, names) = (groups(things), things.signature().inputs().names());
+    let groups = groups(things);
+    let names = things.signature().inputs().names();
     let kept =
         earlier.iter().filter_map(|part| Some((Plan::of(part, things.signature())?, part))).collect_vec();
     let slots_of = |group: &Group| {

@@ -1,5 +1,11 @@
 //! Learns each part by itself, tests the composition, and lets a part follow what it turns out to lack.
 
+mod mixing;
+mod refining;
+mod single;
+mod slots;
+mod touring;
+
 use std::time::Instant;
 
 use coala_conformance::data::Things;
@@ -9,14 +15,14 @@ use coala_teachers::{Progress, Stats, Verdict};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::grouping::groups;
-use super::refining::Refining;
-use super::sharing::share;
-use super::single::{Round, Task, journals};
-use super::slots::{self, Slot, ends_everything};
-use super::summing::{Share, add_cost, summed};
-use super::touring::Tours;
-use super::tuning::{LEAST_REFINING_STEPS, MOST_IN_ONE, REFINEMENTS, REFINING_SHARE};
+use self::refining::Refining;
+use self::single::{Round, Task, journals};
+use self::slots::{Slot, ends_everything};
+use self::touring::Tours;
+use crate::parts::grouping::groups;
+use crate::parts::sharing::share;
+use crate::parts::summing::{Share, add_cost, summed};
+use crate::parts::tuning::{LEAST_REFINING_STEPS, MOST_IN_ONE, REFINEMENTS, REFINING_SHARE};
 use crate::wording::count;
 use crate::{Algorithm, Error, Learned, Settings, Specification};
 
@@ -56,7 +62,8 @@ pub(crate) fn learn(lender: &Lender, settings: Settings) -> Result<Learned, Erro
         };
         std::fs::create_dir_all(&path).map_err(cannot)?;
     }
-    let (cost, start) = (Stats::default(), Instant::now());
+    let cost = Stats::default();
+    let start = Instant::now();
     let mut service =
         Service { lender, things: &things, settings, slots, cost, rounds: 0, mixed_runs: 0, start };
     let stop = match service.learn() {
@@ -123,7 +130,8 @@ impl Service<'_> {
             things: self.things,
             options: self.settings.options.clone(),
         };
-        let (mut done, mut failure) = (0, None);
+        let mut done = 0;
+        let mut failure = None;
         self.rounds += 1;
         self.tell(done, tasks.len());
         share(
@@ -177,7 +185,8 @@ impl Service<'_> {
         if stop.is_some() {
             stats.verdict = Verdict::Stopped;
         }
-        let (model, seed) = (model.into(), self.settings.options.seed);
+        let model = model.into();
+        let seed = self.settings.options.seed;
         Some(Learned { model, stats, stop, algorithm: Algorithm::Parts, seed, masks: Default::default() })
     }
 }

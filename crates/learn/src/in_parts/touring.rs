@@ -7,8 +7,8 @@ use coala_signature::{Step, looks_like_an_error};
 use coala_teachers::{Options, Stats};
 use fastrand::Rng;
 
-use super::plan::Plan;
 use crate::Error;
+use crate::parts::plan::Plan;
 
 /// The whole system, and what has been spent on it.
 pub(super) struct Tours {
@@ -51,7 +51,8 @@ impl Tours {
 
     /// How many of the inputs that `plan` answers succeed, when each is sent once and finds its things.
     fn successes(&mut self, plan: &Plan, things: &Things, rng: &mut Rng) -> Result<usize, Stop> {
-        let (mut scene, mut order) = (Scene::new(things), plan.answered.clone());
+        let mut scene = Scene::new(things);
+        let mut order = plan.answered.clone();
         order.sort_by_key(|&input| (things.request(input).is_taking(), things.request(input).is_read()));
         let steps: Vec<usize> = order.iter().map(|&input| scene.play(input, &plan.inputs(), rng)).collect();
         let replies = self.run(&scene.test)?.unwrap_or_default();
