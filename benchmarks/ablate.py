@@ -15,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from data import score
 from mechanisms import MECHANISMS
 from varied import vary
 
@@ -23,6 +24,7 @@ PROGRAMS = ["store 5", "guarded 5", "sqlite 3", "flock 2", "sockets 2", "cache 4
 PROGRAMS += ["epoll 4", "futures 3", "signals 3", "ledger 3"]
 FIRST_SEED = 100
 FLAWS = "12"
+FRESH_RUNS = 500
 # Larger machines take minutes for each planted flaw.
 HIDDEN_TRANSITIONS = 130
 TOPOLOGIES, COMPONENTS = ["multiparty", "ring", "bipartite", "star", "random"], "456"
@@ -70,9 +72,17 @@ class Study:
                 for net in sorted(self.options.nets.glob("*.pnml")):
                     vary(net, folder / net.name, "", self.coala)
             return sorted(folder.glob("*.pnml"))
+        if suite == "data":
+            return [self.fresh_runs(name, line) for name, line in score.programs(None).items()]
         if suite == "automata":
             return [self.generated(topology, size) for topology in TOPOLOGIES for size in COMPONENTS]
         return [*map(self.model_of, PROGRAMS), *sorted((ROOT / "benchmarks/models").glob("*.rules"))]
+
+    def fresh_runs(self, name: str, line: str) -> Path:
+        """A log of the program, which stands for it here and judges its models."""
+        if not (log := self.out / f"{name}.jsonl").exists():
+            score.record(line, FRESH_RUNS, log)
+        return log
 
     def generated(self, topology: str, size: str) -> Path:
         file = self.out / f"{topology} {size}.json"
@@ -92,12 +102,16 @@ class Study:
 
     def learn(self, suite: str, system: Path, seed: int, without: str) -> Result:
         folder = self.out / "models" / f"{suite} {system.stem} {seed} {without}"[:200]
-        command = [self.coala, "learn", str(system), "--black-box", "--json", "-o", str(folder), "--seed", str(seed)]
+        source = [str(system), "--black-box"]
+        if suite == "data":
+            source = ["--cmd", score.programs(None)[system.stem], "--fresh"]
+        command = [self.coala, "learn", *source, "--json", "-o", str(folder), "--seed", str(seed)]
         command += ["--no-surprises", "--time-limit", str(self.options.time_limit)]
         stats = json.loads(run(command, f"{without},resets" if suite == "resets" else without).stdout)
         model = min(folder.glob("model.*"), key=lambda file: file.suffix != ".rules")
         is_done = stats["verdict"] == "tested"
-        is_wrong = is_done and run([self.coala, "diff", str(system), str(model)], "").returncode == 1
+        judge = ["test", str(model), "--logs"] if suite == "data" else ["diff", str(model)]
+        is_wrong = is_done and run([self.coala, *judge, str(system)], "").returncode == 1
         costs = {"tests": stats["tests"], "seconds": stats["seconds"], "size": model.stat().st_size}
         return costs | {"unfinished": int(not is_done), "wrong": int(is_wrong)}
 

@@ -1,6 +1,10 @@
 """The mechanisms that ablate.py switches off: a suite, a function, and what that then returns at once."""
 
-RULES, REFUSALS, TESTS, AUTO = "crates/learners/rule-learner/src/", "crates/learners/refusal-learner/src/", "crates/testing/conformance/src/", "crates/learn/src/auto/"
+RULES = "crates/learners/rule-learner/src/"
+REFUSALS = "crates/learners/refusal-learner/src/"
+TABLES = "crates/learners/table-learner/src/"
+TESTS = "crates/testing/conformance/src/"
+AUTO = "crates/learn/src/auto/"
 
 MECHANISMS = {
     "rings": ("programs", RULES + "experiment/indices.rs", "turns_freely", "Ok(false)"),
@@ -36,4 +40,15 @@ MECHANISMS = {
     "running dry": ("nets", REFUSALS + "repair/shorten.rs", "run_dry", "Ok(())"),
     "contests of automata": ("automata", REFUSALS + "repair/choose_kind.rs", "hold", "Ok(None)"),
     "dissolving automata": ("automata", REFUSALS + "simplify.rs", "dissolve", "Ok(())"),
+    "capacities": ("data", TABLES + "search/edits.rs", "capacities", "Vec::new()"),
+    "sweeping": ("data", TABLES + "search/edits.rs", "sweeping", "Vec::new()"),
+    "exchanges": ("data", TABLES + "search/edits.rs", "exchanges", "Vec::new()"),
+    "transfers": ("data", TABLES + "search/edits.rs", "transfers", "Vec::new()"),
+    "orphans": ("data", TABLES + "search/edits.rs", "orphans", "Vec::new()"),
+    "snapshots": ("data", TABLES + "search/edits.rs", "snapshots", "Vec::new()"),
+    "joined tables": ("data", TABLES + "search/joins.rs", "joined", "Vec::new()"),
+    "undoing": ("data", TABLES + "search/undoing.rs", "undone", "Vec::new()"),
+    "lenses": ("data", TABLES + "search/reshaping.rs", "lenses", "Vec::new()"),
+    "paired edits": ("data", TABLES + "search/reshaping.rs", "paired", "Vec::new()"),
+    "forgetting tables": ("data", TABLES + "search/mod.rs", "shake", "Ok(fit)"),
 }

@@ -108,3 +108,36 @@ class Seats:
             for thread in threads:
                 act(thread)
         return sum(won)
+
+
+class Expiring:
+    """An entry lasts ten seconds of a clock that the caller moves."""
+
+    def __init__(self):
+        self._now, self._entries = 0, {}
+
+    def put(self, key: str, value: str):
+        self._entries[key] = value, self._now + 10
+
+    def get(self, key: str):
+        return self._entries.get(key, [None])[0]
+
+    def advance(self, seconds: int):
+        self._now += seconds
+        self._entries = {key: entry for key, entry in self._entries.items() if entry[1] > self._now}
+
+
+class Raffle:
+    """`draw` takes any one ticket."""
+
+    def __init__(self):
+        self._tickets = []
+
+    def enter(self, name: str):
+        self._tickets.append(name)
+
+    def draw(self):
+        return self._tickets.pop(random.randrange(len(self._tickets)))
+
+    def left(self):
+        return len(self._tickets)

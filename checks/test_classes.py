@@ -21,6 +21,12 @@ class Classes(unittest.TestCase):
         self.assertEqual(result.model.run(trace)[-1], "{'price': 3, 'stock': 7}")
         self.assertTrue(result.model.test(classes.Shop, seed=1, strict=True, **options))
 
+    def test_a_second_cancel_that_restocks_again_is_a_surprise(self):
+        result = coala_learn.learn(classes.Shop)
+        self.assertEqual((result.verdict, result.explained), ("tested", 1))
+        [surprise] = result.surprises
+        self.assertEqual([step.partition("(")[0] for step in surprise.trace[-3:-1]], ["cancel", "cancel"])
+
     def test_nothing_is_masked_that_does_not_vary(self):
         for seed in range(5):
             result = coala_learn.learn(classes.Session, seed=seed)

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from collections import OrderedDict
 
 import coala_learn
 from sandbox import EXAMPLES, Sandbox
@@ -19,7 +20,56 @@ class Mended(Shop):
             self.refunded = refunded
 
 
+class Cache:
+    """The least recently used of three keys goes."""
+
+    def __init__(self):
+        self._rows = OrderedDict()
+
+    def put(self, key: str, value: str):
+        self._rows[key] = value
+        self._rows.move_to_end(key)
+        if len(self._rows) > 3:
+            self._rows.popitem(last=False)
+
+    def get(self, key: str):
+        if key in self._rows:
+            self._rows.move_to_end(key)
+        return self._rows.get(key)
+
+    def delete(self, key: str):
+        return self._rows.pop(key, None) is not None
+
+    def size(self):
+        return len(self._rows)
+
+
+class ThreeFaults(Cache):
+    def put(self, key: str, value: str):
+        super().put(key, self._rows.get(key, value))
+
+    def get(self, key: str):
+        return self._rows.get(key)
+
+    def delete(self, key: str):
+        return super().delete(key) or True
+
+
 class Findings(Sandbox):
+    def test_a_deep_cause_is_listed_beside_two_shallow_ones(self):
+        for seed in range(3):
+            found = coala_learn.compare(Cache, ThreeFaults, seed=seed)
+            lengths = [len(difference.trace) for difference in found]
+            self.assertEqual((lengths[:2], {min(length, 6) for length in lengths[2:]}), ([1, 3], {6}), found)
+
+    def test_a_failed_guard_shows_its_run_in_pytest(self):
+        coala_learn.learn(Mended).model.save(self.folder / "shop.rules")
+        guard = "import coala_learn, refunds\ndef test():\n    assert coala_learn.load('shop.rules').test(refunds.Shop)\n"
+        (self.folder / "test_guard.py").write_text(guard)
+        pytest = [sys.executable, "-m", "pytest", "-o", f"pythonpath={EXAMPLES}"]
+        said = subprocess.run(pytest, cwd=self.folder, capture_output=True, text=True).stdout
+        self.assertRegex(said, r"    create\(\) / .*\n(    .* / .*\n){4}  expected: ValueError")
+
     def passes(self, source):
         (self.folder / "test_kept.py").write_text(source)
         pytest = [sys.executable, "-m", "pytest", "-q", "-o", f"pythonpath={EXAMPLES}", "test_kept.py"]

@@ -62,7 +62,41 @@ class Parts(Whole):
             self.assertFalse([surprise for surprise in surprises if re.search(r"[a-z]\d{5}", surprise["expected"])])
 
 
+class Fields(Whole):
+    def reasons(self, *habit):
+        stats = self.coala("learn", "--system", self.probed(*habit), "--fresh", "--effort", 0.2, "--seed", 1)
+        return [surprise["reason"] for surprise in stats["surprises"]]
+
+    def test_each_bug_in_a_field_is_named(self):
+        for flag, words in [
+            ("miscounts", "not the length of its list"),
+            ("stale-list", "show `name` of one thing differently"),
+            ("off-schema", "own OpenAPI description"),
+            ("any-parent", "under another parent"),
+        ]:
+            with self.subTest(flag):
+                self.assertIn(words, "\n".join(self.reasons("sloppy", flag)))
+
+    def test_a_right_service_raises_nothing(self):
+        self.assertEqual([self.reasons("sloppy"), self.reasons("slots")], [[], []])
+
+
 class Races(Whole):
+    def test_the_last_of_a_capacity_is_raced_for_with_a_model_and_without(self):
+        self.coala("learn", "--system", self.probed("room", "locked"), "--effort", 0.2)
+        for model in [], ["coala-out/model.rules"]:
+            with self.subTest(model):
+                [race, *_] = self.coala("races", *model, "--system", self.probed("room"), "--effort", 0.2, status=1)["races"]
+                self.assertEqual(len(race["setup"]) + len(race["together"]), 5)
+                locked = self.coala("races", *model, "--system", self.probed("room", "locked"), "--effort", 0.2)
+                self.assertEqual(locked["races"], [])
+
+    def test_two_commands_of_the_shell_race(self):
+        for take, status in ("[ ! -e {name} ] && sleep 0.02 && touch {name}", 1), ("mkdir {name} 2>/dev/null", 0):
+            (self.folder / "shell.toml").write_text(f"inputs = [{take!r}]\n[shell]\n")
+            found = self.coala("races", "--system", "shell.toml", "--effort", 0.1, status=status)
+            self.assertEqual(len(found["races"]), status)
+
     def test_what_a_connection_remembers_is_no_race(self):
         redis = Path(__file__).resolve().parents[1] / "examples/services/redis.toml"
         self.assertEqual(self.coala("races", "--system", redis)["races"], [])

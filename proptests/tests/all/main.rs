@@ -1,6 +1,7 @@
 //! One property for each statement of the paper, its worked examples, and the learners' own promises.
 
 mod adapter;
+mod clocks;
 mod composition;
 mod distributions;
 mod encodings;

@@ -116,6 +116,7 @@ fn samples(seeds: usize) -> impl Iterator<Item = String> {
     (0..seeds)
         .map(with_every_construct)
         .chain(["json", "python", "xml"].map(crate::records::with_every_construct))
+        .chain([crate::clocks::EVERY_CONSTRUCT.to_owned()])
 }
 
 #[test]
@@ -254,7 +255,7 @@ fn a_mistake_that_shows_only_at_a_limit_is_found() {
     }
 }
 
-fn assert_learned_back(text: &str, seed: u64) {
+pub fn assert_learned_back(text: &str, seed: u64) {
     let (model, mut settings) = (parse(text).unwrap(), Settings::default());
     settings.options.seed = seed;
     let learned = learn(Source::data(model.clone().into(), 1), settings).unwrap();

@@ -35,6 +35,7 @@ pub use system_file::SystemFile;
 #[doc(hidden)]
 pub mod session {
     pub use crate::attempt::Attempts;
+    pub use crate::clients::tcp::framing;
     pub use crate::described::trial::Trial;
     pub use crate::file::encoding::Encoding;
     pub use crate::instance::{Interface, Said};

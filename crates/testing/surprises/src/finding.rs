@@ -9,7 +9,9 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::causes::{Causes, Mismatch};
-use crate::patterns::{effects, facts, fails_either_way, fields, ghosts, likeness, named, reach, twins};
+use crate::patterns::{
+    effects, facts, fails_either_way, fields, ghosts, likeness, named, reach, repeats, twins,
+};
 use crate::replies::{changed_field, error_type, is_http, is_slip, shape};
 use crate::sightings::{Contract, Sight, broken_contract, disagreeing_reads, wrong_counts};
 use crate::tuning::{MAX_SURPRISES, RARE_ERROR, REAL_CUTS, REAL_WITNESSES, SIGHTINGS};
@@ -102,6 +104,7 @@ impl Finder<'_> {
                     fields::wiped,
                     fields::dropped,
                     reach::by_another_route,
+                    repeats::settled_twice,
                     twins::read_apart,
                     twins::stale,
                     likeness::missing_checks,

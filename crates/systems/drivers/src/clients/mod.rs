@@ -3,7 +3,7 @@
 pub(crate) mod http;
 mod line;
 mod shell;
-mod tcp;
+pub(crate) mod tcp;
 
 use std::net::IpAddr;
 use std::path::Path;

@@ -231,7 +231,8 @@ pub(super) fn inserted(signature: &Signature, way: &[Step], changes: usize, rng:
     (0..).zip(&test).map(|(label, step)| Step { label, ..relabelled(step, position) }).collect()
 }
 
-fn relabelled(step: &Step, new: impl Fn(u32) -> u32) -> Step {
+/// `step` with `new` labels, its own and those of the steps whose ids it names.
+pub fn relabelled(step: &Step, new: impl Fn(u32) -> u32) -> Step {
     let argument = |old: &Argument| {
         if let Argument::Given(label) = old { Argument::Given(new(*label)) } else { old.clone() }
     };

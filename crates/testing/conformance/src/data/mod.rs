@@ -15,7 +15,7 @@ mod tuning;
 
 pub use aiming::Survey;
 pub use corpus::Corpus;
-pub use drawing::{draw, draw_narrowly, feasible, prolong, vary, with_given_ids};
+pub use drawing::{draw, draw_narrowly, feasible, prolong, relabelled, vary, with_given_ids};
 pub use looking::Looked;
 pub use scene::Scene;
 pub use things::Things;

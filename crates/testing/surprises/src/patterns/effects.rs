@@ -12,7 +12,7 @@ use crate::tuning::{HABIT, WITNESSES};
 use crate::witness::{Stage, Suspicion, cut_down};
 
 /// The first later step that is answered otherwise without the step with this label, and that other answer.
-fn effect(model: Account<'_>, test: &[Step], label: u32) -> Option<(usize, String)> {
+pub(super) fn effect(model: Account<'_>, test: &[Step], label: u32) -> Option<(usize, String)> {
     let run = model.play(test);
     let at = test.iter().position(|step| step.label == label)?;
     let without = model.play(&[&test[..at], &test[at + 1..]].concat());

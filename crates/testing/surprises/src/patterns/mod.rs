@@ -6,6 +6,7 @@ pub(crate) mod fields;
 pub(crate) mod ghosts;
 pub(crate) mod likeness;
 pub(crate) mod reach;
+pub(crate) mod repeats;
 pub(crate) mod twins;
 
 use coala_lts_core::DataModel;
@@ -14,6 +15,7 @@ use coala_rules::data::syntax::Rule;
 use coala_signature::status;
 
 use crate::Account;
+use crate::replies::error_type;
 use crate::witness::{Stage, Suspicion};
 
 /// The input at `template` as people read it in a sentence.
@@ -44,5 +46,5 @@ pub(crate) fn fails_either_way(stage: &Stage<'_>, suspicion: &Suspicion) -> bool
     let last = run.exchanges.last().map(|exchange| exchange.output.spelt());
     last.into_iter()
         .chain(suspicion.expected.as_deref())
-        .all(|reply| status(reply).is_some_and(|code| code >= 400))
+        .all(|reply| status(reply).is_some_and(|code| code >= 400) || error_type(reply).is_some())
 }

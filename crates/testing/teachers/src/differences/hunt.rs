@@ -179,7 +179,7 @@ impl<'a> Hunt<'a> {
         Ok(again()? && again()?)
     }
 
-    /// Whether the two sides have never agreed on the reply that `own` expects.
+    /// Whether the two sides have never agreed on the reply that `mismatch` expects.
     fn is_always(&self, mismatch: &Mismatch) -> bool {
         let Symptom { input, change } = mismatch.symptom();
         !self.agreed.contains(&(input, shape(&mismatch.expected)))

@@ -1,6 +1,6 @@
 //! Text over TCP. Every run has new connections, so none lies idle while the learner thinks.
 
-mod framing;
+pub mod framing;
 
 use std::io::{ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
