@@ -49,6 +49,7 @@ MECHANISMS = {
     "joined tables": ("data", TABLES + "search/joins.rs", "joined", "Vec::new()"),
     "undoing": ("data", TABLES + "search/undoing.rs", "undone", "Vec::new()"),
     "lenses": ("data", TABLES + "search/reshaping.rs", "lenses", "Vec::new()"),
+    "first values": ("data", TABLES + "search/reshaping.rs", "with_first_values", "Vec::new()"),
     "paired edits": ("data", TABLES + "search/reshaping.rs", "paired", "Vec::new()"),
     "forgetting tables": ("data", TABLES + "search/mod.rs", "shake", "Ok(fit)"),
 }

@@ -77,6 +77,9 @@ class Fields(Whole):
             with self.subTest(flag):
                 self.assertIn(words, "\n".join(self.reasons("sloppy", flag)))
 
+    def test_a_refusal_that_moves_a_status_says_from_what_to_what(self):
+        self.assertIn("fails with 409, yet it sets `state` from paid back to open", self.reasons("reopens")[0])
+
     def test_a_right_service_raises_nothing(self):
         self.assertEqual([self.reasons("sloppy"), self.reasons("slots")], [[], []])
 

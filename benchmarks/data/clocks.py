@@ -64,6 +64,8 @@ class Window(Clocked):
 
         time.time = lambda: float(self.now)
         self.storage = self.storage or limits.storage.MemoryStorage()
+        # Its sweeper is a thread that runs in real time, and would make a reply at the very deadline vary.
+        self.storage._MemoryStorage__schedule_expiry = lambda: None
         self.storage.reset()
         limiter, limit = getattr(limits.strategies, self.strategy)(self.storage), limits.parse("3 per 10 seconds")
         self.hit, self.test = lambda key: limiter.hit(limit, key), lambda key: limiter.test(limit, key)

@@ -131,7 +131,7 @@ fn the_failed_upgrade_of_flock_and_the_second_refund_are_surprises() {
         json!(["create()", "pay(order1)", "refund(order1)", "cancel(order1)", "refund(order1)"])
     );
     assert_eq!((refund.len(), &refund[0]["expected"]), (1, &json!("ValueError")));
-    assert!(sandbox.read("coala-out/report.html").contains("yet it changes what"));
+    assert!(sandbox.read("coala-out/report.html").contains("back to paid"));
     let upgrade = surprises(&sandbox, "--cmd 'python3 \"$ROOT\"/examples/file_locks.py'");
     assert_eq!((upgrade.len(), &upgrade[0]["outputs"]), (1, &json!(["ok", "ok", "busy", "ok"])));
 }

@@ -46,7 +46,7 @@ fn a_reset_that_leaks_is_named() {
 #[test]
 fn a_process_that_goes_bad_is_no_noise() {
     let Some((sandbox, _)) = mailbox() else { return };
-    for (seed, algorithm) in ["auto", "auto", "auto", "rules", "tables"].into_iter().enumerate() {
+    for (seed, algorithm) in ["tables", "auto", "auto", "rules", "tables", "auto"].into_iter().enumerate() {
         learn(&sandbox, "breaks", &format!("--fresh --seed {seed} --algorithm {algorithm}"))
             .expect(4)
             .says("changed between tests")

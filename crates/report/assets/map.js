@@ -25,7 +25,7 @@
     return { action, head, rows, dots };
   });
   byId("map").append(map);
-  byId("map-section").hidden = order.length === 0;
+  byId("map-section").hidden = order.length === 0 || data.components.length === 1;
   views.push(({ refusers }) => {
     for (const { action, head, rows, dots } of columns) {
       head.setAttribute("class", refusers[action].length ? "soft" : "enabled");

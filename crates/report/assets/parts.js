@@ -40,10 +40,14 @@ function nested(parent) {
   return children.length ? html("ul", {}, children.map(box)) : [];
 }
 
-/** For each part, the one among those it uses that itself uses the most, but fewer than it. So there is no circle. */
+const pathOf = (input) => input.match(/\/\S*/)?.[0] ?? "";
+/** Whether the paths of `part` lie below one of those of `other`. */
+const liesBelow = (part, other) => other.inputs.some((input) => pathOf(part.inputs[0] ?? "").startsWith(`${pathOf(input)}/`));
+
+/** For each part, the one that itself uses the most among those it uses and best lies below. That uses fewer, so there is no circle. */
 const parents = new Map(data.parts.map((part) => {
   const used = data.parts.filter((other) => part.uses.includes(other.name) && other.uses.length < part.uses.length);
-  return [part, used.sort((one, other) => other.uses.length - one.uses.length)[0]];
+  return [part, used.sort((one, other) => liesBelow(part, other) - liesBelow(part, one) || other.uses.length - one.uses.length)[0]];
 }));
 
 function trust(part) {

@@ -27,7 +27,7 @@ function verdictTiles(stats) {
   ];
   const runs = stats.parts?.length > 1 ? "of the weakest part's random runs" : "of random runs";
   if (stats.error_bound) tiles.push(tile("", "Error bound", percent(stats.error_bound), `${runs} differ at most, with 95% confidence`));
-  if (stats.explained !== undefined) tiles.push(tile("", "Predicted", percent(stats.explained), "of the values in fresh replies"));
+  if (stats.explained !== undefined) tiles.push(tile("", "Predicted", percent(Math.floor(1000 * stats.explained) / 1000), "of the values in fresh replies"));
   if (stats.noise) tiles.push(tile("", "Noise", percent(stats.noise), "of the answers were outvoted"));
   if (stats.stray_records) tiles.push(tile("", "Stray", count(stats.stray_records, "record"), `from line ${stats.stray_lines[0]} on`));
   if (stats.accuracy !== undefined) tiles.push(tile("", "Right on", percent(stats.accuracy), "of fresh random runs"));

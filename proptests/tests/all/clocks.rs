@@ -34,6 +34,9 @@ fn deadlines_and_windows_are_learned_back() {
                  \"renew {key} {seconds}\":\n  gone if key not in rows\n  ok\n    rows[key] expires after seconds\n";
     let window =
         "\"hit {key}\":\n  later if count rows(key, _) >= 2\n  ok\n    add rows(key, expires after 7)\n";
-    let cases = [lease, window].into_iter().cartesian_product(0..2).collect_vec();
+    let cache = "\"put {key}\":\n  ok\n    remove rows(key, _)\n    add rows(key, expires after 20)\n    keep last 3 in rows\n\
+                 \"get {key}\":\n  miss if key not in rows\n  hit\n    remove rows(key, _)\n    add rows(key, rows[key].time_left)\n\
+                 room:\n  \"{left}\"\n    let left = 3 - count rows\n";
+    let cases = [lease, window, cache].into_iter().cartesian_product(0..2).collect_vec();
     cases.into_par_iter().for_each(|(rules, seed)| assert_learned_back(&format!("{head}{rules}"), seed));
 }

@@ -225,6 +225,14 @@ fn what_shows_only_by_absence_or_by_order_is_learned_back() {
 }
 
 #[test]
+fn a_variable_that_starts_with_a_listed_value_is_learned_back() {
+    let text = "coala-rules 2 outputs\nparameter db: spare | main | test\nparameter key: text\nvar chosen: db = \"main\"\n\
+                table keys(db, key)\n\"use {db}\":\n  ok\n    chosen = db\n\"add {key}\":\n  ok\n    add keys(chosen, key) once\n\
+                \"has {key}\":\n  yes if keys(chosen, key)\n  never\n";
+    (0..3).for_each(|seed| assert_learned_back(text, seed));
+}
+
+#[test]
 fn a_capacity_for_each_key_and_a_transfer_between_sums_are_learned_back() {
     let logs = "parameter key: a | b | c\ntable lines(key)\n\"log {key}\":\n  ok\n    add lines(key)\n    keep last 6 in lines(key)\n\
                 \"pop {key}\":\n  empty if key not in lines\n  ok\n    remove first lines(key)\n";
@@ -262,6 +270,7 @@ pub fn assert_learned_back(text: &str, seed: u64) {
     let AnyModel::Tables(found) = &learned.model else { panic!("{seed}: it has no tables") };
     let (found, tests) = (found.data(), learned.stats.tests);
     assert!(learned.stats.verdict == Verdict::Tested && tests < 1000, "{seed}: {tests}\n{found}");
+    assert_reads_back(found);
     runs(&model, 2000)
         .iter()
         .for_each(|test| assert_eq!(play(found, test), play(&model, test), "{model}{found}"));

@@ -161,7 +161,11 @@ impl Layout {
         let mut default = match form {
             Form::Flag => Some(Value::of(FLAG[0])),
             Form::Count | Form::Sum | Form::Entries => Some(Value::Number(0)),
-            Form::Variable => Some(Value::Nothing),
+            Form::Variable => Some(
+                table
+                    .first
+                    .map_or(Value::Nothing, |at| fit.record.lexicon.constants[usize::from(at)].1.clone()),
+            ),
             Form::Records | Form::Rows => None,
         };
         if columns.is_empty() {

@@ -201,7 +201,7 @@ pub(crate) fn inlined(mut rule: Rule) -> Rule {
             uses += usize::from(matches!(part, Part::Expr(Expr::Local(used)) if *used == local))
         });
         let hole = rule.reply.iter_mut().flatten().find(|piece| **piece == Piece::Hole(Expr::Local(local)));
-        if let Some(hole) = hole.filter(|_| uses == 1) {
+        if let Some(hole) = hole.filter(|_| uses == 1 && !value.begins_with_constant()) {
             *hole = Piece::Hole(value);
             rule.definitions.remove(at);
         }

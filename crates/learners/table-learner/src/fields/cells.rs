@@ -17,6 +17,8 @@ use crate::tuning::OUTSIDE_WRITES;
 const WITNESSES: usize = 3;
 /// Each pass can use what the one before has found.
 const PASSES: usize = 3;
+/// A field with more values is no status.
+const MOST_STATUSES: usize = 6;
 
 /// A kind of exchange, with the positions of its values that name the thing. Without those, it may change any thing.
 pub(super) type Write = (usize, Option<Vec<usize>>);
@@ -30,6 +32,8 @@ pub(super) enum Effect {
     Value(Change, usize, Option<Function>),
     /// The same field of the other thing that the write names, as in a move.
     Copy(Vec<usize>),
+    /// From each of these words to another, as a status goes. Any other stays.
+    Moves(BTreeMap<Value, Value>),
 }
 
 /// The effects of one write: one, or one for each listed value at this position.
@@ -249,6 +253,9 @@ impl Learner<'_> {
                                 function.map_or_else(|| value.clone(), |function| function.of(value)),
                             )
                         }
+                        Effect::Moves(moves) => {
+                            field.as_ref().map(|old| moves.get(old).unwrap_or(old).clone())
+                        }
                         Effect::Copy(key) => sources
                             .iter()
                             .find(|(source, _)| *source == key)
@@ -375,9 +382,26 @@ impl Learner<'_> {
                 effects.extend((amount == 1).then_some(Effect::Constant(change, Value::Number(1))));
             }
         }
+        effects.extend(self.moves(witnesses, may_be_constant));
         effects.into_iter().fold(Vec::new(), |distinct, effect| {
             if distinct.contains(&effect) { distinct } else { [distinct, vec![effect]].concat() }
         })
+    }
+
+    /// The changes that `witnesses` show, if the field is a status: it has only ever been one of a few fixed words.
+    fn moves(&self, witnesses: &[Witness], may_be_constant: &dyn Fn(usize) -> bool) -> Option<Effect> {
+        let is_word = |(sighting, shown): (usize, &Shown<'_>)| {
+            matches!(shown.value, Value::Text(_)) && may_be_constant(sighting)
+        };
+        let changes = witnesses.iter().filter_map(|witness| {
+            let after = &self.shown[witness.sighting].value;
+            witness.before.clone().filter(|before| before != after).map(|before| (before, after.clone()))
+        });
+        let moves: BTreeMap<Value, Value> = changes.collect();
+        let is_status = !moves.is_empty()
+            && self.shown.iter().map(|shown| &shown.value).unique().nth(MOST_STATUSES).is_none()
+            && self.shown.iter().enumerate().all(is_word);
+        is_status.then_some(Effect::Moves(moves))
     }
 
     /// Gives each write, and then the births, the effect that predicts the most. Returns how many that is in the end.

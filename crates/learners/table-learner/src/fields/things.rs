@@ -210,24 +210,32 @@ impl History<'_> {
     pub fn declare(&self, cell: &Cell, name: String, place: &FieldOf, kind: Type) -> Declared {
         let is_making = |write: &Write| self.timeline.is_making(write);
         let initial = cell.initial.clone().or_else(|| self.initial_of_makers(cell));
+        let is = |left: Expr, value: &Value| Atom::Among {
+            left,
+            right: vec![Expr::Constant(value.clone())],
+            is: true,
+        };
         let mut settings = Vec::new();
         for (write, effects) in cell.writes.iter().filter(|(write, _)| !self.timeline.is_ending(write)) {
             let cases = match effects {
-                Effects::Always(effect) => vec![(Condition::default(), effect)],
+                Effects::Always(effect) => vec![(Vec::new(), effect)],
                 Effects::By(choice, effects) => {
-                    let is = |value: &Value| Atom::Among {
-                        left: Expr::Local(*choice),
-                        right: vec![Expr::Constant(value.clone())],
-                        is: true,
-                    };
-                    effects.iter().map(|(value, effect)| (Condition::all(vec![is(value)]), effect)).collect()
+                    let case = |(value, effect)| (vec![is(Expr::Local(*choice), value)], effect);
+                    effects.iter().map(case).collect()
                 }
             };
             let at = |key: &[usize]| FieldOf {
                 keys: key.iter().copied().map(Expr::Local).collect(),
                 ..place.clone()
             };
-            for (condition, effect) in cases {
+            let written = at(write.1.as_deref().unwrap_or_default());
+            let mut set = |atoms: Vec<Atom>, change| {
+                settings.push((
+                    write.0,
+                    Setting { place: written.clone(), change, condition: Condition::all(atoms) },
+                ));
+            };
+            for (atoms, effect) in cases {
                 let is_new = is_making(write);
                 let change = match effect {
                     Effect::Keep if !is_new || cell.initial == initial => continue,
@@ -242,11 +250,15 @@ impl History<'_> {
                         Some((*change, Expr::Call(*function, Expr::Local(*local).into())))
                     }
                     Effect::Copy(key) => Some((Change::Set, Expr::Field(at(key)))),
+                    Effect::Moves(moves) => {
+                        for (from, to) in moves {
+                            let atoms = [&atoms[..], &[is(Expr::Field(written.clone()), from)]].concat();
+                            set(atoms, Some((Change::Set, Expr::Constant(to.clone()))));
+                        }
+                        continue;
+                    }
                 };
-                settings.push((
-                    write.0,
-                    Setting { place: at(write.1.as_deref().unwrap_or_default()), change, condition },
-                ));
+                set(atoms, change);
             }
         }
         let is_ever_unknown =

@@ -182,7 +182,11 @@ fn untimed(fit: &Fit, at: usize, table: &Table) -> Option<Table> {
 pub(super) fn timed(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let mut moves = Vec::new();
     for clock in clocks(fit).into_iter().filter(|_| fit.errors() > 0) {
-        let spans = clock.spans(fit);
+        let lives = open_tables(fit).flat_map(|(_, table)| table.lives());
+        let in_use = lives.filter_map(|life| {
+            if let Life::Span(span) | Life::Until(_, span) = life { Some(span) } else { None }
+        });
+        let spans = clock.spans(fit).into_iter().chain(in_use).unique().collect_vec();
         for (at, table) in open_tables(fit).filter_map(|(at, table)| Some((at, untimed(fit, at, table)?))) {
             moves.extend(clock.moves(fit, (at, &table), &spans));
             moves.extend(clock.settings(fit, (at, &table), kinds, &spans));

@@ -118,6 +118,9 @@ fn status(fit: &Fit, key: Option<Sort>, sets: &[usize], copies: usize) -> Option
             moves.entry((kind, field)).or_default().insert((code(step, value), code(step + 1, value)));
         }
     }
+    if combinations.len() > MAX_CODES {
+        return None;
+    }
     let clears = |kind: usize, set: usize| {
         fit.tables[set].edits.contains(&Edit::new(kind, Action::Remove(None, Pattern::empty())))
     };
@@ -149,7 +152,7 @@ fn status(fit: &Fit, key: Option<Sort>, sets: &[usize], copies: usize) -> Option
         }
     }
     let before: usize = sets.iter().map(|&set| fit.tables[set].edits.len()).sum();
-    (combinations.len() <= MAX_CODES && edits.len() <= before).then(|| Table {
+    (edits.len() <= before).then(|| Table {
         role: Role::Status,
         ..Table::new(key.into_iter().chain([Sort::Word]).collect(), edits)
     })

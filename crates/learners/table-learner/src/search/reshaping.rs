@@ -11,6 +11,9 @@ use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Demand, MAX_DEMANDS, Pattern, Term, Which};
 use crate::tuning::MAX_COLUMNS;
 
+/// A default mostly stands early in its list, so only so many are tried.
+const FIRST_VALUES: usize = 4;
+
 /// Tables that get a column, and tables for the records of a list.
 pub(super) fn reshaped(fit: &Fit, _: &[usize]) -> Vec<Move> {
     let mut moves = Vec::new();
@@ -142,6 +145,10 @@ pub(super) fn lenses(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
         let new = starts(kind, &offer).into_iter().filter(is_lenslike);
         lenses.extend(new.filter(|table| matches!(table.edits[0].action, Action::Add(row, place) if place == [Place::Bump(0), Place::Replace(1)][row.len() - 1])).map(|table| (free, table)));
     }
+    let started = lenses
+        .iter()
+        .flat_map(|(at, lens)| with_first_values(fit, lens).into_iter().map(move |lens| (*at, lens)));
+    lenses.extend(started.collect_vec());
     let mut moves = Vec::new();
     for (at, lens) in lenses {
         let put = Op::Put(at, Table { role: Role::Lens, ..lens.clone() });
@@ -156,6 +163,20 @@ pub(super) fn lenses(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
         moves.push(put.into());
     }
     moves
+}
+
+/// A variable may start with any of its listed values, as a store does with one of its databases selected.
+fn with_first_values(fit: &Fit, lens: &Table) -> Vec<Table> {
+    let sort = lens.columns.iter().exactly_one().ok().filter(|sort| matches!(sort, Sort::Parameter(_)));
+    let constants = sort.into_iter().flat_map(|&sort| fit.record.lexicon.constants_of(sort));
+    let started = |constant: usize| {
+        Table { first: Some(constant as u16), ..lens.clone() }.with_edits(lens.edits.clone())
+    };
+    constants
+        .take(FIRST_VALUES)
+        .map(started)
+        .filter(|started| started.first.is_some() && started.first != lens.first)
+        .collect()
 }
 
 /// `table` with a key for what a lens of one column holds, or with each value that a lens of two maps replaced.

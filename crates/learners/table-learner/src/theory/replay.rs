@@ -22,7 +22,7 @@ pub(crate) fn replay(
             .filter(|edit| matches!(edit.action, Action::Add(..)))
             .map(|edit| edit.kind)
             .collect(),
-        cells: Vec::new(),
+        cells: Vec::from_iter(tables[table].first.map(|constant| record.constants[usize::from(constant)])),
         spans: Vec::with_capacity(record.steps.len()),
     };
     let mut histories: Vec<History> = changed.iter().map(start).collect();
@@ -33,14 +33,15 @@ pub(crate) fn replay(
             .chunk_by(|one, next| one.kind == next.kind)
             .for_each(|edits| by_kind[edits[0].kind] = edits);
     }
-    let mut spans = vec![(0, 0); changed.len()];
+    let first_spans: Vec<_> = histories.iter().map(|history| (0, history.cells.len() as u32)).collect();
+    let mut spans = first_spans.clone();
     let mut rows = Vec::new();
     let blank = History::default();
     for (step, recorded) in record.steps.iter().enumerate() {
         histories
             .iter_mut()
-            .zip(&spans)
-            .for_each(|(history, &span)| history.spans.push(if recorded.age == 0 { (0, 0) } else { span }));
+            .zip(if recorded.age == 0 { &first_spans } else { &spans })
+            .for_each(|(history, &span)| history.spans.push(span));
         for at in 0..changed.len() {
             spans[at] = histories[at].spans[step];
             if edits[at][recorded.kind].is_empty() {

@@ -79,6 +79,8 @@ pub(crate) struct Table {
     pub edits: Vec<Edit>,
     /// The tables that those read, as a set.
     pub reads: u64,
+    /// The constant of the lexicon that it starts with, for as long as it is one variable.
+    pub first: Option<u16>,
 }
 
 impl Action {
@@ -165,9 +167,11 @@ impl Table {
         let mut edits: Vec<Edit> = edits.into_iter().collect();
         edits.sort();
         edits.dedup();
+        let is_variable = edits.iter().all(|edit| matches!(edit.action, Action::Add(_, Place::Bump(0))));
         Self {
             columns: self.columns.clone(),
             role: self.role,
+            first: self.first.filter(|_| is_variable),
             reads: edits.iter().fold(0, |all, edit| all | edit.reads()),
             edits,
         }
@@ -211,6 +215,7 @@ impl Table {
     fn bits(&self, earlier: &[Arc<Self>]) -> f64 {
         let declaring = if self.is_guessed() { 0.0 } else { TABLE_BITS }
             + COLUMN_BITS * self.columns.len() as f64
+            + self.first.map_or(0.0, |_| DETAIL_BITS)
             + if self.role == Role::Lens && !self.is_guessed() { LENS_BITS } else { 0.0 };
         let is_sweep_again = |edit: &Edit| {
             let mut before = self.edits.iter().take_while(|other| other.kind < edit.kind);

@@ -234,6 +234,17 @@ impl Rule {
 }
 
 impl Expr {
+    /// Whether it is written with a number or a quote first.
+    pub fn begins_with_constant(&self) -> bool {
+        match self {
+            Self::Constant(value) => *value != Value::Nothing,
+            Self::Plus(left, _) | Self::Minus(left, _) | Self::Remainder(left, _) => {
+                left.begins_with_constant()
+            }
+            _ => false,
+        }
+    }
+
     pub fn number(number: i64) -> Self {
         Self::Constant(Value::Number(number))
     }

@@ -172,31 +172,32 @@ impl Site<'_> {
                         .into(),
                     ],
             }));
-            let cell = Cell { table, keys: keys.clone(), column: declared.last() };
+            let cell = Cell { table, keys, column: declared.last() };
             if let Some(Value::Number(_)) = declared.default {
                 extras.extend(
                     [Change::Raise, Change::Lower]
                         .map(|change| vec![Effect::Update(cell.clone(), change, Expr::number(1)).into()]),
                 );
             }
-            // The row moves to the back, as in a cache.
-            let (terms, values) = match (keys.is_empty(), self.fitting(table, 0).into_iter().next()) {
-                (false, _) => (
-                    keys.iter().cloned().map(Term::Is).chain([Term::Any]).collect(),
-                    [keys, vec![Expr::Lookup(cell)]].concat(),
-                ),
-                (true, Some(only)) => (vec![Term::Is(only.clone())], vec![only]),
-                (true, None) => continue,
-            };
-            let rows = Pattern { table, terms };
-            let again = Effect::Add { table, values, place: Place::Back };
-            let condition = Condition::all(vec![Atom::Rows { pattern: rows.clone(), exist: true }]);
-            extras.push(vec![
-                Effect::Remove(Some(Which::First), rows).into(),
-                Statement { condition, ..again.into() },
-            ]);
         }
+        extras.extend((0..self.model.tables().len()).filter_map(|table| self.refreshing(table)));
         extras
+    }
+
+    /// The row that the arguments name moves to the back, as in a cache.
+    fn refreshing(&self, table: usize) -> Option<Vec<Statement>> {
+        let width = self.model.tables()[table].columns.len();
+        let keys = (0..(width - 1).max(1)).map_while(|column| self.fitting(table, column).into_iter().next());
+        let keys = Some(keys.collect::<Vec<_>>()).filter(|keys| !keys.is_empty())?;
+        let others =
+            (keys.len()..width).map(|column| Expr::Lookup(Cell { table, keys: keys.clone(), column }));
+        let values = keys.iter().cloned().chain(others).collect();
+        let mut terms: Vec<Term> = keys.iter().cloned().map(Term::Is).collect();
+        terms.resize(width, Term::Any);
+        let rows = Pattern { table, terms };
+        let again = Effect::Add { table, values, place: Place::Back };
+        let condition = Condition::all(vec![Atom::Rows { pattern: rows.clone(), exist: true }]);
+        Some(vec![Effect::Remove(Some(Which::First), rows).into(), Statement { condition, ..again.into() }])
     }
 
     fn conditions(&self, Condition(lists): &Condition) -> Vec<Condition> {

@@ -56,7 +56,7 @@ pub(crate) fn find(runner: &mut Runner) -> Result<bool, Stop> {
     Ok(true)
 }
 
-/// Makes `disputed` again and again, each time on a new process if it can. If its last step chooses, a run for each reply.
+/// Makes `disputed` again and again, and once its replies differ, each time on a new process. If its last step chooses, a run for each reply.
 fn examine(runner: &mut Runner, signature: &Signature, disputed: &Run) -> Result<Option<Vec<Run>>, Stop> {
     let last = disputed.test.len() - 1;
     let inputs = disputed.exchanges.iter().chain(std::iter::repeat_n(&disputed.exchanges[last], REPEATS));
@@ -66,7 +66,10 @@ fn examine(runner: &mut Runner, signature: &Signature, disputed: &Run) -> Result
     let mut chosen = Vec::new();
     let mut is_made_here = false;
     for _ in 0..MOST_RUNS {
-        runner.pool.renew();
+        // A process that has gone bad must stay, so that it can be told from a new one.
+        if options.len() > 1 {
+            runner.pool.renew();
+        }
         let run = runner.run_once(&test, |_| false)?;
         if !run.exchanges[..last].iter().zip(&disputed.exchanges).all(|(now, before)| is_same(now, before)) {
             continue;

@@ -297,6 +297,11 @@ impl<'a> Printer<'a> {
     fn text(&self, pieces: &[Piece]) -> String {
         let part = |piece: &Piece| match piece {
             Piece::Text(text) => (text.clone(), false),
+            Piece::Hole(Expr::Constant(value)) => (value.to_string(), false),
+            // A brace opens a hole only before a name.
+            Piece::Hole(expr) if expr.begins_with_constant() => {
+                (format!("nothing + {}", self.expr(expr)), true)
+            }
             Piece::Hole(expr) => (self.expr(expr), true),
             Piece::New { local, .. } => (format!("new {}", self.locals[*local]), true),
             Piece::Any | Piece::Tree(_) => ("any".to_owned(), true),
