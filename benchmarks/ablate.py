@@ -29,7 +29,12 @@ FRESH_RUNS = 500
 HIDDEN_TRANSITIONS = 130
 TOPOLOGIES, COMPONENTS = ["multiparty", "ring", "bipartite", "star", "random"], "456"
 # With this switch a refusal ends a test of a file. An adapter would do the same, and take most of the time.
-RESETS = ("", "crates/systems/drivers/src/instance.rs", "of_behaviour", "Self::of_actions(behaviour.alphabet().clone(), false)")
+RESETS = (
+    "",
+    "crates/systems/drivers/src/instance.rs",
+    "of_behaviour",
+    "Self::of_actions(behaviour.alphabet().clone(), false)",
+)
 
 Result = dict[str, Any]
 

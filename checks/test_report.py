@@ -7,6 +7,7 @@ import sys
 from sandbox import AWKWARD, EXAMPLES, TEA, Sandbox
 from selenium import webdriver
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 
 FIXTURES = EXAMPLES.parent / "coala-cli/tests/fixtures"
 FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
@@ -152,7 +153,50 @@ class Report(Sandbox):
         self.assertIn("suspected bug", self.texts("#surprises")[0])
         self.find(".replay")[0].click()
         steps = [f"{line}: {reply}" for line, reply in zip(surprise["trace"], surprise["outputs"], strict=True)]
-        self.assertEqual(self.texts("#steps summary"), steps)
+        self.assertEqual(self.texts("#steps summary")[::-1], steps)
+        self.assertEqual(self.texts("#steps .guilty summary"), [steps[surprise["guilty"]]])
+        self.assertEqual(self.texts("td.changed"), ["paid"])
+
+    def test_each_verdict_is_explained(self):
+        notes, net = FIXTURES / "notes-2.rules", EXAMPLES / "cloudops.pnml"
+        (self.folder / "runs.csv").write_text("run,input,output\n1,on,ok\n1,on,busy\n2,on,ok\n")
+        (self.folder / "squares.toml").write_text(
+            'inputs = ["echo $(({n} * {n} * 7 % 1009))"]\n[shell]\n[parameters]\nn = { range = [1, 900] }'
+        )
+        for verdict, words, status, arguments in [
+            ("proved", "exhaustive search", 0, [net]),
+            ("tested", "no proof", 0, ["--black-box", notes]),
+            ("stopped", "ended early", 3, [net, "--max-tests", 50]),
+            ("fitted", "recorded runs", 0, ["--logs", "runs.csv"]),
+            ("approximate", "known to be wrong", 3, ["--system", "squares.toml", "--max-length", 10, "--no-surprises"]),
+        ]:
+            with self.subTest(verdict):
+                self.coala("learn", *arguments, "-o", verdict, status=status)
+                self.open(f"{verdict}/report.html", width=390, scheme="dark")
+                self.assertEqual(self.texts(f".tile.{verdict} strong"), [verdict])
+                self.assertIn(words, self.texts(f".tile.{verdict}")[0])
+                self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 390)
+
+    def test_the_stepper_works_by_keyboard_and_keeps_its_focus(self):
+        self.coala("convert", FIXTURES / "shop-3.rules", "page.html")
+        self.open("page.html")
+        while self.browser.switch_to.active_element not in self.find("#enabled button"):
+            self.browser.switch_to.active_element.send_keys(Keys.TAB)
+        for steps in 1, 2:
+            self.browser.switch_to.active_element.send_keys(Keys.ENTER)
+            self.assertEqual(self.browser.switch_to.active_element, self.find("#enabled button")[0])
+            self.assertEqual(len(self.find("#steps summary")), steps)
+
+    def test_a_large_machine_is_abridged_and_can_be_zoomed_and_read_as_a_table(self):
+        arrows = [f'{s} -> {(s * k + 1) % 18} [label="request_number_{k}/reply_{s}"]' for s in range(18) for k in range(1, 7)]
+        (self.folder / "large.dot").write_text(f"digraph {{ __start0 -> 0; {'; '.join(arrows)} }}")
+        self.coala("convert", "large.dot", "page.html")
+        self.open("page.html")
+        [image], names = self.find(".frame svg"), self.texts(".state text")
+        width = image.rect["width"]
+        self.assertEqual((len(set(names)), width < 1400, len(self.find(".present tr:has(td)"))), (18, True, 6))
+        self.find("[aria-label='Zoom in']")[0].click()
+        self.assertGreater(image.rect["width"], width)
 
     def test_parts_can_be_searched_on_a_narrow_screen(self):
         self.coala("learn", "--black-box", FIXTURES / "parts-3.rules")

@@ -63,12 +63,14 @@ class Findings(Sandbox):
             self.assertEqual((lengths[:2], {min(length, 6) for length in lengths[2:]}), ([1, 3], {6}), found)
 
     def test_a_failed_guard_shows_its_run_in_pytest(self):
-        coala_learn.learn(Mended).model.save(self.folder / "shop.rules")
-        guard = "import coala_learn, refunds\ndef test():\n    assert coala_learn.load('shop.rules').test(refunds.Shop)\n"
+        coala_learn.learn(Shop).model.save(self.folder / "shop.rules")
+        guard = "import coala_learn\nfrom refunds import OrderId, Shop\n"
+        guard += "class Lax(Shop):\n    def refund(self, order: OrderId): pass\n"
+        guard += "def test():\n    assert coala_learn.load('shop.rules').test(Lax)\n"
         (self.folder / "test_guard.py").write_text(guard)
         pytest = [sys.executable, "-m", "pytest", "-o", f"pythonpath={EXAMPLES}"]
         said = subprocess.run(pytest, cwd=self.folder, capture_output=True, text=True).stdout
-        self.assertRegex(said, r"    create\(\) / .*\n(    .* / .*\n){4}  expected: ValueError")
+        self.assertRegex(said, r"at the last step:\n(    .* / .*\n)+  expected: \w+Error\n  at fault: ")
 
     def passes(self, source):
         (self.folder / "test_kept.py").write_text(source)

@@ -89,7 +89,9 @@ class Races(Whole):
         self.coala("learn", "--system", self.probed("room", "locked"), "--effort", 0.2)
         for model in [], ["coala-out/model.rules"]:
             with self.subTest(model):
-                [race, *_] = self.coala("races", *model, "--system", self.probed("room"), "--effort", 0.2, status=1)["races"]
+                [race, *_] = self.coala("races", *model, "--system", self.probed("room"), "--effort", 0.2, status=1)[
+                    "races"
+                ]
                 self.assertEqual(len(race["setup"]) + len(race["together"]), 5)
                 locked = self.coala("races", *model, "--system", self.probed("room", "locked"), "--effort", 0.2)
                 self.assertEqual(locked["races"], [])

@@ -49,7 +49,7 @@ class Ttl(Clocked):
     def reset(self) -> None:
         import cachetools
 
-        cache = cachetools.TTLCache(maxsize=3, ttl=12, timer=lambda: self.now)
+        cache: Any = cachetools.TTLCache(maxsize=3, ttl=12, timer=lambda: self.now)
         self.set, self.get, self.pop, self.size = cache.__setitem__, cache.__getitem__, cache.pop, cache.__len__
 
 

@@ -71,7 +71,9 @@ def learn(
     earlier = None if start is None else native(start)
     progress = Progress()
     try:
-        learned = on_system(system, inputs, options, lambda opened, *rest: _native.learn(opened, earlier, progress, *rest))
+        learned = on_system(
+            system, inputs, options, lambda opened, *rest: _native.learn(opened, earlier, progress, *rest)
+        )
     finally:
         progress.clear()
     result = Result(*learned)

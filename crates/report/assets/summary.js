@@ -84,12 +84,12 @@ function runList(noun, explanation, runs, replay) {
     const { reason, trace, outputs, expected, guilty, script } = run;
     const step = (input, at) => fill(row([at + 1, input, outputs[at] ?? ""]), at === guilty ? { class: "guilty" } : {}, []);
     const marked = noun === "race" ? "was sent at once with the next" : "does the damage";
-    return html("details", { class: "run" }, html("summary", {}, ...words(reason)),
+    const details = html("details", { class: "run", ...(runs.length === 1 && { open: "" }) }, html("summary", {}, ...words(reason)),
       table(["", "input", "reply"], trace.map(step)),
       guilty === undefined ? [] : html("p", { class: "hint" }, `Step ${guilty + 1} ${marked}.`),
       expected === null ? [] : html("p", {}, "Expected at the last step: ", html("code", {}, expected)),
-      html("p", {}, replay ? control({ class: "replay" }, "Replay in the stepper", () => replay(run)) : [], " ",
-        /^surprises\/\d+\.sh$/.test(script) ? html("a", { href: script }, "A script that needs no CoalA") : []));
+      /^surprises\/\d+\.sh$/.test(script) ? html("p", {}, html("a", { href: script }, "A script that needs no CoalA")) : []);
+    return html("div", { class: "finding" }, details, replay ? control({ class: "replay", title: "Play it in the stepper" }, "Replay", () => replay(run)) : []);
   };
   const items = runs.map(item);
   const rest = items.length > FIRST_RUNS + 1 ? [html("details", {}, html("summary", {}, `${items.length - FIRST_RUNS} more`), items.splice(FIRST_RUNS))] : [];

@@ -27,13 +27,16 @@ struct Clock {
 /// Those whose one argument is an amount, and those without any that always give one kind of reply.
 fn clocks(fit: &Fit) -> Vec<Clock> {
     let lexicon = &fit.record.lexicon;
+    let has_data = lexicon.arguments.iter().any(|sorts| !sorts.is_empty());
     let clock = |input: usize| {
         let kinds = fit.record.inputs[input].kinds.iter().map(|(kind, _)| *kind);
         let kinds = kinds.filter(|&kind| lexicon.kinds[kind].shape.may_edit()).collect_vec();
         let by = match (&lexicon.arguments[input][..], &kinds[..]) {
             (&[sort], [_, ..]) if lexicon.is_amount(sort) => Term::field(0),
             ([], &[kind]) if lexicon.kinds[kind].listed.is_empty() => {
-                Term::Number(stated_length(&lexicon.signature.inputs().names()[input]))
+                // Without data, counts say all that a clock could, and a false one would only patch them.
+                let length = stated_length(&lexicon.signature.inputs().names()[input]);
+                Term::Number(length.or(has_data.then_some(1))?)
             }
             _ => return None,
         };
@@ -42,10 +45,10 @@ fn clocks(fit: &Fit) -> Vec<Clock> {
     (0..lexicon.real_inputs()).filter_map(clock).collect()
 }
 
-/// The number in a name such as `pause 100ms`, or else 1. Spans that are arguments may be in that unit.
-fn stated_length(name: &str) -> i16 {
+/// The number in a name such as `pause 100ms`. Spans that are arguments may be in that unit.
+fn stated_length(name: &str) -> Option<i16> {
     let mut numbers = name.split(|c: char| !c.is_ascii_digit()).map(Value::of);
-    numbers.find_map(|number| i16::try_from(number.number()).ok().filter(|&length| length > 0)).unwrap_or(1)
+    numbers.find_map(|number| i16::try_from(number.number()).ok().filter(|&length| length > 0))
 }
 
 /// The least time by which `by` moves a clock.

@@ -395,8 +395,10 @@ pub(super) fn reading(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
                     insertions(at, table, Edit { source: Some((which, rows)), ..Edit::new(kind, action) })
                 }));
             }
+            // A count has few edits, so it can afford to try each under any condition, such as a phase.
+            let guards = if table.columns.is_empty() { &finer } else { &guards };
             for ((action, &test), is) in
-                actions(table, &offer).into_iter().cartesian_product(&guards).cartesian_product([true, false])
+                actions(table, &offer).into_iter().cartesian_product(guards).cartesian_product([true, false])
             {
                 moves
                     .push(Op::Insert(at, Edit { guard: vec![(test, is)], ..Edit::new(kind, action) }).into());

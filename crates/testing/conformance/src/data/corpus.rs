@@ -13,7 +13,8 @@ use super::tuning::{CHANGED_SHARE, INSERTIONS, KEPT_STEPS, WAYS};
 pub struct Corpus<'a> {
     signature: &'a Signature,
     shape: fn(&str) -> String,
-    /// For each input and shape of reply, how often it has come, and the shortest ways to it.
+    /// For each input and shape of reply, after each that was the latest for the same key: how often it has come, and the
+    /// shortest ways to it. So a miss right after a `put` is a kind of its own, and leads to runs with an eviction.
     kinds: Vec<(usize, Vec<Vec<Step>>)>,
     numbers: FxHashMap<u64, usize>,
     rng: Rng,
@@ -27,9 +28,12 @@ impl<'a> Corpus<'a> {
 
     /// Takes note of a real run.
     pub fn note(&mut self, run: &Run) {
+        let mut latest = FxHashMap::default();
         for (at, exchange) in run.exchanges.iter().enumerate() {
-            let kind =
+            let reply =
                 FxBuildHasher.hash_one((exchange.input.template, (self.shape)(exchange.output.spelt())));
+            let before = exchange.input.arguments.first().and_then(|key| latest.insert(key, reply));
+            let kind = FxBuildHasher.hash_one((reply, before));
             let number = *self.numbers.entry(kind).or_insert(self.kinds.len());
             self.kinds.resize_with(self.kinds.len().max(number + 1), Default::default);
             let (count, ways) = &mut self.kinds[number];

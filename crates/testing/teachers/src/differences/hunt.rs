@@ -1,5 +1,7 @@
 //! Goes on after a difference, and sorts all that it finds into causes.
 
+use std::collections::BTreeSet;
+
 use coala_conformance::data::draw;
 use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_lts_core::{Signature, Stop};
@@ -107,31 +109,36 @@ impl<'a> Hunt<'a> {
         Ok(())
     }
 
-    /// Runs `test`, and again without a step of any known cause that it runs into, since that may hide another.
-    /// Returns the steps on which the sides first agreed.
+    /// Runs `test`, and again without one step of each known cause that it runs into, since that may hide another.
+    /// Returns the steps on which the sides agreed in the last of those runs.
     pub fn try_test(&mut self, mut test: Vec<Step>) -> Result<Run, Stop> {
         self.tried += 1;
         if self.unsteady > MOST_UNSTEADY.max(self.tried / 2) {
             return Err(Stop::Fault("most differences do not come again: a system is nondeterministic; check that its reset clears all of its state, and hide what varies with --mask REGEX".to_owned()));
         }
         let mut outcome = self.run(&test)?;
-        let agreed = outcome.run.prefix(outcome.wrong.first().map_or(usize::MAX, |(at, _)| *at));
         for detour in 0..=DETOURS {
             let Some(first) = outcome.mismatch() else { break };
             let steps = match self.causes.known_in(&first) {
                 Some(steps) => steps,
                 None => self.cut_down(first)?.unwrap_or_default(),
             };
-            // Not the first step, if there is another: without that, the rest may have nothing to work on.
-            let Some(&step) =
-                self.rng.choice(&steps[steps.len().min(2).saturating_sub(1)..]).filter(|_| detour < DETOURS)
-            else {
+            if steps.is_empty() || detour == DETOURS {
                 break;
-            };
-            test.remove(step);
+            }
+            let later =
+                outcome.wrong[1..].iter().filter_map(|wrong| self.causes.known_in(&outcome.at(wrong)));
+            let mut left_out = BTreeSet::new();
+            for steps in [steps].into_iter().chain(later) {
+                if steps.iter().all(|step| !left_out.contains(step)) {
+                    // Not the first step, if there is another: without that, the rest may have nothing to work on.
+                    left_out.extend(self.rng.choice(&steps[steps.len().min(2).saturating_sub(1)..]));
+                }
+            }
+            left_out.into_iter().rev().for_each(|step: usize| _ = test.remove(step));
             outcome = self.run(&test)?;
         }
-        Ok(agreed)
+        Ok(outcome.run.prefix(outcome.wrong.first().map_or(usize::MAX, |(at, _)| *at)))
     }
 
     /// Files a new mismatch if it comes again, and returns the positions of the steps that it needs.
