@@ -25,6 +25,8 @@ PROGRAMS += ["epoll 4", "futures 3", "signals 3", "ledger 3"]
 FIRST_SEED = 100
 FLAWS = "12"
 FRESH_RUNS = 500
+# These take the learner over ten seconds, or spend their time on something other than its search.
+SLOW_WITH_DATA = ["redis", "beanstalkd", "breaker", "raffle", "sets", "pool", "balancer", "lossy"]
 # Larger machines take minutes for each planted flaw.
 HIDDEN_TRANSITIONS = 130
 TOPOLOGIES, COMPONENTS = ["multiparty", "ring", "bipartite", "star", "random"], "456"
@@ -78,7 +80,8 @@ class Study:
                     vary(net, folder / net.name, "", self.coala)
             return sorted(folder.glob("*.pnml"))
         if suite == "data":
-            return [self.fresh_runs(name, line) for name, line in score.programs(None).items()]
+            lines = score.programs(None).items()
+            return [self.fresh_runs(name, line) for name, line in lines if name not in SLOW_WITH_DATA]
         if suite == "automata":
             return [self.generated(topology, size) for topology in TOPOLOGIES for size in COMPONENTS]
         return [*map(self.model_of, PROGRAMS), *sorted((ROOT / "benchmarks/models").glob("*.rules"))]

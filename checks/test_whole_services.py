@@ -70,15 +70,18 @@ class Fields(Whole):
     def test_each_bug_in_a_field_is_named(self):
         for flag, words in [
             ("miscounts", "not the length of its list"),
-            ("stale-list", "show `name` of one thing differently"),
-            ("off-schema", "own OpenAPI description"),
-            ("any-parent", "under another parent"),
+            ("stale", "show `name` of one thing differently"),
+            ("mistyped", "own OpenAPI description"),
+            ("lax", "under another parent"),
         ]:
             with self.subTest(flag):
                 self.assertIn(words, "\n".join(self.reasons("sloppy", flag)))
 
     def test_a_refusal_that_moves_a_status_says_from_what_to_what(self):
         self.assertIn("fails with 409, yet it sets `state` from paid back to open", self.reasons("reopens")[0])
+
+    def test_a_very_long_reply_does_not_stall_the_search_for_surprises(self):
+        self.assertEqual(self.reasons("documented"), [])
 
     def test_a_right_service_raises_nothing(self):
         self.assertEqual([self.reasons("sloppy"), self.reasons("slots")], [[], []])

@@ -3,15 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use coala_lts_core::shortening::{Cut, Pace, shorten};
-use coala_lts_core::{DataModel, Stop};
+use coala_lts_core::{DataModel, Stop, Watch};
 use coala_signature::{Argument, Exchange, Run, Step, status, words};
 use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::causes::{Causes, Mismatch};
-use crate::patterns::{
-    effects, facts, fails_either_way, fields, ghosts, likeness, named, reach, repeats, twins,
-};
+use crate::patterns::{effects, facts, fields, ghosts, is_idle, likeness, named, reach, repeats, twins};
 use crate::replies::{changed_field, error_type, is_http, is_slip, shape};
 use crate::sightings::{Contract, Sight, broken_contract, disagreeing_reads, wrong_counts};
 use crate::tuning::{MAX_SURPRISES, RARE_ERROR, REAL_CUTS, REAL_WITNESSES, SIGHTINGS};
@@ -30,6 +28,8 @@ pub struct Evidence<'a> {
     pub runs: &'a [Run],
     /// What the system has promised of its replies.
     pub contract: Option<&'a Contract>,
+    /// What ends the search early.
+    pub watch: Watch,
 }
 
 /// Runs a test on the real system. It fails once the budget is spent.
@@ -111,8 +111,9 @@ impl Finder<'_> {
                     facts::broken,
                 ]
                 .into_iter()
+                .take_while(|_| self.evidence.watch.check().is_ok())
                 .flat_map(|pattern| pattern(stage, model))
-                .filter(|suspicion| !fails_either_way(stage, suspicion)),
+                .filter(|suspicion| !is_idle(stage, suspicion)),
             );
         }
         all.extend(effects::reads(stage).into_iter().chain(likeness::odd_values(stage)));
@@ -180,11 +181,10 @@ impl Finder<'_> {
                 mismatch.with_short_names(self.stage.model.signature(), |test| (self.real)(test).ok());
             let trace = renamed.run.lines(self.stage.model.signature());
             let outputs = renamed.outputs();
-            let reason = reason
-                + &outputs
-                    .last()
-                    .and_then(|reply| changed_field(reply, &renamed.expected))
-                    .unwrap_or_default();
+            // An earlier step that is guilty has had its change named already.
+            let last = outputs.last().filter(|_| guilty.is_none_or(|step| step + 1 == outputs.len()));
+            let reason =
+                reason + &last.and_then(|reply| changed_field(reply, &renamed.expected)).unwrap_or_default();
             let expected = expected.and(Some(renamed.expected.clone()));
             self.found.push(Surprise { guilty, ..Surprise::new(reason, trace, outputs, expected) });
             self.shown.push(renamed);

@@ -4,6 +4,8 @@
 pub(crate) const MAX_SURPRISES: usize = 10;
 /// The runs of the model that are searched. More find rarer cases, and cost only time.
 pub(crate) const DRAFTS: usize = 1000;
+/// Their replies may have so many bytes in all. Each pattern plays them, and one reply may be a whole document.
+pub(crate) const DRAFT_BYTES: usize = 16 << 20;
 /// The runs that show one thing and are cut down on the model. The shortest result counts.
 pub(crate) const WITNESSES: usize = 12;
 /// The most real tests that go into cutting down one run, and the most runs that get those.
@@ -24,8 +26,9 @@ pub(crate) const EMBEDDING_WORK: usize = 100_000;
 /// The drafts in which each success is tried with the siblings of its input.
 pub(crate) const REACHING_DRAFTS: usize = 200;
 
-/// A number is the length of a list beside it if it is that in so many of ten replies.
-pub(crate) const COUNTING_TENTHS: usize = 5;
+/// A number is the length of a list beside it if it is that in so many of ten replies. A wrong count stays wrong for the
+/// rest of its run, and other numbers are seldom right by chance.
+pub(crate) const COUNTING_TENTHS: usize = 3;
 /// Two records with one id show one thing if they have so many keys in common.
 pub(crate) const COMMON_KEYS: usize = 3;
 /// The most surprises of each kind that real replies show by themselves.

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::Account;
-use crate::tuning::{DRAFTS, WITNESSES};
+use crate::tuning::{DRAFT_BYTES, DRAFTS, WITNESSES};
 
 /// A surprise that no real run has shown yet.
 pub(crate) struct Suspicion {
@@ -37,12 +37,18 @@ pub(crate) struct Stage<'a> {
 impl<'a> Stage<'a> {
     pub fn new(model: Account<'a>, rng: &mut Rng) -> Self {
         let mut drafts = if let Account::Data(model) = model {
-            Survey::new(model, &[], rng.fork()).into_drafts()
+            Survey::new(&model.skeleton(), &[], rng.fork()).into_drafts()
         } else {
             Vec::new()
         };
         drafts.resize_with(DRAFTS.max(drafts.len()), || draw_narrowly(model.signature(), rng));
-        Self { model, drafts }
+        let mut bytes = 0;
+        let is_affordable = |draft: &Vec<Step>| {
+            let replies = model.play(draft).exchanges;
+            bytes += replies.iter().map(|exchange| exchange.output.spelt().len()).sum::<usize>();
+            bytes <= DRAFT_BYTES
+        };
+        Self { model, drafts: drafts.into_iter().take_while(is_affordable).collect() }
     }
 
     /// The shortest test found in which `shows` finds a step. That step is then its last.

@@ -130,7 +130,9 @@ fn breakers(stage: &Stage<'_>, model: &DataModel, facts: &[Fact]) -> Vec<BTreeSe
             handout
                 .note(step, &model.react(&mut state, &handout.resolve(model.signature(), step), None).given);
             open.retain(|&at| {
-                facts[at].holds(model, &state) || (breakers[at].insert(step.template), false).1
+                let holds = facts[at].holds(model, &state);
+                breakers[at].extend((!holds).then_some(step.template));
+                holds
             });
         }
     }

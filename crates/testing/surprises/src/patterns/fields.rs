@@ -8,6 +8,7 @@ use coala_signature::{Request, operation};
 use itertools::Itertools;
 
 use super::{against, changed, named};
+use crate::Account;
 use crate::witness::{Stage, Suspicion};
 
 fn field_name<'a>(model: &'a DataModel, place: &FieldOf) -> &'a str {
@@ -72,11 +73,21 @@ pub(crate) fn wiped(stage: &Stage<'_>, model: &DataModel) -> Vec<Suspicion> {
     }
     let shown = found
         .into_iter()
+        .filter(|(_, simpler, _)| differs_in_a_read(stage, simpler))
         .filter_map(|(input, simpler, reason)| Some((input, against(stage, &simpler, reason)?)));
     shown
         .unique_by(|(input, _)| operation(model.signature(), *input))
         .map(|(_, suspicion)| suspicion)
         .collect()
+}
+
+/// What only the reply to a write leaves out is not lost.
+fn differs_in_a_read(stage: &Stage<'_>, simpler: &DataModel) -> bool {
+    let is_read = |input: usize| Request::new(simpler.signature(), input).is_read();
+    stage.drafts.iter().any(|draft| {
+        let [real, simple] = [stage.model, Account::Data(simpler)].map(|model| model.play(draft).exchanges);
+        real.iter().zip(&simple).any(|(real, simple)| is_read(real.input.template) && real != simple)
+    })
 }
 
 fn uses(rule: &Rule, local: usize) -> bool {

@@ -203,5 +203,7 @@ pub(crate) fn odd_values(stage: &Stage<'_>) -> Vec<Suspicion> {
         );
         index.unlike(stage, &test, [usual, odd]).map(|(_, expected)| Suspicion::new(reason, test, expected))
     };
-    indices(stage).into_iter().filter_map(suspicion).collect()
+    // In a record, the one value that is unlike the rest is its field's default.
+    let has_records = matches!(stage.model, crate::Account::Data(model) if model.has_records());
+    indices(stage).into_iter().filter(|_| !has_records).filter_map(suspicion).collect()
 }

@@ -40,11 +40,13 @@ fn against(stage: &Stage<'_>, simpler: &DataModel, reason: String) -> Option<Sus
     Some(Suspicion { guilty, ..Suspicion::new(reason, test, expected) })
 }
 
-/// Whether the last step is turned away either way, so that `suspicion` is only about the words of an error.
-pub(crate) fn fails_either_way(stage: &Stage<'_>, suspicion: &Suspicion) -> bool {
+/// Whether `suspicion` is only about the words of an error, or would rather have had an error of the server.
+pub(crate) fn is_idle(stage: &Stage<'_>, suspicion: &Suspicion) -> bool {
     let run = stage.model.play(&suspicion.test);
     let last = run.exchanges.last().map(|exchange| exchange.output.spelt());
-    last.into_iter()
-        .chain(suspicion.expected.as_deref())
-        .all(|reply| status(reply).is_some_and(|code| code >= 400) || error_type(reply).is_some())
+    suspicion.expected.as_deref().and_then(status).is_some_and(|code| code >= 500)
+        || last
+            .into_iter()
+            .chain(suspicion.expected.as_deref())
+            .all(|reply| status(reply).is_some_and(|code| code >= 400) || error_type(reply).is_some())
 }

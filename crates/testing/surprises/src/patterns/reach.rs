@@ -108,7 +108,7 @@ pub(crate) fn by_another_route(stage: &Stage<'_>, model: &DataModel) -> Vec<Susp
         let (last, (sibling, expected)) = trespasses(model, &test).pop()?;
         let [input, sibling] = [input, sibling].map(|input| named(stage.model, input));
         let reason = format!(
-            "{input} reaches a thing under another parent or for another client, which {sibling} refuses."
+            "{input} succeeds on a thing under another parent or for another client, which {sibling} refuses."
         );
         Some(Suspicion { guilty: Some(last), ..Suspicion::new(reason, test, expected) })
     };

@@ -102,6 +102,7 @@ impl DataSession<'_> {
         let seed = self.session.runner.options.seed;
         let is_right = self.session.runner.stats.verdict == Verdict::Tested;
         let contract = self.session.runner.options.contract.clone();
+        let watch = self.session.runner.options.watch.clone();
         let mut real = |test: &[Step]| Ok(self.run(&[test.to_vec()], None)?.remove(0));
         find(
             &Evidence {
@@ -110,6 +111,7 @@ impl DataSession<'_> {
                 simplified: &simplified,
                 runs: &runs,
                 contract: contract.as_ref(),
+                watch,
             },
             &mut real,
             seed,

@@ -59,6 +59,7 @@ impl Session {
             simplified: &[],
             runs: &runs,
             contract: None,
+            watch: self.runner.options.watch.clone(),
         };
         Self::with_budget_for_surprises(
             self,
