@@ -2,7 +2,6 @@
 //!
 //! Such a table is filled from both sides and emptied by a third kind, and no part of that gains much alone.
 
-use crate::tuning::MAX_COLUMNS;
 use itertools::Itertools;
 
 use super::change::{Move, Op, free_place};
@@ -12,6 +11,7 @@ use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Demand, Rows, Term};
+use crate::tuning::MAX_COLUMNS;
 
 /// Each takes the rows that either of two tables gains, perhaps those of one more kind, and loses those that a kind shows.
 pub(super) fn joined(fit: &Fit) -> Vec<Move> {

@@ -1,6 +1,5 @@
 //! The stages of tests for one hypothesis without data, and how many there are of each kind.
 
-use crate::stages::{STAGES, Stage};
 use std::iter::{from_fn, repeat_with};
 
 use coala_conformance::{Listed, Planner, Terms, plan, random_runs, repetition};
@@ -14,6 +13,7 @@ use super::tuning::{
     LONG_TEST_STRETCHES, NOISY_LENGTH, ONE_RUN_STEPS, REPEATS,
 };
 use crate::Session;
+use crate::stages::{STAGES, Stage};
 
 /// However low the effort, no weaker bound is asked for.
 const WEAKEST_BOUND: f64 = 0.5;

@@ -1,6 +1,5 @@
 //! The stages of tests for one hypothesis with data.
 
-use crate::stages::{STAGES, Stage};
 use coala_conformance::data::{Survey, draw, feasible, prolong, with_given_ids};
 use coala_conformance::repetition::{self, FEW_TIMES};
 use coala_lts_core::shortening::{Cut, Pace, shorten};
@@ -13,6 +12,7 @@ use super::tuning::{
     EXPLORING_WITH_RECORDS, FAILURES, SCOUTS, SHORTENING_STEPS, SHORTENING_TESTS, VARIATIONS,
 };
 use crate::habits::leaky;
+use crate::stages::{STAGES, Stage};
 
 impl DataSession<'_> {
     /// Whether `model` passes all tests. If it does, the statistics say what they showed.
