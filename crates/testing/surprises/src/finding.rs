@@ -9,7 +9,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::causes::{Causes, Mismatch};
-use crate::patterns::{effects, facts, fields, ghosts, is_idle, likeness, named, reach, repeats, twins};
+use crate::patterns::{effects, facts, fields, ghosts, likeness, named, reach, repeats, twins};
 use crate::replies::{changed_field, error_type, is_http, is_slip, shape};
 use crate::sightings::{Contract, Sight, broken_contract, disagreeing_reads, wrong_counts};
 use crate::tuning::{MAX_SURPRISES, RARE_ERROR, REAL_CUTS, REAL_WITNESSES, SIGHTINGS};
@@ -112,8 +112,7 @@ impl Finder<'_> {
                 ]
                 .into_iter()
                 .take_while(|_| self.evidence.watch.check().is_ok())
-                .flat_map(|pattern| pattern(stage, model))
-                .filter(|suspicion| !is_idle(stage, suspicion)),
+                .flat_map(|pattern| pattern(stage, model)),
             );
         }
         all.extend(effects::reads(stage).into_iter().chain(likeness::odd_values(stage)));

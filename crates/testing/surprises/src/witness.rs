@@ -4,11 +4,12 @@ use std::convert::Infallible;
 
 use coala_conformance::data::{Survey, draw_narrowly};
 use coala_lts_core::shortening::{Cut, Pace, shorten};
-use coala_signature::Step;
+use coala_signature::{Step, status};
 use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::Account;
+use crate::replies::{error_type, is_crash};
 use crate::tuning::{DRAFT_BYTES, DRAFTS, WITNESSES};
 
 /// A surprise that no real run has shown yet.
@@ -60,19 +61,27 @@ impl<'a> Stage<'a> {
     /// A test on whose last step `other` first says something else, with what that is.
     pub fn difference(&self, other: Account<'_>) -> Option<(Vec<Step>, String)> {
         // A model that has been cut about may look up what is not there, and that is no account of anything.
-        // Nor is the order of a list a surprise.
+        // Nor is the order of a list a surprise, or which of two errors comes, or that a step does not crash.
         let differs = |test: &[Step]| {
             let run = self.model.play(test);
             let is_reordered = |at: usize, reply: &str| {
                 reply.chars().sorted().eq(run.exchanges[at].output.spelt().chars().sorted())
             };
-            other
-                .difference(&run)
-                .filter(|(at, reply)| !reply.contains("nothing") && !is_reordered(*at, reply))
+            let is_idle = |at: usize, reply: &str| {
+                is_crash(self.model.signature(), test[at].template, reply)
+                    || is_error(reply) && is_error(run.exchanges[at].output.spelt())
+            };
+            other.difference(&run).filter(|(at, reply)| {
+                !reply.contains("nothing") && !is_reordered(*at, reply) && !is_idle(*at, reply)
+            })
         };
         let test = self.shortest(|test| Some(differs(test)?.0))?;
         differs(&test).map(|(_, expected)| (test, expected))
     }
+}
+
+fn is_error(reply: &str) -> bool {
+    status(reply).is_some_and(|code| code >= 400) || error_type(reply).is_some()
 }
 
 pub(crate) fn cut_down(test: Vec<Step>, shows: impl Fn(&[Step]) -> Option<usize>) -> Vec<Step> {

@@ -12,10 +12,7 @@ pub(crate) mod twins;
 use coala_lts_core::DataModel;
 use coala_rules::data::syntax::Rule;
 
-use coala_signature::status;
-
 use crate::Account;
-use crate::replies::error_type;
 use crate::witness::{Stage, Suspicion};
 
 /// The input at `template` as people read it in a sentence.
@@ -38,15 +35,4 @@ fn against(stage: &Stage<'_>, simpler: &DataModel, reason: String) -> Option<Sus
     };
     let guilty = test.iter().rposition(|step| model.rules()[step.template] != simpler.rules()[step.template]);
     Some(Suspicion { guilty, ..Suspicion::new(reason, test, expected) })
-}
-
-/// Whether `suspicion` is only about the words of an error, or would rather have had an error of the server.
-pub(crate) fn is_idle(stage: &Stage<'_>, suspicion: &Suspicion) -> bool {
-    let run = stage.model.play(&suspicion.test);
-    let last = run.exchanges.last().map(|exchange| exchange.output.spelt());
-    suspicion.expected.as_deref().and_then(status).is_some_and(|code| code >= 500)
-        || last
-            .into_iter()
-            .chain(suspicion.expected.as_deref())
-            .all(|reply| status(reply).is_some_and(|code| code >= 400) || error_type(reply).is_some())
 }
