@@ -188,7 +188,9 @@ class Report(Sandbox):
             self.assertEqual(len(self.find("#steps summary")), steps)
 
     def test_a_large_machine_is_abridged_and_can_be_zoomed_and_read_as_a_table(self):
-        arrows = [f'{s} -> {(s * k + 1) % 18} [label="request_number_{k}/reply_{s}"]' for s in range(18) for k in range(1, 7)]
+        arrows = [
+            f'{s} -> {(s * k + 1) % 18} [label="request_number_{k}/reply_{s}"]' for s in range(18) for k in range(1, 7)
+        ]
         (self.folder / "large.dot").write_text(f"digraph {{ __start0 -> 0; {'; '.join(arrows)} }}")
         self.coala("convert", "large.dot", "page.html")
         self.open("page.html")

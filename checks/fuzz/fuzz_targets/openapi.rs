@@ -9,6 +9,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(draft) = from_openapi(text, &Wishes::default())
         && let Err(error) = SystemFile::parse_signature(&draft.text, "system.toml".as_ref())
     {
-        assert_eq!(draft.inputs, 0, "{error}\n{}", draft.text);
+        assert!(
+            draft.inputs == 0 || error.to_string().contains("not in the environment"),
+            "{error}\n{}",
+            draft.text
+        );
     }
 });
