@@ -1,6 +1,6 @@
-"""Counts the faults in fields and the races that are found in the small services of `checks/web/habits.py`: bugs.py FOLDER
+"""Counts the faults in fields and the races that are found in the services of `habits.py`: bugs.py FOLDER
 
-Each is found if what CoalA reports has the words for its kind. The same service without the fault should raise nothing.
+Each is found if what CoalA reports has the words for its kind. A service without the fault should raise nothing.
 """
 
 import argparse
