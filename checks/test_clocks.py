@@ -45,6 +45,29 @@ class Deadlines(Sandbox):
             passes = [bool(result.model.test(lasting(seconds), seed=seed)) for seconds in (9, 10, 11)]
             self.assertEqual(passes, [False, True, False])
 
+    def test_a_read_that_delays_an_eviction_fails_a_model_without_that(self):
+        rules = """coala-rules 3 outputs
+parameter key, value: text
+parameter seconds: 1..9
+table rows(key, value, time_left)
+"wait {seconds}":
+  ok
+    age rows by seconds
+"put {key} {value}":
+  ok
+    remove rows(key, _, _)
+    add rows(key, value, expires after 12)
+    keep last 3 in rows
+"get {key}":
+  miss if key not in rows
+  "{rows[key].value}"
+"""
+        refresh = "    remove rows(key, _, _)\n    add rows(key, rows[key].value, rows[key].time_left)\n"
+        (self.folder / "plain.rules").write_text(rules)
+        (self.folder / "refreshing.rules").write_text(rules + refresh)
+        for seed in SEEDS:
+            self.coala("test", "plain.rules", "--cmd", "coala serve refreshing.rules", "--seed", seed, status=1)
+
     def test_real_time_is_an_input(self):
         file = self.folder / "redis.toml"
         text = (EXAMPLES / "services/redis-expiry.toml").read_text()

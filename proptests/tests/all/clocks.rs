@@ -35,7 +35,7 @@ fn deadlines_and_windows_are_learned_back() {
     let window =
         "\"hit {key}\":\n  later if count rows(key, _) >= 2\n  ok\n    add rows(key, expires after 7)\n";
     let cache = "\"put {key}\":\n  ok\n    remove rows(key, _)\n    add rows(key, expires after 20)\n    keep last 3 in rows\n\
-                 \"get {key}\":\n  miss if key not in rows\n  hit\n    remove rows(key, _)\n    add rows(key, rows[key].time_left)\n\
+                 \"get {key}\":\n  miss if key not in rows\n  hit\n\
                  room:\n  \"{left}\"\n    let left = 3 - count rows\n";
     let cases = [lease, window, cache].into_iter().cartesian_product(0..2).collect_vec();
     cases.into_par_iter().for_each(|(rules, seed)| assert_learned_back(&format!("{head}{rules}"), seed));

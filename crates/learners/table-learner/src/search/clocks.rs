@@ -278,7 +278,7 @@ fn inheriting(clock: &Clock, timed: &Table, heir: &Table) -> Option<Table> {
     let taken_over = |edit: &Edit| {
         let action = match (edit.action, life_of(edit.kind)) {
             (Action::Remove(None, pattern), _) if pattern.keys()?.len() <= 1 => edit.action,
-            (action, Some(life)) if timed.columns.len() > 1 => {
+            (action @ (Action::Add(..) | Action::Set(..)), Some(life)) if timed.columns.len() > 1 => {
                 Action::Set(action.terms()[0], Demand::new(heir.columns.len(), Term::Life(life)))
             }
             _ => return None,

@@ -297,17 +297,28 @@ impl<'a> Printer<'a> {
     fn text(&self, pieces: &[Piece]) -> String {
         let part = |piece: &Piece| match piece {
             Piece::Text(text) => (text.clone(), false),
-            Piece::Hole(Expr::Constant(value)) => (value.to_string(), false),
-            // A brace opens a hole only before a name.
-            Piece::Hole(expr) if expr.begins_with_constant() => {
-                (format!("nothing + {}", self.expr(expr)), true)
-            }
-            Piece::Hole(expr) => (self.expr(expr), true),
+            Piece::Hole(expr) => self.hole(expr),
             Piece::New { local, .. } => (format!("new {}", self.locals[*local]), true),
             Piece::Any | Piece::Tree(_) => ("any".to_owned(), true),
         };
-        let parts: Vec<_> = pieces.iter().map(part).collect();
+        let mut parts = Vec::<(String, bool)>::new();
+        for (text, is_hole) in pieces.iter().map(part) {
+            match parts.last_mut() {
+                Some((before, false)) if !is_hole => *before += &text,
+                _ => parts.push((text, is_hole)),
+            }
+        }
         quoted(parts.iter().map(|(text, is_hole)| (text.as_str(), *is_hole)))
+    }
+
+    /// `expr` within a text, and whether that stands in braces. A brace opens a hole only before a name.
+    fn hole(&self, expr: &Expr) -> (String, bool) {
+        let written = self.expr(expr);
+        match expr {
+            _ if written.starts_with(|c: char| c.is_alphabetic() || c == '_') => (written, true),
+            Expr::Constant(value) => (value.to_string(), false),
+            _ => (format!("nothing + {written}"), true),
+        }
     }
 
     fn exprs(&self, exprs: &[Expr], separator: &str) -> String {
