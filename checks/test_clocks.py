@@ -85,7 +85,7 @@ class Choices(Sandbox):
             self.assertEqual((result.verdict, result.stats["choices"]), ("tested", ["draw()"]))
             self.assertIn("= any ", str(result.model))
             self.assertTrue(result.model.test(classes.Raffle, seed=seed))
-            self.assertEqual(result.model.test(Rigged, seed=seed).got, "'nobody'")
+            self.assertEqual(result.model.test(Rigged, seed=seed).got, "nobody")
 
     def test_a_choice_that_its_own_reply_does_not_show_stops_learning(self):
         with self.assertRaisesRegex(coala_learn.Stopped, "nondeterministic"):

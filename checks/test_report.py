@@ -153,22 +153,26 @@ class Report(Sandbox):
         self.assertIn("suspected bug", self.texts("#surprises")[0])
         self.find(".replay")[0].click()
         steps = [f"{line}: {reply}" for line, reply in zip(surprise["trace"], surprise["outputs"], strict=True)]
-        self.assertEqual(self.texts("#steps summary")[::-1], steps)
+        self.assertEqual(self.texts("#steps summary"), steps)
         self.assertEqual(self.texts("#steps .guilty summary"), [steps[surprise["guilty"]]])
         self.assertEqual(self.texts("td.changed"), ["paid"])
 
     def test_each_verdict_is_explained(self):
         notes, net = FIXTURES / "notes-2.rules", EXAMPLES / "cloudops.pnml"
         (self.folder / "runs.csv").write_text("run,input,output\n1,on,ok\n1,on,busy\n2,on,ok\n")
-        (self.folder / "squares.toml").write_text(
-            'inputs = ["echo $(({n} * {n} * 7 % 1009))"]\n[shell]\n[parameters]\nn = { range = [1, 900] }'
-        )
+        head = "coala-rules 3 outputs\nparameter n: 1..9000\n"
+        (self.folder / "parity.rules").write_text(head + '"try {n}":\n  even if n % 2 = 0\n  odd\n')
         for verdict, words, status, arguments in [
             ("proved", "exhaustive search", 0, [net]),
             ("tested", "no proof", 0, ["--black-box", notes]),
             ("stopped", "ended early", 3, [net, "--max-tests", 50]),
             ("fitted", "recorded runs", 0, ["--logs", "runs.csv"]),
-            ("approximate", "known to be wrong", 3, ["--system", "squares.toml", "--max-length", 10, "--no-surprises"]),
+            (
+                "approximate",
+                "known to be wrong",
+                3,
+                ["--black-box", "parity.rules", "--max-length", 10, "--no-surprises"],
+            ),
         ]:
             with self.subTest(verdict):
                 self.coala("learn", *arguments, "-o", verdict, status=status)
