@@ -26,7 +26,7 @@ FIRST_SEED = 100
 FLAWS = "12"
 FRESH_RUNS = 500
 # These take the learner over ten seconds, or spend their time on something other than its search.
-SLOW_WITH_DATA = ["redis", "beanstalkd", "breaker", "raffle", "sets", "pool", "balancer", "lossy"]
+SLOW_WITH_DATA = ["redis", "beanstalk", "breaker", "raffle", "sets", "pool", "balancer", "lossy"]
 # Larger machines take minutes for each planted flaw.
 HIDDEN_TRANSITIONS = 130
 TOPOLOGIES, COMPONENTS = ["multiparty", "ring", "bipartite", "star", "random"], "456"

@@ -50,16 +50,13 @@ class TestResult:
     strict: bool = False
     replies_before: list[str] = field(default_factory=list, repr=False)
 
-    @property
-    def _passes(self) -> bool:
-        passes = self.same or bool(self.differences) and all(cause.accepted for cause in self.differences)
-        return passes and not (self.strict and self.doubts)
-
     def __bool__(self) -> bool:
+        agrees = self.same or bool(self.differences) and all(cause.accepted for cause in self.differences)
+        passes = agrees and not (self.strict and self.doubts)
         # pytest cuts a value short, but shows in full what a test that fails has printed.
-        if not self._passes and "PYTEST_CURRENT_TEST" in os.environ:
+        if not passes and "PYTEST_CURRENT_TEST" in os.environ:
             print(self)
-        return self._passes
+        return passes
 
     def __str__(self) -> str:
         lines = [str(cause) for cause in self.differences if not cause.accepted]

@@ -16,6 +16,7 @@ const COMMON_SCRIPTS: &str = concat!(
     include_str!("../assets/diagram.js"),
 );
 const DATA_STEPPER: &str = include_str!("../assets/tables-stepper.html");
+const DATA_RUN: &str = include_str!("../assets/tables-run.html");
 const DATA_SCRIPTS: &str = concat!(
     include_str!("../assets/shapes-meaning.js"),
     include_str!("../assets/tables-meaning.js"),
@@ -92,7 +93,10 @@ pub fn to_html(model: &Model, title: &str, stats: Option<&Stats>) -> String {
 }
 
 fn page(body: &str, data: &Value, scripts: &str) -> String {
-    let body = body.replace("    <!-- curve -->\n", CURVE).replace("  <!-- stepper -->\n", DATA_STEPPER);
+    let body = body
+        .replace("    <!-- curve -->\n", CURVE)
+        .replace("  <!-- stepper -->\n", DATA_STEPPER)
+        .replace("    <!-- run -->\n", DATA_RUN);
     // Without a `<`, no name can end the element or open a comment. The scripts put names only into text nodes.
     let data = data.to_string().replace('<', "\\u003c");
     format!(

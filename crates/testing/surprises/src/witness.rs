@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use coala_conformance::data::{Survey, draw_narrowly};
 use coala_lts_core::shortening::{Cut, Pace, shorten};
-use coala_signature::{Step, status};
+use coala_signature::{Step, is_error};
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -69,7 +69,7 @@ impl<'a> Stage<'a> {
             };
             let is_idle = |at: usize, reply: &str| {
                 is_crash(self.model.signature(), test[at].template, reply)
-                    || is_error(reply) && is_error(run.exchanges[at].output.spelt())
+                    || is_error_or_exception(reply) && is_error_or_exception(run.exchanges[at].output.spelt())
             };
             other.difference(&run).filter(|(at, reply)| {
                 !reply.contains("nothing") && !is_reordered(*at, reply) && !is_idle(*at, reply)
@@ -80,8 +80,8 @@ impl<'a> Stage<'a> {
     }
 }
 
-fn is_error(reply: &str) -> bool {
-    status(reply).is_some_and(|code| code >= 400) || error_type(reply).is_some()
+fn is_error_or_exception(reply: &str) -> bool {
+    is_error(reply) || error_type(reply).is_some()
 }
 
 pub(crate) fn cut_down(test: Vec<Step>, shows: impl Fn(&[Step]) -> Option<usize>) -> Vec<Step> {

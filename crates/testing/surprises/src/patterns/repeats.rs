@@ -37,7 +37,8 @@ fn witness(stage: &Stage<'_>, draft: &[Step], at: usize) -> Option<Suspicion> {
     let label = draft[at].label + 1;
     let second =
         |test: &[Step]| test.windows(2).position(|pair| pair[0].label + 1 == label && pair[1].label == label);
-    let shows = |test: &[Step]| second(test).and(effect(stage.model, test, label)).map(|(last, _)| last);
+    let shows =
+        |test: &[Step]| second(test).and_then(|_| effect(stage.model, test, label)).map(|(last, _)| last);
     let long = doubled(draft, at);
     let test = cut_down(long[..=shows(&long)?].to_vec(), shows);
     let (last, expected) = effect(stage.model, &test, label)?;
