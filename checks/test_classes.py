@@ -24,6 +24,7 @@ class Classes(unittest.TestCase):
     def test_a_second_cancel_that_restocks_again_is_a_surprise(self):
         result = coala_learn.learn(classes.Shop)
         self.assertEqual((result.verdict, result.explained), ("tested", 1))
+        self.assertLessEqual(result.stats["steps"], 8000)
         [surprise] = result.surprises
         self.assertEqual([step.partition("(")[0] for step in surprise.trace[-3:-1]], ["cancel", "cancel"])
 

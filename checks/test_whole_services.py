@@ -44,14 +44,24 @@ class Operations(Whole):
 
 class Parts(Whole):
     def test_a_service_is_learned_in_parts_and_its_model_passes_against_its_mock(self):
-        file = self.folder / self.probed("many", "3")
+        file = self.folder / self.probed("many", "4")
         stats = self.coala("learn", "--system", file, "--jobs", 2)
-        self.assertEqual([part["verdict"] for part in stats["parts"]], ["tested"] * 4)
+        self.assertEqual([part["verdict"] for part in stats["parts"]], ["tested"] * 5)
         self.assertGreater(stats["explained"], 0.98)
         self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
         mock = "start = 'coala serve coala-out/model.rules --http {port}'"
         file.write_text(re.sub(r"(?m)^start = .*$", mock, file.read_text()))
         self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 2)
+
+    def test_names_that_clash_within_a_parent_or_come_in_another_case_are_learned_whole_and_in_parts(self):
+        file = self.probed("clubs")
+        for algorithm in "tables", "parts":
+            with self.subTest(algorithm):
+                stats = self.coala("learn", "--system", file, "--fresh", "--algorithm", algorithm)
+                self.assertEqual(stats["verdict"], "tested")
+                for claim in "(other club, name, clubs[club].item)", "{lower(name)} is taken", "upper(key)":
+                    self.assertIn(claim, self.rules())
+                self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
 
     def test_an_update_that_resets_a_field_is_a_surprise(self):
         for flags, count in [(["wipes"], 1), ([], 0)]:

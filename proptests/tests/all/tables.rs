@@ -263,6 +263,28 @@ fn a_mistake_that_shows_only_at_a_limit_is_found() {
     }
 }
 
+#[test]
+fn which_of_two_equal_rows_is_taken_is_tested_among_many_inputs() {
+    let lists = |which: &str| {
+        let idle: String = (0..24).map(|number| format!("\"idle{number} {{key}}\": ok\n")).collect();
+        let text = format!(
+            "coala-rules 2 outputs\nparameter key, value: text\ntable items(key, value)\n{idle}\
+             \"push {{key}} {{value}}\":\n  ok\n    add items(key, value)\n\
+             \"pop {{key}}\":\n  nil if key not in items\n  \"{{value}}\"\n    let value = first items(key, ?)\n    \
+             remove {which} items(key, value)\n"
+        );
+        Specification::from(AnyModel::from(TableModel::from(parse(&text).unwrap())))
+    };
+    for seed in 0..5 {
+        let mut options = Options::default();
+        options.seed = seed;
+        assert!(
+            lists("last").test(lists("first").source(), options, drop).unwrap().deviation.is_some(),
+            "{seed}"
+        );
+    }
+}
+
 pub fn assert_learned_back(text: &str, seed: u64) {
     let (model, mut settings) = (parse(text).unwrap(), Settings::default());
     settings.options.seed = seed;

@@ -74,8 +74,9 @@ fn is_move(things: &Things, input: usize) -> bool {
 
 fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
     let mut collections = BTreeMap::<Key, Vec<usize>>::new();
-    (0..things.signature().inputs().len())
-        .for_each(|input| collections.entry(home(things, input)).or_default().push(input));
+    let (moves, others): (Vec<_>, Vec<_>) =
+        (0..things.signature().inputs().len()).partition(|&input| is_move(things, input));
+    others.into_iter().for_each(|input| collections.entry(home(things, input)).or_default().push(input));
     let is_read = |input: &usize| things.request(*input).is_read();
     let (mut resources, lone): (BTreeMap<_, _>, BTreeMap<_, _>) = collections
         .into_iter()
@@ -85,11 +86,8 @@ fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
         let length = (1..key.len()).rev().find(|&length| resources.contains_key(&key[..length])).unwrap_or(0);
         below.entry(key[..length].to_vec()).or_default().push((key, inputs));
     }
-    let mut batches = Vec::new();
+    let mut batches = Vec::from_iter(moves.into_iter().into_group_map_by(|&input| home(things, input)));
     for (parent, lone) in below {
-        let (moves, lone): (Vec<_>, Vec<_>) =
-            lone.into_iter().partition(|(_, inputs)| inputs.iter().any(|&input| is_move(things, input)));
-        batches.extend(moves);
         let (reads, writes): (Vec<_>, Vec<_>) = lone.into_iter().partition(|(_, inputs)| is_read(&inputs[0]));
         for kind in [writes, reads] {
             let count: usize = kind.iter().map(|(_, inputs)| inputs.len()).sum();

@@ -1,7 +1,7 @@
 //! The tuned numbers of learning in parts, and what each trades.
 
 /// Up to so many inputs are learned as one. That takes seconds, and gives one set of tables.
-pub(crate) const MOST_IN_ONE: usize = 16;
+pub(crate) const MOST_IN_ONE: usize = 20;
 /// A resource takes in the lone reads and writes below it while it then has at most so many inputs.
 pub(crate) const MOST_ANSWERED: usize = 12;
 /// Lone reads or writes that it cannot take in are put together, so many at a time. They share their set-up, and their fate.

@@ -1,6 +1,7 @@
 //! The rounds: explain the runs so far, and let the teacher look for more that the model gets wrong.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::mem::take;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -45,7 +46,12 @@ struct Rounds<'a> {
     /// Whether the first table holds phases that are found by probing.
     is_protocol: bool,
     has_records: bool,
+    is_rationed: bool,
     concessions: Concessions,
+    /// The steps of the record when those were last found to be needed.
+    conceded_at: usize,
+    /// For the key of each field, the hypotheses that have been wrong about it.
+    refuted: BTreeMap<String, usize>,
     /// The kinds whose edits have been guessed.
     guessed: BTreeSet<usize>,
     /// The teacher's runs as the search sees them, as far as they have been read under the present concessions.
@@ -86,7 +92,10 @@ impl TableLearner {
             shaken: 0.0,
             is_protocol: false,
             has_records: false,
+            is_rationed: self.is_rationed,
             concessions: Concessions::default(),
+            conceded_at: 0,
+            refuted: BTreeMap::new(),
             guessed: BTreeSet::new(),
             readings: Vec::new(),
         };
@@ -107,14 +116,16 @@ fn phases(tables: &Tables) -> usize {
 
 impl Rounds<'_> {
     fn learn(&mut self) -> Result<Ending, Stop> {
-        let inputs = self.lexicon.real_inputs();
         self.begin()?;
         let mut failed_rounds = 0;
         let mut hypotheses = 0;
         while failed_rounds < UNEXPLAINED_ROUNDS
-            && hypotheses < HYPOTHESES + inputs + HYPOTHESES_PER_PHASE * phases(&self.tables)
+            && hypotheses < self.most_hypotheses()
             && !self.search.is_spent()
         {
+            if failed_rounds == 0 {
+                self.reconsider()?;
+            }
             let fit = self.explain(failed_rounds)?;
             if (failed_rounds + 1 >= PATIENT_ROUNDS || self.search.is_spent()) && self.concede(&fit) {
                 failed_rounds = 1;
@@ -131,8 +142,12 @@ impl Rounds<'_> {
                 wrong.iter().copied().filter(|&(run, step)| step < self.lengths[run]).collect_vec();
             if !unexplained.is_empty() {
                 failed_rounds += 1;
-                self.narrow(&model, &unexplained)?;
-                self.sample(MORE_RUNS)?;
+                // A part's steps are dear, and what its first new runs do not clear up, more seldom do.
+                if !self.is_rationed || failed_rounds == 1 {
+                    self.narrow(&model, &unexplained)?;
+                    // With records, the busy runs around each wrong one tell far more than random ones.
+                    self.sample(if self.has_records { 0 } else { MORE_RUNS })?;
+                }
             } else if !wrong.is_empty() {
                 self.record_wrong_runs(&wrong);
             } else if self.has_records && self.teacher.look(&model)? {
@@ -148,6 +163,7 @@ impl Rounds<'_> {
                 (failed_rounds, hypotheses) = (0, hypotheses + 1);
                 let wrong = self.wrong_runs(&model);
                 self.record_wrong_runs(&wrong);
+                self.note_refuted_fields(&model);
                 // Where a field is wrong, the run itself shows enough.
                 if phases(&self.tables) == 0 && !self.has_records {
                     self.narrow(&model, &wrong)?;
@@ -164,6 +180,20 @@ impl Rounds<'_> {
         } else {
             export::model(&fit, self.teacher.has_outputs())
         }))
+    }
+
+    fn most_hypotheses(&self) -> usize {
+        if self.is_rationed {
+            return PART_HYPOTHESES;
+        }
+        HYPOTHESES + self.lexicon.real_inputs() + HYPOTHESES_PER_PHASE * phases(&self.tables)
+    }
+
+    fn note_refuted_fields(&mut self, model: &DataModel) {
+        if self.has_records && self.is_rationed {
+            let keys = fields::refuted_keys(model, self.teacher.runs());
+            keys.into_iter().for_each(|key| *self.refuted.entry(key).or_default() += 1);
+        }
     }
 
     /// The limits that have been reached, after so many fruitless rounds and so many hypotheses.
@@ -199,7 +229,14 @@ impl Rounds<'_> {
     fn model(&self, fit: &Fit) -> DataModel {
         let (signature, runs) = (self.teacher.signature(), self.teacher.runs());
         if self.has_records {
-            fields::model(fit, &Skeleton::new(signature, runs, &self.concessions), self.teacher.varied())
+            let hopeless = self.refuted.iter().filter(|(_, times)| **times >= REFUTATIONS);
+            let open = hopeless.map(|(key, _)| key.clone()).collect();
+            fields::model(
+                fit,
+                &Skeleton::new(signature, runs, &self.concessions),
+                self.teacher.varied(),
+                open,
+            )
         } else {
             export::folded(export::model(fit, self.teacher.has_outputs()), runs)
         }
@@ -219,10 +256,31 @@ impl Rounds<'_> {
             self.concessions.0.insert(concession.clone());
         }
         if !next.is_empty() {
+            self.conceded_at = self.lengths.iter().sum();
             self.readings.clear();
             self.renew_patience();
         }
         !next.is_empty()
+    }
+
+    /// Takes all concessions back if the search can now do without, since it has far more runs and better tables.
+    fn reconsider(&mut self) -> Result<(), Stop> {
+        let steps: usize = self.lengths.iter().sum();
+        if self.is_rationed
+            || self.concessions.0.is_empty()
+            || (steps as f64) < RECONSIDERING * self.conceded_at as f64
+        {
+            return Ok(());
+        }
+        let before = (take(&mut self.concessions), take(&mut self.lexicon.unsure), self.tables.clone());
+        self.conceded_at = steps;
+        self.readings.clear();
+        if self.explain(1)?.errors() > 0 {
+            (self.concessions, self.lexicon.unsure, self.tables) = before;
+            self.readings.clear();
+        }
+        self.renew_patience();
+        Ok(())
     }
 
     fn renew_patience(&mut self) {
@@ -351,7 +409,10 @@ impl Rounds<'_> {
     fn explain(&mut self, failed_rounds: usize) -> Result<Fit, Stop> {
         self.search.effort = [Effort::Hasty, Effort::Usual, Effort::Thorough][failed_rounds.min(2)];
         self.lexicon.is_lenient |= failed_rounds > 1;
+        // Records show most lenses in their paths, so one try in each round that follows a failure is enough.
+        self.search.spares_lenses = self.has_records && failed_rounds == 0;
         let mut fit = self.descend()?;
+        self.search.spares_lenses = self.has_records;
         if fit.errors() > 0 && failed_rounds > 0 && !self.has_records {
             let none = BTreeSet::new();
             let doubtful = Reader::new(&self.lexicon.signature, self.teacher.runs(), &none, &none).doubtful();
@@ -447,12 +508,13 @@ impl Rounds<'_> {
         if fit.errors() > 0 {
             fit = cheaper(self.search.tidy(Fit::new(record.clone(), guesses::tables(&record), WEIGHT))?, fit);
         }
+        if fit.errors() == 0 {
+            return Ok(fit);
+        }
         // Most often the tables are right, and only a rare reply does not pay for its rule yet.
         let eager = Fit::new(record, fit.tables.clone(), EAGER_WEIGHT);
-        if fit.errors() == 0
-            || eager.errors() == 0 && eager.splits() <= fit.splits() + RARE_REPLIES * fit.wrong_kinds()
-        {
-            return Ok(if fit.errors() == 0 { fit } else { eager });
+        if eager.errors() == 0 && eager.splits() <= fit.splits() + RARE_REPLIES * fit.wrong_kinds() {
+            return Ok(eager);
         }
         self.search.descend(fit)
     }

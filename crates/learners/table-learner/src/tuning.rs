@@ -16,6 +16,9 @@ pub(crate) const LENS_BITS: f64 = 30.0;
 pub(crate) const SPLIT_BITS: f64 = 20.0;
 /// Anything unusual in a test, a value or an edit. It settles ties in favour of what programs mostly do.
 pub(crate) const DETAIL_BITS: f64 = 1.0;
+/// A number that is worked out from a table and from another number of its reply. It costs more than a table, or two
+/// unrelated amounts would share one, and no single move would part them.
+pub(crate) const MIXING_BITS: f64 = 12.0;
 /// A fixed time that a row lasts, whatever its length.
 pub(crate) const SPAN_BITS: f64 = 4.0;
 /// A value that the system chooses. Any one row that explains as much costs less.
@@ -78,6 +81,10 @@ pub(crate) const PATIENCE: u64 = 100_000_000;
 pub(crate) const PATIENCE_PER_INPUT: u64 = 8_000_000;
 /// Or the rounds in a row that leave a reply unexplained.
 pub(crate) const PATIENT_ROUNDS: usize = 3;
+/// It tries again without being let off whenever its record has grown by this factor.
+pub(crate) const RECONSIDERING: f64 = 1.3;
+/// A field of a part is left open once so many hypotheses have been wrong about it. Its next explanation would be a patch too.
+pub(crate) const REFUTATIONS: usize = 3;
 
 // The search.
 
@@ -148,3 +155,5 @@ pub(crate) const MAX_RIVALS: usize = 40;
 /// The work for one part of many: about three seconds. After that, each concession renews only this part of its patience.
 pub(crate) const PART_RATION: u64 = 100_000_000;
 pub(crate) const SPENT_RATION_SHARE: u64 = 20;
+/// A part whose so many hypotheses have all failed is given up. One that needs more is seldom right in the end.
+pub(crate) const PART_HYPOTHESES: usize = 7;

@@ -161,6 +161,7 @@ fn slot(phraser: &mut Phraser<'_>, kind: usize, answer: &Predictor, rule: &mut R
         (Predictor::Term(term), _) => phraser.term(*term),
         (Predictor::Pick(which, rows, column), _) => phraser.pick(*which, rows, (*column).into()),
         (Predictor::Number(measure, offset), _) => phraser.measure(measure, *offset),
+        (Predictor::Total(products), _) => phraser.total(products),
         (Predictor::Rest(whole, amount), _) => {
             let used = phraser.measure(&Measure { amount: *amount, field: None }, 0);
             Expr::Minus(Expr::number(*whole).into(), used.into())

@@ -1,6 +1,7 @@
 //! Tests, answers and edits in the language of `model.rules`.
 
 use coala_rules::data::Names;
+use coala_rules::data::shapes::Store;
 use coala_rules::data::syntax::{self, Atom, Cell, Change, Condition, Effect, Expr, Statement};
 use coala_signature::Value;
 use itertools::Itertools;
@@ -12,6 +13,7 @@ use crate::theory::fit::Fit;
 use crate::theory::table::{Action, Edit, Place};
 use crate::theory::term::{Demand, Life, Pattern, Row, Rows, Term, Which};
 use crate::theory::test::{Amount, Measure, Test};
+use crate::theory::value::Products;
 
 /// One rule in the making.
 pub(super) struct Phraser<'a> {
@@ -173,6 +175,14 @@ impl Phraser<'_> {
                 self.pattern(rows, Some(demand.column.into())),
             ),
         })
+    }
+
+    pub fn total(&self, Products { rows, amount, key, factors }: &Products) -> Expr {
+        Expr::Products(
+            self.pattern(rows, Some(*amount)),
+            *key,
+            Store::Column(self.layout.places[*factors], 1),
+        )
     }
 
     /// The rows that count. A flag that is off may still have one.

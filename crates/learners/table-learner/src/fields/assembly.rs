@@ -4,7 +4,9 @@ use crate::record::view::Entity;
 use std::collections::BTreeMap;
 
 use coala_rules::DataModel;
-use coala_rules::data::shapes::{self, Base, Record, Rows, Schema, Setting, Shape, Thing, TreeReply, Type};
+use coala_rules::data::shapes::{
+    self, Base, Function, Record, Rows, Schema, Setting, Shape, Thing, TreeReply, Type,
+};
 use coala_rules::data::syntax::{Definition, Expr, Pattern, Piece, Rule, Table, Term};
 use coala_rules::data::{Names, Part};
 use coala_signature::Value;
@@ -114,6 +116,21 @@ impl<'a> Frame<'a> {
         (0..leaf.context.sorts.len()).filter(|_| leaf.context.is_shared()).find(is_it)
     }
 
+    /// `value`, in upper or lower case if that is how `leaf` shows the words of its runs.
+    fn in_its_case(&self, leaf: &Leaf<'_>, value: Expr) -> Expr {
+        let tracer = &self.skeleton.tracer;
+        let words = tracer.signature.parameters().iter().positions(|parameter| !parameter.is_id());
+        let change = |Sighting { moment, node, .. }: &Sighting<'_>| {
+            let shown = tracer.value(*moment, node);
+            let sent = words.clone().find_map(|parameter| tracer.traced(*moment, node, parameter))?;
+            Function::ALL.into_iter().find(|function| sent != shown && function.of(&sent) == shown)
+        };
+        match leaf.sightings.iter().find_map(change) {
+            Some(function) => Expr::Call(function, value.into()),
+            None => value,
+        }
+    }
+
     /// Every field is open but for those of the skeleton, and those that repeat a key.
     pub fn bare(&self) -> Explanations {
         let shape = |(number, leaf): (usize, &Leaf<'_>)| {
@@ -121,7 +138,10 @@ impl<'a> Frame<'a> {
             let Some(place) = self.at_hand(number).or_else(|| self.key_part(leaf)) else {
                 return Shape::Any(Type::of(nodes));
             };
-            showing(Expr::Local(place), needs_quotes(self.skeleton.tracer.signature, nodes))
+            showing(
+                self.in_its_case(leaf, Expr::Local(place)),
+                needs_quotes(self.skeleton.tracer.signature, nodes),
+            )
         };
         let shapes = self.skeleton.leaves.iter().enumerate().map(shape).collect();
         Explanations { shapes, ..Explanations::default() }

@@ -406,10 +406,15 @@ impl Learner<'_> {
 
     /// Gives each write, and then the births, the effect that predicts the most. Returns how many that is in the end.
     fn strengthen(&mut self, mut predicted: usize, may_be_constant: &dyn Fn(usize) -> bool) -> usize {
-        // What makes a thing comes first, so that the others are seen to change what is known.
+        // What makes a thing comes first, so that the others are seen to change what is known. Next is what shows the
+        // field, since no other effect can be seen while that forgets it.
+        let showing: BTreeSet<usize> =
+            self.shown.iter().map(|shown| self.timeline.steps[shown.step].kind).collect();
+        let rank = |&write: &usize| {
+            (!self.timeline.is_making(&self.writes[write]), !showing.contains(&self.writes[write].0))
+        };
         let order = (0..self.writes.len()).filter(|&write| self.writes[write].1.is_some());
-        for write in order.sorted_by_key(|&write| !self.timeline.is_making(&self.writes[write])).collect_vec()
-        {
+        for write in order.sorted_by_key(rank).collect_vec() {
             let is_its = |event: &Event| matches!(event.happening, Happening::Write(other) if other == write);
             let candidates = self.candidates(write, &self.witnesses(is_its), may_be_constant);
             predicted = self.choose(write, predicted, candidates.into_iter().map(Effects::Always));

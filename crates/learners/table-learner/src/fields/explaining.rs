@@ -7,7 +7,7 @@ use coala_rules::DataModel;
 use coala_rules::data::shapes::{FieldOf, Member, Shape, Type};
 use coala_rules::data::syntax::{Expr, Piece};
 use coala_rules::data::{Names, shows};
-use coala_signature::{Content, Node, Value, clock_readings};
+use coala_signature::{Content, Node, Value, clock_readings, words};
 use itertools::Itertools;
 
 use super::assembly::{Explanations, Frame};
@@ -23,6 +23,8 @@ use crate::skeleton::tracing::Sighting;
 /// A time with one of these in its name tells when its thing began, and tests may show that writes keep it. Of any
 /// other time they cannot show that, since two writes are often made within one tick.
 const BEGINNINGS: [&str; 6] = ["creat", "birth", "start", "since", "added", "insert"];
+/// A word of so many characters, with a digit among them, is a token or a hash.
+const TOKEN_LENGTH: usize = 20;
 
 pub(super) struct Explainer<'a> {
     frame: &'a Frame<'a>,
@@ -46,6 +48,12 @@ struct Group<'a> {
 
 fn is_whole(shape: &Shape) -> bool {
     !matches!(shape, Shape::Any(_)) && !matches!(shape, Shape::Text(pieces) if pieces.contains(&Piece::Any))
+}
+
+/// No write sets a field to one token, though a service may keep its own for as long as it runs.
+fn is_token(value: &Value) -> bool {
+    let text = value.to_string();
+    words(&text).any(|word| word.len() >= TOKEN_LENGTH && text[word].contains(|c: char| c.is_ascii_digit()))
 }
 
 fn constant(node: &Node) -> Shape {
@@ -88,6 +96,15 @@ impl<'a> Group<'a> {
         !is_named
             && !frame.skeleton.tracer.has_own_word(self.sightings[sample].1.moment, &text)
             && clock_readings(&text).is_empty()
+            && !words(&text)
+                .any(|word| matches!(node.content, Content::Quoted(_)) && self.may_be_an_id(&text[word]))
+    }
+
+    /// Whether `word` is a number in an error that only one run has had. It may be of a thing that the run has made.
+    fn may_be_an_id(&self, word: &str) -> bool {
+        self.leaf.context.is_failure
+            && word.parse::<u64>().is_ok_and(|number| number > 0)
+            && self.sightings.iter().map(|(_, sighting)| sighting.moment.0).all_equal()
     }
 
     fn constant(&self, frame: &Frame<'_>) -> Option<Shape> {
@@ -121,7 +138,9 @@ impl<'a> Group<'a> {
                 .map(Shape::Value),
             None => known.whole(&self.samples),
         };
-        let is_own = |word: &str| frame.skeleton.tracer.has_own_word(self.sightings[0].1.moment, word);
+        let is_own = |word: &str| {
+            frame.skeleton.tracer.has_own_word(self.sightings[0].1.moment, word) || self.may_be_an_id(word)
+        };
         whole.or_else(|| texts::pieces(&known, &self.samples, is_own).map(Shape::Text))
     }
 
@@ -236,7 +255,7 @@ impl<'a> Explainer<'a> {
             };
         let shown = group.sightings.iter().zip(&group.samples).enumerate().map(shown).collect_vec();
         let cell = cells::learn(&history.timeline, &shown, group.is_clock(), &|sample| {
-            group.may_be_constant(frame, sample)
+            group.may_be_constant(frame, sample) && !is_token(&shown[sample].value)
         })?;
         let things = &mut self.found.things;
         let thing = things.iter().position(|(known, _)| *known == entity).unwrap_or(things.len());

@@ -13,7 +13,7 @@ mod wording;
 use std::collections::BTreeSet;
 
 use coala_rules::DataModel;
-use coala_signature::{Run, fields};
+use coala_signature::{Run, fields, is_error, status};
 
 use self::assembly::Frame;
 use self::explaining::Explainer;
@@ -24,14 +24,19 @@ use crate::theory::fit::Fit;
 /// How often fields are left open because the model gets them wrong after all.
 const CORRECTIONS: usize = 3;
 
-/// The model of `fit`, with every field. `varied` are the parameters whose words vary in length and case.
-pub(crate) fn model(fit: &Fit, skeleton: &Skeleton<'_>, varied: Vec<usize>) -> DataModel {
+/// The model of `fit`, with every field. `varied` are the parameters whose words vary in length and case. The fields
+/// with these keys are left `open`.
+pub(crate) fn model(
+    fit: &Fit,
+    skeleton: &Skeleton<'_>,
+    varied: Vec<usize>,
+    mut open: BTreeSet<String>,
+) -> DataModel {
     let mut frame = Frame::new(fit, skeleton, varied);
     let bare = frame.assemble(&frame.bare());
     let replay = Replay::new(&frame, &bare);
     frame.drop_idle_pages(&bare, &replay);
     frame.name_homes(&bare, &replay);
-    let mut open = BTreeSet::new();
     for correction in 0.. {
         let model = frame.assemble(&Explainer::new(&frame, &replay, &open).explain());
         let known = open.len();
@@ -47,17 +52,43 @@ pub(crate) fn model(fit: &Fit, skeleton: &Skeleton<'_>, varied: Vec<usize>) -> D
     bare
 }
 
+/// The keys of the fields that `model` gets wrong in successes of `runs` whose status and rows it has right.
+pub(crate) fn refuted_keys(model: &DataModel, runs: &[Run]) -> BTreeSet<String> {
+    let keys = runs.iter().filter_map(|run| first_wrong(model, run, run.exchanges.len())).flat_map(
+        |(expected, got)| {
+            let has_same_places =
+                !is_error(got) && status(&expected) == status(got) && rows(&expected) == rows(got);
+            differing_paths(&expected, got).into_iter().filter(move |_| has_same_places)
+        },
+    );
+    keys.filter_map(|path| Some(path.rsplit('.').next()?.replace("[]", ""))).collect()
+}
+
+/// The records in the lists of a reply.
+fn rows(reply: &str) -> usize {
+    fields(reply).iter().filter(|field| field.path.contains("[].")).count()
+}
+
 /// The keys of the fields that `model` first gets wrong within so many steps of `run`.
 fn wrong_keys(model: &DataModel, run: &Run, steps: usize) -> Vec<String> {
+    let paths = first_wrong(model, run, steps)
+        .into_iter()
+        .flat_map(|(expected, got)| differing_paths(&expected, got));
+    paths.flat_map(|path| path.split('.').map(|key| key.replace("[]", "")).collect::<Vec<_>>()).collect()
+}
+
+/// What `model` expects where it is first wrong within so many steps of `run`, and what came.
+fn first_wrong<'a>(model: &DataModel, run: &'a Run, steps: usize) -> Option<(String, &'a str)> {
     let mut state = model.initial();
-    let wrong = run.exchanges[..steps].iter().find_map(|exchange| {
+    run.exchanges[..steps].iter().find_map(|exchange| {
         let expected = model.react(&mut state, &exchange.input, Some(&exchange.output)).output?;
         (!exchange.output.agrees(Some(&expected))).then_some((expected, exchange.output.spelt()))
-    });
-    let Some((expected, got)) = wrong else { return Vec::new() };
+    })
+}
+
+fn differing_paths(expected: &str, got: &str) -> Vec<String> {
     let values = |reply: &str| -> BTreeSet<(String, String)> {
         fields(reply).into_iter().map(|field| (field.path, reply[field.span].to_owned())).collect()
     };
-    let paths = (&values(&expected) ^ &values(got)).into_iter().map(|(path, _)| path);
-    paths.flat_map(|path| path.split('.').map(|key| key.replace("[]", "")).collect::<Vec<_>>()).collect()
+    (&values(expected) ^ &values(got)).into_iter().map(|(path, _)| path).collect()
 }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use coala_signature::{Alphabet, Input, Signature, Sort as Declared, Value};
+use coala_signature::{Alphabet, Input, Request, Signature, Sort as Declared, Value};
 use rustc_hash::FxHashSet;
 
 use self::reading::Reply;
@@ -59,7 +59,8 @@ pub(crate) struct Lexicon {
     pub kinds: Vec<Kind>,
     numbers: BTreeMap<(usize, Shape), usize>,
     pub constants: Vec<(Sort, Value)>,
-    /// Whether an id may be handed out again, and a list be in any order. Too early, that would hide what is to be learned.
+    /// Whether an id may be handed out again, a list be in any order, and a GET change a table. Too early, that
+    /// would hide what is to be learned.
     pub is_lenient: bool,
 }
 
@@ -165,6 +166,12 @@ impl Lexicon {
                 .map(|field| field >= self.arguments[kind.input].len() && is_echo(field))
                 .collect();
         }
+    }
+
+    /// Whether the search may give `kind` an edit.
+    pub fn may_edit(&self, kind: usize) -> bool {
+        let Kind { input, shape, .. } = &self.kinds[kind];
+        shape.may_edit() && (self.is_lenient || !Request::new(&self.signature, *input).is_read())
     }
 
     pub fn is_id(&self, sort: Sort) -> bool {

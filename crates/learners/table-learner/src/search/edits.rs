@@ -32,10 +32,8 @@ pub(super) fn offers<'a>(
     kinds: &'a [usize],
 ) -> impl Iterator<Item = (usize, Offer<'a>)> + Clone {
     let lexicon = &fit.record.lexicon;
-    let kinds = kinds
-        .iter()
-        .copied()
-        .filter(|&kind| lexicon.kinds[kind].shape.may_edit() && fit.record.kinds().contains(&kind));
+    let kinds =
+        kinds.iter().copied().filter(|&kind| lexicon.may_edit(kind) && fit.record.kinds().contains(&kind));
     kinds.map(|kind| (kind, Offer::of_kind(lexicon, &fit.tables, kind)))
 }
 
@@ -289,8 +287,9 @@ fn orphans(fit: &Fit, kinds: &[usize]) -> Vec<Move> {
     let tables = open_tables(fit).filter(|(_, table)| !table.columns.is_empty());
     let verb =
         |kind: &usize| lexicon.signature.inputs().names()[lexicon.kinds[*kind].input].split(' ').next();
-    let groups = fit.record.kinds().into_group_map_by(verb).into_values().sorted();
-    let groups = groups.chain(kinds.iter().map(|&kind| vec![kind])).collect_vec();
+    let may_edit = |kind: &usize| lexicon.may_edit(*kind);
+    let groups = fit.record.kinds().filter(may_edit).into_group_map_by(verb).into_values().sorted();
+    let groups = groups.chain(kinds.iter().copied().filter(may_edit).map(|kind| vec![kind])).collect_vec();
     let mut moves = Vec::new();
     for ((at, table), (parents, other)) in
         tables.clone().cartesian_product(tables).filter(|(one, other)| one.0 != other.0)

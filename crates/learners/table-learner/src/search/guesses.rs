@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use coala_signature::is_error;
+use coala_signature::{Request, is_error, operation};
 use itertools::Itertools;
 
 use crate::record::Record;
@@ -13,7 +13,6 @@ use crate::theory::fit::Tables;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Demand, MAX_DEMANDS, Term};
 use crate::tuning::{MAX_COLUMNS, MAX_TABLES};
-use coala_signature::Request;
 
 /// More columns make every later move dearer, and few of them decide a reply.
 const MOST_COLUMNS: usize = 5;
@@ -32,6 +31,26 @@ impl Write<'_> {
         fields.iter().map(|&field| self.sorts[field]).collect()
     }
 
+    fn ids(&self, record: &Record) -> Vec<usize> {
+        (0..self.arguments).filter(|&field| record.lexicon.is_id(self.sorts[field])).collect()
+    }
+
+    /// Whether it links two things, as `POST /issues/{issue}/labels {"label": {label}}` does: a DELETE at or below its
+    /// path names the same two.
+    fn is_link(&self, record: &Record) -> bool {
+        let lexicon = &record.lexicon;
+        let path = |input: usize| operation(&lexicon.signature, input).split_once(' ').map(|(_, path)| path);
+        let linked = self.sorts_of(&self.ids(record));
+        let unlinks = |input: usize| {
+            let ids = lexicon.arguments[input].iter().filter(|&&sort| lexicon.is_id(sort));
+            let paths = path(input).zip(path(lexicon.kinds[self.kind].input));
+            Request::new(&lexicon.signature, input).verb == "DELETE"
+                && ids.eq(&linked)
+                && paths.is_some_and(|(below, above)| below.starts_with(above))
+        };
+        linked.len() == 2 && (0..lexicon.real_inputs()).any(unlinks)
+    }
+
     /// The fields with the key of the thing that it makes. `keys` are those that inputs name things by.
     fn made(&self, record: &Record, keys: &[Vec<Sort>]) -> Option<Vec<usize>> {
         let is_new_id = |field: &usize| {
@@ -43,6 +62,7 @@ impl Write<'_> {
         };
         match (self.request.verb, (self.arguments..self.sorts.len()).find(is_new_id)) {
             ("POST" | "PUT", Some(id)) => Some(vec![id]),
+            ("POST" | "PUT", None) if self.is_link(record) => Some(self.ids(record)),
             ("POST", None) => (0..self.arguments)
                 .filter(|&field| !record.lexicon.is_id(self.sorts[field]))
                 .find_map(with_name),
@@ -73,8 +93,8 @@ impl Write<'_> {
                     .map(|field| field.map(Term::field))
                     .collect::<Option<_>>();
                 let place = match verb {
+                    _ if keys == columns.len() && (verb == "PUT" || keys > 1) => Place::Once,
                     "POST" => Place::Back,
-                    _ if keys == columns.len() => Place::Once,
                     _ => Place::Replace(keys),
                 };
                 Vec::from_iter(row.map(|row| self.edit(Action::Add(row, place))))

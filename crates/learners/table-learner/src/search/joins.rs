@@ -2,15 +2,18 @@
 //!
 //! Such a table is filled from both sides and emptied by a third kind, and no part of that gains much alone.
 
+use coala_rules::data::syntax::Order;
 use itertools::Itertools;
 
-use super::change::{Move, Op, free_place};
+use super::change::{Move, Op, free_place, is_read};
 use super::edits::{fullest_removals, offers, open_tables};
 use crate::record::shape::Sort;
 use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
-use crate::theory::term::{Demand, Rows, Term};
+use crate::theory::term::{Demand, Pattern, Rows, Term};
+use crate::theory::tree::{Node, Tree};
+use crate::theory::value::Predictor;
 use crate::tuning::MAX_COLUMNS;
 
 /// Each takes the rows that either of two tables gains, perhaps those of one more kind, and loses those that a kind shows.
@@ -73,4 +76,37 @@ fn filling(
     let pattern = [Demand::new(column(shared)?, offer.of(shared).next()?)].into_iter().collect();
     let action = Action::Add(join.columns.iter().map(term).collect::<Option<_>>()?, Place::Back);
     Some(Edit { source: Some((None, Rows { table: source, pattern })), ..Edit::new(kind, action) })
+}
+
+/// Where a list is only known to be in any order, a table gets a column with what another has for one of its ids. An
+/// issue's labels may be sorted by their names.
+pub(super) fn sort_keys(fit: &Fit) -> Vec<Move> {
+    let is_weak = |tree: &Tree| matches!(tree.root, Node::Leaf(Predictor::List(_, _, Order::Any)));
+    let weak = fit.trees.iter().flat_map(|trees| trees.iter()).filter(|tree| is_weak(tree));
+    let unsorted = weak.fold(0, |tables, tree| tables | tree.reads);
+    let lists = open_tables(fit).filter(|(at, table)| {
+        unsorted >> at & 1 == 1 && table.role == Role::Plain && !is_read(&fit.tables, *at)
+    });
+    let mut moves = Vec::new();
+    for ((at, list), (source, other)) in lists.cartesian_product(open_tables(fit)) {
+        let is_key = |sort: &Sort| other.columns.first() == Some(sort) && fit.record.lexicon.is_id(*sort);
+        let Some(key) = list.columns.iter().position(is_key).filter(|_| source != at) else { continue };
+        for column in 1..other.columns.len() {
+            let edits = list.edits.iter().map(|edit| with_lookup(edit, key, (source, column)));
+            let columns = [&list.columns[..], &other.columns[column..=column]].concat();
+            moves.extend(
+                edits.collect::<Option<Vec<_>>>().map(|edits| Op::Put(at, Table::new(columns, edits)).into()),
+            );
+        }
+    }
+    moves
+}
+
+/// `edit`, whose new row ends in a `column` of the row of `source` that begins with its column `key`.
+fn with_lookup(edit: &Edit, key: usize, (source, column): (usize, usize)) -> Option<Edit> {
+    let Action::Add(row, place) = edit.action else { return Some(edit.clone()) };
+    let rows = Rows { table: source, pattern: Pattern::beginning(&row[key..=key]) };
+    let place = if place == Place::Once { Place::Replace(row.len()) } else { place };
+    let action = Action::Add(row.with(Term::Bound(column as u8))?, place);
+    (!edit.action.uses_source()).then(|| Edit { source: Some((None, rows)), ..Edit::new(edit.kind, action) })
 }

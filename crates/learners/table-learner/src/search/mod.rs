@@ -69,6 +69,8 @@ pub(crate) struct Search {
     /// The steps that it has looked at, and those at which it stops trying.
     work: u64,
     most_work: u64,
+    /// Whether it leaves out the last class of moves, which takes more time than all others.
+    pub spares_lenses: bool,
     /// Past so much in all, it is allowed only a little at a time.
     ration: u64,
     pub effort: Effort,
@@ -85,6 +87,7 @@ impl Search {
             most_work: WORK + WORK_PER_INPUT * inputs as u64,
             ration: u64::MAX,
             effort: Effort::Hasty,
+            spares_lenses: false,
             has_lost: Default::default(),
         }
     }
@@ -109,7 +112,7 @@ impl Search {
         while let Some(better) = self.take_best(&fit, tidying::moves(&fit))? {
             fit = better;
         }
-        Ok(fit)
+        Ok(tidying::with_running_sum(&fit).unwrap_or(fit))
     }
 
     /// Moves on until nothing gains. Where all is explained, only simpler theories are sought.
@@ -141,9 +144,8 @@ impl Search {
             fit.record.kinds().collect()
         };
         let enough = fit.cost() - ENOUGH * fit.weight * WRONG_VALUE_BITS * fit.errors() as f64;
-        for (at, (class, sieve)) in
-            CLASSES.into_iter().enumerate().take(if fit.errors() == 0 { 1 } else { CLASSES.len() })
-        {
+        let classes = if fit.errors() == 0 { 1 } else { CLASSES.len() - usize::from(self.spares_lenses) };
+        for (at, (class, sieve)) in CLASSES.into_iter().enumerate().take(classes) {
             if self.is_spent() || best.as_ref().is_some_and(|best: &Fit| best.cost() < enough) {
                 break;
             }

@@ -57,6 +57,7 @@ fn plain(fit: &Fit) -> Option<Fit> {
         .filter(|(at, table)| table.role == Role::Lens && table.is_guessed() && !is_read(&fit.tables, *at));
     lenses.find_map(|(at, table)| {
         no_worse(fit, &Op::Put(at, Table { role: Role::Plain, ..table.clone() }).into())
+            .filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
     })
 }
 

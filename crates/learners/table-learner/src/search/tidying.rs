@@ -6,7 +6,7 @@ use super::change::{Move, Op, free_place, is_read, is_rearrangeable};
 use super::edits::{open_tables, places_in, suits};
 use crate::theory::fit::Fit;
 use crate::theory::options::Offer;
-use crate::theory::table::{Action, Edit, Role, Table};
+use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Pattern, Which};
 
 pub(super) fn moves(fit: &Fit) -> Vec<Move> {
@@ -31,7 +31,25 @@ pub(super) fn moves(fit: &Fit) -> Vec<Move> {
         moves.extend(super::clocks::adjusted(fit, at, table));
         moves.extend(regroupings(fit, at, table).into_iter().filter(|_| table.role == Role::Plain));
     }
+    moves.extend(super::joins::sort_keys(fit));
     moves
+}
+
+/// `fit` with a running sum in place of rows that are only ever summed. It costs the same, but one edit can lower it.
+pub(super) fn with_running_sum(fit: &Fit) -> Option<Fit> {
+    let summing = |edit: &Edit| match edit.action {
+        Action::Add(row, Place::Back) => Edit { action: Action::Add(row, Place::Sum(1)), ..edit.clone() },
+        _ => edit.clone(),
+    };
+    let amounts = open_tables(fit)
+        .filter(|(_, table)| table.role == Role::Plain && places_in(table).contains(&Place::Sum(1)));
+    amounts.map(|(at, table)| (at, table, table.with_edits(table.edits.iter().map(summing)))).find_map(
+        |(at, old, new)| {
+            let other = (new != *old).then(|| fit.with(Move::from(Op::Put(at, new)).applied(&fit.tables)))?;
+            let is_smaller = other.histories()[at].most_rows() < fit.histories()[at].most_rows();
+            (is_smaller && other.cost() <= fit.cost() + super::EPSILON).then_some(other)
+        },
+    )
 }
 
 fn variants(fit: &Fit, table: &Table, edit: &Edit) -> Vec<Edit> {

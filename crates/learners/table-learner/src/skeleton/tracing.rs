@@ -5,6 +5,9 @@ use std::sync::Arc;
 use coala_signature::{Exchange, Node, Run, Signature, Sort, Value, words};
 use rustc_hash::FxHashMap;
 
+/// A word of so many characters is not in a reply by chance.
+const TELLING_LENGTH: usize = 4;
+
 /// A run, and a step of it.
 pub(crate) type Moment = (usize, usize);
 
@@ -17,11 +20,14 @@ pub(crate) struct Sighting<'a> {
     pub locals: Arc<[Value]>,
 }
 
+/// For each value in lower case, with a parameter: the value as it was sent, and the step that has first sent it.
+type Sent<'a> = FxHashMap<(String, usize), (&'a Value, usize)>;
+
 pub(crate) struct Tracer<'a> {
     pub signature: &'a Signature,
     pub runs: &'a [Run],
-    /// For each run, each value with a parameter, and the step that has first sent it as one of that.
-    sent: Vec<FxHashMap<(&'a Value, usize), usize>>,
+    /// For each run.
+    sent: Vec<Sent<'a>>,
 }
 
 impl<'a> Tracer<'a> {
@@ -29,8 +35,11 @@ impl<'a> Tracer<'a> {
         let sent = |run: &'a Run| {
             let mut sent = FxHashMap::default();
             for (step, Exchange { input, .. }) in run.exchanges.iter().enumerate().rev() {
-                let holes = signature.templates()[input.template].holes().iter().copied();
-                sent.extend(input.arguments.iter().zip(holes).map(|argument| (argument, step)));
+                for (value, &hole) in
+                    input.arguments.iter().zip(signature.templates()[input.template].holes())
+                {
+                    sent.insert((value.to_string().to_ascii_lowercase(), hole), (value, step));
+                }
             }
             sent
         };
@@ -45,7 +54,7 @@ impl<'a> Tracer<'a> {
         node.value(self.exchange(moment).output.spelt())
     }
 
-    /// The value of `parameter` that `node` is, if it is one of this run.
+    /// The value of `parameter` that `node` is, if it is one of this run. A made-up word may be in another case.
     pub fn traced(&self, moment: Moment, node: &Node, parameter: usize) -> Option<Value> {
         let value = Some(node).filter(|node| node.is_leaf()).map(|node| self.value(moment, node))?;
         self.traced_word(moment, &value.to_string(), parameter).filter(|_| value != Value::Nothing)
@@ -55,24 +64,66 @@ impl<'a> Tracer<'a> {
         if self.signature.parameters()[parameter].is_id() {
             return self.exchange(moment).output.id_in(word, parameter, self.signature);
         }
-        let value = Value::of(word);
-        let is_sent = self.sent[run].get(&(&value, parameter)).is_some_and(|&first| first <= step);
-        is_sent.then_some(value)
+        let &(value, first) = self.sent[run].get(&(word.to_ascii_lowercase(), parameter))?;
+        let is_made_up = || !self.signature.parameters()[parameter].constants().contains(value);
+        (first <= step && (*value == Value::of(word) || is_made_up())).then(|| value.clone())
     }
 
-    /// Whether `text` has a word that was made up for this run, or the name of one of its ids. No constant has.
-    pub fn has_own_word(&self, (run, _): Moment, text: &str) -> bool {
-        let is_made_up = |word: &str, (value, parameter): &(&Value, usize)| {
-            let declared = &self.signature.parameters()[*parameter];
-            matches!(declared.sort, Sort::Text(_) | Sort::Integer(_))
-                && !declared.constants().contains(value)
-                && value.to_string().eq_ignore_ascii_case(word)
+    /// Whether `text` has a word that was made up for this run, the name of one of its ids, or an unknown id that the
+    /// step has sent. No constant has.
+    pub fn has_own_word(&self, moment @ (run, _): Moment, text: &str) -> bool {
+        let is_made_up = |word: &str, parameter: usize| {
+            let Some(&(value, _)) = self.sent[run].get(&(word.to_ascii_lowercase(), parameter)) else {
+                return false;
+            };
+            let declared = &self.signature.parameters()[parameter];
+            match declared.sort {
+                Sort::Text(_) | Sort::Integer(_) => !declared.constants().contains(value),
+                // A short one, such as 0, may well stand there for another reason.
+                Sort::Id { .. } => {
+                    word.len() >= TELLING_LENGTH && self.exchange(moment).input.arguments.contains(value)
+                }
+                _ => false,
+            }
         };
         words(text).map(|span| &text[span]).filter(|word| word.contains(|c: char| c.is_ascii_digit())).any(
             |word| {
                 self.signature.id_of(&Value::of(word)).is_some()
-                    || self.sent[run].keys().any(|sent| is_made_up(word, sent))
+                    || (0..self.signature.parameters().len()).any(|parameter| is_made_up(word, parameter))
             },
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use coala_signature::{Alphabet, Parameter};
+
+    use super::*;
+    use crate::testing::{run, signature};
+
+    #[test]
+    fn a_word_is_traced_in_any_case_once_it_has_been_sent() {
+        let signature = signature(&["POST /items", "PUT /names/{name}/{note}", "GET /items/{item}"]);
+        let runs = [run(&signature, &[("POST /items", "201 {}"), ("PUT /names/name12345X/note1", "204")])];
+        let tracer = Tracer::new(&signature, &runs);
+        let name = signature.parameter_of("name").unwrap();
+        for word in ["name12345X", "name12345x", "NAME12345X"] {
+            assert_eq!(tracer.traced_word((0, 1), word, name), Some(Value::of("name12345X")));
+            assert_eq!(tracer.traced_word((0, 0), word, name), None);
+        }
+    }
+
+    #[test]
+    fn an_unknown_id_in_an_error_is_no_constant_unless_it_is_short() {
+        for (unknown, is_own) in [(999_999, true), (0, false)] {
+            let item =
+                Sort::Id { given_in: vec!["POST /items .id".to_owned()], unknown: Value::Number(unknown) };
+            let inputs = Alphabet::new(["POST /items", "GET /items/{item}"]).unwrap();
+            let signature = Signature::with_parameters(inputs, vec![Parameter::new("item", item)]).unwrap();
+            let runs = [run(&signature, &[(&format!("GET /items/{unknown}"), "404")])];
+            let text = format!("no item {unknown}");
+            assert_eq!(Tracer::new(&signature, &runs).has_own_word((0, 0), &text), is_own);
+        }
     }
 }

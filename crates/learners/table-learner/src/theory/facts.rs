@@ -10,11 +10,11 @@ use super::options::{Offer, rows};
 use super::table::{Role, Table};
 use super::term::{Demand, Pattern, Rows, Term, Which};
 use super::test::{Amount, Measure, Test, code};
-use super::value::{Fitness, Predictor};
+use super::value::{Fitness, Predictor, Products};
 use crate::bits::{self, Bits};
 use crate::record::shape::Sort;
 use crate::record::{Cell, Record, Target};
-use crate::tuning::SMALL_SIZE;
+use crate::tuning::{MIXING_BITS, SMALL_SIZE};
 
 /// The values of a reply that may select the rows for its later ones. In a record, the first names the rest.
 const LEADING_SLOTS: usize = 2;
@@ -34,6 +34,7 @@ pub(crate) struct Tests {
 #[derive(Clone)]
 pub(crate) struct Candidate {
     pub answer: Predictor,
+    pub bits: f64,
     /// The steps that it allows, and those among them where it says little.
     pub right: Bits,
     pub weak: Option<Bits>,
@@ -52,6 +53,14 @@ impl<'a> Scene<'a> {
         let record = self.record;
         let histories = self.histories;
         record.inputs[self.input].steps.iter().map(move |&step| Moment::new(record, histories, step))
+    }
+
+    /// Those at which `target` is to be predicted, each with its position among all.
+    fn moments_of(&self, target: Target) -> Vec<(usize, Moment<'a>)> {
+        let samples = &self.record.inputs[self.input];
+        bits::members(&samples.of(target))
+            .map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at])))
+            .collect()
     }
 
     pub fn set_of(&self, test: &Test) -> Bits {
@@ -165,7 +174,6 @@ impl<'a> Scene<'a> {
     pub fn candidates(&self, table: Option<usize>, target: Target) -> Vec<Candidate> {
         let (Target::Slot(kind, _) | Target::List(kind)) = target else { return Vec::new() };
         let lexicon = &self.record.lexicon;
-        let samples = &self.record.inputs[self.input];
         let number = kind;
         let kind = &lexicon.kinds[kind];
         let arguments = lexicon.arguments[self.input].len();
@@ -176,9 +184,7 @@ impl<'a> Scene<'a> {
             &kind.fields[..known.min(arguments + LEADING_SLOTS)],
         )
         .without_echoes(number);
-        let moments: Vec<(usize, Moment<'_>)> = bits::members(&samples.of(target))
-            .map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at])))
-            .collect();
+        let moments = self.moments_of(target);
         let mut answers = Vec::new();
         match (table, target) {
             (Some(table), _) if self.tables[table].role == Role::Phase => {}
@@ -209,7 +215,12 @@ impl<'a> Scene<'a> {
         {
             answers.extend(self.choices(table, (number, known), &offer));
         }
-        answers.into_iter().filter_map(|answer| self.candidate(answer, target, &moments)).collect()
+        let candidates = answers.into_iter().filter_map(|answer| self.candidate(answer, target, &moments));
+        if self.input < lexicon.real_inputs() {
+            candidates.collect()
+        } else {
+            without_near_orders(candidates)
+        }
     }
 
     /// The ways in which the system may choose a field of `kind`, by `table` or by none.
@@ -240,19 +251,41 @@ impl<'a> Scene<'a> {
         answers
     }
 
-    /// A new id, if the system is seen to hand out any here.
-    pub fn new_id(&self, target: Target) -> Option<Candidate> {
-        let (Target::Slot(kind, field), samples) = (target, &self.record.inputs[self.input]) else {
-            return None;
+    /// The answers for a value that belong to no one table: a new id, if the system is seen to hand out any here, and totals.
+    pub fn across_tables(&self, target: Target) -> Vec<Candidate> {
+        let Target::Slot(kind, field) = target else { return Vec::new() };
+        let lexicon = &self.record.lexicon;
+        let answers = match lexicon.kinds[kind].fields[field] {
+            Sort::Number => self.totals(),
+            sort => Vec::from_iter(lexicon.is_id(sort).then_some(Predictor::New)),
         };
-        if !self.record.lexicon.is_id(self.record.lexicon.kinds[kind].fields[field]) {
-            return None;
+        let moments = if answers.is_empty() { Vec::new() } else { self.moments_of(target) };
+        let candidates = answers.into_iter().filter_map(|answer| self.candidate(answer, target, &moments));
+        candidates.filter(|candidate| candidate.weak.as_ref() != Some(&candidate.right)).collect()
+    }
+
+    fn totals(&self) -> Vec<Predictor> {
+        let lexicon = &self.record.lexicon;
+        let tables = self.tables.iter().enumerate().filter(|(_, table)| {
+            matches!(table.role, Role::Plain | Role::Lens)
+                && !table.is_free()
+                && table.columns.last() == Some(&Sort::Number)
+        });
+        let mut totals = Vec::new();
+        for ((table, lines), (factors, other)) in tables.clone().cartesian_product(tables) {
+            let [key @ Sort::Parameter(_), _] = other.columns[..] else { continue };
+            let Some(key) = lines.columns.iter().position(|&sort| sort == key).filter(|_| table != factors)
+            else {
+                continue;
+            };
+            let amount = lines.columns.len() - 1;
+            let patterns = Offer::new(lexicon, &[], &lexicon.arguments[self.input]).patterns(lines, false);
+            let total = |pattern| Products { rows: Rows { table, pattern }, amount, key, factors };
+            let open =
+                patterns.into_iter().filter(|pattern| !pattern.looks_at(amount) && !pattern.looks_at(key));
+            totals.extend(open.map(total).map(Predictor::Total));
         }
-        let moments: Vec<_> = bits::members(&samples.of(target))
-            .map(|at| (at, Moment::new(self.record, self.histories, samples.steps[at])))
-            .collect();
-        self.candidate(Predictor::New, target, &moments)
-            .filter(|candidate| candidate.weak.as_ref() != Some(&candidate.right))
+        totals
     }
 
     fn candidate(
@@ -271,7 +304,11 @@ impl<'a> Scene<'a> {
             }
             bits::insert(&mut right, *at);
         }
-        (bits::count(&right) > 0).then_some(Candidate { answer, right, weak })
+        let arguments = self.record.lexicon.arguments[self.input].len();
+        let is_mixed = matches!(answer, Predictor::Number(Measure { amount, field: Some((field, _)) }, _)
+            if amount != Amount::Zero && usize::from(field) >= arguments);
+        let bits = answer.bits() + if is_mixed { MIXING_BITS } else { 0.0 };
+        (bits::count(&right) > 0).then_some(Candidate { answer, bits, right, weak })
     }
 
     fn values(
@@ -363,6 +400,18 @@ impl<'a> Scene<'a> {
         }
         answers
     }
+}
+
+/// A view's order must hold wherever its rows do. One that mostly holds would beat `in any order`, and stay wrong.
+fn without_near_orders(candidates: impl Iterator<Item = Candidate>) -> Vec<Candidate> {
+    let same_rows = candidates.chunk_by(|candidate| match candidate.answer {
+        Predictor::List(rows, item, _) => Some((rows, item)),
+        _ => None,
+    });
+    let kept = |(rows, same): (Option<_>, itertools::Group<'_, _, _, _>)| {
+        same.max_set_by_key(|candidate: &Candidate| rows.map(|_| bits::count(&candidate.right)))
+    };
+    same_rows.into_iter().flat_map(kept).collect()
 }
 
 /// That two arguments are equal, or that one is a constant.

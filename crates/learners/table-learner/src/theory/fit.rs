@@ -293,11 +293,12 @@ impl Fit {
                 .iter()
                 .map(|(kind, right)| Candidate {
                     answer: Predictor::Kind(*kind),
+                    bits: 0.0,
                     right: right.clone(),
                     weak: None,
                 })
                 .collect(),
-            Target::Slot(..) | Target::List(_) => scene.new_id(target).into_iter().collect(),
+            Target::Slot(..) | Target::List(_) => scene.across_tables(target),
         };
         let others = sources.iter().flat_map(|(table, facts)| {
             facts.candidates[number].get_or_init(|| scene.candidates(*table, target))

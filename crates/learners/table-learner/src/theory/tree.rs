@@ -103,8 +103,7 @@ impl<'a> Grower<'a> {
 
     fn value_cost(&self, candidate: &Candidate, right: usize, size: usize, steps: &[u64]) -> f64 {
         let weak = candidate.weak.as_ref().map_or(0, |weak| bits::common(weak, steps));
-        candidate.answer.bits()
-            + self.weight * (WRONG_VALUE_BITS * (size - right) as f64 + WEAK_BITS * weak as f64)
+        candidate.bits + self.weight * (WRONG_VALUE_BITS * (size - right) as f64 + WEAK_BITS * weak as f64)
     }
 
     /// The cost of a leaf for `steps`, and the position of its answer.
@@ -189,7 +188,7 @@ impl<'a> Grower<'a> {
                 .iter()
                 .filter(|phase| bits::common(steps, phase) > 0)
                 .map(|phase| self.leaf(&bits::side(steps, phase, true)));
-            present.map(|(cost, best)| cost - self.answers[best].answer.bits()).sum()
+            present.map(|(cost, best)| cost - self.answers[best].bits).sum()
         };
         let test = self.best_test(steps, within(steps), within);
         test.or_else(|| {

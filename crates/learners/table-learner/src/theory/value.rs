@@ -28,8 +28,31 @@ pub(crate) enum Predictor {
     Number(Measure, Cell),
     /// A number, less an amount.
     Rest(Cell, Amount),
+    /// A sum of products, as an order's total is.
+    Total(Products),
     /// These terms for each row.
     List(Rows, Row, Order),
+}
+
+/// For each of some rows, its amount times the number that another table has for its key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Products {
+    pub rows: Rows,
+    /// Two columns of those rows.
+    pub amount: usize,
+    pub key: usize,
+    /// A table of two columns.
+    pub factors: usize,
+}
+
+impl Products {
+    fn sum(&self, moment: &Moment<'_>) -> Cell {
+        let product = |row: &[Cell]| {
+            let factor = moment.all(self.factors).find(|stored| stored[0] == row[self.key]);
+            factor.map_or(0, |stored| stored[1].saturating_mul(row[self.amount]))
+        };
+        moment.rows(&self.rows).map(product).fold(0, Cell::saturating_add)
+    }
 }
 
 /// How well an answer fits one reply.
@@ -84,6 +107,7 @@ impl Predictor {
             Self::Rest(whole, amount) => {
                 (whole.saturating_sub(amount.at(moment)) == moment.fields[field]).into()
             }
+            Self::Total(products) => (products.sum(moment) == moment.fields[field]).into(),
             Self::List(rows, item, order) => list_fitness(moment, rows, item, *order),
         }
     }
@@ -101,6 +125,7 @@ impl Predictor {
             Self::Rest(whole, amount) => {
                 4.0 * DETAIL_BITS + amount.rows().map_or(0.0, Rows::bits) + number_bits(*whole)
             }
+            Self::Total(products) => 4.0 * DETAIL_BITS + products.rows.bits(),
             Self::List(rows, _, order) => {
                 rows.bits()
                     + DETAIL_BITS
@@ -124,6 +149,7 @@ impl Predictor {
             | Self::AnyListed(Some((rows, _))) => rows.reads(),
             Self::Number(measure, _) => measure.reads(),
             Self::Rest(_, amount) => amount.rows().map_or(0, Rows::reads),
+            Self::Total(products) => products.rows.reads() | 1 << products.factors,
         }
     }
 }

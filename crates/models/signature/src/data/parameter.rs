@@ -89,11 +89,11 @@ impl Parameter {
         (is_made_up && ENDING.starts_with(ending) && !listed.contains(value)).then_some((stem, digits))
     }
 
-    /// Such a word with up to six more letters, in both cases. Its beginning alone decides its order among others.
+    /// Such a word with one to six more letters, the first a capital. Its beginning alone decides its order among others.
     #[doc(hidden)]
     pub fn varied(&self, value: &Value) -> Value {
         let Some((stem, digits)) = self.made_up_parts(value) else { return value.clone() };
-        let letters = digits.parse().map_or(0, |number: usize| number % (ENDING.len() + 1));
+        let letters = digits.parse().map_or(0, |number: usize| 1 + number % ENDING.len());
         Value::of(&format!("{stem}{digits}{}", &ENDING[..letters]))
     }
 

@@ -8,7 +8,7 @@ use coala_signature::{Run, Step, Value};
 use fastrand::Rng;
 
 use super::deadlines::Clock;
-use super::drawing::{append, extend, in_bursts, twinned};
+use super::drawing::{append, extend, extend_from, in_bursts, twinned};
 use super::filling;
 use super::looking::Looked;
 use super::mutants::Mutant;
@@ -30,18 +30,10 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// `runs` are the real runs so far, all of which `model` predicts.
     pub fn new(model: &'a DataModel, runs: &[Run], rng: Rng) -> Self {
-        Self::with_drafts(model, runs, Vec::new(), rng)
-    }
-
-    /// The same, where the first drafts are `given`.
-    pub fn with_drafts(model: &'a DataModel, runs: &[Run], given: Vec<Vec<Step>>, rng: Rng) -> Self {
-        let mut survey =
-            Self { model, drafts: Vec::new(), passed: Vec::new(), met: Met::default(), ruled_out: 0, rng };
-        runs.iter().for_each(|run| survey.credit(Played::of(model, run)));
+        let mut survey = Self::with_drafts(model, runs, Vec::new(), rng);
         let mut drafted = Met::default();
         let mut lead_ins = Vec::<Vec<Step>>::new();
-        given.into_iter().for_each(|test| survey.draft(test));
-        for _ in survey.drafts.len()..DRAFTS {
+        for _ in 0..DRAFTS {
             let rng = &mut survey.rng;
             // Later lead-ins show rarer situations.
             let mut test = rng
@@ -68,6 +60,15 @@ impl<'a> Survey<'a> {
         survey
     }
 
+    /// The same, which searches only the `given` runs of the model.
+    pub fn with_drafts(model: &'a DataModel, runs: &[Run], given: Vec<Vec<Step>>, rng: Rng) -> Self {
+        let mut survey =
+            Self { model, drafts: Vec::new(), passed: Vec::new(), met: Met::default(), ruled_out: 0, rng };
+        runs.iter().for_each(|run| survey.credit(Played::of(model, run)));
+        given.into_iter().for_each(|test| survey.draft(test));
+        survey
+    }
+
     fn draft_twins(&mut self) {
         let model = self.model;
         let nested = (0..model.tables().len()).filter(|&table| model.tables()[table].columns.len() >= NESTED);
@@ -86,6 +87,31 @@ impl<'a> Survey<'a> {
         for _ in 0..if limits.is_empty() { 0 } else { BURSTY_DRAFTS } {
             let test = in_bursts(self.model.signature(), &limits, BURSTS, &mut self.rng);
             self.draft(test);
+        }
+    }
+
+    /// Among many inputs, few runs add rows again and again and then take one out. Only those show which it was.
+    fn draft_takings(&mut self) {
+        let model = self.model;
+        let effects = |input: usize| {
+            model.rules()[input].iter().flat_map(|rule| &rule.statements).map(|statement| &statement.effect)
+        };
+        let inputs = 0..model.rules().len();
+        for (taker, effect) in
+            inputs.clone().flat_map(|input| effects(input).map(move |effect| (input, effect)))
+        {
+            let Effect::Remove(Some(_), rows) = effect else { continue };
+            let adds = |input: &usize| {
+                effects(*input)
+                    .any(|effect| matches!(effect, Effect::Add { table, .. } if *table == rows.table))
+            };
+            let adders: Vec<usize> = inputs.clone().filter(adds).collect();
+            for &adder in adders.iter().cycle().take(TAKING_DRAFTS) {
+                let mut test = Vec::new();
+                let urn = [adder, adder, adder, taker, taker, self.rng.usize(inputs.clone())];
+                extend_from(model.signature(), &mut test, DRAFT_STEPS, &urn, &mut self.rng);
+                self.draft(test);
+            }
         }
     }
 
@@ -123,6 +149,7 @@ impl<'a> Survey<'a> {
     /// Tests on which the model differs from each rival and mutant that no run has ruled out.
     pub fn separating(&mut self, rivals: &[DataModel], watch: &Watch) -> Result<Vec<Vec<Step>>, Stop> {
         let model = self.model;
+        self.draft_takings();
         let mut mutants = Mutant::all(self.model);
         let mut work = 0;
         self.rng.shuffle(&mut mutants);

@@ -73,6 +73,10 @@ pub(super) fn tests<'a>(
         .into_iter()
         .flat_map(|manner| ways.iter().map(move |way| (way, manner)))
     {
+        // Many parents with one row each take several times the steps, and the parents' own table is filled anyway.
+        if is_whole && !kinds.is_empty() {
+            break;
+        }
         let run = Played::new(model, repeated(model.signature(), way, is_whole, kept, rng));
         let Some(full) = run.states.iter().position(|state| fill(model, table, state) >= FULL) else {
             continue;

@@ -21,6 +21,8 @@ type Write = (usize, Vec<Value>);
 /// What has been looked at so far.
 #[derive(Default)]
 pub struct Looked {
+    /// Whether a write is to follow only itself, and none is to stray.
+    pub is_brief: bool,
     /// Each write, with the one that came before it on the same thing.
     writes: BTreeSet<(Option<Write>, Write)>,
     /// Each input that fills a table, with a number of rows.
@@ -69,7 +71,7 @@ fn subject(model: &DataModel, input: usize) -> Option<usize> {
     Request::new(model.signature(), input).key.last().map(|&hole| holes[hole])
 }
 
-fn is_read(model: &DataModel, input: usize) -> bool {
+pub(super) fn is_read(model: &DataModel, input: usize) -> bool {
     let request = Request::new(model.signature(), input);
     let is_idle =
         model.rules()[input].iter().all(|rule| rule.statements.is_empty() && rule.settings.is_empty());
@@ -212,6 +214,7 @@ impl Looked {
         let ways =
             (0..model.tables().len()).flat_map(|table| filling::ways(model, table, drafts.iter().copied()));
         tests.extend(ways.filter_map(|way| self.linking(model, &way, &reads, rng)));
+        let writes = if self.is_brief { &[][..] } else { &writes };
         tests.extend(writes.iter().filter_map(|&write| self.straying(model, write, drafts, &reads, rng)));
         tests
     }
@@ -331,11 +334,11 @@ impl Looked {
             .iter()
             .sorted_by_key(|(input, _)| Request::new(signature, *input).is_taking())
             .collect_vec();
-        let is_paired = writes.len() <= PAIRED_WRITES;
+        let is_paired = !self.is_brief && writes.len() <= PAIRED_WRITES;
         while tour.test.len() < LOOKING_STEPS {
             let is_new = |before: &Option<Write>, write: &Write| {
-                let before =
-                    before.clone().filter(|_| is_paired && !Request::new(signature, write.0).is_taking());
+                let is_taking = Request::new(signature, write.0).is_taking();
+                let before = before.clone().filter(|before| (is_paired || before == write) && !is_taking);
                 Some((before, write.clone())).filter(|pair| !self.writes.contains(pair))
             };
             let new = order.iter().filter_map(|write| is_new(&last, write));

@@ -1,6 +1,7 @@
 //! Tests for a model with data. Runs of the model are free, so many are searched for the few that are worth sending.
 
 mod aiming;
+mod busy;
 mod corpus;
 mod deadlines;
 mod drawing;
@@ -14,6 +15,7 @@ mod things;
 mod tuning;
 
 pub use aiming::Survey;
+pub use busy::{Leaning, busy};
 pub use corpus::Corpus;
 pub use drawing::{draw, draw_narrowly, feasible, prolong, relabelled, vary, with_given_ids};
 pub use looking::Looked;

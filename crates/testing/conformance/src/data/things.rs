@@ -111,13 +111,20 @@ impl Things {
             Sort::Text(_) | Sort::Integer(_) => {
                 let homes = self.homes(parameter);
                 let signed = |input: usize| {
-                    Some((self.sign(input, parameter, &homes)?, self.request(input).target.len(), input))
+                    let request = self.request(input);
+                    Some((
+                        self.sign(input, parameter, &homes)?,
+                        request.target.len(),
+                        request.verb != "POST",
+                        input,
+                    ))
                 };
-                let Some((sign, _, first)) = inputs.clone().filter_map(signed).min() else {
+                let Some((sign, .., first)) = inputs.clone().filter_map(signed).min() else {
                     return Vec::new();
                 };
                 let is_variant = |&input: &usize| {
                     self.paths[input] == self.paths[first]
+                        && self.request(input).verb == self.request(first).verb
                         && self.sign(input, parameter, &homes) == Some(sign)
                 };
                 inputs.filter(is_variant).collect()
@@ -135,8 +142,9 @@ impl Things {
     fn sign(&self, input: usize, parameter: usize, homes: &[&[String]]) -> Option<Sign> {
         let request = self.request(input);
         let path = &self.paths[input];
+        // One that names two is a rename.
         if homes.is_empty()
-            || !self.holes(input).contains(&parameter)
+            || self.holes(input).iter().filter(|&&hole| hole == parameter).count() != 1
             || !["POST", "PUT"].contains(&request.verb)
         {
             return None;
@@ -182,5 +190,13 @@ mod tests {
         assert_eq!(things.makers, [vec![3], vec![], vec![1, 2], vec![4]]);
         assert_eq!(things.needs(5).collect::<Vec<_>>(), [(0, 2), (1, 0)]);
         assert_eq!(things.deleted_by(5), Some(0));
+    }
+
+    #[test]
+    fn neither_a_rename_nor_a_put_beside_a_post_makes_a_thing() {
+        let inputs = [r#"POST /keys/{key} {"name": "{key}"}"#, "PUT /keys/{key}", "POST /keys/{key}"];
+        let parameters = serde_json::json!({"key": "text"});
+        let things = Things::of(&Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap());
+        assert_eq!(things.makers, [vec![2]]);
     }
 }

@@ -46,8 +46,11 @@ pub(super) const SMALL_LIMITS: std::ops::RangeInclusive<usize> = 4..=32;
 pub(super) const BURSTY_DRAFTS: usize = 200;
 pub(super) const BURSTS: usize = 10;
 
+/// For each rule that takes one of several rows, so many more drafts have little else than it and what adds those.
+pub(super) const TAKING_DRAFTS: usize = 30;
+
 /// A test that looks after writes ends past so many steps. Each input gets so many of its listed values, and a thing
-/// with more writes than the last number gets each once, not after each other.
+/// with more writes than the last number gets each only after itself.
 pub(super) const LOOKING_STEPS: usize = 60;
 pub(super) const MOST_VARIANTS: usize = 3;
 pub(super) const PAIRED_WRITES: usize = 10;
@@ -68,3 +71,12 @@ pub(super) const KEPT_STEPS: usize = 16;
 pub(super) const DEADLINE_DRAFTS: usize = 400;
 pub(super) const MOST_TICKS: usize = 200;
 pub(super) const DEADLINE_TAIL: usize = 10;
+
+/// In a busy run, so many reads follow each write, and a step gets so many draws in which to succeed.
+pub(super) const BUSY_READS: usize = 2;
+pub(super) const BUSY_TRIES: usize = 12;
+/// The most turns that a write keeps while it cannot succeed.
+pub(super) const BUSY_WAITING: usize = 2;
+/// The chance that it takes a step that removes rows, and that it names the latest thing and not an earlier one.
+pub(super) const BUSY_TAKING: f64 = 0.4;
+pub(super) const LATEST: f64 = 0.7;

@@ -1,16 +1,14 @@
 //! The stages of tests for one hypothesis with data.
 
-use coala_conformance::data::{Survey, draw, feasible, prolong, with_given_ids};
+use coala_conformance::data::{Leaning, Survey, busy, draw, feasible, prolong, with_given_ids};
 use coala_conformance::repetition::{self, FEW_TIMES};
 use coala_lts_core::shortening::{Cut, Pace, shorten};
 use coala_lts_core::{DataModel, Stop, Teacher};
-use coala_signature::{Run, Step};
+use coala_signature::{Run, Step, looks_like_an_error};
 
 use super::DataSession;
 use super::strength::explained;
-use super::tuning::{
-    EXPLORING_WITH_RECORDS, FAILURES, SCOUTS, SHORTENING_STEPS, SHORTENING_TESTS, VARIATIONS,
-};
+use super::tuning::*;
 use crate::habits::leaky;
 use crate::stages::{STAGES, Stage};
 
@@ -29,7 +27,9 @@ impl DataSession<'_> {
             self.varied.clone_from(&model.schema().varied);
         }
         self.session.runner.stats.mark_stopped(String::new());
+        self.looked.is_brief = is_known && self.part.is_some();
         let passes = self.stages(model, rivals, is_known);
+        self.looked.is_brief = false;
         self.session.runner.stats.conformance_tests += self.session.runner.stats.tests - before;
         if passes? {
             self.ungiven_id().map_or(Ok(()), Err)?;
@@ -47,19 +47,27 @@ impl DataSession<'_> {
             return Ok(false);
         }
         let (skeleton, has_records) = (model.skeleton(), model.has_records());
-        let options = &self.session.runner.options;
-        let effort =
-            options.effort * if has_records || self.part.is_some() { EXPLORING_WITH_RECORDS } else { 1.0 };
-        let repeats = !has_records && self.looks_for_limits() || options.repeat.is_some();
-        if !has_records && self.part.is_none() && !self.passes_scouts(model)? {
+        let is_thrifty = has_records || self.part.is_some();
+        let repeats = !has_records && self.looks_for_limits() || self.session.runner.options.repeat.is_some();
+        if !is_thrifty && !self.passes_scouts(model)? {
             return Ok(false);
         }
         let rng = self.rng.fork();
         let mut survey = self.survey(&skeleton, &self.runs, rng);
-        for stage in STAGES {
+        for (position, stage) in STAGES.into_iter().enumerate() {
+            let is_repeated = is_thrifty && position < self.passed_stages;
+            let effort = self.session.runner.options.effort * if is_repeated { REPEATED_STAGE } else { 1.0 };
             let passes = match stage {
-                Stage::Aimed => !has_records || self.passes_looks(model, &mut survey)?,
+                Stage::Aimed => {
+                    self.passes_misses(model, is_known)?
+                        && (!has_records || self.passes_looks(model, &mut survey)?)
+                        && (!is_thrifty
+                            || self.passes_busy_runs(model, self.busy_quota(is_known) * effort)?)
+                }
+                // They tell a model from those near it, which is for a part's learning alone to pay for.
+                Stage::Exploring | Stage::Separating if is_known && self.part.is_some() => true,
                 Stage::Exploring => {
+                    let effort = effort * if is_thrifty { EXPLORING_WITH_RECORDS } else { 1.0 };
                     self.passes(model, survey.exploring(effort))? && self.passes_as_machine(model)?
                 }
                 Stage::Separating => self.passes(model, survey.separating(rivals, &self.session.watch())?)?,
@@ -71,6 +79,7 @@ impl DataSession<'_> {
             if !passes {
                 return Ok(false);
             }
+            self.passed_stages = self.passed_stages.max(position + 1);
         }
         self.session.runner.stats.cover(survey.coverage());
         Ok(true)
@@ -93,6 +102,36 @@ impl DataSession<'_> {
             .run(&tests.collect::<Vec<_>>(), Some(model))?
             .iter()
             .all(|run| model.first_difference(run).is_none()))
+    }
+
+    /// A part that is being learned has had them at its start.
+    fn passes_misses(&mut self, model: &DataModel, is_known: bool) -> Result<bool, Stop> {
+        let tests =
+            self.part.iter().filter(|_| is_known).flat_map(|part| part.misses(&mut self.rng)).collect();
+        self.passes(model, tests)
+    }
+
+    fn passes_busy_runs(&mut self, model: &DataModel, runs: f64) -> Result<bool, Stop> {
+        let tests = self.busy_runs(model, &[], runs.ceil() as usize);
+        self.passes(model, tests)
+    }
+
+    pub(super) fn busy_runs(&mut self, model: &DataModel, favoured: &[usize], runs: usize) -> Vec<Vec<Step>> {
+        let skeleton = model.skeleton();
+        let followed = self.part.as_ref().map_or(&[][..], |part| &part.followed);
+        let leaning = Leaning { favoured, followed, doubted: &self.doubted_inputs() };
+        (0..runs).map(|_| busy(&skeleton, &leaning, BUSY_STEPS, &mut self.rng)).collect()
+    }
+
+    /// Those that have seldom succeeded. A part has none, since its own runs make what each needs.
+    fn doubted_inputs(&self) -> Vec<usize> {
+        let mut successes = vec![0; self.signature.inputs().len()];
+        for exchange in self.runs.iter().flat_map(|run| &run.exchanges) {
+            successes[exchange.input.template] += usize::from(!looks_like_an_error(exchange.output.spelt()));
+        }
+        (0..successes.len())
+            .filter(|&input| self.part.is_none() && successes[input] < FEW_SUCCESSES)
+            .collect()
     }
 
     /// Noise that hides an id shifts the names of all later ones, so a very long run would never be settled.
@@ -167,7 +206,7 @@ impl DataSession<'_> {
                 .iter()
                 .filter(|run| model.first_difference(run).is_some())
                 .count();
-            if failures >= FAILURES {
+            if failures >= self.thrift(FAILURES, PART_FAILURES) {
                 break;
             }
         }

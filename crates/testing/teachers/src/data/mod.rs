@@ -1,5 +1,6 @@
 //! The teacher for a system whose inputs or replies carry data.
 
+mod beginning;
 mod judging;
 mod part;
 mod phases;
@@ -35,6 +36,8 @@ pub(crate) struct DataSession<'a> {
     /// The parameters whose made-up words vary in length and case.
     varied: Vec<usize>,
     looked: Looked,
+    /// The most stages of tests that any hypothesis has passed.
+    passed_stages: usize,
     part: Option<part::Part>,
 }
 
@@ -67,6 +70,7 @@ impl<'a> DataSession<'a> {
             simplified: Vec::new(),
             varied: Vec::new(),
             looked: Looked::default(),
+            passed_stages: 0,
         })
     }
 
@@ -74,7 +78,8 @@ impl<'a> DataSession<'a> {
     fn until_settled<T>(&mut self, mut work: impl FnMut(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
         loop {
             self.session.runner.restart();
-            (self.runs, self.listed, self.is_close, self.varied, self.looked) = Default::default();
+            (self.runs, self.listed, self.is_close, self.varied, self.looked, self.passed_stages) =
+                Default::default();
             self.rng = Rng::with_seed(self.session.runner.options.seed);
             self.runs.extend(self.session.runner.choices.shown.concat());
             let begun = changed::check(&mut self.session.runner)
@@ -133,22 +138,13 @@ impl DataTeacher for DataSession<'_> {
     }
 
     fn sample(&mut self, runs: usize) -> Result<(), Stop> {
-        let runs = self.thrift(runs, tuning::PART_SAMPLE.min(runs / 2));
+        let runs = self.sample_size(runs);
         self.outside(|this| {
-            let is_first = this.has_only_given_runs();
-            let mut tests = this.draw(runs, None);
-            // A part has so few random runs that they might all miss an input.
-            if let Some(tour) = this.part.as_ref().filter(|_| is_first).map(|part| part.tour(&mut this.rng)) {
-                tests.push(this.playable(None, tour));
+            if this.has_only_given_runs() {
+                return this.begin(runs);
             }
-            let runs = this.run(&tests, None)?;
-            if !is_first {
-                return Ok(());
-            }
-            runs.iter().take(tuning::RECHECKED).try_for_each(|run| this.recheck(run))?;
-            let has_records =
-                runs.iter().flat_map(|run| &run.exchanges).any(|exchange| exchange.output.has_records());
-            if has_records { this.probe_words() } else { Ok(()) }
+            let tests = this.draw(runs, None);
+            this.run(&tests, None).map(drop)
         })
     }
 
@@ -175,9 +171,14 @@ impl DataTeacher for DataSession<'_> {
     fn narrow(&mut self, model: &DataModel, run: &Run, tests: u64) -> Result<(), Stop> {
         self.outside(|this| {
             let witness = this.shortened(model, run, tests)?.test;
-            let variations: Vec<_> = (0..this.thrift(tuning::VARIATIONS, 1))
-                .map(|_| vary(&this.signature, &witness, &mut this.rng))
-                .collect();
+            let variations = if model.has_records() {
+                let inputs = Vec::from_iter(witness.iter().map(|step| step.template));
+                this.busy_runs(model, &inputs, this.thrift(tuning::BUSY_VARIATIONS, 1))
+            } else {
+                (0..this.thrift(tuning::VARIATIONS, 1))
+                    .map(|_| vary(&this.signature, &witness, &mut this.rng))
+                    .collect()
+            };
             let variations: Vec<_> = variations.into_iter().map(|test| this.playable(None, test)).collect();
             this.run(&variations, Some(model)).map(drop)
         })

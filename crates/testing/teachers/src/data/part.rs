@@ -6,13 +6,13 @@ use coala_signature::{Run, Step};
 use fastrand::Rng;
 
 use super::DataSession;
-use super::tuning::{LEAST_PART_RUNS, PART_DRAFTS, PART_RUNS, PART_RUNS_KNOWN};
+use super::tuning::*;
 use crate::Session;
 
 /// The things of a part over HTTP, and the inputs that it only follows.
 pub(super) struct Part {
     things: Things,
-    followed: Vec<usize>,
+    pub followed: Vec<usize>,
 }
 
 impl Part {
@@ -23,8 +23,16 @@ impl Part {
         part.things.are_on_http().then_some(part)
     }
 
-    pub fn tour(&self, rng: &mut Rng) -> Vec<Step> {
-        Scene::tour(&self.things, rng)
+    /// Those of the inputs that it answers.
+    pub fn misses(&self, rng: &mut Rng) -> Vec<Vec<Step>> {
+        Scene::misses(&self.things, &self.followed, rng)
+    }
+
+    /// So much for each read that it answers, and so much for each write.
+    fn quota(&self, [per_read, per_write]: [f64; 2]) -> f64 {
+        let answered =
+            (0..self.things.signature().inputs().len()).filter(|input| !self.followed.contains(input));
+        answered.map(|input| if self.things.request(input).is_read() { per_read } else { per_write }).sum()
     }
 
     pub fn draw(&self, rng: &mut Rng) -> Vec<Step> {
@@ -35,13 +43,22 @@ impl Part {
 impl DataSession<'_> {
     /// `runs` are the real ones that `skeleton` has passed.
     pub(super) fn survey<'m>(&self, skeleton: &'m DataModel, runs: &[Run], mut rng: Rng) -> Survey<'m> {
-        let drafts = self
-            .part
-            .iter()
-            .flat_map(|part| std::iter::repeat_n(part, PART_DRAFTS))
-            .map(|part| part.draw(&mut rng))
-            .collect();
+        let Some(part) = &self.part else { return Survey::new(skeleton, runs, rng) };
+        let drafts = (0..PART_DRAFTS).map(|_| part.draw(&mut rng)).collect();
         Survey::with_drafts(skeleton, runs, drafts, rng)
+    }
+
+    /// The random runs that a learner gets, of so many that it has `asked` for.
+    pub(super) fn sample_size(&self, asked: usize) -> usize {
+        self.part.as_ref().map_or(asked, |part| asked.min(part.quota(PART_SAMPLE).ceil() as usize))
+    }
+
+    /// The busy runs that the next hypothesis gets.
+    pub(super) fn busy_quota(&self, is_known: bool) -> f64 {
+        match &self.part {
+            Some(part) => part.quota(if is_known { PART_BUSY_RUNS_KNOWN } else { PART_BUSY_RUNS }),
+            None => LEAST_BUSY_RUNS.max(self.signature.inputs().len() as f64 * BUSY_RUNS),
+        }
     }
 
     /// The random runs that the next hypothesis needs, and its number among those that got any.
@@ -51,8 +68,11 @@ impl DataSession<'_> {
         let Some(part) = self.part.as_ref().filter(|_| options.error_bound.is_none()) else {
             return (usual, attempt);
         };
-        let answered = self.signature.inputs().len() - part.followed.len();
-        let runs = answered as f64 * options.effort * if is_known { PART_RUNS_KNOWN } else { PART_RUNS };
+        // Where earlier hypotheses have failed, more is likely to be wrong.
+        let failures = self.session.runner.stats.equivalence_queries.saturating_sub(1) as f64;
+        let doubt = (1.0 + DOUBT_PER_FAILURE * failures).min(MOST_DOUBT);
+        let runs = options.effort
+            * if is_known { part.quota(PART_RUNS_KNOWN) } else { part.quota(PART_RUNS) * doubt };
         (LEAST_PART_RUNS.max(runs.ceil() as usize), attempt)
     }
 

@@ -8,6 +8,8 @@ pub(super) const PROBING_RUNS: usize = 3;
 
 /// The share of the usual exploring tests that a model with records gets. Looking after each write covers much the same.
 pub(super) const EXPLORING_WITH_RECORDS: f64 = 0.1;
+/// And the share of those and of its busy runs, once an earlier hypothesis has passed them. Most of it is the same.
+pub(super) const REPEATED_STAGE: f64 = 0.3;
 
 /// Random runs that come first, while those still fail often. Choosing tests takes more time than they are worth then.
 pub(super) const SCOUTS: usize = 20;
@@ -19,6 +21,8 @@ pub(super) const SHORTENING_TESTS: u64 = 150;
 pub(super) const SHORTENING_STEPS: u64 = 40;
 /// The runs that are made around one that a learner has had shortened.
 pub(super) const VARIATIONS: usize = 4;
+/// With records they are busy runs, which are longer.
+pub(super) const BUSY_VARIATIONS: usize = 4;
 
 /// The fresh runs that measure an approximate model, and how many of those that it gets wrong are shown.
 pub(super) const MEASURING_RUNS: usize = 200;
@@ -32,15 +36,29 @@ pub(super) const MACHINE_STATES: usize = 300;
 /// The most bytes of one reply.
 pub(super) const MAX_REPLY: usize = 1 << 20;
 
-/// A part of a service gets so many random runs for each input that it answers: when it is learned, when it is tested
-/// again, and at least so many in all.
-pub(super) const PART_RUNS: f64 = 2.0;
-pub(super) const PART_RUNS_KNOWN: f64 = 0.5;
-pub(super) const LEAST_PART_RUNS: usize = 3;
-/// So many of its drafts name things that are there. The others are uniform, and show what else may happen.
+/// A part of a service gets so many random runs for each read and each write that it answers: when it is learned, when
+/// it is tested again, and at least so many in all.
+pub(super) const PART_RUNS: [f64; 2] = [0.5, 2.0];
+pub(super) const PART_RUNS_KNOWN: [f64; 2] = [0.1, 0.3];
+pub(super) const LEAST_PART_RUNS: usize = 2;
+/// Each hypothesis of a part that fails adds this share to the random runs of the next, up to so many times the first's.
+pub(super) const DOUBT_PER_FAILURE: f64 = 0.5;
+pub(super) const MOST_DOUBT: f64 = 3.0;
+/// Its busy runs, in the same way.
+pub(super) const PART_BUSY_RUNS: [f64; 2] = [0.0, 1.0];
+pub(super) const PART_BUSY_RUNS_KNOWN: [f64; 2] = [0.0, 0.2];
+/// Its drafts are so many of its random runs.
 pub(super) const PART_DRAFTS: usize = 300;
-/// For a part, in place of the measuring runs and the shortening tests above.
-pub(super) const PART_MEASURING_RUNS: usize = 10;
-pub(super) const PART_SHORTENING_TESTS: u64 = 15;
-/// Its runs seldom miss, so it gets half the runs that a learner asks for, and at most so many at a time.
-pub(super) const PART_SAMPLE: usize = 10;
+/// For a part, in place of the measuring runs, the shortening tests and the failures above.
+pub(super) const PART_MEASURING_RUNS: usize = 5;
+pub(super) const PART_SHORTENING_TESTS: u64 = 6;
+pub(super) const PART_FAILURES: usize = 2;
+/// The most random runs that its learner gets at a time. Its tours have shown the most.
+pub(super) const PART_SAMPLE: [f64; 2] = [0.1, 0.7];
+
+/// A model with records gets so many busy runs for each input, and at least so many, of so many steps.
+pub(super) const BUSY_RUNS: f64 = 0.4;
+pub(super) const LEAST_BUSY_RUNS: f64 = 6.0;
+pub(super) const BUSY_STEPS: usize = 45;
+/// With fewer successes than this, the rule for them does not pay yet.
+pub(super) const FEW_SUCCESSES: usize = 12;

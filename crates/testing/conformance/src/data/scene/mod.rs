@@ -1,6 +1,7 @@
 //! Tests whose steps mostly name things that are there, since the steps that make those come first.
-//!
-//! The random ones are behind the `error_bound` of a part, and their distribution is documented.
+
+mod misses;
+mod random;
 
 use std::collections::BTreeMap;
 
@@ -10,19 +11,8 @@ use fastrand::Rng;
 use super::drawing::{echoes, made_up};
 use super::things::Things;
 
-/// A random run has so many steps of its choice for each input that is not only followed, and a few more, up to a most.
-/// The steps that make what those need come on top.
-const STEPS_PER_INPUT: std::ops::RangeInclusive<usize> = 1..=3;
-const MORE_STEPS: usize = 3;
-const MOST_STEPS: usize = 24;
-/// The chances that a step names a thing that has gone, or one of another parent, or one that never was.
-const GONE: f64 = 0.3;
-const STRAY: f64 = 0.04;
-const UNKNOWN: f64 = 0.03;
 /// The chance that a step has a value that an earlier one had, such as a name that is taken.
 const REPEATED: f64 = 0.2;
-/// An input that is only followed is drawn so much less often than the others.
-const FOLLOWED_ODDS: usize = 3;
 /// Makers may need each other in a circle. No real chain is so long.
 const MAX_DEPTH: usize = 8;
 
@@ -117,7 +107,7 @@ impl<'a> Scene<'a> {
         self.add(input, &origins, if depth == 0 { Values::New } else { Values::Plainest }, rng)
     }
 
-    /// A run with every input on things that are there, the deletes last, and then again on what those have left.
+    /// A run with every input on things that are there, the deletes last.
     pub fn tour(things: &'a Things, rng: &mut Rng) -> Vec<Step> {
         let mut scene = Self::new(things);
         let mut inputs = Vec::from_iter(0..things.signature().inputs().len());
@@ -126,70 +116,8 @@ impl<'a> Scene<'a> {
             let request = things.request(input);
             (request.is_taking().then(|| std::cmp::Reverse(things.needs(input).count())), request.is_read())
         });
-        inputs.repeat(2).into_iter().for_each(|input| _ = scene.play_in_vain(input, &among, rng));
+        inputs.into_iter().for_each(|input| _ = scene.play_in_vain(input, &among, rng));
         scene.test
-    }
-
-    /// A random run. The `followed` inputs are rare in it, and those of them that delete come late.
-    pub fn draw(things: &'a Things, followed: &[usize], rng: &mut Rng) -> Vec<Step> {
-        let inputs = 0..things.signature().inputs().len();
-        let mut weighted = |input: usize| {
-            vec![input; if followed.contains(&input) { 1 } else { FOLLOWED_ODDS << rng.u32(..2) }]
-        };
-        let urn: Vec<usize> = inputs.flat_map(&mut weighted).collect();
-        let mut scene = Self::new(things);
-        let answered = things.signature().inputs().len() - followed.len();
-        let length = MOST_STEPS.min(
-            MORE_STEPS + rng.usize(answered * STEPS_PER_INPUT.start()..=answered * STEPS_PER_INPUT.end()),
-        );
-        for step in 0..length {
-            let is_early = |input: usize| {
-                followed.contains(&input) && things.deleted_by(input).is_some() && 2 * step < length
-            };
-            if let Some(&input) = rng.choice(&urn).filter(|&&input| !is_early(input)) {
-                scene.improvise(0, input, Origins::new(), rng);
-            }
-        }
-        scene.test
-    }
-
-    /// Adds a step of `input` on things at random, which lie within those that are `chosen` already.
-    fn improvise(&mut self, depth: usize, input: usize, mut chosen: Origins, rng: &mut Rng) -> usize {
-        let things = self.things;
-        let mut origins = BTreeMap::<usize, usize>::new();
-        for (hole, parameter) in things.needs(input).filter(|_| depth < MAX_DEPTH) {
-            let luck = if depth == 0 { rng.f64() } else { 1.0 };
-            let is_twin = origins.keys().any(|&other| things.holes(input)[other] == parameter);
-            if luck < UNKNOWN {
-                continue;
-            } else if let Some(&origin) =
-                chosen.get(&parameter).filter(|_| !is_twin && luck >= UNKNOWN + STRAY)
-            {
-                origins.insert(hole, origin);
-                continue;
-            }
-            let may_have_gone = luck < UNKNOWN + STRAY + GONE;
-            let is_within = |step: usize| {
-                self.lineages[step]
-                    .iter()
-                    .all(|(parent, origin)| chosen.get(parent).is_none_or(|known| known == origin))
-            };
-            let is_fit = |&step: &usize| {
-                things.makers(parameter).contains(&self.test[step].template)
-                    && (luck < UNKNOWN + STRAY || is_within(step))
-                    && (may_have_gone || self.is_there(step))
-            };
-            let origin = match rng.choice((0..self.test.len()).filter(is_fit).collect::<Vec<_>>()) {
-                Some(origin) => origin,
-                None => {
-                    let maker = things.makers(parameter)[rng.usize(..things.makers(parameter).len())];
-                    self.improvise(depth + 1, maker, chosen.clone(), rng)
-                }
-            };
-            chosen.extend(self.lineages[origin].clone().into_iter().chain([(parameter, origin)]));
-            origins.insert(hole, origin);
-        }
-        self.add(input, &origins, if depth == 0 { Values::Any } else { Values::New }, rng)
     }
 
     /// Whether neither the thing that `step` has made nor any around it has been deleted.
