@@ -6,6 +6,7 @@
 mod causes;
 mod dead_ends;
 mod deadlocks;
+mod peaks;
 
 use std::collections::BTreeMap;
 
@@ -31,7 +32,8 @@ pub(super) fn tests(
     let after_dead_ends = dead_ends::probes(claims, ledger, passed, states);
     let probes = after_dead_ends.into_iter().chain(deadlocks::probes(claims, states)).chain(causes);
     if ends_at_refusal {
-        probes.map(|(way, input)| [way, vec![input]].concat()).collect()
+        let in_peaks = peaks::probes(claims, passed, states);
+        in_peaks.into_iter().chain(probes).map(|(way, input)| [way, vec![input]].concat()).collect()
     } else {
         pack(probes)
     }
