@@ -146,7 +146,9 @@ impl Rounds<'_> {
                 if !self.is_rationed || failed_rounds == 1 {
                     self.narrow(&model, &unexplained)?;
                     // With records, the busy runs around each wrong one tell far more than random ones.
-                    self.sample(if self.has_records { 0 } else { MORE_RUNS })?;
+                    if !self.has_records {
+                        self.sample(MORE_RUNS)?;
+                    }
                 }
             } else if !wrong.is_empty() {
                 self.record_wrong_runs(&wrong);

@@ -56,16 +56,17 @@ pub(crate) fn model(
 pub(crate) fn refuted_keys(model: &DataModel, runs: &[Run]) -> BTreeSet<String> {
     let keys = runs.iter().filter_map(|run| first_wrong(model, run, run.exchanges.len())).flat_map(
         |(expected, got)| {
-            let has_same_places =
-                !is_error(got) && status(&expected) == status(got) && rows(&expected) == rows(got);
+            let has_same_places = !is_error(got)
+                && status(&expected) == status(got)
+                && listed_fields(&expected) == listed_fields(got);
             differing_paths(&expected, got).into_iter().filter(move |_| has_same_places)
         },
     );
     keys.filter_map(|path| Some(path.rsplit('.').next()?.replace("[]", ""))).collect()
 }
 
-/// The records in the lists of a reply.
-fn rows(reply: &str) -> usize {
+/// The fields in the lists of a reply.
+fn listed_fields(reply: &str) -> usize {
     fields(reply).iter().filter(|field| field.path.contains("[].")).count()
 }
 

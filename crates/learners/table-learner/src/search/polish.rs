@@ -43,12 +43,15 @@ pub(super) fn no_worse(fit: &Fit, change: &Move) -> Option<Fit> {
     Some(fit.with(change.applied(&fit.tables))).filter(|new| new.errors() <= fit.errors())
 }
 
+/// The same, if its rules are hardly longer.
+fn no_longer(fit: &Fit, change: &Move) -> Option<Fit> {
+    no_worse(fit, change).filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
+}
+
 /// A guessed table that explains nothing goes.
 fn unneeded(fit: &Fit) -> Option<Fit> {
     let mut guessed = open_tables(fit).filter(|(_, table)| table.is_guessed());
-    guessed.find_map(|(at, _)| {
-        no_worse(fit, &Move::forgetting(at)).filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
-    })
+    guessed.find_map(|(at, _)| no_longer(fit, &Move::forgetting(at)))
 }
 
 /// A guessed table that nothing is looked up through is no lens.
@@ -56,8 +59,7 @@ fn plain(fit: &Fit) -> Option<Fit> {
     let mut lenses = open_tables(fit)
         .filter(|(at, table)| table.role == Role::Lens && table.is_guessed() && !is_read(&fit.tables, *at));
     lenses.find_map(|(at, table)| {
-        no_worse(fit, &Op::Put(at, Table { role: Role::Plain, ..table.clone() }).into())
-            .filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
+        no_longer(fit, &Op::Put(at, Table { role: Role::Plain, ..table.clone() }).into())
     })
 }
 
@@ -66,8 +68,7 @@ fn narrowed(fit: &Fit) -> Option<Fit> {
     open_tables(fit).filter(|(at, _)| is_rearrangeable(&fit.tables, *at)).find_map(|(at, table)| {
         (0..table.columns.len()).rev().find_map(|dropped| {
             let kept = (0..table.columns.len()).filter(|&column| column != dropped).collect_vec();
-            no_worse(fit, &Op::Put(at, table.rearranged(at, &kept)).into())
-                .filter(|new| new.tree_cost() < fit.tree_cost() + DETAIL_BITS)
+            no_longer(fit, &Op::Put(at, table.rearranged(at, &kept)).into())
         })
     })
 }
@@ -172,11 +173,8 @@ fn overwritten(fit: &Fit) -> Option<Fit> {
             }
             _ => edit.clone(),
         };
-        let is_smaller = |new: &Fit| {
-            new.histories()[at].most_rows() < histories[at].most_rows()
-                && new.tree_cost() < fit.tree_cost() + DETAIL_BITS
-        };
-        no_worse(fit, &Op::Put(at, table.with_edits(table.edits.iter().map(replacing))).into())
+        let is_smaller = |new: &Fit| new.histories()[at].most_rows() < histories[at].most_rows();
+        no_longer(fit, &Op::Put(at, table.with_edits(table.edits.iter().map(replacing))).into())
             .filter(is_smaller)
     })
 }

@@ -20,7 +20,8 @@ pub(crate) struct Sighting<'a> {
     pub locals: Arc<[Value]>,
 }
 
-/// For each value in lower case, with a parameter: the value as it was sent, and the step that has first sent it.
+/// For each value, with a parameter: the value as it was sent, and the step that has first sent it. One that was made up
+/// is kept in lower case. Listed ones are not, since they may differ in nothing else.
 type Sent<'a> = FxHashMap<(String, usize), (&'a Value, usize)>;
 
 pub(crate) struct Tracer<'a> {
@@ -38,7 +39,10 @@ impl<'a> Tracer<'a> {
                 for (value, &hole) in
                     input.arguments.iter().zip(signature.templates()[input.template].holes())
                 {
-                    sent.insert((value.to_string().to_ascii_lowercase(), hole), (value, step));
+                    let is_listed = signature.parameters()[hole].constants().contains(value);
+                    let word =
+                        if is_listed { value.to_string() } else { value.to_string().to_ascii_lowercase() };
+                    sent.insert((word, hole), (value, step));
                 }
             }
             sent
@@ -64,16 +68,23 @@ impl<'a> Tracer<'a> {
         if self.signature.parameters()[parameter].is_id() {
             return self.exchange(moment).output.id_in(word, parameter, self.signature);
         }
-        let &(value, first) = self.sent[run].get(&(word.to_ascii_lowercase(), parameter))?;
-        let is_made_up = || !self.signature.parameters()[parameter].constants().contains(value);
-        (first <= step && (*value == Value::of(word) || is_made_up())).then(|| value.clone())
+        let (value, first) = self.sent(run, word, parameter)?;
+        (first <= step).then(|| value.clone())
+    }
+
+    /// The value of `parameter` that `word` is in `run`, and the step that has first sent it.
+    fn sent(&self, run: usize, word: &str, parameter: usize) -> Option<(&'a Value, usize)> {
+        let get = |word: String| self.sent[run].get(&(word, parameter)).copied();
+        let is_made_up =
+            |sent: &(&Value, usize)| !self.signature.parameters()[parameter].constants().contains(sent.0);
+        get(word.to_owned()).or_else(|| get(word.to_ascii_lowercase()).filter(is_made_up))
     }
 
     /// Whether `text` has a word that was made up for this run, the name of one of its ids, or an unknown id that the
     /// step has sent. No constant has.
     pub fn has_own_word(&self, moment @ (run, _): Moment, text: &str) -> bool {
         let is_made_up = |word: &str, parameter: usize| {
-            let Some(&(value, _)) = self.sent[run].get(&(word.to_ascii_lowercase(), parameter)) else {
+            let Some((value, _)) = self.sent(run, word, parameter) else {
                 return false;
             };
             let declared = &self.signature.parameters()[parameter];
@@ -112,6 +123,19 @@ mod tests {
             assert_eq!(tracer.traced_word((0, 1), word, name), Some(Value::of("name12345X")));
             assert_eq!(tracer.traced_word((0, 0), word, name), None);
         }
+    }
+
+    #[test]
+    fn listed_values_that_differ_only_in_case_are_told_apart() {
+        let modes = ["r", "R", "w"].map(Value::of);
+        let mode = Parameter::new("mode", Sort::Choice(modes.to_vec()));
+        let signature =
+            Signature::with_parameters(Alphabet::new(["PUT /{mode}"]).unwrap(), vec![mode]).unwrap();
+        let runs = [run(&signature, &[("PUT /r", "204"), ("PUT /R", "204"), ("PUT /w", "204")])];
+        let tracer = Tracer::new(&signature, &runs);
+        let traced = ["r", "R", "w", "W"].map(|word| tracer.traced_word((0, 2), word, 0));
+        assert_eq!(traced[..3], modes.map(Some));
+        assert_eq!(traced[3], None);
     }
 
     #[test]

@@ -197,10 +197,11 @@ impl<'a> Survey<'a> {
         tests
     }
 
-    /// Tests that look after each write to each kind of thing, but for those that have been `looked` after.
-    pub fn looking(&mut self, looked: &mut Looked) -> Vec<Vec<Step>> {
+    /// Tests that look after each write to each kind of thing, but for those that have been `looked` after. If it
+    /// `is_brief`, a write follows only itself, and none strays.
+    pub fn looking(&mut self, looked: &mut Looked, is_brief: bool) -> Vec<Vec<Step>> {
         let drafts: Vec<&Played> = self.drafts.iter().map(|(draft, _)| draft).collect();
-        let tests = looked.tests(self.model, &drafts, &mut self.rng);
+        let tests = looked.tests(self.model, &drafts, is_brief, &mut self.rng);
         tests.into_iter().map(|test| self.hand_out(test)).collect()
     }
 

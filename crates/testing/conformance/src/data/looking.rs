@@ -21,8 +21,6 @@ type Write = (usize, Vec<Value>);
 /// What has been looked at so far.
 #[derive(Default)]
 pub struct Looked {
-    /// Whether a write is to follow only itself, and none is to stray.
-    pub is_brief: bool,
     /// Each write, with the one that came before it on the same thing.
     writes: BTreeSet<(Option<Write>, Write)>,
     /// Each input that fills a table, with a number of rows.
@@ -31,6 +29,16 @@ pub struct Looked {
     links: BTreeSet<usize>,
     /// Each write that has been sent to a thing under the wrong parent.
     strayed: BTreeSet<usize>,
+}
+
+/// What there is to do with one kind of thing.
+#[derive(Clone, Copy)]
+struct Round<'a> {
+    writes: &'a [Write],
+    /// Its own, and all others.
+    reads: [&'a [&'a Write]; 2],
+    /// Whether each write is to follow each other, and not only itself.
+    is_paired: bool,
 }
 
 /// A test that grows, and the thing that it is about.
@@ -178,7 +186,13 @@ impl<'a> Tour<'a> {
 impl Looked {
     /// For each kind of thing, tests in which each write follows each other, with reads in between. `drafts` are runs of
     /// `model`, in which ways to the things are found.
-    pub(super) fn tests(&mut self, model: &DataModel, drafts: &[&Played], rng: &mut Rng) -> Vec<Vec<Step>> {
+    pub(super) fn tests(
+        &mut self,
+        model: &DataModel,
+        drafts: &[&Played],
+        is_brief: bool,
+        rng: &mut Rng,
+    ) -> Vec<Vec<Step>> {
         let inputs = 0..model.rules().len();
         let (reads, writes): (Vec<_>, Vec<_>) = inputs.clone().partition(|&input| is_read(model, input));
         let reads = reads.into_iter().flat_map(|input| variants(model, input)).collect_vec();
@@ -192,9 +206,9 @@ impl Looked {
                 .flat_map(|&input| variants(model, input))
                 .collect_vec();
             let (its_reads, others): (Vec<_>, Vec<_>) = reads.iter().partition(|(input, _)| is_its(*input));
-            while let Some(test) =
-                self.tour(Tour::new(model, &way), None, &writes, [&its_reads, &others], rng)
-            {
+            let is_paired = !is_brief && writes.len() <= PAIRED_WRITES;
+            let round = Round { writes: &writes, reads: [&its_reads, &others], is_paired };
+            while let Some(test) = self.tour(Tour::new(model, &way), None, round, rng) {
                 tests.push(test);
             }
             // A write that needs other things too has a way of its own.
@@ -202,7 +216,7 @@ impl Looked {
                 let is_seen = self.writes.iter().any(|(_, seen)| seen == write);
                 let Some(way) = way_to(model, drafts, |input| input == write.0 && !is_seen) else { continue };
                 let after = || Tour { test: way.clone(), ..Tour::new(model, &way) };
-                while let Some(test) = self.tour(after(), Some(write), &writes, [&its_reads, &others], rng) {
+                while let Some(test) = self.tour(after(), Some(write), round, rng) {
                     tests.push(test);
                 }
                 self.writes.insert((None, write.clone()));
@@ -214,7 +228,7 @@ impl Looked {
         let ways =
             (0..model.tables().len()).flat_map(|table| filling::ways(model, table, drafts.iter().copied()));
         tests.extend(ways.filter_map(|way| self.linking(model, &way, &reads, rng)));
-        let writes = if self.is_brief { &[][..] } else { &writes };
+        let writes = if is_brief { &[][..] } else { &writes };
         tests.extend(writes.iter().filter_map(|&write| self.straying(model, write, drafts, &reads, rng)));
         tests
     }
@@ -322,8 +336,7 @@ impl Looked {
         &mut self,
         mut tour: Tour<'_>,
         last: Option<&Write>,
-        writes: &[Write],
-        reads: [&[&Write]; 2],
+        Round { writes, reads, is_paired }: Round<'_>,
         rng: &mut Rng,
     ) -> Option<Vec<Step>> {
         let known = self.writes.len();
@@ -334,7 +347,6 @@ impl Looked {
             .iter()
             .sorted_by_key(|(input, _)| Request::new(signature, *input).is_taking())
             .collect_vec();
-        let is_paired = !self.is_brief && writes.len() <= PAIRED_WRITES;
         while tour.test.len() < LOOKING_STEPS {
             let is_new = |before: &Option<Write>, write: &Write| {
                 let is_taking = Request::new(signature, write.0).is_taking();

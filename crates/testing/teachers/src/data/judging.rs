@@ -27,9 +27,7 @@ impl DataSession<'_> {
             self.varied.clone_from(&model.schema().varied);
         }
         self.session.runner.stats.mark_stopped(String::new());
-        self.looked.is_brief = is_known && self.part.is_some();
         let passes = self.stages(model, rivals, is_known);
-        self.looked.is_brief = false;
         self.session.runner.stats.conformance_tests += self.session.runner.stats.tests - before;
         if passes? {
             self.ungiven_id().map_or(Ok(()), Err)?;
@@ -60,7 +58,7 @@ impl DataSession<'_> {
             let passes = match stage {
                 Stage::Aimed => {
                     self.passes_misses(model, is_known)?
-                        && (!has_records || self.passes_looks(model, &mut survey)?)
+                        && (!has_records || self.passes_looks(model, &mut survey, is_known)?)
                         && (!is_thrifty
                             || self.passes_busy_runs(model, self.busy_quota(is_known) * effort)?)
                 }
@@ -93,11 +91,20 @@ impl DataSession<'_> {
 
     /// All of these are made, since each tells of other fields. The first are made on a new process, which shows what
     /// only seemed constant, such as the time at which it started.
-    pub(super) fn passes_looks(&mut self, model: &DataModel, survey: &mut Survey<'_>) -> Result<bool, Stop> {
+    pub(super) fn passes_looks(
+        &mut self,
+        model: &DataModel,
+        survey: &mut Survey<'_>,
+        is_known: bool,
+    ) -> Result<bool, Stop> {
         if !std::mem::replace(&mut self.is_close, true) && !self.has_only_given_runs() {
             self.session.runner.pool.renew();
         }
-        let tests = survey.looking(&mut self.looked).into_iter().map(|test| self.playable(Some(model), test));
+        let is_brief = is_known && self.part.is_some();
+        let tests = survey
+            .looking(&mut self.looked, is_brief)
+            .into_iter()
+            .map(|test| self.playable(Some(model), test));
         Ok(self
             .run(&tests.collect::<Vec<_>>(), Some(model))?
             .iter()

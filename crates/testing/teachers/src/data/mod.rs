@@ -158,7 +158,7 @@ impl DataTeacher for DataSession<'_> {
             let skeleton = model.skeleton();
             let rng = this.rng.fork();
             let mut survey = this.survey(&skeleton, &[], rng);
-            this.passes_looks(model, &mut survey).map(|_| this.runs.len() > known)
+            this.passes_looks(model, &mut survey, false).map(|_| this.runs.len() > known)
         })
     }
 
@@ -171,13 +171,11 @@ impl DataTeacher for DataSession<'_> {
     fn narrow(&mut self, model: &DataModel, run: &Run, tests: u64) -> Result<(), Stop> {
         self.outside(|this| {
             let witness = this.shortened(model, run, tests)?.test;
+            let runs = this.thrift(tuning::VARIATIONS, 1);
             let variations = if model.has_records() {
-                let inputs = Vec::from_iter(witness.iter().map(|step| step.template));
-                this.busy_runs(model, &inputs, this.thrift(tuning::BUSY_VARIATIONS, 1))
+                this.busy_runs(model, &Vec::from_iter(witness.iter().map(|step| step.template)), runs)
             } else {
-                (0..this.thrift(tuning::VARIATIONS, 1))
-                    .map(|_| vary(&this.signature, &witness, &mut this.rng))
-                    .collect()
+                (0..runs).map(|_| vary(&this.signature, &witness, &mut this.rng)).collect()
             };
             let variations: Vec<_> = variations.into_iter().map(|test| this.playable(None, test)).collect();
             this.run(&variations, Some(model)).map(drop)

@@ -21,8 +21,6 @@ pub(super) const SHORTENING_TESTS: u64 = 150;
 pub(super) const SHORTENING_STEPS: u64 = 40;
 /// The runs that are made around one that a learner has had shortened.
 pub(super) const VARIATIONS: usize = 4;
-/// With records they are busy runs, which are longer.
-pub(super) const BUSY_VARIATIONS: usize = 4;
 
 /// The fresh runs that measure an approximate model, and how many of those that it gets wrong are shown.
 pub(super) const MEASURING_RUNS: usize = 200;
@@ -44,7 +42,7 @@ pub(super) const LEAST_PART_RUNS: usize = 2;
 /// Each hypothesis of a part that fails adds this share to the random runs of the next, up to so many times the first's.
 pub(super) const DOUBT_PER_FAILURE: f64 = 0.5;
 pub(super) const MOST_DOUBT: f64 = 3.0;
-/// Its busy runs, in the same way.
+/// Its busy runs for each read and each write: when it is learned, and when it is tested again.
 pub(super) const PART_BUSY_RUNS: [f64; 2] = [0.0, 1.0];
 pub(super) const PART_BUSY_RUNS_KNOWN: [f64; 2] = [0.0, 0.2];
 /// Its drafts are so many of its random runs.
