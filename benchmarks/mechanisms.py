@@ -23,6 +23,7 @@ MECHANISMS = {
     "closest refusals": ("nets resets", TESTS + "closest/causes.rs", "probes", "Vec::new()"),
     "dead ends": ("nets resets", TESTS + "closest/dead_ends.rs", "probes", "Vec::new()"),
     "deadlocks": ("nets resets", TESTS + "closest/deadlocks.rs", "probes", "Vec::new()"),
+    "peaks": ("resets", TESTS + "closest/peaks.rs", "probes", "Vec::new()"),
     "kin": ("nets resets", TESTS + "ledger/kin.rs", "families", "vec![Vec::new(); claims.inputs().len()]"),
     "dormant actions": ("nets resets", TESTS + "ledger/dormant.rs", "gain", "0.0"),
     "sequels": ("resets", TESTS + "ledger/sequels.rs", "rarity", "0.0"),

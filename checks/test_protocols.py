@@ -26,6 +26,11 @@ class Protocols(Sandbox):
         self.assertRegex(hello, r"^\[server, redis, .*\]$")
         self.assertEqual(rest, ["OK", ":0", "OK", "a b", "nil", "[subscribe, a, :1] | [subscribe, b, :2]", "PONG"])
 
+    def test_what_comes_between_two_steps_is_not_taken_for_the_next_reply(self):
+        inputs = ["a: SUBSCRIBE c", "b: PUBLISH c x", "b: PING", "a: PING"]
+        said = self.said(REDIS, TCP + 'resp = true\nconnections = ["a", "b"]', *inputs)
+        self.assertEqual(said[-1], "unasked: [message, c, x] | [pong, ]")
+
     def test_http_in_its_less_usual_manners(self):
         inputs = ["GET /gone", "GET /a/old", "GET /login", "GET /me", "GET /big"]
         self.assertEqual(

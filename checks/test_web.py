@@ -84,6 +84,13 @@ class Fields(Web):
         self.assertRegex(stats["changes"][0], "pay.*pay")
         self.coala("test", "next/model.json", "--system", changed)
 
+    def test_a_token_that_outlasts_the_learning_of_its_part_is_masked_once_a_mixed_run_sees_it_change(self):
+        system = self.system("ticketed", "changed")
+        stats = self.coala("learn", "--system", system, "--algorithm", "parts")
+        self.assertEqual([part["verdict"] for part in stats["parts"]], ["tested"] * 2)
+        (self.folder / "changed").unlink()
+        self.coala("test", "coala-out/model.rules", "--system", system)
+
     def test_what_is_not_predicted_is_named_and_the_working_folder_is_not_stored(self):
         self.learn("wordy")
         self.assertIn("$COALA_TMP/", self.rules())

@@ -64,6 +64,10 @@ fn what_no_table_can_say_ends_approximate_with_its_shortest_wrong_runs() {
     assert!((0.01..0.99).contains(&stats["accuracy"].as_f64().unwrap()), "{stats}");
     let shortest = stats["wrong_runs"][0]["trace"].as_array().unwrap();
     assert!(shortest.len() < 8 && shortest.last() == Some(&json!("square")), "{stats}");
+    let rows = stats["accuracy_by_reply"].as_array().unwrap();
+    let mut wrong = rows.iter().filter(|row| row["right"].as_u64() < row["steps"].as_u64()).peekable();
+    assert!(wrong.peek().is_some() && wrong.all(|row| row["input"] == "square"), "{stats}");
+    assert!(stats["limits"][0].is_string(), "{stats}");
 }
 
 #[test]

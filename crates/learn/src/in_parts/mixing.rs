@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use coala_conformance::data::{Scene, Things, draw};
 use coala_drivers::session::Said;
 use coala_lts_core::{Part, Stop};
-use coala_signature::{Handout, Naming, Output, Step};
+use coala_signature::{Handout, Masks, Naming, Output, Step};
 use coala_teachers::Mask;
 use fastrand::Rng;
 use itertools::Itertools;
@@ -25,8 +25,8 @@ pub(super) struct Mixed<'a> {
 pub(super) enum Cause {
     /// It lacks these inputs.
     Lacks(Vec<usize>),
-    /// It is wrong on this run of its inputs alone, as whole lines.
-    Itself(Vec<String>),
+    /// It is wrong on this run of its inputs alone.
+    Itself(Reading),
     /// Other parts are to blame, but no one input of theirs was found.
     Others,
 }
@@ -36,7 +36,10 @@ pub(super) enum Cause {
 pub(super) struct Reading {
     /// The steps that it gets wrong.
     pub wrong: Vec<usize>,
-    lines: Vec<String>,
+    /// The run's inputs, as whole lines.
+    pub lines: Vec<String>,
+    /// What has changed since the part was learned and looks like noise, such as a token that lasts a minute.
+    pub noise: Masks,
 }
 
 /// Every read, every write, the reads again, the deletes of inner things, the lists again, and the other deletes.
@@ -147,8 +150,11 @@ impl<'a> Mixed<'a> {
             };
             handout.note(&step, &output.given);
             reading.lines.push(signature.line(&input));
-            if !output.agrees(model.react(&mut state, &input, Some(&output)).output.as_deref()) {
+            let expected = model.react(&mut state, &input, Some(&output)).output;
+            if !output.agrees(expected.as_deref()) {
                 reading.wrong.push(position);
+                let expected = Output::new(expected.as_deref().map(str::to_owned), Vec::new());
+                reading.noise.add(&Mask::between(signature, step.template, [&expected, &output]));
                 if !self.things.request(self.input(position)).is_read() {
                     break;
                 }
@@ -157,7 +163,7 @@ impl<'a> Mixed<'a> {
         reading
     }
 
-    /// Runs the steps that `plan` sees up to `last`, and some `others`. Returns their lines if `part` is still wrong at `last`.
+    /// Runs the steps that `plan` sees up to `last`, and some `others`. Returns what it makes of them if `part` is still wrong at `last`.
     fn again(
         &self,
         plan: &Plan,
@@ -165,11 +171,11 @@ impl<'a> Mixed<'a> {
         last: usize,
         others: &[usize],
         tours: &mut Tours,
-    ) -> Result<Option<Vec<String>>, Stop> {
+    ) -> Result<Option<Reading>, Stop> {
         let kept = self.seen_by(plan).into_iter().filter(|&step| step <= last).chain(others.iter().copied());
         let reading =
             Self::of(self.things, &self.scene, kept.collect(), tours)?.map(|run| run.read_by(plan, part));
-        Ok(reading.filter(|reading| reading.wrong.contains(&last)).map(|reading| reading.lines))
+        Ok(reading.filter(|reading| reading.wrong.contains(&last)))
     }
 
     /// The writes before `last` that `plan` does not see. Those that name the same things are the likeliest, and come first.

@@ -109,8 +109,9 @@ impl Service<'_> {
         for round in 0..=REFINEMENTS {
             self.lender.freshen(0);
             let tours = Tours::new(self.lender, 0, &self.settings.options)?;
-            let budget = if round < REFINEMENTS { most_steps.saturating_sub(self.cost.steps) } else { 0 };
-            let mut refining = Refining { things: self.things, tours, budget, runs: 0, tasks: Vec::new() };
+            let budget = most_steps.saturating_sub(self.cost.steps);
+            let mut refining =
+                Refining { things: self.things, tours, round, budget, runs: 0, tasks: Vec::new() };
             let mixed = refining.mix(&mut self.slots, &mut rng);
             refining.tours.charge(&mut self.cost);
             self.mixed_runs += refining.runs;

@@ -9,13 +9,15 @@ use super::mixing::{Cause, Mixed};
 use super::single::Task;
 use super::slots::Slot;
 use super::touring::Tours;
-use crate::parts::tuning::{MIXED_RUNS, MOST_INPUTS, RANDOM_MIXED_RUNS};
+use crate::parts::tuning::{FIRST_MIXED_RUNS, MOST_INPUTS, RANDOM_MIXED_RUNS, REFINEMENTS};
 
 /// One round of mixed runs.
 pub(super) struct Refining<'a> {
     pub things: &'a Things,
     pub tours: Tours,
-    /// The steps that may still be spent, or promised to tasks.
+    /// How many rounds came before.
+    pub round: usize,
+    /// The steps that may still go into finding and following what parts lack.
     pub budget: u64,
     /// The mixed runs so far.
     pub runs: usize,
@@ -24,7 +26,12 @@ pub(super) struct Refining<'a> {
 
 impl Refining<'_> {
     pub fn mix(&mut self, slots: &mut [Slot], rng: &mut Rng) -> Result<(), Stop> {
-        for _ in 0..if self.things.are_on_http() { MIXED_RUNS } else { RANDOM_MIXED_RUNS } {
+        let runs = match (self.things.are_on_http(), self.round) {
+            (false, _) => RANDOM_MIXED_RUNS,
+            (true, 0) => FIRST_MIXED_RUNS,
+            (true, _) => 1,
+        };
+        for _ in 0..runs {
             let plans = slots.iter().filter(|slot| slot.is_tested()).map(|slot| &slot.plan).collect_vec();
             if plans.len() < 2 {
                 break;
@@ -51,18 +58,23 @@ impl Refining<'_> {
             .filter(|step| !part.shared.contains(name(step)))
             .collect_vec();
         let Some(&first) = wrong.first() else { return Ok(()) };
-        let can_pay = self.tours.steps + stats.steps <= self.budget;
+        let is_last = self.round == REFINEMENTS;
+        let can_pay = !is_last && self.tours.steps + stats.steps <= self.budget;
         let task = match run.cause(plan, part, first, can_pay, &mut self.tours)? {
-            Cause::Itself(lines) if !can_pay => {
-                slot.refute(&lines);
+            Cause::Itself(alone) if is_last => {
+                slot.refute(&alone.lines);
                 return Ok(());
             }
-            Cause::Itself(lines) => Some(Task {
-                slot: position,
-                plan: plan.clone(),
-                earlier: Some(part.clone()),
-                traces: vec![lines],
-            }),
+            Cause::Itself(alone) => {
+                let mut earlier = part.clone();
+                earlier.masks.add(&alone.noise);
+                Some(Task {
+                    slot: position,
+                    plan: plan.clone(),
+                    earlier: Some(earlier),
+                    traces: vec![alone.lines],
+                })
+            }
             Cause::Lacks(inputs) => {
                 let plan = Some(plan.clone().following(&inputs, self.things))
                     .filter(|plan| plan.inputs().len() <= MOST_INPUTS);

@@ -82,18 +82,27 @@ impl Slot {
         self.part.iter_mut().for_each(|part| part.is_tested = false);
         (self.stats.verdict, self.stats.error_bound) = (Verdict::Approximate, None);
         self.stats.evidence =
-            format!("it is wrong on this run, and no budget was left to mend it: {}", lines.join("; "));
+            format!("it is wrong on this run, and no round was left to mend it: {}", lines.join("; "));
+    }
+
+    /// Whether a run that it gets wrong ends in one of `inputs`.
+    fn fails_in(&self, inputs: &[usize], things: &Things) -> bool {
+        let mut lasts =
+            self.stats.wrong_runs.iter().filter_map(|run| things.signature().input(run.trace.last()?).ok());
+        lasts.any(|last| inputs.contains(&last.template))
     }
 
     /// If it has failed, and has inputs beside those of its resource itself, it keeps only those others. The resource
-    /// gets a new slot, so that one hard action does not take it along.
+    /// gets a new slot, so that one hard action does not take it along. Reads cannot be why the resource itself has failed.
     pub fn split(&mut self, things: &Things) -> Option<Self> {
         if !self.is_wanted || self.is_tested() {
             return None;
         }
         let core = core(things, &self.plan.answered);
         let rest = self.plan.answered.iter().copied().filter(|input| !core.contains(input)).collect_vec();
-        if rest.is_empty() {
+        if rest.is_empty()
+            || self.fails_in(&core, things) && rest.iter().all(|&input| things.request(input).is_read())
+        {
             return None;
         }
         let plan = Plan { answered: core.clone(), ..self.plan.clone() };

@@ -110,6 +110,34 @@ fn deleter(things: &Things, parameter: usize) -> Option<usize> {
             .rfind(|word| !word.contains('{'))
             .is_some_and(|last| things.path(input).contains(last))
     };
-    let all = (0..things.signature().inputs().len()).filter(deletes);
+    // Anywhere else, it is likelier to end a link to the thing, such as a block of a user.
+    let is_beside = |input: usize| {
+        things.path(input).starts_with(things.path(maker).split_last().map_or(&[], |path| path.1))
+    };
+    let all = (0..things.signature().inputs().len())
+        .filter(deletes)
+        .filter(|&input| shares_a_word(input) || is_beside(input));
     all.min_by_key(|&input| (!shares_a_word(input), things.path(input).len()))
+}
+
+#[cfg(test)]
+mod tests {
+    use coala_signature::Alphabet;
+
+    use super::*;
+
+    #[test]
+    fn a_delete_elsewhere_ends_a_link_and_is_not_followed_as_the_end_of_the_thing() {
+        let deleter_among = |delete: &str| {
+            let inputs = [r#"POST /admin/users {"name": "{user}"}"#, "GET /users/{user}", delete];
+            let parameters = serde_json::json!({"user": "text"});
+            deleter(
+                &Things::of(&Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap()),
+                0,
+            )
+        };
+        assert_eq!(deleter_among("DELETE /users/{user}"), Some(2));
+        assert_eq!(deleter_among("DELETE /admin/accounts/{user}"), Some(2));
+        assert_eq!(deleter_among("DELETE /me/blocks/{user}"), None);
+    }
 }

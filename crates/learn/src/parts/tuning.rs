@@ -15,12 +15,13 @@ pub(crate) const TESTS_PER_INPUT: u64 = 12;
 
 /// The rounds of mixed runs after which parts are learned again. Later ones only mark replies as shared.
 pub(crate) const REFINEMENTS: usize = 2;
-/// The mixed runs of one round. Over HTTP each has every input, so few are needed. Elsewhere they are random.
-pub(crate) const MIXED_RUNS: usize = 2;
+/// The mixed runs of the first round over HTTP. Each has every input, so later rounds have one. Elsewhere they are random.
+pub(crate) const FIRST_MIXED_RUNS: usize = 2;
 pub(crate) const RANDOM_MIXED_RUNS: usize = 60;
-/// Refining may take this share of the steps that the first learning took, or else so many.
-pub(crate) const REFINING_SHARE: f64 = 0.2;
-pub(crate) const LEAST_REFINING_STEPS: u64 = 10_000;
+/// Following what parts lack may take this share of the steps that the first learning took, or else so many. It makes
+/// the whole more exact, but a guard no stronger.
+pub(crate) const REFINING_SHARE: f64 = 0.1;
+pub(crate) const LEAST_REFINING_STEPS: u64 = 7_000;
 
 /// The most surprises of a whole service. Each part's likeliest come first.
 pub(crate) const MOST_SURPRISES: usize = 50;

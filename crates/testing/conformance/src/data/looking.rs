@@ -29,6 +29,8 @@ pub struct Looked {
     links: BTreeSet<usize>,
     /// Each write that has been sent to a thing under the wrong parent.
     strayed: BTreeSet<usize>,
+    /// Each input that takes something away and leaves its thing to be read, as the end of a membership does.
+    unlinks: BTreeSet<usize>,
 }
 
 /// What there is to do with one kind of thing.
@@ -173,6 +175,12 @@ impl<'a> Tour<'a> {
         let is_taken = succeeds(&Played::new(self.model, self.test.clone()), self.test.len() - 1);
         self.test.truncate(self.test.len() - usize::from(!is_taken));
         is_taken
+    }
+
+    /// Whether the model says that one of so many `last` steps succeeds.
+    fn has_success_in(&self, last: usize) -> bool {
+        let run = Played::new(self.model, self.test.clone());
+        (0..self.test.len()).rev().take(last).any(|step| succeeds(&run, step))
     }
 
     /// A write that names a second thing of the same kind may have moved the first there.
@@ -349,8 +357,8 @@ impl Looked {
             .collect_vec();
         while tour.test.len() < LOOKING_STEPS {
             let is_new = |before: &Option<Write>, write: &Write| {
-                let is_taking = Request::new(signature, write.0).is_taking();
-                let before = before.clone().filter(|before| (is_paired || before == write) && !is_taking);
+                let is_end = Request::new(signature, write.0).is_taking() && !self.unlinks.contains(&write.0);
+                let before = before.clone().filter(|before| (is_paired || before == write) && !is_end);
                 Some((before, write.clone())).filter(|pair| !self.writes.contains(pair))
             };
             let new = order.iter().filter_map(|write| is_new(&last, write));
@@ -363,14 +371,60 @@ impl Looked {
             let Some(pair) = options.find(|(_, write)| tour.take(write, rng)) else { break };
             tour.follow(pair.1.0);
             last = Some(pair.1.clone());
+            let write = pair.1.0;
             self.writes.insert(pair);
             for read in reads[0] {
                 tour.test.push(tour.step(read, rng));
+            }
+            if is_paired && Request::new(signature, write).is_taking() && tour.has_success_in(reads[0].len())
+            {
+                self.unlinks.insert(write);
             }
             let mut others = reads[1].to_vec();
             rng.shuffle(&mut others);
             others.into_iter().any(|read| tour.take(read, rng));
         }
         (self.writes.len() > known).then_some(tour.test)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::Survey;
+
+    /// The listed values of the writes that a DELETE follows directly, if a read answers `missing` after it.
+    fn deleted_roles(missing: &str) -> usize {
+        let text = format!(
+            r#"coala-rules 3 outputs
+parameter user: text
+parameter role: read | write | admin
+table members(user)
+"PUT /members/{{user}} {{role}}":
+  204 if user in members
+  204
+    add members(user)
+"DELETE /members/{{user}}":
+  204
+    remove members(user)
+"GET /members/{{user}}":
+  {missing} if user not in members
+  200 {{name: user}}
+"#
+        );
+        let model = coala_rules::data::parse(&text).unwrap();
+        let tests = Survey::new(&model, &[], Rng::with_seed(0)).looking(&mut Looked::default(), false);
+        let writes = |test: &Vec<Step>| {
+            test.iter().filter(|step| !is_read(&model, step.template)).cloned().collect_vec()
+        };
+        let pairs = tests.iter().flat_map(|test| writes(test).into_iter().tuple_windows());
+        let deleted = pairs.filter(|(put, delete)| put.arguments.len() == 2 && delete.arguments.len() == 1);
+        deleted.map(|(put, _)| put.arguments[1].clone()).unique().count()
+    }
+
+    #[test]
+    fn a_delete_that_leaves_something_to_read_follows_each_write() {
+        assert_eq!(deleted_roles("200 {}"), 3);
+        assert!(deleted_roles("404") < 3);
     }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use coala_signature::{Masks, Selector, fields};
+use coala_signature::{Masks, Output, Selector, Signature, fields};
 use regex::{Captures, Regex};
 
+use super::noise;
 use crate::Error;
 
 /// Regular expressions whose matches in an output become `#`, and fields whose values do.
@@ -44,6 +45,13 @@ impl Mask {
         };
         let patterns = masks.iter().map(compile).collect::<Result<_, _>>()?;
         Ok(Self(Arc::new((patterns, noise.iter().map(|text| Selector::new(text)).collect()))))
+    }
+
+    /// The noise by which two plain outputs to the input `template` differ. Records have none: their fields are explained.
+    #[doc(hidden)]
+    pub fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Masks {
+        let are_plain = !outputs.iter().any(|output| output.has_records());
+        if are_plain { noise::between(signature, template, outputs) } else { Masks::default() }
     }
 
     /// `output` without what varies.

@@ -120,7 +120,7 @@ fn times(signature: &Signature, Exchange { input, output }: &Exchange) -> Masks 
 }
 
 /// The noise by which two outputs to one input differ.
-fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Masks {
+pub(super) fn between(signature: &Signature, template: usize, outputs: [&Output; 2]) -> Masks {
     let texts = with_shared_ids(outputs);
     let mut found = Masks::default();
     let [ones, others] = texts.each_ref().map(|text| {
