@@ -76,6 +76,10 @@ class Fields(Web):
                 self.assertLessEqual(max(map(len, self.rules().splitlines())), 120)
                 self.guard(*habit.split(), options=["--seed", 1])
 
+    def test_a_list_that_no_table_explains_costs_only_that_list(self):
+        self.learn("topics")
+        self.guard("topics", options=["--seed", 1])
+
     def test_a_change_is_learned_from_the_earlier_model(self):
         self.learn("shop")
         changed = self.system("shop", "recharges")

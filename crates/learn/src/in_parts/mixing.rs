@@ -163,7 +163,7 @@ impl<'a> Mixed<'a> {
         reading
     }
 
-    /// Runs the steps that `plan` sees up to `last`, and some `others`. Returns what it makes of them if `part` is still wrong at `last`.
+    /// Runs the steps that `plan` sees up to `last`, and some `others`. Returns what `part` makes of them.
     fn again(
         &self,
         plan: &Plan,
@@ -171,11 +171,10 @@ impl<'a> Mixed<'a> {
         last: usize,
         others: &[usize],
         tours: &mut Tours,
-    ) -> Result<Option<Reading>, Stop> {
+    ) -> Result<Reading, Stop> {
         let kept = self.seen_by(plan).into_iter().filter(|&step| step <= last).chain(others.iter().copied());
-        let reading =
-            Self::of(self.things, &self.scene, kept.collect(), tours)?.map(|run| run.read_by(plan, part));
-        Ok(reading.filter(|reading| reading.wrong.contains(&last)))
+        let run = Self::of(self.things, &self.scene, kept.collect(), tours)?;
+        Ok(run.map(|run| run.read_by(plan, part)).unwrap_or_default())
     }
 
     /// The writes before `last` that `plan` does not see. Those that name the same things are the likeliest, and come first.
@@ -192,30 +191,34 @@ impl<'a> Mixed<'a> {
         unseen.sorted_by_key(|&step| (!is_near(step), self.scene.needs[step].len())).collect()
     }
 
-    /// Why `part` is wrong about the step at `last`. If it `may_search`, the steps of others are halved until one is left.
+    /// Why `part` is wrong about these steps. If it `may_search`, the steps of others before the first are halved until one is left.
     pub fn cause(
         &self,
         plan: &Plan,
         part: &Part,
-        last: usize,
+        wrong: &[usize],
         may_search: bool,
         tours: &mut Tours,
     ) -> Result<Cause, Stop> {
-        if self.again(plan, part, last, &[], tours)?.is_some() {
+        let (Some(&first), Some(&last)) = (wrong.first(), wrong.last()) else { return Ok(Cause::Others) };
+        if !self.again(plan, part, last, &[], tours)?.wrong.is_empty() {
             // It may only have met what other parts have left behind.
             tours.renew();
-            return Ok(self.again(plan, part, last, &[], tours)?.map_or(Cause::Others, Cause::Itself));
+            let alone = self.again(plan, part, last, &[], tours)?;
+            return Ok(if alone.wrong.is_empty() { Cause::Others } else { Cause::Itself(alone) });
         }
-        let mut suspects = if may_search { self.suspects(plan, last) } else { Vec::new() };
+        let mut suspects = if may_search { self.suspects(plan, first) } else { Vec::new() };
+        let mut disturb = |others: &[usize]| {
+            Ok::<_, Stop>(self.again(plan, part, first, others, tours)?.wrong.contains(&first))
+        };
         while suspects.len() > 1 {
             let second = suspects.split_off(suspects.len() / 2);
-            if self.again(plan, part, last, &suspects, tours)?.is_none() {
+            if !disturb(&suspects)? {
                 suspects = second;
             }
         }
         let lacking =
             suspects.iter().map(|&step| self.input(step)).filter(|&input| !plan.has(input)).collect_vec();
-        let is_found = !lacking.is_empty() && self.again(plan, part, last, &suspects, tours)?.is_some();
-        Ok(if is_found { Cause::Lacks(lacking) } else { Cause::Others })
+        Ok(if !lacking.is_empty() && disturb(&suspects)? { Cause::Lacks(lacking) } else { Cause::Others })
     }
 }

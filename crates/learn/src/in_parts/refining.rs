@@ -57,10 +57,12 @@ impl Refining<'_> {
             .into_iter()
             .filter(|step| !part.shared.contains(name(step)))
             .collect_vec();
-        let Some(&first) = wrong.first() else { return Ok(()) };
+        if wrong.is_empty() {
+            return Ok(());
+        }
         let is_last = self.round == REFINEMENTS;
         let can_pay = !is_last && self.tours.steps + stats.steps <= self.budget;
-        let task = match run.cause(plan, part, first, can_pay, &mut self.tours)? {
+        let task = match run.cause(plan, part, &wrong, can_pay, &mut self.tours)? {
             Cause::Itself(alone) if is_last => {
                 slot.refute(&alone.lines);
                 return Ok(());

@@ -1,7 +1,7 @@
 //! The parts of a service while it is learned, each as far as it has got.
 
 use coala_conformance::data::Things;
-use coala_lts_core::{AnyModel, Part, Stop};
+use coala_lts_core::{AnyModel, Part, Stop, TableModel};
 use coala_teachers::{Stats, Verdict};
 use itertools::Itertools;
 
@@ -59,11 +59,12 @@ impl Slot {
         self.stats.verdict == Verdict::Tested
     }
 
-    /// Takes what `task` has learned, unless a tested part would give way to one that is not.
+    /// Takes what `task` has learned, unless a tested part would give way to one that is not, or that leaves more statuses open.
     pub fn take(&mut self, task: &Task, Learned { model, stats, stop, masks, .. }: Learned, things: &Things) {
         let is_tested = stats.verdict == Verdict::Tested;
         // With `traces`, the part that is there is known to be wrong.
-        let is_worse = self.is_tested() && !is_tested && task.traces.is_empty();
+        let is_worse =
+            self.is_tested() && task.traces.is_empty() && (!is_tested || self.is_surer_than(&model));
         if is_worse || self.part.is_some() && stop.as_ref().is_some_and(ends_everything) {
             return;
         }
@@ -77,6 +78,12 @@ impl Slot {
         (self.plan, self.stats) = (task.plan.clone(), stats);
     }
 
+    fn is_surer_than(&self, other: &AnyModel) -> bool {
+        let (Some(part), AnyModel::Tables(other)) = (&self.part, other) else { return false };
+        let open = |model: &TableModel| model.data().choosing_inputs().count();
+        open(&part.model) < open(other)
+    }
+
     /// Takes back its verdict, since it is wrong on a run of its own inputs.
     pub fn refute(&mut self, lines: &[String]) {
         self.part.iter_mut().for_each(|part| part.is_tested = false);
@@ -85,24 +92,15 @@ impl Slot {
             format!("it is wrong on this run, and no round was left to mend it: {}", lines.join("; "));
     }
 
-    /// Whether a run that it gets wrong ends in one of `inputs`.
-    fn fails_in(&self, inputs: &[usize], things: &Things) -> bool {
-        let mut lasts =
-            self.stats.wrong_runs.iter().filter_map(|run| things.signature().input(run.trace.last()?).ok());
-        lasts.any(|last| inputs.contains(&last.template))
-    }
-
     /// If it has failed, and has inputs beside those of its resource itself, it keeps only those others. The resource
-    /// gets a new slot, so that one hard action does not take it along. Reads cannot be why the resource itself has failed.
+    /// gets a new slot, so that one hard action does not take it along.
     pub fn split(&mut self, things: &Things) -> Option<Self> {
         if !self.is_wanted || self.is_tested() {
             return None;
         }
         let core = core(things, &self.plan.answered);
         let rest = self.plan.answered.iter().copied().filter(|input| !core.contains(input)).collect_vec();
-        if rest.is_empty()
-            || self.fails_in(&core, things) && rest.iter().all(|&input| things.request(input).is_read())
-        {
+        if rest.is_empty() {
             return None;
         }
         let plan = Plan { answered: core.clone(), ..self.plan.clone() };

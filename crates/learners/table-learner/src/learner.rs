@@ -140,7 +140,9 @@ impl Rounds<'_> {
             let wrong = self.wrong_runs(&model);
             let unexplained =
                 wrong.iter().copied().filter(|&(run, step)| step < self.lengths[run]).collect_vec();
-            if !unexplained.is_empty() {
+            if !unexplained.is_empty() && failed_rounds + 1 >= PATIENT_ROUNDS && self.concede_lists(&model) {
+                failed_rounds = 1;
+            } else if !unexplained.is_empty() {
                 failed_rounds += 1;
                 // A part's steps are dear, and what its first new runs do not clear up, more seldom do.
                 if !self.is_rationed || failed_rounds == 1 {
@@ -250,7 +252,21 @@ impl Rounds<'_> {
             return false;
         }
         let skeleton = Skeleton::new(self.teacher.signature(), self.teacher.runs(), &self.concessions);
-        let next = conceding::next(fit, &skeleton, &self.concessions);
+        self.grant(conceding::next(fit, &skeleton, &self.concessions))
+    }
+
+    /// The same for the lists that `model` gets wrong, though the search has explained all that it was shown of them.
+    fn concede_lists(&mut self, model: &DataModel) -> bool {
+        if !self.has_records {
+            return false;
+        }
+        let runs = self.teacher.runs();
+        let skeleton = Skeleton::new(self.teacher.signature(), runs, &self.concessions);
+        self.grant(conceding::lists(&skeleton, &fields::wrong_places(model, runs)))
+    }
+
+    /// False if there are none.
+    fn grant(&mut self, next: Vec<Concession>) -> bool {
         for concession in &next {
             if let Concession::Status(input) = concession {
                 self.lexicon.unsure.insert(*input);

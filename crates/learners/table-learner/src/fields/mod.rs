@@ -13,7 +13,7 @@ mod wording;
 use std::collections::BTreeSet;
 
 use coala_rules::DataModel;
-use coala_signature::{Run, fields, is_error, status};
+use coala_signature::{Exchange, Run, fields, is_error, status};
 
 use self::assembly::Frame;
 use self::explaining::Explainer;
@@ -55,7 +55,8 @@ pub(crate) fn model(
 /// The keys of the fields that `model` gets wrong in successes of `runs` whose status and rows it has right.
 pub(crate) fn refuted_keys(model: &DataModel, runs: &[Run]) -> BTreeSet<String> {
     let keys = runs.iter().filter_map(|run| first_wrong(model, run, run.exchanges.len())).flat_map(
-        |(expected, got)| {
+        |(expected, exchange)| {
+            let got = exchange.output.spelt();
             let has_same_places = !is_error(got)
                 && status(&expected) == status(got)
                 && listed_fields(&expected) == listed_fields(got);
@@ -63,6 +64,21 @@ pub(crate) fn refuted_keys(model: &DataModel, runs: &[Run]) -> BTreeSet<String> 
         },
     );
     keys.filter_map(|path| Some(path.rsplit('.').next()?.replace("[]", ""))).collect()
+}
+
+/// Each input and path at which `model` is first wrong in one of `runs`, where it has the status right.
+pub(crate) fn wrong_places(model: &DataModel, runs: &[Run]) -> Vec<(usize, String)> {
+    let mut places = Vec::new();
+    for (expected, Exchange { input, output }) in
+        runs.iter().filter_map(|run| first_wrong(model, run, run.exchanges.len()))
+    {
+        if status(&expected) == status(output.spelt()) {
+            places.extend(
+                differing_paths(&expected, output.spelt()).into_iter().map(|path| (input.template, path)),
+            );
+        }
+    }
+    places
 }
 
 /// The fields in the lists of a reply.
@@ -74,16 +90,16 @@ fn listed_fields(reply: &str) -> usize {
 fn wrong_keys(model: &DataModel, run: &Run, steps: usize) -> Vec<String> {
     let paths = first_wrong(model, run, steps)
         .into_iter()
-        .flat_map(|(expected, got)| differing_paths(&expected, got));
+        .flat_map(|(expected, exchange)| differing_paths(&expected, exchange.output.spelt()));
     paths.flat_map(|path| path.split('.').map(|key| key.replace("[]", "")).collect::<Vec<_>>()).collect()
 }
 
 /// What `model` expects where it is first wrong within so many steps of `run`, and what came.
-fn first_wrong<'a>(model: &DataModel, run: &'a Run, steps: usize) -> Option<(String, &'a str)> {
+fn first_wrong<'a>(model: &DataModel, run: &'a Run, steps: usize) -> Option<(String, &'a Exchange)> {
     let mut state = model.initial();
     run.exchanges[..steps].iter().find_map(|exchange| {
         let expected = model.react(&mut state, &exchange.input, Some(&exchange.output)).output?;
-        (!exchange.output.agrees(Some(&expected))).then_some((expected, exchange.output.spelt()))
+        (!exchange.output.agrees(Some(&expected))).then_some((expected, exchange))
     })
 }
 

@@ -2,7 +2,7 @@
 
 use super::moment::Moment;
 use super::term::{Demand, Rows, Term, Which};
-use crate::record::Cell;
+use crate::record::{Cell, NOTHING};
 use crate::tuning::{DETAIL_BITS, SPLIT_BITS};
 
 /// A number that the tables and the arguments give.
@@ -82,7 +82,7 @@ pub(crate) fn number_bits(number: Cell) -> f64 {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Test {
     AtLeast(Measure, Cell),
-    /// The first or the last of some rows meets a demand.
+    /// The first or the last of some rows meets a demand. Without a row its value is nothing, as in the model's language.
     End(Which, Rows, Demand),
     Equal(Term, Term),
     /// The code in the last column of the first of some rows is in a set. Without a row it is 0.
@@ -98,9 +98,10 @@ impl Test {
     pub fn holds(&self, moment: &Moment<'_>) -> bool {
         match self {
             Self::AtLeast(measure, least) => measure.at(moment) >= *least,
-            Self::End(which, rows, demand) => moment
-                .pick(*which, moment.rows(rows), |row| *row)
-                .is_some_and(|row| row[usize::from(demand.column)] == moment.term(demand.term)),
+            Self::End(which, rows, demand) => {
+                let row = moment.pick(*which, moment.rows(rows), |row| *row);
+                row.map_or(NOTHING, |row| row[usize::from(demand.column)]) == moment.term(demand.term)
+            }
             Self::Equal(one, other) => moment.term(*one) == moment.term(*other),
             Self::Among(rows, set) => set >> code(moment, rows) & 1 == 1,
         }

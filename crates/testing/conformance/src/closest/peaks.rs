@@ -7,10 +7,14 @@ use coala_lts_core::{StateStore, Trace};
 use super::Probe;
 use crate::claims::{Claims, Part};
 
-/// The tries that the tests which have `passed` lack. There are none if all would be more than those tests.
+/// A model with over so many times the peaks that can be paid for gets no tries. A few among many would tell little.
+const MOST_EXCESS: usize = 2;
+
+/// The tries that the tests which have `passed` lack. They are no more than those tests, and in the nearest peaks.
 pub(super) fn probes(claims: &Claims<'_>, passed: &[Trace], states: &StateStore) -> Vec<Probe> {
     let most = passed.len().checked_div(claims.barred.iter().count()).unwrap_or(0);
-    let Some(peaks) = peaks(&claims.parts, states, most) else { return Vec::new() };
+    let Some(mut peaks) = peaks(&claims.parts, states, MOST_EXCESS * most) else { return Vec::new() };
+    peaks.truncate(most);
     let mut untried = vec![Vec::new(); claims.inputs().len()];
     claims.barred.iter().for_each(|action| untried[action.index()].extend(&peaks));
     for test in passed {
@@ -93,6 +97,7 @@ mod tests {
     #[test]
     fn but_not_again_nor_if_that_is_dear() {
         assert_eq!(tried(&vec![trace(&[0, 3, 5]); 100]).len(), 15);
-        assert_eq!(tried(&vec![trace(&[0]); 15]).len(), 0);
+        assert_eq!(tried(&vec![trace(&[0]); 15]).len(), 15);
+        assert_eq!(tried(&vec![trace(&[0]); 7]).len(), 0);
     }
 }

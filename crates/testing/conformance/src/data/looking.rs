@@ -111,6 +111,27 @@ fn limits(model: &DataModel, input: usize, table: usize) -> Vec<usize> {
     limits
 }
 
+/// If `way` ends in a write with two ids, the parameter of the second, and the input that has handed it out.
+fn linked_id(model: &DataModel, way: &[Step]) -> Option<(usize, usize)> {
+    let signature = model.signature();
+    let holes = signature.templates()[way.last()?.template].holes().iter().copied();
+    let ids = holes.filter(|&hole| signature.parameters()[hole].is_id()).collect_vec();
+    let item = *ids.last().filter(|_| !ids.iter().all_equal())?;
+    let gives = |moment: &&Moment| moment.output.given.iter().any(|id| id.0 == item);
+    Some((item, Played::new(model, way.to_vec()).moments.iter().rfind(gives)?.input.template))
+}
+
+/// The same if it ends in a PUT of a name that an earlier step has made, as in `PUT /blocks/{user}`.
+fn linked_name(model: &DataModel, way: &[Step]) -> Option<(usize, usize)> {
+    let (link, earlier) = way.split_last()?;
+    let signature = model.signature();
+    let is_put = Request::new(signature, link.template).verb == "PUT";
+    let item =
+        subject(model, link.template).filter(|&item| is_put && !signature.parameters()[item].is_id())?;
+    let maker = earlier.iter().find(|step| signature.templates()[step.template].holes().contains(&item))?;
+    (maker.template != link.template).then_some((item, maker.template))
+}
+
 fn variants(model: &DataModel, input: usize) -> Vec<Write> {
     let signature = model.signature();
     let listed = signature.templates()[input].holes().iter().filter_map(|&hole| {
@@ -281,21 +302,18 @@ impl Looked {
     ) -> Option<Vec<Step>> {
         let link = way.last()?;
         let signature = model.signature();
-        let holes = signature.templates()[link.template].holes();
-        let item =
-            *holes.iter().rfind(|&&hole| signature.parameters()[hole].is_id()).filter(|_| holes.len() > 1)?;
-        let gives = |moment: &&Moment| moment.output.given.iter().any(|id| id.0 == item);
-        let maker = Played::new(model, way.to_vec()).moments.iter().rfind(gives)?.input.template;
-        let is_link = holes.iter().any(|&hole| hole != item && signature.parameters()[hole].is_id());
-        if !is_link || !self.links.insert(link.template) {
+        let (item, maker) = linked_id(model, way).or_else(|| linked_name(model, way))?;
+        if !self.links.insert(link.template) {
             return None;
         }
         let mut tour = Tour::new(model, way);
         let [maker, link] = [maker, link.template].map(|template| variants(model, template).remove(0));
-        let made = LINKING_ORDER.map(|_| {
+        tour.names.remove(&item);
+        let mut made = Vec::new();
+        for _ in LINKING_ORDER {
             tour.test.push(tour.step(&maker, rng));
-            Argument::Given(tour.test[tour.test.len() - 1].label)
-        });
+            made.push(echoes(signature, tour.test.last()?, item).pop()?);
+        }
         for nth in LINKING_ORDER {
             tour.names.insert(item, made[nth].clone());
             tour.take(&link, rng);
@@ -420,6 +438,33 @@ table members(user)
         let pairs = tests.iter().flat_map(|test| writes(test).into_iter().tuple_windows());
         let deleted = pairs.filter(|(put, delete)| put.arguments.len() == 2 && delete.arguments.len() == 1);
         deleted.map(|(put, _)| put.arguments[1].clone()).unique().count()
+    }
+
+    #[test]
+    fn named_things_are_linked_in_another_order_than_they_were_made_in() {
+        let text = r#"coala-rules 3 outputs
+parameter user: text
+table users(user)
+table blocks(user)
+`POST /users {"name": "{user}"}`:
+  201
+    add users(user)
+"PUT /blocks/{user}":
+  404 if user not in users
+  204
+    add blocks(user)
+"GET /blocks": 200 [{name: user} for each blocks(user)]
+"#;
+        let model = coala_rules::data::parse(text).unwrap();
+        let tests = Survey::new(&model, &[], Rng::with_seed(0)).looking(&mut Looked::default(), false);
+        let last_names = |test: &[Step], input: usize| {
+            let steps = test.iter().filter(|step| step.template == input);
+            steps.map(|step| step.arguments[0].clone()).tail(LINKING_ORDER.len()).collect_vec()
+        };
+        assert!(tests.iter().any(|test| {
+            let [made, linked] = [0, 1].map(|input| last_names(test, input));
+            made.len() == LINKING_ORDER.len() && linked == LINKING_ORDER.map(|nth| made[nth].clone())
+        }));
     }
 
     #[test]

@@ -42,6 +42,30 @@ impl Things {
         things
     }
 
+    /// Those of one part of a service. It may lack the paths that show where a thing is made, but it follows that input.
+    pub fn of_part(signature: &Signature, followed: &[usize]) -> Self {
+        let mut things = Self::of(signature);
+        for parameter in
+            (0..things.makers.len()).filter(|&parameter| !signature.parameters()[parameter].is_id())
+        {
+            let names_it = |input: usize| {
+                things.paths[input].iter().any(|segment| things.parameter_in(segment) == Some(parameter))
+            };
+            let posts_it = |&input: &usize| {
+                things.request(input).verb == "POST"
+                    && things.holes(input).contains(&parameter)
+                    && !names_it(input)
+            };
+            let is_unmade =
+                things.makers[parameter].iter().all(|&maker| names_it(maker) && !followed.contains(&maker));
+            let is_named = (0..things.paths.len()).any(names_it);
+            if let Some(maker) = followed.iter().copied().find(posts_it).filter(|_| is_unmade && is_named) {
+                things.makers[parameter] = vec![maker];
+            }
+        }
+        things
+    }
+
     /// The inputs and their parameters.
     pub fn signature(&self) -> &Signature {
         &self.signature
@@ -190,6 +214,15 @@ mod tests {
         assert_eq!(things.makers, [vec![3], vec![], vec![1, 2], vec![4]]);
         assert_eq!(things.needs(5).collect::<Vec<_>>(), [(0, 2), (1, 0)]);
         assert_eq!(things.deleted_by(5), Some(0));
+    }
+
+    #[test]
+    fn in_a_part_a_thing_is_made_by_the_input_that_is_followed_and_not_by_a_link_to_it() {
+        let inputs = ["PUT /blocks/{user}", r#"POST /admin/users {"name": "{user}", "mail": "{mail}"}"#];
+        let parameters = serde_json::json!({"mail": "text", "user": "text"});
+        let signature = Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap();
+        assert_eq!(Things::of_part(&signature, &[]).makers, [vec![], vec![0]]);
+        assert_eq!(Things::of_part(&signature, &[1]).makers, [vec![], vec![1]]);
     }
 
     #[test]

@@ -10,7 +10,8 @@ use super::tuning::RECHECKED;
 impl DataSession<'_> {
     /// Makes so many random `runs`. Over HTTP, a tour and misses stand in for some of those.
     pub(super) fn begin(&mut self, runs: usize) -> Result<(), Stop> {
-        let things = Things::of(&self.signature);
+        let followed = self.part.as_ref().map_or(&[][..], |part| &part.followed);
+        let things = Things::of_part(&self.signature, followed);
         // A part has so few random runs that they might all miss an input.
         let first = match self.part {
             Some(_) => vec![Scene::tour(&things, &mut self.rng)],

@@ -18,8 +18,8 @@ pub(super) struct Part {
 impl Part {
     pub fn of(session: &Session) -> Option<Self> {
         let pool = &session.runner.pool;
-        let part =
-            Self { followed: pool.followed()?.to_vec(), things: Things::of(&pool.interface().signature) };
+        let followed = pool.followed()?.to_vec();
+        let part = Self { things: Things::of_part(&pool.interface().signature, &followed), followed };
         part.things.are_on_http().then_some(part)
     }
 
@@ -71,9 +71,11 @@ impl DataSession<'_> {
         // Where earlier hypotheses have failed, more is likely to be wrong.
         let failures = self.session.runner.stats.equivalence_queries.saturating_sub(1) as f64;
         let doubt = (1.0 + DOUBT_PER_FAILURE * failures).min(MOST_DOUBT);
-        let runs = options.effort
-            * if is_known { part.quota(PART_RUNS_KNOWN) } else { part.quota(PART_RUNS) * doubt };
-        (LEAST_PART_RUNS.max(runs.ceil() as usize), attempt)
+        let (quota, least) = match is_known {
+            true => (part.quota(PART_RUNS_KNOWN), LEAST_PART_RUNS_KNOWN),
+            false => (part.quota(PART_RUNS) * doubt, LEAST_PART_RUNS),
+        };
+        (least.max(options.effort * quota).ceil() as usize, attempt)
     }
 
     /// Whether tests fill tables and repeat loops, which takes hundreds of steps.

@@ -35,10 +35,11 @@ pub(super) const MACHINE_STATES: usize = 300;
 pub(super) const MAX_REPLY: usize = 1 << 20;
 
 /// A part of a service gets so many random runs for each read and each write that it answers: when it is learned, when
-/// it is tested again, and at least so many in all.
+/// it is tested again, and at least so many in all, in each case. A lone write has no read that would show it wrong sooner.
 pub(super) const PART_RUNS: [f64; 2] = [0.5, 2.0];
 pub(super) const PART_RUNS_KNOWN: [f64; 2] = [0.1, 0.3];
-pub(super) const LEAST_PART_RUNS: usize = 2;
+pub(super) const LEAST_PART_RUNS: f64 = 5.0;
+pub(super) const LEAST_PART_RUNS_KNOWN: f64 = 2.0;
 /// Each hypothesis of a part that fails adds this share to the random runs of the next, up to so many times the first's.
 pub(super) const DOUBT_PER_FAILURE: f64 = 0.5;
 pub(super) const MOST_DOUBT: f64 = 3.0;
