@@ -80,6 +80,10 @@ class Fields(Web):
         self.learn("topics")
         self.guard("topics", options=["--seed", 1])
 
+    def test_the_time_at_which_a_write_made_something_is_not_kept_as_that_of_its_parent(self):
+        self.learn("stamps")
+        self.assertRegex(self.rules(), r"created_at: any text|forget items\[item\].created_at")
+
     def test_a_change_is_learned_from_the_earlier_model(self):
         self.learn("shop")
         changed = self.system("shop", "recharges")

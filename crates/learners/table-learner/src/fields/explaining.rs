@@ -151,7 +151,13 @@ impl<'a> Group<'a> {
         // A time that is null until some write sets it shows which writes those are.
         is_time(&self.samples[0])
             && self.samples.iter().all(|sample| sample.node.content != Content::Null)
-            && !BEGINNINGS.iter().any(|word| self.key().to_lowercase().contains(word))
+            && !self.is_beginning()
+    }
+
+    /// Outside a record about its thing, such a time may be that of some other thing, which the step has just made.
+    fn is_beginning(&self) -> bool {
+        self.leaf.context.is_shared()
+            && BEGINNINGS.iter().any(|word| self.key().to_lowercase().contains(word))
     }
 }
 
