@@ -141,13 +141,14 @@ mod tests {
     use crate::record::{Lexicon, Record};
     use crate::testing::signature;
     use crate::theory::moment::History;
+    use crate::theory::term::Pattern;
 
     #[test]
     fn the_end_of_no_rows_is_nothing_as_a_failed_lookup_is() {
         let record = Record::new(&mut Lexicon::new(signature(&["GET /items"])), std::iter::empty());
         let empty = History { width: 1, spans: vec![(0, 0)], ..History::default() };
         let moment = Moment { record: &record, histories: &[&empty], step: 0, fields: &[], bound: &[] };
-        let rows = Rows { table: 0, pattern: Default::default() };
+        let rows = Rows { table: 0, pattern: Pattern::empty() };
         for which in [Which::First, Which::Last] {
             let is = |term: Term| Test::End(which, rows, Demand::new(0, term)).holds(&moment);
             assert!(is(Term::Via(0, None)) && !is(Term::Number(0)));
