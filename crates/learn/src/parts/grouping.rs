@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use coala_conformance::data::Things;
+use coala_lts_core::Parameter;
 use itertools::Itertools;
 
 use super::tuning::{BATCH, MOST_ANSWERED};
@@ -121,6 +122,12 @@ fn by_parameters(things: &Things) -> Vec<(Key, Vec<usize>)> {
     };
     let parameters =
         |input: usize| [signature.templates()[input].holes(), &signature.given_by(input)].concat();
+    // An id that is declared by its reply alone may come from any input, and cannot be had in a part without that.
+    let lacks_a_giver =
+        |(position, parameter): (usize, &Parameter)| parameter.is_id() && things.makers(position).is_empty();
+    if signature.parameters().iter().enumerate().any(lacks_a_giver) {
+        return vec![(vec![first_word(0)], (0..signature.inputs().len()).collect())];
+    }
     let are_tied = |one: usize, other: usize| {
         first_word(one) == first_word(other)
             || parameters(one).iter().any(|parameter| parameters(other).contains(parameter))
@@ -156,4 +163,20 @@ fn names(keys: &[Key]) -> Vec<String> {
         taken.extend([stem.clone()].into_iter().chain(numbered).find(|name| !taken.contains(name)));
     }
     taken
+}
+
+#[cfg(test)]
+mod tests {
+    use coala_signature::{Alphabet, Signature};
+
+    use super::*;
+
+    #[test]
+    fn no_input_is_parted_from_one_that_may_hand_out_its_id() {
+        let inputs = Alphabet::new(["create {item}", "pay {order}", "put {key}"]).unwrap();
+        let order = serde_json::json!({"given_in": ["created {order}"], "unknown": "0"});
+        let parameters = serde_json::json!({"item": "text", "key": "text", "order": order});
+        let groups = groups(&Things::of(&Signature::declared(inputs, &parameters).unwrap()));
+        assert!(groups.iter().any(|group| group.inputs.starts_with(&[0, 1])));
+    }
 }

@@ -57,7 +57,7 @@ fn peaks(parts: &[Part], states: &StateStore, most: usize) -> Option<Vec<(usize,
 
 #[cfg(test)]
 mod tests {
-    use coala_lts_core::{Action, Alphabet, Counter, Effect, Lts, Model};
+    use coala_lts_core::{Action, Alphabet, Behaviour, Counter, Effect, Lts, Model};
 
     use super::*;
     use crate::claims::Subject;
