@@ -8,7 +8,7 @@ from score import coala
 from services import Calls, serve
 
 # No two of a group share a method or a parameter.
-GROUPS = [("Orders", "Notes", "Stock"), ("Descriptors", "Leases", "Tasks"), ("Forum", "Heap", "Orders")]
+GROUPS = [("Orders", "Notes", "Stock"), ("Descriptors", "Leases", "Tasks"), ("Forum", "Leases", "Stock")]
 
 
 class Together(Calls):
