@@ -191,16 +191,15 @@ impl<'a> Mixed<'a> {
         unseen.sorted_by_key(|&step| (!is_near(step), self.scene.needs[step].len())).collect()
     }
 
-    /// Why `part` is wrong about these steps. If it `may_search`, the steps of others before the first are halved until one is left.
+    /// Why `part` is wrong from the step `first` to `last`. If it `may_search`, the steps of others before `first` are halved until one is left.
     pub fn cause(
         &self,
         plan: &Plan,
         part: &Part,
-        wrong: &[usize],
+        [first, last]: [usize; 2],
         may_search: bool,
         tours: &mut Tours,
     ) -> Result<Cause, Stop> {
-        let (Some(&first), Some(&last)) = (wrong.first(), wrong.last()) else { return Ok(Cause::Others) };
         if !self.again(plan, part, last, &[], tours)?.wrong.is_empty() {
             // It may only have met what other parts have left behind.
             tours.renew();

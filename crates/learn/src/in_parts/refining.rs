@@ -57,13 +57,11 @@ impl Refining<'_> {
             .into_iter()
             .filter(|step| !part.shared.contains(name(step)))
             .collect_vec();
-        if wrong.is_empty() {
-            return Ok(());
-        }
-        let is_last = self.round == REFINEMENTS;
-        let can_pay = !is_last && self.tours.steps + stats.steps <= self.budget;
-        let task = match run.cause(plan, part, &wrong, can_pay, &mut self.tours)? {
-            Cause::Itself(alone) if is_last => {
+        let (Some(&first), Some(&last)) = (wrong.first(), wrong.last()) else { return Ok(()) };
+        let is_last_round = self.round == REFINEMENTS;
+        let can_pay = !is_last_round && self.tours.steps + stats.steps <= self.budget;
+        let task = match run.cause(plan, part, [first, last], can_pay, &mut self.tours)? {
+            Cause::Itself(alone) if is_last_round => {
                 slot.refute(&alone.lines);
                 return Ok(());
             }
