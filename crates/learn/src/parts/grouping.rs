@@ -38,8 +38,15 @@ fn collection(things: &Things, input: usize) -> Key {
     key
 }
 
-/// The collection of the thing that `input` makes, if that lies elsewhere, and else its own.
+/// Where `input` belongs. A list goes with what adds to it.
 fn home(things: &Things, input: usize) -> Key {
+    let adds = |&other: &usize| things.path(other) == things.path(input) && things.makes_something(other);
+    let adder = (0..things.signature().inputs().len()).filter(|_| things.request(input).is_read()).find(adds);
+    home_of_made(things, adder.unwrap_or(input))
+}
+
+/// The collection of the thing that `input` makes, if that lies elsewhere, and else its own.
+fn home_of_made(things: &Things, input: usize) -> Key {
     let made = (0..things.signature().parameters().len())
         .filter(|&parameter| things.makers(parameter).contains(&input))
         .collect_vec();

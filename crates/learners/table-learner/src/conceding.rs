@@ -6,7 +6,6 @@ use crate::record::Target;
 use crate::record::view::Site;
 use crate::skeleton::Skeleton;
 use crate::skeleton::concessions::{Concession, Concessions};
-use crate::skeleton::places::List;
 use crate::theory::fit::Fit;
 use coala_signature::Request;
 
@@ -33,22 +32,6 @@ pub(crate) fn next(fit: &Fit, skeleton: &Skeleton<'_>, made: &Concessions) -> Ve
         .into_iter()
         .filter(|(_, share)| *share >= SHARE_OF_WORST * worst)
         .map(|(concession, _)| concession)
-        .collect()
-}
-
-/// Each list of `skeleton` goes that lies at one of the `wrong` places: an input, and a path in its reply.
-pub(crate) fn lists(skeleton: &Skeleton<'_>, wrong: &[(usize, String)]) -> Vec<Concession> {
-    let is_wrong = |list: &&List| {
-        let items = format!("{}[]", list.context.site.path());
-        wrong
-            .iter()
-            .any(|(input, path)| *input == skeleton.kinds[list.context.kind].input && path.contains(&items))
-    };
-    skeleton
-        .lists
-        .iter()
-        .filter(is_wrong)
-        .map(|list| Concession::Dropped(list.context.site.clone()))
         .collect()
 }
 

@@ -9,8 +9,10 @@ use coala_lts_core::{DataModel, DataTeacher, Ending, Stop};
 use coala_signature::{Run, Step};
 use itertools::Itertools;
 
+use crate::fields::Blame;
 use crate::phases::{self, Progress};
 use crate::record::reading::Reader;
+use crate::record::view::Site;
 use crate::record::{Lexicon, Reading, Record};
 use crate::search::polish::polished;
 use crate::search::{Effort, Search, cheaper, guesses};
@@ -50,8 +52,8 @@ struct Rounds<'a> {
     concessions: Concessions,
     /// The steps of the record when those were last found to be needed.
     conceded_at: usize,
-    /// For the key of each field, the hypotheses that have been wrong about it.
-    refuted: BTreeMap<String, usize>,
+    /// For each field, the hypotheses that have been wrong about it.
+    refuted: BTreeMap<Site, usize>,
     /// The kinds whose edits have been guessed.
     guessed: BTreeSet<usize>,
     /// The teacher's runs as the search sees them, as far as they have been read under the present concessions.
@@ -177,7 +179,9 @@ impl Rounds<'_> {
         self.teacher.note_limits(self.limits(failed_rounds, hypotheses));
         // The simplest model is the one that only what is common pays for.
         self.lengths = self.teacher.runs().iter().map(|run| run.test.len()).collect();
-        let fit = Fit::new(self.record(false)?, self.tables.clone(), SIMPLIFIED_WEIGHT);
+        // A part has so few runs that even a 404 is rare in them.
+        let weight = if self.is_rationed { WEIGHT } else { SIMPLIFIED_WEIGHT };
+        let fit = Fit::new(self.record(false)?, self.tables.clone(), weight);
         let fit = polished(self.search.tidy(fit)?);
         Ok(Ending::Approximate(if self.has_records {
             self.model(&fit)
@@ -195,9 +199,13 @@ impl Rounds<'_> {
 
     fn note_refuted_fields(&mut self, model: &DataModel) {
         if self.has_records && self.is_rationed {
-            let keys = fields::refuted_keys(model, self.teacher.runs());
-            keys.into_iter().for_each(|key| *self.refuted.entry(key).or_default() += 1);
+            self.blame(model).fields.into_iter().for_each(|site| *self.refuted.entry(site).or_default() += 1);
         }
+    }
+
+    fn blame(&self, model: &DataModel) -> Blame {
+        let skeleton = Skeleton::new(self.teacher.signature(), self.teacher.runs(), &self.concessions);
+        Blame::of(model, &skeleton, |_| usize::MAX)
     }
 
     /// The limits that have been reached, after so many fruitless rounds and so many hypotheses.
@@ -234,7 +242,7 @@ impl Rounds<'_> {
         let (signature, runs) = (self.teacher.signature(), self.teacher.runs());
         if self.has_records {
             let hopeless = self.refuted.iter().filter(|(_, times)| **times >= REFUTATIONS);
-            let open = hopeless.map(|(key, _)| key.clone()).collect();
+            let open = hopeless.map(|(site, _)| site.clone()).collect();
             fields::model(
                 fit,
                 &Skeleton::new(signature, runs, &self.concessions),
@@ -257,12 +265,7 @@ impl Rounds<'_> {
 
     /// The same for the lists that `model` gets wrong, though the search has explained all that it was shown of them.
     fn concede_lists(&mut self, model: &DataModel) -> bool {
-        if !self.has_records {
-            return false;
-        }
-        let runs = self.teacher.runs();
-        let skeleton = Skeleton::new(self.teacher.signature(), runs, &self.concessions);
-        self.grant(conceding::lists(&skeleton, &fields::wrong_places(model, runs)))
+        self.has_records && self.grant(self.blame(model).lists.into_iter().map(Concession::Dropped).collect())
     }
 
     /// False if there are none.
@@ -534,7 +537,12 @@ impl Rounds<'_> {
         if eager.errors() == 0 && eager.splits() <= fit.splits() + RARE_REPLIES * fit.wrong_kinds() {
             return Ok(eager);
         }
-        self.search.descend(fit)
+        let fit = self.search.descend(fit)?;
+        if fit.errors() == 0 {
+            return Ok(fit);
+        }
+        let restored = Fit::new(fit.record.clone(), guesses::restored(&fit.record, &fit.tables), WEIGHT);
+        Ok(if restored.errors() < fit.errors() { self.search.tidy(restored)? } else { fit })
     }
 
     fn descend(&mut self) -> Result<Fit, Stop> {

@@ -14,6 +14,8 @@ pub(crate) const READING_BITS: f64 = 8.0;
 pub(crate) const LENS_BITS: f64 = 30.0;
 /// A split must explain two errors. One alone is likelier to come of a missing edit, which the split would hide.
 pub(crate) const SPLIT_BITS: f64 = 20.0;
+/// But whether a guessed table has what a request names decides most replies of a service, so one error pays for that.
+pub(crate) const GUESSED_SPLIT_BITS: f64 = 4.0;
 /// Anything unusual in a test, a value or an edit. It settles ties in favour of what programs mostly do.
 pub(crate) const DETAIL_BITS: f64 = 1.0;
 /// A number that is worked out from a table and from another number of its reply. It costs more than a table, or two
@@ -84,7 +86,7 @@ pub(crate) const PATIENT_ROUNDS: usize = 3;
 /// It tries again without being let off whenever its record has grown by this factor.
 pub(crate) const RECONSIDERING: f64 = 1.3;
 /// A field of a part is left open once so many hypotheses have been wrong about it. Its next explanation would be a patch too.
-pub(crate) const REFUTATIONS: usize = 3;
+pub(crate) const REFUTATIONS: usize = 2;
 
 // The search.
 

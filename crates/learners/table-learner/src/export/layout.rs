@@ -52,7 +52,7 @@ fn form(fit: &Fit, at: usize) -> Form {
         _ if table.role == Role::Timed => Form::Rows,
         1 if table.is_guessed() => Form::Rows,
         2.. if table.is_guessed() && !is_sum => {
-            if is_key(1) {
+            if table.keys < 2 && is_key(1) {
                 Form::Records
             } else {
                 Form::Rows

@@ -255,7 +255,7 @@ impl Writer<'_> {
                 let record = Shape::Record(class.clone(), self.members(members, values));
                 if *is_nullable { Shape::OrNull(record.into()) } else { record }
             }
-            Spot::Subject { key, subject } => match self.shape(&Spot::Leaf(*key), values) {
+            Spot::Subject { key, subject, .. } => match self.shape(&Spot::Leaf(*key), values) {
                 Shape::Any(kind) => Shape::Any(Type { base: Base::Record, ..kind }),
                 key => self.subject(subject, values, key.sole_value().cloned().into_iter().collect()),
             },

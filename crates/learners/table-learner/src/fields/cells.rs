@@ -65,6 +65,8 @@ pub(super) struct Timeline<'a> {
     pub steps: Vec<Step<'a>>,
     /// For each thing, the steps of its run.
     pub runs: Vec<std::ops::Range<usize>>,
+    /// The kinds that take away one of the things whose names make up a key, where no table says what goes with that.
+    pub endings: BTreeSet<usize>,
 }
 
 /// One sighting of the field.
@@ -144,6 +146,7 @@ pub(super) fn learn(
     let named = timeline.steps.iter().filter(|step| step.is_write);
     let writes = named
         .flat_map(|step| step.named.iter().map(|(key, _)| (step.kind, Some(key.clone()))))
+        .chain(timeline.endings.iter().map(|&kind| (kind, None)))
         .sorted()
         .dedup();
     let mut learner = Learner {
@@ -546,7 +549,8 @@ mod tests {
             is_read: KINDS[*kind] == "read",
             choice: None,
         });
-        let timeline = Timeline { steps: timeline.collect(), runs: Vec::from_iter(Some(0..run.len())) };
+        let runs = Vec::from_iter(Some(0..run.len()));
+        let timeline = Timeline { steps: timeline.collect(), runs, endings: BTreeSet::new() };
         let shown =
             run.iter().enumerate().filter(|(_, (name, _))| *name == "read").map(|(step, &(_, after))| {
                 let shows = Box::new(move |value: &Value| *value == Value::Number(after));

@@ -1,6 +1,6 @@
 //! Gives each field the strongest explanation that fits: a constant, a known value, a text of those, a cell, or its type.
 
-use crate::record::view::Entity;
+use crate::record::view::{Entity, Site};
 use std::collections::{BTreeMap, BTreeSet};
 
 use coala_rules::DataModel;
@@ -29,8 +29,8 @@ const TOKEN_LENGTH: usize = 20;
 pub(super) struct Explainer<'a> {
     frame: &'a Frame<'a>,
     replay: &'a Replay,
-    /// The keys of the fields that are to stay open.
-    open: &'a BTreeSet<String>,
+    /// The fields that are to stay open.
+    open: &'a BTreeSet<Site>,
     /// With the frame's tables, and no fields.
     model: DataModel,
     histories: BTreeMap<Entity, History<'a>>,
@@ -162,7 +162,7 @@ impl<'a> Group<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(frame: &'a Frame<'a>, replay: &'a Replay, open: &'a BTreeSet<String>) -> Self {
+    pub fn new(frame: &'a Frame<'a>, replay: &'a Replay, open: &'a BTreeSet<Site>) -> Self {
         let found = frame.bare();
         Self {
             frame,
@@ -220,7 +220,7 @@ impl<'a> Explainer<'a> {
             .flat_map(|&leaf| &self.frame.skeleton.leaves[leaf].sightings)
             .map(|sighting| sighting.node);
         let kind = Type::of(nodes);
-        let is_open = group.samples.is_empty() || self.open.contains(group.key());
+        let is_open = group.samples.is_empty() || self.open.contains(&group.leaf.context.site);
         let shape = if is_open { None } else { self.strongest(&group, kind) }.unwrap_or(Shape::Any(kind));
         leaves.iter().for_each(|&leaf| self.found.shapes[leaf] = shape.clone());
         is_whole(&shape) || is_open
@@ -330,7 +330,8 @@ impl<'a> Explainer<'a> {
         let mut exact = Vec::new();
         for leaves in groups {
             let group = Group::new(frame, &replay, &leaves);
-            let is_open = exact.is_empty() || group.samples.is_empty() || self.open.contains(group.key());
+            let is_open =
+                exact.is_empty() || group.samples.is_empty() || self.open.contains(&group.leaf.context.site);
             match if is_open { None } else { group.by_known(frame, &model, &exact).filter(is_whole) } {
                 Some(shape) => leaves.iter().for_each(|&leaf| self.found.shapes[leaf] = shape.clone()),
                 None => {

@@ -138,6 +138,21 @@ impl Frame<'_> {
         names
     }
 
+    /// Whether `kind` takes away a thing whose name is only a part of the key of `entity`. That name may come back.
+    fn ends_a_part_of(&self, entity: &Entity, kind: usize) -> bool {
+        let lexicon = &self.fit.record.lexicon;
+        let kind = &lexicon.kinds[kind];
+        let Some(template) = lexicon.signature.templates().get(kind.input) else { return false };
+        let request = Request::new(&lexicon.signature, kind.input);
+        let taken = request.key.last().map(|&hole| template.holes()[hole]);
+        request.is_taking()
+            && !looks_like_an_error(&kind.shape.head)
+            && taken.is_some_and(|taken| {
+                entity.contains(&taken) && !lexicon.signature.parameters()[taken].is_id()
+            })
+            && !entity.iter().all(|part| template.holes().contains(part))
+    }
+
     pub fn history<'r>(&self, entity: &Entity, replay: &'r Replay) -> History<'r> {
         let lexicon = &self.fit.record.lexicon;
         let home = self.homes.get(entity).and_then(|(_, home)| *home);
@@ -149,7 +164,9 @@ impl Frame<'_> {
         let is_read = (0..lexicon.real_inputs())
             .map(|input| Request::new(&lexicon.signature, input).is_read())
             .collect_vec();
-        let timeline = Timeline { steps: Vec::new(), runs: Vec::new() };
+        let endings =
+            self.fit.record.kinds().filter(|&kind| home.is_none() && self.ends_a_part_of(entity, kind));
+        let timeline = Timeline { steps: Vec::new(), runs: Vec::new(), endings: endings.collect() };
         let mut history = History { timeline, things: BTreeMap::new(), starts: Vec::new() };
         for (run, played) in replay.runs.iter().enumerate() {
             history.starts.push(history.timeline.steps.len());

@@ -1,5 +1,5 @@
 //! The tables that the methods and paths of an HTTP service suggest: a POST or a PUT makes a row, an update sets a
-//! column, and a DELETE removes the row and all that lies below it. They are only a start for the search.
+//! column, a rename moves the row and all that lies below it, and a DELETE removes those. They are only a start for the search.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use crate::record::Record;
 use crate::record::shape::Sort;
 use crate::theory::fit::Tables;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
-use crate::theory::term::{Demand, MAX_DEMANDS, Term};
+use crate::theory::term::{Demand, MAX_DEMANDS, Pattern, Rows, Term};
 use crate::tuning::{MAX_COLUMNS, MAX_TABLES};
 
 /// More columns make every later move dearer, and few of them decide a reply.
@@ -51,23 +51,62 @@ impl Write<'_> {
         linked.len() == 2 && (0..lexicon.real_inputs()).any(unlinks)
     }
 
+    /// If it sends a second name of the kind that ends its path, as a rename does, the fields with the old and the new one.
+    fn renamed(&self, record: &Record) -> Option<[usize; 2]> {
+        let old = *self.request.key.last().filter(|&&old| !record.lexicon.is_id(self.sorts[old]))?;
+        let is_new =
+            |field: &usize| self.sorts[*field] == self.sorts[old] && !self.request.target.contains(field);
+        Some([old, (0..self.arguments).filter(|&field| field != old).find(is_new)?])
+    }
+
+    fn ends_in_a_hole(&self, record: &Record) -> bool {
+        operation(&record.lexicon.signature, record.lexicon.kinds[self.kind].input).ends_with('}')
+    }
+
+    /// The rows that its path names, in a table with these `columns`.
+    fn pattern(&self, columns: &[Sort]) -> Option<Pattern> {
+        let demand = |&field: &usize| {
+            Some(Demand::new(columns.iter().position(|&sort| sort == self.sorts[field])?, Term::field(field)))
+        };
+        let target = Some(&self.request.target).filter(|target| (1..=MAX_DEMANDS).contains(&target.len()))?;
+        Some(target.iter().map(demand).collect::<Option<Vec<_>>>()?.into_iter().sorted().collect())
+    }
+
+    /// What its rename does to the table at `at`, which has these `columns`.
+    fn moves(&self, at: usize, columns: &[Sort], [old, new]: [usize; 2]) -> Vec<Edit> {
+        let Some(pattern) = self.pattern(columns) else { return Vec::new() };
+        let term = |(column, sort): (usize, &Sort)| {
+            if *sort == self.sorts[old] { Term::field(new) } else { Term::Bound(column as u8) }
+        };
+        let add = self.edit(Action::Add(columns.iter().enumerate().map(term).collect(), Place::Back));
+        let source = Some((None, Rows { table: at, pattern }));
+        vec![self.edit(Action::Remove(None, pattern)), Edit { source, ..add }]
+    }
+
     /// The fields with the key of the thing that it makes. `keys` are those that inputs name things by.
     fn made(&self, record: &Record, keys: &[Vec<Sort>]) -> Option<Vec<usize>> {
         let is_new_id = |field: &usize| {
             record.lexicon.is_id(self.sorts[*field]) && !self.sorts[..*field].contains(&self.sorts[*field])
         };
         let key = &self.request.key;
-        let with_name = |field: usize| {
-            Some([&key[..], &[field]].concat()).filter(|longer| keys.contains(&self.sorts_of(longer)))
-        };
+        let names = (0..self.arguments).filter(|field| {
+            !record.lexicon.is_id(self.sorts[*field]) && !self.request.target.contains(field)
+        });
+        let longer = |field: usize| [&key[..], &[field]].concat();
+        let is_in_a_key = |field: &usize| keys.iter().any(|key| key.contains(&self.sorts[*field]));
+        let named = Some(key.clone())
+            .filter(|key| key.last().is_some_and(|&last| !record.lexicon.is_id(self.sorts[last])));
         match (self.request.verb, (self.arguments..self.sorts.len()).find(is_new_id)) {
+            _ if self.renamed(record).is_some() => None,
             ("POST" | "PUT", Some(id)) => Some(vec![id]),
             ("POST" | "PUT", None) if self.is_link(record) => Some(self.ids(record)),
-            ("POST", None) => (0..self.arguments)
-                .filter(|&field| !record.lexicon.is_id(self.sorts[field]))
-                .find_map(with_name),
-            ("PUT", None) => Some(key.clone())
-                .filter(|key| key.last().is_some_and(|&last| !record.lexicon.is_id(self.sorts[last]))),
+            ("POST", None) => names
+                .clone()
+                .map(longer)
+                .find(|longer| keys.contains(&self.sorts_of(longer)))
+                .or(named.filter(|_| self.ends_in_a_hole(record)))
+                .or(names.clone().find(is_in_a_key).map(longer)),
+            ("PUT", None) => named,
             _ => None,
         }
     }
@@ -99,14 +138,8 @@ impl Write<'_> {
                 };
                 Vec::from_iter(row.map(|row| self.edit(Action::Add(row, place))))
             }
-            ("DELETE", _) if (1..=MAX_DEMANDS).contains(&self.request.target.len()) => {
-                let demand = |&field: &usize| Some(Demand::new(column_of(field)?, Term::field(field)));
-                let demands = self.request.target.iter().map(demand).collect::<Option<Vec<_>>>();
-                Vec::from_iter(
-                    demands.map(|demands| {
-                        self.edit(Action::Remove(None, demands.into_iter().sorted().collect()))
-                    }),
-                )
+            ("DELETE", _) => {
+                Vec::from_iter(self.pattern(columns).map(|pattern| self.edit(Action::Remove(None, pattern))))
             }
             (_, None) if keys == 1 && self.sorts_of(&self.request.key) == columns[..1] => {
                 let key = Term::field(self.request.key[0]);
@@ -149,7 +182,7 @@ pub(crate) fn tables(record: &Record) -> Tables {
     let keys = (0..lexicon.real_inputs()).map(key).collect_vec();
     let made = writes.iter().map(|write| write.made(record, &keys)).collect_vec();
     let makers = writes.iter().zip(&made).filter_map(|(write, key)| Some((write, key.as_ref()?)));
-    let table = |(maker, key): (&Write<'_>, &Vec<usize>)| {
+    let table = |(at, (maker, key)): (usize, (&Write<'_>, &Vec<usize>))| {
         let is_name = |field: &usize| {
             matches!(maker.sorts[*field], Sort::Parameter(_)) && !lexicon.is_listed(maker.sorts[*field])
         };
@@ -166,14 +199,14 @@ pub(crate) fn tables(record: &Record) -> Tables {
             .take(MAX_COLUMNS)
             .collect_vec();
         let columns = maker.sorts_of(&fields);
-        let edits = writes
-            .iter()
-            .zip(&made)
-            .flat_map(|(write, made)| write.edits(&columns, key.len(), made.as_deref()));
+        let edits = writes.iter().zip(&made).flat_map(|(write, made)| match write.renamed(record) {
+            Some(names) => write.moves(at, &columns, names),
+            None => write.edits(&columns, key.len(), made.as_deref()),
+        });
         let role = if key.len() == 1 && !parents.is_empty() { Role::Lens } else { Role::Plain };
-        Arc::new(Table { role, ..Table::new(columns.clone(), edits.collect_vec()) })
+        Arc::new(Table { role, keys: key.len(), ..Table::new(columns.clone(), edits.collect_vec()) })
     };
-    makers.unique_by(|(maker, key)| maker.sorts_of(key)).map(table).take(MAX_TABLES).collect()
+    makers.unique_by(|(maker, key)| maker.sorts_of(key)).enumerate().map(table).take(MAX_TABLES).collect()
 }
 
 /// `known` with the guesses for the kinds that are not among those `guessed` so far, which they join.
@@ -182,15 +215,42 @@ pub(crate) fn extended(record: &Record, known: &Tables, guessed: &mut BTreeSet<u
     for table in tables(record) {
         let new = table.edits.iter().filter(|edit| !guessed.contains(&edit.kind)).cloned().collect_vec();
         let is_made_anew = new.iter().any(|edit| matches!(edit.action, Action::Add(..)));
-        let has_room = extended.len() < MAX_TABLES;
-        match extended.iter_mut().find(|other| other.is_guessed() && other.columns == table.columns) {
-            Some(same) if !new.is_empty() => {
-                *same = Arc::new(same.with_edits(same.edits.iter().cloned().chain(new)))
+        match extended.iter().position(|other| other.is_guessed() && other.columns == table.columns) {
+            Some(at) if !new.is_empty() => {
+                let edits = extended[at].edits.iter().cloned().chain(placed(new, at));
+                extended[at] = Arc::new(extended[at].with_edits(edits));
             }
-            None if is_made_anew && has_room => extended.push(table),
+            None if is_made_anew => append(&mut extended, &table),
             _ => {}
         }
     }
     guessed.extend(record.kinds());
     extended
+}
+
+/// `known` with a twin of each guessed table that the search has changed. It may have come to serve one list alone.
+pub(crate) fn restored(record: &Record, known: &Tables) -> Tables {
+    let mut restored = known.clone();
+    for table in tables(record) {
+        let is_kept =
+            |(at, other): (usize, &Arc<Table>)| **other == table.with_edits(placed(table.edits.clone(), at));
+        if !known.iter().enumerate().any(is_kept) {
+            append(&mut restored, &table);
+        }
+    }
+    restored
+}
+
+fn append(tables: &mut Tables, guessed: &Table) {
+    if tables.len() < MAX_TABLES {
+        tables.push(Arc::new(guessed.with_edits(placed(guessed.edits.clone(), tables.len()))));
+    }
+}
+
+/// Guessed `edits`, for a table that stands at `at`. None of them reads another.
+fn placed(edits: Vec<Edit>, at: usize) -> impl Iterator<Item = Edit> {
+    edits.into_iter().map(move |edit| Edit {
+        source: edit.source.map(|(which, rows)| (which, Rows { table: at, ..rows })),
+        ..edit
+    })
 }

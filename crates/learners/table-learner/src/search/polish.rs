@@ -66,7 +66,7 @@ fn plain(fit: &Fit) -> Option<Fit> {
 /// A column that explains nothing goes.
 fn narrowed(fit: &Fit) -> Option<Fit> {
     open_tables(fit).filter(|(at, _)| is_rearrangeable(&fit.tables, *at)).find_map(|(at, table)| {
-        (0..table.columns.len()).rev().find_map(|dropped| {
+        (table.keys..table.columns.len()).rev().find_map(|dropped| {
             let kept = (0..table.columns.len()).filter(|&column| column != dropped).collect_vec();
             no_longer(fit, &Op::Put(at, table.rearranged(at, &kept)).into())
         })
@@ -187,7 +187,7 @@ fn keyed(fit: &Fit) -> Option<Fit> {
             |column: &usize| histories[at].snapshots().all(|rows| rows.map(|row| row[*column]).all_unique());
         let key = (0..table.columns.len())
             .find(is_key)
-            .filter(|&key| key > 0 && !table.columns[key..=key].contains(&Sort::Number))?;
+            .filter(|&key| key > 0 && table.keys == 0 && !table.columns[key..=key].contains(&Sort::Number))?;
         let order =
             [key].into_iter().chain((0..table.columns.len()).filter(|&column| column != key)).collect_vec();
         no_worse(fit, &Op::Put(at, table.rearranged(at, &order)).into())
@@ -238,7 +238,8 @@ fn loosened(fit: &Fit) -> Option<Fit> {
     let mut edits = open_tables(fit).flat_map(|(at, table)| table.edits.iter().map(move |edit| (at, edit)));
     edits.find_map(|(at, edit)| {
         let Action::Remove(which, pattern) = edit.action else { return None };
-        let (last, rest) = pattern.split_last()?;
+        let (last, rest) =
+            pattern.split_last().filter(|(last, _)| usize::from(last.column) >= fit.tables[at].keys)?;
         let arguments = fit.record.lexicon.arguments[fit.record.lexicon.kinds[edit.kind].input].len();
         let is_from_reply = matches!(last.term, Term::Field(field) if usize::from(field) >= arguments);
         if !(if which.is_some() { is_from_reply } else { !rest.is_empty() }) {

@@ -3,7 +3,7 @@
 use crate::record::view::{Entity, Site};
 use std::sync::Arc;
 
-use coala_signature::{Content, Node, Sort, Value};
+use coala_signature::{Content, Node, Request, Sort, Template, Value};
 use itertools::Itertools;
 
 use super::concessions::Concessions;
@@ -30,6 +30,8 @@ pub(crate) enum Spot {
     /// A record about another thing than the place around it, with the leaf that says which.
     Subject {
         key: usize,
+        /// The member of the record that has that.
+        member: String,
         subject: Subject,
     },
 }
@@ -212,8 +214,8 @@ impl<'a> Layer<'_, 'a> {
         class: &str,
     ) -> Option<Spot> {
         let at_hand = |parents: &[usize]| !context.is_failure && context.locals_of(parents).is_some();
-        let Prototype { entity, member, .. } =
-            subject(self.tracer, self.prototypes, records, false, at_hand)?;
+        let Prototype { entity, member, .. } = subject(self.tracer, self.prototypes, records, false, at_hand)
+            .filter(|prototype| prototype.tells_of(records))?;
         let (&parameter, parents) = entity.split_last()?;
         let parents = context.locals_of(parents)?;
         let keyed = |record: &Sighting<'a>| {
@@ -228,7 +230,8 @@ impl<'a> Layer<'_, 'a> {
         };
         let key = self.leaf(context.below("()"), all.iter().map(name).collect(), Some(parameter));
         let place = self.record(&context.about(entity), class, &keyed, false).into();
-        Some(Spot::Subject { key, subject: Subject { entity: entity.clone(), parents, place } })
+        let subject = Subject { entity: entity.clone(), parents, place };
+        Some(Spot::Subject { key, member: (*member).to_owned(), subject })
     }
 
     fn list(&mut self, context: &Context, lists: &[Sighting<'a>]) -> Option<Spot> {
@@ -237,7 +240,14 @@ impl<'a> Layer<'_, 'a> {
         };
         let items = lists.iter().flat_map(items_of).collect_vec();
         let at_hand = |parents: &[usize]| context.locals_of(parents).is_some();
-        let (parents, columns) = match subject(self.tracer, self.prototypes, &items, true, at_hand) {
+        // A small number may be an id by chance, so a name that paths use says more than that alone.
+        let has_names = || {
+            self.columns(&items)
+                .is_some_and(|columns| columns.iter().any(|column| self.is_in_paths(column.1)))
+        };
+        let prototype = subject(self.tracer, self.prototypes, &items, true, at_hand)
+            .filter(|prototype| prototype.tells_of(&items) || !has_names());
+        let (parents, columns) = match prototype {
             Some(Prototype { entity, member, .. }) => {
                 let (&last, parents) = entity.split_last()?;
                 (context.locals_of(parents)?, vec![(Some(*member), last)])
@@ -285,6 +295,15 @@ impl<'a> Layer<'_, 'a> {
         Some(Spot::List(self.lists.len() - 1))
     }
 
+    /// Whether `parameter` is a name by which inputs say which thing they mean.
+    fn is_in_paths(&self, parameter: usize) -> bool {
+        let signature = self.tracer.signature;
+        let names_it = |(input, template): (usize, &Template)| {
+            Request::new(signature, input).target.iter().any(|&hole| template.holes()[hole] == parameter)
+        };
+        !signature.parameters()[parameter].is_id() && signature.templates().iter().enumerate().any(names_it)
+    }
+
     fn cell(&self, item: &Sighting<'a>, (member, parameter): Column<'_>) -> Option<Value> {
         self.tracer.traced(
             item.moment,
@@ -310,8 +329,15 @@ impl<'a> Layer<'_, 'a> {
         let ours = items.iter().filter(|item| self.cell(item, first).is_some()).collect_vec();
         let values =
             |column: Column<'_>| ours.iter().map(|item| self.cell(item, column)).collect::<Option<Vec<_>>>();
+        // Beside a name, a small number is that thing's own id, unless its key says whose it is.
+        let is_stray_id = |(member, parameter): Column<'_>| {
+            let declared = &parameters[parameter];
+            is_name(&first) && declared.is_id() && member.is_some_and(|key| !key.contains(&declared.name))
+        };
         let varied = |(column, _): (Column<'a>, usize)| {
-            let values = values(column).filter(|values| column == first || !values.iter().all_equal())?;
+            let values = values(column)
+                .filter(|_| !is_stray_id(column))
+                .filter(|values| column == first || !values.iter().all_equal())?;
             Some((column, values))
         };
         let columns = all.into_iter().filter_map(varied).unique_by(|(_, values)| values.clone());

@@ -19,6 +19,13 @@ pub(super) struct Prototype<'a> {
     members: BTreeSet<&'a str>,
 }
 
+impl Prototype<'_> {
+    /// One that has only its key, as the reply to a followed input has, shares no field with fuller `records`.
+    pub fn tells_of(&self, records: &[Sighting<'_>]) -> bool {
+        self.members.len() > 1 || member_names(records).len() == 1
+    }
+}
+
 fn member_names<'a>(sightings: &[Sighting<'a>]) -> BTreeSet<&'a str> {
     sightings.iter().flat_map(|sighting| sighting.node.members()).map(|(key, _)| &**key).collect()
 }

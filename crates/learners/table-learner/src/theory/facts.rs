@@ -14,7 +14,7 @@ use super::value::{Fitness, Predictor, Products};
 use crate::bits::{self, Bits};
 use crate::record::shape::Sort;
 use crate::record::{Cell, Record, Target};
-use crate::tuning::{MIXING_BITS, SMALL_SIZE};
+use crate::tuning::{GUESSED_SPLIT_BITS, MIXING_BITS, SMALL_SIZE, SPLIT_BITS};
 
 /// The values of a reply that may select the rows for its later ones. In a record, the first names the rest.
 const LEADING_SLOTS: usize = 2;
@@ -120,8 +120,22 @@ impl<'a> Scene<'a> {
 
     fn add(&self, found: &mut Tests, test: Test, set: Bits) {
         if (1..self.record.inputs[self.input].steps.len()).contains(&bits::count(&set)) {
-            found.tests.push((test, test.bits()));
+            found.tests.push((test, self.bits(&test)));
             found.sets.extend(set);
+        }
+    }
+
+    fn bits(&self, test: &Test) -> f64 {
+        let is_named = |demand: &Demand| demand.is && matches!(demand.term, Term::Field(_));
+        match test {
+            Test::AtLeast(Measure { amount: Amount::Count(rows), field: None }, 1)
+                if self.tables[rows.table].is_guessed()
+                    && !rows.pattern.is_empty()
+                    && rows.pattern.iter().all(is_named) =>
+            {
+                test.bits() - SPLIT_BITS + GUESSED_SPLIT_BITS
+            }
+            _ => test.bits(),
         }
     }
 

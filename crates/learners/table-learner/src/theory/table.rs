@@ -75,6 +75,8 @@ pub(crate) enum Role {
 pub(crate) struct Table {
     pub columns: Vec<Sort>,
     pub role: Role,
+    /// If it is guessed, so many of its first columns name a row. A few runs may well get by with fewer.
+    pub keys: usize,
     /// Ascending.
     pub edits: Vec<Edit>,
     /// The tables that those read, as a set.
@@ -171,6 +173,7 @@ impl Table {
         Self {
             columns: self.columns.clone(),
             role: self.role,
+            keys: self.keys,
             first: self.first.filter(|_| is_variable),
             reads: edits.iter().fold(0, |all, edit| all | edit.reads()),
             edits,
@@ -301,6 +304,10 @@ impl Table {
         };
         let edits = self.edits.iter().filter_map(edit);
         let role = if is_timed { Role::Timed } else { Role::Plain };
-        Self { role, ..Self::new(kept.iter().map(|&old| self.columns[old]).collect(), edits) }
+        Self {
+            role,
+            keys: keys(self.keys),
+            ..Self::new(kept.iter().map(|&old| self.columns[old]).collect(), edits)
+        }
     }
 }

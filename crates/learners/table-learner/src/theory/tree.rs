@@ -63,6 +63,13 @@ fn weighed(n: usize) -> f64 {
     SMALL.get(n).copied().unwrap_or_else(|| n as f64 * (n as f64).log2())
 }
 
+/// A test, what it costs, and the steps at which it holds.
+struct Split {
+    test: Test,
+    cost: f64,
+    set: Bits,
+}
+
 pub(crate) struct Grower<'a> {
     /// For each table and for the arguments, with the table's position.
     pub tests: Vec<(usize, &'a Tests)>,
@@ -137,12 +144,13 @@ impl<'a> Grower<'a> {
             return leaf;
         }
         let split = phases.and_then(|(table, facts)| self.split_by_phase(steps, *table, &facts.phases));
-        let Some((test, set)) = split.or_else(|| self.best_test(steps, cost, |side| self.leaf(side).0))
+        let Some(Split { test, cost, set }) =
+            split.or_else(|| self.best_test(steps, cost, |side| self.leaf(side).0))
         else {
             return leaf;
         };
         let [yes, no] = [true, false].map(|is| self.grow(&bits::side(steps, &set, is), depth + 1));
-        let cost = test.bits() + yes.cost + no.cost;
+        let cost = cost + yes.cost + no.cost;
         let mut wrong = yes.wrong;
         bits::unite(&mut wrong, &no.wrong);
         let is_exact = yes.is_exact && no.is_exact;
@@ -155,9 +163,9 @@ impl<'a> Grower<'a> {
     }
 
     /// The test whose sides cost least, if it gains half of what it costs. Its sides may gain the rest.
-    fn best_test(&self, steps: &[u64], before: f64, cost: impl Fn(&[u64]) -> f64) -> Option<(Test, Bits)> {
+    fn best_test(&self, steps: &[u64], before: f64, cost: impl Fn(&[u64]) -> f64) -> Option<Split> {
         let size = bits::count(steps);
-        let mut best = None::<(f64, Test, &[u64])>;
+        let mut best = None::<(f64, Test, f64, &[u64])>;
         let mut sides = [steps.to_vec(), steps.to_vec()];
         for (&(test, test_cost), set) in self
             .tests
@@ -175,14 +183,14 @@ impl<'a> Grower<'a> {
                 && best.is_none_or(|(least, ..)| after + test_cost < least)
                 && Some(test) != self.banned
             {
-                best = Some((after + test_cost, test, set));
+                best = Some((after + test_cost, test, test_cost, set));
             }
         }
-        best.map(|(_, test, set)| (test, set.to_vec()))
+        best.map(|(_, test, cost, set)| Split { test, cost, set: set.to_vec() })
     }
 
     /// First the tests that matter within phases, and then the phases of the answer that has the fewest.
-    fn split_by_phase(&self, steps: &[u64], table: usize, phases: &[Bits]) -> Option<(Test, Bits)> {
+    fn split_by_phase(&self, steps: &[u64], table: usize, phases: &[Bits]) -> Option<Split> {
         let within = |steps: &[u64]| {
             let present = phases
                 .iter()
@@ -202,7 +210,8 @@ impl<'a> Grower<'a> {
             let set = sets.iter().copied().min_by_key(|set| set.count_ones()).filter(|_| sets.len() > 1)?;
             let mut members = vec![0; steps.len()];
             bits::members(&[set]).for_each(|phase| bits::unite(&mut members, &phases[phase]));
-            Some((Test::Among(Rows { table, pattern: Pattern::empty() }, set), members))
+            let test = Test::Among(Rows { table, pattern: Pattern::empty() }, set);
+            Some(Split { test, cost: test.bits(), set: members })
         })
     }
 }

@@ -156,7 +156,7 @@ impl Described {
         let trusts_parents = self.is_narrowed && file.start.is_some();
         while let Some(deletion) = self.undoing.next(trusts_parents) {
             let is_refused = self.prepare(&file.inputs[deletion.input], &deletion.values)?.is_some();
-            self.undoing.tried(&deletion, is_refused);
+            self.undoing.tried(&deletion, is_refused, trusts_parents);
         }
         Ok(std::mem::take(&mut self.undoing).is_all_gone())
     }

@@ -17,6 +17,8 @@ pub struct Deletion {
     pub input: usize,
     pub values: Vec<String>,
     path: String,
+    /// The path of the request that has made its thing.
+    origin: String,
 }
 
 #[derive(Clone, Default)]
@@ -49,24 +51,36 @@ fn is_within(path: &str, parent: &str) -> bool {
     path.strip_prefix(parent).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
+impl Deletion {
+    /// Whether its thing lies below that of `parent`. If parents are trusted, it is enough that it was made there.
+    fn is_below(&self, parent: &Self, trusts_parents: bool) -> bool {
+        self.path != parent.path
+            && (is_within(&self.path, &parent.path)
+                || trusts_parents
+                    && is_within(&self.origin, &parent.path)
+                    && !is_within(&parent.path, &self.path))
+    }
+}
+
 impl Undoing {
-    /// The newest deletion that is left. If parents are trusted, it is first the newest that lies within no other.
+    /// The newest deletion that is left. If parents are trusted, it is first the newest that lies below no other.
     pub fn next(&self, trusts_parents: bool) -> Option<Deletion> {
-        let is_below = |child: &Deletion, parent: &Deletion| {
-            child.path != parent.path && is_within(&child.path, &parent.path)
+        let is_outermost = |child: &&Deletion| {
+            !self
+                .deletions
+                .iter()
+                .any(|parent| child.is_below(parent, true) && !self.refused.contains(parent))
         };
-        let is_outermost = |child: &&Deletion| !self.deletions.iter().any(|parent| is_below(child, parent));
-        let mut newest = self.deletions.iter().rev();
-        if trusts_parents { newest.find(is_outermost) } else { newest.next() }.cloned()
+        let outermost = self.deletions.iter().rfind(is_outermost).filter(|_| trusts_parents);
+        outermost.or(self.deletions.last()).cloned()
     }
 
-    /// What has been deleted takes all within it along. What is refused is tried once more, after all others.
-    pub fn tried(&mut self, deletion: &Deletion, is_refused: bool) {
+    /// What has been deleted takes all below it along. What is refused is tried once more, after all others.
+    pub fn tried(&mut self, deletion: &Deletion, is_refused: bool, trusts_parents: bool) {
         self.deletions.retain(|other| other != deletion);
         if !is_refused {
             self.refused.retain(|other| !is_within(&other.path, &deletion.path));
-            self.deletions
-                .retain(|other| !is_within(&other.path, &deletion.path) || other.path == deletion.path);
+            self.deletions.retain(|other| !other.is_below(deletion, trusts_parents));
         } else if !self.refused.contains(deletion) {
             self.refused.push(deletion.clone());
             if !self.deletions.is_empty() {
@@ -170,6 +184,7 @@ impl Undoing {
         (call.client == write.call.client && (is_made || may_be_made)).then(|| Deletion {
             input,
             path: path.to_owned(),
+            origin: written.to_owned(),
             values,
         })
     }

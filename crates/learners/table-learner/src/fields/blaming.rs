@@ -1,0 +1,94 @@
+//! The places of a reply at which a model is wrong.
+
+use std::collections::BTreeSet;
+
+use coala_rules::DataModel;
+use coala_signature::{Content, Node, Output};
+
+use crate::record::view::Site;
+use crate::skeleton::Skeleton;
+use crate::skeleton::places::{Member, Spot};
+
+/// Where a model is first wrong in some runs, as far as it has the status right there.
+#[derive(Default)]
+pub(crate) struct Blame {
+    /// The fields of successes, and those of errors.
+    pub fields: BTreeSet<Site>,
+    pub error_fields: BTreeSet<Site>,
+    /// The lists that have other rows, or a row with a wrong field.
+    pub lists: BTreeSet<Site>,
+}
+
+/// What was expected at a place, and what came. None stands for a member that is absent.
+type Nodes<'n> = [Option<&'n Node>; 2];
+
+impl Blame {
+    /// Each run of `skeleton` counts for as many `steps` as that gives for its position.
+    pub fn of(model: &DataModel, skeleton: &Skeleton<'_>, steps: impl Fn(usize) -> usize) -> Self {
+        let mut blame = Self::default();
+        for (number, run) in skeleton.tracer.runs.iter().enumerate() {
+            let mut state = model.initial();
+            let wrong = run.exchanges.iter().take(steps(number)).enumerate().find_map(|(step, exchange)| {
+                let expected = model.react(&mut state, &exchange.input, Some(&exchange.output)).output;
+                (!exchange.output.agrees(expected.as_deref())).then_some((step, expected))
+            });
+            if let Some((step, expected)) = wrong {
+                blame.reply(skeleton, (number, step), &Output::new(expected, Vec::new()));
+            }
+        }
+        blame
+    }
+
+    fn reply(&mut self, skeleton: &Skeleton<'_>, moment: (usize, usize), expected: &Output) {
+        let kind = skeleton.kinds.iter().find(|kind| kind.moments.contains(&moment));
+        let trees = expected.tree().zip(skeleton.tracer.exchange(moment).output.tree());
+        let Some((kind, (expected, got))) = kind.zip(trees.filter(|(one, other)| one.head == other.head))
+        else {
+            return;
+        };
+        for Member { key, place, .. } in &kind.headers {
+            let header = [expected, got].map(|tree| tree.headers.iter().find(|header| *header.0 == **key));
+            self.place(skeleton, place, header.map(|header| Some(&header?.1)));
+        }
+        self.place(skeleton, &kind.body, [expected, got].map(|tree| tree.body.as_ref()));
+    }
+
+    fn place(&mut self, skeleton: &Skeleton<'_>, place: &Spot, nodes: Nodes<'_>) {
+        if !differ(skeleton, nodes) {
+            return;
+        }
+        let members = |key: &str| nodes.map(|node| node?.get(key));
+        let [expected, got] = nodes.map(|node| node.map_or(&[][..], Node::items));
+        let items = expected.iter().zip(got).map(|(expected, got)| [Some(expected), Some(got)]);
+        match place {
+            Spot::Leaf(leaf) => {
+                let context = &skeleton.leaves[*leaf].context;
+                let fields = if context.is_failure { &mut self.error_fields } else { &mut self.fields };
+                fields.insert(context.site.clone());
+            }
+            Spot::List(list) => {
+                let list = &skeleton.lists[*list];
+                self.lists.insert(list.context.site.clone());
+                if expected.len() == got.len() {
+                    items.for_each(|nodes| self.place(skeleton, &list.item.place, nodes));
+                }
+            }
+            Spot::Items(places) => {
+                places.iter().zip(items).for_each(|(place, nodes)| self.place(skeleton, place, nodes));
+            }
+            Spot::Record { members: places, .. } => {
+                places.iter().for_each(|member| self.place(skeleton, &member.place, members(&member.key)));
+            }
+            Spot::Subject { key, member, .. } if differ(skeleton, members(member)) => {
+                self.place(skeleton, &Spot::Leaf(*key), members(member));
+            }
+            Spot::Subject { subject, .. } => self.place(skeleton, &subject.place, nodes),
+        }
+    }
+}
+
+fn differ(skeleton: &Skeleton<'_>, nodes: Nodes<'_>) -> bool {
+    let [expected, got] =
+        nodes.map(|node| skeleton.dialect.write(node.map_or(&Content::Null, |node| &node.content)));
+    expected != got
+}
