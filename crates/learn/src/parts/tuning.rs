@@ -20,8 +20,8 @@ pub(crate) const FIRST_MIXED_RUNS: usize = 2;
 pub(crate) const RANDOM_MIXED_RUNS: usize = 60;
 /// Following what parts lack may take this share of the steps that the first learning took, or else so many. It makes
 /// the whole more exact, but a guard no stronger.
-pub(crate) const REFINING_SHARE: f64 = 0.1;
-pub(crate) const LEAST_REFINING_STEPS: u64 = 7_000;
+pub(crate) const REFINING_SHARE: f64 = 0.05;
+pub(crate) const LEAST_REFINING_STEPS: u64 = 4_000;
 
 /// The most surprises of a whole service. Each part's likeliest come first.
 pub(crate) const MOST_SURPRISES: usize = 50;

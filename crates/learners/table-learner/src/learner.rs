@@ -1,6 +1,6 @@
 //! The rounds: explain the runs so far, and let the teacher look for more that the model gets wrong.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::mem::take;
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,8 +12,8 @@ use itertools::Itertools;
 use crate::fields::Blame;
 use crate::phases::{self, Progress};
 use crate::record::reading::Reader;
-use crate::record::view::Site;
 use crate::record::{Lexicon, Reading, Record};
+use crate::refuted::Refuted;
 use crate::search::polish::polished;
 use crate::search::{Effort, Search, cheaper, guesses};
 use crate::skeleton::concessions::{Concession, Concessions};
@@ -52,8 +52,7 @@ struct Rounds<'a> {
     concessions: Concessions,
     /// The steps of the record when those were last found to be needed.
     conceded_at: usize,
-    /// For each field, the hypotheses that have been wrong about it.
-    refuted: BTreeMap<Site, usize>,
+    refuted: Refuted,
     /// The kinds whose edits have been guessed.
     guessed: BTreeSet<usize>,
     /// The teacher's runs as the search sees them, as far as they have been read under the present concessions.
@@ -97,7 +96,7 @@ impl TableLearner {
             is_rationed: self.is_rationed,
             concessions: Concessions::default(),
             conceded_at: 0,
-            refuted: BTreeMap::new(),
+            refuted: Refuted::default(),
             guessed: BTreeSet::new(),
             readings: Vec::new(),
         };
@@ -169,7 +168,7 @@ impl Rounds<'_> {
                 (failed_rounds, hypotheses) = (0, hypotheses + 1);
                 let wrong = self.wrong_runs(&model);
                 self.record_wrong_runs(&wrong);
-                self.note_refuted_fields(&model);
+                self.note_refuted(&model);
                 // Where a field is wrong, the run itself shows enough.
                 if phases(&self.tables) == 0 && !self.has_records {
                     self.narrow(&model, &wrong)?;
@@ -197,9 +196,10 @@ impl Rounds<'_> {
         HYPOTHESES + self.lexicon.real_inputs() + HYPOTHESES_PER_PHASE * phases(&self.tables)
     }
 
-    fn note_refuted_fields(&mut self, model: &DataModel) {
+    fn note_refuted(&mut self, model: &DataModel) {
         if self.has_records && self.is_rationed {
-            self.blame(model).fields.into_iter().for_each(|site| *self.refuted.entry(site).or_default() += 1);
+            let due = self.refuted.note(self.blame(model));
+            self.grant(due);
         }
     }
 
@@ -241,13 +241,11 @@ impl Rounds<'_> {
     fn model(&self, fit: &Fit) -> DataModel {
         let (signature, runs) = (self.teacher.signature(), self.teacher.runs());
         if self.has_records {
-            let hopeless = self.refuted.iter().filter(|(_, times)| **times >= REFUTATIONS);
-            let open = hopeless.map(|(site, _)| site.clone()).collect();
             fields::model(
                 fit,
                 &Skeleton::new(signature, runs, &self.concessions),
                 self.teacher.varied(),
-                open,
+                self.refuted.open_fields(),
             )
         } else {
             export::folded(export::model(fit, self.teacher.has_outputs()), runs)

@@ -7,6 +7,7 @@ mod fields;
 mod learner;
 mod phases;
 mod record;
+mod refuted;
 mod search;
 mod skeleton;
 #[cfg(test)]

@@ -85,8 +85,9 @@ pub(crate) const PATIENCE_PER_INPUT: u64 = 8_000_000;
 pub(crate) const PATIENT_ROUNDS: usize = 3;
 /// It tries again without being let off whenever its record has grown by this factor.
 pub(crate) const RECONSIDERING: f64 = 1.3;
-/// A field of a part is left open once so many hypotheses have been wrong about it. Its next explanation would be a patch too.
-pub(crate) const REFUTATIONS: usize = 2;
+/// A field of a part is left open once so many hypotheses have been wrong about it. A status or a list is worth one more.
+pub(crate) const FIELD_REFUTATIONS: usize = 2;
+pub(crate) const SKELETON_REFUTATIONS: usize = 3;
 
 // The search.
 

@@ -3,20 +3,24 @@
 use std::collections::BTreeSet;
 
 use coala_rules::DataModel;
-use coala_signature::{Content, Node, Output};
+use coala_signature::{Content, Exchange, Node, Output, status};
 
 use crate::record::view::Site;
 use crate::skeleton::Skeleton;
 use crate::skeleton::places::{Member, Spot};
 
-/// Where a model is first wrong in some runs, as far as it has the status right there.
+/// Where a model is first wrong in some runs.
 #[derive(Default)]
 pub(crate) struct Blame {
+    /// The inputs whose status it gets wrong. It has that right at the other places.
+    pub statuses: BTreeSet<usize>,
     /// The fields of successes, and those of errors.
     pub fields: BTreeSet<Site>,
     pub error_fields: BTreeSet<Site>,
     /// The lists that have other rows, or a row with a wrong field.
     pub lists: BTreeSet<Site>,
+    /// Those of them that have another length.
+    pub lengths: BTreeSet<Site>,
 }
 
 /// What was expected at a place, and what came. None stands for a member that is absent.
@@ -40,12 +44,13 @@ impl Blame {
     }
 
     fn reply(&mut self, skeleton: &Skeleton<'_>, moment: (usize, usize), expected: &Output) {
-        let kind = skeleton.kinds.iter().find(|kind| kind.moments.contains(&moment));
-        let trees = expected.tree().zip(skeleton.tracer.exchange(moment).output.tree());
-        let Some((kind, (expected, got))) = kind.zip(trees.filter(|(one, other)| one.head == other.head))
-        else {
+        let Exchange { input, output } = skeleton.tracer.exchange(moment);
+        if status(expected.spelt()) != status(output.spelt()) {
+            self.statuses.insert(input.template);
             return;
-        };
+        }
+        let kind = skeleton.kinds.iter().find(|kind| kind.moments.contains(&moment));
+        let Some((kind, (expected, got))) = kind.zip(expected.tree().zip(output.tree())) else { return };
         for Member { key, place, .. } in &kind.headers {
             let header = [expected, got].map(|tree| tree.headers.iter().find(|header| *header.0 == **key));
             self.place(skeleton, place, header.map(|header| Some(&header?.1)));
@@ -71,6 +76,8 @@ impl Blame {
                 self.lists.insert(list.context.site.clone());
                 if expected.len() == got.len() {
                     items.for_each(|nodes| self.place(skeleton, &list.item.place, nodes));
+                } else {
+                    self.lengths.insert(list.context.site.clone());
                 }
             }
             Spot::Items(places) => {

@@ -75,10 +75,12 @@ impl Write<'_> {
     /// What its rename does to the table at `at`, which has these `columns`.
     fn moves(&self, at: usize, columns: &[Sort], [old, new]: [usize; 2]) -> Vec<Edit> {
         let Some(pattern) = self.pattern(columns) else { return Vec::new() };
-        let term = |(column, sort): (usize, &Sort)| {
-            if *sort == self.sorts[old] { Term::field(new) } else { Term::Bound(column as u8) }
+        let term = |column: usize| match pattern.iter().find(|demand| usize::from(demand.column) == column) {
+            Some(demand) if demand.term == Term::field(old) => Term::field(new),
+            Some(demand) => demand.term,
+            None => Term::Bound(column as u8),
         };
-        let add = self.edit(Action::Add(columns.iter().enumerate().map(term).collect(), Place::Back));
+        let add = self.edit(Action::Add((0..columns.len()).map(term).collect(), Place::Back));
         let source = Some((None, Rows { table: at, pattern }));
         vec![self.edit(Action::Remove(None, pattern)), Edit { source, ..add }]
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Content, Dialect, Node, Signature, Tree, status};
+use crate::{Content, Dialect, Node, Request, Signature, Tree, is_error, status};
 
 /// `node` with nothing but the way to `ids`. None if it has none of them.
 fn pruned(reply: &str, node: &Node, ids: &[Range<usize>]) -> Option<String> {
@@ -29,11 +29,15 @@ fn pruned(reply: &str, node: &Node, ids: &[Range<usize>]) -> Option<String> {
 }
 
 impl Signature {
-    /// The outline of a reply to the input at `template`. Only a reply with a status and with JSON is cut.
+    /// The outline of a reply to the input at `template`. Only a reply with a status is cut, if it has JSON or is an error of HTTP.
     #[doc(hidden)]
     pub fn outline(&self, template: usize, reply: &str) -> String {
         let tree = Tree::parse(reply).filter(|tree| tree.dialect == Dialect::Json);
-        let (Some(status), Some(tree)) = (status(reply), tree) else { return reply.to_owned() };
+        let Some(status) = status(reply) else { return reply.to_owned() };
+        let Some(tree) = tree else {
+            let is_cut = is_error(reply) && Request::new(self, template).is_http();
+            return if is_cut { status.to_string() } else { reply.to_owned() };
+        };
         let ids: Vec<_> = self.handed_out(template, reply).into_iter().map(|(span, _)| span).collect();
         let headers = tree
             .headers
@@ -59,6 +63,7 @@ mod tests {
                 r#"201 Location="/a/7" {"data": {"id": 7}}"#,
             ),
             (r#"409 {"data": {"id": 7}}"#, "409"),
+            ("404 no such thing", "404"),
             ("made it", "made it"),
         ] {
             assert_eq!(signature.outline(0, reply), outline);

@@ -80,7 +80,8 @@ impl Undoing {
         self.deletions.retain(|other| other != deletion);
         if !is_refused {
             self.refused.retain(|other| !is_within(&other.path, &deletion.path));
-            self.deletions.retain(|other| !other.is_below(deletion, trusts_parents));
+            let below = self.deletions.extract_if(.., |other| other.is_below(deletion, trusts_parents));
+            below.collect::<Vec<_>>().iter().for_each(|other| self.tried(other, false, trusts_parents));
         } else if !self.refused.contains(deletion) {
             self.refused.push(deletion.clone());
             if !self.deletions.is_empty() {
