@@ -63,6 +63,35 @@ class Parts(Whole):
                     self.assertIn(claim, self.rules())
                 self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
 
+    def test_links_renames_and_keys_in_another_case_leave_nothing_open(self):
+        for habit, claims, most_steps in [
+            ("boards", ["for each members(board, member)", "add boards(board2)\n"], 2000),
+            ("shouting", ["200 Variable(variable)", "name: upper(variable)"], 1000),
+        ]:
+            with self.subTest(habit):
+                file = self.probed(habit)
+                stats = self.coala("learn", "--system", file, "--fresh", "--algorithm", "parts")
+                self.assertEqual((stats["verdict"], stats["never_succeeded"]), ("tested", []))
+                self.assertLessEqual(stats["steps"], most_steps)
+                self.assertNotRegex(self.rules(), r"maybe |any (text|list|record)|opaque list")
+                for claim in claims:
+                    self.assertIn(claim, self.rules())
+                self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
+
+    def test_a_field_of_two_things_does_not_outlive_one_of_them(self):
+        file, board = self.probed("boards"), 'POST /boards {"name": "b"}'
+        member = ['POST /admin/users {"username": "u"}', board, 'PUT /boards/b/members/u {"role": "owner"}']
+        for seed in range(3):
+            self.coala("learn", "--system", file, "--fresh", "--only", "members", "--seed", seed)
+            steps = *member, "DELETE /boards/b", board, "GET /boards/b/members/u"
+            self.assertNotIn("owner", self.coala("run", "coala-out/model.rules", *steps)["outputs"][-1])
+
+    def test_jobs_on_one_server_say_where_they_have_seen_each_others_things(self):
+        with self.running("shouting") as base:
+            self.init("shouting", "--base", base)
+            stats = self.coala("learn", "--system", "system.toml", "--jobs", 2, "--effort", 0.2)
+        self.assertIn('things in the replies to "GET /variables"; use --jobs 1', stats["reset"])
+
     def test_an_update_that_resets_a_field_is_a_surprise(self):
         for flags, count in [(["wipes"], 1), ([], 0)]:
             surprises = self.coala("learn", "--system", self.probed("optional", *flags), "--fresh", "--effort", 0.1)[

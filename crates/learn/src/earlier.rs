@@ -117,7 +117,8 @@ fn is_small(model: Form<'_>) -> bool {
 /// The options of a rehearsal.
 fn staged(real: &Options) -> Options {
     let mut options = Options::default();
-    (options.seed, options.watch, options.max_tests) = (real.seed, real.watch.clone(), Some(REHEARSAL_TESTS));
+    (options.seed, options.watch, options.max_tests) =
+        (real.seed, real.watch.uncounted(), Some(REHEARSAL_TESTS));
     options.surprises = false;
     options
 }

@@ -69,6 +69,12 @@ impl Watch {
         Self { requests: Arc::clone(&self.requests), ..Self::default() }
     }
 
+    /// The same watch for work on a model, whose steps are no requests to the system.
+    #[doc(hidden)]
+    pub fn uncounted(&self) -> Self {
+        Self { requests: Arc::default(), ..self.clone() }
+    }
+
     /// Takes note of a request to a system.
     #[doc(hidden)]
     pub fn count_request(&self) {

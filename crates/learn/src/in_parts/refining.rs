@@ -9,7 +9,7 @@ use super::mixing::{Cause, Mixed};
 use super::single::Task;
 use super::slots::Slot;
 use super::touring::Tours;
-use crate::parts::tuning::{FIRST_MIXED_RUNS, MOST_INPUTS, RANDOM_MIXED_RUNS, REFINEMENTS};
+use crate::parts::tuning::{FIRST_MIXED_RUNS, MOST_INPUTS, RANDOM_MIXED_RUNS, REFINEMENTS, RELEARNING};
 
 /// One round of mixed runs.
 pub(super) struct Refining<'a> {
@@ -59,7 +59,8 @@ impl Refining<'_> {
             .collect_vec();
         let (Some(&first), Some(&last)) = (wrong.first(), wrong.last()) else { return Ok(()) };
         let is_last_round = self.round == REFINEMENTS;
-        let can_pay = !is_last_round && self.tours.steps + stats.steps <= self.budget;
+        let price = RELEARNING * stats.steps;
+        let can_pay = !is_last_round && self.tours.steps + price <= self.budget;
         let task = match run.cause(plan, part, [first, last], can_pay, &mut self.tours)? {
             Cause::Itself(alone) if is_last_round => {
                 slot.refute(&alone.lines);
@@ -84,7 +85,7 @@ impl Refining<'_> {
         };
         match task {
             Some(task) => {
-                self.budget = self.budget.saturating_sub(stats.steps);
+                self.budget = self.budget.saturating_sub(price);
                 self.tasks.push(task);
             }
             None => part.shared.extend(wrong.iter().map(name).unique().cloned()),

@@ -2,7 +2,7 @@
 
 use coala_conformance::data::Things;
 use coala_lts_core::{AnyModel, Part, Stop, TableModel};
-use coala_teachers::{Stats, Verdict};
+use coala_teachers::{Deviation, Stats, Verdict};
 use itertools::Itertools;
 
 use super::single::Task;
@@ -93,14 +93,18 @@ impl Slot {
     }
 
     /// If it has failed, and has inputs beside those of its resource itself, it keeps only those others. The resource
-    /// gets a new slot, so that one hard action does not take it along.
+    /// gets a new slot, so that one hard action does not take it along. That is in vain if it is wrong without those.
     pub fn split(&mut self, things: &Things) -> Option<Self> {
         if !self.is_wanted || self.is_tested() {
             return None;
         }
         let core = core(things, &self.plan.answered);
         let rest = self.plan.answered.iter().copied().filter(|input| !core.contains(input)).collect_vec();
-        if rest.is_empty() {
+        let is_of_core = |run: &Deviation| {
+            let mut inputs = run.trace.iter().filter_map(|line| things.signature().input(line).ok());
+            inputs.all(|input| !rest.contains(&input.template))
+        };
+        if rest.is_empty() || self.stats.wrong_runs.iter().any(is_of_core) {
             return None;
         }
         let plan = Plan { answered: core.clone(), ..self.plan.clone() };

@@ -22,6 +22,8 @@ pub(crate) const RANDOM_MIXED_RUNS: usize = 60;
 /// the whole more exact, but a guard no stronger.
 pub(crate) const REFINING_SHARE: f64 = 0.05;
 pub(crate) const LEAST_REFINING_STEPS: u64 = 4_000;
+/// A part that follows more is expected to take so many times the steps that it took before.
+pub(crate) const RELEARNING: u64 = 2;
 
 /// The most surprises of a whole service. Each part's likeliest come first.
 pub(crate) const MOST_SURPRISES: usize = 50;

@@ -141,7 +141,7 @@ impl Rounds<'_> {
             let wrong = self.wrong_runs(&model);
             let unexplained =
                 wrong.iter().copied().filter(|&(run, step)| step < self.lengths[run]).collect_vec();
-            if !unexplained.is_empty() && failed_rounds + 1 >= PATIENT_ROUNDS && self.concede_lists(&model) {
+            if !unexplained.is_empty() && failed_rounds + 1 >= PATIENT_ROUNDS && self.concede_blamed(&model) {
                 failed_rounds = 1;
             } else if !unexplained.is_empty() {
                 failed_rounds += 1;
@@ -261,13 +261,20 @@ impl Rounds<'_> {
         self.grant(conceding::next(fit, &skeleton, &self.concessions))
     }
 
-    /// The same for the lists that `model` gets wrong, though the search has explained all that it was shown of them.
-    fn concede_lists(&mut self, model: &DataModel) -> bool {
-        self.has_records && self.grant(self.blame(model).lists.into_iter().map(Concession::Dropped).collect())
+    /// The same for the lists that `model` gets wrong, or else the statuses, though the search has explained all that it
+    /// was shown of them.
+    fn concede_blamed(&mut self, model: &DataModel) -> bool {
+        if !self.has_records {
+            return false;
+        }
+        let Blame { lists, statuses, .. } = self.blame(model);
+        self.grant(lists.into_iter().map(Concession::Dropped).collect())
+            || self.grant(statuses.into_iter().map(Concession::Status).collect())
     }
 
-    /// False if there are none.
-    fn grant(&mut self, next: Vec<Concession>) -> bool {
+    /// False if none of them is new.
+    fn grant(&mut self, mut next: Vec<Concession>) -> bool {
+        next.retain(|concession| !self.concessions.has(concession));
         for concession in &next {
             if let Concession::Status(input) = concession {
                 self.lexicon.unsure.insert(*input);

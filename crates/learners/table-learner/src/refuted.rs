@@ -25,7 +25,9 @@ impl Refuted {
             *times += 1;
             *times == SKELETON_REFUTATIONS
         };
-        statuses.chain(blame.lengths.into_iter().map(Concession::Dropped)).filter(is_due).collect()
+        let due = statuses.chain(blame.lengths.into_iter().map(Concession::Dropped)).filter(is_due);
+        // Which of two errors with one status comes is worth no second try.
+        due.chain(blame.wordings.into_iter().map(Concession::Wording)).collect()
     }
 
     pub fn open_fields(&self) -> BTreeSet<Site> {

@@ -138,10 +138,10 @@ impl<'a> Frame<'a> {
             let Some(place) = self.at_hand(number).or_else(|| self.key_part(leaf)) else {
                 return Shape::Any(Type::of(nodes));
             };
-            showing(
-                self.in_its_case(leaf, Expr::Local(place)),
-                needs_quotes(self.skeleton.tracer.signature, nodes),
-            )
+            // The key of a record says which thing it is about, however the record then shows that.
+            let value = Expr::Local(place);
+            let value = if leaf.names.is_some() { value } else { self.in_its_case(leaf, value) };
+            showing(value, needs_quotes(self.skeleton.tracer.signature, nodes))
         };
         let shapes = self.skeleton.leaves.iter().enumerate().map(shape).collect();
         Explanations { shapes, ..Explanations::default() }

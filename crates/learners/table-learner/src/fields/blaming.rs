@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use coala_rules::DataModel;
-use coala_signature::{Content, Exchange, Node, Output, status};
+use coala_signature::{Content, Exchange, Node, Output, is_error, status};
 
 use crate::record::view::Site;
 use crate::skeleton::Skeleton;
@@ -14,9 +14,9 @@ use crate::skeleton::places::{Member, Spot};
 pub(crate) struct Blame {
     /// The inputs whose status it gets wrong. It has that right at the other places.
     pub statuses: BTreeSet<usize>,
-    /// The fields of successes, and those of errors.
+    /// The inputs whose error it gets wrong otherwise.
+    pub wordings: BTreeSet<usize>,
     pub fields: BTreeSet<Site>,
-    pub error_fields: BTreeSet<Site>,
     /// The lists that have other rows, or a row with a wrong field.
     pub lists: BTreeSet<Site>,
     /// Those of them that have another length.
@@ -49,6 +49,7 @@ impl Blame {
             self.statuses.insert(input.template);
             return;
         }
+        self.wordings.extend(is_error(output.spelt()).then_some(input.template));
         let kind = skeleton.kinds.iter().find(|kind| kind.moments.contains(&moment));
         let Some((kind, (expected, got))) = kind.zip(expected.tree().zip(output.tree())) else { return };
         for Member { key, place, .. } in &kind.headers {
@@ -66,11 +67,7 @@ impl Blame {
         let [expected, got] = nodes.map(|node| node.map_or(&[][..], Node::items));
         let items = expected.iter().zip(got).map(|(expected, got)| [Some(expected), Some(got)]);
         match place {
-            Spot::Leaf(leaf) => {
-                let context = &skeleton.leaves[*leaf].context;
-                let fields = if context.is_failure { &mut self.error_fields } else { &mut self.fields };
-                fields.insert(context.site.clone());
-            }
+            Spot::Leaf(leaf) => _ = self.fields.insert(skeleton.leaves[*leaf].context.site.clone()),
             Spot::List(list) => {
                 let list = &skeleton.lists[*list];
                 self.lists.insert(list.context.site.clone());

@@ -154,6 +154,24 @@ impl<'a> Group<'a> {
             && !self.is_beginning()
     }
 
+    /// Whether it is a time or a count of another thing: of an inner record with an id. Writes move those that name
+    /// neither thing, and a time shows that only if a tick falls in between.
+    fn is_foreign(&self, frame: &Frame<'_>) -> bool {
+        let context = &self.leaf.context;
+        let Some((record, key)) = context.site.path().rsplit_once('.') else { return false };
+        let id = format!("{record}.id");
+        let is_its_id = |leaf: &Leaf<'_>| leaf.context.kind == context.kind && leaf.context.site.path() == id;
+        let is_count = !key.ends_with("id")
+            && self
+                .samples
+                .iter()
+                .any(|sample| matches!(sample.node.content, Content::Bare(Value::Number(_))));
+        context.is_shared()
+            && !record.is_empty()
+            && (is_count || self.is_clock())
+            && frame.skeleton.leaves.iter().any(is_its_id)
+    }
+
     /// Outside a record about its thing, such a time may be that of some other thing, which the step has just made.
     fn is_beginning(&self) -> bool {
         self.leaf.context.is_shared()
@@ -229,7 +247,7 @@ impl<'a> Explainer<'a> {
     fn strongest(&mut self, group: &Group<'a>, kind: Type) -> Option<Shape> {
         match group.constant(self.frame).or_else(|| group.by_known(self.frame, &self.model, &[])) {
             Some(shape) if is_whole(&shape) => Some(shape),
-            partly if group.leaf.context.is_failure => partly,
+            partly if group.leaf.context.is_failure || group.is_foreign(self.frame) => partly,
             partly => self.cell(group, kind).or(partly),
         }
     }

@@ -42,8 +42,7 @@ pub(crate) fn model(
     for correction in 0.. {
         let model = frame.assemble(&Explainer::new(&frame, &replay, &open).explain());
         let known = open.len();
-        let blame = Blame::of(&model, skeleton, |run| replay.runs[run].steps.len());
-        open.extend(blame.fields.into_iter().chain(blame.error_fields));
+        open.extend(Blame::of(&model, skeleton, |run| replay.runs[run].steps.len()).fields);
         if open.len() == known || correction == CORRECTIONS {
             return wording::plainer(
                 merging::with_fewer_records(model, skeleton.tracer.runs),

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use coala_signature::{Request, is_error, operation};
+use coala_signature::{Request, Signature, is_error, operation};
 use itertools::Itertools;
 
 use crate::record::Record;
@@ -24,6 +24,29 @@ struct Write<'a> {
     /// Its arguments, and then the values of its reply.
     sorts: &'a [Sort],
     arguments: usize,
+    path: &'a str,
+}
+
+/// The row that a write makes.
+struct Made {
+    /// The fields with its key.
+    key: Vec<usize>,
+    /// Whether it only marks a thing of another table.
+    is_mark: bool,
+}
+
+/// A table that a write suggests.
+struct Guess<'a> {
+    columns: Vec<Sort>,
+    /// So many of those are its key.
+    keys: usize,
+    /// The paths of the writes that add to it.
+    paths: Vec<&'a str>,
+    is_mark: bool,
+}
+
+fn path(signature: &Signature, input: usize) -> &str {
+    operation(signature, input).split_once(' ').map_or("", |(_, path)| path)
 }
 
 impl Write<'_> {
@@ -39,14 +62,12 @@ impl Write<'_> {
     /// path names the same two.
     fn is_link(&self, record: &Record) -> bool {
         let lexicon = &record.lexicon;
-        let path = |input: usize| operation(&lexicon.signature, input).split_once(' ').map(|(_, path)| path);
         let linked = self.sorts_of(&self.ids(record));
         let unlinks = |input: usize| {
             let ids = lexicon.arguments[input].iter().filter(|&&sort| lexicon.is_id(sort));
-            let paths = path(input).zip(path(lexicon.kinds[self.kind].input));
             Request::new(&lexicon.signature, input).verb == "DELETE"
                 && ids.eq(&linked)
-                && paths.is_some_and(|(below, above)| below.starts_with(above))
+                && path(&lexicon.signature, input).starts_with(self.path)
         };
         linked.len() == 2 && (0..lexicon.real_inputs()).any(unlinks)
     }
@@ -59,8 +80,8 @@ impl Write<'_> {
         Some([old, (0..self.arguments).filter(|&field| field != old).find(is_new)?])
     }
 
-    fn ends_in_a_hole(&self, record: &Record) -> bool {
-        operation(&record.lexicon.signature, record.lexicon.kinds[self.kind].input).ends_with('}')
+    fn ends_in_a_hole(&self) -> bool {
+        self.path.trim_end_matches('/').ends_with('}')
     }
 
     /// The rows that its path names, in a table with these `columns`.
@@ -106,23 +127,53 @@ impl Write<'_> {
                 .clone()
                 .map(longer)
                 .find(|longer| keys.contains(&self.sorts_of(longer)))
-                .or(named.filter(|_| self.ends_in_a_hole(record)))
+                .or(named.filter(|_| self.ends_in_a_hole()))
                 .or(names.clone().find(is_in_a_key).map(longer)),
-            ("PUT", None) => named,
+            ("PUT", None) => named.filter(|_| self.marked(record).is_none()),
             _ => None,
         }
+    }
+
+    /// The key of the thing that it marks, as `POST /issues/{issue}/pin` does if a DELETE has the same path.
+    fn marked(&self, record: &Record) -> Option<Vec<usize>> {
+        let signature = &record.lexicon.signature;
+        let unmarks = |input: usize| {
+            Request::new(signature, input).verb == "DELETE" && path(signature, input) == self.path
+        };
+        let is_marking = ["POST", "PUT"].contains(&self.request.verb)
+            && !self.ends_in_a_hole()
+            && (0..record.lexicon.real_inputs()).any(unmarks);
+        Some(self.request.key.clone()).filter(|key| is_marking && !key.is_empty())
+    }
+
+    /// The fields that become the columns of its table, after those of its `key`, and whether a parent is among them.
+    fn columns(&self, record: &Record, key: &[usize]) -> (Vec<usize>, bool) {
+        let lexicon = &record.lexicon;
+        let is_name = |field: &usize| {
+            matches!(self.sorts[*field], Sort::Parameter(_)) && !lexicon.is_listed(self.sorts[*field])
+        };
+        let others = (0..self.arguments).filter(|field| !key.contains(field)).filter(is_name);
+        // The parent comes last, where other inputs can look it up.
+        let (parents, values): (Vec<_>, Vec<_>) = others
+            .partition(|field| self.request.target.contains(field) || lexicon.is_id(self.sorts[*field]));
+        let room = MOST_COLUMNS.saturating_sub(key.len() + parents.len());
+        let fields = key.iter().chain(values.iter().take(room)).chain(&parents).copied();
+        (fields.take(MAX_COLUMNS).collect(), !parents.is_empty())
     }
 
     fn edit(&self, action: Action) -> Edit {
         Edit { is_guessed: true, ..Edit::new(self.kind, action) }
     }
 
-    /// What it does to a table with these `columns`, of which the first `keys` are the key.
-    fn edits(&self, columns: &[Sort], keys: usize, made: Option<&[usize]>) -> Vec<Edit> {
+    /// What it does to the table of `guess`.
+    fn edits(&self, guess: &Guess<'_>, made: Option<&[usize]>) -> Vec<Edit> {
+        let &Guess { ref columns, keys, .. } = guess;
         let column_of = |field: usize| columns.iter().position(|&sort| sort == self.sorts[field]);
         let others = |key: &[usize]| (0..self.arguments).filter(|field| !key.contains(field)).collect_vec();
         match (self.request.verb, made) {
-            (verb, Some(key)) if self.sorts_of(key) == columns[..keys] => {
+            (verb, Some(key))
+                if guess.paths.contains(&self.path) && self.sorts_of(key) == columns[..keys] =>
+            {
                 let rest = columns[keys..]
                     .iter()
                     .map(|sort| others(key).into_iter().find(|&field| self.sorts[field] == *sort));
@@ -134,13 +185,13 @@ impl Write<'_> {
                     .map(|field| field.map(Term::field))
                     .collect::<Option<_>>();
                 let place = match verb {
-                    _ if keys == columns.len() && (verb == "PUT" || keys > 1) => Place::Once,
-                    "POST" => Place::Back,
+                    _ if keys == columns.len() && (verb == "PUT" || keys > 1 || guess.is_mark) => Place::Once,
+                    "POST" if !guess.is_mark => Place::Back,
                     _ => Place::Replace(keys),
                 };
                 Vec::from_iter(row.map(|row| self.edit(Action::Add(row, place))))
             }
-            ("DELETE", _) => {
+            ("DELETE", _) if self.ends_in_a_hole() || guess.paths.contains(&self.path) => {
                 Vec::from_iter(self.pattern(columns).map(|pattern| self.edit(Action::Remove(None, pattern))))
             }
             (_, None) if keys == 1 && self.sorts_of(&self.request.key) == columns[..1] => {
@@ -160,55 +211,60 @@ impl Write<'_> {
     }
 }
 
-pub(crate) fn tables(record: &Record) -> Tables {
+fn writes(record: &Record) -> Vec<Write<'_>> {
     let lexicon = &record.lexicon;
-    let signature = &record.lexicon.signature;
+    let signature = &lexicon.signature;
     let write = |kind: usize| {
         let replied = &lexicon.kinds[kind];
-        let request = Request::new(signature, lexicon.kinds[kind].input);
+        let request = Request::new(signature, replied.input);
         let is_write = request.is_http()
             && !request.is_read()
             && replied.shape.may_edit()
             && !is_error(&replied.shape.head);
-        is_write.then(|| Write {
-            kind,
-            request,
-            sorts: &replied.fields,
-            arguments: lexicon.arguments[replied.input].len(),
-        })
+        let arguments = lexicon.arguments[replied.input].len();
+        let path = path(signature, replied.input);
+        is_write.then_some(Write { kind, request, sorts: &replied.fields, arguments, path })
     };
+    record.kinds().filter_map(write).collect()
+}
+
+/// Each write, and the row that it makes.
+fn with_rows(record: &Record) -> Vec<(Write<'_>, Option<Made>)> {
+    let lexicon = &record.lexicon;
     let key = |input: usize| {
-        Request::new(signature, input).key.iter().map(|&hole| lexicon.arguments[input][hole]).collect()
+        let request = Request::new(&lexicon.signature, input);
+        request.key.iter().map(|&hole| lexicon.arguments[input][hole]).collect()
     };
-    let writes = record.kinds().filter_map(write).collect_vec();
     let keys = (0..lexicon.real_inputs()).map(key).collect_vec();
-    let made = writes.iter().map(|write| write.made(record, &keys)).collect_vec();
-    let makers = writes.iter().zip(&made).filter_map(|(write, key)| Some((write, key.as_ref()?)));
-    let table = |(at, (maker, key)): (usize, (&Write<'_>, &Vec<usize>))| {
-        let is_name = |field: &usize| {
-            matches!(maker.sorts[*field], Sort::Parameter(_)) && !lexicon.is_listed(maker.sorts[*field])
-        };
-        let others = (0..maker.arguments).filter(|field| !key.contains(field)).filter(is_name);
-        // The parent comes last, where other inputs can look it up.
-        let (parents, values): (Vec<_>, Vec<_>) = others
-            .partition(|field| maker.request.target.contains(field) || lexicon.is_id(maker.sorts[*field]));
-        let room = MOST_COLUMNS.saturating_sub(key.len() + parents.len());
-        let fields = key
-            .iter()
-            .chain(values.iter().take(room))
-            .chain(&parents)
-            .copied()
-            .take(MAX_COLUMNS)
-            .collect_vec();
-        let columns = maker.sorts_of(&fields);
-        let edits = writes.iter().zip(&made).flat_map(|(write, made)| match write.renamed(record) {
-            Some(names) => write.moves(at, &columns, names),
-            None => write.edits(&columns, key.len(), made.as_deref()),
-        });
-        let role = if key.len() == 1 && !parents.is_empty() { Role::Lens } else { Role::Plain };
-        Arc::new(Table { role, keys: key.len(), ..Table::new(columns.clone(), edits.collect_vec()) })
+    let made = |write: &Write<'_>| {
+        let thing = write.made(record, &keys).map(|key| Made { key, is_mark: false });
+        thing.or_else(|| write.marked(record).map(|key| Made { key, is_mark: true }))
     };
-    makers.unique_by(|(maker, key)| maker.sorts_of(key)).enumerate().map(table).take(MAX_TABLES).collect()
+    writes(record).into_iter().map(|write| (made(&write), write)).map(|(made, write)| (write, made)).collect()
+}
+
+pub(crate) fn tables(record: &Record) -> Tables {
+    let writes = with_rows(record);
+    let makers = writes.iter().filter_map(|(write, made)| Some((write, made.as_ref()?)));
+    // Things with one kind of key share a table, and each mark has its own.
+    let identity = |(maker, made): &(&Write<'_>, &Made)| {
+        (maker.sorts_of(&made.key), made.is_mark.then(|| maker.path.to_owned()))
+    };
+    let table = |(at, first @ (maker, made)): (usize, (&Write<'_>, &Made))| {
+        let (fields, has_parents) = maker.columns(record, &made.key);
+        let paths =
+            makers.clone().filter(|other| identity(other) == identity(&first)).map(|(other, _)| other.path);
+        let keys = made.key.len();
+        let guess =
+            Guess { columns: maker.sorts_of(&fields), keys, paths: paths.collect(), is_mark: made.is_mark };
+        let edits = writes.iter().flat_map(|(write, made)| match write.renamed(record) {
+            Some(names) => write.moves(at, &guess.columns, names),
+            None => write.edits(&guess, made.as_ref().map(|made| &made.key[..])),
+        });
+        let role = if keys == 1 && has_parents && !made.is_mark { Role::Lens } else { Role::Plain };
+        Arc::new(Table { role, keys, ..Table::new(guess.columns.clone(), edits) })
+    };
+    makers.clone().unique_by(identity).enumerate().map(table).take(MAX_TABLES).collect()
 }
 
 /// `known` with the guesses for the kinds that are not among those `guessed` so far, which they join.
@@ -217,7 +273,10 @@ pub(crate) fn extended(record: &Record, known: &Tables, guessed: &mut BTreeSet<u
     for table in tables(record) {
         let new = table.edits.iter().filter(|edit| !guessed.contains(&edit.kind)).cloned().collect_vec();
         let is_made_anew = new.iter().any(|edit| matches!(edit.action, Action::Add(..)));
-        match extended.iter().position(|other| other.is_guessed() && other.columns == table.columns) {
+        let is_same = |other: &Arc<Table>| {
+            other.columns == table.columns && adders(other).any(|kind| adders(&table).contains(&kind))
+        };
+        match extended.iter().position(is_same) {
             Some(at) if !new.is_empty() => {
                 let edits = extended[at].edits.iter().cloned().chain(placed(new, at));
                 extended[at] = Arc::new(extended[at].with_edits(edits));
@@ -241,6 +300,12 @@ pub(crate) fn restored(record: &Record, known: &Tables) -> Tables {
         }
     }
     restored
+}
+
+/// The kinds that are guessed to add to `table`.
+fn adders(table: &Table) -> impl Iterator<Item = usize> {
+    let adds = table.edits.iter().filter(|edit| edit.is_guessed && matches!(edit.action, Action::Add(..)));
+    adds.filter(|edit| edit.source.is_none()).map(|edit| edit.kind)
 }
 
 fn append(tables: &mut Tables, guessed: &Table) {

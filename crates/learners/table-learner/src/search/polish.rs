@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use coala_rules::data::syntax::Order;
+use coala_signature::Request;
 use itertools::Itertools;
 
 use super::change::{Move, Op, is_read, is_rearrangeable};
@@ -11,7 +12,7 @@ use crate::record::Cell;
 use crate::record::shape::Sort;
 use crate::theory::fit::Fit;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
-use crate::theory::term::{Pattern, Rows, Term, Which};
+use crate::theory::term::{Demand, Pattern, Rows, Term, Which};
 use crate::theory::test::Test;
 use crate::theory::tree::Node;
 use crate::theory::value::Predictor;
@@ -33,6 +34,7 @@ pub(crate) fn polished(mut fit: Fit) -> Fit {
         .or_else(|| keyed(&fit))
         .or_else(|| mirrored(&fit))
         .or_else(|| loosened(&fit))
+        .or_else(|| unlooped(&fit))
     {
         fit = better;
     }
@@ -233,13 +235,23 @@ fn mirrored(fit: &Fit) -> Option<Fit> {
     })
 }
 
+/// Whether `demand` asks for the key of a guessed table, or for the thing that the input of `kind` is about.
+fn says_which(fit: &Fit, table: &Table, kind: usize, demand: &Demand) -> bool {
+    let lexicon = &fit.record.lexicon;
+    let request = Request::new(&lexicon.signature, lexicon.kinds[kind].input);
+    usize::from(demand.column) < table.keys
+        || request.key.iter().any(|&field| demand.term == Term::field(field))
+}
+
 /// A removal that names more than it needs to find its rows names less.
 fn loosened(fit: &Fit) -> Option<Fit> {
     let mut edits = open_tables(fit).flat_map(|(at, table)| table.edits.iter().map(move |edit| (at, edit)));
     edits.find_map(|(at, edit)| {
         let Action::Remove(which, pattern) = edit.action else { return None };
-        let (last, rest) =
-            pattern.split_last().filter(|(last, _)| usize::from(last.column) >= fit.tables[at].keys)?;
+        let (last, rest) = pattern.split_last()?;
+        if edit.is_guessed && says_which(fit, &fit.tables[at], edit.kind, last) {
+            return None;
+        }
         let arguments = fit.record.lexicon.arguments[fit.record.lexicon.kinds[edit.kind].input].len();
         let is_from_reply = matches!(last.term, Term::Field(field) if usize::from(field) >= arguments);
         if !(if which.is_some() { is_from_reply } else { !rest.is_empty() }) {
@@ -254,5 +266,17 @@ fn loosened(fit: &Fit) -> Option<Fit> {
                 replayed.is_idle().then(|| fit.refit(replayed))
             },
         )
+    })
+}
+
+/// A guessed rename that takes nothing from its row, and has always found that, is not done for each.
+fn unlooped(fit: &Fit) -> Option<Fit> {
+    let edits = open_tables(fit).flat_map(|(at, table)| table.edits.iter().map(move |edit| (at, edit)));
+    let mut loops =
+        edits.filter(|(_, edit)| edit.is_guessed && edit.source.is_some() && !edit.action.uses_source());
+    loops.find_map(|(at, edit)| {
+        let replayed =
+            fit.replay(Move::replacing(at, edit, Edit { source: None, ..edit.clone() }).applied(&fit.tables));
+        replayed.is_idle().then(|| fit.refit(replayed))
     })
 }

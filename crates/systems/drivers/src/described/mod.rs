@@ -3,6 +3,7 @@
 mod manner;
 mod renaming;
 mod service;
+mod sharing;
 pub(crate) mod trial;
 mod undoing;
 
@@ -14,6 +15,7 @@ use coala_lts_core::{Action, Stop, Value};
 use self::manner::{Manner, check, has_made_up_words, shares_a_server};
 use self::renaming::Renaming;
 use self::service::{Service, free_port};
+use self::sharing::Sharing;
 use self::undoing::{Undoing, deleters};
 use crate::clients::{Client, Context, Protocol, Seat};
 use crate::file::encoding::Encoded;
@@ -39,8 +41,8 @@ pub struct Described {
     deleters: Vec<usize>,
     /// Whether it is lent to a part, whose runs would take too long with a restart each.
     is_narrowed: bool,
-    /// Whether other jobs use the same server.
-    is_shared: bool,
+    /// Where other jobs use the same server.
+    sharing: Option<Sharing>,
     has_been_refused: bool,
     /// Whether the service has had a step since it started.
     is_used: bool,
@@ -54,9 +56,10 @@ impl Described {
     pub fn all(file: &Arc<SystemFile>, jobs: usize, terms: &Terms) -> Result<(Interface, Vec<Self>), Error> {
         check(file, jobs, terms)?;
         let mut all: Vec<Self> = (0..jobs).map(|job| Self::new(file, job, terms)).collect();
+        let sharing = Sharing::default();
         for instance in all.iter_mut().filter(|_| shares_a_server(file, jobs)) {
             instance.renaming.get_or_insert_default();
-            instance.is_shared = true;
+            instance.sharing = Some(sharing.clone());
         }
         let greeting = all[0].guarded(|instance| {
             instance.serve().and_then(|()| instance.with(|client, context| client.greet(context)))
@@ -96,7 +99,7 @@ impl Described {
             encoded: Encoded::default(),
             deleters: deleters(file),
             is_narrowed: false,
-            is_shared: false,
+            sharing: None,
             has_been_refused: false,
             is_used: false,
             client: file.protocol.client(),
@@ -217,6 +220,9 @@ impl Described {
             self.undoing.note(&self.file, &self.deleters, input, values, &reply);
         }
         let reply = self.encoded.decoded(reply);
+        if let Some((sharing, request)) = self.sharing.as_ref().zip(self.file.inputs.get(input)) {
+            sharing.note(self.seat.job, &request.name, &reply);
+        }
         Said::Output(
             self.impersonal(self.renaming.iter().fold(reply, |reply, renaming| renaming.restored(reply))),
         )
@@ -306,6 +312,9 @@ impl Instance for Described {
 
     fn foresee_values(&mut self, values: &[&Value]) {
         self.renaming.iter_mut().for_each(|renaming| renaming.begin(&self.file.signature, values));
+        if let Some((sharing, renaming)) = self.sharing.as_ref().zip(self.renaming.as_ref()) {
+            sharing.begin(self.seat.job, renaming.real_names());
+        }
     }
 
     fn manner(&self) -> Option<String> {
@@ -314,11 +323,7 @@ impl Instance for Described {
         } else {
             ", which was at times refused"
         };
-        let shared = if self.is_shared {
-            "; several jobs share the server, so any that see each other's things need --jobs 1"
-        } else {
-            ""
-        };
+        let shared = self.sharing.as_ref().map_or(String::new(), |sharing| format!("; {}", sharing.report()));
         let manner = match (self.manner, &self.file.protocol) {
             (Manner::Steps | Manner::Forgetting, Protocol::Shell(_)) => {
                 "a fresh folder for each run".to_owned()
@@ -340,7 +345,7 @@ impl Instance for Described {
             (Manner::Forgetting, Protocol::Line(_)) => return None,
             (Manner::Forgetting, _) => "only new connections, since the file has no `reset`".to_owned(),
         };
-        Some(manner + shared)
+        Some(manner + &shared)
     }
 
     fn reset_harder(&mut self) -> bool {

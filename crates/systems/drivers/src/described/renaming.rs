@@ -44,6 +44,11 @@ impl Renaming {
         }
     }
 
+    /// How the words of this run begin for the service.
+    pub fn real_names(&self) -> impl Iterator<Item = &str> {
+        self.pairs.iter().map(|[_, real]| real.as_str())
+    }
+
     pub fn real(&self, value: &str) -> String {
         let renamed = |[word, real]: &[String; 2]| Some(format!("{real}{}", value.strip_prefix(word)?));
         self.pairs.iter().find_map(renamed).unwrap_or_else(|| value.to_owned())

@@ -84,7 +84,7 @@ impl Undoing {
             below.collect::<Vec<_>>().iter().for_each(|other| self.tried(other, false, trusts_parents));
         } else if !self.refused.contains(deletion) {
             self.refused.push(deletion.clone());
-            if !self.deletions.is_empty() {
+            if self.deletions.iter().any(|other| !trusts_parents || other.is_below(deletion, true)) {
                 self.deletions.insert(0, deletion.clone());
             }
         }

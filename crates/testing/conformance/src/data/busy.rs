@@ -10,14 +10,14 @@ use fastrand::Rng;
 
 use super::drawing::{made_up, next_label};
 use super::looking::is_read;
-use super::tuning::{BUSY_READS, BUSY_TAKING, BUSY_TRIES, BUSY_WAITING, FAVOUR, LATEST};
+use super::tuning::{ANSWERED_ODDS, BUSY_READS, BUSY_TAKING, BUSY_TRIES, BUSY_WAITING, FAVOUR, LATEST};
 
 /// The inputs that a busy run treats otherwise than the rest.
 #[derive(Default)]
 pub struct Leaning<'a> {
     /// These are commoner.
     pub favoured: &'a [usize],
-    /// These repeat no word, since their clashes are for another part to learn.
+    /// These are rarer, and repeat no word, since their clashes are for another part to learn.
     pub followed: &'a [usize],
     /// These have seldom succeeded, so the model may not know when they do. They are sent whatever it expects.
     pub doubted: &'a [usize],
@@ -36,8 +36,11 @@ struct Busy<'a> {
 
 /// A busy run of about so many `steps`.
 pub fn busy(model: &DataModel, leaning: &Leaning<'_>, steps: usize, rng: &mut Rng) -> Vec<Step> {
-    let weighted = |input: usize| {
-        vec![input; if leaning.favoured.contains(&input) { FAVOUR << 1 } else { 1 << rng.u32(..2) }]
+    let odds = if leaning.followed.is_empty() { 1 } else { ANSWERED_ODDS };
+    let weighted = |input: usize| match input {
+        _ if leaning.favoured.contains(&input) => vec![input; odds * (FAVOUR << 1)],
+        _ if leaning.followed.contains(&input) => vec![input],
+        _ => vec![input; odds << rng.u32(..2)],
     };
     let (reads, writes): (Vec<_>, Vec<_>) =
         (0..model.rules().len()).flat_map(weighted).partition(|&input| is_read(model, input));

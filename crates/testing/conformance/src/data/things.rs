@@ -9,6 +9,8 @@ enum Sign {
     PostedToItsCollection,
     /// `POST /user/repos {"name": "{repo}"}` beside `/repos/demo/{repo}`.
     PostedToANamesake,
+    /// `POST /users {"name": "{user}"}` beside `/boards/{board}/members/{user}` alone, which is then only a link.
+    PostedOutside,
     /// `PUT /slots/{slot}`.
     WrittenAtItsPath,
     /// `POST /wiki/new {"title": "{page}"}` beside `/wiki/page/{page}`.
@@ -163,6 +165,12 @@ impl Things {
         self.paths.iter().filter_map(|path| Some(&path[..path.iter().position(is_it)?])).collect()
     }
 
+    /// Whether `path` names a thing that `input` does not.
+    fn has_another_parent(&self, path: &[String], input: usize) -> bool {
+        let mut parents = path.iter().filter_map(|segment| self.parameter_in(segment));
+        parents.any(|parent| !self.holes(input).contains(&parent))
+    }
+
     fn sign(&self, input: usize, parameter: usize, homes: &[&[String]]) -> Option<Sign> {
         let request = self.request(input);
         let path = &self.paths[input];
@@ -182,6 +190,8 @@ impl Things {
             None
         } else if path.last().is_some_and(|last| homes.iter().any(|home| home.contains(last))) {
             Some(Sign::PostedToANamesake)
+        } else if homes.iter().all(|home| self.has_another_parent(home, input)) {
+            Some(Sign::PostedOutside)
         } else {
             let parent = &path[..path.len().saturating_sub(1)];
             homes
@@ -223,6 +233,17 @@ mod tests {
         let signature = Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap();
         assert_eq!(Things::of_part(&signature, &[]).makers, [vec![], vec![0]]);
         assert_eq!(Things::of_part(&signature, &[1]).makers, [vec![], vec![1]]);
+    }
+
+    #[test]
+    fn a_name_that_is_posted_without_its_parent_does_not_lie_within_that() {
+        let makers = |post: &str| {
+            let inputs = Alphabet::new(["PUT /boards/{board}/members/{user}", post]).unwrap();
+            let parameters = serde_json::json!({"board": "text", "user": "text"});
+            Things::of(&Signature::declared(inputs, &parameters).unwrap()).makers[1].clone()
+        };
+        assert_eq!(makers(r#"POST /people {"name": "{user}"}"#), [1]);
+        assert_eq!(makers(r#"POST /notices {"board": "{board}", "to": "{user}"}"#), [0]);
     }
 
     #[test]

@@ -75,6 +75,8 @@ pub(super) const DEADLINE_TAIL: usize = 10;
 /// In a busy run, so many reads follow each write, and a step gets so many draws in which to succeed.
 pub(super) const BUSY_READS: usize = 2;
 pub(super) const BUSY_TRIES: usize = 12;
+/// An input is drawn at least so much more often than one that is only followed.
+pub(super) const ANSWERED_ODDS: usize = 2;
 /// The most turns that a write keeps while it cannot succeed.
 pub(super) const BUSY_WAITING: usize = 2;
 /// The chance that it takes a step that removes rows, and that it names the latest thing and not an earlier one.

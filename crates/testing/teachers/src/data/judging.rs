@@ -127,7 +127,8 @@ impl DataSession<'_> {
         let skeleton = model.skeleton();
         let followed = self.part.as_ref().map_or(&[][..], |part| &part.followed);
         let leaning = Leaning { favoured, followed, doubted: &self.doubted_inputs() };
-        (0..runs).map(|_| busy(&skeleton, &leaning, BUSY_STEPS, &mut self.rng)).collect()
+        let steps = self.thrift(BUSY_STEPS, PART_BUSY_STEPS);
+        (0..runs).map(|_| busy(&skeleton, &leaning, steps, &mut self.rng)).collect()
     }
 
     /// Those that have seldom succeeded. A part has none, since its own runs make what each needs.

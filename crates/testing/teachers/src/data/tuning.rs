@@ -36,16 +36,18 @@ pub(super) const MAX_REPLY: usize = 1 << 20;
 
 /// A part of a service gets so many random runs for each read and each write that it answers: when it is learned, when
 /// it is tested again, and at least so many in all, in each case. A lone write has no read that would show it wrong sooner.
-pub(super) const PART_RUNS: [f64; 2] = [0.5, 2.0];
+pub(super) const PART_RUNS: [f64; 2] = [0.5, 1.5];
 pub(super) const PART_RUNS_KNOWN: [f64; 2] = [0.1, 0.3];
 pub(super) const LEAST_PART_RUNS: f64 = 5.0;
 pub(super) const LEAST_PART_RUNS_KNOWN: f64 = 2.0;
 /// Each hypothesis of a part that fails adds this share to the random runs of the next, up to so many times the first's.
 pub(super) const DOUBT_PER_FAILURE: f64 = 0.5;
-pub(super) const MOST_DOUBT: f64 = 3.0;
+pub(super) const MOST_DOUBT: f64 = 2.0;
 /// Its busy runs for each read and each write: when it is learned, and when it is tested again.
 pub(super) const PART_BUSY_RUNS: [f64; 2] = [0.0, 1.0];
 pub(super) const PART_BUSY_RUNS_KNOWN: [f64; 2] = [0.0, 0.2];
+/// The steps of one. Nearly all of them are of its own few inputs.
+pub(super) const PART_BUSY_STEPS: usize = 32;
 /// Its drafts are so many of its random runs.
 pub(super) const PART_DRAFTS: usize = 300;
 /// For a part, in place of the measuring runs, the shortening tests and the failures above.
