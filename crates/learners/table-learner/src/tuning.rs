@@ -159,4 +159,4 @@ pub(crate) const MAX_RIVALS: usize = 40;
 pub(crate) const PART_RATION: u64 = 100_000_000;
 pub(crate) const SPENT_RATION_SHARE: u64 = 20;
 /// A part whose so many hypotheses have all failed is given up. One that needs more is seldom right in the end.
-pub(crate) const PART_HYPOTHESES: usize = 6;
+pub(crate) const PART_HYPOTHESES: usize = 7;

@@ -154,22 +154,23 @@ impl<'a> Group<'a> {
             && !self.is_beginning()
     }
 
-    /// Whether it is a time or a count of another thing: of an inner record with an id. Writes move those that name
-    /// neither thing, and a time shows that only if a tick falls in between.
+    /// Whether it is a time or a count of a thing that other inputs are about. Writes move those that do not name that
+    /// thing, and a time shows this only if a tick falls in between.
     fn is_foreign(&self, frame: &Frame<'_>) -> bool {
         let context = &self.leaf.context;
-        let Some((record, key)) = context.site.path().rsplit_once('.') else { return false };
+        let is_number = |sample: &Sample<'_>| matches!(sample.node.content, Content::Bare(Value::Number(_)));
+        let is_count = !self.key().ends_with("id") && self.samples.iter().any(is_number);
+        context.is_shared()
+            && (is_count || self.is_clock())
+            && (frame.skeleton.outlined.contains(&context.entity()) || self.is_beside_an_inner_id(frame))
+    }
+
+    fn is_beside_an_inner_id(&self, frame: &Frame<'_>) -> bool {
+        let context = &self.leaf.context;
+        let record = context.site.path().rsplit_once('.').map_or("", |(record, _)| record);
         let id = format!("{record}.id");
         let is_its_id = |leaf: &Leaf<'_>| leaf.context.kind == context.kind && leaf.context.site.path() == id;
-        let is_count = !key.ends_with("id")
-            && self
-                .samples
-                .iter()
-                .any(|sample| matches!(sample.node.content, Content::Bare(Value::Number(_))));
-        context.is_shared()
-            && !record.is_empty()
-            && (is_count || self.is_clock())
-            && frame.skeleton.leaves.iter().any(is_its_id)
+        !record.is_empty() && frame.skeleton.leaves.iter().any(is_its_id)
     }
 
     /// Outside a record about its thing, such a time may be that of some other thing, which the step has just made.

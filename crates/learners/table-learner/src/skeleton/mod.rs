@@ -8,7 +8,7 @@ pub(crate) mod tracing;
 pub(crate) mod views;
 
 use crate::record::reading::body;
-use crate::record::view::Site;
+use crate::record::view::{Entity, Site};
 use std::collections::{BTreeMap, BTreeSet};
 
 use coala_signature::{
@@ -18,7 +18,7 @@ use itertools::Itertools;
 
 use self::concessions::{Concession, Concessions};
 use self::places::{Context, Layer, Leaf, List, Member, Spot, has_data_keys};
-use self::subjects::{Prototype, outer_records, prototypes, subject};
+use self::subjects::{Prototype, outer_records, outlined, prototypes, subject};
 use self::tracing::{Moment, Sighting, Tracer};
 use crate::record::shape::{Shape, Sort, is_mark};
 use crate::tuning::{LARGEST_AMOUNT, MAX_COLUMNS, RECORD_MEMBERS, WORDINGS};
@@ -48,6 +48,8 @@ pub(crate) struct Skeleton<'a> {
     pub kinds: Vec<TreeKind>,
     pub leaves: Vec<Leaf<'a>>,
     pub lists: Vec<List>,
+    /// The kinds of thing whose own inputs show nothing but a key, as those do that a part only follows.
+    pub outlined: BTreeSet<Entity>,
 }
 
 /// An input, a head, and where that is no status, the keys of the body.
@@ -147,7 +149,7 @@ impl<'a> Skeleton<'a> {
             }
         }
         let Layer { leaves, lists, .. } = layer;
-        let mut skeleton = Self { tracer, dialect, kinds, leaves, lists };
+        let mut skeleton = Self { tracer, dialect, kinds, leaves, lists, outlined: outlined(&prototypes) };
         skeleton.share_empty_lists();
         skeleton
     }

@@ -215,7 +215,7 @@ impl<'a> Layer<'_, 'a> {
     ) -> Option<Spot> {
         let at_hand = |parents: &[usize]| !context.is_failure && context.locals_of(parents).is_some();
         let Prototype { entity, member, .. } = subject(self.tracer, self.prototypes, records, false, at_hand)
-            .filter(|prototype| prototype.tells_of(records))?;
+            .filter(|prototype| prototype.tells_of(records) || self.is_sent(&prototype.entity))?;
         let (&parameter, parents) = entity.split_last()?;
         let parents = context.locals_of(parents)?;
         let keyed = |record: &Sighting<'a>| {
@@ -293,6 +293,12 @@ impl<'a> Layer<'_, 'a> {
             showings,
         });
         Some(Spot::List(self.lists.len() - 1))
+    }
+
+    /// Whether any input names a thing of this kind. If none does, no table will say which one a record is about.
+    fn is_sent(&self, entity: &Entity) -> bool {
+        let mut holes = self.tracer.signature.templates().iter().flat_map(Template::holes);
+        holes.any(|hole| entity.last() == Some(hole))
     }
 
     /// Whether `parameter` is a name by which inputs say which thing they mean.

@@ -26,6 +26,13 @@ impl Prototype<'_> {
     }
 }
 
+/// The kinds of thing whose `prototypes` have only their key.
+pub(super) fn outlined(prototypes: &[Prototype<'_>]) -> BTreeSet<Entity> {
+    let by_entity = prototypes.chunk_by(|one, next| one.entity == next.entity);
+    let bare = by_entity.filter(|alike| alike.iter().all(|prototype| prototype.members.len() == 1));
+    bare.map(|alike| alike[0].entity.clone()).collect()
+}
+
 fn member_names<'a>(sightings: &[Sighting<'a>]) -> BTreeSet<&'a str> {
     sightings.iter().flat_map(|sighting| sighting.node.members()).map(|(key, _)| &**key).collect()
 }

@@ -9,7 +9,7 @@ enum Sign {
     PostedToItsCollection,
     /// `POST /user/repos {"name": "{repo}"}` beside `/repos/demo/{repo}`.
     PostedToANamesake,
-    /// `POST /users {"name": "{user}"}` beside `/boards/{board}/members/{user}` alone, which is then only a link.
+    /// `POST /users {"name": "{user}"}` beside `PUT /boards/{board}/members/{user}`, which is then only a link.
     PostedOutside,
     /// `PUT /slots/{slot}`.
     WrittenAtItsPath,
@@ -165,6 +165,11 @@ impl Things {
         self.paths.iter().filter_map(|path| Some(&path[..path.iter().position(is_it)?])).collect()
     }
 
+    fn is_put(&self, parameter: usize) -> bool {
+        (0..self.paths.len())
+            .any(|input| self.request(input).verb == "PUT" && self.subject(input) == Some(parameter))
+    }
+
     /// Whether `path` names a thing that `input` does not.
     fn has_another_parent(&self, path: &[String], input: usize) -> bool {
         let mut parents = path.iter().filter_map(|segment| self.parameter_in(segment));
@@ -190,7 +195,7 @@ impl Things {
             None
         } else if path.last().is_some_and(|last| homes.iter().any(|home| home.contains(last))) {
             Some(Sign::PostedToANamesake)
-        } else if homes.iter().all(|home| self.has_another_parent(home, input)) {
+        } else if self.is_put(parameter) && homes.iter().all(|home| self.has_another_parent(home, input)) {
             Some(Sign::PostedOutside)
         } else {
             let parent = &path[..path.len().saturating_sub(1)];
