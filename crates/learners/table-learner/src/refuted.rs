@@ -35,3 +35,23 @@ impl Refuted {
         hopeless.map(|(site, _)| site.clone()).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wording_is_given_up_first_then_a_field_and_a_status_last() {
+        let field = Site::In(0, ".size".to_owned());
+        let mut refuted = Refuted::default();
+        let mut fail = |wordings: &[usize]| {
+            let wordings = wordings.iter().copied().collect();
+            let blame =
+                Blame { statuses: [1].into(), wordings, fields: [field.clone()].into(), ..Blame::default() };
+            (refuted.note(blame), refuted.open_fields().len())
+        };
+        assert_eq!(fail(&[2]), (vec![Concession::Wording(2)], 0));
+        assert_eq!(fail(&[]), (vec![], 1));
+        assert_eq!(fail(&[]), (vec![Concession::Status(1)], 1));
+    }
+}

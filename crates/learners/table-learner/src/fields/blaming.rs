@@ -96,3 +96,27 @@ fn differ(skeleton: &Skeleton<'_>, nodes: Nodes<'_>) -> bool {
         nodes.map(|node| skeleton.dialect.write(node.map_or(&Content::Null, |node| &node.content)));
     expected != got
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::skeleton::concessions::Concessions;
+    use crate::testing::run;
+
+    #[test]
+    fn only_the_place_that_is_wrong_is_blamed_and_no_namesake() {
+        let text = r#"coala-rules 3 outputs
+parameter name: text
+"GET /{name}": 200 {url: "a", owner: {url: "b"}, tags: []}
+"#;
+        let model = coala_rules::data::parse(text).unwrap();
+        let blamed = |reply: &str| {
+            let runs = [run(model.signature(), &[("GET /name10000", reply)])];
+            Blame::of(&model, &Skeleton::new(model.signature(), &runs, &Concessions::default()), |_| 1)
+        };
+        let blame = blamed(r#"200 {"url": "a", "owner": {"url": "c"}, "tags": []}"#);
+        assert_eq!(Vec::from_iter(blame.fields.iter().map(Site::path)), [".owner.url"]);
+        let blame = blamed(r#"404 {"url": "c"}"#);
+        assert!(blame.fields.is_empty() && blame.statuses.contains(&0));
+    }
+}

@@ -190,3 +190,33 @@ impl Undoing {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The paths that are deleted after a run that has made these things at these places, if `refused` never goes.
+    fn deleted(made: &[[&str; 2]], refused: &str, trusts_parents: bool) -> Vec<String> {
+        let deletion = |[path, origin]: &[&str; 2]| Deletion {
+            input: 0,
+            values: Vec::new(),
+            path: (*path).to_owned(),
+            origin: (*origin).to_owned(),
+        };
+        let mut undoing = Undoing { deletions: made.iter().map(deletion).collect(), ..Undoing::default() };
+        let next = || {
+            let next = undoing.next(trusts_parents)?;
+            undoing.tried(&next, next.path == refused, trusts_parents);
+            Some(next.path)
+        };
+        std::iter::from_fn(next).collect()
+    }
+
+    #[test]
+    fn what_was_made_within_a_trusted_parent_goes_with_it_unless_that_stays() {
+        let made = [["/orgs/a", "/orgs"], ["/teams/1", "/orgs/a/teams"], ["/teams/1/members/b"; 2]];
+        assert_eq!(deleted(&made, "", true), ["/orgs/a"]);
+        assert_eq!(deleted(&made, "/orgs/a", true), ["/orgs/a", "/teams/1", "/orgs/a"]);
+        assert_eq!(deleted(&made, "", false), ["/teams/1/members/b", "/teams/1", "/orgs/a"]);
+    }
+}

@@ -1,19 +1,21 @@
 //! Tests that look after each write. Random runs seldom set a field to something unusual, do one more write, and read it.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod tour;
+mod ways;
+
+use std::collections::BTreeSet;
 
 use coala_rules::DataModel;
-use coala_rules::data::Part;
-use coala_rules::data::shapes::Shape;
-use coala_rules::data::syntax::{Atom, Expr};
-use coala_signature::{Argument, Input, Request, Sort, Step, Value, looks_like_an_error};
+use coala_signature::{Request, Step, Value};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::drawing::{echoes, made_up, next_label};
+use self::tour::Tour;
+use self::ways::{limits, linked_id, linked_name, subject, variants, way_to};
+use super::drawing::echoes;
 use super::filling;
 use super::played::{Moment, Played};
-use super::tuning::{FULL, LINKING_ORDER, LOOKING_STEPS, MOST_VARIANTS, PAIRED_WRITES, SMALL_LIMITS};
+use super::tuning::{LINKING_ORDER, LOOKING_STEPS, PAIRED_WRITES};
 
 /// An input, with one of the listed values for each hole that has those.
 type Write = (usize, Vec<Value>);
@@ -43,44 +45,6 @@ struct Round<'a> {
     is_paired: bool,
 }
 
-/// A test that grows, and the thing that it is about.
-struct Tour<'a> {
-    model: &'a DataModel,
-    test: Vec<Step>,
-    /// The value of each parameter that names the thing or one around it.
-    names: BTreeMap<usize, Argument>,
-}
-
-fn succeeds(run: &Played, step: usize) -> bool {
-    run.moments[step].output.text.as_deref().is_some_and(|reply| !looks_like_an_error(reply))
-}
-
-/// A deletion may well succeed on an id that was never handed out, and that shows nothing.
-fn names_known_ids(model: &DataModel, input: &Input) -> bool {
-    let holes = model.signature().templates()[input.template].holes();
-    let parameters = model.signature().parameters();
-    let is_unknown = |(&hole, value): (&usize, &Value)| matches!(&parameters[hole].sort, Sort::Id { unknown, .. } if unknown == value);
-    !holes.iter().zip(&input.arguments).any(is_unknown)
-}
-
-/// A few steps of some draft, of which the last is a success of an input that `is_wanted`, on things that are there.
-fn way_to(model: &DataModel, drafts: &[&Played], is_wanted: impl Fn(usize) -> bool) -> Option<Vec<Step>> {
-    let reaches = |run: &Played| {
-        (0..run.test.len()).find(|&step| {
-            is_wanted(run.test[step].template)
-                && succeeds(run, step)
-                && names_known_ids(model, &run.moments[step].input)
-        })
-    };
-    drafts.iter().find_map(|draft| Some(draft.essence(model, reaches(draft)?, reaches)))
-}
-
-/// The parameter that names what `input` is about.
-fn subject(model: &DataModel, input: usize) -> Option<usize> {
-    let holes = model.signature().templates()[input].holes();
-    Request::new(model.signature(), input).key.last().map(|&hole| holes[hole])
-}
-
 pub(super) fn is_read(model: &DataModel, input: usize) -> bool {
     let request = Request::new(model.signature(), input);
     let is_idle =
@@ -89,126 +53,6 @@ pub(super) fn is_read(model: &DataModel, input: usize) -> bool {
         request.is_read()
     } else {
         is_idle && model.rules()[input].iter().any(|rule| rule.tree().is_some())
-    }
-}
-
-/// The sizes of pages of `table` in the rules of `input`, and the numbers that its rows are counted against.
-fn limits(model: &DataModel, input: usize, table: usize) -> Vec<usize> {
-    let mut limits = Vec::new();
-    for mut rule in model.rules()[input].iter().cloned() {
-        for atom in rule.condition.0.iter().flatten() {
-            if let Atom::Below { left: Expr::Count(rows), right: Expr::Constant(limit), .. } = atom {
-                limits.extend(usize::try_from(limit.number()).ok().filter(|_| rows.table == table));
-            }
-        }
-        rule.visit(&mut |part| {
-            if let Part::Shape(Shape::Rows(rows)) = part {
-                limits.extend(rows.limit.filter(|_| rows.pattern.table == table));
-            }
-        });
-    }
-    limits.retain(|limit| (*SMALL_LIMITS.start()..FULL as usize).contains(limit));
-    limits
-}
-
-/// If `way` ends in a write with two ids, the parameter of the second, and the input that has handed it out.
-fn linked_id(model: &DataModel, way: &[Step]) -> Option<(usize, usize)> {
-    let signature = model.signature();
-    let holes = signature.templates()[way.last()?.template].holes().iter().copied();
-    let ids = holes.filter(|&hole| signature.parameters()[hole].is_id()).collect_vec();
-    let item = *ids.last().filter(|_| !ids.iter().all_equal())?;
-    let gives = |moment: &&Moment| moment.output.given.iter().any(|id| id.0 == item);
-    Some((item, Played::new(model, way.to_vec()).moments.iter().rfind(gives)?.input.template))
-}
-
-/// The same if it ends in a PUT of a name that an earlier step has made, as in `PUT /blocks/{user}`.
-fn linked_name(model: &DataModel, way: &[Step]) -> Option<(usize, usize)> {
-    let (link, earlier) = way.split_last()?;
-    let signature = model.signature();
-    let is_put = Request::new(signature, link.template).verb == "PUT";
-    let item =
-        subject(model, link.template).filter(|&item| is_put && !signature.parameters()[item].is_id())?;
-    let maker = earlier.iter().find(|step| signature.templates()[step.template].holes().contains(&item))?;
-    (maker.template != link.template).then_some((item, maker.template))
-}
-
-fn variants(model: &DataModel, input: usize) -> Vec<Write> {
-    let signature = model.signature();
-    let listed = signature.templates()[input].holes().iter().filter_map(|&hole| {
-        match &signature.parameters()[hole].sort {
-            Sort::Choice(values) => Some(values.clone()),
-            _ => None,
-        }
-    });
-    let listed = listed.collect_vec();
-    let most = listed.iter().map(Vec::len).max().unwrap_or(1).min(MOST_VARIANTS);
-    (0..most)
-        .map(|nth| (input, listed.iter().map(|values| values[nth % values.len()].clone()).collect()))
-        .collect()
-}
-
-impl<'a> Tour<'a> {
-    /// It begins with `way`, whose last step names the thing and is left out.
-    fn new(model: &'a DataModel, way: &[Step]) -> Self {
-        let signature = model.signature();
-        let mut names = BTreeMap::new();
-        for step in way {
-            let holes = signature.templates()[step.template].holes();
-            names.extend(holes.iter().copied().zip(step.arguments.iter().cloned()));
-        }
-        let ids =
-            (0..signature.parameters().len()).filter(|&parameter| signature.parameters()[parameter].is_id());
-        for parameter in ids {
-            if let Some(latest) = way.last().and_then(|last| echoes(signature, last, parameter).pop()) {
-                names.entry(parameter).or_insert(latest);
-            }
-        }
-        Self { model, test: way[..way.len() - 1].to_vec(), names }
-    }
-
-    /// The step that names the thing, and has new values otherwise.
-    fn step(&self, (input, listed): &Write, rng: &mut Rng) -> Step {
-        let signature = self.model.signature();
-        let mut listed = listed.iter();
-        let request = Request::new(signature, *input);
-        let argument = |(place, &hole): (usize, &usize)| {
-            let parameter = &signature.parameters()[hole];
-            let is_naming =
-                parameter.is_id() || request.target.contains(&place) || request.key.contains(&place);
-            let new = match parameter.sort {
-                Sort::Choice(_) => return Argument::Value(listed.next().cloned().unwrap_or_default()),
-                Sort::Range(low, high) => Some(Value::Number(rng.i64(low..=high))),
-                _ => made_up(parameter, rng),
-            };
-            self.names
-                .get(&hole)
-                .filter(|_| is_naming)
-                .cloned()
-                .unwrap_or(Argument::Value(new.unwrap_or_default()))
-        };
-        let arguments = signature.templates()[*input].holes().iter().enumerate().map(argument).collect();
-        Step { label: next_label(&self.test), template: *input, arguments }
-    }
-
-    /// Adds `write` if the model says that it succeeds.
-    fn take(&mut self, write: &Write, rng: &mut Rng) -> bool {
-        self.test.push(self.step(write, rng));
-        let is_taken = succeeds(&Played::new(self.model, self.test.clone()), self.test.len() - 1);
-        self.test.truncate(self.test.len() - usize::from(!is_taken));
-        is_taken
-    }
-
-    /// Whether the model says that one of so many `last` steps succeeds.
-    fn has_success_in(&self, last: usize) -> bool {
-        let run = Played::new(self.model, self.test.clone());
-        (0..self.test.len()).rev().take(last).any(|step| succeeds(&run, step))
-    }
-
-    /// A write that names a second thing of the same kind may have moved the first there.
-    fn follow(&mut self, write: usize) {
-        let (Some(thing), Some(step)) = (subject(self.model, write), self.test.last()) else { return };
-        let holes = self.model.signature().templates()[write].holes().iter().zip(&step.arguments);
-        self.names.extend(holes.filter(|(hole, _)| **hole == thing).map(|(_, name)| (thing, name.clone())));
     }
 }
 
