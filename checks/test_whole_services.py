@@ -63,9 +63,10 @@ class Parts(Whole):
                     self.assertIn(claim, self.rules())
                 self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
 
-    def test_links_renames_and_keys_in_another_case_leave_nothing_open(self):
+    def test_links_renames_filters_and_keys_in_another_case_leave_nothing_open(self):
         for habit, claims, most_steps in [
             ("boards", ["for each members(board, member)", "add boards(board2)\n"], 2000),
+            ("drafts", ["if draft != true"], 2000),
             ("shouting", ["200 Variable(variable)", "name: upper(variable)"], 1000),
         ]:
             with self.subTest(habit):

@@ -74,15 +74,18 @@ class Fault:
         return reply
 
     def skip_delete(self, request: Request) -> Reply:
-        if self.forward(Request("GET", request.target, request.headers, b"")).status != 200:
+        if self.forward(Request("GET", request.target, request.headers, b"")).status >= 300:
             return self.forward(request)
         self.mark.touch()
         return Reply(204, [], b"")
 
     def undo_write(self, request: Request) -> Reply:
-        """The reply is the true one. Then the first such write to the same thing is made again."""
+        """The reply is the true one. Then the first such write to the same thing is made again, or a link is ended."""
         reply = self.forward(request)
-        if reply.status < 300:
+        if reply.status < 300 and not request.body:
+            if self.forward(Request("DELETE", request.target, request.headers, b"")).status < 300:
+                self.mark.touch()
+        elif reply.status < 300:
             thing = request.target + "".join(str(own) for key, own in request.members().items() if key.endswith("_id"))
             first = self.earlier.setdefault(thing, request)
             if first.body != request.body and self.forward(first).status < 300:

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use coala_conformance::data::{Scene, Things, draw};
 use coala_drivers::session::Said;
 use coala_lts_core::{Part, Stop};
-use coala_signature::{Handout, Masks, Naming, Output, Step};
+use coala_signature::{Argument, Handout, Masks, Naming, Output, Sort, Step};
 use coala_teachers::Mask;
 use fastrand::Rng;
 use itertools::Itertools;
@@ -108,8 +108,8 @@ impl<'a> Mixed<'a> {
         self.scene.test[step].template
     }
 
-    /// The steps that `plan` sees: those of its inputs, on things that it has seen made.
-    fn seen_by(&self, plan: &Plan) -> BTreeSet<usize> {
+    /// The steps that `plan` sees: those of its inputs, with values that its `part` takes, on things that it has seen made.
+    fn seen_by(&self, plan: &Plan, part: &Part) -> BTreeSet<usize> {
         let mut seen = BTreeSet::new();
         for step in
             (0..self.replies.len()).filter(|&step| self.replies[step].is_some() && plan.has(self.input(step)))
@@ -117,11 +117,24 @@ impl<'a> Mixed<'a> {
             let is_made = |origin: &usize| {
                 seen.contains(origin) && self.replies[*origin].as_ref().is_some_and(is_success)
             };
-            if self.scene.needs[step].iter().all(is_made) {
+            if self.scene.needs[step].iter().all(is_made) && self.has_values_of(step, part) {
                 seen.insert(step);
             }
         }
         seen
+    }
+
+    /// A part may know only one of the listed values of its set-up.
+    fn has_values_of(&self, step: usize, part: &Part) -> bool {
+        let Step { template, arguments, .. } = &self.scene.test[step];
+        let system = self.things.signature();
+        system.templates()[*template].holes().iter().zip(arguments).all(|(&hole, argument)| {
+            let parameter = part.signature().parameter_of(&system.parameters()[hole].name);
+            match (parameter.map(|parameter| &part.signature().parameters()[parameter].sort), argument) {
+                (Some(Sort::Choice(values)), Argument::Value(value)) => values.contains(value),
+                _ => true,
+            }
+        })
     }
 
     /// Holds `part` against the run. After a write that it gets wrong its state is not known, so that ends it.
@@ -133,7 +146,7 @@ impl<'a> Mixed<'a> {
         let mut naming = Naming::new(signature);
         let mut handout = Handout::default();
         let mut reading = Reading::default();
-        for position in self.seen_by(plan) {
+        for position in self.seen_by(plan, part) {
             let name = &self.things.signature().inputs().names()[self.input(position)];
             let (Some(template), Some(said)) = (signature.inputs().find(name), &self.replies[position])
             else {
@@ -172,14 +185,15 @@ impl<'a> Mixed<'a> {
         others: &[usize],
         tours: &mut Tours,
     ) -> Result<Reading, Stop> {
-        let kept = self.seen_by(plan).into_iter().filter(|&step| step <= last).chain(others.iter().copied());
+        let kept =
+            self.seen_by(plan, part).into_iter().filter(|&step| step <= last).chain(others.iter().copied());
         let run = Self::of(self.things, &self.scene, kept.collect(), tours)?;
         Ok(run.map(|run| run.read_by(plan, part)).unwrap_or_default())
     }
 
     /// The writes before `last` that `plan` does not see. Those that name the same things are the likeliest, and come first.
-    fn suspects(&self, plan: &Plan, last: usize) -> Vec<usize> {
-        let seen = self.seen_by(plan);
+    fn suspects(&self, plan: &Plan, part: &Part, last: usize) -> Vec<usize> {
+        let seen = self.seen_by(plan, part);
         let test = &self.scene.test;
         let is_write = |&step: &usize| {
             self.replies[step].as_ref().is_some_and(is_success)
@@ -206,7 +220,7 @@ impl<'a> Mixed<'a> {
             let alone = self.again(plan, part, last, &[], tours)?;
             return Ok(if alone.wrong.is_empty() { Cause::Others } else { Cause::Itself(alone) });
         }
-        let mut suspects = if may_search { self.suspects(plan, first) } else { Vec::new() };
+        let mut suspects = if may_search { self.suspects(plan, part, first) } else { Vec::new() };
         let mut disturb = |others: &[usize]| {
             Ok::<_, Stop>(self.again(plan, part, first, others, tours)?.wrong.contains(&first))
         };

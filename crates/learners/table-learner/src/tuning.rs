@@ -138,6 +138,8 @@ pub(crate) const AFTERMATH: usize = 12;
 /// The wrong runs that are cut down in one round, and the most tests for each. Every try shows what does and does not matter.
 pub(crate) const NARROWED_RUNS: usize = 2;
 pub(crate) const NARROWING_TESTS: u64 = 8;
+/// Each try of a part pays for its set-up, and for cleaning that up.
+pub(crate) const PART_NARROWING_TESTS: u64 = 3;
 /// So many errors may be rare cases, for which trees get splits that do not pay.
 pub(crate) const RARE_ERRORS: usize = 4;
 /// A theory with more flags is tried with phases in their place.

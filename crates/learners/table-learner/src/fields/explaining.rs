@@ -42,6 +42,8 @@ pub(super) struct Explainer<'a> {
 /// The sightings of some leaves that show one field.
 struct Group<'a> {
     leaf: &'a Leaf<'a>,
+    /// Whether it is one leaf, and others show the same field otherwise.
+    is_split: bool,
     sightings: Vec<(&'a Leaf<'a>, &'a Sighting<'a>)>,
     samples: Vec<Sample<'a>>,
 }
@@ -82,7 +84,10 @@ impl<'a> Group<'a> {
             replay.samples(frame, leaf).map(move |(sighting, sample)| ((leaf, sighting), sample))
         });
         let (sightings, samples) = seen.unzip();
-        Self { leaf: leaves[0], sightings, samples }
+        let context = &leaves[0].context;
+        let namesakes = frame.skeleton.leaves.iter().filter(|leaf| leaf.context.site == context.site);
+        let is_split = leaves.len() == 1 && context.is_shared() && namesakes.count() > 1;
+        Self { leaf: leaves[0], is_split, sightings, samples }
     }
 
     fn key(&self) -> &str {
@@ -300,8 +305,9 @@ impl<'a> Explainer<'a> {
             field: fields.len(),
         };
         let declared = history.declare(&cell, names.0.swap_remove(name), &place, kind);
-        // A record cannot be about a thing that is known only by how it was shown.
-        if group.leaf.names.is_some() && declared.field.opaque.is_some() {
+        // A record cannot be about a thing that is known only by how it was shown. Nor is it likely that a field
+        // stays as one input has shown it, if that does not hold among several.
+        if (group.leaf.names.is_some() || group.is_split) && declared.field.opaque.is_some() {
             return None;
         }
         things.resize_with(things.len().max(thing + 1), || (entity.clone(), frame.thing(&entity)));

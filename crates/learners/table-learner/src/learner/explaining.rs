@@ -119,6 +119,10 @@ impl Rounds<'_> {
         if fit.errors() > 0 {
             fit = cheaper(self.search.tidy(Fit::new(record.clone(), guesses::tables(&record), WEIGHT))?, fit);
         }
+        if fit.has_wrong_view() {
+            let filtered = guesses::filtered(&record, &fit.tables).into_iter().map(|tables| fit.with(tables));
+            fit = filtered.min_by_key(Fit::errors).filter(|best| best.errors() < fit.errors()).unwrap_or(fit);
+        }
         if fit.errors() == 0 {
             return Ok(fit);
         }

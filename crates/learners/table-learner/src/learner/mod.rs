@@ -297,7 +297,8 @@ impl Rounds<'_> {
         let runs = wrong.iter().map(|&(run, step)| self.teacher.runs()[run].prefix(step + 1));
         let chosen =
             runs.unique_by(|run| run.test.last().map(|step| step.template)).take(NARROWED_RUNS).collect_vec();
-        chosen.iter().try_for_each(|run| self.teacher.narrow(model, run, NARROWING_TESTS))?;
+        let tests = if self.is_rationed { PART_NARROWING_TESTS } else { NARROWING_TESTS };
+        chosen.iter().try_for_each(|run| self.teacher.narrow(model, run, tests))?;
         self.record_new_runs();
         Ok(())
     }

@@ -12,6 +12,7 @@ use crate::record::shape::Sort;
 use crate::theory::fit::Tables;
 use crate::theory::table::{Action, Edit, Place, Role, Table};
 use crate::theory::term::{Demand, MAX_DEMANDS, Pattern, Rows, Term};
+use crate::theory::test::Test;
 use crate::tuning::{MAX_COLUMNS, MAX_TABLES};
 
 /// More columns make every later move dearer, and few of them decide a reply.
@@ -302,10 +303,35 @@ pub(crate) fn restored(record: &Record, known: &Tables) -> Tables {
     restored
 }
 
+/// `known` with a twin of one guessed table, which lacks the rows that one input makes with one listed value. So a list
+/// leaves out what is closed or private.
+pub(crate) fn filtered(record: &Record, known: &Tables) -> Vec<Tables> {
+    let lexicon = &record.lexicon;
+    let mut theories = Vec::new();
+    for table in known {
+        for edit in table.edits.iter().filter(|edit| is_guessed_add(edit) && edit.guard.is_empty()) {
+            let sorts = lexicon.arguments[lexicon.kinds[edit.kind].input].iter().enumerate();
+            let values =
+                sorts.flat_map(|(field, &sort)| lexicon.constants_of(sort).map(move |value| (field, value)));
+            for (field, value) in values {
+                let guard = vec![(Test::Equal(Term::field(field), Term::Constant(value as u16)), false)];
+                let others = table.edits.iter().filter(|other| *other != edit).cloned();
+                let mut theory = known.clone();
+                append(&mut theory, &table.with_edits(others.chain([Edit { guard, ..edit.clone() }])));
+                theories.push(theory);
+            }
+        }
+    }
+    theories
+}
+
+fn is_guessed_add(edit: &Edit) -> bool {
+    edit.is_guessed && edit.source.is_none() && matches!(edit.action, Action::Add(..))
+}
+
 /// The kinds that are guessed to add to `table`.
 fn adders(table: &Table) -> impl Iterator<Item = usize> {
-    let adds = table.edits.iter().filter(|edit| edit.is_guessed && matches!(edit.action, Action::Add(..)));
-    adds.filter(|edit| edit.source.is_none()).map(|edit| edit.kind)
+    table.edits.iter().filter(|edit| is_guessed_add(edit)).map(|edit| edit.kind)
 }
 
 fn append(tables: &mut Tables, guessed: &Table) {
@@ -314,10 +340,12 @@ fn append(tables: &mut Tables, guessed: &Table) {
     }
 }
 
-/// Guessed `edits`, for a table that stands at `at`. None of them reads another.
+/// `edits`, for a table that stands at `at`. Those that are guessed read no other.
 fn placed(edits: Vec<Edit>, at: usize) -> impl Iterator<Item = Edit> {
     edits.into_iter().map(move |edit| Edit {
-        source: edit.source.map(|(which, rows)| (which, Rows { table: at, ..rows })),
+        source: edit.source.map(|(which, rows)| {
+            (which, Rows { table: if edit.is_guessed { at } else { rows.table }, ..rows })
+        }),
         ..edit
     })
 }

@@ -141,7 +141,8 @@ pub(super) fn subject<'p, 'a>(
             |node: &Node| matches!(tracer.value(records[0].moment, node), coala_signature::Value::Number(_));
         let is_chance = keys().all(|(_, node)| node.is_leaf() && is_fixed_number(node))
             && keys().map(|(_, node)| &node.content).all_equal()
-            && (members.len() < prototype.members.len() || !prototype.tells_of(records));
+            && (members.len() < prototype.members.len()
+                || !prototype.tells_of(records) && !keys().map(|((run, _), _)| run).all_equal());
         let is_ours = if is_listed { ours > 0 } else { ours == records.len() };
         (is_ours && !is_chance).then_some((
             100 * shared / members.union(&prototype.members).count(),

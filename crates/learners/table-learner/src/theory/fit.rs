@@ -141,6 +141,11 @@ impl Fit {
         self.all_trees().map(|tree| bits::count(&tree.wrong)).sum()
     }
 
+    pub fn has_wrong_view(&self) -> bool {
+        let mut trees = self.trees[self.record.lexicon.real_inputs()..].iter().flat_map(|trees| trees.iter());
+        trees.any(|tree| bits::count(&tree.wrong) > 0)
+    }
+
     /// The splits of all its trees.
     pub fn splits(&self) -> usize {
         self.all_trees().map(|tree| tree.root.paths().len() - 1).sum()

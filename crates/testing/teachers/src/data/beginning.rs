@@ -14,7 +14,7 @@ impl DataSession<'_> {
         let things = Things::of_part(&self.signature, followed);
         // A part has so few random runs that they might all miss an input.
         let first = match self.part {
-            Some(_) => vec![Scene::tour(&things, &mut self.rng)],
+            Some(_) => vec![Scene::tour(&things, followed, &mut self.rng)],
             None => self.draw(if things.are_on_http() { runs / 2 } else { runs }, None),
         };
         let first = self.run_playable(first)?;

@@ -60,7 +60,7 @@ impl DataSession<'_> {
                     self.passes_misses(model, is_known)?
                         && (!has_records || self.passes_looks(model, &mut survey, is_known)?)
                         && (!is_thrifty
-                            || self.passes_busy_runs(model, self.busy_quota(is_known) * effort)?)
+                            || self.passes_busy_runs(model, self.busy_quota(is_known, is_repeated))?)
                 }
                 // They tell a model from those near it, which is for a part's learning alone to pay for.
                 Stage::Exploring | Stage::Separating if is_known && self.part.is_some() => true,
@@ -120,7 +120,13 @@ impl DataSession<'_> {
 
     fn passes_busy_runs(&mut self, model: &DataModel, runs: f64) -> Result<bool, Stop> {
         let tests = self.busy_runs(model, &[], runs.ceil() as usize);
-        self.passes(model, tests)
+        let known = self.runs.len();
+        let passes = self.passes(model, tests)?;
+        if let Some(part) = &mut self.part {
+            part.busy_runs +=
+                self.runs[known..].iter().filter(|run| model.first_difference(run).is_none()).count();
+        }
+        Ok(passes)
     }
 
     pub(super) fn busy_runs(&mut self, model: &DataModel, favoured: &[usize], runs: usize) -> Vec<Vec<Step>> {

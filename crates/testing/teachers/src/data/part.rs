@@ -13,13 +13,16 @@ use crate::Session;
 pub(super) struct Part {
     things: Things,
     pub followed: Vec<usize>,
+    /// The busy runs that its hypotheses have passed.
+    pub busy_runs: usize,
 }
 
 impl Part {
     pub fn of(session: &Session) -> Option<Self> {
         let pool = &session.runner.pool;
         let followed = pool.followed()?.to_vec();
-        let part = Self { things: Things::of_part(&pool.interface().signature, &followed), followed };
+        let things = Things::of_part(&pool.interface().signature, &followed);
+        let part = Self { things, followed, busy_runs: 0 };
         part.things.are_on_http().then_some(part)
     }
 
@@ -53,12 +56,16 @@ impl DataSession<'_> {
         self.part.as_ref().map_or(asked, |part| asked.min(part.quota(PART_SAMPLE).ceil() as usize))
     }
 
-    /// The busy runs that the next hypothesis gets.
-    pub(super) fn busy_quota(&self, is_known: bool) -> f64 {
-        match &self.part {
-            Some(part) => part.quota(if is_known { PART_BUSY_RUNS_KNOWN } else { PART_BUSY_RUNS }),
-            None => LEAST_BUSY_RUNS.max(self.signature.inputs().len() as f64 * BUSY_RUNS),
-        }
+    /// The busy runs that the next hypothesis gets, which `is_repeated` if an earlier one has passed all of its own.
+    pub(super) fn busy_quota(&self, is_known: bool, is_repeated: bool) -> f64 {
+        let (usual, passed) = match &self.part {
+            Some(part) => {
+                (part.quota(if is_known { PART_BUSY_RUNS_KNOWN } else { PART_BUSY_RUNS }), part.busy_runs)
+            }
+            None => (LEAST_BUSY_RUNS.max(self.signature.inputs().len() as f64 * BUSY_RUNS), 0),
+        };
+        let all = usual * self.session.runner.options.effort;
+        if is_repeated { REPEATED_STAGE * all } else { (all - passed as f64).max(REPEATED_STAGE * all) }
     }
 
     /// The random runs that the next hypothesis needs, and its number among those that got any.

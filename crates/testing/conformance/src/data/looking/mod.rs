@@ -217,6 +217,8 @@ impl Looked {
             .iter()
             .sorted_by_key(|(input, _)| Request::new(signature, *input).is_taking())
             .collect_vec();
+        // A cache can be stale only once it has been read.
+        reads[0].iter().filter(|_| last.is_none()).for_each(|read| _ = tour.take(read, rng));
         while tour.test.len() < LOOKING_STEPS {
             let is_new = |before: &Option<Write>, write: &Write| {
                 let is_end = Request::new(signature, write.0).is_taking() && !self.unlinks.contains(&write.0);
@@ -309,6 +311,24 @@ table blocks(user)
             let [made, linked] = [0, 1].map(|input| last_names(test, input));
             made.len() == LINKING_ORDER.len() && linked == LINKING_ORDER.map(|nth| made[nth].clone())
         }));
+    }
+
+    #[test]
+    fn a_thing_is_read_before_its_first_write() {
+        let text = r#"coala-rules 3 outputs
+parameter name: text
+table items(name)
+`POST /items {"name": "{name}"}`:
+  201
+    add items(name)
+"GET /items/{name}", "PATCH /items/{name}":
+  404 if name not in items
+"GET /items/{name}": 200 {name}
+"PATCH /items/{name}": 204
+"#;
+        let model = coala_rules::data::parse(text).unwrap();
+        let tests = Survey::new(&model, &[], Rng::with_seed(0)).looking(&mut Looked::default(), true);
+        assert_eq!(tests[0].iter().map(|step| step.template).take(4).collect_vec(), [0, 1, 2, 1]);
     }
 
     #[test]

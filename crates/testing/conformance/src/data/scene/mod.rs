@@ -107,8 +107,8 @@ impl<'a> Scene<'a> {
         self.add(input, &origins, if depth == 0 { Values::New } else { Values::Plainest }, rng)
     }
 
-    /// A run with every input on things that are there, the deletes last.
-    pub fn tour(things: &'a Things, rng: &mut Rng) -> Vec<Step> {
+    /// A run with every input on things that are there, the deletes last. Those that are `followed` come only once.
+    pub fn tour(things: &'a Things, followed: &[usize], rng: &mut Rng) -> Vec<Step> {
         let mut scene = Self::new(things);
         let mut inputs = Vec::from_iter(0..things.signature().inputs().len());
         let among = inputs.clone();
@@ -116,7 +116,11 @@ impl<'a> Scene<'a> {
             let request = things.request(input);
             (request.is_taking().then(|| std::cmp::Reverse(things.needs(input).count())), request.is_read())
         });
-        inputs.into_iter().for_each(|input| _ = scene.play_in_vain(input, &among, rng));
+        for input in inputs {
+            if !followed.contains(&input) || scene.test.iter().all(|step| step.template != input) {
+                scene.play_in_vain(input, &among, rng);
+            }
+        }
         scene.test
     }
 
