@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use coala_signature::{Request, Signature, is_error, operation};
+use coala_signature::{Request, Signature, is_error, operation, status};
 use itertools::Itertools;
 
 use crate::record::Record;
@@ -17,6 +17,7 @@ use crate::tuning::{MAX_COLUMNS, MAX_TABLES};
 
 /// More columns make every later move dearer, and few of them decide a reply.
 const MOST_COLUMNS: usize = 5;
+const CREATED: u16 = 201;
 
 /// A kind of exchange that has succeeded, and may have changed something.
 struct Write<'a> {
@@ -129,10 +130,24 @@ impl Write<'_> {
                 .map(longer)
                 .find(|longer| keys.contains(&self.sorts_of(longer)))
                 .or(named.filter(|_| self.ends_in_a_hole()))
-                .or(names.clone().find(is_in_a_key).map(longer)),
+                .or(names.clone().find(is_in_a_key).or(self.first_name(record)).map(longer)),
             ("PUT", None) => named.filter(|_| self.marked(record).is_none()),
             _ => None,
         }
+    }
+
+    /// If it says that it has created something, the first made-up word of its body, which may then be taken.
+    fn first_name(&self, record: &Record) -> Option<usize> {
+        let is_created = status(&record.lexicon.kinds[self.kind].shape.head) == Some(CREATED);
+        let is_word =
+            |&field: &usize| !record.lexicon.is_id(self.sorts[field]) && self.is_name(record, field);
+        (self.request.target.len()..self.arguments)
+            .find(is_word)
+            .filter(|_| is_created && self.marked(record).is_none())
+    }
+
+    fn is_name(&self, record: &Record, field: usize) -> bool {
+        matches!(self.sorts[field], Sort::Parameter(_)) && !record.lexicon.is_listed(self.sorts[field])
     }
 
     /// The key of the thing that it marks, as `POST /issues/{issue}/pin` does if a DELETE has the same path.
@@ -150,10 +165,7 @@ impl Write<'_> {
     /// The fields that become the columns of its table, after those of its `key`, and whether a parent is among them.
     fn columns(&self, record: &Record, key: &[usize]) -> (Vec<usize>, bool) {
         let lexicon = &record.lexicon;
-        let is_name = |field: &usize| {
-            matches!(self.sorts[*field], Sort::Parameter(_)) && !lexicon.is_listed(self.sorts[*field])
-        };
-        let others = (0..self.arguments).filter(|field| !key.contains(field)).filter(is_name);
+        let others = (0..self.arguments).filter(|field| !key.contains(field) && self.is_name(record, *field));
         // The parent comes last, where other inputs can look it up.
         let (parents, values): (Vec<_>, Vec<_>) = others
             .partition(|field| self.request.target.contains(field) || lexicon.is_id(self.sorts[*field]));
