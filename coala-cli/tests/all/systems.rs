@@ -53,7 +53,7 @@ fn the_habits_of_real_servers_leave_the_model_as_it_is() {
 fn what_deleting_leaves_behind_takes_a_restart_and_a_leaky_reset_is_a_fault() {
     let Some(sandbox) = with_servers() else { return };
     edit(&sandbox, "\"GET /notes\", \"GET /notes/{note}\"", "\"GET /made\"");
-    coala(&sandbox, "", "learn --system notes.toml --effort 0.01 --max-tests 70").expect(3);
+    coala(&sandbox, "", "learn --system notes.toml --effort 0.01 --max-tests 40").expect(3);
     assert!(sandbox.read("coala-out/stats.json").contains("a restart of the service"));
     assert_eq!(sandbox.read("coala-out/stats.json").matches("\"contradictions\": 0").count(), 1);
     edit(&sandbox, "inputs", "reset = ['POST /reset']\ninputs");

@@ -103,8 +103,8 @@ impl Service<'_> {
 
     /// Makes rounds of mixed runs, until one leaves no part to learn again.
     fn refine(&mut self) -> Result<(), Error> {
-        let most_steps =
-            self.cost.steps + LEAST_REFINING_STEPS.max((self.cost.steps as f64 * REFINING_SHARE) as u64);
+        let allowed = LEAST_REFINING_STEPS.max((self.cost.steps as f64 * REFINING_SHARE) as u64);
+        let most_steps = if self.things.are_on_http() { self.cost.steps + allowed } else { u64::MAX };
         let mut rng = Rng::with_seed(self.settings.options.seed);
         for round in 0..=REFINEMENTS {
             self.lender.freshen(0);

@@ -18,7 +18,7 @@ pub(crate) const REFINEMENTS: usize = 2;
 /// The mixed runs of the first round over HTTP. Each has every input, so later rounds have one. Elsewhere they are random.
 pub(crate) const FIRST_MIXED_RUNS: usize = 2;
 pub(crate) const RANDOM_MIXED_RUNS: usize = 60;
-/// Following what parts lack may take this share of the steps that the first learning took, or else so many. It makes
+/// Over HTTP, following what parts lack may take this share of the steps that the first learning took, or else so many. It makes
 /// the whole more exact, but a guard no stronger.
 pub(crate) const REFINING_SHARE: f64 = 0.05;
 pub(crate) const LEAST_REFINING_STEPS: u64 = 4_000;

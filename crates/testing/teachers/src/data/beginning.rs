@@ -27,6 +27,7 @@ impl DataSession<'_> {
         // These come once words vary, since an error may show them in another case.
         let has_misses = things.are_on_http() && (has_records || self.part.is_some());
         let mut tests = if has_misses { Scene::misses(&things, &[], &mut self.rng) } else { Vec::new() };
+        self.part.iter_mut().for_each(|part| part.has_missed = true);
         if self.part.is_some() || !has_misses {
             tests.extend(self.draw(runs.saturating_sub(first.len()), None));
         }

@@ -111,10 +111,9 @@ impl DataSession<'_> {
             .all(|run| model.first_difference(run).is_none()))
     }
 
-    /// A part that is being learned has had them at its start.
+    /// A part that is learned from nothing has had them at its start.
     fn passes_misses(&mut self, model: &DataModel, is_known: bool) -> Result<bool, Stop> {
-        let tests =
-            self.part.iter().filter(|_| is_known).flat_map(|part| part.misses(&mut self.rng)).collect();
+        let tests = self.part.iter_mut().flat_map(|part| part.misses(is_known, &mut self.rng)).collect();
         self.passes(model, tests)
     }
 

@@ -81,7 +81,7 @@ impl<'a> DataSession<'a> {
             (self.runs, self.listed, self.is_close, self.varied, self.looked, self.passed_stages) =
                 Default::default();
             self.rng = Rng::with_seed(self.session.runner.options.seed);
-            self.part.iter_mut().for_each(|part| part.busy_runs = 0);
+            self.part = part::Part::of(self.session);
             self.runs.extend(self.session.runner.choices.shown.concat());
             let begun = changed::check(&mut self.session.runner)
                 .and_then(|()| self.run(&self.user_tests.clone(), None));

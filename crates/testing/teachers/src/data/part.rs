@@ -15,6 +15,8 @@ pub(super) struct Part {
     pub followed: Vec<usize>,
     /// The busy runs that its hypotheses have passed.
     pub busy_runs: usize,
+    /// Whether it has had the misses of all its inputs.
+    pub has_missed: bool,
 }
 
 impl Part {
@@ -22,13 +24,19 @@ impl Part {
         let pool = &session.runner.pool;
         let followed = pool.followed()?.to_vec();
         let things = Things::of_part(&pool.interface().signature, &followed);
-        let part = Self { things, followed, busy_runs: 0 };
+        let part = Self { things, followed, busy_runs: 0, has_missed: false };
         part.things.are_on_http().then_some(part)
     }
 
-    /// Those of the inputs that it answers.
-    pub fn misses(&self, rng: &mut Rng) -> Vec<Vec<Step>> {
-        Scene::misses(&self.things, &self.followed, rng)
+    /// For a model that `is_known`, those of the inputs that it answers. For any other those of all, but only once.
+    pub fn misses(&mut self, is_known: bool, rng: &mut Rng) -> Vec<Vec<Step>> {
+        if is_known {
+            Scene::misses(&self.things, &self.followed, rng)
+        } else if std::mem::replace(&mut self.has_missed, true) {
+            Vec::new()
+        } else {
+            Scene::misses(&self.things, &[], rng)
+        }
     }
 
     /// So much for each read that it answers, and so much for each write.
