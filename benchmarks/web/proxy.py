@@ -65,7 +65,8 @@ class Fault:
         if self.kind == "drop":
             return self.skip_delete(request) if request.method == "DELETE" else self.undo_write(request)
         reply = self.forward(request)
-        if reply.status < 300 and reply.body:
+        # A hole at the end of a path also fits an ending such as `.diff`, whose reply is no JSON.
+        if reply.status < 300 and reply.body.lstrip().startswith((b"{", b"[")):
             body = json.loads(reply.body)
             getattr(self, self.kind)(request, at(body, self.path))
             if body != json.loads(reply.body):
