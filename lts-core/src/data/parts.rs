@@ -137,8 +137,10 @@ impl PartsModel {
                 let name = &part.signature().parameters()[*parameter].name;
                 Some((follower.signature().parameter_of(name)?, id.clone()))
             };
-            let outline =
-                answer.output.as_ref().map(|reply| follower.signature().outline(input.template, reply));
+            let outline = answer
+                .output
+                .as_ref()
+                .map(|reply| follower.signature().seen_in_part(input.template, reply, true));
             let observed = Output::new(outline, answer.given.iter().filter_map(as_known).collect());
             follower.model.data().react(&mut states[*position], input, Some(&observed));
         }

@@ -27,6 +27,10 @@ pub fn lines(learned @ Learned { stats, stop, .. }: &Learned) -> Vec<String> {
     }));
     lines.extend(summary::surprises(&stats.surprises));
     let extras = [
+        (
+            stats.requests.filter(|&requests| requests > stats.steps).unwrap_or(0),
+            "requests with the clean-up",
+        ),
         (stats.conformance_tests, "of the tests checked a hypothesis"),
         (stats.surprise_tests, "looked into surprises"),
         (stats.resumed_tests, "more came from the journal"),

@@ -156,10 +156,11 @@ impl<'a> Mixed<'a> {
             let input = handout.resolve(signature, &step);
             let output = match said {
                 Said::No => Output::new(None, Vec::new()),
-                _ if part.followed.contains(name) => {
-                    naming.reply_to(&input, &signature.outline(step.template, said.spelt()))
+                _ => {
+                    let seen =
+                        signature.seen_in_part(step.template, said.spelt(), part.followed.contains(name));
+                    naming.reply_to(&input, &mask.apply_to(name, seen))
                 }
-                _ => naming.reply_to(&input, &mask.apply_to(name, said.spelt().to_owned())),
             };
             handout.note(&step, &output.given);
             reading.lines.push(signature.line(&input));

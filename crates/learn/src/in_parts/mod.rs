@@ -35,6 +35,8 @@ struct Service<'a> {
     rounds: usize,
     mixed_runs: usize,
     start: Instant,
+    /// Those that had been counted by then.
+    earlier_requests: u64,
 }
 
 /// Whether a system with these inputs is learned in parts.
@@ -63,9 +65,18 @@ pub(crate) fn learn(lender: &Lender, settings: Settings) -> Result<Learned, Erro
         std::fs::create_dir_all(&path).map_err(cannot)?;
     }
     let cost = Stats::default();
-    let start = Instant::now();
-    let mut service =
-        Service { lender, things: &things, settings, slots, cost, rounds: 0, mixed_runs: 0, start };
+    let (start, earlier_requests) = (Instant::now(), settings.options.watch.requests());
+    let mut service = Service {
+        lender,
+        things: &things,
+        settings,
+        slots,
+        cost,
+        rounds: 0,
+        mixed_runs: 0,
+        start,
+        earlier_requests,
+    };
     let stop = match service.learn() {
         Ok(()) => None,
         Err(error) => Some(error.stop().cloned().ok_or(error)?),
@@ -181,6 +192,7 @@ impl Service<'_> {
         let mut stats = summed(&self.cost, &shares.collect_vec(), self.things.signature());
         stats.resize(model.size());
         stats.seconds = self.start.elapsed().as_secs_f64();
+        stats.requests = Some(self.settings.options.watch.requests() - self.earlier_requests);
         stats.shared = model.parts().iter().flat_map(|part| part.shared.clone()).unique().collect();
         stats.evidence += &format!("; {} of all their inputs", count(self.mixed_runs, "mixed run"));
         if stop.is_some() {

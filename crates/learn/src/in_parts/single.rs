@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use coala_conformance::data::Things;
 use coala_drivers::session::Lender;
-use coala_lts_core::Part;
-use coala_teachers::Options;
+use coala_lts_core::{AnyModel, Part};
+use coala_teachers::{Options, Source, Verdict};
 use fastrand::Rng;
 
+use super::slots::ends_everything;
 use super::touring::Tours;
 use crate::parts::plan::Plan;
+use crate::parts::summing::add_cost;
 use crate::parts::tuning::{TESTS, TESTS_PER_INPUT};
 use crate::whole::learn_whole;
 use crate::{Algorithm, Error, Learned, Settings, Specification};
@@ -38,26 +40,48 @@ pub(super) fn journals(options: &Options) -> Option<PathBuf> {
     options.journal.as_ref().map(|journal| journal.with_extension("parts"))
 }
 
+/// Whether some status is not predicted. If all are, nothing that runs have left has had a say in them.
+fn is_doubtful(learned: &Learned) -> bool {
+    let is_sure =
+        matches!(&learned.model, AnyModel::Tables(model) if model.data().choosing_inputs().next().is_none());
+    !learned.stop.as_ref().is_some_and(ends_everything)
+        && (learned.stats.verdict != Verdict::Tested || !is_sure)
+}
+
 impl Round<'_> {
     /// Does `task` on the instance of `job`. A new part first finds out how its things are best made, so its plan may change.
     pub fn learn(&self, mut task: Task, job: usize) -> Result<(Task, Learned), Error> {
         let mut tours = Tours::new(self.lender, job, &self.options)?;
+        let mut rng = Rng::with_seed(self.options.seed);
         if self.number == 0 && task.earlier.is_none() {
-            task.plan =
-                tours.with_best_makers(task.plan, self.things, &mut Rng::with_seed(self.options.seed))?;
+            task.plan = tours.with_best_makers(task.plan, self.things, &mut rng)?;
         }
-        let options = self.options_for(&task)?;
-        let start = task.earlier.as_ref().map(Specification::of_part);
-        let settings = Settings {
-            algorithm: Algorithm::Tables,
-            options,
-            start,
-            is_rationed: self.things.are_on_http(),
-            ..Settings::default()
-        };
-        let mut learned = learn_whole(task.plan.source(self.things, self.lender, job)?, settings)?;
+        let source = task.plan.source(self.things, self.lender, job)?;
+        let leaves_things = task.plan.keeps_to_itself(self.things) && self.lender.leave_things(job);
+        let mut learned = self.session(&task, source, "")?;
+        if leaves_things
+            && is_doubtful(&learned)
+            && tours.are_leftovers_in_the_way(&task.plan, self.things, &rng)?
+        {
+            let spoilt = learned.stats;
+            learned = self.session(&task, task.plan.source(self.things, self.lender, job)?, "t")?;
+            add_cost(&mut learned.stats, &spoilt);
+        }
         tours.charge(&mut learned.stats);
         Ok((task, learned))
+    }
+
+    /// The name of its journal has `mark` after the round's number.
+    fn session(&self, task: &Task, source: Source, mark: &str) -> Result<Learned, Error> {
+        let mut options = self.options_for(task)?;
+        let name = format!("{}.{}{mark}.jsonl", task.plan.name, self.number);
+        options.journal = journals(&options).map(|folder| folder.join(name));
+        let start = task.earlier.as_ref().map(Specification::of_part);
+        let is_rationed = self.things.are_on_http();
+        learn_whole(
+            source,
+            Settings { algorithm: Algorithm::Tables, options, start, is_rationed, ..Settings::default() },
+        )
     }
 
     fn options_for(&self, task: &Task) -> Result<Options, Error> {
@@ -70,8 +94,6 @@ impl Round<'_> {
                 (TESTS + TESTS_PER_INPUT * signature.inputs().len() as u64) as f64 * options.effort.max(1.0);
             options.max_tests = Some(options.max_tests.unwrap_or(u64::MAX).min(budget as u64));
         }
-        options.journal =
-            journals(&options).map(|folder| folder.join(format!("{}.{}.jsonl", task.plan.name, self.number)));
         Ok(options)
     }
 }

@@ -49,17 +49,30 @@ impl Tours {
         if let Err(Stop::Fault(_)) = result { Ok(None) } else { result.map(Some) }
     }
 
-    /// How many of the inputs that `plan` answers succeed, when each is sent once and finds its things.
-    fn successes(&mut self, plan: &Plan, things: &Things, rng: &mut Rng) -> Result<usize, Stop> {
+    /// How many steps fail, when each input that `plan` answers is sent once after those that make its things.
+    fn failures(&mut self, plan: &Plan, things: &Things, rng: &mut Rng) -> Result<usize, Stop> {
         let mut scene = Scene::new(things);
         let mut order = plan.answered.clone();
         order.sort_by_key(|&input| (things.request(input).is_taking(), things.request(input).is_read()));
-        let steps: Vec<usize> = order.iter().map(|&input| scene.play(input, &plan.inputs(), rng)).collect();
+        order.iter().for_each(|&input| _ = scene.play(input, &plan.inputs(), rng));
         let replies = self.run(&scene.test)?.unwrap_or_default();
-        Ok(steps.iter().filter(|&&step| replies.get(step).is_some_and(is_success)).count())
+        Ok(scene.test.len() - replies.iter().filter(|said| is_success(said)).count())
     }
 
-    /// `plan`, with those ways to make its things under which most of its inputs succeed.
+    /// Whether steps of `plan` fail on the service as it is, and succeed on a new one. A quota has that effect, or a
+    /// constant that may be used only once.
+    pub fn are_leftovers_in_the_way(
+        &mut self,
+        plan: &Plan,
+        things: &Things,
+        rng: &Rng,
+    ) -> Result<bool, Stop> {
+        let failures = self.failures(plan, things, &mut rng.clone())?;
+        self.renew();
+        Ok(failures > 0 && self.failures(plan, things, &mut rng.clone())? < failures)
+    }
+
+    /// `plan`, with those ways to make its things under which the fewest steps fail.
     pub fn with_best_makers(&mut self, mut plan: Plan, things: &Things, rng: &mut Rng) -> Result<Plan, Stop> {
         let kinds = (0..things.signature().parameters().len()).map(|parameter| things.makers(parameter));
         let choices: Vec<_> =
@@ -67,19 +80,19 @@ impl Tours {
         if choices.is_empty() {
             return Ok(plan);
         }
-        let mut most = self.successes(&plan, things, rng)?;
+        let mut fewest = self.failures(&plan, things, rng)?;
         for makers in choices {
             // Variants with flags come last, and are the likeliest to make another kind of thing.
             for &maker in makers[1..].iter().rev() {
-                if most == plan.answered.len() {
+                if fewest == 0 {
                     return Ok(plan);
                 }
                 let mut other = plan.clone();
                 other.followed.retain(|input| !makers.contains(input));
                 let other = other.following(&[maker], things);
-                let successes = self.successes(&other, things, rng)?;
-                if successes > most {
-                    (plan, most) = (other, successes);
+                let failures = self.failures(&other, things, rng)?;
+                if failures < fewest {
+                    (plan, fewest) = (other, failures);
                 }
             }
         }

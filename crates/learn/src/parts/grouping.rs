@@ -97,21 +97,27 @@ fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
     let mut batches = Vec::from_iter(moves.into_iter().into_group_map_by(|&input| home(things, input)));
     for (parent, lone) in below {
         let (reads, writes): (Vec<_>, Vec<_>) = lone.into_iter().partition(|(_, inputs)| is_read(&inputs[0]));
+        // Writes that have nothing to do with each other only make the search harder.
+        let topic = |key: &Key| key[parent.len()..].iter().find(|word| *word != HOLE).cloned();
+        let fits = |one: &Key, next: &Key, inputs: &[usize]| is_read(&inputs[0]) || topic(one) == topic(next);
         for kind in [writes, reads] {
             let count: usize = kind.iter().map(|(_, inputs)| inputs.len()).sum();
             match resources.get_mut(&parent).filter(|inputs| inputs.len() + count <= MOST_ANSWERED) {
                 Some(inputs) => inputs.extend(kind.into_iter().flat_map(|(_, inputs)| inputs)),
-                None => batches.extend(batched(kind)),
+                None => batches.extend(batched(kind, fits)),
             }
         }
     }
     resources.into_iter().chain(batches).collect()
 }
 
-/// Neighbours together, each batch under the key of its first.
-fn batched(lone: Vec<(Key, Vec<usize>)>) -> Vec<(Key, Vec<usize>)> {
+/// Neighbours together if the next `fits`, each batch under the key of its first.
+fn batched(
+    lone: Vec<(Key, Vec<usize>)>,
+    fits: impl Fn(&Key, &Key, &[usize]) -> bool,
+) -> Vec<(Key, Vec<usize>)> {
     let joined = lone.into_iter().coalesce(|(key, inputs), next| {
-        if inputs.len() + next.1.len() <= BATCH {
+        if inputs.len() + next.1.len() <= BATCH && fits(&key, &next.0, &next.1) {
             Ok((key, [inputs, next.1].concat()))
         } else {
             Err(((key, inputs), next))

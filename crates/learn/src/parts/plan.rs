@@ -65,25 +65,39 @@ impl Plan {
         self
     }
 
-    /// Of a list of values that only set-up takes, the first is enough.
+    /// Of a list of values that only set-up takes, the first is enough. An id that set-up hands out and no input takes is
+    /// left out, or it would be the key of a thing that is known by its name.
     pub fn signature(&self, things: &Things) -> Result<Signature, Error> {
         let system = things.signature();
-        let part = things.signature().part(&self.inputs()).map_err(Error::question)?;
-        let is_set_up = |input: &usize| self.followed.contains(input) && things.makes_something(*input);
-        let varies = |name: &str| {
-            let takes = |input: &usize| {
-                system.templates()[*input].holes().iter().any(|&hole| system.parameters()[hole].name == name)
-            };
-            self.inputs().iter().any(|input| !is_set_up(input) && takes(input))
+        let part = system.part(&self.inputs()).map_err(Error::question)?;
+        let is_named = |parameters: &[usize], name: &str| {
+            parameters.iter().any(|&at| system.parameters()[at].name == name)
         };
+        let takes = |input: usize, name: &str| is_named(system.templates()[input].holes(), name);
+        let is_set_up = |input: usize| self.followed.contains(&input) && things.makes_something(input);
+        let is_idle = |name: &str| {
+            let gives = |input: &usize| is_named(&system.given_by(*input), name);
+            !self.inputs().into_iter().any(|input| takes(input, name)) && !self.answered.iter().any(gives)
+        };
+        let varies =
+            |name: &str| self.inputs().into_iter().any(|input| !is_set_up(input) && takes(input, name));
         let narrowed = |parameter: &Parameter| match &parameter.sort {
+            Sort::Id { .. } if is_idle(&parameter.name) => None,
             Sort::Choice(values) if !varies(&parameter.name) => {
-                Parameter::new(&parameter.name, Sort::Choice(values[..1].to_vec()))
+                Some(Parameter::new(&parameter.name, Sort::Choice(values[..1].to_vec())))
             }
-            _ => parameter.clone(),
+            _ => Some(parameter.clone()),
         };
-        Signature::with_parameters(part.inputs().clone(), part.parameters().iter().map(narrowed).collect())
-            .map_err(Error::question)
+        Signature::with_parameters(
+            part.inputs().clone(),
+            part.parameters().iter().filter_map(narrowed).collect(),
+        )
+        .map_err(Error::question)
+    }
+
+    /// Whether each input that it answers names a thing of its run, and so should meet nothing that other runs have left.
+    pub fn keeps_to_itself(&self, things: &Things) -> bool {
+        self.answered.iter().all(|&input| things.needs(input).next().is_some())
     }
 
     /// The instance of `job`, with the plan's inputs alone.
@@ -139,5 +153,18 @@ mod tests {
         assert_eq!(deleter_among("DELETE /users/{user}"), Some(2));
         assert_eq!(deleter_among("DELETE /admin/accounts/{user}"), Some(2));
         assert_eq!(deleter_among("DELETE /me/blocks/{user}"), None);
+    }
+
+    #[test]
+    fn a_part_has_an_id_only_if_it_takes_it_or_answers_its_giver() {
+        let inputs = [r#"POST /repos {"name": "{repo}"}"#, "GET /repos/{repo}", "GET /ids/{id}"];
+        let parameters =
+            serde_json::json!({"id": {"given_in": ["POST /repos .id"], "unknown": "0"}, "repo": "text"});
+        let things = Things::of(&Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap());
+        let has_id = |input: usize| {
+            let plan = Plan::first(&Group { name: String::new(), inputs: vec![input] }, &things);
+            plan.signature(&things).unwrap().parameter_of("id").is_some()
+        };
+        assert_eq!([0, 1, 2].map(has_id), [true, false, true]);
     }
 }

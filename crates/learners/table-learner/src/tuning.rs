@@ -21,6 +21,9 @@ pub(crate) const DETAIL_BITS: f64 = 1.0;
 /// A number that is worked out from a table and from another number of its reply. It costs more than a table, or two
 /// unrelated amounts would share one, and no single move would part them.
 pub(crate) const MIXING_BITS: f64 = 12.0;
+/// An edit that takes from a guessed table in a way that was not guessed. Without this, the table of a thing would double
+/// as a flag, and be wrong about what is there in the first run that nobody has tried.
+pub(crate) const ALTERING_BITS: f64 = 24.0;
 /// A fixed time that a row lasts, whatever its length.
 pub(crate) const SPAN_BITS: f64 = 4.0;
 /// A value that the system chooses. Any one row that explains as much costs less.
@@ -32,6 +35,8 @@ pub(crate) const WRONG_VALUE_BITS: f64 = 6.0;
 pub(crate) const WEAK_BITS: f64 = 1.0;
 /// How many times over the replies count in the search.
 pub(crate) const WEIGHT: f64 = 2.0;
+/// The same for one part of many. Its few runs are aimed, so what they show only twice is no chance.
+pub(crate) const PART_WEIGHT: f64 = 6.0;
 /// The same where trees must explain what the search has left, however rare it is.
 pub(crate) const EAGER_WEIGHT: f64 = 32.0;
 /// The same for a model that only nearly fits, which should keep no part that explains a few replies by chance.

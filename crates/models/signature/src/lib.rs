@@ -23,7 +23,9 @@ pub use {
     data::naming::Naming,
     data::output::Output,
     data::parameter::is_name,
-    data::reply::{Masks, http_reply, is_error, json_line, looks_like_an_error, one_line, status},
+    data::reply::{
+        Masks, http_reply, is_error, json_line, looks_like_an_error, one_line, says_created, status,
+    },
     data::request::{Request, hazard, operation},
     data::template::Template,
     data::times::{TIMES, clock_readings},

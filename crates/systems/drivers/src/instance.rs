@@ -181,6 +181,11 @@ pub trait Instance: Send {
     /// Tells it that the runs from now on have just these inputs.
     fn narrow(&mut self, _inputs: &[Action]) {}
 
+    /// Tells it that those need not delete what they have made, if it ends with a process of ours. False if it does not.
+    fn leave_things(&mut self) -> bool {
+        false
+    }
+
     /// Tells it that those must find nothing of the runs so far, if it can see to that.
     fn freshen(&mut self) {}
 

@@ -29,6 +29,12 @@ impl Lender {
         self.instances.len()
     }
 
+    /// Lets the runs of the part that has just got the instance of `job` leave what they make. False unless it is a
+    /// process of ours, and they would have deleted that.
+    pub fn leave_things(&self, job: usize) -> bool {
+        self.instances[job % self.jobs()].lock().leave_things()
+    }
+
     /// Has the instance of `job` start anew, if it has been used and is a process of ours.
     pub fn freshen(&self, job: usize) {
         self.instances[job % self.jobs()].lock().freshen();

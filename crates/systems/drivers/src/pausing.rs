@@ -117,6 +117,10 @@ impl Instance for Pausing {
         self.inner.narrow(&Vec::from_iter(inputs.iter().copied().filter(|&input| input != self.pause.0)));
     }
 
+    fn leave_things(&mut self) -> bool {
+        self.inner.leave_things()
+    }
+
     fn freshen(&mut self) {
         self.inner.freshen();
     }

@@ -25,7 +25,6 @@ pub(crate) struct Loan {
 pub struct Pool {
     driver: Driver,
     instances: Vec<Box<dyn Instance>>,
-    is_part: bool,
 }
 
 impl Pool {
@@ -38,18 +37,21 @@ impl Pool {
                 actions: interface.alphabet.actions().collect(),
                 interface,
                 mask: Box::new(|_, text| text),
-                outlined: Vec::new(),
+                followed: None,
             },
             watch: terms.watch.clone(),
             throttle: terms.throttle.clone(),
         };
-        Self { driver, instances, is_part: false }
+        Self { driver, instances }
     }
 
     /// From now on tests are over `signature`, whose inputs are the system's `actions`.
     pub fn restrict(&mut self, signature: Signature, actions: Trace) {
-        let Phrasing { interface, actions: renumbered, outlined, .. } = &mut self.driver.phrasing;
-        *outlined = (0..actions.len()).filter(|&input| outlined.contains(&actions[input].index())).collect();
+        let Phrasing { interface, actions: renumbered, followed, .. } = &mut self.driver.phrasing;
+        if let Some(followed) = followed {
+            *followed =
+                (0..actions.len()).filter(|&input| followed.contains(&actions[input].index())).collect();
+        }
         let actions = actions.iter().map(|action| renumbered[action.index()]).collect();
         (interface.alphabet, interface.signature, *renumbered) =
             (signature.inputs().clone(), signature, actions);
@@ -57,13 +59,13 @@ impl Pool {
 
     pub(crate) fn with_loan(mut self, Loan { signature, actions, outlined }: Loan) -> Self {
         self.restrict(signature, actions);
-        (self.driver.phrasing.outlined, self.is_part) = (outlined, true);
+        self.driver.phrasing.followed = Some(outlined);
         self
     }
 
     /// If its inputs are those of one part, the ones that the part only follows.
     pub fn followed(&self) -> Option<&[usize]> {
-        self.is_part.then_some(&self.driver.phrasing.outlined)
+        self.driver.phrasing.followed.as_deref()
     }
 
     /// The replies to `test`, whose steps within `apart` are sent so many `at_once`, each on its own connection. It is not tried again.

@@ -14,8 +14,8 @@ pub struct Phrasing {
     /// For each action of a test, the instances' own.
     pub actions: Vec<Action>,
     pub mask: Masking,
-    /// The inputs of whose replies only the outline is shown.
-    pub outlined: Vec<usize>,
+    /// If the inputs are those of one part, the ones that it only follows.
+    pub followed: Option<Vec<usize>>,
 }
 
 pub trait Stimulus: Clone + PartialEq + Sync {
@@ -78,8 +78,8 @@ pub fn heard(step: &Step, said: Said, phrasing: &Phrasing, (naming, handout): &m
     let (signature, Said::Output(mut text)) = (&phrasing.interface.signature, said.clone()) else {
         return said;
     };
-    if phrasing.outlined.contains(&step.template) {
-        text = signature.outline(step.template, &text);
+    if let Some(followed) = &phrasing.followed {
+        text = signature.seen_in_part(step.template, &text, followed.contains(&step.template));
     }
     let masked = (phrasing.mask)(&signature.inputs().names()[step.template], text.clone());
     let output = naming.reply_to(&handout.resolve(signature, step), &masked);

@@ -142,6 +142,9 @@ pub struct Stats {
     pub tests: u64,
     /// Actions tried in those runs. Under yes-no answers, the full length of each.
     pub steps: u64,
+    /// Of a model in parts: those steps, and the requests that log in, wait or clean up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requests: Option<u64>,
     /// The share of `tests` that stood in for equivalence queries.
     pub conformance_tests: u64,
     /// Runs read from the journal, which are not among `tests`.

@@ -63,9 +63,19 @@ impl Frame<'_> {
                     && self.homes.values().all(|(_, other)| *other != Some(table))
                     && leaves.iter().all(has_row)
             };
-            let home = (0..self.tables.len()).find(is_home);
-            self.free_name_for(&entity, home);
-            let name = self.name_for(&entity, home);
+            // Another table may have a row for a thing wherever that is shown, and yet not for every such thing.
+            let homes = (0..self.tables.len()).filter(is_home);
+            let home =
+                homes.min_by_key(|&table| std::cmp::Reverse(self.occupancy(table, entity.len(), replay)));
+            let name = match home.filter(|_| entity.len() > 1 && Request::new(model.signature(), 0).is_http())
+            {
+                // It is named after its path, and the end of its key may well be another kind of thing.
+                Some(home) => self.tables[home].name.clone(),
+                None => {
+                    self.free_name_for(&entity, home);
+                    self.name_for(&entity, home)
+                }
+            };
             if let Some(home) = home {
                 self.rename_table(home, &name);
                 // It is never asked for a row that it lacks, so it needs no default.
@@ -73,6 +83,19 @@ impl Frame<'_> {
             }
             self.homes.insert(entity, (name, home));
         }
+    }
+
+    /// How many keys of this `width` the rows of `table` have had, summed over all states.
+    fn occupancy(&self, table: usize, width: usize, replay: &Replay) -> usize {
+        let keys = |state: &State| {
+            state
+                .cells(table)
+                .chunks(self.tables[table].columns.len())
+                .map(|row| &row[..width])
+                .unique()
+                .count()
+        };
+        replay.runs.iter().flat_map(|run| &run.states).map(keys).sum()
     }
 
     /// A table that only refers to things of this kind leaves their name to them, and becomes `issue_labels`.

@@ -114,10 +114,12 @@ impl Rounds<'_> {
     /// Goes on from its tables, or from those that the inputs suggest if they explain more.
     fn descend_from_guesses(&mut self) -> Result<Fit, Stop> {
         let record = self.record(false)?;
-        let tables = guesses::extended(&record, &self.tables, &mut self.guessed);
-        let mut fit = self.search.tidy(Fit::new(record.clone(), tables, WEIGHT))?;
+        let weight = if self.is_rationed { PART_WEIGHT } else { WEIGHT };
+        let guessed = guesses::tables(&record);
+        let tables = guesses::extended(&record, &guessed, &self.tables, &mut self.guessed);
+        let mut fit = self.search.tidy(Fit::new(record.clone(), tables, weight))?;
         if fit.errors() > 0 {
-            fit = cheaper(self.search.tidy(Fit::new(record.clone(), guesses::tables(&record), WEIGHT))?, fit);
+            fit = cheaper(self.search.tidy(Fit::new(record.clone(), guessed.clone(), weight))?, fit);
         }
         if fit.has_wrong_view() {
             let filtered = guesses::filtered(&record, &fit.tables).into_iter().map(|tables| fit.with(tables));
@@ -135,7 +137,7 @@ impl Rounds<'_> {
         if fit.errors() == 0 {
             return Ok(fit);
         }
-        let restored = Fit::new(fit.record.clone(), guesses::restored(&fit.record, &fit.tables), WEIGHT);
+        let restored = Fit::new(fit.record.clone(), guesses::restored(&guessed, &fit.tables), weight);
         Ok(if restored.errors() < fit.errors() { self.search.tidy(restored)? } else { fit })
     }
 

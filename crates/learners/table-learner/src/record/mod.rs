@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use coala_signature::{Alphabet, Input, Request, Signature, Sort as Declared, Value};
+use coala_signature::{Alphabet, Input, Request, Signature, Sort as Declared, Value, status};
 use rustc_hash::FxHashSet;
 
 use self::reading::Reply;
@@ -16,6 +16,8 @@ use self::shape::{Shape, Sort, sorts};
 use self::view::View;
 use crate::bits::{self, Bits};
 use crate::tuning::MAX_OPTIONS;
+
+const NOT_FOUND: u16 = 404;
 
 /// A value. A number is itself, and texts lie above all numbers, in their order.
 pub(crate) type Cell = i64;
@@ -168,10 +170,12 @@ impl Lexicon {
         }
     }
 
-    /// Whether the search may give `kind` an edit.
+    /// Whether the search may give `kind` an edit. A read gets one only as a last resort, as does a request that finds nothing.
     pub fn may_edit(&self, kind: usize) -> bool {
         let Kind { input, shape, .. } = &self.kinds[kind];
-        shape.may_edit() && (self.is_lenient || !Request::new(&self.signature, *input).is_read())
+        let request = Request::new(&self.signature, *input);
+        let is_idle = request.is_read() || request.is_http() && status(&shape.head) == Some(NOT_FOUND);
+        shape.may_edit() && (self.is_lenient || !is_idle)
     }
 
     pub fn is_id(&self, sort: Sort) -> bool {

@@ -77,7 +77,10 @@ fn narrowed(fit: &Fit) -> Option<Fit> {
 
 fn merged(fit: &Fit) -> Option<Fit> {
     let sets = open_tables(fit).filter(|(at, table)| {
-        table.columns.len() < 2 && table.role == Role::Plain && !is_read(&fit.tables, *at)
+        table.columns.len() < 2
+            && table.role == Role::Plain
+            && !table.is_guessed()
+            && !is_read(&fit.tables, *at)
     });
     let groups =
         sets.map(|(at, table)| (table.columns.first().copied(), at)).into_group_map().into_iter().sorted();

@@ -1,6 +1,7 @@
 //! Lays all replies of one kind over each other, so that each place has every value that has stood there.
 
 use crate::record::view::{Entity, Site};
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use coala_signature::{Content, Node, Request, Sort, Template, Value};
@@ -20,7 +21,7 @@ const MAX_LISTED: usize = 4;
 pub(crate) enum Spot {
     Leaf(usize),
     List(usize),
-    /// A list that always has so many items, as in the message of an error.
+    /// A list that always has so many items, such as the lines of an error, or the one owner of a thing.
     Items(Vec<Spot>),
     Record {
         class: String,
@@ -144,24 +145,26 @@ impl<'a> Layer<'_, 'a> {
                 None => self.record(&context, class, &present, present.len() < sightings.len()),
             };
         }
-        let length = |sighting: &Sighting<'a>| sighting.node.items().len();
-        if context.is_failure
-            && let Ok(length @ 1..=MAX_LISTED) = sightings.iter().map(length).all_equal_value()
-        {
-            let item = |place: usize| {
-                let items =
-                    sightings.iter().map(|list| Sighting { node: &list.node.items()[place], ..list.clone() });
-                self.place(context.below("[]"), items.collect())
-            };
-            return Spot::Items((0..length).map(item).collect());
-        }
         let is_list = present.iter().all(|sighting| matches!(sighting.node.content, Content::List(_)));
-        let list = if is_list && !context.is_failure && !self.concessions.is_dropped(&context.site) {
-            self.list(&context, &sightings)
-        } else {
-            None
+        let may_have_rows = is_list && !context.is_failure && !self.concessions.is_dropped(&context.site);
+        may_have_rows
+            .then(|| self.list(&context, &sightings))
+            .flatten()
+            .or_else(|| self.items(&context, &sightings))
+            .unwrap_or_else(|| Spot::Leaf(self.leaf(context, sightings, None)))
+    }
+
+    /// A place for each item, if `lists` always have as many and are those of an error, or hold records that no run has made.
+    fn items(&mut self, context: &Context, lists: &[Sighting<'a>]) -> Option<Spot> {
+        let length = lists.iter().map(|list| list.node.items().len()).all_equal_value().ok()?;
+        let are_records =
+            lists.iter().flat_map(|list| list.node.items()).all(|item| !item.members().is_empty());
+        let is_fixed = context.is_failure || are_records && !self.concessions.is_dropped(&context.site);
+        let item = |place: usize| {
+            let items = lists.iter().map(|list| Sighting { node: &list.node.items()[place], ..list.clone() });
+            self.place(context.below(&format!("[{place}]")), items.collect())
         };
-        list.unwrap_or_else(|| Spot::Leaf(self.leaf(context, sightings, None)))
+        (is_fixed && (1..=MAX_LISTED).contains(&length)).then(|| Spot::Items((0..length).map(item).collect()))
     }
 
     fn leaf(&mut self, context: Context, sightings: Vec<Sighting<'a>>, names: Option<usize>) -> usize {
@@ -216,6 +219,10 @@ impl<'a> Layer<'_, 'a> {
         let at_hand = |parents: &[usize]| !context.is_failure && context.locals_of(parents).is_some();
         let Prototype { entity, member, .. } = subject(self.tracer, self.prototypes, records, false, at_hand)
             .filter(|prototype| prototype.tells_of(records) || self.is_sent(&prototype.entity))?;
+        // Where nothing tells which thing it is, what all have in common is still known.
+        if !context.is_shared() && self.concessions.is_dropped(&context.site.below("()")) {
+            return None;
+        }
         let (&parameter, parents) = entity.split_last()?;
         let parents = context.locals_of(parents)?;
         let keyed = |record: &Sighting<'a>| {
@@ -241,10 +248,8 @@ impl<'a> Layer<'_, 'a> {
         let items = lists.iter().flat_map(items_of).collect_vec();
         let at_hand = |parents: &[usize]| context.locals_of(parents).is_some();
         // A small number may be an id by chance, so a name that paths use says more than that alone.
-        let has_names = || {
-            self.columns(&items)
-                .is_some_and(|columns| columns.iter().any(|column| self.is_in_paths(column.1)))
-        };
+        let columns = LazyCell::new(|| self.columns(&items));
+        let has_names = || columns.iter().flatten().any(|column| self.is_in_paths(column.1));
         let prototype = subject(self.tracer, self.prototypes, &items, true, at_hand)
             .filter(|prototype| prototype.tells_of(&items) || !has_names());
         let (parents, columns) = match prototype {
@@ -252,7 +257,7 @@ impl<'a> Layer<'_, 'a> {
                 let (&last, parents) = entity.split_last()?;
                 (context.locals_of(parents)?, vec![(Some(*member), last)])
             }
-            None => (context.key.clone(), self.columns(&items)?),
+            None => (context.key.clone(), columns.clone()?),
         };
         let mut ours = Vec::new();
         let mut showings = Vec::new();

@@ -8,7 +8,8 @@ use super::term::{Demand, Life, Pattern, Row, Rows, Term, Which};
 use super::test::{Test, number_bits};
 use crate::record::shape::Sort;
 use crate::tuning::{
-    COLUMN_BITS, DETAIL_BITS, EDIT_BITS, LENS_BITS, READING_BITS, REPEATED_BITS, SPLIT_BITS, TABLE_BITS,
+    ALTERING_BITS, COLUMN_BITS, DETAIL_BITS, EDIT_BITS, LENS_BITS, READING_BITS, REPEATED_BITS, SPLIT_BITS,
+    TABLE_BITS,
 };
 
 /// Where a row goes. A number says how many of its columns are its key.
@@ -216,10 +217,11 @@ impl Table {
 
     /// An edit that one of the `earlier` tables has too costs little, since programs treat like things alike.
     fn bits(&self, earlier: &[Arc<Self>]) -> f64 {
-        let declaring = if self.is_guessed() { 0.0 } else { TABLE_BITS }
+        let is_guessed = self.is_guessed();
+        let declaring = if is_guessed { 0.0 } else { TABLE_BITS }
             + COLUMN_BITS * self.columns.len() as f64
             + self.first.map_or(0.0, |_| DETAIL_BITS)
-            + if self.role == Role::Lens && !self.is_guessed() { LENS_BITS } else { 0.0 };
+            + if self.role == Role::Lens && !is_guessed { LENS_BITS } else { 0.0 };
         let is_sweep_again = |edit: &Edit| {
             let mut before = self.edits.iter().take_while(|other| other.kind < edit.kind);
             edit.source.is_some()
@@ -231,10 +233,12 @@ impl Table {
                 && (earlier.iter().any(|table| table.edits.binary_search(edit).is_ok())
                     || is_sweep_again(edit))
         };
-        let edits = self
-            .edits
-            .iter()
-            .map(|edit| if is_repeated(edit) { REPEATED_BITS.min(edit.bits()) } else { edit.bits() });
+        let edits = self.edits.iter().map(|edit| match edit.action {
+            _ if is_repeated(edit) => REPEATED_BITS.min(edit.bits()),
+            Action::Add(..) => edit.bits(),
+            _ if is_guessed && !edit.is_guessed => ALTERING_BITS + edit.bits(),
+            _ => edit.bits(),
+        });
         let has = |is_its: fn(Place) -> bool| {
             self.edits.iter().any(|edit| matches!(edit.action, Action::Add(_, place) if is_its(place)))
         };

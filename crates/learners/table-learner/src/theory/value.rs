@@ -6,9 +6,7 @@ use super::test::{Amount, Measure, number_bits};
 use crate::record::{Cell, Target};
 use crate::tuning::{CHOICE_BITS, DETAIL_BITS};
 use coala_rules::data::syntax::Order;
-
-/// How HTTP says that something is new.
-const CREATED: &str = "201 ";
+use coala_signature::says_created;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Predictor {
@@ -160,7 +158,7 @@ fn reuse_fitness(moment: &Moment<'_>, id: Cell) -> Fitness {
     let kind = moment.record.steps[moment.step].kind;
     let fills_any = moment.histories.iter().any(|history| history.fillers.contains(&kind));
     let mut homes = moment.histories.iter().filter(|history| !fills_any || history.fillers.contains(&kind));
-    let may_be_new = lexicon.is_lenient || lexicon.kinds[kind].shape.head.starts_with(CREATED);
+    let may_be_new = lexicon.is_lenient || says_created(&lexicon.kinds[kind].shape.head);
     Fitness::from(may_be_new && !homes.any(|history| history.at(moment.step).contains(&id)))
         .min(Fitness::Weak)
 }

@@ -28,10 +28,22 @@ fn pruned(reply: &str, node: &Node, ids: &[Range<usize>]) -> Option<String> {
     })
 }
 
+/// The first line of a server's error. The others are mostly a stack trace, which no rule explains.
+fn without_trace(reply: &str) -> &str {
+    let is_page = status(reply).is_some_and(|status| status >= 500)
+        && !Tree::parse(reply).is_some_and(|tree| tree.has_records());
+    reply.split_once(" | ").filter(|_| is_page).map_or(reply, |(first, _)| first)
+}
+
 impl Signature {
-    /// The outline of a reply to the input at `template`. Only a reply with a status is cut, if it has JSON or is an error of HTTP.
+    /// What a part sees of a reply to the input at `template`, which it answers unless that `is_followed`.
     #[doc(hidden)]
-    pub fn outline(&self, template: usize, reply: &str) -> String {
+    pub fn seen_in_part(&self, template: usize, reply: &str, is_followed: bool) -> String {
+        if is_followed { self.outline(template, reply) } else { without_trace(reply).to_owned() }
+    }
+
+    /// The outline of a reply to the input at `template`. Only a reply with a status is cut, if it has JSON or is an error of HTTP.
+    fn outline(&self, template: usize, reply: &str) -> String {
         let tree = Tree::parse(reply).filter(|tree| tree.dialect == Dialect::Json);
         let Some(status) = status(reply) else { return reply.to_owned() };
         let Some(tree) = tree else {
@@ -67,6 +79,15 @@ mod tests {
             ("made it", "made it"),
         ] {
             assert_eq!(signature.outline(0, reply), outline);
+        }
+    }
+
+    #[test]
+    fn of_a_crash_only_the_first_line_is_left() {
+        assert_eq!(super::without_trace("500 no such user | at main.go:7 | at 0x48"), "500 no such user");
+        assert_eq!(super::without_trace(r#"500 {"message": "no"} | <html>"#), r#"500 {"message": "no"}"#);
+        for reply in ["200 one | two", r#"500 {"message": "one | two"}"#] {
+            assert_eq!(super::without_trace(reply), reply);
         }
     }
 }

@@ -42,6 +42,12 @@ pub fn status(reply: &str) -> Option<u16> {
     (is_status && (100..600).contains(&code)).then_some(code)
 }
 
+/// Whether a reply has the status by which HTTP says that something has been created.
+#[doc(hidden)]
+pub fn says_created(reply: &str) -> bool {
+    status(reply) == Some(201)
+}
+
 /// Whether a reply has the status of an error.
 pub fn is_error(reply: &str) -> bool {
     status(reply).is_some_and(|status| status >= 400)

@@ -156,10 +156,10 @@ impl Described {
     fn undo(&mut self) -> Result<bool, Failure> {
         let file = Arc::clone(&self.file);
         // With new names on a service of our own, what goes with its parent need not be deleted by itself.
-        let trusts_parents = self.is_narrowed && file.start.is_some();
-        while let Some(deletion) = self.undoing.next(trusts_parents) {
+        self.undoing.trusts_parents = self.is_narrowed && file.start.is_some();
+        while let Some(deletion) = self.undoing.next() {
             let is_refused = self.prepare(&file.inputs[deletion.input], &deletion.values)?.is_some();
-            self.undoing.tried(&deletion, is_refused, trusts_parents);
+            self.undoing.tried(&deletion, is_refused);
         }
         Ok(std::mem::take(&mut self.undoing).is_all_gone())
     }
@@ -306,6 +306,13 @@ impl Instance for Described {
         }
     }
 
+    fn leave_things(&mut self) -> bool {
+        let can_leave =
+            self.manner == Manner::Deleting && self.renaming.is_some() && self.file.start.is_some();
+        self.deleters.retain(|_| !can_leave);
+        can_leave
+    }
+
     fn freshen(&mut self) {
         self.service.take_if(|_| self.is_used);
     }
@@ -330,6 +337,9 @@ impl Instance for Described {
             }
             (Manner::Steps, _) => "the steps of the file's `reset`".to_owned(),
             (Manner::Deleting, _) => {
+                if self.deleters.is_empty() && self.renaming.is_some() {
+                    return Some("new names for each run".to_owned() + &shared);
+                }
                 let names = if self.renaming.is_some() { ", and new names for each run" } else { "" };
                 format!(
                     "deleting what a run created{}{names}",

@@ -3,13 +3,11 @@
 use std::collections::BTreeSet;
 
 use coala_lts_core::Value;
-use coala_signature::{is_error, status};
+use coala_signature::{is_error, says_created};
 
 use crate::clients::Protocol;
 use crate::clients::http::call::Call;
 use crate::system_file::SystemFile;
-
-const CREATED: u16 = 201;
 
 /// An input with its values.
 #[derive(Clone, PartialEq)]
@@ -29,6 +27,8 @@ pub struct Undoing {
     refused: Vec<Deletion>,
     /// The ids of the things that the run has created, and the names that were chosen for it alone.
     names: BTreeSet<String>,
+    /// Whether a thing is taken to go with the one within which it was made.
+    pub trusts_parents: bool,
 }
 
 /// A request that has changed something.
@@ -64,24 +64,24 @@ impl Deletion {
 
 impl Undoing {
     /// The newest deletion that is left. If parents are trusted, it is first the newest that lies below no other.
-    pub fn next(&self, trusts_parents: bool) -> Option<Deletion> {
-        let is_outermost = |child: &&Deletion| {
-            !self
-                .deletions
-                .iter()
-                .any(|parent| child.is_below(parent, true) && !self.refused.contains(parent))
+    pub fn next(&self) -> Option<Deletion> {
+        let holds = |parent: &Deletion, child: &Deletion| {
+            child.is_below(parent, true) && !self.refused.contains(parent)
         };
-        let outermost = self.deletions.iter().rfind(is_outermost).filter(|_| trusts_parents);
-        outermost.or(self.deletions.last()).cloned()
+        let is_next = |child: &&Deletion| {
+            !self.trusts_parents || !self.deletions.iter().any(|parent| holds(parent, child))
+        };
+        self.deletions.iter().rfind(is_next).or(self.deletions.last()).cloned()
     }
 
     /// What has been deleted takes all below it along. What is refused is tried once more, after all others.
-    pub fn tried(&mut self, deletion: &Deletion, is_refused: bool, trusts_parents: bool) {
+    pub fn tried(&mut self, deletion: &Deletion, is_refused: bool) {
+        let trusts_parents = self.trusts_parents;
         self.deletions.retain(|other| other != deletion);
         if !is_refused {
             self.refused.retain(|other| !is_within(&other.path, &deletion.path));
             let below = self.deletions.extract_if(.., |other| other.is_below(deletion, trusts_parents));
-            below.collect::<Vec<_>>().iter().for_each(|other| self.tried(other, false, trusts_parents));
+            below.collect::<Vec<_>>().iter().for_each(|other| self.tried(other, false));
         } else if !self.refused.contains(deletion) {
             self.refused.push(deletion.clone());
             if self.deletions.iter().any(|other| !trusts_parents || other.is_below(deletion, true)) {
@@ -136,8 +136,7 @@ impl Undoing {
             .collect();
         self.names.extend(given.iter().filter(|id| !sent.contains(id)).map(|(_, id)| id.to_string()));
         // Of two values of one parameter, the one that was handed out is new, and else the later, as in a move.
-        let write =
-            Write { call, says_created: status(reply) == Some(CREATED), values: [sent, given].concat() };
+        let write = Write { call, says_created: says_created(reply), values: [sent, given].concat() };
         let mut found: Vec<Deletion> =
             deleters.iter().filter_map(|&deleter| self.deletion(file, deleter, &write)).collect();
         found.sort_by_key(|deletion| deletion.path.len());
@@ -203,10 +202,11 @@ mod tests {
             path: (*path).to_owned(),
             origin: (*origin).to_owned(),
         };
-        let mut undoing = Undoing { deletions: made.iter().map(deletion).collect(), ..Undoing::default() };
+        let mut undoing =
+            Undoing { deletions: made.iter().map(deletion).collect(), trusts_parents, ..Undoing::default() };
         let next = || {
-            let next = undoing.next(trusts_parents)?;
-            undoing.tried(&next, next.path == refused, trusts_parents);
+            let next = undoing.next()?;
+            undoing.tried(&next, next.path == refused);
             Some(next.path)
         };
         std::iter::from_fn(next).collect()

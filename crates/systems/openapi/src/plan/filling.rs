@@ -113,6 +113,13 @@ fn drawn(generator: &rand_regex::Regex, random: &mut impl Rng) -> String {
         .collect()
 }
 
+/// Many say so only in prose. Where that misleads, the field merely gets a text that looks odd.
+fn is_base64(schema: &Json) -> bool {
+    ["contentEncoding", "description"]
+        .iter()
+        .any(|key| schema[key].as_str().is_some_and(|text| text.to_lowercase().contains("base64")))
+}
+
 fn text(schema: &Json, name: &str) -> Filling {
     let made_up = format!("{}{}", words(name).concat(), "1".repeat(MADE_UP_DIGITS));
     let length = made_up.len() as u64;
@@ -132,7 +139,7 @@ fn text(schema: &Json, name: &str) -> Filling {
         ("duration", _) => fixed("PT1H"),
         ("uuid" | "uuid4", _) => sampled(UUID),
         ("byte", _) => Filling::Varied(Sort::Base64, ""),
-        _ if schema["contentEncoding"] == "base64" => Filling::Varied(Sort::Base64, ""),
+        _ if is_base64(schema) => Filling::Varied(Sort::Base64, ""),
         ("ipv6", _) => Filling::Fixed("::1".to_owned()),
         (format, _) if is_address(schema, name) => {
             let is_host = ["hostname", "ipv4"].contains(&format) || mentions(name, &["host", "hostname"]);

@@ -19,18 +19,24 @@ impl DataSession<'_> {
         };
         let first = self.run_playable(first)?;
         first.iter().take(RECHECKED).try_for_each(|run| self.recheck(run))?;
+        // So early, all that the runs of a part leave in the service is still there at their end.
+        if self.part.is_some() {
+            self.renew_once();
+        }
         let has_records =
             first.iter().flat_map(|run| &run.exchanges).any(|exchange| exchange.output.has_records());
         if has_records {
             self.probe_words()?;
         }
         // These come once words vary, since an error may show them in another case.
-        let has_misses = things.are_on_http() && (has_records || self.part.is_some());
-        let mut tests = if has_misses { Scene::misses(&things, &[], &mut self.rng) } else { Vec::new() };
-        self.part.iter_mut().for_each(|part| part.has_missed = true);
-        if self.part.is_some() || !has_misses {
-            tests.extend(self.draw(runs.saturating_sub(first.len()), None));
-        }
+        let tests = match &mut self.part {
+            Some(part) => {
+                let misses = part.misses(false, &mut self.rng);
+                [misses, self.draw(runs.saturating_sub(first.len()), None)].concat()
+            }
+            None if things.are_on_http() && has_records => Scene::misses(&things, &[], &mut self.rng),
+            None => self.draw(runs.saturating_sub(first.len()), None),
+        };
         self.run_playable(tests).map(drop)
     }
 

@@ -89,17 +89,21 @@ impl DataSession<'_> {
         Ok(self.is_close)
     }
 
-    /// All of these are made, since each tells of other fields. The first are made on a new process, which shows what
-    /// only seemed constant, such as the time at which it started.
+    /// Goes on with a new process, which shows what only seemed constant, such as the time at which it started.
+    pub(super) fn renew_once(&mut self) {
+        if !std::mem::replace(&mut self.is_close, true) && !self.has_only_given_runs() {
+            self.session.runner.pool.renew();
+        }
+    }
+
+    /// All of these are made, since each tells of other fields.
     pub(super) fn passes_looks(
         &mut self,
         model: &DataModel,
         survey: &mut Survey<'_>,
         is_known: bool,
     ) -> Result<bool, Stop> {
-        if !std::mem::replace(&mut self.is_close, true) && !self.has_only_given_runs() {
-            self.session.runner.pool.renew();
-        }
+        self.renew_once();
         let is_brief = is_known && self.part.is_some();
         let tests = survey
             .looking(&mut self.looked, is_brief)

@@ -16,7 +16,7 @@ pub(super) struct Part {
     /// The busy runs that its hypotheses have passed.
     pub busy_runs: usize,
     /// Whether it has had the misses of all its inputs.
-    pub has_missed: bool,
+    has_missed: bool,
 }
 
 impl Part {

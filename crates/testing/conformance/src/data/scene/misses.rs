@@ -193,10 +193,9 @@ impl<'a> Play<'a> {
         self.send_to(deleter, &cast, Values::New);
         let gone =
             self.within(kind).into_iter().chain([kind]).flat_map(|kind| self.naming(kind)).collect_vec();
-        self.send_all(
-            &self.chosen(|things, input| gone.contains(&input) || things.request(input).is_read()),
-            &cast,
-        );
+        let is_sent = |things: &Things, input| gone.contains(&input) || things.request(input).is_read();
+        // A second delete might seem to be what takes the others along.
+        self.send_all(&self.chosen(|things, input| input != deleter && is_sent(things, input)), &cast);
         let again = self.send_like(cast[&kind], &cast);
         self.cast.insert(kind, again);
         self.read_all();

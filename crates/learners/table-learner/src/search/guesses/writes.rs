@@ -1,50 +1,43 @@
-//! The tables that the methods and paths of an HTTP service suggest: a POST or a PUT makes a row, an update sets a
-//! column, a rename moves the row and all that lies below it, and a DELETE removes those. They are only a start for the search.
+//! What the method and the path of one write suggest: the row that it makes, and its edits of a guessed table.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
-
-use coala_signature::{Request, Signature, is_error, operation, status};
+use coala_signature::{Request, Signature, is_error, operation, says_created};
 use itertools::Itertools;
 
 use crate::record::Record;
 use crate::record::shape::Sort;
-use crate::theory::fit::Tables;
-use crate::theory::table::{Action, Edit, Place, Role, Table};
+use crate::theory::table::{Action, Edit, Place};
 use crate::theory::term::{Demand, MAX_DEMANDS, Pattern, Rows, Term};
-use crate::theory::test::Test;
-use crate::tuning::{MAX_COLUMNS, MAX_TABLES};
+use crate::tuning::MAX_COLUMNS;
 
 /// More columns make every later move dearer, and few of them decide a reply.
 const MOST_COLUMNS: usize = 5;
-const CREATED: u16 = 201;
 
 /// A kind of exchange that has succeeded, and may have changed something.
-struct Write<'a> {
+pub(super) struct Write<'a> {
     kind: usize,
     request: Request<'a>,
     /// Its arguments, and then the values of its reply.
     sorts: &'a [Sort],
     arguments: usize,
-    path: &'a str,
+    pub path: &'a str,
 }
 
 /// The row that a write makes.
-struct Made {
+pub(super) struct Made {
     /// The fields with its key.
-    key: Vec<usize>,
+    pub key: Vec<usize>,
     /// Whether it only marks a thing of another table.
-    is_mark: bool,
+    pub is_mark: bool,
 }
 
 /// A table that a write suggests.
-struct Guess<'a> {
-    columns: Vec<Sort>,
+pub(super) struct Guess<'a> {
+    pub columns: Vec<Sort>,
     /// So many of those are its key.
-    keys: usize,
+    pub keys: usize,
     /// The paths of the writes that add to it.
-    paths: Vec<&'a str>,
-    is_mark: bool,
+    pub paths: Vec<&'a str>,
+    pub is_mark: bool,
 }
 
 fn path(signature: &Signature, input: usize) -> &str {
@@ -52,7 +45,7 @@ fn path(signature: &Signature, input: usize) -> &str {
 }
 
 impl Write<'_> {
-    fn sorts_of(&self, fields: &[usize]) -> Vec<Sort> {
+    pub fn sorts_of(&self, fields: &[usize]) -> Vec<Sort> {
         fields.iter().map(|&field| self.sorts[field]).collect()
     }
 
@@ -75,7 +68,7 @@ impl Write<'_> {
     }
 
     /// If it sends a second name of the kind that ends its path, as a rename does, the fields with the old and the new one.
-    fn renamed(&self, record: &Record) -> Option<[usize; 2]> {
+    pub fn renamed(&self, record: &Record) -> Option<[usize; 2]> {
         let old = *self.request.key.last().filter(|&&old| !record.lexicon.is_id(self.sorts[old]))?;
         let is_new =
             |field: &usize| self.sorts[*field] == self.sorts[old] && !self.request.target.contains(field);
@@ -96,7 +89,7 @@ impl Write<'_> {
     }
 
     /// What its rename does to the table at `at`, which has these `columns`.
-    fn moves(&self, at: usize, columns: &[Sort], [old, new]: [usize; 2]) -> Vec<Edit> {
+    pub fn moves(&self, at: usize, columns: &[Sort], [old, new]: [usize; 2]) -> Vec<Edit> {
         let Some(pattern) = self.pattern(columns) else { return Vec::new() };
         let term = |column: usize| match pattern.iter().find(|demand| usize::from(demand.column) == column) {
             Some(demand) if demand.term == Term::field(old) => Term::field(new),
@@ -138,7 +131,7 @@ impl Write<'_> {
 
     /// If it says that it has created something, the first made-up word of its body, which may then be taken.
     fn first_name(&self, record: &Record) -> Option<usize> {
-        let is_created = status(&record.lexicon.kinds[self.kind].shape.head) == Some(CREATED);
+        let is_created = says_created(&record.lexicon.kinds[self.kind].shape.head);
         let is_word =
             |&field: &usize| !record.lexicon.is_id(self.sorts[field]) && self.is_name(record, field);
         (self.request.target.len()..self.arguments)
@@ -163,7 +156,7 @@ impl Write<'_> {
     }
 
     /// The fields that become the columns of its table, after those of its `key`, and whether a parent is among them.
-    fn columns(&self, record: &Record, key: &[usize]) -> (Vec<usize>, bool) {
+    pub fn columns(&self, record: &Record, key: &[usize]) -> (Vec<usize>, bool) {
         let lexicon = &record.lexicon;
         let others = (0..self.arguments).filter(|field| !key.contains(field) && self.is_name(record, *field));
         // The parent comes last, where other inputs can look it up.
@@ -179,7 +172,7 @@ impl Write<'_> {
     }
 
     /// What it does to the table of `guess`.
-    fn edits(&self, guess: &Guess<'_>, made: Option<&[usize]>) -> Vec<Edit> {
+    pub fn edits(&self, guess: &Guess<'_>, made: Option<&[usize]>) -> Vec<Edit> {
         let &Guess { ref columns, keys, .. } = guess;
         let column_of = |field: usize| columns.iter().position(|&sort| sort == self.sorts[field]);
         let others = |key: &[usize]| (0..self.arguments).filter(|field| !key.contains(field)).collect_vec();
@@ -242,122 +235,17 @@ fn writes(record: &Record) -> Vec<Write<'_>> {
 }
 
 /// Each write, and the row that it makes.
-fn with_rows(record: &Record) -> Vec<(Write<'_>, Option<Made>)> {
+pub(super) fn with_rows<'a>(record: &'a Record) -> Vec<(Write<'a>, Option<Made>)> {
     let lexicon = &record.lexicon;
     let key = |input: usize| {
         let request = Request::new(&lexicon.signature, input);
         request.key.iter().map(|&hole| lexicon.arguments[input][hole]).collect()
     };
     let keys = (0..lexicon.real_inputs()).map(key).collect_vec();
-    let made = |write: &Write<'_>| {
+    let with_row = |write: Write<'a>| {
         let thing = write.made(record, &keys).map(|key| Made { key, is_mark: false });
-        thing.or_else(|| write.marked(record).map(|key| Made { key, is_mark: true }))
+        let made = thing.or_else(|| write.marked(record).map(|key| Made { key, is_mark: true }));
+        (write, made)
     };
-    writes(record).into_iter().map(|write| (made(&write), write)).map(|(made, write)| (write, made)).collect()
-}
-
-pub(crate) fn tables(record: &Record) -> Tables {
-    let writes = with_rows(record);
-    let makers = writes.iter().filter_map(|(write, made)| Some((write, made.as_ref()?)));
-    // Things with one kind of key share a table, and each mark has its own.
-    let identity = |(maker, made): &(&Write<'_>, &Made)| {
-        (maker.sorts_of(&made.key), made.is_mark.then(|| maker.path.to_owned()))
-    };
-    let table = |(at, first @ (maker, made)): (usize, (&Write<'_>, &Made))| {
-        let (fields, has_parents) = maker.columns(record, &made.key);
-        let paths =
-            makers.clone().filter(|other| identity(other) == identity(&first)).map(|(other, _)| other.path);
-        let keys = made.key.len();
-        let guess =
-            Guess { columns: maker.sorts_of(&fields), keys, paths: paths.collect(), is_mark: made.is_mark };
-        let edits = writes.iter().flat_map(|(write, made)| match write.renamed(record) {
-            Some(names) => write.moves(at, &guess.columns, names),
-            None => write.edits(&guess, made.as_ref().map(|made| &made.key[..])),
-        });
-        let role = if keys == 1 && has_parents && !made.is_mark { Role::Lens } else { Role::Plain };
-        Arc::new(Table { role, keys, ..Table::new(guess.columns.clone(), edits) })
-    };
-    makers.clone().unique_by(identity).enumerate().map(table).take(MAX_TABLES).collect()
-}
-
-/// `known` with the guesses for the kinds that are not among those `guessed` so far, which they join.
-pub(crate) fn extended(record: &Record, known: &Tables, guessed: &mut BTreeSet<usize>) -> Tables {
-    let mut extended = known.clone();
-    for table in tables(record) {
-        let new = table.edits.iter().filter(|edit| !guessed.contains(&edit.kind)).cloned().collect_vec();
-        let is_made_anew = new.iter().any(|edit| matches!(edit.action, Action::Add(..)));
-        let is_same = |other: &Arc<Table>| {
-            other.columns == table.columns && adders(other).any(|kind| adders(&table).contains(&kind))
-        };
-        match extended.iter().position(is_same) {
-            Some(at) if !new.is_empty() => {
-                let edits = extended[at].edits.iter().cloned().chain(placed(new, at));
-                extended[at] = Arc::new(extended[at].with_edits(edits));
-            }
-            None if is_made_anew => append(&mut extended, &table),
-            _ => {}
-        }
-    }
-    guessed.extend(record.kinds());
-    extended
-}
-
-/// `known` with a twin of each guessed table that the search has changed. It may have come to serve one list alone.
-pub(crate) fn restored(record: &Record, known: &Tables) -> Tables {
-    let mut restored = known.clone();
-    for table in tables(record) {
-        let is_kept =
-            |(at, other): (usize, &Arc<Table>)| **other == table.with_edits(placed(table.edits.clone(), at));
-        if !known.iter().enumerate().any(is_kept) {
-            append(&mut restored, &table);
-        }
-    }
-    restored
-}
-
-/// `known` with a twin of one guessed table, which lacks the rows that one input makes with one listed value. So a list
-/// leaves out what is closed or private.
-pub(crate) fn filtered(record: &Record, known: &Tables) -> Vec<Tables> {
-    let lexicon = &record.lexicon;
-    let mut theories = Vec::new();
-    for table in known {
-        for edit in table.edits.iter().filter(|edit| is_guessed_add(edit) && edit.guard.is_empty()) {
-            let sorts = lexicon.arguments[lexicon.kinds[edit.kind].input].iter().enumerate();
-            let values =
-                sorts.flat_map(|(field, &sort)| lexicon.constants_of(sort).map(move |value| (field, value)));
-            for (field, value) in values {
-                let guard = vec![(Test::Equal(Term::field(field), Term::Constant(value as u16)), false)];
-                let others = table.edits.iter().filter(|other| *other != edit).cloned();
-                let mut theory = known.clone();
-                append(&mut theory, &table.with_edits(others.chain([Edit { guard, ..edit.clone() }])));
-                theories.push(theory);
-            }
-        }
-    }
-    theories
-}
-
-fn is_guessed_add(edit: &Edit) -> bool {
-    edit.is_guessed && edit.source.is_none() && matches!(edit.action, Action::Add(..))
-}
-
-/// The kinds that are guessed to add to `table`.
-fn adders(table: &Table) -> impl Iterator<Item = usize> {
-    table.edits.iter().filter(|edit| is_guessed_add(edit)).map(|edit| edit.kind)
-}
-
-fn append(tables: &mut Tables, guessed: &Table) {
-    if tables.len() < MAX_TABLES {
-        tables.push(Arc::new(guessed.with_edits(placed(guessed.edits.clone(), tables.len()))));
-    }
-}
-
-/// `edits`, for a table that stands at `at`. Those that are guessed read no other.
-fn placed(edits: Vec<Edit>, at: usize) -> impl Iterator<Item = Edit> {
-    edits.into_iter().map(move |edit| Edit {
-        source: edit.source.map(|(which, rows)| {
-            (which, Rows { table: if edit.is_guessed { at } else { rows.table }, ..rows })
-        }),
-        ..edit
-    })
+    writes(record).into_iter().map(with_row).collect()
 }
