@@ -87,6 +87,24 @@ class Parts(Whole):
             steps = *member, "DELETE /boards/b", board, "GET /boards/b/members/u"
             self.assertNotIn("owner", self.coala("run", "coala-out/model.rules", *steps)["outputs"][-1])
 
+    def test_a_part_leaves_its_things_in_a_service_of_its_own_unless_they_get_in_the_way(self):
+        for flags in [], ["quota"]:
+            with self.subTest(flags):
+                file = self.probed("projects", *flags)
+                stats = self.coala("learn", "--system", file, "--fresh", "--only", "watch")
+                self.assertEqual(stats["verdict"], "tested")
+                self.assertEqual(stats["requests"] > 1.03 * stats["steps"], bool(flags))
+                self.assertIn("table projects(project)", self.rules())
+                self.assertNotRegex(self.rules(), "maybe |403")
+                self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
+
+    def test_a_record_that_is_of_no_known_thing_keeps_what_is_constant_in_it(self):
+        for habit, claim in ("projects", 'login: "admin"'), ("featured", 'kind: "item"'):
+            with self.subTest(habit):
+                self.coala("learn", "--system", self.probed(habit), "--fresh", "--algorithm", "parts")
+                self.assertNotRegex(self.rules(), r"(any|opaque) (list|record)")
+                self.assertIn(claim, self.rules())
+
     def test_jobs_on_one_server_say_where_they_have_seen_each_others_things(self):
         with self.running("shouting") as base:
             self.init("shouting", "--base", base)

@@ -1,4 +1,4 @@
-"""How strong a learned model is: faults.py FOLDER [--each N] [NAME...]
+"""How strong a learned model is: faults.py FOLDER [--each N] [--seed N] [--jobs N] [NAME...]
 
 FOLDER is where `learning.py` has left its models. Faults are drawn from all that a service's journal shows to be
 possible, with no regard to the model. Each is planted by `proxy.py`, and `coala test` must find it.
@@ -12,12 +12,15 @@ import random
 import re
 import shlex
 import sys
+import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from learning import HERE, PUBLIC, coala, system_file
 
+UNFIRED = "never came about"
 KINDS = ["drop", "stale", "swap", "hide"]
 NO_FAULT = {"kind": "drop", "input": "NONE /", "path": [], "keys": []}
 
@@ -80,20 +83,40 @@ def faults_in_parts(out: Path) -> list[dict[str, Any]]:
     ]
 
 
-def verdict(name: str, folder: Path, fault: dict[str, Any]) -> str:
-    mark, system = folder / "fired", folder / "faulty.toml"
-    mark.unlink(missing_ok=True)
-    # A start line has holes of its own, which the input's must not be taken for.
-    spelt = re.sub(r"\{(\w+)\}", r"\\u007b\1}", json.dumps(fault))
-    proxy = shlex.join([sys.executable, str(HERE / "proxy.py"), "{port}", spelt, str(mark)])
-    service = shlex.join([str(HERE / "start"), name.partition("-")[0], "INNER"])
-    start = "start = " + json.dumps(f"{proxy} {service}")
-    system.write_text(re.sub(r"(?m)^start = .*$", lambda _: start, system_file(name, folder).read_text()))
-    only = ["--only", fault["part"]] if "part" in fault else []
-    same = coala("test", folder / f"{name}-0/model.rules", "--system", system, "--seed", 7, *only).get("same")
-    if not mark.exists():
-        return "never came about" if same else "FALSE ALARM"
-    return {True: "MISSED", False: "caught", None: "NO VERDICT"}[same]
+def verdict(model: Path, system: Path, name: str, fault: dict[str, Any], seed: int) -> str:
+    with tempfile.TemporaryDirectory() as scratch:
+        mark, faulty = Path(scratch, "fired"), Path(scratch, "faulty.toml")
+        # A start line has holes of its own, which the input's must not be taken for.
+        spelt = re.sub(r"\{(\w+)\}", r"\\u007b\1}", json.dumps(fault))
+        proxy = shlex.join([sys.executable, str(HERE / "proxy.py"), "{port}", spelt, str(mark)])
+        service = shlex.join([str(HERE / "start"), name.partition("-")[0], "INNER"])
+        start = "start = " + json.dumps(f"{proxy} {service}")
+        faulty.write_text(re.sub(r"(?m)^start = .*$", lambda _: start, system.read_text()))
+        only = ["--only", fault["part"]] if "part" in fault else []
+        same = coala("test", model, "--system", faulty, "--seed", seed, *only).get("same")
+        if not mark.exists():
+            return UNFIRED if same else "FALSE ALARM"
+        return {True: "MISSED", False: "caught", None: "NO VERDICT"}[same]
+
+
+def verdicts(name: str, options: argparse.Namespace) -> Iterator[str]:
+    folder = options.folder.resolve()
+    out, system, draw = folder / f"{name}-0", system_file(name, folder), random.Random(options.seed)
+    every = faults_in_parts(out) if (out / "journal.parts").exists() else possible(out / "journal.jsonl")
+    kinds = [[fault for fault in every if fault["kind"] == kind] for kind in KINDS]
+    faults = [fault for kind in kinds for fault in draw.sample(kind, min(options.each, len(kind)))]
+    controls = {fault.get("part"): fault | NO_FAULT for fault in faults}
+
+    def judged(fault: dict[str, Any]) -> str:
+        return verdict(out / "model.rules", system, name, fault, options.seed)
+
+    with ThreadPoolExecutor(options.jobs) as pool:
+        # What fails behind a proxy with no fault would pass for caught.
+        unfaulted = dict(zip(controls, pool.map(judged, controls.values()), strict=True))
+        for fault, found in zip(faults, pool.map(judged, faults), strict=True):
+            found = found if unfaulted[fault.get("part")] == UNFIRED else unfaulted[fault.get("part")]
+            print(name, found, fault["kind"], fault["input"], *fault["path"], *fault["keys"], sep=" | ", flush=True)
+            yield found
 
 
 def main() -> None:
@@ -101,22 +124,11 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", default=PUBLIC)
     parser.add_argument("--each", type=int, default=3, help="faults of each kind for each service")
+    parser.add_argument("--seed", type=int, default=7, help="of the draw, and of the tests")
+    parser.add_argument("--jobs", type=int, default=1, help="faults that are tried at a time")
     options = parser.parse_args()
-    folder, verdicts = options.folder.resolve(), []
-    controls: dict[tuple[str, str | None], str] = {}
-    for name, kind in itertools.product(options.names, KINDS):
-        out = folder / f"{name}-0"
-        every = faults_in_parts(out) if (out / "journal.parts").exists() else possible(out / "journal.jsonl")
-        faults = [fault for fault in every if fault["kind"] == kind]
-        for fault in random.Random(0).sample(faults, min(options.each, len(faults))):
-            # What fails behind a proxy with no fault would pass for caught.
-            part = fault.get("part")
-            if (name, part) not in controls:
-                controls[name, part] = verdict(name, folder, fault | NO_FAULT)
-            is_sound = controls[name, part] == "never came about"
-            verdicts.append(verdict(name, folder, fault) if is_sound else controls[name, part])
-            print(name, verdicts[-1], kind, fault["input"], *fault["path"], *fault["keys"], sep=" | ", flush=True)
-    print(f"caught {verdicts.count('caught')} of {len(verdicts)}")
+    found = [found for name in options.names for found in verdicts(name, options)]
+    print(f"caught {found.count('caught')} of {len(found)}, of which {found.count(UNFIRED)} {UNFIRED}")
 
 
 if __name__ == "__main__":

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use coala_conformance::data::Things;
 use coala_drivers::session::Lender;
-use coala_lts_core::{AnyModel, Part};
-use coala_teachers::{Options, Source, Verdict};
+use coala_lts_core::{AnyModel, Part, Stop};
+use coala_signature::is_error;
+use coala_teachers::{Options, Source, Stats, Verdict};
 use fastrand::Rng;
 
 use super::slots::ends_everything;
@@ -48,6 +49,14 @@ fn is_doubtful(learned: &Learned) -> bool {
         && (learned.stats.verdict != Verdict::Tested || !is_sure)
 }
 
+/// Whether the same write has both succeeded and failed. The service was then started anew, so no experiment can tell why.
+fn has_lost_a_write(stats: &Stats, things: &Things) -> bool {
+    let is_write = |line: &str| {
+        things.signature().inputs().find(line).is_some_and(|input| !things.request(input.index()).is_read())
+    };
+    stats.outvoted.iter().any(|lost| is_write(&lost.input) && is_error(&lost.reply) != is_error(&lost.usual))
+}
+
 impl Round<'_> {
     /// Does `task` on the instance of `job`. A new part first finds out how its things are best made, so its plan may change.
     pub fn learn(&self, mut task: Task, job: usize) -> Result<(Task, Learned), Error> {
@@ -59,10 +68,13 @@ impl Round<'_> {
         let source = task.plan.source(self.things, self.lender, job)?;
         let leaves_things = task.plan.keeps_to_itself(self.things) && self.lender.leave_things(job);
         let mut learned = self.session(&task, source, "")?;
-        if leaves_things
-            && is_doubtful(&learned)
-            && tours.are_leftovers_in_the_way(&task.plan, self.things, &rng)?
-        {
+        let mut is_spoilt = || {
+            Ok::<_, Stop>(
+                has_lost_a_write(&learned.stats, self.things)
+                    || tours.are_leftovers_in_the_way(&task.plan, self.things, &rng)?,
+            )
+        };
+        if leaves_things && is_doubtful(&learned) && is_spoilt()? {
             let spoilt = learned.stats;
             learned = self.session(&task, task.plan.source(self.things, self.lender, job)?, "t")?;
             add_cost(&mut learned.stats, &spoilt);

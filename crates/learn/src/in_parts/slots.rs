@@ -101,8 +101,11 @@ impl Slot {
         let core = core(things, &self.plan.answered);
         let rest = self.plan.answered.iter().copied().filter(|input| !core.contains(input)).collect_vec();
         let is_of_core = |run: &Deviation| {
-            let mut inputs = run.trace.iter().filter_map(|line| things.signature().input(line).ok());
-            inputs.all(|input| !rest.contains(&input.template))
+            let inputs = run.trace.iter().rev().filter_map(|line| things.signature().input(line).ok());
+            let mut telling = inputs
+                .enumerate()
+                .filter(|(back, input)| *back == 0 || !things.request(input.template).is_read());
+            telling.all(|(_, input)| !rest.contains(&input.template))
         };
         if rest.is_empty() || self.stats.wrong_runs.iter().any(is_of_core) {
             return None;

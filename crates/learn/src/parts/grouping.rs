@@ -98,26 +98,26 @@ fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
     for (parent, lone) in below {
         let (reads, writes): (Vec<_>, Vec<_>) = lone.into_iter().partition(|(_, inputs)| is_read(&inputs[0]));
         // Writes that have nothing to do with each other only make the search harder.
-        let topic = |key: &Key| key[parent.len()..].iter().find(|word| *word != HOLE).cloned();
-        let fits = |one: &Key, next: &Key, inputs: &[usize]| is_read(&inputs[0]) || topic(one) == topic(next);
-        for kind in [writes, reads] {
+        let topic = |key: &Key| {
+            let word = key[parent.len()..].iter().position(|word| word != HOLE);
+            key[..word.map_or(key.len(), |word| parent.len() + word + 1)].to_vec()
+        };
+        let writes = writes.into_iter().map(|(key, inputs)| (topic(&key), inputs)).collect();
+        for (kind, is_mixed) in [(writes, false), (reads, true)] {
             let count: usize = kind.iter().map(|(_, inputs)| inputs.len()).sum();
             match resources.get_mut(&parent).filter(|inputs| inputs.len() + count <= MOST_ANSWERED) {
                 Some(inputs) => inputs.extend(kind.into_iter().flat_map(|(_, inputs)| inputs)),
-                None => batches.extend(batched(kind, fits)),
+                None => batches.extend(batched(kind, is_mixed)),
             }
         }
     }
     resources.into_iter().chain(batches).collect()
 }
 
-/// Neighbours together if the next `fits`, each batch under the key of its first.
-fn batched(
-    lone: Vec<(Key, Vec<usize>)>,
-    fits: impl Fn(&Key, &Key, &[usize]) -> bool,
-) -> Vec<(Key, Vec<usize>)> {
+/// Neighbours together, each batch under the key of its first. Unless it `is_mixed`, all of it have that key.
+fn batched(lone: Vec<(Key, Vec<usize>)>, is_mixed: bool) -> Vec<(Key, Vec<usize>)> {
     let joined = lone.into_iter().coalesce(|(key, inputs), next| {
-        if inputs.len() + next.1.len() <= BATCH && fits(&key, &next.0, &next.1) {
+        if inputs.len() + next.1.len() <= BATCH && (is_mixed || key == next.0) {
             Ok((key, [inputs, next.1].concat()))
         } else {
             Err(((key, inputs), next))
@@ -191,5 +191,14 @@ mod tests {
         let parameters = serde_json::json!({"item": "text", "key": "text", "order": order});
         let groups = groups(&Things::of(&Signature::declared(inputs, &parameters).unwrap()));
         assert!(groups.iter().any(|group| group.inputs.starts_with(&[0, 1])));
+    }
+
+    #[test]
+    fn lone_writes_share_a_part_only_below_one_word() {
+        let writes = ["POST /lamp/off", "POST /lamp/on", "POST /siren/start", "GET /a/{name}", "GET /b"];
+        let signature =
+            Signature::declared(Alphabet::new(writes).unwrap(), &serde_json::json!({"name": "text"}));
+        let inputs = groups(&Things::of(&signature.unwrap())).into_iter().map(|group| group.inputs);
+        assert_eq!(inputs.collect_vec(), [vec![0, 1], vec![2], vec![3, 4]]);
     }
 }

@@ -47,8 +47,12 @@ impl Plan {
     }
 
     /// The same plan, which also follows `more`, and an input that makes and one that deletes each thing that it names.
+    /// It also deletes what `more` make, or its runs could not clean up.
     pub fn following(mut self, more: &[usize], things: &Things) -> Self {
+        let kinds = 0..things.signature().parameters().len();
+        let made = kinds.filter(|&kind| more.iter().any(|input| things.makers(kind).contains(input)));
         let mut waiting = [&self.inputs(), more].concat();
+        waiting.extend(made.filter_map(|kind| deleter(things, kind)));
         waiting.reverse();
         while let Some(input) = waiting.pop() {
             if !self.has(input) {
@@ -153,6 +157,16 @@ mod tests {
         assert_eq!(deleter_among("DELETE /users/{user}"), Some(2));
         assert_eq!(deleter_among("DELETE /admin/accounts/{user}"), Some(2));
         assert_eq!(deleter_among("DELETE /me/blocks/{user}"), None);
+    }
+
+    #[test]
+    fn a_part_that_comes_to_follow_a_maker_follows_its_deleter_too() {
+        let inputs =
+            Alphabet::new(["GET /newest", r#"POST /repos {"name": "{repo}"}"#, "DELETE /repos/{repo}"]);
+        let things =
+            Things::of(&Signature::declared(inputs.unwrap(), &serde_json::json!({"repo": "text"})).unwrap());
+        let plan = Plan::first(&Group { name: String::new(), inputs: vec![0] }, &things);
+        assert_eq!(plan.following(&[1], &things).followed, [1, 2]);
     }
 
     #[test]

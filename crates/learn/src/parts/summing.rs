@@ -88,7 +88,7 @@ fn judge(total: &mut Stats, shares: &[Share<'_>]) {
     let covered = inputs(&mut tested.iter().copied());
     let all = inputs(&mut shares.iter());
     let weighted = shares.iter().filter_map(|share| Some(share.stats.explained? * share.inputs.len() as f64));
-    total.explained = Some(weighted.sum::<f64>() / all.max(1) as f64);
+    total.explained = Some(weighted.fold(0.0, |sum, share| sum + share) / all.max(1) as f64);
     total.near_misses = Some(tested.iter().filter_map(|share| share.stats.near_misses).sum());
     if let Some(weakest) = tested.iter().max_by(|one, other| {
         one.stats.error_bound.unwrap_or(0.0).total_cmp(&other.stats.error_bound.unwrap_or(0.0))

@@ -165,5 +165,7 @@ pub(crate) const MAX_RIVALS: usize = 40;
 /// The work for one part of many: about three seconds. After that, each concession renews only this part of its patience.
 pub(crate) const PART_RATION: u64 = 100_000_000;
 pub(crate) const SPENT_RATION_SHARE: u64 = 20;
-/// A part whose so many hypotheses have all failed is given up. One that needs more is seldom right in the end.
+/// A part whose so many hypotheses have all failed is given up, and sooner if so many were wrong about a status or a list.
+/// The next would be a patchwork, which may pass a part's few tests and is seldom right.
 pub(crate) const PART_HYPOTHESES: usize = 7;
+pub(crate) const PART_SKELETONS: usize = 4;

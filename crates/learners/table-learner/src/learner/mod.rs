@@ -123,6 +123,7 @@ impl Rounds<'_> {
         while failed_rounds < UNEXPLAINED_ROUNDS
             && hypotheses < self.most_hypotheses()
             && !self.search.is_spent()
+            && !self.refuted.is_hopeless()
         {
             if failed_rounds == 0 {
                 self.reconsider()?;

@@ -12,6 +12,7 @@ mod suspects;
 mod tidying;
 mod undoing;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use coala_lts_core::{Stop, Watch};
@@ -149,7 +150,8 @@ impl Search {
             if self.is_spent() || best.as_ref().is_some_and(|best: &Fit| best.cost() < enough) {
                 break;
             }
-            if best.is_some() && self.has_lost[at] {
+            // With a part's few runs, an edit that reads other rows mostly fits by chance.
+            if best.is_some() && self.has_lost[at] || sieve == Sieve::Mending && self.ration < u64::MAX {
                 continue;
             }
             let finalists = self.rank(&focus, class(&focus, &kinds), sieve)?;
@@ -253,7 +255,16 @@ impl Search {
         } else {
             4.0
         });
-        Fit::new(Arc::new(fit.record.part(&chosen)), fit.tables.clone(), fit.weight * scale)
+        let on = |runs: &[Range<usize>]| {
+            Fit::new(Arc::new(fit.record.part(runs)), fit.tables.clone(), fit.weight * scale)
+        };
+        let focus = on(&chosen);
+        if focus.errors() > 0 || errors == 0 {
+            return focus;
+        }
+        // What makes those steps wrong comes later in their runs, and without it no move would gain.
+        runs.retain(|run| chosen.iter().any(|part| part.start == run.start));
+        on(&runs)
     }
 
     /// Those of `moves` that mend the first error of one of a few runs. Most do not, and that is quick to see.

@@ -66,14 +66,15 @@ impl DataSession<'_> {
 
     /// The busy runs that the next hypothesis gets, which `is_repeated` if an earlier one has passed all of its own.
     pub(super) fn busy_quota(&self, is_known: bool, is_repeated: bool) -> f64 {
-        let (usual, passed) = match &self.part {
-            Some(part) => {
-                (part.quota(if is_known { PART_BUSY_RUNS_KNOWN } else { PART_BUSY_RUNS }), part.busy_runs)
-            }
-            None => (LEAST_BUSY_RUNS.max(self.signature.inputs().len() as f64 * BUSY_RUNS), 0),
+        let runner = &self.session.runner;
+        let Some(part) = &self.part else {
+            let usual = LEAST_BUSY_RUNS.max(self.signature.inputs().len() as f64 * BUSY_RUNS);
+            return usual * runner.options.effort * if is_repeated { REPEATED_STAGE } else { 1.0 };
         };
-        let all = usual * self.session.runner.options.effort;
-        if is_repeated { REPEATED_STAGE * all } else { (all - passed as f64).max(REPEATED_STAGE * all) }
+        let all =
+            part.quota(if is_known { PART_BUSY_RUNS_KNOWN } else { PART_BUSY_RUNS }) * runner.options.effort;
+        let failures = runner.stats.equivalence_queries.saturating_sub(1) as f64;
+        (all - part.busy_runs as f64).max(all * (DOUBT_PER_FAILURE * failures).clamp(DOUBT_PER_FAILURE, 1.0))
     }
 
     /// The random runs that the next hypothesis needs, and its number among those that got any.
@@ -83,12 +84,9 @@ impl DataSession<'_> {
         let Some(part) = self.part.as_ref().filter(|_| options.error_bound.is_none()) else {
             return (usual, attempt);
         };
-        // Where earlier hypotheses have failed, more is likely to be wrong.
-        let failures = self.session.runner.stats.equivalence_queries.saturating_sub(1) as f64;
-        let doubt = (1.0 + DOUBT_PER_FAILURE * failures).min(MOST_DOUBT);
         let (quota, least) = match is_known {
             true => (part.quota(PART_RUNS_KNOWN), LEAST_PART_RUNS_KNOWN),
-            false => (part.quota(PART_RUNS) * doubt, LEAST_PART_RUNS),
+            false => (part.quota(PART_RUNS), LEAST_PART_RUNS),
         };
         (least.max(options.effort * quota).ceil() as usize, attempt)
     }

@@ -35,17 +35,17 @@ pub(super) const MACHINE_STATES: usize = 300;
 pub(super) const MAX_REPLY: usize = 1 << 20;
 
 /// A part of a service gets so many random runs for each read and each write that it answers: when it is learned, when
-/// it is tested again, and at least so many in all, in each case. A lone write has no read that would show it wrong sooner.
-pub(super) const PART_RUNS: [f64; 2] = [0.5, 1.5];
+/// it is tested again, and at least so many in all, in each case. They are for its bound: the stages before leave them next to
+/// nothing to find.
+pub(super) const PART_RUNS: [f64; 2] = [0.4, 1.0];
 pub(super) const PART_RUNS_KNOWN: [f64; 2] = [0.1, 0.3];
 pub(super) const LEAST_PART_RUNS: f64 = 5.0;
 pub(super) const LEAST_PART_RUNS_KNOWN: f64 = 2.0;
-/// Each hypothesis of a part that fails adds this share to the random runs of the next, up to so many times the first's.
-pub(super) const DOUBT_PER_FAILURE: f64 = 0.5;
-pub(super) const MOST_DOUBT: f64 = 2.0;
 /// Its busy runs for each read and each write: when it is learned, and when it is tested again.
 pub(super) const PART_BUSY_RUNS: [f64; 2] = [0.0, 1.0];
 pub(super) const PART_BUSY_RUNS_KNOWN: [f64; 2] = [0.0, 0.2];
+/// Of those, a hypothesis gets at least this share anew for each earlier one that has failed. It is likelier to be a patchwork.
+pub(super) const DOUBT_PER_FAILURE: f64 = 0.3;
 /// The steps of one. Nearly all of them are of its own few inputs.
 pub(super) const PART_BUSY_STEPS: usize = 32;
 /// Its drafts are so many of its random runs.

@@ -129,11 +129,20 @@ impl Write<'_> {
         }
     }
 
-    /// If it says that it has created something, the first made-up word of its body, which may then be taken.
+    /// If it says that it has created something, the first made-up word that its operation always has. That may then be taken.
     fn first_name(&self, record: &Record) -> Option<usize> {
-        let is_created = says_created(&record.lexicon.kinds[self.kind].shape.head);
-        let is_word =
-            |&field: &usize| !record.lexicon.is_id(self.sorts[field]) && self.is_name(record, field);
+        let lexicon = &record.lexicon;
+        let kind = &lexicon.kinds[self.kind];
+        let is_created = says_created(&kind.shape.head);
+        let is_variant = |&input: &usize| {
+            operation(&lexicon.signature, input) == operation(&lexicon.signature, kind.input)
+        };
+        let is_word = |&field: &usize| {
+            let mut variants = (0..lexicon.real_inputs()).filter(is_variant);
+            !lexicon.is_id(self.sorts[field])
+                && self.is_name(record, field)
+                && variants.all(|input| lexicon.arguments[input].contains(&self.sorts[field]))
+        };
         (self.request.target.len()..self.arguments)
             .find(is_word)
             .filter(|_| is_created && self.marked(record).is_none())

@@ -266,5 +266,9 @@ mod tests {
         assert_eq!(found, expected);
         let spared = Scene::misses(&things, &[READ_PAGE], &mut Rng::with_seed(0));
         assert!(spared.iter().flatten().all(|step| step.template != READ_PAGE));
+        // No delete that fails stands before the read of what is made again.
+        let remaking = tests.last().unwrap().iter().map(|step| step.template);
+        let of_repos = remaking.filter(|input| [MAKE_REPO, DELETE_REPO].contains(input)).collect_vec();
+        assert_eq!(of_repos, [MAKE_REPO, DELETE_REPO].repeat(2));
     }
 }
