@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use coala_conformance::data::Things;
 use coala_drivers::session::Lender;
-use coala_lts_core::{AnyModel, Part, Stop};
+use coala_lts_core::{AnyModel, Part};
 use coala_signature::is_error;
 use coala_teachers::{Options, Source, Stats, Verdict};
 use fastrand::Rng;
@@ -65,29 +65,47 @@ impl Round<'_> {
         if self.number == 0 && task.earlier.is_none() {
             task.plan = tours.with_best_makers(task.plan, self.things, &mut rng)?;
         }
-        let source = task.plan.source(self.things, self.lender, job)?;
-        let leaves_things = task.plan.keeps_to_itself(self.things) && self.lender.leave_things(job);
-        let mut learned = self.session(&task, source, "")?;
-        let mut is_spoilt = || {
-            Ok::<_, Stop>(
-                has_lost_a_write(&learned.stats, self.things)
-                    || tours.are_leftovers_in_the_way(&task.plan, self.things, &rng)?,
-            )
-        };
-        if leaves_things && is_doubtful(&learned) && is_spoilt()? {
-            let spoilt = learned.stats;
-            learned = self.session(&task, task.plan.source(self.things, self.lender, job)?, "t")?;
-            add_cost(&mut learned.stats, &spoilt);
-        }
+        let mut learned = self.learn_thriftily(&task, job, &mut tours, &rng)?;
         tours.charge(&mut learned.stats);
         Ok((task, learned))
     }
 
-    /// The name of its journal has `mark` after the round's number.
-    fn session(&self, task: &Task, source: Source, mark: &str) -> Result<Learned, Error> {
+    /// Where they can, its runs do not clean up. If that has spoilt them, it starts again with runs that do.
+    fn learn_thriftily(
+        &self,
+        task: &Task,
+        job: usize,
+        tours: &mut Tours,
+        rng: &Rng,
+    ) -> Result<Learned, Error> {
+        let source = || task.plan.source(self.things, self.lender, job);
+        let second_journal = self.journal(task, "b");
+        if second_journal.as_ref().is_some_and(|journal| journal.exists()) {
+            return self.session(task, source()?, second_journal);
+        }
+        let first_source = source()?;
+        let leaves_things = task.plan.keeps_to_itself(self.things) && self.lender.leave_things(job);
+        let first = self.session(task, first_source, self.journal(task, ""))?;
+        let is_spoilt = leaves_things
+            && is_doubtful(&first)
+            && (has_lost_a_write(&first.stats, self.things)
+                || tours.are_leftovers_in_the_way(&task.plan, self.things, rng)?);
+        if !is_spoilt {
+            return Ok(first);
+        }
+        let mut second = self.session(task, source()?, second_journal)?;
+        add_cost(&mut second.stats, &first.stats);
+        Ok(second)
+    }
+
+    fn journal(&self, task: &Task, ending: &str) -> Option<PathBuf> {
+        journals(&self.options)
+            .map(|folder| folder.join(format!("{}.{}{ending}.jsonl", task.plan.name, self.number)))
+    }
+
+    fn session(&self, task: &Task, source: Source, journal: Option<PathBuf>) -> Result<Learned, Error> {
         let mut options = self.options_for(task)?;
-        let name = format!("{}.{}{mark}.jsonl", task.plan.name, self.number);
-        options.journal = journals(&options).map(|folder| folder.join(name));
+        options.journal = journal;
         let start = task.earlier.as_ref().map(Specification::of_part);
         let is_rationed = self.things.are_on_http();
         learn_whole(

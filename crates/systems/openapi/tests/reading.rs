@@ -152,7 +152,14 @@ fn each_awkward_description_gives_inputs_that_fit_it() {
         ),
         ("multipart", &[r#""POST /notes title={title}\nContent-Type: multipart/form-data""#]),
         ("name_key", &[r#"'POST /boxes {"name": "{box}"}'"#, r#""GET /boxes/{box}""#]),
-        ("numbers", &[r#"step = ["10", "15", "20"]"#, r#"blob = { text = true, encode = "base64" }"#]),
+        (
+            "numbers",
+            &[
+                r#"step = ["10", "15", "20"]"#,
+                r#"blob = { text = true, encode = "base64" }"#,
+                r#"page = { text = true, encode = "base64" }"#,
+            ],
+        ),
         ("numbers31", &[r#"'POST /a {"ratio": 0.5, "pair": [{pair}, {pair}], "n": null}'"#]),
         (
             "optional",

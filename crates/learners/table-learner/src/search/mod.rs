@@ -151,7 +151,8 @@ impl Search {
                 break;
             }
             // With a part's few runs, an edit that reads other rows mostly fits by chance.
-            if best.is_some() && self.has_lost[at] || sieve == Sieve::Mending && self.ration < u64::MAX {
+            let is_barred = sieve == Sieve::Mending && self.ration < u64::MAX;
+            if is_barred || best.is_some() && self.has_lost[at] {
                 continue;
             }
             let finalists = self.rank(&focus, class(&focus, &kinds), sieve)?;

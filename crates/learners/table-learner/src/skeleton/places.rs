@@ -217,8 +217,8 @@ impl<'a> Layer<'_, 'a> {
         class: &str,
     ) -> Option<Spot> {
         let at_hand = |parents: &[usize]| !context.is_failure && context.locals_of(parents).is_some();
-        let Prototype { entity, member, .. } = subject(self.tracer, self.prototypes, records, false, at_hand)
-            .filter(|prototype| prototype.tells_of(records) || self.is_sent(&prototype.entity))?;
+        let Prototype { entity, member, .. } =
+            subject(self.tracer, self.prototypes, records, false, at_hand)?;
         // Where nothing tells which thing it is, what all have in common is still known.
         if !context.is_shared() && self.concessions.is_dropped(&context.site.below("()")) {
             return None;
@@ -298,12 +298,6 @@ impl<'a> Layer<'_, 'a> {
             showings,
         });
         Some(Spot::List(self.lists.len() - 1))
-    }
-
-    /// Whether any input names a thing of this kind. If none does, no table will say which one a record is about.
-    fn is_sent(&self, entity: &Entity) -> bool {
-        let mut holes = self.tracer.signature.templates().iter().flat_map(Template::holes);
-        holes.any(|hole| entity.last() == Some(hole))
     }
 
     /// Whether `parameter` is a name by which inputs say which thing they mean.
