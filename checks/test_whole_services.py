@@ -1,5 +1,6 @@
 """Services from their descriptions, with no edit: every operation, parts, races and mocks."""
 
+import json
 import re
 import subprocess
 import sys
@@ -97,6 +98,13 @@ class Parts(Whole):
                 self.assertIn("table projects(project)", self.rules())
                 self.assertNotRegex(self.rules(), "maybe |403")
                 self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
+
+    def test_a_thing_whose_name_is_not_made_up_is_not_left_in_the_way(self):
+        create, watch = 'POST /projects {"name": "project1"}', "/projects/project1/watch"
+        traces = [json.dumps([create, f"{method} {watch}"]) for method in ("GET", "PUT")]
+        (self.folder / "traces").write_text("\n".join(traces))
+        stats = self.coala("learn", "--system", self.probed("projects"), "--only", "watch", "--traces", "traces")
+        self.assertEqual(stats["contradictions"], 0)
 
     def test_a_record_that_is_of_no_known_thing_keeps_what_is_constant_in_it(self):
         for habit, claim in ("projects", 'login: "admin"'), ("featured", 'kind: "item"'):

@@ -10,6 +10,8 @@ use super::tuning::{BATCH, MOST_ANSWERED};
 
 /// A path, with `{}` for each segment that has a hole.
 type Key = Vec<String>;
+/// The key that two neighbours have together, if they are to be one group.
+type Joint<'a> = &'a dyn Fn(&Key, &Key) -> Option<Key>;
 const HOLE: &str = "{}";
 
 /// Some inputs, with a name that no other group has.
@@ -98,29 +100,33 @@ fn by_resource(things: &Things) -> Vec<(Key, Vec<usize>)> {
     for (parent, lone) in below {
         let (reads, writes): (Vec<_>, Vec<_>) = lone.into_iter().partition(|(_, inputs)| is_read(&inputs[0]));
         // Writes that have nothing to do with each other only make the search harder.
-        let topic = |key: &Key| {
-            let word = key[parent.len()..].iter().position(|word| word != HOLE);
-            key[..word.map_or(key.len(), |word| parent.len() + word + 1)].to_vec()
+        let of_writes = |one: &Key, next: &Key| {
+            let common: Key = one
+                .iter()
+                .zip(next)
+                .take_while(|(one, next)| one == next)
+                .map(|(word, _)| word.clone())
+                .collect();
+            common[parent.len()..].iter().any(|word| word != HOLE).then_some(common)
         };
-        let writes = writes.into_iter().map(|(key, inputs)| (topic(&key), inputs)).collect();
-        for (kind, is_mixed) in [(writes, false), (reads, true)] {
+        let of_reads = |one: &Key, _: &Key| Some(one.clone());
+        for (kind, joint) in [(writes, &of_writes as Joint<'_>), (reads, &of_reads)] {
             let count: usize = kind.iter().map(|(_, inputs)| inputs.len()).sum();
             match resources.get_mut(&parent).filter(|inputs| inputs.len() + count <= MOST_ANSWERED) {
                 Some(inputs) => inputs.extend(kind.into_iter().flat_map(|(_, inputs)| inputs)),
-                None => batches.extend(batched(kind, is_mixed)),
+                None => batches.extend(batched(kind, joint)),
             }
         }
     }
     resources.into_iter().chain(batches).collect()
 }
 
-/// Neighbours together, each batch under the key of its first. Unless it `is_mixed`, all of it have that key.
-fn batched(lone: Vec<(Key, Vec<usize>)>, is_mixed: bool) -> Vec<(Key, Vec<usize>)> {
+/// Neighbours together, as far as they have a `joint` key.
+fn batched(lone: Vec<(Key, Vec<usize>)>, joint: Joint<'_>) -> Vec<(Key, Vec<usize>)> {
     let joined = lone.into_iter().coalesce(|(key, inputs), next| {
-        if inputs.len() + next.1.len() <= BATCH && (is_mixed || key == next.0) {
-            Ok((key, [inputs, next.1].concat()))
-        } else {
-            Err(((key, inputs), next))
+        match joint(&key, &next.0).filter(|_| inputs.len() + next.1.len() <= BATCH) {
+            Some(key) => Ok((key, [inputs, next.1].concat())),
+            None => Err(((key, inputs), next)),
         }
     });
     joined.collect()

@@ -21,7 +21,7 @@ pub(crate) const RANDOM_MIXED_RUNS: usize = 60;
 /// Over HTTP, following what parts lack may take this share of the steps that the first learning took, or else so many. It makes
 /// the whole more exact, but a guard no stronger.
 pub(crate) const REFINING_SHARE: f64 = 0.05;
-pub(crate) const LEAST_REFINING_STEPS: u64 = 4_000;
+pub(crate) const LEAST_REFINING_STEPS: u64 = 3_000;
 /// A part that follows more is expected to take so many times the steps that it took before.
 pub(crate) const RELEARNING: u64 = 2;
 

@@ -41,6 +41,8 @@ pub struct Described {
     deleters: Vec<usize>,
     /// Whether it is lent to a part, whose runs would take too long with a restart each.
     is_narrowed: bool,
+    /// Whether what has names of its own stays in the service.
+    leaves_things: bool,
     /// Where other jobs use the same server.
     sharing: Option<Sharing>,
     has_been_refused: bool,
@@ -99,6 +101,7 @@ impl Described {
             encoded: Encoded::default(),
             deleters: deleters(file),
             is_narrowed: false,
+            leaves_things: false,
             sharing: None,
             has_been_refused: false,
             is_used: false,
@@ -154,6 +157,9 @@ impl Described {
 
     /// Whether all that the last run created is gone.
     fn undo(&mut self) -> Result<bool, Failure> {
+        if self.leaves_things && !self.undoing.has_plain_name {
+            self.undoing = Undoing::default();
+        }
         let file = Arc::clone(&self.file);
         // With new names on a service of our own, what goes with its parent need not be deleted by itself.
         self.undoing.trusts_parents = self.is_narrowed && file.start.is_some();
@@ -298,7 +304,7 @@ impl Instance for Described {
     fn narrow(&mut self, inputs: &[Action]) {
         self.deleters = deleters(&self.file);
         self.deleters.retain(|&deleter| inputs.contains(&Action::new(deleter)));
-        self.is_narrowed = true;
+        (self.is_narrowed, self.leaves_things) = (true, false);
         if matches!(self.file.protocol, Protocol::Http(_))
             && matches!(self.manner, Manner::Deleting | Manner::Naming)
         {
@@ -307,10 +313,9 @@ impl Instance for Described {
     }
 
     fn leave_things(&mut self) -> bool {
-        let can_leave =
+        self.leaves_things =
             self.manner == Manner::Deleting && self.renaming.is_some() && self.file.start.is_some();
-        self.deleters.retain(|_| !can_leave);
-        can_leave
+        self.leaves_things
     }
 
     fn freshen(&mut self) {
@@ -337,7 +342,7 @@ impl Instance for Described {
             }
             (Manner::Steps, _) => "the steps of the file's `reset`".to_owned(),
             (Manner::Deleting, _) => {
-                if self.deleters.is_empty() && self.renaming.is_some() {
+                if self.leaves_things {
                     return Some("new names for each run".to_owned() + &shared);
                 }
                 let names = if self.renaming.is_some() { ", and new names for each run" } else { "" };

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use coala_lts_core::Value;
+use coala_lts_core::{Parameter, Sort, Value};
 use coala_signature::{is_error, says_created};
 
 use crate::clients::Protocol;
@@ -29,6 +29,8 @@ pub struct Undoing {
     names: BTreeSet<String>,
     /// Whether a thing is taken to go with the one within which it was made.
     pub trusts_parents: bool,
+    /// Whether the run has sent a word such as `repo1`, which the next may send too.
+    pub has_plain_name: bool,
 }
 
 /// A request that has changed something.
@@ -45,6 +47,14 @@ pub fn deleters(file: &SystemFile) -> Vec<usize> {
     (0..file.inputs.len())
         .filter(|&input| is_http && Call::new(&file.inputs[input], &[]).method == "DELETE")
         .collect()
+}
+
+/// Whether `word` is the name of `parameter` with a number, as in the runs that are shown to people.
+fn is_numbered(parameter: &Parameter, word: &str) -> bool {
+    let number = word.trim_start_matches(|c: char| !c.is_ascii_digit()).parse();
+    let value = Value::of(word);
+    matches!(&parameter.sort, Sort::Text(listed) if !listed.contains(&value))
+        && number.is_ok_and(|number| parameter.numbered(number) == value)
 }
 
 fn is_within(path: &str, parent: &str) -> bool {
@@ -112,7 +122,12 @@ impl Undoing {
         let call = Call::new(&file.inputs[input], values);
         let signature = &file.signature;
         for ((planned, real), &hole) in planned.iter().zip(values).zip(signature.templates()[input].holes()) {
-            if signature.parameters()[hole].made_up_parts(&Value::of(planned)).is_some() {
+            let parameter = &signature.parameters()[hole];
+            let is_made_up = parameter.made_up_parts(&Value::of(planned)).is_some();
+            // In anyone else's service, a thing may have had such a name before.
+            let is_plain = !is_made_up && file.start.is_some() && is_numbered(parameter, planned);
+            self.has_plain_name |= is_plain;
+            if is_made_up || is_plain {
                 self.names.insert(real.clone());
             }
         }
