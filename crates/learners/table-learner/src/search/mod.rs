@@ -98,6 +98,10 @@ impl Search {
         Self { ration, most_work: self.most_work.min(ration), ..self }
     }
 
+    fn is_rationed(&self) -> bool {
+        self.ration < u64::MAX
+    }
+
     /// From now on it may do so much more work.
     pub fn allow(&mut self, work: u64) {
         self.most_work =
@@ -151,7 +155,7 @@ impl Search {
                 break;
             }
             // With a part's few runs, an edit that reads other rows mostly fits by chance.
-            let is_barred = sieve == Sieve::Mending && self.ration < u64::MAX;
+            let is_barred = sieve == Sieve::Mending && self.is_rationed();
             if is_barred || best.is_some() && self.has_lost[at] {
                 continue;
             }
@@ -260,10 +264,11 @@ impl Search {
             Fit::new(Arc::new(fit.record.part(runs)), fit.tables.clone(), fit.weight * scale)
         };
         let focus = on(&chosen);
-        if focus.errors() > 0 || errors == 0 {
+        if focus.errors() > 0 || errors == 0 || !self.is_rationed() {
             return focus;
         }
-        // What makes those steps wrong comes later in their runs, and without it no move would gain.
+        // What makes those steps wrong comes later in their runs, and without it no move would gain. Only a part has too
+        // few runs for the next ones to mend that.
         runs.retain(|run| chosen.iter().any(|part| part.start == run.start));
         on(&runs)
     }
