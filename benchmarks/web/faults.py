@@ -21,6 +21,15 @@ from typing import Any
 from learning import HERE, PUBLIC, coala, system_file
 
 UNFIRED = "never came about"
+# By whether the fault has changed anything, and whether the test has passed.
+VERDICTS = {
+    (True, True): "MISSED",
+    (True, False): "caught",
+    (True, None): "NO VERDICT",
+    (False, True): UNFIRED,
+    (False, False): "FALSE ALARM",
+    (False, None): "NO VERDICT",
+}
 KINDS = ["drop", "stale", "swap", "hide"]
 NO_FAULT = {"kind": "drop", "input": "NONE /", "path": [], "keys": []}
 
@@ -93,10 +102,11 @@ def verdict(model: Path, system: Path, name: str, fault: dict[str, Any], seed: i
         start = "start = " + json.dumps(f"{proxy} {service}")
         faulty.write_text(re.sub(r"(?m)^start = .*$", lambda _: start, system.read_text()))
         only = ["--only", fault["part"]] if "part" in fault else []
-        same = coala("test", model, "--system", faulty, "--seed", seed, *only).get("same")
-        if not mark.exists():
-            return UNFIRED if same else "FALSE ALARM"
-        return {True: "MISSED", False: "caught", None: "NO VERDICT"}[same]
+        result = coala("test", model, "--system", faulty, "--seed", seed, *only)
+        found = VERDICTS[mark.exists(), result.get("same")]
+        if found in ("FALSE ALARM", "NO VERDICT"):
+            print(found, json.dumps(fault), json.dumps(result), file=sys.stderr)
+        return found
 
 
 def verdicts(name: str, options: argparse.Namespace) -> Iterator[str]:
@@ -110,11 +120,14 @@ def verdicts(name: str, options: argparse.Namespace) -> Iterator[str]:
     def judged(fault: dict[str, Any]) -> str:
         return verdict(out / "model.rules", system, name, fault, options.seed)
 
+    def judged_after_control(fault: dict[str, Any]) -> str:
+        """What fails behind a proxy with no fault would pass for caught."""
+        control = unfaulted[fault.get("part")]
+        return judged(fault) if control == UNFIRED else control
+
     with ThreadPoolExecutor(options.jobs) as pool:
-        # What fails behind a proxy with no fault would pass for caught.
         unfaulted = dict(zip(controls, pool.map(judged, controls.values()), strict=True))
-        for fault, found in zip(faults, pool.map(judged, faults), strict=True):
-            found = found if unfaulted[fault.get("part")] == UNFIRED else unfaulted[fault.get("part")]
+        for fault, found in zip(faults, pool.map(judged_after_control, faults), strict=True):
             print(name, found, fault["kind"], fault["input"], *fault["path"], *fault["keys"], sep=" | ", flush=True)
             yield found
 

@@ -19,7 +19,7 @@ HELD_OUT = ["consul", "vault"]
 
 def coala(*arguments: object) -> dict[str, Any]:
     ran = subprocess.run(["coala", *map(str, arguments), "--json"], capture_output=True, text=True)
-    return dict(json.loads(ran.stdout or "{}"))
+    return dict(json.loads(ran.stdout)) if ran.stdout else {"error": ran.stderr}
 
 
 def system_file(name: str, folder: Path) -> Path:
