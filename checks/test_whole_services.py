@@ -9,6 +9,7 @@ from pathlib import Path
 import test_web
 
 ACCOUNTS = f"{sys.executable} {Path(__file__).resolve().parents[1] / 'benchmarks/web/accounts.py'}"
+MOCK = "start = 'coala serve coala-out/model.rules --http {port}'"
 
 
 class Whole(test_web.Web):
@@ -50,8 +51,7 @@ class Parts(Whole):
         self.assertEqual([part["verdict"] for part in stats["parts"]], ["tested"] * 5)
         self.assertGreater(stats["explained"], 0.98)
         self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
-        mock = "start = 'coala serve coala-out/model.rules --http {port}'"
-        file.write_text(re.sub(r"(?m)^start = .*$", mock, file.read_text()))
+        file.write_text(re.sub(r"(?m)^start = .*$", MOCK, file.read_text()))
         self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 2)
 
     def test_names_that_clash_within_a_parent_or_come_in_another_case_are_learned_whole_and_in_parts(self):
@@ -80,6 +80,24 @@ class Parts(Whole):
                     self.assertIn(claim, self.rules())
                 self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
 
+    def test_a_list_is_known_in_full_though_a_body_sets_it_or_it_has_a_row_from_the_start(self):
+        file = self.folder / self.probed("tagged")
+        self.coala("learn", "--system", file, "--algorithm", "parts")
+        for claim in "[tag for each tags(item, tag) by least tag]", ", 1 other]":
+            self.assertIn(claim, self.rules())
+        guard, right = ("test", "coala-out/model.rules", "--system", file, "--seed", 1), file.read_text()
+        self.coala(*guard)
+        file.write_text(right.replace("tagged {port}", "tagged {port} crewless"))
+        self.coala(*guard, status=1)
+        file.write_text(re.sub(r"(?m)^start = .*$", MOCK, right))
+        self.coala(*guard)
+
+    def test_a_write_that_fails_halfway_is_found_with_any_seed(self):
+        file = self.probed("halfway")
+        for seed in range(4):
+            stats = self.coala("learn", "--system", file, "--fresh", "--algorithm", "parts", "--seed", seed)
+            self.assertIn("fails with 422, yet it changes", str(stats["surprises"]))
+
     def test_a_field_of_two_things_does_not_outlive_one_of_them(self):
         file, board = self.probed("boards"), 'POST /boards {"name": "b"}'
         member = ['POST /admin/users {"username": "u"}', board, 'PUT /boards/b/members/u {"role": "owner"}']
@@ -100,8 +118,11 @@ class Parts(Whole):
                 self.coala("test", "coala-out/model.rules", "--system", file, "--seed", 1)
 
     def test_a_thing_whose_name_is_not_made_up_is_not_left_in_the_way(self):
-        create, watch = 'POST /projects {"name": "project1"}', "/projects/project1/watch"
-        traces = [json.dumps([create, f"{method} {watch}"]) for method in ("GET", "PUT")]
+        traces = [
+            json.dumps([f'POST /projects {{"name": "{name}"}}', f"{method} /projects/{name}/watch"])
+            for name in ("project1", "apollo")
+            for method in ("GET", "PUT")
+        ]
         (self.folder / "traces").write_text("\n".join(traces))
         stats = self.coala("learn", "--system", self.probed("projects"), "--only", "watch", "--traces", "traces")
         self.assertEqual(stats["contradictions"], 0)

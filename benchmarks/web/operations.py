@@ -68,11 +68,14 @@ def running(name: str) -> Iterator[dict[str, Any]]:
                     text = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request).read()
                     break
                 time.sleep(0.2)
+            else:
+                raise SystemExit(f"{name} did not start; docs/benchmarks.md says what must be on the PATH")
             description = json.loads(text) if text.startswith(b"{") else yaml.safe_load(text)
             paths = {path: item for path, item in description["paths"].items() if not re.search(service.left_out, path)}
             yield description | {"paths": paths}
         finally:
-            os.killpg(process.pid, signal.SIGKILL)
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 def successes(log: Path, description: dict[str, Any], base: str) -> tuple[int, int]:

@@ -50,7 +50,7 @@ record Error() = {error: {why: any text, at: any number or null, more: {a: 1} or
     remove items[item]
 list:
   200 {items: {item?: [Short(item) for first 3 items(item, _) by greatest name, others], \
-    pair: [tuple{0: name, 1: amount} for each lines(name, _, amount) in any order]}}
+    pair: [tuple{0: name, 1: amount} for each lines(name, _, amount) in any order, 2 others]}}
 "#
 }
 

@@ -68,8 +68,11 @@ impl Tours {
         rng: &Rng,
     ) -> Result<bool, Stop> {
         let failures = self.failures(plan, things, &mut rng.clone())?;
+        if failures == 0 {
+            return Ok(false);
+        }
         self.renew();
-        Ok(failures > 0 && self.failures(plan, things, &mut rng.clone())? < failures)
+        Ok(self.failures(plan, things, &mut rng.clone())? < failures)
     }
 
     /// `plan`, with those ways to make its things under which the fewest steps fail.

@@ -29,13 +29,14 @@ pub(crate) fn groups(things: &Things) -> Vec<Group> {
     names.into_iter().zip(found).map(|(name, (_, inputs))| Group { name, inputs }).collect()
 }
 
-/// The path of `input` up to its last plain word.
+/// The path of `input` up to its last plain word, which is not that of a search.
 fn collection(things: &Things, input: usize) -> Key {
     let mut key: Key = things
         .path(input)
         .iter()
         .map(|word| if word.contains('{') { HOLE } else { word }.to_owned())
         .collect();
+    key.pop_if(|_| things.request(input).is_search);
     key.truncate(key.iter().rposition(|word| word != HOLE).map_or(0, |last| last + 1));
     key
 }

@@ -26,7 +26,7 @@ pub use {
     data::reply::{
         Masks, http_reply, is_error, json_line, looks_like_an_error, one_line, says_created, status,
     },
-    data::request::{Request, hazard, operation},
+    data::request::{Request, hazard, is_search, operation},
     data::template::Template,
     data::times::{TIMES, clock_readings},
     data::tree::{Content, Dialect, Member, Node, TUPLE, Tree},

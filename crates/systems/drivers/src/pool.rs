@@ -19,7 +19,7 @@ pub(crate) struct Loan {
     /// For each, the system's own.
     pub actions: Trace,
     /// Those of whose replies only the outline is shown.
-    pub outlined: Vec<usize>,
+    pub followed: Vec<usize>,
 }
 
 pub struct Pool {
@@ -57,9 +57,9 @@ impl Pool {
             (signature.inputs().clone(), signature, actions);
     }
 
-    pub(crate) fn with_loan(mut self, Loan { signature, actions, outlined }: Loan) -> Self {
+    pub(crate) fn with_loan(mut self, Loan { signature, actions, followed }: Loan) -> Self {
         self.restrict(signature, actions);
-        self.driver.phrasing.followed = Some(outlined);
+        self.driver.phrasing.followed = Some(followed);
         self
     }
 

@@ -237,18 +237,18 @@ impl Lender {
         Source::lent(self.clone(), None)
     }
 
-    /// The instance of `job`, with the inputs of `signature` alone. The replies to the `outlined` ones are
+    /// The instance of `job`, with the inputs of `signature` alone. The replies to the `followed` ones are
     /// cut down to their status and their ids.
     pub fn part(
         &self,
         job: usize,
         signature: &Signature,
-        outlined: &[usize],
+        followed: &[usize],
     ) -> Result<Source, coala_lts_core::Error> {
         let actions = self.interface.alphabet.trace(signature.inputs().names())?;
         let instance = self.instances[job % self.jobs()].clone();
         instance.lock().narrow(&actions);
-        let loan = Loan { signature: signature.clone(), actions, outlined: outlined.to_vec() };
+        let loan = Loan { signature: signature.clone(), actions, followed: followed.to_vec() };
         Ok(Source::lent(Self { instances: vec![instance], ..self.clone() }, Some(loan)))
     }
 }

@@ -134,9 +134,9 @@ pub fn guess(service: &mut Service, description: &Description, operations: &[Ope
     add_optional_fields(service);
 }
 
-/// No body stays blank, and every field is in some input.
+/// No body stays blank, and every field is in some input, unless it is that of a search.
 fn add_optional_fields(service: &mut Service) {
-    for (operation, plan) in service.plans.iter_mut().enumerate() {
+    for (operation, plan) in service.plans.iter_mut().enumerate().filter(|(_, plan)| !plan.is_search()) {
         if plan.is_blank() {
             *plan = plan.clone().choosing(&plan.unsent()[..1]);
         }

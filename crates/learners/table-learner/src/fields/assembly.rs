@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use coala_rules::DataModel;
 use coala_rules::data::shapes::{
-    self, Base, Function, Record, Rows, Schema, Setting, Shape, Thing, TreeReply, Type,
+    self, Base, Function, Others, Record, Rows, Schema, Setting, Shape, Thing, TreeReply, Type,
 };
 use coala_rules::data::syntax::{Definition, Expr, Pattern, Piece, Rule, Table, Term};
 use coala_rules::data::{Names, Part};
@@ -67,6 +67,18 @@ fn substitute(values: &[Expr]) -> impl FnMut(Part<'_>) + '_ {
             // What it is replaced by has no parts, so nothing is replaced twice.
             *expr = value.clone();
         }
+    }
+}
+
+/// The items of `list` that no run has made. Only those within a thing of the run are counted, since others come and go.
+fn others(list: &List, is_paged: bool) -> Others {
+    let counts = list.showings.iter().map(|shown| shown.length - shown.rows.len() / list.listed.len());
+    match counts.dedup().at_most_one() {
+        Ok(None | Some(0)) => Others::None,
+        Ok(Some(count)) if !is_paged && !list.context.entity().is_empty() => {
+            u8::try_from(count).map_or(Others::Any, Others::Exactly)
+        }
+        _ => Others::Any,
     }
 }
 
@@ -313,12 +325,10 @@ impl Writer<'_> {
         }
         let holes = item.iter().filter(|piece| **piece != Piece::Text(" ".to_owned())).cloned().collect();
         let pattern = Pattern { terms, ..*pattern };
-        let has_others =
-            list.showings.iter().any(|shown| shown.length * list.listed.len() > shown.rows.len());
-        let mut rows = Shape::Rows(
-            Rows { item: Shape::Text(holes), pattern, order: *order, limit: frame.pages[number], has_others }
-                .into(),
-        );
+        let limit = frame.pages[number];
+        let others = others(list, limit.is_some());
+        let mut rows =
+            Shape::Rows(Rows { item: Shape::Text(holes), pattern, order: *order, limit, others }.into());
         rows.visit(&mut substitute(&names));
         if let Shape::Rows(rows) = &mut rows
             && let Shape::Text(holes) = &rows.item

@@ -285,6 +285,8 @@ impl Learner<'_> {
     fn missing_write(&self) -> Option<Option<Write>> {
         let mut latest = BTreeMap::<usize, &Shown<'_>>::new();
         let mut blame = BTreeMap::<Write, usize>::new();
+        // The kinds of step that have sent the very value that was shown next.
+        let mut senders = BTreeSet::new();
         for event in &self.events {
             let Happening::Sighting(sighting) = event.happening else {
                 latest.remove(&event.thing);
@@ -304,13 +306,17 @@ impl Learner<'_> {
             if suspects.is_empty() {
                 return None;
             }
+            let has_sent = |step: &&Step<'_>| !step.is_read && step.values.contains(&shown.value);
+            senders.extend(between.iter().filter(has_sent).map(|step| step.kind));
             suspects.into_iter().for_each(|write| *blame.entry(write).or_default() += 1);
         }
         let steps = |kind: usize| self.timeline.steps.iter().filter(move |step| step.kind == kind);
-        // Of two that account for as many, a write is likelier than a read or a failure, and a rare one than a common one.
+        // Of two that account for as many, a sender is likelier. Then a write is likelier than a read or a failure, and
+        // a rare one than a common one.
         let rank = |((kind, key), hits): &(Write, usize)| {
             (
                 *hits,
+                senders.contains(kind),
                 steps(*kind).any(|step| step.is_write),
                 key.is_some(),
                 std::cmp::Reverse(steps(*kind).count()),

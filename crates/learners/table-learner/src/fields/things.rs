@@ -64,9 +64,9 @@ impl Frame<'_> {
                     && leaves.iter().all(has_row)
             };
             // Another table may have a row for a thing wherever that is shown, and yet not for every such thing.
-            let homes = (0..self.tables.len()).filter(is_home);
-            let home =
-                homes.min_by_key(|&table| std::cmp::Reverse(self.occupancy(table, entity.len(), replay)));
+            let occupancy = |table: usize| self.occupancy(table, entity.len(), replay);
+            let fuller = |one, other| if occupancy(other) > occupancy(one) { other } else { one };
+            let home = (0..self.tables.len()).filter(is_home).reduce(fuller);
             let name = match home.filter(|_| entity.len() > 1 && Request::new(model.signature(), 0).is_http())
             {
                 // It is named after its path, and the end of its key may well be another kind of thing.
@@ -87,15 +87,13 @@ impl Frame<'_> {
 
     /// How many keys of this `width` the rows of `table` have had, summed over all states.
     fn occupancy(&self, table: usize, width: usize, replay: &Replay) -> usize {
-        let keys = |state: &State| {
-            state
-                .cells(table)
-                .chunks(self.tables[table].columns.len())
-                .map(|row| &row[..width])
-                .unique()
-                .count()
-        };
-        replay.runs.iter().flat_map(|run| &run.states).map(keys).sum()
+        let states = replay.runs.iter().flat_map(|run| &run.states);
+        states.map(|state| self.keys_in(state, table, width).len()).sum()
+    }
+
+    /// The first `width` values of each row of `table`.
+    fn keys_in<'s>(&self, state: &'s State, table: usize, width: usize) -> BTreeSet<&'s [Value]> {
+        state.cells(table).chunks(self.tables[table].columns.len()).map(|row| &row[..width]).collect()
     }
 
     /// A table that only refers to things of this kind leaves their name to them, and becomes `issue_labels`.
@@ -179,11 +177,6 @@ impl Frame<'_> {
     pub fn history<'r>(&self, entity: &Entity, replay: &'r Replay) -> History<'r> {
         let lexicon = &self.fit.record.lexicon;
         let home = self.homes.get(entity).and_then(|(_, home)| *home);
-        let keys_in = |state: &State| -> BTreeSet<Vec<Value>> {
-            let rows =
-                home.into_iter().flat_map(|home| state.cells(home).chunks(self.tables[home].columns.len()));
-            rows.map(|row| row[..entity.len()].to_vec()).collect()
-        };
         let is_read = (0..lexicon.real_inputs())
             .map(|input| Request::new(&lexicon.signature, input).is_read())
             .collect_vec();
@@ -208,10 +201,10 @@ impl Frame<'_> {
                 let named = places.multi_cartesian_product().map(name).collect_vec();
                 let (born, gone) = match home {
                     Some(home) if states[0].cells(home) == states[1].cells(home) => Default::default(),
-                    Some(_) => {
-                        let (before, after) = (keys_in(&states[0]), keys_in(&states[1]));
-                        let born = (&after - &before).into_iter().map(&mut number).collect();
-                        (born, (&before - &after).into_iter().map(number).collect())
+                    Some(home) => {
+                        let [before, after] = [0, 1].map(|at| self.keys_in(&states[at], home, entity.len()));
+                        let born = after.difference(&before).map(|key| number(key.to_vec())).collect();
+                        (born, before.difference(&after).map(|key| number(key.to_vec())).collect())
                     }
                     None => ((known..history.things.len()).collect(), Vec::new()),
                 };

@@ -184,12 +184,14 @@ fn list_fitness(moment: &Moment<'_>, rows: &Rows, item: &Row, order: Order) -> F
         if step.input < moment.record.lexicon.real_inputs() {
             return in_order(&mut rows.into_iter());
         }
-        // In a list of records, rows that are level may come in any order.
+        // In a list of records, rows that are level may come in any order. If all are, the column says nothing.
+        let is_level = rows.iter().all(|row| row[column] == rows[0][column]);
         let mut taken = listed.clone().map(|shown| {
             let place = rows.iter().position(|row| row[column] == rows[0][column] && is(row, shown))?;
             Some(rows.remove(place))
         });
-        Fitness::from(taken.all(|row| row.is_some()))
+        let best = if is_level { Fitness::Weak } else { Fitness::Right };
+        Fitness::from(taken.all(|row| row.is_some())).min(best)
     };
     match order {
         _ if count < 2 => in_order(&mut moment.rows(rows)),

@@ -3,9 +3,9 @@
 use coala_signature::{Content, Node, Output, Sort, Value};
 
 use super::interpreter::Scope;
-use super::shapes::{Base, Member, Rows, Shape, TreeReply, Type, is_literal};
+use super::shapes::{Base, Member, Others, Rows, Shape, TreeReply, Type, is_literal};
 use super::state::FieldChange;
-use super::syntax::{Expr, Order, Piece, Term};
+use super::syntax::{Column, Expr, Order, Piece, Term};
 
 /// What stands for a member that a reply lacks.
 static ABSENT: Node = Node { span: 0..0, content: Content::Null };
@@ -269,12 +269,14 @@ impl<'a> Matcher<'a> {
         let is_row = |item: &Node, row: &[Value]| {
             identities.iter().all(|identity| self.is_shown(item, *identity, row))
         };
-        let is_other = |item: &Node| rows.has_others && !self.is_ours(item, rows, &identities);
+        let is_other = |item: &Node| rows.others != Others::None && !self.is_ours(item, rows, &identities);
         let mut left = self.scope.ordered(&rows.pattern, rows.order);
         let mut pairings: Vec<Pairing<'n>> = Vec::new();
+        let mut others_left = if let Others::Exactly(count) = rows.others { Some(count) } else { None };
         for item in items {
             if is_other(item) {
-                pairings.push((None, Some(item)));
+                pairings.extend((others_left != Some(0)).then_some((None, Some(item))));
+                others_left = others_left.map(|count| count.saturating_sub(1));
             } else if !left.is_empty() {
                 // A database promises no order among rows that are level.
                 let may_be_next = |row: &[Value]| match rows.order {
@@ -287,9 +289,21 @@ impl<'a> Matcher<'a> {
             }
         }
         pairings.extend(left.into_iter().map(|row| (Some(row.to_vec()), None)));
+        pairings.extend((0..others_left.unwrap_or(0)).map(|_| (Some(self.stand_in(rows)), None)));
         pairings.truncate(rows.limit.unwrap_or(usize::MAX));
         let is_same_rows = pairings.len() == items.len();
         (pairings, is_same_rows)
+    }
+
+    /// A row for one of the others that a list must have, with values that no run makes.
+    fn stand_in(&self, rows: &Rows) -> Vec<Value> {
+        let signature = self.scope.model.signature();
+        let sort = |name: &str| Some(&signature.parameters()[signature.parameter_of(name)?].sort);
+        let value = |column: &Column| match sort(&column.name) {
+            Some(Sort::Id { unknown, .. }) => unknown.clone(),
+            _ => Value::of("other"),
+        };
+        self.scope.model.tables[rows.pattern.table].columns.iter().map(value).collect()
     }
 
     /// The places of an item that show a column of its row.

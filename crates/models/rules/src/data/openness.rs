@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::DataModel;
-use super::shapes::Shape;
+use super::shapes::{Others, Shape};
 use super::syntax::{Expr, Order, Piece, Rule};
 
 /// A place in the replies to one input that a model does not predict.
@@ -60,7 +60,7 @@ impl DataModel {
             Shape::OrNull(_) => note("open: it may be null"),
             Shape::Named(record, _) => self.open_in_shape(&self.schema.records[*record].shape, path, found),
             Shape::Rows(rows) => {
-                if rows.has_others {
+                if rows.others != Others::None {
                     note("open: rows that the run did not make are passed over");
                 }
                 if rows.order == Order::Any {

@@ -138,8 +138,17 @@ pub struct Rows {
     pub order: Order,
     /// The most items, those of others included.
     pub limit: Option<usize>,
-    /// Whether items that the run did not make may stand among them.
-    pub has_others: bool,
+    pub others: Others,
+}
+
+/// How many items that the run did not make stand among the rows of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Others {
+    None,
+    Any,
+    /// Such as the one team that each organisation has from its start.
+    Exactly(u8),
 }
 
 impl Function {
@@ -249,7 +258,7 @@ impl Shape {
     }
 
     pub(super) fn lists_others(&self) -> bool {
-        matches!(self, Self::Rows(rows) if rows.has_others)
+        matches!(self, Self::Rows(rows) if rows.others != Others::None)
             || self.parts().iter().any(|(_, part)| part.lists_others())
     }
 

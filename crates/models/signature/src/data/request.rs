@@ -5,6 +5,8 @@ use crate::{Signature, Sort, client_of};
 /// Verbs of inputs whose reply shows a thing as it was before it went.
 const TAKING: [&str; 8] = ["delete", "del", "remove", "pop", "take", "drop", "discard", "popitem"];
 const METHODS: [&str; 7] = ["GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE"];
+/// The last words of a path to which a POST only asks something. Those such as `query` and `list` write too often.
+const SEARCHING: [&str; 6] = ["search", "_search", "filter", "paginate", "count", "find"];
 
 /// The parts of an input that say what it does.
 pub struct Request<'a> {
@@ -14,6 +16,14 @@ pub struct Request<'a> {
     pub target: Vec<usize>,
     /// The positions of the holes that name the thing that it is about.
     pub key: Vec<usize>,
+    /// Whether it is a POST that seems only to ask, as `POST /flows/filter` does.
+    pub is_search: bool,
+}
+
+/// Whether a request with this method and target seems only to ask, though it is a POST.
+pub fn is_search(method: &str, target: &str) -> bool {
+    let path = target.split('?').next().unwrap_or(target).trim_end_matches('/');
+    method == "POST" && path.rsplit('/').next().is_some_and(|last| SEARCHING.contains(&last))
 }
 
 /// Why the HTTP input `name` may harm what a service holds already, if nothing in its target is a run's own.
@@ -63,7 +73,9 @@ impl<'a> Request<'a> {
             }
             None => target.clone(),
         };
-        Self { verb, target, key }
+        let is_search = line.split(char::is_whitespace).nth(1).is_some_and(|target| is_search(verb, target))
+            && signature.given_by(input).is_empty();
+        Self { verb, target, key, is_search }
     }
 
     /// Whether it begins with a method of HTTP.
@@ -71,9 +83,9 @@ impl<'a> Request<'a> {
         METHODS.contains(&self.verb)
     }
 
-    /// Whether that method only reads.
+    /// Whether that method only reads, or it is a search.
     pub fn is_read(&self) -> bool {
-        METHODS[..3].contains(&self.verb)
+        METHODS[..3].contains(&self.verb) || self.is_search
     }
 
     /// Whether its verb says that it takes a thing away.

@@ -341,10 +341,8 @@ impl Instance for Described {
                 "a fresh folder for each run".to_owned()
             }
             (Manner::Steps, _) => "the steps of the file's `reset`".to_owned(),
+            (Manner::Deleting, _) if self.leaves_things => "new names for each run".to_owned(),
             (Manner::Deleting, _) => {
-                if self.leaves_things {
-                    return Some("new names for each run".to_owned() + &shared);
-                }
                 let names = if self.renaming.is_some() { ", and new names for each run" } else { "" };
                 format!(
                     "deleting what a run created{}{names}",

@@ -29,7 +29,7 @@ pub struct Undoing {
     names: BTreeSet<String>,
     /// Whether a thing is taken to go with the one within which it was made.
     pub trusts_parents: bool,
-    /// Whether the run has sent a word such as `repo1`, which the next may send too.
+    /// Whether the run has sent a word that is not renamed, which the next may send too.
     pub has_plain_name: bool,
 }
 
@@ -49,12 +49,14 @@ pub fn deleters(file: &SystemFile) -> Vec<usize> {
         .collect()
 }
 
+fn is_unlisted_word(parameter: &Parameter, word: &str) -> bool {
+    matches!(&parameter.sort, Sort::Text(listed) if !listed.contains(&Value::of(word)))
+}
+
 /// Whether `word` is the name of `parameter` with a number, as in the runs that are shown to people.
 fn is_numbered(parameter: &Parameter, word: &str) -> bool {
     let number = word.trim_start_matches(|c: char| !c.is_ascii_digit()).parse();
-    let value = Value::of(word);
-    matches!(&parameter.sort, Sort::Text(listed) if !listed.contains(&value))
-        && number.is_ok_and(|number| parameter.numbered(number) == value)
+    number.is_ok_and(|number| parameter.numbered(number) == Value::of(word))
 }
 
 fn is_within(path: &str, parent: &str) -> bool {
@@ -124,10 +126,10 @@ impl Undoing {
         for ((planned, real), &hole) in planned.iter().zip(values).zip(signature.templates()[input].holes()) {
             let parameter = &signature.parameters()[hole];
             let is_made_up = parameter.made_up_parts(&Value::of(planned)).is_some();
-            // In anyone else's service, a thing may have had such a name before.
-            let is_plain = !is_made_up && file.start.is_some() && is_numbered(parameter, planned);
+            let is_plain = !is_made_up && is_unlisted_word(parameter, planned);
             self.has_plain_name |= is_plain;
-            if is_made_up || is_plain {
+            // In anyone else's service, a thing may have had such a name before.
+            if is_made_up || is_plain && file.start.is_some() && is_numbered(parameter, planned) {
                 self.names.insert(real.clone());
             }
         }

@@ -126,6 +126,11 @@ impl Plan {
         self.method == "GET"
     }
 
+    /// The optional fields of its body choose what it shows, as the parameters of a query do.
+    pub fn is_search(&self) -> bool {
+        coala_signature::is_search(&self.method, &self.path)
+    }
+
     pub fn is_update(&self) -> bool {
         ["PUT", "PATCH"].contains(&self.method.as_str())
     }

@@ -10,6 +10,7 @@ use regex::Regex;
 use crate::names::words;
 use crate::plan::{Field, Filling, Origin, Plan, Source};
 use crate::ranking::{Candidate, is_key_word};
+use crate::sorts::Sort;
 
 /// A longer value is no key.
 const LONGEST_KEY: usize = 100;
@@ -82,12 +83,21 @@ impl Exchange {
     fn origin(&self, at: usize) -> Option<Origin> {
         match &self.plan.fields[at].filling {
             Filling::Thing(origin) => Some(origin.clone()),
-            Filling::Varied(crate::sorts::Sort::Range(..), _) => None,
+            Filling::Varied(Sort::Range(..), _) => None,
             Filling::Varied(..) if self.plan.fields[at].may_be_key() => {
                 Some(Origin { operation: self.operation, source: Source::Sent(at) })
             }
             _ => None,
         }
+    }
+
+    /// Where `word` was made up, if that was for one of the things that it names.
+    fn made_up_before(&self, word: &str) -> Option<Origin> {
+        self.parents.iter().find_map(|parent| {
+            let is_word =
+                |at: &usize| matches!(parent.plan.fields[*at].filling, Filling::Varied(Sort::Text, _));
+            parent.origin(*parent.sent.iter().find(|(at, sent)| is_word(at) && *sent == word)?.0)
+        })
     }
 
     /// The values that other operations may need. What a reply repeats keeps its origin, under its new name.
@@ -126,7 +136,10 @@ impl Exchange {
                 .iter()
                 .find(|(_, sent)| sent.eq_ignore_ascii_case(value) && (!is_number || value.len() > 4));
             let shown = Origin { operation: self.operation, source: Source::Shown(field.path.clone()) };
-            let origin = echoed.map_or(Some(shown), |(&at, _)| self.origin(at));
+            let origin = match echoed {
+                Some((&at, _)) => self.origin(at),
+                None => self.made_up_before(value).filter(|_| !is_number).or(Some(shown)),
+            };
             found.extend(
                 origin.map(|origin| Candidate::new(origin, self.operation, &field.path, Some(is_number))),
             );

@@ -10,7 +10,7 @@ use super::{Prober, Round};
 use crate::inputs::unknown;
 use crate::names::has_handle;
 use crate::plan::{Filling, Location, Origin, Plan, Source};
-use crate::ranking::{STRONG, is_number};
+use crate::ranking::{Candidate, STRONG, is_number};
 
 /// No body is shrunk with more requests.
 const MAX_SHRINKS: usize = 8;
@@ -98,10 +98,12 @@ impl Prober<'_> {
             || is_number(&field.schema) == Some(true)
             || field.place == Location::Header;
         let named = || {
-            let links = self.links(plan, at, |link| {
-                self.ranking.is_kind(&link.origin) || field.place == Location::Header
-            });
-            links.first().filter(|(score, _)| *score >= STRONG).map(|(_, link)| link.origin.clone())
+            let is_wanted =
+                |link: &Candidate| self.ranking.is_kind(&link.origin) || field.place == Location::Header;
+            // A `task_run` must not stand in for a `flow_run` that cannot be made just now.
+            let best = self.ranking.ranked(plan, at, is_wanted).first()?.1.origin.clone();
+            let links = self.links(plan, at, |link| link.origin == best);
+            links.first().is_some_and(|(score, _)| *score >= STRONG).then_some(best)
         };
         stated.cloned().or_else(|| if is_id && field.place != Location::Path { named() } else { None })
     }

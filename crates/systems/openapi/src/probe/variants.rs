@@ -1,11 +1,15 @@
 //! Further inputs for an operation that succeeds: with its optional fields, with nulls, and as a rename.
 
+use std::rc::Rc;
+
+use coala_signature::says_created;
+
 use super::Prober;
 use super::exchange::Exchange;
 use crate::inputs::chosen;
 use crate::names::stems;
-use crate::plan::{Filling, MAX_HOLES, Origin, Plan, Source};
-use crate::ranking::{STRONG, is_key_word};
+use crate::plan::{Field, Filling, Key, MAX_HOLES, Origin, Plan, Source};
+use crate::ranking::{STRONG, is_key_word, is_number};
 use crate::sorts::Sort;
 
 /// So many other values are tried for an optional field that is refused.
@@ -15,6 +19,9 @@ impl Prober<'_> {
     /// The inputs for `operation`. The first is the smallest that says something.
     pub(super) fn variants(&mut self, operation: usize) -> Vec<Plan> {
         let mut base = self.found[&operation].plan.clone();
+        if base.is_search() && !says_created(&self.found[&operation].reply) {
+            return vec![base];
+        }
         for at in base.unsent() {
             if let Some(origin) = self.suggested(operation, &base, at) {
                 base.fields[at].filling = Filling::Thing(origin);
@@ -43,7 +50,33 @@ impl Prober<'_> {
         let nulled = self.found[&operation].plan.with_nulls().filter(|_| self.may_vary());
         plans.extend(nulled.filter(|plan| self.attempt(operation, plan).is_ok()));
         plans.retain(|plan| plan.holes() <= MAX_HOLES);
-        plans.into_iter().map(|plan| self.with_rename(operation, plan)).collect()
+        let linked = |plan| {
+            let plan = self.with_members(operation, plan);
+            self.with_rename(operation, plan)
+        };
+        plans.into_iter().map(linked).collect()
+    }
+
+    /// `plan` with things in the list of its body, if a path below its own takes such things one at a time.
+    fn with_members(&mut self, operation: usize, plan: Plan) -> Plan {
+        let below = plan.shape() + "/{}";
+        let single = self.found.values().map(|found| &found.plan).find(|other| other.shape() == below);
+        let Some(hole) = single.map(|single| single.fields[single.depth() - 1].clone()) else { return plan };
+        let is_member = |(_, field): &(usize, &Field)| {
+            matches!(
+                (field.keys.last(), &field.filling),
+                (Some(Key::Index(_)), Filling::Varied(Sort::Text, _))
+            ) && field.label == hole.label
+                && is_number(&field.schema).is_none_or(|is| Some(is) == is_number(&hole.schema))
+        };
+        let origin = match self.bindings.get(&below).and_then(|fillings| fillings.last()) {
+            Some(Filling::Thing(origin)) if origin.operation != operation => Some(origin),
+            _ => None,
+        };
+        let Some(((at, _), origin)) = plan.sent().find(is_member).zip(origin) else { return plan };
+        let mut linked = plan.clone().with(at, Filling::Thing(origin.clone()));
+        linked.fields[at].is_quoted = hole.is_quoted;
+        if self.may_vary() && self.attempt(operation, &linked).is_ok() { linked } else { plan }
     }
 
     /// `plan` with as many fields of `group` as the service takes. None if it takes none.
@@ -111,7 +144,7 @@ impl Prober<'_> {
         else {
             return plan;
         };
-        let is_name = |(at, field): &(usize, &crate::plan::Field)| {
+        let is_name = |(at, field): &(usize, &Field)| {
             *at >= plan.depth()
                 && matches!(field.filling, Filling::Varied(Sort::Text, _))
                 && stems(&field.name).last().is_some_and(|word| is_key_word(word))
@@ -134,7 +167,7 @@ impl Prober<'_> {
     pub(super) fn other_givers(&mut self, origin: &Origin) -> Vec<Origin> {
         let is_header =
             matches!(&origin.source, Source::Shown(place) if !place.starts_with('.') && place != "Location");
-        let first = std::rc::Rc::clone(&self.found[&origin.operation]);
+        let first = Rc::clone(&self.found[&origin.operation]);
         let mut givers = Vec::new();
         for (operation, exchange) in
             self.found.clone().into_iter().filter(|(operation, _)| *operation != origin.operation)
@@ -175,6 +208,13 @@ impl Prober<'_> {
         else {
             return false;
         };
+        // An action may answer with the thing that it was given.
+        let is_same = |earlier: &Rc<Exchange>| {
+            earlier.operation == kind.operation && earlier.value(&kind.source) == made.value(&other.source)
+        };
+        if made.lineage().iter().any(is_same) {
+            return false;
+        }
         let is_word = |at: &usize| matches!(made.plan.fields[*at].filling, Filling::Varied(Sort::Text, _));
         let mut words = made.sent.iter().filter(|(at, _)| is_word(at)).peekable();
         words.peek().is_none() && read.body() == made.body()

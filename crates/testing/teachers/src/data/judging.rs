@@ -91,7 +91,7 @@ impl DataSession<'_> {
 
     /// Goes on with a new process, which shows what only seemed constant, such as the time at which it started.
     pub(super) fn renew_once(&mut self) {
-        if !std::mem::replace(&mut self.is_close, true) && !self.has_only_given_runs() {
+        if !std::mem::replace(&mut self.is_renewed, true) && !self.has_only_given_runs() {
             self.session.runner.pool.renew();
         }
     }

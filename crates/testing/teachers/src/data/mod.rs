@@ -32,6 +32,8 @@ pub(crate) struct DataSession<'a> {
     rng: Rng,
     /// Whether random runs have stopped finding differences soon.
     is_close: bool,
+    /// Whether the system's process has been replaced by a new one.
+    is_renewed: bool,
     simplified: Vec<DataModel>,
     /// The parameters whose made-up words vary in length and case.
     varied: Vec<usize>,
@@ -67,6 +69,7 @@ impl<'a> DataSession<'a> {
             listed: FxHashSet::default(),
             user_tests,
             is_close: false,
+            is_renewed: false,
             simplified: Vec::new(),
             varied: Vec::new(),
             looked: Looked::default(),
@@ -78,8 +81,8 @@ impl<'a> DataSession<'a> {
     fn until_settled<T>(&mut self, mut work: impl FnMut(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
         loop {
             self.session.runner.restart();
-            (self.runs, self.listed, self.is_close, self.varied, self.looked, self.passed_stages) =
-                Default::default();
+            (self.runs, self.listed, self.varied, self.looked, self.passed_stages) = Default::default();
+            (self.is_close, self.is_renewed) = (false, false);
             self.rng = Rng::with_seed(self.session.runner.options.seed);
             self.part = part::Part::of(self.session);
             self.runs.extend(self.session.runner.choices.shown.concat());

@@ -75,6 +75,10 @@ impl Write<'_> {
         Some([old, (0..self.arguments).filter(|&field| field != old).find(is_new)?])
     }
 
+    fn is_in_the_body(&self, field: usize) -> bool {
+        field < self.arguments && !self.request.target.contains(&field)
+    }
+
     fn ends_in_a_hole(&self) -> bool {
         self.path.trim_end_matches('/').ends_with('}')
     }
@@ -204,7 +208,12 @@ impl Write<'_> {
                     "POST" if !guess.is_mark => Place::Back,
                     _ => Place::Replace(keys),
                 };
-                Vec::from_iter(row.map(|row| self.edit(Action::Add(row, place))))
+                // A PUT of a collection replaces all that is in it.
+                let is_replacing = verb == "PUT" && key.iter().any(|&field| self.is_in_the_body(field));
+                let emptying =
+                    self.pattern(columns).filter(|_| is_replacing).map(|all| Action::Remove(None, all));
+                let adding = row.map(|row| Action::Add(row, place));
+                emptying.into_iter().chain(adding).map(|action| self.edit(action)).collect()
             }
             ("DELETE", _) if self.ends_in_a_hole() || guess.paths.contains(&self.path) => {
                 Vec::from_iter(self.pattern(columns).map(|pattern| self.edit(Action::Remove(None, pattern))))

@@ -4,7 +4,7 @@ use coala_signature::Value;
 
 use super::expressions::{Allows, MAX_DEPTH, Scope};
 use super::tokens::{Cursor, Token};
-use crate::data::shapes::{Base, Member, Rows, Shape, TreeReply, Type};
+use crate::data::shapes::{Base, Member, Others, Rows, Shape, TreeReply, Type};
 use crate::data::syntax::Expr;
 use crate::mistake::Mistake;
 
@@ -151,7 +151,7 @@ impl Scope<'_> {
         let pattern = self.pattern(line, Allows::NewNames)?;
         self.depth = depth;
         let order = self.order(line, pattern.table)?;
-        let has_others = line.eat(",") && line.expect("others").map(|()| true)?;
+        let others = others(line)?;
         line.expect("]")?;
         let end = line.position();
         line.go_to(item_at);
@@ -159,6 +159,21 @@ impl Scope<'_> {
         line.expect("for")?;
         line.go_to(end);
         self.visible.truncate(visible);
-        Ok(Shape::Rows(Rows { item, pattern, order, limit, has_others }.into()))
+        Ok(Shape::Rows(Rows { item, pattern, order, limit, others }.into()))
     }
+}
+
+/// `, others`, `, 1 other`, `, 2 others` or nothing.
+fn others(line: &mut Cursor) -> Result<Others, Mistake> {
+    if !line.eat(",") {
+        return Ok(Others::None);
+    } else if line.eat("others") {
+        return Ok(Others::Any);
+    }
+    let count = line.take("`others`, or their number from 1 to 255", |token| match token {
+        Token::Number(count @ 1..) => u8::try_from(*count).ok(),
+        _ => None,
+    })?;
+    line.expect(if count == 1 { "other" } else { "others" })?;
+    Ok(Others::Exactly(count))
 }

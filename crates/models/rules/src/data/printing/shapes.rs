@@ -3,7 +3,9 @@
 use coala_signature::{Dialect, Value, is_name};
 
 use super::{LINE_WIDTH, Printer, joined, plain, quoted, wrapped};
-use crate::data::shapes::{FieldOf, Member, Record, Rows, Setting, Shape, Store, Thing, TreeReply, is_flag};
+use crate::data::shapes::{
+    FieldOf, Member, Others, Record, Rows, Setting, Shape, Store, Thing, TreeReply, is_flag,
+};
 use crate::data::syntax::{Change, Expr};
 use crate::data::{DataModel, is_keyword};
 
@@ -175,15 +177,17 @@ impl Printer<'_> {
         }
     }
 
-    fn rows(&self, Rows { item, pattern, order, limit, has_others }: &Rows) -> String {
+    fn rows(&self, Rows { item, pattern, order, limit, others }: &Rows) -> String {
         let which = limit.map_or("each".to_owned(), |limit| format!("first {limit}"));
         let rows = self.pattern(pattern);
         let order = self.order(*order, pattern.table);
-        format!(
-            "[{} for {which} {rows}{order}{}]",
-            self.shape(item),
-            if *has_others { ", others" } else { "" }
-        )
+        let others = match others {
+            Others::None => String::new(),
+            Others::Any => ", others".to_owned(),
+            Others::Exactly(1) => ", 1 other".to_owned(),
+            Others::Exactly(count) => format!(", {count} others"),
+        };
+        format!("[{} for {which} {rows}{order}{others}]", self.shape(item))
     }
 
     /// The name of the table or the thing, and that of the column or the field.

@@ -28,6 +28,7 @@ impl Scene<'_> {
         let inputs = all.clone().filter(|input| !spared.contains(input)).sorted_by_key(rank).collect_vec();
         let mut play = Play::new(things, &inputs, rng);
         play.name_unknowns();
+        play.link_several();
         play.repeat_writes();
         let kinds = play.cast.keys().copied().collect_vec();
         let mut tests = vec![play.scene.test];
@@ -116,11 +117,41 @@ impl<'a> Play<'a> {
         self.cast.iter().filter(is_within).map(|(&inner, _)| inner).collect()
     }
 
+    /// The settings that name two things of which neither lies within the other, each with the kind that it names last.
+    fn links(&self) -> Vec<(usize, usize)> {
+        let link = |setting: usize| {
+            let kinds = self.naming_holes(setting).map(|(_, kind)| kind).collect_vec();
+            let (&last, others) = kinds.split_last()?;
+            let is_apart =
+                |&other: &usize| !self.within(other).contains(&last) && !self.within(last).contains(&other);
+            others.iter().any(is_apart).then_some((setting, last))
+        };
+        self.settings().into_iter().filter_map(link).collect()
+    }
+
     fn name_unknowns(&mut self) {
         for kind in self.cast.keys().copied().collect_vec() {
             let mut cast = self.cast.clone();
             cast.remove(&kind);
             self.send_all(&self.naming(kind), &cast);
+        }
+        // A link may be half done when it finds that its second thing is unknown.
+        if !self.links().is_empty() {
+            self.read_all();
+        }
+    }
+
+    /// Links three things to one, in another order than they were made in, which shows how a list of them is sorted.
+    fn link_several(&mut self) {
+        for (link, kind) in self.links() {
+            let maker = self.scene.things.makers(kind)[0];
+            let [second, third] = [(); 2].map(|()| self.send_to(maker, &self.cast.clone(), Values::Plainest));
+            for thing in [third, self.cast[&kind], second] {
+                let mut cast = self.cast.clone();
+                cast.insert(kind, thing);
+                self.send_to(link, &cast, Values::New);
+            }
+            self.read_all();
         }
     }
 
