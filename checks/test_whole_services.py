@@ -35,6 +35,12 @@ class Operations(Whole):
                 stats = self.coala("learn", "--system", file, "--fresh", "--effort", 0.05, "--max-length", 30)
                 self.assertEqual((stats["verdict"], stats["never_succeeded"]), ("tested", []))
 
+    def test_a_value_is_linked_to_the_input_that_has_made_it(self):
+        text = (self.folder / self.probed("searched")).read_text()
+        self.assertEqual(re.findall(r"given_in = \[(.*?)\]", text), ['"POST /items .id"'])
+        self.assertIn("GET /items/name/{name}", text)
+        self.assertNotIn('"flow_run_id": "{task_run}"', (self.folder / self.probed("runs")).read_text())
+
     def test_a_user_is_registered_and_logged_in_on_fastapi_users(self):
         (self.folder / "openapi.json").write_bytes(subprocess.check_output([*ACCOUNTS.split(), "spec"]))
         draft = self.coala("init", "--openapi", "openapi.json", "--start", ACCOUNTS + " {port}")
@@ -91,6 +97,11 @@ class Parts(Whole):
         self.coala(*guard, status=1)
         file.write_text(re.sub(r"(?m)^start = .*$", MOCK, right))
         self.coala(*guard)
+
+    def test_a_post_that_searches_is_one_read_of_its_collection(self):
+        stats = self.coala("learn", "--system", self.probed("searched"), "--algorithm", "parts")
+        self.assertEqual([(part["name"], part["verdict"]) for part in stats["parts"]], [("items", "tested")])
+        self.assertIn('"POST /items/filter {}": 200 [Item(item) for each items(item, _)]', self.rules())
 
     def test_a_write_that_fails_halfway_is_found_with_any_seed(self):
         file = self.probed("halfway")

@@ -5,6 +5,7 @@ mod conceding;
 mod export;
 mod fields;
 mod learner;
+mod patchwork;
 mod phases;
 mod record;
 mod refuted;

@@ -169,3 +169,5 @@ pub(crate) const SPENT_RATION_SHARE: u64 = 20;
 /// The next would be a patchwork, which may pass a part's few tests and is seldom right.
 pub(crate) const PART_HYPOTHESES: usize = 7;
 pub(crate) const PART_SKELETONS: usize = 4;
+/// A 404 with so many tests under both `and` and `or` is one too. With three, it often tells two true cases apart.
+pub(crate) const PATCHWORK_TESTS: usize = 4;

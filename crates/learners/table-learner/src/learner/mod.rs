@@ -164,7 +164,16 @@ impl Rounds<'_> {
                 let rivals =
                     if self.has_records { Vec::new() } else { rivals(&fit, self.teacher.has_outputs()) };
                 if self.teacher.accepts(&model, &rivals)? {
-                    return Ok(Ending::Accepted(model));
+                    let due = self.against_patchworks(&model);
+                    if due.is_empty() {
+                        return Ok(Ending::Accepted(model));
+                    } else if !self.grant(due) {
+                        self.teacher
+                            .note_limits(vec!["a 404 that only a patchwork of tests explains".to_owned()]);
+                        return Ok(Ending::Approximate(model));
+                    }
+                    self.record_new_runs();
+                    continue;
                 }
                 (failed_rounds, hypotheses) = (0, hypotheses + 1);
                 let wrong = self.wrong_runs(&model);

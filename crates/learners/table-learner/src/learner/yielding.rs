@@ -5,12 +5,12 @@ use std::mem::take;
 use coala_lts_core::{DataModel, Stop};
 
 use super::Rounds;
-use crate::conceding;
 use crate::fields::Blame;
 use crate::skeleton::Skeleton;
 use crate::skeleton::concessions::Concession;
 use crate::theory::fit::Fit;
 use crate::tuning::{PATIENCE, PATIENCE_PER_INPUT, RECONSIDERING};
+use crate::{conceding, patchwork};
 
 impl Rounds<'_> {
     /// Lets the search off what `fit` gets wrong. False if nothing is left that it can be let off.
@@ -33,6 +33,12 @@ impl Rounds<'_> {
             || self.grant(statuses.into_iter().map(Concession::Status).collect())
     }
 
+    /// What the [patchworks](patchwork) of a part call for. Passing its few tests does not bear those out.
+    pub(super) fn against_patchworks(&self, model: &DataModel) -> Vec<Concession> {
+        let is_weakly_tested = self.has_records && self.is_rationed;
+        if is_weakly_tested { patchwork::concessions(model, &self.concessions) } else { Vec::new() }
+    }
+
     pub(super) fn note_refuted(&mut self, model: &DataModel) {
         if self.has_records && self.is_rationed {
             let due = self.refuted.note(self.blame(model));
@@ -46,7 +52,7 @@ impl Rounds<'_> {
     }
 
     /// False if none of them is new.
-    fn grant(&mut self, mut next: Vec<Concession>) -> bool {
+    pub(super) fn grant(&mut self, mut next: Vec<Concession>) -> bool {
         next.retain(|concession| !self.concessions.has(concession));
         for concession in &next {
             if let Concession::Status(input) = concession {

@@ -17,7 +17,7 @@ use self::view::View;
 use crate::bits::{self, Bits};
 use crate::tuning::MAX_OPTIONS;
 
-const NOT_FOUND: u16 = 404;
+pub(crate) const NOT_FOUND: u16 = 404;
 
 /// A value. A number is itself, and texts lie above all numbers, in their order.
 pub(crate) type Cell = i64;

@@ -144,15 +144,10 @@ pub(super) fn subject<'p, 'a>(
             && (members.len() < prototype.members.len()
                 || !prototype.tells_of(records) && !keys().map(|((run, _), _)| run).all_equal());
         let is_ours = if is_listed { ours > 0 } else { ours == records.len() };
-        (is_ours && !is_chance).then_some((
-            100 * shared / members.union(&prototype.members).count(),
-            ours,
-            prototype,
-        ))
+        let likeness = 100 * shared / members.union(&prototype.members).count();
+        // A thing that can be asked for by its id and by its name may change only the name.
+        let is_id = tracer.signature.parameters()[parameter].is_id();
+        (is_ours && !is_chance).then_some(((likeness, ours, is_id), prototype))
     };
-    prototypes
-        .iter()
-        .filter_map(rank)
-        .max_by_key(|&(likeness, ours, _)| (likeness, ours))
-        .map(|(.., prototype)| prototype)
+    prototypes.iter().filter_map(rank).max_by_key(|&(rank, _)| rank).map(|(_, prototype)| prototype)
 }

@@ -147,8 +147,8 @@ impl DataSession<'_> {
         let fresh = self.run(&tests, Some(model))?;
         let right = fresh.iter().filter(|run| model.first_difference(run).is_none()).count();
         self.session.runner.stats.explained = explained(model, &fresh);
-        // A learner may give up on a model that is right.
-        if self.wrong_runs(model).is_empty() && self.judge(model, &[], false)? {
+        // A learner may give up on a model that is right. A part has too few tests to tell that from a patchwork.
+        if self.part.is_none() && self.wrong_runs(model).is_empty() && self.judge(model, &[], false)? {
             self.session.runner.stats.limits.clear();
             return Ok(());
         }
@@ -166,9 +166,11 @@ impl DataSession<'_> {
         shown.dedup();
         let stats = &mut self.session.runner.stats;
         stats.accuracy_by_reply = accuracy_by_reply(model, &fresh);
-        stats.mark_stopped(format!(
-            "no model that was found explains every reply; this one gets {right} of {runs} fresh runs right"
-        ));
+        let cause = match shown.is_empty() {
+            true => "the learner has given up on it, and it is too little tested",
+            false => "no model that was found explains every reply",
+        };
+        stats.mark_stopped(format!("{cause}; this one gets {right} of {runs} fresh runs right"));
         (stats.verdict, stats.accuracy, stats.wrong_runs) =
             (Verdict::Approximate, Some(right as f64 / runs as f64), shown);
         Ok(())

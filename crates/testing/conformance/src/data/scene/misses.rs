@@ -276,6 +276,27 @@ mod tests {
     }
 
     #[test]
+    fn a_list_of_links_is_read_with_three_that_were_made_in_another_order() {
+        let inputs = [
+            r#"POST /teams {"name": "{team}"}"#,
+            "GET /teams/{team}/members",
+            r#"POST /users {"name": "{user}"}"#,
+            "GET /users/{user}",
+            "PUT /teams/{team}/members/{user}",
+        ];
+        let parameters = serde_json::json!({"team": "text", "user": "text"});
+        let things = Things::of(&Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap());
+        let test = &Scene::misses(&things, &[], &mut Rng::with_seed(0))[0];
+        let users =
+            test.iter().filter(|step| step.template == 2).map(|step| &step.arguments[0]).collect_vec();
+        let is_crowd = |steps: &[Step]| {
+            steps.iter().map(|step| step.template).eq([4, 4, 4, 1])
+                && steps[..3].iter().map(|step| &step.arguments[1]).eq([users[2], users[0], users[1]])
+        };
+        assert!(test.windows(4).any(is_crowd));
+    }
+
+    #[test]
     fn an_input_misses_in_each_way_but_never_in_two() {
         let inputs = [
             r#"POST /repos {"name": "{repo}"}"#,
