@@ -247,6 +247,11 @@ mod tests {
     const MAKE_PAGE: usize = 2;
     const READ_PAGE: usize = 3;
 
+    fn things(inputs: &[&str], [one, other]: [&str; 2]) -> Things {
+        let parameters = serde_json::json!({one: "text", other: "text"});
+        Things::of(&Signature::declared(Alphabet::new(inputs.iter().copied()).unwrap(), &parameters).unwrap())
+    }
+
     /// What became of the repository and the page that each read names.
     fn situations(test: &[Step]) -> Vec<(&'static str, &'static str)> {
         let (mut repos, mut gone, mut pages) = (Vec::<&Argument>::new(), Vec::new(), Vec::new());
@@ -284,8 +289,7 @@ mod tests {
             "GET /users/{user}",
             "PUT /teams/{team}/members/{user}",
         ];
-        let parameters = serde_json::json!({"team": "text", "user": "text"});
-        let things = Things::of(&Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap());
+        let things = things(&inputs, ["team", "user"]);
         let test = &Scene::misses(&things, &[], &mut Rng::with_seed(0))[0];
         let users =
             test.iter().filter(|step| step.template == 2).map(|step| &step.arguments[0]).collect_vec();
@@ -304,8 +308,7 @@ mod tests {
             r#"POST /repos/{repo}/pages {"name": "{page}"}"#,
             "GET /repos/{repo}/pages/{page}",
         ];
-        let parameters = serde_json::json!({"page": "text", "repo": "text"});
-        let things = Things::of(&Signature::declared(Alphabet::new(inputs).unwrap(), &parameters).unwrap());
+        let things = things(&inputs, ["page", "repo"]);
         let tests = Scene::misses(&things, &[], &mut Rng::with_seed(0));
         let found = tests.iter().flat_map(|test| situations(test)).sorted().dedup().collect_vec();
         let expected = [
