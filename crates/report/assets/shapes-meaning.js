@@ -80,9 +80,11 @@ function treeText(model, state, locals, { head, headers, body }) {
         return values.includes(null) ? null : partOf(records[record].shape, values);
       },
       List: (items) => ({ items: items.map((item) => partOf(item, locals)) }),
-      Rows: ({ item, pattern, order, limit }) => ({
-        items: scope.ordered(pattern, order).slice(0, limit ?? undefined).map((row) => (scope.bind(pattern, row), partOf(item, locals))),
-      }),
+      Rows: ({ item, pattern, order, limit, others }) => {
+        const standIn = model.tables[pattern.table].parameters.map((parameter) => model.parameters[parameter]?.unknown ?? "other");
+        const rows = [...scope.ordered(pattern, order), ...Array(others.Exactly ?? 0).fill(standIn)];
+        return { items: rows.slice(0, limit ?? undefined).map((row) => (scope.bind(pattern, row), partOf(item, locals))) };
+      },
       OrNull: (inner) => partOf(inner, locals),
     });
   }

@@ -18,14 +18,18 @@ pub(crate) fn describe(model: &DataModel) -> Value {
             examples.into_iter().chain(parameter.constants().iter().map(ToString::to_string)).collect();
         let mut described = json!({"name": parameter.name, "examples": examples, "is_id": parameter.is_id()});
         match parameter.sort {
+            Sort::Id { ref unknown, .. } => described["unknown"] = json!(unknown),
             Sort::Range(low, high) => described["range"] = json!([low, high]),
             Sort::Choice(_) => described["choices"] = json!(examples),
             _ => {}
         }
         described
     };
+    let parameters_of = |declared: &Table| -> Vec<_> {
+        declared.columns.iter().map(|column| signature.parameter_of(&column.name)).collect()
+    };
     // A variable's default may be nothing, which JSON cannot tell from having none.
-    let table = |declared: &Table| json!({"name": declared.name, "columns": declared.columns, "default": declared.default, "is_variable": declared.default.is_some()});
+    let table = |declared: &Table| json!({"name": declared.name, "columns": declared.columns, "parameters": parameters_of(declared), "default": declared.default, "is_variable": declared.default.is_some()});
     let input = |(at, rules): (usize, &Vec<_>)| {
         let template = &signature.templates()[at];
         let lines: Vec<_> = rules.iter().map(|rule| model.lines(rule)).collect();
