@@ -101,7 +101,8 @@ class Parts(Whole):
     def test_a_post_that_searches_is_one_read_of_its_collection(self):
         stats = self.coala("learn", "--system", self.probed("searched"), "--algorithm", "parts")
         self.assertEqual([(part["name"], part["verdict"]) for part in stats["parts"]], [("items", "tested")])
-        self.assertIn('"POST /items/filter {}": 200 [Item(item) for each items(item, _)]', self.rules())
+        listed = "[{id: item, name: items[item].name} for each items(item, _)]"
+        self.assertIn('"POST /items/filter {}": 200 ' + listed, self.rules())
 
     def test_a_write_that_fails_halfway_is_found_with_any_seed(self):
         file = self.probed("halfway")
