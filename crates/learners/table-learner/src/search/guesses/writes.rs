@@ -70,8 +70,7 @@ impl Write<'_> {
     /// If it sends a second name of the kind that ends its path, as a rename does, the fields with the old and the new one.
     pub fn renamed(&self, record: &Record) -> Option<[usize; 2]> {
         let old = *self.request.key.last().filter(|&&old| !record.lexicon.is_id(self.sorts[old]))?;
-        let is_new =
-            |field: &usize| self.sorts[*field] == self.sorts[old] && !self.request.target.contains(field);
+        let is_new = |field: &usize| self.sorts[*field] == self.sorts[old] && self.is_in_the_body(*field);
         Some([old, (0..self.arguments).filter(|&field| field != old).find(is_new)?])
     }
 
@@ -111,9 +110,8 @@ impl Write<'_> {
             record.lexicon.is_id(self.sorts[*field]) && !self.sorts[..*field].contains(&self.sorts[*field])
         };
         let key = &self.request.key;
-        let names = (0..self.arguments).filter(|field| {
-            !record.lexicon.is_id(self.sorts[*field]) && !self.request.target.contains(field)
-        });
+        let names = (0..self.arguments)
+            .filter(|field| !record.lexicon.is_id(self.sorts[*field]) && self.is_in_the_body(*field));
         let longer = |field: usize| [&key[..], &[field]].concat();
         let is_in_a_key = |field: &usize| keys.iter().any(|key| key.contains(&self.sorts[*field]));
         let named = Some(key.clone())
